@@ -1,0 +1,100 @@
+package keyfile
+
+import (
+	"bytes"
+	"io"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
+)
+
+// textEncoding is a way to store text as bytes.
+type textEncoding struct {
+	name  string
+	bom   string // empty if the file has none
+	unit  int    // bytes in a code unit
+	codec encoding.Encoding
+}
+
+var (
+	utf16LE = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	utf16BE = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+
+	// UTF-32 comes first, as its little-endian mark starts with UTF-16's.
+	// Single bytes pass through, so that string keys keep theirs.
+	markedEncodings = []textEncoding{
+		{"UTF-32", "\xff\xfe\x00\x00", 4, utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
+		{"UTF-32", "\x00\x00\xfe\xff", 4, utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
+		{"UTF-16", "\xff\xfe", 2, utf16LE},
+		{"UTF-16", "\xfe\xff", 2, utf16BE},
+		{"UTF-8", "\xef\xbb\xbf", 1, encoding.Nop},
+	}
+)
+
+// sniffEncoding returns the encoding of a file that starts with head, or false
+// if it is not text.
+func sniffEncoding(head []byte) (textEncoding, bool) {
+	enc := unmarkedEncoding(head)
+	for _, marked := range markedEncodings {
+		if bytes.HasPrefix(head, []byte(marked.bom)) {
+			enc = marked
+			break
+		}
+	}
+	text, err := enc.codec.NewDecoder().Bytes(head[len(enc.bom):])
+	if err != nil || bytes.ContainsFunc(text, isBinaryControl) {
+		return enc, false
+	}
+	// The head may end inside a character, which accounts for one bad one.
+	return enc, enc.unit == 1 || bytes.Count(text, []byte(string(utf8.RuneError))) <= 1
+}
+
+// unmarkedEncoding knows UTF-16 by the zero halves of its ASCII characters,
+// which in any script include the line ends.
+func unmarkedEncoding(head []byte) textEncoding {
+	var zeros [2]int
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch enough := len(head) / 64; {
+	case zeros[1] > enough && zeros[1] > 2*zeros[0]:
+		return textEncoding{name: "UTF-16", unit: 2, codec: utf16LE}
+	case zeros[0] > enough && zeros[0] > 2*zeros[1]:
+		return textEncoding{name: "UTF-16", unit: 2, codec: utf16BE}
+	default:
+		return textEncoding{name: "UTF-8", unit: 1, codec: encoding.Nop}
+	}
+}
+
+// isBinaryControl reports whether r is a control character that text files lack.
+func isBinaryControl(r rune) bool {
+	return r < ' ' && !strings.ContainsRune("\t\n\f\r\x1a", r)
+}
+
+// decode returns the file as UTF-8 with no byte-order mark.
+func (e textEncoding) decode(src *source) io.Reader {
+	r := src.from(int64(len(e.bom)))
+	if e.unit == 1 {
+		return r
+	}
+	return transform.NewReader(r, e.codec.NewDecoder())
+}
+
+// legible reads bytes that are not UTF-8 as Windows-1252. It serves to match
+// header names and separators, and never changes a string key.
+func legible(s string) string {
+	if utf8.ValidString(s) {
+		return s
+	}
+	if decoded, err := charmap.Windows1252.NewDecoder().String(s); err == nil {
+		return decoded
+	}
+	return s
+}

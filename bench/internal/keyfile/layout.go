@@ -1,0 +1,154 @@
+package keyfile
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// layout says where in a text file the keys are.
+type layout struct {
+	dialect
+	titles []row
+	header row   // with no fields if there is none
+	column int   // counted from 0
+	width  int   // fields in a full row
+	class  class // of the keys
+}
+
+func (f *textFile) detectLayout(want keyType, column string) (layout, error) {
+	d, err := f.detectDialect(want, column)
+	if err != nil {
+		return layout{}, err
+	}
+	rows, err := f.sample(d)
+	if err != nil {
+		return layout{}, err
+	}
+	if len(rows) == 0 {
+		return layout{}, f.errorf("the file holds no keys")
+	}
+	t := newTable(rows)
+	l := layout{dialect: d, width: t.width}
+
+	skip, hasHeader := t.findHeader()
+	if want.kind == stringKind && t.width == 1 {
+		skip, hasHeader = 0, false
+	}
+	number, err := strconv.Atoi(column)
+	byNumber := err == nil && number >= 1 && number <= t.width
+	if column != "" && !byNumber {
+		index, matches := t.findName(column)
+		switch {
+		case len(matches) == 0, err == nil && index >= max(skip, 1):
+			return l, f.errorf("there is no column %s; pass -column with one of %s", quote(column), describeColumns(t, skip, hasHeader))
+		case len(matches) > 1:
+			return l, f.errorAt(rows[index].line, "columns %d and %d are both named %s; pass -column with a number",
+				matches[0]+1, matches[1]+1, quote(column))
+		}
+		skip, hasHeader, l.column = index+1, true, matches[0]
+	}
+	l.titles = rows[:skip]
+	if hasHeader {
+		l.titles, l.header = rows[:skip-1], rows[skip-1]
+		l.width = len(l.header.fields)
+	}
+	body := rows[skip:]
+	if len(body) == 0 {
+		return l, f.errorAt(rows[skip-1].line, "the file holds no keys below its header")
+	}
+	if byNumber {
+		l.column = number - 1
+	} else if column == "" && t.width > 1 {
+		var ok bool
+		if l.column, ok = obviousColumn(body, t.width, want); !ok {
+			return l, f.errorAt(body[0].line, "the file has %d columns; pass -column with one of %s%s",
+				t.width, describeColumns(t, skip, hasHeader), wholeLineHint(body[0], d))
+		}
+	}
+
+	switch want.kind {
+	case detectKind:
+		l.class = columnClass(body, l.column)
+	case stringKind:
+		l.class = textClass
+	case timeKind:
+		l.class = timeClass
+	default:
+		l.class = numberClass
+	}
+	return l, nil
+}
+
+// obviousColumn returns the only column that has values, or else the only one
+// that holds numbers or times (or what -type asks for).
+func obviousColumn(body []row, width int, want keyType) (column int, ok bool) {
+	var filled, fitting []int
+	for column := range width {
+		if !slices.ContainsFunc(body, func(r row) bool { return r.field(column) != "" }) {
+			continue
+		}
+		filled = append(filled, column)
+		if want.kind.accepts(columnClass(body, column)) {
+			fitting = append(fitting, column)
+		}
+	}
+	for _, candidates := range [][]int{filled, fitting} {
+		if len(candidates) == 1 {
+			return candidates[0], true
+		}
+	}
+	return 0, false
+}
+
+func (k kind) accepts(c class) bool {
+	switch k {
+	case detectKind:
+		return c != textClass
+	case stringKind:
+		return c == textClass
+	case timeKind:
+		return c == timeClass
+	default:
+		return c == numberClass
+	}
+}
+
+// describeColumns lists the columns by number, each with its name or first value.
+func describeColumns(t table, skip int, hasHeader bool) string {
+	const mostListed = 20
+	if hasHeader {
+		skip--
+	}
+	r := t.rows[skip]
+	var list []string
+	for column := range min(len(r.fields), mostListed) {
+		list = append(list, fmt.Sprintf("%d (%s)", column+1, quote(legible(r.field(column)))))
+	}
+	if len(r.fields) > mostListed {
+		list = append(list, "...")
+	}
+	return strings.Join(list, ", ")
+}
+
+// wholeLineHint offers the other reading of a line that has delimiters.
+func wholeLineHint(r row, d dialect) string {
+	line := strings.Join(r.fields, string(d.delimiter))
+	switch classify(line) {
+	case numberClass:
+		return fmt.Sprintf("; if %s is one number, pass -type float64 for a decimal comma or -type int64 for thousands", quote(line))
+	case timeClass:
+		return fmt.Sprintf("; if %s is one timestamp, pass -type time", quote(line))
+	default:
+		return "; to take whole lines as keys, pass -type string, with a file not named .csv or .tsv"
+	}
+}
+
+// lastSkippedLine is the line on which the last title or header row starts.
+func (l layout) lastSkippedLine() int {
+	if len(l.titles) > 0 {
+		return max(l.header.line, l.titles[len(l.titles)-1].line)
+	}
+	return l.header.line
+}

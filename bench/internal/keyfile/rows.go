@@ -1,0 +1,167 @@
+package keyfile
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"iter"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+const (
+	maxLineSize    = 64 << 20
+	maxQuotedLines = 1000 // a quote still open after so many lines is taken for a stray one
+)
+
+// dialect says how a line is cut into fields.
+type dialect struct {
+	delimiter rune // 0 if each line is one field
+	quoted    bool // fields may be in CSV quotes
+}
+
+// row is a record that is not blank.
+type row struct {
+	line   int // where it starts
+	fields []string
+}
+
+// field returns field i without its padding, or "" if the row is too short.
+func (r row) field(i int) string {
+	if i >= len(r.fields) {
+		return ""
+	}
+	return trim(r.fields[i])
+}
+
+// filled counts the fields that are not empty.
+func (r row) filled() int {
+	n := 0
+	for i := range r.fields {
+		if r.field(i) != "" {
+			n++
+		}
+	}
+	return n
+}
+
+func (r row) isComment() bool {
+	first := r.field(0)
+	return first == "#" && r.filled() == 1 || strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "##") && strings.Trim(first, "#") != ""
+}
+
+// trim drops white space, and the invisible marks that pasting, joining files
+// and DOS leave behind.
+func trim(s string) string {
+	return strings.TrimFunc(s, func(r rune) bool {
+		return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == '\u200e' || r == '\x1a'
+	})
+}
+
+// textFile is a source known to be text.
+type textFile struct {
+	*source
+	encoding  textEncoding
+	skipLines int // lines that hold no row, such as Excel's "sep=;"
+}
+
+// rows yields the rows from the start of the file, and stops at an error.
+func (f *textFile) rows(d dialect) iter.Seq2[row, error] {
+	return func(yield func(row, error) bool) {
+		lines := bufio.NewScanner(f.encoding.decode(f.source))
+		lines.Buffer(make([]byte, 64<<10), maxLineSize)
+		lines.Split(scanAnyLine)
+		scratch := bufio.NewReader(nil)
+		line := 0
+		for lines.Scan() {
+			if line++; line <= f.skipLines {
+				continue
+			}
+			text := lines.Text()
+			r := row{line: line}
+			switch {
+			case d.opensQuote(text) && !(row{fields: []string{text}}).isComment():
+				fields, err := d.splitQuoted(text, scratch)
+				for errors.Is(err, csv.ErrQuote) && strings.Count(text, `"`)%2 == 1 && line-r.line < maxQuotedLines && lines.Scan() {
+					line++
+					text += "\n" + lines.Text()
+					fields, err = d.splitQuoted(text, scratch)
+				}
+				if err != nil {
+					first, _, _ := strings.Cut(text, "\n")
+					yield(r, f.errorAt(r.line, "%s has a stray or unclosed quote; close it, and double any quote inside a field", quote(first)))
+					return
+				}
+				r.fields = fields
+			case d.delimiter == 0:
+				r.fields = []string{text}
+			default:
+				r.fields = strings.Split(text, string(d.delimiter))
+			}
+			if r.filled() > 0 && !yield(r, nil) {
+				return
+			}
+		}
+		if err := lines.Err(); errors.Is(err, bufio.ErrTooLong) {
+			yield(row{}, f.errorAt(line+1, "the line is over %d MiB long; put one key on each line", maxLineSize>>20))
+		} else if err != nil {
+			yield(row{}, f.errorAt(line+1, "%w", err))
+		}
+	}
+}
+
+// sample returns the rows that decide the layout, or those before a faulty one.
+func (f *textFile) sample(d dialect) ([]row, error) {
+	const sampleRows = 1000
+	var rows []row
+	for r, err := range f.rows(d) {
+		if err != nil {
+			return rows, err
+		}
+		if rows = append(rows, r); len(rows) == sampleRows {
+			break
+		}
+	}
+	return rows, nil
+}
+
+// opensQuote reports whether some field of the line starts with a quote.
+// Other quotes, as in 5" disk, are plain characters.
+func (d dialect) opensQuote(line string) bool {
+	if !d.quoted || !strings.Contains(line, `"`) {
+		return false
+	}
+	return slices.ContainsFunc(strings.Split(line, string(d.delimiter)), func(field string) bool {
+		return strings.HasPrefix(strings.TrimLeft(field, " "), `"`)
+	})
+}
+
+// splitQuoted parses one record strictly, as lazy quoting would let an unclosed
+// quote swallow the rest of the file.
+func (d dialect) splitQuoted(record string, scratch *bufio.Reader) ([]string, error) {
+	scratch.Reset(strings.NewReader(strings.Trim(record, " ")))
+	parser := csv.NewReader(scratch)
+	parser.Comma = d.delimiter
+	if d.delimiter == 0 {
+		parser.Comma = '\x1f' // csv needs one, and text has no unit separators
+	}
+	parser.TrimLeadingSpace = !unicode.IsSpace(parser.Comma)
+	return parser.Read()
+}
+
+// scanAnyLine is a [bufio.SplitFunc] for lines that end in LF, CRLF or CR.
+func scanAnyLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	end := bytes.IndexAny(data, "\r\n")
+	switch {
+	case end < 0 && atEOF && len(data) > 0:
+		return len(data), data, nil
+	case end < 0, data[end] == '\r' && end+1 == len(data) && !atEOF:
+		return 0, nil, nil
+	case bytes.HasPrefix(data[end:], []byte("\r\n")):
+		return end + 2, data[:end], nil
+	default:
+		return end + 1, data[:end], nil
+	}
+}

@@ -1,0 +1,62 @@
+package keyfile
+
+import (
+	"errors"
+	"strings"
+	"unicode/utf8"
+)
+
+// readStrings reads the keys as text. With -type string they keep every byte;
+// otherwise they are trimmed, and checked for being numbers after all.
+func (c *keyColumn) readStrings() error {
+	detected := c.want.kind == detectKind
+	var keys []string
+	var all, padded, notUTF8, numeric, decorated, words tally
+	err := c.each(func(value cell) error {
+		key := value.text
+		if detected {
+			if strings.Contains(key, "\x00") {
+				return errors.New("contains a zero byte, so the file may be damaged; remove it, or pass -type string to keep it")
+			}
+			key = trim(key)
+			isNumeric := hasDigit(key) && classify(key) != textClass
+			numeric.addIf(isNumeric, value)
+			words.addIf(!isNumeric, value)
+			decorated.addIf(!isNumeric && isDecoratedNumber(key), value)
+		}
+		all.addIf(true, value)
+		padded.addIf(key != value.text, value)
+		notUTF8.addIf(!utf8.ValidString(key), value)
+		if c.delimiter != 0 {
+			key = strings.Clone(key) // lets go of the rest of the row
+		}
+		keys = append(keys, key)
+		return nil
+	})
+	switch {
+	case err != nil:
+		return err
+	case 2*numeric.count > c.count && words.seen():
+		return c.errorIn(words.first, "%w", c.notA("number or timestamp"))
+	case decorated.seen() && 2*(decorated.count+numeric.count) >= c.count:
+		return c.errorIn(decorated.first, "is not a plain number; write one number a line, with no currency, percent sign or brackets, "+
+			"or pass -type string to order the keys as text")
+	}
+
+	c.set.notef("The keys are strings, in bytewise order.")
+	if c.header.fields == nil {
+		c.set.notef("Took %s as a key; if it is a header, name it with -column.", all.first)
+	}
+	if numeric.seen() {
+		c.set.notef("Kept %s as text, such as %s.", plural(numeric.count, "numeric key"), numeric.first)
+	}
+	if padded.seen() {
+		c.set.notef("Trimmed the space around %s, such as %s; pass -type string to keep it.", plural(padded.count, "key"), padded.first)
+	}
+	if notUTF8.seen() {
+		c.set.notef("Kept the bytes of %s not in UTF-8, such as %s; to order them as Unicode, save the file as UTF-8.",
+			plural(notUTF8.count, "key"), notUTF8.first)
+	}
+	c.set.String = distinct(keys, c.set)
+	return nil
+}
