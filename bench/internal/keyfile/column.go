@@ -90,7 +90,7 @@ func (c *keyColumn) skips(r row) bool {
 		reason = &c.comments
 	case slices.EqualFunc(r.fields, c.header.fields, func(a, b string) bool { return trim(a) == trim(b) }):
 		reason = &c.headers
-	case c.class == numberClass && c.column > 0 && slices.Contains(sumLabels, strings.ToLower(r.field(0))):
+	case c.class != textClass && c.width > 1 && slices.Contains(sumLabels, strings.ToLower(r.field(0))):
 		reason = &c.sum
 	default:
 		return false

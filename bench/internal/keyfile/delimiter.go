@@ -29,8 +29,7 @@ func (f *textFile) detectDialect(want keyType, column string) (dialect, error) {
 		f.skipLines = lines[0].line
 		return dialect{delimiter: rune(m[1][0]), quoted: true}, nil
 	}
-	ext := strings.ToLower(filepath.Ext(f.path))
-	isTable := column != "" || ext == ".csv" || ext == ".tsv"
+	isTable := column != "" || f.namedAsTable()
 	if want.kind == stringKind && !isTable {
 		return dialect{}, nil
 	}
@@ -42,14 +41,14 @@ func (f *textFile) detectDialect(want keyType, column string) (dialect, error) {
 	var best dialect
 	bestShare := 0.0
 	for _, delimiter := range delimiters {
-		if delimiter == ',' && commasAreInValues(lines, want, column) {
+		if delimiter == ',' && f.commasAreInValues(lines, want, column) {
 			continue
 		}
 		d := dialect{delimiter: delimiter, quoted: true}
 		// An error here means the wrong delimiter, or is reported later.
 		rows, _ := f.sample(d)
 		const clearlyBetter = 1.25
-		if share := splitShare(rows, lines); share > bestShare*clearlyBetter {
+		if share := splitShare(rows, isTable); share > bestShare*clearlyBetter {
 			best, bestShare = d, share
 		}
 	}
@@ -61,20 +60,22 @@ func (f *textFile) detectDialect(want keyType, column string) (dialect, error) {
 }
 
 // splitShare returns the share of rows that a delimiter divides, or 0 if they
-// are too few for a table. Title lines are not held against it.
-func splitShare(rows, lines []row) float64 {
-	split, unsplit := 0, 0
+// are too few for a table. Title lines are not held against it, but may
+// outnumber the rows only in a file that is expected to be a table.
+func splitShare(rows []row, isTable bool) float64 {
+	var titles, split, unsplit int
 	for _, r := range rows {
 		switch {
 		case r.isComment():
 		case len(r.fields) > 1:
 			split++
-		case split > 0 || unsplit > 0 || r.line > lines[0].line+maxTitleLines:
+		case split == 0 && titles < maxTitleLines:
+			titles++
+		default:
 			unsplit++
 		}
 	}
-	titles := len(rows) - split - unsplit
-	if split <= unsplit || split == 1 && titles > 0 {
+	if split <= unsplit || split <= titles && (split == 1 || !isTable) {
 		return 0
 	}
 	return float64(split) / float64(split+unsplit)
@@ -83,7 +84,7 @@ func splitShare(rows, lines []row) float64 {
 // commasAreInValues reports whether lines such as "1,234" are single values
 // rather than two columns. Where nothing shows it, they are columns, and
 // choosing between those asks the user.
-func commasAreInValues(lines []row, want keyType, column string) bool {
+func (f *textFile) commasAreInValues(lines []row, want keyType, column string) bool {
 	first := slices.IndexFunc(lines, func(r row) bool { return classify(r.field(0)) != textClass })
 	if first < 0 || columnClass(lines, 0) == textClass {
 		return false
@@ -108,7 +109,14 @@ func commasAreInValues(lines []row, want keyType, column string) bool {
 		}
 	}
 	isLongDate := strings.Contains(lines[first].field(0), ", ")
-	return isLongDate || column == "" && (varies || want.kind != detectKind)
+	// -type speaks for whole lines, unless all else says CSV with no header.
+	settledByType := want.kind != detectKind && (first > 0 || !f.namedAsTable())
+	return isLongDate || column == "" && (varies || settledByType)
+}
+
+func (f *textFile) namedAsTable() bool {
+	ext := strings.ToLower(filepath.Ext(f.path))
+	return ext == ".csv" || ext == ".tsv"
 }
 
 func (d dialect) String() string {

@@ -47,11 +47,25 @@ func sniffEncoding(head []byte) (textEncoding, bool) {
 		}
 	}
 	text, err := enc.codec.NewDecoder().Bytes(head[len(enc.bom):])
-	if err != nil || bytes.ContainsFunc(text, isBinaryControl) {
+	if err != nil {
 		return enc, false
 	}
-	// The head may end inside a character, which accounts for one bad one.
-	return enc, enc.unit == 1 || bytes.Count(text, []byte(string(utf8.RuneError))) <= 1
+	var controls, invalid int
+	for _, r := range string(text) {
+		if r == utf8.RuneError {
+			invalid++
+		} else if isControl(r) {
+			controls++
+		}
+	}
+	// The head may end inside a character, which accounts for one invalid one.
+	isUnicode := invalid <= 1
+	if controls == 0 {
+		return enc, isUnicode || enc.unit == 1
+	}
+	// Lines of UTF-8 with a stray control character are still text, and get a
+	// message with a line number if it is in a key.
+	return enc, isUnicode && enc.unit == 1 && controls <= len(text)/8 && bytes.ContainsAny(text, "\r\n")
 }
 
 // unmarkedEncoding knows UTF-16 by the zero halves of its ASCII characters,
@@ -63,18 +77,21 @@ func unmarkedEncoding(head []byte) textEncoding {
 			zeros[i%2]++
 		}
 	}
-	switch enough := len(head) / 64; {
-	case zeros[1] > enough && zeros[1] > 2*zeros[0]:
+	count := func(s string) int { return bytes.Count(head, []byte(s)) }
+	mostlyASCII := zeros[0]+zeros[1] > len(head)/4
+	wideLineEnds := 2*(count("\n\x00")+count("\r\x00")+count("\x00\n")+count("\x00\r")) > count("\n")+count("\r")
+	switch wide := mostlyASCII || wideLineEnds; {
+	case wide && zeros[1] > 2*zeros[0]:
 		return textEncoding{name: "UTF-16", unit: 2, codec: utf16LE}
-	case zeros[0] > enough && zeros[0] > 2*zeros[1]:
+	case wide && zeros[0] > 2*zeros[1]:
 		return textEncoding{name: "UTF-16", unit: 2, codec: utf16BE}
 	default:
 		return textEncoding{name: "UTF-8", unit: 1, codec: encoding.Nop}
 	}
 }
 
-// isBinaryControl reports whether r is a control character that text files lack.
-func isBinaryControl(r rune) bool {
+// isControl reports whether r is a control character that text files lack.
+func isControl(r rune) bool {
 	return r < ' ' && !strings.ContainsRune("\t\n\f\r\x1a", r)
 }
 

@@ -70,7 +70,7 @@ func Read(path string, opts Options) (*Set, error) {
 		}
 	}
 	if opts.Column != "" {
-		return nil, src.errorf("the file is binary and has no columns; leave out -column")
+		return nil, src.errorf("the file is not text, so it has no columns; leave out -column, or export it as CSV")
 	}
 	return readBinary(src, want)
 }

@@ -40,8 +40,11 @@ func (f *textFile) detectLayout(want keyType, column string) (layout, error) {
 	byNumber := err == nil && number >= 1 && number <= t.width
 	if column != "" && !byNumber {
 		index, matches := t.findName(column)
+		// A number past the last column is a name only if it is in a known
+		// header, or is a year in the first row.
+		isValue := err == nil && index >= skip && (index > 0 || len(column) != len("2006"))
 		switch {
-		case len(matches) == 0, err == nil && index >= max(skip, 1):
+		case len(matches) == 0, isValue:
 			return l, f.errorf("there is no column %s; pass -column with one of %s", quote(column), describeColumns(t, skip, hasHeader))
 		case len(matches) > 1:
 			return l, f.errorAt(rows[index].line, "columns %d and %d are both named %s; pass -column with a number",
@@ -64,7 +67,7 @@ func (f *textFile) detectLayout(want keyType, column string) (layout, error) {
 		var ok bool
 		if l.column, ok = obviousColumn(body, t.width, want); !ok {
 			return l, f.errorAt(body[0].line, "the file has %d columns; pass -column with one of %s%s",
-				t.width, describeColumns(t, skip, hasHeader), wholeLineHint(body[0], d))
+				t.width, describeColumns(t, skip, hasHeader), f.wholeLineHint(body[0], l))
 		}
 	}
 
@@ -133,16 +136,23 @@ func describeColumns(t table, skip int, hasHeader bool) string {
 }
 
 // wholeLineHint offers the other reading of a line that has delimiters.
-func wholeLineHint(r row, d dialect) string {
-	line := strings.Join(r.fields, string(d.delimiter))
-	switch classify(line) {
-	case numberClass:
-		return fmt.Sprintf("; if %s is one number, pass -type float64 for a decimal comma or -type int64 for thousands", quote(line))
-	case timeClass:
-		return fmt.Sprintf("; if %s is one timestamp, pass -type time", quote(line))
-	default:
-		return "; to take whole lines as keys, pass -type string, with a file not named .csv or .tsv"
+func (f *textFile) wholeLineHint(r row, l layout) string {
+	if len(l.header.fields) > 1 {
+		return ""
 	}
+	line := strings.Join(r.fields, string(l.delimiter))
+	c := classify(line)
+	fix := "pass -type string"
+	switch c {
+	case numberClass:
+		fix = "pass -type float64 for a decimal comma or -type int64 for thousands"
+	case timeClass:
+		fix = "pass -type time"
+	}
+	if f.namedAsTable() && (c == textClass || l.lastSkippedLine() == 0) {
+		fix = "rename the file to .txt and " + fix
+	}
+	return fmt.Sprintf("; if %s is one key, %s", quote(line), fix)
 }
 
 // lastSkippedLine is the line on which the last title or header row starts.

@@ -70,7 +70,10 @@ func (c *keyColumn) chooseNotation(s *numberSurvey) (notation, error) {
 	if s.eitherComma.seen() {
 		either, asDecimal, asThousands = s.eitherComma.first, decimalComma, decimalPoint
 	}
+	loneComma := s.point.invalid.count == 1 && s.plain.count == c.count-1 && c.count > 3
 	switch {
+	case loneComma && c.delimiter == 0 && c.want.kind == detectKind && s.comma.inexact.seen():
+		return notation{}, c.errorIn(s.point.invalid.first, "is the only value with a comma; put one key on each line, or pass -type float64 if it is a fraction")
 	case s.point.invalid.seen():
 		c.set.notef("Took the comma as the decimal mark, because of %s.", s.point.invalid.first)
 		return decimalComma, nil

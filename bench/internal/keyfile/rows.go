@@ -47,9 +47,18 @@ func (r row) filled() int {
 	return n
 }
 
+// isComment accepts "# text", "##text" and a Markdown fence, but not the "#N/A"
+// or "####" that a spreadsheet leaves in place of a value.
 func (r row) isComment() bool {
 	first := r.field(0)
-	return first == "#" && r.filled() == 1 || strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "##") && strings.Trim(first, "#") != ""
+	switch {
+	case first == "#":
+		return r.filled() == 1
+	case strings.HasPrefix(first, "##"):
+		return strings.Trim(first, "#") != ""
+	default:
+		return strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "```")
+	}
 }
 
 // trim drops white space, and the invisible marks that pasting, joining files

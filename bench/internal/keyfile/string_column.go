@@ -15,8 +15,8 @@ func (c *keyColumn) readStrings() error {
 	err := c.each(func(value cell) error {
 		key := value.text
 		if detected {
-			if strings.Contains(key, "\x00") {
-				return errors.New("contains a zero byte, so the file may be damaged; remove it, or pass -type string to keep it")
+			if strings.ContainsFunc(key, isControl) {
+				return errors.New("contains a control character, from damage or a terminal's colors; remove it, or pass -type string to keep it")
 			}
 			key = trim(key)
 			isNumeric := hasDigit(key) && classify(key) != textClass
