@@ -1,0 +1,43 @@
+package dataset
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/alexmap/alexmap/bench/internal/keyfile"
+)
+
+// distinctStrings makes the keys in a random order, so that neighbours in the
+// map are not neighbours in memory. Each i must give a different key.
+func distinctStrings(keyAt func(i int, rng *rand.Rand) string) func(int, *rand.Rand) *keyfile.Set {
+	return func(n int, rng *rand.Rand) *keyfile.Set {
+		order := rng.Perm(n)
+		keys := tabulate(n, func(i int) string { return keyAt(order[i], rng) })
+		slices.Sort(keys)
+		return &keyfile.Set{String: &keyfile.Keys[string]{Sorted: keys}}
+	}
+}
+
+// uuid is a version 4 UUID, whose 122 random bits do not collide in practice.
+func uuid(_ int, rng *rand.Rand) string {
+	return fmt.Sprintf("%08x-%04x-4%03x-%04x-%012x",
+		rng.Uint32(), rng.Uint32N(1<<16), rng.Uint32N(1<<12), 0x8000|rng.Uint32N(1<<14), rng.Uint64N(1<<48))
+}
+
+func structuredID(i int, _ *rand.Rand) string {
+	fields := [...]string{"cart", "orders", "profile", "session"}
+	return fmt.Sprintf("user:%06d:%s", i/len(fields), fields[i%len(fields)])
+}
+
+// tied keys come in groups of 50 that agree on their first 32 bytes, while
+// the groups differ at once. No prefix that a node could drop separates them.
+func tied(i int, _ *rand.Rand) string {
+	const groupSize, scatter = 50, 2654435761
+	return fmt.Sprintf("%08x%s%02d", uint32(i/groupSize)*scatter, strings.Repeat("-", 24), i%groupSize)
+}
+
+func longPrefixed(i int, rng *rand.Rand) string {
+	return fmt.Sprintf("%s%08x%x", strings.Repeat("deep/path/", 100), rng.Uint32(), i)
+}
