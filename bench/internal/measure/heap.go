@@ -1,0 +1,76 @@
+package measure
+
+import (
+	"runtime"
+	"runtime/debug"
+	"time"
+)
+
+// heap collects garbage before timed rounds, and measures what is live.
+type heap struct{ allocatedAtLastGC uint64 }
+
+// settle collects, unless next to nothing was allocated since the last time: a
+// collection takes a second when 100M keys are live.
+func (h *heap) settle() {
+	const negligible = 64 << 10
+	if memStats().TotalAlloc-h.allocatedAtLastGC > negligible {
+		h.collect()
+	}
+}
+
+func (h *heap) collect() *runtime.MemStats {
+	runtime.GC()
+	return h.noteCollection()
+}
+
+// release collects, and returns the free pages to the system. It comes before
+// a round that allocates: otherwise the first contender would pay for the page
+// faults, and the rest would reuse its pages.
+func (h *heap) release() *runtime.MemStats {
+	debug.FreeOSMemory()
+	return h.noteCollection()
+}
+
+func (h *heap) noteCollection() *runtime.MemStats {
+	stats := memStats()
+	h.allocatedAtLastGC = stats.TotalAlloc
+	return stats
+}
+
+// cost is what one call took.
+type cost struct {
+	elapsed time.Duration
+	// kept is the growth of the live heap, and allocated includes the garbage too.
+	kept, allocated int64
+}
+
+// measure times a call and weighs it. The caller must keep the call's inputs
+// and results alive until measure returns.
+func (h *heap) measure(call func()) cost {
+	// Pools and finalizers let go only at a second collection, which would
+	// then be taken for the call's doing. That shows only on a small heap.
+	const smallHeap = 256 << 20
+	before := h.release()
+	if before.HeapAlloc < smallHeap {
+		before = h.collect()
+	}
+	elapsed := timed(call)
+	after := h.collect()
+	return cost{elapsed, int64(after.HeapAlloc) - int64(before.HeapAlloc), int64(after.TotalAlloc - before.TotalAlloc)}
+}
+
+func memStats() *runtime.MemStats {
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return &stats
+}
+
+func timed(call func()) time.Duration {
+	began := time.Now()
+	call()
+	return time.Since(began)
+}
+
+func nanosPer(elapsed time.Duration, operations int) float64 {
+	return float64(elapsed) / float64(operations)
+}

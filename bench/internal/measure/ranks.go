@@ -1,0 +1,78 @@
+package measure
+
+import "math/rand/v2"
+
+type rankSet []uint64
+
+func newRankSet(n int, ranks []uint32) rankSet {
+	set := make(rankSet, n/64+1)
+	for _, rank := range ranks {
+		set[rank/64] |= 1 << (rank % 64)
+	}
+	return set
+}
+
+func (s rankSet) has(rank int) bool { return s[rank/64]>>(rank%64)&1 != 0 }
+
+func drawRanks(count int, draw func(i int) int) []uint32 {
+	ranks := make([]uint32, count)
+	for i := range ranks {
+		ranks[i] = uint32(draw(i))
+	}
+	return ranks
+}
+
+func rankRange(first, count int) []uint32 {
+	return drawRanks(count, func(i int) int { return first + i })
+}
+
+// randomRanks draws with repeats.
+func randomRanks(rng *rand.Rand, count, n int) []uint32 {
+	return drawRanks(count, func(int) int { return rng.IntN(n) })
+}
+
+// distinctRanks draws without repeats, in a random order.
+func distinctRanks(rng *rand.Rand, count, n int) []uint32 {
+	ranks := make([]uint32, 0, count)
+	for rank := 0; len(ranks) < count; rank++ {
+		if rng.IntN(n-rank) < count-len(ranks) {
+			ranks = append(ranks, uint32(rank))
+		}
+	}
+	return shuffled(rng, ranks)
+}
+
+// zipfRanks draws places in an order of popularity, which toRank turns into ranks.
+func zipfRanks(rng *rand.Rand, count, n int, toRank func(place uint64) uint64) []uint32 {
+	const exponent = 1.01 // rand.Zipf needs more than 1.
+	zipf := rand.NewZipf(rng, exponent, 1, uint64(n-1))
+	return drawRanks(count, func(int) int { return int(toRank(zipf.Uint64()) % uint64(n)) })
+}
+
+func shuffled(rng *rand.Rand, ranks []uint32) []uint32 {
+	rng.Shuffle(len(ranks), func(i, j int) { ranks[i], ranks[j] = ranks[j], ranks[i] })
+	return ranks
+}
+
+// thinned picks at most count ranks, evenly spaced.
+func thinned(ranks []uint32, count int) []uint32 {
+	if len(ranks) <= count {
+		return ranks
+	}
+	return drawRanks(count, func(i int) int { return int(ranks[i*(len(ranks)/count)]) })
+}
+
+func valuesAt(ranks []uint32) []uint64 {
+	values := make([]uint64, len(ranks))
+	for i, rank := range ranks {
+		values[i] = valueAt(int(rank))
+	}
+	return values
+}
+
+func sumOfValues(ranks []uint32) (sum uint64) {
+	for _, rank := range ranks {
+		sum += valueAt(int(rank))
+	}
+	return sum
+}

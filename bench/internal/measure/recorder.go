@@ -1,0 +1,123 @@
+package measure
+
+import (
+	"cmp"
+	"fmt"
+	"hash/fnv"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/alexmap/alexmap/bench/internal/result"
+)
+
+// A recorder gives the contenders their turns and gathers their figures.
+type recorder struct {
+	Case
+	heap     heap
+	measured result.Case
+}
+
+// A turn is one contender's part in one round of a workload.
+type turn struct {
+	workload   string
+	contender  string
+	round      int
+	goroutines int
+	partial    bool
+}
+
+func newRecorder(c Case, keyType string) *recorder {
+	// A large structure takes longer to warm up.
+	const largeSize, smallBudget, largeBudget = 4_000_000, 100 * time.Millisecond, 300 * time.Millisecond
+	if c.N > largeSize {
+		c.Budget = cmp.Or(c.Budget, largeBudget)
+	}
+	c.Budget = cmp.Or(c.Budget, smallBudget)
+	return &recorder{Case: c, measured: result.Case{
+		Data: c.Data, KeyType: keyType, Keys: c.N, Seed: c.Seed, Contenders: c.Contenders,
+	}}
+}
+
+// alternate gives each entrant a turn in each round, so that a slow spell of
+// the machine falls on all alike. Each round starts with another entrant.
+func (r *recorder) alternate(workload string, contenders []string, rounds int, take func(turn) error) error {
+	entrants := r.entrants(workload, contenders)
+	for round := range rounds {
+		for i := range entrants {
+			contender := entrants[(i+round)%len(entrants)]
+			if r.Progress != nil {
+				r.Progress(fmt.Sprintf("%s on %s, round %d of %d", workload, contender, round+1, rounds))
+			}
+			restore := useKernel(contender)
+			err := take(turn{workload: workload, contender: contender, round: round})
+			restore()
+			if err != nil {
+				return fmt.Errorf("%s on %s with %d %s keys: %w", workload, contender, r.N, r.Data, err)
+			}
+		}
+	}
+	return nil
+}
+
+func (r *recorder) record(t turn, metric result.Metric, value float64) {
+	at := slices.IndexFunc(r.measured.Rows, func(row result.Row) bool {
+		return row.Workload == t.workload && row.Metric == metric && row.Goroutines == t.goroutines
+	})
+	if at < 0 {
+		at = len(r.measured.Rows)
+		r.measured.Rows = append(r.measured.Rows, result.Row{
+			Workload: t.workload, Goroutines: t.goroutines, Metric: metric, Cells: map[string]result.Cell{},
+		})
+	}
+	cell := r.measured.Rows[at].Cells[t.contender]
+	cell.Add(value)
+	cell.Partial = t.partial
+	r.measured.Rows[at].Cells[t.contender] = cell
+}
+
+func (r *recorder) recordBytes(t turn, bytes int64) {
+	r.record(t, result.BytesPerKey, float64(bytes)/float64(r.N))
+}
+
+// repeat times an action that may be too short to time once, as on 100 keys.
+// The action prepares itself, and returns the time of the part that counts.
+func (r *recorder) repeat(first time.Duration, again func() (time.Duration, error)) (mean time.Duration, err error) {
+	// The size decides, not the time, so that all contenders are treated alike.
+	const largestRepeated = 200_000
+	enough := r.Budget / 5
+	if r.N > largestRepeated {
+		return first, nil
+	}
+	var total, count time.Duration
+	for began := time.Now(); count == 0 || time.Since(began) < enough; count++ {
+		elapsed, err := again()
+		if err != nil {
+			return 0, err
+		}
+		total += elapsed
+	}
+	return total / count, nil
+}
+
+// random returns a source that depends only on the seed and its arguments, so
+// that contenders get the same operations even when they run apart.
+func (r *recorder) random(purpose string, round int) *rand.Rand {
+	hash := fnv.New64a()
+	hash.Write([]byte(purpose))
+	return rand.New(rand.NewPCG(r.Seed, hash.Sum64()+uint64(round)))
+}
+
+func (r *recorder) finish() result.Case {
+	slices.SortStableFunc(r.measured.Rows, func(a, b result.Row) int {
+		return workloadOrder(a.Workload) - workloadOrder(b.Workload)
+	})
+	return r.measured
+}
+
+func checkAnswer(what string, got, want uint64) error {
+	if got != want {
+		return fmt.Errorf("wrong answer: %s is %d, and the sorted keys give %d", what, got, want)
+	}
+	return nil
+}

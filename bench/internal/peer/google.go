@@ -1,0 +1,100 @@
+package peer
+
+import (
+	"cmp"
+
+	"github.com/google/btree"
+)
+
+// googleDegree is the degree of google/btree's own benchmarks, and tidwall's default.
+const googleDegree = 32
+
+// Google is google/btree's generic BTreeG.
+type Google[K cmp.Ordered] struct{ tree *btree.BTreeG[entry[K]] }
+
+type entry[K cmp.Ordered] struct {
+	key   K
+	value uint64
+}
+
+// NewGoogle returns an empty tree.
+func NewGoogle[K cmp.Ordered]() *Google[K] {
+	return &Google[K]{btree.NewG(googleDegree, func(a, b entry[K]) bool { return a.key < b.key })}
+}
+
+func (g *Google[K]) Len() int     { return g.tree.Len() }
+func (g *Google[K]) Close() error { return nil }
+
+// Load inserts one key at a time: the package has no bulk load.
+func (g *Google[K]) Load(keys []K, values []uint64) error {
+	g.Set(keys, values)
+	return nil
+}
+
+func (g *Google[K]) Get(keys []K) (sum uint64) {
+	for _, key := range keys {
+		found, _ := g.tree.Get(entry[K]{key: key})
+		sum += found.value
+	}
+	return sum
+}
+
+func (g *Google[K]) Chain(keys []K) (sum uint64) {
+	var found entry[K]
+	for i := range keys {
+		found, _ = g.tree.Get(entry[K]{key: keys[i+int(found.value>>63)]})
+		sum += found.value
+	}
+	return sum
+}
+
+func (g *Google[K]) Floor(keys []K) (sum uint64) {
+	first := func(found entry[K]) bool { sum += found.value; return false }
+	for _, key := range keys {
+		g.tree.DescendLessOrEqual(entry[K]{key: key}, first)
+	}
+	return sum
+}
+
+func (g *Google[K]) Ceil(keys []K) uint64 { return g.Scan(keys, 1) }
+
+func (g *Google[K]) Scan(starts []K, length int) (sum uint64) {
+	for _, start := range starts {
+		left := length
+		g.tree.AscendGreaterOrEqual(entry[K]{key: start}, func(found entry[K]) bool {
+			sum += found.value
+			left--
+			return left > 0
+		})
+	}
+	return sum
+}
+
+func (g *Google[K]) Set(keys []K, values []uint64) {
+	for i, key := range keys {
+		g.tree.ReplaceOrInsert(entry[K]{key, values[i]})
+	}
+}
+
+func (g *Google[K]) Mix(reads, writes []K, values []uint64) (sum uint64) {
+	readsPerWrite := len(reads) / len(writes)
+	for i, write := range writes {
+		sum += g.Get(reads[i*readsPerWrite:][:readsPerWrite])
+		g.tree.ReplaceOrInsert(entry[K]{write, values[i]})
+	}
+	return sum
+}
+
+func (g *Google[K]) Delete(keys []K) {
+	for _, key := range keys {
+		g.tree.Delete(entry[K]{key: key})
+	}
+}
+
+func (g *Google[K]) PopMin(count int) (sum uint64) {
+	for range count {
+		least, _ := g.tree.DeleteMin()
+		sum += least.value
+	}
+	return sum
+}

@@ -1,0 +1,135 @@
+package peer
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Slice is binary search in a sorted slice of keys, beside a slice of values.
+type Slice[K cmp.Ordered] struct {
+	keys   []K
+	values []uint64
+}
+
+func (s *Slice[K]) Len() int     { return len(s.keys) }
+func (s *Slice[K]) Close() error { return nil }
+
+func (s *Slice[K]) Load(keys []K, values []uint64) error {
+	s.keys, s.values = slices.Clone(keys), slices.Clone(values)
+	return nil
+}
+
+func (s *Slice[K]) Get(keys []K) (sum uint64) {
+	for _, key := range keys {
+		if at, found := slices.BinarySearch(s.keys, key); found {
+			sum += s.values[at]
+		}
+	}
+	return sum
+}
+
+func (s *Slice[K]) Chain(keys []K) (sum uint64) {
+	var value uint64
+	for i := range keys {
+		if at, found := slices.BinarySearch(s.keys, keys[i+int(value>>63)]); found {
+			value = s.values[at]
+			sum += value
+		}
+	}
+	return sum
+}
+
+func (s *Slice[K]) Floor(keys []K) (sum uint64) {
+	for _, key := range keys {
+		if above := s.firstAbove(key); above > 0 {
+			sum += s.values[above-1]
+		}
+	}
+	return sum
+}
+
+func (s *Slice[K]) Ceil(keys []K) uint64 { return s.Scan(keys, 1) }
+
+func (s *Slice[K]) Scan(starts []K, length int) (sum uint64) {
+	for _, start := range starts {
+		at := s.firstFrom(start)
+		sum += total(s.values[at:min(at+length, len(s.values))])
+	}
+	return sum
+}
+
+func (s *Slice[K]) Nth(ranks []uint32) (sum uint64) {
+	for _, rank := range ranks {
+		sum += s.values[rank]
+	}
+	return sum
+}
+
+func (s *Slice[K]) Index(keys []K) (sum uint64) {
+	for _, key := range keys {
+		sum += uint64(s.firstFrom(key))
+	}
+	return sum
+}
+
+func (s *Slice[K]) SpanLen(lows, highs []K) (sum uint64) {
+	for i, low := range lows {
+		sum += uint64(s.firstAbove(highs[i]) - s.firstFrom(low))
+	}
+	return sum
+}
+
+func (s *Slice[K]) Set(keys []K, values []uint64) {
+	for i, key := range keys {
+		at, found := slices.BinarySearch(s.keys, key)
+		if found {
+			s.values[at] = values[i]
+			continue
+		}
+		s.keys = slices.Insert(s.keys, at, key)
+		s.values = slices.Insert(s.values, at, values[i])
+	}
+}
+
+func (s *Slice[K]) Mix(reads, writes []K, values []uint64) uint64 {
+	return mixInBlocks(reads, writes, values, 1, s.Get, s.Set)
+}
+
+func (s *Slice[K]) Delete(keys []K) {
+	for _, key := range keys {
+		s.ClearSpan(key, key)
+	}
+}
+
+func (s *Slice[K]) ClearSpan(low, high K) {
+	from, to := s.firstFrom(low), s.firstAbove(high)
+	s.keys, s.values = slices.Delete(s.keys, from, to), slices.Delete(s.values, from, to)
+}
+
+func (s *Slice[K]) PopMin(count int) (sum uint64) {
+	for range count {
+		sum += s.values[0]
+		s.keys, s.values = s.keys[1:], s.values[1:]
+	}
+	return sum
+}
+
+func (s *Slice[K]) firstFrom(key K) int {
+	at, _ := slices.BinarySearch(s.keys, key)
+	return at
+}
+
+func (s *Slice[K]) firstAbove(key K) int {
+	at, found := slices.BinarySearch(s.keys, key)
+	if found {
+		at++
+	}
+	return at
+}
+
+func total(values []uint64) (sum uint64) {
+	for _, value := range values {
+		sum += value
+	}
+	return sum
+}

@@ -1,0 +1,74 @@
+package peer
+
+import (
+	"cmp"
+	"errors"
+
+	"github.com/alexmap/alexmap/bench/internal/dataset"
+	"github.com/alexmap/alexmap/compare/sqlite"
+)
+
+const sqliteMixBlock = 1024
+
+// SQLite is a table in SQLite. A failed statement makes a loop's answer wrong,
+// and Close reports the first such failure.
+type SQLite[K dataset.Key] struct {
+	table *sqlite.Table[K]
+	err   error
+}
+
+// NewSQLite returns an empty table at path, or in memory if path is empty.
+func NewSQLite[K dataset.Key](path string) (*SQLite[K], error) {
+	table, err := sqlite.Open[K](path)
+	return &SQLite[K]{table: table}, err
+}
+
+func (s *SQLite[K]) Close() error { return errors.Join(s.err, s.table.Close()) }
+
+func (s *SQLite[K]) Len() int {
+	keys, _, err := s.table.Size()
+	s.note(err)
+	return keys
+}
+
+// OffHeapBytes is the size of the database's pages, which Go's heap does not hold.
+func (s *SQLite[K]) OffHeapBytes() int64 {
+	_, bytes, err := s.table.Size()
+	s.note(err)
+	return bytes
+}
+
+func (s *SQLite[K]) Load(keys []K, values []uint64) error { return s.table.Set(keys, values) }
+
+func (s *SQLite[K]) Get(keys []K) (sum uint64) {
+	for i := range keys {
+		sum += s.answer(s.table.Sum(keys[i : i+1]))
+	}
+	return sum
+}
+
+// Chain is Get: each statement ends before the next begins.
+func (s *SQLite[K]) Chain(keys []K) uint64    { return s.Get(keys) }
+func (s *SQLite[K]) GetBatch(keys []K) uint64 { return s.answer(s.table.Sum(keys)) }
+func (s *SQLite[K]) Floor(keys []K) uint64    { return s.answer(s.table.SumFloors(keys)) }
+func (s *SQLite[K]) Ceil(keys []K) uint64     { return s.Scan(keys, 1) }
+func (s *SQLite[K]) PopMin(count int) uint64  { return s.answer(s.table.DeleteLeast(count)) }
+
+func (s *SQLite[K]) Scan(starts []K, length int) uint64 {
+	return s.answer(s.table.SumFrom(starts, length))
+}
+
+func (s *SQLite[K]) Set(keys []K, values []uint64) { s.note(s.table.Set(keys, values)) }
+func (s *SQLite[K]) Delete(keys []K)               { s.note(s.table.Delete(keys)) }
+func (s *SQLite[K]) ClearSpan(low, high K)         { s.note(s.table.DeleteRange(low, high)) }
+
+func (s *SQLite[K]) Mix(reads, writes []K, values []uint64) uint64 {
+	return mixInBlocks(reads, writes, values, sqliteMixBlock, s.GetBatch, s.Set)
+}
+
+func (s *SQLite[K]) note(err error) { s.err = cmp.Or(s.err, err) }
+
+func (s *SQLite[K]) answer(sum uint64, err error) uint64 {
+	s.note(err)
+	return sum
+}
