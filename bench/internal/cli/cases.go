@@ -1,0 +1,101 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+
+	"github.com/alexmap/alexmap/bench/internal/dataset"
+	"github.com/alexmap/alexmap/bench/internal/keyfile"
+	"github.com/alexmap/alexmap/bench/internal/measure"
+	"github.com/alexmap/alexmap/bench/internal/plan"
+	"github.com/alexmap/alexmap/bench/internal/report"
+)
+
+// chosenEntries returns the cases that the flags ask for.
+func (c *command) chosenEntries() ([]plan.Entry, error) {
+	var entries []plan.Entry
+	add := func(data string, n int, keys *keyfile.Set, workloads []string) {
+		if contenders := able(c.contenders, workloads); len(contenders) > 0 {
+			entries = append(entries, plan.Entry{Case: measure.Case{
+				Data: data, N: n, Keys: keys, Workloads: workloads, Contenders: contenders,
+				Seed: c.seed, Rounds: c.rounds, WriteRounds: c.rounds,
+				Goroutines: cmp.Or(c.goroutines, runtime.GOMAXPROCS(0)),
+			}})
+		}
+	}
+	onDataSets := slices.DeleteFunc(slices.Clone(c.workloads), func(name string) bool { return name == measure.Collect })
+	if c.keyFile != "" {
+		keys, err := c.readKeys(c.keyFile)
+		add(filepath.Base(c.keyFile), 0, keys, onDataSets)
+		return entries, err
+	}
+	for _, n := range c.sizes {
+		for _, data := range c.data {
+			add(data, n, nil, onDataSets)
+		}
+		if slices.Contains(c.workloads, measure.Collect) {
+			add(measure.Streamed, n, nil, []string{measure.Collect})
+		}
+	}
+	return entries, nil
+}
+
+func (c *command) readKeys(path string) (*keyfile.Set, error) {
+	keys, err := keyfile.Read(path, c.keyOptions)
+	if err != nil {
+		return nil, err
+	}
+	if n, _ := dataset.Footprint(keys); n == 0 || n > measure.MaxKeys {
+		return nil, fmt.Errorf("%s holds %d keys, and the benchmark takes 1 to %d", path, n, measure.MaxKeys)
+	}
+	for _, note := range keys.Notes {
+		c.printf("%s: %s\n", filepath.Base(path), note)
+	}
+	return keys, nil
+}
+
+// publish runs a plan and writes its results folder.
+func (c *command) publish(entries []plan.Entry) error {
+	if c.keyDir == "" {
+		c.printf("Leaving out the real key sets, which need -keydir.\n")
+		entries = slices.DeleteFunc(entries, func(entry plan.Entry) bool { return entry.FromFile })
+	}
+	for i, entry := range entries {
+		if !entry.FromFile {
+			continue
+		}
+		keys, err := c.readKeys(filepath.Join(c.keyDir, entry.Data))
+		if err != nil {
+			return err
+		}
+		entries[i].Keys = keys
+	}
+	if err := os.MkdirAll(c.resultsDir, 0o777); err != nil {
+		return err
+	}
+	if _, err := c.measureAll(entries, filepath.Join(c.resultsDir, report.JSONFile)); err != nil {
+		return err
+	}
+	return c.render(c.resultsDir)
+}
+
+// checkWritable finds a bad output path before the run rather than after it,
+// and leaves what is there alone.
+func checkWritable(path string) error {
+	_, statErr := os.Lstat(path)
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
+	if err != nil {
+		return err
+	}
+	err = file.Close()
+	if errors.Is(statErr, fs.ErrNotExist) {
+		err = errors.Join(err, os.Remove(path))
+	}
+	return err
+}

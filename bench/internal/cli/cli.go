@@ -1,0 +1,160 @@
+// Package cli is the benchmark's command line.
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"path/filepath"
+	"runtime/debug"
+	"time"
+
+	"github.com/pkg/profile"
+
+	"github.com/alexmap/alexmap/bench/internal/machine"
+	"github.com/alexmap/alexmap/bench/internal/measure"
+	"github.com/alexmap/alexmap/bench/internal/plan"
+	"github.com/alexmap/alexmap/bench/internal/report"
+	"github.com/alexmap/alexmap/bench/internal/result"
+	"github.com/alexmap/alexmap/internal/kernel"
+)
+
+// The exit statuses.
+const (
+	exitOK = iota
+	exitFailed
+	exitUsage
+)
+
+// A command is one run of the benchmark.
+type command struct {
+	options
+	stdout, stderr io.Writer
+	outputErr      error
+	memory         uint64
+}
+
+// Main runs the benchmark with the given arguments, and returns its exit status.
+func Main(args []string, stdout, stderr io.Writer) int {
+	o, err := parseOptions(args)
+	c := command{options: o, stdout: stdout, stderr: stderr, memory: machine.AvailableMemory()}
+	status := exitUsage
+	switch {
+	case errors.Is(err, flag.ErrHelp):
+		c.printf("%s", usage())
+		return exitOK
+	case err != nil:
+		err = fmt.Errorf("%w\nRun with -help for the flags", err)
+	default:
+		if err = c.run(); err == nil {
+			err = c.outputErr
+		}
+		status = exitFailed
+	}
+	if err == nil {
+		return exitOK
+	}
+	_, _ = fmt.Fprintln(stderr, "bench:", err) // There is nowhere left to report a failure.
+	return status
+}
+
+func (c *command) printf(format string, args ...any) {
+	_, err := fmt.Fprintf(c.stdout, format, args...)
+	c.outputErr = cmp.Or(c.outputErr, err)
+}
+
+func (c *command) run() error {
+	switch {
+	case c.renderDir != "":
+		return c.render(c.renderDir)
+	case c.resultsDir != "":
+		return c.publish(plan.Entries())
+	}
+	entries, err := c.chosenEntries()
+	if err != nil {
+		return err
+	}
+	run, err := c.measureAll(entries, c.jsonFile)
+	if err == nil {
+		c.printf("\n%s\nEvery contender's answers were checked.\n", report.Legend(run))
+	}
+	return err
+}
+
+func (c *command) render(dir string) error {
+	run, err := result.Read(filepath.Join(dir, report.JSONFile))
+	if err != nil {
+		return err
+	}
+	if err := report.Write(dir, run); err != nil {
+		return err
+	}
+	c.printf("Wrote the report and charts to %s.\n", dir)
+	return nil
+}
+
+// measureAll runs the cases in turn. It saves the JSON after each, so that an
+// interrupted run keeps what it has measured.
+func (c *command) measureAll(entries []plan.Entry, jsonFile string) (result.Run, error) {
+	run := result.Run{Machine: machine.Describe()}
+	for i := range entries {
+		entries[i].Memory = c.memory
+		if err := entries[i].CheckMemory(); err != nil {
+			return run, err
+		}
+	}
+	if jsonFile != "" {
+		if err := checkWritable(jsonFile); err != nil {
+			return run, err
+		}
+	}
+	// Left alone, the collector lets the heap grow to twice what is live.
+	const heapPercent = 80
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(min(int64(c.memory/100*heapPercent), debug.SetMemoryLimit(-1))))
+	if c.profile != "" {
+		defer c.startProfile()()
+	}
+
+	c.printf("%s\n", report.Machine(run.Machine))
+	if ignored := kernel.IgnoredRequest(); ignored != "" {
+		c.printf("%s\n", ignored)
+	}
+	c.printf("%s", report.HowToRead)
+	began := time.Now()
+	for i, entry := range entries {
+		spinner := newProgress(c.stderr, fmt.Sprintf("[%d/%d] %s", i+1, len(entries), entry.Data))
+		entry.Progress = spinner.step
+		measured, err := measure.Run(entry.Case)
+		spinner.clear()
+		if err != nil {
+			return run, err
+		}
+		entries[i].Keys = nil // Its keys would slow every later collection.
+		measured.Section = entry.Section
+		run.Cases = append(run.Cases, measured)
+		c.printf("\n%s", report.Text(measured))
+		if c.resultsDir != "" {
+			c.printf("Case %d of %d took %.1fs; %s so far.\n", i+1, len(entries), measured.Seconds, time.Since(began).Round(time.Second))
+		}
+		if jsonFile != "" {
+			if err := run.Write(jsonFile); err != nil {
+				return run, err
+			}
+		}
+	}
+	return run, nil
+}
+
+func (c *command) startProfile() (stop func()) {
+	kind := profile.CPUProfile
+	if c.profile == "mem" {
+		kind = profile.MemProfileAllocs
+	}
+	running := profile.Start(kind, profile.ProfilePath("."), profile.Quiet)
+	return func() {
+		running.Stop()
+		c.printf("\nWrote %[1]s.pprof; read it with: go tool pprof %[1]s.pprof\n", c.profile)
+	}
+}

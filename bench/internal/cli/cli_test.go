@@ -1,0 +1,111 @@
+package cli
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/alexmap/alexmap/bench/internal/measure"
+	"github.com/alexmap/alexmap/bench/internal/plan"
+	"github.com/alexmap/alexmap/bench/internal/result"
+)
+
+func bench(flags string, more ...string) (status int, stdout, stderr string) {
+	var out, errs strings.Builder
+	status = Main(append(strings.Fields(flags), more...), &out, &errs)
+	return status, out.String(), errs.String()
+}
+
+func TestLists(t *testing.T) {
+	o, err := parseOptions(strings.Fields("-n 100,1_000,250k,1.5M,2G -data ties,strings -contenders sqlite,alex -goroutines 2"))
+	require.NoError(t, err)
+	require.Equal(t, []int{100, 1000, 250_000, 1_500_000, 2_000_000_000}, o.sizes)
+	require.Equal(t, []string{"ties", "uuid", "ids", "long-prefix"}, o.data)
+	require.Equal(t, []string{"sqlite", "alex"}, o.contenders)
+	require.Contains(t, o.workloads, "sync-mix50")
+}
+
+func TestBadFlags(t *testing.T) {
+	for flags, want := range map[string]string{
+		"-n 0":                            `"0" is not a size`,
+		"-n 1,000":                        "commas separate sizes",
+		"-n 1.5":                          `"1.5" is not a size`,
+		"-n 99999999999999999999M":        "is not a size",
+		"-data uniformm":                  "numbers: sequential, uniform",
+		"-workloads get,":                 `-workloads: "" is not one of`,
+		"-contenders alex-neon":           "alex-portable",
+		"-contenders map -workloads scan": "none of the contenders map can run scan",
+		"-rounds 0":                       "want at least 1",
+		"-goroutines 0":                   "want 1 to",
+		"-goroutines 2 -workloads get":    "only to the sync workloads",
+		"-profile block":                  "want cpu or mem",
+		"-type uint64":                    "-type needs -keys",
+		"-keys=":                          "-keys needs a value",
+		"-keys f -n 5":                    "-n does not go with -keys",
+		"-keys f -workloads collect":      "generates its own keys",
+		"-results d -rounds 1":            "fixed plan",
+		"-keydir d":                       "-keydir needs -results",
+		"-render d -seed 2":               "measures nothing",
+		"keys.txt":                        "goes after -keys",
+		"-nope":                           "not defined",
+	} {
+		status, stdout, stderr := bench(flags)
+		require.Equal(t, exitUsage, status, flags)
+		require.Empty(t, stdout, flags)
+		require.Contains(t, stderr, want, flags)
+	}
+}
+
+func TestHelp(t *testing.T) {
+	status, stdout, _ := bench("-help")
+	require.Equal(t, exitOK, status)
+	require.Contains(t, stdout, "hard: high-run")
+}
+
+func TestRunOnAKeyFile(t *testing.T) {
+	dir := t.TempDir()
+	keys, output := filepath.Join(dir, "fruit.txt"), filepath.Join(dir, "out.json")
+	require.NoError(t, os.WriteFile(keys, []byte("pear\napple\nfig\napple\nplum\n"), 0o600))
+	status, stdout, stderr := bench("-workloads scan -contenders alex,map,slice -rounds 2 -keys", keys, "-json", output)
+	require.Equal(t, exitOK, status, stderr)
+	require.Empty(t, stderr)
+	require.Contains(t, stdout, "fruit.txt, 4 keys (string)")
+	require.Contains(t, stdout, "duplicate")
+
+	run, err := result.Read(output)
+	require.NoError(t, err)
+	require.Equal(t, "fruit.txt", run.Cases[0].Data)
+	require.Len(t, run.Cases[0].Row("scan", result.Time).Cells["slice"].Rounds, 2)
+}
+
+func TestRefusalsComeBeforeAnyMeasuring(t *testing.T) {
+	status, stdout, stderr := bench("-n 10 -json", filepath.Join(t.TempDir(), "missing", "out.json"))
+	require.Equal(t, exitFailed, status)
+	require.Empty(t, stdout)
+	require.Contains(t, stderr, "out.json")
+
+	o, err := parseOptions([]string{"-n", "10,100M"})
+	require.NoError(t, err)
+	var out strings.Builder
+	c := command{options: o, stdout: &out, memory: 1 << 30}
+	require.ErrorContains(t, c.run(), "1.0 GiB is available")
+	require.Empty(t, out.String())
+}
+
+func TestPublishAndRender(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "results")
+	var out strings.Builder
+	c := command{options: options{resultsDir: dir}, stdout: &out, memory: 1 << 30}
+	tiny := measure.Case{Data: "uniform", N: 100, Workloads: []string{"get"}, Contenders: []string{"alex"}, Rounds: 1}
+	require.NoError(t, c.publish([]plan.Entry{{Case: tiny, Section: plan.Sizes}, {FromFile: true}}))
+	require.Contains(t, out.String(), "Case 1 of 1 took")
+
+	readme := filepath.Join(dir, "README.md")
+	require.NoError(t, os.Remove(readme))
+	status, _, stderr := bench("-render", dir)
+	require.Equal(t, exitOK, status, stderr)
+	require.FileExists(t, readme)
+}

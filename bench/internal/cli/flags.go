@@ -1,0 +1,168 @@
+package cli
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/alexmap/alexmap/bench/internal/keyfile"
+	"github.com/alexmap/alexmap/bench/internal/measure"
+)
+
+const (
+	defaultWorkloads = "build,get,batch,scan,insert"
+	maxGoroutines    = 4096
+)
+
+// options is a valid command line.
+type options struct {
+	sizes                       []int
+	data, workloads, contenders []string
+	seed                        uint64
+	rounds, goroutines          int
+
+	keyFile    string
+	keyOptions keyfile.Options
+
+	jsonFile, profile             string
+	resultsDir, keyDir, renderDir string
+}
+
+// lists holds the flags that name several things, as they were typed.
+type lists struct{ sizes, data, workloads, contenders string }
+
+func newFlagSet(o *options, l *lists) *flag.FlagSet {
+	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	flags.StringVar(&l.sizes, "n", "1M", "`sizes` in keys, such as 1000, 250k or 1M,10M")
+	flags.StringVar(&l.data, "data", "uniform,lognormal,clustered", "built-in data `sets`")
+	flags.StringVar(&l.workloads, "workloads", defaultWorkloads, "`workloads` to time")
+	flags.StringVar(&l.contenders, "contenders", "alex,peers", "`contenders` to compare")
+	flags.Uint64Var(&o.seed, "seed", 1, "seed of the generated keys and operations")
+	flags.IntVar(&o.rounds, "rounds", 3, "rounds of each workload; the median is reported")
+	flags.IntVar(&o.goroutines, "goroutines", 0, "run the sync workloads on 1 and on `N` goroutines")
+	flags.StringVar(&o.keyFile, "keys", "", "run on the keys in `FILE` instead of built-in ones")
+	flags.StringVar(&o.keyOptions.Type, "type", "", keyfile.TypeUsage)
+	flags.StringVar(&o.keyOptions.Column, "column", "", keyfile.ColumnUsage)
+	flags.StringVar(&o.jsonFile, "json", "", "also write the measurements to `FILE` as JSON")
+	flags.StringVar(&o.profile, "profile", "", "write a profile, `cpu|mem`, to the current folder")
+	flags.StringVar(&o.resultsDir, "results", "", "run the whole published plan, and write JSON, report and charts to `DIR`")
+	flags.StringVar(&o.keyDir, "keydir", "", "with -results, the `DIR` that holds the real key sets")
+	flags.StringVar(&o.renderDir, "render", "", "redraw the report and charts in `DIR` from its results.json, without measuring")
+	return flags
+}
+
+func usage() string {
+	var text strings.Builder
+	text.WriteString("Usage: bench [flags]\n\nMeasures alex.Map beside its peers, and checks their answers.\n\n")
+	flags := newFlagSet(new(options), new(lists))
+	flags.SetOutput(&text)
+	flags.PrintDefaults()
+	text.WriteString("\nLists are separated by commas. A group's name selects all its members, and \"all\" everything.\n")
+	for _, m := range []menu{dataMenu(), workloadMenu(), contenderMenu()} {
+		fmt.Fprintf(&text, "\n-%s:\n%s\n", m.flag, m.describe())
+	}
+	return text.String()
+}
+
+func parseOptions(args []string) (options, error) {
+	var o options
+	var l lists
+	flags := newFlagSet(&o, &l)
+	if err := flags.Parse(args); err != nil {
+		return o, err
+	}
+	if flags.NArg() > 0 {
+		return o, fmt.Errorf("unexpected argument %q: a file of keys goes after -keys, and lists take commas", flags.Arg(0))
+	}
+	var given []string
+	var errs [7]error
+	flags.Visit(func(f *flag.Flag) {
+		given = append(given, f.Name)
+		if f.Value.String() == "" {
+			errs[0] = fmt.Errorf("-%s needs a value", f.Name)
+		}
+	})
+	if errs[0] != nil {
+		return o, errs[0]
+	}
+	concurrent := slices.Contains(given, "goroutines")
+	if concurrent && !slices.Contains(given, "workloads") {
+		l.workloads = measure.Concurrent
+	}
+	if concurrent && !slices.Contains(given, "data") {
+		l.data = "uniform"
+	}
+	o.sizes, errs[1] = parseSizes(l.sizes)
+	o.data, errs[2] = dataMenu().choose(l.data)
+	o.workloads, errs[3] = workloadMenu().choose(l.workloads)
+	o.contenders, errs[4] = contenderMenu().choose(l.contenders)
+	errs[5], errs[6] = checkCombination(given), o.checkValues(concurrent)
+	if err := errors.Join(errs[:]...); err != nil {
+		return o, err
+	}
+	return o, o.checkWorkloads(concurrent)
+}
+
+// checkCombination refuses a flag that the others would make meaningless.
+func checkCombination(given []string) error {
+	has := func(name string) bool { return slices.Contains(given, name) }
+	for _, name := range given {
+		switch {
+		case has("render") && name != "render":
+			return fmt.Errorf("-%s does not go with -render, which measures nothing", name)
+		case has("results") && !slices.Contains([]string{"results", "keydir", "profile", "render"}, name):
+			return fmt.Errorf("-%s does not go with -results, which runs a fixed plan", name)
+		case has("keys") && (name == "n" || name == "data"):
+			return fmt.Errorf("-%s does not go with -keys, which runs on all the keys of the file", name)
+		case !has("keys") && (name == "type" || name == "column"):
+			return fmt.Errorf("-%s needs -keys", name)
+		case !has("results") && name == "keydir":
+			return errors.New("-keydir needs -results")
+		}
+	}
+	return nil
+}
+
+func (o options) checkValues(concurrent bool) error {
+	switch {
+	case o.rounds < 1:
+		return fmt.Errorf("-rounds %d: want at least 1", o.rounds)
+	case concurrent && (o.goroutines < 1 || o.goroutines > maxGoroutines):
+		return fmt.Errorf("-goroutines %d: want 1 to %d", o.goroutines, maxGoroutines)
+	case o.profile != "" && o.profile != "cpu" && o.profile != "mem":
+		return fmt.Errorf("-profile %q: want cpu or mem", o.profile)
+	default:
+		return nil
+	}
+}
+
+func (o options) checkWorkloads(concurrent bool) error {
+	if len(able(o.contenders, o.workloads)) == 0 {
+		return fmt.Errorf("none of the contenders %s can run %s", strings.Join(o.contenders, ", "), strings.Join(o.workloads, ", "))
+	}
+	isConcurrent := func(name string) bool {
+		workload, _ := measure.FindWorkload(name)
+		return workload.Group == measure.Concurrent
+	}
+	if concurrent && !slices.ContainsFunc(o.workloads, isConcurrent) {
+		return errors.New("-goroutines applies only to the sync workloads, and -workloads names none")
+	}
+	if o.keyFile != "" && slices.Equal(o.workloads, []string{measure.Collect}) {
+		return errors.New("the collect workload generates its own keys, and does not go with -keys")
+	}
+	return nil
+}
+
+// able returns the contenders that can run at least one of the workloads.
+func able(contenders, workloads []string) []string {
+	return slices.DeleteFunc(slices.Clone(contenders), func(contender string) bool {
+		return !slices.ContainsFunc(workloads, func(name string) bool {
+			workload, _ := measure.FindWorkload(name)
+			return workload.Supports(contender)
+		})
+	})
+}

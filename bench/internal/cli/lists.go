@@ -1,0 +1,122 @@
+package cli
+
+import (
+	"fmt"
+	"math/big"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/alexmap/alexmap/bench/internal/dataset"
+	"github.com/alexmap/alexmap/bench/internal/measure"
+)
+
+// A menu is the names that a flag accepts, each in a group or in none.
+type menu struct {
+	flag          string
+	names, groups []string
+}
+
+func (m *menu) add(name, group string) {
+	m.names, m.groups = append(m.names, name), append(m.groups, group)
+}
+
+func dataMenu() menu {
+	m := menu{flag: "data"}
+	for _, generator := range dataset.Generators {
+		m.add(generator.Name, generator.Group)
+	}
+	return m
+}
+
+func workloadMenu() menu {
+	m := menu{flag: "workloads"}
+	for _, workload := range measure.Workloads {
+		m.add(workload.Name, workload.Group)
+	}
+	return m
+}
+
+func contenderMenu() menu {
+	m := menu{flag: "contenders"}
+	for _, contender := range measure.Contenders() {
+		switch {
+		case contender.Name == measure.Alex:
+			m.add(contender.Name, "")
+		case measure.IsKernelVariant(contender.Name):
+			m.add(contender.Name, "kernels")
+		default:
+			m.add(contender.Name, "peers")
+		}
+	}
+	return m
+}
+
+// choose expands a list of names and groups, keeping its order and dropping repeats.
+func (m menu) choose(list string) ([]string, error) {
+	var chosen []string
+	for word := range strings.SplitSeq(list, ",") {
+		word = strings.TrimSpace(word)
+		known := false
+		for i, name := range m.names {
+			if word == "" || word != name && word != m.groups[i] && word != "all" {
+				continue
+			}
+			known = true
+			if !slices.Contains(chosen, name) {
+				chosen = append(chosen, name)
+			}
+		}
+		if !known {
+			return nil, fmt.Errorf("-%s: %q is not one of the choices on this machine:\n%s", m.flag, word, m.describe())
+		}
+	}
+	return chosen, nil
+}
+
+// describe lists the names, a group a line.
+func (m menu) describe() string {
+	var lines []string
+	for i, name := range m.names {
+		switch {
+		case m.groups[i] == "":
+			lines = append(lines, "  "+name)
+		case i > 0 && m.groups[i] == m.groups[i-1]:
+			lines[len(lines)-1] += ", " + name
+		default:
+			lines = append(lines, "  "+m.groups[i]+": "+name)
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+var (
+	sizePattern = regexp.MustCompile(`^([1-9][0-9_]*|[0-9]+\.[0-9]+)([kmg]?)$`)
+	sizeUnits   = map[string]int64{"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
+)
+
+func parseSizes(list string) ([]int, error) {
+	var sizes []int
+	for word := range strings.SplitSeq(list, ",") {
+		size, ok := parseSize(strings.TrimSpace(word))
+		if !ok {
+			return nil, fmt.Errorf("-n: %q is not a size: want a whole number of keys from 1 to 2G, such as 1000, 250k or 1.5M; commas separate sizes", word)
+		}
+		sizes = append(sizes, size)
+	}
+	return sizes, nil
+}
+
+func parseSize(word string) (int, bool) {
+	parts := sizePattern.FindStringSubmatch(strings.ToLower(word))
+	if parts == nil {
+		return 0, false
+	}
+	size, ok := new(big.Rat).SetString(parts[1])
+	if !ok {
+		return 0, false
+	}
+	size.Mul(size, big.NewRat(sizeUnits[parts[2]], 1))
+	inRange := size.Sign() > 0 && size.Cmp(big.NewRat(measure.MaxKeys, 1)) <= 0
+	return int(size.Num().Int64()), inRange && size.IsInt()
+}

@@ -1,0 +1,118 @@
+// Package plan lists the cases behind the published results.
+package plan
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/alexmap/alexmap/bench/internal/measure"
+)
+
+// The sections of the report, in its order.
+const (
+	Sizes       = "Uniform keys, by size"
+	Shapes      = "Other distributions and key types"
+	Kernels     = "Kernels"
+	RealNumbers = "Real numeric keys"
+	Strings     = "String keys"
+	HardOrders  = "Hard orders of insertion"
+	Concurrency = "Many goroutines"
+)
+
+const (
+	thousand, million = 1_000, 1_000_000
+
+	everyone = "alex tidwall google map slice sqlite"
+	pair     = "alex tidwall"
+
+	core      = "build get batch scan insert "
+	lookups   = "miss floor ceil zipf chain "
+	ranks     = "nth index spanlen "
+	updates   = "ascending descending skewed mix95 mix50 delete popmin spanclear "
+	small     = "build get scan insert ascending descending delete"
+	stringSet = "build get fillget scan fill"
+)
+
+// A step runs the same workloads on each of some data sets. Lists are
+// separated by spaces. A step with no size reads its data sets from files.
+type step struct {
+	section    string
+	data       string
+	n          int
+	contenders string
+	workloads  string
+	// writeRounds is 1 where a write stream takes seconds.
+	writeRounds int
+	// only restricts a contender to some of the workloads.
+	only map[string]string
+}
+
+// steps runs the quick cases first, so that a failure shows early. It holds a
+// case to the contenders and workloads that it is there for, to keep the whole
+// to about a quarter of an hour on two cores.
+var steps = []step{
+	{Sizes, "uniform", 100, everyone, small, 3, nil},
+	{Sizes, "uniform", thousand, everyone, small, 3, nil},
+	{Sizes, "uniform", 100 * thousand, everyone, small, 3, nil},
+	{Sizes, "uniform", million, everyone, core + lookups + updates + "fill latency", 1, nil},
+
+	{RealNumbers, "genome_snp_uint64", 0, pair + " map sqlite", core + "fill", 1, nil},
+	{RealNumbers, "osm_s2cells_uint64 geo_morton_uint64 geo_longitudes_float64", 0, pair + " map", core + "fill", 1, nil},
+	{RealNumbers, "git_commit_ts_arrival_uint64", 0, pair + " map", core + "fill", 3, nil},
+
+	{Strings, "words.txt file_paths.txt", 0, pair + " map sqlite", stringSet, 3, map[string]string{"sqlite": "build get scan fill"}},
+	{Strings, "uuid ids ties", 500 * thousand, pair, stringSet, 3, nil},
+	{Strings, "long-prefix", 100 * thousand, pair, stringSet, 3, nil},
+
+	{HardOrders, "high-run outliers powers rising falling outward inward float-runs streams one-gap late sawtooth bisect exponential",
+		million, pair, "fill", 3, nil},
+
+	{Sizes, "uniform", 10 * million, everyone, core + lookups + ranks + updates + "spandelete setbatch latency save load open fileget", 1,
+		map[string]string{
+			"tidwall": core + lookups + ranks + updates + "latency",
+			"google":  "build get scan",
+			"map":     "build get miss latency",
+			"slice":   "build get scan",
+			"sqlite":  core + "fileget",
+		}},
+	{Shapes, "lognormal clustered", 10 * million, pair + " map", core, 1, map[string]string{"map": "get"}},
+	{Shapes, "sequential uniform-int64 uniform-float64", 10 * million, pair, "build get batch", 1, nil},
+	{Kernels, "uniform", 10 * million, pair + " alex-avx2 alex-portable", "get batch", 1, nil},
+	{Concurrency, "uniform", 10 * million, pair, "sync-read sync-mix95 sync-mix50 sync-ascending sync-zipf snapshot", 1, nil},
+
+	{Sizes, "uniform", 100 * million, pair + " map sqlite", core + lookups + updates + "save load open", 1,
+		map[string]string{"tidwall": core, "map": "get"}},
+	{Sizes, "uniform", 200 * million, pair, "build get batch", 1, nil},
+	{Sizes, measure.Streamed, 500 * million, "alex", measure.Collect, 1, nil},
+}
+
+// Entry is one case of the plan.
+type Entry struct {
+	measure.Case
+	Section string
+	// FromFile is set if Data names a file of real keys, which the caller must read.
+	FromFile bool
+}
+
+// Entries returns the plan, without the kernels that this CPU lacks.
+func Entries() []Entry {
+	const seed, rounds, goroutines = 1, 3, 2
+	var entries []Entry
+	for _, s := range steps {
+		contenders := slices.DeleteFunc(strings.Fields(s.contenders), func(name string) bool {
+			_, available := measure.FindContender(name)
+			return !available && measure.IsKernelVariant(name)
+		})
+		only := map[string][]string{}
+		for contender, workloads := range s.only {
+			only[contender] = strings.Fields(workloads)
+		}
+		for data := range strings.FieldsSeq(s.data) {
+			entries = append(entries, Entry{Section: s.section, FromFile: s.n == 0, Case: measure.Case{
+				Data: data, N: s.n, Workloads: strings.Fields(s.workloads), Contenders: contenders, Only: only,
+				Seed: seed, Rounds: rounds, WriteRounds: s.writeRounds, Goroutines: goroutines,
+			}})
+		}
+	}
+	return entries
+}

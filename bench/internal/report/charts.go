@@ -1,0 +1,161 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"image/color"
+	"math"
+	"path/filepath"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/alexmap/alexmap/bench/internal/measure"
+	"github.com/alexmap/alexmap/bench/internal/plan"
+	"github.com/alexmap/alexmap/bench/internal/result"
+)
+
+// seriesStyles pairs Okabe and Ito's colours, which colour-blind readers can tell apart, with shapes.
+var seriesStyles = []draw.GlyphStyle{
+	{Color: color.RGBA{0, 114, 178, 255}, Radius: 4, Shape: draw.CircleGlyph{}},
+	{Color: color.RGBA{86, 180, 233, 255}, Radius: 4, Shape: draw.BoxGlyph{}},
+	{Color: color.RGBA{213, 94, 0, 255}, Radius: 4.5, Shape: draw.PyramidGlyph{}},
+	{Color: color.RGBA{230, 159, 0, 255}, Radius: 4, Shape: draw.SquareGlyph{}},
+	{Color: color.RGBA{0, 158, 115, 255}, Radius: 4, Shape: draw.RingGlyph{}},
+	{Color: color.RGBA{204, 121, 167, 255}, Radius: 4.5, Shape: draw.TriangleGlyph{}},
+	{Color: color.Gray{70}, Radius: 4, Shape: draw.CrossGlyph{}},
+}
+
+// writeCharts draws each chart that the run has figures for, and returns their Markdown.
+func writeCharts(dir string, run result.Run) (images []string, err error) {
+	charts := []struct {
+		file string
+		draw func(result.Run) *plot.Plot
+	}{{speedUpChart, plotSpeedUps}, {sizeChart, plotLookupsBySize}}
+	for _, chart := range charts {
+		p := chart.draw(run)
+		if p == nil {
+			continue
+		}
+		if err := saveSVG(p, filepath.Join(dir, chart.file)); err != nil {
+			return nil, err
+		}
+		images = append(images, fmt.Sprintf("![%s](%s)", p.Title.Text, chart.file))
+	}
+	return images, nil
+}
+
+func plotLookupsBySize(run result.Run) *plot.Plot {
+	lines := []struct{ label, contender, workload string }{
+		{"alex", measure.Alex, "get"},
+		{"alex, batched", measure.Alex, "batch"},
+		{"tidwall/btree", measure.Tidwall, "get"},
+		{"google/btree", measure.Google, "get"},
+		{"built-in map", measure.Builtin, "get"},
+		{"sorted slice", measure.Slice, "get"},
+		{"SQLite", measure.SQLite, "get"},
+	}
+	p := newPlot("Time of a random lookup among uniform keys (lower is better)")
+	drawn := false
+	for i, line := range lines {
+		points := lookupTimes(run, line.contender, line.workload)
+		if len(points) == 0 {
+			continue
+		}
+		drawn = true
+		path := &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: seriesStyles[i].Color, Width: 1.5}}
+		marks := &plotter.Scatter{XYs: points, GlyphStyle: seriesStyles[i]}
+		p.Add(path, marks)
+		p.Legend.Add(line.label, path, marks)
+	}
+	if !drawn {
+		return nil
+	}
+	setLogScale(&p.X, "keys in the map", []float64{1}, func(keys float64) string { return size(int(keys)) })
+	setLogScale(&p.Y, "nanoseconds", []float64{1, 2, 5}, plainNumber)
+	return p
+}
+
+func lookupTimes(run result.Run, contender, workload string) (points plotter.XYs) {
+	for _, c := range run.Cases {
+		nanos := c.Row(workload, result.Time).Cells[contender].Median
+		if nanos > 0 && c.Data == "uniform" && c.Section != plan.Kernels {
+			points = append(points, plotter.XY{X: float64(c.Keys), Y: nanos})
+		}
+	}
+	slices.SortFunc(points, func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) })
+	return points
+}
+
+// plotSpeedUps is a dot plot, since bars mean nothing on a logarithmic axis.
+func plotSpeedUps(run result.Run) *plot.Plot {
+	cases := headlineCases(run)
+	if len(cases) == 0 {
+		return nil
+	}
+	slices.Reverse(cases) // The axis runs upward.
+	p := newPlot("Speed-up over tidwall/btree (right of the dashed line, alex is faster)")
+	var names plot.ConstantTicks
+	for i, c := range cases {
+		names = append(names, plot.Tick{Value: float64(i), Label: Title(c.Data, c.Keys)})
+	}
+	p.Y.Tick.Marker = names
+	// Long, unseen ticks leave room for the names to grow in a wider font.
+	p.Y.Tick.Length, p.Y.Tick.Color, p.Y.Color = 24, color.Transparent, color.Transparent
+	p.Add(&plotter.Line{
+		XYs:       plotter.XYs{{X: 1, Y: -0.5}, {X: 1, Y: float64(len(cases)) - 0.5}},
+		LineStyle: draw.LineStyle{Color: color.Black, Width: 1, Dashes: []vg.Length{4, 3}},
+	})
+	for w, workload := range headlineWorkloads {
+		// Each workload sits a little off the row's line, so that equal figures do not hide each other.
+		offset := 0.1 * float64(len(headlineWorkloads)/2-w)
+		marks := &plotter.Scatter{GlyphStyle: seriesStyles[w]}
+		for i, c := range cases {
+			ratio, _ := speedUp(c, workload)
+			marks.XYs = append(marks.XYs, plotter.XY{X: ratio, Y: float64(i) + offset})
+		}
+		p.Add(marks)
+		p.Legend.Add(workload, marks)
+	}
+	setLogScale(&p.X, "times as fast", []float64{1, 2, 5}, func(ratio float64) string { return plainNumber(ratio) + "×" })
+	return p
+}
+
+func newPlot(title string) *plot.Plot {
+	p := plot.New()
+	sans := func(points vg.Length) font.Font {
+		return font.Font{Typeface: "Liberation", Variant: "Sans", Size: points}
+	}
+	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = title, sans(14), 10
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans(12), sans(11)
+	}
+	p.Legend.TextStyle.Font, p.Legend.Padding = sans(11), 6
+	grid := plotter.NewGrid()
+	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{225}, color.Gray{225}
+	p.Add(grid)
+	return p
+}
+
+// setLogScale pads an axis that already spans its data, and puts ticks at the
+// given multiples of each power of ten.
+func setLogScale(axis *plot.Axis, label string, multiples []float64, format func(float64) string) {
+	const margin = 1.3
+	axis.Label.Text, axis.Scale = label, plot.LogScale{}
+	axis.Min, axis.Max = axis.Min/margin, axis.Max*margin
+	var ticks plot.ConstantTicks
+	for power := int(math.Floor(math.Log10(axis.Min))); math.Pow10(power) <= axis.Max; power++ {
+		for _, multiple := range multiples {
+			if value := multiple * math.Pow10(power); value >= axis.Min && value <= axis.Max {
+				ticks = append(ticks, plot.Tick{Value: value, Label: format(value)})
+			}
+		}
+	}
+	axis.Tick.Marker = ticks
+}
+
+func plainNumber(value float64) string { return fmt.Sprintf("%.6g", value) }

@@ -1,0 +1,96 @@
+// Package report presents measurements: as tables on a terminal, and as a
+// Markdown report with charts.
+package report
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/alexmap/alexmap/bench/internal/measure"
+	"github.com/alexmap/alexmap/bench/internal/result"
+)
+
+const missing = "-"
+
+// figure rounds to what a noisy measurement can bear.
+func figure(value float64) string {
+	switch {
+	case value >= 99.95:
+		return humanize.Comma(int64(math.Round(value)))
+	case value >= 0.995:
+		return strconv.FormatFloat(value, 'f', 1, 64)
+	case value >= 0.1:
+		return strconv.FormatFloat(value, 'f', 2, 64)
+	default:
+		return strconv.FormatFloat(value, 'f', 3, 64)
+	}
+}
+
+func times(ratio float64) string { return figure(ratio) + "×" }
+
+// size writes round millions as 10M, and other numbers in full.
+func size(keys int) string {
+	const million = 1_000_000
+	if keys >= million && keys%million == 0 {
+		return strconv.Itoa(keys/million) + "M"
+	}
+	return humanize.Comma(int64(keys))
+}
+
+// Title names a case by its data set and size.
+func Title(data string, keys int) string { return fmt.Sprintf("%s, %s keys", data, size(keys)) }
+
+func caseTitle(c result.Case) string { return Title(c.Data, c.Keys) + " (" + c.KeyType + ")" }
+
+func rowTitle(row result.Row) string {
+	switch row.Goroutines {
+	case 0:
+		return row.Workload
+	case 1:
+		return row.Workload + ", 1 goroutine"
+	default:
+		return fmt.Sprintf("%s, %d goroutines", row.Workload, row.Goroutines)
+	}
+}
+
+// Machine describes the machine of a run in one line.
+func Machine(m result.Machine) string {
+	return fmt.Sprintf("%s, %d cores, %s; %s, %s; alex kernel %s",
+		m.CPU, m.Cores, humanize.IBytes(m.MemoryBytes), m.Platform, m.GoVersion, m.Kernel)
+}
+
+func shapeSentence(shape *result.Shape) string {
+	return fmt.Sprintf("alex's tree: height %d, leaves %s, inner nodes %s.",
+		shape.Height, humanize.Comma(int64(shape.Leaves)), humanize.Bytes(uint64(shape.InnerBytes)))
+}
+
+// caseTable has a row for each metric and a column for each contender.
+func caseTable(c result.Case) table {
+	t := table{labels: 2, rows: [][]string{append([]string{"workload", "unit"}, c.Contenders...)}}
+	for _, row := range c.Rows {
+		cells := []string{rowTitle(row), string(row.Metric)}
+		for _, contender := range c.Contenders {
+			cells = append(cells, cellText(row, contender))
+		}
+		t.rows = append(t.rows, cells)
+	}
+	return t
+}
+
+func cellText(row result.Row, contender string) string {
+	cell, ok := row.Cells[contender]
+	if !ok {
+		return missing
+	}
+	text := figure(cell.Median)
+	if cell.Partial {
+		text = partialMark + text
+	}
+	if ratio, ok := row.Ratio(contender, measure.Alex); ok && contender != measure.Alex {
+		text += " (" + times(ratio) + ")"
+	}
+	return text
+}
