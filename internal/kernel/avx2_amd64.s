@@ -1,0 +1,147 @@
+//go:build !purego
+
+// The AVX2 kernel: the vector steps that search_amd64.h is written in, and
+// vector prediction. A group's codes take two registers here.
+
+#include "go_asm.h"
+#include "textflag.h"
+
+#define FIND    alexmap_findAVX2
+#define FLOOR   alexmap_floorAVX2
+#define CEIL    alexmap_ceilAVX2
+#define SEEK    alexmap_seekAVX2
+#define PROBE   alexmap_probeAVX2
+#define ROUTE   alexmap_routeAVX2
+#define LOCATE  alexmap_locateAVX2
+#define MATCH   alexmap_matchAVX2
+
+#define SPREAD_CODE \
+	VMOVQ        DI, X0; \
+	VPBROADCASTQ X0, Y0
+
+#define LEAVE_VECTORS VZEROUPPER
+
+// COMPARE8 packs eight results into out, in the order 0 1 4 5 2 3 6 7.
+#define COMPARE8(op, codes, with, out) \
+	op        codes, with, out;   \
+	op        32 codes, with, Y4; \
+	VPACKSSDW Y4, out, out
+
+#define MASK8(op, codes, with, mask) \
+	COMPARE8(op, codes, with, Y2); \
+	VPERMQ    $0xD8, Y2, Y2;       \
+	VMOVMSKPS Y2, mask
+
+#define COUNT8(seps, n) \
+	COMPARE8(VPCMPGTQ, seps, Y0, Y2); \
+	VMOVMSKPS Y2, n;                  \
+	POPCNTL   n, n
+
+#define COUNT16(seps, n) \
+	COMPARE8(VPCMPGTQ, seps, Y0, Y2); \
+	VPCMPGTQ  64 seps, Y0, Y3;        \
+	VPCMPGTQ  96 seps, Y0, Y4;        \
+	VPACKSSDW Y4, Y3, Y3;             \
+	VPACKSSDW Y3, Y2, Y2;             \
+	VPMOVMSKB Y2, n;                  \
+	POPCNTL   n, n;                   \
+	SHRL      $1, n
+
+#define EQUAL16 \
+	MASK8(VPCMPEQQ, (R10), Y0, DX);        \
+	MASK8(VPCMPEQQ, (R10)(R9*1), Y0, R11); \
+	SHLL $8, R11;                          \
+	ORL  R11, DX
+
+#define SPREAD_GAP VPBROADCASTQ gap<>(SB), Y1
+
+#define ORDER8(codes) \
+	MASK8(VPCMPGTQ, codes, Y0, CX); \
+	MASK8(VPCMPGTQ, codes, Y1, DX); \
+	XORL CX, DX
+
+// MASK24 packs three groups' results into bytes and sorts them into slot order.
+#define MASK24(with, mask) \
+	COMPARE8(VPCMPGTQ, (R10), with, Y2);       \
+	COMPARE8(VPCMPGTQ, (R10)(R9*1), with, Y3); \
+	COMPARE8(VPCMPGTQ, (R10)(R9*2), with, Y5); \
+	VPACKSSDW Y3, Y2, Y2;                      \
+	VPACKSSDW Y6, Y5, Y5;                      \
+	VPACKSSWB Y5, Y2, Y2;                      \
+	VPERMQ    $0xD8, Y2, Y2;                   \
+	VPSHUFB   slotOrder<>(SB), Y2, Y2;         \
+	VPMOVMSKB Y2, mask
+
+#define ORDER24 \
+	VPXOR Y6, Y6, Y6; \
+	MASK24(Y0, CX);   \
+	MASK24(Y1, DX);   \
+	XORL  CX, DX
+
+DATA  slotOrder<>+0(SB)/8, $0x0B0A030209080100
+DATA  slotOrder<>+8(SB)/8, $0x0F0E07060D0C0504
+DATA  slotOrder<>+16(SB)/8, $0x0B0A030209080100
+DATA  slotOrder<>+24(SB)/8, $0x0F0E07060D0C0504
+GLOBL slotOrder<>(SB), RODATA|NOPTR, $32
+
+#include "search_amd64.h"
+
+#define SPREAD(from, x, y) \
+	VMOVQ        from, x; \
+	VPBROADCASTQ x, y
+
+// func predict(line *Line, codes []int64, slots []int32)
+//
+// The same sum of four products as in the AVX-512 kernel. Signed comparisons
+// serve because a slope below 2^63 keeps the high half positive.
+TEXT alexmap_predictAVX2(SB), NOSPLIT, $0-56
+	MOVQ         line+0(FP), BX
+	MOVQ         codes_base+8(FP), SI
+	MOVQ         codes_len+16(FP), CX
+	MOVQ         slots_base+32(FP), DI
+	VPBROADCASTQ Line_Base(BX), Y0
+	VPBROADCASTQ Line_Slope(BX), Y1
+	VPSRLQ       $32, Y1, Y2
+	MOVQ         Line_Last(BX), AX
+	INCQ         AX
+	SPREAD(AX, X3, Y3)
+	LEAQ         -1(AX*8), AX
+	SPREAD(AX, X4, Y4)
+	MOVL         $0xFFFFFFFF, AX
+	SPREAD(AX, X5, Y5)
+
+four:
+	SUBQ      $4, CX
+	JLT       done
+	VMOVDQU   (SI), Y6
+	VPCMPGTQ  Y0, Y6, Y7
+	VPSUBQ    Y0, Y6, Y6
+	VPAND     Y7, Y6, Y6
+	VPSRLQ    $32, Y6, Y7
+	VPMULUDQ  Y6, Y1, Y8
+	VPMULUDQ  Y6, Y2, Y9
+	VPMULUDQ  Y7, Y1, Y10
+	VPMULUDQ  Y7, Y2, Y11
+	VPSRLQ    $32, Y8, Y8
+	VPADDQ    Y8, Y9, Y9
+	VPAND     Y5, Y9, Y8
+	VPADDQ    Y8, Y10, Y10
+	VPSRLQ    $32, Y9, Y9
+	VPADDQ    Y9, Y11, Y11
+	VPCMPGTQ  Y3, Y11, Y7
+	VBLENDVPD Y7, Y3, Y11, Y11
+	VPSLLQ    $3, Y11, Y11
+	VPSRLQ    $29, Y10, Y10
+	VPADDQ    Y10, Y11, Y11
+	VPCMPGTQ  Y4, Y11, Y7
+	VBLENDVPD Y7, Y4, Y11, Y11
+	VPSHUFD   $0x08, Y11, Y11
+	VPERMQ    $0x08, Y11, Y11
+	VMOVDQU   X11, (DI)
+	ADDQ      $32, SI
+	ADDQ      $16, DI
+	JMP       four
+
+done:
+	VZEROUPPER
+	RET

@@ -1,0 +1,115 @@
+//go:build !purego
+
+// The AVX-512 kernel: the vector steps that search_amd64.h is written in, and
+// vector prediction. It keeps to Z16 and above, which need no VZEROUPPER.
+
+#include "go_asm.h"
+#include "textflag.h"
+
+#define FIND    alexmap_findAVX512
+#define FLOOR   alexmap_floorAVX512
+#define CEIL    alexmap_ceilAVX512
+#define SEEK    alexmap_seekAVX512
+#define PROBE   alexmap_probeAVX512
+#define ROUTE   alexmap_routeAVX512
+#define LOCATE  alexmap_locateAVX512
+#define MATCH   alexmap_matchAVX512
+
+#define SPREAD_CODE VPBROADCASTQ DI, Z16
+#define LEAVE_VECTORS
+
+#define COUNT8(seps, n) \
+	VPCMPGTQ seps, Z16, K1; \
+	KMOVB    K1, n;         \
+	POPCNTL  n, n
+
+#define COUNT16(seps, n) \
+	VPCMPGTQ seps, Z16, K1;    \
+	VPCMPGTQ 64 seps, Z16, K2; \
+	KUNPCKBW K1, K2, K1;       \
+	KMOVW    K1, n;            \
+	POPCNTL  n, n
+
+#define EQUAL16 \
+	VPCMPEQQ (R10), Z16, K1;       \
+	VPCMPEQQ (R10)(R9*1), Z16, K2; \
+	KUNPCKBW K1, K2, K1;           \
+	KMOVW    K1, DX
+
+#define SPREAD_GAP VPBROADCASTQ gap<>(SB), Z17
+
+// ORDER sets below for the codes under the one sought, and entries for all but
+// the gaps.
+#define ORDER(codes, below, entries) \
+	VMOVDQU64 codes, Z18;      \
+	VPCMPGTQ  Z18, Z16, below; \
+	VPCMPGTQ  Z18, Z17, entries
+
+#define ORDER8(codes) \
+	ORDER(codes, K1, K2); \
+	KMOVB K1, CX;         \
+	KMOVB K2, DX;         \
+	XORL  CX, DX
+
+#define ORDER24 \
+	ORDER((R10), K1, K2);       \
+	ORDER((R10)(R9*1), K3, K4); \
+	ORDER((R10)(R9*2), K5, K6); \
+	KUNPCKBW K1, K3, K1;        \
+	KUNPCKBW K2, K4, K2;        \
+	KUNPCKWD K1, K5, K1;        \
+	KUNPCKWD K2, K6, K2;        \
+	KMOVD    K1, CX;            \
+	KMOVD    K2, DX;            \
+	XORL     CX, DX
+
+#include "search_amd64.h"
+
+// func predict(line *Line, codes []int64, slots []int32)
+//
+// No instruction gives the high half of a 64-bit product, so it is summed from
+// four 32-bit products. The length is a multiple of 8.
+TEXT alexmap_predictAVX512(SB), NOSPLIT, $0-56
+	MOVQ         line+0(FP), BX
+	MOVQ         codes_base+8(FP), SI
+	MOVQ         codes_len+16(FP), CX
+	MOVQ         slots_base+32(FP), DI
+	VPBROADCASTQ Line_Base(BX), Z16
+	VPBROADCASTQ Line_Slope(BX), Z17
+	VPSRLQ       $32, Z17, Z18
+	MOVQ         Line_Last(BX), AX
+	INCQ         AX
+	VPBROADCASTQ AX, Z19
+	LEAQ         -1(AX*8), AX
+	VPBROADCASTQ AX, Z20
+	MOVL         $0xFFFFFFFF, AX
+	VPBROADCASTQ AX, Z21
+
+eight:
+	SUBQ     $8, CX
+	JLT      done
+	VPMAXSQ  (SI), Z16, Z22
+	VPSUBQ   Z16, Z22, Z22
+	VPSRLQ   $32, Z22, Z23
+	VPMULUDQ Z22, Z17, Z24
+	VPMULUDQ Z22, Z18, Z25
+	VPMULUDQ Z23, Z17, Z26
+	VPMULUDQ Z23, Z18, Z27
+	VPSRLQ   $32, Z24, Z24
+	VPADDQ   Z24, Z25, Z25
+	VPANDQ   Z21, Z25, Z24
+	VPADDQ   Z24, Z26, Z26
+	VPSRLQ   $32, Z25, Z25
+	VPADDQ   Z25, Z27, Z27 // the cell, but for the carry in Z26
+	VPMINUQ  Z19, Z27, Z27
+	VPSLLQ   $3, Z27, Z27
+	VPSRLQ   $29, Z26, Z26
+	VPADDQ   Z26, Z27, Z27
+	VPMINUQ  Z20, Z27, Z27
+	VPMOVQD  Z27, (DI)
+	ADDQ     $64, SI
+	ADDQ     $32, DI
+	JMP      eight
+
+done:
+	RET

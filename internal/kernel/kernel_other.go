@@ -1,0 +1,17 @@
+//go:build !amd64 || purego
+
+package kernel
+
+import "unsafe"
+
+func detectTier() uint8 { return tierPortable }
+
+func find(root *Root, code int64) unsafe.Pointer           { return findPortable(root, code) }
+func floor(root *Root, code int64) (unsafe.Pointer, int64) { return floorPortable(root, code) }
+func ceil(root *Root, code int64) (unsafe.Pointer, int64)  { return ceilPortable(root, code) }
+func seek(root *Root, code int64, spot *Spot)              { seekPortable(root, code, spot) }
+func probe(root *Root, code int64, spot *Spot)             { probePortable(root, code, spot) }
+func route(node *Node, code int64) int                     { return routePortable(node, code) }
+func locate(root *Root, codes []int64, windows *Batch)     { locatePortable(root, codes, windows) }
+func match(root *Root, codes []int64, windows *Batch)      { matchPortable(root, codes, windows) }
+func predict(line *Line, codes []int64, slots []int32)     { predictPortable(line, codes, slots) }

@@ -1,0 +1,119 @@
+// Package kernel searches and predicts. It owns the structs that assembly
+// reads, the assembly, its portable Go twins and the choice between them.
+//
+// Every entry point gives the same result on every tier. The assembly handles
+// the common cases and jumps to its Go twin, with the arguments in place, for
+// the rest.
+package kernel
+
+import (
+	"math"
+	"math/bits"
+	"unsafe"
+)
+
+const (
+	// GroupSlots is the number of slots in a group, whose codes fill one cache
+	// line. In memory a group's values come first and its codes last.
+	GroupSlots = 8
+	// WindowSlots is how many slots one probe covers: the predicted group and
+	// the next.
+	WindowSlots = 2 * GroupSlots
+	// MinGroups is the least number of groups that assembly can probe. Only a
+	// leaf that is the root may have fewer.
+	MinGroups = 3
+
+	// Gap is the code of an empty slot and the padding after separators. It is
+	// also the code of the greatest 64-bit integer; Leaf.Used tells them apart.
+	Gap = math.MaxInt64
+
+	// MaxChildren is the most that Node.Coarse and Node.Fine can cover.
+	MaxChildren = 1024
+	// TableWindow is how many separators are compared after a table lookup.
+	TableWindow = 8
+	// FenceStep is the number of separators under one fine fence, and the
+	// number of Gap codes that must follow a node's separators.
+	FenceStep = 16
+
+	// RouteBits is the width of one level's child index in Spot.Route.
+	RouteBits = 10
+	// MaxRouteHeight is the height of the tallest tree whose routes fit.
+	MaxRouteHeight = 64 / RouteBits
+
+	codeBytes = 8 * GroupSlots
+)
+
+// Line is a linear model in integer arithmetic: exact, monotone and the same
+// on every CPU. It maps a code to a cell, which is a group in a leaf and a
+// table entry in an inner node.
+type Line struct {
+	Base  int64  // codes up to here map to cell 0
+	Slope uint64 // cells per code, times 2^64; below 2^63
+	Last  uint64 // the greatest cell
+}
+
+// Cell returns the cell that the line predicts for code.
+func (l *Line) Cell(code int64) int {
+	cell, _ := bits.Mul64(uint64(max(code, l.Base)-l.Base), l.Slope)
+	return int(min(cell, l.Last))
+}
+
+// Slot refines Cell to an eighth of a cell.
+func (l *Line) Slot(code int64) int {
+	cell, fraction := bits.Mul64(uint64(max(code, l.Base)-l.Base), l.Slope)
+	return int(min(min(cell, l.Last+1)<<3|fraction>>61, l.Last<<3|7))
+}
+
+// Ref is all that a lookup needs of a leaf. The parent keeps a copy, so a
+// lookup reads no leaf header. Last is the number of groups less two, or 0 in
+// a leaf of one group.
+type Ref struct {
+	Line
+	Codes unsafe.Pointer // the first group's codes
+}
+
+// Leaf is the searchable part of a leaf's header.
+type Leaf struct {
+	Ref
+	Used       *uint64 // a bit for each slot, set where it holds an entry
+	Owner      uint64  // the one tree that may write here
+	Slots, Len int32
+	First, End int32 // entries lie in [First, End), and touch both ends
+}
+
+// Child is a subtree and the number of keys in it.
+type Child struct {
+	Node  unsafe.Pointer // a *Leaf or a *Node, by level
+	Count int
+}
+
+// Node is the searchable part of an inner node. A code belongs to the child
+// whose index is the number of separators below that code.
+type Node struct {
+	Line
+	// Table gives, for each cell, the number of separators in lower cells. It
+	// is nil where the line is too poor to beat the fences.
+	Table    []uint16
+	Seps     []int64 // ascending, then FenceStep gaps
+	Refs     []Ref   // nil unless the children are leaves
+	Children []Child
+	Coarse   [8]int64                       // every eighth of Fine
+	Fine     [MaxChildren / FenceStep]int64 // every FenceStep-th of Seps
+}
+
+// Root is where a descent starts. No entry point accepts a nil Top.
+type Root struct {
+	Top    unsafe.Pointer // a *Leaf if Height is 0, else a *Node
+	Height int            // levels of inner nodes
+	Stride uintptr        // bytes in a group
+	Value  uintptr        // bytes in a value
+}
+
+// Spot is the place of a code in a leaf.
+type Spot struct {
+	Leaf   *Leaf
+	Parent *Node  // of Leaf; Seek leaves it alone
+	Route  uint64 // child indexes from the root down, RouteBits each
+	Below  int    // last entry with a lower code, or -1
+	At     int    // first entry with an equal or higher code, or Leaf.Slots
+}

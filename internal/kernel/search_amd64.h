@@ -1,0 +1,258 @@
+// The search kernels, assembled once for each vector width. kernel.go says
+// what each one does.
+
+#include "steps_amd64.h"
+
+// func find(root *Root, code int64) (value unsafe.Pointer)
+TEXT FIND(SB), NOSPLIT, $0-24
+	ENTER
+	IF_GAP(portable)
+	SPREAD_CODE
+	DESCEND
+	CELL
+	GROUP
+	FETCH_VALUES
+	EQUAL16
+	TZCNTL DX, DX
+	JCS    outside
+	VALUE
+
+found:
+	MOVQ R10, value+16(FP)
+	LEAVE_VECTORS
+	RET
+
+outside:
+	BRACKET
+	MOVL R12, DX
+	ENTRY
+	CMPQ CX, DI
+	JEQ  found
+
+offEnd:
+	MOVQ $0, value+16(FP)
+	LEAVE_VECTORS
+	RET
+
+	DESCEND_RARE
+	BRACKET_RARE
+
+unsettled:
+portable:
+	LEAVE_VECTORS
+	JMP ·findFar(SB)
+
+// func floor(root *Root, code int64) (value unsafe.Pointer, found int64)
+TEXT FLOOR(SB), NOSPLIT, $0-32
+	ENTER
+	IF_GAP(portable)
+	SPREAD_CODE
+	DESCEND
+	CELL
+	GROUP
+	PREFETCHT0 -64(R10)
+	INCQ       DI // the floor is the last entry below the next code
+	SPREAD_CODE
+	BRACKET
+
+offEnd:
+	MOVQ  R11, DX
+	TESTQ DX, DX
+	JLT   none
+	ENTRY
+
+done:
+	MOVQ R10, value+16(FP)
+	MOVQ CX, found+24(FP)
+	LEAVE_VECTORS
+	RET
+
+none:
+	XORL R10, R10
+	XORL CX, CX
+	JMP  done
+
+	DESCEND_RARE
+	BRACKET_RARE
+
+unsettled:
+portable:
+	LEAVE_VECTORS
+	JMP ·floorPortable(SB)
+
+// func ceil(root *Root, code int64) (value unsafe.Pointer, found int64)
+TEXT CEIL(SB), NOSPLIT, $0-32
+	ENTER
+	SPREAD_CODE
+	DESCEND
+	CELL
+	GROUP
+	FETCH_VALUES
+	BRACKET
+	MOVL R12, DX
+	ENTRY
+	MOVQ R10, value+16(FP)
+	MOVQ CX, found+24(FP)
+	LEAVE_VECTORS
+	RET
+
+	DESCEND_RARE
+	BRACKET_RARE
+
+offEnd:
+unsettled:
+portable:
+	LEAVE_VECTORS
+	JMP ·ceilPortable(SB)
+
+// FILL_SPOT ends seek and probe: it brackets the code in the leaf at R12,
+// whose Ref is at BX. A write needs the bitmap next, so that is fetched too.
+#define FILL_SPOT \
+	CELL;                                \
+	GROUP;                               \
+	FETCH_VALUES;                        \
+	MOVQ       Leaf_Used(R12), DX;       \
+	PREFETCHT0 (DX)(AX*1);               \
+	BRACKET;                             \
+	MOVQ       spot+16(FP), AX;          \
+	MOVQ       R11, Spot_Below(AX);      \
+	MOVQ       R12, Spot_At(AX);         \
+	LEAVE_VECTORS;                       \
+	RET;                                 \
+	BRACKET_RARE;                        \
+offEnd:                                  \
+unsettled:                               \
+	MOVQ       spot+16(FP), AX;          \
+	MOVQ       R11, Spot_Below(AX);      \
+	MOVQ       R12, Spot_At(AX);         \
+	LEAVE_VECTORS;                       \
+	JMP        ·bisect(SB)
+
+// func seek(root *Root, code int64, spot *Spot)
+TEXT SEEK(SB), NOSPLIT, $0-24
+	ENTER
+	SPREAD_CODE
+	XORL  R13, R13
+	MOVQ  Root_Top(SI), R12
+	MOVQ  Root_Height(SI), CX
+	TESTQ CX, CX
+	JZ    lone
+
+level:
+	MOVQ R12, BX
+	CHILD
+	SHLQ $const_RouteBits, R13
+	ORQ  AX, R13
+	SHLL $4, AX
+	MOVQ Node_Children(BX), R12
+	MOVQ Child_Node(R12)(AX*1), R12
+	DECQ CX
+	JNZ  level
+	MOVQ Node_Refs(BX), BX
+	LEAQ (BX)(AX*2), BX
+
+descended:
+	MOVQ spot+16(FP), AX
+	MOVQ R12, Spot_Leaf(AX)
+	MOVQ R13, Spot_Route(AX)
+	FILL_SPOT
+	CHILD_RARE
+
+lone:
+	MOVQ R12, BX
+	CMPQ Line_Last(BX), $0
+	JNE  descended
+	LEAVE_VECTORS
+	JMP  ·seekPortable(SB)
+
+// func probe(root *Root, code int64, spot *Spot)
+TEXT PROBE(SB), NOSPLIT, $0-24
+	ENTER
+	MOVQ spot+16(FP), AX
+	MOVQ Spot_Leaf(AX), R12
+	MOVQ R12, BX
+	CMPQ Line_Last(BX), $0
+	JEQ  portable
+	SPREAD_CODE
+	FILL_SPOT
+
+portable:
+	JMP ·probePortable(SB)
+
+// func route(node *Node, code int64) (child int)
+TEXT ROUTE(SB), NOSPLIT, $0-24
+	MOVQ node+0(FP), BX
+	MOVQ code+8(FP), DI
+	XORL R8, R8
+	SPREAD_CODE
+	CHILD
+	MOVQ AX, child+16(FP)
+	LEAVE_VECTORS
+	RET
+
+	CHILD_RARE
+
+// ENTER_BATCH leaves the codes at R12, the windows at R13, and both indexed by
+// R14, which counts up to zero.
+#define ENTER_BATCH \
+	MOVQ root+0(FP), SI;        \
+	MOVQ Root_Stride(SI), R9;   \
+	MOVQ codes_base+8(FP), R12; \
+	MOVQ codes_len+16(FP), R14; \
+	MOVQ windows+32(FP), R13;   \
+	LEAQ (R12)(R14*8), R12;     \
+	LEAQ (R13)(R14*8), R13;     \
+	XORL R8, R8;                \
+	NEGQ R14;                   \
+	JZ   done
+
+// func locate(root *Root, codes []int64, windows *Batch)
+TEXT LOCATE(SB), NOSPLIT, $0-40
+	ENTER_BATCH
+
+next:
+	MOVQ       (R12)(R14*8), DI
+	SPREAD_CODE
+	DESCEND
+	CELL
+	GROUP
+	PREFETCHT0 (R10)
+	PREFETCHT0 (R10)(R9*1)
+	FETCH_VALUES
+	MOVQ       R10, (R13)(R14*8)
+	INCQ       R14
+	JNZ        next
+
+done:
+	LEAVE_VECTORS
+	RET
+
+	DESCEND_RARE
+
+portable:
+	LEAVE_VECTORS
+	JMP ·locatePortable(SB)
+
+// func match(root *Root, codes []int64, windows *Batch)
+TEXT MATCH(SB), NOSPLIT, $0-40
+	ENTER_BATCH
+
+next:
+	MOVQ    (R12)(R14*8), DI
+	MOVQ    (R13)(R14*8), R10
+	SPREAD_CODE
+	EQUAL16
+	CMPQ    DI, $-1
+	CMOVLOS R8, DX // Gap matches nothing
+	TZCNTL  DX, DX
+	MOVL    DX, CX
+	VALUE
+	CMPL    CX, $const_WindowSlots
+	CMOVQHI R8, R10
+	MOVQ    R10, (R13)(R14*8)
+	INCQ    R14
+	JNZ     next
+
+done:
+	LEAVE_VECTORS
+	RET

@@ -1,0 +1,101 @@
+package kernel
+
+import (
+	"math/bits"
+	"unsafe"
+)
+
+// Words returns the leaf's bitmap.
+func (l *Leaf) Words() []uint64 { return unsafe.Slice(l.Used, (l.Slots+63)>>6) }
+
+// Word returns the word of the bitmap that covers slot, which must exist.
+func (l *Leaf) Word(slot int) *uint64 {
+	return (*uint64)(unsafe.Add(unsafe.Pointer(l.Used), slot>>6<<3))
+}
+
+// Next returns the first entry at or after slot, or Slots.
+func (l *Leaf) Next(slot int) int {
+	if slot >= int(l.End) {
+		return int(l.Slots)
+	}
+	slot = max(slot, int(l.First))
+	for {
+		if word := *l.Word(slot) >> (slot & 63); word != 0 {
+			return slot + bits.TrailingZeros64(word)
+		}
+		slot = slot&^63 + 64
+	}
+}
+
+// Prev returns the last entry at or before slot, or -1.
+func (l *Leaf) Prev(slot int) int {
+	slot = min(slot, int(l.End)-1)
+	if slot < int(l.First) {
+		return -1
+	}
+	for {
+		if word := *l.Word(slot) << (^slot & 63); word != 0 {
+			return slot - bits.LeadingZeros64(word)
+		}
+		slot = slot&^63 - 1
+	}
+}
+
+func (r *Ref) group(stride uintptr, index int) *[GroupSlots]int64 {
+	return (*[GroupSlots]int64)(unsafe.Add(r.Codes, uintptr(index)*stride))
+}
+
+func (r *Ref) code(stride uintptr, slot int) int64 { return r.group(stride, slot>>3)[slot&7] }
+
+// value returns the address of the value in a slot, counted from the group
+// whose codes are at window.
+func (r *Root) value(window unsafe.Pointer, slot int) unsafe.Pointer {
+	return unsafe.Add(window, slot>>3*int(r.Stride)+(slot&7-GroupSlots)*int(r.Value))
+}
+
+// ref descends to the parent's copy of the Ref of the leaf that covers code.
+func (r *Root) ref(code int64) *Ref {
+	if r.Height == 0 {
+		return (*Ref)(r.Top)
+	}
+	node := (*Node)(r.Top)
+	for range r.Height - 1 {
+		node = (*Node)(node.Children[routePortable(node, code)].Node)
+	}
+	return &node.Refs[routePortable(node, code)]
+}
+
+// leaf descends to the leaf that covers code.
+func (r *Root) leaf(code int64) (leaf *Leaf, route uint64) {
+	at := r.Top
+	for range r.Height {
+		node := (*Node)(at)
+		child := routePortable(node, code)
+		at, route = node.Children[child].Node, route<<RouteBits|uint64(child)
+	}
+	return (*Leaf)(at), route
+}
+
+// window returns the codes of the group predicted for code.
+func (r *Root) window(code int64) unsafe.Pointer {
+	ref := r.ref(code)
+	return unsafe.Pointer(ref.group(r.Stride, ref.Cell(code)))
+}
+
+// match returns the value of code if the two groups at window hold it. It
+// gives up on Gap, which only the bitmap can tell from an empty slot.
+func (r *Root) match(window unsafe.Pointer, code int64) unsafe.Pointer {
+	if code == Gap {
+		return nil
+	}
+	if lanes := equalLanes((*[GroupSlots]int64)(window), code); lanes != 0 {
+		return r.value(window, bits.TrailingZeros(lanes))
+	}
+	if lanes := equalLanes((*[GroupSlots]int64)(unsafe.Add(window, r.Stride)), code); lanes != 0 {
+		return r.value(window, GroupSlots+bits.TrailingZeros(lanes))
+	}
+	return nil
+}
+
+// Narrow reports whether the tree is one leaf too small to hold a window.
+func (r *Root) Narrow() bool { return r.Height == 0 && (*Ref)(r.Top).Last == 0 }

@@ -1,0 +1,208 @@
+// The steps that the search kernels share, written once for both vector
+// widths. The including file defines the vector steps:
+//
+//	SPREAD_CODE    copies DI to every lane
+//	SPREAD_GAP     copies Gap to every lane of another register
+//	COUNT8/16      count the separators below the code
+//	EQUAL16        DX = lanes of the two groups at R10 that equal the code
+//	ORDER8/24      CX = lanes below the code, DX = the other lanes but for gaps
+//	LEAVE_VECTORS  runs before Go code does
+//
+// Registers: SI root, DI code, R8 zero, R9 stride, BX node or ref, R10 codes of
+// a group, R11 and R12 the slots Below and At.
+//
+// A step named X_RARE holds the branches of X that are seldom taken. It goes
+// after the function's RET, out of the straight path.
+
+DATA  gap<>+0(SB)/8, $const_Gap
+GLOBL gap<>(SB), RODATA|NOPTR, $8
+
+// Groups searched one by one beyond the probe, before bisecting pays.
+#define SLIDE_LIMIT 12
+
+// CELL is Line.Cell: AX = the cell of DI under the line at BX.
+#define CELL \
+	MOVQ    DI, DX;                 \
+	SUBQ    Line_Base(BX), DX;      \
+	CMOVQLT R8, DX;                 \
+	MULXQ   Line_Slope(BX), DX, AX; \
+	CMPQ    AX, Line_Last(BX);      \
+	CMOVQHI Line_Last(BX), AX
+
+// CHILD is routePortable: AX = the child of the node at BX that covers DI.
+#define CHILD \
+	MOVQ    Node_Table(BX), R10;   \
+	MOVQ    Node_Seps(BX), R11;    \
+	TESTQ   R10, R10;              \
+	JZ      fences;                \
+	CELL;                          \
+	MOVWLZX (R10)(AX*2), AX;       \
+	COUNT8((R11)(AX*8), DX);       \
+	CMPL    DX, $const_TableWindow; \
+	JEQ     fences;                \
+counted:                           \
+	ADDL    DX, AX
+
+#define CHILD_RARE \
+fences:                        \
+	LEAQ Node_Coarse(BX), R10; \
+	COUNT8((R10), AX);         \
+	SHLL $3, AX;               \
+	LEAQ Node_Fine(BX), R10;   \
+	COUNT8((R10)(AX*8), DX);   \
+	ADDL DX, AX;               \
+	SHLL $4, AX;               \
+	COUNT16((R11)(AX*8), DX);  \
+	JMP  counted
+
+// DESCEND sets BX to the Ref of the leaf that covers DI. It leaves for
+// portable if the only leaf is too small to probe.
+#define DESCEND \
+	MOVQ  Root_Top(SI), BX;    \
+	MOVQ  Root_Height(SI), CX; \
+	TESTQ CX, CX;              \
+	JZ    lone;                \
+level:                         \
+	CHILD;                     \
+	DECQ  CX;                  \
+	JNZ   deeper;              \
+	SHLL  $5, AX;              \
+	MOVQ  Node_Refs(BX), BX;   \
+	ADDQ  AX, BX;              \
+descended:
+
+#define DESCEND_RARE \
+	CHILD_RARE;                  \
+deeper:                          \
+	ADDL AX, AX;                 \
+	MOVQ Node_Children(BX), BX;  \
+	MOVQ Child_Node(BX)(AX*8), BX; \
+	JMP  level;                  \
+lone:                            \
+	CMPQ Line_Last(BX), $0;      \
+	JNE  descended;              \
+	JMP  portable
+
+// GROUP sets R10 to the codes of group AX.
+#define GROUP \
+	MOVQ  AX, R10; \
+	IMULQ R9, R10; \
+	ADDQ  Ref_Codes(BX), R10
+
+// FETCH_VALUES loads the window's values beside its codes, not after them.
+#define FETCH_VALUES \
+	PREFETCHT0 -64(R10); \
+	PREFETCHT0 -64(R10)(R9*1)
+
+// VALUE is Root.value for slot DX, counted from the group at R10: R10 = the
+// address of its value.
+#define VALUE \
+	MOVL  DX, AX;              \
+	ANDL  $-8, AX;             \
+	SUBQ  $8, DX;              \
+	IMULQ Root_Value(SI), DX;  \
+	LEAQ  (R10)(AX*8), R10;    \
+	ADDQ  DX, R10
+
+// ENTRY sets R10 to the address of the value in slot DX, and CX to its code.
+#define ENTRY \
+	MOVL DX, AX;          \
+	SHRL $3, AX;          \
+	GROUP;                \
+	ANDL $7, DX;          \
+	MOVQ (R10)(DX*8), CX; \
+	SUBQ $8, DX;          \
+	IMULQ Root_Value(SI), DX; \
+	ADDQ DX, R10
+
+// LAST_LANE sets R11 to the slot of the highest lane in CX, counted from base.
+#define LAST_LANE(base) \
+	LZCNTL CX, CX;        \
+	LEAL   31(base), R11; \
+	SUBL   CX, R11
+
+// FIRST_LANE sets R12 to the slot of the lowest lane in DX, counted from base.
+#define FIRST_LANE(base) \
+	TZCNTL DX, R12; \
+	ADDL   base, R12
+
+// BRACKET sets R11 and R12 to the entries on each side of DI, given its cell
+// in AX. It compares the window and the group before it, then slides outward.
+// It leaves for offEnd if it meets no entry from DI on, though one whose code
+// is Gap may be there, and for unsettled, with bounds that hold but may not be
+// tight, if the slide gets long.
+#define BRACKET \
+	SPREAD_GAP;      \
+	CMPL  AX, $1;    \
+	ADCL  $-1, AX;   \
+	GROUP;           \
+	SHLL  $3, AX;    \
+	ORDER24;         \
+	TESTL CX, CX;    \
+	JZ    slide;     \
+	TESTL DX, DX;    \
+	JZ    slide;     \
+	LAST_LANE(AX);   \
+	FIRST_LANE(AX);  \
+bracketed:
+
+// In the slide R13 is the number of slots, R8 the groups left to try, and AX
+// and R14 the first slots of the outermost groups seen.
+#define BRACKET_RARE \
+slide:                        \
+	MOVQ  Line_Last(BX), R13; \
+	LEAL  16(R13*8), R13;     \
+	MOVQ  $-1, R11;           \
+	MOVL  R13, R12;           \
+	MOVL  $SLIDE_LIMIT, R8;   \
+	LEAL  16(AX), R14;        \
+left:                         \
+	TESTL DX, DX;             \
+	JZ    noneAbove;          \
+	FIRST_LANE(AX);           \
+noneAbove:                    \
+	TESTL CX, CX;             \
+	JNZ   belowFound;         \
+	SUBL  $8, AX;             \
+	JLT   leftDone;           \
+	DECL  R8;                 \
+	JLT   unsettled;          \
+	SUBQ  R9, R10;            \
+	ORDER8((R10));            \
+	JMP   left;               \
+belowFound:                   \
+	LAST_LANE(AX);            \
+leftDone:                     \
+	CMPL  R12, R13;           \
+	JNE   bracketed;          \
+	MOVL  R14, AX;            \
+	SHRL  $3, AX;             \
+	GROUP;                    \
+right:                        \
+	ADDL  $8, R14;            \
+	CMPL  R14, R13;           \
+	JEQ   offEnd;             \
+	DECL  R8;                 \
+	JLT   unsettled;          \
+	ADDQ  R9, R10;            \
+	ORDER8((R10));            \
+	TESTL CX, CX;             \
+	JZ    noneBelow;          \
+	LAST_LANE(R14);           \
+noneBelow:                    \
+	TESTL DX, DX;             \
+	JZ    right;              \
+	FIRST_LANE(R14);          \
+	JMP   bracketed
+
+// ENTER loads the arguments that most kernels start with.
+#define ENTER \
+	MOVQ root+0(FP), SI;      \
+	MOVQ code+8(FP), DI;      \
+	MOVQ Root_Stride(SI), R9; \
+	XORL R8, R8
+
+// IF_GAP jumps if DI is Gap, the only code that overflows when 1 is added.
+#define IF_GAP(label) \
+	CMPQ DI, $-1; \
+	JOS  label

@@ -1,0 +1,68 @@
+package keycode
+
+import "math"
+
+// The codes of strings stop short of both ends of int64, so that a caller can
+// step one code up or down, and none looks like a gap.
+const (
+	lowestText  = math.MinInt64 + 1
+	highestText = math.MaxInt64 - 2
+)
+
+// OfText returns the code of text in a node whose keys start with prefix: the
+// eight bytes that follow it. Strings without the prefix get an extreme code,
+// so codes never decrease as strings ascend.
+func OfText(text, prefix string) int64 {
+	n := len(prefix)
+	if n > 0 && (len(text) < n || text[:n] != prefix) {
+		if text < prefix {
+			return lowestText
+		}
+		return highestText
+	}
+	return OfSuffix(text, n)
+}
+
+// OfSuffix is OfText for a string that is known to have the n-byte prefix.
+func OfSuffix(text string, n int) int64 {
+	var word uint64
+	switch rest := text[n:]; {
+	case len(rest) >= 8:
+		word = bigEndian64(rest)
+	case len(text) >= 8:
+		word = bigEndian64(text[len(text)-8:]) << (64 - 8*uint(len(rest)))
+	case len(rest) >= 4:
+		word = bigEndian32(rest)<<32 | bigEndian32(rest[len(rest)-4:])<<(64-8*uint(len(rest)))
+	default:
+		for i := range len(rest) {
+			word |= uint64(rest[i]) << (56 - 8*uint(i))
+		}
+	}
+	return min(max(int64(word)^math.MinInt64, lowestText), highestText)
+}
+
+// CommonPrefix returns the longest prefix of a that b has too.
+func CommonPrefix(a, b string) string {
+	n, limit := 0, min(len(a), len(b))
+	for n+8 <= limit && bigEndian64(a[n:]) == bigEndian64(b[n:]) {
+		n += 8
+	}
+	for n < limit && a[n] == b[n] {
+		n++
+	}
+	if n == 0 {
+		return "" // an empty slice of a would still point at it
+	}
+	return a[:n]
+}
+
+func bigEndian64(s string) uint64 {
+	_ = s[7]
+	return uint64(s[7]) | uint64(s[6])<<8 | uint64(s[5])<<16 | uint64(s[4])<<24 |
+		uint64(s[3])<<32 | uint64(s[2])<<40 | uint64(s[1])<<48 | uint64(s[0])<<56
+}
+
+func bigEndian32(s string) uint64 {
+	_ = s[3]
+	return uint64(uint32(s[3]) | uint32(s[2])<<8 | uint32(s[1])<<16 | uint32(s[0])<<24)
+}
