@@ -1,0 +1,146 @@
+package gapped
+
+import (
+	"math/bits"
+
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/limits"
+)
+
+// heat describes the inserts since a leaf was built.
+type heat struct {
+	recent   uint16 // slot of the last insert, or noSlot
+	inserted uint16
+	rising   uint16 // inserts just after the last one, or after every key
+	falling  uint16 // inserts just before the last one, or before every key
+	debt     uint16 // slots shifted lately, beyond freeShift an insert
+}
+
+const (
+	noSlot = 1<<16 - 1
+
+	// freeShift is about the longest mean shift of evenly spread inserts.
+	freeShift = 16
+	// baseDebt and half a leaf's slots are the shifting that costs about as
+	// much as rebuilding the leaf, once the free share is added.
+	baseDebt = 256
+	// runSkip is the most gaps that a run of inserts leaves between two keys,
+	// so that a wrong model cannot waste the room kept for the run.
+	runSkip = 8
+)
+
+// Insert adds an entry at the spot that Seek found for it. It reports false,
+// and changes nothing, if the leaf is full or too crowded there; then Grow has
+// to add the entry.
+func (l *Leaf[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) bool {
+	head := &l.head
+	if head.Len >= int32(l.full) {
+		return false
+	}
+	below, at := spot.Below, spot.At
+	slot := head.Slot(code)
+	window := slot &^ 7
+	switch recent := int(l.heat.recent); {
+	case below == recent || at == int(head.Slots):
+		l.heat.rising++
+		slot = min(slot, below+1+runSkip)
+	case at == recent || below < 0:
+		l.heat.falling++
+		// Later keys will push leftward, so start from the window's far half.
+		slot = max(slot+kernel.GroupSlots, at-1-runSkip)
+	}
+	slot = max(min(slot, at-1), below+1)
+	filled := slot
+	if slot == at {
+		if filled = l.nearGap(at, window); filled < 0 {
+			return false
+		}
+		slot = l.shift(at, filled)
+	}
+
+	g := l.group(slot)
+	g.codes[slot&7], g.values[slot&7] = code, value
+	if keycode.IsText[K]() {
+		l.texts.keys[slot] = keycode.Text(key)
+	}
+	*head.Word(filled) |= 1 << (filled & 63)
+	head.Len++
+	if filled < int(head.First) {
+		head.First = int32(filled)
+	}
+	if filled >= int(head.End) {
+		head.End = int32(filled + 1)
+	}
+	l.heat.recent = uint16(slot)
+	l.heat.inserted++
+	return true
+}
+
+// nearGap chooses the gap to shift entries into, to make room just before slot
+// at. It returns -1 if that is too far, or the leaf has shifted too much lately.
+//
+// A shift within the new key's window moves no key out of its own. Beyond it,
+// rightward is better: keys sit in the first half of their windows.
+func (l *Leaf[K, V]) nearGap(at, window int) int {
+	left, right := l.gapBefore(at), l.gapFrom(at)
+	toLeft, toRight := at-1-left, right-at
+	if left < window {
+		toLeft += 2 * freeShift
+	}
+	gap, distance := right, toRight
+	if left >= 0 && (toLeft < toRight || right == int(l.head.Slots)) {
+		gap, distance = left, at-1-left
+	}
+	debt := max(int(l.heat.debt)+distance-freeShift, 0)
+	if distance > limits.Current.Shift || debt > baseDebt+int(l.head.Slots)/2 {
+		return -1
+	}
+	l.heat.debt = uint16(debt)
+	return gap
+}
+
+// gapFrom returns the first gap at or after slot, or the number of slots.
+func (l *Leaf[K, V]) gapFrom(slot int) int {
+	for ; slot < int(l.head.Slots); slot = slot&^63 + 64 {
+		if gaps := ^*l.head.Word(slot) >> (slot & 63); gaps != 0 {
+			return slot + bits.TrailingZeros64(gaps)
+		}
+	}
+	return int(l.head.Slots)
+}
+
+// gapBefore returns the last gap before slot, or -1.
+func (l *Leaf[K, V]) gapBefore(slot int) int {
+	for slot--; slot >= 0; slot = slot&^63 - 1 {
+		if gaps := ^*l.head.Word(slot) << (^slot & 63); gaps != 0 {
+			return slot - bits.LeadingZeros64(gaps)
+		}
+	}
+	return -1
+}
+
+// shift moves the entries between at and gap one slot toward the gap, and
+// returns the slot that this frees.
+func (l *Leaf[K, V]) shift(at, gap int) (freed int) {
+	step := -1
+	if gap < at {
+		step, at = 1, at-1
+	}
+	if keycode.IsText[K]() {
+		if keys := l.texts.keys; step < 0 {
+			copy(keys[at+1:], keys[at:gap])
+		} else {
+			copy(keys[gap:], keys[gap+1:at+1])
+		}
+	}
+	g := l.group(gap)
+	code, value := &g.codes[gap&7], &g.values[gap&7]
+	for gap != at {
+		gap += step
+		g = l.group(gap)
+		*code, *value = g.codes[gap&7], g.values[gap&7]
+		code, value = &g.codes[gap&7], &g.values[gap&7]
+	}
+	return at
+}

@@ -1,0 +1,14 @@
+// Package census carries measurements from the layers up to alex.Stats.
+package census
+
+// Totals sums over the nodes of a tree.
+type Totals struct {
+	Leaves, Slots, LeafBytes int
+	InnerNodes, InnerBytes   int
+	ErrorSum                 int64 // of the distances from predicted to actual slots
+	MaxError                 int
+	Events
+}
+
+// Events counts the restructurings of a tree.
+type Events struct{ Splits, Merges, Retrains uint64 }

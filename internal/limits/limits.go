@@ -1,0 +1,61 @@
+// Package limits holds the sizes of nodes, so that tests can shrink them.
+package limits
+
+import "github.com/alexmap/alexmap/internal/kernel"
+
+// Sizes bounds the nodes of every map.
+type Sizes struct {
+	// CutKeys is the fewest keys that a leaf is cut to hold, however poor its
+	// model. It bounds the height and the headers' share of memory.
+	CutKeys int
+	// LeafSlots bounds the work of one insert. Large leaves keep the inner
+	// nodes few enough to stay in cache.
+	LeafSlots int
+	// TextLeafSlots is LeafSlots for string keys. It is small because
+	// neighbours share a longer prefix, which leaves their codes more to tell.
+	TextLeafSlots int
+	// Shift is the most slots that an insert moves; beyond it the leaf is
+	// rebuilt.
+	Shift int
+	// MinChildren and MaxChildren bound an inner node. The root may have fewer.
+	MinChildren, MaxChildren int
+	// PartitionKeys is the size below which a SyncMap's partition never splits.
+	PartitionKeys int
+}
+
+// MergeKeys is the size below which a leaf merges with a neighbour. It is far
+// from CutKeys so that splits and merges cannot alternate.
+func (s *Sizes) MergeKeys() int { return s.CutKeys / 2 }
+
+// leafBytes is the size of a full-size leaf with 8-byte values.
+const leafBytes = 256 << 10
+
+// MaxSlots returns the slots in the largest leaf, given the size of a value.
+func (s *Sizes) MaxSlots(text bool, valueBytes uintptr) int {
+	most := s.LeafSlots
+	if text {
+		most = s.TextLeafSlots
+	}
+	return min(most, max(int(leafBytes/(8+valueBytes))&^7, 4*s.CutKeys))
+}
+
+// The sizes of the product, and sizes at which a few hundred keys make a tall
+// tree.
+var (
+	Standard = Sizes{
+		CutKeys: 32, LeafSlots: 16384, TextLeafSlots: 192, Shift: 256,
+		MinChildren: 256, MaxChildren: kernel.MaxChildren, PartitionKeys: 4096,
+	}
+	Small = Sizes{CutKeys: 8, LeafSlots: 256, TextLeafSlots: 64, Shift: 16, MinChildren: 6, MaxChildren: 24, PartitionKeys: 64}
+	Tiny  = Sizes{CutKeys: 2, LeafSlots: 8, TextLeafSlots: 8, Shift: 2, MinChildren: 2, MaxChildren: 4, PartitionKeys: 4}
+)
+
+// Current is what maps use.
+var Current = Standard
+
+// Use changes Current for a test. No map may be used across the change.
+func Use(sizes Sizes) (restore func()) {
+	previous := Current
+	Current = sizes
+	return func() { Current = previous }
+}
