@@ -1,0 +1,76 @@
+package alex
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"iter"
+
+	"github.com/alexmap/alexmap/bulk"
+)
+
+// FromSorted returns a map with a copy of the entries, built on every core. The
+// keys must ascend strictly, with a value for each; the error names the first
+// index at which they do not.
+func FromSorted[K cmp.Ordered, V any](keys []K, values []V) (*Map[K, V], error) {
+	m := new(Map[K, V])
+	if err := bulk.FromSorted(&m.tree, keys, values); err != nil {
+		return nil, fmt.Errorf("alex: FromSorted: %w", err)
+	}
+	return m, nil
+}
+
+// Collect returns a map of the pairs of seq, in any order; of equal keys the
+// last value wins. As long as the keys ascend it streams them into leaves, with
+// no second copy, and after that it inserts them one by one.
+func Collect[K cmp.Ordered, V any](seq iter.Seq2[K, V]) *Map[K, V] {
+	m := new(Map[K, V])
+	stream := bulk.NewStream(&m.tree)
+	sorted := true
+	for key, value := range seq {
+		if sorted {
+			if sorted = stream.Add(key, value); sorted {
+				continue
+			}
+			stream.Close()
+		}
+		m.Set(key, value)
+	}
+	if sorted {
+		stream.Close()
+	}
+	return m
+}
+
+// buildFromChunks returns a map of the strictly ascending entries that next
+// stores in its buffers until it returns io.EOF.
+func buildFromChunks[K cmp.Ordered, V any](next func(keys []K, values []V) (n int, err error)) (*Map[K, V], error) {
+	m := new(Map[K, V])
+	stream := bulk.NewStream(&m.tree)
+	for {
+		if err := stream.Fill(next); err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
+			stream.Close()
+			return m, nil
+		} else if err != nil {
+			return nil, err
+		}
+	}
+}
+
+// chunks yields all the entries in order, in buffers that it reuses.
+func (m *Map[K, V]) chunks(yield func(keys []K, values []V) bool) {
+	size := min(m.Len(), 1024)
+	keys, values := make([]K, 0, size), make([]V, 0, size)
+	for key, value := range m.All() {
+		keys, values = append(keys, key), append(values, value)
+		if len(keys) == size {
+			if !yield(keys, values) {
+				return
+			}
+			keys, values = keys[:0], values[:0]
+		}
+	}
+	if len(keys) > 0 {
+		yield(keys, values)
+	}
+}
