@@ -1,0 +1,400 @@
+package alex_test
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"github.com/alexmap/alexmap/alex"
+)
+
+// subject is a map beside its oracle, with a cursor that lives as long.
+type subject[K cmp.Ordered, V comparable] struct {
+	m    *alex.Map[K, V]
+	want oracle[K, V]
+
+	cursor    *alex.Cursor[K, V]
+	cursorKey K
+	cursorEnd int // -1 before the first entry, 0 on one, 1 after the last
+}
+
+func (s *subject[K, V]) verify(t *rapid.T) {
+	require.NoError(t, s.m.Check())
+	require.Equal(t, len(s.want), s.m.Len())
+	sameEntries(t, s.want, s.m.All())
+}
+
+func sameEntries[K cmp.Ordered, V comparable](t require.TestingT, want oracle[K, V], got iter.Seq2[K, V]) {
+	i := 0
+	for key, value := range got {
+		sameEntry(t, want, i)(key, value, true)
+		i++
+	}
+	require.Equal(t, len(want), i, "entries yielded")
+}
+
+// sameEntry returns a function that requires its arguments to be want.at(i).
+func sameEntry[K cmp.Ordered, V comparable](t require.TestingT, want oracle[K, V], i int) func(K, V, bool) {
+	return func(key K, value V, ok bool) {
+		if k, v, present := want.at(i); !identical(k, key) || v != value || present != ok {
+			require.FailNow(t, fmt.Sprintf("entry %d is (%#v, %v, %v), want (%#v, %v, %v)", i, key, value, ok, k, v, present))
+		}
+	}
+}
+
+// sameResult returns a function that requires its arguments to be these.
+func sameResult[V comparable](want V, wantFlag bool) func(t require.TestingT) func(V, bool) {
+	return func(t require.TestingT) func(V, bool) {
+		return func(got V, flag bool) {
+			if got != want || flag != wantFlag {
+				require.FailNow(t, fmt.Sprintf("got (%v, %v), want (%v, %v)", got, flag, want, wantFlag))
+			}
+		}
+	}
+}
+
+// machine holds a map and its clones. Each exported method is an operation.
+type machine[K cmp.Ordered, V comparable] struct {
+	*subject[K, V] // the one being worked on
+
+	subjects []*subject[K, V]
+	keyOf    func(uint64) K
+	valueOf  func(uint64) V
+	values   uint64
+}
+
+func newMachine[K cmp.Ordered, V comparable](key func(uint64) K, value func(uint64) V) *machine[K, V] {
+	m := &machine[K, V]{keyOf: key, valueOf: value}
+	m.adopt(new(alex.Map[K, V]), nil)
+	return m
+}
+
+func (m *machine[K, V]) adopt(fresh *alex.Map[K, V], want oracle[K, V]) {
+	m.subject = &subject[K, V]{m: fresh, want: slices.Clone(want), cursor: fresh.Cursor(), cursorEnd: -1}
+	m.subjects = append(m.subjects[max(len(m.subjects)-3, 0):], m.subject)
+}
+
+func (m *machine[K, V]) key(t *rapid.T) K {
+	if len(m.want) > 0 && rapid.Bool().Draw(t, "present") {
+		// Scrambled, because rapid favours small numbers.
+		return m.want[rapid.Uint32().Draw(t, "index")*2654435761%uint32(len(m.want))].key
+	}
+	return m.keyOf(numbers.Draw(t, "key"))
+}
+
+func (m *machine[K, V]) run(t *rapid.T) (keys []K, values []V) {
+	for _, n := range runs.Draw(t, "run") {
+		keys, values = append(keys, m.keyOf(n)), append(values, m.value())
+	}
+	return keys, values
+}
+
+func (m *machine[K, V]) value() V {
+	m.values++
+	return m.valueOf(m.values)
+}
+
+// span returns a span made by up to three narrowings, and its range in the oracle.
+func (m *machine[K, V]) span(t *rapid.T) (span alex.MapSpan[K, V], from, to int) {
+	from, to = 0, len(m.want)
+	narrowings := []func(K) alex.MapSpan[K, V]{m.m.From, m.m.Above, m.m.To, m.m.Below}
+	for range rapid.IntRange(1, 3).Draw(t, "bounds") {
+		kind, key := rapid.IntRange(0, 3).Draw(t, "kind"), m.key(t)
+		span = narrowings[kind](key)
+		narrowings = []func(K) alex.MapSpan[K, V]{span.From, span.Above, span.To, span.Below}
+		at, _ := m.want.search(key)
+		if kind == 1 || kind == 2 {
+			at = m.want.after(key)
+		}
+		if kind < 2 {
+			from = max(from, at)
+		} else {
+			to = min(to, at)
+		}
+	}
+	return span, from, max(from, to)
+}
+
+func zip[K cmp.Ordered, V comparable](keys []K, values []V) iter.Seq2[K, V] {
+	return func(yield func(K, V) bool) {
+		for i := 0; i < len(keys) && yield(keys[i], values[i]); i++ {
+		}
+	}
+}
+
+func (m *machine[K, V]) Check(t *rapid.T) {
+	require.NoError(t, m.m.Check())
+	require.Equal(t, len(m.want), m.m.Len())
+}
+
+func (m *machine[K, V]) Set(t *rapid.T) {
+	key, value := m.key(t), m.value()
+	sameResult(m.want.set(key, value))(t)(m.m.Set(key, value))
+}
+
+func (m *machine[K, V]) Delete(t *rapid.T) {
+	key := m.key(t)
+	sameResult(m.want.delete(key))(t)(m.m.Delete(key))
+}
+
+func (m *machine[K, V]) Update(t *rapid.T) {
+	key, value, calls := m.key(t), m.value(), 0
+	if rapid.IntRange(0, 3).Draw(t, "fails") == 3 {
+		require.Panics(t, func() { m.m.Update(key, func(V, bool) V { m.m.Delete(key); return value }) })
+		return
+	}
+	got := m.m.Update(key, func(old V, ok bool) V {
+		calls++
+		sameResult(m.want.get(key))(t)(old, ok)
+		m.lookUp(t, key)
+		m.Cursor(t)
+		return value
+	})
+	require.True(t, got == value && calls == 1)
+	m.want.set(key, value)
+}
+
+func (m *machine[K, V]) lookUp(t *rapid.T, key K) {
+	i, found := m.want.search(key)
+	sameResult(m.want.get(key))(t)(m.m.Get(key))
+	sameResult(m.want.get(key))(t)(m.m.At(key), m.m.Contains(key))
+	sameEntry(t, m.want, i)(m.m.Ceil(key))
+	sameEntry(t, m.want, m.want.after(key)-1)(m.m.Floor(key))
+	if found {
+		k, v := m.m.Nth(i)
+		sameEntry(t, m.want, i)(k, v, true)
+	} else {
+		i = -1
+	}
+	sameResult(i, true)(t)(m.m.Index(key), true)
+}
+
+func (m *machine[K, V]) Read(t *rapid.T) {
+	keys, values := m.run(t)
+	for i := 0; i < len(m.want); i += 1 + len(m.want)/100 {
+		keys, values = append(keys, m.want[i].key), append(values, m.value())
+	}
+	found, hits := make([]bool, len(keys)), 0
+	got := m.m.GetBatch(keys, values, found)
+	for i, key := range keys {
+		sameResult(m.want.get(key))(t)(values[i], found[i])
+		m.lookUp(t, key)
+		if found[i] {
+			hits++
+		}
+	}
+	require.Equal(t, hits, got)
+	require.Equal(t, hits == len(keys), m.m.ContainsAll(slices.Values(keys)))
+	sameEntry(t, m.want, 0)(m.m.Min())
+	sameEntry(t, m.want, len(m.want)-1)(m.m.Max())
+}
+
+func (m *machine[K, V]) SetBatch(t *rapid.T) {
+	keys, values := m.run(t)
+	before := len(m.want)
+	for i, key := range keys {
+		m.want.set(key, values[i])
+	}
+	require.Equal(t, len(m.want)-before, m.m.SetBatch(keys, values))
+}
+
+func (m *machine[K, V]) SetAll(t *rapid.T) {
+	keys, values := m.run(t)
+	before := len(m.want)
+	for i, key := range keys {
+		m.want.set(key, values[i])
+	}
+	require.Equal(t, len(m.want) != before, m.m.SetAll(zip(keys, values)))
+}
+
+func (m *machine[K, V]) DeleteAll(t *rapid.T) {
+	keys, _ := m.run(t)
+	before := len(m.want)
+	for _, key := range keys {
+		m.want.delete(key)
+	}
+	require.Equal(t, len(m.want) != before, m.m.DeleteAll(slices.Values(keys)))
+}
+
+func (m *machine[K, V]) DeleteFunc(t *rapid.T) {
+	period, stretch := rapid.IntRange(1, 5).Draw(t, "period"), rapid.SampledFrom([]int{1, 50}).Draw(t, "stretch")
+	var kept oracle[K, V]
+	i := -1
+	changed := m.m.DeleteFunc(func(key K, value V) bool {
+		i++
+		sameEntry(t, m.want, i)(key, value, true)
+		if i/stretch%period == 0 {
+			kept = append(kept, m.want[i])
+		}
+		return i/stretch%period != 0
+	})
+	require.Equal(t, len(kept) != len(m.want), changed)
+	m.want = kept
+}
+
+func (m *machine[K, V]) Pop(t *rapid.T) {
+	last := rapid.Bool().Draw(t, "last")
+	for range rapid.SampledFrom([]int{1, 20, 200}).Draw(t, "count") {
+		if last {
+			sameEntry(t, m.want, len(m.want)-1)(m.m.PopMax())
+			m.want = m.want[:max(len(m.want)-1, 0)]
+		} else {
+			sameEntry(t, m.want, 0)(m.m.PopMin())
+			m.want = m.want[min(len(m.want), 1):]
+		}
+	}
+}
+
+func (m *machine[K, V]) ReadSpan(t *rapid.T) {
+	span, from, to := m.span(t)
+	want := m.want[from:to]
+	require.Equal(t, len(want), span.Len())
+	sameEntries(t, want, span.All())
+	sameEntries(t, want, zip(slices.Collect(span.Keys()), slices.Collect(span.Values())))
+	backward := slices.Clone(want)
+	slices.Reverse(backward)
+	sameEntries(t, backward, span.Backward())
+	sameEntry(t, want, 0)(span.Min())
+	sameEntry(t, want, len(want)-1)(span.Max())
+	require.Panics(t, func() { span.Nth(len(want)) })
+
+	key := m.key(t)
+	if i, found := want.search(key); found {
+		require.Equal(t, i, span.Index(key))
+		k, v := span.Nth(i)
+		sameEntry(t, want, i)(k, v, true)
+	} else {
+		require.Equal(t, -1, span.Index(key))
+	}
+	if len(want) < 20 {
+		var texts []string
+		for _, e := range want {
+			texts = append(texts, fmt.Sprintf("%v: %v", e.key, e.value))
+		}
+		require.Equal(t, "{"+strings.Join(texts, ", ")+"}", span.String())
+	}
+}
+
+func (m *machine[K, V]) ClearSpan(t *rapid.T) {
+	span, from, to := m.span(t)
+	span.Clear()
+	m.want = slices.Delete(m.want, from, to)
+}
+
+// Iterate changes the map inside the loop, by the other operations.
+func (m *machine[K, V]) Iterate(t *rapid.T) {
+	s, key, back := m.subject, m.key(t), rapid.Bool().Draw(t, "backward")
+	seq, next := s.m.Above(key).All(), func() int { return s.want.after(key) }
+	if back {
+		seq, next = s.m.Below(key).Backward(), func() int { i, _ := s.want.search(key); return i - 1 }
+	}
+	deleteNear := func(t *rapid.T) {
+		if near, _, ok := s.want.at(next() + rapid.IntRange(-2, 2).Draw(t, "offset")); ok {
+			sameResult(s.want.delete(near))(t)(s.m.Delete(near))
+		}
+	}
+	cloneAndSet := func(t *rapid.T) { s.m.Clone(); m.Set(t) }
+	writes := []func(*rapid.T){deleteNear, m.Set, cloneAndSet, m.SetBatch, m.Pop, m.ClearSpan}
+	budget, wait := 6, 0
+	for k, v := range seq {
+		sameEntry(t, s.want, next())(k, v, true)
+		if key, wait = k, wait-1; wait < 0 && budget > 0 {
+			writes[rapid.IntRange(0, len(writes)-1).Draw(t, "write")](t)
+			budget, wait = budget-1, rapid.IntRange(0, 30).Draw(t, "wait")
+		}
+	}
+	_, _, more := s.want.at(next())
+	require.False(t, more, "the iterator stopped early")
+}
+
+func (m *machine[K, V]) Cursor(t *rapid.T) {
+	c, move := m.cursor, rapid.IntRange(0, 6).Draw(t, "move")
+	for range rapid.SampledFrom([]int{1, 2, 60}).Draw(t, "repeats") {
+		var ok bool
+		i, _ := m.want.search(m.cursorKey)
+		end := 1
+		switch move {
+		case 0, 1:
+			ok, i = c.Next(), [...]int{0, m.want.after(m.cursorKey), len(m.want)}[m.cursorEnd+1]
+		case 2, 3:
+			ok, i, end = c.Prev(), [...]int{0, i, len(m.want)}[m.cursorEnd+1]-1, -1
+		case 4:
+			ok, i, move = c.First(), 0, 0
+		case 5:
+			ok, i, end, move = c.Last(), len(m.want)-1, -1, 2
+		default:
+			key := m.key(t)
+			i, _ = m.want.search(key)
+			ok, move = c.Seek(key), 2
+		}
+		sameEntry(t, m.want, i)(c.Key(), c.Value(), ok)
+		if m.cursorKey, m.cursorEnd = c.Key(), end; ok {
+			m.cursorEnd = 0
+		}
+	}
+}
+
+// Copy makes another map from this one, in one of the ways that there are.
+func (m *machine[K, V]) Copy(t *rapid.T) {
+	var keys []K
+	var values []V
+	for _, e := range m.want {
+		keys, values = append(keys, e.key), append(values, e.value)
+	}
+	switch rapid.IntRange(0, 5).Draw(t, "way") {
+	case 0:
+		m.adopt(m.m.Clone(), m.want)
+	case 1:
+		span, from, to := m.span(t)
+		m.adopt(span.Clone(), m.want[from:to])
+	case 2:
+		built, err := alex.FromSorted(keys, values)
+		require.NoError(t, err)
+		m.adopt(built, m.want)
+	case 3:
+		moreKeys, moreValues := m.run(t)
+		m.adopt(alex.Collect(zip(append(keys, moreKeys...), append(values, moreValues...))), m.want)
+		for i, key := range moreKeys {
+			m.want.set(key, moreValues[i])
+		}
+	case 4:
+		m.throughSyncMap(t)
+	default:
+		m.adopt(m.m.Clone(), nil)
+		m.m.Clear()
+	}
+	m.verify(t)
+}
+
+func (m *machine[K, V]) throughSyncMap(t *rapid.T) {
+	shared, want := alex.NewSyncMap(m.m), slices.Clone(m.want)
+	keys, values := m.run(t)
+	for i, key := range keys {
+		sameResult(want.set(key, values[i]))(t)(shared.Set(key, values[i]))
+	}
+	_, from, to := m.span(t)
+	for _, e := range m.want[from:to] {
+		sameResult(want.delete(e.key))(t)(shared.Delete(e.key))
+	}
+	key := m.key(t)
+	i, _ := want.search(key)
+	sameEntry(t, want, i)(shared.Ceil(key))
+	sameEntry(t, want, want.after(key)-1)(shared.Floor(key))
+	sameEntry(t, want, 0)(shared.Min())
+	sameEntry(t, want, len(want)-1)(shared.Max())
+	sameEntries(t, want, shared.All())
+	sameEntries(t, want[i:], shared.Scan(key))
+	require.Equal(t, len(want), shared.Len())
+	m.adopt(shared.Snapshot(), want)
+	shared.Delete(key)
+}
+
+func (m *machine[K, V]) Switch(t *rapid.T) {
+	m.subject = m.subjects[rapid.IntRange(0, len(m.subjects)-1).Draw(t, "subject")]
+	m.verify(t)
+}
