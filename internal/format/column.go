@@ -1,0 +1,66 @@
+package format
+
+import "encoding/binary"
+
+// variableWidth is the width of items that carry their own length.
+const variableWidth = -1
+
+// A column is a view of consecutive encoded items of one type.
+type column struct {
+	count int
+	width int
+	fixed []byte   // the items, if they have a fixed width
+	cells [][]byte // otherwise their contents; nil for the nil cell
+}
+
+// parse points c at the first count items of data, and returns the rest.
+func (c *column) parse(data []byte, count, width int) (rest []byte, err error) {
+	c.count, c.width, c.cells = count, width, c.cells[:0]
+	if width != variableWidth {
+		if width > 0 && count > len(data)/width {
+			return nil, corruptf("a column overruns its frame")
+		}
+		c.fixed = data[:count*width]
+		return data[count*width:], nil
+	}
+	for range count {
+		mark, n := binary.Uvarint(data)
+		if n <= 0 || mark > uint64(len(data)-n)+1 {
+			return nil, corruptf("a cell overruns its frame")
+		}
+		data = data[n:]
+		var cell []byte
+		if mark > 0 {
+			cell, data = data[:mark-1], data[mark-1:]
+		}
+		c.cells = append(c.cells, cell)
+	}
+	return data, nil
+}
+
+// item returns the bytes of a fixed-width item.
+func (c *column) item(i int) []byte { return c.fixed[i*c.width:][:c.width] }
+
+// nilCell encodes a nil byte slice. Other cells start with their length plus one.
+const nilCell = 0
+
+func appendCell[T string | []byte](dst []byte, content T) []byte {
+	return append(binary.AppendUvarint(dst, uint64(len(content))+1), content...)
+}
+
+// A table is the payload of a block, a page or the footer.
+type table struct{ keys, values column }
+
+func (t *table) parse(f frame, keyWidth, valueWidth int) error {
+	rest, err := t.keys.parse(f.payload, f.count, keyWidth)
+	if err != nil {
+		return err
+	}
+	if rest, err = t.values.parse(rest, f.count, valueWidth); err != nil {
+		return err
+	}
+	if len(rest) > 0 {
+		return corruptf("a frame is longer than its columns")
+	}
+	return nil
+}

@@ -1,0 +1,201 @@
+package format
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"reflect"
+	"sync"
+	"sync/atomic"
+)
+
+// A Source is an open file.
+type Source interface {
+	io.ReaderAt
+	io.Closer
+}
+
+var errClosed = fmt.Errorf("alex: %w", fs.ErrClosed)
+
+// A File answers queries from a saved map in place. It is safe for concurrent use.
+type File[K cmp.Ordered, V any] struct {
+	schema[K, V]
+	source  Source
+	size    uint64
+	header  header
+	trailer trailer
+	top     table // the footer: each segment's fence and descriptor
+	cache   pageCache
+	cursors sync.Pool
+	closed  atomic.Bool
+}
+
+// Open reads the header and the footer of a file of the given size. If it
+// succeeds, the File owns source.
+func Open[K cmp.Ordered, V any](source Source, size int64) (*File[K, V], error) {
+	s, err := newSchema[K, V]()
+	if err != nil {
+		return nil, err
+	}
+	f := &File[K, V]{schema: s, source: source, size: uint64(size)}
+	if f.header, err = readHeader(&input{source: io.NewSectionReader(source, 0, size)}); err != nil {
+		return nil, err
+	}
+	if err := s.accept(f.header.tags); err != nil {
+		return nil, err
+	}
+	if err := f.readFooter(); err != nil {
+		return nil, err
+	}
+	if f.trailer.entries > math.MaxInt {
+		return nil, fmt.Errorf("%w: the file's %d entries overflow this machine's int", ErrType, f.trailer.entries)
+	}
+	if !s.order.isString() {
+		f.cache = newPageCache(&f.top.values)
+	}
+	return f, nil
+}
+
+func (f *File[K, V]) readFooter() error {
+	var buffer []byte
+	trailerOffset := f.size - trailerSize // the header is no shorter than a trailer
+	data, err := f.read(&buffer, trailerOffset, trailerSize)
+	if err != nil {
+		return err
+	}
+	if f.trailer, err = parseTrailer(data, trailerOffset, f.header); err != nil {
+		return err
+	}
+	at := ref{f.trailer.footerOffset, trailerOffset - f.trailer.footerOffset, f.trailer.footerChecksum}
+	footer, err := f.readFrame(&buffer, footerFrame, at)
+	if err != nil {
+		return err
+	}
+	if footer.count > len(footer.payload)/descriptorSize {
+		return corruptf("the footer is too short for %d segments", footer.count)
+	}
+	if err := f.top.parse(footer, f.order.fences().width, descriptorSize); err != nil {
+		return atOffset(err, at.offset)
+	}
+	for segment := range footer.count {
+		if !f.usable(segment) {
+			return corruptf("the descriptor of segment %d is impossible", segment)
+		}
+	}
+	return nil
+}
+
+func (f *File[K, V]) descriptor(segment int) descriptor {
+	return parseDescriptor(f.top.values.item(segment))
+}
+
+// usable reports whether lookups can compute with a segment's descriptor.
+func (f *File[K, V]) usable(segment int) bool {
+	d := f.descriptor(segment)
+	if d.blocks < 1 || d.blocks > maxSegmentBlocks || d.model.maxError > maxModelError {
+		return false
+	}
+	if f.order.isString() {
+		return d.sharedPrefix <= uint64(len(f.top.keys.cells[segment]))
+	}
+	return d.pagesSize == uint64(d.numericPages()*frameOverhead+d.blocks*(8+refSize))
+}
+
+// read returns a range of the file, in a buffer that it grows as needed.
+func (f *File[K, V]) read(buffer *[]byte, offset, size uint64) ([]byte, error) {
+	if offset > f.size || size > f.size-offset || size > math.MaxInt {
+		return nil, corruptf("%d bytes at byte %d are out of reach", size, offset)
+	}
+	if uint64(cap(*buffer)) < size {
+		*buffer = make([]byte, max(size, 2*blockBytes))
+	}
+	data := (*buffer)[:size]
+	if n, err := f.source.ReadAt(data, int64(offset)); n < len(data) {
+		return nil, readFailure(err, offset+uint64(n))
+	}
+	return data, nil
+}
+
+// readFrame reads the very frame that at vouches for.
+func (f *File[K, V]) readFrame(buffer *[]byte, k frameKind, at ref) (frame, error) {
+	data, err := f.read(buffer, at.offset, at.size)
+	if err != nil {
+		return frame{}, err
+	}
+	got, err := parseFrame(data, k, at.offset, 0)
+	if err == nil && got.checksum != at.checksum {
+		return frame{}, atOffset(corruptf("a frame belongs to another file"), at.offset)
+	}
+	return got, err
+}
+
+// Len returns the number of entries.
+func (f *File[K, V]) Len() int { return int(f.trailer.entries) }
+
+// Get returns the value of key, and whether there is one.
+func (f *File[K, V]) Get(key K) (value V, found bool, err error) {
+	c := f.cursor()
+	defer c.release()
+	if found, err = c.seek(key); !found || err != nil {
+		return value, false, err
+	}
+	if err := f.values.decode(c.value[:], &c.block.values, c.entry); err != nil {
+		return value, false, err
+	}
+	return c.value[0], true, nil
+}
+
+// Floor returns the entry with the greatest key at or below key.
+func (f *File[K, V]) Floor(key K) (K, V, bool, error) {
+	c := f.cursor()
+	defer c.release()
+	return c.result(c.floor(key))
+}
+
+// Ceil returns the entry with the least key at or above key.
+func (f *File[K, V]) Ceil(key K) (K, V, bool, error) {
+	c := f.cursor()
+	defer c.release()
+	return c.result(c.ceil(key))
+}
+
+// Scan yields the entries from lo upward, until yield returns false.
+func (f *File[K, V]) Scan(lo K, yield func(K, V) bool) error {
+	c := f.cursor()
+	defer c.release()
+	key, value, ok, err := c.result(c.ceil(lo))
+	for ok && yield(key, value) {
+		key, value, ok, err = c.result(c.next())
+	}
+	return err
+}
+
+// Verify reads and decodes the whole file, as a load would, and checks that it
+// is still the file that was opened.
+func (f *File[K, V]) Verify() error {
+	if f.closed.Load() {
+		return errClosed
+	}
+	batch := max(blockBytes/(reflect.TypeFor[K]().Size()+reflect.TypeFor[V]().Size()), 1)
+	keys, values := make([]K, batch), make([]V, batch)
+	r := f.reader(io.NewSectionReader(f.source, 0, math.MaxInt64))
+	for {
+		if _, err := r.Next(keys, values); err != nil {
+			break
+		}
+	}
+	if r.Err() == nil && r.trailer != f.trailer {
+		return corruptf("the file was overwritten while open")
+	}
+	return r.Err()
+}
+
+// Close closes the source. Later calls, apart from Len, fail with [fs.ErrClosed].
+func (f *File[K, V]) Close() error {
+	if f.closed.Swap(true) {
+		return errClosed
+	}
+	return f.source.Close()
+}

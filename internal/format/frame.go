@@ -1,0 +1,116 @@
+package format
+
+import (
+	"hash/crc32"
+	"math"
+)
+
+// A frameKind is the first byte of a frame.
+type frameKind byte
+
+const (
+	blockFrame      frameKind = 'B'
+	descriptorFrame frameKind = 'D'
+	pageFrame       frameKind = 'P'
+	footerFrame     frameKind = 'F'
+)
+
+const (
+	frameHeadSize = 1 + 4 + 8 // kind, count, payload size
+	checksumSize  = 4
+	frameOverhead = frameHeadSize + checksumSize
+)
+
+// Limits of the format. They bound what a reader must remember, and may never change.
+const (
+	maxBlockEntries  = 4096
+	maxSegmentBlocks = 4096
+	maxModelError    = 63
+	pageBlocks       = 16 // in each page of a numeric segment but its last
+)
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+func crc(data []byte) uint32 { return crc32.Checksum(data, castagnoli) }
+
+// seal returns the checksum of data that starts at offset in the file. The salt
+// ties it to whatever else must agree.
+func seal(data []byte, offset uint64, salt uint32) uint32 {
+	return crc(data) ^ uint32(offset) ^ uint32(offset>>32) ^ salt
+}
+
+// A frame is a checksummed run of bytes.
+type frame struct {
+	count    int
+	payload  []byte
+	checksum uint32
+}
+
+// A ref says where a frame is and what its checksum must be.
+type ref struct {
+	offset, size uint64
+	checksum     uint32
+}
+
+const refSize = 8 + 8 + 4
+
+func (r ref) appendTo(dst []byte) []byte {
+	dst = little.AppendUint64(dst, r.offset)
+	dst = little.AppendUint64(dst, r.size)
+	return little.AppendUint32(dst, r.checksum)
+}
+
+func parseRef(b []byte) ref {
+	return ref{little.Uint64(b), little.Uint64(b[8:]), little.Uint32(b[16:])}
+}
+
+// An output collects the bytes of a file from some offset on.
+type output struct {
+	start uint64
+	data  []byte
+}
+
+func (o *output) offset() uint64 { return o.start + uint64(len(o.data)) }
+
+// restart empties o, whose next byte will be at offset.
+func (o *output) restart(offset uint64) { o.start, o.data = offset, o.data[:0] }
+
+// frame appends a frame whose payload is the parts, joined.
+func (o *output) frame(k frameKind, count int, salt uint32, parts ...[]byte) ref {
+	offset, begin := o.offset(), len(o.data)
+	var size uint64
+	for _, part := range parts {
+		size += uint64(len(part))
+	}
+	o.data = append(o.data, byte(k))
+	o.data = little.AppendUint32(o.data, uint32(count))
+	o.data = little.AppendUint64(o.data, size)
+	for _, part := range parts {
+		o.data = append(o.data, part...)
+	}
+	checksum := seal(o.data[begin:], offset, salt)
+	o.data = little.AppendUint32(o.data, checksum)
+	return ref{offset, size + frameOverhead, checksum}
+}
+
+// frameSize returns the whole size that a frame's head claims.
+func frameSize(head []byte) uint64 {
+	return min(little.Uint64(head[5:]), math.MaxUint64-frameOverhead) + frameOverhead
+}
+
+// parseFrame checks that data, from offset in the file, is exactly one sound frame of kind k.
+func parseFrame(data []byte, k frameKind, offset uint64, salt uint32) (frame, error) {
+	if len(data) < frameOverhead || frameSize(data) != uint64(len(data)) {
+		return frame{}, atOffset(corruptf("a frame has the wrong size"), offset)
+	}
+	body := data[:len(data)-checksumSize]
+	checksum := little.Uint32(data[len(body):])
+	if seal(body, offset, salt) != checksum {
+		return frame{}, atOffset(corruptf("a frame fails its checksum"), offset)
+	}
+	count := little.Uint32(data[1:])
+	if frameKind(data[0]) != k || count > math.MaxInt32 {
+		return frame{}, atOffset(corruptf("expected a %c frame", k), offset)
+	}
+	return frame{int(count), body[frameHeadSize:], checksum}, nil
+}

@@ -1,0 +1,94 @@
+package format
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// FuzzRead reads arbitrary bytes as several types. With repair, it first makes
+// their checksums hold, as no mutation would by chance.
+func FuzzRead(f *testing.F) {
+	seeds := [][]byte{
+		handCut(f, generate(40, func(i int) uint64 { return uint64(i * i) }), positions(40), 18),
+		handCut(f, []string{"", "kaa", "kab", "kabc", "kb", "kba", "kbb", "z"}, make([]string, 8), 2),
+		handCut(f, []int{-5, 0, 9}, generate(3, sampleRecord), 1),
+	}
+	for _, name := range []string{"empty", "example", "float32", "float64"} {
+		seeds = append(seeds, golden(f, name))
+	}
+	for _, seed := range seeds {
+		f.Add(seed, false)
+		f.Add(seed, true)
+	}
+	f.Fuzz(func(t *testing.T, data []byte, repair bool) {
+		if repair {
+			data = reseal(slices.Clone(data))
+		}
+		fuzzAs[uint64, uint64](t, data, 0, 1, 300, 1300, 1<<63)
+		fuzzAs[string, string](t, data, "", "k", "kab", "kb0", "\xff")
+		fuzzAs[int, record](t, data, -9, 0, 10)
+		fuzzAs[uint16, string](t, data, 0, 2)
+		fuzzAs[float32, struct{}](t, data, -2, 0, 3)
+		fuzzAs[float64, decimal](t, data, -2, 0, 3)
+	})
+}
+
+// handCut writes blocks of two entries and short segments. That makes seeds
+// small yet deep, and shows that readers assume none of the writer's choices.
+func handCut[K cmp.Ordered, V comparable](t testing.TB, keys []K, values []V, segmentBlocks int) []byte {
+	s, err := newSchema[K, V]()
+	require.NoError(t, err)
+	var file bytes.Buffer
+	w := &writer[K, V]{schema: s, sink: &file, segmenter: newSegmenter()}
+	w.index = indexBuilder{order: s.order, header: w.out.header(s.tags())}
+	for keys, values := range inChunks(keys, values, 2) {
+		require.NoError(t, w.encode(keys, values))
+		require.NoError(t, w.closeBlock(w.count, len(w.keyBytes), len(w.valueBytes)))
+		if len(w.index.fences) == segmentBlocks {
+			w.closeSegment()
+		}
+	}
+	require.NoError(t, w.finish())
+	requireFile(t, file.Bytes(), keys, values, keys)
+	return file.Bytes()
+}
+
+// fuzzAs demands known errors from a bad file, and from a good one the same
+// entries by stream and by query.
+func fuzzAs[K cmp.Ordered, V comparable](t *testing.T, data []byte, probes ...K) {
+	known := func(err error) {
+		if err != nil && !errors.Is(err, ErrCorrupt) && !errors.Is(err, ErrType) && !errors.Is(err, ErrVersion) {
+			t.Fatalf("unknown error: %v", err)
+		}
+	}
+	keys, values, loadErr := readAll[K, V](bytes.NewReader(data))
+	known(loadErr)
+	for i := 1; i < len(keys); i++ {
+		if !cmp.Less(keys[i-1], keys[i]) {
+			t.Fatalf("key %d is out of order", i)
+		}
+	}
+	// Values that hold a NaN cannot be compared.
+	if loadErr == nil && slices.Equal(values, slices.Clone(values)) {
+		requireFile(t, data, keys, values, append(probes, keys...))
+		return
+	}
+
+	f, err := openBytes[K, V](data)
+	if known(err); err != nil {
+		return
+	}
+	require.Equal(t, loadErr == nil, f.Verify() == nil)
+	for _, probe := range probes {
+		_, _, err := f.Get(probe)
+		known(err)
+		_, _, _, err = f.Floor(probe)
+		known(err)
+		known(f.Scan(probe, func(K, V) bool { return true }))
+	}
+}

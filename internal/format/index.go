@@ -1,0 +1,131 @@
+package format
+
+// A descriptor locates a segment's pages, and says which of them to read.
+type descriptor struct {
+	pagesOffset, pagesSize uint64
+	model                  model  // of numeric keys
+	sharedPrefix           uint64 // bytes that the page omits from each string fence
+	digest                 uint32 // of the blocks' refs; salts the pages
+	blocks                 int
+}
+
+const (
+	descriptorSize = 4*8 + 4 + 2 + 2
+	// fullPageSize lets a lookup compute where a page of a numeric segment is.
+	fullPageSize = frameOverhead + pageBlocks*(8+refSize)
+)
+
+func (d descriptor) numericPages() int { return (d.blocks + pageBlocks - 1) / pageBlocks }
+
+func (d descriptor) appendTo(dst []byte) []byte {
+	dst = little.AppendUint64(dst, d.pagesOffset)
+	dst = little.AppendUint64(dst, d.pagesSize)
+	dst = little.AppendUint64(dst, d.model.slope)
+	dst = little.AppendUint64(dst, d.sharedPrefix)
+	dst = little.AppendUint32(dst, d.digest)
+	dst = little.AppendUint16(dst, uint16(d.blocks))
+	return little.AppendUint16(dst, uint16(d.model.maxError))
+}
+
+func parseDescriptor(b []byte) descriptor {
+	return descriptor{
+		pagesOffset:  little.Uint64(b),
+		pagesSize:    little.Uint64(b[8:]),
+		model:        model{slope: little.Uint64(b[16:]), maxError: int(little.Uint16(b[38:]))},
+		sharedPrefix: little.Uint64(b[24:]),
+		digest:       little.Uint32(b[32:]),
+		blocks:       int(little.Uint16(b[36:])),
+	}
+}
+
+// An indexBuilder derives from a file's blocks everything that is not a block.
+// The writer emits those bytes, and the streaming reader expects them.
+type indexBuilder struct {
+	order   keyOrder
+	header  header
+	entries uint64
+	lastKey point
+
+	// The open segment.
+	fences []point
+	refs   []byte
+
+	// The columns of the footer.
+	segments    int
+	topFences   []byte
+	descriptors []byte
+
+	pages  output
+	column []byte
+}
+
+// advance takes the keys of the next block, and returns its fence.
+func (x *indexBuilder) advance(keys *column) (fence point, ascending bool) {
+	fence = x.order.pointAt(keys, 0)
+	if !x.order.ascending(keys) || x.entries > 0 && !x.lastKey.less(fence) {
+		return point{}, false
+	}
+	if x.order.isString() && x.entries > 0 {
+		// The shortest prefix that separates the blocks keeps long keys out of the index.
+		fence.text = string(keys.cells[0][:commonPrefix(x.lastKey.text, fence.text)+1])
+	}
+	x.lastKey = x.order.pointAt(keys, keys.count-1)
+	x.entries += uint64(keys.count)
+	return fence, true
+}
+
+func (x *indexBuilder) addBlock(fence point, block ref) {
+	x.fences = append(x.fences, fence)
+	x.refs = block.appendTo(x.refs)
+}
+
+// closeSegment appends the descriptor and pages of the open segment, which has
+// at least one block.
+func (x *indexBuilder) closeSegment(out *output, slope uint64) descriptor {
+	d := descriptor{
+		pagesOffset: out.offset() + frameOverhead + descriptorSize,
+		digest:      crc(x.refs),
+		blocks:      len(x.fences),
+	}
+	perPage := pageBlocks
+	if x.order.isString() {
+		perPage = d.blocks
+		d.sharedPrefix = uint64(commonPrefix(x.fences[0].text, x.fences[d.blocks-1].text))
+	} else {
+		d.model = measure(slope, x.fences)
+	}
+
+	x.pages.restart(d.pagesOffset)
+	for first := 0; first < d.blocks; first += perPage {
+		end := min(first+perPage, d.blocks)
+		x.column = x.column[:0]
+		for _, fence := range x.fences[first:end] {
+			x.column = x.appendFence(x.column, fence, d.sharedPrefix)
+		}
+		x.pages.frame(pageFrame, end-first, d.digest, x.column, x.refs[first*refSize:end*refSize])
+	}
+	d.pagesSize = uint64(len(x.pages.data))
+
+	x.segments++
+	x.topFences = x.appendFence(x.topFences, x.fences[0], 0)
+	x.descriptors = d.appendTo(x.descriptors)
+	out.frame(descriptorFrame, 1, 0, x.descriptors[len(x.descriptors)-descriptorSize:])
+	out.data = append(out.data, x.pages.data...)
+	x.fences, x.refs = x.fences[:0], x.refs[:0]
+	return d
+}
+
+func (x *indexBuilder) appendFence(dst []byte, fence point, omit uint64) []byte {
+	if x.order.isString() {
+		return appendCell(dst, fence.text[omit:])
+	}
+	return little.AppendUint64(dst, fence.ordinal)
+}
+
+// finish appends the footer and the trailer. No segment may be open.
+func (x *indexBuilder) finish(out *output) trailer {
+	footer := out.frame(footerFrame, x.segments, 0, x.topFences, x.descriptors)
+	t := trailer{footer.offset, x.entries, footer.checksum}
+	out.trailer(t, x.header)
+	return t
+}

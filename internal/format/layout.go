@@ -1,0 +1,196 @@
+package format
+
+import (
+	"encoding/binary"
+	"fmt"
+	"reflect"
+	"strings"
+)
+
+// A kind is what the file records of a type, apart from its width.
+type kind uint8
+
+const (
+	kindBool kind = iota
+	kindSigned
+	kindUnsigned
+	kindFloat
+	kindArray
+	kindStruct
+	kindString
+)
+
+var littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
+
+// A layout maps a fixed-size type between memory and the file, where it is
+// little-endian and has no padding.
+type layout struct {
+	tag      string
+	kind     kind
+	size     int     // bytes in memory
+	width    int     // bytes in the file
+	verbatim bool    // memory and file agree, and every bit pattern is valid
+	element  *layout // of an array
+	length   int     // of an array
+	fields   []field // of a struct
+}
+
+type field struct {
+	*layout
+	offset int // in memory
+}
+
+// layoutOf describes t, or says which part of it has no fixed-size encoding.
+// Without mayCopy, nothing is verbatim and all goes the portable way.
+func layoutOf(t reflect.Type, mayCopy bool) (*layout, error) {
+	size := int(t.Size())
+	switch t.Kind() {
+	case reflect.Bool:
+		return &layout{tag: "bool", kind: kindBool, size: size, width: 1}, nil
+	case reflect.Int:
+		return numberLayout("int", kindSigned, size, 8, mayCopy), nil
+	case reflect.Uint, reflect.Uintptr:
+		return numberLayout("uint", kindUnsigned, size, 8, mayCopy), nil
+	case reflect.Int8, reflect.Int16, reflect.Int32, reflect.Int64:
+		return numberLayout("int", kindSigned, size, size, mayCopy), nil
+	case reflect.Uint8, reflect.Uint16, reflect.Uint32, reflect.Uint64:
+		return numberLayout("uint", kindUnsigned, size, size, mayCopy), nil
+	case reflect.Float32, reflect.Float64:
+		return numberLayout("float", kindFloat, size, size, mayCopy), nil
+	case reflect.Complex64, reflect.Complex128:
+		part := numberLayout("float", kindFloat, size/2, size/2, mayCopy)
+		return arrayLayout(fmt.Sprintf("complex%d", 8*size), part, 2), nil
+	case reflect.Array:
+		element, err := layoutOf(t.Elem(), mayCopy)
+		if err != nil {
+			return nil, err
+		}
+		return arrayLayout(fmt.Sprintf("[%d]%s", t.Len(), element.tag), element, t.Len()), nil
+	case reflect.Struct:
+		return structLayout(t, mayCopy)
+	default:
+		return nil, fmt.Errorf("%v is not a fixed-size type", t)
+	}
+}
+
+func numberLayout(name string, k kind, size, width int, mayCopy bool) *layout {
+	return &layout{
+		tag: fmt.Sprintf("%s%d", name, 8*width), kind: k, size: size, width: width,
+		verbatim: mayCopy && size == width,
+	}
+}
+
+func arrayLayout(tag string, element *layout, length int) *layout {
+	return &layout{
+		tag: tag, kind: kindArray, size: length * element.size, width: length * element.width,
+		verbatim: element.verbatim, element: element, length: length,
+	}
+}
+
+func structLayout(t reflect.Type, mayCopy bool) (*layout, error) {
+	l := &layout{kind: kindStruct, size: int(t.Size()), verbatim: mayCopy}
+	var tags []string
+	for f := range t.Fields() {
+		if !f.IsExported() {
+			return nil, fmt.Errorf("field %s of %v is unexported", f.Name, t)
+		}
+		inner, err := layoutOf(f.Type, mayCopy)
+		if err != nil {
+			return nil, fmt.Errorf("field %s: %w", f.Name, err)
+		}
+		l.verbatim = l.verbatim && inner.verbatim && int(f.Offset) == l.width
+		l.width += inner.width
+		l.fields = append(l.fields, field{inner, int(f.Offset)})
+		tags = append(tags, inner.tag)
+	}
+	l.verbatim = l.verbatim && l.size == l.width
+	l.tag = "{" + strings.Join(tags, ",") + "}"
+	return l, nil
+}
+
+// rows describes consecutive values of the outermost type. Each of their
+// fields is converted in one strided pass, so the layout is walked once for
+// all of them.
+type rows struct{ count, size, width int }
+
+// eachLeaf visits, in file order, the parts of l that are converted as a unit.
+func (l *layout) eachLeaf(inMemory, inFile int, visit func(leaf *layout, inMemory, inFile int)) {
+	switch {
+	case l.width == 0:
+	case l.kind == kindArray && !l.verbatim:
+		for i := range l.length {
+			l.element.eachLeaf(inMemory+i*l.element.size, inFile+i*l.element.width, visit)
+		}
+	case l.kind == kindStruct && !l.verbatim:
+		for _, f := range l.fields {
+			f.eachLeaf(inMemory+f.offset, inFile, visit)
+			inFile += f.width
+		}
+	default:
+		visit(l, inMemory, inFile)
+	}
+}
+
+// encode converts count values from memory to file.
+func (l *layout) encode(file, memory []byte, count int) {
+	if l.verbatim || count == 0 {
+		copy(file, memory)
+		return
+	}
+	l.eachLeaf(0, 0, func(leaf *layout, inMemory, inFile int) {
+		leaf.encodeLeaf(file[inFile:], memory[inMemory:], rows{count, l.size, l.width})
+	})
+}
+
+// decode converts count values from file to memory.
+func (l *layout) decode(memory, file []byte, count int) (err error) {
+	if l.verbatim || count == 0 {
+		copy(memory, file)
+		return nil
+	}
+	l.eachLeaf(0, 0, func(leaf *layout, inMemory, inFile int) {
+		if err == nil {
+			err = leaf.decodeLeaf(memory[inMemory:], file[inFile:], rows{count, l.size, l.width})
+		}
+	})
+	return err
+}
+
+func (l *layout) encodeLeaf(file, memory []byte, r rows) {
+	for i := range r.count {
+		to, from := file[i*r.width:][:l.width], memory[i*r.size:][:l.size]
+		if l.verbatim {
+			copy(to, from)
+		} else {
+			storeLittle(to, l.widen(loadNative(from)))
+		}
+	}
+}
+
+func (l *layout) decodeLeaf(memory, file []byte, r rows) error {
+	for i := range r.count {
+		to, from := memory[i*r.size:][:l.size], file[i*r.width:][:l.width]
+		if l.verbatim {
+			copy(to, from)
+			continue
+		}
+		bits := loadLittle(from)
+		if l.kind == kindBool && bits > 1 {
+			return corruptf("%d is not a boolean", bits)
+		}
+		if l.size < l.width && l.widen(bits) != bits {
+			return fmt.Errorf("%w: the file's %s %#x overflows this machine's %d bits", ErrType, l.tag, bits, 8*l.size)
+		}
+		storeNative(to, bits)
+	}
+	return nil
+}
+
+// widen extends to 64 bits the part of bits that fits in memory.
+func (l *layout) widen(bits uint64) uint64 {
+	spare := uint(64 - 8*l.size)
+	if l.kind == kindSigned {
+		return uint64(int64(bits<<spare) >> spare)
+	}
+	return bits << spare >> spare
+}

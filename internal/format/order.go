@@ -1,0 +1,175 @@
+package format
+
+import "bytes"
+
+// A point is a key, or a fence, free of its Go type. A numeric key is its
+// ordinal: an unsigned number that sorts as the key does.
+type point struct {
+	ordinal uint64
+	text    string
+}
+
+func (p point) less(q point) bool { return p.ordinal < q.ordinal || p.text < q.text }
+
+// A keyOrder compares the items of a key column without decoding them.
+type keyOrder struct {
+	kind  kind
+	width int
+}
+
+var (
+	stringOrder  = keyOrder{kindString, variableWidth}
+	ordinalOrder = keyOrder{kindUnsigned, 8}
+)
+
+func (o keyOrder) isString() bool { return o.kind == kindString }
+
+// fences returns the order of the columns that hold fences for o's keys.
+func (o keyOrder) fences() keyOrder {
+	if o.isString() {
+		return stringOrder
+	}
+	return ordinalOrder
+}
+
+func (o keyOrder) signBit() uint64 { return 1 << uint(8*o.width-1) }
+
+// canonical maps every NaN to one NaN, and -0 to +0.
+func (o keyOrder) canonical(bits uint64) uint64 {
+	infinity, nan := o.floatLimits()
+	switch magnitude := bits &^ o.signBit(); {
+	case magnitude > infinity:
+		return nan
+	case magnitude == 0:
+		return 0
+	default:
+		return bits
+	}
+}
+
+// floatLimits returns the bits of +Inf, and of the one NaN that may be a key.
+func (o keyOrder) floatLimits() (infinity, nan uint64) {
+	if o.width == 4 {
+		return 0x7F800000, 0x7FC00000
+	}
+	return 0x7FF0000000000000, 0x7FF8000000000001
+}
+
+// canonicalize rewrites encoded keys in the form that the file requires.
+func (o keyOrder) canonicalize(keys []byte) {
+	if o.kind != kindFloat {
+		return
+	}
+	for ; len(keys) > 0; keys = keys[o.width:] {
+		storeLittle(keys[:o.width], o.canonical(loadLittle(keys[:o.width])))
+	}
+}
+
+// ordinal returns the ordinal of a canonical numeric key.
+func (o keyOrder) ordinal(item []byte) uint64 {
+	bits, sign := loadLittle(item), o.signBit()
+	switch o.kind {
+	case kindUnsigned:
+		return bits
+	case kindSigned:
+		return bits ^ sign
+	}
+	if _, nan := o.floatLimits(); bits == nan {
+		return 0
+	}
+	if bits&sign != 0 {
+		return ^bits & (sign - 1)
+	}
+	return bits | sign
+}
+
+func (o keyOrder) pointAt(keys *column, i int) point {
+	if o.isString() {
+		return point{text: string(keys.cells[i])}
+	}
+	return point{ordinal: o.ordinal(keys.item(i))}
+}
+
+// floor returns the index of the last key at or below p, or -1.
+func (o keyOrder) floor(keys *column, p point) int {
+	low, high := 0, keys.count
+	for low < high {
+		middle := int(uint(low+high) / 2)
+		var above bool
+		if o.isString() {
+			above = string(keys.cells[middle]) > p.text
+		} else {
+			above = o.ordinal(keys.item(middle)) > p.ordinal
+		}
+		if above {
+			high = middle
+		} else {
+			low = middle + 1
+		}
+	}
+	return low - 1
+}
+
+// matches reports whether i, a result of floor, is p itself.
+func (o keyOrder) matches(keys *column, i int, p point) bool {
+	switch {
+	case i < 0:
+		return false
+	case o.isString():
+		return string(keys.cells[i]) == p.text
+	default:
+		return o.ordinal(keys.item(i)) == p.ordinal
+	}
+}
+
+// ascending reports whether keys, of which there is at least one, are canonical
+// and strictly ascending.
+func (o keyOrder) ascending(keys *column) bool {
+	switch {
+	case o.isString():
+		for i := 1; i < keys.count; i++ {
+			if bytes.Compare(keys.cells[i-1], keys.cells[i]) >= 0 {
+				return false
+			}
+		}
+		return true
+	case o == ordinalOrder:
+		return wordsAscend(keys.fixed, 0)
+	case o == keyOrder{kindSigned, 8}:
+		return wordsAscend(keys.fixed, o.signBit())
+	}
+	var previous uint64
+	for i := range keys.count {
+		item := keys.item(i)
+		if o.kind == kindFloat && o.canonical(loadLittle(item)) != loadLittle(item) {
+			return false
+		}
+		ordinal := o.ordinal(item)
+		if i > 0 && ordinal <= previous {
+			return false
+		}
+		previous = ordinal
+	}
+	return true
+}
+
+// wordsAscend is ascending for 64-bit integers, where a load's time goes.
+func wordsAscend(words []byte, flip uint64) bool {
+	previous := little.Uint64(words) ^ flip
+	for i := 8; i+8 <= len(words); i += 8 {
+		word := little.Uint64(words[i:i+8]) ^ flip
+		if word <= previous {
+			return false
+		}
+		previous = word
+	}
+	return true
+}
+
+func commonPrefix(a, b string) int {
+	n := 0
+	for n < len(a) && n < len(b) && a[n] == b[n] {
+		n++
+	}
+	return n
+}

@@ -1,0 +1,53 @@
+package format
+
+import (
+	"bytes"
+	"sync/atomic"
+)
+
+// maxCachedPages comes to about 4 MB, the whole index of 16M entries of 16 bytes.
+const maxCachedPages = 8192
+
+// A pageCache keeps pages of numeric segments that have passed their checks,
+// which spares a lookup one of its two system calls. It never evicts, so once
+// it is warm lookups neither allocate nor write to shared memory.
+type pageCache struct {
+	firstSlot []uint16 // of each segment; its pages take consecutive slots, wrapping around
+	slots     []atomic.Pointer[cachedPage]
+}
+
+type cachedPage struct {
+	segment int
+	payload []byte
+}
+
+func newPageCache(descriptors *column) pageCache {
+	firstSlot := make([]uint16, descriptors.count)
+	var pages uint64
+	for segment := range firstSlot {
+		firstSlot[segment] = uint16(pages % maxCachedPages)
+		pages += uint64(parseDescriptor(descriptors.item(segment)).numericPages())
+	}
+	return pageCache{firstSlot, make([]atomic.Pointer[cachedPage], min(pages, maxCachedPages))}
+}
+
+// slot never gives two pages of one segment the same place: a segment has far
+// fewer than maxCachedPages.
+func (c *pageCache) slot(segment, page int) *atomic.Pointer[cachedPage] {
+	return &c.slots[(int(c.firstSlot[segment])+page)%maxCachedPages]
+}
+
+// get returns a page's payload, or nil.
+func (c *pageCache) get(segment, page int) []byte {
+	if cached := c.slot(segment, page).Load(); cached != nil && cached.segment == segment {
+		return cached.payload
+	}
+	return nil
+}
+
+// offer keeps a copy of a page's payload, if its slot is free.
+func (c *pageCache) offer(segment, page int, payload []byte) {
+	if slot := c.slot(segment, page); slot.Load() == nil {
+		slot.Store(&cachedPage{segment, bytes.Clone(payload)})
+	}
+}

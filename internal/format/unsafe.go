@@ -1,0 +1,14 @@
+package format
+
+import "unsafe"
+
+// memoryOf returns the bytes that s occupies. T must hold no pointers.
+func memoryOf[T any](s []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), uintptr(len(s))*unsafe.Sizeof(s[0]))
+}
+
+// underlying views s as a slice of U, which must be laid out as T is: string
+// for a string type, []byte for a byte slice type.
+func underlying[U string | []byte, T any](s []T) []U {
+	return unsafe.Slice((*U)(unsafe.Pointer(unsafe.SliceData(s))), len(s))
+}
