@@ -1,0 +1,134 @@
+package alex
+
+import (
+	"cmp"
+	"io"
+	"os"
+
+	"github.com/alexmap/alexmap/internal/atomicfile"
+	"github.com/alexmap/alexmap/internal/format"
+)
+
+// Errors about saved maps. Test for them with [errors.Is].
+var (
+	// ErrCorrupt means that a file is damaged, cut short, or not a saved map.
+	ErrCorrupt = format.ErrCorrupt
+	// ErrType means that a file's entries do not fit the key and value types
+	// asked for, or that the value type cannot be saved.
+	ErrType = format.ErrType
+	// ErrVersion means that a file is in a format newer than this package.
+	ErrVersion = format.ErrVersion
+)
+
+// WriteTo writes m to w in the format of [Map.Save], and returns the number of
+// bytes written. It counts as a read of m.
+//
+// V must implement [encoding.BinaryMarshaler] and [encoding.BinaryUnmarshaler],
+// which take precedence, or be a string, a byte slice or a fixed-size type: a
+// boolean, a number, or an array or struct of fixed-size types with no
+// unexported field. Any other V gives [ErrType] before a byte is written.
+func (m *Map[K, V]) WriteTo(w io.Writer) (int64, error) {
+	return format.Write[K, V](w, m.chunks)
+}
+
+// ReadFrom replaces m's entries with those of the saved map in r, which it reads
+// to the end, and returns the number of bytes read. On error m is unchanged.
+func (m *Map[K, V]) ReadFrom(r io.Reader) (int64, error) {
+	loaded, n, err := readMap[K, V](r)
+	if err == nil {
+		m.replace(loaded)
+	}
+	return n, err
+}
+
+// Save writes m to the file at path, durably. Even after a crash, path holds the
+// old file or the new one, never a mixture. Save follows symbolic links and
+// keeps an existing file's permissions. See [Map.WriteTo] for the value types
+// that can be saved.
+func (m *Map[K, V]) Save(path string) error {
+	return atomicfile.Write(path, func(w io.Writer) error {
+		_, err := m.WriteTo(w)
+		return err
+	})
+}
+
+// Load reads the map saved at path, and checks every byte of the file. K and V
+// must have the kinds, widths and field order that were saved; names may differ.
+func Load[K cmp.Ordered, V any](path string) (*Map[K, V], error) {
+	source, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer closeUnwritten(source)
+	m, _, err := readMap[K, V](source)
+	return m, err
+}
+
+func readMap[K cmp.Ordered, V any](source io.Reader) (*Map[K, V], int64, error) {
+	r, err := format.NewReader[K, V](source)
+	if err != nil {
+		return nil, 0, err
+	}
+	m, err := buildFromChunks(r.Next)
+	// The reader's verdict comes first: an unmarshaler's error may pass for io.EOF.
+	if err := cmp.Or(r.Err(), err); err != nil {
+		return nil, r.BytesRead(), err
+	}
+	return m, r.BytesRead(), nil
+}
+
+// closeUnwritten closes a file that was only read, where a failure loses nothing.
+func closeUnwritten(f *os.File) { _ = f.Close() }
+
+// A File answers queries from a saved map without loading it. Get one from
+// [Open]. Any number of goroutines may use it at once.
+//
+// A query checks all that it reads, and gives [ErrCorrupt] rather than a wrong
+// answer, even if the file is changed or cut short while open.
+type File[K cmp.Ordered, V any] struct {
+	file *format.File[K, V]
+}
+
+// Open opens the map saved at path for queries. K and V are as for [Load]. It
+// reads only the two ends of the file; [File.Verify] checks the rest.
+func Open[K cmp.Ordered, V any](path string) (*File[K, V], error) {
+	source, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	info, err := source.Stat()
+	if err != nil {
+		closeUnwritten(source)
+		return nil, err
+	}
+	file, err := format.Open[K, V](source, info.Size())
+	if err != nil {
+		closeUnwritten(source)
+		return nil, err
+	}
+	return &File[K, V]{file}, nil
+}
+
+// Len returns the number of entries.
+func (f *File[K, V]) Len() int { return f.file.Len() }
+
+// Get returns the value of key, and whether key is present.
+func (f *File[K, V]) Get(key K) (V, bool, error) { return f.file.Get(key) }
+
+// Floor returns the entry with the greatest key ≤ key, and whether there is one.
+func (f *File[K, V]) Floor(key K) (K, V, bool, error) { return f.file.Floor(key) }
+
+// Ceil returns the entry with the least key ≥ key, and whether there is one.
+func (f *File[K, V]) Ceil(key K) (K, V, bool, error) { return f.file.Ceil(key) }
+
+// Scan calls yield on each entry whose key is ≥ lo, in ascending order, until
+// yield returns false. Entries yielded before an error are sound. The callback
+// may use f.
+func (f *File[K, V]) Scan(lo K, yield func(K, V) bool) error { return f.file.Scan(lo, yield) }
+
+// Verify checks every byte of the file, as [Load] does, without building a map.
+func (f *File[K, V]) Verify() error { return f.file.Verify() }
+
+// Close closes the file. After it, every method but Len returns an error that
+// matches [io/fs.ErrClosed].
+func (f *File[K, V]) Close() error { return f.file.Close() }
