@@ -56,6 +56,8 @@ var streams = []struct {
 	{"uint8/uint64", stream(func(n uint64) uint8 { return uint8(n) }, number)},
 	{"binary/uint64", stream(binaryText, number)},
 	{"path/pointer", stream(pathText, pointer)},
+	{"multimap/uint64", multiMapStream(number)},
+	{"multimap/binary", multiMapStream(binaryText)},
 }
 
 func TestOperationStream(t *testing.T) {

@@ -18,7 +18,6 @@ import (
 	"cmp"
 	"math/bits"
 	"slices"
-	"strings"
 
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
@@ -72,30 +71,28 @@ func (l *Leaf[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
 	return code, value
 }
 
-// breakTie finishes Seek where the entry at spot.At has text's code.
+// breakTie finishes Seek where the entry at spot.At has text's code. It avoids
+// strings.Compare, which would move a caller's temporary string to the heap.
 func (l *Leaf[K, V]) breakTie(text string, code int64, spot *kernel.Spot) *V {
-	lo, hi := spot.At, spot.At+1
-	if next := l.head.Next(hi); l.Match(next, code) != nil {
+	keys, lo, hi := l.texts.keys, spot.At, spot.At+1
+	if l.Match(l.head.Next(hi), code) != nil {
 		var after kernel.Spot
 		l.probe(code+1, &after)
 		hi = after.Below + 1
+	} else if keys[lo] == text {
+		return &l.group(lo).values[lo&7]
 	}
-	for lo < hi {
-		slot := l.head.Prev(int(uint(lo+hi) >> 1))
-		if slot < lo || slot >= hi {
-			slot = l.head.Next(lo)
-		}
-		switch order := strings.Compare(l.texts.keys[slot], text); {
-		case order == 0:
-			spot.Below, spot.At = l.head.Prev(slot-1), slot
-			return &l.group(slot).values[slot&7]
-		case order < 0:
+	for lo < hi { // lo is always an entry
+		if slot := l.head.Prev(int(uint(lo+hi) >> 1)); keys[slot] < text {
 			spot.Below, lo = slot, l.head.Next(slot+1)
-		default:
+		} else {
 			hi = slot
 		}
 	}
-	spot.At = l.head.Next(spot.Below + 1)
+	spot.At = lo
+	if value := l.Match(lo, code); value != nil && keys[lo] == text {
+		return value
+	}
 	return nil
 }
 

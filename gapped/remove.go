@@ -47,7 +47,6 @@ func (l *Leaf[K, V]) Sparse(spare int) bool {
 	return l.Len() < leastKeys(int(l.head.Slots)-spare)
 }
 
-
 // RemoveRange empties the slots [from, to), which do not hold all the entries.
 func (l *Leaf[K, V]) RemoveRange(from, to int) {
 	head := &l.head

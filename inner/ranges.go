@@ -14,7 +14,18 @@ func (t *Tree[K, V]) DeleteRange(from, to int) {
 	}
 	t.len -= to - from
 	t.settleTop()
+	if t.root.Height == 0 && t.len > 0 && halfEmpty(t.top().child) {
+		t.crown(leafBranches(nil, t.repack(asLeaf[K, V](t.root.Top))), 0)
+	}
 	t.trimEdges()
+}
+
+// halfEmpty reports whether a leaf on a border is worth repacking. The test is
+// stricter than for single deletes, because maps made of ranges, such as a
+// span's clone, should be as compact as any other.
+func halfEmpty(leaf kernel.Child) bool {
+	slots := int(asHead(leaf.Node).Slots)
+	return leaf.Count > 0 && 2*leaf.Count < slots && slots > kernel.MinGroups*kernel.GroupSlots
 }
 
 // deleteUnder removes some but not all of the keys of a subtree that the tree owns.
@@ -39,8 +50,8 @@ func (t *Tree[K, V]) deleteUnder(at kernel.Child, height, from, to int) {
 	// Last first, because a repack may split and so move the later children.
 	end = last + 1
 	for i := last; height == 1 && i >= first; i-- {
-		if leaf := asLeaf[K, V](n.Children[i].Node); n.Children[i].Count > 0 && leaf.Sparse(0) {
-			leaves := t.repack(leaf)
+		if halfEmpty(n.Children[i]) {
+			leaves := t.repack(asLeaf[K, V](n.Children[i].Node))
 			n.replace(i, i+1, leafBranches(nil, leaves))
 			t.events.Retrains++
 			end += len(leaves) - 1

@@ -1,0 +1,123 @@
+package alex_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/internal/keysets"
+	"github.com/alexmap/alexmap/internal/limits"
+)
+
+// requireCompact holds a map to the promised height and, from the size at which
+// that is promised, to the given bytes a key.
+func requireCompact(t *testing.T, s alex.Stats, bytesPerKey int) {
+	t.Helper()
+	leaves := float64(s.Len/limits.Current.MergeKeys() + 2)
+	require.LessOrEqual(t, float64(s.Height), 2+math.Log(leaves/2)/math.Log(float64(limits.Current.MinChildren)))
+	if s.Len > 10_000 && limits.Current == limits.Standard {
+		require.LessOrEqual(t, s.Bytes, bytesPerKey*s.Len, "%+v", s)
+	}
+}
+
+// eachOrder runs test on every generated key set, the shapes shuffled.
+func eachOrder(t *testing.T, n int, test func(t *testing.T, keys []uint64)) {
+	for i, set := range slices.Concat(keysets.Shapes, keysets.Hard) {
+		t.Run(set.Name, func(t *testing.T) {
+			random := rand.New(rand.NewPCG(1, 1))
+			keys := set.Keys(n, random)
+			if i < len(keysets.Shapes) {
+				random.Shuffle(n, func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
+			}
+			test(t, keys)
+		})
+	}
+}
+
+func TestHardOrdersStaySmallAndRight(t *testing.T) {
+	eachOrder(t, 120_000, func(t *testing.T, keys []uint64) {
+		var m alex.Map[uint64, uint64]
+		for i, key := range keys {
+			if m.Set(key, key); i%(1<<10+i>>14<<13) == 0 {
+				requireCompact(t, m.Stats(), 40)
+			}
+		}
+		require.NoError(t, m.Check())
+		require.True(t, slices.Equal(slices.Sorted(slices.Values(keys)), slices.Collect(m.Values())))
+		require.True(t, m.ContainsAll(slices.Values(keys)))
+
+		for i, key := range keys[:len(keys)-10_001] {
+			if m.Delete(key); i%4096 == 0 {
+				requireCompact(t, m.Stats(), 64)
+			}
+		}
+		require.NoError(t, m.Check())
+		require.LessOrEqual(t, heldBytes(&m), 64*10_001)
+
+		m.SetBatch(keys, keys)
+		require.LessOrEqual(t, heldBytes(&m), 40*len(keys))
+	})
+}
+
+// Thinning every leaf at the same rate is the worst case for memory.
+func TestEvenThinningStaysSmall(t *testing.T) {
+	for _, set := range keysets.Shapes {
+		keys := set.Keys(150_000, rand.New(rand.NewPCG(1, 1)))
+		m, err := alex.FromSorted(keys, keys)
+		require.NoError(t, err)
+		for m.Len() > 10_000 {
+			i := 0
+			m.DeleteFunc(func(uint64, uint64) bool { i++; return i%12 == 0 })
+			requireCompact(t, m.Stats(), 62) // the allocator's rounding takes the rest
+		}
+	}
+}
+
+func TestSlidingWindowGivesMemoryBack(t *testing.T) {
+	const window = 12_000
+	var m alex.Map[uint64, uint64]
+	for i := range uint64(100 * window) {
+		if m.Set(3*i, i); i < window {
+			continue
+		}
+		if _, oldest, _ := m.PopMin(); oldest != i-window {
+			t.Fatalf("popped %d at %d", oldest, i)
+		}
+		if i%4999 == 0 {
+			requireCompact(t, m.Stats(), 64)
+		}
+	}
+	require.NoError(t, m.Check())
+	require.LessOrEqual(t, heldBytes(&m), 64*window)
+}
+
+func TestOneKeyAtALimitDoesNotThrash(t *testing.T) {
+	restructurings := func(m *alex.Map[uint64, uint64]) uint64 { s := m.Stats(); return s.Splits + s.Merges + s.Retrains }
+	// Every size on the way up and down is tried, and so every limit.
+	flicker := func(t *testing.T, m *alex.Map[uint64, uint64], key uint64) {
+		before := restructurings(m)
+		for range 40 {
+			m.Delete(key)
+			m.Set(key, key)
+		}
+		require.LessOrEqual(t, restructurings(m)-before, uint64(8), "at %d keys", m.Len())
+	}
+	for _, sizes := range []limits.Sizes{limits.Standard, limits.Small} {
+		t.Cleanup(limits.Use(sizes))
+		eachOrder(t, 700, func(t *testing.T, keys []uint64) {
+			var m alex.Map[uint64, uint64]
+			for _, key := range keys {
+				m.Set(key, key)
+				flicker(t, &m, key)
+			}
+			for _, key := range keys {
+				flicker(t, &m, key)
+				m.Delete(key)
+			}
+		})
+	}
+}

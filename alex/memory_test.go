@@ -1,0 +1,150 @@
+package alex_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"runtime"
+	"strings"
+	"testing"
+	"unsafe"
+	"weak"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/alexmap/alexmap/alex"
+)
+
+// liveBytes returns the size of the heap after a collection.
+func liveBytes() int {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return int(stats.HeapAlloc)
+}
+
+// heldBytes returns the memory that clearing m frees.
+func heldBytes[K int | uint64 | string, V int | uint64](m *alex.Map[K, V]) int {
+	liveBytes() // empties the pools that other code has filled
+	before := liveBytes()
+	m.Clear()
+	return before - liveBytes()
+}
+
+func TestSmallMapsAreSmall(t *testing.T) {
+	require.Zero(t, testing.AllocsPerRun(10, func() {
+		var m alex.Map[int, int]
+		m.Get(1)
+		m.Delete(1)
+		m.Clear()
+	}))
+	eight := []int{1, 2, 3, 4, 5, 6, 7, 8}
+	for name, build := range map[string]func() *alex.Map[int, int]{
+		"inserted": func() *alex.Map[int, int] {
+			m := new(alex.Map[int, int])
+			m.SetBatch(eight, eight)
+			return m
+		},
+		"built": func() *alex.Map[int, int] { m, _ := alex.FromSorted(eight, eight); return m },
+		"shrunk": func() *alex.Map[int, int] {
+			m := new(alex.Map[int, int])
+			for i := range 200 {
+				m.Set(i*i*i, i)
+			}
+			for m.Len() > 8 {
+				m.PopMin()
+			}
+			return m
+		},
+	} {
+		maps := make([]*alex.Map[int, int], 2000)
+		liveBytes()
+		before := liveBytes()
+		for i := range maps {
+			maps[i] = build()
+		}
+		require.Less(t, (liveBytes()-before)/len(maps), 600, name)
+		runtime.KeepAlive(maps)
+	}
+}
+
+func TestRemovedValuesAndKeysAreCollected(t *testing.T) {
+	eachSize(t, func(t *testing.T) {
+		const n = 6000
+		var m alex.Map[string, *[4]int]
+		name := func(i int) string { return fmt.Sprintf("a shared prefix of some length/%05d", i) }
+		keys, values := make([]weak.Pointer[byte], n), make([]weak.Pointer[[4]int], n)
+		order := rand.New(rand.NewPCG(1, 1)).Perm(n)
+		for _, i := range order {
+			key, value := name(i), new([4]int)
+			keys[i], values[i] = weak.Make(unsafe.StringData(key)), weak.Make(value)
+			m.Set(key, value)
+		}
+		cursor := m.Cursor()
+		cursor.Seek(name(2000))
+		m.From(name(1000)).Below(name(1700)).Clear()
+		for _, i := range order[:n/2] {
+			if i%3 == 0 && m.Contains(name(i)) {
+				m.Set(name(i), nil)
+			} else if i != 2000 {
+				m.Delete(name(i))
+			}
+		}
+		m.PopMin()
+		m.PopMax()
+		runtime.GC()
+		for i := range n {
+			value, present := m.Get(name(i))
+			require.Equal(t, present, keys[i].Value() != nil, "key %d", i)
+			require.True(t, value == values[i].Value(), "value %d", i)
+		}
+		runtime.KeepAlive(cursor)
+	})
+}
+
+func TestStringIndexSize(t *testing.T) {
+	const n = 30_000
+	long := strings.Repeat("x", 1000)
+	for name, key := range map[string]func(i int) string{
+		"ids":         func(i int) string { return fmt.Sprintf("user:%06d:cart", i) },
+		"long prefix": func(i int) string { return fmt.Sprintf("%s%06d", long, i) },
+		"streams":     func(i int) string { return fmt.Sprintf("%03d/%06d", i%100, i) },
+	} {
+		keys := make([]string, n)
+		for i := range keys {
+			keys[i] = key(i)
+		}
+		for range 2 { // in order, then shuffled
+			var m alex.Map[string, int]
+			m.SetBatch(keys, make([]int, n))
+			require.LessOrEqual(t, heldBytes(&m), 56*n, name)
+			rand.New(rand.NewPCG(1, 1)).Shuffle(n, func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
+		}
+		runtime.KeepAlive(keys)
+	}
+}
+
+func TestReadsAllocateNothing(t *testing.T) {
+	var numbers alex.Map[uint64, uint64]
+	var texts alex.Map[string, int]
+	for i := range 50_000 {
+		numbers.Set(uint64(i*i), 1)
+		texts.Set(fmt.Sprint(i), 1)
+	}
+	keys, values, bytes, sum := make([]uint64, 100), make([]uint64, 100), []byte("12345"), 0
+	require.Zero(t, testing.AllocsPerRun(10, func() {
+		numbers.Floor(1000)
+		numbers.Ceil(1000)
+		numbers.Nth(numbers.Index(49) + numbers.From(5).To(500).Len())
+		sum += int(numbers.At(49)) + numbers.GetBatch(keys, values, nil) + texts.At(string(bytes))
+		for range numbers.From(5).Below(1000).All() {
+			sum++
+		}
+		for range texts.Below("1").Backward() {
+			sum++
+		}
+		for range numbers.To(100).Keys() {
+			sum++
+		}
+	}))
+	require.Equal(t, 11*(1+100+1+29+1+11), sum)
+}

@@ -1,0 +1,212 @@
+package kernel
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"unsafe"
+
+	"github.com/stretchr/testify/require"
+)
+
+// Every tier, the portable one included, is held to a plain scan. The arrays
+// end at a guard page, or start at one, so a load outside them faults.
+
+func eachTier(t *testing.T, test func(t *testing.T, random *rand.Rand)) {
+	for _, name := range Available() {
+		t.Run(name, func(t *testing.T) {
+			defer Use(name)()
+			test(t, rand.New(rand.NewPCG(1, 2)))
+		})
+	}
+}
+
+func guarded[T int64 | int32 | uint64 | uint16](t *testing.T, n int, random *rand.Rand) []T {
+	memory := guardedBytes(t, max(n, 1)*int(unsafe.Sizeof(T(0))), random.IntN(2) == 0)
+	return unsafe.Slice((*T)(unsafe.Pointer(&memory[0])), n)
+}
+
+func randomCodes(random *rand.Rand, n int) []int64 {
+	shift := random.UintN(60)
+	codes := make([]int64, n)
+	for i := range codes {
+		codes[i] = int64(random.Uint64()) >> shift
+		if random.IntN(n) == 0 {
+			codes[i] = [...]int64{math.MinInt64, math.MaxInt64, math.MaxInt64 - 1}[random.IntN(3)]
+		}
+	}
+	slices.Sort(codes)
+	return slices.Compact(codes)
+}
+
+// randomLine is sometimes a fair fit and sometimes useless.
+func randomLine(random *rand.Rand, codes []int64, cells int) Line {
+	line := Line{Base: codes[0], Slope: random.Uint64() >> (1 + random.UintN(63)), Last: uint64(max(cells-1, 0))}
+	if span := uint64(codes[len(codes)-1] - codes[0]); random.IntN(2) == 0 && span > 2*uint64(cells) {
+		line.Slope = math.MaxUint64 / span * uint64(cells)
+	}
+	return line
+}
+
+func around(codes []int64) []int64 {
+	probes := []int64{math.MinInt64, 0, math.MaxInt64}
+	for _, code := range codes {
+		probes = append(probes, code-1, code, code+1)
+	}
+	return probes
+}
+
+// randomLeaf returns a tree of one leaf, and the slot of each code.
+func randomLeaf(t *testing.T, random *rand.Rand) (root *Root, codes []int64, slots []int) {
+	groups, valueWords := [...]int{1, 3, 4, 9, 60}[random.IntN(5)], [...]int{0, 3, 8, 24}[random.IntN(4)]
+	codes = randomCodes(random, 1+random.IntN(groups*GroupSlots>>random.UintN(4)))
+	slots = random.Perm(groups * GroupSlots)[:len(codes)]
+	slices.Sort(slots)
+
+	stride := valueWords + GroupSlots
+	memory, used := guarded[int64](t, groups*stride, random), guarded[uint64](t, (groups+7)/8, random)
+	for i := range memory {
+		memory[i] = Gap
+	}
+	for i, slot := range slots {
+		memory[slot/8*stride+valueWords+slot%8] = codes[i]
+		used[slot/64] |= 1 << (slot % 64)
+	}
+	leaf := &Leaf{
+		Ref:  Ref{randomLine(random, codes, groups-1), unsafe.Pointer(&memory[valueWords])},
+		Used: &used[0], Slots: int32(groups * GroupSlots), First: int32(slots[0]), End: int32(slots[len(slots)-1] + 1),
+	}
+	return &Root{Top: unsafe.Pointer(leaf), Stride: uintptr(8 * stride), Value: uintptr(valueWords)}, codes, slots
+}
+
+func TestLeafSearch(t *testing.T) {
+	eachTier(t, func(t *testing.T, random *rand.Rand) {
+		for range 300 {
+			root, codes, slots := randomLeaf(t, random)
+			for _, code := range around(codes) {
+				checkLeafSearch(t, root, codes, slots, code)
+			}
+		}
+	})
+}
+
+func checkLeafSearch(t *testing.T, root *Root, codes []int64, slots []int, code int64) {
+	type entry struct {
+		value unsafe.Pointer
+		code  int64
+	}
+	leaf := (*Leaf)(root.Top)
+	at := func(i int) entry {
+		if i < 0 || i == len(codes) {
+			return entry{}
+		}
+		group := unsafe.Add(leaf.Codes, slots[i]/8*int(root.Stride)-8*int(root.Value))
+		return entry{unsafe.Add(group, slots[i]%8*int(root.Value)), codes[i]}
+	}
+	expect := func(what string, ok bool) {
+		if !ok {
+			t.Fatalf("%s of %d is wrong; codes %v in slots %v", what, code, codes, slots)
+		}
+	}
+	i, present := slices.BinarySearch(codes, code)
+	want, exact, below := Spot{Leaf: leaf, Below: -1, At: int(leaf.Slots)}, entry{}, at(i-1)
+	if i > 0 {
+		want.Below = slots[i-1]
+	}
+	if i < len(codes) {
+		want.At = slots[i]
+	}
+	if present {
+		exact, below = at(i), at(i)
+	}
+
+	expect("Find", Find(root, code) == exact.value)
+	value, found := Floor(root, code)
+	expect("Floor", entry{value, found} == below)
+	value, found = Ceil(root, code)
+	expect("Ceil", entry{value, found} == at(i))
+	sought, probed := Spot{}, Spot{Leaf: leaf}
+	Seek(root, code, &sought)
+	Probe(root, code, &probed)
+	expect("Seek", sought == want)
+	expect("Probe", probed == want)
+	if !root.Narrow() {
+		var batch Batch
+		Locate(root, []int64{code}, &batch)
+		Match(root, []int64{code}, &batch)
+		if code == Gap || uint(want.At-leaf.Cell(code)*GroupSlots) >= WindowSlots {
+			exact.value = nil
+		}
+		expect("Match", batch[0] == exact.value)
+	}
+}
+
+func TestRoute(t *testing.T) {
+	eachTier(t, func(t *testing.T, random *rand.Rand) {
+		for range 100 {
+			seps := randomCodes(random, [...]int{1, 7, 16, 130, MaxChildren - 1}[random.IntN(5)])
+			node := &Node{Seps: guarded[int64](t, len(seps)+FenceStep, random)}
+			copy(node.Seps, append(seps, slices.Repeat([]int64{Gap}, FenceStep)...))
+			for i := range node.Fine {
+				node.Fine[i] = node.Seps[min(i*FenceStep+FenceStep, len(node.Seps))-1]
+				node.Coarse[i/8] = node.Fine[i]
+			}
+			if random.IntN(4) > 0 {
+				node.Line, node.Table = randomLine(random, seps, 2*len(seps)), guarded[uint16](t, 2*len(seps), random)
+				for cell := range node.Table {
+					below, _ := slices.BinarySearchFunc(seps, cell, func(sep int64, cell int) int { return node.Cell(sep) - cell })
+					node.Table[cell] = uint16(below)
+				}
+			}
+			for _, code := range around(seps) {
+				if want, _ := slices.BinarySearch(seps, code); Route(node, code) != want {
+					t.Fatalf("Route of %d is %d, want %d", code, Route(node, code), want)
+				}
+			}
+		}
+	})
+}
+
+func TestPredict(t *testing.T) {
+	eachTier(t, func(t *testing.T, random *rand.Rand) {
+		for range 500 {
+			drawn := randomCodes(random, 1+random.IntN(70))
+			codes, slots := guarded[int64](t, len(drawn), random), guarded[int32](t, len(drawn), random)
+			copy(codes, drawn)
+			line := randomLine(random, codes[random.IntN(len(codes)):], 1+random.IntN(2048))
+			Predict(&line, codes, slots)
+			for i, code := range codes {
+				require.Equal(t, line.Slot(code), int(slots[i]))
+				require.Equal(t, line.Cell(code), int(slots[i])/GroupSlots)
+			}
+		}
+	})
+}
+
+func TestChooseTier(t *testing.T) {
+	for _, c := range []struct {
+		request    string
+		best, want uint8
+		ignored    string
+	}{
+		{"", tierAVX512, tierAVX512, ""},
+		{"avx2", tierAVX512, tierAVX2, ""},
+		{"portable", tierAVX2, tierPortable, ""},
+		{"avx512", tierAVX2, tierAVX2, "ALEX_KERNEL=avx512 is not available on this CPU or in this build; using avx2"},
+		{"neon", tierAVX2, tierAVX2, "ALEX_KERNEL=neon is not one of portable, avx2, avx512; using avx2"},
+	} {
+		chosen, ignored := chooseTier(c.request, c.best)
+		require.Equal(t, c.want, chosen)
+		require.Equal(t, c.ignored, ignored)
+	}
+}
+
+// The assembly scales indexes by shifts.
+func TestSizesThatAssemblyAssumes(t *testing.T) {
+	if bestTier == tierPortable {
+		t.Skip("no search assembly here")
+	}
+	require.EqualValues(t, 32, unsafe.Sizeof(Ref{}))
+	require.EqualValues(t, 16, unsafe.Sizeof(Child{}))
+}
