@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/alexmap/alexmap/bench/internal/keyfile"
+	"github.com/alexmap/alexmap/internal/keysets"
 )
 
 // Key lists the key types that the benchmark runs on.
@@ -25,33 +26,28 @@ type Generator struct {
 }
 
 // Generators lists the built-in key sets.
-var Generators = []Generator{
-	{"sequential", "numbers", 8, sortedUint64(sequential)},
-	{"uniform", "numbers", 8, sortedUint64(uniform)},
-	{"lognormal", "numbers", 8, sortedUint64(lognormal)},
-	{"clustered", "numbers", 8, sortedUint64(clustered)},
-	{"uniform-int64", "numbers", 8, uniformInt64},
-	{"uniform-float64", "numbers", 8, uniformFloat64},
+var Generators = slices.Concat(
+	fromSets(keysets.Shapes, "numbers", 8, sortedUint64),
+	[]Generator{
+		{"uniform-int64", "numbers", 8, uniformInt64},
+		{"uniform-float64", "numbers", 8, uniformFloat64},
 
-	{"uuid", "strings", 64, distinctStrings(uuid)},
-	{"ids", "strings", 40, distinctStrings(structuredID)},
-	{"ties", "strings", 64, distinctStrings(tied)},
-	{"long-prefix", "strings", 1200, distinctStrings(longPrefixed)},
+		{"uuid", "strings", 64, distinctStrings(uuid)},
+		{"ids", "strings", 40, distinctStrings(structuredID)},
+		{"ties", "strings", 64, distinctStrings(tied)},
+		{"long-prefix", "strings", 1200, distinctStrings(longPrefixed)},
 
-	{"high-run", "hard", 16, arriving(highRun)},
-	{"outliers", "hard", 16, arriving(outliers)},
-	{"powers", "hard", 16, arriving(runsAfterPowers)},
-	{"rising", "hard", 16, arriving(uniform)},
-	{"falling", "hard", 16, arriving(falling)},
-	{"outward", "hard", 16, arriving(outward)},
-	{"inward", "hard", 16, arriving(inward)},
-	{"float-runs", "hard", 16, floatRuns},
-	{"streams", "hard", 16, arriving(interleavedStreams)},
-	{"one-gap", "hard", 16, arriving(pouredIntoOneGap)},
-	{"late", "hard", 16, arriving(lateArrivals)},
-	{"sawtooth", "hard", 16, arriving(sawtooth)},
-	{"bisect", "hard", 16, arriving(bisecting)},
-	{"exponential", "hard", 16, arriving(exponential)},
+		{"float-runs", "hard", 16, floatRuns},
+	},
+	fromSets(keysets.Hard, "hard", 16, arriving),
+)
+
+func fromSets(sets []keysets.Set, group string, bytesPerKey int, as func(uint64Source) func(int, *rand.Rand) *keyfile.Set) []Generator {
+	generators := make([]Generator, len(sets))
+	for i, set := range sets {
+		generators[i] = Generator{set.Name, group, bytesPerKey, as(set.Keys)}
+	}
+	return generators
 }
 
 // Find returns the generator with the given name.

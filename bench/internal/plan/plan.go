@@ -64,7 +64,8 @@ var steps = []step{
 	{Strings, "uuid ids ties", 500 * thousand, pair, stringSet, 3, nil},
 	{Strings, "long-prefix", 100 * thousand, pair, stringSet, 3, nil},
 
-	{HardOrders, "high-run outliers powers rising falling outward inward float-runs streams one-gap late sawtooth bisect exponential",
+	{HardOrders, "high-run outliers powers rising falling outward inward float-runs streams one-gap late sawtooth bisect exponential " +
+		"bursts falling-bursts jitter sweeps fountain",
 		million, pair, "fill", 3, nil},
 
 	{Sizes, "uniform", 10 * million, everyone, core + lookups + ranks + updates + "spandelete setbatch latency save load open fileget", 1,
