@@ -77,14 +77,12 @@ func leastKeys(slots int) int {
 	return (slots*slotBytes + headerBytes + budget - 1) / budget
 }
 
-// allocateGroups returns about n empty groups. The allocator rounds sizes up to
-// its classes, so this asks for a little less and uses all that it gets.
+// usable reports whether have groups will do where want were asked for.
+func usable(have, want int) bool { return have >= want-min(want/16, 16) && have <= want+want/8 }
+
+// allocateGroups returns about n groups. The allocator rounds sizes up to its
+// classes, so this asks for a little less and uses all that it gets.
 func allocateGroups[V any](n int) []group[V] {
-	groups := slices.Grow([]group[V](nil), n-n/16)
-	groups = groups[:min(cap(groups), n+n/8)]
-	for i := range groups {
-		const gap = kernel.Gap
-		groups[i].codes = [kernel.GroupSlots]int64{gap, gap, gap, gap, gap, gap, gap, gap}
-	}
-	return groups
+	groups := slices.Grow([]group[V](nil), n-min(n/16, 16))
+	return groups[:min(cap(groups), n+n/8)]
 }

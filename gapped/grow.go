@@ -9,7 +9,8 @@ import (
 )
 
 // Grow adds an entry that Insert refused, by building one or more new leaves to
-// take l's place; it appends them to leaves. If the inserts run off an end of
+// take l's place; it appends them to leaves, and consumes l.
+// If the inserts run off an end of
 // the leaf, the room kept for them is at least spareFront or spareBack slots.
 //
 // A rebuild costs a pass over the leaf, so it must buy many inserts. A run of
@@ -27,7 +28,9 @@ func (l *Leaf[K, V]) Grow(leaves []*Leaf[K, V], spot *kernel.Spot, key K, code i
 
 	n, d := len(r.codes), densitiesOf[K]()
 	early := l.Len() < int(l.full) && int(l.heat.inserted) < n/8
-	switch hole, trend := l.heading(spot, rank); {
+	hole, trend := l.heading(spot, rank)
+	r.retire(l)
+	switch {
 	case trend == rising:
 		r.packRising(hole, early, spareBack)
 	case trend == falling:

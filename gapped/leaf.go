@@ -21,6 +21,7 @@ import (
 
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/limits"
 )
 
 // Leaf holds a run of entries in key order.
@@ -127,9 +128,9 @@ func (l *Leaf[K, V]) Select(rank int) int {
 
 // Copy returns a leaf with the same entries in the same slots, for owner.
 func (l *Leaf[K, V]) Copy(owner uint64) *Leaf[K, V] {
-	c := newLeaf[K](slices.Clone(l.groups()), owner)
+	c := newLeaf[K](slices.Clone(l.groups()))
 	c.head.Line, c.head.Len, c.head.First, c.head.End = l.head.Line, l.head.Len, l.head.First, l.head.End
-	c.full, c.low, c.heat = l.full, l.low, l.heat
+	c.head.Owner, c.full, c.low, c.heat = owner, l.full, l.low, l.heat
 	copy(c.head.Words(), l.head.Words())
 	if keycode.IsText[K]() {
 		c.texts.prefix = l.texts.prefix
@@ -138,8 +139,8 @@ func (l *Leaf[K, V]) Copy(owner uint64) *Leaf[K, V] {
 	return c
 }
 
-// newLeaf returns a leaf over groups, with an empty bitmap and no model.
-func newLeaf[K cmp.Ordered, V any](groups []group[V], owner uint64) *Leaf[K, V] {
+// newLeaf returns a leaf over groups, with all else zero.
+func newLeaf[K cmp.Ordered, V any](groups []group[V]) *Leaf[K, V] {
 	slots := len(groups) * kernel.GroupSlots
 	var l *Leaf[K, V]
 	if keycode.IsText[K]() {
@@ -152,10 +153,33 @@ func newLeaf[K cmp.Ordered, V any](groups []group[V], owner uint64) *Leaf[K, V] 
 		l = new(Leaf[K, V])
 	}
 	l.setGroups(groups)
-	l.head.Owner, l.head.Slots, l.head.Used = owner, int32(slots), &l.words[0]
+	l.head.Slots, l.head.Used = int32(slots), &l.words[0]
 	if words := (slots + 63) / 64; words > len(l.words) {
 		l.head.Used = &make([]uint64, words)[0]
 	}
-	l.heat.recent = noSlot
+	return l
+}
+
+// open readies a new or wiped leaf to take entries.
+func (l *Leaf[K, V]) open(owner uint64) *Leaf[K, V] {
+	const gap = kernel.Gap
+	groups := l.groups()
+	for i := range groups {
+		groups[i].codes = [kernel.GroupSlots]int64{gap, gap, gap, gap, gap, gap, gap, gap}
+	}
+	slots := int(l.head.Slots)
+	l.head.Owner, l.heat = owner, heat{recent: noSlot}
+	l.full, l.low = uint16(fullKeys[K, V](slots)), uint16(max(leastKeys(slots), limits.Current.MergeKeys()))
+	return l
+}
+
+// wipe zeroes a leaf's entries.
+func (l *Leaf[K, V]) wipe() *Leaf[K, V] {
+	clear(l.groups())
+	clear(l.head.Words())
+	if keycode.IsText[K]() {
+		clear(l.texts.keys)
+	}
+	l.head.Len, l.head.First, l.head.End = 0, 0, 0
 	return l
 }

@@ -12,8 +12,7 @@ import (
 
 // New returns the smallest leaf that there is, holding one entry.
 func New[K cmp.Ordered, V any](key K, value V, owner uint64) *Leaf[K, V] {
-	l := newLeaf[K](allocateGroups[V](1), owner)
-	l.setThresholds()
+	l := newLeaf[K](allocateGroups[V](1)).open(owner)
 	var spot kernel.Spot
 	code, _ := l.Seek(key, &spot)
 	l.Insert(&spot, key, code, value)
@@ -46,11 +45,13 @@ func Pack[K cmp.Ordered, V any](leaves []*Leaf[K, V], keys []K, values []V, owne
 }
 
 // Repack copies the entries of adjacent leaves into as few new leaves as their
-// models allow, and appends those to leaves.
+// models allow, and appends those to leaves. It consumes the old leaves that
+// owner owns.
 func Repack[K cmp.Ordered, V any](leaves, old []*Leaf[K, V], owner uint64) []*Leaf[K, V] {
 	r := borrowRun(0, owner, leaves)
 	for _, l := range old {
 		r.gather(l, 0, int(l.head.End))
+		r.retire(l)
 	}
 	r.pack(0, len(r.codes), densitiesOf[K]().grown)
 	return r.finish()
@@ -66,8 +67,10 @@ func (r *run[K, V]) pack(lo, hi, density int) {
 		return
 	case n > most && keycode.IsText[K]():
 		cut = textCut(r.texts[lo:hi])
+	case n > most+most/4:
+		cut = most // a full-size leaf, which can take over the memory of the last
 	case n > most:
-		cut = n / ((n + most - 1) / most)
+		cut = n / 2
 	case n >= 2*least && !keycode.IsText[K]():
 		cut = r.misfit(lo, hi, density)
 	}
@@ -136,18 +139,12 @@ func (r *run[K, V]) build(lo, hi, density int) {
 
 // start adds an empty leaf, for the entries in [lo, hi), to the output.
 func (r *run[K, V]) start(lo, hi, groups int) *Leaf[K, V] {
-	l := newLeaf[K](allocateGroups[V](groups), r.owner)
-	l.setThresholds()
+	l := r.obtain(groups).open(r.owner)
 	if keycode.IsText[K]() {
 		l.texts.prefix = r.encode(lo, hi)
 	}
 	r.leaves = append(r.leaves, l)
 	return l
-}
-
-func (l *Leaf[K, V]) setThresholds() {
-	l.full = uint16(fullKeys[K, V](int(l.head.Slots)))
-	l.low = uint16(max(leastKeys(int(l.head.Slots)), limits.Current.MergeKeys()))
 }
 
 // place puts the entries in [lo, hi) into the slots [from, to), which follow

@@ -19,7 +19,7 @@ func insertCounting(tree *Tree[uint64, int], key uint64) (shifted, copied int) {
 	var spot kernel.Spot
 	leaf := tree.Descend(key, &spot)
 	code, _ := leaf.Seek(key, &spot)
-	head, retrains := spot.Leaf, tree.events.Retrains
+	head, length, retrains := spot.Leaf, leaf.Len(), tree.events.Retrains
 	// A shift fills the nearest gap on one side.
 	used := func(slot int) bool { return slot >= 0 && slot < int(head.Slots) && *head.Word(slot)>>(slot&63)&1 != 0 }
 	left, right := spot.At-1, spot.At
@@ -31,7 +31,7 @@ func insertCounting(tree *Tree[uint64, int], key uint64) (shifted, copied int) {
 	}
 	switch tree.Insert(&spot, key, code, 0); {
 	case tree.events.Retrains != retrains:
-		return 0, leaf.Len()
+		return 0, length
 	case used(left):
 		return spot.At - 1 - left, 0
 	case used(right):
