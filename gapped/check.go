@@ -45,6 +45,8 @@ func (l *Leaf[K, V]) Check() error {
 		return fmt.Errorf("length is %d, but %d slots are in use", l.Len(), count)
 	case first != int(l.head.First) || last+1 != int(l.head.End):
 		return fmt.Errorf("entries span slots [%d, %d), not [%d, %d)", first, last+1, l.head.First, l.head.End)
+	case l.head.RunAt != 0 && (l.head.Next(int(l.head.RunBelow)+1) != int(l.head.RunAt) || l.head.Prev(int(l.head.RunAt)-1) != int(l.head.RunBelow)):
+		return fmt.Errorf("a run is expected between slots %d and %d, which are not neighbours", l.head.RunBelow, l.head.RunAt)
 	}
 	return nil
 }

@@ -23,15 +23,16 @@ func TestCheckFindsEachFault(t *testing.T) {
 	type leaf = *Leaf[int, int]
 	gap := func(l leaf) (*group[int], int) { slot := l.gapFrom(0); return l.group(slot), slot & 7 }
 	for want, corrupt := range map[string]func(leaf){
-		"model reaches": func(l leaf) { l.head.Last++ },
-		"too steep":     func(l leaf) { l.head.Slope = 1 << 63 },
-		"would fill":    func(l leaf) { l.full = 1000 },
-		"past the end":  func(l leaf) { *l.head.Word(int(l.head.Slots)) |= 1 << 63 },
-		"gap has code":  func(l leaf) { g, lane := gap(l); g.codes[lane] = 7 },
-		"holds a value": func(l leaf) { g, lane := gap(l); g.values[lane] = 7 },
-		"out of order":  func(l leaf) { slot := l.Select(9); l.group(slot).codes[slot&7] = 0 },
-		"length is 49":  func(l leaf) { l.head.Len-- },
-		"entries span":  func(l leaf) { l.head.End++ },
+		"model reaches":  func(l leaf) { l.head.Last++ },
+		"too steep":      func(l leaf) { l.head.Slope = 1 << 63 },
+		"would fill":     func(l leaf) { l.full = 1000 },
+		"past the end":   func(l leaf) { *l.head.Word(int(l.head.Slots)) |= 1 << 63 },
+		"gap has code":   func(l leaf) { g, lane := gap(l); g.codes[lane] = 7 },
+		"holds a value":  func(l leaf) { g, lane := gap(l); g.values[lane] = 7 },
+		"out of order":   func(l leaf) { slot := l.Select(9); l.group(slot).codes[slot&7] = 0 },
+		"length is 49":   func(l leaf) { l.head.Len-- },
+		"entries span":   func(l leaf) { l.head.End++ },
+		"not neighbours": func(l leaf) { l.head.RunBelow, l.head.RunAt = -1, l.head.Slots },
 		"leaf is empty": func(l leaf) {
 			for l.Len() > 0 {
 				l.Remove(l.Select(0))

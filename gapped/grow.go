@@ -28,7 +28,7 @@ func (l *Leaf[K, V]) Grow(leaves []*Leaf[K, V], spot *kernel.Spot, key K, code i
 
 	n, d := len(r.codes), densitiesOf[K]()
 	early := l.Len() < int(l.full) && int(l.heat.inserted) < n/8
-	hole, trend := l.heading(spot, rank)
+	hole, trend := l.heading(spot, code, rank)
 	r.retire(l)
 	switch {
 	case trend == rising:
@@ -57,15 +57,19 @@ const (
 // heading says whether the leaf's inserts form a run, and if so before which
 // rank the next one is expected. The refused insert is at spot, with the given
 // rank; it may be a late arrival, a little behind the run.
-func (l *Leaf[K, V]) heading(spot *kernel.Spot, rank int) (hole int, _ trend) {
+func (l *Leaf[K, V]) heading(spot *kernel.Spot, code int64, rank int) (hole int, _ trend) {
 	h, n := l.heat, l.Len()
 	up, down := int(h.rising), int(h.falling)
-	switch {
-	case n < 2*kernel.GroupSlots || 4*max(up, down) <= int(h.inserted):
-	case up > 2*down && spot.Below == int(h.recent):
-		return rank + 1, rising
-	case down > 2*up && spot.At == int(h.recent):
-		return rank, falling
+	switch adjacent := spot.Below == int(h.recent) || spot.At == int(h.recent); {
+	case n < 2*kernel.GroupSlots || 4*(up+down) <= int(h.inserted):
+	case adjacent:
+		if l.climbs(spot.Below, spot.At, code) {
+			rank++
+		}
+		if down > 2*up && rank <= n || rank == 0 {
+			return rank, falling
+		}
+		return rank, rising
 	case up > 2*down && rank >= n-n/4:
 		return n + 1, rising
 	case down > 2*up && rank <= n/4:

@@ -35,22 +35,18 @@ const (
 // to add the entry.
 func (l *Leaf[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) bool {
 	head := &l.head
-	if head.Len >= int32(l.full) {
+	if head.Len >= int16(l.full) {
 		return false
 	}
 	below, at := spot.Below, spot.At
 	slot := head.Slot(code)
 	window := slot &^ 7
-	switch recent := int(l.heat.recent); {
-	case below == recent || at == int(head.Slots):
-		l.heat.rising++
-		slot = min(slot, below+1+runSkip)
-	case at == recent || below < 0:
-		l.heat.falling++
-		// Later keys will push leftward, so start from the window's far half.
-		slot = max(slot+kernel.GroupSlots, at-1-runSkip)
+	head.RunAt = 0
+	if recent := int(l.heat.recent); below == recent || at == recent || below < 0 || at == int(head.Slots) {
+		slot = l.continueRun(below, at, code, slot)
+	} else {
+		slot = max(min(slot, at-1), below+1)
 	}
-	slot = max(min(slot, at-1), below+1)
 	filled := slot
 	if slot == at {
 		if filled = l.nearGap(at, window); filled < 0 {
@@ -67,14 +63,48 @@ func (l *Leaf[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) bool 
 	*head.Word(filled) |= 1 << (filled & 63)
 	head.Len++
 	if filled < int(head.First) {
-		head.First = int32(filled)
+		head.First = int16(filled)
 	}
 	if filled >= int(head.End) {
-		head.End = int32(filled + 1)
+		head.End = int16(filled + 1)
 	}
 	l.heat.recent = uint16(slot)
 	l.heat.inserted++
 	return true
+}
+
+// continueRun chooses the slot for an insert that is next to the last one or at
+// an end. It keeps to the side of the gaps from which the run comes, and
+// returns at if there are none.
+func (l *Leaf[K, V]) continueRun(below, at int, code int64, home int) (slot int) {
+	if l.climbs(below, at, code) {
+		l.heat.rising++
+		slot = max(min(home, below+1+runSkip, at-1), below+1)
+		if slot+1 < at {
+			l.head.RunBelow, l.head.RunAt = int16(slot), int16(at)
+		}
+		return slot
+	}
+	l.heat.falling++
+	// Later keys will push leftward, so start from the window's far half.
+	slot = max(min(max(home+kernel.GroupSlots, at-1-runSkip), at-1), below+1)
+	if slot-1 > below {
+		l.head.RunBelow, l.head.RunAt = int16(below), int16(slot)
+	}
+	return slot
+}
+
+// climbs reports whether an insert of a run follows the entry at below, rather
+// than the one at at.
+func (l *Leaf[K, V]) climbs(below, at int, code int64) bool {
+	switch {
+	case at == int(l.head.Slots):
+		return true
+	case below < 0 || keycode.IsText[K]():
+		return below == int(l.heat.recent)
+	}
+	// Two runs may be closing in on each other; this one has the nearer key.
+	return uint64(code-l.group(below).codes[below&7]) <= uint64(l.group(at).codes[at&7]-code)
 }
 
 // nearGap chooses the gap to shift entries into, to make room just before slot

@@ -153,7 +153,7 @@ func newLeaf[K cmp.Ordered, V any](groups []group[V]) *Leaf[K, V] {
 		l = new(Leaf[K, V])
 	}
 	l.setGroups(groups)
-	l.head.Slots, l.head.Used = int32(slots), &l.words[0]
+	l.head.Slots, l.head.Used = int16(slots), &l.words[0]
 	if words := (slots + 63) / 64; words > len(l.words) {
 		l.head.Used = &make([]uint64, words)[0]
 	}
@@ -180,6 +180,6 @@ func (l *Leaf[K, V]) wipe() *Leaf[K, V] {
 	if keycode.IsText[K]() {
 		clear(l.texts.keys)
 	}
-	l.head.Len, l.head.First, l.head.End = 0, 0, 0
+	l.head.Len, l.head.First, l.head.End, l.head.RunAt = 0, 0, 0, 0
 	return l
 }

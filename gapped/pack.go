@@ -166,8 +166,8 @@ func (r *run[K, V]) place(l *Leaf[K, V], m model.Linear, lo, hi, from, to int) {
 		}
 	}
 	if l.head.Len == 0 {
-		l.head.First = slots[0]
+		l.head.First = int16(slots[0])
 	}
-	l.head.Len += int32(len(slots))
-	l.head.End = slots[len(slots)-1] + 1
+	l.head.Len += int16(len(slots))
+	l.head.End = int16(slots[len(slots)-1] + 1)
 }

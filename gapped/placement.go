@@ -20,11 +20,17 @@ const (
 // [from, to), and sets their bits in bitmap.
 func assignSlots(homes []int32, from, to int, bitmap []uint64) {
 	next, latest := int32(from), int32(to-len(homes))
+	word, wordAt := bitmap[from>>6], int32(from>>6)
 	for i, home := range homes {
 		pushed := max(next, home)
 		slot := min(pushed, latest)
 		homes[i] = slot
-		bitmap[slot>>6] |= 1 << (slot & 63)
+		// Kept in a register, since reading it back would serialise the loop.
+		if slot>>6 != wordAt {
+			word = 0
+		}
+		word, wordAt = word|1<<(slot&63), slot>>6
+		bitmap[wordAt] = word
 		next = pushed + 1
 		latest++
 	}

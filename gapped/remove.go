@@ -18,15 +18,16 @@ func (l *Leaf[K, V]) Remove(slot int) (low bool) {
 	}
 	*head.Word(slot) &^= 1 << (slot & 63)
 	head.Len--
+	head.RunAt = 0
 	switch {
 	case head.Len == 0:
 		head.First, head.End = 0, 0
 	case slot == int(head.First):
-		head.First = int32(head.Next(slot))
+		head.First = int16(head.Next(slot))
 	case slot == int(head.End)-1:
-		head.End = int32(head.Prev(slot) + 1)
+		head.End = int16(head.Prev(slot) + 1)
 	}
-	return head.Len < int32(l.low)
+	return head.Len < int16(l.low)
 }
 
 func (g *group[V]) vacate(slot int) {
@@ -53,7 +54,7 @@ func (l *Leaf[K, V]) RemoveRange(from, to int) {
 	for base := from &^ 63; base < to; base += 64 {
 		word := l.wordWithin(base, from, to)
 		*head.Word(base) &^= word
-		head.Len -= int32(bits.OnesCount64(word))
+		head.Len -= int16(bits.OnesCount64(word))
 		for ; word != 0; word &= word - 1 {
 			slot := base + bits.TrailingZeros64(word)
 			l.group(slot).vacate(slot)
@@ -62,5 +63,6 @@ func (l *Leaf[K, V]) RemoveRange(from, to int) {
 			}
 		}
 	}
-	head.First, head.End = int32(head.Next(0)), int32(head.Prev(int(head.End))+1)
+	head.RunAt = 0
+	head.First, head.End = int16(head.Next(0)), int16(head.Prev(int(head.End))+1)
 }

@@ -75,7 +75,10 @@ func randomLeaf(t *testing.T, random *rand.Rand) (root *Root, codes []int64, slo
 	}
 	leaf := &Leaf{
 		Ref:  Ref{randomLine(random, codes, groups-1), unsafe.Pointer(&memory[valueWords])},
-		Used: &used[0], Slots: int32(groups * GroupSlots), First: int32(slots[0]), End: int32(slots[len(slots)-1] + 1),
+		Used: &used[0], Slots: int16(groups * GroupSlots), First: int16(slots[0]), End: int16(slots[len(slots)-1] + 1),
+	}
+	if sides, i := slices.Concat([]int{-1}, slots, []int{groups * GroupSlots}), random.IntN(2*len(slots)); i <= len(slots) {
+		leaf.RunBelow, leaf.RunAt = int16(sides[i]), int16(sides[i+1])
 	}
 	return &Root{Top: unsafe.Pointer(leaf), Stride: uintptr(8 * stride), Value: uintptr(valueWords)}, codes, slots
 }

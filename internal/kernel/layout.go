@@ -77,8 +77,12 @@ type Leaf struct {
 	Ref
 	Used       *uint64 // a bit for each slot, set where it holds an entry
 	Owner      uint64  // the one tree that may write here
-	Slots, Len int32
-	First, End int32 // entries lie in [First, End), and touch both ends
+	Slots, Len int16
+	First, End int16 // entries lie in [First, End), and touch both ends
+	// RunBelow and RunAt are the Spot where a run of inserts is expected to go
+	// on, or RunAt is 0. Trying it first spares the run a search, and a vector
+	// load that would stall on the store just made.
+	RunBelow, RunAt int16
 }
 
 // Child is a subtree and the number of keys in it.

@@ -53,6 +53,12 @@ func seekPortable(root *Root, code int64, spot *Spot) {
 
 func probePortable(root *Root, code int64, spot *Spot) {
 	leaf := spot.Leaf
+	if below, at := int(leaf.RunBelow), int(leaf.RunAt); at != 0 &&
+		(below < 0 || leaf.code(root.Stride, below) < code) &&
+		(at == int(leaf.Slots) || code <= leaf.code(root.Stride, at)) {
+		spot.Below, spot.At = below, at
+		return
+	}
 	spot.Below, spot.At = -1, int(leaf.Slots)
 	from := max(leaf.Cell(code)-1, 0) * GroupSlots
 	for slot := from; slot < min(from+MinGroups*GroupSlots, int(leaf.Slots)); slot++ {

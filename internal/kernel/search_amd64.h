@@ -105,47 +105,75 @@ portable:
 	LEAVE_VECTORS
 	JMP ·ceilPortable(SB)
 
-// FILL_SPOT ends seek and probe: it brackets the code in the leaf at R12,
-// whose Ref is at BX. A write needs the bitmap next, so that is fetched too.
+// COMPARE_SLOT compares the code in a slot with DI.
+#define COMPARE_SLOT(slot) \
+	MOVL  slot, AX;          \
+	MOVL  slot, DX;          \
+	SHRL  $3, AX;            \
+	ANDL  $7, DX;            \
+	GROUP;                   \
+	CMPQ  (R10)(DX*8), DI
+
+#define STORE_SPOT \
+	MOVQ spot+16(FP), AX;     \
+	MOVQ R11, Spot_Below(AX); \
+	MOVQ R12, Spot_At(AX);    \
+	LEAVE_VECTORS
+
+// FILL_SPOT ends seek and probe: it brackets the code in the leaf at R13, whose
+// Ref is at BX. A write needs the bitmap next, and may shift into a further
+// group, so those are fetched too.
 #define FILL_SPOT \
+	CMPW       Leaf_RunAt(R13), $0;      \
+	JNE        run;                      \
+search:                                  \
 	CELL;                                \
 	GROUP;                               \
 	FETCH_VALUES;                        \
-	MOVQ       Leaf_Used(R12), DX;       \
+	PREFETCHT0 (R10)(R9*2);              \
+	PREFETCHT0 -64(R10)(R9*2);           \
+	MOVQ       Leaf_Used(R13), DX;       \
 	PREFETCHT0 (DX)(AX*1);               \
 	BRACKET;                             \
-	MOVQ       spot+16(FP), AX;          \
-	MOVQ       R11, Spot_Below(AX);      \
-	MOVQ       R12, Spot_At(AX);         \
-	LEAVE_VECTORS;                       \
+	STORE_SPOT;                          \
 	RET;                                 \
+run:                                     \
+	MOVWQSX    Leaf_RunBelow(R13), R11;  \
+	MOVWQSX    Leaf_RunAt(R13), R12;     \
+	TESTQ      R11, R11;                 \
+	JLT        runAbove;                 \
+	COMPARE_SLOT(R11);                   \
+	JGE        search;                   \
+runAbove:                                \
+	CMPW       R12, Leaf_Slots(R13);     \
+	JEQ        bracketed;                \
+	COMPARE_SLOT(R12);                   \
+	JGE        bracketed;                \
+	JMP        search;                   \
 	BRACKET_RARE;                        \
 offEnd:                                  \
 unsettled:                               \
-	MOVQ       spot+16(FP), AX;          \
-	MOVQ       R11, Spot_Below(AX);      \
-	MOVQ       R12, Spot_At(AX);         \
-	LEAVE_VECTORS;                       \
+	STORE_SPOT;                          \
 	JMP        ·bisect(SB)
 
 // func seek(root *Root, code int64, spot *Spot)
 TEXT SEEK(SB), NOSPLIT, $0-24
 	ENTER
 	SPREAD_CODE
-	XORL  R13, R13
-	MOVQ  Root_Top(SI), R12
+	XORL  R12, R12
+	MOVQ  Root_Top(SI), R13
 	MOVQ  Root_Height(SI), CX
 	TESTQ CX, CX
 	JZ    lone
 
 level:
-	MOVQ R12, BX
+	MOVQ R13, BX
 	CHILD
-	SHLQ $const_RouteBits, R13
-	ORQ  AX, R13
+	SHLQ $const_RouteBits, R12
+	ORQ  AX, R12
 	SHLL $4, AX
-	MOVQ Node_Children(BX), R12
-	MOVQ Child_Node(R12)(AX*1), R12
+	MOVQ Node_Children(BX), R13
+	MOVQ Child_Node(R13)(AX*1), R13
 	DECQ CX
 	JNZ  level
 	MOVQ Node_Refs(BX), BX
@@ -153,13 +181,13 @@ level:
 
 descended:
 	MOVQ spot+16(FP), AX
-	MOVQ R12, Spot_Leaf(AX)
-	MOVQ R13, Spot_Route(AX)
+	MOVQ R13, Spot_Leaf(AX)
+	MOVQ R12, Spot_Route(AX)
 	FILL_SPOT
 	CHILD_RARE
 
 lone:
-	MOVQ R12, BX
+	MOVQ R13, BX
 	CMPQ Line_Last(BX), $0
 	JNE  descended
 	LEAVE_VECTORS
@@ -169,8 +197,8 @@ lone:
 TEXT PROBE(SB), NOSPLIT, $0-24
 	ENTER
 	MOVQ spot+16(FP), AX
-	MOVQ Spot_Leaf(AX), R12
-	MOVQ R12, BX
+	MOVQ Spot_Leaf(AX), R13
+	MOVQ R13, BX
 	CMPQ Line_Last(BX), $0
 	JEQ  portable
 	SPREAD_CODE

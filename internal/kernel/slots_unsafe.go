@@ -6,7 +6,7 @@ import (
 )
 
 // Words returns the leaf's bitmap.
-func (l *Leaf) Words() []uint64 { return unsafe.Slice(l.Used, (l.Slots+63)>>6) }
+func (l *Leaf) Words() []uint64 { return unsafe.Slice(l.Used, (int(l.Slots)+63)>>6) }
 
 // Word returns the word of the bitmap that covers slot, which must exist.
 func (l *Leaf) Word(slot int) *uint64 {
