@@ -20,29 +20,45 @@ func (m *Map[K, V]) GetBatch(keys []K, values []V, found []bool) (hits int) {
 	if found != nil {
 		checkLength("GetBatch", "found flags", len(keys), len(found))
 	}
-	var (
-		codeBuffer  [kernel.BatchSize]int64
-		foundBuffer [kernel.BatchSize]bool
-		addresses   kernel.Batch
-	)
+	var flags [kernel.BatchSize]bool
 	for from := 0; from < len(keys); from += kernel.BatchSize {
 		to := min(from+kernel.BatchSize, len(keys))
-		out, flags := values[from:to], foundBuffer[:to-from]
-		if found != nil {
-			flags = found[from:to]
+		if found == nil {
+			hits += m.getChunk(keys[from:to], values[from:to], flags[:to-from])
+		} else {
+			hits += m.getChunk(keys[from:to], values[from:to], found[from:to])
 		}
-		if m.batchable() {
-			codes := encode(keys[from:to], &codeBuffer)
-			kernel.Locate(m.tree.Root(), codes, &addresses)
-			kernel.Match(m.tree.Root(), codes, &addresses)
+	}
+	return hits
+}
+
+// getChunk is GetBatch for up to kernel.BatchSize keys.
+func (m *Map[K, V]) getChunk(keys []K, values []V, found []bool) (hits int) {
+	var (
+		codes     [kernel.BatchSize]int64
+		addresses kernel.Batch
+		strays    [kernel.BatchSize]uint8 // keys that are absent or outside their windows
+	)
+	batchable, n := m.batchable(), 0
+	if batchable {
+		kernel.Locate(m.tree.Root(), encode(keys, &codes), &addresses)
+		kernel.Match(m.tree.Root(), codes[:len(keys)], &addresses)
+	}
+	for i, p := range addresses[:len(keys)] {
+		if p != nil {
+			values[i], found[i] = *(*V)(p), true
+		} else {
+			codes[n], strays[n] = codes[i], uint8(i)
+			n++
 		}
-		for i, p := range addresses[:len(out)] {
-			if p != nil {
-				out[i], flags[i] = *(*V)(p), true
-				hits++
-			} else if out[i], flags[i] = m.Get(keys[from+i]); flags[i] {
-				hits++
-			}
+	}
+	if batchable && n > 1 {
+		kernel.Warm(m.tree.Root(), codes[:n])
+	}
+	hits = len(keys)
+	for _, i := range strays[:n] {
+		if values[i], found[i] = m.Get(keys[i]); !found[i] {
+			hits--
 		}
 	}
 	return hits
@@ -54,14 +70,11 @@ func (m *Map[K, V]) GetBatch(keys []K, values []V, found []bool) (hits int) {
 // With numeric keys it loads the places of the next keys ahead of time.
 func (m *Map[K, V]) SetBatch(keys []K, values []V) (added int) {
 	checkLength("SetBatch", "values", len(keys), len(values))
-	var (
-		codeBuffer [kernel.BatchSize]int64
-		windows    kernel.Batch
-	)
+	var codeBuffer [kernel.BatchSize]int64
 	for from := 0; from < len(keys); from += kernel.BatchSize {
 		to := min(from+kernel.BatchSize, len(keys))
 		if m.batchable() {
-			kernel.Locate(m.tree.Root(), encode(keys[from:to], &codeBuffer), &windows)
+			kernel.Warm(m.tree.Root(), encode(keys[from:to], &codeBuffer))
 		}
 		for i := from; i < to; i++ {
 			if _, isNew := m.Set(keys[i], values[i]); isNew {

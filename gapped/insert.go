@@ -116,7 +116,7 @@ func (l *Leaf[K, V]) nearGap(at, window int) int {
 	left, right := l.gapBefore(at), l.gapFrom(at)
 	toLeft, toRight := at-1-left, right-at
 	if left < window {
-		toLeft += 2 * freeShift
+		toLeft += kernel.GroupSlots
 	}
 	gap, distance := right, toRight
 	if left >= 0 && (toLeft < toRight || right == int(l.head.Slots)) {

@@ -71,7 +71,7 @@ type retiree[K cmp.Ordered, V any] struct {
 	leaf   *Leaf[K, V]
 }
 
-const mostRetired = 32
+const mostRetired = 128
 
 // retire keeps a leaf that has been gathered, unless a clone may still read it.
 func (r *run[K, V]) retire(l *Leaf[K, V]) {

@@ -13,6 +13,8 @@
 #define PROBE   alexmap_probeAVX2
 #define ROUTE   alexmap_routeAVX2
 #define LOCATE  alexmap_locateAVX2
+#define APPROACH alexmap_approachAVX2
+#define WARM    alexmap_warmAVX2
 #define MATCH   alexmap_matchAVX2
 
 #define SPREAD_CODE \

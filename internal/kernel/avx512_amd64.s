@@ -13,6 +13,8 @@
 #define PROBE   alexmap_probeAVX512
 #define ROUTE   alexmap_routeAVX512
 #define LOCATE  alexmap_locateAVX512
+#define APPROACH alexmap_approachAVX512
+#define WARM    alexmap_warmAVX512
 #define MATCH   alexmap_matchAVX512
 
 #define SPREAD_CODE VPBROADCASTQ DI, Z16

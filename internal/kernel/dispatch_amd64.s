@@ -35,6 +35,12 @@ TEXT ·route(SB), NOSPLIT, $0-24
 TEXT ·locate(SB), NOSPLIT, $0-40
 	DISPATCH(alexmap_locateAVX512, alexmap_locateAVX2, ·locatePortable)
 
+TEXT ·approach(SB), NOSPLIT, $0-32
+	DISPATCH(alexmap_approachAVX512, alexmap_approachAVX2, ·approachPortable)
+
+TEXT ·warm(SB), NOSPLIT, $0-32
+	DISPATCH(alexmap_warmAVX512, alexmap_warmAVX2, ·warmPortable)
+
 TEXT ·match(SB), NOSPLIT, $0-40
 	DISPATCH(alexmap_matchAVX512, alexmap_matchAVX2, ·matchPortable)
 

@@ -34,6 +34,9 @@ func Route(node *Node, code int64) int { return route(node, code) }
 // not be Narrow.
 func Locate(root *Root, codes []int64, windows *Batch) {
 	_ = windows[:len(codes)]
+	if root.sprawling() {
+		approach(root, codes)
+	}
 	locate(root, codes, windows)
 }
 
@@ -42,6 +45,22 @@ func Locate(root *Root, codes []int64, windows *Batch) {
 func Match(root *Root, codes []int64, windows *Batch) {
 	_ = windows[:len(codes)]
 	match(root, codes, windows)
+}
+
+// Warm starts to load what a write of each code will touch, for up to BatchSize
+// codes. The tree must not be Narrow.
+func Warm(root *Root, codes []int64) {
+	if root.sprawling() {
+		approach(root, codes)
+	}
+	warm(root, codes)
+}
+
+// sprawling reports whether the lowest inner nodes, at about 40 kB each, are too
+// many for the second-level cache. A batch then loads them in a pass of its own.
+func (r *Root) sprawling() bool {
+	const cachedNodes = 32
+	return r.Height > 2 || r.Height == 2 && len((*Node)(r.Top).Children) > cachedNodes
 }
 
 // Predict stores line.Slot of each code in slots.

@@ -42,6 +42,12 @@ func route(node *Node, code int64) (child int)
 func locate(root *Root, codes []int64, windows *Batch)
 
 //go:noescape
+func approach(root *Root, codes []int64)
+
+//go:noescape
+func warm(root *Root, codes []int64)
+
+//go:noescape
 func match(root *Root, codes []int64, windows *Batch)
 
 //go:noescape

@@ -121,6 +121,15 @@ func locatePortable(root *Root, codes []int64, windows *Batch) {
 	prefetchWindows(windows, len(codes), root.Stride)
 }
 
+// approachPortable does nothing: approach only prefetches, and in Go a second
+// descent would cost more than that saves.
+func approachPortable(*Root, []int64) {}
+
+func warmPortable(root *Root, codes []int64) {
+	var windows Batch
+	locatePortable(root, codes, &windows)
+}
+
 func matchPortable(root *Root, codes []int64, windows *Batch) {
 	for i, code := range codes {
 		windows[i] = root.match(windows[i], code)

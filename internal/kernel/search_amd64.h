@@ -156,38 +156,36 @@ unsettled:                               \
 	STORE_SPOT;                          \
 	JMP        ·bisect(SB)
 
+// NOTE_TURN appends child AX to the route in R12.
+#define NOTE_TURN \
+	SHLQ $const_RouteBits, R12; \
+	ORQ  AX, R12
+
+// LEAF sets R13 to child AX, and BX to its Ref.
+#define LEAF \
+	MOVQ Node_Children(BX), R13;     \
+	LEAL (AX)(AX*1), DX;             \
+	MOVQ Child_Node(R13)(DX*8), R13; \
+	REF
+
 // func seek(root *Root, code int64, spot *Spot)
 TEXT SEEK(SB), NOSPLIT, $0-24
 	ENTER
 	SPREAD_CODE
-	XORL  R12, R12
-	MOVQ  Root_Top(SI), R13
-	MOVQ  Root_Height(SI), CX
-	TESTQ CX, CX
-	JZ    lone
-
-level:
-	MOVQ R13, BX
-	CHILD
-	SHLQ $const_RouteBits, R12
-	ORQ  AX, R12
-	SHLL $4, AX
-	MOVQ Node_Children(BX), R13
-	MOVQ Child_Node(R13)(AX*1), R13
-	DECQ CX
-	JNZ  level
-	MOVQ Node_Refs(BX), BX
-	LEAQ (BX)(AX*2), BX
+	XORL R12, R12
+	PARENT
+	NOTE_TURN
+	LEAF
 
 descended:
 	MOVQ spot+16(FP), AX
 	MOVQ R13, Spot_Leaf(AX)
 	MOVQ R12, Spot_Route(AX)
 	FILL_SPOT
-	CHILD_RARE
+	PARENT_RARE(NOTE_TURN, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
 
 lone:
-	MOVQ R13, BX
+	MOVQ BX, R13
 	CMPQ Line_Last(BX), $0
 	JNE  descended
 	LEAVE_VECTORS
@@ -213,12 +211,12 @@ TEXT ROUTE(SB), NOSPLIT, $0-24
 	MOVQ code+8(FP), DI
 	XORL R8, R8
 	SPREAD_CODE
-	CHILD
+	CHILD(NOTHING, fences, counted)
 	MOVQ AX, child+16(FP)
 	LEAVE_VECTORS
 	RET
 
-	CHILD_RARE
+	CHILD_RARE(NOTHING, fences, counted)
 
 // ENTER_BATCH leaves the codes at R12, the windows at R13, and both indexed by
 // R14, which counts up to zero.
@@ -260,6 +258,76 @@ done:
 portable:
 	LEAVE_VECTORS
 	JMP ·locatePortable(SB)
+
+// ENTER_CODES and NEXT_CODE loop over a batch's codes, and end at lone.
+#define ENTER_CODES \
+	MOVQ root+0(FP), SI;        \
+	MOVQ Root_Stride(SI), R9;   \
+	MOVQ codes_base+8(FP), R12; \
+	MOVQ codes_len+16(FP), R14; \
+	XORL R8, R8
+
+#define NEXT_CODE \
+	DECQ R14;       \
+	JLT  lone;      \
+	MOVQ (R12), DI; \
+	ADDQ $8, R12;   \
+	SPREAD_CODE
+
+// These end a descent where it would wait for the lowest node's separators.
+#define FETCH_4_AND_STOP \
+	FETCH_4_REFS;             \
+	PREFETCHT0 (R11)(AX*8);   \
+	PREFETCHT0 56(R11)(AX*8); \
+	JMP        next
+
+#define FETCH_16_AND_STOP \
+	FETCH_16_REFS;            \
+	PREFETCHT0 (R11)(AX*8);   \
+	PREFETCHT0 64(R11)(AX*8); \
+	JMP        next
+
+// func approach(root *Root, codes []int64)
+TEXT APPROACH(SB), NOSPLIT, $0-32
+	ENTER_CODES
+
+next:
+	NEXT_CODE
+	PARENT
+
+lone:
+	LEAVE_VECTORS
+	RET
+
+	PARENT_RARE(NOTHING, FETCH_4_AND_STOP, FETCH_16_AND_STOP)
+
+// func warm(root *Root, codes []int64)
+TEXT WARM(SB), NOSPLIT, $0-32
+	ENTER_CODES
+
+next:
+	NEXT_CODE
+	PARENT
+	LEAF
+	CELL
+	GROUP
+	PREFETCHT0 (R10)
+	PREFETCHT0 (R10)(R9*1)
+	PREFETCHT0 (R10)(R9*2)
+	PREFETCHT0 -64(R10)(R9*2)
+	FETCH_VALUES
+	SUBQ       R9, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R13)
+	MOVQ       Leaf_Used(R13), DX
+	PREFETCHT0 (DX)(AX*1)
+	JMP        next
+
+	PARENT_RARE(NOTHING, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
+
+lone:
+	LEAVE_VECTORS
+	RET
 
 // func match(root *Root, codes []int64, windows *Batch)
 TEXT MATCH(SB), NOSPLIT, $0-40

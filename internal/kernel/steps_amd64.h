@@ -29,21 +29,23 @@ GLOBL gap<>(SB), RODATA|NOPTR, $8
 	CMPQ    AX, Line_Last(BX);      \
 	CMOVQHI Line_Last(BX), AX
 
-// CHILD is routePortable: AX = the child of the node at BX that covers DI.
-#define CHILD \
-	MOVQ    Node_Table(BX), R10;   \
-	MOVQ    Node_Seps(BX), R11;    \
-	TESTQ   R10, R10;              \
-	JZ      fences;                \
-	CELL;                          \
-	MOVWLZX (R10)(AX*2), AX;       \
-	COUNT8((R11)(AX*8), DX);       \
+// CHILD is routePortable: AX = the child of the node at BX that covers DI. It
+// runs EARLY once AX is the first candidate; the other arguments are labels.
+#define CHILD(EARLY, fences, counted) \
+	MOVQ    Node_Table(BX), R10;    \
+	MOVQ    Node_Seps(BX), R11;     \
+	TESTQ   R10, R10;               \
+	JZ      fences;                 \
+	CELL;                           \
+	MOVWLZX (R10)(AX*2), AX;        \
+	EARLY;                          \
+	COUNT8((R11)(AX*8), DX);        \
 	CMPL    DX, $const_TableWindow; \
-	JEQ     fences;                \
-counted:                           \
+	JEQ     fences;                 \
+counted:                            \
 	ADDL    DX, AX
 
-#define CHILD_RARE \
+#define CHILD_RARE(EARLY, fences, counted) \
 fences:                        \
 	LEAQ Node_Coarse(BX), R10; \
 	COUNT8((R10), AX);         \
@@ -52,35 +54,88 @@ fences:                        \
 	COUNT8((R10)(AX*8), DX);   \
 	ADDL DX, AX;               \
 	SHLL $4, AX;               \
+	EARLY;                     \
 	COUNT16((R11)(AX*8), DX);  \
 	JMP  counted
+
+// The lowest nodes of a tall tree fall out of cache. These load the entries of
+// the candidates, 4 or 16 from AX on, beside their separators.
+#define NOTHING
+
+#define FETCH_4_REFS \
+	MOVQ       Node_Refs(BX), R10; \
+	LEAL       (AX*4), DX;         \
+	PREFETCHT0 (R10)(DX*8);        \
+	PREFETCHT0 64(R10)(DX*8)
+
+#define FETCH_16_REFS \
+	FETCH_4_REFS;              \
+	PREFETCHT0 128(R10)(DX*8); \
+	PREFETCHT0 192(R10)(DX*8); \
+	PREFETCHT0 256(R10)(DX*8); \
+	PREFETCHT0 320(R10)(DX*8); \
+	PREFETCHT0 384(R10)(DX*8); \
+	PREFETCHT0 448(R10)(DX*8)
+
+#define FETCH_4_CHILDREN \
+	FETCH_4_REFS;                      \
+	MOVQ       Node_Children(BX), R10; \
+	PREFETCHT0 (R10)(DX*4);            \
+	PREFETCHT0 48(R10)(DX*4)
+
+#define FETCH_16_CHILDREN \
+	FETCH_16_REFS;                     \
+	MOVQ       Node_Children(BX), R10; \
+	PREFETCHT0 (R10)(DX*4);            \
+	PREFETCHT0 64(R10)(DX*4);          \
+	PREFETCHT0 128(R10)(DX*4);         \
+	PREFETCHT0 192(R10)(DX*4)
+
+// PARENT sets BX to the parent of the leaf that covers DI, and AX to the leaf's
+// index in it. It leaves for lone, with the leaf at BX, if there is no parent.
+#define PARENT \
+	MOVQ  Root_Top(SI), BX;          \
+	MOVQ  Root_Height(SI), CX;       \
+	TESTQ CX, CX;                    \
+	JZ    lone;                      \
+level:                               \
+	CHILD(NOTHING, fences, counted); \
+	DECQ  CX;                        \
+	JNZ   deeper;                    \
+parent:
+
+// TURN runs for each child that PARENT takes on the way.
+#define PARENT_RARE(TURN, FETCH_4, FETCH_16) \
+	CHILD_RARE(NOTHING, fences, counted);        \
+deeper:                                          \
+	TURN;                                        \
+	ADDL AX, AX;                                 \
+	MOVQ Node_Children(BX), BX;                  \
+	MOVQ Child_Node(BX)(AX*8), BX;               \
+	CMPQ CX, $1;                                 \
+	JNE  level;                                  \
+	CHILD(FETCH_4, lowestFences, lowestCounted); \
+	JMP  parent;                                 \
+	CHILD_RARE(FETCH_16, lowestFences, lowestCounted)
+
+// REF sets BX to the Ref of child AX.
+#define REF \
+	SHLL $5, AX;            \
+	MOVQ Node_Refs(BX), BX; \
+	ADDQ AX, BX
 
 // DESCEND sets BX to the Ref of the leaf that covers DI. It leaves for
 // portable if the only leaf is too small to probe.
 #define DESCEND \
-	MOVQ  Root_Top(SI), BX;    \
-	MOVQ  Root_Height(SI), CX; \
-	TESTQ CX, CX;              \
-	JZ    lone;                \
-level:                         \
-	CHILD;                     \
-	DECQ  CX;                  \
-	JNZ   deeper;              \
-	SHLL  $5, AX;              \
-	MOVQ  Node_Refs(BX), BX;   \
-	ADDQ  AX, BX;              \
+	PARENT; \
+	REF;    \
 descended:
 
 #define DESCEND_RARE \
-	CHILD_RARE;                  \
-deeper:                          \
-	ADDL AX, AX;                 \
-	MOVQ Node_Children(BX), BX;  \
-	MOVQ Child_Node(BX)(AX*8), BX; \
-	JMP  level;                  \
-lone:                            \
-	CMPQ Line_Last(BX), $0;      \
-	JNE  descended;              \
+	PARENT_RARE(NOTHING, FETCH_4_REFS, FETCH_16_REFS); \
+lone:                       \
+	CMPQ Line_Last(BX), $0; \
+	JNE  descended;         \
 	JMP  portable
 
 // GROUP sets R10 to the codes of group AX.
