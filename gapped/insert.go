@@ -43,6 +43,9 @@ func (l *Leaf[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) bool 
 	window := slot &^ 7
 	head.RunAt = 0
 	if recent := int(l.heat.recent); below == recent || at == recent || below < 0 || at == int(head.Slots) {
+		if l.runIsOutOfRoom(below, at) {
+			return false
+		}
 		slot = l.continueRun(below, at, code, slot)
 	} else {
 		slot = max(min(slot, at-1), below+1)
@@ -71,6 +74,12 @@ func (l *Leaf[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) bool 
 	l.heat.recent = uint16(slot)
 	l.heat.inserted++
 	return true
+}
+
+// runIsOutOfRoom reports whether a run that has paid for a rebuild has reached
+// an end of the leaf, where every insert would shift further than the last.
+func (l *Leaf[K, V]) runIsOutOfRoom(below, at int) bool {
+	return (at == 0 || below == int(l.head.Slots)-1) && 4*int(max(l.heat.rising, l.heat.falling)) > l.Len()+minSlots
 }
 
 // continueRun chooses the slot for an insert that is next to the last one or at

@@ -112,27 +112,34 @@ func (t *Tree[K, V]) detachSeparator(key K) {
 // and with this room their leaves are copied once rather than again and again.
 const edgeShare = 16
 
-// spare returns the spare slots that the leaf at spot may have for being first,
-// or for being last.
-func (t *Tree[K, V]) spare(spot *kernel.Spot, last bool) int {
+const smallTreeSpare = 1024
+
+// isEdge reports whether the leaf at spot is the first, or the last.
+func (t *Tree[K, V]) isEdge(spot *kernel.Spot, last bool) bool {
 	var edge kernel.Spot
-	if outermost(kernel.Child{Node: t.root.Top}, t.root.Height, last, &edge); edge.Leaf != spot.Leaf {
-		return 0
-	}
-	return t.len / edgeShare
+	outermost(kernel.Child{Node: t.root.Top}, t.root.Height, last, &edge)
+	return edge.Leaf == spot.Leaf
 }
 
 // grow rebuilds the leaf at spot with one more entry.
 func (t *Tree[K, V]) grow(spot *kernel.Spot, key K, code int64, value V) {
-	front, back := t.spare(spot, false), t.spare(spot, true)
+	var front, back int
+	// A small tree can afford to grow faster: its spare slots are few in all.
+	spare := max(t.len/edgeShare, min(t.len, smallTreeSpare))
+	if t.isEdge(spot, false) {
+		front = spare
+	}
+	if t.isEdge(spot, true) {
+		back = spare
+	}
 	t.swapLeaf(key, leafAt[K, V](spot).Grow(nil, spot, key, code, value, front, back))
 }
 
 // shrink deals with a leaf that a removal has left low.
 func (t *Tree[K, V]) shrink(spot *kernel.Spot, key K) {
-	leaf, spare := leafAt[K, V](spot), t.spare(spot, false)
-	if spare == 0 {
-		spare = t.spare(spot, true)
+	leaf, spare := leafAt[K, V](spot), 0
+	if t.isEdge(spot, false) || t.isEdge(spot, true) {
+		spare = t.len / edgeShare
 	}
 	switch {
 	case leaf.Len() > 0 && spare >= int(spot.Leaf.Slots):
