@@ -190,6 +190,18 @@ func TestStrings(t *testing.T) {
 	})
 }
 
+func TestStringsThatAgreeForOver64Kilobytes(t *testing.T) {
+	keys := []string{"", "z"}
+	var probes []string
+	for shared := 65_528; shared < 65_540; shared++ {
+		for _, end := range []string{"", "\x00", "b", "y", "yy"} {
+			keys = append(keys, strings.Repeat("m", shared)+end)
+			probes = append(probes, strings.Repeat("m", shared)+end+"c")
+		}
+	}
+	eachSize(t, func(t *testing.T) { checkKeys(t, keys, probes...) })
+}
+
 func TestWideHole(t *testing.T) {
 	const n, from, to = 60_000, 1000, 55_000
 	for name, dig := range map[string]func(*alex.Map[uint64, uint64]){

@@ -68,10 +68,15 @@ func TestSmallMapsAreSmall(t *testing.T) {
 }
 
 func TestRemovedValuesAndKeysAreCollected(t *testing.T) {
+	checkCollected(t, "a prefix short enough for nodes to copy")
+	checkCollected(t, strings.Repeat("one that they share with the keys", 10))
+}
+
+func checkCollected(t *testing.T, prefix string) {
 	eachSize(t, func(t *testing.T) {
 		const n = 6000
 		var m alex.Map[string, *[4]int]
-		name := func(i int) string { return fmt.Sprintf("a shared prefix of some length/%05d", i) }
+		name := func(i int) string { return fmt.Sprintf("%s/%05d", prefix, i) }
 		keys, values := make([]weak.Pointer[byte], n), make([]weak.Pointer[[4]int], n)
 		order := rand.New(rand.NewPCG(1, 1)).Perm(n)
 		for _, i := range order {

@@ -36,6 +36,9 @@ func (l *Leaf[K, V]) Check() error {
 		if got, want := l.group(slot).codes[slot&7], l.codeOf(key); got != want {
 			return fmt.Errorf("slot %d: key %v has code %#x, not %#x", slot, key, got, want)
 		}
+		if l.texts != nil && l.texts.keys[slot].link() != l.wantedLink(slot) {
+			return fmt.Errorf("slot %d: key %v has a stale link to the key before it", slot, key)
+		}
 		count, last, previous = count+1, slot, key
 	}
 	switch {
@@ -72,7 +75,7 @@ func (l *Leaf[K, V]) checkGap(slot int) error {
 		return fmt.Errorf("gap has code %#x", g.codes[slot&7])
 	case !reflect.ValueOf(&g.values[slot&7]).Elem().IsZero():
 		return errors.New("gap holds a value")
-	case l.texts != nil && l.texts.keys[slot] != "":
+	case l.texts != nil && l.texts.keys[slot] != text{}:
 		return errors.New("gap holds a string")
 	}
 	return nil

@@ -47,7 +47,8 @@ func TestCheckFindsEachFault(t *testing.T) {
 
 func TestCheckFindsEachFaultOfStrings(t *testing.T) {
 	for want, corrupt := range map[string]func(*Leaf[string, int]){
-		"holds a string": func(l *Leaf[string, int]) { l.texts.keys[l.gapFrom(0)] = "stale" },
+		"holds a string": func(l *Leaf[string, int]) { l.texts.keys[l.gapFrom(0)] = newText("stale") },
+		"stale link":     func(l *Leaf[string, int]) { l.texts.keys[l.Select(3)].setLink(tooDeep) },
 		"has code":       func(l *Leaf[string, int]) { l.texts.prefix = "k" },
 	} {
 		l := sampleLeaf(t, func(i int) string { return fmt.Sprintf("key%03d", i) })

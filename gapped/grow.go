@@ -24,6 +24,9 @@ func (l *Leaf[K, V]) Grow(leaves []*Leaf[K, V], spot *kernel.Spot, key K, code i
 	r.gather(l, spot.At, int(l.head.Slots))
 	if keycode.IsText[K]() {
 		r.prefix, r.coded = l.texts.prefix, true
+		if rank+1 < len(r.texts) {
+			r.texts[rank+1].setLink(untied) // it follows another key now
+		}
 	}
 
 	n, d := len(r.codes), densitiesOf[K]()

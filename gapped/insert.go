@@ -60,9 +60,6 @@ func (l *Leaf[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) bool 
 
 	g := l.group(slot)
 	g.codes[slot&7], g.values[slot&7] = code, value
-	if keycode.IsText[K]() {
-		l.texts.keys[slot] = keycode.Text(key)
-	}
 	*head.Word(filled) |= 1 << (filled & 63)
 	head.Len++
 	if filled < int(head.First) {
@@ -70,6 +67,11 @@ func (l *Leaf[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) bool 
 	}
 	if filled >= int(head.End) {
 		head.End = int16(filled + 1)
+	}
+	if keycode.IsText[K]() {
+		l.texts.keys[slot] = newText(keycode.Text(key))
+		l.relink(slot)
+		l.relink(slot + 1)
 	}
 	l.heat.recent = uint16(slot)
 	l.heat.inserted++

@@ -38,12 +38,6 @@ type Leaf[K cmp.Ordered, V any] struct {
 	words [3]uint64 // the bitmap, if it fits
 }
 
-// texts holds the keys of a leaf of strings.
-type texts struct {
-	keys   []string // by slot
-	prefix string   // what the codes skip
-}
-
 // Len returns the number of entries.
 func (l *Leaf[K, V]) Len() int { return int(l.head.Len) }
 
@@ -51,50 +45,27 @@ func (l *Leaf[K, V]) Len() int { return int(l.head.Len) }
 func (l *Leaf[K, V]) Entry(slot int) (key K, value *V) {
 	g := l.group(slot)
 	if keycode.IsText[K]() {
-		return keycode.FromText[K](l.texts.keys[slot]), &g.values[slot&7]
+		return keycode.FromText[K](l.texts.keys[slot].String()), &g.values[slot&7]
 	}
 	return keycode.Canonical(keycode.FromBits[K](keycode.Order[K](g.codes[slot&7]))), &g.values[slot&7]
 }
 
-// Seek sets spot.Below and spot.At to the entries below key and from key on.
-// It returns key's code in this leaf, and key's value or nil.
+// Seek returns key's code in this leaf, and key's value or nil. It sets spot.At
+// to the first entry from key on and, if key is absent, spot.Below to the last
+// before it.
 func (l *Leaf[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
 	if keycode.IsText[K]() {
 		code = keycode.OfText(keycode.Text(key), l.texts.prefix)
+		l.prefetchTexts(code)
 	} else {
 		code = keycode.Order[K](keycode.Bits(key))
 	}
 	l.probe(code, spot)
 	value = l.Match(spot.At, code)
 	if keycode.IsText[K]() && value != nil {
-		return code, l.breakTie(keycode.Text(key), code, spot)
+		return code, l.breakTie(keycode.Text(key), spot)
 	}
 	return code, value
-}
-
-// breakTie finishes Seek where the entry at spot.At has text's code. It avoids
-// strings.Compare, which would move a caller's temporary string to the heap.
-func (l *Leaf[K, V]) breakTie(text string, code int64, spot *kernel.Spot) *V {
-	keys, lo, hi := l.texts.keys, spot.At, spot.At+1
-	if l.Match(l.head.Next(hi), code) != nil {
-		var after kernel.Spot
-		l.probe(code+1, &after)
-		hi = after.Below + 1
-	} else if keys[lo] == text {
-		return &l.group(lo).values[lo&7]
-	}
-	for lo < hi { // lo is always an entry
-		if slot := l.head.Prev(int(uint(lo+hi) >> 1)); keys[slot] < text {
-			spot.Below, lo = slot, l.head.Next(slot+1)
-		} else {
-			hi = slot
-		}
-	}
-	spot.At = lo
-	if value := l.Match(lo, code); value != nil && keys[lo] == text {
-		return value
-	}
-	return nil
 }
 
 // Rank returns the number of entries in the slots before slot.
@@ -147,7 +118,7 @@ func newLeaf[K cmp.Ordered, V any](groups []group[V]) *Leaf[K, V] {
 		both := &struct { // one allocation, and one cache miss
 			leaf  Leaf[K, V]
 			texts texts
-		}{texts: texts{keys: make([]string, slots)}}
+		}{texts: texts{keys: make([]text, slots)}}
 		l, both.leaf.texts = &both.leaf, &both.texts
 	} else {
 		l = new(Leaf[K, V])

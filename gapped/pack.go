@@ -29,7 +29,7 @@ func Pack[K cmp.Ordered, V any](leaves []*Leaf[K, V], keys []K, values []V, owne
 	r.codes = r.codes[:len(keys)]
 	if keycode.IsText[K]() {
 		for _, key := range keys {
-			r.texts = append(r.texts, keycode.Text(key))
+			r.texts = append(r.texts, newText(keycode.Text(key)))
 		}
 	} else {
 		codes := r.codes[:len(keys)]
@@ -85,10 +85,13 @@ func (r *run[K, V]) pack(lo, hi, density int) {
 
 // textCut returns a place in the middle half of texts where neighbours share
 // least, so that each side keeps a long prefix.
-func textCut(texts []string) int {
+func textCut(texts []text) int {
 	from, to := len(texts)/4, len(texts)-1-len(texts)/4
-	n := len(keycode.CommonPrefix(texts[from], texts[to]))
-	branch := func(i int) string { return texts[i][n:min(n+1, len(texts[i]))] }
+	n := len(keycode.CommonPrefix(texts[from].String(), texts[to].String()))
+	branch := func(i int) string {
+		rest := texts[i].String()[n:]
+		return rest[:min(1, len(rest))]
+	}
 	middle := (from + to) / 2
 	own := branch(middle)
 	before := from + sort.Search(middle-from, func(i int) bool { return branch(from+i) == own })
@@ -161,8 +164,8 @@ func (r *run[K, V]) place(l *Leaf[K, V], m model.Linear, lo, hi, from, to int) {
 		g.codes[slot&7], g.values[slot&7] = codes[i], values[i]
 	}
 	if keycode.IsText[K]() {
-		for i, text := range r.texts[lo:hi] {
-			l.texts.keys[slots[i]] = text
+		for i, t := range r.texts[lo:hi] {
+			l.texts.keys[slots[i]] = t
 		}
 	}
 	if l.head.Len == 0 {

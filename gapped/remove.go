@@ -2,7 +2,6 @@ package gapped
 
 import (
 	"math/bits"
-	"strings"
 
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
@@ -27,19 +26,15 @@ func (l *Leaf[K, V]) Remove(slot int) (low bool) {
 	case slot == int(head.End)-1:
 		head.End = int16(head.Prev(slot) + 1)
 	}
+	if keycode.IsText[K]() {
+		l.relink(slot)
+	}
 	return head.Len < int16(l.low)
 }
 
 func (g *group[V]) vacate(slot int) {
 	var zero V
 	g.codes[slot&7], g.values[slot&7] = kernel.Gap, zero
-}
-
-func (t *texts) remove(slot int) {
-	if t.prefix != "" && keycode.SharesBytes(t.prefix, t.keys[slot]) {
-		t.prefix = strings.Clone(t.prefix)
-	}
-	t.keys[slot] = ""
 }
 
 // Sparse reports whether a repack would save enough, were spare of the leaf's
@@ -65,4 +60,7 @@ func (l *Leaf[K, V]) RemoveRange(from, to int) {
 	}
 	head.RunAt = 0
 	head.First, head.End = int16(head.Next(0)), int16(head.Prev(int(head.End))+1)
+	if keycode.IsText[K]() {
+		l.relink(to)
+	}
 }

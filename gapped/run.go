@@ -15,8 +15,8 @@ import (
 type run[K cmp.Ordered, V any] struct {
 	codes  []int64
 	values []V
-	texts  []string // nil for numeric keys
-	prefix string   // under which the codes of texts were taken, if coded
+	texts  []text // nil for numeric keys
+	prefix string // under which the codes of texts were taken, if coded
 	coded  bool
 	homes  []int32 // predicted slots, for the piece at hand
 
@@ -118,18 +118,29 @@ func (r *run[K, V]) gather(l *Leaf[K, V], from, to int) {
 func (r *run[K, V]) add(key K, code int64, value V) {
 	r.codes, r.values = append(r.codes, code), append(r.values, value)
 	if keycode.IsText[K]() {
-		r.texts = append(r.texts, keycode.Text(key))
+		r.texts = append(r.texts, newText(keycode.Text(key)))
 	}
 }
 
 // encode gives the strings in [lo, hi) their codes under their common prefix,
-// and returns it. Reading a string's bytes costs a cache miss, so codes that
-// already fit are kept.
+// which it returns, and their links. Reading a string's bytes costs a cache
+// miss, so codes and links that still hold are kept.
 func (r *run[K, V]) encode(lo, hi int) string {
-	prefix := keycode.CommonPrefix(r.texts[lo], r.texts[hi-1])
-	if !r.coded || prefix != r.prefix {
-		for i, text := range r.texts[lo:hi] {
-			r.codes[lo+i] = keycode.OfSuffix(text, len(prefix))
+	texts, codes := r.texts[lo:hi], r.codes[lo:hi]
+	prefix := keycode.CommonPrefix(texts[0].String(), texts[len(texts)-1].String())
+	if r.coded && prefix == r.prefix && len(prefix) <= keycode.CompactBytes {
+		prefix = r.prefix
+	} else {
+		for i, t := range texts {
+			codes[i] = keycode.OfSuffix(t.String(), len(prefix))
+		}
+		prefix = keycode.Compact(prefix)
+	}
+	for i := range texts {
+		if t := &texts[i]; i == 0 || codes[i] != codes[i-1] {
+			t.setLink(untied)
+		} else if t.link() == untied {
+			t.setLink(linkBetween(texts[i-1].String(), t.String()))
 		}
 	}
 	return prefix

@@ -17,7 +17,7 @@ func (l *Leaf[K, V]) Ascend(from, to int, version *uint64, yield func(K, V) bool
 			slot := base + bits.TrailingZeros64(word)
 			g := l.group(slot)
 			if keycode.IsText[K]() {
-				last = keycode.FromText[K](l.texts.keys[slot])
+				last = keycode.FromText[K](l.texts.keys[slot].String())
 			} else {
 				last = keycode.Canonical(keycode.FromBits[K](keycode.Order[K](g.codes[slot&7])))
 			}

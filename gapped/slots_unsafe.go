@@ -51,7 +51,7 @@ func (l *Leaf[K, V]) bytes() int {
 		total += 8 * words
 	}
 	if l.texts != nil {
-		total += int(unsafe.Sizeof(*l.texts)) + slots*int(unsafe.Sizeof(""))
+		total += int(unsafe.Sizeof(*l.texts)) + slots*int(unsafe.Sizeof(text{}))
 	}
 	return total
 }

@@ -82,10 +82,10 @@ func (n *node[K]) sepCode(key K) int64 {
 	return keycode.Of(key) - 1
 }
 
-// detach gives the separator before child i its own bytes. A separator starts
-// as a key in the map, and must not keep that key alive once it is deleted.
+// detach gives the separator before child i its own bytes. A long separator
+// starts as a key in the map, and must not keep it alive once it is deleted.
 func (n *node[K]) detach(i int) {
-	if keycode.IsText[K]() && i > 0 {
+	if keycode.IsText[K]() && i > 0 && len(n.texts[i-1]) > keycode.CompactBytes {
 		n.texts[i-1] = strings.Clone(n.texts[i-1])
 	}
 }
@@ -112,7 +112,7 @@ func (n *node[K]) replace(from, to int, branches []branch[K]) {
 		}
 		n.Seps[from+i-1] = n.sepCode(b.low)
 		if keycode.IsText[K]() {
-			n.texts[from+i-1] = keycode.Text(b.low)
+			n.texts[from+i-1] = keycode.Compact(keycode.Text(b.low))
 		}
 	}
 	n.reindex(from, removed, added)

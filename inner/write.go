@@ -64,7 +64,7 @@ func (t *Tree[K, V]) Remove(spot *kernel.Spot, key K) {
 	if !t.Owns(spot) {
 		t.Own(key, spot)
 	}
-	if keycode.IsText[K]() && spot.At == int(spot.Leaf.First) {
+	if keycode.IsText[K]() && spot.At == int(spot.Leaf.First) && len(keycode.Text(key)) > keycode.CompactBytes {
 		t.detachSeparator(key)
 	}
 	t.count(key, spot.Route, -1)

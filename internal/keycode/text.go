@@ -1,6 +1,10 @@
 package keycode
 
-import "math"
+import (
+	"math"
+	"math/bits"
+	"strings"
+)
 
 // The codes of strings stop short of both ends of int64, so that a caller can
 // step one code up or down, and none looks like a gap.
@@ -44,8 +48,15 @@ func OfSuffix(text string, n int) int64 {
 // CommonPrefix returns the longest prefix of a that b has too.
 func CommonPrefix(a, b string) string {
 	n, limit := 0, min(len(a), len(b))
-	for n+8 <= limit && bigEndian64(a[n:]) == bigEndian64(b[n:]) {
-		n += 8
+	const block = 128 // worth a call to the runtime's vector comparison
+	for n+block <= limit && a[n:n+block] == b[n:n+block] {
+		n += block
+	}
+	for ; n+8 <= limit; n += 8 {
+		if diff := bigEndian64(a[n:]) ^ bigEndian64(b[n:]); diff != 0 {
+			n += bits.LeadingZeros64(diff) / 8
+			break
+		}
 	}
 	for n < limit && a[n] == b[n] {
 		n++
@@ -54,6 +65,19 @@ func CommonPrefix(a, b string) string {
 		return "" // an empty slice of a would still point at it
 	}
 	return a[:n]
+}
+
+// CompactBytes is the length of the longest string that Compact copies.
+const CompactBytes = 160
+
+// Compact returns a copy of a short prefix or separator. The keys that these
+// come from are scattered over the heap, while the copies lie together and stay
+// in cache. A long one would take too much memory, and is returned as it is.
+func Compact(text string) string {
+	if len(text) > CompactBytes {
+		return text
+	}
+	return strings.Clone(text)
 }
 
 func bigEndian64(s string) uint64 {
