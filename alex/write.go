@@ -151,7 +151,11 @@ func (m *Map[K, V]) seek(key K, spot *kernel.Spot) (code int64, value *V) {
 		return m.tree.Descend(key, spot).Seek(key, spot)
 	}
 	code = keycode.Order[K](keycode.Bits(key))
-	kernel.Seek(m.tree.Root(), code, spot)
+	if m.tree.Retrace(code, spot) {
+		kernel.Probe(m.tree.Root(), code, spot)
+	} else {
+		kernel.Seek(m.tree.Root(), code, spot)
+	}
 	return code, leafAt[K, V](spot).Match(spot.At, code)
 }
 

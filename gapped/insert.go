@@ -69,9 +69,7 @@ func (l *Leaf[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) bool 
 		head.End = int16(filled + 1)
 	}
 	if keycode.IsText[K]() {
-		l.texts.keys[slot] = newText(keycode.Text(key))
-		l.relink(slot)
-		l.relink(slot + 1)
+		l.setText(slot, keycode.Text(key), spot.Tie)
 	}
 	l.heat.recent = uint16(slot)
 	l.heat.inserted++

@@ -57,13 +57,14 @@ func (l *Leaf[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
 	if keycode.IsText[K]() {
 		code = keycode.OfText(keycode.Text(key), l.texts.prefix)
 		l.prefetchTexts(code)
+		spot.Tie = int32(untied)
 	} else {
 		code = keycode.Order[K](keycode.Bits(key))
 	}
 	l.probe(code, spot)
 	value = l.Match(spot.At, code)
 	if keycode.IsText[K]() && value != nil {
-		return code, l.breakTie(keycode.Text(key), spot)
+		return code, l.breakTie(keycode.Text(key), code, spot)
 	}
 	return code, value
 }

@@ -58,22 +58,26 @@ func fitsWindows(homes []int32, slots int) bool {
 // are farthest from an even spread, which is at their widest gap if they have
 // one. It is never 0.
 func sharpestBend(homes []int32, slots int) int {
-	const fractionBits = 16
+	// A coarse pass finds the place to within a stride, and a fine pass the key.
+	stride := 1 + len(homes)/64
+	at, _ := farthestFromEven(homes, slots, 0, len(homes), stride)
+	at, ahead := farthestFromEven(homes, slots, max(at-stride, 0), min(at+stride+1, len(homes)), 1)
+	if ahead {
+		return max(at, 1) // the gap lies before a key that is ahead
+	}
+	return at + 1
+}
+
+// farthestFromEven returns which of every stride-th key in [from, to) is
+// predicted farthest from its place in an even spread, and on which side.
+func farthestFromEven(homes []int32, slots, from, to, stride int) (at int, ahead bool) {
+	const fractionBits, indexBits = 16, 16
 	step := int64(slots) << fractionBits / int64(len(homes))
-	var even, ahead, behind int64
-	aheadAt, behindAt := 0, 0
-	for i, home := range homes {
-		lead := int64(home)<<fractionBits - even
-		if lead > ahead {
-			ahead, aheadAt = lead, i
-		}
-		if lead < behind {
-			behind, behindAt = lead, i
-		}
-		even += step
+	var best int64 // the distance, above the index and the side, so that max picks all three
+	for i := from; i < to; i += stride {
+		lead := int64(homes[i])<<fractionBits - step*int64(i)
+		behind := lead >> 63
+		best = max(best, (lead^behind)<<(indexBits+1)|int64(i)<<1|behind&1)
 	}
-	if ahead > -behind {
-		return max(aheadAt, 1) // the gap lies before a key that is ahead
-	}
-	return behindAt + 1
+	return int(best >> 1 & (1<<indexBits - 1)), best&1 == 0
 }

@@ -41,8 +41,10 @@ func linkBetween(before, key string) link {
 	if depth > maxDepth {
 		return tooDeep
 	}
-	return link(depth+2)<<8 | link(key[depth])
+	return linkAt(key, depth)
 }
+
+func linkAt(key string, depth int) link { return link(depth+2)<<8 | link(key[depth]) }
 
 // wantedLink returns the link that the entry in slot should have.
 func (l *Leaf[K, V]) wantedLink(slot int) link {
@@ -60,38 +62,65 @@ func (l *Leaf[K, V]) relink(slot int) {
 	}
 }
 
-// breakTie finishes Seek where the entry at spot.At is the first with key's code.
-func (l *Leaf[K, V]) breakTie(key string, spot *kernel.Spot) *V {
+// breakTie finishes Seek where the entry at spot.At is the first with key's
+// code. If key is absent it notes in spot.Tie the one link that an insert would
+// add: the key's own, or negated that of the key after it.
+func (l *Leaf[K, V]) breakTie(key string, code int64, spot *kernel.Spot) *V {
 	keys := l.texts.keys[:l.head.End]
 	slot := spot.At + followLinks(keys[spot.At:], key)
 	nearest := keys[slot].String()
-	if nearest != key {
-		depth := len(keycode.CommonPrefix(nearest, key))
-		if depth > maxDepth {
-			slot = l.bisectTies(key, spot.At)
-		} else if depth == len(key) || depth < len(nearest) && key[depth] < nearest[depth] {
-			// The key goes before all that share more with nearest than it does.
-			for keys[slot].link().level() > depth+1 {
-				slot--
-			}
-		} else {
-			for slot++; slot < len(keys) && keys[slot].link().level() > depth+1; {
-				slot++
-			}
-			slot = l.head.Next(slot)
-		}
-		if depth <= maxDepth || slot >= len(keys) || keys[slot].String() != key {
-			spot.Below, spot.At = l.head.Prev(slot-1), slot
-			return nil
-		}
+	skip := len(l.texts.prefix)
+	if keycode.MayLackPrefix(code) {
+		skip = 0
 	}
-	spot.At = slot
-	return &l.group(slot).values[slot&7]
+	if nearest[skip:] == key[skip:] {
+		spot.At = slot
+		return &l.group(slot).values[slot&7]
+	}
+	// The key goes beside all those that share more with nearest than it does.
+	switch depth := skip + len(keycode.CommonPrefix(nearest[skip:], key[skip:])); {
+	case depth > maxDepth:
+		if slot = l.bisectTies(key, spot.At); slot < len(keys) && keys[slot].String() == key {
+			spot.At = slot
+			return &l.group(slot).values[slot&7]
+		}
+		spot.Tie = int32(tooDeep)
+	case depth == len(key) || depth < len(nearest) && key[depth] < nearest[depth]:
+		for keys[slot].link().level() > depth+1 {
+			slot--
+		}
+		spot.Tie = -int32(linkAt(nearest, depth))
+	default:
+		for slot++; slot < len(keys) && keys[slot].link().level() > depth+1; {
+			slot++
+		}
+		slot, spot.Tie = l.head.Next(slot), int32(linkAt(key, depth))
+	}
+	spot.Below, spot.At = l.head.Prev(slot-1), slot
+	return nil
+}
+
+// setText stores a new key in its slot, and links it by the tie that Seek noted.
+func (l *Leaf[K, V]) setText(slot int, key string, tie int32) {
+	t := &l.texts.keys[slot]
+	switch *t = newText(key); {
+	case tie > 0:
+		t.setLink(link(tie))
+	case tie < 0:
+		next := &l.texts.keys[l.head.Next(slot+1)]
+		t.setLink(next.link())
+		next.setLink(link(-tie))
+	default:
+		l.relink(slot)
+		l.relink(slot + 1)
+	}
 }
 
 // followLinks returns the index of a key that shares most with the given one,
 // among the tied keys at the start of keys. Its choices are data, not branches,
-// because they cannot be predicted.
+// because they cannot be predicted; inlined, they would become branches.
+//
+//go:noinline
 func followLinks(keys []text, key string) (nearest int) {
 	if key == "" {
 		return 0
@@ -104,13 +133,14 @@ func followLinks(keys []text, key string) (nearest int) {
 		if level == 0 {
 			break
 		}
-		// Each mask is all ones or zero.
-		onPath := (level - limit - 1) >> 63
-		inKey := (level - len(key) - 1) >> 63
-		taken := onPath & inKey & ((int(uint8(l)) - int(key[(level-1)&inKey]) - 1) >> 63)
-		nearest ^= (nearest ^ i) & taken
-		limit ^= (limit ^ level) & onPath
-		limit ^= (limit ^ anyLevel) & taken
+		inKey := (level - len(key) - 1) >> 63 // all ones or zero
+		ifOnPath, nearestIfOnPath := level, nearest
+		if int(uint8(l)) <= int(key[(level-1)&inKey])|^inKey {
+			ifOnPath, nearestIfOnPath = anyLevel, i
+		}
+		if level <= limit {
+			limit, nearest = ifOnPath, nearestIfOnPath
+		}
 	}
 	return nearest
 }

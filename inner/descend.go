@@ -19,8 +19,20 @@ func (t *Tree[K, V]) Descend(key K, spot *kernel.Spot) *gapped.Leaf[K, V] {
 		i := n.route(key)
 		spot.Parent, at, route = &n.Node, n.Children[i].Node, route<<kernel.RouteBits|uint64(i)
 	}
+	if keycode.IsText[K]() && t.root.Height > 0 {
+		// A string's code depends on the leaf's header; load the two together.
+		t.prefetchHeader(at)
+		kernel.PrefetchCodes(&t.root, &spot.Parent.Refs[route&routeMask])
+	}
 	spot.Leaf, spot.Route = asHead(at), route
 	return asLeaf[K, V](at)
+}
+
+// Retrace sets spot.Leaf and spot.Route for the code of a numeric key, if the
+// last insert was part of a run and the key belongs in the same leaf. Checking
+// a route takes a fraction of the time that finding one does.
+func (t *Tree[K, V]) Retrace(code int64, spot *kernel.Spot) bool {
+	return t.run != 0 && t.root.Confirm(t.run-1, code, spot)
 }
 
 // Edge returns the first leaf or the last.
@@ -82,14 +94,9 @@ func (t *Tree[K, V]) Follow(route uint64) *gapped.Leaf[K, V] {
 	}
 	at := t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {
-		at = (*kernel.Node)(at).Children[childOn(route, level)].Node
+		at = (*kernel.Node)(at).Children[kernel.ChildOn(route, level)].Node
 	}
 	return asLeaf[K, V](at)
-}
-
-// childOn returns the index that a route takes into the given level.
-func childOn(route uint64, level int) uint64 {
-	return route >> (uint(level) * kernel.RouteBits & 63) & routeMask
 }
 
 const (

@@ -62,6 +62,7 @@ func fitTable(n *kernel.Node) {
 	m := model.Fit(seps, 0, positions, positions)
 	var predicted [kernel.MaxChildren]int32
 	m.PredictAll(seps, predicted[:])
+	old := n.Table
 	n.Line, n.Table = m.Line(), nil
 
 	crowded := 0
@@ -73,7 +74,8 @@ func fitTable(n *kernel.Node) {
 	if crowded*crowdedShare > len(n.Children) {
 		return
 	}
-	table := make([]uint16, cells)
+	table := resize(old, 0, len(old), cells)
+	clear(table)
 	for _, position := range predicted[:len(seps)] {
 		table[position>>3]++
 	}
@@ -100,9 +102,19 @@ func patchTable(n *kernel.Node, from, added, shift int) {
 			n.Table[cell] = uint16(i)
 		}
 	}
-	rest := n.Table[cell:]
-	for i := range rest {
-		rest[i] += uint16(shift)
+	addToAll(n.Table[cell:], shift)
+}
+
+// addToAll adds delta to each entry. Written four to a word, which the compiler
+// turns into one load and one store; no entry overflows into the next.
+func addToAll(entries []uint16, delta int) {
+	packed := uint64(int64(delta)) * 0x0001000100010001
+	for ; len(entries) >= 4; entries = entries[4:] {
+		word := (uint64(entries[0]) | uint64(entries[1])<<16 | uint64(entries[2])<<32 | uint64(entries[3])<<48) + packed
+		entries[0], entries[1], entries[2], entries[3] = uint16(word), uint16(word>>16), uint16(word>>32), uint16(word>>48)
+	}
+	for i := range entries {
+		entries[i] += uint16(delta)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/limits"
 )
 
 // node is an inner node. Its children are all leaves or all nodes, and between
@@ -55,9 +56,12 @@ func (n *node[K]) route(key K) int {
 		return hi
 	}
 	// The separators in [lo, hi) share the key's code, so the strings decide.
-	lo := kernel.Route(&n.Node, code-1)
-	for lo < hi {
-		if mid := int(uint(lo+hi) >> 1); n.texts[mid] <= text {
+	lo, skip := kernel.Route(&n.Node, code-1), len(n.prefix)
+	if keycode.MayLackPrefix(code) {
+		skip = 0
+	}
+	for text = text[skip:]; lo < hi; {
+		if mid := int(uint(lo+hi) >> 1); n.texts[mid][skip:] <= text {
 			lo = mid + 1
 		} else {
 			hi = mid
@@ -135,11 +139,22 @@ func (n *node[K]) remove(from, to int) {
 // capacity in proportion, and zero.
 func resize[T any](s []T, at, old, n int) []T {
 	size := len(s) + n - old
-	if n == old {
+	// A queue drops one first child after another. That moves nothing, but for a
+	// copy now and then to free the dropped part.
+	const dropsPerCopy = 256
+	dropsFirst := at == 0 && old == 1 && n == 0
+	switch {
+	case n == old:
 		return s
-	}
-	if size > cap(s) || 2*size+8 < cap(s) {
-		moved := make([]T, size, size+size/4)
+	case dropsFirst && size%dropsPerCopy != 0:
+		clear(s[:1])
+		return s[1:]
+	case dropsFirst || size > cap(s) || 2*size+8 < cap(s):
+		room := size + size/4
+		if size > cap(s) { // double, but stop at what a node needs to overflow
+			room = max(min(2*size, limits.Current.MaxChildren+2*len(padding)), size+size/32)
+		}
+		moved := make([]T, size, room)
 		copy(moved, s[:at])
 		copy(moved[at+n:], s[at+old:])
 		return moved

@@ -51,8 +51,14 @@ func (n *node[K]) bytes() int {
 // prefetchLeaf starts to load a leaf's header, and the given number of slots
 // from the given group on.
 func (t *Tree[K, V]) prefetchLeaf(leaf unsafe.Pointer, ref *kernel.Ref, group, slots int) {
-	kernel.Prefetch(leaf, unsafe.Sizeof(gapped.Leaf[K, V]{}))
+	t.prefetchHeader(leaf)
 	groups := min(slots/kernel.GroupSlots, int(ref.Last)+2-group)
 	start := unsafe.Add(ref.Codes, group*int(t.root.Stride)-int(kernel.GroupSlots*t.root.Value))
 	kernel.Prefetch(start, min(uintptr(groups)*t.root.Stride, prefetchBytes))
+}
+
+// prefetchHeader starts to load a leaf's header, and the line after it, where
+// the header of a leaf of strings goes on.
+func (t *Tree[K, V]) prefetchHeader(leaf unsafe.Pointer) {
+	kernel.Prefetch(leaf, unsafe.Sizeof(gapped.Leaf[K, V]{})+64)
 }

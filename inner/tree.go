@@ -31,6 +31,7 @@ type Tree[K cmp.Ordered, V any] struct {
 	len    int
 	owner  atomic.Uint64 // 0, which no node has, until the next write
 	events census.Events
+	run    uint64 // one more than the route of the last insert, if that was in a run
 }
 
 var lastOwner atomic.Uint64

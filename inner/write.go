@@ -56,6 +56,8 @@ func (t *Tree[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) {
 	t.count(key, spot.Route, 1)
 	if !leafAt[K, V](spot).Insert(spot, key, code, value) {
 		t.grow(spot, key, code, value)
+	} else if t.run = 0; spot.Leaf.RunAt != 0 {
+		t.run = spot.Route + 1
 	}
 }
 
@@ -82,7 +84,7 @@ func (t *Tree[K, V]) count(key K, route uint64, delta int) {
 		return
 	}
 	for level := height - 1; level >= 0; level-- {
-		child := &(*kernel.Node)(at).Children[childOn(route, level)]
+		child := &(*kernel.Node)(at).Children[kernel.ChildOn(route, level)]
 		child.Count += delta
 		at = child.Node
 	}

@@ -73,4 +73,9 @@ func Predict(line *Line, codes []int64, slots []int32) {
 
 // Prefetch starts to load size bytes from start, where the CPU allows. It
 // never faults.
-func Prefetch(start unsafe.Pointer, size uintptr) { prefetch(start, size) }
+func Prefetch(start unsafe.Pointer, size uintptr) { prefetch(start, size, codeBytes) }
+
+// PrefetchCodes starts to load all the codes of a leaf.
+func PrefetchCodes(root *Root, ref *Ref) {
+	prefetch(ref.Codes, uintptr(ref.Last+2)*root.Stride, root.Stride)
+}

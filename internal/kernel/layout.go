@@ -120,4 +120,6 @@ type Spot struct {
 	Route  uint64 // child indexes from the root down, RouteBits each
 	Below  int    // last entry with a lower code, or -1
 	At     int    // first entry with an equal or higher code, or Leaf.Slots
+	// Tie is for the leaf's own use, between a search for a string and its insert.
+	Tie int32
 }

@@ -7,8 +7,8 @@ import "unsafe"
 // misses of consecutive lookups.
 
 func findPortable(root *Root, code int64) unsafe.Pointer {
-	if !root.Narrow() {
-		if value := root.match(root.window(code), code); value != nil {
+	if ref := root.ref(code); ref.Last != 0 {
+		if value := root.match(unsafe.Pointer(ref.group(root.Stride, ref.Cell(code))), code); value != nil {
 			return value
 		}
 	}
@@ -103,15 +103,17 @@ func bisect(root *Root, code int64, spot *Spot) {
 
 func routePortable(node *Node, code int64) int {
 	if node.Table != nil {
+		// Most cells hold fewer separators than this.
 		first := int(node.Table[node.Cell(code)])
-		if n := countBelow((*[8]int64)(node.Seps[first:]), code); n < TableWindow {
-			return first + n
+		if seps := (*[4]int64)(node.Seps[first:]); seps[3] >= code {
+			return first + count(seps[0] < code) + count(seps[1] < code) + count(seps[2] < code)
 		}
 	}
-	at := 8 * countBelow(&node.Coarse, code)
-	at = FenceStep * (at + countBelow((*[8]int64)(node.Fine[at:]), code))
-	at += 8 * count(node.Seps[at+7] < code)
-	return at + countBelow((*[8]int64)(node.Seps[at:]), code)
+	at := 8 * rankIn8(node.Coarse[:], code)
+	at = FenceStep * (at + rankIn8(node.Fine[at:], code))
+	seps := (*[FenceStep]int64)(node.Seps[at:])
+	half := 8 * count(seps[7] < code)
+	return at + half + rankIn8(seps[half:], code)
 }
 
 func locatePortable(root *Root, codes []int64, windows *Batch) {
@@ -143,14 +145,13 @@ func predictPortable(line *Line, codes []int64, slots []int32) {
 	}
 }
 
-func countBelow(c *[8]int64, code int64) int {
-	return count(c[0] < code) + count(c[1] < code) + count(c[2] < code) + count(c[3] < code) +
-		count(c[4] < code) + count(c[5] < code) + count(c[6] < code) + count(c[7] < code)
-}
-
-func equalLanes(c *[GroupSlots]int64, code int64) uint {
-	return uint(count(c[0] == code) + 2*count(c[1] == code) + 4*count(c[2] == code) + 8*count(c[3] == code) +
-		16*(count(c[4] == code)+2*count(c[5] == code)+4*count(c[6] == code)+8*count(c[7] == code)))
+// rankIn8 returns how many of eight ascending codes are below code, given that
+// the last is not.
+func rankIn8(codes []int64, code int64) int {
+	c := (*[8]int64)(codes)
+	n := 4 * count(c[3] < code)
+	n += 2 * count(c[(n+1)&7] < code)
+	return n + count(c[n&7] < code)
 }
 
 func count(b bool) int {

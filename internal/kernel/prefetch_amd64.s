@@ -2,15 +2,16 @@
 
 #include "textflag.h"
 
-// func prefetch(start unsafe.Pointer, size uintptr)
-TEXT ·prefetch(SB), NOSPLIT, $0-16
+// func prefetch(start unsafe.Pointer, size, step uintptr)
+TEXT ·prefetch(SB), NOSPLIT, $0-24
 	MOVQ start+0(FP), AX
 	MOVQ size+8(FP), CX
+	MOVQ step+16(FP), DX
 
 line:
 	PREFETCHT0 (AX)
-	ADDQ       $64, AX
-	SUBQ       $64, CX
+	ADDQ       DX, AX
+	SUBQ       DX, CX
 	JGT        line
 	RET
 

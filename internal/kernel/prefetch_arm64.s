@@ -2,15 +2,16 @@
 
 #include "textflag.h"
 
-// func prefetch(start unsafe.Pointer, size uintptr)
-TEXT ·prefetch(SB), NOSPLIT, $0-16
+// func prefetch(start unsafe.Pointer, size, step uintptr)
+TEXT ·prefetch(SB), NOSPLIT, $0-24
 	MOVD start+0(FP), R0
 	MOVD size+8(FP), R1
+	MOVD step+16(FP), R2
 
 line:
 	PRFM (R0), PLDL1KEEP
-	ADD  $64, R0
-	SUBS $64, R1
+	ADD  R2, R0
+	SUBS R2, R1
 	BGT  line
 	RET
 

@@ -5,7 +5,7 @@ package kernel
 import "unsafe"
 
 //go:noescape
-func prefetch(start unsafe.Pointer, size uintptr)
+func prefetch(start unsafe.Pointer, size, step uintptr)
 
 // prefetchWindows starts to load the first n windows and the values just
 // before each of their two groups.

@@ -6,6 +6,6 @@ import "unsafe"
 
 // Go has no prefetch, and a prefetch changes no result.
 
-func prefetch(unsafe.Pointer, uintptr) {}
+func prefetch(unsafe.Pointer, uintptr, uintptr) {}
 
 func prefetchWindows(*Batch, int, uintptr) {}

@@ -76,6 +76,26 @@ func (r *Root) leaf(code int64) (leaf *Leaf, route uint64) {
 	return (*Leaf)(at), route
 }
 
+// ChildOn returns the index that a route takes into the given level.
+func ChildOn(route uint64, level int) int {
+	return int(route >> (uint(level) * RouteBits & 63) & (1<<RouteBits - 1))
+}
+
+// Confirm sets spot.Leaf and spot.Route if route, which may be stale, is the
+// route to code.
+func (r *Root) Confirm(route uint64, code int64, spot *Spot) bool {
+	at := r.Top
+	for level := r.Height - 1; level >= 0; level-- {
+		node, i := (*Node)(at), ChildOn(route, level)
+		if i >= len(node.Children) || node.Seps[i] < code || i > 0 && node.Seps[i-1] >= code {
+			return false
+		}
+		at = node.Children[i].Node
+	}
+	spot.Leaf, spot.Route = (*Leaf)(at), route
+	return true
+}
+
 // window returns the codes of the group predicted for code.
 func (r *Root) window(code int64) unsafe.Pointer {
 	ref := r.ref(code)
@@ -88,11 +108,37 @@ func (r *Root) match(window unsafe.Pointer, code int64) unsafe.Pointer {
 	if code == Gap {
 		return nil
 	}
-	if lanes := equalLanes((*[GroupSlots]int64)(window), code); lanes != 0 {
-		return r.value(window, bits.TrailingZeros(lanes))
-	}
-	if lanes := equalLanes((*[GroupSlots]int64)(unsafe.Add(window, r.Stride)), code); lanes != 0 {
-		return r.value(window, GroupSlots+bits.TrailingZeros(lanes))
+	for range WindowSlots / GroupSlots {
+		// Unrolled by hand; each test compiles to a conditional move.
+		c, lane := (*[GroupSlots]int64)(window), GroupSlots
+		if c[0] == code {
+			lane = 0
+		}
+		if c[1] == code {
+			lane = 1
+		}
+		if c[2] == code {
+			lane = 2
+		}
+		if c[3] == code {
+			lane = 3
+		}
+		if c[4] == code {
+			lane = 4
+		}
+		if c[5] == code {
+			lane = 5
+		}
+		if c[6] == code {
+			lane = 6
+		}
+		if c[7] == code {
+			lane = 7
+		}
+		if lane != GroupSlots {
+			return unsafe.Add(window, (lane-GroupSlots)*int(r.Value))
+		}
+		window = unsafe.Add(window, r.Stride)
 	}
 	return nil
 }

@@ -27,6 +27,10 @@ func OfText(text, prefix string) int64 {
 	return OfSuffix(text, n)
 }
 
+// MayLackPrefix reports whether code is one that OfText gives to strings
+// without the prefix.
+func MayLackPrefix(code int64) bool { return code == lowestText || code == highestText }
+
 // OfSuffix is OfText for a string that is known to have the n-byte prefix.
 func OfSuffix(text string, n int) int64 {
 	var word uint64
