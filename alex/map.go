@@ -32,7 +32,7 @@ func (m *Map[K, V]) Len() int {
 
 // Get returns the value of key, and whether key is present.
 func (m *Map[K, V]) Get(key K) (value V, ok bool) {
-	if m.Len() == 0 {
+	if m == nil || m.tree.Len() == 0 {
 		return value, false
 	}
 	var p *V
@@ -62,7 +62,7 @@ func (m *Map[K, V]) Contains(key K) bool {
 
 // Floor returns the entry with the greatest key that is at most key.
 func (m *Map[K, V]) Floor(key K) (K, V, bool) {
-	if !keycode.IsText[K]() && m.Len() > 0 {
+	if !keycode.IsText[K]() && m != nil && m.tree.Len() > 0 {
 		if p, code := kernel.Floor(m.tree.Root(), keycode.Order[K](keycode.Bits(key))); p != nil {
 			return keycode.Canonical(keycode.FromBits[K](keycode.Order[K](code))), *(*V)(p), true
 		}
@@ -72,7 +72,7 @@ func (m *Map[K, V]) Floor(key K) (K, V, bool) {
 
 // Ceil returns the entry with the least key that is at least key.
 func (m *Map[K, V]) Ceil(key K) (K, V, bool) {
-	if !keycode.IsText[K]() && m.Len() > 0 {
+	if !keycode.IsText[K]() && m != nil && m.tree.Len() > 0 {
 		if p, code := kernel.Ceil(m.tree.Root(), keycode.Order[K](keycode.Bits(key))); p != nil {
 			return keycode.Canonical(keycode.FromBits[K](keycode.Order[K](code))), *(*V)(p), true
 		}

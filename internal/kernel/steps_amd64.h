@@ -94,29 +94,39 @@ fences:                        \
 // PARENT sets BX to the parent of the leaf that covers DI, and AX to the leaf's
 // index in it. It leaves for lone, with the leaf at BX, if there is no parent.
 #define PARENT \
-	MOVQ  Root_Top(SI), BX;          \
-	MOVQ  Root_Height(SI), CX;       \
-	TESTQ CX, CX;                    \
-	JZ    lone;                      \
-level:                               \
+	MOVQ Root_Top(SI), BX;           \
+	CMPQ Root_Height(SI), $1;        \
+	JNE  tall;                       \
 	CHILD(NOTHING, fences, counted); \
-	DECQ  CX;                        \
-	JNZ   deeper;                    \
 parent:
 
-// TURN runs for each child that PARENT takes on the way.
+// TURN runs for each child that PARENT takes on the way. The root of a tall
+// tree often has so few children that one comparison beats its model.
 #define PARENT_RARE(TURN, FETCH_4, FETCH_16) \
-	CHILD_RARE(NOTHING, fences, counted);        \
-deeper:                                          \
-	TURN;                                        \
-	ADDL AX, AX;                                 \
-	MOVQ Node_Children(BX), BX;                  \
-	MOVQ Child_Node(BX)(AX*8), BX;               \
-	CMPQ CX, $1;                                 \
-	JNE  level;                                  \
-	CHILD(FETCH_4, lowestFences, lowestCounted); \
-	JMP  parent;                                 \
-	CHILD_RARE(FETCH_16, lowestFences, lowestCounted)
+	CHILD_RARE(NOTHING, fences, counted);              \
+tall:                                                  \
+	JLT  lone;                                         \
+	MOVQ Root_Height(SI), CX;                          \
+	CMPQ (Node_Children+8)(BX), $const_FenceStep;      \
+	JGT  level;                                        \
+	MOVQ Node_Seps(BX), R11;                           \
+	COUNT16((R11), AX);                                \
+deeper:                                                \
+	TURN;                                              \
+	ADDL AX, AX;                                       \
+	MOVQ Node_Children(BX), BX;                        \
+	MOVQ Child_Node(BX)(AX*8), BX;                     \
+	CMPQ CX, $2;                                       \
+	JNE  higher;                                       \
+	CHILD(FETCH_4, lowestFences, lowestCounted);       \
+	JMP  parent;                                       \
+	CHILD_RARE(FETCH_16, lowestFences, lowestCounted); \
+higher:                                                \
+	DECQ CX;                                           \
+level:                                                 \
+	CHILD(NOTHING, upperFences, upperCounted);         \
+	JMP  deeper;                                       \
+	CHILD_RARE(NOTHING, upperFences, upperCounted)
 
 // REF sets BX to the Ref of child AX.
 #define REF \
@@ -132,7 +142,7 @@ deeper:                                          \
 descended:
 
 #define DESCEND_RARE \
-	PARENT_RARE(NOTHING, FETCH_4_REFS, FETCH_16_REFS); \
+	PARENT_RARE(NOTHING, NOTHING, FETCH_16_REFS); \
 lone:                       \
 	CMPQ Line_Last(BX), $0; \
 	JNE  descended;         \
