@@ -19,6 +19,7 @@ import (
 type Map[K cmp.Ordered, V any] struct {
 	tree     inner.Tree[K, V]
 	version  uint64 // changes with every write, for iterators and cursors
+	built    bool   // a write has built a leaf since a SyncMap last asked
 	updating bool   // a callback that must not write is running
 }
 

@@ -148,7 +148,8 @@ func (s MapSpan[K, V]) Index(key K) int {
 // time hardly depends on their number.
 func (s MapSpan[K, V]) Clear() {
 	if s.m.beginRemove() {
-		s.m.tree.DeleteRange(s.ranks())
+		from, to := s.ranks()
+		s.m.tree.DeleteRange(from, to, false)
 	}
 }
 
@@ -157,8 +158,8 @@ func (s MapSpan[K, V]) Clear() {
 func (s MapSpan[K, V]) Clone() *Map[K, V] {
 	from, to := s.ranks()
 	clone := s.m.Clone()
-	clone.tree.DeleteRange(to, clone.Len())
-	clone.tree.DeleteRange(0, from)
+	clone.tree.DeleteRange(to, clone.Len(), true)
+	clone.tree.DeleteRange(0, from, true)
 	return clone
 }
 

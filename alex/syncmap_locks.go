@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/sys/cpu"
 
+	"github.com/alexmap/alexmap/gapped"
 	"github.com/alexmap/alexmap/internal/bound"
 )
 
@@ -103,11 +104,16 @@ func (s *SyncMap[K, V]) lock(key K, write bool) *partition[K, V] {
 	}
 }
 
-// unlock releases a partition after a write, and reshapes if it calls for that.
+// unlock releases a partition after a write, and then does the slow work that
+// the write calls for. With the lock held, every goroutine would soon meet it.
 func (s *SyncMap[K, V]) unlock(p *partition[K, V]) {
 	n := p.entries.Len()
-	due := n < p.least || n > p.most
+	due, built := n < p.least || n > p.most, p.entries.built
+	p.entries.built = false
 	p.mu.Unlock()
+	if built {
+		gapped.Restock[K, V]()
+	}
 	if due {
 		s.reshape()
 	}

@@ -21,12 +21,15 @@ func (m *Map[K, V]) Set(key K, value V) (old V, added bool) {
 	code, p := m.seek(key, &spot)
 	if !m.tree.Owns(&spot) {
 		code, p = m.tree.Own(key, &spot).Seek(key, &spot)
+		m.built = true
 	}
 	if p != nil {
 		old, *p = *p, value
 		return old, false
 	}
-	m.tree.Insert(&spot, key, code, value)
+	if m.tree.Insert(&spot, key, code, value) {
+		m.built = true
+	}
 	return old, true
 }
 
@@ -55,8 +58,8 @@ func (m *Map[K, V]) Update(key K, f func(old V, ok bool) V) V {
 		m.Set(key, value)
 	case p != nil:
 		*p = value
-	default:
-		m.tree.Insert(&spot, key, code, value)
+	case m.tree.Insert(&spot, key, code, value):
+		m.built = true
 	}
 	return value
 }

@@ -100,9 +100,16 @@ func (l *Leaf[K, V]) Select(rank int) int {
 
 // Copy returns a leaf with the same entries in the same slots, for owner.
 func (l *Leaf[K, V]) Copy(owner uint64) *Leaf[K, V] {
-	c := newLeaf[K](slices.Clone(l.groups()))
+	r := borrowRun[K, V](0, owner, nil)
+	c := r.stock.take(len(l.groups()), true)
+	r.finish()
+	if c == nil {
+		c = newLeaf[K](slices.Clone(l.groups()))
+	} else {
+		copy(c.groups(), l.groups())
+	}
 	c.head.Line, c.head.Len, c.head.First, c.head.End = l.head.Line, l.head.Len, l.head.First, l.head.End
-	c.head.Owner, c.full, c.low, c.heat = owner, l.full, l.low, l.heat
+	c.head.Owner, c.head.RunAt, c.full, c.low, c.heat = owner, 0, l.full, l.low, l.heat
 	copy(c.head.Words(), l.head.Words())
 	if keycode.IsText[K]() {
 		c.texts.prefix = l.texts.prefix

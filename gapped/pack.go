@@ -142,7 +142,7 @@ func (r *run[K, V]) build(lo, hi, density int) {
 
 // start adds an empty leaf, for the entries in [lo, hi), to the output.
 func (r *run[K, V]) start(lo, hi, groups int) *Leaf[K, V] {
-	l := r.obtain(groups).open(r.owner)
+	l := r.stock.obtain(groups).open(r.owner)
 	if keycode.IsText[K]() {
 		l.texts.prefix = r.encode(lo, hi)
 	}

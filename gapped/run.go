@@ -23,10 +23,7 @@ type run[K cmp.Ordered, V any] struct {
 	owner  uint64
 	leaves []*Leaf[K, V] // the output
 
-	// retired holds replaced leaves, oldest first, for their memory. Memory
-	// that is new to the process costs more in page faults than all else in a
-	// rebuild.
-	retired []retiree[K, V]
+	stock stock[K, V]
 
 	pool *sync.Pool
 	self weak.Pointer[run[K, V]]
@@ -66,33 +63,11 @@ func (r *run[K, V]) finish() []*Leaf[K, V] {
 	return leaves
 }
 
-type retiree[K cmp.Ordered, V any] struct {
-	groups int
-	leaf   *Leaf[K, V]
-}
-
-const mostRetired = 128
-
-// retire keeps a leaf that has been gathered, unless a clone may still read it.
+// retire stocks a leaf that has been gathered, unless a clone may still read it.
 func (r *run[K, V]) retire(l *Leaf[K, V]) {
-	if l.head.Owner != r.owner {
-		return
+	if l.head.Owner == r.owner {
+		r.stock.retire(l)
 	}
-	if len(r.retired) == mostRetired {
-		r.retired = slices.Delete(r.retired, 0, mostRetired/4)
-	}
-	r.retired = append(r.retired, retiree[K, V]{len(l.groups()), l})
-}
-
-// obtain returns a zeroed leaf of about the given size.
-func (r *run[K, V]) obtain(groups int) *Leaf[K, V] {
-	for i, old := range slices.Backward(r.retired) {
-		if usable(old.groups, groups) {
-			r.retired = slices.Delete(r.retired, i, i+1)
-			return old.leaf.wipe()
-		}
-	}
-	return newLeaf[K](allocateGroups[V](groups))
 }
 
 // gather appends the entries in l's slots [from, to).

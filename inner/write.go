@@ -51,14 +51,18 @@ func (t *Tree[K, V]) owned(b branch[K]) branch[K] {
 	return b
 }
 
-// Insert adds a key that is absent at spot, in a leaf that the tree owns.
-func (t *Tree[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) {
+// Insert adds a key that is absent at spot, in a leaf that the tree owns. It
+// reports whether it had to rebuild the leaf.
+func (t *Tree[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) (rebuilt bool) {
 	t.count(key, spot.Route, 1)
 	if !leafAt[K, V](spot).Insert(spot, key, code, value) {
 		t.grow(spot, key, code, value)
-	} else if t.run = 0; spot.Leaf.RunAt != 0 {
+		return true
+	}
+	if t.run = 0; spot.Leaf.RunAt != 0 {
 		t.run = spot.Route + 1
 	}
+	return false
 }
 
 // Remove deletes key, which is at spot.At.
