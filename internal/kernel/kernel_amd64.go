@@ -52,3 +52,11 @@ func match(root *Root, codes []int64, windows *Batch)
 
 //go:noescape
 func predict(line *Line, codes []int64, slots []int32)
+
+// Only assembly calls these here, and tools that read only Go cannot see that.
+var (
+	_, _, _ = findPortable, floorPortable, ceilPortable
+	_, _, _ = seekPortable, probePortable, routePortable
+	_, _    = locatePortable, matchPortable
+	_, _    = approachPortable, warmPortable
+)

@@ -13,7 +13,7 @@ func seek(root *Root, code int64, spot *Spot)              { seekPortable(root, 
 func probe(root *Root, code int64, spot *Spot)             { probePortable(root, code, spot) }
 func route(node *Node, code int64) int                     { return routePortable(node, code) }
 func locate(root *Root, codes []int64, windows *Batch)     { locatePortable(root, codes, windows) }
-func approach(root *Root, codes []int64) { approachPortable(root, codes) }
-func warm(root *Root, codes []int64) { warmPortable(root, codes) }
+func approach(root *Root, codes []int64)                   { approachPortable(root, codes) }
+func warm(root *Root, codes []int64)                       { warmPortable(root, codes) }
 func match(root *Root, codes []int64, windows *Batch)      { matchPortable(root, codes, windows) }
 func predict(line *Line, codes []int64, slots []int32)     { predictPortable(line, codes, slots) }

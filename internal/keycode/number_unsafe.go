@@ -40,7 +40,7 @@ func Bits[K cmp.Ordered](key K) int64 {
 	key += zero // -0 + 0 is +0
 	p := unsafe.Pointer(&key)
 	switch {
-	case key != key: //nolint:staticcheck // the test for NaN
+	case key != key: // NaN
 		return -1
 	case unsafe.Sizeof(key) == 8:
 		return *(*int64)(p)
@@ -86,7 +86,7 @@ func Order[K cmp.Ordered](word int64) int64 {
 
 // Canonical replaces any NaN by math.NaN().
 func Canonical[K cmp.Ordered](key K) K {
-	if key != key { //nolint:staticcheck // the test for NaN
+	if key != key { // NaN
 		if unsafe.Sizeof(key) == 4 {
 			return *(*K)(unsafe.Pointer(&nan32))
 		}
