@@ -62,7 +62,7 @@ func TestBadFlags(t *testing.T) {
 func TestHelp(t *testing.T) {
 	status, stdout, _ := bench("-help")
 	require.Equal(t, exitOK, status)
-	require.Contains(t, stdout, "hard: high-run")
+	require.Regexp(t, `hard: .*high-run`, stdout)
 }
 
 func TestRunOnAKeyFile(t *testing.T) {
