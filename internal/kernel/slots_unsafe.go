@@ -108,7 +108,10 @@ func (r *Root) match(window unsafe.Pointer, code int64) unsafe.Pointer {
 	if code == Gap {
 		return nil
 	}
-	for range WindowSlots / GroupSlots {
+	// Step before a group, never after it: a pointer past the leaf's end would
+	// mislead the garbage collector.
+	for _, step := range [WindowSlots / GroupSlots]uintptr{0, r.Stride} {
+		window = unsafe.Add(window, step)
 		// Unrolled by hand; each test compiles to a conditional move.
 		c, lane := (*[GroupSlots]int64)(window), GroupSlots
 		if c[0] == code {
@@ -138,7 +141,6 @@ func (r *Root) match(window unsafe.Pointer, code int64) unsafe.Pointer {
 		if lane != GroupSlots {
 			return unsafe.Add(window, (lane-GroupSlots)*int(r.Value))
 		}
-		window = unsafe.Add(window, r.Stride)
 	}
 	return nil
 }
