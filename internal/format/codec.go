@@ -2,7 +2,6 @@ package format
 
 import (
 	"bytes"
-	"encoding"
 	"fmt"
 	"reflect"
 	"slices"
@@ -23,14 +22,11 @@ type codec[T any] interface {
 // valueCodec picks the encoding of a value type.
 func valueCodec[T any]() (codec[T], error) {
 	t := reflect.TypeFor[T]()
-	pair := reflect.TypeFor[marshalerPair]()
 	switch {
 	case t.Kind() == reflect.Interface:
 		return nil, unsupported(t, fmt.Errorf("%v is an interface, so there is no concrete type to load into", t))
-	case t.Kind() == reflect.Pointer && t.Implements(pair):
-		return marshalerCodec[T]{pointee: t.Elem()}, nil
-	case reflect.PointerTo(t).Implements(pair):
-		return marshalerCodec[T]{needsMap: t.Kind() == reflect.Map && t.Implements(pair)}, nil
+	case has[marshalerPair](t):
+		return newMarshalerCodec[T]()
 	case t.Kind() == reflect.String:
 		return stringCodec[T]{}, nil
 	case t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8:
@@ -110,66 +106,4 @@ func (bytesCodec[T]) decode(dst []T, src *column, from int) error {
 		blobs[i] = bytes.Clone(cell)
 	}
 	return nil
-}
-
-type marshalerPair interface {
-	encoding.BinaryMarshaler
-	encoding.BinaryUnmarshaler
-}
-
-// A marshalerCodec serves a T that has the pair on *T or, being a pointer, on itself.
-type marshalerCodec[T any] struct {
-	pointee  reflect.Type // set if T is a pointer
-	needsMap bool         // T is a map that UnmarshalBinary takes by value, and so cannot make
-}
-
-func (marshalerCodec[T]) tag() string { return "binary" }
-func (marshalerCodec[T]) width() int  { return variableWidth }
-
-func (c marshalerCodec[T]) methods(value *T) marshalerPair {
-	if c.pointee != nil {
-		return any(*value).(marshalerPair)
-	}
-	return any(value).(marshalerPair)
-}
-
-func (c marshalerCodec[T]) encode(dst []byte, src []T) ([]byte, error) {
-	for i := range src {
-		if c.pointee != nil && reflect.ValueOf(src[i]).IsNil() {
-			return nil, fmt.Errorf("alex: cannot marshal a nil %v", reflect.TypeFor[T]())
-		}
-		data, err := c.methods(&src[i]).MarshalBinary()
-		if err != nil {
-			return nil, fmt.Errorf("alex: marshaling %v: %w", reflect.TypeFor[T](), err)
-		}
-		dst = appendCell(dst, data)
-	}
-	return dst, nil
-}
-
-func (c marshalerCodec[T]) decode(dst []T, src *column, from int) error {
-	for i, cell := range src.cells[from:][:len(dst)] {
-		if cell == nil {
-			return corruptf("a marshaled value is nil")
-		}
-		dst[i] = c.blank()
-		// The copy protects against an UnmarshalBinary that keeps its argument.
-		if err := c.methods(&dst[i]).UnmarshalBinary(bytes.Clone(cell)); err != nil {
-			// The checksum held, so another type must have written these bytes.
-			return fmt.Errorf("%w: %v rejects the file's binary value: %w", ErrType, reflect.TypeFor[T](), err)
-		}
-	}
-	return nil
-}
-
-// blank returns a new value to unmarshal into.
-func (c marshalerCodec[T]) blank() (value T) {
-	switch {
-	case c.pointee != nil:
-		return reflect.New(c.pointee).Interface().(T)
-	case c.needsMap:
-		return reflect.MakeMap(reflect.TypeFor[T]()).Interface().(T)
-	default:
-		return value
-	}
 }

@@ -86,8 +86,11 @@ func (in *input) makeRoom(n uint64) {
 
 // readFailure turns an early end into ErrCorrupt, and passes other errors on.
 func readFailure(err error, offset uint64) error {
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return atOffset(corruptf("the file is cut short"), offset)
+	switch cut := corruptf("the file is cut short"); {
+	case errors.Is(err, io.ErrUnexpectedEOF): // from a source such as gzip or HTTP
+		return atOffset(fmt.Errorf("%w: %w", cut, err), offset)
+	case errors.Is(err, io.EOF):
+		return atOffset(cut, offset)
 	}
 	return fmt.Errorf("alex: %w", err)
 }

@@ -72,6 +72,9 @@ func TestAwkwardReaders(t *testing.T) {
 			require.ErrorIs(t, err, want)
 			require.NotErrorIs(t, err, ErrCorrupt)
 		}
+		_, _, err := readAll[uint64, uint64](io.MultiReader(bytes.NewReader(data[:cut]), iotest.ErrReader(io.ErrUnexpectedEOF)))
+		require.ErrorIs(t, err, io.ErrUnexpectedEOF)
+		require.ErrorIs(t, err, ErrCorrupt)
 	}
 }
 

@@ -1,6 +1,9 @@
 package format
 
-import "unsafe"
+import (
+	"reflect"
+	"unsafe"
+)
 
 // memoryOf returns the bytes that s occupies. T must hold no pointers.
 func memoryOf[T any](s []T) []byte {
@@ -11,4 +14,10 @@ func memoryOf[T any](s []T) []byte {
 // for a string type, []byte for a byte slice type.
 func underlying[U string | []byte, T any](s []T) []U {
 	return unsafe.Slice((*U)(unsafe.Pointer(unsafe.SliceData(s))), len(s))
+}
+
+// settable returns an addressable field in a form that can be set, even if it is
+// embedded under an unexported name.
+func settable(field reflect.Value) reflect.Value {
+	return reflect.NewAt(field.Type(), unsafe.Pointer(field.UnsafeAddr())).Elem()
 }

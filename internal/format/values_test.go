@@ -71,6 +71,23 @@ type keeper struct{ data []byte }
 func (k *keeper) MarshalBinary() ([]byte, error)    { return k.data, nil }
 func (k *keeper) UnmarshalBinary(data []byte) error { k.data = data; return nil }
 
+// optional embeds a pointer, but has methods of its own that allow nil.
+type optional struct{ *keeper }
+
+func (o optional) MarshalBinary() ([]byte, error) {
+	if o.keeper == nil {
+		return nil, nil
+	}
+	return o.data, nil
+}
+
+func (o *optional) UnmarshalBinary(data []byte) error {
+	if len(data) > 0 {
+		o.keeper = &keeper{data}
+	}
+	return nil
+}
+
 func checkValues[V any](t *testing.T, tag string, samples ...V) {
 	t.Run(reflect.TypeFor[V]().String(), func(t *testing.T) {
 		values := generate(300, func(i int) V { return samples[i%len(samples)] })
@@ -118,6 +135,20 @@ func TestValueTypes(t *testing.T) {
 	checkValues(t, "binary", &url.URL{Path: "a"}, &url.URL{Path: "b"})
 	checkValues(t, "binary", letters{'a': true}, letters{'b': true})
 	checkValues(t, "binary", keeper{[]byte("one")}, keeper{[]byte("three")})
+}
+
+func TestEmbeddedMarshalers(t *testing.T) {
+	type link struct{ *url.URL }
+	type deep struct{ *link }
+	type set struct{ letters }
+	type nested struct{ set }
+	checkValues(t, "binary", struct{ time.Time }{time.Unix(1e9, 5).UTC()})
+	checkValues(t, "binary", link{&url.URL{Path: "a"}}, link{&url.URL{Path: "b"}})
+	checkValues(t, "binary", &deep{&link{&url.URL{Path: "a"}}}, &deep{&link{&url.URL{Path: "b"}}})
+	checkValues(t, "binary", nested{set{letters{'a': true}}}, nested{set{letters{'b': true}}})
+	checkValues(t, "binary", &letters{'a': true}, &letters{'b': true})
+	checkValues(t, "binary", optional{}, optional{&keeper{[]byte("one")}})
+	checkRefused[struct{ marshalerPair }](t, "embeds the interface")
 }
 
 func TestHugeValueHasItsOwnBlock(t *testing.T) {
