@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"unsafe"
@@ -23,7 +24,7 @@ func liveBytes() int {
 }
 
 // heldBytes returns the memory that clearing m frees.
-func heldBytes[K int | uint64 | string, V int | uint64](m *alex.Map[K, V]) int {
+func heldBytes[K int | uint64 | string, V int | uint64 | *int](m *alex.Map[K, V]) int {
 	liveBytes() // empties the pools that other code has filled
 	before := liveBytes()
 	m.Clear()
@@ -56,15 +57,22 @@ func TestSmallMapsAreSmall(t *testing.T) {
 			return m
 		},
 	} {
-		maps := make([]*alex.Map[int, int], 2000)
-		liveBytes()
-		before := liveBytes()
-		for i := range maps {
-			maps[i] = build()
-		}
-		require.Less(t, (liveBytes()-before)/len(maps), 600, name)
-		runtime.KeepAlive(maps)
+		require.Less(t, bytesEach(build), 600, name)
 	}
+	letters := strings.Split("abcdefgh", "")
+	require.Less(t, bytesEach(func() *alex.Map[string, int] { m, _ := alex.FromSorted(letters, eight); return m }), 600)
+}
+
+// bytesEach returns the memory of one of many maps.
+func bytesEach[K int | string](build func() *alex.Map[K, int]) int {
+	maps := make([]*alex.Map[K, int], 2000)
+	defer runtime.KeepAlive(maps)
+	liveBytes()
+	before := liveBytes()
+	for i := range maps {
+		maps[i] = build()
+	}
+	return (liveBytes() - before) / len(maps)
 }
 
 func TestRemovedValuesAndKeysAreCollected(t *testing.T) {
@@ -125,6 +133,33 @@ func TestStringIndexSize(t *testing.T) {
 			rand.New(rand.NewPCG(1, 1)).Shuffle(n, func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
 		}
 		runtime.KeepAlive(keys)
+	}
+}
+
+// Short runs that never come back leave the smallest leaves there are, and keys
+// of up to 160 bytes have a prefix and a separator copied for each.
+func TestStringIndexSizeAfterShortRuns(t *testing.T) {
+	for _, length := range []int{8, 100, 160} {
+		keys := make([]string, 12_000)
+		for i := range keys {
+			keys[i] = fmt.Sprintf("%0*d", length, i)
+		}
+		for _, page := range []int{10, 33, 50, 65, 100} {
+			checkPagedIndexSize[int](t, keys, page)
+			checkPagedIndexSize[*int](t, keys, page)
+		}
+	}
+}
+
+func checkPagedIndexSize[V int | *int](t *testing.T, keys []string, page int) {
+	for range 2 { // descending pages of ascending keys, then the reverse
+		var m alex.Map[string, V]
+		for end := len(keys); end > 0; end -= page {
+			run := keys[max(end-page, 0):end]
+			m.SetBatch(run, make([]V, len(run)))
+		}
+		require.LessOrEqual(t, heldBytes(&m), 56*len(keys), "%T, pages of %d, keys of %d bytes", &m, page, len(keys[0]))
+		slices.Reverse(keys)
 	}
 }
 

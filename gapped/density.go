@@ -45,9 +45,18 @@ func maxSlots[K cmp.Ordered, V any]() int {
 	return limits.Current.MaxSlots(keycode.IsText[K](), valueBytes[V]())
 }
 
+// cutKeys returns the fewest keys that a leaf is cut to hold. Strings need more,
+// to pay for the prefix and the separator that are copied for each leaf.
+func cutKeys[K cmp.Ordered]() int {
+	if keycode.IsText[K]() {
+		return 2 * limits.Current.CutKeys
+	}
+	return limits.Current.CutKeys
+}
+
 // keysIn returns the most keys that a leaf is built with at a density.
 func keysIn[K cmp.Ordered, V any](density int) int {
-	return max(maxSlots[K, V]()*density/100, 2*limits.Current.CutKeys)
+	return max(maxSlots[K, V]()*density/100, 2*cutKeys[K]())
 }
 
 // groupsFor returns the number of groups that hold keys at a density.
@@ -77,12 +86,23 @@ func leastKeys(slots int) int {
 	return (slots*slotBytes + headerBytes + budget - 1) / budget
 }
 
+// affordableGroups returns the most groups that keep a leaf of strings within 56
+// bytes a key, with 8-byte values, its headers and the bytes copied for it, even
+// if it never gets another key.
+func affordableGroups(keys, copiedBytes int) int {
+	const groupBytes, headerBytes, budget = 294, 280, 56 // as the allocator rounds them
+	return (keys*budget - headerBytes - copiedBytes) / groupBytes
+}
+
 // usable reports whether have groups will do where want were asked for.
-func usable(have, want int) bool { return have >= want-min(want/16, 16) && have <= want+want/8 }
+func usable(have, want int) bool { return have >= want-min(want/16, 16) && have <= roundedUp(want) }
+
+// roundedUp returns the most groups that a request for about n can get.
+func roundedUp(n int) int { return n + n/8 }
 
 // allocateGroups returns about n groups. The allocator rounds sizes up to its
 // classes, so this asks for a little less and uses all that it gets.
 func allocateGroups[V any](n int) []group[V] {
 	groups := slices.Grow([]group[V](nil), n-min(n/16, 16))
-	return groups[:min(cap(groups), n+n/8)]
+	return groups[:min(cap(groups), roundedUp(n))]
 }

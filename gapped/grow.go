@@ -1,17 +1,17 @@
 package gapped
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
-	"github.com/alexmap/alexmap/internal/limits"
 )
 
 // Grow adds an entry that Insert refused, by building one or more new leaves to
-// take l's place; it appends them to leaves, and consumes l.
-// If the inserts run off an end of
-// the leaf, the room kept for them is at least spareFront or spareBack slots.
+// take l's place; it appends them to leaves, and consumes l. If the inserts run
+// off an end of the leaf, the room kept for them is at least spareFront or
+// spareBack slots.
 //
 // A rebuild costs a pass over the leaf, so it must buy many inserts. A run of
 // inserts therefore gets a stretch of gaps where it is heading, and a leaf that
@@ -39,7 +39,7 @@ func (l *Leaf[K, V]) Grow(leaves []*Leaf[K, V], spot *kernel.Spot, key K, code i
 	case trend == falling:
 		r.packFalling(hole, early, spareFront)
 	case early:
-		lo, hi := widen(rank, rank+1, n)
+		lo, hi := widen[K](rank, rank+1, n)
 		r.packBefore(lo, true, d.grown)
 		r.pack(lo, hi, d.grown)
 		r.packAfter(hi, true, d.grown)
@@ -87,8 +87,8 @@ const anchors = 2
 
 // widen extends [lo, hi) within [0, n) until it, and what is left on each side
 // if anything, is large enough for a leaf.
-func widen(lo, hi, n int) (int, int) {
-	least := limits.Current.CutKeys
+func widen[K cmp.Ordered](lo, hi, n int) (int, int) {
+	least := cutKeys[K]()
 	lo = max(lo-max(least-(hi-lo), 0)/2, 0)
 	hi = min(max(hi, lo+least), n)
 	lo = max(min(lo, hi-least), 0)
@@ -109,14 +109,14 @@ func (r *run[K, V]) carried(lo, hi int, early bool) int {
 	if !early && n <= keysIn[K, V](d.hot) && (keycode.IsText[K]() || r.misfit(lo, hi, d.built) == 0) {
 		return n
 	}
-	return min(n, max(n/32, limits.Current.CutKeys))
+	return min(n, max(n/32, cutKeys[K]()))
 }
 
 // packRising makes leaves of the run, with room before the rank hole for keys
 // that ascend.
 func (r *run[K, V]) packRising(hole int, early bool, spare int) {
 	n, d := len(r.codes), densitiesOf[K]()
-	lo, hi := widen(hole-r.carried(0, hole, early), min(hole+anchors, n), n)
+	lo, hi := widen[K](hole-r.carried(0, hole, early), min(hole+anchors, n), n)
 	r.packBefore(lo, early, d.built)
 
 	l, used := r.startHot(lo, hi, hole-lo, spare, hole == n)
@@ -133,7 +133,7 @@ func (r *run[K, V]) packRising(hole int, early bool, spare int) {
 // packFalling is packRising for keys that descend.
 func (r *run[K, V]) packFalling(hole int, early bool, spare int) {
 	n, d := len(r.codes), densitiesOf[K]()
-	lo, hi := widen(max(hole-anchors, 0), hole+r.carried(hole, n, early), n)
+	lo, hi := widen[K](max(hole-anchors, 0), hole+r.carried(hole, n, early), n)
 	r.packBefore(lo, early, d.grown)
 
 	l, used := r.startHot(lo, hi, hi-hole, spare, hole == 0)
@@ -157,11 +157,11 @@ func (r *run[K, V]) packFalling(hole int, early bool, spare int) {
 // keys. It returns the slots to spend on the keys behind the run.
 func (r *run[K, V]) startHot(lo, hi, behind, spare int, atEnd bool) (_ *Leaf[K, V], used int) {
 	n, d := hi-lo, densitiesOf[K]()
-	groups := groupsFor(n, d.hot)
+	groups, extra := groupsFor(n, d.hot), 0
 	if atEnd {
-		groups = max(groups, min(groups+spare/kernel.GroupSlots, maxSlots[K, V]()/kernel.GroupSlots))
+		extra = max(min(spare/kernel.GroupSlots, maxSlots[K, V]()/kernel.GroupSlots-groups), 0)
 	}
-	l := r.start(lo, hi, groups)
+	l := r.start(lo, hi, groups, extra)
 	// Stop where the keys behind the run make one full-size leaf.
 	l.full = uint16(max(min(int(l.full), keysIn[K, V](d.built)), min(n+n/8+1, int(l.full))))
 	return l, min(behind*100/d.built, int(l.head.Slots)-(n-behind))
@@ -175,7 +175,7 @@ const taper = 4
 // smaller toward it.
 func (r *run[K, V]) packBefore(hi int, tapered bool, density int) {
 	n := hi
-	for ; tapered && n/taper >= 2*limits.Current.CutKeys; n /= taper {
+	for ; tapered && n/taper >= 2*cutKeys[K](); n /= taper {
 		r.pack(hi-n, hi-n/taper, density)
 	}
 	r.pack(hi-n, hi, density)
@@ -185,7 +185,7 @@ func (r *run[K, V]) packBefore(hi int, tapered bool, density int) {
 // larger away from it.
 func (r *run[K, V]) packAfter(lo int, tapered bool, density int) {
 	from, end := lo, len(r.codes)
-	for n := taper * limits.Current.CutKeys; tapered && lo+2*n <= end; n *= taper {
+	for n := taper * cutKeys[K](); tapered && lo+2*n <= end; n *= taper {
 		r.pack(from, lo+n, density)
 		from = lo + n
 	}

@@ -60,7 +60,7 @@ func Repack[K cmp.Ordered, V any](leaves, old []*Leaf[K, V], owner uint64) []*Le
 // pack makes leaves of the entries in [lo, hi). It cuts the range until each
 // piece fits a line or is too small to cut.
 func (r *run[K, V]) pack(lo, hi, density int) {
-	n, least := hi-lo, limits.Current.CutKeys
+	n, least := hi-lo, cutKeys[K]()
 	cut := 0
 	switch most := keysIn[K, V](density); {
 	case n == 0:
@@ -133,18 +133,31 @@ func (r *run[K, V]) misfit(lo, hi, density int) int {
 
 // build makes one leaf of the entries in [lo, hi).
 func (r *run[K, V]) build(lo, hi, density int) {
-	l := r.start(lo, hi, groupsFor(hi-lo, density))
+	groups := groupsFor(hi-lo, density)
+	if n := len(r.codes); n <= kernel.GroupSlots && n < limits.Current.MergeKeys() {
+		groups = 1 // a tiny map's only leaf, or one about to be merged
+	}
+	l := r.start(lo, hi, groups, 0)
 	slots := int(l.head.Slots)
 	m := fit(r.codes[lo:hi], 0, slots, slots)
 	l.head.Line = m.Line()
 	r.place(l, m, lo, hi, 0, slots)
 }
 
-// start adds an empty leaf, for the entries in [lo, hi), to the output.
-func (r *run[K, V]) start(lo, hi, groups int) *Leaf[K, V] {
-	l := r.stock.obtain(groups).open(r.owner)
+// start adds an empty leaf, for the entries in [lo, hi), to the output. It has
+// about the given groups, or as many as its strings can afford, and the extra.
+func (r *run[K, V]) start(lo, hi, groups, extra int) *Leaf[K, V] {
+	prefix, exact := "", false
 	if keycode.IsText[K]() {
-		l.texts.prefix = r.encode(lo, hi)
+		prefix = r.encode(lo, hi)
+		most := affordableGroups(hi-lo, keycode.CopiedBytes(prefix)+keycode.CopiedBytes(r.texts[lo].String()))
+		if hi-lo >= cutKeys[K]() && roundedUp(groups) > most && most*kernel.GroupSlots > hi-lo {
+			groups, exact = max(min(groups, most), kernel.MinGroups), true
+		}
+	}
+	l := r.stock.obtain(groups+extra, exact).open(r.owner)
+	if keycode.IsText[K]() {
+		l.texts.prefix = prefix
 	}
 	r.leaves = append(r.leaves, l)
 	return l

@@ -60,10 +60,13 @@ func (s *stock[K, V]) take(groups int, exact bool) *Leaf[K, V] {
 	return l
 }
 
-// obtain returns a zeroed leaf of about the given size.
-func (s *stock[K, V]) obtain(groups int) *Leaf[K, V] {
-	if l := s.take(groups, false); l != nil {
+// obtain returns a zeroed leaf of about the given size, or of exactly that size.
+func (s *stock[K, V]) obtain(groups int, exact bool) *Leaf[K, V] {
+	if l := s.take(groups, exact); l != nil {
 		return l.wipe()
+	}
+	if exact {
+		return newLeaf[K](make([]group[V], groups))
 	}
 	return newLeaf[K](allocateGroups[V](groups))
 }

@@ -84,6 +84,14 @@ func Compact(text string) string {
 	return strings.Clone(text)
 }
 
+// CopiedBytes returns the memory that Compact takes for text.
+func CopiedBytes(text string) int {
+	if len(text) > CompactBytes {
+		return 0
+	}
+	return (len(text) + 15) &^ 15
+}
+
 func bigEndian64(s string) uint64 {
 	_ = s[7]
 	return uint64(s[7]) | uint64(s[6])<<8 | uint64(s[5])<<16 | uint64(s[4])<<24 |

@@ -6,7 +6,8 @@ import "github.com/alexmap/alexmap/internal/kernel"
 // Sizes bounds the nodes of every map.
 type Sizes struct {
 	// CutKeys is the fewest keys that a leaf is cut to hold, however poor its
-	// model. It bounds the height and the headers' share of memory.
+	// model. It bounds the height and the headers' share of memory. Strings
+	// get twice as many.
 	CutKeys int
 	// LeafSlots bounds the work of one insert. Large leaves keep the inner
 	// nodes few enough to stay in cache.
