@@ -52,6 +52,8 @@ func TestNilMap(t *testing.T) {
 func TestFromSortedNamesTheFirstBadIndex(t *testing.T) {
 	_, err := alex.FromSorted([]int{1, 2, 3}, []int{1, 2})
 	require.EqualError(t, err, "alex: FromSorted: 3 keys but 2 values: index 2 has no partner")
+	_, err = alex.FromSorted([]int{2, 1, 3}, []int{1, 2})
+	require.ErrorContains(t, err, "index 1 has 1 after 2")
 	for _, keys := range [][]float64{{0, math.Copysign(0, -1)}, {math.NaN(), math.NaN()}, {1, math.NaN()}} {
 		_, err = alex.FromSorted(keys, keys)
 		require.ErrorContains(t, err, "index 1 ")
@@ -123,6 +125,19 @@ func TestClearWhileIterating(t *testing.T) {
 		}
 	}
 	require.Equal(t, []int{0, 1, 500}, got)
+}
+
+func TestDeleteFuncReportsAChangeOfLength(t *testing.T) {
+	m := alex.Collect(slices.All(make([]int, 2)))
+	require.False(t, m.DeleteFunc(func(key, _ int) bool {
+		m.Set(-1-key, 0) // one in, one out
+		return true
+	}))
+	require.True(t, m.DeleteFunc(func(key, _ int) bool {
+		m.Delete(key)
+		return false
+	}))
+	require.Zero(t, m.Len())
 }
 
 func TestClonesAreIndependentAcrossGoroutines(t *testing.T) {

@@ -6,7 +6,6 @@ import (
 	"github.com/alexmap/alexmap/gapped"
 	"github.com/alexmap/alexmap/inner"
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
 )
 
 // Set stores value under key. It returns the value that it replaced, or true if
@@ -18,7 +17,7 @@ func (m *Map[K, V]) Set(key K, value V) (old V, added bool) {
 		return old, true
 	}
 	var spot kernel.Spot
-	code, p := m.seek(key, &spot)
+	code, p := m.tree.Seek(key, &spot)
 	if !m.tree.Owns(&spot) {
 		code, p = m.tree.Own(key, &spot).Seek(key, &spot)
 		m.built = true
@@ -47,7 +46,7 @@ func (m *Map[K, V]) Update(key K, f func(old V, ok bool) V) V {
 		value V
 	)
 	if m.tree.Len() > 0 {
-		if code, p = m.seek(key, &spot); p != nil {
+		if code, p = m.tree.Seek(key, &spot); p != nil {
 			value = *p
 		}
 	}
@@ -70,7 +69,7 @@ func (m *Map[K, V]) Delete(key K) (old V, ok bool) {
 		return old, false
 	}
 	var spot kernel.Spot
-	_, p := m.seek(key, &spot)
+	_, p := m.tree.Seek(key, &spot)
 	if p == nil {
 		return old, false
 	}
@@ -115,28 +114,29 @@ func (m *Map[K, V]) replace(with *Map[K, V]) {
 	m.tree.Take(&with.tree)
 }
 
-// SetAll calls Set with each pair of seq, and reports whether any key was new.
-func (m *Map[K, V]) SetAll(seq iter.Seq2[K, V]) (changed bool) {
+// SetAll calls Set with each pair of seq, and reports whether the map's length
+// changed.
+func (m *Map[K, V]) SetAll(seq iter.Seq2[K, V]) bool {
+	before := m.Len()
 	for key, value := range seq {
-		if _, added := m.Set(key, value); added {
-			changed = true
-		}
+		m.Set(key, value)
 	}
-	return changed
+	return m.Len() != before
 }
 
-// DeleteAll deletes each key of seq, and reports whether any was present.
-func (m *Map[K, V]) DeleteAll(seq iter.Seq[K]) (changed bool) {
+// DeleteAll deletes each key of seq, and reports whether the map's length
+// changed.
+func (m *Map[K, V]) DeleteAll(seq iter.Seq[K]) bool {
+	before := m.Len()
 	for key := range seq {
-		if _, ok := m.Delete(key); ok {
-			changed = true
-		}
+		m.Delete(key)
 	}
-	return changed
+	return m.Len() != before
 }
 
 // DeleteFunc deletes the entries for which del returns true, in order, and
-// reports whether it deleted any. del may change the map, as a loop's body may.
+// reports whether the map's length changed. del may change the map, as a loop's
+// body may.
 func (m *Map[K, V]) DeleteFunc(del func(K, V) bool) bool {
 	return m.DeleteAll(func(yield func(K) bool) {
 		for key, value := range m.All() {
@@ -145,21 +145,6 @@ func (m *Map[K, V]) DeleteFunc(del func(K, V) bool) bool {
 			}
 		}
 	})
-}
-
-// seek finds key's spot in a map that is not empty. It returns the key's code,
-// and its value or nil.
-func (m *Map[K, V]) seek(key K, spot *kernel.Spot) (code int64, value *V) {
-	if keycode.IsText[K]() {
-		return m.tree.Descend(key, spot).Seek(key, spot)
-	}
-	code = keycode.Order[K](keycode.Bits(key))
-	if m.tree.Retrace(code, spot) {
-		kernel.Probe(m.tree.Root(), code, spot)
-	} else {
-		kernel.Seek(m.tree.Root(), code, spot)
-	}
-	return code, leafAt[K, V](spot).Match(spot.At, code)
 }
 
 func (m *Map[K, V]) beginInsert() {

@@ -29,8 +29,8 @@ func chunkSize[K cmp.Ordered, V any]() int {
 // ascend strictly and there is a value for each, it leaves the tree empty and
 // returns an error that names the first bad index.
 func FromSorted[K cmp.Ordered, V any](tree *inner.Tree[K, V], keys []K, values []V) error {
-	if len(keys) != len(values) {
-		return fmt.Errorf("%d keys but %d values: index %d has no partner", len(keys), len(values), min(len(keys), len(values)))
+	if pairs := min(len(keys), len(values)); len(keys) != len(values) {
+		return cmp.Or(orderError(keys[:pairs]), fmt.Errorf("%d keys but %d values: index %d has no partner", len(keys), len(values), pairs))
 	}
 	size, owner := chunkSize[K, V](), tree.Owner()
 	chunks := make([][]*gapped.Leaf[K, V], (len(keys)+size-1)/size)
@@ -55,10 +55,16 @@ func FromSorted[K cmp.Ordered, V any](tree *inner.Tree[K, V], keys []K, values [
 	work()
 	workers.Wait()
 	if unsorted.Load() {
-		i := firstDescent(keys)
-		return fmt.Errorf("keys must ascend strictly, but index %d has %v after %v", i, keys[i], keys[i-1])
+		return orderError(keys)
 	}
 	tree.Plant(slices.Concat(chunks...))
+	return nil
+}
+
+func orderError[K cmp.Ordered](keys []K) error {
+	if i := firstDescent(keys); i > 0 {
+		return fmt.Errorf("keys must ascend strictly, but index %d has %v after %v", i, keys[i], keys[i-1])
+	}
 	return nil
 }
 

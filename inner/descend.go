@@ -28,11 +28,20 @@ func (t *Tree[K, V]) Descend(key K, spot *kernel.Spot) *gapped.Leaf[K, V] {
 	return asLeaf[K, V](at)
 }
 
-// Retrace sets spot.Leaf and spot.Route for the code of a numeric key, if the
-// last insert was part of a run and the key belongs in the same leaf. Checking
-// a route takes a fraction of the time that finding one does.
-func (t *Tree[K, V]) Retrace(code int64, spot *kernel.Spot) bool {
-	return t.run != 0 && t.root.Confirm(t.run-1, code, spot)
+// Seek finds key's spot for a write, and may leave spot.Parent unset. It returns
+// the key's code, and its value or nil.
+func (t *Tree[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
+	if keycode.IsText[K]() {
+		return t.Descend(key, spot).Seek(key, spot)
+	}
+	code = keycode.Order[K](keycode.Bits(key))
+	// Checking the route of a run takes a fraction of the time that finding one does.
+	if t.run != 0 && t.root.Confirm(t.run-1, code, spot) {
+		kernel.Probe(&t.root, code, spot)
+	} else {
+		kernel.Seek(&t.root, code, spot)
+	}
+	return code, leafAt[K, V](spot).Match(spot.At, code)
 }
 
 // Edge returns the first leaf or the last.
