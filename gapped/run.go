@@ -26,7 +26,7 @@ type run[K cmp.Ordered, V any] struct {
 	stock stock[K, V]
 
 	pool *sync.Pool
-	self weak.Pointer[run[K, V]]
+	self *weak.Pointer[run[K, V]]
 }
 
 // pools has a *sync.Pool of runs for each of their types. The pools hold them
@@ -41,11 +41,13 @@ func borrowRun[K cmp.Ordered, V any](n int, owner uint64, leaves []*Leaf[K, V]) 
 		entry, _ = pools.LoadOrStore(kind, new(sync.Pool))
 	}
 	pool := entry.(*sync.Pool)
-	handle, _ := pool.Get().(weak.Pointer[run[K, V]])
-	r := handle.Value()
+	var r *run[K, V]
+	if handle, ok := pool.Get().(*weak.Pointer[run[K, V]]); ok {
+		r = handle.Value()
+	}
 	if r == nil {
 		r = &run[K, V]{pool: pool}
-		r.self = weak.Make(r)
+		r.self = new(weak.Make(r))
 	}
 	r.codes, r.homes = slices.Grow(r.codes, n), slices.Grow(r.homes, n)
 	r.owner, r.leaves = owner, leaves
