@@ -32,11 +32,11 @@ func heldBytes[K int | uint64 | string, V int | uint64 | *int](m *alex.Map[K, V]
 }
 
 func TestSmallMapsAreSmall(t *testing.T) {
+	var empty alex.Map[int, int]
 	require.Zero(t, testing.AllocsPerRun(10, func() {
-		var m alex.Map[int, int]
-		m.Get(1)
-		m.Delete(1)
-		m.Clear()
+		empty.Get(1)
+		empty.Delete(1)
+		empty.Clear()
 	}))
 	eight := []int{1, 2, 3, 4, 5, 6, 7, 8}
 	for name, build := range map[string]func() *alex.Map[int, int]{

@@ -32,8 +32,8 @@ func sampleTree[K cmp.Ordered](t *testing.T, key func(int) K) (tree *Tree[K, int
 func TestCheckFindsEachFault(t *testing.T) {
 	defer limits.Use(limits.Small)()
 	type (
-		tree  = *Tree[int, int]
-		inode = *node[int]
+		tree  = *Tree[int64, int]
+		inode = *node[int64]
 	)
 	moveSeparator := func(by int64) func(tree, inode, inode) {
 		return func(_ tree, _, n inode) { n.Seps[2] += by; n.index() }
@@ -57,15 +57,15 @@ func TestCheckFindsEachFault(t *testing.T) {
 		"leaf is writable under a shared parent":   func(_ tree, _, n inode) { n.owner++ },
 		"root: child 1: child 0: length is 9, but": func(_ tree, _, n inode) { asHead(n.Children[0].Node).Len-- },
 		"only 1 keys": func(_ tree, _, n inode) {
-			leaf := asLeaf[int, int](n.Children[2].Node)
+			leaf := asLeaf[int64, int](n.Children[2].Node)
 			leaf.RemoveRange(0, leaf.Select(9))
 			n.Children[2].Count = 1
 		},
 		"too narrow": func(t tree, root, _ inode) {
-			asNode[int](root.Children[0].Node).replace(0, 1, []branch[int]{leafBranch(gapped.New(0, 0, t.Owner()))})
+			asNode[int64](root.Children[0].Node).replace(0, 1, []branch[int64]{leafBranch(gapped.New(int64(0), 0, t.Owner()))})
 		},
 	} {
-		tree, root, n := sampleTree(t, func(i int) int { return i })
+		tree, root, n := sampleTree(t, func(i int) int64 { return int64(i) })
 		corrupt(tree, root, n)
 		require.ErrorContains(t, tree.Check(), want)
 	}
