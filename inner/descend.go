@@ -13,6 +13,9 @@ const routeMask = 1<<kernel.RouteBits - 1
 
 // Descend returns the leaf that covers key.
 func (t *Tree[K, V]) Descend(key K, spot *kernel.Spot) *gapped.Leaf[K, V] {
+	if keycode.IsText[K]() {
+		prefetchText(keycode.Text(key))
+	}
 	at, route := t.root.Top, uint64(0)
 	for range t.root.Height {
 		n := asNode[K](at)

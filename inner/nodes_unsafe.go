@@ -62,3 +62,12 @@ func (t *Tree[K, V]) prefetchLeaf(leaf unsafe.Pointer, ref *kernel.Ref, group, s
 func (t *Tree[K, V]) prefetchHeader(leaf unsafe.Pointer) {
 	kernel.Prefetch(leaf, unsafe.Sizeof(gapped.Leaf[K, V]{})+64)
 }
+
+// prefetchText starts to load a long key. Each level reads further into it, and
+// would otherwise wait for each of its cache lines in turn.
+func prefetchText(key string) {
+	const short, most, line = 32, 256, 64
+	if len(key) > short {
+		kernel.Prefetch(unsafe.Pointer(unsafe.StringData(key)), uintptr(min(len(key)+line-1, most)))
+	}
+}
