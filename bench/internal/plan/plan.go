@@ -31,6 +31,9 @@ const (
 	updates   = "ascending descending skewed mix95 mix50 delete popmin spanclear "
 	small     = "build get scan insert ascending descending delete"
 	stringSet = "build get fillget scan fill"
+
+	hardSets = "high-run outliers powers rising falling outward inward float-runs streams one-gap late sawtooth bisect " +
+		"exponential bursts falling-bursts jitter sweeps fountain"
 )
 
 // A step runs the same workloads on each of some data sets. Lists are
@@ -41,7 +44,7 @@ type step struct {
 	n          int
 	contenders string
 	workloads  string
-	// writeRounds is 1 where a write stream takes seconds.
+	// writeRounds is 1 where a write stream takes a minute.
 	writeRounds int
 	// only restricts a contender to some of the workloads.
 	only map[string]string
@@ -49,26 +52,24 @@ type step struct {
 
 // steps runs the quick cases first, so that a failure shows early. It holds a
 // case to the contenders and workloads that it is there for, to keep the whole
-// to about a quarter of an hour on two cores.
+// to about half an hour on two cores.
 var steps = []step{
 	{Sizes, "uniform", 100, everyone, small, 3, nil},
 	{Sizes, "uniform", thousand, everyone, small, 3, nil},
 	{Sizes, "uniform", 100 * thousand, everyone, small, 3, nil},
-	{Sizes, "uniform", million, everyone, core + lookups + updates + "fill latency", 1, nil},
+	{Sizes, "uniform", million, everyone, core + lookups + updates + "fill latency", 3, nil},
 
-	{RealNumbers, "genome_snp_uint64", 0, pair + " map sqlite", core + "fill", 1, nil},
-	{RealNumbers, "osm_s2cells_uint64 geo_morton_uint64 geo_longitudes_float64", 0, pair + " map", core + "fill", 1, nil},
-	{RealNumbers, "git_commit_ts_arrival_uint64", 0, pair + " map", core + "fill", 3, nil},
+	{RealNumbers, "genome_snp_uint64", 0, pair + " map sqlite", core + "fill", 3, nil},
+	{RealNumbers, "osm_s2cells_uint64 geo_morton_uint64 geo_longitudes_float64 git_commit_ts_arrival_uint64", 0, pair + " map", core + "fill", 3, nil},
 
 	{Strings, "words.txt file_paths.txt", 0, pair + " map sqlite", stringSet, 3, map[string]string{"sqlite": "build get scan fill"}},
 	{Strings, "uuid ids ties", 500 * thousand, pair, stringSet, 3, nil},
 	{Strings, "long-prefix", 100 * thousand, pair, stringSet, 3, nil},
 
-	{HardOrders, "high-run outliers powers rising falling outward inward float-runs streams one-gap late sawtooth bisect exponential " +
-		"bursts falling-bursts jitter sweeps fountain",
-		million, pair, "fill", 3, nil},
+	{HardOrders, hardSets, 100 * thousand, pair, "fill", 3, nil},
+	{HardOrders, hardSets, million, pair, "fill", 3, nil},
 
-	{Sizes, "uniform", 10 * million, everyone, core + lookups + ranks + updates + "spandelete setbatch latency save load open fileget", 1,
+	{Sizes, "uniform", 10 * million, everyone, core + lookups + ranks + updates + "spandelete setbatch latency save load open fileget", 3,
 		map[string]string{
 			"tidwall": core + lookups + ranks + updates + "latency",
 			"google":  "build get scan",
@@ -76,10 +77,10 @@ var steps = []step{
 			"slice":   "build get scan",
 			"sqlite":  core + "fileget",
 		}},
-	{Shapes, "lognormal clustered", 10 * million, pair + " map", core, 1, map[string]string{"map": "get"}},
+	{Shapes, "lognormal clustered", 10 * million, pair + " map", core, 3, map[string]string{"map": "get"}},
 	{Shapes, "sequential uniform-int64 uniform-float64", 10 * million, pair, "build get batch", 1, nil},
 	{Kernels, "uniform", 10 * million, pair + " alex-avx2 alex-portable", "get batch", 1, nil},
-	{Concurrency, "uniform", 10 * million, pair, "sync-read sync-mix95 sync-mix50 sync-ascending sync-zipf snapshot", 1, nil},
+	{Concurrency, "uniform", 10 * million, pair, "sync-read sync-mix95 sync-mix50 sync-ascending sync-zipf snapshot", 3, nil},
 
 	{Sizes, "uniform", 100 * million, pair + " map sqlite", core + lookups + updates + "save load open", 1,
 		map[string]string{"tidwall": core, "map": "get"}},
