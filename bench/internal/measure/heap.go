@@ -18,7 +18,7 @@ func (h *heap) settle() {
 	}
 }
 
-func (h *heap) collect() *runtime.MemStats {
+func (h *heap) collect() runtime.MemStats {
 	runtime.GC()
 	return h.noteCollection()
 }
@@ -26,12 +26,12 @@ func (h *heap) collect() *runtime.MemStats {
 // release collects, and returns the free pages to the system. It comes before
 // a round that allocates: otherwise the first contender would pay for the page
 // faults, and the rest would reuse its pages.
-func (h *heap) release() *runtime.MemStats {
+func (h *heap) release() runtime.MemStats {
 	debug.FreeOSMemory()
 	return h.noteCollection()
 }
 
-func (h *heap) noteCollection() *runtime.MemStats {
+func (h *heap) noteCollection() runtime.MemStats {
 	stats := memStats()
 	h.allocatedAtLastGC = stats.TotalAlloc
 	return stats
@@ -59,10 +59,10 @@ func (h *heap) measure(call func()) cost {
 	return cost{elapsed, int64(after.HeapAlloc) - int64(before.HeapAlloc), int64(after.TotalAlloc - before.TotalAlloc)}
 }
 
-func memStats() *runtime.MemStats {
-	var stats runtime.MemStats
+// memStats returns a value: on the heap, its 6 kB would be counted as the contender's.
+func memStats() (stats runtime.MemStats) {
 	runtime.ReadMemStats(&stats)
-	return &stats
+	return stats
 }
 
 func timed(call func()) time.Duration {

@@ -3,6 +3,7 @@ package measure
 import (
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -48,6 +49,13 @@ func TestEveryWorkloadOnEveryContender(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestWeighingAddsNothingOfItsOwn(t *testing.T) {
+	var held []byte
+	spent := new(heap).measure(func() { held = make([]byte, 1<<16) })
+	require.InDelta(t, len(held), spent.kept, 3000)
+	runtime.KeepAlive(held)
 }
 
 func TestCollect(t *testing.T) {

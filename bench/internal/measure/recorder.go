@@ -89,8 +89,15 @@ func (r *recorder) repeat(first time.Duration, again func() (time.Duration, erro
 	if r.N > largestRepeated {
 		return first, nil
 	}
+	// An untimed pass takes the page faults, and the timed one reuses its memory.
 	var total, count time.Duration
 	for began := time.Now(); count == 0 || time.Since(began) < enough; count++ {
+		if _, err := again(); err != nil {
+			return 0, err
+		}
+	}
+	r.heap.collect()
+	for range count {
 		elapsed, err := again()
 		if err != nil {
 			return 0, err
