@@ -65,8 +65,19 @@ func (r *runner[K]) runRead(workload string, contenders []string, storeOf func(s
 		if streamRound != t.round {
 			stream, streamRound = r.probes(workload, t.round), t.round
 		}
+		if t.round == 0 && (workload == "get" || workload == "fileget") {
+			r.touch(s)
+		}
 		return timeReads(r.recorder, t, stream, readLoop(t, s))
 	})
+}
+
+// touch reads from all over a store, untimed. On a virtual machine the first
+// use of a page that has lain idle can cost microseconds, and a large store has
+// more pages than a round's warm-up reaches.
+func (r *runner[K]) touch(s store[K]) {
+	const stride = 64
+	s.Get(r.keysAt(drawRanks(r.N/stride, func(i int) int { return i * stride })))
 }
 
 // readLoop picks the store's loop for a turn's workload.
