@@ -7,6 +7,7 @@ import (
 
 	"github.com/alexmap/alexmap/internal/atomicfile"
 	"github.com/alexmap/alexmap/internal/format"
+	"github.com/alexmap/alexmap/internal/mapped"
 )
 
 // Errors about saved maps. Test for them with [errors.Is].
@@ -78,7 +79,7 @@ func readMap[K cmp.Ordered, V any](source io.Reader) (*Map[K, V], int64, error) 
 }
 
 // closeUnwritten closes a file that was only read, where a failure loses nothing.
-func closeUnwritten(f *os.File) { _ = f.Close() }
+func closeUnwritten(f io.Closer) { _ = f.Close() }
 
 // A File answers queries from a saved map without loading it. Get one from
 // [Open]. Any number of goroutines may use it at once.
@@ -101,9 +102,10 @@ func Open[K cmp.Ordered, V any](path string) (*File[K, V], error) {
 		closeUnwritten(source)
 		return nil, err
 	}
-	file, err := format.Open[K, V](source, info.Size())
+	view := mapped.New(source, info.Size())
+	file, err := format.Open[K, V](view, info.Size())
 	if err != nil {
-		closeUnwritten(source)
+		closeUnwritten(view)
 		return nil, err
 	}
 	return &File[K, V]{file}, nil

@@ -78,6 +78,31 @@ func TestFileMatchesMap(t *testing.T) {
 	checkSaveAndLoad(t, 5, func(i int) float32 { return float32(floats[i%len(floats)]) })
 }
 
+func TestFileCutShortWhileOpen(t *testing.T) {
+	const n = 20_000
+	path := filepath.Join(t.TempDir(), "map")
+	require.NoError(t, alex.Collect(slices.All(slices.Repeat([]int{7}, n))).Save(path))
+	f, err := alex.Open[int, int](path)
+	require.NoError(t, err)
+	sound := func() (count int) {
+		for key := range n {
+			value, _, err := f.Get(key)
+			if err != nil {
+				require.ErrorIs(t, err, alex.ErrCorrupt)
+				continue
+			}
+			require.Equal(t, 7, value)
+			count++
+		}
+		return count
+	}
+	require.Equal(t, n, sound())
+	require.NoError(t, os.Truncate(path, 300_001)) // within a page
+	require.Less(t, sound(), 300_001/16)
+	require.ErrorIs(t, f.Verify(), alex.ErrCorrupt)
+	require.NoError(t, f.Close())
+}
+
 func TestSaveNilMap(t *testing.T) {
 	loaded, err := alex.Load[int, int](savedAt[int, int](t, nil))
 	require.NoError(t, err)

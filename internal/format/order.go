@@ -1,6 +1,9 @@
 package format
 
-import "bytes"
+import (
+	"bytes"
+	"math/bits"
+)
 
 // A point is a key, or a fence, free of its Go type. A numeric key is its
 // ordinal: an unsigned number that sorts as the key does.
@@ -92,6 +95,9 @@ func (o keyOrder) pointAt(keys *column, i int) point {
 
 // floor returns the index of the last key at or below p, or -1.
 func (o keyOrder) floor(keys *column, p point) int {
+	if o == ordinalOrder {
+		return floorOfWords(keys.fixed[:8*keys.count], p.ordinal)
+	}
 	low, high := 0, keys.count
 	for low < high {
 		middle := int(uint(low+high) / 2)
@@ -108,6 +114,18 @@ func (o keyOrder) floor(keys *column, p point) int {
 		}
 	}
 	return low - 1
+}
+
+// floorOfWords is floor for 64-bit ordinals. It has no branch on the keys, which
+// could not be predicted.
+func floorOfWords(words []byte, ordinal uint64) int {
+	last := -1
+	for n := len(words) / 8; n > 0; n /= 2 {
+		step := (n + 1) / 2
+		_, above := bits.Sub64(ordinal, little.Uint64(words[8*(last+step):]), 0)
+		last += step & int(above-1)
+	}
+	return last
 }
 
 // matches reports whether i, a result of floor, is p itself.

@@ -9,7 +9,7 @@ import (
 const maxCachedPages = 8192
 
 // A pageCache keeps pages of numeric segments that have passed their checks,
-// which spares a lookup one of its two system calls. It never evicts, so once
+// which spares a lookup one of its two reads. It never evicts, so once
 // it is warm lookups neither allocate nor write to shared memory.
 type pageCache struct {
 	firstSlot []uint16 // of each segment; its pages take consecutive slots, wrapping around

@@ -1,0 +1,76 @@
+// Package mapped reads small ranges of a file through a memory mapping, which
+// spares each a system call. Whatever the mapping cannot serve is read from the
+// file, so results and errors are those of an [os.File].
+package mapped
+
+import (
+	"errors"
+	"math"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"sync"
+)
+
+const (
+	// largestCopy is the size above which a system call costs less than the page
+	// faults of a first touch.
+	largestCopy = 16 << 10
+	// largestMapping leaves a 32-bit program most of its address space.
+	largestMapping = math.MaxInt / 8
+)
+
+// File is a file open for reading. It is safe for concurrent use.
+type File struct {
+	file *os.File
+
+	mu      sync.RWMutex // keeps Close from unmapping under a reader
+	memory  []byte       // nil if closed, or if the file could not be mapped
+	cleanup runtime.Cleanup
+}
+
+// New takes over file, and maps its first size bytes if the system allows.
+func New(file *os.File, size int64) *File {
+	f := &File{file: file}
+	if size > 0 && size <= largestMapping {
+		f.memory = mapFile(file, int(size))
+	}
+	if f.memory != nil {
+		f.cleanup = runtime.AddCleanup(f, func(memory []byte) { _ = unmap(memory) }, f.memory)
+	}
+	return f
+}
+
+// ReadAt implements [io.ReaderAt]. If the file has shrunk, the bytes from its
+// end to the end of that page may read as zeros.
+func (f *File) ReadAt(p []byte, offset int64) (int, error) {
+	if len(p) <= largestCopy && f.copyAt(p, offset) {
+		return len(p), nil
+	}
+	return f.file.ReadAt(p, offset)
+}
+
+// copyAt reports whether it filled p from the mapping. A page that has been cut
+// off the file, or that the disk cannot deliver, faults.
+func (f *File) copyAt(p []byte, offset int64) (copied bool) {
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	if offset < 0 || offset > int64(len(f.memory)-len(p)) {
+		return false
+	}
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() { copied = recover() == nil }()
+	copy(p, f.memory[offset:])
+	return true
+}
+
+// Close unmaps and closes the file.
+func (f *File) Close() (err error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.memory != nil {
+		f.cleanup.Stop()
+		f.memory, err = nil, unmap(f.memory)
+	}
+	return errors.Join(err, f.file.Close())
+}

@@ -1,0 +1,11 @@
+//go:build !unix
+
+package mapped
+
+import "os"
+
+// Elsewhere nothing is mapped, and every read goes to the file.
+
+func mapFile(*os.File, int) []byte { return nil }
+
+func unmap([]byte) error { return nil }
