@@ -52,10 +52,14 @@ func TestEveryWorkloadOnEveryContender(t *testing.T) {
 }
 
 func TestWeighingAddsNothingOfItsOwn(t *testing.T) {
-	var held []byte
-	spent := new(heap).measure(func() { held = make([]byte, 1<<16) })
-	require.InDelta(t, len(held), spent.kept, 3000)
-	runtime.KeepAlive(held)
+	const size = 1 << 16
+	kept := make([]float64, 15) // many, since the runtime may start a thread during one
+	for i := range kept {
+		var held []byte
+		kept[i] = float64(new(heap).measure(func() { held = make([]byte, size) }).kept)
+		runtime.KeepAlive(held)
+	}
+	require.InDelta(t, size, result.Median(kept), 3000)
 }
 
 func TestCollect(t *testing.T) {
