@@ -80,8 +80,7 @@ func TestFileMatchesMap(t *testing.T) {
 
 func TestFileCutShortWhileOpen(t *testing.T) {
 	const n = 20_000
-	path := filepath.Join(t.TempDir(), "map")
-	require.NoError(t, alex.Collect(slices.All(slices.Repeat([]int{7}, n))).Save(path))
+	path := savedAt(t, alex.Collect(slices.All(slices.Repeat([]int{7}, n))))
 	f, err := alex.Open[int, int](path)
 	require.NoError(t, err)
 	sound := func() (count int) {

@@ -32,11 +32,14 @@ func heldBytes[K int | uint64 | string, V int | uint64 | *int](m *alex.Map[K, V]
 }
 
 func TestSmallMapsAreSmall(t *testing.T) {
-	var empty alex.Map[int, int]
+	// Made beforehand, since a 32-bit stack cannot align a Map. One is for the warm-up.
+	unused := make([]alex.Map[int, int], 11)
 	require.Zero(t, testing.AllocsPerRun(10, func() {
-		empty.Get(1)
-		empty.Delete(1)
-		empty.Clear()
+		m := &unused[0]
+		unused = unused[1:]
+		m.Get(1)
+		m.Delete(1)
+		m.Clear()
 	}))
 	eight := []int{1, 2, 3, 4, 5, 6, 7, 8}
 	for name, build := range map[string]func() *alex.Map[int, int]{
