@@ -6,16 +6,17 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-#define FIND    alexmap_findAVX2
-#define FLOOR   alexmap_floorAVX2
-#define CEIL    alexmap_ceilAVX2
-#define SEEK    alexmap_seekAVX2
-#define PROBE   alexmap_probeAVX2
-#define ROUTE   alexmap_routeAVX2
-#define LOCATE  alexmap_locateAVX2
-#define APPROACH alexmap_approachAVX2
-#define WARM    alexmap_warmAVX2
-#define MATCH   alexmap_matchAVX2
+#define FIND    ·findAVX2
+#define FLOOR   ·floorAVX2
+#define CEIL    ·ceilAVX2
+#define SEEK    ·seekAVX2
+#define PROBE   ·probeAVX2
+#define ROUTE   ·routeAVX2
+#define LOCATE  ·locateAVX2
+#define APPROACH ·approachAVX2
+#define WARM    ·warmAVX2
+#define MATCH   ·matchAVX2
+#define PREDICT ·predictAVX2
 
 #define SPREAD_CODE \
 	VMOVQ        DI, X0; \
@@ -96,7 +97,7 @@ GLOBL slotOrder<>(SB), RODATA|NOPTR, $32
 //
 // The same sum of four products as in the AVX-512 kernel. Signed comparisons
 // serve because a slope below 2^63 keeps the high half positive.
-TEXT alexmap_predictAVX2(SB), NOSPLIT, $0-56
+TEXT PREDICT(SB), NOSPLIT, $0-56
 	MOVQ         line+0(FP), BX
 	MOVQ         codes_base+8(FP), SI
 	MOVQ         codes_len+16(FP), CX

@@ -6,16 +6,17 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-#define FIND    alexmap_findAVX512
-#define FLOOR   alexmap_floorAVX512
-#define CEIL    alexmap_ceilAVX512
-#define SEEK    alexmap_seekAVX512
-#define PROBE   alexmap_probeAVX512
-#define ROUTE   alexmap_routeAVX512
-#define LOCATE  alexmap_locateAVX512
-#define APPROACH alexmap_approachAVX512
-#define WARM    alexmap_warmAVX512
-#define MATCH   alexmap_matchAVX512
+#define FIND    ·findAVX512
+#define FLOOR   ·floorAVX512
+#define CEIL    ·ceilAVX512
+#define SEEK    ·seekAVX512
+#define PROBE   ·probeAVX512
+#define ROUTE   ·routeAVX512
+#define LOCATE  ·locateAVX512
+#define APPROACH ·approachAVX512
+#define WARM    ·warmAVX512
+#define MATCH   ·matchAVX512
+#define PREDICT ·predictAVX512
 
 #define SPREAD_CODE VPBROADCASTQ DI, Z16
 #define LEAVE_VECTORS
@@ -71,7 +72,7 @@
 //
 // No instruction gives the high half of a 64-bit product, so it is summed from
 // four 32-bit products. The length is a multiple of 8.
-TEXT alexmap_predictAVX512(SB), NOSPLIT, $0-56
+TEXT PREDICT(SB), NOSPLIT, $0-56
 	MOVQ         line+0(FP), BX
 	MOVQ         codes_base+8(FP), SI
 	MOVQ         codes_len+16(FP), CX

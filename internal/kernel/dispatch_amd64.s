@@ -15,34 +15,34 @@
 	JMP  portable(SB)
 
 TEXT ·find(SB), NOSPLIT, $0-24
-	DISPATCH(alexmap_findAVX512, alexmap_findAVX2, ·findPortable)
+	DISPATCH(·findAVX512, ·findAVX2, ·findPortable)
 
 TEXT ·floor(SB), NOSPLIT, $0-32
-	DISPATCH(alexmap_floorAVX512, alexmap_floorAVX2, ·floorPortable)
+	DISPATCH(·floorAVX512, ·floorAVX2, ·floorPortable)
 
 TEXT ·ceil(SB), NOSPLIT, $0-32
-	DISPATCH(alexmap_ceilAVX512, alexmap_ceilAVX2, ·ceilPortable)
+	DISPATCH(·ceilAVX512, ·ceilAVX2, ·ceilPortable)
 
 TEXT ·seek(SB), NOSPLIT, $0-24
-	DISPATCH(alexmap_seekAVX512, alexmap_seekAVX2, ·seekPortable)
+	DISPATCH(·seekAVX512, ·seekAVX2, ·seekPortable)
 
 TEXT ·probe(SB), NOSPLIT, $0-24
-	DISPATCH(alexmap_probeAVX512, alexmap_probeAVX2, ·probePortable)
+	DISPATCH(·probeAVX512, ·probeAVX2, ·probePortable)
 
 TEXT ·route(SB), NOSPLIT, $0-24
-	DISPATCH(alexmap_routeAVX512, alexmap_routeAVX2, ·routePortable)
+	DISPATCH(·routeAVX512, ·routeAVX2, ·routePortable)
 
 TEXT ·locate(SB), NOSPLIT, $0-40
-	DISPATCH(alexmap_locateAVX512, alexmap_locateAVX2, ·locatePortable)
+	DISPATCH(·locateAVX512, ·locateAVX2, ·locatePortable)
 
 TEXT ·approach(SB), NOSPLIT, $0-32
-	DISPATCH(alexmap_approachAVX512, alexmap_approachAVX2, ·approachPortable)
+	DISPATCH(·approachAVX512, ·approachAVX2, ·approachPortable)
 
 TEXT ·warm(SB), NOSPLIT, $0-32
-	DISPATCH(alexmap_warmAVX512, alexmap_warmAVX2, ·warmPortable)
+	DISPATCH(·warmAVX512, ·warmAVX2, ·warmPortable)
 
 TEXT ·match(SB), NOSPLIT, $0-40
-	DISPATCH(alexmap_matchAVX512, alexmap_matchAVX2, ·matchPortable)
+	DISPATCH(·matchAVX512, ·matchAVX2, ·matchPortable)
 
 TEXT ·predict(SB), NOSPLIT, $0-56
-	DISPATCH(alexmap_predictAVX512, alexmap_predictAVX2, ·predictPortable)
+	DISPATCH(·predictAVX512, ·predictAVX2, ·predictPortable)
