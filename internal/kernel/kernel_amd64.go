@@ -6,13 +6,19 @@ import (
 	"unsafe"
 
 	"github.com/klauspost/cpuid/v2"
+	"golang.org/x/sys/cpu"
 )
 
-func detectTier() uint8 {
+func detectTier() uint8 { return tierFor(&cpuid.CPU, cpu.X86.HasAVX512) }
+
+// tierFor returns the best tier for a CPU. Whether the system preserves the
+// AVX-512 registers is asked apart: macOS before 12.2 corrupts the masks on a
+// signal, which x/sys/cpu checks for and cpuid does not.
+func tierFor(c *cpuid.CPUInfo, systemKeepsAVX512 bool) uint8 {
 	switch {
-	case !cpuid.CPU.Supports(cpuid.AVX2, cpuid.BMI1, cpuid.BMI2, cpuid.LZCNT, cpuid.POPCNT):
+	case !c.Supports(cpuid.AVX2, cpuid.BMI1, cpuid.BMI2, cpuid.LZCNT, cpuid.POPCNT):
 		return tierPortable
-	case !cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512BW, cpuid.AVX512DQ):
+	case !c.Supports(cpuid.AVX512F, cpuid.AVX512BW, cpuid.AVX512DQ) || !systemKeepsAVX512:
 		return tierAVX2
 	}
 	return tierAVX512
