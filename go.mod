@@ -2,50 +2,18 @@ module github.com/alexmap/alexmap
 
 go 1.26.0
 
+// Every version here is forced on those who import the library, so each is the
+// oldest that does. Anything else belongs in a nested module: see go.work.
 require (
-	github.com/anishathalye/porcupine v1.3.1
-	github.com/dustin/go-humanize v1.1.0
-	github.com/google/btree v1.1.3
-	github.com/klauspost/cpuid/v2 v2.4.2
-	github.com/pkg/profile v1.7.0
-	github.com/schollz/progressbar/v3 v3.19.1
-	github.com/shirou/gopsutil/v4 v4.26.10
-	github.com/stretchr/testify v1.12.1
-	github.com/tidwall/btree v1.8.2
-	golang.org/x/exp v0.0.0-20261121134650-e1094eeca1b5
-	golang.org/x/sys v0.50.0
-	golang.org/x/term v0.48.0
-	golang.org/x/text v0.44.0
-	gonum.org/v1/plot v0.17.0
-	modernc.org/sqlite v1.63.0
-	pgregory.net/rapid v1.3.0
+	github.com/anishathalye/porcupine v0.1.4
+	github.com/klauspost/cpuid/v2 v2.0.9
+	github.com/stretchr/testify v1.8.0
+	golang.org/x/sys v0.1.0
+	pgregory.net/rapid v1.2.0
 )
 
 require (
-	codeberg.org/go-fonts/liberation v0.5.0 // indirect
-	codeberg.org/go-latex/latex v0.2.0 // indirect
-	codeberg.org/go-pdf/fpdf v0.11.1 // indirect
-	git.sr.ht/~sbinet/gg v0.7.0 // indirect
-	github.com/ajstarks/svgo v0.0.0-20211024235047-1546f124cd8b // indirect
-	github.com/ebitengine/purego v0.11.2 // indirect
-	github.com/felixge/fgprof v0.9.3 // indirect
-	github.com/go-ole/go-ole v1.2.6 // indirect
-	github.com/golang/freetype v0.0.0-20170609003504-e2365dfdc4a0 // indirect
-	github.com/google/pprof v0.0.0-20261016150608-1facf8f91b50 // indirect
-	github.com/google/uuid v1.6.0 // indirect
-	github.com/lufia/plan9stats v0.0.0-20211012122336-39d0f177ccd0 // indirect
-	github.com/mattn/go-isatty v0.0.24 // indirect
-	github.com/mitchellh/colorstring v0.0.0-20190213212951-d06e56a500db // indirect
-	github.com/ncruces/go-strftime v1.1.0 // indirect
-	github.com/power-devops/perfstat v0.0.0-20260805114148-88456608a4f6 // indirect
-	github.com/remyoudompheng/bigfft v0.0.0-20230129092748-24d4a6f8daec // indirect
-	github.com/rivo/uniseg v0.4.7 // indirect
-	github.com/tklauser/go-sysconf v0.4.0 // indirect
-	github.com/tklauser/numcpus v0.12.0 // indirect
-	github.com/yusufpapurcu/wmi v1.2.4 // indirect
-	go.yaml.in/yaml/v3 v3.0.5 // indirect
-	golang.org/x/image v0.30.0 // indirect
-	modernc.org/libc v1.80.1 // indirect
-	modernc.org/mathutil v1.7.1 // indirect
-	modernc.org/memory v1.12.1 // indirect
+	github.com/davecgh/go-spew v1.1.1 // indirect
+	github.com/pmezard/go-difflib v1.0.0 // indirect
+	gopkg.in/yaml.v3 v3.0.1 // indirect
 )

@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
-	"golang.org/x/exp/constraints"
 
 	"github.com/alexmap/alexmap/alex"
 )
@@ -56,7 +55,7 @@ func checkKeys[K cmp.Ordered](t *testing.T, keys []K, probes ...K) {
 	}
 }
 
-func checkExtremes[K constraints.Integer](t *testing.T) {
+func checkExtremes[K integer](t *testing.T) {
 	highest := ^K(0)
 	if highest < 0 {
 		for highest = 1; highest<<1 > 0; {
@@ -92,7 +91,7 @@ func TestExtremeIntegers(t *testing.T) {
 	})
 }
 
-func sequence[K constraints.Integer](first K, n int) []K {
+func sequence[K integer](first K, n int) []K {
 	keys := make([]K, n)
 	for i := range keys {
 		keys[i] = first + K(i)
@@ -247,4 +246,8 @@ func TestCursorAtEveryPlace(t *testing.T) {
 		require.Zero(t, c.Key())
 		require.True(t, c.Prev() && c.Key() == 2*n-1)
 	})
+}
+
+type integer interface {
+	~int | ~int8 | ~int16 | ~int32 | ~int64 | ~uint | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~uintptr
 }
