@@ -1,0 +1,301 @@
+package order
+
+import (
+	"fmt"
+	"net/netip"
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+)
+
+// An op is what a step finds at its offset.
+type op uint8
+
+const (
+	opInteger op = iota
+	opBool
+	opFloat
+	opTime
+	opBlock // an array of bytes
+	opString
+	opBytes // a slice of bytes
+	opAddr
+	opArray // one too long to unroll
+	opSlice
+)
+
+// A step is one field of a key.
+type step struct {
+	op     op
+	signed bool
+	offset uintptr
+	size   uintptr // in memory
+	bits   uint    // of a number's image
+	mask   uint64  // that many bits, at the top
+	desc   uint64  // all ones if the field is reversed, else 0
+	flip   uint64  // turns a number, at the top of a word, into its image
+
+	element *table       // of an array or slice
+	length  int          // of an array
+	slice   reflect.Type // of a slice
+}
+
+// A table is a compiled type.
+type table struct {
+	shape shape
+	steps []step
+	size  uintptr
+
+	// Two keys are equal if they agree on plain, and on the steps in others.
+	plain  []maskedWord
+	others []step
+
+	hasSlices, hasStrings bool
+}
+
+// maxUnrolled is the most steps that an array becomes. A longer one is a loop.
+const maxUnrolled = 16
+
+const (
+	allOnes = ^uint64(0)
+	topBit  = uint64(1) << 63
+)
+
+var (
+	timeType = reflect.TypeFor[time.Time]()
+	addrType = reflect.TypeFor[netip.Addr]()
+)
+
+func compile(t reflect.Type) (*table, Kind, error) {
+	compiled := new(table)
+	if err := (compiler{}).fill(compiled, t, 0, ""); err != nil {
+		return nil, 0, fmt.Errorf("alex: key type %v has no natural order: %w; give NewMap a comparison function", t, err)
+	}
+	kind := Encoded
+	switch {
+	case t.Kind() == reflect.String || holdsBytes(t):
+		kind = Bytes
+	case reflect.Int <= t.Kind() && t.Kind() <= reflect.Float64:
+		kind = Number
+	}
+	compiled.shape = shapeOf(compiled.steps, kind)
+	return compiled, kind, nil
+}
+
+// A compiler remembers the element tables of the slice types that it has met,
+// finished or not. Only through a slice can an ordered type contain itself.
+type compiler map[directedType]*table
+
+type directedType struct {
+	reflect.Type
+	desc uint64
+}
+
+// fill compiles t into compiled. path leads from the key to t, for errors.
+func (c compiler) fill(compiled *table, t reflect.Type, desc uint64, path string) error {
+	steps, err := c.stepsOf(t, desc, path)
+	if err != nil {
+		return err
+	}
+	*compiled = newTable(steps, t.Size())
+	return nil
+}
+
+func newTable(steps []step, size uintptr) table {
+	t := table{steps: steps, size: size}
+	t.plain, t.others = planEquality(steps, size)
+	for _, s := range steps {
+		t.hasSlices = t.hasSlices || s.op == opBytes || s.op == opSlice || s.op == opArray && s.element.hasSlices
+		t.hasStrings = t.hasStrings || s.op == opString || s.op == opArray && s.element.hasStrings
+	}
+	return t
+}
+
+func (c compiler) stepsOf(t reflect.Type, desc uint64, path string) ([]step, error) {
+	s := step{size: t.Size(), desc: desc}
+	switch kind := t.Kind(); {
+	case kind == reflect.Bool:
+		s = s.number(opBool, t)
+	case reflect.Int <= kind && kind <= reflect.Uintptr:
+		s = s.number(opInteger, t)
+	case kind == reflect.Float32 || kind == reflect.Float64:
+		s = s.number(opFloat, t)
+	case kind == reflect.String:
+		s.op = opString
+	case kind == reflect.Slice && holdsBytes(t):
+		s.op = opBytes
+	case holdsBytes(t):
+		s.op = opBlock
+	case kind != reflect.Struct && kind != reflect.Array && kind != reflect.Slice:
+		return nil, refusal(t, path, "is "+unorderedKinds[kind])
+	case t != timeType && t != addrType && ownComparison(t) != "":
+		return nil, refusal(t, path, "has its own "+ownComparison(t)+" method")
+	case definedOn(t, timeType):
+		s.op = opTime
+	case definedOn(t, addrType):
+		s.op = opAddr
+	case kind == reflect.Struct:
+		return c.structSteps(t, desc, path)
+	case kind == reflect.Array:
+		return c.arraySteps(t, desc, path)
+	default:
+		return c.sliceSteps(t, desc, path)
+	}
+	return []step{s}, nil
+}
+
+func (s step) number(op op, t reflect.Type) step {
+	s.op, s.bits = op, imageBits(t)
+	s.signed = reflect.Int <= t.Kind() && t.Kind() <= reflect.Int64
+	s.mask = allOnes << (64 - s.bits)
+	s.flip = s.desc & s.mask
+	if s.signed {
+		s.flip ^= topBit
+	}
+	return s
+}
+
+// imageBits returns the width of a number's image, which no CPU changes.
+func imageBits(t reflect.Type) uint {
+	if kind := t.Kind(); kind == reflect.Int || kind == reflect.Uint || kind == reflect.Uintptr {
+		return 64
+	}
+	return 8 * uint(t.Size())
+}
+
+func (c compiler) structSteps(t reflect.Type, desc uint64, path string) ([]step, error) {
+	var steps []step
+	for f := range t.Fields() {
+		if f.Name == "_" {
+			continue
+		}
+		fieldDesc, fieldPath := desc, path+"."+f.Name
+		switch tag := f.Tag.Get("alex"); tag {
+		case "":
+		case "desc":
+			fieldDesc = ^desc
+		default:
+			return nil, refusal(f.Type, fieldPath, fmt.Sprintf("has the unknown tag alex:%q", tag))
+		}
+		inner, err := c.stepsOf(f.Type, fieldDesc, fieldPath)
+		if err != nil {
+			return nil, err
+		}
+		steps = appendAt(steps, inner, f.Offset)
+	}
+	return steps, nil
+}
+
+func (c compiler) arraySteps(t reflect.Type, desc uint64, path string) ([]step, error) {
+	element := new(table)
+	if err := c.fill(element, t.Elem(), desc, path+"[i]"); err != nil || len(element.steps) == 0 {
+		return nil, err
+	}
+	if t.Len() > maxUnrolled/len(element.steps) {
+		return []step{{op: opArray, size: t.Size(), element: element, length: t.Len()}}, nil
+	}
+	var steps []step
+	for i := range uintptr(t.Len()) {
+		steps = appendAt(steps, element.steps, i*element.size)
+	}
+	return steps, nil
+}
+
+func (c compiler) sliceSteps(t reflect.Type, desc uint64, path string) ([]step, error) {
+	element, met := c[directedType{t, desc}]
+	if !met {
+		element = new(table)
+		c[directedType{t, desc}] = element
+		if err := c.fill(element, t.Elem(), desc, path+"[i]"); err != nil {
+			return nil, err
+		}
+	}
+	return []step{{op: opSlice, size: t.Size(), desc: desc, element: element, slice: t}}, nil
+}
+
+func appendAt(steps, inner []step, offset uintptr) []step {
+	for _, s := range inner {
+		s.offset += offset
+		steps = append(steps, s)
+	}
+	return steps
+}
+
+func holdsBytes(t reflect.Type) bool {
+	return (t.Kind() == reflect.Slice || t.Kind() == reflect.Array) && t.Elem().Kind() == reflect.Uint8
+}
+
+// definedOn reports whether t is base, or is declared as "type T base". No
+// other struct converts to one with unexported fields.
+func definedOn(t, base reflect.Type) bool { return t.Kind() == reflect.Struct && t.ConvertibleTo(base) }
+
+// ownComparison returns the name of t's method that compares it with another t,
+// if it has one. The order of its fields would probably contradict that method.
+func ownComparison(t reflect.Type) string {
+	pointer := reflect.PointerTo(t)
+	takesOwnType := func(m reflect.Method, found bool) bool {
+		return found && m.Type.NumIn() == 2 && (t.AssignableTo(m.Type.In(1)) || pointer.AssignableTo(m.Type.In(1)))
+	}
+	// With a name that is not constant, the linker would keep every method in the program.
+	switch {
+	case takesOwnType(pointer.MethodByName("Compare")):
+		return "Compare"
+	case takesOwnType(pointer.MethodByName("Cmp")):
+		return "Cmp"
+	}
+	return ""
+}
+
+var unorderedKinds = map[reflect.Kind]string{
+	reflect.Complex64: "a complex number", reflect.Complex128: "a complex number",
+	reflect.Pointer: "a pointer", reflect.UnsafePointer: "a pointer", reflect.Interface: "an interface",
+	reflect.Map: "a map", reflect.Chan: "a channel", reflect.Func: "a function",
+}
+
+func refusal(t reflect.Type, path, reason string) error {
+	if path == "" {
+		return fmt.Errorf("it %s", reason)
+	}
+	if field, ok := strings.CutPrefix(path, "."); ok {
+		return fmt.Errorf("field %s (%v) %s", field, t, reason)
+	}
+	return fmt.Errorf("element %s (%v) %s", path, t, reason)
+}
+
+// tagOf names a type that compiles. enclosing lists the slice types around it,
+// outermost first.
+func tagOf(t reflect.Type, enclosing []reflect.Type) string {
+	switch kind := t.Kind(); {
+	case reflect.Int <= kind && kind <= reflect.Int64:
+		return fmt.Sprintf("int%d", imageBits(t))
+	case reflect.Uint <= kind && kind <= reflect.Uintptr:
+		return fmt.Sprintf("uint%d", imageBits(t))
+	case kind == reflect.Array:
+		return fmt.Sprintf("[%d]%s", t.Len(), tagOf(t.Elem(), enclosing))
+	case holdsBytes(t):
+		return "bytes"
+	case kind == reflect.Slice:
+		if i := slices.Index(enclosing, t); i >= 0 {
+			return fmt.Sprintf("^%d", len(enclosing)-i)
+		}
+		return "[]" + tagOf(t.Elem(), append(enclosing, t))
+	case definedOn(t, timeType):
+		return "time"
+	case definedOn(t, addrType):
+		return "addr"
+	case kind != reflect.Struct:
+		return kind.String()
+	}
+	var tags []string
+	for f := range t.Fields() {
+		switch {
+		case f.Name == "_":
+		case f.Tag.Get("alex") == "desc":
+			tags = append(tags, "-"+tagOf(f.Type, enclosing))
+		default:
+			tags = append(tags, tagOf(f.Type, enclosing))
+		}
+	}
+	return "{" + strings.Join(tags, ",") + "}"
+}

@@ -1,0 +1,244 @@
+package order
+
+import (
+	"bytes"
+	"net/netip"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+)
+
+type (
+	octet    uint8
+	deadline time.Time
+	host     netip.Addr
+	pair     struct{ A, B int64 }
+	event    struct {
+		Score float64 `alex:"desc"`
+		At    time.Time
+		ID    string
+	}
+	padded struct {
+		a bool
+		_ uint8
+		b int32
+		_ *int
+		c uint8
+		d [3]byte
+		e int16
+		f struct{}
+	}
+	everything struct {
+		I  int
+		S  string
+		F  float32
+		B  []byte
+		U  uint16
+		T  deadline
+		A  host
+		K  [11]octet
+		L  []string
+		On bool
+		R  [20]int8
+		P  uintptr
+	}
+	reversed[T any] struct {
+		V T `alex:"desc"`
+	}
+	then[T, U any] struct {
+		First  T
+		Second U
+	}
+	tree struct {
+		Label int8
+		Kids  []tree `alex:"desc"`
+	}
+	nest     []nest
+	embedded struct {
+		time.Time
+		netip.Addr
+	}
+	// These have methods that do not count.
+	rank     int
+	digest   [4]byte
+	stranger struct{ N int }
+)
+
+func (r rank) Compare(s rank) int     { return int(s - r) }
+func (d digest) Cmp(e digest) int     { return bytes.Compare(e[:], d[:]) }
+func (s stranger) Compare(n int8) int { return s.N - int(n) }
+
+func natural[K any](t testing.TB) *Order[K] {
+	t.Helper()
+	o, err := Natural[K]()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return o
+}
+
+// A subject is the checks of one key type.
+type subject struct {
+	name   string
+	agrees func(*testing.T)
+	decode func(*testing.T, []byte)
+	images func(testing.TB) [][]byte
+}
+
+func subjectOf[K any](kind Kind, tag string) subject {
+	return subject{
+		name: reflect.TypeFor[K]().String(),
+		agrees: func(t *testing.T) {
+			o := natural[K](t)
+			if o.Kind() != kind || o.Tag() != tag || o.Func() != nil {
+				t.Errorf("kind %d and tag %s, want %d and %s", o.Kind(), o.Tag(), kind, tag)
+			}
+			checkAgainstReference(t, o)
+		},
+		decode: func(t *testing.T, image []byte) {
+			var key K
+			if o := natural[K](t); o.Decode(image, &key) == nil && !bytes.Equal(o.Append(nil, &key), image) {
+				t.Fatalf("%x decodes to %#v, whose image is %x", image, key, o.Append(nil, &key))
+			}
+		},
+		images: func(t testing.TB) (images [][]byte) {
+			for _, key := range randomKeys[K](24) {
+				images = append(images, natural[K](t).Append(nil, &key))
+			}
+			return images
+		},
+	}
+}
+
+const everythingTag = "{int64,string,float32,bytes,uint16,time,addr,[11]uint8,[]string,bool,[20]int8,uint64}"
+
+var subjects = []subject{
+	subjectOf[int8](Number, "int8"),
+	subjectOf[rank](Number, "int64"),
+	subjectOf[uint](Number, "uint64"),
+	subjectOf[uint32](Number, "uint32"),
+	subjectOf[float32](Number, "float32"),
+	subjectOf[float64](Number, "float64"),
+	subjectOf[string](Bytes, "string"),
+	subjectOf[[]byte](Bytes, "bytes"),
+	subjectOf[[]octet](Bytes, "bytes"),
+	subjectOf[digest](Bytes, "[4]uint8"),
+	subjectOf[[0]byte](Bytes, "[0]uint8"),
+	subjectOf[[20]byte](Bytes, "[20]uint8"),
+	subjectOf[[200]octet](Bytes, "[200]uint8"),
+	subjectOf[bool](Encoded, "bool"),
+	subjectOf[struct{}](Encoded, "{}"),
+	subjectOf[[]struct{}](Encoded, "[]{}"),
+	subjectOf[[0]string](Encoded, "[0]string"),
+	subjectOf[stranger](Encoded, "{int64}"),
+	subjectOf[time.Time](Encoded, "time"),
+	subjectOf[deadline](Encoded, "time"),
+	subjectOf[reversed[time.Time]](Encoded, "{-time}"),
+	subjectOf[netip.Addr](Encoded, "addr"),
+	subjectOf[reversed[host]](Encoded, "{-addr}"),
+	subjectOf[embedded](Encoded, "{time,addr}"),
+	subjectOf[pair](Encoded, "{int64,int64}"),
+	subjectOf[then[reversed[int64], uint64]](Encoded, "{{-int64},uint64}"),
+	subjectOf[[16]int64](Encoded, "[16]int64"),
+	subjectOf[then[[16]int64, int64]](Encoded, "{[16]int64,int64}"),
+	subjectOf[[17]string](Encoded, "[17]string"),
+	subjectOf[[11]time.Time](Encoded, "[11]time"),
+	subjectOf[event](Encoded, "{-float64,time,string}"),
+	subjectOf[padded](Encoded, "{bool,int32,uint8,[3]uint8,int16,{}}"),
+	subjectOf[reversed[padded]](Encoded, "{-{bool,int32,uint8,[3]uint8,int16,{}}}"),
+	subjectOf[then[int8, int16]](Encoded, "{int8,int16}"),
+	subjectOf[then[string, string]](Encoded, "{string,string}"),
+	subjectOf[then[reversed[string], uint64]](Encoded, "{{-string},uint64}"),
+	subjectOf[then[uint8, reversed[[]byte]]](Encoded, "{uint8,{-bytes}}"),
+	subjectOf[then[reversed[float32], reversed[[37]byte]]](Encoded, "{{-float32},{-[37]uint8}}"),
+	subjectOf[then[[150]byte, bool]](Encoded, "{[150]uint8,bool}"),
+	subjectOf[[][]int16](Encoded, "[][]int16"),
+	subjectOf[everything](Encoded, everythingTag),
+	subjectOf[reversed[everything]](Encoded, "{-"+everythingTag+"}"),
+	subjectOf[reversed[[]event]](Encoded, "{-[]{-float64,time,string}}"),
+	subjectOf[tree](Encoded, "{int8,-[]{int8,-^1}}"),
+	subjectOf[nest](Encoded, "[]^1"),
+}
+
+func TestAgreesWithReference(t *testing.T) {
+	for _, s := range subjects {
+		t.Run(s.name, s.agrees)
+	}
+}
+
+func checkAgainstReference[K any](t *testing.T, o *Order[K]) {
+	keys := randomKeys[K](800)
+	images := make([]string, len(keys))
+	for i := range keys {
+		images[i] = checkImage(t, o, &keys[i])
+		for j := max(0, i-24); j <= i; j++ {
+			a, b := &keys[i], &keys[j]
+			want := referenceCompare(reflect.ValueOf(a).Elem(), reflect.ValueOf(b).Elem())
+			if o.CompareAt(a, b) != want || o.Compare(*b, *a) != -want || o.Equal(a, b) != (want == 0) {
+				t.Fatalf("%#v and %#v compare as %d, Equal %t; want %d", *a, *b, o.CompareAt(a, b), o.Equal(a, b), want)
+			}
+			if strings.Compare(images[i], images[j]) != want || o.Kind() != Bytes && want != 0 &&
+				(strings.HasPrefix(images[i], images[j]) || strings.HasPrefix(images[j], images[i])) {
+				t.Fatalf("%#v and %#v compare as %d, but have images %x and %x", *a, *b, want, images[i], images[j])
+			}
+		}
+	}
+}
+
+// checkImage checks all that concerns one key, and returns its image.
+func checkImage[K any](t *testing.T, o *Order[K], key *K) string {
+	image := o.Append([]byte{9}, key)[1:]
+	want := string(image)
+	padded := want
+	if o.Kind() != Bytes {
+		padded += strings.Repeat("\x00", -len(image)&7)
+	}
+	var buffer Buffer
+	defer buffer.Release()
+	for i := range buffer.short {
+		buffer.short[i] = allOnes
+	}
+	for range 2 {
+		if got := o.Image(key, &buffer); got != padded {
+			t.Fatalf("Image(%#v) = %x, want %x", *key, got, padded)
+		}
+	}
+	var decoded K
+	if err := o.Decode(image, &decoded); err != nil {
+		t.Fatalf("Decode(%x), from %#v: %v", image, *key, err)
+	}
+	clear(image)
+	for _, same := range []K{decoded, o.Own(*key), o.Detach(*key)} {
+		if referenceCompare(reflect.ValueOf(&same).Elem(), reflect.ValueOf(key).Elem()) != 0 {
+			t.Fatalf("%#v came back as %#v", *key, same)
+		}
+	}
+	return want
+}
+
+// Whatever Decode accepts is the image of what it returns.
+func TestDecodeIsStrict(t *testing.T) {
+	for _, s := range subjects {
+		t.Run(s.name, func(t *testing.T) {
+			for _, image := range s.images(t) {
+				s.decode(t, append(image, 0))
+				for i := 0; i < len(image); i += 1 + i/32 {
+					s.decode(t, image[:i])
+					for _, b := range []byte{0, 1, 3, 0xFE, 0xFF, image[i] + 1, image[i] - 1} {
+						damaged := bytes.Clone(image)
+						damaged[i] = b
+						s.decode(t, damaged)
+					}
+				}
+			}
+		})
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	for i, s := range subjects {
+		f.Add(uint8(i), s.images(f)[0])
+	}
+	f.Fuzz(func(t *testing.T, which uint8, image []byte) { subjects[int(which)%len(subjects)].decode(t, image) })
+}
