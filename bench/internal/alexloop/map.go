@@ -13,6 +13,7 @@ const batchSize = 1024
 type mapLoops[K cmp.Ordered] struct {
 	m     *alex.Map[K, uint64]
 	batch []uint64
+	heldMaps[K]
 }
 
 func newMap[K cmp.Ordered]() *mapLoops[K] {
@@ -169,4 +170,50 @@ func (l *mapLoops[K]) PopMin(count int) (sum uint64) {
 		sum += value
 	}
 	return sum
+}
+
+func (l *mapLoops[K]) Slide(arrivals []K, values []uint64) {
+	m := l.m
+	for i, key := range arrivals {
+		m.Set(key, values[i])
+		m.PopMin()
+	}
+}
+
+func (l *mapLoops[K]) SlideBySpan(arrivals []K, values []uint64, expired []K) {
+	m := l.m
+	for i, key := range arrivals {
+		m.Set(key, values[i])
+		m.To(expired[i]).Clear()
+	}
+}
+
+func (l *mapLoops[K]) Forward() (sum uint64, last K) {
+	for key, value := range l.m.All() {
+		sum, last = sum+value, key
+	}
+	return sum, last
+}
+
+func (l *mapLoops[K]) Backward() (sum uint64, last K) {
+	for key, value := range l.m.Backward() {
+		sum, last = sum+value, key
+	}
+	return sum, last
+}
+
+func (l *mapLoops[K]) StepForward() (sum uint64, last K) {
+	cursor := l.m.Cursor()
+	for on := cursor.First(); on; on = cursor.Next() {
+		sum, last = sum+cursor.Value(), cursor.Key()
+	}
+	return sum, last
+}
+
+func (l *mapLoops[K]) StepBackward() (sum uint64, last K) {
+	cursor := l.m.Cursor()
+	for on := cursor.Last(); on; on = cursor.Prev() {
+		sum, last = sum+cursor.Value(), cursor.Key()
+	}
+	return sum, last
 }

@@ -6,7 +6,10 @@ import (
 	"github.com/alexmap/alexmap/alex"
 )
 
-type syncLoops[K cmp.Ordered] struct{ shared *alex.SyncMap[K, uint64] }
+type syncLoops[K cmp.Ordered] struct {
+	shared *alex.SyncMap[K, uint64]
+	heldMaps[K]
+}
 
 func (l *syncLoops[K]) Len() int      { return l.shared.Len() }
 func (l *syncLoops[K]) Close() error  { return nil }

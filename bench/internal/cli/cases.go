@@ -20,7 +20,7 @@ import (
 // chosenEntries returns the cases that the flags ask for.
 func (c *command) chosenEntries() ([]plan.Entry, error) {
 	var entries []plan.Entry
-	add := func(data string, n int, keys *keyfile.Set, workloads []string) {
+	add := func(data string, n int, keys dataset.Set, workloads []string) {
 		if contenders := able(c.contenders, workloads); len(contenders) > 0 {
 			entries = append(entries, plan.Entry{Case: measure.Case{
 				Data: data, N: n, Keys: keys, Workloads: workloads, Contenders: contenders,
@@ -46,15 +46,16 @@ func (c *command) chosenEntries() ([]plan.Entry, error) {
 	return entries, nil
 }
 
-func (c *command) readKeys(path string) (*keyfile.Set, error) {
-	keys, err := keyfile.Read(path, c.keyOptions)
+func (c *command) readKeys(path string) (dataset.Set, error) {
+	file, err := keyfile.Read(path, c.keyOptions)
 	if err != nil {
 		return nil, err
 	}
-	if n, _ := dataset.Footprint(keys); n == 0 || n > measure.MaxKeys {
+	keys := dataset.FromFile(file)
+	if n := keys.Len(); n == 0 || n > measure.MaxKeys {
 		return nil, fmt.Errorf("%s holds %d keys, and the benchmark takes 1 to %d", path, n, measure.MaxKeys)
 	}
-	for _, note := range keys.Notes {
+	for _, note := range file.Notes {
 		c.printf("%s: %s\n", filepath.Base(path), note)
 	}
 	return keys, nil

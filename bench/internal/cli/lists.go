@@ -31,7 +31,7 @@ func dataMenu() menu {
 
 func workloadMenu() menu {
 	m := menu{flag: "workloads"}
-	for _, workload := range measure.Workloads {
+	for _, workload := range measure.Workloads() {
 		m.add(workload.Name, workload.Group)
 	}
 	return m
@@ -40,14 +40,7 @@ func workloadMenu() menu {
 func contenderMenu() menu {
 	m := menu{flag: "contenders"}
 	for _, contender := range measure.Contenders() {
-		switch {
-		case contender.Name == measure.Alex:
-			m.add(contender.Name, "")
-		case measure.IsKernelVariant(contender.Name):
-			m.add(contender.Name, "kernels")
-		default:
-			m.add(contender.Name, "peers")
-		}
+		m.add(contender.Name, contender.Group)
 	}
 	return m
 }
@@ -77,14 +70,18 @@ func (m menu) choose(list string) ([]string, error) {
 // describe lists the names, a group a line.
 func (m menu) describe() string {
 	var lines []string
+	lineOf := map[string]int{}
 	for i, name := range m.names {
+		group := m.groups[i]
+		at, begun := lineOf[group]
 		switch {
-		case m.groups[i] == "":
+		case group == "":
 			lines = append(lines, "  "+name)
-		case i > 0 && m.groups[i] == m.groups[i-1]:
-			lines[len(lines)-1] += ", " + name
+		case begun:
+			lines[at] += ", " + name
 		default:
-			lines = append(lines, "  "+m.groups[i]+": "+name)
+			lineOf[group] = len(lines)
+			lines = append(lines, "  "+group+": "+name)
 		}
 	}
 	return strings.Join(lines, "\n")

@@ -6,33 +6,34 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/alexmap/alexmap/bench/internal/keyfile"
+	"github.com/alexmap/alexmap/bench/internal/keytype"
 )
 
 func TestGeneratorsGiveDistinctSortedKeys(t *testing.T) {
 	for _, generator := range Generators {
 		t.Run(generator.Name, func(t *testing.T) {
 			for _, n := range []int{1, 2, 100, 25_000} {
-				set := generator.Generate(n, 1)
-				requireKeys(t, set.Uint64, n)
-				requireKeys(t, set.Int64, n)
-				requireKeys(t, set.Float64, n)
-				requireKeys(t, set.String, n)
+				generator.Generate(n, 1).(checked).requireDistinctAndSorted(t, n)
 			}
 			require.Equal(t, generator.Generate(100, 7), generator.Generate(100, 7))
 		})
 	}
 }
 
-func requireKeys[K Key](t *testing.T, keys *keyfile.Keys[K], n int) {
+type checked interface{ requireDistinctAndSorted(t *testing.T, n int) }
+
+func (k *Keys[K]) requireDistinctAndSorted(t *testing.T, n int) {
 	t.Helper()
-	if keys == nil {
-		return
+	require.Len(t, k.Sorted, n)
+	for i := 1; i < n; i++ {
+		low, high := keytype.Entry[K]{Key: k.Sorted[i-1]}, keytype.Entry[K]{Key: k.Sorted[i]}
+		ascends := k.Type.Compare(low.Key, high.Key) < 0 && k.Type.Compare(high.Key, low.Key) > 0
+		if !ascends || !k.Type.Less(low, high) || k.Type.Less(high, low) || k.Type.Less(low, low) {
+			t.Fatalf("%v is not below %v in both Compare and Less", low.Key, high.Key)
+		}
 	}
-	require.True(t, slices.IsSorted(keys.Sorted))
-	require.Equal(t, n, len(slices.Compact(slices.Clone(keys.Sorted))))
-	if keys.Arrival != nil {
-		require.True(t, slices.Equal(keys.Sorted, sortedCopy(keys.Arrival)))
+	if k.Arrival != nil {
+		require.Zero(t, slices.CompareFunc(k.Sorted, k.Type.Sorted(k.Arrival), k.Type.Compare))
 	}
 }
 
@@ -40,7 +41,7 @@ func TestDistributionsHaveTheirQuantiles(t *testing.T) {
 	const n = 100_000
 	quantile := func(name string, share float64) float64 {
 		generator, _ := Find(name)
-		return float64(generator.Generate(n, 1).Uint64.Sorted[int(share*n)])
+		return float64(generator.Generate(n, 1).(*Keys[uint64]).Sorted[int(share*n)])
 	}
 	require.InEpsilon(t, 0x1p62, quantile("uniform", 0.25), 0.03)
 	require.InEpsilon(t, 1e12, quantile("lognormal", 0.5), 0.05)

@@ -4,29 +4,29 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/alexmap/alexmap/bench/internal/keyfile"
+	"github.com/alexmap/alexmap/bench/internal/keytype"
 	"github.com/alexmap/alexmap/internal/keysets"
 )
 
-func uniformInt64(n int, rng *rand.Rand) *keyfile.Set {
+func uniformInt64(n int, rng *rand.Rand) Set {
 	unsigned := keysets.Uniform(n, rng)
 	keys := tabulate(n, func(i int) int64 { return int64(unsigned[i]) ^ math.MinInt64 })
-	return &keyfile.Set{Int64: &keyfile.Keys[int64]{Sorted: keys}}
+	return inOrder(keytype.Int64, keys)
 }
 
 // uniformFloat64 is uniform between -1e9 and 1e9.
-func uniformFloat64(n int, rng *rand.Rand) *keyfile.Set {
+func uniformFloat64(n int, rng *rand.Rand) Set {
 	unsigned, key := keysets.Uniform(n, rng), math.Inf(-1)
 	keys := tabulate(n, func(i int) float64 {
 		key = max(float64(unsigned[i])*(2e9/0x1p64)-1e9, math.Nextafter(key, math.Inf(1)))
 		return key
 	})
-	return &keyfile.Set{Float64: &keyfile.Keys[float64]{Sorted: keys}}
+	return inOrder(keytype.Float64, keys)
 }
 
 // floatRuns is the extreme floats, then descending runs of 10,000 neighbouring
 // floats of both signs and every magnitude. NaN is left out: no peer orders it.
-func floatRuns(n int, rng *rand.Rand) *keyfile.Set {
+func floatRuns(n int, rng *rand.Rand) Set {
 	const run = 10_000
 	extremes := []float64{0, math.Inf(1), math.Inf(-1), math.MaxFloat64, -math.MaxFloat64, 5e-324, -5e-324}
 	places := rng.Perm(n/run + 1)
@@ -39,5 +39,5 @@ func floatRuns(n int, rng *rand.Rand) *keyfile.Set {
 		return math.Float64frombits(lowest + run - step)
 	})
 	copy(arrival, extremes)
-	return &keyfile.Set{Float64: &keyfile.Keys[float64]{Sorted: sortedCopy(arrival), Arrival: arrival}}
+	return asArrived(keytype.Float64, arrival)
 }

@@ -6,17 +6,17 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/alexmap/alexmap/bench/internal/keyfile"
+	"github.com/alexmap/alexmap/bench/internal/keytype"
 )
 
 // distinctStrings makes the keys in a random order, so that neighbours in the
 // map are not neighbours in memory. Each i must give a different key.
-func distinctStrings(keyAt func(i int, rng *rand.Rand) string) func(int, *rand.Rand) *keyfile.Set {
-	return func(n int, rng *rand.Rand) *keyfile.Set {
+func distinctStrings(keyAt func(i int, rng *rand.Rand) string) func(int, *rand.Rand) Set {
+	return func(n int, rng *rand.Rand) Set {
 		order := rng.Perm(n)
 		keys := tabulate(n, func(i int) string { return keyAt(order[i], rng) })
 		slices.Sort(keys)
-		return &keyfile.Set{String: &keyfile.Keys[string]{Sorted: keys}}
+		return inOrder(keytype.String, keys)
 	}
 }
 

@@ -2,15 +2,18 @@
 //
 // A key is known by its rank in the sorted data set, and its value is a hash of
 // that rank, so every expected answer follows from the sorted keys alone.
+//
+// Two tables drive it: keyTypes (keytypes.go) and groups (workload.go). A group
+// of workloads is one file, which lists them and any contenders of their own.
 package measure
 
 import (
+	"fmt"
 	"runtime/debug"
 	"slices"
 	"time"
 
 	"github.com/alexmap/alexmap/bench/internal/dataset"
-	"github.com/alexmap/alexmap/bench/internal/keyfile"
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
@@ -26,7 +29,7 @@ type Case struct {
 	Data string
 	N    int
 	// Keys, if set, replaces the generator and N.
-	Keys *keyfile.Set
+	Keys dataset.Set
 
 	Workloads  []string
 	Contenders []string
@@ -65,33 +68,23 @@ func runByKeyType(c Case) (result.Case, error) {
 		generator, _ := dataset.Find(c.Data)
 		set = generator.Generate(c.N, c.Seed)
 	}
-	switch {
-	case set.Uint64 != nil:
-		return newRunner(c, set.Uint64).run()
-	case set.Int64 != nil:
-		return newRunner(c, set.Int64).run()
-	case set.Float64 != nil:
-		return newRunner(c, set.Float64).run()
-	default:
-		return newRunner(c, set.String).run()
+	for _, t := range keyTypes() {
+		if r, ok := t.runnerFor(c, set); ok {
+			return r.run()
+		}
 	}
+	return result.Case{}, fmt.Errorf("no contender takes the keys of %s, a %T", c.Data, set)
 }
 
-// entrants returns those of the contenders that take part in a workload.
-func (c Case) entrants(workload string, contenders []string) []string {
-	definition, _ := FindWorkload(workload)
+type caseRunner interface{ run() (result.Case, error) }
+
+// job returns the part that some of the contenders have in a workload. It may have no entrants.
+func (c Case) job(workload string, who field, contenders []string) job {
 	if !slices.Contains(c.Workloads, workload) {
-		return nil
+		return job{workload: workload}
 	}
-	return slices.DeleteFunc(slices.Clone(contenders), func(contender string) bool {
+	return job{workload, slices.DeleteFunc(slices.Clone(contenders), func(contender string) bool {
 		only, restricted := c.Only[contender]
-		return !definition.Supports(contender) || restricted && !slices.Contains(only, workload)
-	})
-}
-
-// enters reports whether a contender takes part in any workload of a group.
-func (c Case) enters(contender, group string) bool {
-	return slices.ContainsFunc(Workloads, func(w Workload) bool {
-		return w.Group == group && len(c.entrants(w.Name, []string{contender})) > 0
-	})
+		return !who.has(contender) || restricted && !slices.Contains(only, workload)
+	})}
 }

@@ -2,6 +2,7 @@ package measure
 
 import (
 	"errors"
+	"math/rand/v2"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -14,13 +15,31 @@ import (
 // of probes. It runs to its end, whatever the budget.
 const sharedOperationsPerProbe = 2
 
-func (r *runner[K]) runConcurrent(contenders []string) error {
-	for _, w := range Workloads {
-		if w.Group != Concurrent || w.Name == "snapshot" || len(r.entrants(w.Name, contenders)) == 0 {
-			continue
+// Concurrent is the group of workloads that run on many goroutines.
+const Concurrent = "sync"
+
+func syncGroup[K any]() group[K] {
+	type on = runner[K]
+	const inserts, overwrites = true, false
+	return group[K]{name: Concurrent, workloads: []workload[K]{
+		{"sync-read", "lookups on a shared map: SyncMap, or a B-tree behind a sync.RWMutex", trees, together((*on).sharedReads, overwrites)},
+		{"sync-mix95", "95% lookups and 5% inserts on a shared map", trees, together((*on).mostlyReads, inserts)},
+		{"sync-mix50", "50% lookups and 50% inserts on a shared map", trees, together((*on).halfReads, inserts)},
+		{"sync-ascending", "ascending inserts into an empty shared map", trees, together((*on).ascending, inserts)},
+		{"sync-zipf", "50% lookups and 50% overwrites around one hot spot of a shared map", trees, together((*on).hotSpot, overwrites)},
+		{"snapshot", "take a snapshot of a shared map, with writes in between", trees, (*on).runSnapshots},
+	}}
+}
+
+// together runs a stream on one goroutine, and then dealt out to many.
+func together[K any](draw streamer[K], inserts bool) method[K] {
+	return func(r *runner[K], j job) error {
+		ranks := draw(r, r.random("writes", 0))
+		var absent []uint32
+		if inserts {
+			absent = ranks.writes
 		}
-		ranks, absent := r.sharedStream(w.Name)
-		err := r.alternate(w.Name, contenders, r.WriteRounds, func(t turn) error {
+		return r.alternate(j, r.WriteRounds, func(t turn) error {
 			for _, t.goroutines = range slices.Compact([]int{1, max(r.Goroutines, 1)}) {
 				if err := r.takeSharedTurn(t, ranks, absent); err != nil {
 					return err
@@ -28,30 +47,17 @@ func (r *runner[K]) runConcurrent(contenders []string) error {
 			}
 			return nil
 		})
-		if err != nil {
-			return err
-		}
 	}
-	return r.alternate("snapshot", contenders, r.WriteRounds, r.timeSnapshots)
 }
 
-// sharedStream returns a workload's operations, and the ranks that the store starts without.
-func (r *runner[K]) sharedStream(workload string) (ranks stream, absent []uint32) {
-	rng := r.random(workload, 0)
-	count := max(sharedOperationsPerProbe*r.probeCount(r.meanKeyLength), 2)
-	switch workload {
-	case "sync-read":
-		return stream{reads: randomRanks(rng, count, r.N)}, nil
-	case "sync-zipf":
-		fromMiddle := func(place uint64) uint64 { return uint64(r.N/2) + place }
-		return stream{
-			writes: zipfRanks(rng, count/2, r.N, fromMiddle),
-			reads:  zipfRanks(rng, count/2, r.N, fromMiddle),
-		}, nil
-	default:
-		ranks = r.stream(workload[len("sync-"):])
-		return ranks, ranks.writes
-	}
+func (r *runner[K]) sharedReads(rng *rand.Rand) stream {
+	return stream{reads: randomRanks(rng, sharedOperationsPerProbe*r.probeCount(), r.N)}
+}
+
+func (r *runner[K]) hotSpot(rng *rand.Rand) stream {
+	each := sharedOperationsPerProbe * r.probeCount() / 2
+	fromMiddle := func(place uint64) uint64 { return uint64(r.N/2) + place }
+	return stream{writes: zipfRanks(rng, each, r.N, fromMiddle), reads: zipfRanks(rng, each, r.N, fromMiddle)}
 }
 
 func (r *runner[K]) takeSharedTurn(t turn, ranks stream, absent []uint32) error {
@@ -60,7 +66,7 @@ func (r *runner[K]) takeSharedTurn(t turn, ranks stream, absent []uint32) error 
 		shares[i] = r.operands(ranks.share(i, t.goroutines))
 	}
 	once := func(isFirst bool) (time.Duration, error) {
-		s, err := r.loaded(newSharedStore[K], t.contender, absent)
+		s, err := r.loaded(r.newSharedStore, t.contender, absent)
 		if err != nil {
 			return 0, err
 		}
@@ -115,10 +121,12 @@ func applyTogether[K any](s store[K], shares []operands[K]) uint64 {
 	return sum.Load()
 }
 
+func (r *runner[K]) runSnapshots(j job) error { return r.alternate(j, r.WriteRounds, r.timeSnapshots) }
+
 // timeSnapshots writes between snapshots, so that none can be a copy of the last.
 func (r *runner[K]) timeSnapshots(t turn) error {
 	const snapshots, writesBetween = 25, 100
-	s, err := r.loaded(newSharedStore[K], t.contender, nil)
+	s, err := r.loaded(r.newSharedStore, t.contender, nil)
 	if err != nil {
 		return err
 	}

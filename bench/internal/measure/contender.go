@@ -1,17 +1,13 @@
 package measure
 
 import (
-	"reflect"
 	"slices"
 	"strings"
 
-	"github.com/alexmap/alexmap/bench/internal/alexloop"
-	"github.com/alexmap/alexmap/bench/internal/dataset"
-	"github.com/alexmap/alexmap/bench/internal/peer"
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 
-// The names of the contenders.
+// The names of the contenders that are maps in memory.
 const (
 	Alex    = "alex"
 	Tidwall = "tidwall"
@@ -19,32 +15,56 @@ const (
 	Builtin = "map"
 	Slice   = "slice"
 	SQLite  = "sqlite"
+	BTreeG  = "btreeg"
 )
 
-const kernelPrefix = Alex + "-"
+// The groups of contenders.
+const (
+	// Peers run by default, in the workloads that name them.
+	Peers     = "peers"
+	kernels   = "kernels"
+	functions = "functions"
+)
+
+// KernelPrefix begins the name of alex on a chosen kernel.
+const KernelPrefix = Alex + "-"
 
 // Contender is a data structure under test.
 type Contender struct {
 	Name  string
+	Group string
 	About string
+	// Ours is set if it is a part of this project. The others' figures are divided by such a one's.
+	Ours bool
 
 	// bytesPerKey is a generous figure for numeric keys, for the memory estimate.
 	bytesPerKey int
 }
 
-// Contenders lists alex, its peers, and then alex on each kernel that this CPU has.
-func Contenders() []Contender {
+// mapContenders lists the maps in memory, whose stores the key types make.
+func mapContenders() []Contender {
 	const alexBytesPerKey = 30
 	all := []Contender{
-		{Alex, "alex.Map", alexBytesPerKey},
-		{Tidwall, "tidwall/btree's Map", 40},
-		{Google, "google/btree's BTreeG", 40},
-		{Builtin, "Go's built-in map, which has no order", 40},
-		{Slice, "binary search in a sorted slice", 16},
-		{SQLite, "SQLite in memory, with prepared multi-row statements in one transaction", 40},
+		{Alex, "", "alex.Map", true, alexBytesPerKey},
+		{Tidwall, Peers, "tidwall/btree's Map, or its BTreeG for keys that Map does not take", false, 40},
+		{Google, Peers, "google/btree's BTreeG", false, 40},
+		{Builtin, Peers, "Go's built-in map, which has no order", false, 40},
+		{Slice, Peers, "binary search in a sorted slice", false, 16},
+		{SQLite, Peers, "SQLite in memory, with prepared multi-row statements in one transaction", false, 40},
+		{BTreeG, functions, "tidwall/btree's BTreeG, with no locks and a less function", false, 40},
 	}
 	for _, name := range kernel.Available() {
-		all = append(all, Contender{kernelPrefix + name, "alex.Map on the " + name + " kernel", alexBytesPerKey})
+		all = append(all, Contender{KernelPrefix + name, kernels, "alex.Map on the " + name + " kernel", true, alexBytesPerKey})
+	}
+	return all
+}
+
+// Contenders lists the maps in memory, with alex on each kernel that this CPU
+// has, and then those that a group of workloads brings.
+func Contenders() []Contender {
+	all := mapContenders()
+	for _, g := range groups[uint64]() {
+		all = append(all, g.contenders...)
 	}
 	return all
 }
@@ -59,50 +79,40 @@ func FindContender(name string) (Contender, bool) {
 }
 
 // IsKernelVariant reports whether a contender is alex on a kernel chosen by name.
-func IsKernelVariant(contender string) bool { return strings.HasPrefix(contender, kernelPrefix) }
+func IsKernelVariant(contender string) bool {
+	name, ok := strings.CutPrefix(contender, KernelPrefix)
+	return ok && slices.Contains(kernel.Available(), name)
+}
 
-func isAlex(contender string) bool { return contender == Alex || IsKernelVariant(contender) }
+// implementation is the name under which a contender's stores are made.
+func implementation(contender string) string {
+	if IsKernelVariant(contender) {
+		return Alex
+	}
+	return contender
+}
 
 // useKernel switches to the contender's kernel, if it names one.
 func useKernel(contender string) (restore func()) {
-	if name, ok := strings.CutPrefix(contender, kernelPrefix); ok {
-		return kernel.Use(name)
+	if IsKernelVariant(contender) {
+		return kernel.Use(strings.TrimPrefix(contender, KernelPrefix))
 	}
 	return func() {}
 }
 
-// newStore returns an empty store in memory, for one goroutine.
-func newStore[K dataset.Key](contender string) (store[K], error) {
-	switch contender {
-	case Tidwall:
-		return new(peer.Tidwall[K]), nil
-	case Google:
-		return peer.NewGoogle[K](), nil
-	case Builtin:
-		return new(peer.Builtin[K]), nil
-	case Slice:
-		return new(peer.Slice[K]), nil
-	case SQLite:
-		return peer.NewSQLite[K]("")
-	default:
-		return alexloop.NewMap(kindOf[K]()).(store[K]), nil
-	}
-}
+// A field is the contenders that can run a workload. Alex stands for its kernel variants too.
+type field []string
 
-// newSharedStore returns an empty store for many goroutines. Only alex and tidwall have one.
-func newSharedStore[K dataset.Key](contender string) (store[K], error) {
-	if contender == Tidwall {
-		return new(peer.LockedTidwall[K]), nil
-	}
-	return alexloop.NewSyncMap(kindOf[K]()).(store[K]), nil
-}
+var (
+	onlyAlex = field{Alex}
+	// trees can be cloned, shared and walked with a cursor.
+	trees       = field{Alex, Tidwall, BTreeG}
+	orderedMaps = trees.and(Google, Slice, SQLite)
+	allMaps     = orderedMaps.and(Builtin)
+	// ranking can find the rank of a key.
+	ranking = field{Alex, Slice}
+)
 
-// newFileStore returns a store that answers from a file. Only alex and SQLite have one.
-func newFileStore[K dataset.Key](contender, path string) (store[K], error) {
-	if contender == SQLite {
-		return peer.NewSQLite[K](path)
-	}
-	return alexloop.NewFile(kindOf[K](), path).(store[K]), nil
-}
+func (f field) and(more ...string) field { return slices.Concat(f, more) }
 
-func kindOf[K dataset.Key]() reflect.Kind { return reflect.TypeFor[K]().Kind() }
+func (f field) has(contender string) bool { return slices.Contains(f, implementation(contender)) }

@@ -4,61 +4,60 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
-// savedFiles is the temporary folder of the file workloads.
-type savedFiles string
+const filesGroup = "files"
 
-func (dir savedFiles) path(contender string) string { return filepath.Join(string(dir), contender) }
+func fileGroup[K any]() group[K] {
+	type on = runner[K]
+	return group[K]{name: filesGroup, workloads: []workload[K]{
+		{"save", "save the map to a file; per key, and the file's bytes", onlyAlex, func(r *on, j job) error {
+			return r.alternateOnFiles(j, r.WriteRounds, r.timeSave)
+		}},
+		{"load", "load the saved file; per key, like build", onlyAlex, func(r *on, j job) error {
+			return r.alternateOnFiles(j, r.WriteRounds, r.timeLoad)
+		}},
+		{"open", "open the saved file for queries in place", onlyAlex, func(r *on, j job) error {
+			return r.alternateOnFiles(j, r.Rounds, r.timeOpen)
+		}},
+		{
+			"fileget", "look up a random key in a file, with a warm cache", onlyAlex.and(SQLite),
+			reading[K]{probes: (*on).presentProbes, loop: getLoop[K], create: (*on).filed, touches: true}.run,
+		},
+	}}
+}
 
-func (r *runner[K]) runFiles(contenders []string) (err error) {
-	if !slices.ContainsFunc(contenders, func(contender string) bool { return r.enters(contender, Files) }) {
-		return nil
-	}
-	temporary, err := os.MkdirTemp("", "alexmap-bench-")
+// alternateOnFiles gives each turn the path of its contender's file.
+func (r *runner[K]) alternateOnFiles(j job, rounds int, take func(t turn, path string) error) error {
+	dir, err := r.folder()
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, os.RemoveAll(temporary)) }()
-	dir := savedFiles(temporary)
-
-	steps := []struct {
-		workload string
-		rounds   int
-		take     func(turn, savedFiles) error
-	}{
-		{"save", r.WriteRounds, r.timeSave},
-		{"load", r.WriteRounds, r.timeLoad},
-		{"open", r.Rounds, r.timeOpen},
-	}
-	for _, step := range steps {
-		err := r.alternate(step.workload, contenders, step.rounds, func(t turn) error { return step.take(t, dir) })
-		if err != nil {
-			return err
-		}
-	}
-	if err := r.releaseBuilt(); err != nil {
-		return err
-	}
-	return r.runReadOnOwnStores("fileget", contenders, func(contender string) (store[K], error) {
-		onFile := func(string) (store[K], error) { return newFileStore[K](contender, dir.path(contender)) }
-		return r.loaded(onFile, contender, nil)
-	})
+	return r.alternate(j, rounds, func(t turn) error { return take(t, filepath.Join(dir, t.contender)) })
 }
 
-func (r *runner[K]) timeSave(t turn, dir savedFiles) error {
+// filed returns a full store that answers from a file.
+func (r *runner[K]) filed(contender string) (store[K], error) {
+	dir, err := r.folder()
+	if err != nil {
+		return nil, err
+	}
+	onFile := func(string) (store[K], error) { return r.newFileStore(contender, filepath.Join(dir, contender)) }
+	return r.loaded(onFile, contender, nil)
+}
+
+func (r *runner[K]) timeSave(t turn, path string) error {
 	s, err := r.full(t.contender)
 	if err != nil {
 		return err
 	}
-	spent := r.heap.measure(func() { err = s.(saver).Save(dir.path(t.contender)) })
+	spent := r.heap.measure(func() { err = s.(saver).Save(path) })
 	if err != nil {
 		return err
 	}
-	file, err := os.Stat(dir.path(t.contender))
+	file, err := os.Stat(path)
 	if err != nil {
 		return err
 	}
@@ -68,15 +67,15 @@ func (r *runner[K]) timeSave(t turn, dir savedFiles) error {
 	return nil
 }
 
-func (r *runner[K]) timeLoad(t turn, dir savedFiles) error {
-	if err := errors.Join(r.ensureSaved(t.contender, dir), r.built.release(t.contender)); err != nil {
+func (r *runner[K]) timeLoad(t turn, path string) error {
+	if err := errors.Join(r.ensureSaved(t.contender, path), r.built.release(t.contender)); err != nil {
 		return err
 	}
 	s, err := r.newStore(t.contender)
 	if err != nil {
 		return err
 	}
-	spent := r.heap.measure(func() { err = s.(saver).LoadFile(dir.path(t.contender)) })
+	spent := r.heap.measure(func() { err = s.(saver).LoadFile(path) })
 	if err != nil {
 		return err
 	}
@@ -85,11 +84,11 @@ func (r *runner[K]) timeLoad(t turn, dir savedFiles) error {
 	return errors.Join(r.verify(s, nil, nil), s.Close())
 }
 
-func (r *runner[K]) timeOpen(t turn, dir savedFiles) error {
-	if err := r.ensureSaved(t.contender, dir); err != nil {
+func (r *runner[K]) timeOpen(t turn, path string) error {
+	if err := r.ensureSaved(t.contender, path); err != nil {
 		return err
 	}
-	s, err := newFileStore[K](t.contender, dir.path(t.contender))
+	s, err := r.newFileStore(t.contender, path)
 	if err != nil {
 		return err
 	}
@@ -103,13 +102,13 @@ func (r *runner[K]) timeOpen(t turn, dir savedFiles) error {
 }
 
 // ensureSaved writes the contender's file if the save workload has not.
-func (r *runner[K]) ensureSaved(contender string, dir savedFiles) error {
-	if _, err := os.Stat(dir.path(contender)); err == nil {
+func (r *runner[K]) ensureSaved(contender, path string) error {
+	if _, err := os.Stat(path); err == nil {
 		return nil
 	}
 	s, err := r.full(contender)
 	if err != nil {
 		return err
 	}
-	return s.(saver).Save(dir.path(contender))
+	return s.(saver).Save(path)
 }

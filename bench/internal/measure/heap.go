@@ -59,6 +59,13 @@ func (h *heap) measure(call func()) cost {
 	return cost{elapsed, int64(after.HeapAlloc) - int64(before.HeapAlloc), int64(after.TotalAlloc - before.TotalAlloc)}
 }
 
+// allocatedBy returns the bytes that a call allocates, garbage included.
+func allocatedBy(call func()) int64 {
+	before := memStats().TotalAlloc
+	call()
+	return int64(memStats().TotalAlloc - before)
+}
+
 // memStats returns a value: on the heap, its 6 kB would be counted as the contender's.
 func memStats() (stats runtime.MemStats) {
 	runtime.ReadMemStats(&stats)

@@ -10,8 +10,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/alexmap/alexmap/bench/internal/alexloop"
 	"github.com/alexmap/alexmap/bench/internal/dataset"
-	"github.com/alexmap/alexmap/bench/internal/keyfile"
+	"github.com/alexmap/alexmap/bench/internal/keytype"
 	"github.com/alexmap/alexmap/bench/internal/peer"
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
@@ -19,7 +20,7 @@ import (
 // everything is a case of every workload on every contender, as brief as can be.
 func everything(data string, n int) Case {
 	c := Case{Data: data, N: n, Seed: 1, Rounds: 1, WriteRounds: 1, Goroutines: 3, Budget: 10 * time.Microsecond}
-	for _, workload := range Workloads {
+	for _, workload := range Workloads() {
 		c.Workloads = append(c.Workloads, workload.Name)
 	}
 	for _, contender := range Contenders() {
@@ -29,23 +30,32 @@ func everything(data string, n int) Case {
 }
 
 func TestEveryWorkloadOnEveryContender(t *testing.T) {
-	for _, c := range []Case{
-		everything("clustered", 2500), everything("uniform-int64", 300), everything("float-runs", 300),
-		everything("ids", 300), everything("outliers", 3), everything("sequential", 1),
-	} {
-		t.Run(c.Data, func(t *testing.T) {
+	c := everything("clustered", 1200)
+	measured, err := Run(c)
+	require.NoError(t, err)
+	for _, workload := range Workloads() {
+		if workload.Name == Collect {
+			continue
+		}
+		at := slices.IndexFunc(measured.Rows, func(row result.Row) bool { return row.Workload == workload.Name })
+		require.NotEqual(t, -1, at, workload.Name)
+		for _, contender := range c.Contenders {
+			_, ran := measured.Rows[at].Cells[contender]
+			require.Equal(t, workload.Supports(contender), ran, "%s on %s", workload.Name, contender)
+		}
+	}
+}
+
+func TestEveryKeyTypeAndTheLeastSizes(t *testing.T) {
+	for data, n := range map[string]int{"uniform-int64": 200, "float-runs": 200, "ids": 200, "outliers": 3, "sequential": 1} {
+		t.Run(data, func(t *testing.T) {
+			c := everything(data, n)
+			c.Contenders = slices.DeleteFunc(c.Contenders, IsKernelVariant)
 			measured, err := Run(c)
 			require.NoError(t, err)
-			for _, workload := range Workloads {
-				if workload.Name == Collect {
-					continue
-				}
-				at := slices.IndexFunc(measured.Rows, func(row result.Row) bool { return row.Workload == workload.Name })
-				require.NotEqual(t, -1, at, workload.Name)
-				for _, contender := range c.Contenders {
-					_, ran := measured.Rows[at].Cells[contender]
-					require.Equal(t, workload.Supports(contender), ran, "%s on %s", workload.Name, contender)
-				}
+			for _, workload := range []string{"get", "insert", "clone1", "get1", "sync-read"} {
+				require.Contains(t, measured.Row(workload, result.Time).Cells, Alex)
+				require.Contains(t, measured.Row(workload, result.Time).Cells, Tidwall)
 			}
 		})
 	}
@@ -94,32 +104,91 @@ func (f *faulty) PopMin(count int) uint64            { return f.Slice.PopMin(cou
 func (f *faulty) Mix(reads, keys, v []uint64) uint64 { return f.Slice.Mix(nil, keys, v) }
 
 func TestWrongAnswersFailTheRun(t *testing.T) {
-	uniform, _ := dataset.Find("uniform")
 	for _, workload := range []string{"batch", "floor", "scan", "fillget", "insert", "latency", "fill", "delete", "spanclear", "popmin", "mix95"} {
 		c := everything("uniform", 500)
 		c.Contenders, c.Workloads = []string{Slice}, []string{workload}
-		r := newRunner(c, uniform.Generate(c.N, c.Seed).Uint64)
-		r.newStore = func(string) (store[uint64], error) { return new(faulty), nil }
-		_, err := r.run()
+		err := runOn(c, func() store[uint64] { return new(faulty) })
 		require.ErrorContains(t, err, workload+" on slice with 500 uniform keys: wrong answer")
 	}
 }
 
-func TestAbsentKeysAreAbsent(t *testing.T) {
-	requireAbsent(t, math.MaxUint64-1, uint64(math.MaxUint64))
-	requireAbsent(t, 0, 1, uint64(math.MaxUint64))
-	requireAbsent(t, math.MinInt64, int64(math.MaxInt64))
-	requireAbsent(t, int64(math.MaxInt64))
-	requireAbsent(t, math.Inf(-1), math.Inf(1))
-	requireAbsent(t, 0, math.Inf(1))
-	requireAbsent(t, "", "\x01")
+// runOn runs a case with its one contender's stores replaced.
+func runOn(c Case, create func() store[uint64]) error {
+	generator, _ := dataset.Find(c.Data)
+	m := orderedKeys(keytype.Uint64, alexloop.Uint64)
+	m.private[c.Contenders[0]] = func() (store[uint64], error) { return create(), nil }
+	r, _ := m.runnerFor(c, generator.Generate(c.N, c.Seed))
+	_, err := r.run()
+	return err
 }
 
-func requireAbsent[K dataset.Key](t *testing.T, sorted ...K) {
+// faultyTree's clones see later writes, and its other loops are each a little off.
+type faultyTree struct{ peer.Tidwall[uint64] }
+
+func (f *faultyTree) GetHeld(_ int, keys []uint64) uint64 { return f.Get(keys) }
+func (f *faultyTree) Backward() (uint64, uint64)          { return f.Forward() }
+func (f *faultyTree) Slide(keys, values []uint64)         { f.Tidwall.Slide(keys[1:], values[1:]) }
+
+func TestWrongAnswersOfTreesFailTheRun(t *testing.T) {
+	for _, workload := range []string{"clone1", "clone1000", "cloneadd100", "versions", "backward", "window", "fill16", "get4"} {
+		c := everything("uniform", 500)
+		c.Contenders, c.Workloads = []string{Tidwall}, []string{workload}
+		err := runOn(c, func() store[uint64] { return new(faultyTree) })
+		require.ErrorContains(t, err, workload+" on tidwall with 500 uniform keys: wrong answer")
+	}
+}
+
+func TestBytesIncludeTheKeysOwn(t *testing.T) {
+	c := everything("long-prefix", 500)
+	c.Contenders, c.Workloads = []string{Tidwall}, []string{"build", "fill", "fill1"}
+	measured, err := Run(c)
+	require.NoError(t, err)
+	const sizeClass, mostOverhead = 1024, 200
+	for _, row := range []result.Row{
+		measured.Row("build", result.BytesPerKey), measured.Row("fill", result.BytesPerKey), measured.Row("fill1", result.BytesPerMap),
+	} {
+		require.InDelta(t, sizeClass+mostOverhead/2, row.Cells[Tidwall].Median, mostOverhead/2, row.Workload)
+	}
+}
+
+func TestSamplesAreDistinctAndDiffer(t *testing.T) {
+	ranks := samples(rand.New(rand.NewPCG(1, 2)), 2, 16, 16)
+	require.ElementsMatch(t, rankRange(0, 16), ranks[:16])
+	require.ElementsMatch(t, rankRange(0, 16), ranks[16:])
+	require.NotEqual(t, ranks[:16], ranks[16:])
+}
+
+func TestAMethodForOneKeyTypeSkipsTheOthers(t *testing.T) {
+	how := method[uint64]((*runner[uint64]).runBuild)
+	require.NotNil(t, onKeys[uint64](how))
+	require.Nil(t, onKeys[string](how))
+}
+
+func TestNamesAreDistinct(t *testing.T) {
+	names, groupNames := []string{"all"}, []string{}
+	for _, w := range Workloads() {
+		require.NotContains(t, names, w.Name)
+		names, groupNames = append(names, w.Name), append(groupNames, w.Group)
+	}
+	for _, name := range names {
+		require.NotContains(t, groupNames, name)
+	}
+}
+
+func TestAbsentKeysAreAbsent(t *testing.T) {
+	requireAbsent(t, keytype.Uint64, math.MaxUint64-1, math.MaxUint64)
+	requireAbsent(t, keytype.Uint64, 0, 1, math.MaxUint64)
+	requireAbsent(t, keytype.Int64, math.MinInt64, math.MaxInt64)
+	requireAbsent(t, keytype.Int64, math.MaxInt64)
+	requireAbsent(t, keytype.Float64, math.Inf(-1), math.Inf(1))
+	requireAbsent(t, keytype.Float64, 0, math.Inf(1))
+	requireAbsent(t, keytype.String, "", "\x01")
+}
+
+func requireAbsent[K any](t *testing.T, keyType *keytype.Type[K], sorted ...K) {
 	t.Helper()
-	probes := make([]K, 50)
-	newRunner(Case{}, &keyfile.Keys[K]{Sorted: sorted}).aimAtAbsentKeys(probes, rand.New(rand.NewPCG(1, 2)))
-	for _, probe := range probes {
+	r := newRunner(Case{}, &dataset.Keys[K]{Type: keyType, Sorted: sorted}, makers[K]{})
+	for _, probe := range r.absentProbes(rand.New(rand.NewPCG(1, 2)), 50).keys {
 		require.NotContains(t, sorted, probe)
 	}
 }

@@ -2,6 +2,7 @@ package measure
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/dustin/go-humanize"
 
@@ -44,7 +45,7 @@ func (c Case) heats() [][]string {
 func (c Case) estimate() (alone, together uint64) {
 	n, keyBytes := c.footprint()
 	const valueBytes, numericKeyBytes = 8, 16
-	isString := keyBytes > numericKeyBytes
+	isWide := keyBytes > numericKeyBytes
 	inputs := keyBytes + valueBytes
 	if c.Data == Streamed && c.Keys == nil {
 		inputs = 0
@@ -53,14 +54,17 @@ func (c Case) estimate() (alone, together uint64) {
 	for _, name := range c.Contenders {
 		contender, _ := FindContender(name)
 		held := contender.bytesPerKey
-		if isString {
+		if isWide {
 			held *= 2
 		}
-		if isString && name == SQLite {
+		if isWide && name == SQLite {
 			held += 2 * keyBytes // It copies the strings, and the others share them.
 		}
 		peak := held
-		if c.enters(name, Writes) || c.enters(name, Concurrent) || len(c.entrants("fillget", []string{name})) > 0 {
+		if isWide {
+			peak += 2 * keyBytes // A weighed build and a write stream have copies of the keys.
+		}
+		if c.writes(name) {
 			peak += held/2 + streamBytesPerKey
 		}
 		largest = max(largest, peak)
@@ -70,9 +74,17 @@ func (c Case) estimate() (alone, together uint64) {
 	return total(largest), total(max(sum, largest))
 }
 
+// writes reports whether a contender enters a workload that writes to a built store.
+func (c Case) writes(contender string) bool {
+	return slices.ContainsFunc(Workloads(), func(w Workload) bool {
+		onlyBuilds := slices.Contains([]string{readsGroup, walksGroup, filesGroup, ""}, w.Group) && w.Name != "fillget"
+		return !onlyBuilds && len(c.job(w.Name, w.who, []string{contender}).entrants) > 0
+	})
+}
+
 func (c Case) footprint() (n, bytesPerKey int) {
 	if c.Keys != nil {
-		return dataset.Footprint(c.Keys)
+		return c.Keys.Len(), c.Keys.BytesPerKey()
 	}
 	generator, _ := dataset.Find(c.Data)
 	return c.N, generator.BytesPerKey

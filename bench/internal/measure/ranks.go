@@ -76,3 +76,10 @@ func sumOfValues(ranks []uint32) (sum uint64) {
 	}
 	return sum
 }
+
+func total(values []uint64) (sum uint64) {
+	for _, value := range values {
+		sum += value
+	}
+	return sum
+}

@@ -14,8 +14,10 @@ import (
 // A recorder gives the contenders their turns and gathers their figures.
 type recorder struct {
 	Case
-	heap     heap
-	measured result.Case
+	// meanKeyLength is the mean number of bytes that a key points to.
+	meanKeyLength int
+	heap          heap
+	measured      result.Case
 }
 
 // A turn is one contender's part in one round of a workload.
@@ -41,8 +43,8 @@ func newRecorder(c Case, keyType string) *recorder {
 
 // alternate gives each entrant a turn in each round, so that a slow spell of
 // the machine falls on all alike. Each round starts with another entrant.
-func (r *recorder) alternate(workload string, contenders []string, rounds int, take func(turn) error) error {
-	entrants := r.entrants(workload, contenders)
+func (r *recorder) alternate(j job, rounds int, take func(turn) error) error {
+	workload, entrants := j.workload, j.entrants
 	for round := range rounds {
 		for i := range entrants {
 			contender := entrants[(i+round)%len(entrants)]
@@ -107,6 +109,24 @@ func (r *recorder) repeat(first time.Duration, again func() (time.Duration, erro
 	return total / count, nil
 }
 
+// laps repeats an action for about a budget, after a fifth of it to warm up, and
+// returns the mean. The action returns the time of the part that counts.
+func (r *recorder) laps(budget time.Duration, lap func() (time.Duration, error)) (mean time.Duration, err error) {
+	r.heap.settle()
+	for _, length := range []time.Duration{budget / 5, budget * 4 / 5} {
+		var total, count time.Duration
+		for began := time.Now(); count == 0 || time.Since(began) < length; count++ {
+			elapsed, err := lap()
+			if err != nil {
+				return 0, err
+			}
+			total += elapsed
+		}
+		mean = total / count
+	}
+	return mean, nil
+}
+
 // random returns a source that depends only on the seed and its arguments, so
 // that contenders get the same operations even when they run apart.
 func (r *recorder) random(purpose string, round int) *rand.Rand {
@@ -115,10 +135,13 @@ func (r *recorder) random(purpose string, round int) *rand.Rand {
 	return rand.New(rand.NewPCG(r.Seed, hash.Sum64()+uint64(round)))
 }
 
+// finish puts the rows in order, which differs from the order of running if the contenders ran apart.
 func (r *recorder) finish() result.Case {
-	slices.SortStableFunc(r.measured.Rows, func(a, b result.Row) int {
-		return workloadOrder(a.Workload) - workloadOrder(b.Workload)
-	})
+	place := map[string]int{}
+	for i, w := range Workloads() {
+		place[w.Name] = i
+	}
+	slices.SortStableFunc(r.measured.Rows, func(a, b result.Row) int { return place[a.Workload] - place[b.Workload] })
 	return r.measured
 }
 

@@ -2,13 +2,14 @@ package measure
 
 import (
 	"errors"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"time"
 
 	"github.com/alexmap/alexmap/alex"
 	"github.com/alexmap/alexmap/bench/internal/dataset"
-	"github.com/alexmap/alexmap/bench/internal/keyfile"
+	"github.com/alexmap/alexmap/bench/internal/keytype"
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
@@ -16,17 +17,31 @@ import (
 const singleBuildSize = 20_000_000
 
 // A runner measures one case on keys of one type.
-type runner[K dataset.Key] struct {
+type runner[K any] struct {
 	*recorder
+	makers[K]
+	keyType       *keytype.Type[K]
 	keys, arrival []K
 	values        []uint64
-	meanKeyLength int
-	newStore      func(contender string) (store[K], error)
-	// built holds every key, for each contender, and serves all the reads.
+	// built holds every key, for each contender, and serves all the reads of a group.
 	built stores[K]
+	// temporary is the current group's folder, if it has asked for one.
+	temporary string
 }
 
 type stores[K any] map[string]store[K]
+
+// obtain returns a contender's store, which create makes the first time.
+func (s stores[K]) obtain(contender string, create func() (store[K], error)) (store[K], error) {
+	if held, ok := s[contender]; ok {
+		return held, nil
+	}
+	made, err := create()
+	if err == nil {
+		s[contender] = made
+	}
+	return made, err
+}
 
 // release closes a contender's store, if it has one.
 func (s stores[K]) release(contender string) error {
@@ -45,19 +60,22 @@ func (s stores[K]) releaseAll() (err error) {
 	return err
 }
 
-func newRunner[K dataset.Key](c Case, keys *keyfile.Keys[K]) *runner[K] {
-	c.N = len(keys.Sorted)
-	values := make([]uint64, c.N)
-	for rank := range values {
-		values[rank] = valueAt(rank)
+func newRunner[K any](c Case, keys *dataset.Keys[K], m makers[K]) *runner[K] {
+	c.N = keys.Len()
+	c.Contenders = slices.DeleteFunc(slices.Clone(c.Contenders), func(name string) bool {
+		isMap := slices.ContainsFunc(mapContenders(), func(c Contender) bool { return c.Name == name })
+		return isMap && m.private[implementation(name)] == nil
+	})
+	r := &runner[K]{
+		recorder: newRecorder(c, keys.Type.Name), makers: m,
+		keyType: keys.Type, keys: keys.Sorted, arrival: keys.Arrival, values: make([]uint64, c.N),
+		built: stores[K]{},
 	}
-	return &runner[K]{
-		recorder: newRecorder(c, kindOf[K]().String()),
-		keys:     keys.Sorted, arrival: keys.Arrival, values: values,
-		meanKeyLength: dataset.MeanLength(keys.Sorted),
-		newStore:      newStore[K],
-		built:         stores[K]{},
+	r.meanKeyLength = keys.Type.MeanLength(keys.Sorted)
+	for rank := range r.values {
+		r.values[rank] = valueAt(rank)
 	}
+	return r
 }
 
 // valueAt is the value of the key of a rank: never 0, which stands for an
@@ -81,17 +99,63 @@ func (r *runner[K]) run() (result.Case, error) {
 }
 
 func (r *runner[K]) runHeat(contenders []string) error {
-	phases := []func([]string) error{r.runBuild, r.runReads, r.runFiles, r.runFillGet, r.runWrites, r.runConcurrent}
-	for _, phase := range phases {
-		if err := phase(contenders); err != nil {
+	for _, g := range groups[K]() {
+		if err := errors.Join(r.runGroup(g, contenders), r.releaseBuilt(), r.removeFolder()); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (r *runner[K]) runBuild(contenders []string) error {
-	return r.alternate("build", contenders, r.Rounds, func(t turn) error {
+func (r *runner[K]) runGroup(g group[K], contenders []string) error {
+	for _, w := range g.workloads {
+		if j := r.job(w.name, w.who, contenders); w.how != nil && len(j.entrants) > 0 {
+			if err := w.how(r, j); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// folder returns a temporary folder, which lasts until the group's last workload ends.
+func (r *runner[K]) folder() (path string, err error) {
+	if r.temporary == "" {
+		r.temporary, err = Scratch.make()
+	}
+	return r.temporary, err
+}
+
+func (r *runner[K]) removeFolder() error {
+	path := r.temporary
+	if r.temporary = ""; path == "" {
+		return nil
+	}
+	return Scratch.remove(path)
+}
+
+// weigh times and weighs a call that stores keys. The call gets copies that
+// nothing else holds, so the weight includes their bytes if it keeps them.
+func (r *runner[K]) weigh(keys []K, call func(own []K)) cost {
+	defer runtime.KeepAlive(keys)
+	if r.keyType.Copy == nil {
+		return r.heap.measure(func() { call(keys) })
+	}
+	own := slices.Clone(keys)
+	defer runtime.KeepAlive(own)
+	var elapsed time.Duration
+	spent := r.heap.measure(func() {
+		r.keyType.Detach(own)
+		r.heap.collect()
+		elapsed = timed(func() { call(own) })
+		clear(own)
+	})
+	spent.elapsed = elapsed
+	return spent
+}
+
+func (r *runner[K]) runBuild(j job) error {
+	return r.alternate(j, r.Rounds, func(t turn) error {
 		if t.round > 0 && (r.N > singleBuildSize || r.reusesBuilt(t.contender)) {
 			return nil
 		}
@@ -109,10 +173,31 @@ func (r *runner[K]) runBuild(contenders []string) error {
 		}
 		r.recordShape(t, s)
 		mean, err := r.repeat(spent.elapsed, func() (time.Duration, error) { return r.timeBuild(t.contender) })
+		if err != nil {
+			return err
+		}
 		r.record(t, result.Time, nanosPer(mean, r.N))
-		r.recordBytes(t, bytesHeld(s, spent))
-		return err
+		return r.recordBuiltBytes(t, s, spent)
 	})
+}
+
+// recordBuiltBytes weighs a second build if the first shares memory with the
+// data set. That one is not used for the reads, since copying would put
+// neighbouring keys side by side in memory.
+func (r *runner[K]) recordBuiltBytes(t turn, built store[K], spent cost) error {
+	if _, outside := built.(offHeap); outside || r.keyType.Copy == nil {
+		r.recordBytes(t, bytesHeld(built, spent))
+		return nil
+	}
+	if t.round > 0 {
+		return nil
+	}
+	s, err := r.newStore(t.contender)
+	if err != nil {
+		return err
+	}
+	r.recordBytes(t, r.weigh(r.keys, func(own []K) { err = s.Load(own, r.values) }).kept)
+	return errors.Join(err, s.Close())
 }
 
 func (r *runner[K]) timeBuild(contender string) (time.Duration, error) {
@@ -148,14 +233,7 @@ func (r *runner[K]) reusesBuilt(contender string) bool {
 
 // full returns the contender's store of every key, building it if need be.
 func (r *runner[K]) full(contender string) (store[K], error) {
-	if s, ok := r.built[contender]; ok {
-		return s, nil
-	}
-	s, err := r.loaded(r.newStore, contender, nil)
-	if err == nil {
-		r.built[contender] = s
-	}
-	return s, err
+	return r.built.obtain(contender, func() (store[K], error) { return r.loaded(r.newStore, contender, nil) })
 }
 
 // loaded returns a new store, bulk loaded with every key but those of the absent ranks.
@@ -217,3 +295,6 @@ func (r *runner[K]) keysAt(ranks []uint32) []K {
 	}
 	return keys
 }
+
+// copiesAt returns keys that share no memory with the data set's.
+func (r *runner[K]) copiesAt(ranks []uint32) []K { return r.keyType.Detach(r.keysAt(ranks)) }

@@ -6,11 +6,11 @@ import "iter"
 // that no operation pays for an indirect call. A loop that reads returns the
 // sum of its answers, where an absent key counts as 0.
 //
-// Every contender is a store. The other interfaces are optional, and a
-// contender that lacks one sits out the workloads that need it.
+// Every map in memory is a store. The other interfaces are optional, and a
+// workload lists only the contenders that have those it needs.
 
 type store[K any] interface {
-	// Load fills a new store from ascending keys, which it copies.
+	// Load fills a new store from ascending keys. It keeps neither slice.
 	Load(keys []K, values []uint64) error
 	Get(keys []K) uint64
 	Len() int
@@ -31,8 +31,9 @@ type ordered[K any] interface {
 	Floor(keys []K) uint64
 	Ceil(keys []K) uint64
 	Scan(starts []K, length int) uint64
-	PopMin(count int) uint64
 }
+
+type popper interface{ PopMin(count int) uint64 }
 
 type selector interface{ Nth(ranks []uint32) uint64 }
 
@@ -58,6 +59,46 @@ type mixer[K any] interface {
 }
 
 type spanClearer[K any] interface{ ClearSpan(low, high K) }
+
+type slider[K any] interface {
+	// Slide sets each key, and then pops the least.
+	Slide(arrivals []K, values []uint64)
+}
+
+type spanSlider[K any] interface {
+	// SlideBySpan sets each key, and then clears the span up to its expired key.
+	SlideBySpan(arrivals []K, values []uint64, expired []K)
+}
+
+// A walker reads every entry, and returns the sum of the values and the last key.
+type walker[K any] interface {
+	Forward() (uint64, K)
+	Backward() (uint64, K)
+	StepForward() (uint64, K)
+	StepBackward() (uint64, K)
+}
+
+// A holder keeps the maps that one call of a loop makes, each in the next
+// place. When the places run out, each new map replaces the one in the last.
+type holder[K any] interface {
+	// Hold drops the held maps, and makes at least one empty place.
+	Hold(places int)
+	GetHeld(place int, keys []K) uint64
+}
+
+type cloner[K any] interface {
+	store[K]
+	holder[K]
+	// CloneAndSet takes a clone before every so many Sets, starting with the
+	// first, and returns the sum of the values that they replace.
+	CloneAndSet(keys []K, values []uint64, every int) uint64
+}
+
+type filler[K any] interface {
+	holder[K]
+	// FillMaps makes a new map of each size keys, and returns the sum of their lengths.
+	FillMaps(keys []K, values []uint64, size int) uint64
+}
 
 type snapshotter interface {
 	// Snapshot takes a snapshot and returns its length.

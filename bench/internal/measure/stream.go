@@ -22,31 +22,36 @@ type stream struct {
 	removes       bool
 }
 
-func (r *runner[K]) stream(workload string) stream {
-	n, rng := r.N, r.random("writes", 0)
-	half := (n + 1) / 2
-	switch workload {
-	case "ascending":
-		return stream{writes: rankRange(0, n)}
-	case "descending":
-		return stream{writes: drawRanks(n, func(i int) int { return n - 1 - i })}
-	case "skewed":
-		return stream{writes: shuffled(rng, hotRanks(rng, n))}
-	case "fill":
-		return stream{writes: r.arrivalOrder(rng)}
-	case "mix95":
-		return r.mixStream(rng, 19)
-	case "mix50":
-		return r.mixStream(rng, 1)
-	case "delete":
-		return stream{writes: distinctRanks(rng, min(half, removals), n), removes: true}
-	case "popmin":
-		return stream{writes: rankRange(0, min(half, removals)), removes: true}
-	case "spanclear", "spandelete":
-		return stream{writes: rankRange(n/3, min(max(n/10, 1), spanKeys)), removes: true}
-	default:
-		return stream{writes: distinctRanks(rng, half, n)}
-	}
+// A streamer draws the stream of a write workload.
+type streamer[K any] func(r *runner[K], rng *rand.Rand) stream
+
+func (r *runner[K]) randomHalf(rng *rand.Rand) stream {
+	return stream{writes: distinctRanks(rng, (r.N+1)/2, r.N)}
+}
+
+func (r *runner[K]) ascending(*rand.Rand) stream { return stream{writes: rankRange(0, r.N)} }
+
+func (r *runner[K]) descending(*rand.Rand) stream {
+	return stream{writes: drawRanks(r.N, func(i int) int { return r.N - 1 - i })}
+}
+
+func (r *runner[K]) skewed(rng *rand.Rand) stream {
+	return stream{writes: shuffled(rng, hotRanks(rng, r.N))}
+}
+
+func (r *runner[K]) mostlyReads(rng *rand.Rand) stream { return r.mixStream(rng, 19) }
+func (r *runner[K]) halfReads(rng *rand.Rand) stream   { return r.mixStream(rng, 1) }
+
+func (r *runner[K]) randomRemovals(rng *rand.Rand) stream {
+	return stream{writes: distinctRanks(rng, min((r.N+1)/2, removals), r.N), removes: true}
+}
+
+func (r *runner[K]) leastRemovals(*rand.Rand) stream {
+	return stream{writes: rankRange(0, min((r.N+1)/2, removals)), removes: true}
+}
+
+func (r *runner[K]) spanRemovals(*rand.Rand) stream {
+	return stream{writes: rankRange(r.N/3, min(max(r.N/10, 1), spanKeys)), removes: true}
 }
 
 // hotRanks is a tenth of the ranks, as one range at a random place in each of a few equal parts.
@@ -61,20 +66,20 @@ func hotRanks(rng *rand.Rand, n int) []uint32 {
 	return ranks
 }
 
-func (r *runner[K]) arrivalOrder(rng *rand.Rand) []uint32 {
+func (r *runner[K]) asTheyArrive(rng *rand.Rand) stream {
 	if r.arrival == nil {
-		return distinctRanks(rng, r.N, r.N)
+		return stream{writes: distinctRanks(rng, r.N, r.N)}
 	}
-	return drawRanks(r.N, func(i int) int {
-		rank, _ := slices.BinarySearch(r.keys, r.arrival[i])
+	return stream{writes: drawRanks(r.N, func(i int) int {
+		rank, _ := slices.BinarySearchFunc(r.keys, r.arrival[i], r.keyType.Compare)
 		return rank
-	})
+	})}
 }
 
 // mixStream reads only keys that are there from the start, so that the answers
 // do not depend on how reads and inserts interleave.
-func (r *runner[K]) mixStream(rng *rand.Rand, readsPerWrite int) stream {
-	operations := min(r.N, mixOperations, r.stringAllowance())
+func (r *recorder) mixStream(rng *rand.Rand, readsPerWrite int) stream {
+	operations := min(r.N, mixOperations, r.copyAllowance())
 	writes := distinctRanks(rng, max(operations/(readsPerWrite+1), 1), r.N)
 	if len(writes) == r.N {
 		return stream{writes: writes}
@@ -89,9 +94,6 @@ func (r *runner[K]) mixStream(rng *rand.Rand, readsPerWrite int) stream {
 	})
 	return stream{writes: writes, reads: reads}
 }
-
-// stringAllowance is how many copies of the keys a stream may hold.
-func (r *runner[K]) stringAllowance() int { return probeBytes / (r.meanKeyLength + 1) }
 
 // cut keeps the part of a stream that runs on a nearly full store: the last
 // inserts, or the first removals.
@@ -114,7 +116,7 @@ type operands[K any] struct {
 }
 
 func (r *runner[K]) operands(s stream) operands[K] {
-	return operands[K]{copyStrings(r.keysAt(s.reads)), r.keysAt(s.writes), valuesAt(s.writes)}
+	return operands[K]{r.copiesAt(s.reads), r.copiesAt(s.writes), valuesAt(s.writes)}
 }
 
 func (o operands[K]) count() int { return len(o.reads) + len(o.writes) }

@@ -16,66 +16,134 @@ const (
 	sliceMoves, leastSliceWrites = 200_000_000, 32
 )
 
-// writeLimit is the most writes of a workload that a contender runs.
-func (r *runner[K]) writeLimit(contender, workload string) int {
-	switch {
-	case workload == "spanclear":
-		return r.N
-	case contender == SQLite:
+func writeGroup[K any]() group[K] {
+	type on = runner[K]
+	sets := func(stream streamer[K]) method[K] { return writing[K]{stream: stream, loop: setLoop[K]}.run }
+	return group[K]{name: "writes", workloads: []workload[K]{
+		{"insert", "load a random half, insert the rest shuffled", allMaps, sets((*on).randomHalf)},
+		{"setbatch", "insert, 1,024 keys at once; per key", allMaps, writing[K]{stream: (*on).randomHalf, loop: setBatchLoop[K]}.run},
+		{"latency", "insert, with each call timed alone", allMaps, (*on).runLatency},
+		{
+			"ascending", "insert ascending keys, from empty", allMaps,
+			writing[K]{stream: (*on).ascending, loop: setLoop[K], cheapFor: field{Slice}}.run,
+		},
+		{"descending", "insert descending keys, from empty", allMaps, sets((*on).descending)},
+		{"skewed", "insert a tenth of the keys, shuffled, into 16 empty ranges", allMaps, sets((*on).skewed)},
+		{
+			"fill", "insert every key in its order of arrival, or shuffled, from empty", allMaps,
+			writing[K]{stream: (*on).asTheyArrive, loop: setLoop[K], weighs: true}.run,
+		},
+		{"mix95", "95% lookups and 5% inserts", allMaps, writing[K]{stream: (*on).mostlyReads, loop: mixLoop[K]}.run},
+		{"mix50", "50% lookups and 50% inserts", allMaps, writing[K]{stream: (*on).halfReads, loop: mixLoop[K]}.run},
+		{"delete", "delete random keys", allMaps, writing[K]{stream: (*on).randomRemovals, loop: deleteLoop[K]}.run},
+		{
+			"popmin", "remove the least key", orderedMaps,
+			writing[K]{stream: (*on).leastRemovals, loop: popLoop[K], pops: true, cheapFor: field{Slice}}.run,
+		},
+		{
+			"spanclear", "remove a range of keys at once; per key", orderedMaps,
+			writing[K]{stream: (*on).spanRemovals, loop: clearLoop[K], cheapFor: field{Slice, SQLite}}.run,
+		},
+		{"spandelete", "remove the same range one key at a time", allMaps, writing[K]{stream: (*on).spanRemovals, loop: deleteLoop[K]}.run},
+		{"window", "append to a window of 10,000 keys, and clear the expired span; peers pop", trees, slides[K](true)},
+		{"windowpop", "append to a window of 10,000 keys, and pop the least", trees, slides[K](false)},
+	}}
+}
+
+// A writeLoop runs a store's best loop for a stream, and returns the sum of what it read.
+type writeLoop[K any] func(s store[K], ops operands[K]) uint64
+
+func setLoop[K any](s store[K], ops operands[K]) uint64 {
+	s.(writer[K]).Set(ops.writes, ops.values)
+	return 0
+}
+
+func setBatchLoop[K any](s store[K], ops operands[K]) uint64 {
+	if batched, ok := s.(batchSetter[K]); ok {
+		batched.SetBatch(ops.writes, ops.values)
+		return 0
+	}
+	return setLoop(s, ops)
+}
+
+func mixLoop[K any](s store[K], ops operands[K]) uint64 {
+	return s.(mixer[K]).Mix(ops.reads, ops.writes, ops.values)
+}
+
+func deleteLoop[K any](s store[K], ops operands[K]) uint64 {
+	s.(writer[K]).Delete(ops.writes)
+	return 0
+}
+
+func popLoop[K any](s store[K], ops operands[K]) uint64 { return s.(popper).PopMin(len(ops.writes)) }
+
+func clearLoop[K any](s store[K], ops operands[K]) uint64 {
+	if spans, ok := s.(spanClearer[K]); ok {
+		spans.ClearSpan(ops.writes[0], ops.writes[len(ops.writes)-1])
+		return 0
+	}
+	return deleteLoop(s, ops)
+}
+
+// A writing is the method of a workload that runs one stream of writes.
+type writing[K any] struct {
+	stream streamer[K]
+	loop   writeLoop[K]
+	// weighs is set if the stream fills an empty store, and pops if the loop reads what it removes.
+	weighs, pops bool
+	// cheapFor lists the slow writers that run all of this stream.
+	cheapFor field
+}
+
+// writeLimit is the most writes that a contender runs.
+func (r *recorder) writeLimit(contender string) int {
+	switch contender {
+	case SQLite:
 		return sqliteWrites
-	case contender == Slice && workload != "ascending" && workload != "popmin":
+	case Slice:
 		return max(sliceMoves/r.N, leastSliceWrites)
 	default:
 		return r.N
 	}
 }
 
-func (r *runner[K]) runWrites(contenders []string) error {
-	for _, w := range Workloads {
-		if w.Group != Writes || len(r.entrants(w.Name, contenders)) == 0 {
-			continue
+// alternateOnStream hands each turn as much of a stream as its contender runs.
+func (r *runner[K]) alternateOnStream(j job, draw streamer[K], cheapFor field, take func(turn, stream, operands[K]) error) error {
+	whole := draw(r, r.random("writes", 0))
+	return r.alternate(j, r.WriteRounds, func(t turn) error {
+		part := whole
+		if !cheapFor.has(t.contender) {
+			part = whole.cut(r.writeLimit(t.contender))
 		}
-		whole := r.stream(w.Name)
-		err := r.alternate(w.Name, contenders, r.WriteRounds, func(t turn) error {
-			part := whole.cut(r.writeLimit(t.contender, w.Name))
-			t.partial = len(part.writes) < len(whole.writes)
-			return r.takeWriteTurn(t, part)
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+		t.partial = len(part.writes) < len(whole.writes)
+		ops := r.operands(part)
+		defer runtime.KeepAlive(ops)
+		return take(t, part, ops)
+	})
 }
 
-func (r *runner[K]) takeWriteTurn(t turn, ranks stream) error {
-	ops := r.operands(ranks)
-	defer runtime.KeepAlive(ops)
-	if t.workload == "latency" {
-		return r.withStartingStore(t, ranks, ops, true, func(s store[K]) error {
-			r.recordLatencies(t, s.(writer[K]), ops)
-			return nil
-		})
-	}
+func (w writing[K]) run(r *runner[K], j job) error {
+	return r.alternateOnStream(j, w.stream, w.cheapFor, func(t turn, ranks stream, ops operands[K]) error {
+		return w.takeTurn(r, t, ranks, ops)
+	})
+}
 
-	var want uint64
-	if t.workload == "popmin" {
+func (w writing[K]) takeTurn(r *runner[K], t turn, ranks stream, ops operands[K]) error {
+	want := sumOfValues(ranks.reads)
+	if w.pops {
 		want = sumOfValues(ranks.writes)
-	} else {
-		want = sumOfValues(ranks.reads)
 	}
 	var first cost
 	var held int64
-	weigh := t.workload == "fill" && !t.partial
+	weighs := w.weighs && !t.partial
 	err := r.withStartingStore(t, ranks, ops, true, func(s store[K]) error {
 		var got uint64
-		loop := func() { got = applyWrites(t.workload, s, ops) }
-		if weigh {
-			first = r.heap.measure(loop)
+		if weighs {
+			first = r.weigh(ops.writes, func(own []K) { got = w.loop(s, operands[K]{ops.reads, own, ops.values}) })
 			held = bytesHeld(s, first)
 		} else {
 			r.heap.release()
-			first.elapsed = timed(loop)
+			first.elapsed = timed(func() { got = w.loop(s, ops) })
 		}
 		return checkAnswer("the sum of the answers", got, want)
 	})
@@ -84,13 +152,13 @@ func (r *runner[K]) takeWriteTurn(t turn, ranks stream) error {
 	}
 	mean, err := r.repeat(first.elapsed, func() (elapsed time.Duration, err error) {
 		err = r.withStartingStore(t, ranks, ops, false, func(s store[K]) error {
-			elapsed = timed(func() { applyWrites(t.workload, s, ops) })
+			elapsed = timed(func() { w.loop(s, ops) })
 			return nil
 		})
 		return elapsed, err
 	})
 	r.record(t, result.Time, nanosPer(mean, ops.count()))
-	if weigh {
+	if weighs {
 		r.recordBytes(t, held)
 	}
 	return err
@@ -130,27 +198,13 @@ func (r *runner[K]) withStartingStore(t turn, ranks stream, ops operands[K], che
 	return runAndCheck(s)
 }
 
-// applyWrites runs the store's best loop for a workload, and returns the sum of what it read.
-func applyWrites[K any](workload string, s store[K], ops operands[K]) uint64 {
-	switch workload {
-	case "mix95", "mix50":
-		return s.(mixer[K]).Mix(ops.reads, ops.writes, ops.values)
-	case "popmin":
-		return s.(ordered[K]).PopMin(len(ops.writes))
-	case "spanclear", "spandelete", "delete":
-		if spans, ok := s.(spanClearer[K]); ok && workload == "spanclear" {
-			spans.ClearSpan(ops.writes[0], ops.writes[len(ops.writes)-1])
-		} else {
-			s.(writer[K]).Delete(ops.writes)
-		}
-	default:
-		if batched, ok := s.(batchSetter[K]); ok && workload == "setbatch" {
-			batched.SetBatch(ops.writes, ops.values)
-		} else {
-			s.(writer[K]).Set(ops.writes, ops.values)
-		}
-	}
-	return 0
+func (r *runner[K]) runLatency(j job) error {
+	return r.alternateOnStream(j, (*runner[K]).randomHalf, nil, func(t turn, ranks stream, ops operands[K]) error {
+		return r.withStartingStore(t, ranks, ops, true, func(s store[K]) error {
+			r.recordLatencies(t, s.(writer[K]), ops)
+			return nil
+		})
+	})
 }
 
 // recordLatencies times each insert alone. Every figure includes one reading of the clock.

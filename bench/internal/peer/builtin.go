@@ -1,9 +1,7 @@
 package peer
 
-import "cmp"
-
 // Builtin is Go's own map, which has no order.
-type Builtin[K cmp.Ordered] struct{ entries map[K]uint64 }
+type Builtin[K comparable] struct{ entries map[K]uint64 }
 
 func (b *Builtin[K]) Len() int     { return len(b.entries) }
 func (b *Builtin[K]) Close() error { return nil }

@@ -1,25 +1,22 @@
 package peer
 
 import (
-	"cmp"
-
 	"github.com/google/btree"
+
+	"github.com/alexmap/alexmap/bench/internal/keytype"
 )
 
 // googleDegree is the degree of google/btree's own benchmarks, and tidwall's default.
 const googleDegree = 32
 
 // Google is google/btree's generic BTreeG.
-type Google[K cmp.Ordered] struct{ tree *btree.BTreeG[entry[K]] }
+type Google[K any] struct{ tree *btree.BTreeG[entry[K]] }
 
-type entry[K cmp.Ordered] struct {
-	key   K
-	value uint64
-}
+type entry[K any] = keytype.Entry[K]
 
 // NewGoogle returns an empty tree.
-func NewGoogle[K cmp.Ordered]() *Google[K] {
-	return &Google[K]{btree.NewG(googleDegree, func(a, b entry[K]) bool { return a.key < b.key })}
+func NewGoogle[K any](less func(a, b entry[K]) bool) *Google[K] {
+	return &Google[K]{btree.NewG(googleDegree, less)}
 }
 
 func (g *Google[K]) Len() int     { return g.tree.Len() }
@@ -33,8 +30,8 @@ func (g *Google[K]) Load(keys []K, values []uint64) error {
 
 func (g *Google[K]) Get(keys []K) (sum uint64) {
 	for _, key := range keys {
-		found, _ := g.tree.Get(entry[K]{key: key})
-		sum += found.value
+		found, _ := g.tree.Get(entry[K]{Key: key})
+		sum += found.Value
 	}
 	return sum
 }
@@ -42,16 +39,16 @@ func (g *Google[K]) Get(keys []K) (sum uint64) {
 func (g *Google[K]) Chain(keys []K) (sum uint64) {
 	var found entry[K]
 	for i := range keys {
-		found, _ = g.tree.Get(entry[K]{key: keys[i+int(found.value>>63)]})
-		sum += found.value
+		found, _ = g.tree.Get(entry[K]{Key: keys[i+int(found.Value>>63)]})
+		sum += found.Value
 	}
 	return sum
 }
 
 func (g *Google[K]) Floor(keys []K) (sum uint64) {
-	first := func(found entry[K]) bool { sum += found.value; return false }
+	first := func(found entry[K]) bool { sum += found.Value; return false }
 	for _, key := range keys {
-		g.tree.DescendLessOrEqual(entry[K]{key: key}, first)
+		g.tree.DescendLessOrEqual(entry[K]{Key: key}, first)
 	}
 	return sum
 }
@@ -61,8 +58,8 @@ func (g *Google[K]) Ceil(keys []K) uint64 { return g.Scan(keys, 1) }
 func (g *Google[K]) Scan(starts []K, length int) (sum uint64) {
 	for _, start := range starts {
 		left := length
-		g.tree.AscendGreaterOrEqual(entry[K]{key: start}, func(found entry[K]) bool {
-			sum += found.value
+		g.tree.AscendGreaterOrEqual(entry[K]{Key: start}, func(found entry[K]) bool {
+			sum += found.Value
 			left--
 			return left > 0
 		})
@@ -72,7 +69,7 @@ func (g *Google[K]) Scan(starts []K, length int) (sum uint64) {
 
 func (g *Google[K]) Set(keys []K, values []uint64) {
 	for i, key := range keys {
-		g.tree.ReplaceOrInsert(entry[K]{key, values[i]})
+		g.tree.ReplaceOrInsert(entry[K]{Key: key, Value: values[i]})
 	}
 }
 
@@ -80,21 +77,21 @@ func (g *Google[K]) Mix(reads, writes []K, values []uint64) (sum uint64) {
 	readsPerWrite := len(reads) / len(writes)
 	for i, write := range writes {
 		sum += g.Get(reads[i*readsPerWrite:][:readsPerWrite])
-		g.tree.ReplaceOrInsert(entry[K]{write, values[i]})
+		g.tree.ReplaceOrInsert(entry[K]{Key: write, Value: values[i]})
 	}
 	return sum
 }
 
 func (g *Google[K]) Delete(keys []K) {
 	for _, key := range keys {
-		g.tree.Delete(entry[K]{key: key})
+		g.tree.Delete(entry[K]{Key: key})
 	}
 }
 
 func (g *Google[K]) PopMin(count int) (sum uint64) {
 	for range count {
 		least, _ := g.tree.DeleteMin()
-		sum += least.value
+		sum += least.Value
 	}
 	return sum
 }

@@ -45,3 +45,23 @@ func (l *LockedTidwall[K]) Snapshot() int {
 	defer l.mu.Unlock()
 	return l.plain.tree.Copy().Len()
 }
+
+func (l *LockedTidwall[K]) Hold(places int) { l.plain.Hold(places) }
+
+func (l *LockedTidwall[K]) GetHeld(place int, keys []K) uint64 { return l.plain.GetHeld(place, keys) }
+
+func (l *LockedTidwall[K]) CloneAndSet(keys []K, values []uint64, every int) (sum uint64) {
+	held := l.plain.held
+	for made, from := 0, 0; from < len(keys); made, from = made+1, from+every {
+		l.mu.Lock()
+		held[min(made, len(held)-1)] = l.plain.tree.Copy()
+		l.mu.Unlock()
+		for i := from; i < min(from+every, len(keys)); i++ {
+			l.mu.Lock()
+			old, _ := l.plain.tree.Set(keys[i], values[i])
+			l.mu.Unlock()
+			sum += old
+		}
+	}
+	return sum
+}

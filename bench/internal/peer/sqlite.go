@@ -4,21 +4,25 @@ import (
 	"cmp"
 	"errors"
 
-	"github.com/alexmap/alexmap/bench/internal/dataset"
 	"github.com/alexmap/alexmap/compare/sqlite"
 )
 
 const sqliteMixBlock = 1024
 
+// SQLiteKey lists the key types that a table takes.
+type SQLiteKey interface {
+	uint64 | int64 | float64 | string
+}
+
 // SQLite is a table in SQLite. A failed statement makes a loop's answer wrong,
 // and Close reports the first such failure.
-type SQLite[K dataset.Key] struct {
+type SQLite[K SQLiteKey] struct {
 	table *sqlite.Table[K]
 	err   error
 }
 
 // NewSQLite returns an empty table at path, or in memory if path is empty.
-func NewSQLite[K dataset.Key](path string) (*SQLite[K], error) {
+func NewSQLite[K SQLiteKey](path string) (*SQLite[K], error) {
 	table, err := sqlite.Open[K](path)
 	return &SQLite[K]{table: table}, err
 }

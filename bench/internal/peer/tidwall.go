@@ -12,7 +12,10 @@ import (
 )
 
 // Tidwall is tidwall/btree's Map at its default degree.
-type Tidwall[K cmp.Ordered] struct{ tree btree.Map[K, uint64] }
+type Tidwall[K cmp.Ordered] struct {
+	tree btree.Map[K, uint64]
+	held []*btree.Map[K, uint64]
+}
 
 func (t *Tidwall[K]) Len() int     { return t.tree.Len() }
 func (t *Tidwall[K]) Close() error { return nil }
@@ -98,4 +101,71 @@ func (t *Tidwall[K]) PopMin(count int) (sum uint64) {
 		sum += value
 	}
 	return sum
+}
+
+func (t *Tidwall[K]) Slide(arrivals []K, values []uint64) {
+	for i, key := range arrivals {
+		t.tree.Set(key, values[i])
+		t.tree.PopMin()
+	}
+}
+
+func (t *Tidwall[K]) Forward() (sum uint64, last K) {
+	t.tree.Scan(func(key K, value uint64) bool { sum, last = sum+value, key; return true })
+	return sum, last
+}
+
+func (t *Tidwall[K]) Backward() (sum uint64, last K) {
+	t.tree.Reverse(func(key K, value uint64) bool { sum, last = sum+value, key; return true })
+	return sum, last
+}
+
+func (t *Tidwall[K]) StepForward() (sum uint64, last K) {
+	cursor := t.tree.Iter()
+	for on := cursor.First(); on; on = cursor.Next() {
+		sum, last = sum+cursor.Value(), cursor.Key()
+	}
+	return sum, last
+}
+
+func (t *Tidwall[K]) StepBackward() (sum uint64, last K) {
+	cursor := t.tree.Iter()
+	for on := cursor.Last(); on; on = cursor.Prev() {
+		sum, last = sum+cursor.Value(), cursor.Key()
+	}
+	return sum, last
+}
+
+func (t *Tidwall[K]) Hold(places int) { t.held = make([]*btree.Map[K, uint64], places) }
+
+func (t *Tidwall[K]) GetHeld(place int, keys []K) (sum uint64) {
+	tree := t.held[place]
+	for _, key := range keys {
+		value, _ := tree.Get(key)
+		sum += value
+	}
+	return sum
+}
+
+func (t *Tidwall[K]) CloneAndSet(keys []K, values []uint64, every int) (sum uint64) {
+	for made, from := 0, 0; from < len(keys); made, from = made+1, from+every {
+		t.held[min(made, len(t.held)-1)] = t.tree.Copy()
+		for i := from; i < min(from+every, len(keys)); i++ {
+			old, _ := t.tree.Set(keys[i], values[i])
+			sum += old
+		}
+	}
+	return sum
+}
+
+func (t *Tidwall[K]) FillMaps(keys []K, values []uint64, size int) (entries uint64) {
+	for made, from := 0, 0; from < len(keys); made, from = made+1, from+size {
+		tree := new(btree.Map[K, uint64])
+		for i := from; i < from+size; i++ {
+			tree.Set(keys[i], values[i])
+		}
+		t.held[min(made, len(t.held)-1)] = tree
+		entries += uint64(tree.Len())
+	}
+	return entries
 }

@@ -103,7 +103,7 @@ func Entries() []Entry {
 	for _, s := range steps {
 		contenders := slices.DeleteFunc(strings.Fields(s.contenders), func(name string) bool {
 			_, available := measure.FindContender(name)
-			return !available && measure.IsKernelVariant(name)
+			return !available && strings.HasPrefix(name, measure.KernelPrefix)
 		})
 		only := map[string][]string{}
 		for contender, workloads := range s.only {

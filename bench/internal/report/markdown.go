@@ -80,7 +80,7 @@ func headline(run result.Run) []string {
 	}
 	add("How many times as fast alex is as tidwall/btree's `Map`, in the same run. `batch` is against its `Get`.",
 		headlineCases(run), headlineWorkloads, "build")
-	add("String keys. The bytes leave out the strings' own.",
+	add("String keys. The bytes include the strings' own.",
 		inSection(plan.Strings), []string{"fillget", "fill", "get", "scan", "build"}, "fill")
 	add("Filling an empty map in the orders that break learned indexes.",
 		inSection(plan.HardOrders), []string{"fill"}, "fill")
@@ -115,7 +115,7 @@ func speedUpTable(cases []result.Case, workloads []string, weighedAfter string) 
 func losses(run result.Run) []string {
 	blocks := []string{"## Where alex loses", "Every figure in which a peer did better, with that figure as a multiple of alex's."}
 	for _, peer := range measure.Contenders() {
-		if peer.Name == measure.Alex || measure.IsKernelVariant(peer.Name) {
+		if peer.Ours {
 			continue
 		}
 		t := table{labels: 2, rows: [][]string{{"keys", "lost"}}}

@@ -42,7 +42,7 @@ func legendTables(run result.Run) (contenders, workloads table) {
 		}
 	}
 	workloads = table{labels: 2, rows: [][]string{{"workload", "one operation"}}}
-	for _, workload := range measure.Workloads {
+	for _, workload := range measure.Workloads() {
 		if seen[workload.Name] {
 			workloads.rows = append(workloads.rows, []string{workload.Name, workload.About})
 		}

@@ -54,6 +54,8 @@ type Metric string
 const (
 	Time        Metric = "ns/op"
 	BytesPerKey Metric = "bytes/key"
+	BytesPerMap Metric = "bytes/map"
+	Allocated   Metric = "alloc B/op"
 	ExtraHeap   Metric = "extra heap bytes"
 	P50         Metric = "p50 ns"
 	P99         Metric = "p99 ns"

@@ -1,0 +1,52 @@
+package measure
+
+import (
+	"errors"
+	"os"
+	"sync"
+)
+
+// Scratch knows the temporary folders of the running workloads.
+var Scratch scratch
+
+type scratch struct {
+	mu      sync.Mutex
+	folders map[string]bool
+}
+
+func (s *scratch) make() (string, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	path, err := os.MkdirTemp("", "alexmap-bench-")
+	if err != nil {
+		return "", err
+	}
+	if s.folders == nil {
+		s.folders = map[string]bool{}
+	}
+	s.folders[path] = true
+	return path, nil
+}
+
+func (s *scratch) remove(path string) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	delete(s.folders, path)
+	return os.RemoveAll(path)
+}
+
+// Abandon removes the folders from under their workloads, for a process that is
+// about to exit. A workload that then fails, or wants a folder, blocks for good.
+func (s *scratch) Abandon() (err error) {
+	s.mu.Lock()
+	for path := range s.folders {
+		// A workload may add a file while the folder is being emptied.
+		const attempts = 20
+		failure := os.RemoveAll(path)
+		for tried := 1; failure != nil && tried < attempts; tried++ {
+			failure = os.RemoveAll(path)
+		}
+		err = errors.Join(err, failure)
+	}
+	return err
+}

@@ -1,0 +1,185 @@
+package peer
+
+import "github.com/tidwall/btree"
+
+// BTreeG is tidwall/btree's tree for any item, ordered by a less function.
+type BTreeG[K any] struct {
+	less func(a, b entry[K]) bool
+	tree *btree.BTreeG[entry[K]]
+	held []*btree.BTreeG[entry[K]]
+}
+
+// NewBTreeG returns an empty tree with no locks.
+func NewBTreeG[K any](less func(a, b entry[K]) bool) *BTreeG[K] {
+	return &BTreeG[K]{less: less, tree: btree.NewBTreeGOptions(less, btree.Options{NoLocks: true})}
+}
+
+// NewLockedBTreeG returns an empty tree that guards itself with a sync.RWMutex.
+func NewLockedBTreeG[K any](less func(a, b entry[K]) bool) *BTreeG[K] {
+	return &BTreeG[K]{less: less, tree: btree.NewBTreeG(less)}
+}
+
+func (t *BTreeG[K]) Len() int      { return t.tree.Len() }
+func (t *BTreeG[K]) Close() error  { return nil }
+func (t *BTreeG[K]) Snapshot() int { return t.tree.Copy().Len() }
+
+func (t *BTreeG[K]) Load(keys []K, values []uint64) error {
+	for i, key := range keys {
+		t.tree.Load(entry[K]{Key: key, Value: values[i]})
+	}
+	return nil
+}
+
+func (t *BTreeG[K]) Get(keys []K) uint64 { return getFrom(t.tree, keys) }
+
+func getFrom[K any](tree *btree.BTreeG[entry[K]], keys []K) (sum uint64) {
+	for _, key := range keys {
+		found, _ := tree.Get(entry[K]{Key: key})
+		sum += found.Value
+	}
+	return sum
+}
+
+func (t *BTreeG[K]) Chain(keys []K) (sum uint64) {
+	var found entry[K]
+	for i := range keys {
+		found, _ = t.tree.Get(entry[K]{Key: keys[i+int(found.Value>>63)]})
+		sum += found.Value
+	}
+	return sum
+}
+
+func (t *BTreeG[K]) Floor(keys []K) (sum uint64) {
+	first := func(found entry[K]) bool { sum += found.Value; return false }
+	for _, key := range keys {
+		t.tree.Descend(entry[K]{Key: key}, first)
+	}
+	return sum
+}
+
+func (t *BTreeG[K]) Ceil(keys []K) uint64 { return t.Scan(keys, 1) }
+
+func (t *BTreeG[K]) Scan(starts []K, length int) (sum uint64) {
+	for _, start := range starts {
+		left := length
+		t.tree.Ascend(entry[K]{Key: start}, func(found entry[K]) bool {
+			sum += found.Value
+			left--
+			return left > 0
+		})
+	}
+	return sum
+}
+
+func (t *BTreeG[K]) Nth(ranks []uint32) (sum uint64) {
+	for _, rank := range ranks {
+		found, _ := t.tree.GetAt(int(rank))
+		sum += found.Value
+	}
+	return sum
+}
+
+func (t *BTreeG[K]) Set(keys []K, values []uint64) {
+	for i, key := range keys {
+		t.tree.Set(entry[K]{Key: key, Value: values[i]})
+	}
+}
+
+func (t *BTreeG[K]) Mix(reads, writes []K, values []uint64) (sum uint64) {
+	readsPerWrite := len(reads) / len(writes)
+	for i, write := range writes {
+		sum += t.Get(reads[i*readsPerWrite:][:readsPerWrite])
+		t.tree.Set(entry[K]{Key: write, Value: values[i]})
+	}
+	return sum
+}
+
+func (t *BTreeG[K]) Delete(keys []K) {
+	for _, key := range keys {
+		t.tree.Delete(entry[K]{Key: key})
+	}
+}
+
+// ClearSpan deletes high itself, which DeleteRange leaves.
+func (t *BTreeG[K]) ClearSpan(low, high K) {
+	t.tree.DeleteRange(entry[K]{Key: low}, entry[K]{Key: high}, &btree.DeleteRangeOptions{NoReturn: true})
+	t.tree.Delete(entry[K]{Key: high})
+}
+
+func (t *BTreeG[K]) PopMin(count int) (sum uint64) {
+	for range count {
+		least, _ := t.tree.PopMin()
+		sum += least.Value
+	}
+	return sum
+}
+
+func (t *BTreeG[K]) Slide(arrivals []K, values []uint64) {
+	for i, key := range arrivals {
+		t.tree.Set(entry[K]{Key: key, Value: values[i]})
+		t.tree.PopMin()
+	}
+}
+
+// Forward takes a whole node at a time, which is faster than Scan.
+func (t *BTreeG[K]) Forward() (sum uint64, last K) {
+	t.tree.Walk(func(node []entry[K]) bool {
+		for _, found := range node {
+			sum, last = sum+found.Value, found.Key
+		}
+		return true
+	})
+	return sum, last
+}
+
+func (t *BTreeG[K]) Backward() (sum uint64, last K) {
+	t.tree.Reverse(func(found entry[K]) bool { sum, last = sum+found.Value, found.Key; return true })
+	return sum, last
+}
+
+func (t *BTreeG[K]) StepForward() (sum uint64, last K) {
+	cursor := t.tree.Iter()
+	for on := cursor.First(); on; on = cursor.Next() {
+		found := cursor.Item()
+		sum, last = sum+found.Value, found.Key
+	}
+	cursor.Release()
+	return sum, last
+}
+
+func (t *BTreeG[K]) StepBackward() (sum uint64, last K) {
+	cursor := t.tree.Iter()
+	for on := cursor.Last(); on; on = cursor.Prev() {
+		found := cursor.Item()
+		sum, last = sum+found.Value, found.Key
+	}
+	cursor.Release()
+	return sum, last
+}
+
+func (t *BTreeG[K]) Hold(places int) { t.held = make([]*btree.BTreeG[entry[K]], places) }
+
+func (t *BTreeG[K]) GetHeld(place int, keys []K) uint64 { return getFrom(t.held[place], keys) }
+
+func (t *BTreeG[K]) CloneAndSet(keys []K, values []uint64, every int) (sum uint64) {
+	for made, from := 0, 0; from < len(keys); made, from = made+1, from+every {
+		t.held[min(made, len(t.held)-1)] = t.tree.Copy()
+		for i := from; i < min(from+every, len(keys)); i++ {
+			old, _ := t.tree.Set(entry[K]{Key: keys[i], Value: values[i]})
+			sum += old.Value
+		}
+	}
+	return sum
+}
+
+func (t *BTreeG[K]) FillMaps(keys []K, values []uint64, size int) (entries uint64) {
+	for made, from := 0, 0; from < len(keys); made, from = made+1, from+size {
+		tree := btree.NewBTreeGOptions(t.less, btree.Options{NoLocks: true})
+		for i := from; i < from+size; i++ {
+			tree.Set(entry[K]{Key: keys[i], Value: values[i]})
+		}
+		t.held[min(made, len(t.held)-1)] = tree
+		entries += uint64(tree.Len())
+	}
+	return entries
+}
