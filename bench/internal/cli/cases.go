@@ -56,7 +56,7 @@ func (c *command) readKeys(path string) (dataset.Set, error) {
 		return nil, fmt.Errorf("%s holds %d keys, and the benchmark takes 1 to %d", path, n, measure.MaxKeys)
 	}
 	for _, note := range file.Notes {
-		c.printf("%s: %s\n", filepath.Base(path), note)
+		c.say(filepath.Base(path) + ": " + note)
 	}
 	return keys, nil
 }

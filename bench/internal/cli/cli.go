@@ -9,6 +9,7 @@ import (
 	"io"
 	"path/filepath"
 	"runtime/debug"
+	"sync"
 	"time"
 
 	"github.com/pkg/profile"
@@ -34,6 +35,8 @@ type command struct {
 	stdout, stderr io.Writer
 	outputErr      error
 	memory         uint64
+	// saving is held while a file is written, which an interrupt must not cut short.
+	saving sync.Mutex
 }
 
 // Main runs the benchmark with the given arguments, and returns its exit status.
@@ -64,6 +67,9 @@ func (c *command) printf(format string, args ...any) {
 	_, err := fmt.Fprintf(c.stdout, format, args...)
 	c.outputErr = cmp.Or(c.outputErr, err)
 }
+
+// say prints a sentence, over several lines if need be.
+func (c *command) say(sentence string) { c.printf("%s\n", report.Wrap(sentence, 2)) }
 
 func (c *command) run() error {
 	switch {
@@ -113,13 +119,11 @@ func (c *command) measureAll(entries []plan.Entry, jsonFile string) (result.Run,
 	// Left alone, the collector lets the heap grow to twice what is live.
 	const heapPercent = 80
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(min(int64(c.memory/100*heapPercent), debug.SetMemoryLimit(-1))))
-	if c.profile != "" {
-		defer c.startProfile()()
-	}
+	defer c.exitOnInterrupt(c.startProfile())()
 
-	c.printf("%s\n", report.Machine(run.Machine))
+	c.say(report.Machine(run.Machine))
 	if ignored := kernel.IgnoredRequest(); ignored != "" {
-		c.printf("%s\n", ignored)
+		c.say(ignored)
 	}
 	c.printf("%s", report.HowToRead)
 	began := time.Now()
@@ -138,21 +142,31 @@ func (c *command) measureAll(entries []plan.Entry, jsonFile string) (result.Run,
 		if c.resultsDir != "" {
 			c.printf("Case %d of %d took %.1fs; %s so far.\n", i+1, len(entries), measured.Seconds, time.Since(began).Round(time.Second))
 		}
-		if jsonFile != "" {
-			if err := run.Write(jsonFile); err != nil {
-				return run, err
-			}
+		if err := c.save(run, jsonFile); err != nil {
+			return run, err
 		}
 	}
 	return run, nil
 }
 
+func (c *command) save(run result.Run, jsonFile string) error {
+	if jsonFile == "" {
+		return nil
+	}
+	c.saving.Lock()
+	defer c.saving.Unlock()
+	return run.Write(jsonFile)
+}
+
 func (c *command) startProfile() (stop func()) {
+	if c.profile == "" {
+		return func() {}
+	}
 	kind := profile.CPUProfile
 	if c.profile == "mem" {
 		kind = profile.MemProfileAllocs
 	}
-	running := profile.Start(kind, profile.ProfilePath("."), profile.Quiet)
+	running := profile.Start(kind, profile.ProfilePath("."), profile.Quiet, profile.NoShutdownHook)
 	return func() {
 		running.Stop()
 		c.printf("\nWrote %[1]s.pprof; read it with: go tool pprof %[1]s.pprof\n", c.profile)

@@ -43,6 +43,7 @@ func TestBadFlags(t *testing.T) {
 		"-goroutines 2 -workloads get":    "only to the sync workloads",
 		"-profile block":                  "want cpu or mem",
 		"-type uint64":                    "-type needs -keys",
+		"-keys f -type u64":               `unknown -type "u64"`,
 		"-keys=":                          "-keys needs a value",
 		"-keys f -n 5":                    "-n does not go with -keys",
 		"-keys f -workloads collect":      "generates its own keys",
@@ -63,6 +64,7 @@ func TestHelp(t *testing.T) {
 	status, stdout, _ := bench("-help")
 	require.Equal(t, exitOK, status)
 	require.Regexp(t, `hard: .*high-run`, stdout)
+	require.NotRegexp(t, `.{81}`, stdout)
 }
 
 func TestRunOnAKeyFile(t *testing.T) {
@@ -74,6 +76,7 @@ func TestRunOnAKeyFile(t *testing.T) {
 	require.Empty(t, stderr)
 	require.Contains(t, stdout, "fruit.txt, 4 keys (string)")
 	require.Contains(t, stdout, "duplicate")
+	require.NotRegexp(t, `.{81}`, stdout)
 
 	run, err := result.Read(output)
 	require.NoError(t, err)

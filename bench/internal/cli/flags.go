@@ -10,6 +10,7 @@ import (
 
 	"github.com/alexmap/alexmap/bench/internal/keyfile"
 	"github.com/alexmap/alexmap/bench/internal/measure"
+	"github.com/alexmap/alexmap/bench/internal/report"
 )
 
 const (
@@ -59,9 +60,11 @@ func usage() string {
 	var text strings.Builder
 	text.WriteString("Usage: bench [flags]\n\nMeasures alex.Map beside its peers, and checks their answers.\n\n")
 	flags := newFlagSet(new(options), new(lists))
-	flags.SetOutput(&text)
+	var defaults strings.Builder
+	flags.SetOutput(&defaults)
 	flags.PrintDefaults()
-	text.WriteString("\nLists are separated by commas. A group's name selects all its members, and \"all\" everything.\n")
+	text.WriteString(report.Wrap(strings.ReplaceAll(defaults.String(), "\t", "    "), 8))
+	text.WriteString("\nLists are separated by commas. A group's name selects all its members, and\n\"all\" everything.\n")
 	for _, m := range []menu{dataMenu(), workloadMenu(), contenderMenu()} {
 		fmt.Fprintf(&text, "\n-%s:\n%s\n", m.flag, m.describe())
 	}
@@ -136,7 +139,7 @@ func (o options) checkValues(concurrent bool) error {
 	case o.profile != "" && o.profile != "cpu" && o.profile != "mem":
 		return fmt.Errorf("-profile %q: want cpu or mem", o.profile)
 	default:
-		return nil
+		return o.keyOptions.Check()
 	}
 }
 

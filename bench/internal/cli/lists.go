@@ -9,6 +9,7 @@ import (
 
 	"github.com/alexmap/alexmap/bench/internal/dataset"
 	"github.com/alexmap/alexmap/bench/internal/measure"
+	"github.com/alexmap/alexmap/bench/internal/report"
 )
 
 // A menu is the names that a flag accepts, each in a group or in none.
@@ -84,7 +85,7 @@ func (m menu) describe() string {
 			lines = append(lines, "  "+group+": "+name)
 		}
 	}
-	return strings.Join(lines, "\n")
+	return report.Wrap(strings.Join(lines, "\n"), 4)
 }
 
 var (

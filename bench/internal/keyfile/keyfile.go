@@ -18,8 +18,8 @@ import (
 )
 
 // TypeUsage is the help text of the flag that sets [Options.Type].
-const TypeUsage = "key type of the -keys file: uint64, uint32, int64, int32, float64, float32, string, time,\n" +
-	"time-dmy or time-mdy (for dates such as 01/02/2024), or raw-uint64, raw-int64 or raw-float64\n" +
+const TypeUsage = "key type of the -keys file: uint64, uint32, int64, int32, float64, float32, string, time, " +
+	"time-dmy or time-mdy (for dates such as 01/02/2024), or raw-uint64, raw-int64 or raw-float64 " +
 	"(binary with no count, whatever its first key); detected if not given"
 
 // ColumnUsage is the help text of the flag that sets [Options.Column].
@@ -29,6 +29,12 @@ const ColumnUsage = "column of a CSV or TSV -keys file: a header name, or a numb
 type Options struct {
 	Type   string // one of the names in TypeUsage
 	Column string // a header name, or a number counted from 1
+}
+
+// Check reports an option that is wrong whatever the file.
+func (o Options) Check() error {
+	_, err := parseType(o.Type)
+	return err
 }
 
 // Keys holds the distinct keys of a file, of which there is at least one.

@@ -16,6 +16,7 @@ const (
 	Slice   = "slice"
 	SQLite  = "sqlite"
 	BTreeG  = "btreeg"
+	RMI     = "rmi"
 )
 
 // The groups of contenders.
@@ -51,6 +52,7 @@ func mapContenders() []Contender {
 		{Builtin, Peers, "Go's built-in map, which has no order", false, 40},
 		{Slice, Peers, "binary search in a sorted slice", false, 16},
 		{SQLite, Peers, "SQLite in memory, with prepared multi-row statements in one transaction", false, 40},
+		{RMI, "", "a read-only learned index: a neural network over linear models", false, 24},
 		{BTreeG, functions, "tidwall/btree's BTreeG, with no locks and a less function", false, 40},
 	}
 	for _, name := range kernel.Available() {

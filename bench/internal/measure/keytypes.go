@@ -10,9 +10,9 @@ import (
 // keyTypes has an entry for each type of key that a data set can have.
 func keyTypes() []keyType {
 	return []keyType{
-		orderedKeys(keytype.Uint64, alexloop.Uint64),
-		orderedKeys(keytype.Int64, alexloop.Int64),
-		orderedKeys(keytype.Float64, alexloop.Float64),
+		numberKeys(keytype.Uint64, alexloop.Uint64),
+		numberKeys(keytype.Int64, alexloop.Int64),
+		numberKeys(keytype.Float64, alexloop.Float64),
 		orderedKeys(keytype.String, alexloop.String),
 	}
 }
@@ -87,5 +87,11 @@ func orderedKeys[K peer.SQLiteKey](t *keytype.Type[K], alex alexloop.Makers) mak
 	m.private[Slice] = func() (store[K], error) { return new(peer.Slice[K]), nil }
 	m.private[SQLite] = func() (store[K], error) { return peer.NewSQLite[K]("") }
 	m.onFile[SQLite] = func(path string) (store[K], error) { return peer.NewSQLite[K](path) }
+	return m
+}
+
+func numberKeys[K peer.Number](t *keytype.Type[K], alex alexloop.Makers) makers[K] {
+	m := orderedKeys(t, alex)
+	m.private[RMI] = func() (store[K], error) { return new(peer.RMI[K]), nil }
 	return m
 }

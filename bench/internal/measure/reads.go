@@ -11,16 +11,17 @@ const readsGroup = "reads"
 
 func readGroup[K any]() group[K] {
 	present, between := (*runner[K]).presentProbes, (*runner[K]).betweenProbes
+	readers, orderedReaders := allMaps.and(RMI), orderedMaps.and(RMI)
 	return group[K]{name: readsGroup, workloads: []workload[K]{
-		{"build", "bulk build from sorted keys; per key", allMaps, (*runner[K]).runBuild},
-		{"get", "look up a random present key", allMaps, reading[K]{probes: present, loop: getLoop[K], touches: true}.run},
-		{"miss", "look up an absent key", allMaps, reads((*runner[K]).absentProbes, bestGetLoop[K])},
-		{"floor", "find the greatest key at or below a point between keys", orderedMaps, reads(between, floorLoop[K])},
-		{"ceil", "find the least key at or above a point between keys", orderedMaps, reads((*runner[K]).ceilProbes, ceilLoop[K])},
-		{"zipf", "look up keys of Zipfian popularity", allMaps, reads((*runner[K]).zipfProbes, bestGetLoop[K])},
-		{"batch", "look up 1,024 keys at once; per key", allMaps, reads(present, batchLoop[K])},
-		{"chain", "look up keys, each waiting for the last answer", allMaps, reads(present, chainLoop[K])},
-		{"scan", "seek a key and read 100 entries; per scan", orderedMaps, reads((*runner[K]).scanProbes, scanLoop[K])},
+		{"build", "bulk build from sorted keys; per key", readers, (*runner[K]).runBuild},
+		{"get", "look up a random present key", readers, reading[K]{probes: present, loop: getLoop[K], touches: true}.run},
+		{"miss", "look up an absent key", readers, reads((*runner[K]).absentProbes, bestGetLoop[K])},
+		{"floor", "find the greatest key at or below a point between keys", orderedReaders, reads(between, floorLoop[K])},
+		{"ceil", "find the least key at or above a point between keys", orderedReaders, reads((*runner[K]).ceilProbes, ceilLoop[K])},
+		{"zipf", "look up keys of Zipfian popularity", readers, reads((*runner[K]).zipfProbes, bestGetLoop[K])},
+		{"batch", "look up 1,024 keys at once; per key", readers, reads(present, batchLoop[K])},
+		{"chain", "look up keys, each waiting for the last answer", readers, reads(present, chainLoop[K])},
+		{"scan", "seek a key and read 100 entries; per scan", orderedReaders, reads((*runner[K]).scanProbes, scanLoop[K])},
 		{"nth", "fetch the entry of a random rank", trees.and(Slice), reads(present, nthLoop[K])},
 		{"index", "find the rank of a key", ranking, reads((*runner[K]).indexProbes, indexLoop[K])},
 		{"spanlen", "count the keys in a random range", ranking, reads((*runner[K]).spanProbes, spanLenLoop[K])},

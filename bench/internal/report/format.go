@@ -5,7 +5,9 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 
@@ -18,6 +20,8 @@ const missing = "-"
 // figure rounds to what a noisy measurement can bear.
 func figure(value float64) string {
 	switch {
+	case value == 0:
+		return "0"
 	case value >= 99.95:
 		return humanize.Comma(int64(math.Round(value)))
 	case value >= 0.995:
@@ -67,30 +71,57 @@ func shapeSentence(shape *result.Shape) string {
 		shape.Height, humanize.Comma(int64(shape.Leaves)), humanize.Bytes(uint64(shape.InnerBytes)))
 }
 
-// caseTable has a row for each metric and a column for each contender.
-func caseTable(c result.Case) table {
-	t := table{labels: 2, rows: [][]string{append([]string{"workload", "unit"}, c.Contenders...)}}
+// caseTable has a row for each metric and a column for each of some contenders.
+// If stacked, each ratio is below its figure rather than beside it.
+func caseTable(c result.Case, contenders []string, stacked bool) table {
+	t := table{labels: 2, rows: [][]string{append([]string{"workload", "unit"}, contenders...)}}
 	for _, row := range c.Rows {
-		cells := []string{rowTitle(row), string(row.Metric)}
-		for _, contender := range c.Contenders {
-			cells = append(cells, cellText(row, contender))
+		figures, ratios, base := []string{rowTitle(row), string(row.Metric)}, []string{"", ""}, baseOf(c, row)
+		for _, contender := range contenders {
+			text, ratio := cellText(row, contender), ratioText(row, contender, base)
+			if !stacked {
+				text, ratio = strings.TrimSpace(text+" "+ratio), ""
+			}
+			figures, ratios = append(figures, text), append(ratios, ratio)
 		}
-		t.rows = append(t.rows, cells)
+		if slices.ContainsFunc(figures[t.labels:], func(text string) bool { return text != missing }) {
+			t.rows = append(t.rows, figures)
+		}
+		if strings.Join(ratios, "") != "" {
+			t.rows = append(t.rows, ratios)
+		}
 	}
 	return t
 }
 
+// baseOf returns the contender whose figure a row's others are divided by:
+// alex, or else the first of this project's that ran.
+func baseOf(c result.Case, row result.Row) string {
+	for _, name := range slices.Concat([]string{measure.Alex}, c.Contenders) {
+		if _, ran := row.Cells[name]; ran {
+			if contender, _ := measure.FindContender(name); contender.Ours || strings.HasPrefix(name, measure.KernelPrefix) {
+				return name
+			}
+		}
+	}
+	return ""
+}
+
 func cellText(row result.Row, contender string) string {
 	cell, ok := row.Cells[contender]
-	if !ok {
+	switch {
+	case !ok:
 		return missing
+	case cell.Partial:
+		return partialMark + figure(cell.Median)
+	default:
+		return figure(cell.Median)
 	}
-	text := figure(cell.Median)
-	if cell.Partial {
-		text = partialMark + text
+}
+
+func ratioText(row result.Row, contender, base string) string {
+	if ratio, ok := row.Ratio(contender, base); ok && contender != base {
+		return "(" + times(ratio) + ")"
 	}
-	if ratio, ok := row.Ratio(contender, measure.Alex); ok && contender != measure.Alex {
-		text += " (" + times(ratio) + ")"
-	}
-	return text
+	return ""
 }

@@ -136,7 +136,7 @@ func losses(run result.Run) []string {
 
 func lossesTo(peer string, c result.Case) (lost []string) {
 	for _, row := range c.Rows {
-		if ratio, ok := row.Ratio(peer, measure.Alex); ok && ratio < 1 {
+		if ratio, ok := row.Ratio(peer, baseOf(c, row)); ok && ratio < 1 {
 			what := rowTitle(row)
 			if row.Metric != result.Time {
 				what += " " + string(row.Metric)
@@ -154,7 +154,7 @@ func caseSections(run result.Run) []string {
 			blocks = append(blocks, "### "+cmp.Or(c.Section, "Cases"))
 		}
 		// Two bare marks in a row would strike out the text between them.
-		rows := strings.ReplaceAll(caseTable(c).markdown(), partialMark, `\`+partialMark)
+		rows := strings.ReplaceAll(caseTable(c, c.Contenders, false).markdown(), partialMark, `\`+partialMark)
 		blocks = append(blocks, "#### "+caseTitle(c), rows)
 		if c.Shape != nil {
 			blocks = append(blocks, shapeSentence(c.Shape))

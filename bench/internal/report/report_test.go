@@ -3,10 +3,12 @@ package report
 import (
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/alexmap/alexmap/bench/internal/measure"
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
@@ -29,6 +31,34 @@ workload  unit   alex        tidwall            map
 get       ns/op   100  1,250 (12.5×)  ~50.0 (0.50×)
 batch     ns/op   100  1,250 (12.5×)              -
 `, Text(c))
+}
+
+func TestRatiosWithoutAlex(t *testing.T) {
+	c := result.Case{Contenders: []string{"tidwall", "alex-avx2", "alex-portable"}, Rows: []result.Row{{
+		Workload: "get", Cells: map[string]result.Cell{"tidwall": {Median: 400}, "alex-avx2": {Median: 100}, "alex-portable": {Median: 200}},
+	}}}
+	require.Regexp(t, `400 \(4.0×\) +100 +200 \(2.0×\)`, Text(c))
+}
+
+func TestEverythingFitsATerminal(t *testing.T) {
+	c := result.Case{Data: "uniform"}
+	cells := map[string]result.Cell{}
+	for i, contender := range measure.Contenders() {
+		c.Contenders = append(c.Contenders, contender.Name)
+		cells[contender.Name] = result.Cell{Median: float64(1_000_000*i + 1)}
+	}
+	for _, workload := range measure.Workloads() {
+		c.Rows = append(c.Rows, result.Row{Workload: workload.Name, Goroutines: 16, Metric: result.ExtraHeap, Cells: cells})
+	}
+	text := Text(c)
+	require.LessOrEqual(t, width(text+HowToRead+Legend(result.Run{Cases: []result.Case{c}})), Columns)
+	require.Equal(t, len(c.Rows)*(len(cells)-1), strings.Count(text, "×)"))
+}
+
+func TestWrap(t *testing.T) {
+	full, long := strings.Repeat("é", Columns), strings.Repeat("x", 2*Columns)
+	require.Equal(t, full+"\n  b\nc", Wrap(full+" b\nc", 2))
+	require.Equal(t, "one\n  "+long+"\n  two\n", Wrap("one "+long+" two\n", 2))
 }
 
 func TestWrite(t *testing.T) {

@@ -33,6 +33,12 @@ func (t table) text() string {
 	return out.String()
 }
 
+// wrapped is the text of a table of two columns, whose second goes on below itself.
+func (t table) wrapped() string {
+	text := t.text()
+	return Wrap(text, strings.Index(text, t.rows[0][1]))
+}
+
 func (t table) markdown() string {
 	var out strings.Builder
 	for i, row := range t.rows {

@@ -2,6 +2,7 @@ package report
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/alexmap/alexmap/bench/internal/measure"
 	"github.com/alexmap/alexmap/bench/internal/result"
@@ -11,21 +12,43 @@ const partialMark = "~"
 
 // HowToRead explains the cells of a case's table.
 const HowToRead = "Lower is better. (2.0×) means twice alex's figure, so above 1× alex wins.\n" +
-	"A dash means not run or not possible, and " + partialMark + " that only a part of a long write stream was run.\n"
+	"In a row without alex, the first of its variants stands in for it.\n" +
+	"A dash means not run or not possible, and " + partialMark + " a part of a long write stream.\n"
 
 // Text returns a case's table for a terminal.
 func Text(c result.Case) string {
-	text := caseTitle(c) + "\n" + caseTable(c).text()
+	text := Wrap(caseTitle(c), 0) + "\n"
+	if len(c.Rows) == 0 {
+		return text + "None of these workloads and contenders applies to these keys.\n"
+	}
+	text += fitted(c)
 	if c.Shape != nil {
 		text += shapeSentence(c.Shape) + "\n"
 	}
 	return text
 }
 
+// fitted moves the ratios below the figures if the table is too wide, and then
+// continues it in further tables.
+func fitted(c result.Case) string {
+	if whole := caseTable(c, c.Contenders, false).text(); width(whole) <= Columns {
+		return whole
+	}
+	var panels []string
+	for left := c.Contenders; len(left) > 0; {
+		count := len(left)
+		for count > 1 && width(caseTable(c, left[:count], true).text()) > Columns {
+			count--
+		}
+		panels, left = append(panels, caseTable(c, left[:count], true).text()), left[count:]
+	}
+	return strings.Join(panels, "\n")
+}
+
 // Legend explains the contenders and workloads that appear in a run.
 func Legend(run result.Run) string {
 	contenders, workloads := legendTables(run)
-	return contenders.text() + "\n" + workloads.text()
+	return contenders.wrapped() + "\n" + workloads.wrapped()
 }
 
 func legendTables(run result.Run) (contenders, workloads table) {

@@ -1,0 +1,192 @@
+package peer
+
+import "math"
+
+const (
+	trainingKeys = 10_000
+	// keysPerLeaf leaves a search of a cache line or two on smooth keys, for one byte a key.
+	keysPerLeaf = 32
+	// greatestInput stands in for larger floats, the infinities included.
+	greatestInput = 1e150
+)
+
+// Number lists the key types that an RMI takes.
+type Number interface{ uint64 | int64 | float64 }
+
+// RMI is the recursive model index of Kraska, Beutel, Chi, Dean and Polyzotis,
+// in two stages. A neural network chooses a leaf, whose line and error bounds
+// limit a binary search in a sorted array. It cannot be written to.
+type RMI[K Number] struct {
+	// entries has each value beside its key, so that a lookup ends in the line it searched.
+	entries []entry[K]
+	leaves  []rmiLeaf
+	root    network
+	// origin is taken from integer keys first, so that large neighbours stay distinct as floats.
+	origin int64
+}
+
+// An rmiLeaf is a line through its first key and its last.
+type rmiLeaf struct {
+	start, slope float64
+	first, last  int32
+	// below and above bound how far a key's place is from the line.
+	below, above int32
+}
+
+func (r *RMI[K]) Len() int     { return len(r.entries) }
+func (r *RMI[K]) Close() error { return nil }
+
+func (r *RMI[K]) Load(keys []K, values []uint64) error {
+	r.entries = make([]entry[K], len(keys))
+	for i, key := range keys {
+		r.entries[i] = entry[K]{Key: key, Value: values[i]}
+	}
+	r.leaves = make([]rmiLeaf, len(keys)/keysPerLeaf+1)
+	if len(keys) > 0 {
+		r.trainRoot(keys)
+		r.fitLeaves(keys)
+	}
+	return nil
+}
+
+func (r *RMI[K]) trainRoot(keys []K) {
+	r.origin = int64(keys[0])
+	if span := uint64(int64(keys[len(keys)-1]) - r.origin); span > math.MaxInt64 {
+		r.origin += int64(span/2) + 1
+	}
+	sample := make([]point, min(len(keys), trainingKeys))
+	for i := range sample {
+		rank := int64(i) * int64(len(keys)-1) / int64(max(len(sample)-1, 1))
+		sample[i] = point{r.input(keys[rank]), float64(rank) / keysPerLeaf}
+	}
+	r.root = train(sample)
+}
+
+func (r *RMI[K]) fitLeaves(keys []K) {
+	chosen, used := make([]int32, len(keys)), make([]bool, len(r.leaves))
+	for rank, key := range keys {
+		at := r.choose(r.input(key))
+		if !used[at] {
+			r.leaves[at].first = int32(rank)
+		}
+		chosen[rank], used[at], r.leaves[at].last = int32(at), true, int32(rank)
+	}
+	var before int32
+	for at := range r.leaves {
+		leaf := &r.leaves[at]
+		if !used[at] {
+			leaf.first, leaf.last = before, before
+		}
+		before = leaf.last
+		leaf.start = r.input(keys[leaf.first])
+		leaf.slope = slopeBetween(point{leaf.start, float64(leaf.first)}, point{r.input(keys[leaf.last]), float64(leaf.last)})
+	}
+	for rank, key := range keys {
+		leaf := &r.leaves[chosen[rank]]
+		miss := int32(rank - leaf.predict(r.input(key)))
+		leaf.below, leaf.above = max(leaf.below, -miss), max(leaf.above, miss)
+	}
+}
+
+func (r *RMI[K]) input(key K) float64 {
+	if isFloat := K(1)/2 != 0; isFloat {
+		return min(max(float64(key), -greatestInput), greatestInput)
+	}
+	return float64(int64(key) - r.origin)
+}
+
+func (r *RMI[K]) choose(x float64) int { return within(r.root.apply(x), len(r.leaves)-1) }
+
+func (l *rmiLeaf) predict(x float64) int {
+	return int(l.first) + within((x-l.start)*l.slope, int(l.last-l.first))
+}
+
+// within rounds down to a number from 0 to most.
+func within(y float64, most int) int {
+	switch {
+	case y >= float64(most):
+		return most
+	case y > 0:
+		return int(y)
+	default:
+		return 0
+	}
+}
+
+// search returns the place of a present key, and a place near that of an absent one.
+func (r *RMI[K]) search(key K) int {
+	x := r.input(key)
+	leaf := &r.leaves[r.choose(x)]
+	guess := leaf.predict(x)
+	return r.firstFromIn(key, max(guess-int(leaf.below), 0), min(guess+int(leaf.above), len(r.entries)))
+}
+
+func (r *RMI[K]) firstFromIn(key K, low, high int) int {
+	for low < high {
+		if middle := int(uint(low+high) / 2); r.entries[middle].Key < key {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	return low
+}
+
+// firstFrom gallops on from the search, since the error bounds hold only for present keys.
+func (r *RMI[K]) firstFrom(key K) int {
+	low := r.search(key)
+	high := low
+	for step := 1; low > 0 && r.entries[low-1].Key >= key; step *= 2 {
+		low = max(low-step, 0)
+	}
+	for step := 1; high < len(r.entries) && r.entries[high].Key < key; step *= 2 {
+		high += min(step, len(r.entries)-high)
+	}
+	return r.firstFromIn(key, low, high)
+}
+
+func (r *RMI[K]) get(key K) uint64 {
+	if at := r.search(key); at < len(r.entries) && r.entries[at].Key == key {
+		return r.entries[at].Value
+	}
+	return 0
+}
+
+func (r *RMI[K]) Get(keys []K) (sum uint64) {
+	for _, key := range keys {
+		sum += r.get(key)
+	}
+	return sum
+}
+
+func (r *RMI[K]) Chain(keys []K) (sum uint64) {
+	var value uint64
+	for i := range keys {
+		value = r.get(keys[i+int(value>>63)])
+		sum += value
+	}
+	return sum
+}
+
+func (r *RMI[K]) Floor(keys []K) (sum uint64) {
+	for _, key := range keys {
+		if at := r.firstFrom(key); at < len(r.entries) && r.entries[at].Key == key {
+			sum += r.entries[at].Value
+		} else if at > 0 {
+			sum += r.entries[at-1].Value
+		}
+	}
+	return sum
+}
+
+func (r *RMI[K]) Ceil(keys []K) uint64 { return r.Scan(keys, 1) }
+
+func (r *RMI[K]) Scan(starts []K, length int) (sum uint64) {
+	for _, start := range starts {
+		at := r.firstFrom(start)
+		for _, found := range r.entries[at:min(at+length, len(r.entries))] {
+			sum += found.Value
+		}
+	}
+	return sum
+}
