@@ -32,7 +32,7 @@ func (c *command) chosenEntries() ([]plan.Entry, error) {
 	onDataSets := slices.DeleteFunc(slices.Clone(c.workloads), func(name string) bool { return name == measure.Collect })
 	if c.keyFile != "" {
 		keys, err := c.readKeys(c.keyFile)
-		add(filepath.Base(c.keyFile), 0, keys, onDataSets)
+		add(keyfile.Label(c.keyFile), 0, keys, onDataSets)
 		return entries, err
 	}
 	for _, n := range c.sizes {
@@ -56,7 +56,7 @@ func (c *command) readKeys(path string) (dataset.Set, error) {
 		return nil, fmt.Errorf("%s holds %d keys, and the benchmark takes 1 to %d", path, n, measure.MaxKeys)
 	}
 	for _, note := range file.Notes {
-		c.say(filepath.Base(path) + ": " + note)
+		c.say(keyfile.Label(path) + ": " + note)
 	}
 	return keys, nil
 }

@@ -45,9 +45,11 @@ func newFlagSet(o *options, l *lists) *flag.FlagSet {
 	flags.Uint64Var(&o.seed, "seed", 1, "seed of the generated keys and operations")
 	flags.IntVar(&o.rounds, "rounds", 3, "rounds of each workload; the median is reported")
 	flags.IntVar(&o.goroutines, "goroutines", 0, "run the sync workloads on 1 and on `N` goroutines")
-	flags.StringVar(&o.keyFile, "keys", "", "run on the keys in `FILE` instead of built-in ones")
+	flags.StringVar(&o.keyFile, "keys", "", "run on the keys in `FILE` instead of built-in ones; - is the standard input")
 	flags.StringVar(&o.keyOptions.Type, "type", "", keyfile.TypeUsage)
 	flags.StringVar(&o.keyOptions.Column, "column", "", keyfile.ColumnUsage)
+	flags.Var(&o.keyOptions.Header, "header", keyfile.HeaderUsage)
+	flags.StringVar(&o.keyOptions.Delimiter, "delimiter", "", keyfile.DelimiterUsage)
 	flags.StringVar(&o.jsonFile, "json", "", "also write the measurements to `FILE` as JSON")
 	flags.StringVar(&o.profile, "profile", "", "write a profile, `cpu|mem`, to the current folder")
 	flags.StringVar(&o.resultsDir, "results", "", "run the whole published plan, and write JSON, report and charts to `DIR`")
@@ -121,7 +123,7 @@ func checkCombination(given []string) error {
 			return fmt.Errorf("-%s does not go with -results, which runs a fixed plan", name)
 		case has("keys") && (name == "n" || name == "data"):
 			return fmt.Errorf("-%s does not go with -keys, which runs on all the keys of the file", name)
-		case !has("keys") && (name == "type" || name == "column"):
+		case !has("keys") && slices.Contains([]string{"type", "column", "header", "delimiter"}, name):
 			return fmt.Errorf("-%s needs -keys", name)
 		case !has("results") && name == "keydir":
 			return errors.New("-keydir needs -results")

@@ -36,7 +36,7 @@ func (s *source) countedWidth() int {
 func readBinary(src *source, want keyType) (*Set, error) {
 	t := want
 	if t.kind == detectKind {
-		t = typeFromName(src.path)
+		t = typeFromName(src.name)
 	}
 	offset, err := locateKeys(src, t, want.kind != detectKind)
 	if err != nil {
@@ -110,7 +110,7 @@ func locateKeys(src *source, t keyType, explicit bool) (offset int64, err error)
 // by whether the first word is out of place among those that follow.
 func startsWithCount(src *source) bool {
 	first := littleEndian.Uint64(src.head)
-	namedSOSD := typeFromName(src.path).kind != detectKind
+	namedSOSD := typeFromName(src.name).kind != detectKind
 	if !namedSOSD && (first == 0 || first > maxPlausibleCount) {
 		return false
 	}

@@ -1,6 +1,7 @@
 package keyfile
 
 import (
+	"net/netip"
 	"regexp"
 	"slices"
 	"strings"
@@ -13,11 +14,15 @@ type class int
 const (
 	textClass class = iota
 	numberClass
+	addressClass
 	timeClass
 )
 
 func classify(text string) class {
 	text = unwrap(text)
+	if isAddress(text) {
+		return addressClass
+	}
 	if isNumber(text) {
 		return numberClass
 	}
@@ -25,6 +30,15 @@ func classify(text string) class {
 		return timeClass
 	}
 	return textClass
+}
+
+// isAddress comes before isNumber, as the dots of 192.168.100.200 could separate thousands.
+func isAddress(text string) bool {
+	if strings.Count(text, ".") != 3 && strings.Count(text, ":") < 2 {
+		return false // without making an error for every number
+	}
+	_, err := netip.ParseAddr(text)
+	return err == nil
 }
 
 // columnClass returns the class of at least half of a column's values. So a
@@ -42,9 +56,15 @@ func columnClass(rows []row, column int) class {
 			counts[textClass] = min(counts[textClass], 1)
 		}
 		// Words such as "nan", "inf" and "null" belong in word lists too.
-		if hasDigit(text) || c == textClass && !isMissing(text) {
+		if hasDigit(text) || c == addressClass || c == textClass && !isMissing(text) {
 			counts[c]++
 		}
+	}
+	if counts[addressClass] > counts[textClass]+counts[timeClass] && counts[numberClass] == 0 {
+		return addressClass
+	}
+	if counts[numberClass] == 0 {
+		counts[textClass] += counts[addressClass]
 	}
 	best := numberClass
 	if counts[timeClass] > counts[numberClass] {
@@ -72,7 +92,7 @@ func unwrap(text string) string {
 
 func hasDigit(text string) bool { return strings.ContainsAny(text, "0123456789") }
 
-var missingMarkers = []string{"nan", "na", "n/a", "null", "none", "nil", `\n`, "-", "?", "#n/a", "#value!", "#ref!", "#num!", "#div/0!"}
+var missingMarkers = []string{"nan", "-nan", "nat", "<na>", ".", "na", "n/a", "null", "none", "nil", `\n`, "-", "?", "#n/a", "#value!", "#ref!", "#num!", "#div/0!"}
 
 func isMissing(text string) bool { return slices.Contains(missingMarkers, strings.ToLower(text)) }
 

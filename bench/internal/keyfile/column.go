@@ -10,26 +10,36 @@ import (
 type keyColumn struct {
 	*textFile
 	layout
-	want keyType
-	set  *Set
+	set *Set
 
 	// What the latest pass over the file met.
-	count                                int
-	empty, short, comments, headers, sum tally
+	count                                           int
+	first                                           cell
+	missing, short, drawing, comments, headers, sum tally
 }
 
-func readText(src *source, enc textEncoding, want keyType, column string) (*Set, error) {
-	if src.size%int64(enc.unit) != 0 {
-		return nil, src.errorf("the file is %s but ends inside a character; it is cut short, so save or copy it again", enc.name)
+func (f *textFile) read() (*Set, error) {
+	if f.size%int64(f.encoding.unit) != 0 {
+		return nil, f.errorf("the file is %s but ends inside a character; it is cut short, so save or copy it again", f.encoding.name)
 	}
-	file := &textFile{source: src, encoding: enc}
-	l, err := file.detectLayout(want, trim(column))
+	d, err := f.detectDialect()
 	if err != nil {
 		return nil, err
 	}
-	c := &keyColumn{textFile: file, layout: l, want: want, set: &Set{}}
+	l, err := f.detectLayout(d, f.opts.Column)
+	if err != nil {
+		return nil, err
+	}
+	c := &keyColumn{textFile: f, layout: l, set: &Set{}}
+	if err := c.read(); err != nil {
+		return nil, err
+	}
+	return c.set, nil
+}
+
+func (c *keyColumn) read() (err error) {
 	c.noteLayout()
-	switch l.class {
+	switch c.class {
 	case numberClass:
 		err = c.readNumbers()
 	case timeClass:
@@ -37,18 +47,15 @@ func readText(src *source, enc textEncoding, want keyType, column string) (*Set,
 	default:
 		err = c.readStrings()
 	}
-	if err != nil {
-		return nil, err
-	}
 	c.noteOddRows()
-	return c.set, nil
+	return err
 }
 
 // each makes a pass over the keys. An error from visit ends it, and is returned
 // after the file, line and value.
 func (c *keyColumn) each(visit func(cell) error) error {
 	c.count = 0
-	c.empty, c.short, c.comments, c.headers, c.sum = tally{}, tally{}, tally{}, tally{}, tally{}
+	c.missing, c.short, c.drawing, c.comments, c.headers, c.sum = tally{}, tally{}, tally{}, tally{}, tally{}, tally{}
 	start := c.lastSkippedLine()
 	for r, err := range c.rows(c.dialect) {
 		if err != nil {
@@ -61,11 +68,13 @@ func (c *keyColumn) each(visit func(cell) error) error {
 			return err
 		}
 		key := cell{r.line, r.fields[c.column]}
-		if trim(key.text) == "" {
-			c.empty.addIf(true, key)
+		if text := trim(key.text); text == "" || c.class != textClass && isMissing(unwrap(text)) {
+			c.missing.addIf(true, key)
 			continue
 		}
-		c.count++
+		if c.count++; c.count == 1 {
+			c.first = key
+		}
 		if err := visit(key); err != nil {
 			return c.errorIn(key, "%w", err)
 		}
@@ -81,11 +90,13 @@ var sumLabels = []string{"total", "totals", "total:", "grand total", "subtotal",
 // skips reports whether r is a row among the data that holds no key, and counts it.
 func (c *keyColumn) skips(r row) bool {
 	// In a list of strings, any line may be a key.
-	if c.class == textClass && c.width == 1 {
+	if c.class == textClass && c.width == 1 && (c.header.fields == nil || !c.drawn || !r.isDrawing()) {
 		return false
 	}
 	var reason *tally
 	switch {
+	case r.isDrawing():
+		reason = &c.drawing
 	case r.isComment() && (c.class != textClass || len(r.fields) == 1) && classify(r.field(c.column)) == textClass:
 		reason = &c.comments
 	case slices.EqualFunc(r.fields, c.header.fields, func(a, b string) bool { return trim(a) == trim(b) }):
@@ -104,17 +115,17 @@ func (c *keyColumn) checkWidth(r row) error {
 	switch n := len(r.fields); {
 	case n <= c.column:
 		return c.errorAt(r.line, "%s has %s, and so no column %d; complete or remove the line",
-			quote(c.join(r)), plural(n, "field"), c.column+1)
+			quote(r.text), plural(n, "field"), c.column+1)
+	case c.delimiter == ' ' && (c.column == 0 || c.class != textClass):
+		// The text after a key may have any number of words.
 	case n > c.width && (row{fields: r.fields[c.width:]}).filled() > 0:
-		return c.errorAt(r.line, "%s has %d fields, not %d; put quotes around any value that contains %q",
-			quote(c.join(r)), n, c.width, c.delimiter)
+		return c.errorAt(r.line, "%s has %d fields, not %d; put quotes around any value that contains %q, or pass -delimiter",
+			quote(r.text), n, c.width, c.delimiter)
 	case n < c.width:
-		c.short.addIf(true, cell{r.line, c.join(r)})
+		c.short.addIf(true, cell{r.line, r.text})
 	}
 	return nil
 }
-
-func (c *keyColumn) join(r row) string { return strings.Join(r.fields, string(c.delimiter)) }
 
 func (c *keyColumn) errorIn(key cell, format string, args ...any) error {
 	return c.errorAt(key.line, "%s %w", quote(legible(key.text)), fmt.Errorf(format, args...))
@@ -137,17 +148,23 @@ func (c *keyColumn) noteLayout() {
 		}
 	}
 	c.set.notef("%s.", note)
-	if len(c.titles) > 0 {
-		c.set.notef("Skipped %s, starting with %s.", plural(len(c.titles), "title row"), cell{c.titles[0].line, legible(c.titles[0].field(0))})
+	if c.ignored != 0 {
+		c.set.notef("Took %q as a part of the keys; if it separates columns, pass -column.", c.ignored)
+	}
+	if c.rowNames {
+		c.set.notef("Took column 1 as the names of the rows, since the header has one field less.")
+	}
+	if titles := slices.DeleteFunc(slices.Clone(c.titles), row.isDrawing); len(titles) > 0 {
+		c.set.notef("Skipped %s, starting with %s.", plural(len(titles), "title row"), cell{titles[0].line, legible(titles[0].field(0))})
 	}
 	if c.header.fields != nil {
-		c.set.notef("Skipped the header %s.", cell{c.header.line, legible(c.join(c.header))})
+		c.set.notef("Skipped the header %s.", cell{c.header.line, legible(c.header.text)})
 	}
 }
 
 func (c *keyColumn) noteOddRows() {
-	if c.empty.seen() {
-		c.set.notef("Skipped %s with an empty key, the first on line %d.", plural(c.empty.count, "row"), c.empty.first.line)
+	if c.header.fields == nil && c.opts.Header == DetectHeader {
+		c.set.notef("Took %s as data; if it is a header, pass -header.", c.first)
 	}
 	if c.short.seen() {
 		c.set.notef("Read %s with fewer than %d fields, such as %s.", plural(c.short.count, "row"), c.width, c.short.first)
@@ -155,7 +172,7 @@ func (c *keyColumn) noteOddRows() {
 	for _, skipped := range []struct {
 		tally
 		noun string
-	}{{c.comments, "comment"}, {c.headers, "repeated header"}, {c.sum, "total row"}} {
+	}{{c.missing, "missing value"}, {c.drawing, "drawn line"}, {c.comments, "comment"}, {c.headers, "repeated header"}, {c.sum, "total row"}} {
 		if skipped.seen() {
 			c.set.notef("Skipped %s, such as %s.", plural(skipped.count, skipped.noun), skipped.first)
 		}
@@ -163,7 +180,7 @@ func (c *keyColumn) noteOddRows() {
 }
 
 // convert makes the second pass, which turns each value into a key.
-func convert[K uint64 | int64 | float64](c *keyColumn, parse func(text string) (K, error)) (*Keys[K], error) {
+func convert[K uint64 | int64 | float64](c *keyColumn, o order[K], parse func(text string) (K, error)) (*Keys[K], error) {
 	keys := make([]K, 0, c.count)
 	err := c.each(func(value cell) error {
 		key, err := parse(unwrap(value.text))
@@ -173,5 +190,5 @@ func convert[K uint64 | int64 | float64](c *keyColumn, parse func(text string) (
 	if err != nil {
 		return nil, err
 	}
-	return distinct(keys, c.set), nil
+	return o.distinct(keys, c.set), nil
 }

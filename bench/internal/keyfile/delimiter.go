@@ -1,6 +1,7 @@
 package keyfile
 
 import (
+	"cmp"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -12,12 +13,15 @@ import (
 var delimiters = []rune{'\t', ';', '|', ','}
 
 var (
-	sepLine    = regexp.MustCompile(`^(?i)"?sep=([\t,;|: ])"?[\t,; ]*$`)
-	markupLine = regexp.MustCompile(`^(?:[\[{]$|\[?\s*\{\s*"|\[\s*(?:"|-?[\d.]+\s*,)|<\?xml|<!(?i:doctype))`)
+	sepLine = regexp.MustCompile(`^(?i)"?sep=([\t,;|: ])"?[\t,; ]*$`)
+	// A log writes milliseconds after a comma.
+	clockWithComma = regexp.MustCompile(`^[^,\t;|]*\d\d:\d\d:\d\d,(?:\d{3})+(?:[ \]]|$)`)
+	endsInDigit    = regexp.MustCompile(`,\d+\s*$`)
+	markupLine     = regexp.MustCompile(`^(?:[\[{]$|\[?\s*\{\s*"|\[\s*(?:"|-?[\d.]+\s*,)|<\?xml|<!(?i:doctype))`)
 )
 
 // detectDialect finds how the file's lines divide into fields.
-func (f *textFile) detectDialect(want keyType, column string) (dialect, error) {
+func (f *textFile) detectDialect() (dialect, error) {
 	lines, err := f.sample(dialect{})
 	if err != nil {
 		return dialect{}, err
@@ -25,12 +29,18 @@ func (f *textFile) detectDialect(want keyType, column string) (dialect, error) {
 	if len(lines) == 0 {
 		return dialect{}, f.errorf("the file holds only blank lines")
 	}
-	if m := sepLine.FindStringSubmatch(lines[0].fields[0]); m != nil {
-		f.skipLines = lines[0].line
-		return dialect{delimiter: rune(m[1][0]), quoted: true}, nil
+	isBordered := mostMatch(lines, border)
+	delimiter := f.opts.Delimiter
+	if m := sepLine.FindStringSubmatch(lines[0].text); m != nil {
+		f.skipLines, delimiter = lines[0].line, cmp.Or(delimiter, m[1])
 	}
-	isTable := column != "" || f.namedAsTable()
-	if want.kind == stringKind && !isTable {
+	if delimiter != "" {
+		d, err := parseDelimiter(delimiter)
+		d.bordered = isBordered && d.delimiter == '|'
+		return d, err
+	}
+	isTable := f.opts.Column != "" || f.namedAsTable()
+	if f.want.kind == stringKind && !isTable {
 		return dialect{}, nil
 	}
 	if first := lines[0].field(0); markupLine.MatchString(first) {
@@ -38,10 +48,24 @@ func (f *textFile) detectDialect(want keyType, column string) (dialect, error) {
 			"or pass -type string to take each line as a key", quote(first))
 	}
 
+	hasColumnNames := strings.Contains(lines[0].text, ",") && !clockWithComma.MatchString(lines[0].text) && !lines[0].isComment()
+	switch mayBeLog := !f.namedAsTable() && !hasColumnNames && mostMatch(lines, clockWithComma); {
+	case isBordered:
+		return dialect{delimiter: '|', bordered: true}, nil
+	case f.namesWholeLine(lines):
+		return dialect{quoted: true}, nil
+	case mayBeLog && columnClass(lines, 0) != timeClass, mayBeLog && !mostMatch(lines, endsInDigit):
+		return dialect{delimiter: ' '}, nil
+	case mayBeLog && f.opts.Column != "":
+		last := lines[len(lines)-1]
+		return dialect{}, f.errorAt(last.line, "the comma in %s may begin a fraction of a second; pass -delimiter none if it does, "+
+			"or -delimiter comma if it begins a column", quote(last.text))
+	}
+
 	var best dialect
 	bestShare := 0.0
 	for _, delimiter := range delimiters {
-		if delimiter == ',' && f.commasAreInValues(lines, want, column) {
+		if delimiter == ',' && f.commasAreInValues(lines) {
 			continue
 		}
 		d := dialect{delimiter: delimiter, quoted: true}
@@ -55,8 +79,55 @@ func (f *textFile) detectDialect(want keyType, column string) (dialect, error) {
 	if bestShare > 0 {
 		return best, nil
 	}
+	if f.blanksDivide(lines) {
+		return dialect{delimiter: ' '}, nil
+	}
 	unquoted := func(r row) bool { return !strings.HasPrefix(r.field(0), `"`) || !strings.HasSuffix(r.field(0), `"`) }
 	return dialect{quoted: isTable || !slices.ContainsFunc(lines[len(lines)/2:], unquoted)}, nil
+}
+
+// mostMatch reports whether most of the lines, comments apart, match a pattern.
+func mostMatch(lines []row, pattern *regexp.Regexp) bool {
+	lead := 0
+	for _, r := range lines {
+		switch {
+		case r.isComment():
+		case pattern.MatchString(r.text):
+			lead++
+		default:
+			lead--
+		}
+	}
+	return lead > 0
+}
+
+// namesWholeLine reports whether -column names all of the first line, which is
+// then the header of the only column. But it may be a title that the header
+// repeats, or lack a name for the names of the rows.
+func (f *textFile) namesWholeLine(lines []row) bool {
+	if f.opts.Column == "" || len(lines) < 2 || !sameName(unwrap(lines[0].text), f.opts.Column) || isDigits(f.opts.Column) {
+		return false
+	}
+	next := lines[1].text
+	return !strings.Contains(next, f.opts.Column) && !strings.HasPrefix(next, `"`) && !strings.ContainsAny(next, "\t;") &&
+		!strings.ContainsAny(lines[0].text, string(delimiters))
+}
+
+// blanksDivide reports whether a file with no other delimiter has columns
+// between blanks. That takes -column, except that lines which could all be two
+// numbers, or one with its thousands apart, are made columns to ask the user.
+func (f *textFile) blanksDivide(lines []row) bool {
+	rows, _ := f.sample(dialect{delimiter: ' '})
+	switch columnClass(lines, 0) {
+	case timeClass:
+		return false
+	case numberClass:
+		width := newTable(rows).width
+		varies := slices.ContainsFunc(rows, func(r row) bool { return len(r.fields) != width && classify(r.text) == numberClass })
+		return width > 1 && !varies && (f.opts.Column != "" || f.want.kind == detectKind)
+	default:
+		return f.opts.Column != "" && splitShare(rows, true) > 0
+	}
 }
 
 // splitShare returns the share of rows that a delimiter divides, or 0 if they
@@ -84,7 +155,8 @@ func splitShare(rows []row, isTable bool) float64 {
 // commasAreInValues reports whether lines such as "1,234" are single values
 // rather than two columns. Where nothing shows it, they are columns, and
 // choosing between those asks the user.
-func (f *textFile) commasAreInValues(lines []row, want keyType, column string) bool {
+func (f *textFile) commasAreInValues(lines []row) bool {
+	want, column := f.want, f.opts.Column
 	first := slices.IndexFunc(lines, func(r row) bool { return classify(r.field(0)) != textClass })
 	if first < 0 || columnClass(lines, 0) == textClass {
 		return false
@@ -115,7 +187,7 @@ func (f *textFile) commasAreInValues(lines []row, want keyType, column string) b
 }
 
 func (f *textFile) namedAsTable() bool {
-	ext := strings.ToLower(filepath.Ext(f.path))
+	ext := strings.ToLower(filepath.Ext(f.name))
 	return ext == ".csv" || ext == ".tsv"
 }
 
@@ -123,6 +195,8 @@ func (d dialect) String() string {
 	switch d.delimiter {
 	case 0:
 		return "one key a line"
+	case ' ':
+		return "columns separated by blanks"
 	case ',':
 		return "comma-separated columns"
 	case '\t':

@@ -18,9 +18,12 @@ type table struct {
 }
 
 func newTable(rows []row) table {
-	t := table{rows: rows}
+	t := table{rows: rows, width: 1}
 	frequency := map[int]int{}
 	for _, r := range rows {
+		if r.isComment() {
+			continue
+		}
 		n := len(r.fields)
 		if frequency[n]++; frequency[n] >= frequency[t.width] {
 			t.width = n
@@ -46,29 +49,34 @@ func (t table) top() []row {
 }
 
 // findName returns the first row with a field of that name and the columns
-// that have it, or no columns. Exact matches win over loose ones.
+// that have it, or no columns.
 func (t table) findName(name string) (rowIndex int, columns []int) {
 	for i, r := range t.top() {
 		// A title may be the very word that heads the column.
 		if r.filled() == 1 && i+1 < len(t.rows) && t.width > 1 && slices.Contains(t.rows[i+1].fields, name) {
 			continue
 		}
-		var exact, loose []int
-		for column := range r.fields {
-			if r.field(column) == name {
-				exact = append(exact, column)
-			} else if sameName(strings.TrimLeft(unwrap(r.field(column)), "# "), name) {
-				loose = append(loose, column)
-			}
-		}
-		if len(exact) > 0 {
-			return i, exact
-		}
-		if len(loose) > 0 {
-			return i, loose
+		if columns := r.columnsNamed(name); len(columns) > 0 {
+			return i, columns
 		}
 	}
 	return 0, nil
+}
+
+// columnsNamed returns the exact matches, or else the loose ones.
+func (r row) columnsNamed(name string) []int {
+	var exact, loose []int
+	for column := range r.fields {
+		if r.field(column) == name {
+			exact = append(exact, column)
+		} else if sameName(strings.TrimLeft(unwrap(r.field(column)), "# "), name) {
+			loose = append(loose, column)
+		}
+	}
+	if len(exact) > 0 {
+		return exact
+	}
+	return loose
 }
 
 func sameName(field, name string) bool {
@@ -132,11 +140,54 @@ func (t table) isTitle(i int) bool {
 	return strings.HasPrefix(r.fields[1], " ")
 }
 
+// underlined returns the index of the first row, if it is full and has a rule below it, or else -1.
+func (t table) underlined() int {
+	at := slices.IndexFunc(t.rows, func(r row) bool { return !r.isComment() })
+	if at < 0 || at+1 == len(t.rows) || !t.rows[at+1].isDrawing() || len(t.rows[at].fields) != t.width {
+		return -1
+	}
+	return at
+}
+
+// locateHeader is findHeader, unless the user knows better.
+func (f *textFile) locateHeader(t table) (skip int, hasHeader bool, err error) {
+	if f.want.kind != stringKind || t.width > 1 || f.opts.Column != "" && t.underlined() >= 0 {
+		skip, hasHeader = t.findHeader()
+	}
+	switch where := f.opts.Header; {
+	case where == NoHeader:
+		return 0, false, nil
+	case where == HasHeader && !hasHeader:
+		return skip + 1, true, nil
+	case where > 0:
+		at := slices.IndexFunc(t.rows, func(r row) bool { return r.line == int(where) })
+		if at < 0 {
+			return 0, false, f.errorf("-header=%d: that line is blank, or is not among the first %d rows", where, len(t.rows))
+		}
+		return at + 1, true, nil
+	}
+	return skip, hasHeader, nil
+}
+
+// namesRows reports whether each row begins with a name of its own that the
+// header has no field for, as R and pandas write a table. A comma in a value
+// would add a field too, so a comma-separated file must quote the names.
+func namesRows(header row, body []row, delimiter rune) bool {
+	return !slices.ContainsFunc(body, func(r row) bool {
+		isName := strings.HasPrefix(r.text, `"`) || delimiter == '\t' || delimiter != ',' && isDigits(r.field(0))
+		return !r.isComment() && (!isName || len(r.fields) != len(header.fields)+1)
+	}) && slices.ContainsFunc(body, func(r row) bool { return r.field(len(header.fields)) != "" })
+}
+
 var commonHeaders = []string{"id", "key", "name", "uuid", "path", "url", "email", "word", "value"}
 
 // findHeaderOverText handles files of strings, where a header looks like a key.
-// A plain list never has one, and a table only if it has a well-known name.
+// A plain list never has one, and a table only if it has a well-known name
+// or a rule below it.
 func (t table) findHeaderOverText() (skip int, hasHeader bool) {
+	if at := t.underlined(); at >= 0 {
+		return at + 1, true
+	}
 	if t.width == 1 {
 		return 0, false
 	}

@@ -12,33 +12,10 @@
 // "1,234" or "01/02/2024" means, and once to convert them.
 package keyfile
 
-import (
-	"cmp"
-	"fmt"
-)
-
-// TypeUsage is the help text of the flag that sets [Options.Type].
-const TypeUsage = "key type of the -keys file: uint64, uint32, int64, int32, float64, float32, string, time, " +
-	"time-dmy or time-mdy (for dates such as 01/02/2024), or raw-uint64, raw-int64 or raw-float64 " +
-	"(binary with no count, whatever its first key); detected if not given"
-
-// ColumnUsage is the help text of the flag that sets [Options.Column].
-const ColumnUsage = "column of a CSV or TSV -keys file: a header name, or a number counted from 1"
-
-// Options settles what a file leaves open. An empty field is detected.
-type Options struct {
-	Type   string // one of the names in TypeUsage
-	Column string // a header name, or a number counted from 1
-}
-
-// Check reports an option that is wrong whatever the file.
-func (o Options) Check() error {
-	_, err := parseType(o.Type)
-	return err
-}
+import "fmt"
 
 // Keys holds the distinct keys of a file, of which there is at least one.
-type Keys[K cmp.Ordered] struct {
+type Keys[K any] struct {
 	Sorted  []K // ascending
 	Arrival []K // in order of first appearance; nil if that is ascending
 }
@@ -54,29 +31,36 @@ type Set struct {
 	Notes []string
 }
 
-// Read returns the keys in the file at path, which may be a pipe.
+// Read returns the keys in the file at path, which may be compressed, a pipe,
+// or "-" for the standard input.
 func Read(path string, opts Options) (*Set, error) {
-	want, err := parseType(opts.Type)
-	if err != nil {
+	if err := opts.Check(); err != nil {
 		return nil, err
 	}
+	want, _ := parseType(opts.Type)
 	src, err := openSource(path)
 	if err != nil {
 		return nil, err
 	}
 	defer src.close()
 
-	// The count is tested first, as it can spell any magic number.
+	// The count is tested first, as it can spell any magic number. So can a raw key.
+	if src.countedWidth() == 0 {
+		if err := src.unpack(); err != nil && (!want.raw || src.name != src.path) {
+			return nil, err
+		}
+	}
 	if !want.raw && src.countedWidth() == 0 {
 		if err := src.refuseForeignFormat(); err != nil {
 			return nil, err
 		}
 		if enc, ok := sniffEncoding(src.head); ok {
-			return readText(src, enc, want, opts.Column)
+			opts.Column = trim(opts.Column)
+			return (&textFile{source: src, encoding: enc, opts: opts, want: want}).read()
 		}
 	}
-	if opts.Column != "" {
-		return nil, src.errorf("the file is not text, so it has no columns; leave out -column, or export it as CSV")
+	if opts.describesText() {
+		return nil, src.errorf("the file is not text, so it has no columns; leave out -column, -header and -delimiter, or export it as CSV")
 	}
 	return readBinary(src, want)
 }

@@ -84,7 +84,7 @@ func TestNotKeyFiles(t *testing.T) {
 	runCases(t, []readCase{
 		{name: "empty", err: []string{"empty"}},
 		{name: "blank", content: "\xef\xbb\xbf \r\n\n", err: []string{"blank"}},
-		{name: "gzip", content: "\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\x03abcdef", opts: Options{Type: "uint64"}, err: []string{"gzip", "unpack"}},
+		{name: "gzip", content: "\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\x03abcdef", opts: Options{Type: "uint64"}, err: []string{"damaged"}},
 		{name: "xlsx", content: "PK\x03\x04\x14\x00\x06\x00\x08\x00", err: []string{"xlsx", "CSV"}},
 		{name: "json", content: "[1, 2, 3]\n", err: []string{"line 1", "JSON"}},
 	})

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // layout says where in a text file the keys are.
@@ -15,13 +16,15 @@ type layout struct {
 	column int   // counted from 0
 	width  int   // fields in a full row
 	class  class // of the keys
+
+	drawn    bool // the header has a rule below it
+	rowNames bool // the header has no field for the first column
+	ignored  rune // a delimiter that was taken for a part of the keys
 }
 
-func (f *textFile) detectLayout(want keyType, column string) (layout, error) {
-	d, err := f.detectDialect(want, column)
-	if err != nil {
-		return layout{}, err
-	}
+// detectLayout finds a column, by its name or number, or the obvious one if that is empty.
+func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
+	want := f.want
 	rows, err := f.sample(d)
 	if err != nil {
 		return layout{}, err
@@ -30,21 +33,25 @@ func (f *textFile) detectLayout(want keyType, column string) (layout, error) {
 		return layout{}, f.errorf("the file holds no keys")
 	}
 	t := newTable(rows)
-	l := layout{dialect: d, width: t.width}
+	l := layout{dialect: d, width: t.width, drawn: t.underlined() >= 0}
 
-	skip, hasHeader := t.findHeader()
-	if want.kind == stringKind && t.width == 1 {
-		skip, hasHeader = 0, false
+	skip, hasHeader, err := f.locateHeader(t)
+	if err != nil {
+		return l, err
 	}
 	number, err := strconv.Atoi(column)
 	byNumber := err == nil && number >= 1 && number <= t.width
-	if column != "" && !byNumber {
+	byName := column != "" && !byNumber
+	if byName {
 		index, matches := t.findName(column)
+		if f.opts.Header > 0 {
+			index, matches = skip-1, rows[skip-1].columnsNamed(column)
+		}
 		// A number past the last column is a name only if it is in a known
 		// header, or is a year in the first row.
 		isValue := err == nil && index >= skip && (index > 0 || len(column) != len("2006"))
 		switch {
-		case len(matches) == 0, isValue:
+		case len(matches) == 0, isValue, f.opts.Header == NoHeader:
 			return l, f.errorf("there is no column %s; pass -column with one of %s", quote(column), describeColumns(t, skip, hasHeader))
 		case len(matches) > 1:
 			return l, f.errorAt(rows[index].line, "columns %d and %d are both named %s; pass -column with a number",
@@ -52,20 +59,34 @@ func (f *textFile) detectLayout(want keyType, column string) (layout, error) {
 		}
 		skip, hasHeader, l.column = index+1, true, matches[0]
 	}
-	l.titles = rows[:skip]
-	if hasHeader {
-		l.titles, l.header = rows[:skip-1], rows[skip-1]
-		l.width = len(l.header.fields)
-	}
 	body := rows[skip:]
 	if len(body) == 0 {
 		return l, f.errorAt(rows[skip-1].line, "the file holds no keys below its header")
 	}
-	if byNumber {
+	l.titles = rows[:skip]
+	if hasHeader {
+		header := &rows[skip-1]
+		if l.rowNames = namesRows(*header, body, d.delimiter); l.rowNames {
+			header.fields = slices.Insert(header.fields, 0, "")
+			l.column++
+		}
+		l.titles, l.header, l.width = rows[:skip-1], *header, len(header.fields)
+		if d.delimiter == ' ' && byName && l.width > t.width {
+			return l, f.errorAt(header.line, "the header has %d words, and a row %d columns; pass -column with one of %s",
+				l.width, t.width, describeColumns(t, skip, false))
+		}
+	}
+	switch {
+	case byNumber:
 		l.column = number - 1
-	} else if column == "" && t.width > 1 {
+	case byName, t.width == 1:
+	case !hasHeader && f.mayBeList(d, body):
+		l, err := f.detectLayout(dialect{}, "")
+		l.ignored = d.delimiter
+		return l, err
+	default:
 		var ok bool
-		if l.column, ok = obviousColumn(body, t.width, want); !ok {
+		if l.column, ok = obviousColumn(body, t.width, want, l.rowNames); !ok {
 			return l, f.errorAt(body[0].line, "the file has %d columns; pass -column with one of %s%s",
 				t.width, describeColumns(t, skip, hasHeader), f.wholeLineHint(body[0], l))
 		}
@@ -84,12 +105,20 @@ func (f *textFile) detectLayout(want keyType, column string) (layout, error) {
 	return l, nil
 }
 
+// mayBeList reports whether rows with no header are more likely whole keys with
+// punctuation of their own, such as URLs, paths and distinguished names.
+func (f *textFile) mayBeList(d dialect, body []row) bool {
+	saidTable := f.namedAsTable() || f.opts.Delimiter != "" || f.skipLines > 0 || d.bordered || unicode.IsSpace(d.delimiter)
+	return !saidTable && f.want.kind == detectKind && columnClass(body, 0) == textClass &&
+		!slices.ContainsFunc(body, func(r row) bool { return !strings.ContainsAny(r.field(0), `/\=:(`) })
+}
+
 // obviousColumn returns the only column that has values, or else the only one
 // that holds numbers or times (or what -type asks for).
-func obviousColumn(body []row, width int, want keyType) (column int, ok bool) {
+func obviousColumn(body []row, width int, want keyType, rowNames bool) (column int, ok bool) {
 	var filled, fitting []int
 	for column := range width {
-		if !slices.ContainsFunc(body, func(r row) bool { return r.field(column) != "" }) {
+		if rowNames && column == 0 || !slices.ContainsFunc(body, func(r row) bool { return r.field(column) != "" }) {
 			continue
 		}
 		filled = append(filled, column)
@@ -108,7 +137,7 @@ func obviousColumn(body []row, width int, want keyType) (column int, ok bool) {
 func (k kind) accepts(c class) bool {
 	switch k {
 	case detectKind:
-		return c != textClass
+		return c == numberClass || c == timeClass
 	case stringKind:
 		return c == textClass
 	case timeKind:
@@ -140,19 +169,11 @@ func (f *textFile) wholeLineHint(r row, l layout) string {
 	if len(l.header.fields) > 1 {
 		return ""
 	}
-	line := strings.Join(r.fields, string(l.delimiter))
-	c := classify(line)
-	fix := "pass -type string"
-	switch c {
-	case numberClass:
-		fix = "pass -type float64 for a decimal comma or -type int64 for thousands"
-	case timeClass:
-		fix = "pass -type time"
+	fix := "pass -delimiter none"
+	if classify(r.text) == numberClass {
+		fix += ", with -type float64 for a decimal comma or -type int64 for thousands"
 	}
-	if f.namedAsTable() && (c == textClass || l.lastSkippedLine() == 0) {
-		fix = "rename the file to .txt and " + fix
-	}
-	return fmt.Sprintf("; if %s is one key, %s", quote(line), fix)
+	return fmt.Sprintf("; if %s is one key, %s", quote(r.text), fix)
 }
 
 // lastSkippedLine is the line on which the last title or header row starts.

@@ -1,7 +1,6 @@
 package keyfile
 
 import (
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -40,9 +39,6 @@ func (c *keyColumn) surveyNumbers() (*numberSurvey, error) {
 		asPoint, pointOK := decimalPoint.scan(text)
 		asComma, commaOK := decimalComma.scan(text)
 		if !pointOK && !commaOK {
-			if strings.EqualFold(strings.TrimLeft(text, "+-"), "nan") {
-				return errors.New("is NaN, which has no place in an order; remove it")
-			}
 			return c.notA("number")
 		}
 		s.point.add(asPoint, pointOK, value)
@@ -130,7 +126,7 @@ func convertIntegers[K uint64 | int64](c *keyColumn, nt notation, typeName strin
 	if c.want.width == 4 {
 		bits = 32
 	}
-	return convert(c, func(text string) (K, error) {
+	return convert(c, naturalOrder[K](), func(text string) (K, error) {
 		n, _ := nt.scan(text) // the survey found it valid
 		if !n.isInteger() {
 			return 0, fmt.Errorf("is not a plain integer, which -type %s asks for; write it out in full, or pass -type float64", c.want.name)
@@ -160,7 +156,7 @@ func (c *keyColumn) convertFloats(nt notation, r reading) (err error) {
 	if r.overlong.seen() {
 		c.set.notef("Rounded %s with more digits than float64 holds, such as %s.", plural(r.overlong.count, "fraction"), r.overlong.first)
 	}
-	c.set.Float64, err = convert(c, func(text string) (float64, error) {
+	c.set.Float64, err = convert(c, naturalOrder[float64](), func(text string) (float64, error) {
 		n, _ := nt.scan(text) // the survey found it valid
 		key, err := n.float()
 		if err != nil {

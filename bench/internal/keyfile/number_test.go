@@ -19,7 +19,7 @@ func TestNumbers(t *testing.T) {
 
 		{name: "broken line", content: "1\n2\n3x\n4\n", err: []string{"line 3", `"3x"`, "-type string"}},
 		{name: "broken after the sample", content: strings.Repeat("1\n", 2000) + "x\n", err: []string{"line 2001"}},
-		{name: "NaN", content: "1.5\nNaN\n", err: []string{"line 2", "NaN"}},
+		{name: "NaN", content: "1.5\nNaN\n", floats: []float64{1.5}, note: `1 missing value, such as "NaN" on line 2`},
 		{name: "overflow", content: "1\n18446744073709551616\n", err: []string{"line 2", "range of uint64"}},
 		{name: "no common type", content: "-1\n18446744073709551615\n", err: []string{"line 2", "range of int64"}},
 		{name: "would round", content: "0.5\n9007199254740993\n", err: []string{"line 2", "round", `"0.5" on line 1`}},
@@ -43,7 +43,7 @@ func TestSeparators(t *testing.T) {
 		{name: "settled as thousands", content: "1,234\n5,678\n", opts: Options{Type: "int64"}, ints: []int64{1234, 5678}},
 
 		{name: "columns or numbers", content: "1,5\n2,25\n", err: []string{"-column", "-type float64"}},
-		{name: "CSV with no header", file: "a.csv", content: "10,200\n11,300\n", opts: Options{Type: "uint64"}, err: []string{"-column", "rename"}},
+		{name: "CSV with no header", file: "a.csv", content: "10,200\n11,300\n", opts: Options{Type: "uint64"}, err: []string{"-column", "-delimiter none"}},
 		{name: "lone comma", content: "1\n2\n3,4\n5\n", err: []string{"line 3", "-type float64"}},
 		{name: "ambiguous comma", content: "999\n1,234\n", err: []string{"line 2", "ambiguous"}},
 		{name: "ambiguous dot", content: "999\n1.234\n", err: []string{"line 2", "ambiguous"}},

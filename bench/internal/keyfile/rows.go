@@ -6,6 +6,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"iter"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -18,13 +19,15 @@ const (
 
 // dialect says how a line is cut into fields.
 type dialect struct {
-	delimiter rune // 0 if each line is one field
+	delimiter rune // 0 if each line is one field, and a space for any run of blanks
 	quoted    bool // fields may be in CSV quotes
+	bordered  bool // a line has a bar at each end too
 }
 
 // row is a record that is not blank.
 type row struct {
 	line   int // where it starts
+	text   string
 	fields []string
 }
 
@@ -47,8 +50,19 @@ func (r row) filled() int {
 	return n
 }
 
-// isComment accepts "# text", "##text" and a Markdown fence, but not the "#N/A"
-// or "####" that a spreadsheet leaves in place of a value.
+// A database's shell draws rules around a table, and counts its rows below it.
+var (
+	rule     = regexp.MustCompile(`^[-+=|: \x{2500}-\x{257f}]*(?:[-=\x{2500}\x{2550}]{3}|-- +--)[-+=|: \x{2500}-\x{257f}]*$`)
+	rowCount = regexp.MustCompile(`^(?:\(\d+ rows?(?: affected)?\)|\d+ rows? (?:in set|selected)\b.*)$`)
+)
+
+func (r row) isDrawing() bool {
+	text := trim(r.text)
+	return !hasDigit(text) && rule.MatchString(text) || strings.Contains(text, " row") && rowCount.MatchString(text)
+}
+
+// isComment accepts "# text", "##text", a Markdown fence and a table's drawing,
+// but not the "#N/A" or "####" that a spreadsheet leaves in place of a value.
 func (r row) isComment() bool {
 	first := r.field(0)
 	switch {
@@ -57,7 +71,7 @@ func (r row) isComment() bool {
 	case strings.HasPrefix(first, "##"):
 		return strings.Trim(first, "#") != ""
 	default:
-		return strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "```")
+		return strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "```") || r.isDrawing()
 	}
 }
 
@@ -73,6 +87,8 @@ func trim(s string) string {
 type textFile struct {
 	*source
 	encoding  textEncoding
+	opts      Options
+	want      keyType
 	skipLines int // lines that hold no row, such as Excel's "sep=;"
 }
 
@@ -89,8 +105,12 @@ func (f *textFile) rows(d dialect) iter.Seq2[row, error] {
 				continue
 			}
 			text := lines.Text()
-			r := row{line: line}
+			r := row{line: line, text: text}
 			switch {
+			case d.delimiter == ' ':
+				r.fields = splitAtBlanks(text)
+			case d.bordered:
+				r.fields = splitBordered(text)
 			case d.opensQuote(text) && !(row{fields: []string{text}}).isComment():
 				fields, err := d.splitQuoted(text, scratch)
 				for errors.Is(err, csv.ErrQuote) && strings.Count(text, `"`)%2 == 1 && line-r.line < maxQuotedLines && lines.Scan() {
@@ -134,6 +154,32 @@ func (f *textFile) sample(d dialect) ([]row, error) {
 		}
 	}
 	return rows, nil
+}
+
+var (
+	// A word may be in quotes or, as a web server logs a time, in brackets.
+	blankSeparated = regexp.MustCompile(`(?:"([^"]*)"|\[([^\]]*)\]|(\S+))(?:\s|$)`)
+	// The words that may follow a date. A zone is matched strictly, as the next column may be any word or number.
+	timeWord = regexp.MustCompile(`^(?:\d\d?:\d\d.*|[AaPp][Mm]|UTC|GMT|[-+]\d\d:?[0134][05])$`)
+)
+
+// splitAtBlanks cuts a line into words, but keeps a date and its time together.
+func splitAtBlanks(line string) (fields []string) {
+	for _, m := range blankSeparated.FindAllStringSubmatch(line, -1) {
+		text := m[1] + m[2] + m[3]
+		if last := len(fields) - 1; last >= 0 && timeWord.MatchString(text) && classify(fields[last]+" "+text) == timeClass {
+			fields[last] += " " + text
+		} else {
+			fields = append(fields, text)
+		}
+	}
+	return fields
+}
+
+var border = regexp.MustCompile(`^\s*[|│](.*)[|│]\s*$`)
+
+func splitBordered(line string) []string {
+	return strings.Split(strings.ReplaceAll(border.ReplaceAllString(line, "$1"), "│", "|"), "|")
 }
 
 // opensQuote reports whether some field of the line starts with a quote.

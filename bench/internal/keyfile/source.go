@@ -2,9 +2,12 @@ package keyfile
 
 import (
 	"bytes"
+	"compress/bzip2"
+	"compress/gzip"
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"regexp"
 )
 
@@ -13,19 +16,34 @@ const headSize = 4096
 
 // source is an open key file that can be read more than once.
 type source struct {
-	path    string
-	file    *os.File
-	content io.ReaderAt
-	size    int64
-	head    []byte
+	// path is for messages. name tells the format, and lacks any suffix of compression.
+	path, name string
+	file       *os.File
+	content    io.ReaderAt
+	size       int64
+	head       []byte
 }
 
-func openSource(path string) (*source, error) {
-	file, err := os.Open(path)
-	if err != nil {
+const standardInput = "-"
+
+// Label is a short name for the file at path.
+func Label(path string) string {
+	if path == standardInput {
+		return "stdin"
+	}
+	return filepath.Base(path)
+}
+
+var compressedSuffix = regexp.MustCompile(`(?i)\.(gz|bz2)$`)
+
+func openSource(path string) (_ *source, err error) {
+	file := os.Stdin
+	if path == standardInput {
+		path = Label(path)
+	} else if file, err = os.Open(path); err != nil {
 		return nil, err
 	}
-	src := &source{path: path, file: file, content: file}
+	src := &source{path: path, name: compressedSuffix.ReplaceAllString(path, ""), file: file, content: file}
 	if err := src.load(); err != nil {
 		src.close()
 		return nil, err
@@ -46,12 +64,37 @@ func (s *source) load() error {
 		return s.errorf("this is a device; name a file or a pipe")
 	case !mode.IsRegular():
 		// A pipe has no size and cannot be read twice.
-		data, err := io.ReadAll(s.file)
-		if err != nil {
-			return err
-		}
-		s.content, s.size = bytes.NewReader(data), int64(len(data))
+		return s.hold(s.file)
 	}
+	return s.readHead()
+}
+
+// hold makes all that r has the content.
+func (s *source) hold(r io.Reader) error {
+	data, err := io.ReadAll(r)
+	if err != nil {
+		return s.errorf("the file is damaged or cut short: %w", err)
+	}
+	s.content, s.size = bytes.NewReader(data), int64(len(data))
+	return s.readHead()
+}
+
+// unpack decompresses the content, if it is compressed.
+func (s *source) unpack() error {
+	if bzip2Magic.Match(s.head) {
+		return s.hold(bzip2.NewReader(s.from(0)))
+	}
+	if !bytes.HasPrefix(s.head, []byte("\x1f\x8b\x08")) {
+		return nil
+	}
+	unpacked, err := gzip.NewReader(s.from(0))
+	if err != nil {
+		return s.errorf("the file is damaged or cut short: %w", err)
+	}
+	return s.hold(unpacked)
+}
+
+func (s *source) readHead() error {
 	if s.size == 0 {
 		return s.errorf("the file is empty")
 	}
@@ -63,7 +106,11 @@ func (s *source) load() error {
 }
 
 // close ignores the error, as nothing was written.
-func (s *source) close() { _ = s.file.Close() }
+func (s *source) close() {
+	if s.file != os.Stdin {
+		_ = s.file.Close()
+	}
+}
 
 func (s *source) from(offset int64) io.Reader {
 	return io.NewSectionReader(s.content, offset, s.size-offset)
@@ -83,7 +130,7 @@ const (
 )
 
 var foreignFormats = []struct{ magic, name, fix string }{
-	{"\x1f\x8b\x08", "gzip-compressed", unpackIt},
+	{"\x1f\x8b\x08", "compressed twice", unpackIt},
 	{"\x28\xb5\x2f\xfd", "zstd-compressed", unpackIt},
 	{"\xfd7zXZ\x00", "xz-compressed", unpackIt},
 	{"\x04\x22\x4d\x18", "lz4-compressed", unpackIt},
@@ -105,9 +152,6 @@ func (s *source) refuseForeignFormat() error {
 		if bytes.HasPrefix(s.head, []byte(f.magic)) {
 			return s.errorf("the file is %s; %s", f.name, f.fix)
 		}
-	}
-	if bzip2Magic.Match(s.head) {
-		return s.errorf("the file is bzip2-compressed; %s", unpackIt)
 	}
 	if bytes.HasPrefix(s.head[min(257, len(s.head)):], []byte("ustar\x00")) ||
 		bytes.HasPrefix(s.head[min(257, len(s.head)):], []byte("ustar  \x00")) {

@@ -11,20 +11,22 @@ import (
 func (c *keyColumn) readStrings() error {
 	detected := c.want.kind == detectKind
 	var keys []string
-	var all, padded, notUTF8, numeric, decorated, words tally
+	var padded, notUTF8, numeric, decorated, words tally
 	err := c.each(func(value cell) error {
 		key := value.text
+		if c.drawn && c.header.fields != nil {
+			key, value.text = trim(key), trim(key) // The padding belongs to the drawing.
+		}
 		if detected {
 			if strings.ContainsFunc(key, isControl) {
 				return errors.New("contains a control character, from damage or a terminal's colors; remove it, or pass -type string to keep it")
 			}
 			key = trim(key)
-			isNumeric := hasDigit(key) && classify(key) != textClass
+			isNumeric := hasDigit(key) && detectKind.accepts(classify(key))
 			numeric.addIf(isNumeric, value)
 			words.addIf(!isNumeric, value)
 			decorated.addIf(!isNumeric && isDecoratedNumber(key), value)
 		}
-		all.addIf(true, value)
 		padded.addIf(key != value.text, value)
 		notUTF8.addIf(!utf8.ValidString(key), value)
 		if c.delimiter != 0 {
@@ -39,14 +41,11 @@ func (c *keyColumn) readStrings() error {
 	case 2*numeric.count > c.count && words.seen():
 		return c.errorIn(words.first, "%w", c.notA("number or timestamp"))
 	case decorated.seen() && 2*(decorated.count+numeric.count) >= c.count:
-		return c.errorIn(decorated.first, "is not a plain number; write one number a line, with no currency, percent sign or brackets, "+
-			"or pass -type string to order the keys as text")
+		return c.errorIn(decorated.first, "is not a plain number; remove any currency, percent sign or brackets, "+
+			"or pass -column if the line has several numbers, or -type string to order the keys as text")
 	}
 
 	c.set.notef("The keys are strings, in bytewise order.")
-	if c.header.fields == nil {
-		c.set.notef("Took %s as a key; if it is a header, name it with -column.", all.first)
-	}
 	if numeric.seen() {
 		c.set.notef("Kept %s as text, such as %s.", plural(numeric.count, "numeric key"), numeric.first)
 	}

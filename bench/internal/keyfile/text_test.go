@@ -42,7 +42,7 @@ func TestHeaders(t *testing.T) {
 		{name: "numeric name", content: "land,2023,2024\nx,5,1\ny,6,2\n", opts: Options{Column: "2024"}, uints: oneTwo},
 
 		{name: "broken first line", content: "12x4\n1\n2\n", err: []string{"line 1", `"12x4"`}},
-		{name: "missing first value", content: "N/A\n1\n2\n", err: []string{"line 1"}},
+		{name: "missing first value", content: "N/A\n1\n2\n", uints: oneTwo, note: "1 missing value"},
 		{name: "broken under header", content: "id\noops\n1\n2\n3\n", err: []string{"line 2", `"oops"`}},
 		{name: "header only", content: "id,v\n", opts: Options{Column: "id"}, err: []string{"no keys"}},
 	})

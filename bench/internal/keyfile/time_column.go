@@ -1,6 +1,7 @@
 package keyfile
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -11,7 +12,7 @@ type timeSurvey struct {
 	unordered, undotted  tally
 	dayFirst, monthFirst tally // dates that allow only that order
 	zoned, zoneless      tally
-	subMicro             tally
+	subMicro, shortYear  tally
 	distant              tally // outside what int64 nanoseconds hold
 }
 
@@ -28,6 +29,10 @@ func (c *keyColumn) surveyTimes() (*timeSurvey, error) {
 		if !ok {
 			return c.notA("timestamp")
 		}
+		if len(t.year) == 2 && c.want.order == unknownOrder {
+			return errors.New("has a two-digit year, so any part could be the day; pass -type time-dmy or -type time-mdy, or -type string")
+		}
+		s.shortYear.addIf(len(t.year) == 2, value)
 		// The order is not known yet, so only a date that is wrong in both fails here.
 		_, dayErr := t.instant(dayFirst)
 		_, monthErr := t.instant(monthFirst)
@@ -41,7 +46,7 @@ func (c *keyColumn) surveyTimes() (*timeSurvey, error) {
 		s.zoned.addIf(t.hasZone(), value)
 		s.zoneless.addIf(!t.hasZone(), value)
 		s.subMicro.addIf(len(t.fraction) > 6, value)
-		s.distant.addIf(atoi(t.year) < firstNanoYear || atoi(t.year) > lastNanoYear, value)
+		s.distant.addIf(t.fullYear() < firstNanoYear || t.fullYear() > lastNanoYear, value)
 		return nil
 	})
 	return &s, err
@@ -79,13 +84,16 @@ func (c *keyColumn) readTimes() error {
 	if s.zoned.seen() && s.zoneless.seen() && c.want.kind == detectKind {
 		return c.errorIn(s.zoneless.first, "has no time zone, but %s has one; add it, or pass -type time to take it as UTC", s.zoned.first)
 	}
-	unit, sinceEpoch := "nanoseconds", time.Time.UnixNano
+	if s.shortYear.seen() {
+		c.set.notef("Took the century of two-digit years, as in %s, to run from %d to %d.", s.shortYear.first, firstShortYear, firstShortYear+99)
+	}
+	unit, sinceEpoch, toTime := "nanoseconds", time.Time.UnixNano, func(nanos int64) time.Time { return time.Unix(0, nanos) }
 	if s.distant.seen() {
 		if s.subMicro.seen() {
 			return c.errorIn(s.distant.first, "is outside the years %d to %d, which int64 holds in the nanoseconds that %s needs; remove either",
 				firstNanoYear, lastNanoYear, s.subMicro.first)
 		}
-		unit, sinceEpoch = "microseconds", time.Time.UnixMicro
+		unit, sinceEpoch, toTime = "microseconds", time.Time.UnixMicro, time.UnixMicro
 	}
 	note := fmt.Sprintf("The keys are timestamps, read as int64 %s since 1970", unit)
 	if s.zoneless.seen() {
@@ -93,7 +101,9 @@ func (c *keyColumn) readTimes() error {
 	}
 	c.set.notef("%s.", note)
 
-	c.set.Int64, err = convert(c, func(text string) (int64, error) {
+	asTimes := naturalOrder[int64]()
+	asTimes.show = func(key int64) string { return toTime(key).UTC().Format(time.RFC3339Nano) }
+	c.set.Int64, err = convert(c, asTimes, func(text string) (int64, error) {
 		t, _ := scanTimestamp(text) // the survey found it valid
 		when, err := t.instant(order)
 		return sinceEpoch(when), err

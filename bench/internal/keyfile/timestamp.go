@@ -100,12 +100,19 @@ func monthNumber(name string) string {
 
 func (t timestamp) hasZone() bool { return t.offset != "" || t.zoneName != "" }
 
+// firstShortYear starts the hundred years that two digits stand for, as in POSIX and package time.
+const firstShortYear = 1969
+
+func (t timestamp) fullYear() int {
+	if len(t.year) > 2 {
+		return atoi(t.year)
+	}
+	return firstShortYear + (atoi(t.year)+100-firstShortYear%100)%100
+}
+
 // instant checks the parts and combines them. A time with no zone is in UTC.
 func (t timestamp) instant(order dateOrder) (time.Time, error) {
 	const nanoDigits = 9
-	if len(t.year) == 2 {
-		return time.Time{}, errors.New("has a two-digit year, which is ambiguous; write dates as 2024-01-31, or pass -type string")
-	}
 	if len(t.fraction) > nanoDigits {
 		return time.Time{}, errors.New("is finer than a nanosecond; shorten it, or pass -type string")
 	}
@@ -127,7 +134,7 @@ func (t timestamp) instant(order dateOrder) (time.Time, error) {
 	}
 	nanos := atoi(t.fraction + strings.Repeat("0", nanoDigits-len(t.fraction)))
 	// time.Date carries an overflow into the next unit, which shows a day that does not exist.
-	when := time.Date(atoi(t.year), time.Month(month), day, hour, minute, second, nanos, time.UTC)
+	when := time.Date(t.fullYear(), time.Month(month), day, hour, minute, second, nanos, time.UTC)
 	if !validHour || minute > 59 || second > 59 || when.Day() != day || int(when.Month()) != month {
 		return time.Time{}, errors.New("is not a valid date and time; correct it, or pass -type string")
 	}
