@@ -15,6 +15,8 @@ const (
 	Kernels     = "Kernels"
 	RealNumbers = "Real numeric keys"
 	Strings     = "String keys"
+	Clones      = "Clones and versions"
+	Everyday    = "Windows, walks and small maps"
 	HardOrders  = "Hard orders of insertion"
 	Concurrency = "Many goroutines"
 )
@@ -30,7 +32,10 @@ const (
 	ranks     = "nth index spanlen "
 	updates   = "ascending descending skewed mix95 mix50 delete popmin spanclear "
 	small     = "build get scan insert ascending descending delete"
-	stringSet = "build get fillget scan fill"
+	stringSet = "build get batch fillget scan fill"
+
+	cloning  = "get clone1 clone10 clone100 clone1000 cloneadd1 snapshot1 snapshot100 versions newversions cloneget versionget"
+	everyday = "forward backward next prev fill1 fill16 fill100 fill1000 get1 get2 get4 get8"
 
 	hardSets = "high-run outliers powers rising falling outward inward float-runs streams one-gap late sawtooth bisect " +
 		"exponential bursts falling-bursts jitter sweeps fountain"
@@ -59,30 +64,38 @@ var steps = []step{
 	{Sizes, "uniform", 100 * thousand, everyone, small, 3, nil},
 	{Sizes, "uniform", million, everyone, core + lookups + updates + "fill latency", 3, nil},
 
-	{RealNumbers, "genome_snp_uint64", 0, pair + " map sqlite", core + "fill", 3, nil},
-	{RealNumbers, "osm_s2cells_uint64 geo_morton_uint64 geo_longitudes_float64 git_commit_ts_arrival_uint64", 0, pair + " map", core + "fill", 3, nil},
+	{Everyday, "uniform", 10 * thousand, pair, everyday, 3, nil},
+	{Everyday, "late", million, pair, "window windowpop", 3, nil},
+	{Clones, "uniform", 10 * thousand, pair, cloning, 3, nil},
+	{Clones, "uniform", million, pair, cloning, 3, nil},
+	{Clones, "uuid", million, pair, "clone1 clone100 versions", 3, nil},
+
+	{RealNumbers, "genome_snp_uint64", 0, pair + " map sqlite rmi", core + "fill", 3, nil},
+	{RealNumbers, "osm_s2cells_uint64 geo_morton_uint64 geo_longitudes_float64 git_commit_ts_arrival_uint64", 0, pair + " map rmi", core + "fill", 3, nil},
 
 	{Strings, "words.txt file_paths.txt", 0, pair + " map sqlite", stringSet, 3, map[string]string{"sqlite": "build get scan fill"}},
-	{Strings, "uuid ids ties", 500 * thousand, pair, stringSet, 3, nil},
+	{Strings, "uuid ids", million, pair, stringSet, 3, nil},
+	{Strings, "ties", 500 * thousand, pair, stringSet, 3, nil},
 	{Strings, "long-prefix", 100 * thousand, pair, stringSet, 3, nil},
 
 	{HardOrders, hardSets, 100 * thousand, pair, "fill", 3, nil},
 	{HardOrders, hardSets, million, pair, "fill", 3, nil},
 
-	{Sizes, "uniform", 10 * million, everyone, core + lookups + ranks + updates + "spandelete setbatch latency save load open fileget", 3,
+	{Sizes, "uniform", 10 * million, everyone + " rmi", core + lookups + ranks + updates + "spandelete setbatch latency save load open fileget", 3,
 		map[string]string{
 			"tidwall": core + lookups + ranks + updates + "latency",
 			"google":  "build get scan",
 			"map":     "build get miss latency",
 			"slice":   "build get scan",
 			"sqlite":  core + "fileget",
+			"rmi":     "build get chain",
 		}},
-	{Shapes, "lognormal clustered", 10 * million, pair + " map", core, 3, map[string]string{"map": "get"}},
+	{Shapes, "lognormal clustered", 10 * million, pair + " map rmi", core, 3, map[string]string{"map": "get", "rmi": "build get"}},
 	{Shapes, "sequential uniform-int64 uniform-float64", 10 * million, pair, "build get batch", 1, nil},
 	{Kernels, "uniform", 10 * million, pair + " alex-avx2 alex-portable", "get batch", 1, nil},
 	{Concurrency, "uniform", 10 * million, pair, "sync-read sync-mix95 sync-mix50 sync-ascending sync-zipf snapshot", 3, nil},
 
-	{Sizes, "uniform", 100 * million, pair + " map sqlite", core + lookups + updates + "save load open", 1,
+	{Sizes, "uniform", 100 * million, pair + " map sqlite", core + lookups + "ascending mix50 delete spanclear save load open", 1,
 		map[string]string{"tidwall": core, "map": "get"}},
 	{Sizes, "uniform", 200 * million, pair, "build get batch", 1, nil},
 	{Sizes, measure.Streamed, 500 * million, "alex", measure.Collect, 1, nil},

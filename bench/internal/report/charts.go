@@ -83,7 +83,7 @@ func plotLookupsBySize(run result.Run) *plot.Plot {
 func lookupTimes(run result.Run, contender, workload string) (points plotter.XYs) {
 	for _, c := range run.Cases {
 		nanos := c.Row(workload, result.Time).Cells[contender].Median
-		if nanos > 0 && c.Data == "uniform" && c.Section != plan.Kernels {
+		if nanos > 0 && c.Data == "uniform" && cmp.Or(c.Section, plan.Sizes) == plan.Sizes {
 			points = append(points, plotter.XY{X: float64(c.Keys), Y: nanos})
 		}
 	}

@@ -22,7 +22,7 @@ const (
 )
 
 var sectionOrder = []string{
-	plan.Sizes, plan.Shapes, plan.RealNumbers, plan.Strings, plan.Kernels, plan.HardOrders, plan.Concurrency, "",
+	plan.Sizes, plan.Shapes, plan.RealNumbers, plan.Strings, plan.Clones, plan.Everyday, plan.Kernels, plan.HardOrders, plan.Concurrency, "",
 }
 
 // Write renders a run into dir, as a Markdown report and its charts.
@@ -82,6 +82,13 @@ func headline(run result.Run) []string {
 		headlineCases(run), headlineWorkloads, "build")
 	add("String keys. The bytes include the strings' own.",
 		inSection(plan.Strings), []string{"fillget", "fill", "get", "scan", "build"}, "fill")
+	addByWorkload := func(caption, section string) {
+		if cases := inSection(section); len(cases) > 0 {
+			blocks = append(blocks, caption, workloadTable(cases).markdown())
+		}
+	}
+	addByWorkload("Writing between clones. Bytes are alex's, then tidwall's.", plan.Clones)
+	addByWorkload("Sliding windows, walks over every entry, and small maps.", plan.Everyday)
 	add("Filling an empty map in the orders that break learned indexes.",
 		inSection(plan.HardOrders), []string{"fill"}, "fill")
 	return blocks
@@ -107,6 +114,38 @@ func speedUpTable(cases []result.Case, workloads []string, weighedAfter string) 
 			cells = append(cells, text)
 		}
 		t.rows = append(t.rows, cells)
+	}
+	return t
+}
+
+// workloadTable has a row for each workload's time or heap, and a column for each case.
+func workloadTable(cases []result.Case) table {
+	t := table{labels: 1, rows: [][]string{{"workload"}}}
+	for _, c := range cases {
+		t.rows[0] = append(t.rows[0], Title(c.Data, c.Keys))
+	}
+	add := func(label string, cell func(result.Case) (string, bool)) {
+		cells, filled := []string{label}, false
+		for _, c := range cases {
+			text, ok := cell(c)
+			if !ok {
+				text = missing
+			}
+			cells, filled = append(cells, text), filled || ok
+		}
+		if filled {
+			t.rows = append(t.rows, cells)
+		}
+	}
+	for _, w := range measure.Workloads() {
+		add(w.Name, func(c result.Case) (string, bool) {
+			ratio, ok := speedUp(c, w.Name)
+			return times(ratio), ok
+		})
+		add(w.Name+", "+string(result.BytesPerMap), func(c result.Case) (string, bool) {
+			row := c.Row(w.Name, result.BytesPerMap)
+			return cellText(row, measure.Alex) + " / " + cellText(row, measure.Tidwall), len(row.Cells) > 0
+		})
 	}
 	return t
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/bench/internal/measure"
+	"github.com/alexmap/alexmap/bench/internal/plan"
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
@@ -59,6 +60,18 @@ func TestWrap(t *testing.T) {
 	full, long := strings.Repeat("é", Columns), strings.Repeat("x", 2*Columns)
 	require.Equal(t, full+"\n  b\nc", Wrap(full+" b\nc", 2))
 	require.Equal(t, "one\n  "+long+"\n  two\n", Wrap("one "+long+" two\n", 2))
+}
+
+func TestClonesHaveARowForEachWorkload(t *testing.T) {
+	cells := map[string]result.Cell{"alex": {Median: 2000}, "tidwall": {Median: 1000}}
+	small := result.Case{Section: plan.Clones, Data: "uniform", Keys: 10, Rows: []result.Row{
+		{Workload: "clone1", Metric: result.Time, Cells: cells},
+		{Workload: "versions", Metric: result.BytesPerMap, Cells: cells},
+	}}
+	large := small
+	large.Keys, large.Rows = 20, small.Rows[:1]
+	require.Contains(t, strings.Join(headline(result.Run{Cases: []result.Case{small, large}}), ""),
+		"| clone1 | 0.50× | 0.50× |\n| versions, bytes/map | 2,000 / 1,000 | - |\n")
 }
 
 func TestWrite(t *testing.T) {
