@@ -45,8 +45,10 @@ func (c *column) item(i int) []byte { return c.fixed[i*c.width:][:c.width] }
 const nilCell = 0
 
 func appendCell[T string | []byte](dst []byte, content T) []byte {
-	return append(binary.AppendUvarint(dst, uint64(len(content))+1), content...)
+	return append(appendCellMark(dst, len(content)), content...)
 }
+
+func appendCellMark(dst []byte, size int) []byte { return binary.AppendUvarint(dst, uint64(size)+1) }
 
 // A table is the payload of a block, a page or the footer.
 type table struct{ keys, values column }

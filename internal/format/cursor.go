@@ -1,12 +1,12 @@
 package format
 
-import "cmp"
+import "bytes"
 
 // maxPooledBuffer keeps the buffer for one huge entry from outliving its query.
 const maxPooledBuffer = 1 << 20
 
 // A cursor is the position and the buffers of one query on a File.
-type cursor[K cmp.Ordered, V any] struct {
+type cursor[K, V any] struct {
 	file *File[K, V]
 
 	segment    int        // -1 before the first
@@ -31,7 +31,7 @@ func (f *File[K, V]) cursor() *cursor[K, V] {
 }
 
 func (c *cursor[K, V]) release() {
-	if max(cap(c.pageBuffer), cap(c.blockBuffer)) <= maxPooledBuffer {
+	if max(cap(c.pageBuffer), cap(c.blockBuffer), cap(c.keyBuffer)) <= maxPooledBuffer {
 		clear(c.key[:])
 		clear(c.value[:])
 		c.file.cursors.Put(c)
@@ -53,7 +53,8 @@ func (c *cursor[K, V]) pointOf(key K) (p point, err error) {
 	order := c.file.order
 	c.key[0] = key
 	if order.isString() {
-		return point{text: underlying[string](c.key[:])[0]}, nil
+		c.keyBuffer = c.file.natural.Append(c.keyBuffer[:0], &c.key[0])
+		return point{text: c.keyBuffer}, nil
 	}
 	if c.keyBuffer, err = c.file.keys.encode(c.keyBuffer[:0], c.key[:]); err != nil {
 		return point{}, err
@@ -130,12 +131,12 @@ func (c *cursor[K, V]) findByModel(p point) (int, error) {
 }
 
 // findByString is findByModel for a string segment, which has a single page.
-func (c *cursor[K, V]) findByString(key string) (int, error) {
+func (c *cursor[K, V]) findByString(key []byte) (int, error) {
 	if err := c.loadPage(0); err != nil {
 		return 0, err
 	}
 	prefix := c.file.top.keys.cells[c.segment][:c.descriptor.sharedPrefix]
-	if len(key) < len(prefix) || key[:len(prefix)] != string(prefix) {
+	if !bytes.HasPrefix(key, prefix) {
 		// The key is above one fence, so it is above all that share the prefix.
 		return c.descriptor.blocks - 1, nil
 	}
@@ -146,19 +147,9 @@ func (c *cursor[K, V]) floor(key K) (bool, error) {
 	if _, err := c.seek(key); err != nil || c.segment < 0 {
 		return false, err
 	}
-	if c.entry >= 0 {
-		return true, nil
-	}
-	// The key lies between a shortened fence and its block's first key.
-	if c.number == 0 {
-		if c.enterSegment(c.segment - 1); c.segment < 0 {
-			return false, nil
-		}
-		c.number = c.descriptor.blocks
-	}
-	err := c.loadBlock(c.number - 1)
-	c.entry = c.block.keys.count - 1
-	return err == nil, err
+	// The entry is -1 if the key lies between a shortened fence and its block's first key.
+	c.entry++
+	return c.previous()
 }
 
 func (c *cursor[K, V]) ceil(key K) (bool, error) {
@@ -184,6 +175,31 @@ func (c *cursor[K, V]) next() (bool, error) {
 	}
 	err := c.loadBlock(c.number + 1)
 	c.entry = 0
+	return err == nil, err
+}
+
+// first moves to the least entry, and reports whether there is one.
+func (c *cursor[K, V]) first() (bool, error) {
+	c.enterSegment(-1)
+	return c.next()
+}
+
+// previous moves to the entry before, and reports whether there is one.
+func (c *cursor[K, V]) previous() (bool, error) {
+	if c.file.closed.Load() {
+		return false, errClosed
+	}
+	if c.entry--; c.entry >= 0 {
+		return true, nil
+	}
+	if c.number == 0 {
+		if c.enterSegment(c.segment - 1); c.segment < 0 {
+			return false, nil
+		}
+		c.number = c.descriptor.blocks
+	}
+	err := c.loadBlock(c.number - 1)
+	c.entry = c.block.keys.count - 1
 	return err == nil, err
 }
 

@@ -2,7 +2,6 @@ package format
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -16,7 +15,7 @@ import (
 
 // requireDetected checks that no way of reading damaged, a changed copy of
 // sound, misses the change or answers wrongly.
-func requireDetected[K cmp.Ordered, V comparable](t *testing.T, what string, sound, damaged []byte, keys []K, values []V) {
+func requireDetected[K any, V comparable](t *testing.T, what string, sound, damaged []byte, keys []K, values []V) {
 	t.Helper()
 	corrupt := func(call string, err error) {
 		if !errors.Is(err, ErrCorrupt) {
@@ -40,18 +39,26 @@ func requireDetected[K cmp.Ordered, V comparable](t *testing.T, what string, sou
 			t.Fatalf("%s: Get(%v) is wrong", what, keys[i])
 		}
 	}
-	i := 0
-	if err := f.Scan(keys[0], func(key K, value V) bool {
-		i++
-		return key == keys[i-1] && value == values[i-1]
-	}); err != nil {
-		corrupt("Scan", err)
-	} else if i != len(keys) {
-		t.Fatalf("%s: Scan is wrong at entry %d", what, i)
+	for _, scan := range []struct {
+		first, step int
+		run         func(K, func(K, V) bool) error
+	}{{0, +1, f.Scan}, {len(keys) - 1, -1, f.ScanBackward}} {
+		i := scan.first
+		if err := scan.run(keys[i], func(key K, value V) bool {
+			if !same(key, keys[i]) || value != values[i] {
+				t.Fatalf("%s: a scan is wrong at entry %d", what, i)
+			}
+			i += scan.step
+			return true
+		}); err != nil {
+			corrupt("a scan", err)
+		} else if i != scan.first+scan.step*len(keys) {
+			t.Fatalf("%s: a scan stops at entry %d", what, i)
+		}
 	}
 }
 
-func checkDamage[K cmp.Ordered, V comparable](t *testing.T, keys []K, values []V) {
+func checkDamage[K any, V comparable](t *testing.T, keys []K, values []V) {
 	sound := encode(t, keys, values)
 	for at := range sound {
 		bits := []int{at % 8}
@@ -72,6 +79,7 @@ func checkDamage[K cmp.Ordered, V comparable](t *testing.T, keys []K, values []V
 func TestFlipsAndCuts(t *testing.T) {
 	checkDamage(t, []int{-1, 0, 7}, []bool{true, false, true})
 	checkDamage(t, []string{"", "ab", "abc"}, []decimal{1, 20, 3})
+	checkDamage(t, sortedSet(generate(3, sampleEvent)), []uint8{1, 2, 3})
 	checkDamage(t, positions(10), make([][31]uint64, 10))
 	checkDamage(t, []string{"ka", "kb", "kc"}, []string{"a", strings.Repeat("v", blockBytes), "c"})
 }

@@ -11,6 +11,9 @@
 // checksum. The footer is the top level: each segment's first fence and
 // descriptor, which holds the line and its error bound.
 //
+// A key that is not a number is stored as its image, from package order, which
+// sorts as a string does. So there are only two kinds of file, numeric and string.
+//
 // [Write] emits each segment's pages right after its blocks, so it remembers
 // only one segment and the top level.
 //

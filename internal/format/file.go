@@ -1,7 +1,6 @@
 package format
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"io/fs"
@@ -20,7 +19,7 @@ type Source interface {
 var errClosed = fmt.Errorf("alex: %w", fs.ErrClosed)
 
 // A File answers queries from a saved map in place. It is safe for concurrent use.
-type File[K cmp.Ordered, V any] struct {
+type File[K, V any] struct {
 	schema[K, V]
 	source  Source
 	size    uint64
@@ -34,7 +33,7 @@ type File[K cmp.Ordered, V any] struct {
 
 // Open reads the header and the footer of a file of the given size. If it
 // succeeds, the File owns source.
-func Open[K cmp.Ordered, V any](source Source, size int64) (*File[K, V], error) {
+func Open[K, V any](source Source, size int64) (*File[K, V], error) {
 	s, err := newSchema[K, V]()
 	if err != nil {
 		return nil, err
@@ -172,13 +171,35 @@ func (f *File[K, V]) Scan(lo K, yield func(K, V) bool) error {
 	return err
 }
 
+// ScanAll yields the entries from the least upward, until yield returns false.
+func (f *File[K, V]) ScanAll(yield func(K, V) bool) error {
+	c := f.cursor()
+	defer c.release()
+	key, value, ok, err := c.result(c.first())
+	for ok && yield(key, value) {
+		key, value, ok, err = c.result(c.next())
+	}
+	return err
+}
+
+// ScanBackward yields the entries from hi downward, until yield returns false.
+func (f *File[K, V]) ScanBackward(hi K, yield func(K, V) bool) error {
+	c := f.cursor()
+	defer c.release()
+	key, value, ok, err := c.result(c.floor(hi))
+	for ok && yield(key, value) {
+		key, value, ok, err = c.result(c.previous())
+	}
+	return err
+}
+
 // Verify reads and decodes the whole file, as a load would, and checks that it
 // is still the file that was opened.
 func (f *File[K, V]) Verify() error {
 	if f.closed.Load() {
 		return errClosed
 	}
-	batch := max(blockBytes/(reflect.TypeFor[K]().Size()+reflect.TypeFor[V]().Size()), 1)
+	batch := max(blockBytes/max(reflect.TypeFor[K]().Size()+reflect.TypeFor[V]().Size(), 1), 1)
 	keys, values := make([]K, batch), make([]V, batch)
 	r := f.reader(io.NewSectionReader(f.source, 0, math.MaxInt64))
 	for {

@@ -2,7 +2,6 @@ package format
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"slices"
 	"testing"
@@ -17,6 +16,10 @@ func FuzzRead(f *testing.F) {
 		handCut(f, generate(40, func(i int) uint64 { return uint64(i * i) }), positions(40), 18),
 		handCut(f, []string{"", "kaa", "kab", "kabc", "kb", "kba", "kbb", "z"}, make([]string, 8), 2),
 		handCut(f, []int{-5, 0, 9}, generate(3, sampleRecord), 1),
+		handCut(f, sortedSet(generate(9, sampleEvent)), make([]bool, 9), 2),
+		handCut(f, sortedSet(generate(9, sampleRoute)), make([]bool, 9), 2),
+		handCut(f, [][]byte{nil, {0}, {0, 0}, {1}, {0xFF}}, make([]bool, 5), 2),
+		handCut(f, [][2]byte{{}, {0, 1}, {1, 0}}, make([]bool, 3), 1),
 	}
 	for _, name := range []string{"empty", "example", "float32", "float64"} {
 		seeds = append(seeds, golden(f, name))
@@ -35,12 +38,16 @@ func FuzzRead(f *testing.F) {
 		fuzzAs[uint16, string](t, data, 0, 2)
 		fuzzAs[float32, struct{}](t, data, -2, 0, 3)
 		fuzzAs[float64, decimal](t, data, -2, 0, 3)
+		fuzzAs[event, bool](t, data, event{}, sampleEvent(4), sampleEvent(20))
+		fuzzAs[route, bool](t, data, route{}, sampleRoute(4), sampleRoute(20))
+		fuzzAs[[]byte, bool](t, data, nil, []byte{0, 1})
+		fuzzAs[[2]byte, bool](t, data, [2]byte{}, [2]byte{0, 2})
 	})
 }
 
 // handCut writes blocks of two entries and short segments. That makes seeds
 // small yet deep, and shows that readers assume none of the writer's choices.
-func handCut[K cmp.Ordered, V comparable](t testing.TB, keys []K, values []V, segmentBlocks int) []byte {
+func handCut[K any, V comparable](t testing.TB, keys []K, values []V, segmentBlocks int) []byte {
 	s, err := newSchema[K, V]()
 	require.NoError(t, err)
 	var file bytes.Buffer
@@ -60,7 +67,7 @@ func handCut[K cmp.Ordered, V comparable](t testing.TB, keys []K, values []V, se
 
 // fuzzAs demands known errors from a bad file, and from a good one the same
 // entries by stream and by query.
-func fuzzAs[K cmp.Ordered, V comparable](t *testing.T, data []byte, probes ...K) {
+func fuzzAs[K any, V comparable](t *testing.T, data []byte, probes ...K) {
 	known := func(err error) {
 		if err != nil && !errors.Is(err, ErrCorrupt) && !errors.Is(err, ErrType) && !errors.Is(err, ErrVersion) {
 			t.Fatalf("unknown error: %v", err)
@@ -69,7 +76,7 @@ func fuzzAs[K cmp.Ordered, V comparable](t *testing.T, data []byte, probes ...K)
 	keys, values, loadErr := readAll[K, V](bytes.NewReader(data))
 	known(loadErr)
 	for i := 1; i < len(keys); i++ {
-		if !cmp.Less(keys[i-1], keys[i]) {
+		if compare(keys[i-1], keys[i]) >= 0 {
 			t.Fatalf("key %d is out of order", i)
 		}
 	}
@@ -84,11 +91,13 @@ func fuzzAs[K cmp.Ordered, V comparable](t *testing.T, data []byte, probes ...K)
 		return
 	}
 	require.Equal(t, loadErr == nil, f.Verify() == nil)
+	known(f.ScanAll(func(K, V) bool { return true }))
 	for _, probe := range probes {
 		_, _, err := f.Get(probe)
 		known(err)
 		_, _, _, err = f.Floor(probe)
 		known(err)
 		known(f.Scan(probe, func(K, V) bool { return true }))
+		known(f.ScanBackward(probe, func(K, V) bool { return true }))
 	}
 }

@@ -1,7 +1,7 @@
 package format
 
 import (
-	"cmp"
+	"bytes"
 	"fmt"
 	"math"
 	"os"
@@ -21,7 +21,7 @@ func golden(t testing.TB, name string) []byte {
 	return data
 }
 
-func checkGolden[K cmp.Ordered, V comparable](t *testing.T, name string, keys []K, values []V) {
+func checkGolden[K any, V comparable](t *testing.T, name string, keys []K, values []V) {
 	t.Run(name, func(t *testing.T) {
 		requireFile(t, golden(t, name), keys, values, keys)
 	})
@@ -39,6 +39,31 @@ func TestGoldenFiles(t *testing.T) {
 	checkGolden(t, "strings",
 		generate(200, func(i int) string { return fmt.Sprintf("user/%04d/name", 7*i) }),
 		generate(200, func(i int) string { return strings.Repeat("v", i%50) }))
+
+	checkGolden(t, "key-bytes", [][]byte{nil, {0}, {0, 1}, {0xFF}}, positions(4))
+	checkGolden(t, "key-arrays", generate(200, func(i int) [16]byte { return [16]byte{0: byte(i), 15: byte(-i)} }), positions(200))
+	checkGolden(t, "key-times", sampleTimes, positions(len(sampleTimes)))
+	checkGolden(t, "key-events", sortedSet(generate(150, sampleEvent)), positions(150))
+	checkGolden(t, "key-routes", sortedSet(generate(60, sampleRoute)), positions(60))
+	checkGolden(t, "key-trees", []tree{{}, {Kids: []tree{{}}}, {Kids: []tree{{Kids: []tree{{Label: 9}}}, {}}}, {Label: 1}}, positions(4))
+}
+
+// The writer's choices have not changed, so neither have its bytes.
+func TestWriterReproducesGoldenFiles(t *testing.T) {
+	requireRewritten[uint64, uint64](t, "empty", "numbers")
+	requireRewritten[uint16, string](t, "example")
+	requireRewritten[int, record](t, "records")
+	requireRewritten[float64, decimal](t, "float64")
+	requireRewritten[string, string](t, "strings")
+	requireRewritten[event, uint64](t, "key-events")
+}
+
+func requireRewritten[K, V any](t *testing.T, names ...string) {
+	for _, name := range names {
+		keys, values, err := readAll[K, V](bytes.NewReader(golden(t, name)))
+		require.NoError(t, err)
+		require.Equal(t, golden(t, name), encode(t, keys, values), name)
+	}
 }
 
 func TestGoldenByteSlices(t *testing.T) {

@@ -2,13 +2,14 @@ package format
 
 import (
 	"bytes"
-	"cmp"
 	"io"
 	"iter"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // memorySource counts its reads, and lets a test change the bytes of an open file.
@@ -35,7 +36,7 @@ func inChunks[K, V any](keys []K, values []V, size int) iter.Seq2[[]K, []V] {
 	}
 }
 
-func encode[K cmp.Ordered, V any](t testing.TB, keys []K, values []V) []byte {
+func encode[K, V any](t testing.TB, keys []K, values []V) []byte {
 	t.Helper()
 	var file bytes.Buffer
 	n, err := Write(&file, inChunks(keys, values, 1000))
@@ -44,7 +45,7 @@ func encode[K cmp.Ordered, V any](t testing.TB, keys []K, values []V) []byte {
 	return file.Bytes()
 }
 
-func readAll[K cmp.Ordered, V any](source io.Reader) (keys []K, values []V, err error) {
+func readAll[K, V any](source io.Reader) (keys []K, values []V, err error) {
 	r, err := NewReader[K, V](source)
 	if err != nil {
 		return nil, nil, err
@@ -59,16 +60,16 @@ func readAll[K cmp.Ordered, V any](source io.Reader) (keys []K, values []V, err 
 	}
 }
 
-func loadError[K cmp.Ordered, V any](data []byte) error {
+func loadError[K, V any](data []byte) error {
 	_, _, err := readAll[K, V](bytes.NewReader(data))
 	return err
 }
 
-func openBytes[K cmp.Ordered, V any](data []byte) (*File[K, V], error) {
+func openBytes[K, V any](data []byte) (*File[K, V], error) {
 	return Open[K, V](&memorySource{data: data}, int64(len(data)))
 }
 
-func mustOpen[K cmp.Ordered, V any](t testing.TB, data []byte) (*File[K, V], *memorySource) {
+func mustOpen[K, V any](t testing.TB, data []byte) (*File[K, V], *memorySource) {
 	t.Helper()
 	source := &memorySource{data: data}
 	f, err := Open[K, V](source, int64(len(data)))
@@ -86,15 +87,20 @@ func generate[T any](n int, at func(i int) T) []T {
 
 func positions(n int) []uint64 { return generate(n, func(i int) uint64 { return uint64(i) }) }
 
-func same[K cmp.Ordered](a, b K) bool { return cmp.Compare(a, b) == 0 }
+func compare[K any](a, b K) int {
+	natural, _ := order.Natural[K]()
+	return natural.Compare(a, b)
+}
 
-func sortedSet[K cmp.Ordered](keys []K) []K {
-	slices.Sort(keys)
+func same[K any](a, b K) bool { return compare(a, b) == 0 }
+
+func sortedSet[K any](keys []K) []K {
+	slices.SortFunc(keys, compare)
 	return slices.CompactFunc(keys, same)
 }
 
 // requireAnswers compares every kind of query at each probe with a binary search.
-func requireAnswers[K cmp.Ordered, V comparable](t testing.TB, f *File[K, V], keys []K, values []V, probes []K) {
+func requireAnswers[K any, V comparable](t testing.TB, f *File[K, V], keys []K, values []V, probes []K) {
 	t.Helper()
 	require.Equal(t, len(keys), f.Len())
 	for _, probe := range probes {
@@ -103,7 +109,7 @@ func requireAnswers[K cmp.Ordered, V comparable](t testing.TB, f *File[K, V], ke
 				t.Fatalf("%s(%v) = %v, %v, %v; want entry %d of %d", query, probe, key, ok, err, i, len(keys))
 			}
 		}
-		ceil, found := slices.BinarySearch(keys, probe)
+		ceil, found := slices.BinarySearchFunc(keys, probe, compare)
 		exact, floor := -1, ceil-1
 		if found {
 			exact, floor = ceil, ceil
@@ -118,7 +124,7 @@ func requireAnswers[K cmp.Ordered, V comparable](t testing.TB, f *File[K, V], ke
 }
 
 // requireFile checks that data holds just these entries, by every way of reading it.
-func requireFile[K cmp.Ordered, V comparable](t testing.TB, data []byte, keys []K, values []V, probes []K) {
+func requireFile[K any, V comparable](t testing.TB, data []byte, keys []K, values []V, probes []K) {
 	t.Helper()
 	gotKeys, gotValues, err := readAll[K, V](bytes.NewReader(data))
 	require.NoError(t, err)
@@ -128,20 +134,32 @@ func requireFile[K cmp.Ordered, V comparable](t testing.TB, data []byte, keys []
 	f, _ := mustOpen[K, V](t, data)
 	require.NoError(t, f.Verify())
 	requireAnswers(t, f, keys, values, probes)
+	requireScan(t, "ScanAll", keys, values, 0, +1, f.ScanAll)
 	if len(probes) == 0 {
 		return
 	}
-	for _, lo := range []K{slices.Min(probes), probes[len(probes)/2]} {
-		i, _ := slices.BinarySearch(keys, lo)
-		require.NoError(t, f.Scan(lo, func(key K, value V) bool {
-			if i >= len(keys) || !same(key, keys[i]) || value != values[i] {
-				t.Fatalf("Scan(%v) yields %v as entry %d", lo, key, i)
-			}
-			i++
-			return true
-		}))
-		require.Equal(t, len(keys), i)
+	for _, probe := range []K{slices.MinFunc(probes, compare), probes[len(probes)/2], slices.MaxFunc(probes, compare)} {
+		i, found := slices.BinarySearchFunc(keys, probe, compare)
+		requireScan(t, "Scan", keys, values, i, +1, func(yield func(K, V) bool) error { return f.Scan(probe, yield) })
+		if !found {
+			i--
+		}
+		requireScan(t, "ScanBackward", keys, values, i, -1, func(yield func(K, V) bool) error { return f.ScanBackward(probe, yield) })
 	}
+}
+
+// requireScan checks that scan yields the entries from i on, in the direction step.
+func requireScan[K any, V comparable](t testing.TB, name string, keys []K, values []V, i, step int, scan func(func(K, V) bool) error) {
+	t.Helper()
+	inRange := func() bool { return i >= 0 && i < len(keys) }
+	require.NoError(t, scan(func(key K, value V) bool {
+		if !inRange() || !same(key, keys[i]) || value != values[i] {
+			t.Fatalf("%s yields %v as entry %d", name, key, i)
+		}
+		i += step
+		return true
+	}))
+	require.False(t, inRange(), "%s stops before entry %d", name, i)
 }
 
 // frames returns the kind and place of each frame, as far as their sizes make sense.

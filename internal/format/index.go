@@ -48,6 +48,7 @@ type indexBuilder struct {
 
 	// The open segment.
 	fences []point
+	texts  []byte // the memory of their texts
 	refs   []byte
 
 	// The columns of the footer.
@@ -59,7 +60,8 @@ type indexBuilder struct {
 	column []byte
 }
 
-// advance takes the keys of the next block, and returns its fence.
+// advance takes the keys of the next block, and returns its fence, which is a
+// view of them.
 func (x *indexBuilder) advance(keys *column) (fence point, ascending bool) {
 	fence = x.order.pointAt(keys, 0)
 	if !x.order.ascending(keys) || x.entries > 0 && !x.lastKey.less(fence) {
@@ -67,14 +69,23 @@ func (x *indexBuilder) advance(keys *column) (fence point, ascending bool) {
 	}
 	if x.order.isString() && x.entries > 0 {
 		// The shortest prefix that separates the blocks keeps long keys out of the index.
-		fence.text = string(keys.cells[0][:commonPrefix(x.lastKey.text, fence.text)+1])
+		fence.text = fence.text[:commonPrefix(x.lastKey.text, fence.text)+1]
 	}
-	x.lastKey = x.order.pointAt(keys, keys.count-1)
+	last := x.order.pointAt(keys, keys.count-1)
+	x.lastKey = point{ordinal: last.ordinal, text: append(x.lastKey.text[:0], last.text...)}
 	x.entries += uint64(keys.count)
 	return fence, true
 }
 
+// addBlock copies only what fence does not share with the segment's first, so
+// that a long common prefix is held once.
 func (x *indexBuilder) addBlock(fence point, block ref) {
+	if len(x.fences) > 0 {
+		fence.omitted = commonPrefix(x.fences[0].text, fence.text)
+	}
+	start := len(x.texts)
+	x.texts = append(x.texts, fence.text[fence.omitted:]...)
+	fence.text = x.texts[start:]
 	x.fences = append(x.fences, fence)
 	x.refs = block.appendTo(x.refs)
 }
@@ -90,7 +101,9 @@ func (x *indexBuilder) closeSegment(out *output, slope uint64) descriptor {
 	perPage := pageBlocks
 	if x.order.isString() {
 		perPage = d.blocks
-		d.sharedPrefix = uint64(commonPrefix(x.fences[0].text, x.fences[d.blocks-1].text))
+		if d.sharedPrefix = uint64(len(x.fences[0].text)); d.blocks > 1 {
+			d.sharedPrefix = uint64(x.fences[d.blocks-1].omitted)
+		}
 	} else {
 		d.model = measure(slope, x.fences)
 	}
@@ -100,7 +113,7 @@ func (x *indexBuilder) closeSegment(out *output, slope uint64) descriptor {
 		end := min(first+perPage, d.blocks)
 		x.column = x.column[:0]
 		for _, fence := range x.fences[first:end] {
-			x.column = x.appendFence(x.column, fence, d.sharedPrefix)
+			x.column = x.appendFence(x.column, fence, int(d.sharedPrefix))
 		}
 		x.pages.frame(pageFrame, end-first, d.digest, x.column, x.refs[first*refSize:end*refSize])
 	}
@@ -111,15 +124,20 @@ func (x *indexBuilder) closeSegment(out *output, slope uint64) descriptor {
 	x.descriptors = d.appendTo(x.descriptors)
 	out.frame(descriptorFrame, 1, 0, x.descriptors[len(x.descriptors)-descriptorSize:])
 	out.data = append(out.data, x.pages.data...)
-	x.fences, x.refs = x.fences[:0], x.refs[:0]
+	x.fences, x.texts, x.refs = x.fences[:0], x.texts[:0], x.refs[:0]
 	return d
 }
 
-func (x *indexBuilder) appendFence(dst []byte, fence point, omit uint64) []byte {
-	if x.order.isString() {
-		return appendCell(dst, fence.text[omit:])
+// appendFence appends a fence of the open segment, less its first skip bytes.
+func (x *indexBuilder) appendFence(dst []byte, fence point, skip int) []byte {
+	switch {
+	case !x.order.isString():
+		return little.AppendUint64(dst, fence.ordinal)
+	case skip >= fence.omitted:
+		return appendCell(dst, fence.text[skip-fence.omitted:])
 	}
-	return little.AppendUint64(dst, fence.ordinal)
+	shared := x.fences[0].text[skip:fence.omitted]
+	return append(append(appendCellMark(dst, len(shared)+len(fence.text)), shared...), fence.text...)
 }
 
 // finish appends the footer and the trailer. No segment may be open.

@@ -78,8 +78,9 @@ func (in *input) fill(n uint64) bool {
 // makeRoom frees space in a full buffer, on the way to holding n bytes.
 func (in *input) makeRoom(n uint64) {
 	pending, size := in.buffer[in.next:], uint64(cap(in.buffer))
-	if goal := min(max(n, streamBuffer), math.MaxInt); size < goal {
-		in.buffer = make([]byte, 0, min(max(2*size, minInputBuffer), goal))
+	// Growing to just n would leave a buffer behind for each entry of a rising series.
+	if size < min(max(n, streamBuffer), math.MaxInt) {
+		in.buffer = make([]byte, 0, min(max(2*size, minInputBuffer), math.MaxInt))
 	}
 	in.buffer, in.next = append(in.buffer[:0], pending...), 0
 }

@@ -95,7 +95,7 @@ func TestUseAfterClose(t *testing.T) {
 		_, _, getErr := f.Get(0)
 		_, _, _, floorErr := f.Floor(0)
 		_, _, _, ceilErr := f.Ceil(9)
-		for _, err := range []error{getErr, floorErr, ceilErr, f.Scan(0, nil), f.Verify(), f.Close()} {
+		for _, err := range []error{getErr, floorErr, ceilErr, f.Scan(0, nil), f.ScanAll(nil), f.ScanBackward(9, nil), f.Verify(), f.Close()} {
 			require.ErrorIs(t, err, fs.ErrClosed)
 		}
 	}
@@ -111,7 +111,12 @@ func TestScanCallback(t *testing.T) {
 		return key < 300
 	}))
 	require.Equal(t, keys[100:301], seen)
+	require.NoError(t, f.ScanAll(func(key, _ uint64) bool { seen = append(seen[:0], key); return key < 200 }))
+	require.NoError(t, f.ScanBackward(900, func(key, _ uint64) bool { seen = append(seen[:1], key); return key > 700 }))
+	require.Equal(t, []uint64{200, 700}, seen)
 	require.ErrorIs(t, f.Scan(0, func(_, _ uint64) bool { return f.Close() == nil }), fs.ErrClosed)
+	f, _ = mustOpen[uint64, uint64](t, encode(t, keys, keys))
+	require.ErrorIs(t, f.ScanBackward(5, func(_, _ uint64) bool { return f.Close() == nil }), fs.ErrClosed)
 }
 
 func TestConcurrentQueriesAndClose(t *testing.T) {

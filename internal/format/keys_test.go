@@ -2,7 +2,6 @@ package format
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -22,7 +21,7 @@ func bulkyValues(n int) []bulky {
 }
 
 // checkKeys stores all the candidates, then every other one, and probes for all.
-func checkKeys[K cmp.Ordered](t *testing.T, candidates []K) {
+func checkKeys[K any](t *testing.T, candidates []K) {
 	t.Helper()
 	all := sortedSet(candidates)
 	odd := generate(len(all)/2, func(i int) K { return all[2*i+1] })

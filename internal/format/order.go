@@ -6,13 +6,17 @@ import (
 )
 
 // A point is a key, or a fence, free of its Go type. A numeric key is its
-// ordinal: an unsigned number that sorts as the key does.
+// ordinal: an unsigned number that sorts as the key does. Any other key is its
+// image, which this package calls a string.
 type point struct {
 	ordinal uint64
-	text    string
+	text    []byte
+	// omitted is how many bytes of its segment's first fence come before text, in
+	// a fence that an indexBuilder keeps.
+	omitted int
 }
 
-func (p point) less(q point) bool { return p.ordinal < q.ordinal || p.text < q.text }
+func (p point) less(q point) bool { return p.ordinal < q.ordinal || bytes.Compare(p.text, q.text) < 0 }
 
 // A keyOrder compares the items of a key column without decoding them.
 type keyOrder struct {
@@ -86,9 +90,10 @@ func (o keyOrder) ordinal(item []byte) uint64 {
 	return bits | sign
 }
 
+// pointAt returns key i, whose text is a view of keys.
 func (o keyOrder) pointAt(keys *column, i int) point {
 	if o.isString() {
-		return point{text: string(keys.cells[i])}
+		return point{text: keys.cells[i]}
 	}
 	return point{ordinal: o.ordinal(keys.item(i))}
 }
@@ -103,7 +108,7 @@ func (o keyOrder) floor(keys *column, p point) int {
 		middle := int(uint(low+high) / 2)
 		var above bool
 		if o.isString() {
-			above = string(keys.cells[middle]) > p.text
+			above = bytes.Compare(keys.cells[middle], p.text) > 0
 		} else {
 			above = o.ordinal(keys.item(middle)) > p.ordinal
 		}
@@ -134,7 +139,7 @@ func (o keyOrder) matches(keys *column, i int, p point) bool {
 	case i < 0:
 		return false
 	case o.isString():
-		return string(keys.cells[i]) == p.text
+		return bytes.Equal(keys.cells[i], p.text)
 	default:
 		return o.ordinal(keys.item(i)) == p.ordinal
 	}
@@ -184,7 +189,7 @@ func wordsAscend(words []byte, flip uint64) bool {
 	return true
 }
 
-func commonPrefix(a, b string) int {
+func commonPrefix(a, b []byte) int {
 	n := 0
 	for n < len(a) && n < len(b) && a[n] == b[n] {
 		n++

@@ -2,13 +2,12 @@ package format
 
 import (
 	"bytes"
-	"cmp"
 	"io"
 	"math"
 )
 
 // A Reader streams the entries of a file, and checks every byte of it.
-type Reader[K cmp.Ordered, V any] struct {
+type Reader[K, V any] struct {
 	schema[K, V]
 	in       input
 	index    indexBuilder
@@ -23,8 +22,8 @@ type Reader[K cmp.Ordered, V any] struct {
 }
 
 // NewReader returns a Reader of r. It reads nothing yet, and fails only for an
-// unsupported V.
-func NewReader[K cmp.Ordered, V any](r io.Reader) (*Reader[K, V], error) {
+// unsupported K or V.
+func NewReader[K, V any](r io.Reader) (*Reader[K, V], error) {
 	s, err := newSchema[K, V]()
 	if err != nil {
 		return nil, err

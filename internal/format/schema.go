@@ -1,29 +1,34 @@
 package format
 
 import (
-	"cmp"
 	"fmt"
 	"reflect"
 	"strings"
+
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // A schema is all that depends on a file's key and value types.
-type schema[K cmp.Ordered, V any] struct {
-	order  keyOrder
-	keys   codec[K]
-	values codec[V]
+type schema[K, V any] struct {
+	natural *order.Order[K]
+	order   keyOrder
+	keys    codec[K]
+	values  codec[V]
 }
 
-func newSchema[K cmp.Ordered, V any]() (s schema[K, V], err error) {
-	// A key goes by its kind even if it has marshalers: the file must sort as the map does.
-	if t := reflect.TypeFor[K](); t.Kind() == reflect.String {
-		s.order, s.keys = stringOrder, stringCodec[K]{}
-	} else {
-		l, err := layoutOf(t, littleEndian)
+func newSchema[K, V any]() (s schema[K, V], err error) {
+	if s.natural, err = order.Natural[K](); err != nil {
+		return s, fmt.Errorf("%w: a file needs keys in a natural order (%w)", ErrType, err)
+	}
+	// A key goes by its order even if it has marshalers: the file must sort as the map does.
+	if s.natural.Kind() == order.Number {
+		l, err := layoutOf(reflect.TypeFor[K](), littleEndian)
 		if err != nil {
-			return s, unsupported(t, err)
+			return s, err
 		}
 		s.order, s.keys = keyOrder{l.kind, l.width}, fixedCodec[K]{l}
+	} else {
+		s.order, s.keys = stringOrder, imageCodec[K]{s.natural}
 	}
 	s.values, err = valueCodec[V]()
 	return s, err

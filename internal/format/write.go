@@ -1,7 +1,6 @@
 package format
 
 import (
-	"cmp"
 	"errors"
 	"io"
 	"iter"
@@ -13,8 +12,8 @@ var errUnsorted = errors.New("alex: keys to write are not strictly ascending")
 // is a run of keys and their values; all keys must strictly ascend. The bytes
 // depend on the entries alone, not on how they are divided into chunks.
 //
-// An unsupported V gives [ErrType] before anything is written.
-func Write[K cmp.Ordered, V any](w io.Writer, chunks iter.Seq2[[]K, []V]) (int64, error) {
+// An unsupported K or V gives [ErrType] before anything is written.
+func Write[K, V any](w io.Writer, chunks iter.Seq2[[]K, []V]) (int64, error) {
 	s, err := newSchema[K, V]()
 	if err != nil {
 		return 0, err
@@ -30,7 +29,7 @@ func Write[K cmp.Ordered, V any](w io.Writer, chunks iter.Seq2[[]K, []V]) (int64
 	return e.written, err
 }
 
-type writer[K cmp.Ordered, V any] struct {
+type writer[K, V any] struct {
 	schema[K, V]
 	sink      io.Writer
 	written   int64

@@ -88,16 +88,17 @@ func hexImage[K any](t *testing.T, key K) string {
 // Files store images, so these never change.
 func TestImagesAreFixed(t *testing.T) {
 	for want, got := range map[string]string{
-		"7fffffffffffffff 0000000000000002":         hexImage(t, then[int, uintptr]{-1, 2}),
-		"01 8001":                                   hexImage(t, then[bool, reversed[int16]]{true, reversed[int16]{-2}}),
-		"00000000 8000000000000000":                 hexImage(t, then[float32, float64]{float32(math.NaN()), math.Copysign(0, -1)}),
-		"407fffff bff0000000000000":                 hexImage(t, then[float32, float64]{-1, 1}),
-		"61 0101 0102 02 ff 00 9d ff":               hexImage(t, then[string, reversed[[]byte]]{"a\x00\x01\x02\xff", reversed[[]byte]{[]byte("b")}}),
-		"8000000000000000 00000000":                 hexImage(t, time.Time{}),
-		"8000000e7791f700 7fffffff":                 hexImage(t, time.Unix(0, 5e8)),
-		"00 04 01020304":                            hexImage(t, [2]netip.Addr{1: netip.MustParseAddr("1.2.3.4")}),
-		"06 fe800000000000000000000000000001 61 00": hexImage(t, netip.MustParseAddr("fe80::1%a")),
-		"01 0001 01 0002 00":                        hexImage(t, []uint16{1, 2}),
+		"7fffffffffffffff 0000000000000002":                     hexImage(t, then[int, uintptr]{-1, 2}),
+		"01 8001":                                               hexImage(t, then[bool, reversed[int16]]{true, reversed[int16]{-2}}),
+		"00000000 8000000000000000":                             hexImage(t, then[float32, float64]{float32(math.NaN()), math.Copysign(0, -1)}),
+		"407fffff bff0000000000000":                             hexImage(t, then[float32, float64]{-1, 1}),
+		"61 0101 0102 02 ff 00 9d ff":                           hexImage(t, then[string, reversed[[]byte]]{"a\x00\x01\x02\xff", reversed[[]byte]{[]byte("b")}}),
+		"8000000000000000 00000000":                             hexImage(t, time.Time{}),
+		"8000000e7791f700 7fffffff":                             hexImage(t, time.Unix(0, 5e8)),
+		"00 04 01020304":                                        hexImage(t, [2]netip.Addr{1: netip.MustParseAddr("1.2.3.4")}),
+		"06 fe800000000000000000000000000001 61 00":             hexImage(t, netip.MustParseAddr("fe80::1%a")),
+		"400fffffffffffff 8000000e7791f700 7fffffff 61 0101 00": hexImage(t, event{1, time.Unix(0, 5e8), "a\x00"}),
+		"01 0001 01 0002 00":                                    hexImage(t, []uint16{1, 2}),
 	} {
 		if got != strings.ReplaceAll(want, " ", "") {
 			t.Errorf("got %s, want %s", got, want)
