@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"reflect"
 
 	"github.com/alexmap/alexmap/bulk"
 )
@@ -59,7 +60,9 @@ func buildFromChunks[K cmp.Ordered, V any](next func(keys []K, values []V) (n in
 
 // chunks yields all the entries in order, in buffers that it reuses.
 func (m *Map[K, V]) chunks(yield func(keys []K, values []V) bool) {
-	size := min(m.Len(), 1024)
+	const chunkEntries, chunkBytes = 1024, 256 << 10
+	entryBytes := int(reflect.TypeFor[K]().Size() + reflect.TypeFor[V]().Size())
+	size := min(m.Len(), chunkEntries, 1+chunkBytes/max(entryBytes, 1))
 	keys, values := make([]K, 0, size), make([]V, 0, size)
 	for key, value := range m.All() {
 		keys, values = append(keys, key), append(values, value)

@@ -2,12 +2,13 @@ package bulk
 
 import (
 	"cmp"
+	"reflect"
 	"runtime"
-	"slices"
 	"sync"
 
 	"github.com/alexmap/alexmap/gapped"
 	"github.com/alexmap/alexmap/inner"
+	"github.com/alexmap/alexmap/internal/limits"
 )
 
 const (
@@ -16,15 +17,21 @@ const (
 	batchChunks = 4
 	// streamWorkers is the most workers that one supplier can keep busy.
 	streamWorkers = 4
-	// firstRoom is the size of Fill's first buffer, which then doubles.
-	firstRoom = 64
+	// batchBytes bounds a batch of more than one leaf.
+	batchBytes = 2 << 20
+	// streamBytes bounds all of a stream's batches together, unless two of the
+	// smallest leaves exceed it.
+	streamBytes = 16 << 20
+	// growth is the factor by which the first batch grows, so that all its
+	// outgrown buffers come to a seventh of the last.
+	growth = 8
 )
 
 // Stream builds a tree from entries that arrive in order, and holds only a few
 // chunks of them beside the leaves. One that is dropped leaks nothing.
 type Stream[K cmp.Ordered, V any] struct {
 	tree    *inner.Tree[K, V]
-	size    int // of a batch
+	size    int // of a full batch, with its tail
 	filling batch[K, V]
 	idle    chan batch[K, V]
 	packed  []*[]*gapped.Leaf[K, V]
@@ -38,7 +45,18 @@ type batch[K cmp.Ordered, V any] struct {
 
 // NewStream returns a stream that will fill an empty tree.
 func NewStream[K cmp.Ordered, V any](tree *inner.Tree[K, V]) *Stream[K, V] {
-	return &Stream[K, V]{tree: tree, size: batchChunks * chunkSize[K, V]()}
+	leaf, entry := gapped.PackSize[K, V](), entryBytes[K, V]()
+	size := min(batchChunks*chunkSize[K, V](), max(batchBytes/entry/leaf, 1)*leaf)
+	size = min(size, max(streamBytes/entry-tailKeys(), tailKeys()))
+	return &Stream[K, V]{tree: tree, size: size + tailKeys()}
+}
+
+// tailKeys is how many entries a full batch hands on to the next. Then the last
+// leaf is never so short that planting must merge it, which would copy two leaves.
+func tailKeys() int { return limits.Current.MergeKeys() }
+
+func entryBytes[K cmp.Ordered, V any]() int {
+	return max(int(reflect.TypeFor[K]().Size()+reflect.TypeFor[V]().Size()), 1)
 }
 
 // Add takes one entry, and replaces the last if it has the same key. It reports
@@ -52,8 +70,8 @@ func (s *Stream[K, V]) Add(key K, value V) bool {
 		b.values[last] = value
 		return true
 	}
-	if len(b.keys) == s.size {
-		s.flush()
+	if len(b.keys) == cap(b.keys) {
+		s.makeRoom()
 	}
 	b.keys, b.values = append(b.keys, key), append(b.values, value)
 	return true
@@ -63,12 +81,10 @@ func (s *Stream[K, V]) Add(key K, value V) bool {
 // returns its error. Their order is not checked.
 func (s *Stream[K, V]) Fill(read func(keys []K, values []V) (int, error)) error {
 	b := &s.filling
-	if len(b.keys) == s.size {
-		s.flush()
+	if len(b.keys) == cap(b.keys) {
+		s.makeRoom()
 	}
-	from := len(b.keys)
-	to := min(max(2*from, firstRoom, cap(b.keys)), s.size)
-	b.keys, b.values = slices.Grow(b.keys, to-from), slices.Grow(b.values, to-from)
+	from, to := len(b.keys), cap(b.keys)
 	n, err := read(b.keys[from:to], b.values[from:to])
 	b.keys, b.values = b.keys[:from+n], b.values[:from+n]
 	return err
@@ -85,16 +101,31 @@ func (s *Stream[K, V]) Close() {
 	s.tree.Plant(append(leaves, last...))
 }
 
+// makeRoom flushes a full batch, or enlarges the buffers of the first.
+func (s *Stream[K, V]) makeRoom() {
+	b, room := s.filling, s.size
+	if len(b.keys) == s.size {
+		s.flush()
+		return
+	}
+	for room/growth > len(b.keys) {
+		room /= growth
+	}
+	s.filling = batch[K, V]{}.refill(b, room)
+}
+
 // flush packs the full batch, on a worker if one is free, and starts another.
 func (s *Stream[K, V]) flush() {
 	if s.idle == nil {
-		spare := 2 * min(runtime.GOMAXPROCS(0)-1, streamWorkers)
+		affordable := max(streamBytes/entryBytes[K, V]()/s.size-1, 0)
+		spare := min(2*min(runtime.GOMAXPROCS(0)-1, streamWorkers), affordable)
 		s.idle = make(chan batch[K, V], spare+1)
 		for range spare {
 			s.idle <- batch[K, V]{}
 		}
 	}
-	full, owner, leaves := s.filling, s.tree.Owner(), new([]*gapped.Leaf[K, V])
+	full, tail := s.filling.slice(0, s.size-tailKeys()), s.filling.slice(s.size-tailKeys(), s.size)
+	owner, leaves := s.tree.Owner(), new([]*gapped.Leaf[K, V])
 	s.packed = append(s.packed, leaves)
 	select {
 	case s.filling = <-s.idle:
@@ -105,13 +136,26 @@ func (s *Stream[K, V]) flush() {
 	default:
 		*leaves = full.pack(owner)
 	}
-	s.filling.keys, s.filling.values = slices.Grow(s.filling.keys[:0], s.size), slices.Grow(s.filling.values[:0], s.size)
+	s.filling = s.filling.refill(tail, s.size)
+}
+
+func (b batch[K, V]) slice(from, to int) batch[K, V] {
+	return batch[K, V]{b.keys[from:to], b.values[from:to]}
+}
+
+// refill returns a copy of entries with the given room, in b's memory if that will do.
+func (b batch[K, V]) refill(entries batch[K, V], room int) batch[K, V] {
+	if cap(b.keys) < room {
+		b = batch[K, V]{make([]K, 0, room), make([]V, 0, room)}
+	}
+	return batch[K, V]{append(b.keys[:0], entries.keys...), append(b.values[:0], entries.values...)}
 }
 
 func (b batch[K, V]) pack(owner uint64) (leaves []*gapped.Leaf[K, V]) {
-	size := chunkSize[K, V]()
-	for from := 0; from < len(b.keys); from += size {
-		to := min(from+size, len(b.keys))
+	for from, to := 0, 0; to < len(b.keys); from = to {
+		if to += chunkSize[K, V](); to > len(b.keys)-tailKeys() {
+			to = len(b.keys)
+		}
 		leaves = gapped.Pack(leaves, b.keys[from:to], b.values[from:to], owner)
 	}
 	return leaves
