@@ -86,26 +86,21 @@ func closeUnwritten(f io.Closer) { _ = f.Close() }
 //
 // A query checks all that it reads, and gives [ErrCorrupt] rather than a wrong
 // answer, even if the file is changed or cut short while open.
-type File[K cmp.Ordered, V any] struct {
+type File[K, V any] struct {
 	file *format.File[K, V]
 }
 
 // Open opens the map saved at path for queries. K and V are as for [Load]. It
-// reads only the two ends of the file; [File.Verify] checks the rest.
-func Open[K cmp.Ordered, V any](path string) (*File[K, V], error) {
-	source, err := os.Open(path)
+// reads only the two ends of the file; [File.Verify] checks the rest. The file
+// must be a regular one: use Load for a pipe.
+func Open[K, V any](path string) (*File[K, V], error) {
+	source, err := mapped.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	info, err := source.Stat()
+	file, err := format.Open[K, V](source, source.Size())
 	if err != nil {
 		closeUnwritten(source)
-		return nil, err
-	}
-	view := mapped.New(source, info.Size())
-	file, err := format.Open[K, V](view, info.Size())
-	if err != nil {
-		closeUnwritten(view)
 		return nil, err
 	}
 	return &File[K, V]{file}, nil
@@ -127,6 +122,14 @@ func (f *File[K, V]) Ceil(key K) (K, V, bool, error) { return f.file.Ceil(key) }
 // yield returns false. Entries yielded before an error are sound. The callback
 // may use f.
 func (f *File[K, V]) Scan(lo K, yield func(K, V) bool) error { return f.file.Scan(lo, yield) }
+
+// ScanAll is [File.Scan] from the least key.
+func (f *File[K, V]) ScanAll(yield func(K, V) bool) error { return f.file.ScanAll(yield) }
+
+// ScanBackward is [File.Scan] over the keys ≤ hi, in descending order.
+func (f *File[K, V]) ScanBackward(hi K, yield func(K, V) bool) error {
+	return f.file.ScanBackward(hi, yield)
+}
 
 // Verify checks every byte of the file, as [Load] does, without building a map.
 func (f *File[K, V]) Verify() error { return f.file.Verify() }

@@ -48,6 +48,13 @@ func checkSaveAndLoad[K cmp.Ordered](t *testing.T, n int, keyAt func(int) K) {
 		require.Equal(t, fmt.Sprintln(m.Floor(key)), entryAnswerOf[K](t)(f.Floor(key)))
 		require.Equal(t, fmt.Sprintln(m.Ceil(key)), entryAnswerOf[K](t)(f.Ceil(key)))
 	}
+	var forward, backward []int
+	require.NoError(t, f.ScanAll(func(_ K, value int) bool { forward = append(forward, value); return true }))
+	require.Equal(t, slices.Collect(m.Values()), forward)
+	greatest, _, _ := m.Max()
+	require.NoError(t, f.ScanBackward(greatest, func(_ K, value int) bool { backward = append(backward, value); return true }))
+	slices.Reverse(backward)
+	require.Equal(t, forward, backward)
 	require.NoError(t, f.Close())
 	_, _, err = f.Get(keyAt(0))
 	require.ErrorIs(t, err, fs.ErrClosed)

@@ -5,6 +5,7 @@ package mapped
 
 import (
 	"errors"
+	"io/fs"
 	"math"
 	"os"
 	"runtime"
@@ -23,15 +24,41 @@ const (
 // File is a file open for reading. It is safe for concurrent use.
 type File struct {
 	file *os.File
+	size int64
 
 	mu      sync.RWMutex // keeps Close from unmapping under a reader
 	memory  []byte       // nil if closed, or if the file could not be mapped
 	cleanup runtime.Cleanup
 }
 
+var errNotRegular = errors.New("not a regular file, so it cannot be queried in place")
+
+// Open opens the regular file at path. It refuses any other kind without
+// waiting for it, and leaves a pipe's writer undisturbed.
+func Open(path string) (*File, error) {
+	refusal := &fs.PathError{Op: "open", Path: path, Err: errNotRegular}
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, refusal
+	}
+	// The path may name another file by now.
+	file, err := os.OpenFile(path, os.O_RDONLY|noWait, 0)
+	if err != nil {
+		return nil, err
+	}
+	info, err := file.Stat()
+	if err == nil && !info.Mode().IsRegular() {
+		err = refusal
+	}
+	if err != nil {
+		_ = file.Close()
+		return nil, err
+	}
+	return New(file, info.Size()), nil
+}
+
 // New takes over file, and maps its first size bytes if the system allows.
 func New(file *os.File, size int64) *File {
-	f := &File{file: file}
+	f := &File{file: file, size: size}
 	if size > 0 && size <= largestMapping {
 		f.memory = mapFile(file, int(size))
 	}
@@ -40,6 +67,9 @@ func New(file *os.File, size int64) *File {
 	}
 	return f
 }
+
+// Size returns the size that the file had when it was opened.
+func (f *File) Size() int64 { return f.size }
 
 // ReadAt implements [io.ReaderAt]. If the file has shrunk, the bytes from its
 // end to the end of that page may read as zeros.

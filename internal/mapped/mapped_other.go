@@ -6,6 +6,8 @@ import "os"
 
 // Elsewhere nothing is mapped, and every read goes to the file.
 
+const noWait = 0
+
 func mapFile(*os.File, int) []byte { return nil }
 
 func unmap([]byte) error { return nil }

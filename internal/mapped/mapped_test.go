@@ -23,9 +23,9 @@ func open(t *testing.T) (f *mapped.File, path string, data []byte) {
 	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
 	path = filepath.Join(t.TempDir(), "data")
 	require.NoError(t, os.WriteFile(path, data, 0o600))
-	file, err := os.Open(path)
+	f, err := mapped.Open(path)
 	require.NoError(t, err)
-	f = mapped.New(file, size)
+	require.EqualValues(t, size, f.Size())
 	t.Cleanup(func() { _ = f.Close() })
 	return f, path, data
 }
