@@ -3,55 +3,52 @@ package alex
 import (
 	"cmp"
 	"iter"
-	"sync"
-	"sync/atomic"
 
 	"github.com/alexmap/alexmap/internal/bound"
+	"github.com/alexmap/alexmap/internal/lazy"
 )
 
 // SyncMap is an ordered map that is safe for any mix of goroutines. Its point
-// operations are linearizable. The zero SyncMap is empty and ready; do not copy
-// one after use.
+// operations are linearizable. The zero SyncMap is empty and ready. A copy of
+// one that has been used is the same map, as with a built-in map.
 //
 // It divides the keys into ranges, each a [Map] under its own lock, so
 // operations on different ranges do not wait for each other. The ranges split
 // and merge as the data grows, moves and shrinks.
 type SyncMap[K cmp.Ordered, V any] struct {
-	directory atomic.Pointer[directory[K, V]]
-	// reshaping is held to replace the directory, or to keep it from being
-	// replaced. It comes before the partitions' locks, and those go in key order.
-	reshaping sync.Mutex
+	// The locks lie behind a pointer because MarshalJSON copies its receiver.
+	shared lazy.Pointer[syncState[K, V]]
 }
 
 // NewSyncMap returns a SyncMap that starts with the entries of m. It shares
 // m's nodes as [Map.Clone] does, and m stays usable.
 func NewSyncMap[K cmp.Ordered, V any](m *Map[K, V]) *SyncMap[K, V] {
 	s := new(SyncMap[K, V])
-	var first K
-	s.directory.Store(newDirectory(divide(nil, first, m.Clone(), targetKeys(m.Len()))))
+	s.shared.Get().directory.Store(directoryOf(m.Clone()))
 	return s
 }
 
 // Get returns the value of key, and whether key is present.
 func (s *SyncMap[K, V]) Get(key K) (V, bool) {
-	p := s.lock(key, false)
-	value, ok := p.entries.Get(key)
-	p.mu.RUnlock()
-	return value, ok
+	p := s.readLockAt(key)
+	defer p.mu.RUnlock()
+	return p.entries.Get(key)
 }
 
 // Contains reports whether key is present.
 func (s *SyncMap[K, V]) Contains(key K) bool {
-	_, ok := s.Get(key)
-	return ok
+	p := s.readLockAt(key)
+	defer p.mu.RUnlock()
+	return p.entries.Contains(key)
 }
 
 // Set stores value under key. It returns the value that it replaced, or true if
-// key is new.
+// key is new. Mind that the boolean means "added", where that of google/btree
+// and tidwall/btree means "replaced".
 func (s *SyncMap[K, V]) Set(key K, value V) (old V, added bool) {
-	p := s.lock(key, true)
-	defer s.unlock(p)
-	return p.entries.Set(key, value)
+	p := s.claim(key)
+	defer s.release(p)
+	return p.set(key, value)
 }
 
 // GetOrSet returns the value of key and true if key is present. Otherwise it
@@ -60,32 +57,58 @@ func (s *SyncMap[K, V]) GetOrSet(key K, value V) (actual V, loaded bool) {
 	if actual, loaded = s.Get(key); loaded {
 		return actual, true
 	}
-	actual = s.Update(key, func(old V, ok bool) V {
-		if loaded = ok; ok {
-			return old
-		}
-		return value
-	})
-	return actual, loaded
+	p := s.claim(key)
+	defer s.release(p)
+	if actual, loaded = p.entries.Get(key); loaded {
+		return actual, true
+	}
+	p.set(key, value)
+	return value, false
 }
 
 // Update stores what f returns under key, and returns it too, as one atomic
 // step. f is called once, with the key's value and whether the key is present.
 //
-// f runs under the lock of key's range. It must not call any method of this
-// SyncMap, nor wait for a goroutine that does: that can deadlock. If f panics
-// the map is unchanged and the lock is released.
+// While f runs, other writes to key's range wait; reads, and writes to other
+// ranges, do not. f may read this SyncMap. It must not write to it, nor wait for
+// a goroutine that does: that can deadlock. If f panics the map is unchanged.
 func (s *SyncMap[K, V]) Update(key K, f func(old V, ok bool) V) V {
-	p := s.lock(key, true)
-	defer s.unlock(p)
-	return p.entries.Update(key, f)
+	p := s.claim(key)
+	defer s.release(p)
+	value := f(p.entries.Get(key))
+	p.set(key, value)
+	return value
 }
 
 // Delete removes key. It returns the key's value, and whether it was present.
 func (s *SyncMap[K, V]) Delete(key K) (V, bool) {
-	p := s.lock(key, true)
-	defer s.unlock(p)
+	p := s.claim(key)
+	defer s.release(p)
+	p.lock()
+	defer p.unlock()
 	return p.entries.Delete(key)
+}
+
+// Clear removes every key, as one atomic step. It does not wait for a running
+// [SyncMap.Update], which counts as having come first.
+func (s *SyncMap[K, V]) Clear() {
+	// A call that has already loaded the old directory finishes in it. It began
+	// before this one ended, so it may take effect first.
+	empty := directoryOf(s.emptyMap())
+	state := s.shared.Get()
+	state.reshaping.Lock()
+	defer state.reshaping.Unlock()
+	state.directory.Store(empty)
+}
+
+// emptyMap returns a new Map that orders keys as s does.
+func (s *SyncMap[K, V]) emptyMap() *Map[K, V] {
+	p := s.load().parts[0]
+	p.readLock()
+	defer p.mu.RUnlock()
+	empty := p.entries.Clone()
+	empty.Clear()
+	return empty
 }
 
 // Floor returns the entry with the greatest key that is at most key.

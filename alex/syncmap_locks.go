@@ -3,6 +3,7 @@ package alex
 import (
 	"cmp"
 	"sync"
+	"sync/atomic"
 
 	"golang.org/x/sys/cpu"
 
@@ -10,13 +11,28 @@ import (
 	"github.com/alexmap/alexmap/internal/bound"
 )
 
+// syncState is all that changes in a SyncMap.
+type syncState[K cmp.Ordered, V any] struct {
+	directory atomic.Pointer[directory[K, V]]
+	reshaping sync.Mutex // held to replace the directory
+}
+
 // partition holds the keys of a SyncMap from low up to the next partition's.
+//
+// To change entries or retired takes both locks; to read them, either. Only
+// writer is held while an Update's callback runs, and nobody waits for writer
+// with another lock held, so a slow callback holds up only this range's writes.
+// Several mu are taken in key order.
 type partition[K cmp.Ordered, V any] struct {
-	_  cpu.CacheLinePad
-	mu sync.RWMutex
+	_      cpu.CacheLinePad
+	writer sync.Mutex
+	mu     sync.RWMutex
 	// retired means that a newer directory has replaced the partition.
 	retired bool
-	// The partitions are reviewed when the length leaves [least, most].
+	// restock means that the write under way has built a leaf. Guarded by writer.
+	restock bool
+	// The partitions are reviewed when the length leaves [least, most]. Guarded
+	// by writer.
 	least, most int
 	entries     Map[K, V]
 	low         K // ignored in the first partition; never changes
@@ -27,6 +43,12 @@ type partition[K cmp.Ordered, V any] struct {
 type directory[K cmp.Ordered, V any] struct {
 	parts []*partition[K, V]
 	lows  Map[K, int] // to indexes in parts, but for the first
+}
+
+// directoryOf returns a directory with the entries of m, which it consumes.
+func directoryOf[K cmp.Ordered, V any](m *Map[K, V]) *directory[K, V] {
+	var first K
+	return newDirectory(divide(nil, first, m, targetKeys(m.Len())))
 }
 
 func newDirectory[K cmp.Ordered, V any](parts []*partition[K, V]) *directory[K, V] {
@@ -63,66 +85,99 @@ func (p *partition[K, V]) len() int {
 }
 
 func (s *SyncMap[K, V]) load() *directory[K, V] {
-	if d := s.directory.Load(); d != nil {
+	current := &s.shared.Get().directory
+	if d := current.Load(); d != nil {
 		return d
 	}
-	var first K
-	s.directory.CompareAndSwap(nil, newDirectory(divide(nil, first, new(Map[K, V]), targetKeys(0))))
-	return s.directory.Load()
+	current.CompareAndSwap(nil, directoryOf(new(Map[K, V])))
+	return current.Load()
 }
 
 // spins is how often a lock is tried before waiting for it. A lock is held for
 // well under a microsecond, and waking a goroutine takes many.
 const spins = 2000
 
-func (p *partition[K, V]) acquire(write bool) {
+func (p *partition[K, V]) claim() {
 	for range spins {
-		if write && p.mu.TryLock() || !write && p.mu.TryRLock() {
+		if p.writer.TryLock() {
 			return
 		}
 	}
-	if write {
-		p.mu.Lock()
-	} else {
-		p.mu.RLock()
-	}
+	p.writer.Lock()
 }
 
-// lock returns the partition that covers key, locked.
-func (s *SyncMap[K, V]) lock(key K, write bool) *partition[K, V] {
+func (p *partition[K, V]) readLock() {
+	for range spins {
+		if p.mu.TryRLock() {
+			return
+		}
+	}
+	p.mu.RLock()
+}
+
+// lock shuts readers out of a partition that the caller has claimed.
+func (p *partition[K, V]) lock() {
+	for range spins {
+		if p.mu.TryLock() {
+			return
+		}
+	}
+	p.mu.Lock()
+}
+
+func (p *partition[K, V]) unlock() {
+	p.restock, p.entries.built = p.entries.built, false
+	p.mu.Unlock()
+}
+
+// set writes to a partition that the caller has claimed.
+func (p *partition[K, V]) set(key K, value V) (old V, added bool) {
+	p.lock()
+	defer p.unlock()
+	return p.entries.Set(key, value)
+}
+
+// readLockAt returns the partition that covers key, locked for reading.
+func (s *SyncMap[K, V]) readLockAt(key K) *partition[K, V] {
 	for {
 		d := s.load()
 		p := d.parts[d.index(key)]
-		if p.acquire(write); !p.retired {
+		if p.readLock(); !p.retired {
 			return p
 		}
-		if write {
-			p.mu.Unlock()
-		} else {
-			p.mu.RUnlock()
-		}
+		p.mu.RUnlock()
 	}
 }
 
-// unlock releases a partition after a write, and then does the slow work that
-// the write calls for. With the lock held, every goroutine would soon meet it.
-func (s *SyncMap[K, V]) unlock(p *partition[K, V]) {
-	n := p.entries.Len()
-	due, built := n < p.least || n > p.most, p.entries.built
-	p.entries.built = false
-	p.mu.Unlock()
-	if built {
-		gapped.Restock[K, V]()
+// claim returns the partition that covers key, with the caller as its one writer.
+func (s *SyncMap[K, V]) claim(key K) *partition[K, V] {
+	for {
+		d := s.load()
+		p := d.parts[d.index(key)]
+		if p.claim(); !p.retired {
+			return p
+		}
+		p.writer.Unlock()
 	}
-	if due {
-		s.reshape()
+}
+
+// release ends a claim, and does the slow work that the write calls for.
+func (s *SyncMap[K, V]) release(p *partition[K, V]) {
+	if p.restock {
+		p.restock = false
+		// After the claim ends, or every goroutine would soon meet it.
+		defer gapped.Restock[K, V]()
+	}
+	defer p.writer.Unlock()
+	if n := p.entries.Len(); n < p.least || n > p.most {
+		s.shared.Get().reshape(p)
 	}
 }
 
 // readLock locks all of parts for reading, or none if one is retired.
 func readLock[K cmp.Ordered, V any](parts []*partition[K, V]) bool {
 	for i, p := range parts {
-		if p.acquire(false); p.retired {
+		if p.readLock(); p.retired {
 			readUnlock(parts[:i+1])
 			return false
 		}
@@ -151,14 +206,22 @@ func (s *SyncMap[K, V]) read(b bound.Bound[K], step int, try func(*Map[K, V]) bo
 		if !readLock(held) {
 			continue
 		}
-		done := false
-		for i := start; !done && i != end+step; i += step {
-			done = try(&d.parts[i].entries)
-		}
-		readUnlock(held)
+		done := tryEach(held, step, try)
 		if done || end+step < 0 || end+step == len(d.parts) {
 			return
 		}
 		width *= 2
 	}
+}
+
+// tryEach calls try with the maps of held, in the direction step, until it
+// returns true. It then unlocks them, also if a comparison function panics.
+func tryEach[K cmp.Ordered, V any](held []*partition[K, V], step int, try func(*Map[K, V]) bool) bool {
+	defer readUnlock(held)
+	for i := range held {
+		if try(&held[pick(step == bound.Up, i, len(held)-1-i)].entries) {
+			return true
+		}
+	}
+	return false
 }

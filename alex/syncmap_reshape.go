@@ -22,40 +22,51 @@ func targetKeys(total int) int {
 }
 
 // reshape splits the partitions that have grown large, and merges those that
-// have become small. Only the partitions being replaced are held up.
-func (s *SyncMap[K, V]) reshape() {
-	// If another goroutine is at it and misses the partition, its next write
-	// comes here again. Waiting would stall this one for no gain.
+// have become small. It passes over any that another writer has claimed. The
+// caller keeps its claim on own, so that however busy, own gets its turn.
+func (s *syncState[K, V]) reshape(own *partition[K, V]) {
+	// If another goroutine is at it, the partition's next write comes here
+	// again. Waiting would stall this one for no gain.
 	if !s.reshaping.TryLock() {
 		return
 	}
 	defer s.reshaping.Unlock()
-	target := targetKeys(s.load().len())
-	for i := 0; i < len(s.load().parts); {
-		parts := s.load().parts
-		end, keys := i+1, parts[i].len()
-		for ; end < len(parts); end++ {
-			next := parts[end].len()
-			if keys+next > target && min(keys, next) > 0 {
-				break
-			}
-			keys += next
-		}
-		if end > i+1 || keys > 2*target {
-			i += s.replace(i, end, target)
-			continue
-		}
-		parts[i].mu.Lock()
-		parts[i].setLimits(target)
-		parts[i].mu.Unlock()
-		i++
+	target := targetKeys(s.directory.Load().len())
+	for i := 0; i < len(s.directory.Load().parts); {
+		i += s.review(i, target, own)
 	}
 }
 
-// replace puts new partitions of about the target size in place of those in
-// [from, to), and returns their number.
-func (s *SyncMap[K, V]) replace(from, to, target int) int {
-	parts := s.load().parts
+// review reshapes the partition at from, with as many of the next as fit in with
+// it, and returns the number of partitions that now stand for them.
+func (s *syncState[K, V]) review(from, target int, own *partition[K, V]) int {
+	parts := s.directory.Load().parts
+	to, keys := from, 0
+	for _, p := range parts[from:] {
+		if n := p.len(); keys+n > target && min(keys, n) > 0 {
+			break
+		}
+		if p != own {
+			if !p.writer.TryLock() {
+				break
+			}
+			defer p.writer.Unlock()
+		}
+		to, keys = to+1, keys+p.entries.Len()
+	}
+	if to > from+1 || keys > 2*target {
+		return s.replace(from, to, target)
+	}
+	if to > from {
+		parts[from].setLimits(target)
+	}
+	return 1
+}
+
+// replace puts new partitions of about the target size in place of the claimed
+// ones in [from, to), and returns their number.
+func (s *syncState[K, V]) replace(from, to, target int) int {
+	parts := s.directory.Load().parts
 	old := parts[from:to]
 	maps := make([]*Map[K, V], len(old))
 	for i, p := range old {

@@ -63,6 +63,8 @@ func (c call) on(s *alex.SyncMap[int, int]) (a answer) {
 		a.key, a.value, a.flag = s.Min()
 	case "Max":
 		a.key, a.value, a.flag = s.Max()
+	case "Clear":
+		s.Clear()
 	case "Snapshot":
 		for key, value := range s.Snapshot().All() {
 			a.value += (key + 1) * value
@@ -102,6 +104,8 @@ func (s historyState) after(c call) (answer, historyState) {
 		return answer{value: old + 1, flag: old != 0}, s.with(c.key, old+1)
 	case "Delete":
 		return answer{value: old, flag: old != 0}, s.with(c.key, 0)
+	case "Clear":
+		return answer{}, historyState{}
 	case "Floor":
 		return s.entry(bits.Len64(s.present&(2<<c.key-1)) - 1), s
 	case "Ceil":
@@ -143,6 +147,9 @@ func TestSyncMapIsLinearizable(t *testing.T) {
 					// Tides of inserts and deletes make partitions split and merge.
 					if random.IntN(2) == 0 {
 						c.op = [...]string{"Set", "Delete", "Delete"}[clock.Load()/800%3]
+					}
+					if random.IntN(200) == 0 {
+						c.op = "Clear"
 					}
 					start := clock.Add(1)
 					got := c.on(&s)

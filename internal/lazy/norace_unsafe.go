@@ -1,0 +1,16 @@
+//go:build !race
+
+package lazy
+
+import (
+	"sync/atomic"
+	"unsafe"
+)
+
+// publish stores target in an empty slot, and returns what the slot then holds.
+func publish(slot *unsafe.Pointer, target unsafe.Pointer) unsafe.Pointer {
+	atomic.CompareAndSwapPointer(slot, nil, target)
+	return atomic.LoadPointer(slot)
+}
+
+func observe(unsafe.Pointer) {}
