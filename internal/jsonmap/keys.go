@@ -1,0 +1,117 @@
+package jsonmap
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+	"unicode"
+	"unicode/utf16"
+	"unicode/utf8"
+)
+
+var errNotUnicode = errors.New("not valid Unicode, which a JSON string must be")
+
+// read returns the key whose JSON is text.
+func (f keyForm[K]) read(text []byte) (key K, err error) {
+	if !utf8.Valid(text) || hasLoneSurrogate(text) {
+		return key, errNotUnicode
+	}
+	if !f.named {
+		err = json.Unmarshal(text, &key)
+		return key, err
+	}
+	var name string
+	if err := json.Unmarshal(text, &name); err != nil {
+		return key, err
+	}
+	return f.parse(name)
+}
+
+// hasLoneSurrogate reports whether valid JSON escapes half of a UTF-16 pair.
+func hasLoneSurrogate(text []byte) bool {
+	unit := func(hex []byte) rune {
+		n, _ := strconv.ParseUint(string(hex[:4]), 16, 16)
+		return rune(n)
+	}
+	for {
+		_, escape, found := bytes.Cut(text, []byte(`\`))
+		if !found {
+			return false
+		}
+		if text = escape[1:]; escape[0] != 'u' || !utf16.IsSurrogate(unit(text)) {
+			continue
+		}
+		second, paired := bytes.CutPrefix(text[4:], []byte(`\u`))
+		if !paired || utf16.DecodeRune(unit(text), unit(second)) == unicode.ReplacementChar {
+			return true
+		}
+		text = second
+	}
+}
+
+// keyWriter writes the keys of one map, and checks that none is lost.
+type keyWriter[K any] struct {
+	keyForm[K]
+	compare    func(a, b K) int
+	encoder    *encoder
+	unreadable map[string]bool // the texts so far that read rejects
+}
+
+func newKeyWriter[K any](compare func(a, b K) int) *keyWriter[K] {
+	return &keyWriter[K]{formOf[K](), compare, newEncoder(), make(map[string]bool)}
+}
+
+// write returns key's JSON, which is valid until the next call.
+func (w *keyWriter[K]) write(key K) ([]byte, error) {
+	if !w.named {
+		text, err := w.encoder.encode(new(key))
+		if err != nil {
+			return nil, err
+		}
+		return text, w.check(key, text)
+	}
+	name, err := w.name(key)
+	if err == nil && w.isString && w.toText && w.fromText {
+		// A built-in map writes such a key as it is, yet reads it with UnmarshalText.
+		if back, unread := w.parse(name); unread != nil || !w.same(key, back) {
+			name, err = textOf(key)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if !utf8.ValidString(name) {
+		return nil, errNotUnicode
+	}
+	text, err := w.encoder.encode(name)
+	if err != nil || !w.toText && !w.fromText { // plain numbers and strings are exact
+		return text, err
+	}
+	return text, w.check(key, text)
+}
+
+// check fails if text would be read as another key. A text that cannot be read at
+// all, as with a type that only marshals, deceives nobody unless it is repeated.
+func (w *keyWriter[K]) check(key K, text []byte) error {
+	back, err := w.read(text)
+	switch {
+	case err == nil && w.same(key, back):
+		return nil
+	case err == nil:
+		return fmt.Errorf("its JSON, %.*s, would be read as another key: "+
+			"JSON drops unexported fields and invalid UTF-8, unless %T marshals itself", quotedRunes, text, key)
+	case w.unreadable[string(text)]:
+		return fmt.Errorf("its JSON, %.*s, is that of another key too", quotedRunes, text)
+	}
+	w.unreadable[string(text)] = true
+	return nil
+}
+
+// same reports whether back, which was decoded, is key. It may be no key that
+// compare was written for: a pointer in it may be nil, or an int a float64.
+func (w *keyWriter[K]) same(key, back K) (same bool) {
+	defer func() { same = recover() == nil && same }()
+	return w.compare(key, back) == 0
+}
