@@ -14,16 +14,10 @@ import (
 	"syscall"
 )
 
-const maxLinks = 255
-
-var (
-	errNotRegular   = errors.New("not a regular file")
-	errTooManyLinks = errors.New("too many levels of symbolic links")
-)
-
 // Write gives path the content that fill writes. It writes a temporary file
 // beside the target, syncs it, renames it, and syncs the folder. It follows
-// symbolic links, and keeps the permissions of a target that exists.
+// the symbolic links that the system would, and keeps the permissions of a target
+// that exists. That must be a regular file that has a name and is not read-only.
 //
 // After an error, or a panic in fill, no temporary file remains and the target
 // is untouched, unless only the last sync failed: then the new content is in
@@ -64,37 +58,6 @@ func Write(path string, fill func(io.Writer) error) error {
 	}
 	renamed = true
 	return syncFolder(folder)
-}
-
-// resolve follows links to the file to replace. Its info is nil if it does not
-// exist yet. Paths are never cleaned, because ".." after a linked folder is not
-// lexical.
-func resolve(path string) (target string, info fs.FileInfo, err error) {
-	target = path
-	for range maxLinks {
-		info, err := os.Lstat(target)
-		switch {
-		case errors.Is(err, fs.ErrNotExist) && target != "":
-			return target, nil, nil
-		case err != nil:
-			return "", nil, err
-		case info.Mode().IsRegular():
-			return target, info, nil
-		case info.Mode()&fs.ModeSymlink == 0:
-			// A rename would destroy a device or a pipe, not write to it.
-			return "", nil, &fs.PathError{Op: "replace", Path: path, Err: errNotRegular}
-		}
-		link, err := os.Readlink(target)
-		if err != nil {
-			return "", nil, err
-		}
-		if !filepath.IsAbs(link) {
-			folder, _ := filepath.Split(target)
-			link = folder + link
-		}
-		target = link
-	}
-	return "", nil, &fs.PathError{Op: "replace", Path: path, Err: errTooManyLinks}
 }
 
 // createTemp differs from os.CreateTemp in its mode: a new file gets what the

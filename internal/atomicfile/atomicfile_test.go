@@ -118,3 +118,12 @@ func TestKilledWhileWriting(t *testing.T) {
 	require.NoError(t, Write(path, text("new")))
 	requireContent(t, path, "new")
 }
+
+func TestReadOnlyTarget(t *testing.T) {
+	path := oldFile(t)
+	require.NoError(t, os.Chmod(path, 0o444))
+	err := Write(path, text("new"))
+	require.ErrorIs(t, err, fs.ErrPermission)
+	require.ErrorContains(t, err, "read-only")
+	requireAlone(t, path, "old")
+}

@@ -3,13 +3,17 @@
 package atomicfile
 
 import (
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
 
@@ -35,7 +39,7 @@ func TestPermissions(t *testing.T) {
 		return info.Mode()
 	}
 	require.Equal(t, fs.FileMode(0o640), mode())
-	for _, want := range []fs.FileMode{0o600, 0o666, 0o444} {
+	for _, want := range []fs.FileMode{0o600, 0o666, 0o744} {
 		require.NoError(t, os.Chmod(path, want))
 		require.NoError(t, Write(path, text("new")))
 		require.Equal(t, want, mode())
@@ -61,5 +65,110 @@ func TestSymbolicLinks(t *testing.T) {
 		_, err := os.Readlink(link)
 		require.NoError(t, err)
 	}
-	require.ErrorIs(t, Write("loop", text("new")), errTooManyLinks)
+	require.ErrorIs(t, Write("loop", text("new")), syscall.ELOOP)
+}
+
+// The system follows at most 40 links, so this chain shows whose verdict counts.
+func TestLinksThatTheSystemRefuses(t *testing.T) {
+	path := oldFile(t)
+	folder, last := t.TempDir(), path
+	for i := range 100 {
+		link := filepath.Join(folder, fmt.Sprint(i))
+		require.NoError(t, os.Symlink(last, link))
+		last = link
+	}
+	require.ErrorIs(t, Write(last, text("new")), syscall.ELOOP)
+	requireAlone(t, path, "old")
+}
+
+const otherUser = 65534
+
+func needRoot(t *testing.T) {
+	if os.Geteuid() != 0 {
+		t.Skip("only root can act as two users")
+	}
+}
+
+func TestLinkOfAnotherUserInASharedFolder(t *testing.T) {
+	needRoot(t)
+	path, shared := oldFile(t), t.TempDir()
+	require.NoError(t, os.Chmod(shared, 0o777|fs.ModeSticky))
+	link := filepath.Join(shared, "link")
+	require.NoError(t, os.Symlink(path, link))
+	require.NoError(t, os.Lchown(link, otherUser, otherUser))
+
+	if _, err := os.Stat(link); err == nil { // Linux's fs.protected_symlinks decides
+		require.NoError(t, Write(link, text("new")))
+		requireAlone(t, path, "new")
+	} else {
+		require.ErrorIs(t, Write(link, text("new")), fs.ErrPermission)
+		requireAlone(t, path, "old")
+	}
+
+	require.NoError(t, os.Remove(path))
+	require.ErrorIs(t, Write(link, text("new")), fs.ErrPermission)
+	require.NoFileExists(t, path)
+	require.NoError(t, os.Lchown(link, 0, 0))
+	require.NoError(t, Write(link, text("own")))
+	requireAlone(t, path, "own")
+}
+
+func TestFileThatOnlyAnotherUserMayWrite(t *testing.T) {
+	needRoot(t)
+	if os.Getenv(childTarget) != "" {
+		t.Chdir(filepath.Dir(os.Getenv(childTarget)))
+		require.NoError(t, syscall.Seteuid(otherUser))
+		defer func() { require.NoError(t, syscall.Seteuid(0)) }()
+		require.ErrorIs(t, Write("file", text("new")), errReadOnly)
+		return
+	}
+	path := oldFile(t)
+	require.NoError(t, os.Chmod(path, 0o644))
+	require.NoError(t, os.Chmod(filepath.Dir(path), 0o777))
+	output, err := child(t, path).CombinedOutput()
+	require.NoError(t, err, "%s", output)
+	requireAlone(t, path, "old")
+}
+
+func TestDescriptors(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux shows descriptors as links")
+	}
+	pathOf := func(f *os.File) string {
+		t.Cleanup(func() { require.NoError(t, f.Close()) })
+		return fmt.Sprint("/dev/fd/", f.Fd())
+	}
+	path := oldFile(t)
+	f, err := os.Open(path)
+	require.NoError(t, err)
+	descriptor := pathOf(f)
+	require.NoError(t, Write(descriptor, text("new")))
+
+	// That unlinked the open file, whose link now reads "file (deleted)".
+	require.ErrorIs(t, Write(descriptor, text("lost")), errNoName)
+	requireAlone(t, path, "new")
+	require.NoError(t, os.Rename(path, path+" (deleted)"))
+	require.ErrorIs(t, Write(descriptor, text("lost")), errNoName)
+	requireAlone(t, path+" (deleted)", "new")
+
+	r, w, err := os.Pipe()
+	require.NoError(t, err)
+	for _, end := range []*os.File{r, w} {
+		require.ErrorIs(t, Write(pathOf(end), text("lost")), errNotRegular)
+	}
+}
+
+func TestWritersThroughOneLink(t *testing.T) {
+	path, link := oldFile(t), filepath.Join(t.TempDir(), "link")
+	require.NoError(t, os.Symlink(path, link))
+	var writers sync.WaitGroup
+	for range 4 {
+		writers.Go(func() {
+			for range 20 {
+				assert.NoError(t, Write(link, text("new")))
+			}
+		})
+	}
+	writers.Wait()
+	requireAlone(t, path, "new")
 }
