@@ -3,8 +3,8 @@ package order
 import (
 	"bytes"
 	"cmp"
-	"encoding/binary"
 	"net/netip"
+	"time"
 	"unsafe"
 )
 
@@ -72,67 +72,30 @@ func (t *table) compareEach(a, b unsafe.Pointer, n int) int {
 	return 0
 }
 
-// A maskedWord selects bytes from the 8 at an offset, read as little-endian.
-type maskedWord struct {
-	offset uintptr
-	mask   uint64
-}
-
-// maxMaskedBlock is the longest byte array that is cheaper to compare by words
-// than by a call.
-const maxMaskedBlock = 32
-
-// planEquality covers with words the fields that are equal only if their memory
-// is, and returns the other steps.
-func planEquality(steps []step, size uintptr) (plain []maskedWord, others []step) {
-	for _, s := range steps {
-		isPlain := s.op == opInteger || s.op == opBool || s.op == opBlock
-		if !isPlain || size < 8 || s.size > maxMaskedBlock {
-			if isPlain {
-				s.op = opBlock
-			}
-			others = append(others, s)
-			continue
-		}
-		for at := s.offset; at < s.offset+s.size; at++ {
-			if len(plain) == 0 || at >= plain[len(plain)-1].offset+8 {
-				plain = append(plain, maskedWord{offset: min(at, size-8)})
-			}
-			word := &plain[len(plain)-1]
-			word.mask |= 0xFF << (8 * (at - word.offset))
-		}
-	}
-	return plain, others
-}
-
-func (t *table) equal(a, b unsafe.Pointer) bool {
-	for _, word := range t.plain {
-		x, y := (*[8]byte)(unsafe.Add(a, word.offset)), (*[8]byte)(unsafe.Add(b, word.offset))
-		if (binary.LittleEndian.Uint64(x[:])^binary.LittleEndian.Uint64(y[:]))&word.mask != 0 {
+// equal reports whether the keys pass the checks from c on.
+func (c *check) equal(a, b unsafe.Pointer) bool {
+	for ; c != nil && c.selected != 0; c = c.next {
+		if (wordAt(a, c.offset)^wordAt(b, c.offset))&c.selected != 0 {
 			return false
 		}
 	}
-	return len(t.others) == 0 || t.othersEqual(a, b)
-}
-
-func (t *table) othersEqual(a, b unsafe.Pointer) bool {
-	for i := range t.others {
-		s := &t.others[i]
-		p, q := unsafe.Add(a, s.offset), unsafe.Add(b, s.offset)
+	for ; c != nil; c = c.next {
+		p, q := unsafe.Add(a, c.offset), unsafe.Add(b, c.offset)
 		var same bool
-		switch s.op {
-		case opString, opBytes:
+		switch {
+		case c.op == opString || c.op == opBytes:
 			same = text(p) == text(q)
-		case opTime:
-			x, xNanoseconds := instant(p)
-			y, yNanoseconds := instant(q)
-			same = x == y && xNanoseconds == yNanoseconds
-		case opBlock:
-			same = block(p, s.size) == block(q, s.size)
-		case opAddr:
+		case c.op == opTime:
+			x, y := (*time.Time)(p), (*time.Time)(q)
+			same = x.Unix() == y.Unix() && x.Nanosecond() == y.Nanosecond()
+		case c.op == opFloat:
+			same = c.float(p) == c.float(q)
+		case c.op == opAddr:
 			same = *(*netip.Addr)(p) == *(*netip.Addr)(q)
+		case c.op == opBlock:
+			same = view(p, int(c.size)) == view(q, int(c.size))
 		default:
-			same = s.compare(p, q) == 0
+			same = c.compare(p, q) == 0
 		}
 		if !same {
 			return false

@@ -43,13 +43,13 @@ type step struct {
 
 // A table is a compiled type.
 type table struct {
-	shape shape
+	// Only a whole key has these plans, not the elements in it.
+	shape  shape
+	pieces *piece
+	checks *check
+
 	steps []step
 	size  uintptr
-
-	// Two keys are equal if they agree on plain, and on the steps in others.
-	plain  []maskedWord
-	others []step
 
 	hasSlices, hasStrings bool
 }
@@ -79,7 +79,8 @@ func compile(t reflect.Type) (*table, Kind, error) {
 	case reflect.Int <= t.Kind() && t.Kind() <= reflect.Float64:
 		kind = Number
 	}
-	compiled.shape = shapeOf(compiled.steps, kind)
+	compiled.shape, compiled.pieces = planImage(compiled.steps, kind)
+	compiled.checks = planEquality(compiled.steps, compiled.size)
 	return compiled, kind, nil
 }
 
@@ -104,7 +105,6 @@ func (c compiler) fill(compiled *table, t reflect.Type, desc uint64, path string
 
 func newTable(steps []step, size uintptr) table {
 	t := table{steps: steps, size: size}
-	t.plain, t.others = planEquality(steps, size)
 	for _, s := range steps {
 		t.hasSlices = t.hasSlices || s.op == opBytes || s.op == opSlice || s.op == opArray && s.element.hasSlices
 		t.hasStrings = t.hasStrings || s.op == opString || s.op == opArray && s.element.hasStrings

@@ -16,8 +16,6 @@ const (
 	// An address starts with its family.
 	familyNone, familyIPv4, familyIPv6 = 0, 4, 6
 
-	timeSize = 12
-
 	// maxFixedSize bounds what a step writes, apart from strings and elements.
 	maxFixedSize = 1 + 16
 
@@ -32,21 +30,24 @@ func (t *table) encode(key unsafe.Pointer, b *Buffer, end cursor) cursor {
 	for i := range t.steps {
 		s := &t.steps[i]
 		p := unsafe.Add(key, s.offset)
-		words := b.reserve(end, maxFixedSize)
+		memory := b.reserve(end, maxFixedSize)
 		switch s.op {
 		case opInteger, opBool:
-			end = end.put(words, s.integer(p), uint64(s.bits))
+			end = end.put(memory, bigEndian(s.integer(p)), s.bits)
 		case opFloat:
-			end = end.put(words, s.float(p), uint64(s.bits))
+			end = end.put(memory, bigEndian(s.float(p)), s.bits)
 		case opTime:
 			seconds, nanoseconds := instant(p)
-			end = end.put(words, seconds^s.desc, 64).put(words, fraction(nanoseconds, s.desc), 32)
+			end = end.putWord(memory, bigEndian(seconds^s.desc)).put(memory, bigEndian(fraction(nanoseconds, s.desc)), 32)
 		case opBlock:
 			end = b.putBlock(end, block(p, s.size), s.desc)
 		case opString, opBytes:
 			end = b.putText(end, text(p), s.desc)
 		case opAddr:
-			end = b.putAddr(end, p, s.desc)
+			end = end.putAddr(memory, p, s.desc)
+			if addr := (*netip.Addr)(p); addr.Is6() {
+				end = b.putText(end, addr.Zone(), s.desc)
+			}
 		case opArray:
 			for j := range s.length {
 				end = s.element.encode(s.element.at(p, j), b, end)
@@ -63,49 +64,52 @@ func (t *table) encode(key unsafe.Pointer, b *Buffer, end cursor) cursor {
 	return end
 }
 
-func (c cursor) putByte(words []uint64, value byte, desc uint64) cursor {
-	return c.put(words, (uint64(value)^desc)<<56, 8)
+func (c cursor) putByte(memory unsafe.Pointer, value byte, desc uint64) cursor {
+	return c.put(memory, uint64(value^byte(desc)), 8)
 }
 
 func (b *Buffer) putBlock(end cursor, content string, desc uint64) cursor {
-	words := b.reserve(end, len(content))
+	memory := b.reserve(end, len(content))
 	for ; len(content) >= 8; content = content[8:] {
-		end = end.put(words, wordAt(content, 0)^desc, 64)
+		end = end.putWord(memory, wordAt(dataOf(content), 0)^desc)
 	}
 	for i := range len(content) {
-		end = end.putByte(words, content[i], desc)
+		end = end.putByte(memory, content[i], desc)
 	}
 	return end
 }
 
 func (b *Buffer) putText(end cursor, content string, desc uint64) cursor {
-	words := b.reserve(end, len(content)+1)
+	memory := b.reserve(end, len(content)+1)
 	for len(content) > 0 {
-		if len(content) >= 8 && lowBytes(wordAt(content, 0))&highBits == 0 {
-			end, content = end.put(words, wordAt(content, 0)^desc, 64), content[8:]
+		if len(content) >= 8 && lowBytes(wordAt(dataOf(content), 0))&highBits == 0 {
+			end, content = end.putWord(memory, wordAt(dataOf(content), 0)^desc), content[8:]
 			continue
 		}
 		next := content[0]
 		if next <= escape {
-			words = b.reserve(end, len(content)+2)
-			end = end.putByte(words, escape, desc)
+			memory = b.reserve(end, len(content)+2)
+			end = end.putByte(memory, escape, desc)
 			next++
 		}
-		end, content = end.putByte(words, next, desc), content[1:]
+		end, content = end.putByte(memory, next, desc), content[1:]
 	}
-	return end.putByte(words, terminator, desc)
+	return end.putByte(memory, terminator, desc)
 }
 
-// putAddr needs maxFixedSize reserved.
-func (b *Buffer) putAddr(end cursor, p unsafe.Pointer, desc uint64) cursor {
-	words, addr := b.words(), (*netip.Addr)(p)
+// ipv4Image returns the 40 bits for a cursor, given the address's low half.
+func ipv4Image(low, desc uint64) uint64 {
+	return bigEndian((familyIPv4<<32 | uint64(uint32(low)) ^ desc) << 24)
+}
+
+// putAddr appends an address without its zone.
+func (c cursor) putAddr(memory, p unsafe.Pointer, desc uint64) cursor {
 	high, low := addrHalves(p)
-	switch {
+	switch addr := (*netip.Addr)(p); {
 	case addr.Is4():
-		return end.put(words, (familyIPv4<<32|uint64(uint32(low))^desc)<<24, 40)
+		return c.put(memory, ipv4Image(low, desc), 40)
 	case addr.Is6():
-		end = end.putByte(words, familyIPv6, desc).put(words, high^desc, 64).put(words, low^desc, 64)
-		return b.putText(end, addr.Zone(), desc)
+		return c.putByte(memory, familyIPv6, desc).putWord(memory, bigEndian(high^desc)).putWord(memory, bigEndian(low^desc))
 	}
-	return end.putByte(words, familyNone, desc)
+	return c.putByte(memory, familyNone, desc)
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // This file reads single fields. A number is handled at the top of a word, with
-// zeros below it, so that one comparison and one encoder serve every width.
+// zeros below it, so that one comparison serves every width.
 
 // A sliceHeader is the memory of any slice.
 type sliceHeader struct {
@@ -103,23 +103,21 @@ var addrStartsWithHalves = func() bool {
 		uint32((*[2]uint64)(unsafe.Pointer(&v4))[1]) == 3
 }()
 
-// wordAt returns the 8 bytes of s from i, which must exist, as a big-endian number.
-func wordAt(s string, i int) uint64 {
-	return binary.BigEndian.Uint64((*[8]byte)(unsafe.Add(unsafe.Pointer(unsafe.StringData(s)), i))[:])
+// wordAt returns the 8 bytes at an offset from p, the first lowest.
+func wordAt(p unsafe.Pointer, offset uintptr) uint64 {
+	return binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(p, offset))[:])
 }
 
-// tailOf returns the last len(s)%8 bytes of s, which has 8 or more.
-func tailOf(s string) uint64 { return wordAt(s, len(s)-8) << 8 << (^uint(len(s)) & 7 * 8) }
-
-// halvesOf returns the bytes of s, which has 4 to 7.
-func halvesOf(s string) uint64 {
-	p := unsafe.Pointer(unsafe.StringData(s))
-	return uint64(binary.BigEndian.Uint32((*[4]byte)(p)[:]))<<32 |
-		uint64(binary.BigEndian.Uint32((*[4]byte)(unsafe.Add(p, len(s)-4))[:]))<<(-uint(len(s))&7*8)
+// halvesAt returns the n bytes at p, for n from 4 to 7.
+func halvesAt(p unsafe.Pointer, n uintptr) uint64 {
+	return uint64(binary.LittleEndian.Uint32((*[4]byte)(p)[:])) |
+		uint64(binary.LittleEndian.Uint32((*[4]byte)(unsafe.Add(p, n-4))[:]))<<(n&3*8)
 }
 
-// fewOf returns the bytes of s, which has 1 to 3.
-func fewOf(s string) uint64 {
-	middle, last := uint(len(s))/2, uint(len(s))-1
-	return uint64(s[0])<<56 | uint64(s[middle])<<(^middle&7*8) | uint64(s[last])<<(^last&7*8)
+// fewAt returns the n bytes at p, for n from 1 to 3.
+func fewAt(p unsafe.Pointer, n uintptr) uint64 {
+	return uint64(*(*byte)(p)) | uint64(*(*byte)(unsafe.Add(p, n/2)))<<(n&2*4) |
+		uint64(*(*byte)(unsafe.Add(p, n-1)))<<((n-1)&3*8)
 }
+
+func dataOf(s string) unsafe.Pointer { return unsafe.Pointer(unsafe.StringData(s)) }

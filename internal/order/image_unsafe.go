@@ -1,147 +1,137 @@
 package order
 
-import "unsafe"
-
-// This file holds the shortcuts to an image. They make no calls in their loops,
-// and leave to encode whatever they cannot do.
-
-// A shape selects the quickest way to a type's images.
-type shape uint8
-
-const (
-	shapeText  shape = iota // a string or byte slice
-	shapeBlock              // a byte array
-	shapeWords              // only 64-bit integers, which fit a Buffer
-	shapeTime               // one time
-	shapeFlat               // no address, and no loop over elements
-	shapeAny
+import (
+	"net/netip"
+	"unsafe"
 )
 
-func shapeOf(steps []step, kind Kind) shape {
-	switch {
-	case kind == Bytes && steps[0].op == opBlock:
-		return shapeBlock
-	case kind == Bytes:
-		return shapeText
-	case len(steps) == 1 && steps[0].op == opTime:
-		return shapeTime
-	}
-	result := shapeWords
-	for _, s := range steps {
-		if s.op == opAddr || s.op == opArray || s.op == opSlice {
-			return shapeAny
-		}
-		if s.op != opInteger || s.size != 8 || len(steps) > shortWords {
-			result = shapeFlat
-		}
-	}
-	return result
-}
+// This file holds the shortcuts to an image, which a lookup's time depends on.
+// They leave to encode whatever they cannot do.
 
 func (t *table) image(key unsafe.Pointer, b *Buffer) string {
+	short := unsafe.Pointer(&b.short)
 	switch {
 	case t.shape == shapeWords:
-		steps := t.steps
-		for i := range steps {
-			b.short[i%shortWords] = bigEndian(*(*uint64)(unsafe.Add(key, steps[i].offset)) ^ steps[i].flip)
+		at := uintptr(0)
+		for p := t.pieces; p != nil; p, at = p.next, at+8 {
+			store(short, at, bigEndian(*(*uint64)(unsafe.Add(key, p.offset))^p.flip))
 		}
-		return view(&b.short[0], 8*len(steps))
+		return view(short, int(at))
+	case t.shape == shapeFlat:
+		if size := t.pieces.write(key, short); size >= 0 {
+			return view(short, paddedSize(size))
+		}
+	case t.shape == shapeTime:
+		p := t.pieces
+		seconds, nanoseconds := instant(unsafe.Add(key, p.offset))
+		store(short, 0, bigEndian(seconds^p.desc))
+		store(short, 8, bigEndian(fraction(nanoseconds, p.desc)))
+		return view(short, 16)
 	case t.shape == shapeText:
 		return text(key)
 	case t.shape == shapeBlock:
-		return view((*byte)(key), int(t.size))
-	case t.shape == shapeTime:
-		s := &t.steps[0]
-		seconds, nanoseconds := instant(unsafe.Add(key, s.offset))
-		b.short[0], b.short[1] = bigEndian(seconds^s.desc), bigEndian(fraction(nanoseconds, s.desc))
-		return view(&b.short[0], 16)
+		return view(key, int(t.size))
 	}
-	image := t.write(key, b)
-	return view(unsafe.StringData(image), (len(image)+7)&^7)
+	image := t.writeAny(key, b)
+	return view(dataOf(image), paddedSize(len(image)))
 }
 
+func paddedSize(size int) int { return (size + 7) &^ 7 }
+
 func (t *table) appendImage(dst []byte, key unsafe.Pointer) []byte {
-	if t.shape == shapeText || t.shape == shapeBlock {
-		return append(dst, t.image(key, nil)...)
-	}
 	var b Buffer
-	dst = append(dst, t.write(key, &b)...)
+	switch short := unsafe.Pointer(&b.short); t.shape {
+	case shapeText, shapeBlock:
+		return append(dst, t.image(key, &b)...)
+	case shapeWords, shapeTime, shapeFlat:
+		if size := t.pieces.write(key, short); size >= 0 {
+			return append(dst, view(short, size)...)
+		}
+	}
+	dst = append(dst, t.writeAny(key, &b)...)
 	b.Release()
 	return dst
 }
 
 // view is unsafe.String without its checks.
-func view[T any](data *T, size int) string {
+func view(data unsafe.Pointer, size int) string {
 	return *(*string)(unsafe.Pointer(&struct {
-		data *T
+		data unsafe.Pointer
 		size int
 	}{data, size}))
 }
 
-// writeAny is write with no shortcut.
+// writeAny puts the image of any key in b, followed by its padding.
 func (t *table) writeAny(key unsafe.Pointer, b *Buffer) string {
-	end := t.encode(key, b, cursor{})
-	words := b.reserve(end, 0)
-	words[end.bits/64] = bigEndian(end.pending)
-	return view(&words[0], int(end.bits/8))
+	end := t.encode(key, b, start())
+	memory := b.reserve(end, 0)
+	return view(memory, end.finish(memory))
 }
 
-// write puts the image of key in b, followed by its padding. It starts again with
-// writeAny if the image may not fit b's own memory, or needs an escape.
-func (t *table) write(key unsafe.Pointer, b *Buffer) string {
-	if t.shape == shapeAny {
-		return t.writeAny(key, b)
-	}
-	const room = 8*shortWords - 1 // the last store is of the word after the image's last whole one
-	var end cursor
-	words := b.short[:]
-	for i := range t.steps {
-		s := &t.steps[i]
-		p := unsafe.Add(key, s.offset)
-		if end.bits > 8*(room-timeSize) {
-			return t.writeAny(key, b)
+// write puts the image of the pieces from p on in a Buffer's own memory, and
+// returns its size. It returns -1 if the image may not fit, needs an escape, or
+// has a zone. It makes no call, so that its state stays in registers.
+func (p *piece) write(key, short unsafe.Pointer) int {
+	end := start()
+	for ; p != nil; p = p.next {
+		field := unsafe.Add(key, p.offset)
+		if p.form == formWord {
+			end = end.putWord(short, bigEndian(*(*uint64)(field)^p.flip))
+			continue
 		}
+		// Every other piece ends with n bits of word.
+		var word uint64
+		n := p.bits
 		switch {
-		case s.op <= opBool:
-			end = end.put(words, s.integer(p), uint64(s.bits))
-		case s.op == opFloat:
-			end = end.put(words, s.float(p), uint64(s.bits))
-		case s.op == opTime:
-			seconds, nanoseconds := instant(p)
-			end = end.put(words, seconds^s.desc, 64).put(words, fraction(nanoseconds, s.desc), 32)
-		default:
-			// A block is written as a string is, but has no escapes and no terminator.
-			content, special, terminator := view((*byte)(p), int(s.size)), uint64(0), uint64(0)
-			if s.op != opBlock {
-				content, special, terminator = text(p), highBits, 8
+		case p.form == formText:
+			data, size := dataOf(text(field)), uintptr(len(text(field)))
+			if end.at+size > p.room {
+				return -1
 			}
-			if uint64(len(content))+end.bits/8 >= room {
-				return t.writeAny(key, b)
-			}
-			var tail uint64
+			n = uint(size) % 8 * 8
 			switch {
-			case len(content) >= 8:
-				for i := 0; i+8 <= len(content); i += 8 {
-					word := wordAt(content, i)
-					if lowBytes(word)&special != 0 {
-						return t.writeAny(key, b)
+			case size >= 8:
+				for last := size - 8; ; data, last = unsafe.Add(data, 8), last-8 {
+					if word = wordAt(data, 0); lowBytes(word)&highBits != 0 {
+						return -1
 					}
-					end = end.put(words, word^s.desc, 64)
+					if end = end.putWord(short, word^p.desc); last < 8 {
+						word = wordAt(data, last) >> 8 >> (n ^ 56)
+						break
+					}
 				}
-				tail = tailOf(content)
-			case len(content) >= 4:
-				tail = halvesOf(content)
-			case len(content) > 0:
-				tail = fewOf(content)
+			case size >= 4:
+				word = halvesAt(data, size)
+			case size > 0:
+				word = fewAt(data, size)
 			}
-			n := uint64(len(content)) % 8 * 8
-			if lowBytes(tail|allOnes>>n)&special != 0 {
-				return t.writeAny(key, b)
+			beyond := allOnes << n
+			if lowBytes(word|beyond)&highBits != 0 {
+				return -1
 			}
-			n += terminator
-			end = end.put(words, tail^s.desc&^(allOnes>>n), n)
+			word, n = word^p.desc&^(beyond<<8), n+8 // with the terminator
+		case p.form == formTime:
+			seconds, nanoseconds := instant(field)
+			end = end.putWord(short, bigEndian(seconds^p.desc))
+			word, n = bigEndian(fraction(nanoseconds, p.desc)), 32
+		case p.form == formFloat:
+			word = bigEndian(p.float(field))
+		case p.form == formRaw:
+			word = (wordAt(field, 0) ^ p.desc) >> (-n & 63)
+		case p.form == formInteger:
+			word = bigEndian(p.integer(field))
+		case (*netip.Addr)(field).Is4():
+			_, low := addrHalves(field)
+			word, n = ipv4Image(low, p.desc), 40
+		case (*netip.Addr)(field).Is6() && (*netip.Addr)(field).Zone() == "":
+			high, low := addrHalves(field)
+			high, low = bigEndian(high^p.desc), bigEndian(low^p.desc)
+			end = end.putWord(short, uint64(familyIPv6^byte(p.desc))|high<<8).putWord(short, high>>56|low<<8)
+			word, n = low>>56|uint64(terminator^byte(p.desc))<<8, 16
+		default:
+			return -1
 		}
+		end = end.put(short, word, n)
 	}
-	words[end.bits/64] = bigEndian(end.pending)
-	return view(&words[0], int(end.bits/8))
+	return end.finish(short)
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 	"time"
+	"unsafe"
 )
 
 type (
@@ -140,6 +141,9 @@ var subjects = []subject{
 	subjectOf[embedded](Encoded, "{time,addr}"),
 	subjectOf[pair](Encoded, "{int64,int64}"),
 	subjectOf[then[reversed[int64], uint64]](Encoded, "{{-int64},uint64}"),
+	subjectOf[[15]int64](Encoded, "[15]int64"),
+	subjectOf[then[string, [3]reversed[netip.Addr]]](Encoded, "{string,[3]{-addr}}"),
+	subjectOf[then[uint8, then[string, [13]uint64]]](Encoded, "{uint8,{string,[13]uint64}}"),
 	subjectOf[[16]int64](Encoded, "[16]int64"),
 	subjectOf[then[[16]int64, int64]](Encoded, "{[16]int64,int64}"),
 	subjectOf[[17]string](Encoded, "[17]string"),
@@ -190,6 +194,12 @@ func checkAgainstReference[K any](t *testing.T, o *Order[K]) {
 func checkImage[K any](t *testing.T, o *Order[K], key *K) string {
 	image := o.Append([]byte{9}, key)[1:]
 	want := string(image)
+	if o.Kind() != Bytes {
+		var plain Buffer
+		if got := o.writeAny(unsafe.Pointer(key), &plain); got != want {
+			t.Fatalf("%#v has the image %x, but %x with no shortcut", *key, want, got)
+		}
+	}
 	padded := want
 	if o.Kind() != Bytes {
 		padded += strings.Repeat("\x00", -len(image)&7)

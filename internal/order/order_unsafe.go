@@ -75,7 +75,9 @@ func (o *Order[K]) CompareAt(a, b *K) int {
 }
 
 // Equal reports whether a and b are one key of a natural order. Nothing escapes.
-func (o *Order[K]) Equal(a, b *K) bool { return o.equal(unsafe.Pointer(a), unsafe.Pointer(b)) }
+func (o *Order[K]) Equal(a, b *K) bool {
+	return o.checks.equal(unsafe.Pointer(a), unsafe.Pointer(b))
+}
 
 // Image returns the image of a key of a natural order. For Bytes it is a view of
 // the key. Otherwise it is padded with zeros to a multiple of 8 bytes, and is

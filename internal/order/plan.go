@@ -1,0 +1,141 @@
+package order
+
+// This file plans the two operations of a lookup, Image and Equal. Their plans
+// are linked lists, which take fewer instructions and registers to walk than slices.
+
+// A shape selects the quickest way to a type's images.
+type shape uint8
+
+const (
+	shapeText  shape = iota // a string or byte slice
+	shapeBlock              // a byte array
+	shapeWords              // only pieces of formWord
+	shapeTime               // one piece of formTime
+	shapeFlat               // other pieces
+	shapeAny                // no pieces: it has a loop over elements, or outgrows a Buffer
+)
+
+// A form is how a piece is read.
+type form uint8
+
+const (
+	formWord    form = iota // a 64-bit integer
+	formInteger             // any other integer, or a boolean
+	formFloat
+	formTime
+	formText
+	formRaw // the last bits of the 8 bytes at the offset
+	formAddr
+)
+
+// A piece is a step, or a word of a byte array.
+type piece struct {
+	next *piece
+	form form
+	room uintptr // where a text must end, for the pieces after it to fit a Buffer
+	step
+}
+
+func planImage(steps []step, kind Kind) (shape, *piece) {
+	switch {
+	case kind == Bytes && steps[0].op == opBlock:
+		return shapeBlock, nil
+	case kind == Bytes:
+		return shapeText, nil
+	}
+	var pieces []piece
+	for _, s := range steps {
+		if s.op == opArray || s.op == opSlice || s.size > 8*shortWords {
+			return shapeAny, nil
+		}
+		pieces = appendPieces(pieces, s)
+	}
+
+	// A cursor is up to 7 bytes past its word, and finish stores one more.
+	result, room := shapeWords, 8*shortWords-8
+	var first *piece
+	for i := len(pieces) - 1; i >= 0; i-- {
+		p := &pieces[i]
+		if room -= int(p.bits / 8); room < 0 {
+			return shapeAny, nil
+		}
+		if p.form != formWord {
+			result = shapeFlat
+		}
+		p.room, p.next, first = uintptr(room), first, p
+	}
+	if len(pieces) == 1 && first.form == formTime {
+		result = shapeTime
+	}
+	return result, first
+}
+
+// appendPieces sets each piece's bits to the most that it writes, apart from the
+// bytes of a text.
+func appendPieces(pieces []piece, s step) []piece {
+	p := piece{step: s}
+	switch {
+	case s.op == opBlock && s.size >= 8:
+		p.form = formRaw
+		for at := uintptr(0); at < s.size; at += 8 {
+			p.offset, p.bits = s.offset+min(at, s.size-8), 8*uint(min(s.size-at, 8))
+			pieces = append(pieces, p)
+		}
+		return pieces
+	case s.op == opBlock:
+		for at := range s.size {
+			pieces = append(pieces, piece{form: formInteger, step: step{offset: s.offset + at, size: 1, bits: 8, flip: s.desc << 56}})
+		}
+		return pieces
+	case s.op == opString || s.op == opBytes:
+		p.form, p.bits = formText, 8
+	case s.op == opTime:
+		p.form, p.bits = formTime, 64+32
+	case s.op == opAddr:
+		p.form, p.bits = formAddr, 8*(maxFixedSize+1)
+	case s.op == opFloat:
+		p.form = formFloat
+	case s.size != 8:
+		p.form = formInteger
+	}
+	return append(pieces, p)
+}
+
+// A check is one condition for two keys to be equal.
+type check struct {
+	next *check
+	// selected, unless 0, picks the bits that must agree in the word at the offset.
+	selected uint64
+	step
+}
+
+// maxSelectedBlock is the longest byte array that is cheaper to compare by words
+// than by a call.
+const maxSelectedBlock = 32
+
+// planEquality covers with words the fields that are equal only if their memory
+// is. Those checks come first, as they are the cheapest.
+func planEquality(steps []step, size uintptr) (first *check) {
+	var words, others []check
+	for _, s := range steps {
+		if s.op == opInteger || s.op == opBool {
+			s.op = opBlock
+		}
+		if s.op != opBlock || size < 8 || s.size > maxSelectedBlock {
+			others = append(others, check{step: s})
+			continue
+		}
+		for at := s.offset; at < s.offset+s.size; at++ {
+			if len(words) == 0 || at >= words[len(words)-1].offset+8 {
+				words = append(words, check{step: step{offset: min(at, size-8)}})
+			}
+			word := &words[len(words)-1]
+			word.selected |= 0xFF << (8 * (at - word.offset))
+		}
+	}
+	checks := append(words, others...)
+	for i := len(checks) - 1; i >= 0; i-- {
+		checks[i].next, first = first, &checks[i]
+	}
+	return first
+}
