@@ -145,23 +145,29 @@ func checkLeafSearch(t *testing.T, root *Root, codes []int64, slots []int, code 
 	}
 }
 
+// randomNode returns a node without children that routes by seps.
+func randomNode(t *testing.T, random *rand.Rand, seps []int64) *Node {
+	node := &Node{Seps: guarded[int64](t, len(seps)+FenceStep, random)}
+	copy(node.Seps, append(seps, slices.Repeat([]int64{Gap}, FenceStep)...))
+	for i := range node.Fine {
+		node.Fine[i] = node.Seps[min(i*FenceStep+FenceStep, len(node.Seps))-1]
+		node.Coarse[i/8] = node.Fine[i]
+	}
+	if len(seps) > 0 && random.IntN(4) > 0 {
+		node.Line, node.Table = randomLine(random, seps, 2*len(seps)), guarded[uint16](t, 2*len(seps), random)
+		for cell := range node.Table {
+			below, _ := slices.BinarySearchFunc(seps, cell, func(sep int64, cell int) int { return node.Cell(sep) - cell })
+			node.Table[cell] = uint16(below)
+		}
+	}
+	return node
+}
+
 func TestRoute(t *testing.T) {
 	eachTier(t, func(t *testing.T, random *rand.Rand) {
 		for range 100 {
 			seps := randomCodes(random, [...]int{1, 7, 16, 130, MaxChildren - 1}[random.IntN(5)])
-			node := &Node{Seps: guarded[int64](t, len(seps)+FenceStep, random)}
-			copy(node.Seps, append(seps, slices.Repeat([]int64{Gap}, FenceStep)...))
-			for i := range node.Fine {
-				node.Fine[i] = node.Seps[min(i*FenceStep+FenceStep, len(node.Seps))-1]
-				node.Coarse[i/8] = node.Fine[i]
-			}
-			if random.IntN(4) > 0 {
-				node.Line, node.Table = randomLine(random, seps, 2*len(seps)), guarded[uint16](t, 2*len(seps), random)
-				for cell := range node.Table {
-					below, _ := slices.BinarySearchFunc(seps, cell, func(sep int64, cell int) int { return node.Cell(sep) - cell })
-					node.Table[cell] = uint16(below)
-				}
-			}
+			node := randomNode(t, random, seps)
 			for _, code := range around(seps) {
 				if want, _ := slices.BinarySearch(seps, code); Route(node, code) != want {
 					t.Fatalf("Route of %d is %d, want %d", code, Route(node, code), want)
@@ -197,7 +203,12 @@ func TestChooseTier(t *testing.T) {
 		{"avx2", tierAVX512, tierAVX2, ""},
 		{"portable", tierAVX2, tierPortable, ""},
 		{"avx512", tierAVX2, tierAVX2, "ALEX_KERNEL=avx512 is not available on this CPU or in this build; using avx2"},
-		{"neon", tierAVX2, tierAVX2, "ALEX_KERNEL=neon is not one of portable, avx2, avx512; using avx2"},
+		{"", tierNEON, tierNEON, ""},
+		{"neon", tierNEON, tierNEON, ""},
+		{"portable", tierNEON, tierPortable, ""},
+		{"avx2", tierNEON, tierNEON, "ALEX_KERNEL=avx2 is not available on this CPU or in this build; using neon"},
+		{"neon", tierAVX512, tierAVX512, "ALEX_KERNEL=neon is not available on this CPU or in this build; using avx512"},
+		{"sve", tierAVX2, tierAVX2, "ALEX_KERNEL=sve is not one of portable, avx2, avx512, neon; using avx2"},
 	} {
 		chosen, ignored := chooseTier(c.request, c.best)
 		require.Equal(t, c.want, chosen)

@@ -7,14 +7,24 @@ import (
 	"strings"
 )
 
-// The tiers, in rising order of what they ask of the CPU.
+// The tiers. Those of one architecture rise in what they ask of the CPU, and
+// the assembly relies on that order.
 const (
 	tierPortable = iota
 	tierAVX2
 	tierAVX512
+	tierNEON
 )
 
-var tierNames = []string{tierPortable: "portable", tierAVX2: "avx2", tierAVX512: "avx512"}
+var tierNames = []string{tierPortable: "portable", tierAVX2: "avx2", tierAVX512: "avx512", tierNEON: "neon"}
+
+// runnable lists, for the best tier of a CPU, all that it can run, best first.
+var runnable = [...][]uint8{
+	tierPortable: {tierPortable},
+	tierAVX2:     {tierAVX2, tierPortable},
+	tierAVX512:   {tierAVX512, tierAVX2, tierPortable},
+	tierNEON:     {tierNEON, tierPortable},
+}
 
 var (
 	bestTier             = detectTier()
@@ -29,7 +39,7 @@ func chooseTier(request string, best uint8) (chosen uint8, ignored string) {
 	case wanted < 0:
 		return best, fmt.Sprintf("ALEX_KERNEL=%s is not one of %s; using %s",
 			request, strings.Join(tierNames, ", "), tierNames[best])
-	case wanted > int(best):
+	case !slices.Contains(runnable[best], uint8(wanted)):
 		return best, fmt.Sprintf("ALEX_KERNEL=%s is not available on this CPU or in this build; using %s",
 			request, tierNames[best])
 	}
@@ -41,8 +51,10 @@ func Name() string { return tierNames[tier] }
 
 // Available returns the kernels that can run here, best first.
 func Available() []string {
-	names := slices.Clone(tierNames[:bestTier+1])
-	slices.Reverse(names)
+	var names []string
+	for _, t := range runnable[bestTier] {
+		names = append(names, tierNames[t])
+	}
 	return names
 }
 

@@ -1,0 +1,111 @@
+package kernel
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"unsafe"
+
+	"github.com/stretchr/testify/require"
+)
+
+// treeMaker makes trees with one-word values and leaves of the least size that
+// assembly can probe.
+type treeMaker struct {
+	t      *testing.T
+	random *rand.Rand
+}
+
+const treeStride = 2 * GroupSlots // in words
+
+func (m treeMaker) leaf(codes []int64) *Leaf {
+	const slots = MinGroups * GroupSlots
+	memory, used := slices.Repeat([]int64{Gap}, MinGroups*treeStride), new(uint64)
+	places := m.random.Perm(slots)[:len(codes)]
+	slices.Sort(places)
+	for i, slot := range places {
+		memory[slot/8*treeStride+GroupSlots+slot%8] = codes[i]
+		*used |= 1 << slot
+	}
+	return &Leaf{
+		Ref:  Ref{Line: randomLine(m.random, codes, MinGroups-1), Codes: unsafe.Pointer(&memory[GroupSlots])},
+		Used: used, Slots: slots, First: int16(places[0]), End: int16(places[len(places)-1] + 1),
+	}
+}
+
+// subtree cuts codes into about fanouts[0] children, and so on down.
+func (m treeMaker) subtree(codes []int64, fanouts []int) unsafe.Pointer {
+	if len(fanouts) == 0 {
+		return unsafe.Pointer(m.leaf(codes))
+	}
+	var (
+		seps     []int64
+		children []Child
+		refs     []Ref
+	)
+	for part := range slices.Chunk(codes, (len(codes)+fanouts[0]-1)/fanouts[0]) {
+		child := m.subtree(part, fanouts[1:])
+		seps, children = append(seps, part[len(part)-1]), append(children, Child{Node: child})
+		if len(fanouts) == 1 {
+			refs = append(refs, (*Leaf)(child).Ref)
+		}
+	}
+	node := randomNode(m.t, m.random, seps[:len(seps)-1])
+	node.Children, node.Refs = children, refs
+	return unsafe.Pointer(node)
+}
+
+// The other tests hold each twin to a plain scan of one leaf or node. This one
+// holds each tier to the twins on whole trees, with a root on each side of
+// FenceStep children and of the size at which batches take two passes.
+func TestDescent(t *testing.T) {
+	eachTier(t, func(t *testing.T, random *rand.Rand) {
+		for _, fanouts := range [][]int{{2}, {200}, {2, 40}, {16, 5}, {17, 5}, {40, 3}, {3, 20, 3}, {18, 2, 2, 2}} {
+			for range 3 {
+				n := 6
+				for _, fanout := range fanouts {
+					n *= fanout
+				}
+				codes := randomCodes(random, n)
+				root := &Root{Top: treeMaker{t, random}.subtree(codes, fanouts), Height: len(fanouts), Stride: 8 * treeStride, Value: 8}
+				probes := around(codes)
+				for _, code := range probes {
+					checkDescent(t, root, code)
+				}
+				checkBatch(t, root, nil)
+				for batch := range slices.Chunk(probes, BatchSize) {
+					checkBatch(t, root, batch)
+				}
+			}
+		}
+	})
+}
+
+func checkDescent(t *testing.T, root *Root, code int64) {
+	type answers struct {
+		find, floor, ceil   unsafe.Pointer
+		floorCode, ceilCode int64
+		spot                Spot
+	}
+	got, want := answers{find: Find(root, code)}, answers{find: findPortable(root, code)}
+	got.floor, got.floorCode = Floor(root, code)
+	want.floor, want.floorCode = floorPortable(root, code)
+	got.ceil, got.ceilCode = Ceil(root, code)
+	want.ceil, want.ceilCode = ceilPortable(root, code)
+	Seek(root, code, &got.spot)
+	seekPortable(root, code, &want.spot)
+	if got != want {
+		t.Fatalf("code %d at height %d: got %+v, want %+v", code, root.Height, got, want)
+	}
+}
+
+func checkBatch(t *testing.T, root *Root, codes []int64) {
+	var got, want Batch
+	Warm(root, codes) // it only prefetches, but must end and not fault
+	Locate(root, codes, &got)
+	locatePortable(root, codes, &want)
+	require.True(t, got == want, "Locate at height %d", root.Height)
+	Match(root, codes, &got)
+	matchPortable(root, codes, &want)
+	require.True(t, got == want, "Match at height %d", root.Height)
+}

@@ -1,0 +1,82 @@
+//go:build !purego
+
+#include "go_asm.h"
+#include "textflag.h"
+#include "encodings_arm64.h"
+
+// func predict(line *Line, codes []int64, slots []int32)
+//
+// No vector instruction gives the high half of a 64-bit product, so it is summed
+// from four 32-bit products, as on amd64. The length is a multiple of 4.
+TEXT ·predict(SB), NOSPLIT, $0-56
+	MOVBU ·tier(SB), R0
+	CBZ   R0, portable
+	MOVD  line+0(FP), R0
+	MOVD  codes_base+8(FP), R1
+	MOVD  codes_len+16(FP), R2
+	MOVD  slots_base+32(FP), R3
+	CBZ   R2, done
+
+	// Flipping the sign bit lets an unsigned subtraction stop at Base.
+	MOVD $(1<<63), R4
+	VDUP R4, V0.D2
+	MOVD Line_Base(R0), R5
+	EOR  R4, R5
+	VDUP R5, V1.D2
+	MOVD Line_Slope(R0), R4
+	VDUP R4, V2.S4          // the slope's low half
+	LSR  $32, R4
+	VDUP R4, V3.S4          // and its high half
+	MOVD $0xFFFFFFFF, R4
+	VDUP R4, V4.D2
+	MOVD Line_Last(R0), R4
+	LSL  $3, R4
+	ORR  $7, R4
+	VDUP R4, V5.S4          // the last slot
+
+four:
+	VLD1.P 32(R1), [V16.D2, V17.D2]
+	VEOR   V0.B16, V16.B16, V16.B16
+	VEOR   V0.B16, V17.B16, V17.B16
+	UQSUB(1, 16, 16)
+	UQSUB(1, 17, 17)
+	VUZP1  V17.S4, V16.S4, V6.S4    // the distances' low halves
+	VUZP2  V17.S4, V16.S4, V7.S4    // and their high halves
+
+	// V16 and V17 = low*low>>32 + low*high.
+	UMULL(2, 6, 16)
+	UMULL2(2, 6, 17)
+	VUSHR $32, V16.D2, V16.D2
+	VUSHR $32, V17.D2, V17.D2
+	UMLAL(3, 6, 16)
+	UMLAL2(3, 6, 17)
+
+	// V18 and V19 = their low halves + high*low: the fraction, under a carry.
+	VAND V4.B16, V16.B16, V18.B16
+	VAND V4.B16, V17.B16, V19.B16
+	UMLAL(2, 7, 18)
+	UMLAL2(2, 7, 19)
+
+	// V16 and V17 = the cells.
+	VUSHR $32, V16.D2, V16.D2
+	VUSHR $32, V17.D2, V17.D2
+	UMLAL(3, 7, 16)
+	UMLAL2(3, 7, 17)
+	VUSRA $32, V18.D2, V16.D2
+	VUSRA $32, V19.D2, V17.D2
+
+	UQXTN(16, 6)
+	UQXTN2(17, 6)
+	UQSHL(3, 6, 6)
+	VUZP1  V19.S4, V18.S4, V7.S4
+	VSRI   $29, V7.S4, V6.S4
+	VUMIN  V5.S4, V6.S4, V6.S4
+	VST1.P [V6.S4], 16(R3)
+	SUBS   $4, R2
+	BGT    four
+
+done:
+	RET
+
+portable:
+	B ·predictPortable(SB)
