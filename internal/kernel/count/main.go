@@ -32,14 +32,14 @@ const (
 
 // operations lists what the guest does, in order, with lookups keys each.
 var operations = []struct {
-	title, method string
-	calls         int
+	title, function string
+	calls           int
 }{
-	{"`Get`", "Get", lookups},
-	{"`Get`, absent", "Get", lookups},
-	{"`Floor`", "Floor", lookups},
-	{"`Ceil`", "Ceil", lookups},
-	{"`GetBatch`", "GetBatch", 1},
+	{"`Get`", "main.get", lookups},
+	{"`Get`, absent", "main.get", lookups},
+	{"`Floor`", "main.floor", lookups},
+	{"`Ceil`", "main.ceil", lookups},
+	{"`GetBatch`", "main.getBatch", 1},
 }
 
 // A build with assembly reaches the portable kernel through a jump and a
@@ -96,7 +96,7 @@ func run(n int) error {
 			neon, portable, purego := costs[0][i], costs[1][i], costs[2][i]
 			share := float64(neon.instructions) / float64(min(portable.instructions, purego.instructions))
 			fmt.Printf("| %s | %s | %s | %s | %s | %.2f |\n", shape.Name, op.title, mean(neon), mean(portable), mean(purego), share)
-			if op.method == "Get" && (share > targetShare || neon.branches > min(portable.branches, purego.branches)) {
+			if op.function == "main.get" && (share > targetShare || neon.branches > min(portable.branches, purego.branches)) {
 				missed = errors.Join(missed, fmt.Errorf("%s on %s keys: neon needs over %v of the instructions, or more branches",
 					op.title, shape.Name, targetShare))
 			}
@@ -118,7 +118,7 @@ func measure(guest, kernel string, keys []uint64) ([]cost, error) {
 	t := tracer{program: p}
 	expected := 0
 	for _, op := range operations {
-		root, err := p.method(op.method)
+		root, err := p.named(op.function)
 		if err != nil {
 			return nil, err
 		}

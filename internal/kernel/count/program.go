@@ -81,14 +81,13 @@ func (p *program) holding(pc uint64) function {
 	return p.functions[i]
 }
 
-// method returns the compiled form of a method of alex.Map.
-func (p *program) method(name string) (function, error) {
+func (p *program) named(name string) (function, error) {
 	for _, f := range p.functions {
-		if strings.Contains(f.name, "/alex.(*Map[go.shape.") && strings.HasSuffix(f.name, "])."+name) {
+		if f.name == name {
 			return f, nil
 		}
 	}
-	return function{}, fmt.Errorf("the program has no function for Map.%s; was it inlined?", name)
+	return function{}, fmt.Errorf("the program has no function %s", name)
 }
 
 // reachable returns the roots and all that they call or jump to, short of the

@@ -43,28 +43,45 @@ func main() {
 	}
 
 	for _, key := range present {
-		value, ok := m.Get(key)
+		value, ok := get(m, key)
 		check("Get", key, ok && value == key)
 	}
 	for _, key := range absent {
-		_, ok := m.Get(key)
+		_, ok := get(m, key)
 		check("Get", key, !ok)
 	}
 	for i, key := range absent {
-		_, value, ok := m.Floor(key)
+		_, value, ok := floor(m, key)
 		check("Floor", key, ok && value == present[i])
 	}
 	for i, key := range absent {
-		_, value, ok := m.Ceil(key)
+		_, value, ok := ceil(m, key)
 		check("Ceil", key, ok && value == next[i])
 	}
 	values, found := make([]uint64, len(present)), make([]bool, len(present))
-	m.GetBatch(present, values, found)
+	getBatch(m, present, values, found)
 	for i, key := range present {
 		check("GetBatch", key, found[i] && values[i] == key)
 	}
 	fmt.Print(m.Stats().Kernel)
 }
+
+// These are what count counts, so whatever a method inlines into its caller is
+// counted too.
+
+type numbers = alex.Map[uint64, uint64]
+
+//go:noinline
+func get(m *numbers, key uint64) (uint64, bool) { return m.Get(key) }
+
+//go:noinline
+func floor(m *numbers, key uint64) (uint64, uint64, bool) { return m.Floor(key) }
+
+//go:noinline
+func ceil(m *numbers, key uint64) (uint64, uint64, bool) { return m.Ceil(key) }
+
+//go:noinline
+func getBatch(m *numbers, keys, values []uint64, found []bool) { m.GetBatch(keys, values, found) }
 
 func check(method string, key uint64, right bool) {
 	if !right {
