@@ -152,11 +152,10 @@ TEXT ·seek(SB), NOSPLIT, $0-24
 	PARENT
 	NOTE_TURN
 	LEAF
-
-descended:
 	MOVD rLeaf, Spot_Leaf(rSpot)
 	MOVD rRoute, Spot_Route(rSpot)
 	FILL_SPOT
+	LEAF_RARE
 	PARENT_RARE(NOTE_TURN, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
 
 lone:

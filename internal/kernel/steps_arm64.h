@@ -162,20 +162,26 @@ level:                                           \
 	B    deeper;                                 \
 	CHILD_RARE(NOTHING, upperFences, deeper)
 
-// REF sets rNode to the Ref of child rIndex.
+// REF sets rNode to the parent's copy of the Ref of child rIndex. It leaves for
+// bare if the parent keeps none.
 #define REF \
-	MOVD Node_Refs(rNode), rNode; \
-	ADD  rIndex<<5, rNode
+	MOVD Node_Refs(rNode), R8; \
+	CBZ  R8, bare;             \
+	ADD  rIndex<<5, R8, rNode; \
+descended:
 
 // DESCEND sets rNode to the Ref of the leaf that covers rCode. It leaves for
 // portable if the only leaf is too small to probe.
 #define DESCEND \
 	PARENT; \
-	REF;    \
-descended:
+	REF
 
 #define DESCEND_RARE \
 	PARENT_RARE(NOTHING, NOTHING, FETCH_16_REFS); \
+bare:                                             \
+	CHILD_ENTRY;                                  \
+	MOVD Child_Node(R8), rNode;                   \
+	B    descended;                               \
 lone:                                             \
 	MOVD Line_Last(rNode), R8;                    \
 	CBNZ R8, descended;                           \
@@ -186,6 +192,11 @@ lone:                                             \
 	CHILD_ENTRY;                \
 	MOVD Child_Node(R8), rLeaf; \
 	REF
+
+#define LEAF_RARE \
+bare:                  \
+	MOVD rLeaf, rNode; \
+	B    descended
 
 // GROUP sets rCodes to the codes of a group of the leaf whose Ref is at rNode.
 #define GROUP(group) \
