@@ -82,17 +82,17 @@ func (c *check) equal(a, b unsafe.Pointer) bool {
 	for ; c != nil; c = c.next {
 		p, q := unsafe.Add(a, c.offset), unsafe.Add(b, c.offset)
 		var same bool
-		switch {
-		case c.op == opString || c.op == opBytes:
+		switch c.op {
+		case opString, opBytes:
 			same = text(p) == text(q)
-		case c.op == opTime:
+		case opTime:
 			x, y := (*time.Time)(p), (*time.Time)(q)
 			same = x.Unix() == y.Unix() && x.Nanosecond() == y.Nanosecond()
-		case c.op == opFloat:
+		case opFloat:
 			same = c.float(p) == c.float(q)
-		case c.op == opAddr:
+		case opAddr:
 			same = *(*netip.Addr)(p) == *(*netip.Addr)(q)
-		case c.op == opBlock:
+		case opBlock:
 			same = view(p, int(c.size)) == view(q, int(c.size))
 		default:
 			same = c.compare(p, q) == 0

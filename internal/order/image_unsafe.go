@@ -10,26 +10,26 @@ import (
 
 func (t *table) image(key unsafe.Pointer, b *Buffer) string {
 	short := unsafe.Pointer(&b.short)
-	switch {
-	case t.shape == shapeWords:
+	switch t.shape {
+	case shapeWords:
 		at := uintptr(0)
 		for p := t.pieces; p != nil; p, at = p.next, at+8 {
 			store(short, at, bigEndian(*(*uint64)(unsafe.Add(key, p.offset))^p.flip))
 		}
 		return view(short, int(at))
-	case t.shape == shapeFlat:
+	case shapeFlat:
 		if size := t.pieces.write(key, short); size >= 0 {
 			return view(short, paddedSize(size))
 		}
-	case t.shape == shapeTime:
+	case shapeTime:
 		p := t.pieces
 		seconds, nanoseconds := instant(unsafe.Add(key, p.offset))
 		store(short, 0, bigEndian(seconds^p.desc))
 		store(short, 8, bigEndian(fraction(nanoseconds, p.desc)))
 		return view(short, 16)
-	case t.shape == shapeText:
+	case shapeText:
 		return text(key)
-	case t.shape == shapeBlock:
+	case shapeBlock:
 		return view(key, int(t.size))
 	}
 	image := t.writeAny(key, b)

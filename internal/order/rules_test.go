@@ -98,6 +98,7 @@ func TestImagesAreFixed(t *testing.T) {
 		"00 04 01020304":                                        hexImage(t, [2]netip.Addr{1: netip.MustParseAddr("1.2.3.4")}),
 		"06 fe800000000000000000000000000001 61 00":             hexImage(t, netip.MustParseAddr("fe80::1%a")),
 		"400fffffffffffff 8000000e7791f700 7fffffff 61 0101 00": hexImage(t, event{1, time.Unix(0, 5e8), "a\x00"}),
+		"01 80000002 03 040506 8007":                            hexImage(t, padded{a: true, b: 2, c: 3, d: [3]byte{4, 5, 6}, e: 7, f: struct{}{}}),
 		"01 0001 01 0002 00":                                    hexImage(t, []uint16{1, 2}),
 	} {
 		if got != strings.ReplaceAll(want, " ", "") {
