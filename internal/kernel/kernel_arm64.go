@@ -3,18 +3,18 @@
 package kernel
 
 import (
-	"runtime"
 	"unsafe"
 
 	"github.com/klauspost/cpuid/v2"
 )
 
-func detectTier() uint8 { return tierFor(&cpuid.CPU, runtime.GOOS) }
+func detectTier() uint8 { return tierFor(&cpuid.CPU) }
 
-// tierFor returns the best tier for a CPU. Beyond Linux and macOS cpuid may learn
-// nothing from the system. Go's own runtime needs NEON, so it is assumed there.
-func tierFor(c *cpuid.CPUInfo, system string) uint8 {
-	if c.Supports(cpuid.ASIMD) || system != "linux" && system != "darwin" {
+// tierFor returns the best tier for a CPU. Where cpuid does not even report
+// floating point it has learnt nothing, as on Windows and, in its older versions,
+// on macOS. Go's own runtime needs NEON, so it is assumed there.
+func tierFor(c *cpuid.CPUInfo) uint8 {
+	if c.Supports(cpuid.ASIMD) || !c.Supports(cpuid.FP) {
 		return tierNEON
 	}
 	return tierPortable

@@ -16,8 +16,9 @@ func TestNEONIsAvailable(t *testing.T) {
 
 func TestTierWhereCPUIDLearnsNothing(t *testing.T) {
 	var c cpuid.CPUInfo
-	require.EqualValues(t, tierNEON, tierFor(&c, "windows"))
-	require.EqualValues(t, tierPortable, tierFor(&c, "linux"))
+	require.EqualValues(t, tierNEON, tierFor(&c))
+	c.Enable(cpuid.FP)
+	require.EqualValues(t, tierPortable, tierFor(&c))
 	c.Enable(cpuid.ASIMD)
-	require.EqualValues(t, tierNEON, tierFor(&c, "linux"))
+	require.EqualValues(t, tierNEON, tierFor(&c))
 }
