@@ -41,6 +41,20 @@ func (c *column) parse(data []byte, count, width int) (rest []byte, err error) {
 // item returns the bytes of a fixed-width item.
 func (c *column) item(i int) []byte { return c.fixed[i*c.width:][:c.width] }
 
+// items returns the bytes of a range of fixed-width items.
+func (c *column) items(from, to int) []byte { return c.fixed[from*c.width : to*c.width] }
+
+// appendItems appends a range of items as a file holds them.
+func (c *column) appendItems(dst []byte, from, to int) []byte {
+	if c.width != variableWidth {
+		return append(dst, c.items(from, to)...)
+	}
+	for _, cell := range c.cells[from:to] {
+		dst = AppendCell(dst, cell)
+	}
+	return dst
+}
+
 // nilCell encodes a nil byte slice. Other cells start with their length plus one.
 const nilCell = 0
 

@@ -49,61 +49,84 @@ func (c *cursor[K, V]) result(landed bool, moveErr error) (key K, value V, ok bo
 	return c.key[0], c.value[0], true, nil
 }
 
-func (c *cursor[K, V]) pointOf(key K) (p point, err error) {
-	order := c.file.order
-	c.key[0] = key
-	if order.isString() {
+// valueIf decodes the value that a seek found, if it did.
+func (c *cursor[K, V]) valueIf(found bool, seekErr error) (value V, ok bool, err error) {
+	if !found || seekErr != nil {
+		return value, false, seekErr
+	}
+	if err := c.file.values.decode(c.value[:], &c.block.values, c.entry); err != nil {
+		return value, false, err
+	}
+	return c.value[0], true, nil
+}
+
+func (c *cursor[K, V]) pointOf(key K) point {
+	if c.key[0] = key; c.file.order.isString() {
 		c.keyBuffer = c.file.natural.Append(c.keyBuffer[:0], &c.key[0])
-		return point{text: c.keyBuffer}, nil
+		return point{text: c.keyBuffer}
 	}
-	if c.keyBuffer, err = c.file.keys.encode(c.keyBuffer[:0], c.key[:]); err != nil {
-		return point{}, err
-	}
-	order.canonicalize(c.keyBuffer)
-	return point{ordinal: order.ordinal(c.keyBuffer)}, nil
+	return point{ordinal: c.file.order.ordinalInMemory(memoryOf(c.key[:]))}
 }
 
 // seek moves to the only block that may hold key, and there to the last entry
 // at or below key. It reports whether that entry is key's.
 func (c *cursor[K, V]) seek(key K) (found bool, err error) {
-	f := c.file
-	if f.closed.Load() {
-		return false, errClosed
-	}
-	p, err := c.pointOf(key)
-	if err != nil {
+	return c.seekPoint(c.pointOf(key))
+}
+
+func (c *cursor[K, V]) seekPoint(p point) (found bool, err error) {
+	number, err := c.findBlock(p)
+	if number < 0 || err != nil {
 		return false, err
-	}
-	c.enterSegment(f.order.fences().floor(&f.top.keys, p))
-	if c.segment < 0 {
-		return false, nil
-	}
-	var number int
-	if f.order.isString() {
-		number, err = c.findByString(p.text)
-	} else {
-		number, err = c.findByModel(p)
-	}
-	if err != nil {
-		return false, err
-	}
-	if number < 0 {
-		return false, corruptf("the index of segment %d contradicts the footer", c.segment)
 	}
 	if err := c.loadBlock(number); err != nil {
 		return false, err
 	}
-	c.entry = f.order.floor(&c.block.keys, p)
-	return f.order.matches(&c.block.keys, c.entry, p), nil
+	c.entry = c.file.order.floor(&c.block.keys, p)
+	return c.file.order.matches(&c.block.keys, c.entry, p), nil
 }
 
-// findByModel returns the last block whose fence is at or below p. At the first
-// page not in the cache it reads the rest of the model's window at once, but
-// checks just the pages that it consults.
+// findBlock enters the segment and the page of the only block that may hold p, and
+// returns its number. That is -1 if p is below every key.
+func (c *cursor[K, V]) findBlock(p point) (number int, err error) {
+	f := c.file
+	if f.closed.Load() {
+		return -1, errClosed
+	}
+	c.enterSegment(f.order.fences().floor(&f.top.keys, p))
+	switch {
+	case c.segment < 0:
+		return -1, nil
+	case f.order.isString():
+		number, err = c.findByString(p.text)
+	default:
+		number, err = c.findByModel(p)
+	}
+	if number < 0 && err == nil {
+		err = corruptf("the index of segment %d contradicts the footer", c.segment)
+	}
+	return number, err
+}
+
+// findByModel returns the last block whose fence is at or below p. The page that the
+// model predicts usually settles that. Otherwise it goes down the model's window. At
+// the first page not in the cache it reads the rest of the window at once, but checks
+// just the pages that it consults.
 func (c *cursor[K, V]) findByModel(p point) (int, error) {
 	d := &c.descriptor
-	first, last := d.model.window(p.ordinal-little.Uint64(c.file.top.keys.item(c.segment)), d.blocks)
+	distance := p.ordinal - little.Uint64(c.file.top.keys.item(c.segment))
+	first, last := d.model.window(distance, d.blocks)
 	first, last = first/pageBlocks, last/pageBlocks
+	guess := d.model.predict(distance, d.blocks) / pageBlocks
+	if payload := c.file.cache.get(c.segment, guess); payload != nil {
+		c.enterNumericPage(payload, guess)
+		switch i := floorOfWords(c.page.keys.fixed, p.ordinal); {
+		case i < 0:
+			last = guess - 1
+		case i < pageBlocks-1:
+			return c.pageStart + i, nil
+		}
+	}
 	var window []byte
 	for page := last; page >= first; page-- {
 		payload := c.file.cache.get(c.segment, page)
@@ -120,14 +143,21 @@ func (c *cursor[K, V]) findByModel(p point) (int, error) {
 			}
 			c.file.cache.offer(c.segment, page, payload)
 		}
-		if err := c.enterPage(payload, page); err != nil {
-			return 0, err
-		}
-		if i := ordinalOrder.floor(&c.page.keys, p); i >= 0 {
+		c.enterNumericPage(payload, page)
+		if i := floorOfWords(c.page.keys.fixed, p.ordinal); i >= 0 {
 			return c.pageStart + i, nil
 		}
 	}
 	return -1, nil
+}
+
+// enterNumericPage needs no parsing: Open has checked the size of every such page.
+func (c *cursor[K, V]) enterNumericPage(payload []byte, page int) {
+	c.pageStart = page * pageBlocks
+	count := min(pageBlocks, c.descriptor.blocks-c.pageStart)
+	keys, refs := &c.page.keys, &c.page.values
+	keys.count, keys.width, keys.fixed = count, 8, payload[:8*count]
+	refs.count, refs.width, refs.fixed = count, refSize, payload[8*count:][:refSize*count]
 }
 
 // findByString is findByModel for a string segment, which has a single page.
@@ -238,6 +268,12 @@ func (c *cursor[K, V]) blocksPerPage() int {
 }
 
 func (c *cursor[K, V]) loadPage(page int) error {
+	if !c.file.order.isString() {
+		if payload := c.file.cache.get(c.segment, page); payload != nil {
+			c.enterNumericPage(payload, page)
+			return nil
+		}
+	}
 	data, err := c.readPages(page, page)
 	if err != nil {
 		return err

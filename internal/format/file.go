@@ -137,13 +137,7 @@ func (f *File[K, V]) Len() int { return int(f.trailer.entries) }
 func (f *File[K, V]) Get(key K) (value V, found bool, err error) {
 	c := f.cursor()
 	defer c.release()
-	if found, err = c.seek(key); !found || err != nil {
-		return value, false, err
-	}
-	if err := f.values.decode(c.value[:], &c.block.values, c.entry); err != nil {
-		return value, false, err
-	}
-	return c.value[0], true, nil
+	return c.valueIf(c.seek(key))
 }
 
 // Floor returns the entry with the greatest key at or below key.

@@ -51,8 +51,7 @@ func handCut[K any, V comparable](t testing.TB, keys []K, values []V, segmentBlo
 	s, err := newSchema[K, V]()
 	require.NoError(t, err)
 	var file bytes.Buffer
-	w := &writer[K, V]{schema: s, sink: &file, segmenter: newSegmenter()}
-	w.index = indexBuilder{order: s.order, header: w.out.header(s.tags())}
+	w := s.writer(&file)
 	for keys, values := range inChunks(keys, values, 2) {
 		require.NoError(t, w.encode(keys, values))
 		require.NoError(t, w.closeBlock(w.count, len(w.keyBytes), len(w.valueBytes)))
@@ -60,7 +59,7 @@ func handCut[K any, V comparable](t testing.TB, keys []K, values []V, segmentBlo
 			w.closeSegment()
 		}
 	}
-	require.NoError(t, w.finish())
+	require.NoError(t, w.Finish())
 	requireFile(t, file.Bytes(), keys, values, keys)
 	return file.Bytes()
 }

@@ -73,8 +73,22 @@ func (o keyOrder) canonicalize(keys []byte) {
 }
 
 // ordinal returns the ordinal of a canonical numeric key.
-func (o keyOrder) ordinal(item []byte) uint64 {
-	bits, sign := loadLittle(item), o.signBit()
+func (o keyOrder) ordinal(item []byte) uint64 { return o.ordinalOfBits(loadLittle(item)) }
+
+// ordinalInMemory returns the ordinal of the number that occupies memory.
+func (o keyOrder) ordinalInMemory(memory []byte) uint64 {
+	bits := loadNative(memory)
+	switch {
+	case o.kind == kindFloat:
+		bits = o.canonical(bits)
+	case o.kind == kindSigned && len(memory) < o.width: // an int of 32 bits
+		bits = uint64(int32(bits))
+	}
+	return o.ordinalOfBits(bits)
+}
+
+func (o keyOrder) ordinalOfBits(bits uint64) uint64 {
+	sign := o.signBit()
 	switch o.kind {
 	case kindUnsigned:
 		return bits

@@ -1,8 +1,9 @@
 package format
 
 import (
-	"bytes"
 	"sync/atomic"
+
+	"github.com/alexmap/alexmap/internal/prefetch"
 )
 
 // maxCachedPages comes to about 4 MB, the whole index of 16M entries of 16 bytes.
@@ -18,7 +19,7 @@ type pageCache struct {
 
 type cachedPage struct {
 	segment int
-	payload []byte
+	payload [fullPageSize - frameOverhead]byte
 }
 
 func newPageCache(descriptors *column) pageCache {
@@ -37,17 +38,24 @@ func (c *pageCache) slot(segment, page int) *atomic.Pointer[cachedPage] {
 	return &c.slots[(int(c.firstSlot[segment])+page)%maxCachedPages]
 }
 
-// get returns a page's payload, or nil.
+// get returns a page's payload, with padding after a short one, or nil.
 func (c *pageCache) get(segment, page int) []byte {
-	if cached := c.slot(segment, page).Load(); cached != nil && cached.segment == segment {
-		return cached.payload
+	cached := c.slot(segment, page).Load()
+	if cached == nil {
+		return nil
 	}
-	return nil
+	// A search would wait for its cache lines one after another.
+	if prefetch.Bytes(cached.payload[:]); cached.segment != segment {
+		return nil
+	}
+	return cached.payload[:]
 }
 
 // offer keeps a copy of a page's payload, if its slot is free.
 func (c *pageCache) offer(segment, page int, payload []byte) {
 	if slot := c.slot(segment, page); slot.Load() == nil {
-		slot.Store(&cachedPage{segment, bytes.Clone(payload)})
+		cached := &cachedPage{segment: segment}
+		copy(cached.payload[:], payload)
+		slot.Store(cached)
 	}
 }

@@ -16,6 +16,12 @@ func underlying[U string | []byte, T any](s []T) []U {
 	return unsafe.Slice((*U)(unsafe.Pointer(unsafe.SliceData(s))), len(s))
 }
 
+// bytesOf returns a view of text, which must not be changed.
+func bytesOf(text string) []byte { return unsafe.Slice(unsafe.StringData(text), len(text)) }
+
+// textOf returns a view of data, which is a string only until data changes.
+func textOf(data []byte) string { return unsafe.String(unsafe.SliceData(data), len(data)) }
+
 // settable returns an addressable field in a form that can be set, even if it is
 // embedded under an unexported name.
 func settable(field reflect.Value) reflect.Value {

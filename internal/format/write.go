@@ -18,70 +18,95 @@ func Write[K, V any](w io.Writer, chunks iter.Seq2[[]K, []V]) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	e := &writer[K, V]{schema: s, sink: w, segmenter: newSegmenter()}
-	e.index = indexBuilder{order: s.order, header: e.out.header(s.tags())}
+	e := s.writer(w)
 	for keys, values := range chunks {
 		if err := e.add(keys, values); err != nil {
 			return e.written, err
 		}
 	}
-	err = e.finish()
+	err = e.Finish()
 	return e.written, err
 }
 
-type writer[K, V any] struct {
+// A Writer writes a file from entries that come in strictly ascending order.
+type Writer[K, V any] struct {
 	schema[K, V]
 	sink      io.Writer
 	written   int64
 	out       output
 	index     indexBuilder
 	segmenter segmenter
+	perBlock  int // entries, if they have a fixed size; otherwise 0
 
 	// The open block.
 	count                int
 	keyBytes, valueBytes []byte
+	keyEnd, valueEnd     int // of those, as last settled
 	keyColumn            column
 }
 
-func (w *writer[K, V]) add(keys []K, values []V) error {
-	if w.keys.width() == variableWidth || w.values.width() == variableWidth {
-		return w.addSingly(keys, values)
+func (s schema[K, V]) writer(sink io.Writer) *Writer[K, V] {
+	w := &Writer[K, V]{schema: s, sink: sink, segmenter: newSegmenter()}
+	w.index = indexBuilder{order: s.order, header: w.out.header(s.tags())}
+	if !s.order.isString() && s.values.width() != variableWidth {
+		w.perBlock = max(blockBytes/(s.order.width+s.values.width()), 1)
 	}
-	perBlock := max(blockBytes/(w.keys.width()+w.values.width()), 1)
+	return w
+}
+
+// room returns how many entries may be added before the next call of settle.
+func (w *Writer[K, V]) room() int { return max(w.perBlock-w.count, 1) }
+
+// settle closes the open block if it is full. An entry whose size was known only
+// once it was encoded, and that overfills the block, starts the next. So a huge
+// entry ends up alone, and lookups of its neighbors never read it.
+func (w *Writer[K, V]) settle() (err error) {
+	switch {
+	case w.count == w.perBlock:
+		err = w.closeBlock(w.count, len(w.keyBytes), len(w.valueBytes))
+	case w.count > 1 && len(w.keyBytes)+len(w.valueBytes) > blockBytes:
+		err = w.closeBlock(w.count-1, w.keyEnd, w.valueEnd)
+	}
+	w.keyEnd, w.valueEnd = len(w.keyBytes), len(w.valueBytes)
+	return err
+}
+
+func (w *Writer[K, V]) add(keys []K, values []V) error {
 	for len(keys) > 0 {
-		n := min(len(keys), perBlock-w.count)
+		n := min(len(keys), w.room())
 		if err := w.encode(keys[:n], values[:n]); err != nil {
 			return err
 		}
-		keys, values = keys[n:], values[n:]
-		if w.count == perBlock {
-			if err := w.closeBlock(w.count, len(w.keyBytes), len(w.valueBytes)); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// addSingly adds entries whose size is known only once they are encoded. One
-// that overfills the block starts the next, so a huge entry ends up alone and
-// lookups of its neighbors never read it.
-func (w *writer[K, V]) addSingly(keys []K, values []V) error {
-	for i := range keys {
-		count, keyEnd, valueEnd := w.count, len(w.keyBytes), len(w.valueBytes)
-		if err := w.encode(keys[i:i+1], values[i:i+1]); err != nil {
+		if err := w.settle(); err != nil {
 			return err
 		}
-		if count > 0 && len(w.keyBytes)+len(w.valueBytes) > blockBytes {
-			if err := w.closeBlock(count, keyEnd, valueEnd); err != nil {
-				return err
-			}
+		keys, values = keys[n:], values[n:]
+	}
+	return nil
+}
+
+// Add adds an entry whose value is already encoded.
+func (w *Writer[K, V]) Add(key Point, item []byte) error {
+	w.keyBytes, w.valueBytes = w.order.appendKey(w.keyBytes, key), append(w.valueBytes, item...)
+	w.count++
+	return w.settle()
+}
+
+// AddRun adds entries of another file, without decoding them.
+func (w *Writer[K, V]) AddRun(run Run) error {
+	for from := run.from; from < run.to; {
+		to := min(run.to, from+w.room())
+		w.keyBytes = run.block.keys.appendItems(w.keyBytes, from, to)
+		w.valueBytes = run.block.values.appendItems(w.valueBytes, from, to)
+		w.count, from = w.count+to-from, to
+		if err := w.settle(); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func (w *writer[K, V]) encode(keys []K, values []V) (err error) {
+func (w *Writer[K, V]) encode(keys []K, values []V) (err error) {
 	if w.keyBytes, err = w.keys.encode(w.keyBytes, keys); err != nil {
 		return err
 	}
@@ -91,7 +116,7 @@ func (w *writer[K, V]) encode(keys []K, values []V) (err error) {
 }
 
 // closeBlock emits the first count open entries, whose columns end as given.
-func (w *writer[K, V]) closeBlock(count, keyEnd, valueEnd int) error {
+func (w *Writer[K, V]) closeBlock(count, keyEnd, valueEnd int) error {
 	keys, values := w.keyBytes[:keyEnd], w.valueBytes[:valueEnd]
 	w.order.canonicalize(keys)
 	if _, err := w.keyColumn.parse(keys, count, w.order.width); err != nil {
@@ -115,12 +140,13 @@ func (w *writer[K, V]) closeBlock(count, keyEnd, valueEnd int) error {
 	return w.flush()
 }
 
-func (w *writer[K, V]) closeSegment() {
+func (w *Writer[K, V]) closeSegment() {
 	w.index.closeSegment(&w.out, w.segmenter.slope(w.order, w.index.fences))
 	w.segmenter = newSegmenter()
 }
 
-func (w *writer[K, V]) finish() error {
+// Finish writes the rest of the file.
+func (w *Writer[K, V]) Finish() error {
 	if w.count > 0 {
 		if err := w.closeBlock(w.count, len(w.keyBytes), len(w.valueBytes)); err != nil {
 			return err
@@ -133,7 +159,7 @@ func (w *writer[K, V]) finish() error {
 	return w.flush()
 }
 
-func (w *writer[K, V]) flush() error {
+func (w *Writer[K, V]) flush() error {
 	n, err := w.sink.Write(w.out.data)
 	w.written += int64(n)
 	if err == nil && n < len(w.out.data) {

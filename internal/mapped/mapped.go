@@ -11,6 +11,8 @@ import (
 	"runtime"
 	"runtime/debug"
 	"sync"
+
+	"github.com/alexmap/alexmap/internal/prefetch"
 )
 
 const (
@@ -90,8 +92,18 @@ func (f *File) copyAt(p []byte, offset int64) (copied bool) {
 	}
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() { copied = recover() == nil }()
+	prefetch.Bytes(f.memory[offset:][:len(p)])
 	copy(p, f.memory[offset:])
 	return true
+}
+
+// Prefetch starts to load a range that is about to be read, if it is in memory.
+func (f *File) Prefetch(offset, size uint64) {
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	if mapped := uint64(len(f.memory)); offset < mapped {
+		prefetch.Bytes(f.memory[offset:][:min(size, mapped-offset, largestCopy)])
+	}
 }
 
 // Close unmaps and closes the file.
