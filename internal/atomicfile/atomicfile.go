@@ -57,7 +57,7 @@ func Write(path string, fill func(io.Writer) error) error {
 		return err
 	}
 	renamed = true
-	return syncFolder(folder)
+	return SyncFolder(folder)
 }
 
 // createTemp differs from os.CreateTemp in its mode: a new file gets what the
@@ -85,8 +85,9 @@ func copyPermissions(temp *os.File, old fs.FileInfo) error {
 	return temp.Chmod(old.Mode().Perm())
 }
 
-// syncFolder makes a rename durable, where the system has a way to.
-func syncFolder(folder string) error {
+// SyncFolder makes a rename durable, where the system has a way to. The folder
+// is empty or ends in a separator.
+func SyncFolder(folder string) error {
 	if runtime.GOOS == "windows" {
 		return nil
 	}

@@ -1,0 +1,209 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/internal/vfs"
+	"github.com/alexmap/alexmap/internal/vfs/simdisk"
+)
+
+func filesOf(t *testing.T, disk *simdisk.Disk) map[string]string {
+	names, err := disk.Names()
+	require.NoError(t, err)
+	files := map[string]string{}
+	for _, name := range names {
+		data, err := vfs.ReadFile(disk, name)
+		require.NoError(t, err)
+		files[name] = string(data)
+	}
+	delete(files, "alex.lock")
+	return files
+}
+
+func diskOf(t *testing.T, files map[string]string) *simdisk.Disk {
+	disk := simdisk.New()
+	for name, data := range files {
+		require.NoError(t, vfs.WriteFile(disk, name, []byte(data)))
+	}
+	return disk
+}
+
+func with(files map[string]string, name, data string) map[string]string {
+	files = maps.Clone(files)
+	files[name] = data
+	return files
+}
+
+func flipped(data string, at int) string {
+	return data[:at] + string([]byte{data[at] ^ 1<<(at%8)}) + data[at+1:]
+}
+
+// requireCorrupt checks that damage is reported, by Open or else by Verify, and that
+// no read gives a wrong answer first.
+func requireCorrupt(t *testing.T, files map[string]string, want map[uint64]uint64, what string) {
+	disk := diskOf(t, files)
+	s, err := open[uint64, uint64](disk, nil)
+	if err != nil {
+		require.ErrorIs(t, err, alex.ErrCorrupt, what)
+		require.Equal(t, files, filesOf(t, disk), "%s: a refused folder is left alone", what)
+		require.Zero(t, disk.Handles(), what)
+		return
+	}
+	defer func() { _ = s.Close() }()
+	if got, err := contents(s); !errors.Is(err, alex.ErrCorrupt) {
+		require.True(t, maps.Equal(want, got), what)
+	}
+	for key := range uint64(2 * len(want)) {
+		value, found, err := s.Get(key)
+		if wanted, ok := want[key]; !errors.Is(err, alex.ErrCorrupt) && (err != nil || found != ok || value != wanted) {
+			t.Fatalf("%s: Get(%d) = %d, %v, %v", what, key, value, found, err)
+		}
+	}
+	require.ErrorIs(t, s.Verify(), alex.ErrCorrupt, what)
+}
+
+func closedStore(t *testing.T) (files map[string]string, want map[uint64]uint64) {
+	disk := simdisk.New()
+	s := mustOpen[uint64, uint64](t, disk, nil)
+	require.NoError(t, s.Import(odds(260)))
+	require.NoError(t, s.Set(2, 2))
+	require.NoError(t, s.Delete(3))
+	want = mustContents(t, s)
+	require.NoError(t, s.Close())
+	require.Equal(t, 2, s.Stats().DeltaKeys, "the log has records")
+	return filesOf(t, disk), want
+}
+
+func TestDamageAfterClose(t *testing.T) {
+	files, want := closedStore(t)
+	other, _ := closedStore(t)
+	for name, data := range files {
+		step := 1
+		if len(data) > 1000 || testing.Short() {
+			step = 7
+		}
+		for at := 0; at < len(data); at += step {
+			requireCorrupt(t, with(files, name, flipped(data, at)), want, fmt.Sprint(name, " flipped at ", at))
+			requireCorrupt(t, with(files, name, data[:at]), want, fmt.Sprint(name, " cut at ", at))
+		}
+		requireCorrupt(t, with(files, name, data+"\x00"), want, name+" extended")
+		requireCorrupt(t, with(files, name, strings.Repeat("\x00", len(data))), want, name+" zeroed")
+		if other[name] != data {
+			requireCorrupt(t, with(files, name, other[name]), want, name+" from another store")
+		}
+		missing := maps.Clone(files)
+		delete(missing, name)
+		requireCorrupt(t, missing, want, name+" missing")
+	}
+}
+
+// stuckStore commits the keys 1 to 6 singly, with a rebuild that fails half way, so
+// that both logs have three records. It returns the files as a crash leaves them.
+func stuckStore(t *testing.T, noSync bool) map[string]string {
+	disk := simdisk.New()
+	s := mustOpen[uint64, uint64](t, disk, &Options{NoSync: noSync})
+	failBases(disk)
+	for key := uint64(1); key <= 6; key++ {
+		if require.NoError(t, s.Set(key, key)); key == 3 {
+			require.ErrorIs(t, s.Rebuild(), syscall.ENOSPC)
+		}
+	}
+	return filesOf(t, disk.Killed())
+}
+
+func failBases(disk *simdisk.Disk) {
+	disk.Before(func(call simdisk.Call) error {
+		if call.Op == "create" && strings.HasSuffix(call.Name, ".alex") {
+			return syscall.ENOSPC
+		}
+		return nil
+	})
+}
+
+func TestDamageAfterCrash(t *testing.T) {
+	const header, record = 16, 41 + 17
+	for _, noSync := range []bool{false, true} {
+		files := stuckStore(t, noSync)
+		first, second := files["000001.log"], files["000002.log"]
+		for at := range header + 3*record {
+			requireCorrupt(t, with(files, "000001.log", flipped(first, at)), nil, fmt.Sprint("first log flipped at ", at))
+			requireCorrupt(t, with(files, "000001.log", first[:at]), nil, fmt.Sprint("first log cut at ", at))
+			if at < header+2*record {
+				requireCorrupt(t, with(files, "000002.log", flipped(second, at)), nil, fmt.Sprint("second log flipped at ", at))
+				continue
+			}
+			for _, torn := range []string{flipped(second, at), second[:at]} {
+				s := mustOpen[uint64, uint64](t, diskOf(t, with(files, "000002.log", torn)), nil)
+				require.Equal(t, map[uint64]uint64{1: 1, 2: 2, 3: 3, 4: 4, 5: 5}, mustContents(t, s))
+			}
+		}
+		for name := range files {
+			missing := maps.Clone(files)
+			delete(missing, name)
+			requireCorrupt(t, missing, nil, name+" missing")
+		}
+		requireCorrupt(t, with(with(files, "000001.log", second), "000002.log", first), nil, "logs swapped")
+	}
+}
+
+func TestDamageWhileOpen(t *testing.T) {
+	files, _ := closedStore(t)
+	for name, data := range files {
+		dir := writeFolder(t, t.TempDir(), files)
+		s := mustOpen[uint64, uint64](t, osDir(t, dir), nil)
+		require.NoError(t, s.Set(4, 4))
+		require.NoError(t, s.Verify())
+		file, err := os.OpenFile(filepath.Join(dir, name), os.O_WRONLY, 0)
+		require.NoError(t, err)
+		_, err = file.WriteAt([]byte("damage"), int64(len(data)/2))
+		require.NoError(t, errors.Join(err, file.Close()))
+		require.ErrorIs(t, s.Verify(), alex.ErrCorrupt, name)
+	}
+}
+
+func TestDamagedBaseIsNotRebuiltOrWrittenBlindly(t *testing.T) {
+	files, _ := closedStore(t)
+	s := mustOpen[uint64, uint64](t, diskOf(t, with(files, "000002.alex", flipped(files["000002.alex"], 100))), nil)
+	require.ErrorIs(t, s.Set(5, 0), alex.ErrCorrupt)
+	require.ErrorIs(t, s.Rebuild(), alex.ErrCorrupt)
+	require.Equal(t, 260, s.Len())
+	require.NoError(t, s.Set(501, 0), "other blocks still serve")
+}
+
+func TestOtherFoldersAreLeftAlone(t *testing.T) {
+	for _, files := range []map[string]string{
+		{"notes.txt": "mine"},
+		{"000001.log": "another database's", "LOCK": "", "CURRENT": "x"},
+		{"000001.log": "another database's"},
+		{"alex.creating": "", "notes.txt": "mine"},
+	} {
+		dir := writeFolder(t, t.TempDir(), files)
+		_, err := Open[int, int](dir, nil)
+		require.ErrorIs(t, err, alex.ErrCorrupt)
+		require.ErrorContains(t, err, "not a store")
+		require.Equal(t, files, readFolder(t, dir))
+	}
+
+	dir := writeFolder(t, t.TempDir(), map[string]string{"file": "mine"})
+	_, err := Open[int, int](filepath.Join(dir, "file"), nil)
+	require.Error(t, err)
+	require.Equal(t, map[string]string{"file": "mine"}, readFolder(t, dir))
+}
+
+func TestOtherFilesInAStoreAreKept(t *testing.T) {
+	files, _ := closedStore(t)
+	dir := writeFolder(t, t.TempDir(), with(files, "backup.alex", "mine"))
+	s := mustOpen[uint64, uint64](t, osDir(t, dir), nil)
+	require.NoError(t, errors.Join(s.Rebuild(), s.Close()))
+	require.Equal(t, "mine", readFolder(t, dir)["backup.alex"])
+}

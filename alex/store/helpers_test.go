@@ -1,0 +1,111 @@
+package store
+
+import (
+	"iter"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/alexmap/alexmap/internal/vfs"
+)
+
+// never is a threshold that no delta reaches.
+const never = 1e9
+
+func mustOpen[K, V any](t testing.TB, dir vfs.Dir, options *Options) *Store[K, V] {
+	t.Helper()
+	s, err := open[K, V](dir, options)
+	require.NoError(t, err)
+	t.Cleanup(func() { _ = s.Close() })
+	return s
+}
+
+func osDir(t testing.TB, path string) vfs.Dir {
+	dir, err := vfs.OS(path)
+	require.NoError(t, err)
+	return dir
+}
+
+// contents returns all of a store, and checks that Len agrees.
+func contents[K comparable, V any](s *Store[K, V]) (map[K]V, error) {
+	all := map[K]V{}
+	return all, s.View(func(tx *Tx[K, V]) error {
+		err := tx.ScanAll(func(key K, value V) bool {
+			all[key] = value
+			return true
+		})
+		if err == nil && len(all) != tx.Len() {
+			panic("Len disagrees with a scan")
+		}
+		return err
+	})
+}
+
+func mustContents[K comparable, V any](t testing.TB, s *Store[K, V]) map[K]V {
+	t.Helper()
+	all, err := contents(s)
+	require.NoError(t, err)
+	return all
+}
+
+// odds yields the first n odd numbers with their squares, so every even key is a miss.
+func odds(n int) iter.Seq2[uint64, uint64] {
+	return func(yield func(key, value uint64) bool) {
+		for key := uint64(1); key < 2*uint64(n) && yield(key, key*key); key += 2 {
+		}
+	}
+}
+
+func inOrder[V any](entries map[uint64]V) iter.Seq2[uint64, V] {
+	return func(yield func(uint64, V) bool) {
+		for _, key := range slices.Sorted(maps.Keys(entries)) {
+			if !yield(key, entries[key]) {
+				return
+			}
+		}
+	}
+}
+
+func setAll[K, V any](s *Store[K, V], entries iter.Seq2[K, V]) error {
+	return s.Update(func(tx *Tx[K, V]) error {
+		for key, value := range entries {
+			if err := tx.Set(key, value); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func eventually(t *testing.T, what string, condition func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); !condition(); time.Sleep(time.Millisecond) {
+		require.True(t, time.Now().Before(deadline), "waiting until %s", what)
+	}
+}
+
+// readFolder returns the content of each file in a folder.
+func readFolder(t testing.TB, path string) map[string]string {
+	entries, err := os.ReadDir(path)
+	require.NoError(t, err)
+	files := map[string]string{}
+	for _, entry := range entries {
+		data, err := os.ReadFile(filepath.Join(path, entry.Name()))
+		require.NoError(t, err)
+		files[entry.Name()] = string(data)
+	}
+	return files
+}
+
+func writeFolder(t testing.TB, path string, files map[string]string) string {
+	require.NoError(t, os.MkdirAll(path, 0o777))
+	for name, data := range files {
+		require.NoError(t, os.WriteFile(filepath.Join(path, name), []byte(data), 0o666))
+	}
+	return path
+}

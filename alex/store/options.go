@@ -1,0 +1,57 @@
+package store
+
+import (
+	"cmp"
+	"fmt"
+	"io/fs"
+	"math"
+
+	"github.com/alexmap/alexmap/internal/bloom"
+)
+
+// Options tune a [Store]. A zero field means the default. They may differ from one
+// [Open] to the next.
+type Options struct {
+	// RebuildThreshold starts a rebuild when the delta's keys exceed this share of
+	// the base's. A base counts as at least 4,096 keys. The default is 0.1.
+	RebuildThreshold float64
+	// MaxDeltaBytes bounds the memory for recent writes. A rebuild starts at half of
+	// it, and writers wait for one rather than pass it, except by the size of one
+	// transaction. The default is 128 MiB.
+	MaxDeltaBytes int
+	// FilterBits is the size of the Bloom filter, in bits a key, from the next
+	// rebuild on. It is at most 64, and negative for no filter. The default is 10,
+	// which lets about 1.3% of absent keys through.
+	FilterBits int
+	// NoSync returns from a commit before it is on the disk. Commits then survive a
+	// killed process, but a power cut may take the latest.
+	NoSync bool
+}
+
+const (
+	// minBaseKeys keeps a small store from rebuilding at every commit.
+	minBaseKeys = 4096
+	// largestDelta keeps a delta well within the writes that it can number.
+	largestDelta = min(16<<30, math.MaxInt/2)
+)
+
+func (o *Options) resolve() (Options, error) {
+	r := *cmp.Or(o, new(Options))
+	switch {
+	case !(r.RebuildThreshold >= 0): // or NaN
+		return r, fmt.Errorf("alex: %w: RebuildThreshold is %v, and must be 0 or more", fs.ErrInvalid, r.RebuildThreshold)
+	case r.MaxDeltaBytes < 0:
+		return r, fmt.Errorf("alex: %w: MaxDeltaBytes is %d, and must be 0 or more", fs.ErrInvalid, r.MaxDeltaBytes)
+	case r.FilterBits > bloom.MaxBits:
+		return r, fmt.Errorf("alex: %w: FilterBits is %d, and must be at most %d", fs.ErrInvalid, r.FilterBits, bloom.MaxBits)
+	}
+	r.RebuildThreshold = cmp.Or(r.RebuildThreshold, 0.1)
+	r.MaxDeltaBytes = min(cmp.Or(r.MaxDeltaBytes, 128<<20), largestDelta)
+	r.FilterBits = cmp.Or(r.FilterBits, 10)
+	return r, nil
+}
+
+// deltaKeys returns how many keys a delta may have over a base of this many.
+func (o *Options) deltaKeys(baseKeys int) int {
+	return int(min(o.RebuildThreshold*float64(max(baseKeys, minBaseKeys)), float64(o.MaxDeltaBytes)))
+}

@@ -1,0 +1,66 @@
+package store
+
+import (
+	"io"
+
+	"github.com/alexmap/alexmap/internal/bloom"
+	"github.com/alexmap/alexmap/internal/format"
+)
+
+// An output writes a new base and its filter: the entries of an old view, and any
+// that are put among them.
+type output[K, V any] struct {
+	old    merge[K, V]
+	base   *format.Writer[K, V]
+	filter *bloom.Writer // or nil
+}
+
+func (s *Store[K, V]) newOutput(base, filter io.Writer, salt uint32) *output[K, V] {
+	out := &output[K, V]{base: s.coder().NewWriter(base)}
+	if s.options.FilterBits > 0 {
+		out.filter = bloom.NewWriter(filter, s.shape.TextKeys, s.options.FilterBits, salt)
+	}
+	return out
+}
+
+// put adds an entry in its place, instead of any old one with that key.
+func (out *output[K, V]) put(key *format.Point, value []byte) error {
+	if err := out.copyBefore(key); err != nil {
+		return err
+	}
+	return out.add(*key, value)
+}
+
+// copyBefore copies old entries up to end, or all that are left if end is nil.
+func (out *output[K, V]) copyBefore(end *format.Point) error {
+	for {
+		run, write, err := out.old.next(end)
+		switch {
+		case write != nil:
+			err = out.add(write.Key, write.Value.Bytes())
+		case run.Len() > 0:
+			if err = out.base.AddRun(run); err == nil && out.filter != nil {
+				err = out.filter.AddRun(run)
+			}
+		default:
+			return err
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (out *output[K, V]) add(key format.Point, value []byte) error {
+	if err := out.base.Add(key, value); err != nil || out.filter == nil {
+		return err
+	}
+	return out.filter.Add(key)
+}
+
+func (out *output[K, V]) finish() error {
+	if err := out.base.Finish(); err != nil || out.filter == nil {
+		return err
+	}
+	return out.filter.Finish()
+}

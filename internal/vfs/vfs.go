@@ -1,0 +1,72 @@
+// Package vfs holds every file call that a store makes, behind one interface,
+// so that a test can fail each call and drop what was not synced.
+package vfs
+
+import (
+	"errors"
+	"io"
+)
+
+// ErrLocked reports a lock that is already held.
+var ErrLocked = errors.New("alex: the store is already open, in this process or another")
+
+// A Dir is one folder of files. A change to its names is durable after Sync, and
+// a change to a file's content after that file's Sync.
+type Dir interface {
+	// Make creates the folder and its parents, durably, unless it exists.
+	Make() error
+	Names() ([]string, error)
+	// Lock creates a file if need be, and locks it until the result is closed.
+	// It fails with ErrLocked rather than wait.
+	Lock(name string) (io.Closer, error)
+	// Create opens a new or emptied file for writing.
+	Create(name string) (File, error)
+	// Edit opens an existing file for writing.
+	Edit(name string) (File, error)
+	// Read opens a file for reading, and returns its size.
+	Read(name string) (Source, int64, error)
+	// Rename replaces to, if it exists, atomically.
+	Rename(from, to string) error
+	Remove(name string) error
+	Sync() error
+}
+
+// A File is open for writing.
+type File interface {
+	io.WriterAt
+	io.Closer
+	Truncate(size int64) error
+	Sync() error
+}
+
+// A Source is open for reading. Closing it under a reader is safe.
+type Source interface {
+	io.ReaderAt
+	io.Closer
+}
+
+// ReadFile returns the content of a file.
+func ReadFile(dir Dir, name string) ([]byte, error) {
+	source, size, err := dir.Read(name)
+	if err != nil {
+		return nil, err
+	}
+	data := make([]byte, size)
+	n, err := source.ReadAt(data, 0)
+	if errors.Is(err, io.EOF) { // the file has shrunk, which is for the caller to judge
+		err = nil
+	}
+	return data[:n], errors.Join(err, source.Close())
+}
+
+// WriteFile creates a file with this content, and syncs it.
+func WriteFile(dir Dir, name string, data []byte) error {
+	file, err := dir.Create(name)
+	if err != nil {
+		return err
+	}
+	if _, err = file.WriteAt(data, 0); err == nil {
+		err = file.Sync()
+	}
+	return errors.Join(err, file.Close())
+}
