@@ -29,7 +29,7 @@ func (c *command) chosenEntries() ([]plan.Entry, error) {
 			}})
 		}
 	}
-	onDataSets := slices.DeleteFunc(slices.Clone(c.workloads), func(name string) bool { return name == measure.Collect })
+	onDataSets := slices.DeleteFunc(slices.Clone(c.workloads), measure.IsStreamed)
 	if c.keyFile != "" {
 		keys, err := c.readKeys(c.keyFile)
 		add(keyfile.Label(c.keyFile), 0, keys, onDataSets)
@@ -39,8 +39,10 @@ func (c *command) chosenEntries() ([]plan.Entry, error) {
 		for _, data := range c.data {
 			add(data, n, nil, onDataSets)
 		}
-		if slices.Contains(c.workloads, measure.Collect) {
-			add(measure.Streamed, n, nil, []string{measure.Collect})
+		for _, workload := range c.workloads {
+			if measure.IsStreamed(workload) {
+				add(measure.Streamed, n, nil, []string{workload})
+			}
 		}
 	}
 	return entries, nil

@@ -156,8 +156,8 @@ func (o options) checkWorkloads(concurrent bool) error {
 	if concurrent && !slices.ContainsFunc(o.workloads, isConcurrent) {
 		return errors.New("-goroutines applies only to the sync workloads, and -workloads names none")
 	}
-	if o.keyFile != "" && slices.Equal(o.workloads, []string{measure.Collect}) {
-		return errors.New("the collect workload generates its own keys, and does not go with -keys")
+	if o.keyFile != "" && !slices.ContainsFunc(o.workloads, func(name string) bool { return !measure.IsStreamed(name) }) {
+		return fmt.Errorf("the %s workload generates its own keys, and does not go with -keys", o.workloads[0])
 	}
 	return nil
 }

@@ -11,10 +11,14 @@ import (
 // Collect is the workload that streams keys of its own, whatever the data set.
 const Collect = "collect"
 
+// IsStreamed reports whether a workload runs on the Streamed keys, and on no data set.
+func IsStreamed(workload string) bool { return workload == Collect || workload == StoreImport }
+
 // collectGroup has no method on a data set: runCollect is a case of its own.
 func collectGroup[K any]() group[K] {
 	return group[K]{workloads: []workload[K]{
 		{Collect, "stream generated ascending keys through Collect; per key", onlyAlex, nil},
+		{StoreImport, "stream them into a durable store, write to it and reopen it; per key", onlyAlex, nil},
 	}}
 }
 
@@ -35,6 +39,9 @@ func runCollect(c Case) (result.Case, error) {
 		}
 		return errors.Join(err, read("get", getLoop[uint64]), read("batch", batchLoop[uint64]), s.Close())
 	})
+	if err == nil {
+		err = r.runImport()
+	}
 	return r.measured, err
 }
 

@@ -46,7 +46,7 @@ type Contender struct {
 func mapContenders() []Contender {
 	const alexBytesPerKey = 30
 	all := []Contender{
-		{Alex, "", "alex.Map", true, alexBytesPerKey},
+		{Alex, "", "alex.Map, or alex/store in the stores workloads", true, alexBytesPerKey},
 		{Tidwall, Peers, "tidwall/btree's Map, or its BTreeG for keys that Map does not take", false, 40},
 		{Google, Peers, "google/btree's BTreeG", false, 40},
 		{Builtin, Peers, "Go's built-in map, which has no order", false, 40},

@@ -34,7 +34,7 @@ func TestEveryWorkloadOnEveryContender(t *testing.T) {
 	measured, err := Run(c)
 	require.NoError(t, err)
 	for _, workload := range Workloads() {
-		if workload.Name == Collect {
+		if IsStreamed(workload.Name) {
 			continue
 		}
 		at := slices.IndexFunc(measured.Rows, func(row result.Row) bool { return row.Workload == workload.Name })

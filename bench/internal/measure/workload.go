@@ -12,6 +12,7 @@ func groups[K any]() []group[K] {
 		smallGroup[K](),
 		syncGroup[K](),
 		fileGroup[K](),
+		durableGroup[K](),
 		collectGroup[K](),
 	}
 }

@@ -57,6 +57,8 @@ const (
 	BytesPerMap Metric = "bytes/map"
 	Allocated   Metric = "alloc B/op"
 	ExtraHeap   Metric = "extra heap bytes"
+	PeakHeap    Metric = "peak heap bytes"
+	Written     Metric = "written B/B"
 	P50         Metric = "p50 ns"
 	P99         Metric = "p99 ns"
 	P999        Metric = "p99.9 ns"

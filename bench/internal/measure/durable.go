@@ -1,0 +1,260 @@
+package measure
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/shirou/gopsutil/v4/process"
+
+	"github.com/alexmap/alexmap/bench/internal/durable"
+	"github.com/alexmap/alexmap/bench/internal/result"
+)
+
+// The contenders that are only stores on disk.
+const (
+	Bolt   = "bbolt"
+	Pebble = "pebble"
+)
+
+const (
+	commitSize = 1000
+	// slowStoreWrites cuts short the write stream of a store that updates pages in place.
+	slowStoreWrites = 200 * commitSize
+)
+
+// openers has alex.Store under the name of alex.
+var openers = map[string]durable.Opener{
+	Alex: durable.OpenAlex, SQLite: durable.OpenSQLite, Bolt: durable.OpenBolt, Pebble: durable.OpenPebble,
+}
+
+func durableGroup[K any]() group[K] {
+	type on = runner[uint64]
+	g := group[K]{name: "stores", contenders: []Contender{{Bolt, Peers, "go.etcd.io/bbolt, in the stores workloads", false, 0}}}
+	who := field{Alex, SQLite, Bolt}
+	if durable.OpenPebble != nil {
+		g.contenders = append(g.contenders, Contender{Pebble, Peers, "cockroachdb/pebble, in the stores workloads", false, 40})
+		who = who.and(Pebble)
+	}
+	scan := func(s store[uint64], b batch[uint64]) uint64 { return s.(*disk).scan(b.keys) }
+	g.workloads = []workload[K]{
+		{"store-get", "look up a random key in a durable store that has recent writes", who, onKeys[K](diskReads((*on).presentProbes, getLoop))},
+		{"store-miss", "look up an absent key there", who, onKeys[K](diskReads((*on).absentProbes, getLoop))},
+		{"store-scan", "seek a key and read 100 entries there; per scan", who, onKeys[K](diskReads((*on).scanProbes, scan))},
+		{"store-insert", "insert random keys, 1,000 to a synced commit; per key", who, onKeys[K](diskWrites(true))},
+		{"store-replace", "overwrite random keys, 1,000 to a synced commit; per key", who, onKeys[K](diskWrites(false))},
+		{"store-commit", "one insert to a synced commit, on 1 and on 16 goroutines", who, onKeys[K](runSingleCommits)},
+	}
+	return g
+}
+
+// A disk is a durable store. A failed read makes a loop's answer wrong, and Close
+// reports the first such failure.
+type disk struct {
+	db  durable.DB
+	dir string
+	err error
+}
+
+func openDisk(contender, dir string) (*disk, error) {
+	db, err := openers[implementation(contender)](dir)
+	return &disk{db: db, dir: dir}, err
+}
+
+func (d *disk) Load(keys, values []uint64) error {
+	return d.db.Load(func(yield func(key, value uint64) bool) {
+		for i := 0; i < len(keys) && yield(keys[i], values[i]); i++ {
+		}
+	})
+}
+
+func (d *disk) Get(keys []uint64) uint64    { return d.answer(d.db.Get(keys)) }
+func (d *disk) scan(starts []uint64) uint64 { return d.answer(d.db.Scan(starts, scanLength)) }
+
+func (d *disk) Len() int {
+	keys, err := d.db.Len()
+	return int(d.answer(uint64(keys), err))
+}
+
+func (d *disk) answer(sum uint64, err error) uint64 {
+	d.err = cmp.Or(d.err, err)
+	return sum
+}
+
+func (d *disk) Close() error {
+	_, err := d.closeAndWeigh()
+	return errors.Join(err, os.RemoveAll(d.dir))
+}
+
+// closeAndWeigh returns the bytes in the files of the closed store.
+func (d *disk) closeAndWeigh() (bytes int64, err error) {
+	if d.db == nil {
+		return 0, nil
+	}
+	err, d.db = errors.Join(d.err, d.db.Close()), nil
+	walkErr := filepath.WalkDir(d.dir, func(_ string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		info, err := entry.Info()
+		if err == nil {
+			bytes += info.Size()
+		}
+		return err
+	})
+	return bytes, errors.Join(err, walkErr)
+}
+
+// loadedDisk returns a new store with every key but those of the absent ranks.
+func loadedDisk(r *runner[uint64], contender string, absent []uint32) (*disk, error) {
+	s, err := r.loaded(func(string) (store[uint64], error) {
+		parent, err := r.folder()
+		if err != nil {
+			return nil, err
+		}
+		dir, err := os.MkdirTemp(parent, contender)
+		if err != nil {
+			return nil, err
+		}
+		return openDisk(contender, dir)
+	}, contender, absent)
+	d, _ := s.(*disk)
+	return d, err
+}
+
+// diskReads asks stores whose last writes were random inserts of 5% of their keys,
+// which fills alex's delta half way to a rebuild.
+func diskReads(draw prober[uint64], loop readLoop[uint64]) method[uint64] {
+	return func(r *runner[uint64], j job) error {
+		return r.alternate(j, r.Rounds, func(t turn) error {
+			s, err := r.built.obtain("disk of "+t.contender, func() (store[uint64], error) {
+				recent := distinctRanks(r.random("recent", 0), r.N/21, r.N)
+				d, err := loadedDisk(r, t.contender, recent)
+				if err != nil {
+					return nil, err
+				}
+				if _, err := commitAll(d.db, r.keysAt(recent), valuesAt(recent), 50*commitSize); err != nil {
+					return nil, errors.Join(err, d.Close())
+				}
+				return d, nil
+			})
+			if err != nil {
+				return err
+			}
+			if t.round == 0 {
+				r.touch(s)
+			}
+			stream := r.batches(draw(r, r.random(j.workload, t.round), r.probeCount()))
+			return timeReads(r.recorder, t, stream, func(b batch[uint64]) uint64 { return loop(s, b) })
+		})
+	}
+}
+
+// commitAll writes the entries, so many to a commit, and returns the slowest commit.
+func commitAll(db durable.DB, keys, values []uint64, size int) (slowest time.Duration, err error) {
+	for from := 0; from < len(keys) && err == nil; from += size {
+		to := min(from+size, len(keys))
+		slowest = max(slowest, timed(func() { err = db.Commit(keys[from:to], values[from:to]) }))
+	}
+	return slowest, err
+}
+
+// diskWrites writes a third of the keys, which takes alex through three rebuilds or more.
+func diskWrites(inserts bool) method[uint64] {
+	return func(r *runner[uint64], j job) error {
+		all := distinctRanks(r.random("writes", 0), (r.N+2)/3, r.N)
+		return r.alternate(j, r.WriteRounds, func(t turn) error {
+			ranks := all
+			if t.partial = len(all) > slowStoreWrites && (t.contender == Bolt || t.contender == SQLite); t.partial {
+				ranks = all[:slowStoreWrites]
+			}
+			d, err := diskBefore(r, t.contender, ranks, inserts)
+			if err != nil {
+				return err
+			}
+			keys, values := r.keysAt(ranks), valuesAt(ranks)
+			r.heap.release()
+			err = r.timeCommits(t, len(ranks), func() (time.Duration, error) { return commitAll(d.db, keys, values, commitSize) })
+			err = errors.Join(err, r.verify(d, ranks, nil))
+			bytes, closeErr := d.closeAndWeigh()
+			r.recordBytes(t, bytes)
+			return errors.Join(err, closeErr, d.Close())
+		})
+	}
+}
+
+// diskBefore returns a store that is right once the ranks are written: it lacks
+// their keys, or has wrong values under them.
+func diskBefore(r *runner[uint64], contender string, ranks []uint32, lacks bool) (*disk, error) {
+	if lacks {
+		return loadedDisk(r, contender, ranks)
+	}
+	for _, rank := range ranks {
+		r.values[rank] ^= 2
+	}
+	d, err := loadedDisk(r, contender, nil)
+	for _, rank := range ranks {
+		r.values[rank] ^= 2
+	}
+	return d, err
+}
+
+func (r *recorder) timeCommits(t turn, writes int, run func() (slowest time.Duration, err error)) (err error) {
+	const entryBytes = 16
+	var slowest time.Duration
+	before := bytesWritten()
+	elapsed := timed(func() { slowest, err = run() })
+	r.record(t, result.Time, nanosPer(elapsed, writes))
+	r.record(t, result.Slowest, float64(slowest))
+	if written := bytesWritten() - before; written > 0 {
+		r.record(t, result.Written, float64(written)/float64(writes*entryBytes))
+	}
+	return err
+}
+
+// bytesWritten is what the system has counted for this process, or 0 if it does not say.
+func bytesWritten() uint64 {
+	counters, err := (&process.Process{Pid: int32(os.Getpid())}).IOCounters()
+	if err != nil {
+		return 0
+	}
+	return cmp.Or(counters.DiskWriteBytes, counters.WriteBytes)
+}
+
+func runSingleCommits(r *runner[uint64], j job) error {
+	// One goroutine makes a share of the commits, and then each of many makes half as many.
+	const mostAlone, shares = 2000, 1 + durable.Writers/2
+	alone := min(mostAlone, max(r.N/(10*shares), 1))
+	ranks := distinctRanks(r.random("writes", 0), min(alone*shares, r.N), r.N)
+	return r.alternate(j, r.WriteRounds, func(t turn) error {
+		d, err := loadedDisk(r, t.contender, ranks)
+		if err != nil {
+			return err
+		}
+		commit := func(goroutines int, ranks []uint32, call func(keys, values []uint64) error) error {
+			keys, values, errs := r.keysAt(ranks), valuesAt(ranks), make([]error, goroutines)
+			r.heap.settle()
+			var writers sync.WaitGroup
+			elapsed := timed(func() {
+				for w := range goroutines {
+					writers.Go(func() {
+						for i := w; i < len(keys) && errs[w] == nil; i += goroutines {
+							errs[w] = call(keys[i:i+1], values[i:i+1])
+						}
+					})
+				}
+				writers.Wait()
+			})
+			if t.goroutines = goroutines; len(ranks) > 0 {
+				r.record(t, result.Time, nanosPer(elapsed, len(ranks)))
+			}
+			return errors.Join(errs...)
+		}
+		return errors.Join(commit(1, ranks[:alone], d.db.Commit), commit(durable.Writers, ranks[alone:], d.db.CommitShared),
+			r.verify(d, ranks, nil), d.Close())
+	})
+}
