@@ -51,7 +51,7 @@ func mapContenders() []Contender {
 		{Google, Peers, "google/btree's BTreeG", false, 40},
 		{Builtin, Peers, "Go's built-in map, which has no order", false, 40},
 		{Slice, Peers, "binary search in a sorted slice", false, 16},
-		{SQLite, Peers, "SQLite in memory, with prepared multi-row statements in one transaction", false, 40},
+		{SQLite, Peers, "SQLite in memory, with prepared multi-row statements in one transaction; in the stores workloads, a synced file", false, 40},
 		{RMI, "", "a read-only learned index: a neural network over linear models", false, 24},
 		{BTreeG, functions, "tidwall/btree's BTreeG, with no locks and a less function", false, 40},
 	}

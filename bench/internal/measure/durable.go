@@ -27,7 +27,7 @@ const (
 	slowStoreWrites = 200 * commitSize
 )
 
-// openers has alex.Store under the name of alex.
+// openers has package store under the name of alex.
 var openers = map[string]durable.Opener{
 	Alex: durable.OpenAlex, SQLite: durable.OpenSQLite, Bolt: durable.OpenBolt, Pebble: durable.OpenPebble,
 }

@@ -19,6 +19,7 @@ const (
 	Everyday    = "Windows, walks and small maps"
 	HardOrders  = "Hard orders of insertion"
 	Concurrency = "Many goroutines"
+	Stores      = "Durable stores"
 )
 
 const (
@@ -94,6 +95,8 @@ var steps = []step{
 	{Shapes, "sequential uniform-int64 uniform-float64", 10 * million, pair, "build get batch", 1, nil},
 	{Kernels, "uniform", 10 * million, pair + " alex-avx2 alex-portable", "get batch", 1, nil},
 	{Concurrency, "uniform", 10 * million, pair, "sync-read sync-mix95 sync-mix50 sync-ascending sync-zipf snapshot", 3, nil},
+	{Stores, "uniform", 10 * million, "alex bbolt sqlite pebble", "store-get store-miss store-scan store-insert store-replace store-commit", 1, nil},
+	{Stores, measure.Streamed, 200 * million, "alex", measure.StoreImport, 1, nil},
 
 	{Sizes, "uniform", 100 * million, pair + " map sqlite", core + lookups + "ascending mix50 delete spanclear save load open", 1,
 		map[string]string{"tidwall": core, "map": "get"}},
@@ -109,14 +112,14 @@ type Entry struct {
 	FromFile bool
 }
 
-// Entries returns the plan, without the kernels that this CPU lacks.
+// Entries returns the plan, without the kernels that this CPU lacks, or Pebble if it is not built in.
 func Entries() []Entry {
 	const seed, rounds, goroutines = 1, 3, 2
 	var entries []Entry
 	for _, s := range steps {
 		contenders := slices.DeleteFunc(strings.Fields(s.contenders), func(name string) bool {
 			_, available := measure.FindContender(name)
-			return !available && strings.HasPrefix(name, measure.KernelPrefix)
+			return !available && (strings.HasPrefix(name, measure.KernelPrefix) || name == measure.Pebble)
 		})
 		only := map[string][]string{}
 		for contender, workloads := range s.only {

@@ -22,7 +22,7 @@ const (
 )
 
 var sectionOrder = []string{
-	plan.Sizes, plan.Shapes, plan.RealNumbers, plan.Strings, plan.Clones, plan.Everyday, plan.Kernels, plan.HardOrders, plan.Concurrency, "",
+	plan.Sizes, plan.Shapes, plan.RealNumbers, plan.Strings, plan.Clones, plan.Everyday, plan.Kernels, plan.HardOrders, plan.Concurrency, plan.Stores, "",
 }
 
 // Write renders a run into dir, as a Markdown report and its charts.
