@@ -1,21 +1,17 @@
 package alex
 
 import (
-	"cmp"
 	"fmt"
-	"io"
 	"iter"
 	"reflect"
-
-	"github.com/alexmap/alexmap/bulk"
 )
 
 // FromSorted returns a map with a copy of the entries, built on every core. The
-// keys must ascend strictly, with a value for each; the error names the first
-// index at which they do not.
-func FromSorted[K cmp.Ordered, V any](keys []K, values []V) (*Map[K, V], error) {
+// keys must ascend strictly in their natural order, with a value for each; the
+// error names the first index at which they do not.
+func FromSorted[K, V any](keys []K, values []V) (*Map[K, V], error) {
 	m := new(Map[K, V])
-	if err := bulk.FromSorted(&m.tree, keys, values); err != nil {
+	if err := m.entries.FromSorted(keys, values); err != nil {
 		return nil, fmt.Errorf("alex: FromSorted: %w", err)
 	}
 	return m, nil
@@ -24,38 +20,20 @@ func FromSorted[K cmp.Ordered, V any](keys []K, values []V) (*Map[K, V], error) 
 // Collect returns a map of the pairs of seq, in any order; of equal keys the
 // last value wins. As long as the keys ascend it streams them into leaves, with
 // no second copy, and after that it inserts them one by one.
-func Collect[K cmp.Ordered, V any](seq iter.Seq2[K, V]) *Map[K, V] {
+func Collect[K, V any](seq iter.Seq2[K, V]) *Map[K, V] {
 	m := new(Map[K, V])
-	stream := bulk.NewStream(&m.tree)
-	sorted := true
-	for key, value := range seq {
-		if sorted {
-			if sorted = stream.Add(key, value); sorted {
-				continue
-			}
-			stream.Close()
-		}
-		m.Set(key, value)
-	}
-	if sorted {
-		stream.Close()
-	}
+	m.entries.Collect(seq)
 	return m
 }
 
 // buildFromChunks returns a map of the strictly ascending entries that next
 // stores in its buffers until it returns io.EOF.
-func buildFromChunks[K cmp.Ordered, V any](next func(keys []K, values []V) (n int, err error)) (*Map[K, V], error) {
+func buildFromChunks[K, V any](next func(keys []K, values []V) (n int, err error)) (*Map[K, V], error) {
 	m := new(Map[K, V])
-	stream := bulk.NewStream(&m.tree)
-	for {
-		if err := stream.Fill(next); err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
-			stream.Close()
-			return m, nil
-		} else if err != nil {
-			return nil, err
-		}
+	if err := m.entries.FromChunks(next); err != nil {
+		return nil, err
 	}
+	return m, nil
 }
 
 // chunks yields all the entries in order, in buffers that it reuses.

@@ -1,9 +1,6 @@
 package alex
 
-import (
-	"cmp"
-	"reflect"
-)
+import "reflect"
 
 // Equal reports whether m and other have the same entries in the same order. Keys
 // are the same if both maps' orders say so, and values if [reflect.DeepEqual]
@@ -34,4 +31,10 @@ func (m *Map[K, V]) Equal(other *Map[K, V]) bool {
 }
 
 // comparison returns the order of m's keys, or an error if K has none.
-func (m *Map[K, V]) comparison() (func(a, b K) int, error) { return cmp.Compare[K], nil }
+func (m *Map[K, V]) comparison() (func(a, b K) int, error) {
+	o, err := m.ordering()
+	if err != nil {
+		return nil, err
+	}
+	return o.Compare, nil
+}

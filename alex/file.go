@@ -37,7 +37,7 @@ func (m *Map[K, V]) WriteTo(w io.Writer) (int64, error) {
 func (m *Map[K, V]) ReadFrom(r io.Reader) (int64, error) {
 	loaded, n, err := readMap[K, V](r)
 	if err == nil {
-		m.replace(loaded)
+		m.index().Replace(&loaded.entries)
 	}
 	return n, err
 }
@@ -55,7 +55,7 @@ func (m *Map[K, V]) Save(path string) error {
 
 // Load reads the map saved at path, and checks every byte of the file. K and V
 // must have the kinds, widths and field order that were saved; names may differ.
-func Load[K cmp.Ordered, V any](path string) (*Map[K, V], error) {
+func Load[K, V any](path string) (*Map[K, V], error) {
 	source, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -65,7 +65,7 @@ func Load[K cmp.Ordered, V any](path string) (*Map[K, V], error) {
 	return m, err
 }
 
-func readMap[K cmp.Ordered, V any](source io.Reader) (*Map[K, V], int64, error) {
+func readMap[K, V any](source io.Reader) (*Map[K, V], int64, error) {
 	r, err := format.NewReader[K, V](source)
 	if err != nil {
 		return nil, 0, err

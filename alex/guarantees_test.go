@@ -3,6 +3,7 @@ package alex_test
 import (
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -22,6 +23,15 @@ func requireCompact(t *testing.T, s alex.Stats, bytesPerKey int) {
 	if s.Len > 10_000 && limits.Current == limits.Standard {
 		require.LessOrEqual(t, s.Bytes, bytesPerKey*s.Len, "%+v", s)
 	}
+}
+
+// promisedBytes returns the most bytes a key, with 8-byte values, of a large map
+// that has had no deletes.
+func promisedBytes[K any]() int {
+	if t := reflect.TypeFor[K](); t.Kind() > reflect.Float64 {
+		return 8 + 3*(max(int(t.Size()), 16)+16)/2
+	}
+	return 40
 }
 
 // eachOrder runs test on every generated key set, the shapes shuffled.

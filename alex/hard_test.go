@@ -1,7 +1,6 @@
 package alex_test
 
 import (
-	"cmp"
 	"encoding/binary"
 	"math"
 	"math/rand/v2"
@@ -22,26 +21,26 @@ import (
 
 // checkKeys builds maps of keys, by inserts in the given order and in bulk, and
 // compares both with a sorted slice at the keys and the probes.
-func checkKeys[K cmp.Ordered](t *testing.T, keys []K, probes ...K) {
+func checkKeys[K any](t *testing.T, keys []K, probes ...K) {
 	t.Helper()
 	sorted := slices.Clone(keys)
-	slices.Sort(sorted)
-	sorted = slices.CompactFunc(sorted, func(a, b K) bool { return cmp.Compare(a, b) == 0 })
-	want := make(oracle[K, uint64], len(sorted))
+	slices.SortFunc(sorted, compareKeys)
+	sorted = slices.CompactFunc(sorted, func(a, b K) bool { return compareKeys(a, b) == 0 })
+	want := make(oracle[K, int], len(sorted))
 	for i, key := range sorted {
 		sorted[i] = canonical(key)
 		want[i].key = sorted[i]
 	}
-	built, err := alex.FromSorted(sorted, make([]uint64, len(sorted)))
+	built, err := alex.FromSorted(sorted, make([]int, len(sorted)))
 	require.NoError(t, err)
-	inserted := new(alex.Map[K, uint64])
-	require.Equal(t, len(want), inserted.SetBatch(keys, make([]uint64, len(keys))))
-	for _, m := range []*alex.Map[K, uint64]{built, inserted} {
+	inserted := new(alex.Map[K, int])
+	require.Equal(t, len(want), inserted.SetBatch(keys, make([]int, len(keys))))
+	for _, m := range []*alex.Map[K, int]{built, inserted} {
 		require.NoError(t, m.Check())
 		sameEntries(t, want, m.All())
 		require.True(t, m.ContainsAll(slices.Values(keys)))
-		require.Equal(t, len(keys), m.GetBatch(keys, make([]uint64, len(keys)), nil))
-		requireCompact(t, m.Stats(), 40)
+		require.Equal(t, len(keys), m.GetBatch(keys, make([]int, len(keys)), nil))
+		requireCompact(t, m.Stats(), promisedBytes[K]())
 		for _, probe := range probes {
 			at, _ := want.search(probe)
 			after := want.after(probe)

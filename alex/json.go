@@ -1,7 +1,6 @@
 package alex
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"iter"
@@ -77,7 +76,7 @@ func (s *SyncMap[K, V]) UnmarshalJSON(data []byte) error {
 var errUnmarshalNil = errors.New("alex: cannot unmarshal into a nil pointer")
 
 // marshalJSON writes entries, whose keys are those of m.
-func marshalJSON[K cmp.Ordered, V, E any](m *Map[K, V], entries iter.Seq2[K, E]) ([]byte, error) {
+func marshalJSON[K, V, E any](m *Map[K, V], entries iter.Seq2[K, E]) ([]byte, error) {
 	compare, err := m.comparison()
 	if err != nil {
 		return nil, err
@@ -91,7 +90,7 @@ func marshalJSON[K cmp.Ordered, V, E any](m *Map[K, V], entries iter.Seq2[K, E])
 
 // unmarshalJSON reads entries for the map at a pointer of the given type, whose
 // order is that of m.
-func unmarshalJSON[K cmp.Ordered, V, E any](m *Map[K, V], data []byte, pointer reflect.Type, add func(K, E)) error {
+func unmarshalJSON[K, V, E any](m *Map[K, V], data []byte, pointer reflect.Type, add func(K, E)) error {
 	if _, err := m.comparison(); err != nil {
 		return err
 	}

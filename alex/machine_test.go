@@ -1,9 +1,9 @@
 package alex_test
 
 import (
-	"cmp"
 	"fmt"
 	"iter"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -14,7 +14,7 @@ import (
 )
 
 // subject is a map beside its oracle, with a cursor that lives as long.
-type subject[K cmp.Ordered, V comparable] struct {
+type subject[K any, V comparable] struct {
 	m    *alex.Map[K, V]
 	want oracle[K, V]
 
@@ -29,7 +29,7 @@ func (s *subject[K, V]) verify(t *rapid.T) {
 	sameEntries(t, s.want, s.m.All())
 }
 
-func sameEntries[K cmp.Ordered, V comparable](t require.TestingT, want oracle[K, V], got iter.Seq2[K, V]) {
+func sameEntries[K any, V comparable](t require.TestingT, want oracle[K, V], got iter.Seq2[K, V]) {
 	i := 0
 	for key, value := range got {
 		sameEntry(t, want, i)(key, value, true)
@@ -39,9 +39,9 @@ func sameEntries[K cmp.Ordered, V comparable](t require.TestingT, want oracle[K,
 }
 
 // sameEntry returns a function that requires its arguments to be want.at(i).
-func sameEntry[K cmp.Ordered, V comparable](t require.TestingT, want oracle[K, V], i int) func(K, V, bool) {
+func sameEntry[K any, V comparable](t require.TestingT, want oracle[K, V], i int) func(K, V, bool) {
 	return func(key K, value V, ok bool) {
-		if k, v, present := want.at(i); !identical(k, key) || v != value || present != ok {
+		if k, v, present := want.at(i); present && ok && !identical(k, key) || !ok && !reflect.ValueOf(&key).Elem().IsZero() || v != value || present != ok {
 			require.FailNow(t, fmt.Sprintf("entry %d is (%#v, %v, %v), want (%#v, %v, %v)", i, key, value, ok, k, v, present))
 		}
 	}
@@ -59,7 +59,7 @@ func sameResult[V comparable](want V, wantFlag bool) func(t require.TestingT) fu
 }
 
 // machine holds a map and its clones. Each exported method is an operation.
-type machine[K cmp.Ordered, V comparable] struct {
+type machine[K any, V comparable] struct {
 	*subject[K, V] // the one being worked on
 
 	subjects []*subject[K, V]
@@ -68,9 +68,9 @@ type machine[K cmp.Ordered, V comparable] struct {
 	values   uint64
 }
 
-func newMachine[K cmp.Ordered, V comparable](key func(uint64) K, value func(uint64) V) *machine[K, V] {
+func newMachine[K any, V comparable](key func(uint64) K, value func(uint64) V) *machine[K, V] {
 	m := &machine[K, V]{keyOf: key, valueOf: value}
-	m.adopt(new(alex.Map[K, V]), nil)
+	m.adopt(newMap[K, V](), nil)
 	return m
 }
 
@@ -120,7 +120,7 @@ func (m *machine[K, V]) span(t *rapid.T) (span alex.MapSpan[K, V], from, to int)
 	return span, from, max(from, to)
 }
 
-func zip[K cmp.Ordered, V comparable](keys []K, values []V) iter.Seq2[K, V] {
+func zip[K any, V comparable](keys []K, values []V) iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {
 		for i := 0; i < len(keys) && yield(keys[i], values[i]); i++ {
 		}
@@ -273,8 +273,8 @@ func (m *machine[K, V]) ReadSpan(t *rapid.T) {
 	}
 	if len(want) < 20 {
 		var texts []string
-		for _, e := range want {
-			texts = append(texts, fmt.Sprintf("%v: %v", e.key, e.value))
+		for key, value := range span.All() {
+			texts = append(texts, fmt.Sprintf("%v: %v", key, value))
 		}
 		require.Equal(t, "{"+strings.Join(texts, ", ")+"}", span.String())
 	}
@@ -316,11 +316,15 @@ func (m *machine[K, V]) Cursor(t *rapid.T) {
 	c, move := m.cursor, rapid.IntRange(0, 6).Draw(t, "move")
 	for range rapid.SampledFrom([]int{1, 2, 60}).Draw(t, "repeats") {
 		var ok bool
-		i, _ := m.want.search(m.cursorKey)
+		var i, after int
+		if m.cursorEnd == 0 {
+			i, _ = m.want.search(m.cursorKey)
+			after = m.want.after(m.cursorKey)
+		}
 		end := 1
 		switch move {
 		case 0, 1:
-			ok, i = c.Next(), [...]int{0, m.want.after(m.cursorKey), len(m.want)}[m.cursorEnd+1]
+			ok, i = c.Next(), [...]int{0, after, len(m.want)}[m.cursorEnd+1]
 		case 2, 3:
 			ok, i, end = c.Prev(), [...]int{0, i, len(m.want)}[m.cursorEnd+1]-1, -1
 		case 4:
@@ -346,7 +350,11 @@ func (m *machine[K, V]) Copy(t *rapid.T) {
 	for _, e := range m.want {
 		keys, values = append(keys, e.key), append(values, e.value)
 	}
-	switch rapid.IntRange(0, 5).Draw(t, "way") {
+	way := rapid.IntRange(0, 5).Draw(t, "way")
+	if comparisonOf[K]() != nil && (way == 2 || way == 3) {
+		way = 0 // the others take only the natural order
+	}
+	switch way {
 	case 0:
 		m.adopt(m.m.Clone(), m.want)
 	case 1:
@@ -392,6 +400,19 @@ func (m *machine[K, V]) throughSyncMap(t *rapid.T) {
 	require.Equal(t, len(want), shared.Len())
 	m.adopt(shared.Snapshot(), want)
 	shared.Delete(key)
+}
+
+// Churn clones before each write, which cuts leaves and nodes small.
+func (m *machine[K, V]) Churn(t *rapid.T) {
+	keys, values := m.run(t)
+	for i, key := range keys[:min(len(keys), 60)] {
+		if m.m.Clone(); i%3 == 2 && len(m.want) > 0 {
+			key = m.want[i*7919%len(m.want)].key
+			sameResult(m.want.delete(key))(t)(m.m.Delete(key))
+		} else {
+			sameResult(m.want.set(key, values[i]))(t)(m.m.Set(key, values[i]))
+		}
+	}
 }
 
 func (m *machine[K, V]) Switch(t *rapid.T) {

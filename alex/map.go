@@ -1,53 +1,48 @@
 package alex
 
 import (
-	"cmp"
-
-	"github.com/alexmap/alexmap/inner"
 	"github.com/alexmap/alexmap/internal/bound"
-	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/index"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
-// Map is an ordered map from K to V.
+// Map is an ordered map from K to V. Its keys are in their natural order, which
+// the package's documentation defines, unless it comes from [NewMap].
 //
 // The zero Map is empty and ready; do not copy one after use. A nil *Map reads
 // as empty, ignores removals and panics on an insert, like a nil built-in map.
 //
 // Any number of goroutines may read a Map at once, and Clone counts as a read.
-// A write needs the map to itself.
-type Map[K cmp.Ordered, V any] struct {
-	tree     inner.Tree[K, V]
-	version  uint64 // changes with every write, for iterators and cursors
-	built    bool   // a write has built a leaf since a SyncMap last asked
-	updating bool   // a callback that must not write is running
+// A write needs the map to itself. Two writes at once are detected, at best
+// effort, with a panic after which the map refuses all use; see [SyncMap].
+type Map[K, V any] struct {
+	entries index.Index[K, V]
 }
+
+// NewMap returns an empty map whose keys are ordered by compare, which returns a
+// negative number, zero or a positive number as a is below, equal to or above b.
+// A nil compare means the natural order.
+//
+// Nothing about such keys can be predicted, so the map is only about as fast as
+// a B-tree, and cannot be saved. It stores its keys as they are given; one must
+// not change its place in the order while it is in the map. If compare panics,
+// the map stays valid.
+func NewMap[K, V any](compare func(a, b K) int) *Map[K, V] {
+	m := new(Map[K, V])
+	if compare != nil {
+		m.entries.OrderBy(compare)
+	}
+	return m
+}
+
+// ordering returns the order of m's keys, or why K has none.
+func (m *Map[K, V]) ordering() (*order.Order[K], error) { return m.index().Order() }
 
 // Len returns the number of keys.
-func (m *Map[K, V]) Len() int {
-	if m == nil {
-		return 0
-	}
-	return m.tree.Len()
-}
+func (m *Map[K, V]) Len() int { return m.index().Len() }
 
 // Get returns the value of key, and whether key is present.
-func (m *Map[K, V]) Get(key K) (value V, ok bool) {
-	if m == nil || m.tree.Len() == 0 {
-		return value, false
-	}
-	var p *V
-	if keycode.IsText[K]() {
-		var spot kernel.Spot
-		_, p = m.tree.Descend(key, &spot).Seek(key, &spot)
-	} else {
-		p = (*V)(kernel.Find(m.tree.Root(), keycode.Order[K](keycode.Bits(key))))
-	}
-	if p == nil {
-		return value, false
-	}
-	return *p, true
-}
+func (m *Map[K, V]) Get(key K) (value V, ok bool) { return m.index().Get(key) }
 
 // At returns the value of key, or the zero value if key is absent.
 func (m *Map[K, V]) At(key K) V {
@@ -56,49 +51,31 @@ func (m *Map[K, V]) At(key K) V {
 }
 
 // Contains reports whether key is present.
-func (m *Map[K, V]) Contains(key K) bool {
-	_, ok := m.Get(key)
-	return ok
-}
+func (m *Map[K, V]) Contains(key K) bool { return m.index().Contains(key) }
 
 // Floor returns the entry with the greatest key that is at most key.
-func (m *Map[K, V]) Floor(key K) (K, V, bool) {
-	if !keycode.IsText[K]() && m != nil && m.tree.Len() > 0 {
-		if p, code := kernel.Floor(m.tree.Root(), keycode.Order[K](keycode.Bits(key))); p != nil {
-			return keycode.Canonical(keycode.FromBits[K](keycode.Order[K](code))), *(*V)(p), true
-		}
-	}
-	return m.first(bound.Including(key), bound.Down, new(kernel.Spot))
-}
+func (m *Map[K, V]) Floor(key K) (K, V, bool) { return m.index().Nearest(key, bound.Down) }
 
 // Ceil returns the entry with the least key that is at least key.
-func (m *Map[K, V]) Ceil(key K) (K, V, bool) {
-	if !keycode.IsText[K]() && m != nil && m.tree.Len() > 0 {
-		if p, code := kernel.Ceil(m.tree.Root(), keycode.Order[K](keycode.Bits(key))); p != nil {
-			return keycode.Canonical(keycode.FromBits[K](keycode.Order[K](code))), *(*V)(p), true
-		}
-	}
-	return m.first(bound.Including(key), bound.Up, new(kernel.Spot))
-}
+func (m *Map[K, V]) Ceil(key K) (K, V, bool) { return m.index().Nearest(key, bound.Up) }
 
 // Min returns the entry with the least key, and false if the map is empty.
-func (m *Map[K, V]) Min() (K, V, bool) { return m.first(bound.Bound[K]{}, bound.Up, new(kernel.Spot)) }
+func (m *Map[K, V]) Min() (K, V, bool) { return m.index().First(bound.Bound[K]{}, bound.Up) }
 
 // Max returns the entry with the greatest key, and false if the map is empty.
-func (m *Map[K, V]) Max() (K, V, bool) {
-	return m.first(bound.Bound[K]{}, bound.Down, new(kernel.Spot))
-}
+func (m *Map[K, V]) Max() (K, V, bool) { return m.index().First(bound.Bound[K]{}, bound.Down) }
 
 // Nth returns the entry that has i keys below it. It panics unless
 // 0 <= i < m.Len().
-func (m *Map[K, V]) Nth(i int) (K, V) { return m.whole().Nth(i) }
+func (m *Map[K, V]) Nth(i int) (K, V) {
+	checkRank(i, m.Len())
+	return m.index().Select(i)
+}
 
 // Index returns the number of keys below key, or -1 if key is absent.
 func (m *Map[K, V]) Index(key K) int {
-	if m.Len() > 0 {
-		if rank, found := m.tree.Rank(key); found {
-			return rank
-		}
+	if rank, found := m.index().Rank(key); found {
+		return rank
 	}
 	return -1
 }
@@ -108,10 +85,7 @@ func (m *Map[K, V]) Index(key K) int {
 // copied as by assignment.
 func (m *Map[K, V]) Clone() *Map[K, V] {
 	clone := new(Map[K, V])
-	if m != nil {
-		m.refuseInCallback()
-		m.tree.Share(&clone.tree)
-	}
+	clone.entries.CloneOf(m.index())
 	return clone
 }
 

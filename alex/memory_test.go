@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"unsafe"
 	"weak"
@@ -63,7 +64,14 @@ func TestSmallMapsAreSmall(t *testing.T) {
 		require.Less(t, bytesEach(build), 600, name)
 	}
 	letters := strings.Split("abcdefgh", "")
-	require.Less(t, bytesEach(func() *alex.Map[string, int] { m, _ := alex.FromSorted(letters, eight); return m }), 600)
+	for _, prefix := range []string{"", strings.Repeat("p", 150)} {
+		var keys []string
+		for _, letter := range letters {
+			keys = append(keys, prefix+letter)
+		}
+		require.Less(t, bytesEach(func() *alex.Map[string, int] { m, _ := alex.FromSorted(keys, eight); return m }), 600)
+	}
+	require.LessOrEqual(t, bytesEach(func() *alex.Map[int, int] { m := new(alex.Map[int, int]); m.Set(1, 1); return m }), 200)
 }
 
 // bytesEach returns the memory of one of many maps.
@@ -174,11 +182,12 @@ func TestReadsAllocateNothing(t *testing.T) {
 		texts.Set(fmt.Sprint(i), 1)
 	}
 	keys, values, bytes, sum := make([]uint64, 100), make([]uint64, 100), []byte("12345"), 0
+	text := string(bytes)
 	require.Zero(t, testing.AllocsPerRun(10, func() {
 		numbers.Floor(1000)
 		numbers.Ceil(1000)
 		numbers.Nth(numbers.Index(49) + numbers.From(5).To(500).Len())
-		sum += int(numbers.At(49)) + numbers.GetBatch(keys, values, nil) + texts.At(string(bytes))
+		sum += int(numbers.At(49)) + numbers.GetBatch(keys, values, nil) + texts.At(text)
 		for range numbers.From(5).Below(1000).All() {
 			sum++
 		}
@@ -190,4 +199,39 @@ func TestReadsAllocateNothing(t *testing.T) {
 		}
 	}))
 	require.Equal(t, 11*(1+100+1+29+1+11), sum)
+}
+
+// Replaced leaves are kept for reuse, by all maps of a type. A busy map keeps
+// that stock alive through any number of collections.
+func TestValuesDoNotSurviveInReusedLeaves(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	var m, queue alex.Map[uint64, *[4]int]
+	values := make([]weak.Pointer[[4]int], 20_000)
+	random := rand.New(rand.NewPCG(1, 1))
+	for i := range values {
+		value := new([4]int)
+		values[i] = weak.Make(value)
+		m.Set(random.Uint64(), value)
+	}
+	m.Clear()
+	var collected atomic.Bool
+	go func() {
+		runtime.GC()
+		runtime.GC()
+		collected.Store(true)
+	}()
+	for key := uint64(0); !collected.Load(); key++ {
+		if queue.Set(key, nil); queue.Len() > 60 {
+			queue.PopMin()
+		}
+	}
+	require.Equal(t, -1, slices.IndexFunc(values, func(value weak.Pointer[[4]int]) bool { return value.Value() != nil }))
+}
+
+func TestContainsDoesNotCopyTheValue(t *testing.T) {
+	var m alex.Map[int, [1 << 18]byte] // too large for the stack
+	m.Set(1, [1 << 18]byte{})
+	found := false
+	require.Zero(t, testing.AllocsPerRun(10, func() { found = m.Contains(1) }))
+	require.True(t, found)
 }

@@ -1,7 +1,6 @@
 package alex
 
 import (
-	"cmp"
 	"iter"
 	"slices"
 )
@@ -12,7 +11,7 @@ import (
 // The zero MultiMap is empty and ready; do not copy one after use. It follows
 // the rules of [Map] for goroutines, nil pointers and changes during iteration.
 // An iterator yields a key's values as they stood when it reached that key.
-type MultiMap[K cmp.Ordered, V any] struct {
+type MultiMap[K, V any] struct {
 	lists Map[K, valueList[V]]
 	len   int
 }
@@ -104,9 +103,8 @@ func (m *MultiMap[K, V]) DeleteFunc(key K, del func(V) bool) int {
 	if !ok {
 		return 0
 	}
-	m.lists.refuseInCallback()
 	var kept []V
-	m.lists.readOnly(func() {
+	m.lists.entries.ReadOnly(func() {
 		list.each(func(value V) bool {
 			if !del(value) {
 				kept = append(kept, value)
@@ -150,7 +148,7 @@ func (m *MultiMap[K, V]) All() iter.Seq2[K, V] { return pairs(m.keys().whole()) 
 // Scan iterates over the pairs whose keys are at least lo, in order.
 func (m *MultiMap[K, V]) Scan(lo K) iter.Seq2[K, V] { return pairs(m.keys().From(lo)) }
 
-func pairs[K cmp.Ordered, V any](span MapSpan[K, valueList[V]]) iter.Seq2[K, V] {
+func pairs[K, V any](span MapSpan[K, valueList[V]]) iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {
 		span.All()(func(key K, list valueList[V]) bool {
 			return list.each(func(value V) bool { return yield(key, value) })

@@ -1,7 +1,6 @@
 package alex_test
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 	"testing"
@@ -12,16 +11,16 @@ import (
 	"github.com/alexmap/alexmap/alex"
 )
 
-func multiMapStream[K cmp.Ordered](keyOf func(uint64) K) func(*rapid.T) {
+func multiMapStream[K comparable](keyOf func(uint64) K) func(*rapid.T) {
 	return func(t *rapid.T) {
 		configure(t)
 		var m alex.MultiMap[K, int]
 		want, next := map[K][]int{}, 0
 		key := func(t *rapid.T) K { return keyOf(rapid.Uint64Range(0, 40).Draw(t, "key")) }
 		from := func(lo K) (pairs oracle[K, int]) {
-			for _, k := range slices.Sorted(maps.Keys(want)) {
+			for _, k := range slices.SortedFunc(maps.Keys(want), compareKeys) {
 				for _, value := range want[k] {
-					if k >= lo {
+					if compareKeys(k, lo) >= 0 {
 						pairs = append(pairs, entry[K, int]{k, value})
 					}
 				}

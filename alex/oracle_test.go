@@ -1,7 +1,6 @@
 package alex_test
 
 import (
-	"cmp"
 	"flag"
 	"math"
 	"os"
@@ -45,16 +44,16 @@ func eachKernel(t *testing.T, test func(t *testing.T)) {
 	}
 }
 
-type entry[K cmp.Ordered, V comparable] struct {
+type entry[K any, V comparable] struct {
 	key   K
 	value V
 }
 
 // oracle is an ordered map that is plainly right: a sorted slice.
-type oracle[K cmp.Ordered, V comparable] []entry[K, V]
+type oracle[K any, V comparable] []entry[K, V]
 
 func (o oracle[K, V]) search(key K) (int, bool) {
-	return slices.BinarySearchFunc(o, key, func(e entry[K, V], key K) int { return cmp.Compare(e.key, key) })
+	return slices.BinarySearchFunc(o, key, func(e entry[K, V], key K) int { return compareKeys(e.key, key) })
 }
 
 // after returns the index of the first key above key.
@@ -101,7 +100,7 @@ func (o *oracle[K, V]) delete(key K) (old V, ok bool) {
 }
 
 // canonical returns key as a map gives it back.
-func canonical[K cmp.Ordered](key K) K {
+func canonical[K any](key K) K {
 	if v := reflect.ValueOf(&key).Elem(); v.CanFloat() {
 		if f := v.Float(); math.IsNaN(f) {
 			v.SetFloat(math.NaN())
@@ -112,14 +111,10 @@ func canonical[K cmp.Ordered](key K) K {
 	return key
 }
 
-// identical is ==, but that it compares floats by their bits.
-func identical[K cmp.Ordered](a, b K) bool {
-	var zero K
-	if a == b && a != zero {
-		return true
-	}
-	if x, y := reflect.ValueOf(a), reflect.ValueOf(b); x.CanFloat() {
+// identical reports whether two keys are one, and floats have the same bits.
+func identical[K any](a, b K) bool {
+	if x, y := reflect.ValueOf(&a).Elem(), reflect.ValueOf(&b).Elem(); x.CanFloat() {
 		return math.Float64bits(x.Float()) == math.Float64bits(y.Float())
 	}
-	return a == b
+	return compareKeys(a, b) == 0
 }

@@ -1,19 +1,17 @@
 package alex
 
 import (
-	"cmp"
 	"fmt"
 	"iter"
 	"strings"
 
 	"github.com/alexmap/alexmap/internal/bound"
-	"github.com/alexmap/alexmap/internal/kernel"
 )
 
 // MapSpan is a live view of the entries of a [Map] whose keys lie in a range.
 // It is a small value, and sees every later change to the map. The zero MapSpan
-// is empty.
-type MapSpan[K cmp.Ordered, V any] struct {
+// is empty. It does not copy the slices in its bounds.
+type MapSpan[K, V any] struct {
 	m      *Map[K, V]
 	lo, hi bound.Bound[K]
 }
@@ -34,51 +32,51 @@ func (m *Map[K, V]) Below(hi K) MapSpan[K, V] { return MapSpan[K, V]{m: m, hi: b
 
 // From returns the part of s from lo on.
 func (s MapSpan[K, V]) From(lo K) MapSpan[K, V] {
-	s.lo = s.lo.Narrow(bound.Including(lo), bound.Up)
+	s.lo = s.narrow(s.lo, bound.Including(lo), bound.Up)
 	return s
 }
 
 // Above returns the part of s greater than lo.
 func (s MapSpan[K, V]) Above(lo K) MapSpan[K, V] {
-	s.lo = s.lo.Narrow(bound.Excluding(lo), bound.Up)
+	s.lo = s.narrow(s.lo, bound.Excluding(lo), bound.Up)
 	return s
 }
 
 // To returns the part of s up to and including hi.
 func (s MapSpan[K, V]) To(hi K) MapSpan[K, V] {
-	s.hi = s.hi.Narrow(bound.Including(hi), bound.Down)
+	s.hi = s.narrow(s.hi, bound.Including(hi), bound.Down)
 	return s
 }
 
 // Below returns the part of s less than hi.
 func (s MapSpan[K, V]) Below(hi K) MapSpan[K, V] {
-	s.hi = s.hi.Narrow(bound.Excluding(hi), bound.Down)
+	s.hi = s.narrow(s.hi, bound.Excluding(hi), bound.Down)
 	return s
+}
+
+// narrow returns whichever bound admits less, in the direction step.
+func (s MapSpan[K, V]) narrow(b, other bound.Bound[K], step int) bound.Bound[K] {
+	if s.m.index().Admits(b, other.Key, step) {
+		return other
+	}
+	return b
 }
 
 // All iterates over the span's entries in ascending order. The loop's body may
 // change the map.
-func (s MapSpan[K, V]) All() iter.Seq2[K, V] {
-	return func(yield func(K, V) bool) { s.m.walk(s.lo, s.hi, bound.Up, yield) }
-}
+func (s MapSpan[K, V]) All() iter.Seq2[K, V] { return s.m.index().Walk(s.lo, s.hi, bound.Up) }
 
 // Backward iterates over the span's entries in descending order.
-func (s MapSpan[K, V]) Backward() iter.Seq2[K, V] {
-	return func(yield func(K, V) bool) { s.m.walk(s.hi, s.lo, bound.Down, yield) }
-}
+func (s MapSpan[K, V]) Backward() iter.Seq2[K, V] { return s.m.index().Walk(s.hi, s.lo, bound.Down) }
 
 // Keys iterates over the span's keys in ascending order.
 func (s MapSpan[K, V]) Keys() iter.Seq[K] {
-	return func(yield func(K) bool) {
-		s.m.walk(s.lo, s.hi, bound.Up, func(key K, _ V) bool { return yield(key) })
-	}
+	return func(yield func(K) bool) { s.All()(func(key K, _ V) bool { return yield(key) }) }
 }
 
 // Values iterates over the span's values in the order of their keys.
 func (s MapSpan[K, V]) Values() iter.Seq[V] {
-	return func(yield func(V) bool) {
-		s.m.walk(s.lo, s.hi, bound.Up, func(_ K, value V) bool { return yield(value) })
-	}
+	return func(yield func(V) bool) { s.All()(func(_ K, value V) bool { return yield(value) }) }
 }
 
 // Min returns the span's entry with the least key, and false if it is empty.
@@ -88,34 +86,14 @@ func (s MapSpan[K, V]) Min() (K, V, bool) { return s.m.firstWithin(s.lo, s.hi, b
 func (s MapSpan[K, V]) Max() (K, V, bool) { return s.m.firstWithin(s.hi, s.lo, bound.Down) }
 
 func (m *Map[K, V]) firstWithin(start, stop bound.Bound[K], step int) (key K, value V, ok bool) {
-	if k, v, found := m.first(start, step, new(kernel.Spot)); found && stop.Admits(k, -step) {
+	if k, v, found := m.index().First(start, step); found && m.index().Admits(stop, k, -step) {
 		return k, v, true
 	}
 	return key, value, false
 }
 
 // ranks returns the span as the ranks [from, to) in its map.
-func (s MapSpan[K, V]) ranks() (from, to int) {
-	if to = s.m.Len(); to == 0 {
-		return 0, 0
-	}
-	if s.lo.Kind != bound.None {
-		from = s.m.rank(s.lo.Key, s.lo.Kind == bound.Exclusive)
-	}
-	if s.hi.Kind != bound.None {
-		to = s.m.rank(s.hi.Key, s.hi.Kind == bound.Inclusive)
-	}
-	return from, max(from, to)
-}
-
-// rank returns the number of keys below key, or up to it.
-func (m *Map[K, V]) rank(key K, inclusive bool) int {
-	rank, found := m.tree.Rank(key)
-	if found && inclusive {
-		rank++
-	}
-	return rank
-}
+func (s MapSpan[K, V]) ranks() (from, to int) { return s.m.index().Ranks(s.lo, s.hi) }
 
 // Len returns the number of keys in the span, without a scan.
 func (s MapSpan[K, V]) Len() int {
@@ -127,11 +105,14 @@ func (s MapSpan[K, V]) Len() int {
 // unless 0 <= i < s.Len().
 func (s MapSpan[K, V]) Nth(i int) (K, V) {
 	from, to := s.ranks()
-	if i < 0 || i >= to-from {
-		panic(fmt.Sprintf("alex: Nth(%d) is out of range with length %d", i, to-from))
+	checkRank(i, to-from)
+	return s.m.index().Select(from + i)
+}
+
+func checkRank(i, length int) {
+	if i < 0 || i >= length {
+		panic(fmt.Sprintf("alex: Nth(%d) is out of range with length %d", i, length))
 	}
-	key, value := s.m.tree.Select(from + i)
-	return key, *value
 }
 
 // Index returns the number of the span's keys below key, or -1 if key is not in
@@ -146,21 +127,17 @@ func (s MapSpan[K, V]) Index(key K) int {
 
 // Clear deletes the span's keys from its map. It drops whole subtrees, so its
 // time hardly depends on their number.
-func (s MapSpan[K, V]) Clear() {
-	if s.m.beginRemove() {
-		from, to := s.ranks()
-		s.m.tree.DeleteRange(from, to, false)
-	}
-}
+func (s MapSpan[K, V]) Clear() { s.m.index().DeleteSpan(s.lo, s.hi) }
 
 // Clone returns a new map of the span's entries. Like [Map.Clone] it counts as
 // a read, and shares all nodes but those along the span's borders.
-func (s MapSpan[K, V]) Clone() *Map[K, V] {
-	from, to := s.ranks()
-	clone := s.m.Clone()
-	clone.tree.DeleteRange(to, clone.Len(), true)
-	clone.tree.DeleteRange(0, from, true)
-	return clone
+func (s MapSpan[K, V]) Clone() *Map[K, V] { return s.m.slice(s.ranks()) }
+
+// slice returns a new map of the entries whose ranks are in [from, to).
+func (m *Map[K, V]) slice(from, to int) *Map[K, V] {
+	part := new(Map[K, V])
+	part.entries.SliceOf(m.index(), from, to)
+	return part
 }
 
 // String returns the span's entries in order, as in {1: a, 2: b}.

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"reflect"
 
-	"github.com/alexmap/alexmap/internal/census"
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 
@@ -23,7 +22,8 @@ type Stats struct {
 	Fill       float64 // the share of the leaves' slots in use
 
 	// The distance, in slots, from where a leaf's model predicts a key to where
-	// it is. Up to about 8 it costs a lookup nothing.
+	// it is. Up to about 8 it costs a lookup nothing. A leaf that is small enough
+	// to be searched whole has no model, and counts as 0.
 	MeanError float64
 	MaxError  int
 
@@ -41,13 +41,12 @@ func (m *Map[K, V]) Stats() Stats {
 	if m == nil {
 		return stats
 	}
-	var totals census.Totals
-	m.tree.Measure(&totals)
+	totals, height := m.entries.Shape()
 	stats.Splits, stats.Merges, stats.Retrains = totals.Splits, totals.Merges, totals.Retrains
 	if stats.Len == 0 {
 		return stats
 	}
-	stats.Height = m.tree.Root().Height + 1
+	stats.Height = height
 	stats.Leaves, stats.InnerNodes = totals.Leaves, totals.InnerNodes
 	stats.Bytes = int(reflect.TypeFor[Map[K, V]]().Size()) + totals.LeafBytes + totals.InnerBytes
 	stats.InnerBytes = totals.InnerBytes
@@ -60,10 +59,7 @@ func (m *Map[K, V]) Stats() Stats {
 // that is broken and the path to it; it means a bug in this package, or a write
 // that raced with another use of the map.
 func (m *Map[K, V]) Check() error {
-	if m == nil {
-		return nil
-	}
-	if err := m.tree.Check(); err != nil {
+	if err := m.index().Check(); err != nil {
 		return fmt.Errorf("alex: %w", err)
 	}
 	return nil

@@ -1,7 +1,6 @@
 package alex_test
 
 import (
-	"cmp"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -17,7 +16,8 @@ import (
 )
 
 // The operation stream: random calls to the whole API, each compared with the
-// oracle. Keys and values are made from 64-bit numbers, so that one stream
+// oracle. Each pair of types takes seconds to compile, so most share int values
+// with other tests. Keys and values are made from 64-bit numbers, so that one stream
 // serves every type.
 
 type large [40]uint64
@@ -25,6 +25,7 @@ type large [40]uint64
 var pointees [64]int
 
 func number(n uint64) uint64  { return n }
+func count(n uint64) int      { return int(n) }
 func nothing(uint64) struct{} { return struct{}{} }
 func pointer(n uint64) *int   { return &pointees[n%uint64(len(pointees))] }
 func wide(n uint64) large     { return large{0: n, 39: ^n} }
@@ -54,8 +55,20 @@ var streams = []struct {
 	{"float32/large", stream(func(n uint64) float32 { return math.Float32frombits(uint32(n ^ n>>32)) }, wide)},
 	{"int32/odd", stream(func(n uint64) int32 { return int32(n ^ n>>32) }, oddSize)},
 	{"uint8/uint64", stream(func(n uint64) uint8 { return uint8(n) }, number)},
-	{"binary/uint64", stream(binaryText, number)},
+	{"binary/int", stream(binaryText, count)},
 	{"path/pointer", stream(pathText, pointer)},
+	{"bytes/int", stream(bytesKey, count)},
+	{"uuid/empty", stream(uuidKey, nothing)},
+	{"point/int", stream(pointKey, count)},
+	{"pair/int", stream(pairKey, count)},
+	{"time/int", stream(timeKey, count)},
+	{"addr/int", stream(addrKey, count)},
+	{"event/int", stream(eventKey, count)},
+	{"version/int", stream(versionKey, count)},
+	{"strings/int", stream(pathKey, count)},
+	{"compared-boxed/int", stream(boxedKey, count)},
+	{"compared-int32/int", stream(func(n uint64) scrambled { return scrambled(n ^ n>>32) }, count)},
+	{"multimap/version", multiMapStream(versionKey)},
 	{"multimap/uint64", multiMapStream(number)},
 	{"multimap/binary", multiMapStream(binaryText)},
 }
@@ -84,7 +97,7 @@ func configure(t *rapid.T) {
 	t.Cleanup(limits.Use(allSizes[rapid.SampledFrom([]string{"tiny", "small", "standard"}).Draw(t, "nodes")]))
 }
 
-func stream[K cmp.Ordered, V comparable](key func(uint64) K, value func(uint64) V) func(*rapid.T) {
+func stream[K any, V comparable](key func(uint64) K, value func(uint64) V) func(*rapid.T) {
 	return func(t *rapid.T) {
 		configure(t)
 		m := newMachine(key, value)

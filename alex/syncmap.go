@@ -1,7 +1,6 @@
 package alex
 
 import (
-	"cmp"
 	"iter"
 
 	"github.com/alexmap/alexmap/internal/bound"
@@ -15,14 +14,17 @@ import (
 // It divides the keys into ranges, each a [Map] under its own lock, so
 // operations on different ranges do not wait for each other. The ranges split
 // and merge as the data grows, moves and shrinks.
-type SyncMap[K cmp.Ordered, V any] struct {
+type SyncMap[K, V any] struct {
 	// The locks lie behind a pointer because MarshalJSON copies its receiver.
 	shared lazy.Pointer[syncState[K, V]]
 }
 
 // NewSyncMap returns a SyncMap that starts with the entries of m. It shares
 // m's nodes as [Map.Clone] does, and m stays usable.
-func NewSyncMap[K cmp.Ordered, V any](m *Map[K, V]) *SyncMap[K, V] {
+//
+// It keeps m's order. Under a comparison function a key may go on marking the
+// border of a range after it is deleted, so it must never be modified.
+func NewSyncMap[K, V any](m *Map[K, V]) *SyncMap[K, V] {
 	s := new(SyncMap[K, V])
 	s.shared.Get().directory.Store(directoryOf(m.Clone()))
 	return s
@@ -75,7 +77,11 @@ func (s *SyncMap[K, V]) GetOrSet(key K, value V) (actual V, loaded bool) {
 func (s *SyncMap[K, V]) Update(key K, f func(old V, ok bool) V) V {
 	p := s.claim(key)
 	defer s.release(p)
-	value := f(p.entries.Get(key))
+	old, ok := p.entries.Get(key)
+	if o, err := p.entries.ordering(); !ok && err == nil {
+		key = o.Own(key) // before f can reuse its buffer
+	}
+	value := f(old, ok)
 	p.set(key, value)
 	return value
 }
@@ -165,7 +171,7 @@ func (s *SyncMap[K, V]) scan(from bound.Bound[K], yield func(K, V) bool) {
 			batch = make([]entry, 0, size)
 		}
 		s.read(from, bound.Up, func(m *Map[K, V]) bool {
-			m.walk(from, bound.Bound[K]{}, bound.Up, func(key K, value V) bool {
+			m.entries.Walk(from, bound.Bound[K]{}, bound.Up)(func(key K, value V) bool {
 				batch = append(batch, entry{key, value})
 				return len(batch) < size
 			})

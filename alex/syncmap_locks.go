@@ -1,18 +1,17 @@
 package alex
 
 import (
-	"cmp"
 	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sys/cpu"
 
-	"github.com/alexmap/alexmap/gapped"
 	"github.com/alexmap/alexmap/internal/bound"
+	"github.com/alexmap/alexmap/internal/index"
 )
 
 // syncState is all that changes in a SyncMap.
-type syncState[K cmp.Ordered, V any] struct {
+type syncState[K, V any] struct {
 	directory atomic.Pointer[directory[K, V]]
 	reshaping sync.Mutex // held to replace the directory
 }
@@ -23,14 +22,14 @@ type syncState[K cmp.Ordered, V any] struct {
 // writer is held while an Update's callback runs, and nobody waits for writer
 // with another lock held, so a slow callback holds up only this range's writes.
 // Several mu are taken in key order.
-type partition[K cmp.Ordered, V any] struct {
+type partition[K, V any] struct {
 	_      cpu.CacheLinePad
 	writer sync.Mutex
 	mu     sync.RWMutex
 	// retired means that a newer directory has replaced the partition.
 	retired bool
-	// restock means that the write under way has built a leaf. Guarded by writer.
-	restock bool
+	// chore is what the write under way has left to do. Guarded by writer.
+	chore index.Chore
 	// The partitions are reviewed when the length leaves [least, most]. Guarded
 	// by writer.
 	least, most int
@@ -40,34 +39,40 @@ type partition[K cmp.Ordered, V any] struct {
 }
 
 // directory lists the partitions in order. It never changes.
-type directory[K cmp.Ordered, V any] struct {
+type directory[K, V any] struct {
 	parts []*partition[K, V]
-	lows  Map[K, int] // to indexes in parts, but for the first
+	lows  index.Index[K, int] // to indexes in parts, but for the first
 }
 
 // directoryOf returns a directory with the entries of m, which it consumes.
-func directoryOf[K cmp.Ordered, V any](m *Map[K, V]) *directory[K, V] {
+func directoryOf[K, V any](m *Map[K, V]) *directory[K, V] {
 	var first K
-	return newDirectory(divide(nil, first, m, targetKeys(m.Len())))
+	parts := divide(nil, first, m, targetKeys(m.Len()))
+	return newDirectory(parts, parts[0])
 }
 
-func newDirectory[K cmp.Ordered, V any](parts []*partition[K, V]) *directory[K, V] {
+// newDirectory takes the order from fresh, which no other goroutine has yet.
+func newDirectory[K, V any](parts []*partition[K, V], fresh *partition[K, V]) *directory[K, V] {
+	d := &directory[K, V]{parts: parts}
+	if len(parts) == 1 {
+		return d
+	}
 	lows, indexes := make([]K, len(parts)-1), make([]int, len(parts)-1)
 	for i, p := range parts[1:] {
 		lows[i], indexes[i] = p.low, i+1
 	}
-	index, err := FromSorted(lows, indexes)
-	if err != nil {
+	if o, _ := fresh.entries.ordering(); o.Func() != nil {
+		d.lows.OrderBy(o.Func())
+	}
+	if err := d.lows.FromSorted(lows, indexes); err != nil {
 		panic(err)
 	}
-	d := &directory[K, V]{parts: parts}
-	d.lows.replace(index)
 	return d
 }
 
 // index returns the index of the partition that covers key.
 func (d *directory[K, V]) index(key K) int {
-	_, i, _ := d.lows.Floor(key)
+	_, i, _ := d.lows.Nearest(key, bound.Down)
 	return i
 }
 
@@ -126,7 +131,7 @@ func (p *partition[K, V]) lock() {
 }
 
 func (p *partition[K, V]) unlock() {
-	p.restock, p.entries.built = p.entries.built, false
+	p.chore = p.entries.index().TakeChore()
 	p.mu.Unlock()
 }
 
@@ -163,11 +168,9 @@ func (s *SyncMap[K, V]) claim(key K) *partition[K, V] {
 
 // release ends a claim, and does the slow work that the write calls for.
 func (s *SyncMap[K, V]) release(p *partition[K, V]) {
-	if p.restock {
-		p.restock = false
-		// After the claim ends, or every goroutine would soon meet it.
-		defer gapped.Restock[K, V]()
-	}
+	// After the claim ends, or every goroutine would soon meet it.
+	defer p.chore.Do()
+	p.chore = index.Chore{}
 	defer p.writer.Unlock()
 	if n := p.entries.Len(); n < p.least || n > p.most {
 		s.shared.Get().reshape(p)
@@ -175,7 +178,7 @@ func (s *SyncMap[K, V]) release(p *partition[K, V]) {
 }
 
 // readLock locks all of parts for reading, or none if one is retired.
-func readLock[K cmp.Ordered, V any](parts []*partition[K, V]) bool {
+func readLock[K, V any](parts []*partition[K, V]) bool {
 	for i, p := range parts {
 		if p.readLock(); p.retired {
 			readUnlock(parts[:i+1])
@@ -185,7 +188,7 @@ func readLock[K cmp.Ordered, V any](parts []*partition[K, V]) bool {
 	return true
 }
 
-func readUnlock[K cmp.Ordered, V any](parts []*partition[K, V]) {
+func readUnlock[K, V any](parts []*partition[K, V]) {
 	for _, p := range parts {
 		p.mu.RUnlock()
 	}
@@ -216,7 +219,7 @@ func (s *SyncMap[K, V]) read(b bound.Bound[K], step int, try func(*Map[K, V]) bo
 
 // tryEach calls try with the maps of held, in the direction step, until it
 // returns true. It then unlocks them, also if a comparison function panics.
-func tryEach[K cmp.Ordered, V any](held []*partition[K, V], step int, try func(*Map[K, V]) bool) bool {
+func tryEach[K, V any](held []*partition[K, V], step int, try func(*Map[K, V]) bool) bool {
 	defer readUnlock(held)
 	for i := range held {
 		if try(&held[pick(step == bound.Up, i, len(held)-1-i)].entries) {
@@ -224,4 +227,11 @@ func tryEach[K cmp.Ordered, V any](held []*partition[K, V], step int, try func(*
 		}
 	}
 	return false
+}
+
+func pick(condition bool, then, otherwise int) int {
+	if condition {
+		return then
+	}
+	return otherwise
 }

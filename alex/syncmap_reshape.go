@@ -1,13 +1,9 @@
 package alex
 
 import (
-	"cmp"
 	"slices"
-	"strings"
 
-	"github.com/alexmap/alexmap/inner"
-	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/index"
 	"github.com/alexmap/alexmap/internal/limits"
 )
 
@@ -75,7 +71,7 @@ func (s *syncState[K, V]) replace(from, to, target int) int {
 		maps[i] = &p.entries
 	}
 	fresh := divide(nil, old[0].low, join(maps), target)
-	s.directory.Store(newDirectory(slices.Concat(parts[:from], fresh, parts[to:])))
+	s.directory.Store(newDirectory(slices.Concat(parts[:from], fresh, parts[to:]), fresh[0]))
 	for _, p := range old {
 		p.retired = true
 	}
@@ -92,40 +88,28 @@ func (p *partition[K, V]) setLimits(target int) {
 
 // divide appends partitions of about the target size with the entries of m,
 // which it consumes. The first starts at low.
-func divide[K cmp.Ordered, V any](parts []*partition[K, V], low K, m *Map[K, V], target int) []*partition[K, V] {
+func divide[K, V any](parts []*partition[K, V], low K, m *Map[K, V], target int) []*partition[K, V] {
 	if count := m.Len() / target; count >= 2 {
-		border := m.borderNear(m.Len()/count*(count/2), target/4)
-		parts = divide(parts, low, m.Below(border).Clone(), target)
-		return divide(parts, border, m.From(border).Clone(), target)
+		rank := m.entries.BorderNear(m.Len()/count*(count/2), target/4)
+		border, _ := m.Nth(rank)
+		o, _ := m.ordering()
+		parts = divide(parts, low, m.slice(0, rank), target)
+		// A border outlives the key that it came from.
+		return divide(parts, o.Detach(border), m.slice(rank, m.Len()), target)
 	}
 	p := &partition[K, V]{low: low}
-	p.entries.replace(m)
+	p.entries.index().Replace(&m.entries)
 	p.setLimits(target)
 	return append(parts, p)
 }
 
-// borderNear returns a key at which to divide m, at most slack keys before the
-// given rank. It prefers the start of a leaf, where no entry has to be copied.
-func (m *Map[K, V]) borderNear(rank, slack int) K {
-	var spot kernel.Spot
-	key, _ := m.Nth(rank)
-	leaf := m.tree.Descend(key, &spot)
-	if first, _ := leaf.Entry(int(spot.Leaf.First)); m.Index(first) >= rank-slack {
-		key = first
-	}
-	if keycode.IsText[K]() { // a border outlives the key that it came from
-		return keycode.FromText[K](strings.Clone(keycode.Text(key)))
-	}
-	return key
-}
-
 // join returns a map with the entries of maps, which hold ascending key ranges.
-func join[K cmp.Ordered, V any](maps []*Map[K, V]) *Map[K, V] {
-	trees := make([]*inner.Tree[K, V], len(maps))
+func join[K, V any](maps []*Map[K, V]) *Map[K, V] {
+	parts := make([]*index.Index[K, V], len(maps))
 	for i, m := range maps {
-		trees[i] = &m.tree
+		parts[i] = &m.entries
 	}
 	joined := new(Map[K, V])
-	joined.tree.Join(trees)
+	joined.entries.Join(parts)
 	return joined
 }

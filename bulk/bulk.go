@@ -1,80 +1,47 @@
-// Package bulk builds the tree of an alex map from sorted input, bottom-up: it
-// cuts the input into chunks, packs the chunks into leaves on every core, and
-// plants the leaves in a tree. The result does not depend on the number of cores.
+// Package bulk builds an [inner.Tree] from sorted input, on every core.
 //
-// It is a layer of package alex, which is the one that programs should import.
+// Deprecated: Use FromSorted and Collect of package alex, which no longer goes
+// through this one.
 package bulk
 
 import (
 	"cmp"
-	"fmt"
-	"runtime"
-	"slices"
-	"sync"
-	"sync/atomic"
 
-	"github.com/alexmap/alexmap/gapped"
-	"github.com/alexmap/alexmap/inner"
+	"github.com/alexmap/alexmap/inner" //nolint:staticcheck // deprecated together
+	engine "github.com/alexmap/alexmap/internal/bulk"
+	"github.com/alexmap/alexmap/internal/gapped"
+	trees "github.com/alexmap/alexmap/internal/inner"
 )
 
-// chunkSize returns the number of entries that one worker packs at a time:
-// whole leaves, and few enough to stay in its cache.
-func chunkSize[K cmp.Ordered, V any]() int {
-	const target = 1 << 13
-	leaf := gapped.PackSize[K, V]()
-	return leaf * min(max(target/leaf, 1), 32)
+func ready[K cmp.Ordered, V any](empty *inner.Tree[K, V]) *trees.Tree {
+	return trees.Init[K]((*trees.Tree)(empty), gapped.OrderedForm[K, V]())
 }
 
 // FromSorted fills an empty tree with a copy of the entries. Unless the keys
 // ascend strictly and there is a value for each, it leaves the tree empty and
 // returns an error that names the first bad index.
 func FromSorted[K cmp.Ordered, V any](tree *inner.Tree[K, V], keys []K, values []V) error {
-	if pairs := min(len(keys), len(values)); len(keys) != len(values) {
-		return cmp.Or(orderError(keys[:pairs]), fmt.Errorf("%d keys but %d values: index %d has no partner", len(keys), len(values), pairs))
-	}
-	size, owner := chunkSize[K, V](), tree.Owner()
-	chunks := make([][]*gapped.Leaf[K, V], (len(keys)+size-1)/size)
-	var (
-		next     atomic.Int64
-		unsorted atomic.Bool
-	)
-	work := func() {
-		for i := int(next.Add(1) - 1); i < len(chunks) && !unsorted.Load(); i = int(next.Add(1) - 1) {
-			from, to := i*size, min((i+1)*size, len(keys))
-			if firstDescent(keys[max(from-1, 0):to]) > 0 {
-				unsorted.Store(true)
-				return
-			}
-			chunks[i] = gapped.Pack(nil, keys[from:to], values[from:to], owner)
-		}
-	}
-	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), len(chunks)) - 1 {
-		workers.Go(work)
-	}
-	work()
-	workers.Wait()
-	if unsorted.Load() {
-		return orderError(keys)
-	}
-	tree.Plant(slices.Concat(chunks...))
-	return nil
+	return engine.FromSorted(ready(tree), keys, values)
 }
 
-func orderError[K cmp.Ordered](keys []K) error {
-	if i := firstDescent(keys); i > 0 {
-		return fmt.Errorf("keys must ascend strictly, but index %d has %v after %v", i, keys[i], keys[i-1])
-	}
-	return nil
+// Stream builds a tree from entries that arrive in order, and holds only a few
+// chunks of them beside the leaves. One that is dropped leaks nothing.
+type Stream[K cmp.Ordered, V any] struct{ stream *engine.Stream[K, V] }
+
+// NewStream returns a stream that will fill an empty tree.
+func NewStream[K cmp.Ordered, V any](tree *inner.Tree[K, V]) *Stream[K, V] {
+	return &Stream[K, V]{engine.NewStream[K, V](ready(tree))}
 }
 
-// firstDescent returns the index of the first key that is not above the one
-// before it, or 0.
-func firstDescent[K cmp.Ordered](keys []K) int {
-	for i := 1; i < len(keys); i++ {
-		if !cmp.Less(keys[i-1], keys[i]) {
-			return i
-		}
-	}
-	return 0
+// Add takes one entry, and replaces the last if it has the same key. It reports
+// false, and takes nothing, if key is below the last.
+func (s *Stream[K, V]) Add(key K, value V) bool { return s.stream.Add(key, value) }
+
+// Fill has read store the next entries straight into the stream's buffers, and
+// returns its error. Their order is not checked.
+func (s *Stream[K, V]) Fill(read func(keys []K, values []V) (int, error)) error {
+	return s.stream.Fill(read)
 }
+
+// Close plants all that the stream has taken in the tree.
+func (s *Stream[K, V]) Close() { s.stream.Close() }

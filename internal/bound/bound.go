@@ -1,8 +1,6 @@
 // Package bound describes the ends of a key range.
 package bound
 
-import "cmp"
-
 // Kind says how a Bound treats its key.
 type Kind uint8
 
@@ -14,16 +12,16 @@ const (
 )
 
 // Bound is one end of a range.
-type Bound[K cmp.Ordered] struct {
+type Bound[K any] struct {
 	Key  K
 	Kind Kind
 }
 
 // Including returns a bound that admits key.
-func Including[K cmp.Ordered](key K) Bound[K] { return Bound[K]{key, Inclusive} }
+func Including[K any](key K) Bound[K] { return Bound[K]{key, Inclusive} }
 
 // Excluding returns a bound that stops short of key.
-func Excluding[K cmp.Ordered](key K) Bound[K] { return Bound[K]{key, Exclusive} }
+func Excluding[K any](key K) Bound[K] { return Bound[K]{key, Exclusive} }
 
 // The directions of travel through a map.
 const (
@@ -31,17 +29,6 @@ const (
 	Down = -1
 )
 
-// Admits reports whether a walk that starts at b and goes in the direction step
-// may meet key.
-func (b Bound[K]) Admits(key K, step int) bool {
-	order := cmp.Compare(key, b.Key) * step
-	return b.Kind == None || order > 0 || order == 0 && b.Kind == Inclusive
-}
-
-// Narrow returns whichever of b and other admits less, in the direction step.
-func (b Bound[K]) Narrow(other Bound[K], step int) Bound[K] {
-	if b.Admits(other.Key, step) {
-		return other
-	}
-	return b
-}
+// Passes reports whether a walk in the direction step, from a bound of this
+// kind, starts just above the bound's key rather than just below it.
+func (k Kind) Passes(step int) bool { return (k == Exclusive) == (step == Up) }

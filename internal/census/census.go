@@ -12,3 +12,8 @@ type Totals struct {
 
 // Events counts the restructurings of a tree.
 type Events struct{ Splits, Merges, Retrains uint64 }
+
+// Add adds other to e.
+func (e *Events) Add(other Events) {
+	e.Splits, e.Merges, e.Retrains = e.Splits+other.Splits, e.Merges+other.Merges, e.Retrains+other.Retrains
+}

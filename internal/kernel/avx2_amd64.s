@@ -16,6 +16,8 @@
 #define APPROACH ·approachAVX2
 #define WARM    ·warmAVX2
 #define MATCH   ·matchAVX2
+#define SIEVE   ·sieveAVX2
+#define DIVIDE  ·divideAVX2
 #define PREDICT ·predictAVX2
 
 #define SPREAD_CODE \
@@ -87,7 +89,18 @@ DATA  slotOrder<>+16(SB)/8, $0x0B0A030209080100
 DATA  slotOrder<>+24(SB)/8, $0x0F0E07060D0C0504
 GLOBL slotOrder<>(SB), RODATA|NOPTR, $32
 
+#define SPREAD_HIGH \
+	VMOVQ        SI, X1; \
+	VPBROADCASTQ X1, Y1
+
+#define EQUAL8 MASK8(VPCMPEQQ, (R10), Y0, CX)
+
+#define BELOW8 \
+	MASK8(VPCMPGTQ, (R10), Y0, CX); \
+	MASK8(VPCMPGTQ, (R10), Y1, DX)
+
 #include "search_amd64.h"
+#include "wide_amd64.h"
 
 #define SPREAD(from, x, y) \
 	VMOVQ        from, x; \

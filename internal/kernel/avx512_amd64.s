@@ -16,6 +16,8 @@
 #define APPROACH ·approachAVX512
 #define WARM    ·warmAVX512
 #define MATCH   ·matchAVX512
+#define SIEVE   ·sieveAVX512
+#define DIVIDE  ·divideAVX512
 #define PREDICT ·predictAVX512
 
 #define SPREAD_CODE VPBROADCASTQ DI, Z16
@@ -66,7 +68,19 @@
 	KMOVD    K2, DX;            \
 	XORL     CX, DX
 
+#define SPREAD_HIGH VPBROADCASTQ SI, Z17
+
+#define EQUAL8 \
+	VPCMPEQQ (R10), Z16, K1; \
+	KMOVB    K1, CX
+
+#define BELOW8 \
+	ORDER((R10), K1, K2); \
+	KMOVB K1, CX;         \
+	KMOVB K2, DX
+
 #include "search_amd64.h"
+#include "wide_amd64.h"
 
 // func predict(line *Line, codes []int64, slots []int32)
 //

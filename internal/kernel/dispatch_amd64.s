@@ -46,3 +46,9 @@ TEXT ·match(SB), NOSPLIT, $0-40
 
 TEXT ·predict(SB), NOSPLIT, $0-56
 	DISPATCH(·predictAVX512, ·predictAVX2, ·predictPortable)
+
+TEXT ·sieve(SB), NOSPLIT, $0-40
+	DISPATCH(·sieveAVX512, ·sieveAVX2, ·sievePortable)
+
+TEXT ·divide(SB), NOSPLIT, $0-48
+	DISPATCH(·divideAVX512, ·divideAVX2, ·dividePortable)

@@ -30,8 +30,7 @@ func Probe(root *Root, code int64, spot *Spot) { probe(root, code, spot) }
 // Route returns the index of the child that covers code.
 func Route(node *Node, code int64) int { return route(node, code) }
 
-// Locate finds the window of each code and starts to load it. The tree must
-// not be Narrow.
+// Locate finds the window of each code and starts to load it.
 func Locate(root *Root, codes []int64, windows *Batch) {
 	_ = windows[:len(codes)]
 	if root.sprawling() {
@@ -48,7 +47,7 @@ func Match(root *Root, codes []int64, windows *Batch) {
 }
 
 // Warm starts to load what a write of each code will touch, for up to BatchSize
-// codes. The tree must not be Narrow.
+// codes.
 func Warm(root *Root, codes []int64) {
 	if root.sprawling() {
 		approach(root, codes)
@@ -75,7 +74,7 @@ func Predict(line *Line, codes []int64, slots []int32) {
 // never faults.
 func Prefetch(start unsafe.Pointer, size uintptr) { prefetch(start, size, codeBytes) }
 
-// PrefetchCodes starts to load all the codes of a leaf.
-func PrefetchCodes(root *Root, ref *Ref) {
-	prefetch(ref.Codes, uintptr(ref.Last+2)*root.Stride, root.Stride)
+// PrefetchCodes starts to load the codes of some of a leaf's groups.
+func PrefetchCodes(ref *Ref, stride uintptr, first, groups int) {
+	prefetch(unsafe.Pointer(ref.group(stride, first)), uintptr(groups)*stride, stride)
 }

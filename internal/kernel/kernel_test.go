@@ -59,7 +59,7 @@ func around(codes []int64) []int64 {
 
 // randomLeaf returns a tree of one leaf, and the slot of each code.
 func randomLeaf(t *testing.T, random *rand.Rand) (root *Root, codes []int64, slots []int) {
-	groups, valueWords := [...]int{1, 3, 4, 9, 60}[random.IntN(5)], [...]int{0, 3, 8, 24}[random.IntN(4)]
+	groups, valueWords := [...]int{3, 4, 7, 8, 9, 60}[random.IntN(6)], [...]int{0, 3, 8, 24}[random.IntN(4)]
 	codes = randomCodes(random, 1+random.IntN(groups*GroupSlots>>random.UintN(4)))
 	slots = random.Perm(groups * GroupSlots)[:len(codes)]
 	slices.Sort(slots)
@@ -134,15 +134,13 @@ func checkLeafSearch(t *testing.T, root *Root, codes []int64, slots []int, code 
 	Probe(root, code, &probed)
 	expect("Seek", sought == want)
 	expect("Probe", probed == want)
-	if !root.Narrow() {
-		var batch Batch
-		Locate(root, []int64{code}, &batch)
-		Match(root, []int64{code}, &batch)
-		if code == Gap || uint(want.At-leaf.Cell(code)*GroupSlots) >= WindowSlots {
-			exact.value = nil
-		}
-		expect("Match", batch[0] == exact.value)
+	var batch Batch
+	Locate(root, []int64{code}, &batch)
+	Match(root, []int64{code}, &batch)
+	if code == Gap || uint(want.At-leaf.Cell(code)*GroupSlots) >= WindowSlots {
+		exact.value = nil
 	}
+	expect("Match", batch[0] == exact.value)
 }
 
 // randomNode returns a node without children that routes by seps.

@@ -19,8 +19,7 @@ const (
 	// WindowSlots is how many slots one probe covers: the predicted group and
 	// the next.
 	WindowSlots = 2 * GroupSlots
-	// MinGroups is the least number of groups that assembly can probe. Only a
-	// leaf that is the root may have fewer.
+	// MinGroups is the least number of groups in a leaf: what one probe compares.
 	MinGroups = 3
 
 	// Gap is the code of an empty slot and the padding after separators. It is
@@ -65,8 +64,7 @@ func (l *Line) Slot(code int64) int {
 }
 
 // Ref is all that a lookup needs of a leaf. The parent keeps a copy, so a
-// lookup reads no leaf header. Last is the number of groups less two, or 0 in
-// a leaf of one group.
+// lookup reads no leaf header. Last is the number of groups less two.
 type Ref struct {
 	Line
 	Codes unsafe.Pointer // the first group's codes
@@ -83,7 +81,12 @@ type Leaf struct {
 	// on, or RunAt is 0. Trying it first spares the run a search, and a vector
 	// load that would stall on the store just made.
 	RunBelow, RunAt int16
+	Full            int16 // an insert at this length rebuilds the leaf
+	Recent          int16 // the slot of the last insert, or NoSlot
 }
+
+// NoSlot is no leaf's slot, nor beside one.
+const NoSlot = math.MinInt16
 
 // Child is a subtree and the number of keys in it.
 type Child struct {
@@ -99,7 +102,7 @@ type Node struct {
 	// is nil where the line is too poor to beat the fences.
 	Table    []uint16
 	Seps     []int64 // ascending, then FenceStep gaps
-	Refs     []Ref   // nil unless the children are leaves
+	Refs     []Ref   // of children that are leaves; if nil, read their headers
 	Children []Child
 	Coarse   [8]int64                       // every eighth of Fine
 	Fine     [MaxChildren / FenceStep]int64 // every FenceStep-th of Seps
@@ -120,6 +123,8 @@ type Spot struct {
 	Route  uint64 // child indexes from the root down, RouteBits each
 	Below  int    // last entry with a lower code, or -1
 	At     int    // first entry with an equal or higher code, or Leaf.Slots
-	// Tie is for the leaf's own use, between a search for a string and its insert.
-	Tie int32
+	// Code and Stray are for the leaf's own use, between a search and an insert:
+	// the key's code, and whether the key lacks the bits that the codes skip.
+	Code  int64
+	Stray bool
 }

@@ -7,10 +7,9 @@ import "unsafe"
 // misses of consecutive lookups.
 
 func findPortable(root *Root, code int64) unsafe.Pointer {
-	if ref := root.ref(code); ref.Last != 0 {
-		if value := root.match(unsafe.Pointer(ref.group(root.Stride, ref.Cell(code))), code); value != nil {
-			return value
-		}
+	ref := root.ref(code)
+	if value := root.match(unsafe.Pointer(ref.group(root.Stride, ref.Cell(code))), code); value != nil {
+		return value
 	}
 	return findFar(root, code)
 }
@@ -61,7 +60,7 @@ func probePortable(root *Root, code int64, spot *Spot) {
 	}
 	spot.Below, spot.At = -1, int(leaf.Slots)
 	from := max(leaf.Cell(code)-1, 0) * GroupSlots
-	for slot := from; slot < min(from+MinGroups*GroupSlots, int(leaf.Slots)); slot++ {
+	for slot := from; slot < from+MinGroups*GroupSlots; slot++ {
 		if c := leaf.code(root.Stride, slot); c < code {
 			spot.Below = slot
 		} else if c != Gap {

@@ -101,7 +101,6 @@ TEXT CEIL(SB), NOSPLIT, $0-32
 
 offEnd:
 unsettled:
-portable:
 	LEAVE_VECTORS
 	JMP ·ceilPortable(SB)
 
@@ -163,10 +162,20 @@ unsettled:                               \
 
 // LEAF sets R13 to child AX, and BX to its Ref.
 #define LEAF \
-	MOVQ Node_Children(BX), R13;     \
-	LEAL (AX)(AX*1), DX;             \
-	MOVQ Child_Node(R13)(DX*8), R13; \
-	REF
+	MOVQ  Node_Children(BX), R13;     \
+	ADDL  AX, AX;                     \
+	MOVQ  Child_Node(R13)(AX*8), R13; \
+	MOVQ  Node_Refs(BX), BX;          \
+	TESTQ BX, BX;                     \
+	JZ    bare;                       \
+	SHLL  $4, AX;                     \
+	ADDQ  AX, BX;                     \
+descended:
+
+#define LEAF_RARE \
+bare:             \
+	MOVQ R13, BX; \
+	JMP  descended
 
 // func seek(root *Root, code int64, spot *Spot)
 TEXT SEEK(SB), NOSPLIT, $0-24
@@ -176,8 +185,6 @@ TEXT SEEK(SB), NOSPLIT, $0-24
 	PARENT
 	NOTE_TURN
 	LEAF
-
-descended:
 	MOVQ spot+16(FP), AX
 	MOVQ R13, Spot_Leaf(AX)
 	MOVQ R12, Spot_Route(AX)
@@ -186,10 +193,7 @@ descended:
 
 lone:
 	MOVQ BX, R13
-	CMPQ Line_Last(BX), $0
-	JNE  descended
-	LEAVE_VECTORS
-	JMP  ·seekPortable(SB)
+	LEAF_RARE
 
 // func probe(root *Root, code int64, spot *Spot)
 TEXT PROBE(SB), NOSPLIT, $0-24
@@ -197,13 +201,8 @@ TEXT PROBE(SB), NOSPLIT, $0-24
 	MOVQ spot+16(FP), AX
 	MOVQ Spot_Leaf(AX), R13
 	MOVQ R13, BX
-	CMPQ Line_Last(BX), $0
-	JEQ  portable
 	SPREAD_CODE
 	FILL_SPOT
-
-portable:
-	JMP ·probePortable(SB)
 
 // func route(node *Node, code int64) (child int)
 TEXT ROUTE(SB), NOSPLIT, $0-24
@@ -254,10 +253,6 @@ done:
 	RET
 
 	DESCEND_RARE
-
-portable:
-	LEAVE_VECTORS
-	JMP ·locatePortable(SB)
 
 // ENTER_CODES and NEXT_CODE loop over a batch's codes, and end at lone.
 #define ENTER_CODES \
@@ -323,6 +318,7 @@ next:
 	PREFETCHT0 (DX)(AX*1)
 	JMP        next
 
+	LEAF_RARE
 	PARENT_RARE(NOTHING, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
 
 lone:

@@ -53,7 +53,7 @@ func (r *Root) value(window unsafe.Pointer, slot int) unsafe.Pointer {
 	return unsafe.Add(window, slot>>3*int(r.Stride)+(slot&7-GroupSlots)*int(r.Value))
 }
 
-// ref descends to the parent's copy of the Ref of the leaf that covers code.
+// ref descends to the Ref of the leaf that covers code.
 func (r *Root) ref(code int64) *Ref {
 	if r.Height == 0 {
 		return (*Ref)(r.Top)
@@ -62,7 +62,15 @@ func (r *Root) ref(code int64) *Ref {
 	for range r.Height - 1 {
 		node = (*Node)(node.Children[routePortable(node, code)].Node)
 	}
-	return &node.Refs[routePortable(node, code)]
+	return node.Ref(routePortable(node, code))
+}
+
+// Ref returns the Ref of child i, which is a leaf.
+func (n *Node) Ref(i int) *Ref {
+	if n.Refs == nil {
+		return (*Ref)(n.Children[i].Node)
+	}
+	return &n.Refs[i]
 }
 
 // leaf descends to the leaf that covers code.
@@ -144,6 +152,3 @@ func (r *Root) match(window unsafe.Pointer, code int64) unsafe.Pointer {
 	}
 	return nil
 }
-
-// Narrow reports whether the tree is one leaf too small to hold a window.
-func (r *Root) Narrow() bool { return r.Height == 0 && (*Ref)(r.Top).Last == 0 }

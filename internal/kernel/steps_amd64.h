@@ -128,25 +128,23 @@ level:                                                 \
 	JMP  deeper;                                       \
 	CHILD_RARE(NOTHING, upperFences, upperCounted)
 
-// REF sets BX to the Ref of child AX.
-#define REF \
-	SHLL $5, AX;            \
-	MOVQ Node_Refs(BX), BX; \
-	ADDQ AX, BX
-
-// DESCEND sets BX to the Ref of the leaf that covers DI. It leaves for
-// portable if the only leaf is too small to probe.
+// DESCEND sets BX to the Ref of the leaf that covers DI.
 #define DESCEND \
-	PARENT; \
-	REF;    \
-descended:
+	PARENT;                  \
+	MOVQ  Node_Refs(BX), DX; \
+	TESTQ DX, DX;            \
+	JZ    bare;              \
+	SHLL  $5, AX;            \
+	LEAQ  (DX)(AX*1), BX;    \
+lone:
 
 #define DESCEND_RARE \
 	PARENT_RARE(NOTHING, NOTHING, FETCH_16_REFS); \
-lone:                       \
-	CMPQ Line_Last(BX), $0; \
-	JNE  descended;         \
-	JMP  portable
+bare:                              \
+	ADDL AX, AX;                   \
+	MOVQ Node_Children(BX), BX;    \
+	MOVQ Child_Node(BX)(AX*8), BX; \
+	JMP  lone
 
 // GROUP sets R10 to the codes of group AX.
 #define GROUP \

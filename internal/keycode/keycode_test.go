@@ -3,66 +3,105 @@ package keycode
 import (
 	"cmp"
 	"math"
+	"math/rand/v2"
+	"reflect"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 )
 
-func checkNumbers[K cmp.Ordered](t *testing.T, ascending ...K) {
+func checkNumbers[K cmp.Ordered](t *testing.T, keys ...K) {
 	t.Helper()
-	require.False(t, IsText[K]())
-	for i, key := range ascending {
-		require.Zero(t, cmp.Compare(key, Number[K](Of(key))), "%T %v", key, key)
-		if i > 0 {
-			require.Less(t, Of(ascending[i-1]), Of(key), "%T %v", key, key)
+	numbers := NumbersOf(reflect.TypeFor[K]().Kind())
+	for _, a := range keys {
+		code := numbers.Code(Bits(a))
+		require.Zero(t, cmp.Compare(a, FromBits[K](numbers.Word(code))))
+		for _, b := range keys {
+			require.Equal(t, cmp.Compare(a, b), cmp.Compare(code, numbers.Code(Bits(b))), "%v and %v", a, b)
 		}
 	}
 }
 
-func TestNumbersKeepTheirOrder(t *testing.T) {
+func TestCodesOfNumbersKeepTheirOrder(t *testing.T) {
 	checkNumbers[int8](t, math.MinInt8, -1, 0, 1, math.MaxInt8)
-	checkNumbers[int16](t, math.MinInt16, -1, 0, 1, math.MaxInt16)
+	checkNumbers[uint16](t, 0, 1, 1<<15, math.MaxUint16)
 	checkNumbers[int32](t, math.MinInt32, -1, 0, 1, math.MaxInt32)
 	checkNumbers[int64](t, math.MinInt64, -1, 0, 1, math.MaxInt64)
-	checkNumbers(t, math.MinInt, -1, 0, 1, math.MaxInt)
-	checkNumbers[uint8](t, 0, 1, 127, 128, math.MaxUint8)
-	checkNumbers[uint16](t, 0, 1, 1<<15, math.MaxUint16)
-	checkNumbers[uint32](t, 0, 1, 1<<31, math.MaxUint32)
 	checkNumbers[uint64](t, 0, 1, 1<<63-1, 1<<63, math.MaxUint64)
-	checkNumbers[uint](t, 0, 1, math.MaxUint)
-	checkNumbers(t, 0, 1, ^uintptr(0))
-	nan, inf := math.NaN(), math.Inf(1)
-	checkNumbers(t, nan, -inf, -math.MaxFloat64, -1, -5e-324, 0, 5e-324, 1, math.MaxFloat64, inf)
-	checkNumbers(t, float32(nan), float32(-inf), -math.MaxFloat32, -1e-45, 0, 1e-45, math.MaxFloat32, float32(inf))
+	floats := []float64{math.NaN(), -math.NaN(), math.Inf(-1), -math.MaxFloat64, -1, -5e-324, math.Copysign(0, -1), 0, 5e-324, 1, math.Inf(1)}
+	checkNumbers(t, floats...)
+	var narrow []float32
+	for _, f := range floats {
+		narrow = append(narrow, float32(f))
+	}
+	checkNumbers(t, append(narrow, math.SmallestNonzeroFloat32, -math.MaxFloat32)...)
 }
 
-func TestEqualFloatsShareACode(t *testing.T) {
-	require.Equal(t, Of(0.0), Of(math.Copysign(0, -1)))
-	require.Equal(t, Of(float32(0)), Of(float32(math.Copysign(0, -1))))
-	for _, bits := range []uint64{0x7FF0000000000001, 0xFFF8000000000000, math.MaxUint64} {
-		require.Equal(t, math.Float64bits(math.NaN()), math.Float64bits(Number[float64](Of(math.Float64frombits(bits)))))
+func TestFloatsComeBackCanonical(t *testing.T) {
+	numbers := NumbersOf(reflect.Float64)
+	require.Equal(t, Bits(math.NaN()), numbers.Word(numbers.Code(Bits(-math.NaN()))))
+	require.Zero(t, numbers.Word(numbers.Code(Bits(math.Copysign(0, -1)))))
+}
+
+func randomText(random *rand.Rand) string {
+	text := []byte(strings.Repeat("p", random.IntN(3)*9))
+	for range random.IntN(20) {
+		text = append(text, "\x00\x01p\xff"[random.IntN(4)])
+	}
+	return string(text)
+}
+
+func bitOf(text string, i int) uint64 {
+	if i/8 >= len(text) {
+		return 0
+	}
+	return uint64(text[i/8] >> (7 - i%8) & 1)
+}
+
+func TestImagesReadAsTheirBits(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for range 3000 {
+		a, b, skip := randomText(random), randomText(random), random.IntN(330)
+		var want uint64
+		for i := range 64 {
+			want = want<<1 | bitOf(a, skip+i)
+		}
+		im := ImageOf(a)
+		require.Equal(t, want, im.From(skip), "%q from %d", a, skip)
+
+		shared := 0
+		for shared < 8*max(len(a), len(b)) && bitOf(a, shared) == bitOf(b, shared) {
+			shared++
+		}
+		require.Equal(t, shared, SharedBits(a, b), "%q and %q", a, b)
 	}
 }
 
-func TestTextCodesNeverDescend(t *testing.T) {
-	require.True(t, IsText[string]())
-	ff := strings.Repeat("\xff", 9)
-	ascending := []string{"", "\x00", "a", "ab", "ab\x00", "abc", "abcd", "abcde", "abcdefg", "abcdefgh", "abcdefghi", "abcdefghijk", "ab" + ff, "ac", ff}
-	for _, prefix := range ascending {
-		for i := 1; i < len(ascending); i++ {
-			require.LessOrEqual(t, OfText(ascending[i-1], prefix), OfText(ascending[i], prefix), "%q under %q", ascending[i], prefix)
+func TestNodeCodesKeepTheOrder(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for range 20_000 {
+		a, b := ImageOf(randomText(random)), ImageOf(randomText(random))
+		prefix := PrefixOf(a.Text[:random.IntN(len(a.Text)+1)])
+		x, _ := prefix.NodeCode(&a)
+		y, ok := prefix.NodeCode(&b)
+		require.Equal(t, strings.HasPrefix(b.Text, prefix.String()), ok)
+		if ok && (x != y || Identifies(x)) {
+			require.Equal(t, cmp.Compare(a.Text, b.Text), cmp.Compare(x, y), "%q and %q", a.Text, b.Text)
 		}
 	}
 }
 
-func TestTextCodeIsTheNextEightBytes(t *testing.T) {
-	const text = "abcdefghijklmnop"
-	for end := range len(text) {
-		for skip := range end + 1 {
-			want := bigEndian64(text[skip:end] + strings.Repeat("\x00", 8))
-			require.Equal(t, max(int64(want)^math.MinInt64, lowestText), OfText(text[:end], text[:skip]))
+func TestTagsDependOnEveryByte(t *testing.T) {
+	for n := 1; n < 70; n++ {
+		for at := range n {
+			text, tags := make([]byte, n), map[int64]bool{}
+			for b := range 64 {
+				text[at] = byte(b)
+				im := ImageOf(string(text))
+				tags[im.Tag()] = true
+			}
+			require.Greater(t, len(tags), 40, "byte %d of %d", at, n)
 		}
 	}
-	require.Equal(t, "abcdefghij", CommonPrefix(text, "abcdefghijX"))
 }

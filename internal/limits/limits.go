@@ -6,15 +6,16 @@ import "github.com/alexmap/alexmap/internal/kernel"
 // Sizes bounds the nodes of every map.
 type Sizes struct {
 	// CutKeys is the fewest keys that a leaf is cut to hold, however poor its
-	// model. It bounds the height and the headers' share of memory. Strings
-	// get twice as many.
+	// model. It bounds the height and the headers' share of memory.
 	CutKeys int
 	// LeafSlots bounds the work of one insert. Large leaves keep the inner
 	// nodes few enough to stay in cache.
 	LeafSlots int
-	// TextLeafSlots is LeafSlots for string keys. It is small because
-	// neighbours share a longer prefix, which leaves their codes more to tell.
-	TextLeafSlots int
+	// CloneSlots is the size to which a leaf is cut if it is copied again and
+	// again for few writes.
+	CloneSlots int
+	// FewKeys is the most keys that a map keeps in a plain array, with no tree.
+	FewKeys int
 	// Shift is the most slots that an insert moves; beyond it the leaf is
 	// rebuilt.
 	Shift int
@@ -31,24 +32,21 @@ func (s *Sizes) MergeKeys() int { return s.CutKeys / 2 }
 // leafBytes is the size of a full-size leaf with 8-byte values.
 const leafBytes = 256 << 10
 
-// MaxSlots returns the slots in the largest leaf, given the size of a value.
-func (s *Sizes) MaxSlots(text bool, valueBytes uintptr) int {
-	most := s.LeafSlots
-	if text {
-		most = s.TextLeafSlots
-	}
-	return min(most, max(int(leafBytes/(8+valueBytes))&^7, 4*s.CutKeys))
+// MaxSlots returns the slots in the largest leaf, given the bytes that a slot
+// holds beside its code.
+func (s *Sizes) MaxSlots(payloadBytes uintptr) int {
+	return min(s.LeafSlots, max(int(leafBytes/(8+payloadBytes))&^7, 4*s.CutKeys))
 }
 
 // The sizes of the product, and sizes at which a few hundred keys make a tall
 // tree.
 var (
 	Standard = Sizes{
-		CutKeys: 32, LeafSlots: 16384, TextLeafSlots: 192, Shift: 256,
+		CutKeys: 32, LeafSlots: 16384, CloneSlots: 104, FewKeys: 16, Shift: 256,
 		MinChildren: 256, MaxChildren: kernel.MaxChildren, PartitionKeys: 4096,
 	}
-	Small = Sizes{CutKeys: 8, LeafSlots: 256, TextLeafSlots: 64, Shift: 16, MinChildren: 6, MaxChildren: 24, PartitionKeys: 64}
-	Tiny  = Sizes{CutKeys: 2, LeafSlots: 8, TextLeafSlots: 8, Shift: 2, MinChildren: 2, MaxChildren: 4, PartitionKeys: 4}
+	Small = Sizes{CutKeys: 8, LeafSlots: 256, CloneSlots: 32, FewKeys: 8, Shift: 16, MinChildren: 6, MaxChildren: 24, PartitionKeys: 64}
+	Tiny  = Sizes{CutKeys: 2, LeafSlots: 8, CloneSlots: 8, FewKeys: 2, Shift: 2, MinChildren: 2, MaxChildren: 4, PartitionKeys: 4}
 )
 
 // Current is what maps use.

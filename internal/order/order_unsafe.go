@@ -61,10 +61,10 @@ func (o *Order[K]) Func() func(a, b K) int { return o.compare }
 func (o *Order[K]) Tag() string { return o.tag }
 
 // Compare returns a negative number, zero or a positive number as a is below,
-// equal to or above b. What the keys point to escapes.
+// equal to or above b.
 func (o *Order[K]) Compare(a, b K) int {
 	if o.kind == Compared {
-		return o.compare(a, b)
+		return o.compare(Retainable(a), Retainable(b))
 	}
 	return o.CompareAt(&a, &b)
 }

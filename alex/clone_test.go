@@ -1,0 +1,102 @@
+package alex_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"runtime"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/internal/keysets"
+)
+
+func allocatedBytes() int {
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return int(stats.TotalAlloc % (1 << 31))
+}
+
+// checkVersions keeps a clone after each write, and drops the oldest.
+func checkVersions[K any](t *testing.T, n, writes int, keyOf func(uint64) K, next func(i int, random *rand.Rand) uint64) {
+	const kept, mostBytes = 500, 24_000
+	random := rand.New(rand.NewPCG(1, 1))
+	m := newMap[K, int]()
+	for i := range n {
+		m.Set(keyOf(uint64(i)<<20), -1)
+	}
+	type version struct {
+		m   *alex.Map[K, int]
+		key K
+	}
+	var versions [kept]version
+	before := 0
+	for i := range writes {
+		if i == writes-2*kept {
+			before = allocatedBytes()
+		}
+		key := keyOf(next(i, random))
+		m.Set(key, i)
+		versions[i%kept] = version{m.Clone(), key}
+	}
+	require.Less(t, (allocatedBytes()-before)&(1<<31-1)/(2*kept), mostBytes, "allocated by a write")
+	for i := writes - kept; i < writes; i++ {
+		v := versions[i%kept]
+		require.Equal(t, i, v.m.At(v.key))
+	}
+	require.NoError(t, versions[writes%kept].m.Check())
+	require.NoError(t, m.Check())
+	requireCompact(t, m.Stats(), promisedBytes[K]())
+}
+
+func TestEachVersionCostsLittle(t *testing.T) {
+	n, writes := 300_000, 100_000
+	if testing.Short() {
+		n, writes = 40_000, 4000
+	}
+	for name, next := range map[string]func(int, *rand.Rand) uint64{
+		"overwrites": func(_ int, random *rand.Rand) uint64 { return random.Uint64N(uint64(n)) << 20 },
+		"inserts":    func(_ int, random *rand.Rand) uint64 { return random.Uint64N(uint64(n) << 20) },
+		"appends":    func(i int, _ *rand.Rand) uint64 { return uint64(n+i) << 20 },
+	} {
+		t.Run(name, func(t *testing.T) {
+			checkVersions(t, n, writes, number, next)
+			checkVersions(t, n, writes/10+2000, func(n uint64) string { return fmt.Sprintf("%012x", n) }, next)
+			checkVersions(t, n, writes/10+2000, func(n uint64) boxed { return boxedKey(^n) }, next)
+		})
+	}
+}
+
+func TestOneCloneDoesNotFragmentTheMap(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	keys := keysets.Uniform(200_000, random)
+	plain, err := alex.FromSorted(keys, keys)
+	require.NoError(t, err)
+	cloned, err := alex.FromSorted(keys, keys)
+	require.NoError(t, err)
+	cloned.Clone()
+	for range 100_000 {
+		key := random.Uint64()
+		plain.Set(key, key)
+		cloned.Set(key, key)
+	}
+	require.LessOrEqual(t, cloned.Stats().Leaves, plain.Stats().Leaves*5/4)
+}
+
+func TestSyncMapWriteAfterASnapshotCostsLittle(t *testing.T) {
+	const n, rounds = 200_000, 300
+	random := rand.New(rand.NewPCG(1, 1))
+	keys := keysets.Uniform(n, random)
+	m, err := alex.FromSorted(keys, keys)
+	require.NoError(t, err)
+	s, written := alex.NewSyncMap(m), 0
+	for i := range 2 * rounds {
+		s.Snapshot()
+		before := allocatedBytes()
+		if s.Set(keys[random.IntN(n)], 0); i >= rounds {
+			written += (allocatedBytes() - before) & (1<<31 - 1)
+		}
+	}
+	require.Less(t, written/rounds, 24_000)
+}

@@ -1,0 +1,5 @@
+//go:build !race
+
+package alex_test
+
+const raceEnabled = false

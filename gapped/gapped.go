@@ -1,0 +1,157 @@
+// Package gapped gives access to one leaf of an alex map of numbers or strings: a
+// sorted array with gaps, and a linear model that says where each key belongs.
+// Its methods trust their arguments.
+//
+// Deprecated: Use package alex, which no longer goes through this one.
+package gapped
+
+import (
+	"cmp"
+
+	"github.com/alexmap/alexmap/internal/census"
+	engine "github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/kernel"
+)
+
+// Leaf holds a run of entries in key order.
+type Leaf[K cmp.Ordered, V any] engine.Leaf
+
+func (l *Leaf[K, V]) leaf() *engine.Leaf { return (*engine.Leaf)(l) }
+
+func form[K cmp.Ordered, V any]() *engine.Form { return engine.OrderedForm[K, V]() }
+
+func appendLeaves[K cmp.Ordered, V any](leaves []*Leaf[K, V], more []*engine.Leaf) []*Leaf[K, V] {
+	for _, l := range more {
+		leaves = append(leaves, (*Leaf[K, V])(l))
+	}
+	return leaves
+}
+
+// New returns the smallest leaf that there is, holding one entry.
+func New[K cmp.Ordered, V any](key K, value V, owner uint64) *Leaf[K, V] {
+	return Pack(nil, []K{key}, []V{value}, owner)[0]
+}
+
+// PackSize returns the number of keys in the largest leaf that Pack builds.
+func PackSize[K cmp.Ordered, V any]() int { return form[K, V]().PackSize() }
+
+// Pack copies entries with strictly ascending keys into new leaves, and appends
+// those to leaves.
+func Pack[K cmp.Ordered, V any](leaves []*Leaf[K, V], keys []K, values []V, owner uint64) []*Leaf[K, V] {
+	return appendLeaves(leaves, engine.Pack(form[K, V](), nil, keys, values, owner))
+}
+
+// Repack copies the entries of adjacent leaves into as few new leaves as their
+// models allow, and appends those to leaves. It consumes the old leaves that
+// owner owns.
+func Repack[K cmp.Ordered, V any](leaves, old []*Leaf[K, V], owner uint64) []*Leaf[K, V] {
+	if len(old) == 0 {
+		return leaves
+	}
+	consumed := make([]*engine.Leaf, len(old))
+	for i, l := range old {
+		consumed[i] = l.leaf()
+	}
+	return appendLeaves(leaves, form[K, V]().Repack(nil, consumed, owner))
+}
+
+// Restock readies memory for leaves like the last large ones built.
+func Restock[K cmp.Ordered, V any]() { form[K, V]().Restock() }
+
+// Len returns the number of entries.
+func (l *Leaf[K, V]) Len() int { return l.leaf().Len() }
+
+// Entry returns the entry in a slot.
+func (l *Leaf[K, V]) Entry(slot int) (key K, value *V) {
+	return engine.EntryAt[K, V](form[K, V](), l.leaf(), slot)
+}
+
+// Seek returns key's code in this leaf, and key's value or nil. It sets spot.At
+// to the first entry from key on and, if key is absent, spot.Below to the last
+// before it.
+func (l *Leaf[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
+	value = engine.Seek[K, V](form[K, V](), l.leaf(), key, spot)
+	return spot.Code, value
+}
+
+// Match returns the value in slot if the entry there has the given code. The
+// slot is an entry's or the one past the last.
+func (l *Leaf[K, V]) Match(slot int, code int64) *V {
+	return (*V)(form[K, V]().Match(l.leaf(), slot, code))
+}
+
+// Rank returns the number of entries in the slots before slot.
+func (l *Leaf[K, V]) Rank(slot int) int { return l.leaf().Rank(slot) }
+
+// Select returns the slot of the entry with the given rank.
+func (l *Leaf[K, V]) Select(rank int) int { return l.leaf().Select(rank) }
+
+// Ascend yields the entries in the slots [from, to) in order, until *version
+// changes. It returns the last key yielded, and false if yield did. Once
+// *version has changed it no longer reads the leaf.
+func (l *Leaf[K, V]) Ascend(from, to int, version *uint64, yield func(K, V) bool) (last K, more bool) {
+	head := l.leaf().Head()
+	return l.walk(head.Next(from), from, to, func(slot int) int { return head.Next(slot + 1) }, version, yield)
+}
+
+// Descend is Ascend from the last of the slots to the first.
+func (l *Leaf[K, V]) Descend(from, to int, version *uint64, yield func(K, V) bool) (last K, more bool) {
+	head := l.leaf().Head()
+	return l.walk(head.Prev(to-1), from, to, func(slot int) int { return head.Prev(slot - 1) }, version, yield)
+}
+
+func (l *Leaf[K, V]) walk(slot, from, to int, next func(int) int, version *uint64, yield func(K, V) bool) (last K, more bool) {
+	f, start := form[K, V](), *version
+	for from, to = max(from, 0), min(to, int(l.leaf().Head().End)); from <= slot && slot < to; slot = next(slot) {
+		var value *V
+		if last, value = engine.EntryAt[K, V](f, l.leaf(), slot); !yield(last, *value) {
+			return last, false
+		}
+		if *version != start {
+			break
+		}
+	}
+	return last, true
+}
+
+// Insert adds an entry at the spot that Seek found for it. It reports false,
+// and changes nothing, if the leaf is full or too crowded there; then Grow has
+// to add the entry.
+func (l *Leaf[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) bool {
+	spot.Leaf, spot.Code = l.leaf().Head(), code
+	return engine.Insert(form[K, V](), spot, key, value)
+}
+
+// Grow adds an entry that Insert refused, by building one or more new leaves to
+// take l's place; it appends them to leaves, and consumes l. If the inserts run
+// off an end of the leaf, it keeps up to spareFront or spareBack more slots for them.
+func (l *Leaf[K, V]) Grow(leaves []*Leaf[K, V], spot *kernel.Spot, key K, code int64, value V, spareFront, spareBack int) []*Leaf[K, V] {
+	spot.Leaf, spot.Code = l.leaf().Head(), code
+	return appendLeaves(leaves, engine.Grow(form[K, V](), nil, spot, key, value, engine.Spare{Front: spareFront, Back: spareBack}))
+}
+
+// Remove empties a slot. It reports whether the leaf has fallen so low that the
+// caller should ask if it is Sparse, or merge it.
+func (l *Leaf[K, V]) Remove(slot int) (low bool) { return form[K, V]().Remove(l.leaf(), slot) }
+
+// RemoveRange empties the slots [from, to), which do not hold all the entries.
+func (l *Leaf[K, V]) RemoveRange(from, to int) {
+	if to = min(to, int(l.leaf().Head().End)); from < to {
+		form[K, V]().RemoveRange(l.leaf(), from, to)
+	}
+}
+
+// Sparse reports whether a repack would save enough, were spare of the leaf's
+// slots not counted.
+func (l *Leaf[K, V]) Sparse(spare int) bool { return l.leaf().Sparse(spare) }
+
+// Copy returns a leaf with the same entries in the same slots, for owner.
+func (l *Leaf[K, V]) Copy(owner uint64) *Leaf[K, V] {
+	return (*Leaf[K, V])(form[K, V]().Copy(l.leaf(), owner))
+}
+
+// Check verifies the leaf's invariants, and names the first that is broken.
+func (l *Leaf[K, V]) Check() error { return form[K, V]().Check(l.leaf()) }
+
+// Measure adds the leaf's size and its model's errors to totals.
+func (l *Leaf[K, V]) Measure(totals *census.Totals) { form[K, V]().Measure(l.leaf(), totals) }

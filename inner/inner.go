@@ -1,0 +1,150 @@
+// Package inner gives access to the balanced tree of an alex map of numbers or
+// strings: routing, key counts, splits and merges, and copy-on-write. Its methods
+// trust their arguments.
+//
+// Deprecated: Use package alex, which no longer goes through this one.
+package inner
+
+import (
+	"cmp"
+
+	"github.com/alexmap/alexmap/gapped" //nolint:staticcheck // deprecated together
+	"github.com/alexmap/alexmap/internal/census"
+	leaves "github.com/alexmap/alexmap/internal/gapped"
+	engine "github.com/alexmap/alexmap/internal/inner"
+	"github.com/alexmap/alexmap/internal/kernel"
+)
+
+// Tree is a balanced tree of leaves. The zero Tree is empty.
+//
+// Every node names the one tree that may write to it; others copy it first. The
+// methods that search or take a spot need a tree that is not empty.
+type Tree[K cmp.Ordered, V any] engine.Tree
+
+func (t *Tree[K, V]) tree() *engine.Tree { return (*engine.Tree)(t) }
+
+// empty returns the tree, which is empty, ready to be filled.
+func (t *Tree[K, V]) empty() *engine.Tree {
+	return engine.Init[K](t.tree(), leaves.OrderedForm[K, V]())
+}
+
+// leafAt completes spot, and returns its leaf.
+func (t *Tree[K, V]) leafAt(spot *kernel.Spot) *gapped.Leaf[K, V] {
+	if t.Root().Height > 0 {
+		spot.Parent = t.tree().Parent(spot.Route)
+	}
+	return (*gapped.Leaf[K, V])(leaves.At(spot.Leaf))
+}
+
+// Owner returns the mark of the leaves that the tree may write to.
+func (t *Tree[K, V]) Owner() uint64 { return t.tree().Owner() }
+
+// Root returns the tree as the search kernels read it.
+func (t *Tree[K, V]) Root() *kernel.Root { return t.tree().Root() }
+
+// Len returns the number of keys.
+func (t *Tree[K, V]) Len() int { return t.tree().Len() }
+
+// Share makes into a copy of t, in constant time. It counts as a read of t.
+func (t *Tree[K, V]) Share(into *Tree[K, V]) { t.tree().Share(into.tree()) }
+
+// Take moves the entries of from, which is left empty, into t in place of its own.
+func (t *Tree[K, V]) Take(from *Tree[K, V]) { t.tree().Take(from.tree()) }
+
+// Plant fills an empty tree with leaves, given in order, that bear its Owner.
+func (t *Tree[K, V]) Plant(given []*gapped.Leaf[K, V]) {
+	planted := make([]*leaves.Leaf, len(given))
+	for i, l := range given {
+		planted[i] = (*leaves.Leaf)(l)
+	}
+	t.empty().Plant(planted)
+}
+
+// Join fills an empty tree with the entries of parts, which hold ascending key
+// ranges. It shares their nodes, and copies only those along the seams.
+func (t *Tree[K, V]) Join(parts []*Tree[K, V]) {
+	trees := make([]*engine.Tree, len(parts))
+	for i, part := range parts {
+		trees[i] = part.tree()
+	}
+	t.empty().Join(trees)
+}
+
+// Descend returns the leaf that covers key, and sets spot to it.
+func (t *Tree[K, V]) Descend(key K, spot *kernel.Spot) *gapped.Leaf[K, V] {
+	engine.Seek[K, V](t.tree(), key, spot, false)
+	return t.leafAt(spot)
+}
+
+// Seek finds key's spot for a write. It returns the key's code, and its value or nil.
+func (t *Tree[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
+	value = engine.Seek[K, V](t.tree(), key, spot, false)
+	return spot.Code, value
+}
+
+// Edge returns the first leaf or the last, and sets spot to it.
+func (t *Tree[K, V]) Edge(last bool, spot *kernel.Spot) *gapped.Leaf[K, V] {
+	t.tree().Edge(last, spot)
+	return t.leafAt(spot)
+}
+
+// Beside moves spot to the next leaf, if step is 1, or the previous, if it is
+// -1. It returns nil if there is none.
+func (t *Tree[K, V]) Beside(step int, spot *kernel.Spot) *gapped.Leaf[K, V] {
+	if t.tree().Beside(step, spot) == nil {
+		return nil
+	}
+	return t.leafAt(spot)
+}
+
+// Follow returns the leaf at the end of a route taken since the last write.
+func (t *Tree[K, V]) Follow(route uint64) *gapped.Leaf[K, V] {
+	return (*gapped.Leaf[K, V])(t.tree().Follow(route))
+}
+
+// Prefetch starts to load what an ascending scan from key will read first.
+func (t *Tree[K, V]) Prefetch(_ K, spot *kernel.Spot) {
+	t.tree().PrefetchScan(spot.Route, spot.Leaf.Cell(spot.Code))
+}
+
+// Rank returns the number of keys below key, and whether key is present.
+func (t *Tree[K, V]) Rank(key K) (rank int, found bool) { return engine.Rank[K, V](t.tree(), key) }
+
+// Select returns the entry with the given rank.
+func (t *Tree[K, V]) Select(rank int) (K, *V) { return engine.Select[K, V](t.tree(), rank) }
+
+// Owns reports whether the tree may write to the leaf at spot.
+func (t *Tree[K, V]) Owns(spot *kernel.Spot) bool { return t.tree().Owns(spot) }
+
+// Own copies whatever is shared on the path to key. Entries keep their slots,
+// so spot, whose Leaf it updates, stays valid.
+func (t *Tree[K, V]) Own(key K, spot *kernel.Spot) *gapped.Leaf[K, V] {
+	var path kernel.Spot
+	engine.Seek[K, V](t.tree(), key, &path, false)
+	spot.Leaf, spot.Route = t.tree().OwnWhole(path.Route).Head(), path.Route
+	return t.leafAt(spot)
+}
+
+// Insert adds a key that is absent at spot, in a leaf that the tree owns. It
+// reports whether it had to rebuild the leaf.
+func (t *Tree[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) (rebuilt bool) {
+	t.tree().Built()
+	spot.Code = code
+	engine.Insert(t.tree(), spot, key, value)
+	return t.tree().Built()
+}
+
+// Remove deletes key, which is at spot.At.
+func (t *Tree[K, V]) Remove(_ *kernel.Spot, key K) { engine.Delete[K, V](t.tree(), key) }
+
+// DeleteRange removes the keys whose ranks are in [from, to). The leaves on the
+// borders are repacked if they are sparse. If tight, they are held to the density
+// of a tree that never had the keys.
+func (t *Tree[K, V]) DeleteRange(from, to int, tight bool) { t.tree().DeleteRange(from, to, tight) }
+
+// Check verifies every invariant of the tree. Its error names the path to the
+// first fault.
+func (t *Tree[K, V]) Check() error { return t.tree().Check() }
+
+// Measure adds the tree's sizes, model errors and restructurings to totals.
+func (t *Tree[K, V]) Measure(totals *census.Totals) { t.tree().Measure(totals) }

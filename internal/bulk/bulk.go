@@ -1,0 +1,68 @@
+// Package bulk builds the tree of an alex map from sorted input, bottom-up: it
+// cuts the input into chunks, packs the chunks into leaves on every core, and
+// plants the leaves in a tree. The result does not depend on the number of cores.
+package bulk
+
+import (
+	"cmp"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/inner"
+)
+
+// chunkSize returns the number of entries that one worker packs at a time:
+// whole leaves, and few enough to stay in its cache.
+func chunkSize(form *gapped.Form) int {
+	const target = 1 << 13
+	leaf := form.PackSize()
+	return leaf * min(max(target/leaf, 1), 32)
+}
+
+// FromSorted fills an empty tree with a copy of the entries. Unless the keys
+// ascend strictly and there is a value for each, it leaves the tree empty and
+// returns an error that names the first bad index.
+func FromSorted[K, V any](tree *inner.Tree, keys []K, values []V) error {
+	form := tree.Form()
+	if pairs := min(len(keys), len(values)); len(keys) != len(values) {
+		return cmp.Or(orderError[K, V](form, keys[:pairs]), fmt.Errorf("%d keys but %d values: index %d has no partner", len(keys), len(values), pairs))
+	}
+	size, owner := chunkSize(form), tree.Owner()
+	chunks := make([][]*gapped.Leaf, (len(keys)+size-1)/size)
+	var (
+		next     atomic.Int64
+		unsorted atomic.Bool
+	)
+	work := func() {
+		for i := int(next.Add(1) - 1); i < len(chunks) && !unsorted.Load(); i = int(next.Add(1) - 1) {
+			from, to := i*size, min((i+1)*size, len(keys))
+			if gapped.FirstDescent[K, V](form, keys[max(from-1, 0):to]) > 0 {
+				unsorted.Store(true)
+				return
+			}
+			chunks[i] = gapped.Pack(form, nil, gapped.OrderOf[K, V](form).OwnAll(keys[from:to]), values[from:to], owner)
+		}
+	}
+	var workers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), len(chunks)) - 1 {
+		workers.Go(work)
+	}
+	work()
+	workers.Wait()
+	if unsorted.Load() {
+		return orderError[K, V](form, keys)
+	}
+	tree.Plant(slices.Concat(chunks...))
+	return nil
+}
+
+func orderError[K, V any](form *gapped.Form, keys []K) error {
+	if i := gapped.FirstDescent[K, V](form, keys); i > 0 {
+		return fmt.Errorf("keys must ascend strictly, but index %d has %v after %v", i, keys[i], keys[i-1])
+	}
+	return nil
+}

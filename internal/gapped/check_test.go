@@ -1,0 +1,75 @@
+package gapped
+
+import (
+	"cmp"
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/alexmap/alexmap/internal/kernel"
+)
+
+func sampleLeaf[K cmp.Ordered](t *testing.T, key func(int) K) *Leaf {
+	keys, values := make([]K, 50), make([]*int, 50)
+	for i := range keys {
+		keys[i], values[i] = key(i), new(i)
+	}
+	f := OrderedForm[K, *int]()
+	leaves := Pack(f, nil, keys, values, 1)
+	require.Len(t, leaves, 1)
+	require.NoError(t, f.Check(leaves[0]))
+	return leaves[0]
+}
+
+func TestCheckFindsEachFault(t *testing.T) {
+	type leaf = *Leaf
+	gap := func(l leaf) (*group[*int], int) { slot := l.gapFrom(0); return groupOf[*int](l, slot), slot & 7 }
+	for want, corrupt := range map[string]func(leaf){
+		"model reaches":  func(l leaf) { l.head.Last++ },
+		"too steep":      func(l leaf) { l.head.Slope = 1 << 63 },
+		"no model":       func(l leaf) { l.head.Slope = 0 },
+		"would fill":     func(l leaf) { l.head.Full = 1000 },
+		"past the end":   func(l leaf) { *l.head.Word(int(l.head.Slots)) |= 1 << 63 },
+		"gap has code":   func(l leaf) { g, lane := gap(l); g.codes[lane] = 7 },
+		"holds a value":  func(l leaf) { g, lane := gap(l); g.payloads[lane] = new(7) },
+		"out of order":   func(l leaf) { slot := l.Select(9); groupOf[*int](l, slot).codes[slot&7] = 0 },
+		"length is 49":   func(l leaf) { l.head.Len-- },
+		"entries span":   func(l leaf) { l.head.End++ },
+		"not neighbours": func(l leaf) { l.head.RunBelow, l.head.RunAt = -1, l.head.Slots },
+		"leaf is empty": func(l leaf) {
+			for l.Len() > 0 {
+				OrderedForm[int, *int]().Remove(l, l.Select(0))
+			}
+		},
+	} {
+		l := sampleLeaf(t, func(i int) int { return 10 * i })
+		corrupt(l)
+		require.ErrorContains(t, OrderedForm[int, *int]().Check(l), want)
+	}
+}
+
+func TestCheckFindsEachFaultOfImages(t *testing.T) {
+	type leaf = *Leaf
+	for want, corrupt := range map[string]func(leaf){
+		"holds a value": func(l leaf) { *(*string)(OrderedForm[string, *int]().KeyAt(l, l.gapFrom(0))) = "stale" },
+		"has code":      func(l leaf) { slot := l.Select(3); groupOf[Entry[string, *int]](l, slot).codes[slot&7] ^= 1 },
+		"lacks the":     func(l leaf) { l.prefix.High = 0 },
+	} {
+		l := sampleLeaf(t, func(i int) string { return fmt.Sprintf("key%03d", i) })
+		corrupt(l)
+		require.ErrorContains(t, OrderedForm[string, *int]().Check(l), want)
+	}
+}
+
+// A racing write can leave any spot at all.
+func TestNoSpotLeadsOutsideTheLeaf(t *testing.T) {
+	for _, at := range []int{-100, -1, 73, 200, 30_000} {
+		l := sampleLeaf(t, func(i int) int { return 10 * i })
+		require.EqualValues(t, 72, l.head.Slots)
+		require.PanicsWithValue(t, ConcurrentWrites, func() { OrderedForm[int, *int]().Remove(l, at) })
+		require.PanicsWithValue(t, ConcurrentWrites, func() { OrderedForm[int, *int]().RemoveRange(l, 3, at) })
+		require.PanicsWithValue(t, ConcurrentWrites, func() { shift[*int](l, at, 5) })
+		require.PanicsWithValue(t, ConcurrentWrites, func() { insert[*int](&kernel.Spot{Leaf: &l.head, Below: at - 1, At: at + 1}, nil) })
+	}
+}

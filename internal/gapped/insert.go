@@ -1,0 +1,180 @@
+package gapped
+
+import (
+	"math/bits"
+
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/limits"
+)
+
+// heat describes the inserts since a leaf was built.
+type heat struct {
+	built   int16  // the length then, less the removals since
+	rising  uint16 // inserts just after the last one, or after every key
+	falling uint16 // inserts just before the last one, or before every key
+	debt    uint16 // slots shifted lately, beyond freeShift an insert
+}
+
+// inserted returns the number of inserts since the leaf was built.
+func (l *Leaf) inserted() int { return int(uint16(l.head.Len - l.heat.built)) }
+
+const (
+	// freeShift is about the longest mean shift of evenly spread inserts.
+	freeShift = 16
+	// baseDebt and half a leaf's slots are the shifting that costs about as
+	// much as rebuilding the leaf, once the free share is added.
+	baseDebt = 256
+	// runSkip is the most gaps that a run of inserts leaves between two keys,
+	// so that a wrong model cannot waste the room kept for the run.
+	runSkip = 8
+)
+
+// insert adds an entry at the spot that a search found for it. It reports false,
+// and changes nothing, if the leaf is full or too crowded there; then grow has
+// to add the entry.
+func insert[P any](spot *kernel.Spot, payload P) bool {
+	l := At(spot.Leaf)
+	head := &l.head
+	if head.Len >= head.Full {
+		return false
+	}
+	below, at, code := spot.Below, spot.At, spot.Code
+	slot := head.Slot(code)
+	window := slot &^ 7
+	head.RunAt = 0
+	if recent := int(head.Recent); below == recent || at == recent || below < 0 || at == int(head.Slots) {
+		if l.runIsOutOfRoom(below, at) {
+			return false
+		}
+		slot = l.continueRun(below, at, l.climbs(spot, sizeOf[group[P]]()), slot)
+	} else {
+		slot = max(min(slot, at-1), below+1)
+	}
+	filled := slot
+	if slot == at {
+		if filled = l.nearGap(at, window); filled < 0 {
+			return false
+		}
+		slot = shift[P](l, at, filled)
+	}
+
+	l.mustHave(slot)
+	g := groupOf[P](l, slot)
+	g.codes[slot&7], g.payloads[slot&7] = code, payload
+	*head.Word(filled) |= 1 << (filled & 63)
+	head.Len++
+	if filled < int(head.First) {
+		head.First = int16(filled)
+	}
+	if filled >= int(head.End) {
+		head.End = int16(filled + 1)
+	}
+	head.Recent = int16(slot)
+	return true
+}
+
+// runIsOutOfRoom reports whether a run that has paid for a rebuild has reached
+// an end of the leaf, where every insert would shift further than the last.
+func (l *Leaf) runIsOutOfRoom(below, at int) bool {
+	return (at == 0 || below == int(l.head.Slots)-1) && 4*int(max(l.heat.rising, l.heat.falling)) > l.Len()+minSlots
+}
+
+// continueRun chooses the slot for an insert that is next to the last one or at
+// an end. It keeps to the side of the gaps from which the run comes, and
+// returns at if there are none.
+func (l *Leaf) continueRun(below, at int, climbs bool, home int) (slot int) {
+	if climbs {
+		l.heat.rising++
+		slot = max(min(home, below+1+runSkip, at-1), below+1)
+		if slot+1 < at {
+			l.head.RunBelow, l.head.RunAt = int16(slot), int16(at)
+		}
+		return slot
+	}
+	if l.heat.falling++; l.isFlat() {
+		home = at
+	}
+	// Later keys will push leftward, so start from the window's far half.
+	slot = max(min(max(home+kernel.GroupSlots, at-1-runSkip), at-1), below+1)
+	if slot-1 > below {
+		l.head.RunBelow, l.head.RunAt = int16(below), int16(slot)
+	}
+	return slot
+}
+
+// climbs reports whether an insert of a run follows the entry below spot, rather
+// than the one at it.
+func (l *Leaf) climbs(spot *kernel.Spot, stride uintptr) bool {
+	switch {
+	case spot.At == int(l.head.Slots):
+		return true
+	case spot.Below < 0 || l.isFlat():
+		return spot.Below == int(l.head.Recent)
+	}
+	// Two runs may be closing in on each other; this one has the nearer key.
+	s := sizes{stride: stride}
+	return uint64(spot.Code-s.CodeAt(l, spot.Below)) <= uint64(s.CodeAt(l, spot.At)-spot.Code)
+}
+
+// nearGap chooses the gap to shift entries into, to make room just before slot
+// at. It returns -1 if that is too far, or the leaf has shifted too much lately.
+//
+// A shift within the new key's window moves no key out of its own. Beyond it,
+// rightward is better: keys sit in the first half of their windows.
+func (l *Leaf) nearGap(at, window int) int {
+	left, right := l.gapBefore(at), l.gapFrom(at)
+	toLeft, toRight := at-1-left, right-at
+	if left < window {
+		toLeft += kernel.GroupSlots
+	}
+	gap, distance := right, toRight
+	if left >= 0 && (toLeft < toRight || right == int(l.head.Slots)) {
+		gap, distance = left, at-1-left
+	}
+	debt := max(int(l.heat.debt)+distance-freeShift, 0)
+	if distance > limits.Current.Shift || debt > baseDebt+int(l.head.Slots)/2 {
+		return -1
+	}
+	l.heat.debt = uint16(debt)
+	return gap
+}
+
+// gapFrom returns the first gap at or after slot, or the number of slots.
+func (l *Leaf) gapFrom(slot int) int {
+	for ; slot < int(l.head.Slots); slot = slot&^63 + 64 {
+		if gaps := ^*l.head.Word(slot) >> (slot & 63); gaps != 0 {
+			return slot + bits.TrailingZeros64(gaps)
+		}
+	}
+	return int(l.head.Slots)
+}
+
+// gapBefore returns the last gap before slot, or -1.
+func (l *Leaf) gapBefore(slot int) int {
+	for slot--; slot >= 0; slot = slot&^63 - 1 {
+		if gaps := ^*l.head.Word(slot) << (^slot & 63); gaps != 0 {
+			return slot - bits.LeadingZeros64(gaps)
+		}
+	}
+	return -1
+}
+
+// shift moves the entries between at and gap one slot toward the gap, and
+// returns the slot that this frees.
+func shift[P any](l *Leaf, at, gap int) (freed int) {
+	step := -1
+	if gap < at {
+		step, at = 1, at-1
+	}
+	l.mustHave(at)
+	l.mustHave(gap)
+	g := groupOf[P](l, gap)
+	code, payload := &g.codes[gap&7], &g.payloads[gap&7]
+	for gap != at {
+		gap += step
+		g = groupOf[P](l, gap)
+		*code, *payload = g.codes[gap&7], g.payloads[gap&7]
+		code, payload = &g.codes[gap&7], &g.payloads[gap&7]
+	}
+	return at
+}

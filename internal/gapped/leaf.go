@@ -1,0 +1,87 @@
+package gapped
+
+import (
+	"math/bits"
+
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/keycode"
+)
+
+// Leaf holds a run of entries in key order.
+//
+// A slot holds an entry exactly if its bit in the bitmap is set. Any other slot
+// has the code kernel.Gap, and a payload that keeps nothing alive. Its number of
+// slots and their place in memory never change.
+type Leaf struct {
+	head   kernel.Leaf // first, so that a *Leaf is a *kernel.Leaf
+	low    uint16      // a removal below this length calls for a repack
+	heat   heat
+	wear   wear
+	words  [3]uint64    // the bitmap, if it fits
+	prefix keycode.Head // of any one image in the leaf
+}
+
+// Len returns the number of entries.
+func (l *Leaf) Len() int { return int(l.head.Len) }
+
+func (l *Leaf) groups() int { return int(l.head.Slots) / kernel.GroupSlots }
+
+// Rank returns the number of entries in the slots before slot.
+func (l *Leaf) Rank(slot int) int {
+	if slot >= int(l.head.End) {
+		return l.Len()
+	}
+	words := l.head.Words()
+	rank := bits.OnesCount64(words[slot>>6] &^ (^uint64(0) << (slot & 63)))
+	for _, word := range words[l.head.First>>6 : max(slot, int(l.head.First))>>6] {
+		rank += bits.OnesCount64(word)
+	}
+	return rank
+}
+
+// Select returns the slot of the entry with the given rank.
+func (l *Leaf) Select(rank int) int {
+	words := l.head.Words()
+	for w := int(l.head.First >> 6); ; w++ {
+		word := words[w]
+		if n := bits.OnesCount64(word); rank >= n {
+			rank -= n
+			continue
+		}
+		for range rank {
+			word &= word - 1
+		}
+		return w<<6 + bits.TrailingZeros64(word)
+	}
+}
+
+// isFlat reports whether the leaf has no model, and is searched whole.
+func (l *Leaf) isFlat() bool { return l.head.Slope == 0 }
+
+// wordWithin returns the bitmap's word that starts at slot base, less the slots
+// outside [from, to).
+func (l *Leaf) wordWithin(base, from, to int) uint64 {
+	const all = ^uint64(0)
+	return *l.head.Word(base) & (all << uint(max(from-base, 0))) &^ (all << uint(to-base))
+}
+
+// ConcurrentWrites is the panic of a map that is written by two goroutines at once.
+const ConcurrentWrites = "alex: concurrent map writes; guard the Map with a lock, or use a SyncMap"
+
+// mustHave guards a store to slot. Only racing writes can lead outside the leaf.
+func (l *Leaf) mustHave(slot int) {
+	if uint(slot) >= uint(l.head.Slots) {
+		panic(ConcurrentWrites)
+	}
+}
+
+// open readies a new or wiped leaf to take entries.
+func (s *sizes) open(l *Leaf, owner uint64) {
+	const gap = kernel.Gap
+	for i := range l.groups() {
+		*s.codes(&l.head.Ref, i) = [kernel.GroupSlots]int64{gap, gap, gap, gap, gap, gap, gap, gap}
+	}
+	clear(l.head.Words())
+	l.head.Len, l.head.First, l.head.End, l.head.RunAt = 0, 0, 0, 0
+	l.head.Owner, l.head.Recent, l.heat = owner, kernel.NoSlot, heat{}
+}

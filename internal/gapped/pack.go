@@ -1,0 +1,179 @@
+package gapped
+
+import (
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/limits"
+	"github.com/alexmap/alexmap/model"
+)
+
+// Repack copies the entries of adjacent leaves into as few new leaves as their
+// models allow, and appends those to leaves. It consumes the old leaves that
+// owner owns.
+func (f *Form) Repack(leaves, old []*Leaf, owner uint64) []*Leaf {
+	w := old[0].wearSoFar()
+	if old[0].head.Owner != owner {
+		w = w.afterCopy()
+	}
+	r := f.start(0, owner, w, leaves)
+	for _, l := range old {
+		r.gather(l, 0, int(l.head.End))
+		r.retire(l)
+	}
+	density := r.grown
+	if len(old) == 1 {
+		r.skip = skipOf(&old[0].head.Ref)
+		if !old[0].Sparse(0) {
+			density = r.built // it is being cut, not shrunk
+		}
+	}
+	if len(r.codes) > 0 {
+		r.first = r.payloads.first()
+		r.pack(r.piece(0, len(r.codes)), density)
+	}
+	return r.finish()
+}
+
+// PackSize returns the number of keys in the largest leaf that Pack builds.
+func (f *Form) PackSize() int {
+	p := f.planner.policy(f.payload)
+	return p.keysIn(p.built)
+}
+
+// packNew makes leaves of a run of new entries, and finishes it.
+func (r *run) packNew(density int) []*Leaf {
+	r.first = r.payloads.first()
+	r.form.planner.prepare(r)
+	r.pack(r.piece(0, len(r.codes)), density)
+	return r.finish()
+}
+
+// pack makes leaves of a piece. It cuts it until each part makes one leaf.
+func (r *run) pack(p piece, density int) {
+	if p.len() == 0 {
+		return
+	}
+	var cut int
+	if cut, p.skip = r.form.planner.plan(r, p, density); cut == 0 {
+		r.build(p, density)
+		return
+	}
+	cut = p.lo + min(max(cut, r.cutKeys), p.len()-r.cutKeys)
+	r.pack(piece{p.lo, cut, p.skip}, density)
+	r.pack(piece{cut, p.hi, p.skip}, density)
+}
+
+// excess returns 0 if n entries are few enough for one leaf, or else how many of
+// them should go before a cut.
+func (r *run) excess(n, density int) (cut int) {
+	switch most := r.keysIn(density); {
+	case n > most+max(most/4, r.cutKeys):
+		return most // a full-size leaf, which can take over the memory of the last
+	case n > most:
+		return n / 2
+	}
+	return 0
+}
+
+// fit returns the model for codes that are to fill the slots [from, to) of a
+// leaf. It aims each code half a group early, because keys are pushed right.
+func fit(codes []int64, from, to, slots int) model.Linear {
+	const lead = kernel.GroupSlots / 2
+	return model.Fit(codes, from-lead, to-lead, slots-kernel.GroupSlots)
+}
+
+// homesFor returns a reused buffer of n slots.
+func (r *run) homesFor(n int) []int32 {
+	if cap(r.homes) < n {
+		r.homes = make([]int32, cap(r.codes))
+	}
+	return r.homes[:n]
+}
+
+// misfit returns 0 if one line would serve the entries in [lo, hi), or else how
+// many of them should go before a cut.
+func (r *run) misfit(lo, hi, density int) int {
+	codes, homes := r.codes[lo:hi], r.homesFor(hi-lo)
+	slots := groupsFor(len(codes), density) * kernel.GroupSlots
+	fit(codes, 0, slots, slots).PredictAll(codes, homes)
+	if fitsWindows(homes, slots) {
+		return 0
+	}
+	return sharpestBend(homes, slots)
+}
+
+// build makes one leaf of a piece.
+func (r *run) build(p piece, density int) {
+	l := r.open(p, r.groupsFor(p, density))
+	slots := int(l.head.Slots)
+	r.aim(l, p, p.lo, p.hi, 0, slots)
+	r.place(l, p.lo, p.hi, 0, slots)
+}
+
+// groupsFor returns the size of the leaf for a piece.
+func (r *run) groupsFor(p piece, density int) int {
+	n := p.len()
+	groups := groupsFor(n, density)
+	if r.flatKeys == 0 {
+		return groups
+	}
+	if n >= r.cutKeys {
+		const room = 2 // for the next inserts, whatever it costs
+		groups = min(groups, max(affordableGroups(n, p.skip, r.form.stride), (n+room-1)/kernel.GroupSlots+1, kernel.MinGroups))
+	}
+	if n <= r.flatKeys {
+		groups = min(groups, kernel.FlatGroups)
+	}
+	return groups
+}
+
+// open adds an empty leaf for a piece, of about the given groups, to the output.
+// Its line is left with a slope of 0 only if it is to be flat.
+func (r *run) open(p piece, groups int) *Leaf {
+	l := r.stock.take(groups, false)
+	if l == nil {
+		l = r.store.newLeaf(groups)
+	}
+	r.form.open(l, r.owner)
+	slots, flat := int(l.head.Slots), p.len() <= r.flatKeys && groups <= kernel.FlatGroups
+	if l.head.Line = (kernel.Line{Last: uint64(slots/kernel.GroupSlots - 2)}); !flat {
+		l.head.Slope = 1
+	}
+	l.head.Full, l.low = int16(r.fullKeys(slots, flat)), uint16(max(leastKeys(slots), limits.Current.MergeKeys()))
+	l.heat.built, l.wear = int16(p.len()), r.wear
+	r.leaves = append(r.leaves, l)
+	return l
+}
+
+// aim fits the line of p's leaf so that the entries [lo, hi) fill the slots
+// [from, to).
+func (r *run) aim(l *Leaf, p piece, lo, hi, from, to int) {
+	if !l.isFlat() {
+		l.head.Line = fit(r.codes[lo:hi], from, to, int(l.head.Slots)).Line()
+		l.head.Slope = max(l.head.Slope, 1)
+	}
+	r.form.planner.label(r, l, p)
+}
+
+// place puts the entries in [lo, hi) into the slots [from, to), which follow all
+// of l's entries: each in the first free slot from its predicted one on, or in a
+// flat leaf evenly spread.
+func (r *run) place(l *Leaf, lo, hi, from, to int) {
+	if lo == hi {
+		return
+	}
+	codes, slots := r.codes[lo:hi], r.homesFor(hi-lo)
+	if l.isFlat() {
+		spread(slots, from, to)
+	} else {
+		model.FromLine(l.head.Line).PredictAll(codes, slots)
+	}
+	assignSlots(slots, from, to, l.head.Words())
+	l.mustHave(int(slots[0]))
+	l.mustHave(int(slots[len(slots)-1]))
+	r.payloads.scatter(l, lo, codes, slots)
+	if l.head.Len == 0 {
+		l.head.First = int16(slots[0])
+	}
+	l.head.Len += int16(len(slots))
+	l.head.End = int16(slots[len(slots)-1] + 1)
+}

@@ -1,0 +1,70 @@
+package gapped
+
+import (
+	"math/bits"
+
+	"github.com/alexmap/alexmap/internal/kernel"
+)
+
+// Remove empties a slot. It reports whether the leaf has fallen so low that the
+// caller should ask if it is Sparse, or merge it.
+func (f *Form) Remove(l *Leaf, slot int) (low bool) {
+	head := &l.head
+	l.mustHave(slot)
+	f.vacate(l, slot)
+	*head.Word(slot) &^= 1 << (slot & 63)
+	head.Len--
+	head.RunAt = 0
+	l.heat.built--
+	l.NoteWrite()
+	switch {
+	case head.Len == 0:
+		head.First, head.End = 0, 0
+	case slot == int(head.First):
+		head.First = int16(head.Next(slot))
+	case slot == int(head.End)-1:
+		head.End = int16(head.Prev(slot) + 1)
+	}
+	return head.Len < int16(l.low)
+}
+
+func (f *Form) vacate(l *Leaf, slot int) {
+	if f.codes(&l.head.Ref, slot>>3)[slot&7] = kernel.Gap; f.store.hasPointers {
+		f.store.mover.vacate(l, slot)
+	}
+}
+
+// Sparse reports whether a repack would save enough, were spare of the leaf's
+// slots not counted.
+func (l *Leaf) Sparse(spare int) bool {
+	return l.Len() < leastKeys(int(l.head.Slots)-spare)
+}
+
+// RemoveRange is Remove for the slots [from, to), of which there is at least one.
+func (f *Form) RemoveRange(l *Leaf, from, to int) (low bool) {
+	head, removed := &l.head, 0
+	l.mustHave(from)
+	l.mustHave(to - 1)
+	for base := from &^ 63; base < to; base += 64 {
+		word := l.wordWithin(base, from, to)
+		*head.Word(base) &^= word
+		for ; word != 0; word &= word - 1 {
+			slot := base + bits.TrailingZeros64(word)
+			f.vacate(l, slot)
+			removed++
+		}
+	}
+	head.Len -= int16(removed)
+	head.RunAt = 0
+	l.heat.built -= int16(removed)
+	l.NoteWrite()
+	switch {
+	case head.Len == 0:
+		head.First, head.End = 0, 0
+	case from <= int(head.First):
+		head.First = int16(head.Next(to))
+	case to >= int(head.End):
+		head.End = int16(head.Prev(from) + 1)
+	}
+	return head.Len < int16(l.low)
+}

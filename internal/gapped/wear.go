@@ -1,0 +1,59 @@
+package gapped
+
+import (
+	"math"
+
+	"github.com/alexmap/alexmap/internal/limits"
+)
+
+// wear decides how large a leaf may be, from how often it is copied for a write
+// after a clone. A copy of a large leaf is cheap only if many writes follow it.
+type wear struct {
+	limit  uint16 // the slots that the writes between the last two copies paid for
+	writes uint32 // since the last copy, but for the inserts that heat counts
+}
+
+const (
+	// slotsPerWrite is how much of a copy one write pays for.
+	slotsPerWrite = 32
+	noLimit       = math.MaxUint16
+)
+
+// unworn is the wear of a leaf that has never been copied.
+var unworn = wear{limit: noLimit, writes: noLimit}
+
+// NoteWrite counts an overwrite or a removal.
+func (l *Leaf) NoteWrite() { l.wear.writes++ }
+
+// wearSoFar returns the leaf's wear with its inserts counted.
+func (l *Leaf) wearSoFar() wear {
+	return wear{l.wear.limit, min(l.wear.writes, noLimit) + uint32(l.inserted())}
+}
+
+// paidSlots returns the size that the writes since the last copy have paid for.
+func (w wear) paidSlots() int {
+	return min(max(int(w.writes)*slotsPerWrite, limits.Current.CloneSlots), noLimit)
+}
+
+// maxSlots returns the size of the largest leaf that a rebuild may make.
+func (w wear) maxSlots() int { return max(int(w.limit), w.paidSlots()) }
+
+func (w wear) afterCopy() wear { return wear{limit: uint16(w.paidSlots())} }
+
+// Churns reports whether a shared leaf has had only a few writes since it was
+// last copied, and whether it is then too large to be worth copying whole.
+func (l *Leaf) Churns() (churns, tooLarge bool) {
+	paid := l.wearSoFar().paidSlots()
+	return paid <= 4*limits.Current.CloneSlots, int(l.head.Slots) > max(paid+paid/2, 2*limits.Current.CloneSlots)
+}
+
+// Copy returns a leaf with the same entries in the same slots, for owner.
+func (f *Form) Copy(l *Leaf, owner uint64) *Leaf {
+	c := f.store.duplicate(l)
+	codes, used := c.head.Codes, c.head.Used
+	*c = *l
+	c.head.Codes, c.head.Used, c.head.Owner = codes, used, owner
+	copy(c.head.Words(), l.head.Words())
+	c.wear, c.heat = l.wearSoFar().afterCopy(), heat{built: c.head.Len}
+	return c
+}

@@ -1,0 +1,92 @@
+package index
+
+import (
+	"errors"
+
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/order"
+)
+
+// Racing writes are caught as the built-in map catches them, at best effort and
+// with no atomic. Each write leaves a mark of its own in Index.writer while it
+// runs, so of two that overlap, one finds a mark at its start or another's at
+// its end.
+
+const (
+	idle       = 0
+	inCallback = 1 // a callback that must not write is running
+	refusing   = 2
+)
+
+var errBroken = errors.New("the map is unusable after concurrent map writes")
+
+// begin starts a write. It returns the mark to pass to end.
+func (x *Index[K, V]) begin() (mark uintptr) {
+	if x.writer != idle {
+		x.refuse()
+	}
+	mark = goroutineMark()
+	x.writer = mark
+	x.version++
+	return mark
+}
+
+func (x *Index[K, V]) end(mark uintptr) {
+	if x.writer != mark {
+		x.breakDown()
+	}
+	x.writer = idle
+}
+
+// unwind ends a write that has called the user's code, which may have panicked.
+func (x *Index[K, V]) unwind(mark uintptr) {
+	if x.writer == mark {
+		x.writer = idle
+	}
+}
+
+// compares reports whether a search calls the user's code.
+func (x *Index[K, V]) compares() bool { return x.form != nil && x.form.Kind() == order.Compared }
+
+//go:noinline
+func (x *Index[K, V]) refuse() {
+	x.refuseInCallback()
+	x.breakDown()
+}
+
+func (x *Index[K, V]) refuseInCallback() {
+	if x.writer == inCallback {
+		panic("alex: map written or cloned inside a callback that may only read it, or concurrent map writes, which need a lock or a SyncMap")
+	}
+}
+
+// breakDown makes the index refuse all use. With no tree, every call comes to
+// entries, so the paths through a tree need no test.
+//
+//go:noinline
+func (x *Index[K, V]) breakDown() {
+	x.writer = refusing // so that a write under way, which may yet plant a tree, comes here too
+	x.broken, x.tree = true, nil
+	x.version++
+	panic(gapped.ConcurrentWrites)
+}
+
+// callBack calls f within a write. A write or a clone in f panics.
+func (x *Index[K, V]) callBack(mark uintptr, f func()) {
+	if x.writer != mark {
+		x.breakDown()
+	}
+	x.writer = inCallback
+	defer func() {
+		x.writer = mark
+		x.version++ // f may have moved a cursor
+	}()
+	f()
+}
+
+// ReadOnly calls f, during which a write or a clone panics.
+func (x *Index[K, V]) ReadOnly(f func()) {
+	mark := x.begin()
+	defer x.unwind(mark)
+	x.callBack(mark, f)
+}

@@ -1,0 +1,134 @@
+package inner
+
+import (
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/limits"
+)
+
+// Every restructuring, from one split to the join of many trees, first leaves
+// nodes too large, too small or empty, and then calls settle on their parents,
+// from the bottom up.
+
+// settle brings the children [from, to) of n within their limits. It cannot
+// help an only child; that waits until n, being too small, is itself merged.
+func (t *Tree) settle(n *node, from, to int) {
+	// Count the children after the range, as that stays true while it changes.
+	rest := len(n.Children) - to
+	for i := to - 1; i >= from && len(n.Children) > 1; i-- {
+		if n.Children[i].Count == 0 {
+			n.remove(i, i+1)
+		}
+	}
+	for i := from; i < len(n.Children)-rest; {
+		switch size, least := n.childSize(i); {
+		case !n.lowest && asNode(n.Children[i].Node).overfull():
+			i += t.split(n, i)
+		case size < least && len(n.Children) > 1:
+			var end int
+			i, end = n.mergeGroup(i)
+			rest = min(rest, len(n.Children)-end)
+			t.merge(n, i, end)
+		default:
+			i++
+		}
+	}
+}
+
+// childSize returns the keys of a leaf or the children of a node, and the least
+// that it should have.
+func (n *node) childSize(i int) (size, least int) {
+	if !n.lowest {
+		return len(asNode(n.Children[i].Node).Children), limits.Current.MinChildren
+	}
+	return n.Children[i].Count, limits.Current.MergeKeys()
+}
+
+// mergeGroup returns the children to merge with child i: as many as make it
+// large enough, or all. Of two neighbours it takes the smaller.
+func (n *node) mergeGroup(i int) (from, to int) {
+	from, to = i, i+1
+	total, least := n.childSize(i)
+	for total < least && to-from < len(n.Children) {
+		next := to
+		if to == len(n.Children) || from > 0 && n.Children[from-1].Count < n.Children[to].Count {
+			next = from - 1
+		}
+		size, _ := n.childSize(next)
+		from, to, total = min(from, next), max(to, next+1), total+size
+	}
+	return from, to
+}
+
+// merge replaces the children [from, to) of n by one, which may be too large,
+// or by as many leaves as their keys need.
+func (t *Tree) merge(n *node, from, to int) {
+	t.events.Merges += uint64(to - from - 1)
+	if n.lowest {
+		old := make([]*gapped.Leaf, 0, 2)
+		for _, child := range n.Children[from:to] {
+			old = append(old, asLeaf(child.Node))
+		}
+		n.replace(from, to, t.leafBranches(nil, t.repack(old...)))
+		return
+	}
+	first := asNode(n.Children[from].Node)
+	merged := first.slice(0, len(first.Children), t.Owner())
+	for i := from + 1; i < to; i++ {
+		merged.absorb(n.separator(i-1), asNode(n.Children[i].Node))
+	}
+	merged.index()
+	t.settle(merged, 0, len(merged.Children))
+	n.replace(from, to, []branch{merged.branch(separator{})})
+}
+
+// split divides child i of n, a node with too many children, evenly. It returns
+// the number of parts.
+func (t *Tree) split(n *node, i int) int {
+	child := asNode(n.Children[i].Node)
+	_, count := child.limit()
+	size, parts := len(child.Children), make([]branch, count)
+	for p, from := 0, 0; p < len(parts); p++ {
+		to := from + (size-from)/(len(parts)-p)
+		part := child.slice(from, to, t.Owner())
+		part.index()
+		parts[p] = part.branch(child.separator(max(from-1, 0)))
+		from = to
+	}
+	n.replace(i, i+1, parts)
+	t.events.Splits += uint64(len(parts) - 1)
+	return len(parts)
+}
+
+// crown makes a tree of adjacent subtrees of the given height.
+func (t *Tree) crown(branches []branch, height int) {
+	if len(branches) == 1 {
+		t.setTop(branches[0].child, height)
+	} else {
+		n := t.newNode(branches[0], height == 0)
+		n.replace(0, 1, branches)
+		t.settle(n, 0, len(branches))
+		t.setTop(n.branch(branches[0].low).child, height+1)
+	}
+	t.settleTop()
+}
+
+// settleTop adds levels while the root has too many children, and drops levels
+// while it has one.
+func (t *Tree) settleTop() {
+	if t.len == 0 {
+		t.root = kernel.Root{}
+	}
+	for t.root.Height > 0 {
+		switch n := asNode(t.root.Top); {
+		case len(n.Children) == 1:
+			t.setTop(n.Children[0], t.root.Height-1)
+		case n.overfull() && n.owner == t.Owner():
+			above := t.newNode(t.top(), false)
+			t.split(above, 0)
+			t.setTop(above.branch(separator{}).child, t.root.Height+1)
+		default:
+			return
+		}
+	}
+}

@@ -1,0 +1,167 @@
+package inner
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/alexmap/alexmap/internal/census"
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/limits"
+	"github.com/alexmap/alexmap/internal/order"
+)
+
+// Check verifies every invariant of the tree. Its error names the path to the
+// first fault.
+func (t *Tree) Check() error {
+	if t.root.Top == nil {
+		if t.len != 0 {
+			return fmt.Errorf("length is %d, but there is no root", t.len)
+		}
+		return nil
+	}
+	if err := t.checkUnder(t.top().child, t.root.Height, scope{owned: true}); err != nil {
+		return fmt.Errorf("root: %w", err)
+	}
+	return nil
+}
+
+// scope is what its ancestors require of a subtree.
+type scope struct {
+	low, high *separator // keys are in [low, high); nil at the tree's ends
+	owned     bool
+}
+
+func (s scope) isRoot() bool { return s.low == nil && s.high == nil }
+
+func (t *Tree) checkUnder(at kernel.Child, height int, s scope) error {
+	if height == 0 {
+		return t.checkLeaf(at, s)
+	}
+	n := asNode(at.Node)
+	if err := n.check(height, s.isRoot()); err != nil {
+		return err
+	}
+	owned := n.owner == t.owner.Load()
+	if owned && !s.owned {
+		return errors.New("node is writable under a shared parent")
+	}
+	for i, child := range n.Children {
+		inner := scope{s.low, s.high, owned}
+		if i > 0 {
+			inner.low = new(n.separator(i - 1))
+		}
+		if i < len(n.Children)-1 {
+			inner.high = new(n.separator(i))
+		}
+		if err := t.checkUnder(child, height-1, inner); err != nil {
+			return fmt.Errorf("child %d: %w", i, err)
+		}
+		if n.Refs != nil && n.Refs[i] != asHead(child.Node).Ref {
+			return fmt.Errorf("child %d: the parent's copy of its model is stale", i)
+		}
+	}
+	if sum := keysIn(n.Children); sum != at.Count {
+		return fmt.Errorf("counted as %d keys, but its children count %d", at.Count, sum)
+	}
+	return nil
+}
+
+func (t *Tree) checkLeaf(at kernel.Child, s scope) error {
+	leaf, head := asLeaf(at.Node), asHead(at.Node)
+	if err := t.form.Check(leaf); err != nil {
+		return err
+	}
+	first, last := int(head.First), int(head.End)-1
+	switch {
+	case leaf.Len() != at.Count:
+		return fmt.Errorf("counted as %d keys, but holds %d", at.Count, leaf.Len())
+	case s.low != nil && t.compareTo(leaf, first, *s.low) < 0:
+		return fmt.Errorf("key %s is below the separator before it", t.form.Describe(leaf, first))
+	case s.low != nil && t.form.Kind() == order.Compared && t.compareTo(leaf, first, *s.low) > 0:
+		return fmt.Errorf("the separator before key %s is a key that has gone", t.form.Describe(leaf, first))
+	case s.high != nil && t.compareTo(leaf, last, *s.high) >= 0:
+		return fmt.Errorf("key %s is not below the separator after it", t.form.Describe(leaf, last))
+	case s.low != nil && s.high != nil && leaf.Len() < limits.Current.MergeKeys():
+		return fmt.Errorf("leaf has only %d keys, and is not at an end", leaf.Len())
+	case head.Owner == t.owner.Load() && !s.owned:
+		return errors.New("leaf is writable under a shared parent")
+	}
+	return nil
+}
+
+// check verifies what a node can tell without its children.
+func (n *node) check(height int, isRoot bool) error {
+	size, least := len(n.Children), limits.Current.MinChildren
+	if isRoot {
+		least = 2
+	}
+	switch {
+	case size < least || size > limits.Current.MaxChildren:
+		return fmt.Errorf("node has %d children, not %d to %d", size, least, limits.Current.MaxChildren)
+	case len(n.Seps) != size-1+len(padding), n.images != nil && len(n.images) != size-1:
+		return fmt.Errorf("node has the wrong number of separators for %d children", size)
+	case n.lowest != (height == 1), n.Refs != nil && len(n.Refs) != size, (n.Refs != nil) != (n.lowest && !n.churns):
+		return fmt.Errorf("node at height %d has %d leaf models for %d children", height, len(n.Refs), size)
+	case !slices.Equal(n.Seps[size-1:], padding):
+		return errors.New("padding after the separators is damaged")
+	}
+	for i, image := range n.images {
+		im := keycode.ImageOf(image)
+		if code, ok := n.prefix.NodeCode(&im); !ok || n.Seps[i] != code-1 {
+			return fmt.Errorf("separator %d has the wrong code", i)
+		}
+	}
+	for i := 1; i < size-1; i++ {
+		if n.Seps[i] < n.Seps[i-1] || n.Seps[i] == n.Seps[i-1] && n.kind == order.Number {
+			return fmt.Errorf("separator %d is out of order", i)
+		}
+	}
+	return checkIndex(&n.Node)
+}
+
+func checkIndex(n *kernel.Node) error {
+	fresh := kernel.Node{Seps: n.Seps}
+	if setFences(&fresh, 0); fresh.Fine != n.Fine || fresh.Coarse != n.Coarse {
+		return errors.New("fences are stale")
+	}
+	if n.Table == nil {
+		return nil
+	}
+	if uint64(len(n.Table)) != n.Last+1 || n.Slope > math.MaxInt64 {
+		return fmt.Errorf("model does not suit a table of %d cells", len(n.Table))
+	}
+	seps, below := separators(n), 0
+	for cell, entry := range n.Table {
+		for below < len(seps) && n.Cell(seps[below]) < cell {
+			below++
+		}
+		if int(entry) != below {
+			return fmt.Errorf("table cell %d names child %d, not %d", cell, entry, below)
+		}
+	}
+	return nil
+}
+
+// Measure adds the tree's sizes, model errors and restructurings to totals.
+func (t *Tree) Measure(totals *census.Totals) {
+	totals.Events.Add(t.events)
+	if t.len > 0 {
+		t.measureUnder(t.top().child, t.root.Height, totals)
+	}
+}
+
+func (t *Tree) measureUnder(at kernel.Child, height int, totals *census.Totals) {
+	if height == 0 {
+		t.form.Measure(asLeaf(at.Node), totals)
+		return
+	}
+	n := asNode(at.Node)
+	totals.InnerNodes++
+	totals.InnerBytes += n.bytes()
+	for _, child := range n.Children {
+		t.measureUnder(child, height-1, totals)
+	}
+}

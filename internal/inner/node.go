@@ -1,0 +1,206 @@
+package inner
+
+import (
+	"slices"
+
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/limits"
+	"github.com/alexmap/alexmap/internal/order"
+)
+
+// node is an inner node. Its children are all leaves or all nodes, and between
+// each two is a separator. Seps holds each separator's code less one.
+//
+// While a tree is being restructured a node may have too many children or too
+// few; one with too many is not indexed, and cannot route.
+type node struct {
+	kernel.Node // first, so that a *node is a *kernel.Node
+
+	prefix keycode.Prefix // what the codes of images skip
+	images []string       // the separators, if keys have images
+	keys   keyColumn      // the separators, under a comparison function
+
+	owner   uint64
+	changes int // of children, since the model was fitted
+	calm    int // replacements of children, since the node was copied
+	kind    order.Kind
+	lowest  bool // the children are leaves
+	// shares says that the table and the separators are also another node's.
+	shares bool
+	// churns says that the node is copied again and again for few writes. It then
+	// keeps few children, and no copy of their models.
+	churns bool
+}
+
+// branch is a child on its way into a node.
+type branch struct {
+	low   separator // before it
+	child kernel.Child
+}
+
+var padding = slices.Repeat([]int64{kernel.Gap}, kernel.FenceStep)
+
+// newNode returns a node with one child, not yet indexed.
+func (t *Tree) newNode(only branch, lowest bool) *node {
+	n := &node{owner: t.Owner(), kind: t.form.Kind(), lowest: lowest, keys: t.noKeys}
+	n.Seps, n.Children = slices.Clone(padding), []kernel.Child{only.child}
+	n.copyRefs()
+	return n
+}
+
+// copyRefs gives the node a copy of each leaf's model, if it should have them.
+func (n *node) copyRefs() {
+	if n.Refs = nil; n.lowest && !n.churns {
+		n.Refs = make([]kernel.Ref, len(n.Children))
+		for i, child := range n.Children {
+			n.Refs[i] = asHead(child.Node).Ref
+		}
+	}
+}
+
+func (n *node) setChild(i int, child kernel.Child) {
+	if n.Children[i] = child; n.Refs != nil {
+		n.Refs[i] = asHead(child.Node).Ref
+	}
+}
+
+// replace puts branches, of which there is at least one, in place of the
+// children [from, to). The separators on both sides stay.
+func (n *node) replace(from, to int, branches []branch) {
+	removed, added := to-from-1, len(branches)-1
+	if removed+added > 0 {
+		n.resizeChildren(from, to-from, len(branches))
+		n.resizeSeparators(from, removed, added)
+	}
+	indexable := true
+	for i := range branches {
+		if n.setChild(from+i, branches[i].child); i > 0 && !n.setSeparator(from+i-1, branches[i].low) {
+			indexable = false
+		}
+	}
+	n.reindex(from, removed, added, indexable)
+	if n.calm++; n.churns && n.calm > len(n.Children)/2 {
+		n.churns = false
+		n.copyRefs()
+	}
+}
+
+// remove drops the children [from, to), which are not all of them.
+func (n *node) remove(from, to int) {
+	sep, count := max(from-1, 0), to-from
+	n.resizeChildren(from, count, 0)
+	n.resizeSeparators(sep, count, 0)
+	n.reindex(sep, count, 0, true)
+}
+
+// renew changes separator i to one between the same two children.
+func (n *node) renew(i int, s separator) {
+	n.unshare()
+	n.reindex(i, 1, 1, n.setSeparator(i, s))
+}
+
+func (n *node) resizeChildren(at, old, count int) {
+	if n.Children = resize(n.Children, at, old, count); n.Refs != nil {
+		n.Refs = resize(n.Refs, at, old, count)
+	}
+}
+
+// resize turns the old elements at s[at:] into room for n. It keeps the unused
+// capacity in proportion, and zero.
+func resize[T any](s []T, at, old, n int) []T {
+	size := len(s) + n - old
+	// A queue drops one first child after another. That moves nothing, but for a
+	// copy now and then to free the dropped part.
+	const dropsPerCopy = 256
+	dropsFirst := at == 0 && old == 1 && n == 0
+	switch {
+	case n == old:
+		return s
+	case dropsFirst && size%dropsPerCopy != 0:
+		clear(s[:1])
+		return s[1:]
+	case dropsFirst || size > cap(s) || 2*size+8 < cap(s):
+		room := size + size/4
+		if size > cap(s) { // double, but stop at what a node needs to overflow
+			room = max(min(2*size, limits.Current.MaxChildren+2*len(padding)), size+size/32)
+		}
+		moved := make([]T, size, room)
+		copy(moved, s[:at])
+		copy(moved[at+n:], s[at+old:])
+		return moved
+	}
+	tail := s[at+old:]
+	copy(s[at+n:size], tail)
+	if size < len(s) {
+		clear(s[size:])
+	}
+	return s[:size]
+}
+
+// slice returns a new node, not yet indexed, with the children [from, to).
+func (n *node) slice(from, to int, owner uint64) *node {
+	part := &node{owner: owner, kind: n.kind, lowest: n.lowest, churns: n.churns}
+	part.Children = slices.Clone(n.Children[from:to])
+	if part.cloneSeparators(n, from, to-1); n.Refs != nil {
+		part.Refs = slices.Clone(n.Refs[from:to])
+	}
+	return part
+}
+
+// copy returns an equal node for owner. Most writes change no separator, so the
+// two share those.
+func (n *node) copy(owner uint64, churns bool) *node {
+	c := new(*n)
+	c.owner, c.calm, c.shares, c.churns = owner, 0, true, n.churns || churns
+	if c.Children, c.Refs = slices.Clone(n.Children), nil; !c.churns {
+		c.Refs = slices.Clone(n.Refs)
+	}
+	return c
+}
+
+// unshare readies the table and the separators for a change.
+func (n *node) unshare() {
+	if n.shares {
+		n.shares, n.Table = false, slices.Clone(n.Table)
+		n.cloneSeparators(n, 0, len(n.Seps)-len(padding))
+	}
+}
+
+// absorb appends a separator and the children of next, and leaves n in need of
+// indexing.
+func (n *node) absorb(between separator, next *node) {
+	at := len(n.Children)
+	n.resizeChildren(at, 0, len(next.Children))
+	n.resizeSeparators(at-1, 0, len(next.Children))
+	for i, child := range next.Children {
+		n.setChild(at+i, child)
+		if n.setSeparator(at+i-1, between); i < len(next.Children)-1 {
+			between = next.separator(i)
+		}
+	}
+}
+
+// limit returns the most children that the node may keep, and the number of
+// parts to divide it into if it has more.
+func (n *node) limit() (most, parts int) {
+	most = limits.Current.MaxChildren
+	if part := limits.Current.MinChildren * 9 / 8; n.churns && 2*part < most {
+		return 2 * part, len(n.Children) / part
+	}
+	part := most - most/8 // room for the next splits below
+	return most, (len(n.Children) + part - 1) / part
+}
+
+func (n *node) overfull() bool {
+	most, _ := n.limit()
+	return len(n.Children) > most
+}
+
+// keysIn returns the number of keys under children.
+func keysIn(children []kernel.Child) (sum int) {
+	for i := range children {
+		sum += children[i].Count
+	}
+	return sum
+}

@@ -1,0 +1,91 @@
+package inner
+
+import (
+	"github.com/alexmap/alexmap/internal/bound"
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/keycode"
+)
+
+// A number's code identifies it, so a separator is just a code, and one call of
+// a kernel goes from the root to the slot.
+
+// IsNumeric reports whether the keys are numbers in their natural order.
+func IsNumeric[K any](t *Tree) bool { return keycode.FitsWord[K]() && t.numeric }
+
+// Code returns the code of a numeric key's bits.
+func (t *Tree) Code(bits int64) int64 { return t.numbers.Code(bits) }
+
+// FindCode is Find for the code of a numeric key. It inlines.
+func (t *Tree) FindCode(code int64) gapped.Payload { return kernel.Find(&t.root, code) }
+
+// seekCode is Seek for the code of a numeric key.
+func (t *Tree) seekCode(code int64, spot *kernel.Spot) gapped.Payload {
+	switch spot.Code = code; {
+	case t.root.Height > kernel.MaxRouteHeight:
+		t.descendByCode(code, spot)
+		kernel.Probe(&t.root, code, spot)
+	case t.run != 0 && t.root.Confirm(t.run-1, code, spot):
+		// Checking the route of a run takes a fraction of the time that finding one does.
+		kernel.Probe(&t.root, code, spot)
+	default:
+		kernel.Seek(&t.root, code, spot)
+	}
+	return t.form.Match(gapped.At(spot.Leaf), spot.At, code)
+}
+
+// descendByCode serves a tree that is too tall for the kernels' routes.
+func (t *Tree) descendByCode(code int64, spot *kernel.Spot) {
+	at, route := t.root.Top, uint64(0)
+	for range t.root.Height {
+		n := asNode(at)
+		i := kernel.Route(&n.Node, code)
+		at, route = n.Children[i].Node, route<<t.turnBits|uint64(i)
+	}
+	spot.Leaf, spot.Route = asHead(at), route
+}
+
+// Nearest returns the entry at key or the nearest in the direction step, or nil.
+func Nearest[K, V any](t *Tree, key K, step int) (K, *V) {
+	if IsNumeric[K](t) {
+		var value gapped.Payload
+		code := t.Code(keycode.Bits(key))
+		if step == bound.Up {
+			value, code = kernel.Ceil(&t.root, code)
+		} else {
+			value, code = kernel.Floor(&t.root, code)
+		}
+		if value != nil {
+			return keycode.FromBits[K](t.numbers.Word(code)), (*V)(value)
+		}
+	}
+	return First[K, V](t, bound.Including(key), step)
+}
+
+func codesOf[K any](numbers keycode.Numbers, keys []K, buffer *[kernel.BatchSize]int64) []int64 {
+	codes := buffer[:len(keys)]
+	for i := range keys {
+		codes[i] = numbers.Code(keycode.Bits(keys[i]))
+	}
+	return codes
+}
+
+// findCodes is FindBatch for codes, which it overwrites.
+func (t *Tree) findCodes(codes []int64, values *kernel.Batch) {
+	var strays [kernel.BatchSize]uint8 // keys that are absent or outside their windows
+	kernel.Locate(&t.root, codes, values)
+	kernel.Match(&t.root, codes, values)
+	n := 0
+	for i, value := range values[:len(codes)] {
+		if value == nil {
+			codes[n], strays[n] = codes[i], uint8(i)
+			n++
+		}
+	}
+	if n > 1 {
+		kernel.Warm(&t.root, codes[:n])
+	}
+	for k, i := range strays[:n] {
+		values[i] = t.FindCode(codes[k])
+	}
+}

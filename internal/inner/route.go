@@ -1,0 +1,155 @@
+package inner
+
+import (
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/kernel"
+)
+
+// A route is the index of each child on the way to a leaf, from the root down.
+// It holds until the next restructuring, and routes sort as their leaves do. The
+// methods in this file need a tree that is not empty.
+
+// turn returns the index that a route takes into the given level, 0 being that
+// of the leaves.
+func (t *Tree) turn(route uint64, level int) int {
+	return int(route >> (uint(level) * uint(t.turnBits) & 63) & (1<<(t.turnBits&63) - 1))
+}
+
+// Parent returns the lowest node on a route, in a tree that has nodes.
+func (t *Tree) Parent(route uint64) *kernel.Node {
+	n := (*kernel.Node)(t.root.Top)
+	for level := t.root.Height - 1; level > 0; level-- {
+		n = (*kernel.Node)(n.Children[t.turn(route, level)].Node)
+	}
+	return n
+}
+
+// Follow returns the leaf at the end of a route.
+func (t *Tree) Follow(route uint64) *gapped.Leaf {
+	at := t.root.Top
+	for level := t.root.Height - 1; level >= 0; level-- {
+		at = (*kernel.Node)(at).Children[t.turn(route, level)].Node
+	}
+	return asLeaf(at)
+}
+
+// Edge returns the first leaf or the last, and sets spot's Leaf and Route.
+func (t *Tree) Edge(last bool, spot *kernel.Spot) *gapped.Leaf {
+	return t.outermost(kernel.Child{Node: t.root.Top}, t.root.Height, 0, last, spot)
+}
+
+// outermost is Edge for the subtree at the end of a route.
+func (t *Tree) outermost(at kernel.Child, height int, route uint64, last bool, spot *kernel.Spot) *gapped.Leaf {
+	for range height {
+		children, i := (*kernel.Node)(at.Node).Children, 0
+		if last {
+			i = len(children) - 1
+		}
+		at, route = children[i], route<<(t.turnBits&63)|uint64(i)
+	}
+	spot.Leaf, spot.Route = asHead(at.Node), route
+	return asLeaf(at.Node)
+}
+
+// Beside moves spot to the next leaf, if step is 1, or the previous, if it is
+// -1. It returns nil if there is none.
+func (t *Tree) Beside(step int, spot *kernel.Spot) *gapped.Leaf {
+	// Nodes have no sibling pointers, so find the lowest ancestor that can turn.
+	var (
+		turn      kernel.Child
+		turnLevel int
+	)
+	at := t.root.Top
+	for level := t.root.Height - 1; level >= 0; level-- {
+		children, i := (*kernel.Node)(at).Children, t.turn(spot.Route, level)
+		if uint(i+step) < uint(len(children)) {
+			turn, turnLevel = children[i+step], level
+		}
+		at = children[i].Node
+	}
+	if turn.Node == nil {
+		return nil
+	}
+	return t.outermost(turn, turnLevel, spot.Route>>(turnLevel*int(t.turnBits))+uint64(step), step < 0, spot)
+}
+
+// scanSlots is how far ahead of a scan PrefetchScan loads: about a hundred keys.
+const scanSlots = 160
+
+// PrefetchScan starts to load what an ascending scan will read first: the leaf at
+// the end of route from a group on, and the next leaves if that one ends soon.
+func (t *Tree) PrefetchScan(route uint64, group int) {
+	if t.root.Height == 0 {
+		return
+	}
+	parent := t.Parent(route)
+	for i, slots := t.turn(route, 0), scanSlots; slots > 0 && i < len(parent.Children); i, group = i+1, 0 {
+		slots -= t.prefetchLeaf(parent, i, group, slots)
+	}
+}
+
+// prefetchLeaf starts to load the header of child i, and up to the given slots
+// from the given group on. It returns their number.
+func (t *Tree) prefetchLeaf(parent *kernel.Node, i, group, slots int) int {
+	ref := parent.Ref(i)
+	groups := min((slots+kernel.GroupSlots-1)/kernel.GroupSlots, int(ref.Last)+2-group)
+	asLeaf(parent.Children[i].Node).Prefetch()
+	t.form.Prefetch(ref, group, groups)
+	return groups * kernel.GroupSlots
+}
+
+// Rank returns the number of keys below key, and whether key is present.
+func Rank[K, V any](t *Tree, key K) (rank int, found bool) {
+	var spot kernel.Spot
+	value := Seek[K, V](t, key, &spot, false)
+	return t.rankAt(spot.Route, spot.At), value != nil
+}
+
+// rankAt returns the number of keys before a slot of the leaf at the end of route.
+func (t *Tree) rankAt(route uint64, slot int) (rank int) {
+	at := t.top().child
+	for level := t.root.Height - 1; level >= 0; level-- {
+		children, i := (*kernel.Node)(at.Node).Children, t.turn(route, level)
+		if 2*i < len(children) {
+			rank += keysIn(children[:i])
+		} else {
+			rank += at.Count - keysIn(children[i:])
+		}
+		at = children[i]
+	}
+	return rank + asLeaf(at.Node).Rank(slot)
+}
+
+// leafWith returns the leaf that holds the key of the given rank, and the key's
+// rank within it.
+func (t *Tree) leafWith(rank int) (_ *gapped.Leaf, within int) {
+	at := t.root.Top
+	for range t.root.Height {
+		children := (*kernel.Node)(at).Children
+		var i int
+		i, rank = childAt(children, rank)
+		at = children[i].Node
+	}
+	return asLeaf(at), rank
+}
+
+// Select returns the entry with the given rank.
+func Select[K, V any](t *Tree, rank int) (K, *V) {
+	leaf, within := t.leafWith(rank)
+	return gapped.EntryAt[K, V](t.form, leaf, leaf.Select(within))
+}
+
+// LeafStart returns the rank of the first key in the leaf that holds the given rank.
+func (t *Tree) LeafStart(rank int) int {
+	_, within := t.leafWith(rank)
+	return rank - within
+}
+
+// childAt returns the child that holds the key of the given rank, and the key's
+// rank within it.
+func childAt(children []kernel.Child, rank int) (i, within int) {
+	for ; rank >= children[i].Count; i++ {
+		rank -= children[i].Count
+	}
+	return i, rank
+}

@@ -1,0 +1,68 @@
+package inner
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/keysets"
+	"github.com/alexmap/alexmap/internal/limits"
+)
+
+// insertCounting inserts key, and returns the entries that it shifted within a
+// leaf and those that it copied to new leaves.
+func insertCounting(tree *Tree, key uint64) (shifted, copied int) {
+	var spot kernel.Spot
+	Seek[uint64, int](tree, key, &spot, false)
+	head, length, retrains := spot.Leaf, int(spot.Leaf.Len), tree.events.Retrains
+	// A shift fills the nearest gap on one side.
+	used := func(slot int) bool { return slot >= 0 && slot < int(head.Slots) && *head.Word(slot)>>(slot&63)&1 != 0 }
+	left, right := spot.At-1, spot.At
+	for used(left) {
+		left--
+	}
+	for used(right) {
+		right++
+	}
+	switch Insert(tree, &spot, key, 0); {
+	case tree.events.Retrains != retrains:
+		return 0, length
+	case used(left):
+		return spot.At - 1 - left, 0
+	case used(right):
+		return right - spot.At, 0
+	}
+	return 0, 0
+}
+
+func TestSlotsMovedPerInsertAreBounded(t *testing.T) {
+	const n, meanShifted, meanCopied = 150_000, 32, 12
+	for i, set := range slices.Concat(keysets.Shapes, keysets.Hard) {
+		t.Run(set.Name, func(t *testing.T) {
+			random := rand.New(rand.NewPCG(1, 1))
+			keys := set.Keys(n, random)
+			if i < len(keysets.Shapes) {
+				random.Shuffle(n, func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
+			}
+			var tree Tree
+			Init[uint64](&tree, gapped.OrderedForm[uint64, int]())
+			tree.Plant(gapped.Pack(tree.form, nil, keys[:1], []int{0}, tree.Owner()))
+			allShifted, allCopied := 0, 0
+			for _, key := range keys[1:] {
+				shifted, copied := insertCounting(&tree, key)
+				if shifted > limits.Standard.Shift || copied > limits.Standard.LeafSlots {
+					t.Fatalf("one insert shifted %d entries and copied %d", shifted, copied)
+				}
+				allShifted, allCopied = allShifted+shifted, allCopied+copied
+			}
+			t.Logf("%.1f shifted and %.1f copied an insert", float64(allShifted)/n, float64(allCopied)/n)
+			require.LessOrEqual(t, allShifted, meanShifted*n)
+			require.LessOrEqual(t, allCopied, meanCopied*n)
+			require.NoError(t, tree.Check())
+		})
+	}
+}

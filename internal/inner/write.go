@@ -1,0 +1,255 @@
+package inner
+
+import (
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/limits"
+)
+
+// Set stores value under key, in a tree that is not empty. It returns the value
+// that it replaced, or true if key is new.
+func Set[K, V any](t *Tree, key K, value V) (old V, added bool) {
+	var spot kernel.Spot
+	p := Seek[K, V](t, key, &spot, false)
+	for !t.Owns(&spot) {
+		t.Own(&spot)
+		p = Seek[K, V](t, key, &spot, false)
+	}
+	if p != nil {
+		gapped.At(spot.Leaf).NoteWrite()
+		old, *p = *p, value
+		return old, false
+	}
+	if t.form.HasSlices() {
+		key = gapped.Stored[K, V](t.form, key)
+	}
+	Insert(t, &spot, key, value)
+	return old, true
+}
+
+// Update stores what f returns under key, with one search, in a tree that is not
+// empty. It changes nothing before f has returned.
+func Update[K, V any](t *Tree, key K, f func(old V, ok bool) V) (value V) {
+	var spot kernel.Spot
+	p := Seek[K, V](t, key, &spot, false)
+	if p != nil {
+		value = *p
+	}
+	if p == nil || !t.Owns(&spot) {
+		key = gapped.Stored[K, V](t.form, key) // before f can reuse its buffer
+	}
+	switch value = f(value, p != nil); {
+	case !t.Owns(&spot):
+		Set(t, key, value)
+	case p != nil:
+		gapped.At(spot.Leaf).NoteWrite()
+		*p = value
+	default:
+		Insert(t, &spot, key, value)
+	}
+	return value
+}
+
+// Insert adds a key that is absent at spot, in a leaf that the tree owns.
+func Insert[K, V any](t *Tree, spot *kernel.Spot, key K, value V) {
+	t.count(spot.Route, 1)
+	if t.run = 0; !gapped.Insert(t.form, spot, key, value) {
+		t.built = true
+		t.swapLeaf(spot.Route, gapped.Grow(t.form, nil, spot, key, value, t.spareAt(spot)))
+	} else if spot.Leaf.RunAt != 0 {
+		t.run = spot.Route + 1
+	}
+}
+
+// Delete removes key from a tree that is not empty. It returns the key's value,
+// and whether it was present.
+func Delete[K, V any](t *Tree, key K) (old V, ok bool) {
+	var spot kernel.Spot
+	p := Seek[K, V](t, key, &spot, false)
+	if p == nil {
+		return old, false
+	}
+	for old = *p; !t.Owns(&spot); Seek[K, V](t, key, &spot, false) {
+		t.Own(&spot)
+	}
+	t.Remove(&spot)
+	return old, true
+}
+
+// Pop removes and returns the first entry or the last, of a tree that is not empty.
+func Pop[K, V any](t *Tree, last bool) (K, V) {
+	var spot kernel.Spot
+	leaf := t.Edge(last, &spot)
+	for ; !t.Owns(&spot); leaf = t.Edge(last, &spot) {
+		t.Own(&spot)
+	}
+	if spot.At = int(spot.Leaf.First); last {
+		spot.At = int(spot.Leaf.End) - 1
+	}
+	key, p := gapped.EntryAt[K, V](t.form, leaf, spot.At)
+	value := *p
+	t.Remove(&spot)
+	return key, value
+}
+
+// Remove deletes the entry at spot.At, in a leaf that the tree owns.
+func (t *Tree) Remove(spot *kernel.Spot) {
+	wasFirst := spot.At == int(spot.Leaf.First)
+	t.count(spot.Route, -1)
+	if low := t.form.Remove(gapped.At(spot.Leaf), spot.At); low || wasFirst && spot.Route != 0 {
+		t.removed(spot, wasFirst, low)
+	}
+}
+
+// removed follows up a removal from the leaf at spot.
+func (t *Tree) removed(spot *kernel.Spot, first, low bool) {
+	if first {
+		t.renewBefore(spot)
+	}
+	if low {
+		t.shrink(spot)
+	}
+}
+
+// renewBefore renews the separator before the leaf at spot, if that lends from
+// the key that the leaf has lost.
+func (t *Tree) renewBefore(spot *kernel.Spot) {
+	var (
+		holder *node
+		sep    int
+	)
+	at := t.root.Top
+	for level := t.root.Height - 1; level >= 0; level-- {
+		n, i := asNode(at), t.turn(spot.Route, level)
+		if at = n.Children[i].Node; i > 0 {
+			holder, sep = n, i-1
+		}
+	}
+	if holder == nil || !holder.lends(sep) {
+		return
+	}
+	leaf := gapped.At(spot.Leaf)
+	if leaf.Len() == 0 {
+		if holder.lowest {
+			return // the separator goes with the leaf
+		}
+		leaf = asLeaf(t.Parent(spot.Route).Children[1].Node)
+	}
+	holder.renew(sep, t.separate(nil, leaf))
+}
+
+// count adds delta to the counts on a route.
+func (t *Tree) count(route uint64, delta int) {
+	t.len += delta
+	at := t.root.Top
+	for level := t.root.Height - 1; level >= 0; level-- {
+		child := &(*kernel.Node)(at).Children[t.turn(route, level)]
+		child.Count += delta
+		at = child.Node
+	}
+}
+
+// edgeShare sets the spare slots that the first and the last leaf may each
+// have: one for this many keys in the tree. Queues and logs work at the ends,
+// and with this room their leaves are copied once rather than again and again.
+const edgeShare = 16
+
+const smallTreeSpare = 1024
+
+// isLast reports whether the leaf at spot is the last. The first has the route 0.
+func (t *Tree) isLast(spot *kernel.Spot) bool {
+	var edge kernel.Spot
+	t.Edge(true, &edge)
+	return edge.Leaf == spot.Leaf
+}
+
+// spareAt returns the room that the leaf at spot may keep for a run of inserts.
+func (t *Tree) spareAt(spot *kernel.Spot) (spare gapped.Spare) {
+	// A small tree can afford to grow faster: its spare slots are few in all.
+	slots := max(t.len/edgeShare, min(t.len, smallTreeSpare))
+	if spot.Route == 0 {
+		spare.Front = slots
+	}
+	if t.isLast(spot) {
+		spare.Back = slots
+	}
+	return spare
+}
+
+// shrink deals with a leaf that a removal has left low.
+func (t *Tree) shrink(spot *kernel.Spot) {
+	leaf, spare := gapped.At(spot.Leaf), 0
+	if spot.Route == 0 || t.isLast(spot) {
+		spare = t.len / edgeShare
+	}
+	switch {
+	case leaf.Len() > 0 && spare >= int(spot.Leaf.Slots):
+		return
+	case leaf.Len() == 0 || t.undersized(leaf):
+		t.swapLeaf(spot.Route, nil)
+	case leaf.Sparse(spare):
+		t.swapLeaf(spot.Route, t.repack(leaf))
+	default:
+		return
+	}
+	t.trimEdges()
+}
+
+func (t *Tree) undersized(leaf *gapped.Leaf) bool {
+	return leaf.Len() < limits.Current.MergeKeys() && t.root.Height > 0
+}
+
+// trimEdges takes back the spare slots that a smaller tree no longer affords.
+func (t *Tree) trimEdges() {
+	if t.len > 0 {
+		t.trimEdge(false, t.len/edgeShare)
+		t.trimEdge(true, t.len/edgeShare)
+	}
+}
+
+// trimEdge holds the first or the last leaf to the given spare slots. With none
+// it must be fit for the middle of a tree.
+func (t *Tree) trimEdge(last bool, spare int) {
+	var spot kernel.Spot
+	leaf := t.Edge(last, &spot)
+	if !leaf.Sparse(spare) && (spare > 0 || !t.undersized(leaf)) {
+		return
+	}
+	t.ownRoute(spot.Route, false)
+	t.swapLeaf(spot.Route, t.repack(leaf))
+}
+
+func (t *Tree) repack(old ...*gapped.Leaf) []*gapped.Leaf {
+	return t.form.Repack(nil, old, t.Owner())
+}
+
+// swapLeaf puts leaves, if there are any, in place of the leaf at the end of a
+// route that the tree owns, and then settles each node on it, from the bottom up.
+func (t *Tree) swapLeaf(route uint64, leaves []*gapped.Leaf) {
+	var room [4]branch
+	branches := t.leafBranches(room[:0], leaves)
+	if len(branches) > 0 {
+		t.events.Retrains++
+		t.events.Splits += uint64(len(branches) - 1)
+	}
+	switch {
+	case t.root.Height > 0:
+		t.swapUnder(asNode(t.root.Top), t.root.Height-1, route, branches)
+		t.settleTop()
+	case len(branches) > 0:
+		t.crown(branches, 0)
+	default:
+		t.settleTop()
+	}
+}
+
+func (t *Tree) swapUnder(n *node, level int, route uint64, branches []branch) {
+	i := t.turn(route, level)
+	switch {
+	case !n.lowest:
+		t.swapUnder(asNode(n.Children[i].Node), level-1, route, branches)
+	case len(branches) > 0:
+		n.replace(i, i+1, branches)
+	}
+	t.settle(n, i, i+1)
+}

@@ -1,0 +1,98 @@
+// The kernels of wide.go, assembled once for each vector width. Beside the
+// steps of steps_amd64.h, the including file defines:
+//
+//	SPREAD_HIGH    copies SI to every lane of the register of SPREAD_GAP
+//	EQUAL8         CX = lanes of the group at R10 that equal the code
+//	BELOW8         CX = its lanes below the code, DX = those below SI
+
+// EACH_GROUP runs STEP with R10 at each of FlatGroups groups of the leaf at BX.
+// Past the leaf's end it stays at the last group: a loop's exit could not be
+// predicted. It leaves the number of slots in R13.
+#define NEXT_GROUP \
+	ADDQ    R9, R10;  \
+	CMPQ    R10, R11; \
+	CMOVQHI R11, R10
+
+#define EACH_GROUP(STEP) \
+	MOVQ  Ref_Codes(BX), R10; \
+	MOVQ  Line_Last(BX), R13; \
+	LEAQ  1(R13), R11;        \
+	IMULQ R9, R11;            \
+	ADDQ  R10, R11;           \
+	LEAL  16(R13*8), R13;     \
+	STEP(0);                  \
+	ADDQ  R9, R10;            \
+	STEP(8);                  \
+	ADDQ  R9, R10;            \
+	STEP(16);                 \
+	NEXT_GROUP;               \
+	STEP(24);                 \
+	NEXT_GROUP;               \
+	STEP(32);                 \
+	NEXT_GROUP;               \
+	STEP(40);                 \
+	NEXT_GROUP;               \
+	STEP(48);                 \
+	NEXT_GROUP;               \
+	STEP(56)
+
+#define SIEVE_STEP(slot) \
+	EQUAL8;         \
+	SHLQ $slot, CX; \
+	ORQ  CX, R8
+
+// func sieve(ref *Ref, stride uintptr, code int64) (slots uint64, group int)
+TEXT SIEVE(SB), NOSPLIT, $0-40
+	MOVQ ref+0(FP), BX
+	MOVQ stride+8(FP), R9
+	MOVQ code+16(FP), DI
+	XORL R8, R8
+	SPREAD_CODE
+	CMPQ Line_Slope(BX), R8
+	JEQ  flat
+	CELL
+	GROUP
+
+	// Keys aim at the middle of their windows, which is around the first codes.
+	PREFETCHT0 -128(R10)
+	PREFETCHT0 -64(R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	EQUAL16
+	MOVQ DX, slots+24(FP)
+	MOVQ AX, group+32(FP)
+	LEAVE_VECTORS
+	RET
+
+flat:
+	MOVQ  R8, group+32(FP)
+	EACH_GROUP(SIEVE_STEP)
+	BZHIQ R13, R8, R8
+	MOVQ  R8, slots+24(FP)
+	LEAVE_VECTORS
+	RET
+
+#define DIVIDE_STEP(slot) \
+	BELOW8;         \
+	SHLQ $slot, CX; \
+	SHLQ $slot, DX; \
+	ORQ  CX, R8;    \
+	ORQ  DX, R12
+
+// func divide(ref *Ref, stride uintptr, low, high int64) (belowLow, belowHigh uint64)
+TEXT DIVIDE(SB), NOSPLIT, $0-48
+	MOVQ  ref+0(FP), BX
+	MOVQ  stride+8(FP), R9
+	MOVQ  low+16(FP), DI
+	MOVQ  high+24(FP), SI
+	XORL  R8, R8
+	XORL  R12, R12
+	SPREAD_CODE
+	SPREAD_HIGH
+	EACH_GROUP(DIVIDE_STEP)
+	BZHIQ R13, R8, R8
+	BZHIQ R13, R12, R12
+	MOVQ  R8, belowLow+32(FP)
+	MOVQ  R12, belowHigh+40(FP)
+	LEAVE_VECTORS
+	RET
