@@ -51,7 +51,10 @@ func (m treeMaker) subtree(codes []int64, fanouts []int) unsafe.Pointer {
 		}
 	}
 	node := randomNode(m.t, m.random, seps[:len(seps)-1])
-	node.Children, node.Refs = children, refs
+	node.Children = children
+	if m.random.IntN(3) > 0 {
+		node.Refs = refs
+	}
 	return unsafe.Pointer(node)
 }
 

@@ -59,7 +59,7 @@ func around(codes []int64) []int64 {
 
 // randomLeaf returns a tree of one leaf, and the slot of each code.
 func randomLeaf(t *testing.T, random *rand.Rand) (root *Root, codes []int64, slots []int) {
-	groups, valueWords := [...]int{3, 4, 7, 8, 9, 60}[random.IntN(6)], [...]int{0, 3, 8, 24}[random.IntN(4)]
+	groups, valueWords := [...]int{3, 4, 5, 7, 8, 9, 60}[random.IntN(7)], [...]int{0, 3, 8, 24}[random.IntN(4)]
 	codes = randomCodes(random, 1+random.IntN(groups*GroupSlots>>random.UintN(4)))
 	slots = random.Perm(groups * GroupSlots)[:len(codes)]
 	slices.Sort(slots)

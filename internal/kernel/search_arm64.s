@@ -155,13 +155,11 @@ TEXT ·seek(SB), NOSPLIT, $0-24
 	MOVD rLeaf, Spot_Leaf(rSpot)
 	MOVD rRoute, Spot_Route(rSpot)
 	FILL_SPOT
-	LEAF_RARE
 	PARENT_RARE(NOTE_TURN, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
 
 lone:
 	MOVD rNode, rLeaf
-	MOVD Line_Last(rNode), R8
-	CBNZ R8, descended
+	LEAF_RARE
 
 portable:
 	B ·seekPortable(SB)
@@ -173,8 +171,6 @@ TEXT ·probe(SB), NOSPLIT, $0-24
 	MOVD spot+16(FP), rSpot
 	MOVD Spot_Leaf(rSpot), rLeaf
 	MOVD rLeaf, rNode
-	MOVD Line_Last(rNode), R8
-	CBZ  R8, portable
 	SPREAD_CODE
 	FILL_SPOT
 

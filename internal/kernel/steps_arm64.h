@@ -170,22 +170,18 @@ level:                                           \
 	ADD  rIndex<<5, R8, rNode; \
 descended:
 
-// DESCEND sets rNode to the Ref of the leaf that covers rCode. It leaves for
-// portable if the only leaf is too small to probe.
+// DESCEND sets rNode to the Ref of the leaf that covers rCode.
 #define DESCEND \
 	PARENT; \
-	REF
+	REF;    \
+lone:
 
 #define DESCEND_RARE \
 	PARENT_RARE(NOTHING, NOTHING, FETCH_16_REFS); \
 bare:                                             \
 	CHILD_ENTRY;                                  \
 	MOVD Child_Node(R8), rNode;                   \
-	B    descended;                               \
-lone:                                             \
-	MOVD Line_Last(rNode), R8;                    \
-	CBNZ R8, descended;                           \
-	B    portable
+	B    descended
 
 // LEAF sets rLeaf to child rIndex, and rNode to its Ref.
 #define LEAF \
