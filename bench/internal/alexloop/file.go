@@ -1,13 +1,12 @@
 package alexloop
 
 import (
-	"cmp"
 	"errors"
 
 	"github.com/alexmap/alexmap/alex"
 )
 
-type fileLoops[K cmp.Ordered] struct {
+type fileLoops[K any] struct {
 	path    string
 	file    *alex.File[K, uint64]
 	readErr error

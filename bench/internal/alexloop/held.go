@@ -1,13 +1,9 @@
 package alexloop
 
-import (
-	"cmp"
-
-	"github.com/alexmap/alexmap/alex"
-)
+import "github.com/alexmap/alexmap/alex"
 
 // heldMaps keeps the clones, snapshots or small maps that a loop makes.
-type heldMaps[K cmp.Ordered] struct{ held []*alex.Map[K, uint64] }
+type heldMaps[K any] struct{ held []*alex.Map[K, uint64] }
 
 func (h *heldMaps[K]) Hold(places int) { h.held = make([]*alex.Map[K, uint64], places) }
 
@@ -46,7 +42,7 @@ func (l *syncLoops[K]) CloneAndSet(keys []K, values []uint64, every int) (sum ui
 
 func (l *mapLoops[K]) FillMaps(keys []K, values []uint64, size int) (entries uint64) {
 	for made, from := 0, 0; from < len(keys); made, from = made+1, from+size {
-		m := new(alex.Map[K, uint64])
+		m := l.order.empty()
 		for i := from; i < from+size; i++ {
 			m.Set(keys[i], values[i])
 		}

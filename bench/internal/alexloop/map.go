@@ -1,7 +1,6 @@
 package alexloop
 
 import (
-	"cmp"
 	"iter"
 	"slices"
 
@@ -10,14 +9,15 @@ import (
 
 const batchSize = 1024
 
-type mapLoops[K cmp.Ordered] struct {
+type mapLoops[K any] struct {
 	m     *alex.Map[K, uint64]
+	order ordering[K]
 	batch []uint64
 	heldMaps[K]
 }
 
-func newMap[K cmp.Ordered]() *mapLoops[K] {
-	return &mapLoops[K]{m: new(alex.Map[K, uint64])}
+func newMap[K any](order ordering[K]) *mapLoops[K] {
+	return &mapLoops[K]{m: order.empty(), order: order}
 }
 
 func (l *mapLoops[K]) Len() int          { return l.m.Len() }
@@ -25,7 +25,7 @@ func (l *mapLoops[K]) Close() error      { return nil }
 func (l *mapLoops[K]) Stats() alex.Stats { return l.m.Stats() }
 
 func (l *mapLoops[K]) Load(keys []K, values []uint64) (err error) {
-	l.m, err = alex.FromSorted(keys, values)
+	l.m, err = l.order.built(keys, values)
 	return err
 }
 

@@ -1,13 +1,10 @@
 package alexloop
 
-import (
-	"cmp"
+import "github.com/alexmap/alexmap/alex"
 
-	"github.com/alexmap/alexmap/alex"
-)
-
-type syncLoops[K cmp.Ordered] struct {
+type syncLoops[K any] struct {
 	shared *alex.SyncMap[K, uint64]
+	order  ordering[K]
 	heldMaps[K]
 }
 
@@ -16,7 +13,7 @@ func (l *syncLoops[K]) Close() error  { return nil }
 func (l *syncLoops[K]) Snapshot() int { return l.shared.Snapshot().Len() }
 
 func (l *syncLoops[K]) Load(keys []K, values []uint64) error {
-	m, err := alex.FromSorted(keys, values)
+	m, err := l.order.built(keys, values)
 	if err == nil {
 		l.shared = alex.NewSyncMap(m)
 	}

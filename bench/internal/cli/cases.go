@@ -31,7 +31,7 @@ func (c *command) chosenEntries() ([]plan.Entry, error) {
 	}
 	onDataSets := slices.DeleteFunc(slices.Clone(c.workloads), measure.IsStreamed)
 	if c.keyFile != "" {
-		keys, err := c.readKeys(c.keyFile)
+		keys, err := c.readKeys(c.keyFile, c.keyOptions)
 		add(keyfile.Label(c.keyFile), 0, keys, onDataSets)
 		return entries, err
 	}
@@ -48,12 +48,12 @@ func (c *command) chosenEntries() ([]plan.Entry, error) {
 	return entries, nil
 }
 
-func (c *command) readKeys(path string) (dataset.Set, error) {
-	file, err := keyfile.Read(path, c.keyOptions)
+func (c *command) readKeys(path string, opts keyfile.Options) (dataset.Set, error) {
+	file, err := keyfile.Read(path, opts)
 	if err != nil {
 		return nil, err
 	}
-	keys := dataset.FromFile(file)
+	keys := file.Keys()
 	if n := keys.Len(); n == 0 || n > measure.MaxKeys {
 		return nil, fmt.Errorf("%s holds %d keys, and the benchmark takes 1 to %d", path, n, measure.MaxKeys)
 	}
@@ -73,7 +73,7 @@ func (c *command) publish(entries []plan.Entry) error {
 		if !entry.FromFile {
 			continue
 		}
-		keys, err := c.readKeys(filepath.Join(c.keyDir, entry.Data))
+		keys, err := c.readKeys(filepath.Join(c.keyDir, entry.Data), keyfile.Options{Type: entry.KeyType})
 		if err != nil {
 			return err
 		}

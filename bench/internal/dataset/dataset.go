@@ -31,6 +31,15 @@ var Generators = slices.Concat(
 		{"ties", "strings", 64, distinctStrings(tied)},
 		{"long-prefix", "strings", 1200, distinctStrings(longPrefixed)},
 
+		{"bytes16", "wide", 32, randomBytes16},
+		{"byte-ids", "wide", 56, byteIDs},
+		{"series", "wide", 32, samples},
+		{"times", "wide", 32, times},
+		{"deadlines", "wide", 88, deadlines},
+		{"revisions", "wide", 72, revisions},
+		{"scores", "wide", 48, scores},
+		{"addresses", "wide", 96, addresses},
+
 		{"float-runs", "hard", 16, floatRuns},
 	},
 	fromSets(keysets.Hard, "hard", 16, arriving),

@@ -47,3 +47,17 @@ func TestDistributionsHaveTheirQuantiles(t *testing.T) {
 	require.InEpsilon(t, 1e12, quantile("lognormal", 0.5), 0.05)
 	require.InEpsilon(t, 7.389e12, quantile("lognormal", 0.8413), 0.05)
 }
+
+func TestCompositeKeysHaveTheirShares(t *testing.T) {
+	const n = 50_000
+	generate := func(name string) Set {
+		generator, _ := Find(name)
+		return generator.Generate(n, 1)
+	}
+	series := slices.CompactFunc(generate("series").(*Keys[keytype.Sample]).Sorted, func(a, b keytype.Sample) bool { return a.Series == b.Series })
+	require.Len(t, series, n/50)
+	names := slices.CompactFunc(generate("revisions").(*Keys[keytype.Version]).Sorted, func(a, b keytype.Version) bool { return a.Name == b.Name })
+	require.Len(t, names, n/20)
+	instants := slices.CompactFunc(generate("deadlines").(*Keys[keytype.Deadline]).Sorted, func(a, b keytype.Deadline) bool { return a.At.Equal(b.At) })
+	require.InDelta(t, 0.93, float64(len(instants))/n, 0.04, "some deadlines tie")
+}

@@ -3,7 +3,6 @@ package dataset
 import (
 	"reflect"
 
-	"github.com/alexmap/alexmap/bench/internal/keyfile"
 	"github.com/alexmap/alexmap/bench/internal/keytype"
 )
 
@@ -34,18 +33,4 @@ func inOrder[K any](t *keytype.Type[K], sorted []K) Set {
 
 func asArrived[K any](t *keytype.Type[K], arrival []K) Set {
 	return &Keys[K]{t, t.Sorted(arrival), arrival}
-}
-
-// FromFile returns the keys that were read from a file.
-func FromFile(file *keyfile.Set) Set {
-	switch {
-	case file.Uint64 != nil:
-		return &Keys[uint64]{keytype.Uint64, file.Uint64.Sorted, file.Uint64.Arrival}
-	case file.Int64 != nil:
-		return &Keys[int64]{keytype.Int64, file.Int64.Sorted, file.Int64.Arrival}
-	case file.Float64 != nil:
-		return &Keys[float64]{keytype.Float64, file.Float64.Sorted, file.Float64.Arrival}
-	default:
-		return &Keys[string]{keytype.String, file.String.Sorted, file.String.Arrival}
-	}
 }

@@ -14,6 +14,7 @@ type keyColumn struct {
 
 	// What the latest pass over the file met.
 	count                                           int
+	cells                                           []cell // only of a part of a composite key
 	first                                           cell
 	missing, short, drawing, comments, headers, sum tally
 }
@@ -27,6 +28,9 @@ func (f *textFile) read() (*Set, error) {
 		return nil, err
 	}
 	l, err := f.detectLayout(d, f.opts.Column)
+	if columns := strings.Split(f.opts.Column, ","); len(columns) > 1 && (err != nil || l.header.columnsNamed(f.opts.Column) == nil) {
+		return f.readComposite(d, columns)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -44,6 +48,8 @@ func (c *keyColumn) read() (err error) {
 		err = c.readNumbers()
 	case timeClass:
 		err = c.readTimes()
+	case addressClass:
+		err = c.readAddresses()
 	default:
 		err = c.readStrings()
 	}
@@ -54,7 +60,7 @@ func (c *keyColumn) read() (err error) {
 // each makes a pass over the keys. An error from visit ends it, and is returned
 // after the file, line and value.
 func (c *keyColumn) each(visit func(cell) error) error {
-	c.count = 0
+	c.count, c.cells = 0, c.cells[:0]
 	c.missing, c.short, c.drawing, c.comments, c.headers, c.sum = tally{}, tally{}, tally{}, tally{}, tally{}, tally{}
 	start := c.lastSkippedLine()
 	for r, err := range c.rows(c.dialect) {
@@ -74,6 +80,9 @@ func (c *keyColumn) each(visit func(cell) error) error {
 		}
 		if c.count++; c.count == 1 {
 			c.first = key
+		}
+		if c.set.isPart {
+			c.cells = append(c.cells, key)
 		}
 		if err := visit(key); err != nil {
 			return c.errorIn(key, "%w", err)

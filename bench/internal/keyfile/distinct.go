@@ -26,6 +26,9 @@ func distinct[K cmp.Ordered](keys []K, set *Set) *Keys[K] {
 // distinct sorts keys and drops duplicates, noting both and the two ends in
 // set. It takes over the slice, and copies it only if two orders must be kept.
 func (o order[K]) distinct(keys []K, set *Set) *Keys[K] {
+	if set.isPart {
+		return &Keys[K]{Arrival: keys}
+	}
 	total := len(keys)
 	result := &Keys[K]{Sorted: keys}
 	isSorted := slices.IsSortedFunc(keys, o.compare)

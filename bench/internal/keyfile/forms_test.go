@@ -57,7 +57,6 @@ func everydayForms() []readCase {
 		{name: "URLs", content: nested, strings: []string{"http://h/?at=1.5,2.5", "http://h/?at=3.5,-4"}, note: "part of the keys"},
 		{name: "URLs under a name", content: "url\n" + nested, opts: column("url"), strings: []string{"http://h/?at=1.5,2.5", "http://h/?at=3.5,-4"}},
 		{name: "words and numbers", content: "fig,1\npear,2\n", uints: oneTwo},
-		{name: "dotted addresses", content: "200.100.150.250\n100.200.150.250\n", strings: []string{"100.200.150.250", "200.100.150.250"}},
 		{name: "dotted thousands", content: "1.100.100.100\n2.500\n", uints: []uint64{2500, 1_100_100_100}},
 
 		{name: "missing", content: "id,x\n1,a\nNA,b\n2,c\n\\N,d\n#DIV/0!,e\n", opts: column("id"), uints: oneTwo, note: "3 missing values"},

@@ -12,7 +12,11 @@
 // "1,234" or "01/02/2024" means, and once to convert them.
 package keyfile
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/alexmap/alexmap/bench/internal/dataset"
+)
 
 // Keys holds the distinct keys of a file, of which there is at least one.
 type Keys[K any] struct {
@@ -26,9 +30,13 @@ type Set struct {
 	Int64   *Keys[int64]   // also 32-bit signed keys, and timestamps
 	Float64 *Keys[float64] // also 32-bit floats; never NaN or -0
 	String  *Keys[string]
+	Wide    dataset.Set // []byte, addresses and composite keys
 
 	// Notes are sentences for the user on how the file was read.
 	Notes []string
+
+	// isPart is set for one column of a composite key. Its values are all left in Arrival.
+	isPart bool
 }
 
 // Read returns the keys in the file at path, which may be compressed, a pipe,

@@ -104,17 +104,21 @@ func TestUsageNamesEveryType(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
-	f.Add("Title\n\nid;x\n1;\"a\nb\"\n2,5;c\n", uint8(0), "id")
-	f.Add("sep=,\n2024-01-02T03:04:05Z,1\nJan 2, 2024\n", uint8(0), "1")
-	f.Add("# c\na,b\n,\nc\n", uint8(0), "")
-	f.Add(sosd(2, []uint64{5, 3}), uint8(1), "")
-	f.Fuzz(func(t *testing.T, content string, typeIndex uint8, column string) {
-		opts := Options{Column: column}
+	f.Add("Title\n\nid;x\n1;\"a\nb\"\n2,5;c\n", uint8(0), "id", int8(0), "")
+	f.Add("sep=,\n2024-01-02T03:04:05Z,1\nJan 2, 2024\n", uint8(0), "1", int8(-2), "space")
+	f.Add("+---+\n| a | b |\n+---+\n| 1 | ::1 |\n", uint8(0), "b,1", int8(2), "")
+	f.Add("# c\na,b\n,\nc\n", uint8(0), "", int8(-1), ",")
+	f.Add(sosd(2, []uint64{5, 3}), uint8(1), "", int8(0), "")
+	f.Fuzz(func(t *testing.T, content string, typeIndex uint8, column string, header int8, delimiter string) {
+		opts := Options{Column: column, Header: max(Header(header), HasHeader), Delimiter: delimiter}
 		if i := int(typeIndex) % (2 * len(keyTypes)); i%2 == 1 {
 			opts.Type = keyTypes[i/2].name
 		}
 		set, err := Read(writeFile(t, "keys", content), opts)
 		if err != nil {
+			return
+		}
+		if assert.Positive(t, set.Keys().Len()); set.Wide != nil {
 			return
 		}
 		lengths := []int{len(sortedOf(set.Uint64)), len(sortedOf(set.Int64)), len(sortedOf(set.Float64)), len(sortedOf(set.String))}

@@ -17,6 +17,7 @@ const (
 	floatKind
 	timeKind
 	stringKind
+	addressKind
 )
 
 // keyType is a value of -type. The zero value asks for detection.
@@ -36,6 +37,8 @@ var keyTypes = []keyType{
 	{name: "float64", kind: floatKind, width: 8},
 	{name: "float32", kind: floatKind, width: 4},
 	{name: "string", kind: stringKind},
+	{name: "bytes", kind: stringKind},
+	{name: "ip", kind: addressKind},
 	{name: "time", kind: timeKind},
 	{name: "time-dmy", kind: timeKind, order: dayFirst},
 	{name: "time-mdy", kind: timeKind, order: monthFirst},

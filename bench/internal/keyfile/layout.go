@@ -99,6 +99,8 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 		l.class = textClass
 	case timeKind:
 		l.class = timeClass
+	case addressKind:
+		l.class = addressClass
 	default:
 		l.class = numberClass
 	}
@@ -142,6 +144,8 @@ func (k kind) accepts(c class) bool {
 		return c == textClass
 	case timeKind:
 		return c == timeClass
+	case addressKind:
+		return c == addressClass
 	default:
 		return c == numberClass
 	}

@@ -10,10 +10,10 @@ import (
 
 // The help texts of the flags that set [Options].
 const (
-	TypeUsage = "key type of the -keys file: uint64, uint32, int64, int32, float64, float32, string, time, " +
+	TypeUsage = "key type of the -keys file: uint64, uint32, int64, int32, float64, float32, string, bytes, ip, time, " +
 		"time-dmy or time-mdy (for dates such as 01/02/2024), or raw-uint64, raw-int64 or raw-float64 " +
 		"(binary with no count, whatever its first key); detected if not given"
-	ColumnUsage    = "column of a -keys table: a header name, or a number counted from 1"
+	ColumnUsage    = "column of a -keys table: a header name, or a number counted from 1; several, with commas, make a composite key"
 	HeaderUsage    = "the -keys file has a header; -header=false says it has none, and -header=N that it is line N"
 	DelimiterUsage = "what separates the columns of the -keys file: one character, tab, space (any run of blanks) or none"
 )
@@ -21,7 +21,7 @@ const (
 // Options settles what a file leaves open. An empty field is detected.
 type Options struct {
 	Type      string // one of the names in TypeUsage
-	Column    string // a header name, or a number counted from 1
+	Column    string // as in ColumnUsage
 	Header    Header
 	Delimiter string // as in DelimiterUsage
 }

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/alexmap/alexmap/bench/internal/keytype"
 )
 
 // readStrings reads the keys as text. With -type string they keep every byte;
@@ -56,6 +58,10 @@ func (c *keyColumn) readStrings() error {
 		c.set.notef("Kept the bytes of %s not in UTF-8, such as %s; to order them as Unicode, save the file as UTF-8.",
 			plural(notUTF8.count, "key"), notUTF8.first)
 	}
-	c.set.String = distinct(keys, c.set)
+	if c.want.name == "bytes" {
+		setWide(c.set, keytype.Bytes, mapped(keys, func(key string) []byte { return []byte(key) }), func(key []byte) string { return string(key) })
+	} else {
+		c.set.String = distinct(keys, c.set)
+	}
 	return nil
 }

@@ -75,8 +75,8 @@ func (c cloning[K]) run(r *runner[K], j job) error {
 
 // A history is a store that is cloned as it is written, and the values that it should have.
 type history[K any] struct {
-	cloning[K]
-	*runner[K]
+	how   cloning[K]
+	r     *runner[K]
 	store cloner[K]
 	rng   *rand.Rand
 	// current has the value of each rank, or 0 if it is absent.
@@ -86,7 +86,7 @@ type history[K any] struct {
 }
 
 func (c cloning[K]) start(r *runner[K], contender string) (*history[K], error) {
-	h := &history[K]{cloning: c, runner: r, rng: r.random("clones", 0), current: slices.Clone(r.values)}
+	h := &history[K]{how: c, r: r, rng: r.random("clones", 0), current: slices.Clone(r.values)}
 	if c.inserts {
 		h.spare = distinctRanks(h.rng, max(r.N/10, 1), r.N)
 		for _, rank := range h.spare {
@@ -113,7 +113,7 @@ func (r *recorder) warmSets() int {
 }
 
 func (h *history[K]) warm() error {
-	for done := 0; done < h.warmSets(); done += h.lapLength() {
+	for done := 0; done < h.r.warmSets(); done += h.lapLength() {
 		if _, err := h.lap(); err != nil {
 			return err
 		}
@@ -122,7 +122,7 @@ func (h *history[K]) warm() error {
 }
 
 func (h *history[K]) lapLength() int {
-	if h.inserts {
+	if h.how.inserts {
 		return min(lapSets, len(h.spare))
 	}
 	return lapSets
@@ -138,14 +138,14 @@ type edit[K any] struct {
 // nextEdit draws a lap's Sets, and applies them to the expected values.
 func (h *history[K]) nextEdit() edit[K] {
 	var e edit[K]
-	if h.inserts {
+	if h.how.inserts {
 		for _, at := range samples(h.rng, 1, h.lapLength(), len(h.spare)) {
 			e.ranks = append(e.ranks, h.spare[at])
 		}
 	} else {
-		e.ranks = randomRanks(h.rng, lapSets, h.N)
+		e.ranks = randomRanks(h.rng, lapSets, h.r.N)
 	}
-	e.keys, e.values, e.old = h.copiesAt(e.ranks), make([]uint64, len(e.ranks)), make([]uint64, len(e.ranks))
+	e.keys, e.values, e.old = h.r.copiesAt(e.ranks), make([]uint64, len(e.ranks)), make([]uint64, len(e.ranks))
 	for i, rank := range e.ranks {
 		e.values[i], e.old[i] = uint64(h.rng.Uint32()|1), h.current[rank]
 		h.current[rank] = e.values[i]
@@ -158,13 +158,13 @@ func (h *history[K]) lap() (spent cost, err error) {
 	e := h.nextEdit()
 	var replaced uint64
 	spent.allocated = allocatedBy(func() {
-		spent.elapsed = timed(func() { replaced = h.store.CloneAndSet(e.keys, e.values, h.every) })
+		spent.elapsed = timed(func() { replaced = h.store.CloneAndSet(e.keys, e.values, h.how.every) })
 	})
-	afterLastClone := (len(e.keys) - 1) / h.every * h.every
+	afterLastClone := (len(e.keys) - 1) / h.how.every * h.how.every
 	err = errors.Join(
 		checkAnswer("the sum of the replaced values", replaced, total(e.old)),
 		h.checkClone(0, e, afterLastClone))
-	if h.inserts {
+	if h.how.inserts {
 		h.store.(writer[K]).Delete(e.keys)
 		for _, rank := range e.ranks {
 			h.current[rank] = 0

@@ -15,6 +15,7 @@ const (
 	Builtin = "map"
 	Slice   = "slice"
 	SQLite  = "sqlite"
+	NewMap  = "newmap"
 	BTreeG  = "btreeg"
 	RMI     = "rmi"
 )
@@ -53,6 +54,7 @@ func mapContenders() []Contender {
 		{Slice, Peers, "binary search in a sorted slice", false, 16},
 		{SQLite, Peers, "SQLite in memory, with prepared multi-row statements in one transaction; in the stores workloads, a synced file", false, 40},
 		{RMI, "", "a read-only learned index: a neural network over linear models", false, 24},
+		{NewMap, functions, "alex.NewMap, with the comparison that btreeg has", true, 40},
 		{BTreeG, functions, "tidwall/btree's BTreeG, with no locks and a less function", false, 40},
 	}
 	for _, name := range kernel.Available() {
@@ -108,11 +110,11 @@ type field []string
 var (
 	onlyAlex = field{Alex}
 	// trees can be cloned, shared and walked with a cursor.
-	trees       = field{Alex, Tidwall, BTreeG}
+	trees       = field{Alex, NewMap, Tidwall, BTreeG}
 	orderedMaps = trees.and(Google, Slice, SQLite)
 	allMaps     = orderedMaps.and(Builtin)
 	// ranking can find the rank of a key.
-	ranking = field{Alex, Slice}
+	ranking = field{Alex, NewMap, Slice}
 )
 
 func (f field) and(more ...string) field { return slices.Concat(f, more) }

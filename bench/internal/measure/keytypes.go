@@ -10,10 +10,19 @@ import (
 // keyTypes has an entry for each type of key that a data set can have.
 func keyTypes() []keyType {
 	return []keyType{
-		numberKeys(keytype.Uint64, alexloop.Uint64),
-		numberKeys(keytype.Int64, alexloop.Int64),
-		numberKeys(keytype.Float64, alexloop.Float64),
-		orderedKeys(keytype.String, alexloop.String),
+		keysOf(keytype.Uint64, alexloop.Uint64, peer.Uint64),
+		keysOf(keytype.Int64, alexloop.Int64, peer.Int64),
+		keysOf(keytype.Float64, alexloop.Float64, peer.Float64),
+		keysOf(keytype.String, alexloop.String, peer.String),
+		keysOf(keytype.Bytes, alexloop.Bytes, peer.Bytes),
+		keysOf(keytype.Bytes16, alexloop.Bytes16, peer.Bytes16),
+		keysOf(keytype.Time, alexloop.Time, peer.Time),
+		keysOf(keytype.Address, alexloop.Address, peer.Address),
+		keysOf(keytype.Samples, alexloop.Samples, peer.Samples),
+		keysOf(keytype.Deadlines, alexloop.Deadlines, peer.Deadlines),
+		keysOf(keytype.Versions, alexloop.Versions, peer.Versions),
+		keysOf(keytype.TaggedNumbers, alexloop.TaggedNumbers, peer.TaggedNumbers),
+		keysOf(keytype.Rows, alexloop.Rows, peer.Rows),
 	}
 }
 
@@ -22,76 +31,70 @@ type keyType interface {
 	runnerFor(c Case, keys dataset.Set) (caseRunner, bool)
 }
 
+// loops is a store whose key type has not been asserted.
+type loops = alexloop.Loops
+
 // makers makes each contender's empty stores for keys of one type. A contender
-// that is missing cannot hold such keys, and sits the case out.
-type makers[K any] struct {
+// whose maker is nil cannot hold such keys, and sits the case out.
+type makers struct {
 	// private stores are for one goroutine, and shared ones for many.
-	private, shared map[string]func() (store[K], error)
-	onFile          map[string]func(path string) (store[K], error)
+	private, shared map[string]func() loops
+	alexFile        func(path string) loops
+	sqlite          func(path string) (loops, error)
 }
 
-func (m makers[K]) runnerFor(c Case, set dataset.Set) (caseRunner, bool) {
+func makersOf(alex alexloop.Makers, peers peer.Makers) makers {
+	return makers{
+		private: map[string]func() loops{
+			Alex: alex.Map, NewMap: alex.NewMap, Tidwall: peers.Tidwall, BTreeG: peers.BTreeG,
+			Google: peers.Google, Builtin: peers.Builtin, Slice: peers.Slice, RMI: peers.RMI,
+		},
+		shared: map[string]func() loops{
+			Alex: alex.SyncMap, NewMap: alex.NewSyncMap, Tidwall: peers.LockedTidwall, BTreeG: peers.LockedBTreeG,
+		},
+		alexFile: alex.File,
+		sqlite:   peers.SQLite,
+	}
+}
+
+// lacks reports whether a contender is a map in memory that cannot hold the keys.
+func (m makers) lacks(contender string) bool {
+	if contender == SQLite {
+		return m.sqlite == nil
+	}
+	create, isMap := m.private[implementation(contender)]
+	return isMap && create == nil
+}
+
+type typedMakers[K any] struct{ makers makers }
+
+func keysOf[K any](_ *keytype.Type[K], alex alexloop.Makers, peers peer.Makers) keyType {
+	return typedMakers[K]{makersOf(alex, peers)}
+}
+
+func (m typedMakers[K]) runnerFor(c Case, set dataset.Set) (caseRunner, bool) {
 	keys, ok := set.(*dataset.Keys[K])
 	if !ok {
 		return nil, false
 	}
-	return newRunner(c, keys, m), true
+	return newRunner(c, keys, m.makers), true
 }
 
-func (m makers[K]) newStore(contender string) (store[K], error) {
-	return m.private[implementation(contender)]()
-}
-
-func (m makers[K]) newSharedStore(contender string) (store[K], error) {
-	return m.shared[implementation(contender)]()
-}
-
-func (m makers[K]) newFileStore(contender, path string) (store[K], error) {
-	return m.onFile[implementation(contender)](path)
-}
-
-// anyKeys has the contenders that take any key. tidwall is its BTreeG.
-func anyKeys[K any](t *keytype.Type[K], alex alexloop.Makers) makers[K] {
-	plain := func() (store[K], error) { return peer.NewBTreeG(t.Less), nil }
-	locked := func() (store[K], error) { return peer.NewLockedBTreeG(t.Less), nil }
-	return makers[K]{
-		private: map[string]func() (store[K], error){
-			Alex:    func() (store[K], error) { return alex.Map().(store[K]), nil },
-			Google:  func() (store[K], error) { return peer.NewGoogle(t.Less), nil },
-			Tidwall: plain,
-			BTreeG:  plain,
-		},
-		shared: map[string]func() (store[K], error){
-			Alex:    func() (store[K], error) { return alex.SyncMap().(store[K]), nil },
-			Tidwall: locked,
-			BTreeG:  locked,
-		},
-		onFile: map[string]func(string) (store[K], error){
-			Alex: func(path string) (store[K], error) { return alex.File(path).(store[K]), nil },
-		},
+func (r *runner[K]) newStore(contender string) (store[K], error) {
+	if contender == SQLite {
+		return r.newFileStore(contender, "")
 	}
+	return r.makers.private[implementation(contender)]().(store[K]), nil
 }
 
-// comparableKeys adds the built-in map, for keys on which == agrees with the order.
-func comparableKeys[K comparable](t *keytype.Type[K], alex alexloop.Makers) makers[K] {
-	m := anyKeys(t, alex)
-	m.private[Builtin] = func() (store[K], error) { return new(peer.Builtin[K]), nil }
-	return m
+func (r *runner[K]) newSharedStore(contender string) (store[K], error) {
+	return r.makers.shared[implementation(contender)]().(store[K]), nil
 }
 
-// orderedKeys adds the contenders that need the < operator. tidwall is its Map.
-func orderedKeys[K peer.SQLiteKey](t *keytype.Type[K], alex alexloop.Makers) makers[K] {
-	m := comparableKeys(t, alex)
-	m.private[Tidwall] = func() (store[K], error) { return new(peer.Tidwall[K]), nil }
-	m.shared[Tidwall] = func() (store[K], error) { return new(peer.LockedTidwall[K]), nil }
-	m.private[Slice] = func() (store[K], error) { return new(peer.Slice[K]), nil }
-	m.private[SQLite] = func() (store[K], error) { return peer.NewSQLite[K]("") }
-	m.onFile[SQLite] = func(path string) (store[K], error) { return peer.NewSQLite[K](path) }
-	return m
-}
-
-func numberKeys[K peer.Number](t *keytype.Type[K], alex alexloop.Makers) makers[K] {
-	m := orderedKeys(t, alex)
-	m.private[RMI] = func() (store[K], error) { return new(peer.RMI[K]), nil }
-	return m
+func (r *runner[K]) newFileStore(contender, path string) (store[K], error) {
+	if contender != SQLite {
+		return r.makers.alexFile(path).(store[K]), nil
+	}
+	table, err := r.makers.sqlite(path)
+	return table.(store[K]), err
 }

@@ -47,15 +47,29 @@ func TestEveryWorkloadOnEveryContender(t *testing.T) {
 }
 
 func TestEveryKeyTypeAndTheLeastSizes(t *testing.T) {
-	for data, n := range map[string]int{"uniform-int64": 200, "float-runs": 200, "ids": 200, "outliers": 3, "sequential": 1} {
-		t.Run(data, func(t *testing.T) {
-			c := everything(data, n)
+	cases := []Case{everything("outliers", 3), everything("sequential", 1)}
+	// The types share their loops, so these few take a key type through all its own code.
+	ofEachKind := []string{"build", "miss", "floor", "ceil", "batch", "scan", "prev", "fill", "delete", "spanclear", "clone100", "sync-mix50", "fileget"}
+	add := func(data string, keys dataset.Set) {
+		c := everything(data, 200)
+		c.Keys, c.Workloads = keys, ofEachKind
+		cases = append(cases, c)
+	}
+	for _, generator := range dataset.Generators {
+		if generator.Group == "wide" || slices.Contains([]string{"uniform-int64", "float-runs", "ids"}, generator.Name) {
+			add(generator.Name, nil)
+		}
+	}
+	add("rows", &dataset.Keys[[]keytype.Field]{Type: keytype.Rows, Sorted: [][]keytype.Field{
+		{{Text: "a"}, {Number: -1}}, {{Text: "a"}, {Number: 1}}, {{Text: "b"}, {Number: 0}},
+	}})
+	for _, c := range cases {
+		t.Run(c.Data, func(t *testing.T) {
 			c.Contenders = slices.DeleteFunc(c.Contenders, IsKernelVariant)
 			measured, err := Run(c)
 			require.NoError(t, err)
-			for _, workload := range []string{"get", "insert", "clone1", "get1", "sync-read"} {
-				require.Contains(t, measured.Row(workload, result.Time).Cells, Alex)
-				require.Contains(t, measured.Row(workload, result.Time).Cells, Tidwall)
+			for _, contender := range trees {
+				require.Contains(t, measured.Row("fill", result.Time).Cells, contender)
 			}
 		})
 	}
@@ -115,10 +129,9 @@ func TestWrongAnswersFailTheRun(t *testing.T) {
 // runOn runs a case with its one contender's stores replaced.
 func runOn(c Case, create func() store[uint64]) error {
 	generator, _ := dataset.Find(c.Data)
-	m := orderedKeys(keytype.Uint64, alexloop.Uint64)
-	m.private[c.Contenders[0]] = func() (store[uint64], error) { return create(), nil }
-	r, _ := m.runnerFor(c, generator.Generate(c.N, c.Seed))
-	_, err := r.run()
+	m := makersOf(alexloop.Uint64, peer.Uint64)
+	m.private[c.Contenders[0]] = func() loops { return create() }
+	_, err := newRunner(c, generator.Generate(c.N, c.Seed).(*dataset.Keys[uint64]), m).run()
 	return err
 }
 
@@ -187,7 +200,7 @@ func TestAbsentKeysAreAbsent(t *testing.T) {
 
 func requireAbsent[K any](t *testing.T, keyType *keytype.Type[K], sorted ...K) {
 	t.Helper()
-	r := newRunner(Case{}, &dataset.Keys[K]{Type: keyType, Sorted: sorted}, makers[K]{})
+	r := newRunner(Case{}, &dataset.Keys[K]{Type: keyType, Sorted: sorted}, makers{})
 	for _, probe := range r.absentProbes(rand.New(rand.NewPCG(1, 2)), 50).keys {
 		require.NotContains(t, sorted, probe)
 	}

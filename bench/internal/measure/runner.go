@@ -19,7 +19,7 @@ const singleBuildSize = 20_000_000
 // A runner measures one case on keys of one type.
 type runner[K any] struct {
 	*recorder
-	makers[K]
+	makers        makers
 	keyType       *keytype.Type[K]
 	keys, arrival []K
 	values        []uint64
@@ -60,12 +60,9 @@ func (s stores[K]) releaseAll() (err error) {
 	return err
 }
 
-func newRunner[K any](c Case, keys *dataset.Keys[K], m makers[K]) *runner[K] {
+func newRunner[K any](c Case, keys *dataset.Keys[K], m makers) *runner[K] {
 	c.N = keys.Len()
-	c.Contenders = slices.DeleteFunc(slices.Clone(c.Contenders), func(name string) bool {
-		isMap := slices.ContainsFunc(mapContenders(), func(c Contender) bool { return c.Name == name })
-		return isMap && m.private[implementation(name)] == nil
-	})
+	c.Contenders = slices.DeleteFunc(slices.Clone(c.Contenders), m.lacks)
 	r := &runner[K]{
 		recorder: newRecorder(c, keys.Type.Name), makers: m,
 		keyType: keys.Type, keys: keys.Sorted, arrival: keys.Arrival, values: make([]uint64, c.N),

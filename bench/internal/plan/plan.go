@@ -15,6 +15,8 @@ const (
 	Kernels     = "Kernels"
 	RealNumbers = "Real numeric keys"
 	Strings     = "String keys"
+	WideKeys    = "Other types of key"
+	Functions   = "Keys ordered by a function"
 	Clones      = "Clones and versions"
 	Everyday    = "Windows, walks and small maps"
 	HardOrders  = "Hard orders of insertion"
@@ -33,6 +35,7 @@ const (
 	ranks     = "nth index spanlen "
 	updates   = "ascending descending skewed mix95 mix50 delete popmin spanclear "
 	small     = "build get scan insert ascending descending delete"
+	wideSet   = "get batch scan fill"
 	stringSet = "build get batch fillget scan fill"
 
 	cloning  = "get clone1 clone10 clone100 clone1000 cloneadd1 snapshot1 snapshot100 versions newversions cloneget versionget"
@@ -43,7 +46,8 @@ const (
 )
 
 // A step runs the same workloads on each of some data sets. Lists are
-// separated by spaces. A step with no size reads its data sets from files.
+// separated by spaces. A step with no size reads its data sets from files,
+// each as the -type that follows a colon, if any.
 type step struct {
 	section    string
 	data       string
@@ -69,7 +73,7 @@ var steps = []step{
 	{Everyday, "late", million, pair, "window windowpop", 3, nil},
 	{Clones, "uniform", 10 * thousand, pair, cloning, 3, nil},
 	{Clones, "uniform", million, pair, cloning, 3, nil},
-	{Clones, "uuid", million, pair, "clone1 clone100 versions", 3, nil},
+	{Clones, "uuid series", million, pair, "clone1 clone100 versions", 3, nil},
 
 	{RealNumbers, "genome_snp_uint64", 0, pair + " map sqlite rmi", core + "fill", 3, nil},
 	{RealNumbers, "osm_s2cells_uint64 geo_morton_uint64 geo_longitudes_float64 git_commit_ts_arrival_uint64", 0, pair + " map rmi", core + "fill", 3, nil},
@@ -78,6 +82,10 @@ var steps = []step{
 	{Strings, "uuid ids", million, pair, stringSet, 3, nil},
 	{Strings, "ties", 500 * thousand, pair, stringSet, 3, nil},
 	{Strings, "long-prefix", 100 * thousand, pair, stringSet, 3, nil},
+
+	{WideKeys, "bytes16 series times deadlines revisions", million, pair, wideSet, 3, nil},
+	{WideKeys, "words.txt:bytes", 0, pair, wideSet, 3, nil},
+	{Functions, "series revisions", million, "newmap btreeg", "get scan fill", 3, nil},
 
 	{HardOrders, hardSets, 100 * thousand, pair, "fill", 3, nil},
 	{HardOrders, hardSets, million, pair, "fill", 3, nil},
@@ -110,6 +118,8 @@ type Entry struct {
 	Section string
 	// FromFile is set if Data names a file of real keys, which the caller must read.
 	FromFile bool
+	// KeyType is the -type of that file, or empty if it is detected.
+	KeyType string
 }
 
 // Entries returns the plan, without the kernels that this CPU lacks, or Pebble if it is not built in.
@@ -126,7 +136,8 @@ func Entries() []Entry {
 			only[contender] = strings.Fields(workloads)
 		}
 		for data := range strings.FieldsSeq(s.data) {
-			entries = append(entries, Entry{Section: s.section, FromFile: s.n == 0, Case: measure.Case{
+			data, keyType, _ := strings.Cut(data, ":")
+			entries = append(entries, Entry{Section: s.section, KeyType: keyType, FromFile: s.n == 0, Case: measure.Case{
 				Data: data, N: s.n, Workloads: strings.Fields(s.workloads), Contenders: contenders, Only: only,
 				Seed: seed, Rounds: rounds, WriteRounds: s.writeRounds, Goroutines: goroutines,
 			}})

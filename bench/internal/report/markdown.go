@@ -22,7 +22,8 @@ const (
 )
 
 var sectionOrder = []string{
-	plan.Sizes, plan.Shapes, plan.RealNumbers, plan.Strings, plan.Clones, plan.Everyday, plan.Kernels, plan.HardOrders, plan.Concurrency, plan.Stores, "",
+	plan.Sizes, plan.Shapes, plan.RealNumbers, plan.Strings, plan.WideKeys, plan.Functions,
+	plan.Clones, plan.Everyday, plan.Kernels, plan.HardOrders, plan.Concurrency, plan.Stores, "",
 }
 
 // Write renders a run into dir, as a Markdown report and its charts.
@@ -65,7 +66,16 @@ func headlineCases(run result.Run) []result.Case {
 }
 
 func speedUp(c result.Case, workload string) (float64, bool) {
-	return c.Row(workload, result.Time).Ratio(measure.Tidwall, measure.Alex)
+	ours, theirs := rivals(c)
+	return c.Row(workload, result.Time).Ratio(theirs, ours)
+}
+
+// rivals returns the two contenders that a case's speed-ups compare.
+func rivals(c result.Case) (ours, theirs string) {
+	if c.Section == plan.Functions {
+		return measure.NewMap, measure.BTreeG
+	}
+	return measure.Alex, measure.Tidwall
 }
 
 func headline(run result.Run) []string {
@@ -81,7 +91,11 @@ func headline(run result.Run) []string {
 	add("How many times as fast alex is as tidwall/btree's `Map`, in the same run. `batch` is against its `Get`.",
 		headlineCases(run), headlineWorkloads, "build")
 	add("String keys. The bytes include the strings' own.",
-		inSection(plan.Strings), []string{"fillget", "fill", "get", "scan", "build"}, "fill")
+		inSection(plan.Strings), []string{"fillget", "fill", "get", "batch", "scan", "build"}, "fill")
+	add("Other types of key, against its `BTreeG` with no locks and a hand-written `less`.",
+		inSection(plan.WideKeys), []string{"get", "batch", "fill", "scan"}, "fill")
+	add("`NewMap`, against `BTreeG` with the same comparison.",
+		inSection(plan.Functions), []string{"get", "fill", "scan"}, "fill")
 	addByWorkload := func(caption, section string) {
 		if cases := inSection(section); len(cases) > 0 {
 			blocks = append(blocks, caption, workloadTable(cases).markdown())
@@ -98,7 +112,7 @@ func speedUpTable(cases []result.Case, workloads []string, weighedAfter string) 
 	header := slices.Concat([]string{"keys"}, workloads, []string{"alex bytes/key after " + weighedAfter, "tidwall bytes/key"})
 	t := table{labels: 1, rows: [][]string{header}}
 	for _, c := range cases {
-		cells := []string{Title(c.Data, c.Keys)}
+		cells := []string{caseName(c)}
 		for _, workload := range workloads {
 			text := missing
 			if ratio, ok := speedUp(c, workload); ok {
@@ -106,7 +120,8 @@ func speedUpTable(cases []result.Case, workloads []string, weighedAfter string) 
 			}
 			cells = append(cells, text)
 		}
-		for _, contender := range []string{measure.Alex, measure.Tidwall} {
+		ours, theirs := rivals(c)
+		for _, contender := range []string{ours, theirs} {
 			text := missing
 			if cell, ok := c.Row(weighedAfter, result.BytesPerKey).Cells[contender]; ok {
 				text = figure(cell.Median)
@@ -116,6 +131,18 @@ func speedUpTable(cases []result.Case, workloads []string, weighedAfter string) 
 		t.rows = append(t.rows, cells)
 	}
 	return t
+}
+
+// caseName names the key type where the data set's name does not tell it.
+func caseName(c result.Case) string {
+	switch c.Section {
+	case plan.WideKeys:
+		return Title(c.Data, c.Keys) + ", `" + c.KeyType + "`"
+	case plan.Functions:
+		return Title(c.Data, c.Keys) + ", by a function"
+	default:
+		return Title(c.Data, c.Keys)
+	}
 }
 
 // workloadTable has a row for each workload's time or heap, and a column for each case.
@@ -160,7 +187,7 @@ func losses(run result.Run) []string {
 		t := table{labels: 2, rows: [][]string{{"keys", "lost"}}}
 		for _, c := range run.Cases {
 			if lost := lossesTo(peer.Name, c); len(lost) > 0 {
-				t.rows = append(t.rows, []string{Title(c.Data, c.Keys), strings.Join(lost, "; ")})
+				t.rows = append(t.rows, []string{caseName(c), strings.Join(lost, "; ")})
 			}
 		}
 		if len(t.rows) > 1 {
