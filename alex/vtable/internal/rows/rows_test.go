@@ -1,0 +1,84 @@
+package rows
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/alexmap/alexmap/alex/vtable/internal/record"
+)
+
+// model maps an id to its one field.
+type model map[int64]record.Value
+
+func (m model) answer(q Query) (ids []int64) {
+	for id, v := range m {
+		if q.IDs.has(id) && (q.Index == ByID || v.Kind == record.Null && q.Nulls || v.Kind != record.Null && q.Values.has(v.Word)) {
+			ids = append(ids, id)
+		}
+	}
+	sign := map[bool]int{false: 1, true: -1}
+	slices.SortFunc(ids, func(a, b int64) int {
+		if q.Index == ByID || q.Gather || m[a] == m[b] {
+			return sign[q.IDsDown] * cmp.Compare(a, b)
+		}
+		return sign[q.ValuesDown] * cmp.Or(cmp.Compare(m[a].Kind, m[b].Kind), cmp.Compare(m[a].Word, m[b].Word))
+	})
+	return ids
+}
+
+// Few values and many rows make every value's ids go from one to a list to a tree, and back.
+func TestClonesAndScansMatchAModel(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	number := func(n int64) int64 {
+		if rng.IntN(50) == 0 {
+			return []int64{math.MinInt64, math.MaxInt64}[rng.IntN(2)]
+		}
+		return rng.Int64N(n)
+	}
+	span := func(n int64) Range {
+		return []Range{All(), All(), {number(n), number(n)}, {1, 1}}[rng.IntN(4)]
+	}
+	flip := func() bool { return rng.IntN(2) == 0 }
+	tables, models := []*Table{New([]int{0}), New([]int{0})}, []model{{}, {}}
+	for step := range 600 {
+		i := rng.IntN(2)
+		switch rng.IntN(12) {
+		case 0:
+			tables[1-i], models[1-i] = tables[i].Clone(), maps.Clone(models[i])
+		case 1:
+			tables[i] = Load([]int{0}, tables[i].rows.All())
+		}
+		for range 100 {
+			id, v := number(1000), record.OfInteger(number(4))
+			if v.Word == 3 {
+				v = record.Value{}
+			}
+			if step%200 < 100 {
+				tables[i].Put(id, record.Pack(record.Append(nil, v)))
+				models[i][id] = v
+			} else {
+				tables[i].Delete(id)
+				delete(models[i], id)
+			}
+		}
+		i = rng.IntN(2)
+		table := tables[i]
+		scan := Scan{Query: Query{Index: rng.IntN(2) - 1, Values: span(4), Nulls: flip(), IDs: span(1000), ValuesDown: flip(), IDsDown: flip(), Gather: step%7 == 0}}
+		var got []int64
+		for found := scan.First(table); found; {
+			require.Equal(t, models[i][scan.ID()], scan.Row(table).Field(0))
+			if got = append(got, scan.ID()); flip() {
+				found = scan.Next()
+			} else {
+				found = scan.Resume(table)
+			}
+		}
+		require.Equal(t, models[i].answer(scan.Query), got, "%+v", scan.Query)
+	}
+}
