@@ -5,6 +5,7 @@ import (
 
 	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/limits"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // A number's code identifies it, so a slot holds only the code and the value,
@@ -17,6 +18,12 @@ func (f *Form) Match(l *Leaf, slot int, code int64) Payload {
 		return f.payloadAt(&l.head.Ref, slot)
 	}
 	return nil
+}
+
+// HasPlainWords reports whether a slot holds a number, and a value of eight bytes
+// that the garbage collector need not know of.
+func (f *Form) HasPlainWords() bool {
+	return f.kind == order.Number && f.payload == 8 && !f.store.hasPointers
 }
 
 // packNumbers is Pack, with the values read where they lie.

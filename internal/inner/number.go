@@ -34,6 +34,11 @@ func (t *Tree) seekCode(code int64, spot *kernel.Spot) gapped.Payload {
 	return t.form.Match(gapped.At(spot.Leaf), spot.At, code)
 }
 
+// mayPlace reports whether an insert should go to kernel.Place.
+func (t *Tree) mayPlace() bool {
+	return t.plain && t.run == 0 && t.root.Height <= kernel.MaxRouteHeight
+}
+
 // descendByCode serves a tree that is too tall for the kernels' routes.
 func (t *Tree) descendByCode(code int64, spot *kernel.Spot) {
 	at, route := t.root.Top, uint64(0)

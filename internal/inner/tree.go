@@ -39,6 +39,7 @@ type Tree struct {
 	// These repeat what the form knows, a load nearer to a lookup.
 	numbers keycode.Numbers
 	numeric bool
+	plain   bool      // the kernel may insert by itself
 	noKeys  keyColumn // what a new node starts with
 
 	built    bool          // a write has built a leaf since Built was last called
@@ -85,7 +86,7 @@ func (t *Tree) Share(into *Tree) {
 		into.owner.Store(0)
 	}
 	into.root, into.len, into.turnBits = t.root, t.len, t.turnBits
-	into.form, into.numbers, into.numeric, into.noKeys = t.form, t.numbers, t.numeric, t.noKeys
+	into.form, into.numbers, into.numeric, into.plain, into.noKeys = t.form, t.numbers, t.numeric, t.plain, t.noKeys
 }
 
 // Take moves the entries of from, which is left empty, into t in place of its own.

@@ -81,6 +81,7 @@
 
 #include "search_amd64.h"
 #include "wide_amd64.h"
+#include "place_amd64.h"
 
 // func predict(line *Line, codes []int64, slots []int32)
 //

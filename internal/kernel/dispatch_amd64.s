@@ -26,6 +26,9 @@ TEXT ·ceil(SB), NOSPLIT, $0-32
 TEXT ·seek(SB), NOSPLIT, $0-24
 	DISPATCH(·seekAVX512, ·seekAVX2, ·seekPortable)
 
+TEXT ·place(SB), NOSPLIT, $0-24
+	DISPATCH(·placeAVX512, ·seekAVX2, ·placePortable)
+
 TEXT ·probe(SB), NOSPLIT, $0-24
 	DISPATCH(·probeAVX512, ·probeAVX2, ·probePortable)
 

@@ -39,6 +39,9 @@ func ceil(root *Root, code int64) (value unsafe.Pointer, found int64)
 func seek(root *Root, code int64, spot *Spot)
 
 //go:noescape
+func place(root *Root, code int64, p *Placement)
+
+//go:noescape
 func probe(root *Root, code int64, spot *Spot)
 
 //go:noescape
@@ -65,4 +68,5 @@ var (
 	_, _, _ = seekPortable, probePortable, routePortable
 	_, _    = locatePortable, matchPortable
 	_, _    = approachPortable, warmPortable
+	_       = placePortable
 )

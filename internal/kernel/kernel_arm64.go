@@ -20,6 +20,14 @@ func tierFor(c *cpuid.CPUInfo) uint8 {
 	return tierPortable
 }
 
+func place(root *Root, code int64, p *Placement) {
+	if tier == tierPortable {
+		placePortable(root, code, p)
+	} else {
+		seek(root, code, &p.Spot)
+	}
+}
+
 // Each of these jumps to its Go twin if the portable tier is in use.
 
 //go:noescape

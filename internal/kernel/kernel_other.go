@@ -10,6 +10,7 @@ func find(root *Root, code int64) unsafe.Pointer           { return findPortable
 func floor(root *Root, code int64) (unsafe.Pointer, int64) { return floorPortable(root, code) }
 func ceil(root *Root, code int64) (unsafe.Pointer, int64)  { return ceilPortable(root, code) }
 func seek(root *Root, code int64, spot *Spot)              { seekPortable(root, code, spot) }
+func place(root *Root, code int64, p *Placement)           { placePortable(root, code, p) }
 func probe(root *Root, code int64, spot *Spot)             { probePortable(root, code, spot) }
 func route(node *Node, code int64) int                     { return routePortable(node, code) }
 func locate(root *Root, codes []int64, windows *Batch)     { locatePortable(root, codes, windows) }

@@ -152,3 +152,6 @@ func (r *Root) match(window unsafe.Pointer, code int64) unsafe.Pointer {
 	}
 	return nil
 }
+
+// WordOf returns the memory of a value of eight bytes.
+func WordOf[V any](value V) uint64 { return *(*uint64)(unsafe.Pointer(&value)) }
