@@ -11,7 +11,7 @@ import (
 // error names the first index at which they do not.
 func FromSorted[K, V any](keys []K, values []V) (*Map[K, V], error) {
 	m := new(Map[K, V])
-	if err := m.entries.FromSorted(keys, values); err != nil {
+	if err := m.index().FromSorted(keys, values); err != nil {
 		return nil, fmt.Errorf("alex: FromSorted: %w", err)
 	}
 	return m, nil
@@ -22,7 +22,7 @@ func FromSorted[K, V any](keys []K, values []V) (*Map[K, V], error) {
 // no second copy, and after that it inserts them one by one.
 func Collect[K, V any](seq iter.Seq2[K, V]) *Map[K, V] {
 	m := new(Map[K, V])
-	m.entries.Collect(seq)
+	m.index().Collect(seq)
 	return m
 }
 
@@ -30,7 +30,7 @@ func Collect[K, V any](seq iter.Seq2[K, V]) *Map[K, V] {
 // stores in its buffers until it returns io.EOF.
 func buildFromChunks[K, V any](next func(keys []K, values []V) (n int, err error)) (*Map[K, V], error) {
 	m := new(Map[K, V])
-	if err := m.entries.FromChunks(next); err != nil {
+	if err := m.index().FromChunks(next); err != nil {
 		return nil, err
 	}
 	return m, nil

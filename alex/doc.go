@@ -5,21 +5,39 @@
 //
 // # Keys
 //
-// Every integer, float and string type is a key type, and no key is reserved.
-// The order is that of [cmp.Compare]: all NaNs are one key, below -Inf, which
-// comes back as [math.NaN]; -0 and +0 are one key, which comes back as +0.
+// A key is any type with a natural order, and no key is reserved:
+//
+//   - Integers, floats and strings are ordered as by [cmp.Compare], whatever
+//     methods their type has. All NaNs are one key, below -Inf, and so are -0 and +0.
+//   - False comes before true.
+//   - Slices and arrays of bytes are ordered as by [bytes.Compare]. Others go
+//     element by element, and a prefix comes first. Nil and empty are one key.
+//   - A [time.Time] is ordered by its instant, and a [net/netip.Addr] as its
+//     Compare method says.
+//   - A struct goes field by field, unexported ones too. The tag alex:"desc"
+//     reverses a field.
+//
+// Pointers, interfaces, maps, channels, functions and complex numbers have no
+// natural order, nor has any other struct, array or slice with a Compare or Cmp
+// method for its own type. The first insert then panics. [NewMap] takes a
+// comparison function for those, and for any other order.
+//
+// A key comes back equal in the order, but not always identical: a NaN may come
+// back as [math.NaN], -0 as +0, and a time in UTC. A map copies the slices in a
+// new key. A key that it hands out stays valid, and must not be modified.
 //
 // # How it works
 //
-// Each key becomes a 64-bit code in the same order. A leaf is a sorted array
-// with gaps, and a line that predicts where in the array a code lies. Inner
-// nodes have 256 to 1,024 children, and a line of their own to choose one.
+// Each key becomes a 64-bit code in the same order: a number whole, and any other
+// key from where it starts to differ from its neighbours. A leaf is a sorted array
+// with gaps, and a line that predicts where in the array a code lies. Inner nodes
+// have 256 to 1,024 children, and a line of their own to choose one.
 //
 //	inner node   line -> table -> compare 8 separators
 //	                                   |
 //	leaf         line -> window:  [ 3 5 . 8 9 . . 14 | 15 . 21 ... ]
 //
-// A lookup is one descent in assembly, and usually one cache miss. The lines
+// A lookup usually costs one cache miss, and a string's bytes one more. The lines
 // predict but the keys decide: where a line is useless the search is a
 // logarithmic one, and the answer is the same.
 //

@@ -37,7 +37,7 @@ func (m *Map[K, V]) WriteTo(w io.Writer) (int64, error) {
 func (m *Map[K, V]) ReadFrom(r io.Reader) (int64, error) {
 	loaded, n, err := readMap[K, V](r)
 	if err == nil {
-		m.index().Replace(&loaded.entries)
+		m.index().Replace(loaded.index())
 	}
 	return n, err
 }

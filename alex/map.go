@@ -15,9 +15,11 @@ import (
 // Any number of goroutines may read a Map at once, and Clone counts as a read.
 // A write needs the map to itself. Two writes at once are detected, at best
 // effort, with a panic after which the map refuses all use; see [SyncMap].
-type Map[K, V any] struct {
-	entries index.Index[K, V]
-}
+type Map[K, V any] index.Index[K, V]
+
+// index returns m as what it is. The methods that must be small enough to inline
+// spell this out.
+func (m *Map[K, V]) index() *index.Index[K, V] { return (*index.Index[K, V])(m) }
 
 // NewMap returns an empty map whose keys are ordered by compare, which returns a
 // negative number, zero or a positive number as a is below, equal to or above b.
@@ -30,7 +32,7 @@ type Map[K, V any] struct {
 func NewMap[K, V any](compare func(a, b K) int) *Map[K, V] {
 	m := new(Map[K, V])
 	if compare != nil {
-		m.entries.OrderBy(compare)
+		m.index().OrderBy(compare)
 	}
 	return m
 }
@@ -42,7 +44,7 @@ func (m *Map[K, V]) ordering() (*order.Order[K], error) { return m.index().Order
 func (m *Map[K, V]) Len() int { return m.index().Len() }
 
 // Get returns the value of key, and whether key is present.
-func (m *Map[K, V]) Get(key K) (value V, ok bool) { return m.index().Get(key) }
+func (m *Map[K, V]) Get(key K) (value V, ok bool) { return (*index.Index[K, V])(m).Get(key) }
 
 // At returns the value of key, or the zero value if key is absent.
 func (m *Map[K, V]) At(key K) V {
@@ -54,10 +56,10 @@ func (m *Map[K, V]) At(key K) V {
 func (m *Map[K, V]) Contains(key K) bool { return m.index().Contains(key) }
 
 // Floor returns the entry with the greatest key that is at most key.
-func (m *Map[K, V]) Floor(key K) (K, V, bool) { return m.index().Nearest(key, bound.Down) }
+func (m *Map[K, V]) Floor(key K) (K, V, bool) { return (*index.Index[K, V])(m).Floor(key) }
 
 // Ceil returns the entry with the least key that is at least key.
-func (m *Map[K, V]) Ceil(key K) (K, V, bool) { return m.index().Nearest(key, bound.Up) }
+func (m *Map[K, V]) Ceil(key K) (K, V, bool) { return (*index.Index[K, V])(m).Ceil(key) }
 
 // Min returns the entry with the least key, and false if the map is empty.
 func (m *Map[K, V]) Min() (K, V, bool) { return m.index().First(bound.Bound[K]{}, bound.Up) }
@@ -85,7 +87,7 @@ func (m *Map[K, V]) Index(key K) int {
 // copied as by assignment.
 func (m *Map[K, V]) Clone() *Map[K, V] {
 	clone := new(Map[K, V])
-	clone.entries.CloneOf(m.index())
+	clone.index().CloneOf(m.index())
 	return clone
 }
 

@@ -104,7 +104,7 @@ func (m *MultiMap[K, V]) DeleteFunc(key K, del func(V) bool) int {
 		return 0
 	}
 	var kept []V
-	m.lists.entries.ReadOnly(func() {
+	m.lists.index().ReadOnly(func() {
 		list.each(func(value V) bool {
 			if !del(value) {
 				kept = append(kept, value)

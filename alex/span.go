@@ -136,7 +136,7 @@ func (s MapSpan[K, V]) Clone() *Map[K, V] { return s.m.slice(s.ranks()) }
 // slice returns a new map of the entries whose ranks are in [from, to).
 func (m *Map[K, V]) slice(from, to int) *Map[K, V] {
 	part := new(Map[K, V])
-	part.entries.SliceOf(m.index(), from, to)
+	part.index().SliceOf(m.index(), from, to)
 	return part
 }
 

@@ -41,7 +41,7 @@ func (m *Map[K, V]) Stats() Stats {
 	if m == nil {
 		return stats
 	}
-	totals, height := m.entries.Shape()
+	totals, height := m.index().Shape()
 	stats.Splits, stats.Merges, stats.Retrains = totals.Splits, totals.Merges, totals.Retrains
 	if stats.Len == 0 {
 		return stats

@@ -171,7 +171,7 @@ func (s *SyncMap[K, V]) scan(from bound.Bound[K], yield func(K, V) bool) {
 			batch = make([]entry, 0, size)
 		}
 		s.read(from, bound.Up, func(m *Map[K, V]) bool {
-			m.entries.Walk(from, bound.Bound[K]{}, bound.Up)(func(key K, value V) bool {
+			m.index().Walk(from, bound.Bound[K]{}, bound.Up)(func(key K, value V) bool {
 				batch = append(batch, entry{key, value})
 				return len(batch) < size
 			})

@@ -72,7 +72,7 @@ func newDirectory[K, V any](parts []*partition[K, V], fresh *partition[K, V]) *d
 
 // index returns the index of the partition that covers key.
 func (d *directory[K, V]) index(key K) int {
-	_, i, _ := d.lows.Nearest(key, bound.Down)
+	_, i, _ := d.lows.Floor(key)
 	return i
 }
 

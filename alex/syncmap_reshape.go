@@ -90,7 +90,7 @@ func (p *partition[K, V]) setLimits(target int) {
 // which it consumes. The first starts at low.
 func divide[K, V any](parts []*partition[K, V], low K, m *Map[K, V], target int) []*partition[K, V] {
 	if count := m.Len() / target; count >= 2 {
-		rank := m.entries.BorderNear(m.Len()/count*(count/2), target/4)
+		rank := m.index().BorderNear(m.Len()/count*(count/2), target/4)
 		border, _ := m.Nth(rank)
 		o, _ := m.ordering()
 		parts = divide(parts, low, m.slice(0, rank), target)
@@ -98,7 +98,7 @@ func divide[K, V any](parts []*partition[K, V], low K, m *Map[K, V], target int)
 		return divide(parts, o.Detach(border), m.slice(rank, m.Len()), target)
 	}
 	p := &partition[K, V]{low: low}
-	p.entries.index().Replace(&m.entries)
+	p.entries.index().Replace(m.index())
 	p.setLimits(target)
 	return append(parts, p)
 }
@@ -107,9 +107,9 @@ func divide[K, V any](parts []*partition[K, V], low K, m *Map[K, V], target int)
 func join[K, V any](maps []*Map[K, V]) *Map[K, V] {
 	parts := make([]*index.Index[K, V], len(maps))
 	for i, m := range maps {
-		parts[i] = &m.entries
+		parts[i] = m.index()
 	}
 	joined := new(Map[K, V])
-	joined.entries.Join(parts)
+	joined.index().Join(parts)
 	return joined
 }

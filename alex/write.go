@@ -1,6 +1,10 @@
 package alex
 
-import "iter"
+import (
+	"iter"
+
+	"github.com/alexmap/alexmap/internal/index"
+)
 
 // Set stores value under key. It returns the value that it replaced, or true if
 // key is new. Mind that the boolean means "added", where that of google/btree
@@ -8,7 +12,9 @@ import "iter"
 //
 // In the natural order the map copies any slices in a new key, so the caller may
 // reuse them. Set panics if K has no natural order.
-func (m *Map[K, V]) Set(key K, value V) (old V, added bool) { return m.index().Set(key, value) }
+func (m *Map[K, V]) Set(key K, value V) (old V, added bool) {
+	return (*index.Index[K, V])(m).Set(key, value)
+}
 
 // Update stores what f returns under key, and returns it too, with one search.
 // f is called once, with the key's value and whether the key is present.
@@ -18,15 +24,15 @@ func (m *Map[K, V]) Set(key K, value V) (old V, added bool) { return m.index().S
 func (m *Map[K, V]) Update(key K, f func(old V, ok bool) V) V { return m.index().Update(key, f) }
 
 // Delete removes key. It returns the key's value, and whether it was present.
-func (m *Map[K, V]) Delete(key K) (old V, ok bool) { return m.index().Delete(key) }
+func (m *Map[K, V]) Delete(key K) (old V, ok bool) { return (*index.Index[K, V])(m).Delete(key) }
 
 // PopMin removes and returns the entry with the least key, or returns false if
 // the map is empty.
-func (m *Map[K, V]) PopMin() (K, V, bool) { return m.index().Pop(false) }
+func (m *Map[K, V]) PopMin() (K, V, bool) { return (*index.Index[K, V])(m).Pop(false) }
 
 // PopMax removes and returns the entry with the greatest key, or returns false
 // if the map is empty.
-func (m *Map[K, V]) PopMax() (K, V, bool) { return m.index().Pop(true) }
+func (m *Map[K, V]) PopMax() (K, V, bool) { return (*index.Index[K, V])(m).Pop(true) }
 
 // Clear removes every key.
 func (m *Map[K, V]) Clear() { m.index().Clear() }

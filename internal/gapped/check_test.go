@@ -70,6 +70,6 @@ func TestNoSpotLeadsOutsideTheLeaf(t *testing.T) {
 		require.PanicsWithValue(t, ConcurrentWrites, func() { OrderedForm[int, *int]().Remove(l, at) })
 		require.PanicsWithValue(t, ConcurrentWrites, func() { OrderedForm[int, *int]().RemoveRange(l, 3, at) })
 		require.PanicsWithValue(t, ConcurrentWrites, func() { shift[*int](l, at, 5) })
-		require.PanicsWithValue(t, ConcurrentWrites, func() { insert[*int](&kernel.Spot{Leaf: &l.head, Below: at - 1, At: at + 1}, nil) })
+		require.PanicsWithValue(t, ConcurrentWrites, func() { InsertPayload[*int](&kernel.Spot{Leaf: &l.head, Below: at - 1, At: at + 1}, nil) })
 	}
 }

@@ -172,9 +172,9 @@ func Seek[K, V any](f *Form, l *Leaf, key K, spot *kernel.Spot) *V {
 // and changes nothing, if the leaf has to Grow instead.
 func Insert[K, V any](f *Form, spot *kernel.Spot, key K, value V) bool {
 	if isNumeric[K](f) {
-		return insert(spot, value)
+		return InsertPayload(spot, value)
 	}
-	return !spot.Stray && insert(spot, Entry[K, V]{value, key})
+	return !spot.Stray && InsertPayload(spot, Entry[K, V]{value, key})
 }
 
 // Grow adds an entry that Insert refused, by building one or more new leaves to

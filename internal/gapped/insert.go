@@ -29,10 +29,10 @@ const (
 	runSkip = 8
 )
 
-// insert adds an entry at the spot that a search found for it. It reports false,
+// InsertPayload adds an entry at the spot that a search found for it. It reports false,
 // and changes nothing, if the leaf is full or too crowded there; then grow has
 // to add the entry.
-func insert[P any](spot *kernel.Spot, payload P) bool {
+func InsertPayload[P any](spot *kernel.Spot, payload P) bool {
 	l := At(spot.Leaf)
 	head := &l.head
 	if head.Len >= head.Full {

@@ -84,7 +84,7 @@ func add[P any](r *run, code int64, payload P) {
 	r.codes, *b = append(r.codes, code), append(*b, payload)
 }
 
-// grow adds an entry that insert refused, by building one or more new leaves to
+// grow adds an entry that InsertPayload refused, by building one or more new leaves to
 // take the place of the one at spot. It appends them to leaves, and consumes that one.
 func grow[P any](f *Form, leaves []*Leaf, spot *kernel.Spot, payload P, spare Spare) []*Leaf {
 	l := At(spot.Leaf)

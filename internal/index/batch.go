@@ -53,7 +53,8 @@ func (x *Index[K, V]) SetBatch(keys []K, values []V) (added int) {
 // warm is guarded as a write is, so that it never descends through another's.
 func (x *Index[K, V]) warm(keys []K) {
 	if t := x.reading(); t != nil {
-		mark := x.begin()
+		mark := goroutineMark()
+		x.begin(mark)
 		inner.Warm(t, keys)
 		x.end(mark)
 	}

@@ -22,8 +22,9 @@ func (x *Index[K, V]) newTree() (*inner.Tree, error) {
 }
 
 func (x *Index[K, V]) adopt(t *inner.Tree) {
-	x.tree = t
-	x.shed(t, limits.Current.FewKeys)
+	if x.tree = t; t.Len() <= limits.Current.FewKeys {
+		x.dropTree(t)
+	}
 }
 
 // FromSorted copies in entries whose keys ascend strictly.

@@ -93,13 +93,9 @@ func (x *Index[K, V]) removeFromFew(from, to int) {
 	x.few = fewOf(entries)
 }
 
-// shed goes back to a slice if the tree t has at most the given keys.
-func (x *Index[K, V]) shed(t *inner.Tree, keys int) {
-	if t.Len() <= keys {
-		x.dropTree(t)
-	}
-}
+func dwindled(t *inner.Tree) bool { return t.Len() <= limits.Current.FewKeys/2 }
 
+// dropTree goes back to a slice.
 func (x *Index[K, V]) dropTree(t *inner.Tree) {
 	entries := make([]gapped.Entry[K, V], t.Len())
 	for rank := range entries {

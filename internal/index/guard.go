@@ -20,18 +20,16 @@ const (
 
 var errBroken = errors.New("the map is unusable after concurrent map writes")
 
-// begin starts a write. It returns the mark to pass to end.
-func (x *Index[K, V]) begin() (mark uintptr) {
+// begin starts a write, given a goroutineMark.
+func (x *state) begin(mark uintptr) {
 	if x.writer != idle {
 		x.refuse()
 	}
-	mark = goroutineMark()
 	x.writer = mark
 	x.version++
-	return mark
 }
 
-func (x *Index[K, V]) end(mark uintptr) {
+func (x *state) end(mark uintptr) {
 	if x.writer != mark {
 		x.breakDown()
 	}
@@ -39,22 +37,22 @@ func (x *Index[K, V]) end(mark uintptr) {
 }
 
 // unwind ends a write that has called the user's code, which may have panicked.
-func (x *Index[K, V]) unwind(mark uintptr) {
+func (x *state) unwind(mark uintptr) {
 	if x.writer == mark {
 		x.writer = idle
 	}
 }
 
 // compares reports whether a search calls the user's code.
-func (x *Index[K, V]) compares() bool { return x.form != nil && x.form.Kind() == order.Compared }
+func (x *state) compares() bool { return x.form != nil && x.form.Kind() == order.Compared }
 
 //go:noinline
-func (x *Index[K, V]) refuse() {
+func (x *state) refuse() {
 	x.refuseInCallback()
 	x.breakDown()
 }
 
-func (x *Index[K, V]) refuseInCallback() {
+func (x *state) refuseInCallback() {
 	if x.writer == inCallback {
 		panic("alex: map written or cloned inside a callback that may only read it, or concurrent map writes, which need a lock or a SyncMap")
 	}
@@ -64,7 +62,7 @@ func (x *Index[K, V]) refuseInCallback() {
 // entries, so the paths through a tree need no test.
 //
 //go:noinline
-func (x *Index[K, V]) breakDown() {
+func (x *state) breakDown() {
 	x.writer = refusing // so that a write under way, which may yet plant a tree, comes here too
 	x.broken, x.tree = true, nil
 	x.version++
@@ -72,7 +70,7 @@ func (x *Index[K, V]) breakDown() {
 }
 
 // callBack calls f within a write. A write or a clone in f panics.
-func (x *Index[K, V]) callBack(mark uintptr, f func()) {
+func (x *state) callBack(mark uintptr, f func()) {
 	if x.writer != mark {
 		x.breakDown()
 	}
@@ -86,7 +84,8 @@ func (x *Index[K, V]) callBack(mark uintptr, f func()) {
 
 // ReadOnly calls f, during which a write or a clone panics.
 func (x *Index[K, V]) ReadOnly(f func()) {
-	mark := x.begin()
+	mark := goroutineMark()
+	x.begin(mark)
 	defer x.unwind(mark)
 	x.callBack(mark, f)
 }

@@ -10,14 +10,20 @@ import (
 	"github.com/alexmap/alexmap/internal/census"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
+	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
 // Index holds no lock or atomic, so copying one is a plain read.
 type Index[K, V any] struct {
-	tree *inner.Tree // not empty; or nil, and the entries are in few
-	few  few[K, V]
+	state
+	few few[K, V]
+}
+
+// state is the part of an Index that does not depend on its types.
+type state struct {
+	tree *inner.Tree  // not empty; or nil, and the entries are in few
 	form *gapped.Form // nil until the first insert, for the natural order
 
 	version uint64  // changes with every write, for iterators and cursors
@@ -92,17 +98,24 @@ func (x *Index[K, V]) find(key K) *V {
 	return x.findInFew(key)
 }
 
-// Nearest returns the entry at key, or the nearest in the direction step.
-func (x *Index[K, V]) Nearest(key K, step int) (_ K, value V, ok bool) {
-	t := x.reading()
-	if t == nil {
-		return x.First(bound.Including(key), step)
+// Floor returns the entry with the greatest key that is at most key.
+func (x *Index[K, V]) Floor(key K) (K, V, bool) {
+	if t := x.reading(); t != nil && inner.IsNumeric[K](t) {
+		if value, code := kernel.Floor(t.Root(), t.Code(keycode.Bits(key))); value != nil {
+			return keycode.FromBits[K](t.Bits(code)), *(*V)(value), true
+		}
 	}
-	found, p := inner.Nearest[K, V](t, key, step)
-	if p == nil {
-		return found, value, false
+	return x.First(bound.Including(key), bound.Down)
+}
+
+// Ceil returns the entry with the least key that is at least key.
+func (x *Index[K, V]) Ceil(key K) (K, V, bool) {
+	if t := x.reading(); t != nil && inner.IsNumeric[K](t) {
+		if value, code := kernel.Ceil(t.Root(), t.Code(keycode.Bits(key))); value != nil {
+			return keycode.FromBits[K](t.Bits(code)), *(*V)(value), true
+		}
 	}
-	return found, *p, true
+	return x.First(bound.Including(key), bound.Up)
 }
 
 // First returns the first entry that a walk from b in the direction step meets.

@@ -4,7 +4,6 @@ import (
 	"github.com/alexmap/alexmap/internal/bound"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
-	"github.com/alexmap/alexmap/internal/limits"
 )
 
 // mustTakeKeys panics unless keys can be inserted.
@@ -30,11 +29,14 @@ func (x *Index[K, V]) adoptNaturalOrder() {
 // key is new.
 func (x *Index[K, V]) Set(key K, value V) (old V, added bool) {
 	x.mustTakeKeys()
-	mark := x.begin()
+	mark := goroutineMark()
+	x.begin(mark)
 	if x.compares() {
 		defer x.unwind(mark)
 	}
-	if t := x.tree; t != nil {
+	if t := x.tree; t != nil && inner.IsNumeric[K](t) {
+		old, added = inner.SetNumber(t, key, value)
+	} else if t != nil {
 		old, added = inner.Set(t, key, value)
 	} else {
 		old, added = x.setInFew(key, value)
@@ -46,7 +48,8 @@ func (x *Index[K, V]) Set(key K, value V) (old V, added bool) {
 // Update stores what f returns under key, and returns it too.
 func (x *Index[K, V]) Update(key K, f func(old V, ok bool) V) (value V) {
 	x.mustTakeKeys()
-	mark := x.begin()
+	mark := goroutineMark()
+	x.begin(mark)
 	defer x.unwind(mark)
 	guarded := func(old V, ok bool) V {
 		x.callBack(mark, func() { old = f(old, ok) })
@@ -72,13 +75,16 @@ func (x *Index[K, V]) Delete(key K) (old V, ok bool) {
 	if x == nil {
 		return old, false
 	}
-	mark := x.begin()
+	mark := goroutineMark()
+	x.begin(mark)
 	if x.compares() {
 		defer x.unwind(mark)
 	}
 	if t := x.tree; t != nil {
 		old, ok = inner.Delete[K, V](t, key)
-		x.shed(t, limits.Current.FewKeys/2)
+		if dwindled(t) {
+			x.dropTree(t)
+		}
 	} else if i, found := x.searchFew(x.entries(), key); found {
 		old, ok = x.entries()[i].Value, true
 		x.removeFromFew(i, i+1)
@@ -92,10 +98,13 @@ func (x *Index[K, V]) Pop(last bool) (key K, value V, ok bool) {
 	if x == nil {
 		return key, value, false
 	}
-	mark := x.begin()
+	mark := goroutineMark()
+	x.begin(mark)
 	if t := x.tree; t != nil {
 		key, value = inner.Pop[K, V](t, last)
-		x.shed(t, limits.Current.FewKeys/2)
+		if dwindled(t) {
+			x.dropTree(t)
+		}
 		ok = true
 	} else if entries := x.entries(); len(entries) > 0 {
 		i := 0
@@ -114,13 +123,16 @@ func (x *Index[K, V]) DeleteSpan(lo, hi bound.Bound[K]) {
 	if x == nil {
 		return
 	}
-	mark := x.begin()
+	mark := goroutineMark()
+	x.begin(mark)
 	if x.compares() {
 		defer x.unwind(mark)
 	}
 	if t := x.tree; t != nil {
 		inner.DeleteSpan[K, V](t, &lo, &hi)
-		x.shed(t, limits.Current.FewKeys/2)
+		if dwindled(t) {
+			x.dropTree(t)
+		}
 	} else {
 		x.removeFromFew(x.ranksInFew(x.entries(), &lo, &hi))
 	}
@@ -130,7 +142,7 @@ func (x *Index[K, V]) DeleteSpan(lo, hi bound.Bound[K]) {
 // Clear removes every key.
 func (x *Index[K, V]) Clear() {
 	if x != nil {
-		x.Replace(&Index[K, V]{form: x.form})
+		x.Replace(&Index[K, V]{state: state{form: x.form}})
 	}
 }
 
@@ -139,7 +151,8 @@ func (x *Index[K, V]) Replace(with *Index[K, V]) {
 	if x == nil {
 		x.adoptNaturalOrder()
 	}
-	mark := x.begin()
+	mark := goroutineMark()
+	x.begin(mark)
 	if t := x.tree; t != nil {
 		x.events.Add(t.Events())
 	} else {

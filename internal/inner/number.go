@@ -1,7 +1,6 @@
 package inner
 
 import (
-	"github.com/alexmap/alexmap/internal/bound"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
@@ -16,7 +15,10 @@ func IsNumeric[K any](t *Tree) bool { return keycode.FitsWord[K]() && t.numeric 
 // Code returns the code of a numeric key's bits.
 func (t *Tree) Code(bits int64) int64 { return t.numbers.Code(bits) }
 
-// FindCode is Find for the code of a numeric key. It inlines.
+// Bits is the inverse of Code.
+func (t *Tree) Bits(code int64) int64 { return t.numbers.Word(code) }
+
+// FindCode is Find for the code of a numeric key.
 func (t *Tree) FindCode(code int64) gapped.Payload { return kernel.Find(&t.root, code) }
 
 // seekCode is Seek for the code of a numeric key.
@@ -34,9 +36,38 @@ func (t *Tree) seekCode(code int64, spot *kernel.Spot) gapped.Payload {
 	return t.form.Match(gapped.At(spot.Leaf), spot.At, code)
 }
 
-// mayPlace reports whether an insert should go to kernel.Place.
-func (t *Tree) mayPlace() bool {
-	return t.plain && t.run == 0 && t.root.Height <= kernel.MaxRouteHeight
+// SetNumber is Set for a numeric key, by a shorter way.
+func SetNumber[K, V any](t *Tree, key K, value V) (old V, added bool) {
+	var (
+		place kernel.Placement
+		p     gapped.Payload
+	)
+	spot, code := &place.Spot, t.Code(keycode.Bits(key))
+	if sizeOf[V]() == 8 && t.plain && t.run == 0 && t.root.Height <= kernel.MaxRouteHeight {
+		place.Code, place.Value, place.Owner = code, kernel.WordOf(value), t.owner.Load()
+		if kernel.Place(&t.root, code, &place); place.Done {
+			t.count(spot.Route, 1)
+			return old, true
+		}
+		p = t.form.Match(gapped.At(spot.Leaf), spot.At, code)
+	} else {
+		p = t.seekCode(code, spot)
+	}
+	switch {
+	case !t.Owns(spot):
+		t.Own(spot)
+		return Set(t, key, value)
+	case p != nil:
+		gapped.At(spot.Leaf).NoteWrite()
+		old, *(*V)(p) = *(*V)(p), value
+		return old, false
+	case gapped.InsertPayload(spot, value):
+		t.count(spot.Route, 1)
+		t.noteRun(spot)
+	default:
+		Insert(t, spot, key, value)
+	}
+	return old, true
 }
 
 // descendByCode serves a tree that is too tall for the kernels' routes.
@@ -48,23 +79,6 @@ func (t *Tree) descendByCode(code int64, spot *kernel.Spot) {
 		at, route = n.Children[i].Node, route<<t.turnBits|uint64(i)
 	}
 	spot.Leaf, spot.Route = asHead(at), route
-}
-
-// Nearest returns the entry at key or the nearest in the direction step, or nil.
-func Nearest[K, V any](t *Tree, key K, step int) (K, *V) {
-	if IsNumeric[K](t) {
-		var value gapped.Payload
-		code := t.Code(keycode.Bits(key))
-		if step == bound.Up {
-			value, code = kernel.Ceil(&t.root, code)
-		} else {
-			value, code = kernel.Floor(&t.root, code)
-		}
-		if value != nil {
-			return keycode.FromBits[K](t.numbers.Word(code)), (*V)(value)
-		}
-	}
-	return First[K, V](t, bound.Including(key), step)
 }
 
 func codesOf[K any](numbers keycode.Numbers, keys []K, buffer *[kernel.BatchSize]int64) []int64 {

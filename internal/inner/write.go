@@ -3,31 +3,17 @@ package inner
 import (
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/limits"
 )
 
 // Set stores value under key, in a tree that is not empty. It returns the value
 // that it replaced, or true if key is new.
 func Set[K, V any](t *Tree, key K, value V) (old V, added bool) {
-	var (
-		place kernel.Placement
-		p     *V
-	)
-	spot := &place.Spot
-	if keycode.FitsWord[K]() && sizeOf[V]() == 8 && t.mayPlace() {
-		spot.Code, place.Value, place.Owner = t.Code(keycode.Bits(key)), kernel.WordOf(value), t.owner.Load()
-		if kernel.Place(&t.root, spot.Code, &place); place.Done {
-			t.count(spot.Route, 1)
-			return old, true
-		}
-		p = (*V)(t.form.Match(gapped.At(spot.Leaf), spot.At, spot.Code))
-	} else {
-		p = Seek[K, V](t, key, spot, false)
-	}
-	for !t.Owns(spot) {
-		t.Own(spot)
-		p = Seek[K, V](t, key, spot, false)
+	var spot kernel.Spot
+	p := Seek[K, V](t, key, &spot, false)
+	for !t.Owns(&spot) {
+		t.Own(&spot)
+		p = Seek[K, V](t, key, &spot, false)
 	}
 	if p != nil {
 		gapped.At(spot.Leaf).NoteWrite()
@@ -37,7 +23,7 @@ func Set[K, V any](t *Tree, key K, value V) (old V, added bool) {
 	if t.form.HasSlices() {
 		key = gapped.Stored[K, V](t.form, key)
 	}
-	Insert(t, spot, key, value)
+	Insert(t, &spot, key, value)
 	return old, true
 }
 
@@ -67,10 +53,17 @@ func Update[K, V any](t *Tree, key K, f func(old V, ok bool) V) (value V) {
 // Insert adds a key that is absent at spot, in a leaf that the tree owns.
 func Insert[K, V any](t *Tree, spot *kernel.Spot, key K, value V) {
 	t.count(spot.Route, 1)
-	if t.run = 0; !gapped.Insert(t.form, spot, key, value) {
-		t.built = true
-		t.swapLeaf(spot.Route, gapped.Grow(t.form, nil, spot, key, value, t.spareAt(spot)))
-	} else if spot.Leaf.RunAt != 0 {
+	if gapped.Insert(t.form, spot, key, value) {
+		t.noteRun(spot)
+		return
+	}
+	t.built, t.run = true, 0
+	t.swapLeaf(spot.Route, gapped.Grow(t.form, nil, spot, key, value, t.spareAt(spot)))
+}
+
+// noteRun remembers the route of an insert, if that was in a run.
+func (t *Tree) noteRun(spot *kernel.Spot) {
+	if t.run = 0; spot.Leaf.RunAt != 0 {
 		t.run = spot.Route + 1
 	}
 }
