@@ -54,8 +54,8 @@
 //
 // # Kernels
 //
-// On amd64 the search runs on AVX-512 or AVX2, as the CPU allows, and elsewhere
-// on portable Go; all give the same results. The environment variable
-// ALEX_KERNEL (avx512, avx2 or portable) selects a lower tier at start-up, and
-// the build tag purego leaves out all assembly.
+// The search runs on AVX-512 or AVX2 on amd64, as the CPU allows, on NEON on
+// arm64, and elsewhere on portable Go; all give the same answers. The environment
+// variable ALEX_KERNEL (avx512, avx2, neon or portable) selects a lower tier at
+// start-up, and the build tag purego leaves out all assembly.
 package alex

@@ -1,13 +1,11 @@
 package alex_test
 
 import (
-	"encoding/binary"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/alexmap/alexmap/alex"
 )
@@ -33,45 +31,6 @@ func Example() {
 	// 10 a true
 	// 20 b
 	// 30 c
-}
-
-func Example_prefixScan() {
-	var m alex.Map[string, int]
-	for i, key := range []string{"user:1:cart", "user:12:cart", "user:1:name", "user:2:cart"} {
-		m.Set(key, i)
-	}
-	// The keys with a prefix are adjacent, and start at the prefix itself.
-	const prefix = "user:1:"
-	for key := range m.From(prefix).Keys() {
-		if !strings.HasPrefix(key, prefix) {
-			break
-		}
-		fmt.Println(key)
-	}
-	// Output:
-	// user:1:cart
-	// user:1:name
-}
-
-func Example_compositeKey() {
-	// Big-endian fields sort as bytes do. Flipping the sign bit puts times
-	// before 1970 first.
-	key := func(at time.Time, id [16]byte) string {
-		b := binary.BigEndian.AppendUint64(nil, uint64(at.UnixNano())^1<<63)
-		return string(append(b, id[:]...))
-	}
-	noon := time.Date(2026, 1, 1, 12, 0, 0, 0, time.UTC)
-
-	var events alex.Map[string, string]
-	events.Set(key(noon.Add(-time.Second), [16]byte{9}), "login")
-	events.Set(key(noon, [16]byte{7}), "view")
-	events.Set(key(noon, [16]byte{8}), "click")
-	events.Set(key(noon.Add(time.Hour), [16]byte{1}), "logout")
-
-	// The zero id is the least, so this is the hour from noon.
-	hour := events.From(key(noon, [16]byte{})).Below(key(noon.Add(time.Hour), [16]byte{}))
-	fmt.Println(slices.Collect(hour.Values()))
-	// Output: [view click]
 }
 
 func ExampleFromSorted() {

@@ -32,7 +32,7 @@ type Stats struct {
 	Merges   uint64 // nodes removed by joining them to others
 	Retrains uint64 // leaves rebuilt with new models
 
-	Kernel string // "avx512", "avx2" or "portable"
+	Kernel string // "avx512", "avx2", "neon" or "portable"
 }
 
 // Stats measures the map. It reads every key, so it takes time in proportion.
