@@ -73,3 +73,6 @@ func TestNoSpotLeadsOutsideTheLeaf(t *testing.T) {
 		require.PanicsWithValue(t, ConcurrentWrites, func() { InsertPayload[*int](&kernel.Spot{Leaf: &l.head, Below: at - 1, At: at + 1}, nil) })
 	}
 }
+
+// With the allocator's own header, that is two cache lines before the groups.
+func TestHeaderSize(t *testing.T) { require.LessOrEqual(t, sizeOf[Leaf](), uintptr(120)) }

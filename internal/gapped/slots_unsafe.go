@@ -67,11 +67,14 @@ func keyOffsetOf[K, V any]() uintptr { return unsafe.Offsetof(Entry[K, V]{}.Key)
 // That spares a small leaf an allocation, and a write to it a page walk.
 const mostJoined = 17
 
-// joinedGroups rounds a small number of groups up to one that is made. The sizes
+// joinedGroups rounds a small number of groups to one that is made. The sizes
 // left out would take as much of the allocator as the next.
 func joinedGroups(n int) int {
-	if n > 11 {
-		return n | 1
+	switch n {
+	case 12, 14:
+		return 13
+	case 16:
+		return 15
 	}
 	return n
 }

@@ -10,7 +10,7 @@ import (
 // after a clone. A copy of a large leaf is cheap only if many writes follow it.
 type wear struct {
 	limit  uint16 // the slots that the writes between the last two copies paid for
-	writes uint32 // since the last copy, but for the inserts that heat counts
+	writes uint16 // since the last copy, but for the inserts that heat counts
 }
 
 const (
@@ -23,11 +23,15 @@ const (
 var unworn = wear{limit: noLimit, writes: noLimit}
 
 // NoteWrite counts an overwrite or a removal.
-func (l *Leaf) NoteWrite() { l.wear.writes++ }
+func (l *Leaf) NoteWrite() {
+	if l.wear.writes < noLimit {
+		l.wear.writes++
+	}
+}
 
 // wearSoFar returns the leaf's wear with its inserts counted.
 func (l *Leaf) wearSoFar() wear {
-	return wear{l.wear.limit, min(l.wear.writes, noLimit) + uint32(l.inserted())}
+	return wear{l.wear.limit, uint16(min(int(l.wear.writes)+l.inserted(), noLimit))}
 }
 
 // paidSlots returns the size that the writes since the last copy have paid for.
