@@ -31,6 +31,7 @@ type Form struct {
 	// For keys that are not numbers.
 	natural   *order.Untyped
 	keyOffset uintptr
+	keyBytes  int
 	// pointee is where a key keeps the address of its first string or slice, or
 	// is negative. isText says that the key is nothing else.
 	pointee   int
@@ -67,7 +68,7 @@ func OrderedForm[K cmp.Ordered, V any]() *Form {
 // FormOf returns a new form for an order.
 func FormOf[K, V any](o *order.Order[K]) *Form {
 	t := reflect.TypeFor[K]()
-	f := &Form{kind: o.Kind(), typed: &typed[K, V]{o}, natural: o.Untyped(), keyOffset: keyOffsetOf[K, V](), pointee: -1}
+	f := &Form{kind: o.Kind(), typed: &typed[K, V]{o}, natural: o.Untyped(), keyOffset: keyOffsetOf[K, V](), keyBytes: int(t.Size()), pointee: -1}
 	switch f.kind {
 	case order.Number:
 		f.store, f.planner, f.Numbers = storeOf[V](), numberPlanner{}, keycode.NumbersOf(t.Kind())
@@ -148,7 +149,7 @@ func EntryAt[K, V any](f *Form, l *Leaf, slot int) (key K, value *V) {
 }
 
 // KeyAt returns the key in a slot, unless it is a number.
-func (f *Form) KeyAt(l *Leaf, slot int) order.Key { return f.keyIn(f.payloadAt(&l.head.Ref, slot)) }
+func (f *Form) KeyAt(l *Leaf, slot int) order.Key { return f.KeyIn(f.payloadAt(&l.head.Ref, slot)) }
 
 // Seek sets spot.At to the first entry of l from key on and, if key is absent,
 // the rest of spot to its place. It returns key's value or nil. A tree joins the
@@ -164,8 +165,10 @@ func Seek[K, V any](f *Form, l *Leaf, key K, spot *kernel.Spot) *V {
 	}
 	var buffer order.Buffer
 	defer buffer.Release()
-	im := keycode.ImageOf(f.Image(order.Key(&key), &buffer))
-	return (*V)(f.SeekImage(&l.head.Ref, order.Key(&key), &im, spot))
+	var landing kernel.Landing
+	image := f.Image(order.Key(&key), &buffer)
+	kernel.Land(&kernel.Root{Top: Payload(l)}, image, &landing)
+	return (*V)(f.SeekImage(&landing, order.Key(&key), image, spot))
 }
 
 // Insert adds an entry at the spot that a search found for it. It reports false,

@@ -22,7 +22,7 @@ func (r *run) regrow(l *Leaf, spot *kernel.Spot, rank int, spare Spare) []*Leaf 
 	if spot.Stray {
 		r.skip = r.form.planner.loosen(r, r.piece(0, n))
 	} else {
-		r.skip = skipOf(&l.head.Ref)
+		r.skip = l.head.Skip()
 	}
 	early := l.head.Len < l.head.Full && l.inserted() < n/8
 	hole, trend := l.heading(spot, rank, r.form.stride)

@@ -17,86 +17,50 @@ import (
 // included, and one comparison of keys settles it. A search for a key's place
 // takes all the codes that tie but for their tags, and bisects their keys.
 
-// The skip is kept in the lowest bits of the base of the leaf's line, which are
-// too fine to matter to it. So the parent's copy of the line has the skip too.
-const maxSkip = 1<<16 - 1
-
-func skipOf(ref *kernel.Ref) int { return int(ref.Base & maxSkip) }
-
-// Lookup is the search for one key, in steps. A batch takes each step for all
-// its keys before the next, and each step starts to load what the next reads.
-type Lookup struct {
-	ref   *kernel.Ref
-	code  int64
-	slots uint64 // that hold the code, counted from first
-	first int
-}
-
-// Aim begins a lookup in the leaf that ref describes.
-func (k *Lookup) Aim(ref *kernel.Ref, im *keycode.Image) {
-	k.ref, k.code = ref, keycode.LeafCode(im.From(skipOf(ref)))|im.Tag()
-}
-
-// FetchCodes starts to load what Sieve will compare.
-func (f *Form) FetchCodes(k *Lookup) {
-	first, groups := 0, int(k.ref.Last)+2
-	if k.ref.Slope != 0 {
-		first, groups = k.ref.Cell(k.code), kernel.WindowSlots/kernel.GroupSlots
+// FetchCodes starts to load what FetchCandidate will compare.
+func (f *Form) FetchCodes(at *kernel.Landing) {
+	first, groups := 0, int(at.Ref.Last)+2
+	if at.Ref.Slope != 0 {
+		first, groups = at.Ref.Cell(at.Code), kernel.WindowSlots/kernel.GroupSlots
 	}
-	kernel.PrefetchCodes(k.ref, f.stride, first, groups)
+	kernel.PrefetchCodes(at.Ref, f.stride, first, groups)
 }
 
-// Sieve finds the slots that may hold the key.
-func (f *Form) Sieve(k *Lookup) {
-	k.slots, k.first = kernel.Sieve(k.ref, f.stride, k.code)
-}
-
-func (f *Form) candidate(k *Lookup, slots uint64) Payload {
-	return f.payloadAt(k.ref, k.first*kernel.GroupSlots+bits.TrailingZeros64(slots))
-}
-
-// FetchEntry starts to load the first entry that Sieve found.
-func (f *Form) FetchEntry(k *Lookup) {
-	if k.slots != 0 {
-		f.prefetchPayload(f.candidate(k, k.slots))
+// FetchCandidate returns what kernel.FindImage would, and starts to load it.
+func (f *Form) FetchCandidate(at *kernel.Landing) Payload {
+	slots, group := kernel.Sieve(at.Ref, f.stride, at.Code)
+	if slots == 0 {
+		return nil
 	}
+	p := f.payloadAt(at.Ref, group*kernel.GroupSlots+bits.TrailingZeros64(slots))
+	f.prefetchPayload(p)
+	return p
 }
 
-// FetchStoredKey starts to load what that entry's key points to.
-func (f *Form) FetchStoredKey(k *Lookup) {
-	if k.slots != 0 {
-		f.FetchKey(f.keyIn(f.candidate(k, k.slots)))
-	}
-}
+// Holds reports whether a payload has the given key.
+func (f *Form) Holds(p Payload, key order.Key) bool { return f.natural.Equal(f.KeyIn(p), key) }
 
-// Settle ends a lookup. If it is not sure, the key may lie outside its window,
-// and SeekImage has to tell.
-func (f *Form) Settle(k *Lookup, key order.Key) (value Payload, sure bool) {
-	for slots := k.slots; slots != 0; slots &= slots - 1 {
-		if p := f.candidate(k, slots); f.natural.Equal(f.keyIn(p), key) {
-			return p, true
-		}
-	}
-	return nil, k.ref.Slope == 0
-}
+// HoldsBytes is Holds for a key that is its own image.
+func (f *Form) HoldsBytes(p Payload, image string) bool { return f.Bytes(f.KeyIn(p)) == image }
+
+// HasPointees reports whether FetchKey has anything to do.
+func (f *Form) HasPointees() bool { return f.pointee >= 0 }
 
 // Image returns the image of a key, as order.Order does.
 func (f *Form) Image(key order.Key, buffer *order.Buffer) string { return f.natural.Image(key, buffer) }
 
-// SeekImage sets spot.At to the first entry of spot.Leaf from key on and, if key
-// is absent, the rest of spot to its place. It returns key's value or nil. The
-// leaf's ref is the copy that is quickest to read.
-func (f *Form) SeekImage(ref *kernel.Ref, key order.Key, im *keycode.Image, spot *kernel.Spot) Payload {
-	l, skip := At(spot.Leaf), skipOf(ref)
-	low := keycode.LeafCode(im.From(skip))
-	spot.Code, spot.Stray = low|im.Tag(), false
-	lo, hi := f.tied(l, ref, low, spot)
+// SeekImage sets spot.Leaf, spot.At to the first entry from key on and, if key is
+// absent, the rest of spot to its place. It returns key's payload or nil.
+func (f *Form) SeekImage(at *kernel.Landing, key order.Key, image string, spot *kernel.Spot) Payload {
+	l := At(at.Leaf)
+	spot.Leaf, spot.Code, spot.Stray = at.Leaf, at.Code, false
+	lo, hi := f.tied(l, at.Ref, at.Code&^keycode.TagMask, spot)
 	if lo < hi {
 		if value := f.breakTie(l, key, lo, hi, spot); value != nil {
 			return value
 		}
 	}
-	if !f.hasPrefix(l, im, skip, spot) {
+	if !f.hasPrefix(l, at.Head, image, spot) {
 		if spot.Stray = true; f.natural.Compare(key, f.KeyAt(l, int(l.head.First))) < 0 {
 			spot.Below, spot.At = -1, int(l.head.First)
 		} else {
@@ -147,7 +111,7 @@ func (f *Form) breakTie(l *Leaf, key order.Key, lo, hi int, spot *kernel.Spot) P
 	for lo < hi { // lo is always an entry
 		mid := l.head.Prev((lo + hi) >> 1)
 		p := f.payloadAt(&l.head.Ref, mid)
-		switch c := f.natural.Compare(f.keyIn(p), key); {
+		switch c := f.natural.Compare(f.KeyIn(p), key); {
 		case c < 0:
 			spot.Below, lo = mid, l.head.Next(mid+1)
 		case c > 0:
@@ -162,14 +126,15 @@ func (f *Form) breakTie(l *Leaf, key order.Key, lo, hi int, spot *kernel.Spot) P
 }
 
 // hasPrefix reports whether an image starts with the bits that l's codes skip.
-func (f *Form) hasPrefix(l *Leaf, im *keycode.Image, skip int, spot *kernel.Spot) bool {
-	if shared := im.Head.SharedBits(l.prefix); shared < keycode.HeadBits || skip <= keycode.HeadBits {
+func (f *Form) hasPrefix(l *Leaf, head keycode.Head, image string, spot *kernel.Spot) bool {
+	skip := l.head.Skip()
+	if shared := head.SharedBits(l.prefix); shared < keycode.HeadBits || skip <= keycode.HeadBits {
 		return shared >= skip
 	}
 	// Any key will do, and the search may have loaded this one.
 	var buffer order.Buffer
 	near := f.natural.Image(f.KeyAt(l, min(spot.At, int(l.head.End)-1)), &buffer)
-	has := sharesBits(near, im.Text, skip)
+	has := sharesBits(near, image, skip)
 	buffer.Release()
 	return has
 }
@@ -184,11 +149,6 @@ func (f *Form) Text(key order.Key) (text string, ok bool) {
 		return "", false
 	}
 	return *(*string)(key), true
-}
-
-// GroupOf returns the group that the leaf's line predicts for an image.
-func GroupOf(ref *kernel.Ref, im *keycode.Image) int {
-	return ref.Cell(keycode.LeafCode(im.From(skipOf(ref))))
 }
 
 // firstPointee returns the offset of the first string or slice in a key, or -1.
@@ -214,7 +174,7 @@ func (imagePlanner) check(f *Form, l *Leaf, before, slot int) error {
 	var buffer, other order.Buffer
 	defer buffer.Release()
 	defer other.Release()
-	im, skip := keycode.ImageOf(f.Image(f.KeyAt(l, slot), &buffer)), skipOf(&l.head.Ref)
+	im, skip := keycode.ImageOf(f.Image(f.KeyAt(l, slot), &buffer)), l.head.Skip()
 	first := f.Image(f.KeyAt(l, int(l.head.First)), &other)
 	switch {
 	case before >= 0 && f.natural.Compare(f.KeyAt(l, before), f.KeyAt(l, slot)) >= 0:

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"sort"
 
+	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/limits"
 	"github.com/alexmap/alexmap/internal/order"
@@ -65,7 +66,7 @@ func (ip imagePlanner) refine(r *run, p piece, gain int) (skip int) {
 	if p.skip != uncoded && codes[len(codes)-1]-codes[0] >= leastSpan && countTies(codes) <= len(codes)/16 {
 		return p.skip
 	}
-	shared := min(ip.sharedBits(r, p.lo, p.hi-1), maxSkip)
+	shared := min(ip.sharedBits(r, p.lo, p.hi-1), kernel.MaxSkip)
 	if p.skip != uncoded && shared < p.skip+gain {
 		return p.skip
 	}
@@ -73,7 +74,7 @@ func (ip imagePlanner) refine(r *run, p piece, gain int) (skip int) {
 }
 
 func (ip imagePlanner) loosen(r *run, p piece) (skip int) {
-	skip = min(max(ip.sharedBits(r, p.lo, p.hi-1)-slackBits, 0), maxSkip)
+	skip = min(max(ip.sharedBits(r, p.lo, p.hi-1)-slackBits, 0), kernel.MaxSkip)
 	if p.skip != uncoded && p.skip <= skip && skip < p.skip+leafGain {
 		return p.skip
 	}
@@ -104,7 +105,7 @@ func (imagePlanner) prepare(r *run) {
 
 func (imagePlanner) label(r *run, l *Leaf, p piece) {
 	var buffer order.Buffer
-	l.head.Base = l.head.Base&^maxSkip | int64(p.skip)
+	l.head.SetSkip(p.skip)
 	l.prefix = keycode.ImageOf(r.form.Image(r.key(p.lo), &buffer)).Head
 	buffer.Release()
 }

@@ -21,7 +21,7 @@ func (f *Form) Repack(leaves, old []*Leaf, owner uint64) []*Leaf {
 	}
 	density := r.grown
 	if len(old) == 1 {
-		r.skip = skipOf(&old[0].head.Ref)
+		r.skip = old[0].head.Skip()
 		if !old[0].Sparse(0) {
 			density = r.built // it is being cut, not shrunk
 		}

@@ -45,14 +45,22 @@ func (s *sizes) payloadAt(ref *kernel.Ref, slot int) Payload {
 	return unsafe.Add(ref.Codes, slot>>3*int(s.stride)+(slot&7-kernel.GroupSlots)*int(s.payload))
 }
 
-// keyIn returns the key in a payload that is an Entry.
-func (f *Form) keyIn(p Payload) order.Key {
+// KeyIn returns the key in a payload that is an Entry.
+func (f *Form) KeyIn(p Payload) order.Key {
 	return order.Key(unsafe.Add(p, f.keyOffset))
+}
+
+// Bytes returns the image of a key that is its own image.
+func (f *Form) Bytes(key order.Key) string {
+	if f.isText {
+		return *(*string)(key)
+	}
+	return unsafe.String((*byte)(key), f.keyBytes)
 }
 
 // key returns the key of one of a run's entries.
 func (r *run) key(i int) order.Key {
-	return r.form.keyIn(unsafe.Add(r.first, uintptr(i)*r.form.payload))
+	return r.form.KeyIn(unsafe.Add(r.first, uintptr(i)*r.form.payload))
 }
 
 func (f *Form) isZero(l *Leaf, slot int) bool {

@@ -101,16 +101,16 @@ func (n *node) check(height int, isRoot bool) error {
 	switch {
 	case size < least || size > limits.Current.MaxChildren:
 		return fmt.Errorf("node has %d children, not %d to %d", size, least, limits.Current.MaxChildren)
-	case len(n.Seps) != size-1+len(padding), n.images != nil && len(n.images) != size-1:
+	case len(n.Seps) != size-1+len(padding), n.Images != nil && len(n.Images) != size-1:
 		return fmt.Errorf("node has the wrong number of separators for %d children", size)
 	case n.lowest != (height == 1), n.Refs != nil && len(n.Refs) != size, (n.Refs != nil) != (n.lowest && !n.churns):
 		return fmt.Errorf("node at height %d has %d leaf models for %d children", height, len(n.Refs), size)
 	case !slices.Equal(n.Seps[size-1:], padding):
 		return errors.New("padding after the separators is damaged")
 	}
-	for i, image := range n.images {
+	for i, image := range n.Images {
 		im := keycode.ImageOf(image)
-		if code, ok := n.prefix.NodeCode(&im); !ok || n.Seps[i] != code-1 {
+		if code, ok := n.ImageCode(&im); !ok || n.Seps[i] != code-1 {
 			return fmt.Errorf("separator %d has the wrong code", i)
 		}
 	}

@@ -59,7 +59,7 @@ func seekCompared[K, V any](t *Tree, key K, spot *kernel.Spot) *V {
 				hi = mid
 			}
 		}
-		at, route = n.Children[lo].Node, route<<t.turnBits|uint64(lo)
+		at, route = n.Children[lo].Node, route<<t.root.TurnBits|uint64(lo)
 		if n.lowest {
 			t.prefetchLeaf(&n.Node, lo, 0, kernel.FlatGroups*kernel.GroupSlots)
 		}

@@ -10,8 +10,7 @@ import (
 )
 
 // Where keys have images, a separator is the shortest start of an image that
-// does the job. A node drops the prefix that its separators share, and routes by
-// codes of the bytes after it. Only where those tie does it compare the bytes.
+// does the job, and one call of a kernel goes from the root to the slot.
 
 // copiedBytes is the length of the longest separator that is always a copy.
 // Copies lie together and stay in cache, but a long one would take too much
@@ -36,98 +35,61 @@ func (t *Tree) separateImages(before, leaf *gapped.Leaf) string {
 
 // codeImage sets the code of separator i, if it has the node's prefix.
 func (n *node) codeImage(i int) bool {
-	im := keycode.ImageOf(n.images[i])
-	code, ok := n.prefix.NodeCode(&im)
+	im := keycode.ImageOf(n.Images[i])
+	code, ok := n.ImageCode(&im)
 	n.Seps[i] = code - 1
 	return ok
 }
 
 // recode gives the node the longest prefix that it can have.
 func (n *node) recode() {
-	first, last := n.images[0], n.images[len(n.images)-1]
-	if prefix := first[:keycode.SharedBytes(first, last)]; prefix != n.prefix.String() {
-		n.prefix = keycode.PrefixOf(prefix)
+	first, last := n.Images[0], n.Images[len(n.Images)-1]
+	if prefix := first[:keycode.SharedBytes(first, last)]; prefix != n.Prefix {
+		n.SetPrefix(prefix)
 	}
-	for i := range n.images {
+	for i := range n.Images {
 		n.codeImage(i)
 	}
 }
 
-// descendByImage returns the Ref of the leaf that covers im, and its parent or nil.
-func (t *Tree) descendByImage(im *keycode.Image) (ref *kernel.Ref, parent *node, child int, route uint64) {
-	at := t.root.Top
-	for height := t.root.Height; height > 0; height-- {
-		n := asNode(at)
-		var i int
-		if code, ok := n.prefix.NodeCode(im); !ok {
-			i = n.routeAround(im.Text)
-		} else if i = kernel.Route(&n.Node, code); i > 0 && n.Seps[i-1] == code-1 && !keycode.Identifies(code) {
-			i = n.breakTie(im.Text, code, i)
-		}
-		if route = route<<t.turnBits | uint64(i); height == 1 {
-			return n.Ref(i), n, i, route
-		}
-		at = n.Children[i].Node
+// findBytes is Find for a key that is its own image.
+func (t *Tree) findBytes(key order.Key) gapped.Payload {
+	image := t.form.Bytes(key)
+	p, flat := kernel.FindImage(&t.root, image)
+	if flat || p != nil && t.form.HoldsBytes(p, image) {
+		return p
 	}
-	return &asHead(at).Ref, nil, 0, 0
+	return t.findAfterAll(key)
 }
 
-// routeAround routes an image that lacks the node's prefix.
-func (n *node) routeAround(image string) int {
-	if image < n.prefix.String() {
-		return 0
-	}
-	return len(n.images)
-}
-
-// breakTie routes an image whose code is that of the separator before child hi.
-func (n *node) breakTie(image string, code int64, hi int) int {
-	lo, skip := hi-1, len(n.prefix.String())
-	if lo > 0 && n.Seps[lo-1] == code-1 {
-		lo = kernel.Route(&n.Node, code-1)
-	}
-	for image = image[skip:]; lo < hi; {
-		if mid := int(uint(lo+hi) >> 1); n.images[mid][skip:] <= image {
-			lo = mid + 1
-		} else {
-			hi = mid
-		}
-	}
-	return lo
-}
-
-func (t *Tree) findImage(key order.Key) gapped.Payload {
-	var (
-		buffer order.Buffer
-		lookup gapped.Lookup
-	)
-	f := t.form
-	im := keycode.ImageOf(f.Image(key, &buffer))
-	ref, _, _, _ := t.descendByImage(&im)
-	lookup.Aim(ref, &im)
+// findEncoded is Find for any other key with an image.
+func (t *Tree) findEncoded(key order.Key) gapped.Payload {
+	var buffer order.Buffer
+	p, flat := kernel.FindImage(&t.root, t.form.Image(key, &buffer))
 	buffer.Release()
-	f.Sieve(&lookup)
-	value, sure := f.Settle(&lookup, key)
-	if !sure {
-		var spot kernel.Spot
-		return t.seekImage(key, &spot, false)
+	if flat || p != nil && t.form.Holds(p, key) {
+		return p
 	}
-	return value
+	return t.findAfterAll(key)
+}
+
+// findAfterAll finds a key that is outside its window, or whose tag another has.
+func (t *Tree) findAfterAll(key order.Key) gapped.Payload {
+	var spot kernel.Spot
+	return t.seekImage(key, &spot, false)
 }
 
 func (t *Tree) seekImage(key order.Key, spot *kernel.Spot, scan bool) gapped.Payload {
-	var buffer order.Buffer
-	im := keycode.ImageOf(t.form.Image(key, &buffer))
-	ref, parent, i, route := t.descendByImage(&im)
-	leaf := t.root.Top
-	if parent != nil {
-		leaf = parent.Children[i].Node
+	var (
+		buffer  order.Buffer
+		landing kernel.Landing
+	)
+	image := t.form.Image(key, &buffer)
+	kernel.Land(&t.root, image, &landing)
+	if spot.Route = landing.Route; scan {
+		t.PrefetchScan(landing.Route, landing.Ref.Cell(landing.Code))
 	}
-	spot.Leaf, spot.Route = asHead(leaf), route
-	if scan {
-		t.PrefetchScan(route, gapped.GroupOf(ref, &im))
-	}
-	value := t.form.SeekImage(ref, key, &im, spot)
+	value := t.form.SeekImage(&landing, key, image, spot)
 	buffer.Release()
 	return value
 }
@@ -135,48 +97,47 @@ func (t *Tree) seekImage(key order.Key, spot *kernel.Spot, scan bool) gapped.Pay
 // imageBatch is how many lookups overlap. Each loads up to ten cache lines.
 const imageBatch = 32
 
-// aim descends for the keys from the given one on, as many as there are lookups,
+// aim descends for the keys from the given one on, as many as there are landings,
 // and starts to load the codes that they will meet.
-func (t *Tree) aim(keys gapped.Keys, from int, lookups []gapped.Lookup) {
+func (t *Tree) aim(keys gapped.Keys, from int, landings []kernel.Landing) {
 	var buffer order.Buffer
 	f := t.form
-	for i := range lookups {
+	for i := 0; f.HasPointees() && i < len(landings); i++ {
 		f.FetchKey(keys.At(from + i))
 	}
-	for i := range lookups {
-		im := keycode.ImageOf(f.Image(keys.At(from+i), &buffer))
-		ref, _, _, _ := t.descendByImage(&im)
-		lookups[i].Aim(ref, &im)
-		f.FetchCodes(&lookups[i])
+	for i := range landings {
+		kernel.Land(&t.root, f.Image(keys.At(from+i), &buffer), &landings[i])
+		f.FetchCodes(&landings[i])
 	}
 	buffer.Release()
 }
 
-func (t *Tree) findImages(keys gapped.Keys, values *kernel.Batch) {
-	var room [imageBatch]gapped.Lookup
+// findImages takes each step of a lookup for many keys before the next, and each
+// step starts to load what the next reads.
+func (t *Tree) findImages(keys gapped.Keys, all *kernel.Batch) {
+	var room [imageBatch]kernel.Landing
 	f := t.form
 	for from := 0; from < keys.Len; from += imageBatch {
-		lookups := room[:min(imageBatch, keys.Len-from)]
-		t.aim(keys, from, lookups)
-		for i := range lookups {
-			f.Sieve(&lookups[i])
-			f.FetchEntry(&lookups[i])
+		landings := room[:min(imageBatch, keys.Len-from)]
+		values := all[from:][:len(landings)]
+		t.aim(keys, from, landings)
+		for i := range landings {
+			values[i] = f.FetchCandidate(&landings[i])
 		}
-		for i := range lookups {
-			f.FetchStoredKey(&lookups[i])
-		}
-		for i := range lookups {
-			value, sure := f.Settle(&lookups[i], keys.At(from+i))
-			if !sure {
-				var spot kernel.Spot
-				value = t.seekImage(keys.At(from+i), &spot, false)
+		for i := 0; f.HasPointees() && i < len(values); i++ {
+			if values[i] != nil {
+				f.FetchKey(f.KeyIn(values[i]))
 			}
-			values[from+i] = value
+		}
+		for i, p := range values {
+			if key := keys.At(from + i); p == nil && landings[i].Ref.Slope != 0 || p != nil && !f.Holds(p, key) {
+				values[i] = t.findAfterAll(key)
+			}
 		}
 	}
 }
 
 func (t *Tree) warmImages(keys gapped.Keys) {
-	var room [kernel.BatchSize]gapped.Lookup
+	var room [kernel.BatchSize]kernel.Landing
 	t.aim(keys, 0, room[:keys.Len])
 }

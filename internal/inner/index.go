@@ -23,7 +23,7 @@ func (n *node) index() {
 		n.changes = len(n.Children) // due as soon as it is small enough
 		return
 	}
-	if len(n.images) > 0 {
+	if len(n.Images) > 0 {
 		n.recode()
 	}
 	n.changes = 0

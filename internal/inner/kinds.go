@@ -30,14 +30,16 @@ func Init[K any](t *Tree, form *gapped.Form) *Tree {
 
 // Find returns the address of key's value, or nil.
 func Find[K, V any](t *Tree, key K) *V {
-	switch {
+	switch kind := t.form.Kind(); {
 	case IsNumeric[K](t):
 		return (*V)(t.FindCode(t.Code(keycode.Bits(key))))
-	case t.form.Kind() == order.Compared:
-		var spot kernel.Spot
-		return seekCompared[K, V](t, key, &spot)
+	case kind == order.Bytes:
+		return (*V)(t.findBytes(order.Key(&key)))
+	case kind == order.Encoded:
+		return (*V)(t.findEncoded(order.Key(&key)))
 	}
-	return (*V)(t.findImage(order.Key(&key)))
+	var spot kernel.Spot
+	return seekCompared[K, V](t, key, &spot)
 }
 
 // FindBatch is Find for up to kernel.BatchSize keys, with their cache misses
@@ -119,7 +121,7 @@ func (n *node) separator(i int) (s separator) {
 	case order.Compared:
 		s.key = n.keys.at(i)
 	default:
-		s.image = n.images[i]
+		s.image = n.Images[i]
 	}
 	return s
 }
@@ -133,7 +135,7 @@ func (n *node) setSeparator(i int, s separator) (indexable bool) {
 		n.Seps[i] = 0
 		n.keys.set(i, s.key)
 	default:
-		n.images[i] = s.image
+		n.Images[i] = s.image
 		return n.codeImage(i)
 	}
 	return true
@@ -142,7 +144,7 @@ func (n *node) setSeparator(i int, s separator) (indexable bool) {
 // lends reports whether separator i is, or shares memory with, the first key on
 // its right. It has to be renewed when that key goes.
 func (n *node) lends(i int) bool {
-	return n.kind == order.Compared || n.kind != order.Number && len(n.images[i]) > copiedBytes
+	return n.kind == order.Compared || n.kind != order.Number && len(n.Images[i]) > copiedBytes
 }
 
 // resizeSeparators turns old separators at the given index into room for count.
@@ -153,7 +155,7 @@ func (n *node) resizeSeparators(at, old, count int) {
 	case order.Compared:
 		n.keys = n.keys.resize(at, old, count)
 	default:
-		n.images = resize(n.images, at, old, count)
+		n.Images = resize(n.Images, at, old, count)
 	}
 }
 
@@ -164,7 +166,7 @@ func (n *node) cloneSeparators(source *node, from, to int) {
 	case order.Compared:
 		n.keys = source.keys.clone(from, to)
 	default:
-		n.images = slices.Clone(source.images[from:to])
+		n.Images = slices.Clone(source.Images[from:to])
 	}
 }
 
@@ -173,10 +175,10 @@ func (n *node) separatorBytes() (total int) {
 	if n.kind == order.Compared {
 		return n.keys.bytes()
 	}
-	for _, image := range n.images {
+	for _, image := range n.Images {
 		if len(image) <= copiedBytes {
 			total += len(image)
 		}
 	}
-	return total + len(n.prefix.String()) + cap(n.images)*sizeOf[string]()
+	return total + len(n.Prefix) + cap(n.Images)*sizeOf[string]()
 }

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/limits"
 	"github.com/alexmap/alexmap/internal/order"
 )
@@ -17,9 +16,7 @@ import (
 type node struct {
 	kernel.Node // first, so that a *node is a *kernel.Node
 
-	prefix keycode.Prefix // what the codes of images skip
-	images []string       // the separators, if keys have images
-	keys   keyColumn      // the separators, under a comparison function
+	keys keyColumn // the separators, under a comparison function
 
 	owner   uint64
 	changes int // of children, since the model was fitted

@@ -42,9 +42,9 @@ func leafChild(leaf *gapped.Leaf) kernel.Child {
 func (t *Tree) setTop(top kernel.Child, height int) {
 	payload, stride := t.form.Sizes()
 	t.root = kernel.Root{Top: top.Node, Height: height, Stride: stride, Value: payload}
-	t.len, t.turnBits, t.run = top.Count, kernel.RouteBits, 0
+	t.len, t.root.TurnBits, t.run = top.Count, kernel.RouteBits, 0
 	if height > kernel.MaxRouteHeight { // only with the small nodes of a test
-		t.turnBits = uint8(bits.Len(uint(limits.Current.MaxChildren - 1)))
+		t.root.TurnBits = uint64(bits.Len(uint(limits.Current.MaxChildren - 1)))
 	}
 }
 

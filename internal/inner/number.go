@@ -76,7 +76,7 @@ func (t *Tree) descendByCode(code int64, spot *kernel.Spot) {
 	for range t.root.Height {
 		n := asNode(at)
 		i := kernel.Route(&n.Node, code)
-		at, route = n.Children[i].Node, route<<t.turnBits|uint64(i)
+		at, route = n.Children[i].Node, route<<t.root.TurnBits|uint64(i)
 	}
 	spot.Leaf, spot.Route = asHead(at), route
 }

@@ -12,7 +12,7 @@ import (
 // turn returns the index that a route takes into the given level, 0 being that
 // of the leaves.
 func (t *Tree) turn(route uint64, level int) int {
-	return int(route >> (uint(level) * uint(t.turnBits) & 63) & (1<<(t.turnBits&63) - 1))
+	return int(route >> (uint(level) * uint(t.root.TurnBits) & 63) & (1<<(t.root.TurnBits&63) - 1))
 }
 
 // Parent returns the lowest node on a route, in a tree that has nodes.
@@ -45,7 +45,7 @@ func (t *Tree) outermost(at kernel.Child, height int, route uint64, last bool, s
 		if last {
 			i = len(children) - 1
 		}
-		at, route = children[i], route<<(t.turnBits&63)|uint64(i)
+		at, route = children[i], route<<(t.root.TurnBits&63)|uint64(i)
 	}
 	spot.Leaf, spot.Route = asHead(at.Node), route
 	return asLeaf(at.Node)
@@ -70,7 +70,7 @@ func (t *Tree) Beside(step int, spot *kernel.Spot) *gapped.Leaf {
 	if turn.Node == nil {
 		return nil
 	}
-	return t.outermost(turn, turnLevel, spot.Route>>(turnLevel*int(t.turnBits))+uint64(step), step < 0, spot)
+	return t.outermost(turn, turnLevel, spot.Route>>(turnLevel*int(t.root.TurnBits))+uint64(step), step < 0, spot)
 }
 
 // scanSlots is how far ahead of a scan PrefetchScan loads: about a hundred keys.

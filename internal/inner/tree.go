@@ -42,11 +42,10 @@ type Tree struct {
 	plain   bool      // the kernel may insert by itself
 	noKeys  keyColumn // what a new node starts with
 
-	built    bool          // a write has built a leaf since Built was last called
-	turnBits uint8         // of each child index in a route
-	owner    atomic.Uint64 // 0, which no node has, until the next write
-	run      uint64        // one more than the route of the last insert, if that was in a run
-	events   census.Events
+	built  bool          // a write has built a leaf since Built was last called
+	owner  atomic.Uint64 // 0, which no node has, until the next write
+	run    uint64        // one more than the route of the last insert, if that was in a run
+	events census.Events
 }
 
 // Form returns the form given to Init, or nil.
@@ -85,7 +84,7 @@ func (t *Tree) Share(into *Tree) {
 	if into.owner.Load() != 0 {
 		into.owner.Store(0)
 	}
-	into.root, into.len, into.turnBits = t.root, t.len, t.turnBits
+	into.root, into.len = t.root, t.len
 	into.form, into.numbers, into.numeric, into.plain, into.noKeys = t.form, t.numbers, t.numeric, t.plain, t.noKeys
 }
 

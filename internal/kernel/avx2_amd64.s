@@ -18,6 +18,8 @@
 #define MATCH   ·matchAVX2
 #define SIEVE   ·sieveAVX2
 #define DIVIDE  ·divideAVX2
+#define FIND_IMAGE ·findImageAVX2
+#define LAND_IMAGE ·landAVX2
 #define PREDICT ·predictAVX2
 
 #define SPREAD_CODE \
@@ -99,8 +101,25 @@ GLOBL slotOrder<>(SB), RODATA|NOPTR, $32
 	MASK8(VPCMPGTQ, (R10), Y0, CX); \
 	MASK8(VPCMPGTQ, (R10), Y1, DX)
 
+#define MISMATCH(equal) \
+	LEAQ    -8(DX), R8;       \
+nextBytes:                    \
+	CMPQ    CX, DX;           \
+	JGE     equal;            \
+	CMPQ    CX, R8;           \
+	CMOVQGT R8, CX;           \
+	MOVQ    (R14)(CX*1), R12; \
+	MOVQ    (R11)(CX*1), R13; \
+	ADDQ    $8, CX;           \
+	CMPQ    R12, R13;         \
+	JEQ     nextBytes;        \
+	BSWAPQ  R12;              \
+	BSWAPQ  R13;              \
+	CMPQ    R12, R13
+
 #include "search_amd64.h"
 #include "wide_amd64.h"
+#include "image_amd64.h"
 
 #define SPREAD(from, x, y) \
 	VMOVQ        from, x; \

@@ -18,6 +18,8 @@
 #define MATCH   ·matchAVX512
 #define SIEVE   ·sieveAVX512
 #define DIVIDE  ·divideAVX512
+#define FIND_IMAGE ·findImageAVX512
+#define LAND_IMAGE ·landAVX512
 #define PREDICT ·predictAVX512
 
 #define SPREAD_CODE VPBROADCASTQ DI, Z16
@@ -79,8 +81,29 @@
 	KMOVB K1, CX;         \
 	KMOVB K2, DX
 
+#define MISMATCH(equal) \
+nextBytes:                          \
+	MOVQ       DX, R8;              \
+	SUBQ       CX, R8;              \
+	JLE        equal;               \
+	MOVL       $64, R12;            \
+	CMPQ       R8, R12;             \
+	CMOVQGT    R12, R8;             \
+	MOVQ       $-1, R12;            \
+	BZHIQ      R8, R12, R12;        \
+	KMOVQ      R12, K1;             \
+	VMOVDQU8.Z (R14)(CX*1), K1, Z18; \
+	VPCMPB     $4, (R11)(CX*1), Z18, K1, K2; \
+	KMOVQ      K2, R12;             \
+	TZCNTQ     R12, R12;            \
+	LEAQ       (CX)(R12*1), CX;     \
+	JCS        nextBytes;           \
+	MOVBLZX    (R14)(CX*1), R12;    \
+	CMPB       R12, (R11)(CX*1)
+
 #include "search_amd64.h"
 #include "wide_amd64.h"
+#include "image_amd64.h"
 #include "place_amd64.h"
 
 // func predict(line *Line, codes []int64, slots []int32)

@@ -55,3 +55,9 @@ TEXT ·sieve(SB), NOSPLIT, $0-40
 
 TEXT ·divide(SB), NOSPLIT, $0-48
 	DISPATCH(·divideAVX512, ·divideAVX2, ·dividePortable)
+
+TEXT ·findImage(SB), NOSPLIT, $0-33
+	DISPATCH(·findImageAVX512, ·findImageAVX2, ·findImagePortable)
+
+TEXT ·land(SB), NOSPLIT, $0-32
+	DISPATCH(·landAVX512, ·landAVX2, ·landPortable)

@@ -10,6 +10,8 @@ import (
 	"math"
 	"math/bits"
 	"unsafe"
+
+	"github.com/alexmap/alexmap/internal/keycode"
 )
 
 const (
@@ -104,8 +106,15 @@ type Node struct {
 	Seps     []int64 // ascending, then FenceStep gaps
 	Refs     []Ref   // of children that are leaves; if nil, read their headers
 	Children []Child
-	Coarse   [8]int64                       // every eighth of Fine
-	Fine     [MaxChildren / FenceStep]int64 // every FenceStep-th of Seps
+
+	// Where keys have images: the separators, and the start that they share. Head
+	// has the first bits of that, as many as Mask.
+	Head, Mask keycode.Head
+	Prefix     string
+	Images     []string
+
+	Coarse [8]int64                       // every eighth of Fine
+	Fine   [MaxChildren / FenceStep]int64 // every FenceStep-th of Seps
 }
 
 // Root is where a descent starts. No entry point accepts a nil Top.
@@ -113,7 +122,10 @@ type Root struct {
 	Top    unsafe.Pointer // a *Leaf if Height is 0, else a *Node
 	Height int            // levels of inner nodes
 	Stride uintptr        // bytes in a group
-	Value  uintptr        // bytes in a value
+	Value  uintptr        // bytes in a payload, which starts with the value
+	// TurnBits is RouteBits, or fewer in a tree over MaxRouteHeight, which Seek
+	// and Place cannot serve.
+	TurnBits uint64
 }
 
 // Spot is the place of a code in a leaf.

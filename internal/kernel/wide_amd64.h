@@ -41,6 +41,22 @@
 	SHLQ $slot, CX; \
 	ORQ  CX, R8
 
+// SIEVE_WHOLE sets R8, which is 0, to the slots of the leaf at BX that hold DI.
+#define SIEVE_WHOLE \
+	EACH_GROUP(SIEVE_STEP); \
+	BZHIQ R13, R8, R8
+
+// SIEVE_WINDOW sets DX to those in the window, which is group AX at R10. Keys aim
+// at its middle, so it fetches the payloads on both sides of the first codes.
+#define SIEVE_WINDOW \
+	CELL;                 \
+	GROUP;                \
+	PREFETCHT0 -128(R10); \
+	PREFETCHT0 -64(R10);  \
+	PREFETCHT0 64(R10);   \
+	PREFETCHT0 128(R10);  \
+	EQUAL16
+
 // func sieve(ref *Ref, stride uintptr, code int64) (slots uint64, group int)
 TEXT SIEVE(SB), NOSPLIT, $0-40
 	MOVQ ref+0(FP), BX
@@ -50,25 +66,16 @@ TEXT SIEVE(SB), NOSPLIT, $0-40
 	SPREAD_CODE
 	CMPQ Line_Slope(BX), R8
 	JEQ  flat
-	CELL
-	GROUP
-
-	// Keys aim at the middle of their windows, which is around the first codes.
-	PREFETCHT0 -128(R10)
-	PREFETCHT0 -64(R10)
-	PREFETCHT0 64(R10)
-	PREFETCHT0 128(R10)
-	EQUAL16
+	SIEVE_WINDOW
 	MOVQ DX, slots+24(FP)
 	MOVQ AX, group+32(FP)
 	LEAVE_VECTORS
 	RET
 
 flat:
-	MOVQ  R8, group+32(FP)
-	EACH_GROUP(SIEVE_STEP)
-	BZHIQ R13, R8, R8
-	MOVQ  R8, slots+24(FP)
+	MOVQ R8, group+32(FP)
+	SIEVE_WHOLE
+	MOVQ R8, slots+24(FP)
 	LEAVE_VECTORS
 	RET
 

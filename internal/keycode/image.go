@@ -2,7 +2,6 @@ package keycode
 
 import (
 	"encoding/binary"
-	"math"
 	"math/bits"
 	"strings"
 )
@@ -85,7 +84,7 @@ func (im *Image) Tag() int64 {
 		}
 		hash += mix(load(im.Text, n-8), load(im.Text, n-16))
 	}
-	return int64((hash ^ hash>>32) * 0x9E3779B97F4A7C15 >> (64 - TagBits))
+	return int64(uint32(hash^hash>>32) * 0x9E3779B9 >> (32 - TagBits))
 }
 
 func mix(a, b uint64) uint64 {
@@ -137,39 +136,3 @@ func (h Head) SharedBits(other Head) int {
 	}
 	return 64 + bits.LeadingZeros64(h.Low^other.Low)
 }
-
-// Prefix is the start that the separators of an inner node have in common.
-type Prefix struct {
-	text       string
-	head, mask Head
-}
-
-// PrefixOf returns a prefix with a copy of text.
-func PrefixOf(text string) Prefix {
-	const all = uint64(math.MaxUint64)
-	n := uint(len(text))
-	return Prefix{strings.Clone(text), ImageOf(text).Head, Head{^(all >> (8 * n)), ^(all >> (8 * (max(n, 8) - 8)))}}
-}
-
-// String returns the prefix's bytes.
-func (p *Prefix) String() string { return p.text }
-
-// In an inner node, the code of an image is its seven bytes after the prefix,
-// and then one more than the number of bytes after the prefix, up to inexact. So
-// codes tie only if both images go on, and a short separator never ties.
-const inexact = 9
-
-// NodeCode returns the code of an image under the prefix, and false if it does
-// not start with the prefix.
-func (p *Prefix) NodeCode(im *Image) (code int64, ok bool) {
-	const headBytes = HeadBits / 8
-	n := len(p.text)
-	if (im.Head.High^p.head.High)&p.mask.High|(im.Head.Low^p.head.Low)&p.mask.Low != 0 || len(im.Text) < n ||
-		n > headBytes && im.Text[headBytes:n] != p.text[headBytes:] {
-		return 0, false
-	}
-	return int64(im.From(8*n)&^0xFF|uint64(min(len(im.Text)-n+1, inexact))) ^ math.MinInt64, true
-}
-
-// Identifies reports whether only one image under a prefix has this NodeCode.
-func Identifies(code int64) bool { return code&0xFF < inexact }

@@ -78,20 +78,6 @@ func TestImagesReadAsTheirBits(t *testing.T) {
 	}
 }
 
-func TestNodeCodesKeepTheOrder(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 1))
-	for range 20_000 {
-		a, b := ImageOf(randomText(random)), ImageOf(randomText(random))
-		prefix := PrefixOf(a.Text[:random.IntN(len(a.Text)+1)])
-		x, _ := prefix.NodeCode(&a)
-		y, ok := prefix.NodeCode(&b)
-		require.Equal(t, strings.HasPrefix(b.Text, prefix.String()), ok)
-		if ok && (x != y || Identifies(x)) {
-			require.Equal(t, cmp.Compare(a.Text, b.Text), cmp.Compare(x, y), "%q and %q", a.Text, b.Text)
-		}
-	}
-}
-
 func TestTagsDependOnEveryByte(t *testing.T) {
 	for n := 1; n < 70; n++ {
 		for at := range n {

@@ -1,0 +1,342 @@
+// The kernels of image.go, assembled once for each vector width. The including
+// file defines:
+//
+//	MISMATCH(equal)  compares the bytes at R14 and R11 from CX up to DX, which is
+//	                 at least 8. It jumps to equal, or leaves the flags of the
+//	                 first less the second. It may use CX, DX, R8, R12 and R13
+//
+// Registers, beside those of steps_amd64.h: R14 and R15 the image and its length,
+// R12 and R13 its head, R9 the levels left, and SI the route.
+
+// HEAD is keycode.ImageOf.
+#define HEAD \
+	CMPQ   R15, $16;    \
+	JLT    short;       \
+	MOVQ   (R14), R12;  \
+	MOVQ   8(R14), R13; \
+	BSWAPQ R12;         \
+	BSWAPQ R13;         \
+headed:
+
+#define HEAD_RARE \
+short:                          \
+	LEAL   (R15*8), CX;         \
+	NEGL   CX;                  \
+	XORL   R13, R13;            \
+	CMPL   R15, $8;             \
+	JLT    shorter;             \
+	MOVQ   (R14), R12;          \
+	MOVQ   -8(R14)(R15*1), AX;  \
+	BSWAPQ R12;                 \
+	BSWAPQ AX;                  \
+	SHLXQ  CX, AX, AX;          \
+	CMOVQNE AX, R13;            \
+	JMP    headed;              \
+shorter:                        \
+	CMPL   R15, $4;             \
+	JLT    shortest;            \
+	MOVL   (R14), R12;          \
+	MOVL   -4(R14)(R15*1), AX;  \
+	BSWAPQ R12;                 \
+	BSWAPL AX;                  \
+	SHLXQ  CX, AX, AX;          \
+	ORQ    AX, R12;             \
+	JMP    headed;              \
+shortest:                       \
+	XORL   R12, R12;            \
+	MOVL   R15, AX;             \
+nextByte:                       \
+	DECL   AX;                  \
+	JLT    headed;              \
+	MOVB   (R14)(AX*1), R12;    \
+	RORQ   $8, R12;             \
+	JMP    nextByte
+
+// WORD_AT is Image.word for the byte offset AX, in an image of 8 bytes or more.
+#define WORD_AT(word) \
+	LEAQ    -8(R15), DX;       \
+	CMPQ    AX, DX;            \
+	CMOVQLT AX, DX;            \
+	MOVQ    (R14)(DX*1), word; \
+	BSWAPQ  word;              \
+	SUBQ    AX, DX;            \
+	IMULQ   $-8, DX;           \
+	SHLXQ   DX, word, word;    \
+	CMPQ    DX, $64;           \
+	CMOVQGE R8, word
+
+// FROM is Image.From: DI = the bits after the first CX. Its arguments are labels.
+#define FROM(far, taken) \
+	CMPQ CX, $64;      \
+	JCC  far;          \
+	MOVQ R12, DI;      \
+	SHLQ CX, R13, DI;  \
+taken:
+
+#define FROM_RARE(far, taken) \
+far:                  \
+	XORL DI, DI;      \
+	CMPQ R15, $8;     \
+	JLE  taken;       \
+	MOVQ CX, AX;      \
+	SHRQ $6, AX;      \
+	SHLQ $3, AX;      \
+	WORD_AT(DI);      \
+	ADDQ $8, AX;      \
+	WORD_AT(R11);     \
+	SHLQ CX, R11, DI; \
+	JMP  taken
+
+// MIX adds keycode's mix of DX and AX to R10. R11 and CX hold its constants.
+#define MIX \
+	XORQ  R11, DX;    \
+	XORQ  CX, AX;     \
+	MULXQ AX, AX, DX; \
+	XORQ  AX, DX;     \
+	ADDQ  DX, R10
+
+// TAG is Image.Tag, put into DI. It uses R9.
+#define TAG \
+	MOVQ  $0xA0761D6478BD642F, R11; \
+	MOVQ  $0xE7037ED1A0B428DB, CX;  \
+	XORL  R10, R10;                 \
+	LEAQ  (R12)(R15*1), DX;         \
+	MOVQ  R13, AX;                  \
+	MIX;                            \
+	CMPQ  R15, $16;                 \
+	JGT   long;                     \
+hashed:                             \
+	RORXQ $32, R10, AX;             \
+	XORL  R10, AX;                  \
+	IMULL $-0x61C88647, AX;         \
+	SHRL  $24, AX;                  \
+	ORQ   AX, DI
+
+#define TAG_RARE \
+long:                       \
+	LEAQ   -16(R15), R9;    \
+	MOVQ   8(R14)(R9*1), DX; \
+	MOVQ   (R14)(R9*1), AX; \
+	BSWAPQ DX;              \
+	BSWAPQ AX;              \
+	MIX;                    \
+	DECQ   R9;              \
+	ANDQ   $-16, R9;        \
+	JLE    hashed;          \
+nextPair:                   \
+	MOVQ   (R14)(R9*1), DX; \
+	MOVQ   8(R14)(R9*1), AX; \
+	BSWAPQ DX;              \
+	BSWAPQ AX;              \
+	ADDQ   R9, DX;          \
+	MIX;                    \
+	SUBQ   $16, R9;         \
+	JGT    nextPair;        \
+	JMP    hashed
+
+// LAND sets BX to the Ref of the leaf that covers the image, and DI to the code
+// there. It runs TURN for each child AX that it takes, and ARRIVE at the lowest
+// node. It leaves for portable if the image lacks a node's prefix.
+#define LAND(TURN, ARRIVE) \
+	MOVQ    image_base+8(FP), R14;        \
+	MOVQ    image_len+16(FP), R15;        \
+	XORL    R8, R8;                       \
+	HEAD;                                 \
+	MOVQ    root+0(FP), AX;               \
+	MOVQ    Root_Top(AX), BX;             \
+	MOVQ    Root_Height(AX), R9;          \
+	TESTQ   R9, R9;                       \
+	JZ      lone;                         \
+level:                                    \
+	MOVQ    Node_Head(BX), AX;            \
+	MOVQ    (Node_Head+8)(BX), DX;        \
+	XORQ    R12, AX;                      \
+	XORQ    R13, DX;                      \
+	ANDQ    Node_Mask(BX), AX;            \
+	ANDQ    (Node_Mask+8)(BX), DX;        \
+	ORQ     AX, DX;                       \
+	JNZ     portable;                     \
+	MOVQ    (Node_Prefix+8)(BX), CX;      \
+	MOVQ    R15, R10;                     \
+	SUBQ    CX, R10;                      \
+	JLT     portable;                     \
+	CMPQ    CX, $16;                      \
+	JGT     longPrefix;                   \
+prefixed:                                 \
+	SHLQ    $3, CX;                       \
+	FROM(farInNode, takenInNode);         \
+	MOVL    $const_inexact, AX;           \
+	INCQ    R10;                          \
+	CMPQ    R10, AX;                      \
+	CMOVQLT R10, AX;                      \
+	MOVB    AX, DI;                       \
+	BTCQ    $63, DI;                      \
+	SPREAD_CODE;                          \
+	CHILD(FETCH_4_REFS, fences, counted); \
+	MOVL    AX, CX;                       \
+	CMPL    AX, $1;                       \
+	ADCL    $-1, CX;                      \
+	DECQ    DI;                           \
+	CMPQ    DI, (R11)(CX*8);              \
+	JEQ     tied;                         \
+routed:                                   \
+	TURN;                                 \
+	DECL    R9;                           \
+	JNZ     deeper;                       \
+	ARRIVE;                               \
+	MOVQ    Node_Refs(BX), DX;            \
+	TESTQ   DX, DX;                       \
+	JZ      deeper;                       \
+	SHLL    $5, AX;                       \
+	LEAQ    (DX)(AX*1), BX;               \
+lone:                                     \
+	MOVWLZX Line_Base(BX), CX;            \
+	FROM(farInLeaf, takenInLeaf);         \
+	SHRQ    $12, DI;                      \
+	SHLQ    $8, DI;                       \
+	TAG
+
+// In a tie the separators in [AX, R10) are bisected, from byte DI on. The head
+// waits in X13 and X14, and the middle in X12.
+#define LAND_RARE \
+deeper:                                       \
+	ADDL    AX, AX;                           \
+	MOVQ    Node_Children(BX), BX;            \
+	MOVQ    Child_Node(BX)(AX*8), BX;         \
+	TESTL   R9, R9;                           \
+	JNZ     level;                            \
+	JMP     lone;                             \
+longPrefix:                                   \
+	MOVQ    Node_Prefix(BX), R11;             \
+	MOVQ    -8(R14)(CX*1), DX;                \
+	CMPQ    DX, -8(R11)(CX*1);                \
+	JNE     portable;                         \
+	LEAQ    -9(CX), AX;                       \
+	ANDQ    $-8, AX;                          \
+nextWord:                                     \
+	MOVQ    (R14)(AX*1), DX;                  \
+	CMPQ    DX, (R11)(AX*1);                  \
+	JNE     portable;                         \
+	SUBQ    $8, AX;                           \
+	CMPQ    AX, $16;                          \
+	JGE     nextWord;                         \
+	JMP     prefixed;                         \
+tied:                                         \
+	CMPB    DI, $(const_inexact-1);           \
+	JNE     routed;                           \
+	VMOVQ   AX, X12;                          \
+	SPREAD_CODE;                              \
+	CHILD(NOTHING, tieFences, tieCounted);    \
+	VMOVQ   X12, R10;                         \
+	VMOVQ   R12, X13;                         \
+	VMOVQ   R13, X14;                         \
+	MOVQ    (Node_Prefix+8)(BX), DI;          \
+	ADDQ    $7, DI;                           \
+bisect:                                       \
+	LEAL    (AX)(R10*1), CX;                  \
+	ANDL    $-2, CX;                          \
+	MOVQ    Node_Images(BX), R11;             \
+	MOVQ    8(R11)(CX*8), DX;                 \
+	MOVQ    (R11)(CX*8), R11;                 \
+	VMOVQ   DX, X12;                          \
+	CMPQ    DX, R15;                          \
+	CMOVQGT R15, DX;                          \
+	MOVQ    DI, CX;                           \
+	MISMATCH(sameBytes);                      \
+compared:                                     \
+	LEAL    (AX)(R10*1), CX;                  \
+	RORXL   $1, CX, CX;                       \
+	MOVWLZX CX, CX;                           \
+	LEAL    1(CX), DX;                        \
+	CMOVLCS CX, R10;                          \
+	CMOVLCC DX, AX;                           \
+	CMPL    AX, R10;                          \
+	JLT     bisect;                           \
+	VMOVQ   X13, R12;                         \
+	VMOVQ   X14, R13;                         \
+	XORL    R8, R8;                           \
+	JMP     routed;                           \
+sameBytes:                                    \
+	VMOVQ   X12, DX;                          \
+	CMPQ    R15, DX;                          \
+	JMP     compared;                         \
+	CHILD_RARE(NOTHING, tieFences, tieCounted); \
+	CHILD_RARE(FETCH_16_REFS, fences, counted); \
+	FROM_RARE(farInNode, takenInNode);        \
+	FROM_RARE(farInLeaf, takenInLeaf);        \
+	HEAD_RARE;                                \
+	TAG_RARE
+
+// func findImage(root *Root, image string) (payload unsafe.Pointer, flat bool)
+TEXT FIND_IMAGE(SB), NOSPLIT, $0-33
+	LAND(NOTHING, NOTHING)
+	MOVQ root+0(FP), SI
+	MOVQ Root_Stride(SI), R9
+	SPREAD_CODE
+	CMPQ Line_Slope(BX), R8
+	JEQ  whole
+	SIEVE_WINDOW
+	TZCNTL DX, DX
+	JCS    outside
+
+found:
+	VALUE
+	MOVQ R10, payload+24(FP)
+	MOVB $0, flat+32(FP)
+	LEAVE_VECTORS
+	RET
+
+whole:
+	SIEVE_WHOLE
+	MOVQ   Ref_Codes(BX), R10
+	TZCNTQ R8, DX
+	JCC    found
+
+outside:
+	MOVQ  $0, payload+24(FP)
+	CMPQ  Line_Slope(BX), $0
+	SETEQ flat+32(FP)
+	LEAVE_VECTORS
+	RET
+
+	LAND_RARE
+
+portable:
+	LEAVE_VECTORS
+	JMP ·findImagePortable(SB)
+
+#define NOTE_IMAGE_TURN \
+	MOVQ  root+0(FP), DX;        \
+	MOVQ  Root_TurnBits(DX), DX; \
+	SHLXQ DX, SI, SI;            \
+	ORQ   AX, SI
+
+#define NOTE_LEAF \
+	MOVQ landing+24(FP), CX;           \
+	MOVQ Node_Children(BX), DX;        \
+	LEAL (AX)(AX*1), R10;              \
+	MOVQ Child_Node(DX)(R10*8), DX;    \
+	MOVQ DX, Landing_Leaf(CX)
+
+// func land(root *Root, image string, landing *Landing)
+TEXT LAND_IMAGE(SB), NOSPLIT, $0-32
+	MOVQ root+0(FP), AX
+	MOVQ landing+24(FP), CX
+	MOVQ Root_Top(AX), AX
+	MOVQ AX, Landing_Leaf(CX)
+	XORL SI, SI
+	LAND(NOTE_IMAGE_TURN, NOTE_LEAF)
+	MOVQ landing+24(FP), AX
+	MOVQ BX, Landing_Ref(AX)
+	MOVQ SI, Landing_Route(AX)
+	MOVQ DI, Landing_Code(AX)
+	MOVQ R12, Landing_Head(AX)
+	MOVQ R13, (Landing_Head+8)(AX)
+	LEAVE_VECTORS
+	RET
+
+	LAND_RARE
+
+portable:
+	LEAVE_VECTORS
+	JMP ·landPortable(SB)
