@@ -2,12 +2,14 @@ package alex
 
 import (
 	"cmp"
+	"fmt"
 	"io"
 	"os"
 
 	"github.com/alexmap/alexmap/internal/atomicfile"
 	"github.com/alexmap/alexmap/internal/format"
 	"github.com/alexmap/alexmap/internal/mapped"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // Errors about saved maps. Test for them with [errors.Is].
@@ -15,7 +17,8 @@ var (
 	// ErrCorrupt means that a file is damaged, cut short, or not a saved map.
 	ErrCorrupt = format.ErrCorrupt
 	// ErrType means that a file's entries do not fit the key and value types
-	// asked for, or that the value type cannot be saved.
+	// asked for, that one of those types cannot be saved, or that the map has a
+	// comparison function.
 	ErrType = format.ErrType
 	// ErrVersion means that a file is in a format newer than this package.
 	ErrVersion = format.ErrVersion
@@ -24,17 +27,34 @@ var (
 // WriteTo writes m to w in the format of [Map.Save], and returns the number of
 // bytes written. It counts as a read of m.
 //
-// V must implement [encoding.BinaryMarshaler] and [encoding.BinaryUnmarshaler],
-// which take precedence, or be a string, a byte slice or a fixed-size type: a
-// boolean, a number, or an array or struct of fixed-size types with no
-// unexported field. Any other V gives [ErrType] before a byte is written.
+// The keys must be in their natural order: a file cannot record a comparison
+// function. V must implement [encoding.BinaryMarshaler] and
+// [encoding.BinaryUnmarshaler], which take precedence, or be a string, a byte slice
+// or a fixed-size type: a boolean, a number, or an array or struct of fixed-size
+// types with no unexported field. Any other map gives [ErrType] before a byte is
+// written.
 func (m *Map[K, V]) WriteTo(w io.Writer) (int64, error) {
+	if err := m.fitsFile(); err != nil {
+		return 0, err
+	}
 	return format.Write[K, V](w, m.chunks)
 }
 
+// fitsFile refuses a comparison function. Package format refuses the types.
+func (m *Map[K, V]) fitsFile() error {
+	if o, err := m.ordering(); err == nil && o.Kind() == order.Compared {
+		return fmt.Errorf("%w: a file holds keys in their natural order, but this map has a comparison function", ErrType)
+	}
+	return nil
+}
+
 // ReadFrom replaces m's entries with those of the saved map in r, which it reads
-// to the end, and returns the number of bytes read. On error m is unchanged.
+// to the end, and returns the number of bytes read. On error m is unchanged. A map
+// with a comparison function gives [ErrType].
 func (m *Map[K, V]) ReadFrom(r io.Reader) (int64, error) {
+	if err := m.fitsFile(); err != nil {
+		return 0, err
+	}
 	loaded, n, err := readMap[K, V](r)
 	if err == nil {
 		m.index().Replace(loaded.index())
@@ -54,7 +74,8 @@ func (m *Map[K, V]) Save(path string) error {
 }
 
 // Load reads the map saved at path, and checks every byte of the file. K and V
-// must have the kinds, widths and field order that were saved; names may differ.
+// must have the kinds, widths, field order and desc tags that were saved; names
+// may differ.
 func Load[K, V any](path string) (*Map[K, V], error) {
 	source, err := os.Open(path)
 	if err != nil {

@@ -3,7 +3,6 @@
 package alex_test
 
 import (
-	"cmp"
 	"fmt"
 	"runtime"
 	"strings"
@@ -29,7 +28,7 @@ func extraBytes(work func()) int64 {
 	return int64(after.TotalAlloc-before.TotalAlloc) - int64(after.HeapAlloc-before.HeapAlloc)
 }
 
-func checkStreaming[K cmp.Ordered, V any](t *testing.T, name string, n int, entryAt func(int) (K, V)) {
+func checkStreaming[K, V any](t *testing.T, name string, n int, entryAt func(int) (K, V)) {
 	t.Run(name, func(t *testing.T) {
 		const budget = 32e6
 		m := alex.Collect(func(yield func(K, V) bool) {
@@ -65,6 +64,8 @@ func TestSaveAndLoadNeedLittleMemory(t *testing.T) {
 		checkStreaming(t, "100 kB values", n, zeroAt[[100_000]byte])
 	}
 	checkStreaming(t, "256-byte values", 200_000, zeroAt[[256]byte])
+	checkStreaming(t, "struct keys", 500_000, func(i int) ([2]int, int) { return [2]int{i / 50, i}, i })
+	checkStreaming(t, "byte slice keys", 100_000, func(i int) ([]byte, int) { return fmt.Appendf(nil, "%08d%500d", i, i), i })
 	long := strings.Repeat("x", 500_000)
 	checkStreaming(t, "ever longer values", 150, func(i int) (int, string) { return i, long[:300_000+1000*i] })
 	checkStreaming(t, "long keys that differ first", 150, func(i int) (string, int) { return fmt.Sprintf("%03d%s", i, long[:300_000]), i })

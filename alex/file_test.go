@@ -2,7 +2,6 @@ package alex_test
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -18,60 +17,75 @@ import (
 	"github.com/alexmap/alexmap/alex"
 )
 
-func savedAt[K cmp.Ordered, V any](t testing.TB, m *alex.Map[K, V]) string {
+func savedAt[K, V any](t testing.TB, m *alex.Map[K, V]) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "map.alex")
 	require.NoError(t, m.Save(path))
 	return path
 }
 
-func checkSaveAndLoad[K cmp.Ordered](t *testing.T, n int, keyAt func(int) K) {
+// checkSaveAndLoad saves the first n keys, and queries those and as many more.
+// Each value tells its key, which may come back in another form.
+func checkSaveAndLoad[K any](t *testing.T, n int, keyAt func(int) K) {
 	t.Helper()
 	var m alex.Map[K, int]
 	for i := range n {
 		m.Set(keyAt(i), i)
 	}
+	requireEntry := func(key K, value int) {
+		if got, ok := m.Get(key); !ok || got != value {
+			t.Fatalf("the file has %v: %d, but the map %d, %t", key, value, got, ok)
+		}
+	}
+	collect := func(scan func(func(K, int) bool) error) (values []int) {
+		require.NoError(t, scan(func(key K, value int) bool {
+			requireEntry(key, value)
+			values = append(values, value)
+			return true
+		}))
+		return values
+	}
+	want := slices.Collect(m.Values())
+
 	path := savedAt(t, &m)
 	loaded, err := alex.Load[K, int](path)
 	require.NoError(t, err)
 	require.NoError(t, loaded.Check())
-	require.Zero(t, slices.Compare(slices.Collect(m.Keys()), slices.Collect(loaded.Keys())))
-	require.Equal(t, slices.Collect(m.Values()), slices.Collect(loaded.Values()))
+	require.Equal(t, want, collect(func(yield func(K, int) bool) error { loaded.All()(yield); return nil }))
 
 	f, err := alex.Open[K, int](path)
 	require.NoError(t, err)
 	require.NoError(t, f.Verify())
 	require.Equal(t, m.Len(), f.Len())
+	requireNearest := func(probe K, inMap func(K) (K, int, bool), inFile func(K) (K, int, bool, error)) {
+		_, wantValue, wantOK := inMap(probe)
+		key, value, ok, err := inFile(probe)
+		require.NoError(t, err)
+		require.Equal(t, []any{wantValue, wantOK}, []any{value, ok}, "near %v", probe)
+		if ok {
+			requireEntry(key, value)
+		}
+	}
 	for i := 0; i < 2*n+2; i += 1 + n/200 {
 		key := keyAt(i)
-		require.Equal(t, fmt.Sprintln(m.Get(key)), answerOf(t)(f.Get(key)))
-		require.Equal(t, fmt.Sprintln(m.Floor(key)), entryAnswerOf[K](t)(f.Floor(key)))
-		require.Equal(t, fmt.Sprintln(m.Ceil(key)), entryAnswerOf[K](t)(f.Ceil(key)))
+		value, ok, err := f.Get(key)
+		require.NoError(t, err)
+		require.Equal(t, fmt.Sprint(m.Get(key)), fmt.Sprint(value, ok))
+		require.Equal(t, ok, loaded.Contains(key))
+		requireNearest(key, m.Floor, f.Floor)
+		requireNearest(key, m.Ceil, f.Ceil)
 	}
-	var forward, backward []int
-	require.NoError(t, f.ScanAll(func(_ K, value int) bool { forward = append(forward, value); return true }))
-	require.Equal(t, slices.Collect(m.Values()), forward)
+
+	require.Equal(t, want, collect(f.ScanAll))
+	least, _, _ := m.Min()
+	require.Equal(t, want, collect(func(yield func(K, int) bool) error { return f.Scan(least, yield) }))
 	greatest, _, _ := m.Max()
-	require.NoError(t, f.ScanBackward(greatest, func(_ K, value int) bool { backward = append(backward, value); return true }))
-	slices.Reverse(backward)
-	require.Equal(t, forward, backward)
+	slices.Reverse(want)
+	require.Equal(t, want, collect(func(yield func(K, int) bool) error { return f.ScanBackward(greatest, yield) }))
+
 	require.NoError(t, f.Close())
 	_, _, err = f.Get(keyAt(0))
 	require.ErrorIs(t, err, fs.ErrClosed)
-}
-
-func answerOf(t *testing.T) func(int, bool, error) string {
-	return func(value int, ok bool, err error) string {
-		require.NoError(t, err)
-		return fmt.Sprintln(value, ok)
-	}
-}
-
-func entryAnswerOf[K cmp.Ordered](t *testing.T) func(K, int, bool, error) string {
-	return func(key K, value int, ok bool, err error) string {
-		require.NoError(t, err)
-		return fmt.Sprintln(key, value, ok)
-	}
 }
 
 func TestFileMatchesMap(t *testing.T) {
