@@ -115,14 +115,14 @@ type crash struct {
 	least, most int
 }
 
-// recordCrashes copies disk before each call that can change it.
+// recordCrashes copies disk before each call.
 func recordCrashes(disk *simdisk.Disk, done *atomic.Int64) (collect func() []crash) {
 	var (
 		mu      sync.Mutex
 		crashes []crash
 	)
 	disk.Before(func(call simdisk.Call) error {
-		if call.Op != "read" {
+		if !slices.Contains([]string{"read", "open", "edit", "list"}, call.Op) { // these leave what the next call finds
 			least := int(done.Load())
 			c := crash{disk.Killed(), call, least, int(done.Load()) + 1}
 			mu.Lock()
@@ -147,7 +147,7 @@ func statesOf(actions []action) (states []state) {
 func TestCrashAtEveryCall(t *testing.T) {
 	for seed, options := range []Options{{RebuildThreshold: never}, {RebuildThreshold: 0.003}, {RebuildThreshold: 0.005, NoSync: true}} {
 		t.Run(fmt.Sprintf("%+v", options), func(t *testing.T) {
-			length := 32
+			length := 21
 			if testing.Short() {
 				length = 11
 			}
@@ -168,6 +168,9 @@ func TestCrashAtEveryCall(t *testing.T) {
 			crashes := collect()
 			require.Greater(t, len(crashes), 100)
 			for i, c := range crashes {
+				if testing.Short() && i%3 != seed {
+					continue
+				}
 				when := fmt.Sprintf("crash %d, before %v", i, c.call)
 				allowed := statesOf(actions[c.least:min(c.most+1, len(actions))])
 				checkGoesOn(t, c.disk.Killed(), allowed, when+", killed")

@@ -21,11 +21,11 @@ func (s *Store[K, V]) Import(seq iter.Seq2[K, V]) error {
 	}
 	s.writer.Lock()
 	defer s.writer.Unlock()
-	if err := s.freeze(); err != nil {
+	if err := s.drain(); err != nil {
 		return err
 	}
-	defer s.wakeRebuilder() // for the frozen delta, if the import fails
-	if err := s.replaceBase(seq); err != nil {
+	defer s.wakeRebuilder() // for a delta that a failure leaves frozen
+	if err := s.replaceBase(func(out *output[K, V]) error { return s.putAll(out, seq) }); err != nil {
 		return fmt.Errorf("alex: Import: %w", err)
 	}
 	return nil

@@ -23,6 +23,22 @@ func (s *Store[K, V]) newOutput(base, filter io.Writer, salt uint32) *output[K, 
 	return out
 }
 
+// write writes the whole of both files. If there is a fill, it may call put.
+func (out *output[K, V]) write(old *view[K, V], fill func(*output[K, V]) error) error {
+	defer out.old.base.Close()
+	err := out.old.seek(old, nil, false)
+	if err == nil && fill != nil {
+		err = fill(out)
+	}
+	if err == nil {
+		err = out.copyBefore(nil)
+	}
+	if err != nil {
+		return err
+	}
+	return out.finish()
+}
+
 // put adds an entry in its place, instead of any old one with that key.
 func (out *output[K, V]) put(key *format.Point, value []byte) error {
 	if err := out.copyBefore(key); err != nil {

@@ -3,7 +3,6 @@ package store
 import (
 	"fmt"
 	"io"
-	"iter"
 	"time"
 )
 
@@ -149,31 +148,31 @@ func (s *Store[K, V]) freeze() error {
 	return nil
 }
 
-// replaceBase merges the base, the frozen delta and the entries of an import, if
-// there is one, into a new base. The caller holds the builder's lock.
-func (s *Store[K, V]) replaceBase(imported iter.Seq2[K, V]) error {
-	old := s.current.Load()
+// replaceBase merges the base and the frozen delta into a new base. The caller holds
+// the builder's lock.
+//
+// An import adds its entries with put, and holds the writer's lock too. So it can merge
+// the active delta, and freeze that only once the entries have proved sound.
+func (s *Store[K, V]) replaceBase(put func(*output[K, V]) error) error {
+	old, importing := *s.current.Load(), put != nil
+	if !importing {
+		old.active = layer{}
+	}
 	g, err := s.folder.Stage(func(base, filter io.Writer, salt uint32) error {
-		out := s.newOutput(base, filter, salt)
-		defer out.old.base.Close()
-		err := out.old.seek(&view[K, V]{base: old.base, frozen: old.frozen}, nil, false)
-		if err == nil && imported != nil {
-			err = s.putAll(out, imported)
-		}
-		if err == nil {
-			err = out.copyBefore(nil)
-		}
-		if err != nil {
-			return err
-		}
-		return out.finish()
+		return s.newOutput(base, filter, salt).write(&old, put)
 	})
 	if err != nil {
 		return err
 	}
 	b, err := s.openBase(g)
 	if err == nil {
-		if err = s.folder.Install(g); err != nil {
+		if importing {
+			err = s.freeze()
+		}
+		if err == nil {
+			err = s.folder.Install(g)
+		}
+		if err != nil {
 			s.release(b)
 		}
 	}
@@ -183,7 +182,7 @@ func (s *Store[K, V]) replaceBase(imported iter.Seq2[K, V]) error {
 	}
 	s.mu.Lock()
 	s.publish(func(v *view[K, V]) {
-		if v.base, v.frozen = b, (layer{}); imported != nil {
+		if v.base, v.frozen = b, (layer{}); importing {
 			v.len, s.queue.len = b.file.Len(), b.file.Len()
 		}
 	})

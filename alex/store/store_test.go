@@ -150,6 +150,7 @@ func TestImportThatPanics(t *testing.T) {
 		})
 	})
 	require.NoError(t, s.Set(4, 4))
+	require.True(t, !s.Stats().Rebuilding && s.Stats().Rebuilds == 0, "a failed import costs no rebuild")
 	require.Equal(t, map[uint64]uint64{2: 2, 4: 4}, mustContents(t, s))
 	require.NoError(t, s.Close())
 	require.Zero(t, disk.Handles())

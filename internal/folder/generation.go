@@ -58,7 +58,7 @@ func (f *Folder) Discard(g Generation) {
 	}
 }
 
-// Install makes a staged generation the store's. It follows [Folder.Switch].
+// Install makes a staged generation the store's. It needs a [Folder.Switch] first.
 func (f *Folder) Install(g Generation) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()

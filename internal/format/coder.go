@@ -29,7 +29,7 @@ func NewCoder[K, V any]() (*Coder[K, V], error) {
 		return nil, err
 	}
 	c := &Coder[K, V]{schema: s, shape: Shape{s.order.isString(), s.values.width()}, batch: 1}
-	// Decoding ahead pays only for types that neither allocate nor fail.
+	// Decoding ahead pays only for types that do not allocate.
 	if !s.order.isString() && s.values.width() != variableWidth {
 		c.batch = max(blockBytes/2/int(reflect.TypeFor[K]().Size()+reflect.TypeFor[V]().Size()), 1)
 	}
