@@ -2,7 +2,6 @@ package alex_test
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -20,7 +19,7 @@ import (
 )
 
 // numbered returns a map of the keys, with their indexes as values.
-func numbered[K cmp.Ordered](keys ...K) *alex.Map[K, int] {
+func numbered[K any](keys ...K) *alex.Map[K, int] {
 	m := new(alex.Map[K, int])
 	for i, key := range keys {
 		m.Set(key, i)
@@ -36,7 +35,7 @@ func toJSON(t *testing.T, value any) string {
 }
 
 // checkJSON checks that m is written as want, and that want is read as m.
-func checkJSON[K cmp.Ordered, V any](t *testing.T, m *alex.Map[K, V], want string) {
+func checkJSON[K any, V any](t *testing.T, m *alex.Map[K, V], want string) {
 	t.Helper()
 	require.Equal(t, want, toJSON(t, m))
 	back := m.Clone()
