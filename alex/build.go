@@ -42,7 +42,7 @@ func (m *Map[K, V]) chunks(yield func(keys []K, values []V) bool) {
 	entryBytes := int(reflect.TypeFor[K]().Size() + reflect.TypeFor[V]().Size())
 	size := min(m.Len(), chunkEntries, 1+chunkBytes/max(entryBytes, 1))
 	keys, values := make([]K, 0, size), make([]V, 0, size)
-	for key, value := range m.All() {
+	for key, value := range opaque(m.All()) {
 		keys, values = append(keys, key), append(values, value)
 		if len(keys) == size {
 			if !yield(keys, values) {
@@ -55,3 +55,9 @@ func (m *Map[K, V]) chunks(yield func(keys []K, values []V) bool) {
 		yield(keys, values)
 	}
 }
+
+// opaque keeps a loop's body from being inlined into seq. There, a value over
+// 128 kB would be a variable too large for the stack, and be allocated each time.
+//
+//go:noinline
+func opaque[K, V any](seq iter.Seq2[K, V]) iter.Seq2[K, V] { return seq }

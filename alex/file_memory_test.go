@@ -63,6 +63,7 @@ func TestSaveAndLoadNeedLittleMemory(t *testing.T) {
 	for _, n := range []int{90, 180, 500} { // a leaf takes 88
 		checkStreaming(t, "100 kB values", n, zeroAt[[100_000]byte])
 	}
+	checkStreaming(t, "large keys", 2000, func(i int) (key [20_000]byte, _ int) { key[0], key[1] = byte(i>>8), byte(i); return key, i })
 	checkStreaming(t, "256-byte values", 200_000, zeroAt[[256]byte])
 	checkStreaming(t, "struct keys", 500_000, func(i int) ([2]int, int) { return [2]int{i / 50, i}, i })
 	checkStreaming(t, "byte slice keys", 100_000, func(i int) ([]byte, int) { return fmt.Appendf(nil, "%08d%500d", i, i), i })

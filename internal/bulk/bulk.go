@@ -18,9 +18,10 @@ import (
 // chunkSize returns the number of entries that one worker packs at a time:
 // whole leaves, and few enough to stay in its cache.
 func chunkSize(form *gapped.Form) int {
-	const target = 1 << 13
+	const mostEntries, mostBytes = 1 << 13, 1 << 20
 	leaf := form.PackSize()
-	return leaf * min(max(target/leaf, 1), 32)
+	payload, _ := form.Sizes()
+	return leaf * min(max(min(mostEntries, mostBytes/max(int(payload), 1))/leaf, 1), 32)
 }
 
 // FromSorted fills an empty tree with a copy of the entries. Unless the keys

@@ -121,7 +121,8 @@ func (s *Stream[K, V]) makeRoom() {
 // flush packs the full batch, on a worker if one is free, and starts another.
 func (s *Stream[K, V]) flush() {
 	if s.idle == nil {
-		affordable := max(streamBytes/entryBytes[K, V]()/s.size-1, 0)
+		// Packing may copy a batch once more.
+		affordable := max(streamBytes/entryBytes[K, V]()/s.size/2-1, 0)
 		spare := min(2*min(runtime.GOMAXPROCS(0)-1, streamWorkers), affordable)
 		s.idle = make(chan batch[K, V], spare+1)
 		for range spare {

@@ -3,6 +3,7 @@ package gapped
 import (
 	"cmp"
 	"reflect"
+	"slices"
 	"sync"
 
 	"github.com/alexmap/alexmap/internal/kernel"
@@ -199,8 +200,11 @@ func Pack[K, V any](f *Form, leaves []*Leaf, keys []K, values []V, owner uint64)
 	if isNumeric[K](f) {
 		return packNumbers(r, keys, values)
 	}
-	for i := range keys {
-		add(r, 0, Entry[K, V]{values[i], keys[i]})
+	b := r.payloads.(*payloads[Entry[K, V]])
+	r.codes, *b = r.codes[:len(keys)], slices.Grow(*b, len(keys))[:len(keys)]
+	clear(r.codes)
+	for i, entries := 0, *b; i < len(entries); i++ {
+		entries[i].Key, entries[i].Value = keys[i], values[i]
 	}
 	return r.packNew(r.built)
 }

@@ -49,9 +49,9 @@ func KeyIn[K any](s *Stretch, at uintptr) K {
 }
 
 // ValueIn returns the value at a place that Take gave.
-func ValueIn[V any](s *Stretch, at uintptr) V {
+func ValueIn[V any](s *Stretch, at uintptr) *V {
 	address := s.values + at>>3*s.stride + at&7*s.step
-	return **(**V)(unsafe.Pointer(&address))
+	return *(**V)(unsafe.Pointer(&address))
 }
 
 // Drop leaves no entry to take.

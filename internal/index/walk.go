@@ -55,7 +55,7 @@ func (x *Index[K, V]) Walk(start, stop bound.Bound[K], step int) iter.Seq2[K, V]
 			} else {
 				key = gapped.KeyIn[K](&w.Stretch, at)
 			}
-			if !yield(key, gapped.ValueIn[V](&w.Stretch, at)) {
+			if !yield(key, *gapped.ValueIn[V](&w.Stretch, at)) {
 				return
 			}
 			if x.version != w.version {
@@ -103,7 +103,7 @@ func (c *Cursor[K, V]) Move(step int) bool {
 	} else {
 		c.Key = gapped.KeyIn[K](&w.Stretch, at)
 	}
-	c.Value = gapped.ValueIn[V](&w.Stretch, at)
+	c.Value = *gapped.ValueIn[V](&w.Stretch, at)
 	return true
 }
 
