@@ -66,7 +66,7 @@ func load(tree string) map[string]*types.Package {
 	return loaded
 }
 
-// breaks describes the incompatible changes to a package. It modifies before.
+// breaks describes the incompatible changes to a package. It modifies after.
 func breaks(before, after *types.Package) (messages []string) {
 	if after == nil {
 		return []string{"the package is gone"}
@@ -78,7 +78,8 @@ func breaks(before, after *types.Package) (messages []string) {
 			if token.IsExported(name) && !admits(constraint, param) {
 				messages = append(messages, fmt.Sprintf("%s: %v narrowed from %v to %v", name, param, param.Constraint(), constraint))
 			}
-			param.SetConstraint(constraint) // so that apidiff sees no change
+			// Old programs use only the old types, with which a struct may be comparable.
+			constrain(after.Scope().Lookup(name), i, param.Constraint())
 		}
 	}
 	for _, change := range apidiff.Changes(before, after).Changes {
@@ -94,6 +95,17 @@ func breaks(before, after *types.Package) (messages []string) {
 func admits(constraint types.Type, param *types.TypeParam) bool {
 	allowed := constraint.Underlying().(*types.Interface)
 	return types.Satisfies(param, allowed) || allowed.String() == param.Underlying().String()
+}
+
+// constrain sets the constraint of object's type parameter i, and of the copy of
+// it that each method has.
+func constrain(object types.Object, i int, constraint types.Type) {
+	typeParams(object).At(i).SetConstraint(constraint)
+	if named, ok := object.Type().(*types.Named); ok {
+		for method := range named.Methods() {
+			method.Signature().RecvTypeParams().At(i).SetConstraint(constraint)
+		}
+	}
 }
 
 func typeParams(object types.Object) *types.TypeParamList {

@@ -10,8 +10,10 @@ import (
 )
 
 const released = `package p
-type Map[K ~int | ~string, V any] struct{ Size int }
+type Map[K ~int | ~string, V any] struct{ Least K; Size int }
 func (*Map[K, V]) Get(K) (V, bool)
+func (*Map[K, V]) All() Span[K]
+type Span[K ~int | ~string] struct{ lo K }
 func Load[K ~int | ~string, V any](string) *Map[K, V] { return nil }
 `
 
