@@ -74,6 +74,7 @@ require (
 	github.com/remyoudompheng/bigfft v0.0.0-20230129092748-24d4a6f8daec // indirect
 	github.com/rivo/uniseg v0.4.7 // indirect
 	github.com/alexmap/alexmap v0.0.0-20261220152748-fc7bc42d4b4d
+	github.com/alexmap/alexmap/alex/vtable v0.0.0-20261220191913-79d4032d1b84
 	github.com/alexmap/alexmap/compare/sqlite v0.0.0-20261220152748-fc7bc42d4b4d
 	github.com/tklauser/go-sysconf v0.4.0 // indirect
 	github.com/tklauser/numcpus v0.12.0 // indirect

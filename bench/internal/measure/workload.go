@@ -13,6 +13,7 @@ func groups[K any]() []group[K] {
 		syncGroup[K](),
 		fileGroup[K](),
 		durableGroup[K](),
+		sqlGroup[K](),
 		collectGroup[K](),
 	}
 }

@@ -22,6 +22,7 @@ const (
 	HardOrders  = "Hard orders of insertion"
 	Concurrency = "Many goroutines"
 	Stores      = "Durable stores"
+	SQL         = "Learned tables in SQL"
 )
 
 const (
@@ -105,6 +106,7 @@ var steps = []step{
 	{Concurrency, "uniform", 10 * million, pair, "sync-read sync-mix95 sync-mix50 sync-ascending sync-zipf snapshot", 3, nil},
 	{Stores, "uniform", 10 * million, "alex bbolt sqlite pebble", "store-get store-miss store-scan store-insert store-replace store-commit", 1, nil},
 	{Stores, measure.Streamed, 200 * million, "alex", measure.StoreImport, 1, nil},
+	{SQL, "uniform", 5 * million, "learned ordinary", "sql-insert sql-join sql-indexjoin sql-scan sql-get sql-exec", 3, nil},
 
 	{Sizes, "uniform", 100 * million, pair + " map sqlite", core + lookups + "ascending mix50 delete spanclear save load open", 1,
 		map[string]string{"tidwall": core, "map": "get"}},

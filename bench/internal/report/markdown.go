@@ -23,7 +23,7 @@ const (
 
 var sectionOrder = []string{
 	plan.Sizes, plan.Shapes, plan.RealNumbers, plan.Strings, plan.WideKeys, plan.Functions,
-	plan.Clones, plan.Everyday, plan.Kernels, plan.HardOrders, plan.Concurrency, plan.Stores, "",
+	plan.Clones, plan.Everyday, plan.Kernels, plan.HardOrders, plan.Concurrency, plan.Stores, plan.SQL, "",
 }
 
 // Write renders a run into dir, as a Markdown report and its charts.
