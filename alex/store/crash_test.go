@@ -259,3 +259,32 @@ func liveUntilFailure(t *testing.T, actions []action, disk *simdisk.Disk, option
 	}
 	return []state{actions[len(actions)-1].after}
 }
+
+// After a failed sync the system may show a record that it will never write.
+func TestRecordThatIsOnlyInTheCache(t *testing.T) {
+	disk := simdisk.New()
+	s := mustOpen[uint64, string](t, disk, nil)
+	require.NoError(t, s.Set(1, "one"))
+	disk.Before(func(call simdisk.Call) error {
+		if call.Op == "sync" || call.Op == "truncate" {
+			return syscall.EIO
+		}
+		return nil
+	})
+	require.ErrorIs(t, s.Set(2, "two"), syscall.EIO)
+	checkGoesOn(t, disk.Killed(), []state{{1: "one", 2: "two"}}, "a failed sync")
+}
+
+// With NoSync the second log can reach the disk by itself, and must not pass the first.
+func TestPowerCutWithRecordsInBothLogs(t *testing.T) {
+	disk := simdisk.New()
+	s := mustOpen[uint64, string](t, disk, &Options{NoSync: true})
+	require.NoError(t, s.Set(1, "one"))
+	failBases(disk)
+	require.Error(t, s.Rebuild())
+	require.NoError(t, s.Set(2, "two"))
+	random := rand.New(rand.NewPCG(1, 1))
+	for range 20 {
+		checkRecovery(t, disk.PowerCut(random), []state{{1: "one"}, {1: "one", 2: "two"}}, "torn")
+	}
+}

@@ -150,7 +150,10 @@ func (d *Delta) put(key format.Point, s slot) (old slot, added bool) {
 // Undo takes back the writes since the Delta had size to. They are encoded in
 // log, and no reader may have a version that sees them.
 func (d *Delta) Undo(to Size, log []byte) {
-	for w := range Decode(log, d.shape) {
+	for w, err := range Decode(log, d.shape) {
+		if err != nil {
+			panic(err) // the writer encoded log itself
+		}
 		d.mu.Lock()
 		if s, found := d.newest(w.Key); found && s.version > to.Version {
 			switch s, found = d.history.asOf(s, to.Version); {
