@@ -63,9 +63,13 @@ func (m *Map[K, V]) ReadFrom(r io.Reader) (int64, error) {
 }
 
 // Save writes m to the file at path, durably. Even after a crash, path holds the
-// old file or the new one, never a mixture. Save follows symbolic links and
-// keeps an existing file's permissions. See [Map.WriteTo] for the value types
-// that can be saved.
+// old file or the new one, never a mixture. See [Map.WriteTo] for the types that
+// can be saved.
+//
+// Save follows the symbolic links that the system would, and keeps an existing
+// file's permissions. It refuses a read-only file with [io/fs.ErrPermission], and
+// anything that a rename cannot replace, such as a pipe or an unlinked file: use
+// WriteTo for those.
 func (m *Map[K, V]) Save(path string) error {
 	return atomicfile.Write(path, func(w io.Writer) error {
 		_, err := m.WriteTo(w)
