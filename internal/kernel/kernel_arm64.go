@@ -2,11 +2,7 @@
 
 package kernel
 
-import (
-	"unsafe"
-
-	"github.com/klauspost/cpuid/v2"
-)
+import "github.com/klauspost/cpuid/v2"
 
 func detectTier() uint8 { return tierFor(&cpuid.CPU) }
 
@@ -27,46 +23,3 @@ func place(root *Root, code int64, p *Placement) {
 		seek(root, code, &p.Spot)
 	}
 }
-
-// Each of these jumps to its Go twin if the portable tier is in use.
-
-//go:noescape
-func find(root *Root, code int64) (value unsafe.Pointer)
-
-//go:noescape
-func floor(root *Root, code int64) (value unsafe.Pointer, found int64)
-
-//go:noescape
-func ceil(root *Root, code int64) (value unsafe.Pointer, found int64)
-
-//go:noescape
-func seek(root *Root, code int64, spot *Spot)
-
-//go:noescape
-func probe(root *Root, code int64, spot *Spot)
-
-//go:noescape
-func route(node *Node, code int64) (child int)
-
-//go:noescape
-func locate(root *Root, codes []int64, windows *Batch)
-
-//go:noescape
-func approach(root *Root, codes []int64)
-
-//go:noescape
-func warm(root *Root, codes []int64)
-
-//go:noescape
-func match(root *Root, codes []int64, windows *Batch)
-
-//go:noescape
-func predict(line *Line, codes []int64, slots []int32)
-
-// Only assembly calls these here, and tools that read only Go cannot see that.
-var (
-	_, _, _ = findPortable, floorPortable, ceilPortable
-	_, _, _ = seekPortable, probePortable, routePortable
-	_, _    = locatePortable, matchPortable
-	_, _    = approachPortable, warmPortable
-)

@@ -18,3 +18,17 @@ func approach(root *Root, codes []int64)                   { approachPortable(ro
 func warm(root *Root, codes []int64)                       { warmPortable(root, codes) }
 func match(root *Root, codes []int64, windows *Batch)      { matchPortable(root, codes, windows) }
 func predict(line *Line, codes []int64, slots []int32)     { predictPortable(line, codes, slots) }
+
+func sieve(ref *Ref, stride uintptr, code int64) (uint64, int) {
+	return sievePortable(ref, stride, code)
+}
+
+func divide(ref *Ref, stride uintptr, low, high int64) (uint64, uint64) {
+	return dividePortable(ref, stride, low, high)
+}
+
+func land(root *Root, image string, landing *Landing) { landPortable(root, image, landing) }
+
+func findImage(root *Root, image string) (unsafe.Pointer, bool) {
+	return findImagePortable(root, image)
+}

@@ -58,6 +58,13 @@
 	EQUAL8;        \
 	NARROW8(equal)
 
+// Keys aim at the middle of their windows, which is around the first codes.
+#define FETCH_PAYLOADS \
+	PRFUM(-128, nCodes); \
+	PRFUM(-64, nCodes);  \
+	FETCH(64(rCodes));   \
+	FETCH(128(rCodes))
+
 // func sieve(ref *Ref, stride uintptr, code int64) (slots uint64, group int)
 TEXT ·sieve(SB), NOSPLIT, $0-40
 	IF_PORTABLE(portable)
@@ -70,12 +77,7 @@ TEXT ·sieve(SB), NOSPLIT, $0-40
 	CBZ  R8, flat
 	CELL
 	GROUP(rIndex)
-
-	// Keys aim at the middle of their windows, which is around the first codes.
-	PRFUM(-128, nCodes)
-	PRFUM(-64, nCodes)
-	FETCH(64(rCodes))
-	FETCH(128(rCodes))
+	FETCH_PAYLOADS
 	SIEVE_STEP(V4, V24)
 	ADD   rStride, rCodes
 	SIEVE_STEP(V5, V25)
@@ -118,3 +120,5 @@ TEXT ·divide(SB), NOSPLIT, $0-48
 
 portable:
 	B ·dividePortable(SB)
+
+#include "image_arm64.h"

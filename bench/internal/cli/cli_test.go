@@ -36,7 +36,7 @@ func TestBadFlags(t *testing.T) {
 		"-n 99999999999999999999M":        "is not a size",
 		"-data uniformm":                  "numbers: sequential, uniform",
 		"-workloads get,":                 `-workloads: "" is not one of`,
-		"-contenders alex-neon":           "alex-portable",
+		"-contenders alex-sse":            "alex-portable",
 		"-contenders map -workloads scan": "none of the contenders map can run scan",
 		"-rounds 0":                       "want at least 1",
 		"-goroutines 0":                   "want 1 to",
