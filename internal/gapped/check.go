@@ -22,7 +22,7 @@ func (f *Form) Check(l *Leaf) error {
 			switch {
 			case f.CodeAt(l, slot) != kernel.Gap:
 				return fmt.Errorf("slot %d: gap has code %#x", slot, f.CodeAt(l, slot))
-			case f.store.hasPointers && !f.isZero(l, slot):
+			case f.hasPointers && !f.isZero(l, slot):
 				return fmt.Errorf("slot %d: gap holds a value", slot)
 			}
 			continue

@@ -8,16 +8,34 @@ import (
 // A map with few keys needs no leaf, and keeps its entries in a sorted slice.
 // This file searches one.
 
+// count turns a comparison of keys into a number, since a branch on it could not
+// be predicted.
+func count(holds bool) (n int) {
+	if holds {
+		n = 1
+	}
+	return n
+}
+
+// IsInteger reports whether the keys are integers in their natural order.
+func IsInteger[K any](f *Form) bool { return isNumeric[K](f) && f.Numbers.AreIntegers() }
+
+// Nearest returns the only one of some entries that can have an integer key.
+func Nearest[K, V any](numbers keycode.Numbers, entries []Entry[K, V], bits int64) *Entry[K, V] {
+	i, code := 0, numbers.IntegerCode(bits)
+	for n := len(entries); n > 1; n -= n >> 1 {
+		i += n >> 1 & -count(numbers.IntegerCode(keycode.Bits(entries[i+n>>1].Key)) <= code)
+	}
+	return &entries[i]
+}
+
 // Search returns the number of entries below key, and whether the next is key's.
 func Search[K, V any](f *Form, entries []Entry[K, V], key K) (i int, found bool) {
 	if isNumeric[K](f) {
-		// Counted, since a branch on the keys could not be predicted.
 		numbers := f.Numbers
 		code := numbers.Code(keycode.Bits(key))
 		for at := range entries {
-			if numbers.Code(keycode.Bits(entries[at].Key)) < code {
-				i++
-			}
+			i += count(numbers.Code(keycode.Bits(entries[at].Key)) < code)
 		}
 		return i, i < len(entries) && numbers.Code(keycode.Bits(entries[i].Key)) == code
 	}

@@ -40,8 +40,11 @@ type Form struct {
 	hasSlices bool
 }
 
-// sizes are those of a payload and of a group, in bytes.
-type sizes struct{ payload, stride uintptr }
+// sizes describe the memory of a leaf.
+type sizes struct {
+	payload, stride uintptr // the bytes in a payload and in a group
+	hasPointers     bool
+}
 
 // naturals maps each type Entry[K, V] to its *Form.
 var naturals sync.Map

@@ -3,6 +3,7 @@ package gapped
 import (
 	"errors"
 
+	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/limits"
 	"github.com/alexmap/alexmap/internal/order"
@@ -20,10 +21,20 @@ func (f *Form) Match(l *Leaf, slot int, code int64) Payload {
 	return nil
 }
 
+// Match is Form.Match at a spot, where the type of the values is known.
+func Match[V any](spot *kernel.Spot, code int64) *V {
+	if at := spot.At; uint(at) < uint(spot.Leaf.End) {
+		if g := groupOf[V](At(spot.Leaf), at); g.codes[at&7] == code {
+			return &g.payloads[at&7]
+		}
+	}
+	return nil
+}
+
 // HasPlainWords reports whether a slot holds a number, and a value of eight bytes
 // that the garbage collector need not know of.
 func (f *Form) HasPlainWords() bool {
-	return f.kind == order.Number && f.payload == 8 && !f.store.hasPointers
+	return f.kind == order.Number && f.payload == 8 && !f.hasPointers
 }
 
 // packNumbers is Pack, with the values read where they lie.

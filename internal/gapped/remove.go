@@ -11,7 +11,7 @@ import (
 func (f *Form) Remove(l *Leaf, slot int) (low bool) {
 	head := &l.head
 	l.mustHave(slot)
-	f.vacate(l, slot)
+	f.codes(&head.Ref, slot>>3)[slot&7] = kernel.Gap
 	*head.Word(slot) &^= 1 << (slot & 63)
 	head.Len--
 	head.RunAt = 0
@@ -25,13 +25,10 @@ func (f *Form) Remove(l *Leaf, slot int) (low bool) {
 	case slot == int(head.End)-1:
 		head.End = int16(head.Prev(slot) + 1)
 	}
-	return head.Len < int16(l.low)
-}
-
-func (f *Form) vacate(l *Leaf, slot int) {
-	if f.codes(&l.head.Ref, slot>>3)[slot&7] = kernel.Gap; f.store.hasPointers {
+	if f.hasPointers {
 		f.store.mover.vacate(l, slot)
 	}
+	return head.Len < int16(l.low)
 }
 
 // Sparse reports whether a repack would save enough, were spare of the leaf's
@@ -50,7 +47,9 @@ func (f *Form) RemoveRange(l *Leaf, from, to int) (low bool) {
 		*head.Word(base) &^= word
 		for ; word != 0; word &= word - 1 {
 			slot := base + bits.TrailingZeros64(word)
-			f.vacate(l, slot)
+			if f.codes(&head.Ref, slot>>3)[slot&7] = kernel.Gap; f.hasPointers {
+				f.store.mover.vacate(l, slot)
+			}
 			removed++
 		}
 	}

@@ -58,10 +58,9 @@ func (r *run) piece(lo, hi int) piece { return piece{lo, hi, r.skip} }
 // store has what all leaves with one type of payload share.
 type store struct {
 	sizes
-	hasPointers bool
-	mover       mover
-	group       reflect.Type
-	joined      [mostJoined + 1]atomic.Pointer[reflect.Type] // of a small leaf, by its groups
+	mover  mover
+	group  reflect.Type
+	joined [mostJoined + 1]atomic.Pointer[reflect.Type] // of a small leaf, by its groups
 	// runs are held weakly, so that no buffer outlives a collection.
 	runs sync.Pool
 }
@@ -74,8 +73,8 @@ func storeOf[P any]() *store { return storeFor(reflect.TypeFor[group[P]](), move
 func storeFor(group reflect.Type, m mover) *store {
 	known, ok := stores.Load(group)
 	if !ok {
-		sizes := sizes{payload: group.Field(0).Type.Elem().Size(), stride: group.Size()}
-		known, _ = stores.LoadOrStore(group, &store{sizes: sizes, hasPointers: hasPointers(group), mover: m, group: group})
+		sizes := sizes{payload: group.Field(0).Type.Elem().Size(), stride: group.Size(), hasPointers: hasPointers(group)}
+		known, _ = stores.LoadOrStore(group, &store{sizes: sizes, mover: m, group: group})
 	}
 	return known.(*store)
 }

@@ -75,12 +75,19 @@ func (x *Index[K, V]) Len() int {
 func (x *Index[K, V]) Get(key K) (value V, ok bool) {
 	// This is find, spelled out to spare a number's lookup a call.
 	var p *V
-	if t := x.reading(); t != nil && inner.IsNumeric[K](t) {
+	if t := x.reading(); t == nil {
+		entries := x.entries()
+		if len(entries) == 0 || !gapped.IsInteger[K](x.form) {
+			p = x.findInFew(key)
+		} else if e := gapped.Nearest(x.form.Numbers, entries, keycode.Bits(key)); keycode.Bits(e.Key) == keycode.Bits(key) {
+			return e.Value, true
+		}
+	} else if inner.IsInteger[K](t) {
+		p = (*V)(t.FindInteger(keycode.Bits(key)))
+	} else if inner.IsNumeric[K](t) {
 		p = (*V)(t.FindCode(t.Code(keycode.Bits(key))))
-	} else if t != nil {
-		p = inner.Find[K, V](t, key)
 	} else {
-		p = x.findInFew(key)
+		p = inner.Find[K, V](t, key)
 	}
 	if p == nil {
 		return value, false

@@ -28,15 +28,26 @@ func (x *Index[K, V]) adoptNaturalOrder() {
 // Set stores value under key. It returns the value that it replaced, or true if
 // key is new.
 func (x *Index[K, V]) Set(key K, value V) (old V, added bool) {
+	t := x.reading()
+	if t == nil || !inner.IsNumeric[K](t) {
+		return x.set(key, value)
+	}
+	mark := goroutineMark()
+	x.begin(mark)
+	old, added = inner.SetNumber(t, key, value)
+	x.end(mark)
+	return old, added
+}
+
+// set is Set for any index. It is apart so that numbers do not pay for its defer.
+func (x *Index[K, V]) set(key K, value V) (old V, added bool) {
 	x.mustTakeKeys()
 	mark := goroutineMark()
 	x.begin(mark)
 	if x.compares() {
 		defer x.unwind(mark)
 	}
-	if t := x.tree; t != nil && inner.IsNumeric[K](t) {
-		old, added = inner.SetNumber(t, key, value)
-	} else if t != nil {
+	if t := x.tree; t != nil {
 		old, added = inner.Set(t, key, value)
 	} else {
 		old, added = x.setInFew(key, value)
@@ -72,6 +83,21 @@ func (x *Index[K, V]) Update(key K, f func(old V, ok bool) V) (value V) {
 
 // Delete removes key. It returns the key's value, and whether it was present.
 func (x *Index[K, V]) Delete(key K) (old V, ok bool) {
+	t := x.reading()
+	if t == nil || !inner.IsNumeric[K](t) {
+		return x.delete(key)
+	}
+	mark := goroutineMark()
+	x.begin(mark)
+	if old, ok = inner.DeleteNumber[K, V](t, key); dwindled(t) {
+		x.dropTree(t)
+	}
+	x.end(mark)
+	return old, ok
+}
+
+// delete is to Delete what set is to Set.
+func (x *Index[K, V]) delete(key K) (old V, ok bool) {
 	if x == nil {
 		return old, false
 	}

@@ -24,6 +24,7 @@ type separator struct {
 // Init sets the form of an empty tree, and returns the tree.
 func Init[K any](t *Tree, form *gapped.Form) *Tree {
 	t.form, t.numbers, t.numeric = form, form.Numbers, form.Kind() == order.Number
+	t.integer = t.numeric && t.numbers.AreIntegers()
 	t.plain, t.noKeys = form.HasPlainWords(), (*column[K])(nil)
 	return t
 }

@@ -12,6 +12,14 @@ import (
 // IsNumeric reports whether the keys are numbers in their natural order.
 func IsNumeric[K any](t *Tree) bool { return keycode.FitsWord[K]() && t.numeric }
 
+// IsInteger is IsNumeric, for integers only.
+func IsInteger[K any](t *Tree) bool { return keycode.FitsWord[K]() && t.integer }
+
+// FindInteger is Find for the bits of an integer key.
+func (t *Tree) FindInteger(bits int64) gapped.Payload {
+	return kernel.Find(&t.root, t.numbers.IntegerCode(bits))
+}
+
 // Code returns the code of a numeric key's bits.
 func (t *Tree) Code(bits int64) int64 { return t.numbers.Code(bits) }
 
@@ -49,6 +57,11 @@ func SetNumber[K, V any](t *Tree, key K, value V) (old V, added bool) {
 			t.count(spot.Route, 1)
 			return old, true
 		}
+		if p := (*V)(place.Held); p != nil {
+			t.noteWrite(spot)
+			old, *p = *p, value
+			return old, false
+		}
 		p = t.form.Match(gapped.At(spot.Leaf), spot.At, code)
 	} else {
 		p = t.seekCode(code, spot)
@@ -58,7 +71,7 @@ func SetNumber[K, V any](t *Tree, key K, value V) (old V, added bool) {
 		t.Own(spot)
 		return Set(t, key, value)
 	case p != nil:
-		gapped.At(spot.Leaf).NoteWrite()
+		t.noteWrite(spot)
 		old, *(*V)(p) = *(*V)(p), value
 		return old, false
 	case gapped.InsertPayload(spot, value):
@@ -66,6 +79,29 @@ func SetNumber[K, V any](t *Tree, key K, value V) (old V, added bool) {
 		t.noteRun(spot)
 	default:
 		Insert(t, spot, key, value)
+	}
+	return old, true
+}
+
+// DeleteNumber is Delete for a numeric key, by a shorter way.
+func DeleteNumber[K, V any](t *Tree, key K) (old V, ok bool) {
+	if t.root.Height > kernel.MaxRouteHeight {
+		return Delete[K, V](t, key)
+	}
+	var spot kernel.Spot
+	code := t.Code(keycode.Bits(key))
+	kernel.Seek(&t.root, code, &spot)
+	p := gapped.Match[V](&spot, code)
+	if p == nil {
+		return old, false
+	}
+	if !t.Owns(&spot) {
+		return Delete[K, V](t, key)
+	}
+	old = *p
+	t.count(spot.Route, -1)
+	if t.form.Remove(gapped.At(spot.Leaf), spot.At) {
+		t.shrink(&spot)
 	}
 	return old, true
 }

@@ -8,13 +8,20 @@ import (
 // Owns reports whether the tree may write to the leaf at spot.
 func (t *Tree) Owns(spot *kernel.Spot) bool { return spot.Leaf.Owner == t.owner.Load() }
 
+// noteWrite counts an overwrite. A tree that is never cloned spares the cache line.
+func (t *Tree) noteWrite(spot *kernel.Spot) {
+	if t.copies {
+		gapped.At(spot.Leaf).NoteWrite()
+	}
+}
+
 // Own copies whatever is shared on the path to the leaf at spot, which the tree
 // does not own. What is copied often for few writes it also cuts smaller, so the
 // spot has to be sought again.
 func (t *Tree) Own(spot *kernel.Spot) {
 	leaf := gapped.At(spot.Leaf)
 	churns, tooLarge := leaf.Churns()
-	t.built = true
+	t.built, t.copies = true, true
 	overfull := t.ownRoute(spot.Route, churns)
 	if tooLarge {
 		t.swapLeaf(spot.Route, t.repack(leaf))

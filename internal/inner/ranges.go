@@ -19,11 +19,33 @@ func Ranks[K, V any](t *Tree, lo, hi *bound.Bound[K]) (from, to int) {
 // DeleteSpan removes the keys from lo to hi, from a tree that is not empty. A few
 // keys in one leaf cost no more than deleting each.
 func DeleteSpan[K, V any](t *Tree, lo, hi *bound.Bound[K]) {
+	if lo.Kind == bound.None && hi.Kind != bound.None {
+		if n, few := leading[K, V](t, hi); few {
+			for range n {
+				Pop[K, V](t, false)
+			}
+			return
+		}
+	}
 	var first, end kernel.Spot
 	for done := false; !done; done = t.deleteBetween(&first, &end) {
 		locate[K, V](t, lo, bound.Up, false, &first)
 		locate[K, V](t, hi, bound.Down, false, &end)
 	}
+}
+
+// leading counts the keys up to hi if they are very few, as when a queue expires.
+// That takes less time than a search.
+func leading[K, V any](t *Tree, hi *bound.Bound[K]) (n int, few bool) {
+	const most = 4
+	leaf := t.Follow(0)
+	for slot := int(leaf.Head().First); n < most && slot < int(leaf.Head().End); n, slot = n+1, leaf.Head().Next(slot+1) {
+		key, _ := gapped.EntryAt[K, V](t.form, leaf, slot)
+		if side := gapped.Compare[K, V](t.form, key, hi.Key); side > 0 || side == 0 && hi.Kind == bound.Exclusive {
+			return n, true
+		}
+	}
+	return 0, false
 }
 
 // deleteBetween removes the keys between two divides. It reports false if it has

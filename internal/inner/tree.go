@@ -35,17 +35,24 @@ import (
 type Tree struct {
 	root kernel.Root
 	len  int
+	traits
+
+	built  bool          // a write has built a leaf since Built was last called
+	copies bool          // it has copied a leaf for a write, so its leaves have wear
+	owner  atomic.Uint64 // 0, which no node has, until the next write
+	run    uint64        // one more than the route of the last insert, if that was in a run
+	events census.Events
+}
+
+// traits are what Init sets.
+type traits struct {
 	form *gapped.Form
 	// These repeat what the form knows, a load nearer to a lookup.
 	numbers keycode.Numbers
 	numeric bool
+	integer bool
 	plain   bool      // the kernel may insert by itself
 	noKeys  keyColumn // what a new node starts with
-
-	built  bool          // a write has built a leaf since Built was last called
-	owner  atomic.Uint64 // 0, which no node has, until the next write
-	run    uint64        // one more than the route of the last insert, if that was in a run
-	events census.Events
 }
 
 // Form returns the form given to Init, or nil.
@@ -85,7 +92,7 @@ func (t *Tree) Share(into *Tree) {
 		into.owner.Store(0)
 	}
 	into.root, into.len = t.root, t.len
-	into.form, into.numbers, into.numeric, into.plain, into.noKeys = t.form, t.numbers, t.numeric, t.plain, t.noKeys
+	into.traits = t.traits
 }
 
 // Take moves the entries of from, which is left empty, into t in place of its own.

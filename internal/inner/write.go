@@ -16,7 +16,7 @@ func Set[K, V any](t *Tree, key K, value V) (old V, added bool) {
 		p = Seek[K, V](t, key, &spot, false)
 	}
 	if p != nil {
-		gapped.At(spot.Leaf).NoteWrite()
+		t.noteWrite(&spot)
 		old, *p = *p, value
 		return old, false
 	}
@@ -42,7 +42,7 @@ func Update[K, V any](t *Tree, key K, f func(old V, ok bool) V) (value V) {
 	case !t.Owns(&spot):
 		Set(t, key, value)
 	case p != nil:
-		gapped.At(spot.Leaf).NoteWrite()
+		t.noteWrite(&spot)
 		*p = value
 	default:
 		Insert(t, &spot, key, value)
@@ -85,18 +85,50 @@ func Delete[K, V any](t *Tree, key K) (old V, ok bool) {
 
 // Pop removes and returns the first entry or the last, of a tree that is not empty.
 func Pop[K, V any](t *Tree, last bool) (K, V) {
+	leaf := t.countOffEdge(last)
+	slot := int(leaf.Head().First)
+	if last {
+		slot = int(leaf.Head().End) - 1
+	}
+	key, p := gapped.EntryAt[K, V](t.form, leaf, slot)
+	value := *p
+	if t.form.Remove(leaf, slot) {
+		t.shrinkEdge(last)
+	}
+	return key, value
+}
+
+// countOffEdge owns the first leaf or the last, and takes one from the counts above it.
+func (t *Tree) countOffEdge(last bool) *gapped.Leaf {
+	at, end := t.root.Top, 0
+	if last {
+		end = -1
+	}
+	for range t.root.Height {
+		children := (*kernel.Node)(at).Children
+		at = children[(len(children)-1)&end].Node
+	}
+	if asHead(at).Owner != t.owner.Load() {
+		var spot kernel.Spot
+		t.Edge(last, &spot)
+		t.Own(&spot)
+		return t.countOffEdge(last)
+	}
+	t.len--
+	for node := t.root.Top; node != at; {
+		children := (*kernel.Node)(node).Children
+		child := &children[(len(children)-1)&end]
+		child.Count--
+		node = child.Node
+	}
+	return asLeaf(at)
+}
+
+// shrinkEdge follows up a Pop that has left its leaf low.
+func (t *Tree) shrinkEdge(last bool) {
 	var spot kernel.Spot
 	leaf := t.Edge(last, &spot)
-	for ; !t.Owns(&spot); leaf = t.Edge(last, &spot) {
-		t.Own(&spot)
-	}
-	if spot.At = int(spot.Leaf.First); last {
-		spot.At = int(spot.Leaf.End) - 1
-	}
-	key, p := gapped.EntryAt[K, V](t.form, leaf, spot.At)
-	value := *p
-	t.Remove(&spot)
-	return key, value
+	t.removed(&spot, last && leaf.Len() == 0, true)
 }
 
 // Remove deletes the entry at spot.At, in a leaf that the tree owns.

@@ -95,7 +95,12 @@ GLOBL slotOrder<>(SB), RODATA|NOPTR, $32
 	VMOVQ        SI, X1; \
 	VPBROADCASTQ X1, Y1
 
-#define EQUAL8 MASK8(VPCMPEQQ, (R10), Y0, CX)
+#define EQUAL8(slot, mask) \
+	MASK8(VPCMPEQQ, (R10), Y0, CX); \
+	SHLQ $slot, CX; \
+	ORQ  CX, R8
+
+#define JOIN_EQUAL
 
 #define BELOW8 \
 	MASK8(VPCMPGTQ, (R10), Y0, CX); \

@@ -72,9 +72,17 @@
 
 #define SPREAD_HIGH VPBROADCASTQ SI, Z17
 
-#define EQUAL8 \
-	VPCMPEQQ (R10), Z16, K1; \
-	KMOVB    K1, CX
+#define EQUAL8(slot, mask) VPCMPEQQ (R10), Z16, mask
+
+#define JOIN_EQUAL \
+	KUNPCKBW K0, K1, K0; \
+	KUNPCKBW K2, K3, K2; \
+	KUNPCKBW K4, K5, K4; \
+	KUNPCKBW K6, K7, K6; \
+	KUNPCKWD K0, K2, K0; \
+	KUNPCKWD K4, K6, K4; \
+	KUNPCKDQ K0, K4, K0; \
+	KMOVQ    K0, R8
 
 #define BELOW8 \
 	ORDER((R10), K1, K2); \

@@ -287,7 +287,7 @@ found:
 	RET
 
 whole:
-	SIEVE_WHOLE
+	SIEVE_WHOLE(FETCH_AND_EQUAL8)
 	MOVQ   Ref_Codes(BX), R10
 	TZCNTQ R8, DX
 	JCC    found

@@ -1,18 +1,24 @@
 package kernel
 
-import "math/bits"
+import (
+	"math/bits"
+	"unsafe"
+)
 
-// Placement is an insert that Place may make by itself.
+// Placement is an insert that Place may make by itself. Assembly writes it
+// without write barriers, so it must be on the stack.
 type Placement struct {
 	Spot
 	Value uint64 // eight bytes that hold no pointer
 	Owner uint64 // the tree that is writing
 	Done  bool
+	Held  unsafe.Pointer // the value to overwrite, if the code is present
 }
 
 // Place is Seek for an insert, in a tree whose values take eight bytes. It may
 // make the insert too, if that is a plain one: it sets p.Done, and only the Leaf
-// and the Route of the spot. The caller has to count it in the nodes above.
+// and the Route of the spot. The caller has to count it in the nodes above. If
+// the code lies in its window of a leaf that the tree owns, it may set p.Held instead.
 //
 // An insert is plain if its tree owns the leaf, it is no part of a run, and it
 // lies in its window with a gap. Then the address of every store follows from the
@@ -23,12 +29,19 @@ func Place(root *Root, code int64, p *Placement) { place(root, code, p) }
 func placePortable(root *Root, code int64, p *Placement) {
 	seekPortable(root, code, &p.Spot)
 	leaf := p.Leaf
-	if leaf.RunAt != 0 || leaf.Owner != p.Owner || leaf.Len >= leaf.Full || code == Gap {
+	if leaf.RunAt != 0 || leaf.Owner != p.Owner || code == Gap {
 		return
 	}
 	first := leaf.Cell(code) * GroupSlots
 	at, after := p.At-first, max(p.Below-first+1, 0) // the gaps between are [after, at)
-	if uint(at) >= WindowSlots || p.Below < max(first-GroupSlots, 0) || leaf.code(root.Stride, p.At) == code ||
+	if uint(at) >= WindowSlots {
+		return
+	}
+	if leaf.code(root.Stride, p.At) == code {
+		p.Held = root.value(leaf.Codes, p.At)
+		return
+	}
+	if leaf.Len >= leaf.Full || p.Below < max(first-GroupSlots, 0) ||
 		p.At == int(leaf.Recent) || first+after-1 == int(leaf.Recent) {
 		return
 	}

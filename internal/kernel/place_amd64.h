@@ -40,15 +40,20 @@ TEXT ·placeAVX512(SB), NOSPLIT, $0-24
 	VMOVDQU64 128(R10), Z19
 	VMOVDQU64 -64(R10), Z20
 	VMOVDQU64 64(R10), Z21
+	IF_GAP(decline)
+	MOVQ      Leaf_Owner(R13), DX
+	CMPQ      DX, Placement_Owner(R14)
+	JNE       decline
+	VPCMPEQQ  Z18, Z16, K1
+	VPCMPEQQ  Z19, Z16, K2
+	KORTESTB  K1, K2
+	JNE       held
+
 	LEAQ      -128(R10), R11
 	TESTL     AX, AX
 	CMOVQEQ   R10, R11
 	VMOVDQU64 (R11), Z22
 
-	IF_GAP(decline)
-	MOVQ    Leaf_Owner(R13), DX
-	CMPQ    DX, Placement_Owner(R14)
-	JNE     decline
 	MOVWLZX Leaf_Len(R13), DX
 	CMPW    DX, Leaf_Full(R13)
 	JGE     decline
@@ -59,11 +64,6 @@ TEXT ·placeAVX512(SB), NOSPLIT, $0-24
 	JNE  decline
 	CMPQ AX, Line_Last(R13)
 	JHI  decline
-
-	VPCMPEQQ Z18, Z16, K1
-	VPCMPEQQ Z19, Z16, K2
-	KORTESTB K1, K2
-	JNE      decline
 
 	// CX = the window's entries below the code. If it has none, the group before
 	// must have some, and no others.
@@ -164,6 +164,17 @@ TEXT ·placeAVX512(SB), NOSPLIT, $0-24
 	CMPL    BX, CX
 	CMOVLGT BX, CX
 	MOVW    CX, Leaf_End(R13)
+	RET
+
+held:
+	KUNPCKBW K1, K2, K1
+	KMOVW    K1, DX
+	TZCNTL   DX, DX
+	MOVL     DX, AX
+	ANDL     $8, AX
+	ADDL     AX, DX
+	LEAQ     -64(R10)(DX*8), R10
+	MOVQ     R10, Placement_Held(R14)
 	RET
 
 decline:

@@ -57,11 +57,17 @@ func TestPlace(t *testing.T) {
 			}
 			for range groups * 2 * GroupSlots {
 				code := random.Int64N(int64(groups)*1024+400) - 400
+				if random.IntN(8) == 0 {
+					code = codes[random.IntN(len(codes))]
+				}
 				var spot Spot
 				Seek(&got.root, code, &spot)
 				p := Placement{Value: uint64(-code), Owner: uint64(random.IntN(20) / 19)}
 				q := p
-				if Place(&got.root, code, &p); !p.Done {
+				if Place(&got.root, code, &p); p.Held != nil {
+					require.Equal(t, got.root.value(got.leaf.Codes, spot.At), p.Held)
+					require.Equal(t, []int64{code, 0}, []int64{got.leaf.code(got.root.Stride, spot.At), int64(p.Owner)})
+				} else if !p.Done {
 					require.Equal(t, spot, p.Spot)
 				}
 				if placePortable(&twin.root, code, &q); q.Done {

@@ -2,7 +2,9 @@
 // steps of steps_amd64.h, the including file defines:
 //
 //	SPREAD_HIGH    copies SI to every lane of the register of SPREAD_GAP
-//	EQUAL8         CX = lanes of the group at R10 that equal the code
+//	EQUAL8         notes the lanes of the group at R10 that equal the code, given its
+//	               first slot and a mask register that is free
+//	JOIN_EQUAL     R8, which was 0, = the slots noted
 //	BELOW8         CX = its lanes below the code, DX = those below SI
 
 // EACH_GROUP runs STEP with R10 at each of FlatGroups groups of the leaf at BX.
@@ -20,31 +22,34 @@
 	IMULQ R9, R11;            \
 	ADDQ  R10, R11;           \
 	LEAL  16(R13*8), R13;     \
-	STEP(0);                  \
+	STEP(0, K0);                  \
 	ADDQ  R9, R10;            \
-	STEP(8);                  \
+	STEP(8, K1);                  \
 	ADDQ  R9, R10;            \
-	STEP(16);                 \
+	STEP(16, K2);                 \
 	NEXT_GROUP;               \
-	STEP(24);                 \
+	STEP(24, K3);                 \
 	NEXT_GROUP;               \
-	STEP(32);                 \
+	STEP(32, K4);                 \
 	NEXT_GROUP;               \
-	STEP(40);                 \
+	STEP(40, K5);                 \
 	NEXT_GROUP;               \
-	STEP(48);                 \
+	STEP(48, K6);                 \
 	NEXT_GROUP;               \
-	STEP(56)
-
-#define SIEVE_STEP(slot) \
-	EQUAL8;         \
-	SHLQ $slot, CX; \
-	ORQ  CX, R8
+	STEP(56, K7)
 
 // SIEVE_WHOLE sets R8, which is 0, to the slots of the leaf at BX that hold DI.
-#define SIEVE_WHOLE \
-	EACH_GROUP(SIEVE_STEP); \
+#define SIEVE_WHOLE(STEP) \
+	EACH_GROUP(STEP); \
+	JOIN_EQUAL;       \
 	BZHIQ R13, R8, R8
+
+// A lone lookup cannot afford to wait for the codes, and then for the payload.
+#define FETCH_AND_EQUAL8(slot, mask) \
+	PREFETCHT0 -64(R10);  \
+	PREFETCHT0 -128(R10); \
+	PREFETCHT0 -192(R10); \
+	EQUAL8(slot, mask)
 
 // SIEVE_WINDOW sets DX to those in the window, which is group AX at R10. Keys aim
 // at its middle, so it fetches the payloads on both sides of the first codes.
@@ -74,12 +79,12 @@ TEXT SIEVE(SB), NOSPLIT, $0-40
 
 flat:
 	MOVQ R8, group+32(FP)
-	SIEVE_WHOLE
+	SIEVE_WHOLE(EQUAL8)
 	MOVQ R8, slots+24(FP)
 	LEAVE_VECTORS
 	RET
 
-#define DIVIDE_STEP(slot) \
+#define DIVIDE_STEP(slot, mask) \
 	BELOW8;         \
 	SHLQ $slot, CX; \
 	SHLQ $slot, DX; \

@@ -44,6 +44,12 @@ func (n Numbers) Code(word int64) int64 {
 	return (word&math.MaxInt64 ^ word>>63) - word>>63
 }
 
+// AreIntegers reports whether the type is an integer.
+func (n Numbers) AreIntegers() bool { return n.infinity == 0 }
+
+// IntegerCode is Code for an integer.
+func (n Numbers) IntegerCode(word int64) int64 { return word ^ n.flip }
+
 // Word is the inverse of Code.
 func (n Numbers) Word(code int64) int64 {
 	if n.infinity == 0 {
