@@ -31,6 +31,15 @@ func Match[V any](spot *kernel.Spot, code int64) *V {
 	return nil
 }
 
+// FollowsRun reports whether a code is absent, and belongs where the run of inserts
+// in spot.Leaf is expected to go on. If so it sets the rest of spot.
+func FollowsRun[V any](spot *kernel.Spot, code int64) bool {
+	l, below, at := At(spot.Leaf), int(spot.Leaf.RunBelow), int(spot.Leaf.RunAt)
+	spot.Code, spot.Below, spot.At = code, below, at
+	return at != 0 && (below < 0 || groupOf[V](l, below).codes[below&7] < code) &&
+		(at == int(l.head.Slots) || code < groupOf[V](l, at).codes[at&7])
+}
+
 // HasPlainWords reports whether a slot holds a number, and a value of eight bytes
 // that the garbage collector need not know of.
 func (f *Form) HasPlainWords() bool {

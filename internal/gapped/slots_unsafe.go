@@ -137,14 +137,16 @@ func (s *sizes) Prefetch(ref *kernel.Ref, first, groups int) {
 // Prefetch starts to load the leaf's header.
 func (l *Leaf) Prefetch() { kernel.Prefetch(unsafe.Pointer(l), unsafe.Sizeof(*l)) }
 
-func (s *sizes) prefetchPayload(p Payload) {
-	kernel.Prefetch(p, min(s.payload+63, 128))
-}
+func (s *sizes) prefetchPayload(p Payload) { prefetch(p, s.payload) }
+
+// prefetch starts to load the first cache lines of some bytes.
+func prefetch(p unsafe.Pointer, size uintptr) { kernel.Prefetch(p, min(uintptr(p)%64+size, 192)) }
 
 // FetchKey starts to load the first string or slice in key, if it has one.
 func (f *Form) FetchKey(key order.Key) {
 	if f.pointee >= 0 {
-		kernel.Prefetch(*(*unsafe.Pointer)(unsafe.Add(unsafe.Pointer(key), f.pointee)), 1)
+		text := *(*string)(unsafe.Add(unsafe.Pointer(key), f.pointee))
+		prefetch(unsafe.Pointer(unsafe.StringData(text)), uintptr(len(text)))
 	}
 }
 

@@ -36,7 +36,6 @@ func (t *Tree) seekCode(code int64, spot *kernel.Spot) gapped.Payload {
 		t.descendByCode(code, spot)
 		kernel.Probe(&t.root, code, spot)
 	case t.run != 0 && t.root.Confirm(t.run-1, code, spot):
-		// Checking the route of a run takes a fraction of the time that finding one does.
 		kernel.Probe(&t.root, code, spot)
 	default:
 		kernel.Seek(&t.root, code, spot)
@@ -48,13 +47,17 @@ func (t *Tree) seekCode(code int64, spot *kernel.Spot) gapped.Payload {
 func SetNumber[K, V any](t *Tree, key K, value V) (old V, added bool) {
 	var (
 		place kernel.Placement
-		p     gapped.Payload
+		p     *V
 	)
 	spot, code := &place.Spot, t.Code(keycode.Bits(key))
-	if sizeOf[V]() == 8 && t.plain && t.run == 0 && t.root.Height <= kernel.MaxRouteHeight {
+	switch routed := t.root.Height <= kernel.MaxRouteHeight; {
+	case routed && t.run != 0 && t.root.Confirm(t.run-1, code, spot) && gapped.FollowsRun[V](spot, code):
+		// Checking the place of a run takes a fraction of the time that finding one does.
+	case routed && sizeOf[V]() == 8 && t.plain:
 		place.Code, place.Value, place.Owner = code, kernel.WordOf(value), t.owner.Load()
 		if kernel.Place(&t.root, code, &place); place.Done {
 			t.count(spot.Route, 1)
+			t.run = 0
 			return old, true
 		}
 		if p := (*V)(place.Held); p != nil {
@@ -62,9 +65,9 @@ func SetNumber[K, V any](t *Tree, key K, value V) (old V, added bool) {
 			old, *p = *p, value
 			return old, false
 		}
-		p = t.form.Match(gapped.At(spot.Leaf), spot.At, code)
-	} else {
-		p = t.seekCode(code, spot)
+		p = gapped.Match[V](spot, code)
+	default:
+		p = (*V)(t.seekCode(code, spot))
 	}
 	switch {
 	case !t.Owns(spot):
@@ -72,7 +75,7 @@ func SetNumber[K, V any](t *Tree, key K, value V) (old V, added bool) {
 		return Set(t, key, value)
 	case p != nil:
 		t.noteWrite(spot)
-		old, *(*V)(p) = *(*V)(p), value
+		old, *p = *p, value
 		return old, false
 	case gapped.InsertPayload(spot, value):
 		t.count(spot.Route, 1)

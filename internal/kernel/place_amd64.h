@@ -7,7 +7,8 @@ GLOBL lanes<>(SB), RODATA|NOPTR, $16
 // SHIFT_GROUP stores one group of the window, moved and with the new entry. Its
 // lanes that move are in K1, and the new entry's in K2. Z18 and Z19 have the
 // window's codes, Z20 and Z21 its values, Z22 the step and Z23 the new value.
-#define SHIFT_GROUP(firstLane, codes, values) \
+// It stores whole lines, since a load soon after a masked store would stall.
+#define SHIFT_GROUP(firstLane, oldCodes, oldValues, codes, values) \
 	VPMOVZXBQ lanes<>+firstLane(SB), Z24; \
 	VPADDQ    Z22, Z24, Z24;              \
 	VMOVDQA64 Z24, Z25;                   \
@@ -16,8 +17,10 @@ GLOBL lanes<>(SB), RODATA|NOPTR, $16
 	VMOVDQA64 Z16, K2, Z24;               \
 	VMOVDQA64 Z23, K2, Z25;               \
 	KORB      K1, K2, K3;                 \
-	VMOVDQU64 Z24, K3, codes;             \
-	VMOVDQU64 Z25, K3, values
+	VPBLENDMQ Z24, oldCodes, K3, Z24;     \
+	VPBLENDMQ Z25, oldValues, K3, Z25;    \
+	VMOVDQU64 Z24, codes;                 \
+	VMOVDQU64 Z25, values
 
 // func place(root *Root, code int64, p *Placement)
 TEXT ·placeAVX512(SB), NOSPLIT, $0-24
@@ -141,10 +144,10 @@ TEXT ·placeAVX512(SB), NOSPLIT, $0-24
 	KMOVW        DX, K2
 	VPBROADCASTQ DI, Z22
 	VPBROADCASTQ Placement_Value(R14), Z23
-	SHIFT_GROUP(0, (R10), -64(R10))
+	SHIFT_GROUP(0, Z18, Z20, (R10), -64(R10))
 	KSHIFTRW     $8, K1, K1
 	KSHIFTRW     $8, K2, K2
-	SHIFT_GROUP(8, 128(R10), 64(R10))
+	SHIFT_GROUP(8, Z19, Z21, 128(R10), 64(R10))
 
 	ADDL    AX, SI
 	ADDL    AX, BX

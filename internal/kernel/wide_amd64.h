@@ -44,11 +44,14 @@
 	JOIN_EQUAL;       \
 	BZHIQ R13, R8, R8
 
-// A lone lookup cannot afford to wait for the codes, and then for the payload.
-#define FETCH_AND_EQUAL8(slot, mask) \
+// A lone search cannot afford to wait for the codes, and then for the payloads.
+#define FETCH_PAYLOADS \
 	PREFETCHT0 -64(R10);  \
 	PREFETCHT0 -128(R10); \
-	PREFETCHT0 -192(R10); \
+	PREFETCHT0 -192(R10)
+
+#define FETCH_AND_EQUAL8(slot, mask) \
+	FETCH_PAYLOADS; \
 	EQUAL8(slot, mask)
 
 // SIEVE_WINDOW sets DX to those in the window, which is group AX at R10. Keys aim
@@ -85,6 +88,7 @@ flat:
 	RET
 
 #define DIVIDE_STEP(slot, mask) \
+	FETCH_PAYLOADS; \
 	BELOW8;         \
 	SHLQ $slot, CX; \
 	SHLQ $slot, DX; \
