@@ -32,7 +32,6 @@ type Form struct {
 	// For keys that are not numbers.
 	natural   *order.Untyped
 	keyOffset uintptr
-	keyBytes  int
 	// pointee is where a key keeps the address of its first string or slice, or
 	// is negative. isText says that the key is nothing else.
 	pointee   int
@@ -72,7 +71,7 @@ func OrderedForm[K cmp.Ordered, V any]() *Form {
 // FormOf returns a new form for an order.
 func FormOf[K, V any](o *order.Order[K]) *Form {
 	t := reflect.TypeFor[K]()
-	f := &Form{kind: o.Kind(), typed: &typed[K, V]{o}, natural: o.Untyped(), keyOffset: keyOffsetOf[K, V](), keyBytes: int(t.Size()), pointee: -1}
+	f := &Form{kind: o.Kind(), typed: &typed[K, V]{o}, natural: o.Untyped(), keyOffset: keyOffsetOf[K, V](), pointee: -1}
 	switch f.kind {
 	case order.Number:
 		f.store, f.planner, f.Numbers = storeOf[V](), numberPlanner{}, keycode.NumbersOf(t.Kind())

@@ -40,8 +40,11 @@ func (f *Form) FetchCandidate(at *kernel.Landing) Payload {
 // Holds reports whether a payload has the given key.
 func (f *Form) Holds(p Payload, key order.Key) bool { return f.natural.Equal(f.KeyIn(p), key) }
 
-// HoldsBytes is Holds for a key that is its own image.
-func (f *Form) HoldsBytes(p Payload, image string) bool { return f.Bytes(f.KeyIn(p)) == image }
+// IsText reports whether a key is a string or a slice of bytes.
+func (f *Form) IsText() bool { return f.isText }
+
+// Pairing is that of the form's order.
+func (f *Form) Pairing() (order.Pairing, bool) { return f.natural.Pairing() }
 
 // HasPointees reports whether FetchKey has anything to do.
 func (f *Form) HasPointees() bool { return f.pointee >= 0 }

@@ -50,14 +50,6 @@ func (f *Form) KeyIn(p Payload) order.Key {
 	return order.Key(unsafe.Add(p, f.keyOffset))
 }
 
-// Bytes returns the image of a key that is its own image.
-func (f *Form) Bytes(key order.Key) string {
-	if f.isText {
-		return *(*string)(key)
-	}
-	return unsafe.String((*byte)(key), f.keyBytes)
-}
-
 // key returns the key of one of a run's entries.
 func (r *run) key(i int) order.Key {
 	return r.form.KeyIn(unsafe.Add(r.first, uintptr(i)*r.form.payload))

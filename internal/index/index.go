@@ -73,7 +73,7 @@ func (x *Index[K, V]) Len() int {
 
 // Get returns the value of key, and whether key is present.
 func (x *Index[K, V]) Get(key K) (value V, ok bool) {
-	// This is find, spelled out to spare a number's lookup a call.
+	// This is find, spelled out to spare a lookup a call.
 	var p *V
 	if t := x.reading(); t == nil {
 		entries := x.entries()
@@ -86,6 +86,9 @@ func (x *Index[K, V]) Get(key K) (value V, ok bool) {
 		p = (*V)(t.FindInteger(keycode.Bits(key)))
 	} else if inner.IsNumeric[K](t) {
 		p = (*V)(t.FindCode(t.Code(keycode.Bits(key))))
+	} else if t.HasImages() {
+		addressed := key // so that a number stays in its register
+		p = (*V)(t.FindKey(order.Key(&addressed)))
 	} else {
 		p = inner.Find[K, V](t, key)
 	}

@@ -44,7 +44,11 @@ func (n *node) codeImage(i int) bool {
 // recode gives the node the longest prefix that it can have.
 func (n *node) recode() {
 	first, last := n.Images[0], n.Images[len(n.Images)-1]
-	if prefix := first[:keycode.SharedBytes(first, last)]; prefix != n.Prefix {
+	shared := keycode.SharedBytes(first, last)
+	if len(n.Images) == 1 {
+		shared = 0 // few keys would start with the whole of a separator
+	}
+	if prefix := first[:shared]; prefix != n.Prefix {
 		n.SetPrefix(prefix)
 	}
 	for i := range n.Images {
@@ -52,23 +56,28 @@ func (n *node) recode() {
 	}
 }
 
-// findBytes is Find for a key that is its own image.
-func (t *Tree) findBytes(key order.Key) gapped.Payload {
-	image := t.form.Bytes(key)
-	p, flat := kernel.FindImage(&t.root, image)
-	if flat || p != nil && t.form.HoldsBytes(p, image) {
-		return p
-	}
-	return t.findAfterAll(key)
-}
+// HasImages reports whether the keys have a natural order, and are not numbers.
+func (t *Tree) HasImages() bool { return t.images }
 
-// findEncoded is Find for any other key with an image.
-func (t *Tree) findEncoded(key order.Key) gapped.Payload {
-	var buffer order.Buffer
-	p, flat := kernel.FindImage(&t.root, t.form.Image(key, &buffer))
-	buffer.Release()
-	if flat || p != nil && t.form.Holds(p, key) {
-		return p
+// FindKey is Find for a key that has an image. Each way is spelled out, since a
+// call costs a lookup its overlap with the next.
+func (t *Tree) FindKey(key order.Key) gapped.Payload {
+	switch {
+	case t.pairs:
+		var room order.Pair
+		if p, flat := kernel.FindImage(&t.root, t.pairing.Image(key, &room)); flat || p != nil && order.SamePair(t.form.KeyIn(p), key) {
+			return p
+		}
+	case t.form.IsText():
+		if p, flat := kernel.FindImage(&t.root, *(*string)(key)); flat || p != nil && *(*string)(t.form.KeyIn(p)) == *(*string)(key) {
+			return p
+		}
+	default:
+		var buffer order.Buffer
+		p, flat := kernel.FindImage(&t.root, t.form.Image(key, &buffer))
+		if buffer.Release(); flat || p != nil && t.form.Holds(p, key) {
+			return p
+		}
 	}
 	return t.findAfterAll(key)
 }

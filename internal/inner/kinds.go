@@ -25,19 +25,20 @@ type separator struct {
 func Init[K any](t *Tree, form *gapped.Form) *Tree {
 	t.form, t.numbers, t.numeric = form, form.Numbers, form.Kind() == order.Number
 	t.integer = t.numeric && t.numbers.AreIntegers()
+	if t.images = !t.numeric && form.Kind() != order.Compared; t.images {
+		t.pairing, t.pairs = form.Pairing()
+	}
 	t.plain, t.noKeys = form.HasPlainWords(), (*column[K])(nil)
 	return t
 }
 
 // Find returns the address of key's value, or nil.
 func Find[K, V any](t *Tree, key K) *V {
-	switch kind := t.form.Kind(); {
+	switch {
 	case IsNumeric[K](t):
 		return (*V)(t.FindCode(t.Code(keycode.Bits(key))))
-	case kind == order.Bytes:
-		return (*V)(t.findBytes(order.Key(&key)))
-	case kind == order.Encoded:
-		return (*V)(t.findEncoded(order.Key(&key)))
+	case t.images:
+		return (*V)(t.FindKey(order.Key(&key)))
 	}
 	var spot kernel.Spot
 	return seekCompared[K, V](t, key, &spot)

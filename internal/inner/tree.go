@@ -25,6 +25,7 @@ import (
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // Tree is a balanced tree of leaves. It needs Init before it gets any.
@@ -51,7 +52,10 @@ type traits struct {
 	numbers keycode.Numbers
 	numeric bool
 	integer bool
-	plain   bool      // the kernel may insert by itself
+	images  bool
+	pairs   bool
+	plain   bool // the kernel may insert by itself
+	pairing order.Pairing
 	noKeys  keyColumn // what a new node starts with
 }
 

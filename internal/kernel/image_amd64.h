@@ -136,7 +136,8 @@ nextPair:                   \
 
 // LAND sets BX to the Ref of the leaf that covers the image, and DI to the code
 // there. It runs TURN for each child AX that it takes, and ARRIVE at the lowest
-// node. It leaves for portable if the image lacks a node's prefix.
+// node. It leaves for portable if the image lacks a node's prefix, and its head
+// does not show on which side it lies.
 #define LAND(TURN, ARRIVE) \
 	MOVQ    image_base+8(FP), R14;        \
 	MOVQ    image_len+16(FP), R15;        \
@@ -155,7 +156,7 @@ level:                                    \
 	ANDQ    Node_Mask(BX), AX;            \
 	ANDQ    (Node_Mask+8)(BX), DX;        \
 	ORQ     AX, DX;                       \
-	JNZ     portable;                     \
+	JNZ     aside;                        \
 	MOVQ    (Node_Prefix+8)(BX), CX;      \
 	MOVQ    R15, R10;                     \
 	SUBQ    CX, R10;                      \
@@ -206,6 +207,16 @@ deeper:                                       \
 	TESTL   R9, R9;                           \
 	JNZ     level;                            \
 	JMP     lone;                             \
+aside:                                        \
+	MOVQ    Node_Mask(BX), CX;                \
+	MOVQ    (Node_Mask+8)(BX), DX;            \
+	ANDQ    R12, CX;                          \
+	ANDQ    R13, DX;                          \
+	MOVQ    (Node_Images+8)(BX), AX;          \
+	SUBQ    (Node_Head+8)(BX), DX;            \
+	SBBQ    Node_Head(BX), CX;                \
+	CMOVQCS R8, AX;                           \
+	JMP     routed;                           \
 longPrefix:                                   \
 	MOVQ    Node_Prefix(BX), R11;             \
 	MOVQ    -8(R14)(CX*1), DX;                \
