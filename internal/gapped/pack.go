@@ -105,6 +105,9 @@ func (r *run) misfit(lo, hi, density int) int {
 func (r *run) build(p piece, density int) {
 	l := r.open(p, r.groupsFor(p, density))
 	slots := int(l.head.Slots)
+	if l.isFlat() && p.len() >= r.cutKeys && r.misfit(p.lo, p.hi, 100*p.len()/slots) == 0 {
+		l.head.Slope = 1 // a line spares most lookups the rest of the leaf
+	}
 	r.aim(l, p, p.lo, p.hi, 0, slots)
 	r.place(l, p.lo, p.hi, 0, slots)
 }

@@ -65,17 +65,17 @@ func (t *Tree) FindKey(key order.Key) gapped.Payload {
 	switch {
 	case t.pairs:
 		var room order.Pair
-		if p, flat := kernel.FindImage(&t.root, t.pairing.Image(key, &room)); flat || p != nil && order.SamePair(t.form.KeyIn(p), key) {
+		if p, absent := kernel.FindImage(&t.root, t.pairing.Image(key, &room)); absent || p != nil && order.SamePair(t.form.KeyIn(p), key) {
 			return p
 		}
 	case t.form.IsText():
-		if p, flat := kernel.FindImage(&t.root, *(*string)(key)); flat || p != nil && *(*string)(t.form.KeyIn(p)) == *(*string)(key) {
+		if p, absent := kernel.FindImage(&t.root, *(*string)(key)); absent || p != nil && *(*string)(t.form.KeyIn(p)) == *(*string)(key) {
 			return p
 		}
 	default:
 		var buffer order.Buffer
-		p, flat := kernel.FindImage(&t.root, t.form.Image(key, &buffer))
-		if buffer.Release(); flat || p != nil && t.form.Holds(p, key) {
+		p, absent := kernel.FindImage(&t.root, t.form.Image(key, &buffer))
+		if buffer.Release(); absent || p != nil && t.form.Holds(p, key) {
 			return p
 		}
 	}

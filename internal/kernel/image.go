@@ -61,10 +61,11 @@ type Landing struct {
 // Land descends to the leaf that covers an image.
 func Land(root *Root, image string, landing *Landing) { land(root, image, landing) }
 
-// FindImage is Land and Sieve. It returns the payload of the first slot that has
-// the image's code, which only the keys can confirm. If it returns nil, flat says
-// that the whole leaf was compared.
-func FindImage(root *Root, image string) (payload unsafe.Pointer, flat bool) {
+// FindImage is Land and Sieve, which it repeats for the whole of a small leaf if
+// the window fails. It returns the payload of the first slot that has the image's
+// code, which only the keys can confirm. If it returns nil, absent says that the
+// whole leaf was compared.
+func FindImage(root *Root, image string) (payload unsafe.Pointer, absent bool) {
 	return findImage(root, image)
 }
 
@@ -81,12 +82,18 @@ func landPortable(root *Root, image string, landing *Landing) {
 	*landing = Landing{ref, (*Leaf)(at), route, keycode.LeafCode(im.From(ref.Skip())) | im.Tag(), im.Head}
 }
 
-func findImagePortable(root *Root, image string) (payload unsafe.Pointer, flat bool) {
+func findImagePortable(root *Root, image string) (payload unsafe.Pointer, absent bool) {
 	var landing Landing
 	landPortable(root, image, &landing)
 	slots, group := sieve(landing.Ref, root.Stride, landing.Code)
+	small := landing.Ref.Last+2 <= FlatGroups
+	if slots == 0 && small && landing.Ref.Slope != 0 {
+		flat := *landing.Ref
+		flat.Slope = 0
+		slots, group = sieve(&flat, root.Stride, landing.Code)
+	}
 	if slots == 0 {
-		return nil, landing.Ref.Slope == 0
+		return nil, small
 	}
 	return root.value(landing.Ref.Codes, group*GroupSlots+bits.TrailingZeros64(slots)), false
 }

@@ -278,7 +278,7 @@ sameBytes:                                    \
 	HEAD_RARE;                                \
 	TAG_RARE
 
-// func findImage(root *Root, image string) (payload unsafe.Pointer, flat bool)
+// func findImage(root *Root, image string) (payload unsafe.Pointer, absent bool)
 TEXT FIND_IMAGE(SB), NOSPLIT, $0-33
 	LAND(NOTHING, NOTHING)
 	MOVQ root+0(FP), SI
@@ -293,9 +293,13 @@ TEXT FIND_IMAGE(SB), NOSPLIT, $0-33
 found:
 	VALUE
 	MOVQ R10, payload+24(FP)
-	MOVB $0, flat+32(FP)
+	MOVB $0, absent+32(FP)
 	LEAVE_VECTORS
 	RET
+
+outside:
+	CMPQ Line_Last(BX), $(const_FlatGroups-2)
+	JHI  none
 
 whole:
 	SIEVE_WHOLE(FETCH_AND_EQUAL8)
@@ -303,10 +307,10 @@ whole:
 	TZCNTQ R8, DX
 	JCC    found
 
-outside:
+none:
 	MOVQ  $0, payload+24(FP)
-	CMPQ  Line_Slope(BX), $0
-	SETEQ flat+32(FP)
+	CMPQ  Line_Last(BX), $(const_FlatGroups-2)
+	SETLS absent+32(FP)
 	LEAVE_VECTORS
 	RET
 

@@ -262,12 +262,12 @@ compared:                                    \
 	HEAD_RARE;                               \
 	TAG_RARE
 
-// func findImage(root *Root, image string) (payload unsafe.Pointer, flat bool)
+// func findImage(root *Root, image string) (payload unsafe.Pointer, absent bool)
 TEXT ·findImage(SB), NOSPLIT, $0-33
 	IF_PORTABLE(portable)
 	LAND(NOTHING)
 	MOVD Root_Stride(rRoot), rStride
-	MOVB ZR, flat+32(FP)
+	MOVB ZR, absent+32(FP)
 	SPREAD_CODE
 	MOVD Line_Slope(rNode), R8
 	CBZ  R8, whole
@@ -280,22 +280,27 @@ TEXT ·findImage(SB), NOSPLIT, $0-33
 	MOVD rCodes, payload+24(FP)
 	RET
 
+outside:
+	MOVD Line_Last(rNode), R8
+	CMP  $(const_FlatGroups-2), R8
+	BHI  none
+
 whole:
 	SPREAD_GAP // for the weights
 	EACH_GROUP(SIEVE_STEP)
 	MASK64(V4, V5, V6, V7, V8, V9, V10, V11)
-	CBZ  R8, absent
+	CBZ  R8, nowhere
 	RBIT R8, R8
 	CLZ  R8, rAt
 	ENTRY(rAt)
 	MOVD rCodes, payload+24(FP)
 	RET
 
-absent:
+nowhere:
 	MOVD $1, R8
-	MOVB R8, flat+32(FP)
+	MOVB R8, absent+32(FP)
 
-outside:
+none:
 	MOVD ZR, payload+24(FP)
 	RET
 

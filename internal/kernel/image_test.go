@@ -84,8 +84,11 @@ func TestDescentByImage(t *testing.T) {
 				require.True(t, got == want, "%q among %q: %+v, not %+v", image, images, got, want)
 
 				payload, flat := FindImage(root, image)
-				require.True(t, payload == nil && flat == (ref.Slope == 0))
+				require.True(t, payload == nil && flat == (ref.Last+2 <= FlatGroups))
 				slot := ref.Cell(want.Code)*GroupSlots + random.IntN(WindowSlots)
+				if flat {
+					slot = random.IntN(int(ref.Last+2) * GroupSlots)
+				}
 				code := &ref.group(root.Stride, slot/GroupSlots)[slot%GroupSlots]
 				old := *code
 				*code = want.Code

@@ -49,7 +49,7 @@ func divide(ref *Ref, stride uintptr, low, high int64) (belowLow, belowHigh uint
 func land(root *Root, image string, landing *Landing)
 
 //go:noescape
-func findImage(root *Root, image string) (payload unsafe.Pointer, flat bool)
+func findImage(root *Root, image string) (payload unsafe.Pointer, absent bool)
 
 // Only assembly calls these here, and tools that read only Go cannot see that.
 var (
