@@ -21,7 +21,7 @@ type Stretch struct {
 	keys, values uintptr // of the first slot
 	stride, step uintptr // between groups, and between the payloads of one
 
-	// Coded says that Code stands for the key, of which Numbers.Word makes the key's bits.
+	// Coded says that a code stands for the key, of which Numbers.Word makes the key's bits.
 	Coded   bool
 	Numbers keycode.Numbers
 }
@@ -36,10 +36,12 @@ func (s *Stretch) Take() uintptr {
 	return uintptr(slot)
 }
 
-// Code returns the code at a place that Take gave, in a Coded stretch.
-func (s *Stretch) Code(at uintptr) int64 {
-	address := s.keys + at>>3*s.stride + at&7*8
-	return **(**int64)(unsafe.Pointer(&address))
+// NumberIn returns the code and the value at a place that Take gave, in a Coded stretch.
+func NumberIn[V any](s *Stretch, at uintptr) (int64, *V) {
+	var g *group[V]
+	address := s.values + at>>3*unsafe.Sizeof(*g)
+	g = *(**group[V])(unsafe.Pointer(&address))
+	return g.codes[at&7], &g.payloads[at&7]
 }
 
 // KeyIn returns the key at a place that Take gave, in any other stretch.
@@ -48,7 +50,7 @@ func KeyIn[K any](s *Stretch, at uintptr) K {
 	return **(**K)(unsafe.Pointer(&address))
 }
 
-// ValueIn returns the value at a place that Take gave.
+// ValueIn returns the value beside it.
 func ValueIn[V any](s *Stretch, at uintptr) *V {
 	address := s.values + at>>3*s.stride + at&7*s.step
 	return *(**V)(unsafe.Pointer(&address))
@@ -81,9 +83,7 @@ func (f *Form) Stretch(s *Stretch, l *Leaf, from, to int, down bool) (restFrom, 
 		restFrom, restTo = from, base
 	}
 	s.values, s.stride, s.step = uintptr(f.payloadAt(&l.head.Ref, base)), f.stride, f.payload
-	if s.keys, s.Coded = s.values+f.keyOffset, f.kind == order.Number; s.Coded {
-		s.keys, s.Numbers = s.values+kernel.GroupSlots*f.payload, f.Numbers
-	}
+	s.keys, s.Coded, s.Numbers = s.values+f.keyOffset, f.kind == order.Number, f.Numbers
 	s.aim(l.wordWithin(base, from, to), down)
 	return restFrom, restTo
 }

@@ -48,14 +48,17 @@ func (x *Index[K, V]) Walk(start, stop bound.Bound[K], step int) iter.Seq2[K, V]
 	return func(yield func(K, V) bool) {
 		var w walk
 		for x.start(&w, start, stop, step, true); w.More() || x.advance(&w); {
-			var key K
-			at := w.Take()
-			if keycode.FitsWord[K]() && w.Coded {
-				key = keycode.FromBits[K](w.Numbers.Word(w.Code(at)))
+			var (
+				key   K
+				value *V
+			)
+			if at := w.Take(); keycode.FitsWord[K]() && w.Coded {
+				code, p := gapped.NumberIn[V](&w.Stretch, at)
+				key, value = keycode.FromBits[K](w.Numbers.Word(code)), p
 			} else {
-				key = gapped.KeyIn[K](&w.Stretch, at)
+				key, value = gapped.KeyIn[K](&w.Stretch, at), gapped.ValueIn[V](&w.Stretch, at)
 			}
-			if !yield(key, *gapped.ValueIn[V](&w.Stretch, at)) {
+			if !yield(key, *value) {
 				return
 			}
 			if x.version != w.version {
@@ -97,13 +100,12 @@ func (c *Cursor[K, V]) Move(step int) bool {
 	if !w.More() && !c.x.advance(w) {
 		return c.fallOff()
 	}
-	at := w.Take()
-	if keycode.FitsWord[K]() && w.Coded {
-		c.Key = keycode.FromBits[K](w.Numbers.Word(w.Code(at)))
+	if at := w.Take(); keycode.FitsWord[K]() && w.Coded {
+		code, value := gapped.NumberIn[V](&w.Stretch, at)
+		c.Key, c.Value = keycode.FromBits[K](w.Numbers.Word(code)), *value
 	} else {
-		c.Key = gapped.KeyIn[K](&w.Stretch, at)
+		c.Key, c.Value = gapped.KeyIn[K](&w.Stretch, at), *gapped.ValueIn[V](&w.Stretch, at)
 	}
-	c.Value = *gapped.ValueIn[V](&w.Stretch, at)
 	return true
 }
 
