@@ -8,7 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/alexmap/alexmap/bulk"   //nolint:staticcheck // under test
+	"github.com/alexmap/alexmap/bulk"
 	"github.com/alexmap/alexmap/gapped" //nolint:staticcheck // under test
 	"github.com/alexmap/alexmap/inner"  //nolint:staticcheck // under test
 	"github.com/alexmap/alexmap/internal/kernel"

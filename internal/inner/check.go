@@ -147,7 +147,7 @@ func checkIndex(n *kernel.Node) error {
 
 // Measure adds the tree's sizes, model errors and restructurings to totals.
 func (t *Tree) Measure(totals *census.Totals) {
-	totals.Events.Add(t.events)
+	totals.Add(t.events)
 	if t.len > 0 {
 		t.measureUnder(t.top().child, t.root.Height, totals)
 	}
