@@ -30,7 +30,7 @@ require (
 	github.com/cockroachdb/swiss v0.0.0-20260820225851-333444432258 // indirect
 	github.com/cockroachdb/tokenbucket v0.0.0-20230807174530-cc333fc44b06 // indirect
 	github.com/getsentry/sentry-go v0.27.0 // indirect
-	github.com/gofrs/flock v0.8.1 // indirect
+	github.com/gofrs/flock v0.13.2 // indirect
 	github.com/gogo/protobuf v1.3.2 // indirect
 	github.com/golang/protobuf v1.5.3 // indirect
 	github.com/golang/snappy v0.0.5-0.20231225225746-43d5d4cd4e0e // indirect
@@ -73,9 +73,9 @@ require (
 	github.com/power-devops/perfstat v0.0.0-20260805114148-88456608a4f6 // indirect
 	github.com/remyoudompheng/bigfft v0.0.0-20230129092748-24d4a6f8daec // indirect
 	github.com/rivo/uniseg v0.4.7 // indirect
-	github.com/alexmap/alexmap v0.0.0-20261220152748-fc7bc42d4b4d
-	github.com/alexmap/alexmap/alex/vtable v0.0.0-20261220191913-79d4032d1b84
-	github.com/alexmap/alexmap/compare/sqlite v0.0.0-20261220152748-fc7bc42d4b4d
+	github.com/alexmap/alexmap v0.0.0-20261220202534-77c6e535ab92
+	github.com/alexmap/alexmap/alex/vtable v0.0.0-20261220202540-5f22192b5719
+	github.com/alexmap/alexmap/compare/sqlite v0.0.0-20261220202540-5f22192b5719
 	github.com/tklauser/go-sysconf v0.4.0 // indirect
 	github.com/tklauser/numcpus v0.12.0 // indirect
 	github.com/yusufpapurcu/wmi v1.2.4 // indirect
