@@ -75,4 +75,4 @@ func TestNoSpotLeadsOutsideTheLeaf(t *testing.T) {
 }
 
 // With the allocator's own header, that is two cache lines before the groups.
-func TestHeaderSize(t *testing.T) { require.LessOrEqual(t, sizeOf[Leaf](), uintptr(120)) }
+func TestHeaderSize(t *testing.T) { require.LessOrEqual(t, int(sizeOf[Leaf]()), 120) }
