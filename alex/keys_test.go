@@ -75,7 +75,8 @@ func TestKeysThatDifferOnlyInTheLastField(t *testing.T) {
 func TestTimesAreInstants(t *testing.T) {
 	now := time.Now()
 	times := []time.Time{{}, now, now.Round(0), now.In(time.FixedZone("west", -7200)), now.Add(1)}
-	for _, year := range []int{-200_000_000_000, -1, 1, 1677, 1678, 1969, 2262, 2263, 9999, 200_000_000_000} {
+	const farthest = min(200_000_000_000, math.MaxInt/2)
+	for _, year := range []int{-farthest, -1, 1, 1677, 1678, 1969, 2262, 2263, 9999, farthest} {
 		for i := range 30 {
 			times = append(times, time.Date(year, 6, 1, 0, 0, 0, i*33_333_333, time.UTC))
 		}
