@@ -40,11 +40,8 @@ func (f *Form) FetchCandidate(at *kernel.Landing) Payload {
 // Holds reports whether a payload has the given key.
 func (f *Form) Holds(p Payload, key order.Key) bool { return f.natural.Equal(f.KeyIn(p), key) }
 
-// IsText reports whether a key is a string or a slice of bytes.
-func (f *Form) IsText() bool { return f.isText }
-
-// Pairing is that of the form's order.
-func (f *Form) Pairing() (order.Pairing, bool) { return f.natural.Pairing() }
+// Shortcut is that of the form's order.
+func (f *Form) Shortcut() order.Shortcut { return f.natural.Shortcut() }
 
 // HasPointees reports whether FetchKey has anything to do.
 func (f *Form) HasPointees() bool { return f.pointee >= 0 }

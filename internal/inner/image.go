@@ -2,6 +2,7 @@ package inner
 
 import (
 	"strings"
+	"time"
 
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
@@ -62,14 +63,22 @@ func (t *Tree) HasImages() bool { return t.images }
 // FindKey is Find for a key that has an image. Each way is spelled out, since a
 // call costs a lookup its overlap with the next.
 func (t *Tree) FindKey(key order.Key) gapped.Payload {
-	switch {
-	case t.pairs:
+	switch t.shortcut.Way {
+	case order.ByPair:
 		var room order.Pair
-		if p, absent := kernel.FindImage(&t.root, t.pairing.Image(key, &room)); absent || p != nil && order.SamePair(t.form.KeyIn(p), key) {
+		if p, absent := kernel.FindImage(&t.root, t.shortcut.PairImage(key, &room)); absent || p != nil && order.SamePair(t.form.KeyIn(p), key) {
 			return p
 		}
-	case t.form.IsText():
+	case order.ByText:
 		if p, absent := kernel.FindImage(&t.root, *(*string)(key)); absent || p != nil && *(*string)(t.form.KeyIn(p)) == *(*string)(key) {
+			return p
+		}
+	case order.ByTime:
+		var room order.Pair
+		at := (*time.Time)(key)
+		p, absent := kernel.FindImage(&t.root, order.TimeImage(at.Unix(), at.Nanosecond(), &room))
+		// The same instant is nearly always the same bits.
+		if absent || p != nil && (*(*time.Time)(t.form.KeyIn(p)) == *at || t.form.Holds(p, key)) {
 			return p
 		}
 	default:

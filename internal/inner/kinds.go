@@ -26,7 +26,7 @@ func Init[K any](t *Tree, form *gapped.Form) *Tree {
 	t.form, t.numbers, t.numeric = form, form.Numbers, form.Kind() == order.Number
 	t.integer = t.numeric && t.numbers.AreIntegers()
 	if t.images = !t.numeric && form.Kind() != order.Compared; t.images {
-		t.pairing, t.pairs = form.Pairing()
+		t.shortcut = form.Shortcut()
 	}
 	t.plain, t.noKeys = form.HasPlainWords(), (*column[K])(nil)
 	return t

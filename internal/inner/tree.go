@@ -49,14 +49,13 @@ type Tree struct {
 type traits struct {
 	form *gapped.Form
 	// These repeat what the form knows, a load nearer to a lookup.
-	numbers keycode.Numbers
-	numeric bool
-	integer bool
-	images  bool
-	pairs   bool
-	plain   bool // the kernel may insert by itself
-	pairing order.Pairing
-	noKeys  keyColumn // what a new node starts with
+	numbers  keycode.Numbers
+	numeric  bool
+	integer  bool
+	images   bool
+	plain    bool // the kernel may insert by itself
+	shortcut order.Shortcut
+	noKeys   keyColumn // what a new node starts with
 }
 
 // Form returns the form given to Init, or nil.

@@ -197,6 +197,16 @@ lone:                                     \
 	SHLQ    $8, DI;                       \
 	TAG
 
+// FETCH_QUARTILE starts to load the separator that the next step of a bisection
+// compares, should this one leave the half with the end near.
+#define FETCH_QUARTILE(near, far) \
+	LEAL       (near)(near*2), CX; \
+	ADDL       far, CX;            \
+	SHRL       $2, CX;             \
+	ADDL       CX, CX;             \
+	MOVQ       (R11)(CX*8), CX;    \
+	PREFETCHT0 (CX)(DI*1)
+
 // In a tie the separators in [AX, R10) are bisected, from byte DI on. The head
 // waits in X13 and X14, and the middle in X12.
 #define LAND_RARE \
@@ -244,9 +254,14 @@ tied:                                         \
 	MOVQ    (Node_Prefix+8)(BX), DI;          \
 	ADDQ    $7, DI;                           \
 bisect:                                       \
+	MOVQ    Node_Images(BX), R11;             \
+	FETCH_QUARTILE(AX, R10);                  \
+	FETCH_QUARTILE(R10, AX);                  \
 	LEAL    (AX)(R10*1), CX;                  \
 	ANDL    $-2, CX;                          \
-	MOVQ    Node_Images(BX), R11;             \
+	MOVQ    Node_Refs(BX), DX;                \
+	LEAQ    (DX)(CX*8), DX;                   \
+	PREFETCHT0 16(DX)(CX*8);                  \
 	MOVQ    8(R11)(CX*8), DX;                 \
 	MOVQ    (R11)(CX*8), R11;                 \
 	VMOVQ   DX, X12;                          \
