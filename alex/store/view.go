@@ -1,8 +1,6 @@
 package store
 
 import (
-	"slices"
-
 	"github.com/alexmap/alexmap/internal/bloom"
 	"github.com/alexmap/alexmap/internal/delta"
 	"github.com/alexmap/alexmap/internal/format"
@@ -34,6 +32,12 @@ func (s *Store[K, V]) publish(change func(*view[K, V])) {
 }
 
 func (l *layer) mayHold(hash uint64) bool { return l.size.Version > 0 && l.MayHold(hash) }
+
+func (l *layer) prefetch(writes []delta.Write) {
+	if l.size.Version > 0 {
+		l.Prefetch(writes)
+	}
+}
 
 // recent returns the last write to key in either delta, if there is one.
 func (v *view[K, V]) recent(key format.Point, hash uint64) (value delta.Value, deleted, found bool) {
@@ -90,7 +94,9 @@ func (v *view[K, V]) holdsEach(writes []delta.Write, present []bool) (err error)
 	for i := 0; i < len(writes) && b.filter != nil; i++ {
 		b.filter.Prefetch(writes[i].Key, writes[i].Hash)
 	}
-	unsure := make([]int, 0, delta.BatchSize)
+	v.active.prefetch(writes)
+	v.frozen.prefetch(writes)
+	unsure, keys := make([]int, 0, delta.BatchSize), make([]format.Point, 0, delta.BatchSize)
 	for i := range writes {
 		w := &writes[i]
 		if _, deleted, found := v.recent(w.Key, w.Hash); found {
@@ -98,18 +104,13 @@ func (v *view[K, V]) holdsEach(writes []delta.Write, present []bool) (err error)
 		} else if present[i], err = b.mayHold(w.Key, w.Hash); err != nil {
 			return err
 		} else if present[i] {
-			unsure = append(unsure, i)
+			unsure, keys = append(unsure, i), append(keys, w.Key)
 		}
 	}
-	for group := range slices.Chunk(unsure, 8) { // whose blocks fit the first-level cache
-		for _, i := range group {
-			b.file.Prefetch(writes[i].Key, 0)
-		}
-		for _, i := range group {
-			if present[i], err = b.file.HasPoint(writes[i].Key); err != nil {
-				return err
-			}
-		}
+	var inBase [delta.BatchSize]bool
+	err = b.file.HasEach(keys, inBase[:])
+	for k, i := range unsure {
+		present[i] = inBase[k]
 	}
-	return nil
+	return err
 }

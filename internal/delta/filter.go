@@ -6,6 +6,7 @@ import (
 
 	"github.com/alexmap/alexmap/internal/bloom"
 	"github.com/alexmap/alexmap/internal/format"
+	"github.com/alexmap/alexmap/internal/prefetch"
 )
 
 const (
@@ -36,6 +37,15 @@ func (f filter) add(hash uint64) {
 func (d *Delta) MayHold(hash uint64) bool {
 	word, mask := d.filter.Load().place(hash)
 	return word.Load()&mask == mask
+}
+
+// Prefetch starts to load what MayHold will read for each write.
+func (d *Delta) Prefetch(writes []Write) {
+	f := *d.filter.Load()
+	for i := range writes {
+		word, _ := f.place(writes[i].Hash)
+		prefetch.At(word)
+	}
 }
 
 // filterWithRoom replaces a filter that is full with one for three times the keys.

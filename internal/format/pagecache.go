@@ -19,6 +19,8 @@ type pageCache struct {
 
 type cachedPage struct {
 	segment int
+	// checked has 16 bits for each block: its number of entries, once it has passed its checks.
+	checked [pageBlocks / 2]atomic.Uint32
 	payload [fullPageSize - frameOverhead]byte
 }
 
@@ -49,6 +51,29 @@ func (c *pageCache) get(segment, page int) []byte {
 		return nil
 	}
 	return cached.payload[:]
+}
+
+// checkedEntries returns what noteChecked has kept for a block, or 0.
+func (c *pageCache) checkedEntries(segment, block int) int {
+	if word, shift := c.checkedWord(segment, block); word != nil {
+		return int(uint16(word.Load() >> shift))
+	}
+	return 0
+}
+
+// noteChecked keeps the number of entries in a sound block, if its page is cached.
+func (c *pageCache) noteChecked(segment, block, entries int) {
+	if word, shift := c.checkedWord(segment, block); word != nil && uint16(word.Load()>>shift) == 0 {
+		word.Or(uint32(entries) << shift)
+	}
+}
+
+func (c *pageCache) checkedWord(segment, block int) (word *atomic.Uint32, shift int) {
+	cached := c.slot(segment, block/pageBlocks).Load()
+	if cached == nil || cached.segment != segment {
+		return nil, 0
+	}
+	return &cached.checked[block%pageBlocks/2], block % 2 * 16
 }
 
 // offer keeps a copy of a page's payload, if its slot is free.

@@ -149,13 +149,6 @@ func (f *File[K, V]) GetPoint(key Point) (V, bool, error) {
 	return c.valueIf(c.seekPoint(key.view()))
 }
 
-// HasPoint reports whether key is present, without decoding its value.
-func (f *File[K, V]) HasPoint(key Point) (bool, error) {
-	c := f.cursor()
-	defer c.release()
-	return c.seekPoint(key.view())
-}
-
 // A Prefetcher is a [Source] that can start to load a range before it is read.
 type Prefetcher interface{ Prefetch(offset, size uint64) }
 

@@ -13,3 +13,6 @@ func Bytes(data []byte) {
 		kernel.Prefetch(unsafe.Pointer(unsafe.SliceData(data)), uintptr(len(data)))
 	}
 }
+
+// At is Bytes for one variable.
+func At[T any](p *T) { kernel.Prefetch(unsafe.Pointer(p), unsafe.Sizeof(*p)) }
