@@ -85,6 +85,9 @@ func (s *store) newLeaf(n int) *Leaf {
 		return s.mover.newLeaf(n)
 	}
 	n = joinedGroups(n)
+	if !s.hasPointers {
+		return s.leafIn(make([]uint64, s.plainWords(n)), n)
+	}
 	joined := s.joined[n].Load()
 	if joined == nil {
 		// After the allocator's own header of 8 bytes, the groups start on a cache line.
@@ -96,6 +99,27 @@ func (s *store) newLeaf(n int) *Leaf {
 	}
 	both := reflect.New(*joined).UnsafePointer()
 	return (*Leaf)(both).over(unsafe.Add(both, unsafe.Sizeof(Leaf{})+kernel.GroupSlots*s.payload), n)
+}
+
+// A small leaf whose payloads hold no pointer points only into itself. It lies in
+// plain words, which the collector need not scan, nor a copy clear first.
+
+// plainHeader is the room for such a leaf's header: whole cache lines.
+const plainHeader = (unsafe.Sizeof(Leaf{}) + 63) &^ 63
+
+func (s *sizes) plainWords(groups int) uintptr { return (plainHeader + uintptr(groups)*s.stride) / 8 }
+
+func (s *sizes) leafIn(words []uint64, groups int) *Leaf {
+	both := unsafe.Pointer(&words[0])
+	return (*Leaf)(both).over(unsafe.Add(both, plainHeader+kernel.GroupSlots*s.payload), groups)
+}
+
+// clonePlain returns a leaf with a copy of the groups of one that lies in plain words.
+func (s *sizes) clonePlain(l *Leaf) *Leaf {
+	from := unsafe.Slice((*uint64)(unsafe.Pointer(l)), s.plainWords(l.groups()))
+	words := make([]uint64, len(from))
+	copy(words, from)
+	return s.leafIn(words, l.groups())
 }
 
 func (moves[P]) newLeaf(n int) *Leaf {

@@ -72,9 +72,12 @@ func (s *stock) take(groups int, exact bool) (l *Leaf) {
 
 // duplicate returns a leaf with a copy of l's groups.
 func (s *store) duplicate(l *Leaf) (c *Leaf) {
-	if l.groups() <= mostJoined {
+	switch small := l.groups() <= mostJoined; {
+	case small && !s.hasPointers:
+		return s.clonePlain(l)
+	case small:
 		c = s.newLeaf(l.groups())
-	} else {
+	default:
 		r := s.borrow()
 		c = r.stock.take(l.groups(), true)
 		r.finish()

@@ -50,38 +50,39 @@ func SetNumber[K, V any](t *Tree, key K, value V) (old V, added bool) {
 		p     *V
 	)
 	spot, code := &place.Spot, t.Code(keycode.Bits(key))
-	switch routed := t.root.Height <= kernel.MaxRouteHeight; {
-	case routed && t.run != 0 && t.root.Confirm(t.run-1, code, spot) && gapped.FollowsRun[V](spot, code):
+	switch {
+	case t.root.Height > kernel.MaxRouteHeight:
+		return Set(t, key, value)
+	case t.run != 0 && t.root.Confirm(t.run-1, code, spot) && gapped.FollowsRun[V](spot, code):
 		// Checking the place of a run takes a fraction of the time that finding one does.
-	case routed && sizeOf[V]() == 8 && t.plain:
+	case sizeOf[V]() == 8 && t.plain:
 		place.Code, place.Value, place.Owner = code, kernel.WordOf(value), t.owner.Load()
 		if kernel.Place(&t.root, code, &place); place.Done {
 			t.count(spot.Route, 1)
 			t.run = 0
 			return old, true
 		}
-		if p := (*V)(place.Held); p != nil {
-			t.noteWrite(spot)
-			old, *p = *p, value
-			return old, false
+		if p = (*V)(place.Held); p == nil {
+			p = gapped.Match[V](spot, code)
 		}
-		p = gapped.Match[V](spot, code)
 	default:
-		p = (*V)(t.seekCode(code, spot))
+		spot.Code = code
+		kernel.Seek(&t.root, code, spot)
+		p = gapped.Match[V](spot, code)
 	}
 	switch {
 	case !t.Owns(spot):
 		t.Own(spot)
-		return Set(t, key, value)
+		return SetNumber(t, key, value)
 	case p != nil:
 		t.noteWrite(spot)
 		old, *p = *p, value
 		return old, false
-	case gapped.InsertPayload(spot, value):
-		t.count(spot.Route, 1)
+	}
+	if t.count(spot.Route, 1); gapped.InsertPayload(spot, value) {
 		t.noteRun(spot)
-	default:
-		Insert(t, spot, key, value)
+	} else {
+		grow(t, spot, key, value)
 	}
 	return old, true
 }

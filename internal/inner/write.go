@@ -55,8 +55,13 @@ func Insert[K, V any](t *Tree, spot *kernel.Spot, key K, value V) {
 	t.count(spot.Route, 1)
 	if gapped.Insert(t.form, spot, key, value) {
 		t.noteRun(spot)
-		return
+	} else {
+		grow(t, spot, key, value)
 	}
+}
+
+// grow finishes an insert that has been counted, and that the leaf has refused.
+func grow[K, V any](t *Tree, spot *kernel.Spot, key K, value V) {
 	t.built, t.run = true, 0
 	t.swapLeaf(spot.Route, gapped.Grow(t.form, nil, spot, key, value, t.spareAt(spot)))
 }
@@ -92,7 +97,7 @@ func Pop[K, V any](t *Tree, last bool) (K, V) {
 	}
 	key, p := gapped.EntryAt[K, V](t.form, leaf, slot)
 	value := *p
-	if t.form.Remove(leaf, slot) {
+	if t.form.Remove(leaf, slot) && !t.affordsAtEdge(leaf) {
 		t.shrinkEdge(last)
 	}
 	return key, value
@@ -215,6 +220,11 @@ func (t *Tree) spareAt(spot *kernel.Spot) (spare gapped.Spare) {
 	return spare
 }
 
+// affordsAtEdge reports whether the first or the last leaf may stay, however low.
+func (t *Tree) affordsAtEdge(leaf *gapped.Leaf) bool {
+	return leaf.Len() > 0 && t.len/edgeShare >= int(leaf.Head().Slots)
+}
+
 // shrink deals with a leaf that a removal has left low.
 func (t *Tree) shrink(spot *kernel.Spot) {
 	leaf, spare := gapped.At(spot.Leaf), 0
@@ -222,7 +232,7 @@ func (t *Tree) shrink(spot *kernel.Spot) {
 		spare = t.len / edgeShare
 	}
 	switch {
-	case leaf.Len() > 0 && spare >= int(spot.Leaf.Slots):
+	case spare > 0 && t.affordsAtEdge(leaf):
 		return
 	case leaf.Len() == 0 || t.undersized(leaf):
 		t.swapLeaf(spot.Route, nil)
