@@ -100,3 +100,25 @@ func TestSyncMapWriteAfterASnapshotCostsLittle(t *testing.T) {
 	}
 	require.Less(t, written/rounds, 24_000)
 }
+
+func TestAStreakOfOverwritesLeavesClonesAlone(t *testing.T) {
+	const n = 5000
+	overwrite := func(m *alex.Map[int, int], was, value int) {
+		for i := range n {
+			old, added := m.Set(2*i, value)
+			require.Equal(t, was, old)
+			require.Equal(t, was == 0, added)
+		}
+	}
+	m := newMap[int, int]()
+	overwrite(m, 0, 1)
+	overwrite(m, 1, 2)
+	_, added := m.Set(1, 2)
+	require.True(t, added)
+	overwrite(m, 2, 3)
+	clone := m.Clone()
+	overwrite(m, 3, 4)
+	overwrite(clone, 3, 5)
+	overwrite(m, 4, 6)
+	require.NoError(t, m.Check())
+}

@@ -55,6 +55,7 @@ func TestCheckFindsEachFault(t *testing.T) {
 		"is not below the separator":               moveSeparator(-1),
 		"node is writable under a shared parent":   func(_ tree, root, _ inode) { root.owner++ },
 		"leaf is writable under a shared parent":   func(_ tree, _, n inode) { n.owner++ },
+		"in a tree that takes none to be":          func(_ tree, _, n inode) { asHead(n.Children[0].Node).Owner++ },
 		"root: child 1: child 0: length is 9, but": func(_ tree, _, n inode) { asHead(n.Children[0].Node).Len-- },
 		"only 1 keys": func(t tree, _, n inode) {
 			leaf := asLeaf(n.Children[2].Node)

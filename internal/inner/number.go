@@ -43,13 +43,24 @@ func (t *Tree) seekCode(code int64, spot *kernel.Spot) gapped.Payload {
 	return t.form.Match(gapped.At(spot.Leaf), spot.At, code)
 }
 
+// longStreak is how many overwrites in a row make another likely enough to look
+// for it first. A lookup is shorter than the search for a place, but a new key needs both.
+const longStreak = 8
+
 // SetNumber is Set for a numeric key, by a shorter way.
 func SetNumber[K, V any](t *Tree, key K, value V) (old V, added bool) {
+	code := t.Code(keycode.Bits(key))
+	if t.streak == longStreak && t.ownsAll() {
+		if p := (*V)(t.FindCode(code)); p != nil {
+			old, *p = *p, value
+			return old, false
+		}
+	}
 	var (
 		place kernel.Placement
 		p     *V
 	)
-	spot, code := &place.Spot, t.Code(keycode.Bits(key))
+	spot := &place.Spot
 	switch {
 	case t.root.Height > kernel.MaxRouteHeight:
 		return Set(t, key, value)
@@ -59,7 +70,7 @@ func SetNumber[K, V any](t *Tree, key K, value V) (old V, added bool) {
 		place.Code, place.Value, place.Owner = code, kernel.WordOf(value), t.owner.Load()
 		if kernel.Place(&t.root, code, &place); place.Done {
 			t.count(spot.Route, 1)
-			t.run = 0
+			t.run, t.streak = 0, 0
 			return old, true
 		}
 		if p = (*V)(place.Held); p == nil {
@@ -76,9 +87,10 @@ func SetNumber[K, V any](t *Tree, key K, value V) (old V, added bool) {
 		return SetNumber(t, key, value)
 	case p != nil:
 		t.noteWrite(spot)
-		old, *p = *p, value
+		old, *p, t.streak = *p, value, min(t.streak+1, longStreak)
 		return old, false
 	}
+	t.streak = 0
 	if t.count(spot.Route, 1); gapped.InsertPayload(spot, value) {
 		t.noteRun(spot)
 	} else {

@@ -8,6 +8,9 @@ import (
 // Owns reports whether the tree may write to the leaf at spot.
 func (t *Tree) Owns(spot *kernel.Spot) bool { return spot.Leaf.Owner == t.owner.Load() }
 
+// ownsAll reports whether the tree may write to every leaf, if it knows without a look.
+func (t *Tree) ownsAll() bool { return t.sower != 0 && t.sower == t.owner.Load() }
+
 // noteWrite counts an overwrite. A tree that is never cloned spares the cache line.
 func (t *Tree) noteWrite(spot *kernel.Spot) {
 	if t.copies {

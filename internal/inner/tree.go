@@ -40,7 +40,9 @@ type Tree struct {
 
 	built  bool          // a write has built a leaf since Built was last called
 	copies bool          // it has copied a leaf for a write, so its leaves have wear
+	streak uint8         // of overwrites, up to longStreak
 	owner  atomic.Uint64 // 0, which no node has, until the next write
+	sower  uint64        // the owner that planted the leaves; while it lasts, none is shared
 	run    uint64        // one more than the route of the last insert, if that was in a run
 	events census.Events
 }
@@ -103,10 +105,11 @@ func (t *Tree) Take(from *Tree) {
 	owner := from.owner.Load()
 	from.Share(t)
 	t.owner.Store(owner)
+	t.sower = from.sower
 	from.root, from.len = kernel.Root{}, 0
 }
 
-// Plant fills an empty tree with leaves, given in order, that bear its Owner.
+// Plant fills an empty tree with leaves, given in order, that should bear its Owner.
 // It builds the levels above them from the bottom up.
 func (t *Tree) Plant(leaves []*gapped.Leaf) {
 	if len(leaves) == 0 {
@@ -115,7 +118,10 @@ func (t *Tree) Plant(leaves []*gapped.Leaf) {
 	var room [1]branch
 	events := t.events
 	t.crown(t.leafBranches(slices.Grow(room[:0], len(leaves)), leaves), 0)
-	t.events = events
+	t.events, t.sower = events, t.Owner()
+	if slices.ContainsFunc(leaves, func(l *gapped.Leaf) bool { return l.Head().Owner != t.sower }) {
+		t.sower = 0
+	}
 }
 
 // Join fills an empty tree with the entries of parts, which hold ascending key
@@ -125,6 +131,7 @@ func (t *Tree) Join(parts []*Tree) {
 	if len(parts) == 0 {
 		return
 	}
+	t.sower = 0
 	shared, height := make([]Tree, len(parts)), 0
 	for i, part := range parts {
 		part.Share(&shared[i])

@@ -105,28 +105,28 @@ func Pop[K, V any](t *Tree, last bool) (K, V) {
 
 // countOffEdge owns the first leaf or the last, and takes one from the counts above it.
 func (t *Tree) countOffEdge(last bool) *gapped.Leaf {
+	if !t.ownsAll() {
+		t.ownEdge(last)
+	}
 	at, end := t.root.Top, 0
 	if last {
 		end = -1
 	}
+	t.len--
 	for range t.root.Height {
 		children := (*kernel.Node)(at).Children
-		at = children[(len(children)-1)&end].Node
-	}
-	if asHead(at).Owner != t.owner.Load() {
-		var spot kernel.Spot
-		t.Edge(last, &spot)
-		t.Own(&spot)
-		return t.countOffEdge(last)
-	}
-	t.len--
-	for node := t.root.Top; node != at; {
-		children := (*kernel.Node)(node).Children
 		child := &children[(len(children)-1)&end]
 		child.Count--
-		node = child.Node
+		at = child.Node
 	}
 	return asLeaf(at)
+}
+
+func (t *Tree) ownEdge(last bool) {
+	var spot kernel.Spot
+	for t.Edge(last, &spot); !t.Owns(&spot); t.Edge(last, &spot) {
+		t.Own(&spot)
+	}
 }
 
 // shrinkEdge follows up a Pop that has left its leaf low.

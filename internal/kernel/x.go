@@ -1,2 +1,0 @@
-package kernel
-var X int64
