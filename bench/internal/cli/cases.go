@@ -12,9 +12,11 @@ import (
 
 	"github.com/alexmap/alexmap/bench/internal/dataset"
 	"github.com/alexmap/alexmap/bench/internal/keyfile"
+	"github.com/alexmap/alexmap/bench/internal/machine"
 	"github.com/alexmap/alexmap/bench/internal/measure"
 	"github.com/alexmap/alexmap/bench/internal/plan"
 	"github.com/alexmap/alexmap/bench/internal/report"
+	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
 // chosenEntries returns the cases that the flags ask for.
@@ -65,6 +67,17 @@ func (c *command) readKeys(path string, opts keyfile.Options) (dataset.Set, erro
 
 // publish runs a plan and writes its results folder.
 func (c *command) publish(entries []plan.Entry) error {
+	jsonFile := filepath.Join(c.resultsDir, report.JSONFile)
+	if c.repeat {
+		first, err := result.Read(jsonFile)
+		if err == nil {
+			err = first.Machine.CheckSame(machine.Describe())
+		}
+		if err != nil {
+			return fmt.Errorf("-repeat needs a run of -results to add to: %w", err)
+		}
+		c.first = &first
+	}
 	if c.keyDir == "" {
 		c.printf("Leaving out the real key sets, which need -keydir.\n")
 		entries = slices.DeleteFunc(entries, func(entry plan.Entry) bool { return entry.FromFile })
@@ -82,7 +95,7 @@ func (c *command) publish(entries []plan.Entry) error {
 	if err := os.MkdirAll(c.resultsDir, 0o777); err != nil {
 		return err
 	}
-	if _, err := c.measureAll(entries, filepath.Join(c.resultsDir, report.JSONFile)); err != nil {
+	if _, err := c.measureAll(entries, jsonFile); err != nil {
 		return err
 	}
 	return c.render(c.resultsDir)

@@ -9,6 +9,7 @@ import (
 	"io"
 	"path/filepath"
 	"runtime/debug"
+	"slices"
 	"sync"
 	"time"
 
@@ -35,6 +36,8 @@ type command struct {
 	stdout, stderr io.Writer
 	outputErr      error
 	memory         uint64
+	// first is the run that this one repeats, if any.
+	first *result.Run
 	// saving is held while a file is written, which an interrupt must not cut short.
 	saving sync.Mutex
 }
@@ -75,6 +78,8 @@ func (c *command) run() error {
 	switch {
 	case c.renderDir != "":
 		return c.render(c.renderDir)
+	case c.repeat:
+		return c.publish(plan.Repeated())
 	case c.resultsDir != "":
 		return c.publish(plan.Entries())
 	}
@@ -152,6 +157,11 @@ func (c *command) measureAll(entries []plan.Entry, jsonFile string) (result.Run,
 func (c *command) save(run result.Run, jsonFile string) error {
 	if jsonFile == "" {
 		return nil
+	}
+	if c.first != nil {
+		whole := *c.first
+		whole.Repeats = append(slices.Clip(whole.Repeats), run)
+		run = whole
 	}
 	c.saving.Lock()
 	defer c.saving.Unlock()

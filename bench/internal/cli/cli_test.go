@@ -51,6 +51,7 @@ func TestBadFlags(t *testing.T) {
 		"-keys f -n 5":                    "-n does not go with -keys",
 		"-keys f -workloads collect":      "generates its own keys",
 		"-results d -rounds 1":            "fixed plan",
+		"-repeat":                         "-repeat needs -results",
 		"-keydir d":                       "-keydir needs -results",
 		"-render d -seed 2":               "measures nothing",
 		"keys.txt":                        "goes after -keys",
@@ -114,4 +115,26 @@ func TestPublishAndRender(t *testing.T) {
 	status, _, stderr := bench("-render", dir)
 	require.Equal(t, exitOK, status, stderr)
 	require.FileExists(t, readme)
+}
+
+func TestRepeatAddsARunOfTheSameCode(t *testing.T) {
+	dir := t.TempDir()
+	publish := func(repeat bool) error {
+		c := command{options: options{resultsDir: dir, repeat: repeat}, stdout: new(strings.Builder), memory: 1 << 30}
+		tiny := measure.Case{Data: "uniform", N: 100, Workloads: []string{"get"}, Contenders: []string{"alex"}, Rounds: 1}
+		return c.publish([]plan.Entry{{Case: tiny}, {Case: tiny}})
+	}
+	require.ErrorContains(t, publish(true), "-repeat needs a run of -results")
+	for _, repeat := range []bool{false, true, true} {
+		require.NoError(t, publish(repeat))
+	}
+	jsonFile := filepath.Join(dir, "results.json")
+	run, err := result.Read(jsonFile)
+	require.NoError(t, err)
+	require.Len(t, run.Repeats, 2)
+	require.Len(t, run.Repeats[1].Cases, 2)
+
+	run.Machine.Commit = "another"
+	require.NoError(t, run.Write(jsonFile))
+	require.ErrorContains(t, publish(true), "the first run was on commit another")
 }

@@ -30,6 +30,7 @@ type options struct {
 
 	jsonFile, profile             string
 	resultsDir, keyDir, renderDir string
+	repeat                        bool
 }
 
 // lists holds the flags that name several things, as they were typed.
@@ -54,6 +55,7 @@ func newFlagSet(o *options, l *lists) *flag.FlagSet {
 	flags.StringVar(&o.profile, "profile", "", "write a profile, `cpu|mem`, to the current folder")
 	flags.StringVar(&o.resultsDir, "results", "", "run the whole published plan, and write JSON, report and charts to `DIR`")
 	flags.StringVar(&o.keyDir, "keydir", "", "with -results, the `DIR` that holds the real key sets")
+	flags.BoolVar(&o.repeat, "repeat", false, "with -results, measure the first page's figures again, and add that run to those in the folder")
 	flags.StringVar(&o.renderDir, "render", "", "redraw the report and charts in `DIR` from its results.json, without measuring")
 	return flags
 }
@@ -119,14 +121,14 @@ func checkCombination(given []string) error {
 		switch {
 		case has("render") && name != "render":
 			return fmt.Errorf("-%s does not go with -render, which measures nothing", name)
-		case has("results") && !slices.Contains([]string{"results", "keydir", "profile", "render"}, name):
+		case has("results") && !slices.Contains([]string{"results", "keydir", "repeat", "profile", "render"}, name):
 			return fmt.Errorf("-%s does not go with -results, which runs a fixed plan", name)
 		case has("keys") && (name == "n" || name == "data"):
 			return fmt.Errorf("-%s does not go with -keys, which runs on all the keys of the file", name)
 		case !has("keys") && slices.Contains([]string{"type", "column", "header", "delimiter"}, name):
 			return fmt.Errorf("-%s needs -keys", name)
-		case !has("results") && name == "keydir":
-			return errors.New("-keydir needs -results")
+		case !has("results") && (name == "keydir" || name == "repeat"):
+			return fmt.Errorf("-%s needs -results", name)
 		}
 	}
 	return nil

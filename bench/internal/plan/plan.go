@@ -17,7 +17,7 @@ const (
 	Strings     = "String keys"
 	WideKeys    = "Other types of key"
 	Functions   = "Keys ordered by a function"
-	Clones      = "Clones and versions"
+	Clones      = "Writes and clones"
 	Everyday    = "Windows, walks and small maps"
 	HardOrders  = "Hard orders of insertion"
 	Concurrency = "Many goroutines"
@@ -27,6 +27,7 @@ const (
 
 const (
 	thousand, million = 1_000, 1_000_000
+	goroutines        = 2
 
 	everyone = "alex tidwall google map slice sqlite"
 	pair     = "alex tidwall"
@@ -39,7 +40,7 @@ const (
 	wideSet   = "get batch scan fill"
 	stringSet = "build get batch fillget scan fill"
 
-	cloning  = "get clone1 clone10 clone100 clone1000 cloneadd1 snapshot1 snapshot100 versions newversions cloneget versionget"
+	cloning  = "get insert ascending delete popmin clone1 clone10 clone100 clone1000 cloneadd1 snapshot1 snapshot100 versions newversions cloneget versionget"
 	everyday = "forward backward next prev fill1 fill16 fill100 fill1000 get1 get2 get4 get8"
 
 	hardSets = "high-run outliers powers rising falling outward inward float-runs streams one-gap late sawtooth bisect " +
@@ -62,8 +63,7 @@ type step struct {
 }
 
 // steps runs the quick cases first, so that a failure shows early. It holds a
-// case to the contenders and workloads that it is there for, to keep the whole
-// to about half an hour on two cores.
+// case to the contenders and workloads that it is there for, to keep the whole short.
 var steps = []step{
 	{Sizes, "uniform", 100, everyone, small, 3, nil},
 	{Sizes, "uniform", thousand, everyone, small, 3, nil},
@@ -103,10 +103,10 @@ var steps = []step{
 	{Shapes, "lognormal clustered", 10 * million, pair + " map rmi", core, 3, map[string]string{"map": "get", "rmi": "build get"}},
 	{Shapes, "sequential uniform-int64 uniform-float64", 10 * million, pair, "build get batch", 1, nil},
 	{Kernels, "uniform", 10 * million, pair + " alex-avx2 alex-portable", "get batch", 1, nil},
-	{Concurrency, "uniform", 10 * million, pair, "sync-read sync-mix95 sync-mix50 sync-ascending sync-zipf snapshot", 3, nil},
+	{Concurrency, "uniform", 10 * million, pair, "sync-read sync-mix95 sync-mix50 sync-ascending sync-zipf snapshot", 1, nil},
 	{Stores, "uniform", 10 * million, "alex bbolt sqlite pebble", "store-get store-miss store-scan store-insert store-replace store-commit", 1, nil},
 	{Stores, measure.Streamed, 200 * million, "alex", measure.StoreImport, 1, nil},
-	{SQL, "uniform", 5 * million, "learned ordinary", "sql-insert sql-join sql-indexjoin sql-scan sql-get sql-exec", 3, nil},
+	{SQL, "uniform", 5 * million, "learned ordinary", "sql-insert sql-join sql-indexjoin sql-scan sql-get sql-exec", 1, nil},
 
 	{Sizes, "uniform", 100 * million, pair + " map sqlite", core + lookups + "ascending mix50 delete spanclear save load open", 1,
 		map[string]string{"tidwall": core, "map": "get"}},
@@ -126,7 +126,7 @@ type Entry struct {
 
 // Entries returns the plan, without the kernels that this CPU lacks, or Pebble if it is not built in.
 func Entries() []Entry {
-	const seed, rounds, goroutines = 1, 3, 2
+	const seed, rounds = 1, 3
 	var entries []Entry
 	for _, s := range steps {
 		contenders := slices.DeleteFunc(strings.Fields(s.contenders), func(name string) bool {
@@ -146,4 +146,36 @@ func Entries() []Entry {
 		}
 	}
 	return entries
+}
+
+// Repeated returns the plan cut down to the figures of Questions, for the further
+// runs whose median the first page shows.
+func Repeated() []Entry {
+	var entries []Entry
+	for _, entry := range Entries() {
+		workloads, contenders := map[string]bool{}, map[string]bool{}
+		for f := range figures {
+			if f.IsIn(entry.Section, entry.Data, entry.N) {
+				workloads[f.Workload], contenders[f.Ours], contenders[f.Peer] = true, true, true
+			}
+		}
+		entry.Workloads = slices.DeleteFunc(entry.Workloads, func(name string) bool { return !workloads[name] })
+		entry.Contenders = slices.DeleteFunc(slices.Clone(entry.Contenders), func(name string) bool { return !contenders[name] })
+		if len(entry.Workloads) > 0 {
+			entries = append(entries, entry)
+		}
+	}
+	return entries
+}
+
+func figures(yield func(Figure) bool) {
+	for _, q := range Questions {
+		for _, row := range q.Rows {
+			for _, column := range q.Columns {
+				if !yield(q.At(row, column)) {
+					return
+				}
+			}
+		}
+	}
 }

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -8,6 +9,25 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/dataset"
 	"github.com/alexmap/alexmap/bench/internal/measure"
 )
+
+func TestEveryHeadlineFigureIsRepeated(t *testing.T) {
+	repeated := Repeated()
+	for f := range figures {
+		if _, built := measure.FindContender(f.Peer); !built || f.Ours == measure.NewMap && f.Workload == "batch" {
+			continue
+		}
+		at := slices.IndexFunc(repeated, func(e Entry) bool { return f.IsIn(e.Section, e.Data, e.N) })
+		require.GreaterOrEqual(t, at, 0, f)
+		require.Contains(t, repeated[at].Workloads, f.Workload, f)
+		for _, contender := range []string{f.Ours, f.Peer} {
+			require.Contains(t, repeated[at].Contenders, contender, f)
+			if only, restricted := repeated[at].Only[contender]; restricted {
+				require.Contains(t, only, f.Workload, f)
+			}
+		}
+	}
+	require.Less(t, len(repeated), len(Entries())/2)
+}
 
 func TestPlanNamesKnownThingsAndFitsIn20GiB(t *testing.T) {
 	for _, entry := range Entries() {

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"image/color"
 	"math"
-	"path/filepath"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -28,25 +28,6 @@ var seriesStyles = []draw.GlyphStyle{
 	{Color: color.RGBA{0, 158, 115, 255}, Radius: 4, Shape: draw.RingGlyph{}},
 	{Color: color.RGBA{204, 121, 167, 255}, Radius: 4.5, Shape: draw.TriangleGlyph{}},
 	{Color: color.Gray{70}, Radius: 4, Shape: draw.CrossGlyph{}},
-}
-
-// writeCharts draws each chart that the run has figures for, and returns their Markdown.
-func writeCharts(dir string, run result.Run) (images []string, err error) {
-	charts := []struct {
-		file string
-		draw func(result.Run) *plot.Plot
-	}{{speedUpChart, plotSpeedUps}, {sizeChart, plotLookupsBySize}}
-	for _, chart := range charts {
-		p := chart.draw(run)
-		if p == nil {
-			continue
-		}
-		if err := saveSVG(p, filepath.Join(dir, chart.file)); err != nil {
-			return nil, err
-		}
-		images = append(images, fmt.Sprintf("![%s](%s)", p.Title.Text, chart.file))
-	}
-	return images, nil
 }
 
 func plotLookupsBySize(run result.Run) *plot.Plot {
@@ -91,39 +72,49 @@ func lookupTimes(run result.Run, contender, workload string) (points plotter.XYs
 	return points
 }
 
-// plotSpeedUps is a dot plot, since bars mean nothing on a logarithmic axis.
-func plotSpeedUps(run result.Run) *plot.Plot {
-	cases := headlineCases(run)
-	if len(cases) == 0 {
+// plotSpeedUps is a dot plot of a question's times, since bars mean nothing on a logarithmic axis.
+func plotSpeedUps(a answered) *plot.Plot {
+	rows := slices.DeleteFunc(slices.Clone(a.Rows), func(row plan.Heading) bool { return !a.isTime(row, a.Columns[0]) })
+	if len(rows) == 0 {
 		return nil
 	}
-	slices.Reverse(cases) // The axis runs upward.
-	p := newPlot("Speed-up over tidwall/btree (right of the dashed line, alex is faster)")
+	columns := slices.DeleteFunc(slices.Clone(a.Columns), func(column plan.Heading) bool { return !a.isTime(rows[0], column) })
+	slices.Reverse(rows) // The axis runs upward.
+	p := newPlot(a.Title + ": speed against " + a.Against)
 	var names plot.ConstantTicks
-	for i, c := range cases {
-		names = append(names, plot.Tick{Value: float64(i), Label: Title(c.Data, c.Keys)})
+	for i, row := range rows {
+		names = append(names, plot.Tick{Value: float64(i), Label: plainText(row.Label)})
 	}
 	p.Y.Tick.Marker = names
 	// Long, unseen ticks leave room for the names to grow in a wider font.
-	p.Y.Tick.Length, p.Y.Tick.Color, p.Y.Color = 24, color.Transparent, color.Transparent
+	p.Y.Tick.Length, p.Y.Tick.Color, p.Y.Color = 16, color.Transparent, color.Transparent
 	p.Add(&plotter.Line{
-		XYs:       plotter.XYs{{X: 1, Y: -0.5}, {X: 1, Y: float64(len(cases)) - 0.5}},
+		XYs:       plotter.XYs{{X: 1, Y: -0.5}, {X: 1, Y: float64(len(rows)) - 0.5}},
 		LineStyle: draw.LineStyle{Color: color.Black, Width: 1, Dashes: []vg.Length{4, 3}},
 	})
-	for w, workload := range headlineWorkloads {
-		// Each workload sits a little off the row's line, so that equal figures do not hide each other.
-		offset := 0.1 * float64(len(headlineWorkloads)/2-w)
-		marks := &plotter.Scatter{GlyphStyle: seriesStyles[w]}
-		for i, c := range cases {
-			ratio, _ := speedUp(c, workload)
-			marks.XYs = append(marks.XYs, plotter.XY{X: ratio, Y: float64(i) + offset})
+	for i, column := range columns {
+		// Each column sits a little off the row's line, so that equal figures do not hide each other.
+		offset := 0.14 * (float64(len(columns)-1)/2 - float64(i))
+		marks := &plotter.Scatter{GlyphStyle: seriesStyles[i]}
+		for at, row := range rows {
+			if s := a.samples(row, column); len(s) > 0 {
+				y := float64(at) + offset
+				marks.XYs = append(marks.XYs, plotter.XY{X: s.ratio(), Y: y})
+				p.Add(&plotter.Line{
+					XYs:       plotter.XYs{{X: slices.Min(s.ratios()), Y: y}, {X: slices.Max(s.ratios()), Y: y}},
+					LineStyle: draw.LineStyle{Color: marks.Color, Width: 1.5},
+				})
+			}
 		}
 		p.Add(marks)
-		p.Legend.Add(workload, marks)
+		p.Legend.Add(plainText(column.Label), marks)
 	}
-	setLogScale(&p.X, "times as fast", []float64{1, 2, 5}, func(ratio float64) string { return plainNumber(ratio) + "×" })
+	setLogScale(&p.X, "times as fast", []float64{1, 2, 3, 5}, func(ratio float64) string { return plainNumber(ratio) + "×" })
+	p.X.Label.Text += "; right of the dashed line, alexmap is faster"
 	return p
 }
+
+func plainText(markdown string) string { return strings.ReplaceAll(markdown, "`", "") }
 
 func newPlot(title string) *plot.Plot {
 	p := plot.New()
@@ -145,7 +136,7 @@ func newPlot(title string) *plot.Plot {
 // given multiples of each power of ten.
 func setLogScale(axis *plot.Axis, label string, multiples []float64, format func(float64) string) {
 	const margin = 1.3
-	axis.Label.Text, axis.Scale = label, plot.LogScale{}
+	axis.Label.Text, axis.Scale = label+" (logarithmic)", plot.LogScale{}
 	axis.Min, axis.Max = axis.Min/margin, axis.Max*margin
 	var ticks plot.ConstantTicks
 	for power := int(math.Floor(math.Log10(axis.Min))); math.Pow10(power) <= axis.Max; power++ {

@@ -29,7 +29,7 @@ func credits(run result.Run) []string {
 	}
 	return []string{
 		"## The real key sets",
-		"The repository holds none of these files. They are not the data sets of SOSD, GRE or the ALEX paper.",
+		"The repository holds none of these files, but says [how to rebuild them](../docs/real-keys.md).",
 		t.markdown(),
 	}
 }

@@ -14,8 +14,8 @@ import (
 )
 
 func sampleCase(data string, keys int) result.Case {
-	c := result.Case{Data: data, KeyType: "uint64", Keys: keys, Contenders: []string{"alex", "tidwall", "map"}}
-	for _, workload := range headlineWorkloads {
+	c := result.Case{Section: plan.Sizes, Data: data, KeyType: "uint64", Keys: keys, Contenders: []string{"alex", "tidwall", "map"}}
+	for _, workload := range []string{"get", "batch", "insert", "scan", "build"} {
 		c.Rows = append(c.Rows, result.Row{Workload: workload, Metric: result.Time, Cells: map[string]result.Cell{
 			"alex": {Median: 100}, "tidwall": {Median: 1250},
 		}})
@@ -62,16 +62,39 @@ func TestWrap(t *testing.T) {
 	require.Equal(t, "one\n  "+long+"\n  two\n", Wrap("one "+long+" two\n", 2))
 }
 
-func TestClonesHaveARowForEachWorkload(t *testing.T) {
-	cells := map[string]result.Cell{"alex": {Median: 2000}, "tidwall": {Median: 1000}}
-	small := result.Case{Section: plan.Clones, Data: "uniform", Keys: 10, Rows: []result.Row{
-		{Workload: "clone1", Metric: result.Time, Cells: cells},
-		{Workload: "versions", Metric: result.BytesPerMap, Cells: cells},
-	}}
-	large := small
-	large.Keys, large.Rows = 20, small.Rows[:1]
-	require.Contains(t, strings.Join(headline(result.Run{Cases: []result.Case{small, large}}), ""),
-		"| clone1 | 0.50× | 0.50× |\n| versions, bytes/map | 2,000 / 1,000 | - |\n")
+// timedRun has one figure of the first page, with a round for each of the peer's times.
+func timedRun(ours float64, peer ...float64) result.Run {
+	var a, b result.Cell
+	for _, nanos := range peer {
+		a.Add(ours)
+		b.Add(nanos)
+	}
+	return result.Run{Cases: []result.Case{{
+		Section: plan.Clones, Data: "uniform", Keys: 10_000, Contenders: []string{"alex", "tidwall"},
+		Rows: []result.Row{{Workload: "clone1", Metric: result.Time, Cells: map[string]result.Cell{"alex": a, "tidwall": b}}},
+	}}}
+}
+
+func firstPage(run result.Run, repeats ...result.Run) string {
+	run.Repeats = repeats
+	return strings.Join(summary(run).blocks, "\n")
+}
+
+func TestAHeadlineIsTheMedianOfEachRunsOwnRatio(t *testing.T) {
+	// The medians of the times would give 400 / 20.
+	text := firstPage(timedRun(10, 400), timedRun(100, 500), timedRun(20, 60))
+	require.Contains(t, text, "|  | 10,000 keys |\n|---|--:|\n| A `Clone` before each | 5.0× |\n")
+	require.Contains(t, text, "median of 3 separate runs")
+	require.Contains(t, firstPage(timedRun(10, 400), result.Run{}), "from one run")
+}
+
+func TestOnlyLossesBeyondTheNoiseAreOnTheFirstPage(t *testing.T) {
+	const none = "None exceeds the noise"
+	require.NotContains(t, firstPage(timedRun(100, 50, 60, 70)), none)
+	require.Contains(t, firstPage(timedRun(100, 95, 95, 95)), none)
+	require.Contains(t, firstPage(timedRun(100, 50, 60, 101)), none)
+	require.Contains(t, firstPage(timedRun(100, 50), timedRun(100, 50), timedRun(100, 120)), none)
+	require.Contains(t, strings.Join(allLosses(timedRun(100, 95)), ""), "clone1 0.95×")
 }
 
 func TestWrite(t *testing.T) {
@@ -84,17 +107,18 @@ func TestWrite(t *testing.T) {
 	require.NoError(t, Write(dir, result.Run{Cases: []result.Case{
 		sampleCase("uniform", 1000), sampleCase("uniform", 10_000_000), sampleCase("osm_s2cells_uint64", 1234),
 	}}))
-	report := read(reportFile)
-	require.Contains(t, report, "| uniform, 10M keys | 12.5× | 12.5× |")
-	require.Contains(t, report, "### To map\n\n| keys | lost |\n|---|---|\n| uniform, 1,000 keys | get 0.50× |")
-	require.NotContains(t, report, "To tidwall")
-	require.Contains(t, report, "© OpenStreetMap contributors")
-	require.NotContains(t, report, "GeoNames")
-	for _, chart := range []string{sizeChart, speedUpChart} {
-		require.Contains(t, report, "("+chart+")")
-		require.Contains(t, read(chart), "<svg")
+	first, second := read(summaryFile), read(detailsFile)
+	require.Contains(t, first, "[Numbers](#numbers) · [Losses](#losses)")
+	require.Contains(t, first, "| 10M uniform | 12.5× | 12.5× |")
+	require.Contains(t, second, "### To map\n\n| keys | lost |\n|---|---|\n| uniform, 1,000 keys (`uint64`) | get 0.50× |")
+	require.NotContains(t, second, "To tidwall")
+	require.Contains(t, second, "© OpenStreetMap contributors")
+	require.NotContains(t, second, "GeoNames")
+	for chart, text := range map[string]string{"numbers.svg": first, sizeChart + ".svg": second} {
+		require.Contains(t, text, "("+chart+")")
+		require.Contains(t, read(chart), "(logarithmic)")
 	}
 
 	require.NoError(t, Write(dir, result.Run{Cases: []result.Case{{Data: "nothing to draw"}}}))
-	require.NotContains(t, read(reportFile), ".svg")
+	require.NotContains(t, read(summaryFile)+read(detailsFile), ".svg")
 }

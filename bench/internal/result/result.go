@@ -6,12 +6,15 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 )
 
 // Run is everything that one run of the benchmark measured.
 type Run struct {
 	Machine Machine `json:"machine"`
 	Cases   []Case  `json:"cases"`
+	// Repeats are later runs of some of the cases, on the same machine and code.
+	Repeats []Run `json:"repeats,omitempty"`
 }
 
 // Machine says where, and on what code, a run was measured.
@@ -24,6 +27,19 @@ type Machine struct {
 	Kernel      string `json:"kernel"`
 	Commit      string `json:"commit"`
 	Date        string `json:"date"`
+}
+
+// CheckSame reports why runs on two machines may not share a median. Writing the
+// first run's results leaves the checkout dirty, so that does not count.
+func (m Machine) CheckSame(later Machine) error {
+	describe := func(m Machine) string {
+		commit := strings.TrimSuffix(strings.TrimSuffix(m.Commit, "-dirty"), "+dirty")
+		return fmt.Sprintf("commit %s, %s, %d cores, %s, %s, kernel %s", commit, m.CPU, m.Cores, m.Platform, m.GoVersion, m.Kernel)
+	}
+	if was, is := describe(m), describe(later); was != is {
+		return fmt.Errorf("the first run was on %s, and this one is on %s", was, is)
+	}
+	return nil
 }
 
 // Case is the measurements on one data set at one size.

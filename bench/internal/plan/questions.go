@@ -1,0 +1,164 @@
+package plan
+
+import (
+	"cmp"
+
+	"github.com/alexmap/alexmap/bench/internal/durable"
+	"github.com/alexmap/alexmap/bench/internal/measure"
+	"github.com/alexmap/alexmap/bench/internal/result"
+)
+
+// A Figure names a row of a case, and the two contenders to compare there.
+type Figure struct {
+	Section, Data string
+	// N is 0 for a file of keys.
+	N          int
+	Workload   string
+	Goroutines int
+	Metric     result.Metric
+	Ours, Peer string
+}
+
+// IsIn reports whether the figure is from the case that the arguments describe.
+func (f Figure) IsIn(section, data string, keys int) bool {
+	return f.Section == section && f.Data == data && (f.N == 0 || f.N == keys)
+}
+
+// or fills in what f leaves open.
+func (f Figure) or(g Figure) Figure {
+	return Figure{
+		cmp.Or(f.Section, g.Section), cmp.Or(f.Data, g.Data), cmp.Or(f.N, g.N), cmp.Or(f.Workload, g.Workload),
+		cmp.Or(f.Goroutines, g.Goroutines), cmp.Or(f.Metric, g.Metric), cmp.Or(f.Ours, g.Ours), cmp.Or(f.Peer, g.Peer),
+	}
+}
+
+// A Heading is a row or a column of a table, with what its figures have in common.
+type Heading struct {
+	Label string
+	Figure
+}
+
+// A Question is one table and one chart of the report's first page.
+type Question struct {
+	Title string
+	// Chart names the chart's file, and Against the peer in its title.
+	Chart, Against string
+	// Introduction defines the names in the table.
+	Introduction  string
+	Rows, Columns []Heading
+	common        Figure
+}
+
+// At returns the figure where a row meets a column.
+func (q Question) At(row, column Heading) Figure {
+	return row.or(column.Figure).or(q.common).or(Figure{Metric: result.Time, Ours: measure.Alex, Peer: measure.Tidwall})
+}
+
+func on(label, section, data string, n int) Heading {
+	return Heading{label, Figure{Section: section, Data: data, N: n}}
+}
+
+func timing(label, workload string) Heading { return Heading{label, Figure{Workload: workload}} }
+
+func weighing(label, workload string, metric result.Metric) Heading {
+	return Heading{label, Figure{Workload: workload, Metric: metric}}
+}
+
+// Questions is the first page. Its figures are the ones that Repeated measures again.
+var Questions = []Question{
+	{
+		Title: "Numbers", Chart: "numbers", Against: "tidwall/btree",
+		Introduction: "`Map` against the `Map` of [tidwall/btree](https://github.com/tidwall/btree), with 8-byte values. " +
+			"`GetBatch` looks up 1,024 keys in a call, against the B-tree's `Get`. `Set` inserts half the keys among the " +
+			"other half, at random. A scan is a seek and 100 entries. A build starts from sorted keys, and ours uses every " +
+			"core. Clustered keys have gaps of very uneven size. The last two sets are real.",
+		Rows: []Heading{
+			on("1M uniform", Sizes, "uniform", million),
+			on("10M uniform", Sizes, "uniform", 10*million),
+			on("100M uniform", Sizes, "uniform", 100*million),
+			on("10M lognormal", Shapes, "lognormal", 10*million),
+			on("10M clustered", Shapes, "clustered", 10*million),
+			on("3.4M genome positions", RealNumbers, "genome_snp_uint64", 0),
+			on("1.3M OpenStreetMap cells", RealNumbers, "osm_s2cells_uint64", 0),
+		},
+		Columns: []Heading{
+			timing("`Get`", "get"), timing("`GetBatch`", "batch"), timing("`Set`", "insert"), timing("Scan", "scan"),
+			timing("Build", "build"), weighing("Bytes a key", "build", result.BytesPerKey),
+		},
+	},
+	{
+		Title: "Other keys", Chart: "keys", Against: "tidwall/btree",
+		Introduction: "1M keys unless it says otherwise. For keys that tidwall's `Map` does not take, the peer is its `BTreeG`, " +
+			"with no locks and a hand-written `less`. A fill inserts every key into an empty map, at random. The bytes " +
+			"are after a fill, and include the keys' own.",
+		Rows: []Heading{
+			on("`[16]byte`, random", WideKeys, "bytes16", million),
+			on("Struct of two integers", WideKeys, "series", million),
+			on("`time.Time`", WideKeys, "times", million),
+			on("Struct of a time and a string", WideKeys, "deadlines", million),
+			on("Struct of a name and a counter", WideKeys, "revisions", million),
+			on("UUID strings", Strings, "uuid", million),
+			on("Strings like `user:000123:cart`", Strings, "ids", million),
+			on("508k English words", Strings, "words.txt", 0),
+			on("The words as `[]byte`", WideKeys, "words.txt", 0),
+			on("114k file paths", Strings, "file_paths.txt", 0),
+			{"Two integers, by a comparison function", Figure{Section: Functions, Data: "series", N: million, Ours: measure.NewMap, Peer: measure.BTreeG}},
+		},
+		Columns: []Heading{
+			timing("`Get`", "get"), timing("`GetBatch`", "batch"), timing("Fill", "fill"), timing("Scan", "scan"),
+			weighing("Bytes a key", "fill", result.BytesPerKey),
+		},
+	},
+	{
+		Title: "Writes and clones", Chart: "writes", Against: "tidwall/btree",
+		Introduction: "Uniform `uint64` keys. Both maps clone in constant time, and copy what a later write touches.",
+		common:       Figure{Section: Clones, Data: "uniform"},
+		Rows: []Heading{
+			timing("Random inserts", "insert"), timing("Ascending inserts", "ascending"),
+			timing("Random deletes", "delete"), timing("`PopMin`", "popmin"),
+			timing("A `Clone` every 1,000 overwrites", "clone1000"), timing("A `Clone` every 100", "clone100"),
+			timing("A `Clone` every 10", "clone10"), timing("A `Clone` before each", "clone1"),
+			weighing("Bytes for a kept clone that differs by one value", "versions", result.BytesPerMap),
+		},
+		Columns: []Heading{{"10,000 keys", Figure{N: 10 * thousand}}, {"1M keys", Figure{N: million}}},
+	},
+	{
+		Title: "Goroutines", Chart: "goroutines", Against: "tidwall/btree with a lock",
+		Introduction: "`SyncMap` against tidwall's `Map` behind a `sync.RWMutex`, with 10M uniform keys.",
+		common:       Figure{Section: Concurrency, Data: "uniform", N: 10 * million},
+		Rows: []Heading{
+			timing("Lookups", "sync-read"), timing("95% lookups, 5% inserts", "sync-mix95"),
+			timing("Half lookups, half inserts", "sync-mix50"), timing("Ascending inserts", "sync-ascending"),
+			timing("Lookups and overwrites of a few hot keys", "sync-zipf"),
+		},
+		Columns: []Heading{{"1 goroutine", Figure{Goroutines: 1}}, {"2 goroutines", Figure{Goroutines: goroutines}}},
+	},
+	{
+		Title: "The store", Chart: "store", Against: "other stores",
+		Introduction: "The [durable store](../docs/store.md) against [bbolt](https://github.com/etcd-io/bbolt), a B-tree in a file; " +
+			"[Pebble](https://github.com/cockroachdb/pebble), a log-structured store; and SQLite, as modernc.org/sqlite. " +
+			"Each holds 10M `uint64` keys, has a warm page cache, and syncs every commit.",
+		common: Figure{Section: Stores, Data: "uniform", N: 10 * million},
+		Rows: []Heading{
+			timing("`Get`", "store-get"), timing("`Get` of an absent key", "store-miss"), timing("Scan", "store-scan"),
+			timing("Inserts, 1,000 to a commit", "store-insert"), timing("Overwrites, 1,000 to a commit", "store-replace"),
+			{"One insert to a commit", Figure{Workload: "store-commit", Goroutines: 1}},
+			{"The same on 16 goroutines", Figure{Workload: "store-commit", Goroutines: durable.Writers}},
+			weighing("Bytes a key on disk, after the inserts", "store-insert", result.BytesPerKey),
+		},
+		Columns: []Heading{{"bbolt", Figure{Peer: measure.Bolt}}, {"Pebble", Figure{Peer: measure.Pebble}}, {"SQLite", Figure{Peer: measure.SQLite}}},
+	},
+	{
+		Title: "SQL", Chart: "sql", Against: "an ordinary SQLite table",
+		Introduction: "A [learned table](../docs/sql.md) against an ordinary table in the same SQLite, through the same " +
+			"statements. Each has 5M rows in memory, and one index beside its key.",
+		common: Figure{Section: SQL, Data: "uniform", N: 5 * million, Ours: measure.Learned, Peer: measure.Ordinary},
+		Rows: []Heading{
+			timing("Join on the key", "sql-join"), timing("Join on the indexed column", "sql-indexjoin"),
+			timing("`INSERT … SELECT`", "sql-insert"), timing("Sum of a column", "sql-scan"),
+			timing("A query for one row", "sql-get"), timing("An `INSERT` of one row", "sql-exec"),
+			weighing("Bytes a row", "sql-insert", result.BytesPerKey),
+		},
+		Columns: []Heading{{Label: "Learned table"}},
+	},
+}

@@ -1,0 +1,87 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/alexmap/alexmap/bench/internal/result"
+)
+
+// details is the second page: every figure of the first run.
+func details(run result.Run) *page {
+	p := new(page)
+	contenders, workloads := legendTables(run)
+	p.add("## Contenders and workloads", contenders.markdown(), workloads.markdown(),
+		"The benchmark's page describes [the generated keys](../docs/benchmark.md#data-sets).")
+	p.add(credits(run)...)
+	for from, to := 0, 0; from < len(run.Cases); from = to {
+		section := run.Cases[from].Section
+		for to < len(run.Cases) && run.Cases[to].Section == section {
+			to++
+		}
+		p.add("## " + cmp.Or(section, "Cases"))
+		if from == 0 {
+			p.addChart(sizeChart, plotLookupsBySize(run))
+		}
+		p.add(sectionTables(run.Cases[from:to])...)
+	}
+	p.add(allLosses(run)...)
+	p.entitle("# All measurements",
+		"The times and sizes behind [the first page]("+summaryFile+"), from the first of its runs. "+
+			"["+JSONFile+"]("+JSONFile+") has every round of every run. "+provenance(run),
+		strings.Replace(HowToRead, partialMark, "`"+partialMark+"`", 1))
+	return p
+}
+
+// sectionTables gives each case a table, except that cases with few rows share one with their like.
+func sectionTables(cases []result.Case) (blocks []string) {
+	const fewRows = 6
+	for len(cases) > 0 {
+		first, alike := cases[0], 1
+		for alike < len(cases) && len(first.Rows) <= fewRows && haveSameRows(first, cases[alike]) {
+			alike++
+		}
+		if alike > 1 {
+			blocks = append(blocks, escaped(sharedTable(cases[:alike])))
+		} else {
+			blocks = append(blocks, "### "+markdownTitle(first), escaped(caseTable(first, first.Contenders, false)))
+			if first.Shape != nil {
+				blocks = append(blocks, shapeSentence(first.Shape))
+			}
+		}
+		cases = cases[alike:]
+	}
+	return blocks
+}
+
+func haveSameRows(a, b result.Case) bool {
+	return slices.Equal(a.Contenders, b.Contenders) && slices.EqualFunc(a.Rows, b.Rows, func(a, b result.Row) bool {
+		return rowTitle(a) == rowTitle(b) && a.Metric == b.Metric
+	})
+}
+
+// sharedTable has a row for each case, and a column for each of their rows.
+func sharedTable(cases []result.Case) table {
+	t := table{labels: 1, rows: [][]string{{"keys; figures are " + strings.Join(cases[0].Contenders, " / ")}}}
+	for _, row := range cases[0].Rows {
+		t.rows[0] = append(t.rows[0], rowTitle(row)+", "+string(row.Metric))
+	}
+	for _, c := range cases {
+		cells := []string{markdownTitle(c)}
+		for _, row := range c.Rows {
+			var figures []string
+			for _, contender := range c.Contenders {
+				figures = append(figures, strings.TrimSpace(cellText(row, contender)+" "+ratioText(row, contender, baseOf(c, row))))
+			}
+			cells = append(cells, strings.Join(figures, " / "))
+		}
+		t.rows = append(t.rows, cells)
+	}
+	return t
+}
+
+// escaped is a table's Markdown, in which two bare marks would strike out the text between them.
+func escaped(t table) string { return strings.ReplaceAll(t.markdown(), partialMark, `\`+partialMark) }
+
+func markdownTitle(c result.Case) string { return Title(c.Data, c.Keys) + " (`" + c.KeyType + "`)" }

@@ -1,0 +1,88 @@
+package report
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot"
+
+	"github.com/alexmap/alexmap/bench/internal/plan"
+	"github.com/alexmap/alexmap/bench/internal/result"
+)
+
+// The files of a results folder, besides a chart for each question.
+const (
+	JSONFile    = "results.json"
+	summaryFile = "README.md"
+	detailsFile = "all.md"
+	sizeChart   = "lookup-by-size"
+)
+
+var sectionOrder = []string{
+	plan.Sizes, plan.Shapes, plan.RealNumbers, plan.Strings, plan.WideKeys, plan.Functions,
+	plan.Clones, plan.Everyday, plan.Kernels, plan.HardOrders, plan.Concurrency, plan.Stores, plan.SQL, "",
+}
+
+// Write renders a run into dir: a first page, a page with every figure, and their charts.
+func Write(dir string, run result.Run) error {
+	run.Cases = slices.Clone(run.Cases)
+	slices.SortStableFunc(run.Cases, func(a, b result.Case) int {
+		return slices.Index(sectionOrder, a.Section) - slices.Index(sectionOrder, b.Section)
+	})
+	if err := summary(run).write(dir, summaryFile); err != nil {
+		return err
+	}
+	return details(run).write(dir, detailsFile)
+}
+
+// A page is blocks of Markdown, and the charts that they show.
+type page struct {
+	blocks []string
+	charts map[string]*plot.Plot
+}
+
+func (p *page) add(blocks ...string) { p.blocks = append(p.blocks, blocks...) }
+
+// addChart shows a chart, unless it is nil for want of figures.
+func (p *page) addChart(name string, chart *plot.Plot) {
+	if chart == nil {
+		return
+	}
+	if p.charts == nil {
+		p.charts = map[string]*plot.Plot{}
+	}
+	p.charts[name+".svg"] = chart
+	p.add(fmt.Sprintf("![%s](%s.svg)", chart.Title.Text, name))
+}
+
+// contents links to the page's headings of the second level.
+func (p *page) contents() string {
+	var links []string
+	for _, block := range p.blocks {
+		if heading, ok := strings.CutPrefix(block, "## "); ok {
+			anchor := strings.NewReplacer(" ", "-", ",", "").Replace(strings.ToLower(heading))
+			links = append(links, fmt.Sprintf("[%s](#%s)", heading, anchor))
+		}
+	}
+	return strings.Join(links, " · ")
+}
+
+// entitle puts the given blocks and the contents before all else.
+func (p *page) entitle(blocks ...string) {
+	p.blocks = slices.Concat(blocks, []string{p.contents()}, p.blocks)
+}
+
+func (p *page) write(dir, file string) error {
+	for name, chart := range p.charts {
+		if err := saveSVG(chart, filepath.Join(dir, name)); err != nil {
+			return err
+		}
+	}
+	for i, block := range p.blocks {
+		p.blocks[i] = strings.TrimSpace(block)
+	}
+	return os.WriteFile(filepath.Join(dir, file), []byte(strings.Join(p.blocks, "\n\n")+"\n"), 0o666)
+}

@@ -1,0 +1,54 @@
+package report
+
+import (
+	"slices"
+
+	"github.com/alexmap/alexmap/bench/internal/plan"
+	"github.com/alexmap/alexmap/bench/internal/result"
+)
+
+// A sample is one run's cells for a figure.
+type sample struct{ ours, peer result.Cell }
+
+// samples has one for each run that measured the figure. A ratio is always of
+// two cells from the same run.
+type samples []sample
+
+func samplesOf(run result.Run, f plan.Figure) (found samples) {
+	for _, r := range slices.Concat([]result.Run{run}, run.Repeats) {
+		for _, c := range r.Cases {
+			if !f.IsIn(c.Section, c.Data, c.Keys) {
+				continue
+			}
+			for _, row := range c.Rows {
+				_, both := row.Ratio(f.Peer, f.Ours)
+				if both && row.Workload == f.Workload && row.Metric == f.Metric && row.Goroutines == f.Goroutines {
+					found = append(found, sample{row.Cells[f.Ours], row.Cells[f.Peer]})
+				}
+			}
+		}
+	}
+	return found
+}
+
+func (s samples) each(value func(sample) float64) []float64 {
+	values := make([]float64, len(s))
+	for i := range s {
+		values[i] = value(s[i])
+	}
+	return values
+}
+
+// ratios divides the peer's figure by ours, so above 1 we win.
+func (s samples) ratios() []float64 {
+	return s.each(func(one sample) float64 { return one.peer.Median / one.ours.Median })
+}
+
+func (s samples) ratio() float64 { return result.Median(s.ratios()) }
+
+// sideBySide is our figure and then the peer's.
+func (s samples) sideBySide() string {
+	ours := result.Median(s.each(func(one sample) float64 { return one.ours.Median }))
+	peer := result.Median(s.each(func(one sample) float64 { return one.peer.Median }))
+	return figure(ours) + " / " + figure(peer)
+}

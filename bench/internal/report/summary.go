@@ -1,0 +1,96 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/alexmap/alexmap/bench/internal/plan"
+	"github.com/alexmap/alexmap/bench/internal/result"
+)
+
+// summary is the first page: a table and a chart for each question, and the losses.
+func summary(run result.Run) *page {
+	p, fewestRuns := new(page), 1+len(run.Repeats)
+	for _, q := range plan.Questions {
+		if a := answer(run, q); len(a.Rows) > 0 {
+			p.add("## "+q.Title, q.Introduction, a.table().markdown())
+			p.addChart(q.Chart, plotSpeedUps(a))
+			fewestRuns = min(fewestRuns, a.fewestRuns())
+		}
+	}
+	p.add(mainLosses(run)...)
+	runs := "is from one run"
+	if fewestRuns > 1 {
+		runs = fmt.Sprintf("is the median of %d separate runs, and a chart's lines span their least and their greatest", fewestRuns)
+	}
+	p.entitle("# Benchmark results",
+		"**2.0× means that alexmap is twice as fast as its peer** in the same run, and 0.50× half as fast. "+
+			"Bytes are ours / the peer's. Each figure "+runs+". Every answer was checked.",
+		provenance(run)+" [All measurements]("+detailsFile+") has the times and the other peers, and "+
+			"[the benchmark's page](../docs/benchmark.md) the method.")
+	return p
+}
+
+func provenance(run result.Run) string {
+	return fmt.Sprintf("Measured on %s at commit `%s`: %s. The kernel is [the assembly that searches](../docs/kernels.md).",
+		run.Machine.Date, run.Machine.Commit, Machine(run.Machine))
+}
+
+// An answered question has only the rows and columns that a run has figures for.
+type answered struct {
+	plan.Question
+	run result.Run
+}
+
+func answer(run result.Run, q plan.Question) answered {
+	a := answered{q, run}
+	a.Rows = slices.DeleteFunc(slices.Clone(q.Rows), func(row plan.Heading) bool {
+		return !slices.ContainsFunc(q.Columns, func(column plan.Heading) bool { return len(a.samples(row, column)) > 0 })
+	})
+	a.Columns = slices.DeleteFunc(slices.Clone(q.Columns), func(column plan.Heading) bool {
+		return !slices.ContainsFunc(q.Rows, func(row plan.Heading) bool { return len(a.samples(row, column)) > 0 })
+	})
+	return a
+}
+
+func (a answered) samples(row, column plan.Heading) samples {
+	return samplesOf(a.run, a.At(row, column))
+}
+
+func (a answered) isTime(row, column plan.Heading) bool {
+	return a.At(row, column).Metric == result.Time
+}
+
+func (a answered) fewestRuns() int {
+	fewest := 1 + len(a.run.Repeats)
+	for _, row := range a.Rows {
+		for _, column := range a.Columns {
+			if runs := len(a.samples(row, column)); runs > 0 {
+				fewest = min(fewest, runs)
+			}
+		}
+	}
+	return fewest
+}
+
+func (a answered) table() table {
+	t := table{labels: 1, rows: [][]string{{""}}}
+	for _, column := range a.Columns {
+		t.rows[0] = append(t.rows[0], column.Label)
+	}
+	for _, row := range a.Rows {
+		cells := []string{row.Label}
+		for _, column := range a.Columns {
+			switch s := a.samples(row, column); {
+			case len(s) == 0:
+				cells = append(cells, missing)
+			case a.isTime(row, column):
+				cells = append(cells, times(s.ratio()))
+			default:
+				cells = append(cells, s.sideBySide())
+			}
+		}
+		t.rows = append(t.rows, cells)
+	}
+	return t
+}
