@@ -78,7 +78,7 @@ func (t *Tree) FindKey(key order.Key) gapped.Payload {
 		at := (*time.Time)(key)
 		p, absent := kernel.FindImage(&t.root, order.TimeImage(at.Unix(), at.Nanosecond(), &room))
 		// The same instant is nearly always the same bits.
-		if absent || p != nil && (*(*time.Time)(t.form.KeyIn(p)) == *at || t.form.Holds(p, key)) {
+		if absent || p != nil && (order.IdenticalTime(t.form.KeyIn(p), key) || t.form.Holds(p, key)) {
 			return p
 		}
 	default:

@@ -2,6 +2,7 @@ package order
 
 import (
 	"encoding/binary"
+	"time"
 	"unsafe"
 )
 
@@ -67,3 +68,9 @@ func TimeImage(seconds int64, nanoseconds int, room *Pair) string {
 	room[0], room[1] = bigEndian(uint64(seconds+yearOneToUnix)^topBit), bigEndian(fraction(uint64(nanoseconds), 0))
 	return view(unsafe.Pointer(room), len(room)*8)
 }
+
+// timeBits is a time that is compared field by field, and not as an instant.
+type timeBits time.Time
+
+// IdenticalTime implies Untyped.Equal for ByTime.
+func IdenticalTime(a, b Key) bool { return *(*timeBits)(a) == *(*timeBits)(b) }
