@@ -48,7 +48,7 @@ func (s *SyncMap[K, V]) Contains(key K) bool {
 // key is new. Mind that the boolean means "added", where that of google/btree
 // and tidwall/btree means "replaced".
 func (s *SyncMap[K, V]) Set(key K, value V) (old V, added bool) {
-	p := s.claim(key)
+	p := s.claim(key, false)
 	defer s.release(p)
 	return p.set(key, value)
 }
@@ -59,7 +59,7 @@ func (s *SyncMap[K, V]) GetOrSet(key K, value V) (actual V, loaded bool) {
 	if actual, loaded = s.Get(key); loaded {
 		return actual, true
 	}
-	p := s.claim(key)
+	p := s.claim(key, false)
 	defer s.release(p)
 	if actual, loaded = p.entries.Get(key); loaded {
 		return actual, true
@@ -75,7 +75,7 @@ func (s *SyncMap[K, V]) GetOrSet(key K, value V) (actual V, loaded bool) {
 // ranges, do not. f may read this SyncMap. It must not write to it, nor wait for
 // a goroutine that does: that can deadlock. If f panics the map is unchanged.
 func (s *SyncMap[K, V]) Update(key K, f func(old V, ok bool) V) V {
-	p := s.claim(key)
+	p := s.claim(key, true)
 	defer s.release(p)
 	old, ok := p.entries.Get(key)
 	if o, err := p.entries.ordering(); !ok && err == nil {
@@ -88,7 +88,7 @@ func (s *SyncMap[K, V]) Update(key K, f func(old V, ok bool) V) V {
 
 // Delete removes key. It returns the key's value, and whether it was present.
 func (s *SyncMap[K, V]) Delete(key K) (V, bool) {
-	p := s.claim(key)
+	p := s.claim(key, false)
 	defer s.release(p)
 	p.lock()
 	defer p.unlock()
@@ -191,15 +191,22 @@ func (s *SyncMap[K, V]) scan(from bound.Bound[K], yield func(K, V) bool) {
 
 // Snapshot returns the whole map as it is at one instant. The result shares
 // nodes as [Map.Clone] does, and is an ordinary Map that needs no lock.
+//
+// A snapshot takes as long as some hundreds of writes. Where snapshots follow each
+// other closely, and writers do not meet, it comes to cost what a Clone does.
 func (s *SyncMap[K, V]) Snapshot() *Map[K, V] {
-	for {
-		if parts := s.load().parts; readLock(parts) {
-			clones := make([]*Map[K, V], len(parts))
-			for i, p := range parts {
-				clones[i] = p.entries.Clone()
-				p.mu.RUnlock()
-			}
-			return join(clones)
-		}
+	d := s.load()
+	for !readLock(d.parts) {
+		d = s.load()
 	}
+	clones, writes := make([]*Map[K, V], len(d.parts)), uint32(0)
+	for i, p := range d.parts {
+		clones[i], writes = p.entries.Clone(), writes+p.writes
+		p.mu.RUnlock()
+	}
+	s.shared.Get().noteSnapshot(d, writes)
+	if len(clones) == 1 {
+		return clones[0]
+	}
+	return join(clones)
 }

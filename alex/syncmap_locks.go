@@ -13,7 +13,8 @@ import (
 // syncState is all that changes in a SyncMap.
 type syncState[K, V any] struct {
 	directory atomic.Pointer[directory[K, V]]
-	reshaping sync.Mutex // held to replace the directory
+	reshaping sync.Mutex    // held to replace the directory
+	doublings atomic.Uint32 // of the streak of snapshots that leads to a gathering
 }
 
 // partition holds the keys of a SyncMap from low up to the next partition's.
@@ -28,6 +29,7 @@ type partition[K, V any] struct {
 	mu     sync.RWMutex
 	// retired means that a newer directory has replaced the partition.
 	retired bool
+	writes  uint32 // so far; guarded by mu
 	// chore is what the write under way has left to do. Guarded by writer.
 	chore index.Chore
 	// The partitions are reviewed when the length leaves [least, most]. Guarded
@@ -38,10 +40,13 @@ type partition[K, V any] struct {
 	_           cpu.CacheLinePad
 }
 
-// directory lists the partitions in order. It never changes.
+// directory lists the partitions in order. Only its pace changes.
 type directory[K, V any] struct {
 	parts []*partition[K, V]
 	lows  index.Index[K, int] // to indexes in parts, but for the first
+	// gathered means that there is one partition for the sake of snapshots.
+	gathered bool
+	pace
 }
 
 // directoryOf returns a directory with the entries of m, which it consumes.
@@ -89,13 +94,18 @@ func (p *partition[K, V]) len() int {
 	return p.entries.Len()
 }
 
+// load begins a call, which holds no lock yet.
 func (s *SyncMap[K, V]) load() *directory[K, V] {
-	current := &s.shared.Get().directory
-	if d := current.Load(); d != nil {
-		return d
+	for state := s.shared.Get(); ; {
+		switch d := state.directory.Load(); {
+		case d == nil:
+			state.directory.CompareAndSwap(nil, directoryOf(new(Map[K, V])))
+		case d.gathered && d.calls.Add(1) > patience:
+			state.scatter(d)
+		default:
+			return d
+		}
 	}
-	current.CompareAndSwap(nil, directoryOf(new(Map[K, V])))
-	return current.Load()
 }
 
 // spins is how often a lock is tried before waiting for it. A lock is held for
@@ -132,6 +142,7 @@ func (p *partition[K, V]) lock() {
 
 func (p *partition[K, V]) unlock() {
 	p.chore = p.entries.index().TakeChore()
+	p.writes++
 	p.mu.Unlock()
 }
 
@@ -155,11 +166,18 @@ func (s *SyncMap[K, V]) readLockAt(key K) *partition[K, V] {
 }
 
 // claim returns the partition that covers key, with the caller as its one writer.
-func (s *SyncMap[K, V]) claim(key K) *partition[K, V] {
+// A claim for a callback may last long.
+func (s *SyncMap[K, V]) claim(key K, forCallback bool) *partition[K, V] {
 	for {
 		d := s.load()
 		p := d.parts[d.index(key)]
-		if p.claim(); !p.retired {
+		if !d.gathered {
+			p.claim()
+		} else if forCallback || !p.writer.TryLock() {
+			s.shared.Get().scatter(d)
+			continue
+		}
+		if !p.retired {
 			return p
 		}
 		p.writer.Unlock()

@@ -71,7 +71,9 @@ func (s *syncState[K, V]) replace(from, to, target int) int {
 		maps[i] = &p.entries
 	}
 	fresh := divide(nil, old[0].low, join(maps), target)
-	s.directory.Store(newDirectory(slices.Concat(parts[:from], fresh, parts[to:]), fresh[0]))
+	d := newDirectory(slices.Concat(parts[:from], fresh, parts[to:]), fresh[0])
+	d.gathered = target == gatheredKeys
+	s.directory.Store(d)
 	for _, p := range old {
 		p.retired = true
 	}
