@@ -33,15 +33,23 @@ func NewSyncMap[K, V any](m *Map[K, V]) *SyncMap[K, V] {
 // Get returns the value of key, and whether key is present.
 func (s *SyncMap[K, V]) Get(key K) (V, bool) {
 	p := s.readLockAt(key)
+	if p.mayPanic() {
+		return p.getAndUnlock(key)
+	}
+	value, ok := p.entries.Get(key)
+	p.mu.RUnlock()
+	return value, ok
+}
+
+func (p *partition[K, V]) getAndUnlock(key K) (V, bool) {
 	defer p.mu.RUnlock()
 	return p.entries.Get(key)
 }
 
 // Contains reports whether key is present.
 func (s *SyncMap[K, V]) Contains(key K) bool {
-	p := s.readLockAt(key)
-	defer p.mu.RUnlock()
-	return p.entries.Contains(key)
+	_, ok := s.Get(key)
+	return ok
 }
 
 // Set stores value under key. It returns the value that it replaced, or true if
@@ -49,6 +57,17 @@ func (s *SyncMap[K, V]) Contains(key K) bool {
 // and tidwall/btree means "replaced".
 func (s *SyncMap[K, V]) Set(key K, value V) (old V, added bool) {
 	p := s.claim(key, false)
+	if p.mayPanic() {
+		return s.setAndRelease(p, key, value)
+	}
+	p.lock()
+	old, added = p.entries.Set(key, value)
+	p.unlock()
+	s.release(p)
+	return old, added
+}
+
+func (s *SyncMap[K, V]) setAndRelease(p *partition[K, V], key K, value V) (old V, added bool) {
 	defer s.release(p)
 	return p.set(key, value)
 }

@@ -42,8 +42,8 @@ type partition[K, V any] struct {
 
 // directory lists the partitions in order. Only its pace changes.
 type directory[K, V any] struct {
-	parts []*partition[K, V]
-	lows  index.Index[K, int] // to indexes in parts, but for the first
+	parts   []*partition[K, V]
+	borders index.Borders[K]
 	// gathered means that there is one partition for the sake of snapshots.
 	gathered bool
 	pace
@@ -58,27 +58,12 @@ func directoryOf[K, V any](m *Map[K, V]) *directory[K, V] {
 
 // newDirectory takes the order from fresh, which no other goroutine has yet.
 func newDirectory[K, V any](parts []*partition[K, V], fresh *partition[K, V]) *directory[K, V] {
-	d := &directory[K, V]{parts: parts}
-	if len(parts) == 1 {
-		return d
-	}
-	lows, indexes := make([]K, len(parts)-1), make([]int, len(parts)-1)
+	d, lows := &directory[K, V]{parts: parts}, make([]K, len(parts)-1)
 	for i, p := range parts[1:] {
-		lows[i], indexes[i] = p.low, i+1
+		lows[i] = p.low
 	}
-	if o, _ := fresh.entries.ordering(); o.Func() != nil {
-		d.lows.OrderBy(o.Func())
-	}
-	if err := d.lows.FromSorted(lows, indexes); err != nil {
-		panic(err)
-	}
+	index.Place(&d.borders, lows, fresh.entries.index())
 	return d
-}
-
-// index returns the index of the partition that covers key.
-func (d *directory[K, V]) index(key K) int {
-	_, i, _ := d.lows.Floor(key)
-	return i
 }
 
 func (d *directory[K, V]) len() (total int) {
@@ -146,6 +131,10 @@ func (p *partition[K, V]) unlock() {
 	p.mu.Unlock()
 }
 
+// mayPanic reports whether a lock on p has to be released by a defer. Where it
+// need not, Get and Set do without: a defer costs a call its overlap with the next.
+func (p *partition[K, V]) mayPanic() bool { return (*index.Index[K, V])(&p.entries).MayPanic() }
+
 // set writes to a partition that the caller has claimed.
 func (p *partition[K, V]) set(key K, value V) (old V, added bool) {
 	p.lock()
@@ -156,9 +145,20 @@ func (p *partition[K, V]) set(key K, value V) (old V, added bool) {
 // readLockAt returns the partition that covers key, locked for reading.
 func (s *SyncMap[K, V]) readLockAt(key K) *partition[K, V] {
 	for {
-		d := s.load()
-		p := d.parts[d.index(key)]
-		if p.readLock(); !p.retired {
+		// The first tries of load and readLock are spelled out, since calls would
+		// cost a lookup its overlap with the next.
+		var d *directory[K, V]
+		if state := s.shared.Peek(); state != nil {
+			d = state.directory.Load()
+		}
+		if d == nil || d.gathered {
+			d = s.load()
+		}
+		p := d.parts[d.borders.Range(key)]
+		if !p.mu.TryRLock() {
+			p.readLock()
+		}
+		if !p.retired {
 			return p
 		}
 		p.mu.RUnlock()
@@ -170,12 +170,13 @@ func (s *SyncMap[K, V]) readLockAt(key K) *partition[K, V] {
 func (s *SyncMap[K, V]) claim(key K, forCallback bool) *partition[K, V] {
 	for {
 		d := s.load()
-		p := d.parts[d.index(key)]
-		if !d.gathered {
+		p := d.parts[d.borders.Range(key)]
+		if d.gathered && forCallback || !p.writer.TryLock() {
+			if d.gathered {
+				s.shared.Get().scatter(d)
+				continue
+			}
 			p.claim()
-		} else if forCallback || !p.writer.TryLock() {
-			s.shared.Get().scatter(d)
-			continue
 		}
 		if !p.retired {
 			return p
@@ -186,6 +187,14 @@ func (s *SyncMap[K, V]) claim(key K, forCallback bool) *partition[K, V] {
 
 // release ends a claim, and does the slow work that the write calls for.
 func (s *SyncMap[K, V]) release(p *partition[K, V]) {
+	if n := p.entries.Len(); p.chore == (index.Chore{}) && n >= p.least && n <= p.most {
+		p.writer.Unlock()
+	} else {
+		s.releaseAndTidy(p)
+	}
+}
+
+func (s *SyncMap[K, V]) releaseAndTidy(p *partition[K, V]) {
 	// After the claim ends, or every goroutine would soon meet it.
 	defer p.chore.Do()
 	p.chore = index.Chore{}
@@ -220,7 +229,7 @@ func (s *SyncMap[K, V]) read(b bound.Bound[K], step int, try func(*Map[K, V]) bo
 		d := s.load()
 		start := pick(step == bound.Up, 0, len(d.parts)-1)
 		if b.Kind != bound.None {
-			start = d.index(b.Key)
+			start = d.borders.Range(b.Key)
 		}
 		end := min(max(start+step*(width-1), 0), len(d.parts)-1)
 		held := d.parts[min(start, end) : max(start, end)+1]

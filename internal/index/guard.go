@@ -46,6 +46,10 @@ func (x *state) unwind(mark uintptr) {
 // compares reports whether a search calls the user's code.
 func (x *state) compares() bool { return x.form != nil && x.form.Kind() == order.Compared }
 
+// MayPanic reports whether a key can cause a panic: in a comparison function, or
+// because its type proves to have no order.
+func (x *Index[K, V]) MayPanic() bool { return x.form == nil || x.compares() }
+
 //go:noinline
 func (x *state) refuse() {
 	x.refuseInCallback()

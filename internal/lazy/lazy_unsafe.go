@@ -24,3 +24,10 @@ func (p *Pointer[T]) Get() *T {
 	observe(target)
 	return (*T)(target)
 }
+
+// Peek returns the T, or nil before its first use. Unlike Get, it inlines.
+func (p *Pointer[T]) Peek() *T {
+	target := atomic.LoadPointer(&p.target)
+	observe(target)
+	return (*T)(target)
+}
