@@ -30,7 +30,7 @@ func writeGroup[K any]() group[K] {
 		{"descending", "insert descending keys, from empty", allMaps, sets((*on).descending)},
 		{"skewed", "insert a tenth of the keys, shuffled, into 16 empty ranges", allMaps, sets((*on).skewed)},
 		{
-			"fill", "insert every key in its order of arrival, or shuffled, from empty", allMaps,
+			"fill", "fill an empty map; in the keys' order of arrival, or shuffled", allMaps,
 			writing[K]{stream: (*on).asTheyArrive, loop: setLoop[K], weighs: true}.run,
 		},
 		{"mix95", "95% lookups and 5% inserts", allMaps, writing[K]{stream: (*on).mostlyReads, loop: mixLoop[K]}.run},

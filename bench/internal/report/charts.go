@@ -110,7 +110,6 @@ func plotSpeedUps(a answered) *plot.Plot {
 		p.Legend.Add(plainText(column.Label), marks)
 	}
 	setLogScale(&p.X, "times as fast", []float64{1, 2, 3, 5}, func(ratio float64) string { return plainNumber(ratio) + "×" })
-	p.X.Label.Text += "; right of the dashed line, alexmap is faster"
 	return p
 }
 

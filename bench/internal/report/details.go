@@ -34,12 +34,13 @@ func details(run result.Run) *page {
 	return p
 }
 
-// sectionTables gives each case a table, except that cases with few rows share one with their like.
+// sectionTables gives each case a table, except that small ones share one with their like.
 func sectionTables(cases []result.Case) (blocks []string) {
-	const fewRows = 6
+	const fewRows, fewContenders = 6, 2
 	for len(cases) > 0 {
 		first, alike := cases[0], 1
-		for alike < len(cases) && len(first.Rows) <= fewRows && haveSameRows(first, cases[alike]) {
+		small := len(first.Rows) <= fewRows && len(first.Contenders) <= fewContenders
+		for small && alike < len(cases) && haveSameRows(first, cases[alike]) {
 			alike++
 		}
 		if alike > 1 {

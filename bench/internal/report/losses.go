@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/alexmap/alexmap/bench/internal/measure"
@@ -76,20 +77,70 @@ func grouped(losses []loss, key func(loss) string) (groups [][]loss) {
 
 func byPeer(l loss) string { return l.peer }
 
-// mainLosses has a row for each workload in which a peer beat us by more than the noise.
+// peerNames are the first page's names for the contenders.
+var peerNames = map[string]string{
+	measure.Tidwall: "tidwall/btree", measure.BTreeG: "tidwall/btree", measure.Google: "google/btree",
+	measure.Builtin: "The built-in map", measure.Slice: "A sorted slice", measure.RMI: "A read-only learned index",
+	measure.SQLite: "SQLite", measure.Pebble: "Pebble", measure.Ordinary: "An ordinary table",
+}
+
+func (l loss) peerName() string { return cmp.Or(peerNames[l.peer], l.peer) }
+
+// cost says in plain words what was lost.
+func (l loss) cost() string {
+	switch l.row.Metric {
+	case result.Time, result.P50:
+		return "Time"
+	case result.P99, result.P999, result.Slowest:
+		return "Slowest calls"
+	case result.Written:
+		return "Bytes written"
+	default:
+		return "Memory"
+	}
+}
+
+// kind is the same for the losses that share a line. Those to the main peer are
+// told apart by their group of workloads too.
+func (l loss) kind() string {
+	var workload measure.Workload
+	if l.peerName() == peerNames[measure.Tidwall] {
+		workload, _ = measure.FindWorkload(l.row.Workload)
+	}
+	return workload.Group + " " + l.cost()
+}
+
+// mainLosses has the worst loss of each kind, among those that exceed the noise.
 func mainLosses(run result.Run) []string {
+	const heading = "## Losses"
 	losses := slices.DeleteFunc(lossesOf(run), func(l loss) bool { return !l.exceedsNoise() })
 	if len(losses) == 0 {
-		return []string{"## Losses", "None exceeds the noise."}
+		return []string{heading, "None exceeds the noise."}
 	}
-	t := table{labels: 3, rows: [][]string{{"Peer", "Workload", "Keys", "At worst"}}}
-	for _, toPeer := range grouped(losses, byPeer) {
-		for _, alike := range grouped(toPeer, loss.what) {
+	peers := grouped(losses, loss.peerName)
+	slices.SortStableFunc(peers, func(a, b []loss) int { return len(b) - len(a) })
+	t := table{labels: 4, rows: [][]string{{"Peer", "Lost in", "Worst workload", "Keys", "Ratio", "Losses"}}}
+	for _, toPeer := range peers {
+		name := toPeer[0].peerName()
+		for _, alike := range grouped(toPeer, loss.kind) {
 			worst := slices.MinFunc(alike, func(a, b loss) int { return cmp.Compare(a.ratio(), b.ratio()) })
-			t.rows = append(t.rows, []string{worst.peer, worst.what(), Title(worst.in.Data, worst.in.Keys), times(worst.ratio())})
+			about := worst.row.Workload
+			if workload, known := measure.FindWorkload(about); known {
+				about, _, _ = strings.Cut(workload.About, ";")
+			}
+			t.rows = append(t.rows, []string{
+				name, worst.cost(), about, size(worst.in.Keys) + " `" + worst.in.Data + "`", times(worst.ratio()), strconv.Itoa(len(alike)),
+			})
+			name = ""
 		}
 	}
-	return []string{"## Losses", fmt.Sprintf("Those below %s, in which the peer won every round.", times(noise)), t.markdown()}
+	return []string{
+		heading,
+		fmt.Sprintf("The ratio is the peer's time or bytes over ours. A loss exceeds the noise if that is below %s, and the peer "+
+			"won every round. Each line counts such losses of one kind and shows the worst, which may be from a single run. See [every loss](%s#every-loss), and "+
+			"[what the keys are](../docs/benchmark.md#data-sets).", times(noise), detailsFile),
+		t.markdown(),
+	}
 }
 
 // allLosses has a table for each peer that beat us.

@@ -122,3 +122,12 @@ func TestWrite(t *testing.T) {
 	require.NoError(t, Write(dir, result.Run{Cases: []result.Case{{Data: "nothing to draw"}}}))
 	require.NotContains(t, read(summaryFile)+read(detailsFile), ".svg")
 }
+
+func TestSmallCasesShareATable(t *testing.T) {
+	cases := []result.Case{timedRun(10, 20).Cases[0], timedRun(10, 40).Cases[0], sampleCase("uniform", 10)}
+	blocks := sectionTables(cases)
+	require.Len(t, blocks, 3)
+	require.Contains(t, blocks[0], "| 10.0 / 20.0 (2.0×) |\n")
+	require.Contains(t, blocks[0], "| 10.0 / 40.0 (4.0×) |\n")
+	require.Equal(t, "### uniform, 10 keys (`uint64`)", blocks[1])
+}
