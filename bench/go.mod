@@ -73,9 +73,9 @@ require (
 	github.com/power-devops/perfstat v0.0.0-20260805114148-88456608a4f6 // indirect
 	github.com/remyoudompheng/bigfft v0.0.0-20230129092748-24d4a6f8daec // indirect
 	github.com/rivo/uniseg v0.4.7 // indirect
-	github.com/alexmap/alexmap v0.0.0-20261220205628-6b14d19d1225
-	github.com/alexmap/alexmap/alex/vtable v0.0.0-20261220205634-a2d519881ff7
-	github.com/alexmap/alexmap/compare/sqlite v0.0.0-20261220205634-a2d519881ff7
+	github.com/alexmap/alexmap v0.0.0-20261221050023-f2f5d61e02e5
+	github.com/alexmap/alexmap/alex/vtable v0.0.0-20261221050030-6326c2af4abb
+	github.com/alexmap/alexmap/compare/sqlite v0.0.0-20261221050030-6326c2af4abb
 	github.com/tklauser/go-sysconf v0.4.0 // indirect
 	github.com/tklauser/numcpus v0.12.0 // indirect
 	github.com/yusufpapurcu/wmi v1.2.4 // indirect
