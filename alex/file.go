@@ -6,9 +6,9 @@ import (
 	"io"
 	"os"
 
-	"github.com/alexmap/alexmap/internal/atomicfile"
-	"github.com/alexmap/alexmap/internal/format"
-	"github.com/alexmap/alexmap/internal/mapped"
+	"github.com/alexmap/alexmap/alex/internal/atomicfile"
+	"github.com/alexmap/alexmap/alex/internal/format"
+	"github.com/alexmap/alexmap/alex/internal/mapped"
 	"github.com/alexmap/alexmap/internal/order"
 )
 

@@ -6,7 +6,7 @@ import (
 	"iter"
 	"reflect"
 
-	"github.com/alexmap/alexmap/internal/jsonmap"
+	"github.com/alexmap/alexmap/alex/internal/jsonmap"
 )
 
 // The marshalers have value receivers. With pointer receivers encoding/json would

@@ -1,7 +1,6 @@
 package alex
 
 import (
-	"github.com/alexmap/alexmap/internal/bound"
 	"github.com/alexmap/alexmap/internal/index"
 	"github.com/alexmap/alexmap/internal/order"
 )
@@ -62,10 +61,10 @@ func (m *Map[K, V]) Floor(key K) (K, V, bool) { return (*index.Index[K, V])(m).F
 func (m *Map[K, V]) Ceil(key K) (K, V, bool) { return (*index.Index[K, V])(m).Ceil(key) }
 
 // Min returns the entry with the least key, and false if the map is empty.
-func (m *Map[K, V]) Min() (K, V, bool) { return m.index().First(bound.Bound[K]{}, bound.Up) }
+func (m *Map[K, V]) Min() (K, V, bool) { return m.index().First(order.Bound[K]{}, order.Up) }
 
 // Max returns the entry with the greatest key, and false if the map is empty.
-func (m *Map[K, V]) Max() (K, V, bool) { return m.index().First(bound.Bound[K]{}, bound.Down) }
+func (m *Map[K, V]) Max() (K, V, bool) { return m.index().First(order.Bound[K]{}, order.Down) }
 
 // Nth returns the entry that has i keys below it. It panics unless
 // 0 <= i < m.Len().

@@ -5,7 +5,7 @@ import (
 	"iter"
 	"strings"
 
-	"github.com/alexmap/alexmap/internal/bound"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // MapSpan is a live view of the entries of a [Map] whose keys lie in a range.
@@ -13,49 +13,49 @@ import (
 // is empty. It does not copy the slices in its bounds.
 type MapSpan[K, V any] struct {
 	m      *Map[K, V]
-	lo, hi bound.Bound[K]
+	lo, hi order.Bound[K]
 }
 
 func (m *Map[K, V]) whole() MapSpan[K, V] { return MapSpan[K, V]{m: m} }
 
 // From returns the span of the keys from lo on.
-func (m *Map[K, V]) From(lo K) MapSpan[K, V] { return MapSpan[K, V]{m: m, lo: bound.Including(lo)} }
+func (m *Map[K, V]) From(lo K) MapSpan[K, V] { return MapSpan[K, V]{m: m, lo: order.Including(lo)} }
 
 // Above returns the span of the keys greater than lo.
-func (m *Map[K, V]) Above(lo K) MapSpan[K, V] { return MapSpan[K, V]{m: m, lo: bound.Excluding(lo)} }
+func (m *Map[K, V]) Above(lo K) MapSpan[K, V] { return MapSpan[K, V]{m: m, lo: order.Excluding(lo)} }
 
 // To returns the span of the keys up to and including hi.
-func (m *Map[K, V]) To(hi K) MapSpan[K, V] { return MapSpan[K, V]{m: m, hi: bound.Including(hi)} }
+func (m *Map[K, V]) To(hi K) MapSpan[K, V] { return MapSpan[K, V]{m: m, hi: order.Including(hi)} }
 
 // Below returns the span of the keys less than hi.
-func (m *Map[K, V]) Below(hi K) MapSpan[K, V] { return MapSpan[K, V]{m: m, hi: bound.Excluding(hi)} }
+func (m *Map[K, V]) Below(hi K) MapSpan[K, V] { return MapSpan[K, V]{m: m, hi: order.Excluding(hi)} }
 
 // From returns the part of s from lo on.
 func (s MapSpan[K, V]) From(lo K) MapSpan[K, V] {
-	s.lo = s.narrow(s.lo, bound.Including(lo), bound.Up)
+	s.lo = s.narrow(s.lo, order.Including(lo), order.Up)
 	return s
 }
 
 // Above returns the part of s greater than lo.
 func (s MapSpan[K, V]) Above(lo K) MapSpan[K, V] {
-	s.lo = s.narrow(s.lo, bound.Excluding(lo), bound.Up)
+	s.lo = s.narrow(s.lo, order.Excluding(lo), order.Up)
 	return s
 }
 
 // To returns the part of s up to and including hi.
 func (s MapSpan[K, V]) To(hi K) MapSpan[K, V] {
-	s.hi = s.narrow(s.hi, bound.Including(hi), bound.Down)
+	s.hi = s.narrow(s.hi, order.Including(hi), order.Down)
 	return s
 }
 
 // Below returns the part of s less than hi.
 func (s MapSpan[K, V]) Below(hi K) MapSpan[K, V] {
-	s.hi = s.narrow(s.hi, bound.Excluding(hi), bound.Down)
+	s.hi = s.narrow(s.hi, order.Excluding(hi), order.Down)
 	return s
 }
 
 // narrow returns whichever bound admits less, in the direction step.
-func (s MapSpan[K, V]) narrow(b, other bound.Bound[K], step int) bound.Bound[K] {
+func (s MapSpan[K, V]) narrow(b, other order.Bound[K], step int) order.Bound[K] {
 	if s.m.index().Admits(b, other.Key, step) {
 		return other
 	}
@@ -64,10 +64,10 @@ func (s MapSpan[K, V]) narrow(b, other bound.Bound[K], step int) bound.Bound[K] 
 
 // All iterates over the span's entries in ascending order. The loop's body may
 // change the map.
-func (s MapSpan[K, V]) All() iter.Seq2[K, V] { return s.m.index().Walk(s.lo, s.hi, bound.Up) }
+func (s MapSpan[K, V]) All() iter.Seq2[K, V] { return s.m.index().Walk(s.lo, s.hi, order.Up) }
 
 // Backward iterates over the span's entries in descending order.
-func (s MapSpan[K, V]) Backward() iter.Seq2[K, V] { return s.m.index().Walk(s.hi, s.lo, bound.Down) }
+func (s MapSpan[K, V]) Backward() iter.Seq2[K, V] { return s.m.index().Walk(s.hi, s.lo, order.Down) }
 
 // Keys iterates over the span's keys in ascending order.
 func (s MapSpan[K, V]) Keys() iter.Seq[K] {
@@ -80,12 +80,12 @@ func (s MapSpan[K, V]) Values() iter.Seq[V] {
 }
 
 // Min returns the span's entry with the least key, and false if it is empty.
-func (s MapSpan[K, V]) Min() (K, V, bool) { return s.m.firstWithin(s.lo, s.hi, bound.Up) }
+func (s MapSpan[K, V]) Min() (K, V, bool) { return s.m.firstWithin(s.lo, s.hi, order.Up) }
 
 // Max returns the span's entry with the greatest key, and false if it is empty.
-func (s MapSpan[K, V]) Max() (K, V, bool) { return s.m.firstWithin(s.hi, s.lo, bound.Down) }
+func (s MapSpan[K, V]) Max() (K, V, bool) { return s.m.firstWithin(s.hi, s.lo, order.Down) }
 
-func (m *Map[K, V]) firstWithin(start, stop bound.Bound[K], step int) (key K, value V, ok bool) {
+func (m *Map[K, V]) firstWithin(start, stop order.Bound[K], step int) (key K, value V, ok bool) {
 	if k, v, found := m.index().First(start, step); found && m.index().Admits(stop, k, -step) {
 		return k, v, true
 	}

@@ -3,8 +3,8 @@ package alex
 import (
 	"iter"
 
-	"github.com/alexmap/alexmap/internal/bound"
-	"github.com/alexmap/alexmap/internal/lazy"
+	"github.com/alexmap/alexmap/alex/internal/lazy"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // SyncMap is an ordered map that is safe for any mix of goroutines. Its point
@@ -137,21 +137,21 @@ func (s *SyncMap[K, V]) emptyMap() *Map[K, V] {
 }
 
 // Floor returns the entry with the greatest key that is at most key.
-func (s *SyncMap[K, V]) Floor(key K) (K, V, bool) { return s.first(bound.Including(key), bound.Down) }
+func (s *SyncMap[K, V]) Floor(key K) (K, V, bool) { return s.first(order.Including(key), order.Down) }
 
 // Ceil returns the entry with the least key that is at least key.
-func (s *SyncMap[K, V]) Ceil(key K) (K, V, bool) { return s.first(bound.Including(key), bound.Up) }
+func (s *SyncMap[K, V]) Ceil(key K) (K, V, bool) { return s.first(order.Including(key), order.Up) }
 
 // Min returns the entry with the least key, and false if the map is empty.
-func (s *SyncMap[K, V]) Min() (K, V, bool) { return s.first(bound.Bound[K]{}, bound.Up) }
+func (s *SyncMap[K, V]) Min() (K, V, bool) { return s.first(order.Bound[K]{}, order.Up) }
 
 // Max returns the entry with the greatest key, and false if the map is empty.
-func (s *SyncMap[K, V]) Max() (K, V, bool) { return s.first(bound.Bound[K]{}, bound.Down) }
+func (s *SyncMap[K, V]) Max() (K, V, bool) { return s.first(order.Bound[K]{}, order.Down) }
 
 // first returns the first entry that a walk from b in the direction step meets.
-func (s *SyncMap[K, V]) first(b bound.Bound[K], step int) (key K, value V, ok bool) {
+func (s *SyncMap[K, V]) first(b order.Bound[K], step int) (key K, value V, ok bool) {
 	s.read(b, step, func(m *Map[K, V]) bool {
-		key, value, ok = m.firstWithin(b, bound.Bound[K]{}, step)
+		key, value, ok = m.firstWithin(b, order.Bound[K]{}, step)
 		return ok
 	})
 	return key, value, ok
@@ -167,19 +167,19 @@ func (s *SyncMap[K, V]) Len() int { return s.load().len() }
 // few at a time, so one may have changed since; iterate over a
 // [SyncMap.Snapshot] for a consistent view.
 func (s *SyncMap[K, V]) All() iter.Seq2[K, V] {
-	return func(yield func(K, V) bool) { s.scan(bound.Bound[K]{}, yield) }
+	return func(yield func(K, V) bool) { s.scan(order.Bound[K]{}, yield) }
 }
 
 // Scan is like [SyncMap.All], for the keys from lo on.
 func (s *SyncMap[K, V]) Scan(lo K) iter.Seq2[K, V] {
-	return func(yield func(K, V) bool) { s.scan(bound.Including(lo), yield) }
+	return func(yield func(K, V) bool) { s.scan(order.Including(lo), yield) }
 }
 
 // A scan reads few entries at first, in case the loop stops early, and then
 // more under each lock.
 const firstScanBatch, lastScanBatch = 16, 256
 
-func (s *SyncMap[K, V]) scan(from bound.Bound[K], yield func(K, V) bool) {
+func (s *SyncMap[K, V]) scan(from order.Bound[K], yield func(K, V) bool) {
 	type entry struct {
 		key   K
 		value V
@@ -189,8 +189,8 @@ func (s *SyncMap[K, V]) scan(from bound.Bound[K], yield func(K, V) bool) {
 		if batch = batch[:0]; cap(batch) < size {
 			batch = make([]entry, 0, size)
 		}
-		s.read(from, bound.Up, func(m *Map[K, V]) bool {
-			m.index().Walk(from, bound.Bound[K]{}, bound.Up)(func(key K, value V) bool {
+		s.read(from, order.Up, func(m *Map[K, V]) bool {
+			m.index().Walk(from, order.Bound[K]{}, order.Up)(func(key K, value V) bool {
 				batch = append(batch, entry{key, value})
 				return len(batch) < size
 			})
@@ -204,7 +204,7 @@ func (s *SyncMap[K, V]) scan(from bound.Bound[K], yield func(K, V) bool) {
 				return
 			}
 		}
-		from = bound.Excluding(batch[len(batch)-1].key)
+		from = order.Excluding(batch[len(batch)-1].key)
 	}
 }
 

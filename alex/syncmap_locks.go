@@ -6,8 +6,8 @@ import (
 
 	"golang.org/x/sys/cpu"
 
-	"github.com/alexmap/alexmap/internal/bound"
 	"github.com/alexmap/alexmap/internal/index"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // syncState is all that changes in a SyncMap.
@@ -224,11 +224,11 @@ func readUnlock[K, V any](parts []*partition[K, V]) {
 // read calls try with the partitions' maps, from the one that covers b on in
 // the direction step, until it returns true. The answer holds at one instant:
 // to go further, read starts again with more partitions locked together.
-func (s *SyncMap[K, V]) read(b bound.Bound[K], step int, try func(*Map[K, V]) bool) {
+func (s *SyncMap[K, V]) read(b order.Bound[K], step int, try func(*Map[K, V]) bool) {
 	for width := 1; ; {
 		d := s.load()
-		start := pick(step == bound.Up, 0, len(d.parts)-1)
-		if b.Kind != bound.None {
+		start := pick(step == order.Up, 0, len(d.parts)-1)
+		if b.Kind != order.Unbounded {
 			start = d.borders.Range(b.Key)
 		}
 		end := min(max(start+step*(width-1), 0), len(d.parts)-1)
@@ -249,7 +249,7 @@ func (s *SyncMap[K, V]) read(b bound.Bound[K], step int, try func(*Map[K, V]) bo
 func tryEach[K, V any](held []*partition[K, V], step int, try func(*Map[K, V]) bool) bool {
 	defer readUnlock(held)
 	for i := range held {
-		if try(&held[pick(step == bound.Up, i, len(held)-1-i)].entries) {
+		if try(&held[pick(step == order.Up, i, len(held)-1-i)].entries) {
 			return true
 		}
 	}

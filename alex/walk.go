@@ -3,18 +3,18 @@ package alex
 import (
 	"iter"
 
-	"github.com/alexmap/alexmap/internal/bound"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // All iterates over the entries in ascending order. The loop's body may change
 // the map.
 func (m *Map[K, V]) All() iter.Seq2[K, V] {
-	return m.index().Walk(bound.Bound[K]{}, bound.Bound[K]{}, bound.Up)
+	return m.index().Walk(order.Bound[K]{}, order.Bound[K]{}, order.Up)
 }
 
 // Backward iterates over the entries in descending order.
 func (m *Map[K, V]) Backward() iter.Seq2[K, V] {
-	return m.index().Walk(bound.Bound[K]{}, bound.Bound[K]{}, bound.Down)
+	return m.index().Walk(order.Bound[K]{}, order.Bound[K]{}, order.Down)
 }
 
 // Keys iterates over the keys in ascending order.

@@ -7,9 +7,9 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/alexmap/alexmap/internal/bloom"
-	"github.com/alexmap/alexmap/internal/folder"
-	"github.com/alexmap/alexmap/internal/format"
+	"github.com/alexmap/alexmap/alex/internal/format"
+	"github.com/alexmap/alexmap/alex/store/internal/bloom"
+	"github.com/alexmap/alexmap/alex/store/internal/folder"
 )
 
 // A base is an open generation: a saved map and its filter.

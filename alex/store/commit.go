@@ -3,7 +3,7 @@ package store
 import (
 	"runtime"
 
-	"github.com/alexmap/alexmap/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/delta"
 )
 
 // maxKeptBuffer keeps the buffer for one huge transaction from outliving it.

@@ -17,7 +17,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/alexmap/alexmap/internal/vfs/simdisk"
+	"github.com/alexmap/alexmap/alex/store/internal/vfs/simdisk"
 )
 
 // Writers move amounts between accounts, so every view must show the same total.

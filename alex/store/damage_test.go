@@ -13,8 +13,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex"
-	"github.com/alexmap/alexmap/internal/vfs"
-	"github.com/alexmap/alexmap/internal/vfs/simdisk"
+	"github.com/alexmap/alexmap/alex/store/internal/vfs"
+	"github.com/alexmap/alexmap/alex/store/internal/vfs/simdisk"
 )
 
 func filesOf(t *testing.T, disk *simdisk.Disk) map[string]string {

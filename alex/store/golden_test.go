@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex"
-	"github.com/alexmap/alexmap/internal/vfs/simdisk"
+	"github.com/alexmap/alexmap/alex/store/internal/vfs/simdisk"
 )
 
 var newGolden = flag.String("new-golden", "", "write golden folders under this new path; never replace released ones")

@@ -11,7 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/alexmap/alexmap/internal/vfs"
+	"github.com/alexmap/alexmap/alex/store/internal/vfs"
 )
 
 // never is a threshold that no delta reaches.

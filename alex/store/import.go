@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"iter"
 
-	"github.com/alexmap/alexmap/internal/format"
+	"github.com/alexmap/alexmap/alex/internal/format"
 )
 
 // Import merges entries straight into a new base, all or nothing, in constant

@@ -3,8 +3,8 @@ package store
 import (
 	"cmp"
 
-	"github.com/alexmap/alexmap/internal/delta"
-	"github.com/alexmap/alexmap/internal/format"
+	"github.com/alexmap/alexmap/alex/internal/format"
+	"github.com/alexmap/alexmap/alex/store/internal/delta"
 )
 
 // A merge walks a base with two deltas laid over it.

@@ -6,7 +6,7 @@ import (
 	"io/fs"
 	"math"
 
-	"github.com/alexmap/alexmap/internal/bloom"
+	"github.com/alexmap/alexmap/alex/store/internal/bloom"
 )
 
 // Options tune a [Store]. A zero field means the default. They may differ from one

@@ -3,8 +3,8 @@ package store
 import (
 	"io"
 
-	"github.com/alexmap/alexmap/internal/bloom"
-	"github.com/alexmap/alexmap/internal/format"
+	"github.com/alexmap/alexmap/alex/internal/format"
+	"github.com/alexmap/alexmap/alex/store/internal/bloom"
 )
 
 // An output writes a new base and its filter: the entries of an old view, and any

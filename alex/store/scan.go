@@ -1,6 +1,6 @@
 package store
 
-import "github.com/alexmap/alexmap/internal/format"
+import "github.com/alexmap/alexmap/alex/internal/format"
 
 // Floor returns the entry with the greatest key ≤ key, and whether there is one.
 func (tx *Tx[K, V]) Floor(key K) (K, V, bool, error) { return tx.first(key, true) }

@@ -9,12 +9,12 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/alexmap/alexmap/internal/bloom"
-	"github.com/alexmap/alexmap/internal/delta"
-	"github.com/alexmap/alexmap/internal/folder"
-	"github.com/alexmap/alexmap/internal/format"
-	"github.com/alexmap/alexmap/internal/vfs"
-	"github.com/alexmap/alexmap/internal/wal"
+	"github.com/alexmap/alexmap/alex/internal/format"
+	"github.com/alexmap/alexmap/alex/store/internal/bloom"
+	"github.com/alexmap/alexmap/alex/store/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/folder"
+	"github.com/alexmap/alexmap/alex/store/internal/vfs"
+	"github.com/alexmap/alexmap/alex/store/internal/wal"
 )
 
 // Test for these with [errors.Is], as for [alex.ErrCorrupt], [alex.ErrType],

@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex"
-	"github.com/alexmap/alexmap/internal/vfs/simdisk"
+	"github.com/alexmap/alexmap/alex/store/internal/vfs/simdisk"
 )
 
 func TestOpen(t *testing.T) {

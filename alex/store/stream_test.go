@@ -12,8 +12,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/alexmap/alexmap/alex/store/internal/vfs/simdisk"
 	"github.com/alexmap/alexmap/internal/order"
-	"github.com/alexmap/alexmap/internal/vfs/simdisk"
 )
 
 type event struct {

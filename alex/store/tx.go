@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/alexmap/alexmap/internal/bloom"
-	"github.com/alexmap/alexmap/internal/delta"
-	"github.com/alexmap/alexmap/internal/format"
+	"github.com/alexmap/alexmap/alex/internal/format"
+	"github.com/alexmap/alexmap/alex/store/internal/bloom"
+	"github.com/alexmap/alexmap/alex/store/internal/delta"
 )
 
 var (

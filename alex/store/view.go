@@ -1,9 +1,9 @@
 package store
 
 import (
-	"github.com/alexmap/alexmap/internal/bloom"
-	"github.com/alexmap/alexmap/internal/delta"
-	"github.com/alexmap/alexmap/internal/format"
+	"github.com/alexmap/alexmap/alex/internal/format"
+	"github.com/alexmap/alexmap/alex/store/internal/bloom"
+	"github.com/alexmap/alexmap/alex/store/internal/delta"
 )
 
 // A view is one state of the store. It never changes once it is published.

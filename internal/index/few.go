@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/alexmap/alexmap/internal/bound"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/limits"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // Up to limits.FewKeys entries lie in a plain sorted slice, which is smaller and
@@ -31,8 +31,8 @@ func (x *Index[K, V]) findInFew(key K) *V {
 
 // divideFew returns the index at which b divides the entries: a walk from b meets
 // those from there on, or going down those before it.
-func (x *Index[K, V]) divideFew(entries []gapped.Entry[K, V], b *bound.Bound[K], step int) int {
-	if b.Kind == bound.None {
+func (x *Index[K, V]) divideFew(entries []gapped.Entry[K, V], b *order.Bound[K], step int) int {
+	if b.Kind == order.Unbounded {
 		return max(-step, 0) * len(entries)
 	}
 	i, found := x.searchFew(entries, b.Key)
@@ -42,9 +42,9 @@ func (x *Index[K, V]) divideFew(entries []gapped.Entry[K, V], b *bound.Bound[K],
 	return i
 }
 
-func (x *Index[K, V]) ranksInFew(entries []gapped.Entry[K, V], lo, hi *bound.Bound[K]) (from, to int) {
-	from = x.divideFew(entries, lo, bound.Up)
-	return from, max(from, x.divideFew(entries, hi, bound.Down))
+func (x *Index[K, V]) ranksInFew(entries []gapped.Entry[K, V], lo, hi *order.Bound[K]) (from, to int) {
+	from = x.divideFew(entries, lo, order.Up)
+	return from, max(from, x.divideFew(entries, hi, order.Down))
 }
 
 // setInFew is Set for an index that has no tree.

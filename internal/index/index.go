@@ -6,8 +6,6 @@
 package index
 
 import (
-	"github.com/alexmap/alexmap/internal/bound"
-	"github.com/alexmap/alexmap/internal/census"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/kernel"
@@ -29,7 +27,7 @@ type state struct {
 	version uint64  // changes with every write, for iterators and cursors
 	writer  uintptr // see guard.go
 	broken  bool
-	events  census.Events // of the trees that the index no longer has
+	events  gapped.Events // of the trees that the index no longer has
 }
 
 // OrderBy gives a new index a comparison function.
@@ -115,7 +113,7 @@ func (x *Index[K, V]) Floor(key K) (K, V, bool) {
 			return keycode.FromBits[K](t.Bits(code)), *(*V)(value), true
 		}
 	}
-	return x.First(bound.Including(key), bound.Down)
+	return x.First(order.Including(key), order.Down)
 }
 
 // Ceil returns the entry with the least key that is at least key.
@@ -125,11 +123,11 @@ func (x *Index[K, V]) Ceil(key K) (K, V, bool) {
 			return keycode.FromBits[K](t.Bits(code)), *(*V)(value), true
 		}
 	}
-	return x.First(bound.Including(key), bound.Up)
+	return x.First(order.Including(key), order.Up)
 }
 
 // First returns the first entry that a walk from b in the direction step meets.
-func (x *Index[K, V]) First(b bound.Bound[K], step int) (key K, value V, ok bool) {
+func (x *Index[K, V]) First(b order.Bound[K], step int) (key K, value V, ok bool) {
 	if t := x.reading(); t != nil {
 		key, p := inner.First[K, V](t, b, step)
 		if p == nil {
@@ -146,8 +144,8 @@ func (x *Index[K, V]) First(b bound.Bound[K], step int) (key K, value V, ok bool
 
 // Admits reports whether a walk that starts at b and goes in the direction step
 // may meet key. Keys with no order are in no map, so any answer does for them.
-func (x *Index[K, V]) Admits(b bound.Bound[K], key K, step int) bool {
-	if b.Kind == bound.None {
+func (x *Index[K, V]) Admits(b order.Bound[K], key K, step int) bool {
+	if b.Kind == order.Unbounded {
 		return true
 	}
 	form, err := x.formOrNatural()
@@ -155,7 +153,7 @@ func (x *Index[K, V]) Admits(b bound.Bound[K], key K, step int) bool {
 		return false
 	}
 	side := gapped.Compare[K, V](form, key, b.Key)
-	return side == 0 && b.Kind == bound.Inclusive || side != 0 && side > 0 == (step == bound.Up)
+	return side == 0 && b.Kind == order.Inclusive || side != 0 && side > 0 == (step == order.Up)
 }
 
 // Rank returns the number of keys below key, and whether key is present.
@@ -167,7 +165,7 @@ func (x *Index[K, V]) Rank(key K) (rank int, found bool) {
 }
 
 // Ranks returns the keys from lo to hi as the ranks [from, to).
-func (x *Index[K, V]) Ranks(lo, hi bound.Bound[K]) (from, to int) {
+func (x *Index[K, V]) Ranks(lo, hi order.Bound[K]) (from, to int) {
 	if t := x.reading(); t != nil {
 		return inner.Ranks[K, V](t, &lo, &hi)
 	}
@@ -185,7 +183,7 @@ func (x *Index[K, V]) Select(rank int) (K, V) {
 }
 
 // Shape describes an index that is not nil.
-func (x *Index[K, V]) Shape() (totals census.Totals, height int) {
+func (x *Index[K, V]) Shape() (totals gapped.Totals, height int) {
 	totals.Events = x.events
 	if t := x.reading(); t != nil {
 		t.Measure(&totals)

@@ -3,10 +3,10 @@ package index
 import (
 	"iter"
 
-	"github.com/alexmap/alexmap/internal/bound"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // walk is a place in an index as of a version, and a direction.
@@ -16,7 +16,7 @@ type walk struct {
 }
 
 // start readies w to go from one bound to another in the direction step.
-func (x *Index[K, V]) start(w *walk, from, to bound.Bound[K], step int, scan bool) {
+func (x *Index[K, V]) start(w *walk, from, to order.Bound[K], step int, scan bool) {
 	if w.Drop(); x == nil {
 		return
 	}
@@ -25,12 +25,12 @@ func (x *Index[K, V]) start(w *walk, from, to bound.Bound[K], step int, scan boo
 		inner.Start[K, V](t, &w.Walk, &from, &to, step, scan)
 		return
 	}
-	if step == bound.Down {
+	if step == order.Down {
 		from, to = to, from
 	}
 	entries := x.entries()
 	if lo, hi := x.ranksInFew(entries, &from, &to); lo < hi {
-		gapped.Over(&w.Stretch, entries[lo:hi], step == bound.Down)
+		gapped.Over(&w.Stretch, entries[lo:hi], step == order.Down)
 	}
 }
 
@@ -44,7 +44,7 @@ func (x *Index[K, V]) advance(w *walk) bool {
 // a write it finds its place again from the last key that it yielded.
 //
 // The loop is kept small, so that it inlines into the caller with its body.
-func (x *Index[K, V]) Walk(start, stop bound.Bound[K], step int) iter.Seq2[K, V] {
+func (x *Index[K, V]) Walk(start, stop order.Bound[K], step int) iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {
 		var w walk
 		for x.start(&w, start, stop, step, true); w.More() || x.advance(&w); {
@@ -62,7 +62,7 @@ func (x *Index[K, V]) Walk(start, stop bound.Bound[K], step int) iter.Seq2[K, V]
 				return
 			}
 			if x.version != w.version {
-				x.start(&w, bound.Excluding(key), stop, step, false)
+				x.start(&w, order.Excluding(key), stop, step, false)
 			}
 		}
 	}
@@ -83,8 +83,8 @@ type Cursor[K, V any] struct {
 func (x *Index[K, V]) Cursor() Cursor[K, V] { return Cursor[K, V]{x: x} }
 
 // Jump moves to the first entry that a walk from b in the direction step meets.
-func (c *Cursor[K, V]) Jump(from bound.Bound[K], step int) bool {
-	c.x.start(&c.walk, from, bound.Bound[K]{}, step, false)
+func (c *Cursor[K, V]) Jump(from order.Bound[K], step int) bool {
+	c.x.start(&c.walk, from, order.Bound[K]{}, step, false)
 	if c.step = step; c.x == nil {
 		return c.fallOff()
 	}
@@ -112,12 +112,12 @@ func (c *Cursor[K, V]) Move(step int) bool {
 // turn is Move where the walk cannot simply go on.
 func (c *Cursor[K, V]) turn(step int) bool {
 	if c.step != 0 {
-		return c.Jump(bound.Excluding(c.Key), step)
+		return c.Jump(order.Excluding(c.Key), step)
 	}
-	return c.after == (step == bound.Down) && c.Jump(bound.Bound[K]{}, step)
+	return c.after == (step == order.Down) && c.Jump(order.Bound[K]{}, step)
 }
 
 func (c *Cursor[K, V]) fallOff() bool {
-	*c = Cursor[K, V]{x: c.x, after: c.step == bound.Up}
+	*c = Cursor[K, V]{x: c.x, after: c.step == order.Up}
 	return false
 }

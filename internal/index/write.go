@@ -1,9 +1,9 @@
 package index
 
 import (
-	"github.com/alexmap/alexmap/internal/bound"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // mustTakeKeys panics unless keys can be inserted.
@@ -145,7 +145,7 @@ func (x *Index[K, V]) Pop(last bool) (key K, value V, ok bool) {
 }
 
 // DeleteSpan removes the keys from lo to hi.
-func (x *Index[K, V]) DeleteSpan(lo, hi bound.Bound[K]) {
+func (x *Index[K, V]) DeleteSpan(lo, hi order.Bound[K]) {
 	if x == nil {
 		return
 	}

@@ -21,7 +21,6 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/alexmap/alexmap/internal/census"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
@@ -44,7 +43,7 @@ type Tree struct {
 	owner  atomic.Uint64 // 0, which no node has, until the next write
 	sower  uint64        // the owner that planted the leaves; while it lasts, none is shared
 	run    uint64        // one more than the route of the last insert, if that was in a run
-	events census.Events
+	events gapped.Events
 }
 
 // traits are what Init sets.
@@ -80,7 +79,7 @@ func (t *Tree) Root() *kernel.Root { return &t.root }
 func (t *Tree) Len() int { return t.len }
 
 // Events returns the restructurings so far.
-func (t *Tree) Events() census.Events { return t.events }
+func (t *Tree) Events() gapped.Events { return t.events }
 
 // Built reports whether a leaf has been built or copied since the last call.
 func (t *Tree) Built() (built bool) {

@@ -1,9 +1,9 @@
 package inner
 
 import (
-	"github.com/alexmap/alexmap/internal/bound"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // allSlots is past the end of any leaf.
@@ -12,9 +12,9 @@ const allSlots = 1 << 30
 // locate finds where a walk from b in the direction step enters the tree. It sets
 // spot.At to the slot at which b divides the leaf: the walk meets the slots from
 // there on, or going down those before it.
-func locate[K, V any](t *Tree, b *bound.Bound[K], step int, scan bool, spot *kernel.Spot) {
-	if b.Kind == bound.None {
-		if t.Edge(step == bound.Down, spot); step == bound.Down {
+func locate[K, V any](t *Tree, b *order.Bound[K], step int, scan bool, spot *kernel.Spot) {
+	if b.Kind == order.Unbounded {
+		if t.Edge(step == order.Down, spot); step == order.Down {
 			spot.At = int(spot.Leaf.End)
 		} else {
 			spot.At = 0
@@ -25,7 +25,7 @@ func locate[K, V any](t *Tree, b *bound.Bound[K], step int, scan bool, spot *ker
 }
 
 // First returns the first entry that a walk from b in the direction step meets, or nil.
-func First[K, V any](t *Tree, b bound.Bound[K], step int) (key K, value *V) {
+func First[K, V any](t *Tree, b order.Bound[K], step int) (key K, value *V) {
 	var spot kernel.Spot
 	if locate[K, V](t, &b, step, false, &spot); !t.stepOnto(step, &spot) {
 		return key, nil
@@ -35,7 +35,7 @@ func First[K, V any](t *Tree, b bound.Bound[K], step int) (key K, value *V) {
 
 // stepOnto moves spot from a divide to the entry past it, if there is one.
 func (t *Tree) stepOnto(step int, spot *kernel.Spot) bool {
-	if step == bound.Up {
+	if step == order.Up {
 		spot.At = spot.Leaf.Next(spot.At)
 	} else {
 		spot.At = spot.Leaf.Prev(spot.At - 1)
@@ -46,7 +46,7 @@ func (t *Tree) stepOnto(step int, spot *kernel.Spot) bool {
 	if t.Beside(step, spot) == nil {
 		return false
 	}
-	if spot.At = int(spot.Leaf.First); step == bound.Down {
+	if spot.At = int(spot.Leaf.First); step == order.Down {
 		spot.At = int(spot.Leaf.End) - 1
 	}
 	return true
@@ -69,14 +69,14 @@ const noRoute = ^uint64(0)
 
 // Start readies w to go from start to stop in the direction step. A scan is
 // expected to go on for a while.
-func Start[K, V any](t *Tree, w *Walk, start, stop *bound.Bound[K], step int, scan bool) {
+func Start[K, V any](t *Tree, w *Walk, start, stop *order.Bound[K], step int, scan bool) {
 	var spot, end kernel.Spot
-	locate[K, V](t, start, step, scan && step == bound.Up, &spot)
+	locate[K, V](t, start, step, scan && step == order.Up, &spot)
 	w.step, w.lastRoute = step, noRoute
-	if stop.Kind != bound.None {
+	if stop.Kind != order.Unbounded {
 		locate[K, V](t, stop, -step, false, &end)
 		w.lastRoute, w.lastSlot = end.Route, end.At
-		if spot.Route != end.Route && spot.Route > end.Route == (step == bound.Up) {
+		if spot.Route != end.Route && spot.Route > end.Route == (step == order.Up) {
 			spot = end // the range is empty
 		}
 	}
@@ -88,10 +88,10 @@ func (w *Walk) enter(spot *kernel.Spot, slot int) {
 	from, to := slot, allSlots
 	if spot.Route == w.lastRoute {
 		to = w.lastSlot
-	} else if w.step == bound.Down {
+	} else if w.step == order.Down {
 		to = 0
 	}
-	if w.step == bound.Down {
+	if w.step == order.Down {
 		from, to = to, from
 	}
 	w.route, w.from, w.to = spot.Route, max(from, int(spot.Leaf.First)), min(to, int(spot.Leaf.End))
@@ -105,7 +105,7 @@ func (t *Tree) Advance(w *Walk) bool {
 	}
 	for {
 		for w.from < w.to {
-			if w.from, w.to = t.form.Stretch(&w.Stretch, leaf, w.from, w.to, w.step == bound.Down); w.More() {
+			if w.from, w.to = t.form.Stretch(&w.Stretch, leaf, w.from, w.to, w.step == order.Down); w.More() {
 				return true
 			}
 		}
@@ -116,7 +116,7 @@ func (t *Tree) Advance(w *Walk) bool {
 		if leaf = t.Beside(w.step, &spot); leaf == nil {
 			return false
 		}
-		if w.step == bound.Up {
+		if w.step == order.Up {
 			w.enter(&spot, 0)
 		} else {
 			w.enter(&spot, allSlots)

@@ -1,0 +1,86 @@
+package format
+
+import (
+	"sync/atomic"
+
+	"github.com/alexmap/alexmap/internal/kernel"
+)
+
+// maxCachedPages comes to about 4 MB, the whole index of 16M entries of 16 bytes.
+const maxCachedPages = 8192
+
+// A pageCache keeps pages of numeric segments that have passed their checks,
+// which spares a lookup one of its two reads. It never evicts, so once
+// it is warm lookups neither allocate nor write to shared memory.
+type pageCache struct {
+	firstSlot []uint16 // of each segment; its pages take consecutive slots, wrapping around
+	slots     []atomic.Pointer[cachedPage]
+}
+
+type cachedPage struct {
+	segment int
+	// checked has 16 bits for each block: its number of entries, once it has passed its checks.
+	checked [pageBlocks / 2]atomic.Uint32
+	payload [fullPageSize - frameOverhead]byte
+}
+
+func newPageCache(descriptors *column) pageCache {
+	firstSlot := make([]uint16, descriptors.count)
+	var pages uint64
+	for segment := range firstSlot {
+		firstSlot[segment] = uint16(pages % maxCachedPages)
+		pages += uint64(parseDescriptor(descriptors.item(segment)).numericPages())
+	}
+	return pageCache{firstSlot, make([]atomic.Pointer[cachedPage], min(pages, maxCachedPages))}
+}
+
+// slot never gives two pages of one segment the same place: a segment has far
+// fewer than maxCachedPages.
+func (c *pageCache) slot(segment, page int) *atomic.Pointer[cachedPage] {
+	return &c.slots[(int(c.firstSlot[segment])+page)%maxCachedPages]
+}
+
+// get returns a page's payload, with padding after a short one, or nil.
+func (c *pageCache) get(segment, page int) []byte {
+	cached := c.slot(segment, page).Load()
+	if cached == nil {
+		return nil
+	}
+	// A search would wait for its cache lines one after another.
+	if kernel.PrefetchBytes(cached.payload[:]); cached.segment != segment {
+		return nil
+	}
+	return cached.payload[:]
+}
+
+// checkedEntries returns what noteChecked has kept for a block, or 0.
+func (c *pageCache) checkedEntries(segment, block int) int {
+	if word, shift := c.checkedWord(segment, block); word != nil {
+		return int(uint16(word.Load() >> shift))
+	}
+	return 0
+}
+
+// noteChecked keeps the number of entries in a sound block, if its page is cached.
+func (c *pageCache) noteChecked(segment, block, entries int) {
+	if word, shift := c.checkedWord(segment, block); word != nil && uint16(word.Load()>>shift) == 0 {
+		word.Or(uint32(entries) << shift)
+	}
+}
+
+func (c *pageCache) checkedWord(segment, block int) (word *atomic.Uint32, shift int) {
+	cached := c.slot(segment, block/pageBlocks).Load()
+	if cached == nil || cached.segment != segment {
+		return nil, 0
+	}
+	return &cached.checked[block%pageBlocks/2], block % 2 * 16
+}
+
+// offer keeps a copy of a page's payload, if its slot is free.
+func (c *pageCache) offer(segment, page int, payload []byte) {
+	if slot := c.slot(segment, page); slot.Load() == nil {
+		cached := &cachedPage{segment: segment}
+		copy(cached.payload[:], payload)
+		slot.Store(cached)
+	}
+}

@@ -1,0 +1,107 @@
+package delta
+
+import (
+	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/alex/internal/format"
+)
+
+// An Entry is the last write to a key.
+type Entry struct {
+	Key     format.Point
+	Value   Value
+	Deleted bool
+}
+
+// A Cursor walks the writes that one version sees, in the order of their keys.
+// It holds no lock between moves.
+type Cursor struct {
+	entry Entry
+	on    bool
+
+	delta    *Delta
+	version  Version
+	backward bool
+	numbers  alex.Cursor[uint64, slot]
+	texts    alex.Cursor[string, slot]
+}
+
+// Seek moves to the first write that a walk from a key meets, that key included.
+// A nil from is the least key, and is for walking forward.
+func (c *Cursor) Seek(d *Delta, version Version, from *format.Point, backward bool) {
+	if c.on = version > 0; !c.on {
+		return
+	}
+	c.delta, c.version, c.backward = d, version, backward
+	var key format.Point
+	if from != nil {
+		key = *from
+	}
+	d.mu.RLock()
+	if d.shape.TextKeys {
+		c.texts = *d.texts.Cursor()
+		c.on = seek(&c.texts, key.Text, backward)
+	} else {
+		c.numbers = *d.numbers.Cursor()
+		c.on = seek(&c.numbers, key.Ordinal, backward)
+	}
+	seen := c.load()
+	d.mu.RUnlock()
+	if !seen {
+		c.Next()
+	}
+}
+
+func seek[K uint64 | string](c *alex.Cursor[K, slot], key K, backward bool) bool {
+	on := c.Seek(key)
+	if backward && (!on || c.Key() != key) {
+		return c.Prev()
+	}
+	return on
+}
+
+// Peek returns the write that c stands on, or nil once it has passed the last.
+func (c *Cursor) Peek() *Entry {
+	if !c.on {
+		return nil
+	}
+	return &c.entry
+}
+
+// Next moves on to the next key.
+func (c *Cursor) Next() {
+	for seen := false; !seen; {
+		c.delta.mu.RLock()
+		switch text := c.delta.shape.TextKeys; {
+		case text && c.backward:
+			c.on = c.texts.Prev()
+		case text:
+			c.on = c.texts.Next()
+		case c.backward:
+			c.on = c.numbers.Prev()
+		default:
+			c.on = c.numbers.Next()
+		}
+		seen = c.load()
+		c.delta.mu.RUnlock()
+	}
+}
+
+// load fills the entry. It reports false on a key that is newer than the version.
+func (c *Cursor) load() bool {
+	if !c.on {
+		return true
+	}
+	s := c.numbers.Value()
+	if c.delta.shape.TextKeys {
+		s = c.texts.Value()
+	}
+	s, found := c.delta.history.asOf(s, c.version)
+	if !found {
+		return false
+	}
+	c.entry.Key, c.entry.Deleted = format.Point{Ordinal: c.numbers.Key(), Text: c.texts.Key()}, s.deletes()
+	if !c.entry.Deleted {
+		c.entry.Value = c.delta.values.get(s.value)
+	}
+	return true
+}

@@ -1,0 +1,202 @@
+package folder
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/alexmap/alexmap/alex/store/internal/vfs"
+	"github.com/alexmap/alexmap/alex/store/internal/wal"
+)
+
+// A Replay takes a record of log 0 or log 1.
+type Replay func(log int, record wal.Record) error
+
+// A scan is what reading one log found.
+type scan struct {
+	wal.Extent
+	data []byte
+}
+
+// readLogs replays both logs. If ends are given, each log is cut off there and
+// must be sound up to it.
+func (f *Folder) readLogs(m manifest, ends [2]int64, replay Replay) (scans [2]scan, err error) {
+	for i := range scans {
+		number := m.Number + uint64(i)
+		name := logName(number)
+		data, err := vfs.ReadFile(f.dir, name)
+		if err != nil {
+			return scans, needed(name, err)
+		}
+		if size := int64(len(data)); size < ends[i] || m.closed() && size != ends[i] {
+			return scans, corruptf("%s has %d bytes, not %d", name, size, ends[i])
+		}
+		if ends[i] > 0 {
+			data = data[:ends[i]]
+		}
+		extent, err := wal.Read(data, m.idOf(number), func(r wal.Record) error {
+			if i == 1 && r.Follows != scans[0].End {
+				return corruptf("the log before this one has lost its end")
+			}
+			return replay(i, r)
+		})
+		if err != nil {
+			return scans, fmt.Errorf("%w (in %s)", err, name)
+		}
+		if extent.End < ends[i] {
+			return scans, corruptf("%s is damaged at byte %d", name, extent.End)
+		}
+		scans[i] = scan{extent, data}
+	}
+	return scans, nil
+}
+
+// Recover replays the logs, and readies f for commits. It changes no file unless
+// both logs are sound. If log 1 has records, f is as after [Folder.Switch].
+func (f *Folder) Recover(replay Replay) error {
+	m := f.current()
+	scans, err := f.readLogs(m, m.LogEnds, replay)
+	if err != nil {
+		return err
+	}
+	var logs [2]*wal.Writer
+	for i := range logs {
+		if logs[i], err = f.resumeLog(m, m.Number+uint64(i), scans[i]); err != nil {
+			if i == 1 {
+				err = errors.Join(err, logs[0].Close())
+			}
+			return err
+		}
+	}
+	f.logs.Store(&logs)
+	if f.active.Store(logs[0]); scans[1].Last < scans[1].End {
+		f.follows = scans[0].End
+		f.active.Store(logs[1])
+	}
+	return f.tidy(m)
+}
+
+// resumeLog opens a log. After a crash it drops the torn end and makes the rest
+// durable, since only the process may have died.
+func (f *Folder) resumeLog(m manifest, number uint64, s scan) (*wal.Writer, error) {
+	file, err := f.dir.Edit(logName(number))
+	if err != nil {
+		return nil, err
+	}
+	log := wal.NewWriter(file, m.idOf(number), s.End, f.noSync)
+	if !m.closed() {
+		// A record whose sync failed can be in the system's cache, marked as written.
+		if _, err = file.WriteAt(s.data[s.Last:s.End], s.Last); err == nil {
+			err = log.Trim()
+		}
+	}
+	if err != nil {
+		return nil, errors.Join(err, log.Close())
+	}
+	return log, nil
+}
+
+// tidy removes what a crash or a failure has left behind.
+func (f *Folder) tidy(m manifest) error {
+	names, err := f.dir.Names()
+	if err != nil {
+		return err
+	}
+	leftovers := slices.DeleteFunc(names, func(name string) bool {
+		return !storeName.MatchString(name) || slices.Contains(m.names(), name)
+	})
+	if m.closed() && len(leftovers) == 0 {
+		return nil
+	}
+	// The manifest must be durable before anything relies on it.
+	if err := f.dir.Sync(); err != nil {
+		return err
+	}
+	f.remove(leftovers...)
+	return nil
+}
+
+func (f *Folder) createLog(m manifest, number uint64) error {
+	return f.writeFile(logName(number), wal.Header(m.idOf(number)))
+}
+
+// Append adds a record to the active log. An error is final.
+func (f *Folder) Append(keys int, payload []byte) error {
+	if err := f.Err(); err != nil {
+		return err
+	}
+	if err := f.unseal(); err != nil {
+		return f.fail(err)
+	}
+	written, err := f.active.Load().Append(wal.Record{Len: uint64(keys), Follows: f.follows, Payload: payload})
+	if f.written.Add(int64(written)); err != nil {
+		return f.fail(err)
+	}
+	return nil
+}
+
+// unseal waits for the first commit, so that a store that is only read is never
+// written, and opens on a full disk.
+func (f *Folder) unseal() error {
+	if !f.sealed.Load() {
+		return nil
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if err := f.Err(); err != nil {
+		return err
+	}
+	return f.replaceManifest(nextName, manifest{ID: f.manifest.ID, Generation: f.manifest.Generation})
+}
+
+// SyncLog makes the active log durable. It may overlap an Append.
+func (f *Folder) SyncLog() error {
+	if err := f.Err(); err != nil || !f.noSync {
+		return err
+	}
+	if err := f.active.Load().Sync(); err != nil {
+		return f.fail(err)
+	}
+	return nil
+}
+
+// Switch sends later records to the second log. Those may outlive a power cut, so
+// all of the first must.
+func (f *Folder) Switch() error {
+	if err := f.SyncLog(); err != nil {
+		return err
+	}
+	logs := f.logs.Load()
+	f.follows = logs[0].End()
+	f.active.Store(logs[1])
+	return nil
+}
+
+// LogBytes returns the size of the records in both logs.
+func (f *Folder) LogBytes() int64 {
+	logs := f.logs.Load()
+	return logs[0].End() + logs[1].End() - 2*int64(wal.HeaderSize)
+}
+
+// Verify checks that the manifest and the logs on the disk hold every commit, and
+// that the other files are there.
+func (f *Folder) Verify() error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	m, err := f.readManifest()
+	if err != nil {
+		return err
+	}
+	// After a failure the manifest may be the next one, whose files are as good.
+	if m != f.manifest && f.Err() == nil {
+		return corruptf("%s was replaced while the store was open", manifestName)
+	}
+	files, err := f.openFiles(f.manifest, f.manifest.Generation)
+	if err != nil {
+		return err
+	}
+	logs := f.logs.Load()
+	second := logs[1].End() // once that has a record, the first has its last
+	_, err = f.readLogs(f.manifest, [2]int64{logs[0].End(), second}, func(int, wal.Record) error { return nil })
+	return errors.Join(err, files.Close())
+}

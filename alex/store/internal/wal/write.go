@@ -1,0 +1,93 @@
+package wal
+
+import (
+	"sync/atomic"
+
+	"github.com/alexmap/alexmap/alex/store/internal/vfs"
+)
+
+const (
+	// A log that is synced grows by runs of zeros, which later records overwrite.
+	// Their syncs then change no metadata, and cost the disk one flush.
+	minPadding = 16 << 10
+	maxPadding = 1 << 20
+
+	// maxKeptBuffer keeps the buffer for one huge record from outliving it.
+	maxKeptBuffer = 1 << 20
+)
+
+var zeros [maxPadding]byte
+
+// A Writer appends to a log. End may be called at any time; the other methods
+// need the Writer to themselves.
+type Writer struct {
+	file   vfs.File
+	id     uint64
+	noSync bool
+	end    atomic.Int64
+	padded int64 // the size of the file, at most
+	buffer []byte
+}
+
+// NewWriter takes over a log that is synced, and ends at end. With noSync,
+// Append does not sync.
+func NewWriter(file vfs.File, id uint64, end int64, noSync bool) *Writer {
+	w := &Writer{file: file, id: id, noSync: noSync, padded: end}
+	w.end.Store(end)
+	return w
+}
+
+// End returns where the last record that was appended ends.
+func (w *Writer) End() int64 { return w.end.Load() }
+
+// Append writes a record and syncs it, and returns how many bytes it wrote.
+// After an error the record may be there or not, and no other may follow.
+func (w *Writer) Append(r Record) (written int, err error) {
+	var flags byte
+	if w.noSync {
+		flags = unsyncedFlag
+	}
+	start := w.End()
+	data := r.appendTo(w.buffer[:0], mark(w.id, start), flags)
+	if cap(data) <= maxKeptBuffer {
+		w.buffer = data
+	}
+	end := start + int64(len(data))
+	if written, err = w.file.WriteAt(data, start); err == nil && !w.noSync {
+		written += w.pad(end)
+		err = w.file.Sync()
+	}
+	if err != nil {
+		// If this works, the commit that failed is not found on reopening.
+		_ = w.file.Truncate(start)
+		return written, err
+	}
+	w.end.Store(end)
+	return written, nil
+}
+
+// pad writes zeros after a record that has passed the last ones. They only save
+// time, so a disk with no room for them is no error.
+func (w *Writer) pad(end int64) (written int) {
+	if end > w.padded {
+		size := min(max(end, minPadding), maxPadding)
+		written, _ = w.file.WriteAt(zeros[:size], end)
+		w.padded = end + size
+	}
+	return written
+}
+
+// Sync makes every record durable.
+func (w *Writer) Sync() error { return w.file.Sync() }
+
+// Trim cuts off the zeros, and syncs.
+func (w *Writer) Trim() error {
+	if err := w.file.Truncate(w.End()); err != nil {
+		return err
+	}
+	w.padded = w.End()
+	return w.file.Sync()
+}
+
+// Close closes the file.
+func (w *Writer) Close() error { return w.file.Close() }
