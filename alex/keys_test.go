@@ -15,7 +15,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex"
-	"github.com/alexmap/alexmap/internal/order"
 )
 
 func TestFieldsDoNotRunTogether(t *testing.T) {
@@ -333,12 +332,6 @@ func TestReadsOfAnyKeyAllocateNothing(t *testing.T) {
 	checkReadsAllocateNothing(t, boxedKey)
 	if !raceEnabled { // under which a sync.Pool drops what it is given
 		checkReadsAllocateNothing(t, versionKey)
-	}
-	if order.KeysStayOnStack {
-		texts, blobs := alex.Collect(zip([]string{"12345"}, []int{1})), alex.Collect(zip([][]byte{{1, 2}}, []int{1}))
-		bytes, sum := []byte("12345"), 0
-		require.Zero(t, testing.AllocsPerRun(10, func() { sum = texts.At(string(bytes)) + blobs.At([]byte{1, 2}) }))
-		require.Equal(t, 2, sum)
 	}
 }
 

@@ -39,18 +39,15 @@ func Search[K, V any](f *Form, entries []Entry[K, V], key K) (i int, found bool)
 		}
 		return i, i < len(entries) && numbers.Code(keycode.Bits(entries[i].Key)) == code
 	}
-	var (
-		compare    func(a, b K) int
-		retainable K
-	)
+	var compare func(a, b K) int
 	if f.kind == order.Compared {
-		compare, retainable = OrderOf[K, V](f).Func(), order.Retainable(key)
+		compare = OrderOf[K, V](f).Func()
 	}
 	for hi := len(entries); i < hi; {
 		var c int
 		mid := int(uint(i+hi) >> 1)
 		if compare != nil {
-			c = compare(entries[mid].Key, retainable)
+			c = compare(entries[mid].Key, key)
 		} else {
 			c = f.natural.Compare(order.Key(&entries[mid].Key), order.Key(&key))
 		}

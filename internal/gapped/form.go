@@ -164,7 +164,7 @@ func Seek[K, V any](f *Form, l *Leaf, key K, spot *kernel.Spot) *V {
 		kernel.Probe(&kernel.Root{Stride: f.stride}, spot.Code, spot)
 		return (*V)(f.Match(l, spot.At, spot.Code))
 	case order.Compared:
-		return SeekCompared[K, V](OrderOf[K, V](f).Func(), order.Retainable(key), spot)
+		return SeekCompared[K, V](OrderOf[K, V](f).Func(), key, spot)
 	}
 	var buffer order.Buffer
 	defer buffer.Release()

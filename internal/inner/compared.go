@@ -46,14 +46,14 @@ func (c *column[K]) clone(from, to int) keyColumn {
 func (c *column[K]) bytes() int { return cap(*c) * sizeOf[K]() }
 
 func seekCompared[K, V any](t *Tree, key K, spot *kernel.Spot) *V {
-	compare, sought := gapped.OrderOf[K, V](t.form).Func(), order.Retainable(key)
+	compare := gapped.OrderOf[K, V](t.form).Func()
 	at, route := t.root.Top, uint64(0)
 	for range t.root.Height {
 		n := asNode(at)
 		keys := *n.keys.(*column[K])
 		lo, hi := 0, len(keys)
 		for lo < hi {
-			if mid := int(uint(lo+hi) >> 1); compare(keys[mid], sought) <= 0 {
+			if mid := int(uint(lo+hi) >> 1); compare(keys[mid], key) <= 0 {
 				lo = mid + 1
 			} else {
 				hi = mid
@@ -65,5 +65,5 @@ func seekCompared[K, V any](t *Tree, key K, spot *kernel.Spot) *V {
 		}
 	}
 	spot.Leaf, spot.Route = asHead(at), route
-	return gapped.SeekCompared[K, V](compare, sought, spot)
+	return gapped.SeekCompared[K, V](compare, key, spot)
 }

@@ -49,12 +49,3 @@ func (s *step) reallocate(slice *sliceHeader, capacity int) {
 	}
 	slice.data, slice.cap = moved.UnsafePointer(), capacity
 }
-
-// OwnAll returns keys, or if Own would change any, a copy with each one owned.
-func (o *Order[K]) OwnAll(keys []K) []K {
-	if o.hasSlices {
-		keys = append([]K(nil), keys...)
-		o.ownEach(unsafe.Pointer(unsafe.SliceData(keys)), len(keys), false)
-	}
-	return keys
-}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/big"
 	"net/netip"
+	"reflect"
 	"strconv"
 	"strings"
 	"testing"
@@ -65,8 +66,9 @@ func TestTypesWithNoOrder(t *testing.T) {
 	}
 }
 
-func TestNaturalIsCached(t *testing.T) {
-	if first, second := natural[event](t), natural[event](t); first != second {
+func TestOrderIsCached(t *testing.T) {
+	first, _ := Of(reflect.TypeFor[[]string]())
+	if second, _ := Of(reflect.TypeFor[[]string]()); first == nil || first != second {
 		t.Error("the type was compiled twice")
 	}
 }
