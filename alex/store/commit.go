@@ -60,6 +60,9 @@ func (s *Store[K, V]) writable() error {
 	if s.closing {
 		return errClosed
 	}
+	if s.options.ReadOnly {
+		return ErrReadOnly
+	}
 	return s.folder.Err()
 }
 

@@ -122,7 +122,7 @@ func recordCrashes(disk *simdisk.Disk, done *atomic.Int64) (collect func() []cra
 		crashes []crash
 	)
 	disk.Before(func(call simdisk.Call) error {
-		if !slices.Contains([]string{"read", "open", "edit", "list"}, call.Op) { // these leave what the next call finds
+		if !slices.Contains([]string{"read", "open", "edit", "list", "check", "hold"}, call.Op) { // these leave what the next call finds
 			least := int(done.Load())
 			c := crash{disk.Killed(), call, least, int(done.Load()) + 1}
 			mu.Lock()

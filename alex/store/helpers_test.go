@@ -25,11 +25,7 @@ func mustOpen[K, V any](t testing.TB, dir vfs.Dir, options *Options) *Store[K, V
 	return s
 }
 
-func osDir(t testing.TB, path string) vfs.Dir {
-	dir, err := vfs.OS(path)
-	require.NoError(t, err)
-	return dir
-}
+func osDir(_ testing.TB, path string) vfs.Dir { return vfs.OS(path, 0) }
 
 // contents returns all of a store, and checks that Len agrees.
 func contents[K comparable, V any](s *Store[K, V]) (map[K]V, error) {

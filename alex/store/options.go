@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"math"
+	"time"
 
 	"github.com/alexmap/alexmap/alex/store/internal/bloom"
 )
@@ -26,6 +27,16 @@ type Options struct {
 	// NoSync returns from a commit before it is on the disk. Commits then survive a
 	// killed process, but a power cut may take the latest.
 	NoSync bool
+	// ReadOnly opens a store that exists, and writes nothing, so it serves a read-only
+	// disk. Any number of processes may do so at once, but not beside a writer. Writes
+	// fail with [ErrReadOnly].
+	ReadOnly bool
+	// Timeout is how long Open waits for the lock before it fails with [ErrLocked].
+	// The default is not to wait.
+	Timeout time.Duration
+	// FileMode is the permissions of new files, before the umask. It must let the owner
+	// read and write. The default is 0o666.
+	FileMode fs.FileMode
 }
 
 const (
@@ -44,6 +55,10 @@ func (o *Options) resolve() (Options, error) {
 		return r, fmt.Errorf("alex: %w: MaxDeltaBytes is %d, and must be 0 or more", fs.ErrInvalid, r.MaxDeltaBytes)
 	case r.FilterBits > bloom.MaxBits:
 		return r, fmt.Errorf("alex: %w: FilterBits is %d, and must be at most %d", fs.ErrInvalid, r.FilterBits, bloom.MaxBits)
+	case r.Timeout < 0:
+		return r, fmt.Errorf("alex: %w: Timeout is %v, and must be 0 or more", fs.ErrInvalid, r.Timeout)
+	case r.FileMode != 0 && !r.ReadOnly && r.FileMode&^0o177 != 0o600:
+		return r, fmt.Errorf("alex: %w: FileMode is %#o, and must be permissions that include 0600", fs.ErrInvalid, uint32(r.FileMode))
 	}
 	r.RebuildThreshold = cmp.Or(r.RebuildThreshold, 0.1)
 	r.MaxDeltaBytes = min(cmp.Or(r.MaxDeltaBytes, 128<<20), largestDelta)

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -22,8 +23,8 @@ import (
 var (
 	// ErrLocked means that the folder is open in this process or another.
 	ErrLocked = vfs.ErrLocked
-	// ErrReadOnly means that a read-only transaction was asked to write.
-	ErrReadOnly = errors.New("alex: the transaction is read-only")
+	// ErrReadOnly means that a read-only transaction or store was asked to write.
+	ErrReadOnly = errors.New("alex: the transaction or the store is read-only")
 
 	errClosed = fmt.Errorf("alex: the store is closed: %w", fs.ErrClosed)
 )
@@ -72,11 +73,7 @@ type Store[K, V any] struct {
 // Open replays the log, but reads only the ends of the base; [Store.Verify] checks
 // the rest.
 func Open[K, V any](dir string, options *Options) (*Store[K, V], error) {
-	files, err := vfs.OS(dir)
-	if err != nil {
-		return nil, err
-	}
-	s, err := open[K, V](files, options)
+	s, err := open[K, V](vfs.OS(dir, cmp.Or(options, new(Options)).FileMode), options)
 	if err != nil {
 		return nil, fmt.Errorf("open store %s: %w", dir, err)
 	}
@@ -97,7 +94,7 @@ func open[K, V any](dir vfs.Dir, options *Options) (*Store[K, V], error) {
 	if s.options, err = options.resolve(); err != nil {
 		return nil, err
 	}
-	s.folder, err = folder.Open(dir, s.options.NoSync, func(base, filter io.Writer, salt uint32) error {
+	s.folder, err = folder.Open(dir, folder.Options{ReadOnly: s.options.ReadOnly, NoSync: s.options.NoSync, Timeout: s.options.Timeout}, func(base, filter io.Writer, salt uint32) error {
 		return s.newOutput(base, filter, salt).finish()
 	})
 	if err != nil {
@@ -105,6 +102,9 @@ func open[K, V any](dir vfs.Dir, options *Options) (*Store[K, V], error) {
 	}
 	if err := s.recover(); err != nil {
 		return nil, errors.Join(err, s.closeBases(), s.folder.Release())
+	}
+	if s.options.ReadOnly {
+		return s, nil
 	}
 	s.background.Go(s.rebuildInBackground)
 	if v := s.current.Load(); v.frozen.Delta != nil || s.due(v) {
@@ -218,7 +218,7 @@ func (s *Store[K, V]) Close() error {
 	s.writer.Lock()
 	defer s.writer.Unlock()
 	var err error
-	if s.drain() == nil { // otherwise the folder has the error
+	if !s.options.ReadOnly && s.drain() == nil { // otherwise the folder has the error
 		err = s.shortenLogs()
 	}
 	s.closed.Store(true)

@@ -19,11 +19,11 @@ import (
 
 func TestOpen(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "a", "b")
-	_, err := Open[int, map[int]int](dir, nil)
+	_, err := Open[int, chan int](dir, nil)
 	require.ErrorIs(t, err, alex.ErrType)
 	_, err = Open[*int, int](dir, nil)
 	require.ErrorIs(t, err, alex.ErrType)
-	for _, options := range []Options{{RebuildThreshold: -1}, {RebuildThreshold: math.NaN()}, {MaxDeltaBytes: -1}, {FilterBits: 65}} {
+	for _, options := range []Options{{RebuildThreshold: -1}, {RebuildThreshold: math.NaN()}, {MaxDeltaBytes: -1}, {FilterBits: 65}, {Timeout: -1}, {FileMode: 0o400}, {FileMode: fs.ModeDir | 0o700}} {
 		_, err = Open[int, int](dir, &options)
 		require.ErrorIs(t, err, fs.ErrInvalid)
 	}

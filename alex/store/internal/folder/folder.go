@@ -18,9 +18,9 @@ import (
 	"io"
 	"io/fs"
 	"math/rand/v2"
-	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/alexmap/alexmap/alex/store/internal/vfs"
 	"github.com/alexmap/alexmap/alex/store/internal/wal"
@@ -29,9 +29,9 @@ import (
 // A Folder is the locked folder of an open store. One goroutine at a time may
 // call Append and Switch, and one at a time the steps of a rebuild.
 type Folder struct {
-	dir    vfs.Dir
-	lock   io.Closer
-	noSync bool
+	dir              vfs.Dir
+	lock             io.Closer
+	noSync, readOnly bool
 
 	mu       sync.Mutex // held while the manifest is replaced, or checked
 	manifest manifest
@@ -45,48 +45,27 @@ type Folder struct {
 	written atomic.Int64
 }
 
-// Open locks dir and reads its manifest. In a new or empty folder it first creates
-// a store, whose base is what empty writes. Call [Folder.Recover] next.
-func Open(dir vfs.Dir, noSync bool, empty Fill) (*Folder, error) {
-	if err := dir.Make(); err != nil {
-		return nil, err
-	}
-	names, err := dir.Names()
-	if err != nil {
-		return nil, err
-	}
-	// Not even a lock file may appear in someone else's folder.
-	if !slices.Contains(names, lockName) {
-		if _, err := holdsStore(names); err != nil {
-			return nil, err
-		}
-	}
-	f := &Folder{dir: dir, noSync: noSync}
-	if f.lock, err = dir.Lock(lockName); err != nil {
-		return nil, err
-	}
-	if err := f.load(empty); err != nil {
-		return nil, errors.Join(err, f.lock.Close())
-	}
-	return f, nil
+// Options say how to open a folder.
+type Options struct {
+	ReadOnly, NoSync bool
+	Timeout          time.Duration // for the lock
 }
 
-// holdsStore tells a store from a folder in which one may be created, and fails
-// for any other.
-func holdsStore(names []string) (bool, error) {
-	if slices.Contains(names, manifestName) {
-		return true, nil
+// Open locks dir and reads its manifest. In a new or empty folder it first creates
+// a store, whose base is what empty writes. Call [Folder.Recover] next.
+func Open(dir vfs.Dir, options Options, empty Fill) (*Folder, error) {
+	if err := dir.Open(!options.ReadOnly); err != nil {
+		return nil, err
 	}
-	creating := slices.Contains(names, creatingName)
-	for _, name := range names {
-		switch {
-		case name == lockName, creating && storeName.MatchString(name):
-		case name == "lost+found", name == ".DS_Store": // systems put these in empty folders
-		default:
-			return false, corruptf("the folder holds %q but no %s, so it is not a store, or has lost that file", name, manifestName)
-		}
+	f := &Folder{dir: dir, noSync: options.NoSync, readOnly: options.ReadOnly}
+	var err error
+	if f.lock, err = lock(dir, options); err != nil {
+		return nil, errors.Join(err, dir.Close())
 	}
-	return false, nil
+	if err := f.load(empty); err != nil {
+		return nil, errors.Join(err, f.Release())
+	}
+	return f, nil
 }
 
 func (f *Folder) load(empty Fill) error {
@@ -97,6 +76,9 @@ func (f *Folder) load(empty Fill) error {
 	exists, err := holdsStore(names)
 	if err != nil {
 		return err
+	}
+	if !exists && f.readOnly {
+		return errNoStore
 	}
 	if !exists {
 		return f.create(empty)
@@ -196,7 +178,7 @@ func (f *Folder) Close() error { return errors.Join(f.seal(), f.Release()) }
 func (f *Folder) seal() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if err := f.Err(); err != nil || f.sealed.Load() {
+	if err := f.Err(); err != nil || f.sealed.Load() || f.readOnly {
 		return err
 	}
 	m := f.manifest
@@ -211,8 +193,8 @@ func (f *Folder) seal() error {
 
 // Release closes the logs and unlocks the folder. It writes nothing.
 func (f *Folder) Release() (err error) {
-	if logs := f.logs.Load(); logs != nil {
+	if logs := f.logs.Load(); logs != nil && !f.readOnly {
 		err = errors.Join(logs[0].Close(), logs[1].Close())
 	}
-	return errors.Join(err, f.lock.Close())
+	return errors.Join(err, f.lock.Close(), f.dir.Close())
 }

@@ -60,6 +60,13 @@ func (f *Folder) Recover(replay Replay) error {
 		return err
 	}
 	var logs [2]*wal.Writer
+	if f.readOnly {
+		for i := range logs {
+			logs[i] = wal.NewWriter(nil, 0, scans[i].End, true)
+		}
+		f.logs.Store(&logs)
+		return nil
+	}
 	for i := range logs {
 		if logs[i], err = f.resumeLog(m, m.Number+uint64(i), scans[i]); err != nil {
 			if i == 1 {
@@ -103,7 +110,7 @@ func (f *Folder) tidy(m manifest) error {
 		return err
 	}
 	leftovers := slices.DeleteFunc(names, func(name string) bool {
-		return !storeName.MatchString(name) || slices.Contains(m.names(), name)
+		return !canHaveWritten(name, m.Number) || slices.Contains(m.names(), name)
 	})
 	if m.closed() && len(leftovers) == 0 {
 		return nil
@@ -132,6 +139,10 @@ func (f *Folder) Append(keys int, payload []byte) error {
 	if f.written.Add(int64(written)); err != nil {
 		return f.fail(err)
 	}
+	// A removed file still takes writes. The manifest is there for as long as the store.
+	if err := f.dir.Check(manifestName); err != nil {
+		return f.fail(err)
+	}
 	return nil
 }
 
@@ -151,7 +162,7 @@ func (f *Folder) unseal() error {
 
 // SyncLog makes the active log durable. It may overlap an Append.
 func (f *Folder) SyncLog() error {
-	if err := f.Err(); err != nil || !f.noSync {
+	if err := f.Err(); err != nil || !f.noSync || f.readOnly {
 		return err
 	}
 	if err := f.active.Load().Sync(); err != nil {

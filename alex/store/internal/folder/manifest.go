@@ -4,7 +4,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
-	"regexp"
+	"strconv"
+	"strings"
 
 	"github.com/alexmap/alexmap/alex/internal/format"
 )
@@ -27,14 +28,22 @@ const (
 var (
 	little     = binary.LittleEndian
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
-
-	// storeName matches what a store may leave behind, and so may remove.
-	storeName = regexp.MustCompile(`^([0-9]{6,}\.(alex|filter|log)|alex\.(next|creating))$`)
 )
 
 func baseName(generation uint64) string   { return fmt.Sprintf("%06d.alex", generation) }
 func filterName(generation uint64) string { return fmt.Sprintf("%06d.filter", generation) }
 func logName(generation uint64) string    { return fmt.Sprintf("%06d.log", generation) }
+
+// canHaveWritten reports whether a store at a generation can have left a file behind,
+// and so may remove it. A rebuild stages the next generation, and the log after that.
+func canHaveWritten(name string, generation uint64) bool {
+	digits, _, _ := strings.Cut(name, ".")
+	n, err := strconv.ParseUint(digits, 10, 64)
+	if err != nil || n == 0 {
+		return name == nextName || name == creatingName
+	}
+	return n <= generation+2 && name == logName(n) || n <= generation+1 && (name == baseName(n) || name == filterName(n))
+}
 
 // A Stamp identifies a base or a filter. Each ends in a checksum that vouches for
 // all the rest.

@@ -1,93 +1,171 @@
 package vfs
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 
-	"github.com/gofrs/flock"
-
-	"github.com/alexmap/alexmap/alex/internal/atomicfile"
 	"github.com/alexmap/alexmap/alex/internal/mapped"
 )
 
-// osDir is the absolute path of a real folder.
-type osDir string
+var errNotRegular = errors.New("not a regular file")
 
-// OS returns the folder at path. A later change of the working directory does
-// not move it.
-func OS(path string) (Dir, error) {
-	if path == "" {
-		return nil, &fs.PathError{Op: "open", Path: path, Err: fs.ErrNotExist}
-	}
-	absolute, err := filepath.Abs(path)
-	return osDir(absolute), err
+// osDir is a real folder. Only Open resolves its path.
+type osDir struct {
+	path string
+	mode fs.FileMode // of new files, or 0
+	root *os.Root
 }
 
-func (d osDir) path(name string) string { return filepath.Join(string(d), name) }
+// OS returns the folder at path. Its new files get a mode, before the umask, or
+// with 0 the usual one.
+func OS(path string, mode fs.FileMode) Dir { return &osDir{path: path, mode: mode} }
 
-func (d osDir) Make() error {
-	parent := osDir(filepath.Dir(string(d)))
-	if _, err := os.Stat(string(d)); !errors.Is(err, fs.ErrNotExist) || parent == d {
-		return err
+func (d *osDir) Open(create bool) (err error) {
+	if d.path == "" {
+		return &fs.PathError{Op: "open", Path: d.path, Err: fs.ErrNotExist}
 	}
-	if err := parent.Make(); err != nil {
-		return err
+	if create {
+		if err := makeFolder(d.path); err != nil {
+			return err
+		}
 	}
-	if err := os.Mkdir(string(d), 0o777); err != nil && !errors.Is(err, fs.ErrExist) {
-		return err
-	}
-	return parent.Sync()
+	// The dot makes the system refuse a pipe, which an open would wait for.
+	d.root, err = os.OpenRoot(inside(d.path))
+	return err
 }
 
-func (d osDir) Names() ([]string, error) {
-	entries, err := os.ReadDir(string(d))
-	names := make([]string, len(entries))
-	for i, entry := range entries {
-		names[i] = entry.Name()
+// inside returns the path of the entry "." in a folder.
+func inside(path string) string {
+	if path == filepath.VolumeName(path) || os.IsPathSeparator(path[len(path)-1]) {
+		return path + "."
 	}
-	return names, err
+	return path + string(filepath.Separator) + "."
 }
 
-func (d osDir) Lock(name string) (io.Closer, error) {
-	lock := flock.New(d.path(name))
-	locked, err := lock.TryLock()
+// makeFolder never cleans a path, because ".." after a link is not lexical.
+func makeFolder(path string) error {
+	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	for len(path) > 1 && os.IsPathSeparator(path[len(path)-1]) {
+		path = path[:len(path)-1]
+	}
+	parent, name := filepath.Split(path)
+	if parent != "" && name != "" {
+		if err := makeFolder(parent); err != nil {
+			return err
+		}
+	}
+	if err := os.Mkdir(path, 0o777); err != nil && !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	return syncFolder(os.Open(parent + "."))
+}
+
+func (d *osDir) Close() error { return d.root.Close() }
+
+func (d *osDir) Names() ([]string, error) {
+	folder, err := d.root.Open(".")
 	if err != nil {
-		return nil, fmt.Errorf("lock %s: %w", lock.Path(), err)
+		return nil, err
 	}
-	if !locked {
-		return nil, ErrLocked
-	}
-	return lock, nil
+	names, err := folder.Readdirnames(0)
+	return names, errors.Join(err, folder.Close())
 }
 
-func (d osDir) Create(name string) (File, error) { return d.open(name, os.O_CREATE|os.O_TRUNC) }
+func (d *osDir) Check(name string) error {
+	_, err := d.root.Lstat(name)
+	return err
+}
 
-func (d osDir) Edit(name string) (File, error) { return d.open(name, 0) }
+// locks are open files, each locked until it is closed.
+type locks []*os.File
 
-func (d osDir) open(name string, flags int) (File, error) {
-	file, err := os.OpenFile(d.path(name), os.O_WRONLY|flags, 0o666)
+func (l locks) Close() (err error) {
+	for _, file := range l {
+		unlock(file) // a child process may share the descriptor for a moment
+		err = errors.Join(err, file.Close())
+	}
+	return err
+}
+
+// Lock locks the file, which every release honors, and where it can the folder too.
+// That serves a reader that cannot open the file, and outlasts the file's removal.
+func (d *osDir) Lock(name string, shared bool) (io.Closer, error) {
+	var held locks
+	if folder, err := d.root.Open("."); err == nil {
+		if held = append(held, folder); errors.Is(tryLock(folder, shared), ErrLocked) {
+			return nil, errors.Join(ErrLocked, held.Close())
+		}
+	}
+	flags := os.O_RDWR | os.O_CREATE // NFS gives an exclusive lock only to a writer
+	if shared {
+		flags = os.O_RDONLY
+	}
+	file, err := d.root.OpenFile(name, flags|noWait, cmp.Or(d.mode, 0o600))
+	if !shared && errors.Is(err, fs.ErrPermission) && d.Check(name) == nil {
+		file, err = d.root.OpenFile(name, os.O_RDONLY|noWait, 0)
+	}
+	switch {
+	case err == nil:
+		held, err = append(held, file), tryLock(file, shared)
+	case shared && (errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission)):
+		err = nil
+	}
+	if err != nil {
+		return nil, errors.Join(err, held.Close())
+	}
+	return held, nil
+}
+
+func (d *osDir) Create(name string) (File, error) {
+	// A leftover would keep its mode, and may be a link to a file that is not ours.
+	const flags = os.O_CREATE | os.O_EXCL
+	file, err := d.write(name, flags)
+	if errors.Is(err, fs.ErrExist) && d.Remove(name) == nil {
+		return d.write(name, flags)
+	}
+	return file, err
+}
+
+func (d *osDir) Edit(name string) (File, error) { return d.write(name, 0) }
+
+func (d *osDir) write(name string, flags int) (File, error) {
+	file, err := d.root.OpenFile(name, os.O_WRONLY|flags, cmp.Or(d.mode, 0o666))
 	if err != nil {
 		return nil, err
 	}
 	return osFile{file}, nil
 }
 
-func (d osDir) Read(name string) (Source, int64, error) {
-	file, err := mapped.Open(d.path(name))
+func (d *osDir) Read(name string) (Source, int64, error) {
+	file, err := d.root.OpenFile(name, os.O_RDONLY|noWait, 0)
 	if err != nil {
 		return nil, 0, err
 	}
-	return file, file.Size(), nil
+	info, err := file.Stat()
+	if err == nil && !info.Mode().IsRegular() {
+		err = &fs.PathError{Op: "open", Path: file.Name(), Err: errNotRegular}
+	}
+	if err != nil {
+		return nil, 0, errors.Join(err, file.Close())
+	}
+	return mapped.New(file, info.Size()), info.Size(), nil
 }
 
-func (d osDir) Rename(from, to string) error { return os.Rename(d.path(from), d.path(to)) }
+func (d *osDir) Rename(from, to string) error {
+	if err := d.root.Rename(from, to); err != nil {
+		return err
+	}
+	return d.flushRenamed(to)
+}
 
-func (d osDir) Remove(name string) error { return os.Remove(d.path(name)) }
+func (d *osDir) Remove(name string) error { return d.root.Remove(name) }
 
-func (d osDir) Sync() error { return atomicfile.SyncFolder(string(d) + string(filepath.Separator)) }
+func (d *osDir) Sync() error { return syncFolder(d.root.Open(".")) }
 
 type osFile struct{ *os.File }

@@ -13,12 +13,16 @@ var ErrLocked = errors.New("alex: the store is already open, in this process or 
 // A Dir is one folder of files. A change to its names is durable after Sync, and
 // a change to a file's content after that file's Sync.
 type Dir interface {
-	// Make creates the folder and its parents, durably, unless it exists.
-	Make() error
+	// Open takes hold of the folder until Close, wherever it is moved meanwhile. With
+	// create it first makes the folder and its parents, durably, unless it exists.
+	Open(create bool) error
+	Close() error
 	Names() ([]string, error)
-	// Lock creates a file if need be, and locks it until the result is closed.
-	// It fails with ErrLocked rather than wait.
-	Lock(name string) (io.Closer, error)
+	// Check fails unless the folder has a file of this name.
+	Check(name string) error
+	// Lock locks the folder through a file, until the result is closed. It fails with
+	// ErrLocked rather than wait. It creates the file if need be, unless it is shared.
+	Lock(name string, shared bool) (io.Closer, error)
 	// Create opens a new or emptied file for writing.
 	Create(name string) (File, error)
 	// Edit opens an existing file for writing.

@@ -23,7 +23,7 @@ type Disk struct {
 	files   map[string]*inode
 	durable map[string]*inode
 	changes []rename // since the folder was synced
-	locked  bool
+	locks   int      // that are shared, or -1 for one that is not
 	handles int
 }
 
@@ -128,7 +128,21 @@ func (d *Disk) newHandle(name string, file *inode) *handle {
 	return &handle{disk: d, name: name, file: file}
 }
 
-func (d *Disk) Make() error { return d.do("make", "", func() error { return nil }) }
+func (d *Disk) Open(bool) error {
+	return d.do("hold", "", func() error {
+		d.handles++
+		return nil
+	})
+}
+
+func (d *Disk) Close() error {
+	err := d.begin("close", "")
+	defer d.mu.Unlock()
+	d.handles--
+	return err
+}
+
+func (d *Disk) Check(name string) error { return d.withFile("check", name, func(*inode) {}) }
 
 func (d *Disk) Names() (names []string, err error) {
 	err = d.do("list", "", func() error {
@@ -138,13 +152,16 @@ func (d *Disk) Names() (names []string, err error) {
 	return names, err
 }
 
-func (d *Disk) Lock(name string) (lock io.Closer, err error) {
+func (d *Disk) Lock(name string, shared bool) (lock io.Closer, err error) {
 	err = d.do("lock", name, func() error {
-		if d.locked {
+		if d.locks < 0 || d.locks > 0 && !shared {
 			return vfs.ErrLocked
 		}
-		h := d.newHandle(name, d.ensure(name))
-		lock, h.isLock, d.locked = h, true, true
+		h := d.newHandle(name, nil)
+		if h.locks = 1; !shared {
+			h.locks, h.file = -1, d.ensure(name)
+		}
+		lock, d.locks = h, d.locks+h.locks
 		return nil
 	})
 	return lock, err
@@ -187,10 +204,11 @@ func (d *Disk) Sync() error {
 
 // A handle is an open file or lock.
 type handle struct {
-	disk           *Disk
-	name           string
-	file           *inode
-	isLock, closed bool
+	disk   *Disk
+	name   string
+	file   *inode
+	locks  int // its share of the disk's
+	closed bool
 }
 
 func (h *handle) begin(op string) error {
@@ -258,7 +276,7 @@ func (h *handle) Close() error {
 	if !h.closed {
 		h.closed = true
 		h.disk.handles--
-		h.disk.locked = h.disk.locked && !h.isLock
+		h.disk.locks -= h.locks
 	}
 	return err
 }
