@@ -1,7 +1,3 @@
-// Package bulk builds an [inner.Tree] from sorted input, on every core.
-//
-// Deprecated: Use FromSorted and Collect of package alex, which no longer goes
-// through this one.
 package bulk
 
 import (
@@ -20,15 +16,21 @@ func ready[K cmp.Ordered, V any](empty *inner.Tree[K, V]) *trees.Tree {
 // FromSorted fills an empty tree with a copy of the entries. Unless the keys
 // ascend strictly and there is a value for each, it leaves the tree empty and
 // returns an error that names the first bad index.
+//
+// Deprecated: Use [Build], or FromSorted and Collect of package alex.
 func FromSorted[K cmp.Ordered, V any](tree *inner.Tree[K, V], keys []K, values []V) error {
 	return engine.FromSorted(ready(tree), keys, values)
 }
 
 // Stream builds a tree from entries that arrive in order, and holds only a few
 // chunks of them beside the leaves. One that is dropped leaks nothing.
+//
+// Deprecated: Use [Build], or FromSorted and Collect of package alex.
 type Stream[K cmp.Ordered, V any] struct{ stream *engine.Stream[K, V] }
 
 // NewStream returns a stream that will fill an empty tree.
+//
+// Deprecated: Use [Build], or FromSorted and Collect of package alex.
 func NewStream[K cmp.Ordered, V any](tree *inner.Tree[K, V]) *Stream[K, V] {
 	return &Stream[K, V]{engine.NewStream[K, V](ready(tree))}
 }

@@ -1,8 +1,3 @@
-// Package gapped gives access to one leaf of an alex map of numbers or strings: a
-// sorted array with gaps, and a linear model that says where each key belongs.
-// Its methods trust their arguments.
-//
-// Deprecated: Use package alex, which no longer goes through this one.
 package gapped
 
 import (
@@ -13,6 +8,8 @@ import (
 )
 
 // Leaf holds a run of entries in key order.
+//
+// Deprecated: Use the Map of package alex.
 type Leaf[K cmp.Ordered, V any] engine.Leaf
 
 func (l *Leaf[K, V]) leaf() *engine.Leaf { return (*engine.Leaf)(l) }
@@ -27,15 +24,21 @@ func appendLeaves[K cmp.Ordered, V any](leaves []*Leaf[K, V], more []*engine.Lea
 }
 
 // New returns the smallest leaf that there is, holding one entry.
+//
+// Deprecated: Use the Map of package alex.
 func New[K cmp.Ordered, V any](key K, value V, owner uint64) *Leaf[K, V] {
 	return Pack(nil, []K{key}, []V{value}, owner)[0]
 }
 
 // PackSize returns the number of keys in the largest leaf that Pack builds.
+//
+// Deprecated: Use the Map of package alex.
 func PackSize[K cmp.Ordered, V any]() int { return form[K, V]().PackSize() }
 
 // Pack copies entries with strictly ascending keys into new leaves, and appends
 // those to leaves.
+//
+// Deprecated: Use the Map of package alex.
 func Pack[K cmp.Ordered, V any](leaves []*Leaf[K, V], keys []K, values []V, owner uint64) []*Leaf[K, V] {
 	return appendLeaves(leaves, engine.Pack(form[K, V](), nil, keys, values, owner))
 }
@@ -43,6 +46,8 @@ func Pack[K cmp.Ordered, V any](leaves []*Leaf[K, V], keys []K, values []V, owne
 // Repack copies the entries of adjacent leaves into as few new leaves as their
 // models allow, and appends those to leaves. It consumes the old leaves that
 // owner owns.
+//
+// Deprecated: Use the Map of package alex.
 func Repack[K cmp.Ordered, V any](leaves, old []*Leaf[K, V], owner uint64) []*Leaf[K, V] {
 	if len(old) == 0 {
 		return leaves
@@ -55,6 +60,8 @@ func Repack[K cmp.Ordered, V any](leaves, old []*Leaf[K, V], owner uint64) []*Le
 }
 
 // Restock readies memory for leaves like the last large ones built.
+//
+// Deprecated: Use the Map of package alex.
 func Restock[K cmp.Ordered, V any]() { form[K, V]().Restock() }
 
 // Len returns the number of entries.

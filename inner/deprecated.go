@@ -1,8 +1,3 @@
-// Package inner gives access to the balanced tree of an alex map of numbers or
-// strings: routing, key counts, splits and merges, and copy-on-write. Its methods
-// trust their arguments.
-//
-// Deprecated: Use package alex, which no longer goes through this one.
 package inner
 
 import (
@@ -18,6 +13,8 @@ import (
 //
 // Every node names the one tree that may write to it; others copy it first. The
 // methods that search or take a spot need a tree that is not empty.
+//
+// Deprecated: Use the Map of package alex.
 type Tree[K cmp.Ordered, V any] engine.Tree
 
 func (t *Tree[K, V]) tree() *engine.Tree { return (*engine.Tree)(t) }

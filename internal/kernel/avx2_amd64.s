@@ -122,7 +122,37 @@ nextBytes:                    \
 	BSWAPQ  R13;              \
 	CMPQ    R12, R13
 
+#define AIM   ·aimAVX2
+#define GUESS ·guessAVX2
+
+// BELOW_PAIR packs into out the comparisons of two registers' worth of keys.
+#define BELOW_PAIR(op, offset, out) \
+	op        (offset)(R10), Y0, out;   \
+	op        (offset+32)(R10), Y0, Y4; \
+	VPACKSSDW Y4, out, out
+
+#define BELOW_WIDE \
+	BELOW_PAIR(VPCMPGTQ, 0, Y2);   \
+	BELOW_PAIR(VPCMPGTQ, 64, Y3);  \
+	BELOW_PAIR(VPCMPGTQ, 128, Y5); \
+	BELOW_PAIR(VPCMPGTQ, 192, Y6); \
+	VPACKSSDW Y3, Y2, Y2;          \
+	VPACKSSDW Y6, Y5, Y5;          \
+	VPACKSSWB Y5, Y2, Y2;          \
+	VPMOVMSKB Y2, DX;              \
+	POPCNTL   DX, DX
+
+#define BELOW_NARROW \
+	VMOVQ        DI, X0;          \
+	VPBROADCASTD X0, Y0;          \
+	BELOW_PAIR(VPCMPGTD, 0, Y2);  \
+	BELOW_PAIR(VPCMPGTD, 64, Y3); \
+	VPACKSSWB    Y3, Y2, Y2;      \
+	VPMOVMSKB    Y2, DX;          \
+	POPCNTL      DX, DX
+
 #include "search_amd64.h"
+#include "sorted_amd64.h"
 #include "wide_amd64.h"
 #include "image_amd64.h"
 

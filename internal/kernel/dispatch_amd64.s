@@ -35,6 +35,12 @@ TEXT ·probe(SB), NOSPLIT, $0-24
 TEXT ·route(SB), NOSPLIT, $0-24
 	DISPATCH(·routeAVX512, ·routeAVX2, ·routePortable)
 
+TEXT ·aim(SB), NOSPLIT, $0-24
+	DISPATCH(·aimAVX512, ·aimAVX2, ·aimPortable)
+
+TEXT ·guess(SB), NOSPLIT, $0-40
+	DISPATCH(·guessAVX512, ·guessAVX2, ·guessPortable)
+
 TEXT ·locate(SB), NOSPLIT, $0-40
 	DISPATCH(·locateAVX512, ·locateAVX2, ·locatePortable)
 

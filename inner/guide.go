@@ -1,0 +1,103 @@
+package inner
+
+import (
+	"math/bits"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"sort"
+
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/model"
+)
+
+const (
+	// guidedKeys is the fewest keys for which a guide takes under a byte a key.
+	guidedKeys = 832
+	// cellKeys is the mean number of keys in a cell. If they lie at random, nearly
+	// all are then within 12 places of their prediction.
+	cellKeys = 128
+	// samples is how many keys the line is fitted to, and the levels are judged by.
+	samples = 1024
+	// A level is added while more than 1 key in missShare is out of reach: a miss
+	// costs about that many levels.
+	missShare = 32
+)
+
+// guide is the part of an Index that does not depend on its type.
+type guide struct {
+	kernel.Sorted
+	numbers    keycode.Numbers
+	separators int // on all levels
+}
+
+// learn fits the guide to n keys, given by their codes.
+func (g *guide) learn(n int, codeAt func(int) int64) {
+	// A key from anywhere in each stretch, so that no period in the keys misleads.
+	sample, rng := make([]int64, min(n, samples)), rand.NewPCG(0, 0)
+	for i := range sample {
+		from, to := int64(n)*int64(i)/int64(len(sample)), int64(n)*int64(i+1)/int64(len(sample))
+		sample[i] = codeAt(int(from) + int(rng.Uint64()%uint64(to-from)))
+	}
+	g.fitTable(n, codeAt, sample)
+
+	misses := make([]int, len(sample))
+	for i, code := range sample {
+		miss := g.Predict(code) - sort.Search(n, func(i int) bool { return codeAt(i) >= code })
+		misses[i] = max(miss, -miss)
+	}
+	slices.Sort(misses)
+	g.addLevels(n, codeAt, misses[len(misses)-1-len(misses)/missShare])
+}
+
+func (g *guide) fitTable(n int, codeAt func(int) int64, sample []int64) {
+	const slots = kernel.GroupSlots // the model's positions in a cell
+	inside := n / cellKeys
+	margin := 1 + inside/samples // for the keys beyond the sample's ends
+	cells := inside + 2*margin
+	g.Line = model.Fit(sample, margin*slots, (margin+inside)*slots, cells*slots).Line()
+	g.Table = make([]int, cells+1)
+	for cell := 1; cell < cells; cell++ {
+		// Gallop from the last cell's end, since most cells are short.
+		from, step := g.Table[cell-1], cellKeys
+		for ; step < n-from && g.Cell(codeAt(from+step)) < cell; step *= 2 {
+			from += step
+		}
+		g.Table[cell] = from + sort.Search(min(step, n-from), func(i int) bool { return g.Cell(codeAt(from+i)) >= cell })
+	}
+	g.Table[cells] = n
+}
+
+// addLevels adds separators until a search can make up for a prediction that is off by miss.
+func (g *guide) addLevels(n int, codeAt func(int) int64, miss int) {
+	g.Reach = (kernel.SortedWindow - kernel.GroupSlots) / 2 // a window starts at a multiple of GroupSlots
+	for block := kernel.SortedWindow; g.Reach < miss; block *= kernel.LevelWindow {
+		seps := slices.Repeat([]int64{kernel.Gap}, n/block+kernel.LevelWindow)
+		for i := range n / block {
+			seps[i] = codeAt((i+1)*block - 1)
+		}
+		g.Levels, g.Shift = slices.Concat([]*int64{&seps[0]}, g.Levels), uint(bits.TrailingZeros(uint(block)))
+		if g.separators += len(seps); n/block <= kernel.LevelWindow {
+			g.Reach = kernel.Everywhere
+			return
+		}
+		g.Reach = block * kernel.LevelWindow / 2
+	}
+}
+
+// cellOf returns the positions between which a key, given by its bits, belongs.
+func (g *guide) cellOf(word int64) (lo, hi int) {
+	cell := g.Cell(g.numbers.Code(word))
+	return g.Table[cell], g.Table[cell+1]
+}
+
+// load starts to load the window of a key, given by its bits, and returns its start.
+func (g *guide) load(word int64) int { return kernel.Aim(&g.Sorted, g.numbers.Code(word)) }
+
+func (g *guide) bytes() int {
+	if g == nil {
+		return 0
+	}
+	return int(reflect.TypeFor[guide]().Size()) + (len(g.Table)+len(g.Levels))*bits.UintSize/8 + 8*g.separators
+}

@@ -1,0 +1,11 @@
+//go:build !purego
+
+package kernel
+
+//go:noescape
+func aim(s *Sorted, code int64) (start int)
+
+//go:noescape
+func guess(s *Sorted, code, bound int64) (start, below int)
+
+var _, _ = aimPortable, guessPortable // only assembly calls them

@@ -1,0 +1,97 @@
+// The kernels of sorted_unsafe.go. The including file defines two more vector steps:
+//
+//	BELOW_WIDE    DX = how many of the 32 words at R10 are below the code
+//	BELOW_NARROW  the same for 32 half words, and the low half of DI
+
+// START is startPortable: AX = the start of the window of DI in the array at BX.
+#define START \
+	XORL    AX, AX;                     \
+	MOVQ    Sorted_Reach(BX), R9;       \
+	TESTQ   R9, R9;                     \
+	JLT     levels;                     \
+	XORL    R8, R8;                     \
+	MOVQ    DI, DX;                     \
+	SUBQ    Line_Base(BX), DX;          \
+	CMOVQLT R8, DX;                     \
+	MULXQ   Line_Slope(BX), DX, AX;     \
+	CMPQ    AX, Line_Last(BX);          \
+	CMOVQHI Line_Last(BX), AX;          \
+	MOVQ    Sorted_Table(BX), R10;      \
+	MOVQ    8(R10)(AX*8), CX;           \
+	MOVQ    (R10)(AX*8), AX;            \
+	SUBQ    AX, CX;                     \
+	MULXQ   CX, DX, CX;                 \
+	ADDQ    CX, AX;                     \
+	SUBQ    R9, AX;                     \
+	CMOVQLT R8, AX;                     \
+levels:                                 \
+	MOVQ    (Sorted_Levels+8)(BX), R9;  \
+	TESTQ   R9, R9;                     \
+	JZ      keys;                       \
+	MOVQ    Sorted_Levels(BX), SI;      \
+	MOVQ    Sorted_Shift(BX), CX;       \
+	SHRXQ   CX, AX, AX;                 \
+	SPREAD_CODE;                        \
+level:                                  \
+	MOVQ    (SI), R10;                  \
+	COUNT16((R10)(AX*8), DX);           \
+	ADDQ    DX, AX;                     \
+	SHLQ    $4, AX;                     \
+	ADDQ    $8, SI;                     \
+	DECQ    R9;                         \
+	JNZ     level;                      \
+	ADDQ    AX, AX;                     \
+keys:                                   \
+	ANDQ    $-const_GroupSlots, AX;     \
+	CMPQ    AX, Sorted_LastStart(BX);   \
+	CMOVQGT Sorted_LastStart(BX), AX
+
+// func aim(s *Sorted, code int64) (start int)
+TEXT AIM(SB), NOSPLIT, $0-24
+	MOVQ s+0(FP), BX
+	MOVQ code+8(FP), DI
+	START
+	MOVQ AX, start+16(FP)
+	MOVQ Sorted_Width(BX), CX
+	IMULQ CX, AX
+	ADDQ Sorted_Keys(BX), AX
+	SHLQ $3, CX // a quarter of the window
+	LEAQ (AX)(CX*2), DX
+	PREFETCHT0 (AX)
+	PREFETCHT0 (AX)(CX*1)
+	PREFETCHT0 (DX)
+	PREFETCHT0 (DX)(CX*1)
+	PREFETCHT0 -1(DX)(CX*2)
+	LEAVE_VECTORS
+	RET
+
+// func guess(s *Sorted, code, bound int64) (start, below int)
+TEXT GUESS(SB), NOSPLIT, $0-40
+	MOVQ s+0(FP), BX
+	MOVQ Sorted_Width(BX), R11
+	CMPQ R11, $4
+	JLT  portable
+	MOVQ code+8(FP), DI
+	START
+	MOVQ AX, start+24(FP)
+	MOVQ bound+16(FP), DI
+	MOVQ Sorted_Keys(BX), R10
+	CMPQ R11, $4
+	JEQ  narrow
+	LEAQ (R10)(AX*8), R10
+	SPREAD_CODE
+	BELOW_WIDE
+
+counted:
+	MOVQ DX, below+32(FP)
+	LEAVE_VECTORS
+	RET
+
+narrow:
+	LEAQ (R10)(AX*4), R10
+	SHRQ $32, DI
+	BELOW_NARROW
+	JMP  counted
+
+portable:
+	JMP ·guessPortable(SB)

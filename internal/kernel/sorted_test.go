@@ -1,0 +1,56 @@
+package kernel
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"unsafe"
+
+	"github.com/stretchr/testify/require"
+)
+
+// A wrong guess costs its caller only time, so only this test would notice one.
+func checkGuesses[K int8 | int16 | int32 | int64](t *testing.T) {
+	const n, block = 20_000, 5
+	rng, shift := rand.New(rand.NewPCG(1, 2)), 64-8*unsafe.Sizeof(K(0))
+	codes, keys := make([]int64, n), make([]K, n)
+	for i := range codes {
+		codes[i] = int64(rng.Uint64()) >> shift << shift
+	}
+	slices.Sort(codes)
+	for i, code := range codes {
+		keys[i] = K(code >> shift)
+	}
+	var levels []*int64
+	for _, s := range []uint{block + 8, block + 4, block} {
+		seps := slices.Repeat([]int64{Gap}, n>>s+LevelWindow)
+		for i := range n >> s {
+			seps[i] = codes[(i+1)<<s-1]
+		}
+		levels = append(levels, &seps[0])
+	}
+	line, table := Line{Base: math.MinInt64, Slope: 2, Last: 1}, []int{0, n / 2, n}
+	for depth, reach := range []int{Everywhere, 1 << 12, 1 << 8, 12} {
+		s := &Sorted{Line: line, Table: table, Reach: reach, Levels: levels[depth:], Shift: uint(block + 8 - 4*depth)}
+		Over(s, keys)
+		for _, name := range Available() {
+			restore := Use(name)
+			for _, code := range codes {
+				want, _ := slices.BinarySearch(codes, code)
+				start := Aim(s, code)
+				require.True(t, start == aimPortable(s, code) && (depth > 1 || start <= want && want <= start+SortedWindow), name)
+				same, below := Guess(s, code, code)
+				require.True(t, same == start && below == min(max(want-start, 0), SortedWindow), name)
+			}
+			restore()
+		}
+	}
+}
+
+func TestGuesses(t *testing.T) {
+	checkGuesses[int8](t)
+	checkGuesses[int16](t)
+	checkGuesses[int32](t)
+	checkGuesses[int64](t)
+}

@@ -1,0 +1,100 @@
+package kernel
+
+import (
+	"math/bits"
+	"unsafe"
+)
+
+// This file serves a sorted array that belongs to someone else, and may even change.
+// Its kernels only guess, without a branch on what they read, and the caller checks
+// the guess. They stay inside the array whatever it holds.
+
+const (
+	// SortedWindow is how many of the array's keys a guess compares.
+	SortedWindow = 32
+	// LevelWindow is how many separators it compares on each level.
+	LevelWindow = 16
+	// Everywhere is the Reach where one window covers the first level, so that a
+	// prediction would only cost time.
+	Everywhere = -1
+)
+
+// Sorted guides a search of an array of at least SortedWindow keys.
+type Sorted struct {
+	Line
+	Table []int // for each cell and one more, the number of keys in lower cells
+	Reach int   // how far before the predicted position the search starts
+
+	// The last level has the code of every SortedWindow-th key, and each level before
+	// it every LevelWindow-th code of the next. LevelWindow gaps follow each.
+	Levels []*int64
+	Shift  uint // turns a position into an index of the first level
+
+	Keys      unsafe.Pointer
+	Width     uintptr // of a key, in bytes
+	LastStart int     // of a window of keys
+}
+
+// Over sets the array.
+func Over[K any](s *Sorted, keys []K) {
+	s.Keys, s.Width, s.LastStart = unsafe.Pointer(&keys[0]), unsafe.Sizeof(keys[0]), len(keys)-SortedWindow
+}
+
+// Predict returns the position of code, were the keys spread evenly within each cell.
+func (s *Sorted) Predict(code int64) int {
+	cell, fraction := bits.Mul64(uint64(max(code, s.Base)-s.Base), s.Slope)
+	ends := s.Table[min(cell, s.Last):][:2]
+	within, _ := bits.Mul64(fraction, uint64(ends[1]-ends[0]))
+	return ends[0] + int(within)
+}
+
+// Aim returns the start of the window that should hold the place of code, and starts
+// to load it.
+func Aim(s *Sorted, code int64) int { return aim(s, code) }
+
+// Guess returns the same start, and how many of the window's keys are below bound.
+// It reads the keys' bits as signed integers, at the top of a word.
+func Guess(s *Sorted, code, bound int64) (start, below int) { return guess(s, code, bound) }
+
+func startPortable(s *Sorted, code int64) (at int) {
+	if s.Reach != Everywhere {
+		at = max(s.Predict(code)-s.Reach, 0)
+	}
+	if len(s.Levels) > 0 {
+		at >>= s.Shift & 63
+		for _, level := range s.Levels {
+			seps := (*[LevelWindow]int64)(unsafe.Add(unsafe.Pointer(level), 8*at))
+			half := 8 * count(seps[7] < code)
+			at = (at + half + rankIn8(seps[half:], code) + count(seps[15] < code)) * LevelWindow
+		}
+		at *= SortedWindow / LevelWindow
+	}
+	return min(at&^(GroupSlots-1), s.LastStart)
+}
+
+func aimPortable(s *Sorted, code int64) int {
+	start := startPortable(s, code)
+	prefetch(unsafe.Add(s.Keys, uintptr(start)*s.Width), SortedWindow*s.Width, codeBytes)
+	return start
+}
+
+func guessPortable(s *Sorted, code, bound int64) (start, below int) {
+	start = aim(s, code)
+	switch window := unsafe.Add(s.Keys, uintptr(start)*s.Width); s.Width {
+	case 8:
+		return start, countBelow((*[SortedWindow]int64)(window), bound)
+	case 4:
+		return start, countBelow((*[SortedWindow]int32)(window), int32(bound>>32))
+	case 2:
+		return start, countBelow((*[SortedWindow]int16)(window), int16(bound>>48))
+	default:
+		return start, countBelow((*[SortedWindow]int8)(window), int8(bound>>56))
+	}
+}
+
+func countBelow[T int8 | int16 | int32 | int64](keys *[SortedWindow]T, bound T) (n int) {
+	for i := 0; i < SortedWindow; i += 4 {
+		n += count(keys[i] < bound) + count(keys[i+1] < bound) + count(keys[i+2] < bound) + count(keys[i+3] < bound)
+	}
+	return n
+}
