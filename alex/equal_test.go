@@ -40,3 +40,12 @@ func TestEqualAtTheEdges(t *testing.T) {
 	unequal.Set(1, math.NaN())
 	require.False(t, unequal.Equal(unequal.Clone()), "as with built-in maps under DeepEqual")
 }
+
+// numbered returns a map of the keys, with their indexes as values.
+func numbered[K any](keys ...K) *alex.Map[K, int] {
+	m := new(alex.Map[K, int])
+	for i, key := range keys {
+		m.Set(key, i)
+	}
+	return m
+}

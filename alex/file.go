@@ -1,15 +1,14 @@
 package alex
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"os"
+	"reflect"
 
 	"github.com/alexmap/alexmap/alex/internal/atomicfile"
 	"github.com/alexmap/alexmap/alex/internal/format"
 	"github.com/alexmap/alexmap/alex/internal/mapped"
-	"github.com/alexmap/alexmap/internal/order"
 )
 
 // Errors about saved maps. Test for them with [errors.Is].
@@ -33,34 +32,12 @@ var (
 // or a fixed-size type: a boolean, a number, or an array or struct of fixed-size
 // types with no unexported field. Any other map gives [ErrType] before a byte is
 // written.
-func (m *Map[K, V]) WriteTo(w io.Writer) (int64, error) {
-	if err := m.fitsFile(); err != nil {
-		return 0, err
-	}
-	return format.Write[K, V](w, m.chunks)
-}
-
-// fitsFile refuses a comparison function. Package format refuses the types.
-func (m *Map[K, V]) fitsFile() error {
-	if o, err := m.ordering(); err == nil && o.Kind() == order.Compared {
-		return fmt.Errorf("%w: a file holds keys in their natural order, but this map has a comparison function", ErrType)
-	}
-	return nil
-}
+func (m *Map[K, V]) WriteTo(w io.Writer) (int64, error) { return m.untyped().writeTo(w) }
 
 // ReadFrom replaces m's entries with those of the saved map in r, which it reads
 // to the end, and returns the number of bytes read. On error m is unchanged. A map
 // with a comparison function gives [ErrType].
-func (m *Map[K, V]) ReadFrom(r io.Reader) (int64, error) {
-	if err := m.fitsFile(); err != nil {
-		return 0, err
-	}
-	loaded, n, err := readMap[K, V](r)
-	if err == nil {
-		m.index().Replace(loaded.index())
-	}
-	return n, err
-}
+func (m *Map[K, V]) ReadFrom(r io.Reader) (int64, error) { return m.untyped().readFrom(r) }
 
 // Save writes m to the file at path, durably. Even after a crash, path holds the
 // old file or the new one, never a mixture. See [Map.WriteTo] for the types that
@@ -70,37 +47,78 @@ func (m *Map[K, V]) ReadFrom(r io.Reader) (int64, error) {
 // file's permissions. It refuses a read-only file with [io/fs.ErrPermission], and
 // anything that a rename cannot replace, such as a pipe or an unlinked file: use
 // WriteTo for those.
-func (m *Map[K, V]) Save(path string) error {
-	return atomicfile.Write(path, func(w io.Writer) error {
-		_, err := m.WriteTo(w)
-		return err
-	})
-}
+func (m *Map[K, V]) Save(path string) error { return m.untyped().save(path) }
 
 // Load reads the map saved at path, and checks every byte of the file. K and V
 // must have the kinds, widths, field order and desc tags that were saved; names
 // may differ.
 func Load[K, V any](path string) (*Map[K, V], error) {
-	source, err := os.Open(path)
+	m := new(Map[K, V])
+	if err := m.untyped().load(path); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func (m *untypedMap) schema() (*format.Schema, error) {
+	if m.compared {
+		return nil, fmt.Errorf("%w: a file holds keys in their natural order, but this map has a comparison function", ErrType)
+	}
+	return format.SchemaOf(m.key, m.value)
+}
+
+func (m *untypedMap) writableSchema() (*format.Schema, error) {
+	schema, err := m.schema()
 	if err != nil {
 		return nil, err
 	}
-	defer closeUnwritten(source)
-	m, _, err := readMap[K, V](source)
-	return m, err
+	return schema, schema.Writable()
 }
 
-func readMap[K, V any](source io.Reader) (*Map[K, V], int64, error) {
-	r, err := format.NewReader[K, V](source)
+func (m *untypedMap) writeTo(w io.Writer) (int64, error) {
+	schema, err := m.writableSchema()
 	if err != nil {
-		return nil, 0, err
+		return 0, err
 	}
-	m, err := buildFromChunks(r.Next)
-	// The reader's verdict comes first: an unmarshaler's error may pass for io.EOF.
-	if err := cmp.Or(r.Err(), err); err != nil {
-		return nil, r.BytesRead(), err
+	writer := schema.NewWriter(w)
+	m.batches(m.batchSize(), func(keys, values any, n int) bool {
+		err = writer.AddEntries(keys, values, n)
+		return err == nil
+	})
+	if err == nil {
+		err = writer.Finish()
 	}
-	return m, r.BytesRead(), nil
+	return writer.Written(), err
+}
+
+func (m *untypedMap) readFrom(source io.Reader) (int64, error) {
+	schema, err := m.schema()
+	if err != nil {
+		return 0, err
+	}
+	r := schema.NewReader(source)
+	err = m.replace(r)
+	return r.BytesRead(), err
+}
+
+func (m *untypedMap) save(path string) error {
+	if _, err := m.writableSchema(); err != nil {
+		return err
+	}
+	return atomicfile.Write(path, func(w io.Writer) error {
+		_, err := m.writeTo(w)
+		return err
+	})
+}
+
+func (m *untypedMap) load(path string) error {
+	source, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer closeUnwritten(source)
+	_, err = m.readFrom(source)
+	return err
 }
 
 // closeUnwritten closes a file that was only read, where a failure loses nothing.
@@ -112,48 +130,99 @@ func closeUnwritten(f io.Closer) { _ = f.Close() }
 // A query checks all that it reads, and gives [ErrCorrupt] rather than a wrong
 // answer, even if the file is changed or cut short while open.
 type File[K, V any] struct {
-	file *format.File[K, V]
+	file *format.File
 }
 
 // Open opens the map saved at path for queries. K and V are as for [Load]. It
 // reads only the two ends of the file; [File.Verify] checks the rest. The file
 // must be a regular one: use Load for a pipe.
 func Open[K, V any](path string) (*File[K, V], error) {
+	file, err := openFile(path, reflect.TypeFor[K](), reflect.TypeFor[V]())
+	if err != nil {
+		return nil, err
+	}
+	return &File[K, V]{file}, nil
+}
+
+func openFile(path string, key, value reflect.Type) (file *format.File, err error) {
 	source, err := mapped.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	file, err := format.Open[K, V](source, source.Size())
+	schema, err := format.SchemaOf(key, value)
+	if err == nil {
+		file, err = schema.Open(source, source.Size())
+	}
 	if err != nil {
 		closeUnwritten(source)
-		return nil, err
 	}
-	return &File[K, V]{file}, nil
+	return file, err
 }
 
 // Len returns the number of entries.
 func (f *File[K, V]) Len() int { return f.file.Len() }
 
 // Get returns the value of key, and whether key is present.
-func (f *File[K, V]) Get(key K) (V, bool, error) { return f.file.Get(key) }
+func (f *File[K, V]) Get(key K) (V, bool, error) {
+	q := f.file.Query()
+	format.Put(q.Key, key)
+	found, err := q.Get()
+	value := format.Take[V](q.Value)
+	q.Close()
+	return value, found, err
+}
 
 // Floor returns the entry with the greatest key ≤ key, and whether there is one.
-func (f *File[K, V]) Floor(key K) (K, V, bool, error) { return f.file.Floor(key) }
+func (f *File[K, V]) Floor(key K) (K, V, bool, error) { return f.find(format.Floor, &key) }
 
 // Ceil returns the entry with the least key ≥ key, and whether there is one.
-func (f *File[K, V]) Ceil(key K) (K, V, bool, error) { return f.file.Ceil(key) }
+func (f *File[K, V]) Ceil(key K) (K, V, bool, error) { return f.find(format.Ceil, &key) }
+
+// Min returns the entry with the least key, and false if the file has none.
+func (f *File[K, V]) Min() (K, V, bool, error) { return f.find(format.First, nil) }
+
+// Max returns the entry with the greatest key, and false if the file has none.
+func (f *File[K, V]) Max() (K, V, bool, error) { return f.find(format.Last, nil) }
+
+func (f *File[K, V]) find(move format.Move, from *K) (K, V, bool, error) {
+	q := f.file.Query()
+	if from != nil {
+		format.Put(q.Key, *from)
+	}
+	found, err := q.Move(move)
+	key, value := format.Take[K](q.Key), format.Take[V](q.Value)
+	q.Close()
+	return key, value, found, err
+}
 
 // Scan calls yield on each entry whose key is ≥ lo, in ascending order, until
 // yield returns false. Entries yielded before an error are sound. The callback
 // may use f.
-func (f *File[K, V]) Scan(lo K, yield func(K, V) bool) error { return f.file.Scan(lo, yield) }
+func (f *File[K, V]) Scan(lo K, yield func(K, V) bool) error {
+	return f.scan(format.Ceil, &lo, format.Next, yield)
+}
 
 // ScanAll is [File.Scan] from the least key.
-func (f *File[K, V]) ScanAll(yield func(K, V) bool) error { return f.file.ScanAll(yield) }
+func (f *File[K, V]) ScanAll(yield func(K, V) bool) error {
+	return f.scan(format.First, nil, format.Next, yield)
+}
 
 // ScanBackward is [File.Scan] over the keys ≤ hi, in descending order.
 func (f *File[K, V]) ScanBackward(hi K, yield func(K, V) bool) error {
-	return f.file.ScanBackward(hi, yield)
+	return f.scan(format.Floor, &hi, format.Previous, yield)
+}
+
+func (f *File[K, V]) scan(start format.Move, from *K, step format.Move, yield func(K, V) bool) error {
+	q := f.file.Query()
+	if from != nil {
+		format.Put(q.Key, *from)
+	}
+	found, err := q.Move(start)
+	for found && yield(format.Take[K](q.Key), format.Take[V](q.Value)) {
+		found, err = q.Move(step)
+	}
+	q.Close()
+	return err
 }
 
 // Verify checks every byte of the file, as [Load] does, without building a map.

@@ -3,7 +3,6 @@ package alex
 import (
 	"errors"
 	"fmt"
-	"iter"
 	"reflect"
 
 	"github.com/alexmap/alexmap/alex/internal/jsonmap"
@@ -18,32 +17,25 @@ import (
 //
 // A key that would be read back as another is an error: one with invalid UTF-8,
 // say, or with data in unexported fields.
-func (m Map[K, V]) MarshalJSON() ([]byte, error) { return marshalJSON(&m, m.All()) }
+func (m Map[K, V]) MarshalJSON() ([]byte, error) { return m.untyped().marshalJSON() }
 
 // UnmarshalJSON calls [Map.Set] with each entry of data, which has the form that
 // [Map.MarshalJSON] writes. Other entries stay, as in a built-in map. On error,
 // and if data is null, m is unchanged.
 func (m *Map[K, V]) UnmarshalJSON(data []byte) error {
-	if m == nil {
-		return errUnmarshalNil
-	}
-	return unmarshalJSON(m, data, reflect.TypeOf(m), func(key K, value V) { m.Set(key, value) })
+	return m.untyped().unmarshalJSON(data, reflect.TypeOf(m))
 }
 
 // MarshalJSON is like [Map.MarshalJSON], with an array of the values of each key.
 func (m MultiMap[K, V]) MarshalJSON() ([]byte, error) {
-	// Pointers, because a []byte would be written as a string.
-	return marshalJSON(&m.lists, func(yield func(K, []*V) bool) {
-		var values []*V
-		for key, list := range m.lists.All() {
-			values = append(values[:0], new(list.first))
-			for rest, i := list.rest(), 0; i < len(rest); i++ {
-				values = append(values, &rest[i])
-			}
-			if !yield(key, values) {
-				return
-			}
+	var values []*V // pointers, because a []byte would be written as a string
+	return m.lists.untyped().marshalAs(reflect.TypeOf(values), func(stored reflect.Value) reflect.Value {
+		list := stored.Addr().Interface().(*valueList[V])
+		values = append(values[:0], &list.first)
+		for rest, i := list.rest(), 0; i < len(rest); i++ {
+			values = append(values, &rest[i])
 		}
+		return reflect.ValueOf(&values).Elem()
 	})
 }
 
@@ -51,12 +43,9 @@ func (m MultiMap[K, V]) MarshalJSON() ([]byte, error) {
 // that [MultiMap.MarshalJSON] writes. On error, and if data is null, m is
 // unchanged.
 func (m *MultiMap[K, V]) UnmarshalJSON(data []byte) error {
-	if m == nil {
-		return errUnmarshalNil
-	}
-	return unmarshalJSON(&m.lists, data, reflect.TypeOf(m), func(key K, values []V) {
-		for _, value := range values {
-			m.Add(key, value)
+	return m.keys().untyped().unmarshalAs(data, reflect.TypeOf(m), reflect.TypeFor[[]V](), func(key, values any) {
+		for _, value := range *values.(*[]V) {
+			m.Add(*key.(*K), value)
 		}
 	})
 }
@@ -70,31 +59,57 @@ func (s *SyncMap[K, V]) UnmarshalJSON(data []byte) error {
 	if s == nil {
 		return errUnmarshalNil
 	}
-	return unmarshalJSON(s.emptyMap(), data, reflect.TypeOf(s), func(key K, value V) { s.Set(key, value) })
+	m := s.emptyMap().untyped()
+	return m.unmarshalAs(data, reflect.TypeOf(s), m.value, func(key, value any) { s.Set(*key.(*K), *value.(*V)) })
 }
 
 var errUnmarshalNil = errors.New("alex: cannot unmarshal into a nil pointer")
 
-// marshalJSON writes entries, whose keys are those of m.
-func marshalJSON[K, V, E any](m *Map[K, V], entries iter.Seq2[K, E]) ([]byte, error) {
-	compare, err := m.comparison()
-	if err != nil {
-		return nil, err
+func (m *untypedMap) marshalJSON() ([]byte, error) { return m.marshalAs(m.value, nil) }
+
+// marshalKeys writes an array of the keys.
+func (m *untypedMap) marshalKeys() ([]byte, error) { return m.marshalAs(nil, nil) }
+
+// marshalAs writes values of the given type, which convert makes unless it is nil.
+func (m *untypedMap) marshalAs(value reflect.Type, convert func(reflect.Value) reflect.Value) ([]byte, error) {
+	if m.unordered != nil {
+		return nil, m.unordered
 	}
-	data, err := jsonmap.Marshal(entries, compare)
+	all := func(yield func(key, value reflect.Value) bool) {
+		m.each(func(key, value reflect.Value) bool {
+			if convert != nil {
+				value = convert(value)
+			}
+			return yield(key, value)
+		})
+	}
+	data, err := jsonmap.Marshal(jsonmap.Entries{Key: m.key, Value: value, All: all, Compare: m.compare})
 	if err != nil {
 		return nil, fmt.Errorf("alex: %w", err)
 	}
 	return data, nil
 }
 
-// unmarshalJSON reads entries for the map at a pointer of the given type, whose
-// order is that of m.
-func unmarshalJSON[K, V, E any](m *Map[K, V], data []byte, pointer reflect.Type, add func(K, E)) error {
-	if _, err := m.comparison(); err != nil {
-		return err
+// unmarshalJSON sets the entries in data. pointer is the type of the receiver, for messages.
+func (m *untypedMap) unmarshalJSON(data []byte, pointer reflect.Type) error {
+	return m.unmarshalAs(data, pointer, m.value, m.set)
+}
+
+// unmarshalKeys is unmarshalJSON for an array of keys, which get zero values.
+func (m *untypedMap) unmarshalKeys(data []byte, pointer reflect.Type) error {
+	zero := reflect.New(m.value).Interface()
+	return m.unmarshalAs(data, pointer, nil, func(key, _ any) { m.set(key, zero) })
+}
+
+// unmarshalAs hands each entry to add, with a value of the given type.
+func (m *untypedMap) unmarshalAs(data []byte, pointer, value reflect.Type, add func(key, value any)) error {
+	switch {
+	case m.isNil:
+		return errUnmarshalNil
+	case m.unordered != nil:
+		return m.unordered
 	}
-	if err := jsonmap.Unmarshal(data, pointer.Elem(), add); err != nil {
+	if err := jsonmap.Unmarshal(data, pointer.Elem(), m.key, value, add); err != nil {
 		return fmt.Errorf("alex: %w", err)
 	}
 	return nil

@@ -16,7 +16,7 @@ import (
 type base[K, V any] struct {
 	folder.Generation
 	files  folder.Files
-	file   *format.File[K, V]
+	file   *format.File
 	filter *bloom.Filter // or nil
 
 	users    atomic.Int64 // its transactions, and the store until it is replaced
@@ -30,7 +30,7 @@ func (s *Store[K, V]) openBase(g folder.Generation) (*base[K, V], error) {
 		return nil, err
 	}
 	b := &base[K, V]{Generation: g, files: files}
-	if b.file, err = format.Open[K, V](files.Base, g.Base.Size); err == nil && files.Filter != nil {
+	if b.file, err = s.schema.Open(files.Base, g.Base.Size); err == nil && files.Filter != nil {
 		b.filter, err = bloom.Open(files.Filter, g.Filter.Size, s.shape.TextKeys, files.Salt)
 	}
 	if err != nil {

@@ -34,17 +34,18 @@ func (s *Store[K, V]) Import(seq iter.Seq2[K, V]) error {
 // putAll puts the entries of seq in out.
 func (s *Store[K, V]) putAll(out *output[K, V], seq iter.Seq2[K, V]) (err error) {
 	var (
-		coders   = [2]*format.Coder[K, V]{s.coder(), s.coder()} // in turn, so the last point stays valid
+		coders   = [2]*format.Coder{s.coder(), s.coder()} // in turn, so the last point stays valid
 		at, last format.Point
 		item     []byte
 		index    int64
 	)
 	for key, value := range seq {
 		coder := coders[index%2]
-		if last, at = at, coder.Point(key); index > 0 && !last.Less(at) {
+		if last, at = at, pointOf(coder, key); index > 0 && !last.Less(at) {
 			return fmt.Errorf("keys must strictly ascend, but the one at index %d, %.100s, does not", index, fmt.Sprint(key))
 		}
-		if item, err = coder.AppendValue(item[:0], value); err != nil {
+		format.Put(coder.Value, value)
+		if item, err = coder.AppendValue(item[:0]); err != nil {
 			return err
 		}
 		if err := out.put(&at, item); err != nil {

@@ -9,7 +9,7 @@ import (
 
 // A merge walks a base with two deltas laid over it.
 type merge[K, V any] struct {
-	base           format.Walker[K, V]
+	base           format.Walker
 	active, frozen delta.Cursor
 	backward       bool
 	ahead          int          // blocks beyond the first that the walk will likely read; negative for those before

@@ -11,12 +11,12 @@ import (
 // that are put among them.
 type output[K, V any] struct {
 	old    merge[K, V]
-	base   *format.Writer[K, V]
+	base   *format.Writer
 	filter *bloom.Writer // or nil
 }
 
 func (s *Store[K, V]) newOutput(base, filter io.Writer, salt uint32) *output[K, V] {
-	out := &output[K, V]{base: s.coder().NewWriter(base)}
+	out := &output[K, V]{base: s.schema.NewWriter(base)}
 	if s.options.FilterBits > 0 {
 		out.filter = bloom.NewWriter(filter, s.shape.TextKeys, s.options.FilterBits, salt)
 	}

@@ -34,7 +34,7 @@ func (tx *Tx[K, V]) ScanBackward(hi K, yield func(K, V) bool) error {
 // A scanner is the memory of one scan.
 type scanner[K, V any] struct {
 	merge[K, V]
-	coder *format.Coder[K, V]
+	coder *format.Coder
 	from  format.Point
 }
 
@@ -51,7 +51,7 @@ func (tx *Tx[K, V]) scan(from *K, backward bool, ahead int, yield func(K, V) boo
 	var start *format.Point
 	if from != nil {
 		// The callback may change the memory of the key, so this is for the seek alone.
-		sc.from = sc.coder.Point(*from)
+		sc.from = pointOf(sc.coder, *from)
 		start = &sc.from
 	}
 	for resumed := false; ; resumed, start = true, &sc.from {
@@ -81,8 +81,8 @@ func (sc *scanner[K, V]) run(tx *Tx[K, V], start *format.Point, backward, resume
 			return false, err
 		}
 		if write != nil {
-			key, value, err := sc.coder.Entry(write.Key, write.Value.Bytes())
-			if err != nil || !yield(key, value) {
+			err := sc.coder.DecodeEntry(write.Key, write.Value.Bytes())
+			if err != nil || !yield(format.Take[K](sc.coder.Key), format.Take[V](sc.coder.Value)) {
 				return false, err
 			}
 			if tx.changes != changes {
@@ -93,10 +93,10 @@ func (sc *scanner[K, V]) run(tx *Tx[K, V], start *format.Point, backward, resume
 		for run.Len() > 0 {
 			var piece format.Run
 			piece, run = run.Cut(sc.coder.Batch(), backward)
-			keys, values, err := sc.coder.Decode(piece)
-			if err != nil {
+			if err := sc.coder.Decode(piece); err != nil {
 				return false, err
 			}
+			keys, values := sc.coder.Keys.([]K)[:piece.Len()], sc.coder.Values.([]V)
 			for i := range keys {
 				if backward {
 					i = len(keys) - 1 - i

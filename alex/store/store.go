@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"math"
+	"reflect"
 	"sync"
 	"sync/atomic"
 
@@ -40,9 +41,10 @@ const (
 // of goroutines may use it at once.
 type Store[K, V any] struct {
 	options  Options
+	schema   *format.Schema
 	shape    format.Shape
 	folder   *folder.Folder
-	coders   sync.Pool                  // of *format.Coder[K, V]
+	coders   sync.Pool                  // of *format.Coder
 	scanners sync.Pool                  // of *scanner[K, V]
 	current  atomic.Pointer[view[K, V]] // the last committed state; stored under mu
 	closed   atomic.Bool                // the files are closed, or about to be
@@ -81,16 +83,16 @@ func Open[K, V any](dir string, options *Options) (*Store[K, V], error) {
 }
 
 func open[K, V any](dir vfs.Dir, options *Options) (*Store[K, V], error) {
-	coder, err := format.NewCoder[K, V]()
+	schema, err := format.SchemaOf(reflect.TypeFor[K](), reflect.TypeFor[V]())
 	if err != nil {
 		return nil, err
 	}
 	s := &Store[K, V]{
-		shape: coder.Shape(), bases: map[*base[K, V]]struct{}{},
+		schema: schema, shape: schema.Shape(), bases: map[*base[K, V]]struct{}{},
 		wake: make(chan struct{}, 1), stop: make(chan struct{}),
 	}
-	s.changed.L, s.coders.New = &s.mu, func() any { return coder.Clone() }
-	s.scanners.New = func() any { return &scanner[K, V]{coder: coder.Clone()} }
+	s.changed.L, s.coders.New = &s.mu, func() any { return schema.NewCoder() }
+	s.scanners.New = func() any { return &scanner[K, V]{coder: schema.NewCoder()} }
 	if s.options, err = options.resolve(); err != nil {
 		return nil, err
 	}
@@ -167,7 +169,12 @@ func (s *Store[K, V]) Get(key K) (value V, found bool, err error) {
 	return value, false, errClosed
 }
 
-func (s *Store[K, V]) coder() *format.Coder[K, V] { return s.coders.Get().(*format.Coder[K, V]) }
+func pointOf[K any](coder *format.Coder, key K) format.Point {
+	format.Put(coder.Key, key)
+	return coder.Point()
+}
+
+func (s *Store[K, V]) coder() *format.Coder { return s.coders.Get().(*format.Coder) }
 
 // Set stores value under key, in a transaction of its own.
 func (s *Store[K, V]) Set(key K, value V) error {

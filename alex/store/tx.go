@@ -27,7 +27,7 @@ var (
 type Tx[K, V any] struct {
 	store   *Store[K, V]
 	view    view[K, V]
-	coder   *format.Coder[K, V]
+	coder   *format.Coder
 	counts  filterCounts
 	managed bool
 	changes uint64 // counts its writes and its end, for scans
@@ -109,7 +109,7 @@ func (tx *Tx[K, V]) write(key K, value *V) error {
 	if tx.err != nil || b == nil {
 		return cmp.Or(tx.settle(), ErrReadOnly)
 	}
-	w := delta.Write{Key: tx.coder.Point(key), Deletes: value == nil}
+	w := delta.Write{Key: pointOf(tx.coder, key), Deletes: value == nil}
 	w.Key.Text = strings.Clone(w.Key.Text)
 	w.Hash = bloom.Hash(w.Key, tx.store.shape.TextKeys)
 	if len(b.writes) == delta.BatchSize || len(b.values) > maxKeptBuffer/2 || slices.Contains(b.hashes, w.Hash) {
@@ -118,7 +118,8 @@ func (tx *Tx[K, V]) write(key K, value *V) error {
 		}
 	}
 	if value != nil {
-		values, err := tx.coder.AppendValue(b.values, *value)
+		format.Put(tx.coder.Value, *value)
+		values, err := tx.coder.AppendValue(b.values)
 		if err != nil {
 			return err
 		}

@@ -65,15 +65,15 @@ func (s *Store[K, V]) count(c filterCounts) {
 	}
 }
 
-func (v *view[K, V]) get(coder *format.Coder[K, V], key K, counts *filterCounts) (value V, found bool, err error) {
-	point := coder.Point(key)
+func (v *view[K, V]) get(coder *format.Coder, key K, counts *filterCounts) (value V, found bool, err error) {
+	point := pointOf(coder, key)
 	hash := bloom.Hash(point, coder.Shape().TextKeys)
 	if recent, deleted, found := v.recent(point, hash); found {
 		if deleted {
 			return value, false, nil
 		}
-		value, err = coder.Value(recent.Bytes())
-		return value, err == nil, err
+		err = coder.DecodeValue(recent.Bytes())
+		return format.Take[V](coder.Value), err == nil, err
 	}
 	if may, err := v.base.mayHold(point, hash); !may {
 		if err == nil {
@@ -81,10 +81,10 @@ func (v *view[K, V]) get(coder *format.Coder[K, V], key K, counts *filterCounts)
 		}
 		return value, false, err
 	}
-	if value, found, err = v.base.file.GetPoint(point); !found && err == nil && v.base.filter != nil {
+	if found, err = v.base.file.Get(point, coder); !found && err == nil && v.base.filter != nil {
 		counts.missed++
 	}
-	return value, found, err
+	return format.Take[V](coder.Value), found, err
 }
 
 // holdsEach sets present for each write, as its key is in v. Each pass starts to load

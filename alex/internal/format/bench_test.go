@@ -30,7 +30,7 @@ func BenchmarkWrite(b *testing.B) {
 	var size int64
 	for b.Loop() {
 		var err error
-		size, err = Write(io.Discard, inChunks(keys, keys, benchChunk))
+		size, err = writeChunks(io.Discard, inChunks(keys, keys, benchChunk))
 		require.NoError(b, err)
 	}
 	reportPerEntry(b)
@@ -45,7 +45,7 @@ func BenchmarkRead(b *testing.B) {
 	for b.Loop() {
 		source, err := os.Open(path)
 		require.NoError(b, err)
-		r, err := NewReader[uint64, uint64](source)
+		r, err := readerOf[uint64, uint64](source)
 		for err == nil {
 			_, err = r.Next(keys, values)
 		}
@@ -60,7 +60,7 @@ func BenchmarkOpen(b *testing.B) {
 	f, _ := openOnDisk(b, encode(b, keys, keys))
 	b.ReportAllocs()
 	for b.Loop() {
-		if _, err := Open[uint64, uint64](f.source, int64(f.size)); err != nil {
+		if _, err := openAs[uint64, uint64](f.source, int64(f.size)); err != nil {
 			b.Fatal(err)
 		}
 	}

@@ -7,36 +7,35 @@ import (
 	"slices"
 )
 
-// A codec converts between values of T and the items of a column.
-type codec[T any] interface {
+// A codec converts between Go values of one type and the items of a column.
+type codec interface {
 	// tag names the encoding in the file's header.
 	tag() string
 	// width is the size of an item, or variableWidth.
 	width() int
 	// encode appends src's items to dst.
-	encode(dst []byte, src []T) ([]byte, error)
+	encode(dst []byte, src array) ([]byte, error)
 	// decode fills dst from the items that start at from. It keeps no reference to src.
-	decode(dst []T, src *column, from int) error
+	decode(dst array, src *column, from int) error
 }
 
 // valueCodec picks the encoding of a value type.
-func valueCodec[T any]() (codec[T], error) {
-	t := reflect.TypeFor[T]()
+func valueCodec(t reflect.Type) (codec, error) {
 	switch {
 	case t.Kind() == reflect.Interface:
 		return nil, unsupported(t, fmt.Errorf("%v is an interface, so there is no concrete type to load into", t))
 	case has[marshalerPair](t):
-		return newMarshalerCodec[T]()
+		return newMarshalerCodec(t)
 	case t.Kind() == reflect.String:
-		return stringCodec[T]{}, nil
+		return stringCodec{}, nil
 	case t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8:
-		return bytesCodec[T]{}, nil
+		return bytesCodec{}, nil
 	}
 	l, err := layoutOf(t, littleEndian)
 	if err != nil {
 		return nil, unsupported(t, err)
 	}
-	return fixedCodec[T]{l}, nil
+	return fixedCodec{l}, nil
 }
 
 func unsupported(t reflect.Type, reason error) error {
@@ -44,38 +43,38 @@ func unsupported(t reflect.Type, reason error) error {
 		ErrType, t, reason)
 }
 
-type fixedCodec[T any] struct{ layout *layout }
+type fixedCodec struct{ layout *layout }
 
-func (c fixedCodec[T]) tag() string { return c.layout.tag }
-func (c fixedCodec[T]) width() int  { return c.layout.width }
+func (c fixedCodec) tag() string { return c.layout.tag }
+func (c fixedCodec) width() int  { return c.layout.width }
 
-func (c fixedCodec[T]) encode(dst []byte, src []T) ([]byte, error) {
-	start, size := len(dst), len(src)*c.layout.width
+func (c fixedCodec) encode(dst []byte, src array) ([]byte, error) {
+	start, size := len(dst), src.len*c.layout.width
 	dst = slices.Grow(dst, size)[:start+size]
-	c.layout.encode(dst[start:], memoryOf(src), len(src))
+	c.layout.encode(dst[start:], src.bytes(), src.len)
 	return dst, nil
 }
 
-func (c fixedCodec[T]) decode(dst []T, src *column, from int) error {
-	return c.layout.decode(memoryOf(dst), src.fixed[from*src.width:], len(dst))
+func (c fixedCodec) decode(dst array, src *column, from int) error {
+	return c.layout.decode(dst.bytes(), src.fixed[from*src.width:], dst.len)
 }
 
-type stringCodec[T any] struct{}
+type stringCodec struct{}
 
-func (stringCodec[T]) tag() string { return "string" }
-func (stringCodec[T]) width() int  { return variableWidth }
+func (stringCodec) tag() string { return "string" }
+func (stringCodec) width() int  { return variableWidth }
 
-func (stringCodec[T]) encode(dst []byte, src []T) ([]byte, error) {
-	for _, s := range underlying[string](src) {
+func (stringCodec) encode(dst []byte, src array) ([]byte, error) {
+	for _, s := range src.strings() {
 		dst = appendCell(dst, s)
 	}
 	return dst, nil
 }
 
 // decode allocates each string apart, so that one survivor never pins a block.
-func (stringCodec[T]) decode(dst []T, src *column, from int) error {
-	texts := underlying[string](dst)
-	for i, cell := range src.cells[from:][:len(dst)] {
+func (stringCodec) decode(dst array, src *column, from int) error {
+	texts := dst.strings()
+	for i, cell := range src.cells[from:][:dst.len] {
 		if cell == nil {
 			return corruptf("a string is nil")
 		}
@@ -84,13 +83,13 @@ func (stringCodec[T]) decode(dst []T, src *column, from int) error {
 	return nil
 }
 
-type bytesCodec[T any] struct{}
+type bytesCodec struct{}
 
-func (bytesCodec[T]) tag() string { return "bytes" }
-func (bytesCodec[T]) width() int  { return variableWidth }
+func (bytesCodec) tag() string { return "bytes" }
+func (bytesCodec) width() int  { return variableWidth }
 
-func (bytesCodec[T]) encode(dst []byte, src []T) ([]byte, error) {
-	for _, b := range underlying[[]byte](src) {
+func (bytesCodec) encode(dst []byte, src array) ([]byte, error) {
+	for _, b := range src.blobs() {
 		if b == nil {
 			dst = append(dst, nilCell)
 		} else {
@@ -100,9 +99,9 @@ func (bytesCodec[T]) encode(dst []byte, src []T) ([]byte, error) {
 	return dst, nil
 }
 
-func (bytesCodec[T]) decode(dst []T, src *column, from int) error {
-	blobs := underlying[[]byte](dst)
-	for i, cell := range src.cells[from:][:len(dst)] {
+func (bytesCodec) decode(dst array, src *column, from int) error {
+	blobs := dst.blobs()
+	for i, cell := range src.cells[from:][:dst.len] {
 		blobs[i] = bytes.Clone(cell)
 	}
 	return nil

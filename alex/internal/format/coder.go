@@ -1,58 +1,60 @@
 package format
 
-import (
-	"io"
-	"reflect"
-)
-
 // A Coder converts keys to points and values to items, and back. It holds the
 // buffers for that, so it serves one goroutine at a time.
-type Coder[K, V any] struct {
-	schema[K, V]
-	shape Shape
+//
+// Typed code hands it a key or a value with [Put], and gets one with [Take]. So no
+// variable of the caller's escapes, and nothing here has a type parameter.
+type Coder struct {
+	// Key is a *K and Value a *V. A method that reads one, or fails, leaves it zero.
+	Key, Value any
+	// Keys is a []K and Values a []V, once Decode has been called.
+	Keys, Values any
+
+	schema                   *Schema
+	key, value, keys, values array // the memory of those
+	batch                    int
 
 	keyBuffer, entryBuffer []byte
 	entry                  table
-	// Codecs work on slices. Each use clears these, unless they hold no pointers.
-	key   [1]K
-	value [1]V
-
-	batch     int
-	runKeys   []K
-	runValues []V
 }
 
-// NewCoder returns a Coder, or [ErrType] if a file cannot hold K or V.
-func NewCoder[K, V any]() (*Coder[K, V], error) {
-	s, err := newSchema[K, V]()
-	if err != nil {
-		return nil, err
-	}
-	c := &Coder[K, V]{schema: s, shape: Shape{s.order.isString(), s.values.width()}, batch: 1}
+// Put stores in the Key or Value of a [Coder].
+func Put[T any](slot any, value T) { *slot.(*T) = value }
+
+// Take returns the Key or Value of a [Coder], and leaves it zero.
+func Take[T any](slot any) (value T) {
+	p := slot.(*T)
+	value, *p = *p, value
+	return value
+}
+
+// NewCoder returns a Coder with buffers of its own.
+func (s *Schema) NewCoder() *Coder {
+	c := &Coder{schema: s, key: newArray(s.keyType, 1), value: newArray(s.valueType, 1), batch: 1}
+	c.Key, c.Value = c.key.at(0).Addr().Interface(), c.value.at(0).Addr().Interface()
 	// Decoding ahead pays only for types that do not allocate.
 	if !s.order.isString() && s.values.width() != variableWidth {
-		c.batch = max(blockBytes/2/int(reflect.TypeFor[K]().Size()+reflect.TypeFor[V]().Size()), 1)
+		c.batch = max(blockBytes/2/s.entrySize(), 1)
 	}
-	return c, nil
+	return c
 }
 
-// Clone returns a Coder with buffers of its own.
-func (c *Coder[K, V]) Clone() *Coder[K, V] {
-	return &Coder[K, V]{schema: c.schema, shape: c.shape, batch: c.batch}
-}
+// Shape returns the shape of the encoded entries.
+func (c *Coder) Shape() Shape { return c.schema.Shape() }
 
-// Shape returns the shape of K and V.
-func (c *Coder[K, V]) Shape() Shape { return c.shape }
-
-// Point returns the point of key. Its text is valid until the next call of Point.
-func (c *Coder[K, V]) Point(key K) Point {
-	c.key[0] = key
-	if c.order.isString() {
-		c.keyBuffer = c.natural.Append(emptied(c.keyBuffer), &c.key[0])
-		clear(c.key[:])
+// Point returns the point of Key. Its text is valid until the next call of Point.
+func (c *Coder) Point() Point {
+	s := c.schema
+	if s.order.isString() {
+		c.keyBuffer = s.images.Append(emptied(c.keyBuffer), c.key.key(0))
+		c.key.at(0).SetZero()
 		return Point{Text: textOf(c.keyBuffer)}
 	}
-	return Point{Ordinal: c.order.ordinalInMemory(memoryOf(c.key[:]))}
+	number := c.key.bytes()
+	ordinal := s.order.ordinalInMemory(number)
+	storeNative(number, 0)
+	return Point{Ordinal: ordinal}
 }
 
 // emptied returns buffer for reuse, unless one huge entry has swollen it.
@@ -63,52 +65,82 @@ func emptied(buffer []byte) []byte {
 	return buffer[:0]
 }
 
-// AppendValue appends the item of a value.
-func (c *Coder[K, V]) AppendValue(dst []byte, value V) ([]byte, error) {
-	c.value[0] = value
-	dst, err := c.values.encode(dst, c.value[:])
-	clear(c.value[:])
-	return dst, err
+// AppendValue appends the item of Value.
+func (c *Coder) AppendValue(dst []byte) ([]byte, error) {
+	defer c.value.at(0).SetZero()
+	if err := c.schema.unwritable; err != nil {
+		return nil, err
+	}
+	return c.schema.values.encode(dst, c.value)
 }
 
-// Value decodes an item.
-func (c *Coder[K, V]) Value(item []byte) (value V, err error) {
+// DecodeValue sets Value from an item.
+func (c *Coder) DecodeValue(item []byte) error { return c.decodeValue(item, c.schema) }
+
+func (c *Coder) decodeValue(item []byte, stored *Schema) error {
 	c.entryBuffer = append(emptied(c.entryBuffer), item...) // so that item does not escape
-	if _, err = c.entry.values.parse(c.entryBuffer, 1, c.shape.ValueWidth); err != nil {
-		return value, err
+	_, err := c.entry.values.parse(c.entryBuffer, 1, stored.values.width())
+	if err == nil {
+		err = stored.values.decode(c.value, &c.entry.values, 0)
 	}
-	if err = c.values.decode(c.value[:], &c.entry.values, 0); err == nil {
-		value = c.value[0]
-	}
-	clear(c.value[:])
-	return value, err
+	return c.checked(err)
 }
 
-// Entry decodes a point and an item.
-func (c *Coder[K, V]) Entry(p Point, item []byte) (key K, value V, err error) {
-	c.entryBuffer = c.order.appendKey(emptied(c.entryBuffer), p)
-	if _, err = c.entry.keys.parse(c.entryBuffer, 1, c.order.width); err != nil {
-		return key, value, err
+// DecodeKey sets Key from a point.
+func (c *Coder) DecodeKey(p Point) error {
+	s := c.schema
+	c.entryBuffer = s.order.appendKey(emptied(c.entryBuffer), p)
+	_, err := c.entry.keys.parse(c.entryBuffer, 1, s.order.width)
+	if err == nil {
+		err = s.keys.decode(c.key, &c.entry.keys, 0)
 	}
-	if err = c.keys.decode(c.key[:], &c.entry.keys, 0); err == nil {
-		key = c.key[0]
-		value, err = c.Value(item)
+	return c.checked(err)
+}
+
+// DecodeEntry sets Key and Value.
+func (c *Coder) DecodeEntry(p Point, item []byte) error {
+	if err := c.DecodeKey(p); err != nil {
+		return err
 	}
-	clear(c.key[:])
-	return key, value, err
+	return c.DecodeValue(item)
+}
+
+// checked drops what a failure has left half decoded.
+func (c *Coder) checked(err error) error {
+	if err != nil {
+		c.clear()
+	}
+	return err
+}
+
+func (c *Coder) clear() {
+	c.key.at(0).SetZero()
+	c.value.at(0).SetZero()
+}
+
+// Upgrade appends the item for a value whose item was written under stored, which
+// comes from [Schema.Stored].
+func (c *Coder) Upgrade(dst, item []byte, stored *Schema) ([]byte, error) {
+	if stored.tags == c.schema.tags {
+		return append(dst, item...), nil
+	}
+	if err := c.decodeValue(item, stored); err != nil {
+		return nil, err
+	}
+	return c.AppendValue(dst)
 }
 
 // Batch returns the most entries that [Coder.Decode] takes.
-func (c *Coder[K, V]) Batch() int { return c.batch }
+func (c *Coder) Batch() int { return c.batch }
 
-// Decode returns the entries of a run, in slices that its next call overwrites.
-func (c *Coder[K, V]) Decode(run Run) ([]K, []V, error) {
-	if c.runKeys == nil {
-		c.runKeys, c.runValues = make([]K, c.batch), make([]V, c.batch)
+// Decode puts the entries of a run at the start of Keys and Values.
+func (c *Coder) Decode(run Run) error {
+	if c.Keys == nil {
+		c.keys, c.values = newArray(c.schema.keyType, c.batch), newArray(c.schema.valueType, c.batch)
+		c.Keys, c.Values = c.keys.memory.slice.Interface(), c.values.memory.slice.Interface()
 	}
-	keys, values := c.runKeys[:run.Len()], c.runValues[:run.Len()]
-	return keys, values, c.decode(keys, values, run.block, run.from)
+	if run.Len() == 0 {
+		return nil
+	}
+	return run.schema.decode(c.keys.cut(0, run.Len()), c.values.cut(0, run.Len()), run.block, run.from)
 }
-
-// NewWriter returns a Writer of a file of K and V.
-func (c *Coder[K, V]) NewWriter(sink io.Writer) *Writer[K, V] { return c.writer(sink) }

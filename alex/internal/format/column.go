@@ -1,6 +1,9 @@
 package format
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"slices"
+)
 
 // variableWidth is the width of items that carry their own length.
 const variableWidth = -1
@@ -63,6 +66,17 @@ func appendCell[T string | []byte](dst []byte, content T) []byte {
 }
 
 func appendCellMark(dst []byte, size int) []byte { return binary.AppendUvarint(dst, uint64(size)+1) }
+
+// closeCell makes a cell of what follows the byte at start, which was left for its
+// mark. The length comes first but is known last, and most need one byte.
+func closeCell(dst []byte, start int) []byte {
+	var buffer [binary.MaxVarintLen64]byte
+	mark := appendCellMark(buffer[:0], len(dst)-start-1)
+	if dst[start] = mark[0]; len(mark) > 1 {
+		dst = slices.Insert(dst, start+1, mark[1:]...)
+	}
+	return dst
+}
 
 // A table is the payload of a block, a page or the footer.
 type table struct{ keys, values column }

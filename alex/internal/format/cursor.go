@@ -6,8 +6,8 @@ import "bytes"
 const maxPooledBuffer = 1 << 20
 
 // A cursor is the position and the buffers of one query on a File.
-type cursor[K, V any] struct {
-	file *File[K, V]
+type cursor struct {
+	file *File
 
 	segment    int        // -1 before the first
 	descriptor descriptor // of segment
@@ -18,63 +18,37 @@ type cursor[K, V any] struct {
 	entry      int // in block; -1 before the first
 
 	pageBuffer, blockBuffer, keyBuffer []byte
-	// Codecs work on slices, and these spare each query an allocation.
-	key   [1]K
-	value [1]V
 }
 
-func (f *File[K, V]) cursor() *cursor[K, V] {
-	if c, ok := f.cursors.Get().(*cursor[K, V]); ok {
+func (f *File) cursor() *cursor {
+	if c, ok := f.cursors.Get().(*cursor); ok {
 		return c
 	}
-	return &cursor[K, V]{file: f}
+	return &cursor{file: f}
 }
 
-func (c *cursor[K, V]) release() {
-	if max(cap(c.pageBuffer), cap(c.blockBuffer), cap(c.keyBuffer)) <= maxPooledBuffer {
-		clear(c.key[:])
-		clear(c.value[:])
+func (c *cursor) release() {
+	if !c.swollen() {
 		c.file.cursors.Put(c)
 	}
 }
 
-// result decodes the entry that a move landed on, if it did.
-func (c *cursor[K, V]) result(landed bool, moveErr error) (key K, value V, ok bool, err error) {
-	if !landed || moveErr != nil {
-		return key, value, false, moveErr
-	}
-	if err := c.file.decode(c.key[:], c.value[:], &c.block, c.entry); err != nil {
-		return key, value, false, err
-	}
-	return c.key[0], c.value[0], true, nil
+func (c *cursor) swollen() bool {
+	return max(cap(c.pageBuffer), cap(c.blockBuffer), cap(c.keyBuffer)) > maxPooledBuffer
 }
 
 // valueIf decodes the value that a seek found, if it did.
-func (c *cursor[K, V]) valueIf(found bool, seekErr error) (value V, ok bool, err error) {
+func (c *cursor) valueIf(found bool, seekErr error, into *Coder) (bool, error) {
 	if !found || seekErr != nil {
-		return value, false, seekErr
+		return false, seekErr
 	}
-	if err := c.file.values.decode(c.value[:], &c.block.values, c.entry); err != nil {
-		return value, false, err
-	}
-	return c.value[0], true, nil
+	err := into.checked(c.file.schema.values.decode(into.value, &c.block.values, c.entry))
+	return err == nil, err
 }
 
-func (c *cursor[K, V]) pointOf(key K) point {
-	if c.key[0] = key; c.file.order.isString() {
-		c.keyBuffer = c.file.natural.Append(c.keyBuffer[:0], &c.key[0])
-		return point{text: c.keyBuffer}
-	}
-	return point{ordinal: c.file.order.ordinalInMemory(memoryOf(c.key[:]))}
-}
-
-// seek moves to the only block that may hold key, and there to the last entry
-// at or below key. It reports whether that entry is key's.
-func (c *cursor[K, V]) seek(key K) (found bool, err error) {
-	return c.seekPoint(c.pointOf(key))
-}
-
-func (c *cursor[K, V]) seekPoint(p point) (found bool, err error) {
+// seek moves to the only block that may hold p, and there to the last entry
+// at or below p. It reports whether that entry is p's.
+func (c *cursor) seek(p point) (found bool, err error) {
 	number, err := c.findBlock(p)
 	if number < 0 || err != nil {
 		return false, err
@@ -88,7 +62,7 @@ func (c *cursor[K, V]) seekPoint(p point) (found bool, err error) {
 
 // findBlock enters the segment and the page of the only block that may hold p, and
 // returns its number. That is -1 if p is below every key.
-func (c *cursor[K, V]) findBlock(p point) (number int, err error) {
+func (c *cursor) findBlock(p point) (number int, err error) {
 	f := c.file
 	if f.closed.Load() {
 		return -1, errClosed
@@ -112,7 +86,7 @@ func (c *cursor[K, V]) findBlock(p point) (number int, err error) {
 // model predicts usually settles that. Otherwise it goes down the model's window. At
 // the first page not in the cache it reads the rest of the window at once, but checks
 // just the pages that it consults.
-func (c *cursor[K, V]) findByModel(p point) (int, error) {
+func (c *cursor) findByModel(p point) (int, error) {
 	d := &c.descriptor
 	distance := p.ordinal - little.Uint64(c.file.top.keys.item(c.segment))
 	first, last := d.model.window(distance, d.blocks)
@@ -152,7 +126,7 @@ func (c *cursor[K, V]) findByModel(p point) (int, error) {
 }
 
 // enterNumericPage needs no parsing: Open has checked the size of every such page.
-func (c *cursor[K, V]) enterNumericPage(payload []byte, page int) {
+func (c *cursor) enterNumericPage(payload []byte, page int) {
 	c.pageStart = page * pageBlocks
 	count := min(pageBlocks, c.descriptor.blocks-c.pageStart)
 	keys, refs := &c.page.keys, &c.page.values
@@ -161,7 +135,7 @@ func (c *cursor[K, V]) enterNumericPage(payload []byte, page int) {
 }
 
 // findByString is findByModel for a string segment, which has a single page.
-func (c *cursor[K, V]) findByString(key []byte) (int, error) {
+func (c *cursor) findByString(key []byte) (int, error) {
 	if err := c.loadPage(0); err != nil {
 		return 0, err
 	}
@@ -173,7 +147,7 @@ func (c *cursor[K, V]) findByString(key []byte) (int, error) {
 	return stringOrder.floor(&c.page.keys, point{text: key[len(prefix):]}), nil
 }
 
-func (c *cursor[K, V]) floor(key K) (bool, error) {
+func (c *cursor) floor(key point) (bool, error) {
 	if _, err := c.seek(key); err != nil || c.segment < 0 {
 		return false, err
 	}
@@ -182,7 +156,7 @@ func (c *cursor[K, V]) floor(key K) (bool, error) {
 	return c.previous()
 }
 
-func (c *cursor[K, V]) ceil(key K) (bool, error) {
+func (c *cursor) ceil(key point) (bool, error) {
 	if found, err := c.seek(key); found || err != nil {
 		return found, err
 	}
@@ -190,7 +164,7 @@ func (c *cursor[K, V]) ceil(key K) (bool, error) {
 }
 
 // next moves to the following entry, and reports whether there is one.
-func (c *cursor[K, V]) next() (bool, error) {
+func (c *cursor) next() (bool, error) {
 	if c.file.closed.Load() {
 		return false, errClosed
 	}
@@ -209,13 +183,25 @@ func (c *cursor[K, V]) next() (bool, error) {
 }
 
 // first moves to the least entry, and reports whether there is one.
-func (c *cursor[K, V]) first() (bool, error) {
+func (c *cursor) first() (bool, error) {
 	c.enterSegment(-1)
 	return c.next()
 }
 
+// last moves to the greatest entry, and reports whether there is one.
+func (c *cursor) last() (bool, error) {
+	c.passEnd()
+	return c.previous()
+}
+
+// passEnd moves before a segment that would follow the last.
+func (c *cursor) passEnd() {
+	c.enterSegment(-1)
+	c.segment, c.number = c.file.top.keys.count, 0
+}
+
 // previous moves to the entry before, and reports whether there is one.
-func (c *cursor[K, V]) previous() (bool, error) {
+func (c *cursor) previous() (bool, error) {
 	if c.file.closed.Load() {
 		return false, errClosed
 	}
@@ -234,7 +220,7 @@ func (c *cursor[K, V]) previous() (bool, error) {
 }
 
 // enterSegment moves before the first block of a segment. Segment -1 has no blocks.
-func (c *cursor[K, V]) enterSegment(segment int) {
+func (c *cursor) enterSegment(segment int) {
 	c.segment, c.descriptor, c.number, c.entry = segment, descriptor{}, -1, -1
 	c.page.keys.count, c.block.keys.count = 0, 0
 	if segment >= 0 {
@@ -242,7 +228,7 @@ func (c *cursor[K, V]) enterSegment(segment int) {
 	}
 }
 
-func (c *cursor[K, V]) loadBlock(number int) error {
+func (c *cursor) loadBlock(number int) error {
 	if number < c.pageStart || number >= c.pageStart+c.page.keys.count {
 		if err := c.loadPage(number / c.blocksPerPage()); err != nil {
 			return err
@@ -253,21 +239,21 @@ func (c *cursor[K, V]) loadBlock(number int) error {
 	if err != nil {
 		return err
 	}
-	if err := c.file.parseBlock(&c.block, f); err != nil {
+	if err := c.file.schema.parseBlock(&c.block, f); err != nil {
 		return atOffset(err, at.offset)
 	}
 	c.number = number
 	return nil
 }
 
-func (c *cursor[K, V]) blocksPerPage() int {
+func (c *cursor) blocksPerPage() int {
 	if c.file.order.isString() {
 		return c.descriptor.blocks
 	}
 	return pageBlocks
 }
 
-func (c *cursor[K, V]) loadPage(page int) error {
+func (c *cursor) loadPage(page int) error {
 	if !c.file.order.isString() {
 		if payload := c.file.cache.get(c.segment, page); payload != nil {
 			c.enterNumericPage(payload, page)
@@ -285,7 +271,7 @@ func (c *cursor[K, V]) loadPage(page int) error {
 	return c.enterPage(payload, page)
 }
 
-func (c *cursor[K, V]) readPages(first, last int) ([]byte, error) {
+func (c *cursor) readPages(first, last int) ([]byte, error) {
 	start, end := uint64(first*fullPageSize), c.descriptor.pagesSize
 	if !c.file.order.isString() {
 		end = min(end, uint64((last+1)*fullPageSize))
@@ -293,16 +279,16 @@ func (c *cursor[K, V]) readPages(first, last int) ([]byte, error) {
 	return c.file.read(&c.pageBuffer, c.descriptor.pagesOffset+start, end-start)
 }
 
-func (c *cursor[K, V]) pageOffset(page int) uint64 {
+func (c *cursor) pageOffset(page int) uint64 {
 	return c.descriptor.pagesOffset + uint64(page*fullPageSize)
 }
 
-func (c *cursor[K, V]) blocksInPage(page int) int {
+func (c *cursor) blocksInPage(page int) int {
 	return min(c.blocksPerPage(), c.descriptor.blocks-page*c.blocksPerPage())
 }
 
 // checkPage returns the payload of a page's frame.
-func (c *cursor[K, V]) checkPage(data []byte, page int) ([]byte, error) {
+func (c *cursor) checkPage(data []byte, page int) ([]byte, error) {
 	f, err := parseFrame(data, pageFrame, c.pageOffset(page), c.descriptor.digest)
 	if err == nil && f.count != c.blocksInPage(page) {
 		return nil, atOffset(corruptf("a page has %d blocks", f.count), c.pageOffset(page))
@@ -310,7 +296,7 @@ func (c *cursor[K, V]) checkPage(data []byte, page int) ([]byte, error) {
 	return f.payload, err
 }
 
-func (c *cursor[K, V]) enterPage(payload []byte, page int) error {
+func (c *cursor) enterPage(payload []byte, page int) error {
 	c.pageStart = page * c.blocksPerPage()
 	f := frame{count: c.blocksInPage(page), payload: payload}
 	if err := c.page.parse(f, c.file.order.fences().width, refSize); err != nil {

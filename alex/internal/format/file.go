@@ -5,7 +5,6 @@ import (
 	"io"
 	"io/fs"
 	"math"
-	"reflect"
 	"sync"
 	"sync/atomic"
 )
@@ -19,8 +18,9 @@ type Source interface {
 var errClosed = fmt.Errorf("alex: %w", fs.ErrClosed)
 
 // A File answers queries from a saved map in place. It is safe for concurrent use.
-type File[K, V any] struct {
-	schema[K, V]
+type File struct {
+	schema  *Schema // as stored
+	order   keyOrder
 	source  Source
 	size    uint64
 	header  header
@@ -28,21 +28,18 @@ type File[K, V any] struct {
 	top     table // the footer: each segment's fence and descriptor
 	cache   pageCache
 	cursors sync.Pool
+	queries sync.Pool
 	closed  atomic.Bool
 }
 
 // Open reads the header and the footer of a file of the given size. If it
 // succeeds, the File owns source.
-func Open[K, V any](source Source, size int64) (*File[K, V], error) {
-	s, err := newSchema[K, V]()
-	if err != nil {
-		return nil, err
-	}
-	f := &File[K, V]{schema: s, source: source, size: uint64(size)}
+func (s *Schema) Open(source Source, size int64) (f *File, err error) {
+	f = &File{order: s.order, source: source, size: uint64(size)}
 	if f.header, err = readHeader(&input{source: io.NewSectionReader(source, 0, size)}); err != nil {
 		return nil, err
 	}
-	if err := s.accept(f.header.tags); err != nil {
+	if f.schema, err = s.Stored(f.header.tags); err != nil {
 		return nil, err
 	}
 	if err := f.readFooter(); err != nil {
@@ -57,7 +54,7 @@ func Open[K, V any](source Source, size int64) (*File[K, V], error) {
 	return f, nil
 }
 
-func (f *File[K, V]) readFooter() error {
+func (f *File) readFooter() error {
 	var buffer []byte
 	trailerOffset := f.size - trailerSize // the header is no shorter than a trailer
 	data, err := f.read(&buffer, trailerOffset, trailerSize)
@@ -86,12 +83,12 @@ func (f *File[K, V]) readFooter() error {
 	return nil
 }
 
-func (f *File[K, V]) descriptor(segment int) descriptor {
+func (f *File) descriptor(segment int) descriptor {
 	return parseDescriptor(f.top.values.item(segment))
 }
 
 // usable reports whether lookups can compute with a segment's descriptor.
-func (f *File[K, V]) usable(segment int) bool {
+func (f *File) usable(segment int) bool {
 	d := f.descriptor(segment)
 	if d.blocks < 1 || d.blocks > maxSegmentBlocks || d.model.maxError > maxModelError {
 		return false
@@ -103,7 +100,7 @@ func (f *File[K, V]) usable(segment int) bool {
 }
 
 // read returns a range of the file, in a buffer that it grows as needed.
-func (f *File[K, V]) read(buffer *[]byte, offset, size uint64) ([]byte, error) {
+func (f *File) read(buffer *[]byte, offset, size uint64) ([]byte, error) {
 	if offset > f.size || size > f.size-offset || size > math.MaxInt {
 		return nil, corruptf("%d bytes at byte %d are out of reach", size, offset)
 	}
@@ -118,7 +115,7 @@ func (f *File[K, V]) read(buffer *[]byte, offset, size uint64) ([]byte, error) {
 }
 
 // readFrame reads the very frame that at vouches for.
-func (f *File[K, V]) readFrame(buffer *[]byte, k frameKind, at ref) (frame, error) {
+func (f *File) readFrame(buffer *[]byte, k frameKind, at ref) (frame, error) {
 	data, err := f.read(buffer, at.offset, at.size)
 	if err != nil {
 		return frame{}, err
@@ -131,73 +128,31 @@ func (f *File[K, V]) readFrame(buffer *[]byte, k frameKind, at ref) (frame, erro
 }
 
 // Len returns the number of entries.
-func (f *File[K, V]) Len() int { return int(f.trailer.entries) }
+func (f *File) Len() int { return int(f.trailer.entries) }
 
-// Get returns the value of key, and whether there is one.
-func (f *File[K, V]) Get(key K) (value V, found bool, err error) {
+// Schema returns the schema under which the file was written.
+func (f *File) Schema() *Schema { return f.schema }
+
+// Get decodes the value of key into the Value of a coder, and reports whether there is one.
+func (f *File) Get(key Point, into *Coder) (bool, error) {
 	c := f.cursor()
 	defer c.release()
-	return c.valueIf(c.seek(key))
-}
-
-// Floor returns the entry with the greatest key at or below key.
-func (f *File[K, V]) Floor(key K) (K, V, bool, error) {
-	c := f.cursor()
-	defer c.release()
-	return c.result(c.floor(key))
-}
-
-// Ceil returns the entry with the least key at or above key.
-func (f *File[K, V]) Ceil(key K) (K, V, bool, error) {
-	c := f.cursor()
-	defer c.release()
-	return c.result(c.ceil(key))
-}
-
-// Scan yields the entries from lo upward, until yield returns false.
-func (f *File[K, V]) Scan(lo K, yield func(K, V) bool) error {
-	c := f.cursor()
-	defer c.release()
-	key, value, ok, err := c.result(c.ceil(lo))
-	for ok && yield(key, value) {
-		key, value, ok, err = c.result(c.next())
-	}
-	return err
-}
-
-// ScanAll yields the entries from the least upward, until yield returns false.
-func (f *File[K, V]) ScanAll(yield func(K, V) bool) error {
-	c := f.cursor()
-	defer c.release()
-	key, value, ok, err := c.result(c.first())
-	for ok && yield(key, value) {
-		key, value, ok, err = c.result(c.next())
-	}
-	return err
-}
-
-// ScanBackward yields the entries from hi downward, until yield returns false.
-func (f *File[K, V]) ScanBackward(hi K, yield func(K, V) bool) error {
-	c := f.cursor()
-	defer c.release()
-	key, value, ok, err := c.result(c.floor(hi))
-	for ok && yield(key, value) {
-		key, value, ok, err = c.result(c.previous())
-	}
-	return err
+	found, err := c.seek(key.view())
+	return c.valueIf(found, err, into)
 }
 
 // Verify reads and decodes the whole file, as a load would, and checks that it
 // is still the file that was opened.
-func (f *File[K, V]) Verify() error {
+func (f *File) Verify() error {
 	if f.closed.Load() {
 		return errClosed
 	}
-	batch := max(blockBytes/max(reflect.TypeFor[K]().Size()+reflect.TypeFor[V]().Size(), 1), 1)
-	keys, values := make([]K, batch), make([]V, batch)
-	r := f.reader(io.NewSectionReader(f.source, 0, math.MaxInt64))
+	s := f.schema
+	batch := max(blockBytes/s.entrySize(), 1)
+	keys, values := newArray(s.keyType, batch), newArray(s.valueType, batch)
+	r := s.NewReader(io.NewSectionReader(f.source, 0, math.MaxInt64))
 	for {
-		if _, err := r.Next(keys, values); err != nil {
+		if _, err := r.next(keys, values); err != nil {
 			break
 		}
 	}
@@ -208,7 +163,7 @@ func (f *File[K, V]) Verify() error {
 }
 
 // Close closes the source. Later calls, apart from Len, fail with [fs.ErrClosed].
-func (f *File[K, V]) Close() error {
+func (f *File) Close() error {
 	if f.closed.Swap(true) {
 		return errClosed
 	}

@@ -48,12 +48,12 @@ func FuzzRead(f *testing.F) {
 // handCut writes blocks of two entries and short segments. That makes seeds
 // small yet deep, and shows that readers assume none of the writer's choices.
 func handCut[K any, V comparable](t testing.TB, keys []K, values []V, segmentBlocks int) []byte {
-	s, err := newSchema[K, V]()
+	s, err := schemaFor[K, V]()
 	require.NoError(t, err)
 	var file bytes.Buffer
-	w := s.writer(&file)
+	w := s.NewWriter(&file)
 	for keys, values := range inChunks(keys, values, 2) {
-		require.NoError(t, w.encode(keys, values))
+		require.NoError(t, w.encode(arrayOf(keys, s.keyType), arrayOf(values, s.valueType)))
 		require.NoError(t, w.closeBlock(w.count, len(w.keyBytes), len(w.valueBytes)))
 		if len(w.index.fences) == segmentBlocks {
 			w.closeSegment()

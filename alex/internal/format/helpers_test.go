@@ -39,14 +39,14 @@ func inChunks[K, V any](keys []K, values []V, size int) iter.Seq2[[]K, []V] {
 func encode[K, V any](t testing.TB, keys []K, values []V) []byte {
 	t.Helper()
 	var file bytes.Buffer
-	n, err := Write(&file, inChunks(keys, values, 1000))
+	n, err := writeChunks(&file, inChunks(keys, values, 1000))
 	require.NoError(t, err)
 	require.Equal(t, int64(file.Len()), n)
 	return file.Bytes()
 }
 
 func readAll[K, V any](source io.Reader) (keys []K, values []V, err error) {
-	r, err := NewReader[K, V](source)
+	r, err := readerOf[K, V](source)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -65,14 +65,14 @@ func loadError[K, V any](data []byte) error {
 	return err
 }
 
-func openBytes[K, V any](data []byte) (*File[K, V], error) {
-	return Open[K, V](&memorySource{data: data}, int64(len(data)))
+func openBytes[K, V any](data []byte) (*typedFile[K, V], error) {
+	return openAs[K, V](&memorySource{data: data}, int64(len(data)))
 }
 
-func mustOpen[K, V any](t testing.TB, data []byte) (*File[K, V], *memorySource) {
+func mustOpen[K, V any](t testing.TB, data []byte) (*typedFile[K, V], *memorySource) {
 	t.Helper()
 	source := &memorySource{data: data}
-	f, err := Open[K, V](source, int64(len(data)))
+	f, err := openAs[K, V](source, int64(len(data)))
 	require.NoError(t, err)
 	return f, source
 }
@@ -100,7 +100,7 @@ func sortedSet[K any](keys []K) []K {
 }
 
 // requireAnswers compares every kind of query at each probe with a binary search.
-func requireAnswers[K any, V comparable](t testing.TB, f *File[K, V], keys []K, values []V, probes []K) {
+func requireAnswers[K any, V comparable](t testing.TB, f *typedFile[K, V], keys []K, values []V, probes []K) {
 	t.Helper()
 	require.Equal(t, len(keys), f.Len())
 	for _, probe := range probes {
@@ -135,6 +135,9 @@ func requireFile[K any, V comparable](t testing.TB, data []byte, keys []K, value
 	require.NoError(t, f.Verify())
 	requireAnswers(t, f, keys, values, probes)
 	requireScan(t, "ScanAll", keys, values, 0, +1, f.ScanAll)
+	requireScan(t, "from the end", keys, values, len(keys)-1, -1, func(yield func(K, V) bool) error {
+		return f.scan(Last, *new(K), Previous, yield)
+	})
 	if len(probes) == 0 {
 		return
 	}

@@ -98,7 +98,7 @@ func TestTheTagRecordsTheOrder(t *testing.T) {
 
 func TestKeysWithNoOrder(t *testing.T) {
 	type key struct{ Owner *int }
-	written, writeErr := Write(io.Discard, inChunks([]key{{}}, positions(1), 1))
+	written, writeErr := writeChunks(io.Discard, inChunks([]key{{}}, positions(1), 1))
 	require.Zero(t, written)
 	_, openErr := openBytes[key, uint64](golden(t, "empty"))
 	for _, err := range []error{writeErr, openErr, loadError[key, uint64](golden(t, "empty"))} {

@@ -36,13 +36,13 @@ type stalledReader struct{}
 
 func (stalledReader) Read([]byte) (int, error) { return 0, nil }
 
-func openOnDisk(t testing.TB, data []byte) (*File[uint64, uint64], string) {
+func openOnDisk(t testing.TB, data []byte) (*typedFile[uint64, uint64], string) {
 	path := filepath.Join(t.TempDir(), "map")
 	require.NoError(t, os.WriteFile(path, data, 0o600))
 	source, err := os.Open(path)
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = source.Close() })
-	f, err := Open[uint64, uint64](source, int64(len(data)))
+	f, err := openAs[uint64, uint64](source, int64(len(data)))
 	require.NoError(t, err)
 	return f, path
 }
@@ -51,7 +51,7 @@ func TestFailingWriter(t *testing.T) {
 	keys := positions(40_000)
 	for _, room := range []int{0, 10, streamBuffer + 5000, len(encode(t, keys, keys)) - 1} {
 		for cause, want := range map[error]error{errDevice: errDevice, nil: io.ErrShortWrite} {
-			n, err := Write(&limitedWriter{room, cause}, inChunks(keys, keys, 1000))
+			n, err := writeChunks(&limitedWriter{room, cause}, inChunks(keys, keys, 1000))
 			require.ErrorIs(t, err, want)
 			require.Equal(t, int64(room), n)
 		}

@@ -146,7 +146,7 @@ func TestChunkingDoesNotChangeTheBytes(t *testing.T) {
 	keys := positions(3000)
 	for _, size := range []int{1, 127, 3000} {
 		var file bytes.Buffer
-		_, err := Write(&file, inChunks(keys, keys, size))
+		_, err := writeChunks(&file, inChunks(keys, keys, size))
 		require.NoError(t, err)
 		require.Equal(t, encode(t, keys, keys), file.Bytes())
 	}
@@ -156,7 +156,7 @@ func TestWriteRefusesUnsortedKeys(t *testing.T) {
 	for _, at := range []int{1, 128, 299} {
 		keys := positions(300)
 		keys[at] = keys[at-1]
-		_, err := Write(io.Discard, inChunks(keys, keys, 50))
+		_, err := writeChunks(io.Discard, inChunks(keys, keys, 50))
 		require.ErrorIs(t, err, errUnsorted)
 	}
 }

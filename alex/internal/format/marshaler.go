@@ -14,57 +14,57 @@ type marshalerPair interface {
 }
 
 // A marshalerCodec serves a T that has the pair on *T or, being a pointer, on itself.
-type marshalerCodec[T any] struct {
-	isPointer bool
+type marshalerCodec struct {
 	// prepare makes what UnmarshalBinary needs in a zero T. It is nil if that is nothing.
 	prepare func(reflect.Value)
 }
 
-func newMarshalerCodec[T any]() (codec[T], error) {
-	t := reflect.TypeFor[T]()
+func newMarshalerCodec(t reflect.Type) (codec, error) {
 	prepare, err := preparer(t, nil)
 	if err != nil {
 		return nil, unsupported(t, err)
 	}
-	return marshalerCodec[T]{isPointer: t.Kind() == reflect.Pointer, prepare: prepare}, nil
+	return marshalerCodec{prepare}, nil
 }
 
-func (marshalerCodec[T]) tag() string { return "binary" }
-func (marshalerCodec[T]) width() int  { return variableWidth }
+func (marshalerCodec) tag() string { return "binary" }
+func (marshalerCodec) width() int  { return variableWidth }
 
-func (c marshalerCodec[T]) methods(value *T) marshalerPair {
-	if c.isPointer {
-		return any(*value).(marshalerPair)
+func methodsOf(v reflect.Value) marshalerPair {
+	if v.Kind() != reflect.Pointer {
+		v = v.Addr()
 	}
-	return any(value).(marshalerPair)
+	return v.Interface().(marshalerPair)
 }
 
-func (c marshalerCodec[T]) encode(dst []byte, src []T) ([]byte, error) {
-	for i := range src {
-		if c.isPointer && reflect.ValueOf(src[i]).IsNil() {
-			return nil, fmt.Errorf("alex: cannot marshal a nil %v", reflect.TypeFor[T]())
+func (c marshalerCodec) encode(dst []byte, src array) ([]byte, error) {
+	for i := range src.len {
+		v := src.at(i)
+		if v.Kind() == reflect.Pointer && v.IsNil() {
+			return nil, fmt.Errorf("alex: cannot marshal a nil %v", v.Type())
 		}
-		data, err := c.methods(&src[i]).MarshalBinary()
+		data, err := methodsOf(v).MarshalBinary()
 		if err != nil {
-			return nil, fmt.Errorf("alex: marshaling %v: %w", reflect.TypeFor[T](), err)
+			return nil, fmt.Errorf("alex: marshaling %v: %w", v.Type(), err)
 		}
 		dst = appendCell(dst, data)
 	}
 	return dst, nil
 }
 
-func (c marshalerCodec[T]) decode(dst []T, src *column, from int) error {
-	for i, cell := range src.cells[from:][:len(dst)] {
+func (c marshalerCodec) decode(dst array, src *column, from int) error {
+	for i, cell := range src.cells[from:][:dst.len] {
 		if cell == nil {
 			return corruptf("a marshaled value is nil")
 		}
-		if clear(dst[i : i+1]); c.prepare != nil {
-			c.prepare(reflect.ValueOf(&dst[i]).Elem())
+		v := dst.at(i)
+		if v.SetZero(); c.prepare != nil {
+			c.prepare(v)
 		}
 		// The copy protects against an UnmarshalBinary that keeps its argument.
-		if err := c.methods(&dst[i]).UnmarshalBinary(bytes.Clone(cell)); err != nil {
+		if err := methodsOf(v).UnmarshalBinary(bytes.Clone(cell)); err != nil {
 			// The checksum held, so another type must have written these bytes.
-			return fmt.Errorf("%w: %v rejects the file's binary value: %w", ErrType, reflect.TypeFor[T](), err)
+			return fmt.Errorf("%w: %v rejects the file's binary value: %w", ErrType, v.Type(), err)
 		}
 	}
 	return nil

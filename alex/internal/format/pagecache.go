@@ -14,7 +14,9 @@ const maxCachedPages = 8192
 // it is warm lookups neither allocate nor write to shared memory.
 type pageCache struct {
 	firstSlot []uint16 // of each segment; its pages take consecutive slots, wrapping around
-	slots     []atomic.Pointer[cachedPage]
+	// Each slot holds a *cachedPage. An atomic.Pointer would be compiled again in every
+	// package that uses a map.
+	slots []atomic.Value
 }
 
 type cachedPage struct {
@@ -31,18 +33,18 @@ func newPageCache(descriptors *column) pageCache {
 		firstSlot[segment] = uint16(pages % maxCachedPages)
 		pages += uint64(parseDescriptor(descriptors.item(segment)).numericPages())
 	}
-	return pageCache{firstSlot, make([]atomic.Pointer[cachedPage], min(pages, maxCachedPages))}
+	return pageCache{firstSlot, make([]atomic.Value, min(pages, maxCachedPages))}
 }
 
 // slot never gives two pages of one segment the same place: a segment has far
 // fewer than maxCachedPages.
-func (c *pageCache) slot(segment, page int) *atomic.Pointer[cachedPage] {
+func (c *pageCache) slot(segment, page int) *atomic.Value {
 	return &c.slots[(int(c.firstSlot[segment])+page)%maxCachedPages]
 }
 
 // get returns a page's payload, with padding after a short one, or nil.
 func (c *pageCache) get(segment, page int) []byte {
-	cached := c.slot(segment, page).Load()
+	cached, _ := c.slot(segment, page).Load().(*cachedPage)
 	if cached == nil {
 		return nil
 	}
@@ -69,7 +71,7 @@ func (c *pageCache) noteChecked(segment, block, entries int) {
 }
 
 func (c *pageCache) checkedWord(segment, block int) (word *atomic.Uint32, shift int) {
-	cached := c.slot(segment, block/pageBlocks).Load()
+	cached, _ := c.slot(segment, block/pageBlocks).Load().(*cachedPage)
 	if cached == nil || cached.segment != segment {
 		return nil, 0
 	}

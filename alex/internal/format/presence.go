@@ -24,7 +24,7 @@ const (
 type span struct{ offset, size uint64 }
 
 // HasEach sets present for each key, without decoding any value.
-func (f *File[K, V]) HasEach(keys []Point, present []bool) (err error) {
+func (f *File) HasEach(keys []Point, present []bool) (err error) {
 	c := f.cursor()
 	defer c.release()
 	source, prefetches := f.source.(Prefetcher)
@@ -52,7 +52,7 @@ func (f *File[K, V]) HasEach(keys []Point, present []bool) (err error) {
 
 // approach returns the keys to glance at for a numeric key, if any, and what will be
 // read first: those or else the whole block. It leaves any error for has to find.
-func (c *cursor[K, V]) approach(key Point) (keys, wanted span) {
+func (c *cursor) approach(key Point) (keys, wanted span) {
 	number, err := c.findBlock(key.view())
 	if number < 0 || err != nil {
 		return span{}, span{}
@@ -84,7 +84,7 @@ func placeInBlock(fences *column, i int, ordinal uint64, entries int) int {
 }
 
 // glance reports whether key is among some keys of a block.
-func (c *cursor[K, V]) glance(keys span, key Point) bool {
+func (c *cursor) glance(keys span, key Point) bool {
 	if keys.size == 0 {
 		return false
 	}
@@ -102,8 +102,8 @@ func (c *cursor[K, V]) glance(keys span, key Point) bool {
 }
 
 // has looks key up in its whole block, and notes that the block is sound.
-func (c *cursor[K, V]) has(key Point) (bool, error) {
-	found, err := c.seekPoint(key.view())
+func (c *cursor) has(key Point) (bool, error) {
+	found, err := c.seek(key.view())
 	if found && !c.file.order.isString() {
 		c.file.cache.noteChecked(c.segment, c.number, c.block.keys.count)
 	}

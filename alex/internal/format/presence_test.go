@@ -3,6 +3,7 @@ package format
 import (
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -15,10 +16,11 @@ func requirePresence[K any](t *testing.T, all []K) {
 	all = sortedSet(all)
 	stored := generate(len(all)/2, func(i int) K { return all[2*i+1] })
 	f, _ := mustOpen[K, uint64](t, encode(t, stored, positions(len(stored))))
-	c := f.cursor()
+	c := f.Schema().NewCoder()
 	points := generate(len(all), func(i int) Point {
-		p := c.pointOf(all[i])
-		return Point{Ordinal: p.ordinal, Text: string(p.text)}
+		Put(c.Key, all[i])
+		p := c.Point()
+		return Point{Ordinal: p.Ordinal, Text: strings.Clone(p.Text)}
 	})
 	want := generate(len(all), func(i int) bool { return i%2 == 1 })
 	for range 2 {

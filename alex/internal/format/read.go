@@ -7,8 +7,8 @@ import (
 )
 
 // A Reader streams the entries of a file, and checks every byte of it.
-type Reader[K, V any] struct {
-	schema[K, V]
+type Reader struct {
+	schema   *Schema // as stored, once the header is read
 	in       input
 	index    indexBuilder
 	expected output
@@ -21,38 +21,33 @@ type Reader[K, V any] struct {
 	err     error
 }
 
-// NewReader returns a Reader of r. It reads nothing yet, and fails only for an
-// unsupported K or V.
-func NewReader[K, V any](r io.Reader) (*Reader[K, V], error) {
-	s, err := newSchema[K, V]()
-	if err != nil {
-		return nil, err
-	}
-	return s.reader(r), nil
-}
-
-func (s schema[K, V]) reader(r io.Reader) *Reader[K, V] {
-	return &Reader[K, V]{schema: s, in: input{source: r}, index: indexBuilder{order: s.order}}
+// NewReader returns a Reader of r. It reads nothing yet.
+func (s *Schema) NewReader(r io.Reader) *Reader {
+	return &Reader{schema: s, in: input{source: r}, index: indexBuilder{order: s.order}}
 }
 
 // BytesRead returns how many bytes r has drawn from its source.
-func (r *Reader[K, V]) BytesRead() int64 { return int64(r.in.offset + r.in.buffered()) }
+func (r *Reader) BytesRead() int64 { return int64(r.in.offset + r.in.buffered()) }
 
-// Next fills keys and values, which are equally long, with the next entries in
-// strictly ascending order. It returns [io.EOF] itself, perhaps with the last
+// Next fills keys and values, a []K and a []V of one length, with the next entries
+// in strictly ascending order. It returns [io.EOF] itself, perhaps with the last
 // entries, once the whole file has proved sound; until then no entry should be
 // trusted. An error is final.
-func (r *Reader[K, V]) Next(keys []K, values []V) (n int, err error) {
+func (r *Reader) Next(keys, values any) (n int, err error) {
+	return r.next(arrayOf(keys, r.schema.keyType), arrayOf(values, r.schema.valueType))
+}
+
+func (r *Reader) next(keys, values array) (n int, err error) {
 	if r.err == nil && r.in.offset == 0 {
 		r.err = r.readHeader()
 	}
-	for r.err == nil && n < len(keys) {
-		count := min(len(keys)-n, r.block.keys.count-r.delivered)
+	for r.err == nil && n < keys.len {
+		count := min(keys.len-n, r.block.keys.count-r.delivered)
 		if count == 0 {
 			r.err = r.readFrame()
 			continue
 		}
-		if err := r.decode(keys[n:n+count], values[n:n+count], &r.block, r.delivered); err != nil {
+		if err := r.schema.decode(keys.cut(n, count), values.cut(n, count), &r.block, r.delivered); err != nil {
 			r.err = atOffset(err, r.blockOffset)
 			break
 		}
@@ -63,22 +58,26 @@ func (r *Reader[K, V]) Next(keys []K, values []V) (n int, err error) {
 }
 
 // Err returns the error that stopped r, or nil if that was the end of a sound file.
-func (r *Reader[K, V]) Err() error {
+func (r *Reader) Err() error {
 	if r.err == io.EOF { //nolint:errorlint // an unmarshaler's error may wrap io.EOF
 		return nil
 	}
 	return r.err
 }
 
-func (r *Reader[K, V]) readHeader() (err error) {
+func (r *Reader) readHeader() (err error) {
 	if r.index.header, err = readHeader(&r.in); err != nil {
 		return err
 	}
-	return r.accept(r.index.header.tags)
+	stored, err := r.schema.Stored(r.index.header.tags)
+	if err == nil {
+		r.schema = stored
+	}
+	return err
 }
 
 // readFrame reads a block, or a segment's index, or the end of the file.
-func (r *Reader[K, V]) readFrame() error {
+func (r *Reader) readFrame() error {
 	head, err := r.in.peek(frameHeadSize)
 	if err != nil {
 		return err
@@ -95,7 +94,7 @@ func (r *Reader[K, V]) readFrame() error {
 	}
 }
 
-func (r *Reader[K, V]) readBlock(size uint64) error {
+func (r *Reader) readBlock(size uint64) error {
 	r.blockOffset, r.delivered = r.in.offset, 0
 	if !r.plausibleBlock(size) {
 		return atOffset(corruptf("a block has the wrong size"), r.blockOffset)
@@ -108,7 +107,7 @@ func (r *Reader[K, V]) readBlock(size uint64) error {
 	if err != nil {
 		return err
 	}
-	if err := r.parseBlock(&r.block, f); err != nil {
+	if err := r.schema.parseBlock(&r.block, f); err != nil {
 		return atOffset(err, r.blockOffset)
 	}
 	fence, ascending := r.index.advance(&r.block.keys)
@@ -121,17 +120,17 @@ func (r *Reader[K, V]) readBlock(size uint64) error {
 
 // plausibleBlock spares buffering the rest of the file for a damaged size,
 // where the types or the machine rule that size out.
-func (r *Reader[K, V]) plausibleBlock(size uint64) bool {
+func (r *Reader) plausibleBlock(size uint64) bool {
 	if size >= math.MaxInt {
 		return false
 	}
-	if r.keys.width() == variableWidth || r.values.width() == variableWidth {
+	if r.schema.keys.width() == variableWidth || r.schema.values.width() == variableWidth {
 		return true
 	}
-	return size <= frameOverhead+maxBlockEntries*uint64(r.keys.width()+r.values.width())
+	return size <= frameOverhead+maxBlockEntries*uint64(r.schema.keys.width()+r.schema.values.width())
 }
 
-func (r *Reader[K, V]) readIndex() error {
+func (r *Reader) readIndex() error {
 	b, err := r.in.peek(frameHeadSize + descriptorSize)
 	if err != nil {
 		return err
@@ -145,7 +144,7 @@ func (r *Reader[K, V]) readIndex() error {
 	return r.expect("block index")
 }
 
-func (r *Reader[K, V]) readEnd() error {
+func (r *Reader) readEnd() error {
 	r.expected.restart(r.in.offset)
 	r.trailer = r.index.finish(&r.expected)
 	if err := r.expect("footer"); err != nil {
@@ -158,7 +157,7 @@ func (r *Reader[K, V]) readEnd() error {
 }
 
 // expect consumes the next bytes, which must be r.expected.
-func (r *Reader[K, V]) expect(what string) error {
+func (r *Reader) expect(what string) error {
 	got, err := r.in.take(uint64(len(r.expected.data)))
 	if err != nil {
 		return err

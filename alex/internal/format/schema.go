@@ -4,57 +4,97 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
+	"sync"
 
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// A schema is all that depends on a file's key and value types.
-type schema[K, V any] struct {
-	natural *order.Order[K]
-	order   keyOrder
-	keys    codec[K]
-	values  codec[V]
+// A Schema is all that depends on the key and value types, and on how a file holds
+// them. It never changes, so goroutines may share it.
+type Schema struct {
+	keyType, valueType reflect.Type
+
+	images       *order.Images
+	order        keyOrder
+	keys, values codec
+	tags         string
+	unwritable   error
 }
 
-func newSchema[K, V any]() (s schema[K, V], err error) {
-	if s.natural, err = order.Natural[K](); err != nil {
-		return s, fmt.Errorf("%w: a file needs keys in a natural order (%w)", ErrType, err)
+// schemas maps the two types to their *Schema.
+var schemas sync.Map
+
+// SchemaOf returns the schema of new files, or [ErrType] if no file can hold the types.
+func SchemaOf(key, value reflect.Type) (*Schema, error) {
+	types := [2]reflect.Type{key, value}
+	known, ok := schemas.Load(types)
+	if !ok {
+		s, err := newSchema(key, value)
+		if err != nil {
+			return nil, err
+		}
+		known, _ = schemas.LoadOrStore(types, s)
+	}
+	return known.(*Schema), nil
+}
+
+func newSchema(key, value reflect.Type) (s *Schema, err error) {
+	s = &Schema{keyType: key, valueType: value, order: stringOrder}
+	if s.images, err = order.ImagesOf(key); err != nil {
+		return nil, fmt.Errorf("%w: a file needs keys in a natural order (%w)", ErrType, err)
 	}
 	// A key goes by its order even if it has marshalers: the file must sort as the map does.
-	if s.natural.Kind() == order.Number {
-		l, err := layoutOf(reflect.TypeFor[K](), littleEndian)
+	switch {
+	case s.images.Kind == order.Number:
+		l, err := layoutOf(key, littleEndian)
 		if err != nil {
-			return s, err
+			return nil, err
 		}
-		s.order, s.keys = keyOrder{l.kind, l.width}, fixedCodec[K]{l}
-	} else {
-		s.order, s.keys = stringOrder, imageCodec[K]{s.natural}
+		s.order, s.keys = keyOrder{l.kind, l.width}, fixedCodec{l}
+	case key.Kind() == reflect.String:
+		s.keys = stringCodec{}
+	default:
+		s.keys = imageCodec{s.images}
 	}
-	s.values, err = valueCodec[V]()
-	return s, err
+	if s.values, err = valueCodec(value); err != nil {
+		return nil, err
+	}
+	s.tags = s.keys.tag() + " " + s.values.tag()
+	return s, nil
 }
 
-func (s schema[K, V]) tags() string { return s.keys.tag() + " " + s.values.tag() }
+// Tags returns the description of the types that a file's header holds.
+func (s *Schema) Tags() string { return s.tags }
 
-// accept reports whether a file with these tags can be read as K and V.
-func (s schema[K, V]) accept(tags string) error {
-	if tags == s.tags() {
-		return nil
+// Shape returns the shape of the encoded entries.
+func (s *Schema) Shape() Shape { return Shape{s.order.isString(), s.values.width()} }
+
+// Writable returns [ErrType] if values of this type can be read but not stored whole.
+func (s *Schema) Writable() error { return s.unwritable }
+
+// Stored returns the schema that reads, as the types of s, what was written under
+// the given tags. That is s itself if they are its own.
+func (s *Schema) Stored(tags string) (*Schema, error) {
+	if tags == s.tags {
+		return s, nil
 	}
 	keyTag, valueTag, _ := strings.Cut(tags, " ")
-	return fmt.Errorf("%w: the file has %.200q keys and %.2000q values, not %s keys and %s values",
-		ErrType, keyTag, valueTag, describe(s.keys), describe(s.values))
+	return nil, fmt.Errorf("%w: the file has %.200q keys and %.2000q values, not %s keys and %s values",
+		ErrType, keyTag, valueTag, describe(s.keyType, s.keys), describe(s.valueType, s.values))
 }
 
-func describe[T any](c codec[T]) string {
-	if name := reflect.TypeFor[T]().String(); name != c.tag() {
+func describe(t reflect.Type, c codec) string {
+	if name := t.String(); name != c.tag() {
 		return fmt.Sprintf("%q (%s)", c.tag(), name)
 	}
 	return fmt.Sprintf("%q", c.tag())
 }
 
+// entrySize returns the bytes of an entry in memory, or 1 if it has none.
+func (s *Schema) entrySize() int { return max(int(s.keyType.Size()+s.valueType.Size()), 1) }
+
 // parseBlock points t at the entries of a block.
-func (s schema[K, V]) parseBlock(t *table, f frame) error {
+func (s *Schema) parseBlock(t *table, f frame) error {
 	if f.count < 1 || f.count > maxBlockEntries {
 		return corruptf("a block has %d entries", f.count)
 	}
@@ -62,7 +102,7 @@ func (s schema[K, V]) parseBlock(t *table, f frame) error {
 }
 
 // decode fills keys and values from the entries of t that start at from.
-func (s schema[K, V]) decode(keys []K, values []V, t *table, from int) error {
+func (s *Schema) decode(keys, values array, t *table, from int) error {
 	if err := s.keys.decode(keys, &t.keys, from); err != nil {
 		return err
 	}

@@ -161,7 +161,7 @@ func TestHugeValueHasItsOwnBlock(t *testing.T) {
 func checkRefused[V any](t *testing.T, reason string) {
 	t.Helper()
 	var file bytes.Buffer
-	_, writeErr := Write(&file, inChunks[int, V](nil, nil, 1))
+	_, writeErr := writeChunks(&file, inChunks[int, V](nil, nil, 1))
 	require.Zero(t, file.Len())
 	_, openErr := openBytes[int, V](nil)
 	for _, err := range []error{writeErr, openErr, loadError[int, V](nil)} {
@@ -219,9 +219,9 @@ func TestTagsRecordShapesNotNames(t *testing.T) {
 }
 
 func TestMarshalerFailures(t *testing.T) {
-	_, err := Write(io.Discard, inChunks([]int{1}, []decimal{math.MaxUint8}, 1))
+	_, err := writeChunks(io.Discard, inChunks([]int{1}, []decimal{math.MaxUint8}, 1))
 	require.ErrorIs(t, err, errors.ErrUnsupported)
-	_, err = Write(io.Discard, inChunks([]int{1}, []*url.URL{nil}, 1))
+	_, err = writeChunks(io.Discard, inChunks([]int{1}, []*url.URL{nil}, 1))
 	require.ErrorContains(t, err, "nil *url.URL")
 
 	data := encode(t, []int{1}, []time.Time{{}})
@@ -258,7 +258,7 @@ func checkTwins[T any](t *testing.T) {
 	file := generate(count*portable.width, func(int) byte { return byte(r.Uint32()) })
 	var memories [][]byte
 	for _, l := range []*layout{portable, fast} {
-		memory, again := memoryOf(make([]T, count)), make([]byte, len(file))
+		memory, again := newArray(reflect.TypeFor[T](), count).bytes(), make([]byte, len(file))
 		require.NoError(t, l.decode(memory, file, count))
 		l.encode(again, memory, count)
 		require.Equal(t, file, again)

@@ -9,7 +9,7 @@ import (
 // A Run is consecutive entries of one block, still encoded.
 type Run struct {
 	block    *table
-	order    *keyOrder
+	schema   *Schema
 	from, to int
 }
 
@@ -29,7 +29,7 @@ func (r Run) Cut(n int, fromEnd bool) (piece, rest Run) {
 
 // Point returns a copy of key i.
 func (r Run) Point(i int) Point {
-	p := r.order.pointAt(&r.block.keys, r.from+i)
+	p := r.schema.order.pointAt(&r.block.keys, r.from+i)
 	return Point{p.ordinal, string(p.text)}
 }
 
@@ -39,7 +39,7 @@ func (r Run) Text(i int) []byte { return r.block.keys.cells[r.from+i] }
 // AppendOrdinals appends the keys, which are numbers.
 func (r Run) AppendOrdinals(dst []uint64) []uint64 {
 	dst = slices.Grow(dst, r.Len())
-	keys, order := r.block.keys.items(r.from, r.to), *r.order
+	keys, order := r.block.keys.items(r.from, r.to), r.schema.order
 	if order.width == 8 && order.kind != kindFloat {
 		flip := order.ordinalOfBits(0)
 		for ; len(keys) >= 8; keys = keys[8:] {
@@ -54,23 +54,27 @@ func (r Run) AppendOrdinals(dst []uint64) []uint64 {
 }
 
 // A Walker goes through a File in one direction, a run at a time.
-type Walker[K, V any] struct {
+type Walker struct {
 	// Its entry is the next to be met, and may be just off the end of its block.
-	cursor         *cursor[K, V]
+	cursor         *cursor
 	backward, done bool
 }
 
-// Seek starts a walk from a key, that key included. A nil from is the least key,
-// and is for walking forward. Call Close afterwards, also on an error.
-func (w *Walker[K, V]) Seek(f *File[K, V], from *Point, backward bool) error {
+// Seek starts a walk from a key, that key included. A nil from starts at the least
+// key, or backward at the greatest. Call Close afterwards, also on an error.
+func (w *Walker) Seek(f *File, from *Point, backward bool) error {
 	c := f.cursor()
-	*w = Walker[K, V]{cursor: c, backward: backward}
+	*w = Walker{cursor: c, backward: backward}
+	if from == nil && backward {
+		c.passEnd()
+		return nil
+	}
 	if from == nil {
 		c.enterSegment(-1)
 		c.entry++
 		return nil
 	}
-	found, err := c.seekPoint(from.view())
+	found, err := c.seek(from.view())
 	if w.done = backward && c.segment < 0; !backward && !found {
 		c.entry++
 	}
@@ -78,7 +82,7 @@ func (w *Walker[K, V]) Seek(f *File[K, V], from *Point, backward bool) error {
 }
 
 // Close gives back the walker's buffers.
-func (w *Walker[K, V]) Close() {
+func (w *Walker) Close() {
 	if w.cursor != nil {
 		w.cursor.release()
 		w.cursor = nil
@@ -88,13 +92,13 @@ func (w *Walker[K, V]) Close() {
 // Before returns the next entries that the walk meets before limit, which may be
 // nil. They are valid until the next call. If there are none, it passes the entry
 // at limit, if any.
-func (w *Walker[K, V]) Before(limit *Point) (Run, error) {
+func (w *Walker) Before(limit *Point) (Run, error) {
 	if ok, err := w.enterBlock(); !ok {
 		return Run{}, err
 	}
 	c := w.cursor
 	keys, order, at := &c.block.keys, &c.file.order, c.entry
-	run, step := Run{&c.block, order, at, keys.count}, 1
+	run, step := Run{&c.block, c.file.schema, at, keys.count}, 1
 	if w.backward {
 		run.from, run.to, step = 0, at+1, -1
 	}
@@ -127,7 +131,7 @@ func (o keyOrder) compare(keys *column, i int, p point) int {
 
 // enterBlock loads the next block if this one is used up, and reports whether any
 // entry is left.
-func (w *Walker[K, V]) enterBlock() (ok bool, err error) {
+func (w *Walker) enterBlock() (ok bool, err error) {
 	switch c := w.cursor; {
 	case w.done:
 		return false, nil
@@ -142,19 +146,12 @@ func (w *Walker[K, V]) enterBlock() (ok bool, err error) {
 	return ok, err
 }
 
-// GetPoint is [File.Get] for a point.
-func (f *File[K, V]) GetPoint(key Point) (V, bool, error) {
-	c := f.cursor()
-	defer c.release()
-	return c.valueIf(c.seekPoint(key.view()))
-}
-
 // A Prefetcher is a [Source] that can start to load a range before it is read.
 type Prefetcher interface{ Prefetch(offset, size uint64) }
 
 // Prefetch starts to load the block of a key, and with beside 1 or -1 the one after
 // or before. It leaves any error for the query to find.
-func (f *File[K, V]) Prefetch(key Point, beside int) {
+func (f *File) Prefetch(key Point, beside int) {
 	source, ok := f.source.(Prefetcher)
 	if !ok || f.order.isString() { // whose index is not cached, and would be read twice
 		return

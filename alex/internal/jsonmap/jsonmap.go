@@ -14,16 +14,30 @@ import (
 	"reflect"
 )
 
-// Marshal returns the entries as JSON. compare is their order.
-func Marshal[K, V any](entries iter.Seq2[K, V], compare func(a, b K) int) ([]byte, error) {
-	keys := newKeyWriter(compare)
+// Entries are those of a map or a set. Each key and value is addressable, so that a
+// marshaler with a pointer receiver is used.
+type Entries struct {
+	// Value is nil for a set, which is an array of its keys.
+	Key, Value reflect.Type
+	// All yields the entries in order. Each is valid until the next.
+	All iter.Seq2[reflect.Value, reflect.Value]
+	// Compare is the order of two *K.
+	Compare func(a, b any) int
+}
+
+// Marshal returns the entries as JSON.
+func Marshal(entries Entries) ([]byte, error) {
+	isSet := entries.Value == nil
+	keys := &keyWriter{formOf(entries.Key, isSet), entries.Compare, newEncoder(), make(map[string]bool)}
 	brackets, before, between, after := "[]", "[", ",", "]"
-	if keys.named {
+	switch {
+	case isSet:
+		before, between = "", ""
+	case keys.named:
 		brackets, before, between, after = "{}", "", ":", ""
 	}
 	out, values := []byte{brackets[0]}, newEncoder()
-	var held V // addressable, so that a marshaler on *V is used
-	for key, value := range entries {
+	for key, value := range entries.All {
 		if len(out) > 1 {
 			out = append(out, ',')
 		}
@@ -31,9 +45,10 @@ func Marshal[K, V any](entries iter.Seq2[K, V], compare func(a, b K) int) ([]byt
 		if err != nil {
 			return nil, fmt.Errorf("key %s: %w", describe(key), err)
 		}
-		out = append(append(append(out, before...), text...), between...)
-		held = value
-		if text, err = values.encode(&held); err != nil {
+		if out = append(append(append(out, before...), text...), between...); isSet {
+			continue
+		}
+		if text, err = values.encode(value.Addr().Interface()); err != nil {
 			return nil, fmt.Errorf("value of key %s: %w", describe(key), err)
 		}
 		out = append(append(out, text...), after...)
@@ -41,58 +56,86 @@ func Marshal[K, V any](entries iter.Seq2[K, V], compare func(a, b K) int) ([]byt
 	return append(out, brackets[1]), nil
 }
 
-// Unmarshal calls add with each entry in data, in order, or with none if there is
-// an error. null has no entries. into is the map's type, for messages.
-func Unmarshal[K, V any](data []byte, into reflect.Type, add func(K, V)) error {
+// Unmarshal calls add with a *K and a *V for each entry in data, in order, or with
+// none if there is an error. null has no entries. A set has a nil value type, and
+// gets nil values. into is the map's type, for messages.
+func Unmarshal(data []byte, into, keyType, valueType reflect.Type, add func(key, value any)) error {
 	if !json.Valid(data) {
 		return json.Unmarshal(data, new(json.RawMessage)) // says what is wrong, and where
 	}
-	r := reader[K]{keyForm: formOf[K](), data: data, decoder: json.NewDecoder(bytes.NewReader(data))}
+	isSet := valueType == nil
+	r := reader{keyForm: formOf(keyType, isSet), data: data, decoder: json.NewDecoder(bytes.NewReader(data))}
 	r.decoder.UseNumber()
 	first, err := r.decoder.Token()
 	if err != nil || first == nil {
 		return err
 	}
 	opening, next := json.Delim('['), r.pair
-	if r.named {
+	switch {
+	case isSet:
+		next = r.element
+	case r.named:
 		opening, next = json.Delim('{'), r.member
 	}
 	if first != opening {
 		return &json.UnmarshalTypeError{Value: kindOf(first), Type: into, Offset: r.decoder.InputOffset()}
 	}
-	type entry struct {
-		key   K
-		value V
-	}
-	var entries []entry
+	keys, values := list{element: keyType}, list{element: valueType}
 	for r.decoder.More() {
 		rawKey, rawValue, err := next()
 		if err != nil {
-			return fmt.Errorf("entry %d: %w", len(entries), err)
+			return fmt.Errorf("entry %d: %w", keys.len, err)
 		}
-		entries = append(entries, entry{})
-		e := &entries[len(entries)-1]
-		if e.key, err = r.read(rawKey); err != nil {
+		if err = r.read(rawKey, keys.extend()); err != nil {
 			return fmt.Errorf("key %.*s: %w", quotedRunes, rawKey, err)
 		}
-		if err := json.Unmarshal(rawValue, &e.value); err != nil {
+		if isSet {
+			continue
+		}
+		if err := json.Unmarshal(rawValue, values.extend().Addr().Interface()); err != nil {
 			return fmt.Errorf("value of key %.*s: %w", quotedRunes, rawKey, err)
 		}
 	}
-	for _, e := range entries {
-		add(e.key, e.value)
+	for i := range keys.len {
+		add(keys.pointer(i), values.pointer(i))
 	}
 	return nil
 }
 
+// A list is a slice of a type that is known only at run time.
+type list struct {
+	element reflect.Type
+	slice   reflect.Value
+	len     int
+}
+
+// extend appends a zero element, and returns it.
+func (l *list) extend() reflect.Value {
+	if l.len == 0 {
+		l.slice = reflect.New(reflect.SliceOf(l.element)).Elem()
+	}
+	l.slice.Grow(1)
+	l.len++
+	l.slice.SetLen(l.len)
+	return l.slice.Index(l.len - 1)
+}
+
+// pointer returns the address of an element, or nil if there is none.
+func (l *list) pointer(i int) any {
+	if i >= l.len {
+		return nil
+	}
+	return l.slice.Index(i).Addr().Interface()
+}
+
 // reader cuts valid JSON into the texts of keys and values.
-type reader[K any] struct {
-	keyForm[K]
+type reader struct {
+	keyForm
 	data    []byte
 	decoder *json.Decoder
 }
 
-func (r *reader[K]) member() (key, value json.RawMessage, err error) {
+func (r *reader) member() (key, value json.RawMessage, err error) {
 	// The token itself will not do: its bad characters are already replaced.
 	start := r.decoder.InputOffset()
 	if _, err := r.decoder.Token(); err != nil {
@@ -103,12 +146,17 @@ func (r *reader[K]) member() (key, value json.RawMessage, err error) {
 	return key, value, err
 }
 
-func (r *reader[K]) pair() (key, value json.RawMessage, err error) {
+func (r *reader) pair() (key, value json.RawMessage, err error) {
 	var pair []json.RawMessage
 	if r.decoder.Decode(&pair) != nil || len(pair) != 2 {
 		return nil, nil, errors.New("not a [key, value] pair")
 	}
 	return pair[0], pair[1], nil
+}
+
+func (r *reader) element() (key, _ json.RawMessage, err error) {
+	err = r.decoder.Decode(&key)
+	return key, nil, err
 }
 
 func kindOf(token json.Token) string {
@@ -129,8 +177,8 @@ func kindOf(token json.Token) string {
 // quotedRunes is how much of a key an error shows.
 const quotedRunes = 100
 
-func describe[K any](key K) string {
-	return fmt.Sprintf("%.*q", quotedRunes, fmt.Sprintf("%+v", key))
+func describe(key reflect.Value) string {
+	return fmt.Sprintf("%.*q", quotedRunes, fmt.Sprintf("%+v", key.Interface()))
 }
 
 // encoder is json.Marshal, but for two things: it leaves the escaping of HTML to

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"strconv"
 	"unicode"
 	"unicode/utf16"
@@ -13,20 +14,19 @@ import (
 
 var errNotUnicode = errors.New("not valid Unicode, which a JSON string must be")
 
-// read returns the key whose JSON is text.
-func (f keyForm[K]) read(text []byte) (key K, err error) {
+// read sets key, which is zero, from its JSON.
+func (f keyForm) read(text []byte, key reflect.Value) error {
 	if !utf8.Valid(text) || hasLoneSurrogate(text) {
-		return key, errNotUnicode
+		return errNotUnicode
 	}
 	if !f.named {
-		err = json.Unmarshal(text, &key)
-		return key, err
+		return json.Unmarshal(text, key.Addr().Interface())
 	}
 	var name string
 	if err := json.Unmarshal(text, &name); err != nil {
-		return key, err
+		return err
 	}
-	return f.parse(name)
+	return f.parse(name, key)
 }
 
 // hasLoneSurrogate reports whether valid JSON escapes half of a UTF-16 pair.
@@ -52,21 +52,17 @@ func hasLoneSurrogate(text []byte) bool {
 }
 
 // keyWriter writes the keys of one map, and checks that none is lost.
-type keyWriter[K any] struct {
-	keyForm[K]
-	compare    func(a, b K) int
+type keyWriter struct {
+	keyForm
+	compare    func(a, b any) int
 	encoder    *encoder
 	unreadable map[string]bool // the texts so far that read rejects
 }
 
-func newKeyWriter[K any](compare func(a, b K) int) *keyWriter[K] {
-	return &keyWriter[K]{formOf[K](), compare, newEncoder(), make(map[string]bool)}
-}
-
 // write returns key's JSON, which is valid until the next call.
-func (w *keyWriter[K]) write(key K) ([]byte, error) {
+func (w *keyWriter) write(key reflect.Value) ([]byte, error) {
 	if !w.named {
-		text, err := w.encoder.encode(new(key))
+		text, err := w.encoder.encode(key.Addr().Interface())
 		if err != nil {
 			return nil, err
 		}
@@ -75,7 +71,7 @@ func (w *keyWriter[K]) write(key K) ([]byte, error) {
 	name, err := w.name(key)
 	if err == nil && w.isString && w.toText && w.fromText {
 		// A built-in map writes such a key as it is, yet reads it with UnmarshalText.
-		if back, unread := w.parse(name); unread != nil || !w.same(key, back) {
+		if back := reflect.New(key.Type()).Elem(); w.parse(name, back) != nil || !w.same(key, back) {
 			name, err = textOf(key)
 		}
 	}
@@ -94,14 +90,15 @@ func (w *keyWriter[K]) write(key K) ([]byte, error) {
 
 // check fails if text would be read as another key. A text that cannot be read at
 // all, as with a type that only marshals, deceives nobody unless it is repeated.
-func (w *keyWriter[K]) check(key K, text []byte) error {
-	back, err := w.read(text)
+func (w *keyWriter) check(key reflect.Value, text []byte) error {
+	back := reflect.New(key.Type()).Elem()
+	err := w.read(text, back)
 	switch {
 	case err == nil && w.same(key, back):
 		return nil
 	case err == nil:
 		return fmt.Errorf("its JSON, %.*s, would be read as another key: "+
-			"JSON drops unexported fields and invalid UTF-8, unless %T marshals itself", quotedRunes, text, key)
+			"JSON drops unexported fields and invalid UTF-8, unless %T marshals itself", quotedRunes, text, key.Interface())
 	case w.unreadable[string(text)]:
 		return fmt.Errorf("its JSON, %.*s, is that of another key too", quotedRunes, text)
 	}
@@ -111,7 +108,7 @@ func (w *keyWriter[K]) check(key K, text []byte) error {
 
 // same reports whether back, which was decoded, is key. It may be no key that
 // compare was written for: a pointer in it may be nil, or an int a float64.
-func (w *keyWriter[K]) same(key, back K) (same bool) {
+func (w *keyWriter) same(key, back reflect.Value) (same bool) {
 	defer func() { same = recover() == nil && same }()
-	return w.compare(key, back) == 0
+	return w.compare(key.Addr().Interface(), back.Addr().Interface()) == 0
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // keyForm says how keys of one type appear in JSON.
-type keyForm[K any] struct {
+type keyForm struct {
 	// named means that they are the names in an object.
 	named bool
 	// The type has MarshalText, and UnmarshalText.
@@ -19,10 +19,13 @@ type keyForm[K any] struct {
 	isString         bool
 }
 
-func formOf[K any]() keyForm[K] {
-	t, unmarshaler := reflect.TypeFor[K](), reflect.TypeFor[encoding.TextUnmarshaler]()
+func formOf(t reflect.Type, inSet bool) keyForm {
+	if inSet {
+		return keyForm{}
+	}
+	unmarshaler := reflect.TypeFor[encoding.TextUnmarshaler]()
 	zero := reflect.Zero(t)
-	f := keyForm[K]{
+	f := keyForm{
 		toText:   t.Implements(reflect.TypeFor[encoding.TextMarshaler]()),
 		fromText: reflect.PointerTo(t).Implements(unmarshaler) || t.Kind() == reflect.Pointer && t.Implements(unmarshaler),
 		isString: t.Kind() == reflect.String,
@@ -31,11 +34,14 @@ func formOf[K any]() keyForm[K] {
 	return f
 }
 
-// name returns the name that a built-in map would give key.
-func (f keyForm[K]) name(key K) (string, error) {
-	switch v := reflect.ValueOf(key); {
+// name returns the name that a built-in map would give a key.
+func (f keyForm) name(v reflect.Value) (string, error) {
+	if v.Kind() == reflect.Interface {
+		v = v.Elem()
+	}
+	switch {
 	case f.toText && !f.isString:
-		return textOf(key)
+		return textOf(v)
 	case v.CanInt():
 		return strconv.FormatInt(v.Int(), 10), nil
 	case v.CanUint():
@@ -47,11 +53,11 @@ func (f keyForm[K]) name(key K) (string, error) {
 	}
 }
 
-func textOf[K any](key K) (string, error) {
-	if v := reflect.ValueOf(key); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+func textOf(key reflect.Value) (string, error) {
+	if !key.IsValid() || key.Kind() == reflect.Pointer && key.IsNil() {
 		return "", errors.New("nil has no text")
 	}
-	text, err := any(key).(encoding.TextMarshaler).MarshalText()
+	text, err := key.Interface().(encoding.TextMarshaler).MarshalText()
 	return string(text), err
 }
 
@@ -72,9 +78,9 @@ func floatName(x float64, bits int) (string, error) {
 	return string(text), err
 }
 
-// parse returns the key with the given name.
-func (f keyForm[K]) parse(name string) (key K, err error) {
-	switch v := reflect.ValueOf(&key).Elem(); {
+// parse sets v, which is zero, to the key with the given name.
+func (f keyForm) parse(name string, v reflect.Value) (err error) {
+	switch {
 	case f.fromText:
 		target := v.Addr()
 		if v.Kind() == reflect.Pointer {
@@ -100,7 +106,7 @@ func (f keyForm[K]) parse(name string) (key K, err error) {
 		err = fmt.Errorf("%v has no UnmarshalText method", v.Type())
 	}
 	if number, ok := errors.AsType[*strconv.NumError](err); ok && !f.fromText {
-		err = fmt.Errorf("not of type %v: %w", reflect.TypeFor[K](), number.Err)
+		err = fmt.Errorf("not of type %v: %w", v.Type(), number.Err)
 	}
-	return key, err
+	return err
 }

@@ -1,4 +1,4 @@
-package alex_test
+package encoding_test
 
 import (
 	"cmp"

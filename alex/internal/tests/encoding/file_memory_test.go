@@ -1,6 +1,6 @@
 //go:build !race
 
-package alex_test
+package encoding_test
 
 import (
 	"fmt"

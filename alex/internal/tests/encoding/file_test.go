@@ -1,4 +1,4 @@
-package alex_test
+package encoding_test
 
 import (
 	"bytes"
@@ -75,6 +75,9 @@ func checkSaveAndLoad[K any](t *testing.T, n int, keyAt func(int) K) {
 		requireNearest(key, m.Floor, f.Floor)
 		requireNearest(key, m.Ceil, f.Ceil)
 	}
+
+	requireNearest(*new(K), func(K) (K, int, bool) { return m.Min() }, func(K) (K, int, bool, error) { return f.Min() })
+	requireNearest(*new(K), func(K) (K, int, bool) { return m.Max() }, func(K) (K, int, bool, error) { return f.Max() })
 
 	require.Equal(t, want, collect(f.ScanAll))
 	least, _, _ := m.Min()
@@ -178,7 +181,7 @@ func TestFailedSaveKeepsTheOldFile(t *testing.T) {
 
 	m.Set(50_000, true)
 	require.ErrorIs(t, m.Save(path), errors.ErrUnsupported)
-	require.ErrorIs(t, new(alex.Map[int, []string]).Save(path), alex.ErrType)
+	require.ErrorIs(t, new(alex.Map[int, chan int]).Save(path), alex.ErrType)
 
 	now, err := os.ReadFile(path)
 	require.NoError(t, err)

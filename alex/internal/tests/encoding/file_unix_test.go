@@ -1,6 +1,6 @@
 //go:build unix
 
-package alex_test
+package encoding_test
 
 import (
 	"os"

@@ -1,0 +1,77 @@
+package format
+
+import (
+	"reflect"
+	"unsafe"
+
+	"github.com/alexmap/alexmap/internal/order"
+)
+
+// A memory is a Go slice of keys or of values, whose type a Schema has checked.
+type memory struct {
+	slice reflect.Value
+	data  unsafe.Pointer
+	size  int // of an element
+}
+
+func memoryOf(slice reflect.Value) *memory {
+	return &memory{slice, slice.UnsafePointer(), int(slice.Type().Elem().Size())}
+}
+
+// An array is a range of a memory. Codecs read and fill arrays.
+type array struct {
+	memory    *memory
+	from, len int
+}
+
+func newArray(t reflect.Type, n int) array {
+	return array{memoryOf(reflect.MakeSlice(reflect.SliceOf(t), n, n)), 0, n}
+}
+
+// arrayOf returns the elements of slice, which must be a []t.
+func arrayOf(slice any, t reflect.Type) array {
+	v := reflect.ValueOf(slice)
+	if v.Kind() != reflect.Slice || v.Type().Elem() != t {
+		panic("alex: entries do not have their schema's types")
+	}
+	return array{memoryOf(v), 0, v.Len()}
+}
+
+// cut returns n elements from the given one on.
+func (a array) cut(from, n int) array {
+	if from < 0 || n < 0 || from+n > a.len {
+		panic("alex: entries out of range")
+	}
+	return array{a.memory, a.from + from, n}
+}
+
+// at returns an element, which is addressable.
+func (a array) at(i int) reflect.Value { return a.memory.slice.Index(a.from + i) }
+
+// address returns that of an element that exists.
+func (a array) address(i int) unsafe.Pointer {
+	return unsafe.Add(a.memory.data, (a.from+i)*a.memory.size)
+}
+
+func (a array) key(i int) order.Key { return order.Key(a.address(i)) }
+
+// bytes returns the memory of at least one element. They must hold no pointers.
+func (a array) bytes() []byte { return unsafe.Slice((*byte)(a.address(0)), a.len*a.memory.size) }
+
+// strings views at least one element, of a string kind.
+func (a array) strings() []string { return unsafe.Slice((*string)(a.address(0)), a.len) }
+
+// blobs views at least one element, of a kind of byte slice.
+func (a array) blobs() [][]byte { return unsafe.Slice((*[]byte)(a.address(0)), a.len) }
+
+// bytesOf returns a view of text, which must not be changed.
+func bytesOf(text string) []byte { return unsafe.Slice(unsafe.StringData(text), len(text)) }
+
+// textOf returns a view of data, which is a string only until data changes.
+func textOf(data []byte) string { return unsafe.String(unsafe.SliceData(data), len(data)) }
+
+// settable returns an addressable field in a form that can be set, even if it is
+// embedded under an unexported name.
+func settable(field reflect.Value) reflect.Value {
+	return reflect.NewAt(field.Type(), unsafe.Pointer(field.UnsafeAddr())).Elem()
+}
