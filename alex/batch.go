@@ -3,6 +3,8 @@ package alex
 import (
 	"fmt"
 	"iter"
+
+	"github.com/alexmap/alexmap/internal/index"
 )
 
 // GetBatch looks up keys, given in any order, and returns how many are present.
@@ -16,7 +18,7 @@ func (m *Map[K, V]) GetBatch(keys []K, values []V, found []bool) (hits int) {
 	if found != nil {
 		checkLength("GetBatch", "found flags", len(keys), len(found))
 	}
-	return m.index().GetBatch(keys, values, found)
+	return index.GetBatch(m.index(), keys, values, found)
 }
 
 // SetBatch does what Set does with each key and its value in turn, and returns
@@ -25,7 +27,7 @@ func (m *Map[K, V]) GetBatch(keys []K, values []V, found []bool) (hits int) {
 // In a natural order it loads the places of the next keys ahead of time.
 func (m *Map[K, V]) SetBatch(keys []K, values []V) (added int) {
 	checkLength("SetBatch", "values", len(keys), len(values))
-	return m.index().SetBatch(keys, values)
+	return index.SetBatch(m.index(), keys, values)
 }
 
 // ContainsAll reports whether every key of seq is present.
@@ -38,6 +40,7 @@ func (m *Map[K, V]) ContainsAll(seq iter.Seq[K]) bool {
 	return true
 }
 
+//go:noinline
 func checkLength(method, what string, keys, others int) {
 	if keys != others {
 		panic(fmt.Sprintf("alex: %s: %d keys but %d %s", method, keys, others, what))

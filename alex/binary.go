@@ -19,7 +19,7 @@ func (m *untypedMap) marshalBinary() ([]byte, error) {
 }
 
 func (m *untypedMap) unmarshalBinary(data []byte) error {
-	if m.isNil {
+	if m.core == nil {
 		return errUnmarshalNil
 	}
 	_, err := m.readFrom(bytes.NewReader(data))

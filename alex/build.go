@@ -3,6 +3,8 @@ package alex
 import (
 	"fmt"
 	"iter"
+
+	"github.com/alexmap/alexmap/internal/index"
 )
 
 // FromSorted returns a map with a copy of the entries, built on every core. The
@@ -10,7 +12,7 @@ import (
 // error names the first index at which they do not.
 func FromSorted[K, V any](keys []K, values []V) (*Map[K, V], error) {
 	m := new(Map[K, V])
-	if err := m.index().FromSorted(keys, values); err != nil {
+	if err := index.FromSorted(m.index(), keys, values); err != nil {
 		return nil, fmt.Errorf("alex: FromSorted: %w", err)
 	}
 	return m, nil
@@ -21,6 +23,6 @@ func FromSorted[K, V any](keys []K, values []V) (*Map[K, V], error) {
 // no second copy, and after that it inserts them one by one.
 func Collect[K, V any](seq iter.Seq2[K, V]) *Map[K, V] {
 	m := new(Map[K, V])
-	m.index().Collect(seq)
+	index.Collect(m.index(), seq)
 	return m
 }

@@ -16,25 +16,29 @@ type Cursor[K, V any] struct {
 }
 
 // Cursor returns a cursor that stands before the first entry.
-func (m *Map[K, V]) Cursor() *Cursor[K, V] { return &Cursor[K, V]{m.index().Cursor()} }
+func (m *Map[K, V]) Cursor() *Cursor[K, V] {
+	c := new(Cursor[K, V])
+	index.Attach(&c.at, m.index())
+	return c
+}
 
 // First moves to the least key, and reports whether there is one.
-func (c *Cursor[K, V]) First() bool { return c.at.Jump(order.Bound[K]{}, order.Up) }
+func (c *Cursor[K, V]) First() bool { return index.Jump(&c.at, order.Bound[K]{}, order.Up) }
 
 // Last moves to the greatest key, and reports whether there is one.
-func (c *Cursor[K, V]) Last() bool { return c.at.Jump(order.Bound[K]{}, order.Down) }
+func (c *Cursor[K, V]) Last() bool { return index.Jump(&c.at, order.Bound[K]{}, order.Down) }
 
 // Seek moves to the least key that is at least key. If there is none it moves
 // after the last entry, and returns false.
-func (c *Cursor[K, V]) Seek(key K) bool { return c.at.Jump(order.Including(key), order.Up) }
+func (c *Cursor[K, V]) Seek(key K) bool { return index.Jump(&c.at, order.Including(key), order.Up) }
 
 // Next moves to the next entry, and reports whether there is one. From before
 // the first entry it moves to the first.
-func (c *Cursor[K, V]) Next() bool { return c.at.Move(order.Up) }
+func (c *Cursor[K, V]) Next() bool { return index.Move(&c.at, order.Up) }
 
 // Prev moves to the previous entry, and reports whether there is one. From
 // after the last entry it moves to the last.
-func (c *Cursor[K, V]) Prev() bool { return c.at.Move(order.Down) }
+func (c *Cursor[K, V]) Prev() bool { return index.Move(&c.at, order.Down) }
 
 // Key returns the key as of the last move, or the zero value off an end.
 func (c *Cursor[K, V]) Key() K { return c.at.Key }

@@ -1,6 +1,10 @@
 package alex
 
-import "reflect"
+import (
+	"reflect"
+
+	"github.com/alexmap/alexmap/internal/gapped"
+)
 
 // Equal reports whether m and other have the same entries in the same order. Keys
 // are the same if both maps' orders say so, and values if [reflect.DeepEqual]
@@ -16,25 +20,13 @@ func (m *Map[K, V]) Equal(other *Map[K, V]) bool {
 		return true
 	}
 	// A map that has keys has an order.
-	ours, _ := m.comparison()
-	theirs, _ := other.comparison()
-	var values [2]V // compared through pointers, which spares boxing each one
-	c := other.Cursor()
-	for key, value := range m.All() {
-		c.Next()
-		values[0], values[1] = value, c.Value()
-		if ours(key, c.Key()) != 0 || theirs(key, c.Key()) != 0 || !reflect.DeepEqual(&values[0], &values[1]) {
+	ourOrder, theirOrder := m.core().Form(), other.core().Form()
+	for ours, theirs := m.Cursor(), other.Cursor(); ours.Next() && theirs.Next(); {
+		a, b := &ours.at, &theirs.at
+		// Values are compared through pointers, which spares boxing each one.
+		if gapped.Compare(ourOrder, a.Key, b.Key) != 0 || gapped.Compare(theirOrder, a.Key, b.Key) != 0 || !reflect.DeepEqual(&a.Value, &b.Value) {
 			return false
 		}
 	}
 	return true
-}
-
-// comparison returns the order of m's keys, or an error if K has none.
-func (m *Map[K, V]) comparison() (func(a, b K) int, error) {
-	o, err := m.ordering()
-	if err != nil {
-		return nil, err
-	}
-	return o.Compare, nil
 }

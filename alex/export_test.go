@@ -1,4 +1,4 @@
 package alex
 
 // Partitions returns the number of ranges that s has.
-func (s *SyncMap[K, V]) Partitions() int { return len(s.load().parts) }
+func (s *SyncMap[K, V]) Partitions() int { return s.shared.State().Partitions() }

@@ -61,7 +61,7 @@ func Load[K, V any](path string) (*Map[K, V], error) {
 }
 
 func (m *untypedMap) schema() (*format.Schema, error) {
-	if m.compared {
+	if m.form != nil && m.form.Natural() == nil {
 		return nil, fmt.Errorf("%w: a file holds keys in their natural order, but this map has a comparison function", ErrType)
 	}
 	return format.SchemaOf(m.key, m.value)

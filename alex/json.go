@@ -29,11 +29,11 @@ func (m *Map[K, V]) UnmarshalJSON(data []byte) error {
 // MarshalJSON is like [Map.MarshalJSON], with an array of the values of each key.
 func (m MultiMap[K, V]) MarshalJSON() ([]byte, error) {
 	var values []*V // pointers, because a []byte would be written as a string
-	return m.lists.untyped().marshalAs(reflect.TypeOf(values), func(stored reflect.Value) reflect.Value {
+	return untypedOf(&m.lists).marshalAs(reflect.TypeOf(values), func(stored reflect.Value) reflect.Value {
 		list := stored.Addr().Interface().(*valueList[V])
 		values = append(values[:0], &list.first)
-		for rest, i := list.rest(), 0; i < len(rest); i++ {
-			values = append(values, &rest[i])
+		for later, i := rest(*list), 0; i < len(later); i++ {
+			values = append(values, &later[i])
 		}
 		return reflect.ValueOf(&values).Elem()
 	})
@@ -43,7 +43,7 @@ func (m MultiMap[K, V]) MarshalJSON() ([]byte, error) {
 // that [MultiMap.MarshalJSON] writes. On error, and if data is null, m is
 // unchanged.
 func (m *MultiMap[K, V]) UnmarshalJSON(data []byte) error {
-	return m.keys().untyped().unmarshalAs(data, reflect.TypeOf(m), reflect.TypeFor[[]V](), func(key, values any) {
+	return untypedOf(m.keys()).unmarshalAs(data, reflect.TypeOf(m), reflect.TypeFor[[]V](), func(key, values any) {
 		for _, value := range *values.(*[]V) {
 			m.Add(*key.(*K), value)
 		}
@@ -59,7 +59,9 @@ func (s *SyncMap[K, V]) UnmarshalJSON(data []byte) error {
 	if s == nil {
 		return errUnmarshalNil
 	}
-	m := s.emptyMap().untyped()
+	var empty Map[K, V]
+	s.shared.State().Order(empty.core())
+	m := empty.untyped()
 	return m.unmarshalAs(data, reflect.TypeOf(s), m.value, func(key, value any) { s.Set(*key.(*K), *value.(*V)) })
 }
 
@@ -104,7 +106,7 @@ func (m *untypedMap) unmarshalKeys(data []byte, pointer reflect.Type) error {
 // unmarshalAs hands each entry to add, with a value of the given type.
 func (m *untypedMap) unmarshalAs(data []byte, pointer, value reflect.Type, add func(key, value any)) error {
 	switch {
-	case m.isNil:
+	case m.core == nil:
 		return errUnmarshalNil
 	case m.unordered != nil:
 		return m.unordered

@@ -31,19 +31,18 @@ func (m *Map[K, V]) index() *index.Index[K, V] { return (*index.Index[K, V])(m) 
 func NewMap[K, V any](compare func(a, b K) int) *Map[K, V] {
 	m := new(Map[K, V])
 	if compare != nil {
-		m.index().OrderBy(compare)
+		_ = index.Order(m.index(), compare) // only a natural order can be lacking
 	}
 	return m
 }
 
-// ordering returns the order of m's keys, or why K has none.
-func (m *Map[K, V]) ordering() (*order.Order[K], error) { return m.index().Order() }
+func (m *Map[K, V]) core() *index.Core { return index.CoreOf(m.index()) }
 
 // Len returns the number of keys.
-func (m *Map[K, V]) Len() int { return m.index().Len() }
+func (m *Map[K, V]) Len() int { return m.core().Len() }
 
 // Get returns the value of key, and whether key is present.
-func (m *Map[K, V]) Get(key K) (value V, ok bool) { return (*index.Index[K, V])(m).Get(key) }
+func (m *Map[K, V]) Get(key K) (value V, ok bool) { return index.Get((*index.Index[K, V])(m), key) }
 
 // At returns the value of key, or the zero value if key is absent.
 func (m *Map[K, V]) At(key K) V {
@@ -52,43 +51,38 @@ func (m *Map[K, V]) At(key K) V {
 }
 
 // Contains reports whether key is present.
-func (m *Map[K, V]) Contains(key K) bool { return m.index().Contains(key) }
+func (m *Map[K, V]) Contains(key K) bool { return index.Contains((*index.Index[K, V])(m), key) }
 
 // Floor returns the entry with the greatest key that is at most key.
-func (m *Map[K, V]) Floor(key K) (K, V, bool) { return (*index.Index[K, V])(m).Floor(key) }
+func (m *Map[K, V]) Floor(key K) (K, V, bool) { return index.Floor((*index.Index[K, V])(m), key) }
 
 // Ceil returns the entry with the least key that is at least key.
-func (m *Map[K, V]) Ceil(key K) (K, V, bool) { return (*index.Index[K, V])(m).Ceil(key) }
+func (m *Map[K, V]) Ceil(key K) (K, V, bool) { return index.Ceil((*index.Index[K, V])(m), key) }
 
 // Min returns the entry with the least key, and false if the map is empty.
-func (m *Map[K, V]) Min() (K, V, bool) { return m.index().First(order.Bound[K]{}, order.Up) }
+func (m *Map[K, V]) Min() (K, V, bool) { return index.First(m.index(), order.Bound[K]{}, order.Up) }
 
 // Max returns the entry with the greatest key, and false if the map is empty.
-func (m *Map[K, V]) Max() (K, V, bool) { return m.index().First(order.Bound[K]{}, order.Down) }
+func (m *Map[K, V]) Max() (K, V, bool) { return index.First(m.index(), order.Bound[K]{}, order.Down) }
 
 // Nth returns the entry that has i keys below it. It panics unless
 // 0 <= i < m.Len().
 func (m *Map[K, V]) Nth(i int) (K, V) {
 	checkRank(i, m.Len())
-	return m.index().Select(i)
+	return index.Select(m.index(), i)
 }
 
 // Index returns the number of keys below key, or -1 if key is absent.
-func (m *Map[K, V]) Index(key K) int {
-	if rank, found := m.index().Rank(key); found {
-		return rank
-	}
-	return -1
-}
+func (m *Map[K, V]) Index(key K) int { return index.Rank(m.index(), key) }
 
 // Clone returns a copy of the map in constant time. The two share their nodes
 // until either writes, and are independent, across goroutines too. Values are
 // copied as by assignment.
 func (m *Map[K, V]) Clone() *Map[K, V] {
 	clone := new(Map[K, V])
-	clone.index().CloneOf(m.index())
+	clone.core().CloneOf(m.core())
 	return clone
 }
 
 // String returns the entries in order, as in {1: a, 2: b}.
-func (m *Map[K, V]) String() string { return m.whole().String() }
+func (m *Map[K, V]) String() string { return MapSpan[K, V]{m: m}.String() }

@@ -2,7 +2,10 @@ package alex
 
 import (
 	"iter"
-	"slices"
+	"sync/atomic"
+
+	"github.com/alexmap/alexmap/internal/index"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // MultiMap is an ordered map in which a key has one or more values, kept in the
@@ -11,40 +14,80 @@ import (
 // The zero MultiMap is empty and ready; do not copy one after use. It follows
 // the rules of [Map] for goroutines, nil pointers and changes during iteration.
 // An iterator yields a key's values as they stood when it reached that key.
+//
+// Finding one value takes a pass over all those of its key. Where a key has
+// thousands that come and go, use a Map whose key is a struct of both.
 type MultiMap[K, V any] struct {
-	lists Map[K, valueList[V]]
+	lists index.Index[K, valueList[V]]
 	len   int
 }
 
-// valueList holds a key's values, the first in the leaf itself. The later ones
-// are only ever appended to, so an iterator's copy of the slice stays as it was.
+// valueList holds a key's values, the first in the leaf itself.
 type valueList[V any] struct {
 	first V
-	later *[]V
+	later *laterValues[V]
 }
 
-func (l valueList[V]) rest() []V {
+// laterValues are only appended to while an iterator reads them, so that its copy
+// of the slice stays as it was.
+type laterValues[V any] struct {
+	values  []V
+	readers atomic.Int32 // too high after a panic in a loop, which costs one copy
+}
+
+func rest[V any](l valueList[V]) []V {
 	if l.later == nil {
 		return nil
 	}
-	return *l.later
+	return l.later.values
 }
 
-func (l valueList[V]) each(yield func(V) bool) bool {
-	rest := l.rest()
-	if !yield(l.first) {
-		return false
+func each[V any](l valueList[V], yield func(V) bool) (more bool) {
+	if l.later == nil {
+		return yield(l.first)
 	}
-	for _, value := range rest {
-		if !yield(value) {
-			return false
+	l.later.readers.Add(1)
+	values := l.later.values
+	more = yield(l.first)
+	for i := 0; more && i < len(values); i++ {
+		more = yield(values[i])
+	}
+	l.later.readers.Add(-1)
+	return more
+}
+
+// without returns a list less the values that are marked, which are not all. It
+// reuses the list's memory, unless an iterator needs that or most would be idle.
+func without[V any](l valueList[V], doomed *marks) valueList[V] {
+	values, from := l.later.values, 0
+	if doomed.has(0) {
+		for doomed.has(from + 1) {
+			from++
 		}
+		l.first = values[from]
+		from++
 	}
-	return true
+	left := len(values) - doomed.count
+	if left == 0 {
+		return valueList[V]{first: l.first}
+	}
+	kept := values[:0]
+	inPlace := l.later.readers.Load() == 0 && 4*left >= cap(values)
+	if !inPlace {
+		kept, l.later = make([]V, 0, left), new(laterValues[V])
+	}
+	for from < len(values) {
+		to := doomed.next(from+1, len(values)+1) - 1
+		kept, from = append(kept, values[from:to]...), to+1
+	}
+	if l.later.values = kept; inPlace {
+		clear(values[left:])
+	}
+	return l
 }
 
-// keys returns the underlying map, which is nil if m is.
-func (m *MultiMap[K, V]) keys() *Map[K, valueList[V]] {
+// keys returns the underlying index, which is nil if m is.
+func (m *MultiMap[K, V]) keys() *index.Index[K, valueList[V]] {
 	if m == nil {
 		return nil
 	}
@@ -53,14 +96,14 @@ func (m *MultiMap[K, V]) keys() *Map[K, valueList[V]] {
 
 // Add appends value to the values of key.
 func (m *MultiMap[K, V]) Add(key K, value V) {
-	m.keys().Update(key, func(list valueList[V], ok bool) valueList[V] {
+	index.Update(m.keys(), key, func(list valueList[V], ok bool) valueList[V] {
 		if !ok {
 			return valueList[V]{first: value}
 		}
 		if list.later == nil {
-			list.later = new([]V)
+			list.later = new(laterValues[V])
 		}
-		*list.later = append(*list.later, value)
+		list.later.values = append(list.later.values, value)
 		return list
 	})
 	m.len++
@@ -69,28 +112,28 @@ func (m *MultiMap[K, V]) Add(key K, value V) {
 // Get iterates over the values of key, as they stand when the loop starts.
 func (m *MultiMap[K, V]) Get(key K) iter.Seq[V] {
 	return func(yield func(V) bool) {
-		if list, ok := m.keys().Get(key); ok {
-			list.each(yield)
+		if list, ok := index.Get(m.keys(), key); ok {
+			each(list, yield)
 		}
 	}
 }
 
 // Count returns the number of values of key.
 func (m *MultiMap[K, V]) Count(key K) int {
-	list, ok := m.keys().Get(key)
+	list, ok := index.Get(m.keys(), key)
 	if !ok {
 		return 0
 	}
-	return 1 + len(list.rest())
+	return 1 + len(rest(list))
 }
 
 // Delete removes all the values of key, and returns their number.
 func (m *MultiMap[K, V]) Delete(key K) int {
-	list, ok := m.keys().Delete(key)
+	list, ok := index.Delete(m.keys(), key)
 	if !ok {
 		return 0
 	}
-	removed := 1 + len(list.rest())
+	removed := 1 + len(rest(list))
 	m.len -= removed
 	return removed
 }
@@ -99,31 +142,31 @@ func (m *MultiMap[K, V]) Delete(key K) int {
 // their number. del may read the map; writing to it there panics. If del panics
 // the map is unchanged.
 func (m *MultiMap[K, V]) DeleteFunc(key K, del func(V) bool) int {
-	list, ok := m.keys().Get(key)
+	list, ok := index.Get(m.keys(), key)
 	if !ok {
 		return 0
 	}
-	var kept []V
-	m.lists.index().ReadOnly(func() {
-		list.each(func(value V) bool {
-			if !del(value) {
-				kept = append(kept, value)
+	values := rest(list)
+	var doomed marks
+	doomed.borrow(1 + len(values))
+	defer doomed.release()
+	index.CoreOf(&m.lists).ReadOnly(func() {
+		if del(list.first) {
+			doomed.add(0)
+		}
+		for i := range values {
+			if del(values[i]) {
+				doomed.add(i + 1)
 			}
-			return true
-		})
+		}
 	})
-	removed := 1 + len(list.rest()) - len(kept)
-	switch {
-	case removed == 0:
-	case len(kept) == 0:
-		m.lists.Delete(key)
-	case len(kept) == 1:
-		m.lists.Set(key, valueList[V]{first: kept[0]})
-	default:
-		m.lists.Set(key, valueList[V]{kept[0], new(slices.Clone(kept[1:]))})
+	if doomed.count > len(values) {
+		index.Delete(&m.lists, key)
+	} else if doomed.count > 0 {
+		index.Set(&m.lists, key, without(list, &doomed))
 	}
-	m.len -= removed
-	return removed
+	m.len -= doomed.count
+	return doomed.count
 }
 
 // Len returns the number of pairs of a key and a value.
@@ -137,21 +180,21 @@ func (m *MultiMap[K, V]) Len() int {
 // Clear removes every key.
 func (m *MultiMap[K, V]) Clear() {
 	if m != nil {
-		m.lists.Clear()
+		index.CoreOf(&m.lists).Clear()
 		m.len = 0
 	}
 }
 
 // All iterates over the pairs in the order of their keys.
-func (m *MultiMap[K, V]) All() iter.Seq2[K, V] { return pairs(m.keys().whole()) }
+func (m *MultiMap[K, V]) All() iter.Seq2[K, V] { return pairs(m.keys(), order.Bound[K]{}) }
 
 // Scan iterates over the pairs whose keys are at least lo, in order.
-func (m *MultiMap[K, V]) Scan(lo K) iter.Seq2[K, V] { return pairs(m.keys().From(lo)) }
+func (m *MultiMap[K, V]) Scan(lo K) iter.Seq2[K, V] { return pairs(m.keys(), order.Including(lo)) }
 
-func pairs[K, V any](span MapSpan[K, valueList[V]]) iter.Seq2[K, V] {
+func pairs[K, V any](lists *index.Index[K, valueList[V]], from order.Bound[K]) iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {
-		span.All()(func(key K, list valueList[V]) bool {
-			return list.each(func(value V) bool { return yield(key, value) })
+		index.Walk(lists, from, order.Bound[K]{}, order.Up)(func(key K, list valueList[V]) bool {
+			return each(list, func(value V) bool { return yield(key, value) })
 		})
 	}
 }

@@ -3,8 +3,8 @@ package alex
 import (
 	"fmt"
 	"iter"
-	"strings"
 
+	"github.com/alexmap/alexmap/internal/index"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
@@ -15,8 +15,6 @@ type MapSpan[K, V any] struct {
 	m      *Map[K, V]
 	lo, hi order.Bound[K]
 }
-
-func (m *Map[K, V]) whole() MapSpan[K, V] { return MapSpan[K, V]{m: m} }
 
 // From returns the span of the keys from lo on.
 func (m *Map[K, V]) From(lo K) MapSpan[K, V] { return MapSpan[K, V]{m: m, lo: order.Including(lo)} }
@@ -32,42 +30,43 @@ func (m *Map[K, V]) Below(hi K) MapSpan[K, V] { return MapSpan[K, V]{m: m, hi: o
 
 // From returns the part of s from lo on.
 func (s MapSpan[K, V]) From(lo K) MapSpan[K, V] {
-	s.lo = s.narrow(s.lo, order.Including(lo), order.Up)
+	narrow(s.m, &s.lo, order.Including(lo), order.Up)
 	return s
 }
 
 // Above returns the part of s greater than lo.
 func (s MapSpan[K, V]) Above(lo K) MapSpan[K, V] {
-	s.lo = s.narrow(s.lo, order.Excluding(lo), order.Up)
+	narrow(s.m, &s.lo, order.Excluding(lo), order.Up)
 	return s
 }
 
 // To returns the part of s up to and including hi.
 func (s MapSpan[K, V]) To(hi K) MapSpan[K, V] {
-	s.hi = s.narrow(s.hi, order.Including(hi), order.Down)
+	narrow(s.m, &s.hi, order.Including(hi), order.Down)
 	return s
 }
 
 // Below returns the part of s less than hi.
 func (s MapSpan[K, V]) Below(hi K) MapSpan[K, V] {
-	s.hi = s.narrow(s.hi, order.Excluding(hi), order.Down)
+	narrow(s.m, &s.hi, order.Excluding(hi), order.Down)
 	return s
 }
 
-// narrow returns whichever bound admits less, in the direction step.
-func (s MapSpan[K, V]) narrow(b, other order.Bound[K], step int) order.Bound[K] {
-	if s.m.index().Admits(b, other.Key, step) {
-		return other
+// narrow replaces b by other if that admits less, in the direction step.
+func narrow[K, V any](m *Map[K, V], b *order.Bound[K], other order.Bound[K], step int) {
+	if b.Kind == order.Unbounded || index.Admits(m.index(), b, other.Key, step) {
+		*b = other
 	}
-	return b
 }
 
 // All iterates over the span's entries in ascending order. The loop's body may
 // change the map.
-func (s MapSpan[K, V]) All() iter.Seq2[K, V] { return s.m.index().Walk(s.lo, s.hi, order.Up) }
+func (s MapSpan[K, V]) All() iter.Seq2[K, V] { return index.Walk(s.m.index(), s.lo, s.hi, order.Up) }
 
 // Backward iterates over the span's entries in descending order.
-func (s MapSpan[K, V]) Backward() iter.Seq2[K, V] { return s.m.index().Walk(s.hi, s.lo, order.Down) }
+func (s MapSpan[K, V]) Backward() iter.Seq2[K, V] {
+	return index.Walk(s.m.index(), s.hi, s.lo, order.Down)
+}
 
 // Keys iterates over the span's keys in ascending order.
 func (s MapSpan[K, V]) Keys() iter.Seq[K] {
@@ -80,35 +79,33 @@ func (s MapSpan[K, V]) Values() iter.Seq[V] {
 }
 
 // Min returns the span's entry with the least key, and false if it is empty.
-func (s MapSpan[K, V]) Min() (K, V, bool) { return s.m.firstWithin(s.lo, s.hi, order.Up) }
+func (s MapSpan[K, V]) Min() (K, V, bool) { return firstWithin(s.m, &s.lo, &s.hi, order.Up) }
 
 // Max returns the span's entry with the greatest key, and false if it is empty.
-func (s MapSpan[K, V]) Max() (K, V, bool) { return s.m.firstWithin(s.hi, s.lo, order.Down) }
+func (s MapSpan[K, V]) Max() (K, V, bool) { return firstWithin(s.m, &s.hi, &s.lo, order.Down) }
 
-func (m *Map[K, V]) firstWithin(start, stop order.Bound[K], step int) (key K, value V, ok bool) {
-	if k, v, found := m.index().First(start, step); found && m.index().Admits(stop, k, -step) {
+func firstWithin[K, V any](m *Map[K, V], start, stop *order.Bound[K], step int) (key K, value V, ok bool) {
+	if k, v, found := index.First(m.index(), *start, step); found && index.Admits(m.index(), stop, k, -step) {
 		return k, v, true
 	}
 	return key, value, false
 }
 
-// ranks returns the span as the ranks [from, to) in its map.
-func (s MapSpan[K, V]) ranks() (from, to int) { return s.m.index().Ranks(s.lo, s.hi) }
-
 // Len returns the number of keys in the span, without a scan.
 func (s MapSpan[K, V]) Len() int {
-	from, to := s.ranks()
+	from, to := index.Ranks(s.m.index(), &s.lo, &s.hi)
 	return to - from
 }
 
 // Nth returns the entry that has i of the span's keys below it. It panics
 // unless 0 <= i < s.Len().
 func (s MapSpan[K, V]) Nth(i int) (K, V) {
-	from, to := s.ranks()
+	from, to := index.Ranks(s.m.index(), &s.lo, &s.hi)
 	checkRank(i, to-from)
-	return s.m.index().Select(from + i)
+	return index.Select(s.m.index(), from+i)
 }
 
+//go:noinline
 func checkRank(i, length int) {
 	if i < 0 || i >= length {
 		panic(fmt.Sprintf("alex: Nth(%d) is out of range with length %d", i, length))
@@ -118,7 +115,7 @@ func checkRank(i, length int) {
 // Index returns the number of the span's keys below key, or -1 if key is not in
 // the span.
 func (s MapSpan[K, V]) Index(key K) int {
-	from, to := s.ranks()
+	from, to := index.Ranks(s.m.index(), &s.lo, &s.hi)
 	if rank := s.m.Index(key); rank >= from && rank < to {
 		return rank - from
 	}
@@ -127,28 +124,23 @@ func (s MapSpan[K, V]) Index(key K) int {
 
 // Clear deletes the span's keys from its map. It drops whole subtrees, so its
 // time hardly depends on their number.
-func (s MapSpan[K, V]) Clear() { s.m.index().DeleteSpan(s.lo, s.hi) }
+func (s MapSpan[K, V]) Clear() { index.DeleteSpan(s.m.index(), &s.lo, &s.hi) }
 
 // Clone returns a new map of the span's entries. Like [Map.Clone] it counts as
 // a read, and shares all nodes but those along the span's borders.
-func (s MapSpan[K, V]) Clone() *Map[K, V] { return s.m.slice(s.ranks()) }
-
-// slice returns a new map of the entries whose ranks are in [from, to).
-func (m *Map[K, V]) slice(from, to int) *Map[K, V] {
+func (s MapSpan[K, V]) Clone() *Map[K, V] {
+	from, to := index.Ranks(s.m.index(), &s.lo, &s.hi)
 	part := new(Map[K, V])
-	part.index().SliceOf(m.index(), from, to)
+	part.core().SliceOf(s.m.core(), from, to)
 	return part
 }
 
 // String returns the span's entries in order, as in {1: a, 2: b}.
 func (s MapSpan[K, V]) String() string {
-	var text strings.Builder
-	text.WriteByte('{')
-	separator := ""
-	for key, value := range s.All() {
-		fmt.Fprintf(&text, "%s%v: %v", separator, key, value)
-		separator = ", "
+	var text listing
+	c := s.m.Cursor()
+	for ok := index.Jump(&c.at, s.lo, order.Up); ok && index.Admits(s.m.index(), &s.hi, c.Key(), order.Down); ok = c.Next() {
+		text.add(c.Key(), c.Value())
 	}
-	text.WriteByte('}')
-	return text.String()
+	return text.end()
 }

@@ -2,8 +2,8 @@ package alex
 
 import (
 	"fmt"
-	"reflect"
 
+	"github.com/alexmap/alexmap/internal/index"
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 
@@ -36,19 +36,21 @@ type Stats struct {
 }
 
 // Stats measures the map. It reads every key, so it takes time in proportion.
-func (m *Map[K, V]) Stats() Stats {
-	stats := Stats{Len: m.Len(), Kernel: kernel.Name()}
-	if m == nil {
+func (m *Map[K, V]) Stats() Stats { return statsOf(m.core()) }
+
+func statsOf(x *index.Core) Stats {
+	stats := Stats{Len: x.Len(), Kernel: kernel.Name()}
+	if x == nil {
 		return stats
 	}
-	totals, height := m.index().Shape()
+	totals, height := x.Shape()
 	stats.Splits, stats.Merges, stats.Retrains = totals.Splits, totals.Merges, totals.Retrains
 	if stats.Len == 0 {
 		return stats
 	}
 	stats.Height = height
 	stats.Leaves, stats.InnerNodes = totals.Leaves, totals.InnerNodes
-	stats.Bytes = int(reflect.TypeFor[Map[K, V]]().Size()) + totals.LeafBytes + totals.InnerBytes
+	stats.Bytes = totals.LeafBytes + totals.InnerBytes
 	stats.InnerBytes = totals.InnerBytes
 	stats.Fill = float64(stats.Len) / float64(totals.Slots)
 	stats.MeanError, stats.MaxError = float64(totals.ErrorSum)/float64(stats.Len), totals.MaxError
@@ -58,8 +60,10 @@ func (m *Map[K, V]) Stats() Stats {
 // Check verifies every invariant of the map's structure. An error names the one
 // that is broken and the path to it; it means a bug in this package, or a write
 // that raced with another use of the map.
-func (m *Map[K, V]) Check() error {
-	if err := m.index().Check(); err != nil {
+func (m *Map[K, V]) Check() error { return check(m.core()) }
+
+func check(x *index.Core) error {
+	if err := x.Check(); err != nil {
 		return fmt.Errorf("alex: %w", err)
 	}
 	return nil

@@ -3,7 +3,8 @@ package alex
 import (
 	"iter"
 
-	"github.com/alexmap/alexmap/alex/internal/lazy"
+	"github.com/alexmap/alexmap/alex/internal/ranges"
+	"github.com/alexmap/alexmap/internal/index"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
@@ -15,8 +16,9 @@ import (
 // operations on different ranges do not wait for each other. The ranges split
 // and merge as the data grows, moves and shrinks.
 type SyncMap[K, V any] struct {
+	_ [0]*index.Index[K, V] // so that no conversion changes the types
 	// The locks lie behind a pointer because MarshalJSON copies its receiver.
-	shared lazy.Pointer[syncState[K, V]]
+	shared ranges.Shared
 }
 
 // NewSyncMap returns a SyncMap that starts with the entries of m. It shares
@@ -26,50 +28,52 @@ type SyncMap[K, V any] struct {
 // border of a range after it is deleted, so it must never be modified.
 func NewSyncMap[K, V any](m *Map[K, V]) *SyncMap[K, V] {
 	s := new(SyncMap[K, V])
-	s.shared.Get().directory.Store(directoryOf(m.Clone()))
+	s.shared.State().Replace(index.CoreOf(m.Clone().index()))
 	return s
 }
 
 // Get returns the value of key, and whether key is present.
 func (s *SyncMap[K, V]) Get(key K) (V, bool) {
-	p := s.readLockAt(key)
-	if p.mayPanic() {
-		return p.getAndUnlock(key)
+	p := ranges.ReadLock(&s.shared, key)
+	if p.Entries.MayPanic() {
+		return getAndUnlock[K, V](p, key)
 	}
-	value, ok := p.entries.Get(key)
-	p.mu.RUnlock()
+	value, ok := index.Get(index.Typed[K, V](&p.Entries), key)
+	p.ReadUnlock()
 	return value, ok
 }
 
-func (p *partition[K, V]) getAndUnlock(key K) (V, bool) {
-	defer p.mu.RUnlock()
-	return p.entries.Get(key)
+// getAndUnlock is for keys that may panic. The others do without its defer, which
+// costs a call its overlap with the next.
+func getAndUnlock[K, V any](p *ranges.Partition, key K) (V, bool) {
+	defer p.ReadUnlock()
+	return index.Get(index.Typed[K, V](&p.Entries), key)
 }
 
 // Contains reports whether key is present.
 func (s *SyncMap[K, V]) Contains(key K) bool {
-	_, ok := s.Get(key)
-	return ok
+	p := ranges.ReadLock(&s.shared, key)
+	defer p.ReadUnlock()
+	return index.Contains(index.Typed[K, V](&p.Entries), key)
 }
 
 // Set stores value under key. It returns the value that it replaced, or true if
 // key is new. Mind that the boolean means "added", where that of google/btree
 // and tidwall/btree means "replaced".
 func (s *SyncMap[K, V]) Set(key K, value V) (old V, added bool) {
-	p := s.claim(key, false)
-	if p.mayPanic() {
-		return s.setAndRelease(p, key, value)
+	p := ranges.Claim(&s.shared, key, false)
+	if p.Lock(); p.Entries.MayPanic() {
+		return setAndRelease(&s.shared, p, key, value)
 	}
-	p.lock()
-	old, added = p.entries.Set(key, value)
-	p.unlock()
-	s.release(p)
+	old, added = index.Set(index.Typed[K, V](&p.Entries), key, value)
+	s.shared.UnlockAndRelease(p)
 	return old, added
 }
 
-func (s *SyncMap[K, V]) setAndRelease(p *partition[K, V], key K, value V) (old V, added bool) {
-	defer s.release(p)
-	return p.set(key, value)
+// setAndRelease is to Set what getAndUnlock is to Get.
+func setAndRelease[K, V any](s *ranges.Shared, p *ranges.Partition, key K, value V) (old V, added bool) {
+	defer s.UnlockAndRelease(p)
+	return index.Set(index.Typed[K, V](&p.Entries), key, value)
 }
 
 // GetOrSet returns the value of key and true if key is present. Otherwise it
@@ -78,12 +82,13 @@ func (s *SyncMap[K, V]) GetOrSet(key K, value V) (actual V, loaded bool) {
 	if actual, loaded = s.Get(key); loaded {
 		return actual, true
 	}
-	p := s.claim(key, false)
-	defer s.release(p)
-	if actual, loaded = p.entries.Get(key); loaded {
+	p := ranges.Claim(&s.shared, key, false)
+	defer s.shared.Release(p)
+	var place index.Place
+	if key, actual, loaded = index.Locate(index.Typed[K, V](&p.Entries), key, &place); loaded {
 		return actual, true
 	}
-	p.set(key, value)
+	commit(p, &place, key, value)
 	return value, false
 }
 
@@ -94,71 +99,65 @@ func (s *SyncMap[K, V]) GetOrSet(key K, value V) (actual V, loaded bool) {
 // ranges, do not. f may read this SyncMap. It must not write to it, nor wait for
 // a goroutine that does: that can deadlock. If f panics the map is unchanged.
 func (s *SyncMap[K, V]) Update(key K, f func(old V, ok bool) V) V {
-	p := s.claim(key, true)
-	defer s.release(p)
-	old, ok := p.entries.Get(key)
-	if o, err := p.entries.ordering(); !ok && err == nil {
-		key = o.Own(key) // before f can reuse its buffer
-	}
-	value := f(old, ok)
-	p.set(key, value)
+	p := ranges.Claim(&s.shared, key, true)
+	defer s.shared.Release(p)
+	var place index.Place
+	key, value, ok := index.Locate(index.Typed[K, V](&p.Entries), key, &place)
+	value = f(value, ok)
+	commit(p, &place, key, value)
 	return value
+}
+
+// commit writes to a partition that the caller has claimed.
+func commit[K, V any](p *ranges.Partition, place *index.Place, key K, value V) {
+	p.Lock()
+	defer p.Unlock()
+	index.Commit(index.Typed[K, V](&p.Entries), place, key, value)
 }
 
 // Delete removes key. It returns the key's value, and whether it was present.
 func (s *SyncMap[K, V]) Delete(key K) (V, bool) {
-	p := s.claim(key, false)
-	defer s.release(p)
-	p.lock()
-	defer p.unlock()
-	return p.entries.Delete(key)
+	p := ranges.Claim(&s.shared, key, false)
+	p.Lock()
+	defer s.shared.UnlockAndRelease(p)
+	return index.Delete(index.Typed[K, V](&p.Entries), key)
 }
 
 // Clear removes every key, as one atomic step. It does not wait for a running
 // [SyncMap.Update], which counts as having come first.
-func (s *SyncMap[K, V]) Clear() {
-	// A call that has already loaded the old directory finishes in it. It began
-	// before this one ended, so it may take effect first.
-	empty := directoryOf(s.emptyMap())
-	state := s.shared.Get()
-	state.reshaping.Lock()
-	defer state.reshaping.Unlock()
-	state.directory.Store(empty)
-}
-
-// emptyMap returns a new Map that orders keys as s does.
-func (s *SyncMap[K, V]) emptyMap() *Map[K, V] {
-	p := s.load().parts[0]
-	p.readLock()
-	defer p.mu.RUnlock()
-	empty := p.entries.Clone()
-	empty.Clear()
-	return empty
-}
+func (s *SyncMap[K, V]) Clear() { s.shared.State().Clear() }
 
 // Floor returns the entry with the greatest key that is at most key.
-func (s *SyncMap[K, V]) Floor(key K) (K, V, bool) { return s.first(order.Including(key), order.Down) }
+func (s *SyncMap[K, V]) Floor(key K) (K, V, bool) {
+	return firstOf[K, V](&s.shared, order.Including(key), order.Down)
+}
 
 // Ceil returns the entry with the least key that is at least key.
-func (s *SyncMap[K, V]) Ceil(key K) (K, V, bool) { return s.first(order.Including(key), order.Up) }
+func (s *SyncMap[K, V]) Ceil(key K) (K, V, bool) {
+	return firstOf[K, V](&s.shared, order.Including(key), order.Up)
+}
 
 // Min returns the entry with the least key, and false if the map is empty.
-func (s *SyncMap[K, V]) Min() (K, V, bool) { return s.first(order.Bound[K]{}, order.Up) }
+func (s *SyncMap[K, V]) Min() (K, V, bool) {
+	return firstOf[K, V](&s.shared, order.Bound[K]{}, order.Up)
+}
 
 // Max returns the entry with the greatest key, and false if the map is empty.
-func (s *SyncMap[K, V]) Max() (K, V, bool) { return s.first(order.Bound[K]{}, order.Down) }
+func (s *SyncMap[K, V]) Max() (K, V, bool) {
+	return firstOf[K, V](&s.shared, order.Bound[K]{}, order.Down)
+}
 
-// first returns the first entry that a walk from b in the direction step meets.
-func (s *SyncMap[K, V]) first(b order.Bound[K], step int) (key K, value V, ok bool) {
-	s.read(b, step, func(m *Map[K, V]) bool {
-		key, value, ok = m.firstWithin(b, order.Bound[K]{}, step)
+// firstOf returns the first entry that a walk from b in the direction step meets.
+func firstOf[K, V any](s *ranges.Shared, b order.Bound[K], step int) (key K, value V, ok bool) {
+	ranges.Read(s, b, step, func(x *index.Core) bool {
+		key, value, ok = index.First(index.Typed[K, V](x), b, step)
 		return ok
 	})
 	return key, value, ok
 }
 
 // Len returns the number of keys. It is exact when no write is under way.
-func (s *SyncMap[K, V]) Len() int { return s.load().len() }
+func (s *SyncMap[K, V]) Len() int { return s.shared.State().Len() }
 
 // All iterates over the entries in ascending order.
 //
@@ -167,19 +166,19 @@ func (s *SyncMap[K, V]) Len() int { return s.load().len() }
 // few at a time, so one may have changed since; iterate over a
 // [SyncMap.Snapshot] for a consistent view.
 func (s *SyncMap[K, V]) All() iter.Seq2[K, V] {
-	return func(yield func(K, V) bool) { s.scan(order.Bound[K]{}, yield) }
+	return func(yield func(K, V) bool) { scan(&s.shared, order.Bound[K]{}, yield) }
 }
 
 // Scan is like [SyncMap.All], for the keys from lo on.
 func (s *SyncMap[K, V]) Scan(lo K) iter.Seq2[K, V] {
-	return func(yield func(K, V) bool) { s.scan(order.Including(lo), yield) }
+	return func(yield func(K, V) bool) { scan(&s.shared, order.Including(lo), yield) }
 }
 
 // A scan reads few entries at first, in case the loop stops early, and then
 // more under each lock.
 const firstScanBatch, lastScanBatch = 16, 256
 
-func (s *SyncMap[K, V]) scan(from order.Bound[K], yield func(K, V) bool) {
+func scan[K, V any](s *ranges.Shared, from order.Bound[K], yield func(K, V) bool) {
 	type entry struct {
 		key   K
 		value V
@@ -189,8 +188,8 @@ func (s *SyncMap[K, V]) scan(from order.Bound[K], yield func(K, V) bool) {
 		if batch = batch[:0]; cap(batch) < size {
 			batch = make([]entry, 0, size)
 		}
-		s.read(from, order.Up, func(m *Map[K, V]) bool {
-			m.index().Walk(from, order.Bound[K]{}, order.Up)(func(key K, value V) bool {
+		ranges.Read(s, from, order.Up, func(x *index.Core) bool {
+			index.Walk(index.Typed[K, V](x), from, order.Bound[K]{}, order.Up)(func(key K, value V) bool {
 				batch = append(batch, entry{key, value})
 				return len(batch) < size
 			})
@@ -214,18 +213,7 @@ func (s *SyncMap[K, V]) scan(from order.Bound[K], yield func(K, V) bool) {
 // A snapshot takes as long as some hundreds of writes. Where snapshots follow each
 // other closely, and writers do not meet, it comes to cost what a Clone does.
 func (s *SyncMap[K, V]) Snapshot() *Map[K, V] {
-	d := s.load()
-	for !readLock(d.parts) {
-		d = s.load()
-	}
-	clones, writes := make([]*Map[K, V], len(d.parts)), uint32(0)
-	for i, p := range d.parts {
-		clones[i], writes = p.entries.Clone(), writes+p.writes
-		p.mu.RUnlock()
-	}
-	s.shared.Get().noteSnapshot(d, writes)
-	if len(clones) == 1 {
-		return clones[0]
-	}
-	return join(clones)
+	m := new(Map[K, V])
+	s.shared.State().Snapshot(index.CoreOf(m.index()))
+	return m
 }

@@ -1,10 +1,11 @@
 package alex
 
 import (
-	"iter"
 	"reflect"
 
 	"github.com/alexmap/alexmap/alex/internal/format"
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/index"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
@@ -12,62 +13,67 @@ import (
 // generic type again for every K and V, so JSON and files work on this instead.
 type untypedMap struct {
 	key, value reflect.Type
-	len        int
-	isNil      bool
-	compared   bool  // the map has a comparison function
-	unordered  error // why the keys have no order
+	core       *index.Core  // nil if the map is
+	form       *gapped.Form // nil if the keys have no order
+	unordered  error        // why that is
 
-	// compare is the order of two *K.
-	compare func(a, b any) int
 	// set is Map.Set for a *K and a *V.
 	set func(key, value any)
-	// batches yields all the entries in order, as the first n of a []K and a []V of
-	// the given size, which it reuses.
-	batches func(size int, yield func(keys, values any, n int) bool)
-	// replace takes the entries of a saved map, unless that fails.
-	replace func(*format.Reader) error
+	// read copies the next entries to a []K and a []V, and returns their number.
+	read func(keys, values any) int
 }
 
-// untyped must not be inlined, which would copy its closures into each caller.
+func (m *Map[K, V]) untyped() *untypedMap { return untypedOf(m.index()) }
+
+// untypedOf must not be inlined, which would copy its closures into each caller.
 //
 //go:noinline
-func (m *Map[K, V]) untyped() *untypedMap {
-	o, err := m.ordering()
-	return &untypedMap{
-		key: reflect.TypeOf((*K)(nil)).Elem(), value: reflect.TypeOf((*V)(nil)).Elem(),
-		len: m.Len(), isNil: m == nil, compared: err == nil && o.Kind() == order.Compared, unordered: err,
-		compare: func(a, b any) int { return o.Compare(*a.(*K), *b.(*K)) },
-		set:     func(key, value any) { m.Set(*key.(*K), *value.(*V)) },
-		batches: func(size int, yield func(keys, values any, n int) bool) {
-			keys, values, n := make([]K, size), make([]V, size), 0
-			var keySlice, valueSlice any = keys, values
-			// Through an interface the loop's body is not inlined. If it were, a value over
-			// 128 kB would be a variable too large for the stack, and be allocated each time.
-			for key, value := range any(m).(interface{ All() iter.Seq2[K, V] }).All() {
-				keys[n], values[n] = key, value
-				if n++; n == size {
-					if n = 0; !yield(keySlice, valueSlice, size) {
-						return
-					}
-				}
-			}
-			yield(keySlice, valueSlice, n)
-		},
-		replace: func(r *format.Reader) error {
-			loaded := new(Map[K, V]).index()
-			err := loaded.FromChunks(func(keys []K, values []V) (int, error) { return r.Next(keys, values) })
-			if err == nil {
-				m.index().Replace(loaded)
-			}
-			return err
-		},
+func untypedOf[K, V any](x *index.Index[K, V]) *untypedMap {
+	m, c := newUntyped(index.CoreOf(x), (*K)(nil), (*V)(nil)), new(index.Cursor[K, V])
+	index.Attach(c, x)
+	m.form, m.unordered = index.FormOf(x)
+	m.set = func(key, value any) { index.Set(x, *key.(*K), *value.(*V)) }
+	m.read = func(keys, values any) int { return index.Read(c, keys.([]K), values.([]V)) }
+	return m
+}
+
+//go:noinline
+func newUntyped(core *index.Core, keyPointer, valuePointer any) *untypedMap {
+	return &untypedMap{core: core, key: reflect.TypeOf(keyPointer).Elem(), value: reflect.TypeOf(valuePointer).Elem()}
+}
+
+// compare is the order of two *K.
+func (m *untypedMap) compare(a, b any) int {
+	return m.form.CompareKeys(order.Key(reflect.ValueOf(a).UnsafePointer()), order.Key(reflect.ValueOf(b).UnsafePointer()))
+}
+
+// replace takes the entries of a saved map, unless that fails.
+func (m *untypedMap) replace(r *format.Reader) error {
+	var loaded index.Core
+	err := loaded.FromChunks(m.form, func(keys, values gapped.Column) (int, error) {
+		return r.Next(m.form.Keys.Slice(keys), m.form.Values.Slice(values))
+	})
+	if err == nil {
+		m.core.Replace(&loaded)
+	}
+	return err
+}
+
+// batches yields all the entries in order, as the first n of a []K and a []V of
+// the given size, which it reuses. It may be called once.
+func (m *untypedMap) batches(size int, yield func(keys, values any, n int) bool) {
+	keys, values := m.form.Keys.Slice(m.form.Keys.Make(size)), m.form.Values.Slice(m.form.Values.Make(size))
+	for {
+		if n := m.read(keys, values); !yield(keys, values, n) || n < size {
+			return
+		}
 	}
 }
 
 // batchSize returns how many entries to copy out of the map at a time.
 func (m *untypedMap) batchSize() int {
 	const mostEntries, mostBytes = 1024, 256 << 10
-	return max(min(m.len, mostEntries, mostBytes/max(int(m.key.Size()+m.value.Size()), 1)), 1)
+	return max(min(m.core.Len(), mostEntries, mostBytes/max(int(m.key.Size()+m.value.Size()), 1)), 1)
 }
 
 // each yields addressable copies of the entries, in order.

@@ -3,18 +3,19 @@ package alex
 import (
 	"iter"
 
+	"github.com/alexmap/alexmap/internal/index"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
 // All iterates over the entries in ascending order. The loop's body may change
 // the map.
 func (m *Map[K, V]) All() iter.Seq2[K, V] {
-	return m.index().Walk(order.Bound[K]{}, order.Bound[K]{}, order.Up)
+	return index.Walk(m.index(), order.Bound[K]{}, order.Bound[K]{}, order.Up)
 }
 
 // Backward iterates over the entries in descending order.
 func (m *Map[K, V]) Backward() iter.Seq2[K, V] {
-	return m.index().Walk(order.Bound[K]{}, order.Bound[K]{}, order.Down)
+	return index.Walk(m.index(), order.Bound[K]{}, order.Bound[K]{}, order.Down)
 }
 
 // Keys iterates over the keys in ascending order.

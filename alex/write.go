@@ -13,7 +13,7 @@ import (
 // In the natural order the map copies any slices in a new key, so the caller may
 // reuse them. Set panics if K has no natural order.
 func (m *Map[K, V]) Set(key K, value V) (old V, added bool) {
-	return (*index.Index[K, V])(m).Set(key, value)
+	return index.Set((*index.Index[K, V])(m), key, value)
 }
 
 // Update stores what f returns under key, and returns it too, with one search.
@@ -21,21 +21,21 @@ func (m *Map[K, V]) Set(key K, value V) (old V, added bool) {
 //
 // f may read the map; writing to it or cloning it there panics. If f panics the
 // map is unchanged.
-func (m *Map[K, V]) Update(key K, f func(old V, ok bool) V) V { return m.index().Update(key, f) }
+func (m *Map[K, V]) Update(key K, f func(old V, ok bool) V) V { return index.Update(m.index(), key, f) }
 
 // Delete removes key. It returns the key's value, and whether it was present.
-func (m *Map[K, V]) Delete(key K) (old V, ok bool) { return (*index.Index[K, V])(m).Delete(key) }
+func (m *Map[K, V]) Delete(key K) (old V, ok bool) { return index.Delete((*index.Index[K, V])(m), key) }
 
 // PopMin removes and returns the entry with the least key, or returns false if
 // the map is empty.
-func (m *Map[K, V]) PopMin() (K, V, bool) { return (*index.Index[K, V])(m).Pop(false) }
+func (m *Map[K, V]) PopMin() (K, V, bool) { return index.Pop((*index.Index[K, V])(m), false) }
 
 // PopMax removes and returns the entry with the greatest key, or returns false
 // if the map is empty.
-func (m *Map[K, V]) PopMax() (K, V, bool) { return (*index.Index[K, V])(m).Pop(true) }
+func (m *Map[K, V]) PopMax() (K, V, bool) { return index.Pop((*index.Index[K, V])(m), true) }
 
 // Clear removes every key.
-func (m *Map[K, V]) Clear() { m.index().Clear() }
+func (m *Map[K, V]) Clear() { m.core().Clear() }
 
 // SetAll calls Set with each pair of seq, and reports whether the map's length
 // changed.
@@ -61,11 +61,11 @@ func (m *Map[K, V]) DeleteAll(seq iter.Seq[K]) bool {
 // reports whether the map's length changed. del may change the map, as a loop's
 // body may.
 func (m *Map[K, V]) DeleteFunc(del func(K, V) bool) bool {
-	return m.DeleteAll(func(yield func(K) bool) {
-		for key, value := range m.All() {
-			if del(key, value) && !yield(key) {
-				return
-			}
+	before := m.Len()
+	for c := m.Cursor(); c.Next(); {
+		if del(c.Key(), c.Value()) {
+			m.Delete(c.Key())
 		}
-	})
+	}
+	return m.Len() != before
 }

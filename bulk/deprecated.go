@@ -10,7 +10,7 @@ import (
 )
 
 func ready[K cmp.Ordered, V any](empty *inner.Tree[K, V]) *trees.Tree {
-	return trees.Init[K]((*trees.Tree)(empty), gapped.OrderedForm[K, V]())
+	return (*trees.Tree)(empty).Init(gapped.OrderedForm[K, V]())
 }
 
 // FromSorted fills an empty tree with a copy of the entries. Unless the keys
@@ -19,30 +19,35 @@ func ready[K cmp.Ordered, V any](empty *inner.Tree[K, V]) *trees.Tree {
 //
 // Deprecated: Use [Build], or FromSorted and Collect of package alex.
 func FromSorted[K cmp.Ordered, V any](tree *inner.Tree[K, V], keys []K, values []V) error {
-	return engine.FromSorted(ready(tree), keys, values)
+	return engine.FromSorted(ready(tree), gapped.ColumnOf(keys), gapped.ColumnOf(values))
 }
 
 // Stream builds a tree from entries that arrive in order, and holds only a few
 // chunks of them beside the leaves. One that is dropped leaks nothing.
 //
 // Deprecated: Use [Build], or FromSorted and Collect of package alex.
-type Stream[K cmp.Ordered, V any] struct{ stream *engine.Stream[K, V] }
+type Stream[K cmp.Ordered, V any] struct {
+	_      [0]*gapped.Entry[K, V] // so that no conversion changes the types
+	stream *engine.Stream
+}
 
 // NewStream returns a stream that will fill an empty tree.
 //
 // Deprecated: Use [Build], or FromSorted and Collect of package alex.
 func NewStream[K cmp.Ordered, V any](tree *inner.Tree[K, V]) *Stream[K, V] {
-	return &Stream[K, V]{engine.NewStream[K, V](ready(tree))}
+	return &Stream[K, V]{stream: engine.NewStream(ready(tree))}
 }
 
 // Add takes one entry, and replaces the last if it has the same key. It reports
 // false, and takes nothing, if key is below the last.
-func (s *Stream[K, V]) Add(key K, value V) bool { return s.stream.Add(key, value) }
+func (s *Stream[K, V]) Add(key K, value V) bool { return engine.Add(s.stream, key, value) }
 
 // Fill has read store the next entries straight into the stream's buffers, and
 // returns its error. Their order is not checked.
 func (s *Stream[K, V]) Fill(read func(keys []K, values []V) (int, error)) error {
-	return s.stream.Fill(read)
+	return s.stream.Fill(func(keys, values gapped.Column) (int, error) {
+		return read(gapped.SliceOf[K](keys), gapped.SliceOf[V](values))
+	})
 }
 
 // Close plants all that the stream has taken in the tree.

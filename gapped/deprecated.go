@@ -5,6 +5,7 @@ import (
 
 	engine "github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // Leaf holds a run of entries in key order.
@@ -40,7 +41,7 @@ func PackSize[K cmp.Ordered, V any]() int { return form[K, V]().PackSize() }
 //
 // Deprecated: Use the Map of package alex.
 func Pack[K cmp.Ordered, V any](leaves []*Leaf[K, V], keys []K, values []V, owner uint64) []*Leaf[K, V] {
-	return appendLeaves(leaves, engine.Pack(form[K, V](), nil, keys, values, owner))
+	return appendLeaves(leaves, form[K, V]().Pack(nil, engine.ColumnOf(keys), engine.ColumnOf(values), false, owner))
 }
 
 // Repack copies the entries of adjacent leaves into as few new leaves as their
@@ -76,7 +77,7 @@ func (l *Leaf[K, V]) Entry(slot int) (key K, value *V) {
 // to the first entry from key on and, if key is absent, spot.Below to the last
 // before it.
 func (l *Leaf[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
-	value = engine.Seek[K, V](form[K, V](), l.leaf(), key, spot)
+	value = (*V)(form[K, V]().Seek(l.leaf(), order.Key(&key), spot))
 	return spot.Code, value
 }
 
@@ -125,7 +126,12 @@ func (l *Leaf[K, V]) walk(slot, from, to int, next func(int) int, version *uint6
 // to add the entry.
 func (l *Leaf[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) bool {
 	spot.Leaf, spot.Code = l.leaf().Head(), code
-	return engine.Insert(form[K, V](), spot, key, value)
+	f := form[K, V]()
+	p := f.Admit(spot)
+	if p != nil {
+		engine.Store(f, p, key, value)
+	}
+	return p != nil
 }
 
 // Grow adds an entry that Insert refused, by building one or more new leaves to
@@ -133,7 +139,10 @@ func (l *Leaf[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) bool 
 // off an end of the leaf, it keeps up to spareFront or spareBack more slots for them.
 func (l *Leaf[K, V]) Grow(leaves []*Leaf[K, V], spot *kernel.Spot, key K, code int64, value V, spareFront, spareBack int) []*Leaf[K, V] {
 	spot.Leaf, spot.Code = l.leaf().Head(), code
-	return appendLeaves(leaves, engine.Grow(form[K, V](), nil, spot, key, value, engine.Spare{Front: spareFront, Back: spareBack}))
+	f := form[K, V]()
+	p, overflow := f.Overflow(spot)
+	engine.Store(f, p, key, value)
+	return appendLeaves(leaves, overflow.Grow(nil, spot, engine.Spare{Front: spareFront, Back: spareBack}))
 }
 
 // Remove empties a slot. It reports whether the leaf has fallen so low that the

@@ -7,6 +7,7 @@ import (
 	leaves "github.com/alexmap/alexmap/internal/gapped"
 	engine "github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // Tree is a balanced tree of leaves. The zero Tree is empty.
@@ -21,7 +22,7 @@ func (t *Tree[K, V]) tree() *engine.Tree { return (*engine.Tree)(t) }
 
 // empty returns the tree, which is empty, ready to be filled.
 func (t *Tree[K, V]) empty() *engine.Tree {
-	return engine.Init[K](t.tree(), leaves.OrderedForm[K, V]())
+	return t.tree().Init(leaves.OrderedForm[K, V]())
 }
 
 // leafAt completes spot, and returns its leaf.
@@ -68,13 +69,13 @@ func (t *Tree[K, V]) Join(parts []*Tree[K, V]) {
 
 // Descend returns the leaf that covers key, and sets spot to it.
 func (t *Tree[K, V]) Descend(key K, spot *kernel.Spot) *gapped.Leaf[K, V] {
-	engine.Seek[K, V](t.tree(), key, spot, false)
+	t.Seek(key, spot)
 	return t.leafAt(spot)
 }
 
 // Seek finds key's spot for a write. It returns the key's code, and its value or nil.
 func (t *Tree[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
-	value = engine.Seek[K, V](t.tree(), key, spot, false)
+	value = (*V)(t.tree().Seek(order.Key(&key), spot))
 	return spot.Code, value
 }
 
@@ -104,10 +105,17 @@ func (t *Tree[K, V]) Prefetch(_ K, spot *kernel.Spot) {
 }
 
 // Rank returns the number of keys below key, and whether key is present.
-func (t *Tree[K, V]) Rank(key K) (rank int, found bool) { return engine.Rank[K, V](t.tree(), key) }
+func (t *Tree[K, V]) Rank(key K) (rank int, found bool) {
+	var spot kernel.Spot
+	_, value := t.Seek(key, &spot)
+	return t.tree().RankAt(spot.Route, spot.At), value != nil
+}
 
 // Select returns the entry with the given rank.
-func (t *Tree[K, V]) Select(rank int) (K, *V) { return engine.Select[K, V](t.tree(), rank) }
+func (t *Tree[K, V]) Select(rank int) (K, *V) {
+	leaf, slot := t.tree().Select(rank)
+	return leaves.EntryAt[K, V](t.tree().Form(), leaf, slot)
+}
 
 // Owns reports whether the tree may write to the leaf at spot.
 func (t *Tree[K, V]) Owns(spot *kernel.Spot) bool { return t.tree().Owns(spot) }
@@ -116,7 +124,7 @@ func (t *Tree[K, V]) Owns(spot *kernel.Spot) bool { return t.tree().Owns(spot) }
 // so spot, whose Leaf it updates, stays valid.
 func (t *Tree[K, V]) Own(key K, spot *kernel.Spot) *gapped.Leaf[K, V] {
 	var path kernel.Spot
-	engine.Seek[K, V](t.tree(), key, &path, false)
+	t.Seek(key, &path)
 	spot.Leaf, spot.Route = t.tree().OwnWhole(path.Route).Head(), path.Route
 	return t.leafAt(spot)
 }
@@ -126,12 +134,21 @@ func (t *Tree[K, V]) Own(key K, spot *kernel.Spot) *gapped.Leaf[K, V] {
 func (t *Tree[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) (rebuilt bool) {
 	t.tree().Built()
 	spot.Code = code
-	engine.Insert(t.tree(), spot, key, value)
+	p, overflow := t.tree().Admit(spot)
+	if leaves.Store(t.tree().Form(), p, key, value); overflow.Pending() {
+		t.tree().Grow(spot, overflow)
+	}
 	return t.tree().Built()
 }
 
 // Remove deletes key, which is at spot.At.
-func (t *Tree[K, V]) Remove(_ *kernel.Spot, key K) { engine.Delete[K, V](t.tree(), key) }
+func (t *Tree[K, V]) Remove(_ *kernel.Spot, key K) {
+	var spot kernel.Spot
+	if _, value := t.Seek(key, &spot); value != nil {
+		t.Own(key, &spot)
+		t.tree().Remove(&spot)
+	}
+}
 
 // DeleteRange removes the keys whose ranks are in [from, to). The leaves on the
 // borders are repacked if they are sparse. If tight, they are held to the density

@@ -27,25 +27,25 @@ func chunkSize(form *gapped.Form) int {
 // FromSorted fills an empty tree with a copy of the entries. Unless the keys
 // ascend strictly and there is a value for each, it leaves the tree empty and
 // returns an error that names the first bad index.
-func FromSorted[K, V any](tree *inner.Tree, keys []K, values []V) error {
+func FromSorted(tree *inner.Tree, keys, values gapped.Column) error {
 	form := tree.Form()
-	if pairs := min(len(keys), len(values)); len(keys) != len(values) {
-		return cmp.Or(orderError[K, V](form, keys[:pairs]), fmt.Errorf("%d keys but %d values: index %d has no partner", len(keys), len(values), pairs))
+	if pairs := min(keys.Len, values.Len); keys.Len != values.Len {
+		return cmp.Or(orderError(form, keys.Slice(0, pairs)), fmt.Errorf("%d keys but %d values: index %d has no partner", keys.Len, values.Len, pairs))
 	}
 	size, owner := chunkSize(form), tree.Owner()
-	chunks := make([][]*gapped.Leaf, (len(keys)+size-1)/size)
+	chunks := make([][]*gapped.Leaf, (keys.Len+size-1)/size)
 	var (
 		next     atomic.Int64
 		unsorted atomic.Bool
 	)
 	work := func() {
 		for i := int(next.Add(1) - 1); i < len(chunks) && !unsorted.Load(); i = int(next.Add(1) - 1) {
-			from, to := i*size, min((i+1)*size, len(keys))
-			if gapped.FirstDescent[K, V](form, keys[max(from-1, 0):to]) > 0 {
+			from, to := i*size, min((i+1)*size, keys.Len)
+			if form.FirstDescent(keys.Slice(max(from-1, 0), to)) > 0 {
 				unsorted.Store(true)
 				return
 			}
-			chunks[i] = gapped.Pack(form, nil, gapped.OrderOf[K, V](form).OwnAll(keys[from:to]), values[from:to], owner)
+			chunks[i] = form.Pack(nil, keys.Slice(from, to), values.Slice(from, to), true, owner)
 		}
 	}
 	var workers sync.WaitGroup
@@ -55,15 +55,15 @@ func FromSorted[K, V any](tree *inner.Tree, keys []K, values []V) error {
 	work()
 	workers.Wait()
 	if unsorted.Load() {
-		return orderError[K, V](form, keys)
+		return orderError(form, keys)
 	}
 	tree.Plant(slices.Concat(chunks...))
 	return nil
 }
 
-func orderError[K, V any](form *gapped.Form, keys []K) error {
-	if i := gapped.FirstDescent[K, V](form, keys); i > 0 {
-		return fmt.Errorf("keys must ascend strictly, but index %d has %v after %v", i, keys[i], keys[i-1])
+func orderError(form *gapped.Form, keys gapped.Column) error {
+	if i := form.FirstDescent(keys); i > 0 {
+		return fmt.Errorf("keys must ascend strictly, but index %d has %v after %v", i, form.Keys.Value(keys.At(i)), form.Keys.Value(keys.At(i-1)))
 	}
 	return nil
 }

@@ -1,7 +1,6 @@
 package bulk
 
 import (
-	"reflect"
 	"runtime"
 	"sync"
 
@@ -28,75 +27,77 @@ const (
 
 // Stream builds a tree from entries that arrive in order, and holds only a few
 // chunks of them beside the leaves. One that is dropped leaks nothing.
-type Stream[K, V any] struct {
+type Stream struct {
 	tree    *inner.Tree
+	form    *gapped.Form
 	size    int // of a full batch, with its tail
-	filling batch[K, V]
-	idle    chan batch[K, V]
+	filling batch
+	idle    chan batch
 	packed  []*[]*gapped.Leaf
 	workers sync.WaitGroup
 }
 
-type batch[K, V any] struct {
-	keys   []K
-	values []V
+// batch is len entries, and room for more.
+type batch struct {
+	keys, values gapped.Column
+	len          int
 }
 
 // NewStream returns a stream that will fill an empty tree.
-func NewStream[K, V any](tree *inner.Tree) *Stream[K, V] {
-	leaf, entry := tree.Form().PackSize(), entryBytes[K, V]()
-	size := min(batchChunks*chunkSize(tree.Form()), max(batchBytes/entry/leaf, 1)*leaf)
+func NewStream(tree *inner.Tree) *Stream {
+	form := tree.Form()
+	leaf, entry := form.PackSize(), entryBytes(form)
+	size := min(batchChunks*chunkSize(form), max(batchBytes/entry/leaf, 1)*leaf)
 	size = min(size, max(streamBytes/entry-tailKeys(), tailKeys()))
-	return &Stream[K, V]{tree: tree, size: size + tailKeys()}
+	return &Stream{tree: tree, form: form, size: size + tailKeys()}
 }
 
 // tailKeys is how many entries a full batch hands on to the next. Then the last
 // leaf is never so short that planting must merge it, which would copy two leaves.
 func tailKeys() int { return limits.Current.MergeKeys() }
 
-func entryBytes[K, V any]() int {
-	return max(int(reflect.TypeFor[K]().Size()+reflect.TypeFor[V]().Size()), 1)
-}
+func entryBytes(form *gapped.Form) int { return max(form.Keys.Size()+form.Values.Size(), 1) }
 
-// Add takes one entry, and replaces the last if it has the same key. It reports
-// false, and takes nothing, if key is below the last.
-func (s *Stream[K, V]) Add(key K, value V) bool {
-	b, form := &s.filling, s.tree.Form()
-	if last := len(b.keys) - 1; last >= 0 {
-		switch order := gapped.Compare[K, V](form, b.keys[last], key); {
+// Add gives a stream one entry, which replaces the last if it has the same key. It
+// reports false, and takes nothing, if key is below the last.
+func Add[K, V any](s *Stream, key K, value V) bool {
+	b := &s.filling
+	if last := b.len - 1; last >= 0 {
+		switch order := gapped.Compare(s.form, *(*K)(b.keys.At(last)), key); {
 		case order > 0:
 			return false
 		case order == 0:
-			b.values[last] = value
+			*(*V)(b.values.At(last)) = value
 			return true
 		}
 	}
-	if form.HasSlices() {
-		key = gapped.Stored[K, V](form, key)
+	if s.form.HasSlices() {
+		key = gapped.Stored(s.form, key)
 	}
-	if len(b.keys) == cap(b.keys) {
+	if b.len == b.keys.Len {
 		s.makeRoom()
 	}
-	b.keys, b.values = append(b.keys, key), append(b.values, value)
+	gapped.SliceOf[K](b.keys)[b.len], gapped.SliceOf[V](b.values)[b.len] = key, value
+	b.len++
 	return true
 }
 
 // Fill has read store the next entries straight into the stream's buffers, and
 // returns its error. Their order is not checked.
-func (s *Stream[K, V]) Fill(read func(keys []K, values []V) (int, error)) error {
+func (s *Stream) Fill(read func(keys, values gapped.Column) (int, error)) error {
 	b := &s.filling
-	if len(b.keys) == cap(b.keys) {
+	if b.len == b.keys.Len {
 		s.makeRoom()
 	}
-	from, to := len(b.keys), cap(b.keys)
-	n, err := read(b.keys[from:to], b.values[from:to])
-	b.keys, b.values = b.keys[:from+n], b.values[:from+n]
+	room := b.slice(b.len, b.keys.Len)
+	n, err := read(room.keys, room.values)
+	b.len += room.keys.Slice(0, n).Len
 	return err
 }
 
 // Close plants all that the stream has taken in the tree.
-func (s *Stream[K, V]) Close() {
-	last := s.filling.pack(s.tree.Form(), s.tree.Owner())
+func (s *Stream) Close() {
+	last := s.pack(s.filling, s.tree.Owner())
 	s.workers.Wait()
 	var leaves []*gapped.Leaf
 	for _, part := range s.packed {
@@ -106,62 +107,67 @@ func (s *Stream[K, V]) Close() {
 }
 
 // makeRoom flushes a full batch, or enlarges the buffers of the first.
-func (s *Stream[K, V]) makeRoom() {
+func (s *Stream) makeRoom() {
 	b, room := s.filling, s.size
-	if len(b.keys) == s.size {
+	if b.len == s.size {
 		s.flush()
 		return
 	}
-	for room/growth > len(b.keys) {
+	for room/growth > b.len {
 		room /= growth
 	}
-	s.filling = batch[K, V]{}.refill(b, room)
+	s.filling = s.refill(batch{}, b, room)
 }
 
 // flush packs the full batch, on a worker if one is free, and starts another.
-func (s *Stream[K, V]) flush() {
+func (s *Stream) flush() {
 	if s.idle == nil {
 		// Packing may copy a batch once more.
-		affordable := max(streamBytes/entryBytes[K, V]()/s.size/2-1, 0)
+		affordable := max(streamBytes/entryBytes(s.form)/s.size/2-1, 0)
 		spare := min(2*min(runtime.GOMAXPROCS(0)-1, streamWorkers), affordable)
-		s.idle = make(chan batch[K, V], spare+1)
+		s.idle = make(chan batch, spare+1)
 		for range spare {
-			s.idle <- batch[K, V]{}
+			s.idle <- batch{}
 		}
 	}
-	full, tail := s.filling.slice(0, s.size-tailKeys()), s.filling.slice(s.size-tailKeys(), s.size)
+	full, tail := s.filling, s.filling.slice(s.size-tailKeys(), s.size)
+	full.len -= tail.len
 	owner, leaves := s.tree.Owner(), new([]*gapped.Leaf)
 	s.packed = append(s.packed, leaves)
 	select {
 	case s.filling = <-s.idle:
+		s.filling = s.refill(s.filling, tail, s.size)
 		s.workers.Go(func() {
-			*leaves = full.pack(s.tree.Form(), owner)
+			*leaves = s.pack(full, owner)
 			s.idle <- full
 		})
 	default:
-		*leaves = full.pack(s.tree.Form(), owner)
+		*leaves = s.pack(full, owner)
+		s.filling = s.refill(full, tail, s.size)
 	}
-	s.filling = s.filling.refill(tail, s.size)
 }
 
-func (b batch[K, V]) slice(from, to int) batch[K, V] {
-	return batch[K, V]{b.keys[from:to], b.values[from:to]}
+func (b batch) slice(from, to int) batch {
+	return batch{b.keys.Slice(from, to), b.values.Slice(from, to), to - from}
 }
 
-// refill returns a copy of entries with the given room, in b's memory if that will do.
-func (b batch[K, V]) refill(entries batch[K, V], room int) batch[K, V] {
-	if cap(b.keys) < room {
-		b = batch[K, V]{make([]K, 0, room), make([]V, 0, room)}
+// refill returns a copy of entries with the given room, in the memory of b if that will do.
+func (s *Stream) refill(b, entries batch, room int) batch {
+	if b.keys.Len < room {
+		b = batch{keys: s.form.Keys.Make(room), values: s.form.Values.Make(room)}
 	}
-	return batch[K, V]{append(b.keys[:0], entries.keys...), append(b.values[:0], entries.values...)}
+	entries, b.len = entries.slice(0, entries.len), entries.len
+	s.form.Keys.Copy(b.keys, entries.keys)
+	s.form.Values.Copy(b.values, entries.values)
+	return b
 }
 
-func (b batch[K, V]) pack(form *gapped.Form, owner uint64) (leaves []*gapped.Leaf) {
-	for from, to := 0, 0; to < len(b.keys); from = to {
-		if to += chunkSize(form); to > len(b.keys)-tailKeys() {
-			to = len(b.keys)
+func (s *Stream) pack(b batch, owner uint64) (leaves []*gapped.Leaf) {
+	for from, to := 0, 0; to < b.len; from = to {
+		if to += chunkSize(s.form); to > b.len-tailKeys() {
+			to = b.len
 		}
-		leaves = gapped.Pack(form, leaves, b.keys[from:to], b.values[from:to], owner)
+		leaves = s.form.Pack(leaves, b.keys.Slice(from, to), b.values.Slice(from, to), false, owner)
 	}
 	return leaves
 }

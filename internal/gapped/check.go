@@ -56,14 +56,6 @@ func checkCode(got, want int64) error {
 	return nil
 }
 
-// Describe returns the key in a slot as text.
-func (f *Form) Describe(l *Leaf, slot int) string { return f.typed.describe(f, l, slot) }
-
-func (*typed[K, V]) describe(f *Form, l *Leaf, slot int) string {
-	key, _ := EntryAt[K, V](f, l, slot)
-	return fmt.Sprint(key)
-}
-
 func (l *Leaf) checkShape() error {
 	slots := int(l.head.Slots)
 	switch {
@@ -99,7 +91,7 @@ func (f *Form) Measure(l *Leaf, totals *Totals) {
 	}
 	totals.Leaves++
 	totals.Slots += int(l.head.Slots)
-	totals.LeafBytes += int(sizeOf[Leaf]()) + l.groups()*int(f.stride)
+	totals.LeafBytes += leafBytes + l.groups()*int(f.stride)
 	if words := len(l.head.Words()); words > len(l.words) {
 		totals.LeafBytes += 8 * words
 	}

@@ -16,7 +16,7 @@ func sampleLeaf[K cmp.Ordered](t *testing.T, key func(int) K) *Leaf {
 		keys[i], values[i] = key(i), new(i)
 	}
 	f := OrderedForm[K, *int]()
-	leaves := Pack(f, nil, keys, values, 1)
+	leaves := f.Pack(nil, ColumnOf(keys), ColumnOf(values), false, 1)
 	require.Len(t, leaves, 1)
 	require.NoError(t, f.Check(leaves[0]))
 	return leaves[0]
@@ -69,10 +69,9 @@ func TestNoSpotLeadsOutsideTheLeaf(t *testing.T) {
 		require.EqualValues(t, 72, l.head.Slots)
 		require.PanicsWithValue(t, ConcurrentWrites, func() { OrderedForm[int, *int]().Remove(l, at) })
 		require.PanicsWithValue(t, ConcurrentWrites, func() { OrderedForm[int, *int]().RemoveRange(l, 3, at) })
-		require.PanicsWithValue(t, ConcurrentWrites, func() { shift[*int](l, at, 5) })
-		require.PanicsWithValue(t, ConcurrentWrites, func() { InsertPayload[*int](&kernel.Spot{Leaf: &l.head, Below: at - 1, At: at + 1}, nil) })
+		require.PanicsWithValue(t, ConcurrentWrites, func() { OrderedForm[int, *int]().Admit(&kernel.Spot{Leaf: &l.head, Below: at - 1, At: at + 1}) })
 	}
 }
 
 // With the allocator's own header, that is two cache lines before the groups.
-func TestHeaderSize(t *testing.T) { require.LessOrEqual(t, int(sizeOf[Leaf]()), 120) }
+func TestHeaderSize(t *testing.T) { require.LessOrEqual(t, leafBytes, 120) }

@@ -3,7 +3,6 @@ package gapped
 import (
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/limits"
-	"github.com/alexmap/alexmap/internal/order"
 )
 
 // Under a comparison function nothing can be predicted. All codes are 0, leaves
@@ -16,6 +15,7 @@ func SeekCompared[K, V any](compare func(a, b K) int, key K, spot *kernel.Spot) 
 	lo, hi := int(l.head.First), int(l.head.End)
 	for lo < hi { // lo is always an entry
 		mid := l.head.Prev((lo + hi) >> 1)
+		l.mustHave(mid) // in case compare has written to the map
 		e := &groupOf[Entry[K, V]](l, mid).payloads[mid&7]
 		switch c := compare(e.Key, key); {
 		case c < 0:
@@ -49,8 +49,3 @@ func (comparedPlanner) check(f *Form, l *Leaf, before, slot int) error {
 	}
 	return checkCode(f.CodeAt(l, slot), 0)
 }
-
-// CompareKeys compares two keys that are in a map, and are not numbers.
-func (f *Form) CompareKeys(a, b order.Key) int { return f.typed.compare(a, b) }
-
-func (t *typed[K, V]) compare(a, b order.Key) int { return t.order.Compare(*(*K)(a), *(*K)(b)) }

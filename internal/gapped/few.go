@@ -8,9 +8,9 @@ import (
 // A map with few keys needs no leaf, and keeps its entries in a sorted slice.
 // This file searches one.
 
-// count turns a comparison of keys into a number, since a branch on it could not
+// Count turns a comparison into a number, since a branch on it could not
 // be predicted.
-func count(holds bool) (n int) {
+func Count(holds bool) (n int) {
 	if holds {
 		n = 1
 	}
@@ -18,30 +18,33 @@ func count(holds bool) (n int) {
 }
 
 // IsInteger reports whether the keys are integers in their natural order.
-func IsInteger[K any](f *Form) bool { return isNumeric[K](f) && f.Numbers.AreIntegers() }
+func IsInteger[K any](f *Form) bool { return IsNumeric[K](f) && f.Numbers.AreIntegers() }
 
 // Nearest returns the only one of some entries that can have an integer key.
 func Nearest[K, V any](numbers keycode.Numbers, entries []Entry[K, V], bits int64) *Entry[K, V] {
 	i, code := 0, numbers.IntegerCode(bits)
 	for n := len(entries); n > 1; n -= n >> 1 {
-		i += n >> 1 & -count(numbers.IntegerCode(keycode.Bits(entries[i+n>>1].Key)) <= code)
+		i += n >> 1 & -Count(numbers.IntegerCode(keycode.Bits(entries[i+n>>1].Key)) <= code)
 	}
 	return &entries[i]
 }
 
-// Search returns the number of entries below key, and whether the next is key's.
-func Search[K, V any](f *Form, entries []Entry[K, V], key K) (i int, found bool) {
-	if isNumeric[K](f) {
+// Search returns the number of entries below key, and the next if that is key's.
+func Search[K, V any](f *Form, entries []Entry[K, V], key K) (i int, found Payload) {
+	if IsNumeric[K](f) {
 		numbers := f.Numbers
 		code := numbers.Code(keycode.Bits(key))
 		for at := range entries {
-			i += count(numbers.Code(keycode.Bits(entries[at].Key)) < code)
+			i += Count(numbers.Code(keycode.Bits(entries[at].Key)) < code)
 		}
-		return i, i < len(entries) && numbers.Code(keycode.Bits(entries[i].Key)) == code
+		if i < len(entries) && numbers.Code(keycode.Bits(entries[i].Key)) == code {
+			found = Payload(&entries[i])
+		}
+		return i, found
 	}
 	var compare func(a, b K) int
 	if f.kind == order.Compared {
-		compare = OrderOf[K, V](f).Func()
+		compare = Comparison[K](f)
 	}
 	for hi := len(entries); i < hi; {
 		var c int
@@ -57,8 +60,8 @@ func Search[K, V any](f *Form, entries []Entry[K, V], key K) (i int, found bool)
 		case c > 0:
 			hi = mid
 		default:
-			return mid, true
+			return mid, Payload(&entries[mid])
 		}
 	}
-	return i, false
+	return i, nil
 }

@@ -2,20 +2,14 @@ package gapped
 
 import (
 	"cmp"
+	"fmt"
 	"reflect"
-	"slices"
 	"sync"
 
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/order"
 )
-
-// Entry is a key and its value. It is the payload of any key but a number.
-type Entry[K, V any] struct {
-	Value V // first, so that every payload starts with the value
-	Key   K
-}
 
 // Form is how the entries of one order lie in leaves. It never changes.
 //
@@ -27,11 +21,11 @@ type Form struct {
 	Numbers keycode.Numbers
 	store   *store
 	planner planner
-	typed   typedOrder
+	*types
 
-	// For keys that are not numbers.
-	natural   *order.Untyped
-	keyOffset uintptr
+	natural *order.Untyped // nil under a comparison function
+	compare any            // that func(a, b K) int
+
 	// pointee is where a key keeps the address of its first string or slice, or
 	// is negative. isText says that the key is nothing else.
 	pointee   int
@@ -45,183 +39,139 @@ type sizes struct {
 	hasPointers     bool
 }
 
-// naturals maps each type Entry[K, V] to its *Form.
-var naturals sync.Map
+// types is all that is known of one type of key with one type of value.
+type types struct {
+	Keys, Values, Entries *Element
+	keyOffset             uintptr // in an entry
+	// callCompare calls a Form's comparison function.
+	callCompare func(compare any, a, b order.Key) int
 
-// Natural returns the form of K's natural order, if it has one.
-func Natural[K, V any]() (*Form, error) {
-	t := reflect.TypeFor[Entry[K, V]]()
-	known, ok := naturals.Load(t)
-	if !ok {
-		o, err := order.Natural[K]()
-		if err != nil {
-			return nil, err
-		}
-		known, _ = naturals.LoadOrStore(t, FormOf[K, V](o))
-	}
-	return known.(*Form), nil
+	compared  *Form // which lacks only its function
+	byNature  *Form
+	unordered error // why byNature is nil
 }
 
-// OrderedForm is Natural for a type that is sure to have a natural order.
-func OrderedForm[K cmp.Ordered, V any]() *Form {
-	f, _ := Natural[K, V]()
-	return f
+// knownTypes maps each type *Entry[K, V] to its *types.
+var knownTypes sync.Map
+
+//go:noinline
+func typesFor(entry reflect.Type) *types {
+	known, _ := knownTypes.Load(entry)
+	t, _ := known.(*types)
+	return t
 }
 
-// FormOf returns a new form for an order.
-func FormOf[K, V any](o *order.Order[K]) *Form {
-	t := reflect.TypeFor[K]()
-	f := &Form{kind: o.Kind(), typed: &typed[K, V]{o}, natural: o.Untyped(), keyOffset: keyOffsetOf[K, V](), pointee: -1}
-	switch f.kind {
-	case order.Number:
-		f.store, f.planner, f.Numbers = storeOf[V](), numberPlanner{}, keycode.NumbersOf(t.Kind())
-	case order.Compared:
-		f.store, f.planner = storeOf[Entry[K, V]](), comparedPlanner{}
+func learnTypes(entry reflect.Type, keys *Element, values, entries *mover, callCompare func(any, order.Key, order.Key) int) *types {
+	t := &types{Keys: keys, Values: values.Element, Entries: entries.Element, keyOffset: entry.Elem().Field(1).Offset, callCompare: callCompare}
+	t.compared = t.newForm(order.Compared, comparedPlanner{}, entries)
+	switch natural, err := order.Of(keys.typ); {
+	case err != nil:
+		t.unordered = err
+	case natural.Kind() == order.Number:
+		t.byNature = t.newForm(order.Number, numberPlanner{}, values)
+		t.byNature.natural, t.byNature.Numbers = natural, keycode.NumbersOf(keys.typ.Kind())
 	default:
-		f.store, f.planner = storeOf[Entry[K, V]](), imagePlanner{}
-		f.pointee, f.isText, f.hasSlices = firstPointee(t), f.kind == order.Bytes && t.Kind() != reflect.Array, f.natural.HasSlices()
+		f := t.newForm(natural.Kind(), imagePlanner{}, entries)
+		f.pointee, f.isText = firstPointee(keys.typ), f.kind == order.Bytes && keys.typ.Kind() != reflect.Array
+		t.byNature, f.natural, f.hasSlices = f, natural, natural.HasSlices()
 	}
-	f.sizes = f.store.sizes
-	return f
+	known, _ := knownTypes.LoadOrStore(entry, t)
+	return known.(*types)
 }
 
-// typedOrder is what Check needs the types for. Its only implementation is typed.
-type typedOrder interface {
-	compare(a, b order.Key) int
-	describe(f *Form, l *Leaf, slot int) string
+func (t *types) newForm(kind order.Kind, p planner, payloads *mover) *Form {
+	s := storeFor(payloads)
+	return &Form{sizes: s.sizes, kind: kind, store: s, planner: p, types: t, pointee: -1}
 }
-
-type typed[K, V any] struct{ order *order.Order[K] }
-
-// OrderOf returns the order that f was made for.
-func OrderOf[K, V any](f *Form) *order.Order[K] { return f.typed.(*typed[K, V]).order }
 
 // Kind returns the kind of the form's order.
 func (f *Form) Kind() order.Kind { return f.kind }
 
+// Natural returns the form's order, or nil if that is a comparison function.
+func (f *Form) Natural() *order.Untyped { return f.natural }
+
 // Sizes returns the bytes in a payload and in a group.
 func (f *Form) Sizes() (payload, stride uintptr) { return f.payload, f.stride }
 
-// isNumeric folds to false if K is too large for a number.
-func isNumeric[K any](f *Form) bool { return keycode.FitsWord[K]() && f.kind == order.Number }
+// HasSlices reports whether a key must go through Stored before it is inserted.
+func (f *Form) HasSlices() bool { return f.hasSlices }
 
-// Compare is Order.Compare, with a shorter way for numbers.
-func Compare[K, V any](f *Form, a, b K) int {
-	if isNumeric[K](f) {
-		return cmp.Compare(f.Numbers.Code(keycode.Bits(a)), f.Numbers.Code(keycode.Bits(b)))
+// CompareKeys compares two keys. They escape, so this is for those on the heap.
+func (f *Form) CompareKeys(a, b order.Key) int {
+	if f.kind == order.Compared {
+		return f.callCompare(f.compare, a, b)
 	}
-	return OrderOf[K, V](f).Compare(a, b)
+	return f.natural.Compare(a, b)
 }
 
 // FirstDescent returns the index of the first key that is not above the one
 // before it, or 0.
-func FirstDescent[K, V any](f *Form, keys []K) int {
-	if isNumeric[K](f) {
-		return firstNumberDescent(f.Numbers, keys)
+func (f *Form) FirstDescent(keys Column) int {
+	if f.kind == order.Number {
+		return f.firstNumberDescent(keys)
 	}
-	for i, o := 1, OrderOf[K, V](f); i < len(keys); i++ {
-		if o.Compare(keys[i-1], keys[i]) >= 0 {
+	for i := 1; i < keys.Len; i++ {
+		if f.CompareKeys(keys.Key(i-1), keys.Key(i)) >= 0 {
 			return i
 		}
 	}
 	return 0
 }
 
-// Stored returns key as a map keeps it and hands it out.
-func Stored[K, V any](f *Form, key K) K {
-	switch {
-	case isNumeric[K](f):
-		return keycode.FromBits[K](f.Numbers.Word(f.Numbers.Code(keycode.Bits(key))))
-	case f.hasSlices:
-		return OrderOf[K, V](f).Own(key)
-	}
-	return key
-}
-
-// HasSlices reports whether a key must go through Stored before it is inserted.
-func (f *Form) HasSlices() bool { return f.hasSlices }
-
-// EntryAt returns the entry in a slot.
-func EntryAt[K, V any](f *Form, l *Leaf, slot int) (key K, value *V) {
-	if isNumeric[K](f) {
-		g := groupOf[V](l, slot)
-		return keycode.FromBits[K](f.Numbers.Word(g.codes[slot&7])), &g.payloads[slot&7]
-	}
-	e := &groupOf[Entry[K, V]](l, slot).payloads[slot&7]
-	return e.Key, &e.Value
+// Split returns the keys and the values in a column of entries.
+func (f *Form) Split(entries Column) (keys, values Column) {
+	return entries.field(f.keyOffset), entries
 }
 
 // KeyAt returns the key in a slot, unless it is a number.
-func (f *Form) KeyAt(l *Leaf, slot int) order.Key { return f.KeyIn(f.payloadAt(&l.head.Ref, slot)) }
+func (f *Form) KeyAt(l *Leaf, slot int) order.Key { return f.KeyIn(f.PayloadAt(l, slot)) }
 
-// Seek sets spot.At to the first entry of l from key on and, if key is absent,
-// the rest of spot to its place. It returns key's value or nil. A tree joins the
-// steps of each kind to those of its own descent instead.
-func Seek[K, V any](f *Form, l *Leaf, key K, spot *kernel.Spot) *V {
-	switch spot.Leaf = &l.head; f.kind {
-	case order.Number:
-		spot.Code = f.Numbers.Code(keycode.Bits(key))
+// Seek sets spot.At to the first entry of l from a key of a natural order on and, if
+// the key is absent, the rest of spot to its place. It returns the key's payload or nil.
+// A tree joins these steps to those of its own descent instead.
+func (f *Form) Seek(l *Leaf, key order.Key, spot *kernel.Spot) Payload {
+	if spot.Leaf = &l.head; f.kind == order.Number {
+		spot.Code = f.Code(key)
 		kernel.Probe(&kernel.Root{Stride: f.stride}, spot.Code, spot)
-		return (*V)(f.Match(l, spot.At, spot.Code))
-	case order.Compared:
-		return SeekCompared[K, V](OrderOf[K, V](f).Func(), key, spot)
+		return f.Match(l, spot.At, spot.Code)
 	}
 	var buffer order.Buffer
 	defer buffer.Release()
 	var landing kernel.Landing
-	image := f.Image(order.Key(&key), &buffer)
+	image := f.Image(key, &buffer)
 	kernel.Land(&kernel.Root{Top: Payload(l)}, image, &landing)
-	return (*V)(f.SeekImage(&landing, order.Key(&key), image, spot))
+	return f.SeekImage(&landing, key, image, spot)
 }
 
-// Insert adds an entry at the spot that a search found for it. It reports false,
-// and changes nothing, if the leaf has to Grow instead.
-func Insert[K, V any](f *Form, spot *kernel.Spot, key K, value V) bool {
-	if isNumeric[K](f) {
-		return InsertPayload(spot, value)
-	}
-	return !spot.Stray && InsertPayload(spot, Entry[K, V]{value, key})
+// Code returns the code of a numeric key.
+func (f *Form) Code(key order.Key) int64 {
+	return f.Numbers.Code(keycode.BitsAt(Payload(key), f.Keys.size))
 }
 
-// Grow adds an entry that Insert refused, by building one or more new leaves to
-// take the place of the one at spot. It appends them to leaves, and consumes that one.
-func Grow[K, V any](f *Form, leaves []*Leaf, spot *kernel.Spot, key K, value V, spare Spare) []*Leaf {
-	if isNumeric[K](f) {
-		return grow(f, leaves, spot, value, spare)
+// CopyKey copies the key in a slot to the first element of a column.
+func (f *Form) CopyKey(to Column, l *Leaf, slot int) {
+	if f.kind == order.Number {
+		keycode.StoreBits(to.At(0), f.Keys.size, f.Numbers.Word(f.CodeAt(l, slot)))
+	} else {
+		f.Keys.Copy(to, f.Keys.Over(Payload(f.KeyAt(l, slot)), 1))
 	}
-	return grow(f, leaves, spot, Entry[K, V]{value, key}, spare)
 }
 
-// Pack puts entries with strictly ascending keys into new leaves, and appends
-// those to leaves. It does not copy what the keys point to.
-func Pack[K, V any](f *Form, leaves []*Leaf, keys []K, values []V, owner uint64) []*Leaf {
-	if len(keys) == 0 {
-		return leaves
-	}
-	r := f.start(len(keys), owner, unworn, leaves)
-	if isNumeric[K](f) {
-		return packNumbers(r, keys, values)
-	}
-	b := r.payloads.(*payloads[Entry[K, V]])
-	r.codes, *b = r.codes[:len(keys)], slices.Grow(*b, len(keys))[:len(keys)]
-	clear(r.codes)
-	for i, entries := 0, *b; i < len(entries); i++ {
-		entries[i].Key, entries[i].Value = keys[i], values[i]
-	}
-	return r.packNew(r.built)
+// CopyEntry copies the entry in a slot to the first element of a column.
+func (f *Form) CopyEntry(to Column, l *Leaf, slot int) {
+	keys, values := f.Split(to)
+	f.CopyKey(keys, l, slot)
+	f.Values.Copy(values, f.Values.Over(f.PayloadAt(l, slot), 1))
 }
 
-// Sprout is Pack for the few entries of a growing map. It leaves room for as
-// many again.
-func Sprout[K, V any](f *Form, leaves []*Leaf, entries []Entry[K, V], owner uint64) []*Leaf {
-	const density = 40
-	r := f.start(len(entries), owner, unworn, leaves)
-	for i := range entries {
-		if isNumeric[K](f) {
-			add(r, f.Numbers.Code(keycode.Bits(entries[i].Key)), entries[i].Value)
-		} else {
-			add(r, 0, entries[i])
-		}
-	}
-	return r.packNew(density)
+// Describe returns the key in a slot as text.
+func (f *Form) Describe(l *Leaf, slot int) string {
+	key := f.Keys.Make(1)
+	f.CopyKey(key, l, slot)
+	return fmt.Sprint(f.Keys.Value(key.At(0)))
+}
+
+// compareNumbers compares the bits of two numeric keys.
+func (f *Form) compareNumbers(a, b int64) int {
+	return cmp.Compare(f.Numbers.Code(a), f.Numbers.Code(b))
 }

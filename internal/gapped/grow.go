@@ -10,16 +10,32 @@ import (
 // back of a leaf.
 type Spare struct{ Front, Back int }
 
-// regrow makes leaves of a run that has the entries of l, and at the given rank
-// the one that l refused at spot. It finishes the run, and consumes l.
+// Overflow is a leaf's entries, and one that it has refused, on their way to new leaves.
+type Overflow struct{ run *run }
+
+// Overflow takes an entry that Admit refused. The caller stores its payload, and then calls Grow.
+func (f *Form) Overflow(spot *kernel.Spot) (Payload, Overflow) {
+	l := At(spot.Leaf)
+	r := f.start(l.Len()+1, l.head.Owner, l.wearSoFar(), nil)
+	r.reserve(l.Len() + 1)
+	r.gather(l, 0, spot.Below+1)
+	r.newcomer, r.codes = len(r.codes), append(r.codes, spot.Code)
+	r.gather(l, spot.At, int(l.head.Slots))
+	return r.payloads.Slice(r.newcomer, r.newcomer+1).first, Overflow{r}
+}
+
+// Pending reports whether o is more than the zero Overflow.
+func (o Overflow) Pending() bool { return o.run != nil }
+
+// Grow appends to leaves one or more to take the place of the leaf at spot, which it consumes.
 //
 // A rebuild costs a pass over the leaf, so it must buy many inserts. A run of
 // inserts therefore gets a stretch of gaps where it is heading, and a leaf that
 // got crowded soon after it was built is cut small around that place.
-func (r *run) regrow(l *Leaf, spot *kernel.Spot, rank int, spare Spare) []*Leaf {
-	n := len(r.codes)
-	r.first = r.payloads.first()
-	if spot.Stray {
+func (o Overflow) Grow(leaves []*Leaf, spot *kernel.Spot, spare Spare) []*Leaf {
+	r, l := o.run, At(spot.Leaf)
+	n, rank := len(r.codes), r.newcomer
+	if r.leaves = leaves; spot.Stray {
 		r.skip = r.form.planner.loosen(r, r.piece(0, n))
 	} else {
 		r.skip = l.head.Skip()

@@ -29,14 +29,14 @@ const (
 	runSkip = 8
 )
 
-// InsertPayload adds an entry at the spot that a search found for it. It reports false,
-// and changes nothing, if the leaf is full or too crowded there; then grow has
-// to add the entry.
-func InsertPayload[P any](spot *kernel.Spot, payload P) bool {
+// Admit adds a code at the spot that a search found for it, and returns its payload
+// for the caller to store. It returns nil, and changes nothing, if the leaf is
+// full or too crowded there; then the entry has to Overflow.
+func (f *Form) Admit(spot *kernel.Spot) Payload {
 	l := At(spot.Leaf)
 	head := &l.head
-	if head.Len >= head.Full {
-		return false
+	if head.Len >= head.Full || spot.Stray {
+		return nil
 	}
 	below, at, code := spot.Below, spot.At, spot.Code
 	slot := head.Slot(code)
@@ -44,23 +44,27 @@ func InsertPayload[P any](spot *kernel.Spot, payload P) bool {
 	head.RunAt = 0
 	if recent := int(head.Recent); below == recent || at == recent || below < 0 || at == int(head.Slots) {
 		if l.runIsOutOfRoom(below, at) {
-			return false
+			return nil
 		}
-		slot = l.continueRun(below, at, l.climbs(spot, sizeOf[group[P]]()), slot)
+		slot = l.continueRun(below, at, l.climbs(spot, f.stride), slot)
 	} else {
 		slot = max(min(slot, at-1), below+1)
 	}
 	filled := slot
 	if slot == at {
 		if filled = l.nearGap(at, window); filled < 0 {
-			return false
+			return nil
 		}
-		slot = shift[P](l, at, filled)
+		if filled < at {
+			slot--
+		}
+		l.mustHave(slot)
+		l.mustHave(filled)
+		f.store.shift(l, slot, filled)
 	}
 
 	l.mustHave(slot)
-	g := groupOf[P](l, slot)
-	g.codes[slot&7], g.payloads[slot&7] = code, payload
+	f.codes(&head.Ref, slot>>3)[slot&7] = code
 	*head.Word(filled) |= 1 << (filled & 63)
 	head.Len++
 	if filled < int(head.First) {
@@ -70,7 +74,7 @@ func InsertPayload[P any](spot *kernel.Spot, payload P) bool {
 		head.End = int16(filled + 1)
 	}
 	head.Recent = int16(slot)
-	return true
+	return f.PayloadAt(l, slot)
 }
 
 // runIsOutOfRoom reports whether a run that has paid for a rebuild has reached
@@ -157,24 +161,4 @@ func (l *Leaf) gapBefore(slot int) int {
 		}
 	}
 	return -1
-}
-
-// shift moves the entries between at and gap one slot toward the gap, and
-// returns the slot that this frees.
-func shift[P any](l *Leaf, at, gap int) (freed int) {
-	step := -1
-	if gap < at {
-		step, at = 1, at-1
-	}
-	l.mustHave(at)
-	l.mustHave(gap)
-	g := groupOf[P](l, gap)
-	code, payload := &g.codes[gap&7], &g.payloads[gap&7]
-	for gap != at {
-		gap += step
-		g = groupOf[P](l, gap)
-		*code, *payload = g.codes[gap&7], g.payloads[gap&7]
-		code, payload = &g.codes[gap&7], &g.payloads[gap&7]
-	}
-	return at
 }

@@ -21,23 +21,12 @@ func (f *Form) Match(l *Leaf, slot int, code int64) Payload {
 	return nil
 }
 
-// Match is Form.Match at a spot, where the type of the values is known.
-func Match[V any](spot *kernel.Spot, code int64) *V {
-	if at := spot.At; uint(at) < uint(spot.Leaf.End) {
-		if g := groupOf[V](At(spot.Leaf), at); g.codes[at&7] == code {
-			return &g.payloads[at&7]
-		}
-	}
-	return nil
-}
-
 // FollowsRun reports whether a code is absent, and belongs where the run of inserts
 // in spot.Leaf is expected to go on. If so it sets the rest of spot.
-func FollowsRun[V any](spot *kernel.Spot, code int64) bool {
+func (f *Form) FollowsRun(spot *kernel.Spot, code int64) bool {
 	l, below, at := At(spot.Leaf), int(spot.Leaf.RunBelow), int(spot.Leaf.RunAt)
 	spot.Code, spot.Below, spot.At = code, below, at
-	return at != 0 && (below < 0 || groupOf[V](l, below).codes[below&7] < code) &&
-		(at == int(l.head.Slots) || code < groupOf[V](l, at).codes[at&7])
+	return at != 0 && (below < 0 || f.CodeAt(l, below) < code) && (at == int(l.head.Slots) || code < f.CodeAt(l, at))
 }
 
 // HasPlainWords reports whether a slot holds a number, and a value of eight bytes
@@ -46,29 +35,30 @@ func (f *Form) HasPlainWords() bool {
 	return f.kind == order.Number && f.payload == 8 && !f.hasPointers
 }
 
-// packNumbers is Pack, with the values read where they lie.
-func packNumbers[K, V any](r *run, keys []K, values []V) []*Leaf {
-	r.codes = r.codes[:len(keys)]
-	codes, numbers := r.codes[:len(keys)], r.form.Numbers
-	for i := range keys {
-		codes[i] = numbers.Code(keycode.Bits(keys[i]))
+// CodesOf stores the codes of as many numeric keys.
+func (f *Form) CodesOf(keys Column, codes []int64) {
+	numbers, size := f.Numbers, f.Keys.size
+	if keys = keys.Slice(0, len(codes)); size == 8 && numbers.AreIntegers() {
+		for i := range codes {
+			codes[i] = numbers.IntegerCode(*(*int64)(keys.At(i)))
+		}
+		return
 	}
-	b := r.payloads.(*payloads[V])
-	own := *b
-	*b = values
-	r.pack(r.piece(0, len(keys)), r.built)
-	*b = own
-	return r.finish()
+	for i := range codes {
+		codes[i] = numbers.Code(keycode.BitsAt(keys.At(i), size))
+	}
 }
 
-func firstNumberDescent[K any](numbers keycode.Numbers, keys []K) int {
-	var previous int64
-	for i := range keys {
-		code := numbers.Code(keycode.Bits(keys[i]))
-		if code <= previous && i > 0 {
-			return i
+func (f *Form) firstNumberDescent(keys Column) int {
+	var room [256]int64
+	for from := 0; from+1 < keys.Len; from += len(room) - 1 {
+		codes := room[:min(len(room), keys.Len-from)]
+		f.CodesOf(keys.Slice(from, keys.Len), codes)
+		for i := 1; i < len(codes); i++ {
+			if codes[i] <= codes[i-1] {
+				return from + i
+			}
 		}
-		previous = code
 	}
 	return 0
 }

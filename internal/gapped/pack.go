@@ -3,6 +3,7 @@ package gapped
 import (
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/limits"
+	"github.com/alexmap/alexmap/internal/order"
 	"github.com/alexmap/alexmap/model"
 )
 
@@ -14,7 +15,12 @@ func (f *Form) Repack(leaves, old []*Leaf, owner uint64) []*Leaf {
 	if old[0].head.Owner != owner {
 		w = w.afterCopy()
 	}
-	r := f.start(0, owner, w, leaves)
+	n := 0
+	for _, l := range old {
+		n += l.Len()
+	}
+	r := f.start(n, owner, w, leaves)
+	r.reserve(n)
 	for _, l := range old {
 		r.gather(l, 0, int(l.head.End))
 		r.retire(l)
@@ -26,10 +32,7 @@ func (f *Form) Repack(leaves, old []*Leaf, owner uint64) []*Leaf {
 			density = r.built // it is being cut, not shrunk
 		}
 	}
-	if len(r.codes) > 0 {
-		r.first = r.payloads.first()
-		r.pack(r.piece(0, len(r.codes)), density)
-	}
+	r.pack(r.piece(0, len(r.codes)), density)
 	return r.finish()
 }
 
@@ -39,11 +42,41 @@ func (f *Form) PackSize() int {
 	return p.keysIn(p.built)
 }
 
-// packNew makes leaves of a run of new entries, and finishes it.
-func (r *run) packNew(density int) []*Leaf {
-	r.first = r.payloads.first()
-	r.form.planner.prepare(r)
-	r.pack(r.piece(0, len(r.codes)), density)
+// Pack puts entries with strictly ascending keys into new leaves, and appends
+// those to leaves. If own is set, it copies the slices in the keys.
+func (f *Form) Pack(leaves []*Leaf, keys, values Column, own bool, owner uint64) []*Leaf {
+	r := f.start(keys.Len, owner, unworn, leaves)
+	return r.packNew(keys, values, own, r.built)
+}
+
+// Sprout is Pack for the few entries of a growing map. It leaves room for as
+// many again.
+func (f *Form) Sprout(leaves []*Leaf, entries Column, owner uint64) []*Leaf {
+	const density = 40
+	keys, values := f.Split(entries)
+	return f.start(keys.Len, owner, unworn, leaves).packNew(keys, values, false, density)
+}
+
+// packNew makes leaves of entries that come from no leaf, and finishes the run.
+func (r *run) packNew(keys, values Column, own bool, density int) []*Leaf {
+	f, n := r.form, keys.Len
+	if r.codes = r.codes[:n]; f.kind == order.Number && values.step == f.payload {
+		r.payloads = values.Slice(0, n)
+	} else {
+		r.reserve(n)
+		f.Values.Copy(r.payloads, values)
+	}
+	if f.kind == order.Number {
+		f.CodesOf(keys, r.codes)
+	} else {
+		clear(r.codes)
+		f.Keys.Copy(r.payloads.field(f.keyOffset), keys)
+	}
+	for i := 0; own && f.hasSlices && i < n; i++ {
+		f.natural.Own(r.key(i))
+	}
+	f.planner.prepare(r)
+	r.pack(r.piece(0, n), density)
 	return r.finish()
 }
 
@@ -173,7 +206,7 @@ func (r *run) place(l *Leaf, lo, hi, from, to int) {
 	assignSlots(slots, from, to, l.head.Words())
 	l.mustHave(int(slots[0]))
 	l.mustHave(int(slots[len(slots)-1]))
-	r.payloads.scatter(l, lo, codes, slots)
+	r.store.scatter(l, codes, r.payloads.Slice(lo, hi).first, slots)
 	if l.head.Len == 0 {
 		l.head.First = int16(slots[0])
 	}

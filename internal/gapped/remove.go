@@ -26,7 +26,7 @@ func (f *Form) Remove(l *Leaf, slot int) (low bool) {
 		head.End = int16(head.Prev(slot) + 1)
 	}
 	if f.hasPointers {
-		f.store.mover.vacate(l, slot)
+		f.store.vacate(f.PayloadAt(l, slot))
 	}
 	return head.Len < int16(l.low)
 }
@@ -48,7 +48,7 @@ func (f *Form) RemoveRange(l *Leaf, from, to int) (low bool) {
 		for ; word != 0; word &= word - 1 {
 			slot := base + bits.TrailingZeros64(word)
 			if f.codes(&head.Ref, slot>>3)[slot&7] = kernel.Gap; f.hasPointers {
-				f.store.mover.vacate(l, slot)
+				f.store.vacate(f.PayloadAt(l, slot))
 			}
 			removed++
 		}

@@ -6,13 +6,16 @@ import (
 	"sync"
 	"sync/atomic"
 	"weak"
+
+	"github.com/alexmap/alexmap/internal/kernel"
 )
 
 // run is a sequence of entries, without gaps, on its way into leaves.
 type run struct {
 	codes    []int64
-	payloads buffer
-	first    Payload // of payloads, once all have been added
+	payloads Column // at least as many: in buffer, or a caller's values
+	buffer   Column
+	newcomer int     // the rank of the entry that a leaf has refused
 	homes    []int32 // predicted slots, for the piece at hand
 
 	form *Form
@@ -24,7 +27,7 @@ type run struct {
 
 	stock stock
 	store *store
-	self  *weak.Pointer[run]
+	self  any // its *weak.Pointer[run]
 }
 
 // planner is what a rebuild has to ask about its kind of key.
@@ -56,25 +59,33 @@ func (p piece) len() int { return p.hi - p.lo }
 func (r *run) piece(lo, hi int) piece { return piece{lo, hi, r.skip} }
 
 // store has what all leaves with one type of payload share.
+//
+// Its fields name no generic type, even within theirs: the methods of that would
+// be compiled in every package that uses a map.
 type store struct {
 	sizes
-	mover  mover
-	group  reflect.Type
-	joined [mostJoined + 1]atomic.Pointer[reflect.Type] // of a small leaf, by its groups
+	*mover
+	groups reflect.Type                 // a slice of them
+	joined [mostJoined + 1]atomic.Value // the *joinedLayout of a small leaf, by its groups
 	// runs are held weakly, so that no buffer outlives a collection.
-	runs sync.Pool
+	runs interface {
+		Get() any
+		Put(any)
+	}
 }
 
-// stores maps each type of group to its *store.
+// stores maps each type of payload to its *store.
 var stores sync.Map
 
-func storeOf[P any]() *store { return storeFor(reflect.TypeFor[group[P]](), moves[P]{}) }
-
-func storeFor(group reflect.Type, m mover) *store {
-	known, ok := stores.Load(group)
+func storeFor(m *mover) *store {
+	known, ok := stores.Load(m.typ)
 	if !ok {
-		sizes := sizes{payload: group.Field(0).Type.Elem().Size(), stride: group.Size(), hasPointers: hasPointers(group)}
-		known, _ = stores.LoadOrStore(group, &store{sizes: sizes, mover: m, group: group})
+		group := reflect.StructOf([]reflect.StructField{
+			{Name: "Payloads", Type: reflect.ArrayOf(kernel.GroupSlots, m.typ)},
+			{Name: "Codes", Type: reflect.TypeFor[[kernel.GroupSlots]int64]()},
+		})
+		sizes := sizes{payload: m.size, stride: group.Size(), hasPointers: hasPointers(m.typ)}
+		known, _ = stores.LoadOrStore(m.typ, &store{sizes: sizes, mover: m, groups: reflect.SliceOf(group), runs: new(sync.Pool)})
 	}
 	return known.(*store)
 }
@@ -96,7 +107,7 @@ func (s *store) borrow() *run {
 			return r
 		}
 	}
-	r := &run{store: s, payloads: s.mover.newBuffer()}
+	r := &run{store: s}
 	r.self = new(weak.Make(r))
 	return r
 }
@@ -110,11 +121,21 @@ func (f *Form) start(n int, owner uint64, w wear, leaves []*Leaf) *run {
 	return r
 }
 
+// reserve gives an empty run room for n payloads of its own.
+func (r *run) reserve(n int) {
+	if r.buffer.Len < n {
+		r.buffer = r.store.Make(max(n, r.buffer.Len+r.buffer.Len/2))
+	}
+	r.payloads = r.buffer.Slice(0, n)
+}
+
 // finish returns the run to its store, and its leaves to the caller.
 func (r *run) finish() []*Leaf {
 	leaves := r.leaves
-	r.payloads.reset(r.store.hasPointers)
-	r.codes, r.first, r.form, r.leaves = r.codes[:0], nil, nil, nil
+	if r.store.hasPointers && r.payloads.first == r.buffer.first {
+		r.store.Clear(r.payloads)
+	}
+	r.codes, r.payloads, r.form, r.leaves = r.codes[:0], Column{}, nil, nil
 	r.store.runs.Put(r.self)
 	return leaves
 }
@@ -126,10 +147,14 @@ func (r *run) retire(l *Leaf) {
 		return
 	}
 	if r.store.hasPointers {
-		r.store.mover.wipe(l)
+		r.store.wipe(l)
 	}
 	r.stock.retire(l)
 }
 
 // gather appends the entries in l's slots [from, to).
-func (r *run) gather(l *Leaf, from, to int) { r.codes = r.payloads.gather(r.codes, l, from, to) }
+func (r *run) gather(l *Leaf, from, to int) {
+	n := len(r.codes)
+	room := r.payloads.Slice(n, r.payloads.Len)
+	r.codes = r.codes[:n+r.store.gather(r.codes[n:][:room.Len], room.first, l, from, to)]
+}

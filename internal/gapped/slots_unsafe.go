@@ -12,26 +12,11 @@ import (
 // Payload is the address of a slot's payload, which starts with the value.
 type Payload = unsafe.Pointer
 
-// group is eight slots. The payloads come first because Go pads a struct that
-// ends in a field of no size.
-type group[P any] struct {
-	payloads [kernel.GroupSlots]P
-	codes    [kernel.GroupSlots]int64
-}
-
 // At returns the leaf whose header is head.
 func At(head *kernel.Leaf) *Leaf { return (*Leaf)(unsafe.Pointer(head)) }
 
 // Head returns the part of the leaf that the kernels and its parent read.
 func (l *Leaf) Head() *kernel.Leaf { return &l.head }
-
-// groupOf returns the group that holds slot, which must exist.
-func groupOf[P any](l *Leaf, slot int) *group[P] {
-	var g *group[P]
-	return (*group[P])(unsafe.Add(l.head.Codes, slot>>3*int(unsafe.Sizeof(*g))-int(unsafe.Sizeof(g.payloads))))
-}
-
-func groupsOf[P any](l *Leaf) []group[P] { return unsafe.Slice(groupOf[P](l, 0), l.groups()) }
 
 // codes returns the codes of a group of the leaf that ref describes.
 func (s *sizes) codes(ref *kernel.Ref, group int) *[kernel.GroupSlots]int64 {
@@ -45,23 +30,22 @@ func (s *sizes) payloadAt(ref *kernel.Ref, slot int) Payload {
 	return unsafe.Add(ref.Codes, slot>>3*int(s.stride)+(slot&7-kernel.GroupSlots)*int(s.payload))
 }
 
+// PayloadAt returns the payload in a slot.
+func (s *sizes) PayloadAt(l *Leaf, slot int) Payload { return s.payloadAt(&l.head.Ref, slot) }
+
 // KeyIn returns the key in a payload that is an Entry.
 func (f *Form) KeyIn(p Payload) order.Key {
 	return order.Key(unsafe.Add(p, f.keyOffset))
 }
 
 // key returns the key of one of a run's entries.
-func (r *run) key(i int) order.Key {
-	return r.form.KeyIn(unsafe.Add(r.first, uintptr(i)*r.form.payload))
-}
+func (r *run) key(i int) order.Key { return r.form.KeyIn(r.payloads.At(i)) }
 
 func (f *Form) isZero(l *Leaf, slot int) bool {
-	return reflect.NewAt(f.store.group.Field(0).Type.Elem(), f.payloadAt(&l.head.Ref, slot)).Elem().IsZero()
+	return reflect.NewAt(f.store.typ, f.PayloadAt(l, slot)).Elem().IsZero()
 }
 
-func sizeOf[T any]() uintptr { return unsafe.Sizeof(*new(T)) }
-
-func keyOffsetOf[K, V any]() uintptr { return unsafe.Offsetof(Entry[K, V]{}.Key) }
+const leafBytes = int(unsafe.Sizeof(Leaf{}))
 
 // mostJoined is the most groups that share an allocation with their header.
 // That spares a small leaf an allocation, and a write to it a page walk.
@@ -82,23 +66,52 @@ func joinedGroups(n int) int {
 // newLeaf returns a zeroed leaf of n groups, or if n is large of about n.
 func (s *store) newLeaf(n int) *Leaf {
 	if n > mostJoined {
-		return s.mover.newLeaf(n)
+		// The allocator rounds sizes up to its classes, so this asks for a little
+		// less and uses all that it gets.
+		first, got := s.newGroups(max(n-min(n/16, 16), mostJoined+1))
+		return s.over(new(Leaf), first, min(got, roundedUp(n)))
 	}
 	n = joinedGroups(n)
 	if !s.hasPointers {
 		return s.leafIn(make([]uint64, s.plainWords(n)), n)
 	}
-	joined := s.joined[n].Load()
-	if joined == nil {
+	layout, _ := s.joined[n].Load().(*joinedLayout)
+	if layout == nil {
 		// After the allocator's own header of 8 bytes, the groups start on a cache line.
-		joined = new(reflect.StructOf([]reflect.StructField{
+		both := reflect.StructOf([]reflect.StructField{
 			{Name: "Leaf", Type: reflect.TypeFor[Leaf]()},
-			{Name: "Groups", Type: reflect.ArrayOf(n, s.group)},
-		}))
-		s.joined[n].Store(joined)
+			{Name: "Groups", Type: reflect.ArrayOf(n, s.groups.Elem())},
+		})
+		layout = &joinedLayout{both, both.Field(1).Offset}
+		s.joined[n].Store(layout)
 	}
-	both := reflect.New(*joined).UnsafePointer()
-	return (*Leaf)(both).over(unsafe.Add(both, unsafe.Sizeof(Leaf{})+kernel.GroupSlots*s.payload), n)
+	both := reflect.New(layout.both).UnsafePointer()
+	return s.over((*Leaf)(both), unsafe.Add(both, layout.groupsAt), n)
+}
+
+// joinedLayout is a struct of a header and its groups.
+type joinedLayout struct {
+	both     reflect.Type
+	groupsAt uintptr
+}
+
+// newGroups returns at least n zeroed groups.
+func (s *store) newGroups(n int) (first Payload, got int) {
+	groups := reflect.New(s.groups).Elem()
+	groups.Grow(n)
+	return groups.UnsafePointer(), groups.Cap()
+}
+
+// cloneLarge returns a leaf with a copy of the groups of one that is not joined.
+func (s *store) cloneLarge(l *Leaf) *Leaf {
+	if !s.hasPointers { // which need not be zeroed first
+		words := slices.Clone(unsafe.Slice((*uint64)(s.PayloadAt(l, 0)), uintptr(l.groups())*s.stride/8))
+		return s.over(new(Leaf), unsafe.Pointer(&words[0]), l.groups())
+	}
+	first, _ := s.newGroups(l.groups())
+	c := s.over(new(Leaf), first, l.groups())
+	s.copyGroups(c, l)
+	return c
 }
 
 // A small leaf whose payloads hold no pointer points only into itself. It lies in
@@ -111,7 +124,7 @@ func (s *sizes) plainWords(groups int) uintptr { return (plainHeader + uintptr(g
 
 func (s *sizes) leafIn(words []uint64, groups int) *Leaf {
 	both := unsafe.Pointer(&words[0])
-	return (*Leaf)(both).over(unsafe.Add(both, plainHeader+kernel.GroupSlots*s.payload), groups)
+	return s.over((*Leaf)(both), unsafe.Add(both, plainHeader), groups)
 }
 
 // clonePlain returns a leaf with a copy of the groups of one that lies in plain words.
@@ -122,21 +135,9 @@ func (s *sizes) clonePlain(l *Leaf) *Leaf {
 	return s.leafIn(words, l.groups())
 }
 
-func (moves[P]) newLeaf(n int) *Leaf {
-	// The allocator rounds sizes up to its classes, so this asks for a little
-	// less and uses all that it gets.
-	groups := slices.Grow([]group[P](nil), max(n-min(n/16, 16), mostJoined+1))
-	return new(Leaf).over(unsafe.Pointer(&groups[:1][0].codes), min(cap(groups), roundedUp(n)))
-}
-
-func (moves[P]) cloneGroups(l *Leaf) *Leaf {
-	groups := slices.Clone(groupsOf[P](l))
-	return new(Leaf).over(unsafe.Pointer(&groups[0].codes), len(groups))
-}
-
-// over gives a new leaf its groups, the first of whose codes are at the given address.
-func (l *Leaf) over(codes unsafe.Pointer, groups int) *Leaf {
-	slots := groups * kernel.GroupSlots
+// over gives a new leaf its groups.
+func (s *sizes) over(l *Leaf, first Payload, groups int) *Leaf {
+	slots, codes := groups*kernel.GroupSlots, unsafe.Add(first, kernel.GroupSlots*s.payload)
 	l.head.Codes, l.head.Slots, l.head.Used = codes, int16(slots), &l.words[0]
 	if words := (slots + 63) / 64; words > len(l.words) {
 		l.head.Used = &make([]uint64, words)[0]
@@ -164,21 +165,4 @@ func (f *Form) FetchKey(key order.Key) {
 		text := *(*string)(unsafe.Add(unsafe.Pointer(key), f.pointee))
 		prefetch(unsafe.Pointer(unsafe.StringData(text)), uintptr(len(text)))
 	}
-}
-
-// Keys is a slice of keys, without their type.
-type Keys struct {
-	first order.Key
-	size  uintptr
-	Len   int
-}
-
-// KeysOf returns a view of keys.
-func KeysOf[K any](keys []K) Keys {
-	return Keys{order.Key(unsafe.SliceData(keys)), sizeOf[K](), len(keys)}
-}
-
-// At returns key i.
-func (k Keys) At(i int) order.Key {
-	return order.Key(unsafe.Add(unsafe.Pointer(k.first), uintptr(i)*k.size))
 }

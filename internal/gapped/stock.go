@@ -83,9 +83,9 @@ func (s *store) duplicate(l *Leaf) (c *Leaf) {
 		r.finish()
 	}
 	if c == nil {
-		return s.mover.cloneGroups(l)
+		return s.cloneLarge(l)
 	}
-	s.mover.copyGroups(c, l)
+	s.copyGroups(c, l)
 	return c
 }
 

@@ -1,6 +1,7 @@
 package gapped
 
 import (
+	"encoding/binary"
 	"math/bits"
 	"unsafe"
 
@@ -9,81 +10,97 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// Stretch is up to 64 neighbouring entries, as a scan takes them one by one. Its
-// methods are small enough to inline into the scan's own loop.
-//
-// It holds addresses rather than pointers, so that an idle cursor keeps no old
-// leaf alive. It may be read only while its map is alive and unchanged.
-type Stretch struct {
-	left   uint64 // the slots not yet taken, in the order of travel
-	mirror uint   // 63 going down, when the bits of left are reversed
+// StretchSlots is the most slots that a Stretch covers.
+const StretchSlots = 128
 
-	keys, values uintptr // of the first slot
-	stride, step uintptr // between groups, and between the payloads of one
+// Stretch lists neighbouring entries in the order in which a scan takes them. So
+// the scan's own loop, which is inlined into its caller, never looks at a bitmap
+// or a direction. The slots count from a base, the address of the first payload of a group.
+type Stretch struct {
+	Slots [StretchSlots + kernel.GroupSlots]uint8
+	Len   int
+	// whole picks the bits of a slot that count the codes before its payload.
+	whole uintptr
 
 	// Coded says that a code stands for the key, of which Numbers.Word makes the key's bits.
 	Coded   bool
 	Numbers keycode.Numbers
 }
 
-// More reports whether any entry is left.
-func (s *Stretch) More() bool { return s.left != 0 }
-
-// Take returns the place of the next entry.
-func (s *Stretch) Take() uintptr {
-	slot := uint(bits.TrailingZeros64(s.left)) ^ s.mirror
-	s.left &= s.left - 1
-	return uintptr(slot)
-}
-
-// NumberIn returns the code and the value at a place that Take gave, in a Coded stretch.
-func NumberIn[V any](s *Stretch, at uintptr) (int64, *V) {
+// NumberIn returns the code and the value in a slot of a Coded stretch.
+func NumberIn[V any](base Payload, slot uintptr) (int64, *V) {
 	var g *group[V]
-	address := s.values + at>>3*unsafe.Sizeof(*g)
-	g = *(**group[V])(unsafe.Pointer(&address))
-	return g.codes[at&7], &g.payloads[at&7]
+	g = (*group[V])(unsafe.Add(base, slot&^7*(unsafe.Sizeof(*g)/8)))
+	return g.codes[slot&7], &g.payloads[slot&7]
 }
 
-// KeyIn returns the key at a place that Take gave, in any other stretch.
-func KeyIn[K any](s *Stretch, at uintptr) K {
-	address := s.keys + at>>3*s.stride + at&7*s.step
-	return **(**K)(unsafe.Pointer(&address))
+// EntryIn returns the entry in a slot of any other stretch.
+func EntryIn[K, V any](s *Stretch, base Payload, slot uintptr) *Entry[K, V] {
+	var e *Entry[K, V]
+	return (*Entry[K, V])(unsafe.Add(base, slot*unsafe.Sizeof(*e)+slot&s.whole*8))
 }
 
-// ValueIn returns the value beside it.
-func ValueIn[V any](s *Stretch, at uintptr) *V {
-	address := s.values + at>>3*s.stride + at&7*s.step
-	return *(**V)(unsafe.Pointer(&address))
+// eachByte times a number below 256 repeats it in every byte.
+const eachByte = 0x0101010101010101
+
+// setBits lists the positions of the bits in each byte, the lowest first.
+var setBits, setBitCounts = func() (lists [256]uint64, counts [256]uint8) {
+	for b := range lists {
+		for rest := uint8(b); rest != 0; rest &= rest - 1 {
+			lists[b] |= uint64(bits.TrailingZeros8(rest)) << (8 * counts[b])
+			counts[b]++
+		}
+	}
+	return lists, counts
+}()
+
+// list appends the slots in a word of a bitmap, the first of which is the given one.
+func (s *Stretch) list(word uint64, first int, down bool) {
+	// Going down, position p stands for slot 63-p, which is p^63.
+	flip := uint64(first) * eachByte
+	if down {
+		word, flip = bits.Reverse64(word), flip^63*eachByte
+	}
+	n := s.Len
+	for at := uint64(0); word != 0; at, word = at+8*eachByte, word>>8 {
+		binary.LittleEndian.PutUint64(s.Slots[n&(StretchSlots-1):], setBits[uint8(word)]^at^flip)
+		n += int(setBitCounts[uint8(word)])
+	}
+	s.Len = n
 }
 
-// Drop leaves no entry to take.
-func (s *Stretch) Drop() { s.left = 0 }
-
-func (s *Stretch) aim(slots uint64, down bool) {
-	if s.left, s.mirror = slots, 0; down {
-		s.left, s.mirror = bits.Reverse64(slots), 63
+// Over makes s the entries [from, to) of an array of up to StretchSlots, which is its base.
+func (s *Stretch) Over(from, to int, down bool) {
+	const lanes = 0x0706050403020100
+	s.Len, s.whole, s.Coded = to-from, 0, false
+	// Going down, a byte may borrow from those after it, which are past the end.
+	slots, step := uint64(from)*eachByte+lanes, uint64(8*eachByte)
+	if down {
+		slots, step = uint64(to-1)*eachByte-lanes, -step
+	}
+	for i := 0; i < s.Len; i, slots = i+8, slots+step {
+		binary.LittleEndian.PutUint64(s.Slots[i:], slots)
 	}
 }
 
-// Over makes s the given entries, 1 to 64 of them, which are on the heap.
-func Over[K, V any](s *Stretch, entries []Entry[K, V], down bool) {
-	first := &entries[0]
-	s.keys, s.values, s.Coded = uintptr(unsafe.Pointer(&first.Key)), uintptr(unsafe.Pointer(first)), false
-	s.stride, s.step = kernel.GroupSlots*unsafe.Sizeof(*first), unsafe.Sizeof(*first)
-	s.aim(^uint64(0)>>(64-len(entries)), down)
-}
-
-// Stretch makes s the entries of l in those of the slots [from, to) that share a
-// word of the bitmap with the first of them, or going down with the last. It
-// returns the slots that are left.
-func (f *Form) Stretch(s *Stretch, l *Leaf, from, to int, down bool) (restFrom, restTo int) {
-	base := from &^ 63
-	if restFrom, restTo = base+64, to; down {
-		base = (to - 1) &^ 63
-		restFrom, restTo = from, base
+// Stretch makes s the first entries of l in the slots [from, to), or going down the
+// last: those of one word of the bitmap, or if long of two. It returns their base,
+// and the slots that are left.
+func (f *Form) Stretch(s *Stretch, l *Leaf, from, to int, down, long bool) (base Payload, restFrom, restTo int) {
+	l.mustHave(from)
+	l.mustHave(to - 1)
+	s.Len, s.whole, s.Coded, s.Numbers = 0, ^uintptr(7), f.kind == order.Number, f.Numbers
+	low, high := from&^63, (to-1)&^63
+	reach := min(high-low, 64*Count(long))
+	if down {
+		low = high - reach
+		for at := high; at >= low; at -= 64 {
+			s.list(l.wordWithin(at, from, to), at-low, true)
+		}
+		return f.PayloadAt(l, low), from, low
 	}
-	s.values, s.stride, s.step = uintptr(f.payloadAt(&l.head.Ref, base)), f.stride, f.payload
-	s.keys, s.Coded, s.Numbers = s.values+f.keyOffset, f.kind == order.Number, f.Numbers
-	s.aim(l.wordWithin(base, from, to), down)
-	return restFrom, restTo
+	for at := low; at <= low+reach; at += 64 {
+		s.list(l.wordWithin(at, from, to), at-low, false)
+	}
+	return f.PayloadAt(l, low), low + reach + 64, to
 }

@@ -2,22 +2,21 @@ package index
 
 import (
 	"github.com/alexmap/alexmap/internal/gapped"
-	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 
 // GetBatch is Get for each key. values is as long as keys, and so is found unless
 // it is nil.
-func (x *Index[K, V]) GetBatch(keys []K, values []V, found []bool) (hits int) {
+func GetBatch[K, V any](typed *Index[K, V], keys []K, values []V, found []bool) (hits int) {
 	var addresses kernel.Batch
-	t := x.reading()
+	x := CoreOf(typed)
 	for from := 0; from < len(keys); from += kernel.BatchSize {
 		chunk := keys[from:min(from+kernel.BatchSize, len(keys))]
-		if t != nil {
-			inner.FindBatch[K, V](t, chunk, &addresses)
+		if t := x.Tree(); t != nil && !x.compares() {
+			t.FindBatch(gapped.ColumnOf(chunk), &addresses)
 		} else {
 			for i := range chunk {
-				addresses[i] = gapped.Payload(x.findInFew(chunk[i]))
+				addresses[i] = find[K, V](x, chunk[i])
 			}
 		}
 		values := values[from:][:len(chunk)]
@@ -29,33 +28,40 @@ func (x *Index[K, V]) GetBatch(keys []K, values []V, found []bool) (hits int) {
 				clear(values[i : i+1])
 			}
 		}
-		for i := 0; found != nil && i < len(chunk); i++ {
-			found[from+i] = addresses[i] != nil
+		if found != nil {
+			noteFound(found[from:][:len(chunk)], &addresses)
 		}
 	}
 	return hits
 }
 
+//go:noinline
+func noteFound(found []bool, addresses *kernel.Batch) {
+	for i, p := range addresses[:len(found)] {
+		found[i] = p != nil
+	}
+}
+
 // SetBatch is Set for each key and its value. It returns how many keys were new.
-func (x *Index[K, V]) SetBatch(keys []K, values []V) (added int) {
-	for from := 0; from < len(keys); from += kernel.BatchSize {
-		to := min(from+kernel.BatchSize, len(keys))
-		x.warm(keys[from:to])
-		for i := from; i < to; i++ {
-			if _, isNew := x.Set(keys[i], values[i]); isNew {
-				added++
-			}
+func SetBatch[K, V any](x *Index[K, V], keys []K, values []V) (added int) {
+	for i := range keys {
+		if i%kernel.BatchSize == 0 {
+			CoreOf(x).warm(gapped.ColumnOf(keys[i:]))
+		}
+		if _, isNew := Set(x, keys[i], values[i]); isNew {
+			added++
 		}
 	}
 	return added
 }
 
-// warm is guarded as a write is, so that it never descends through another's.
-func (x *Index[K, V]) warm(keys []K) {
-	if t := x.reading(); t != nil {
+// warm starts to load the places of the first keys. It is guarded as a write is, so
+// that it never descends through another's.
+func (x *Core) warm(keys gapped.Column) {
+	if t := x.Tree(); t != nil {
 		mark := goroutineMark()
 		x.begin(mark)
-		inner.Warm(t, keys)
+		t.Warm(keys.Slice(0, min(keys.Len, kernel.BatchSize)))
 		x.end(mark)
 	}
 }

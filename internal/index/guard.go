@@ -8,7 +8,7 @@ import (
 )
 
 // Racing writes are caught as the built-in map catches them, at best effort and
-// with no atomic. Each write leaves a mark of its own in Index.writer while it
+// with no atomic. Each write leaves a mark of its own in Core.writer while it
 // runs, so of two that overlap, one finds a mark at its start or another's at
 // its end.
 
@@ -21,7 +21,7 @@ const (
 var errBroken = errors.New("the map is unusable after concurrent map writes")
 
 // begin starts a write, given a goroutineMark.
-func (x *state) begin(mark uintptr) {
+func (x *Core) begin(mark uintptr) {
 	if x.writer != idle {
 		x.refuse()
 	}
@@ -29,7 +29,7 @@ func (x *state) begin(mark uintptr) {
 	x.version++
 }
 
-func (x *state) end(mark uintptr) {
+func (x *Core) end(mark uintptr) {
 	if x.writer != mark {
 		x.breakDown()
 	}
@@ -37,59 +37,67 @@ func (x *state) end(mark uintptr) {
 }
 
 // unwind ends a write that has called the user's code, which may have panicked.
-func (x *state) unwind(mark uintptr) {
+func (x *Core) unwind(mark uintptr) {
 	if x.writer == mark {
 		x.writer = idle
 	}
 }
 
 // compares reports whether a search calls the user's code.
-func (x *state) compares() bool { return x.form != nil && x.form.Kind() == order.Compared }
+func (x *Core) compares() bool { return x.form != nil && x.form.Kind() == order.Compared }
 
 // MayPanic reports whether a key can cause a panic: in a comparison function, or
 // because its type proves to have no order.
-func (x *Index[K, V]) MayPanic() bool { return x.form == nil || x.compares() }
+func (x *Core) MayPanic() bool { return x.form == nil || x.compares() }
 
 //go:noinline
-func (x *state) refuse() {
+func (x *Core) refuse() {
 	x.refuseInCallback()
 	x.breakDown()
 }
 
-func (x *state) refuseInCallback() {
+func (x *Core) refuseInCallback() {
 	if x.writer == inCallback {
 		panic("alex: map written or cloned inside a callback that may only read it, or concurrent map writes, which need a lock or a SyncMap")
 	}
 }
 
 // breakDown makes the index refuse all use. With no tree, every call comes to
-// entries, so the paths through a tree need no test.
+// fewLen, so the paths through a tree need no test.
 //
 //go:noinline
-func (x *state) breakDown() {
+func (x *Core) breakDown() {
 	x.writer = refusing // so that a write under way, which may yet plant a tree, comes here too
 	x.broken, x.tree = true, nil
 	x.version++
 	panic(gapped.ConcurrentWrites)
 }
 
-// callBack calls f within a write. A write or a clone in f panics.
-func (x *state) callBack(mark uintptr, f func()) {
-	if x.writer != mark {
-		x.breakDown()
+// freeze makes a write or a clone panic until thaw, while a callback of the user's runs.
+func (x *Core) freeze() {
+	if x.writer != idle {
+		x.refuse()
 	}
 	x.writer = inCallback
-	defer func() {
-		x.writer = mark
-		x.version++ // f may have moved a cursor
-	}()
-	f()
+}
+
+// thaw ends a freeze.
+func (x *Core) thaw() {
+	if x.writer != inCallback {
+		x.breakDown()
+	}
+	x.writer = idle
 }
 
 // ReadOnly calls f, during which a write or a clone panics.
-func (x *Index[K, V]) ReadOnly(f func()) {
-	mark := goroutineMark()
-	x.begin(mark)
-	defer x.unwind(mark)
-	x.callBack(mark, f)
+func (x *Core) ReadOnly(f func()) {
+	x.freeze()
+	defer x.thaw()
+	f()
+}
+
+func (x *Core) thawUnless(thawed *bool) {
+	if !*thawed {
+		x.thaw()
+	}
 }

@@ -4,25 +4,21 @@ import (
 	"unsafe"
 
 	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/inner"
 )
 
-// few is a slice of entries, in a form that leaves an Index comparable.
-type few[K, V any] struct {
-	first    *gapped.Entry[K, V]
-	len, cap int
-}
+const coreBytes, treeBytes = int(unsafe.Sizeof(Core{})), int(unsafe.Sizeof(inner.Tree{}))
 
-func fewOf[K, V any](entries []gapped.Entry[K, V]) few[K, V] {
-	return *(*few[K, V])(unsafe.Pointer(&entries))
-}
+// CoreOf returns x without its types. It is nil if x is.
+func CoreOf[K, V any](x *Index[K, V]) *Core { return (*Core)(unsafe.Pointer(x)) }
 
-// entries returns the entries of an index that has no tree.
-func (x *Index[K, V]) entries() []gapped.Entry[K, V] {
-	if x == nil {
+// Typed is the inverse of CoreOf. It must be given the types that x was made for.
+func Typed[K, V any](x *Core) *Index[K, V] { return (*Index[K, V])(unsafe.Pointer(x)) }
+
+// entriesOf returns the entries of an index that has no tree.
+func entriesOf[K, V any](x *Core) []gapped.Entry[K, V] {
+	if x.fewLen() == 0 {
 		return nil
-	}
-	if x.broken {
-		panic(gapped.ConcurrentWrites)
 	}
 	return *(*[]gapped.Entry[K, V])(unsafe.Pointer(&x.few))
 }
@@ -33,4 +29,8 @@ func goroutineMark() uintptr {
 	return uintptr(unsafe.Pointer(&local))
 }
 
-func sizeOf[T any]() int { return int(unsafe.Sizeof(*new(T))) }
+// A loose address keeps nothing alive. It is one in a leaf, and so on the heap, where nothing moves.
+type loose uintptr
+
+// pointer may be called only on proof that the leaf is alive.
+func (address loose) pointer() gapped.Payload { return *(*gapped.Payload)(unsafe.Pointer(&address)) }

@@ -3,101 +3,100 @@ package index
 import (
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// mustTakeKeys panics unless keys can be inserted.
-func (x *Index[K, V]) mustTakeKeys() {
-	if x == nil || x.form == nil {
-		x.adoptNaturalOrder()
-	}
-}
-
+// adopt takes what FormOf has returned, before the first insert.
+//
 //go:noinline
-func (x *Index[K, V]) adoptNaturalOrder() {
+func (x *Core) adopt(form *gapped.Form, err error) {
 	if x == nil {
-		panic("alex: insert into a nil Map")
+		panic(nilInsert)
 	}
-	form, err := gapped.Natural[K, V]()
 	if err != nil {
 		panic(err.Error())
 	}
 	x.form = form
 }
 
+const nilInsert = "alex: insert into a nil Map"
+
 // Set stores value under key. It returns the value that it replaced, or true if
 // key is new.
-func (x *Index[K, V]) Set(key K, value V) (old V, added bool) {
-	t := x.reading()
+func Set[K, V any](typed *Index[K, V], key K, value V) (old V, added bool) {
+	x := CoreOf(typed)
+	t := x.Tree()
 	if t == nil || !inner.IsNumeric[K](t) {
-		return x.set(key, value)
+		return set(x, key, value)
 	}
 	mark := goroutineMark()
 	x.begin(mark)
-	old, added = inner.SetNumber(t, key, value)
+	p, added := t.Assign(t.Code(keycode.Bits(key)), kernel.WordOf(&value))
+	if p != nil {
+		if !added {
+			old = *(*V)(p)
+		}
+		*(*V)(p) = value
+	}
 	x.end(mark)
 	return old, added
 }
 
 // set is Set for any index. It is apart so that numbers do not pay for its defer.
-func (x *Index[K, V]) set(key K, value V) (old V, added bool) {
-	x.mustTakeKeys()
+func set[K, V any](x *Core, key K, value V) (old V, added bool) {
+	if x == nil || x.form == nil {
+		x.adopt(gapped.FormOf[K, V](nil))
+	}
 	mark := goroutineMark()
 	x.begin(mark)
 	if x.compares() {
 		defer x.unwind(mark)
 	}
-	if t := x.tree; t != nil {
-		old, added = inner.Set(t, key, value)
+	var spot kernel.Spot
+	p := seek[K, V](x, key, &spot, false)
+	for !x.owns(&spot) {
+		x.tree.Own(&spot)
+		p = seek[K, V](x, key, &spot, false)
+	}
+	if p == nil {
+		insert(x, &spot, gapped.Stored(x.form, key), value)
 	} else {
-		old, added = x.setInFew(key, value)
+		x.noteWrite(&spot)
+		old, *(*V)(p) = *(*V)(p), value
 	}
 	x.end(mark)
-	return old, added
+	return old, p == nil
 }
 
-// Update stores what f returns under key, and returns it too.
-func (x *Index[K, V]) Update(key K, f func(old V, ok bool) V) (value V) {
-	x.mustTakeKeys()
-	mark := goroutineMark()
-	x.begin(mark)
-	defer x.unwind(mark)
-	guarded := func(old V, ok bool) V {
-		x.callBack(mark, func() { old = f(old, ok) })
-		return old
+// owns reports whether the index may write at spot.
+func (x *Core) owns(spot *kernel.Spot) bool { return spot.Leaf == nil || x.tree.Owns(spot) }
+
+func (x *Core) noteWrite(spot *kernel.Spot) {
+	if spot.Leaf != nil {
+		x.tree.NoteWrite(spot)
 	}
+}
+
+// insert adds a key that is absent at spot, where the index may write.
+func insert[K, V any](x *Core, spot *kernel.Spot, stored K, value V) {
 	if t := x.tree; t != nil {
-		value = inner.Update(t, key, guarded)
-	} else if i, found := x.searchFew(x.entries(), key); found {
-		e := &x.entries()[i]
-		value = guarded(e.Value, true)
-		e.Value = value
-	} else {
-		key = gapped.Stored[K, V](x.form, key)
-		value = guarded(value, false)
-		x.insertInFew(x.entries(), i, key, value)
+		p, overflow := t.Admit(spot)
+		if gapped.Store(x.form, p, stored, value); overflow.Pending() {
+			t.Grow(spot, overflow)
+		}
+		return
 	}
-	x.end(mark)
-	return value
+	e := (*gapped.Entry[K, V])(x.admitToFew(spot.At))
+	if e.Key, e.Value = stored, value; x.outgrowsFew() {
+		x.sprout()
+	}
 }
 
 // Delete removes key. It returns the key's value, and whether it was present.
-func (x *Index[K, V]) Delete(key K) (old V, ok bool) {
-	t := x.reading()
-	if t == nil || !inner.IsNumeric[K](t) {
-		return x.delete(key)
-	}
-	mark := goroutineMark()
-	x.begin(mark)
-	if old, ok = inner.DeleteNumber[K, V](t, key); dwindled(t) {
-		x.dropTree(t)
-	}
-	x.end(mark)
-	return old, ok
-}
-
-// delete is to Delete what set is to Set.
-func (x *Index[K, V]) delete(key K) (old V, ok bool) {
+func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
+	x := CoreOf(typed)
 	if x == nil {
 		return old, false
 	}
@@ -106,33 +105,44 @@ func (x *Index[K, V]) delete(key K) (old V, ok bool) {
 	if x.compares() {
 		defer x.unwind(mark)
 	}
-	if t := x.tree; t != nil {
-		old, ok = inner.Delete[K, V](t, key)
-		if dwindled(t) {
-			x.dropTree(t)
-		}
-	} else if i, found := x.searchFew(x.entries(), key); found {
-		old, ok = x.entries()[i].Value, true
-		x.removeFromFew(i, i+1)
+	var spot kernel.Spot
+	p := seek[K, V](x, key, &spot, false)
+	for p != nil && !x.owns(&spot) {
+		x.tree.Own(&spot)
+		p = seek[K, V](x, key, &spot, false)
+	}
+	if p != nil {
+		old = *(*V)(p)
+		x.remove(&spot)
 	}
 	x.end(mark)
-	return old, ok
+	return old, p != nil
+}
+
+func (x *Core) remove(spot *kernel.Spot) {
+	if t := x.tree; t == nil {
+		x.removeFromFew(spot.At, spot.At+1)
+	} else if t.Remove(spot); dwindled(t) {
+		x.dropTree(t)
+	}
 }
 
 // Pop removes and returns the first entry or the last.
-func (x *Index[K, V]) Pop(last bool) (key K, value V, ok bool) {
+func Pop[K, V any](typed *Index[K, V], last bool) (key K, value V, ok bool) {
+	x := CoreOf(typed)
 	if x == nil {
 		return key, value, false
 	}
 	mark := goroutineMark()
 	x.begin(mark)
 	if t := x.tree; t != nil {
-		key, value = inner.Pop[K, V](t, last)
-		if dwindled(t) {
+		leaf, slot := t.OpenEdge(last)
+		k, p := gapped.EntryAt[K, V](x.form, leaf, slot)
+		key, value, ok = k, *p, true
+		if t.Pop(last, leaf, slot); dwindled(t) {
 			x.dropTree(t)
 		}
-		ok = true
-	} else if entries := x.entries(); len(entries) > 0 {
+	} else if entries := entriesOf[K, V](x); len(entries) > 0 {
 		i := 0
 		if last {
 			i = len(entries) - 1
@@ -145,7 +155,8 @@ func (x *Index[K, V]) Pop(last bool) (key K, value V, ok bool) {
 }
 
 // DeleteSpan removes the keys from lo to hi.
-func (x *Index[K, V]) DeleteSpan(lo, hi order.Bound[K]) {
+func DeleteSpan[K, V any](typed *Index[K, V], lo, hi *order.Bound[K]) {
+	x := CoreOf(typed)
 	if x == nil {
 		return
 	}
@@ -154,38 +165,80 @@ func (x *Index[K, V]) DeleteSpan(lo, hi order.Bound[K]) {
 	if x.compares() {
 		defer x.unwind(mark)
 	}
-	if t := x.tree; t != nil {
-		inner.DeleteSpan[K, V](t, &lo, &hi)
-		if dwindled(t) {
-			x.dropTree(t)
-		}
+	if n, few := leading[K, V](x, lo, hi); few {
+		x.popFirst(n)
 	} else {
-		x.removeFromFew(x.ranksInFew(x.entries(), &lo, &hi))
+		var first, end kernel.Spot
+		for done := false; !done; done = x.deleteBetween(&first, &end) {
+			divide[K, V](x, lo, order.Up, false, &first)
+			divide[K, V](x, hi, order.Down, false, &end)
+		}
 	}
 	x.end(mark)
 }
 
+// leading counts the keys from lo to hi if they are the first of a tree and very
+// few, as when a queue expires. That takes less time than a search.
+func leading[K, V any](x *Core, lo, hi *order.Bound[K]) (n int, few bool) {
+	const most = 4
+	if x.tree == nil || lo.Kind != order.Unbounded || hi.Kind == order.Unbounded {
+		return 0, false
+	}
+	leaf := x.tree.Follow(0)
+	for slot := int(leaf.Head().First); n < most && slot < int(leaf.Head().End); n, slot = n+1, leaf.Head().Next(slot+1) {
+		if key, _ := gapped.EntryAt[K, V](x.form, leaf, slot); !hi.Kind.Admits(gapped.Compare(x.form, key, hi.Key), order.Down) {
+			return n, true
+		}
+	}
+	return 0, false
+}
+
+// popFirst removes the first n keys of a tree that has more.
+func (x *Core) popFirst(n int) {
+	t := x.tree
+	for range n {
+		leaf, slot := t.OpenEdge(false)
+		t.Pop(false, leaf, slot)
+	}
+	if dwindled(t) {
+		x.dropTree(t)
+	}
+}
+
+// deleteBetween is that of a tree, for any index.
+func (x *Core) deleteBetween(first, end *kernel.Spot) (done bool) {
+	t := x.tree
+	if t == nil {
+		x.removeFromFew(x.ranksAt(first, end))
+		return true
+	}
+	if done = t.DeleteBetween(first, end); done && dwindled(t) {
+		x.dropTree(t)
+	}
+	return done
+}
+
 // Clear removes every key.
-func (x *Index[K, V]) Clear() {
+func (x *Core) Clear() {
 	if x != nil {
-		x.Replace(&Index[K, V]{state: state{form: x.form}})
+		x.Replace(&Core{form: x.form})
 	}
 }
 
 // Replace gives x the order and the entries of with, which it consumes.
-func (x *Index[K, V]) Replace(with *Index[K, V]) {
+func (x *Core) Replace(with *Core) {
 	if x == nil {
-		x.adoptNaturalOrder()
+		panic(nilInsert)
 	}
 	mark := goroutineMark()
 	x.begin(mark)
 	if t := x.tree; t != nil {
 		x.events.Add(t.Events())
 	} else {
-		x.entries()
+		x.fewLen()
 	}
 	x.tree, x.few, x.form = with.tree, with.few, with.form
-	with.tree, with.few = nil, few[K, V]{}
+	with.tree, with.few = nil, few{}
 	x.end(mark)
 }
 
@@ -194,7 +247,7 @@ type Chore struct{ restock *gapped.Form }
 
 // TakeChore returns what the writes since the last call have left to do. It
 // counts as a write.
-func (x *Index[K, V]) TakeChore() Chore {
+func (x *Core) TakeChore() Chore {
 	if x.tree != nil && x.tree.Built() {
 		return Chore{x.form}
 	}

@@ -88,7 +88,7 @@ func (t *Tree) checkLeaf(at kernel.Child, s scope) error {
 		return fmt.Errorf("leaf has only %d keys, and is not at an end", leaf.Len())
 	case head.Owner == t.owner.Load() && !s.owned:
 		return errors.New("leaf is writable under a shared parent")
-	case head.Owner != t.owner.Load() && t.ownsAll():
+	case head.Owner != t.owner.Load() && t.OwnsAll():
 		return errors.New("leaf is shared, in a tree that takes none to be")
 	}
 	return nil

@@ -13,14 +13,14 @@ import (
 
 // sampleTree returns a tree of height 2, its root, and the root's second child.
 func sampleTree[K cmp.Ordered](t *testing.T, key func(int) K) (tree *Tree, root, parent *node) {
-	tree = Init[K](new(Tree), gapped.OrderedForm[K, int]())
+	tree = new(Tree).Init(gapped.OrderedForm[K, int]())
 	var leaves []*gapped.Leaf
 	for from := 0; from < 1000; from += 10 {
 		keys := make([]K, 10)
 		for i := range keys {
 			keys[i] = key(from + i)
 		}
-		leaves = gapped.Pack(tree.form, leaves, keys, make([]int, len(keys)), tree.Owner())
+		leaves = tree.form.Pack(leaves, gapped.ColumnOf(keys), gapped.ColumnOf(make([]int, len(keys))), false, tree.Owner())
 	}
 	tree.Plant(leaves)
 	require.NoError(t, tree.Check())

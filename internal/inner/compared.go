@@ -1,56 +1,38 @@
 package inner
 
 import (
-	"slices"
-
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/order"
 )
 
 // Under a comparison function a node bisects its separators. Each is the very
 // key that comes first on its right: a key that has been deleted may be changed
 // by its owner, and must not be compared again.
 
-// keyColumn holds such separators. Its only implementation is *column.
-type keyColumn interface {
-	at(i int) order.Key
-	set(i int, key order.Key)
-	resize(at, old, count int) keyColumn
-	clone(from, to int) keyColumn
-	bytes() int
-}
-
-// column is empty if it is a nil pointer.
-type column[K any] []K
-
-func (c *column[K]) at(i int) order.Key { return order.Key(&(*c)[i]) }
-
-func (c *column[K]) set(i int, key order.Key) { (*c)[i] = *(*K)(key) }
-
-func (c *column[K]) resize(at, old, count int) keyColumn {
-	if c == nil {
-		c = new(column[K])
+// resizeKeys is resize for the first used of n's keys.
+func (n *node) resizeKeys(used, at, old, count int) {
+	keys, size := n.form.Keys, used+count-old
+	tail := n.keys.Slice(at+old, used)
+	switch {
+	case at == 0 && old == 1 && count == 0 && size%dropsPerCopy != 0:
+		keys.Clear(n.keys.Slice(0, 1))
+		n.keys = n.keys.Slice(1, n.keys.Len)
+	case size > n.keys.Len || 2*size+8 < n.keys.Len:
+		n.keys = keys.Clone(n.keys.Slice(0, at), size+size/4)
+		keys.Copy(n.keys.Slice(at+count, size), tail)
+	default:
+		keys.Copy(n.keys.Slice(at+count, size), tail)
+		keys.Clear(n.keys.Slice(size, max(size, used)))
 	}
-	*c = resize(*c, at, old, count)
-	return c
 }
 
-func (c *column[K]) clone(from, to int) keyColumn {
-	if c == nil {
-		return c
-	}
-	return new(slices.Clone((*c)[from:to]))
-}
-
-func (c *column[K]) bytes() int { return cap(*c) * sizeOf[K]() }
-
-func seekCompared[K, V any](t *Tree, key K, spot *kernel.Spot) *V {
-	compare := gapped.OrderOf[K, V](t.form).Func()
+// SeekCompared is SeekCode under a comparison function.
+func SeekCompared[K, V any](t *Tree, key K, spot *kernel.Spot) gapped.Payload {
+	compare := gapped.Comparison[K](t.form)
 	at, route := t.root.Top, uint64(0)
 	for range t.root.Height {
 		n := asNode(at)
-		keys := *n.keys.(*column[K])
+		keys := gapped.SliceOf[K](n.keys)[:len(n.Children)-1]
 		lo, hi := 0, len(keys)
 		for lo < hi {
 			if mid := int(uint(lo+hi) >> 1); compare(keys[mid], key) <= 0 {
@@ -65,5 +47,5 @@ func seekCompared[K, V any](t *Tree, key K, spot *kernel.Spot) *V {
 		}
 	}
 	spot.Leaf, spot.Route = asHead(at), route
-	return gapped.SeekCompared[K, V](compare, key, spot)
+	return gapped.Payload(gapped.SeekCompared[K, V](compare, key, spot))
 }

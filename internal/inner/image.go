@@ -60,7 +60,7 @@ func (n *node) recode() {
 // HasImages reports whether the keys have a natural order, and are not numbers.
 func (t *Tree) HasImages() bool { return t.images }
 
-// FindKey is Find for a key that has an image. Each way is spelled out, since a
+// FindKey is FindCode for a key that has an image. Each way is spelled out, since a
 // call costs a lookup its overlap with the next.
 func (t *Tree) FindKey(key order.Key) gapped.Payload {
 	switch t.shortcut.Way {
@@ -94,10 +94,12 @@ func (t *Tree) FindKey(key order.Key) gapped.Payload {
 // findAfterAll finds a key that is outside its window, or whose tag another has.
 func (t *Tree) findAfterAll(key order.Key) gapped.Payload {
 	var spot kernel.Spot
-	return t.seekImage(key, &spot, false)
+	return t.SeekImage(key, &spot, false)
 }
 
-func (t *Tree) seekImage(key order.Key, spot *kernel.Spot, scan bool) gapped.Payload {
+// SeekImage is SeekCode for a key that has an image. For a scan it starts to load
+// the entries from key on.
+func (t *Tree) SeekImage(key order.Key, spot *kernel.Spot, scan bool) gapped.Payload {
 	var (
 		buffer  order.Buffer
 		landing kernel.Landing
@@ -117,14 +119,14 @@ const imageBatch = 32
 
 // aim descends for the keys from the given one on, as many as there are landings,
 // and starts to load the codes that they will meet.
-func (t *Tree) aim(keys gapped.Keys, from int, landings []kernel.Landing) {
+func (t *Tree) aim(keys gapped.Column, from int, landings []kernel.Landing) {
 	var buffer order.Buffer
 	f := t.form
 	for i := 0; f.HasPointees() && i < len(landings); i++ {
-		f.FetchKey(keys.At(from + i))
+		f.FetchKey(keys.Key(from + i))
 	}
 	for i := range landings {
-		kernel.Land(&t.root, f.Image(keys.At(from+i), &buffer), &landings[i])
+		kernel.Land(&t.root, f.Image(keys.Key(from+i), &buffer), &landings[i])
 		f.FetchCodes(&landings[i])
 	}
 	buffer.Release()
@@ -132,7 +134,7 @@ func (t *Tree) aim(keys gapped.Keys, from int, landings []kernel.Landing) {
 
 // findImages takes each step of a lookup for many keys before the next, and each
 // step starts to load what the next reads.
-func (t *Tree) findImages(keys gapped.Keys, all *kernel.Batch) {
+func (t *Tree) findImages(keys gapped.Column, all *kernel.Batch) {
 	var room [imageBatch]kernel.Landing
 	f := t.form
 	for from := 0; from < keys.Len; from += imageBatch {
@@ -148,14 +150,14 @@ func (t *Tree) findImages(keys gapped.Keys, all *kernel.Batch) {
 			}
 		}
 		for i, p := range values {
-			if key := keys.At(from + i); p == nil && landings[i].Ref.Slope != 0 || p != nil && !f.Holds(p, key) {
+			if key := keys.Key(from + i); p == nil && landings[i].Ref.Slope != 0 || p != nil && !f.Holds(p, key) {
 				values[i] = t.findAfterAll(key)
 			}
 		}
 	}
 }
 
-func (t *Tree) warmImages(keys gapped.Keys) {
+func (t *Tree) warmImages(keys gapped.Column) {
 	var room [kernel.BatchSize]kernel.Landing
 	t.aim(keys, 0, room[:keys.Len])
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
@@ -21,71 +20,35 @@ type separator struct {
 	key   order.Key // in a leaf or a node, so it is good until that changes
 }
 
-// Init sets the form of an empty tree, and returns the tree.
-func Init[K any](t *Tree, form *gapped.Form) *Tree {
-	t.form, t.numbers, t.numeric = form, form.Numbers, form.Kind() == order.Number
-	t.integer = t.numeric && t.numbers.AreIntegers()
-	if t.images = !t.numeric && form.Kind() != order.Compared; t.images {
-		t.shortcut = form.Shortcut()
+// Seek is SeekCode or SeekImage, for a key of any natural order.
+func (t *Tree) Seek(key order.Key, spot *kernel.Spot) gapped.Payload {
+	if t.images {
+		return t.SeekImage(key, spot, false)
 	}
-	t.plain, t.noKeys = form.HasPlainWords(), (*column[K])(nil)
-	return t
+	return t.SeekCode(t.form.Code(key), spot)
 }
 
-// Find returns the address of key's value, or nil.
-func Find[K, V any](t *Tree, key K) *V {
-	switch {
-	case IsNumeric[K](t):
-		return (*V)(t.FindCode(t.Code(keycode.Bits(key))))
-	case t.images:
-		return (*V)(t.FindKey(order.Key(&key)))
+// FindBatch finds up to kernel.BatchSize keys of a natural order, with their cache
+// misses overlapped.
+func (t *Tree) FindBatch(keys gapped.Column, values *kernel.Batch) {
+	if t.images {
+		t.findImages(keys, values)
+		return
 	}
-	var spot kernel.Spot
-	return seekCompared[K, V](t, key, &spot)
-}
-
-// FindBatch is Find for up to kernel.BatchSize keys, with their cache misses
-// overlapped where the order allows.
-func FindBatch[K, V any](t *Tree, keys []K, values *kernel.Batch) {
-	switch {
-	case IsNumeric[K](t):
-		var codes [kernel.BatchSize]int64
-		t.findCodes(codesOf(t.numbers, keys, &codes), values)
-	case t.form.Kind() == order.Compared:
-		for i := range keys {
-			values[i] = gapped.Payload(Find[K, V](t, keys[i]))
-		}
-	default:
-		t.findImages(gapped.KeysOf(keys), values)
-	}
+	var codes [kernel.BatchSize]int64
+	t.form.CodesOf(keys, codes[:keys.Len])
+	t.findCodes(codes[:keys.Len], values)
 }
 
 // Warm starts to load what a write of each of up to kernel.BatchSize keys will touch.
-func Warm[K any](t *Tree, keys []K) {
-	switch {
-	case IsNumeric[K](t):
+func (t *Tree) Warm(keys gapped.Column) {
+	if t.images {
+		t.warmImages(keys)
+	} else if t.numeric {
 		var codes [kernel.BatchSize]int64
-		kernel.Warm(&t.root, codesOf(t.numbers, keys, &codes))
-	case t.form.Kind() != order.Compared:
-		t.warmImages(gapped.KeysOf(keys))
+		t.form.CodesOf(keys, codes[:keys.Len])
+		kernel.Warm(&t.root, codes[:keys.Len])
 	}
-}
-
-// Seek sets spot to key's place, and returns its value or nil. It leaves
-// spot.Parent alone. For a scan it starts to load the entries from key on.
-func Seek[K, V any](t *Tree, key K, spot *kernel.Spot, scan bool) (value *V) {
-	switch {
-	case IsNumeric[K](t):
-		value = (*V)(t.seekCode(t.Code(keycode.Bits(key)), spot))
-	case t.form.Kind() == order.Compared:
-		value = seekCompared[K, V](t, key, spot)
-	default:
-		return (*V)(t.seekImage(order.Key(&key), spot, scan))
-	}
-	if scan {
-		t.PrefetchScan(spot.Route, spot.Leaf.Cell(spot.Code))
-	}
-	return value
 }
 
 // separate returns a separator between a leaf and the one before it, which may
@@ -121,7 +84,7 @@ func (n *node) separator(i int) (s separator) {
 	case order.Number:
 		s.code = n.Seps[i] + 1
 	case order.Compared:
-		s.key = n.keys.at(i)
+		s.key = n.keys.Key(i)
 	default:
 		s.image = n.Images[i]
 	}
@@ -135,7 +98,7 @@ func (n *node) setSeparator(i int, s separator) (indexable bool) {
 		n.Seps[i] = s.code - 1
 	case order.Compared:
 		n.Seps[i] = 0
-		n.keys.set(i, s.key)
+		n.form.Keys.Copy(n.keys.Slice(i, i+1), n.form.Keys.Over(gapped.Payload(s.key), 1))
 	default:
 		n.Images[i] = s.image
 		return n.codeImage(i)
@@ -155,7 +118,7 @@ func (n *node) resizeSeparators(at, old, count int) {
 	switch n.Seps = resize(n.Seps, at, old, count); n.kind {
 	case order.Number:
 	case order.Compared:
-		n.keys = n.keys.resize(at, old, count)
+		n.resizeKeys(len(n.Seps)-len(padding)+old-count, at, old, count)
 	default:
 		n.Images = resize(n.Images, at, old, count)
 	}
@@ -166,7 +129,7 @@ func (n *node) cloneSeparators(source *node, from, to int) {
 	switch n.Seps = slices.Concat(source.Seps[from:to], padding); n.kind {
 	case order.Number:
 	case order.Compared:
-		n.keys = source.keys.clone(from, to)
+		n.keys = n.form.Keys.Clone(source.keys.Slice(from, to), to-from)
 	default:
 		n.Images = slices.Clone(source.Images[from:to])
 	}
@@ -175,7 +138,7 @@ func (n *node) cloneSeparators(source *node, from, to int) {
 // separatorBytes returns the memory of the separators, beside their codes.
 func (n *node) separatorBytes() (total int) {
 	if n.kind == order.Compared {
-		return n.keys.bytes()
+		return n.keys.Len * n.form.Keys.Size()
 	}
 	for _, image := range n.Images {
 		if len(image) <= copiedBytes {

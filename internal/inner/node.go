@@ -3,6 +3,7 @@ package inner
 import (
 	"slices"
 
+	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/limits"
 	"github.com/alexmap/alexmap/internal/order"
@@ -16,7 +17,8 @@ import (
 type node struct {
 	kernel.Node // first, so that a *node is a *kernel.Node
 
-	keys keyColumn // the separators, under a comparison function
+	form *gapped.Form
+	keys gapped.Column // the separators under a comparison function, and room for more
 
 	owner   uint64
 	changes int // of children, since the model was fitted
@@ -40,7 +42,7 @@ var padding = slices.Repeat([]int64{kernel.Gap}, kernel.FenceStep)
 
 // newNode returns a node with one child, not yet indexed.
 func (t *Tree) newNode(only branch, lowest bool) *node {
-	n := &node{owner: t.Owner(), kind: t.form.Kind(), lowest: lowest, keys: t.noKeys}
+	n := &node{owner: t.Owner(), kind: t.form.Kind(), lowest: lowest, form: t.form}
 	n.Seps, n.Children = slices.Clone(padding), []kernel.Child{only.child}
 	n.copyRefs()
 	return n
@@ -103,13 +105,14 @@ func (n *node) resizeChildren(at, old, count int) {
 	}
 }
 
+// A queue drops one first child after another. That moves nothing, but for a copy
+// now and then to free the dropped part.
+const dropsPerCopy = 256
+
 // resize turns the old elements at s[at:] into room for n. It keeps the unused
 // capacity in proportion, and zero.
 func resize[T any](s []T, at, old, n int) []T {
 	size := len(s) + n - old
-	// A queue drops one first child after another. That moves nothing, but for a
-	// copy now and then to free the dropped part.
-	const dropsPerCopy = 256
 	dropsFirst := at == 0 && old == 1 && n == 0
 	switch {
 	case n == old:
@@ -137,7 +140,7 @@ func resize[T any](s []T, at, old, n int) []T {
 
 // slice returns a new node, not yet indexed, with the children [from, to).
 func (n *node) slice(from, to int, owner uint64) *node {
-	part := &node{owner: owner, kind: n.kind, lowest: n.lowest, churns: n.churns}
+	part := &node{owner: owner, form: n.form, kind: n.kind, lowest: n.lowest, churns: n.churns}
 	part.Children = slices.Clone(n.Children[from:to])
 	if part.cloneSeparators(n, from, to-1); n.Refs != nil {
 		part.Refs = slices.Clone(n.Refs[from:to])

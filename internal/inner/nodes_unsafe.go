@@ -40,6 +40,7 @@ func leafChild(leaf *gapped.Leaf) kernel.Child {
 
 // setTop makes a subtree of the given height the whole tree.
 func (t *Tree) setTop(top kernel.Child, height int) {
+	t.restamp()
 	payload, stride := t.form.Sizes()
 	t.root = kernel.Root{Top: top.Node, Height: height, Stride: stride, Value: payload}
 	t.len, t.root.TurnBits, t.run = top.Count, kernel.RouteBits, 0

@@ -15,7 +15,7 @@ func IsNumeric[K any](t *Tree) bool { return keycode.FitsWord[K]() && t.numeric 
 // IsInteger is IsNumeric, for integers only.
 func IsInteger[K any](t *Tree) bool { return keycode.FitsWord[K]() && t.integer }
 
-// FindInteger is Find for the bits of an integer key.
+// FindInteger is FindCode for the bits of an integer key.
 func (t *Tree) FindInteger(bits int64) gapped.Payload {
 	return kernel.Find(&t.root, t.numbers.IntegerCode(bits))
 }
@@ -26,11 +26,12 @@ func (t *Tree) Code(bits int64) int64 { return t.numbers.Code(bits) }
 // Bits is the inverse of Code.
 func (t *Tree) Bits(code int64) int64 { return t.numbers.Word(code) }
 
-// FindCode is Find for the code of a numeric key.
+// FindCode returns the payload of a numeric key, or nil.
 func (t *Tree) FindCode(code int64) gapped.Payload { return kernel.Find(&t.root, code) }
 
-// seekCode is Seek for the code of a numeric key.
-func (t *Tree) seekCode(code int64, spot *kernel.Spot) gapped.Payload {
+// SeekCode sets spot, but for its Parent, to the place of a numeric key. It returns
+// the key's payload or nil.
+func (t *Tree) SeekCode(code int64, spot *kernel.Spot) gapped.Payload {
 	switch spot.Code = code; {
 	case t.root.Height > kernel.MaxRouteHeight:
 		t.descendByCode(code, spot)
@@ -47,79 +48,62 @@ func (t *Tree) seekCode(code int64, spot *kernel.Spot) gapped.Payload {
 // for it first. A lookup is shorter than the search for a place, but a new key needs both.
 const longStreak = 8
 
-// SetNumber is Set for a numeric key, by a shorter way.
-func SetNumber[K, V any](t *Tree, key K, value V) (old V, added bool) {
-	code := t.Code(keycode.Bits(key))
-	if t.streak == longStreak && t.ownsAll() {
-		if p := (*V)(t.FindCode(code)); p != nil {
-			old, *p = *p, value
-			return old, false
+// Overwritten returns the payload of a code, if it is present and may be written,
+// and the writes before make that likely.
+func (t *Tree) Overwritten(code int64) gapped.Payload {
+	if t.streak < longStreak || !t.OwnsAll() {
+		return nil
+	}
+	return t.FindCode(code)
+}
+
+// Assign returns the payload of a code for the caller to store, and whether it has
+// added the code. If the value is a plain word it may store that, and return nil.
+func (t *Tree) Assign(code int64, word uint64) (p gapped.Payload, added bool) {
+	if t.streak == longStreak && t.OwnsAll() {
+		if p = t.FindCode(code); p != nil {
+			return p, false
 		}
 	}
-	var (
-		place kernel.Placement
-		p     *V
-	)
+	var place kernel.Placement
 	spot := &place.Spot
 	switch {
 	case t.root.Height > kernel.MaxRouteHeight:
-		return Set(t, key, value)
-	case t.run != 0 && t.root.Confirm(t.run-1, code, spot) && gapped.FollowsRun[V](spot, code):
+		p = t.SeekCode(code, spot)
+	case t.run != 0 && t.root.Confirm(t.run-1, code, spot) && t.form.FollowsRun(spot, code):
 		// Checking the place of a run takes a fraction of the time that finding one does.
-	case sizeOf[V]() == 8 && t.plain:
-		place.Code, place.Value, place.Owner = code, kernel.WordOf(value), t.owner.Load()
+	case t.plain:
+		place.Code, place.Value, place.Owner = code, word, t.owner.Load()
 		if kernel.Place(&t.root, code, &place); place.Done {
 			t.count(spot.Route, 1)
 			t.run, t.streak = 0, 0
-			return old, true
+			return nil, true
 		}
-		if p = (*V)(place.Held); p == nil {
-			p = gapped.Match[V](spot, code)
+		if p = place.Held; p == nil {
+			p = t.form.Match(gapped.At(spot.Leaf), spot.At, code)
 		}
 	default:
 		spot.Code = code
 		kernel.Seek(&t.root, code, spot)
-		p = gapped.Match[V](spot, code)
+		p = t.form.Match(gapped.At(spot.Leaf), spot.At, code)
 	}
 	switch {
 	case !t.Owns(spot):
 		t.Own(spot)
-		return SetNumber(t, key, value)
+		return t.Assign(code, word)
 	case p != nil:
-		t.noteWrite(spot)
-		old, *p, t.streak = *p, value, min(t.streak+1, longStreak)
-		return old, false
+		t.NoteWrite(spot)
+		return p, false
 	}
 	t.streak = 0
-	if t.count(spot.Route, 1); gapped.InsertPayload(spot, value) {
+	t.count(spot.Route, 1)
+	if p = t.form.Admit(spot); p != nil {
 		t.noteRun(spot)
-	} else {
-		grow(t, spot, key, value)
+		return p, true
 	}
-	return old, true
-}
-
-// DeleteNumber is Delete for a numeric key, by a shorter way.
-func DeleteNumber[K, V any](t *Tree, key K) (old V, ok bool) {
-	if t.root.Height > kernel.MaxRouteHeight {
-		return Delete[K, V](t, key)
-	}
-	var spot kernel.Spot
-	code := t.Code(keycode.Bits(key))
-	kernel.Seek(&t.root, code, &spot)
-	p := gapped.Match[V](&spot, code)
-	if p == nil {
-		return old, false
-	}
-	if !t.Owns(&spot) {
-		return Delete[K, V](t, key)
-	}
-	old = *p
-	t.count(spot.Route, -1)
-	if t.form.Remove(gapped.At(spot.Leaf), spot.At) {
-		t.shrink(&spot)
-	}
-	return old, true
+	_, overflow := t.form.Overflow(spot)
+	t.Grow(spot, overflow)
+	return t.FindCode(code), true
 }
 
 // descendByCode serves a tree that is too tall for the kernels' routes.
@@ -131,14 +115,6 @@ func (t *Tree) descendByCode(code int64, spot *kernel.Spot) {
 		at, route = n.Children[i].Node, route<<t.root.TurnBits|uint64(i)
 	}
 	spot.Leaf, spot.Route = asHead(at), route
-}
-
-func codesOf[K any](numbers keycode.Numbers, keys []K, buffer *[kernel.BatchSize]int64) []int64 {
-	codes := buffer[:len(keys)]
-	for i := range keys {
-		codes[i] = numbers.Code(keycode.Bits(keys[i]))
-	}
-	return codes
 }
 
 // findCodes is FindBatch for codes, which it overwrites.

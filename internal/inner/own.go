@@ -8,12 +8,12 @@ import (
 // Owns reports whether the tree may write to the leaf at spot.
 func (t *Tree) Owns(spot *kernel.Spot) bool { return spot.Leaf.Owner == t.owner.Load() }
 
-// ownsAll reports whether the tree may write to every leaf, if it knows without a look.
-func (t *Tree) ownsAll() bool { return t.sower != 0 && t.sower == t.owner.Load() }
+// OwnsAll reports whether the tree may write to every leaf, if it knows without a look.
+func (t *Tree) OwnsAll() bool { return t.sower != 0 && t.sower == t.owner.Load() }
 
-// noteWrite counts an overwrite. A tree that is never cloned spares the cache line.
-func (t *Tree) noteWrite(spot *kernel.Spot) {
-	if t.copies {
+// NoteWrite counts an overwrite. A tree that is never cloned spares the cache line.
+func (t *Tree) NoteWrite(spot *kernel.Spot) {
+	if t.streak = min(t.streak+1, longStreak); t.copies {
 		gapped.At(spot.Leaf).NoteWrite()
 	}
 }
@@ -58,6 +58,7 @@ func (t *Tree) ownRoute(route uint64, churns bool) (overfull bool) {
 
 // ownTop copies the root, if it is shared.
 func (t *Tree) ownTop() {
+	t.restamp()
 	if t.root.Height > 0 {
 		t.ownNode(&t.root.Top, false)
 	} else if asHead(t.root.Top).Owner != t.Owner() {

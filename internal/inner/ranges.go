@@ -3,56 +3,14 @@ package inner
 import (
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/order"
 )
 
-// Ranks returns the keys from lo to hi as the ranks [from, to), in a tree that
-// is not empty.
-func Ranks[K, V any](t *Tree, lo, hi *order.Bound[K]) (from, to int) {
-	var first, end kernel.Spot
-	locate[K, V](t, lo, order.Up, false, &first)
-	locate[K, V](t, hi, order.Down, false, &end)
-	from = t.rankAt(first.Route, first.At)
-	return from, max(from, t.rankAt(end.Route, end.At))
-}
-
-// DeleteSpan removes the keys from lo to hi, from a tree that is not empty. A few
-// keys in one leaf cost no more than deleting each.
-func DeleteSpan[K, V any](t *Tree, lo, hi *order.Bound[K]) {
-	if lo.Kind == order.Unbounded && hi.Kind != order.Unbounded {
-		if n, few := leading[K, V](t, hi); few {
-			for range n {
-				Pop[K, V](t, false)
-			}
-			return
-		}
-	}
-	var first, end kernel.Spot
-	for done := false; !done; done = t.deleteBetween(&first, &end) {
-		locate[K, V](t, lo, order.Up, false, &first)
-		locate[K, V](t, hi, order.Down, false, &end)
-	}
-}
-
-// leading counts the keys up to hi if they are very few, as when a queue expires.
-// That takes less time than a search.
-func leading[K, V any](t *Tree, hi *order.Bound[K]) (n int, few bool) {
-	const most = 4
-	leaf := t.Follow(0)
-	for slot := int(leaf.Head().First); n < most && slot < int(leaf.Head().End); n, slot = n+1, leaf.Head().Next(slot+1) {
-		key, _ := gapped.EntryAt[K, V](t.form, leaf, slot)
-		if side := gapped.Compare[K, V](t.form, key, hi.Key); side > 0 || side == 0 && hi.Kind == order.Exclusive {
-			return n, true
-		}
-	}
-	return 0, false
-}
-
-// deleteBetween removes the keys between two divides. It reports false if it has
-// only copied their leaf, so that they must be found again.
-func (t *Tree) deleteBetween(first, end *kernel.Spot) bool {
+// DeleteBetween removes the keys between two divides. A few in one leaf cost no more
+// than deleting each. It reports false if it has only copied their leaf, so that
+// they must be found again.
+func (t *Tree) DeleteBetween(first, end *kernel.Spot) bool {
 	if first.Leaf != end.Leaf {
-		t.DeleteRange(t.rankAt(first.Route, first.At), t.rankAt(end.Route, end.At), false)
+		t.DeleteRange(t.RankAt(first.Route, first.At), t.RankAt(end.Route, end.At), false)
 		return true
 	}
 	leaf, from, to := gapped.At(first.Leaf), first.Leaf.Next(first.At), min(end.At, int(end.Leaf.End))

@@ -98,15 +98,8 @@ func (t *Tree) prefetchLeaf(parent *kernel.Node, i, group, slots int) int {
 	return groups * kernel.GroupSlots
 }
 
-// Rank returns the number of keys below key, and whether key is present.
-func Rank[K, V any](t *Tree, key K) (rank int, found bool) {
-	var spot kernel.Spot
-	value := Seek[K, V](t, key, &spot, false)
-	return t.rankAt(spot.Route, spot.At), value != nil
-}
-
-// rankAt returns the number of keys before a slot of the leaf at the end of route.
-func (t *Tree) rankAt(route uint64, slot int) (rank int) {
+// RankAt returns the number of keys before a slot of the leaf at the end of route.
+func (t *Tree) RankAt(route uint64, slot int) (rank int) {
 	at := t.top().child
 	for level := t.root.Height - 1; level >= 0; level-- {
 		children, i := (*kernel.Node)(at.Node).Children, t.turn(route, level)
@@ -133,10 +126,10 @@ func (t *Tree) leafWith(rank int) (_ *gapped.Leaf, within int) {
 	return asLeaf(at), rank
 }
 
-// Select returns the entry with the given rank.
-func Select[K, V any](t *Tree, rank int) (K, *V) {
+// Select returns the leaf and the slot of the entry with the given rank.
+func (t *Tree) Select(rank int) (_ *gapped.Leaf, slot int) {
 	leaf, within := t.leafWith(rank)
-	return gapped.EntryAt[K, V](t.form, leaf, leaf.Select(within))
+	return leaf, leaf.Select(within)
 }
 
 // LeafStart returns the rank of the first key in the leaf that holds the given rank.

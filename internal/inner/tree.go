@@ -13,8 +13,8 @@
 // image.go and compared.go, behind the seam in kinds.go.
 //
 // Its functions trust their arguments. A Tree has no type parameters, so that
-// little is compiled for each type of map: the few generic functions must be given
-// the types that its form was made for.
+// little is compiled for each type of map: it hands out the addresses of payloads,
+// and its callers, who know the types, load and store them.
 package inner
 
 import (
@@ -44,6 +44,7 @@ type Tree struct {
 	sower  uint64        // the owner that planted the leaves; while it lasts, none is shared
 	run    uint64        // one more than the route of the last insert, if that was in a run
 	events gapped.Events
+	stamps stamps
 }
 
 // traits are what Init sets.
@@ -56,7 +57,16 @@ type traits struct {
 	images   bool
 	plain    bool // the kernel may insert by itself
 	shortcut order.Shortcut
-	noKeys   keyColumn // what a new node starts with
+}
+
+// Init sets the form of an empty tree, and returns the tree.
+func (t *Tree) Init(form *gapped.Form) *Tree {
+	t.form, t.numbers, t.numeric = form, form.Numbers, form.Kind() == order.Number
+	t.integer, t.plain = t.numeric && t.numbers.AreIntegers(), form.HasPlainWords()
+	if t.images = !t.numeric && form.Kind() != order.Compared; t.images {
+		t.shortcut = form.Shortcut()
+	}
+	return t
 }
 
 // Form returns the form given to Init, or nil.
@@ -96,7 +106,7 @@ func (t *Tree) Share(into *Tree) {
 		into.owner.Store(0)
 	}
 	into.root, into.len = t.root, t.len
-	into.traits = t.traits
+	into.traits, into.stamps = t.traits, stamps{current: t.stamps.current}
 }
 
 // Take moves the entries of from, which is left empty, into t in place of its own.

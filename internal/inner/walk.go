@@ -6,35 +6,23 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
+// A divide is a spot whose At is the slot at which a bound divides its leaf: a walk
+// from the bound meets the slots from there on, or going down those before it.
+
 // allSlots is past the end of any leaf.
 const allSlots = 1 << 30
 
-// locate finds where a walk from b in the direction step enters the tree. It sets
-// spot.At to the slot at which b divides the leaf: the walk meets the slots from
-// there on, or going down those before it.
-func locate[K, V any](t *Tree, b *order.Bound[K], step int, scan bool, spot *kernel.Spot) {
-	if b.Kind == order.Unbounded {
-		if t.Edge(step == order.Down, spot); step == order.Down {
-			spot.At = int(spot.Leaf.End)
-		} else {
-			spot.At = 0
-		}
-	} else if Seek[K, V](t, b.Key, spot, scan) != nil && b.Kind.Passes(step) {
-		spot.At++
+// Outset sets spot to the divide before all that a walk in the direction step meets.
+func (t *Tree) Outset(step int, spot *kernel.Spot) {
+	if t.Edge(step == order.Down, spot); step == order.Down {
+		spot.At = int(spot.Leaf.End)
+	} else {
+		spot.At = 0
 	}
 }
 
-// First returns the first entry that a walk from b in the direction step meets, or nil.
-func First[K, V any](t *Tree, b order.Bound[K], step int) (key K, value *V) {
-	var spot kernel.Spot
-	if locate[K, V](t, &b, step, false, &spot); !t.stepOnto(step, &spot) {
-		return key, nil
-	}
-	return gapped.EntryAt[K, V](t.form, gapped.At(spot.Leaf), spot.At)
-}
-
-// stepOnto moves spot from a divide to the entry past it, if there is one.
-func (t *Tree) stepOnto(step int, spot *kernel.Spot) bool {
+// StepOnto moves spot from a divide to the entry past it, if there is one.
+func (t *Tree) StepOnto(step int, spot *kernel.Spot) bool {
 	if step == order.Up {
 		spot.At = spot.Leaf.Next(spot.At)
 	} else {
@@ -55,7 +43,7 @@ func (t *Tree) stepOnto(step int, spot *kernel.Spot) bool {
 // Walk goes through a range of entries, a stretch at a time. It holds no pointer,
 // and is of no use once the tree has changed.
 type Walk struct {
-	gapped.Stretch
+	Stretch  gapped.Stretch
 	step     int
 	route    uint64
 	from, to int // the slots of route's leaf that are still to come
@@ -67,20 +55,19 @@ type Walk struct {
 // noRoute leads to no leaf.
 const noRoute = ^uint64(0)
 
-// Start readies w to go from start to stop in the direction step. A scan is
-// expected to go on for a while.
-func Start[K, V any](t *Tree, w *Walk, start, stop *order.Bound[K], step int, scan bool) {
-	var spot, end kernel.Spot
-	locate[K, V](t, start, step, scan && step == order.Up, &spot)
+// Start readies w to go from one divide to another, or if that has no leaf to the end.
+// It returns the base of the first stretch, or nil.
+func (t *Tree) Start(w *Walk, start, stop *kernel.Spot, step int) gapped.Payload {
 	w.step, w.lastRoute = step, noRoute
-	if stop.Kind != order.Unbounded {
-		locate[K, V](t, stop, -step, false, &end)
-		w.lastRoute, w.lastSlot = end.Route, end.At
-		if spot.Route != end.Route && spot.Route > end.Route == (step == order.Up) {
-			spot = end // the range is empty
+	if stop.Leaf != nil {
+		w.lastRoute, w.lastSlot = stop.Route, stop.At
+		if start.Route != stop.Route && start.Route > stop.Route == (step == order.Up) {
+			start = stop // the range is empty
 		}
 	}
-	w.enter(&spot, spot.At)
+	w.enter(start, start.At)
+	// The first stretch is a short one, since many scans stop early.
+	return t.stretchFrom(w, gapped.At(start.Leaf), false)
 }
 
 // enter moves w into the leaf at spot, at a slot that divides it.
@@ -97,24 +84,28 @@ func (w *Walk) enter(spot *kernel.Spot, slot int) {
 	w.route, w.from, w.to = spot.Route, max(from, int(spot.Leaf.First)), min(to, int(spot.Leaf.End))
 }
 
-// Advance moves w to its next stretch, and reports whether there is one.
-func (t *Tree) Advance(w *Walk) bool {
+// Advance moves w to its next stretch, and returns the base of that, or nil.
+func (t *Tree) Advance(w *Walk) gapped.Payload {
 	var leaf *gapped.Leaf
 	if w.from < w.to {
 		leaf = t.Follow(w.route)
 	}
+	return t.stretchFrom(w, leaf, true)
+}
+
+func (t *Tree) stretchFrom(w *Walk, leaf *gapped.Leaf, long bool) (base gapped.Payload) {
 	for {
-		for w.from < w.to {
-			if w.from, w.to = t.form.Stretch(&w.Stretch, leaf, w.from, w.to, w.step == order.Down); w.More() {
-				return true
+		for ; w.from < w.to; long = true {
+			if base, w.from, w.to = t.form.Stretch(&w.Stretch, leaf, w.from, w.to, w.step == order.Down, long); w.Stretch.Len > 0 {
+				return base
 			}
 		}
 		spot := kernel.Spot{Route: w.route}
 		if w.route == w.lastRoute {
-			return false
+			return nil
 		}
 		if leaf = t.Beside(w.step, &spot); leaf == nil {
-			return false
+			return nil
 		}
 		if w.step == order.Up {
 			w.enter(&spot, 0)

@@ -17,7 +17,7 @@ import (
 // leaf and those that it copied to new leaves.
 func insertCounting(tree *Tree, key uint64) (shifted, copied int) {
 	var spot kernel.Spot
-	Seek[uint64, int](tree, key, &spot, false)
+	tree.SeekCode(tree.Code(int64(key)), &spot)
 	head, length, retrains := spot.Leaf, int(spot.Leaf.Len), tree.events.Retrains
 	// A shift fills the nearest gap on one side.
 	used := func(slot int) bool { return slot >= 0 && slot < int(head.Slots) && *head.Word(slot)>>(slot&63)&1 != 0 }
@@ -28,7 +28,10 @@ func insertCounting(tree *Tree, key uint64) (shifted, copied int) {
 	for used(right) {
 		right++
 	}
-	switch Insert(tree, &spot, key, 0); {
+	if _, overflow := tree.Admit(&spot); overflow.Pending() {
+		tree.Grow(&spot, overflow)
+	}
+	switch {
 	case tree.events.Retrains != retrains:
 		return 0, length
 	case used(left):
@@ -49,8 +52,8 @@ func TestSlotsMovedPerInsertAreBounded(t *testing.T) {
 				random.Shuffle(n, func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
 			}
 			var tree Tree
-			Init[uint64](&tree, gapped.OrderedForm[uint64, int]())
-			tree.Plant(gapped.Pack(tree.form, nil, keys[:1], []int{0}, tree.Owner()))
+			tree.Init(gapped.OrderedForm[uint64, int]())
+			tree.Plant(tree.form.Pack(nil, gapped.ColumnOf(keys[:1]), gapped.ColumnOf([]int{0}), false, tree.Owner()))
 			allShifted, allCopied := 0, 0
 			for _, key := range keys[1:] {
 				shifted, copied := insertCounting(&tree, key)

@@ -6,64 +6,22 @@ import (
 	"github.com/alexmap/alexmap/internal/limits"
 )
 
-// Set stores value under key, in a tree that is not empty. It returns the value
-// that it replaced, or true if key is new.
-func Set[K, V any](t *Tree, key K, value V) (old V, added bool) {
-	var spot kernel.Spot
-	p := Seek[K, V](t, key, &spot, false)
-	for !t.Owns(&spot) {
-		t.Own(&spot)
-		p = Seek[K, V](t, key, &spot, false)
-	}
-	if p != nil {
-		t.noteWrite(&spot)
-		old, *p = *p, value
-		return old, false
-	}
-	if t.form.HasSlices() {
-		key = gapped.Stored[K, V](t.form, key)
-	}
-	Insert(t, &spot, key, value)
-	return old, true
-}
-
-// Update stores what f returns under key, with one search, in a tree that is not
-// empty. It changes nothing before f has returned.
-func Update[K, V any](t *Tree, key K, f func(old V, ok bool) V) (value V) {
-	var spot kernel.Spot
-	p := Seek[K, V](t, key, &spot, false)
-	if p != nil {
-		value = *p
-	}
-	if p == nil || !t.Owns(&spot) {
-		key = gapped.Stored[K, V](t.form, key) // before f can reuse its buffer
-	}
-	switch value = f(value, p != nil); {
-	case !t.Owns(&spot):
-		Set(t, key, value)
-	case p != nil:
-		t.noteWrite(&spot)
-		*p = value
-	default:
-		Insert(t, &spot, key, value)
-	}
-	return value
-}
-
-// Insert adds a key that is absent at spot, in a leaf that the tree owns.
-func Insert[K, V any](t *Tree, spot *kernel.Spot, key K, value V) {
+// Admit adds a key that is absent at spot, in a leaf that the tree owns. The caller
+// stores its payload, and then calls Grow if the overflow is pending.
+func (t *Tree) Admit(spot *kernel.Spot) (gapped.Payload, gapped.Overflow) {
 	t.count(spot.Route, 1)
-	if gapped.Insert(t.form, spot, key, value) {
+	t.streak = 0
+	if p := t.form.Admit(spot); p != nil {
 		t.noteRun(spot)
-	} else {
-		grow(t, spot, key, value)
+		return p, gapped.Overflow{}
 	}
+	return t.form.Overflow(spot)
 }
 
-// grow finishes an insert that has been counted, and that the leaf has refused.
-func grow[K, V any](t *Tree, spot *kernel.Spot, key K, value V) {
+// Grow finishes an insert that the leaf at spot has refused.
+func (t *Tree) Grow(spot *kernel.Spot, overflow gapped.Overflow) {
 	t.built, t.run = true, 0
-	t.swapLeaf(spot.Route, gapped.Grow(t.form, nil, spot, key, value, t.spareAt(spot)))
+	t.swapLeaf(spot.Route, overflow.Grow(nil, spot, t.spareAt(spot)))
 }
 
 // noteRun remembers the route of an insert, if that was in a run.
@@ -73,39 +31,26 @@ func (t *Tree) noteRun(spot *kernel.Spot) {
 	}
 }
 
-// Delete removes key from a tree that is not empty. It returns the key's value,
-// and whether it was present.
-func Delete[K, V any](t *Tree, key K) (old V, ok bool) {
-	var spot kernel.Spot
-	p := Seek[K, V](t, key, &spot, false)
-	if p == nil {
-		return old, false
+// OpenEdge returns the first entry or the last, which the caller reads and then
+// gives to Pop.
+func (t *Tree) OpenEdge(last bool) (_ *gapped.Leaf, slot int) {
+	leaf := t.countOffEdge(last)
+	if last {
+		return leaf, int(leaf.Head().End) - 1
 	}
-	for old = *p; !t.Owns(&spot); Seek[K, V](t, key, &spot, false) {
-		t.Own(&spot)
-	}
-	t.Remove(&spot)
-	return old, true
+	return leaf, int(leaf.Head().First)
 }
 
-// Pop removes and returns the first entry or the last, of a tree that is not empty.
-func Pop[K, V any](t *Tree, last bool) (K, V) {
-	leaf := t.countOffEdge(last)
-	slot := int(leaf.Head().First)
-	if last {
-		slot = int(leaf.Head().End) - 1
-	}
-	key, p := gapped.EntryAt[K, V](t.form, leaf, slot)
-	value := *p
+// Pop removes the entry that OpenEdge returned.
+func (t *Tree) Pop(last bool, leaf *gapped.Leaf, slot int) {
 	if t.form.Remove(leaf, slot) && !t.affordsAtEdge(leaf) {
 		t.shrinkEdge(last)
 	}
-	return key, value
 }
 
 // countOffEdge owns the first leaf or the last, and takes one from the counts above it.
 func (t *Tree) countOffEdge(last bool) *gapped.Leaf {
-	if !t.ownsAll() {
+	if !t.OwnsAll() {
 		t.ownEdge(last)
 	}
 	at, end := t.root.Top, 0
@@ -138,7 +83,7 @@ func (t *Tree) shrinkEdge(last bool) {
 
 // Remove deletes the entry at spot.At, in a leaf that the tree owns.
 func (t *Tree) Remove(spot *kernel.Spot) {
-	wasFirst := spot.At == int(spot.Leaf.First)
+	wasFirst := !t.numeric && spot.At == int(spot.Leaf.First) // a code lends nothing
 	t.count(spot.Route, -1)
 	if low := t.form.Remove(gapped.At(spot.Leaf), spot.At); low || wasFirst && spot.Route != 0 {
 		t.removed(spot, wasFirst, low)

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"encoding/binary"
 	"math/bits"
 	"unsafe"
 )
@@ -153,5 +154,10 @@ func (r *Root) match(window unsafe.Pointer, code int64) unsafe.Pointer {
 	return nil
 }
 
-// WordOf returns the memory of a value of eight bytes.
-func WordOf[V any](value V) uint64 { return *(*uint64)(unsafe.Pointer(&value)) }
+// WordOf returns the memory of a value of eight bytes, or 0 for any other.
+func WordOf[V any](value *V) uint64 {
+	if unsafe.Sizeof(*value) != 8 {
+		return 0
+	}
+	return binary.NativeEndian.Uint64((*[8]byte)(unsafe.Pointer(value))[:])
+}

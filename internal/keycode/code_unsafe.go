@@ -92,6 +92,33 @@ func FromBits[K any](word int64) (key K) {
 	return key
 }
 
+// BitsAt is Bits for the number of the given size at p.
+func BitsAt(p unsafe.Pointer, size uintptr) int64 {
+	switch size {
+	case 8:
+		return *(*int64)(p)
+	case 4:
+		return int64(*(*int32)(p)) << 32
+	case 2:
+		return int64(*(*int16)(p)) << 48
+	}
+	return int64(*(*int8)(p)) << 56
+}
+
+// StoreBits is the inverse of BitsAt.
+func StoreBits(p unsafe.Pointer, size uintptr, word int64) {
+	switch size {
+	case 8:
+		*(*int64)(p) = word
+	case 4:
+		*(*int32)(p) = int32(word >> 32)
+	case 2:
+		*(*int16)(p) = int16(word >> 48)
+	case 1:
+		*(*int8)(p) = int8(word >> 56)
+	}
+}
+
 // FitsWord reports whether K is small enough to be a number. It folds to a
 // constant, so the code for larger keys has no path for numbers.
 func FitsWord[K any]() bool { return unsafe.Sizeof(*new(K)) <= 8 }

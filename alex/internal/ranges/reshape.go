@@ -1,8 +1,9 @@
-package alex
+package ranges
 
 import (
 	"slices"
 
+	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/index"
 	"github.com/alexmap/alexmap/internal/limits"
 )
@@ -20,7 +21,7 @@ func targetKeys(total int) int {
 // reshape splits the partitions that have grown large, and merges those that
 // have become small. It passes over any that another writer has claimed. The
 // caller keeps its claim on own, so that however busy, own gets its turn.
-func (s *syncState[K, V]) reshape(own *partition[K, V]) {
+func (s *State) reshape(own *Partition) {
 	// If another goroutine is at it, the partition's next write comes here
 	// again. Waiting would stall this one for no gain.
 	if !s.reshaping.TryLock() {
@@ -35,7 +36,7 @@ func (s *syncState[K, V]) reshape(own *partition[K, V]) {
 
 // review reshapes the partition at from, with as many of the next as fit in with
 // it, and returns the number of partitions that now stand for them.
-func (s *syncState[K, V]) review(from, target int, own *partition[K, V]) int {
+func (s *State) review(from, target int, own *Partition) int {
 	parts := s.directory.Load().parts
 	to, keys := from, 0
 	for _, p := range parts[from:] {
@@ -48,7 +49,7 @@ func (s *syncState[K, V]) review(from, target int, own *partition[K, V]) int {
 			}
 			defer p.writer.Unlock()
 		}
-		to, keys = to+1, keys+p.entries.Len()
+		to, keys = to+1, keys+p.Entries.Len()
 	}
 	if to > from+1 || keys > 2*target {
 		return s.replace(from, to, target)
@@ -61,17 +62,19 @@ func (s *syncState[K, V]) review(from, target int, own *partition[K, V]) int {
 
 // replace puts new partitions of about the target size in place of the claimed
 // ones in [from, to), and returns their number.
-func (s *syncState[K, V]) replace(from, to, target int) int {
+func (s *State) replace(from, to, target int) int {
 	parts := s.directory.Load().parts
 	old := parts[from:to]
-	maps := make([]*Map[K, V], len(old))
+	entries := make([]*index.Core, len(old))
 	for i, p := range old {
 		p.mu.Lock()
 		defer p.mu.Unlock()
-		maps[i] = &p.entries
+		entries[i] = &p.Entries
 	}
-	fresh := divide(nil, old[0].low, join(maps), target)
-	d := newDirectory(slices.Concat(parts[:from], fresh, parts[to:]), fresh[0])
+	var joined index.Core
+	joined.Join(entries)
+	fresh := divide(nil, old[0].low, &joined, target)
+	d := newDirectory(slices.Concat(parts[:from], fresh, parts[to:]), joined.Form())
 	d.gathered = target == gatheredKeys
 	s.directory.Store(d)
 	for _, p := range old {
@@ -80,38 +83,31 @@ func (s *syncState[K, V]) replace(from, to, target int) int {
 	return len(fresh)
 }
 
-func (p *partition[K, V]) setLimits(target int) {
+func (p *Partition) setLimits(target int) {
 	// A review walks all partitions, so it is not worth it for a few keys.
-	p.least, p.most = p.entries.Len()/2, 2*target
-	if p.entries.Len() < limits.Current.PartitionKeys/8 {
-		p.least = min(p.entries.Len(), 1)
+	p.least, p.most = p.Entries.Len()/2, 2*target
+	if p.Entries.Len() < limits.Current.PartitionKeys/8 {
+		p.least = min(p.Entries.Len(), 1)
 	}
 }
 
-// divide appends partitions of about the target size with the entries of m,
+// divide appends partitions of about the target size with the entries of x,
 // which it consumes. The first starts at low.
-func divide[K, V any](parts []*partition[K, V], low K, m *Map[K, V], target int) []*partition[K, V] {
-	if count := m.Len() / target; count >= 2 {
-		rank := m.index().BorderNear(m.Len()/count*(count/2), target/4)
-		border, _ := m.Nth(rank)
-		o, _ := m.ordering()
-		parts = divide(parts, low, m.slice(0, rank), target)
-		// A border outlives the key that it came from.
-		return divide(parts, o.Detach(border), m.slice(rank, m.Len()), target)
+func divide(parts []*Partition, low gapped.Column, x *index.Core, target int) []*Partition {
+	if count := x.Len() / target; count >= 2 {
+		rank := x.BorderNear(x.Len()/count*(count/2), target/4)
+		border := x.Form().Keys.Make(1)
+		x.CopyKey(border, rank)
+		if natural := x.Form().Natural(); natural != nil {
+			natural.Detach(border.Key(0)) // a border outlives the key that it came from
+		}
+		var below, above index.Core
+		below.SliceOf(x, 0, rank)
+		above.SliceOf(x, rank, x.Len())
+		return divide(divide(parts, low, &below, target), border, &above, target)
 	}
-	p := &partition[K, V]{low: low}
-	p.entries.index().Replace(m.index())
+	p := &Partition{low: low}
+	p.Entries.Replace(x)
 	p.setLimits(target)
 	return append(parts, p)
-}
-
-// join returns a map with the entries of maps, which hold ascending key ranges.
-func join[K, V any](maps []*Map[K, V]) *Map[K, V] {
-	parts := make([]*index.Index[K, V], len(maps))
-	for i, m := range maps {
-		parts[i] = m.index()
-	}
-	joined := new(Map[K, V])
-	joined.index().Join(parts)
-	return joined
 }

@@ -1,6 +1,6 @@
 //go:build race
 
-package lazy
+package ranges
 
 import (
 	"runtime"
@@ -8,7 +8,7 @@ import (
 	"unsafe"
 )
 
-// The race detector would report a copy of a Pointer beside its first use, which
+// The race detector would report a copy of a Shared beside its first use, which
 // is sound. So the one store goes unwatched, and the detector is told of the
 // order between allocating the target and using it.
 

@@ -1,4 +1,4 @@
-package alex
+package ranges
 
 import (
 	"math"
@@ -31,27 +31,27 @@ type pace struct {
 	calls  atomic.Uint32 // since the last snapshot, if gathered
 }
 
-func (s *syncState[K, V]) longStreak() uint32 { return leastStreak << s.doublings.Load() }
+func (s *State) longStreak() uint32 { return leastStreak << s.doublings.Load() }
 
 // noteSnapshot follows a snapshot of d, whose partitions have had so many writes.
-func (s *syncState[K, V]) noteSnapshot(d *directory[K, V], writes uint32) {
+func (s *State) noteSnapshot(d *directory, writes uint32) {
 	switch {
 	case d.gathered:
-		d.calls.Store(0)
-		if d.streak.Load() < s.longStreak() {
-			d.streak.Add(1)
+		d.pace.calls.Store(0)
+		if d.pace.streak.Load() < s.longStreak() {
+			d.pace.streak.Add(1)
 		}
 	case len(d.parts) == 1:
-	case writes-d.writes.Swap(writes) > uint32(closeWrites*len(d.parts)):
-		d.streak.Store(0)
-	case d.streak.Add(1) >= s.longStreak():
-		d.streak.Store(0)
+	case writes-d.pace.writes.Swap(writes) > uint32(closeWrites*len(d.parts)):
+		d.pace.streak.Store(0)
+	case d.pace.streak.Add(1) >= s.longStreak():
+		d.pace.streak.Store(0)
 		s.gather(d)
 	}
 }
 
 // gather puts one partition in place of d's, unless a write is under way.
-func (s *syncState[K, V]) gather(d *directory[K, V]) {
+func (s *State) gather(d *directory) {
 	if !s.reshaping.TryLock() {
 		return
 	}
@@ -69,7 +69,7 @@ func (s *syncState[K, V]) gather(d *directory[K, V]) {
 }
 
 // scatter divides the partition of a gathered directory. The caller holds no lock.
-func (s *syncState[K, V]) scatter(d *directory[K, V]) {
+func (s *State) scatter(d *directory) {
 	p := d.parts[0]
 	p.claim() // no callback runs there, so the wait is short
 	defer p.writer.Unlock()
@@ -78,10 +78,10 @@ func (s *syncState[K, V]) scatter(d *directory[K, V]) {
 	if s.directory.Load() != d {
 		return
 	}
-	if d.streak.Load() < s.longStreak() {
+	if d.pace.streak.Load() < s.longStreak() {
 		s.doublings.Store(min(s.doublings.Load()+1, mostDoublings))
 	} else {
 		s.doublings.Store(0)
 	}
-	s.replace(0, 1, targetKeys(p.entries.Len()))
+	s.replace(0, 1, targetKeys(p.Entries.Len()))
 }

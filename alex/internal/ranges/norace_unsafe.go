@@ -1,6 +1,6 @@
 //go:build !race
 
-package lazy
+package ranges
 
 import (
 	"sync/atomic"

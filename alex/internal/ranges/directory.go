@@ -1,0 +1,124 @@
+// Package ranges is the machinery of a SyncMap. It divides the keys into ranges, each
+// an index under its own locks, and splits and merges those as the data moves.
+//
+// Only finding a key's range takes the key's type. The caller works on the range's
+// index with the types that it knows.
+package ranges
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/index"
+)
+
+// State is all that changes in a SyncMap.
+type State struct {
+	directory atomic.Pointer[directory]
+	reshaping sync.Mutex    // held to replace the directory
+	doublings atomic.Uint32 // of the streak of snapshots that leads to a gathering
+}
+
+// directory lists the partitions in order. Only its pace changes.
+type directory struct {
+	parts   []*Partition
+	borders Borders
+	// gathered means that there is one partition for the sake of snapshots.
+	gathered bool
+	pace     pace
+}
+
+// directoryOf returns a directory with the entries of x, which it consumes.
+func directoryOf(x *index.Core) *directory {
+	return newDirectory(divide(nil, gapped.Column{}, x, targetKeys(x.Len())), x.Form())
+}
+
+func newDirectory(parts []*Partition, form *gapped.Form) *directory {
+	d := &directory{parts: parts}
+	if len(parts) > 1 {
+		lows := form.Keys.Make(len(parts) - 1)
+		for i, p := range parts[1:] {
+			form.Keys.Copy(lows.Slice(i, i+1), p.low)
+		}
+		d.borders = bordersOf(form, lows)
+	}
+	return d
+}
+
+func (d *directory) len() (total int) {
+	for _, p := range d.parts {
+		total += p.len()
+	}
+	return total
+}
+
+// load begins a call, which holds no lock yet.
+func (s *State) load() *directory {
+	for {
+		switch d := s.directory.Load(); {
+		case d == nil:
+			s.directory.CompareAndSwap(nil, directoryOf(new(index.Core)))
+		case d.gathered && d.pace.calls.Add(1) > patience:
+			s.scatter(d)
+		default:
+			return d
+		}
+	}
+}
+
+// Len returns the number of keys. It is exact when no write is under way.
+func (s *State) Len() int { return s.load().len() }
+
+// Partitions returns the number of ranges.
+func (s *State) Partitions() int { return len(s.load().parts) }
+
+// Replace puts the entries of x, which it consumes, in place of all others.
+//
+// A call that has already loaded the old directory finishes in it. It began before
+// this one ended, so it may take effect first.
+func (s *State) Replace(x *index.Core) {
+	d := directoryOf(x)
+	s.reshaping.Lock()
+	defer s.reshaping.Unlock()
+	s.directory.Store(d)
+}
+
+// Order gives a new index the order of the keys.
+func (s *State) Order(empty *index.Core) {
+	p := s.load().parts[0]
+	p.readLock()
+	defer p.mu.RUnlock()
+	empty.EmptyLike(&p.Entries)
+}
+
+// Clear removes every key, and keeps the order.
+func (s *State) Clear() {
+	var empty index.Core
+	s.Order(&empty)
+	s.Replace(&empty)
+}
+
+// Snapshot fills a new index with the entries as they are at one instant.
+func (s *State) Snapshot(into *index.Core) {
+	d := s.load()
+	for !readLock(d.parts) {
+		d = s.load()
+	}
+	clones, writes := []*index.Core{into}, uint32(0)
+	if len(d.parts) > 1 {
+		cores := make([]index.Core, len(d.parts))
+		clones = make([]*index.Core, len(cores))
+		for i := range cores {
+			clones[i] = &cores[i]
+		}
+	}
+	for i, p := range d.parts {
+		clones[i].CloneOf(&p.Entries)
+		writes += p.writes
+		p.mu.RUnlock()
+	}
+	if s.noteSnapshot(d, writes); len(clones) > 1 {
+		into.Join(clones)
+	}
+}

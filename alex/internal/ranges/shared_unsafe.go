@@ -1,0 +1,31 @@
+package ranges
+
+import (
+	"sync/atomic"
+	"unsafe"
+)
+
+// Shared points to a State from its first use on. Copies made after that share it.
+//
+// Unlike an [atomic.Pointer] it may be copied at any time, as a call of a method
+// with a value receiver does. It is one word that changes once, so a copy is
+// either unused or whole; and the State is all zeros when published, so the copier
+// has no earlier write to miss. No type of the user's takes part in this.
+type Shared struct{ state unsafe.Pointer }
+
+// State returns the State. Any number of goroutines may call it at once.
+func (s *Shared) State() *State {
+	state := atomic.LoadPointer(&s.state)
+	if state == nil {
+		state = publish(&s.state, unsafe.Pointer(new(State)))
+	}
+	observe(state)
+	return (*State)(state)
+}
+
+// peek returns the State, or nil before its first use. Unlike State, it inlines.
+func (s *Shared) peek() *State {
+	state := atomic.LoadPointer(&s.state)
+	observe(state)
+	return (*State)(state)
+}

@@ -1,0 +1,109 @@
+package gapped
+
+import (
+	"reflect"
+	"unsafe"
+
+	"github.com/alexmap/alexmap/internal/order"
+)
+
+// Column is an array of keys, values or entries, without their type. They lie at
+// equal steps, with or without something between them.
+type Column struct {
+	first unsafe.Pointer
+	step  uintptr
+	Len   int
+}
+
+// ColumnOf returns a view of a slice.
+func ColumnOf[T any](s []T) Column {
+	return Column{unsafe.Pointer(unsafe.SliceData(s)), unsafe.Sizeof(s[0]), len(s)}
+}
+
+// SliceOf is the inverse of ColumnOf.
+func SliceOf[T any](c Column) []T { return unsafe.Slice((*T)(c.first), c.Len) }
+
+// At returns the address of element i, which must exist.
+func (c Column) At(i int) unsafe.Pointer { return unsafe.Add(c.first, uintptr(i)*c.step) }
+
+// Key is At in a column of keys.
+func (c Column) Key(i int) order.Key { return order.Key(c.At(i)) }
+
+// Slice returns the elements [from, to).
+func (c Column) Slice(from, to int) Column {
+	// Only racing writes can lead outside a column.
+	if uint(from) > uint(to) || uint(to) > uint(c.Len) {
+		panic(ConcurrentWrites)
+	}
+	if from == c.Len { // a pointer past the end would mislead the collector
+		from, to = 0, 0
+	}
+	return Column{c.At(from), c.step, to - from}
+}
+
+// field returns what lies at an offset in each element.
+func (c Column) field(offset uintptr) Column {
+	if c.Len > 0 {
+		c.first = unsafe.Add(c.first, offset)
+	}
+	return c
+}
+
+// Element does, for the columns of one type, what the collector must see typed.
+type Element struct {
+	typ   reflect.Type
+	size  uintptr
+	make  func(n int) unsafe.Pointer
+	copy  func(to, from Column)
+	clear func(first unsafe.Pointer, n int)
+}
+
+//go:noinline
+func elementOf[T any]() *Element {
+	return &Element{
+		typ:  reflect.TypeOf((*T)(nil)).Elem(),
+		size: unsafe.Sizeof(*(*T)(nil)),
+		make: func(n int) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(make([]T, n))) },
+		copy: func(to, from Column) {
+			if size := unsafe.Sizeof(*(*T)(nil)); to.step == size && from.step == size {
+				copy(unsafe.Slice((*T)(to.first), to.Len), unsafe.Slice((*T)(from.first), from.Len))
+				return
+			}
+			for i := range min(to.Len, from.Len) {
+				*(*T)(to.At(i)) = *(*T)(from.At(i))
+			}
+		},
+		clear: func(first unsafe.Pointer, n int) { clear(unsafe.Slice((*T)(first), n)) },
+	}
+}
+
+// Type returns the type of the elements.
+func (e *Element) Type() reflect.Type { return e.typ }
+
+// Size returns the bytes in an element.
+func (e *Element) Size() int { return int(e.size) }
+
+// Make returns a new column of n zeros.
+func (e *Element) Make(n int) Column { return Column{e.make(n), e.size, n} }
+
+// Over returns the n elements that lie side by side from first on.
+func (e *Element) Over(first unsafe.Pointer, n int) Column { return Column{first, e.size, n} }
+
+// Copy is the built-in copy.
+func (e *Element) Copy(to, from Column) { e.copy(to, from) }
+
+// Clear zeroes a column that has nothing between its elements.
+func (e *Element) Clear(c Column) { e.clear(c.first, c.Len) }
+
+// Clone returns a new column of n elements that starts with a copy of c.
+func (e *Element) Clone(c Column, n int) Column {
+	clone := e.Make(n)
+	e.copy(clone, c)
+	return clone
+}
+
+// Slice returns a column that has nothing between its elements as a slice of their type.
+func (e *Element) Slice(c Column) any { return reflect.SliceAt(e.typ, c.first, c.Len).Interface() }
+
+// Value returns a copy of the element at p.
+func (e *Element) Value(p unsafe.Pointer) any { return reflect.NewAt(e.typ, p).Elem().Interface() }
