@@ -51,15 +51,14 @@ func (c *command) chosenEntries() ([]plan.Entry, error) {
 }
 
 func (c *command) readKeys(path string, opts keyfile.Options) (dataset.Set, error) {
-	file, err := keyfile.Read(path, opts)
+	keys, notes, err := keyfile.Read(path, opts)
 	if err != nil {
 		return nil, err
 	}
-	keys := file.Keys()
-	if n := keys.Len(); n == 0 || n > measure.MaxKeys {
+	if n := keys.Len(); n > measure.MaxKeys {
 		return nil, fmt.Errorf("%s holds %d keys, and the benchmark takes 1 to %d", path, n, measure.MaxKeys)
 	}
-	for _, note := range file.Notes {
+	for _, note := range notes {
 		c.say(keyfile.Label(path) + ": " + note)
 	}
 	return keys, nil

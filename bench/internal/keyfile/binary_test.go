@@ -65,10 +65,10 @@ func TestBinary(t *testing.T) {
 
 func TestNegativeZeroBecomesZero(t *testing.T) {
 	for _, content := range []string{sosd(2, []float64{math.Copysign(0, -1), 0}), "-0.0\n0\n"} {
-		set, err := Read(writeFile(t, "keys", content), Options{Type: "float64"})
+		set, _, err := Read(writeFile(t, "keys", content), Options{Type: "float64"})
 		require.NoError(t, err)
-		require.Len(t, set.Float64.Sorted, 1)
-		assert.Zero(t, math.Float64bits(set.Float64.Sorted[0]))
+		require.Len(t, sortedOf[float64](set), 1)
+		assert.Zero(t, math.Float64bits(sortedOf[float64](set)[0]))
 	}
 }
 
@@ -79,10 +79,10 @@ func TestAscendingBinaryIsNotCopied(t *testing.T) {
 
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	set, err := Read(path, Options{})
+	set, _, err := Read(path, Options{})
 	runtime.ReadMemStats(&after)
 
 	require.NoError(t, err)
-	assert.True(t, slices.Equal(keys, set.Uint64.Sorted))
+	assert.True(t, slices.Equal(keys, sortedOf[uint64](set)))
 	assert.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(9*count))
 }

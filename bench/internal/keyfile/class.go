@@ -19,17 +19,16 @@ const (
 )
 
 func classify(text string) class {
-	text = unwrap(text)
-	if isAddress(text) {
+	switch text = unwrap(text); {
+	case isAddress(text):
 		return addressClass
-	}
-	if isNumber(text) {
+	case decimalPoint.scan(text).valid, decimalComma.scan(text).valid:
 		return numberClass
-	}
-	if _, ok := scanTimestamp(text); ok {
+	case scanTimestamp(text).valid:
 		return timeClass
+	default:
+		return textClass
 	}
-	return textClass
 }
 
 // isAddress comes before isNumber, as the dots of 192.168.100.200 could separate thousands.
@@ -117,13 +116,10 @@ func isDamagedValue(text string) bool {
 	}
 }
 
+// decoratedNumber is numeric in a form that is not read, and that would be in the wrong order as a string.
 var decoratedNumber = regexp.MustCompile(`^(?:` +
 	`[-+(]?\p{Sc} ?-?\d[\d.,' ]*\)?|` + // $1.50
 	`[-+]?\d[\d.,' ]*\pZ?[\p{Sc}%]|` + // 1,50 € and 15%
 	`\(\d[\d.,]*\)|\d[\d.,]*-|` + // accountants' negatives
 	`-?\d[\d.]*(?: +-?\d[\d.]*)+` + // several numbers on a line
 	`)$`)
-
-// isDecoratedNumber reports whether text is numeric in a form that is not read,
-// and that would be in the wrong order as a string.
-func isDecoratedNumber(text string) bool { return decoratedNumber.MatchString(legible(text)) }

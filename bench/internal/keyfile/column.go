@@ -1,122 +1,150 @@
 package keyfile
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/alexmap/alexmap/bench/internal/keytype"
 )
 
-// keyColumn is the column of a text file that holds the keys.
-type keyColumn struct {
-	*textFile
-	layout
-	set *Set
-
-	// What the latest pass over the file met.
-	count                                           int
-	cells                                           []cell // only of a part of a composite key
-	first                                           cell
-	missing, short, drawing, comments, headers, sum tally
+// textFile is a source known to be text.
+type textFile struct {
+	*source
+	encoding  textEncoding
+	opts      Options
+	want      keyType
+	skipLines int // lines that hold no row, such as Excel's "sep=;"
+	// ignoresPunctuation lets order_id name the column "Order Id". It is for when no name fits without it.
+	ignoresPunctuation bool
 }
 
-func (f *textFile) read() (*Set, error) {
+func (f textFile) read() (keyList, error) {
 	if f.size%int64(f.encoding.unit) != 0 {
 		return nil, f.errorf("the file is %s but ends inside a character; it is cut short, so save or copy it again", f.encoding.name)
 	}
+	keys, err := f.readColumns()
+	if errors.Is(err, errNoColumn) {
+		f.ignoresPunctuation, f.notes = true, nil
+		return f.readColumns()
+	}
+	return keys, err
+}
+
+func (f textFile) readColumns() (keyList, error) {
 	d, err := f.detectDialect()
 	if err != nil {
 		return nil, err
 	}
 	l, err := f.detectLayout(d, f.opts.Column)
-	if columns := strings.Split(f.opts.Column, ","); len(columns) > 1 && (err != nil || l.header.columnsNamed(f.opts.Column) == nil) {
+	if columns := strings.Split(f.opts.Column, ","); len(columns) > 1 && (err != nil || f.columnsNamed(l.header, f.opts.Column) == nil) {
 		return f.readComposite(d, columns)
 	}
 	if err != nil {
 		return nil, err
 	}
-	c := &keyColumn{textFile: f, layout: l, set: &Set{}}
-	if err := c.read(); err != nil {
-		return nil, err
-	}
-	return c.set, nil
+	return (&keyColumn{textFile: f, layout: l}).read()
 }
 
-func (c *keyColumn) read() (err error) {
-	c.noteLayout()
-	switch c.class {
-	case numberClass:
-		err = c.readNumbers()
-	case timeClass:
-		err = c.readTimes()
-	case addressClass:
-		err = c.readAddresses()
-	default:
-		err = c.readStrings()
+// keyColumn is the column of a text file that holds the keys.
+type keyColumn struct {
+	textFile
+	layout
+
+	// What the latest pass over the file met.
+	values  tally
+	remarks []remark
+}
+
+// A remark is a note on some of the cells, as a sentence for [tally.fill].
+type remark struct {
+	sentence string
+	tally
+}
+
+func (c *keyColumn) remarkIf(has bool, value cell, sentence string) {
+	if !has {
+		return
 	}
-	c.noteOddRows()
-	return err
+	if at := slices.IndexFunc(c.remarks, func(r remark) bool { return r.sentence == sentence }); at >= 0 {
+		c.remarks[at].count++
+	} else {
+		c.remarks = append(c.remarks, remark{sentence, tally{value, 1}})
+	}
+}
+
+func (c *keyColumn) read() (keyList, error) {
+	c.noteLayout()
+	readers := [...]func() (keyList, error){
+		textClass: c.readStrings, numberClass: c.readNumbers, addressClass: c.readAddresses, timeClass: c.readTimes,
+	}
+	keys, err := readers[c.class]()
+	if c.header.fields == nil && c.opts.Header == DetectHeader {
+		c.notef("Took %s as data; if it is a header, pass -header.", c.values)
+	}
+	for _, r := range c.remarks {
+		c.notef("%s", r.fill(r.sentence))
+	}
+	return keys, err
 }
 
 // each makes a pass over the keys. An error from visit ends it, and is returned
 // after the file, line and value.
 func (c *keyColumn) each(visit func(cell) error) error {
-	c.count, c.cells = 0, c.cells[:0]
-	c.missing, c.short, c.drawing, c.comments, c.headers, c.sum = tally{}, tally{}, tally{}, tally{}, tally{}, tally{}
-	start := c.lastSkippedLine()
+	c.values, c.remarks = tally{}, nil
 	for r, err := range c.rows(c.dialect) {
 		if err != nil {
 			return err
 		}
-		if r.line <= start || c.skips(r) {
+		if r.line <= c.start {
+			continue
+		}
+		if reason := c.reasonToSkip(r); reason != "" {
+			c.remarkIf(true, cell{r.line, r.field(0)}, "Skipped {count} "+reason+"{s}, such as {first}.")
 			continue
 		}
 		if err := c.checkWidth(r); err != nil {
 			return err
 		}
-		key := cell{r.line, r.fields[c.column]}
-		if text := trim(key.text); text == "" || c.class != textClass && isMissing(unwrap(text)) {
-			c.missing.addIf(true, key)
+		value := cell{r.line, r.fields[c.column]}
+		if text := trim(value.text); text == "" || c.class != textClass && isMissing(unwrap(text)) {
+			c.remarkIf(true, value, "Skipped {count} missing value{s}, such as {first}.")
 			continue
 		}
-		if c.count++; c.count == 1 {
-			c.first = key
-		}
-		if c.set.isPart {
-			c.cells = append(c.cells, key)
-		}
-		if err := visit(key); err != nil {
-			return c.errorIn(key, "%w", err)
+		c.values.addIf(true, value)
+		if err := visit(value); err != nil {
+			return c.errorIn(value, "%w", err)
 		}
 	}
-	if c.count == 0 {
+	if !c.values.seen() {
 		return c.errorf("column %d holds no keys; choose another with -column", c.column+1)
 	}
 	return nil
 }
 
+// cells repeats a pass that has succeeded.
+func (c *keyColumn) cells(yield func(cell)) {
+	_ = c.each(func(value cell) error { yield(value); return nil })
+}
+
 var sumLabels = []string{"total", "totals", "total:", "grand total", "subtotal", "sum"}
 
-// skips reports whether r is a row among the data that holds no key, and counts it.
-func (c *keyColumn) skips(r row) bool {
-	// In a list of strings, any line may be a key.
-	if c.class == textClass && c.width == 1 && (c.header.fields == nil || !c.drawn || !r.isDrawing()) {
-		return false
-	}
-	var reason *tally
+// reasonToSkip says what a row among the data is, if it holds no key.
+func (c *keyColumn) reasonToSkip(r row) string {
 	switch {
+	case c.class == textClass && c.width == 1 && (c.header.fields == nil || !c.drawn || !r.isDrawing()):
+		// In a list of strings, any line may be a key.
 	case r.isDrawing():
-		reason = &c.drawing
+		return "drawn line"
 	case r.isComment() && (c.class != textClass || len(r.fields) == 1) && classify(r.field(c.column)) == textClass:
-		reason = &c.comments
+		return "comment"
 	case slices.EqualFunc(r.fields, c.header.fields, func(a, b string) bool { return trim(a) == trim(b) }):
-		reason = &c.headers
+		return "repeated header"
 	case c.class != textClass && c.width > 1 && slices.Contains(sumLabels, strings.ToLower(r.field(0))):
-		reason = &c.sum
-	default:
-		return false
+		return "total row"
 	}
-	reason.addIf(true, cell{r.line, r.field(0)})
-	return true
+	return ""
 }
 
 // checkWidth refuses a row whose key is absent, or may have moved to another column.
@@ -124,26 +152,26 @@ func (c *keyColumn) checkWidth(r row) error {
 	switch n := len(r.fields); {
 	case n <= c.column:
 		return c.errorAt(r.line, "%s has %s, and so no column %d; complete or remove the line",
-			quote(r.text), plural(n, "field"), c.column+1)
+			quote(r.text), tally{count: n}.fill("{count} field{s}"), c.column+1)
 	case c.delimiter == ' ' && (c.column == 0 || c.class != textClass):
 		// The text after a key may have any number of words.
 	case n > c.width && (row{fields: r.fields[c.width:]}).filled() > 0:
 		return c.errorAt(r.line, "%s has %d fields, not %d; put quotes around any value that contains %q, or pass -delimiter",
 			quote(r.text), n, c.width, c.delimiter)
 	case n < c.width:
-		c.short.addIf(true, cell{r.line, r.text})
+		c.remarkIf(true, cell{r.line, r.text}, fmt.Sprintf("Read {count} row{s} with fewer than %d fields, such as {first}.", c.width))
 	}
 	return nil
 }
 
-func (c *keyColumn) errorIn(key cell, format string, args ...any) error {
-	return c.errorAt(key.line, "%s %w", quote(legible(key.text)), fmt.Errorf(format, args...))
+func (c *keyColumn) errorIn(value cell, format string, args ...any) error {
+	return c.errorAt(value.line, "%s %w", quote(legible(value.text)), fmt.Errorf(format, args...))
 }
 
 // notA is the error for a value that is unlike the rest of its column.
 func (c *keyColumn) notA(noun string) error {
-	if c.want.kind != detectKind {
-		return fmt.Errorf("is not a %s, which -type %s asks for; correct or remove it, or change -type", noun, c.want.name)
+	if c.want != detect {
+		return fmt.Errorf("is not a %s, which -type %s asks for; correct or remove it, or change -type", noun, c.want)
 	}
 	return fmt.Errorf("is not a %s, unlike most of the keys; correct or remove it, or pass -type string to read them all as text", noun)
 }
@@ -156,48 +184,39 @@ func (c *keyColumn) noteLayout() {
 			note += ", " + quote(legible(name))
 		}
 	}
-	c.set.notef("%s.", note)
+	c.notef("%s.", note)
 	if c.ignored != 0 {
-		c.set.notef("Took %q as a part of the keys; if it separates columns, pass -column.", c.ignored)
+		c.notef("Took %q as a part of the keys; if it separates columns, pass -column.", c.ignored)
 	}
 	if c.rowNames {
-		c.set.notef("Took column 1 as the names of the rows, since the header has one field less.")
+		c.notef("Took column 1 as the names of the rows, since the header has one field less.")
 	}
 	if titles := slices.DeleteFunc(slices.Clone(c.titles), row.isDrawing); len(titles) > 0 {
-		c.set.notef("Skipped %s, starting with %s.", plural(len(titles), "title row"), cell{titles[0].line, legible(titles[0].field(0))})
+		c.notef("%s", tally{cell{titles[0].line, legible(titles[0].field(0))}, len(titles)}.fill("Skipped {count} title row{s}, starting with {first}."))
 	}
 	if c.header.fields != nil {
-		c.set.notef("Skipped the header %s.", cell{c.header.line, legible(c.header.text)})
+		c.notef("Skipped the header %s.", cell{c.header.line, legible(c.header.text)})
 	}
 }
 
-func (c *keyColumn) noteOddRows() {
-	if c.header.fields == nil && c.opts.Header == DetectHeader {
-		c.set.notef("Took %s as data; if it is a header, pass -header.", c.first)
+// flagsForText returns the flags that read the same cells as strings, in which less can be detected.
+func (c *keyColumn) flagsForText() string {
+	flags := "-type string"
+	if c.opts.Column == "" && c.delimiter != 0 {
+		flags += fmt.Sprintf(" -column %d", c.column+1)
 	}
-	if c.short.seen() {
-		c.set.notef("Read %s with fewer than %d fields, such as %s.", plural(c.short.count, "row"), c.width, c.short.first)
+	if c.opts.Column == "" && c.width == 1 && c.start > 0 {
+		flags += fmt.Sprintf(" -header=%d", c.start)
 	}
-	for _, skipped := range []struct {
-		tally
-		noun string
-	}{{c.missing, "missing value"}, {c.drawing, "drawn line"}, {c.comments, "comment"}, {c.headers, "repeated header"}, {c.sum, "total row"}} {
-		if skipped.seen() {
-			c.set.notef("Skipped %s, such as %s.", plural(skipped.count, skipped.noun), skipped.first)
-		}
-	}
+	return flags
 }
 
-// convert makes the second pass, which turns each value into a key.
-func convert[K uint64 | int64 | float64](c *keyColumn, o order[K], parse func(text string) (K, error)) (*Keys[K], error) {
-	keys := make([]K, 0, c.count)
-	err := c.each(func(value cell) error {
-		key, err := parse(unwrap(value.text))
-		keys = append(keys, key)
+// convert makes the last pass, which turns each value into a key.
+func convert[K any](c *keyColumn, t *keytype.Type[K], parse func(cell) (K, error)) (*listOf[K], error) {
+	list := &listOf[K]{keyType: t, keys: make([]K, 0, c.values.count), cells: c.cells, asText: c.flagsForText()}
+	return list, c.each(func(value cell) error {
+		key, err := parse(value)
+		list.keys = append(list.keys, key)
 		return err
 	})
-	if err != nil {
-		return nil, err
-	}
-	return o.distinct(keys, c.set), nil
 }

@@ -8,121 +8,110 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/keytype"
 )
 
-// A part is one column of a composite key: its values, and the cells that they came from.
-type part struct {
-	values []keytype.Field
-	cells  []cell
-	isText bool
+// A compositeRow is the values that a row has in the columns read so far, and their texts.
+type compositeRow struct {
+	cell
+	fields []keytype.Field
 }
 
 // readComposite reads several columns, and joins those values that share a row.
-func (f *textFile) readComposite(d dialect, columns []string) (*Set, error) {
-	set, parts := &Set{}, make([]part, len(columns))
+func (f textFile) readComposite(d dialect, columns []string) (keyList, error) {
+	var rows []compositeRow
+	var isText []bool
 	for i, column := range columns {
-		var err error
-		if parts[i], err = f.readPart(d, trim(column), set); err != nil {
+		c, list, err := f.readPart(d, trim(column))
+		if err != nil {
 			return nil, err
 		}
-	}
-	rows, texts := joinParts(parts)
-	if len(rows) == 0 {
-		return nil, f.errorf("no row has a value in all of the columns %s", quote(f.opts.Column))
-	}
-	switch isPair := len(parts) == 2; {
-	case isPair && !parts[0].isText && !parts[1].isText:
-		setComposite(set, keytype.Samples, rows, texts, func(row []keytype.Field) keytype.Sample {
-			return keytype.Sample{Series: row[0].Number, At: row[1].Number}
+		_, text := list.(*listOf[string])
+		isText = append(isText, text)
+		next, field := 0, fieldsOf(list)
+		c.cells(func(value cell) {
+			if i == 0 {
+				rows = append(rows, compositeRow{cell{value.line, trim(value.text)}, []keytype.Field{field(next)}})
+			} else if at, found := slices.BinarySearchFunc(rows, value.line, func(r compositeRow, line int) int { return r.line - line }); found {
+				rows[at].text, rows[at].fields = rows[at].text+", "+trim(value.text), append(rows[at].fields, field(next))
+			}
+			next++
 		})
-	case isPair && !parts[0].isText:
-		setComposite(set, keytype.TaggedNumbers, rows, texts, func(row []keytype.Field) keytype.Tagged {
-			return keytype.Tagged{Number: row[0].Number, Text: row[1].Text}
-		})
-	case isPair && !parts[1].isText:
-		setComposite(set, keytype.Versions, rows, texts, func(row []keytype.Field) keytype.Version {
-			return keytype.Version{Name: row[0].Text, Seq: uint64(row[1].Number ^ math.MinInt64)}
-		})
-	default:
-		setComposite(set, keytype.Rows, rows, texts, func(row []keytype.Field) []keytype.Field { return row })
 	}
-	return set, nil
-}
-
-// readPart reads one column, and adds its notes to those of the whole. -type
-// applies if the column looks like that type, and -type string always does.
-func (f *textFile) readPart(d dialect, column string, whole *Set) (part, error) {
-	if column == "" {
-		return part{}, f.errorf("-column %s has an empty name in its list", quote(f.opts.Column))
-	}
-	own := *f
-	if f.want.kind == stringKind {
-		own.want, _ = parseType("string")
-	} else {
-		own.want = keyType{}
-	}
-	l, err := own.detectLayout(d, column)
-	if err != nil {
-		return part{}, err
-	}
-	if l.class == addressClass {
-		l.class = textClass
-	} else if f.want.kind != stringKind && f.want.kind.accepts(l.class) {
-		own.want = f.want
-	}
-	c := &keyColumn{textFile: &own, layout: l, set: &Set{isPart: true}}
-	if err := c.read(); err != nil {
-		return part{}, err
-	}
-	whole.Notes = append(whole.Notes, slices.DeleteFunc(c.set.Notes, func(note string) bool {
-		return strings.HasPrefix(note, "Skipped") && slices.Contains(whole.Notes, note)
-	})...)
-	return part{c.set.fields(), c.cells, c.set.String != nil}, nil
-}
-
-// fields returns a part's values, with numbers as int64 of the same order.
-func (s *Set) fields() []keytype.Field {
+	rows = slices.DeleteFunc(rows, func(r compositeRow) bool { return len(r.fields) < len(columns) })
 	switch {
-	case s.Int64 != nil:
-		return mapped(s.Int64.Arrival, func(n int64) keytype.Field { return keytype.Field{Number: n} })
-	case s.Uint64 != nil:
-		var offset uint64
-		if slices.Max(s.Uint64.Arrival) > math.MaxInt64 {
-			offset = 1 << 63
-		}
-		return mapped(s.Uint64.Arrival, func(n uint64) keytype.Field { return keytype.Field{Number: int64(n - offset)} })
-	case s.Float64 != nil:
-		return mapped(s.Float64.Arrival, func(x float64) keytype.Field {
-			bits := int64(math.Float64bits(x))
-			return keytype.Field{Number: bits ^ bits>>63&math.MaxInt64}
-		})
+	case len(rows) == 0:
+		return nil, f.errorf("no row has a value in all of the columns %s", quote(f.opts.Column))
+	case len(columns) > 2, isText[0] && isText[1]:
+		return joined(f, keytype.Rows, rows, func(r []keytype.Field) []keytype.Field { return r }), nil
+	case isText[0]:
+		return joined(f, keytype.Versions, rows, func(r []keytype.Field) keytype.Version {
+			return keytype.Version{Name: r[0].Text, Seq: uint64(r[1].Number ^ math.MinInt64)}
+		}), nil
+	case isText[1]:
+		return joined(f, keytype.TaggedNumbers, rows, func(r []keytype.Field) keytype.Tagged {
+			return keytype.Tagged{Number: r[0].Number, Text: r[1].Text}
+		}), nil
 	default:
-		return mapped(s.String.Arrival, func(text string) keytype.Field { return keytype.Field{Text: text} })
+		return joined(f, keytype.Samples, rows, func(r []keytype.Field) keytype.Sample {
+			return keytype.Sample{Series: r[0].Number, At: r[1].Number}
+		}), nil
 	}
 }
 
-// joinParts returns the rows that every part has a value in, and their texts. It uses up the parts.
-func joinParts(parts []part) (rows [][]keytype.Field, texts []string) {
-	for _, first := range parts[0].cells {
-		var row []keytype.Field
-		var words []string
-		for i := range parts {
-			p := &parts[i]
-			for len(p.cells) > 0 && p.cells[0].line < first.line {
-				p.cells, p.values = p.cells[1:], p.values[1:]
-			}
-			if len(p.cells) > 0 && p.cells[0].line == first.line {
-				row, words = append(row, p.values[0]), append(words, trim(p.cells[0].text))
-			}
-		}
-		if len(row) == len(parts) {
-			rows, texts = append(rows, row), append(texts, strings.Join(words, ", "))
-		}
+// readPart reads one column. -type applies if the column looks like that type, and -type string always does.
+func (f textFile) readPart(d dialect, column string) (c *keyColumn, list keyList, err error) {
+	if column == "" {
+		return nil, nil, f.errorf("-column %s has an empty name in its list", quote(f.opts.Column))
 	}
-	return rows, texts
+	c = &keyColumn{textFile: f}
+	if c.want = detect; f.want.isText() {
+		c.want = "string"
+	}
+	if c.layout, err = c.detectLayout(d, column); err != nil {
+		return nil, nil, err
+	}
+	if c.class == addressClass {
+		c.class = textClass
+	} else if !f.want.isText() && f.want.accepts(c.class) {
+		c.want = f.want
+	}
+	earlier := slices.Clone(f.notes)
+	list, err = c.read()
+	f.notes = append(earlier, slices.DeleteFunc(f.notes[len(earlier):], func(note string) bool {
+		return strings.HasPrefix(note, "Skipped") && slices.Contains(earlier, note)
+	})...)
+	return c, list, err
 }
 
-func setComposite[K any](set *Set, t *keytype.Type[K], rows [][]keytype.Field, texts []string, keyOf func([]keytype.Field) K) {
-	set.notef("The columns together are keys of type %s.", t.Name)
-	setWide(set, t, mapped(rows, keyOf), func(key K) string {
-		return texts[slices.IndexFunc(rows, func(row []keytype.Field) bool { return t.Compare(keyOf(row), key) == 0 })]
-	})
+// fieldsOf gives a part's values by their index, with numbers as int64 of the same order.
+func fieldsOf(list keyList) func(i int) keytype.Field {
+	switch list := list.(type) {
+	case *listOf[int64]:
+		return func(i int) keytype.Field { return keytype.Field{Number: list.keys[i]} }
+	case *listOf[uint64]:
+		offset := slices.Max(list.keys) & (1 << 63)
+		return func(i int) keytype.Field { return keytype.Field{Number: int64(list.keys[i] - offset)} }
+	case *listOf[float64]:
+		return func(i int) keytype.Field {
+			bits := int64(math.Float64bits(list.keys[i]))
+			return keytype.Field{Number: bits ^ bits>>63&math.MaxInt64}
+		}
+	default:
+		return func(i int) keytype.Field { return keytype.Field{Text: list.(*listOf[string]).keys[i]} }
+	}
+}
+
+func joined[K any](f textFile, t *keytype.Type[K], rows []compositeRow, keyOf func([]keytype.Field) K) keyList {
+	f.notef("The columns together are keys of type %s.", t.Name)
+	list := &listOf[K]{keyType: t, asText: "-type string"}
+	for _, r := range rows {
+		list.keys = append(list.keys, keyOf(r.fields))
+	}
+	list.show = func(key K) string {
+		return rows[slices.IndexFunc(rows, func(r compositeRow) bool { return t.Compare(keyOf(r.fields), key) == 0 })].text
+	}
+	list.cells = func(yield func(cell)) {
+		for _, r := range rows {
+			yield(r.cell)
+		}
+	}
+	return list
 }

@@ -40,7 +40,7 @@ func (f *textFile) detectDialect() (dialect, error) {
 		return d, err
 	}
 	isTable := f.opts.Column != "" || f.namedAsTable()
-	if f.want.kind == stringKind && !isTable {
+	if f.want.isText() && !isTable {
 		return dialect{}, nil
 	}
 	if first := lines[0].field(0); markupLine.MatchString(first) {
@@ -105,7 +105,7 @@ func mostMatch(lines []row, pattern *regexp.Regexp) bool {
 // then the header of the only column. But it may be a title that the header
 // repeats, or lack a name for the names of the rows.
 func (f *textFile) namesWholeLine(lines []row) bool {
-	if f.opts.Column == "" || len(lines) < 2 || !sameName(unwrap(lines[0].text), f.opts.Column) || isDigits(f.opts.Column) {
+	if f.opts.Column == "" || len(lines) < 2 || !f.sameName(unwrap(lines[0].text), f.opts.Column) || isDigits(f.opts.Column) {
 		return false
 	}
 	next := lines[1].text
@@ -124,7 +124,7 @@ func (f *textFile) blanksDivide(lines []row) bool {
 	case numberClass:
 		width := newTable(rows).width
 		varies := slices.ContainsFunc(rows, func(r row) bool { return len(r.fields) != width && classify(r.text) == numberClass })
-		return width > 1 && !varies && (f.opts.Column != "" || f.want.kind == detectKind)
+		return width > 1 && !varies && (f.opts.Column != "" || f.want == detect)
 	default:
 		return f.opts.Column != "" && splitShare(rows, true) > 0
 	}
@@ -156,7 +156,7 @@ func splitShare(rows []row, isTable bool) float64 {
 // rather than two columns. Where nothing shows it, they are columns, and
 // choosing between those asks the user.
 func (f *textFile) commasAreInValues(lines []row) bool {
-	want, column := f.want, f.opts.Column
+	column := f.opts.Column
 	first := slices.IndexFunc(lines, func(r row) bool { return classify(r.field(0)) != textClass })
 	if first < 0 || columnClass(lines, 0) == textClass {
 		return false
@@ -167,7 +167,7 @@ func (f *textFile) commasAreInValues(lines []row) bool {
 		if commas > 0 && strings.Count(above, ",") == commas {
 			return false // a header, or a row, of as many columns
 		}
-		if column != "" && sameName(unwrap(above), column) {
+		if column != "" && f.sameName(unwrap(above), column) {
 			return true
 		}
 	}
@@ -182,7 +182,7 @@ func (f *textFile) commasAreInValues(lines []row) bool {
 	}
 	isLongDate := strings.Contains(lines[first].field(0), ", ")
 	// -type speaks for whole lines, unless all else says CSV with no header.
-	settledByType := want.kind != detectKind && (first > 0 || !f.namedAsTable())
+	settledByType := f.want != detect && (first > 0 || !f.namedAsTable())
 	return isLongDate || column == "" && (varies || settledByType)
 }
 
@@ -192,18 +192,9 @@ func (f *textFile) namedAsTable() bool {
 }
 
 func (d dialect) String() string {
-	switch d.delimiter {
-	case 0:
-		return "one key a line"
-	case ' ':
-		return "columns separated by blanks"
-	case ',':
-		return "comma-separated columns"
-	case '\t':
-		return "tab-separated columns"
-	case ';':
-		return "semicolon-separated columns"
-	default:
-		return "columns separated by " + quote(string(d.delimiter))
+	names := map[rune]string{
+		0: "one key a line", ' ': "columns separated by blanks",
+		',': "comma-separated columns", '\t': "tab-separated columns", ';': "semicolon-separated columns",
 	}
+	return cmp.Or(names[d.delimiter], "columns separated by "+quote(string(d.delimiter)))
 }

@@ -1,83 +1,90 @@
 package keyfile
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
+
+	"github.com/alexmap/alexmap/bench/internal/dataset"
+	"github.com/alexmap/alexmap/bench/internal/keytype"
 )
 
-// An order says how keys compare, and how one is shown to the user.
-type order[K any] struct {
-	compare func(a, b K) int
-	sort    func([]K)
-	show    func(K) string
+// A keyList is a *[listOf] some type.
+type keyList interface {
+	distinct(*notes) dataset.Set
 }
 
-func naturalOrder[K cmp.Ordered]() order[K] {
-	return order[K]{cmp.Compare[K], slices.Sort[[]K], func(key K) string { return fmt.Sprint(key) }}
+// listOf is at least one key, in the order of the file.
+type listOf[K any] struct {
+	keyType *keytype.Type[K]
+	keys    []K
+	show    func(K) string // nil if fmt does it well
+	// cells yields the text of each key, if it has one, and asText is the flags that keep it.
+	cells  func(yield func(cell))
+	asText string
 }
 
-func (o order[K]) equal(a, b K) bool { return o.compare(a, b) == 0 }
-
-func distinct[K cmp.Ordered](keys []K, set *Set) *Keys[K] {
-	return naturalOrder[K]().distinct(keys, set)
-}
-
-// distinct sorts keys and drops duplicates, noting both and the two ends in
-// set. It takes over the slice, and copies it only if two orders must be kept.
-func (o order[K]) distinct(keys []K, set *Set) *Keys[K] {
-	if set.isPart {
-		return &Keys[K]{Arrival: keys}
+// distinct sorts the keys and drops duplicates. It takes over the slice, and
+// copies it only if two orders must be kept.
+func (l *listOf[K]) distinct(n *notes) dataset.Set {
+	compare, set := l.keyType.Compare, &dataset.Keys[K]{Type: l.keyType, Sorted: l.keys}
+	if l.show == nil {
+		l.show = func(key K) string { return fmt.Sprint(key) }
 	}
-	total := len(keys)
-	result := &Keys[K]{Sorted: keys}
-	isSorted := slices.IsSortedFunc(keys, o.compare)
-	if !isSorted {
-		result.Sorted = slices.Clone(keys)
-		o.sort(result.Sorted)
+	if !slices.IsSortedFunc(l.keys, compare) {
+		set.Sorted, set.Arrival = l.keyType.Sorted(l.keys), l.keys
 	}
-	repeated := o.repeatedKeys(result.Sorted)
-	if !isSorted {
-		if arrival := o.firstAppearances(keys, repeated); !slices.IsSortedFunc(arrival, o.compare) {
-			result.Arrival = arrival
-			set.notef("The keys are not in ascending order in the file, and were sorted.")
+	// Tracking only the repeated keys avoids a hash set the size of the file.
+	var repeated []K
+	for i, key := range set.Sorted[1:] {
+		if compare(key, set.Sorted[i]) == 0 && (i == 0 || compare(key, set.Sorted[i-1]) != 0) {
+			repeated = append(repeated, key)
 		}
 	}
 	if len(repeated) > 0 {
-		result.Sorted = slices.CompactFunc(result.Sorted, o.equal)
-		set.notef("Dropped %s, such as %s; %d of %d remain.",
-			plural(total-len(result.Sorted), "duplicate key"), quote(o.show(repeated[0])), len(result.Sorted), total)
-	}
-	if total > 0 {
-		set.notef("The least key is %s, and the greatest %s.", quote(o.show(result.Sorted[0])), quote(o.show(result.Sorted[len(result.Sorted)-1])))
-	}
-	return result
-}
-
-// repeatedKeys lists, once each, the keys that sorted holds more than once.
-func (o order[K]) repeatedKeys(sorted []K) []K {
-	var repeated []K
-	for i := 1; i < len(sorted); i++ {
-		if o.equal(sorted[i], sorted[i-1]) && (i == 1 || !o.equal(sorted[i], sorted[i-2])) {
-			repeated = append(repeated, sorted[i])
-		}
-	}
-	return repeated
-}
-
-// firstAppearances drops, in place, all but the first of each repeated key.
-// Tracking only those keys avoids a hash set the size of the file.
-func (o order[K]) firstAppearances(keys, repeated []K) []K {
-	seen := make([]bool, len(repeated))
-	kept := keys[:0]
-	for _, key := range keys {
-		if i, found := slices.BinarySearchFunc(repeated, key, o.compare); found {
-			if seen[i] {
-				continue
+		l.noteMergedSpellings(repeated, n)
+		example, seen := quote(l.show(repeated[0])), make([]bool, len(repeated))
+		set.Arrival = slices.DeleteFunc(set.Arrival, func(key K) (again bool) {
+			if at, found := slices.BinarySearchFunc(repeated, key, compare); found {
+				again, seen[at] = seen[at], true
 			}
-			seen[i] = true
-		}
-		kept = append(kept, key)
+			return again
+		})
+		set.Sorted = slices.CompactFunc(set.Sorted, func(a, b K) bool { return compare(a, b) == 0 })
+		n.notef("%s, such as %s; %d of %d remain.",
+			tally{count: len(l.keys) - set.Len()}.fill("Dropped {count} duplicate key{s}"), example, set.Len(), len(l.keys))
 	}
-	return kept
+	if slices.IsSortedFunc(set.Arrival, compare) {
+		set.Arrival = nil
+	} else {
+		n.notef("The keys are not in ascending order in the file, and were sorted.")
+	}
+	n.notef("The least key is %s, and the greatest %s.", quote(l.show(set.Sorted[0])), quote(l.show(set.Sorted[set.Len()-1])))
+	return set
+}
+
+// noteMergedSpellings tells of values such as 1.1 and 1.10, which may have been meant as two keys.
+func (l *listOf[K]) noteMergedSpellings(repeated []K, n *notes) {
+	if l.cells == nil {
+		return
+	}
+	firsts, left := make([]cell, len(repeated)), l.keys
+	var merged tally
+	var original cell
+	l.cells(func(value cell) {
+		if len(left) == 0 {
+			return // The file has grown.
+		}
+		at, found := slices.BinarySearchFunc(repeated, left[0], l.keyType.Compare)
+		if left = left[1:]; found && firsts[at].line == 0 {
+			firsts[at] = value
+		} else if found && unwrap(value.text) != unwrap(firsts[at].text) {
+			if merged.addIf(true, value); merged.count == 1 {
+				original = firsts[at]
+			}
+		}
+	})
+	if merged.seen() {
+		n.notef("%s and %s; pass %s to keep them apart.",
+			merged.fill("Merged {count} value{s} with another spelling of the same key, such as {first}"), original, l.asText)
+	}
 }

@@ -2,7 +2,6 @@ package keyfile
 
 import (
 	"bytes"
-	"io"
 	"strings"
 	"unicode/utf8"
 
@@ -10,7 +9,6 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
-	"golang.org/x/text/transform"
 )
 
 // textEncoding is a way to store text as bytes.
@@ -95,23 +93,12 @@ func isControl(r rune) bool {
 	return r < ' ' && !strings.ContainsRune("\t\n\f\r\x1a", r)
 }
 
-// decode returns the file as UTF-8 with no byte-order mark.
-func (e textEncoding) decode(src *source) io.Reader {
-	r := src.from(int64(len(e.bom)))
-	if e.unit == 1 {
-		return r
-	}
-	return transform.NewReader(r, e.codec.NewDecoder())
-}
-
 // legible reads bytes that are not UTF-8 as Windows-1252. It serves to match
 // header names and separators, and never changes a string key.
 func legible(s string) string {
 	if utf8.ValidString(s) {
 		return s
 	}
-	if decoded, err := charmap.Windows1252.NewDecoder().String(s); err == nil {
-		return decoded
-	}
-	return s
+	decoded, _ := charmap.Windows1252.NewDecoder().String(s) // Every byte has a character.
+	return decoded
 }

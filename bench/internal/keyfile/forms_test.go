@@ -121,8 +121,8 @@ func TestStandardInput(t *testing.T) {
 	require.NoError(t, err)
 	require.NoError(t, writer.Close())
 
-	set, err := Read("-", Options{})
+	set, _, err := Read("-", Options{})
 	require.NoError(t, err)
-	require.Equal(t, []uint64{1, 2}, set.Uint64.Sorted)
+	require.Equal(t, []uint64{1, 2}, sortedOf[uint64](set))
 	require.NoError(t, reader.Close())
 }

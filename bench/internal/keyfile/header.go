@@ -1,8 +1,10 @@
 package keyfile
 
 import (
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -50,13 +52,13 @@ func (t table) top() []row {
 
 // findName returns the first row with a field of that name and the columns
 // that have it, or no columns.
-func (t table) findName(name string) (rowIndex int, columns []int) {
+func (f *textFile) findName(t table, name string) (rowIndex int, columns []int) {
 	for i, r := range t.top() {
 		// A title may be the very word that heads the column.
 		if r.filled() == 1 && i+1 < len(t.rows) && t.width > 1 && slices.Contains(t.rows[i+1].fields, name) {
 			continue
 		}
-		if columns := r.columnsNamed(name); len(columns) > 0 {
+		if columns := f.columnsNamed(r, name); len(columns) > 0 {
 			return i, columns
 		}
 	}
@@ -64,12 +66,12 @@ func (t table) findName(name string) (rowIndex int, columns []int) {
 }
 
 // columnsNamed returns the exact matches, or else the loose ones.
-func (r row) columnsNamed(name string) []int {
+func (f *textFile) columnsNamed(r row, name string) []int {
 	var exact, loose []int
 	for column := range r.fields {
 		if r.field(column) == name {
 			exact = append(exact, column)
-		} else if sameName(strings.TrimLeft(unwrap(r.field(column)), "# "), name) {
+		} else if f.sameName(strings.TrimLeft(unwrap(r.field(column)), "# "), name) {
 			loose = append(loose, column)
 		}
 	}
@@ -79,8 +81,14 @@ func (r row) columnsNamed(name string) []int {
 	return loose
 }
 
-func sameName(field, name string) bool {
-	return strings.EqualFold(norm.NFC.String(field), norm.NFC.String(trim(name)))
+var punctuation = regexp.MustCompile(`[^\pL\pM\pN,]+`)
+
+func (f *textFile) sameName(field, name string) bool {
+	field, name = norm.NFC.String(field), norm.NFC.String(trim(name))
+	if f.ignoresPunctuation && strings.ContainsFunc(name, unicode.IsLetter) {
+		field, name = punctuation.ReplaceAllString(field, ""), punctuation.ReplaceAllString(name, "")
+	}
+	return strings.EqualFold(field, name)
 }
 
 // findHeader returns how many rows precede the data, and whether the last of
@@ -151,7 +159,7 @@ func (t table) underlined() int {
 
 // locateHeader is findHeader, unless the user knows better.
 func (f *textFile) locateHeader(t table) (skip int, hasHeader bool, err error) {
-	if f.want.kind != stringKind || t.width > 1 || f.opts.Column != "" && t.underlined() >= 0 {
+	if !f.want.isText() || t.width > 1 || f.opts.Column != "" && t.underlined() >= 0 {
 		skip, hasHeader = t.findHeader()
 	}
 	switch where := f.opts.Header; {

@@ -3,12 +3,14 @@ package keyfile
 import (
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/alexmap/alexmap/bench/internal/dataset"
+	"github.com/alexmap/alexmap/bench/internal/keytype"
 )
 
 // readCase is a file and what reading it must give: either the sorted keys, in
@@ -34,11 +36,12 @@ func writeFile(t *testing.T, name, content string) string {
 	return path
 }
 
-func sortedOf[K uint64 | int64 | float64 | string](keys *Keys[K]) []K {
-	if keys == nil {
-		return nil
+// sortedOf returns nil if the keys are of another type.
+func sortedOf[K any](set dataset.Set) []K {
+	if keys, ok := set.(*dataset.Keys[K]); ok {
+		return keys.Sorted
 	}
-	return keys.Sorted
+	return nil
 }
 
 func runCases(t *testing.T, cases []readCase) {
@@ -48,7 +51,7 @@ func runCases(t *testing.T, cases []readCase) {
 				c.file = "keys.txt"
 			}
 			path := writeFile(t, c.file, c.content)
-			set, err := Read(path, c.opts)
+			set, notes, err := Read(path, c.opts)
 			if c.err != nil {
 				require.ErrorContains(t, err, path)
 				for _, part := range c.err {
@@ -57,26 +60,27 @@ func runCases(t *testing.T, cases []readCase) {
 				return
 			}
 			require.NoError(t, err)
-			assert.Equal(t, c.uints, sortedOf(set.Uint64))
-			assert.Equal(t, c.ints, sortedOf(set.Int64))
-			assert.Equal(t, c.floats, sortedOf(set.Float64))
-			assert.Equal(t, c.strings, sortedOf(set.String))
-			assert.Contains(t, strings.Join(set.Notes, "\n"), c.note)
+			assert.Equal(t, c.uints, sortedOf[uint64](set))
+			assert.Equal(t, c.ints, sortedOf[int64](set))
+			assert.Equal(t, c.floats, sortedOf[float64](set))
+			assert.Equal(t, c.strings, sortedOf[string](set))
+			assert.Contains(t, strings.Join(notes, "\n"), c.note)
 		})
 	}
 }
 
 func TestArrivalOrder(t *testing.T) {
-	for content, want := range map[string]Keys[uint64]{
+	for content, want := range map[string]dataset.Keys[uint64]{
 		"1\n2\n3\n":             {Sorted: []uint64{1, 2, 3}},
 		"1\n1\n2\n":             {Sorted: []uint64{1, 2}},
 		"1\n2\n1\n3\n":          {Sorted: []uint64{1, 2, 3}},
 		"3\n1\n2\n":             {Sorted: []uint64{1, 2, 3}, Arrival: []uint64{3, 1, 2}},
 		"3\n1\n3\n2\n1\n3\n0\n": {Sorted: []uint64{0, 1, 2, 3}, Arrival: []uint64{3, 1, 2, 0}},
 	} {
-		set, err := Read(writeFile(t, "keys", content), Options{})
+		set, _, err := Read(writeFile(t, "keys", content), Options{})
 		require.NoError(t, err)
-		assert.Equal(t, &want, set.Uint64, "%q", content)
+		want.Type = keytype.Uint64
+		assert.Equal(t, &want, set, "%q", content)
 	}
 }
 
@@ -89,17 +93,17 @@ func TestNotKeyFiles(t *testing.T) {
 		{name: "json", content: "[1, 2, 3]\n", err: []string{"line 1", "JSON"}},
 	})
 
-	_, err := Read(t.TempDir(), Options{})
+	_, _, err := Read(t.TempDir(), Options{})
 	assert.ErrorContains(t, err, "is a directory")
-	_, err = Read(filepath.Join(t.TempDir(), "absent"), Options{})
+	_, _, err = Read(filepath.Join(t.TempDir(), "absent"), Options{})
 	assert.ErrorIs(t, err, os.ErrNotExist)
-	_, err = Read("keys", Options{Type: "u64"})
+	_, _, err = Read("keys", Options{Type: "u64"})
 	assert.ErrorContains(t, err, `unknown -type "u64"`)
 }
 
 func TestUsageNamesEveryType(t *testing.T) {
-	for _, keyType := range keyTypes {
-		assert.Contains(t, TypeUsage, keyType.name)
+	for _, name := range typeNames {
+		assert.Contains(t, TypeUsage, name)
 	}
 }
 
@@ -111,21 +115,17 @@ func FuzzRead(f *testing.F) {
 	f.Add(sosd(2, []uint64{5, 3}), uint8(1), "", int8(0), "")
 	f.Fuzz(func(t *testing.T, content string, typeIndex uint8, column string, header int8, delimiter string) {
 		opts := Options{Column: column, Header: max(Header(header), HasHeader), Delimiter: delimiter}
-		if i := int(typeIndex) % (2 * len(keyTypes)); i%2 == 1 {
-			opts.Type = keyTypes[i/2].name
+		if i := int(typeIndex) % (2 * len(typeNames)); i%2 == 1 {
+			opts.Type = typeNames[i/2]
 		}
-		set, err := Read(writeFile(t, "keys", content), opts)
+		set, _, err := Read(writeFile(t, "keys", content), opts)
 		if err != nil {
 			return
 		}
-		if assert.Positive(t, set.Keys().Len()); set.Wide != nil {
-			return
-		}
-		lengths := []int{len(sortedOf(set.Uint64)), len(sortedOf(set.Int64)), len(sortedOf(set.Float64)), len(sortedOf(set.String))}
-		assert.Len(t, slices.DeleteFunc(lengths, func(n int) bool { return n == 0 }), 1)
-		assert.IsIncreasing(t, sortedOf(set.Uint64))
-		assert.IsIncreasing(t, sortedOf(set.Int64))
-		assert.IsIncreasing(t, sortedOf(set.Float64))
-		assert.IsIncreasing(t, sortedOf(set.String))
+		assert.Positive(t, set.Len())
+		assert.IsIncreasing(t, sortedOf[uint64](set))
+		assert.IsIncreasing(t, sortedOf[int64](set))
+		assert.IsIncreasing(t, sortedOf[float64](set))
+		assert.IsIncreasing(t, sortedOf[string](set))
 	})
 }

@@ -1,6 +1,7 @@
 package keyfile
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -12,6 +13,7 @@ import (
 type layout struct {
 	dialect
 	titles []row
+	start  int   // the line of the last title or header row
 	header row   // with no fields if there is none
 	column int   // counted from 0
 	width  int   // fields in a full row
@@ -22,9 +24,10 @@ type layout struct {
 	ignored  rune // a delimiter that was taken for a part of the keys
 }
 
+var errNoColumn = errors.New("there is no column")
+
 // detectLayout finds a column, by its name or number, or the obvious one if that is empty.
 func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
-	want := f.want
 	rows, err := f.sample(d)
 	if err != nil {
 		return layout{}, err
@@ -43,16 +46,16 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 	byNumber := err == nil && number >= 1 && number <= t.width
 	byName := column != "" && !byNumber
 	if byName {
-		index, matches := t.findName(column)
+		index, matches := f.findName(t, column)
 		if f.opts.Header > 0 {
-			index, matches = skip-1, rows[skip-1].columnsNamed(column)
+			index, matches = skip-1, f.columnsNamed(rows[skip-1], column)
 		}
 		// A number past the last column is a name only if it is in a known
 		// header, or is a year in the first row.
 		isValue := err == nil && index >= skip && (index > 0 || len(column) != len("2006"))
 		switch {
 		case len(matches) == 0, isValue, f.opts.Header == NoHeader:
-			return l, f.errorf("there is no column %s; pass -column with one of %s", quote(column), describeColumns(t, skip, hasHeader))
+			return l, f.errorf("%w %s; pass -column with one of %s", errNoColumn, quote(column), describeColumns(t, skip, hasHeader))
 		case len(matches) > 1:
 			return l, f.errorAt(rows[index].line, "columns %d and %d are both named %s; pass -column with a number",
 				matches[0]+1, matches[1]+1, quote(column))
@@ -63,7 +66,9 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 	if len(body) == 0 {
 		return l, f.errorAt(rows[skip-1].line, "the file holds no keys below its header")
 	}
-	l.titles = rows[:skip]
+	if l.titles = rows[:skip]; skip > 0 {
+		l.start = rows[skip-1].line
+	}
 	if hasHeader {
 		header := &rows[skip-1]
 		if l.rowNames = namesRows(*header, body, d.delimiter); l.rowNames {
@@ -86,23 +91,13 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 		return l, err
 	default:
 		var ok bool
-		if l.column, ok = obviousColumn(body, t.width, want, l.rowNames); !ok {
+		if l.column, ok = obviousColumn(body, t.width, f.want, l.rowNames); !ok {
 			return l, f.errorAt(body[0].line, "the file has %d columns; pass -column with one of %s%s",
 				t.width, describeColumns(t, skip, hasHeader), f.wholeLineHint(body[0], l))
 		}
 	}
-
-	switch want.kind {
-	case detectKind:
+	if l.class = f.want.class(); f.want == detect {
 		l.class = columnClass(body, l.column)
-	case stringKind:
-		l.class = textClass
-	case timeKind:
-		l.class = timeClass
-	case addressKind:
-		l.class = addressClass
-	default:
-		l.class = numberClass
 	}
 	return l, nil
 }
@@ -111,7 +106,7 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 // punctuation of their own, such as URLs, paths and distinguished names.
 func (f *textFile) mayBeList(d dialect, body []row) bool {
 	saidTable := f.namedAsTable() || f.opts.Delimiter != "" || f.skipLines > 0 || d.bordered || unicode.IsSpace(d.delimiter)
-	return !saidTable && f.want.kind == detectKind && columnClass(body, 0) == textClass &&
+	return !saidTable && f.want == detect && columnClass(body, 0) == textClass &&
 		!slices.ContainsFunc(body, func(r row) bool { return !strings.ContainsAny(r.field(0), `/\=:(`) })
 }
 
@@ -124,7 +119,7 @@ func obviousColumn(body []row, width int, want keyType, rowNames bool) (column i
 			continue
 		}
 		filled = append(filled, column)
-		if want.kind.accepts(columnClass(body, column)) {
+		if want.accepts(columnClass(body, column)) {
 			fitting = append(fitting, column)
 		}
 	}
@@ -136,34 +131,18 @@ func obviousColumn(body []row, width int, want keyType, rowNames bool) (column i
 	return 0, false
 }
 
-func (k kind) accepts(c class) bool {
-	switch k {
-	case detectKind:
-		return c == numberClass || c == timeClass
-	case stringKind:
-		return c == textClass
-	case timeKind:
-		return c == timeClass
-	case addressKind:
-		return c == addressClass
-	default:
-		return c == numberClass
-	}
-}
-
 // describeColumns lists the columns by number, each with its name or first value.
 func describeColumns(t table, skip int, hasHeader bool) string {
 	const mostListed = 20
 	if hasHeader {
 		skip--
 	}
-	r := t.rows[skip]
 	var list []string
-	for column := range min(len(r.fields), mostListed) {
-		list = append(list, fmt.Sprintf("%d (%s)", column+1, quote(legible(r.field(column)))))
-	}
-	if len(r.fields) > mostListed {
-		list = append(list, "...")
+	for column, field := range t.rows[skip].fields {
+		if column == mostListed {
+			return strings.Join(list, ", ") + ", ..."
+		}
+		list = append(list, fmt.Sprintf("%d (%s)", column+1, quote(legible(trim(field)))))
 	}
 	return strings.Join(list, ", ")
 }
@@ -178,12 +157,4 @@ func (f *textFile) wholeLineHint(r row, l layout) string {
 		fix += ", with -type float64 for a decimal comma or -type int64 for thousands"
 	}
 	return fmt.Sprintf("; if %s is one key, %s", quote(r.text), fix)
-}
-
-// lastSkippedLine is the line on which the last title or header row starts.
-func (l layout) lastSkippedLine() int {
-	if len(l.titles) > 0 {
-		return max(l.header.line, l.titles[len(l.titles)-1].line)
-	}
-	return l.header.line
 }

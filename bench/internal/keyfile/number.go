@@ -1,146 +1,90 @@
 package keyfile
 
 import (
+	"cmp"
 	"errors"
 	"math/big"
+	"regexp"
 	"strconv"
 	"strings"
 )
 
-// notation is a choice of decimal mark. The other mark separates thousands.
-type notation struct{ decimal, thousands string }
+// notation is a choice of decimal mark, and the whole parts with thousands separators that go with it.
+type notation struct {
+	decimal string
+	grouped *regexp.Regexp
+}
 
 var (
-	decimalPoint = notation{decimal: ".", thousands: ","}
-	decimalComma = notation{decimal: ",", thousands: "."}
+	decimalPoint = newNotation(".", ",", `|[1-9]\d?(?:,\d\d)+,\d{3}`) // also as in India
+	decimalComma = newNotation(",", ".", "")
+	notDigit     = regexp.MustCompile(`\D`)
 )
 
-// number is a numeral cut into its parts, so that no digit is lost before the
-// key type is known.
-type number struct {
-	negative bool
-	whole    string // decimal digits
-	fraction string // with no trailing zeros
-	exponent string // such as "e+18"
-	infinite bool
-	grouped  bool // it had thousands separators
-}
-
-func isNumber(text string) bool {
-	if _, ok := decimalPoint.scan(text); ok {
-		return true
+func newNotation(decimal, thousands, forms string) *notation {
+	for _, separator := range thousands + " \u00a0\u202f\u2009'\u2019_" {
+		forms += `|[1-9]\d{0,2}(?:[` + string(separator) + `]\d{3})+`
 	}
-	_, ok := decimalComma.scan(text)
-	return ok
+	return &notation{decimal, regexp.MustCompile(`^(?:` + forms[1:] + `)$`)}
 }
 
-// scan parses text, and reports whether it is a number in this notation.
-func (nt notation) scan(text string) (n number, ok bool) {
-	for _, sign := range []string{"-", "\u2212", "+"} {
-		if rest, found := strings.CutPrefix(text, sign); found {
-			text, n.negative = rest, sign != "+"
+// number is a numeral cut into its parts, so that no digit is lost before the key type is known.
+type number struct {
+	valid, grouped bool
+	sign           string // "-" or ""
+	whole          string // decimal digits with no leading zeros, or "inf"
+	fraction       string // with no trailing zeros
+	exponent       string // such as "e+18"
+}
+
+func (nt *notation) scan(text string) (n number) {
+	for _, sign := range [...][2]string{{"-", "-"}, {"\u2212", "-"}, {"+", ""}} {
+		if rest, found := strings.CutPrefix(text, sign[0]); found {
+			text, n.sign = rest, sign[1]
 			break
 		}
 	}
-	switch {
-	case text == "":
-		return n, false
-	case isDigits(text):
-		n.whole = text
-		return n, true
-	case strings.EqualFold(text, "inf"), strings.EqualFold(text, "infinity"):
-		n.infinite = true
-		return n, true
-	case !isDigits(text[:1]) && text[:1] != nt.decimal:
-		return n, false
-	case strings.HasPrefix(text, "0x"), strings.HasPrefix(text, "0X"):
-		value, valid := new(big.Int).SetString(text, 0)
-		n.whole = value.String()
-		return n, valid
+	if strings.EqualFold(text, "inf") || strings.EqualFold(text, "infinity") {
+		return number{valid: true, sign: n.sign, whole: "inf"}
 	}
-
+	if strings.HasPrefix(text, "0x") || strings.HasPrefix(text, "0X") {
+		value, _ := new(big.Int).SetString(text, 0)
+		text = value.String() // "<nil>", which is no number, if it is not valid
+	}
 	if i := strings.IndexAny(text, "eE"); i >= 0 {
 		text, n.exponent = text[:i], text[i:]
 		if _, err := strconv.ParseInt(n.exponent[1:], 10, 16); err != nil {
-			return n, false
+			return n
 		}
 	}
 	whole, fraction, _ := strings.Cut(text, nt.decimal)
-	if whole+fraction == "" || !isDigits(fraction) {
-		return n, false
+	if n.grouped = !isDigits(whole) && nt.grouped.MatchString(whole); n.grouped {
+		whole = notDigit.ReplaceAllString(whole, "")
 	}
-	n.whole, n.fraction = whole, strings.TrimRight(fraction, "0")
-	if whole == "" {
-		n.whole = "0"
+	n.valid = len(whole)+len(fraction) > 0 && isDigits(whole) && isDigits(fraction)
+	n.whole, n.fraction = cmp.Or(strings.TrimLeft(whole, "0"), "0"), strings.TrimRight(fraction, "0")
+	if n.isZero() {
+		n.sign = ""
 	}
-	if isDigits(whole) {
-		return n, true
-	}
-	n.grouped = true
-	for _, separator := range []string{nt.thousands, " ", "\u00a0", "\u202f", "\u2009", "'", "\u2019", "_"} {
-		if strings.Contains(whole, separator) {
-			groups := strings.Split(whole, separator)
-			n.whole = strings.Join(groups, "")
-			return n, isDigits(n.whole) && areThousands(groups, separator == ",")
-		}
-	}
-	return n, false
-}
-
-// areThousands accepts 1,234,567 and, if indian is set, 12,34,567.
-func areThousands(groups []string, indian bool) bool {
-	first, last := groups[0], groups[len(groups)-1]
-	if first == "" || first[0] == '0' || len(last) != 3 {
-		return false
-	}
-	size := 3
-	if indian && len(groups[1]) == 2 {
-		size = 2
-	}
-	for _, group := range groups[1 : len(groups)-1] {
-		if len(group) != size {
-			return false
-		}
-	}
-	return len(first) <= size
+	return n
 }
 
 // isDigits reports whether s holds nothing but ASCII digits.
 func isDigits(s string) bool {
-	for i := range len(s) {
-		if s[i] < '0' || s[i] > '9' {
-			return false
-		}
-	}
-	return true
+	return !strings.ContainsFunc(s, func(r rune) bool { return r < '0' || r > '9' })
 }
 
-func (n number) isInteger() bool { return n.fraction == "" && n.exponent == "" && !n.infinite }
-
-func (n number) isBelowZero() bool { return n.negative && strings.Trim(n.whole, "0") != "" }
-
-func (n number) sign() string {
-	if n.negative {
-		return "-"
-	}
-	return ""
-}
+func (n number) isInteger() bool { return n.fraction == "" && n.exponent == "" && n.whole != "inf" }
+func (n number) isZero() bool    { return n.whole == "0" && n.fraction == "" }
 
 // float returns the nearest float64, but refuses to round an integer.
 func (n number) float() (float64, error) {
-	text := n.whole + "." + n.fraction + n.exponent
-	if n.infinite {
-		text = "inf"
-	}
-	x, err := strconv.ParseFloat(text, 64)
-	if err != nil || x == 0 && strings.Trim(n.whole+n.fraction, "0") != "" {
+	x, err := strconv.ParseFloat(strings.TrimSuffix(n.sign+n.whole+"."+n.fraction+n.exponent, "."), 64)
+	switch {
+	case err != nil, x == 0 && !n.isZero():
 		return 0, errors.New("is outside the range of float64")
-	}
-	if n.isInteger() && x >= 1<<53 && strconv.FormatFloat(x, 'f', 0, 64) != strings.TrimLeft(n.whole, "0") {
+	case n.isInteger() && len(n.whole) > 15 && strconv.FormatFloat(x, 'f', 0, 64) != n.sign+n.whole:
 		return 0, errors.New("is an integer that float64 would round")
 	}
-	if n.negative {
-		x = -x
-	}
-	return withoutNegativeZero(x), nil
+	return x, nil
 }

@@ -4,165 +4,131 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/alexmap/alexmap/bench/internal/keytype"
 )
 
-// numberSurvey is what a first pass learns about a column of numbers.
-type numberSurvey struct {
-	point, comma reading
-
-	// Values such as 1.234 and 1,234, which mean something else in each notation.
-	eitherDot, eitherComma tally
-	plain, leadingZero     tally
-}
-
-// reading is what the column holds if it is in one notation.
+// reading is what a column of numbers holds if it is in one notation.
 type reading struct {
-	invalid, grouped, negative, inexact tally
-	shortened                           tally // such as 1.23457E+18, from a spreadsheet
-	overlong                            tally // with more digits than float64 holds
+	*notation
+	invalid, negative, inexact tally
 }
 
-func (r *reading) add(n number, valid bool, value cell) {
-	const float64Digits = 17
-	r.invalid.addIf(!valid, value)
-	r.grouped.addIf(n.grouped, value)
-	r.negative.addIf(n.isBelowZero(), value)
+func (r *reading) add(value cell, text string) (valid bool) {
+	n := r.scan(text)
+	r.invalid.addIf(!n.valid, value)
+	r.negative.addIf(n.sign != "", value)
 	r.inexact.addIf(!n.isInteger(), value)
-	r.shortened.addIf(len(n.exponent) == 4 && n.exponent >= "E+11" && n.exponent <= "E+19" && len(n.fraction) <= 5, value)
-	r.overlong.addIf(n.fraction != "" && len(strings.TrimLeft(n.whole+n.fraction, "0")) > float64Digits, value)
+	return n.valid
 }
 
-func (c *keyColumn) surveyNumbers() (*numberSurvey, error) {
-	var s numberSurvey
+// surveyNumbers settles the decimal mark by the values that allow only one, or else by -type.
+func (c *keyColumn) surveyNumbers() (*reading, error) {
+	point, comma := &reading{notation: decimalPoint}, &reading{notation: decimalComma}
+	// Values such as 1.234 and 1,234 mean something else in each notation.
+	var eitherDot, eitherComma, plain tally
 	err := c.each(func(value cell) error {
 		text := unwrap(value.text)
-		asPoint, pointOK := decimalPoint.scan(text)
-		asComma, commaOK := decimalComma.scan(text)
-		if !pointOK && !commaOK {
+		asPoint, asComma := point.add(value, text), comma.add(value, text)
+		const mixed = "has another decimal or thousands mark than %s; write all the numbers one way"
+		switch {
+		case !asPoint && !asComma:
 			return c.notA("number")
+		case !asPoint && comma.invalid.seen():
+			return fmt.Errorf(mixed, comma.invalid)
+		case !asComma && point.invalid.seen():
+			return fmt.Errorf(mixed, point.invalid)
 		}
-		s.point.add(asPoint, pointOK, value)
-		s.comma.add(asComma, commaOK, value)
-		if s.point.invalid.seen() && s.comma.invalid.seen() {
-			other := s.point.invalid.first
-			if other.line == value.line {
-				other = s.comma.invalid.first
-			}
-			return fmt.Errorf("has another decimal or thousands mark than %s; write all the numbers one way", other)
-		}
-		s.eitherDot.addIf(pointOK && commaOK && strings.Contains(text, "."), value)
-		s.eitherComma.addIf(pointOK && commaOK && strings.Contains(text, ","), value)
-		s.plain.addIf(!strings.ContainsAny(text, ".,"), value)
-		s.leadingZero.addIf(len(text) > 1 && text[0] == '0' && isDigits(text), value)
+		eitherDot.addIf(asPoint && asComma && strings.Contains(text, "."), value)
+		eitherComma.addIf(asPoint && asComma && strings.Contains(text, ","), value)
+		plain.addIf(!strings.ContainsAny(text, ".,"), value)
 		return nil
 	})
-	return &s, err
-}
-
-// chooseNotation settles the decimal mark by the values that allow only one,
-// or else by -type.
-func (c *keyColumn) chooseNotation(s *numberSurvey) (notation, error) {
-	either, asDecimal, asThousands := s.eitherDot.first, decimalPoint, decimalComma
-	if s.eitherComma.seen() {
-		either, asDecimal, asThousands = s.eitherComma.first, decimalComma, decimalPoint
+	either, asDecimal, asThousands := eitherDot.cell, point, comma
+	if eitherComma.seen() {
+		either, asDecimal, asThousands = eitherComma.cell, comma, point
 	}
-	loneComma := s.point.invalid.count == 1 && s.plain.count == c.count-1 && c.count > 3
-	switch {
-	case loneComma && c.delimiter == 0 && c.want.kind == detectKind && s.comma.inexact.seen():
-		return notation{}, c.errorIn(s.point.invalid.first, "is the only value with a comma; put one key on each line, or pass -type float64 if it is a fraction")
-	case s.point.invalid.seen():
-		c.set.notef("Took the comma as the decimal mark, because of %s.", s.point.invalid.first)
-		return decimalComma, nil
-	case s.comma.invalid.seen(), !s.eitherDot.seen() && !s.eitherComma.seen():
-		return decimalPoint, nil
-	case s.eitherDot.seen() && s.eitherComma.seen():
-		return notation{}, c.errorIn(either, "and %s leave open which mark is the decimal one; remove the thousands separators", s.eitherDot.first)
-	case c.want.kind.isInteger():
+	switch loneComma := point.invalid.count == 1 && plain.count == c.values.count-1 && c.values.count > 3; {
+	case err != nil:
+		return nil, err
+	case loneComma && c.delimiter == 0 && c.want == detect && comma.inexact.seen():
+		return nil, c.errorIn(point.invalid.cell, "is the only value with a comma; put one key on each line, or pass -type float64 if it is a fraction")
+	case point.invalid.seen():
+		c.notef("Took the comma as the decimal mark, because of %s.", point.invalid)
+		return comma, nil
+	case comma.invalid.seen(), !eitherDot.seen() && !eitherComma.seen():
+		return point, nil
+	case eitherDot.seen() && eitherComma.seen():
+		return nil, c.errorIn(either, "and %s leave open which mark is the decimal one; remove the thousands separators", eitherDot)
+	case c.want.is("int"), c.want.is("uint"):
 		return asThousands, nil
 	// Fractions printed to three places have them on every line, while
 	// thousands separators come with smaller numbers, or with semicolons.
-	case c.want.kind == floatKind, asDecimal == decimalPoint && !s.plain.seen() && c.delimiter != ';':
-		c.set.notef("Took %s as a fraction; if %q separates thousands, pass -type int64.", either, asDecimal.decimal)
+	case c.want.is("float"), asDecimal == point && !plain.seen() && c.delimiter != ';':
+		c.notef("Took %s as a fraction; if %q separates thousands, pass -type int64.", either, asDecimal.decimal)
 		return asDecimal, nil
 	default:
-		return notation{}, c.errorIn(either, "is ambiguous; pass -type float64 if %q is the decimal mark, or -type int64 if it separates thousands", asDecimal.decimal)
+		return nil, c.errorIn(either, "is ambiguous; pass -type float64 if %q is the decimal mark, or -type int64 if it separates thousands", asDecimal.decimal)
 	}
 }
 
-func (c *keyColumn) readNumbers() error {
-	s, err := c.surveyNumbers()
-	if err != nil {
-		return err
-	}
-	nt, err := c.chooseNotation(s)
-	if err != nil {
-		return err
-	}
-	r := s.point
-	if nt == decimalComma {
-		r = s.comma
-	}
-	if r.grouped.seen() {
-		c.set.notef("Dropped thousands separators, as in %s.", r.grouped.first)
-	}
-	if s.leadingZero.seen() && c.want.kind == detectKind {
-		c.set.notef("Ignored leading zeros, as in %s; pass -type string to keep them.", s.leadingZero.first)
-	}
-	switch {
-	case c.want.kind == floatKind, c.want.kind == detectKind && r.inexact.seen():
-		return c.convertFloats(nt, r)
-	case c.want.kind == signedKind, c.want.kind == detectKind && r.negative.seen():
-		c.set.notef("The keys are integers, read as int64.")
-		c.set.Int64, err = convertIntegers(c, nt, "int", strconv.ParseInt)
+func (c *keyColumn) readNumbers() (keyList, error) {
+	switch r, err := c.surveyNumbers(); {
+	case err != nil:
+		return nil, err
+	case c.want.is("float"):
+		return c.convertFloats(r, "-type "+string(c.want))
+	case c.want == detect && r.inexact.seen():
+		return c.convertFloats(r, r.inexact.String())
+	case c.want.is("int"), c.want == detect && r.negative.seen():
+		return convertIntegers(c, r, keytype.Int64, strconv.ParseInt)
 	default:
-		c.set.notef("The keys are integers, read as uint64.")
-		c.set.Uint64, err = convertIntegers(c, nt, "uint", strconv.ParseUint)
+		return convertIntegers(c, r, keytype.Uint64, strconv.ParseUint)
 	}
-	return err
 }
 
-func convertIntegers[K uint64 | int64](c *keyColumn, nt notation, typeName string, parse func(string, int, int) (K, error)) (*Keys[K], error) {
-	bits := 64
-	if c.want.width == 4 {
-		bits = 32
+// numberIn scans a value that the survey found valid.
+func (c *keyColumn) numberIn(value cell, r *reading) number {
+	text := unwrap(value.text)
+	n := r.scan(text)
+	c.remarkIf(n.grouped, value, "Dropped thousands separators, as in {first}.")
+	c.remarkIf(c.want == detect && len(text) > 1 && text[0] == '0' && isDigits(text), value,
+		"Ignored leading zeros, as in {first}; pass -type string to keep them.")
+	return n
+}
+
+func convertIntegers[K uint64 | int64](c *keyColumn, r *reading, t *keytype.Type[K], parse func(string, int, int) (K, error)) (keyList, error) {
+	c.notef("The keys are integers, read as %s.", t.Name)
+	bits, name, fix := 8*int(c.want.width()), string(c.want), "change -type"
+	if c.want == detect {
+		bits, name, fix = 64, t.Name, "pass -type string, as no integer type holds all the keys"
 	}
-	return convert(c, naturalOrder[K](), func(text string) (K, error) {
-		n, _ := nt.scan(text) // the survey found it valid
+	return convert(c, t, func(value cell) (K, error) {
+		n := c.numberIn(value, r)
 		if !n.isInteger() {
-			return 0, fmt.Errorf("is not a plain integer, which -type %s asks for; write it out in full, or pass -type float64", c.want.name)
+			return 0, fmt.Errorf("is not a plain integer, which -type %s asks for; write it out in full, or pass -type float64", c.want)
 		}
-		n.negative = n.isBelowZero()
-		key, err := parse(n.sign()+n.whole, 10, bits)
-		if err == nil {
-			return key, nil
+		key, err := parse(n.sign+n.whole, 10, bits)
+		if err != nil {
+			return 0, fmt.Errorf("is outside the range of %s; correct it, or %s", name, fix)
 		}
-		fix := "change -type"
-		if c.want.kind == detectKind {
-			fix = "pass -type string, as no integer type holds all the keys"
-		}
-		return 0, fmt.Errorf("is outside the range of %s%d; correct it, or %s", typeName, bits, fix)
+		return key, nil
 	})
 }
 
-func (c *keyColumn) convertFloats(nt notation, r reading) (err error) {
-	reason := "-type " + c.want.name
-	if c.want.kind == detectKind {
-		reason = r.inexact.first.String()
-	}
-	c.set.notef("The keys are read as float64, because of %s.", reason)
-	if r.shortened.seen() {
-		c.set.notef("A spreadsheet may have rounded long integers, such as %s; if so, export them again as text.", r.shortened.first)
-	}
-	if r.overlong.seen() {
-		c.set.notef("Rounded %s with more digits than float64 holds, such as %s.", plural(r.overlong.count, "fraction"), r.overlong.first)
-	}
-	c.set.Float64, err = convert(c, naturalOrder[float64](), func(text string) (float64, error) {
-		n, _ := nt.scan(text) // the survey found it valid
+func (c *keyColumn) convertFloats(r *reading, reason string) (keyList, error) {
+	const float64Digits = 17
+	c.notef("The keys are read as float64, because of %s.", reason)
+	return convert(c, keytype.Float64, func(value cell) (float64, error) {
+		n := c.numberIn(value, r)
+		c.remarkIf(len(n.exponent) == 4 && n.exponent >= "E+11" && n.exponent <= "E+19" && len(n.fraction) <= 5, value,
+			"A spreadsheet may have rounded long integers, such as {first}; if so, export them again as text.")
+		c.remarkIf(n.fraction != "" && len(strings.TrimLeft(n.whole+n.fraction, "0")) > float64Digits, value,
+			"Rounded {count} fraction{s} with more digits than float64 holds, such as {first}.")
 		key, err := n.float()
 		if err != nil {
 			return 0, fmt.Errorf("%w, and the keys are floats because of %s; correct either, or pass -type string", err, reason)
 		}
 		return key, nil
 	})
-	return err
 }

@@ -3,6 +3,7 @@ package keyfile
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -56,14 +57,52 @@ func (h *Header) Set(text string) error {
 
 // Check reports an option that is wrong whatever the file.
 func (o Options) Check() error {
-	_, typeErr := parseType(o.Type)
-	_, delimiterErr := parseDelimiter(o.Delimiter)
-	return errors.Join(typeErr, delimiterErr)
+	_, err := parseDelimiter(o.Delimiter)
+	if o.Type != "" && typeNamed(o.Type) == detect {
+		return errors.Join(fmt.Errorf("unknown -type %q; use one of %s", o.Type, strings.Join(typeNames, ", ")), err)
+	}
+	return err
 }
 
-func (o Options) describesText() bool {
-	return o.Column != "" || o.Delimiter != "" || o.Header != DetectHeader
+// keyType is one of typeNames, or detect.
+type keyType string
+
+const detect keyType = ""
+
+var typeNames = strings.Fields("uint64 uint32 int64 int32 float64 float32 string bytes ip time time-dmy time-mdy raw-uint64 raw-int64 raw-float64")
+
+// typeNamed returns detect for an unknown name.
+func typeNamed(name string) keyType {
+	if name = strings.ToLower(name); slices.Contains(typeNames, name) {
+		return keyType(name)
+	}
+	return detect
 }
+
+func (t keyType) is(family string) bool { return strings.HasPrefix(string(t), family) }
+func (t keyType) isRaw() bool           { return t.is("raw-") }
+func (t keyType) isText() bool          { return t == "string" || t == "bytes" }
+
+// width is the bytes of a key in a binary file, or 0 for a type found only in text.
+func (t keyType) width() int64 {
+	return map[string]int64{"32": 4, "64": 8}[string(t[max(len(t)-2, 0):])]
+}
+
+// class is what the values of a type other than detect look like.
+func (t keyType) class() class {
+	switch {
+	case t.isText():
+		return textClass
+	case t == "ip":
+		return addressClass
+	case t.is("time"):
+		return timeClass
+	default:
+		return numberClass
+	}
+}
+
+func (t keyType) accepts(c class) bool { return c == t.class() || t == detect && c == timeClass }
 
 var delimiterNames = map[string]rune{"": 0, "none": 0, "tab": '\t', `\t`: '\t', "space": ' ', "comma": ',', "semicolon": ';'}
 

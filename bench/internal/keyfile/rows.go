@@ -3,6 +3,7 @@ package keyfile
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"iter"
@@ -83,23 +84,13 @@ func trim(s string) string {
 	})
 }
 
-// textFile is a source known to be text.
-type textFile struct {
-	*source
-	encoding  textEncoding
-	opts      Options
-	want      keyType
-	skipLines int // lines that hold no row, such as Excel's "sep=;"
-}
-
 // rows yields the rows from the start of the file, and stops at an error.
 func (f *textFile) rows(d dialect) iter.Seq2[row, error] {
 	return func(yield func(row, error) bool) {
-		lines := bufio.NewScanner(f.encoding.decode(f.source))
+		lines := bufio.NewScanner(f.encoding.codec.NewDecoder().Reader(f.from(int64(len(f.encoding.bom)))))
 		lines.Buffer(make([]byte, 64<<10), maxLineSize)
 		lines.Split(scanAnyLine)
-		scratch := bufio.NewReader(nil)
-		line := 0
+		scratch, line := bufio.NewReader(nil), 0
 		for lines.Scan() {
 			if line++; line <= f.skipLines {
 				continue
@@ -158,7 +149,7 @@ func (f *textFile) sample(d dialect) ([]row, error) {
 
 var (
 	// A word may be in quotes or, as a web server logs a time, in brackets.
-	blankSeparated = regexp.MustCompile(`(?:"([^"]*)"|\[([^\]]*)\]|(\S+))(?:\s|$)`)
+	blankSeparated = regexp.MustCompile(`(?:"([^"]*)"|\[([^\]]*)\]|([\d-]{10} \S+ [-+]\d{4} \S+` + monotonic + `|\S+))(?:\s|$)`)
 	// The words that may follow a date. A zone is matched strictly, as the next column may be any word or number.
 	timeWord = regexp.MustCompile(`^(?:\d\d?:\d\d.*|[AaPp][Mm]|UTC|GMT|[-+]\d\d:?[0134][05])$`)
 )
@@ -185,10 +176,7 @@ func splitBordered(line string) []string {
 // opensQuote reports whether some field of the line starts with a quote.
 // Other quotes, as in 5" disk, are plain characters.
 func (d dialect) opensQuote(line string) bool {
-	if !d.quoted || !strings.Contains(line, `"`) {
-		return false
-	}
-	return slices.ContainsFunc(strings.Split(line, string(d.delimiter)), func(field string) bool {
+	return d.quoted && strings.Contains(line, `"`) && slices.ContainsFunc(strings.Split(line, string(d.delimiter)), func(field string) bool {
 		return strings.HasPrefix(strings.TrimLeft(field, " "), `"`)
 	})
 }
@@ -198,10 +186,7 @@ func (d dialect) opensQuote(line string) bool {
 func (d dialect) splitQuoted(record string, scratch *bufio.Reader) ([]string, error) {
 	scratch.Reset(strings.NewReader(strings.Trim(record, " ")))
 	parser := csv.NewReader(scratch)
-	parser.Comma = d.delimiter
-	if d.delimiter == 0 {
-		parser.Comma = '\x1f' // csv needs one, and text has no unit separators
-	}
+	parser.Comma = cmp.Or(d.delimiter, '\x1f') // csv needs one, and text has no unit separators
 	parser.TrimLeadingSpace = !unicode.IsSpace(parser.Comma)
 	return parser.Read()
 }

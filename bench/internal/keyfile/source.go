@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 )
 
 // headSize is how much of a file is examined to tell its format.
@@ -22,6 +23,7 @@ type source struct {
 	content    io.ReaderAt
 	size       int64
 	head       []byte
+	notes
 }
 
 const standardInput = "-"
@@ -84,7 +86,7 @@ func (s *source) unpack() error {
 	if bzip2Magic.Match(s.head) {
 		return s.hold(bzip2.NewReader(s.from(0)))
 	}
-	if !bytes.HasPrefix(s.head, []byte("\x1f\x8b\x08")) {
+	if !s.startsWith("\x1f\x8b\x08") {
 		return nil
 	}
 	unpacked, err := gzip.NewReader(s.from(0))
@@ -121,41 +123,35 @@ func (s *source) errorf(format string, args ...any) error {
 }
 
 func (s *source) errorAt(line int, format string, args ...any) error {
-	return fmt.Errorf("%s: line %d: %w", s.path, line, fmt.Errorf(format, args...))
+	return s.errorf("line %d: %w", line, fmt.Errorf(format, args...))
 }
 
-const (
-	unpackIt  = "unpack it first"
-	exportCSV = "export the keys as CSV"
+// foreignFormats are the files that people try, by their first bytes.
+var foreignFormats = map[string][]string{
+	"compressed twice; unpack it first":                                                 {"\x1f\x8b\x08"},
+	"compressed with zstd, xz, lz4 or 7z; unpack it first":                              {"\x28\xb5\x2f\xfd", "\xfd7zXZ\x00", "\x04\x22\x4d\x18", "7z\xbc\xaf\x27\x1c"},
+	"a zip archive or a workbook (xlsx, xls, ods); unpack it, or save the sheet as CSV": {"PK\x03\x04", "PK\x05\x06", "\xd0\xcf\x11\xe0"},
+	"a Parquet table; export the keys as CSV":                                           {"PAR1\x15"},
+	"a SQLite database; export the keys as CSV":                                         {"SQLite format 3\x00"},
+	"a NumPy array; write it with tofile, and pass -type":                               {"\x93NUMPY"},
+	"a PDF or RTF document; save it as plain text":                                      {"%PDF-", "{\\rtf"},
+}
+
+var (
+	bzip2Magic = regexp.MustCompile(`^BZh[1-9]1AY&SY`)
+	tarMagic   = regexp.MustCompile(`^ustar(  )?\x00`)
 )
 
-var foreignFormats = []struct{ magic, name, fix string }{
-	{"\x1f\x8b\x08", "compressed twice", unpackIt},
-	{"\x28\xb5\x2f\xfd", "zstd-compressed", unpackIt},
-	{"\xfd7zXZ\x00", "xz-compressed", unpackIt},
-	{"\x04\x22\x4d\x18", "lz4-compressed", unpackIt},
-	{"7z\xbc\xaf\x27\x1c", "a 7z archive", unpackIt},
-	{"PK\x03\x04", "a zip archive or a workbook (xlsx, ods)", "unpack it, or save the sheet as CSV"},
-	{"PK\x05\x06", "an empty zip archive", exportCSV},
-	{"\xd0\xcf\x11\xe0", "an Excel workbook (xls)", "save the sheet as CSV"},
-	{"PAR1\x15", "a Parquet table", exportCSV},
-	{"SQLite format 3\x00", "a SQLite database", exportCSV},
-	{"\x93NUMPY", "a NumPy array", "write it with tofile, and pass -type"},
-	{"%PDF-", "a PDF document", exportCSV},
-	{"{\\rtf", "rich text (RTF)", "save it as plain text"},
-}
-
-var bzip2Magic = regexp.MustCompile(`^BZh[1-9]1AY&SY`)
-
 func (s *source) refuseForeignFormat() error {
-	for _, f := range foreignFormats {
-		if bytes.HasPrefix(s.head, []byte(f.magic)) {
-			return s.errorf("the file is %s; %s", f.name, f.fix)
+	for what, magics := range foreignFormats {
+		if slices.ContainsFunc(magics, s.startsWith) {
+			return s.errorf("the file is %s", what)
 		}
 	}
-	if bytes.HasPrefix(s.head[min(257, len(s.head)):], []byte("ustar\x00")) ||
-		bytes.HasPrefix(s.head[min(257, len(s.head)):], []byte("ustar  \x00")) {
-		return s.errorf("the file is a tar archive; %s", unpackIt)
+	if tarMagic.Match(s.head[min(257, len(s.head)):]) {
+		return s.errorf("the file is a tar archive; unpack it first")
 	}
 	return nil
 }
+
+func (s *source) startsWith(magic string) bool { return bytes.HasPrefix(s.head, []byte(magic)) }

@@ -1,6 +1,8 @@
 package keyfile
 
 import (
+	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -53,6 +55,11 @@ func TestColumns(t *testing.T) {
 	second := Options{Column: "2"}
 	runCases(t, []readCase{
 		{name: "by name", content: "a, ID \n5,1\n6,2\n", opts: Options{Column: "id"}, uints: oneTwo},
+		{name: "by its words", content: "Customer Id,Order Id\n5,1\n6,2\n", opts: column("order_id"), uints: oneTwo, note: `"Order Id"`},
+		{name: "by its words, alone", content: "Town Name\nLe Mans\n", opts: column("town-name"), strings: []string{"Le Mans"}},
+		{name: "exact name first", content: "Order Id,order_id\n5,1\n6,2\n", opts: column("order_id"), uints: oneTwo},
+		{name: "exact name below a title", content: "Order Id,\nx,order_id\n5,1\n6,2\n", opts: column("order_id"), uints: oneTwo},
+		{name: "two fit", content: "Order Id,OrderID\n5,1\n", opts: column("order_id"), err: []string{"columns 1 and 2"}},
 		{name: "by number", content: "5,1\n6,2\n", opts: second, uints: oneTwo},
 		{name: "tabs", content: "a,b\t1\n5\" disk\t2\n", opts: second, uints: oneTwo},
 		{name: "semicolons", content: "a;b\n1,5;1\n2,5;2\n", opts: second, uints: oneTwo},
@@ -94,4 +101,33 @@ func TestStrings(t *testing.T) {
 		{name: "prices", content: "$1.50\n$12.00\n", err: []string{"line 1", "currency"}},
 		{name: "numbers after the sample", content: strings.Repeat("x\n", 1000) + strings.Repeat("1\n", 2000), err: []string{"line 1"}},
 	})
+}
+
+var flagsInNote = regexp.MustCompile(`such as (".*" on line \d+ and ".*" on line \d+); pass -type string(?: -column (\d))?(?: -header=(\d))? to keep them apart`)
+
+func TestMergedSpellingsAreNotedWithFlagsThatKeepThemApart(t *testing.T) {
+	for _, c := range []struct{ content, column, example string }{
+		{"1.1\n1.2\n1.10\n", "", `"1.10" on line 3 and "1.1" on line 1`},
+		{"zip\n00501\n7\n501\n501\n", "", `"501" on line 4 and "00501" on line 2`},
+		{"town,zip\nx,501\ny,7\nz,0501\n", "", `"0501" on line 4 and "501" on line 2`},
+		{"::1\n::2\n0::1\n", "", `"0::1" on line 3 and "::1" on line 1`},
+		{"2024-01-02T01:00+01:00\n2024-01-02T00:00Z\n2024-01-03T00:00Z\n", "", `"2024-01-02T00:00Z" on line 2 and "2024-01-02T01:00+01:00" on line 1`},
+		{"a,v\nx,1.1\ny,1.10\nx,1.10\n", "a,v", `"x, 1.10" on line 4 and "x, 1.1" on line 2`},
+	} {
+		path := writeFile(t, "keys.txt", c.content)
+		set, notes, err := Read(path, column(c.column))
+		require.NoError(t, err)
+		require.Equal(t, 2, set.Len())
+		m := flagsInNote.FindStringSubmatch(strings.Join(notes, "\n"))
+		require.NotNil(t, m, notes)
+		require.Equal(t, c.example, m[1])
+
+		header, _ := strconv.Atoi(m[3])
+		set, _, err = Read(path, Options{Type: "string", Column: c.column + m[2], Header: Header(header)})
+		require.NoError(t, err)
+		require.Equal(t, 3, set.Len(), c.content)
+	}
+	_, notes, err := Read(writeFile(t, "keys.txt", "1\n 1\n\"1\"\n"), Options{})
+	require.NoError(t, err)
+	require.NotContains(t, strings.Join(notes, "\n"), "Merged")
 }

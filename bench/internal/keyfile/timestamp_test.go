@@ -23,14 +23,17 @@ func TestTimestampForms(t *testing.T) {
 		"2024-03-28T20:34:05+05:30":      clock,
 		"2024-03-28 10:04:05-05":         clock,
 		"2024-03-28 16:04:05 +0100 CET":  clock,
-		"20240328T150405Z":               clock,
-		"3/28/2024 3:04:05 PM":           clock,
-		"3/28/2024 12:04 AM":             4 * time.Minute,
-		"28/Mar/2024:15:04:05 +0000":     clock,
-		"Thu, 28 Mar 2024 15:04:05 GMT":  clock,
-		"Thu Mar 28 15:04:05 UTC 2024":   clock,
-		"Thu Mar 28 08:04:05 2024 -0700": clock,
-		`"2024-03-28 15:04:05,250"`:      clock + 250*time.Millisecond,
+		"2024-03-28 16:04:05.5 +0100 CET m=+0.000123456":  clock + time.Second/2,
+		"2024-03-28 20:49:05 +0545 +0545 m=-12.000000001": clock,
+		"2024-03-28 18:04:05 +0300 +03":                   clock,
+		"20240328T150405Z":                                clock,
+		"3/28/2024 3:04:05 PM":                            clock,
+		"3/28/2024 12:04 AM":                              4 * time.Minute,
+		"28/Mar/2024:15:04:05 +0000":                      clock,
+		"Thu, 28 Mar 2024 15:04:05 GMT":                   clock,
+		"Thu Mar 28 15:04:05 UTC 2024":                    clock,
+		"Thu Mar 28 08:04:05 2024 -0700":                  clock,
+		`"2024-03-28 15:04:05,250"`:                       clock + 250*time.Millisecond,
 	} {
 		want := midnight(2024, time.March, 28).Add(sinceMidnight).UnixNano()
 		cases = append(cases, readCase{name: text, content: "when\n" + text + "\n" + text + "\n", ints: []int64{want}})
@@ -44,6 +47,7 @@ func TestTimestampColumns(t *testing.T) {
 		{name: "day first", content: "01/02/2024\n13/02/2024\n", ints: []int64{feb1.UnixNano(), feb13.UnixNano()}, note: "day first"},
 		{name: "month first", content: "01/02/2024\n02/13/2024\n", ints: []int64{jan2.UnixNano(), feb13.UnixNano()}, note: "month first"},
 		{name: "order by type", content: "01/02/2024\n", opts: Options{Type: "time-mdy"}, ints: []int64{jan2.UnixNano()}},
+		{name: "Go's, in a log", content: "at n\n2024-01-02 01:00:00 +0100 CET m=+0.01 7\n", opts: column("n"), uints: []uint64{7}},
 		{name: "distant", content: "2024-01-02\n9999-12-31\n", ints: []int64{jan2.UnixMicro(), midnight(9999, 12, 31).UnixMicro()}, note: "microseconds"},
 
 		{name: "ambiguous", content: "01/02/2024\n", err: []string{"line 1", "time-dmy"}},

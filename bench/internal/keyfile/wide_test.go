@@ -14,11 +14,11 @@ import (
 
 func requireWide[K any](t *testing.T, content string, opts Options, note string, want ...K) {
 	t.Helper()
-	set, err := Read(writeFile(t, "keys.txt", content), opts)
+	set, notes, err := Read(writeFile(t, "keys.txt", content), opts)
 	require.NoError(t, err)
-	require.IsType(t, &dataset.Keys[K]{}, set.Keys())
-	require.Equal(t, want, set.Keys().(*dataset.Keys[K]).Sorted)
-	require.Contains(t, strings.Join(set.Notes, "\n"), note)
+	require.IsType(t, &dataset.Keys[K]{}, set)
+	require.Equal(t, want, set.(*dataset.Keys[K]).Sorted)
+	require.Contains(t, strings.Join(notes, "\n"), note)
 }
 
 func TestBytes(t *testing.T) {
@@ -55,10 +55,10 @@ func TestComposites(t *testing.T) {
 		"who,x": `"al, 0.5", and the greatest "bo, 2"`,
 		"x,who": `"-2.5, bo", and the greatest "2, bo"`,
 	} {
-		set, err := Read(writeFile(t, "keys.txt", table), column(columns))
+		set, notes, err := Read(writeFile(t, "keys.txt", table), column(columns))
 		require.NoError(t, err)
-		require.Equal(t, 4, set.Keys().Len())
-		require.Contains(t, strings.Join(set.Notes, "\n"), ends)
+		require.Equal(t, 4, set.Len())
+		require.Contains(t, strings.Join(notes, "\n"), ends)
 	}
 	runCases(t, []readCase{
 		{name: "a name with a comma", content: "\"a,b\",c\n1,5\n", opts: column("a,b"), uints: []uint64{1}},
