@@ -9,7 +9,6 @@ import (
 	"io/fs"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"runtime"
 	"syscall"
 )
@@ -19,16 +18,21 @@ import (
 // the symbolic links that the system would, and keeps the permissions of a target
 // that exists. That must be a regular file that has a name and is not read-only.
 //
+// Links are followed once. From then on it holds the folder open, and touches no other
+// whatever becomes of the path.
+//
 // After an error, or a panic in fill, no temporary file remains and the target
 // is untouched, unless only the last sync failed: then the new content is in
 // place but may not survive a crash.
 func Write(path string, fill func(io.Writer) error) error {
-	target, old, err := resolve(path)
+	target, err := resolve(path)
 	if err != nil {
 		return err
 	}
-	folder, _ := filepath.Split(target)
-	temp, err := createTemp(folder, old)
+	folder, old := target.folder, target.old
+	defer func() { _ = folder.Close() }()                     // it was only read
+	tempName := fmt.Sprintf(".alex-%016x.tmp", rand.Uint64()) // the target's may be as long as a name can be
+	temp, err := createTemp(folder, tempName, old)
 	if err != nil {
 		return fmt.Errorf("replace %s: %w", path, err)
 	}
@@ -37,7 +41,7 @@ func Write(path string, fill func(io.Writer) error) error {
 		if !renamed {
 			// The error that led here matters more than these.
 			_ = temp.Close()
-			_ = os.Remove(temp.Name())
+			_ = folder.Remove(tempName)
 		}
 	}()
 
@@ -53,23 +57,21 @@ func Write(path string, fill func(io.Writer) error) error {
 	if err := temp.Close(); err != nil {
 		return err
 	}
-	if err := os.Rename(temp.Name(), target); err != nil {
-		return err
+	if err := folder.Rename(tempName, target.name); err != nil {
+		return fmt.Errorf("replace %s: %w", path, err)
 	}
 	renamed = true
-	return SyncFolder(folder)
+	return syncFolder(folder)
 }
 
 // createTemp differs from os.CreateTemp in its mode: a new file gets what the
-// umask allows, and a replacement is never more open than the old file. The
-// name omits the target's, which may already be as long as a name can be.
-func createTemp(folder string, old fs.FileInfo) (*os.File, error) {
+// umask allows, and a replacement is never more open than the old file.
+func createTemp(folder *os.Root, name string, old fs.FileInfo) (*os.File, error) {
 	mode := fs.FileMode(0o666)
 	if old != nil {
 		mode = old.Mode().Perm()
 	}
-	name := fmt.Sprintf("%s.alex-%016x.tmp", folder, rand.Uint64())
-	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	return folder.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 }
 
 // copyPermissions restores the bits that the umask took. It changes nothing
@@ -85,13 +87,12 @@ func copyPermissions(temp *os.File, old fs.FileInfo) error {
 	return temp.Chmod(old.Mode().Perm())
 }
 
-// SyncFolder makes a rename durable, where the system has a way to. The folder
-// is empty or ends in a separator.
-func SyncFolder(folder string) error {
+// syncFolder makes a rename durable, where the system has a way to.
+func syncFolder(folder *os.Root) error {
 	if runtime.GOOS == "windows" {
 		return nil
 	}
-	f, err := os.Open(folder + ".")
+	f, err := folder.Open(".")
 	if err != nil {
 		return err
 	}

@@ -3,7 +3,9 @@
 package atomicfile
 
 import (
+	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -66,6 +68,65 @@ func TestSymbolicLinks(t *testing.T) {
 		require.NoError(t, err)
 	}
 	require.ErrorIs(t, Write("loop", text("new")), syscall.ELOOP)
+}
+
+// Whatever becomes of the path while the content is written, only the folder that it
+// led to at the start is touched.
+func TestWriteKeepsToItsFolder(t *testing.T) {
+	for name, c := range map[string]struct {
+		path, ends string
+		meanwhile  func() error
+	}{
+		"a link moves": {"current/file", "v1", func() error {
+			return errors.Join(os.Remove("current"), os.Symlink("v2", "current"))
+		}},
+		"two renames": {"v1/file", "away", func() error {
+			return errors.Join(os.Rename("v1", "away"), os.Rename("v2", "v1"), os.Symlink("v1", "v2"))
+		}},
+		"another working folder": {"v1/file", "v1", func() error { return os.Chdir("v2") }},
+	} {
+		for content, failure := range map[string]error{"new": nil, "v1": errors.New("failure")} {
+			t.Run(name, func(t *testing.T) {
+				top := t.TempDir()
+				t.Chdir(top)
+				for _, folder := range []string{"v1", "v2"} {
+					require.NoError(t, os.Mkdir(folder, 0o700))
+					require.NoError(t, Write(folder+"/file", text(folder)))
+				}
+				require.NoError(t, os.Symlink("v1", "current"))
+				require.ErrorIs(t, Write(c.path, func(w io.Writer) error {
+					require.NoError(t, c.meanwhile())
+					return errors.Join(text("new")(w), failure)
+				}), failure)
+				requireAlone(t, filepath.Join(top, c.ends, "file"), content)
+				requireAlone(t, filepath.Join(top, "v2", "file"), "v2")
+			})
+		}
+	}
+}
+
+func TestFolderRemovedMeanwhile(t *testing.T) {
+	path := oldFile(t)
+	folder := filepath.Dir(path)
+	require.ErrorIs(t, Write(path, func(io.Writer) error {
+		return errors.Join(os.RemoveAll(folder), os.Mkdir(folder, 0o700))
+	}), fs.ErrNotExist)
+	require.NoFileExists(t, path)
+}
+
+func TestParentOfALinkedFolder(t *testing.T) {
+	top := t.TempDir()
+	require.NoError(t, os.MkdirAll(top+"/real/deep", 0o700))
+	require.NoError(t, os.Symlink("real/deep", top+"/link"))
+	t.Chdir(top + "/link")
+	for _, pwd := range []string{top + "/link", ""} {
+		t.Setenv("PWD", pwd)
+		for _, path := range []string{"../file", top + "/link/../file"} {
+			require.NoError(t, Write(path, text(pwd+path)))
+			requireContent(t, top+"/real/file", pwd+path)
+			require.NoFileExists(t, top+"/file")
+		}
+	}
 }
 
 // The system follows at most 40 links, so this chain shows whose verdict counts.

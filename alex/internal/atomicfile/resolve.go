@@ -23,52 +23,87 @@ var (
 	errForeignLink  = fmt.Errorf("another user's link in a shared folder leads to no file: %w", fs.ErrPermission)
 )
 
-// resolve returns the name to rename over, and the file there, which is nil if
-// there is none yet.
+// A target is a name to rename over.
+type target struct {
+	folder *os.Root
+	name   string
+	old    fs.FileInfo // nil if there is no such file yet
+}
+
+// resolve returns the target at path. The caller closes its folder.
 //
 // A rename does not follow links, so they are followed by hand. That skips the
 // system's checks, and the text of a link such as /dev/fd/3 need not be a path.
 // So the system follows them too, and both ways must end at the same file.
-func resolve(path string) (target string, old fs.FileInfo, err error) {
-	refuse := func(cause error) (string, fs.FileInfo, error) {
-		return "", nil, &fs.PathError{Op: "replace", Path: path, Err: cause}
+func resolve(path string) (target, error) {
+	refuse := func(cause error) (target, error) {
+		return target{}, &fs.PathError{Op: "replace", Path: path, Err: cause}
 	}
 	for range maxLooks {
 		old, err := os.Stat(path)
 		if err != nil && (path == "" || !errors.Is(err, fs.ErrNotExist)) {
-			return "", nil, err
+			return target{}, err
 		}
 		if old != nil && !old.Mode().IsRegular() {
 			// A rename would destroy a device or a pipe, not write to it.
 			return refuse(errNotRegular)
 		}
 		end, err := follow(path)
-		switch {
-		case err != nil:
+		if err != nil {
 			return refuse(err)
-		case old == nil && end.file == nil:
-			// With no file to compare, the link may have been made since the system looked.
-			if end.foreign {
-				return refuse(errForeignLink)
-			}
-			return end.name, nil, nil
-		case old != nil && end.file != nil && os.SameFile(old, end.file):
-			// A rename asks only the folder's permission. Root may write to any file,
-			// but one with no write bit was meant to stay.
-			if old.Mode()&0o222 == 0 || writeDenied(end.name) {
-				return refuse(errReadOnly)
-			}
-			return end.name, old, nil
+		}
+		t, err := openTarget(end.name)
+		if old != nil && errors.Is(err, fs.ErrNotExist) {
+			continue
+		}
+		if err != nil {
+			return refuse(err)
+		}
+		if err = t.admit(old, end); err == nil {
+			return t, nil
+		}
+		if _ = t.folder.Close(); !errors.Is(err, errNoName) {
+			return refuse(err)
 		}
 	}
 	return refuse(errNoName)
 }
 
+// openTarget opens the folder of a path that is no link, and looks at the file there.
+func openTarget(path string) (t target, err error) {
+	folder, name := filepath.Split(path)
+	if t.folder, err = os.OpenRoot(folder + "."); err != nil {
+		return t, err
+	}
+	t.name = name
+	if t.old, err = t.folder.Lstat(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return target{}, errors.Join(err, t.folder.Close())
+	}
+	return t, nil
+}
+
+// admit checks that t holds the file that the system found, if any, and may be replaced.
+func (t target) admit(found fs.FileInfo, end linkEnd) error {
+	switch {
+	case found == nil && t.old == nil:
+		// With no file to compare, the link may have been made since the system looked.
+		if end.foreign {
+			return errForeignLink
+		}
+	case found == nil || t.old == nil || !os.SameFile(found, t.old):
+		return errNoName
+	case found.Mode()&0o222 == 0 || writeDenied(end.name):
+		// A rename asks only the folder's permission. Root may write to any file,
+		// but one with no write bit was meant to stay.
+		return errReadOnly
+	}
+	return nil
+}
+
 // linkEnd is where a chain of links leads.
 type linkEnd struct {
 	name    string
-	file    fs.FileInfo // nil if there is none
-	foreign bool        // a link on the way is another user's, in a shared folder
+	foreign bool // a link on the way is another user's, in a shared folder
 }
 
 // follow reads the chain of links at path. Paths are never cleaned, because ".."
@@ -81,7 +116,6 @@ func follow(path string) (linkEnd, error) {
 			return end, nil
 		}
 		if err != nil || info.Mode()&fs.ModeSymlink == 0 {
-			end.file = info
 			return end, err
 		}
 		folder, _ := filepath.Split(end.name)
