@@ -1,6 +1,12 @@
 package alex
 
-import "bytes"
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"runtime"
+	"sync/atomic"
+)
 
 // MarshalBinary returns what [Map.WriteTo] writes. It lets [encoding/gob] send a
 // Map, and lets a Map be a value of a saved map.
@@ -11,11 +17,44 @@ func (m Map[K, V]) MarshalBinary() ([]byte, error) { return m.untyped().marshalB
 func (m *Map[K, V]) UnmarshalBinary(data []byte) error { return m.untyped().unmarshalBinary(data) }
 
 func (m *untypedMap) marshalBinary() ([]byte, error) {
+	defer marshaling.Add(-1)
+	if marshaling.Add(1) > maxNestedMaps && nestedMaps() > maxNestedMaps {
+		return nil, errNestedMaps
+	}
 	var saved bytes.Buffer
-	if _, err := m.writeTo(&saved); err != nil {
+	switch _, err := m.writeTo(&saved); {
+	case errors.Is(err, errNestedMaps):
+		return nil, errNestedMaps // without a line for each map on the way
+	case err != nil:
 		return nil, err
 	}
 	return saved.Bytes(), nil
+}
+
+// A value may hold a Map that holds that value. MarshalBinary is told nothing of the
+// calls around it, so only its stack can show such a cycle.
+const maxNestedMaps = 500
+
+var (
+	errNestedMaps = fmt.Errorf("%w: Maps in values form a cycle, or nest more than %d deep", ErrType, maxNestedMaps)
+	// marshaling counts the calls of marshalBinary on all goroutines, so that few need
+	// to look at their stacks.
+	marshaling atomic.Int64
+)
+
+// nestedMaps returns how many calls of its caller are on the stack.
+func nestedMaps() (count int) {
+	calls := make([]uintptr, 64)
+	for runtime.Callers(2, calls) == len(calls) {
+		calls = make([]uintptr, 4*len(calls))
+	}
+	caller := runtime.FuncForPC(calls[0] - 1).Name()
+	for _, call := range calls {
+		if call != 0 && runtime.FuncForPC(call-1).Name() == caller {
+			count++
+		}
+	}
+	return count
 }
 
 func (m *untypedMap) unmarshalBinary(data []byte) error {

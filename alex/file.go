@@ -27,11 +27,10 @@ var (
 // bytes written. It counts as a read of m.
 //
 // The keys must be in their natural order: a file cannot record a comparison
-// function. V must implement [encoding.BinaryMarshaler] and
-// [encoding.BinaryUnmarshaler], which take precedence, or be a string, a byte slice
-// or a fixed-size type: a boolean, a number, or an array or struct of fixed-size
-// types with no unexported field. Any other map gives [ErrType] before a byte is
-// written.
+// function. V may be made of booleans, numbers, strings, times, arrays, slices, maps,
+// pointers, structs with no unexported field, and types that implement
+// [encoding.BinaryMarshaler] and [encoding.BinaryUnmarshaler]. Any other map gives
+// [ErrType] before a byte is written. A value with a cycle gives it too.
 func (m *Map[K, V]) WriteTo(w io.Writer) (int64, error) { return m.untyped().writeTo(w) }
 
 // ReadFrom replaces m's entries with those of the saved map in r, which it reads
@@ -51,7 +50,7 @@ func (m *Map[K, V]) Save(path string) error { return m.untyped().save(path) }
 
 // Load reads the map saved at path, and checks every byte of the file. K and V
 // must have the kinds, widths, field order and desc tags that were saved; names
-// may differ.
+// may differ. The structs in V may have gained fields at their ends, which load as zero.
 func Load[K, V any](path string) (*Map[K, V], error) {
 	m := new(Map[K, V])
 	if err := m.untyped().load(path); err != nil {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"reflect"
-	"slices"
 )
 
 // A codec converts between Go values of one type and the items of a column.
@@ -19,27 +18,67 @@ type codec interface {
 	decode(dst array, src *column, from int) error
 }
 
-// valueCodec picks the encoding of a value type.
+// valueCodec picks the encoding of a value type. It prefers those of version 1.
 func valueCodec(t reflect.Type) (codec, error) {
-	switch {
-	case t.Kind() == reflect.Interface:
-		return nil, unsupported(t, fmt.Errorf("%v is an interface, so there is no concrete type to load into", t))
-	case has[marshalerPair](t):
-		return newMarshalerCodec(t)
+	switch pair := t.Kind() != reflect.Interface && has[marshalerPair](t); {
+	case pair && t != timeType && !marshalsInPart(t):
+		return pairCodec(t)
+	case pair:
 	case t.Kind() == reflect.String:
 		return stringCodec{}, nil
-	case t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8:
+	case isBytes(t):
 		return bytesCodec{}, nil
+	default:
+		if l, err := layoutOf(t, littleEndian); err == nil {
+			return fixedCodec{l}, nil
+		}
 	}
-	l, err := layoutOf(t, littleEndian)
+	if m, err := marshalerOf(t); m != nil && err == nil {
+		return marshalerCodec{m}, nil
+	}
+	tag, err := tagOf(t)
 	if err != nil {
-		return nil, unsupported(t, err)
+		return nil, err
 	}
-	return fixedCodec{l}, nil
+	return newPlanCodec(tag, t)
+}
+
+// pairCodec stores values by the binary pair that t has, be it t's own or not.
+func pairCodec(t reflect.Type) (codec, error) {
+	m, err := binaryMarshaler(t)
+	if err != nil {
+		return nil, fmt.Errorf("it %w", err)
+	}
+	return marshalerCodec{m}, nil
+}
+
+// olderCodec reads, as t, the values that an earlier form of t wrote under tag.
+// It does not encode.
+func olderCodec(tag string, t reflect.Type) (codec, error) {
+	if _, isCell := cellKinds[tag]; !isCell {
+		return newPlanCodec(tag, t)
+	}
+	if tag == binaryTag {
+		if has[marshalerPair](t) {
+			return pairCodec(t)
+		}
+		if m := embeddedMarshaler(t); m != nil {
+			return marshalerCodec{m}, nil
+		}
+	}
+	return nil, refusal(t, "", fmt.Sprintf("was saved as %q", tag))
+}
+
+// versionFor returns the first version of the format that has c's encoding.
+func versionFor(c codec) uint32 {
+	if _, byParts := c.(planCodec); byParts && c.width() == variableWidth || c.tag() == gobTag {
+		return 2
+	}
+	return 1
 }
 
 func unsupported(t reflect.Type, reason error) error {
-	return fmt.Errorf("%w: a file cannot hold %v: %w; implement encoding.BinaryMarshaler and encoding.BinaryUnmarshaler on the value type",
+	return fmt.Errorf("%w: a file cannot hold %v: %w; implement encoding.BinaryMarshaler and encoding.BinaryUnmarshaler on a type that holds it",
 		ErrType, t, reason)
 }
 
@@ -49,10 +88,7 @@ func (c fixedCodec) tag() string { return c.layout.tag }
 func (c fixedCodec) width() int  { return c.layout.width }
 
 func (c fixedCodec) encode(dst []byte, src array) ([]byte, error) {
-	start, size := len(dst), src.len*c.layout.width
-	dst = slices.Grow(dst, size)[:start+size]
-	c.layout.encode(dst[start:], src.bytes(), src.len)
-	return dst, nil
+	return c.layout.appendItems(dst, src.bytes(), src.len), nil
 }
 
 func (c fixedCodec) decode(dst array, src *column, from int) error {
@@ -76,7 +112,7 @@ func (stringCodec) decode(dst array, src *column, from int) error {
 	texts := dst.strings()
 	for i, cell := range src.cells[from:][:dst.len] {
 		if cell == nil {
-			return corruptf("a string is nil")
+			return errNilText
 		}
 		texts[i] = string(cell)
 	}

@@ -75,15 +75,18 @@ func (c *Coder) AppendValue(dst []byte) ([]byte, error) {
 }
 
 // DecodeValue sets Value from an item.
-func (c *Coder) DecodeValue(item []byte) error { return c.decodeValue(item, c.schema) }
-
-func (c *Coder) decodeValue(item []byte, stored *Schema) error {
-	c.entryBuffer = append(emptied(c.entryBuffer), item...) // so that item does not escape
-	_, err := c.entry.values.parse(c.entryBuffer, 1, stored.values.width())
+func (c *Coder) DecodeValue(item []byte) error {
+	err := c.parseItem(item, c.schema)
 	if err == nil {
-		err = stored.values.decode(c.value, &c.entry.values, 0)
+		err = c.schema.values.decode(c.value, &c.entry.values, 0)
 	}
 	return c.checked(err)
+}
+
+func (c *Coder) parseItem(item []byte, stored *Schema) error {
+	c.entryBuffer = append(emptied(c.entryBuffer), item...) // so that item does not escape
+	_, err := c.entry.values.parse(c.entryBuffer, 1, stored.values.width())
+	return err
 }
 
 // DecodeKey sets Key from a point.
@@ -124,10 +127,23 @@ func (c *Coder) Upgrade(dst, item []byte, stored *Schema) ([]byte, error) {
 	if stored.tags == c.schema.tags {
 		return append(dst, item...), nil
 	}
-	if err := c.decodeValue(item, stored); err != nil {
+	if err := c.parseItem(item, stored); err != nil {
 		return nil, err
 	}
-	return c.AppendValue(dst)
+	return c.upgrade(dst, &c.entry.values, 0, stored)
+}
+
+func (c *Coder) upgrade(dst []byte, items *column, i int, stored *Schema) ([]byte, error) {
+	defer c.value.at(0).SetZero()
+	if err := stored.values.decode(c.value, items, i); err != nil {
+		return nil, err
+	}
+	values := c.schema.values
+	if byParts, ok := values.(planCodec); ok {
+		byParts.upgrading = true
+		return byParts.encode(dst, c.value)
+	}
+	return values.encode(dst, c.value)
 }
 
 // Batch returns the most entries that [Coder.Decode] takes.

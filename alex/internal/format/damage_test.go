@@ -126,7 +126,7 @@ func TestSwappedAndStaleFrames(t *testing.T) {
 }
 
 func TestVersions(t *testing.T) {
-	for v, want := range map[uint32]error{0: ErrCorrupt, 2: ErrVersion, math.MaxUint32: ErrVersion} {
+	for v, want := range map[uint32]error{0: ErrCorrupt, newestVersion + 1: ErrVersion, math.MaxUint32: ErrVersion} {
 		data := encode(t, positions(3), positions(3))
 		little.PutUint32(data[versionAt:], v)
 		require.ErrorIs(t, loadError[uint64, uint64](data), ErrCorrupt)

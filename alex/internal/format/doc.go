@@ -14,7 +14,13 @@
 // A key that is not a number is stored as its image, from package order, which
 // sorts as a string does. So there are only two kinds of file, numeric and string.
 //
-// [Write] emits each segment's pages right after its blocks, so it remembers
+// A [Schema] holds all that depends on the key and value types, so nothing here is
+// compiled again for each of them. Version 1 holds values of a fixed size, strings,
+// byte slices and the output of marshalers. Version 2 adds values of many parts: tagOf
+// describes such a type, parseTag turns a tag into a form, and a plan pairs a form with
+// a Go type, which may have gained fields since.
+//
+// [Writer] emits each segment's pages right after its blocks, so it remembers
 // only one segment and the top level.
 //
 // [Reader] streams the blocks. It feeds them to the same indexBuilder as the

@@ -12,11 +12,13 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// The files in testdata/v1 stand for those that users have saved. Never
+// The files in testdata stand for those that users have saved. Never
 // regenerate them: every later release must read them as they are.
 
-func golden(t testing.TB, name string) []byte {
-	data, err := os.ReadFile(filepath.Join("testdata", "v1", name+".alex"))
+func golden(t testing.TB, name string) []byte { return goldenOf(t, "v1", name) }
+
+func goldenOf(t testing.TB, version, name string) []byte {
+	data, err := os.ReadFile(filepath.Join("testdata", version, name+".alex"))
 	require.NoError(t, err)
 	return data
 }

@@ -4,8 +4,9 @@ import "fmt"
 
 const (
 	// The magic's high byte and line ending expose a transfer in text mode.
-	magic   = "\x89ALEXM\r\n"
-	version = 1
+	magic = "\x89ALEXM\r\n"
+	// newestVersion is the last that this library reads. A file has the first that can hold its types.
+	newestVersion = 2
 
 	// The magic, the version and the checksum keep their places in every version.
 	versionAt        = 8
@@ -23,7 +24,7 @@ type header struct {
 	checksum uint32
 }
 
-func (o *output) header(tags string) header {
+func (o *output) header(tags string, version uint32) header {
 	o.data = append(o.data, magic...)
 	o.data = little.AppendUint32(o.data, version)
 	o.data = little.AppendUint32(o.data, uint32(len(tags)))
@@ -47,8 +48,8 @@ func readHeader(in *input) (header, error) {
 		return header{}, corruptf("the header fails its checksum")
 	}
 	switch v := little.Uint32(b[versionAt:]); {
-	case v > version:
-		return header{}, fmt.Errorf("%w: the file is version %d, and this library reads up to %d", ErrVersion, v, version)
+	case v > newestVersion:
+		return header{}, fmt.Errorf("%w: the file is version %d, and this library reads up to %d", ErrVersion, v, newestVersion)
 	case v == 0:
 		return header{}, corruptf("there is no version 0")
 	}

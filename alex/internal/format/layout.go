@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 )
 
@@ -129,6 +130,17 @@ func (l *layout) eachLeaf(inMemory, inFile int, visit func(leaf *layout, inMemor
 	default:
 		visit(l, inMemory, inFile)
 	}
+}
+
+// appendItems appends the items of count values.
+func (l *layout) appendItems(dst, memory []byte, count int) []byte {
+	if l.verbatim {
+		return append(dst, memory...)
+	}
+	start, size := len(dst), count*l.width
+	dst = slices.Grow(dst, size)[:start+size]
+	l.encode(dst[start:], memory, count)
+	return dst
 }
 
 // encode converts count values from memory to file.

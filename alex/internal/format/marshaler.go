@@ -6,48 +6,163 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"time"
 )
+
+const binaryTag, gobTag = "binary", "gob"
 
 type marshalerPair interface {
 	encoding.BinaryMarshaler
 	encoding.BinaryUnmarshaler
 }
 
-// A marshalerCodec serves a T that has the pair on *T or, being a pointer, on itself.
-type marshalerCodec struct {
-	// prepare makes what UnmarshalBinary needs in a zero T. It is nil if that is nothing.
-	prepare func(reflect.Value)
+// gobPair is gob.GobEncoder and gob.GobDecoder, without linking that package.
+type gobPair interface {
+	GobEncode() ([]byte, error)
+	GobDecode([]byte) error
 }
 
-func newMarshalerCodec(t reflect.Type) (codec, error) {
+// A marshaler stores the values of one type through their methods. The values are addressable.
+type marshaler struct {
+	tag       string
+	marshal   func(dst []byte, v reflect.Value) ([]byte, error)
+	unmarshal func(v reflect.Value, data []byte) error // v is zero
+}
+
+// marshalerOf returns the marshaler of a part of a value, or nil if that is stored
+// by its own parts.
+func marshalerOf(t reflect.Type) (*marshaler, error) {
+	switch kind := t.Kind(); {
+	case kind == reflect.Pointer || kind == reflect.Interface:
+	case t == timeType:
+		return timeMarshaler, nil
+	case has[marshalerPair](t) && !inherits(t):
+		return binaryMarshaler(t)
+	case kind != reflect.Struct:
+	case t.ConvertibleTo(timeType): // declared as "type T time.Time"
+		return timeMarshaler, nil
+	case has[gobPair](t) && slices.ContainsFunc(storedFields(t), isHidden) && !slices.ContainsFunc(storedFields(t), lendsGob):
+		return gobMarshaler, nil
+	}
+	return nil, nil
+}
+
+func lendsGob(f reflect.StructField) bool { return f.Anonymous && has[gobPair](f.Type) }
+
+// binaryMarshaler serves a t that has the pair on *t or, being a pointer, on itself.
+// Each UnmarshalBinary gets a copy, in case it keeps its argument.
+func binaryMarshaler(t reflect.Type) (*marshaler, error) {
 	prepare, err := preparer(t, nil)
+	methods := func(v reflect.Value) marshalerPair {
+		if v.Kind() != reflect.Pointer {
+			v = v.Addr()
+		}
+		return v.Interface().(marshalerPair)
+	}
+	return &marshaler{
+		tag: binaryTag,
+		marshal: func(dst []byte, v reflect.Value) ([]byte, error) {
+			data, err := methods(v).MarshalBinary()
+			return appendCell(dst, data), err
+		},
+		unmarshal: func(v reflect.Value, data []byte) error {
+			if prepare != nil {
+				prepare(v)
+			}
+			return methods(v).UnmarshalBinary(bytes.Clone(data))
+		},
+	}, err
+}
+
+var timeType, timePointer = reflect.TypeFor[time.Time](), reflect.TypeFor[*time.Time]()
+
+func timeAt(v reflect.Value) *time.Time {
+	if v = v.Addr(); v.Type() != timePointer {
+		v = v.Convert(timePointer)
+	}
+	return v.Interface().(*time.Time)
+}
+
+// timeMarshaler writes what MarshalBinary would, with no allocation.
+var timeMarshaler = &marshaler{
+	tag: binaryTag,
+	marshal: func(dst []byte, v reflect.Value) ([]byte, error) {
+		cell, err := timeAt(v).AppendBinary(append(dst, 0))
+		if err != nil {
+			return nil, err
+		}
+		return closeCell(cell, len(dst)), nil
+	},
+	unmarshal: func(v reflect.Value, data []byte) error { return timeAt(v).UnmarshalBinary(data) },
+}
+
+// gobMarshaler serves the likes of big.Int, which have no other way to their fields.
+var gobMarshaler = &marshaler{
+	tag: gobTag,
+	marshal: func(dst []byte, v reflect.Value) ([]byte, error) {
+		data, err := v.Addr().Interface().(gobPair).GobEncode()
+		return appendCell(dst, data), err
+	},
+	unmarshal: func(v reflect.Value, data []byte) error {
+		return v.Addr().Interface().(gobPair).GobDecode(bytes.Clone(data))
+	},
+}
+
+// embeddedMarshaler reads what a struct wrote when it inherited its marshalers, after
+// it has embedded a second pair and so has none. It returns nil for any other t.
+func embeddedMarshaler(t reflect.Type) *marshaler {
+	if pointee(t).Kind() != reflect.Struct {
+		return nil
+	}
+	for f := range pointee(t).Fields() {
+		if !f.Anonymous || !has[marshalerPair](f.Type) {
+			continue
+		}
+		inner, err := binaryMarshaler(f.Type)
+		if err != nil {
+			return nil
+		}
+		return &marshaler{tag: binaryTag, unmarshal: func(v reflect.Value, data []byte) error {
+			if v.Kind() == reflect.Pointer {
+				v.Set(reflect.New(t.Elem()))
+			}
+			return inner.unmarshal(settable(reflect.Indirect(v).Field(f.Index[0])), data)
+		}}
+	}
+	return nil
+}
+
+func (m *marshaler) appendCell(dst []byte, v reflect.Value) ([]byte, error) {
+	dst, err := m.marshal(dst, v)
 	if err != nil {
-		return nil, unsupported(t, err)
+		return nil, fmt.Errorf("marshaling %v: %w", v.Type(), err)
 	}
-	return marshalerCodec{prepare}, nil
+	return dst, nil
 }
 
-func (marshalerCodec) tag() string { return "binary" }
-func (marshalerCodec) width() int  { return variableWidth }
-
-func methodsOf(v reflect.Value) marshalerPair {
-	if v.Kind() != reflect.Pointer {
-		v = v.Addr()
+func (m *marshaler) decode(v reflect.Value, data []byte) error {
+	if err := m.unmarshal(v, data); err != nil {
+		// The checksum held, so another type must have written these bytes.
+		return fmt.Errorf("%w: %v rejects the file's binary value: %w", ErrType, v.Type(), err)
 	}
-	return v.Interface().(marshalerPair)
+	return nil
 }
 
-func (c marshalerCodec) encode(dst []byte, src array) ([]byte, error) {
+// A marshalerCodec stores each value as the output of its marshaler.
+type marshalerCodec struct{ marshaler *marshaler }
+
+func (c marshalerCodec) tag() string { return c.marshaler.tag }
+func (marshalerCodec) width() int    { return variableWidth }
+
+func (c marshalerCodec) encode(dst []byte, src array) (_ []byte, err error) {
 	for i := range src.len {
 		v := src.at(i)
 		if v.Kind() == reflect.Pointer && v.IsNil() {
 			return nil, fmt.Errorf("alex: cannot marshal a nil %v", v.Type())
 		}
-		data, err := methodsOf(v).MarshalBinary()
-		if err != nil {
-			return nil, fmt.Errorf("alex: marshaling %v: %w", v.Type(), err)
+		if dst, err = c.marshaler.appendCell(dst, v); err != nil {
+			return nil, fmt.Errorf("alex: %w", err)
 		}
-		dst = appendCell(dst, data)
 	}
 	return dst, nil
 }
@@ -57,67 +172,9 @@ func (c marshalerCodec) decode(dst array, src *column, from int) error {
 		if cell == nil {
 			return corruptf("a marshaled value is nil")
 		}
-		v := dst.at(i)
-		if v.SetZero(); c.prepare != nil {
-			c.prepare(v)
-		}
-		// The copy protects against an UnmarshalBinary that keeps its argument.
-		if err := methodsOf(v).UnmarshalBinary(bytes.Clone(cell)); err != nil {
-			// The checksum held, so another type must have written these bytes.
-			return fmt.Errorf("%w: %v rejects the file's binary value: %w", ErrType, v.Type(), err)
+		if err := fill(dst.at(i), func(v reflect.Value) error { return c.marshaler.decode(v, cell) }); err != nil {
+			return err
 		}
 	}
 	return nil
-}
-
-// has reports whether a variable of type t has the methods of I.
-func has[I encoding.BinaryUnmarshaler](t reflect.Type) bool {
-	return t.Implements(reflect.TypeFor[I]()) || reflect.PointerTo(t).Implements(reflect.TypeFor[I]())
-}
-
-// preparer returns a function that makes the pointers and maps through which
-// UnmarshalBinary writes to a zero t, or nil if there are none. They may be t
-// itself, or embedded at any depth; outer lists the types that t is embedded in.
-func preparer(t reflect.Type, outer []reflect.Type) (func(reflect.Value), error) {
-	if slices.Contains(outer, t) {
-		return nil, nil
-	}
-	switch outer = append(outer, t); t.Kind() {
-	case reflect.Interface:
-		return nil, fmt.Errorf("it embeds the interface %v, so there is no concrete type to load into", t)
-	case reflect.Map:
-		if t.Implements(reflect.TypeFor[encoding.BinaryUnmarshaler]()) { // by value, so it cannot make the map
-			return func(v reflect.Value) { v.Set(reflect.MakeMap(t)) }, nil
-		}
-	case reflect.Pointer:
-		pointee, err := preparer(t.Elem(), outer)
-		return func(v reflect.Value) {
-			if v.Set(reflect.New(t.Elem())); pointee != nil {
-				pointee(v.Elem())
-			}
-		}, err
-	case reflect.Struct:
-		for i := range t.NumField() {
-			field := t.Field(i)
-			if !field.Anonymous || !has[encoding.BinaryUnmarshaler](field.Type) {
-				continue
-			}
-			if kind := field.Type.Kind(); (kind == reflect.Pointer || kind == reflect.Interface) && marshalsZero(t) {
-				continue
-			}
-			embedded, err := preparer(field.Type, outer)
-			if embedded != nil || err != nil {
-				return func(v reflect.Value) { embedded(settable(v.Field(i))) }, err
-			}
-		}
-	}
-	return nil, nil
-}
-
-// marshalsZero reports whether MarshalBinary survives the nil fields of a zero t.
-// If so, the methods are t's own and nil is a state that must load as nil.
-func marshalsZero(t reflect.Type) (survives bool) {
-	defer func() { survives = recover() == nil }()
-	_, _ = reflect.New(t).Interface().(encoding.BinaryMarshaler).MarshalBinary()
-	return true
 }

@@ -64,6 +64,12 @@ func (a array) strings() []string { return unsafe.Slice((*string)(a.address(0)),
 // blobs views at least one element, of a kind of byte slice.
 func (a array) blobs() [][]byte { return unsafe.Slice((*[]byte)(a.address(0)), a.len) }
 
+// bytesAt returns the memory of count values that lie in a row from first on. They
+// must hold no pointers.
+func bytesAt(first reflect.Value, count int) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(first.UnsafeAddr())), count*int(first.Type().Size()))
+}
+
 // bytesOf returns a view of text, which must not be changed.
 func bytesOf(text string) []byte { return unsafe.Slice(unsafe.StringData(text), len(text)) }
 

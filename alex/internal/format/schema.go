@@ -1,6 +1,7 @@
 package format
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"strings"
@@ -57,7 +58,13 @@ func newSchema(key, value reflect.Type) (s *Schema, err error) {
 		s.keys = imageCodec{s.images}
 	}
 	if s.values, err = valueCodec(value); err != nil {
-		return nil, err
+		// Version 1 stored some such types in part, and those files must still open.
+		if s.unwritable = unsupported(value, err); !has[marshalerPair](value) {
+			return nil, s.unwritable
+		}
+		if s.values, err = pairCodec(value); err != nil {
+			return nil, s.unwritable
+		}
 	}
 	s.tags = s.keys.tag() + " " + s.values.tag()
 	return s, nil
@@ -73,15 +80,31 @@ func (s *Schema) Shape() Shape { return Shape{s.order.isString(), s.values.width
 func (s *Schema) Writable() error { return s.unwritable }
 
 // Stored returns the schema that reads, as the types of s, what was written under
-// the given tags. That is s itself if they are its own.
+// the given tags. That is s itself if they are its own. Otherwise the values may
+// lack fields at the end of any struct, and the result does not write.
 func (s *Schema) Stored(tags string) (*Schema, error) {
 	if tags == s.tags {
 		return s, nil
 	}
 	keyTag, valueTag, _ := strings.Cut(tags, " ")
-	return nil, fmt.Errorf("%w: the file has %.200q keys and %.2000q values, not %s keys and %s values",
-		ErrType, keyTag, valueTag, describe(s.keyType, s.keys), describe(s.valueType, s.values))
+	mismatch := func(detail string) error {
+		return fmt.Errorf("%w: the file has %.200q keys and %.2000q values, not %s keys and %s values%s",
+			ErrType, keyTag, valueTag, describe(s.keyType, s.keys), describe(s.valueType, s.values), detail)
+	}
+	_, marshaled := s.values.(marshalerCodec)
+	if s.unwritable != nil || marshaled && !embedsPlainly(s.valueType) || keyTag != s.keys.tag() {
+		return nil, cmp.Or(s.unwritable, mismatch(""))
+	}
+	values, err := olderCodec(valueTag, s.valueType)
+	if err != nil {
+		return nil, mismatch(": " + err.Error())
+	}
+	older := *s
+	older.tags, older.values, older.unwritable = tags, values, errOlder
+	return &older, nil
 }
+
+var errOlder = fmt.Errorf("%w: an older form of a value type can only be read", ErrType)
 
 func describe(t reflect.Type, c codec) string {
 	if name := t.String(); name != c.tag() {

@@ -11,6 +11,7 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -88,7 +89,10 @@ func (o *optional) UnmarshalBinary(data []byte) error {
 	return nil
 }
 
-func checkValues[V any](t *testing.T, tag string, samples ...V) {
+// checkValues is for the types that version 1 holds.
+func checkValues[V any](t *testing.T, tag string, samples ...V) { checkVersion(t, 1, tag, samples) }
+
+func checkVersion[V any](t *testing.T, version uint32, tag string, samples []V) {
 	t.Run(reflect.TypeFor[V]().String(), func(t *testing.T) {
 		values := generate(300, func(i int) V { return samples[i%len(samples)] })
 		data := encode(t, positions(len(values)), values)
@@ -98,6 +102,7 @@ func checkValues[V any](t *testing.T, tag string, samples ...V) {
 
 		f, _ := mustOpen[uint64, V](t, data)
 		require.Equal(t, "uint64 "+tag, f.header.tags)
+		require.Equal(t, version, little.Uint32(data[versionAt:]))
 		require.NoError(t, f.Verify())
 		require.Equal(t, values, generate(len(values), func(i int) V {
 			value, _, err := f.Get(uint64(i))
@@ -172,17 +177,23 @@ func checkRefused[V any](t *testing.T, reason string) {
 }
 
 func TestRefusedTypes(t *testing.T) {
-	checkRefused[*int](t, "*int")
-	checkRefused[[]int](t, "[]int")
-	checkRefused[[2]string](t, "string is not a fixed-size type")
-	checkRefused[map[int]int](t, "map[int]int")
-	checkRefused[func()](t, "func()")
+	type inner struct{ Open, secret int }
+	type level int
+	checkRefused[func()](t, "func() is a function")
 	checkRefused[any](t, "interface")
 	checkRefused[marshalerPair](t, "interface")
-	checkRefused[big.Int](t, "unexported")
-	checkRefused[struct{ Name string }](t, "field Name")
-	checkRefused[struct{ When time.Time }](t, "field When")
-	checkRefused[struct{ _ int }](t, "unexported")
+	checkRefused[[]chan int](t, "element [i] (chan int) is a channel")
+	checkRefused[inner](t, "field secret (int) is unexported")
+	checkRefused[struct{ level }](t, "field level")
+	checkRefused[struct{ List []*inner }](t, "field List[i].secret")
+	checkRefused[struct{ Set map[inner]bool }](t, "field Set[key].secret")
+	checkRefused[struct{ Extra map[string]any }](t, "field Extra[k]")
+	checkRefused[struct{ Zone *time.Location }](t, "field Zone.name")
+	checkRefused[struct{ Lock sync.Mutex }](t, "field Lock.")
+	checkRefused[struct {
+		big.Int
+		secret int
+	}](t, "field secret")
 }
 
 func requireMismatch[K int32 | int64 | uint64 | float64 | string, V any](t *testing.T, data []byte) {

@@ -16,7 +16,8 @@ type Writer struct {
 	out       output
 	index     indexBuilder
 	segmenter segmenter
-	perBlock  int // entries, if they have a fixed size; otherwise 0
+	upgrader  *Coder // for runs of older files, once there is one
+	perBlock  int    // entries, if they have a fixed size; otherwise 0
 
 	// The open block.
 	count                int
@@ -28,7 +29,7 @@ type Writer struct {
 // NewWriter returns a Writer to sink. It writes nothing yet.
 func (s *Schema) NewWriter(sink io.Writer) *Writer {
 	w := &Writer{schema: s, sink: sink, segmenter: newSegmenter()}
-	w.index = indexBuilder{order: s.order, header: w.out.header(s.tags)}
+	w.index = indexBuilder{order: s.order, header: w.out.header(s.tags, versionFor(s.values))}
 	if !s.order.isString() && s.values.width() != variableWidth {
 		w.perBlock = max(blockBytes/(s.order.width+s.values.width()), 1)
 	}
@@ -78,13 +79,34 @@ func (w *Writer) Add(key Point, item []byte) error {
 	return w.settle()
 }
 
-// AddRun adds entries of another file, without decoding them.
+// AddRun adds entries of another file, which it decodes only if that has an older
+// form of the value type.
 func (w *Writer) AddRun(run Run) error {
+	if run.Len() > 0 && run.schema.tags != w.schema.tags {
+		return w.upgradeRun(run)
+	}
 	for from := run.from; from < run.to; {
 		to := min(run.to, from+w.room())
 		w.keyBytes = run.block.keys.appendItems(w.keyBytes, from, to)
 		w.valueBytes = run.block.values.appendItems(w.valueBytes, from, to)
 		w.count, from = w.count+to-from, to
+		if err := w.settle(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *Writer) upgradeRun(run Run) (err error) {
+	if w.upgrader == nil {
+		w.upgrader = w.schema.NewCoder()
+	}
+	for i := run.from; i < run.to; i++ {
+		if w.valueBytes, err = w.upgrader.upgrade(w.valueBytes, &run.block.values, i, run.schema); err != nil {
+			return err
+		}
+		w.keyBytes = run.block.keys.appendItems(w.keyBytes, i, i+1)
+		w.count++
 		if err := w.settle(); err != nil {
 			return err
 		}

@@ -1,0 +1,129 @@
+package format
+
+import (
+	"bytes"
+	"encoding/binary"
+)
+
+// An item is checked whole before any of it is decoded. So nothing is allocated for a
+// length until the elements that it claims have been seen.
+
+var (
+	errOverrun  = corruptf("a value overruns its cell")
+	errLeftOver = corruptf("a value is longer than its fields")
+	errNilText  = corruptf("a string is nil")
+	errMarker   = corruptf("a value has an unknown marker")
+	errMapOrder = corruptf("the keys of a map within a value are out of order")
+	errDeepItem = corruptf("a value nests more than %d deep", maxNesting)
+)
+
+// The first byte of a pointer, and the byte that stands for an element of a slice if
+// that would otherwise take none.
+const nilPointer, somePointer, emptyElement = 0, 1, 0
+
+// check reports whether data is exactly one item.
+func (f *form) check(data []byte) error {
+	rest, err := f.skip(data, 0)
+	if err == nil && len(rest) > 0 {
+		return errLeftOver
+	}
+	return err
+}
+
+// skip returns what follows the item at the start of data. depth counts the parts
+// around it.
+func (f *form) skip(data []byte, depth int) (rest []byte, err error) {
+	switch {
+	case f.width > len(data):
+		return nil, errOverrun
+	case f.width != variableWidth:
+		return data[f.width:], nil
+	case f.empty:
+		return data, nil
+	}
+	switch f.kind {
+	case formArray:
+		return f.element.skipEach(data, f.length, depth+1)
+	case formStruct:
+		for i := 0; i < len(f.fields) && err == nil; i++ {
+			data, err = f.fields[i].skip(data, depth+1)
+		}
+		return data, err
+	case formPointer:
+		switch {
+		case len(data) == 0:
+			return nil, errOverrun
+		case data[0] == nilPointer:
+			return data[1:], nil
+		case data[0] != somePointer:
+			return nil, errMarker
+		case depth >= maxNesting:
+			return nil, errDeepItem
+		}
+		return f.element.skip(data[1:], depth+1)
+	case formSlice, formMap:
+		count, data, ok := cutCount(data)
+		switch {
+		case !ok:
+			return nil, errOverrun
+		case count > 0 && depth >= maxNesting:
+			return nil, errDeepItem
+		case f.kind == formMap:
+			return f.skipEntries(data, count, depth+1)
+		}
+		return f.element.skipEach(data, max(count, 0), depth+1)
+	}
+	content, rest, ok := CutCell(data)
+	switch {
+	case !ok:
+		return nil, errOverrun
+	case content == nil && f.kind == formString:
+		return nil, errNilText
+	}
+	return rest, nil
+}
+
+// skipEach skips the elements of a slice, or of an array that is not empty.
+func (f *form) skipEach(data []byte, count, depth int) (rest []byte, err error) {
+	switch {
+	case count > len(data)/max(f.width, 1):
+		return nil, errOverrun
+	case f.empty && bytes.Count(data[:count], []byte{emptyElement}) != count:
+		return nil, errMarker
+	case f.empty || f.width != variableWidth:
+		return data[count*max(f.width, 1):], nil
+	}
+	for ; count > 0 && err == nil; count-- {
+		data, err = f.skip(data, depth)
+	}
+	return data, err
+}
+
+func (f *form) skipEntries(data []byte, count, depth int) ([]byte, error) {
+	var previous []byte
+	for i := range count {
+		rest, err := f.key.skip(data, depth)
+		if err != nil {
+			return nil, err
+		}
+		key := data[:len(data)-len(rest)]
+		if i > 0 && bytes.Compare(previous, key) >= 0 {
+			return nil, errMapOrder
+		}
+		if data, err = f.element.skip(rest, depth); err != nil {
+			return nil, err
+		}
+		previous = key
+	}
+	return data, nil
+}
+
+// cutCount takes the count of a slice or a map, which is -1 for nil.
+func cutCount(data []byte) (count int, rest []byte, ok bool) {
+	mark, n := binary.Uvarint(data)
+	// Each element takes a byte, except perhaps the only entry of a map.
+	if n <= 0 || mark > uint64(len(data)-n)+2 {
+		return 0, nil, false
+	}
+	return int(mark) - 1, data[n:], true
+}

@@ -1,0 +1,101 @@
+package format
+
+import (
+	"bytes"
+	"reflect"
+)
+
+// decode sets v, which is addressable and zero, from the item at the start of data.
+// The item has passed its check. decode returns the rest, and keeps no reference to data.
+func (p *plan) decode(v reflect.Value, data []byte) (rest []byte, err error) {
+	switch {
+	case p.empty:
+		return data, nil
+	case p.layout != nil:
+		return data[p.width:], p.layout.decode(bytesAt(v, 1), data[:p.width], 1)
+	}
+	switch p.kind {
+	case formArray:
+		return p.element.decodeEach(v, data)
+	case formStruct:
+		for i := range p.fields {
+			f := &p.fields[i]
+			if data, err = f.decode(f.in(v), data); err != nil {
+				return nil, f.blame(err)
+			}
+		}
+		return data, nil
+	case formPointer:
+		if data[0] == nilPointer {
+			return data[1:], nil
+		}
+		v.Set(reflect.New(v.Type().Elem()))
+		return p.element.decode(v.Elem(), data[1:])
+	case formSlice:
+		return p.decodeSlice(v, data)
+	case formMap:
+		return p.decodeMap(v, data)
+	}
+	switch content, rest, _ := CutCell(data); {
+	case content == nil:
+		return rest, nil
+	case p.kind == formString:
+		v.SetString(string(content))
+		return rest, nil
+	case p.kind == formBytes:
+		v.SetBytes(bytes.Clone(content))
+		return rest, nil
+	default:
+		return rest, p.marshaler.decode(v, content)
+	}
+}
+
+func (p *plan) decodeSlice(v reflect.Value, data []byte) ([]byte, error) {
+	count, data, _ := cutCount(data)
+	if count == 0 {
+		v.Set(reflect.MakeSlice(v.Type(), 0, 0))
+	}
+	if count <= 0 {
+		return data, nil
+	}
+	v.Grow(count) // unlike MakeSlice, this allocates no header
+	v.SetLen(count)
+	return p.element.decodeEach(v, data)
+}
+
+// decodeEach sets the elements of an array or a slice, which has at least one.
+func (p *plan) decodeEach(v reflect.Value, data []byte) (rest []byte, err error) {
+	switch n := v.Len(); {
+	case p.empty:
+		return data[n:], nil
+	case p.layout != nil:
+		return data[n*p.width:], p.layout.decode(bytesAt(v.Index(0), n), data[:n*p.width], n)
+	}
+	for i := 0; i < v.Len() && err == nil; i++ {
+		data, err = p.decode(v.Index(i), data)
+	}
+	return data, err
+}
+
+func (p *plan) decodeMap(v reflect.Value, data []byte) (rest []byte, err error) {
+	count, data, _ := cutCount(data)
+	if count >= 0 {
+		v.Set(reflect.MakeMapWithSize(v.Type(), count))
+	}
+	if count <= 0 {
+		return data, nil
+	}
+	key, value := reflect.New(v.Type().Key()).Elem(), reflect.New(v.Type().Elem()).Elem()
+	for range count {
+		key.SetZero()
+		value.SetZero()
+		if data, err = p.key.decode(key, data); err == nil {
+			data, err = p.element.decode(value, data)
+		}
+		if err != nil {
+			return nil, err
+		}
+		v.SetMapIndex(key, value)
+	}
+	return data, nil
+}

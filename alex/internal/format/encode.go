@@ -1,0 +1,167 @@
+package format
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"reflect"
+	"slices"
+)
+
+var (
+	errCycle     = fmt.Errorf("it is part of a cycle (%w)", ErrType)
+	errDeepValue = fmt.Errorf("it nests more than %d deep (%w)", maxNesting, ErrType)
+	errSameKeys  = fmt.Errorf("two keys of its map would be stored alike (%w)", ErrType)
+)
+
+// A trail is the way from a value down to the part that is being encoded.
+type trail struct {
+	depth      int // the parts on the way
+	references int // the pointers, slices and maps among them
+	// landmark is the reference that the way passed when their number was last a power of
+	// two. A cycle soon comes back to one (Brent's method), so no set is needed.
+	landmark  reference
+	upgrading bool
+}
+
+// A reference identifies a pointer, a slice or a map.
+type reference struct {
+	plan    *plan
+	address uintptr
+	len     int
+}
+
+// A fieldError names the innermost field on the way to a failure.
+type fieldError struct {
+	name string
+	err  error
+}
+
+func (e *fieldError) Error() string { return "field " + e.name + ": " + e.err.Error() }
+func (e *fieldError) Unwrap() error { return e.err }
+
+// encode appends the item of v, which is addressable.
+func (p *plan) encode(dst []byte, v reflect.Value, t *trail) (_ []byte, err error) {
+	switch {
+	case p.empty:
+		return dst, nil
+	case p.layout != nil:
+		return p.layout.appendItems(dst, bytesAt(v, 1), 1), nil
+	}
+	switch p.kind {
+	case formString:
+		return appendCell(dst, v.String()), nil
+	case formBytes:
+		return AppendCell(dst, v.Bytes()), nil
+	case formMarshaled:
+		if v.Kind() == reflect.Map && v.IsNil() || t.upgrading && v.IsZero() {
+			return append(dst, nilCell), nil
+		}
+		return p.marshaler.appendCell(dst, v)
+	case formArray:
+		t.depth++
+		dst, err = p.element.encodeEach(dst, v, t)
+		t.depth--
+		return dst, err
+	case formStruct:
+		t.depth++
+		for i := range p.fields {
+			f := &p.fields[i]
+			if dst, err = f.encode(dst, f.in(v), t); err != nil {
+				return nil, f.blame(err)
+			}
+		}
+		t.depth--
+		return dst, nil
+	}
+	return p.encodeReference(dst, v, t)
+}
+
+func (f *fieldPlan) blame(err error) error {
+	if _, named := err.(*fieldError); named { //nolint:errorlint // one that a marshaler has wrapped is about another value
+		return err
+	}
+	return &fieldError{f.name, err}
+}
+
+func (p *plan) encodeReference(dst []byte, v reflect.Value, t *trail) (_ []byte, err error) {
+	if v.IsNil() {
+		return append(dst, nilCell), nil // which is nilPointer too
+	}
+	here, outer := reference{p, v.Pointer(), 1}, t.landmark
+	if p.kind == formPointer {
+		dst = append(dst, somePointer)
+	} else {
+		here.len = v.Len()
+		dst = binary.AppendUvarint(dst, uint64(here.len)+1)
+	}
+	switch {
+	case here.len == 0:
+		return dst, nil
+	case here == outer:
+		return nil, errCycle
+	case t.depth >= maxNesting:
+		return nil, errDeepValue
+	}
+	t.depth++
+	if t.references++; t.references&(t.references-1) == 0 {
+		t.landmark = here
+	}
+	switch p.kind {
+	case formPointer:
+		dst, err = p.element.encode(dst, v.Elem(), t)
+	case formSlice:
+		dst, err = p.element.encodeEach(dst, v, t)
+	default:
+		dst, err = p.encodeEntries(dst, v, t)
+	}
+	t.depth, t.references, t.landmark = t.depth-1, t.references-1, outer
+	return dst, err
+}
+
+// encodeEach appends the elements of an array or a slice, which has at least one.
+func (p *plan) encodeEach(dst []byte, v reflect.Value, t *trail) (_ []byte, err error) {
+	switch n := v.Len(); {
+	case p.empty:
+		return append(dst, make([]byte, n)...), nil // each is emptyElement
+	case p.layout != nil:
+		return p.layout.appendItems(dst, bytesAt(v.Index(0), n), n), nil
+	}
+	for i := 0; i < v.Len() && err == nil; i++ {
+		dst, err = p.encode(dst, v.Index(i), t)
+	}
+	return dst, err
+}
+
+// encodeEntries appends a map's entries in the order of their keys' bytes, so that
+// equal values make equal files.
+func (p *plan) encodeEntries(dst []byte, v reflect.Value, t *trail) (_ []byte, err error) {
+	type entry struct{ index, from, to int }
+	var (
+		entries = make([]entry, 0, v.Len())
+		key     = reflect.New(v.Type().Key()).Elem()
+		values  = reflect.MakeSlice(reflect.SliceOf(v.Type().Elem()), v.Len(), v.Len())
+		start   = len(dst)
+	)
+	for each := v.MapRange(); each.Next(); {
+		key.SetIterKey(each)
+		values.Index(len(entries)).SetIterValue(each)
+		from := len(dst)
+		if dst, err = p.key.encode(dst, key, t); err != nil {
+			return nil, err
+		}
+		entries = append(entries, entry{len(entries), from - start, len(dst) - start})
+	}
+	keys, dst := bytes.Clone(dst[start:]), dst[:start]
+	compare := func(a, b entry) int { return bytes.Compare(keys[a.from:a.to], keys[b.from:b.to]) }
+	slices.SortFunc(entries, compare)
+	for i, e := range entries {
+		if i > 0 && compare(entries[i-1], e) == 0 {
+			return nil, errSameKeys
+		}
+		if dst, err = p.element.encode(append(dst, keys[e.from:e.to]...), values.Index(e.index), t); err != nil {
+			return nil, err
+		}
+	}
+	return dst, nil
+}

@@ -1,0 +1,147 @@
+package format
+
+import (
+	"errors"
+	"strconv"
+	"strings"
+)
+
+// A form is a value's tag, parsed. It says how the bytes of an item are laid out,
+// whatever Go type wrote them or will read them.
+type form struct {
+	kind    formKind
+	tag     string
+	width   int  // or variableWidth
+	empty   bool // an item takes no bytes
+	length  int  // of an array
+	key     *form
+	element *form
+	fields  []*form
+}
+
+type formKind uint8
+
+const (
+	formScalar formKind = iota
+	formString
+	formBytes
+	formMarshaled
+	formArray
+	formStruct
+	formPointer
+	formSlice
+	formMap
+)
+
+const (
+	// maxNesting bounds how many parts of a value a pointer, slice or map may lie within, if
+	// it leads anywhere. So neither a value nor a file can overflow the stack.
+	maxNesting = 100_000
+	// maxTagNesting does the same for tags.
+	maxTagNesting = 1000
+)
+
+var cellKinds = map[string]formKind{"string": formString, "bytes": formBytes, binaryTag: formMarshaled, gobTag: formMarshaled}
+
+var scalarWidths = map[string]int{
+	"bool": 1, "int8": 1, "int16": 2, "int32": 4, "int64": 8, "uint8": 1, "uint16": 2, "uint32": 4, "uint64": 8,
+	"float32": 4, "float64": 8, "complex64": 8, "complex128": 16,
+}
+
+var errTag = errors.New("its tag is malformed")
+
+func parseTag(tag string) (*form, error) {
+	p := tagParser{rest: tag}
+	if f := p.form(0); !p.failed && p.rest == "" {
+		return f, nil
+	}
+	return nil, errTag
+}
+
+type tagParser struct {
+	rest       string
+	references []*form // the pointers, slices and maps so far
+	failed     bool
+}
+
+func (p *tagParser) take(prefix string) (found bool) {
+	p.rest, found = strings.CutPrefix(p.rest, prefix)
+	return found
+}
+
+func (p *tagParser) require(ok bool) { p.failed = p.failed || !ok }
+
+// word takes a name or a number.
+func (p *tagParser) word() (word string) {
+	end := strings.IndexAny(p.rest, ",]}")
+	if end < 0 {
+		end = len(p.rest)
+	}
+	word, p.rest = p.rest[:end], p.rest[end:]
+	return word
+}
+
+func (p *tagParser) number() int {
+	word := p.word()
+	n, err := strconv.Atoi(word)
+	p.require(err == nil && n >= 0 && strconv.Itoa(n) == word)
+	return n
+}
+
+// form takes one tag. A width may overflow, but then no Go type fits the form.
+func (p *tagParser) form(depth int) *form {
+	f, start := &form{width: variableWidth}, p.rest
+	reference := func(k formKind) { f.kind, p.references = k, append(p.references, f) }
+	switch p.require(depth < maxTagNesting); {
+	case p.failed:
+	case p.take("#"):
+		n := p.number()
+		if p.require(1 <= n && n <= len(p.references)); !p.failed {
+			return p.references[n-1]
+		}
+	case p.take("*"):
+		reference(formPointer)
+		f.element = p.form(depth + 1)
+	case p.take("[]"):
+		reference(formSlice)
+		f.element = p.form(depth + 1)
+	case p.take("map["):
+		reference(formMap)
+		f.key = p.form(depth + 1)
+		p.require(p.take("]"))
+		f.element = p.form(depth + 1)
+	case p.take("["):
+		f.kind, f.length = formArray, p.number()
+		p.require(p.take("]"))
+		f.element = p.form(depth + 1)
+		if f.empty = f.length == 0 || f.element.empty; f.element.width != variableWidth {
+			f.width = f.length * f.element.width
+		}
+	case p.take("{"):
+		p.fields(f, depth+1)
+	default:
+		word := p.word()
+		if k, isCell := cellKinds[word]; isCell {
+			f.kind = k
+		} else {
+			f.width = scalarWidths[word]
+			p.require(f.width > 0)
+		}
+	}
+	f.tag = start[:len(start)-len(p.rest)]
+	return f
+}
+
+func (p *tagParser) fields(f *form, depth int) {
+	f.kind, f.width, f.empty = formStruct, 0, true
+	for !p.failed && !p.take("}") {
+		p.require(len(f.fields) == 0 || p.take(","))
+		field := p.form(depth)
+		f.fields, f.empty = append(f.fields, field), f.empty && field.empty
+		if f.width == variableWidth || field.width == variableWidth {
+			f.width = variableWidth
+		} else {
+			f.width += field.width
+		}
+	}
+}

@@ -1,0 +1,169 @@
+package format
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+)
+
+// A plan pairs a form with a Go type. The type may have fields that the form lacks,
+// at the end of any struct. Those are left zero.
+type plan struct {
+	*form
+	layout       *layout // if the form has a fixed width, and is just the type's
+	marshaler    *marshaler
+	key, element *plan
+	fields       []fieldPlan
+}
+
+type fieldPlan struct {
+	*plan
+	name     string
+	index    int
+	exported bool
+}
+
+func (f *fieldPlan) in(v reflect.Value) reflect.Value {
+	if f.exported {
+		return v.Field(f.index)
+	}
+	return settable(v.Field(f.index))
+}
+
+// A planner remembers its plans, finished or not, since a type may contain itself.
+type planner map[planned]*plan
+
+type planned struct {
+	*form
+	reflect.Type
+}
+
+var goKinds = map[formKind]reflect.Kind{
+	formString: reflect.String, formBytes: reflect.Slice, formArray: reflect.Array, formStruct: reflect.Struct,
+	formPointer: reflect.Pointer, formSlice: reflect.Slice, formMap: reflect.Map,
+}
+
+// plan pairs f with t, or says where they differ. path leads from the value to t.
+func (known planner) plan(f *form, t reflect.Type, path string) (p *plan, err error) {
+	if p = known[planned{f, t}]; p != nil {
+		return p, nil
+	}
+	p = &plan{form: f}
+	known[planned{f, t}] = p
+	if f.width != variableWidth {
+		if l, err := layoutOf(t, littleEndian); err == nil && l.tag == f.tag {
+			p.layout = l
+			return p, nil
+		}
+	}
+	if f.kind == formMarshaled {
+		if p.marshaler, _ = marshalerOf(t); p.marshaler != nil && p.marshaler.tag == f.tag {
+			return p, nil
+		}
+	}
+	if t.Kind() != goKinds[f.kind] || isBytes(t) != (f.kind == formBytes) || f.kind == formArray && f.length != t.Len() {
+		return nil, refusal(t, path, fmt.Sprintf("was saved as %.200q", f.tag))
+	}
+	switch f.kind {
+	case formStruct:
+		err = known.planFields(p, t, path)
+	case formPointer:
+		p.element, err = known.plan(f.element, t.Elem(), path)
+	case formArray, formSlice:
+		p.element, err = known.plan(f.element, t.Elem(), path+"[i]")
+	case formMap:
+		if p.key, err = known.plan(f.key, t.Key(), path+"[key]"); err == nil {
+			p.element, err = known.plan(f.element, t.Elem(), path+"[k]")
+		}
+	}
+	return p, err
+}
+
+func (known planner) planFields(p *plan, t reflect.Type, path string) error {
+	fields, stored := storedFields(t), p.form.fields
+	if len(stored) > len(fields) {
+		return refusal(t, path, fmt.Sprintf("was saved with %d fields, but has %d", len(stored), len(fields)))
+	}
+	if slices.ContainsFunc(fields, isHidden) {
+		return refusal(t, path, fmt.Sprintf("was saved as %.200q", p.tag))
+	}
+	for i, f := range fields[:len(stored)] {
+		inner, err := known.plan(stored[i], f.Type, path+"."+f.Name)
+		if err != nil {
+			return err
+		}
+		p.fields = append(p.fields, fieldPlan{inner, f.Name, f.Index[0], f.IsExported()})
+	}
+	return nil
+}
+
+// A planCodec stores values by their parts, each value in a cell unless its width is fixed.
+type planCodec struct {
+	plan *plan
+	// upgrading spares the marshalers the zero values of added fields, which they may refuse.
+	upgrading bool
+}
+
+func newPlanCodec(tag string, t reflect.Type) (codec, error) {
+	f, err := parseTag(tag)
+	if err != nil {
+		return nil, err
+	}
+	p, err := planner{}.plan(f, t, "")
+	return planCodec{plan: p}, err
+}
+
+func (c planCodec) tag() string { return c.plan.tag }
+func (c planCodec) width() int  { return c.plan.width }
+
+func (c planCodec) encode(dst []byte, src array) (_ []byte, err error) {
+	inCell := c.width() == variableWidth
+	for i := range src.len {
+		start := len(dst)
+		if inCell {
+			dst = append(dst, 0)
+		}
+		if dst, err = c.plan.encode(dst, src.at(i), &trail{upgrading: c.upgrading}); err != nil {
+			return nil, fmt.Errorf("alex: cannot store a %v: %w", src.at(i).Type(), err)
+		}
+		if inCell {
+			dst = closeCell(dst, start)
+		}
+	}
+	return dst, nil
+}
+
+func (c planCodec) decode(dst array, src *column, from int) error {
+	for i := range dst.len {
+		var item []byte
+		if c.width() != variableWidth {
+			item = src.item(from + i)
+		} else if item = src.cells[from+i]; item == nil {
+			return corruptf("a value is nil")
+		}
+		if err := c.plan.check(item); err != nil {
+			return err
+		}
+		if err := fill(dst.at(i), func(v reflect.Value) error {
+			_, err := c.plan.decode(v, item)
+			return err
+		}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// fill has set change v from zero. If that fails, or a marshaler panics, v is zero.
+func fill(v reflect.Value, set func(reflect.Value) error) error {
+	filled := false
+	defer func() {
+		if !filled {
+			v.SetZero()
+		}
+	}()
+	v.SetZero()
+	err := set(v)
+	filled = err == nil
+	return err
+}

@@ -1,0 +1,139 @@
+package format
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// tagOf returns the tag of a value type that is stored by its parts, or says which
+// part cannot be stored.
+func tagOf(t reflect.Type) (string, error) {
+	var w tagWriter
+	err := w.write(t, "")
+	return w.tag.String(), err
+}
+
+type tagWriter struct {
+	tag        strings.Builder
+	references []reflect.Type // the pointers, slices and maps so far
+}
+
+// write appends the tag of t. path leads from the value to t, for errors.
+func (w *tagWriter) write(t reflect.Type, path string) error {
+	m, err := marshalerOf(t)
+	switch kind := t.Kind(); {
+	case err != nil:
+		return refusal(t, path, err.Error())
+	case m != nil:
+		w.tag.WriteString(m.tag)
+	case kind == reflect.String:
+		w.tag.WriteString("string")
+	case isBytes(t):
+		w.tag.WriteString("bytes")
+	case kind == reflect.Struct:
+		return w.writeStruct(t, path)
+	case kind == reflect.Array:
+		fmt.Fprintf(&w.tag, "[%d]", t.Len())
+		return w.write(t.Elem(), path+"[i]")
+	case kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.Map:
+		return w.writeReference(t, path)
+	case unstorableKinds[kind] != "":
+		return refusal(t, path, unstorableKinds[kind])
+	default:
+		l, err := layoutOf(t, littleEndian)
+		if err != nil {
+			return err
+		}
+		w.tag.WriteString(l.tag)
+	}
+	return nil
+}
+
+func (w *tagWriter) writeStruct(t reflect.Type, path string) error {
+	w.tag.WriteByte('{')
+	for i, f := range storedFields(t) {
+		if i > 0 {
+			w.tag.WriteByte(',')
+		}
+		if isHidden(f) {
+			return refusal(f.Type, path+"."+f.Name, "is unexported")
+		}
+		if err := w.write(f.Type, path+"."+f.Name); err != nil {
+			return err
+		}
+	}
+	w.tag.WriteByte('}')
+	return nil
+}
+
+// writeReference spells out each type once, so that a recursive type has a tag.
+func (w *tagWriter) writeReference(t reflect.Type, path string) error {
+	if i := slices.Index(w.references, t); i >= 0 {
+		w.tag.WriteString("#" + strconv.Itoa(i+1))
+		return nil
+	}
+	switch w.references = append(w.references, t); t.Kind() {
+	case reflect.Pointer:
+		w.tag.WriteByte('*')
+		return w.write(t.Elem(), path)
+	case reflect.Slice:
+		w.tag.WriteString("[]")
+		return w.write(t.Elem(), path+"[i]")
+	}
+	w.tag.WriteString("map[")
+	if err := w.write(t.Key(), path+"[key]"); err != nil {
+		return err
+	}
+	w.tag.WriteByte(']')
+	return w.write(t.Elem(), path+"[k]")
+}
+
+func isBytes(t reflect.Type) bool {
+	return t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8
+}
+
+// storedFields leaves out the fields that can hold nothing: blank ones, and unexported
+// ones of no size.
+func storedFields(t reflect.Type) (fields []reflect.StructField) {
+	for f := range t.Fields() {
+		if f.Name != "_" && (f.Type.Size() > 0 || !isHidden(f)) {
+			fields = append(fields, f)
+		}
+	}
+	return fields
+}
+
+// isHidden reports whether only its own package may set a field. What an embedded
+// type exports is not hidden, whatever that type is called.
+func isHidden(f reflect.StructField) bool {
+	if f.IsExported() || !f.Anonymous {
+		return !f.IsExported()
+	}
+	return pointee(f.Type).Kind() != reflect.Struct && !has[marshalerPair](f.Type)
+}
+
+// pointee returns what t points to, or t if it is no pointer.
+func pointee(t reflect.Type) reflect.Type {
+	if t.Kind() == reflect.Pointer {
+		return t.Elem()
+	}
+	return t
+}
+
+var unstorableKinds = map[reflect.Kind]string{
+	reflect.Interface: "is an interface, so there is no concrete type to load into",
+	reflect.Chan:      "is a channel", reflect.Func: "is a function", reflect.UnsafePointer: "is an unsafe pointer",
+}
+
+func refusal(t reflect.Type, path, reason string) error {
+	if path == "" {
+		return fmt.Errorf("%v %s", t, reason)
+	}
+	if field, ok := strings.CutPrefix(path, "."); ok {
+		return fmt.Errorf("field %s (%v) %s", field, t, reason)
+	}
+	return fmt.Errorf("element %s (%v) %s", path, t, reason)
+}
