@@ -9,62 +9,70 @@ package alexloop
 import (
 	"github.com/alexmap/alexmap/alex"
 	"github.com/alexmap/alexmap/bench/internal/keytype"
+	"github.com/alexmap/alexmap/bench/internal/loop"
 )
 
-// Loops is a store of one key type. The caller asserts the loops that it needs.
-type Loops = interface {
-	Len() int
-	Close() error
-}
-
-// Makers makes the stores of one key type, each ready for Load.
+// Makers makes the stores of one kind, each ready for Load. Those that it lacks are nil.
 type Makers struct {
-	Map, SyncMap func() Loops
+	Map, SyncMap func() loop.Store
 	// NewMap and NewSyncMap are ordered by a comparison function.
-	NewMap, NewSyncMap func() Loops
-	File               func(path string) Loops
+	NewMap, NewSyncMap func() loop.Store
+	File               func(path string) loop.Store
 }
 
-// The makers for each key type.
-var (
-	Uint64        = makersOf(keytype.Uint64)
-	Int64         = makersOf(keytype.Int64)
-	Float64       = makersOf(keytype.Float64)
-	String        = makersOf(keytype.String)
-	Bytes         = makersOf(keytype.Bytes)
-	Bytes16       = makersOf(keytype.Bytes16)
-	Time          = makersOf(keytype.Time)
-	Address       = makersOf(keytype.Address)
-	Samples       = makersOf(keytype.Samples)
-	Deadlines     = makersOf(keytype.Deadlines)
-	Versions      = makersOf(keytype.Versions)
-	TaggedNumbers = makersOf(keytype.TaggedNumbers)
-	Rows          = makersOf(keytype.Rows)
-)
+// Kinds has the makers of each kind of map. Every one adds seconds to the build.
+var Kinds = map[loop.Kind]Makers{}
 
-func makersOf[K any](t *keytype.Type[K]) Makers {
-	byFunction := ordering[K](t.Compare)
-	return Makers{
-		Map:        func() Loops { return newMap[K](nil) },
-		SyncMap:    func() Loops { return new(syncLoops[K]) },
-		NewMap:     func() Loops { return newMap(byFunction) },
-		NewSyncMap: func() Loops { return &syncLoops[K]{order: byFunction} },
-		File:       func(path string) Loops { return &fileLoops[K]{path: path} },
+func init() {
+	add(keytype.Uint64)
+	add(keytype.Int64)
+	add(keytype.Float64)
+	add(keytype.String)
+	add(keytype.Bytes)
+	add(keytype.Bytes16)
+	add(keytype.Time)
+	add(keytype.Address)
+	add(keytype.Samples)
+	add(keytype.Deadlines)
+	add(keytype.Versions)
+	add(keytype.TaggedNumbers)
+	add(keytype.Rows)
+
+	addPointers(keytype.Uint64, func() loop.Store { return new(syncLoops[uint64, loop.Pointer]) })
+	addPointers(keytype.Float64, nil)
+	addPointers(keytype.String, nil)
+}
+
+func add[K any](t *keytype.Type[K]) {
+	byFunction := ordering[K, uint64](t.Compare)
+	Kinds[loop.Kind{Keys: t.Name}] = Makers{
+		Map:        func() loop.Store { return newMap[K, uint64](nil) },
+		SyncMap:    func() loop.Store { return new(syncLoops[K, uint64]) },
+		NewMap:     func() loop.Store { return newMap(byFunction) },
+		NewSyncMap: func() loop.Store { return &syncLoops[K, uint64]{order: byFunction} },
+		File:       func(path string) loop.Store { return &fileLoops[K]{path: path} },
+	}
+}
+
+func addPointers[K any](t *keytype.Type[K], syncMap func() loop.Store) {
+	Kinds[loop.Kind{Keys: t.Name, Pointers: true}] = Makers{
+		Map:     func() loop.Store { return newMap[K, loop.Pointer](nil) },
+		SyncMap: syncMap,
 	}
 }
 
 // An ordering is a comparison function, or nil for the natural order.
-type ordering[K any] func(a, b K) int
+type ordering[K, V any] func(a, b K) int
 
-func (o ordering[K]) empty() *alex.Map[K, uint64] {
+func (o ordering[K, V]) empty() *alex.Map[K, V] {
 	if o == nil {
-		return new(alex.Map[K, uint64])
+		return new(alex.Map[K, V])
 	}
-	return alex.NewMap[K, uint64](o)
+	return alex.NewMap[K, V](o)
 }
 
 // built uses SetBatch under a comparison function, which FromSorted does not take.
-func (o ordering[K]) built(keys []K, values []uint64) (*alex.Map[K, uint64], error) {
+func (o ordering[K, V]) built(keys []K, values []V) (*alex.Map[K, V], error) {
 	if o == nil {
 		return alex.FromSorted(keys, values)
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/bench/internal/loop"
 )
 
 type fileLoops[K any] struct {
@@ -14,7 +15,8 @@ type fileLoops[K any] struct {
 
 func (l *fileLoops[K]) Len() int { return l.file.Len() }
 
-func (l *fileLoops[K]) Load(keys []K, values []uint64) error {
+func (l *fileLoops[K]) Load(e loop.Entries) error {
+	keys, values := loop.Unpack[K, uint64](e)
 	m, err := alex.FromSorted(keys, values)
 	if err != nil {
 		return err
@@ -30,8 +32,8 @@ func (l *fileLoops[K]) Open() (err error) {
 	return err
 }
 
-func (l *fileLoops[K]) Get(keys []K) (sum uint64) {
-	for _, key := range keys {
+func (l *fileLoops[K]) Get(keys loop.List) (sum uint64) {
+	for _, key := range loop.Items[K](keys) {
 		value, _, err := l.file.Get(key)
 		if err != nil {
 			l.readErr = err

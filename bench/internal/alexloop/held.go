@@ -1,46 +1,52 @@
 package alexloop
 
-import "github.com/alexmap/alexmap/alex"
+import (
+	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/bench/internal/loop"
+)
 
 // heldMaps keeps the clones, snapshots or small maps that a loop makes.
-type heldMaps[K any] struct{ held []*alex.Map[K, uint64] }
+type heldMaps[K any, V loop.Value] struct{ held []*alex.Map[K, V] }
 
-func (h *heldMaps[K]) Hold(places int) { h.held = make([]*alex.Map[K, uint64], places) }
+func (h *heldMaps[K, V]) Hold(places int) { h.held = make([]*alex.Map[K, V], places) }
 
-func (h *heldMaps[K]) GetHeld(place int, keys []K) (sum uint64) {
+func (h *heldMaps[K, V]) GetHeld(place int, keys loop.List) (sum uint64) {
 	m := h.held[place]
-	for _, key := range keys {
+	for _, key := range loop.Items[K](keys) {
 		value, _ := m.Get(key)
-		sum += value
+		sum += loop.Number(value)
 	}
 	return sum
 }
 
-func (l *mapLoops[K]) CloneAndSet(keys []K, values []uint64, every int) (sum uint64) {
+func (l *mapLoops[K, V]) CloneAndSet(e loop.Entries, every int) (sum uint64) {
+	keys, values := loop.Unpack[K, V](e)
 	m := l.m
 	for made, from := 0, 0; from < len(keys); made, from = made+1, from+every {
 		l.held[min(made, len(l.held)-1)] = m.Clone()
 		for i := from; i < min(from+every, len(keys)); i++ {
 			old, _ := m.Set(keys[i], values[i])
-			sum += old
+			sum += loop.Number(old)
 		}
 	}
 	return sum
 }
 
-func (l *syncLoops[K]) CloneAndSet(keys []K, values []uint64, every int) (sum uint64) {
+func (l *syncLoops[K, V]) CloneAndSet(e loop.Entries, every int) (sum uint64) {
+	keys, values := loop.Unpack[K, V](e)
 	shared := l.shared
 	for made, from := 0, 0; from < len(keys); made, from = made+1, from+every {
 		l.held[min(made, len(l.held)-1)] = shared.Snapshot()
 		for i := from; i < min(from+every, len(keys)); i++ {
 			old, _ := shared.Set(keys[i], values[i])
-			sum += old
+			sum += loop.Number(old)
 		}
 	}
 	return sum
 }
 
-func (l *mapLoops[K]) FillMaps(keys []K, values []uint64, size int) (entries uint64) {
+func (l *mapLoops[K, V]) FillMaps(e loop.Entries, size int) (entries uint64) {
+	keys, values := loop.Unpack[K, V](e)
 	for made, from := 0, 0; from < len(keys); made, from = made+1, from+size {
 		m := l.order.empty()
 		for i := from; i < from+size; i++ {
@@ -51,3 +57,17 @@ func (l *mapLoops[K]) FillMaps(keys []K, values []uint64, size int) (entries uin
 	}
 	return entries
 }
+
+func (l *mapLoops[K, V]) EmptyMaps(list loop.List, size int) (sum uint64) {
+	keys := loop.Items[K](list)
+	for place, m := range l.held[:len(keys)/size] {
+		for _, key := range keys[place*size:][:size] {
+			old, _ := m.Delete(key)
+			sum += loop.Number(old)
+		}
+		sum += uint64(m.Len())
+	}
+	return sum
+}
+
+func (l *mapLoops[K, V]) HoldClone() { l.held[0] = l.m.Clone() }

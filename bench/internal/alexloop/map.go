@@ -5,96 +5,105 @@ import (
 	"slices"
 
 	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/bench/internal/loop"
+	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
 const batchSize = 1024
 
-type mapLoops[K any] struct {
-	m     *alex.Map[K, uint64]
-	order ordering[K]
-	batch []uint64
-	heldMaps[K]
+type mapLoops[K any, V loop.Value] struct {
+	m     *alex.Map[K, V]
+	order ordering[K, V]
+	batch []V
+	heldMaps[K, V]
 }
 
-func newMap[K any](order ordering[K]) *mapLoops[K] {
-	return &mapLoops[K]{m: order.empty(), order: order}
+func newMap[K any, V loop.Value](order ordering[K, V]) *mapLoops[K, V] {
+	return &mapLoops[K, V]{m: order.empty(), order: order}
 }
 
-func (l *mapLoops[K]) Len() int          { return l.m.Len() }
-func (l *mapLoops[K]) Close() error      { return nil }
-func (l *mapLoops[K]) Stats() alex.Stats { return l.m.Stats() }
+func (l *mapLoops[K, V]) Len() int     { return l.m.Len() }
+func (l *mapLoops[K, V]) Close() error { return nil }
 
-func (l *mapLoops[K]) Load(keys []K, values []uint64) (err error) {
+func (l *mapLoops[K, V]) Shape() *result.Shape {
+	stats := l.m.Stats()
+	return &result.Shape{Height: stats.Height, Leaves: stats.Leaves, Bytes: stats.Bytes, InnerBytes: stats.InnerBytes}
+}
+
+func (l *mapLoops[K, V]) Load(e loop.Entries) (err error) {
+	keys, values := loop.Unpack[K, V](e)
 	l.m, err = l.order.built(keys, values)
 	return err
 }
 
-func (l *mapLoops[K]) Collect(entries iter.Seq2[K, uint64]) { l.m = alex.Collect(entries) }
+func (l *mapLoops[K, V]) Collect(entries iter.Seq2[K, V]) { l.m = alex.Collect(entries) }
 
-func (l *mapLoops[K]) Save(path string) error { return l.m.Save(path) }
+func (l *mapLoops[K, V]) Save(path string) error { return l.m.Save(path) }
 
-func (l *mapLoops[K]) LoadFile(path string) (err error) {
-	l.m, err = alex.Load[K, uint64](path)
+func (l *mapLoops[K, V]) LoadFile(path string) (err error) {
+	l.m, err = alex.Load[K, V](path)
 	return err
 }
 
-func (l *mapLoops[K]) Get(keys []K) (sum uint64) {
+func (l *mapLoops[K, V]) Get(keys loop.List) (sum uint64) {
 	m := l.m
-	for _, key := range keys {
+	for _, key := range loop.Items[K](keys) {
 		value, _ := m.Get(key)
-		sum += value
+		sum += loop.Number(value)
 	}
 	return sum
 }
 
-func (l *mapLoops[K]) Chain(keys []K) (sum uint64) {
+func (l *mapLoops[K, V]) Chain(list loop.List) (sum uint64) {
+	keys := loop.Items[K](list)
 	m := l.m
-	var value uint64
+	var value V
 	for i := range keys {
-		value, _ = m.Get(keys[i+int(value>>63)])
-		sum += value
+		value, _ = m.Get(keys[i+int(loop.Number(value)>>63)])
+		sum += loop.Number(value)
 	}
 	return sum
 }
 
-func (l *mapLoops[K]) GetBatch(keys []K) (sum uint64) {
+func (l *mapLoops[K, V]) GetBatch(list loop.List) (sum uint64) {
+	keys := loop.Items[K](list)
 	if l.batch == nil {
-		l.batch = make([]uint64, batchSize)
+		l.batch = make([]V, batchSize)
 	}
 	for batch := range slices.Chunk(keys, batchSize) {
 		values := l.batch[:len(batch)]
 		l.m.GetBatch(batch, values, nil)
 		for _, value := range values {
-			sum += value
+			sum += loop.Number(value)
 		}
 	}
 	return sum
 }
 
-func (l *mapLoops[K]) Floor(keys []K) (sum uint64) {
+func (l *mapLoops[K, V]) Floor(keys loop.List) (sum uint64) {
 	m := l.m
-	for _, key := range keys {
+	for _, key := range loop.Items[K](keys) {
 		_, value, _ := m.Floor(key)
-		sum += value
+		sum += loop.Number(value)
 	}
 	return sum
 }
 
-func (l *mapLoops[K]) Ceil(keys []K) (sum uint64) {
+func (l *mapLoops[K, V]) Ceil(keys loop.List) (sum uint64) {
 	m := l.m
-	for _, key := range keys {
+	for _, key := range loop.Items[K](keys) {
 		_, value, _ := m.Ceil(key)
-		sum += value
+		sum += loop.Number(value)
 	}
 	return sum
 }
 
-func (l *mapLoops[K]) Scan(starts []K, length int) (sum uint64) {
+func (l *mapLoops[K, V]) Scan(starts loop.List, length int) (sum uint64) {
 	m := l.m
-	for _, start := range starts {
+	for _, start := range loop.Items[K](starts) {
 		left := length
 		for _, value := range m.From(start).All() {
-			sum += value
+			sum += loop.Number(value)
 			if left--; left == 0 {
 				break
 			}
@@ -103,76 +112,85 @@ func (l *mapLoops[K]) Scan(starts []K, length int) (sum uint64) {
 	return sum
 }
 
-func (l *mapLoops[K]) Nth(ranks []uint32) (sum uint64) {
+func (l *mapLoops[K, V]) Nth(ranks []uint32) (sum uint64) {
 	m := l.m
 	for _, rank := range ranks {
 		_, value := m.Nth(int(rank))
-		sum += value
+		sum += loop.Number(value)
 	}
 	return sum
 }
 
-func (l *mapLoops[K]) Index(keys []K) (sum uint64) {
+func (l *mapLoops[K, V]) Index(keys loop.List) (sum uint64) {
 	m := l.m
-	for _, key := range keys {
+	for _, key := range loop.Items[K](keys) {
 		sum += uint64(m.Index(key))
 	}
 	return sum
 }
 
-func (l *mapLoops[K]) SpanLen(lows, highs []K) (sum uint64) {
+func (l *mapLoops[K, V]) SpanLen(lows, highList loop.List) (sum uint64) {
+	highs := loop.Items[K](highList)
 	m := l.m
-	for i, low := range lows {
+	for i, low := range loop.Items[K](lows) {
 		sum += uint64(m.From(low).To(highs[i]).Len())
 	}
 	return sum
 }
 
-func (l *mapLoops[K]) Set(keys []K, values []uint64) {
+func (l *mapLoops[K, V]) Set(e loop.Entries) {
+	keys, values := loop.Unpack[K, V](e)
 	m := l.m
 	for i, key := range keys {
 		m.Set(key, values[i])
 	}
 }
 
-func (l *mapLoops[K]) SetBatch(keys []K, values []uint64) {
+func (l *mapLoops[K, V]) SetBatch(e loop.Entries) {
+	keys, values := loop.Unpack[K, V](e)
 	for from := 0; from < len(keys); from += batchSize {
 		to := min(from+batchSize, len(keys))
 		l.m.SetBatch(keys[from:to], values[from:to])
 	}
 }
 
-func (l *mapLoops[K]) Mix(reads, writes []K, values []uint64) (sum uint64) {
+func (l *mapLoops[K, V]) Mix(asked loop.List, e loop.Entries) (sum uint64) {
+	reads := loop.Items[K](asked)
+	writes, values := loop.Unpack[K, V](e)
 	m, readsPerWrite := l.m, len(reads)/len(writes)
 	for i, write := range writes {
 		for _, read := range reads[i*readsPerWrite:][:readsPerWrite] {
 			value, _ := m.Get(read)
-			sum += value
+			sum += loop.Number(value)
 		}
 		m.Set(write, values[i])
 	}
 	return sum
 }
 
-func (l *mapLoops[K]) Delete(keys []K) {
+func (l *mapLoops[K, V]) Delete(keys loop.List) {
 	m := l.m
-	for _, key := range keys {
+	for _, key := range loop.Items[K](keys) {
 		m.Delete(key)
 	}
 }
 
-func (l *mapLoops[K]) ClearSpan(low, high K) { l.m.From(low).To(high).Clear() }
+func (l *mapLoops[K, V]) ClearSpan(keys loop.List) {
+	low, high := loop.Ends[K](keys)
+	l.m.From(low).To(high).Clear()
+}
 
-func (l *mapLoops[K]) PopMin(count int) (sum uint64) {
+func (l *mapLoops[K, V]) PopMin(count int) (sum uint64) {
 	m := l.m
 	for range count {
 		_, value, _ := m.PopMin()
-		sum += value
+		sum += loop.Number(value)
 	}
 	return sum
 }
 
-func (l *mapLoops[K]) Slide(arrivals []K, values []uint64) {
+func (l *mapLoops[K, V]) Slide(e loop.Entries) {
+	arrivals, values := loop.Unpack[K, V](e)
 	m := l.m
 	for i, key := range arrivals {
 		m.Set(key, values[i])
@@ -180,7 +198,9 @@ func (l *mapLoops[K]) Slide(arrivals []K, values []uint64) {
 	}
 }
 
-func (l *mapLoops[K]) SlideBySpan(arrivals []K, values []uint64, expired []K) {
+func (l *mapLoops[K, V]) SlideBySpan(e loop.Entries, expiredList loop.List) {
+	arrivals, values := loop.Unpack[K, V](e)
+	expired := loop.Items[K](expiredList)
 	m := l.m
 	for i, key := range arrivals {
 		m.Set(key, values[i])
@@ -188,32 +208,60 @@ func (l *mapLoops[K]) SlideBySpan(arrivals []K, values []uint64, expired []K) {
 	}
 }
 
-func (l *mapLoops[K]) Forward() (sum uint64, last K) {
+func (l *mapLoops[K, V]) Forward(end loop.List) (sum uint64) {
+	var last K
 	for key, value := range l.m.All() {
-		sum, last = sum+value, key
+		sum, last = sum+loop.Number(value), key
 	}
-	return sum, last
+	loop.Items[K](end)[0] = last
+	return sum
 }
 
-func (l *mapLoops[K]) Backward() (sum uint64, last K) {
+func (l *mapLoops[K, V]) Backward(end loop.List) (sum uint64) {
+	var last K
 	for key, value := range l.m.Backward() {
-		sum, last = sum+value, key
+		sum, last = sum+loop.Number(value), key
 	}
-	return sum, last
+	loop.Items[K](end)[0] = last
+	return sum
 }
 
-func (l *mapLoops[K]) StepForward() (sum uint64, last K) {
+func (l *mapLoops[K, V]) CallForward(end loop.List) (sum uint64) {
+	var last K
+	visit := loop.Visitor[K, V]()
+	for key, value := range l.m.All() {
+		sum, last = sum+visit(key, value), key
+	}
+	loop.Items[K](end)[0] = last
+	return sum
+}
+
+func (l *mapLoops[K, V]) CallBackward(end loop.List) (sum uint64) {
+	var last K
+	visit := loop.Visitor[K, V]()
+	for key, value := range l.m.Backward() {
+		sum, last = sum+visit(key, value), key
+	}
+	loop.Items[K](end)[0] = last
+	return sum
+}
+
+func (l *mapLoops[K, V]) StepForward(end loop.List) (sum uint64) {
+	var last K
 	cursor := l.m.Cursor()
 	for on := cursor.First(); on; on = cursor.Next() {
-		sum, last = sum+cursor.Value(), cursor.Key()
+		sum, last = sum+loop.Number(cursor.Value()), cursor.Key()
 	}
-	return sum, last
+	loop.Items[K](end)[0] = last
+	return sum
 }
 
-func (l *mapLoops[K]) StepBackward() (sum uint64, last K) {
+func (l *mapLoops[K, V]) StepBackward(end loop.List) (sum uint64) {
+	var last K
 	cursor := l.m.Cursor()
 	for on := cursor.Last(); on; on = cursor.Prev() {
-		sum, last = sum+cursor.Value(), cursor.Key()
+		sum, last = sum+loop.Number(cursor.Value()), cursor.Key()
 	}
-	return sum, last
+	loop.Items[K](end)[0] = last
+	return sum
 }

@@ -1,18 +1,22 @@
 package alexloop
 
-import "github.com/alexmap/alexmap/alex"
+import (
+	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/bench/internal/loop"
+)
 
-type syncLoops[K any] struct {
-	shared *alex.SyncMap[K, uint64]
-	order  ordering[K]
-	heldMaps[K]
+type syncLoops[K any, V loop.Value] struct {
+	shared *alex.SyncMap[K, V]
+	order  ordering[K, V]
+	heldMaps[K, V]
 }
 
-func (l *syncLoops[K]) Len() int      { return l.shared.Len() }
-func (l *syncLoops[K]) Close() error  { return nil }
-func (l *syncLoops[K]) Snapshot() int { return l.shared.Snapshot().Len() }
+func (l *syncLoops[K, V]) Len() int      { return l.shared.Len() }
+func (l *syncLoops[K, V]) Close() error  { return nil }
+func (l *syncLoops[K, V]) Snapshot() int { return l.shared.Snapshot().Len() }
 
-func (l *syncLoops[K]) Load(keys []K, values []uint64) error {
+func (l *syncLoops[K, V]) Load(e loop.Entries) error {
+	keys, values := loop.Unpack[K, V](e)
 	m, err := l.order.built(keys, values)
 	if err == nil {
 		l.shared = alex.NewSyncMap(m)
@@ -20,19 +24,24 @@ func (l *syncLoops[K]) Load(keys []K, values []uint64) error {
 	return err
 }
 
-func (l *syncLoops[K]) Get(keys []K) (sum uint64) {
+func (l *syncLoops[K, V]) Get(keys loop.List) (sum uint64) {
 	shared := l.shared
-	for _, key := range keys {
+	for _, key := range loop.Items[K](keys) {
 		value, _ := shared.Get(key)
-		sum += value
+		sum += loop.Number(value)
 	}
 	return sum
 }
 
-func (l *syncLoops[K]) Mix(reads, writes []K, values []uint64) (sum uint64) {
+func (l *syncLoops[K, V]) Mix(asked loop.List, e loop.Entries) (sum uint64) {
+	reads := loop.Items[K](asked)
+	writes, values := loop.Unpack[K, V](e)
 	readsPerWrite := len(reads) / len(writes)
 	for i, write := range writes {
-		sum += l.Get(reads[i*readsPerWrite:][:readsPerWrite])
+		for _, read := range reads[i*readsPerWrite:][:readsPerWrite] {
+			value, _ := l.shared.Get(read)
+			sum += loop.Number(value)
+		}
 		l.shared.Set(write, values[i])
 	}
 	return sum

@@ -25,7 +25,7 @@ func (c *command) chosenEntries() ([]plan.Entry, error) {
 	add := func(data string, n int, keys dataset.Set, workloads []string) {
 		if contenders := able(c.contenders, workloads); len(contenders) > 0 {
 			entries = append(entries, plan.Entry{Case: measure.Case{
-				Data: data, N: n, Keys: keys, Workloads: workloads, Contenders: contenders,
+				Data: data, N: n, Keys: keys, Pointers: c.values == pointerValues, Workloads: workloads, Contenders: contenders,
 				Seed: c.seed, Rounds: c.rounds, WriteRounds: c.rounds,
 				Goroutines: cmp.Or(c.goroutines, runtime.GOMAXPROCS(0)),
 			}})
@@ -41,13 +41,27 @@ func (c *command) chosenEntries() ([]plan.Entry, error) {
 		for _, data := range c.data {
 			add(data, n, nil, onDataSets)
 		}
-		for _, workload := range c.workloads {
-			if measure.IsStreamed(workload) {
-				add(measure.Streamed, n, nil, []string{workload})
-			}
+		for _, workloads := range streamedCases(c.workloads) {
+			add(measure.Streamed, n, nil, workloads)
 		}
 	}
 	return entries, nil
+}
+
+// streamedCases gives a case of its own to each streamed workload that is in no
+// group, since those report further rows under the names of others.
+func streamedCases(workloads []string) (cases [][]string) {
+	var grouped []string
+	for _, name := range workloads {
+		switch w, _ := measure.FindWorkload(name); {
+		case !measure.IsStreamed(name):
+		case w.Group == "":
+			cases = append(cases, []string{name})
+		default:
+			grouped = append(grouped, name)
+		}
+	}
+	return append(cases, grouped)
 }
 
 func (c *command) readKeys(path string, opts keyfile.Options) (dataset.Set, error) {

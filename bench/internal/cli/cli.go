@@ -13,8 +13,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/pkg/profile"
-
 	"github.com/alexmap/alexmap/bench/internal/machine"
 	"github.com/alexmap/alexmap/bench/internal/measure"
 	"github.com/alexmap/alexmap/bench/internal/plan"
@@ -124,7 +122,11 @@ func (c *command) measureAll(entries []plan.Entry, jsonFile string) (result.Run,
 	// Left alone, the collector lets the heap grow to twice what is live.
 	const heapPercent = 80
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(min(int64(c.memory/100*heapPercent), debug.SetMemoryLimit(-1))))
-	defer c.exitOnInterrupt(c.startProfile())()
+	stopProfile, err := c.startProfile()
+	if err != nil {
+		return run, err
+	}
+	defer c.exitOnInterrupt(stopProfile)()
 
 	c.say(report.Machine(run.Machine))
 	if ignored := kernel.IgnoredRequest(); ignored != "" {
@@ -166,19 +168,4 @@ func (c *command) save(run result.Run, jsonFile string) error {
 	c.saving.Lock()
 	defer c.saving.Unlock()
 	return run.Write(jsonFile)
-}
-
-func (c *command) startProfile() (stop func()) {
-	if c.profile == "" {
-		return func() {}
-	}
-	kind := profile.CPUProfile
-	if c.profile == "mem" {
-		kind = profile.MemProfileAllocs
-	}
-	running := profile.Start(kind, profile.ProfilePath("."), profile.Quiet, profile.NoShutdownHook)
-	return func() {
-		running.Stop()
-		c.printf("\nWrote %[1]s.pprof; read it with: go tool pprof %[1]s.pprof\n", c.profile)
-	}
 }

@@ -41,6 +41,7 @@ func TestBadFlags(t *testing.T) {
 		"-rounds 0":                       "want at least 1",
 		"-goroutines 0":                   "want 1 to",
 		"-goroutines 2 -workloads get":    "only to the sync workloads",
+		"-values string":                  "want number or pointer",
 		"-profile block":                  "want cpu or mem",
 		"-type uint64":                    "-type needs -keys",
 		"-keys f -type u64":               `unknown -type "u64"`,
@@ -86,6 +87,18 @@ func TestRunOnAKeyFile(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, "fruit.txt", run.Cases[0].Data)
 	require.Len(t, run.Cases[0].Row("scan", result.Time).Cells["slice"].Rounds, 2)
+}
+
+func TestPointerValuesAndProfiles(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, kind := range []string{"cpu", "mem"} {
+		status, stdout, stderr := bench("-n 10 -data paths -values pointer -workloads fill -rounds 1 -profile", kind)
+		require.Equal(t, exitOK, status, stderr)
+		require.Contains(t, stdout, "paths, 10 keys (string, pointer values)")
+		written, err := os.Stat(kind + ".pprof")
+		require.NoError(t, err)
+		require.Positive(t, written.Size())
+	}
 }
 
 func TestRefusalsComeBeforeAnyMeasuring(t *testing.T) {

@@ -14,8 +14,9 @@ import (
 )
 
 const (
-	defaultWorkloads = "build,get,batch,scan,insert"
-	maxGoroutines    = 4096
+	defaultWorkloads            = "build,get,batch,scan,insert"
+	numberValues, pointerValues = "number", "pointer"
+	maxGoroutines               = 4096
 )
 
 // options is a valid command line.
@@ -27,6 +28,8 @@ type options struct {
 
 	keyFile    string
 	keyOptions keyfile.Options
+
+	values string
 
 	jsonFile, profile             string
 	resultsDir, keyDir, renderDir string
@@ -43,6 +46,7 @@ func newFlagSet(o *options, l *lists) *flag.FlagSet {
 	flags.StringVar(&l.data, "data", "uniform,lognormal,clustered", "built-in data `sets`")
 	flags.StringVar(&l.workloads, "workloads", defaultWorkloads, "`workloads` to time")
 	flags.StringVar(&l.contenders, "contenders", "alex,peers", "`contenders` to compare")
+	flags.StringVar(&o.values, "values", numberValues, "the maps' values, `number|pointer`")
 	flags.Uint64Var(&o.seed, "seed", 1, "seed of the generated keys and operations")
 	flags.IntVar(&o.rounds, "rounds", 3, "rounds of each workload; the median is reported")
 	flags.IntVar(&o.goroutines, "goroutines", 0, "run the sync workloads on 1 and on `N` goroutines")
@@ -140,6 +144,8 @@ func (o options) checkValues(concurrent bool) error {
 		return fmt.Errorf("-rounds %d: want at least 1", o.rounds)
 	case concurrent && (o.goroutines < 1 || o.goroutines > maxGoroutines):
 		return fmt.Errorf("-goroutines %d: want 1 to %d", o.goroutines, maxGoroutines)
+	case o.values != numberValues && o.values != pointerValues:
+		return fmt.Errorf("-values %q: want %s or %s", o.values, numberValues, pointerValues)
 	case o.profile != "" && o.profile != "cpu" && o.profile != "mem":
 		return fmt.Errorf("-profile %q: want cpu or mem", o.profile)
 	default:

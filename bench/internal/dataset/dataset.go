@@ -31,6 +31,10 @@ var Generators = slices.Concat(
 		{"ties", "strings", 64, distinctStrings(tied)},
 		{"long-prefix", "strings", 1200, distinctStrings(longPrefixed)},
 
+		{"paths", "names", 128, distinctStrings(filePath)},
+		{"urls", "names", 112, distinctStrings(pageURL)},
+		{"objects", "names", 128, distinctStrings(objectName)},
+
 		{"bytes16", "wide", 32, randomBytes16},
 		{"byte-ids", "wide", 56, byteIDs},
 		{"series", "wide", 32, samples},

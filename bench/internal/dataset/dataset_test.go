@@ -1,6 +1,8 @@
 package dataset
 
 import (
+	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -34,6 +36,24 @@ func (k *Keys[K]) requireDistinctAndSorted(t *testing.T, n int) {
 	}
 	if k.Arrival != nil {
 		require.Zero(t, slices.CompareFunc(k.Sorted, k.Type.Sorted(k.Arrival), k.Type.Compare))
+	}
+}
+
+func TestAbsentKeysAreAbsent(t *testing.T) {
+	requireAbsent(t, keytype.Uint64, math.MaxUint64-1, math.MaxUint64)
+	requireAbsent(t, keytype.Uint64, 0, 1, math.MaxUint64)
+	requireAbsent(t, keytype.Int64, math.MinInt64, math.MaxInt64)
+	requireAbsent(t, keytype.Int64, math.MaxInt64)
+	requireAbsent(t, keytype.Float64, math.Inf(-1), math.Inf(1))
+	requireAbsent(t, keytype.Float64, 0, math.Inf(1))
+	requireAbsent(t, keytype.String, "", "\x01")
+}
+
+func requireAbsent[K any](t *testing.T, keyType *keytype.Type[K], sorted ...K) {
+	t.Helper()
+	probes := inOrder(keyType, sorted).Absent(50, rand.New(rand.NewPCG(1, 2)))
+	for i := range probes.Len() {
+		require.NotContains(t, sorted, probes.Item(i))
 	}
 }
 

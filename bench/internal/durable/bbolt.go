@@ -4,6 +4,7 @@ import (
 	"errors"
 	"iter"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"go.etcd.io/bbolt"
@@ -15,12 +16,17 @@ type boltDB struct{ db *bbolt.DB }
 
 // OpenBolt opens a bbolt file, set up as etcd does for speed: its list of free
 // pages is a map, and is not written at each commit.
-func OpenBolt(dir string) (DB, error) {
+func OpenBolt(dir string) (DB, error) { return openBolt(dir, false) }
+
+// OpenBoltBlobs is OpenBolt with no syncs.
+func OpenBoltBlobs(dir string) (Blobs, error) { return openBolt(dir, true) }
+
+func openBolt(dir string, noSync bool) (boltDB, error) {
 	db, err := bbolt.Open(filepath.Join(dir, "bolt"), 0o666, &bbolt.Options{
-		NoFreelistSync: true, FreelistType: bbolt.FreelistMapType, InitialMmapSize: 1 << 30,
+		NoSync: noSync, NoFreelistSync: true, FreelistType: bbolt.FreelistMapType, InitialMmapSize: 1 << 30,
 	})
 	if err != nil {
-		return nil, err
+		return boltDB{}, err
 	}
 	// A batch starts as soon as every writer is in it.
 	db.MaxBatchSize, db.MaxBatchDelay = Writers, time.Millisecond
@@ -29,7 +35,7 @@ func OpenBolt(dir string) (DB, error) {
 		return err
 	})
 	if err != nil {
-		return nil, errors.Join(err, db.Close())
+		return boltDB{}, errors.Join(err, db.Close())
 	}
 	return boltDB{db}, nil
 }
@@ -98,6 +104,37 @@ func (b boltDB) Scan(starts []uint64, length int) (sum uint64, err error) {
 		return nil
 	})
 	return sum, err
+}
+
+func (b boltDB) Write(keys []uint64, values [][]byte) error {
+	return b.db.Update(func(tx *bbolt.Tx) (err error) {
+		var w word
+		kv := tx.Bucket(bucket)
+		if last, _ := kv.Cursor().Last(); slices.IsSorted(keys) && keys[0] > number(last) {
+			kv.FillPercent = 1 // as bbolt advises for rising keys
+		}
+		for i := 0; i < len(keys) && err == nil; i++ {
+			if values == nil {
+				err = kv.Delete(w.of(keys[i]))
+			} else {
+				err = kv.Put(w.of(keys[i]), values[i])
+			}
+		}
+		return err
+	})
+}
+
+func (b boltDB) Seek(starts []uint64, visit func(key uint64, value []byte)) error {
+	return b.db.View(func(tx *bbolt.Tx) error {
+		var w word
+		cursor := tx.Bucket(bucket).Cursor()
+		for _, start := range starts {
+			if key, value := cursor.Seek(w.of(start)); key != nil {
+				visit(number(key), value)
+			}
+		}
+		return nil
+	})
 }
 
 func (b boltDB) Close() error { return b.db.Close() }

@@ -1,5 +1,5 @@
-// Package durable puts stores that survive a crash behind one interface. All map
-// uint64 to uint64, and all sync before a commit returns.
+// Package durable puts stores that survive a crash behind two interfaces. A [DB]
+// maps uint64 to uint64, and syncs before a commit returns. [Blobs] has large values.
 package durable
 
 import (

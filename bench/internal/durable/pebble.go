@@ -14,9 +14,14 @@ import (
 
 // OpenPebble opens a Pebble store with a 1 GB cache, and with a Bloom filter and
 // memtables as large as alex's filter and delta.
-var OpenPebble Opener = func(dir string) (DB, error) {
+var OpenPebble Opener = func(dir string) (DB, error) { return openPebble(dir, 64<<20) }
+
+// OpenPebbleBlobs is OpenPebble with smaller memtables.
+var OpenPebbleBlobs BlobOpener = func(dir string) (Blobs, error) { return openPebble(dir, blobBuffer) }
+
+func openPebble(dir string, memTableSize uint64) (pebbleDB, error) {
 	options := &pebble.Options{
-		CacheSize: 1 << 30, MemTableSize: 64 << 20, FormatMajorVersion: pebble.FormatNewest,
+		CacheSize: 1 << 30, MemTableSize: memTableSize, FormatMajorVersion: pebble.FormatNewest,
 		Logger: quietLogger{pebble.DefaultLogger},
 	}
 	for i := range options.Levels {
@@ -96,5 +101,35 @@ func (p pebbleDB) Commit(keys, values []uint64) error {
 }
 
 func (p pebbleDB) CommitShared(keys, values []uint64) error { return p.Commit(keys, values) }
+
+func (p pebbleDB) Write(keys []uint64, values [][]byte) (err error) {
+	batch := p.db.NewBatch()
+	var w word
+	for i := 0; i < len(keys) && err == nil; i++ {
+		if values == nil {
+			err = batch.Delete(w.of(keys[i]), nil)
+		} else {
+			err = batch.Set(w.of(keys[i]), values[i], nil)
+		}
+	}
+	if err == nil {
+		err = batch.Commit(pebble.NoSync)
+	}
+	return errors.Join(err, batch.Close())
+}
+
+func (p pebbleDB) Seek(starts []uint64, visit func(key uint64, value []byte)) error {
+	it, err := p.db.NewIter(nil)
+	if err != nil {
+		return err
+	}
+	var w word
+	for _, start := range starts {
+		if it.SeekGE(w.of(start)) {
+			visit(number(it.Key()), it.Value())
+		}
+	}
+	return it.Close()
+}
 
 func (p pebbleDB) Close() error { return p.db.Close() }

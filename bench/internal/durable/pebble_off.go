@@ -2,5 +2,8 @@
 
 package durable
 
-// OpenPebble is nil without the build tag "pebble", which keeps the build quick.
-var OpenPebble Opener
+// Pebble's openers are nil without the build tag "pebble", which keeps the build quick.
+var (
+	OpenPebble      Opener
+	OpenPebbleBlobs BlobOpener
+)

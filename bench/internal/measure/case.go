@@ -1,14 +1,14 @@
 // Package measure runs workloads on contenders, checks their answers and times them.
 //
-// A key is known by its rank in the sorted data set, and its value is a hash of
-// that rank, so every expected answer follows from the sorted keys alone.
+// A key is known by its rank in the sorted data set, which also gives its value,
+// so every expected answer follows from the sorted keys alone. Nothing here is
+// generic: keys and values travel in the lists of package loop.
 //
-// Two tables drive it: keyTypes (keytypes.go) and groups (workload.go). A group
-// of workloads is one file, which lists them and any contenders of their own.
+// The table of groups (workload.go) drives it. A group of workloads is one file,
+// which lists them and any contenders of their own.
 package measure
 
 import (
-	"fmt"
 	"runtime/debug"
 	"slices"
 	"time"
@@ -17,7 +17,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
-// Streamed names the keys that the collect workload generates as it goes.
+// Streamed names the keys that a workload generates as it goes.
 const Streamed = "streamed"
 
 // MaxKeys is the largest size: ranks are kept in 32 bits.
@@ -30,6 +30,8 @@ type Case struct {
 	N    int
 	// Keys, if set, replaces the generator and N.
 	Keys dataset.Set
+	// Pointers makes the values pointers, rather than numbers.
+	Pointers bool
 
 	Workloads  []string
 	Contenders []string
@@ -54,29 +56,22 @@ type Case struct {
 func Run(c Case) (result.Case, error) {
 	defer debug.FreeOSMemory()
 	began := time.Now()
-	measured, err := runByKeyType(c)
+	measured, err := c.runner().run()
 	measured.Seconds = time.Since(began).Seconds()
 	return measured, err
 }
 
-func runByKeyType(c Case) (result.Case, error) {
-	set := c.Keys
-	if set == nil {
-		if c.Data == Streamed {
-			return runCollect(c)
-		}
+func (c Case) runner() *runner {
+	switch {
+	case c.Keys != nil:
+		return newRunner(c, c.Keys)
+	case c.Data == Streamed:
+		return newStreamedRunner(c)
+	default:
 		generator, _ := dataset.Find(c.Data)
-		set = generator.Generate(c.N, c.Seed)
+		return newRunner(c, generator.Generate(c.N, c.Seed))
 	}
-	for _, t := range keyTypes() {
-		if r, ok := t.runnerFor(c, set); ok {
-			return r.run()
-		}
-	}
-	return result.Case{}, fmt.Errorf("no contender takes the keys of %s, a %T", c.Data, set)
 }
-
-type caseRunner interface{ run() (result.Case, error) }
 
 // job returns the part that some of the contenders have in a workload. It may have no entrants.
 func (c Case) job(workload string, who field, contenders []string) job {

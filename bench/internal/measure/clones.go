@@ -7,17 +7,18 @@ import (
 	"slices"
 	"time"
 
+	"github.com/alexmap/alexmap/bench/internal/loop"
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
 // lapSets is the number of Sets in one call of a timed loop.
 const lapSets = 1000
 
-func cloneGroup[K any]() group[K] {
-	overwrites := func(every int) method[K] { return cloning[K]{every: every}.run }
-	inserts := func(every int) method[K] { return cloning[K]{every: every, inserts: true}.run }
-	shared := func(every int) method[K] { return cloning[K]{every: every, shared: true}.run }
-	return group[K]{name: "clones", workloads: []workload[K]{
+func cloneGroup() group {
+	overwrites := func(every int) method { return cloning{every: every}.run }
+	inserts := func(every int) method { return cloning{every: every, inserts: true}.run }
+	shared := func(every int) method { return cloning{every: every, shared: true}.run }
+	return group{name: "clones", workloads: []workload{
 		{"clone1", "overwrite a random key, with a Clone before every Set", trees, overwrites(1)},
 		{"clone10", "overwrite a random key, with a Clone every 10 Sets", trees, overwrites(10)},
 		{"clone100", "overwrite a random key, with a Clone every 100 Sets", trees, overwrites(100)},
@@ -28,23 +29,26 @@ func cloneGroup[K any]() group[K] {
 		{"snapshot10", "overwrite a random key of a shared map, with a snapshot every 10 Sets", trees, shared(10)},
 		{"snapshot100", "overwrite a random key of a shared map, with a snapshot every 100 Sets", trees, shared(100)},
 		{"snapshot1000", "overwrite a random key of a shared map, with a snapshot every 1,000 Sets", trees, shared(1000)},
-		{"versions", "keep a version that differs from the last by one value, once warm", trees, keepsVersions[K](true)},
-		{"newversions", "keep a version that differs from the last by one value, straight after a bulk build", trees, keepsVersions[K](false)},
-		{"cloneget", "get, after one Clone and overwrites of a tenth of the keys", trees, getsFrom((*runner[K]).clonedOnce)},
-		{"versionget", "get, on a map that has been cloned before every Set", trees, getsFrom((*runner[K]).clonedOften)},
+		{"versions", "keep a version that differs from the last by one value, once warm", trees, keepsVersions(true)},
+		{"newversions", "keep a version that differs from the last by one value, straight after a bulk build", trees, keepsVersions(false)},
+		{"cloneget", "get, after one Clone and overwrites of a tenth of the keys", trees, getsFrom((*runner).clonedOnce)},
+		{"versionget", "get, on a map that has been cloned before every Set", trees, getsFrom((*runner).clonedOften)},
 	}}
 }
 
 // A cloning is the method of a workload that writes between clones.
-type cloning[K any] struct {
+type cloning struct {
 	every           int
 	inserts, shared bool
 }
 
-func (c cloning[K]) run(r *runner[K], j job) error {
+func (c cloning) run(r *runner, j job) error {
+	if c.shared && !r.canShare() {
+		return nil
+	}
 	// A round should see several collections, which are much of the cost.
 	budget := 3 * r.Budget
-	histories := map[string]*history[K]{}
+	histories := map[string]*history{}
 	err := r.alternate(j, r.Rounds, func(t turn) (err error) {
 		h := histories[t.contender]
 		if h == nil {
@@ -74,19 +78,19 @@ func (c cloning[K]) run(r *runner[K], j job) error {
 }
 
 // A history is a store that is cloned as it is written, and the values that it should have.
-type history[K any] struct {
-	how   cloning[K]
-	r     *runner[K]
-	store cloner[K]
+type history struct {
+	how   cloning
+	r     *runner
+	store loop.Cloner
 	rng   *rand.Rand
-	// current has the value of each rank, or 0 if it is absent.
+	// current has the number of the value of each rank, or 0 if it is absent.
 	current []uint64
 	// spare has the ranks that are absent between laps, in a workload that inserts.
 	spare []uint32
 }
 
-func (c cloning[K]) start(r *runner[K], contender string) (*history[K], error) {
-	h := &history[K]{how: c, r: r, rng: r.random("clones", 0), current: slices.Clone(r.values)}
+func (c cloning) start(r *runner, contender string) (*history, error) {
+	h := &history{how: c, r: r, rng: r.random("clones", 0), current: slices.Clone(r.values.numbers)}
 	if c.inserts {
 		h.spare = distinctRanks(h.rng, max(r.N/10, 1), r.N)
 		for _, rank := range h.spare {
@@ -101,7 +105,7 @@ func (c cloning[K]) start(r *runner[K], contender string) (*history[K], error) {
 	if err != nil {
 		return nil, err
 	}
-	h.store = s.(cloner[K])
+	h.store = s.(loop.Cloner)
 	h.store.Hold(1)
 	return h, nil
 }
@@ -112,7 +116,7 @@ func (r *recorder) warmSets() int {
 	return min(r.N/keysPerSet+min(r.N, 4*lapSets), most)
 }
 
-func (h *history[K]) warm() error {
+func (h *history) warm() error {
 	for done := 0; done < h.r.warmSets(); done += h.lapLength() {
 		if _, err := h.lap(); err != nil {
 			return err
@@ -121,7 +125,7 @@ func (h *history[K]) warm() error {
 	return nil
 }
 
-func (h *history[K]) lapLength() int {
+func (h *history) lapLength() int {
 	if h.how.inserts {
 		return min(lapSets, len(h.spare))
 	}
@@ -129,15 +133,15 @@ func (h *history[K]) lapLength() int {
 }
 
 // An edit is one lap's Sets, each with the value that it replaces.
-type edit[K any] struct {
-	ranks       []uint32
-	keys        []K
-	values, old []uint64
+type edit struct {
+	loop.Entries
+	ranks []uint32
+	old   []uint64
 }
 
 // nextEdit draws a lap's Sets, and applies them to the expected values.
-func (h *history[K]) nextEdit() edit[K] {
-	var e edit[K]
+func (h *history) nextEdit() edit {
+	var e edit
 	if h.how.inserts {
 		for _, at := range samples(h.rng, 1, h.lapLength(), len(h.spare)) {
 			e.ranks = append(e.ranks, h.spare[at])
@@ -145,27 +149,27 @@ func (h *history[K]) nextEdit() edit[K] {
 	} else {
 		e.ranks = randomRanks(h.rng, lapSets, h.r.N)
 	}
-	e.keys, e.values, e.old = h.r.copiesAt(e.ranks), make([]uint64, len(e.ranks)), make([]uint64, len(e.ranks))
+	donors := randomRanks(h.rng, len(e.ranks), h.r.N)
+	e.Entries, e.old = loop.Entries{Keys: h.r.copiesAt(e.ranks).Keys, Values: h.r.values.list.At(donors)}, make([]uint64, len(e.ranks))
 	for i, rank := range e.ranks {
-		e.values[i], e.old[i] = uint64(h.rng.Uint32()|1), h.current[rank]
-		h.current[rank] = e.values[i]
+		e.old[i], h.current[rank] = h.current[rank], h.r.values.numbers[donors[i]]
 	}
 	return e
 }
 
 // lap times one edit. Inserted keys are deleted again, untimed, so that the map keeps its size.
-func (h *history[K]) lap() (spent cost, err error) {
+func (h *history) lap() (spent cost, err error) {
 	e := h.nextEdit()
 	var replaced uint64
 	spent.allocated = allocatedBy(func() {
-		spent.elapsed = timed(func() { replaced = h.store.CloneAndSet(e.keys, e.values, h.how.every) })
+		spent.elapsed = timed(func() { replaced = h.store.CloneAndSet(e.Entries, h.how.every) })
 	})
-	afterLastClone := (len(e.keys) - 1) / h.how.every * h.how.every
+	afterLastClone := (e.Len() - 1) / h.how.every * h.how.every
 	err = errors.Join(
 		checkAnswer("the sum of the replaced values", replaced, total(e.old)),
 		h.checkClone(0, e, afterLastClone))
 	if h.how.inserts {
-		h.store.(writer[K]).Delete(e.keys)
+		h.store.(loop.Writer).Delete(e.Keys)
 		for _, rank := range e.ranks {
 			h.current[rank] = 0
 		}
@@ -174,15 +178,15 @@ func (h *history[K]) lap() (spent cost, err error) {
 }
 
 // checkClone requires a held clone not to see the Set that came after it.
-func (h *history[K]) checkClone(place int, e edit[K], set int) error {
-	return checkAnswer("a value in a clone", h.store.GetHeld(place, e.keys[set:set+1]), e.old[set])
+func (h *history) checkClone(place int, e edit, set int) error {
+	return checkAnswer("a value in a clone", h.store.GetHeld(place, e.Keys.Part(set, set+1)), e.old[set])
 }
 
 // keepsVersions weighs one lap whose clones are all kept.
-func keepsVersions[K any](warm bool) method[K] {
-	return func(r *runner[K], j job) error {
+func keepsVersions(warm bool) method {
+	return func(r *runner, j job) error {
 		return r.alternate(j, 1, func(t turn) (err error) {
-			h, err := cloning[K]{every: 1}.start(r, t.contender)
+			h, err := cloning{every: 1}.start(r, t.contender)
 			if err != nil {
 				return err
 			}
@@ -194,7 +198,7 @@ func keepsVersions[K any](warm bool) method[K] {
 			}
 			e := h.nextEdit()
 			h.store.Hold(lapSets)
-			spent := r.heap.measure(func() { h.store.CloneAndSet(e.keys, e.values, 1) })
+			spent := r.heap.measure(func() { h.store.CloneAndSet(e.Entries, 1) })
 			runtime.KeepAlive(e)
 			r.record(t, result.BytesPerMap, float64(spent.kept)/lapSets)
 			for set := 0; set < lapSets && err == nil; set++ {
@@ -205,24 +209,24 @@ func keepsVersions[K any](warm bool) method[K] {
 	}
 }
 
-func (r *runner[K]) clonedOnce(contender string) (store[K], error) {
+func (r *runner) clonedOnce(contender string) (loop.Store, error) {
 	const most = 1_000_000
 	sets := min(r.N/10+1, most)
 	return r.rewritten(contender, sets, sets)
 }
 
-func (r *runner[K]) clonedOften(contender string) (store[K], error) {
+func (r *runner) clonedOften(contender string) (loop.Store, error) {
 	return r.rewritten(contender, r.warmSets(), 1)
 }
 
 // rewritten returns a full store, in which random keys were set to their own values between clones.
-func (r *runner[K]) rewritten(contender string, sets, every int) (store[K], error) {
+func (r *runner) rewritten(contender string, sets, every int) (loop.Store, error) {
 	s, err := r.loaded(r.newStore, contender, nil)
 	if err != nil {
 		return nil, err
 	}
 	ranks := randomRanks(r.random("clones", 0), sets, r.N)
-	s.(cloner[K]).Hold(1)
-	s.(cloner[K]).CloneAndSet(r.keysAt(ranks), valuesAt(ranks), every)
+	s.(loop.Cloner).Hold(1)
+	s.(loop.Cloner).CloneAndSet(r.entriesAt(ranks), every)
 	return s, nil
 }

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/alexmap/alexmap/bench/internal/loop"
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
@@ -18,22 +19,21 @@ const sharedOperationsPerProbe = 2
 // Concurrent is the group of workloads that run on many goroutines.
 const Concurrent = "sync"
 
-func syncGroup[K any]() group[K] {
-	type on = runner[K]
+func syncGroup() group {
 	const inserts, overwrites = true, false
-	return group[K]{name: Concurrent, workloads: []workload[K]{
-		{"sync-read", "lookups on a shared map: SyncMap, or a B-tree behind a sync.RWMutex", trees, together((*on).sharedReads, overwrites)},
-		{"sync-mix95", "95% lookups and 5% inserts on a shared map", trees, together((*on).mostlyReads, inserts)},
-		{"sync-mix50", "50% lookups and 50% inserts on a shared map", trees, together((*on).halfReads, inserts)},
-		{"sync-ascending", "ascending inserts into an empty shared map", trees, together((*on).ascending, inserts)},
-		{"sync-zipf", "50% lookups and 50% overwrites around one hot spot of a shared map", trees, together((*on).hotSpot, overwrites)},
-		{"snapshot", "take a snapshot of a shared map, with writes in between", trees, (*on).runSnapshots},
+	return group{name: Concurrent, takes: (*runner).canShare, workloads: []workload{
+		{"sync-read", "lookups on a shared map: SyncMap, or a B-tree behind a sync.RWMutex", trees, together((*runner).sharedReads, overwrites)},
+		{"sync-mix95", "95% lookups and 5% inserts on a shared map", trees, together((*runner).mostlyReads, inserts)},
+		{"sync-mix50", "50% lookups and 50% inserts on a shared map", trees, together((*runner).halfReads, inserts)},
+		{"sync-ascending", "ascending inserts into an empty shared map", trees, together((*runner).ascending, inserts)},
+		{"sync-zipf", "50% lookups and 50% overwrites around one hot spot of a shared map", trees, together((*runner).hotSpot, overwrites)},
+		{"snapshot", "take a snapshot of a shared map, with writes in between", trees, (*runner).runSnapshots},
 	}}
 }
 
 // together runs a stream on one goroutine, and then dealt out to many.
-func together[K any](draw streamer[K], inserts bool) method[K] {
-	return func(r *runner[K], j job) error {
+func together(draw streamer, inserts bool) method {
+	return func(r *runner, j job) error {
 		ranks := draw(r, r.random("writes", 0))
 		var absent []uint32
 		if inserts {
@@ -50,18 +50,18 @@ func together[K any](draw streamer[K], inserts bool) method[K] {
 	}
 }
 
-func (r *runner[K]) sharedReads(rng *rand.Rand) stream {
+func (r *runner) sharedReads(rng *rand.Rand) stream {
 	return stream{reads: randomRanks(rng, sharedOperationsPerProbe*r.probeCount(), r.N)}
 }
 
-func (r *runner[K]) hotSpot(rng *rand.Rand) stream {
+func (r *runner) hotSpot(rng *rand.Rand) stream {
 	each := sharedOperationsPerProbe * r.probeCount() / 2
 	fromMiddle := func(place uint64) uint64 { return uint64(r.N/2) + place }
 	return stream{writes: zipfRanks(rng, each, r.N, fromMiddle), reads: zipfRanks(rng, each, r.N, fromMiddle)}
 }
 
-func (r *runner[K]) takeSharedTurn(t turn, ranks stream, absent []uint32) error {
-	shares := make([]operands[K], t.goroutines)
+func (r *runner) takeSharedTurn(t turn, ranks stream, absent []uint32) error {
+	shares := make([]operands, t.goroutines)
 	for i := range shares {
 		shares[i] = r.operands(ranks.share(i, t.goroutines))
 	}
@@ -75,7 +75,7 @@ func (r *runner[K]) takeSharedTurn(t turn, ranks stream, absent []uint32) error 
 		}
 		var got uint64
 		elapsed := timed(func() { got = applyTogether(s, shares) })
-		err = checkAnswer("the sum of the answers", got, sumOfValues(ranks.reads))
+		err = checkAnswer("the sum of the answers", got, r.values.sumAt(ranks.reads))
 		return elapsed, errors.Join(err, r.verify(s, ranks.writes, nil), s.Close())
 	}
 	first, err := once(true)
@@ -105,15 +105,15 @@ func (s stream) share(index, shares int) stream {
 	return mine
 }
 
-func applyTogether[K any](s store[K], shares []operands[K]) uint64 {
+func applyTogether(s loop.Store, shares []operands) uint64 {
 	var sum atomic.Uint64
 	var running sync.WaitGroup
 	for _, ops := range shares {
 		running.Go(func() {
-			if len(ops.writes) == 0 {
+			if ops.writes.Len() == 0 {
 				sum.Add(s.Get(ops.reads))
 			} else {
-				sum.Add(s.(mixer[K]).Mix(ops.reads, ops.writes, ops.values))
+				sum.Add(s.(loop.Mixer).Mix(ops.reads, ops.writes))
 			}
 		})
 	}
@@ -121,10 +121,10 @@ func applyTogether[K any](s store[K], shares []operands[K]) uint64 {
 	return sum.Load()
 }
 
-func (r *runner[K]) runSnapshots(j job) error { return r.alternate(j, r.WriteRounds, r.timeSnapshots) }
+func (r *runner) runSnapshots(j job) error { return r.alternate(j, r.WriteRounds, r.timeSnapshots) }
 
 // timeSnapshots writes between snapshots, so that none can be a copy of the last.
-func (r *runner[K]) timeSnapshots(t turn) error {
+func (r *runner) timeSnapshots(t turn) error {
 	const snapshots, writesBetween = 25, 100
 	s, err := r.loaded(r.newSharedStore, t.contender, nil)
 	if err != nil {
@@ -135,9 +135,9 @@ func (r *runner[K]) timeSnapshots(t turn) error {
 	r.heap.settle()
 	for i := 0; i < snapshots && err == nil; i++ {
 		ops := r.operands(stream{writes: randomRanks(rng, writesBetween, r.N)})
-		s.(mixer[K]).Mix(nil, ops.writes, ops.values)
+		s.(loop.Mixer).Mix(ops.reads, ops.writes)
 		var length int
-		times[i] = float64(timed(func() { length = s.(snapshotter).Snapshot() }))
+		times[i] = float64(timed(func() { length = s.(loop.Snapshotter).Snapshot() }))
 		err = checkAnswer("the snapshot's length", uint64(length), uint64(r.N))
 	}
 	r.record(t, result.Time, result.Median(times))

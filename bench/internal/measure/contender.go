@@ -43,11 +43,11 @@ type Contender struct {
 	bytesPerKey int
 }
 
-// mapContenders lists the maps in memory, whose stores the key types make.
+// mapContenders lists the maps in memory, whose stores the makers make.
 func mapContenders() []Contender {
 	const alexBytesPerKey = 30
 	all := []Contender{
-		{Alex, "", "alex.Map, or alex/store in the stores workloads", true, alexBytesPerKey},
+		{Alex, "", "alex.Map, or the store, set or function that a workload names", true, alexBytesPerKey},
 		{Tidwall, Peers, "tidwall/btree's Map, or its BTreeG for keys that Map does not take", false, 40},
 		{Google, Peers, "google/btree's BTreeG", false, 40},
 		{Builtin, Peers, "Go's built-in map, which has no order", false, 40},
@@ -67,7 +67,7 @@ func mapContenders() []Contender {
 // has, and then those that a group of workloads brings.
 func Contenders() []Contender {
 	all := mapContenders()
-	for _, g := range groups[uint64]() {
+	for _, g := range groups() {
 		all = append(all, g.contenders...)
 	}
 	return all

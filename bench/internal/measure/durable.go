@@ -12,6 +12,7 @@ import (
 	"github.com/shirou/gopsutil/v4/process"
 
 	"github.com/alexmap/alexmap/bench/internal/durable"
+	"github.com/alexmap/alexmap/bench/internal/loop"
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
@@ -32,22 +33,21 @@ var openers = map[string]durable.Opener{
 	Alex: durable.OpenAlex, SQLite: durable.OpenSQLite, Bolt: durable.OpenBolt, Pebble: durable.OpenPebble,
 }
 
-func durableGroup[K any]() group[K] {
-	type on = runner[uint64]
-	g := group[K]{name: "stores", contenders: []Contender{{Bolt, Peers, "go.etcd.io/bbolt, in the stores workloads", false, 0}}}
+func durableGroup() group {
+	g := group{name: "stores", takes: onUint64, contenders: []Contender{{Bolt, Peers, "go.etcd.io/bbolt, a durable store", false, 0}}}
 	who := field{Alex, SQLite, Bolt}
 	if durable.OpenPebble != nil {
-		g.contenders = append(g.contenders, Contender{Pebble, Peers, "cockroachdb/pebble, in the stores workloads", false, 40})
+		g.contenders = append(g.contenders, Contender{Pebble, Peers, "cockroachdb/pebble, a durable store", false, 40})
 		who = who.and(Pebble)
 	}
-	scan := func(s store[uint64], b batch[uint64]) uint64 { return s.(*disk).scan(b.keys) }
-	g.workloads = []workload[K]{
-		{"store-get", "look up a random key in a durable store that has recent writes", who, onKeys[K](diskReads((*on).presentProbes, getLoop))},
-		{"store-miss", "look up an absent key there", who, onKeys[K](diskReads((*on).absentProbes, getLoop))},
-		{"store-scan", "seek a key and read 100 entries there; per scan", who, onKeys[K](diskReads((*on).scanProbes, scan))},
-		{"store-insert", "insert random keys, 1,000 to a synced commit; per key", who, onKeys[K](diskWrites(true))},
-		{"store-replace", "overwrite random keys, 1,000 to a synced commit; per key", who, onKeys[K](diskWrites(false))},
-		{"store-commit", "one insert to a synced commit, on 1 and on 16 goroutines", who, onKeys[K](runSingleCommits)},
+	scan := func(s loop.Store, b batch) uint64 { return s.(*disk).scan(b.keys) }
+	g.workloads = []workload{
+		{"store-get", "look up a random key in a durable store that has recent writes", who, diskReads((*runner).presentProbes, getLoop)},
+		{"store-miss", "look up an absent key there", who, diskReads((*runner).absentProbes, getLoop)},
+		{"store-scan", "seek a key and read 100 entries there; per scan", who, diskReads((*runner).scanProbes, scan)},
+		{"store-insert", "insert random keys, 1,000 to a synced commit; per key", who, diskWrites(true)},
+		{"store-replace", "overwrite random keys, 1,000 to a synced commit; per key", who, diskWrites(false)},
+		{"store-commit", "one insert to a synced commit, on 1 and on 16 goroutines", who, runSingleCommits},
 	}
 	return g
 }
@@ -65,15 +65,18 @@ func openDisk(contender, dir string) (*disk, error) {
 	return &disk{db: db, dir: dir}, err
 }
 
-func (d *disk) Load(keys, values []uint64) error {
+func (d *disk) Load(e loop.Entries) error {
+	keys, values := loop.Unpack[uint64, uint64](e)
 	return d.db.Load(func(yield func(key, value uint64) bool) {
 		for i := 0; i < len(keys) && yield(keys[i], values[i]); i++ {
 		}
 	})
 }
 
-func (d *disk) Get(keys []uint64) uint64    { return d.answer(d.db.Get(keys)) }
-func (d *disk) scan(starts []uint64) uint64 { return d.answer(d.db.Scan(starts, scanLength)) }
+func (d *disk) Get(keys loop.List) uint64 { return d.answer(d.db.Get(loop.Items[uint64](keys))) }
+func (d *disk) scan(starts loop.List) uint64 {
+	return d.answer(d.db.Scan(loop.Items[uint64](starts), scanLength))
+}
 
 func (d *disk) Len() int {
 	keys, err := d.db.Len()
@@ -96,7 +99,12 @@ func (d *disk) closeAndWeigh() (bytes int64, err error) {
 		return 0, nil
 	}
 	err, d.db = errors.Join(d.err, d.db.Close()), nil
-	walkErr := filepath.WalkDir(d.dir, func(_ string, entry fs.DirEntry, err error) error {
+	bytes, walkErr := folderBytes(d.dir)
+	return bytes, errors.Join(err, walkErr)
+}
+
+func folderBytes(dir string) (bytes int64, err error) {
+	err = filepath.WalkDir(dir, func(_ string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {
 			return err
 		}
@@ -106,17 +114,13 @@ func (d *disk) closeAndWeigh() (bytes int64, err error) {
 		}
 		return err
 	})
-	return bytes, errors.Join(err, walkErr)
+	return bytes, err
 }
 
 // loadedDisk returns a new store with every key but those of the absent ranks.
-func loadedDisk(r *runner[uint64], contender string, absent []uint32) (*disk, error) {
-	s, err := r.loaded(func(string) (store[uint64], error) {
-		parent, err := r.folder()
-		if err != nil {
-			return nil, err
-		}
-		dir, err := os.MkdirTemp(parent, contender)
+func loadedDisk(r *runner, contender string, absent []uint32) (*disk, error) {
+	s, err := r.loaded(func(string) (loop.Store, error) {
+		dir, err := r.subfolder(contender)
 		if err != nil {
 			return nil, err
 		}
@@ -128,16 +132,16 @@ func loadedDisk(r *runner[uint64], contender string, absent []uint32) (*disk, er
 
 // diskReads asks stores whose last writes were random inserts of 5% of their keys,
 // which fills alex's delta half way to a rebuild.
-func diskReads(draw prober[uint64], loop readLoop[uint64]) method[uint64] {
-	return func(r *runner[uint64], j job) error {
+func diskReads(draw prober, call readLoop) method {
+	return func(r *runner, j job) error {
 		return r.alternate(j, r.Rounds, func(t turn) error {
-			s, err := r.built.obtain("disk of "+t.contender, func() (store[uint64], error) {
+			s, err := r.built.obtain("disk of "+t.contender, func() (loop.Store, error) {
 				recent := distinctRanks(r.random("recent", 0), r.N/21, r.N)
 				d, err := loadedDisk(r, t.contender, recent)
 				if err != nil {
 					return nil, err
 				}
-				if _, err := commitAll(d.db, r.keysAt(recent), valuesAt(recent), 50*commitSize); err != nil {
+				if _, err := commitAll(d.db, r.entriesAt(recent), 50*commitSize); err != nil {
 					return nil, errors.Join(err, d.Close())
 				}
 				return d, nil
@@ -149,13 +153,14 @@ func diskReads(draw prober[uint64], loop readLoop[uint64]) method[uint64] {
 				r.touch(s)
 			}
 			stream := r.batches(draw(r, r.random(j.workload, t.round), r.probeCount()))
-			return timeReads(r.recorder, t, stream, func(b batch[uint64]) uint64 { return loop(s, b) })
+			return r.timeReads(t, stream, func(b batch) uint64 { return call(s, b) })
 		})
 	}
 }
 
 // commitAll writes the entries, so many to a commit, and returns the slowest commit.
-func commitAll(db durable.DB, keys, values []uint64, size int) (slowest time.Duration, err error) {
+func commitAll(db durable.DB, e loop.Entries, size int) (slowest time.Duration, err error) {
+	keys, values := loop.Unpack[uint64, uint64](e)
 	for from := 0; from < len(keys) && err == nil; from += size {
 		to := min(from+size, len(keys))
 		slowest = max(slowest, timed(func() { err = db.Commit(keys[from:to], values[from:to]) }))
@@ -164,8 +169,8 @@ func commitAll(db durable.DB, keys, values []uint64, size int) (slowest time.Dur
 }
 
 // diskWrites writes a third of the keys, which takes alex through three rebuilds or more.
-func diskWrites(inserts bool) method[uint64] {
-	return func(r *runner[uint64], j job) error {
+func diskWrites(inserts bool) method {
+	return func(r *runner, j job) error {
 		all := distinctRanks(r.random("writes", 0), (r.N+2)/3, r.N)
 		return r.alternate(j, r.WriteRounds, func(t turn) error {
 			ranks := all
@@ -176,9 +181,9 @@ func diskWrites(inserts bool) method[uint64] {
 			if err != nil {
 				return err
 			}
-			keys, values := r.keysAt(ranks), valuesAt(ranks)
+			written := r.entriesAt(ranks)
 			r.heap.release()
-			err = r.timeCommits(t, len(ranks), func() (time.Duration, error) { return commitAll(d.db, keys, values, commitSize) })
+			err = r.timeCommits(t, len(ranks), func() (time.Duration, error) { return commitAll(d.db, written, commitSize) })
 			err = errors.Join(err, r.verify(d, ranks, nil))
 			bytes, closeErr := d.closeAndWeigh()
 			r.recordBytes(t, bytes)
@@ -189,16 +194,16 @@ func diskWrites(inserts bool) method[uint64] {
 
 // diskBefore returns a store that is right once the ranks are written: it lacks
 // their keys, or has wrong values under them.
-func diskBefore(r *runner[uint64], contender string, ranks []uint32, lacks bool) (*disk, error) {
+func diskBefore(r *runner, contender string, ranks []uint32, lacks bool) (*disk, error) {
 	if lacks {
 		return loadedDisk(r, contender, ranks)
 	}
 	for _, rank := range ranks {
-		r.values[rank] ^= 2
+		r.values.numbers[rank] ^= 2
 	}
 	d, err := loadedDisk(r, contender, nil)
 	for _, rank := range ranks {
-		r.values[rank] ^= 2
+		r.values.numbers[rank] ^= 2
 	}
 	return d, err
 }
@@ -206,26 +211,27 @@ func diskBefore(r *runner[uint64], contender string, ranks []uint32, lacks bool)
 func (r *recorder) timeCommits(t turn, writes int, run func() (slowest time.Duration, err error)) (err error) {
 	const entryBytes = 16
 	var slowest time.Duration
-	before := bytesWritten()
+	before, _ := bytesWritten()
 	elapsed := timed(func() { slowest, err = run() })
 	r.record(t, result.Time, nanosPer(elapsed, writes))
 	r.record(t, result.Slowest, float64(slowest))
-	if written := bytesWritten() - before; written > 0 {
-		r.record(t, result.Written, float64(written)/float64(writes*entryBytes))
+	if after, _ := bytesWritten(); after > before {
+		r.record(t, result.Written, float64(after-before)/float64(writes*entryBytes))
 	}
 	return err
 }
 
-// bytesWritten is what the system has counted for this process, or 0 if it does not say.
-func bytesWritten() uint64 {
+// bytesWritten is what the system has counted for this process, or 0 if it does not
+// say: the bytes bound for the disk, and those in its calls, synced or not.
+func bytesWritten() (toDisk, inCalls uint64) {
 	counters, err := (&process.Process{Pid: int32(os.Getpid())}).IOCounters()
 	if err != nil {
-		return 0
+		return 0, 0
 	}
-	return cmp.Or(counters.DiskWriteBytes, counters.WriteBytes)
+	return cmp.Or(counters.DiskWriteBytes, counters.WriteBytes), counters.WriteBytes
 }
 
-func runSingleCommits(r *runner[uint64], j job) error {
+func runSingleCommits(r *runner, j job) error {
 	// One goroutine makes a share of the commits, and then each of many makes half as many.
 	const mostAlone, shares = 2000, 1 + durable.Writers/2
 	alone := min(mostAlone, max(r.N/(10*shares), 1))
@@ -236,7 +242,8 @@ func runSingleCommits(r *runner[uint64], j job) error {
 			return err
 		}
 		commit := func(goroutines int, ranks []uint32, call func(keys, values []uint64) error) error {
-			keys, values, errs := r.keysAt(ranks), valuesAt(ranks), make([]error, goroutines)
+			keys, values := loop.Unpack[uint64, uint64](r.entriesAt(ranks))
+			errs := make([]error, goroutines)
 			r.heap.settle()
 			var writers sync.WaitGroup
 			elapsed := timed(func() {

@@ -5,32 +5,32 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/alexmap/alexmap/bench/internal/loop"
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
 const filesGroup = "files"
 
-func fileGroup[K any]() group[K] {
-	type on = runner[K]
-	return group[K]{name: filesGroup, workloads: []workload[K]{
-		{"save", "save the map to a file; per key, and the file's bytes", onlyAlex, func(r *on, j job) error {
+func fileGroup() group {
+	return group{name: filesGroup, takes: func(r *runner) bool { return r.alexFile != nil }, workloads: []workload{
+		{"save", "save the map to a file; per key, and the file's bytes", onlyAlex, func(r *runner, j job) error {
 			return r.alternateOnFiles(j, r.WriteRounds, r.timeSave)
 		}},
-		{"load", "load the saved file; per key, like build", onlyAlex, func(r *on, j job) error {
+		{"load", "load the saved file; per key, like build", onlyAlex, func(r *runner, j job) error {
 			return r.alternateOnFiles(j, r.WriteRounds, r.timeLoad)
 		}},
-		{"open", "open the saved file for queries in place", onlyAlex, func(r *on, j job) error {
+		{"open", "open the saved file for queries in place", onlyAlex, func(r *runner, j job) error {
 			return r.alternateOnFiles(j, r.Rounds, r.timeOpen)
 		}},
 		{
 			"fileget", "look up a random key in a file, with a warm cache", onlyAlex.and(SQLite),
-			reading[K]{probes: (*on).presentProbes, loop: getLoop[K], create: (*on).filed, touches: true}.run,
+			reading{probes: (*runner).presentProbes, call: getLoop, create: (*runner).filed, touches: true}.run,
 		},
 	}}
 }
 
 // alternateOnFiles gives each turn the path of its contender's file.
-func (r *runner[K]) alternateOnFiles(j job, rounds int, take func(t turn, path string) error) error {
+func (r *runner) alternateOnFiles(j job, rounds int, take func(t turn, path string) error) error {
 	dir, err := r.folder()
 	if err != nil {
 		return err
@@ -39,21 +39,21 @@ func (r *runner[K]) alternateOnFiles(j job, rounds int, take func(t turn, path s
 }
 
 // filed returns a full store that answers from a file.
-func (r *runner[K]) filed(contender string) (store[K], error) {
+func (r *runner) filed(contender string) (loop.Store, error) {
 	dir, err := r.folder()
 	if err != nil {
 		return nil, err
 	}
-	onFile := func(string) (store[K], error) { return r.newFileStore(contender, filepath.Join(dir, contender)) }
+	onFile := func(string) (loop.Store, error) { return r.newFileStore(contender, filepath.Join(dir, contender)) }
 	return r.loaded(onFile, contender, nil)
 }
 
-func (r *runner[K]) timeSave(t turn, path string) error {
+func (r *runner) timeSave(t turn, path string) error {
 	s, err := r.full(t.contender)
 	if err != nil {
 		return err
 	}
-	spent := r.heap.measure(func() { err = s.(saver).Save(path) })
+	spent := r.heap.measure(func() { err = s.(loop.Saver).Save(path) })
 	if err != nil {
 		return err
 	}
@@ -67,7 +67,7 @@ func (r *runner[K]) timeSave(t turn, path string) error {
 	return nil
 }
 
-func (r *runner[K]) timeLoad(t turn, path string) error {
+func (r *runner) timeLoad(t turn, path string) error {
 	if err := errors.Join(r.ensureSaved(t.contender, path), r.built.release(t.contender)); err != nil {
 		return err
 	}
@@ -75,7 +75,7 @@ func (r *runner[K]) timeLoad(t turn, path string) error {
 	if err != nil {
 		return err
 	}
-	spent := r.heap.measure(func() { err = s.(saver).LoadFile(path) })
+	spent := r.heap.measure(func() { err = s.(loop.Saver).LoadFile(path) })
 	if err != nil {
 		return err
 	}
@@ -84,7 +84,7 @@ func (r *runner[K]) timeLoad(t turn, path string) error {
 	return errors.Join(r.verify(s, nil, nil), s.Close())
 }
 
-func (r *runner[K]) timeOpen(t turn, path string) error {
+func (r *runner) timeOpen(t turn, path string) error {
 	if err := r.ensureSaved(t.contender, path); err != nil {
 		return err
 	}
@@ -92,7 +92,7 @@ func (r *runner[K]) timeOpen(t turn, path string) error {
 	if err != nil {
 		return err
 	}
-	spent := r.heap.measure(func() { err = s.(opener).Open() })
+	spent := r.heap.measure(func() { err = s.(loop.Opener).Open() })
 	if err != nil {
 		return err
 	}
@@ -102,7 +102,7 @@ func (r *runner[K]) timeOpen(t turn, path string) error {
 }
 
 // ensureSaved writes the contender's file if the save workload has not.
-func (r *runner[K]) ensureSaved(contender, path string) error {
+func (r *runner) ensureSaved(contender, path string) error {
 	if _, err := os.Stat(path); err == nil {
 		return nil
 	}
@@ -110,5 +110,5 @@ func (r *runner[K]) ensureSaved(contender, path string) error {
 	if err != nil {
 		return err
 	}
-	return s.(saver).Save(path)
+	return s.(loop.Saver).Save(path)
 }

@@ -5,6 +5,7 @@ import (
 	"runtime/metrics"
 	"time"
 
+	"github.com/alexmap/alexmap/bench/internal/loop"
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
@@ -14,8 +15,8 @@ const StoreImport = "store-import"
 // runImport imports keys that are computed from their ranks, so that the store is
 // the only thing in memory. It then writes to the store, closes it, opens it again
 // and reads it.
-func (r *recorder) runImport() error {
-	return r.alternate(r.job(StoreImport, onlyAlex, r.Contenders), r.WriteRounds, func(t turn) (err error) {
+func (r *runner) runImport(j job) error {
+	return r.alternate(j, r.WriteRounds, func(t turn) (err error) {
 		dir, err := Scratch.make()
 		if err != nil {
 			return err
@@ -40,8 +41,8 @@ func (r *recorder) runImport() error {
 		t.workload = "store-get"
 		return errors.Join(
 			checkAnswer("the length", uint64(d.Len()), uint64(r.N+writes)),
-			checkAnswer("the last value written", d.Get([]uint64{key}), value),
-			timeReads(r, t, r.streamedProbes(t), func(b batch[uint64]) uint64 { return d.Get(b.keys) }),
+			checkAnswer("the last value written", d.Get(loop.ListOf([]uint64{key})), value),
+			r.timeReads(t, r.streamedProbes(t), func(b batch) uint64 { return d.Get(b.keys) }),
 			d.Close())
 	})
 }
@@ -76,7 +77,7 @@ func (r *recorder) importAndWrite(t turn, dir string, writes int) error {
 func (r *recorder) addedEntry(i int) (key, value uint64) {
 	const stride = 2654435761 // a prime above MaxKeys, so no rank comes twice
 	rank := int(uint64(i) * stride % uint64(r.N))
-	return r.streamedKey(rank) ^ 1, valueAt(rank) ^ 2
+	return r.streamedKey(rank) ^ 1, hashOf(rank) ^ 2
 }
 
 // peakHeap returns the most that the heap's spans in use came to during a call,

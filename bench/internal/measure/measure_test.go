@@ -1,7 +1,6 @@
 package measure
 
 import (
-	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -10,10 +9,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/alexmap/alexmap/bench/internal/alexloop"
 	"github.com/alexmap/alexmap/bench/internal/dataset"
 	"github.com/alexmap/alexmap/bench/internal/keytype"
-	"github.com/alexmap/alexmap/bench/internal/peer"
+	"github.com/alexmap/alexmap/bench/internal/loop"
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
@@ -87,7 +85,9 @@ func TestWeighingAddsNothingOfItsOwn(t *testing.T) {
 }
 
 func TestCollect(t *testing.T) {
-	measured, err := Run(everything(Streamed, 5000))
+	c := everything(Streamed, 5000)
+	c.Workloads = []string{Collect}
+	measured, err := Run(c)
 	require.NoError(t, err)
 	require.Contains(t, measured.Row(Collect, result.BytesPerKey).Cells, Alex)
 	require.Contains(t, measured.Row("get", result.Time).Cells, Alex)
@@ -104,51 +104,87 @@ func TestSlowWritersRunAPartOfLongStreams(t *testing.T) {
 	require.True(t, cells[Slice].Partial)
 }
 
-// faulty is a sorted slice with one mistake in each kind of loop but Get,
-// which the checks of the writes rely on.
-type faulty struct{ peer.Slice[uint64] }
+// anyMap is the loops that a sorted slice and a tree both have.
+type anyMap interface {
+	loop.Store
+	loop.Ordered
+	loop.Writer
+	loop.Mixer
+	loop.Popper
+}
 
-func (f *faulty) GetBatch(keys []uint64) uint64      { return f.Get(keys[1:]) }
-func (f *faulty) Floor(keys []uint64) uint64         { return f.Ceil(keys) }
-func (f *faulty) Scan(keys []uint64, n int) uint64   { return f.Slice.Scan(keys, n-1) }
-func (f *faulty) Set(keys, values []uint64)          { f.Slice.Set(keys, make([]uint64, len(values))) }
-func (f *faulty) Delete(keys []uint64)               { f.Slice.Delete(keys[1:]) }
-func (f *faulty) ClearSpan(low, high uint64)         { f.Slice.ClearSpan(low, high-1) }
-func (f *faulty) PopMin(count int) uint64            { return f.Slice.PopMin(count) + 1 }
-func (f *faulty) Mix(reads, keys, v []uint64) uint64 { return f.Slice.Mix(nil, keys, v) }
+// faulty has one mistake in each kind of loop but Get, which the checks of the writes rely on.
+type faulty struct{ anyMap }
+
+func rest(keys loop.List) loop.List { return keys.Part(1, keys.Len()) }
+
+func (f faulty) GetBatch(keys loop.List) uint64         { return f.Get(rest(keys)) }
+func (f faulty) Floor(keys loop.List) uint64            { return f.Ceil(keys) }
+func (f faulty) Scan(keys loop.List, n int) uint64      { return f.anyMap.Scan(keys, n-1) }
+func (f faulty) Delete(keys loop.List)                  { f.anyMap.Delete(rest(keys)) }
+func (f faulty) ClearSpan(keys loop.List)               { f.Delete(keys) }
+func (f faulty) PopMin(count int) uint64                { return f.anyMap.PopMin(count) + 1 }
+func (f faulty) Mix(_ loop.List, e loop.Entries) uint64 { return f.anyMap.Mix(loop.List{}, e) }
+
+func (f faulty) Set(e loop.Entries) {
+	e.Values = e.Values.Clone()
+	e.Values.Clear()
+	f.anyMap.Set(e)
+}
 
 func TestWrongAnswersFailTheRun(t *testing.T) {
-	for _, workload := range []string{"batch", "floor", "scan", "fillget", "insert", "latency", "fill", "delete", "spanclear", "popmin", "mix95"} {
+	for _, workload := range []string{"batch", "floor", "scan", "fillget", "insert", "latency", "fill", "delete", "drain", "spanclear", "popmin", "mix95"} {
 		c := everything("uniform", 500)
-		c.Contenders, c.Workloads = []string{Slice}, []string{workload}
-		err := runOn(c, func() store[uint64] { return new(faulty) })
-		require.ErrorContains(t, err, workload+" on slice with 500 uniform keys: wrong answer")
+		c.Workloads = []string{workload}
+		requireWrong(t, c, func(s loop.Store) loop.Store { return faulty{s.(anyMap)} })
 	}
 }
 
-// runOn runs a case with its one contender's stores replaced.
-func runOn(c Case, create func() store[uint64]) error {
-	generator, _ := dataset.Find(c.Data)
-	m := makersOf(alexloop.Uint64, peer.Uint64)
-	m.private[c.Contenders[0]] = func() loops { return create() }
-	_, err := newRunner(c, generator.Generate(c.N, c.Seed).(*dataset.Keys[uint64]), m).run()
-	return err
+// requireWrong runs one workload on spoiled trees, with each kind of value.
+func requireWrong(t *testing.T, c Case, spoil func(loop.Store) loop.Store) {
+	t.Helper()
+	c.Contenders = []string{Tidwall}
+	for _, c.Pointers = range []bool{false, true} {
+		r := c.runner()
+		sound := r.private[Tidwall]
+		r.private[Tidwall] = func() loop.Store { return spoil(sound()) }
+		_, err := r.run()
+		require.ErrorContains(t, err, c.Workloads[0]+" on tidwall with 500 uniform keys: wrong answer")
+	}
+}
+
+type tree interface {
+	loop.Cloner
+	loop.CloneHolder
+	loop.Filler
+	loop.Walker
+	loop.Slider
+	loop.Writer
 }
 
 // faultyTree's clones see later writes, and its other loops are each a little off.
-type faultyTree struct{ peer.Tidwall[uint64] }
+type faultyTree struct{ tree }
 
-func (f *faultyTree) GetHeld(_ int, keys []uint64) uint64 { return f.Get(keys) }
-func (f *faultyTree) Backward() (uint64, uint64)          { return f.Forward() }
-func (f *faultyTree) Slide(keys, values []uint64)         { f.Tidwall.Slide(keys[1:], values[1:]) }
+func (f faultyTree) GetHeld(_ int, keys loop.List) uint64 { return f.Get(keys) }
+func (f faultyTree) Backward(end loop.List) uint64        { return f.Forward(end) }
+func (f faultyTree) CallForward(end loop.List) uint64     { return f.CallBackward(end) }
+
+func (f faultyTree) EmptyMaps(keys loop.List, size int) uint64 {
+	return f.tree.EmptyMaps(rest(keys), size)
+}
+
+type lateTree struct{ tree }
+
+func (l lateTree) Slide(e loop.Entries) { l.tree.Slide(e.Part(1, e.Len())) }
 
 func TestWrongAnswersOfTreesFailTheRun(t *testing.T) {
-	for _, workload := range []string{"clone1", "clone1000", "cloneadd100", "versions", "backward", "window", "fill16", "get4"} {
-		c := everything("uniform", 500)
-		c.Contenders, c.Workloads = []string{Tidwall}, []string{workload}
-		err := runOn(c, func() store[uint64] { return new(faultyTree) })
-		require.ErrorContains(t, err, workload+" on tidwall with 500 uniform keys: wrong answer")
+	c := everything("uniform", 500)
+	for _, workload := range []string{"clone1", "clone1000", "cloneadd100", "versions", "backward", "forward-call", "windowclone100", "fill16", "empty20", "get4"} {
+		c.Workloads = []string{workload}
+		requireWrong(t, c, func(s loop.Store) loop.Store { return faultyTree{s.(tree)} })
 	}
+	c.Workloads = []string{"window"}
+	requireWrong(t, c, func(s loop.Store) loop.Store { return lateTree{s.(tree)} })
 }
 
 func TestBytesIncludeTheKeysOwn(t *testing.T) {
@@ -171,10 +207,19 @@ func TestSamplesAreDistinctAndDiffer(t *testing.T) {
 	require.NotEqual(t, ranks[:16], ranks[16:])
 }
 
-func TestAMethodForOneKeyTypeSkipsTheOthers(t *testing.T) {
-	how := method[uint64]((*runner[uint64]).runBuild)
-	require.NotNil(t, onKeys[uint64](how))
-	require.Nil(t, onKeys[string](how))
+func TestPointerValues(t *testing.T) {
+	for data, shares := range map[string]bool{"uniform": true, "float-runs": false, "paths": false} {
+		c := everything(data, 50)
+		c.Pointers, c.Contenders = true, slices.DeleteFunc(c.Contenders, IsKernelVariant)
+		if data != "uniform" {
+			c.Workloads = []string{"batch", "forward-call", "fill", "drain", "empty20", "snapshot1", "sync-mix50", "save"}
+		}
+		measured, err := Run(c)
+		require.NoError(t, err)
+		require.Len(t, measured.Row("empty20", result.Time).Cells, 2)
+		require.Equal(t, shares, len(measured.Row("sync-mix50", result.Time).Cells) > 0)
+		require.Empty(t, measured.Row("save", result.Time).Cells)
+	}
 }
 
 func TestNamesAreDistinct(t *testing.T) {
@@ -185,24 +230,6 @@ func TestNamesAreDistinct(t *testing.T) {
 	}
 	for _, name := range names {
 		require.NotContains(t, groupNames, name)
-	}
-}
-
-func TestAbsentKeysAreAbsent(t *testing.T) {
-	requireAbsent(t, keytype.Uint64, math.MaxUint64-1, math.MaxUint64)
-	requireAbsent(t, keytype.Uint64, 0, 1, math.MaxUint64)
-	requireAbsent(t, keytype.Int64, math.MinInt64, math.MaxInt64)
-	requireAbsent(t, keytype.Int64, math.MaxInt64)
-	requireAbsent(t, keytype.Float64, math.Inf(-1), math.Inf(1))
-	requireAbsent(t, keytype.Float64, 0, math.Inf(1))
-	requireAbsent(t, keytype.String, "", "\x01")
-}
-
-func requireAbsent[K any](t *testing.T, keyType *keytype.Type[K], sorted ...K) {
-	t.Helper()
-	r := newRunner(Case{}, &dataset.Keys[K]{Type: keyType, Sorted: sorted}, makers{})
-	for _, probe := range r.absentProbes(rand.New(rand.NewPCG(1, 2)), 50).keys {
-		require.NotContains(t, sorted, probe)
 	}
 }
 

@@ -13,7 +13,7 @@ const (
 	// baseBytes covers the program and one round of probes.
 	baseBytes = 128 << 20
 	// streamBytesPerKey covers a write stream: its ranks, keys and values, and the entries loaded before it.
-	streamBytesPerKey = 24
+	streamBytesPerKey = 28
 	// sharedMemoryPercent is how much of the memory the contenders may take
 	// when they are all held at once. The rest is room for garbage.
 	sharedMemoryPercent = 75
@@ -44,9 +44,12 @@ func (c Case) heats() [][]string {
 // estimate returns the peak bytes with one contender at a time, and with all at once.
 func (c Case) estimate() (alone, together uint64) {
 	n, keyBytes := c.footprint()
-	const valueBytes, numericKeyBytes = 8, 16
+	const valueBytes, pointerBytes, numericKeyBytes = 8, 24, 16
 	isWide := keyBytes > numericKeyBytes
 	inputs := keyBytes + valueBytes
+	if c.Pointers {
+		inputs += pointerBytes
+	}
 	if c.Data == Streamed && c.Keys == nil {
 		inputs = 0
 	}

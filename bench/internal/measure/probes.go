@@ -3,6 +3,8 @@ package measure
 import (
 	"math/rand/v2"
 	"time"
+
+	"github.com/alexmap/alexmap/bench/internal/loop"
 )
 
 const (
@@ -17,21 +19,21 @@ const (
 )
 
 // A prober draws about count probes, for one round of a read workload.
-type prober[K any] func(r *runner[K], rng *rand.Rand, count int) probes[K]
+type prober func(r *runner, rng *rand.Rand, count int) probes
 
 // probes is questions and their right answers. Only a question about a span has a high key.
-type probes[K any] struct {
+type probes struct {
 	ranks       []uint32
-	keys, highs []K
+	keys, highs loop.List
 	answers     []uint64
 }
 
 // A batch is the arguments of one call of a timed loop, and the right answer.
-type batch[K any] struct {
+type batch struct {
 	// number is the batch's place in its stream.
 	number      int
 	ranks       []uint32
-	keys, highs []K
+	keys, highs loop.List
 	want        uint64
 }
 
@@ -46,87 +48,70 @@ func (r *recorder) copyAllowance() int { return probeBytes / (r.meanKeyLength + 
 func wholeBatches(count int) int { return max(count/batchSize, 2) * batchSize }
 
 // batches cuts up the probes, and gives their keys memory of their own.
-func (r *runner[K]) batches(p probes[K]) []batch[K] {
-	r.keyType.Detach(p.keys)
-	r.keyType.Detach(p.highs)
+func (r *runner) batches(p probes) []batch {
+	r.set.Detach(p.keys)
+	r.set.Detach(p.highs)
 	return p.inBatches()
 }
 
-func (p probes[K]) inBatches() []batch[K] {
-	var batches []batch[K]
+func (p probes) inBatches() []batch {
+	var batches []batch
 	for from := 0; from < len(p.ranks); from += batchSize {
 		to := min(from+batchSize, len(p.ranks))
-		b := batch[K]{number: len(batches), ranks: p.ranks[from:to], keys: p.keys[from:to]}
-		if p.highs != nil {
-			b.highs = p.highs[from:to]
-		}
-		for _, answer := range p.answers[from:to] {
-			b.want += answer
+		b := batch{number: len(batches), ranks: p.ranks[from:to], keys: p.keys.Part(from, to), want: total(p.answers[from:to])}
+		if p.highs.Len() > 0 {
+			b.highs = p.highs.Part(from, to)
 		}
 		batches = append(batches, b)
 	}
 	return batches
 }
 
-func (r *runner[K]) probesAt(ranks []uint32) probes[K] {
-	return probes[K]{ranks: ranks, keys: r.keysAt(ranks), answers: valuesAt(ranks)}
+func (r *runner) probesAt(ranks []uint32) probes {
+	return probes{ranks: ranks, keys: r.keys.At(ranks), answers: r.values.numbersAt(ranks)}
 }
 
-func (r *runner[K]) presentProbes(rng *rand.Rand, count int) probes[K] {
+func (r *runner) presentProbes(rng *rand.Rand, count int) probes {
 	return r.probesAt(randomRanks(rng, count, r.N))
 }
 
-func (r *runner[K]) zipfProbes(rng *rand.Rand, count int) probes[K] {
+func (r *runner) zipfProbes(rng *rand.Rand, count int) probes {
 	return r.probesAt(zipfRanks(rng, count, r.N, scatter))
 }
 
-func (r *runner[K]) absentProbes(rng *rand.Rand, count int) probes[K] {
-	const attempts = 4
-	p, fallback := r.presentProbes(rng, count), r.anyAbsentKey(rng)
-	clear(p.answers)
-	for i := range p.keys {
-		p.keys[i] = fallback
-		for range attempts {
-			if between, ok := r.keyAfter(rng.IntN(r.N), rng); ok {
-				p.keys[i] = between
-				break
-			}
-		}
-	}
-	return p
+func (r *runner) absentProbes(rng *rand.Rand, count int) probes {
+	return probes{ranks: make([]uint32, count), keys: r.set.Absent(count, rng), answers: make([]uint64, count)}
 }
 
 // betweenProbes asks for the floor of a point after each rank's key, or of the key if there is no room.
-func (r *runner[K]) betweenProbes(rng *rand.Rand, count int) probes[K] {
+func (r *runner) betweenProbes(rng *rand.Rand, count int) probes {
 	p := r.presentProbes(rng, count)
+	p.keys, _ = r.set.After(p.ranks, rng)
+	return p
+}
+
+func (r *runner) ceilProbes(rng *rand.Rand, count int) probes {
+	p := r.presentProbes(rng, count)
+	var absent []bool
+	p.keys, absent = r.set.After(p.ranks, rng)
 	for i, rank := range p.ranks {
-		if between, ok := r.keyAfter(int(rank), rng); ok {
-			p.keys[i] = between
+		if absent[i] {
+			p.answers[i] = r.values.sumFrom(int(rank)+1, 1)
 		}
 	}
 	return p
 }
 
-func (r *runner[K]) ceilProbes(rng *rand.Rand, count int) probes[K] {
-	p := r.betweenProbes(rng, count)
-	for i, rank := range p.ranks {
-		if r.keyType.Compare(p.keys[i], r.keys[rank]) != 0 {
-			p.answers[i] = r.sumFrom(int(rank)+1, 1)
-		}
-	}
-	return p
-}
-
-func (r *runner[K]) scanProbes(rng *rand.Rand, count int) probes[K] {
+func (r *runner) scanProbes(rng *rand.Rand, count int) probes {
 	const lookupsPerScan = 8
 	p := r.presentProbes(rng, wholeBatches(count/lookupsPerScan))
 	for i, rank := range p.ranks {
-		p.answers[i] = r.sumFrom(int(rank), scanLength)
+		p.answers[i] = r.values.sumFrom(int(rank), scanLength)
 	}
 	return p
 }
 
-func (r *runner[K]) indexProbes(rng *rand.Rand, count int) probes[K] {
+func (r *runner) indexProbes(rng *rand.Rand, count int) probes {
 	p := r.presentProbes(rng, count)
 	for i, rank := range p.ranks {
 		p.answers[i] = uint64(rank)
@@ -134,38 +119,12 @@ func (r *runner[K]) indexProbes(rng *rand.Rand, count int) probes[K] {
 	return p
 }
 
-func (r *runner[K]) spanProbes(rng *rand.Rand, count int) probes[K] {
+func (r *runner) spanProbes(rng *rand.Rand, count int) probes {
 	p := r.presentProbes(rng, count)
 	ends := drawRanks(count, func(i int) int { return int(p.ranks[i]) + rng.IntN(r.N-int(p.ranks[i])) })
-	p.highs = r.keysAt(ends)
+	p.highs = r.keys.At(ends)
 	for i, rank := range p.ranks {
 		p.answers[i] = uint64(ends[i]-rank) + 1
 	}
 	return p
-}
-
-// keyAfter returns a key between the key of a rank and the next, if there is room for one.
-func (r *runner[K]) keyAfter(rank int, rng *rand.Rand) (K, bool) {
-	low, high := r.keys[rank], r.keys[min(rank+1, r.N-1)]
-	key := r.keyType.Between(low, high, rng)
-	return key, r.keyType.Compare(key, low) > 0 && (rank == r.N-1 || r.keyType.Compare(key, high) < 0)
-}
-
-// anyAbsentKey returns the absent key that stands in where the keys leave no room between them.
-func (r *runner[K]) anyAbsentKey(rng *rand.Rand) K {
-	for rank := r.N - 1; rank >= 0; rank-- {
-		if key, ok := r.keyAfter(rank, rng); ok {
-			return key
-		}
-	}
-	// The keys are one unbroken run up to the type's maximum, so zero is far below them.
-	var zero K
-	return zero
-}
-
-func (r *recorder) sumFrom(first, count int) (sum uint64) {
-	for rank := first; rank < min(first+count, r.N); rank++ {
-		sum += valueAt(rank)
-	}
-	return sum
 }

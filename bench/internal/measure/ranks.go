@@ -1,6 +1,9 @@
 package measure
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+	"slices"
+)
 
 type rankSet []uint64
 
@@ -13,6 +16,11 @@ func newRankSet(n int, ranks []uint32) rankSet {
 }
 
 func (s rankSet) has(rank int) bool { return s[rank/64]>>(rank%64)&1 != 0 }
+
+// others lists the ranks below n that are not in the set.
+func (s rankSet) others(n int) []uint32 {
+	return slices.DeleteFunc(rankRange(0, n), func(rank uint32) bool { return s.has(int(rank)) })
+}
 
 func drawRanks(count int, draw func(i int) int) []uint32 {
 	ranks := make([]uint32, count)
@@ -60,26 +68,4 @@ func thinned(ranks []uint32, count int) []uint32 {
 		return ranks
 	}
 	return drawRanks(count, func(i int) int { return int(ranks[i*(len(ranks)/count)]) })
-}
-
-func valuesAt(ranks []uint32) []uint64 {
-	values := make([]uint64, len(ranks))
-	for i, rank := range ranks {
-		values[i] = valueAt(int(rank))
-	}
-	return values
-}
-
-func sumOfValues(ranks []uint32) (sum uint64) {
-	for _, rank := range ranks {
-		sum += valueAt(int(rank))
-	}
-	return sum
-}
-
-func total(values []uint64) (sum uint64) {
-	for _, value := range values {
-		sum += value
-	}
-	return sum
 }

@@ -37,7 +37,7 @@ func newRecorder(c Case, keyType string) *recorder {
 	}
 	c.Budget = cmp.Or(c.Budget, smallBudget)
 	return &recorder{Case: c, measured: result.Case{
-		Data: c.Data, KeyType: keyType, Keys: c.N, Seed: c.Seed, Contenders: c.Contenders,
+		Data: c.Data, KeyType: keyType, Pointers: c.Pointers, Keys: c.N, Seed: c.Seed, Contenders: c.Contenders,
 	}}
 }
 
@@ -137,6 +137,9 @@ func (r *recorder) random(purpose string, round int) *rand.Rand {
 
 // finish puts the rows in order, which differs from the order of running if the contenders ran apart.
 func (r *recorder) finish() result.Case {
+	if r.Keys == nil && r.Data == Streamed {
+		return r.measured // Its rows are the steps of one story.
+	}
 	place := map[string]int{}
 	for i, w := range Workloads() {
 		place[w.Name] = i

@@ -2,37 +2,41 @@ package measure
 
 import (
 	"errors"
+	"os"
 	"runtime"
 	"runtime/debug"
 	"slices"
 	"time"
 
-	"github.com/alexmap/alexmap/alex"
 	"github.com/alexmap/alexmap/bench/internal/dataset"
-	"github.com/alexmap/alexmap/bench/internal/keytype"
+	"github.com/alexmap/alexmap/bench/internal/loop"
 	"github.com/alexmap/alexmap/bench/internal/result"
+	"github.com/alexmap/alexmap/bench/internal/sqltable"
 )
 
 // singleBuildSize is the size above which a bulk build is timed only once.
 const singleBuildSize = 20_000_000
 
-// A runner measures one case on keys of one type.
-type runner[K any] struct {
+// A runner measures one case.
+type runner struct {
 	*recorder
-	makers        makers
-	keyType       *keytype.Type[K]
-	keys, arrival []K
-	values        []uint64
+	makers
+	// set is nil if the keys are streamed.
+	set    dataset.Set
+	keys   loop.List
+	values values
 	// built holds every key, for each contender, and serves all the reads of a group.
-	built stores[K]
+	built stores
+	// tables is the same for the group sql.
+	tables map[string]*sqltable.Table
 	// temporary is the current group's folder, if it has asked for one.
 	temporary string
 }
 
-type stores[K any] map[string]store[K]
+type stores map[string]loop.Store
 
 // obtain returns a contender's store, which create makes the first time.
-func (s stores[K]) obtain(contender string, create func() (store[K], error)) (store[K], error) {
+func (s stores) obtain(contender string, create func() (loop.Store, error)) (loop.Store, error) {
 	if held, ok := s[contender]; ok {
 		return held, nil
 	}
@@ -44,7 +48,7 @@ func (s stores[K]) obtain(contender string, create func() (store[K], error)) (st
 }
 
 // release closes a contender's store, if it has one.
-func (s stores[K]) release(contender string) error {
+func (s stores) release(contender string) error {
 	held, ok := s[contender]
 	if !ok {
 		return nil
@@ -53,39 +57,28 @@ func (s stores[K]) release(contender string) error {
 	return held.Close()
 }
 
-func (s stores[K]) releaseAll() (err error) {
+func (s stores) releaseAll() (err error) {
 	for contender := range s {
 		err = errors.Join(err, s.release(contender))
 	}
 	return err
 }
 
-func newRunner[K any](c Case, keys *dataset.Keys[K], m makers) *runner[K] {
-	c.N = keys.Len()
+func newRunner(c Case, set dataset.Set) *runner {
+	m := makersOf(loop.Kind{Keys: set.TypeName(), Pointers: c.Pointers})
+	c.N = set.Len()
 	c.Contenders = slices.DeleteFunc(slices.Clone(c.Contenders), m.lacks)
-	r := &runner[K]{
-		recorder: newRecorder(c, keys.Type.Name), makers: m,
-		keyType: keys.Type, keys: keys.Sorted, arrival: keys.Arrival, values: make([]uint64, c.N),
-		built: stores[K]{},
-	}
-	r.meanKeyLength = keys.Type.MeanLength(keys.Sorted)
-	for rank := range r.values {
-		r.values[rank] = valueAt(rank)
+	r := &runner{recorder: newRecorder(c, set.TypeName()), makers: m, set: set, keys: set.All(), built: stores{}, tables: map[string]*sqltable.Table{}}
+	r.meanKeyLength = set.MeanLength()
+	if c.Pointers {
+		r.values = pointerValues(c.N, r.random("values", 0))
+	} else {
+		r.values = hashedValues(c.N)
 	}
 	return r
 }
 
-// valueAt is the value of the key of a rank: never 0, which stands for an
-// absent key; unrelated to its neighbours', so that errors do not cancel in a
-// sum; and small enough that SQLite's sums do not overflow.
-func valueAt(rank int) uint64 { return scatter(uint64(rank))>>32 | 1 }
-
-func scatter(x uint64) uint64 {
-	x = (x + 1) * 0x9e3779b97f4a7c15
-	return (x ^ x>>29) * 0xbf58476d1ce4e5b9
-}
-
-func (r *runner[K]) run() (result.Case, error) {
+func (r *runner) run() (result.Case, error) {
 	for _, heat := range r.heats() {
 		if err := errors.Join(r.runHeat(heat), r.built.releaseAll()); err != nil {
 			return result.Case{}, err
@@ -95,18 +88,21 @@ func (r *runner[K]) run() (result.Case, error) {
 	return r.finish(), nil
 }
 
-func (r *runner[K]) runHeat(contenders []string) error {
-	for _, g := range groups[K]() {
-		if err := errors.Join(r.runGroup(g, contenders), r.releaseBuilt(), r.removeFolder()); err != nil {
+func (r *runner) runHeat(contenders []string) error {
+	for _, g := range groups() {
+		if err := errors.Join(r.runGroup(g, contenders), r.releaseBuilt(), r.closeTables(), r.removeFolder()); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (r *runner[K]) runGroup(g group[K], contenders []string) error {
+func (r *runner) runGroup(g group, contenders []string) error {
+	if g.streamed != (r.set == nil) || g.takes != nil && !g.takes(r) {
+		return nil
+	}
 	for _, w := range g.workloads {
-		if j := r.job(w.name, w.who, contenders); w.how != nil && len(j.entrants) > 0 {
+		if j := r.job(w.name, w.who, contenders); len(j.entrants) > 0 {
 			if err := w.how(r, j); err != nil {
 				return err
 			}
@@ -116,14 +112,23 @@ func (r *runner[K]) runGroup(g group[K], contenders []string) error {
 }
 
 // folder returns a temporary folder, which lasts until the group's last workload ends.
-func (r *runner[K]) folder() (path string, err error) {
+func (r *runner) folder() (path string, err error) {
 	if r.temporary == "" {
 		r.temporary, err = Scratch.make()
 	}
 	return r.temporary, err
 }
 
-func (r *runner[K]) removeFolder() error {
+// subfolder makes an empty folder within that one.
+func (r *runner) subfolder(contender string) (string, error) {
+	parent, err := r.folder()
+	if err != nil {
+		return "", err
+	}
+	return os.MkdirTemp(parent, contender)
+}
+
+func (r *runner) removeFolder() error {
 	path := r.temporary
 	if r.temporary = ""; path == "" {
 		return nil
@@ -133,25 +138,25 @@ func (r *runner[K]) removeFolder() error {
 
 // weigh times and weighs a call that stores keys. The call gets copies that
 // nothing else holds, so the weight includes their bytes if it keeps them.
-func (r *runner[K]) weigh(keys []K, call func(own []K)) cost {
-	defer runtime.KeepAlive(keys)
-	if r.keyType.Copy == nil {
-		return r.heap.measure(func() { call(keys) })
+func (r *runner) weigh(e loop.Entries, call func(own loop.Entries)) cost {
+	defer runtime.KeepAlive(e)
+	if !r.set.HoldsMemory() {
+		return r.heap.measure(func() { call(e) })
 	}
-	own := slices.Clone(keys)
+	own := loop.Entries{Keys: e.Keys.Clone(), Values: e.Values}
 	defer runtime.KeepAlive(own)
 	var elapsed time.Duration
 	spent := r.heap.measure(func() {
-		r.keyType.Detach(own)
+		r.set.Detach(own.Keys)
 		r.heap.collect()
 		elapsed = timed(func() { call(own) })
-		clear(own)
+		own.Keys.Clear()
 	})
 	spent.elapsed = elapsed
 	return spent
 }
 
-func (r *runner[K]) runBuild(j job) error {
+func (r *runner) runBuild(j job) error {
 	return r.alternate(j, r.Rounds, func(t turn) error {
 		if t.round > 0 && (r.N > singleBuildSize || r.reusesBuilt(t.contender)) {
 			return nil
@@ -164,7 +169,7 @@ func (r *runner[K]) runBuild(j job) error {
 			return err
 		}
 		r.built[t.contender] = s
-		spent := r.heap.measure(func() { err = s.Load(r.keys, r.values) })
+		spent := r.heap.measure(func() { err = s.Load(r.entries()) })
 		if err = errors.Join(err, r.verify(s, nil, nil)); err != nil {
 			return err
 		}
@@ -181,8 +186,8 @@ func (r *runner[K]) runBuild(j job) error {
 // recordBuiltBytes weighs a second build if the first shares memory with the
 // data set. That one is not used for the reads, since copying would put
 // neighbouring keys side by side in memory.
-func (r *runner[K]) recordBuiltBytes(t turn, built store[K], spent cost) error {
-	if _, outside := built.(offHeap); outside || r.keyType.Copy == nil {
+func (r *runner) recordBuiltBytes(t turn, built loop.Store, spent cost) error {
+	if _, outside := built.(loop.OffHeap); outside || !r.set.HoldsMemory() {
 		r.recordBytes(t, bytesHeld(built, spent))
 		return nil
 	}
@@ -193,30 +198,27 @@ func (r *runner[K]) recordBuiltBytes(t turn, built store[K], spent cost) error {
 	if err != nil {
 		return err
 	}
-	r.recordBytes(t, r.weigh(r.keys, func(own []K) { err = s.Load(own, r.values) }).kept)
+	r.recordBytes(t, r.weigh(r.entries(), func(own loop.Entries) { err = s.Load(own) }).kept)
 	return errors.Join(err, s.Close())
 }
 
-func (r *runner[K]) timeBuild(contender string) (time.Duration, error) {
+func (r *runner) timeBuild(contender string) (time.Duration, error) {
 	s, err := r.newStore(contender)
 	if err != nil {
 		return 0, err
 	}
-	elapsed := timed(func() { err = s.Load(r.keys, r.values) })
+	elapsed := timed(func() { err = s.Load(r.entries()) })
 	return elapsed, errors.Join(err, s.Close())
 }
 
-func (r *recorder) recordShape(t turn, s interface{ Len() int }) {
-	if tree, ok := s.(interface{ Stats() alex.Stats }); ok && t.contender == Alex {
-		stats := tree.Stats()
-		r.measured.Shape = &result.Shape{
-			Height: stats.Height, Leaves: stats.Leaves, Bytes: stats.Bytes, InnerBytes: stats.InnerBytes,
-		}
+func (r *recorder) recordShape(t turn, s loop.Store) {
+	if tree, ok := s.(interface{ Shape() *result.Shape }); ok && t.contender == Alex {
+		r.measured.Shape = tree.Shape()
 	}
 }
 
-func bytesHeld[K any](s store[K], filling cost) int64 {
-	if outside, ok := s.(offHeap); ok {
+func bytesHeld(s loop.Store, filling cost) int64 {
+	if outside, ok := s.(loop.OffHeap); ok {
 		return outside.OffHeapBytes()
 	}
 	return filling.kept
@@ -224,39 +226,33 @@ func bytesHeld[K any](s store[K], filling cost) int64 {
 
 // reusesBuilt reports whether a contender is so slow to build that one store
 // must serve all its workloads.
-func (r *runner[K]) reusesBuilt(contender string) bool {
+func (r *runner) reusesBuilt(contender string) bool {
 	return contender == SQLite && r.N > sqliteWrites
 }
 
 // full returns the contender's store of every key, building it if need be.
-func (r *runner[K]) full(contender string) (store[K], error) {
-	return r.built.obtain(contender, func() (store[K], error) { return r.loaded(r.newStore, contender, nil) })
+func (r *runner) full(contender string) (loop.Store, error) {
+	return r.built.obtain(contender, func() (loop.Store, error) { return r.loaded(r.newStore, contender, nil) })
 }
 
 // loaded returns a new store, bulk loaded with every key but those of the absent ranks.
-func (r *runner[K]) loaded(open func(string) (store[K], error), contender string, absent []uint32) (store[K], error) {
+func (r *runner) loaded(open func(string) (loop.Store, error), contender string, absent []uint32) (loop.Store, error) {
 	s, err := open(contender)
 	if err != nil {
 		return nil, err
 	}
-	keys, values := r.keys, r.values
+	present := r.entries()
 	if len(absent) > 0 {
-		keys, values = make([]K, 0, r.N-len(absent)), make([]uint64, 0, r.N-len(absent))
-		skipped := newRankSet(r.N, absent)
-		for rank, key := range r.keys {
-			if !skipped.has(rank) {
-				keys, values = append(keys, key), append(values, r.values[rank])
-			}
-		}
+		present = r.entriesAt(newRankSet(r.N, absent).others(r.N))
 	}
-	if err := s.Load(keys, values); err != nil {
+	if err := s.Load(present); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
 }
 
 // releaseBuilt makes room for the workloads that build stores of their own.
-func (r *runner[K]) releaseBuilt() (err error) {
+func (r *runner) releaseBuilt() (err error) {
 	for contender := range r.built {
 		if !r.reusesBuilt(contender) {
 			err = errors.Join(err, r.built.release(contender))
@@ -267,7 +263,7 @@ func (r *runner[K]) releaseBuilt() (err error) {
 
 // verify checks that a store holds every key but the removed ones, by its
 // length and by a sample of the written keys, the removed keys and all keys.
-func (r *runner[K]) verify(s store[K], written, removed []uint32) error {
+func (r *runner) verify(s loop.Store, written, removed []uint32) error {
 	const sampleSize = 1000
 	if err := checkAnswer("the length", uint64(s.Len()), uint64(r.N-len(removed))); err != nil {
 		return err
@@ -279,19 +275,21 @@ func (r *runner[K]) verify(s store[K], written, removed []uint32) error {
 	var want uint64
 	for _, rank := range sample {
 		if !gone.has(int(rank)) {
-			want += valueAt(int(rank))
+			want += r.values.numbers[rank]
 		}
 	}
-	return checkAnswer("the sum of a sample of the values", s.Get(r.keysAt(sample)), want)
+	return checkAnswer("the sum of a sample of the values", s.Get(r.keys.At(sample)), want)
 }
 
-func (r *runner[K]) keysAt(ranks []uint32) []K {
-	keys := make([]K, len(ranks))
-	for i, rank := range ranks {
-		keys[i] = r.keys[rank]
-	}
-	return keys
+func (r *runner) entries() loop.Entries { return loop.Entries{Keys: r.keys, Values: r.values.list} }
+
+func (r *runner) entriesAt(ranks []uint32) loop.Entries {
+	return loop.Entries{Keys: r.keys.At(ranks), Values: r.values.list.At(ranks)}
 }
 
-// copiesAt returns keys that share no memory with the data set's.
-func (r *runner[K]) copiesAt(ranks []uint32) []K { return r.keyType.Detach(r.keysAt(ranks)) }
+// copiesAt returns entries whose keys share no memory with the data set's.
+func (r *runner) copiesAt(ranks []uint32) loop.Entries {
+	e := r.entriesAt(ranks)
+	r.set.Detach(e.Keys)
+	return e
+}

@@ -2,26 +2,31 @@ package measure
 
 import (
 	"errors"
+	"fmt"
 	"math/rand/v2"
-	"runtime"
+	"slices"
 	"time"
 
+	"github.com/dustin/go-humanize"
+
+	"github.com/alexmap/alexmap/bench/internal/loop"
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
 // smallGroup makes many maps, each of its own random sample of the data set.
 // One map made again and again would teach the CPU its branches.
-func smallGroup[K any]() group[K] {
-	return group[K]{name: "small", workloads: []workload[K]{
-		{"fill1", "make a map of one key", trees, smallFills[K](1)},
-		{"fill16", "fill a new map with 16 random keys; per key", trees, smallFills[K](16)},
-		{"fill100", "fill a new map with 100 random keys; per key", trees, smallFills[K](100)},
-		{"fill1000", "fill a new map with 1,000 random keys; per key", trees, smallFills[K](1000)},
-		{"get1", "look up the key of a map of one", trees, smallGets[K](1)},
-		{"get2", "look up a random key in a map of 2", trees, smallGets[K](2)},
-		{"get4", "look up a random key in a map of 4", trees, smallGets[K](4)},
-		{"get8", "look up a random key in a map of 8", trees, smallGets[K](8)},
-	}}
+func smallGroup() group {
+	g := group{name: "small"}
+	add := func(name, about string, how func(size int) method, sizes ...int) {
+		for _, size := range sizes {
+			g.workloads = append(g.workloads, workload{fmt.Sprint(name, size), fmt.Sprintf(about, humanize.Comma(int64(size))), trees, how(size)})
+		}
+	}
+	sizes := []int{1, 2, 4, 8, 16, 20, 40, 100, 300, 1000}
+	add("fill", "fill a new map with random keys, up to %s; per key", smallFills, sizes...)
+	add("empty", "delete the keys of such a map of %s, in a random order; per key", smallEmptyings, sizes...)
+	add("get", "look up a random key in a map of %s", smallGets, 1, 2, 4, 8)
+	return g
 }
 
 // samples returns the ranks of many maps in a row, distinct within each map and in a random order.
@@ -45,7 +50,7 @@ func samples(rng *rand.Rand, maps, size, n int) []uint32 {
 }
 
 // withSmallMaps runs the turns of a workload on maps of a size, if the data set has that many keys.
-func (r *runner[K]) withSmallMaps(j job, size int, take func(turn, filler[K]) error) error {
+func (r *runner) withSmallMaps(j job, size int, take func(turn, loop.Filler) error) error {
 	if size > r.N {
 		return nil
 	}
@@ -54,25 +59,25 @@ func (r *runner[K]) withSmallMaps(j job, size int, take func(turn, filler[K]) er
 		if err != nil {
 			return err
 		}
-		return errors.Join(take(t, s.(filler[K])), s.Close())
+		return errors.Join(take(t, s.(loop.Filler)), s.Close())
 	})
 }
 
-func smallFills[K any](size int) method[K] {
-	return func(r *runner[K], j job) error {
-		// A lap has far more branches than a CPU can remember.
-		const keysPerLap = 1 << 17
-		maps := min(keysPerLap, r.probeCount()) / size
-		return r.withSmallMaps(j, size, func(t turn, s filler[K]) error {
+// smallMapsPerLap gives a lap far more branches than a CPU can remember.
+func (r *runner) smallMapsPerLap(size int) int { return min(1<<17, r.probeCount()) / size }
+
+func smallFills(size int) method {
+	return func(r *runner, j job) error {
+		maps := r.smallMapsPerLap(size)
+		return r.withSmallMaps(j, size, func(t turn, s loop.Filler) error {
 			ranks := samples(r.random(j.workload, t.round), maps, size, r.N)
-			keys, values := r.copiesAt(ranks), valuesAt(ranks)
+			all := r.copiesAt(ranks)
 
 			s.Hold(maps)
-			held := r.weigh(keys, func(own []K) { s.FillMaps(own, values, size) }).kept
-			runtime.KeepAlive(values)
+			held := r.weigh(all, func(own loop.Entries) { s.FillMaps(own, size) }).kept
 			for place := range maps {
 				from, to := place*size, (place+1)*size
-				if err := checkAnswer("the sum of a map's values", s.GetHeld(place, keys[from:to]), sumOfValues(ranks[from:to])); err != nil {
+				if err := checkAnswer("the sum of a map's values", s.GetHeld(place, all.Keys.Part(from, to)), r.values.sumAt(ranks[from:to])); err != nil {
 					return err
 				}
 			}
@@ -80,27 +85,56 @@ func smallFills[K any](size int) method[K] {
 			s.Hold(1)
 			mean, err := r.laps(r.Budget, func() (time.Duration, error) {
 				var entries uint64
-				elapsed := timed(func() { entries = s.FillMaps(keys, values, size) })
-				return elapsed, checkAnswer("the number of entries", entries, uint64(len(keys)))
+				elapsed := timed(func() { entries = s.FillMaps(all, size) })
+				return elapsed, checkAnswer("the number of entries", entries, uint64(all.Len()))
 			})
-			r.record(t, result.Time, nanosPer(mean, len(keys)))
+			r.record(t, result.Time, nanosPer(mean, all.Len()))
 			r.record(t, result.BytesPerMap, float64(held)/float64(maps))
 			return err
 		})
 	}
 }
 
+// smallEmptyings fills a few maps at a time, untimed, so that they are emptied while in the cache.
+func smallEmptyings(size int) method {
+	return func(r *runner, j job) error {
+		const keysAtOnce = 4096
+		atOnce := keysAtOnce / size * size
+		return r.withSmallMaps(j, size, func(t turn, s loop.Filler) error {
+			rng := r.random(j.workload, t.round)
+			ranks := samples(rng, r.smallMapsPerLap(size), size, r.N)
+			all := r.copiesAt(ranks)
+			for ofOneMap := range slices.Chunk(ranks, size) {
+				shuffled(rng, ofOneMap)
+			}
+			deleted, want := r.copiesAt(ranks).Keys, r.values.sumAt(ranks)
+			s.Hold(atOnce / size)
+			mean, err := r.laps(r.Budget, func() (elapsed time.Duration, err error) {
+				var got uint64
+				for from := 0; from < all.Len(); from += atOnce {
+					to := min(from+atOnce, all.Len())
+					s.FillMaps(all.Part(from, to), size)
+					elapsed += timed(func() { got += s.EmptyMaps(deleted.Part(from, to), size) })
+				}
+				return elapsed, checkAnswer("the sum of the deleted values", got, want)
+			})
+			r.record(t, result.Time, nanosPer(mean, all.Len()))
+			return err
+		})
+	}
+}
+
 // smallGets sends each batch to the next of a few maps, which all stay in the cache.
-func smallGets[K any](size int) method[K] {
-	return func(r *runner[K], j job) error {
+func smallGets(size int) method {
+	return func(r *runner, j job) error {
 		const maps = 64
-		return r.withSmallMaps(j, size, func(t turn, s filler[K]) error {
+		return r.withSmallMaps(j, size, func(t turn, s loop.Filler) error {
 			rng := r.random(j.workload, t.round)
 			ranks := samples(rng, maps, size, r.N)
 			s.Hold(maps)
-			s.FillMaps(r.copiesAt(ranks), valuesAt(ranks), size)
+			s.FillMaps(r.copiesAt(ranks), size)
 			asked := drawRanks(r.probeCount(), func(i int) int { return int(ranks[i/batchSize%maps*size+rng.IntN(size)]) })
-			return timeReads(r.recorder, t, r.batches(r.probesAt(asked)), func(b batch[K]) uint64 {
+			return r.timeReads(t, r.batches(r.probesAt(asked)), func(b batch) uint64 {
 				return s.GetHeld(b.number%maps, b.keys)
 			})
 		})

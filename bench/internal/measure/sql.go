@@ -23,37 +23,47 @@ const (
 	sqlStatements = 100_000
 )
 
-func sqlGroup[K any]() group[K] {
+func sqlGroup() group {
 	who := field{Learned, Ordinary}
-	reads, writes := func(r *runner[K]) int { return r.Rounds }, func(r *runner[K]) int { return r.WriteRounds }
-	onNumbers := func(rounds func(*runner[K]) int, take func(r *runner[K], t turn) error) method[K] {
-		if _, isNumber := rowID(*new(K)); !isNumber {
-			return nil
-		}
-		return func(r *runner[K], j job) error {
-			return r.alternate(j, rounds(r), func(t turn) error { return take(r, t) })
+	reads := func(take func(*runner, turn) error) method {
+		return func(r *runner, j job) error {
+			return r.alternate(j, r.Rounds, func(t turn) error { return take(r, t) })
 		}
 	}
-	return group[K]{
+	writes := func(take func(*runner, turn) error) method {
+		return func(r *runner, j job) error {
+			return r.alternate(j, r.WriteRounds, func(t turn) error { return take(r, t) })
+		}
+	}
+	return group{
 		name: "sql",
+		takes: func(r *runner) bool {
+			_, isNumber := rowID(r.keys.Item(0))
+			return isNumber && !r.Pointers
+		},
 		contenders: []Contender{
 			{Learned, Peers, "a learned table of alex/vtable, through database/sql", true, 200},
 			{Ordinary, Peers, "an ordinary SQLite table with the same index, through the same SQL", false, 130},
 		},
-		workloads: []workload[K]{
-			{"sql-insert", "INSERT … SELECT of every row, shuffled, with one index; per row", who, onNumbers(writes, (*runner[K]).timeSQLInsert)},
-			{"sql-join", "join on the key; per row", who, onNumbers(reads, sqlJoin[K]((*sqltable.Table).JoinOnKey))},
-			{"sql-indexjoin", "join on the indexed column; per row", who, onNumbers(reads, sqlJoin[K]((*sqltable.Table).JoinOnIndex))},
-			{"sql-scan", "sum a column of the whole table; per row", who, onNumbers(reads, (*runner[K]).timeSQLScan)},
-			{"sql-get", "a prepared query for one row", who, onNumbers(reads, (*runner[K]).timeSQLGet)},
-			{"sql-exec", "a prepared INSERT of one row, within a transaction", who, onNumbers(writes, (*runner[K]).timeSQLExec)},
+		workloads: []workload{
+			{"sql-insert", "INSERT … SELECT of every row, shuffled, with one index; per row", who, writes((*runner).timeSQLInsert)},
+			{"sql-join", "join on the key; per row", who, reads(sqlJoin((*sqltable.Table).JoinOnKey))},
+			{"sql-indexjoin", "join on the indexed column; per row", who, reads(sqlJoin((*sqltable.Table).JoinOnIndex))},
+			{"sql-scan", "sum a column of the whole table; per row", who, reads((*runner).timeSQLScan)},
+			{"sql-get", "a prepared query for one row", who, reads((*runner).timeSQLGet)},
+			{"sql-exec", "a prepared INSERT of one row, within a transaction", who, writes((*runner).timeSQLExec)},
+			{"sql-minmax", "min or max of the key or of the indexed column", who, reads((*runner).timeSQLEnds)},
+			{"sql-plainjoin", "left join on a column with no index, of up to 10,000 rows each; per row", who, reads((*runner).timeSQLPlainJoin)},
+			{"sql-commit", "an INSERT of one row, committed to a synced file", who, writes(sqlCommits(1))},
+			{"sql-commit1000", "1,000 such INSERTs to a commit; per row", who, writes(sqlCommits(commitSize))},
+			{"sql-open", "open that file, and query one row", who, reads((*runner).timeSQLOpen)},
 		},
 	}
 }
 
 // rowID maps a numeric key to an integer of the same order.
-func rowID[K any](key K) (id int64, isNumber bool) {
-	switch key := any(key).(type) {
+func rowID(key any) (id int64, isNumber bool) {
+	switch key := key.(type) {
 	case int64:
 		return key, true
 	case uint64:
@@ -67,35 +77,42 @@ func rowID[K any](key K) (id int64, isNumber bool) {
 	return 0, false
 }
 
-// sqlStore lets a table wait among the runner's built stores.
-type sqlStore[K any] struct {
-	store[K]
-	table *sqltable.Table
+func schemaOf(contender string) sqltable.Schema {
+	if contender == Learned {
+		return sqltable.Learned
+	}
+	return sqltable.Ordinary
 }
 
-func (s sqlStore[K]) Close() error { return s.table.Close() }
+func (r *runner) closeTables() (err error) {
+	for _, table := range r.tables {
+		err = errors.Join(err, table.Close())
+	}
+	clear(r.tables)
+	return err
+}
 
-// sqlRows gives each row a ts of its own, unrelated to its key.
-func (r *runner[K]) sqlRows(ranks []uint32) []sqltable.Row {
+// timeOf gives each row a ts of its own, unrelated to its key.
+func timeOf(rank int) int64 { return int64(scatter(^uint64(rank))) }
+
+func (r *runner) sqlRows(ranks []uint32) []sqltable.Row {
 	rows := make([]sqltable.Row, len(ranks))
 	for i, rank := range ranks {
-		id, _ := rowID(r.keys[rank])
-		rows[i] = sqltable.Row{ID: id, TS: int64(scatter(^uint64(rank))), Value: int64(valueAt(int(rank)))}
+		id, _ := rowID(r.keys.Item(int(rank)))
+		rows[i] = sqltable.Row{ID: id, TS: timeOf(int(rank)), Value: int64(r.values.numbers[rank])}
 	}
 	return rows
 }
 
 // fillSQL makes a contender's table, and returns the cost of the inserts.
-func (r *runner[K]) fillSQL(t turn) (*sqltable.Table, cost, error) {
-	if err := r.built.release(t.contender); err != nil {
-		return nil, cost{}, err
+func (r *runner) fillSQL(t turn) (*sqltable.Table, cost, error) {
+	if old := r.tables[t.contender]; old != nil {
+		if err := old.Close(); err != nil {
+			return nil, cost{}, err
+		}
 	}
-	create := sqltable.Ordinary
-	if t.contender == Learned {
-		create = sqltable.Learned
-	}
-	table := create()
-	r.built[t.contender] = sqlStore[K]{table: table}
+	table := schemaOf(t.contender).Create(sqltable.Memory)
+	r.tables[t.contender] = table
 	table.Stage(r.sqlRows(distinctRanks(r.random("sql-insert", t.round), r.N, r.N)))
 	pages := table.PageBytes()
 	spent := r.heap.measure(table.InsertStaged)
@@ -104,53 +121,53 @@ func (r *runner[K]) fillSQL(t turn) (*sqltable.Table, cost, error) {
 }
 
 // checkSQL checks every value, and a sample of the index.
-func (r *runner[K]) checkSQL(table *sqltable.Table) error {
+func (r *runner) checkSQL(table *sqltable.Table) error {
 	sample := randomRanks(r.random("verify", 0), batchSize, r.N)
 	table.Stage(r.sqlRows(sample))
 	err := errors.Join(
-		checkAnswer("the sum of the values", table.Scan(), total(r.values)),
-		checkAnswer("the sum of a sample of the index", table.JoinOnIndex(0, len(sample)), sumOfValues(sample)))
+		checkAnswer("the sum of the values", table.Scan(), total(r.values.numbers)),
+		checkAnswer("the sum of a sample of the index", table.JoinOnIndex(0, len(sample)), r.values.sumAt(sample)))
 	return cmp.Or(table.Err(), err)
 }
 
 // withSQL calls use with the contender's full table.
-func (r *runner[K]) withSQL(t turn, use func(*sqltable.Table) error) error {
-	if r.built[t.contender] == nil {
+func (r *runner) withSQL(t turn, use func(*sqltable.Table) error) error {
+	if r.tables[t.contender] == nil {
 		if _, _, err := r.fillSQL(t); err != nil {
 			return err
 		}
 	}
-	table := r.built[t.contender].(sqlStore[K]).table
+	table := r.tables[t.contender]
 	err := use(table)
 	return cmp.Or(table.Err(), err)
 }
 
-func (r *runner[K]) timeSQLInsert(t turn) error {
+func (r *runner) timeSQLInsert(t turn) error {
 	_, spent, err := r.fillSQL(t)
 	r.record(t, result.Time, nanosPer(spent.elapsed, r.N))
 	r.recordBytes(t, spent.kept)
 	return err
 }
 
-func (r *runner[K]) sqlProbes(t turn) probes[K] {
+func (r *runner) sqlProbes(t turn) probes {
 	return r.presentProbes(r.random(t.workload, t.round), min(r.probeCount(), wholeBatches(sqlProbes)))
 }
 
-func sqlJoin[K any](join func(table *sqltable.Table, first, count int) uint64) func(*runner[K], turn) error {
-	return func(r *runner[K], t turn) error {
+func sqlJoin(join func(table *sqltable.Table, first, count int) uint64) func(*runner, turn) error {
+	return func(r *runner, t turn) error {
 		return r.withSQL(t, func(table *sqltable.Table) error {
 			p := r.sqlProbes(t)
 			table.Stage(r.sqlRows(p.ranks))
-			return timeReads(r.recorder, t, p.inBatches(), func(b batch[K]) uint64 { return join(table, b.number*batchSize, batchSize) })
+			return r.timeReads(t, p.inBatches(), func(b batch) uint64 { return join(table, b.number*batchSize, batchSize) })
 		})
 	}
 }
 
-func (r *runner[K]) timeSQLGet(t turn) error {
+func (r *runner) timeSQLGet(t turn) error {
 	return r.withSQL(t, func(table *sqltable.Table) error {
 		p := r.sqlProbes(t)
 		rows := r.sqlRows(p.ranks)
-		return timeReads(r.recorder, t, p.inBatches(), func(b batch[K]) (sum uint64) {
+		return r.timeReads(t, p.inBatches(), func(b batch) (sum uint64) {
 			for _, row := range rows[b.number*batchSize:][:batchSize] {
 				sum += table.Get(row.ID)
 			}
@@ -159,21 +176,56 @@ func (r *runner[K]) timeSQLGet(t turn) error {
 	})
 }
 
-func (r *runner[K]) timeSQLScan(t turn) error {
+func (r *runner) timeSQLScan(t turn) error {
 	return r.withSQL(t, func(table *sqltable.Table) error {
-		want := total(r.values)
-		mean, err := r.laps(r.Budget, func() (time.Duration, error) {
-			var got uint64
-			elapsed := timed(func() { got = table.Scan() })
-			return elapsed, checkAnswer("the sum of the values", got, want)
-		})
-		r.record(t, result.Time, nanosPer(mean, r.N))
-		return err
+		return r.timeQuery(t, table.Scan, total(r.values.numbers), r.N)
 	})
 }
 
+func (r *runner) timeSQLEnds(t turn) error {
+	return r.withSQL(t, func(table *sqltable.Table) error {
+		ends := r.sqlRows([]uint32{0, uint32(r.N - 1)})
+		least, greatest := ends[0].TS, ends[0].TS
+		for rank := range r.N {
+			least, greatest = min(least, timeOf(rank)), max(greatest, timeOf(rank))
+		}
+		const queries = 4
+		return r.timeQuery(t, table.Ends, uint64(ends[0].ID+ends[1].ID+least+greatest), queries)
+	})
+}
+
+// timeSQLPlainJoin has a small table of its own, since a join with no index may take quadratic time.
+func (r *runner) timeSQLPlainJoin(t turn) error {
+	const most = 10_000
+	rows := r.sqlRows(distinctRanks(r.random(t.workload, t.round), min(r.N, most), r.N))
+	table := schemaOf(t.contender).Create(sqltable.Memory)
+	table.Stage(rows)
+	table.InsertStaged()
+	var want uint64
+	matches := map[int64]int64{}
+	for _, row := range rows {
+		matches[row.Value]++
+	}
+	for value, count := range matches {
+		want += uint64(value * count * count)
+	}
+	err := r.timeQuery(t, table.JoinOnValue, want, len(rows))
+	return cmp.Or(table.Close(), err)
+}
+
+// timeQuery repeats a query that does so many operations.
+func (r *recorder) timeQuery(t turn, query func() uint64, want uint64, operations int) error {
+	mean, err := r.laps(r.Budget, func() (time.Duration, error) {
+		var got uint64
+		elapsed := timed(func() { got = query() })
+		return elapsed, checkAnswer("the sum of the answers", got, want)
+	})
+	r.record(t, result.Time, nanosPer(mean, operations))
+	return err
+}
+
 // timeSQLExec puts back rows that it has deleted, for which both tables then have room.
-func (r *runner[K]) timeSQLExec(t turn) error {
+func (r *runner) timeSQLExec(t turn) error {
 	return r.withSQL(t, func(table *sqltable.Table) error {
 		rows := r.sqlRows(distinctRanks(r.random(t.workload, t.round), min((r.N+9)/10, sqlStatements), r.N))
 		table.Stage(rows)

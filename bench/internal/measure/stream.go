@@ -2,7 +2,8 @@ package measure
 
 import (
 	"math/rand/v2"
-	"slices"
+
+	"github.com/alexmap/alexmap/bench/internal/loop"
 )
 
 const (
@@ -20,37 +21,43 @@ const (
 type stream struct {
 	writes, reads []uint32
 	removes       bool
+	// grown is set if the full store grew by those same keys, in their order, rather than in a bulk build.
+	grown bool
 }
 
 // A streamer draws the stream of a write workload.
-type streamer[K any] func(r *runner[K], rng *rand.Rand) stream
+type streamer func(r *runner, rng *rand.Rand) stream
 
-func (r *runner[K]) randomHalf(rng *rand.Rand) stream {
+func (r *runner) randomHalf(rng *rand.Rand) stream {
 	return stream{writes: distinctRanks(rng, (r.N+1)/2, r.N)}
 }
 
-func (r *runner[K]) ascending(*rand.Rand) stream { return stream{writes: rankRange(0, r.N)} }
+func (r *runner) ascending(*rand.Rand) stream { return stream{writes: rankRange(0, r.N)} }
 
-func (r *runner[K]) descending(*rand.Rand) stream {
+func (r *runner) descending(*rand.Rand) stream {
 	return stream{writes: drawRanks(r.N, func(i int) int { return r.N - 1 - i })}
 }
 
-func (r *runner[K]) skewed(rng *rand.Rand) stream {
+func (r *runner) skewed(rng *rand.Rand) stream {
 	return stream{writes: shuffled(rng, hotRanks(rng, r.N))}
 }
 
-func (r *runner[K]) mostlyReads(rng *rand.Rand) stream { return r.mixStream(rng, 19) }
-func (r *runner[K]) halfReads(rng *rand.Rand) stream   { return r.mixStream(rng, 1) }
+func (r *runner) mostlyReads(rng *rand.Rand) stream { return r.mixStream(rng, 19) }
+func (r *runner) halfReads(rng *rand.Rand) stream   { return r.mixStream(rng, 1) }
 
-func (r *runner[K]) randomRemovals(rng *rand.Rand) stream {
+func (r *runner) randomRemovals(rng *rand.Rand) stream {
 	return stream{writes: distinctRanks(rng, min((r.N+1)/2, removals), r.N), removes: true}
 }
 
-func (r *runner[K]) leastRemovals(*rand.Rand) stream {
+func (r *runner) leastRemovals(*rand.Rand) stream {
 	return stream{writes: rankRange(0, min((r.N+1)/2, removals)), removes: true}
 }
 
-func (r *runner[K]) spanRemovals(*rand.Rand) stream {
+func (r *runner) ascendingRemovals(*rand.Rand) stream {
+	return stream{writes: rankRange(0, r.N), removes: true, grown: true}
+}
+
+func (r *runner) spanRemovals(*rand.Rand) stream {
 	return stream{writes: rankRange(r.N/3, min(max(r.N/10, 1), spanKeys)), removes: true}
 }
 
@@ -66,14 +73,11 @@ func hotRanks(rng *rand.Rand, n int) []uint32 {
 	return ranks
 }
 
-func (r *runner[K]) asTheyArrive(rng *rand.Rand) stream {
-	if r.arrival == nil {
-		return stream{writes: distinctRanks(rng, r.N, r.N)}
+func (r *runner) asTheyArrive(rng *rand.Rand) stream {
+	if ranks := r.set.ArrivalRanks(); ranks != nil {
+		return stream{writes: ranks}
 	}
-	return stream{writes: drawRanks(r.N, func(i int) int {
-		rank, _ := slices.BinarySearchFunc(r.keys, r.arrival[i], r.keyType.Compare)
-		return rank
-	})}
+	return stream{writes: distinctRanks(rng, r.N, r.N)}
 }
 
 // mixStream reads only keys that are there from the start, so that the answers
@@ -110,13 +114,13 @@ func (s stream) cut(writes int) stream {
 }
 
 // operands is a stream in the form that the timed loops take.
-type operands[K any] struct {
-	reads, writes []K
-	values        []uint64
+type operands struct {
+	reads  loop.List
+	writes loop.Entries
 }
 
-func (r *runner[K]) operands(s stream) operands[K] {
-	return operands[K]{r.copiesAt(s.reads), r.copiesAt(s.writes), valuesAt(s.writes)}
+func (r *runner) operands(s stream) operands {
+	return operands{r.set.Detach(r.keys.At(s.reads)), r.copiesAt(s.writes)}
 }
 
-func (o operands[K]) count() int { return len(o.reads) + len(o.writes) }
+func (o operands) count() int { return o.reads.Len() + o.writes.Len() }

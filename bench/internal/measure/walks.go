@@ -4,47 +4,48 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/alexmap/alexmap/bench/internal/loop"
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
 const walksGroup = "walks"
 
-func walkGroup[K any]() group[K] {
+func walkGroup() group {
 	const up, down = true, false
-	return group[K]{name: walksGroup, workloads: []workload[K]{
-		{"forward", "read every key and value with All; per entry", trees, walks(walker[K].Forward, up)},
-		{"backward", "read every key and value with Backward; per entry", trees, walks(walker[K].Backward, down)},
-		{"next", "step a cursor to the next entry", trees, walks(walker[K].StepForward, up)},
-		{"prev", "step a cursor to the previous entry", trees, walks(walker[K].StepBackward, down)},
+	return group{name: walksGroup, workloads: []workload{
+		{"forward", "read every key and value with All; per entry", trees, walks(loop.Walker.Forward, up)},
+		{"backward", "read every key and value with Backward; per entry", trees, walks(loop.Walker.Backward, down)},
+		{"forward-call", "forward, with a body that calls a function value", trees, walks(loop.Walker.CallForward, up)},
+		{"backward-call", "backward, with a body that calls a function value", trees, walks(loop.Walker.CallBackward, down)},
+		{"next", "step a cursor to the next entry", trees, walks(loop.Walker.StepForward, up)},
+		{"prev", "step a cursor to the previous entry", trees, walks(loop.Walker.StepBackward, down)},
 	}}
 }
 
-func walks[K any](walk func(walker[K]) (uint64, K), ascends bool) method[K] {
-	return func(r *runner[K], j job) error {
+func walks(walk func(loop.Walker, loop.List) uint64, ascends bool) method {
+	return func(r *runner, j job) error {
 		// So many entries pass between two readings of the clock.
 		const entriesPerLap = 1 << 16
-		walksPerLap, want, end := entriesPerLap/r.N+1, r.sumFrom(0, r.N), r.keys[0]
+		walksPerLap, want, end := entriesPerLap/r.N+1, r.values.sumFrom(0, r.N), 0
 		if ascends {
-			end = r.keys[r.N-1]
+			end = r.N - 1
 		}
 		return r.alternate(j, r.Rounds, func(t turn) error {
 			s, err := r.full(t.contender)
 			if err != nil {
 				return err
 			}
-			w := s.(walker[K])
+			w := s.(loop.Walker)
 			mean, err := r.laps(r.Budget, func() (time.Duration, error) {
 				var total uint64
-				var last K
+				last := r.keys.At([]uint32{uint32(r.N - 1 - end)})
 				elapsed := timed(func() {
 					for range walksPerLap {
-						var sum uint64
-						sum, last = walk(w)
-						total += sum
+						total += walk(w, last)
 					}
 				})
-				if r.keyType.Compare(last, end) != 0 {
-					return 0, fmt.Errorf("wrong answer: the last key is %v, and the sorted keys give %v", last, end)
+				if !r.set.IsAt(last.Item(0), end) {
+					return 0, fmt.Errorf("wrong answer: the last key is %v, and the sorted keys give %v", last.Item(0), r.keys.Item(end))
 				}
 				return elapsed, checkAnswer("the sum of the values", total, want*uint64(walksPerLap))
 			})

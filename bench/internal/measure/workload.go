@@ -1,42 +1,50 @@
 package measure
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/alexmap/alexmap/bench/internal/keytype"
+)
 
 // groups lists the workloads in the order that they run and are reported.
-func groups[K any]() []group[K] {
-	return []group[K]{
-		readGroup[K](),
-		walkGroup[K](),
-		writeGroup[K](),
-		cloneGroup[K](),
-		smallGroup[K](),
-		syncGroup[K](),
-		fileGroup[K](),
-		durableGroup[K](),
-		sqlGroup[K](),
-		collectGroup[K](),
+func groups() []group {
+	return []group{
+		readGroup(),
+		walkGroup(),
+		writeGroup(),
+		cloneGroup(),
+		smallGroup(),
+		syncGroup(),
+		fileGroup(),
+		durableGroup(),
+		growthGroup(),
+		sqlGroup(),
+		streamedGroup(),
 	}
 }
 
-// A group is related workloads on keys of type K. The same names must be listed for every K.
-type group[K any] struct {
+// A group is related workloads.
+type group struct {
 	name string
 	// contenders are those that only this group runs. Its workloads make their stores.
 	contenders []Contender
-	workloads  []workload[K]
+	// takes is set if the workloads apply only to some keys and values.
+	takes func(*runner) bool
+	// streamed workloads make their own keys, and run on no data set.
+	streamed  bool
+	workloads []workload
 }
 
 // A workload is one thing that the benchmark measures.
-type workload[K any] struct {
+type workload struct {
 	name, about string
 	who         field
-	// how is nil if the workload does not apply to keys of type K.
-	how method[K]
+	how         method
 }
 
 // A method runs a workload. It hands r.alternate one turn's work, which checks
 // the answers with checkAnswer and passes its figures to r.record.
-type method[K any] func(r *runner[K], j job) error
+type method func(r *runner, j job) error
 
 // A job is a workload and the contenders, at least one, that take part in it.
 type job struct {
@@ -44,11 +52,8 @@ type job struct {
 	entrants []string
 }
 
-// onKeys adapts a method that is written for keys of type Only. It returns nil for any other K.
-func onKeys[K, Only any](how method[Only]) method[K] {
-	adapted, _ := any(how).(method[K])
-	return adapted
-}
+// onUint64 takes the keys and values of a group that is compiled for no others.
+func onUint64(r *runner) bool { return r.set.TypeName() == keytype.Uint64.Name && !r.Pointers }
 
 // Workload describes a workload.
 type Workload struct {
@@ -56,15 +61,16 @@ type Workload struct {
 	Group string
 	About string
 
-	who field
+	who      field
+	streamed bool
 }
 
 // Workloads lists the workloads in the order that they run and are reported.
 func Workloads() []Workload {
 	var all []Workload
-	for _, g := range groups[uint64]() {
+	for _, g := range groups() {
 		for _, w := range g.workloads {
-			all = append(all, Workload{w.name, g.name, w.about, w.who})
+			all = append(all, Workload{w.name, g.name, w.about, w.who, g.streamed})
 		}
 	}
 	return all
@@ -77,6 +83,12 @@ func FindWorkload(name string) (Workload, bool) {
 		return all[at], true
 	}
 	return Workload{}, false
+}
+
+// IsStreamed reports whether a workload runs on the Streamed keys, and on no data set.
+func IsStreamed(workload string) bool {
+	w, _ := FindWorkload(workload)
+	return w.streamed
 }
 
 // Supports reports whether the contender can run the workload.

@@ -4,6 +4,7 @@ import (
 	"github.com/google/btree"
 
 	"github.com/alexmap/alexmap/bench/internal/keytype"
+	"github.com/alexmap/alexmap/bench/internal/loop"
 )
 
 // googleDegree is the degree of google/btree's own benchmarks, and tidwall's default.
@@ -23,20 +24,21 @@ func (g *Google[K]) Len() int     { return g.tree.Len() }
 func (g *Google[K]) Close() error { return nil }
 
 // Load inserts one key at a time: the package has no bulk load.
-func (g *Google[K]) Load(keys []K, values []uint64) error {
-	g.Set(keys, values)
+func (g *Google[K]) Load(e loop.Entries) error {
+	g.Set(e)
 	return nil
 }
 
-func (g *Google[K]) Get(keys []K) (sum uint64) {
-	for _, key := range keys {
+func (g *Google[K]) Get(keys loop.List) (sum uint64) {
+	for _, key := range loop.Items[K](keys) {
 		found, _ := g.tree.Get(entry[K]{Key: key})
 		sum += found.Value
 	}
 	return sum
 }
 
-func (g *Google[K]) Chain(keys []K) (sum uint64) {
+func (g *Google[K]) Chain(list loop.List) (sum uint64) {
+	keys := loop.Items[K](list)
 	var found entry[K]
 	for i := range keys {
 		found, _ = g.tree.Get(entry[K]{Key: keys[i+int(found.Value>>63)]})
@@ -45,18 +47,18 @@ func (g *Google[K]) Chain(keys []K) (sum uint64) {
 	return sum
 }
 
-func (g *Google[K]) Floor(keys []K) (sum uint64) {
+func (g *Google[K]) Floor(keys loop.List) (sum uint64) {
 	first := func(found entry[K]) bool { sum += found.Value; return false }
-	for _, key := range keys {
+	for _, key := range loop.Items[K](keys) {
 		g.tree.DescendLessOrEqual(entry[K]{Key: key}, first)
 	}
 	return sum
 }
 
-func (g *Google[K]) Ceil(keys []K) uint64 { return g.Scan(keys, 1) }
+func (g *Google[K]) Ceil(keys loop.List) uint64 { return g.Scan(keys, 1) }
 
-func (g *Google[K]) Scan(starts []K, length int) (sum uint64) {
-	for _, start := range starts {
+func (g *Google[K]) Scan(starts loop.List, length int) (sum uint64) {
+	for _, start := range loop.Items[K](starts) {
 		left := length
 		g.tree.AscendGreaterOrEqual(entry[K]{Key: start}, func(found entry[K]) bool {
 			sum += found.Value
@@ -67,23 +69,29 @@ func (g *Google[K]) Scan(starts []K, length int) (sum uint64) {
 	return sum
 }
 
-func (g *Google[K]) Set(keys []K, values []uint64) {
+func (g *Google[K]) Set(e loop.Entries) {
+	keys, values := loop.Unpack[K, uint64](e)
 	for i, key := range keys {
 		g.tree.ReplaceOrInsert(entry[K]{Key: key, Value: values[i]})
 	}
 }
 
-func (g *Google[K]) Mix(reads, writes []K, values []uint64) (sum uint64) {
+func (g *Google[K]) Mix(asked loop.List, e loop.Entries) (sum uint64) {
+	reads := loop.Items[K](asked)
+	writes, values := loop.Unpack[K, uint64](e)
 	readsPerWrite := len(reads) / len(writes)
 	for i, write := range writes {
-		sum += g.Get(reads[i*readsPerWrite:][:readsPerWrite])
+		for _, read := range reads[i*readsPerWrite:][:readsPerWrite] {
+			found, _ := g.tree.Get(entry[K]{Key: read})
+			sum += found.Value
+		}
 		g.tree.ReplaceOrInsert(entry[K]{Key: write, Value: values[i]})
 	}
 	return sum
 }
 
-func (g *Google[K]) Delete(keys []K) {
-	for _, key := range keys {
+func (g *Google[K]) Delete(keys loop.List) {
+	for _, key := range loop.Items[K](keys) {
 		g.tree.Delete(entry[K]{Key: key})
 	}
 }

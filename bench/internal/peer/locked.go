@@ -3,35 +3,42 @@ package peer
 import (
 	"cmp"
 	"sync"
+
+	"github.com/alexmap/alexmap/bench/internal/loop"
 )
 
 // LockedTidwall is tidwall/btree's Map behind one sync.RWMutex.
-type LockedTidwall[K cmp.Ordered] struct {
+type LockedTidwall[K cmp.Ordered, V loop.Value] struct {
 	mu    sync.RWMutex
-	plain Tidwall[K]
+	plain Tidwall[K, V]
 }
 
-func (l *LockedTidwall[K]) Len() int     { return l.plain.Len() }
-func (l *LockedTidwall[K]) Close() error { return nil }
+func (l *LockedTidwall[K, V]) Len() int     { return l.plain.Len() }
+func (l *LockedTidwall[K, V]) Close() error { return nil }
 
-func (l *LockedTidwall[K]) Load(keys []K, values []uint64) error {
-	return l.plain.Load(keys, values)
-}
+func (l *LockedTidwall[K, V]) Load(e loop.Entries) error { return l.plain.Load(e) }
 
-func (l *LockedTidwall[K]) Get(keys []K) (sum uint64) {
-	for _, key := range keys {
+func (l *LockedTidwall[K, V]) Get(keys loop.List) (sum uint64) {
+	for _, key := range loop.Items[K](keys) {
 		l.mu.RLock()
 		value, _ := l.plain.tree.Get(key)
 		l.mu.RUnlock()
-		sum += value
+		sum += loop.Number(value)
 	}
 	return sum
 }
 
-func (l *LockedTidwall[K]) Mix(reads, writes []K, values []uint64) (sum uint64) {
+func (l *LockedTidwall[K, V]) Mix(asked loop.List, e loop.Entries) (sum uint64) {
+	reads := loop.Items[K](asked)
+	writes, values := loop.Unpack[K, V](e)
 	readsPerWrite := len(reads) / len(writes)
 	for i, write := range writes {
-		sum += l.Get(reads[i*readsPerWrite:][:readsPerWrite])
+		for _, read := range reads[i*readsPerWrite:][:readsPerWrite] {
+			l.mu.RLock()
+			value, _ := l.plain.tree.Get(read)
+			l.mu.RUnlock()
+			sum += loop.Number(value)
+		}
 		l.mu.Lock()
 		l.plain.tree.Set(write, values[i])
 		l.mu.Unlock()
@@ -40,17 +47,20 @@ func (l *LockedTidwall[K]) Mix(reads, writes []K, values []uint64) (sum uint64) 
 }
 
 // Snapshot takes the write lock because Copy marks the source tree.
-func (l *LockedTidwall[K]) Snapshot() int {
+func (l *LockedTidwall[K, V]) Snapshot() int {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	return l.plain.tree.Copy().Len()
 }
 
-func (l *LockedTidwall[K]) Hold(places int) { l.plain.Hold(places) }
+func (l *LockedTidwall[K, V]) Hold(places int) { l.plain.Hold(places) }
 
-func (l *LockedTidwall[K]) GetHeld(place int, keys []K) uint64 { return l.plain.GetHeld(place, keys) }
+func (l *LockedTidwall[K, V]) GetHeld(place int, keys loop.List) uint64 {
+	return l.plain.GetHeld(place, keys)
+}
 
-func (l *LockedTidwall[K]) CloneAndSet(keys []K, values []uint64, every int) (sum uint64) {
+func (l *LockedTidwall[K, V]) CloneAndSet(e loop.Entries, every int) (sum uint64) {
+	keys, values := loop.Unpack[K, V](e)
 	held := l.plain.held
 	for made, from := 0, 0; from < len(keys); made, from = made+1, from+every {
 		l.mu.Lock()
@@ -60,7 +70,7 @@ func (l *LockedTidwall[K]) CloneAndSet(keys []K, values []uint64, every int) (su
 			l.mu.Lock()
 			old, _ := l.plain.tree.Set(keys[i], values[i])
 			l.mu.Unlock()
-			sum += old
+			sum += loop.Number(old)
 		}
 	}
 	return sum

@@ -1,69 +1,80 @@
 package peer
 
-import "github.com/alexmap/alexmap/bench/internal/keytype"
+import (
+	"cmp"
 
-// Loops is a store of one key type. The caller asserts the loops that it needs.
-type Loops = interface {
-	Len() int
-	Close() error
-}
-
-// Makers makes the peers' empty stores for one key type. A peer that cannot
-// hold such keys is nil. It is not generic, so that the peers are compiled
-// here, and not again each time that alex changes.
-type Makers struct {
-	Tidwall, LockedTidwall, BTreeG, LockedBTreeG func() Loops
-	Google, Builtin, Slice, RMI                  func() Loops
-	// SQLite is in memory if path is empty.
-	SQLite func(path string) (Loops, error)
-}
-
-// The makers for each key type.
-var (
-	Uint64        = numberKeys(keytype.Uint64)
-	Int64         = numberKeys(keytype.Int64)
-	Float64       = numberKeys(keytype.Float64)
-	String        = orderedKeys(keytype.String)
-	Bytes         = anyKeys(keytype.Bytes)
-	Bytes16       = comparableKeys(keytype.Bytes16)
-	Time          = anyKeys(keytype.Time)
-	Address       = comparableKeys(keytype.Address)
-	Samples       = comparableKeys(keytype.Samples)
-	Deadlines     = anyKeys(keytype.Deadlines)
-	Versions      = comparableKeys(keytype.Versions)
-	TaggedNumbers = comparableKeys(keytype.TaggedNumbers)
-	Rows          = anyKeys(keytype.Rows)
+	"github.com/alexmap/alexmap/bench/internal/keytype"
+	"github.com/alexmap/alexmap/bench/internal/loop"
+	"github.com/alexmap/alexmap/bench/internal/rmi"
 )
 
-// anyKeys has the peers that take any key. Tidwall is its BTreeG.
-func anyKeys[K any](t *keytype.Type[K]) Makers {
-	plain := func() Loops { return NewBTreeG(t.Less) }
-	locked := func() Loops { return NewLockedBTreeG(t.Less) }
-	return Makers{
+// Makers makes the peers' empty stores of one kind. A peer that cannot hold it is nil.
+type Makers struct {
+	Tidwall, LockedTidwall, BTreeG, LockedBTreeG func() loop.Store
+	Google, Builtin, Slice, RMI                  func() loop.Store
+	// SQLite is in memory if path is empty.
+	SQLite func(path string) (loop.Store, error)
+}
+
+// Kinds has the makers of each kind of map.
+var Kinds = map[loop.Kind]*Makers{}
+
+func init() {
+	addNumber(keytype.Uint64)
+	addNumber(keytype.Int64)
+	addNumber(keytype.Float64)
+	addOrdered(keytype.String)
+	add(keytype.Bytes)
+	addComparable(keytype.Bytes16)
+	add(keytype.Time)
+	addComparable(keytype.Address)
+	addComparable(keytype.Samples)
+	add(keytype.Deadlines)
+	addComparable(keytype.Versions)
+	addComparable(keytype.TaggedNumbers)
+	add(keytype.Rows)
+
+	addPointers(keytype.Uint64, func() loop.Store { return new(LockedTidwall[uint64, loop.Pointer]) })
+	addPointers(keytype.Float64, nil)
+	addPointers(keytype.String, nil)
+}
+
+// add has the peers that take any key. Tidwall is its BTreeG.
+func add[K any](t *keytype.Type[K]) *Makers {
+	plain := func() loop.Store { return NewBTreeG(t.Less) }
+	locked := func() loop.Store { return NewLockedBTreeG(t.Less) }
+	m := &Makers{
 		Tidwall: plain, LockedTidwall: locked, BTreeG: plain, LockedBTreeG: locked,
-		Google: func() Loops { return NewGoogle(t.Less) },
+		Google: func() loop.Store { return NewGoogle(t.Less) },
 	}
-}
-
-// comparableKeys adds the built-in map, for keys on which == agrees with the order.
-func comparableKeys[K comparable](t *keytype.Type[K]) Makers {
-	m := anyKeys(t)
-	m.Builtin = func() Loops { return new(Builtin[K]) }
+	Kinds[loop.Kind{Keys: t.Name}] = m
 	return m
 }
 
-// orderedKeys adds the peers that need the < operator. Tidwall is its Map.
-func orderedKeys[K SQLiteKey](t *keytype.Type[K]) Makers {
-	m := comparableKeys(t)
-	m.Tidwall = func() Loops { return new(Tidwall[K]) }
-	m.LockedTidwall = func() Loops { return new(LockedTidwall[K]) }
-	m.Slice = func() Loops { return new(Slice[K]) }
-	m.SQLite = func(path string) (Loops, error) { return NewSQLite[K](path) }
+// addComparable adds the built-in map too, for keys on which == agrees with the order.
+func addComparable[K comparable](t *keytype.Type[K]) *Makers {
+	m := add(t)
+	m.Builtin = func() loop.Store { return new(Builtin[K]) }
 	return m
 }
 
-func numberKeys[K Number](t *keytype.Type[K]) Makers {
-	m := orderedKeys(t)
-	m.RMI = func() Loops { return new(RMI[K]) }
+// addOrdered adds the peers that need the < operator too. Tidwall is its Map.
+func addOrdered[K SQLiteKey](t *keytype.Type[K]) *Makers {
+	m := addComparable(t)
+	m.Tidwall = func() loop.Store { return new(Tidwall[K, uint64]) }
+	m.LockedTidwall = func() loop.Store { return new(LockedTidwall[K, uint64]) }
+	m.Slice = func() loop.Store { return new(Slice[K]) }
+	m.SQLite = func(path string) (loop.Store, error) { return NewSQLite[K](path) }
 	return m
+}
+
+func addNumber[K rmi.Number](t *keytype.Type[K]) {
+	addOrdered(t).RMI = func() loop.Store { return new(rmi.Index[K]) }
+}
+
+func addPointers[K cmp.Ordered](t *keytype.Type[K], locked func() loop.Store) {
+	Kinds[loop.Kind{Keys: t.Name, Pointers: true}] = &Makers{
+		Tidwall:       func() loop.Store { return new(Tidwall[K, loop.Pointer]) },
+		LockedTidwall: locked,
+	}
 }

@@ -3,6 +3,8 @@ package peer
 import (
 	"cmp"
 	"slices"
+
+	"github.com/alexmap/alexmap/bench/internal/loop"
 )
 
 // Slice is binary search in a sorted slice of keys, beside a slice of values.
@@ -14,12 +16,14 @@ type Slice[K cmp.Ordered] struct {
 func (s *Slice[K]) Len() int     { return len(s.keys) }
 func (s *Slice[K]) Close() error { return nil }
 
-func (s *Slice[K]) Load(keys []K, values []uint64) error {
+func (s *Slice[K]) Load(e loop.Entries) error {
+	keys, values := loop.Unpack[K, uint64](e)
 	s.keys, s.values = slices.Clone(keys), slices.Clone(values)
 	return nil
 }
 
-func (s *Slice[K]) Get(keys []K) (sum uint64) {
+func (s *Slice[K]) Get(list loop.List) (sum uint64) {
+	keys := loop.Items[K](list)
 	for _, key := range keys {
 		if at, found := slices.BinarySearch(s.keys, key); found {
 			sum += s.values[at]
@@ -28,7 +32,8 @@ func (s *Slice[K]) Get(keys []K) (sum uint64) {
 	return sum
 }
 
-func (s *Slice[K]) Chain(keys []K) (sum uint64) {
+func (s *Slice[K]) Chain(list loop.List) (sum uint64) {
+	keys := loop.Items[K](list)
 	var value uint64
 	for i := range keys {
 		if at, found := slices.BinarySearch(s.keys, keys[i+int(value>>63)]); found {
@@ -39,8 +44,8 @@ func (s *Slice[K]) Chain(keys []K) (sum uint64) {
 	return sum
 }
 
-func (s *Slice[K]) Floor(keys []K) (sum uint64) {
-	for _, key := range keys {
+func (s *Slice[K]) Floor(keys loop.List) (sum uint64) {
+	for _, key := range loop.Items[K](keys) {
 		if above := s.firstAbove(key); above > 0 {
 			sum += s.values[above-1]
 		}
@@ -48,10 +53,10 @@ func (s *Slice[K]) Floor(keys []K) (sum uint64) {
 	return sum
 }
 
-func (s *Slice[K]) Ceil(keys []K) uint64 { return s.Scan(keys, 1) }
+func (s *Slice[K]) Ceil(keys loop.List) uint64 { return s.Scan(keys, 1) }
 
-func (s *Slice[K]) Scan(starts []K, length int) (sum uint64) {
-	for _, start := range starts {
+func (s *Slice[K]) Scan(starts loop.List, length int) (sum uint64) {
+	for _, start := range loop.Items[K](starts) {
 		at := s.firstFrom(start)
 		sum += total(s.values[at:min(at+length, len(s.values))])
 	}
@@ -65,21 +70,23 @@ func (s *Slice[K]) Nth(ranks []uint32) (sum uint64) {
 	return sum
 }
 
-func (s *Slice[K]) Index(keys []K) (sum uint64) {
-	for _, key := range keys {
+func (s *Slice[K]) Index(keys loop.List) (sum uint64) {
+	for _, key := range loop.Items[K](keys) {
 		sum += uint64(s.firstFrom(key))
 	}
 	return sum
 }
 
-func (s *Slice[K]) SpanLen(lows, highs []K) (sum uint64) {
-	for i, low := range lows {
+func (s *Slice[K]) SpanLen(lows, highList loop.List) (sum uint64) {
+	highs := loop.Items[K](highList)
+	for i, low := range loop.Items[K](lows) {
 		sum += uint64(s.firstAbove(highs[i]) - s.firstFrom(low))
 	}
 	return sum
 }
 
-func (s *Slice[K]) Set(keys []K, values []uint64) {
+func (s *Slice[K]) Set(e loop.Entries) {
+	keys, values := loop.Unpack[K, uint64](e)
 	for i, key := range keys {
 		at, found := slices.BinarySearch(s.keys, key)
 		if found {
@@ -91,17 +98,18 @@ func (s *Slice[K]) Set(keys []K, values []uint64) {
 	}
 }
 
-func (s *Slice[K]) Mix(reads, writes []K, values []uint64) uint64 {
-	return mixInBlocks(reads, writes, values, 1, s.Get, s.Set)
+func (s *Slice[K]) Mix(reads loop.List, writes loop.Entries) uint64 {
+	return mixInBlocks(reads, writes, 1, s.Get, s.Set)
 }
 
-func (s *Slice[K]) Delete(keys []K) {
-	for _, key := range keys {
-		s.ClearSpan(key, key)
+func (s *Slice[K]) Delete(keys loop.List) {
+	for i := range keys.Len() {
+		s.ClearSpan(keys.Part(i, i+1))
 	}
 }
 
-func (s *Slice[K]) ClearSpan(low, high K) {
+func (s *Slice[K]) ClearSpan(keys loop.List) {
+	low, high := loop.Ends[K](keys)
 	from, to := s.firstFrom(low), s.firstAbove(high)
 	s.keys, s.values = slices.Delete(s.keys, from, to), slices.Delete(s.values, from, to)
 }

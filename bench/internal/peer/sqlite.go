@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 
+	"github.com/alexmap/alexmap/bench/internal/loop"
 	"github.com/alexmap/alexmap/compare/sqlite"
 )
 
@@ -42,32 +43,36 @@ func (s *SQLite[K]) OffHeapBytes() int64 {
 	return bytes
 }
 
-func (s *SQLite[K]) Load(keys []K, values []uint64) error { return s.table.Set(keys, values) }
+func (s *SQLite[K]) Load(e loop.Entries) error { return s.table.Set(loop.Unpack[K, uint64](e)) }
 
-func (s *SQLite[K]) Get(keys []K) (sum uint64) {
-	for i := range keys {
-		sum += s.answer(s.table.Sum(keys[i : i+1]))
+func (s *SQLite[K]) Get(keys loop.List) (sum uint64) {
+	for i := range keys.Len() {
+		sum += s.GetBatch(keys.Part(i, i+1))
 	}
 	return sum
 }
 
 // Chain is Get: each statement ends before the next begins.
-func (s *SQLite[K]) Chain(keys []K) uint64    { return s.Get(keys) }
-func (s *SQLite[K]) GetBatch(keys []K) uint64 { return s.answer(s.table.Sum(keys)) }
-func (s *SQLite[K]) Floor(keys []K) uint64    { return s.answer(s.table.SumFloors(keys)) }
-func (s *SQLite[K]) Ceil(keys []K) uint64     { return s.Scan(keys, 1) }
-func (s *SQLite[K]) PopMin(count int) uint64  { return s.answer(s.table.DeleteLeast(count)) }
+func (s *SQLite[K]) Chain(keys loop.List) uint64 { return s.Get(keys) }
+func (s *SQLite[K]) GetBatch(keys loop.List) uint64 {
+	return s.answer(s.table.Sum(loop.Items[K](keys)))
+}
+func (s *SQLite[K]) Floor(keys loop.List) uint64 {
+	return s.answer(s.table.SumFloors(loop.Items[K](keys)))
+}
+func (s *SQLite[K]) Ceil(keys loop.List) uint64 { return s.Scan(keys, 1) }
+func (s *SQLite[K]) PopMin(count int) uint64    { return s.answer(s.table.DeleteLeast(count)) }
 
-func (s *SQLite[K]) Scan(starts []K, length int) uint64 {
-	return s.answer(s.table.SumFrom(starts, length))
+func (s *SQLite[K]) Scan(starts loop.List, length int) uint64 {
+	return s.answer(s.table.SumFrom(loop.Items[K](starts), length))
 }
 
-func (s *SQLite[K]) Set(keys []K, values []uint64) { s.note(s.table.Set(keys, values)) }
-func (s *SQLite[K]) Delete(keys []K)               { s.note(s.table.Delete(keys)) }
-func (s *SQLite[K]) ClearSpan(low, high K)         { s.note(s.table.DeleteRange(low, high)) }
+func (s *SQLite[K]) Set(e loop.Entries)       { s.note(s.table.Set(loop.Unpack[K, uint64](e))) }
+func (s *SQLite[K]) Delete(keys loop.List)    { s.note(s.table.Delete(loop.Items[K](keys))) }
+func (s *SQLite[K]) ClearSpan(keys loop.List) { s.note(s.table.DeleteRange(loop.Ends[K](keys))) }
 
-func (s *SQLite[K]) Mix(reads, writes []K, values []uint64) uint64 {
-	return mixInBlocks(reads, writes, values, sqliteMixBlock, s.GetBatch, s.Set)
+func (s *SQLite[K]) Mix(reads loop.List, writes loop.Entries) uint64 {
+	return mixInBlocks(reads, writes, sqliteMixBlock, s.GetBatch, s.Set)
 }
 
 func (s *SQLite[K]) note(err error) { s.err = cmp.Or(s.err, err) }

@@ -19,9 +19,12 @@ const (
 	Functions   = "Keys ordered by a function"
 	Clones      = "Writes and clones"
 	Everyday    = "Windows, walks and small maps"
+	Pointers    = "Pointer values"
+	Sets        = "Sets, whole maps and sorted slices"
 	HardOrders  = "Hard orders of insertion"
 	Concurrency = "Many goroutines"
 	Stores      = "Durable stores"
+	Growth      = "Durable stores as they grow and shrink"
 	SQL         = "Learned tables in SQL"
 )
 
@@ -40,8 +43,11 @@ const (
 	wideSet   = "get batch scan fill"
 	stringSet = "build get batch fillget scan fill"
 
-	cloning  = "get insert ascending delete popmin clone1 clone10 clone100 clone1000 cloneadd1 snapshot1 snapshot100 versions newversions cloneget versionget"
-	everyday = "forward backward next prev fill1 fill16 fill100 fill1000 get1 get2 get4 get8"
+	cloning   = "get insert ascending delete popmin clone1 clone10 clone100 clone1000 cloneadd1 snapshot1 snapshot100 versions newversions cloneget versionget"
+	everyday  = "forward backward next prev fill1 fill16 fill100 fill1000 get1 get2 get4 get8"
+	walks     = "forward backward forward-call backward-call "
+	smallMaps = "fill1 fill4 fill20 fill100 fill1000 empty1 empty4 empty20 empty100 empty1000 "
+	growth    = "grow-random grow-rising "
 
 	hardSets = "high-run outliers powers rising falling outward inward float-runs streams one-gap late sawtooth bisect " +
 		"exponential bursts falling-bursts jitter sweeps fountain"
@@ -49,7 +55,7 @@ const (
 
 // A step runs the same workloads on each of some data sets. Lists are
 // separated by spaces. A step with no size reads its data sets from files,
-// each as the -type that follows a colon, if any.
+// each as the -type that follows a colon, if any. Values are numbers, but for the section Pointers.
 type step struct {
 	section    string
 	data       string
@@ -75,6 +81,14 @@ var steps = []step{
 	{Clones, "uniform", 10 * thousand, pair, cloning, 3, nil},
 	{Clones, "uniform", million, pair, cloning, 3, nil},
 	{Clones, "uuid series", million, pair, "clone1 clone100 versions", 3, nil},
+
+	{Pointers, "uniform ids paths", 10 * thousand, pair, walks + smallMaps + "ascending drain fill clone100", 3, nil},
+	{Pointers, "words.txt", 0, pair, smallMaps + "fill", 3, nil},
+	{Pointers, "uniform", 3 * thousand, pair, "ascending drain clone100", 3, nil},
+	{Pointers, "uniform", million, pair, "ascending drain clone100", 3, nil},
+	{Pointers, "late", million, pair, "fill windowclone100 windowclone1000", 3, nil},
+	{Pointers, "git_commit_ts_arrival_uint64 file_paths.txt", 0, pair, "fill fillget", 3, nil},
+	{Pointers, "urls objects", 200 * thousand, pair, "fill fillget", 3, nil},
 
 	{RealNumbers, "genome_snp_uint64", 0, pair + " map sqlite rmi", core + "fill", 3, nil},
 	{RealNumbers, "osm_s2cells_uint64 geo_morton_uint64 geo_longitudes_float64 git_commit_ts_arrival_uint64", 0, pair + " map rmi", core + "fill", 3, nil},
@@ -103,9 +117,13 @@ var steps = []step{
 	{Shapes, "lognormal clustered", 10 * million, pair + " map rmi", core, 3, map[string]string{"map": "get", "rmi": "build get"}},
 	{Shapes, "sequential uniform-int64 uniform-float64", 10 * million, pair, "build get batch", 1, nil},
 	{Kernels, "uniform", 10 * million, pair + " alex-avx2 alex-portable", "get batch", 1, nil},
+	{Pointers, "uniform", 10 * million, pair + " alex-avx2", "insert delete", 1, nil},
 	{Concurrency, "uniform", 10 * million, pair, "sync-read sync-mix95 sync-mix50 sync-ascending sync-zipf snapshot", 1, nil},
 	{Stores, "uniform", 10 * million, "alex bbolt sqlite pebble", "store-get store-miss store-scan store-insert store-replace store-commit", 1, nil},
 	{Stores, measure.Streamed, 200 * million, "alex", measure.StoreImport, 1, nil},
+	{Growth, measure.Streamed, 50 * thousand, "alex bbolt pebble", growth, 1, nil},
+	{Growth, measure.Streamed, 500 * thousand, "alex bbolt pebble", growth + "grow-seek grow-shrink", 1, nil},
+	{SQL, "uniform", million, "learned ordinary", "sql-minmax sql-plainjoin sql-commit sql-commit1000 sql-open", 1, nil},
 	{SQL, "uniform", 5 * million, "learned ordinary", "sql-insert sql-join sql-indexjoin sql-scan sql-get sql-exec", 1, nil},
 
 	{Sizes, "uniform", 100 * million, pair + " map sqlite", core + lookups + "ascending mix50 delete spanclear save load open", 1,
@@ -140,7 +158,8 @@ func Entries() []Entry {
 		for data := range strings.FieldsSeq(s.data) {
 			data, keyType, _ := strings.Cut(data, ":")
 			entries = append(entries, Entry{Section: s.section, KeyType: keyType, FromFile: s.n == 0, Case: measure.Case{
-				Data: data, N: s.n, Workloads: strings.Fields(s.workloads), Contenders: contenders, Only: only,
+				Data: data, N: s.n, Pointers: s.section == Pointers,
+				Workloads: strings.Fields(s.workloads), Contenders: contenders, Only: only,
 				Seed: seed, Rounds: rounds, WriteRounds: s.writeRounds, Goroutines: goroutines,
 			}})
 		}

@@ -123,6 +123,19 @@ var Questions = []Question{
 		Columns: []Heading{{"10,000 keys", Figure{N: 10 * thousand}}, {"1M keys", Figure{N: million}}},
 	},
 	{
+		Title: "Everyday uses", Chart: "everyday", Against: "tidwall/btree",
+		Introduction: "Values are pointers, and a map has up to 10,000 keys, so it stays in the cache. Each small map has its own keys.",
+		common:       Figure{Section: Pointers, N: 10 * thousand},
+		Rows: []Heading{
+			timing("`All`", "forward"), timing("`Backward`", "backward"), timing("`All`, calling a function value", "forward-call"),
+			timing("Filling maps of 4 keys", "fill4"), timing("Filling maps of 20", "fill20"), timing("Filling maps of 1,000", "fill1000"),
+			timing("Emptying maps of 20", "empty20"), timing("Emptying maps of 1,000", "empty1000"),
+			timing("Filling in ascending order", "ascending"), timing("Deleting in that order", "drain"),
+			timing("A `Clone` every 100 overwrites", "clone100"),
+		},
+		Columns: []Heading{{"Numbers", Figure{Data: "uniform"}}, {"Short strings", Figure{Data: "ids"}}, {"File paths", Figure{Data: "paths"}}},
+	},
+	{
 		Title: "Goroutines", Chart: "goroutines", Against: "tidwall/btree with a lock",
 		Introduction: "`SyncMap` against tidwall's `Map` behind a `sync.RWMutex`, with 10M uniform keys.",
 		common:       Figure{Section: Concurrency, Data: "uniform", N: 10 * million},
@@ -134,7 +147,7 @@ var Questions = []Question{
 		Columns: []Heading{{"1 goroutine", Figure{Goroutines: 1}}, {"2 goroutines", Figure{Goroutines: goroutines}}},
 	},
 	{
-		Title: "The store", Chart: "store", Against: "other stores",
+		Title: "The store", Chart: "store", Against: "each of the other stores",
 		Introduction: "The [durable store](../docs/store.md) against [bbolt](https://github.com/etcd-io/bbolt), a B-tree in a file; " +
 			"[Pebble](https://github.com/cockroachdb/pebble), a log-structured store; and SQLite, as modernc.org/sqlite. " +
 			"Each holds 10M `uint64` keys, has a warm page cache, and syncs every commit.",
@@ -149,14 +162,35 @@ var Questions = []Question{
 		Columns: []Heading{{"bbolt", Figure{Peer: measure.Bolt}}, {"Pebble", Figure{Peer: measure.Pebble}}, {"SQLite", Figure{Peer: measure.SQLite}}},
 	},
 	{
+		Title: "The store as it grows",
+		Introduction: "Values of 1 kB, 100 to a commit, with no syncs and 8 MiB for recent writes. The store has 500 MB unless it says " +
+			"otherwise, and its work is counted until it is closed. Each figure is ours / the peer's, and lower is better.",
+		common: Figure{Section: Growth, Data: measure.Streamed, N: 500 * thousand},
+		Rows: []Heading{
+			{"Bytes written for each stored, at 50 MB of random keys", Figure{N: 50 * thousand, Workload: "grow-random", Metric: result.Written}},
+			weighing("The same at 500 MB", "grow-random", result.Written),
+			weighing("The same with rising keys", "grow-rising", result.Written),
+			weighing("The slowest commit of random keys", "grow-random", result.Slowest),
+			weighing("A seek past 100,000 deleted keys, over the same seek before", "grow-seek", result.Slowdown),
+			weighing("Bytes on disk for each key left, after deleting 90%", "grow-shrink", result.BytesPerKey),
+		},
+		Columns: []Heading{{"bbolt", Figure{Peer: measure.Bolt}}, {"Pebble", Figure{Peer: measure.Pebble}}},
+	},
+	{
 		Title: "SQL", Chart: "sql", Against: "an ordinary SQLite table",
 		Introduction: "A [learned table](../docs/sql.md) against an ordinary table in the same SQLite, through the same " +
-			"statements. Each has 5M rows in memory, and one index beside its key.",
+			"statements. Each has one index beside its key, and 5M rows in memory unless it says otherwise. A file has 1M rows " +
+			"and a write-ahead log, and syncs every commit.",
 		common: Figure{Section: SQL, Data: "uniform", N: 5 * million, Ours: measure.Learned, Peer: measure.Ordinary},
 		Rows: []Heading{
 			timing("Join on the key", "sql-join"), timing("Join on the indexed column", "sql-indexjoin"),
 			timing("`INSERT … SELECT`", "sql-insert"), timing("Sum of a column", "sql-scan"),
 			timing("A query for one row", "sql-get"), timing("An `INSERT` of one row", "sql-exec"),
+			{"`min` and `max`, of 1M rows", Figure{N: million, Workload: "sql-minmax"}},
+			{"Join with no index, of 10,000 rows", Figure{N: million, Workload: "sql-plainjoin"}},
+			{"A commit of one row to a file", Figure{N: million, Workload: "sql-commit"}},
+			{"A commit of 1,000 rows to a file", Figure{N: million, Workload: "sql-commit1000"}},
+			{"Opening a file, and the first query", Figure{N: million, Workload: "sql-open"}},
 			weighing("Bytes a row", "sql-insert", result.BytesPerKey),
 		},
 		Columns: []Heading{{Label: "Learned table"}},

@@ -80,7 +80,7 @@ func plotSpeedUps(a answered) *plot.Plot {
 	}
 	columns := slices.DeleteFunc(slices.Clone(a.Columns), func(column plan.Heading) bool { return !a.isTime(rows[0], column) })
 	slices.Reverse(rows) // The axis runs upward.
-	p := newPlot(a.Title + ": speed against " + a.Against)
+	p := newPlot(a.Title + ": alexmap's speed-up over " + a.Against)
 	var names plot.ConstantTicks
 	for i, row := range rows {
 		names = append(names, plot.Tick{Value: float64(i), Label: plainText(row.Label)})
@@ -107,9 +107,14 @@ func plotSpeedUps(a answered) *plot.Plot {
 			}
 		}
 		p.Add(marks)
-		p.Legend.Add(plainText(column.Label), marks)
+		label := plainText(column.Label)
+		if column.Peer != "" {
+			label = "ours over " + label // A bare name would read as that peer's own speed.
+		}
+		p.Legend.Add(label, marks)
 	}
-	setLogScale(&p.X, "times as fast", []float64{1, 2, 3, 5}, func(ratio float64) string { return plainNumber(ratio) + "×" })
+	p.X.Min = min(p.X.Min, 0.5) // There is always a tick on the side of the losses.
+	setLogScale(&p.X, "alexmap is faster to the right of 1×, and slower to the left", []float64{1, 2, 3, 5}, func(ratio float64) string { return plainNumber(ratio) + "×" })
 	return p
 }
 
@@ -132,18 +137,23 @@ func newPlot(title string) *plot.Plot {
 }
 
 // setLogScale pads an axis that already spans its data, and puts ticks at the
-// given multiples of each power of ten.
+// given multiples of each power of ten, down to one below the data.
 func setLogScale(axis *plot.Axis, label string, multiples []float64, format func(float64) string) {
 	const margin = 1.3
 	axis.Label.Text, axis.Scale = label+" (logarithmic)", plot.LogScale{}
-	axis.Min, axis.Max = axis.Min/margin, axis.Max*margin
+	axis.Max *= margin
 	var ticks plot.ConstantTicks
 	for power := int(math.Floor(math.Log10(axis.Min))); math.Pow10(power) <= axis.Max; power++ {
 		for _, multiple := range multiples {
-			if value := multiple * math.Pow10(power); value >= axis.Min && value <= axis.Max {
+			if value := multiple * math.Pow10(power); value <= axis.Min {
+				ticks = plot.ConstantTicks{{Value: value, Label: format(value)}}
+			} else if value <= axis.Max {
 				ticks = append(ticks, plot.Tick{Value: value, Label: format(value)})
 			}
 		}
+	}
+	if len(ticks) > 0 {
+		axis.Min = min(axis.Min/margin, ticks[0].Value)
 	}
 	axis.Tick.Marker = ticks
 }

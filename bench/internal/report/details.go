@@ -85,4 +85,6 @@ func sharedTable(cases []result.Case) table {
 // escaped is a table's Markdown, in which two bare marks would strike out the text between them.
 func escaped(t table) string { return strings.ReplaceAll(t.markdown(), partialMark, `\`+partialMark) }
 
-func markdownTitle(c result.Case) string { return Title(c.Data, c.Keys) + " (`" + c.KeyType + "`)" }
+func markdownTitle(c result.Case) string {
+	return Title(c.Data, c.Keys) + " (`" + c.KeyType + "`" + valuesOf(c) + ")"
+}

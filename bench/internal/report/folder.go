@@ -23,7 +23,7 @@ const (
 
 var sectionOrder = []string{
 	plan.Sizes, plan.Shapes, plan.RealNumbers, plan.Strings, plan.WideKeys, plan.Functions,
-	plan.Clones, plan.Everyday, plan.Kernels, plan.HardOrders, plan.Concurrency, plan.Stores, plan.SQL, "",
+	plan.Clones, plan.Everyday, plan.Pointers, plan.Sets, plan.Kernels, plan.HardOrders, plan.Concurrency, plan.Stores, plan.Growth, plan.SQL, "",
 }
 
 // Write renders a run into dir: a first page, a page with every figure, and their charts.

@@ -47,7 +47,16 @@ func size(keys int) string {
 // Title names a case by its data set and size.
 func Title(data string, keys int) string { return fmt.Sprintf("%s, %s keys", data, size(keys)) }
 
-func caseTitle(c result.Case) string { return Title(c.Data, c.Keys) + " (" + c.KeyType + ")" }
+func caseTitle(c result.Case) string {
+	return Title(c.Data, c.Keys) + " (" + c.KeyType + valuesOf(c) + ")"
+}
+
+func valuesOf(c result.Case) string {
+	if c.Pointers {
+		return ", pointer values"
+	}
+	return ""
+}
 
 func rowTitle(row result.Row) string {
 	switch row.Goroutines {

@@ -89,7 +89,7 @@ func (l loss) peerName() string { return cmp.Or(peerNames[l.peer], l.peer) }
 // cost says in plain words what was lost.
 func (l loss) cost() string {
 	switch l.row.Metric {
-	case result.Time, result.P50:
+	case result.Time, result.P50, result.Slowdown:
 		return "Time"
 	case result.P99, result.P999, result.Slowest:
 		return "Slowest calls"

@@ -46,9 +46,12 @@ func (s samples) ratios() []float64 {
 
 func (s samples) ratio() float64 { return result.Median(s.ratios()) }
 
-// sideBySide is our figure and then the peer's.
-func (s samples) sideBySide() string {
+// sideBySide is our figure and then the peer's. The slowest call is in milliseconds.
+func (s samples) sideBySide(metric result.Metric) string {
 	ours := result.Median(s.each(func(one sample) float64 { return one.ours.Median }))
 	peer := result.Median(s.each(func(one sample) float64 { return one.peer.Median }))
+	if metric == result.Slowest {
+		return figure(ours/1e6) + " / " + figure(peer/1e6) + " ms"
+	}
 	return figure(ours) + " / " + figure(peer)
 }

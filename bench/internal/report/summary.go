@@ -87,7 +87,7 @@ func (a answered) table() table {
 			case a.isTime(row, column):
 				cells = append(cells, times(s.ratio()))
 			default:
-				cells = append(cells, s.sideBySide())
+				cells = append(cells, s.sideBySide(a.At(row, column).Metric))
 			}
 		}
 		t.rows = append(t.rows, cells)

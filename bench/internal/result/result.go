@@ -47,6 +47,7 @@ type Case struct {
 	Section    string   `json:"section,omitempty"`
 	Data       string   `json:"data"`
 	KeyType    string   `json:"keyType"`
+	Pointers   bool     `json:"pointerValues,omitempty"`
 	Keys       int      `json:"keys"`
 	Seed       uint64   `json:"seed"`
 	Seconds    float64  `json:"seconds"`
@@ -75,6 +76,7 @@ const (
 	ExtraHeap   Metric = "extra heap bytes"
 	PeakHeap    Metric = "peak heap bytes"
 	Written     Metric = "written B/B"
+	Slowdown    Metric = "after/before"
 	P50         Metric = "p50 ns"
 	P99         Metric = "p99 ns"
 	P999        Metric = "p99.9 ns"

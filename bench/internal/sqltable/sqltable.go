@@ -1,8 +1,9 @@
 // Package sqltable runs the same SQL, through database/sql, on a learned table
 // and on an ordinary one.
 //
-// Both are t(id, ts, value) in memory, with the key id and an index on ts.
-// Inputs wait in the ordinary table staged, so that a timed statement binds next to nothing.
+// Both are t(id, ts, value), with the key id and an index on ts. Inputs wait in
+// the ordinary table staged, in memory,
+// so that a timed statement binds next to nothing.
 package sqltable
 
 import (
@@ -27,25 +28,44 @@ type Table struct {
 	err      error
 }
 
-// Learned returns an empty learned table.
-func Learned() *Table {
-	db, err := vtable.Open(":memory:")
-	return start(db, err, "CREATE VIRTUAL TABLE t USING learned(id INTEGER PRIMARY KEY, ts INTEGER INDEXED, value INTEGER)")
+// A Schema is a kind of table, and the driver for it.
+type Schema struct {
+	open   func(name string) (*sql.DB, error)
+	create string
 }
 
-// Ordinary returns an empty STRICT table, in a database with no shared cache to lock.
-func Ordinary() *Table {
-	db, err := sql.Open("sqlite", ":memory:")
-	return start(db, err, "CREATE TABLE t(id INTEGER PRIMARY KEY, ts INTEGER, value INTEGER) STRICT; CREATE INDEX t_ts ON t(ts)")
-}
+// The two tables. The ordinary one's database has no shared cache to lock.
+var (
+	Learned  = Schema{vtable.Open, "CREATE VIRTUAL TABLE t USING learned(id INTEGER PRIMARY KEY, ts INTEGER INDEXED, value INTEGER)"}
+	Ordinary = Schema{
+		func(name string) (*sql.DB, error) { return sql.Open("sqlite", name) },
+		"CREATE TABLE t(id INTEGER PRIMARY KEY, ts INTEGER, value INTEGER) STRICT; CREATE INDEX t_ts ON t(ts)",
+	}
+)
 
-func start(db *sql.DB, err error, create string) *Table {
-	t := &Table{db: db, err: err, prepared: map[string]*sql.Stmt{}}
-	if err == nil {
-		db.SetMaxOpenConns(1)
-		_, t.err = db.Exec("PRAGMA temp_store = MEMORY; CREATE TABLE staged(id INTEGER, ts INTEGER, value INTEGER);" + create)
+// Memory is the path of a database that is no file.
+const Memory = ":memory:"
+
+// Create returns an empty table in a new database. A file has a write-ahead log, and syncs each commit.
+func (s Schema) Create(path string) *Table {
+	setup := "CREATE TABLE staged(id INTEGER, ts INTEGER, value INTEGER);"
+	if path != Memory {
+		setup = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; CREATE TEMP" + strings.TrimPrefix(setup, "CREATE")
+	}
+	t := s.Open(path)
+	if t.err == nil {
+		_, t.err = t.db.Exec("PRAGMA temp_store = MEMORY;" + setup + s.create)
 	}
 	return t
+}
+
+// Open returns the table in a file that Create made, for queries.
+func (s Schema) Open(path string) *Table {
+	db, err := s.open(path)
+	if err == nil {
+		db.SetMaxOpenConns(1)
+	}
+	return &Table{db: db, err: err, prepared: map[string]*sql.Stmt{}}
 }
 
 // Err returns the first failure.
@@ -124,6 +144,17 @@ func (t *Table) JoinOnKey(first, count int) uint64 {
 // JoinOnIndex is JoinOnKey by ts.
 func (t *Table) JoinOnIndex(first, count int) uint64 {
 	return t.number("SELECT sum(t.value) FROM staged s CROSS JOIN t ON t.ts = s.ts WHERE s.rowid > ? AND s.rowid <= ?", first, first+count)
+}
+
+// JoinOnValue joins every staged row by value, which has no index, and returns the sum of the matches' values.
+func (t *Table) JoinOnValue() uint64 {
+	return t.number("SELECT sum(t.value) FROM staged s LEFT JOIN t ON t.value = s.value")
+}
+
+// Ends returns the sum of the least and the greatest id and ts, with a query for each.
+func (t *Table) Ends() uint64 {
+	return t.number("SELECT min(id) FROM t") + t.number("SELECT max(id) FROM t") +
+		t.number("SELECT min(ts) FROM t") + t.number("SELECT max(ts) FROM t")
 }
 
 // Get returns a row's value, with a query of its own.

@@ -1,6 +1,12 @@
-package peer
+// Package rmi is a read-only learned index, as a contender.
+package rmi
 
-import "math"
+import (
+	"math"
+
+	"github.com/alexmap/alexmap/bench/internal/keytype"
+	"github.com/alexmap/alexmap/bench/internal/loop"
+)
 
 const (
 	trainingKeys = 10_000
@@ -10,38 +16,39 @@ const (
 	greatestInput = 1e150
 )
 
-// Number lists the key types that an RMI takes.
+// Number lists the key types that an Index takes.
 type Number interface{ uint64 | int64 | float64 }
 
-// RMI is the recursive model index of Kraska, Beutel, Chi, Dean and Polyzotis,
+// Index is the recursive model index of Kraska, Beutel, Chi, Dean and Polyzotis,
 // in two stages. A neural network chooses a leaf, whose line and error bounds
 // limit a binary search in a sorted array. It cannot be written to.
-type RMI[K Number] struct {
+type Index[K Number] struct {
 	// entries has each value beside its key, so that a lookup ends in the line it searched.
-	entries []entry[K]
-	leaves  []rmiLeaf
+	entries []keytype.Entry[K]
+	leaves  []leaf
 	root    network
 	// origin is taken from integer keys first, so that large neighbours stay distinct as floats.
 	origin int64
 }
 
-// An rmiLeaf is a line through its first key and its last.
-type rmiLeaf struct {
+// A leaf is a line through its first key and its last.
+type leaf struct {
 	start, slope float64
 	first, last  int32
 	// below and above bound how far a key's place is from the line.
 	below, above int32
 }
 
-func (r *RMI[K]) Len() int     { return len(r.entries) }
-func (r *RMI[K]) Close() error { return nil }
+func (r *Index[K]) Len() int     { return len(r.entries) }
+func (r *Index[K]) Close() error { return nil }
 
-func (r *RMI[K]) Load(keys []K, values []uint64) error {
-	r.entries = make([]entry[K], len(keys))
+func (r *Index[K]) Load(e loop.Entries) error {
+	keys, values := loop.Unpack[K, uint64](e)
+	r.entries = make([]keytype.Entry[K], len(keys))
 	for i, key := range keys {
-		r.entries[i] = entry[K]{Key: key, Value: values[i]}
+		r.entries[i] = keytype.Entry[K]{Key: key, Value: values[i]}
 	}
-	r.leaves = make([]rmiLeaf, len(keys)/keysPerLeaf+1)
+	r.leaves = make([]leaf, len(keys)/keysPerLeaf+1)
 	if len(keys) > 0 {
 		r.trainRoot(keys)
 		r.fitLeaves(keys)
@@ -49,7 +56,7 @@ func (r *RMI[K]) Load(keys []K, values []uint64) error {
 	return nil
 }
 
-func (r *RMI[K]) trainRoot(keys []K) {
+func (r *Index[K]) trainRoot(keys []K) {
 	r.origin = int64(keys[0])
 	if span := uint64(int64(keys[len(keys)-1]) - r.origin); span > math.MaxInt64 {
 		r.origin += int64(span/2) + 1
@@ -62,7 +69,7 @@ func (r *RMI[K]) trainRoot(keys []K) {
 	r.root = train(sample)
 }
 
-func (r *RMI[K]) fitLeaves(keys []K) {
+func (r *Index[K]) fitLeaves(keys []K) {
 	chosen, used := make([]int32, len(keys)), make([]bool, len(r.leaves))
 	for rank, key := range keys {
 		at := r.choose(r.input(key))
@@ -88,16 +95,16 @@ func (r *RMI[K]) fitLeaves(keys []K) {
 	}
 }
 
-func (r *RMI[K]) input(key K) float64 {
+func (r *Index[K]) input(key K) float64 {
 	if isFloat := K(1)/2 != 0; isFloat {
 		return min(max(float64(key), -greatestInput), greatestInput)
 	}
 	return float64(int64(key) - r.origin)
 }
 
-func (r *RMI[K]) choose(x float64) int { return within(r.root.apply(x), len(r.leaves)-1) }
+func (r *Index[K]) choose(x float64) int { return within(r.root.apply(x), len(r.leaves)-1) }
 
-func (l *rmiLeaf) predict(x float64) int {
+func (l *leaf) predict(x float64) int {
 	return int(l.first) + within((x-l.start)*l.slope, int(l.last-l.first))
 }
 
@@ -114,14 +121,14 @@ func within(y float64, most int) int {
 }
 
 // search returns the place of a present key, and a place near that of an absent one.
-func (r *RMI[K]) search(key K) int {
+func (r *Index[K]) search(key K) int {
 	x := r.input(key)
 	leaf := &r.leaves[r.choose(x)]
 	guess := leaf.predict(x)
 	return r.firstFromIn(key, max(guess-int(leaf.below), 0), min(guess+int(leaf.above), len(r.entries)))
 }
 
-func (r *RMI[K]) firstFromIn(key K, low, high int) int {
+func (r *Index[K]) firstFromIn(key K, low, high int) int {
 	for low < high {
 		if middle := int(uint(low+high) / 2); r.entries[middle].Key < key {
 			low = middle + 1
@@ -133,7 +140,7 @@ func (r *RMI[K]) firstFromIn(key K, low, high int) int {
 }
 
 // firstFrom gallops on from the search, since the error bounds hold only for present keys.
-func (r *RMI[K]) firstFrom(key K) int {
+func (r *Index[K]) firstFrom(key K) int {
 	low := r.search(key)
 	high := low
 	for step := 1; low > 0 && r.entries[low-1].Key >= key; step *= 2 {
@@ -145,21 +152,22 @@ func (r *RMI[K]) firstFrom(key K) int {
 	return r.firstFromIn(key, low, high)
 }
 
-func (r *RMI[K]) get(key K) uint64 {
+func (r *Index[K]) get(key K) uint64 {
 	if at := r.search(key); at < len(r.entries) && r.entries[at].Key == key {
 		return r.entries[at].Value
 	}
 	return 0
 }
 
-func (r *RMI[K]) Get(keys []K) (sum uint64) {
-	for _, key := range keys {
+func (r *Index[K]) Get(keys loop.List) (sum uint64) {
+	for _, key := range loop.Items[K](keys) {
 		sum += r.get(key)
 	}
 	return sum
 }
 
-func (r *RMI[K]) Chain(keys []K) (sum uint64) {
+func (r *Index[K]) Chain(list loop.List) (sum uint64) {
+	keys := loop.Items[K](list)
 	var value uint64
 	for i := range keys {
 		value = r.get(keys[i+int(value>>63)])
@@ -168,8 +176,8 @@ func (r *RMI[K]) Chain(keys []K) (sum uint64) {
 	return sum
 }
 
-func (r *RMI[K]) Floor(keys []K) (sum uint64) {
-	for _, key := range keys {
+func (r *Index[K]) Floor(keys loop.List) (sum uint64) {
+	for _, key := range loop.Items[K](keys) {
 		if at := r.firstFrom(key); at < len(r.entries) && r.entries[at].Key == key {
 			sum += r.entries[at].Value
 		} else if at > 0 {
@@ -179,10 +187,10 @@ func (r *RMI[K]) Floor(keys []K) (sum uint64) {
 	return sum
 }
 
-func (r *RMI[K]) Ceil(keys []K) uint64 { return r.Scan(keys, 1) }
+func (r *Index[K]) Ceil(keys loop.List) uint64 { return r.Scan(keys, 1) }
 
-func (r *RMI[K]) Scan(starts []K, length int) (sum uint64) {
-	for _, start := range starts {
+func (r *Index[K]) Scan(starts loop.List, length int) (sum uint64) {
+	for _, start := range loop.Items[K](starts) {
 		at := r.firstFrom(start)
 		for _, found := range r.entries[at:min(at+length, len(r.entries))] {
 			sum += found.Value

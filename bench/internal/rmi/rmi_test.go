@@ -1,4 +1,4 @@
-package peer
+package rmi
 
 import (
 	"math"
@@ -8,30 +8,35 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/alexmap/alexmap/bench/internal/loop"
 	"github.com/alexmap/alexmap/internal/keysets"
 )
 
-// requireLikeSlice asks an RMI and a sorted slice about every key and some more.
-func requireLikeSlice[K Number](t *testing.T, keys []K, more ...K) *RMI[K] {
+// requireLikeSlice asks an Index and a sorted slice about every key and some more.
+func requireLikeSlice[K Number](t *testing.T, keys []K, more ...K) *Index[K] {
 	t.Helper()
 	values := make([]uint64, len(keys))
 	for i := range values {
 		values[i] = uint64(i + 1)
 	}
-	var index RMI[K]
-	var want Slice[K]
-	require.NoError(t, index.Load(keys, values))
-	require.NoError(t, want.Load(keys, values))
+	var index Index[K]
+	require.NoError(t, index.Load(loop.Entries{Keys: loop.ListOf(keys), Values: loop.ListOf(values)}))
 	for _, key := range slices.Concat(keys, more) {
-		near := []K{key, key + 1, key - 1}
-		if index.Get(near) != want.Get(near) || index.Floor(near) != want.Floor(near) || index.Ceil(near) != want.Ceil(near) {
-			t.Fatalf("wrong answer at or beside %v", key)
+		for _, near := range []K{key, key + 1, key - 1} {
+			at, found := slices.BinarySearch(keys, near)
+			get, floor, ceil := uint64(0), uint64(at), uint64(at+1)%uint64(len(keys)+1)
+			if found {
+				get, floor = ceil, ceil
+			}
+			if asked := loop.ListOf([]K{near}); index.Get(asked) != get || index.Floor(asked) != floor || index.Ceil(asked) != ceil {
+				t.Fatalf("wrong answer at %v", near)
+			}
 		}
 	}
 	return &index
 }
 
-func TestRMIAnswersAsASliceDoes(t *testing.T) {
+func TestAnswersAsASliceDoes(t *testing.T) {
 	for _, set := range slices.Concat(keysets.Shapes, keysets.Hard) {
 		t.Run(set.Name, func(t *testing.T) {
 			keys := set.Keys(12_000, rand.New(rand.NewPCG(1, 2)))
@@ -46,7 +51,7 @@ func TestRMIAnswersAsASliceDoes(t *testing.T) {
 }
 
 // A contender that is right but badly fitted would flatter alex.
-func TestRMISearchesFewKeysOfASmoothSet(t *testing.T) {
+func TestSearchesFewKeysOfASmoothSet(t *testing.T) {
 	for _, set := range keysets.Shapes[:3] {
 		index := requireLikeSlice(t, set.Keys(50_000, rand.New(rand.NewPCG(1, 2))))
 		var steps float64

@@ -1,0 +1,65 @@
+package measure
+
+import (
+	"errors"
+
+	"github.com/alexmap/alexmap/bench/internal/keytype"
+	"github.com/alexmap/alexmap/bench/internal/loop"
+	"github.com/alexmap/alexmap/bench/internal/result"
+)
+
+// Collect is the workload that streams keys of its own, whatever the data set.
+const Collect = "collect"
+
+func streamedGroup() group {
+	return group{streamed: true, workloads: []workload{
+		{Collect, "stream generated ascending keys through Collect; per key", onlyAlex, (*runner).runCollect},
+		{StoreImport, "stream them into a durable store, write to it and reopen it; per key", onlyAlex, (*runner).runImport},
+	}}
+}
+
+// newStreamedRunner has no data set, and its values are numbers.
+func newStreamedRunner(c Case) *runner {
+	c.Pointers = false
+	return &runner{recorder: newRecorder(c, keytype.Uint64.Name), makers: makersOf(loop.Kind{Keys: keytype.Uint64.Name})}
+}
+
+// runCollect streams keys that are computed from their ranks, so that the map
+// is the only thing in memory, and then times lookups of a random sample.
+func (r *runner) runCollect(j job) error {
+	return r.alternate(j, r.WriteRounds, func(t turn) error {
+		s := r.private[Alex]()
+		spent := r.heap.measure(func() { s.(loop.Collector).Collect(r.streamedEntries) })
+		r.record(t, result.Time, nanosPer(spent.elapsed, r.N))
+		r.recordBytes(t, spent.kept)
+		r.recordShape(t, s)
+		err := checkAnswer("the length", uint64(s.Len()), uint64(r.N))
+		read := func(workload string, call readLoop) error {
+			t.workload = workload
+			return r.timeReads(t, r.streamedProbes(t), func(b batch) uint64 { return call(s, b) })
+		}
+		return errors.Join(err, read("get", getLoop), read("batch", batchLoop), s.Close())
+	})
+}
+
+// streamedKey is a random key in the rank's own slot of 2^32.
+func (r *recorder) streamedKey(rank int) uint64 {
+	return uint64(rank)<<32 | scatter(uint64(rank)+r.Seed<<32)>>32
+}
+
+func (r *recorder) streamedEntries(yield func(key, value uint64) bool) {
+	for rank := range r.N {
+		if !yield(r.streamedKey(rank), hashOf(rank)) {
+			return
+		}
+	}
+}
+
+func (r *recorder) streamedProbes(t turn) []batch {
+	ranks := randomRanks(r.random(t.workload, t.round), r.probeCount(), r.N)
+	keys, answers := make([]uint64, len(ranks)), make([]uint64, len(ranks))
+	for i, rank := range ranks {
+		keys[i], answers[i] = r.streamedKey(int(rank)), hashOf(int(rank))
+	}
+	return probes{ranks: ranks, keys: loop.ListOf(keys), answers: answers}.inBatches()
+}
