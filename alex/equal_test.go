@@ -7,10 +7,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/alex/internal/tests/maptest"
 )
 
 func TestEqualIgnoresLayout(t *testing.T) {
-	eachSize(t, func(t *testing.T) {
+	maptest.EachSize(t, func(t *testing.T) {
 		const n = 1000
 		var up, down alex.Map[int, []int]
 		for i := range n {

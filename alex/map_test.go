@@ -13,11 +13,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/alex/internal/tests/maptest"
 )
 
 func TestNilMap(t *testing.T) {
 	var m *alex.Map[int, int]
-	none := sameEntry[int, int](t, nil, 0)
+	none := maptest.SameEntry[int, int](t, nil, 0)
 	none(m.Min())
 	none(m.Max())
 	none(m.Floor(1))
@@ -25,10 +26,10 @@ func TestNilMap(t *testing.T) {
 	none(m.PopMin())
 	none(m.PopMax())
 	none(m.From(1).Min())
-	sameResult(0, false)(t)(m.Get(1))
-	sameResult(0, false)(t)(m.Delete(1))
-	sameEntries(t, nil, m.All())
-	sameEntries(t, nil, m.Backward())
+	maptest.SameResult(0, false)(t)(m.Get(1))
+	maptest.SameResult(0, false)(t)(m.Delete(1))
+	maptest.SameEntries(t, nil, m.All())
+	maptest.SameEntries(t, nil, m.Backward())
 	m.Clear()
 	m.To(5).Clear()
 	require.False(t, m.DeleteFunc(func(int, int) bool { return true }) || m.Cursor().Next() || m.Cursor().Last())
@@ -37,7 +38,7 @@ func TestNilMap(t *testing.T) {
 	require.Equal(t, "{}", m.String())
 	require.NoError(t, m.Check())
 	for _, clone := range []*alex.Map[int, int]{m.Clone(), m.From(1).Clone(), alex.NewSyncMap(m).Snapshot()} {
-		sameResult(0, true)(t)(clone.Set(1, 1))
+		maptest.SameResult(0, true)(t)(clone.Set(1, 1))
 	}
 	for _, insert := range []func(){
 		func() { m.Set(1, 1) },
@@ -58,7 +59,7 @@ func TestFromSortedNamesTheFirstBadIndex(t *testing.T) {
 		_, err = alex.FromSorted(keys, keys)
 		require.ErrorContains(t, err, "index 1 ")
 	}
-	eachSize(t, func(t *testing.T) {
+	maptest.EachSize(t, func(t *testing.T) {
 		for _, bad := range []int{1, 128, 11_304, 49_998} { // two are at the start of a chunk
 			keys := slices.Sorted(maps.Keys(maps.Collect(slices.All(make([]int, 50_000)))))
 			keys[bad], keys[49_999] = keys[bad-1], 0
@@ -70,7 +71,7 @@ func TestFromSortedNamesTheFirstBadIndex(t *testing.T) {
 }
 
 func TestCollectStreamsRepeatedKeys(t *testing.T) {
-	eachSize(t, func(t *testing.T) {
+	maptest.EachSize(t, func(t *testing.T) {
 		const n = 100_000
 		m := alex.Collect(func(yield func(int, int) bool) {
 			for i := 0; i < 2*n && yield(i/2, i); i++ {
@@ -141,7 +142,7 @@ func TestDeleteFuncReportsAChangeOfLength(t *testing.T) {
 }
 
 func TestClonesAreIndependentAcrossGoroutines(t *testing.T) {
-	eachSize(t, func(t *testing.T) {
+	maptest.EachSize(t, func(t *testing.T) {
 		const n = 3000
 		source := alex.Collect(slices.All(make([]int, n)))
 		var users sync.WaitGroup
@@ -171,7 +172,7 @@ func TestStats(t *testing.T) {
 	require.Equal(t, []int{25_011, 2, 1}, []int{s.Len, s.Height, s.InnerNodes})
 	require.True(t, s.Splits > 0 && s.Retrains > 0 && s.Merges > 0, "%+v", s)
 	require.True(t, s.Fill > 0.25 && s.Fill < 0.9 && s.MeanError <= float64(s.MaxError), "%+v", s)
-	require.InEpsilon(t, heldBytes(&m), s.Bytes, 0.15)
+	require.InEpsilon(t, maptest.HeldBytes(&m), s.Bytes, 0.15)
 	for _, s := range []alex.Stats{s, m.Stats()} {
 		_, err := json.Marshal(s)
 		require.NoError(t, err)

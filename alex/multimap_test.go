@@ -1,70 +1,15 @@
 package alex_test
 
 import (
-	"maps"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
-	"pgregory.net/rapid"
 
 	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/alex/internal/tests/maptest"
 )
-
-func multiMapStream[K comparable](keyOf func(uint64) K) func(*rapid.T) {
-	return func(t *rapid.T) {
-		configure(t)
-		var m alex.MultiMap[K, int]
-		want, next := map[K][]int{}, 0
-		key := func(t *rapid.T) K { return keyOf(rapid.Uint64Range(0, 40).Draw(t, "key")) }
-		from := func(lo K) (pairs oracle[K, int]) {
-			for _, k := range slices.SortedFunc(maps.Keys(want), compareKeys) {
-				for _, value := range want[k] {
-					if compareKeys(k, lo) >= 0 {
-						pairs = append(pairs, entry[K, int]{k, value})
-					}
-				}
-			}
-			return pairs
-		}
-		t.Repeat(map[string]func(*rapid.T){
-			"Add": func(t *rapid.T) {
-				for range rapid.IntRange(1, 8).Draw(t, "count") {
-					k := key(t)
-					next++
-					m.Add(k, next)
-					want[k] = append(want[k], next)
-				}
-			},
-			"Delete": func(t *rapid.T) {
-				k := key(t)
-				require.Equal(t, len(want[k]), m.Delete(k))
-				delete(want, k)
-			},
-			"DeleteFunc": func(t *rapid.T) {
-				k, period := key(t), rapid.IntRange(1, 3).Draw(t, "period")
-				del, before := func(value int) bool { return value%period == 0 }, len(want[k])
-				want[k] = slices.DeleteFunc(want[k], del)
-				require.Equal(t, before-len(want[k]), m.DeleteFunc(k, del))
-			},
-			"Read": func(t *rapid.T) {
-				k := key(t)
-				require.Equal(t, len(want[k]), m.Count(k))
-				require.True(t, slices.Equal(want[k], slices.Collect(m.Get(k))))
-				sameEntries(t, from(k), m.Scan(k))
-			},
-			"": func(t *rapid.T) {
-				var lowest K
-				all := from(lowest)
-				require.Equal(t, len(all), m.Len())
-				sameEntries(t, all, m.All())
-			},
-		})
-		m.Clear()
-		require.Zero(t, m.Len())
-		sameEntries(t, nil, m.All())
-	}
-}
 
 func TestMultiMapOneKeyAMillionTimes(t *testing.T) {
 	const n = 1_000_000
@@ -121,6 +66,40 @@ func TestNilMultiMap(t *testing.T) {
 	var m *alex.MultiMap[int, int]
 	m.Clear()
 	require.Zero(t, m.Len()+m.Count(1)+m.Delete(1)+m.DeleteFunc(1, func(int) bool { return true }))
-	sameEntries(t, nil, m.All())
+	maptest.SameEntries(t, nil, m.All())
 	require.Panics(t, func() { m.Add(1, 1) })
+}
+
+func TestMultiMapDeleteFuncWorksInPlace(t *testing.T) {
+	const n = 10_000
+	var m alex.MultiMap[int, int]
+	for value := range n {
+		m.Add(7, value)
+	}
+	order, next := rand.New(rand.NewPCG(1, 1)).Perm(n), 0
+	allocations := testing.AllocsPerRun(n/2, func() {
+		for range m.Get(7) { // a loop that has ended needs no copy
+			break
+		}
+		m.DeleteFunc(7, func(value int) bool { return value == order[next] })
+		next++
+	})
+	if !maptest.RaceEnabled { // under which a sync.Pool drops what it is given
+		require.Zero(t, allocations)
+	}
+	require.Equal(t, slices.Sorted(slices.Values(order[next:])), slices.Collect(m.Get(7)))
+}
+
+func TestMultiMapDeleteFuncGivesMemoryBack(t *testing.T) {
+	const n = 200_000
+	before := maptest.LiveBytes()
+	var m alex.MultiMap[int, *int]
+	for value := range n {
+		m.Add(7, new(value))
+	}
+	m.DeleteFunc(7, func(value *int) bool { return *value%2 == 0 })
+	require.Less(t, maptest.LiveBytes()-before, 20*n)
+	m.DeleteFunc(7, func(value *int) bool { return *value > 20 })
+	require.Less(t, maptest.LiveBytes()-before, n)
+	require.Equal(t, 10, m.Count(7))
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/alex/internal/tests/maptest"
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 
@@ -50,7 +51,7 @@ func TestOverlappingWritesBreakTheMap(t *testing.T) {
 		}
 		return int(a - b)
 	})
-	m.SetBatch(sequence[uint64](0, 100), make([]uint64, 100))
+	m.SetBatch(maptest.Sequence[uint64](0, 100), make([]uint64, 100))
 	var second string
 	overlap = func() {
 		var other sync.WaitGroup
@@ -63,7 +64,7 @@ func TestOverlappingWritesBreakTheMap(t *testing.T) {
 }
 
 func TestRacingWritesSpareOtherMemory(t *testing.T) {
-	if raceEnabled || runtime.GOMAXPROCS(0) < 2 {
+	if maptest.RaceEnabled || runtime.GOMAXPROCS(0) < 2 {
 		t.Skip("needs a real race")
 	}
 	const pattern = 0x5555555555555555
@@ -110,7 +111,7 @@ var racingReads = map[string]func(m *alex.Map[int, int]){
 
 // Each race runs in a process of its own, since one would fail this test.
 func TestRaceDetectorSeesReadsBesideAnOverwrite(t *testing.T) {
-	if !raceEnabled {
+	if !maptest.RaceEnabled {
 		t.Skip("needs -race")
 	}
 	if read, ok := racingReads[os.Getenv("ALEX_RACING_READ")]; ok {

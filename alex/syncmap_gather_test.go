@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/alex/internal/tests/maptest"
 	"github.com/alexmap/alexmap/internal/limits"
 )
 
@@ -32,7 +33,7 @@ func TestASnapshotBeforeEachWriteCostsLittle(t *testing.T) {
 	s, before := zeros(n), 0
 	for i := range 3 * rounds {
 		if i == 2*rounds {
-			before = allocatedBytes()
+			before = maptest.AllocatedBytes()
 		}
 		snapshot, key := s.Snapshot(), i*7919%n
 		s.Set(key, 1)
@@ -40,7 +41,7 @@ func TestASnapshotBeforeEachWriteCostsLittle(t *testing.T) {
 			require.FailNow(t, "a write shows in the wrong version", "key %d", key)
 		}
 	}
-	require.Less(t, (allocatedBytes()-before)&(1<<31-1)/rounds, 24_000)
+	require.Less(t, (maptest.AllocatedBytes()-before)&(1<<31-1)/rounds, 24_000)
 	require.NoError(t, s.Snapshot().Check())
 }
 

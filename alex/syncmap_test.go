@@ -16,6 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/alex/internal/tests/maptest"
 	"github.com/alexmap/alexmap/internal/limits"
 )
 
@@ -229,7 +230,7 @@ func stress(t *testing.T, s *alex.SyncMap[int, int], window, start, end int) {
 }
 
 func TestSyncMapUnderStress(t *testing.T) {
-	eachSize(t, func(t *testing.T) {
+	maptest.EachSize(t, func(t *testing.T) {
 		window := 5 + limits.Current.PartitionKeys/16
 		stress(t, new(alex.SyncMap[int, int]), window, 0, 3*window+100)
 	})
@@ -243,10 +244,10 @@ func TestSyncMapSoak(t *testing.T) {
 	}
 	const window, round = 5000, 10_000
 	var s alex.SyncMap[int, int]
-	base, rounds, least, most := liveBytes(), 0, 1<<30, 0
+	base, rounds, least, most := maptest.LiveBytes(), 0, 1<<30, 0
 	for deadline := time.Now().Add(*soak); time.Now().Before(deadline); rounds++ {
 		stress(t, &s, window, rounds*round, (rounds+1)*round)
-		perKey := (liveBytes() - base) / s.Len()
+		perKey := (maptest.LiveBytes() - base) / s.Len()
 		least, most = min(least, perKey), max(most, perKey)
 	}
 	t.Logf("%d rounds of %d inserts; %d to %d bytes a key", rounds, 56*round, least, most)
@@ -256,17 +257,17 @@ func TestSyncMapSoak(t *testing.T) {
 func TestSyncMapAdaptsAndGivesMemoryBack(t *testing.T) {
 	const n = 400_000
 	var s alex.SyncMap[int, int]
-	base := liveBytes()
+	base := maptest.LiveBytes()
 	for i := range n {
 		s.Set(i, i)
 	}
 	require.InDelta(t, 80, s.Partitions(), 48)
-	require.Less(t, liveBytes()-base, 40*n)
+	require.Less(t, maptest.LiveBytes()-base, 40*n)
 	for i := range n - 10 {
 		s.Delete(i)
 	}
 	require.LessOrEqual(t, s.Partitions(), 2)
-	require.Less(t, liveBytes()-base, 50_000)
+	require.Less(t, maptest.LiveBytes()-base, 50_000)
 	require.Equal(t, 10, s.Len())
 }
 

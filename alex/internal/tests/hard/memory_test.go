@@ -1,4 +1,4 @@
-package alex_test
+package hard_test
 
 import (
 	"fmt"
@@ -14,23 +14,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/alex/internal/tests/maptest"
 )
-
-// liveBytes returns the size of the heap after a collection.
-func liveBytes() int {
-	var stats runtime.MemStats
-	runtime.GC()
-	runtime.ReadMemStats(&stats)
-	return int(stats.HeapAlloc)
-}
-
-// heldBytes returns the memory that clearing m frees.
-func heldBytes[K int | uint64 | string, V int | uint64 | *int](m *alex.Map[K, V]) int {
-	liveBytes() // empties the pools that other code has filled
-	before := liveBytes()
-	m.Clear()
-	return before - liveBytes()
-}
 
 func TestSmallMapsAreSmall(t *testing.T) {
 	// Made beforehand, since a 32-bit stack cannot align a Map. One is for the warm-up.
@@ -78,12 +63,12 @@ func TestSmallMapsAreSmall(t *testing.T) {
 func bytesEach[K int | string](build func() *alex.Map[K, int]) int {
 	maps := make([]*alex.Map[K, int], 2000)
 	defer runtime.KeepAlive(maps)
-	liveBytes()
-	before := liveBytes()
+	maptest.LiveBytes()
+	before := maptest.LiveBytes()
 	for i := range maps {
 		maps[i] = build()
 	}
-	return (liveBytes() - before) / len(maps)
+	return (maptest.LiveBytes() - before) / len(maps)
 }
 
 func TestRemovedValuesAndKeysAreCollected(t *testing.T) {
@@ -92,7 +77,7 @@ func TestRemovedValuesAndKeysAreCollected(t *testing.T) {
 }
 
 func checkCollected(t *testing.T, prefix string) {
-	eachSize(t, func(t *testing.T) {
+	maptest.EachSize(t, func(t *testing.T) {
 		const n = 6000
 		var m alex.Map[string, *[4]int]
 		name := func(i int) string { return fmt.Sprintf("%s/%05d", prefix, i) }
@@ -140,7 +125,7 @@ func TestStringIndexSize(t *testing.T) {
 		for range 2 { // in order, then shuffled
 			var m alex.Map[string, int]
 			m.SetBatch(keys, make([]int, n))
-			require.LessOrEqual(t, heldBytes(&m), 56*n, name)
+			require.LessOrEqual(t, maptest.HeldBytes(&m), 56*n, name)
 			rand.New(rand.NewPCG(1, 1)).Shuffle(n, func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
 		}
 		runtime.KeepAlive(keys)
@@ -169,7 +154,7 @@ func checkPagedIndexSize[V int | *int](t *testing.T, keys []string, page int) {
 			run := keys[max(end-page, 0):end]
 			m.SetBatch(run, make([]V, len(run)))
 		}
-		require.LessOrEqual(t, heldBytes(&m), 56*len(keys), "%T, pages of %d, keys of %d bytes", &m, page, len(keys[0]))
+		require.LessOrEqual(t, maptest.HeldBytes(&m), 56*len(keys), "%T, pages of %d, keys of %d bytes", &m, page, len(keys[0]))
 		slices.Reverse(keys)
 	}
 }

@@ -1,16 +1,17 @@
-package alex_test
+package stream_test
 
 import (
-	"encoding/binary"
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"strings"
+	"os"
 	"testing"
 	"time"
 
 	"pgregory.net/rapid"
 
+	"github.com/alexmap/alexmap/alex/internal/tests/maptest"
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/limits"
 )
@@ -29,20 +30,17 @@ func count(n uint64) int      { return int(n) }
 func nothing(uint64) struct{} { return struct{}{} }
 func pointer(n uint64) *int   { return &pointees[n%uint64(len(pointees))] }
 func wide(n uint64) large     { return large{0: n, 39: ^n} }
+
+// A channel is eight bytes that the collector must see.
+var channels = [...]chan int{make(chan int), make(chan int), make(chan int), nil}
+
+func channel(n uint64) chan int { return channels[n%uint64(len(channels))] }
+
+// boxedValue returns values that only the map and the oracle keep alive.
+func boxedValue(n uint64) any { return [...]any{n, fmt.Sprint(n), &n, nil}[n%4] }
+
 func oddSize(n uint64) [3]byte {
 	return [3]byte{byte(n), byte(n >> 8), 1}
-}
-
-// binaryText is full of ties, zero bytes, 0xFF runs and prefixes of other keys.
-func binaryText(n uint64) string {
-	prefixes := [...]string{"", "\x00", "12345678", strings.Repeat("\xff", 9), strings.Repeat("p", 70), "12345678\x00\x00", "p", "\xff"}
-	tail := binary.BigEndian.AppendUint64(nil, n>>2)
-	return prefixes[n>>61] + strings.TrimLeft(string(tail), "\x00") + strings.Repeat("\x00", int(n&3))
-}
-
-// pathText differs from its neighbours at several depths.
-func pathText(n uint64) string {
-	return fmt.Sprintf("root/%d/a/long/shared/part/%d/another/shared/part/%d", n>>8%5, n>>4%16, n%16+n>>11<<4)
 }
 
 var streams = []struct {
@@ -55,22 +53,24 @@ var streams = []struct {
 	{"float32/large", stream(func(n uint64) float32 { return math.Float32frombits(uint32(n ^ n>>32)) }, wide)},
 	{"int32/odd", stream(func(n uint64) int32 { return int32(n ^ n>>32) }, oddSize)},
 	{"uint8/uint64", stream(func(n uint64) uint8 { return uint8(n) }, number)},
-	{"binary/int", stream(binaryText, count)},
-	{"path/pointer", stream(pathText, pointer)},
-	{"bytes/int", stream(bytesKey, count)},
-	{"uuid/empty", stream(uuidKey, nothing)},
-	{"point/int", stream(pointKey, count)},
-	{"pair/int", stream(pairKey, count)},
-	{"time/int", stream(timeKey, count)},
-	{"addr/int", stream(addrKey, count)},
-	{"event/int", stream(eventKey, count)},
-	{"version/int", stream(versionKey, count)},
-	{"strings/int", stream(pathKey, count)},
-	{"compared-boxed/int", stream(boxedKey, count)},
-	{"compared-int32/int", stream(func(n uint64) scrambled { return scrambled(n ^ n>>32) }, count)},
-	{"multimap/version", multiMapStream(versionKey)},
+	{"binary/int", stream(maptest.BinaryText, count)},
+	{"path/pointer", stream(maptest.PathText, pointer)},
+	{"bytes/int", stream(maptest.BytesKey, count)},
+	{"uuid/empty", stream(maptest.UUIDKey, nothing)},
+	{"point/int", stream(maptest.PointKey, count)},
+	{"pair/int", stream(maptest.PairKey, count)},
+	{"time/int", stream(maptest.TimeKey, count)},
+	{"addr/int", stream(maptest.AddrKey, count)},
+	{"event/int", stream(maptest.EventKey, count)},
+	{"version/int", stream(maptest.VersionKey, count)},
+	{"strings/int", stream(maptest.PathKey, count)},
+	{"compared-boxed/int", stream(maptest.BoxedKey, count)},
+	{"compared-int32/int", stream(func(n uint64) maptest.Scrambled { return maptest.Scrambled(n ^ n>>32) }, count)},
+	{"compared-awkward/interface", stream(maptest.AwkwardKey, boxedValue)},
+	{"int16/channel", stream(func(n uint64) int16 { return int16(n) }, channel)},
+	{"multimap/version", multiMapStream(maptest.VersionKey)},
 	{"multimap/uint64", multiMapStream(number)},
-	{"multimap/binary", multiMapStream(binaryText)},
+	{"multimap/binary", multiMapStream(maptest.BinaryText)},
 }
 
 func TestOperationStream(t *testing.T) {
@@ -94,7 +94,7 @@ func FuzzOperationStream(f *testing.F) {
 // configure draws a kernel and node sizes for the rest of the case.
 func configure(t *rapid.T) {
 	t.Cleanup(kernel.Use(rapid.SampledFrom(kernel.Available()).Draw(t, "kernel")))
-	t.Cleanup(limits.Use(allSizes[rapid.SampledFrom([]string{"tiny", "small", "standard"}).Draw(t, "nodes")]))
+	t.Cleanup(limits.Use(maptest.AllSizes[rapid.SampledFrom([]string{"tiny", "small", "standard"}).Draw(t, "nodes")]))
 }
 
 func stream[K any, V comparable](key func(uint64) K, value func(uint64) V) func(*rapid.T) {
@@ -142,3 +142,13 @@ var runs = rapid.Custom(func(t *rapid.T) []uint64 {
 	}
 	return run
 })
+
+func TestMain(m *testing.M) {
+	// Defaults that the command line may override: -rapid.seed=0 is a new seed.
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.steps": "80", "rapid.nofailfile": "true"} {
+		if err := flag.Set(name, value); err != nil {
+			panic(err)
+		}
+	}
+	os.Exit(m.Run())
+}

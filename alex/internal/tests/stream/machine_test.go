@@ -1,9 +1,7 @@
-package alex_test
+package stream_test
 
 import (
 	"fmt"
-	"iter"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -11,12 +9,13 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/alex/internal/tests/maptest"
 )
 
 // subject is a map beside its oracle, with a cursor that lives as long.
 type subject[K any, V comparable] struct {
 	m    *alex.Map[K, V]
-	want oracle[K, V]
+	want maptest.Oracle[K, V]
 
 	cursor    *alex.Cursor[K, V]
 	cursorKey K
@@ -26,36 +25,7 @@ type subject[K any, V comparable] struct {
 func (s *subject[K, V]) verify(t *rapid.T) {
 	require.NoError(t, s.m.Check())
 	require.Equal(t, len(s.want), s.m.Len())
-	sameEntries(t, s.want, s.m.All())
-}
-
-func sameEntries[K any, V comparable](t require.TestingT, want oracle[K, V], got iter.Seq2[K, V]) {
-	i := 0
-	for key, value := range got {
-		sameEntry(t, want, i)(key, value, true)
-		i++
-	}
-	require.Equal(t, len(want), i, "entries yielded")
-}
-
-// sameEntry returns a function that requires its arguments to be want.at(i).
-func sameEntry[K any, V comparable](t require.TestingT, want oracle[K, V], i int) func(K, V, bool) {
-	return func(key K, value V, ok bool) {
-		if k, v, present := want.at(i); present && ok && !identical(k, key) || !ok && !reflect.ValueOf(&key).Elem().IsZero() || v != value || present != ok {
-			require.FailNow(t, fmt.Sprintf("entry %d is (%#v, %v, %v), want (%#v, %v, %v)", i, key, value, ok, k, v, present))
-		}
-	}
-}
-
-// sameResult returns a function that requires its arguments to be these.
-func sameResult[V comparable](want V, wantFlag bool) func(t require.TestingT) func(V, bool) {
-	return func(t require.TestingT) func(V, bool) {
-		return func(got V, flag bool) {
-			if got != want || flag != wantFlag {
-				require.FailNow(t, fmt.Sprintf("got (%v, %v), want (%v, %v)", got, flag, want, wantFlag))
-			}
-		}
-	}
+	maptest.SameEntries(t, s.want, s.m.All())
 }
 
 // machine holds a map and its clones. Each exported method is an operation.
@@ -70,11 +40,11 @@ type machine[K any, V comparable] struct {
 
 func newMachine[K any, V comparable](key func(uint64) K, value func(uint64) V) *machine[K, V] {
 	m := &machine[K, V]{keyOf: key, valueOf: value}
-	m.adopt(newMap[K, V](), nil)
+	m.adopt(maptest.NewMap[K, V](), nil)
 	return m
 }
 
-func (m *machine[K, V]) adopt(fresh *alex.Map[K, V], want oracle[K, V]) {
+func (m *machine[K, V]) adopt(fresh *alex.Map[K, V], want maptest.Oracle[K, V]) {
 	m.subject = &subject[K, V]{m: fresh, want: slices.Clone(want), cursor: fresh.Cursor(), cursorEnd: -1}
 	m.subjects = append(m.subjects[max(len(m.subjects)-3, 0):], m.subject)
 }
@@ -82,7 +52,7 @@ func (m *machine[K, V]) adopt(fresh *alex.Map[K, V], want oracle[K, V]) {
 func (m *machine[K, V]) key(t *rapid.T) K {
 	if len(m.want) > 0 && rapid.Bool().Draw(t, "present") {
 		// Scrambled, because rapid favours small numbers.
-		return m.want[rapid.Uint32().Draw(t, "index")*2654435761%uint32(len(m.want))].key
+		return m.want[rapid.Uint32().Draw(t, "index")*2654435761%uint32(len(m.want))].Key
 	}
 	return m.keyOf(numbers.Draw(t, "key"))
 }
@@ -107,9 +77,9 @@ func (m *machine[K, V]) span(t *rapid.T) (span alex.MapSpan[K, V], from, to int)
 		kind, key := rapid.IntRange(0, 3).Draw(t, "kind"), m.key(t)
 		span = narrowings[kind](key)
 		narrowings = []func(K) alex.MapSpan[K, V]{span.From, span.Above, span.To, span.Below}
-		at, _ := m.want.search(key)
+		at, _ := m.want.Search(key)
 		if kind == 1 || kind == 2 {
-			at = m.want.after(key)
+			at = m.want.After(key)
 		}
 		if kind < 2 {
 			from = max(from, at)
@@ -120,13 +90,6 @@ func (m *machine[K, V]) span(t *rapid.T) (span alex.MapSpan[K, V], from, to int)
 	return span, from, max(from, to)
 }
 
-func zip[K any, V comparable](keys []K, values []V) iter.Seq2[K, V] {
-	return func(yield func(K, V) bool) {
-		for i := 0; i < len(keys) && yield(keys[i], values[i]); i++ {
-		}
-	}
-}
-
 func (m *machine[K, V]) Check(t *rapid.T) {
 	require.NoError(t, m.m.Check())
 	require.Equal(t, len(m.want), m.m.Len())
@@ -134,12 +97,12 @@ func (m *machine[K, V]) Check(t *rapid.T) {
 
 func (m *machine[K, V]) Set(t *rapid.T) {
 	key, value := m.key(t), m.value()
-	sameResult(m.want.set(key, value))(t)(m.m.Set(key, value))
+	maptest.SameResult(m.want.Set(key, value))(t)(m.m.Set(key, value))
 }
 
 func (m *machine[K, V]) Delete(t *rapid.T) {
 	key := m.key(t)
-	sameResult(m.want.delete(key))(t)(m.m.Delete(key))
+	maptest.SameResult(m.want.Delete(key))(t)(m.m.Delete(key))
 }
 
 func (m *machine[K, V]) Update(t *rapid.T) {
@@ -150,39 +113,39 @@ func (m *machine[K, V]) Update(t *rapid.T) {
 	}
 	got := m.m.Update(key, func(old V, ok bool) V {
 		calls++
-		sameResult(m.want.get(key))(t)(old, ok)
+		maptest.SameResult(m.want.Get(key))(t)(old, ok)
 		m.lookUp(t, key)
 		m.Cursor(t)
 		return value
 	})
 	require.True(t, got == value && calls == 1)
-	m.want.set(key, value)
+	m.want.Set(key, value)
 }
 
 func (m *machine[K, V]) lookUp(t *rapid.T, key K) {
-	i, found := m.want.search(key)
-	sameResult(m.want.get(key))(t)(m.m.Get(key))
-	sameResult(m.want.get(key))(t)(m.m.At(key), m.m.Contains(key))
-	sameEntry(t, m.want, i)(m.m.Ceil(key))
-	sameEntry(t, m.want, m.want.after(key)-1)(m.m.Floor(key))
+	i, found := m.want.Search(key)
+	maptest.SameResult(m.want.Get(key))(t)(m.m.Get(key))
+	maptest.SameResult(m.want.Get(key))(t)(m.m.At(key), m.m.Contains(key))
+	maptest.SameEntry(t, m.want, i)(m.m.Ceil(key))
+	maptest.SameEntry(t, m.want, m.want.After(key)-1)(m.m.Floor(key))
 	if found {
 		k, v := m.m.Nth(i)
-		sameEntry(t, m.want, i)(k, v, true)
+		maptest.SameEntry(t, m.want, i)(k, v, true)
 	} else {
 		i = -1
 	}
-	sameResult(i, true)(t)(m.m.Index(key), true)
+	maptest.SameResult(i, true)(t)(m.m.Index(key), true)
 }
 
 func (m *machine[K, V]) Read(t *rapid.T) {
 	keys, values := m.run(t)
 	for i := 0; i < len(m.want); i += 1 + len(m.want)/100 {
-		keys, values = append(keys, m.want[i].key), append(values, m.value())
+		keys, values = append(keys, m.want[i].Key), append(values, m.value())
 	}
 	found, hits := make([]bool, len(keys)), 0
 	got := m.m.GetBatch(keys, values, found)
 	for i, key := range keys {
-		sameResult(m.want.get(key))(t)(values[i], found[i])
+		maptest.SameResult(m.want.Get(key))(t)(values[i], found[i])
 		m.lookUp(t, key)
 		if found[i] {
 			hits++
@@ -190,15 +153,15 @@ func (m *machine[K, V]) Read(t *rapid.T) {
 	}
 	require.Equal(t, hits, got)
 	require.Equal(t, hits == len(keys), m.m.ContainsAll(slices.Values(keys)))
-	sameEntry(t, m.want, 0)(m.m.Min())
-	sameEntry(t, m.want, len(m.want)-1)(m.m.Max())
+	maptest.SameEntry(t, m.want, 0)(m.m.Min())
+	maptest.SameEntry(t, m.want, len(m.want)-1)(m.m.Max())
 }
 
 func (m *machine[K, V]) SetBatch(t *rapid.T) {
 	keys, values := m.run(t)
 	before := len(m.want)
 	for i, key := range keys {
-		m.want.set(key, values[i])
+		m.want.Set(key, values[i])
 	}
 	require.Equal(t, len(m.want)-before, m.m.SetBatch(keys, values))
 }
@@ -207,27 +170,27 @@ func (m *machine[K, V]) SetAll(t *rapid.T) {
 	keys, values := m.run(t)
 	before := len(m.want)
 	for i, key := range keys {
-		m.want.set(key, values[i])
+		m.want.Set(key, values[i])
 	}
-	require.Equal(t, len(m.want) != before, m.m.SetAll(zip(keys, values)))
+	require.Equal(t, len(m.want) != before, m.m.SetAll(maptest.Zip(keys, values)))
 }
 
 func (m *machine[K, V]) DeleteAll(t *rapid.T) {
 	keys, _ := m.run(t)
 	before := len(m.want)
 	for _, key := range keys {
-		m.want.delete(key)
+		m.want.Delete(key)
 	}
 	require.Equal(t, len(m.want) != before, m.m.DeleteAll(slices.Values(keys)))
 }
 
 func (m *machine[K, V]) DeleteFunc(t *rapid.T) {
 	period, stretch := rapid.IntRange(1, 5).Draw(t, "period"), rapid.SampledFrom([]int{1, 50}).Draw(t, "stretch")
-	var kept oracle[K, V]
+	var kept maptest.Oracle[K, V]
 	i := -1
 	changed := m.m.DeleteFunc(func(key K, value V) bool {
 		i++
-		sameEntry(t, m.want, i)(key, value, true)
+		maptest.SameEntry(t, m.want, i)(key, value, true)
 		if i/stretch%period == 0 {
 			kept = append(kept, m.want[i])
 		}
@@ -241,10 +204,10 @@ func (m *machine[K, V]) Pop(t *rapid.T) {
 	last := rapid.Bool().Draw(t, "last")
 	for range rapid.SampledFrom([]int{1, 20, 200}).Draw(t, "count") {
 		if last {
-			sameEntry(t, m.want, len(m.want)-1)(m.m.PopMax())
+			maptest.SameEntry(t, m.want, len(m.want)-1)(m.m.PopMax())
 			m.want = m.want[:max(len(m.want)-1, 0)]
 		} else {
-			sameEntry(t, m.want, 0)(m.m.PopMin())
+			maptest.SameEntry(t, m.want, 0)(m.m.PopMin())
 			m.want = m.want[min(len(m.want), 1):]
 		}
 	}
@@ -254,20 +217,20 @@ func (m *machine[K, V]) ReadSpan(t *rapid.T) {
 	span, from, to := m.span(t)
 	want := m.want[from:to]
 	require.Equal(t, len(want), span.Len())
-	sameEntries(t, want, span.All())
-	sameEntries(t, want, zip(slices.Collect(span.Keys()), slices.Collect(span.Values())))
+	maptest.SameEntries(t, want, span.All())
+	maptest.SameEntries(t, want, maptest.Zip(slices.Collect(span.Keys()), slices.Collect(span.Values())))
 	backward := slices.Clone(want)
 	slices.Reverse(backward)
-	sameEntries(t, backward, span.Backward())
-	sameEntry(t, want, 0)(span.Min())
-	sameEntry(t, want, len(want)-1)(span.Max())
+	maptest.SameEntries(t, backward, span.Backward())
+	maptest.SameEntry(t, want, 0)(span.Min())
+	maptest.SameEntry(t, want, len(want)-1)(span.Max())
 	require.Panics(t, func() { span.Nth(len(want)) })
 
 	key := m.key(t)
-	if i, found := want.search(key); found {
+	if i, found := want.Search(key); found {
 		require.Equal(t, i, span.Index(key))
 		k, v := span.Nth(i)
-		sameEntry(t, want, i)(k, v, true)
+		maptest.SameEntry(t, want, i)(k, v, true)
 	} else {
 		require.Equal(t, -1, span.Index(key))
 	}
@@ -289,26 +252,26 @@ func (m *machine[K, V]) ClearSpan(t *rapid.T) {
 // Iterate changes the map inside the loop, by the other operations.
 func (m *machine[K, V]) Iterate(t *rapid.T) {
 	s, key, back := m.subject, m.key(t), rapid.Bool().Draw(t, "backward")
-	seq, next := s.m.Above(key).All(), func() int { return s.want.after(key) }
+	seq, next := s.m.Above(key).All(), func() int { return s.want.After(key) }
 	if back {
-		seq, next = s.m.Below(key).Backward(), func() int { i, _ := s.want.search(key); return i - 1 }
+		seq, next = s.m.Below(key).Backward(), func() int { i, _ := s.want.Search(key); return i - 1 }
 	}
 	deleteNear := func(t *rapid.T) {
-		if near, _, ok := s.want.at(next() + rapid.IntRange(-2, 2).Draw(t, "offset")); ok {
-			sameResult(s.want.delete(near))(t)(s.m.Delete(near))
+		if near, _, ok := s.want.At(next() + rapid.IntRange(-2, 2).Draw(t, "offset")); ok {
+			maptest.SameResult(s.want.Delete(near))(t)(s.m.Delete(near))
 		}
 	}
 	cloneAndSet := func(t *rapid.T) { s.m.Clone(); m.Set(t) }
 	writes := []func(*rapid.T){deleteNear, m.Set, cloneAndSet, m.SetBatch, m.Pop, m.ClearSpan}
 	budget, wait := 6, 0
 	for k, v := range seq {
-		sameEntry(t, s.want, next())(k, v, true)
+		maptest.SameEntry(t, s.want, next())(k, v, true)
 		if key, wait = k, wait-1; wait < 0 && budget > 0 {
 			writes[rapid.IntRange(0, len(writes)-1).Draw(t, "write")](t)
 			budget, wait = budget-1, rapid.IntRange(0, 30).Draw(t, "wait")
 		}
 	}
-	_, _, more := s.want.at(next())
+	_, _, more := s.want.At(next())
 	require.False(t, more, "the iterator stopped early")
 }
 
@@ -318,8 +281,8 @@ func (m *machine[K, V]) Cursor(t *rapid.T) {
 		var ok bool
 		var i, after int
 		if m.cursorEnd == 0 {
-			i, _ = m.want.search(m.cursorKey)
-			after = m.want.after(m.cursorKey)
+			i, _ = m.want.Search(m.cursorKey)
+			after = m.want.After(m.cursorKey)
 		}
 		end := 1
 		switch move {
@@ -333,10 +296,10 @@ func (m *machine[K, V]) Cursor(t *rapid.T) {
 			ok, i, end, move = c.Last(), len(m.want)-1, -1, 2
 		default:
 			key := m.key(t)
-			i, _ = m.want.search(key)
+			i, _ = m.want.Search(key)
 			ok, move = c.Seek(key), 2
 		}
-		sameEntry(t, m.want, i)(c.Key(), c.Value(), ok)
+		maptest.SameEntry(t, m.want, i)(c.Key(), c.Value(), ok)
 		if m.cursorKey, m.cursorEnd = c.Key(), end; ok {
 			m.cursorEnd = 0
 		}
@@ -348,10 +311,10 @@ func (m *machine[K, V]) Copy(t *rapid.T) {
 	var keys []K
 	var values []V
 	for _, e := range m.want {
-		keys, values = append(keys, e.key), append(values, e.value)
+		keys, values = append(keys, e.Key), append(values, e.Value)
 	}
 	way := rapid.IntRange(0, 5).Draw(t, "way")
-	if comparisonOf[K]() != nil && (way == 2 || way == 3) {
+	if maptest.ComparisonOf[K]() != nil && (way == 2 || way == 3) {
 		way = 0 // the others take only the natural order
 	}
 	switch way {
@@ -366,9 +329,9 @@ func (m *machine[K, V]) Copy(t *rapid.T) {
 		m.adopt(built, m.want)
 	case 3:
 		moreKeys, moreValues := m.run(t)
-		m.adopt(alex.Collect(zip(append(keys, moreKeys...), append(values, moreValues...))), m.want)
+		m.adopt(alex.Collect(maptest.Zip(append(keys, moreKeys...), append(values, moreValues...))), m.want)
 		for i, key := range moreKeys {
-			m.want.set(key, moreValues[i])
+			m.want.Set(key, moreValues[i])
 		}
 	case 4:
 		m.throughSyncMap(t)
@@ -383,20 +346,20 @@ func (m *machine[K, V]) throughSyncMap(t *rapid.T) {
 	shared, want := alex.NewSyncMap(m.m), slices.Clone(m.want)
 	keys, values := m.run(t)
 	for i, key := range keys {
-		sameResult(want.set(key, values[i]))(t)(shared.Set(key, values[i]))
+		maptest.SameResult(want.Set(key, values[i]))(t)(shared.Set(key, values[i]))
 	}
 	_, from, to := m.span(t)
 	for _, e := range m.want[from:to] {
-		sameResult(want.delete(e.key))(t)(shared.Delete(e.key))
+		maptest.SameResult(want.Delete(e.Key))(t)(shared.Delete(e.Key))
 	}
 	key := m.key(t)
-	i, _ := want.search(key)
-	sameEntry(t, want, i)(shared.Ceil(key))
-	sameEntry(t, want, want.after(key)-1)(shared.Floor(key))
-	sameEntry(t, want, 0)(shared.Min())
-	sameEntry(t, want, len(want)-1)(shared.Max())
-	sameEntries(t, want, shared.All())
-	sameEntries(t, want[i:], shared.Scan(key))
+	i, _ := want.Search(key)
+	maptest.SameEntry(t, want, i)(shared.Ceil(key))
+	maptest.SameEntry(t, want, want.After(key)-1)(shared.Floor(key))
+	maptest.SameEntry(t, want, 0)(shared.Min())
+	maptest.SameEntry(t, want, len(want)-1)(shared.Max())
+	maptest.SameEntries(t, want, shared.All())
+	maptest.SameEntries(t, want[i:], shared.Scan(key))
 	require.Equal(t, len(want), shared.Len())
 	m.adopt(shared.Snapshot(), want)
 	shared.Delete(key)
@@ -407,10 +370,10 @@ func (m *machine[K, V]) Churn(t *rapid.T) {
 	keys, values := m.run(t)
 	for i, key := range keys[:min(len(keys), 60)] {
 		if m.m.Clone(); i%3 == 2 && len(m.want) > 0 {
-			key = m.want[i*7919%len(m.want)].key
-			sameResult(m.want.delete(key))(t)(m.m.Delete(key))
+			key = m.want[i*7919%len(m.want)].Key
+			maptest.SameResult(m.want.Delete(key))(t)(m.m.Delete(key))
 		} else {
-			sameResult(m.want.set(key, values[i]))(t)(m.m.Set(key, values[i]))
+			maptest.SameResult(m.want.Set(key, values[i]))(t)(m.m.Set(key, values[i]))
 		}
 	}
 }

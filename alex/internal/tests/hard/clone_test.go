@@ -1,28 +1,22 @@
-package alex_test
+package hard_test
 
 import (
 	"fmt"
 	"math/rand/v2"
-	"runtime"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/alex/internal/tests/maptest"
 	"github.com/alexmap/alexmap/internal/keysets"
 )
-
-func allocatedBytes() int {
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return int(stats.TotalAlloc % (1 << 31))
-}
 
 // checkVersions keeps a clone after each write, and drops the oldest.
 func checkVersions[K any](t *testing.T, n, writes int, keyOf func(uint64) K, next func(i int, random *rand.Rand) uint64) {
 	const kept, mostBytes = 500, 24_000
 	random := rand.New(rand.NewPCG(1, 1))
-	m := newMap[K, int]()
+	m := maptest.NewMap[K, int]()
 	for i := range n {
 		m.Set(keyOf(uint64(i)<<20), -1)
 	}
@@ -34,20 +28,20 @@ func checkVersions[K any](t *testing.T, n, writes int, keyOf func(uint64) K, nex
 	before := 0
 	for i := range writes {
 		if i == writes-2*kept {
-			before = allocatedBytes()
+			before = maptest.AllocatedBytes()
 		}
 		key := keyOf(next(i, random))
 		m.Set(key, i)
 		versions[i%kept] = version{m.Clone(), key}
 	}
-	require.Less(t, (allocatedBytes()-before)&(1<<31-1)/(2*kept), mostBytes, "allocated by a write")
+	require.Less(t, (maptest.AllocatedBytes()-before)&(1<<31-1)/(2*kept), mostBytes, "allocated by a write")
 	for i := writes - kept; i < writes; i++ {
 		v := versions[i%kept]
 		require.Equal(t, i, v.m.At(v.key))
 	}
 	require.NoError(t, versions[writes%kept].m.Check())
 	require.NoError(t, m.Check())
-	requireCompact(t, m.Stats(), promisedBytes[K]())
+	maptest.RequireCompact(t, m.Stats(), maptest.PromisedBytes[K]())
 }
 
 func TestEachVersionCostsLittle(t *testing.T) {
@@ -61,9 +55,9 @@ func TestEachVersionCostsLittle(t *testing.T) {
 		"appends":    func(i int, _ *rand.Rand) uint64 { return uint64(n+i) << 20 },
 	} {
 		t.Run(name, func(t *testing.T) {
-			checkVersions(t, n, writes, number, next)
+			checkVersions(t, n, writes, func(n uint64) uint64 { return n }, next)
 			checkVersions(t, n, writes/10+2000, func(n uint64) string { return fmt.Sprintf("%012x", n) }, next)
-			checkVersions(t, n, writes/10+2000, func(n uint64) boxed { return boxedKey(^n) }, next)
+			checkVersions(t, n, writes/10+2000, func(n uint64) maptest.Boxed { return maptest.BoxedKey(^n) }, next)
 		})
 	}
 }
@@ -93,9 +87,9 @@ func TestSyncMapWriteAfterASnapshotCostsLittle(t *testing.T) {
 	s, written := alex.NewSyncMap(m), 0
 	for i := range 2 * rounds {
 		s.Snapshot()
-		before := allocatedBytes()
+		before := maptest.AllocatedBytes()
 		if s.Set(keys[random.IntN(n)], 0); i >= rounds {
-			written += (allocatedBytes() - before) & (1<<31 - 1)
+			written += (maptest.AllocatedBytes() - before) & (1<<31 - 1)
 		}
 	}
 	require.Less(t, written/rounds, 24_000)
@@ -110,7 +104,7 @@ func TestAStreakOfOverwritesLeavesClonesAlone(t *testing.T) {
 			require.Equal(t, was == 0, added)
 		}
 	}
-	m := newMap[int, int]()
+	m := maptest.NewMap[int, int]()
 	overwrite(m, 0, 1)
 	overwrite(m, 1, 2)
 	_, added := m.Set(1, 2)

@@ -1,59 +1,24 @@
-package alex_test
+package hard_test
 
 import (
-	"math"
 	"math/rand/v2"
-	"reflect"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/alex/internal/tests/maptest"
 	"github.com/alexmap/alexmap/internal/keysets"
 	"github.com/alexmap/alexmap/internal/limits"
 )
 
-// requireCompact holds a map to the promised height and, from the size at which
-// that is promised, to the given bytes a key.
-func requireCompact(t *testing.T, s alex.Stats, bytesPerKey int) {
-	t.Helper()
-	leaves := float64(s.Len/limits.Current.MergeKeys() + 2)
-	require.LessOrEqual(t, float64(s.Height), 2+math.Log(leaves/2)/math.Log(float64(limits.Current.MinChildren)))
-	if s.Len > 10_000 && limits.Current == limits.Standard {
-		require.LessOrEqual(t, s.Bytes, bytesPerKey*s.Len, "%+v", s)
-	}
-}
-
-// promisedBytes returns the most bytes a key, with 8-byte values, of a large map
-// that has had no deletes.
-func promisedBytes[K any]() int {
-	if t := reflect.TypeFor[K](); t.Kind() > reflect.Float64 {
-		return 8 + 3*(max(int(t.Size()), 16)+16)/2
-	}
-	return 40
-}
-
-// eachOrder runs test on every generated key set, the shapes shuffled.
-func eachOrder(t *testing.T, n int, test func(t *testing.T, keys []uint64)) {
-	for i, set := range slices.Concat(keysets.Shapes, keysets.Hard) {
-		t.Run(set.Name, func(t *testing.T) {
-			random := rand.New(rand.NewPCG(1, 1))
-			keys := set.Keys(n, random)
-			if i < len(keysets.Shapes) {
-				random.Shuffle(n, func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
-			}
-			test(t, keys)
-		})
-	}
-}
-
 func TestHardOrdersStaySmallAndRight(t *testing.T) {
-	eachOrder(t, 120_000, func(t *testing.T, keys []uint64) {
+	maptest.EachOrder(t, 120_000, func(t *testing.T, keys []uint64) {
 		var m alex.Map[uint64, uint64]
 		for i, key := range keys {
 			if m.Set(key, key); i%(1<<10+i>>14<<13) == 0 {
-				requireCompact(t, m.Stats(), 40)
+				maptest.RequireCompact(t, m.Stats(), 40)
 			}
 		}
 		require.NoError(t, m.Check())
@@ -62,14 +27,14 @@ func TestHardOrdersStaySmallAndRight(t *testing.T) {
 
 		for i, key := range keys[:len(keys)-10_001] {
 			if m.Delete(key); i%4096 == 0 {
-				requireCompact(t, m.Stats(), 64)
+				maptest.RequireCompact(t, m.Stats(), 64)
 			}
 		}
 		require.NoError(t, m.Check())
-		require.LessOrEqual(t, heldBytes(&m), 64*10_001)
+		require.LessOrEqual(t, maptest.HeldBytes(&m), 64*10_001)
 
 		m.SetBatch(keys, keys)
-		require.LessOrEqual(t, heldBytes(&m), 40*len(keys))
+		require.LessOrEqual(t, maptest.HeldBytes(&m), 40*len(keys))
 	})
 }
 
@@ -82,7 +47,7 @@ func TestEvenThinningStaysSmall(t *testing.T) {
 		for m.Len() > 10_000 {
 			i := 0
 			m.DeleteFunc(func(uint64, uint64) bool { i++; return i%12 == 0 })
-			requireCompact(t, m.Stats(), 62) // the allocator's rounding takes the rest
+			maptest.RequireCompact(t, m.Stats(), 62) // the allocator's rounding takes the rest
 		}
 	}
 }
@@ -98,11 +63,11 @@ func TestSlidingWindowGivesMemoryBack(t *testing.T) {
 			t.Fatalf("popped %d at %d", oldest, i)
 		}
 		if i%4999 == 0 {
-			requireCompact(t, m.Stats(), 64)
+			maptest.RequireCompact(t, m.Stats(), 64)
 		}
 	}
 	require.NoError(t, m.Check())
-	require.LessOrEqual(t, heldBytes(&m), 64*window)
+	require.LessOrEqual(t, maptest.HeldBytes(&m), 64*window)
 }
 
 func TestOneKeyAtALimitDoesNotThrash(t *testing.T) {
@@ -118,7 +83,7 @@ func TestOneKeyAtALimitDoesNotThrash(t *testing.T) {
 	}
 	for _, sizes := range []limits.Sizes{limits.Standard, limits.Small} {
 		t.Cleanup(limits.Use(sizes))
-		eachOrder(t, 700, func(t *testing.T, keys []uint64) {
+		maptest.EachOrder(t, 700, func(t *testing.T, keys []uint64) {
 			var m alex.Map[uint64, uint64]
 			for _, key := range keys {
 				m.Set(key, key)

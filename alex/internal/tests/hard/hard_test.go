@@ -1,4 +1,4 @@
-package alex_test
+package hard_test
 
 import (
 	"encoding/binary"
@@ -14,47 +14,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/alex/internal/tests/maptest"
 )
 
 // Inputs that have crashed, corrupted or exhausted other libraries. Orders of
 // insertion are in guarantees_test.go.
 
-// checkKeys builds maps of keys, by inserts in the given order and in bulk, and
-// compares both with a sorted slice at the keys and the probes.
-func checkKeys[K any](t *testing.T, keys []K, probes ...K) {
-	t.Helper()
-	sorted := slices.Clone(keys)
-	slices.SortFunc(sorted, compareKeys)
-	sorted = slices.CompactFunc(sorted, func(a, b K) bool { return compareKeys(a, b) == 0 })
-	want := make(oracle[K, int], len(sorted))
-	for i, key := range sorted {
-		sorted[i] = canonical(key)
-		want[i].key = sorted[i]
-	}
-	built, err := alex.FromSorted(sorted, make([]int, len(sorted)))
-	require.NoError(t, err)
-	inserted := new(alex.Map[K, int])
-	require.Equal(t, len(want), inserted.SetBatch(keys, make([]int, len(keys))))
-	for _, m := range []*alex.Map[K, int]{built, inserted} {
-		require.NoError(t, m.Check())
-		sameEntries(t, want, m.All())
-		require.True(t, m.ContainsAll(slices.Values(keys)))
-		require.Equal(t, len(keys), m.GetBatch(keys, make([]int, len(keys)), nil))
-		requireCompact(t, m.Stats(), promisedBytes[K]())
-		for _, probe := range probes {
-			at, _ := want.search(probe)
-			after := want.after(probe)
-			sameEntry(t, want, at)(m.Ceil(probe))
-			sameEntry(t, want, after-1)(m.Floor(probe))
-			sameEntry(t, want, after)(m.Above(probe).Min())
-			sameEntry(t, want, at-1)(m.Below(probe).Max())
-			require.Equal(t, []int{at, after, len(want) - at, len(want) - after},
-				[]int{m.Below(probe).Len(), m.To(probe).Len(), m.From(probe).Len(), m.Above(probe).Len()})
-		}
-	}
-}
-
-func checkExtremes[K integer](t *testing.T) {
+func checkExtremes[K maptest.Integer](t *testing.T) {
 	highest := ^K(0)
 	if highest < 0 {
 		for highest = 1; highest<<1 > 0; {
@@ -63,19 +29,19 @@ func checkExtremes[K integer](t *testing.T) {
 	}
 	edges := []K{^highest, 0, highest}
 	for _, key := range edges {
-		checkKeys(t, []K{key}, edges...)
+		maptest.CheckKeys(t, []K{key}, edges...)
 	}
-	checkKeys(t, edges, edges...)
+	maptest.CheckKeys(t, edges, edges...)
 	var near []K
 	for i := K(0); i < 127; i++ {
 		near = append(near, ^highest+i, highest-i, i, -i)
 	}
-	checkKeys(t, near, edges...)
+	maptest.CheckKeys(t, near, edges...)
 }
 
 func TestExtremeIntegers(t *testing.T) {
-	eachKernel(t, func(t *testing.T) {
-		eachSize(t, func(t *testing.T) {
+	maptest.EachKernel(t, func(t *testing.T) {
+		maptest.EachSize(t, func(t *testing.T) {
 			checkExtremes[int8](t)
 			checkExtremes[int16](t)
 			checkExtremes[int32](t)
@@ -84,32 +50,24 @@ func TestExtremeIntegers(t *testing.T) {
 			checkExtremes[uint32](t)
 			checkExtremes[uint64](t)
 			checkExtremes[uintptr](t)
-			every := sequence[int8](-128, 256)
-			checkKeys(t, every, every...)
+			every := maptest.Sequence[int8](-128, 256)
+			maptest.CheckKeys(t, every, every...)
 		})
 	})
 }
 
-func sequence[K integer](first K, n int) []K {
-	keys := make([]K, n)
-	for i := range keys {
-		keys[i] = first + K(i)
-	}
-	return keys
-}
-
 func TestKeysThatNoLineFits(t *testing.T) {
-	checkKeys(t, sequence[uint64](1<<63, 100_000), 1<<63-1, 1<<63+99_999)
-	checkKeys(t, append(sequence[time.Duration](5, 1_000_000), math.MaxInt64, math.MinInt64), 0, math.MaxInt64-1)
+	maptest.CheckKeys(t, maptest.Sequence[uint64](1<<63, 100_000), 1<<63-1, 1<<63+99_999)
+	maptest.CheckKeys(t, append(maptest.Sequence[time.Duration](5, 1_000_000), math.MaxInt64, math.MinInt64), 0, math.MaxInt64-1)
 	var powers []uint64
 	for power := range 64 {
-		powers = append(powers, sequence[uint64](1<<power, 1000)...)
+		powers = append(powers, maptest.Sequence[uint64](1<<power, 1000)...)
 	}
-	eachKernel(t, func(t *testing.T) { checkKeys(t, powers, 0, 1<<40-1, 1<<40+1000) })
+	maptest.EachKernel(t, func(t *testing.T) { maptest.CheckKeys(t, powers, 0, 1<<40-1, 1<<40+1000) })
 }
 
 func TestBulkLoadBoundaries(t *testing.T) {
-	keys := sequence[uint64](0, 2_000_000)
+	keys := maptest.Sequence[uint64](0, 2_000_000)
 	m, err := alex.FromSorted(keys, keys)
 	require.NoError(t, err)
 	require.NoError(t, m.Check())
@@ -144,7 +102,7 @@ func TestRealKeysShuffled(t *testing.T) {
 			_, err = binary.Decode(data[8:], binary.LittleEndian, keys)
 			require.NoError(t, err)
 			rand.New(rand.NewPCG(1, 1)).Shuffle(len(keys), func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
-			checkKeys(t, keys, keys[0]+1, keys[1]-1)
+			maptest.CheckKeys(t, keys, keys[0]+1, keys[1]-1)
 		})
 	}
 }
@@ -164,10 +122,10 @@ func TestFloats(t *testing.T) {
 	for _, key := range special {
 		narrow = append(narrow, float32(key), math.SmallestNonzeroFloat32, -math.MaxFloat32)
 	}
-	eachKernel(t, func(t *testing.T) {
-		checkKeys(t, special, special...)
-		checkKeys(t, keys, special...)
-		checkKeys(t, narrow, narrow...)
+	maptest.EachKernel(t, func(t *testing.T) {
+		maptest.CheckKeys(t, special, special...)
+		maptest.CheckKeys(t, keys, special...)
+		maptest.CheckKeys(t, narrow, narrow...)
 	})
 }
 
@@ -181,9 +139,9 @@ func TestStrings(t *testing.T) {
 			}
 		}
 	}
-	eachKernel(t, func(t *testing.T) {
-		eachSize(t, func(t *testing.T) {
-			checkKeys(t, keys, "", "\x00", "aaaaaaaa\x00", strings.Repeat("a", 3999), strings.Repeat("\xff", 5000))
+	maptest.EachKernel(t, func(t *testing.T) {
+		maptest.EachSize(t, func(t *testing.T) {
+			maptest.CheckKeys(t, keys, "", "\x00", "aaaaaaaa\x00", strings.Repeat("a", 3999), strings.Repeat("\xff", 5000))
 		})
 	})
 }
@@ -197,7 +155,7 @@ func TestStringsThatAgreeForOver64Kilobytes(t *testing.T) {
 			probes = append(probes, strings.Repeat("m", shared)+end+"c")
 		}
 	}
-	eachSize(t, func(t *testing.T) { checkKeys(t, keys, probes...) })
+	maptest.EachSize(t, func(t *testing.T) { maptest.CheckKeys(t, keys, probes...) })
 }
 
 func TestWideHole(t *testing.T) {
@@ -207,28 +165,28 @@ func TestWideHole(t *testing.T) {
 		"at once":    func(m *alex.Map[uint64, uint64]) { m.From(from).Below(to).Clear() },
 	} {
 		t.Run(name, func(t *testing.T) {
-			eachSize(t, func(t *testing.T) {
-				keys := sequence[uint64](0, n)
+			maptest.EachSize(t, func(t *testing.T) {
+				keys := maptest.Sequence[uint64](0, n)
 				m, err := alex.FromSorted(keys, keys)
 				require.NoError(t, err)
 				dig(m)
 				require.NoError(t, m.Check())
-				sides := oracle[uint64, uint64]{{from - 1, from - 1}, {to, to}}
+				sides := maptest.Oracle[uint64, uint64]{{Key: from - 1, Value: from - 1}, {Key: to, Value: to}}
 				for probe := uint64(from); probe < to; probe += 97 {
-					sameEntry(t, sides, 0)(m.Floor(probe))
-					sameEntry(t, sides, 1)(m.Ceil(probe))
+					maptest.SameEntry(t, sides, 0)(m.Floor(probe))
+					maptest.SameEntry(t, sides, 1)(m.Ceil(probe))
 					c := m.Cursor()
 					require.True(t, c.Seek(probe) && c.Key() == to && c.Prev() && c.Key() == from-1)
 				}
-				sameEntries(t, sides, m.From(from-1).To(to).All())
-				sameEntries(t, oracle[uint64, uint64]{sides[1], sides[0]}, m.From(from-1).To(to).Backward())
+				maptest.SameEntries(t, sides, m.From(from-1).To(to).All())
+				maptest.SameEntries(t, maptest.Oracle[uint64, uint64]{sides[1], sides[0]}, m.From(from-1).To(to).Backward())
 			})
 		})
 	}
 }
 
 func TestCursorAtEveryPlace(t *testing.T) {
-	eachSize(t, func(t *testing.T) {
+	maptest.EachSize(t, func(t *testing.T) {
 		const n = 400 // odd keys, so that every even one falls between two
 		var m alex.Map[uint64, uint64]
 		for i := range uint64(n) {
@@ -245,8 +203,4 @@ func TestCursorAtEveryPlace(t *testing.T) {
 		require.Zero(t, c.Key())
 		require.True(t, c.Prev() && c.Key() == 2*n-1)
 	})
-}
-
-type integer interface {
-	~int | ~int8 | ~int16 | ~int32 | ~int64 | ~uint | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~uintptr
 }

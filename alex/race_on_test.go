@@ -1,5 +1,0 @@
-//go:build race
-
-package alex_test
-
-const raceEnabled = true
