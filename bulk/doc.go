@@ -1,2 +1,19 @@
-// Package bulk works on whole maps of package alex at once.
+// Package bulk works on whole maps of package alex at once. [Build] makes one of entries
+// in any order. [Union], [Intersection] and [Difference] make one of two others, and
+// [Diff] tells how two differ.
+//
+// # Two maps
+//
+// The arguments keep their entries, may be nil, and may be one map. A result is
+// independent of them: it may share their nodes, as a clone does, but a later write to
+// either never shows in the other. A call counts as a [alex.Map.Clone] of each argument,
+// so a callback or a loop's body may write to them without changing the outcome.
+//
+// The time is linear at worst. It is far less if one map is small, if their ranges barely
+// overlap, or if they share nodes: all these are passed a subtree at a time.
+//
+// The maps must have the same order, and a result has that of the first one that is not
+// nil. If their comparison functions prove to disagree, the call panics and says so. Keys
+// that a call passes over are only sampled for that. If just one map has a function, the
+// second is first copied whole into the order of the first.
 package bulk

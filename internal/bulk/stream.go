@@ -96,14 +96,21 @@ func (s *Stream) Fill(read func(keys, values gapped.Column) (int, error)) error 
 }
 
 // Close plants all that the stream has taken in the tree.
-func (s *Stream) Close() {
-	last := s.pack(s.filling, s.tree.Owner())
+func (s *Stream) Close() { s.tree.Plant(s.Drain()) }
+
+// Drain returns the leaves of all that the stream has taken since the last call. They
+// bear its tree's Owner, but are not planted.
+func (s *Stream) Drain() (leaves []*gapped.Leaf) {
+	var last []*gapped.Leaf
+	if s.filling.len > 0 {
+		last = s.pack(s.filling, s.tree.Owner())
+	}
 	s.workers.Wait()
-	var leaves []*gapped.Leaf
 	for _, part := range s.packed {
 		leaves = append(leaves, *part...)
 	}
-	s.tree.Plant(append(leaves, last...))
+	s.filling.len, s.packed = 0, nil
+	return append(leaves, last...)
 }
 
 // makeRoom flushes a full batch, or enlarges the buffers of the first.

@@ -105,10 +105,7 @@ func (t *Tree) crown(branches []branch, height int) {
 	if len(branches) == 1 {
 		t.setTop(branches[0].child, height)
 	} else {
-		n := t.newNode(branches[0], height == 0)
-		n.replace(0, 1, branches)
-		t.settle(n, 0, len(branches))
-		t.setTop(n.branch(branches[0].low).child, height+1)
+		t.setTop(t.parentOf(branches, height), height+1)
 	}
 	t.settleTop()
 }

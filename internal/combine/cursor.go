@@ -1,0 +1,133 @@
+package combine
+
+import (
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/inner"
+	"github.com/alexmap/alexmap/internal/kernel"
+)
+
+// entry is a slot that is in use.
+type entry struct {
+	leaf *gapped.Leaf
+	slot int
+}
+
+// entryFrom returns the first entry from a slot on. If a comparison function has
+// written to the map, there may be none, but the slot still exists.
+func entryFrom(leaf *gapped.Leaf, slot int) entry {
+	return entry{leaf, min(leaf.Head().Next(slot), int(leaf.Head().Slots)-1)}
+}
+
+func firstIn(leaf *gapped.Leaf) entry { return entry{leaf, int(leaf.Head().First)} }
+
+func lastIn(leaf *gapped.Leaf) entry { return entry{leaf, max(int(leaf.Head().End)-1, 0)} }
+
+// inLeaf is the height of a cursor that stands on an entry.
+const inLeaf = -1
+
+// cursor goes through a tree in order. It stands before a subtree, which it may pass
+// or enter, or on an entry.
+type cursor struct {
+	ahead  [][]kernel.Child // for each height, the subtrees to come under the same parent
+	height int              // of what comes next
+	at     entry            // if that is inLeaf
+}
+
+// newCursor returns a cursor before all of t, which may be nil.
+func newCursor(t *inner.Tree) *cursor {
+	if t == nil {
+		return new(cursor)
+	}
+	whole := t.Whole()
+	c := &cursor{ahead: make([][]kernel.Child, whole.Height+1), height: whole.Height}
+	c.ahead[c.height] = []kernel.Child{whole.Child}
+	return c
+}
+
+func (c *cursor) done() bool { return c.height == len(c.ahead) }
+
+// subtree returns the i-th of those that come next.
+func (c *cursor) subtree(i int) inner.Subtree {
+	return inner.Subtree{Child: c.ahead[c.height][i], Height: c.height}
+}
+
+// first returns the next entry.
+func (c *cursor) first() entry {
+	if c.height == inLeaf {
+		return c.at
+	}
+	return firstIn(c.subtree(0).Edge(false))
+}
+
+// enter moves into the next subtree.
+func (c *cursor) enter() {
+	s := c.subtree(0)
+	c.ahead[c.height] = c.ahead[c.height][1:]
+	if c.height--; c.height == inLeaf {
+		c.at = firstIn(s.Edge(false))
+	} else {
+		c.ahead[c.height] = s.Children()
+	}
+}
+
+// pass moves past the next n subtrees.
+func (c *cursor) pass(n int) {
+	c.ahead[c.height] = c.ahead[c.height][n:]
+	c.climb()
+}
+
+// passTo moves to the first entry from a slot on, or out of the leaf.
+func (c *cursor) passTo(slot int) {
+	if head := c.at.leaf.Head(); slot < int(head.End) {
+		c.at.slot = head.Next(slot)
+	} else {
+		c.height = 0
+		c.climb()
+	}
+}
+
+func (c *cursor) climb() {
+	for !c.done() && len(c.ahead[c.height]) == 0 {
+		c.height++
+	}
+}
+
+// word returns the leaf's bitmap from the entry to the end of its word, and the slot of bit 0.
+func (c *cursor) word() (slots uint64, base int) {
+	slot := c.at.slot
+	return *c.at.leaf.Head().Word(slot) &^ (1<<(slot&63) - 1), slot &^ 63
+}
+
+// inCommon returns how many of their next subtrees two cursors share.
+func inCommon(a, b *cursor) (n int) {
+	if a.height != b.height || a.height == inLeaf {
+		return 0
+	}
+	ours, theirs := a.ahead[a.height], b.ahead[b.height]
+	for n < min(len(ours), len(theirs)) && ours[n].Node == theirs[n].Node {
+		n++
+	}
+	return n
+}
+
+// higher returns the cursor that has to enter a subtree, of two whose next subtrees
+// start with one key and differ. The other's may yet prove to be a part of it.
+func higher(a, b *cursor) *cursor {
+	if a.height < b.height {
+		return b
+	}
+	return a
+}
+
+// eachLeaf calls yield with the leaves of s until it returns false, and reports whether it never did.
+func eachLeaf(s inner.Subtree, yield func(*gapped.Leaf) bool) bool {
+	if s.Height == 0 {
+		return yield(s.Edge(false))
+	}
+	for _, child := range s.Children() {
+		if !eachLeaf(inner.Subtree{Child: child, Height: s.Height - 1}, yield) {
+			return false
+		}
+	}
+	return true
+}

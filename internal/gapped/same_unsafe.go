@@ -1,0 +1,32 @@
+package gapped
+
+import (
+	"unsafe"
+
+	"github.com/alexmap/alexmap/internal/kernel"
+)
+
+// SameOrder reports whether two forms for the same types are sure to order keys alike:
+// both by nature, or both by one function value. Two closures of one function
+// literal are two values, since they may have captured different things.
+func (f *Form) SameOrder(other *Form) bool {
+	closure := func(f *Form) unsafe.Pointer { return (*[2]unsafe.Pointer)(unsafe.Pointer(&f.compare))[1] }
+	return closure(f) == closure(other)
+}
+
+// Identical reports whether two values have the same bytes.
+func (e *Element) Identical(a, b Payload) bool {
+	return unsafe.String((*byte)(a), e.size) == unsafe.String((*byte)(b), e.size)
+}
+
+// SameCodes reports whether two leaves have the same codes in the 64 slots from base on,
+// which starts a group, as far as both reach.
+func (f *Form) SameCodes(a, b *Leaf, base int) bool {
+	first := base / kernel.GroupSlots
+	for g := first; g < min(first+64/kernel.GroupSlots, a.groups(), b.groups()); g++ {
+		if *f.codes(&a.head.Ref, g) != *f.codes(&b.head.Ref, g) {
+			return false
+		}
+	}
+	return true
+}
