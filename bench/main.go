@@ -3,6 +3,7 @@
 //
 //	go run ./bench
 //	go run ./bench -keys FILE
+//	go run ./bench -keys FILE -plot leaves.svg
 //	go run ./bench -help
 //
 // docs/benchmark.md describes the flags, the workloads and the method.

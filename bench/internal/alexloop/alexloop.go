@@ -2,8 +2,8 @@
 //
 // Generic code is compiled in the package that instantiates it, and what
 // inlines there depends on that package's imports. So of the index this package
-// imports only alex, as a user's would, and it instantiates every loop itself:
-// nothing that it exports is generic.
+// imports only alex and gapped, as a user's would, and it instantiates every
+// loop itself: nothing that it exports is generic.
 package alexloop
 
 import (

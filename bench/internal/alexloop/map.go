@@ -7,6 +7,7 @@ import (
 	"github.com/alexmap/alexmap/alex"
 	"github.com/alexmap/alexmap/bench/internal/loop"
 	"github.com/alexmap/alexmap/bench/internal/result"
+	"github.com/alexmap/alexmap/gapped"
 )
 
 const batchSize = 1024
@@ -28,6 +29,13 @@ func (l *mapLoops[K, V]) Close() error { return nil }
 func (l *mapLoops[K, V]) Shape() *result.Shape {
 	stats := l.m.Stats()
 	return &result.Shape{Height: stats.Height, Leaves: stats.Leaves, Bytes: stats.Bytes, InnerBytes: stats.InnerBytes}
+}
+
+func (l *mapLoops[K, V]) Leaves() (leaves []result.Leaf) {
+	for leaf := range gapped.Leaves(l.m) {
+		leaves = append(leaves, result.Leaf{Len: leaf.Len, MeanError: leaf.MeanError, MaxError: leaf.MaxError})
+	}
+	return leaves
 }
 
 func (l *mapLoops[K, V]) Load(e loop.Entries) (err error) {

@@ -85,6 +85,11 @@ func (c *command) run() error {
 	if err != nil {
 		return err
 	}
+	if c.plotFile != "" {
+		if err := c.plot(entries); err != nil || !c.measures {
+			return err
+		}
+	}
 	run, err := c.measureAll(entries, c.jsonFile)
 	if err == nil {
 		c.printf("\n%s\nEvery contender's answers were checked.\n", report.Legend(run))

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"encoding/xml"
 	"os"
 	"path/filepath"
 	"strings"
@@ -42,6 +43,8 @@ func TestBadFlags(t *testing.T) {
 		"-goroutines 0":                   "want 1 to",
 		"-goroutines 2 -workloads get":    "only to the sync workloads",
 		"-values string":                  "want number or pointer",
+		"-plot keys.txt":                  "an .svg file",
+		"-plot a.svg -workloads collect":  "generates its own keys",
 		"-profile block":                  "want cpu or mem",
 		"-type uint64":                    "-type needs -keys",
 		"-keys f -type u64":               `unknown -type "u64"`,
@@ -98,6 +101,36 @@ func TestPointerValuesAndProfiles(t *testing.T) {
 		written, err := os.Stat(kind + ".pprof")
 		require.NoError(t, err)
 		require.Positive(t, written.Size())
+	}
+}
+
+// textsOf returns the texts of an SVG file, which must be well formed, and have only real coordinates.
+func textsOf(t *testing.T, path string) string {
+	t.Helper()
+	raw, err := os.ReadFile(path)
+	require.NoError(t, err)
+	require.NotRegexp(t, `d="[^"]*(NaN|Inf)`, string(raw))
+	var svg struct {
+		Texts []string `xml:"g>text"`
+	}
+	require.NoError(t, xml.Unmarshal(raw, &svg))
+	return strings.Join(svg.Texts, "\n")
+}
+
+func TestPlot(t *testing.T) {
+	picture := filepath.Join(t.TempDir(), "leaves.svg")
+	status, stdout, stderr := bench("-n 1,3000 -data wide,float-runs,outliers,uniform-int64,long-prefix -plot", picture)
+	require.Equal(t, exitOK, status, stderr)
+	require.NotContains(t, stdout, "ns/op")
+	require.Regexp(t, `outliers, 3,000 keys in \d+ lea`, textsOf(t, picture))
+
+	keys := filepath.Join(t.TempDir(), "a&b.txt")
+	require.NoError(t, os.WriteFile(keys, []byte("</text><script>\nm\nz\x01\xff\n"), 0o600))
+	status, stdout, stderr = bench("-type string -workloads get -rounds 1 -contenders alex -keys", keys, "-plot", picture)
+	require.Equal(t, exitOK, status, stderr)
+	require.Contains(t, stdout, "ns/op")
+	for _, text := range []string{"a&b.txt, 3 keys in 1 leaf", "keys from </text><script>", `to z\x01\xff`} {
+		require.Contains(t, textsOf(t, picture), text)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -31,6 +32,10 @@ type options struct {
 
 	values string
 
+	plotFile string
+	// measures is set unless the command only plots.
+	measures bool
+
 	jsonFile, profile             string
 	resultsDir, keyDir, renderDir string
 	repeat                        bool
@@ -56,6 +61,7 @@ func newFlagSet(o *options, l *lists) *flag.FlagSet {
 	flags.Var(&o.keyOptions.Header, "header", keyfile.HeaderUsage)
 	flags.StringVar(&o.keyOptions.Delimiter, "delimiter", "", keyfile.DelimiterUsage)
 	flags.StringVar(&o.jsonFile, "json", "", "also write the measurements to `FILE` as JSON")
+	flags.StringVar(&o.plotFile, "plot", "", "draw how a map has learned the keys, to the SVG `FILE`; measures too only if a flag such as -workloads asks")
 	flags.StringVar(&o.profile, "profile", "", "write a profile, `cpu|mem`, to the current folder")
 	flags.StringVar(&o.resultsDir, "results", "", "run the whole published plan, and write JSON, report and charts to `DIR`")
 	flags.StringVar(&o.keyDir, "keydir", "", "with -results, the `DIR` that holds the real key sets")
@@ -100,6 +106,9 @@ func parseOptions(args []string) (options, error) {
 	if errs[0] != nil {
 		return o, errs[0]
 	}
+	o.measures = o.plotFile == "" || slices.ContainsFunc(given, func(name string) bool {
+		return slices.Contains([]string{"workloads", "contenders", "values", "rounds", "goroutines", "json", "profile"}, name)
+	})
 	concurrent := slices.Contains(given, "goroutines")
 	if concurrent && !slices.Contains(given, "workloads") {
 		l.workloads = measure.Concurrent
@@ -144,6 +153,8 @@ func (o options) checkValues(concurrent bool) error {
 		return fmt.Errorf("-rounds %d: want at least 1", o.rounds)
 	case concurrent && (o.goroutines < 1 || o.goroutines > maxGoroutines):
 		return fmt.Errorf("-goroutines %d: want 1 to %d", o.goroutines, maxGoroutines)
+	case o.plotFile != "" && !strings.EqualFold(filepath.Ext(o.plotFile), ".svg"):
+		return fmt.Errorf("-plot %q: want the name of an .svg file to write; a file of keys goes after -keys", o.plotFile)
 	case o.values != numberValues && o.values != pointerValues:
 		return fmt.Errorf("-values %q: want %s or %s", o.values, numberValues, pointerValues)
 	case o.profile != "" && o.profile != "cpu" && o.profile != "mem":
@@ -164,8 +175,9 @@ func (o options) checkWorkloads(concurrent bool) error {
 	if concurrent && !slices.ContainsFunc(o.workloads, isConcurrent) {
 		return errors.New("-goroutines applies only to the sync workloads, and -workloads names none")
 	}
-	if o.keyFile != "" && !slices.ContainsFunc(o.workloads, func(name string) bool { return !measure.IsStreamed(name) }) {
-		return fmt.Errorf("the %s workload generates its own keys, and does not go with -keys", o.workloads[0])
+	onlyStreams := !slices.ContainsFunc(o.workloads, func(name string) bool { return !measure.IsStreamed(name) })
+	if onlyStreams && (o.keyFile != "" || o.plotFile != "") {
+		return fmt.Errorf("the %s workload generates its own keys, and does not go with -keys or -plot", o.workloads[0])
 	}
 	return nil
 }

@@ -34,6 +34,10 @@ func (k *Keys[K]) requireDistinctAndSorted(t *testing.T, n int) {
 			t.Fatalf("%v is not below %v in both Compare and Less", low.Key, high.Key)
 		}
 	}
+	position := keytype.Scale(k.Sorted[0], k.Sorted[n-1])
+	require.True(t, slices.IsSorted(tabulate(min(n, 100), func(i int) float64 { return position(k.Sorted[i*max(n/100, 1)]) })))
+	require.Zero(t, position(k.Sorted[0]))
+	require.Equal(t, float64(min(n-1, 1)), position(k.Sorted[n-1]))
 	if k.Arrival != nil {
 		require.Zero(t, slices.CompareFunc(k.Sorted, k.Type.Sorted(k.Arrival), k.Type.Compare))
 	}

@@ -20,5 +20,5 @@ func NewPointer() Pointer { return Pointer(new([2]uint64)) }
 //
 //go:noinline
 func Visitor[K any, V Value]() func(K, V) uint64 {
-	return func(_ K, value V) uint64 { return Number(value) }
+	return func(_ K, value V) uint64 { return uint64(uintptr(value)) }
 }

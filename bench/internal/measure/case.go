@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/alexmap/alexmap/bench/internal/dataset"
+	"github.com/alexmap/alexmap/bench/internal/loop"
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
@@ -61,11 +62,25 @@ func Run(c Case) (result.Case, error) {
 	return measured, err
 }
 
+// IsStreamed reports whether the case has no data set.
+func (c Case) IsStreamed() bool { return c.Keys == nil && c.Data == Streamed }
+
+// Leaves returns the keys of a case that has a data set, and the leaves of a map that is bulk built from them.
+func (c Case) Leaves() (loop.List, []result.Leaf, error) {
+	c.Pointers = false
+	r := c.runner()
+	s, err := r.loaded(r.newStore, Alex, nil)
+	if err != nil {
+		return loop.List{}, nil, err
+	}
+	return r.keys, s.(interface{ Leaves() []result.Leaf }).Leaves(), s.Close()
+}
+
 func (c Case) runner() *runner {
 	switch {
 	case c.Keys != nil:
 		return newRunner(c, c.Keys)
-	case c.Data == Streamed:
+	case c.IsStreamed():
 		return newStreamedRunner(c)
 	default:
 		generator, _ := dataset.Find(c.Data)

@@ -13,6 +13,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/keytype"
 	"github.com/alexmap/alexmap/bench/internal/loop"
 	"github.com/alexmap/alexmap/bench/internal/result"
+	"github.com/alexmap/alexmap/bench/internal/setloop"
 )
 
 // everything is a case of every workload on every contender, as brief as can be.
@@ -185,6 +186,27 @@ func TestWrongAnswersOfTreesFailTheRun(t *testing.T) {
 	}
 	c.Workloads = []string{"window"}
 	requireWrong(t, c, func(s loop.Store) loop.Store { return lateTree{s.(tree)} })
+}
+
+// swapped mixes up the operations on whole maps.
+type swapped struct{ setloop.Plain }
+
+func (s swapped) Union(a, b setloop.Map) setloop.Map        { return s.Plain.Intersection(a, b) }
+func (s swapped) Intersection(a, b setloop.Map) setloop.Map { return s.Plain.Difference(a, b) }
+func (s swapped) Difference(a, b setloop.Map) setloop.Map   { return s.Plain.Difference(b, a) }
+func (s swapped) Diff(old, _ setloop.Map) uint64            { return s.Plain.Diff(old, old) }
+
+func (s swapped) Build(keys, _ []uint64) (setloop.Map, error) { return s.Plain.Build(keys, keys) }
+
+func TestWrongWholeMapsFailTheRun(t *testing.T) {
+	t.Cleanup(func() { wholeWays[Plain] = setloop.Plain{} })
+	wholeWays[Plain] = swapped{}
+	for _, workload := range []string{"bulk-build", "union", "intersection", "difference", "union-small", "union-apart", "union-shared", "diff"} {
+		c := everything("uniform", 500)
+		c.Contenders, c.Workloads = []string{Plain}, []string{workload}
+		_, err := Run(c)
+		require.ErrorContains(t, err, workload+" on plain with 500 uniform keys: wrong answer")
+	}
 }
 
 func TestBytesIncludeTheKeysOwn(t *testing.T) {

@@ -50,7 +50,7 @@ func (c Case) estimate() (alone, together uint64) {
 	if c.Pointers {
 		inputs += pointerBytes
 	}
-	if c.Data == Streamed && c.Keys == nil {
+	if c.IsStreamed() {
 		inputs = 0
 	}
 	var largest, sum int

@@ -137,7 +137,7 @@ func (r *recorder) random(purpose string, round int) *rand.Rand {
 
 // finish puts the rows in order, which differs from the order of running if the contenders ran apart.
 func (r *recorder) finish() result.Case {
-	if r.Keys == nil && r.Data == Streamed {
+	if r.IsStreamed() {
 		return r.measured // Its rows are the steps of one story.
 	}
 	place := map[string]int{}

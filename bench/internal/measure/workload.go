@@ -15,6 +15,7 @@ func groups() []group {
 		cloneGroup(),
 		smallGroup(),
 		syncGroup(),
+		setGroup(),
 		fileGroup(),
 		durableGroup(),
 		growthGroup(),

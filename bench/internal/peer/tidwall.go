@@ -13,7 +13,8 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/loop"
 )
 
-// Tidwall is tidwall/btree's Map at its default degree.
+// Tidwall is tidwall/btree's Map at its default degree. Its callbacks spell out
+// [loop.Number], since a generic call there would cost a load for each entry.
 type Tidwall[K cmp.Ordered, V loop.Value] struct {
 	tree btree.Map[K, V]
 	held []*btree.Map[K, V]
@@ -49,7 +50,7 @@ func (t *Tidwall[K, V]) Chain(list loop.List) (sum uint64) {
 }
 
 func (t *Tidwall[K, V]) Floor(keys loop.List) (sum uint64) {
-	first := func(_ K, value V) bool { sum += loop.Number(value); return false }
+	first := func(_ K, value V) bool { sum += uint64(uintptr(value)); return false }
 	for _, key := range loop.Items[K](keys) {
 		t.tree.Descend(key, first)
 	}
@@ -62,7 +63,7 @@ func (t *Tidwall[K, V]) Scan(starts loop.List, length int) (sum uint64) {
 	for _, start := range loop.Items[K](starts) {
 		left := length
 		t.tree.Ascend(start, func(_ K, value V) bool {
-			sum += loop.Number(value)
+			sum += uint64(uintptr(value))
 			left--
 			return left > 0
 		})
@@ -123,14 +124,14 @@ func (t *Tidwall[K, V]) Slide(e loop.Entries) {
 
 func (t *Tidwall[K, V]) Forward(end loop.List) (sum uint64) {
 	var last K
-	t.tree.Scan(func(key K, value V) bool { sum, last = sum+loop.Number(value), key; return true })
+	t.tree.Scan(func(key K, value V) bool { sum, last = sum+uint64(uintptr(value)), key; return true })
 	loop.Items[K](end)[0] = last
 	return sum
 }
 
 func (t *Tidwall[K, V]) Backward(end loop.List) (sum uint64) {
 	var last K
-	t.tree.Reverse(func(key K, value V) bool { sum, last = sum+loop.Number(value), key; return true })
+	t.tree.Reverse(func(key K, value V) bool { sum, last = sum+uint64(uintptr(value)), key; return true })
 	loop.Items[K](end)[0] = last
 	return sum
 }

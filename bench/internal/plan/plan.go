@@ -47,6 +47,7 @@ const (
 	everyday  = "forward backward next prev fill1 fill16 fill100 fill1000 get1 get2 get4 get8"
 	walks     = "forward backward forward-call backward-call "
 	smallMaps = "fill1 fill4 fill20 fill100 fill1000 empty1 empty4 empty20 empty100 empty1000 "
+	setWork   = "set-fill set-contains bulk-build union intersection difference union-small union-apart union-shared diff search searchbatch"
 	growth    = "grow-random grow-rising "
 
 	hardSets = "high-run outliers powers rising falling outward inward float-runs streams one-gap late sawtooth bisect " +
@@ -118,6 +119,9 @@ var steps = []step{
 	{Shapes, "sequential uniform-int64 uniform-float64", 10 * million, pair, "build get batch", 1, nil},
 	{Kernels, "uniform", 10 * million, pair + " alex-avx2 alex-portable", "get batch", 1, nil},
 	{Pointers, "uniform", 10 * million, pair + " alex-avx2", "insert delete", 1, nil},
+	{Sets, "uniform", thousand, "alex slice", "search", 1, nil},
+	{Sets, "osm_s2cells_uint64", 0, "alex slice", "search searchbatch", 1, nil},
+	{Sets, "uniform", 10 * million, pair + " plain slice", setWork, 1, nil},
 	{Concurrency, "uniform", 10 * million, pair, "sync-read sync-mix95 sync-mix50 sync-ascending sync-zipf snapshot", 1, nil},
 	{Stores, "uniform", 10 * million, "alex bbolt sqlite pebble", "store-get store-miss store-scan store-insert store-replace store-commit", 1, nil},
 	{Stores, measure.Streamed, 200 * million, "alex", measure.StoreImport, 1, nil},

@@ -136,6 +136,22 @@ var Questions = []Question{
 		Columns: []Heading{{"Numbers", Figure{Data: "uniform"}}, {"Short strings", Figure{Data: "ids"}}, {"File paths", Figure{Data: "paths"}}},
 	},
 	{
+		Title: "Sets and whole maps", Chart: "sets", Against: "what it replaces",
+		Introduction: "10M uniform keys unless it says otherwise. `Set` is against tidwall's `Set`, package `bulk` against a loop of " +
+			"`Map`'s own methods, and `inner.Index` against `slices.BinarySearch`.",
+		common: Figure{Section: Sets, Data: "uniform", N: 10 * million, Peer: measure.Plain},
+		Rows: []Heading{
+			{"`Set.Insert`", Figure{Workload: "set-fill", Peer: measure.Tidwall}},
+			{"`Set.Contains`", Figure{Workload: "set-contains", Peer: measure.Tidwall}},
+			timing("`bulk.Build` of shuffled keys", "bulk-build"), timing("`bulk.Union`", "union"),
+			timing("`bulk.Intersection`", "intersection"), timing("`bulk.Difference`", "difference"),
+			timing("`bulk.Diff`, where 10 keys differ", "diff"),
+			{"`inner.Index.Search`", Figure{Workload: "search", Peer: measure.Slice}},
+			{"The same in 1,000 keys", Figure{N: thousand, Workload: "search", Peer: measure.Slice}},
+		},
+		Columns: []Heading{{Label: "Speed-up"}},
+	},
+	{
 		Title: "Goroutines", Chart: "goroutines", Against: "tidwall/btree with a lock",
 		Introduction: "`SyncMap` against tidwall's `Map` behind a `sync.RWMutex`, with 10M uniform keys.",
 		common:       Figure{Section: Concurrency, Data: "uniform", N: 10 * million},

@@ -77,7 +77,7 @@ func (p *page) entitle(blocks ...string) {
 
 func (p *page) write(dir, file string) error {
 	for name, chart := range p.charts {
-		if err := saveSVG(chart, filepath.Join(dir, name)); err != nil {
+		if err := saveChart(chart, filepath.Join(dir, name)); err != nil {
 			return err
 		}
 	}

@@ -2,6 +2,8 @@ package report
 
 import (
 	"bytes"
+	"image/color"
+	"math"
 	"os"
 
 	"gonum.org/v1/plot"
@@ -16,25 +18,43 @@ const (
 	legendWidth             = 1.6 * vg.Inch
 )
 
-// saveSVG draws a plot with its legend beside it, where it hides no data.
-func saveSVG(p *plot.Plot, path string) error {
-	svg := vgsvg.New(chartWidth, chartHeight)
-	page := draw.New(svg)
-	page.SetColor(p.BackgroundColor)
-	page.Fill(page.Path())
-	page = draw.Crop(page, chartMargin, -chartMargin, chartMargin, -chartMargin)
+// saveChart draws a plot with its legend beside it, where it hides no data.
+func saveChart(p *plot.Plot, path string) error {
+	return saveSVG(path, chartHeight, func(page draw.Canvas) {
+		legend := p.Legend
+		legend.Left, legend.Top = true, true
+		p.Legend = plot.NewLegend()
+		drawLabelled(p, draw.Crop(page, 0, -legendWidth, 0, 0))
+		legend.Draw(draw.Crop(page, page.Size().X-legendWidth+chartMargin, 0, 0, -vg.Inch/2))
+	})
+}
 
-	legend := p.Legend
-	legend.Left, legend.Top = true, true
-	p.Legend = plot.NewLegend()
-	p.Draw(draw.Crop(page, 0, -legendWidth, 0, 0))
-	legend.Draw(draw.Crop(page, page.Size().X-legendWidth+chartMargin, 0, 0, -vg.Inch/2))
+// drawLabelled draws the axes' labels itself. Package plot would make room for
+// them at the linear middle of a logarithmic axis, and so squeeze the data.
+func drawLabelled(p *plot.Plot, c draw.Canvas) {
+	x, y, style := p.X.Label.Text, p.Y.Label.Text, p.X.Label.TextStyle
+	p.X.Label.Text, p.Y.Label.Text = "", ""
+	inner := draw.Crop(c, 1.5*style.Height(y), 0, 1.5*style.Height(x), 0)
+	p.Draw(inner)
+	middle := p.DataCanvas(inner).Rectangle
+	style.XAlign, style.YAlign = draw.XCenter, draw.YBottom
+	c.FillText(style, vg.Point{X: (middle.Min.X + middle.Max.X) / 2, Y: c.Min.Y}, x)
+	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
+	c.FillText(style, vg.Point{X: c.Min.X, Y: (middle.Min.Y + middle.Max.Y) / 2}, y)
+}
+
+func saveSVG(path string, height vg.Length, paint func(page draw.Canvas)) error {
+	svg := vgsvg.New(chartWidth, height)
+	page := draw.New(svg)
+	page.SetColor(color.White)
+	page.Fill(page.Path())
+	paint(draw.Crop(page, chartMargin, -chartMargin, chartMargin, -chartMargin))
 
 	var text bytes.Buffer
 	if _, err := svg.WriteTo(&text); err != nil {
 		return err
 	}
 	// Most readers lack the font that the layout was measured in. These have the same widths.
-	portable := bytes.ReplaceAll(text.Bytes(), []byte("Liberation Sans"), []byte("Liberation Sans,Arial,Helvetica,sans-serif"))
+	portable := bytes.ReplaceAll(text.Bytes(), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif"))
 	return os.WriteFile(path, portable, 0o666)
 }

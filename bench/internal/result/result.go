@@ -64,6 +64,12 @@ type Shape struct {
 	InnerBytes int `json:"innerBytes"`
 }
 
+// Leaf is the size of one of alex's leaves, and how many slots its keys are from their predictions.
+type Leaf struct {
+	Len, MaxError int
+	MeanError     float64
+}
+
 // Metric is what a row measures. Lower is better in every one.
 type Metric string
 

@@ -1,0 +1,211 @@
+package measure
+
+import (
+	"errors"
+	"math/rand/v2"
+	"time"
+
+	"github.com/alexmap/alexmap/bench/internal/loop"
+	"github.com/alexmap/alexmap/bench/internal/result"
+	"github.com/alexmap/alexmap/bench/internal/setloop"
+)
+
+// Plain is the contender that does a job with alex.Map's own methods.
+const Plain = "plain"
+
+var (
+	setMakers     = map[string]func() setloop.Set{Alex: setloop.NewAlexSet, Plain: setloop.NewMapAsSet, Tidwall: setloop.NewTidwallSet}
+	wholeWays     = map[string]setloop.Whole{Alex: setloop.Bulk{}, Plain: setloop.Plain{}}
+	searcherMaker = map[string]func([]uint64) (setloop.Searcher, error){Alex: setloop.NewIndex, Slice: setloop.NewBisection}
+)
+
+func setGroup() group {
+	sets, wholes, searchers := field{Alex, Plain, Tidwall}, field{Alex, Plain}, field{Alex, Slice}
+	union := combining{setloop.Whole.Union, func(inA, inB bool) bool { return inA || inB }}
+	intersection := combining{setloop.Whole.Intersection, func(inA, inB bool) bool { return inA && inB }}
+	difference := combining{setloop.Whole.Difference, func(inA, inB bool) bool { return inA && !inB }}
+	return group{
+		name: "sets", takes: onUint64,
+		contenders: []Contender{{Plain, Peers, "alex.Map and a loop of its own methods, in the sets workloads", true, 60}},
+		workloads: []workload{
+			{"set-fill", "fill an empty Set with shuffled keys", sets, (*runner).runSetFill},
+			{"set-contains", "ask such a Set for a random present key", sets, (*runner).runSetContains},
+			{"bulk-build", "build a map from shuffled entries; per key", wholes, (*runner).runBulkBuild},
+			{"union", "unite two maps that each have a random two thirds of the keys", wholes, union.of(interleaved)},
+			{"intersection", "intersect the same two", wholes, intersection.of(interleaved)},
+			{"difference", "subtract one from the other", wholes, difference.of(interleaved)},
+			{"union-small", "unite a map and one of up to 1,000 keys", wholes, union.of(oneSmall)},
+			{"union-apart", "unite the lower and the upper half of the keys", wholes, union.of(apart)},
+			{"union-shared", "unite a map and a clone that has 10 more keys", wholes, union.of(cloned)},
+			{"diff", "find the 10 keys by which those two differ", wholes, (*runner).runDiff},
+			{"search", "find a random key in a sorted slice, with an inner.Index", searchers, searches(setloop.Searcher.Search)},
+			{"searchbatch", "the same, 1,024 keys at once; per key", searchers, searches(setloop.Searcher.SearchBatch)},
+		},
+	}
+}
+
+func (r *runner) shuffledEntries() (keys, values []uint64) {
+	return loop.Unpack[uint64, uint64](r.entriesAt(distinctRanks(r.random("writes", 0), r.N, r.N)))
+}
+
+// timeAndWeigh records the time and the heap, for each key, of a call that makes something.
+func (r *runner) timeAndWeigh(t turn, create func()) error {
+	spent := r.heap.measure(create)
+	mean, err := r.repeat(spent.elapsed, func() (time.Duration, error) { return timed(create), nil })
+	r.record(t, result.Time, nanosPer(mean, r.N))
+	r.recordBytes(t, spent.kept)
+	return err
+}
+
+func (r *runner) runSetFill(j job) error {
+	keys, _ := r.shuffledEntries()
+	absent := loop.Items[uint64](r.set.Absent(batchSize, r.random("verify", 0)))
+	return r.alternate(j, r.WriteRounds, func(t turn) error {
+		var s setloop.Set
+		err := r.timeAndWeigh(t, func() {
+			s = setMakers[implementation(t.contender)]()
+			s.Insert(keys)
+		})
+		return errors.Join(err,
+			checkAnswer("the length", uint64(s.Len()), uint64(r.N)),
+			checkAnswer("the number of keys found", s.Count(loop.Items[uint64](r.keys)), uint64(r.N)),
+			checkAnswer("the number of absent keys found", s.Count(absent), 0))
+	})
+}
+
+func (r *runner) runSetContains(j job) error {
+	keys, _ := r.shuffledEntries()
+	sets := map[string]setloop.Set{}
+	return r.alternate(j, r.Rounds, func(t turn) error {
+		if t.round == 0 {
+			sets[t.contender] = setMakers[implementation(t.contender)]()
+			sets[t.contender].Insert(keys)
+		}
+		s, p := sets[t.contender], r.presentProbes(r.random(j.workload, t.round), r.probeCount())
+		for i := range p.answers {
+			p.answers[i] = 1
+		}
+		return r.timeReads(t, p.inBatches(), func(b batch) uint64 { return s.Count(loop.Items[uint64](b.keys)) })
+	})
+}
+
+func searches(search func(setloop.Searcher, []uint64) uint64) method {
+	return func(r *runner, j job) error {
+		return r.alternate(j, r.Rounds, func(t turn) error {
+			s, err := searcherMaker[implementation(t.contender)](loop.Items[uint64](r.keys))
+			if err != nil {
+				return err
+			}
+			stream := r.indexProbes(r.random(j.workload, t.round), r.probeCount()).inBatches()
+			err = r.timeReads(t, stream, func(b batch) uint64 { return search(s, loop.Items[uint64](b.keys)) })
+			r.recordBytes(t, int64(s.Bytes()))
+			return err
+		})
+	}
+}
+
+func (r *runner) runBulkBuild(j job) error {
+	keys, values := r.shuffledEntries()
+	return r.alternate(j, r.WriteRounds, func(t turn) error {
+		var m setloop.Map
+		var buildErr error
+		err := r.timeAndWeigh(t, func() { m, buildErr = wholeWays[implementation(t.contender)].Build(keys, values) })
+		if err = errors.Join(err, buildErr); err != nil {
+			return err
+		}
+		return checkMap(m, r.N, total(values))
+	})
+}
+
+func checkMap(m setloop.Map, length int, sum uint64) error {
+	return errors.Join(checkAnswer("the length", uint64(m.Len()), uint64(length)), checkAnswer("the sum of the values", m.Sum(), sum))
+}
+
+// A pairing draws the ranks of two maps. If the second is a clone of the first, b has only the ranks that it adds.
+type pairing func(rng *rand.Rand, n int) (a, b []uint32, isClone bool)
+
+func interleaved(rng *rand.Rand, n int) (a, b []uint32, isClone bool) {
+	return distinctRanks(rng, n-n/3, n), distinctRanks(rng, n-n/3, n), false
+}
+
+func oneSmall(rng *rand.Rand, n int) (a, b []uint32, isClone bool) {
+	return distinctRanks(rng, n-n/3, n), distinctRanks(rng, min(n/10+1, 1000), n), false
+}
+
+// apart overlaps by one key.
+func apart(_ *rand.Rand, n int) (a, b []uint32, isClone bool) {
+	return rankRange(0, n/2+1), rankRange(n/2, n-n/2), false
+}
+
+func cloned(rng *rand.Rand, n int) (a, b []uint32, isClone bool) {
+	added := distinctRanks(rng, min(10, n), n)
+	return newRankSet(n, added).others(n), added, true
+}
+
+// A pair is two maps, and the ranks that each has.
+type pair struct {
+	a, b     setloop.Map
+	inA, inB rankSet
+}
+
+func (r *runner) newPair(draw pairing) (p pair, err error) {
+	a, b, isClone := draw(r.random("pair", 0), r.N)
+	p.inA, p.inB = newRankSet(r.N, a), newRankSet(r.N, b)
+	if p.a, err = wholeWays[Alex].Build(loop.Unpack[uint64, uint64](r.entriesAt(a))); err != nil {
+		return p, err
+	}
+	if isClone {
+		p.b, p.inB = p.a.With(loop.Unpack[uint64, uint64](r.entriesAt(b))), newRankSet(r.N, append(a, b...))
+		return p, nil
+	}
+	p.b, err = wholeWays[Alex].Build(loop.Unpack[uint64, uint64](r.entriesAt(b)))
+	return p, err
+}
+
+// tally counts the ranks that a rule keeps, and adds up their values.
+func (r *runner) tally(p pair, keeps func(inA, inB bool) bool) (count int, sum uint64) {
+	for rank, number := range r.values.numbers {
+		if keeps(p.inA.has(rank), p.inB.has(rank)) {
+			count, sum = count+1, sum+number
+		}
+	}
+	return count, sum
+}
+
+// A combining is an operation that makes one map of two, and the rule for the keys that it keeps.
+type combining struct {
+	call  func(way setloop.Whole, a, b setloop.Map) setloop.Map
+	keeps func(inA, inB bool) bool
+}
+
+func (c combining) of(draw pairing) method {
+	return func(r *runner, j job) error {
+		p, err := r.newPair(draw)
+		if err != nil {
+			return err
+		}
+		length, sum := r.tally(p, c.keeps)
+		return r.alternate(j, r.Rounds, func(t turn) error {
+			// Only the last result is walked, since that would empty the cache between two short calls.
+			way, m := wholeWays[implementation(t.contender)], setloop.Map(nil)
+			mean, err := r.laps(r.Budget, func() (time.Duration, error) {
+				elapsed := timed(func() { m = c.call(way, p.a, p.b) })
+				return elapsed, checkAnswer("the length", uint64(m.Len()), uint64(length))
+			})
+			r.record(t, result.Time, float64(mean))
+			return errors.Join(err, checkMap(m, length, sum))
+		})
+	}
+}
+
+func (r *runner) runDiff(j job) error {
+	p, err := r.newPair(cloned)
+	if err != nil {
+		return err
+	}
+	_, want := r.tally(p, func(inA, inB bool) bool { return inA != inB })
+	return r.alternate(j, r.Rounds, func(t turn) error {
+		way := wholeWays[implementation(t.contender)]
+		return r.timeQuery(t, func() uint64 { return way.Diff(p.a, p.b) }, want, 1)
+	})
+}

@@ -1,0 +1,124 @@
+package setloop
+
+import (
+	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/bulk"
+)
+
+// A Map is an argument or a result of a whole-map operation. Its type is hidden,
+// so that a caller does not compile the map's methods again.
+type Map interface {
+	Len() int
+	// Sum adds up the values.
+	Sum() uint64
+	// With returns a clone in which some entries are set.
+	With(keys, values []uint64) Map
+}
+
+type numbers = alex.Map[uint64, uint64]
+
+type hidden struct{ *numbers }
+
+func (h hidden) Sum() (sum uint64) {
+	for _, value := range h.All() {
+		sum += value
+	}
+	return sum
+}
+
+func (h hidden) With(keys, values []uint64) Map {
+	clone := h.Clone()
+	clone.SetBatch(keys, values)
+	return hidden{clone}
+}
+
+func shown(m Map) *numbers { return m.(hidden).numbers }
+
+// Whole is one way to do the operations on whole maps. Where both maps have a key, b's value counts.
+type Whole interface {
+	// Build takes entries in any order.
+	Build(keys, values []uint64) (Map, error)
+	Union(a, b Map) Map
+	Intersection(a, b Map) Map
+	Difference(a, b Map) Map
+	// Diff returns the sum of the old and the new values of the keys that differ.
+	Diff(old, current Map) uint64
+}
+
+// Bulk calls package bulk.
+type Bulk struct{}
+
+func (Bulk) Union(a, b Map) Map        { return hidden{bulk.Union(shown(a), shown(b), nil)} }
+func (Bulk) Intersection(a, b Map) Map { return hidden{bulk.Intersection(shown(a), shown(b), nil)} }
+func (Bulk) Difference(a, b Map) Map   { return hidden{bulk.Difference(shown(a), shown(b))} }
+
+func (Bulk) Build(keys, values []uint64) (Map, error) {
+	m, err := bulk.Build(keys, values)
+	return hidden{m}, err
+}
+
+func (Bulk) Diff(old, current Map) (sum uint64) {
+	for _, change := range bulk.Diff(shown(old), shown(current), func(a, b uint64) bool { return a == b }) {
+		sum += change.Old + change.New
+	}
+	return sum
+}
+
+// Plain has the loops that a program would write without package bulk. They walk b, which is no larger than a.
+type Plain struct{}
+
+func (Plain) Build(keys, values []uint64) (Map, error) {
+	m := new(numbers)
+	for i, key := range keys {
+		m.Set(key, values[i])
+	}
+	return hidden{m}, nil
+}
+
+func (Plain) Union(a, b Map) Map {
+	union := shown(a).Clone()
+	for key, value := range shown(b).All() {
+		union.Set(key, value)
+	}
+	return hidden{union}
+}
+
+func (Plain) Intersection(a, b Map) Map {
+	common, other := new(numbers), shown(a)
+	for key, value := range shown(b).All() {
+		if _, found := other.Get(key); found {
+			common.Set(key, value)
+		}
+	}
+	return hidden{common}
+}
+
+func (Plain) Difference(a, b Map) Map {
+	rest := shown(a).Clone()
+	for key := range shown(b).All() {
+		rest.Delete(key)
+	}
+	return hidden{rest}
+}
+
+func (Plain) Diff(old, current Map) (sum uint64) {
+	before := shown(old).Cursor()
+	more := before.First()
+	for key, value := range shown(current).All() {
+		for ; more && before.Key() < key; more = before.Next() {
+			sum += before.Value()
+		}
+		if !more || before.Key() > key {
+			sum += value
+			continue
+		}
+		if before.Value() != value {
+			sum += before.Value() + value
+		}
+		more = before.Next()
+	}
+	for ; more; more = before.Next() {
+		sum += before.Value()
+	}
+	return sum
+}
