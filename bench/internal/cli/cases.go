@@ -81,19 +81,22 @@ func (c *command) readKeys(path string, opts keyfile.Options) (dataset.Set, erro
 // publish runs a plan and writes its results folder.
 func (c *command) publish(entries []plan.Entry) error {
 	jsonFile := filepath.Join(c.resultsDir, report.JSONFile)
-	if c.repeat {
-		first, err := result.Read(jsonFile)
-		if err == nil {
-			err = first.Machine.CheckSame(machine.Describe())
-		}
-		if err != nil {
-			return fmt.Errorf("-repeat needs a run of -results to add to: %w", err)
-		}
-		c.first = &first
-	}
 	if c.keyDir == "" {
 		c.printf("Leaving out the real key sets, which need -keydir.\n")
 		entries = slices.DeleteFunc(entries, func(entry plan.Entry) bool { return entry.FromFile })
+	}
+	if c.sections != nil {
+		entries = slices.DeleteFunc(entries, func(entry plan.Entry) bool {
+			return !slices.ContainsFunc(plan.Sections, func(s plan.Section) bool {
+				return s.Title == entry.Section && slices.Contains(c.sections, s.Name)
+			})
+		})
+	}
+	if len(entries) == 0 {
+		return errors.New("that leaves no case to measure; -repeat takes only the first page's, and real keys need -keydir")
+	}
+	if err := c.readEarlier(jsonFile, entries); err != nil {
+		return err
 	}
 	for i, entry := range entries {
 		if !entry.FromFile {
@@ -112,6 +115,33 @@ func (c *command) publish(entries []plan.Entry) error {
 		return err
 	}
 	return c.render(c.resultsDir)
+}
+
+// readEarlier finds what -repeat or -sections adds to.
+func (c *command) readEarlier(jsonFile string, entries []plan.Entry) error {
+	if !c.repeat && c.sections == nil {
+		return nil
+	}
+	here := machine.Describe()
+	earlier, err := result.Read(jsonFile)
+	if err == nil {
+		err = earlier.Machine.CheckSame(here)
+	}
+	switch {
+	case c.repeat:
+		for _, entry := range entries {
+			err = cmp.Or(err, earlier.CheckRepeat(entry.Section, here.Commit))
+		}
+		if err != nil {
+			return fmt.Errorf("-repeat needs a run of -results to add to: %w", err)
+		}
+		c.addToEarlier = earlier.WithRepeat
+	case err == nil:
+		c.addToEarlier = earlier.WithSections
+	case !errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("-sections keeps the other sections of %s; remove that file to start afresh: %w", jsonFile, err)
+	}
+	return nil
 }
 
 // checkWritable finds a bad output path before the run rather than after it,

@@ -9,7 +9,6 @@ import (
 	"io"
 	"path/filepath"
 	"runtime/debug"
-	"slices"
 	"sync"
 	"time"
 
@@ -34,8 +33,8 @@ type command struct {
 	stdout, stderr io.Writer
 	outputErr      error
 	memory         uint64
-	// first is the run that this one repeats, if any.
-	first *result.Run
+	// addToEarlier, if set, joins this run to those that the results folder holds.
+	addToEarlier func(result.Run) result.Run
 	// saving is held while a file is written, which an interrupt must not cut short.
 	saving sync.Mutex
 }
@@ -165,10 +164,8 @@ func (c *command) save(run result.Run, jsonFile string) error {
 	if jsonFile == "" {
 		return nil
 	}
-	if c.first != nil {
-		whole := *c.first
-		whole.Repeats = append(slices.Clip(whole.Repeats), run)
-		run = whole
+	if c.addToEarlier != nil {
+		run = c.addToEarlier(run)
 	}
 	c.saving.Lock()
 	defer c.saving.Unlock()

@@ -56,6 +56,8 @@ func TestBadFlags(t *testing.T) {
 		"-keys f -workloads collect":      "generates its own keys",
 		"-results d -rounds 1":            "fixed plan",
 		"-repeat":                         "-repeat needs -results",
+		"-sections sql":                   "-sections needs -results",
+		"-results d -sections sq":         "all: sizes, huge",
 		"-keydir d":                       "-keydir needs -results",
 		"-render d -seed 2":               "measures nothing",
 		"keys.txt":                        "goes after -keys",
@@ -183,4 +185,46 @@ func TestRepeatAddsARunOfTheSameCode(t *testing.T) {
 	run.Machine.Commit = "another"
 	require.NoError(t, run.Write(jsonFile))
 	require.ErrorContains(t, publish(true), "the first run was on commit another")
+}
+
+func TestSectionsReplaceOnlyThemselves(t *testing.T) {
+	dir := t.TempDir()
+	jsonFile := filepath.Join(dir, "results.json")
+	publish := func(n int, repeat bool, sections ...string) (result.Run, error) {
+		c := command{options: options{resultsDir: dir, repeat: repeat, sections: sections}, stdout: new(strings.Builder), memory: 1 << 30}
+		tiny := measure.Case{Data: "uniform", N: n, Workloads: []string{"get"}, Contenders: []string{"alex"}, Rounds: 1, Budget: 1e6}
+		if err := c.publish([]plan.Entry{{Case: tiny, Section: plan.Sizes}, {Case: tiny, Section: plan.Sets}}); err != nil {
+			return result.Run{}, err
+		}
+		return result.Read(jsonFile)
+	}
+	_, err := publish(10, false, "sql")
+	require.ErrorContains(t, err, "no case to measure")
+	_, err = publish(10, false, "sets", "sizes")
+	require.NoError(t, err)
+	run, err := publish(10, true)
+	require.NoError(t, err)
+	run.Machine.Commit = "older"
+	require.NoError(t, run.Write(jsonFile))
+
+	run, err = publish(20, false, "sizes")
+	require.NoError(t, err)
+	require.Len(t, run.Cases, 2)
+	require.Equal(t, []int{10, 20}, []int{run.Cases[0].Keys, run.Cases[1].Keys})
+	require.Len(t, run.Repeats[0].Cases, 1)
+	require.Equal(t, plan.Sets, run.Repeats[0].Cases[0].Section)
+	page, err := os.ReadFile(filepath.Join(dir, "README.md"))
+	require.NoError(t, err)
+	require.Contains(t, string(page), "“"+plan.Sets+"” is from commit `older`")
+
+	_, err = publish(10, true, "sets")
+	require.ErrorContains(t, err, "was on commit older")
+	run, err = publish(20, true, "sizes")
+	require.NoError(t, err)
+	require.Len(t, run.Repeats, 2)
+
+	run.Machine.Cores++
+	require.NoError(t, run.Write(jsonFile))
+	_, err = publish(20, false, "sizes")
+	require.ErrorContains(t, err, "remove that file to start afresh")
 }

@@ -39,10 +39,12 @@ type options struct {
 	jsonFile, profile             string
 	resultsDir, keyDir, renderDir string
 	repeat                        bool
+	// sections is nil for the whole plan.
+	sections []string
 }
 
 // lists holds the flags that name several things, as they were typed.
-type lists struct{ sizes, data, workloads, contenders string }
+type lists struct{ sizes, data, workloads, contenders, sections string }
 
 func newFlagSet(o *options, l *lists) *flag.FlagSet {
 	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
@@ -65,6 +67,7 @@ func newFlagSet(o *options, l *lists) *flag.FlagSet {
 	flags.StringVar(&o.profile, "profile", "", "write a profile, `cpu|mem`, to the current folder")
 	flags.StringVar(&o.resultsDir, "results", "", "run the whole published plan, and write JSON, report and charts to `DIR`")
 	flags.StringVar(&o.keyDir, "keydir", "", "with -results, the `DIR` that holds the real key sets")
+	flags.StringVar(&l.sections, "sections", "", "with -results, measure only these `sections`, and keep the others that the folder has")
 	flags.BoolVar(&o.repeat, "repeat", false, "with -results, measure the first page's figures again, and add that run to those in the folder")
 	flags.StringVar(&o.renderDir, "render", "", "redraw the report and charts in `DIR` from its results.json, without measuring")
 	return flags
@@ -79,7 +82,7 @@ func usage() string {
 	flags.PrintDefaults()
 	text.WriteString(report.Wrap(strings.ReplaceAll(defaults.String(), "\t", "    "), 8))
 	text.WriteString("\nLists are separated by commas. A group's name selects all its members, and\n\"all\" everything.\n")
-	for _, m := range []menu{dataMenu(), workloadMenu(), contenderMenu()} {
+	for _, m := range []menu{dataMenu(), workloadMenu(), contenderMenu(), sectionMenu()} {
 		fmt.Fprintf(&text, "\n-%s:\n%s\n", m.flag, m.describe())
 	}
 	return text.String()
@@ -96,7 +99,7 @@ func parseOptions(args []string) (options, error) {
 		return o, fmt.Errorf("unexpected argument %q: a file of keys goes after -keys, and lists take commas", flags.Arg(0))
 	}
 	var given []string
-	var errs [7]error
+	var errs [8]error
 	flags.Visit(func(f *flag.Flag) {
 		given = append(given, f.Name)
 		if f.Value.String() == "" {
@@ -120,6 +123,9 @@ func parseOptions(args []string) (options, error) {
 	o.data, errs[2] = dataMenu().choose(l.data)
 	o.workloads, errs[3] = workloadMenu().choose(l.workloads)
 	o.contenders, errs[4] = contenderMenu().choose(l.contenders)
+	if l.sections != "" {
+		o.sections, errs[7] = sectionMenu().choose(l.sections)
+	}
 	errs[5], errs[6] = checkCombination(given), o.checkValues(concurrent)
 	if err := errors.Join(errs[:]...); err != nil {
 		return o, err
@@ -134,13 +140,13 @@ func checkCombination(given []string) error {
 		switch {
 		case has("render") && name != "render":
 			return fmt.Errorf("-%s does not go with -render, which measures nothing", name)
-		case has("results") && !slices.Contains([]string{"results", "keydir", "repeat", "profile", "render"}, name):
+		case has("results") && !slices.Contains([]string{"results", "keydir", "sections", "repeat", "profile", "render"}, name):
 			return fmt.Errorf("-%s does not go with -results, which runs a fixed plan", name)
 		case has("keys") && (name == "n" || name == "data"):
 			return fmt.Errorf("-%s does not go with -keys, which runs on all the keys of the file", name)
 		case !has("keys") && slices.Contains([]string{"type", "column", "header", "delimiter"}, name):
 			return fmt.Errorf("-%s needs -keys", name)
-		case !has("results") && (name == "keydir" || name == "repeat"):
+		case !has("results") && slices.Contains([]string{"keydir", "sections", "repeat"}, name):
 			return fmt.Errorf("-%s needs -results", name)
 		}
 	}

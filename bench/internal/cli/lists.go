@@ -9,6 +9,7 @@ import (
 
 	"github.com/alexmap/alexmap/bench/internal/dataset"
 	"github.com/alexmap/alexmap/bench/internal/measure"
+	"github.com/alexmap/alexmap/bench/internal/plan"
 	"github.com/alexmap/alexmap/bench/internal/report"
 )
 
@@ -42,6 +43,14 @@ func contenderMenu() menu {
 	m := menu{flag: "contenders"}
 	for _, contender := range measure.Contenders() {
 		m.add(contender.Name, contender.Group)
+	}
+	return m
+}
+
+func sectionMenu() menu {
+	m := menu{flag: "sections"}
+	for _, section := range plan.Sections {
+		m.add(section.Name, "all")
 	}
 	return m
 }

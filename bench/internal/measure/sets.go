@@ -26,7 +26,7 @@ func setGroup() group {
 	difference := combining{setloop.Whole.Difference, func(inA, inB bool) bool { return inA && !inB }}
 	return group{
 		name: "sets", takes: onUint64,
-		contenders: []Contender{{Plain, Peers, "alex.Map and a loop of its own methods, in the sets workloads", true, 60}},
+		contenders: []Contender{{Plain, Peers, "alex.Map and a loop of its own methods, in the sets workloads", false, 60}},
 		workloads: []workload{
 			{"set-fill", "fill an empty Set with shuffled keys", sets, (*runner).runSetFill},
 			{"set-contains", "ask such a Set for a random present key", sets, (*runner).runSetContains},
@@ -38,6 +38,7 @@ func setGroup() group {
 			{"union-apart", "unite the lower and the upper half of the keys", wholes, union.of(apart)},
 			{"union-shared", "unite a map and a clone that has 10 more keys", wholes, union.of(cloned)},
 			{"diff", "find the 10 keys by which those two differ", wholes, (*runner).runDiff},
+			{"equal", "compare a map and a clone in which 10 values were set again", wholes, (*runner).runEqual},
 			{"search", "find a random key in a sorted slice, with an inner.Index", searchers, searches(setloop.Searcher.Search)},
 			{"searchbatch", "the same, 1,024 keys at once; per key", searchers, searches(setloop.Searcher.SearchBatch)},
 		},
@@ -207,5 +208,17 @@ func (r *runner) runDiff(j job) error {
 	return r.alternate(j, r.Rounds, func(t turn) error {
 		way := wholeWays[implementation(t.contender)]
 		return r.timeQuery(t, func() uint64 { return way.Diff(p.a, p.b) }, want, 1)
+	})
+}
+
+func (r *runner) runEqual(j job) error {
+	m, err := wholeWays[Alex].Build(loop.Unpack[uint64, uint64](r.entries()))
+	if err != nil {
+		return err
+	}
+	clone := m.With(loop.Unpack[uint64, uint64](r.entriesAt(distinctRanks(r.random("pair", 0), min(10, r.N), r.N))))
+	return r.alternate(j, r.Rounds, func(t turn) error {
+		way := wholeWays[implementation(t.contender)]
+		return r.timeQuery(t, func() uint64 { return way.Equal(m, clone) }, 1, 1)
 	})
 }

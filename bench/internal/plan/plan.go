@@ -8,26 +8,6 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/measure"
 )
 
-// The sections of the report, in its order.
-const (
-	Sizes       = "Uniform keys, by size"
-	Shapes      = "Other distributions and key types"
-	Kernels     = "Kernels"
-	RealNumbers = "Real numeric keys"
-	Strings     = "String keys"
-	WideKeys    = "Other types of key"
-	Functions   = "Keys ordered by a function"
-	Clones      = "Writes and clones"
-	Everyday    = "Windows, walks and small maps"
-	Pointers    = "Pointer values"
-	Sets        = "Sets, whole maps and sorted slices"
-	HardOrders  = "Hard orders of insertion"
-	Concurrency = "Many goroutines"
-	Stores      = "Durable stores"
-	Growth      = "Durable stores as they grow and shrink"
-	SQL         = "Learned tables in SQL"
-)
-
 const (
 	thousand, million = 1_000, 1_000_000
 	goroutines        = 2
@@ -35,19 +15,17 @@ const (
 	everyone = "alex tidwall google map slice sqlite"
 	pair     = "alex tidwall"
 
-	core      = "build get batch scan insert "
-	lookups   = "miss floor ceil zipf chain "
-	ranks     = "nth index spanlen "
-	updates   = "ascending descending skewed mix95 mix50 delete popmin spanclear "
-	small     = "build get scan insert ascending descending delete"
-	wideSet   = "get batch scan fill"
-	stringSet = "build get batch fillget scan fill"
+	core    = "build get batch scan insert "
+	lookups = "miss floor ceil zipf chain "
+	ranks   = "nth index spanlen "
+	updates = "ascending descending skewed mix95 mix50 delete popmin spanclear "
+	small   = "build get scan insert ascending descending delete"
+	keySet  = "get batch scan fill"
 
 	cloning   = "get insert ascending delete popmin clone1 clone10 clone100 clone1000 cloneadd1 snapshot1 snapshot100 versions newversions cloneget versionget"
-	everyday  = "forward backward next prev fill1 fill16 fill100 fill1000 get1 get2 get4 get8"
 	walks     = "forward backward forward-call backward-call "
 	smallMaps = "fill1 fill4 fill20 fill100 fill1000 empty1 empty4 empty20 empty100 empty1000 "
-	setWork   = "set-fill set-contains bulk-build union intersection difference union-small union-apart union-shared diff search searchbatch"
+	setWork   = "union intersection difference union-small union-apart union-shared "
 	growth    = "grow-random grow-rising "
 
 	hardSets = "high-run outliers powers rising falling outward inward float-runs streams one-gap late sawtooth bisect " +
@@ -56,14 +34,14 @@ const (
 
 // A step runs the same workloads on each of some data sets. Lists are
 // separated by spaces. A step with no size reads its data sets from files,
-// each as the -type that follows a colon, if any. Values are numbers, but for the section Pointers.
+// each as the -type that follows a colon, if any. Values are numbers, but for the sections Pointers and HardOrders.
 type step struct {
 	section    string
 	data       string
 	n          int
 	contenders string
 	workloads  string
-	// writeRounds is 1 where a write stream takes a minute.
+	// writeRounds is 1 where a write stream is long enough to even out the noise.
 	writeRounds int
 	// only restricts a contender to some of the workloads.
 	only map[string]string
@@ -75,53 +53,53 @@ var steps = []step{
 	{Sizes, "uniform", 100, everyone, small, 3, nil},
 	{Sizes, "uniform", thousand, everyone, small, 3, nil},
 	{Sizes, "uniform", 100 * thousand, everyone, small, 3, nil},
-	{Sizes, "uniform", million, everyone, core + lookups + updates + "fill latency", 3, nil},
+	{Sizes, "uniform", million, everyone, core + lookups + updates + "fill latency", 1, map[string]string{
+		"google": core + "latency", "map": "build get miss insert fill latency", "slice": "build get scan insert popmin", "sqlite": core,
+	}},
 
-	{Everyday, "uniform", 10 * thousand, pair, everyday, 3, nil},
+	{Everyday, "uniform", 10 * thousand, pair, "forward backward next prev get1 get2 get4 get8", 3, nil},
 	{Everyday, "late", million, pair, "window windowpop", 3, nil},
 	{Clones, "uniform", 10 * thousand, pair, cloning, 3, nil},
-	{Clones, "uniform", million, pair, cloning, 3, nil},
-	{Clones, "uuid series", million, pair, "clone1 clone100 versions", 3, nil},
+	{Clones, "uniform", million, pair, cloning, 1, nil},
+	{Clones, "uuid", million, pair, "clone1 clone100 versions", 1, nil},
 
 	{Pointers, "uniform ids paths", 10 * thousand, pair, walks + smallMaps + "ascending drain fill clone100", 3, nil},
-	{Pointers, "words.txt", 0, pair, smallMaps + "fill", 3, nil},
 	{Pointers, "uniform", 3 * thousand, pair, "ascending drain clone100", 3, nil},
-	{Pointers, "uniform", million, pair, "ascending drain clone100", 3, nil},
-	{Pointers, "late", million, pair, "fill windowclone100 windowclone1000", 3, nil},
-	{Pointers, "git_commit_ts_arrival_uint64 file_paths.txt", 0, pair, "fill fillget", 3, nil},
-	{Pointers, "urls objects", 200 * thousand, pair, "fill fillget", 3, nil},
+	{Pointers, "uniform", million, pair, "ascending drain clone100 windowclone100 windowclone1000", 3, nil},
+	{Pointers, "git_commit_ts_arrival_uint64", 0, pair, "fill", 3, nil},
+	{Pointers, "words.txt", 0, pair, "fill20 fill1000 empty20 empty1000", 3, nil},
+	{Pointers, "file_paths.txt", 0, pair, "fill fillget", 3, nil},
+	{Pointers, "urls objects", 100 * thousand, pair, "fill fillget", 3, nil},
 
-	{RealNumbers, "genome_snp_uint64", 0, pair + " map sqlite rmi", core + "fill", 3, nil},
-	{RealNumbers, "osm_s2cells_uint64 geo_morton_uint64 geo_longitudes_float64 git_commit_ts_arrival_uint64", 0, pair + " map rmi", core + "fill", 3, nil},
+	{RealNumbers, "genome_snp_uint64", 0, pair + " map rmi", core, 1, rivalReads},
+	{RealNumbers, "osm_s2cells_uint64 geo_morton_uint64 geo_longitudes_float64 git_commit_ts_arrival_uint64", 0, pair + " map rmi", core + "fill", 3, rivalReads},
 
-	{Strings, "words.txt file_paths.txt", 0, pair + " map sqlite", stringSet, 3, map[string]string{"sqlite": "build get scan fill"}},
-	{Strings, "uuid ids", million, pair, stringSet, 3, nil},
-	{Strings, "ties", 500 * thousand, pair, stringSet, 3, nil},
-	{Strings, "long-prefix", 100 * thousand, pair, stringSet, 3, nil},
+	{Strings, "words.txt file_paths.txt", 0, pair + " map sqlite", core + "fill", 3, map[string]string{"map": "get fill", "sqlite": "build get scan"}},
+	{Strings, "uuid ids", million, pair, keySet, 1, nil},
+	{Strings, "ties", 500 * thousand, pair, keySet, 1, nil},
+	{Strings, "long-prefix", 100 * thousand, pair, keySet, 1, nil},
 
-	{WideKeys, "bytes16 series times deadlines revisions", million, pair, wideSet, 3, nil},
-	{WideKeys, "words.txt:bytes", 0, pair, wideSet, 3, nil},
-	{Functions, "series revisions", million, "newmap btreeg", "get scan fill", 3, nil},
+	{WideKeys, "bytes16 series times deadlines revisions", million, pair, keySet, 1, nil},
+	{WideKeys, "words.txt:bytes", 0, pair, keySet, 1, nil},
+	{Functions, "series", million, "newmap btreeg", "get scan fill", 1, nil},
 
 	{HardOrders, hardSets, 100 * thousand, pair, "fill", 3, nil},
-	{HardOrders, hardSets, million, pair, "fill", 3, nil},
+	{HardOrders, hardSets, million, pair, "fill", 1, nil},
 
-	{Sizes, "uniform", 10 * million, everyone + " rmi", core + lookups + ranks + updates + "spandelete setbatch latency save load open fileget", 3,
+	{Sizes, "uniform", 10 * million, everyone + " rmi", core + "miss floor chain " + ranks + "ascending mix50 delete latency save load open fileget", 1,
 		map[string]string{
-			"tidwall": core + lookups + ranks + updates + "latency",
-			"google":  "build get scan",
-			"map":     "build get miss latency",
-			"slice":   "build get scan",
-			"sqlite":  core + "fileget",
-			"rmi":     "build get chain",
+			"tidwall": core + "miss floor chain nth ascending delete",
+			"google":  "get", "map": "get", "slice": "get", "sqlite": "get fileget", "rmi": "get",
 		}},
-	{Shapes, "lognormal clustered", 10 * million, pair + " map rmi", core, 3, map[string]string{"map": "get", "rmi": "build get"}},
-	{Shapes, "sequential uniform-int64 uniform-float64", 10 * million, pair, "build get batch", 1, nil},
-	{Kernels, "uniform", 10 * million, pair + " alex-avx2 alex-portable", "get batch", 1, nil},
-	{Pointers, "uniform", 10 * million, pair + " alex-avx2", "insert delete", 1, nil},
+	{Shapes, "lognormal clustered", 10 * million, pair + " rmi", core, 1, map[string]string{"rmi": "get"}},
+	{Shapes, "sequential uniform-float64", 10 * million, pair, "get", 1, nil},
+	{Kernels, "uniform", 10 * million, pair + " alex-avx2 alex-portable", "get batch insert", 1, nil},
+	{Pointers, "uniform", 10 * million, pair + " alex-avx2", "insert delete sync-mix50", 1,
+		map[string]string{"tidwall": "insert delete", "alex-avx2": "insert"}},
 	{Sets, "uniform", thousand, "alex slice", "search", 1, nil},
+	{Sets, "uniform", million, pair + " plain", setWork + "set-fill set-contains", 1, nil},
 	{Sets, "osm_s2cells_uint64", 0, "alex slice", "search searchbatch", 1, nil},
-	{Sets, "uniform", 10 * million, pair + " plain slice", setWork, 1, nil},
+	{Sets, "uniform", 10 * million, "alex plain slice", "bulk-build diff equal search searchbatch", 1, nil},
 	{Concurrency, "uniform", 10 * million, pair, "sync-read sync-mix95 sync-mix50 sync-ascending sync-zipf snapshot", 1, nil},
 	{Stores, "uniform", 10 * million, "alex bbolt sqlite pebble", "store-get store-miss store-scan store-insert store-replace store-commit", 1, nil},
 	{Stores, measure.Streamed, 200 * million, "alex", measure.StoreImport, 1, nil},
@@ -130,11 +108,12 @@ var steps = []step{
 	{SQL, "uniform", million, "learned ordinary", "sql-minmax sql-plainjoin sql-commit sql-commit1000 sql-open", 1, nil},
 	{SQL, "uniform", 5 * million, "learned ordinary", "sql-insert sql-join sql-indexjoin sql-scan sql-get sql-exec", 1, nil},
 
-	{Sizes, "uniform", 100 * million, pair + " map sqlite", core + lookups + "ascending mix50 delete spanclear save load open", 1,
-		map[string]string{"tidwall": core, "map": "get"}},
-	{Sizes, "uniform", 200 * million, pair, "build get batch", 1, nil},
-	{Sizes, measure.Streamed, 500 * million, "alex", measure.Collect, 1, nil},
+	{Huge, "uniform", 100 * million, pair, "build get batch scan", 1, nil},
+	{Huge, measure.Streamed, 500 * million, "alex", measure.Collect, 1, nil},
 }
+
+// rivalReads keeps the peers that have no order, or take no writes, to their strengths.
+var rivalReads = map[string]string{"map": "get", "rmi": "build get scan"}
 
 // Entry is one case of the plan.
 type Entry struct {
@@ -162,7 +141,7 @@ func Entries() []Entry {
 		for data := range strings.FieldsSeq(s.data) {
 			data, keyType, _ := strings.Cut(data, ":")
 			entries = append(entries, Entry{Section: s.section, KeyType: keyType, FromFile: s.n == 0, Case: measure.Case{
-				Data: data, N: s.n, Pointers: s.section == Pointers,
+				Data: data, N: s.n, Pointers: s.section == Pointers || s.section == HardOrders,
 				Workloads: strings.Fields(s.workloads), Contenders: contenders, Only: only,
 				Seed: seed, Rounds: rounds, WriteRounds: s.writeRounds, Goroutines: goroutines,
 			}})

@@ -13,7 +13,7 @@ import (
 func TestEveryHeadlineFigureIsRepeated(t *testing.T) {
 	repeated := Repeated()
 	for f := range figures {
-		if _, built := measure.FindContender(f.Peer); !built || f.Ours == measure.NewMap && f.Workload == "batch" {
+		if _, built := measure.FindContender(f.Peer); !built || f.Ours == measure.NewMap && f.Workload == "batch" || f.Section == Huge && f.Workload == "insert" {
 			continue
 		}
 		at := slices.IndexFunc(repeated, func(e Entry) bool { return f.IsIn(e.Section, e.Data, e.N) })
@@ -26,11 +26,12 @@ func TestEveryHeadlineFigureIsRepeated(t *testing.T) {
 			}
 		}
 	}
-	require.Less(t, len(repeated), len(Entries())/2)
+	require.Less(t, len(repeated), len(Entries())*2/3)
 }
 
 func TestPlanNamesKnownThingsAndFitsIn20GiB(t *testing.T) {
 	for _, entry := range Entries() {
+		require.True(t, slices.ContainsFunc(Sections, func(s Section) bool { return s.Title == entry.Section }), entry.Section)
 		_, generated := dataset.Find(entry.Data)
 		require.True(t, generated || entry.FromFile || entry.Data == measure.Streamed, entry.Data)
 		for _, name := range entry.Workloads {

@@ -17,6 +17,8 @@ type Figure struct {
 	Goroutines int
 	Metric     result.Metric
 	Ours, Peer string
+	// PeerGoroutines is set if the peer's figure is for another number of goroutines.
+	PeerGoroutines int
 }
 
 // IsIn reports whether the figure is from the case that the arguments describe.
@@ -29,6 +31,7 @@ func (f Figure) or(g Figure) Figure {
 	return Figure{
 		cmp.Or(f.Section, g.Section), cmp.Or(f.Data, g.Data), cmp.Or(f.N, g.N), cmp.Or(f.Workload, g.Workload),
 		cmp.Or(f.Goroutines, g.Goroutines), cmp.Or(f.Metric, g.Metric), cmp.Or(f.Ours, g.Ours), cmp.Or(f.Peer, g.Peer),
+		cmp.Or(f.PeerGoroutines, g.PeerGoroutines),
 	}
 }
 
@@ -75,7 +78,7 @@ var Questions = []Question{
 		Rows: []Heading{
 			on("1M uniform", Sizes, "uniform", million),
 			on("10M uniform", Sizes, "uniform", 10*million),
-			on("100M uniform", Sizes, "uniform", 100*million),
+			on("100M uniform", Huge, "uniform", 100*million),
 			on("10M lognormal", Shapes, "lognormal", 10*million),
 			on("10M clustered", Shapes, "clustered", 10*million),
 			on("3.4M genome positions", RealNumbers, "genome_snp_uint64", 0),
@@ -127,27 +130,59 @@ var Questions = []Question{
 		Introduction: "Values are pointers, and a map has up to 10,000 keys, so it stays in the cache. Each small map has its own keys.",
 		common:       Figure{Section: Pointers, N: 10 * thousand},
 		Rows: []Heading{
-			timing("`All`", "forward"), timing("`Backward`", "backward"), timing("`All`, calling a function value", "forward-call"),
+			timing("`All`", "forward"), timing("`Backward`", "backward"),
+			timing("`All`, calling a function value", "forward-call"), timing("`Backward`, calling one", "backward-call"),
 			timing("Filling maps of 4 keys", "fill4"), timing("Filling maps of 20", "fill20"), timing("Filling maps of 1,000", "fill1000"),
-			timing("Emptying maps of 20", "empty20"), timing("Emptying maps of 1,000", "empty1000"),
+			timing("Emptying maps of 4", "empty4"), timing("Emptying maps of 20", "empty20"), timing("Emptying maps of 1,000", "empty1000"),
+			timing("Filling at random", "fill"),
 			timing("Filling in ascending order", "ascending"), timing("Deleting in that order", "drain"),
 			timing("A `Clone` every 100 overwrites", "clone100"),
 		},
 		Columns: []Heading{{"Numbers", Figure{Data: "uniform"}}, {"Short strings", Figure{Data: "ids"}}, {"File paths", Figure{Data: "paths"}}},
 	},
 	{
-		Title: "Sets and whole maps", Chart: "sets", Against: "what it replaces",
-		Introduction: "10M uniform keys unless it says otherwise. `Set` is against tidwall's `Set`, package `bulk` against a loop of " +
-			"`Map`'s own methods, and `inner.Index` against `slices.BinarySearch`.",
-		common: Figure{Section: Sets, Data: "uniform", N: 10 * million, Peer: measure.Plain},
+		Title: "Larger maps of pointers", Chart: "pointers", Against: "tidwall/btree",
+		Introduction: "Keys are uniform numbers unless it says otherwise. A fill is in random order, but for the commit times and " +
+			"the sets in backquotes, which arrive nearly in order. [All measurements](all.md#hard-orders-of-insertion) has every such set.",
+		common: Figure{Section: Pointers, Data: "uniform"},
 		Rows: []Heading{
-			{"`Set.Insert`", Figure{Workload: "set-fill", Peer: measure.Tidwall}},
-			{"`Set.Contains`", Figure{Workload: "set-contains", Peer: measure.Tidwall}},
-			timing("`bulk.Build` of shuffled keys", "bulk-build"), timing("`bulk.Union`", "union"),
-			timing("`bulk.Intersection`", "intersection"), timing("`bulk.Difference`", "difference"),
-			timing("`bulk.Diff`, where 10 keys differ", "diff"),
-			{"`inner.Index.Search`", Figure{Workload: "search", Peer: measure.Slice}},
+			{"`Set`, 10M keys", Figure{N: 10 * million, Workload: "insert"}},
+			{"`Delete`, 10M keys", Figure{N: 10 * million, Workload: "delete"}},
+			{"Filling with 1M keys in ascending order", Figure{N: million, Workload: "ascending"}},
+			{"Deleting them in that order", Figure{N: million, Workload: "drain"}},
+			{"A `Clone` every 100 overwrites, 1M keys", Figure{N: million, Workload: "clone100"}},
+			{"A sliding window, cloned every 100 steps", Figure{N: million, Workload: "windowclone100"}},
+			{"Filling with 114k real file paths", Figure{Data: "file_paths.txt", Workload: "fill"}},
+			{"`Get` among them", Figure{Data: "file_paths.txt", Workload: "fillget"}},
+			{"Filling with 100k URLs", Figure{Data: "urls", Workload: "fill"}},
+			{"Filling with 100k object names", Figure{Data: "objects", Workload: "fill"}},
+			{"Filling with 141k real commit times", Figure{Data: "git_commit_ts_arrival_uint64", Workload: "fill"}},
+			{"Filling with 100k of `jitter`", Figure{Section: HardOrders, Data: "jitter", N: 100 * thousand, Workload: "fill"}},
+			{"Filling with 100k of `sweeps`", Figure{Section: HardOrders, Data: "sweeps", N: 100 * thousand, Workload: "fill"}},
+		},
+		Columns: []Heading{{Label: "Speed-up"}},
+	},
+	{
+		Title: "Sets and whole maps", Chart: "sets", Against: "what it replaces",
+		Introduction: "1M uniform keys unless it says otherwise. Package `bulk` and `Equal` are against a loop of `Map`'s own methods, " +
+			"and `inner.Index` against `slices.BinarySearch`. Two maps each have a random two thirds of the keys, unless one is a clone.",
+		common: Figure{Section: Sets, Data: "uniform", Peer: measure.Plain},
+		Rows: []Heading{
+			{"`Set.Insert`, against tidwall's `Set`", Figure{N: million, Workload: "set-fill", Peer: measure.Tidwall}},
+			{"`Set.Insert`, against `Map.Set`", Figure{N: million, Workload: "set-fill"}},
+			{"`Set.Contains`, against tidwall's", Figure{N: million, Workload: "set-contains", Peer: measure.Tidwall}},
+			{"`Set.Contains`, against `Map.Get`", Figure{N: million, Workload: "set-contains"}},
+			{"`bulk.Build` of 10M shuffled keys", Figure{N: 10 * million, Workload: "bulk-build"}},
+			{"`bulk.Union`", Figure{N: million, Workload: "union"}},
+			{"`bulk.Union` with a map of 1,000 keys", Figure{N: million, Workload: "union-small"}},
+			{"`bulk.Intersection`", Figure{N: million, Workload: "intersection"}},
+			{"`bulk.Difference`", Figure{N: million, Workload: "difference"}},
+			{"`bulk.Diff` of 10M keys, where 10 differ", Figure{N: 10 * million, Workload: "diff"}},
+			{"`Equal` of 10M keys and a clone", Figure{N: 10 * million, Workload: "equal"}},
+			{"`inner.Index.Search` in 10M keys", Figure{N: 10 * million, Workload: "search", Peer: measure.Slice}},
+			{"The same in 1.3M OpenStreetMap cells", Figure{Data: "osm_s2cells_uint64", Workload: "search", Peer: measure.Slice}},
 			{"The same in 1,000 keys", Figure{N: thousand, Workload: "search", Peer: measure.Slice}},
+			{"Bytes a key in a `Set`, and in a `Map` of numbers", Figure{N: million, Workload: "set-fill", Metric: result.BytesPerKey}},
 		},
 		Columns: []Heading{{Label: "Speed-up"}},
 	},
@@ -161,6 +196,16 @@ var Questions = []Question{
 			timing("Lookups and overwrites of a few hot keys", "sync-zipf"),
 		},
 		Columns: []Heading{{"1 goroutine", Figure{Goroutines: 1}}, {"2 goroutines", Figure{Goroutines: goroutines}}},
+	},
+	{
+		Title:        "Scaling",
+		Introduction: "`SyncMap` on 2 goroutines against itself on 1, with 10M uniform keys.",
+		common:       Figure{Section: Concurrency, Data: "uniform", N: 10 * million, Goroutines: goroutines, Peer: measure.Alex, PeerGoroutines: 1},
+		Rows: []Heading{
+			timing("Lookups", "sync-read"), timing("Half lookups, half inserts", "sync-mix50"),
+			{"The same with pointer values", Figure{Section: Pointers, Workload: "sync-mix50"}},
+		},
+		Columns: []Heading{{Label: "Speed-up"}},
 	},
 	{
 		Title: "The store", Chart: "store", Against: "each of the other stores",

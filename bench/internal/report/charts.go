@@ -64,7 +64,7 @@ func plotLookupsBySize(run result.Run) *plot.Plot {
 func lookupTimes(run result.Run, contender, workload string) (points plotter.XYs) {
 	for _, c := range run.Cases {
 		nanos := c.Row(workload, result.Time).Cells[contender].Median
-		if nanos > 0 && c.Data == "uniform" && cmp.Or(c.Section, plan.Sizes) == plan.Sizes {
+		if nanos > 0 && c.Data == "uniform" && slices.Contains([]string{"", plan.Sizes, plan.Huge}, c.Section) {
 			points = append(points, plotter.XY{X: float64(c.Keys), Y: nanos})
 		}
 	}
@@ -75,7 +75,7 @@ func lookupTimes(run result.Run, contender, workload string) (points plotter.XYs
 // plotSpeedUps is a dot plot of a question's times, since bars mean nothing on a logarithmic axis.
 func plotSpeedUps(a answered) *plot.Plot {
 	rows := slices.DeleteFunc(slices.Clone(a.Rows), func(row plan.Heading) bool { return !a.isTime(row, a.Columns[0]) })
-	if len(rows) == 0 {
+	if len(rows) == 0 || a.Chart == "" {
 		return nil
 	}
 	columns := slices.DeleteFunc(slices.Clone(a.Columns), func(column plan.Heading) bool { return !a.isTime(rows[0], column) })

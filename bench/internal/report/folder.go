@@ -21,17 +21,13 @@ const (
 	sizeChart   = "lookup-by-size"
 )
 
-var sectionOrder = []string{
-	plan.Sizes, plan.Shapes, plan.RealNumbers, plan.Strings, plan.WideKeys, plan.Functions,
-	plan.Clones, plan.Everyday, plan.Pointers, plan.Sets, plan.Kernels, plan.HardOrders, plan.Concurrency, plan.Stores, plan.Growth, plan.SQL, "",
-}
-
 // Write renders a run into dir: a first page, a page with every figure, and their charts.
 func Write(dir string, run result.Run) error {
 	run.Cases = slices.Clone(run.Cases)
-	slices.SortStableFunc(run.Cases, func(a, b result.Case) int {
-		return slices.Index(sectionOrder, a.Section) - slices.Index(sectionOrder, b.Section)
-	})
+	place := func(c result.Case) int {
+		return slices.IndexFunc(plan.Sections, func(s plan.Section) bool { return s.Title == c.Section })
+	}
+	slices.SortStableFunc(run.Cases, func(a, b result.Case) int { return place(a) - place(b) })
 	if err := summary(run).write(dir, summaryFile); err != nil {
 		return err
 	}

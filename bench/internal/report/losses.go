@@ -81,7 +81,7 @@ func byPeer(l loss) string { return l.peer }
 var peerNames = map[string]string{
 	measure.Tidwall: "tidwall/btree", measure.BTreeG: "tidwall/btree", measure.Google: "google/btree",
 	measure.Builtin: "The built-in map", measure.Slice: "A sorted slice", measure.RMI: "A read-only learned index",
-	measure.SQLite: "SQLite", measure.Pebble: "Pebble", measure.Ordinary: "An ordinary table",
+	measure.SQLite: "SQLite", measure.Pebble: "Pebble", measure.Ordinary: "An ordinary table", measure.Plain: "A loop on a `Map`",
 }
 
 func (l loss) peerName() string { return cmp.Or(peerNames[l.peer], l.peer) }

@@ -131,3 +131,13 @@ func TestSmallCasesShareATable(t *testing.T) {
 	require.Contains(t, blocks[0], "| 10.0 / 40.0 (4.0×) |\n")
 	require.Equal(t, "### uniform, 10 keys (`uint64`)", blocks[1])
 }
+
+func TestScalingIsOursAgainstOursOnOneGoroutine(t *testing.T) {
+	c := result.Case{Section: plan.Concurrency, Data: "uniform", Keys: 10_000_000, Contenders: []string{"alex"}}
+	for i, nanos := range []float64{320, 200} {
+		c.Rows = append(c.Rows, result.Row{Workload: "sync-mix50", Goroutines: i + 1, Metric: result.Time, Cells: map[string]result.Cell{"alex": {Median: nanos}}})
+	}
+	text := firstPage(result.Run{Cases: []result.Case{c}})
+	require.Contains(t, text, "| Half lookups, half inserts | 1.6× |")
+	require.NotContains(t, text, ".svg")
+}

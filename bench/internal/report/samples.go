@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/alexmap/alexmap/bench/internal/plan"
@@ -20,11 +21,17 @@ func samplesOf(run result.Run, f plan.Figure) (found samples) {
 			if !f.IsIn(c.Section, c.Data, c.Keys) {
 				continue
 			}
-			for _, row := range c.Rows {
-				_, both := row.Ratio(f.Peer, f.Ours)
-				if both && row.Workload == f.Workload && row.Metric == f.Metric && row.Goroutines == f.Goroutines {
-					found = append(found, sample{row.Cells[f.Ours], row.Cells[f.Peer]})
+			cell := func(contender string, goroutines int) result.Cell {
+				for _, row := range c.Rows {
+					if row.Workload == f.Workload && row.Metric == f.Metric && row.Goroutines == goroutines {
+						return row.Cells[contender]
+					}
 				}
+				return result.Cell{}
+			}
+			s := sample{cell(f.Ours, f.Goroutines), cell(f.Peer, cmp.Or(f.PeerGoroutines, f.Goroutines))}
+			if s.ours.Median > 0 && s.peer.Median > 0 {
+				found = append(found, s)
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/alexmap/alexmap/bench/internal/plan"
 	"github.com/alexmap/alexmap/bench/internal/result"
@@ -10,30 +11,32 @@ import (
 
 // summary is the first page: a table and a chart for each question, and the losses.
 func summary(run result.Run) *page {
-	p, fewestRuns := new(page), 1+len(run.Repeats)
+	p := new(page)
 	for _, q := range plan.Questions {
 		if a := answer(run, q); len(a.Rows) > 0 {
-			p.add("## "+q.Title, q.Introduction, a.table().markdown())
+			p.add("## "+q.Title, q.Introduction+" "+a.runs(), a.table().markdown())
 			p.addChart(q.Chart, plotSpeedUps(a))
-			fewestRuns = min(fewestRuns, a.fewestRuns())
 		}
 	}
 	p.add(mainLosses(run)...)
-	runs := "is from one run"
-	if fewestRuns > 1 {
-		runs = fmt.Sprintf("is the median of %d separate runs, and a chart's lines span their least and their greatest", fewestRuns)
-	}
 	p.entitle("# Benchmark results",
 		"**2.0× means that alexmap is twice as fast as its peer** in the same run, and 0.50× half as fast. "+
-			"Bytes are ours / the peer's. Each figure "+runs+". Every answer was checked.",
+			"Bytes are ours / the peer's. Where there are several runs, a chart's lines span their least and their greatest. "+
+			"Every answer was checked.",
 		provenance(run)+" [All measurements]("+detailsFile+") has the times and the other peers, and "+
 			"[the benchmark's page](../docs/benchmark.md) the method.")
 	return p
 }
 
 func provenance(run result.Run) string {
-	return fmt.Sprintf("Measured on %s at commit `%s`: %s. The kernel is [the assembly that searches](../docs/kernels.md).",
-		run.Machine.Date, run.Machine.Commit, Machine(run.Machine))
+	var older []string
+	for _, c := range run.Cases {
+		if note := fmt.Sprintf(" “%s” is from commit `%s`.", c.Section, c.Commit); c.Commit != "" && !slices.Contains(older, note) {
+			older = append(older, note)
+		}
+	}
+	return fmt.Sprintf("Measured on %s at commit `%s`: %s.%s The kernel is [the assembly that searches](../docs/kernels.md).",
+		run.Machine.Date, run.Machine.Commit, Machine(run.Machine), strings.Join(older, ""))
 }
 
 // An answered question has only the rows and columns that a run has figures for.
@@ -61,16 +64,24 @@ func (a answered) isTime(row, column plan.Heading) bool {
 	return a.At(row, column).Metric == result.Time
 }
 
-func (a answered) fewestRuns() int {
-	fewest := 1 + len(a.run.Repeats)
+// runs says how many runs are behind the figures.
+func (a answered) runs() string {
+	fewest, most := 1+len(a.run.Repeats), 1
 	for _, row := range a.Rows {
 		for _, column := range a.Columns {
 			if runs := len(a.samples(row, column)); runs > 0 {
-				fewest = min(fewest, runs)
+				fewest, most = min(fewest, runs), max(most, runs)
 			}
 		}
 	}
-	return fewest
+	switch {
+	case most == 1:
+		return "Each figure is from one run."
+	case fewest < most:
+		return fmt.Sprintf("Each figure is the median of %d to %d separate runs.", fewest, most)
+	default:
+		return fmt.Sprintf("Each figure is the median of %d separate runs.", most)
+	}
 }
 
 func (a answered) table() table {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strings"
 )
 
 // Run is everything that one run of the benchmark measured.
@@ -29,22 +28,11 @@ type Machine struct {
 	Date        string `json:"date"`
 }
 
-// CheckSame reports why runs on two machines may not share a median. Writing the
-// first run's results leaves the checkout dirty, so that does not count.
-func (m Machine) CheckSame(later Machine) error {
-	describe := func(m Machine) string {
-		commit := strings.TrimSuffix(strings.TrimSuffix(m.Commit, "-dirty"), "+dirty")
-		return fmt.Sprintf("commit %s, %s, %d cores, %s, %s, kernel %s", commit, m.CPU, m.Cores, m.Platform, m.GoVersion, m.Kernel)
-	}
-	if was, is := describe(m), describe(later); was != is {
-		return fmt.Errorf("the first run was on %s, and this one is on %s", was, is)
-	}
-	return nil
-}
-
 // Case is the measurements on one data set at one size.
 type Case struct {
-	Section    string   `json:"section,omitempty"`
+	Section string `json:"section,omitempty"`
+	// Commit is set if the case was kept from an earlier commit than its run's.
+	Commit     string   `json:"commit,omitempty"`
 	Data       string   `json:"data"`
 	KeyType    string   `json:"keyType"`
 	Pointers   bool     `json:"pointerValues,omitempty"`

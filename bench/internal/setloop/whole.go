@@ -43,6 +43,8 @@ type Whole interface {
 	Difference(a, b Map) Map
 	// Diff returns the sum of the old and the new values of the keys that differ.
 	Diff(old, current Map) uint64
+	// Equal returns 1 if the entries are the same, and otherwise 0.
+	Equal(a, b Map) uint64
 }
 
 // Bulk calls package bulk.
@@ -51,6 +53,7 @@ type Bulk struct{}
 func (Bulk) Union(a, b Map) Map        { return hidden{bulk.Union(shown(a), shown(b), nil)} }
 func (Bulk) Intersection(a, b Map) Map { return hidden{bulk.Intersection(shown(a), shown(b), nil)} }
 func (Bulk) Difference(a, b Map) Map   { return hidden{bulk.Difference(shown(a), shown(b))} }
+func (Bulk) Equal(a, b Map) uint64     { return oneIf(shown(a).Equal(shown(b))) }
 
 func (Bulk) Build(keys, values []uint64) (Map, error) {
 	m, err := bulk.Build(keys, values)
@@ -121,4 +124,16 @@ func (Plain) Diff(old, current Map) (sum uint64) {
 		sum += before.Value()
 	}
 	return sum
+}
+
+func (Plain) Equal(a, b Map) uint64 {
+	other := shown(a).Cursor()
+	more := other.First()
+	for key, value := range shown(b).All() {
+		if !more || other.Key() != key || other.Value() != value {
+			return 0
+		}
+		more = other.Next()
+	}
+	return oneIf(!more)
 }
