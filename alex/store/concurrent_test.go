@@ -7,7 +7,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"runtime"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -100,21 +99,17 @@ func gate(disk *simdisk.Disk, op, suffix string) (reached <-chan struct{}, open 
 	return arrived, sync.OnceFunc(func() { close(opened) })
 }
 
-func queued[K, V any](s *Store[K, V]) int64 {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.queue.last
-}
-
 func TestCommitsShareASyncAndAreUnseenUntilIt(t *testing.T) {
 	disk := simdisk.New()
 	s := mustOpen[uint64, uint64](t, disk, nil)
 	reached, release := gate(disk, "sync", ".log")
 	defer release()
 	var writers sync.WaitGroup
+	var begun atomic.Int64
 	for i := range 16 {
 		writers.Go(func() {
 			assert.NoError(t, s.Update(func(tx *Tx[uint64, uint64]) error {
+				begun.Add(1)
 				n, _, err := tx.Get(0)
 				return errors.Join(err, tx.Set(0, n+1))
 			}))
@@ -123,7 +118,9 @@ func TestCommitsShareASyncAndAreUnseenUntilIt(t *testing.T) {
 			<-reached
 		}
 	}
-	eventually(t, "all are queued", func() bool { return queued(s) == 16 })
+	eventually(t, "all have begun", func() bool { return begun.Load() == 16 })
+	last, err := s.Begin(true) // so the others are queued
+	require.NoError(t, errors.Join(err, last.Rollback()))
 	require.Empty(t, mustContents(t, s))
 	release()
 	writers.Wait()
@@ -150,13 +147,10 @@ func TestWorkGoesOnDuringARebuild(t *testing.T) {
 	release()
 	eventually(t, "it ends", func() bool { return s.Stats().Rebuilds == 1 })
 	require.Equal(t, want, mustContents(t, s))
-	require.Equal(t, [2]int{10_001, 3}, [2]int{s.Stats().BaseKeys, s.Stats().DeltaKeys})
+	require.Equal(t, [2]int{10_000 + 1001, 3}, [2]int{s.Stats().BaseKeys, s.Stats().DeltaKeys})
 
-	oldBaseIsThere := func() bool {
-		names, err := disk.Names()
-		require.NoError(t, err)
-		return slices.Contains(names, "000002.alex")
-	}
+	require.NoError(t, s.Rebuild())
+	oldBaseIsThere := func() bool { return len(named(filesOf(t, disk), ".alex")) == 2 }
 	value, _, err := old.Get(1)
 	require.NoError(t, err)
 	require.True(t, value == 1 && oldBaseIsThere())
@@ -264,7 +258,7 @@ func TestCloseUnderLoadLeavesNothing(t *testing.T) {
 	users.Wait()
 	require.LessOrEqual(t, descriptors(), before)
 	eventually(t, "the goroutines are gone", func() bool { return runtime.NumGoroutine() <= goroutines })
-	require.Len(t, readFolder(t, dir), 6)
+	require.Len(t, readFolder(t, dir), 4+2*s.Stats().BaseFiles)
 
 	_, _, err = forgotten.Get(1)
 	require.ErrorIs(t, err, fs.ErrClosed)

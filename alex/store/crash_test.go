@@ -34,8 +34,8 @@ func life(seed uint64, length int) []action {
 	actions := []action{{after: state{}}}
 	for i := range length {
 		changes := state{}
-		for range 1 + random.IntN(1<<random.IntN(6)) {
-			changes[random.Uint64N(150)] = strings.Repeat(fmt.Sprint(i, " "), random.IntN(30))
+		for range 1 + random.IntN(1<<random.IntN(6)) + 120*max(1-i%4, 0) {
+			changes[random.Uint64N(150)] = strings.Repeat(fmt.Sprint(i, " "), random.IntN(12))
 		}
 		a := action{after: maps.Clone(actions[i].after)}
 		switch i % 10 {
@@ -45,6 +45,15 @@ func life(seed uint64, length int) []action {
 			maps.Copy(a.after, changes)
 			a.run = func(s *textStore) error { return s.Import(inOrder(changes)) }
 		case 8:
+		case 1, 5:
+			lo := random.Uint64N(100)
+			hi := lo + 10 + random.Uint64N(100)
+			maps.DeleteFunc(a.after, func(key uint64, _ string) bool { return lo <= key && key < hi })
+			a.run = func(s *textStore) error {
+				return s.Update(func(tx *Tx[uint64, string]) error { return tx.DeleteRange(lo, hi) })
+			}
+		case 7:
+			a.run = (*textStore).Sync
 		default:
 			gone := random.Uint64N(150)
 			maps.Copy(a.after, changes)
@@ -103,9 +112,17 @@ func checkGoesOn(t *testing.T, disk *simdisk.Disk, allowed []state, when string)
 	require.NoError(t, s.Close(), when)
 	checkRecovery(t, cut, []state{want}, when+", then a commit and a power cut")
 
-	names, err := disk.Names()
-	require.NoError(t, err)
-	require.Len(t, names, 6, "%s: the lock, the manifest, a base, a filter and two logs", when)
+	files, stats := filesOf(t, disk), s.Stats()
+	require.Len(t, named(files, ".alex"), stats.BaseFiles, when)
+	require.Len(t, files, 3+2*(stats.BaseFiles+len(named(files, ".gone"))), "%s: the manifest, two logs, and tables with filters", when)
+	require.EqualValues(t, stats.BaseBytes+stats.TombstoneBytes, sizeOf(files, ".alex")+sizeOf(files, ".gone"), when)
+}
+
+func sizeOf(files map[string]string, suffix string) (size int) {
+	for _, name := range named(files, suffix) {
+		size += len(files[name])
+	}
+	return size
 }
 
 // A crash is the disk just before one call, and the actions that had ended by then.
@@ -133,6 +150,8 @@ func recordCrashes(disk *simdisk.Disk, done *atomic.Int64) (collect func() []cra
 	})
 	return func() []crash {
 		disk.Before(nil)
+		mu.Lock()
+		defer mu.Unlock()
 		return crashes
 	}
 }
@@ -287,4 +306,13 @@ func TestPowerCutWithRecordsInBothLogs(t *testing.T) {
 	for range 20 {
 		checkRecovery(t, disk.PowerCut(random), []state{{1: "one"}, {1: "one", 2: "two"}}, "torn")
 	}
+}
+
+func TestSyncMakesCommitsDurable(t *testing.T) {
+	disk := simdisk.New()
+	s := mustOpen[uint64, string](t, disk, &Options{NoSync: true})
+	require.NoError(t, s.Set(1, "one"))
+	checkRecovery(t, disk.PowerCut(nil), []state{{}}, "before")
+	require.NoError(t, s.Sync())
+	checkRecovery(t, disk.PowerCut(nil), []state{{1: "one"}}, "after")
 }

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -63,7 +64,7 @@ func requireCorrupt(t *testing.T, files map[string]string, want map[uint64]uint6
 	if got, err := contents(s); !errors.Is(err, alex.ErrCorrupt) {
 		require.True(t, maps.Equal(want, got), what)
 	}
-	for key := range uint64(2 * len(want)) {
+	for key := range uint64(3 * len(want)) {
 		value, found, err := s.Get(key)
 		if wanted, ok := want[key]; !errors.Is(err, alex.ErrCorrupt) && (err != nil || found != ok || value != wanted) {
 			t.Fatalf("%s: Get(%d) = %d, %v, %v", what, key, value, found, err)
@@ -75,12 +76,19 @@ func requireCorrupt(t *testing.T, files map[string]string, want map[uint64]uint6
 func closedStore(t *testing.T) (files map[string]string, want map[uint64]uint64) {
 	disk := simdisk.New()
 	s := mustOpen[uint64, uint64](t, disk, nil)
-	require.NoError(t, s.Import(odds(260)))
+	require.NoError(t, s.Import(odds(360)))
+	// Closing leaves a second saved map, a table of tombstones and a hidden range.
+	require.NoError(t, s.Update(func(tx *Tx[uint64, uint64]) error {
+		return errors.Join(tx.Set(600, 6), tx.Delete(7), tx.DeleteRange(620, 700))
+	}))
+	require.NoError(t, s.Close())
+	s = mustOpen[uint64, uint64](t, disk, nil)
 	require.NoError(t, s.Set(2, 2))
 	require.NoError(t, s.Delete(3))
 	want = mustContents(t, s)
 	require.NoError(t, s.Close())
 	require.Equal(t, 2, s.Stats().DeltaKeys, "the log has records")
+	require.Len(t, filesOf(t, disk), 9)
 	return filesOf(t, disk), want
 }
 
@@ -98,8 +106,8 @@ func TestDamageAfterClose(t *testing.T) {
 		}
 		requireCorrupt(t, with(files, name, data+"\x00"), want, name+" extended")
 		requireCorrupt(t, with(files, name, strings.Repeat("\x00", len(data))), want, name+" zeroed")
-		if other[name] != data {
-			requireCorrupt(t, with(files, name, other[name]), want, name+" from another store")
+		if twin := other[named(other, "")[slices.Index(named(files, ""), name)]]; twin != data {
+			requireCorrupt(t, with(files, name, twin), want, name+" from another store")
 		}
 		missing := maps.Clone(files)
 		delete(missing, name)
@@ -131,19 +139,20 @@ func failBases(disk *simdisk.Disk) {
 }
 
 func TestDamageAfterCrash(t *testing.T) {
-	const header, record = 16, 41 + 17
+	const header, record = 16, 41 + 17 + 3
 	for _, noSync := range []bool{false, true} {
 		files := stuckStore(t, noSync)
-		first, second := files["000001.log"], files["000002.log"]
+		logs := named(files, ".log")
+		first, second := files[logs[0]], files[logs[1]]
 		for at := range header + 3*record {
-			requireCorrupt(t, with(files, "000001.log", flipped(first, at)), nil, fmt.Sprint("first log flipped at ", at))
-			requireCorrupt(t, with(files, "000001.log", first[:at]), nil, fmt.Sprint("first log cut at ", at))
+			requireCorrupt(t, with(files, logs[0], flipped(first, at)), nil, fmt.Sprint("first log flipped at ", at))
+			requireCorrupt(t, with(files, logs[0], first[:at]), nil, fmt.Sprint("first log cut at ", at))
 			if at < header+2*record {
-				requireCorrupt(t, with(files, "000002.log", flipped(second, at)), nil, fmt.Sprint("second log flipped at ", at))
+				requireCorrupt(t, with(files, logs[1], flipped(second, at)), nil, fmt.Sprint("second log flipped at ", at))
 				continue
 			}
 			for _, torn := range []string{flipped(second, at), second[:at]} {
-				s := mustOpen[uint64, uint64](t, diskOf(t, with(files, "000002.log", torn)), nil)
+				s := mustOpen[uint64, uint64](t, diskOf(t, with(files, logs[1], torn)), nil)
 				require.Equal(t, map[uint64]uint64{1: 1, 2: 2, 3: 3, 4: 4, 5: 5}, mustContents(t, s))
 			}
 		}
@@ -152,7 +161,7 @@ func TestDamageAfterCrash(t *testing.T) {
 			delete(missing, name)
 			requireCorrupt(t, missing, nil, name+" missing")
 		}
-		requireCorrupt(t, with(with(files, "000001.log", second), "000002.log", first), nil, "logs swapped")
+		requireCorrupt(t, with(with(files, logs[0], second), logs[1], first), nil, "logs swapped")
 	}
 }
 
@@ -172,11 +181,21 @@ func TestDamageWhileOpen(t *testing.T) {
 }
 
 func TestDamagedBaseIsNotRebuiltOrWrittenBlindly(t *testing.T) {
-	files, _ := closedStore(t)
-	s := mustOpen[uint64, uint64](t, diskOf(t, with(files, "000002.alex", flipped(files["000002.alex"], 100))), nil)
+	files, want := closedStore(t)
+	base := named(files, ".alex")[0]
+	s := mustOpen[uint64, uint64](t, diskOf(t, with(files, base, flipped(files[base], 100))), nil)
+	require.NoError(t, s.View(func(tx *Tx[uint64, uint64]) error {
+		c := tx.Cursor()
+		for c.Last(); c.Prev(); {
+		}
+		require.ErrorIs(t, c.Err(), alex.ErrCorrupt)
+		require.True(t, c.Next() && c.Err() == nil && c.Key() > 200, "a cursor keeps its place")
+		return nil
+	}))
+	require.ErrorIs(t, s.Update(func(tx *Tx[uint64, uint64]) error { return tx.DeleteRange(0, 400) }), alex.ErrCorrupt)
 	require.ErrorIs(t, s.Set(5, 0), alex.ErrCorrupt)
 	require.ErrorIs(t, s.Rebuild(), alex.ErrCorrupt)
-	require.Equal(t, 260, s.Len())
+	require.Equal(t, len(want), s.Len())
 	require.NoError(t, s.Set(501, 0), "other blocks still serve")
 }
 
@@ -202,8 +221,14 @@ func TestOtherFoldersAreLeftAlone(t *testing.T) {
 
 func TestOtherFilesInAStoreAreKept(t *testing.T) {
 	files, _ := closedStore(t)
-	dir := writeFolder(t, t.TempDir(), with(files, "backup.alex", "mine"))
+	mine := []string{"backup.alex", "20261221.log", "000001.log", "000001.alex", "000009-deadbeef.alex", named(files, ".alex")[0] + ".bak"}
+	for _, name := range mine {
+		files[name] = "mine"
+	}
+	dir := writeFolder(t, t.TempDir(), files)
 	s := mustOpen[uint64, uint64](t, osDir(t, dir), nil)
 	require.NoError(t, errors.Join(s.Rebuild(), s.Close()))
-	require.Equal(t, "mine", readFolder(t, dir)["backup.alex"])
+	for _, name := range mine {
+		require.Equal(t, "mine", readFolder(t, dir)[name], name)
+	}
 }

@@ -11,9 +11,8 @@
 // A read goes through these layers, and the first that knows the key answers.
 //
 //	active delta   recent writes and tombstones, in memory and in a log
-//	frozen delta   the same, while a rebuild merges it into a new base
-//	filter         rules out most keys that the base lacks
-//	base           a saved map, queried in place as by [alex.Open]
+//	frozen delta   the same, while it is written out
+//	saved maps     newest first, each behind a filter and queried in place as by [alex.Open]
 //
 // # Commits
 //
@@ -22,11 +21,14 @@
 // next writer in, so the commits that arrive during one sync share the next.
 // Readers see a commit once it is synced, and then it returns.
 //
-// # Rebuilds
+// # Rebuilds and merges
 //
-// When the delta passes its threshold it is frozen, and a goroutine streams it and
-// the base into a new base, while reads and writes go on. A rebuild rewrites every
-// entry, which suits small entries and not large values.
+// When the delta passes its threshold it is frozen, and a goroutine writes it out as a
+// saved map. Others merge neighboring maps whose keys interleave, so that each is over
+// twice the size of all the newer ones. Reads and writes go on meanwhile.
+//
+// Neighboring keys that are deleted become one range, which a seek jumps over. Their
+// space comes back when a whole saved map is deleted, or at a merge.
 //
 // # Failures
 //

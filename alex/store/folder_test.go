@@ -20,7 +20,7 @@ func needUnix(t *testing.T) {
 	}
 }
 
-func openPath(t *testing.T, path string, options *Options) *Store[uint64, uint64] {
+func openNumbers(t *testing.T, path string, options *Options) *Store[uint64, uint64] {
 	t.Helper()
 	s, err := Open[uint64, uint64](path, options)
 	require.NoError(t, err)
@@ -41,15 +41,15 @@ func TestStoreKeepsToItsFolder(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Chdir(t.TempDir())
-			second := openPath(t, "v2", nil)
+			second := openNumbers(t, "v2", nil)
 			require.NoError(t, errors.Join(second.Set(2, 2), second.Close(), os.Mkdir("v1", 0o777), os.Symlink("v1", "current")))
 			files := readFolder(t, "v2")
-			s := openPath(t, "current", nil)
+			s := openNumbers(t, "current", nil)
 			require.NoError(t, s.Set(1, 1))
 			ours, other, err := swap()
 			require.NoError(t, errors.Join(err, s.Set(3, 3), s.Rebuild(), s.Verify(), s.Close()))
 			require.Equal(t, files, readFolder(t, other))
-			require.Equal(t, map[uint64]uint64{1: 1, 3: 3}, mustContents(t, openPath(t, ours, nil)))
+			require.Equal(t, map[uint64]uint64{1: 1, 3: 3}, mustContents(t, openNumbers(t, ours, nil)))
 		})
 	}
 }
@@ -60,7 +60,7 @@ func TestPathIsResolvedByTheSystem(t *testing.T) {
 	require.NoError(t, errors.Join(os.MkdirAll(top+"/real/work", 0o777), os.Symlink("real/work", top+"/link")))
 	t.Chdir(top + "/link")
 	for _, path := range []string{"../data/a/", top + "/link/../data/b"} {
-		require.NoError(t, openPath(t, path, nil).Close())
+		require.NoError(t, openNumbers(t, path, nil).Close())
 		require.FileExists(t, filepath.Join(top, "real", "data", filepath.Base(path), "alex.manifest"))
 	}
 	require.NoDirExists(t, top+"/data")
@@ -88,7 +88,7 @@ func TestOnlyItsOwnFilesAreRemoved(t *testing.T) {
 func TestClutterCountsAsEmpty(t *testing.T) {
 	for _, name := range []string{".gitkeep", ".keep", ".gitignore", "._x", ".DS_Store", "Thumbs.db", "desktop.ini", "Desktop.ini"} {
 		dir := writeFolder(t, t.TempDir(), map[string]string{name: "mine"})
-		s := openPath(t, dir, nil)
+		s := openNumbers(t, dir, nil)
 		require.NoError(t, errors.Join(s.Set(1, 1), s.Close()))
 		require.Equal(t, "mine", readFolder(t, dir)[name])
 	}
@@ -98,9 +98,9 @@ func TestCommitsFailOnceTheFolderIsRemoved(t *testing.T) {
 	needUnix(t)
 	for _, noSync := range []bool{false, true} {
 		dir := filepath.Join(t.TempDir(), "data")
-		s := openPath(t, dir, &Options{NoSync: noSync})
+		s := openNumbers(t, dir, &Options{NoSync: noSync})
 		require.NoError(t, errors.Join(s.Set(1, 1), os.RemoveAll(dir)))
-		require.NoError(t, openPath(t, dir, nil).Close())
+		require.NoError(t, openNumbers(t, dir, nil).Close())
 		successor := readFolder(t, dir)
 		for _, err := range []error{s.Set(2, 2), s.Rebuild(), s.Import(odds(3)), s.Close()} {
 			require.ErrorIs(t, err, fs.ErrNotExist)
@@ -114,7 +114,7 @@ func TestLockExcludesTheFirstRelease(t *testing.T) {
 	dir := t.TempDir()
 	release := flock.New(filepath.Join(dir, "alex.lock"))
 	for _, options := range []*Options{nil, {ReadOnly: true}} {
-		s := openPath(t, dir, options)
+		s := openNumbers(t, dir, options)
 		locked, err := release.TryLock()
 		require.NoError(t, errors.Join(err, s.Close()))
 		require.False(t, locked)
@@ -128,19 +128,19 @@ func TestLockExcludesTheFirstRelease(t *testing.T) {
 
 func TestTimeout(t *testing.T) {
 	dir := t.TempDir()
-	s := openPath(t, dir, nil)
+	s := openNumbers(t, dir, nil)
 	start := time.Now()
 	_, err := Open[uint64, uint64](dir, &Options{Timeout: 20 * time.Millisecond})
 	require.ErrorIs(t, err, ErrLocked)
 	require.GreaterOrEqual(t, time.Since(start), 20*time.Millisecond)
 	time.AfterFunc(10*time.Millisecond, func() { _ = errors.Join(s.Set(1, 1), s.Close()) })
-	require.Equal(t, 1, openPath(t, dir, &Options{Timeout: time.Minute}).Len())
+	require.Equal(t, 1, openNumbers(t, dir, &Options{Timeout: time.Minute}).Len())
 }
 
 func TestFileMode(t *testing.T) {
 	needUnix(t)
 	dir := t.TempDir()
-	s := openPath(t, dir, &Options{FileMode: 0o600})
+	s := openNumbers(t, dir, &Options{FileMode: 0o600})
 	require.NoError(t, errors.Join(s.Set(1, 1), s.Rebuild(), s.Close()))
 	for name := range readFolder(t, dir) {
 		info, err := os.Stat(filepath.Join(dir, name))

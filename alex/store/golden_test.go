@@ -44,13 +44,26 @@ func goldenTexts() (base, final map[string]string) {
 // left in the middle of a rebuild, with a torn record.
 func TestGoldenFolders(t *testing.T) {
 	_, numbers := goldenNumbers()
-	checkGolden(t, "closed", numbers)
+	checkGolden(t, "v1/closed", numbers)
 	_, texts := goldenTexts()
-	checkGolden(t, "crashed", texts)
+	checkGolden(t, "v1/crashed", texts)
+
+	// These have several saved maps too, with tombstones and deleted ranges.
+	maps.DeleteFunc(numbers, func(key int64, _ uint32) bool { return 100 <= key && key < 800 || key == 1004 })
+	numbers[500] = 13
+	checkGolden(t, "v2/closed", numbers)
+	maps.DeleteFunc(texts, func(key, _ string) bool {
+		return "key/100" <= key && key < "key/140" || "key/200" <= key && key < "key/250" || key == "key/050"
+	})
+	texts["key/120"] = "again"
+	checkGolden(t, "v2/crashed", texts)
 }
 
 func checkGolden[K, V comparable](t *testing.T, name string, want map[K]V) {
-	dir := writeFolder(t, t.TempDir(), readFolder(t, filepath.Join("testdata", "v1", name)))
+	dir := writeFolder(t, t.TempDir(), readFolder(t, filepath.Join("testdata", name)))
+	reader := mustOpen[K, V](t, osDir(t, dir), &Options{ReadOnly: true})
+	require.Equal(t, want, mustContents(t, reader))
+	require.NoError(t, reader.Close())
 	s := mustOpen[K, V](t, osDir(t, dir), nil)
 	for range 2 {
 		for key, wanted := range want { // through the filter
@@ -61,11 +74,13 @@ func checkGolden[K, V comparable](t *testing.T, name string, want map[K]V) {
 		require.Equal(t, want, mustContents(t, s))
 		require.NoError(t, errors.Join(s.Verify(), s.Rebuild()))
 	}
+	require.NoError(t, s.Close())
+	require.Len(t, readFolder(t, dir), 6, "the lock, the manifest, a saved map, its filter and two logs")
 }
 
 func TestNewerVersion(t *testing.T) {
 	files := readFolder(t, filepath.Join("testdata", "v1", "closed"))
-	prefix := binary.LittleEndian.AppendUint32([]byte(files["alex.manifest"][:8]), 2)
+	prefix := binary.LittleEndian.AppendUint32([]byte(files["alex.manifest"][:8]), 3)
 	prefix = binary.LittleEndian.AppendUint32(prefix, crc32.Checksum(prefix, crc32.MakeTable(crc32.Castagnoli)))
 	_, err := open[int64, uint32](diskOf(t, with(files, "alex.manifest", string(prefix)+"anything")), nil)
 	require.ErrorIs(t, err, alex.ErrVersion)
@@ -77,21 +92,30 @@ func TestWriteGoldenFolders(t *testing.T) {
 	}
 	require.NoDirExists(t, *newGolden)
 
-	disk := simdisk.New()
+	// This one is an upgraded folder of version 1.
+	disk := diskOf(t, readFolder(t, filepath.Join("testdata", "v1", "closed")))
 	numbers := mustOpen[int64, uint32](t, disk, &Options{RebuildThreshold: never})
-	base, _ := goldenNumbers()
-	require.NoError(t, errors.Join(setAll(numbers, maps.All(base)), numbers.Rebuild(),
-		numbers.Set(1, 11), numbers.Set(-2993, 12), numbers.Delete(-3000), numbers.Close()))
+	require.NoError(t, errors.Join(numbers.Update(func(tx *Tx[int64, uint32]) error { return tx.DeleteRange(100, 800) }), numbers.Close()))
+	numbers = mustOpen[int64, uint32](t, disk, nil)
+	require.NoError(t, errors.Join(numbers.Set(500, 13), numbers.Delete(1004), numbers.Close()))
 	writeFolder(t, filepath.Join(*newGolden, "closed"), filesOf(t, disk))
 
 	disk = simdisk.New()
-	texts := mustOpen[string, string](t, disk, &Options{RebuildThreshold: never, NoSync: true})
-	textBase, _ := goldenTexts()
-	require.NoError(t, errors.Join(setAll(texts, maps.All(textBase)), texts.Rebuild(), texts.Set("", "empty"), texts.Set("key/007", "")))
+	options := &Options{RebuildThreshold: never, NoSync: true}
+	texts := mustOpen[string, string](t, disk, options)
+	deleteRange := func(lo, hi string) error {
+		return texts.Update(func(tx *Tx[string, string]) error { return tx.DeleteRange(lo, hi) })
+	}
+	base, _ := goldenTexts()
+	require.NoError(t, errors.Join(setAll(texts, maps.All(base)), texts.Rebuild(),
+		deleteRange("key/100", "key/140"), texts.Set("key/120", "again"), texts.Delete("key/050"), texts.Close()))
+	texts = mustOpen[string, string](t, disk, options)
+	require.NoError(t, errors.Join(texts.Set("", "empty"), texts.Set("key/007", "")))
 	failBases(disk)
 	require.Error(t, texts.Rebuild())
-	require.NoError(t, errors.Join(texts.Delete("key/000"), texts.Set("later", "second log"), texts.Set("torn", "lost")))
+	require.NoError(t, errors.Join(texts.Delete("key/000"), deleteRange("key/200", "key/250"), texts.Set("later", "second log"), texts.Set("torn", "lost")))
 	files := filesOf(t, disk.Killed())
-	files["000003.log"], files["000003.alex"] = files["000003.log"][:len(files["000003.log"])-2], "half written"
+	second := named(files, ".log")[1]
+	files[second], files["000009"+named(files, ".alex")[0][6:]] = files[second][:len(files[second])-2], "half written"
 	writeFolder(t, filepath.Join(*newGolden, "crashed"), files)
 }

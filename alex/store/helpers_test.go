@@ -5,7 +5,9 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -16,6 +18,14 @@ import (
 
 // never is a threshold that no delta reaches.
 const never = 1e9
+
+func open[K, V any](dir vfs.Dir, options *Options) (*Store[K, V], error) {
+	e, err := openDir(dir, reflect.TypeFor[K](), reflect.TypeFor[V](), options)
+	if err != nil {
+		return nil, err
+	}
+	return &Store[K, V]{e}, nil
+}
 
 func mustOpen[K, V any](t testing.TB, dir vfs.Dir, options *Options) *Store[K, V] {
 	t.Helper()
@@ -83,6 +93,17 @@ func eventually(t *testing.T, what string, condition func() bool) {
 	for deadline := time.Now().Add(time.Minute); !condition(); time.Sleep(time.Millisecond) {
 		require.True(t, time.Now().Before(deadline), "waiting until %s", what)
 	}
+}
+
+// idle waits until the background has nothing left to do.
+func idle[K, V any](t *testing.T, s *Store[K, V]) {
+	t.Helper()
+	eventually(t, "the store is idle", func() bool { return !s.Stats().Rebuilding })
+}
+
+// named returns the files that have a suffix, in order.
+func named(files map[string]string, suffix string) []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(files)), func(name string) bool { return !strings.HasSuffix(name, suffix) })
 }
 
 // readFolder returns the content of each file in a folder.

@@ -13,19 +13,19 @@ import (
 // Options tune a [Store]. A zero field means the default. They may differ from one
 // [Open] to the next.
 type Options struct {
-	// RebuildThreshold starts a rebuild when the delta's keys exceed this share of
-	// the base's. A base counts as at least 4,096 keys. The default is 0.1.
+	// RebuildThreshold writes the delta out when its keys exceed this share of those in
+	// the saved maps, which count as at least 4,096. The default is 0.1.
 	RebuildThreshold float64
-	// MaxDeltaBytes bounds the memory for recent writes. A rebuild starts at half of
-	// it, and writers wait for one rather than pass it, except by the size of one
+	// MaxDeltaBytes bounds the memory for recent writes. The delta is written out at half of
+	// it, and writers wait for that rather than pass it, except by the size of one
 	// transaction. The default is 128 MiB.
 	MaxDeltaBytes int
-	// FilterBits is the size of the Bloom filter, in bits a key, from the next
-	// rebuild on. It is at most 64, and negative for no filter. The default is 10,
+	// FilterBits is the size of the Bloom filter of each new saved map, in bits a
+	// key. It is at most 64, and negative for no filter. The default is 10,
 	// which lets about 1.3% of absent keys through.
 	FilterBits int
 	// NoSync returns from a commit before it is on the disk. Commits then survive a
-	// killed process, but a power cut may take the latest.
+	// killed process, but a power cut may take those since the last [Store.Sync].
 	NoSync bool
 	// ReadOnly opens a store that exists, and writes nothing, so it serves a read-only
 	// disk. Any number of processes may do so at once, but not beside a writer. Writes
@@ -39,12 +39,8 @@ type Options struct {
 	FileMode fs.FileMode
 }
 
-const (
-	// minBaseKeys keeps a small store from rebuilding at every commit.
-	minBaseKeys = 4096
-	// largestDelta keeps a delta well within the writes that it can number.
-	largestDelta = min(16<<30, math.MaxInt/2)
-)
+// largestDelta keeps a delta well within the writes that it can number.
+const largestDelta = min(16<<30, math.MaxInt/2)
 
 func (o *Options) resolve() (Options, error) {
 	r := *cmp.Or(o, new(Options))
@@ -64,9 +60,4 @@ func (o *Options) resolve() (Options, error) {
 	r.MaxDeltaBytes = min(cmp.Or(r.MaxDeltaBytes, 128<<20), largestDelta)
 	r.FilterBits = cmp.Or(r.FilterBits, 10)
 	return r, nil
-}
-
-// deltaKeys returns how many keys a delta may have over a base of this many.
-func (o *Options) deltaKeys(baseKeys int) int {
-	return int(min(o.RebuildThreshold*float64(max(baseKeys, minBaseKeys)), float64(o.MaxDeltaBytes)))
 }

@@ -48,7 +48,7 @@ func TestOpen(t *testing.T) {
 
 	_, _, err = s.Get(1)
 	_, beginErr := s.Begin(false)
-	for _, err := range []error{err, beginErr, s.Set(1, 1), s.Delete(1), s.Import(maps.All(map[int]int{})), s.Rebuild(), s.Verify(), s.Close()} {
+	for _, err := range []error{err, beginErr, s.Set(1, 1), s.Delete(1), s.Import(maps.All(map[int]int{})), s.Rebuild(), s.Sync(), s.Verify(), s.Close()} {
 		require.ErrorIs(t, err, fs.ErrClosed)
 	}
 }
@@ -56,7 +56,7 @@ func TestOpen(t *testing.T) {
 func TestTransactionRules(t *testing.T) {
 	s := mustOpen[int, int](t, simdisk.New(), nil)
 	require.NoError(t, s.View(func(tx *Tx[int, int]) error {
-		for _, err := range []error{tx.Set(1, 1), tx.Delete(1), tx.Commit()} {
+		for _, err := range []error{tx.Set(1, 1), tx.Delete(1), tx.DeleteRange(1, 2), tx.Commit()} {
 			require.ErrorIs(t, err, ErrReadOnly)
 		}
 		return nil
@@ -65,8 +65,8 @@ func TestTransactionRules(t *testing.T) {
 		_ = s.Update(func(tx *Tx[int, int]) error {
 			require.NoError(t, tx.Set(1, 1))
 			require.Equal(t, 1, tx.Len())
-			require.ErrorIs(t, tx.Commit(), errManaged)
-			require.ErrorIs(t, tx.Rollback(), errManaged)
+			require.ErrorContains(t, tx.Commit(), "ends when its function returns")
+			require.ErrorContains(t, tx.Rollback(), "ends when its function returns")
 			panic("in Update")
 		})
 	})
@@ -160,8 +160,8 @@ func TestImportTakesConstantMemory(t *testing.T) {
 	if testing.Short() {
 		t.Skip("writes 50 MB")
 	}
-	s := mustOpen[uint64, uint64](t, osDir(t, t.TempDir()), nil)
 	allocated := func(keys int) uint64 {
+		s := mustOpen[uint64, uint64](t, osDir(t, t.TempDir()), nil)
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		require.NoError(t, s.Import(odds(keys)))
@@ -183,7 +183,7 @@ func TestClosedStoreIsASmallSavedMap(t *testing.T) {
 	}
 	require.Less(t, size, 18*keys)
 
-	base, err := alex.Load[uint64, uint64](filepath.Join(dir, "000002.alex"))
+	base, err := alex.Load[uint64, uint64](filepath.Join(dir, named(readFolder(t, dir), ".alex")[0]))
 	require.NoError(t, err)
 	require.Equal(t, maps.Collect(odds(keys)), maps.Collect(base.All()))
 }
@@ -195,7 +195,7 @@ func TestFilterSparesReads(t *testing.T) {
 	require.NoError(t, s.Import(odds(keys)))
 	reads := 0
 	disk.Before(func(call simdisk.Call) error {
-		if call == (simdisk.Call{Op: "read", Name: "000002.alex"}) {
+		if call.Op == "read" && filepath.Ext(call.Name) == ".alex" {
 			reads++
 		}
 		return nil

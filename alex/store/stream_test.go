@@ -146,9 +146,9 @@ func (r *stream[K, V]) step() {
 			require.NoError(r, r.snapshots[0].tx.Rollback())
 			r.snapshots = r.snapshots[1:]
 		}
-	case n < 81:
+	case n < 77:
 		require.NoError(r, r.store.Rebuild())
-	case n < 87:
+	case n < 86:
 		r.importSome()
 	case n < 93:
 		disk := r.disk.Killed()
@@ -193,8 +193,35 @@ func (r *stream[K, V]) transaction() {
 	}
 }
 
+// deleteNeighbors removes a stretch of keys, as a range or one by one in some order.
+func (r *stream[K, V]) deleteNeighbors(tx *Tx[K, V], m *model[K, V], lo K) {
+	from, _ := m.find(lo)
+	to, hi := min(from+r.random.IntN(120), len(m.entries)), r.anyKey()
+	if r.random.IntN(2) == 0 {
+		if m.has(to) && r.random.IntN(8) > 0 {
+			hi = m.entries[to].key
+		}
+		to, _ = m.find(hi)
+		to = max(from, to)
+		require.NoError(r, tx.DeleteRange(lo, hi))
+	} else {
+		order := r.random.Perm(to - from)
+		if r.random.IntN(2) == 0 {
+			slices.Sort(order)
+		}
+		for _, i := range order {
+			require.NoError(r, tx.Delete(m.entries[from+i].key))
+		}
+	}
+	m.entries = slices.Delete(m.entries, from, to)
+}
+
 func (r *stream[K, V]) write(tx *Tx[K, V], m *model[K, V], key K) {
-	if r.random.IntN(3) == 0 {
+	if r.random.IntN(150) == 0 {
+		r.deleteNeighbors(tx, m, key)
+		return
+	}
+	if r.random.IntN(4) == 0 {
 		require.NoError(r, tx.Delete(key))
 		m.delete(key)
 		return
@@ -285,4 +312,60 @@ func (r *stream[K, V]) read(tx *Tx[K, V], m *model[K, V], mayWrite bool) {
 		return left > 0
 	}))
 	require.True(r, left == 0 || !m.has(i), "the scan ended early")
+
+	r.checkEnd(*m, 0, tx.Min)
+	r.checkEnd(*m, len(m.entries)-1, tx.Max)
+	r.wander(tx, m, mayWrite)
+}
+
+func (r *stream[K, V]) checkEnd(m model[K, V], i int, end func() (K, V, bool, error)) {
+	key, value, found, err := end()
+	require.NoError(r, err)
+	if require.Equal(r, m.has(i), found); found {
+		r.checkEntry(m, i, key, value)
+	}
+}
+
+// wander moves a cursor at random.
+func (r *stream[K, V]) wander(tx *Tx[K, V], m *model[K, V], mayWrite bool) {
+	c, on, pastEnd, backward := tx.Cursor(), false, false, false
+	for range r.random.IntN(40) {
+		var i int
+		switch n, key := r.random.IntN(30), c.Key(); {
+		case n == 0:
+			i, on = 0, c.First()
+			backward = false
+		case n == 1:
+			i, on = len(m.entries)-1, c.Last()
+			backward = true
+		case n < 4:
+			key, backward = r.anyKey(), false
+			i, on = m.after(key, false, true), c.Seek(key)
+		default:
+			backward = backward != (n < 9)
+			switch {
+			case on:
+				i = m.after(key, backward, false)
+			case pastEnd != backward:
+				i = -1
+			case backward:
+				i = len(m.entries) - 1
+			}
+			if backward {
+				on = c.Prev()
+			} else {
+				on = c.Next()
+			}
+		}
+		require.NoError(r, c.Err())
+		if require.Equal(r, m.has(i), on); !on {
+			pastEnd = !backward
+			require.Zero(r, c.Value())
+			continue
+		}
+		r.checkEntry(*m, i, c.Key(), c.Value())
+		if near := i + r.random.IntN(3) - 1; mayWrite && m.has(near) && r.random.IntN(5) == 0 {
+			r.write(tx, m, m.entries[near].key)
+		}
+	}
 }

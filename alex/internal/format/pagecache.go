@@ -17,6 +17,7 @@ type pageCache struct {
 	// Each slot holds a *cachedPage. An atomic.Pointer would be compiled again in every
 	// package that uses a map.
 	slots []atomic.Value
+	share *Share // or nil
 }
 
 type cachedPage struct {
@@ -33,7 +34,7 @@ func newPageCache(descriptors *column) pageCache {
 		firstSlot[segment] = uint16(pages % maxCachedPages)
 		pages += uint64(parseDescriptor(descriptors.item(segment)).numericPages())
 	}
-	return pageCache{firstSlot, make([]atomic.Value, min(pages, maxCachedPages))}
+	return pageCache{firstSlot, make([]atomic.Value, min(pages, maxCachedPages)), nil}
 }
 
 // slot never gives two pages of one segment the same place: a segment has far
@@ -80,7 +81,7 @@ func (c *pageCache) checkedWord(segment, block int) (word *atomic.Uint32, shift 
 
 // offer keeps a copy of a page's payload, if its slot is free.
 func (c *pageCache) offer(segment, page int, payload []byte) {
-	if slot := c.slot(segment, page); slot.Load() == nil {
+	if slot := c.slot(segment, page); slot.Load() == nil && (c.share == nil || c.share.Take(cachedPageBytes)) {
 		cached := &cachedPage{segment: segment}
 		copy(cached.payload[:], payload)
 		slot.Store(cached)

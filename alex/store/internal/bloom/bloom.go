@@ -1,4 +1,4 @@
-// Package bloom writes and reads the filter of a store's base, which rules out
+// Package bloom writes and reads the filter of a saved map in a store, which rules out
 // most absent keys with one cache line. docs/store-format.md specifies the bytes.
 //
 //	filter = line* part* tail

@@ -45,8 +45,9 @@ func TestFalsePositives(t *testing.T) {
 		f, err := Open(bytes.NewReader(data), int64(len(data)), text, testSalt)
 		require.NoError(t, err)
 		require.NoError(t, f.Verify())
-		uncached := *f
-		uncached.cache = nil
+		f.Cache(format.NewBudget(len(data) / 2)) // so that some probes find it spent
+		uncached, err := Open(bytes.NewReader(data), int64(len(data)), text, testSalt)
+		require.NoError(t, err)
 
 		passed := 0
 		for i := range 2 * keys {
@@ -78,7 +79,7 @@ func TestDamageNeverHidesAKey(t *testing.T) {
 		}
 		require.ErrorIs(t, f.Verify(), format.ErrCorrupt)
 		if bit%2 == 0 {
-			f.cache = nil
+			f.Cache(format.NewBudget(CacheBytes))
 		}
 		for i := 1; i < 300; i += 2 {
 			if may, err := f.MayHold(key(i), Hash(key(i), false)); !may && err == nil {

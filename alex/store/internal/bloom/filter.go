@@ -17,9 +17,9 @@ import (
 
 const (
 	chunkLines = 64
-	// maxCachedLines comes to 32 MB, the filter of 26M keys. A larger filter is
-	// not cached at all: a part of it would serve few probes.
-	maxCachedLines = 32 << 20 / lineSize
+	// CacheBytes is the budget for all the filters of a store, enough for 26M keys. A
+	// larger filter is not cached at all: a part of it would serve few probes.
+	CacheBytes = 32 << 20
 )
 
 type chunk = [chunkLines * lineSize]byte
@@ -43,6 +43,7 @@ type Filter struct {
 	parts    []part
 
 	cache []atomic.Pointer[chunk] // lines that have passed their checks
+	share format.Share
 }
 
 type part struct {
@@ -77,11 +78,18 @@ func Open(source io.ReaderAt, size int64, text bool, salt uint32) (*Filter, erro
 	if !f.parseDirectory(end[:len(end)-(tailSize-4)]) {
 		return nil, corruptf("has an impossible directory")
 	}
-	if f.lines <= maxCachedLines {
-		f.cache = make([]atomic.Pointer[chunk], (f.lines+chunkLines-1)/chunkLines)
-	}
 	return f, nil
 }
+
+// Cache lets f keep the lines that it reads, while the budget lasts. Call it before any probe.
+func (f *Filter) Cache(budget *format.Budget) {
+	if f.share.Budget = budget; f.lines <= CacheBytes/lineSize {
+		f.cache = make([]atomic.Pointer[chunk], (f.lines+chunkLines-1)/chunkLines)
+	}
+}
+
+// Release gives back what f has taken from its budget.
+func (f *Filter) Release() { f.share.Release() }
 
 func (f *Filter) parseDirectory(data []byte) bool {
 	var first uint64
@@ -113,6 +121,9 @@ func (f *Filter) MayHold(key format.Point, hash uint64) (bool, error) {
 	}
 	c := f.cache[number/chunkLines].Load()
 	if c == nil {
+		if !f.share.Take(len(c)) {
+			return f.probeFile(number, hash)
+		}
 		c = new(chunk)
 		if _, err := f.readChunk(c, number/chunkLines); err != nil {
 			return false, err
@@ -124,16 +135,18 @@ func (f *Filter) MayHold(key format.Point, hash uint64) (bool, error) {
 
 // Prefetch starts to load what MayHold will read.
 func (f *Filter) Prefetch(key format.Point, hash uint64) {
-	switch number, ok := f.lineFor(key, hash); {
-	case !ok:
-	case f.cache != nil:
+	number, ok := f.lineFor(key, hash)
+	if !ok {
+		return
+	}
+	if f.cache != nil {
 		if c := f.cache[number/chunkLines].Load(); c != nil {
 			kernel.PrefetchBytes(c[number%chunkLines*lineSize:][:1])
+			return
 		}
-	default:
-		if source, ok := f.source.(format.Prefetcher); ok {
-			source.Prefetch(number*lineSize, 1)
-		}
+	}
+	if source, ok := f.source.(format.Prefetcher); ok {
+		source.Prefetch(number*lineSize, 1)
 	}
 }
 

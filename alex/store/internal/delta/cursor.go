@@ -13,7 +13,7 @@ type Entry struct {
 }
 
 // A Cursor walks the writes that one version sees, in the order of their keys.
-// It holds no lock between moves.
+// It holds no lock between moves, and knows nothing of holes.
 type Cursor struct {
 	entry Entry
 	on    bool
@@ -26,12 +26,13 @@ type Cursor struct {
 }
 
 // Seek moves to the first write that a walk from a key meets, that key included.
-// A nil from is the least key, and is for walking forward.
-func (c *Cursor) Seek(d *Delta, version Version, from *format.Point, backward bool) {
-	if c.on = version > 0; !c.on {
+// A nil from is the least key, or backward the greatest.
+func (c *Cursor) Seek(l *Layer, from *format.Point, backward bool) {
+	if c.on = l.Version > 0; !c.on {
 		return
 	}
-	c.delta, c.version, c.backward = d, version, backward
+	d := l.Delta
+	c.delta, c.version, c.backward = d, l.Version, backward
 	var key format.Point
 	if from != nil {
 		key = *from
@@ -39,10 +40,10 @@ func (c *Cursor) Seek(d *Delta, version Version, from *format.Point, backward bo
 	d.mu.RLock()
 	if d.shape.TextKeys {
 		c.texts = *d.texts.Cursor()
-		c.on = seek(&c.texts, key.Text, backward)
+		c.on = seek(&c.texts, key.Text, from == nil, backward)
 	} else {
 		c.numbers = *d.numbers.Cursor()
-		c.on = seek(&c.numbers, key.Ordinal, backward)
+		c.on = seek(&c.numbers, key.Ordinal, from == nil, backward)
 	}
 	seen := c.load()
 	d.mu.RUnlock()
@@ -51,7 +52,10 @@ func (c *Cursor) Seek(d *Delta, version Version, from *format.Point, backward bo
 	}
 }
 
-func seek[K uint64 | string](c *alex.Cursor[K, slot], key K, backward bool) bool {
+func seek[K uint64 | string](c *alex.Cursor[K, slot], key K, fromEnd, backward bool) bool {
+	if fromEnd && backward {
+		return c.Last()
+	}
 	on := c.Seek(key)
 	if backward && (!on || c.Key() != key) {
 		return c.Prev()

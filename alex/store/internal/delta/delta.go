@@ -5,7 +5,7 @@
 // Map has each key's newest write, which links to the ones that it replaced. So a
 // snapshot is just a number, the writer never copies a node for a reader's sake,
 // and a rollback follows the links. Nothing is freed until a rebuild drops the
-// whole delta.
+// whole delta. Deleted ranges lie beside the Map, in sets that never change.
 package delta
 
 import (
@@ -50,9 +50,7 @@ type Delta struct {
 	history history
 	values  arena
 
-	// The writer's alone.
-	version Version
-	bytes   int
+	now Layer // the writer's alone; [Delta.Now] completes it
 }
 
 // New returns an empty Delta that expects about this many keys.
@@ -62,18 +60,17 @@ func New(shape format.Shape, keys int) *Delta {
 	return d
 }
 
-// A Size describes a Delta after some write.
-type Size struct {
-	Version Version
-	Keys    int // tombstones included
-	Bytes   int
+// Now returns the Delta as it is. It is for the writer to call.
+func (d *Delta) Now() Layer {
+	l := d.now
+	l.Delta, l.Keys, l.Bytes = d, d.keys(), l.Bytes+l.Holes.Bytes()
+	return l
 }
 
-// Size is for the writer to call.
-func (d *Delta) Size() Size { return Size{d.version, d.numbers.Len() + d.texts.Len(), d.bytes} }
+func (d *Delta) keys() int { return d.numbers.Len() + d.texts.Len() }
 
-// Get returns the last write to key as of a version, if there is one.
-func (d *Delta) Get(key format.Point, version Version) (value Value, deleted, found bool) {
+// get returns the last write to key as of a version, if there is one.
+func (d *Delta) get(key format.Point, version Version) (value Value, deleted, found bool) {
 	d.mu.RLock()
 	s, found := d.newest(key)
 	if found {
@@ -103,22 +100,25 @@ func (d *Delta) Apply(writes []Write) {
 	defer d.mu.Unlock()
 	for i := range writes {
 		w := &writes[i]
-		d.version++
-		s := slot{version: d.version, link: 1}
+		d.now.Version++
+		s := slot{version: d.now.Version, link: 1}
 		if !w.Deletes {
 			s.value, s.link = d.values.add(w.Value), 0
-			d.bytes += d.values.cost(w.Value)
+			d.now.Bytes += d.values.cost(w.Value)
 		}
 		old, added := d.put(w.Key, s)
-		switch d.bytes += len(w.Key.Text); {
+		switch d.now.Bytes += len(w.Key.Text); {
 		case !added:
 			s.link += 2 * d.history.add(old)
 			d.put(w.Key, s)
-			d.bytes += replacedBytes
+			d.now.Bytes += replacedBytes
 		case d.shape.TextKeys:
-			d.bytes += textKeyBytes
+			d.now.Bytes += textKeyBytes
 		default:
-			d.bytes += numberKeyBytes
+			d.now.Bytes += numberKeyBytes
+		}
+		if !w.Deletes && !d.now.Holes.Empty() {
+			d.splitHole(w.Key)
 		}
 	}
 }
@@ -147,12 +147,15 @@ func (d *Delta) put(key format.Point, s slot) (old slot, added bool) {
 	return d.numbers.Set(key.Ordinal, s)
 }
 
-// Undo takes back the writes since the Delta had size to. They are encoded in
+// Undo takes back the writes since the Delta was as to. They are encoded in
 // log, and no reader may have a version that sees them.
-func (d *Delta) Undo(to Size, log []byte) {
-	for w, err := range Decode(log, d.shape) {
+func (d *Delta) Undo(to Layer, log []byte) {
+	for w, err := range Decode(log, d.shape, 2) {
 		if err != nil {
 			panic(err) // the writer encoded log itself
+		}
+		if w.Span != nil || w.Tally != nil {
+			continue
 		}
 		d.mu.Lock()
 		if s, found := d.newest(w.Key); found && s.version > to.Version {
@@ -172,5 +175,6 @@ func (d *Delta) Undo(to Size, log []byte) {
 	}
 	// Each write has either added a key or replaced a slot.
 	d.history.count = uint32(to.Version) - uint32(to.Keys)
-	d.version, d.bytes = to.Version, to.Bytes
+	to.Bytes -= to.Holes.Bytes()
+	d.now = to
 }

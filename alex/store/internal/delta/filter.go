@@ -33,14 +33,14 @@ func (f filter) add(hash uint64) {
 	word.Or(mask)
 }
 
-// MayHold reports false only if there is no write to the key that has this hash.
-func (d *Delta) MayHold(hash uint64) bool {
+// mayHold reports false only if there is no write to the key that has this hash.
+func (d *Delta) mayHold(hash uint64) bool {
 	word, mask := d.filter.Load().place(hash)
 	return word.Load()&mask == mask
 }
 
-// Prefetch starts to load what MayHold will read for each write.
-func (d *Delta) Prefetch(writes []Write) {
+// prefetch starts to load what mayHold will read for each write.
+func (d *Delta) prefetch(writes []Write) {
 	f := *d.filter.Load()
 	for i := range writes {
 		word, _ := f.place(writes[i].Hash)
@@ -50,7 +50,7 @@ func (d *Delta) Prefetch(writes []Write) {
 
 // filterWithRoom replaces a filter that is full with one for three times the keys.
 func (d *Delta) filterWithRoom() filter {
-	keys, f := d.Size().Keys, d.filter.Load()
+	keys, f := d.keys(), d.filter.Load()
 	if keys > len(*f)*mostKeysPerWord {
 		f = newFilter(3 * keys)
 		for ordinal := range d.numbers.Keys() {

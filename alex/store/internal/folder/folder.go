@@ -1,15 +1,16 @@
-// Package folder keeps the files of a store consistent through any crash. It
-// knows nothing of keys. docs/store-format.md specifies the files.
+// Package folder keeps the files of a store consistent through any crash.
+// docs/store-format.md specifies them.
 //
-// The manifest names a base, its filter and two logs. Commits go to the first
-// log. A rebuild then takes three steps:
+// The manifest names tables, which never change, and two logs. Commits go to the
+// first log. Writing them out takes three steps:
 //
 //	Switch   sends commits to the second log, which is already there
-//	Stage    writes a base that includes the first log, a filter and a third log
+//	Stage    writes tables that hold what the first log does
 //	Install  renames a new manifest into place, which drops the first log
 //
-// A crash before the rename leaves the old base and both logs, and one after it
-// the new base and the second log. Either is the whole store.
+// A crash before the rename leaves the old tables and both logs, and one after it
+// the new tables and the second log. Either is the whole store. A merge takes the
+// last two steps, and keeps the logs.
 package folder
 
 import (
@@ -26,92 +27,101 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/wal"
 )
 
+// Options say how to open a folder.
+type Options struct {
+	ReadOnly, NoSync bool
+	Timeout          time.Duration // for the lock
+	Tags             string        // of the types that will be written
+	NoCreate         error         // why no store may be created, if so
+}
+
 // A Folder is the locked folder of an open store. One goroutine at a time may
-// call Append and Switch, and one at a time the steps of a rebuild.
+// call Append and Switch.
 type Folder struct {
-	dir              vfs.Dir
-	lock             io.Closer
-	noSync, readOnly bool
+	dir     vfs.Dir
+	lock    io.Closer
+	options Options
 
-	mu       sync.Mutex // held while the manifest is replaced, or checked
-	manifest manifest
-	sealed   atomic.Bool // the manifest says closed, so no log may change
+	mu       sync.Mutex               // held while the manifest is replaced, or checked
+	manifest atomic.Pointer[manifest] // stored under mu
+	encoded  []byte                   // as the disk has it; under mu
+	next     atomic.Uint64            // the number of the next table
 
+	syncing sync.Mutex // keeps a log from being closed under a sync
 	logs    atomic.Pointer[[2]*wal.Writer]
 	active  atomic.Pointer[wal.Writer] // one of logs
 	follows int64                      // the end of the log before active
 
 	failure atomic.Pointer[error]
+	inDoubt atomic.Bool // either of two manifests may last, so the files of both must stay
 	written atomic.Int64
 }
 
-// Options say how to open a folder.
-type Options struct {
-	ReadOnly, NoSync bool
-	Timeout          time.Duration // for the lock
-}
-
 // Open locks dir and reads its manifest. In a new or empty folder it first creates
-// a store, whose base is what empty writes. Call [Folder.Recover] next.
-func Open(dir vfs.Dir, options Options, empty Fill) (*Folder, error) {
-	if err := dir.Open(!options.ReadOnly); err != nil {
+// a store. Call [Folder.Recover] next.
+func Open(dir vfs.Dir, options Options) (*Folder, error) {
+	err := dir.Open(options.NoCreate == nil)
+	if errors.Is(err, fs.ErrNotExist) && options.NoCreate != nil {
+		err = options.NoCreate
+	}
+	if err != nil {
 		return nil, err
 	}
-	f := &Folder{dir: dir, noSync: options.NoSync, readOnly: options.ReadOnly}
-	var err error
+	f := &Folder{dir: dir, options: options}
 	if f.lock, err = lock(dir, options); err != nil {
 		return nil, errors.Join(err, dir.Close())
 	}
-	if err := f.load(empty); err != nil {
+	if err := f.load(); err != nil {
 		return nil, errors.Join(err, f.Release())
 	}
+	f.next.Store(f.manifest.Load().next)
 	return f, nil
 }
 
-func (f *Folder) load(empty Fill) error {
+func (f *Folder) load() error {
 	names, err := f.dir.Names()
 	if err != nil {
 		return err
 	}
-	exists, err := holdsStore(names)
+	exists, err := holdsStore(names, f.options)
 	if err != nil {
 		return err
 	}
-	if !exists && f.readOnly {
-		return errNoStore
-	}
 	if !exists {
-		return f.create(empty)
+		return f.create(names)
 	}
-	f.manifest, err = f.readManifest()
-	f.sealed.Store(f.manifest.closed())
+	if f.encoded, err = vfs.ReadFile(f.dir, manifestName); err != nil {
+		return needed(manifestName, err)
+	}
+	m, err := parseManifest(f.encoded)
+	f.manifest.Store(&m)
 	return err
 }
 
-func (f *Folder) create(empty Fill) (err error) {
-	if err := f.writeFile(creatingName, nil); err != nil {
-		return err
+// create makes a store in a folder that has these files.
+func (f *Folder) create(names []string) error {
+	for _, name := range names {
+		if name != creatingName && isOfCreation(name) {
+			f.remove(name)
+		}
 	}
-	if err := f.dir.Sync(); err != nil {
-		return err
+	// The file that marks a creation is written once, so that it is never missing.
+	m := &manifest{version: version, id: rand.Uint64(), next: 1, log: 1, tags: f.options.Tags}
+	m.logEnds = [2]int64{int64(wal.HeaderSize), int64(wal.HeaderSize)}
+	data := m.encode()
+	for _, step := range []func() error{
+		f.dir.Sync,
+		func() error { return f.writeFile(creatingName, data) },
+		f.dir.Sync,
+		func() error { return f.createLog(m, 1) },
+		func() error { return f.createLog(m, 2) },
+		f.dir.Sync,
+	} {
+		if err := step(); err != nil {
+			return err
+		}
 	}
-	f.manifest = manifest{ID: rand.Uint64(), LogEnds: [2]int64{int64(wal.HeaderSize), int64(wal.HeaderSize)}}
-	if err := f.createLog(f.manifest, 1); err != nil {
-		return err
-	}
-	first := f.manifest
-	if first.Generation, err = f.Stage(empty); err != nil {
-		return err
-	}
-	return f.replaceManifest(creatingName, first)
-}
-
-func (f *Folder) readManifest() (manifest, error) {
-	data, err := vfs.ReadFile(f.dir, manifestName)
-	if err != nil {
-		return manifest{}, needed(manifestName, err)
-	}
-	return parseManifest(data)
+	return f.renameManifest(creatingName, m, data)
 }
 
 // needed turns the absence of a file of the store into damage.
@@ -127,20 +137,61 @@ func (f *Folder) writeFile(name string, data []byte) error {
 	return vfs.WriteFile(f.dir, name, data)
 }
 
-func (f *Folder) replaceManifest(via string, m manifest) error {
-	err := f.writeFile(via, m.encode())
-	if err != nil {
+// remove ignores errors: the store is whole regardless, and opening it tries again.
+func (f *Folder) remove(name string) { _ = f.dir.Remove(name) }
+
+// replaceManifest needs mu.
+func (f *Folder) replaceManifest(m manifest) error {
+	data := m.encode()
+	if err := f.writeFile(nextName, data); err != nil {
+		f.remove(nextName)
 		return err
 	}
-	if err = f.dir.Rename(via, manifestName); err == nil {
+	return f.renameManifest(nextName, &m, data)
+}
+
+func (f *Folder) renameManifest(from string, m *manifest, data []byte) error {
+	err := f.dir.Rename(from, manifestName)
+	if err == nil {
 		err = f.dir.Sync()
 	}
 	if err != nil {
-		// Either manifest may be the one that lasts, so the files of both must stay as they are.
+		f.inDoubt.Store(true)
 		return f.fail(err)
 	}
-	f.manifest = m
-	f.sealed.Store(m.closed())
+	f.manifest.Store(m)
+	f.encoded = data
+	return nil
+}
+
+// Install makes contents the store's. Their tables must be staged or installed.
+//
+// The contents may include the first log, after a [Folder.Switch], or both logs,
+// while nothing is appended. Those are then dropped. Dropping both is how a folder
+// that is [Folder.Stale] is brought up to date.
+func (f *Folder) Install(contents Contents, includedLogs int) (err error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if err := f.Err(); err != nil {
+		return err
+	}
+	old := f.manifest.Load()
+	m := manifest{
+		version: version, id: old.id, generation: old.generation, next: f.next.Load(),
+		log: old.log + uint64(includedLogs), tags: f.options.Tags, Contents: contents,
+	}
+	fresh, err := f.startLogs(&m, includedLogs)
+	if err == nil {
+		err = f.dir.Sync()
+	}
+	if err == nil {
+		err = f.replaceManifest(m)
+	}
+	if err != nil {
+		f.abandonLogs(&m, includedLogs, fresh)
+		return err
+	}
+	f.rotateLogs(old, fresh)
 	return nil
 }
 
@@ -159,14 +210,21 @@ func (f *Folder) Err() error {
 	return nil
 }
 
-// Generation returns the one that is installed.
-func (f *Folder) Generation() Generation { return f.current().Generation }
+// Contents returns those that are installed.
+func (f *Folder) Contents() Contents { return f.manifest.Load().Contents }
 
-func (f *Folder) current() manifest {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	return f.manifest
-}
+// Version returns the version of the folder.
+func (f *Folder) Version() int { return f.manifest.Load().version }
+
+// Tags describes the types in the logs. Version 1 leaves that to its saved map.
+func (f *Folder) Tags() string { return f.manifest.Load().tags }
+
+// Stale reports whether the logs are of an older version or older types, so that
+// nothing may be appended.
+func (f *Folder) Stale() bool { return f.Version() != version || f.Tags() != f.options.Tags }
+
+// Sealed reports whether the store is as a clean close left it.
+func (f *Folder) Sealed() bool { return f.manifest.Load().closed() }
 
 // BytesWritten returns how much f has written to all its files.
 func (f *Folder) BytesWritten() int64 { return f.written.Load() }
@@ -178,22 +236,27 @@ func (f *Folder) Close() error { return errors.Join(f.seal(), f.Release()) }
 func (f *Folder) seal() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if err := f.Err(); err != nil || f.sealed.Load() || f.readOnly {
+	if err := f.Err(); err != nil || f.Sealed() || f.Stale() || f.options.ReadOnly {
 		return err
 	}
-	m := f.manifest
+	m := *f.manifest.Load()
 	for i, log := range f.logs.Load() {
-		if err := log.Trim(); err != nil {
-			return err
+		// The second log has been durable all along, unless commits went to it.
+		if i == 0 || log == f.active.Load() {
+			if err := log.Trim(); err != nil {
+				return err
+			}
 		}
-		m.LogEnds[i] = log.End()
+		m.logEnds[i] = log.End()
 	}
-	return f.replaceManifest(nextName, m)
+	return f.replaceManifest(m)
 }
 
 // Release closes the logs and unlocks the folder. It writes nothing.
 func (f *Folder) Release() (err error) {
-	if logs := f.logs.Load(); logs != nil && !f.readOnly {
+	f.syncing.Lock()
+	defer f.syncing.Unlock()
+	if logs := f.logs.Load(); f.active.Swap(nil) != nil {
 		err = errors.Join(logs[0].Close(), logs[1].Close())
 	}
 	return errors.Join(err, f.lock.Close(), f.dir.Close())

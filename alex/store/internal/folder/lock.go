@@ -2,9 +2,7 @@ package folder
 
 import (
 	"errors"
-	"fmt"
 	"io"
-	"io/fs"
 	"slices"
 	"strings"
 	"time"
@@ -15,8 +13,6 @@ import (
 // longestLockPause is the most time between two tries of the lock.
 const longestLockPause = 20 * time.Millisecond
 
-var errNoStore = fmt.Errorf("alex: the folder holds no store, and ReadOnly creates none: %w", fs.ErrNotExist)
-
 func lock(dir vfs.Dir, options Options) (io.Closer, error) {
 	names, err := dir.Names()
 	if err != nil {
@@ -24,7 +20,7 @@ func lock(dir vfs.Dir, options Options) (io.Closer, error) {
 	}
 	// Not even a lock file may appear in someone else's folder.
 	if !slices.Contains(names, lockName) {
-		if _, err := holdsStore(names); err != nil {
+		if _, err := holdsStore(names, options); err != nil {
 			return nil, err
 		}
 	}
@@ -41,17 +37,17 @@ func lock(dir vfs.Dir, options Options) (io.Closer, error) {
 
 // holdsStore tells a store from a folder in which one may be created, and fails
 // for any other.
-func holdsStore(names []string) (bool, error) {
+func holdsStore(names []string, options Options) (bool, error) {
 	if slices.Contains(names, manifestName) {
 		return true, nil
 	}
 	creating := slices.Contains(names, creatingName)
 	for _, name := range names {
-		if ours := name == lockName || creating && canHaveWritten(name, 0); !ours && !isClutter(name) {
+		if ours := name == lockName || creating && isOfCreation(name); !ours && !isClutter(name) {
 			return false, corruptf("the folder holds %q but no %s, so it is not a store, or has lost that file", name, manifestName)
 		}
 	}
-	return false, nil
+	return false, options.NoCreate
 }
 
 // isClutter reports whether systems and tools put such a file in a folder that its

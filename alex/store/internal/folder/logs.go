@@ -1,8 +1,10 @@
 package folder
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"io/fs"
 	"slices"
 
 	"github.com/alexmap/alexmap/alex/store/internal/vfs"
@@ -20,10 +22,10 @@ type scan struct {
 
 // readLogs replays both logs. If ends are given, each log is cut off there and
 // must be sound up to it.
-func (f *Folder) readLogs(m manifest, ends [2]int64, replay Replay) (scans [2]scan, err error) {
+func (f *Folder) readLogs(m *manifest, ends [2]int64, replay Replay) (scans [2]scan, err error) {
 	for i := range scans {
-		number := m.Number + uint64(i)
-		name := logName(number)
+		number := m.log + uint64(i)
+		name := m.logName(number)
 		data, err := vfs.ReadFile(f.dir, name)
 		if err != nil {
 			return scans, needed(name, err)
@@ -54,13 +56,13 @@ func (f *Folder) readLogs(m manifest, ends [2]int64, replay Replay) (scans [2]sc
 // Recover replays the logs, and readies f for commits. It changes no file unless
 // both logs are sound. If log 1 has records, f is as after [Folder.Switch].
 func (f *Folder) Recover(replay Replay) error {
-	m := f.current()
-	scans, err := f.readLogs(m, m.LogEnds, replay)
+	m := f.manifest.Load()
+	scans, err := f.readLogs(m, m.logEnds, replay)
 	if err != nil {
 		return err
 	}
 	var logs [2]*wal.Writer
-	if f.readOnly {
+	if f.options.ReadOnly {
 		for i := range logs {
 			logs[i] = wal.NewWriter(nil, 0, scans[i].End, true)
 		}
@@ -68,7 +70,7 @@ func (f *Folder) Recover(replay Replay) error {
 		return nil
 	}
 	for i := range logs {
-		if logs[i], err = f.resumeLog(m, m.Number+uint64(i), scans[i]); err != nil {
+		if logs[i], err = f.resumeLog(m, m.log+uint64(i), scans[i]); err != nil {
 			if i == 1 {
 				err = errors.Join(err, logs[0].Close())
 			}
@@ -85,12 +87,12 @@ func (f *Folder) Recover(replay Replay) error {
 
 // resumeLog opens a log. After a crash it drops the torn end and makes the rest
 // durable, since only the process may have died.
-func (f *Folder) resumeLog(m manifest, number uint64, s scan) (*wal.Writer, error) {
-	file, err := f.dir.Edit(logName(number))
+func (f *Folder) resumeLog(m *manifest, number uint64, s scan) (*wal.Writer, error) {
+	file, err := f.dir.Edit(m.logName(number))
 	if err != nil {
 		return nil, err
 	}
-	log := wal.NewWriter(file, m.idOf(number), s.End, f.noSync)
+	log := wal.NewWriter(file, m.idOf(number), s.End, f.options.NoSync)
 	if !m.closed() {
 		// A record whose sync failed can be in the system's cache, marked as written.
 		if _, err = file.WriteAt(s.data[s.Last:s.End], s.Last); err == nil {
@@ -104,14 +106,13 @@ func (f *Folder) resumeLog(m manifest, number uint64, s scan) (*wal.Writer, erro
 }
 
 // tidy removes what a crash or a failure has left behind.
-func (f *Folder) tidy(m manifest) error {
+func (f *Folder) tidy(m *manifest) error {
 	names, err := f.dir.Names()
 	if err != nil {
 		return err
 	}
-	leftovers := slices.DeleteFunc(names, func(name string) bool {
-		return !canHaveWritten(name, m.Number) || slices.Contains(m.names(), name)
-	})
+	wanted := m.names()
+	leftovers := slices.DeleteFunc(names, func(name string) bool { return wanted[name] || !m.canHaveWritten(name) })
 	if m.closed() && len(leftovers) == 0 {
 		return nil
 	}
@@ -119,37 +120,89 @@ func (f *Folder) tidy(m manifest) error {
 	if err := f.dir.Sync(); err != nil {
 		return err
 	}
-	f.remove(leftovers...)
+	for _, name := range leftovers {
+		f.remove(name)
+	}
 	return nil
 }
 
-func (f *Folder) createLog(m manifest, number uint64) error {
-	return f.writeFile(logName(number), wal.Header(m.idOf(number)))
+func (f *Folder) createLog(m *manifest, number uint64) error {
+	return f.writeFile(m.logName(number), wal.Header(m.idOf(number)))
 }
 
-// Append adds a record to the active log. An error is final.
-func (f *Folder) Append(keys int, payload []byte) error {
+// startLogs creates and opens the last count of the logs that m names.
+func (f *Folder) startLogs(m *manifest, count int) (logs []*wal.Writer, err error) {
+	for number := m.log + 2 - uint64(count); number < m.log+2; number++ {
+		if err := f.createLog(m, number); err != nil {
+			return logs, err
+		}
+		file, err := f.dir.Edit(m.logName(number))
+		if err != nil {
+			return logs, err
+		}
+		logs = append(logs, wal.NewWriter(file, m.idOf(number), int64(wal.HeaderSize), f.options.NoSync))
+	}
+	return logs, nil
+}
+
+// abandonLogs undoes startLogs.
+func (f *Folder) abandonLogs(m *manifest, count int, logs []*wal.Writer) {
+	for _, log := range logs {
+		_ = log.Close() // it is empty
+	}
+	for i := 0; i < count && !f.inDoubt.Load(); i++ {
+		f.remove(m.logName(m.log + 1 - uint64(i)))
+	}
+}
+
+// rotateLogs drops as many logs of the old manifest as there are fresh ones.
+func (f *Folder) rotateLogs(old *manifest, fresh []*wal.Writer) {
+	all := slices.Concat(f.logs.Load()[:], fresh)
+	f.syncing.Lock()
+	if f.logs.Store((*[2]*wal.Writer)(all[len(fresh):])); len(fresh) == 2 {
+		f.active.Store(fresh[0])
+	}
+	f.syncing.Unlock()
+	for i, log := range all[:len(fresh)] {
+		_ = log.Close() // the tables have all that it held
+		f.remove(old.logName(old.log + uint64(i)))
+	}
+}
+
+// Append adds a record to the active log. If the disk is full it calls makeRoom, which
+// is to return the result of one more try. An error is final.
+func (f *Folder) Append(keys int, payload []byte, makeRoom func(cause error, try func() error) error) error {
 	if err := f.Err(); err != nil {
 		return err
 	}
-	if err := f.unseal(); err != nil {
-		return f.fail(err)
+	record := wal.Record{Len: uint64(keys), Follows: f.follows, Payload: payload}
+	err := f.append(record)
+	if vfs.IsFull(err) && f.Err() == nil {
+		err = makeRoom(err, func() error { return f.append(record) })
 	}
-	written, err := f.active.Load().Append(wal.Record{Len: uint64(keys), Follows: f.follows, Payload: payload})
-	if f.written.Add(int64(written)); err != nil {
-		return f.fail(err)
+	if err == nil {
+		// A removed file still takes writes. The manifest is there for as long as the store.
+		err = f.dir.Check(manifestName)
 	}
-	// A removed file still takes writes. The manifest is there for as long as the store.
-	if err := f.dir.Check(manifestName); err != nil {
+	if err != nil {
 		return f.fail(err)
 	}
 	return nil
+}
+
+func (f *Folder) append(record wal.Record) error {
+	if err := f.unseal(); err != nil {
+		return err
+	}
+	written, err := f.active.Load().Append(record)
+	f.written.Add(int64(written))
+	return err
 }
 
 // unseal waits for the first commit, so that a store that is only read is never
 // written, and opens on a full disk.
 func (f *Folder) unseal() error {
-	if !f.sealed.Load() {
+	if !f.Sealed() {
 		return nil
 	}
 	f.mu.Lock()
@@ -157,15 +210,27 @@ func (f *Folder) unseal() error {
 	if err := f.Err(); err != nil {
 		return err
 	}
-	return f.replaceManifest(nextName, manifest{ID: f.manifest.ID, Generation: f.manifest.Generation})
+	m := *f.manifest.Load()
+	m.logEnds = [2]int64{}
+	return f.replaceManifest(m)
 }
 
 // SyncLog makes the active log durable. It may overlap an Append.
 func (f *Folder) SyncLog() error {
-	if err := f.Err(); err != nil || !f.noSync || f.readOnly {
+	f.syncing.Lock()
+	defer f.syncing.Unlock()
+	if err := f.Err(); err != nil || !f.options.NoSync || f.options.ReadOnly {
 		return err
 	}
-	if err := f.active.Load().Sync(); err != nil {
+	log := f.active.Load()
+	if log == nil {
+		return fs.ErrClosed
+	}
+	err := log.Sync()
+	if err == nil {
+		err = f.dir.Check(manifestName)
+	}
+	if err != nil {
 		return f.fail(err)
 	}
 	return nil
@@ -194,20 +259,29 @@ func (f *Folder) LogBytes() int64 {
 func (f *Folder) Verify() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	m, err := f.readManifest()
+	data, err := vfs.ReadFile(f.dir, manifestName)
 	if err != nil {
+		return needed(manifestName, err)
+	}
+	if _, err := parseManifest(data); err != nil {
 		return err
 	}
 	// After a failure the manifest may be the next one, whose files are as good.
-	if m != f.manifest && f.Err() == nil {
+	if !bytes.Equal(data, f.encoded) && !f.inDoubt.Load() {
 		return corruptf("%s was replaced while the store was open", manifestName)
 	}
-	files, err := f.openFiles(f.manifest, f.manifest.Generation)
-	if err != nil {
-		return err
+	m := f.manifest.Load()
+	for t := range m.tables() {
+		files, err := f.Files(t)
+		if err == nil {
+			err = files.Close()
+		}
+		if err != nil {
+			return err
+		}
 	}
 	logs := f.logs.Load()
 	second := logs[1].End() // once that has a record, the first has its last
-	_, err = f.readLogs(f.manifest, [2]int64{logs[0].End(), second}, func(int, wal.Record) error { return nil })
-	return errors.Join(err, files.Close())
+	_, err = f.readLogs(m, [2]int64{logs[0].End(), second}, func(int, wal.Record) error { return nil })
+	return err
 }

@@ -41,7 +41,7 @@ func NewWriter(file vfs.File, id uint64, end int64, noSync bool) *Writer {
 func (w *Writer) End() int64 { return w.end.Load() }
 
 // Append writes a record and syncs it, and returns how many bytes it wrote.
-// After an error the record may be there or not, and no other may follow.
+// After an error the record may be there or not, and only it may be tried again.
 func (w *Writer) Append(r Record) (written int, err error) {
 	var flags byte
 	if w.noSync {
@@ -60,6 +60,7 @@ func (w *Writer) Append(r Record) (written int, err error) {
 	if err != nil {
 		// If this works, the commit that failed is not found on reopening.
 		_ = w.file.Truncate(start)
+		w.padded = start
 		return written, err
 	}
 	w.end.Store(end)

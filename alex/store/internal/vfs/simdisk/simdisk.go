@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"syscall"
 
 	"github.com/alexmap/alexmap/alex/store/internal/vfs"
 )
@@ -25,6 +26,7 @@ type Disk struct {
 	changes []rename // since the folder was synced
 	locks   int      // that are shared, or -1 for one that is not
 	handles int
+	room    int // for all the files, or 0 for no limit
 }
 
 // A rename with no from creates a name, and one with no to removes one.
@@ -70,6 +72,28 @@ func (d *Disk) Before(hook func(Call) error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.hook = hook
+}
+
+// Limit makes a write fail, half done, if the files would then pass this many bytes.
+// With 0 there is no limit.
+func (d *Disk) Limit(bytes int) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.room = bytes
+}
+
+// Used returns the size of all the files.
+func (d *Disk) Used() int {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.used()
+}
+
+func (d *Disk) used() (bytes int) {
+	for _, file := range d.files {
+		bytes += len(file.data)
+	}
+	return bytes
 }
 
 // Handles returns how many files and locks are open.
@@ -240,8 +264,12 @@ func (h *handle) ReadAt(p []byte, offset int64) (int, error) {
 func (h *handle) WriteAt(p []byte, offset int64) (int, error) {
 	err := h.begin("write")
 	defer h.disk.mu.Unlock()
-	if err != nil {
+	if d := h.disk; err != nil {
 		p = p[:len(p)/2]
+	} else if d.room > 0 {
+		if fits := max(len(h.file.data)+max(d.room-d.used(), 0)-int(offset), 0); fits < len(p) {
+			p, err = p[:fits], &fs.PathError{Op: "write", Path: h.name, Err: syscall.ENOSPC}
+		}
 	}
 	if len(p) > 0 {
 		h.change(change{int(offset), slices.Clone(p)})

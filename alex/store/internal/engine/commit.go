@@ -1,13 +1,25 @@
-package store
+package engine
 
 import (
 	"runtime"
+	"time"
 
 	"github.com/alexmap/alexmap/alex/store/internal/delta"
 )
 
 // maxKeptBuffer keeps the buffer for one huge transaction from outliving it.
 const maxKeptBuffer = 1 << 20
+
+// When the background falls behind, each commit pauses for its share, so that none
+// has to wait for all of it. The rates are for each byte that it adds to the delta.
+const (
+	flushPause = 4 * time.Nanosecond // once the next delta is half way to its own flush
+	levelPause = time.Nanosecond     // for each level past easyLevels
+	easyLevels = 12
+
+	shortestPause = time.Millisecond
+	longestPause  = 50 * time.Millisecond
+)
 
 func reuse(buffer []byte) []byte {
 	if cap(buffer) > maxKeptBuffer {
@@ -20,77 +32,100 @@ func reuse(buffer []byte) []byte {
 type queue struct {
 	log, spare []byte // the writes of those that no sync has taken
 	last       int64  // the last that was queued
-	size       delta.Size
+	active     delta.Layer
 	len        int // of the store; both as after the last
 
 	durable int64 // the last that is in the log
 	syncing bool
 	shared  bool // the last sync served several
 	syncs   int64
-	waits   int64 // of writers, for a rebuild
+	waits   int64         // of writers, for a flush
+	owed    time.Duration // of pauses too short to take
 	failure error
 }
 
 // beginWrite takes the writer's lock, once the delta has room.
-func (s *Store[K, V]) beginWrite() (*Tx[K, V], error) {
+func (s *Store) beginWrite(tx *Tx) error {
+	if err := s.upgrade(); err != nil {
+		return err
+	}
 	for {
 		s.writer.Lock()
 		s.mu.Lock()
-		v, err := *s.current.Load(), s.writable()
-		v.active.size, v.len = v.active.Size(), s.queue.len
-		if err == nil && s.hasRoom(&v) {
-			v.base.users.Add(1) // mu keeps it from being replaced
+		v, err := &tx.view, s.writable()
+		*v = *s.current.Load()
+		*v.active(), v.len = v.active().Delta.Now(), s.queue.len
+		if err == nil && s.hasRoom(v) {
+			v.stack.Acquire() // mu keeps it from being replaced
 			s.mu.Unlock()
-			return &Tx[K, V]{store: s, view: v, coder: s.coder(), batch: &s.batch, began: v.active.size}, nil
+			tx.batch, s.batch.began = &s.batch, *v.active()
+			return nil
 		}
 		s.writer.Unlock()
 		if err == nil {
 			s.queue.waits++
-			err = s.awaitRebuild()
+			err = s.awaitFlush()
 		}
 		s.mu.Unlock()
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
 }
 
 // writable says why the store takes no writes, if so. The caller holds mu.
-func (s *Store[K, V]) writable() error {
-	if s.closing {
+func (s *Store) writable() error {
+	switch {
+	case s.closing:
 		return errClosed
-	}
-	if s.options.ReadOnly {
+	case s.options.ReadOnly:
 		return ErrReadOnly
 	}
 	return s.folder.Err()
 }
 
-// hasRoom expects a transaction like the last. If there is no room, a rebuild is due.
-func (s *Store[K, V]) hasRoom(v *view[K, V]) bool {
+func (s *Store) checkWritable() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.writable()
+}
+
+// hasRoom expects a transaction like the last. If there is no room, a flush is due.
+func (s *Store) hasRoom(v *view) bool {
 	limit := s.options.MaxDeltaBytes
-	return v.frozen.size.Bytes+v.active.size.Bytes <= limit-min(s.batch.growth, limit/2)
+	return v.frozen().Bytes+v.active().Bytes <= limit-min(s.batch.growth, limit/2)
 }
 
 // enqueue queues a commit that leaves the store as v, and returns the number to
 // await. One with no writes awaits the commits that it has seen.
-func (s *Store[K, V]) enqueue(v *view[K, V], log []byte) (ticket int64) {
+func (s *Store) enqueue(v *view, log []byte) (ticket int64, pause time.Duration) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	q := &s.queue
 	if len(log) > 0 {
-		q.log, q.size, q.len = append(q.log, log...), v.active.size, v.len
+		q.log, q.active, q.len = append(q.log, log...), *v.active(), v.len
 		q.last++
 	}
-	if s.current.Load().frozen.Delta == nil && s.due(v) {
-		s.wakeRebuilder()
+	now := s.current.Load()
+	if !now.isFlushing() && s.due(v.active(), now) {
+		s.wakeFlusher()
 	}
-	return q.last
+	var rate time.Duration
+	if now.isFlushing() && s.flushes.err == nil && v.active().Bytes > s.options.MaxDeltaBytes/4 {
+		rate += flushPause
+	}
+	if len(s.merges.jobs) > 0 {
+		rate += levelPause * time.Duration(max(now.stack.Totals.Levels-easyLevels, 0))
+	}
+	if q.owed += rate * time.Duration(s.batch.growth); q.owed >= shortestPause {
+		pause, q.owed = min(q.owed, longestPause), 0
+	}
+	return q.last, pause
 }
 
 // await returns once a commit is in the log and published. Whichever waiter finds
 // the log idle writes it, for all.
-func (s *Store[K, V]) await(ticket int64) error {
+func (s *Store) await(ticket int64) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for q := &s.queue; q.durable < ticket; {
@@ -107,7 +142,7 @@ func (s *Store[K, V]) await(ticket int64) error {
 }
 
 // drain awaits every commit. The caller holds the writer's lock.
-func (s *Store[K, V]) drain() error {
+func (s *Store) drain() error {
 	if err := s.await(s.queue.last); err != nil {
 		return err
 	}
@@ -115,7 +150,7 @@ func (s *Store[K, V]) drain() error {
 }
 
 // sync writes all that is queued as one record. It releases mu meanwhile.
-func (s *Store[K, V]) sync() {
+func (s *Store) sync() {
 	q := &s.queue
 	q.syncing = true
 	if q.shared && !s.options.NoSync {
@@ -125,13 +160,13 @@ func (s *Store[K, V]) sync() {
 		runtime.Gosched()
 		s.mu.Lock()
 	}
-	log, last, size, keys := q.log, q.last, q.size, q.len
-	q.log, q.spare = q.spare, nil
+	log, last, active, keys := q.log, q.last, q.active, q.len
+	q.log, q.spare, q.active = q.spare, nil, delta.Layer{}
 	s.mu.Unlock()
-	err := s.folder.Append(keys, log)
+	err := s.folder.Append(keys, log, s.room.clear)
 	s.mu.Lock()
 	if q.failure = err; err == nil {
-		s.publish(func(v *view[K, V]) { v.active.size, v.len = size, keys })
+		s.publish(func(v *view) { *v.active(), v.len = active, keys })
 		q.shared, q.durable = q.last-q.durable > 1, last
 		q.syncs++
 	}

@@ -1,0 +1,133 @@
+package engine
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+
+	"github.com/alexmap/alexmap/alex/internal/format"
+	"github.com/alexmap/alexmap/alex/store/internal/bloom"
+	"github.com/alexmap/alexmap/alex/store/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/spans"
+	"github.com/alexmap/alexmap/alex/store/internal/stack"
+)
+
+// An Importer takes entries through its Coder.
+type Importer struct {
+	*format.Coder
+	writer *stack.Writer
+	census census
+
+	count    int64
+	lastKey  uint64
+	lastText []byte
+	item     []byte
+	err      error
+}
+
+// Add adds the Coder's entry, and reports whether more may follow.
+func (in *Importer) Add() bool {
+	if in.err == nil {
+		in.err = in.add()
+	}
+	return in.err == nil
+}
+
+func (in *Importer) add() (err error) {
+	key := in.Point()
+	if in.count > 0 && key.Ordinal <= in.lastKey && key.Text <= string(in.lastText) {
+		_ = in.DecodeKey(key) // it has just been encoded
+		return fmt.Errorf("keys must strictly ascend, but the one at index %d, %.100s, does not", in.count, fmt.Sprint(reflect.ValueOf(in.Key).Elem()))
+	}
+	in.count, in.lastKey, in.lastText = in.count+1, key.Ordinal, append(in.lastText[:0], key.Text...)
+	if in.item, err = in.AppendValue(in.item[:0]); err != nil {
+		return err
+	}
+	in.census.growth += key.Weight(len(in.item))
+	if err := in.census.add(key); err != nil {
+		return err
+	}
+	return in.writer.Add(key, in.item)
+}
+
+// Import makes the entries that fill adds the newest run, all or nothing.
+func (s *Store) Import(fill func(*Importer)) error {
+	if err := s.upgrade(); err != nil {
+		return err
+	}
+	s.builder.Lock()
+	defer s.builder.Unlock()
+	s.writer.Lock()
+	defer s.writer.Unlock()
+	if err := s.checkWritable(); err != nil {
+		return err
+	}
+	err := s.drain()
+	if err == nil {
+		err = s.importRun(fill)
+	}
+	if err != nil {
+		s.wakeFlusher() // for a delta that the failure leaves frozen
+		return fmt.Errorf("alex: Import: %w", err)
+	}
+	return nil
+}
+
+func (s *Store) importRun(fill func(*Importer)) error {
+	in := &Importer{Coder: s.schema.NewCoder()}
+	run, err := s.shelf.Write(func(w *stack.Writer) error {
+		v, err := s.pin()
+		if err != nil {
+			return err
+		}
+		defer v.stack.Release()
+		in.writer, in.census = w, census{view: v, text: s.shape.TextKeys}
+		if fill(in); in.err != nil {
+			return in.err
+		}
+		return in.census.settle()
+	})
+	if err != nil || in.count == 0 {
+		return err
+	}
+	defer run.Release()
+	// The run must be newer than every commit.
+	if err := s.flushAll(); err != nil {
+		return err
+	}
+	keys := int64(s.Len()) + in.count - in.census.replaced
+	push := func(old *stack.Stack) *stack.Stack { return old.Push(spans.Set{}, run, keys, in.census.growth) }
+	return s.install(0, push, func(v *view) { v.len, s.queue.len, s.flushes.err = int(keys), int(keys), nil })
+}
+
+// A census counts the entries of a view that some keys replace, and takes their
+// weight off growth.
+type census struct {
+	view             *view
+	text             bool
+	replaced, growth int64
+	waiting          []delta.Write
+}
+
+func (c *census) add(key format.Point) error {
+	if c.view.len == 0 {
+		return nil
+	}
+	key.Text = strings.Clone(key.Text)
+	if c.waiting = append(c.waiting, delta.Write{Key: key, Hash: bloom.Hash(key, c.text)}); len(c.waiting) < delta.BatchSize {
+		return nil
+	}
+	return c.settle()
+}
+
+func (c *census) settle() error {
+	var weights [delta.BatchSize]int64
+	err := c.view.weigh(c.waiting, weights[:])
+	for _, weight := range weights[:len(c.waiting)] {
+		if weight > 0 {
+			c.replaced, c.growth = c.replaced+1, c.growth-weight
+		}
+	}
+	c.waiting = c.waiting[:0]
+	return err
+}

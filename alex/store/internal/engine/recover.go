@@ -1,0 +1,159 @@
+package engine
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/alexmap/alexmap/alex/internal/format"
+	"github.com/alexmap/alexmap/alex/store/internal/bloom"
+	"github.com/alexmap/alexmap/alex/store/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/merge"
+	"github.com/alexmap/alexmap/alex/store/internal/wal"
+)
+
+// recover opens the tables and replays the logs over them.
+func (s *Store) recover() (err error) {
+	r := replay{store: s, version: s.folder.Version(), coder: s.schema.NewCoder()}
+	if r.version > 1 { // even a store with no table knows its types
+		if r.stored, err = s.schema.Stored(s.folder.Tags()); err != nil {
+			return err
+		}
+	}
+	tables, err := s.shelf.Load()
+	if err == nil && r.version == 1 {
+		r.stored, err = s.schema.Stored(tables.Tags())
+	}
+	if err != nil {
+		return err
+	}
+	v := &r.view
+	v.setStack(tables)
+	*v.active() = s.newLayer(0)
+	if err = r.setLen(uint64(tables.Len)); err == nil {
+		err = s.folder.Recover(r.record)
+	}
+	if err == nil && r.version == 1 {
+		s.joinTombstones(v)
+	}
+	s.current.Store(v)
+	s.queue.len = v.len
+	return err
+}
+
+// A replay builds a view from the logs.
+type replay struct {
+	store   *Store
+	view    view
+	version int
+	stored  *format.Schema // of the logs
+	coder   *format.Coder
+	writes  []delta.Write // not yet applied
+}
+
+func (r *replay) setLen(keys uint64) error {
+	if keys > math.MaxInt {
+		return fmt.Errorf("%w: the store's %d entries overflow this machine's int", format.ErrType, keys)
+	}
+	r.view.len = int(keys)
+	return nil
+}
+
+func (r *replay) record(log int, record wal.Record) error {
+	s, v := r.store, &r.view
+	// An upgrade drops both logs at once, so it wants them in one delta.
+	if log == 1 && !v.isFlushing() && !s.folder.Stale() {
+		v.freeze(s.newLayer(0))
+	}
+	d := v.active().Delta
+	for step, err := range delta.Decode(record.Payload, r.stored.Shape(), r.version) {
+		switch {
+		case err != nil:
+			return err
+		case step.Tally != nil:
+			d.Count(*step.Tally)
+		case step.Span != nil:
+			r.apply()
+			d.DeleteRange(*step.Span)
+		default:
+			if err := r.add(step.Write); err != nil {
+				return err
+			}
+		}
+	}
+	r.apply()
+	*v.active() = d.Now()
+	return r.setLen(record.Len)
+}
+
+func (r *replay) add(w delta.Write) (err error) {
+	if !w.Deletes && r.stored != r.store.schema {
+		if w.Value, err = r.coder.Upgrade(nil, w.Value, r.stored); err != nil {
+			return err
+		}
+	}
+	w.Hash = bloom.Hash(w.Key, r.store.shape.TextKeys)
+	if r.writes = append(r.writes, w); len(r.writes) == delta.BatchSize {
+		r.apply()
+	}
+	return nil
+}
+
+func (r *replay) apply() {
+	r.view.active().Delta.Apply(r.writes)
+	r.writes = r.writes[:0]
+}
+
+// joinTombstones makes the ranges that a log of version 1 lacks.
+func (s *Store) joinTombstones(v *view) {
+	var (
+		cursor delta.Cursor
+		walk   merge.Merge
+	)
+	for cursor.Seek(v.active(), nil, false); cursor.Peek() != nil; cursor.Next() {
+		if w := cursor.Peek(); w.Deleted {
+			if span, ok := v.gapWorthARange(&walk, w.Key, bloom.Hash(w.Key, s.shape.TextKeys), s.shape.TextKeys); ok {
+				v.deleteRange(span)
+			}
+		}
+	}
+}
+
+// upgrade readies a folder of an older version, or of older types, for its first
+// write. One manifest adds a table of all that the logs hold, and names new logs.
+func (s *Store) upgrade() error {
+	if !s.stale.Load() {
+		return nil
+	}
+	s.builder.Lock()
+	defer s.builder.Unlock()
+	s.writer.Lock()
+	defer s.writer.Unlock()
+	if err := s.checkWritable(); err != nil || !s.stale.Load() {
+		return err
+	}
+	v := s.current.Load() // nothing else changes it, or releases its stack, before the upgrade
+	layer := *v.active()
+	if s.folder.Version() == 1 {
+		layer.Growth = s.growthOf(v)
+	}
+	if err := s.writeOut(layer, v.len, 2, func(v *view) { *v.active() = s.newLayer(0) }); err != nil {
+		return fmt.Errorf("alex: upgrading the store: %w", err)
+	}
+	s.stale.Store(false)
+	return nil
+}
+
+// growthOf finds the tally that a log of version 1 lacks.
+func (s *Store) growthOf(v *view) int64 {
+	c := census{view: &view{stack: v.stack, len: int(v.stack.Len)}, text: s.shape.TextKeys}
+	var cursor delta.Cursor
+	for cursor.Seek(v.active(), nil, false); cursor.Peek() != nil; cursor.Next() {
+		w := cursor.Peek()
+		if !w.Deleted {
+			c.growth += w.Key.Weight(len(w.Value.Bytes()))
+		}
+		_ = c.add(w.Key) // damage only makes the estimate worse
+	}
+	_ = c.settle()
+	return c.growth
+}

@@ -1,0 +1,260 @@
+package merge
+
+import (
+	"github.com/alexmap/alexmap/alex/internal/format"
+	"github.com/alexmap/alexmap/alex/store/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/spans"
+	"github.com/alexmap/alexmap/alex/store/internal/stack"
+)
+
+// A source walks one delta or one chain, and jumps over its deleted ranges.
+type source struct {
+	merge *Merge
+	on    bool
+	head  format.Point // the next key, if it is on one
+
+	masks [3]spans.Set // the ranges of newer deltas, and its own
+	fence *spans.Span  // the next of those, or nil
+
+	layer  *delta.Layer
+	cursor *delta.Cursor // nil for a chain
+
+	chain  stack.Chain
+	at     int // in chain
+	walker format.Walker
+	run    format.Run // the rest of a block, from head on
+}
+
+// approach picks the table in which a walk from a key begins.
+func (s *source) approach(from *format.Point) {
+	m := s.merge
+	if from == nil {
+		if m.backward {
+			s.at = len(s.chain) - 1
+		}
+		return
+	}
+	s.at = s.chain.Find(*from)
+	switch {
+	case s.at == len(s.chain) || from.Less(s.chain[s.at].Min):
+		if m.backward {
+			s.at--
+		}
+	case m.Ahead:
+		s.chain[s.at].Map.Prefetch(*from, s.step())
+	default:
+		s.chain[s.at].Map.Prefetch(*from, 0)
+	}
+}
+
+func (s *source) step() int {
+	if s.merge.backward {
+		return -1
+	}
+	return 1
+}
+
+// edges returns the keys at which the walk enters and leaves the table.
+func (s *source) edges() (near, far format.Point) {
+	if s.merge.backward {
+		return s.chain[s.at].Max, s.chain[s.at].Min
+	}
+	return s.chain[s.at].Min, s.chain[s.at].Max
+}
+
+func (s *source) start(from *format.Point) error {
+	if s.cursor == nil {
+		return s.enterTables(from)
+	}
+	s.cursor.Seek(s.layer, from, s.merge.backward)
+	if s.loadWrite(); s.on {
+		return s.land(s.head)
+	}
+	return nil
+}
+
+// enterTables moves to the first visible key in this table or a later one.
+func (s *source) enterTables(from *format.Point) error {
+	for ; 0 <= s.at && s.at < len(s.chain); s.at, from = s.at+s.step(), nil {
+		near, _ := s.edges()
+		if from != nil && s.merge.before(near, *from) {
+			near = *from
+		}
+		s.masks[2], s.run, s.on = s.chain[s.at].Hidden, format.Run{}, false
+		if err := s.land(near); s.on || err != nil {
+			return err
+		}
+	}
+	s.on = false
+	return nil
+}
+
+// land moves to the first visible key at or beyond from, in this table or delta.
+func (s *source) land(from format.Point) error {
+	for backward := s.merge.backward; ; from = s.head {
+		// Ranges are passed before anything is read, but one's Lo lies within it.
+		s.findFence(from)
+		beyond := false
+		for !beyond && s.fence != nil && s.fence.Has(from) {
+			if s.merge.Wasted += jumpCost; backward {
+				from, beyond = s.fence.Lo, true
+			} else {
+				from = s.fence.Hi
+				s.findFence(from)
+			}
+		}
+		if err := s.position(from, beyond); err != nil || !s.on || !beyond && !s.fenced() {
+			return err
+		}
+	}
+}
+
+// findFence finds the nearest range that holds key or lies ahead of it.
+func (s *source) findFence(key format.Point) {
+	s.fence = nil
+	for _, mask := range s.masks {
+		switch {
+		case mask.Empty():
+		case s.merge.backward:
+			if span := mask.Floor(key); span != nil && (s.fence == nil || s.fence.Hi.Less(span.Hi)) {
+				s.fence = span
+			}
+		default:
+			if span := mask.Ceil(key); span != nil && (s.fence == nil || span.Lo.Less(s.fence.Lo)) {
+				s.fence = span
+			}
+		}
+	}
+}
+
+// fenced reports whether the head has reached the fence.
+func (s *source) fenced() bool {
+	if s.fence == nil {
+		return false
+	}
+	if s.merge.backward {
+		return s.head.Less(s.fence.Hi)
+	}
+	return !s.head.Less(s.fence.Lo)
+}
+
+// position moves to the first key at from or beyond it, visible or not.
+func (s *source) position(from format.Point, beyond bool) (err error) {
+	m := s.merge
+	switch {
+	case s.on && s.head == from:
+	case s.cursor != nil:
+		s.cursor.Seek(s.layer, &from, m.backward)
+		s.loadWrite()
+	default:
+		err = s.seekInTable(from)
+	}
+	if err == nil && beyond && s.on && s.head == from {
+		err = s.advance(1)
+	}
+	return err
+}
+
+func (s *source) seekInTable(from format.Point) error {
+	m := s.merge
+	if _, far := s.edges(); m.before(far, from) {
+		s.on = false
+		return nil
+	}
+	if n := s.countBefore(from); n < s.run.Len() {
+		return s.advance(n)
+	}
+	s.walker.Close()
+	s.run, s.on = format.Run{}, false
+	if err := s.walker.Seek(s.chain[s.at].Map, &from, m.backward); err != nil {
+		return err
+	}
+	return s.advance(0)
+}
+
+// countBefore returns how many keys of the run the walk meets before key.
+func (s *source) countBefore(key format.Point) int {
+	if s.run.Len() == 0 {
+		return 0
+	}
+	below, found := s.run.Search(key)
+	if !s.merge.backward {
+		return below
+	}
+	if found {
+		below++
+	}
+	return s.run.Len() - below
+}
+
+func (s *source) loadWrite() {
+	write := s.cursor.Peek()
+	if s.on = write != nil; s.on {
+		s.head = write.Key
+	}
+}
+
+// advance moves on by n keys of the run, or by one write, visible or not.
+func (s *source) advance(n int) (err error) {
+	if s.cursor != nil {
+		s.cursor.Next()
+		s.loadWrite()
+		return nil
+	}
+	backward := s.merge.backward
+	if _, s.run = s.run.Cut(n, backward); s.run.Len() == 0 {
+		s.run, err = s.walker.Before(nil)
+	}
+	if s.on = s.run.Len() > 0; s.on {
+		s.head = s.keyAhead(0)
+	}
+	return err
+}
+
+// keyAhead returns the key of the run that the walk meets after i others.
+func (s *source) keyAhead(i int) format.Point {
+	if s.merge.backward {
+		i = s.run.Len() - 1 - i
+	}
+	return s.run.Key(i)
+}
+
+// pass moves past n keys that take has given, to the next visible one.
+func (s *source) pass(n int) error {
+	err := s.advance(n)
+	if err == nil && s.on && s.fenced() {
+		err = s.land(s.head)
+	}
+	if err != nil || s.on || s.cursor != nil {
+		return err
+	}
+	s.at += s.step()
+	return s.enterTables(nil)
+}
+
+// take gives the keys from the head up to a limit, which may be nil, or the fence.
+func (s *source) take(p *Piece, limit *format.Point) {
+	if s.cursor != nil {
+		p.Write = s.cursor.Peek()
+		p.Tombstones = p.Write.Deleted
+		return
+	}
+	m, n := s.merge, s.run.Len()
+	switch {
+	case limit == nil || n == 1:
+	case !m.before(s.keyAhead(1), *limit): // as is common when tables are alike in size
+		n = 1
+	default:
+		n = s.countBefore(*limit)
+	}
+	switch {
+	case s.fence == nil || n == 1:
+	case m.backward:
+		below, _ := s.run.Search(s.fence.Hi)
+		n = min(n, s.run.Len()-below)
+	default:
+		n = min(n, s.countBefore(s.fence.Lo))
+	}
+	p.Run, _ = s.run.Cut(n, m.backward)
+	p.Write, p.Tombstones = nil, s.chain[s.at].Tombstones
+}

@@ -1,0 +1,144 @@
+package stack
+
+import (
+	"github.com/alexmap/alexmap/alex/internal/format"
+	"github.com/alexmap/alexmap/alex/store/internal/delta"
+)
+
+// FilterCounts are the lookups of absent keys that read no block, and those that a
+// filter let through.
+type FilterCounts struct{ Spared, Missed int64 }
+
+// Prefetch starts to load what the filters will read for a key.
+func (s *Stack) Prefetch(key format.Point, hash uint64) {
+	for _, c := range s.Chains {
+		if t := c.around(key); t != nil && t.filter != nil {
+			t.filter.Prefetch(key, hash)
+		}
+	}
+}
+
+// Get decodes the value of a key, which has this hash, if it is present.
+func (s *Stack) Get(key format.Point, hash uint64, into *format.Coder, counts *FilterCounts) (found bool, err error) {
+	if len(s.Chains) > 1 {
+		s.Prefetch(key, hash)
+	}
+	read, filtered := false, true
+	for _, c := range s.Chains {
+		t := c.showing(key)
+		if t == nil {
+			continue
+		}
+		if may, err := t.mayHold(key, hash); err != nil {
+			return false, err
+		} else if !may {
+			continue
+		}
+		if t.Tombstones {
+			var present [1]bool
+			err = t.Map.HasEach([]format.Point{key}, present[:])
+			found = present[0]
+		} else {
+			found, err = t.Map.Get(key, into)
+		}
+		if found || err != nil {
+			return found && !t.Tombstones, err
+		}
+		read, filtered = true, filtered && t.filter != nil
+	}
+	if !read {
+		counts.Spared++
+	} else if filtered {
+		counts.Missed++
+	}
+	return false, nil
+}
+
+// Unknown marks a weight that is still to be found.
+const Unknown = -1
+
+// Weigh replaces each Unknown in weights with the weight of the entry that has that
+// write's key, or with 0. It takes up to [delta.BatchSize] writes.
+func (s *Stack) Weigh(writes []delta.Write, weights []int64) error {
+	var asked questions
+	for _, c := range s.Chains {
+		for i := range writes {
+			if weights[i] != Unknown {
+				continue
+			}
+			t := c.showing(writes[i].Key)
+			if t == nil {
+				continue
+			}
+			may, err := t.mayHold(writes[i].Key, writes[i].Hash)
+			if may && t != asked.table {
+				err = asked.answer(weights)
+				asked.table = t
+			}
+			if err != nil {
+				return err
+			}
+			if may {
+				asked.keys[asked.count], asked.places[asked.count] = writes[i].Key, uint8(i)
+				asked.count++
+			}
+		}
+		if err := asked.answer(weights); err != nil {
+			return err
+		}
+	}
+	for i := range writes {
+		weights[i] = max(weights[i], 0)
+	}
+	return nil
+}
+
+// questions are put to one table together, so that their cache misses overlap.
+type questions struct {
+	table  *Table
+	count  int
+	keys   [delta.BatchSize]format.Point
+	places [delta.BatchSize]uint8
+}
+
+func (q *questions) answer(weights []int64) error {
+	if q.count == 0 {
+		return nil
+	}
+	var answers [delta.BatchSize]int64
+	err := q.table.Map.WeighEach(q.keys[:q.count], answers[:])
+	for i, weight := range answers[:q.count] {
+		if weight > 0 && q.table.Tombstones {
+			weights[q.places[i]] = 0
+		} else if weight > 0 {
+			weights[q.places[i]] = weight
+		}
+	}
+	q.count = 0
+	return err
+}
+
+// Borders reports whether a hidden range lies right beside key.
+func (s *Stack) Borders(key format.Point, text bool) bool {
+	if s.Totals.hiddenBytes == 0 {
+		return false
+	}
+	for _, c := range s.Chains {
+		if t := c.around(key); t != nil && t.Hidden.Borders(key, text) {
+			return true
+		}
+	}
+	return false
+}
+
+// MayHold reports false only if no table of the chains has an entry for a key.
+func MayHold(chains []Chain, key format.Point, hash uint64) bool {
+	for _, c := range chains {
+		if t := c.showing(key); t != nil && !t.Tombstones {
+			if may, err := t.mayHold(key, hash); may || err != nil {
+				return true
+			}
+		}
+	}
+	return false
+}
