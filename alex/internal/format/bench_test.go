@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 )
@@ -86,4 +87,35 @@ func BenchmarkScan(b *testing.B) {
 		require.NoError(b, f.Scan(0, func(_, _ uint64) bool { return true }))
 	}
 	reportPerEntry(b)
+}
+
+// BenchmarkParts converts one value of version 2.
+func BenchmarkParts(b *testing.B) {
+	type user struct {
+		ID         int
+		Name, Mail string
+		Tags       []string
+		Joined     time.Time
+	}
+	s, err := schemaFor[int, user]()
+	require.NoError(b, err)
+	coder, value := s.NewCoder(), user{1, "Some Name", "name@example.com", []string{"one", "two"}, day(1)}
+	Put(coder.Value, value)
+	item, err := coder.AppendValue(nil)
+	require.NoError(b, err)
+	b.Run("encode", func(b *testing.B) {
+		b.ReportAllocs()
+		for b.Loop() && err == nil {
+			Put(coder.Value, value)
+			item, err = coder.AppendValue(item[:0])
+		}
+		require.NoError(b, err)
+	})
+	b.Run("decode", func(b *testing.B) {
+		b.ReportAllocs()
+		for b.Loop() && err == nil {
+			err = coder.DecodeValue(item)
+		}
+		require.NoError(b, err)
+	})
 }

@@ -19,6 +19,7 @@ func FuzzRead(f *testing.F) {
 		handCut(f, sortedSet(generate(9, sampleEvent)), make([]bool, 9), 2),
 		handCut(f, sortedSet(generate(9, sampleRoute)), make([]bool, 9), 2),
 		handCut(f, [][]byte{nil, {0}, {0, 0}, {1}, {0xFF}}, make([]bool, 5), 2),
+		handCut(f, positions(3), []address{{}, {"here", 1}, {"there", -1}}, 1),
 		handCut(f, [][2]byte{{}, {0, 1}, {1, 0}}, make([]bool, 3), 1),
 	}
 	for _, name := range []string{"empty", "example", "float32", "float64"} {
@@ -34,6 +35,7 @@ func FuzzRead(f *testing.F) {
 		}
 		fuzzAs[uint64, uint64](t, data, 0, 1, 300, 1300, 1<<63)
 		fuzzAs[string, string](t, data, "", "k", "kab", "kb0", "\xff")
+		fuzzAs[uint64, address](t, data, 0, 2)
 		fuzzAs[int, record](t, data, -9, 0, 10)
 		fuzzAs[uint16, string](t, data, 0, 2)
 		fuzzAs[float32, struct{}](t, data, -2, 0, 3)
@@ -53,7 +55,7 @@ func handCut[K any, V comparable](t testing.TB, keys []K, values []V, segmentBlo
 	var file bytes.Buffer
 	w := s.NewWriter(&file)
 	for keys, values := range inChunks(keys, values, 2) {
-		require.NoError(t, w.encode(arrayOf(keys, s.keyType), arrayOf(values, s.valueType)))
+		require.NoError(t, w.encode(w.keys.borrow(keys, s.keyType), w.values.borrow(values, s.valueType)))
 		require.NoError(t, w.closeBlock(w.count, len(w.keyBytes), len(w.valueBytes)))
 		if len(w.index.fences) == segmentBlocks {
 			w.closeSegment()

@@ -14,8 +14,10 @@ type memory struct {
 	size  int // of an element
 }
 
-func memoryOf(slice reflect.Value) *memory {
-	return &memory{slice, slice.UnsafePointer(), int(slice.Type().Elem().Size())}
+// hold points m at slice, and returns all its elements.
+func (m *memory) hold(slice reflect.Value) array {
+	*m = memory{slice, slice.UnsafePointer(), int(slice.Type().Elem().Size())}
+	return array{m, 0, slice.Len()}
 }
 
 // An array is a range of a memory. Codecs read and fill arrays.
@@ -25,16 +27,16 @@ type array struct {
 }
 
 func newArray(t reflect.Type, n int) array {
-	return array{memoryOf(reflect.MakeSlice(reflect.SliceOf(t), n, n)), 0, n}
+	return new(memory).hold(reflect.MakeSlice(reflect.SliceOf(t), n, n))
 }
 
-// arrayOf returns the elements of slice, which must be a []t.
-func arrayOf(slice any, t reflect.Type) array {
+// borrow is hold for a slice of the caller's, which must be a []t.
+func (m *memory) borrow(slice any, t reflect.Type) array {
 	v := reflect.ValueOf(slice)
 	if v.Kind() != reflect.Slice || v.Type().Elem() != t {
 		panic("alex: entries do not have their schema's types")
 	}
-	return array{memoryOf(v), 0, v.Len()}
+	return m.hold(v)
 }
 
 // cut returns n elements from the given one on.

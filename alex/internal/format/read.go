@@ -8,10 +8,11 @@ import (
 
 // A Reader streams the entries of a file, and checks every byte of it.
 type Reader struct {
-	schema   *Schema // as stored, once the header is read
-	in       input
-	index    indexBuilder
-	expected output
+	schema       *Schema // as stored, once the header is read
+	in           input
+	index        indexBuilder
+	expected     output
+	keys, values memory // of Next
 
 	block       table
 	blockOffset uint64
@@ -34,7 +35,7 @@ func (r *Reader) BytesRead() int64 { return int64(r.in.offset + r.in.buffered())
 // entries, once the whole file has proved sound; until then no entry should be
 // trusted. An error is final.
 func (r *Reader) Next(keys, values any) (n int, err error) {
-	return r.next(arrayOf(keys, r.schema.keyType), arrayOf(values, r.schema.valueType))
+	return r.next(r.keys.borrow(keys, r.schema.keyType), r.values.borrow(values, r.schema.valueType))
 }
 
 func (r *Reader) next(keys, values array) (n int, err error) {

@@ -10,14 +10,15 @@ var errUnsorted = errors.New("alex: keys to write are not strictly ascending")
 // A Writer writes a file from entries that come in strictly ascending order. The
 // bytes depend on the entries alone, not on how they are divided among calls.
 type Writer struct {
-	schema    *Schema
-	sink      io.Writer
-	written   int64
-	out       output
-	index     indexBuilder
-	segmenter segmenter
-	upgrader  *Coder // for runs of older files, once there is one
-	perBlock  int    // entries, if they have a fixed size; otherwise 0
+	schema       *Schema
+	sink         io.Writer
+	written      int64
+	out          output
+	index        indexBuilder
+	segmenter    segmenter
+	upgrader     *Coder // for runs of older files, once there is one
+	perBlock     int    // entries, if they have a fixed size; otherwise 0
+	keys, values memory // of AddEntries
 
 	// The open block.
 	count                int
@@ -58,7 +59,7 @@ func (w *Writer) settle() (err error) {
 
 // AddEntries adds the first count entries of a []K and a []V.
 func (w *Writer) AddEntries(keySlice, valueSlice any, count int) error {
-	keys, values := arrayOf(keySlice, w.schema.keyType), arrayOf(valueSlice, w.schema.valueType)
+	keys, values := w.keys.borrow(keySlice, w.schema.keyType), w.values.borrow(valueSlice, w.schema.valueType)
 	for from := 0; from < count; {
 		n := min(count-from, w.room())
 		if err := w.encode(keys.cut(from, n), values.cut(from, n)); err != nil {
