@@ -1,6 +1,7 @@
 package inner
 
 import (
+	"math"
 	"math/bits"
 	"math/rand/v2"
 	"reflect"
@@ -14,10 +15,13 @@ import (
 
 const (
 	// guidedKeys is the fewest keys for which a guide takes under a byte a key.
-	guidedKeys = 832
+	guidedKeys = 896
 	// cellKeys is the mean number of keys in a cell. If they lie at random, nearly
 	// all are then within 12 places of their prediction.
 	cellKeys = 128
+	// fineCells is the size up to which a table has twice the cells: in a short one,
+	// the two half-empty cells at the ends count for much.
+	fineCells = 256
 	// samples is how many keys the line is fitted to, and the levels are judged by.
 	samples = 1024
 	// A level is added while more than 1 key in missShare is out of reach: a miss
@@ -28,8 +32,55 @@ const (
 // guide is the part of an Index that does not depend on its type.
 type guide struct {
 	kernel.Sorted
-	numbers    keycode.Numbers
+	numbers keycode.Numbers
+	// scale, unless it is 0, makes a float's code. Its bits would make a code that grows
+	// with its logarithm, which no line fits if the floats are spread evenly.
+	scale      float64
 	separators int // on all levels
+}
+
+// newGuide returns a guide for at least guidedKeys keys, none of them NaN.
+func newGuide[K Number](keys []K) *guide {
+	learned := func(scale float64) *guide {
+		g := &guide{numbers: keycode.NumbersOf(reflect.TypeFor[K]().Kind()), scale: scale}
+		kernel.Over(&g.Sorted, keys)
+		g.learn(len(keys), func(i int) int64 { return codeOf(g, keys[i]) })
+		return g
+	}
+	g := learned(0)
+	if g.numbers.AreIntegers() || len(g.Levels) == 0 {
+		return g
+	}
+	outliers := len(keys) / samples
+	scale := mostScaled / 2 / max(-float64(keys[outliers]), float64(keys[len(keys)-1-outliers]))
+	if 0 < scale && scale <= math.MaxFloat64 {
+		// Scaled codes may tie, so they serve only if they need no separators.
+		if scaled := learned(scale); len(scaled.Levels) == 0 {
+			return scaled
+		}
+	}
+	return g
+}
+
+// mostScaled bounds a scaled code.
+const mostScaled = 1 << 62
+
+// codeOf returns a key's code.
+func codeOf[K Number](g *guide, key K) int64 {
+	if g.scale == 0 {
+		return g.numbers.Code(keycode.Bits(key))
+	}
+	return scaledCode(float64(key) * g.scale)
+}
+
+func scaledCode(scaled float64) int64 {
+	switch {
+	case scaled > mostScaled:
+		return mostScaled
+	case scaled > -mostScaled:
+		return int64(scaled)
+	}
+	return -mostScaled
 }
 
 // learn fits the guide to n keys, given by their codes.
@@ -53,7 +104,7 @@ func (g *guide) learn(n int, codeAt func(int) int64) {
 
 func (g *guide) fitTable(n int, codeAt func(int) int64, sample []int64) {
 	const slots = kernel.GroupSlots // the model's positions in a cell
-	inside := n / cellKeys
+	inside := max(n/cellKeys, min(2*n/cellKeys, fineCells))
 	margin := 1 + inside/samples // for the keys beyond the sample's ends
 	cells := inside + 2*margin
 	g.Line = model.Fit(sample, margin*slots, (margin+inside)*slots, cells*slots).Line()
@@ -86,14 +137,11 @@ func (g *guide) addLevels(n int, codeAt func(int) int64, miss int) {
 	}
 }
 
-// cellOf returns the positions between which a key, given by its bits, belongs.
-func (g *guide) cellOf(word int64) (lo, hi int) {
-	cell := g.Cell(g.numbers.Code(word))
+// cellOf returns the positions between which a code belongs.
+func (g *guide) cellOf(code int64) (lo, hi int) {
+	cell := g.Cell(code)
 	return g.Table[cell], g.Table[cell+1]
 }
-
-// load starts to load the window of a key, given by its bits, and returns its start.
-func (g *guide) load(word int64) int { return kernel.Aim(&g.Sorted, g.numbers.Code(word)) }
 
 func (g *guide) bytes() int {
 	if g == nil {

@@ -51,10 +51,7 @@ func NewIndex[K Number](sorted []K) (*Index[K], error) {
 		x.nans++
 	}
 	if x.keys = sorted[x.nans:]; len(x.keys) >= guidedKeys {
-		g := &guide{numbers: keycode.NumbersOf(reflect.TypeFor[K]().Kind())}
-		kernel.Over(&g.Sorted, x.keys)
-		g.learn(len(x.keys), func(i int) int64 { return g.numbers.Code(keycode.Bits(x.keys[i])) })
-		x.guide = g
+		x.guide = newGuide(x.keys)
 	}
 	return x, nil
 }
@@ -73,7 +70,11 @@ func (x *Index[K]) Search(key K) (int, bool) {
 		word := keycode.Bits(key + 0) // -0 becomes 0
 		negative := word >> 63
 		lowestBit := int64(1) << ((64 - 8*g.Width) & 63)
-		start, below = kernel.Guess(&g.Sorted, (word&math.MaxInt64^negative)-negative, word+lowestBit&negative)
+		code := (word&math.MaxInt64 ^ negative) - negative
+		if g.scale != 0 {
+			code = scaledCode(float64(key) * g.scale)
+		}
+		start, below = kernel.Guess(&g.Sorted, code, word+lowestBit&negative)
 		below += (kernel.SortedWindow - 2*below) & int(negative) // their bits sort backward
 	} else if isUnsigned := K(0)-1 > 0; isUnsigned {
 		start, below = kernel.Guess(&g.Sorted, keycode.Bits(key)^math.MinInt64, keycode.Bits(key))
@@ -97,7 +98,7 @@ func (x *Index[K]) Search(key K) (int, bool) {
 func (x *Index[K]) correct(key K, guess int) (int, bool) {
 	lo, hi := max(guess-kernel.SortedWindow-1, 0), min(guess+kernel.SortedWindow, len(x.keys)-1)
 	if x.keys[lo] >= key || x.keys[hi] < key {
-		lo, hi = x.guide.cellOf(keycode.Bits(key))
+		lo, hi = x.guide.cellOf(codeOf(x.guide, key))
 	}
 	return x.bisect(key, lo, hi)
 }
@@ -132,7 +133,7 @@ func (x *Index[K]) SearchBatch(keys []K, positions []int) {
 	for len(keys) > 0 {
 		batch := keys[:min(len(keys), batchKeys)]
 		for i, key := range batch {
-			starts[i] = g.load(keycode.Bits(key))
+			starts[i] = kernel.Aim(&g.Sorted, codeOf(g, key))
 		}
 		for i, key := range batch {
 			w := (*[kernel.SortedWindow]K)(x.keys[starts[i]:])

@@ -53,7 +53,7 @@ func tabulate[K any](n int, keyAt func(int) K) []K {
 
 func TestEverySize(t *testing.T) {
 	sizes := tabulate(100, func(i int) int { return i })
-	for _, edge := range []int{832, 1000, 1 << 13, 1 << 14} {
+	for _, edge := range []int{896, 1000, 1 << 13, 1 << 14} {
 		sizes = append(sizes, edge-1, edge, edge+1, edge+16, edge+17)
 	}
 	for _, n := range sizes {
@@ -89,6 +89,11 @@ func TestExtremesAndRepeats(t *testing.T) {
 	checkExtremes[uint64](t, 0, 1<<63, math.MaxUint64)
 	checkExtremes(t, nan, -nan, -inf, inf, minusZero, 0, math.SmallestNonzeroFloat64, -math.MaxFloat64, math.MaxFloat64)
 	checkExtremes(t, celsius(nan), celsius(-inf), celsius(inf), celsius(minusZero), 0, -math.SmallestNonzeroFloat32, math.MaxFloat32)
+	for _, size := range []float64{1, 1e-300, 1e-320, math.MaxFloat64} {
+		rng := newRand()
+		even := tabulate(70_000, func(int) float64 { return (2*rng.Float64() - 1) * size })
+		check(t, append(even, nan, -inf, inf, 0, minusZero, math.MaxFloat64), nan, -inf, inf, -math.MaxFloat64, minusZero)
+	}
 	check(t, tabulate(10_000, func(i int) float64 { return math.Float64frombits(math.Float64bits(1) - uint64(i)) }))
 }
 
@@ -173,4 +178,7 @@ func TestOnlyClusteredKeysGetLevels(t *testing.T) {
 	}
 	require.Zero(t, levels["uniform"]+levels["sequential"]+levels["outliers"]+levels["high-run"])
 	require.NotZero(t, levels["clustered"])
+	x, err := inner.NewIndex(tabulate(100_000, func(i int) float64 { return float64(i-30_000) / 7 }))
+	require.NoError(t, err)
+	require.Zero(t, x.Levels(), "evenly spread floats")
 }

@@ -125,12 +125,6 @@ nextBytes:                    \
 #define AIM   ·aimAVX2
 #define GUESS ·guessAVX2
 
-// BELOW_PAIR packs into out the comparisons of two registers' worth of keys.
-#define BELOW_PAIR(op, offset, out) \
-	op        (offset)(R10), Y0, out;   \
-	op        (offset+32)(R10), Y0, Y4; \
-	VPACKSSDW Y4, out, out
-
 #define BELOW_WIDE \
 	BELOW_PAIR(VPCMPGTQ, 0, Y2);   \
 	BELOW_PAIR(VPCMPGTQ, 64, Y3);  \
@@ -141,15 +135,6 @@ nextBytes:                    \
 	VPACKSSWB Y5, Y2, Y2;          \
 	VPMOVMSKB Y2, DX;              \
 	POPCNTL   DX, DX
-
-#define BELOW_NARROW \
-	VMOVQ        DI, X0;          \
-	VPBROADCASTD X0, Y0;          \
-	BELOW_PAIR(VPCMPGTD, 0, Y2);  \
-	BELOW_PAIR(VPCMPGTD, 64, Y3); \
-	VPACKSSWB    Y3, Y2, Y2;      \
-	VPMOVMSKB    Y2, DX;          \
-	POPCNTL      DX, DX
 
 #include "search_amd64.h"
 #include "sorted_amd64.h"

@@ -113,18 +113,10 @@ nextBytes:                          \
 #define GUESS ·guessAVX512
 
 #define BELOW_WIDE \
-	COUNT16((R10), CX);     \
-	ADDQ $128, R10;         \
-	COUNT16((R10), DX);     \
+	COUNT16((R10), CX); \
+	ADDQ $128, R10;     \
+	COUNT16((R10), DX); \
 	ADDL CX, DX
-
-#define BELOW_NARROW \
-	VPBROADCASTD DI, Z16;          \
-	VPCMPGTD     (R10), Z16, K1;   \
-	VPCMPGTD     64(R10), Z16, K2; \
-	KUNPCKWD     K1, K2, K1;       \
-	KMOVD        K1, DX;           \
-	POPCNTL      DX, DX
 
 #include "search_amd64.h"
 #include "sorted_amd64.h"

@@ -1,7 +1,12 @@
-// The kernels of sorted_unsafe.go. The including file defines two more vector steps:
-//
-//	BELOW_WIDE    DX = how many of the 32 words at R10 are below the code
-//	BELOW_NARROW  the same for 32 half words, and the low half of DI
+// The kernels of sorted_unsafe.go. The including file defines one more vector step,
+// BELOW_WIDE: DX = how many of the 32 words at R10 are below the code. Narrower keys
+// fit so few registers that AVX2 serves both tiers.
+
+// BELOW_PAIR packs into out the comparisons with Y0 of two registers' worth of keys.
+#define BELOW_PAIR(op, offset, out) \
+	op        (offset)(R10), Y0, out;   \
+	op        (offset+32)(R10), Y0, Y4; \
+	VPACKSSDW Y4, out, out
 
 // START is startPortable: AX = the start of the window of DI in the array at BX.
 #define START \
@@ -68,30 +73,46 @@ TEXT AIM(SB), NOSPLIT, $0-24
 // func guess(s *Sorted, code, bound int64) (start, below int)
 TEXT GUESS(SB), NOSPLIT, $0-40
 	MOVQ s+0(FP), BX
-	MOVQ Sorted_Width(BX), R11
-	CMPQ R11, $4
-	JLT  portable
 	MOVQ code+8(FP), DI
 	START
 	MOVQ AX, start+24(FP)
-	MOVQ bound+16(FP), DI
 	MOVQ Sorted_Keys(BX), R10
-	CMPQ R11, $4
-	JEQ  narrow
+	CMPQ Sorted_Width(BX), $4
+	JLE  narrow
+	MOVQ bound+16(FP), DI
 	LEAQ (R10)(AX*8), R10
 	SPREAD_CODE
 	BELOW_WIDE
-
-counted:
 	MOVQ DX, below+32(FP)
 	LEAVE_VECTORS
 	RET
 
 narrow:
-	LEAQ (R10)(AX*4), R10
-	SHRQ $32, DI
-	BELOW_NARROW
-	JMP  counted
+	LEAQ         bound+16(FP), DI
+	JLT          narrower
+	LEAQ         (R10)(AX*4), R10
+	VPBROADCASTD 4(DI), Y0
+	BELOW_PAIR(VPCMPGTD, 0, Y2)
+	BELOW_PAIR(VPCMPGTD, 64, Y3)
+	VPACKSSWB    Y3, Y2, Y2
 
-portable:
-	JMP ·guessPortable(SB)
+marked:
+	VPMOVMSKB Y2, DX
+	POPCNTL   DX, DX
+	MOVQ      DX, below+32(FP)
+	VZEROUPPER
+	RET
+
+narrower:
+	CMPQ         Sorted_Width(BX), $1
+	JEQ          bytes
+	VPBROADCASTW 6(DI), Y0
+	VPCMPGTW     (R10)(AX*2), Y0, Y2
+	VPCMPGTW     32(R10)(AX*2), Y0, Y3
+	VPACKSSWB    Y3, Y2, Y2
+	JMP          marked
+
+bytes:
+	VPBROADCASTB 7(DI), Y0
+	VPCMPGTB     (R10)(AX*1), Y0, Y2
+	JMP          marked

@@ -48,6 +48,23 @@ func checkGuesses[K int8 | int16 | int32 | int64](t *testing.T) {
 	}
 }
 
+func TestGuessCountsKeysThatDescend(t *testing.T) {
+	keys := make([]int64, SortedWindow)
+	for i := range keys {
+		keys[i] = int64(-i)
+	}
+	s := &Sorted{Reach: Everywhere}
+	Over(s, keys)
+	for _, name := range Available() {
+		restore := Use(name)
+		for want := range SortedWindow + 1 {
+			_, below := Guess(s, 0, int64(want-SortedWindow+1))
+			require.Equal(t, want, below, name)
+		}
+		restore()
+	}
+}
+
 func TestGuesses(t *testing.T) {
 	checkGuesses[int8](t)
 	checkGuesses[int16](t)

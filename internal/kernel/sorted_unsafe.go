@@ -53,7 +53,8 @@ func (s *Sorted) Predict(code int64) int {
 func Aim(s *Sorted, code int64) int { return aim(s, code) }
 
 // Guess returns the same start, and how many of the window's keys are below bound.
-// It reads the keys' bits as signed integers, at the top of a word.
+// It reads the keys' bits as signed integers, at the top of a word. Unless those ascend
+// or descend within the window, the count is only sure to be at most SortedWindow.
 func Guess(s *Sorted, code, bound int64) (start, below int) { return guess(s, code, bound) }
 
 func startPortable(s *Sorted, code int64) (at int) {
@@ -79,7 +80,7 @@ func aimPortable(s *Sorted, code int64) int {
 }
 
 func guessPortable(s *Sorted, code, bound int64) (start, below int) {
-	start = aim(s, code)
+	start = startPortable(s, code)
 	switch window := unsafe.Add(s.Keys, uintptr(start)*s.Width); s.Width {
 	case 8:
 		return start, countBelow((*[SortedWindow]int64)(window), bound)
@@ -92,9 +93,14 @@ func guessPortable(s *Sorted, code, bound int64) (start, below int) {
 	}
 }
 
-func countBelow[T int8 | int16 | int32 | int64](keys *[SortedWindow]T, bound T) (n int) {
-	for i := 0; i < SortedWindow; i += 4 {
-		n += count(keys[i] < bound) + count(keys[i+1] < bound) + count(keys[i+2] < bound) + count(keys[i+3] < bound)
-	}
-	return n
+// countBelow is exact if the keys ascend or descend. It starts with a load from each
+// quarter, so that their cache lines arrive together.
+func countBelow[T int8 | int16 | int32 | int64](keys *[SortedWindow]T, bound T) int {
+	const last = SortedWindow - 1
+	// Keys that descend are read backward.
+	mirror := last & -count(keys[0] > keys[last])
+	n := 8 * (count(keys[(7^mirror)&last] < bound) + count(keys[(15^mirror)&last] < bound) + count(keys[(23^mirror)&last] < bound))
+	n += 4 * count(keys[(n+3^mirror)&last] < bound)
+	n += 2 * count(keys[(n+1^mirror)&last] < bound)
+	return n + count(keys[(n^mirror)&last] < bound) + count(keys[(last^mirror)&last] < bound)
 }
