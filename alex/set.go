@@ -170,6 +170,13 @@ func (s *Set[K]) UnmarshalJSON(data []byte) error {
 	return s.Map().untyped().unmarshalKeys(data, reflect.TypeOf(s))
 }
 
+// MarshalBinary returns the saved map of [Set.Map]. It lets [encoding/gob] send a Set,
+// and lets a Set be part of a value in a file or a store.
+func (s Set[K]) MarshalBinary() ([]byte, error) { return s.Map().untyped().marshalBinary() }
+
+// UnmarshalBinary replaces the keys with those of the saved map in data. On error s is unchanged.
+func (s *Set[K]) UnmarshalBinary(data []byte) error { return s.Map().untyped().unmarshalBinary(data) }
+
 func (m *untypedMap) keysString() string {
 	var keys []string
 	if m.core.Len() > 0 {

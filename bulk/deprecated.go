@@ -3,7 +3,7 @@ package bulk
 import (
 	"cmp"
 
-	"github.com/alexmap/alexmap/inner" //nolint:staticcheck // deprecated together
+	"github.com/alexmap/alexmap/inner"
 	engine "github.com/alexmap/alexmap/internal/bulk"
 	"github.com/alexmap/alexmap/internal/gapped"
 	trees "github.com/alexmap/alexmap/internal/inner"

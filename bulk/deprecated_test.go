@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/bulk"
-	"github.com/alexmap/alexmap/gapped" //nolint:staticcheck // under test
-	"github.com/alexmap/alexmap/inner"  //nolint:staticcheck // under test
+	"github.com/alexmap/alexmap/gapped"
+	"github.com/alexmap/alexmap/inner"
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 

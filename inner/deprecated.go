@@ -3,7 +3,7 @@ package inner
 import (
 	"cmp"
 
-	"github.com/alexmap/alexmap/gapped" //nolint:staticcheck // deprecated together
+	"github.com/alexmap/alexmap/gapped"
 	leaves "github.com/alexmap/alexmap/internal/gapped"
 	engine "github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/kernel"

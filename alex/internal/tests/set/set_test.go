@@ -2,10 +2,13 @@
 package set_test
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/gob"
 	"encoding/json"
 	"iter"
 	"maps"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -221,4 +224,45 @@ func TestNoByteForValues(t *testing.T) {
 	const code, header = 8, 2 * strconv.IntSize / 8
 	require.InDelta(t, code, bytesPerSlot(numbers.Map().Stats()), 0.5)
 	require.InDelta(t, code+header, bytesPerSlot(texts.Map().Stats()), 3)
+}
+
+func TestASetInAValueIsStored(t *testing.T) {
+	type team struct {
+		Members ints
+		Former  *ints
+	}
+	before := team{*setOf(3, 1), setOf(2)}
+	var sent, loaded team
+	var data bytes.Buffer
+	require.NoError(t, gob.NewEncoder(&data).Encode(before))
+	require.NoError(t, gob.NewDecoder(&data).Decode(&sent))
+
+	var teams alex.Map[int, team]
+	teams.Set(1, before)
+	_, err := teams.WriteTo(&data)
+	require.NoError(t, err)
+	teams.Clear()
+	_, err = teams.ReadFrom(&data)
+	require.NoError(t, err)
+	loaded = teams.At(1)
+	for _, after := range []*team{&sent, &loaded} {
+		require.Equal(t, "{1, 3} {2}", after.Members.String()+" "+after.Former.String())
+	}
+	require.ErrorIs(t, sent.Former.UnmarshalBinary([]byte("nonsense")), alex.ErrCorrupt)
+	require.Equal(t, "{2}", sent.Former.String())
+}
+
+func TestExtremeKeys(t *testing.T) {
+	a, b := setOf(math.MinInt, 0), setOf(0, math.MaxInt)
+	for key := range 3000 {
+		a.Insert(math.MaxInt - 2*key)
+		b.Insert(math.MaxInt - 3*key)
+	}
+	for _, op := range operations {
+		result := op.fresh(a, b)
+		require.NoError(t, result.Map().Check(), op.name)
+		for _, key := range []int{math.MinInt, 0, math.MaxInt - 3, math.MaxInt - 2, math.MaxInt - 1, math.MaxInt} {
+			require.Equal(t, op.keeps(a.Contains(key), b.Contains(key)), result.Contains(key), op.name)
+		}
+	}
 }
