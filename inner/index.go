@@ -35,6 +35,13 @@ type Index[K Number] struct {
 	guide *guide // nil below guidedKeys
 }
 
+// Generic code is compiled in the user's package, which inlines the kernel's wrappers
+// only if this package has inlined them too. The linker drops these instances.
+var (
+	_ Index[uint64]
+	_ Index[float64]
+)
+
 // NewIndex returns an index of sorted, which it keeps and does not copy. The keys
 // must be in the order of [slices.Sort], and may repeat; the error names the first
 // index that is out of order.
