@@ -57,7 +57,7 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 		case len(matches) == 0, isValue, f.opts.Header == NoHeader:
 			return l, f.errorf("%w %s; pass -column with one of %s", errNoColumn, quote(column), describeColumns(t, skip, hasHeader))
 		case len(matches) > 1:
-			return l, f.errorAt(rows[index].line, "columns %d and %d are both named %s; pass -column with a number",
+			return l, f.errorAt(rows[index].line, "columns %d and %d both match %s; pass -column with a number",
 				matches[0]+1, matches[1]+1, quote(column))
 		}
 		skip, hasHeader, l.column = index+1, true, matches[0]

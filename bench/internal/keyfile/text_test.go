@@ -74,7 +74,7 @@ func TestColumns(t *testing.T) {
 		{name: "which column, with type", content: "a,b\n1,2\n3,4\n", opts: Options{Type: "float64"}, err: []string{"-column"}},
 		{name: "unknown name", content: "a,b\n1,2\n", opts: Options{Column: "c"}, err: []string{`no column "c"`}},
 		{name: "number too high", content: "1,3\n4,5\n", opts: Options{Column: "3"}, err: []string{`no column "3"`}},
-		{name: "name twice", content: "a,a\n1,2\n", opts: Options{Column: "a"}, err: []string{"both named"}},
+		{name: "name twice", content: "a,a\n1,2\n", opts: Options{Column: "a"}, err: []string{"both match"}},
 		{name: "long row", content: "a,b\nx,1\ny,1,000\nz,3\n", opts: second, err: []string{"line 3", "3 fields"}},
 		{name: "short row", content: "a,b\nx,1\ny\nz,3\n", opts: second, err: []string{"line 3", "no column 2"}},
 		{name: "open quote", content: "a,b\nx,1\n\"y,2\nz,3\n", opts: second, err: []string{"line 3", "quote"}},

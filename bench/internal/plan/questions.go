@@ -184,7 +184,7 @@ var Questions = []Question{
 			{"The same in 1,000 keys", Figure{N: thousand, Workload: "search", Peer: measure.Slice}},
 			{"Bytes a key in a `Set`, and in a `Map` of numbers", Figure{N: million, Workload: "set-fill", Metric: result.BytesPerKey}},
 		},
-		Columns: []Heading{{Label: "Speed-up"}},
+		Columns: []Heading{{Label: "Ours against it"}},
 	},
 	{
 		Title: "Goroutines", Chart: "goroutines", Against: "tidwall/btree with a lock",

@@ -111,10 +111,16 @@ func plotSpeedUps(a answered) *plot.Plot {
 		if column.Peer != "" {
 			label = "ours over " + label // A bare name would read as that peer's own speed.
 		}
-		p.Legend.Add(label, marks)
+		if len(a.Columns) > 1 {
+			p.Legend.Add(label, marks)
+		}
 	}
 	p.X.Min = min(p.X.Min, 0.5) // There is always a tick on the side of the losses.
-	setLogScale(&p.X, "alexmap is faster to the right of 1×, and slower to the left", []float64{1, 2, 3, 5}, func(ratio float64) string { return plainNumber(ratio) + "×" })
+	multiples := []float64{1, 2, 3, 5}
+	if crowded := p.X.Max/p.X.Min > 200; crowded {
+		multiples = []float64{1, 3}
+	}
+	setLogScale(&p.X, "alexmap is faster right of 1×, and slower left of it", multiples, func(ratio float64) string { return plainNumber(ratio) + "×" })
 	return p
 }
 

@@ -80,7 +80,7 @@ func drawLeafLegend(c draw.Canvas) {
 		label string
 		style draw.LineStyle
 	}{
-		{"the keys", keysStyle}, {"a leaf, from end to end", leafStyles[0]}, {"the next leaf", leafStyles[1]},
+		{"the keys", keysStyle}, {"a leaf, end to end", leafStyles[0]}, {"the next leaf", leafStyles[1]},
 		{"mean error", meanStyle}, {"greatest error", worstStyle},
 	}
 	for i, entry := range entries {

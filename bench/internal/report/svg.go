@@ -15,7 +15,7 @@ import (
 const (
 	chartWidth, chartHeight = 10 * vg.Inch, 5.25 * vg.Inch
 	chartMargin             = vg.Inch / 6
-	legendWidth             = 1.6 * vg.Inch
+	legendWidth             = 1.8 * vg.Inch
 )
 
 // saveChart draws a plot with its legend beside it, where it hides no data.
