@@ -177,4 +177,4 @@ func count(b bool) int {
 // key, or 40 bytes if that is more.
 func (x *Index[K]) Bytes() int { return int(reflect.TypeFor[Index[K]]().Size()) + x.guide.bytes() }
 
-func isNaN[K Number](key K) bool { return key != key } //nolint:staticcheck // only a NaN differs from itself
+func isNaN[K Number](key K) bool { return key != key }

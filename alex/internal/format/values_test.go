@@ -177,7 +177,7 @@ func checkRefused[V any](t *testing.T, reason string) {
 }
 
 func TestRefusedTypes(t *testing.T) {
-	type inner struct{ Open, secret int }
+	type inner struct{ Open, secret int } //nolint:unused // only reflection sees it
 	type level int
 	checkRefused[func()](t, "func() is a function")
 	checkRefused[any](t, "interface")

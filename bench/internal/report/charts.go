@@ -117,7 +117,7 @@ func plotSpeedUps(a answered) *plot.Plot {
 	}
 	p.X.Min = min(p.X.Min, 0.5) // There is always a tick on the side of the losses.
 	multiples := []float64{1, 2, 3, 5}
-	if crowded := p.X.Max/p.X.Min > 200; crowded {
+	if crowded := p.X.Max/p.X.Min > 100; crowded {
 		multiples = []float64{1, 3}
 	}
 	setLogScale(&p.X, "alexmap is faster right of 1×, and slower left of it", multiples, func(ratio float64) string { return plainNumber(ratio) + "×" })
