@@ -7,8 +7,8 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/delta"
 )
 
-// maxKeptBuffer keeps the buffer for one huge transaction from outliving it.
-const maxKeptBuffer = 1 << 20
+// A buffer is kept for the next transaction if it is small, or well used and not huge.
+const smallBuffer, hugeBuffer = 1 << 20, 8 << 20
 
 // When the background falls behind, each commit pauses for its share, so that none
 // has to wait for all of it. The rates are for each byte that it adds to the delta.
@@ -22,7 +22,7 @@ const (
 )
 
 func reuse(buffer []byte) []byte {
-	if cap(buffer) > maxKeptBuffer {
+	if len(buffer) > 0 && cap(buffer) > max(smallBuffer, min(4*len(buffer), hugeBuffer)) {
 		return nil
 	}
 	return buffer[:0]
@@ -96,14 +96,19 @@ func (s *Store) hasRoom(v *view) bool {
 	return v.frozen().Bytes+v.active().Bytes <= limit-min(s.batch.growth, limit/2)
 }
 
-// enqueue queues a commit that leaves the store as v, and returns the number to
+// enqueue queues the batch's commit, which leaves the store as v, and returns the number to
 // await. One with no writes awaits the commits that it has seen.
-func (s *Store) enqueue(v *view, log []byte) (ticket int64, pause time.Duration) {
+func (s *Store) enqueue(v *view) (ticket int64, pause time.Duration) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	q := &s.queue
-	if len(log) > 0 {
-		q.log, q.active, q.len = append(q.log, log...), *v.active(), v.len
+	if b := &s.batch; len(b.log) > 0 {
+		if len(q.log) == 0 {
+			q.log, b.log = b.log, q.log
+		} else {
+			q.log = append(q.log, b.log...)
+		}
+		q.active, q.len = *v.active(), v.len
 		q.last++
 	}
 	now := s.current.Load()

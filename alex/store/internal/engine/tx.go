@@ -129,7 +129,7 @@ func (tx *Tx) Delete(key format.Point) error { return tx.write(delta.Write{Key: 
 func (tx *Tx) write(w delta.Write) error {
 	b := tx.batch
 	w.Hash = bloom.Hash(w.Key, tx.store.shape.TextKeys)
-	if len(b.writes) == delta.BatchSize || len(b.values)-len(w.Value) > maxKeptBuffer/2 || slices.Contains(b.hashes, w.Hash) {
+	if len(b.writes) == delta.BatchSize || len(b.values)-len(w.Value) > smallBuffer/2 || slices.Contains(b.hashes, w.Hash) {
 		if err := tx.settle(); err != nil {
 			return err
 		}
@@ -162,6 +162,9 @@ func (tx *Tx) apply() error {
 	var weights [delta.BatchSize]int64
 	if err := v.weigh(b.writes, weights[:]); err != nil {
 		return err
+	}
+	if cap(b.log)-len(b.log) < len(b.values) { // append would copy a long log many times
+		b.log = slices.Grow(b.log, len(b.log)+len(b.values))
 	}
 	effective, growth := b.writes[:0], int64(0)
 	for i, w := range b.writes {
@@ -214,7 +217,7 @@ func (tx *Tx) commit() error {
 		b.log = delta.Tally{Growth: now.Growth - b.began.Growth, Dropped: now.Dropped - b.began.Dropped}.Append(b.log)
 	}
 	b.growth = max(now.Bytes-b.began.Bytes, 0)
-	ticket, pause := s.enqueue(&tx.view, b.log)
+	ticket, pause := s.enqueue(&tx.view)
 	tx.end()
 	err := s.await(ticket)
 	time.Sleep(pause)

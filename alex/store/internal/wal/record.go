@@ -54,7 +54,7 @@ func Header(id uint64) []byte { return little.AppendUint64([]byte(magic), id) }
 // place, and from a stored value that looks like one.
 func mark(id uint64, offset int64) uint64 { return id ^ uint64(offset) }
 
-func (r Record) appendTo(dst []byte, mark uint64, flags byte) []byte {
+func (r Record) appendHead(dst []byte, mark uint64, flags byte) []byte {
 	start := len(dst)
 	dst = little.AppendUint64(dst, mark)
 	dst = little.AppendUint64(dst, uint64(len(r.Payload)))
@@ -62,8 +62,7 @@ func (r Record) appendTo(dst []byte, mark uint64, flags byte) []byte {
 	dst = little.AppendUint64(dst, uint64(r.Follows))
 	dst = append(dst, flags)
 	dst = little.AppendUint32(dst, crc(r.Payload))
-	dst = little.AppendUint32(dst, crc(dst[start:]))
-	return append(dst, r.Payload...)
+	return little.AppendUint32(dst, crc(dst[start:]))
 }
 
 func corruptf(message string, args ...any) error {

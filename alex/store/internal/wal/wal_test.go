@@ -79,7 +79,7 @@ func FuzzRead(f *testing.F) {
 		} else {
 			again := Header(testID)
 			for _, r := range records {
-				again = r.appendTo(again, mark(testID, int64(len(again))), data[len(again)+flagsAt])
+				again = append(r.appendHead(again, mark(testID, int64(len(again))), data[len(again)+flagsAt]), r.Payload...)
 			}
 			require.Equal(t, data[:extent.End], again)
 		}

@@ -12,8 +12,8 @@ const (
 	minPadding = 16 << 10
 	maxPadding = 1 << 20
 
-	// maxKeptBuffer keeps the buffer for one huge record from outliving it.
-	maxKeptBuffer = 1 << 20
+	// A longer payload costs more to copy behind its head than to write apart.
+	maxCopied = 64 << 10
 )
 
 var zeros [maxPadding]byte
@@ -48,12 +48,8 @@ func (w *Writer) Append(r Record) (written int, err error) {
 		flags = unsyncedFlag
 	}
 	start := w.End()
-	data := r.appendTo(w.buffer[:0], mark(w.id, start), flags)
-	if cap(data) <= maxKeptBuffer {
-		w.buffer = data
-	}
-	end := start + int64(len(data))
-	if written, err = w.file.WriteAt(data, start); err == nil && !w.noSync {
+	end := start + headSize + int64(len(r.Payload))
+	if written, err = w.write(r.appendHead(w.buffer[:0], mark(w.id, start), flags), r.Payload, start); err == nil && !w.noSync {
 		written += w.pad(end)
 		err = w.file.Sync()
 	}
@@ -65,6 +61,18 @@ func (w *Writer) Append(r Record) (written int, err error) {
 	}
 	w.end.Store(end)
 	return written, nil
+}
+
+func (w *Writer) write(head, payload []byte, at int64) (written int, err error) {
+	if len(payload) <= maxCopied {
+		w.buffer = append(head, payload...)
+		return w.file.WriteAt(w.buffer, at)
+	}
+	if written, err = w.file.WriteAt(head, at); err != nil {
+		return written, err
+	}
+	n, err := w.file.WriteAt(payload, at+int64(written))
+	return written + n, err
 }
 
 // pad writes zeros after a record that has passed the last ones. They only save
