@@ -10,17 +10,6 @@ import (
 // A buffer is kept for the next transaction if it is small, or well used and not huge.
 const smallBuffer, hugeBuffer = 1 << 20, 8 << 20
 
-// When the background falls behind, each commit pauses for its share, so that none
-// has to wait for all of it. The rates are for each byte that it adds to the delta.
-const (
-	flushPause = 4 * time.Nanosecond // once the next delta is half way to its own flush
-	levelPause = time.Nanosecond     // for each level past easyLevels
-	easyLevels = 12
-
-	shortestPause = time.Millisecond
-	longestPause  = 50 * time.Millisecond
-)
-
 func reuse(buffer []byte) []byte {
 	if len(buffer) > 0 && cap(buffer) > max(smallBuffer, min(4*len(buffer), hugeBuffer)) {
 		return nil
@@ -98,7 +87,7 @@ func (s *Store) hasRoom(v *view) bool {
 
 // enqueue queues the batch's commit, which leaves the store as v, and returns the number to
 // await. One with no writes awaits the commits that it has seen.
-func (s *Store) enqueue(v *view) (ticket int64, pause time.Duration) {
+func (s *Store) enqueue(v *view) (ticket int64, _ pause) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	q := &s.queue
@@ -115,17 +104,7 @@ func (s *Store) enqueue(v *view) (ticket int64, pause time.Duration) {
 	if !now.isFlushing() && s.due(v.active(), now) {
 		s.wakeFlusher()
 	}
-	var rate time.Duration
-	if now.isFlushing() && s.flushes.err == nil && v.active().Bytes > s.options.MaxDeltaBytes/4 {
-		rate += flushPause
-	}
-	if len(s.merges.jobs) > 0 {
-		rate += levelPause * time.Duration(max(now.stack.Totals.Levels-easyLevels, 0))
-	}
-	if q.owed += rate * time.Duration(s.batch.growth); q.owed >= shortestPause {
-		pause, q.owed = min(q.owed, longestPause), 0
-	}
-	return q.last, pause
+	return q.last, s.pauseAfter(v.active(), now)
 }
 
 // await returns once a commit is in the log and published. Whichever waiter finds

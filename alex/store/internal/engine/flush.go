@@ -23,8 +23,17 @@ const minBaseKeys = 4096
 // flushes is how the writing out of deltas has gone.
 type flushes struct {
 	done, failed int
-	rounds       int   // counts every outcome, and every look that found none due
-	err          error // of the last, if it failed
+	rounds       int           // counts every outcome, and every look that found none due
+	err          error         // of the last, if it failed
+	ended        chan struct{} // closed and replaced at each round
+}
+
+// endRound wakes the writers that wait or pause for a flush. The caller holds mu.
+func (s *Store) endRound() {
+	f := &s.flushes
+	close(f.ended)
+	f.rounds, f.ended = f.rounds+1, make(chan struct{})
+	s.changed.Broadcast()
 }
 
 // due reports whether an active delta over v is to be written out.
@@ -80,8 +89,7 @@ func (s *Store) flushIfDue() error {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.flushes.rounds++
-	s.changed.Broadcast()
+	s.endRound()
 	return err
 }
 
@@ -101,8 +109,7 @@ func (s *Store) report(err error, count bool) error {
 		s.wakeFlusher()
 	}
 	f.err = err
-	f.rounds++
-	s.changed.Broadcast()
+	s.endRound()
 	return err
 }
 
@@ -178,7 +185,7 @@ func (s *Store) writeOut(layer delta.Layer, keys, logs int, change func(*view)) 
 	run, err := s.shelf.Write(func(w *stack.Writer) error {
 		return s.copy(w, &merge.Layers{Deltas: [2]delta.Layer{layer}}, below.Chains, s.room.err)
 	})
-	below.stack.Release()
+	below.stack.ReleaseLater()
 	if err != nil {
 		return err
 	}
@@ -187,6 +194,9 @@ func (s *Store) writeOut(layer delta.Layer, keys, logs int, change func(*view)) 
 	return s.install(logs, push, func(v *view) {
 		change(v)
 		s.merges.hide(layer.Ranges)
+		// There is room now. Removing the files that are left over can take a while.
+		s.flushes.err = nil
+		s.endRound()
 	})
 }
 

@@ -87,7 +87,7 @@ func Open(dir vfs.Dir, schema *format.Schema, options Options) (*Store, error) {
 		options: options, schema: schema, shape: schema.Shape(),
 		wake: make(chan struct{}, 1), stop: make(chan struct{}),
 	}
-	s.changed.L, s.merges.ceiling = &s.mu, math.MaxInt64
+	s.changed.L, s.merges.ceiling, s.flushes.ended = &s.mu, math.MaxInt64, make(chan struct{})
 	s.coders.New = func() any { return schema.NewCoder() }
 	s.walks.New = func() any { return &Walk{Coder: schema.NewCoder()} }
 	how := folder.Options{ReadOnly: options.ReadOnly, NoSync: options.NoSync, Timeout: options.Timeout, Tags: schema.Tags()}

@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/alexmap/alexmap/alex/internal/format"
 	"github.com/alexmap/alexmap/alex/store/internal/bloom"
@@ -220,7 +219,7 @@ func (tx *Tx) commit() error {
 	ticket, pause := s.enqueue(&tx.view)
 	tx.end()
 	err := s.await(ticket)
-	time.Sleep(pause)
+	pause.take()
 	return err
 }
 

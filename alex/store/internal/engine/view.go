@@ -53,7 +53,7 @@ func (s *Store) install(includedLogs int, next func(*stack.Stack) *stack.Stack, 
 	s.installer.Lock()
 	unused := s.current.Load().stack
 	installed := next(unused)
-	err := s.folder.Install(installed.Contents(), includedLogs)
+	dropLogs, err := s.folder.Install(installed.Contents(), includedLogs)
 	if err == nil {
 		s.mu.Lock()
 		s.publish(func(v *view) {
@@ -65,7 +65,9 @@ func (s *Store) install(includedLogs int, next func(*stack.Stack) *stack.Stack, 
 	} else {
 		unused = installed
 	}
-	s.installer.Unlock()
+	if s.installer.Unlock(); err == nil {
+		dropLogs()
+	}
 	unused.Release()
 	return err
 }

@@ -167,13 +167,13 @@ func (f *Folder) renameManifest(from string, m *manifest, data []byte) error {
 // Install makes contents the store's. Their tables must be staged or installed.
 //
 // The contents may include the first log, after a [Folder.Switch], or both logs,
-// while nothing is appended. Those are then dropped. Dropping both is how a folder
-// that is [Folder.Stale] is brought up to date.
-func (f *Folder) Install(contents Contents, includedLogs int) (err error) {
+// while nothing is appended. Call dropLogs to remove those. Including both is how a
+// folder that is [Folder.Stale] is brought up to date.
+func (f *Folder) Install(contents Contents, includedLogs int) (dropLogs func(), err error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if err := f.Err(); err != nil {
-		return err
+		return nil, err
 	}
 	old := f.manifest.Load()
 	m := manifest{
@@ -189,10 +189,9 @@ func (f *Folder) Install(contents Contents, includedLogs int) (err error) {
 	}
 	if err != nil {
 		f.abandonLogs(&m, includedLogs, fresh)
-		return err
+		return nil, err
 	}
-	f.rotateLogs(old, fresh)
-	return nil
+	return f.rotateLogs(old, fresh), nil
 }
 
 // fail ends all writing, after an error that leaves the state of the disk unknown.

@@ -155,17 +155,19 @@ func (f *Folder) abandonLogs(m *manifest, count int, logs []*wal.Writer) {
 	}
 }
 
-// rotateLogs drops as many logs of the old manifest as there are fresh ones.
-func (f *Folder) rotateLogs(old *manifest, fresh []*wal.Writer) {
+// rotateLogs replaces as many logs of the old manifest as there are fresh ones.
+func (f *Folder) rotateLogs(old *manifest, fresh []*wal.Writer) (drop func()) {
 	all := slices.Concat(f.logs.Load()[:], fresh)
 	f.syncing.Lock()
 	if f.logs.Store((*[2]*wal.Writer)(all[len(fresh):])); len(fresh) == 2 {
 		f.active.Store(fresh[0])
 	}
 	f.syncing.Unlock()
-	for i, log := range all[:len(fresh)] {
-		_ = log.Close() // the tables have all that it held
-		f.remove(old.logName(old.log + uint64(i)))
+	return func() {
+		for i, log := range all[:len(fresh)] {
+			_ = log.Close() // the tables have all that it held
+			f.remove(old.logName(old.log + uint64(i)))
+		}
 	}
 }
 

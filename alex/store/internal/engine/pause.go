@@ -1,0 +1,58 @@
+package engine
+
+import (
+	"time"
+
+	"github.com/alexmap/alexmap/alex/store/internal/delta"
+)
+
+// When the background falls behind, each commit pauses for its share, so that none
+// has to wait for all of it.
+const (
+	// fillTime is how long the second half of MaxDeltaBytes takes to fill if no flush ends.
+	fillTime = time.Second
+	// levelPause is for each byte that a commit adds, and each level past easyLevels.
+	levelPause = time.Nanosecond
+	easyLevels = 12
+
+	shortestPause = time.Millisecond
+	longestPause  = 50 * time.Millisecond
+)
+
+// A pause ends early when a flush does.
+type pause struct {
+	length  time.Duration
+	flushed <-chan struct{}
+}
+
+func (p pause) take() {
+	if p.length > 0 {
+		select {
+		case <-time.After(p.length):
+		case <-p.flushed:
+		}
+	}
+}
+
+// pauseAfter returns the pause for the commit that has made active. The caller holds mu.
+func (s *Store) pauseAfter(active *delta.Layer, v *view) pause {
+	q, growth := &s.queue, s.batch.growth
+	if s.flushes.err == nil {
+		// The fourth power spares writers whom the flushes keep up with.
+		late := func(bytes int) float64 {
+			share := min(max(2*float64(bytes)/float64(s.options.MaxDeltaBytes)-1, 0), 1)
+			return share * share * share * share
+		}
+		bytes := v.frozen().Bytes + active.Bytes
+		q.owed += time.Duration(float64(fillTime) * (late(bytes) - late(bytes-growth)))
+	}
+	if len(s.merges.jobs) > 0 {
+		q.owed += levelPause * time.Duration(max(v.stack.Totals.Levels-easyLevels, 0)) * time.Duration(growth)
+	}
+	if q.owed < shortestPause {
+		return pause{}
+	}
+	p := pause{min(q.owed, longestPause), s.flushes.ended}
+	q.owed = 0
+	return p
+}
