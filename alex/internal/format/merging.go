@@ -10,8 +10,14 @@ import (
 
 // Key returns key i. Its text is a view of the block.
 func (r Run) Key(i int) Point {
-	p := r.schema.order.pointAt(&r.block.keys, r.from+i)
-	return Point{p.ordinal, textOf(p.text)}
+	keys, order := &r.block.keys, &r.schema.order
+	switch i += r.from; {
+	case order.isString():
+		return Point{Text: textOf(keys.cells[i])}
+	case keys.width == 8:
+		return Point{Ordinal: order.ordinalOfBits(little.Uint64(keys.fixed[8*i:]))}
+	}
+	return Point{Ordinal: order.ordinal(keys.item(i))}
 }
 
 // Search returns how many keys of r are below key, and whether the next is key.

@@ -90,6 +90,9 @@ func (v *view) recent(key format.Point, hash uint64) (value delta.Value, deleted
 }
 
 func (v *view) get(key format.Point, hash uint64, into *format.Coder, counts *stack.FilterCounts) (bool, error) {
+	if len(v.Chains) > 1 || v.active().Version > 0 { // so that the misses in all the filters overlap
+		v.stack.Prefetch(key, hash)
+	}
 	value, deleted, found := v.recent(key, hash)
 	if !found {
 		return v.stack.Get(key, hash, into, counts)

@@ -20,9 +20,6 @@ func (s *Stack) Prefetch(key format.Point, hash uint64) {
 
 // Get decodes the value of a key, which has this hash, if it is present.
 func (s *Stack) Get(key format.Point, hash uint64, into *format.Coder, counts *FilterCounts) (found bool, err error) {
-	if len(s.Chains) > 1 {
-		s.Prefetch(key, hash)
-	}
 	read, filtered := false, true
 	for _, c := range s.Chains {
 		t := c.showing(key)
