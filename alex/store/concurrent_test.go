@@ -199,6 +199,50 @@ func TestFailedRebuildIsReportedAndRetried(t *testing.T) {
 	require.Len(t, mustContents(t, s), keys)
 }
 
+func TestFailedMergeIsReportedAndRetried(t *testing.T) {
+	disk := simdisk.New()
+	s := mustOpen[uint64, uint64](t, disk, nil)
+	require.NoError(t, s.Import(odds(1000)))
+	var tables atomic.Int64
+	disk.Before(func(call simdisk.Call) error {
+		if call.Op == "create" && strings.HasSuffix(call.Name, ".alex") && tables.Add(1) > 1 {
+			return syscall.EIO
+		}
+		return nil
+	})
+	require.NoError(t, s.Import(odds(900)))
+	eventually(t, "it has failed twice", func() bool { return s.Stats().RebuildFailures > 1 })
+	require.Contains(t, s.Stats().RebuildError, syscall.EIO.Error())
+	require.NoError(t, s.Set(2, 2))
+
+	disk.Before(nil)
+	eventually(t, "a retry works", func() bool { return s.Stats().Merges > 0 })
+	require.Empty(t, s.Stats().RebuildError)
+	require.Len(t, mustContents(t, s), 1001)
+}
+
+// What a failed sync has dropped cannot be synced later, so no write may build on it.
+func TestFailedSyncUnderNoSync(t *testing.T) {
+	importOne := func(s *textStore) error { return s.Import(inOrder(state{5: "five"})) }
+	for _, syncs := range []func(*textStore) error{(*textStore).Sync, (*textStore).Rebuild, importOne} {
+		disk := simdisk.New()
+		s := mustOpen[uint64, string](t, disk, &Options{NoSync: true})
+		require.NoError(t, errors.Join(s.Set(1, "one"), s.Sync(), s.Set(2, "two")))
+		disk.Before(func(call simdisk.Call) error {
+			if call.Op == "sync" && strings.HasSuffix(call.Name, ".log") {
+				disk.Before(nil)
+				return syscall.EIO
+			}
+			return nil
+		})
+		for _, err := range []error{syncs(s), s.Set(3, "three"), s.Sync(), s.Close()} {
+			require.ErrorIs(t, err, syscall.EIO)
+		}
+		checkGoesOn(t, disk.PowerCut(nil), []state{{1: "one"}}, "a power cut")
+		checkGoesOn(t, disk, []state{{1: "one", 2: "two"}}, "reopened")
+	}
+}
+
 func TestFailedSyncEndsWritingButNotReading(t *testing.T) {
 	disk := simdisk.New()
 	s := mustOpen[uint64, uint64](t, disk, nil)

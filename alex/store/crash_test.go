@@ -164,6 +164,7 @@ func statesOf(actions []action) (states []state) {
 }
 
 func TestCrashAtEveryCall(t *testing.T) {
+	t.Parallel()
 	for seed, options := range []Options{{RebuildThreshold: never}, {RebuildThreshold: 0.003}, {RebuildThreshold: 0.005, NoSync: true}} {
 		t.Run(fmt.Sprintf("%+v", options), func(t *testing.T) {
 			length := 21
@@ -218,6 +219,7 @@ func crashInRecovery(t *testing.T, disk *simdisk.Disk, allowed []state, random *
 
 // A fault may last for one call, as a bad sector does, or for all, as a full disk does.
 func TestFailureAtEveryCall(t *testing.T) {
+	t.Parallel()
 	actions := life(7, 12)
 	for _, lasting := range []bool{false, true} {
 		for first, fired := int64(1), true; fired; first++ {

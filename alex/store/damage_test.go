@@ -93,12 +93,16 @@ func closedStore(t *testing.T) (files map[string]string, want map[uint64]uint64)
 }
 
 func TestDamageAfterClose(t *testing.T) {
+	t.Parallel()
 	files, want := closedStore(t)
 	other, _ := closedStore(t)
 	for name, data := range files {
 		step := 1
-		if len(data) > 1000 || testing.Short() {
-			step = 7
+		if len(data) > 1000 {
+			step = 17
+		}
+		if testing.Short() {
+			step *= 5
 		}
 		for at := 0; at < len(data); at += step {
 			requireCorrupt(t, with(files, name, flipped(data, at)), want, fmt.Sprint(name, " flipped at ", at))

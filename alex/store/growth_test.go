@@ -163,6 +163,33 @@ func TestSpaceComesBack(t *testing.T) {
 	}
 }
 
+func TestSpaceComesBackWhileOpen(t *testing.T) {
+	disk, keys := simdisk.New(), oddKeys(40)
+	s := mustOpen[uint64, string](t, disk, &Options{MaxDeltaBytes: 1 << 20})
+	require.NoError(t, errors.Join(inCommits(s, keys, 1, setTo(strings.Repeat("v", 50_000))), s.Rebuild()))
+	require.NoError(t, inCommits(s, shuffled(keys), 1, (*Tx[uint64, string]).Delete))
+	eventually(t, "no more than an eighth of MaxDeltaBytes is left", func() bool { return disk.Used() < 200_000 })
+}
+
+func TestCloseNeedsNoRoomForAMerge(t *testing.T) {
+	disk, keys := simdisk.New(), oddKeys(3000)
+	s := mustOpen[uint64, string](t, disk, &Options{NoSync: true})
+	require.NoError(t, errors.Join(inCommits(s, keys, 500, setTo(strings.Repeat("v", 500))), s.Rebuild()))
+	disk.Limit(disk.Used() * 110 / 100)
+	require.NoError(t, errors.Join(inCommits(s, shuffled(keys)[:1000], 20, (*Tx[uint64, string]).Delete), s.Close()))
+	require.Contains(t, s.Stats().RebuildError, syscall.ENOSPC.Error())
+	require.Len(t, mustContents(t, mustOpen[uint64, string](t, disk.PowerCut(nil), nil)), 2000)
+}
+
+func TestLargeValuesCostInProportion(t *testing.T) {
+	cost := func(keys int) float64 {
+		s := mustOpen[uint64, string](t, simdisk.New(), &Options{NoSync: true, MaxDeltaBytes: 512 << 10})
+		require.NoError(t, errors.Join(inCommits(s, shuffled(oddKeys(keys)), 3, setTo(strings.Repeat("v", 32<<10))), s.Close()))
+		return float64(s.Stats().BytesWritten) / float64(keys)
+	}
+	require.Less(t, cost(256), 1.6*cost(128))
+}
+
 func TestDeletingFreesANearlyFullDisk(t *testing.T) {
 	keys := oddKeys(3000)
 	for _, gone := range [][]uint64{keys, shuffled(keys)} {

@@ -18,7 +18,8 @@ type Options struct {
 	RebuildThreshold float64
 	// MaxDeltaBytes bounds the memory for recent writes. The delta is written out at half of
 	// it, and writers wait for that rather than pass it, except by the size of one
-	// transaction. The default is 128 MiB.
+	// transaction. It is also written out once it has deleted most of the store, if that
+	// is over an eighth of this. The default is 128 MiB.
 	MaxDeltaBytes int
 	// FilterBits is the size of the Bloom filter of each new saved map, in bits a
 	// key. It is at most 64, and negative for no filter. The default is 10,

@@ -108,8 +108,8 @@ func (s *Store[K, V]) Sync() error { return s.engine.Sync() }
 func (s *Store[K, V]) Verify() error { return s.engine.Verify() }
 
 // Close waits for a write transaction or a rebuild that is under way, writes out a long
-// log, finishes the merges that are due, and releases the folder. It releases it after
-// an error too, and no commit is lost.
+// log, finishes the merges that are due and that the disk has room for, and releases
+// the folder. It releases it after an error too, and no commit is lost.
 //
 // After Close, the methods of the store and of its open read-only transactions
 // fail with an error that matches [fs.ErrClosed].

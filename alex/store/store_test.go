@@ -3,6 +3,7 @@ package store
 import (
 	"encoding/json"
 	"errors"
+	"io"
 	"io/fs"
 	"maps"
 	"math"
@@ -77,10 +78,14 @@ func TestTransactionRules(t *testing.T) {
 	require.NoError(t, errors.Join(tx.Set(2, 2), tx.Set(3, 3)))
 	require.Equal(t, 2, tx.Len())
 	require.Empty(t, mustContents(t, s), "readers neither wait nor see it")
+	c := tx.Cursor()
+	require.True(t, c.First())
 	require.ErrorIs(t, tx.ScanAll(func(int, int) bool { return tx.Commit() == nil }), fs.ErrClosed)
 	require.Equal(t, map[int]int{2: 2, 3: 3}, mustContents(t, s))
 	_, _, err = tx.Get(2)
-	for _, err := range []error{err, tx.Set(4, 4), tx.Commit(), tx.Rollback()} {
+	_, writeErr := tx.WriteTo(io.Discard)
+	require.False(t, c.Next() || c.Seek(2) || tx.Cursor().Last())
+	for _, err := range []error{err, writeErr, c.Err(), tx.DeleteRange(1, 9), tx.Set(4, 4), tx.Commit(), tx.Rollback()} {
 		require.ErrorIs(t, err, fs.ErrClosed)
 	}
 

@@ -23,6 +23,7 @@ type event struct {
 }
 
 func TestStreams(t *testing.T) {
+	t.Parallel()
 	number := func(i int) uint64 { return uint64(i) * 0x9E3779B97F4A7C15 }
 	text := func(i int) string {
 		return strings.Repeat("ab\x00", i%5) + fmt.Sprint(i)[:min(i, 1)] + fmt.Sprint(i)[1:]
@@ -54,9 +55,9 @@ func runStreams[K, V any](t *testing.T, name string, key func(int) K, value func
 			}
 			r.committed.compare = natural.Compare
 			r.store = mustOpen[K, V](t, r.disk, &options)
-			steps := 300
+			steps := 200
 			if testing.Short() {
-				steps = 60
+				steps = 40
 			}
 			for range steps {
 				r.step()

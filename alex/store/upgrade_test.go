@@ -2,9 +2,12 @@ package store
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"os"
+	"os/exec"
 	"path/filepath"
 	"sync/atomic"
 	"syscall"
@@ -14,6 +17,8 @@ import (
 
 	"github.com/alexmap/alexmap/alex/store/internal/vfs/simdisk"
 )
+
+var firstRelease = flag.String("first-release", "", "the absolute path of the first release's source")
 
 func version1(t *testing.T, name string) *simdisk.Disk {
 	disk := diskOf(t, readFolder(t, filepath.Join("testdata", "v1", name)))
@@ -29,7 +34,20 @@ func TestReadingDoesNotUpgrade(t *testing.T) {
 	require.Equal(t, files, filesOf(t, disk))
 }
 
+// The log of this folder deletes the first 250 of its 300 keys.
+func TestDeletesOfVersion1BecomeARange(t *testing.T) {
+	s := mustOpen[int64, point](t, version1(t, "deletes-crashed"), nil)
+	want := goldenValues(pointOf)
+	maps.DeleteFunc(want, func(key int64, _ point) bool { return key < 500 })
+	require.Equal(t, want, mustContents(t, s))
+	want[7] = point{}
+	require.NoError(t, s.Import(maps.All(map[int64]point{7: {}})))
+	require.Zero(t, s.Stats().TombstoneBytes)
+	requireHolds(t, s, want, "upgraded by an import")
+}
+
 func TestUpgradeAtEveryCall(t *testing.T) {
+	t.Parallel()
 	_, numbers := goldenNumbers()
 	upgradeAtEveryCall(t, "closed", numbers, 5, 5)
 	_, texts := goldenTexts()
@@ -95,6 +113,39 @@ func upgradeAtEveryCall[K, V comparable](t *testing.T, name string, before map[K
 		check(disk.PowerCut(random), committed.Load() > 0, when+", then a power cut")
 		check(disk, committed.Load() > 0, when)
 	}
+}
+
+func TestFirstReleaseRefusesVersion2(t *testing.T) {
+	if *firstRelease == "" {
+		t.Skip("needs -first-release")
+	}
+	source, err := filepath.Abs(filepath.Join("testdata", "count.go"))
+	require.NoError(t, err)
+	program := filepath.Join(t.TempDir(), "count.exe")
+	build := exec.CommandContext(t.Context(), "go", "build", "-o", program, source)
+	build.Dir, build.Env = *firstRelease, append(os.Environ(), "GOWORK=off")
+	output, err := build.CombinedOutput()
+	require.NoError(t, err, "%s", output)
+
+	// It reads the folder until an upgrade has renamed the manifest, and then leaves it alone.
+	disk := version1(t, "closed")
+	collect := recordCrashes(disk, new(atomic.Int64))
+	s := mustOpen[int64, uint32](t, disk, nil)
+	want := fmt.Sprintln(s.Len())
+	require.NoError(t, errors.Join(s.Set(5, 5), s.Rebuild(), s.Close()))
+	for _, c := range append(collect(), crash{disk: disk}) {
+		files := with(filesOf(t, c.disk), "alex.lock", "")
+		dir := writeFolder(t, t.TempDir(), files)
+		output, err := exec.CommandContext(t.Context(), program, dir).CombinedOutput()
+		require.NoError(t, err, "%s", output)
+		require.Equal(t, want, string(output), "before %v", c.call)
+		if want == "ErrVersion\n" {
+			require.Equal(t, files, readFolder(t, dir))
+		} else if c.call.Op == "rename" {
+			want = "ErrVersion\n"
+		}
+	}
+	require.Equal(t, "ErrVersion\n", want)
 }
 
 func TestCreationThatVersion1CutShort(t *testing.T) {

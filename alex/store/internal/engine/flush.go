@@ -39,7 +39,9 @@ func (s *Store) endRound() {
 // due reports whether an active delta over v is to be written out.
 func (s *Store) due(active *delta.Layer, v *view) bool {
 	keys := s.options.RebuildThreshold * float64(max(v.stack.Len, minBaseKeys))
-	return float64(int64(active.Keys)+active.Dropped) > keys || active.Bytes > s.options.MaxDeltaBytes/2
+	return float64(int64(active.Keys)+active.Dropped) > keys || active.Bytes > s.options.MaxDeltaBytes/2 ||
+		// A few deletes can hide much, which no merge frees until they are written out.
+		-active.Growth > int64(s.options.MaxDeltaBytes/8) && v.stack.Wasteful(openWaste, active.Growth)
 }
 
 func (s *Store) wakeFlusher() {

@@ -197,6 +197,9 @@ func (s *Store) Close() error {
 	if s.awaitMerges(); tidy && err == nil {
 		err = s.finishMerges()
 	}
+	if vfs.IsFull(err) {
+		err = nil // the store is whole without that work, and Stats has the error
+	}
 	s.closed.Store(true)
 	s.batch = batch{}
 	return errors.Join(err, s.shelf.Close(), s.folder.Close())

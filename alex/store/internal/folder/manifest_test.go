@@ -1,0 +1,33 @@
+package folder
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/alexmap/alexmap/alex/internal/format"
+)
+
+// The checksum is made to fit, so that the fuzzer reaches the parser.
+func FuzzManifest(f *testing.F) {
+	prefix := appendChecksum(little.AppendUint32([]byte(magic), version))
+	for _, name := range []string{"closed", "crashed"} {
+		data, err := os.ReadFile(filepath.Join("..", "..", "testdata", "v2", name, manifestName))
+		require.NoError(f, err)
+		for end := prefixSize; end <= len(data)-4; end++ {
+			f.Add(data[prefixSize:end])
+		}
+	}
+	f.Fuzz(func(t *testing.T, body []byte) {
+		m, err := parseManifest(appendChecksum(append(prefix[:prefixSize:prefixSize], body...)))
+		if err != nil {
+			require.ErrorIs(t, err, format.ErrCorrupt)
+			return
+		}
+		again, err := parseManifest(m.encode())
+		require.NoError(t, err)
+		require.Equal(t, m, again)
+	})
+}
