@@ -7,13 +7,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"reflect"
+	"strings"
 
 	"modernc.org/sqlite"
-	sqlite3 "modernc.org/sqlite/lib"
 
-	"github.com/alexmap/alexmap/alex/vtable/internal/shared"
+	"github.com/alexmap/alexmap/alex/vtable/internal/native"
 )
+
+// sqliteDriver has none of the functions and hooks of the one that the sqlite package registers.
+var sqliteDriver sqlite.Driver
 
 // sqliteConn is what a conn passes on of the driver's connection. The methods
 // after database/sql's are there for sql.Conn.Raw.
@@ -31,107 +33,44 @@ type sqliteConn interface {
 	ColumnInfo(query string) ([]sqlite.ColumnInfo, error)
 	IsReadOnly(schema string) (bool, error)
 	NewBackup(destination string) (*sqlite.Backup, error)
+	NewRestore(source string) (*sqlite.Backup, error)
 	Serialize() ([]byte, error)
+	Deserialize(image []byte) error
 }
 
-// conn is a connection of the driver, with its session in the pool's catalog.
-// It watches the ends of statements, since SQLite tells a virtual table nothing
-// of a transaction that only reads.
+// conn is a connection of the driver, with the module. It watches the ends of
+// statements, to give errors their causes back and to let the module tidy up.
 type conn struct {
 	sqliteConn
-	handle  uintptr // SQLite's
-	pool    *pool
-	module  *module
-	session *shared.Session
-
-	cursors   int             // the open ones, on learned tables
-	query     string          // the running statement, if it returns rows
-	cause     error           // why a callback of the running statement failed
-	veto      error           // why the transaction must not commit
-	temporary []*shared.Table // in the schema temp
-
-	toNumber, toText preparedStmt
+	module *module
 }
 
 func newConn(p *pool) (*conn, error) {
-	m, err := takeModule()
+	opened, err := sqliteDriver.Open(p.source)
 	if err != nil {
 		return nil, err
 	}
-	opened, err := m.driver.Open(p.source)
-	if err != nil {
-		m.giveBack()
-		return nil, err
-	}
-	inner, isConn := opened.(sqliteConn)
-	hooks, hasHooks := opened.(sqlite.HookRegisterer)
-	// The driver has no method that tells whether a transaction is open.
-	handle := reflect.Indirect(reflect.ValueOf(opened)).FieldByName("db")
-	if !isConn || !hasHooks || handle.Kind() != reflect.Uintptr {
-		m.giveBack()
+	inner, ok := opened.(sqliteConn)
+	if !ok {
 		return nil, errors.Join(errors.New("this version of modernc.org/sqlite is not supported"), opened.Close())
 	}
-	c := &conn{sqliteConn: inner, handle: uintptr(handle.Uint()), pool: p, module: m, session: p.catalog.NewSession()}
-	m.conn = c
-	hooks.RegisterCommitHook(c.beforeCommit)
-	hooks.RegisterRollbackHook(c.unpin)
-	return c, nil
-}
-
-func (c *conn) inTransaction() bool { return sqlite3.Xsqlite3_get_autocommit(nil, c.handle) == 0 }
-
-// beforeCommit returns 0 to let a commit go ahead.
-func (c *conn) beforeCommit() int32 {
-	if c.veto != nil {
-		c.cause = c.veto
-		return 1
+	m := &module{pool: p}
+	if m.native, err = native.Register(opened, "learned", m); err != nil {
+		return nil, errors.Join(err, opened.Close())
 	}
-	c.session.Decide()
-	return 0
-}
-
-// holdsSnapshot reports whether a transaction is open, and has read or written.
-func (c *conn) holdsSnapshot() bool {
-	return c.inTransaction() && sqlite3.Xsqlite3_txn_state(nil, c.handle, 0) != sqlite3.SQLITE_TXN_NONE
-}
-
-// unpin lets go of what the session has read, unless a statement is still reading.
-func (c *conn) unpin() {
-	if c.cursors == 0 {
-		c.session.Unpin()
-	}
-}
-
-// fail returns err, and keeps it for finish: only its text passes through SQLite.
-func (c *conn) fail(err error) error {
-	if err != nil {
-		c.cause = err
-	}
-	return err
+	m.convert = newConvert(m.native)
+	return &conn{inner, m}, nil
 }
 
 // finish follows every call that runs SQL, and returns its error.
-func (c *conn) finish(err error) error {
-	if !c.holdsSnapshot() {
-		c.unpin()
-	} else if !c.session.Pinned() {
-		c.session.Pin() // at about the moment of the ordinary tables' snapshot
-	}
-	cause := c.cause
-	c.query, c.cause = "", nil
-	if err != nil {
-		c.session.Retract() // a COMMIT that found the file busy leaves the transaction open
-	}
-	if c.veto != nil {
-		veto := c.veto
-		if !c.inTransaction() {
-			c.veto = nil
-		}
-		if errors.Is(cause, veto) {
-			return veto
-		}
-	}
-	if err != nil && cause != nil {
+func (c *conn) finish(ctx context.Context, err error) error {
+	cause := c.module.tidy(err != nil)
+	switch {
+	case err == nil:
+		return nil
+	case ctx.Err() != nil: // the driver does not always say so, if it was preparing a statement
+		return ctx.Err()
+	case cause != nil:
 		return &causedError{err, cause}
 	}
 	return err
@@ -140,68 +79,67 @@ func (c *conn) finish(err error) error {
 // causedError is SQLite's error, which also matches the one behind it.
 type causedError struct{ reported, cause error }
 
-func (e *causedError) Error() string   { return e.reported.Error() }
 func (e *causedError) Unwrap() []error { return []error{e.reported, e.cause} }
+
+func (e *causedError) Error() string {
+	text := e.reported.Error()
+	if !strings.Contains(text, e.cause.Error()) { // SQLite drops the text of some callbacks
+		text += ": " + e.cause.Error()
+	}
+	return text
+}
 
 func (c *conn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
 	result, err := c.sqliteConn.ExecContext(ctx, query, args)
-	return result, c.finish(err)
+	return result, c.finish(ctx, err)
 }
 
 func (c *conn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
-	c.query = query
-	return c.finishQuery(c.sqliteConn.QueryContext(ctx, query, args))
+	c.module.query = query
+	inner, err := c.sqliteConn.QueryContext(ctx, query, args)
+	return c.finishQuery(ctx, inner, err)
 }
 
-func (c *conn) finishQuery(rows driver.Rows, err error) (driver.Rows, error) {
-	if err = c.finish(err); err != nil && rows != nil {
-		return nil, cmp.Or(rows.Close(), err)
+func (c *conn) finishQuery(ctx context.Context, inner driver.Rows, err error) (driver.Rows, error) {
+	typed, ok := inner.(typedRows)
+	if err == nil && !ok {
+		err = fmt.Errorf("vtable: a %T has no column types", inner)
 	}
-	return rows, err
+	if err = c.finish(ctx, err); err == nil {
+		return &result{typed, c}, nil
+	}
+	if inner != nil {
+		err = cmp.Or(inner.Close(), err)
+	}
+	return nil, err
 }
 
 func (c *conn) PrepareContext(ctx context.Context, query string) (driver.Stmt, error) {
-	prepared, err := c.prepare(ctx, query)
-	if err != nil {
-		return nil, c.finish(err)
-	}
-	return &stmt{prepared, c, query}, nil
-}
-
-func (c *conn) prepare(ctx context.Context, query string) (preparedStmt, error) {
 	inner, err := c.sqliteConn.PrepareContext(ctx, query)
 	if err != nil {
-		return nil, err
+		return nil, c.finish(ctx, err)
 	}
 	prepared, ok := inner.(preparedStmt)
 	if !ok {
 		return nil, errors.Join(fmt.Errorf("vtable: a %T takes no context", inner), inner.Close())
 	}
-	return prepared, nil
+	return &stmt{prepared, c, query}, nil
 }
 
 func (c *conn) BeginTx(ctx context.Context, options driver.TxOptions) (driver.Tx, error) {
 	inner, err := c.sqliteConn.BeginTx(ctx, options)
 	if err != nil {
-		return nil, err
+		return nil, c.finish(ctx, err)
 	}
 	return tx{inner, c}, nil
 }
 
-func (c *conn) Close() (err error) {
-	for _, prepared := range []preparedStmt{c.toNumber, c.toText} {
-		if prepared != nil {
-			err = errors.Join(err, prepared.Close())
-		}
-	}
-	err = errors.Join(err, c.sqliteConn.Close())
-	c.session.Rollback()
-	c.session.Close()
-	for _, t := range c.temporary {
-		c.pool.catalog.Forget(t)
-	}
-	c.module.giveBack()
-	return errors.Join(err, c.pool.leave())
+func (c *conn) Close() error {
+	c.module.beforeClose()
+	err := c.sqliteConn.Close()
+	c.module.afterClose()
+	c.module.pool.leave()
+	return err
 }
 
 type preparedStmt interface {
@@ -218,53 +156,43 @@ type stmt struct {
 
 func (s *stmt) ExecContext(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
 	result, err := s.preparedStmt.ExecContext(ctx, args)
-	return result, s.conn.finish(err)
+	return result, s.conn.finish(ctx, err)
 }
 
 func (s *stmt) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
-	s.conn.query = s.query
-	return s.conn.finishQuery(s.preparedStmt.QueryContext(ctx, args))
+	s.conn.module.query = s.query
+	inner, err := s.preparedStmt.QueryContext(ctx, args)
+	return s.conn.finishQuery(ctx, inner, err)
 }
+
+type typedRows interface {
+	driver.RowsColumnTypeDatabaseTypeName
+	driver.RowsColumnTypeLength
+	driver.RowsColumnTypeNullable
+	driver.RowsColumnTypePrecisionScale
+	driver.RowsColumnTypeScanType
+}
+
+// result is the rows of a query, which may first reach a learned table after its first row.
+type result struct {
+	typedRows
+	conn *conn
+}
+
+func (r *result) Next(values []driver.Value) error {
+	err := r.typedRows.Next(values)
+	if err == nil || errors.Is(err, io.EOF) {
+		return err
+	}
+	return r.conn.finish(context.Background(), err)
+}
+
+func (r *result) Close() error { return r.conn.finish(context.Background(), r.typedRows.Close()) }
 
 type tx struct {
 	inner driver.Tx
 	conn  *conn
 }
 
-func (t tx) Commit() error   { return t.conn.finish(t.inner.Commit()) }
-func (t tx) Rollback() error { return t.conn.finish(t.inner.Rollback()) }
-
-// exec runs a statement of the module's own. Like SQLite's own modules it may
-// do so within a callback, but not while a statement is being prepared: with a
-// shared cache it could then wait for a lock while holding the cache's mutex.
-func (c *conn) exec(query string, args ...driver.Value) error {
-	_, err := c.sqliteConn.ExecContext(context.Background(), query, named(args))
-	return err
-}
-
-// fetch is exec for a query.
-func (c *conn) fetch(query string, args ...driver.Value) ([][]driver.Value, error) {
-	return collect(c.sqliteConn.QueryContext(context.Background(), query, named(args)))
-}
-
-func named(args []driver.Value) (values []driver.NamedValue) {
-	for i, arg := range args {
-		values = append(values, driver.NamedValue{Ordinal: i + 1, Value: arg})
-	}
-	return values
-}
-
-func collect(rows driver.Rows, err error) (all [][]driver.Value, _ error) {
-	if err != nil {
-		return nil, err
-	}
-	for {
-		row := make([]driver.Value, len(rows.Columns()))
-		if err := rows.Next(row); errors.Is(err, io.EOF) {
-			return all, rows.Close()
-		} else if err != nil {
-			return nil, errors.Join(err, rows.Close())
-		}
-		all = append(all, row)
-	}
-}
+func (t tx) Commit() error   { return t.conn.finish(context.Background(), t.inner.Commit()) }
+func (t tx) Rollback() error { return t.conn.finish(context.Background(), t.inner.Rollback()) }

@@ -1,74 +1,91 @@
 package vtable
 
 import (
-	"context"
-	"database/sql/driver"
 	"math"
 	"strconv"
+	"strings"
 
+	"github.com/alexmap/alexmap/alex/vtable/internal/native"
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 )
 
-// valueOf returns an argument from the driver, and shares its memory.
-func valueOf(arg driver.Value) record.Value {
-	switch arg := arg.(type) {
-	case int64:
-		return record.OfInteger(arg)
-	case float64:
-		return record.OfReal(arg)
-	case string:
-		return record.Value{Kind: record.Text, Bytes: arg}
-	case []byte:
-		return record.Value{Kind: record.Blob, Bytes: record.Borrow(arg)}
+// convert applies affinities. It leaves conversions between floats and text to
+// SQLite, whose syntax and rounding are its own.
+type convert struct{ toNumber, toText *native.Statement }
+
+func newConvert(conn *native.Conn) convert {
+	return convert{
+		// The cast takes any prefix; the comparison converts only a whole number.
+		toNumber: conn.Statement("SELECT iif(CAST(?1 AS NUMERIC) = ?1, CAST(?1 AS NUMERIC), ?1)"),
+		toText:   conn.Statement("SELECT CAST(?1 AS TEXT)"),
 	}
-	return record.Value{}
 }
 
-// convert applies the affinity of a column of the given kind. What cannot be
-// converted without loss keeps another kind.
-func (c *conn) convert(v record.Value, to record.Kind) (_ record.Value, err error) {
-	if v.Kind == record.Text && (to == record.Integer || to == record.Real) {
-		if v, err = c.numberIn(v); err != nil {
-			return v, err
-		}
-	}
+// compared returns v as it is compared under an affinity.
+func (c convert) compared(v record.Value, affinity record.Affinity) (record.Value, error) {
 	switch {
-	case v.Kind == record.Real && to == record.Integer:
-		if f := v.Float(); f == math.Trunc(f) && math.Abs(f) < 1<<63 {
-			return record.OfInteger(int64(f)), nil
-		}
-	case v.Kind == record.Real && to == record.Real && v.Float() == 0:
-		return record.OfReal(0), nil // not -0
-	case v.Kind == record.Integer && to == record.Real:
-		return record.OfReal(float64(v.Word)), nil
-	case v.Kind == record.Integer && to == record.Text:
-		return record.Value{Kind: record.Text, Bytes: strconv.FormatInt(v.Word, 10)}, nil
-	case v.Kind == record.Real && to == record.Text:
-		return c.evaluate(&c.toText, "SELECT CAST(?1 AS TEXT)", v.Float())
+	case v.Kind == record.Text && affinity.Numeric():
+		return c.numberIn(v)
+	case v.Kind == record.Integer && affinity == record.TextAffinity:
+		return record.OfText(strconv.FormatInt(v.Word, 10)), nil
+	case v.Kind == record.Real && affinity == record.TextAffinity:
+		return evaluate(c.toText, v)
 	}
 	return v, nil
 }
 
-// numberIn returns the number that a text spells, or else the text.
-func (c *conn) numberIn(text record.Value) (record.Value, error) {
-	if i, err := strconv.ParseInt(text.Bytes, 10, 64); err == nil {
-		return record.OfInteger(i), nil
-	}
-	// The cast takes any prefix; the comparison converts only a whole number.
-	return c.evaluate(&c.toNumber, "SELECT iif(CAST(?1 AS NUMERIC) = ?1, CAST(?1 AS NUMERIC), ?1)", text.Bytes)
-}
-
-// evaluate asks SQLite for a conversion between floats and text, whose syntax
-// and rounding are its own.
-func (c *conn) evaluate(cached *preparedStmt, query string, arg driver.Value) (_ record.Value, err error) {
-	if *cached == nil {
-		if *cached, err = c.prepare(context.Background(), query); err != nil {
-			return record.Value{}, err
+// stored returns v as a column of an affinity keeps it. What cannot be converted without loss keeps its kind.
+func (c convert) stored(v record.Value, affinity record.Affinity) (record.Value, error) {
+	v, err := c.compared(v, affinity)
+	switch {
+	case affinity == record.RealAffinity && v.Kind == record.Integer:
+		return record.OfReal(float64(v.Word)), err
+	case affinity == record.RealAffinity && v.Kind == record.Real && v.Float() == 0:
+		return record.OfReal(0), err // not -0
+	case affinity != record.RealAffinity && affinity.Numeric() && v.Kind == record.Real:
+		if f := v.Float(); f == math.Trunc(f) && math.Abs(f) < 1<<63 {
+			return record.OfInteger(int64(f)), err
 		}
 	}
-	result, err := collect((*cached).QueryContext(context.Background(), []driver.NamedValue{{Ordinal: 1, Value: arg}}))
-	if err != nil {
-		return record.Value{}, err
+	return v, err
+}
+
+// numberIn returns the number that a text spells, or else the text.
+func (c convert) numberIn(text record.Value) (record.Value, error) {
+	if !mayBeNumber(text.Bytes) {
+		return text, nil
 	}
-	return valueOf(result[0][0]), nil
+	if !strings.ContainsAny(text.Bytes, ".eE") {
+		if i, err := strconv.ParseInt(text.Bytes, 10, 64); err == nil {
+			return record.OfInteger(i), nil
+		}
+	}
+	return evaluate(c.toNumber, text)
+}
+
+// mayBeNumber rules out most text, such as names and dates, without asking SQLite.
+func mayBeNumber(text string) bool {
+	hasDigit, afterDigit := false, false
+	for _, c := range record.View(text) {
+		isDigit := c >= '0' && c <= '9'
+		switch {
+		case c == 0:
+			return hasDigit
+		case isDigit, c <= ' ', c == '.', c == 'e', c == 'E':
+		case c != '-' && c != '+' || afterDigit:
+			return false
+		}
+		hasDigit, afterDigit = hasDigit || isDigit, isDigit
+	}
+	return hasDigit
+}
+
+// evaluate returns the result of a query for one value.
+func evaluate(query *native.Statement, args ...record.Value) (result record.Value, err error) {
+	err = query.Run(func(row []record.Value) error {
+		result = row[0]
+		result.Bytes = strings.Clone(result.Bytes)
+		return nil
+	}, args...)
+	return result, err
 }

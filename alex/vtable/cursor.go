@@ -2,102 +2,153 @@ package vtable
 
 import (
 	"errors"
+	"slices"
 
-	"modernc.org/sqlite/vtab"
-
+	"github.com/alexmap/alexmap/alex/vtable/internal/native"
 	"github.com/alexmap/alexmap/alex/vtable/internal/plan"
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 	"github.com/alexmap/alexmap/alex/vtable/internal/rows"
-	"github.com/alexmap/alexmap/alex/vtable/internal/shared"
+	"github.com/alexmap/alexmap/alex/vtable/internal/shadow"
 )
 
 // cursor runs plans on a table. As on an ordinary table, it follows the writes
 // that its own connection makes meanwhile.
 type cursor struct {
 	table   *table
-	session *shared.Session
-
-	rows  *rows.Table // as the session saw them in epoch
-	epoch uint64
-	moved bool // rows have changed since the scan's last step
-
-	plan   *plan.Plan
-	scan   rows.Scan
-	onRow  bool
-	reader record.Reader
-	box    record.Box
+	buffers plan.Buffers
+	place
 }
 
-var errDropped = errors.New("another connection has just dropped it")
+// place is what a cursor has only while it is open.
+type place struct {
+	rows   *rows.Table // as the session saw them in epoch
+	id     shadow.ID
+	epoch  uint64
+	writes uint64 // those of rows, at the scan's last step
+	moved  bool   // rows have been replaced since then
 
-func (c *cursor) current() *rows.Table {
-	if c.epoch != c.session.Epoch() {
-		c.rows, c.epoch, c.moved = c.session.Read(c.table.shared), c.session.Epoch(), true
-	}
-	return c.rows
+	plan     *plan.Plan
+	scan     rows.Scan
+	nulls    rows.Query
+	nullsDue bool
+	reader   record.Reader
 }
 
-func (c *cursor) Filter(number int, _ string, args []vtab.Value) error {
+func (c *cursor) Open() (err error) {
 	t := c.table
-	if err := t.load(); err != nil {
-		return err
+	if c.rows, c.id, err = t.handle.Read(); err != nil {
+		return t.explain(err)
 	}
-	c.plan = t.plans[number]
-	c.plan.Begin(&c.scan.Query)
-	for i, term := range c.plan.Terms {
-		v := valueOf(args[i])
-		if v.Kind == record.Text {
-			var err error
-			if v, err = t.conn.numberIn(v); err != nil {
-				return err
+	c.epoch = t.session.Epoch()
+	t.cursors++
+	t.module.cursors++
+	return nil
+}
+
+func (c *cursor) Close() {
+	t := c.table
+	c.place = place{}
+	if t.cursors--; t.cursors == 0 {
+		t.repeats = nil
+	}
+	t.module.cursors--
+	t.module.unpin()
+}
+
+var errUndone = &native.Error{Code: native.Aborted, Err: errors.New("a rollback has removed the table")}
+
+// follow must come before any use of c.rows.
+func (c *cursor) follow() error {
+	if c.epoch == c.table.session.Epoch() {
+		return nil
+	}
+	return c.reread()
+}
+
+func (c *cursor) reread() error {
+	t := c.table
+	current, id, err := t.handle.Read()
+	if err == nil && id != c.id || err != nil && !t.storage.Exists(t.storage.Name) {
+		err = errUndone
+	}
+	if err != nil {
+		return t.explain(err)
+	}
+	c.rows, c.epoch, c.moved = current, t.session.Epoch(), true
+	return nil
+}
+
+func (c *cursor) Filter(number int, args []record.Value) (onRow bool, err error) {
+	t := c.table
+	if err := c.follow(); err != nil {
+		return false, err
+	}
+	c.plan = t.planner.Plans[number]
+	for i := range c.plan.Terms {
+		if affinity := c.plan.Terms[i].Affinity; args[i].Kind == record.Text || affinity == record.TextAffinity {
+			if args[i], err = t.module.compared(args[i], affinity); err != nil {
+				return false, err
 			}
 		}
-		c.plan.Narrow(&c.scan.Query, term, v)
 	}
-	current := c.current()
-	if current == nil {
-		return t.explain(errDropped)
+	c.plan.Query(t.schema, args, &c.buffers, &c.scan.Query, &c.nulls)
+	c.nullsDue = c.plan.NullsLast
+	switch {
+	case c.plan.Gather:
+		onRow = c.gather()
+	case len(c.plan.Probes) > 0:
+		onRow, err = c.probe(args[len(c.plan.Terms):])
+	default:
+		onRow = c.scan.First(c.rows)
 	}
-	c.onRow = c.scan.First(current)
-	c.moved, c.reader = false, record.Reader{}
-	return nil
+	return c.arrive(onRow), err
 }
 
-func (c *cursor) Next() error {
-	if current := c.current(); c.moved {
-		c.onRow = c.scan.Resume(current)
-	} else {
-		c.onRow = c.scan.Next()
+func (c *cursor) gather() bool {
+	var ids []int64
+	for found := c.scan.First(c.rows); found; found = c.scan.Next() {
+		ids = append(ids, c.scan.ID())
 	}
-	c.moved, c.reader = false, record.Reader{}
-	return nil
+	slices.Sort(ids)
+	return c.scan.List(c.rows, ids)
 }
 
-func (c *cursor) Eof() bool { return !c.onRow }
+func (c *cursor) Next() (bool, error) {
+	if err := c.follow(); err != nil {
+		return false, err
+	}
+	if c.moved || c.writes != c.rows.Writes() {
+		return c.arrive(c.scan.Resume(c.rows)), nil
+	}
+	return c.arrive(c.scan.Next()), nil
+}
 
-// Column lends its result, which the driver copies into SQLite at once.
-func (c *cursor) Column(column int) (vtab.Value, error) {
+func (c *cursor) arrive(onRow bool) bool {
+	if !onRow && c.nullsDue {
+		c.scan.Query, c.nullsDue = c.nulls, false
+		onRow = c.scan.First(c.rows)
+	}
+	c.writes, c.moved, c.reader = c.rows.Writes(), false, record.Reader{}
+	return onRow
+}
+
+func (c *cursor) Column(column int) (record.Value, error) {
 	schema := c.table.schema
-	if schema.IsKey(column) {
-		return c.box.Lend(record.OfInteger(c.scan.ID())), nil
+	if column == schema.Key {
+		return record.OfInteger(c.scan.ID()), nil
 	}
-	if column != c.plan.Column || c.plan.Gather {
-		return c.box.Lend(c.reader.Field(c.scan.Row(c.current()), schema.Field(column))), nil
+	if err := c.follow(); err != nil {
+		return record.Value{}, err
 	}
-	if code, present := c.scan.Code(); present {
-		return c.box.Lend(record.OfCode(c.plan.Kind, code)), nil
+	if column == len(schema.Columns) {
+		return record.OfInteger(int64(c.rows.Len())), nil
 	}
-	return nil, nil
+	if part := c.plan.Parts[column]; part >= 0 {
+		if v, ok := c.scan.Indexed(part, schema.Columns[column].Affinity); ok {
+			return v, nil
+		}
+	}
+	return c.reader.Field(c.scan.Row(c.rows), schema.Field(column)), nil
 }
 
-func (c *cursor) Rowid() (int64, error) { return c.scan.ID(), nil }
-
-func (c *cursor) Close() error {
-	conn := c.table.conn
-	c.table.spare = c
-	*c = cursor{}
-	if conn.cursors--; !conn.inTransaction() {
-		conn.unpin()
-	}
-	return nil
-}
+func (c *cursor) ID() int64 { return c.scan.ID() }

@@ -3,25 +3,59 @@ package vtable_test
 import (
 	"context"
 	"database/sql"
-	"flag"
+	"errors"
 	"fmt"
-	"math/rand/v2"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"modernc.org/sqlite"
+	sqlite3 "modernc.org/sqlite/lib"
 )
 
-var seeds = flag.Uint64("seeds", 6, "the number of random streams of statements")
+// shape declares one table t in both ways. Every shape has the columns a, id, r, s, b, x and few.
+type shape struct {
+	name, learned, ordinary string
+	unique                  bool // it has constraints beside the key, so the order of an UPDATE's rows matters more
+}
 
-const (
-	learnedT = `CREATE VIRTUAL TABLE t USING learned(
-		a INTEGER INDEXED, id INTEGER PRIMARY KEY, r REAL INDEXED, s TEXT, b BLOB, x ANY, few INT INDEXED NOT NULL)`
-	ordinaryT = `CREATE TABLE t(a INTEGER, id INTEGER PRIMARY KEY, r REAL, s TEXT, b BLOB, x ANY, few INT NOT NULL) STRICT;
-		CREATE INDEX t_a ON t(a); CREATE INDEX t_r ON t(r); CREATE INDEX t_few ON t(few)`
+const learnedT = `CREATE VIRTUAL TABLE t USING learned(
+	a INTEGER INDEXED, id INTEGER PRIMARY KEY, r REAL INDEXED, s TEXT, b BLOB, x ANY, few INT INDEXED NOT NULL)`
+
+var (
+	strict = shape{"strict", learnedT,
+		`CREATE TABLE t(a INTEGER, id INTEGER PRIMARY KEY, r REAL, s TEXT, b BLOB, x ANY, few INT NOT NULL) STRICT;
+		CREATE INDEX t_a ON t(a); CREATE INDEX t_r ON t(r); CREATE INDEX t_few ON t(few)`, false}
+	strictUnique = shape{"strict with constraints",
+		`CREATE VIRTUAL TABLE t USING learned(a INTEGER, id INTEGER PRIMARY KEY AUTOINCREMENT, r REAL UNIQUE, s TEXT INDEXED,
+		b BLOB INDEXED, x ANY INDEXED, few INT NOT NULL, d TEXT NOT NULL DEFAULT 7, UNIQUE(a, s), INDEX(few, r DESC))`,
+		`CREATE TABLE t(a INTEGER, id INTEGER PRIMARY KEY AUTOINCREMENT, r REAL UNIQUE, s TEXT,
+		b BLOB, x ANY, few INT NOT NULL, d TEXT NOT NULL DEFAULT 7, UNIQUE(a, s)) STRICT;
+		CREATE INDEX t_s ON t(s); CREATE INDEX t_b ON t(b); CREATE INDEX t_x ON t(x); CREATE INDEX t_few ON t(few, r DESC)`, true}
+	usual = shape{"usual",
+		`CREATE VIRTUAL TABLE t USING learned(a BIGINT INDEXED, id INTEGER PRIMARY KEY, r DOUBLE PRECISION INDEXED, s VARCHAR(80) INDEXED,
+		b DECIMAL(10, 2) INDEXED, x INDEXED, few BOOLEAN NOT NULL, d DATETIME NOT NULL DEFAULT ('2020-01-' || 31),
+		INDEX(few, a, s), UNIQUE(s, r))`,
+		`CREATE TABLE t(a BIGINT, id INTEGER PRIMARY KEY, r DOUBLE PRECISION, s VARCHAR(80),
+		b DECIMAL(10, 2), x, few BOOLEAN NOT NULL, d DATETIME NOT NULL DEFAULT ('2020-01-' || 31), UNIQUE(s, r));
+		CREATE INDEX t_a ON t(a); CREATE INDEX t_r ON t(r); CREATE INDEX t_s ON t(s); CREATE INDEX t_b ON t(b);
+		CREATE INDEX t_x ON t(x); CREATE INDEX t_few ON t(few, a, s)`, true}
+	// Its queries have no index but the key's, so its joins make temporary ones.
+	keyless = shape{"no integer key",
+		`CREATE VIRTUAL TABLE t USING learned(a SMALLINT, id BIGINT PRIMARY KEY, r FLOAT, s CLOB, b NUMERIC, x,
+		few TINYINT NOT NULL, d FLOAT NOT NULL DEFAULT -1)`,
+		`CREATE TABLE t(a SMALLINT, id BIGINT PRIMARY KEY NOT NULL, r FLOAT, s CLOB, b NUMERIC, x,
+		few TINYINT NOT NULL, d FLOAT NOT NULL DEFAULT -1)`, true}
+
+	shapes = []shape{strict, strictUnique, usual, keyless}
 )
+
+func eachShape(t *testing.T, test func(t *testing.T, p pair)) {
+	for _, s := range shapes {
+		t.Run(s.name, func(t *testing.T) { test(t, newPair(t, open(t, ":memory:"), s)) })
+	}
+}
 
 // oddValues lie at the edges of SQLite's conversions and comparisons.
 var oddValues = []string{
@@ -31,7 +65,7 @@ var oddValues = []string{
 	"9223372036854775806", "9223372036854775807", "-9223372036854775807", "-9223372036854775808",
 	"9223372036854775808.0", "-9223372036854775808.0", "9223372036854774784.0", "1e19", "-1e19",
 	"''", "'7'", "' 7 '", "'+7'", "'-0'", "'007'", "'7.0'", "'7.5'", "'.5'", "'5.'", "'1e1'", "'1e'", "'7x'", "'0x10'", "'1_0'",
-	"'abc'", "'Inf'", "'1e999'", "'9223372036854775807'", "'9223372036854775808'", "'-9223372036854775809'",
+	"'abc'", "'ABC'", "'abc '", "'Inf'", "'1e999'", "'9223372036854775807'", "'9223372036854775808'", "'-9223372036854775809'",
 	"'9007199254740993'", "'9007199254740993.0'", "'7' || char(0)", "'a' || char(0) || 'b'",
 	"x''", "x'37'", "x'00ff'", "printf('%.100c', 'é')", "zeroblob(40)",
 }
@@ -42,54 +76,54 @@ type pair struct {
 	learned, ordinary *sql.Conn
 }
 
-func newPair(t *testing.T, learned *sql.DB) pair {
-	p := pair{t, connect(t, learned), connect(t, open(t, ":memory:", ordinaryT))}
-	run(t, p.learned, learnedT)
+func newPair(t *testing.T, learned *sql.DB, s shape) pair {
+	p := pair{t, connect(t, learned), connect(t, open(t, ":memory:", s.ordinary))}
+	run(t, p.learned, s.learned)
 	p.exec("CREATE TABLE odd(plain, text TEXT, real REAL, integer INTEGER)")
 	p.exec("INSERT INTO odd SELECT column1, column1, column1, column1 FROM (VALUES (" + strings.Join(oddValues, "), (") + "))")
 	return p
 }
 
-var failure = regexp.MustCompile(`(UNIQUE|NOT NULL) constraint failed: t\.\w+|datatype mismatch|cannot store \w+ value in \w+ column t\.\w+|` +
-	`no such savepoint|no transaction is active|within a transaction`)
+func codeOf(err error) int {
+	if failure, ok := errors.AsType[*sqlite.Error](err); ok {
+		return failure.Code()
+	}
+	return sqlite3.SQLITE_OK
+}
 
 // exec reports whether the statement succeeded.
 func (p pair) exec(statement string) bool {
 	p.t.Helper()
 	verb, _, _ := strings.Cut(statement, " ")
-	writes := verb == "INSERT" || verb == "UPDATE" || verb == "DELETE"
-	// Within a transaction, a STRICT table keeps what a statement wrote before a value of the wrong type.
+	writes := verb == "INSERT" || verb == "UPDATE" || verb == "DELETE" || verb == "REPLACE"
 	if writes {
 		run(p.t, p.ordinary, "SAVEPOINT whole")
-		defer run(p.t, p.ordinary, "RELEASE whole")
+		defer func() { _ = try(p.ordinary, "RELEASE whole") }() // OR ROLLBACK may have ended it
 	}
 	want, wantErr := p.ordinary.ExecContext(context.Background(), statement)
-	if writes && wantErr != nil {
-		run(p.t, p.ordinary, "ROLLBACK TO whole")
-	}
 	got, err := p.learned.ExecContext(context.Background(), statement)
-	if wantErr != nil {
-		require.Error(p.t, err, "%s\nshould give %v", statement, wantErr)
-		require.Regexp(p.t, failure, wantErr.Error(), statement)
-		require.Regexp(p.t, failure, err.Error(), statement)
-		// With several faults, either may be met first.
-		if strings.Contains(statement, "/* one fault */") {
-			require.Equal(p.t, failure.FindString(wantErr.Error()), failure.FindString(err.Error()), statement)
-		}
-		return false
+	require.Equal(p.t, codeOf(wantErr), codeOf(err), "%s\ngives %v\nand should give %v", statement, err, wantErr)
+	code := codeOf(err)
+	if code != sqlite3.SQLITE_MISMATCH { // whose text names the column only here
+		require.Equal(p.t, fmt.Sprint(wantErr), fmt.Sprint(err), statement)
 	}
-	require.NoError(p.t, err, statement)
-	if writes {
+	switch {
+	case code == sqlite3.SQLITE_MISMATCH || code == sqlite3.SQLITE_CONSTRAINT_DATATYPE:
+		// Within a transaction, an ordinary table may keep what a statement wrote before a value of the wrong type.
+		run(p.t, p.ordinary, "ROLLBACK TO whole")
+	case err != nil && strings.Contains(statement, " OR FAIL "):
+		p.query("SELECT changes()")
+	case err == nil && writes:
 		wantCount, _ := want.RowsAffected()
 		count, _ := got.RowsAffected()
 		require.Equal(p.t, wantCount, count, statement)
-		if verb == "INSERT" && count > 0 {
+		if verb != "UPDATE" && verb != "DELETE" && count > 0 {
 			wantID, _ := want.LastInsertId()
 			id, _ := got.LastInsertId()
 			require.Equal(p.t, wantID, id, statement)
 		}
 	}
-	return true
+	return err == nil
 }
 
 func (p pair) query(query string) {
@@ -105,194 +139,126 @@ func (p pair) query(query string) {
 	require.Equal(p.t, want, got, query)
 }
 
-func TestValuesAreStoredAsInAStrictTable(t *testing.T) {
+func TestValuesAreStoredAsInAnOrdinaryTable(t *testing.T) {
 	skipIfShort(t)
-	p := newPair(t, open(t, ":memory:"))
-	for _, column := range []string{"id", "rowid", "a", "r", "s", "b", "x"} {
-		for _, value := range oddValues {
-			p.exec(fmt.Sprintf("INSERT INTO t(%s, few) VALUES (%s, 0) /* one fault */", column, value))
-			p.query("SELECT * FROM t")
-			p.exec("DELETE FROM t")
-			p.exec("INSERT INTO t VALUES (5, 5, 5, 5, x'05', 5, 5)")
-			p.exec(fmt.Sprintf("UPDATE t SET %s = %s /* one fault */", column, value))
-			p.query("SELECT *, rowid FROM t")
-			p.exec("DELETE FROM t")
+	eachShape(t, func(t *testing.T, p pair) {
+		for _, column := range []string{"id", "rowid", "a", "r", "s", "b", "x"} {
+			for _, value := range oddValues {
+				p.exec("BEGIN")
+				p.exec(fmt.Sprintf("INSERT INTO t(%s, few) VALUES (%s, 0)", column, value))
+				p.query("SELECT *, rowid FROM t")
+				p.exec("ROLLBACK; BEGIN")
+				p.exec("INSERT INTO t(a, id, r, s, b, x, few) VALUES (5, 5, 5, 5, x'05', 5, 5)")
+				p.exec(fmt.Sprintf("UPDATE t SET %s = %s", column, value))
+				p.query("SELECT *, rowid FROM t")
+				p.exec("ROLLBACK")
+			}
 		}
-	}
-	require.False(t, p.exec("INSERT INTO t(few) VALUES (NULL) /* one fault */"))
+		require.False(t, p.exec("INSERT INTO t(id, few) VALUES (1, NULL)"))
+	})
 }
 
 func TestComparisonsMeanWhatTheyDoOnAnOrdinaryTable(t *testing.T) {
 	skipIfShort(t)
-	p := newPair(t, open(t, ":memory:"))
-	for i, value := range oddValues {
-		p.exec(fmt.Sprintf("INSERT INTO t(id, a, r, few) VALUES (%d, NULL, %s, 0)", 1000+i, value))
-		p.exec(fmt.Sprintf("INSERT INTO t(id, a, few) VALUES (%d, %s, 0)", 2000+i, value))
-		if value != "NULL" {
-			p.exec(fmt.Sprintf("INSERT INTO t(id, few) VALUES (%s, 0)", value))
-		}
-	}
-	for _, column := range []string{"id", "a", "r"} {
-		for _, op := range []string{"=", "<", "<=", ">", ">=", "IS"} {
-			for _, value := range oddValues {
-				p.query(fmt.Sprintf("SELECT id, %s FROM t WHERE %[1]s %s %s", column, op, value))
+	eachShape(t, func(t *testing.T, p pair) {
+		columns := []string{"a", "r", "s", "b", "x"}
+		for i, value := range oddValues {
+			for j, column := range columns {
+				p.exec(fmt.Sprintf("INSERT INTO t(id, %s, few) VALUES (%d, %s, 0)", column, 1000*(j+1)+i, value))
 			}
-			for _, other := range []string{"plain", "text", "real", "integer"} {
-				p.query(fmt.Sprintf("SELECT odd.rowid, count(*), max(id) FROM odd CROSS JOIN t ON t.%s %s odd.%s GROUP BY 1", column, op, other))
+			if value != "NULL" {
+				p.exec(fmt.Sprintf("INSERT INTO t(id, few) VALUES (%s, 0)", value))
 			}
 		}
-		p.query(fmt.Sprintf("SELECT id FROM t WHERE %s IN (%s)", column, strings.Join(oddValues, ", ")))
-		for _, other := range []string{"plain", "text", "real", "integer"} {
-			p.query(fmt.Sprintf("SELECT id FROM t WHERE %s IN (SELECT %s FROM odd)", column, other))
+		others := []string{"plain", "text", "real", "integer", "+plain", "CAST(plain AS TEXT)", "plain COLLATE NOCASE", "text COLLATE RTRIM"}
+		for i, column := range append(columns, "id") {
+			for j, other := range others {
+				for _, op := range []string{"=", "IS", []string{"<", "<=", ">", ">="}[(i+j)%4]} {
+					p.query(fmt.Sprintf("SELECT odd.rowid, count(*), total(t.rowid) FROM odd CROSS JOIN t ON %s %s %s GROUP BY 1", column, op, other))
+				}
+				if !strings.Contains(other, "COLLATE") { // which makes an ordinary table miss rows
+					p.query(fmt.Sprintf("SELECT id FROM t WHERE %s IN (SELECT %s FROM odd)", column, other))
+					p.query(fmt.Sprintf("SELECT id FROM t WHERE (few, %s) IN (SELECT 0, %s FROM odd)", column, other))
+				}
+			}
+			p.query(fmt.Sprintf("SELECT id, %s FROM t WHERE %[1]s IN (%s)", column, strings.Join(oddValues, ", ")))
+			p.query(fmt.Sprintf("SELECT id, %s FROM t ORDER BY %[1]s, id", column))
 		}
+	})
+}
+
+func TestCollationsAreHonoured(t *testing.T) {
+	eachShape(t, func(t *testing.T, p pair) {
+		p.exec("INSERT INTO t(id, s, few) SELECT key, value, 0 FROM json_each('[\"abc\", \"ABC\", \"Abd\", \"abc \", \"b\", \"B\", null]')")
+		p.exec("CREATE TABLE names(name TEXT COLLATE NOCASE); INSERT INTO names VALUES ('aBc'), ('b'), ('ABD')")
+		for _, query := range []string{
+			"SELECT id FROM t WHERE s = 'aBc' COLLATE NOCASE",
+			"SELECT id FROM t WHERE s COLLATE NOCASE > 'abc'",
+			"SELECT id FROM t WHERE s COLLATE NOCASE BETWEEN 'abc' AND 'abd'",
+			"SELECT id FROM t WHERE s COLLATE NOCASE IN ('abc', 'b')",
+			"SELECT id FROM t WHERE s COLLATE RTRIM = 'abc'",
+			"SELECT id FROM t WHERE s = 'abc' COLLATE NOCASE OR s = 'B'",
+			"SELECT id FROM t WHERE (s, few) = ('abc' COLLATE NOCASE, 0)",
+			"SELECT id FROM t WHERE (s COLLATE NOCASE, id) > ('abc', 0)",
+			"SELECT id FROM t WHERE s IN (SELECT name FROM names)",
+			"SELECT id FROM t WHERE s LIKE 'ab%'",
+			"SELECT id FROM t WHERE s GLOB 'ab*'",
+			"SELECT id FROM t ORDER BY s COLLATE NOCASE, id",
+			"SELECT id, name FROM names CROSS JOIN t ON name = s",
+			"SELECT id, name FROM names CROSS JOIN t ON s = name",
+			"SELECT lower(min(s COLLATE NOCASE)) FROM t WHERE id > 1",
+			"SELECT count(DISTINCT s COLLATE NOCASE) FROM t",
+			"SELECT count(*) FROM t GROUP BY s COLLATE NOCASE",
+		} {
+			p.query(query)
+		}
+		require.Equal(t, "0, 1", query(t, p.learned, "SELECT id FROM t WHERE s IN (SELECT 'aBc' COLLATE NOCASE) ORDER BY id"))
+	})
+}
+
+// In UTF-16, SQLite orders text by other bytes than an index does.
+func TestTextInUTF16(t *testing.T) {
+	const source = ":memory:?_pragma=encoding('UTF-16le')"
+	p := pair{t, connect(t, open(t, source, usual.learned)), connect(t, open(t, source, usual.ordinary))}
+	p.exec("INSERT INTO t(s, few) VALUES ('a', 0), ('Ā', 0), ('ÿ', 0), ('😀', 0), ('ｚ', 0)")
+	for _, query := range []string{"SELECT s FROM t ORDER BY s", "SELECT s FROM t WHERE s > 'a'", "SELECT id FROM t WHERE s = 'Ā'", "SELECT min(s) FROM t"} {
+		p.query(query)
 	}
 }
 
+func TestConflictClauses(t *testing.T) {
+	eachShape(t, func(t *testing.T, p pair) {
+		p.exec("INSERT INTO t(id, a, r, s, few) SELECT i, i, i, i, 0 FROM " + series(5))
+		for _, clause := range conflictClauses {
+			for _, statement := range []string{
+				"INSERT%s INTO t(id, few) VALUES (10, 0), (1, 1), (11, 0)",
+				"INSERT%s INTO t(id, few) VALUES (10, 0), (11, NULL), (12, 0)",
+				"INSERT%s INTO t(id, a, r, s, few) VALUES (10, 10, 10, 10, 0), (1, 2, 3, 2, 0), (11, 4, 4, 4, 0)",
+				"INSERT%s INTO t(rowid, id, few) VALUES (2, 20, 0)",
+				"UPDATE%s t SET id = 3 WHERE id < 3",
+				"UPDATE%s t SET a = 4, r = 4, s = 4 WHERE id != 3",
+				"UPDATE%s t SET few = nullif(id, 3)",
+				"UPDATE%s t SET d = NULL",
+			} {
+				p.exec("BEGIN")
+				p.exec("DELETE FROM t WHERE id = 5")
+				if !strings.Contains(statement, "rowid") || strings.HasSuffix(t.Name(), "key") { // elsewhere it names the key twice
+					p.exec(fmt.Sprintf(statement, clause))
+				}
+				p.query("SELECT *, rowid FROM t")
+				p.exec("ROLLBACK")
+			}
+		}
+	})
+}
+
 func TestUpdateFromAJoinWithRepeatedMatches(t *testing.T) {
-	p := newPair(t, open(t, ":memory:"))
+	p := newPair(t, open(t, ":memory:"), strict)
 	p.exec("INSERT INTO t(few) SELECT i FROM " + series(9))
 	for _, assignment := range []string{"a = integer", "id = id + 100"} {
 		// Not through exec: SQLite counts a virtual table's row once for each match.
 		run(t, p.learned, "UPDATE t SET "+assignment+" FROM odd WHERE integer = few")
 		run(t, p.ordinary, "UPDATE t SET "+assignment+" FROM odd WHERE integer = few")
 		p.query("SELECT * FROM t")
-	}
-}
-
-// writer makes random statements.
-type writer struct{ *rand.Rand }
-
-func (w writer) pick(choices ...string) string { return choices[w.IntN(len(choices))] }
-
-func (w writer) value(column string) string {
-	switch {
-	case w.IntN(25) == 0:
-		return w.pick(oddValues...)
-	case column == "b":
-		return fmt.Sprintf("zeroblob(%d)", w.IntN(30))
-	case column == "few":
-		return fmt.Sprint(w.IntN(3))
-	case column == "id" || column == "rowid":
-		return fmt.Sprint(w.IntN(900) - 100)
-	case w.IntN(8) == 0:
-		return "NULL"
-	case column == "r":
-		return fmt.Sprint(float64(w.IntN(200)-100) / 4)
-	}
-	return fmt.Sprint(w.IntN(60) - 20)
-}
-
-func (w writer) condition() string {
-	column := w.pick("id", "id", "rowid", "a", "a", "r", "r", "few", "s")
-	switch w.IntN(12) {
-	case 0:
-		return fmt.Sprintf("%s IN (%s, %s, %s)", column, w.value(column), w.value(column), w.value(column))
-	case 1:
-		return fmt.Sprintf("%s BETWEEN %s AND %s", column, w.value(column), w.value(column))
-	case 2:
-		return column + w.pick(" IS NULL", " IS NOT NULL")
-	case 3:
-		return "(" + w.condition() + " OR " + w.condition() + ")"
-	case 4, 5, 6:
-		return w.condition() + " AND " + w.condition()
-	case 7:
-		return fmt.Sprintf("(a, id) %s (%s, %s)", w.pick("<", ">=", ">", "="), w.value("a"), w.value("id"))
-	}
-	return fmt.Sprintf("%s %s %s", column, w.pick("=", "=", "IS", "<", "<=", ">", ">=", "!="), w.value(column))
-}
-
-func (w writer) query() string {
-	direction := func() string { return w.pick("", " DESC") }
-	column := w.pick("a", "r", "few", "id")
-	switch w.IntN(8) {
-	case 0:
-		return fmt.Sprintf("SELECT %s(%s) FROM t WHERE %s", w.pick("min", "max", "count"), column, w.condition())
-	case 1:
-		return fmt.Sprintf("SELECT %s, count(*) FROM t GROUP BY 1 ORDER BY 1%s", column, direction())
-	case 2:
-		return fmt.Sprintf("SELECT count(*), total(u.few) FROM (SELECT * FROM t WHERE %s AND id %% 16 = 0) v %s JOIN t u ON u.%s = v.%s",
-			w.condition(), w.pick("", "LEFT"), column, w.pick("a", "r", "s", "id"))
-	case 3:
-		return fmt.Sprintf("SELECT %s, id FROM t ORDER BY 1%s%s, 2%s LIMIT 20 OFFSET %d",
-			column, direction(), w.pick("", "", " NULLS LAST"), direction(), w.IntN(50))
-	case 4:
-		return "SELECT * FROM t WHERE " + w.condition()
-	case 5:
-		return fmt.Sprintf("SELECT DISTINCT %s FROM t WHERE %s", column, w.condition())
-	}
-	return fmt.Sprintf("SELECT * FROM t WHERE %s ORDER BY %s%s, id%s LIMIT 40", w.condition(), column, direction(), direction())
-}
-
-func (w writer) row() string {
-	var values []string
-	for _, column := range []string{"a", "id", "r", "s", "b", "x", "few"} {
-		values = append(values, w.value(column))
-	}
-	if w.IntN(4) == 0 {
-		values[1] = "NULL"
-	}
-	return "(" + strings.Join(values, ", ") + ")"
-}
-
-func (w writer) statement() string {
-	switch w.IntN(20) {
-	case 0:
-		return w.pick("BEGIN", "BEGIN", "COMMIT", "ROLLBACK")
-	case 1, 2, 3:
-		return w.pick("SAVEPOINT ", "SAVEPOINT ", "RELEASE ", "ROLLBACK TO ") + w.pick("p", "q")
-	case 4:
-		return "DELETE FROM t WHERE " + w.condition() + " AND " + w.condition()
-	case 5:
-		// The order of an IN's or an OR's rows is the planner's choice, and decides whether moved keys collide.
-		column := w.pick("id", "a", "r", "few")
-		return fmt.Sprintf("UPDATE t SET %s = id + %d WHERE %s %s %s",
-			w.pick("id", "rowid"), w.IntN(7)-3, column, w.pick("=", "<", ">"), w.value(column))
-	case 6:
-		return fmt.Sprintf("UPDATE t SET id = %s WHERE id = %s", w.value("id"), w.value("id"))
-	case 7, 8, 9:
-		column := w.pick("a", "r", "s", "b", "x", "few")
-		return fmt.Sprintf("UPDATE t SET %s = %s WHERE %s", column, w.pick(w.value(column), "id % 50", "a + 1", "r"), w.condition())
-	case 10:
-		return fmt.Sprintf("INSERT INTO t(a, r, s, few) SELECT i %% 31, i / 8.0, i, i %% 2 FROM %s WHERE (SELECT count(*) FROM t) < 600", series(1+w.IntN(200)))
-	case 11, 12, 13:
-		// After the greatest key, the next row's would be random.
-		return strings.ReplaceAll("INSERT INTO t VALUES "+w.row()+", "+w.row()+", "+w.row(), "92233720368547758", "92233720368547708")
-	}
-	return "INSERT INTO t VALUES " + w.row()
-}
-
-func TestRandomStatementsMatchAnOrdinaryTable(t *testing.T) {
-	steps := 600
-	if testing.Short() {
-		steps = 25
-	}
-	for seed := range *seeds {
-		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
-			source := ":memory:"
-			if seed%3 == 2 {
-				source = newFile(t) + "?_pragma=journal_mode(wal)"
-			}
-			db := open(t, source)
-			p, w := newPair(t, db), writer{rand.New(rand.NewPCG(seed, 0))}
-			for range steps {
-				p.exec(w.statement())
-				// With keys near the greatest, assigned ones would be random.
-				p.exec("DELETE FROM t WHERE id > 9223372036854770000")
-				p.query(w.query())
-				if w.IntN(20) == 0 {
-					p.query("SELECT * FROM t ORDER BY id")
-					query(t, db, "SELECT count(*) FROM t") // a reader makes the writer clone
-				}
-			}
-			p.exec("COMMIT")
-			if source != ":memory:" {
-				require.NoError(t, p.learned.Close())
-				require.NoError(t, db.Close())
-				p.learned = connect(t, open(t, source))
-			}
-			for _, order := range []string{"id", "a, id", "r DESC, id", "few, id DESC"} {
-				p.query("SELECT * FROM t ORDER BY " + order)
-			}
-		})
 	}
 }

@@ -3,12 +3,13 @@ module github.com/alexmap/alexmap/alex/vtable
 go 1.26.0
 
 require (
+	github.com/cespare/xxhash/v2 v2.1.2
 	github.com/stretchr/testify v1.12.1
+	modernc.org/libc v1.80.1
 	modernc.org/sqlite v1.63.0
 )
 
 require (
-	github.com/cespare/xxhash/v2 v2.1.2 // indirect
 	github.com/klauspost/cpuid/v2 v2.0.9 // indirect
 )
 
@@ -23,7 +24,6 @@ require (
 	go.yaml.in/yaml/v3 v3.0.5 // indirect
 	golang.org/x/sys v0.50.0 // indirect
 	golang.org/x/tools v0.53.0 // indirect
-	modernc.org/libc v1.80.1 // indirect
 	modernc.org/mathutil v1.7.1 // indirect
 	modernc.org/memory v1.12.1 // indirect
 )

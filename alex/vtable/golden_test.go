@@ -8,9 +8,23 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// testdata/v1 is released: it must open for good, and is never written again.
-func TestVersion1Opens(t *testing.T) {
-	db := open(t, copyOf(t, "testdata/v1/sample.db"))
+// The samples must open for good, and are never written again. They have the same tables.
+const (
+	sample1 = "testdata/v1/sample.db"
+	sample2 = "testdata/v2/sample.db"
+)
+
+func TestEveryFormatOpens(t *testing.T) {
+	for _, sample := range []string{sample1, sample2} {
+		db := open(t, copyOf(t, sample))
+		checkSample(t, db)
+		run(t, db, "INSERT INTO renamed VALUES (NULL, 36000000)")
+		require.Equal(t, "6000", query(t, db, "SELECT id FROM renamed WHERE square = 36000000"))
+	}
+}
+
+func checkSample(t *testing.T, db runner) {
+	t.Helper()
 	require.Equal(t, []string{
 		"NULL -9223372036854775808 -Inff '' x'' -9223372036854775808",
 		"-129 0 0.1f 'é\x00' x'00ff' 'any'",
@@ -28,6 +42,4 @@ func TestVersion1Opens(t *testing.T) {
 		}
 	}
 	require.Equal(t, fmt.Sprint(count, sum), query(t, db, "SELECT count(*), sum(square) FROM renamed"))
-	run(t, db, "INSERT INTO renamed VALUES (NULL, 36000000)")
-	require.Equal(t, "6000", query(t, db, "SELECT id FROM renamed WHERE square = 36000000"))
 }

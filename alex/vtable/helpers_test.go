@@ -41,11 +41,22 @@ func connect(t testing.TB, db *sql.DB) *sql.Conn {
 
 func newFile(t testing.TB) string { return filepath.Join(t.TempDir(), "test.db") }
 
+const (
+	unsynced = "?_pragma=synchronous(off)"
+	wal      = unsynced + "&_pragma=journal_mode(wal)"
+)
+
 // eachKind runs a test on the kinds of database, which differ in their locks.
 func eachKind(t *testing.T, test func(t *testing.T, source string)) {
 	t.Run("memory", func(t *testing.T) { test(t, ":memory:") })
-	t.Run("journal", func(t *testing.T) { test(t, newFile(t)+"?_pragma=synchronous(off)") })
-	t.Run("wal", func(t *testing.T) { test(t, newFile(t)+"?_pragma=synchronous(off)&_pragma=journal_mode(wal)") })
+	t.Run("journal", func(t *testing.T) { test(t, newFile(t)+unsynced) })
+	t.Run("wal", func(t *testing.T) { test(t, newFile(t)+wal) })
+}
+
+func eachJournalMode(t *testing.T, test func(t *testing.T, mode, options string)) {
+	for _, mode := range []string{"delete", "truncate", "persist", "memory", "wal", "off"} {
+		t.Run(mode, func(t *testing.T) { test(t, mode, unsynced+"&_pragma=journal_mode("+mode+")") })
+	}
 }
 
 // skipIfShort leaves out a slow test that has one goroutine, and so nothing for the race detector.
@@ -126,15 +137,21 @@ func series(n int) string {
 	return fmt.Sprintf("(WITH RECURSIVE c(i) AS (SELECT 1 UNION ALL SELECT i+1 FROM c WHERE i < %d) SELECT i FROM c)", n)
 }
 
-// folders returns the paths of the table folders beside a database file.
-func folders(t testing.TB, file string) (paths []string) {
-	t.Helper()
-	entries, err := os.ReadDir(file + "-learned")
-	if !os.IsNotExist(err) {
-		require.NoError(t, err)
-	}
-	for _, entry := range entries {
-		paths = append(paths, filepath.Join(file+"-learned", entry.Name()))
-	}
-	return paths
+func copyOf(t *testing.T, file string) string {
+	dir := t.TempDir()
+	require.NoError(t, os.CopyFS(dir, os.DirFS(filepath.Dir(file))))
+	return filepath.Join(dir, filepath.Base(file))
+}
+
+// closedFile returns a database whose table t has the ids 1, 2 and 3.
+func closedFile(t *testing.T) string {
+	file := newFile(t)
+	require.NoError(t, open(t, file+unsynced, createT, "INSERT INTO t SELECT i, i, 'some text' FROM "+series(3)).Close())
+	return file
+}
+
+func sizeOf(t *testing.T, file string) int64 {
+	info, err := os.Stat(file)
+	require.NoError(t, err)
+	return info.Size()
 }

@@ -16,24 +16,28 @@ import (
 )
 
 func TestABadDeclarationIsNamedAndChangesNothing(t *testing.T) {
-	file := newFile(t)
-	db := open(t, file)
+	db := open(t, newFile(t)+unsynced)
 	const key = "id INTEGER PRIMARY KEY, "
 	for arguments, want := range map[string]string{
-		"":                                     "one column must be the INTEGER PRIMARY KEY",
-		"a INTEGER":                            "one column must be the INTEGER PRIMARY KEY",
-		"id TEXT PRIMARY KEY":                  "column id: the PRIMARY KEY must be INTEGER, not TEXT",
-		"id INT PRIMARY KEY":                   "must be INTEGER, not INT",
-		"id INTEGER PRIMARY KEY AUTOINCREMENT": "AUTOINCREMENT is not supported",
-		"id INTEGER PRIMARY KEY ON CONFLICT FAIL":        "ON is not supported",
-		"id INTEGER, PRIMARY KEY (id)":                   `table constraint "PRIMARY KEY (id)"`,
+		"":                                  "it needs at least one column",
+		"id TEXT PRIMARY KEY AUTOINCREMENT": "AUTOINCREMENT is only allowed on an INTEGER PRIMARY KEY",
+		"id INTEGER PRIMARY KEY ON CONFLICT FAIL":        "ON CONFLICT is not supported",
 		key + "b INTEGER PRIMARY KEY":                    "more than one PRIMARY KEY: id and b",
-		key + "a":                                        "column a has no type",
-		key + "a VARCHAR(10)":                            "column a has the unknown type VARCHAR",
-		key + "a TEXT INDEXED":                           "column a: an INDEXED column must be INTEGER or REAL, not TEXT",
-		key + "a INTEGER UNIQUE":                         "column a: UNIQUE is not supported",
-		key + "a INTEGER DEFAULT 1":                      "column a: DEFAULT is not supported",
+		key + "a INTEGER DEFAULT 1":                      "column a: DEFAULT is not supported without NOT NULL",
+		key + "a NOT NULL DEFAULT (id)":                  "default value of column [a] is not constant",
+		key + "a NOT NULL DEFAULT":                       "column a: it ends too soon",
 		key + "a TEXT COLLATE NOCASE":                    "column a: COLLATE is not supported",
+		key + "a CHECK (a > 0)":                          "column a: CHECK is not supported",
+		key + "a REFERENCES u":                           "column a: REFERENCES is not supported",
+		key + "a AS (id + 1)":                            "column a: a generated column",
+		key + "a INT GENERATED ALWAYS AS (id)":           "column a: a generated column",
+		key + "a INT HIDDEN":                             "column a: HIDDEN is not supported",
+		key + "CHECK (id > 0)":                           "CHECK is not supported",
+		key + "FOREIGN KEY (id) REFERENCES u":            "REFERENCES is not supported",
+		key + "a, UNIQUE(a COLLATE NOCASE)":              "COLLATE is not supported",
+		key + "a, INDEX(lower(a))":                       "an expression is not supported",
+		key + "INDEX(a)":                                 "no such column: a",
+		key + "INDEX()":                                  ") is not supported here",
 		key + "ID TEXT":                                  "duplicate column name: ID",
 		key + "42":                                       `"42" is neither a column nor an option`,
 		key + "fill = 1":                                 "unknown option fill",
@@ -48,7 +52,6 @@ func TestABadDeclarationIsNamedAndChangesNothing(t *testing.T) {
 	}
 	assert.ErrorContains(t, try(db, "CREATE VIRTUAL TABLE learned_tables USING learned("+key+"a INT)"), "reserved")
 	require.Empty(t, query(t, db, "SELECT name FROM sqlite_schema"))
-	require.NoDirExists(t, file+"-learned")
 }
 
 func TestDeclarationsTakeSQLiteSyntax(t *testing.T) {
@@ -76,14 +79,8 @@ func TestAWideTable(t *testing.T) {
 
 func TestWhatIsNotSupportedFailsClearly(t *testing.T) {
 	conn := connect(t, open(t, ":memory:", createT, "INSERT INTO t VALUES (1, 1, 'a'), (2, 2, 'b')"))
-	const conflict = "UNIQUE constraint failed: t.id: the key 1 is taken, and a learned table supports no conflict clause"
 	run(t, conn, "BEGIN")
 	for statement, want := range map[string]string{
-		"INSERT OR IGNORE INTO t(id) VALUES (3), (1)":            conflict,
-		"INSERT OR FAIL INTO t(id) VALUES (3), (1)":              conflict,
-		"INSERT OR ROLLBACK INTO t(id) VALUES (3), (1)":          conflict,
-		"REPLACE INTO t VALUES (1, 5, 'c')":                      conflict,
-		"UPDATE OR REPLACE t SET id = 1 WHERE id = 2":            conflict,
 		"INSERT INTO t(id) VALUES (1) ON CONFLICT DO NOTHING":    "UPSERT not implemented",
 		"INSERT INTO t(n) VALUES (1) RETURNING id":               "RETURNING cannot report a key",
 		"INSERT INTO main.t(n) VALUES (1), (2) RETURNING n, *":   "RETURNING cannot report a key",
@@ -111,23 +108,21 @@ func TestANameIsNeverAPath(t *testing.T) {
 	root := t.TempDir()
 	file := filepath.Join(root, "inner", "test.db")
 	require.NoError(t, os.Mkdir(filepath.Dir(file), 0o755))
-	db := open(t, file)
+	db := open(t, file+unsynced)
 	names := []string{"../../out", "..", ".", "a/b", `a\b`, "NUL", "", "é", "É", "it's", strings.Repeat("long", 200)}
 	for i, name := range names {
 		run(t, db, strings.Replace(createT, " t ", " ["+name+"] ", 1), fmt.Sprintf("INSERT INTO [%s](id) VALUES (%d)", name, i))
 	}
 	run(t, db, "ALTER TABLE [..] RENAME TO [../..]", "ALTER TABLE [../..] RENAME TO [..]")
 	require.NoError(t, db.Close())
-	require.Len(t, folders(t, file), len(names))
-	db = open(t, file)
+	db = open(t, file+unsynced)
 	for i, name := range names {
 		require.Equal(t, fmt.Sprint(i), query(t, db, "SELECT id FROM ["+name+"]"))
 		run(t, db, "DROP TABLE ["+name+"]")
 	}
 	left, err := filepath.Glob(filepath.Join(root, "*", "*"))
 	require.NoError(t, err)
-	require.Equal(t, []string{file, file + "-learned"}, left)
-	require.Empty(t, folders(t, file))
+	require.Equal(t, []string{file}, left)
 }
 
 func TestEveryConnectionSeesOneDatabaseInMemory(t *testing.T) {
@@ -149,10 +144,12 @@ func TestEveryConnectionSeesOneDatabaseInMemory(t *testing.T) {
 	require.Empty(t, left)
 }
 
-func TestAnotherPoolCannotReachRowsInMemory(t *testing.T) {
+func TestPoolsShareANamedDatabaseInMemory(t *testing.T) {
 	const source = "file:both?mode=memory&cache=shared"
-	open(t, source, createT)
-	require.ErrorContains(t, try(open(t, source), "SELECT * FROM t"), "memory of another sql.DB")
+	first, second := open(t, source, createT), open(t, source, "INSERT INTO t(id) VALUES (1)")
+	run(t, first, "INSERT INTO t(id) VALUES (2)")
+	require.NoError(t, first.Close())
+	require.Equal(t, "1, 2", ids(t, second))
 }
 
 func TestOptionsReachTheDriver(t *testing.T) {
@@ -176,7 +173,6 @@ func TestTemporaryAndAttachedTables(t *testing.T) {
 	require.Equal(t, "1 2 3", query(t, conn, "SELECT a.id, b.id, c.id FROM main.t a, other.t b, temp.t c"))
 	require.NoError(t, conn.Close())
 	require.NoError(t, db.Close())
-	require.Len(t, folders(t, file), 1)
 	require.Equal(t, "2", ids(t, open(t, attached)))
 }
 

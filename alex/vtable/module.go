@@ -1,80 +1,146 @@
 package vtable
 
 import (
-	"errors"
 	"fmt"
-	"sync"
+	"slices"
 
-	"modernc.org/sqlite"
-	sqlite3 "modernc.org/sqlite/lib"
-	"modernc.org/sqlite/vtab"
-
+	"github.com/alexmap/alexmap/alex/vtable/internal/cache"
+	"github.com/alexmap/alexmap/alex/vtable/internal/native"
+	"github.com/alexmap/alexmap/alex/vtable/internal/plan"
 	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
+	"github.com/alexmap/alexmap/alex/vtable/internal/shadow"
 )
 
-// module is "learned", for one connection at a time. Its callbacks do not say
-// which connection they are for, so each has a driver of its own.
+// module is "learned", on one connection.
 type module struct {
-	driver sqlite.Driver
-	conn   *conn
+	native *native.Conn
+	pool   *pool
+	convert
+
+	sessions []session
+	cursors  int      // the open ones, on learned tables
+	detached bool     // a database may have been detached
+	unswept  []string // the databases that may have folders to remove
+	sweep    bool     // whether to try that when the connection is next idle
+
+	query string // the running statement, if it returns rows
+	cause error  // why a callback of the running statement failed
 }
 
-// spareModules are reused, because the sqlite package never frees a driver.
-var spareModules struct {
-	sync.Mutex
-	list []*module
+// session is the connection's use of one of its databases.
+type session struct {
+	*cache.Session
+	database string
+	where    native.Location
 }
 
-func takeModule() (*module, error) {
-	spareModules.Lock()
-	defer spareModules.Unlock()
-	if last := len(spareModules.list) - 1; last >= 0 {
-		m := spareModules.list[last]
-		spareModules.list = spareModules.list[:last]
-		return m, nil
+func (m *module) Connect(database, name string, args []string, create bool) (native.Table, error) {
+	columns, err := schema.Parse(args)
+	if err == nil {
+		err = m.native.Declare(columns.Declaration())
 	}
-	m := new(module)
-	return m, errors.Join(m.driver.RegisterModule("learned", m), m.driver.RegisterModule(listenerName, listenerModule{m}))
-}
-
-func (m *module) giveBack() {
-	spareModules.Lock()
-	defer spareModules.Unlock()
-	m.conn = nil
-	spareModules.list = append(spareModules.list, m)
-}
-
-// VolatileArgs spares the driver a copy of each text and blob: a row makes its own.
-func (*module) VolatileArgs() bool { return true }
-
-func (m *module) Create(ctx vtab.Context, args []string) (vtab.Table, error) {
-	t, err := m.declare(ctx, args)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("learned table %s: %w", name, err)
 	}
-	if err := t.register(); err != nil {
-		return nil, t.explain(err)
+	t := &table{module: m, database: database, schema: columns, planner: plan.Planner{Schema: columns}}
+	t.storage, t.session = shadow.Open(m.native, database, name, columns), m.sessionOf(database)
+	t.handle = t.session.Handle(t.storage)
+	if create {
+		if err := t.storage.Create(); err != nil {
+			t.Disconnect()
+			return nil, t.explain(err)
+		}
 	}
 	return t, nil
 }
 
-func (m *module) Connect(ctx vtab.Context, args []string) (vtab.Table, error) {
-	t, err := m.declare(ctx, args)
-	if err != nil {
-		return nil, err
+func (m *module) sessionOf(database string) *cache.Session {
+	m.closeDetached()
+	for _, s := range m.sessions {
+		if s.database == database {
+			return s.Session
+		}
 	}
-	return t, nil
+	where := m.native.Locate(database)
+	key := cache.Key{Pages: where.Cache, Shared: where.Shared}
+	if !where.Shared && (where.File != "" || database == "main") {
+		key = cache.Key{Pool: m.pool.number, File: where.File}
+	}
+	if database == "main" {
+		m.pool.keep(key)
+	}
+	s := session{cache.Join(key), database, where}
+	m.sessions = append(m.sessions, s)
+	return s.Session
 }
 
-// declare takes the names of the module, the database and the table, and then the columns.
-func (m *module) declare(ctx vtab.Context, args []string) (t *table, err error) {
-	t = &table{transaction: transaction{m.conn}, database: args[1], name: args[2]}
-	if t.schema, err = schema.Parse(args[3:]); err != nil {
-		return nil, t.explain(err)
+func (m *module) closeDetached() {
+	m.detached = false
+	m.sessions = slices.DeleteFunc(m.sessions, func(s session) bool {
+		gone := m.native.Locate(s.database) != s.where
+		if gone {
+			s.Close()
+		}
+		return gone
+	})
+}
+
+// Starting looks between the statements of a script, since SQLite tells a
+// virtual table nothing of the end of a transaction that only reads.
+func (m *module) Starting() { m.unpin() }
+
+func (m *module) unpin() {
+	if m.cursors == 0 && !m.native.InTransaction() {
+		for _, s := range m.sessions {
+			s.Unpin()
+		}
 	}
-	if err := ctx.Declare(t.schema.Declaration()); err != nil {
-		return nil, t.explain(fmt.Errorf("SQLite refused its %d columns: %w", len(t.schema.Columns), err))
+}
+
+func (m *module) Failed(err error) { m.cause = err }
+
+// owe notes that a database has folders to remove, once the transaction has committed.
+func (m *module) owe(database string) {
+	if m.sweep = true; !slices.Contains(m.unswept, database) {
+		m.unswept = append(m.unswept, database)
 	}
-	// As harmless as an ordinary table, so views and triggers may use it under trusted_schema=OFF.
-	return t, ctx.Config(sqlite3.SQLITE_VTAB_INNOCUOUS)
+}
+
+// tidy follows every call that runs SQL, and returns why a callback failed, if one did.
+func (m *module) tidy(failed bool) (cause error) {
+	cause, m.query, m.cause = m.cause, "", nil
+	m.unpin()
+	if m.detached {
+		m.closeDetached()
+	}
+	if m.sweep && m.native.Idle() {
+		m.sweepFolders()
+	} else if m.sweep && failed {
+		for _, database := range m.unswept {
+			_ = shadow.Reconsider(m.native, database) // if it fails, so does the next statement
+		}
+	}
+	return cause
+}
+
+// sweepFolders leaves what it cannot do for Close, or for the next Open.
+func (m *module) sweepFolders() {
+	m.sweep = false
+	m.unswept = slices.DeleteFunc(m.unswept, func(database string) bool { return shadow.Sweep(m.native, database) })
+}
+
+// beforeClose and afterClose surround the closing of SQLite's connection.
+func (m *module) beforeClose() {
+	if m.native.Idle() {
+		m.sweepFolders()
+	}
+	m.toNumber.Close()
+	m.toText.Close()
+}
+
+func (m *module) afterClose() {
+	for _, s := range m.sessions {
+		s.Close()
+	}
+	m.native.Free()
 }

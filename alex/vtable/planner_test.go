@@ -16,7 +16,7 @@ func TestThePlannerUsesTheIndexes(t *testing.T) {
 			db := open(t, ":memory:", learnedT, fill)
 			for statement, want := range map[string]string{
 				"SELECT * FROM t":                                                      ":'",
-				"SELECT * FROM t WHERE s = 1":                                          ":'",
+				"SELECT * FROM t WHERE s = 1":                                          ":(s=? if repeated)'",
 				"SELECT * FROM t WHERE id = 1":                                         ":id=?'",
 				"SELECT * FROM t WHERE rowid = 1":                                      ":id=?'",
 				"SELECT * FROM t WHERE id IN (1, 2)":                                   ":id=?'",
@@ -65,9 +65,9 @@ func TestCostsFollowTheRows(t *testing.T) {
 	db := open(t, ":memory:", "CREATE VIRTUAL TABLE t USING learned(id INTEGER PRIMARY KEY, a INT INDEXED, b INT INDEXED)")
 	const explain = "EXPLAIN QUERY PLAN SELECT * FROM t WHERE a = 1 AND b = 1"
 	run(t, db, "INSERT INTO t SELECT i, i, i % 10 FROM "+series(1000))
-	require.Contains(t, query(t, db, explain), ":a=?'")
+	require.Contains(t, query(t, db, explain), ":a=? ")
 	run(t, db, "UPDATE t SET a = b, b = a")
-	require.Contains(t, query(t, db, explain), ":b=?'")
+	require.Contains(t, query(t, db, explain), ":b=? ")
 }
 
 func TestAScanDoesNotAllocateForEachRow(t *testing.T) {

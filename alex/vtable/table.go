@@ -1,102 +1,143 @@
 package vtable
 
 import (
+	"errors"
 	"fmt"
 
-	"modernc.org/sqlite/vtab"
-
+	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/alex/vtable/internal/cache"
+	"github.com/alexmap/alexmap/alex/vtable/internal/native"
 	"github.com/alexmap/alexmap/alex/vtable/internal/plan"
+	"github.com/alexmap/alexmap/alex/vtable/internal/rows"
 	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
-	"github.com/alexmap/alexmap/alex/vtable/internal/shared"
+	"github.com/alexmap/alexmap/alex/vtable/internal/shadow"
 )
 
-// table is a learned table as one connection knows it.
+// table is a learned table as one connection knows it, until the schema changes.
 type table struct {
-	transaction
-	database, name string
-	schema         *schema.Schema
+	module   *module
+	database string
+	schema   *schema.Schema
+	storage  *shadow.Table
+	session  *cache.Session
+	handle   *cache.Handle
+	planner  plan.Planner
 
-	shared *shared.Table // nil until resolved
-	loaded bool
-	writer *shared.Writer // for the length of a transaction
+	cursors int
+	repeats []*repeat // for as long as it has cursors
 
-	plans   []*plan.Plan   // by SQLite's idxNum
-	numbers map[string]int // of the plans, by description
-	spare   *cursor        // a closed one, for the next statement
-
+	begun    bool // SQLite reports each step of the transaction
+	current  bool // its database has no table to migrate
+	defaults map[int]*native.Statement
 	record   []byte // reused for each row written
-	harmless string // the last query that refuseReturning let through
+	returns  returning
 }
-
-var _ interface {
-	vtab.Table
-	vtab.Updater
-	vtab.Renamer
-	vtab.Transactional
-} = (*table)(nil)
 
 func (t *table) explain(err error) error {
 	if err == nil {
 		return nil
 	}
-	return t.conn.fail(fmt.Errorf("learned table %s: %w", t.name, err))
+	err = fmt.Errorf("learned table %s: %w", t.storage.Name, err)
+	if errors.Is(err, alex.ErrCorrupt) {
+		return &native.Error{Code: native.Corrupt, Err: err}
+	}
+	return err
 }
 
-// load makes the rows ready, when a statement first runs on them.
-func (t *table) load() error {
-	if t.loaded {
-		return nil
-	}
-	err := t.resolve()
-	if err == nil {
-		err = t.conn.pool.catalog.Load(t.shared)
-	}
-	t.loaded = err == nil
-	return t.explain(err)
+func (t *table) BestIndex(request *native.Request) native.Choice {
+	t.handle.Peek(func(latest *rows.Table) { t.planner.Stats.Take(latest, len(t.schema.Indexes)) })
+	return t.planner.Choose(request, t.module.native.UTF8())
 }
 
-func (t *table) BestIndex(info *vtab.IndexInfo) error {
-	chosen := plan.Choose(t.schema, t.conn.pool.catalog.Stats(t.shared, t.name, t.schema), info)
-	number, known := t.numbers[info.IdxStr]
-	if !known {
-		if t.numbers == nil {
-			t.numbers = map[string]int{}
-		}
-		number = len(t.plans)
-		t.plans, t.numbers[info.IdxStr] = append(t.plans, &chosen), number
-	}
-	info.IdxNum = int64(number)
-	return nil
-}
-
-// Open leaves loading to the cursor's Filter, whose errors keep their text.
-func (t *table) Open() (vtab.Cursor, error) {
-	t.conn.cursors++
-	c := t.spare
-	if t.spare = nil; c == nil {
-		c = new(cursor)
-	}
-	c.table, c.session = t, t.conn.session
-	return c, nil
-}
-
-func (t *table) Disconnect() error { return nil }
+func (t *table) NewCursor() native.Cursor { return &cursor{table: t} }
 
 // Begin comes before a statement reads the rows that it is to change.
-func (t *table) Begin() (err error) {
-	if err := t.load(); err != nil {
-		return err
+func (t *table) Begin() error {
+	if !t.current {
+		sweep, err := t.storage.Migrate()
+		if sweep {
+			t.module.owe(t.database)
+			t.session.Forget()
+		}
+		if err != nil {
+			return t.explain(err)
+		}
+		t.current = !sweep
 	}
-	t.writer, err = t.conn.session.Write(t.shared)
+	_, err := t.handle.Write()
+	t.begun = err == nil
 	return t.explain(err)
 }
 
-func (t *table) Commit() error {
-	t.writer, t.record = nil, nil
-	return t.transaction.Commit()
+// writer stands in for Begin, which SQLite does not call in the transaction that creates a table.
+func (t *table) writer() (*cache.Writer, error) {
+	if !t.begun {
+		if err := t.storage.Announce(); err != nil {
+			return nil, t.explain(err)
+		}
+		if err := t.Begin(); err != nil {
+			return nil, err
+		}
+	}
+	w, err := t.handle.Write()
+	return w, t.explain(err)
 }
 
-func (t *table) Rollback() error {
-	t.writer, t.record = nil, nil
-	return t.transaction.Rollback()
+func (t *table) Savepoint(level int) error { return t.explain(t.handle.Writer().Savepoint(level)) }
+func (t *table) Release(level int)         { t.handle.Writer().Release(level) }
+func (t *table) RollbackTo(level int)      { t.handle.Writer().RollbackTo(level) }
+func (t *table) Sync() error               { return t.explain(t.handle.Writer().Sync()) }
+
+func (t *table) Commit() {
+	t.handle.Writer().Commit(t.module.cursors > 0)
+	t.end()
+}
+
+func (t *table) Rollback() {
+	t.handle.Writer().Rollback()
+	t.end()
+}
+
+func (t *table) end() {
+	const longRecord = 64 << 10
+	if t.begun = false; cap(t.record) > longRecord {
+		t.record = nil
+	}
+}
+
+func (t *table) Rename(name string) error {
+	if err := t.handle.Leave(&name); err != nil {
+		return t.explain(err)
+	}
+	return t.explain(t.storage.Rename(name))
+}
+
+func (t *table) Destroy() error {
+	if err := t.handle.Leave(nil); err != nil {
+		return t.explain(err)
+	}
+	sweep, err := t.storage.Drop()
+	if sweep {
+		t.module.owe(t.database)
+	}
+	return t.explain(err)
+}
+
+// Check is PRAGMA integrity_check. It reads the stored rows, whatever is in memory.
+func (t *table) Check(conn *native.Conn, database, name string) error {
+	storage := shadow.Open(conn, database, name, t.schema)
+	defer storage.Close()
+	head, err := storage.Head()
+	if err == nil {
+		_, err = storage.Load(head)
+	}
+	return t.explain(err)
+}
+
+func (t *table) Disconnect() {
+	t.storage.Close()
+	for _, query := range t.defaults {
+		query.Close()
+	}
+	t.module.detached = true
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	sqlite3 "modernc.org/sqlite/lib"
 )
 
 func TestOthersSeeNothingBeforeTheCommit(t *testing.T) {
@@ -42,7 +43,7 @@ func TestOthersSeeNothingBeforeTheCommit(t *testing.T) {
 
 func TestLargeSavepointsRollBack(t *testing.T) {
 	skipIfShort(t)
-	p := newPair(t, open(t, ":memory:"))
+	p := newPair(t, open(t, ":memory:"), strict)
 	many := "INSERT INTO t(a, few) SELECT i % 500, 1 FROM " + series(5000)
 	for _, statement := range []string{
 		"BEGIN", "INSERT INTO t(few) VALUES (1)", "SAVEPOINT p", "INSERT INTO t(few) VALUES (2)", "SAVEPOINT q", many,
@@ -59,7 +60,7 @@ func TestLargeSavepointsRollBack(t *testing.T) {
 // A rollback journal is left out: there a reader keeps writers from committing.
 func eachConcurrentKind(t *testing.T, test func(t *testing.T, source string)) {
 	t.Run("memory", func(t *testing.T) { test(t, ":memory:") })
-	t.Run("wal", func(t *testing.T) { test(t, newFile(t)+"?_pragma=journal_mode(wal)") })
+	t.Run("wal", func(t *testing.T) { test(t, newFile(t)+wal) })
 }
 
 func TestATransactionReadsOneMoment(t *testing.T) {
@@ -75,8 +76,12 @@ func TestATransactionReadsOneMoment(t *testing.T) {
 		run(t, reader, "COMMIT; BEGIN")
 		require.Equal(t, "1, 2", ids(t, reader))
 
-		// A change to a table that it has not read does not stop it from writing.
+		// In memory, a change to a table that it has not read does not stop it from writing.
 		run(t, db, "INSERT INTO u VALUES (3)")
+		if source != ":memory:" {
+			require.Equal(t, sqlite3.SQLITE_BUSY_SNAPSHOT, codeOf(try(reader, "INSERT INTO u VALUES (NULL)")))
+			run(t, reader, "ROLLBACK; BEGIN")
+		}
 		run(t, reader, "INSERT INTO u VALUES (NULL)", "COMMIT")
 		require.Equal(t, "1, 2, 3, 4", query(t, db, "SELECT * FROM u"))
 	})
@@ -151,7 +156,7 @@ func TestAnOpenQueryIgnoresOtherConnections(t *testing.T) {
 func TestAnOpenQueryFollowsItsOwnConnection(t *testing.T) {
 	skipIfShort(t)
 	for _, order := range []string{"id", "id DESC", "a, id", "a DESC, id DESC", "few, id", "few DESC, id DESC"} {
-		p := newPair(t, open(t, ":memory:"))
+		p := newPair(t, open(t, ":memory:"), strict)
 		p.exec("INSERT INTO t(a, few) SELECT nullif(i % 40, 7), i % 2 FROM " + series(400))
 		visit := func(conn *sql.Conn) []int {
 			return scanIDs(t, conn, "SELECT id FROM t ORDER BY "+order, func(id int) {
@@ -173,9 +178,7 @@ func TestAPoolKeepsItsBalance(t *testing.T) {
 		checks := []string{
 			"SELECT (SELECT sum(n) FROM t) + (SELECT sum(n) FROM u WHERE n > -1) - 5000",
 			"SELECT sum(v.n) + (SELECT sum(n) FROM u) - 5000 FROM t JOIN t v USING (id)",
-		}
-		if !strings.Contains(source, "wal") { // where the two kinds of table are read at different moments
-			checks = append(checks, "SELECT (SELECT sum(n) FROM u) - total FROM moved")
+			"SELECT (SELECT sum(n) FROM u) - total FROM moved",
 		}
 		const writers, transfers = 3, 40
 		var writing, reading sync.WaitGroup
@@ -245,8 +248,8 @@ func TestSchemaChangesRollBack(t *testing.T) {
 				run(t, conn, strings.Split(test.script, ";")...)
 				require.Equal(t, test.want, ids(t, conn))
 				require.Equal(t, test.want, ids(t, other))
-				if file, _, isFile := strings.Cut(source, "?"); isFile {
-					require.Len(t, folders(t, file), 1)
+				require.Equal(t, "'t_alexlog'", query(t, conn, "SELECT lower(name) FROM pragma_table_list WHERE type = 'shadow'"))
+				if source != ":memory:" {
 					require.NoError(t, conn.Close())
 					require.NoError(t, other.Close())
 					require.NoError(t, db.Close())

@@ -1,13 +1,13 @@
 // Package vtable puts learned indexes behind SQL, as a virtual table module for
 // modernc.org/sqlite:
 //
-//	CREATE VIRTUAL TABLE readings USING learned(
-//		id INTEGER PRIMARY KEY, ts INTEGER INDEXED, value REAL INDEXED, sensor TEXT, raw BLOB);
+//	CREATE VIRTUAL TABLE users USING learned(
+//		id INTEGER PRIMARY KEY, mail VARCHAR(80) NOT NULL UNIQUE, team BIGINT, name TEXT INDEXED, seen DATETIME,
+//		INDEX(team, seen), UNIQUE(team, name));
 //
-// A learned table follows the rules of a STRICT table, takes part in
-// transactions, and joins with ordinary tables. Its rows are served from memory.
-// In a database file each commit also goes to a store in the folder
-// FILE-learned, from which the table is loaded when it is first used.
+// It is for a few hot tables that fit in memory, beside ordinary ones. A learned
+// table's rows are stored in the database itself, and share its transactions,
+// locks and backups. They are loaded when first used, and served from memory.
 //
 // The manual is docs/sql.md, in the repository.
 package vtable
@@ -19,8 +19,9 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 
-	"github.com/alexmap/alexmap/alex/vtable/internal/shared"
+	"github.com/alexmap/alexmap/alex/vtable/internal/cache"
 )
 
 // Open opens an SQLite database that has the table module "learned".
@@ -29,14 +30,15 @@ import (
 // connections of the pool share one ":memory:" database, which lasts until
 // Close. And unless the name sets a busy timeout, it is 5 seconds.
 //
-// Errors that concern a table's folder match fs.ErrNotExist, store.ErrLocked,
-// alex.ErrCorrupt or alex.ErrVersion under [errors.Is].
+// Under [errors.Is], the error for a damaged table matches alex.ErrCorrupt, and
+// that for one of a later format alex.ErrVersion. The folder of a table of
+// format 1 may also give fs.ErrNotExist or store.ErrLocked.
 func Open(dataSourceName string) (*sql.DB, error) {
 	source, err := parseSource(dataSourceName)
 	if err != nil {
 		return nil, err
 	}
-	p := &pool{source: source.name, users: 1}
+	p := &pool{number: pools.Add(1), source: source.name, users: 1}
 	first, err := p.connect()
 	if err != nil {
 		return nil, err
@@ -45,7 +47,7 @@ func Open(dataSourceName string) (*sql.DB, error) {
 		p.keeper = first
 		return sql.OpenDB(p), nil
 	}
-	first.sweepMain()
+	first.module.owe("main") // in case a crash came between a migration and the removal of its folders
 	if err := first.Close(); err != nil {
 		return nil, err
 	}
@@ -54,12 +56,26 @@ func Open(dataSourceName string) (*sql.DB, error) {
 
 // pool is what the connections of one sql.DB share.
 type pool struct {
-	source  string
-	catalog shared.Catalog
-	keeper  *conn // holds a database in memory while the sql.DB has no connection
+	number uint64
+	source string
+	keeper *conn // holds a database in memory while the sql.DB has no connection
 
 	mu    sync.Mutex
-	users int // the open connections, and the sql.DB
+	users int            // the open connections, and the sql.DB
+	main  *cache.Session // does the same for the tables of the main database
+}
+
+var pools atomic.Uint64
+
+func (p *pool) keep(main cache.Key) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.main == nil || p.main.Key() != main {
+		if p.main != nil {
+			p.main.Close()
+		}
+		p.main = cache.Join(main)
+	}
 }
 
 var errClosed = errors.New("vtable: the database is closed")
@@ -92,7 +108,8 @@ func (p *pool) connect() (*conn, error) {
 	p.mu.Unlock()
 	c, err := newConn(p)
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("vtable: %w", err), p.leave())
+		p.leave()
+		return nil, fmt.Errorf("vtable: %w", err)
 	}
 	return c, nil
 }
@@ -102,14 +119,14 @@ func (p *pool) Close() (err error) {
 	if p.keeper != nil {
 		err = p.keeper.Close()
 	}
-	return errors.Join(err, p.leave())
+	p.leave()
+	return err
 }
 
-func (p *pool) leave() error {
+func (p *pool) leave() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.users--; p.users > 0 {
-		return nil
+	if p.users--; p.users == 0 && p.main != nil {
+		p.main.Close()
 	}
-	return p.catalog.Close()
 }

@@ -4,152 +4,235 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
+	"strings"
 
-	"modernc.org/sqlite/vtab"
-
+	"github.com/alexmap/alexmap/alex/vtable/internal/cache"
+	"github.com/alexmap/alexmap/alex/vtable/internal/native"
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
+	"github.com/alexmap/alexmap/alex/vtable/internal/shadow"
 )
 
 // A write that fails must change nothing: SQLite opens no savepoint for a
-// statement that writes one row. Its messages start as an ordinary table's do.
+// statement that writes one row. Its faults are found in the order in which an
+// ordinary table finds them, and have the same codes and words.
 
-func (t *table) Insert(args []vtab.Value, rowid *int64) (err error) {
-	if err := t.join(); err != nil {
-		return err
-	}
-	key := t.key(args, nil)
-	if key != nil {
-		*rowid, err = t.id(key)
-	} else if *rowid = t.writer.NewID(); t.conn.query != "" && t.conn.query != t.harmless {
-		err = t.refuseReturning()
-	}
-	if err != nil {
-		return err
-	}
-	row, err := t.pack(args)
-	if err == nil && !t.writer.Insert(*rowid, row) {
-		return t.duplicate(*rowid)
-	}
-	return err
+func failure(code native.Code, format string, args ...any) error {
+	return &native.Error{Code: code, Err: fmt.Errorf(format, args...)}
 }
 
-func (t *table) Update(old int64, args []vtab.Value, rowid *int64) (err error) {
-	if err := t.join(); err != nil {
-		return err
-	}
-	if *rowid, err = t.id(t.key(args, old)); err != nil {
-		return err
-	}
-	row, err := t.pack(args)
-	if err == nil && !t.writer.Update(old, *rowid, row) {
-		return t.duplicate(*rowid)
-	}
-	return err
-}
-
-func (t *table) Delete(rowid int64) error {
-	err := t.join()
+func (t *table) Delete(id int64) error {
+	w, err := t.writer()
 	if err == nil {
-		t.writer.Delete(rowid)
+		w.Put(id, record.Tombstone())
 	}
 	return err
 }
 
-// join stands in for Begin, which SQLite does not call in the transaction that creates a table.
-func (t *table) join() error {
-	if t.writer != nil {
+// write is an insert or an update under way.
+type write struct {
+	*native.Change
+	*table
+	writer   *cache.Writer
+	updating bool
+	old      record.Row
+	id       int64
+}
+
+func (t *table) Write(change *native.Change) (int64, error) {
+	writer, err := t.writer()
+	if err != nil {
+		return 0, err
+	}
+	w := write{Change: change, table: t, writer: writer, updating: change.Old.Kind != record.Null}
+	if w.updating {
+		var found bool
+		// OR REPLACE may have deleted the row, and UPDATE … FROM reports one for each match.
+		if w.old, found = writer.Rows().Get(change.Old.Word); !found {
+			return 0, native.ErrNoRow
+		}
+	}
+	if err := w.findID(); err != nil {
+		return 0, err
+	}
+	err = w.store()
+	if t.schema.Autoincrement && !w.updating && (err == nil || errors.Is(err, native.ErrIgnored)) {
+		writer.Reach(w.id)
+	}
+	return w.id, err
+}
+
+func (w *write) findID() error {
+	key, column := w.New, w.schema.Key
+	if column != schema.RowID && !w.Unchanged[column] && (w.updating || w.Values[column].Kind != record.Null) {
+		key = w.Values[column]
+	}
+	switch {
+	case key.Kind == record.Integer:
+		w.id = key.Word
+		return nil
+	case key.Kind == record.Null && !w.updating:
+		return w.assignID()
+	case key == record.OfReal(math.MinInt64): // which SQLite takes for a key, though not for another column
+		w.id = math.MinInt64
 		return nil
 	}
-	return t.Begin()
+	key, err := w.module.stored(key, record.IntegerAffinity)
+	if w.id = key.Word; err == nil && key.Kind != record.Integer {
+		err = failure(native.Mismatch, "cannot store %v value in INTEGER PRIMARY KEY %s", key.Kind, w.columnName(column))
+	}
+	return err
 }
 
-// key returns what a statement assigns to the key under any of its names. The
-// others hold unassigned, which is NULL or the old id.
-func (t *table) key(args []vtab.Value, unassigned vtab.Value) vtab.Value {
-	for _, alias := range args[len(t.schema.Columns):] {
-		if alias != unassigned {
-			return alias
+// assignID picks an unused id as SQLite does: the next, or else a random one.
+func (w *write) assignID() error {
+	live := w.writer.Rows()
+	greatest := live.MaxID()
+	if w.schema.Autoincrement {
+		if greatest = max(greatest, w.writer.Sequence()); greatest == math.MaxInt64 {
+			return failure(native.Full, "AUTOINCREMENT has no key left for %s", w.storage.Name)
 		}
 	}
-	return args[t.schema.Key]
+	w.id = greatest + 1
+	for taken := greatest == math.MaxInt64; taken; {
+		w.id = 1 + rand.Int64N(1<<62)
+		_, taken = live.Get(w.id)
+	}
+	return w.refuseReturning(w.schema.Key)
 }
 
-func (t *table) id(key vtab.Value) (int64, error) {
-	if id, ok := key.(int64); ok {
-		return id, nil
-	}
-	if key == float64(math.MinInt64) { // which SQLite takes for a key, though not for another column
-		return math.MinInt64, nil
-	}
-	v, err := t.conn.convert(valueOf(key), record.Integer)
-	if err == nil && v.Kind != record.Integer {
-		err = fmt.Errorf("datatype mismatch: cannot store %v value in INTEGER PRIMARY KEY %s", v.Kind, t.columnName(t.schema.Key))
-	}
-	return v.Word, err
-}
+// moves reports whether the row takes an id that it did not have.
+func (w *write) moves() bool { return !w.updating || w.id != w.Old.Word }
 
-// pack checks the columns other than the key, and returns them as a row.
-func (t *table) pack(args []vtab.Value) (record.Row, error) {
-	columns := t.schema.Columns
-	for i := range columns {
-		if columns[i].NotNull && args[i] == nil && i != t.schema.Key {
-			return record.Row{}, fmt.Errorf("NOT NULL constraint failed: %s", t.columnName(i))
+func (w *write) store() error {
+	if err := w.fillNulls(); err != nil {
+		return err
+	}
+	row, err := w.pack()
+	if err == nil {
+		err = w.makeUnique(&row)
+	}
+	switch {
+	case w.OnConflict == native.Replace || !w.moves():
+		if err != nil {
+			return err
 		}
-	}
-	t.record = t.record[:0]
-	for i := range columns {
-		if i == t.schema.Key {
-			continue
+		w.writer.Put(w.id, row)
+	case err != nil:
+		if _, taken := w.writer.Rows().Get(w.id); taken {
+			return w.keyTaken()
 		}
-		kind := columns[i].Kind
-		v, err := t.conn.convert(valueOf(args[i]), kind)
-		switch {
-		case err != nil:
-			return record.Row{}, err
-		case v.Kind != kind && v.Kind != record.Null && kind != schema.Any:
-			return record.Row{}, fmt.Errorf("cannot store %v value in %s column %s", v.Kind, columns[i].Type, t.columnName(i))
-		case len(v.Bytes) > record.MaxSize-len(t.record):
-			return record.Row{}, fmt.Errorf("string or blob too big: a row of %s exceeds %d bytes", t.name, record.MaxSize)
-		}
-		t.record = record.Append(t.record, v)
+		return err
+	case !w.writer.Insert(w.id, row):
+		return w.keyTaken()
 	}
-	return record.Pack(t.record), nil
-}
-
-func (t *table) columnName(i int) string { return t.name + "." + t.schema.Columns[i].Name }
-
-func (t *table) duplicate(id int64) error {
-	return fmt.Errorf("UNIQUE constraint failed: %s: the key %d is taken, and a learned table supports no conflict clause",
-		t.columnName(t.schema.Key), id)
-}
-
-var errReturning = errors.New("RETURNING cannot report a key that the table assigns: use LastInsertId or last_insert_rowid()")
-
-// refuseReturning fails if the running query asks for the key of a row that it
-// inserts here. SQLite would answer with the NULL that it passed in.
-func (t *table) refuseReturning() error {
-	names := func(token schema.Token, name string) bool { return schema.SameName(token.Text, name) }
-	var into, returning bool
-	tokens := schema.Tokens(t.conn.query)
-	for i, token := range tokens {
-		switch rest := tokens[i+1:]; {
-		case token.Is(";"):
-			into, returning = false, false
-		case token.Is("INTO") && len(rest) > 2 && rest[1].Is("."):
-			into = names(rest[2], t.name)
-		case token.Is("INTO") && len(rest) > 0:
-			into = names(rest[0], t.name)
-		case token.Is("RETURNING"):
-			returning = into
-		case !returning:
-		case token.Is("*") && (tokens[i-1].Is("RETURNING") || tokens[i-1].Is(",")),
-			names(token, t.schema.Columns[t.schema.Key].Name),
-			slices.ContainsFunc(t.schema.Aliases, func(alias string) bool { return names(token, alias) }):
-			return t.explain(errReturning)
-		}
+	if w.updating && w.moves() {
+		w.writer.Put(w.Old.Word, record.Tombstone())
 	}
-	t.harmless = t.conn.query
 	return nil
 }
+
+// fillNulls gives each NOT NULL column that has a NULL its default, or fails.
+func (w *write) fillNulls() (err error) {
+	columns := w.schema.Columns
+	if len(w.Values) > len(columns) && w.Values[len(columns)].Kind != record.Null {
+		return w.explain(fmt.Errorf("%s cannot be written", schema.CountColumn))
+	}
+	for i := range columns {
+		if !columns[i].NotNull || w.Values[i].Kind != record.Null || w.Unchanged[i] || i == w.schema.Key {
+			continue
+		}
+		if columns[i].Default != "" && (!w.updating || w.OnConflict == native.Replace) {
+			if w.Values[i], err = w.defaultOf(i); err != nil {
+				return err
+			}
+		}
+		if w.Values[i].Kind == record.Null {
+			return w.violation(native.FailedNotNull, "NOT NULL", schema.Part{Column: i})
+		}
+	}
+	return nil
+}
+
+func (t *table) defaultOf(column int) (record.Value, error) {
+	if err := t.refuseReturning(column); err != nil {
+		return record.Value{}, err
+	}
+	if t.defaults[column] == nil {
+		if t.defaults == nil {
+			t.defaults = map[int]*native.Statement{}
+		}
+		t.defaults[column] = t.module.native.Statement("SELECT " + t.schema.Columns[column].Default)
+	}
+	return evaluate(t.defaults[column])
+}
+
+// pack converts the columns other than the key, and returns them as a row.
+func (w *write) pack() (_ record.Row, err error) {
+	var old record.Reader
+	w.record = w.record[:0]
+	for i := range w.schema.Columns {
+		column, v := &w.schema.Columns[i], w.Values[i]
+		switch {
+		case i == w.schema.Key:
+			continue
+		case w.Unchanged[i]:
+			v = old.Field(&w.old, w.schema.Field(i))
+		case v.Kind != column.Only || v.Kind == record.Real:
+			if v, err = w.module.stored(v, column.Affinity); err != nil {
+				return record.Row{}, err
+			}
+		}
+		if !column.Takes(v.Kind) {
+			return record.Row{}, failure(native.FailedType, "cannot store %v value in %s column %s", v.Kind, column.Type, w.columnName(i))
+		}
+		if len(v.Bytes) > shadow.MaxRecord-len(w.record) {
+			return record.Row{}, failure(native.TooBig, "a row of %s exceeds %d bytes", w.storage.Name, shadow.MaxRecord)
+		}
+		w.record = record.Append(w.record, v)
+	}
+	return record.Pack(w.record), nil
+}
+
+// makeUnique fails if another row has the values of a unique index, or under OR REPLACE deletes it.
+func (w *write) makeUnique(row *record.Row) error {
+	for i := range slices.Backward(w.schema.Indexes) {
+		index := &w.schema.Indexes[i]
+		if !index.Unique {
+			continue
+		}
+		switch holder, found := w.writer.Rows().Holder(i, row); {
+		case !found || w.updating && holder == w.Old.Word:
+		case w.OnConflict == native.Replace:
+			w.writer.Put(holder, record.Tombstone())
+		case index.Primary:
+			return w.violation(native.FailedPrimaryKey, "UNIQUE", index.Parts...)
+		default:
+			return w.violation(native.FailedUnique, "UNIQUE", index.Parts...)
+		}
+	}
+	return nil
+}
+
+func (w *write) keyTaken() error {
+	code := native.FailedPrimaryKey
+	if w.schema.Key == schema.RowID {
+		code = native.FailedRowID
+	}
+	return w.violation(code, "UNIQUE", schema.Part{Column: w.schema.Key})
+}
+
+func (w *write) violation(code native.Code, constraint string, parts ...schema.Part) error {
+	if w.OnConflict == native.Ignore {
+		return native.ErrIgnored
+	}
+	var names []string
+	for _, part := range parts {
+		names = append(names, w.columnName(part.Column))
+	}
+	return failure(code, "%s constraint failed: %s", constraint, strings.Join(names, ", "))
+}
+
+func (t *table) columnName(i int) string { return t.storage.Name + "." + t.schema.Name(i) }

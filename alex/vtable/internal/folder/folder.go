@@ -1,141 +1,144 @@
-// Package folder keeps a table's rows in a store beside its database file.
-// docs/sql-format.md specifies what the store holds.
+// Package folder reads the rows of a table of format 1, which lie in a store
+// beside its database file. docs/sql-format.md specifies what the store holds.
 package folder
 
 import (
-	"crypto/rand"
+	"bytes"
+	"cmp"
 	"encoding/hex"
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
-	"sync"
+
+	"github.com/cespare/xxhash/v2"
 
 	"github.com/alexmap/alexmap/alex"
 	"github.com/alexmap/alexmap/alex/store"
-	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
 )
 
-// ID names a table's folder. It is random, so a table's name is never part of
-// a path, and a new table never inherits the folder of an old one.
-type ID [16]byte
-
-// NewID returns an ID that no table has had.
-func NewID() (id ID) {
-	rand.Read(id[:])
-	return id
-}
-
-// ParseID is the inverse of String.
-func ParseID(text string) (ID, error) {
-	raw, err := hex.DecodeString(text)
-	if err != nil || len(raw) != len(ID{}) {
-		return ID{}, fmt.Errorf("%w: %q is not the name of a table's folder", alex.ErrCorrupt, text)
-	}
-	return ID(raw), nil
-}
-
-// String returns the folder's name.
-func (id ID) String() string { return hex.EncodeToString(id[:]) }
-
-// Root returns the folder that holds the folders of a database file's tables.
-func Root(file string) string { return file + "-learned" }
-
-type rowStore = store.Store[int64, []byte]
-
-// Folder is one table's folder. Claim and Load may be called at any time; the
-// other methods belong to the table's one writer.
+// Folder is one table's folder.
 type Folder struct {
-	path   string
-	id     ID
-	schema *schema.Schema
-
-	opening sync.Mutex
-	store   *rowStore
-
-	fresh   bool                      // no commit has made the table yet
-	touched alex.Map[int64, struct{}] // the rows in which memory and the store may differ
-	pending bool                      // Commit has something to write
-	ahead   bool                      // the store may hold what has not been committed
+	ID   [16]byte
+	path string
 }
 
-// Existing returns the folder of a table that has been committed. It reads nothing.
-func Existing(file string, id ID, s *schema.Schema) *Folder {
-	return &Folder{path: filepath.Join(Root(file), id.String()), id: id, schema: s}
-}
-
-// Fresh returns the folder of a new table, which its first Commit makes.
-func Fresh(file string, id ID, s *schema.Schema) *Folder {
-	f := Existing(file, id, s)
-	f.fresh, f.pending = true, true
-	return f
-}
-
-func (f *Folder) open(create bool) (*rowStore, error) {
-	f.opening.Lock()
-	defer f.opening.Unlock()
-	if f.store != nil {
-		return f.store, nil
+// Of returns the folder that a database file gives by name. It reads nothing.
+func Of(file, name string) (Folder, error) {
+	var f Folder
+	id, err := hex.DecodeString(name)
+	if err != nil || len(id) != len(f.ID) {
+		return f, fmt.Errorf("%w: %q is not the name of a table's folder", alex.ErrCorrupt, name)
 	}
-	if !create { // which store.Open would
-		if files, err := os.ReadDir(f.path); errors.Is(err, fs.ErrNotExist) {
-			return nil, fmt.Errorf("its folder %s is missing: %w", f.path, fs.ErrNotExist)
-		} else if err != nil {
-			return nil, err
-		} else if len(files) == 0 {
-			return nil, f.damaged("it is empty")
+	if file == "" {
+		return f, fmt.Errorf("its folder was left behind when the database was copied into memory: %w", fs.ErrNotExist)
+	}
+	return Folder{[16]byte(id), filepath.Join(file+"-learned", hex.EncodeToString(id))}, nil
+}
+
+// Exists reports whether the folder may be there.
+func (f Folder) Exists() bool {
+	_, err := os.Lstat(f.path)
+	return !errors.Is(err, fs.ErrNotExist)
+}
+
+// Fingerprint returns a number that changes when the folder's files do.
+func (f Folder) Fingerprint() (uint64, error) {
+	files, err := os.ReadDir(f.path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return 0, fmt.Errorf("its folder %s is missing: %w", f.path, fs.ErrNotExist)
+	}
+	var list []byte
+	for _, file := range files {
+		if info, err := file.Info(); err == nil {
+			list = fmt.Appendln(list, info.Name(), info.Size(), info.ModTime().UnixNano())
 		}
 	}
-	// Lookups are served from memory, so a filter would never be read.
-	opened, err := store.Open[int64, []byte](f.path, &store.Options{RebuildThreshold: f.schema.RebuildThreshold, FilterBits: -1})
-	if errors.Is(err, store.ErrLocked) {
-		return nil, fmt.Errorf("it is in use by another process or sql.DB: %w", err)
+	return xxhash.Sum64(list), err
+}
+
+func (f Folder) open() (*store.Store[int64, []byte], error) {
+	s, err := store.Open[int64, []byte](f.path, &store.Options{ReadOnly: true, FilterBits: -1})
+	switch {
+	case errors.Is(err, store.ErrLocked):
+		err = fmt.Errorf("it is in use by another process: %w", err)
+	case errors.Is(err, fs.ErrNotExist):
+		err = fmt.Errorf("%w: it holds no store", alex.ErrCorrupt)
 	}
-	f.store = opened
-	return opened, f.explain(err)
+	return s, err
 }
 
-func (f *Folder) damaged(format string, args ...any) error {
-	return f.explain(fmt.Errorf("%w: %s", alex.ErrCorrupt, fmt.Sprintf(format, args...)))
-}
+// The header lies inside the store, so that a store which has been emptied
+// cannot pass for an empty table. Every key is a possible id, so it shares the
+// entry of the least.
+const (
+	headerKey = math.MinInt64
+	magic     = "learned"
+	version   = 1
+)
 
-func (f *Folder) explain(err error) error {
-	if err == nil {
-		return nil
+// cutHeader returns the record that follows the header, if one does.
+func (f Folder) cutHeader(value []byte) (record []byte, follows bool, err error) {
+	rest, hasMagic := bytes.CutPrefix(value, []byte(magic))
+	if hasMagic && len(rest) > 0 && rest[0] > version {
+		return nil, false, fmt.Errorf("%w: it is in format %d, and this release reads folders of format %d", alex.ErrVersion, rest[0], version)
 	}
-	return fmt.Errorf("folder %s: %w", f.path, err)
+	rest, hasID := bytes.CutPrefix(rest, append([]byte{version}, f.ID[:]...))
+	if !hasMagic || !hasID || len(rest) == 0 || rest[0] > 1 || rest[0] == 0 && len(rest) > 1 {
+		return nil, false, fmt.Errorf("%w: it does not hold this table", alex.ErrCorrupt)
+	}
+	return rest[1:], rest[0] == 1, nil
 }
 
-// Claim locks the folder. It fails only if another has done so, since a table
-// with a missing or damaged folder can still be renamed or dropped.
-func (f *Folder) Claim() error {
-	if _, err := f.open(false); errors.Is(err, store.ErrLocked) {
+// Scan lends each row to each, by ascending id. It changes no file.
+func (f Folder) Scan(each func(id int64, record []byte) error) error {
+	if _, err := f.Fingerprint(); err != nil {
 		return err
+	}
+	s, err := f.open()
+	if err == nil {
+		err = errors.Join(f.scan(s, each), s.Close())
+	}
+	if err != nil {
+		return fmt.Errorf("folder %s: %w", f.path, err)
 	}
 	return nil
 }
 
-// Close unlocks the folder.
-func (f *Folder) Close() error {
-	f.opening.Lock()
-	defer f.opening.Unlock()
-	opened := f.store
-	if f.store = nil; opened == nil {
-		return nil
+func (f Folder) scan(s *store.Store[int64, []byte], each func(id int64, record []byte) error) error {
+	header, _, err := s.Get(headerKey)
+	if err != nil {
+		return err
 	}
-	return f.explain(opened.Close())
+	least, hasLeast, err := f.cutHeader(header)
+	if err != nil {
+		return err
+	}
+	failure := s.View(func(tx *store.Tx[int64, []byte]) error {
+		return tx.ScanAll(func(id int64, record []byte) bool {
+			if id != headerKey {
+				err = each(id, record)
+			} else if hasLeast {
+				err = each(id, least)
+			}
+			return err == nil
+		})
+	})
+	return cmp.Or(err, failure)
 }
 
-// Remove deletes the folder, and reports whether it is gone.
-func (f *Folder) Remove() bool {
-	_ = f.Close() // nothing in it matters any more
-	return os.RemoveAll(f.path) == nil
-}
-
-// Sweep deletes the folder of a dropped table, unless it is still in use, and
-// reports whether it is gone.
-func Sweep(file string, id ID) bool {
-	f := Existing(file, id, new(schema.Schema))
-	return f.Claim() == nil && f.Remove()
+// Remove deletes the folder unless another process is writing to it, and reports whether it is gone.
+func (f Folder) Remove() bool {
+	if s, err := f.open(); errors.Is(err, store.ErrLocked) {
+		return false
+	} else if err == nil {
+		_ = s.Close() // it was only read
+	}
+	if os.RemoveAll(f.path) != nil {
+		return false
+	}
+	_ = os.Remove(filepath.Dir(f.path)) // which fails until the last folder has gone
+	return true
 }

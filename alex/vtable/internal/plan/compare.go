@@ -1,62 +1,131 @@
 package plan
 
 import (
+	"bytes"
 	"math"
 
-	"modernc.org/sqlite/vtab"
-
+	"github.com/alexmap/alexmap/alex/vtable/internal/native"
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 	"github.com/alexmap/alexmap/alex/vtable/internal/rows"
+	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
 )
 
-// Begin sets q to every row, in the plan's order.
-func (p *Plan) Begin(q *rows.Query) {
-	*q = rows.Query{
-		Index: p.index, Values: rows.All(), Nulls: true, IDs: rows.All(),
-		ValuesDown: p.valuesDown, IDsDown: p.idsDown, Gather: p.Gather,
+// Buffers hold the keys of one query at a time.
+type Buffers struct{ lo, hi, bound, nulls []byte }
+
+// Query sets q to the rows for which the terms hold, in the plan's order. The
+// arguments must have had their terms' affinities applied.
+//
+// If the plan has NullsLast, q leaves out the NULLs, and nulls finds them.
+func (p *Plan) Query(s *schema.Schema, args []record.Value, b *Buffers, q, nulls *rows.Query) {
+	*q = rows.Query{Index: p.Index, IDs: rows.All(), ValuesDown: p.valuesDown, IDsDown: p.idsDown}
+	terms := p.Terms
+	for last := len(terms) - 1; last >= 0 && terms[last].Column == s.Key; last-- {
+		ids, _ := matching(record.Integer, terms[last].Op, args[last])
+		q.IDs, terms = q.IDs.And(ids), terms[:last]
+	}
+	if p.Index == rows.ByID {
+		return
+	}
+	index := &s.Indexes[p.Index]
+	if !index.Numeric {
+		p.keys(index.Parts, terms, args, b, q, nulls)
+		return
+	}
+	q.Codes, q.Nulls = rows.All(), true
+	for i, term := range terms {
+		codes, null := matching(s.Columns[term.Column].Only, term.Op, args[i])
+		q.Codes, q.Nulls = q.Codes.And(codes), q.Nulls && null
+	}
+	if p.NullsLast {
+		*nulls = *q
+		nulls.Codes, q.Nulls = rows.None(), false
 	}
 }
 
-// Narrow keeps the rows of q for which a term holds with v on its right. Text
-// that looks like a number must have been converted.
-func (p *Plan) Narrow(q *rows.Query, term Term, v record.Value) {
-	if term.OnKey {
-		ids, _ := matching(record.Integer, term.Op, v)
-		q.IDs = q.IDs.And(ids)
-	} else {
-		codes, null := matching(p.Kind, term.Op, v)
-		q.Values, q.Nulls = q.Values.And(codes), q.Nulls && null
+// keys is Query for an index that is not Numeric. A bound lacks record.KeyEnd, so
+// it lies just before the keys that start with it; record.KeyBeyond puts it just after.
+func (p *Plan) keys(parts []schema.Part, terms []Term, args []record.Value, b *Buffers, q, nulls *rows.Query) {
+	none := rows.Range[string]{Lo: "\x01"}
+	q.Keys = none
+	if p.NullsLast {
+		*nulls = *q
+	}
+	b.lo = b.lo[:0]
+	for i, term := range terms {
+		if term.Op == native.IsNull || term.Op == native.NotNull {
+			args[i] = record.Value{}
+		} else if args[i].Kind == record.Null && term.Op != native.Is {
+			return
+		}
+		if i < p.equal {
+			b.lo = record.AppendKey(b.lo, args[i], parts[i].Down)
+		}
+	}
+	if p.equal == len(parts) {
+		b.lo = append(b.lo, record.KeyEnd)
+		q.Keys = rows.Range[string]{Lo: record.Borrow(b.lo), Hi: record.Borrow(b.lo)}
+		return
+	}
+	prefix, down := len(b.lo), parts[p.equal].Down
+	b.hi = append(append(b.hi[:0], b.lo...), record.KeyBeyond)
+	if p.NullsLast && len(terms) == p.equal {
+		b.nulls = append(record.AppendKey(append(b.nulls[:0], b.lo...), record.Value{}, down), record.KeyBeyond)
+		nulls.Keys = rows.Range[string]{Lo: record.Borrow(b.nulls[:len(b.nulls)-1]), Hi: record.Borrow(b.nulls)}
+	}
+	if p.NullsLast || len(terms) > p.equal {
+		b.narrow(prefix, native.Greater, record.Value{}, down)
+	}
+	for i := p.equal; i < len(terms); i++ {
+		if terms[i].Op != native.NotNull {
+			b.narrow(prefix, terms[i].Op, args[i], down)
+		}
+	}
+	q.Keys = rows.Range[string]{Lo: record.Borrow(b.lo), Hi: record.Borrow(b.hi)}
+}
+
+// narrow applies an inequality to the part after the prefix, with NULL as the least value.
+func (b *Buffers) narrow(prefix int, op native.Op, v record.Value, down bool) {
+	lower := (op == native.Greater || op == native.GreaterEqual) != down
+	b.bound = record.AppendKey(append(b.bound[:0], b.lo[:prefix]...), v, down)
+	if strict := op == native.Greater || op == native.Less; strict == lower {
+		b.bound = append(b.bound, record.KeyBeyond)
+	}
+	if lower && bytes.Compare(b.bound, b.lo) > 0 {
+		b.lo, b.bound = b.bound, b.lo
+	} else if !lower && bytes.Compare(b.bound, b.hi) < 0 {
+		b.hi, b.bound = b.bound, b.hi
 	}
 }
 
 // matching returns the codes of the values x of a kind for which "x op v" is
 // true, and whether it is true of NULL.
-func matching(kind record.Kind, op vtab.ConstraintOp, v record.Value) (codes rows.Range, null bool) {
+func matching(kind record.Kind, op native.Op, v record.Value) (codes rows.Range[int64], null bool) {
 	switch {
-	case op == vtab.OpISNOTNULL:
+	case op == native.NotNull:
 		return rows.All(), false
-	case op == vtab.OpISNULL:
+	case op == native.IsNull:
 		return rows.None(), true
 	case v.Kind == record.Null:
-		return rows.None(), op == vtab.OpIS
+		return rows.None(), op == native.Is
 	}
 	code, side := nearest(kind, v)
 	switch op {
-	case vtab.OpLT, vtab.OpLE:
-		if side > 0 || side == 0 && op == vtab.OpLE {
-			return rows.Range{Lo: math.MinInt64, Hi: code}, false
+	case native.Less, native.LessEqual:
+		if side > 0 || side == 0 && op == native.LessEqual {
+			return rows.Range[int64]{Lo: math.MinInt64, Hi: code}, false
 		}
-		return rows.All().Beyond(code, true), false
-	case vtab.OpGT, vtab.OpGE:
-		if side < 0 || side == 0 && op == vtab.OpGE {
-			return rows.Range{Lo: code, Hi: math.MaxInt64}, false
+		return rows.Beyond(code, true), false
+	case native.Greater, native.GreaterEqual:
+		if side < 0 || side == 0 && op == native.GreaterEqual {
+			return rows.Range[int64]{Lo: code, Hi: math.MaxInt64}, false
 		}
-		return rows.All().Beyond(code, false), false
+		return rows.Beyond(code, false), false
 	}
 	if side != 0 {
 		return rows.None(), false
 	}
-	return rows.Range{Lo: code, Hi: code}, false
+	return rows.Range[int64]{Lo: code, Hi: code}, false
 }
 
 // nearest returns the code of a value of the kind with no other between it and

@@ -3,253 +3,126 @@
 package plan
 
 import (
-	"math"
 	"slices"
 	"strings"
 
-	"modernc.org/sqlite/vtab"
-
+	"github.com/alexmap/alexmap/alex/vtable/internal/native"
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 	"github.com/alexmap/alexmap/alex/vtable/internal/rows"
 	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
 )
 
-// Plan is a way through a table.
+// Plan is a way through a table. Its scan takes an argument for each of Terms,
+// and then for each of Probes.
 type Plan struct {
-	Column int         // the column whose index is used, or the key
-	Kind   record.Kind // that column's
-	Terms  []Term      // one for each argument of the scan
-	Gather bool        // as in rows.Query
+	Way
+	Terms []Term // which the scan checks in SQLite's place: on the index, part by part, and on the key
 
-	index               int
+	// Probes are equalities that no index serves. SQLite checks them, and a scan
+	// that is repeated narrows its rows with a temporary index.
+	Probes []Term
+
+	Description string // for EXPLAIN QUERY PLAN
+	Parts       []int  // for each column, its place in the index, or -1
+}
+
+// Way is the part of a plan that says how the rows are visited.
+type Way struct {
+	Index     int  // or rows.ByID
+	Gather    bool // the rows are all found first, and then visited by id
+	NullsLast bool // in the first part that has no equality
+
+	equal               int // the number of leading parts with an equality
+	sorted              bool
 	valuesDown, idsDown bool
 }
 
-// Term is a comparison that the scan makes in SQLite's place.
+// Term is a comparison of a column with an argument.
 type Term struct {
-	OnKey bool // else on the plan's column
-	Op    vtab.ConstraintOp
+	Column    int
+	Op        native.Op
+	Affinity  record.Affinity // which SQLite applies to both sides: numeric, text, or blob for none
+	Collation string
 }
 
-func (t Term) onValue() bool { return !t.OnKey }
+// Planner makes the plans of one table.
+type Planner struct {
+	Schema *schema.Schema
+	Stats  Stats
+	Plans  []*Plan
 
-// Stats are the counts that costs are estimated from.
-type Stats struct {
-	Rows    int
-	Indexes []IndexStats
+	best, other candidate
 }
 
-// IndexStats are the counts of one index.
-type IndexStats struct{ Distinct, Nulls int }
-
-// Costs are in SQLite's units, in which a step of an ordinary table's scan costs
-// about 3, and a search of a million rows 20.
-const (
-	stepCost   = 3
-	searchCost = 6
-
-	// A prepared statement keeps its plan while a table grows from nothing.
-	leastRows = 100
-
-	// SQLite's own guesses, for a table without statistics.
-	guessedRows       = 1 << 20
-	guessedDuplicates = 10
-	oneBoundShare     = 1.0 / 4
-	twoBoundsShare    = 1.0 / 64
-)
-
-// Guess returns the counts to assume of a table that has not been loaded.
-func Guess(s *schema.Schema) Stats {
-	stats := Stats{Rows: guessedRows}
-	for range s.IndexedFields() {
-		stats.Indexes = append(stats.Indexes, IndexStats{guessedRows / guessedDuplicates, guessedDuplicates})
-	}
-	return stats
-}
-
-var symbols = map[vtab.ConstraintOp]string{
-	vtab.OpEQ: "=?", vtab.OpLT: "<?", vtab.OpLE: "<=?", vtab.OpGT: ">?", vtab.OpGE: ">=?",
-	vtab.OpIS: " IS ?", vtab.OpISNULL: " IS NULL", vtab.OpISNOTNULL: " NOT NULL",
-}
-
-// candidate is a plan with its estimates.
-type candidate struct {
-	Plan
-	constraints []int // the place of each term among SQLite's constraints
-	rows, cost  float64
-	unique      bool
-	ordered     bool
-}
-
-// Choose picks the cheapest plan, and describes it in info. Plans of one table
-// with the same info.IdxStr are the same.
-func Choose(s *schema.Schema, stats Stats, info *vtab.IndexInfo) Plan {
-	best, index := consider(s, stats, info, s.Key, rows.ByID), 0
-	for i, column := range s.Columns {
-		if column.Indexed {
-			if c := consider(s, stats, info, i, index); c.costInOrder() < best.costInOrder() {
-				best = c
-			}
-			index++
+// Choose picks the cheapest plan. In UTF-16, text has another order than an index's.
+func (p *Planner) Choose(request *native.Request, utf8 bool) native.Choice {
+	for index := rows.ByID; index < len(p.Schema.Indexes); index++ {
+		p.other.consider(p.Schema, &p.Stats, request, index, utf8)
+		if index == rows.ByID || p.other.costInOrder() < p.best.costInOrder() {
+			p.best, p.other = p.other, p.best
 		}
 	}
-	for arg, i := range best.constraints {
-		info.Constraints[i].ArgIndex, info.Constraints[i].Omit = arg, true
+	best := &p.best
+	number := slices.IndexFunc(p.Plans, func(known *Plan) bool {
+		return known.Way == best.Way && slices.Equal(known.Terms, best.Terms) && slices.Equal(known.Probes, best.Probes)
+	})
+	if number < 0 {
+		number, p.Plans = len(p.Plans), append(p.Plans, p.keep(&best.Plan))
 	}
-	info.IdxStr = best.describe(s, len(info.OrderBy) > 0)
-	info.OrderByConsumed = best.ordered && len(info.OrderBy) > 0
-	info.EstimatedCost, info.EstimatedRows = best.cost, int64(math.Ceil(best.rows))
-	if best.unique {
-		info.IdxFlags = vtab.IndexScanUnique
+	return native.Choice{
+		Plan: number, Description: p.Plans[number].Description, Args: best.args, Exact: len(best.Terms),
+		Ordered: best.ordered && len(request.OrderBy) > 0, Unique: best.unique, Rows: best.rows, Cost: best.cost,
 	}
-	return best.Plan
 }
 
-// costInOrder includes the sort, which SQLite adds to the reported cost itself.
-func (c *candidate) costInOrder() float64 {
-	if c.ordered {
-		return c.cost
+func (p *Planner) keep(chosen *Plan) *Plan {
+	kept := &Plan{Way: chosen.Way, Terms: slices.Clone(chosen.Terms), Probes: slices.Clone(chosen.Probes)}
+	kept.Description, kept.Parts = kept.describe(p.Schema), slices.Repeat([]int{-1}, len(p.Schema.Columns))
+	for i, part := range partsOf(p.Schema, kept.Index) {
+		kept.Parts[part.Column] = i
 	}
-	return c.cost + c.rows*(stepCost+math.Log2(c.rows+1))
+	return kept
 }
 
-// bounds sums up the comparisons on one column.
-type bounds struct{ equal, null, lower, upper bool }
-
-func (b *bounds) add(op vtab.ConstraintOp) {
-	b.equal = b.equal || op == vtab.OpEQ || op == vtab.OpIS || op == vtab.OpISNULL
-	b.null = b.null || op == vtab.OpISNULL
-	b.lower = b.lower || op == vtab.OpGT || op == vtab.OpGE
-	b.upper = b.upper || op == vtab.OpLT || op == vtab.OpLE
-}
-
-// share returns the part of the rows that a range is expected to hold.
-func (b bounds) share() float64 {
-	switch {
-	case b.lower && b.upper:
-		return twoBoundsShare
-	case b.lower || b.upper:
-		return oneBoundShare
-	}
-	return 1
-}
-
-func consider(s *schema.Schema, stats Stats, info *vtab.IndexInfo, column, index int) candidate {
-	c := candidate{Plan: Plan{Column: column, Kind: s.Columns[column].Kind, index: index}}
-	var ids, values bounds
-	for i, constraint := range info.Constraints {
-		onKey := s.IsKey(constraint.Column)
-		if !constraint.Usable || symbols[constraint.Op] == "" || !onKey && constraint.Column != column {
-			continue
-		}
-		c.Terms, c.constraints = append(c.Terms, Term{onKey, constraint.Op}), append(c.constraints, i)
-		if onKey {
-			ids.add(constraint.Op)
-		} else {
-			values.add(constraint.Op)
-		}
-	}
-	total := float64(max(stats.Rows, leastRows))
+func partsOf(s *schema.Schema, index int) []schema.Part {
 	if index == rows.ByID {
-		if c.rows, c.unique = total*ids.share(), ids.equal; c.unique {
-			c.rows = 1
-		}
-		c.cost = searchCost + c.rows*stepCost
-	} else {
-		visited := total * values.share()
-		if values.equal {
-			visited = stats.Indexes[index].matches(stats.Rows, values.null)
-			visited = max(1, min(visited, total*oneBoundShare)*ids.share())
-		}
-		if c.rows = visited; !values.equal {
-			c.rows = max(1, visited*ids.share())
-		}
-		c.cost = searchCost + visited*(stepCost+1) // a little more than a step by key
-		if !covers(s, column, info.ColUsed) {
-			c.cost += c.rows * searchCost
-		}
+		return nil
 	}
-	c.ordered = c.unique || c.follow(s, info.OrderBy, values.equal)
-	c.Gather = index != rows.ByID && !values.equal && slices.ContainsFunc(c.Terms, Term.onValue) && isUpdate(s, info)
-	return c
+	return s.Indexes[index].Parts
 }
 
-// isUpdate recognizes the scan of an UPDATE, which asks for more columns than
-// there are. Whether keys that it moves collide depends on the order of the
-// rows, and an ordinary table takes them by id.
-func isUpdate(s *schema.Schema, info *vtab.IndexInfo) bool {
-	return info.ColUsed == math.MaxUint64 && len(s.Columns)+len(s.Aliases) < 64 && len(info.OrderBy) == 0
+var symbols = map[native.Op]string{
+	native.Equal: "=?", native.Less: "<?", native.LessEqual: "<=?", native.Greater: ">?", native.GreaterEqual: ">=?",
+	native.Is: " IS ?", native.IsNull: " IS NULL", native.NotNull: " NOT NULL",
 }
 
-// matches returns the expected number of rows with one value.
-func (x IndexStats) matches(rows int, null bool) float64 {
-	if null {
-		return float64(x.Nulls)
-	}
-	return float64(rows-x.Nulls) / float64(max(x.Distinct, 1))
-}
-
-// covers reports whether an index holds every column that the query reads.
-func covers(s *schema.Schema, indexed int, used uint64) bool {
-	for i := range s.Columns {
-		if used&(1<<min(i, 63)) != 0 && i != indexed && i != s.Key {
-			return false
-		}
-	}
-	return true
-}
-
-// follow sets the directions that yield an order, and reports whether there are any.
-func (c *candidate) follow(s *schema.Schema, order []vtab.OrderBy, oneValue bool) bool {
-	valuesDown := false
-	if c.index != rows.ByID && len(order) > 0 {
-		if order[0].Column == c.Column {
-			valuesDown, order = order[0].Desc, order[1:]
-		} else if !oneValue {
-			return false
-		}
-	}
-	c.idsDown = valuesDown // as in an ordinary index
-	if len(order) > 0 {
-		if !s.IsKey(order[0].Column) {
-			c.idsDown = false
-			return false
-		}
-		c.idsDown = order[0].Desc
-	}
-	c.valuesDown = valuesDown
-	return true
-}
-
-// describe returns the text for EXPLAIN QUERY PLAN. The driver copies it for
-// every search, so it is short.
-func (c *candidate) describe(s *schema.Schema, sorted bool) string {
+func (p *Plan) describe(s *schema.Schema) string {
 	name := func(column int, down bool) string {
-		text := s.Columns[column].Name
-		if tokens := schema.Tokens(text); len(tokens) != 1 || tokens[0] != (schema.Token{Text: text}) {
-			text = schema.Quote(text)
-		}
 		if down {
-			text += " DESC"
+			return schema.Show(s.Name(column)) + " DESC"
 		}
-		return text
+		return schema.Show(s.Name(column))
 	}
-	var terms []string
-	for _, term := range c.Terms {
-		column := s.Key
-		if term.onValue() {
-			column = c.Column
+	list := func(terms []Term) string {
+		var texts []string
+		for _, term := range terms {
+			texts = append(texts, name(term.Column, false)+symbols[term.Op])
 		}
-		terms = append(terms, name(column, false)+symbols[term.Op])
+		return strings.Join(texts, " AND ")
 	}
-	text := strings.Join(terms, " AND ")
-	named := c.index == rows.ByID || slices.ContainsFunc(c.Terms, Term.onValue)
-	if sorted && c.ordered && !c.unique || !named || c.Gather {
+	text := list(p.Terms)
+	named := p.Index == rows.ByID || slices.ContainsFunc(p.Terms, func(t Term) bool { return t.Column != s.Key })
+	if p.sorted || !named || p.Gather {
 		text += " ORDER BY "
-		if c.index != rows.ByID && !c.Gather {
-			text += name(c.Column, c.valuesDown) + ", "
+		for _, part := range partsOf(s, p.Index) {
+			if !p.Gather {
+				text += name(part.Column, part.Down != p.valuesDown) + ", "
+			}
 		}
-		text += name(s.Key, c.idsDown)
+		text += name(s.Key, p.idsDown)
+	}
+	if len(p.Probes) > 0 {
+		text += " (" + list(p.Probes) + " if repeated)"
 	}
 	return strings.TrimPrefix(text, " ")
 }

@@ -1,5 +1,5 @@
-// Package record encodes the values of a table's row, for memory and for the
-// table's store. docs/sql-format.md specifies the encoding.
+// Package record encodes the values of a table's row, for memory and for its
+// shadow table. docs/sql-format.md specifies the encoding.
 package record
 
 import (
@@ -36,6 +36,12 @@ func OfInteger(i int64) Value { return Value{Kind: Integer, Word: i} }
 
 // OfReal returns f as a Value.
 func OfReal(f float64) Value { return Value{Kind: Real, Word: int64(math.Float64bits(f))} }
+
+// OfText returns s as a Value.
+func OfText(s string) Value { return Value{Kind: Text, Bytes: s} }
+
+// OfBlob returns b as a Value, which shares its memory.
+func OfBlob(b []byte) Value { return Value{Kind: Blob, Bytes: Borrow(b)} }
 
 // Float returns the number of a Real.
 func (v Value) Float() float64 { return math.Float64frombits(uint64(v.Word)) }

@@ -1,7 +1,6 @@
 package record
 
 import (
-	"database/sql/driver"
 	"encoding/binary"
 	"unsafe"
 )
@@ -26,35 +25,5 @@ func (t tail) bytes() []byte {
 // Borrow returns b as a string, which is valid for as long as b does not change.
 func Borrow(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
 
-// Box hands values to the driver. Converting one to an interface would
-// allocate, for every column of every row.
-type Box struct {
-	word int64
-	text string
-	blob []byte
-}
-
-// Lend returns v as a driver.Value that points into b, and is valid until the next call.
-func (b *Box) Lend(v Value) driver.Value {
-	switch v.Kind {
-	case Integer:
-		b.word = v.Word
-		return pointedAt(int64(0), unsafe.Pointer(&b.word))
-	case Real:
-		b.word = v.Word
-		return pointedAt(float64(0), unsafe.Pointer(&b.word))
-	case Text:
-		b.text = v.Bytes
-		return pointedAt("", unsafe.Pointer(&b.text))
-	case Blob:
-		b.blob = unsafe.Slice(unsafe.StringData(v.Bytes), len(v.Bytes))
-		return pointedAt([]byte(nil), unsafe.Pointer(&b.blob))
-	}
-	return nil
-}
-
-// pointedAt returns an interface of v's type whose value lies at data.
-func pointedAt(v driver.Value, data unsafe.Pointer) driver.Value {
-	(*[2]unsafe.Pointer)(unsafe.Pointer(&v))[1] = data
-	return v
-}
+// View returns s as bytes, which must not be changed.
+func View(s string) []byte { return unsafe.Slice(unsafe.StringData(s), len(s)) }

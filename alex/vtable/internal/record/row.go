@@ -1,10 +1,7 @@
 package record
 
-// MaxSize is the length of the longest record, which is SQLite's limit too.
-const MaxSize = 1_000_000_000
-
 // headSize makes a Row half a cache line.
-const headSize = 23
+const headSize = 22
 
 // Row is a record as a map holds it. The leading fields lie in the Row, and so
 // in the map's leaf: reading them costs no cache miss beyond the search's.
@@ -12,6 +9,7 @@ const headSize = 23
 type Row struct {
 	head [headSize]byte
 	held uint8 // the number of fields in head
+	size uint8 // and of their bytes
 	tail tail  // the other fields
 }
 
@@ -26,7 +24,7 @@ func Pack(record []byte) (row Row) {
 		size += end
 		row.held++
 	}
-	copy(row.head[:], record[:size])
+	row.size = uint8(copy(row.head[:], record[:size]))
 	for _, b := range record[size:] {
 		if b != tagNull {
 			row.tail = newTail(record[size:])
@@ -36,9 +34,15 @@ func Pack(record []byte) (row Row) {
 	return row
 }
 
+// Tombstone returns a Row that stands for no record, and has no fields to read.
+func Tombstone() Row { return Row{held: headSize + 1} }
+
+// Size returns the length of what AppendTo adds.
+func (r *Row) Size() int { return int(r.size) + len(r.tail.bytes()) }
+
 // AppendTo adds the row's record to buffer. NULLs at the end may be left out.
 func (r *Row) AppendTo(buffer []byte) []byte {
-	return append(append(buffer, r.head[:skip(r.head[:], int(r.held))]...), r.tail.bytes()...)
+	return append(append(buffer, r.head[:r.size]...), r.tail.bytes()...)
 }
 
 // Field returns field i. A Text or Blob shares the memory of r.

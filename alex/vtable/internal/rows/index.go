@@ -1,122 +1,136 @@
 package rows
 
 import (
+	"cmp"
 	"slices"
-	"sync/atomic"
+	"strings"
 
 	"github.com/alexmap/alexmap/alex"
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
+	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
 )
 
-// index finds rows by a numeric field. Its keys are the values' codes alone,
-// rather than pairs of a value and an id, so that equality is one numeric Get.
+// index finds rows by some of their fields. Its keys are the values alone, rather
+// than pairs of a value and an id, so that equality is one Get.
 type index struct {
-	field  int
-	values *alex.Map[int64, posting]
-	nulls  *bucket
+	*schema.Index
+	codes *alex.Map[int64, posting]  // of a Numeric index
+	nulls *bucket                    // and its NULLs
+	keys  *alex.Map[string, posting] // of any other, by record.AppendKey
 }
 
-func (x *index) add(v record.Value, id int64, by owner) {
-	if v.Kind == record.Null {
-		x.nulls = x.nulls.with(id, by)
-	} else if others, added := x.values.Set(v.Code(), posting{only: id}); !added {
-		x.values.Set(v.Code(), others.with(id, by))
+func (x *index) appendKey(key []byte, row *record.Row) []byte {
+	for _, part := range x.Parts {
+		key = record.AppendKey(key, row.Field(part.Field), part.Down)
+	}
+	return append(key, record.KeyEnd)
+}
+
+func (x *index) same(a, b *record.Row) bool {
+	return !slices.ContainsFunc(x.Parts, func(part schema.Part) bool { return a.Field(part.Field) != b.Field(part.Field) })
+}
+
+func (t *Table) keyOf(x *index, row *record.Row) string {
+	t.key = x.appendKey(t.key[:0], row)
+	return record.Borrow(t.key)
+}
+
+func (t *Table) add(x *index, row *record.Row, id int64) {
+	if !x.Numeric {
+		post(x.keys, strings.Clone(t.keyOf(x, row)), id, t.owner)
+	} else if v := row.Field(x.Parts[0].Field); v.Kind != record.Null {
+		post(x.codes, v.Code(), id, t.owner)
+	} else {
+		x.nulls = x.nulls.with(id, t.owner)
 	}
 }
 
-func (x *index) remove(v record.Value, id int64, by owner) {
-	if v.Kind == record.Null {
-		x.nulls = x.nulls.without(id, by)
-		return
+func (t *Table) remove(x *index, row *record.Row, id int64) {
+	if !x.Numeric {
+		withdraw(x.keys, strings.Clone(t.keyOf(x, row)), id, t.owner)
+	} else if v := row.Field(x.Parts[0].Field); v.Kind != record.Null {
+		withdraw(x.codes, v.Code(), id, t.owner)
+	} else {
+		x.nulls = x.nulls.without(id, t.owner)
 	}
-	ids := x.values.At(v.Code())
+}
+
+func post[K cmp.Ordered](m *alex.Map[K, posting], key K, id int64, by owner) {
+	if others, added := m.Set(key, posting{only: id}); !added {
+		m.Set(key, others.with(id, by))
+	}
+}
+
+func withdraw[K cmp.Ordered](m *alex.Map[K, posting], key K, id int64, by owner) {
+	ids := m.At(key)
 	if ids.many == nil {
-		x.values.Delete(v.Code())
+		m.Delete(key)
 		return
 	}
 	if ids.many = ids.many.without(id, by); ids.many.len() == 1 {
 		ids = posting{only: ids.many.list[0]}
 	}
-	x.values.Set(v.Code(), ids)
+	m.Set(key, ids)
 }
 
-// posting holds the ids of the rows with one value.
-type posting struct {
-	only int64
-	many *bucket // nil if there is one row
-}
-
-func (p posting) with(id int64, by owner) posting {
-	if p.many == nil {
-		p.many = p.many.with(p.only, by)
+// Holder returns the row that has the same values as row in a unique index. No NULL is the same as another.
+func (t *Table) Holder(index int, row *record.Row) (id int64, found bool) {
+	x := &t.indexes[index]
+	if slices.ContainsFunc(x.Parts, func(part schema.Part) bool { return row.Field(part.Field).Kind == record.Null }) {
+		return 0, false
 	}
-	return posting{many: p.many.with(id, by)}
-}
-
-// owner marks the buckets that a table may change in place. Both sides of a
-// Clone get a new one.
-type owner uint64
-
-var lastOwner atomic.Uint64
-
-func newOwner() owner { return owner(lastOwner.Add(1)) }
-
-// maxList is the most ids that a bucket keeps in a slice, where a write moves
-// or copies them all.
-const maxList = 128
-
-// bucket is an ordered set of ids, copied on write. A nil bucket is empty.
-type bucket struct {
-	owner owner
-	list  []int64
-	tree  *alex.Map[int64, struct{}] // in place of a long list
-	room  [3]int64                   // a short list lies in the bucket's own cache line
-}
-
-func (b *bucket) len() int {
-	if b == nil {
-		return 0
-	}
-	return len(b.list) + b.tree.Len()
-}
-
-func (b *bucket) ownedBy(by owner) *bucket {
-	if b != nil && b.owner == by {
-		return b
-	}
-	own := &bucket{owner: by}
-	switch {
-	case b == nil:
-		own.list = own.room[:0]
-	case b.tree != nil:
-		own.tree = b.tree.Clone()
-	default:
-		own.list = append(own.room[:0], b.list...)
-	}
-	return own
-}
-
-func (b *bucket) with(id int64, by owner) *bucket {
-	if b = b.ownedBy(by); len(b.list) == maxList {
-		b.tree = new(alex.Map[int64, struct{}])
-		b.tree.SetBatch(b.list, make([]struct{}, maxList))
-		b.list = nil
-	}
-	if b.tree != nil {
-		b.tree.Set(id, struct{}{})
+	var ids posting
+	if x.Numeric {
+		ids, found = x.codes.Get(row.Field(x.Parts[0].Field).Code())
 	} else {
-		at, _ := slices.BinarySearch(b.list, id)
-		b.list = slices.Insert(b.list, at, id)
+		ids, found = x.keys.Get(t.keyOf(x, row))
 	}
-	return b
+	return ids.only, found
 }
 
-func (b *bucket) without(id int64, by owner) *bucket {
-	if b = b.ownedBy(by); b.tree == nil {
-		at, _ := slices.BinarySearch(b.list, id)
-		b.list = slices.Delete(b.list, at, at+1)
-	} else if b.tree.Delete(id); b.tree.Len() <= maxList/4 {
-		b.list, b.tree = slices.Collect(b.tree.Keys()), nil
+type entry[K cmp.Ordered] struct {
+	key K
+	id  int64
+}
+
+func (t *Table) buildIndex(declared *schema.Index) index {
+	x := index{Index: declared}
+	if !x.Numeric {
+		entries := make([]entry[string], 0, t.Len())
+		for id, row := range t.rows.All() {
+			entries = append(entries, entry[string]{strings.Clone(t.keyOf(&x, &row)), id})
+		}
+		x.keys = collect(entries, t.owner)
+		return x
 	}
-	return b
+	entries := make([]entry[int64], 0, t.Len())
+	for id, row := range t.rows.All() {
+		if v := row.Field(x.Parts[0].Field); v.Kind == record.Null {
+			x.nulls = x.nulls.with(id, t.owner)
+		} else {
+			entries = append(entries, entry[int64]{v.Code(), id})
+		}
+	}
+	x.codes = collect(entries, t.owner)
+	return x
+}
+
+func collect[K cmp.Ordered](entries []entry[K], by owner) *alex.Map[K, posting] {
+	slices.SortFunc(entries, func(a, b entry[K]) int {
+		if order := cmp.Compare(a.key, b.key); order != 0 {
+			return order
+		}
+		return cmp.Compare(a.id, b.id)
+	})
+	return alex.Collect(func(yield func(K, posting) bool) {
+		for i := 0; i < len(entries); {
+			key, ids := entries[i].key, posting{only: entries[i].id}
+			for i++; i < len(entries) && entries[i].key == key; i++ {
+				ids = ids.with(entries[i].id, by)
+			}
+			if !yield(key, ids) {
+				return
+			}
+		}
+	})
 }

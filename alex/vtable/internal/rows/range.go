@@ -1,46 +1,49 @@
 package rows
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/alexmap/alexmap/alex"
 )
 
-// Range is the integers from Lo to Hi, both included.
-type Range struct{ Lo, Hi int64 }
+// Range is the keys from Lo to Hi, both included.
+type Range[K cmp.Ordered] struct{ Lo, Hi K }
 
 // All returns the range of every integer.
-func All() Range { return Range{math.MinInt64, math.MaxInt64} }
+func All() Range[int64] { return Range[int64]{math.MinInt64, math.MaxInt64} }
 
 // None returns an empty range.
-func None() Range { return Range{math.MaxInt64, math.MinInt64} }
+func None() Range[int64] { return Range[int64]{math.MaxInt64, math.MinInt64} }
 
-// And returns the integers that are in both ranges.
-func (r Range) And(other Range) Range { return Range{max(r.Lo, other.Lo), min(r.Hi, other.Hi)} }
-
-// Beyond returns the part of r above i, or below it if down.
-func (r Range) Beyond(i int64, down bool) Range {
+// Beyond returns the integers above i, or below it if down.
+func Beyond(i int64, down bool) Range[int64] {
 	switch {
 	case down && i > math.MinInt64:
-		return r.And(Range{math.MinInt64, i - 1})
+		return Range[int64]{math.MinInt64, i - 1}
 	case !down && i < math.MaxInt64:
-		return r.And(Range{i + 1, math.MaxInt64})
+		return Range[int64]{i + 1, math.MaxInt64}
 	}
 	return None()
 }
 
-func (r Range) has(i int64) bool { return r.Lo <= i && i <= r.Hi }
-
-// walk visits a range of a map's keys in one direction.
-type walk[V any] struct {
-	key    int64
-	value  V
-	keys   Range
-	down   bool
-	cursor alex.Cursor[int64, V]
+// And returns the keys that are in both ranges.
+func (r Range[K]) And(other Range[K]) Range[K] {
+	return Range[K]{max(r.Lo, other.Lo), min(r.Hi, other.Hi)}
 }
 
-func (w *walk[V]) first(m *alex.Map[int64, V], keys Range, down bool) (found bool) {
+func (r Range[K]) has(key K) bool { return r.Lo <= key && key <= r.Hi }
+
+// walk visits a range of a map's keys in one direction.
+type walk[K cmp.Ordered, V any] struct {
+	key    K
+	value  V
+	keys   Range[K]
+	down   bool
+	cursor alex.Cursor[K, V]
+}
+
+func (w *walk[K, V]) first(m *alex.Map[K, V], keys Range[K], down bool) (found bool) {
 	w.keys, w.down = keys, down
 	if keys.Lo >= keys.Hi {
 		w.key = keys.Lo
@@ -54,14 +57,26 @@ func (w *walk[V]) first(m *alex.Map[int64, V], keys Range, down bool) (found boo
 	return w.arrive(w.cursor.Seek(keys.Hi) && w.cursor.Key() == keys.Hi || w.cursor.Prev())
 }
 
-func (w *walk[V]) next() bool {
+// resume moves to the walk's key in m, or else to the next one there.
+func (w *walk[K, V]) resume(m *alex.Map[K, V]) (found, same bool) {
+	key, rest := w.key, w.keys
+	if w.down {
+		rest.Hi = key
+	} else {
+		rest.Lo = key
+	}
+	found = w.first(m, rest, w.down)
+	return found, found && w.key == key
+}
+
+func (w *walk[K, V]) next() bool {
 	if w.down {
 		return w.key > w.keys.Lo && w.arrive(w.cursor.Prev())
 	}
 	return w.key < w.keys.Hi && w.arrive(w.cursor.Next())
 }
 
-func (w *walk[V]) arrive(found bool) bool {
+func (w *walk[K, V]) arrive(found bool) bool {
 	w.key, w.value = w.cursor.Key(), w.cursor.Value()
 	return found && w.keys.has(w.key)
 }

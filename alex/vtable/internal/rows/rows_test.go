@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
+	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
 )
 
 // model maps an id to its one field.
@@ -18,13 +19,13 @@ type model map[int64]record.Value
 
 func (m model) answer(q Query) (ids []int64) {
 	for id, v := range m {
-		if q.IDs.has(id) && (q.Index == ByID || v.Kind == record.Null && q.Nulls || v.Kind != record.Null && q.Values.has(v.Word)) {
+		if q.IDs.has(id) && (q.Index == ByID || v.Kind == record.Null && q.Nulls || v.Kind != record.Null && q.Codes.has(v.Word)) {
 			ids = append(ids, id)
 		}
 	}
 	sign := map[bool]int{false: 1, true: -1}
 	slices.SortFunc(ids, func(a, b int64) int {
-		if q.Index == ByID || q.Gather || m[a] == m[b] {
+		if q.Index == ByID || m[a] == m[b] {
 			return sign[q.IDsDown] * cmp.Compare(a, b)
 		}
 		return sign[q.ValuesDown] * cmp.Or(cmp.Compare(m[a].Kind, m[b].Kind), cmp.Compare(m[a].Word, m[b].Word))
@@ -41,18 +42,20 @@ func TestClonesAndScansMatchAModel(t *testing.T) {
 		}
 		return rng.Int64N(n)
 	}
-	span := func(n int64) Range {
-		return []Range{All(), All(), {number(n), number(n)}, {1, 1}}[rng.IntN(4)]
+	span := func(n int64) Range[int64] {
+		return []Range[int64]{All(), All(), {number(n), number(n)}, {1, 1}}[rng.IntN(4)]
 	}
 	flip := func() bool { return rng.IntN(2) == 0 }
-	tables, models := []*Table{New([]int{0}), New([]int{0})}, []model{{}, {}}
+	indexes := []schema.Index{{Parts: []schema.Part{{}}, Numeric: true}}
+	none := maps.All(map[int64]record.Row{})
+	tables, models := []*Table{Load(indexes, none), Load(indexes, none)}, []model{{}, {}}
 	for step := range 600 {
 		i := rng.IntN(2)
 		switch rng.IntN(12) {
 		case 0:
 			tables[1-i], models[1-i] = tables[i].Clone(), maps.Clone(models[i])
 		case 1:
-			tables[i] = Load([]int{0}, tables[i].rows.All())
+			tables[i] = Load(indexes, tables[i].rows.All())
 		}
 		for range 100 {
 			id, v := number(1000), record.OfInteger(number(4))
@@ -63,13 +66,13 @@ func TestClonesAndScansMatchAModel(t *testing.T) {
 				tables[i].Put(id, record.Pack(record.Append(nil, v)))
 				models[i][id] = v
 			} else {
-				tables[i].Delete(id)
+				tables[i].Put(id, record.Tombstone())
 				delete(models[i], id)
 			}
 		}
 		i = rng.IntN(2)
 		table := tables[i]
-		scan := Scan{Query: Query{Index: rng.IntN(2) - 1, Values: span(4), Nulls: flip(), IDs: span(1000), ValuesDown: flip(), IDsDown: flip(), Gather: step%7 == 0}}
+		scan := Scan{Query: Query{Index: rng.IntN(2) - 1, Codes: span(4), Nulls: flip(), IDs: span(1000), ValuesDown: flip(), IDsDown: flip()}}
 		var got []int64
 		for found := scan.First(table); found; {
 			require.Equal(t, models[i][scan.ID()], scan.Row(table).Field(0))

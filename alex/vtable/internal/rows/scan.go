@@ -13,109 +13,117 @@ const ByID = -1
 // NULL is the least value.
 type Query struct {
 	Index      int
-	Values     Range // of codes
-	Nulls      bool  // whether NULL is among the values
-	IDs        Range
+	Codes      Range[int64]  // in a Numeric index
+	Nulls      bool          // whether NULL is among them
+	Keys       Range[string] // in any other
+	IDs        Range[int64]
 	ValuesDown bool
 	IDsDown    bool
-
-	// Gather orders the rows by id alone, by finding them all first. The scan
-	// then has no Code, and does not follow changes.
-	Gather bool
 }
 
-// Scan steps through the rows of a Query. After the table has changed, the next
-// step must be Resume.
+// Scan steps through the rows of a Query, or of a list. After the table has
+// changed, the next step must be Resume.
 type Scan struct {
-	Query Query
-	table *Table
-	id    int64
-	rows  walk[record.Row] // in a scan of an index, only its value is used
+	Query   Query
+	table   *Table
+	id      int64
+	rows    walk[int64, record.Row] // unless the scan is by id, only its value is used
+	fetched bool
+	listed  bool
 
 	// The place in an index.
+	numeric bool
 	onNulls bool
-	values  walk[posting]
-	list    []int64        // the value's ids that are yet to come
-	tree    walk[struct{}] // or the same, if inTree
+	codes   walk[int64, posting]
+	keys    walk[string, posting]
+	list    []int64               // the ids that are yet to come, of the list or the value
+	tree    walk[int64, struct{}] // or the same, if inTree
 	inTree  bool
-	fetched bool
 }
 
 // First moves to the query's first row in t, and reports whether there is one.
 func (s *Scan) First(t *Table) bool {
 	q := &s.Query
-	s.table = t
+	s.table, s.listed = t, false
 	if q.Index == ByID {
 		return s.onRow(s.rows.first(t.rows, q.IDs, q.IDsDown))
 	}
-	if q.Gather {
-		return s.gather()
-	}
-	return q.Nulls && !q.ValuesDown && s.enterNulls(q.IDs) || s.enterValues(q.Values)
+	s.numeric = t.indexes[q.Index].Numeric
+	return q.Nulls && !q.ValuesDown && s.enterNulls(q.IDs) || s.enterValues()
 }
 
-func (s *Scan) gather() bool {
-	all := Scan{Query: s.Query}
-	all.Query.Gather = false
-	s.list, s.inTree = nil, false
-	for found := all.First(s.table); found; found = all.Next() {
-		s.list = append(s.list, all.id)
+// List starts a scan of the rows of t that have the ids, in their order.
+func (s *Scan) List(t *Table, ids []int64) bool {
+	s.table, s.listed, s.list = t, true, ids
+	return s.nextListed()
+}
+
+func (s *Scan) nextListed() (found bool) {
+	for !found && len(s.list) > 0 {
+		s.id, s.list = s.list[0], s.list[1:]
+		s.rows.value, found = s.table.rows.Get(s.id)
 	}
-	slices.Sort(s.list)
-	return s.nextID()
+	s.fetched = true
+	return found
 }
 
 // Next moves to the next row, and reports whether there is one.
 func (s *Scan) Next() bool {
 	switch {
+	case s.listed:
+		return s.nextListed()
 	case s.Query.Index == ByID:
 		return s.onRow(s.rows.next())
 	case s.nextID():
 		return true
-	case s.Query.Gather:
-		return false
 	case s.onNulls:
-		return !s.Query.ValuesDown && s.enterValues(s.Query.Values)
+		return !s.Query.ValuesDown && s.enterValues()
 	}
-	return s.settle(s.values.next())
+	return s.settle(s.nextValue())
 }
 
 // Resume is Next in t, which is another version of the table.
 func (s *Scan) Resume(t *Table) bool {
 	q := &s.Query
 	s.table = t
-	rest := q.IDs.Beyond(s.id, q.IDsDown)
+	rest := q.IDs.And(Beyond(s.id, q.IDsDown))
+	var found, same bool
 	switch {
+	case s.listed:
+		return s.nextListed()
 	case q.Index == ByID:
 		return s.onRow(s.rows.first(t.rows, rest, q.IDsDown))
-	case q.Gather:
-		return s.nextID()
 	case s.onNulls:
-		return s.enterNulls(rest) || !q.ValuesDown && s.enterValues(q.Values)
+		return s.enterNulls(rest) || !q.ValuesDown && s.enterValues()
+	case s.numeric:
+		found, same = s.codes.resume(t.indexes[q.Index].codes)
+	default:
+		found, same = s.keys.resume(t.indexes[q.Index].keys)
 	}
-	code := s.values.key
-	if s.values.first(t.indexes[q.Index].values, q.Values.And(onward(code, q.ValuesDown)), q.ValuesDown) {
-		if s.values.key != code {
-			return s.settle(true)
-		}
-		return s.enter(s.values.value, rest) || s.settle(s.values.next())
+	if same {
+		return s.enter(s.posting(), rest) || s.settle(s.nextValue())
 	}
-	return s.settle(false)
-}
-
-// onward returns the integers from i on, in the given direction.
-func onward(i int64, down bool) Range {
-	if down {
-		return Range{All().Lo, i}
-	}
-	return Range{i, All().Hi}
+	return s.settle(found)
 }
 
 // ID returns the id of the current row.
 func (s *Scan) ID() int64 { return s.id }
 
-// Code returns the code of the current row's value in the index, and false if it is NULL.
-func (s *Scan) Code() (int64, bool) { return s.values.key, !s.onNulls }
+// Indexed returns a part of the current row's value in the scan's index, unless
+// it is better read from the Row.
+func (s *Scan) Indexed(part int, affinity record.Affinity) (v record.Value, ok bool) {
+	switch {
+	case s.fetched:
+		return v, false
+	case !s.numeric:
+		return record.KeyField(s.keys.key, part, affinity)
+	case s.onNulls:
+		return v, true
+	case affinity == record.RealAffinity:
+		return record.OfCode(record.Real, s.codes.key), true
+	}
+	return record.OfInteger(s.codes.key), true
+}
 
 // Row returns the current row, which a scan of an index looks up in t only when asked.
 func (s *Scan) Row(t *Table) *record.Row {
@@ -131,21 +139,38 @@ func (s *Scan) onRow(found bool) bool {
 	return found
 }
 
-func (s *Scan) enterNulls(ids Range) bool {
+func (s *Scan) enterNulls(ids Range[int64]) bool {
 	s.onNulls = true
 	nulls := s.table.indexes[s.Query.Index].nulls
 	return nulls != nil && s.enter(posting{many: nulls}, ids)
 }
 
-func (s *Scan) enterValues(codes Range) bool {
-	s.onNulls = false
-	return s.settle(s.values.first(s.table.indexes[s.Query.Index].values, codes, s.Query.ValuesDown))
+func (s *Scan) enterValues() bool {
+	q, x := &s.Query, &s.table.indexes[s.Query.Index]
+	if s.onNulls = false; s.numeric {
+		return s.settle(s.codes.first(x.codes, q.Codes, q.ValuesDown))
+	}
+	return s.settle(s.keys.first(x.keys, q.Keys, q.ValuesDown))
+}
+
+func (s *Scan) nextValue() bool {
+	if s.numeric {
+		return s.codes.next()
+	}
+	return s.keys.next()
+}
+
+func (s *Scan) posting() posting {
+	if s.numeric {
+		return s.codes.value
+	}
+	return s.keys.value
 }
 
 // settle moves on from the value just reached, if any, to the first with a wanted row.
 func (s *Scan) settle(found bool) bool {
-	for ; found; found = s.values.next() {
-		if s.enter(s.values.value, s.Query.IDs) {
+	for ; found; found = s.nextValue() {
+		if s.enter(s.posting(), s.Query.IDs) {
 			return true
 		}
 	}
@@ -153,7 +178,7 @@ func (s *Scan) settle(found bool) bool {
 }
 
 // enter moves to the first of a posting's ids within a range.
-func (s *Scan) enter(p posting, ids Range) bool {
+func (s *Scan) enter(p posting, ids Range[int64]) bool {
 	s.list, s.inTree, s.fetched = nil, false, false
 	switch {
 	case p.many == nil:

@@ -1,73 +1,55 @@
-// Package rows holds the rows of a table in a learned map, with a learned index
+// Package rows holds the rows of a table in a learned map, with learned indexes
 // on some of their fields.
 package rows
 
 import (
-	"cmp"
 	"iter"
 	"slices"
 
 	"github.com/alexmap/alexmap/alex"
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
+	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
 )
 
 // Table maps ids to rows. Any number of goroutines may read it at once, and
-// one of them may clone it. A write needs the table to itself.
+// one of them may clone it. A write, and Holder, need the table to themselves.
 type Table struct {
 	rows    *alex.Map[int64, record.Row]
 	indexes []index
 	owner   owner
+	bytes   int64
+	writes  uint64
+	key     []byte // reused for each key of an index
 }
 
-// New returns an empty table with an index on each of the numeric fields.
-func New(indexed []int) *Table {
-	return Load(indexed, func(func(int64, record.Row) bool) {})
-}
-
-// Load returns a table of rows whose ids ascend.
-func Load(indexed []int, rows iter.Seq2[int64, record.Row]) *Table {
-	t := &Table{rows: alex.Collect(rows), owner: newOwner()}
-	for _, field := range indexed {
-		t.indexes = append(t.indexes, t.buildIndex(field))
+// Load returns the table that some writes leave, of which a record.Tombstone
+// deletes its row. It is quickest while the ids ascend.
+func Load(indexes []schema.Index, writes iter.Seq2[int64, record.Row]) *Table {
+	t := &Table{rows: alex.Collect(writes), owner: newOwner()}
+	var deleted []int64
+	for id, row := range t.rows.All() {
+		if t.bytes += int64(row.Size()); row == record.Tombstone() {
+			deleted = append(deleted, id)
+		}
+	}
+	for _, id := range deleted {
+		t.rows.Delete(id)
+	}
+	for i := range indexes {
+		t.indexes = append(t.indexes, t.buildIndex(&indexes[i]))
 	}
 	return t
 }
 
-func (t *Table) buildIndex(field int) index {
-	type entry struct{ code, id int64 }
-	x, entries := index{field: field}, make([]entry, 0, t.Len())
-	for id, row := range t.rows.All() {
-		if v := row.Field(field); v.Kind == record.Null {
-			x.nulls = x.nulls.with(id, t.owner)
-		} else {
-			entries = append(entries, entry{v.Code(), id})
-		}
-	}
-	slices.SortFunc(entries, func(a, b entry) int {
-		if a.code != b.code {
-			return cmp.Compare(a.code, b.code)
-		}
-		return cmp.Compare(a.id, b.id)
-	})
-	x.values = alex.Collect(func(yield func(int64, posting) bool) {
-		for i := 0; i < len(entries); {
-			code, ids := entries[i].code, posting{only: entries[i].id}
-			for i++; i < len(entries) && entries[i].code == code; i++ {
-				ids = ids.with(entries[i].id, t.owner)
-			}
-			if !yield(code, ids) {
-				return
-			}
-		}
-	})
-	return x
-}
-
 // Clone returns an independent copy, in constant time.
 func (t *Table) Clone() *Table {
-	clone := &Table{rows: t.rows.Clone(), indexes: slices.Clone(t.indexes), owner: newOwner()}
+	clone := &Table{rows: t.rows.Clone(), indexes: slices.Clone(t.indexes), owner: newOwner(), bytes: t.bytes}
 	for i := range clone.indexes {
-		clone.indexes[i].values = t.indexes[i].values.Clone()
+		if x := &clone.indexes[i]; x.Numeric {
+			x.codes = x.codes.Clone()
+		} else {
+			x.keys = x.keys.Clone()
+		}
 	}
 	t.owner = newOwner()
 	return clone
@@ -76,14 +58,31 @@ func (t *Table) Clone() *Table {
 // Len returns the number of rows.
 func (t *Table) Len() int { return t.rows.Len() }
 
-// Distinct returns the number of different values in an index, NULL aside.
-func (t *Table) Distinct(index int) int { return t.indexes[index].values.Len() }
+// Bytes returns the length of all the records.
+func (t *Table) Bytes() int64 { return t.bytes }
 
-// Nulls returns the number of rows whose value in an index is NULL.
+// Writes returns a counter that changes whenever the table does.
+func (t *Table) Writes() uint64 { return t.writes }
+
+// Distinct returns the number of different values in an index.
+func (t *Table) Distinct(index int) int {
+	return t.indexes[index].codes.Len() + t.indexes[index].keys.Len()
+}
+
+// Nulls returns the number of rows whose value in a Numeric index is NULL.
 func (t *Table) Nulls(index int) int { return t.indexes[index].nulls.len() }
 
 // Get returns a row, and whether there is one.
 func (t *Table) Get(id int64) (record.Row, bool) { return t.rows.Get(id) }
+
+// All yields the rows by ascending id.
+func (t *Table) All() iter.Seq2[int64, record.Row] { return t.rows.All() }
+
+// MinID returns the least id, or 0 if the table is empty.
+func (t *Table) MinID() int64 {
+	id, _, _ := t.rows.Min()
+	return id
+}
 
 // MaxID returns the greatest id, or 0 if the table is empty.
 func (t *Table) MaxID() int64 {
@@ -91,31 +90,48 @@ func (t *Table) MaxID() int64 {
 	return id
 }
 
-// Put stores a row. It returns the row that it replaced, if there was one.
-func (t *Table) Put(id int64, row record.Row) (old record.Row, existed bool) {
-	old, added := t.rows.Set(id, row)
-	for i := range t.indexes {
-		x := &t.indexes[i]
-		v := row.Field(x.field)
-		if !added {
-			before := old.Field(x.field)
-			if before == v {
-				continue
-			}
-			x.remove(before, id, t.owner)
-		}
-		x.add(v, id, t.owner)
+// Insert adds a row, or returns false if the id is taken. It writes first and
+// asks later, so that it searches only once.
+func (t *Table) Insert(id int64, row record.Row) bool {
+	t.writes++
+	if old, added := t.rows.Set(id, row); !added {
+		t.rows.Set(id, old)
+		return false
 	}
-	return old, !added
+	t.bytes += int64(row.Size())
+	for i := range t.indexes {
+		t.add(&t.indexes[i], &row, id)
+	}
+	return true
 }
 
-// Delete removes a row, and returns it if there was one.
-func (t *Table) Delete(id int64) (old record.Row, existed bool) {
-	if old, existed = t.rows.Delete(id); existed {
-		for i := range t.indexes {
-			x := &t.indexes[i]
-			x.remove(old.Field(x.field), id, t.owner)
+// Put stores a row, or deletes one for a record.Tombstone. It returns what
+// would undo that.
+func (t *Table) Put(id int64, row record.Row) (old record.Row) {
+	t.writes++
+	existed, exists := false, row != record.Tombstone()
+	if exists {
+		var added bool
+		old, added = t.rows.Set(id, row)
+		existed = !added
+	} else {
+		old, existed = t.rows.Delete(id)
+	}
+	if !existed {
+		old = record.Tombstone()
+	}
+	t.bytes += int64(row.Size() - old.Size())
+	for i := range t.indexes {
+		x := &t.indexes[i]
+		if existed && exists && x.same(&old, &row) {
+			continue
+		}
+		if existed {
+			t.remove(x, &old, id)
+		}
+		if exists {
+			t.add(x, &row, id)
 		}
 	}
-	return old, existed
+	return old
 }

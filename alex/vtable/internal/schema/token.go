@@ -6,6 +6,8 @@ import "strings"
 type Token struct {
 	Text   string // without quotes
 	Quoted bool
+
+	start, end int // in the SQL
 }
 
 // Is reports whether t is the keyword or symbol.
@@ -17,7 +19,8 @@ func (t Token) isName() bool {
 
 // Tokens splits SQL into tokens, and drops its comments.
 func Tokens(sql string) (tokens []Token) {
-	for sql != "" {
+	for length := len(sql); sql != ""; {
+		start, count := length-len(sql), len(tokens)
 		switch c := sql[0]; {
 		case c <= ' ':
 			sql = sql[1:]
@@ -28,7 +31,7 @@ func Tokens(sql string) (tokens []Token) {
 		case c == '[':
 			var name string
 			name, sql, _ = strings.Cut(sql[1:], "]")
-			tokens = append(tokens, Token{name, true})
+			tokens = append(tokens, Token{Text: name, Quoted: true})
 		case c == '"' || c == '`' || c == '\'':
 			quote := sql[:1]
 			var parts []string
@@ -37,13 +40,16 @@ func Tokens(sql string) (tokens []Token) {
 				part, sql, _ = strings.Cut(sql[1:], quote)
 				parts = append(parts, part)
 			}
-			tokens = append(tokens, Token{strings.Join(parts, quote), true})
+			tokens = append(tokens, Token{Text: strings.Join(parts, quote), Quoted: true})
 		default:
 			n := 1
 			for isWordByte(c) && n < len(sql) && isWordByte(sql[n]) {
 				n++
 			}
 			tokens, sql = append(tokens, Token{Text: sql[:n]}), sql[n:]
+		}
+		if len(tokens) > count {
+			tokens[count].start, tokens[count].end = start, length-len(sql)
 		}
 	}
 	return tokens
@@ -75,3 +81,20 @@ func SameName(a, b string) bool {
 
 // Quote returns name as an identifier.
 func Quote(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
+
+// Fold returns the one spelling of all the names that are the same as name.
+func Fold(name string) string {
+	folded := []byte(name)
+	for i, c := range folded {
+		folded[i] = lower(c)
+	}
+	return string(folded)
+}
+
+// Show returns a name for people to read, in quotes only if it needs them.
+func Show(name string) string {
+	if tokens := Tokens(name); len(tokens) == 1 && !tokens[0].Quoted && tokens[0].Text == name {
+		return name
+	}
+	return Quote(name)
+}

@@ -1,0 +1,139 @@
+package cache
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/alexmap/alexmap/alex/vtable/internal/record"
+	"github.com/alexmap/alexmap/alex/vtable/internal/rows"
+	"github.com/alexmap/alexmap/alex/vtable/internal/shadow"
+)
+
+// line is the latest version of a table, and the way back to some before it.
+type line struct {
+	rows   *rows.Table
+	head   shadow.Head
+	ahead  bool // rows has writes that head has not
+	writer *Writer
+
+	steps []step
+	undo  []byte // for each write, the record that it replaced and then a trailer
+}
+
+// step leads back to a version: by undoing the writes from start on, last to first.
+type step struct {
+	before shadow.Head
+	start  int
+}
+
+const (
+	trailerSize = 12 // the id, and one more than the record's length or 0 for no row
+	stepSize    = 80
+)
+
+// depart starts a step away from the head, unless one is under way.
+func (l *line) depart() {
+	if !l.ahead {
+		l.steps, l.ahead = append(l.steps, step{l.head, len(l.undo)}), true
+	}
+}
+
+// arrive ends the step.
+func (l *line) arrive(head shadow.Head) {
+	l.depart()
+	l.head, l.ahead = head, false
+}
+
+// note keeps what a write has replaced.
+func (l *line) note(id int64, old *record.Row) {
+	l.depart()
+	length := 0
+	if *old != record.Tombstone() {
+		l.undo, length = old.AppendTo(l.undo), old.Size()+1
+	}
+	l.undo = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint64(l.undo, uint64(id)), uint32(length))
+}
+
+// find returns the step that leads back to a version, len(l.steps) if the rows are at it, or -1.
+func (l *line) find(head *shadow.Head) int {
+	if !l.ahead && l.head == *head {
+		return len(l.steps)
+	}
+	i := len(l.steps) - 1
+	for i >= 0 && l.steps[i].before != *head {
+		i--
+	}
+	return i
+}
+
+// precursor returns the latest version that head may follow.
+func (l *line) precursor(head *shadow.Head) (shadow.Head, bool) {
+	if head.Follows(&l.head) {
+		return l.head, true
+	}
+	for _, s := range slices.Backward(l.steps) {
+		if head.Follows(&s.before) {
+			return s.before, true
+		}
+	}
+	return shadow.Head{}, false
+}
+
+// undone takes t, which is l.rows or a clone of it, back through the steps from i on.
+func (l *line) undone(t *rows.Table, i int) *rows.Table {
+	if i == len(l.steps) {
+		return t
+	}
+	for undo := l.undo[l.steps[i].start:]; len(undo) > 0; {
+		trailer, row := undo[len(undo)-trailerSize:], record.Tombstone()
+		undo = undo[:len(undo)-trailerSize]
+		if length := int(binary.LittleEndian.Uint32(trailer[8:])) - 1; length >= 0 {
+			row, undo = record.Pack(undo[len(undo)-length:]), undo[:len(undo)-length]
+		}
+		t.Put(int64(binary.LittleEndian.Uint64(trailer)), row)
+	}
+	return t
+}
+
+// rewind takes the line itself back through the steps from i on.
+func (l *line) rewind(i int) {
+	l.undone(l.rows, i)
+	l.cut(i)
+}
+
+// cut drops the steps from i on, which the rows have left.
+func (l *line) cut(i int) {
+	if i < len(l.steps) {
+		l.head, l.ahead, l.undo, l.steps = l.steps[i].before, false, l.undo[:l.steps[i].start], l.steps[:i]
+	}
+}
+
+// sizeFrom returns the bytes that the steps from i on take.
+func (l *line) sizeFrom(i int) int64 {
+	if i == len(l.steps) {
+		return 0
+	}
+	return int64(len(l.undo)-l.steps[i].start) + int64(len(l.steps)-i)*stepSize
+}
+
+// trim forgets the oldest steps once they take a good part of the table's size.
+// To go back further then costs less by loading.
+func (l *line) trim() {
+	const least = 256 << 10
+	limit := max(least, l.rows.Bytes()/4)
+	if l.sizeFrom(0) <= limit && int64(cap(l.undo)) <= 4*limit {
+		return
+	}
+	first := 0
+	for l.sizeFrom(first) > limit/2 {
+		first++
+	}
+	start := len(l.undo)
+	if first < len(l.steps) {
+		start = l.steps[first].start
+	}
+	l.steps, l.undo = append([]step(nil), l.steps[first:]...), append([]byte(nil), l.undo[start:]...)
+	for i := range l.steps {
+		l.steps[i].start -= start
+	}
+}

@@ -1,0 +1,66 @@
+package cache
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/alexmap/alexmap/alex/vtable/internal/native"
+	"github.com/alexmap/alexmap/alex/vtable/internal/shadow"
+)
+
+// Snapshots in a shared page cache.
+//
+// A moment is the number of commits to that cache, which stands still while a
+// statement takes a step. A session with views reads as of its moment, and a
+// writer that commits leaves it a view of what came before. The moment moves up
+// to the present for as long as nothing that the session has read has changed,
+// since the ordinary tables are always read as of the present.
+
+// notBefore compares moments, which may wrap around.
+func notBefore(a, b uint32) bool { return int32(a-b) >= 0 }
+
+// committed returns the version of t at a moment since its last finished commit.
+func (t *table) committed(moment uint32) shadow.Head {
+	if w := t.line.writer; w != nil && notBefore(w.since, moment) {
+		return w.base
+	}
+	return t.line.head
+}
+
+// advance moves the session to the present, and reports whether it could.
+func (s *Session) advance(now uint32) bool {
+	if s.moment != now {
+		if slices.ContainsFunc(s.views, func(v view) bool { return v.read && v.head != v.table.committed(now) }) {
+			return false
+		}
+		s.moment, s.views = now, slices.DeleteFunc(s.views, func(v view) bool { return !v.read })
+	}
+	return true
+}
+
+// pinnedHead returns the version that the session reads, unless that is the one in the shadow table.
+func (s *Session) pinnedHead(t *table, now uint32) (head shadow.Head, pinned bool) {
+	current := s.advance(now)
+	if v := s.view(t); v != nil && !current {
+		return v.head, true
+	}
+	if t.line != nil && t.line.writer != nil && notBefore(t.line.writer.since, s.moment) {
+		return t.line.writer.base, true
+	}
+	return head, false
+}
+
+// bequeath leaves the version before w's commit to the sessions from before it.
+func (w *Writer) bequeath() {
+	if db := w.session.db; db.key.Shared && w.line.head != w.base {
+		for _, s := range db.sessions {
+			if s != w.session && len(s.views) > 0 && notBefore(w.since, s.moment) && s.view(w.table) == nil {
+				s.views = append(s.views, view{table: w.table, head: w.base, rows: w.freeze()})
+			}
+		}
+	}
+}
+
+// A write that depends on an outdated read would lose the other's update.
+var errOutdated = &native.Error{Code: native.Outdated, Err: errors.New("another connection has changed a learned table " +
+	"since this transaction read it; roll back and try again, or use BEGIN IMMEDIATE")}

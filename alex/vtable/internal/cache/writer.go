@@ -1,0 +1,289 @@
+package cache
+
+import (
+	"slices"
+
+	"github.com/alexmap/alexmap/alex/vtable/internal/record"
+	"github.com/alexmap/alexmap/alex/vtable/internal/rows"
+	"github.com/alexmap/alexmap/alex/vtable/internal/shadow"
+)
+
+// Writer is a transaction's hold on one table.
+//
+// Its writes wait in a block until that is full, a savepoint opens, or the
+// transaction commits. So every state that SQLite can roll back to has a head.
+// A step of the transaction may be reported more than once. A nil Writer ignores them.
+type Writer struct {
+	session *Session
+	name    string
+	table   *table
+	line    *line
+
+	base   shadow.Head // the version before the transaction
+	since  uint32      // and its moment
+	frozen *rows.Table // its rows, once a reader has needed them or they are far behind
+	writes int
+
+	storage  *shadow.Table // of the last write; nil after a rollback, which may have changed the name
+	checked  *Handle       // which has found the line's head in the shadow table
+	pending  shadow.Block
+	sequence int64
+	marks    []mark // by ascending level
+}
+
+// mark is the version at a savepoint.
+type mark struct {
+	level int
+	head  shadow.Head
+}
+
+// Writer returns the transaction's writer of the table, if there is one.
+func (h *Handle) Writer() *Writer {
+	for _, w := range h.session.writers {
+		if w.name == h.storage.Name {
+			return w
+		}
+	}
+	return nil
+}
+
+// checkedWriter is Writer, unless a rollback has given the name to another table.
+func (h *Handle) checkedWriter() (*Writer, error) {
+	w := h.Writer()
+	if w == nil || w.checked == h {
+		return w, nil
+	}
+	head, err := h.storage.Head()
+	if err != nil {
+		return nil, err
+	}
+	if head != w.line.head {
+		w.Rollback()
+		return nil, nil
+	}
+	w.checked = h
+	return w, nil
+}
+
+// Write returns the table's writer, with room for more writes. The connection must hold SQLite's write lock.
+func (h *Handle) Write() (*Writer, error) {
+	w, err := h.checkedWriter()
+	if w == nil && err == nil {
+		w, err = h.begin()
+	}
+	if err != nil {
+		return nil, err
+	}
+	if w.storage = h.storage; w.pending.Full() {
+		err = w.flush()
+	}
+	return w, err
+}
+
+// Forget makes the session read every head again, after it has migrated tables.
+func (s *Session) Forget() { s.epoch++ }
+
+func (h *Handle) begin() (*Writer, error) {
+	s, db, now := h.session, h.session.db, h.storage.Moment()
+	if db.key.Shared {
+		db.mu.Lock()
+		current := s.advance(now)
+		db.mu.Unlock()
+		if !current {
+			return nil, errOutdated
+		}
+	}
+	if err := h.readHead(now); err != nil {
+		return nil, err
+	}
+	found, err := h.fetch(&h.head)
+	if err != nil {
+		return nil, err
+	}
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	t := h.table()
+	s.release(t)
+	l := t.line
+	if l == nil || l.rows != found {
+		// The last writer may not have heard yet that SQLite has let go of its lock. It keeps its line.
+		next := &line{rows: found.Clone(), head: h.head}
+		if l != nil && l.writer != nil {
+			l.writer.bequeath()
+		}
+		if l != nil && l.find(&h.head) == len(l.steps) {
+			next.steps, next.undo = slices.Clone(l.steps), slices.Clone(l.undo)
+		}
+		l = next
+	}
+	db.unshare(l)
+	w := &Writer{session: s, name: h.storage.Name, table: t, line: l, base: h.head, since: now, checked: h, sequence: h.head.Sequence}
+	w.pending, s.spare = s.spare, shadow.Block{}
+	t.line, l.writer, s.writers = l, w, append(s.writers, w)
+	return w, nil
+}
+
+// Rows returns the table with the transaction's writes.
+func (w *Writer) Rows() *rows.Table { return w.line.rows }
+
+// Sequence returns the greatest id that has been given to Reach, by this transaction or any before.
+func (w *Writer) Sequence() int64 { return w.sequence }
+
+// Reach raises the sequence to id.
+func (w *Writer) Reach(id int64) { w.sequence = max(w.sequence, id) }
+
+// Insert adds a row, or returns false if the id is taken.
+func (w *Writer) Insert(id int64, row record.Row) bool {
+	mu := &w.session.db.mu
+	mu.Lock()
+	added := w.line.rows.Insert(id, row)
+	if added {
+		none := record.Tombstone()
+		w.log(id, &row, &none)
+	}
+	mu.Unlock()
+	return added
+}
+
+// Put stores a row, or deletes one for a record.Tombstone.
+func (w *Writer) Put(id int64, row record.Row) {
+	mu := &w.session.db.mu
+	mu.Lock()
+	if old := w.line.rows.Put(id, row); old != row {
+		w.log(id, &row, &old)
+	}
+	mu.Unlock()
+}
+
+func (w *Writer) log(id int64, row, old *record.Row) {
+	w.pending.Add(id, row)
+	w.line.note(id, old)
+	// After a clone, scattered writes copy the whole table, leaf by leaf. So the way back must be long beside it.
+	const leastLong, rowsPerWrite = 4096, 8
+	if w.writes++; w.frozen == nil && w.writes > leastLong && w.writes > w.line.rows.Len()/rowsPerWrite {
+		w.freeze()
+	}
+}
+
+// freeze returns the rows as they were before the transaction.
+func (w *Writer) freeze() *rows.Table {
+	if l := w.line; w.frozen == nil {
+		w.frozen = l.undone(l.rows.Clone(), l.find(&w.base))
+	}
+	return w.frozen
+}
+
+func (w *Writer) hasPending() bool { return !w.pending.Empty() || w.sequence != w.line.head.Sequence }
+
+func (w *Writer) flush() error {
+	if !w.hasPending() {
+		return nil
+	}
+	return w.stored(w.storage.Append(w.nextHead(), &w.pending))
+}
+
+func (w *Writer) nextHead() shadow.Head {
+	head := w.line.head
+	head.Rows, head.Sequence = int64(w.line.rows.Len()), w.sequence
+	return head
+}
+
+// stored notes that the shadow table has every write. After an error, SQLite may have rolled w back.
+func (w *Writer) stored(head shadow.Head, err error) error {
+	if err != nil {
+		return err
+	}
+	w.pending.Reset()
+	w.session.db.mu.Lock()
+	defer w.session.db.mu.Unlock()
+	l := w.line
+	// A rollback needs no steps if it can only go back to the frozen rows.
+	if l.arrive(head); w.frozen != nil && !slices.ContainsFunc(w.marks, func(m mark) bool { return m.head != w.base }) {
+		l.trim()
+	}
+	return nil
+}
+
+// Savepoint comes just before SQLite opens one.
+func (w *Writer) Savepoint(level int) error {
+	if w == nil {
+		return nil
+	}
+	err := w.flush()
+	if n := len(w.marks); err == nil && (n == 0 || w.marks[n-1].level < level) {
+		w.marks = append(w.marks, mark{level, w.line.head})
+	}
+	return err
+}
+
+// Release forgets the savepoints from a level on.
+func (w *Writer) Release(level int) {
+	for w != nil && len(w.marks) > 0 && w.marks[len(w.marks)-1].level >= level {
+		w.marks = w.marks[:len(w.marks)-1]
+	}
+}
+
+// RollbackTo goes back to a savepoint, which stays open. One that has no mark is older than the writer.
+func (w *Writer) RollbackTo(level int) {
+	if w == nil {
+		return
+	}
+	w.Release(level + 1)
+	head := w.base
+	if n := len(w.marks); n > 0 && w.marks[n-1].level == level {
+		head = w.marks[n-1].head
+	}
+	w.pending.Reset()
+	w.sequence, w.storage, w.checked = head.Sequence, nil, nil
+	w.session.epoch++
+
+	w.session.db.mu.Lock()
+	defer w.session.db.mu.Unlock()
+	l := w.line
+	switch i := l.find(&head); {
+	case head != w.base || w.frozen == nil || i == len(l.steps):
+		l.rewind(i)
+	case i >= 0:
+		l.rows = w.frozen.Clone()
+		l.cut(i)
+	default:
+		*l = line{rows: w.frozen.Clone(), head: head, writer: w}
+	}
+}
+
+// Sync comes before SQLite commits, which may yet fail and leave the transaction open.
+func (w *Writer) Sync() error {
+	if w == nil {
+		return nil
+	}
+	if l := w.line; w.storage != nil && (w.hasPending() || l.head != w.base) && shadow.Wasteful(l.head, &w.pending, l.rows) {
+		return w.stored(w.storage.Compact(w.nextHead(), l.rows))
+	}
+	return w.flush()
+}
+
+// Commit ends the writer. If the session is still reading, it goes on to read what it wrote.
+func (w *Writer) Commit(reading bool) {
+	if w == nil {
+		return
+	}
+	s, l := w.session, w.line
+	s.writers = slices.DeleteFunc(s.writers, func(other *Writer) bool { return other == w })
+	s.spare = w.pending
+	s.epoch++
+
+	s.db.mu.Lock()
+	defer s.db.mu.Unlock()
+	w.bequeath()
+	l.writer, w.table.older = nil, view{}
+	l.trim()
+	if reading {
+		s.hold(view{table: w.table, head: l.head, rows: l.rows})
+	}
+}
+
+// Rollback undoes the writes, and ends the writer.
+func (w *Writer) Rollback() {
+	w.RollbackTo(-1)
+	w.Commit(false)
+}

@@ -1,0 +1,224 @@
+package native
+
+import (
+	"database/sql/driver"
+	"errors"
+	"sync"
+
+	"modernc.org/libc"
+	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/alexmap/alexmap/alex/vtable/internal/record"
+)
+
+// Conn is a connection of the driver, with a module.
+type Conn struct {
+	tls     *libc.TLS
+	db      uintptr
+	self    uintptr
+	scratch uintptr
+	module  Module
+
+	nested  int     // the module's own statements that are running
+	running uintptr // the last other statement to start
+}
+
+var connections sync.Map // of *libc.TLS to *Conn
+
+var errNoMemory = &Error{sqlite3.SQLITE_NOMEM, errors.New("out of memory")}
+
+// Register adds a module to a connection of the driver. Free must follow its Close.
+func Register(driverConn driver.Conn, name string, module Module) (*Conn, error) {
+	tls, db, ok := connectionOf(driverConn)
+	if !ok {
+		return nil, errors.New("this version of modernc.org/sqlite is not supported")
+	}
+	c := &Conn{tls: tls, db: db, module: module, scratch: sqlite3.Xsqlite3_malloc(tls, scratchSize)}
+	c.self = pin(c)
+	connections.Store(tls, c)
+	defer c.pop(name)
+	cName, methods := c.push(name), allocate(tls, newMethods())
+	if c.scratch == 0 || methods == 0 {
+		sqlite3.Xsqlite3_free(tls, methods)
+		c.Free()
+		return nil, errNoMemory
+	}
+	client := allocate(tls, clientData{c.self, methods})
+	if client == 0 || sqlite3.Xsqlite3_create_module_v2(tls, db, cName, methods, client, function(freeClient)) != sqlite3.SQLITE_OK {
+		c.Free()
+		return nil, errNoMemory
+	}
+	sqlite3.Xsqlite3_trace_v2(tls, db, sqlite3.SQLITE_TRACE_STMT, function(trace), c.self)
+	return c, nil
+}
+
+// clientData is what SQLite keeps for a module.
+type clientData struct{ conn, methods uintptr }
+
+func freeClient(tls *libc.TLS, client uintptr) {
+	sqlite3.Xsqlite3_free(tls, at[clientData](client).methods)
+	sqlite3.Xsqlite3_free(tls, client)
+}
+
+// Free lets go of c.
+func (c *Conn) Free() {
+	tls := libc.NewTLS() // the connection's may be closed
+	defer tls.Close()
+	sqlite3.Xsqlite3_free(tls, c.scratch)
+	connections.CompareAndDelete(c.tls, c)
+	unpin(c.self)
+	c.scratch, c.self = 0, 0
+}
+
+func trace(_ *libc.TLS, _ uint32, conn, statement, _ uintptr) int32 {
+	if c := at[Conn](conn); c.nested == 0 && c.fields().FnVdbeExec <= 1 {
+		c.running = statement
+		c.module.Starting()
+	}
+	return 0
+}
+
+func (c *Conn) fields() *sqlite3.Tsqlite3 { return at[sqlite3.Tsqlite3](c.db) }
+
+func (c *Conn) errorOf(code int32) error {
+	if code == sqlite3.SQLITE_OK {
+		return nil
+	}
+	return &Error{Code(code), errors.New(libc.GoString(sqlite3.Xsqlite3_errmsg(c.tls, c.db)))}
+}
+
+// InTransaction reports whether a transaction has been begun.
+func (c *Conn) InTransaction() bool { return sqlite3.Xsqlite3_get_autocommit(c.tls, c.db) == 0 }
+
+// Idle reports whether neither a transaction nor a statement is under way.
+func (c *Conn) Idle() bool { return !c.InTransaction() && c.fields().FnVdbeActive == 0 }
+
+// UTF8 reports whether SQLite orders text by its bytes in UTF-8.
+func (c *Conn) UTF8() bool { return c.fields().Fenc == sqlite3.SQLITE_UTF8 }
+
+// Declare tells SQLite the columns of the table that is being connected.
+func (c *Conn) Declare(create string) error {
+	defer c.pop(create)
+	if err := c.errorOf(sqlite3.Xsqlite3_declare_vtab(c.tls, c.db, c.push(create))); err != nil {
+		return err
+	}
+	// As harmless as an ordinary table, so views and triggers may use it under trusted_schema=OFF.
+	return c.errorOf(sqlite3.Xsqlite3_vtab_config(c.tls, c.db, sqlite3.SQLITE_VTAB_INNOCUOUS, 0))
+}
+
+// Location tells databases apart.
+type Location struct {
+	File   string  // "" in memory
+	Cache  uintptr // the address of its pages' cache
+	Shared bool    // whether other connections may use that cache
+}
+
+// Locate returns where a database is, or the zero Location if none has the name.
+func (c *Conn) Locate(database string) (where Location) {
+	for _, db := range array[sqlite3.TDb](c.fields().FaDb, c.fields().FnDb) {
+		if db.FpBt != 0 && borrow(c.tls, db.FzDbSName) == database {
+			tree := at[sqlite3.TBtree](db.FpBt)
+			return Location{libc.GoString(sqlite3.Xsqlite3_db_filename(c.tls, c.db, db.FzDbSName)), tree.FpBt, tree.Fsharable != 0}
+		}
+	}
+	return where
+}
+
+// Moment returns a counter that rises whenever the connection sees a commit to a database.
+func (c *Conn) Moment(database string) uint32 {
+	sqlite3.Xsqlite3_file_control(c.tls, c.db, c.push(database), sqlite3.SQLITE_FCNTL_DATA_VERSION, c.scratch)
+	c.pop(database)
+	return *at[uint32](c.scratch)
+}
+
+// Has reports whether a table exists, with the column unless that is "".
+func (c *Conn) Has(database, table, column string) bool {
+	cDatabase, cTable, cColumn := c.push(database), c.push(table), c.push(column)
+	if column == "" {
+		cColumn = 0
+	}
+	code := sqlite3.Xsqlite3_table_column_metadata(c.tls, c.db, cDatabase, cTable, cColumn, 0, 0, 0, 0, 0)
+	c.pop(column)
+	c.pop(table)
+	c.pop(database)
+	return code != sqlite3.SQLITE_ERROR // after any other failure, whatever uses the table reports it
+}
+
+// Statement is SQL of the module's own, which is prepared when it first runs.
+//
+// It leaves the connection's counts of changes and its last rowid alone. In a
+// shared cache it takes no lock to read, and so sees what others have not committed.
+type Statement struct {
+	conn     *Conn
+	sql      string
+	prepared uintptr
+	row      []record.Value
+}
+
+// Statement returns a statement, which must be closed.
+func (c *Conn) Statement(sql string) *Statement { return &Statement{conn: c, sql: sql} }
+
+// Run runs a statement once.
+func (c *Conn) Run(sql string, each func(row []record.Value) error, args ...record.Value) error {
+	s := c.Statement(sql)
+	defer s.Close()
+	return s.Run(each, args...)
+}
+
+// Run lends each row of the result to each, unless that is nil.
+func (s *Statement) Run(each func(row []record.Value) error, args ...record.Value) error {
+	c, db := s.conn, s.conn.fields()
+	changes, total, rowid, flags := db.FnChange, db.FnTotalChange, db.FlastRowid, db.Fflags
+	db.Fflags |= sqlite3.SQLITE_ReadUncommit
+	c.nested++
+	err := s.run(each, args)
+	if s.prepared != 0 {
+		sqlite3.Xsqlite3_reset(c.tls, s.prepared) // which repeats the step's error
+		sqlite3.Xsqlite3_clear_bindings(c.tls, s.prepared)
+	}
+	c.nested--
+	db.FnChange, db.FnTotalChange, db.FlastRowid = changes, total, rowid
+	db.Fflags = db.Fflags&^sqlite3.SQLITE_ReadUncommit | flags&sqlite3.SQLITE_ReadUncommit
+	return err
+}
+
+func (s *Statement) run(each func(row []record.Value) error, args []record.Value) error {
+	c := s.conn
+	if s.prepared == 0 {
+		code := sqlite3.Xsqlite3_prepare_v3(c.tls, c.db, c.push(s.sql), -1, sqlite3.SQLITE_PREPARE_PERSISTENT, c.scratch, 0)
+		if c.pop(s.sql); code != sqlite3.SQLITE_OK {
+			return c.errorOf(code)
+		}
+		s.prepared = *at[uintptr](c.scratch)
+	}
+	for i, arg := range args {
+		if err := c.errorOf(c.bind(s.prepared, int32(i+1), arg)); err != nil {
+			return err
+		}
+	}
+	for {
+		switch code := sqlite3.Xsqlite3_step(c.tls, s.prepared); {
+		case code == sqlite3.SQLITE_DONE:
+			return nil
+		case code != sqlite3.SQLITE_ROW:
+			return c.errorOf(code)
+		case each != nil:
+			s.row = s.row[:0]
+			for i := range sqlite3.Xsqlite3_column_count(c.tls, s.prepared) {
+				s.row = append(s.row, valueAt(c.tls, sqlite3.Xsqlite3_column_value(c.tls, s.prepared, i)))
+			}
+			err := each(s.row)
+			if clear(s.row); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// Close frees the statement, until it runs again. A nil Statement is closed.
+func (s *Statement) Close() {
+	if s != nil && s.prepared != 0 {
+		sqlite3.Xsqlite3_finalize(s.conn.tls, s.prepared)
+		s.prepared = 0
+	}
+}

@@ -1,0 +1,282 @@
+package native
+
+import (
+	"errors"
+
+	"modernc.org/libc"
+	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/alexmap/alexmap/alex/vtable/internal/record"
+)
+
+func newMethods() sqlite3.Tsqlite3_module {
+	return sqlite3.Tsqlite3_module{
+		FiVersion: 4,
+		FxCreate:  function(xCreate), FxConnect: function(xConnect), FxBestIndex: function(xBestIndex),
+		FxDisconnect: function(xDisconnect), FxDestroy: function(xDestroy), FxRename: function(xRename),
+		FxOpen: function(xOpen), FxClose: function(xClose), FxFilter: function(xFilter), FxNext: function(xNext),
+		FxEof: function(xEOF), FxColumn: function(xColumn), FxRowid: function(xRowid), FxUpdate: function(xUpdate),
+		FxBegin: function(xBegin), FxSync: function(xSync), FxCommit: function(xCommit), FxRollback: function(xRollback),
+		FxSavepoint: function(xSavepoint), FxRelease: function(xRelease), FxRollbackTo: function(xRollbackTo),
+		FxShadowName: function(xShadowName), FxIntegrity: function(xIntegrity),
+	}
+}
+
+// cTable and cCursor lie in SQLite's memory, and lead to the Go values.
+type cTable struct {
+	base  sqlite3.Tsqlite3_vtab
+	table uintptr
+}
+
+type cCursor struct {
+	base   sqlite3.Tsqlite3_vtab_cursor
+	cursor uintptr
+	onRow  bool
+}
+
+type table struct {
+	Table
+	conn    *Conn
+	address uintptr          // of its cTable
+	entry   *sqlite3.TVTable // SQLite's record of it
+	spare   []uintptr        // closed cursors
+
+	request Request
+	change  Change
+	args    []record.Value
+}
+
+type cursor struct {
+	Cursor
+	table *table
+}
+
+func tableAt(address uintptr) *table   { return at[table](at[cTable](address).table) }
+func cursorAt(address uintptr) *cursor { return at[cursor](at[cCursor](address).cursor) }
+
+// report passes an error to SQLite, with its text at *message.
+func (c *Conn) report(err error, message *uintptr) int32 {
+	if err == nil {
+		return sqlite3.SQLITE_OK
+	}
+	sqlite3.Xsqlite3_free(c.tls, *message)
+	*message = newString(c.tls, err.Error())
+	code := CodeOf(err)
+	if code.Primary() != sqlite3.SQLITE_CONSTRAINT {
+		c.module.Failed(err)
+	}
+	if code == sqlite3.SQLITE_LOCKED_SHAREDCACHE { // on which the driver would run the statement a second time
+		return sqlite3.SQLITE_LOCKED
+	}
+	return int32(code)
+}
+
+func (t *table) report(err error) int32 {
+	return t.conn.report(err, &at[cTable](t.address).base.FzErrMsg)
+}
+
+func xCreate(tls *libc.TLS, _, client uintptr, argc int32, argv, result, message uintptr) int32 {
+	return connect(tls, client, array[uintptr](argv, argc), result, message, true)
+}
+
+func xConnect(tls *libc.TLS, _, client uintptr, argc int32, argv, result, message uintptr) int32 {
+	return connect(tls, client, array[uintptr](argv, argc), result, message, false)
+}
+
+func connect(tls *libc.TLS, client uintptr, argv []uintptr, result, message uintptr, create bool) int32 {
+	c := at[Conn](at[clientData](client).conn)
+	var args []string
+	for _, arg := range argv {
+		args = append(args, libc.GoString(arg))
+	}
+	t := &table{conn: c, entry: at[sqlite3.TVTable](at[sqlite3.TVtabCtx](c.fields().FpVtabCtx).FpVTable)}
+	if t.address = allocate(tls, cTable{}); t.address == 0 {
+		return sqlite3.SQLITE_NOMEM
+	}
+	var err error
+	if t.Table, err = c.module.Connect(args[1], args[2], args[3:], create); err != nil {
+		sqlite3.Xsqlite3_free(tls, t.address)
+		return c.report(err, at[uintptr](message))
+	}
+	at[cTable](t.address).table, *at[uintptr](result) = pin(t), t.address
+	return sqlite3.SQLITE_OK
+}
+
+func xDisconnect(tls *libc.TLS, address uintptr) int32 {
+	t := tableAt(address)
+	t.Disconnect()
+	for _, spare := range t.spare {
+		unpin(at[cCursor](spare).cursor)
+		sqlite3.Xsqlite3_free(tls, spare)
+	}
+	unpin(at[cTable](address).table)
+	sqlite3.Xsqlite3_free(tls, at[cTable](address).base.FzErrMsg)
+	sqlite3.Xsqlite3_free(tls, address)
+	return sqlite3.SQLITE_OK
+}
+
+func xDestroy(tls *libc.TLS, address uintptr) int32 {
+	t := tableAt(address)
+	if err := t.Destroy(); err != nil {
+		return t.report(err)
+	}
+	return xDisconnect(tls, address)
+}
+
+func xRename(_ *libc.TLS, address, name uintptr) int32 {
+	t := tableAt(address)
+	return t.report(t.Rename(libc.GoString(name)))
+}
+
+func xShadowName(tls *libc.TLS, suffix uintptr) int32 {
+	return libc.Bool32(borrow(tls, suffix) == ShadowSuffix)
+}
+
+// In a shared cache SQLite passes any connection's table, so the thread says which connection is asking.
+func xIntegrity(tls *libc.TLS, address, database, name uintptr, _ int32, message uintptr) int32 {
+	found, _ := connections.Load(tls)
+	c := found.(*Conn)
+	err := tableAt(address).Check(c, libc.GoString(database), libc.GoString(name))
+	if CodeOf(err) != Corrupt {
+		return c.report(err, at[uintptr](message))
+	}
+	*at[uintptr](message) = newString(tls, err.Error())
+	return sqlite3.SQLITE_OK
+}
+
+func xOpen(tls *libc.TLS, address, result uintptr) int32 {
+	t := tableAt(address)
+	if len(t.spare) == 0 {
+		fresh := allocate(tls, cCursor{})
+		if fresh == 0 {
+			return sqlite3.SQLITE_NOMEM
+		}
+		at[cCursor](fresh).cursor = pin(&cursor{t.NewCursor(), t})
+		t.spare = append(t.spare, fresh)
+	}
+	last := len(t.spare) - 1
+	if err := cursorAt(t.spare[last]).Open(); err != nil {
+		return t.report(err)
+	}
+	*at[uintptr](result), t.spare = t.spare[last], t.spare[:last]
+	return sqlite3.SQLITE_OK
+}
+
+func xClose(_ *libc.TLS, address uintptr) int32 {
+	c := cursorAt(address)
+	c.Close()
+	c.table.spare = append(c.table.spare, address)
+	return sqlite3.SQLITE_OK
+}
+
+func xFilter(tls *libc.TLS, address uintptr, plan int32, _ uintptr, argc int32, argv uintptr) int32 {
+	c := cursorAt(address)
+	t := c.table
+	t.args = t.args[:0]
+	for _, arg := range array[uintptr](argv, argc) {
+		t.args = append(t.args, valueAt(tls, arg))
+	}
+	onRow, err := c.Filter(int(plan), t.args)
+	clear(t.args)
+	if at[cCursor](address).onRow = onRow; err != nil {
+		return t.report(err)
+	}
+	return sqlite3.SQLITE_OK
+}
+
+func xNext(_ *libc.TLS, address uintptr) int32 {
+	c := cursorAt(address)
+	onRow, err := c.Next()
+	if at[cCursor](address).onRow = onRow; err != nil {
+		return c.table.report(err)
+	}
+	return sqlite3.SQLITE_OK
+}
+
+func xEOF(_ *libc.TLS, address uintptr) int32 { return libc.Bool32(!at[cCursor](address).onRow) }
+
+func xColumn(tls *libc.TLS, address, context uintptr, column int32) int32 {
+	if sqlite3.Xsqlite3_vtab_nochange(tls, context) != 0 {
+		return sqlite3.SQLITE_OK
+	}
+	c := cursorAt(address)
+	v, err := c.Column(int(column))
+	if err != nil {
+		return c.table.report(err)
+	}
+	c.table.conn.setResult(context, v)
+	return sqlite3.SQLITE_OK
+}
+
+func xRowid(_ *libc.TLS, address, result uintptr) int32 {
+	*at[int64](result) = cursorAt(address).ID()
+	return sqlite3.SQLITE_OK
+}
+
+func xUpdate(tls *libc.TLS, address uintptr, argc int32, argv, result uintptr) int32 {
+	t, args := tableAt(address), array[uintptr](argv, argc)
+	change := &t.change
+	if change.Old = valueAt(tls, args[0]); argc == 1 {
+		return t.report(t.Delete(change.Old.Word))
+	}
+	change.New, change.OnConflict = valueAt(tls, args[1]), Conflict(sqlite3.Xsqlite3_vtab_on_conflict(tls, t.conn.db))
+	change.Values, change.Unchanged = change.Values[:0], change.Unchanged[:0]
+	for _, arg := range args[2:] {
+		v := valueAt(tls, arg)
+		change.Values = append(change.Values, v)
+		change.Unchanged = append(change.Unchanged,
+			v.Kind == record.Null && change.Old.Kind != record.Null && sqlite3.Xsqlite3_value_nochange(tls, arg) != 0)
+	}
+	id, err := t.Write(change)
+	clear(change.Values)
+	change.New, *at[int64](result) = record.Value{}, id
+	// This is SQLITE_VTAB_CONSTRAINT_SUPPORT, row by row: no conflict clause covers a value of the wrong type.
+	t.entry.FbConstraint = 1
+	switch {
+	case err == nil:
+		return sqlite3.SQLITE_OK
+	case errors.Is(err, ErrIgnored):
+		return sqlite3.SQLITE_CONSTRAINT
+	case errors.Is(err, ErrNoRow):
+		at[sqlite3.TVdbe](t.conn.running).FnChange-- // SQLite counts every call that succeeds
+		return sqlite3.SQLITE_OK
+	case CodeOf(err) == FailedType && change.OnConflict != Abort:
+		t.entry.FbConstraint = 0
+	}
+	return t.report(err)
+}
+
+func xBegin(_ *libc.TLS, address uintptr) int32 {
+	t := tableAt(address)
+	return t.report(t.Begin())
+}
+
+func xSync(_ *libc.TLS, address uintptr) int32 {
+	t := tableAt(address)
+	return t.report(t.Sync())
+}
+
+func xSavepoint(_ *libc.TLS, address uintptr, level int32) int32 {
+	t := tableAt(address)
+	return t.report(t.Savepoint(int(level)))
+}
+
+func xCommit(_ *libc.TLS, address uintptr) int32 {
+	tableAt(address).Commit()
+	return sqlite3.SQLITE_OK
+}
+
+func xRollback(_ *libc.TLS, address uintptr) int32 {
+	tableAt(address).Rollback()
+	return sqlite3.SQLITE_OK
+}
+
+func xRelease(_ *libc.TLS, address uintptr, level int32) int32 {
+	tableAt(address).Release(int(level))
+	return sqlite3.SQLITE_OK
+}
+
+func xRollbackTo(_ *libc.TLS, address uintptr, level int32) int32 {
+	tableAt(address).RollbackTo(int(level))
+	return sqlite3.SQLITE_OK
+}

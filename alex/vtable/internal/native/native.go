@@ -1,0 +1,175 @@
+// Package native is a virtual table interface over the C API of
+// modernc.org/sqlite/lib, and the only package that knows that API.
+//
+// The driver's own vtab package cannot return an error code, name a shadow
+// table, or tell a comparison's collation. Where the C API has no answer either,
+// this package reads fields of SQLite's structures, by their names, so that a
+// driver which changes one fails to compile.
+package native
+
+import (
+	"errors"
+
+	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/alexmap/alexmap/alex/vtable/internal/record"
+)
+
+// ShadowSuffix ends the name of a table's shadow table, after an underscore.
+const ShadowSuffix = "alexlog"
+
+// Module makes the tables of one connection.
+type Module interface {
+	// Connect takes the names of the database and the table, and the arguments
+	// of the declaration. It must call Conn.Declare.
+	Connect(database, name string, args []string, create bool) (Table, error)
+	// Starting comes before each statement that is not the module's own.
+	Starting()
+	// Failed hears each error, of which only the text passes through SQLite.
+	Failed(err error)
+}
+
+// Table has the methods of an sqlite3_module.
+type Table interface {
+	BestIndex(request *Request) Choice
+	NewCursor() Cursor
+	Write(change *Change) (id int64, err error)
+	Delete(id int64) error
+
+	Begin() error
+	Savepoint(level int) error
+	Release(level int)
+	RollbackTo(level int)
+	Sync() error
+	Commit()
+	Rollback()
+
+	Rename(name string) error
+	Check(conn *Conn, database, name string) error // conn may be another than the table's
+	Destroy() error
+	Disconnect()
+}
+
+// Cursor may be opened again after Close. Filter and Next report whether it is on a row.
+type Cursor interface {
+	Open() error
+	Filter(plan int, args []record.Value) (bool, error)
+	Next() (bool, error)
+	Column(column int) (record.Value, error)
+	ID() int64
+	Close()
+}
+
+// Change is an inserted or updated row. Its texts and blobs are lent.
+type Change struct {
+	Old, New   record.Value // the rowids; Old is NULL in an insert
+	Values     []record.Value
+	Unchanged  []bool // the values that an update does not assign, which are left out
+	OnConflict Conflict
+}
+
+// Conflict is a statement's conflict clause.
+type Conflict int32
+
+// The clauses that a table must act on. SQLite carries out the others.
+const (
+	Abort   Conflict = sqlite3.SQLITE_ABORT
+	Ignore  Conflict = sqlite3.SQLITE_IGNORE
+	Replace Conflict = sqlite3.SQLITE_REPLACE
+)
+
+// Request asks for a plan. The column -1 is the rowid.
+type Request struct {
+	Constraints []Constraint
+	OrderBy     []Order
+	NullsLast   bool   // in the one term of OrderBy, as for min()
+	Used        uint64 // a bit for each column read; the last stands for the rest
+}
+
+// Constraint is a comparison of a column with a value that is known in time.
+type Constraint struct {
+	Column    int
+	Op        Op
+	Collation string          // in upper case, or "" if it is unknown
+	Affinity  record.Affinity // the value's
+	In        bool            // the scan is repeated for each value of a list
+	Joined    bool            // the value comes from another table of the join
+
+	place int // among SQLite's
+}
+
+// Order is a term of ORDER BY, in the collation BINARY.
+type Order struct {
+	Column int
+	Down   bool
+}
+
+// Op is a comparison.
+type Op uint8
+
+// The comparisons that a Request has.
+const (
+	Equal        Op = sqlite3.SQLITE_INDEX_CONSTRAINT_EQ
+	Is           Op = sqlite3.SQLITE_INDEX_CONSTRAINT_IS
+	IsNull       Op = sqlite3.SQLITE_INDEX_CONSTRAINT_ISNULL
+	NotNull      Op = sqlite3.SQLITE_INDEX_CONSTRAINT_ISNOTNULL
+	Less         Op = sqlite3.SQLITE_INDEX_CONSTRAINT_LT
+	LessEqual    Op = sqlite3.SQLITE_INDEX_CONSTRAINT_LE
+	Greater      Op = sqlite3.SQLITE_INDEX_CONSTRAINT_GT
+	GreaterEqual Op = sqlite3.SQLITE_INDEX_CONSTRAINT_GE
+)
+
+// Choice answers a Request.
+type Choice struct {
+	Plan            int
+	Description     string
+	Args            []int // the constraints whose values Filter gets
+	Exact           int   // how many of them, from the first, SQLite need not check
+	Ordered, Unique bool
+	Rows, Cost      float64
+}
+
+// Code is one of SQLite's extended result codes.
+type Code int32
+
+// The codes that a table returns.
+const (
+	Aborted          Code = sqlite3.SQLITE_ABORT_ROLLBACK
+	Corrupt          Code = sqlite3.SQLITE_CORRUPT_VTAB
+	Generic          Code = sqlite3.SQLITE_ERROR
+	Full             Code = sqlite3.SQLITE_FULL
+	Mismatch         Code = sqlite3.SQLITE_MISMATCH
+	Outdated         Code = sqlite3.SQLITE_BUSY_SNAPSHOT
+	TooBig           Code = sqlite3.SQLITE_TOOBIG
+	FailedNotNull    Code = sqlite3.SQLITE_CONSTRAINT_NOTNULL
+	FailedPrimaryKey Code = sqlite3.SQLITE_CONSTRAINT_PRIMARYKEY
+	FailedRowID      Code = sqlite3.SQLITE_CONSTRAINT_ROWID
+	FailedType       Code = sqlite3.SQLITE_CONSTRAINT_DATATYPE
+	FailedUnique     Code = sqlite3.SQLITE_CONSTRAINT_UNIQUE
+)
+
+// Primary returns the code without its extension.
+func (c Code) Primary() Code { return c & 0xff }
+
+// Error is an error with a code.
+type Error struct {
+	Code Code
+	Err  error
+}
+
+func (e *Error) Error() string { return e.Err.Error() }
+func (e *Error) Unwrap() error { return e.Err }
+
+// CodeOf returns the code of an error, which is SQLITE_ERROR if it has none.
+func CodeOf(err error) Code {
+	if coded, ok := errors.AsType[*Error](err); ok {
+		return coded.Code
+	}
+	return Generic
+}
+
+// ErrIgnored is how Write refuses a row under OR IGNORE, at no cost.
+var ErrIgnored = errors.New("the row is ignored")
+
+// ErrNoRow is how Write reports that the row to update has gone, and does not count.
+var ErrNoRow = errors.New("the row is gone")

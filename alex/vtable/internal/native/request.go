@@ -1,0 +1,150 @@
+package native
+
+import (
+	"math"
+	"strings"
+
+	"modernc.org/libc"
+	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/alexmap/alexmap/alex/vtable/internal/record"
+)
+
+func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
+	t, info := tableAt(address), at[sqlite3.Tsqlite3_index_info](infoAddress)
+	where := at[sqlite3.TWhereClause](at[sqlite3.THiddenIndexInfo](after[sqlite3.Tsqlite3_index_info](infoAddress)).FpWC)
+	request := &t.request
+	*request = Request{Constraints: request.Constraints[:0], OrderBy: request.OrderBy[:0], Used: info.FcolUsed}
+	for i, c := range array[sqlite3.Tsqlite3_index_constraint](info.FaConstraint, info.FnConstraint) {
+		constraint := Constraint{Column: int(c.FiColumn), Op: Op(c.Fop), Collation: "BINARY", Affinity: record.NoAffinity, place: i}
+		if c.Fusable == 0 {
+			continue
+		}
+		switch constraint.Op {
+		case Equal, Is, Less, LessEqual, Greater, GreaterEqual:
+			constraint.Collation = collation(borrow(tls, sqlite3.Xsqlite3_vtab_collation(tls, infoAddress, int32(i))))
+			constraint.describe(tls, termOf(where, c.FiTermOffset))
+		case IsNull, NotNull:
+		default:
+			continue
+		}
+		request.Constraints = append(request.Constraints, constraint)
+	}
+	// An empty array of terms has the address of what follows it.
+	if info.FaOrderBy != info.FaConstraintUsage {
+		for _, term := range array[sqlite3.Tsqlite3_index_orderby](info.FaOrderBy, info.FnOrderBy) {
+			request.OrderBy = append(request.OrderBy, Order{int(term.FiColumn), term.Fdesc != 0})
+		}
+	} else if column, ok := minimized(at[sqlite3.TWhereInfo](where.FpWInfo)); ok {
+		request.OrderBy, request.NullsLast = append(request.OrderBy, Order{Column: column}), true
+		info.FnOrderBy = 1
+	}
+
+	choice := t.BestIndex(request)
+	usage := array[sqlite3.Tsqlite3_index_constraint_usage](info.FaConstraintUsage, info.FnConstraint)
+	for arg, i := range choice.Args {
+		use := &usage[request.Constraints[i].place]
+		use.FargvIndex, use.Fomit = int32(arg+1), libc.BoolUint8(arg < choice.Exact)
+	}
+	info.FidxNum, info.FidxStr, info.FneedToFreeIdxStr = int32(choice.Plan), newString(tls, choice.Description), 1
+	info.ForderByConsumed = libc.Bool32(choice.Ordered)
+	info.FestimatedCost, info.FestimatedRows = choice.Cost, int64(math.Ceil(choice.Rows))
+	if choice.Unique {
+		info.FidxFlags = sqlite3.SQLITE_INDEX_SCAN_UNIQUE
+	}
+	return sqlite3.SQLITE_OK
+}
+
+// collation returns the name of one of SQLite's own collations, or else "".
+func collation(name string) string {
+	for _, known := range [...]string{"BINARY", "NOCASE", "RTRIM"} {
+		if strings.EqualFold(name, known) {
+			return known
+		}
+	}
+	return ""
+}
+
+func termOf(where *sqlite3.TWhereClause, i int32) *sqlite3.TWhereTerm {
+	for ; i >= where.FnTerm; where = at[sqlite3.TWhereClause](where.FpOuter) {
+		i -= where.FnTerm
+	}
+	return &array[sqlite3.TWhereTerm](where.Fa, where.FnTerm)[i]
+}
+
+// describe adds what the C API leaves out. Whether '07' equals 7 depends on the
+// affinity of the 7, so without it no index on text could be trusted.
+func (c *Constraint) describe(tls *libc.TLS, term *sqlite3.TWhereTerm) {
+	comparison := at[sqlite3.TExpr](term.FpExpr)
+	c.In, c.Joined = term.FeOperator&sqlite3.WO_IN != 0, term.FprereqRight != 0
+	switch field := term.Fu.Fx.FiField; {
+	case comparison.FpRight != 0:
+		c.Affinity = affinityOf(tls, at[sqlite3.TExpr](comparison.FpRight))
+	case comparison.Fflags&sqlite3.EP_xIsSelect != 0:
+		result := resultOf(comparison, max(field-1, 0))
+		c.Affinity = affinityOf(tls, result)
+		// The API looks only at the first column on the left of IN.
+		left := at[sqlite3.TExpr](comparison.FpLeft)
+		if result.Fflags&sqlite3.EP_Collate != 0 || field > 0 && (left.Fop != sqlite3.TK_VECTOR || left.Fflags&sqlite3.EP_Collate != 0) {
+			c.Collation = ""
+		}
+	}
+}
+
+func itemOf(list uintptr, i int32) *sqlite3.TExpr {
+	return at[sqlite3.TExpr](array[sqlite3.TExprList_item](after[sqlite3.TExprList](list), i+1)[i].FpExpr)
+}
+
+// resultOf returns a column of a subquery.
+func resultOf(subquery *sqlite3.TExpr, i int32) *sqlite3.TExpr {
+	return itemOf(at[sqlite3.TSelect](subquery.Fx.FpList).FpEList, i)
+}
+
+// affinityOf applies the rules of https://sqlite.org/datatype3.html#affinity_of_expressions.
+func affinityOf(tls *libc.TLS, e *sqlite3.TExpr) record.Affinity {
+	letter := byte(e.FaffExpr)
+	switch op := e.Fop; {
+	case (op == sqlite3.TK_COLUMN || op == sqlite3.TK_AGG_COLUMN) && e.Fy.FpTab != 0:
+		if e.FiColumn < 0 {
+			return record.IntegerAffinity
+		}
+		owner := at[sqlite3.TTable](e.Fy.FpTab)
+		letter = byte(array[sqlite3.TColumn](owner.FaCol, int32(owner.FnCol))[e.FiColumn].Faffinity)
+	case op == sqlite3.TK_CAST:
+		if name := borrow(tls, e.Fu.FzToken); name != "" {
+			return record.AffinityOf(name)
+		}
+		return record.NumericAffinity
+	case op == sqlite3.TK_SELECT:
+		return affinityOf(tls, resultOf(e, 0))
+	case op == sqlite3.TK_SELECT_COLUMN:
+		return affinityOf(tls, resultOf(at[sqlite3.TExpr](e.FpLeft), int32(e.FiColumn)))
+	case op == sqlite3.TK_VECTOR:
+		return affinityOf(tls, itemOf(e.Fx.FpList, 0))
+	case e.Fflags&(sqlite3.EP_Skip|sqlite3.EP_IfNullRow) != 0:
+		return affinityOf(tls, at[sqlite3.TExpr](e.FpLeft))
+	case op == sqlite3.TK_REGISTER:
+		return record.UnknownAffinity
+	}
+	switch letter {
+	case 0, sqlite3.SQLITE_AFF_NONE:
+		return record.NoAffinity
+	case sqlite3.SQLITE_AFF_BLOB:
+		return record.BlobAffinity
+	case sqlite3.SQLITE_AFF_TEXT:
+		return record.TextAffinity
+	case sqlite3.SQLITE_AFF_NUMERIC, sqlite3.SQLITE_AFF_INTEGER, sqlite3.SQLITE_AFF_REAL, sqlite3.SQLITE_AFF_FLEXNUM:
+		return record.NumericAffinity
+	}
+	return record.UnknownAffinity
+}
+
+// minimized returns x, in SELECT min(x) FROM one table. SQLite would stop at the
+// first row of an order with NULLs last, but offers no virtual table that order.
+func minimized(query *sqlite3.TWhereInfo) (column int, ok bool) {
+	if query.FwctrlFlags&sqlite3.WHERE_ORDERBY_MIN == 0 || query.FpOrderBy == 0 || at[sqlite3.TSrcList](query.FpTabList).FnSrc != 1 {
+		return 0, false
+	}
+	x, source := itemOf(query.FpOrderBy, 0), at[sqlite3.TSrcItem](after[sqlite3.TSrcList](query.FpTabList))
+	return int(x.FiColumn), x.Fop == sqlite3.TK_COLUMN && x.FiTable == source.FiCursor
+}

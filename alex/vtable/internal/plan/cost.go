@@ -1,0 +1,288 @@
+package plan
+
+import (
+	"math"
+	"slices"
+
+	"github.com/alexmap/alexmap/alex/vtable/internal/native"
+	"github.com/alexmap/alexmap/alex/vtable/internal/record"
+	"github.com/alexmap/alexmap/alex/vtable/internal/rows"
+	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
+)
+
+// Costs are in SQLite's units, in which a step of an ordinary table's scan costs
+// about 3, and a search of a million rows 20.
+const (
+	stepCost   = 3
+	searchCost = 6
+
+	// SQLite cannot be told the cost of building a temporary index. So one makes a
+	// scan only a little cheaper, and any order of a join that needs none wins.
+	// So does any index on the column, since the value may be a rare one.
+	probeSaving = 0.9
+
+	// A prepared statement keeps its plan while a table grows from nothing.
+	leastRows = 100
+
+	// SQLite's own guesses, for a table without statistics.
+	guessedRows       = 1 << 20
+	guessedDuplicates = 10
+	oneBoundShare     = 1.0 / 4
+	twoBoundsShare    = 1.0 / 64
+)
+
+// Stats are the counts that costs are estimated from.
+type Stats struct {
+	rows    int
+	indexes []indexStats
+}
+
+type indexStats struct{ distinct, nulls int }
+
+// Take sets the counts to those of t, or to guesses if it is nil.
+func (s *Stats) Take(t *rows.Table, indexes int) {
+	s.rows, s.indexes = guessedRows, s.indexes[:0]
+	for i := range indexes {
+		counts := indexStats{guessedRows / guessedDuplicates, guessedDuplicates}
+		if t != nil {
+			counts = indexStats{t.Distinct(i), t.Nulls(i)}
+		}
+		s.indexes = append(s.indexes, counts)
+	}
+	if t != nil {
+		s.rows = t.Len()
+	}
+}
+
+// candidate is a plan with its estimates.
+type candidate struct {
+	Plan
+	args            []int // the constraint of each term and probe
+	rows, cost      float64
+	unique, ordered bool
+
+	schema  *schema.Schema
+	request *native.Request
+	utf8    bool
+}
+
+// costInOrder includes the sort, which SQLite adds to the reported cost itself.
+func (c *candidate) costInOrder() float64 {
+	if c.ordered {
+		return c.cost
+	}
+	return c.cost + c.rows*(stepCost+math.Log2(c.rows+1))
+}
+
+// bounds sums up the comparisons on one column.
+type bounds struct{ equal, null, lower, upper bool }
+
+func isEquality(op native.Op) bool {
+	return op == native.Equal || op == native.Is || op == native.IsNull
+}
+
+func (b *bounds) add(op native.Op) {
+	b.equal = b.equal || isEquality(op)
+	b.null = b.null || op == native.IsNull
+	b.lower = b.lower || op == native.Greater || op == native.GreaterEqual
+	b.upper = b.upper || op == native.Less || op == native.LessEqual
+}
+
+// share returns the part of the rows that a range is expected to hold.
+func (b bounds) share() float64 {
+	switch {
+	case b.lower && b.upper:
+		return twoBoundsShare
+	case b.lower || b.upper:
+		return oneBoundShare
+	}
+	return 1
+}
+
+// numeric reports whether a column holds nothing but numbers and NULLs.
+func (c *candidate) numeric(column int) bool {
+	return c.schema.IsKey(column) || c.schema.Columns[column].Only == record.Integer || c.schema.Columns[column].Only == record.Real
+}
+
+// termOf returns how SQLite makes a comparison. It can be made by hashing, and
+// in an index too, if the column's values are compared just as they are stored.
+func (c *candidate) termOf(constraint *native.Constraint) (term Term, hashed, indexed bool) {
+	term = Term{constraint.Column, constraint.Op, record.NumericAffinity, constraint.Collation}
+	switch {
+	case term.Column >= len(c.schema.Columns):
+		return term, false, false
+	case c.numeric(term.Column):
+		if term.Collation = "BINARY"; term.Column < 0 {
+			term.Column = c.schema.Key
+		}
+		return term, true, true
+	}
+	own := c.schema.Columns[term.Column].Affinity
+	switch other := constraint.Affinity; {
+	case own.Numeric() || other.Numeric():
+	case other == record.UnknownAffinity:
+		return term, false, false
+	case other == record.NoAffinity:
+		term.Affinity = own
+	default:
+		term.Affinity = record.BlobAffinity
+	}
+	inOrder := c.utf8 || isEquality(term.Op) || term.Op == native.NotNull
+	return term, term.Collation != "", term.Collation == "BINARY" && own.Numeric() == term.Affinity.Numeric() && inOrder
+}
+
+// take adds the comparisons on a column that an index can make: one equality if
+// there is any, or else the others.
+func (c *candidate) take(column int, joinedRanges bool) (b bounds) {
+	best := -1
+	for i := range c.request.Constraints {
+		constraint := &c.request.Constraints[i]
+		if term, _, indexed := c.termOf(constraint); indexed && term.Column == column && isEquality(term.Op) {
+			if best < 0 || c.request.Constraints[best].In && !constraint.In {
+				best = i
+			}
+		}
+	}
+	for i := range c.request.Constraints {
+		constraint := &c.request.Constraints[i]
+		term, _, indexed := c.termOf(constraint)
+		if i == best || best < 0 && indexed && term.Column == column && (joinedRanges || !constraint.Joined) {
+			c.Terms, c.args = append(c.Terms, term), append(c.args, i)
+			b.add(term.Op)
+		}
+	}
+	return b
+}
+
+func (c *candidate) consider(s *schema.Schema, stats *Stats, request *native.Request, index int, utf8 bool) {
+	*c = candidate{Plan: Plan{Way: Way{Index: index}, Terms: c.Terms[:0], Probes: c.Probes[:0]}, args: c.args[:0], schema: s, request: request, utf8: utf8}
+	parts := partsOf(s, index)
+	// A range that moves with each row of a join would keep a temporary index from being reused.
+	joinedRanges := !slices.ContainsFunc(request.Constraints, func(other native.Constraint) bool {
+		return other.Joined && c.canProbe(&other) && !slices.ContainsFunc(parts, func(part schema.Part) bool { return part.Column == other.Column })
+	})
+	var values bounds
+	for _, part := range parts {
+		if values = c.take(part.Column, joinedRanges); !values.equal {
+			break
+		}
+		c.equal++
+	}
+	oneValue := c.equal == len(parts)
+	c.unique = index != rows.ByID && oneValue && s.Indexes[index].Unique &&
+		!slices.ContainsFunc(c.Terms, func(t Term) bool { return t.Op != native.Equal })
+	onValues := len(c.Terms) > 0
+	ids := c.take(s.Key, joinedRanges)
+
+	total := float64(max(stats.rows, leastRows))
+	if index == rows.ByID {
+		if c.rows, c.unique = total*ids.share(), ids.equal; c.unique {
+			c.rows = 1
+		}
+		c.cost = searchCost + c.rows*stepCost
+	} else {
+		visited := total
+		if c.equal > 0 {
+			visited = min(total*oneBoundShare, c.matches(stats, values.null))
+		}
+		if oneValue {
+			visited = max(1, visited*ids.share())
+			c.rows = visited
+		} else {
+			visited = max(1, visited*values.share())
+			c.rows = max(1, visited*ids.share())
+		}
+		c.cost = searchCost + visited*(stepCost+1) // a little more than a step by key
+		if !c.covers(parts) {
+			c.cost += c.rows * searchCost
+		}
+	}
+	c.ordered = c.unique || c.follow(parts)
+	c.sorted = c.ordered && !c.unique && len(request.OrderBy) > 0
+	c.Gather = !oneValue && onValues && c.isUpdate()
+	if !c.unique && !c.Gather && !c.NullsLast {
+		c.addProbes()
+	}
+}
+
+func (c *candidate) canProbe(constraint *native.Constraint) bool {
+	term, hashed, _ := c.termOf(constraint)
+	return hashed && (term.Op == native.Equal || term.Op == native.Is) && !constraint.In && term.Column != c.schema.Key
+}
+
+func (c *candidate) addProbes() {
+	for i := range c.request.Constraints {
+		if constraint := &c.request.Constraints[i]; c.canProbe(constraint) && !slices.Contains(c.args, i) {
+			term, _, _ := c.termOf(constraint)
+			c.Probes, c.args = append(c.Probes, term), append(c.args, i)
+			if constraint.Joined {
+				c.rows = min(c.rows, guessedDuplicates)
+			}
+		}
+	}
+	if len(c.Probes) > 0 {
+		c.cost = searchCost + (c.cost-searchCost)*probeSaving
+	}
+}
+
+// matches returns the expected number of rows with given values in the leading parts.
+func (c *candidate) matches(stats *Stats, null bool) float64 {
+	index, counts := &c.schema.Indexes[c.Index], stats.indexes[c.Index]
+	switch {
+	case c.unique:
+		return 1
+	case index.Numeric && null:
+		return float64(counts.nulls)
+	}
+	// Each part is taken to multiply the number of values alike.
+	distinct := math.Pow(float64(max(counts.distinct, 1)), float64(c.equal)/float64(len(index.Parts)))
+	return float64(stats.rows-counts.nulls) / distinct
+}
+
+// isUpdate recognizes the scan of an UPDATE, which asks for more columns than
+// there are. Whether values that it moves collide depends on the order of the
+// rows, and an ordinary table takes them by id.
+func (c *candidate) isUpdate() bool {
+	return c.request.Used == math.MaxUint64 && len(c.schema.Columns) < 63 && len(c.request.OrderBy) == 0
+}
+
+// covers reports whether an index holds every column that the query reads.
+func (c *candidate) covers(parts []schema.Part) bool {
+	for i := range c.schema.Columns {
+		if c.request.Used&(1<<min(i, 63)) != 0 && i != c.schema.Key &&
+			!slices.ContainsFunc(parts, func(part schema.Part) bool { return part.Column == i }) {
+			return false
+		}
+	}
+	return true
+}
+
+// follow sets the directions that yield the wanted order, and reports whether there are any.
+func (c *candidate) follow(parts []schema.Part) bool {
+	way, next, directed := c.Way, c.equal, false
+	for _, term := range c.request.OrderBy {
+		place := slices.IndexFunc(parts, func(part schema.Part) bool { return part.Column == term.Column })
+		switch {
+		case place >= 0 && place < next: // settled already
+			if !directed {
+				way.valuesDown, way.idsDown = term.Down, term.Down
+			}
+		case place == next && (c.utf8 || c.numeric(term.Column)):
+			down := term.Down != parts[place].Down
+			if directed && down != way.valuesDown {
+				return false
+			}
+			way.valuesDown, way.idsDown, directed = down, down, true // the ids as in an ordinary index
+			way.NullsLast = c.request.NullsLast
+			next++
+		case next == len(parts) && c.schema.IsKey(term.Column):
+			way.idsDown = term.Down
+			c.Way = way
+			return true
+		default:
+			return false
+		}
+	}
+	c.Way = way
+	return true
+}

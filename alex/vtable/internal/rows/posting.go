@@ -1,0 +1,89 @@
+package rows
+
+import (
+	"slices"
+	"sync/atomic"
+
+	"github.com/alexmap/alexmap/alex"
+)
+
+// posting holds the ids of the rows with one value.
+type posting struct {
+	only int64
+	many *bucket // nil if there is one row
+}
+
+func (p posting) with(id int64, by owner) posting {
+	if p.many == nil {
+		p.many = p.many.with(p.only, by)
+	}
+	return posting{many: p.many.with(id, by)}
+}
+
+// owner marks the buckets that a table may change in place. Both sides of a
+// Clone get a new one.
+type owner uint64
+
+var lastOwner atomic.Uint64
+
+func newOwner() owner { return owner(lastOwner.Add(1)) }
+
+// maxList is the most ids that a bucket keeps in a slice, where a write moves
+// or copies them all.
+const maxList = 128
+
+// bucket is an ordered set of ids, copied on write. A nil bucket is empty.
+type bucket struct {
+	owner owner
+	list  []int64
+	tree  *alex.Map[int64, struct{}] // in place of a long list
+	room  [3]int64                   // a short list lies in the bucket's own cache line
+}
+
+func (b *bucket) len() int {
+	if b == nil {
+		return 0
+	}
+	return len(b.list) + b.tree.Len()
+}
+
+func (b *bucket) ownedBy(by owner) *bucket {
+	if b != nil && b.owner == by {
+		return b
+	}
+	own := &bucket{owner: by}
+	switch {
+	case b == nil:
+		own.list = own.room[:0]
+	case b.tree != nil:
+		own.tree = b.tree.Clone()
+	default:
+		own.list = append(own.room[:0], b.list...)
+	}
+	return own
+}
+
+func (b *bucket) with(id int64, by owner) *bucket {
+	if b = b.ownedBy(by); len(b.list) == maxList {
+		b.tree = new(alex.Map[int64, struct{}])
+		b.tree.SetBatch(b.list, make([]struct{}, maxList))
+		b.list = nil
+	}
+	if b.tree != nil {
+		b.tree.Set(id, struct{}{})
+	} else {
+		at, _ := slices.BinarySearch(b.list, id)
+		b.list = slices.Insert(b.list, at, id)
+	}
+	return b
+}
+
+func (b *bucket) without(id int64, by owner) *bucket {
+	if b = b.ownedBy(by); b.tree == nil {
+		at, _ := slices.BinarySearch(b.list, id)
+		b.list = slices.Delete(b.list, at, at+1)
+	} else if b.tree.Delete(id); b.tree.Len() <= maxList/4 {
+		b.list, b.tree = slices.Collect(b.tree.Keys()), nil
+	}
+	return b
+}

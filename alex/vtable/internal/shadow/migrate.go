@@ -1,0 +1,141 @@
+package shadow
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/alexmap/alexmap/alex/vtable/internal/folder"
+	"github.com/alexmap/alexmap/alex/vtable/internal/native"
+	"github.com/alexmap/alexmap/alex/vtable/internal/record"
+	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
+)
+
+// registryName is the ordinary table that gives the folder of each table of
+// format 1. A folder whose name there is NULL waits to be removed.
+const registryName = "learned_tables"
+
+const retire = "UPDATE %s SET name = NULL WHERE name = ?1"
+
+func registryOf(database string) string { return schema.Quote(database) + "." + registryName }
+
+func hasRegistry(conn *native.Conn, database string) bool {
+	return conn.Has(database, registryName, "folder") && conn.Has(database, registryName, "name")
+}
+
+// texts returns the first column of a query.
+func texts(conn *native.Conn, query string, args ...record.Value) (all []string, err error) {
+	err = conn.Run(query, func(row []record.Value) error {
+		all = append(all, strings.Clone(row[0].Bytes))
+		return nil
+	}, args...)
+	return all, err
+}
+
+func (t *Table) folderNames() ([]string, error) {
+	if !hasRegistry(t.conn, t.database) {
+		return nil, nil
+	}
+	return texts(t.conn, "SELECT folder FROM "+registryOf(t.database)+" WHERE name = ?1", record.OfText(t.Name))
+}
+
+func (t *Table) folder() (f folder.Folder, found bool, err error) {
+	names, err := t.folderNames()
+	if len(names) == 0 || err != nil {
+		return f, false, err
+	}
+	f, err = folder.Of(t.conn.Locate(t.database).File, names[0])
+	return f, true, err
+}
+
+// register runs a statement on the registry, if that has the table, whose name is ?1.
+func (t *Table) register(statement string, args ...record.Value) (found bool, err error) {
+	names, err := t.folderNames()
+	if len(names) == 0 || err != nil {
+		return false, err
+	}
+	return true, t.conn.Run(fmt.Sprintf(statement, registryOf(t.database)), nil, append([]record.Value{record.OfText(t.Name)}, args...)...)
+}
+
+func (t *Table) scanFolder(each func(id int64, row record.Row)) (ID, error) {
+	f, found, err := t.folder()
+	if err != nil {
+		return f.ID, err
+	} else if !found {
+		return f.ID, damaged("%s does not name its folder", registryName)
+	}
+	check := t.checker(each)
+	return f.ID, f.Scan(func(id int64, encoded []byte) error {
+		if encoded == nil { // a row of NULLs, and no deletion
+			encoded = []byte{}
+		}
+		return check(id, encoded)
+	})
+}
+
+// Migrate moves every table of format 1 in t's database into a shadow table,
+// within the transaction. Any but t is left where it is if its folder cannot be
+// read. Sweep is due after the commit if the database has had such tables.
+func (t *Table) Migrate() (sweep bool, err error) {
+	if !hasRegistry(t.conn, t.database) {
+		return false, nil
+	}
+	names, err := texts(t.conn, "SELECT name FROM "+registryOf(t.database)+" WHERE name NOT NULL")
+	if err != nil {
+		return true, err
+	}
+	for _, name := range names {
+		if schema.SameName(name, t.Name) {
+			err = t.migrate()
+		} else if t.Exists(name) {
+			other := Open(t.conn, t.database, name, nil)
+			if err = other.migrate(); !errors.As(err, new(*native.Error)) {
+				err = nil
+			}
+			other.Close()
+		}
+		if err != nil {
+			break
+		}
+	}
+	return true, err
+}
+
+// migrate reads before it writes, so a bad folder changes nothing, even in a statement that has no journal.
+func (t *Table) migrate() error {
+	if t.Exists(shadowOf(t.Name)) {
+		return fmt.Errorf("its rows cannot move into %s, since another table has that name", shadowOf(t.Name))
+	}
+	var blocks []Block
+	var count int64
+	id, err := t.scanFolder(func(id int64, row record.Row) {
+		if count++; len(blocks) == 0 || blocks[len(blocks)-1].Full() {
+			blocks = append(blocks, Block{})
+		}
+		blocks[len(blocks)-1].Add(id, &row)
+	})
+	if err != nil {
+		return err
+	}
+	if err := t.conn.Run("CREATE TABLE "+t.path()+columns, nil); err != nil {
+		return err
+	}
+	head := emptyHead(id)
+	head.Rows = count
+	for i := range blocks {
+		if err := t.putBlock(&head, &blocks[i]); err != nil {
+			return err
+		}
+	}
+	if err := t.setHead(head); err != nil {
+		return err
+	}
+	_, err = t.register(retire)
+	return err
+}
+
+// Reconsider makes SQLite read a database's schema again if a statement that
+// migrated has been rolled back: it undoes the new tables only on the disk.
+func Reconsider(conn *native.Conn, database string) error {
+	return conn.Run("SELECT 1 FROM "+schema.Quote(database)+".sqlite_schema LIMIT 0", nil)
+}

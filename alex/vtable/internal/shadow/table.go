@@ -1,0 +1,259 @@
+package shadow
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"math/bits"
+
+	"github.com/alexmap/alexmap/alex"
+	"github.com/alexmap/alexmap/alex/vtable/internal/native"
+	"github.com/alexmap/alexmap/alex/vtable/internal/record"
+	"github.com/alexmap/alexmap/alex/vtable/internal/rows"
+	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
+)
+
+// Table is a learned table's storage, as one connection sees it.
+//
+// No statement that writes here may need a statement journal: SQLite asks for
+// the writes just before it opens a savepoint, which they must stay outside of.
+type Table struct {
+	Name   string
+	Schema *schema.Schema
+
+	conn     *native.Conn
+	database string
+	migrated bool // it is known to have no folder
+
+	get, list, put *native.Statement
+	buffer         []byte
+}
+
+// Open returns a table's storage, without reading it. It must be closed.
+func Open(conn *native.Conn, database, name string, columns *schema.Schema) *Table {
+	t := &Table{Name: name, Schema: columns, conn: conn, database: database}
+	t.get = conn.Statement("SELECT block FROM " + t.path() + " WHERE n = 0")
+	t.list = conn.Statement("SELECT n, block FROM " + t.path() + " WHERE n > ?1 AND n <= ?2 ORDER BY n")
+	t.put = conn.Statement("INSERT OR REPLACE INTO " + t.path() + "(n, block) VALUES (?1, ?2)")
+	return t
+}
+
+// Close frees the table's statements.
+func (t *Table) Close() {
+	t.get.Close()
+	t.list.Close()
+	t.put.Close()
+}
+
+func shadowOf(name string) string { return name + "_" + native.ShadowSuffix }
+
+func (t *Table) path() string { return schema.Quote(t.database) + "." + schema.Quote(shadowOf(t.Name)) }
+
+// Moment returns a counter that rises with each commit to the database.
+func (t *Table) Moment() uint32 { return t.conn.Moment(t.database) }
+
+// Exists reports whether the database has a table with a name.
+func (t *Table) Exists(name string) bool { return t.conn.Has(t.database, name, "") }
+
+// explain takes a shadow table that SQLite cannot find or read for damage.
+func (t *Table) explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	if failure, ok := errors.AsType[*native.Error](err); ok {
+		if code := failure.Code.Primary(); code != native.Generic && code != native.Corrupt.Primary() {
+			return err
+		}
+		err = fmt.Errorf("%w: %s", alex.ErrCorrupt, failure.Error())
+	}
+	return fmt.Errorf("%s: %w", shadowOf(t.Name), err)
+}
+
+// Create makes the storage of a new table.
+func (t *Table) Create() error {
+	if schema.SameName(t.Name, registryName) {
+		return errors.New("the name is reserved")
+	}
+	if _, err := t.register("DELETE FROM %s WHERE name = ?1"); err != nil { // no table can own it
+		return err
+	}
+	if err := t.conn.Run("CREATE TABLE "+t.path()+columns, nil); err != nil {
+		return err
+	}
+	var id ID
+	rand.Read(id[:])
+	return t.setHead(emptyHead(id))
+}
+
+const columns = "(n INTEGER PRIMARY KEY, block BLOB)"
+
+// Rename follows the learned table's new name.
+func (t *Table) Rename(name string) error {
+	if schema.SameName(name, registryName) {
+		return errors.New("the name is reserved")
+	}
+	inFolder, err := t.register("UPDATE OR REPLACE %s SET name = ?2 WHERE name = ?1", record.OfText(name))
+	if inFolder || err != nil {
+		return err
+	}
+	return t.conn.Run("ALTER TABLE "+t.path()+" RENAME TO "+schema.Quote(shadowOf(name)), nil)
+}
+
+// Drop works on a damaged table too: dropping it is the way out. If the table
+// has a folder, Sweep is due after the commit.
+func (t *Table) Drop() (sweep bool, err error) {
+	if sweep, err = t.register(retire); sweep || err != nil {
+		return sweep, err
+	}
+	return false, t.conn.Run("DROP TABLE IF EXISTS "+t.path(), nil)
+}
+
+// Announce makes SQLite report a savepoint. It reports no rollback to a new table
+// until it has done so once.
+func (t *Table) Announce() error {
+	return t.explain(t.conn.Run("INSERT INTO "+t.path()+" SELECT * FROM "+t.path()+" WHERE 0", nil))
+}
+
+// Head returns the version that the connection sees.
+func (t *Table) Head() (head Head, err error) {
+	if !t.migrated {
+		if f, found, err := t.folder(); err != nil {
+			return head, err
+		} else if found {
+			head.ID = f.ID
+			head.Tag, err = f.Fingerprint()
+			return head, err
+		}
+	}
+	t.buffer = t.buffer[:0]
+	err = t.get.Run(func(row []record.Value) error {
+		t.buffer = append(t.buffer, row[0].Bytes...)
+		return nil
+	})
+	if err == nil {
+		head, err = parseHead(t.buffer)
+	}
+	t.migrated = err == nil
+	return head, t.explain(err)
+}
+
+func (t *Table) setHead(head Head) error {
+	t.buffer = head.appendTo(t.buffer[:0])
+	return t.explain(t.put.Run(nil, record.OfInteger(0), record.OfBlob(t.buffer)))
+}
+
+// Scan lends to each the writes that lead from one version to another that Follows
+// it, with a record.Tombstone for a deletion. It may fail after some of them.
+func (t *Table) Scan(from, to Head, each func(id int64, row record.Row)) error {
+	check := t.checker(each)
+	err := t.list.Run(func(row []record.Value) error {
+		block := record.View(row[1].Bytes)
+		end := len(block) - tagSize
+		if from.Last++; row[0].Word != from.Last || end < 0 {
+			return damaged("block %d is missing", from.Last)
+		}
+		if from.Tag = chain(from.Tag, from.Last, block[:end]); from.Tag != order.Uint64(block[end:]) {
+			return damaged("block %d fails its checksum", from.Last)
+		}
+		return eachWrite(block[:end], check)
+	}, record.OfInteger(from.Last), record.OfInteger(to.Last))
+	if err == nil && (from.Last != to.Last || from.Tag != to.Tag) {
+		err = damaged("block %d is missing, or is not the head's", to.Last)
+	}
+	return t.explain(err)
+}
+
+// checker returns a function that passes sound records on as rows.
+func (t *Table) checker(each func(id int64, row record.Row)) func(id int64, encoded []byte) error {
+	var fields []record.Value
+	return func(id int64, encoded []byte) (err error) {
+		if encoded == nil {
+			each(id, record.Tombstone())
+			return nil
+		}
+		if fields, err = record.Decode(fields[:0], encoded); err == nil && t.Schema != nil {
+			err = t.Schema.Check(fields)
+		}
+		if err != nil {
+			return damaged("row %d: %v", id, err)
+		}
+		each(id, record.Pack(encoded))
+		return nil
+	}
+}
+
+// Load reads the whole of a version.
+func (t *Table) Load(head Head) (*rows.Table, error) {
+	var err error
+	table := rows.Load(t.Schema.Indexes, func(yield func(int64, record.Row) bool) {
+		each := func(id int64, row record.Row) { yield(id, row) } // Load takes them all
+		if head.InFolder() {
+			_, err = t.scanFolder(each)
+		} else {
+			err = t.Scan(Head{Last: head.First - 1, Tag: head.Seed}, head, each)
+		}
+	})
+	if err == nil && !head.InFolder() && int64(table.Len()) != head.Rows {
+		err = t.explain(damaged("it has %d rows, and its head counts %d", table.Len(), head.Rows))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return table, nil
+}
+
+// rowOverhead is about what SQLite adds to a block.
+const rowOverhead = 12
+
+// putBlock adds a block to the log, and to head.
+func (t *Table) putBlock(head *Head, block *Block) error {
+	head.Last++
+	head.Tag = chain(head.Tag, head.Last, block.writes)
+	tagged := order.AppendUint64(block.writes, head.Tag)
+	block.writes = tagged[:len(block.writes)]
+	head.Bytes += int64(len(tagged))
+	return t.explain(t.put.Run(nil, record.OfInteger(head.Last), record.OfBlob(tagged)))
+}
+
+// Append adds a block to the version head, and returns the new one. The Rows and Sequence of head must be the new version's.
+func (t *Table) Append(head Head, block *Block) (Head, error) {
+	if err := t.putBlock(&head, block); err != nil {
+		return head, err
+	}
+	return head, t.setHead(head)
+}
+
+// Wasteful reports whether the log would be twice the size of the table with
+// one more block. Compact then costs a constant for each byte that was logged.
+func Wasteful(head Head, block *Block, table *rows.Table) bool {
+	const slack = 4096
+	needed := table.Bytes()
+	if n := int64(table.Len()); n > 0 {
+		step := uint64(table.MaxID()-table.MinID()) / uint64(n)
+		needed += n * int64(2+(bits.Len64(step)+1)/7)
+	}
+	return head.Bytes+int64(len(block.writes))+(head.Last-head.First)*rowOverhead > 2*needed+slack
+}
+
+// Compact is Append for a version that is written whole, in place of the log.
+func (t *Table) Compact(head Head, table *rows.Table) (Head, error) {
+	if err := t.conn.Run("DELETE FROM "+t.path()+" WHERE n > 0", nil); err != nil {
+		return head, t.explain(err)
+	}
+	// A number is skipped, so that even an empty table's head differs from every earlier one.
+	head.Last++
+	head.First, head.Seed, head.Bytes = head.Last+1, chain(head.Tag, head.Last, nil), 0
+	head.Tag = head.Seed
+	var block Block
+	left := table.Len()
+	for id, row := range table.All() {
+		if block.Add(id, &row); block.Full() || left == 1 {
+			if err := t.putBlock(&head, &block); err != nil {
+				return head, err
+			}
+			block.Reset()
+		}
+		left--
+	}
+	return head, t.setHead(head)
+}

@@ -1,0 +1,188 @@
+package vtable_test
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+var seeds = flag.Uint64("seeds", 12, "the number of random streams of statements")
+
+var conflictClauses = []string{"", " OR ABORT", " OR IGNORE", " OR REPLACE", " OR FAIL", " OR ROLLBACK"}
+
+// writer makes random statements.
+type writer struct {
+	*rand.Rand
+	shape shape
+}
+
+func (w writer) pick(choices ...string) string { return choices[w.IntN(len(choices))] }
+
+func (w writer) value(column string) string {
+	switch {
+	case w.IntN(25) == 0:
+		return w.pick(oddValues...)
+	case column == "b":
+		return fmt.Sprintf("zeroblob(%d)", w.IntN(30))
+	case column == "few":
+		return fmt.Sprint(w.IntN(3))
+	case column == "id" || column == "rowid":
+		return fmt.Sprint(w.IntN(900) - 100)
+	case w.IntN(8) == 0:
+		return "NULL"
+	case column == "r":
+		return fmt.Sprint(float64(w.IntN(200)-100) / 4)
+	case (column == "s" || column == "x") && w.IntN(2) == 0:
+		return "'" + w.pick("a", "A", "b") + w.pick("", "b", "B", " ") + "'"
+	}
+	return fmt.Sprint(w.IntN(60) - 20)
+}
+
+func (w writer) collation() string {
+	return w.pick("", "", "", "", " COLLATE NOCASE", " COLLATE RTRIM")
+}
+
+func (w writer) condition() string {
+	column := w.pick("id", "id", "rowid", "a", "a", "r", "r", "few", "few", "s", "s", "b", "x")
+	switch w.IntN(13) {
+	case 0:
+		return fmt.Sprintf("%s%s IN (%s, %s, %s)", column, w.collation(), w.value(column), w.value(column), w.value(column))
+	case 1:
+		return fmt.Sprintf("%s BETWEEN %s AND %s", column, w.value(column), w.value(column))
+	case 2:
+		return column + w.pick(" IS NULL", " IS NOT NULL")
+	case 3:
+		return "(" + w.condition() + " OR " + w.condition() + ")"
+	case 4, 5, 6:
+		return w.condition() + " AND " + w.condition()
+	case 7:
+		second := w.pick("id", "a", "s", "r")
+		return fmt.Sprintf("(%s, %s) %s (%s, %s)", column, second, w.pick("<", ">=", ">", "=", "IS"), w.value(column), w.value(second))
+	case 8:
+		return fmt.Sprintf("few = %d AND %s", w.IntN(3), w.condition())
+	}
+	return fmt.Sprintf("%s %s %s%s", column, w.pick("=", "=", "IS", "<", "<=", ">", ">=", "!="), w.value(column), w.collation())
+}
+
+func (w writer) order() string {
+	var terms []string
+	for _, column := range strings.Fields(w.pick("a", "r", "s", "x", "few", "id", "few a", "few r", "few a s", "s r", "a s", "a r")) {
+		terms = append(terms, column+w.pick("", " DESC")+w.pick("", "", "", "", " NULLS LAST", " NULLS FIRST"))
+	}
+	return strings.Join(terms, ", ")
+}
+
+func (w writer) query() string {
+	column, direction := w.pick("a", "r", "s", "few", "id"), w.pick("", " DESC")
+	switch w.IntN(11) {
+	case 0:
+		return fmt.Sprintf("SELECT %s(%s) FROM t WHERE %s", w.pick("min", "min", "max", "count"), column, w.pick("1", w.condition()))
+	case 1:
+		return fmt.Sprintf("SELECT %s, count(*) FROM t GROUP BY %s ORDER BY 1%s, 2", column, w.pick("1", "1", "1, few", "r, 1"), direction)
+	case 2, 3:
+		return fmt.Sprintf("SELECT count(*), total(u.rowid %% 1000) FROM (SELECT * FROM t WHERE %s AND id %% 16 = 0) v %s JOIN t u ON u.%s %s v.%s%s",
+			w.condition(), w.pick("", "LEFT", "CROSS"), w.pick(column, "x"), w.pick("=", "=", "IS"), w.pick("a", "r", "s", "x", "id"), w.collation())
+	case 4:
+		return fmt.Sprintf("SELECT id FROM t ORDER BY %s, id%s LIMIT 20 OFFSET %d", w.order(), direction, w.IntN(50))
+	case 5:
+		return "SELECT * FROM t WHERE " + w.condition()
+	case 6:
+		return fmt.Sprintf("SELECT DISTINCT %s%s FROM t WHERE %s", column, w.pick("", ", few"), w.condition())
+	case 7:
+		return fmt.Sprintf("SELECT %s FROM t WHERE %s ORDER BY 1%s%s LIMIT 40", column, w.condition(), direction, w.pick("", " NULLS LAST", " NULLS FIRST"))
+	}
+	return fmt.Sprintf("SELECT %s FROM t WHERE %s ORDER BY %s, id%s LIMIT 40", w.pick("*", "id, a, s", "r, few", "x"), w.condition(), w.order(), direction)
+}
+
+func (w writer) row() string {
+	var values []string
+	for _, column := range []string{"a", "id", "r", "s", "b", "x", "few"} {
+		values = append(values, w.value(column))
+	}
+	if w.IntN(4) == 0 {
+		values[1] = "NULL"
+	}
+	return "(" + strings.Join(values, ", ") + ")"
+}
+
+func (w writer) update(clause string) string {
+	column := w.pick("a", "r", "s", "b", "x", "few")
+	assignment := fmt.Sprintf("UPDATE%s t SET %s = %s", clause, column, w.pick(w.value(column), "id % 50", "a + 1", "r"))
+	if clause != "" || w.shape.unique {
+		// Which rows collide depends on their order, which is otherwise the planner's choice.
+		return fmt.Sprintf("%s WHERE rowid BETWEEN %s AND %s", assignment, w.value("id"), w.value("id"))
+	}
+	return fmt.Sprintf("UPDATE t SET %s = %s WHERE %s", column, w.value(column), w.condition())
+}
+
+func (w writer) statement() string {
+	clause := w.pick("", w.pick(conflictClauses...))
+	if clause == " OR FAIL" && w.shape == strictUnique { // after which SQLite's AUTOINCREMENT forgets the rows that it kept
+		clause = ""
+	}
+	insert := "INSERT" + clause + " INTO t(a, id, r, s, b, x, few) VALUES "
+	switch w.IntN(20) {
+	case 0:
+		return w.pick("BEGIN", "BEGIN", "COMMIT", "ROLLBACK")
+	case 1, 2, 3:
+		return w.pick("SAVEPOINT ", "SAVEPOINT ", "RELEASE ", "ROLLBACK TO ") + w.pick("p", "q")
+	case 4:
+		return "DELETE FROM t WHERE " + w.condition() + " AND " + w.condition()
+	case 5:
+		column := w.pick("id", "a", "r", "few")
+		if w.shape.unique {
+			column = "rowid"
+		}
+		return fmt.Sprintf("UPDATE t SET rowid = rowid + %d WHERE %s %s %s", w.IntN(7)-3, column, w.pick("=", "<", ">"), w.value(column))
+	case 6:
+		return fmt.Sprintf("UPDATE%s t SET id = %s WHERE id = %s", clause, w.value("id"), w.value("id"))
+	case 7, 8, 9:
+		return w.update(clause)
+	case 10:
+		return fmt.Sprintf("INSERT%s INTO t(id, a, r, s, few) SELECT i + %d, i %% 31, i / 8.0, i, i %% 2 FROM %s WHERE (SELECT count(*) FROM t) < 600",
+			w.pick(" OR IGNORE", clause), w.IntN(800), series(1+w.IntN(200)))
+	case 11, 12, 13:
+		return insert + w.row() + ", " + w.row() + ", " + w.row()
+	}
+	return insert + w.row()
+}
+
+func TestRandomStatementsMatchAnOrdinaryTable(t *testing.T) {
+	steps := 400
+	if testing.Short() {
+		steps = 15
+	}
+	for seed := range *seeds {
+		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
+			source := ":memory:"
+			if seed%3 == 2 {
+				source = newFile(t) + "?_pragma=journal_mode(wal)&_pragma=synchronous(off)"
+			}
+			db, w := open(t, source), writer{rand.New(rand.NewPCG(seed, 0)), shapes[seed%uint64(len(shapes))]}
+			p := newPair(t, db, w.shape)
+			for range steps {
+				// After the greatest key, the next row's would be random.
+				p.exec(strings.ReplaceAll(w.statement(), "92233720368547", "92233720368546"))
+				p.query(w.query())
+				if w.IntN(20) == 0 {
+					p.query("SELECT *, rowid FROM t ORDER BY id")
+					query(t, db, "SELECT count(*) FROM t") // a reader makes the writer clone
+				}
+			}
+			p.exec("COMMIT")
+			if source != ":memory:" {
+				require.NoError(t, p.learned.Close())
+				require.NoError(t, db.Close())
+				p.learned = connect(t, open(t, source))
+			}
+			for _, order := range []string{"id", "a, id", "r DESC, id", "s, id", "few, id DESC"} {
+				p.query("SELECT * FROM t ORDER BY " + order)
+			}
+			require.Equal(t, "'ok'", query(t, p.learned, "PRAGMA integrity_check"))
+		})
+	}
+}
