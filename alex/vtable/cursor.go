@@ -27,11 +27,13 @@ type place struct {
 	writes uint64 // those of rows, at the scan's last step
 	moved  bool   // rows have been replaced since then
 
-	plan     *plan.Plan
-	scan     rows.Scan
-	nulls    rows.Query
-	nullsDue bool
-	reader   record.Reader
+	plan    *plan.Plan
+	scan    rows.Scan
+	then    rows.Query // which follows the scan's, if thenDue
+	thenDue bool
+	ties    *ties      // if the plan has any
+	at      *rows.Scan // the one that is on the current row
+	reader  record.Reader
 }
 
 func (c *cursor) Open() (err error) {
@@ -91,8 +93,8 @@ func (c *cursor) Filter(number int, args []record.Value) (onRow bool, err error)
 			}
 		}
 	}
-	c.plan.Query(t.schema, args, &c.buffers, &c.scan.Query, &c.nulls)
-	c.nullsDue = c.plan.NullsLast
+	c.plan.Query(t.schema, args, &c.buffers, &c.scan.Query, &c.then)
+	c.thenDue, c.at = c.plan.NullsHigh, &c.scan
 	switch {
 	case c.plan.Gather:
 		onRow = c.gather()
@@ -101,7 +103,10 @@ func (c *cursor) Filter(number int, args []record.Value) (onRow bool, err error)
 	default:
 		onRow = c.scan.First(c.rows)
 	}
-	return c.arrive(onRow), err
+	if onRow = c.arrive(onRow); onRow && c.plan.Ties != nil {
+		onRow = c.firstRun()
+	}
+	return onRow, err
 }
 
 func (c *cursor) gather() bool {
@@ -117,15 +122,22 @@ func (c *cursor) Next() (bool, error) {
 	if err := c.follow(); err != nil {
 		return false, err
 	}
-	if c.moved || c.writes != c.rows.Writes() {
-		return c.arrive(c.scan.Resume(c.rows)), nil
+	if c.at != &c.scan {
+		return c.nextInRun(), nil
 	}
-	return c.arrive(c.scan.Next()), nil
+	return c.step(), nil
+}
+
+func (c *cursor) step() bool {
+	if c.moved || c.writes != c.rows.Writes() {
+		return c.arrive(c.scan.Resume(c.rows))
+	}
+	return c.arrive(c.scan.Next())
 }
 
 func (c *cursor) arrive(onRow bool) bool {
-	if !onRow && c.nullsDue {
-		c.scan.Query, c.nullsDue = c.nulls, false
+	if !onRow && c.thenDue {
+		c.scan.Query, c.thenDue = c.then, false
 		onRow = c.scan.First(c.rows)
 	}
 	c.writes, c.moved, c.reader = c.rows.Writes(), false, record.Reader{}
@@ -135,7 +147,7 @@ func (c *cursor) arrive(onRow bool) bool {
 func (c *cursor) Column(column int) (record.Value, error) {
 	schema := c.table.schema
 	if column == schema.Key {
-		return record.OfInteger(c.scan.ID()), nil
+		return record.OfInteger(c.at.ID()), nil
 	}
 	if err := c.follow(); err != nil {
 		return record.Value{}, err
@@ -144,11 +156,11 @@ func (c *cursor) Column(column int) (record.Value, error) {
 		return record.OfInteger(int64(c.rows.Len())), nil
 	}
 	if part := c.plan.Parts[column]; part >= 0 {
-		if v, ok := c.scan.Indexed(part, schema.Columns[column].Affinity); ok {
+		if v, ok := c.at.Indexed(part, schema.Columns[column].Affinity); ok {
 			return v, nil
 		}
 	}
-	return c.reader.Field(c.scan.Row(c.rows), schema.Field(column)), nil
+	return c.reader.Field(c.at.Row(c.rows), schema.Field(column)), nil
 }
 
-func (c *cursor) ID() int64 { return c.scan.ID() }
+func (c *cursor) ID() int64 { return c.at.ID() }

@@ -35,6 +35,13 @@ func TestThePlannerUsesTheIndexes(t *testing.T) {
 				"SELECT * FROM t ORDER BY r DESC LIMIT 1":                              ":ORDER BY r DESC, id DESC'",
 				"SELECT * FROM t WHERE a < 5 ORDER BY a DESC, id":                      ":a<? ORDER BY a DESC, id'",
 				"SELECT * FROM t WHERE a = 1 AND id > 5 ORDER BY id":                   ":a=? AND id>? ORDER BY a, id'",
+				"SELECT min(id) FROM t":                                                ":ORDER BY id'",
+				"SELECT min(a) FROM t":                                                 ":ORDER BY a, id'",
+				"SELECT min(a) FROM t CROSS JOIN json_each('[1]')":                     ":ORDER BY a, id'",
+				"SELECT count(DISTINCT a) FROM t":                                      ":ORDER BY a, id'",
+				"SELECT * FROM t ORDER BY a NULLS LAST, id":                            ":ORDER BY a, id'",
+				"SELECT * FROM t ORDER BY r DESC NULLS FIRST":                          ":ORDER BY r DESC, id DESC'",
+				"SELECT * FROM t WHERE r > 0 ORDER BY r, s":                            ":r>? ORDER BY r, then sort'",
 				"SELECT max(r) FROM t":                                                 ":ORDER BY r DESC, id DESC'",
 				"SELECT a, count(*) FROM t GROUP BY a":                                 ":ORDER BY a, id'",
 				"DELETE FROM t WHERE a < 1":                                            ":a<?'",
@@ -75,4 +82,38 @@ func TestAScanDoesNotAllocateForEachRow(t *testing.T) {
 	conn := connect(t, open(t, ":memory:", createT, "INSERT INTO t SELECT 1000 * i, 1000 * i, 'text' FROM "+series(rows)))
 	allocations := testing.AllocsPerRun(3, func() { query(t, conn, "SELECT sum(id), sum(n), max(s) FROM t") })
 	require.Less(t, allocations, rows/10.0)
+}
+
+// Each query has a trap: abs fails on the least integer. So it passes only if it never visits that row.
+func TestAQueryVisitsOnlyTheRowsThatItNeeds(t *testing.T) {
+	db := open(t, ":memory:", "CREATE VIRTUAL TABLE t USING learned(id INTEGER PRIMARY KEY, a INT INDEXED, s TEXT INDEXED, u, trap)",
+		"INSERT INTO t SELECT i, nullif(i / 2, 0), 'k' || (1000 + i), -i, iif(i = 500, -9223372036854775808, 1) FROM "+series(1000))
+	require.ErrorContains(t, try(db, "SELECT min(u) FROM t WHERE abs(trap)"), "overflow")
+	for statement, want := range map[string]string{
+		"SELECT min(id) FROM t WHERE abs(trap)":                                "1",
+		"SELECT max(id) FROM t WHERE abs(trap)":                                "1000",
+		"SELECT min(a) FROM t WHERE abs(trap)":                                 "1",
+		"SELECT max(a) FROM t WHERE abs(trap)":                                 "500",
+		"SELECT min(s) FROM t WHERE abs(trap)":                                 "'k1001'",
+		"SELECT id FROM t WHERE abs(trap) AND s GLOB 'k199[89]'":               "998, 999",
+		"SELECT id FROM t WHERE abs(trap) ORDER BY a, u LIMIT 4":               "1, 3, 2, 5",
+		"SELECT id FROM t WHERE abs(trap) ORDER BY a NULLS LAST, u LIMIT 2":    "3, 2",
+		"SELECT id FROM t WHERE abs(trap) ORDER BY a DESC NULLS FIRST LIMIT 2": "1, 1000",
+	} {
+		assert.Equal(t, want, query(t, db, statement), statement)
+	}
+}
+
+// A scan for each outer row would take 400 million steps.
+func TestAJoinOnAnUnindexedColumnIsNotQuadratic(t *testing.T) {
+	skipIfShort(t)
+	db := open(t, ":memory:", createT, "INSERT INTO t(s) SELECT 'k' || i FROM "+series(20_000), "CREATE TABLE plain AS SELECT s FROM t")
+	for _, statement := range []string{
+		"SELECT count(id) FROM plain LEFT JOIN t USING (s)",
+		"SELECT count(u.id) FROM t LEFT JOIN t u ON u.s = upper(t.s) COLLATE NOCASE",
+		"SELECT sum((SELECT count(*) FROM t WHERE t.s = plain.s)) FROM plain",
+	} {
+		require.Contains(t, query(t, db, "EXPLAIN QUERY PLAN "+statement), "(s=? if repeated)")
+		require.Equal(t, "20000", query(t, db, statement))
+	}
 }

@@ -78,7 +78,7 @@ func (w writer) order() string {
 
 func (w writer) query() string {
 	column, direction := w.pick("a", "r", "s", "few", "id"), w.pick("", " DESC")
-	switch w.IntN(11) {
+	switch w.IntN(13) {
 	case 0:
 		return fmt.Sprintf("SELECT %s(%s) FROM t WHERE %s", w.pick("min", "min", "max", "count"), column, w.pick("1", w.condition()))
 	case 1:
@@ -93,6 +93,12 @@ func (w writer) query() string {
 	case 6:
 		return fmt.Sprintf("SELECT DISTINCT %s%s FROM t WHERE %s", column, w.pick("", ", few"), w.condition())
 	case 7:
+		return fmt.Sprintf("SELECT %s%s) FROM %s ON k = few WHERE %s", w.pick("min(", "max(", "count(DISTINCT "), column,
+			w.pick("t JOIN two", "two JOIN t", "t LEFT JOIN two", "two LEFT JOIN t", "t FULL JOIN two", "two CROSS JOIN t"), w.condition())
+	case 8:
+		return fmt.Sprintf("SELECT id FROM %s ON k = few ORDER BY %s, id LIMIT 30",
+			w.pick("t JOIN two", "t LEFT JOIN two", "two LEFT JOIN t", "t FULL JOIN two", "(SELECT 1 AS k) CROSS JOIN t"), w.order())
+	case 9:
 		return fmt.Sprintf("SELECT %s FROM t WHERE %s ORDER BY 1%s%s LIMIT 40", column, w.condition(), direction, w.pick("", " NULLS LAST", " NULLS FIRST"))
 	}
 	return fmt.Sprintf("SELECT %s FROM t WHERE %s ORDER BY %s, id%s LIMIT 40", w.pick("*", "id, a, s", "r, few", "x"), w.condition(), w.order(), direction)
@@ -164,6 +170,7 @@ func TestRandomStatementsMatchAnOrdinaryTable(t *testing.T) {
 			}
 			db, w := open(t, source), writer{rand.New(rand.NewPCG(seed, 0)), shapes[seed%uint64(len(shapes))]}
 			p := newPair(t, db, w.shape)
+			p.exec("CREATE TABLE two(k INTEGER PRIMARY KEY) WITHOUT ROWID; INSERT INTO two VALUES (1), (7)")
 			for range steps {
 				// After the greatest key, the next row's would be random.
 				p.exec(strings.ReplaceAll(w.statement(), "92233720368547", "92233720368546"))

@@ -29,17 +29,18 @@ type cTable struct {
 }
 
 type cCursor struct {
-	base   sqlite3.Tsqlite3_vtab_cursor
+	_      sqlite3.Tsqlite3_vtab_cursor
 	cursor uintptr
 	onRow  bool
 }
 
 type table struct {
 	Table
-	conn    *Conn
-	address uintptr          // of its cTable
-	entry   *sqlite3.TVTable // SQLite's record of it
-	spare   []uintptr        // closed cursors
+	conn     *Conn
+	address  uintptr          // of its cTable
+	entry    *sqlite3.TVTable // SQLite's record of it
+	declared uintptr          // and of the table, which all connections of a cache share
+	spare    []uintptr        // closed cursors
 
 	request Request
 	change  Change
@@ -89,7 +90,8 @@ func connect(tls *libc.TLS, client uintptr, argv []uintptr, result, message uint
 	for _, arg := range argv {
 		args = append(args, libc.GoString(arg))
 	}
-	t := &table{conn: c, entry: at[sqlite3.TVTable](at[sqlite3.TVtabCtx](c.fields().FpVtabCtx).FpVTable)}
+	context := at[sqlite3.TVtabCtx](c.fields().FpVtabCtx)
+	t := &table{conn: c, entry: at[sqlite3.TVTable](context.FpVTable), declared: context.FpTab}
 	if t.address = allocate(tls, cTable{}); t.address == 0 {
 		return sqlite3.SQLITE_NOMEM
 	}

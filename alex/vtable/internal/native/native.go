@@ -82,7 +82,6 @@ const (
 type Request struct {
 	Constraints []Constraint
 	OrderBy     []Order
-	NullsLast   bool   // in the one term of OrderBy, as for min()
 	Used        uint64 // a bit for each column read; the last stands for the rest
 }
 
@@ -100,8 +99,9 @@ type Constraint struct {
 
 // Order is a term of ORDER BY, in the collation BINARY.
 type Order struct {
-	Column int
-	Down   bool
+	Column    int
+	Down      bool
+	NullsHigh bool // NULL is the greatest value, as for min()
 }
 
 // Op is a comparison.

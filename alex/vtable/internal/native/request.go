@@ -33,11 +33,11 @@ func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
 	// An empty array of terms has the address of what follows it.
 	if info.FaOrderBy != info.FaConstraintUsage {
 		for _, term := range array[sqlite3.Tsqlite3_index_orderby](info.FaOrderBy, info.FnOrderBy) {
-			request.OrderBy = append(request.OrderBy, Order{int(term.FiColumn), term.Fdesc != 0})
+			request.OrderBy = append(request.OrderBy, Order{Column: int(term.FiColumn), Down: term.Fdesc != 0})
 		}
-	} else if column, ok := minimized(at[sqlite3.TWhereInfo](where.FpWInfo)); ok {
-		request.OrderBy, request.NullsLast = append(request.OrderBy, Order{Column: column}), true
-		info.FnOrderBy = 1
+	} else {
+		request.OrderBy = t.withheldOrder(at[sqlite3.TWhereInfo](where.FpWInfo), request.OrderBy)
+		info.FnOrderBy = int32(len(request.OrderBy))
 	}
 
 	choice := t.BestIndex(request)
@@ -91,9 +91,11 @@ func (c *Constraint) describe(tls *libc.TLS, term *sqlite3.TWhereTerm) {
 	}
 }
 
-func itemOf(list uintptr, i int32) *sqlite3.TExpr {
-	return at[sqlite3.TExpr](array[sqlite3.TExprList_item](after[sqlite3.TExprList](list), i+1)[i].FpExpr)
+func itemsOf(list uintptr) []sqlite3.TExprList_item {
+	return array[sqlite3.TExprList_item](after[sqlite3.TExprList](list), at[sqlite3.TExprList](list).FnExpr)
 }
+
+func itemOf(list uintptr, i int32) *sqlite3.TExpr { return at[sqlite3.TExpr](itemsOf(list)[i].FpExpr) }
 
 // resultOf returns a column of a subquery.
 func resultOf(subquery *sqlite3.TExpr, i int32) *sqlite3.TExpr {
@@ -139,12 +141,28 @@ func affinityOf(tls *libc.TLS, e *sqlite3.TExpr) record.Affinity {
 	return record.UnknownAffinity
 }
 
-// minimized returns x, in SELECT min(x) FROM one table. SQLite would stop at the
-// first row of an order with NULLs last, but offers no virtual table that order.
-func minimized(query *sqlite3.TWhereInfo) (column int, ok bool) {
-	if query.FwctrlFlags&sqlite3.WHERE_ORDERBY_MIN == 0 || query.FpOrderBy == 0 || at[sqlite3.TSrcList](query.FpTabList).FnSrc != 1 {
-		return 0, false
+// withheldOrder appends an order of t's columns that SQLite would use but offers
+// no virtual table: that of NULLS LAST, of min(x) and of count(DISTINCT x).
+func (t *table) withheldOrder(query *sqlite3.TWhereInfo, orders []Order) []Order {
+	if query.FpOrderBy == 0 {
+		return orders
 	}
-	x, source := itemOf(query.FpOrderBy, 0), at[sqlite3.TSrcItem](after[sqlite3.TSrcList](query.FpTabList))
-	return int(x.FiColumn), x.Fop == sqlite3.TK_COLUMN && x.FiTable == source.FiCursor
+	var uses int
+	var cursor int32
+	for _, source := range array[sqlite3.TSrcItem](after[sqlite3.TSrcList](query.FpTabList), at[sqlite3.TSrcList](query.FpTabList).FnSrc) {
+		if source.FpSTab == t.declared {
+			uses, cursor = uses+1, source.FiCursor
+		}
+	}
+	if uses != 1 { // nothing says which side of a self-join is being planned
+		return orders
+	}
+	for _, item := range itemsOf(query.FpOrderBy) {
+		x, flags := at[sqlite3.TExpr](item.FpExpr), item.Ffg.FsortFlags
+		if x.Fop != sqlite3.TK_COLUMN && x.Fop != sqlite3.TK_AGG_COLUMN || x.FiTable != cursor {
+			return orders[:0]
+		}
+		orders = append(orders, Order{int(x.FiColumn), flags&sqlite3.KEYINFO_ORDER_DESC != 0, flags&sqlite3.KEYINFO_ORDER_BIGNULL != 0})
+	}
+	return orders
 }

@@ -16,8 +16,15 @@ type Buffers struct{ lo, hi, bound, nulls []byte }
 // Query sets q to the rows for which the terms hold, in the plan's order. The
 // arguments must have had their terms' affinities applied.
 //
-// If the plan has NullsLast, q leaves out the NULLs, and nulls finds them.
-func (p *Plan) Query(s *schema.Schema, args []record.Value, b *Buffers, q, nulls *rows.Query) {
+// If the plan has NullsHigh, one of q and then finds the NULLs, and the other the rest.
+func (p *Plan) Query(s *schema.Schema, args []record.Value, b *Buffers, q, then *rows.Query) {
+	if p.nullsFirst {
+		q, then = then, q
+	}
+	p.query(s, args, b, q, then)
+}
+
+func (p *Plan) query(s *schema.Schema, args []record.Value, b *Buffers, q, nulls *rows.Query) {
 	*q = rows.Query{Index: p.Index, IDs: rows.All(), ValuesDown: p.valuesDown, IDsDown: p.idsDown}
 	terms := p.Terms
 	for last := len(terms) - 1; last >= 0 && terms[last].Column == s.Key; last-- {
@@ -37,7 +44,7 @@ func (p *Plan) Query(s *schema.Schema, args []record.Value, b *Buffers, q, nulls
 		codes, null := matching(s.Columns[term.Column].Only, term.Op, args[i])
 		q.Codes, q.Nulls = q.Codes.And(codes), q.Nulls && null
 	}
-	if p.NullsLast {
+	if p.NullsHigh {
 		*nulls = *q
 		nulls.Codes, q.Nulls = rows.None(), false
 	}
@@ -48,7 +55,7 @@ func (p *Plan) Query(s *schema.Schema, args []record.Value, b *Buffers, q, nulls
 func (p *Plan) keys(parts []schema.Part, terms []Term, args []record.Value, b *Buffers, q, nulls *rows.Query) {
 	none := rows.Range[string]{Lo: "\x01"}
 	q.Keys = none
-	if p.NullsLast {
+	if p.NullsHigh {
 		*nulls = *q
 	}
 	b.lo = b.lo[:0]
@@ -69,11 +76,11 @@ func (p *Plan) keys(parts []schema.Part, terms []Term, args []record.Value, b *B
 	}
 	prefix, down := len(b.lo), parts[p.equal].Down
 	b.hi = append(append(b.hi[:0], b.lo...), record.KeyBeyond)
-	if p.NullsLast && len(terms) == p.equal {
+	if p.NullsHigh && len(terms) == p.equal {
 		b.nulls = append(record.AppendKey(append(b.nulls[:0], b.lo...), record.Value{}, down), record.KeyBeyond)
 		nulls.Keys = rows.Range[string]{Lo: record.Borrow(b.nulls[:len(b.nulls)-1]), Hi: record.Borrow(b.nulls)}
 	}
-	if p.NullsLast || len(terms) > p.equal {
+	if p.NullsHigh || len(terms) > p.equal {
 		b.narrow(prefix, native.Greater, record.Value{}, down)
 	}
 	for i := p.equal; i < len(terms); i++ {

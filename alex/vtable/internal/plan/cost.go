@@ -71,8 +71,11 @@ func (c *candidate) costInOrder() float64 {
 	if c.ordered {
 		return c.cost
 	}
-	return c.cost + c.rows*(stepCost+math.Log2(c.rows+1))
+	return c.cost + sortCost(c.rows, c.rows)
 }
+
+// sortCost is for rows that are sorted in runs of a length.
+func sortCost(rows, run float64) float64 { return rows * (stepCost + math.Log2(min(run, rows)+1)) }
 
 // bounds sums up the comparisons on one column.
 type bounds struct{ equal, null, lower, upper bool }
@@ -182,8 +185,10 @@ func (c *candidate) consider(s *schema.Schema, stats *Stats, request *native.Req
 		c.cost = searchCost + c.rows*stepCost
 	} else {
 		visited := total
-		if c.equal > 0 {
-			visited = min(total*oneBoundShare, c.matches(stats, values.null))
+		if s.Indexes[index].Numeric && values.null {
+			visited = min(total*oneBoundShare, float64(stats.indexes[index].nulls))
+		} else if c.equal > 0 {
+			visited = min(total*oneBoundShare, c.matches(stats, c.equal))
 		}
 		if oneValue {
 			visited = max(1, visited*ids.share())
@@ -198,9 +203,12 @@ func (c *candidate) consider(s *schema.Schema, stats *Stats, request *native.Req
 		}
 	}
 	c.ordered = c.unique || c.follow(parts)
+	if c.Ties != nil {
+		c.cost += sortCost(c.rows, c.matches(stats, c.Run))
+	}
 	c.sorted = c.ordered && !c.unique && len(request.OrderBy) > 0
 	c.Gather = !oneValue && onValues && c.isUpdate()
-	if !c.unique && !c.Gather && !c.NullsLast {
+	if !c.unique && !c.Gather && !c.NullsHigh {
 		c.addProbes()
 	}
 }
@@ -225,17 +233,14 @@ func (c *candidate) addProbes() {
 	}
 }
 
-// matches returns the expected number of rows with given values in the leading parts.
-func (c *candidate) matches(stats *Stats, null bool) float64 {
+// matches returns the expected number of rows with given values in some leading parts.
+func (c *candidate) matches(stats *Stats, parts int) float64 {
 	index, counts := &c.schema.Indexes[c.Index], stats.indexes[c.Index]
-	switch {
-	case c.unique:
+	if c.unique {
 		return 1
-	case index.Numeric && null:
-		return float64(counts.nulls)
 	}
 	// Each part is taken to multiply the number of values alike.
-	distinct := math.Pow(float64(max(counts.distinct, 1)), float64(c.equal)/float64(len(index.Parts)))
+	distinct := math.Pow(float64(max(counts.distinct, 1)), float64(parts)/float64(len(index.Parts)))
 	return float64(stats.rows-counts.nulls) / distinct
 }
 
@@ -260,29 +265,38 @@ func (c *candidate) covers(parts []schema.Part) bool {
 // follow sets the directions that yield the wanted order, and reports whether there are any.
 func (c *candidate) follow(parts []schema.Part) bool {
 	way, next, directed := c.Way, c.equal, false
-	for _, term := range c.request.OrderBy {
+	for i, term := range c.request.OrderBy {
 		place := slices.IndexFunc(parts, func(part schema.Part) bool { return part.Column == term.Column })
 		switch {
 		case place >= 0 && place < next: // settled already
 			if !directed {
 				way.valuesDown, way.idsDown = term.Down, term.Down
 			}
-		case place == next && (c.utf8 || c.numeric(term.Column)):
+		case place == next && !directed && c.canSort(term):
 			down := term.Down != parts[place].Down
-			if directed && down != way.valuesDown {
-				return false
-			}
 			way.valuesDown, way.idsDown, directed = down, down, true // the ids as in an ordinary index
-			way.NullsLast = c.request.NullsLast
+			way.NullsHigh, way.nullsFirst = term.NullsHigh, term.NullsHigh && term.Down
+			next++
+		case place == next && c.canSort(term) && !term.NullsHigh && way.valuesDown == (term.Down != parts[place].Down):
 			next++
 		case next == len(parts) && c.schema.IsKey(term.Column):
 			way.idsDown = term.Down
 			c.Way = way
 			return true
 		default:
-			return false
+			ties := c.request.OrderBy[i:]
+			if !directed || slices.ContainsFunc(ties, func(tie native.Order) bool { return !c.canSort(tie) }) {
+				return false
+			}
+			c.Way, c.Ties, c.Run = way, ties, next
+			return true
 		}
 	}
 	c.Way = way
 	return true
+}
+
+// canSort reports whether the keys of record.AppendKey give a term's order.
+func (c *candidate) canSort(term native.Order) bool {
+	return term.Column < len(c.schema.Columns) && (c.utf8 || c.numeric(term.Column))
 }

@@ -22,6 +22,10 @@ type Plan struct {
 	// that is repeated narrows its rows with a temporary index.
 	Probes []Term
 
+	// Ties is the part of the order that the index does not give. The rows that
+	// agree on the first Run parts are sorted by it.
+	Ties []native.Order
+
 	Description string // for EXPLAIN QUERY PLAN
 	Parts       []int  // for each column, its place in the index, or -1
 }
@@ -30,10 +34,11 @@ type Plan struct {
 type Way struct {
 	Index     int  // or rows.ByID
 	Gather    bool // the rows are all found first, and then visited by id
-	NullsLast bool // in the first part that has no equality
+	NullsHigh bool // in the first part that has no equality
+	Run       int
 
 	equal               int // the number of leading parts with an equality
-	sorted              bool
+	sorted, nullsFirst  bool
 	valuesDown, idsDown bool
 }
 
@@ -64,7 +69,8 @@ func (p *Planner) Choose(request *native.Request, utf8 bool) native.Choice {
 	}
 	best := &p.best
 	number := slices.IndexFunc(p.Plans, func(known *Plan) bool {
-		return known.Way == best.Way && slices.Equal(known.Terms, best.Terms) && slices.Equal(known.Probes, best.Probes)
+		return known.Way == best.Way && slices.Equal(known.Terms, best.Terms) && slices.Equal(known.Probes, best.Probes) &&
+			slices.Equal(known.Ties, best.Ties)
 	})
 	if number < 0 {
 		number, p.Plans = len(p.Plans), append(p.Plans, p.keep(&best.Plan))
@@ -76,7 +82,7 @@ func (p *Planner) Choose(request *native.Request, utf8 bool) native.Choice {
 }
 
 func (p *Planner) keep(chosen *Plan) *Plan {
-	kept := &Plan{Way: chosen.Way, Terms: slices.Clone(chosen.Terms), Probes: slices.Clone(chosen.Probes)}
+	kept := &Plan{Way: chosen.Way, Terms: slices.Clone(chosen.Terms), Probes: slices.Clone(chosen.Probes), Ties: slices.Clone(chosen.Ties)}
 	kept.Description, kept.Parts = kept.describe(p.Schema), slices.Repeat([]int{-1}, len(p.Schema.Columns))
 	for i, part := range partsOf(p.Schema, kept.Index) {
 		kept.Parts[part.Column] = i
@@ -114,12 +120,16 @@ func (p *Plan) describe(s *schema.Schema) string {
 	named := p.Index == rows.ByID || slices.ContainsFunc(p.Terms, func(t Term) bool { return t.Column != s.Key })
 	if p.sorted || !named || p.Gather {
 		text += " ORDER BY "
-		for _, part := range partsOf(s, p.Index) {
-			if !p.Gather {
+		for i, part := range partsOf(s, p.Index) {
+			if !p.Gather && (p.Ties == nil || i < p.Run) {
 				text += name(part.Column, part.Down != p.valuesDown) + ", "
 			}
 		}
-		text += name(s.Key, p.idsDown)
+		if p.Ties == nil {
+			text += name(s.Key, p.idsDown)
+		} else {
+			text += "then sort"
+		}
 	}
 	if len(p.Probes) > 0 {
 		text += " (" + list(p.Probes) + " if repeated)"

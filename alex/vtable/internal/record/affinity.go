@@ -36,7 +36,7 @@ func AffinityOf(name string) Affinity {
 		return TextAffinity
 	case has("BLOB") || name == "":
 		return BlobAffinity
-	case has("REAL") || has("FLOA") || has("DOUB"):
+	case has("REAL") || has("FLOA") || has("DOUB"): //nolint:misspell // as SQLite spells it
 		return RealAffinity
 	}
 	return NumericAffinity

@@ -1,0 +1,105 @@
+package vtable
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+
+	"github.com/alexmap/alexmap/alex/vtable/internal/record"
+	"github.com/alexmap/alexmap/alex/vtable/internal/rows"
+)
+
+// SQLite takes all of an ORDER BY from a virtual table, or none. So where an index
+// gives only its first terms, the cursor sorts each run of rows that tie on those,
+// and a LIMIT still ends the scan early.
+
+// ties is a sorted run. The cursor's scan is on the first row of the next, if there is more.
+type ties struct {
+	run  rows.Scan
+	more bool
+
+	ids          []int64
+	first, other []byte // what the rows of a run agree on
+	keys         []byte
+	sorted       []tied
+}
+
+type tied struct {
+	id         int64
+	start, end int // of its key
+}
+
+func (c *cursor) firstRun() bool {
+	if c.ties == nil {
+		c.ties = new(ties)
+	}
+	c.ties.more, c.at = true, &c.ties.run
+	return c.nextRun()
+}
+
+func (c *cursor) nextInRun() bool {
+	c.reader = record.Reader{}
+	return c.ties.run.Resume(c.rows) || c.nextRun()
+}
+
+func (c *cursor) nextRun() (onRow bool) {
+	for t := c.ties; t.more && !onRow; {
+		t.ids, t.first = append(t.ids[:0], c.scan.ID()), c.appendRunKey(t.first[:0])
+		for t.more = c.step(); t.more; t.more = c.step() {
+			if t.other = c.appendRunKey(t.other[:0]); !bytes.Equal(t.first, t.other) {
+				break
+			}
+			t.ids = append(t.ids, c.scan.ID())
+		}
+		if len(t.ids) > 1 {
+			c.sortRun()
+		}
+		onRow = t.run.List(c.rows, t.ids)
+	}
+	return onRow
+}
+
+func (c *cursor) appendRunKey(key []byte) []byte {
+	schema := c.table.schema
+	for i, part := range schema.Indexes[c.plan.Index].Parts[:c.plan.Run] {
+		v, ok := c.scan.Indexed(i, schema.Columns[part.Column].Affinity)
+		if !ok {
+			v = c.scan.Row(c.rows).Field(part.Field)
+		}
+		key = record.AppendKey(key, v, false)
+	}
+	return key
+}
+
+func (c *cursor) sortRun() {
+	t, schema := c.ties, c.table.schema
+	t.keys, t.sorted = t.keys[:0], t.sorted[:0]
+	for _, id := range t.ids {
+		row, _ := c.rows.Get(id)
+		start := len(t.keys)
+		for _, term := range c.plan.Ties {
+			v := record.OfInteger(id)
+			if !schema.IsKey(term.Column) {
+				v = row.Field(schema.Field(term.Column))
+			}
+			if term.NullsHigh {
+				t.keys = record.AppendKey(t.keys, isNull(v), term.Down)
+			}
+			t.keys = record.AppendKey(t.keys, v, term.Down)
+		}
+		t.sorted = append(t.sorted, tied{id, start, len(t.keys)})
+	}
+	slices.SortFunc(t.sorted, func(a, b tied) int {
+		return cmp.Or(bytes.Compare(t.keys[a.start:a.end], t.keys[b.start:b.end]), a.start-b.start)
+	})
+	for i := range t.sorted {
+		t.ids[i] = t.sorted[i].id
+	}
+}
+
+func isNull(v record.Value) record.Value {
+	if v.Kind == record.Null {
+		return record.OfInteger(1)
+	}
+	return record.OfInteger(0)
+}
