@@ -10,6 +10,7 @@ import (
 	_ "github.com/alexmap/alexmap/internal/kernel"
 	_ "github.com/alexmap/alexmap/internal/keycode"
 	_ "github.com/alexmap/alexmap/internal/order"
+	_ "github.com/alexmap/alexmap/internal/small"
 )
 
 var (

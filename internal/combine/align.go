@@ -34,11 +34,6 @@ type batch struct {
 	pairs  []pair
 }
 
-// bases returns the address of the first payload of each leaf.
-func (b *batch) bases(form *gapped.Form) [2]gapped.Payload {
-	return [2]gapped.Payload{form.PayloadAt(b.leaves[0], 0), form.PayloadAt(b.leaves[1], 0)}
-}
-
 // aligner goes through two trees side by side, and reports the keys of some kinds in order.
 type aligner struct {
 	orders
@@ -173,7 +168,7 @@ func (w *aligner) matching(baseA, baseB entry, slotsA, slotsB uint64) (n int, re
 			if form.CodeAt(baseA.leaf, slotA) != form.CodeAt(baseB.leaf, slotB) {
 				break
 			}
-		} else if !form.Keys.Identical(gapped.Payload(form.KeyAt(baseA.leaf, slotA)), gapped.Payload(form.KeyAt(baseB.leaf, slotB))) {
+		} else if !form.IdenticalKeys(form.KeyAt(baseA.leaf, slotA), form.KeyAt(baseB.leaf, slotB)) {
 			break
 		}
 		w.room[n&127] = pair{int16(slotA), int16(slotB)}

@@ -71,7 +71,7 @@ func (j *job) run(result *index.Core) {
 	w := &aligner{orders: orders}
 
 	small := func(small, large, share int) bool {
-		return large > 0 && small <= max(large/share, min(large, limits.Current.FewKeys))
+		return large > 0 && small <= max(large/share, min(large, limits.Current.FewWideKeys))
 	}
 	var made index.Core
 	switch {

@@ -18,14 +18,17 @@ func Equal(x, y *index.Core) bool {
 		return true
 	}
 	e := newEquality(x.Form(), y.Form())
-	a, b := newCursor(x.AsTree()), newCursor(y.AsTree())
+	if x.Tree() == nil || y.Tree() == nil {
+		return e.sameByRank(x, y)
+	}
+	a, b := newCursor(x.Tree()), newCursor(y.Tree())
 	for !a.done() && !b.done() {
 		if n := inCommon(a, b); n > 0 && e.reflexive {
 			a.pass(n)
 			b.pass(n)
 		} else if c := higher(a, b); c.height != inLeaf {
 			c.enter()
-		} else if e.sameKey(a.at, b.at) && e.sameValue(a.at, b.at) {
+		} else if e.sameKey(a.at, b.at) && e.sameValue(e.forms[0].PayloadAt(a.at.leaf, a.at.slot), e.forms[1].PayloadAt(b.at.leaf, b.at.slot)) {
 			a.passTo(a.at.slot + 1)
 			b.passTo(b.at.slot + 1)
 		} else {
@@ -82,13 +85,30 @@ func (e *equality) sameKey(a, b entry) bool {
 	}
 	e.forms[0].CopyKey(e.keys.Slice(0, 1), a.leaf, a.slot)
 	e.forms[1].CopyKey(e.keys.Slice(1, 2), b.leaf, b.slot)
-	ours, theirs := e.keys.Key(0), e.keys.Key(1)
-	return e.forms[0].CompareKeys(ours, theirs) == 0 && e.forms[1].CompareKeys(ours, theirs) == 0
+	return e.sameCopies()
 }
 
-func (e *equality) sameValue(a, b entry) bool {
-	element := e.forms[0].Values
-	payloads := [2]gapped.Payload{e.forms[0].PayloadAt(a.leaf, a.slot), e.forms[1].PayloadAt(b.leaf, b.slot)}
+// sameCopies compares the two keys in e.keys.
+func (e *equality) sameCopies() bool {
+	ours, theirs := e.keys.Key(0), e.keys.Key(1)
+	return e.forms[0].CompareKeys(ours, theirs) == 0 && (e.sameOrder || e.forms[1].CompareKeys(ours, theirs) == 0)
+}
+
+// sameByRank compares two small maps of one length, which need have no leaves.
+func (e *equality) sameByRank(x, y *index.Core) bool {
+	e.keys = e.forms[0].Keys.Make(2)
+	for rank := range x.Len() {
+		x.CopyKey(e.keys.Slice(0, 1), rank)
+		y.CopyKey(e.keys.Slice(1, 2), rank)
+		if !e.sameCopies() || !e.sameValue(x.PayloadAt(rank), y.PayloadAt(rank)) {
+			return false
+		}
+	}
+	return true
+}
+
+func (e *equality) sameValue(a, b gapped.Payload) bool {
+	element, payloads := e.forms[0].Values, [2]gapped.Payload{a, b}
 	if e.reflexive && element.Identical(payloads[0], payloads[1]) {
 		return true
 	}

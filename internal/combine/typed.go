@@ -17,13 +17,12 @@ func Into[K, V any](result, a, b *index.Index[K, V], op Op, merge func(key K, a,
 	}
 	j.move = func(form *gapped.Form, keyColumn, valueColumn gapped.Column, from *batch) {
 		keys, values := gapped.SliceOf[K](keyColumn), gapped.SliceOf[V](valueColumn)
-		numeric, bases := gapped.IsNumeric[K](form), from.bases(form)
 		for i, p := range from.pairs {
 			side := int(uint16(p[0]) >> 15) // p.side(), which would be a call in the user's package
 			key, value := gapped.EntryAt[K, V](form, from.leaves[side], int(p[side]))
 			if keys[i] = key; p[0]|p[1] == absent {
 				values[i] = *value
-			} else if theirs := valueAt[K, V](numeric, bases[1], p[1]); merge == nil {
+			} else if theirs := (*V)(form.PayloadAt(from.leaves[1], int(p[1]))); merge == nil {
 				values[i] = *theirs
 			} else {
 				values[i] = merge(key, *value, *theirs)
@@ -65,14 +64,13 @@ func Diff[K, V any](a, b *index.Index[K, V], equal func(a, b V) bool, yield func
 		return
 	}
 	each(snapshot(index.CoreOf(a)), snapshot(index.CoreOf(b)), onlyA|onlyB|both, func(form *gapped.Form, from *batch) bool {
-		numeric, bases := gapped.IsNumeric[K](form), from.bases(form)
 		for _, p := range from.pairs {
 			var ours, theirs *V
 			if p[0] != absent {
-				ours = valueAt[K, V](numeric, bases[0], p[0])
+				ours = (*V)(form.PayloadAt(from.leaves[0], int(p[0])))
 			}
 			if p[1] != absent {
-				if theirs = valueAt[K, V](numeric, bases[1], p[1]); ours != nil && equal(*ours, *theirs) {
+				if theirs = (*V)(form.PayloadAt(from.leaves[1], int(p[1]))); ours != nil && equal(*ours, *theirs) {
 					continue
 				}
 			}
@@ -82,14 +80,4 @@ func Diff[K, V any](a, b *index.Index[K, V], equal func(a, b V) bool, yield func
 		}
 		return true
 	})
-}
-
-// valueAt returns the value in a slot, given the leaf's base.
-func valueAt[K, V any](numeric bool, base gapped.Payload, slot int16) (value *V) {
-	if numeric {
-		_, value = gapped.NumberIn[V](base, uintptr(slot))
-		return value
-	}
-	_, e := gapped.NumberIn[gapped.Entry[K, V]](base, uintptr(slot))
-	return &e.Value
 }

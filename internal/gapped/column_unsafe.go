@@ -55,6 +55,7 @@ type Element struct {
 	size  uintptr
 	make  func(n int) unsafe.Pointer
 	copy  func(to, from Column)
+	move  func(to, from unsafe.Pointer, n int)
 	clear func(first unsafe.Pointer, n int)
 }
 
@@ -65,14 +66,11 @@ func elementOf[T any]() *Element {
 		size: unsafe.Sizeof(*(*T)(nil)),
 		make: func(n int) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(make([]T, n))) },
 		copy: func(to, from Column) {
-			if size := unsafe.Sizeof(*(*T)(nil)); to.step == size && from.step == size {
-				copy(unsafe.Slice((*T)(to.first), to.Len), unsafe.Slice((*T)(from.first), from.Len))
-				return
-			}
 			for i := range min(to.Len, from.Len) {
 				*(*T)(to.At(i)) = *(*T)(from.At(i))
 			}
 		},
+		move:  func(to, from unsafe.Pointer, n int) { copy(unsafe.Slice((*T)(to), n), unsafe.Slice((*T)(from), n)) },
 		clear: func(first unsafe.Pointer, n int) { clear(unsafe.Slice((*T)(first), n)) },
 	}
 }
@@ -90,7 +88,19 @@ func (e *Element) Make(n int) Column { return Column{e.make(n), e.size, n} }
 func (e *Element) Over(first unsafe.Pointer, n int) Column { return Column{first, e.size, n} }
 
 // Copy is the built-in copy.
-func (e *Element) Copy(to, from Column) { e.copy(to, from) }
+func (e *Element) Copy(to, from Column) {
+	if to.step == e.size && from.step == e.size {
+		e.move(to.first, from.first, min(to.Len, from.Len))
+	} else {
+		e.copy(to, from)
+	}
+}
+
+// Move is Copy for n elements that lie side by side.
+func (e *Element) Move(to, from unsafe.Pointer, n int) { e.move(to, from, n) }
+
+// Zero is Clear for the n elements from first on.
+func (e *Element) Zero(first unsafe.Pointer, n int) { e.clear(first, n) }
 
 // Clear zeroes a column that has nothing between its elements.
 func (e *Element) Clear(c Column) { e.clear(c.first, c.Len) }
@@ -98,7 +108,7 @@ func (e *Element) Clear(c Column) { e.clear(c.first, c.Len) }
 // Clone returns a new column of n elements that starts with a copy of c.
 func (e *Element) Clone(c Column, n int) Column {
 	clone := e.Make(n)
-	e.copy(clone, c)
+	e.Copy(clone, c)
 	return clone
 }
 

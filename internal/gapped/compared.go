@@ -39,6 +39,8 @@ func (comparedPlanner) policy(payloadBytes uintptr) policy {
 	return p
 }
 
+func (comparedPlanner) prepare(r *run) { clear(r.codes) }
+
 func (comparedPlanner) plan(r *run, p piece, _ int) (cut, skip int) {
 	return r.excess(p.len(), r.built), 0
 }

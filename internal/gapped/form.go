@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"reflect"
 	"sync"
+	"sync/atomic"
 
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
@@ -22,14 +23,17 @@ type Form struct {
 	store   *store
 	planner planner
 	*types
+	Entries *Element // a key and its value, as a payload or outside a leaf
 
 	natural *order.Untyped // nil under a comparison function
 	compare any            // that func(a, b K) int
 
 	// pointee is where a key keeps the address of its first string or slice, or
 	// is negative. isText says that the key is nothing else.
-	pointee   int
-	isText    bool
+	pointee int
+	isText  bool
+	// narrow says that the key is a []byte, of which an entry keeps only what a string has.
+	narrow    bool
 	hasSlices bool
 }
 
@@ -41,8 +45,9 @@ type sizes struct {
 
 // types is all that is known of one type of key with one type of value.
 type types struct {
-	Keys, Values, Entries *Element
-	keyOffset             uintptr // in an entry
+	entry        reflect.Type // *Entry[K, V]
+	Keys, Values *Element
+	keyOffset    uintptr // in an entry
 	// callCompare calls a Form's comparison function.
 	callCompare func(compare any, a, b order.Key) int
 
@@ -51,28 +56,43 @@ type types struct {
 	unordered error // why byNature is nil
 }
 
-// knownTypes maps each type *Entry[K, V] to its *types.
-var knownTypes sync.Map
+var (
+	// knownTypes maps each type *Entry[K, V] to its *types.
+	knownTypes sync.Map
+	// recentTypes has some of them, by a hash. Each new map asks, and a sync.Map
+	// would take as long as its first insert.
+	recentTypes [256]atomic.Pointer[types]
+)
 
 //go:noinline
 func typesFor(entry reflect.Type) *types {
+	recent := &recentTypes[hashOf(entry)]
+	if t := recent.Load(); t != nil && t.entry == entry {
+		return t
+	}
 	known, _ := knownTypes.Load(entry)
 	t, _ := known.(*types)
+	recent.Store(t)
 	return t
 }
 
-func learnTypes(entry reflect.Type, keys *Element, values, entries *mover, callCompare func(any, order.Key, order.Key) int) *types {
-	t := &types{Keys: keys, Values: values.Element, Entries: entries.Element, keyOffset: entry.Elem().Field(1).Offset, callCompare: callCompare}
+// learnTypes is given the mover of an Entry[string, V] too, if a key may be a []byte.
+func learnTypes(entry reflect.Type, keys *Element, values, entries, narrow *mover, callCompare func(any, order.Key, order.Key) int) *types {
+	t := &types{entry: entry, Keys: keys, Values: values.Element, keyOffset: entry.Elem().Field(1).Offset, callCompare: callCompare}
 	t.compared = t.newForm(order.Compared, comparedPlanner{}, entries)
 	switch natural, err := order.Of(keys.typ); {
 	case err != nil:
 		t.unordered = err
 	case natural.Kind() == order.Number:
-		t.byNature = t.newForm(order.Number, numberPlanner{}, values)
-		t.byNature.natural, t.byNature.Numbers = natural, keycode.NumbersOf(keys.typ.Kind())
+		f := t.newForm(order.Number, numberPlanner{}, values)
+		t.byNature, f.natural, f.Numbers, f.Entries = f, natural, keycode.NumbersOf(keys.typ.Kind()), entries.Element
 	default:
+		isText := natural.Kind() == order.Bytes && keys.typ.Kind() != reflect.Array
+		if isText && keys.typ.Kind() == reflect.Slice {
+			entries = narrow
+		}
 		f := t.newForm(natural.Kind(), imagePlanner{}, entries)
-		f.pointee, f.isText = firstPointee(keys.typ), f.kind == order.Bytes && keys.typ.Kind() != reflect.Array
+		f.pointee, f.isText, f.narrow = firstPointee(keys.typ), isText, entries == narrow
 		t.byNature, f.natural, f.hasSlices = f, natural, natural.HasSlices()
 	}
 	known, _ := knownTypes.LoadOrStore(entry, t)
@@ -81,7 +101,7 @@ func learnTypes(entry reflect.Type, keys *Element, values, entries *mover, callC
 
 func (t *types) newForm(kind order.Kind, p planner, payloads *mover) *Form {
 	s := storeFor(payloads)
-	return &Form{sizes: s.sizes, kind: kind, store: s, planner: p, types: t, pointee: -1}
+	return &Form{sizes: s.sizes, kind: kind, store: s, planner: p, types: t, Entries: payloads.Element, pointee: -1}
 }
 
 // Kind returns the kind of the form's order.
@@ -92,6 +112,12 @@ func (f *Form) Natural() *order.Untyped { return f.natural }
 
 // Sizes returns the bytes in a payload and in a group.
 func (f *Form) Sizes() (payload, stride uintptr) { return f.payload, f.stride }
+
+// IsText reports whether the keys are strings or byte slices, in their natural order.
+func (f *Form) IsText() bool { return f.isText }
+
+// IsNarrow reports whether they are byte slices, which entries keep as strings.
+func (f *Form) IsNarrow() bool { return f.narrow }
 
 // HasSlices reports whether a key must go through Stored before it is inserted.
 func (f *Form) HasSlices() bool { return f.hasSlices }
@@ -116,11 +142,6 @@ func (f *Form) FirstDescent(keys Column) int {
 		}
 	}
 	return 0
-}
-
-// Split returns the keys and the values in a column of entries.
-func (f *Form) Split(entries Column) (keys, values Column) {
-	return entries.field(f.keyOffset), entries
 }
 
 // KeyAt returns the key in a slot, unless it is a number.
@@ -153,15 +174,30 @@ func (f *Form) CopyKey(to Column, l *Leaf, slot int) {
 	if f.kind == order.Number {
 		keycode.StoreBits(to.At(0), f.Keys.size, f.Numbers.Word(f.CodeAt(l, slot)))
 	} else {
-		f.Keys.Copy(to, f.Keys.Over(Payload(f.KeyAt(l, slot)), 1))
+		f.CopyKeyIn(to, f.PayloadAt(l, slot))
 	}
 }
 
-// CopyEntry copies the entry in a slot to the first element of a column.
-func (f *Form) CopyEntry(to Column, l *Leaf, slot int) {
-	keys, values := f.Split(to)
-	f.CopyKey(keys, l, slot)
-	f.Values.Copy(values, f.Values.Over(f.PayloadAt(l, slot), 1))
+// CopyKeyIn copies the key of an entry to the first element of a column.
+func (f *Form) CopyKeyIn(to Column, entry Payload) {
+	if f.narrow {
+		*(*[]byte)(to.At(0)) = bytesOf(f.TextIn(entry))
+	} else {
+		f.Keys.Move(to.At(0), Payload(f.KeyIn(entry)), 1)
+	}
+}
+
+// CopyEntries copies a leaf's entries to a column of as many.
+func (f *Form) CopyEntries(to Column, l *Leaf) {
+	r := f.start(l.Len(), 0, unworn, nil)
+	r.reserve(l.Len())
+	if r.gather(l, 0, int(l.head.End)); f.kind == order.Number {
+		for i, code := range r.codes[:to.Len] {
+			keycode.StoreBits(Payload(f.KeyIn(to.At(i))), f.Keys.size, f.Numbers.Word(code))
+		}
+	}
+	f.store.Copy(to, r.payloads)
+	r.finish()
 }
 
 // Describe returns the key in a slot as text.

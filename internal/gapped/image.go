@@ -143,13 +143,8 @@ func sharesBits(a, b string, n int) bool {
 	return keycode.SharedBits(a, b) >= min(n, 8*max(len(a), len(b)))
 }
 
-// Text returns the bytes of a key, if it is a string or a slice of them.
-func (f *Form) Text(key order.Key) (text string, ok bool) {
-	if !f.isText {
-		return "", false
-	}
-	return *(*string)(key), true
-}
+// TextIn returns the key of an entry, if the form IsText.
+func (f *Form) TextIn(entry Payload) string { return *(*string)(f.KeyIn(entry)) }
 
 // firstPointee returns the offset of the first string or slice in a key, or -1.
 func firstPointee(t reflect.Type) int {

@@ -85,3 +85,12 @@ func (s *sizes) open(l *Leaf, owner uint64) {
 	l.head.Len, l.head.First, l.head.End, l.head.RunAt = 0, 0, 0, 0
 	l.head.Owner, l.head.Recent, l.heat = owner, kernel.NoSlot, heat{}
 }
+
+// Count turns a comparison into a number, since a branch on it could not
+// be predicted.
+func Count(holds bool) (n int) {
+	if holds {
+		n = 1
+	}
+	return n
+}

@@ -74,6 +74,8 @@ func (numberPlanner) policy(payloadBytes uintptr) policy {
 	}
 }
 
+func (numberPlanner) prepare(*run) {}
+
 func (numberPlanner) plan(r *run, p piece, density int) (cut, skip int) {
 	if cut = r.excess(p.len(), density); cut == 0 && p.len() >= 2*r.cutKeys {
 		cut = r.misfit(p.lo, p.hi, density)
@@ -93,8 +95,6 @@ func (numberPlanner) check(f *Form, l *Leaf, before, slot int) error {
 
 // codesAsGiven is the part of a planner that never changes a code.
 type codesAsGiven struct{}
-
-func (codesAsGiven) prepare(*run) {}
 
 func (codesAsGiven) loosen(*run, piece) int { return 0 }
 

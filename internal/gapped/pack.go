@@ -49,15 +49,22 @@ func (f *Form) Pack(leaves []*Leaf, keys, values Column, own bool, owner uint64)
 	return r.packNew(keys, values, own, r.built)
 }
 
-// Sprout is Pack for the few entries of a growing map. It leaves room for as
-// many again.
+// Sprout is Pack for the entries of a growing map. If they are few it leaves room for
+// as many again.
 func (f *Form) Sprout(leaves []*Leaf, entries Column, owner uint64) []*Leaf {
-	const density = 40
-	keys, values := f.Split(entries)
-	return f.start(keys.Len, owner, unworn, leaves).packNew(keys, values, false, density)
+	r := f.start(entries.Len, owner, unworn, leaves)
+	density := r.grown
+	if entries.Len <= 2*limits.Current.FewKeys {
+		density = 40
+	}
+	if f.kind == order.Number {
+		return r.packNew(entries.field(f.keyOffset), entries, false, density)
+	}
+	r.codes, r.payloads = r.codes[:entries.Len], entries
+	return r.packEntries(density)
 }
 
-// packNew makes leaves of entries that come from no leaf, and finishes the run.
+// packNew makes leaves of keys and values that come from no leaf, and finishes the run.
 func (r *run) packNew(keys, values Column, own bool, density int) []*Leaf {
 	f, n := r.form, keys.Len
 	if r.codes = r.codes[:n]; f.kind == order.Number && values.step == f.payload {
@@ -66,17 +73,30 @@ func (r *run) packNew(keys, values Column, own bool, density int) []*Leaf {
 		r.reserve(n)
 		f.Values.Copy(r.payloads, values)
 	}
-	if f.kind == order.Number {
+	switch {
+	case f.kind == order.Number:
 		f.CodesOf(keys, r.codes)
-	} else {
-		clear(r.codes)
+	case f.narrow:
+		for i := range n {
+			key := *(*[]byte)(keys.At(i))
+			if own {
+				f.natural.Own(order.Key(&key))
+			}
+			*(*string)(r.key(i)) = textOf(key)
+		}
+	default:
 		f.Keys.Copy(r.payloads.field(f.keyOffset), keys)
+		for i := 0; own && f.hasSlices && i < n; i++ {
+			f.natural.Own(r.key(i))
+		}
 	}
-	for i := 0; own && f.hasSlices && i < n; i++ {
-		f.natural.Own(r.key(i))
-	}
-	f.planner.prepare(r)
-	r.pack(r.piece(0, n), density)
+	return r.packEntries(density)
+}
+
+// packEntries makes leaves of a run that has just got its payloads, and finishes it.
+func (r *run) packEntries(density int) []*Leaf {
+	r.form.planner.prepare(r)
+	r.pack(r.piece(0, len(r.codes)), density)
 	return r.finish()
 }
 

@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // SameOrder reports whether two forms for the same types are sure to order keys alike:
@@ -29,4 +30,10 @@ func (f *Form) SameCodes(a, b *Leaf, base int) bool {
 		}
 	}
 	return true
+}
+
+// IdenticalKeys reports whether the keys of two entries have the same bytes.
+func (f *Form) IdenticalKeys(a, b order.Key) bool {
+	size := min(f.Keys.size, f.Entries.size-f.keyOffset) // less, if the key is narrow
+	return unsafe.String((*byte)(a), size) == unsafe.String((*byte)(b), size)
 }

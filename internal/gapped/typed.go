@@ -24,7 +24,11 @@ func FormOf[K, V any](compare func(a, b K) int) (*Form, error) {
 	entry := reflect.TypeOf((*Entry[K, V])(nil))
 	t := typesFor(entry)
 	if t == nil {
-		t = learnTypes(entry, elementOf[K](), moverOf[V](), moverOf[Entry[K, V]](),
+		var narrow *mover
+		if mayBeNarrow[K]() {
+			narrow = moverOf[Entry[string, V]]()
+		}
+		t = learnTypes(entry, elementOf[K](), moverOf[V](), moverOf[Entry[K, V]](), narrow,
 			func(compare any, a, b order.Key) int { return compare.(func(a, b K) int)(*(*K)(a), *(*K)(b)) })
 	}
 	if compare == nil {
@@ -52,6 +56,9 @@ func Comparison[K any](f *Form) func(a, b K) int { return f.compare.(func(a, b K
 // IsNumeric reports whether the keys are numbers in their natural order. It folds
 // to false if K is too large for that.
 func IsNumeric[K any](f *Form) bool { return keycode.FitsWord[K]() && f.kind == order.Number }
+
+// IsInteger reports whether the keys are integers in their natural order.
+func IsInteger[K any](f *Form) bool { return IsNumeric[K](f) && f.Numbers.AreIntegers() }
 
 // Compare compares two keys in the form's order.
 func Compare[K any](f *Form, a, b K) int {
@@ -81,13 +88,15 @@ func EntryAt[K, V any](f *Form, l *Leaf, slot int) (key K, value *V) {
 		g := groupOf[V](l, slot)
 		return keycode.FromBits[K](f.Numbers.Word(g.codes[slot&7])), &g.payloads[slot&7]
 	}
-	e := &groupOf[Entry[K, V]](l, slot).payloads[slot&7]
-	return e.Key, &e.Value
+	p := f.PayloadAt(l, slot)
+	return KeyOf[K, V](p, f.narrow), (*V)(p)
 }
 
 // Store fills the payload that Admit or Overflow has given a new key.
 func Store[K, V any](f *Form, p Payload, key K, value V) {
-	if *(*V)(p) = value; !IsNumeric[K](f) {
-		(*Entry[K, V])(p).Key = key
+	if IsNumeric[K](f) {
+		*(*V)(p) = value
+	} else {
+		StoreEntry(f, p, key, value)
 	}
 }

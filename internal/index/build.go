@@ -7,16 +7,14 @@ import (
 	"github.com/alexmap/alexmap/internal/bulk"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
-	"github.com/alexmap/alexmap/internal/limits"
 )
 
 // What is in this file fills a new index, which no one else has yet.
 
 // Plant gives the index the form and the entries of a tree.
 func (x *Core) Plant(t *inner.Tree) {
-	if x.tree, x.form = t, t.Form(); t.Len() <= limits.Current.FewKeys {
-		x.dropTree(t)
-	}
+	x.tree, x.form = t, t.Form()
+	x.dropTree(t, t.Len())
 }
 
 // FromSorted copies in entries whose keys ascend strictly.
@@ -78,11 +76,14 @@ func (x *Core) CloneOf(source *Core) {
 		return
 	}
 	source.refuseInCallback()
-	if x.form = source.form; source.Tree() != nil {
-		x.tree = new(inner.Tree)
-		source.tree.Share(x.tree)
-	} else {
-		x.keep(source.Few(), source.few.len)
+	t := source.Tree()
+	if x.form = source.form; t == nil && source.fewLen() > 0 {
+		if t = source.few.Mirror(x.form); t == nil {
+			x.few = source.few.Copy(x.form, source.few.Len())
+		}
+	}
+	if t != nil {
+		x.share(t)
 	}
 }
 
@@ -94,8 +95,8 @@ func (x *Core) SliceOf(source *Core, from, to int) {
 		t.DeleteRange(0, from, true)
 		x.Plant(t)
 	} else {
-		x.removeFromFew(to, x.few.len)
-		x.removeFromFew(0, from)
+		x.few.Remove(x.form, to, x.few.Len())
+		x.few.Remove(x.form, 0, from)
 	}
 }
 
@@ -106,10 +107,8 @@ func (x *Core) Join(parts []*Core) {
 		if part.form != nil {
 			x.form = part.form
 		}
-		if t := part.Tree(); t != nil {
+		if t := part.AsTree(); t != nil {
 			trees = append(trees, t)
-		} else if part.fewLen() > 0 {
-			trees = append(trees, part.treeOfFew())
 		}
 	}
 	if len(trees) > 0 {

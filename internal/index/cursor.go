@@ -37,7 +37,7 @@ func (at *stand) enter(base gapped.Payload) bool {
 		at.step, at.after = 0, at.step == order.Up
 		return false
 	}
-	if at.next, at.address, at.stamp = 0, loose(base), ^uint64(at.x.few.len); at.x.tree != nil {
+	if at.next, at.address, at.stamp = 0, loose(base), ^uint64(at.x.few.Cap()); at.x.tree != nil {
 		at.stamp = at.x.tree.Stamp()
 	}
 	return true
@@ -48,8 +48,8 @@ func (at *stand) base() gapped.Payload {
 	switch x := at.x; {
 	case x.version != at.walk.version:
 	case x.tree == nil:
-		if at.stamp == ^uint64(x.few.len) {
-			return x.few.first
+		if at.stamp == ^uint64(x.few.Cap()) {
+			return x.few.Base()
 		}
 	case x.tree.Stamp() == at.stamp:
 		return at.address.pointer()
@@ -81,13 +81,13 @@ func Move[K, V any](c *Cursor[K, V], step int) bool {
 			return fallOff(c)
 		}
 	}
-	slot := uintptr(s.Slots[at.next&(gapped.StretchSlots-1)])
+	slot := s.Slots[at.next&(gapped.StretchSlots-1)]
 	if at.next++; keycode.FitsWord[K]() && s.Coded {
 		code, value := gapped.NumberIn[V](base, slot)
 		c.Key, c.Value = keycode.FromBits[K](s.Numbers.Word(code)), *value
 	} else {
-		e := gapped.EntryIn[K, V](s, base, slot)
-		c.Key, c.Value = e.Key, e.Value
+		p := gapped.EntryIn[K, V](s, base, slot)
+		c.Key, c.Value = gapped.KeyOf[K, V](p, s.Narrow), *(*V)(p)
 	}
 	return true
 }
@@ -116,11 +116,11 @@ func Read[K, V any](c *Cursor[K, V], keys []K, values []V) (n int) {
 		more, base := max(min(s.Len-at.next, len(keys)-n-2), 0), at.base()
 		for _, slot := range s.Slots[at.next:][:more] {
 			if n++; keycode.FitsWord[K]() && s.Coded {
-				code, value := gapped.NumberIn[V](base, uintptr(slot))
+				code, value := gapped.NumberIn[V](base, slot)
 				keys[n], values[n] = keycode.FromBits[K](s.Numbers.Word(code)), *value
 			} else {
-				e := gapped.EntryIn[K, V](s, base, uintptr(slot))
-				keys[n], values[n] = e.Key, e.Value
+				p := gapped.EntryIn[K, V](s, base, slot)
+				keys[n], values[n] = gapped.KeyOf[K, V](p, s.Narrow), *(*V)(p)
 			}
 		}
 		n, at.next = n+1, at.next+more

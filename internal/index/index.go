@@ -1,4 +1,4 @@
-// Package index is an ordered map of keys and values: a sorted slice while it has
+// Package index is an ordered map of keys and values: a list while it has
 // few, and a tree after that. It guards against racing writes, and keeps
 // iterators in place across writes. Package alex is its public face.
 //
@@ -13,6 +13,7 @@ package index
 import (
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
+	"github.com/alexmap/alexmap/internal/small"
 )
 
 // Index is a Core whose keys are K and whose values are V.
@@ -30,8 +31,8 @@ type Core struct {
 	version uint64  // changes with every write, for iterators and cursors
 	writer  uintptr // see guard.go
 	broken  bool
-	events  gapped.Events // of the trees that the index no longer has
-	few     few
+	events  *gapped.Events // of the trees that the index no longer has
+	few     small.List
 }
 
 // Order gives a new index a comparison function, or if that is nil K's natural
@@ -71,14 +72,16 @@ func (x *Core) Len() int {
 
 // Shape describes an index that is not nil.
 func (x *Core) Shape() (totals gapped.Totals, height int) {
-	totals.Events = x.events
+	if x.events != nil {
+		totals.Events = *x.events
+	}
 	if t := x.Tree(); t != nil {
 		t.Measure(&totals)
 		totals.LeafBytes += coreBytes + treeBytes
 		return totals, t.Root().Height + 1
 	}
 	if x.fewLen() > 0 {
-		totals.Leaves, totals.Slots, totals.LeafBytes = 1, x.few.cap, coreBytes+x.few.cap*x.form.Entries.Size()
+		totals.Leaves, totals.Slots, totals.LeafBytes = 1, x.few.Cap(), coreBytes+x.few.Bytes(x.form)
 		return totals, 1
 	}
 	return totals, 0
@@ -94,5 +97,5 @@ func (x *Core) Check() error {
 	case t != nil:
 		return t.Check()
 	}
-	return x.checkFew()
+	return x.few.Check(x.form)
 }

@@ -12,20 +12,20 @@ func (x *Core) AsTree() *inner.Tree {
 	if t := x.Tree(); t != nil || x.fewLen() == 0 {
 		return t
 	}
-	return x.treeOfFew()
+	return x.few.Tree(x.form)
 }
 
 // LeafFrom describes the leaf of the first key that an ascending walk from b meets. A
-// slice of few entries counts as a leaf. The length is 0 if there is no such key.
+// list counts as a leaf. The length is 0 if there is no such key.
 func LeafFrom[K, V any](typed *Index[K, V], b order.Bound[K]) (least, greatest K, length int, totals gapped.Totals) {
 	var spot kernel.Spot
 	x := CoreOf(typed)
 	if divide[K, V](x, &b, order.Up, false, &spot); !x.stepOnto(order.Up, &spot) {
 		return least, greatest, 0, totals
 	}
-	leaf, first, end := gapped.At(spot.Leaf), 0, x.few.len
+	leaf, first, end := gapped.At(spot.Leaf), 0, x.few.Len()
 	if leaf == nil {
-		length, totals.Slots = x.few.len, x.few.cap
+		length, totals.Slots = x.few.Len(), x.few.Cap()
 	} else {
 		length, first, end = leaf.Len(), int(spot.Leaf.First), int(spot.Leaf.End)
 		x.form.Measure(leaf, &totals)

@@ -15,14 +15,6 @@ func CoreOf[K, V any](x *Index[K, V]) *Core { return (*Core)(unsafe.Pointer(x)) 
 // Typed is the inverse of CoreOf. It must be given the types that x was made for.
 func Typed[K, V any](x *Core) *Index[K, V] { return (*Index[K, V])(unsafe.Pointer(x)) }
 
-// entriesOf returns the entries of an index that has no tree.
-func entriesOf[K, V any](x *Core) []gapped.Entry[K, V] {
-	if x.fewLen() == 0 {
-		return nil
-	}
-	return *(*[]gapped.Entry[K, V])(unsafe.Pointer(&x.few))
-}
-
 // goroutineMark returns a number that no other running goroutine gets.
 func goroutineMark() uintptr {
 	var local byte

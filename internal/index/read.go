@@ -6,6 +6,7 @@ import (
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/order"
+	"github.com/alexmap/alexmap/internal/small"
 )
 
 // A spot in an index that has no tree has no leaf, and its At counts entries.
@@ -16,10 +17,12 @@ func Get[K, V any](typed *Index[K, V], key K) (value V, ok bool) {
 	var p gapped.Payload
 	x := CoreOf(typed)
 	if t := x.Tree(); t == nil {
-		entries := entriesOf[K, V](x)
-		if len(entries) == 0 || !gapped.IsInteger[K](x.form) {
-			p = find[K, V](x, key)
-		} else if e := gapped.Nearest(x.form.Numbers, entries, keycode.Bits(key)); keycode.Bits(e.Key) == keycode.Bits(key) {
+		if x.fewLen() == 0 {
+			return value, false
+		} else if !gapped.IsInteger[K](x.form) {
+			var spot kernel.Spot
+			p = small.Seek[K, V](&x.few, x.form, key, &spot)
+		} else if e := small.Nearest[K, V](&x.few, x.form.Numbers, keycode.Bits(key)); keycode.Bits(e.Key) == keycode.Bits(key) {
 			return e.Value, true
 		}
 	} else if inner.IsInteger[K](t) {
@@ -58,8 +61,8 @@ func seek[K, V any](x *Core, key K, spot *kernel.Spot, scan bool) (p gapped.Payl
 	t := x.Tree()
 	switch {
 	case t == nil:
-		if entries := entriesOf[K, V](x); len(entries) > 0 {
-			spot.At, p = gapped.Search(x.form, entries, key)
+		if x.fewLen() > 0 {
+			p = small.Seek[K, V](&x.few, x.form, key, spot)
 		}
 		return p
 	case inner.IsNumeric[K](t):
@@ -103,13 +106,13 @@ func (x *Core) stepOnto(step int, spot *kernel.Spot) bool {
 	return uint(spot.At) < uint(x.fewLen())
 }
 
-// entryAt returns the entry in a slot of a leaf, or if that is nil of the slice.
+// entryAt returns the entry in a slot of a leaf, or if that is nil of the list.
 func entryAt[K, V any](x *Core, leaf *gapped.Leaf, slot int) (K, *V) {
 	if leaf != nil {
 		return gapped.EntryAt[K, V](x.form, leaf, slot)
 	}
-	e := &entriesOf[K, V](x)[slot]
-	return e.Key, &e.Value
+	p := x.few.At(x.form, slot)
+	return gapped.KeyOf[K, V](p, x.form.IsNarrow()), (*V)(p)
 }
 
 // Floor returns the entry with the greatest key that is at most key.
@@ -202,7 +205,14 @@ func (x *Core) CopyKey(to gapped.Column, rank int) {
 	if leaf, slot := x.slotOf(rank); leaf != nil {
 		x.form.CopyKey(to, leaf, slot)
 	} else {
-		keys, _ := x.form.Split(x.Few().Slice(rank, rank+1))
-		x.form.Keys.Copy(to, keys)
+		x.form.CopyKeyIn(to, x.few.At(x.form, rank))
 	}
+}
+
+// PayloadAt returns the payload of the entry with the given rank.
+func (x *Core) PayloadAt(rank int) gapped.Payload {
+	if leaf, slot := x.slotOf(rank); leaf != nil {
+		return x.form.PayloadAt(leaf, slot)
+	}
+	return x.few.At(x.form, rank)
 }

@@ -33,7 +33,7 @@ func Locate[K, V any](typed *Index[K, V], key K, place *Place) (kept K, value V,
 		return key, value, false
 	}
 	if x.form.HasSlices() {
-		key = (*gapped.Entry[K, V])(place.value).Key
+		key = gapped.KeyOf[K, V](place.value, x.form.IsNarrow())
 	}
 	return key, *(*V)(place.value), true
 }

@@ -38,21 +38,23 @@ func (x *Core) startAt(w *walk, first, end *kernel.Spot, step int) gapped.Payloa
 	if step == order.Down {
 		from, to = to, from
 	}
-	if to = min(to, x.few.len); from >= to { // a comparison function may have written to the map
-		return nil
-	}
-	w.at.Stretch.Over(from, to, step == order.Down)
-	return x.few.first
+	w.at.Step, w.at.From, w.at.To = step, from, min(to, x.few.Len()) // a comparison function may have written to the map
+	return x.advance(w)
 }
 
 // advance moves w, whose stretch is used up, to the next. It returns the base of that, or nil.
 //
 //go:noinline
 func (x *Core) advance(w *walk) gapped.Payload {
+	at := &w.at
 	if t := x.Tree(); t != nil {
-		return t.Advance(&w.at)
+		return t.Advance(at)
 	}
-	return nil
+	if at.From >= at.To {
+		return nil
+	}
+	at.From, at.To = x.few.Stretch(x.form, &at.Stretch, at.From, at.To, at.Step == order.Down)
+	return x.few.Base()
 }
 
 // Walk iterates over the entries from one bound to another in the direction step.
@@ -63,26 +65,32 @@ func Walk[K, V any](x *Index[K, V], from, to order.Bound[K], step int) iter.Seq2
 	return func(yield func(K, V) bool) {
 		var w walk
 		s := &w.at.Stretch
-		for base, i := start[K, V](CoreOf(x), &w, from, to, step, true), 0; base != nil; {
-			var (
-				key   K
-				value *V
-			)
-			if slot := uintptr(s.Slots[i&(gapped.StretchSlots-1)]); keycode.FitsWord[K]() && s.Coded {
-				code, p := gapped.NumberIn[V](base, slot)
-				key, value = keycode.FromBits[K](s.Numbers.Word(code)), p
-			} else {
-				e := gapped.EntryIn[K, V](s, base, slot)
-				key, value = e.Key, &e.Value
+	stretches:
+		for base := start[K, V](CoreOf(x), &w, from, to, step, true); base != nil; {
+			for _, slot := range s.Slots[:s.Len] {
+				var (
+					key   K
+					value *V
+				)
+				if keycode.FitsWord[K]() && s.Integers {
+					code, p := gapped.NumberIn[V](base, slot)
+					key, value = keycode.FromBits[K](s.Numbers.IntegerCode(code)), p
+				} else if keycode.FitsWord[K]() && s.Coded {
+					code, p := gapped.NumberIn[V](base, slot)
+					key, value = keycode.FromBits[K](s.Numbers.Word(code)), p
+				} else {
+					p := gapped.EntryIn[K, V](s, base, slot)
+					key, value = gapped.KeyOf[K, V](p, s.Narrow), (*V)(p)
+				}
+				if !yield(key, *value) {
+					return
+				}
+				if x.core.version != w.version {
+					base = start[K, V](&x.core, &w, order.Bound[K]{Key: key, Kind: order.Exclusive}, to, step, false)
+					continue stretches
+				}
 			}
-			if !yield(key, *value) {
-				return
-			}
-			if i++; x.core.version != w.version {
-				base, i = start[K, V](&x.core, &w, order.Bound[K]{Key: key, Kind: order.Exclusive}, to, step, false), 0
-			} else if i == s.Len {
-				base, i = x.core.advance(&w), 0
-			}
+			base = x.core.advance(&w)
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/order"
+	"github.com/alexmap/alexmap/internal/small"
 )
 
 // adopt takes what FormOf has returned, before the first insert.
@@ -57,7 +58,7 @@ func set[K, V any](x *Core, key K, value V) (old V, added bool) {
 	var spot kernel.Spot
 	p := seek[K, V](x, key, &spot, false)
 	for !x.owns(&spot) {
-		x.tree.Own(&spot)
+		x.own(&spot)
 		p = seek[K, V](x, key, &spot, false)
 	}
 	if p == nil {
@@ -71,7 +72,21 @@ func set[K, V any](x *Core, key K, value V) (old V, added bool) {
 }
 
 // owns reports whether the index may write at spot.
-func (x *Core) owns(spot *kernel.Spot) bool { return spot.Leaf == nil || x.tree.Owns(spot) }
+func (x *Core) owns(spot *kernel.Spot) bool {
+	if spot.Leaf == nil {
+		return !x.few.Mirrored()
+	}
+	return x.tree.Owns(spot)
+}
+
+// own makes that so, but the spot has to be sought again.
+func (x *Core) own(spot *kernel.Spot) {
+	if spot.Leaf == nil {
+		x.ownFew()
+	} else {
+		x.tree.Own(spot)
+	}
+}
 
 func (x *Core) noteWrite(spot *kernel.Spot) {
 	if spot.Leaf != nil {
@@ -88,9 +103,9 @@ func insert[K, V any](x *Core, spot *kernel.Spot, stored K, value V) {
 		}
 		return
 	}
-	e := (*gapped.Entry[K, V])(x.admitToFew(spot.At))
-	if e.Key, e.Value = stored, value; x.outgrowsFew() {
-		x.sprout()
+	p, unsettled := x.few.Admit(x.form, spot)
+	if gapped.StoreEntry(x.form, p, stored, value); unsettled {
+		x.settleFew()
 	}
 }
 
@@ -108,7 +123,7 @@ func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
 	var spot kernel.Spot
 	p := seek[K, V](x, key, &spot, false)
 	for p != nil && !x.owns(&spot) {
-		x.tree.Own(&spot)
+		x.own(&spot)
 		p = seek[K, V](x, key, &spot, false)
 	}
 	if p != nil {
@@ -120,10 +135,11 @@ func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
 }
 
 func (x *Core) remove(spot *kernel.Spot) {
-	if t := x.tree; t == nil {
-		x.removeFromFew(spot.At, spot.At+1)
-	} else if t.Remove(spot); dwindled(t) {
-		x.dropTree(t)
+	if t := x.tree; t != nil {
+		t.Remove(spot)
+		x.shrink(t)
+	} else {
+		x.few.Remove(x.form, spot.At, spot.At+1)
 	}
 }
 
@@ -135,20 +151,19 @@ func Pop[K, V any](typed *Index[K, V], last bool) (key K, value V, ok bool) {
 	}
 	mark := goroutineMark()
 	x.begin(mark)
+	if x.tree == nil {
+		x.ownFew()
+	}
 	if t := x.tree; t != nil {
 		leaf, slot := t.OpenEdge(last)
 		k, p := gapped.EntryAt[K, V](x.form, leaf, slot)
 		key, value, ok = k, *p, true
-		if t.Pop(last, leaf, slot); dwindled(t) {
-			x.dropTree(t)
-		}
-	} else if entries := entriesOf[K, V](x); len(entries) > 0 {
-		i := 0
-		if last {
-			i = len(entries) - 1
-		}
-		key, value, ok = entries[i].Key, entries[i].Value, true
-		x.removeFromFew(i, i+1)
+		t.Pop(last, leaf, slot)
+		x.shrink(t)
+	} else if ok = x.fewLen() > 0; ok {
+		rank := (x.few.Len() - 1) * gapped.Count(last)
+		key, value = Select(typed, rank)
+		x.few.Remove(x.form, rank, rank+1)
 	}
 	x.end(mark)
 	return key, value, ok
@@ -200,20 +215,21 @@ func (x *Core) popFirst(n int) {
 		leaf, slot := t.OpenEdge(false)
 		t.Pop(false, leaf, slot)
 	}
-	if dwindled(t) {
-		x.dropTree(t)
-	}
+	x.shrink(t)
 }
 
 // deleteBetween is that of a tree, for any index.
 func (x *Core) deleteBetween(first, end *kernel.Spot) (done bool) {
 	t := x.tree
 	if t == nil {
-		x.removeFromFew(x.ranksAt(first, end))
-		return true
+		if x.ownFew(); x.tree == nil {
+			from, to := x.ranksAt(first, end)
+			x.few.Remove(x.form, from, to)
+		}
+		return x.tree == nil
 	}
-	if done = t.DeleteBetween(first, end); done && dwindled(t) {
-		x.dropTree(t)
+	if done = t.DeleteBetween(first, end); done {
+		x.shrink(t)
 	}
 	return done
 }
@@ -233,12 +249,12 @@ func (x *Core) Replace(with *Core) {
 	mark := goroutineMark()
 	x.begin(mark)
 	if t := x.tree; t != nil {
-		x.events.Add(t.Events())
+		x.keepEvents(t)
 	} else {
 		x.fewLen()
 	}
 	x.tree, x.few, x.form = with.tree, with.few, with.form
-	with.tree, with.few = nil, few{}
+	with.tree, with.few = nil, small.List{}
 	x.end(mark)
 }
 

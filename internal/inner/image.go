@@ -28,8 +28,8 @@ func (t *Tree) separateImages(before, leaf *gapped.Leaf) string {
 		below := t.form.Image(t.form.KeyAt(before, int(before.Head().End)-1), &other)
 		short = short[:keycode.SharedBytes(below, short)+1]
 	}
-	if text, ok := t.form.Text(first); ok && len(short) > copiedBytes {
-		return text
+	if t.form.IsText() && len(short) > copiedBytes {
+		return *(*string)(first)
 	}
 	return strings.Clone(short)
 }

@@ -44,9 +44,9 @@ func (t *Tree) StepOnto(step int, spot *kernel.Spot) bool {
 // and is of no use once the tree has changed.
 type Walk struct {
 	Stretch  gapped.Stretch
-	step     int
+	Step     int
+	From, To int // the slots of route's leaf that are still to come
 	route    uint64
-	from, to int // the slots of route's leaf that are still to come
 
 	lastRoute uint64
 	lastSlot  int // where the range ends in lastRoute's leaf
@@ -58,7 +58,7 @@ const noRoute = ^uint64(0)
 // Start readies w to go from one divide to another, or if that has no leaf to the end.
 // It returns the base of the first stretch, or nil.
 func (t *Tree) Start(w *Walk, start, stop *kernel.Spot, step int) gapped.Payload {
-	w.step, w.lastRoute = step, noRoute
+	w.Step, w.lastRoute = step, noRoute
 	if stop.Leaf != nil {
 		w.lastRoute, w.lastSlot = stop.Route, stop.At
 		if start.Route != stop.Route && start.Route > stop.Route == (step == order.Up) {
@@ -66,6 +66,7 @@ func (t *Tree) Start(w *Walk, start, stop *kernel.Spot, step int) gapped.Payload
 		}
 	}
 	w.enter(start, start.At)
+	t.form.StretchInLeaves(&w.Stretch)
 	// The first stretch is a short one, since many scans stop early.
 	return t.stretchFrom(w, gapped.At(start.Leaf), false)
 }
@@ -75,28 +76,35 @@ func (w *Walk) enter(spot *kernel.Spot, slot int) {
 	from, to := slot, allSlots
 	if spot.Route == w.lastRoute {
 		to = w.lastSlot
-	} else if w.step == order.Down {
+	} else if w.Step == order.Down {
 		to = 0
 	}
-	if w.step == order.Down {
+	if w.Step == order.Down {
 		from, to = to, from
 	}
-	w.route, w.from, w.to = spot.Route, max(from, int(spot.Leaf.First)), min(to, int(spot.Leaf.End))
+	w.route, w.From, w.To = spot.Route, max(from, int(spot.Leaf.First)), min(to, int(spot.Leaf.End))
 }
 
 // Advance moves w to its next stretch, and returns the base of that, or nil.
 func (t *Tree) Advance(w *Walk) gapped.Payload {
-	var leaf *gapped.Leaf
-	if w.from < w.to {
-		leaf = t.Follow(w.route)
+	if w.From < w.To {
+		return t.stretchFrom(w, t.Follow(w.route), true)
 	}
-	return t.stretchFrom(w, leaf, true)
+	// Small leaves come one after another, and most are whole and have the same parent.
+	if next := w.route + uint64(w.Step); t.root.Height > 0 && next != w.lastRoute && w.route != w.lastRoute {
+		siblings := t.Parent(w.route).Children
+		if i := t.turn(w.route, 0) + w.Step; uint(i) < uint(len(siblings)) && asHead(siblings[i].Node).Slots <= gapped.StretchSlots {
+			w.route = next
+			return t.form.StretchWhole(&w.Stretch, asLeaf(siblings[i].Node), w.Step == order.Down)
+		}
+	}
+	return t.stretchFrom(w, nil, true)
 }
 
 func (t *Tree) stretchFrom(w *Walk, leaf *gapped.Leaf, long bool) (base gapped.Payload) {
 	for {
-		for ; w.from < w.to; long = true {
-			if base, w.from, w.to = t.form.Stretch(&w.Stretch, leaf, w.from, w.to, w.step == order.Down, long); w.Stretch.Len > 0 {
+		for ; w.From < w.To; long = true {
+			if base, w.From, w.To = t.form.Stretch(&w.Stretch, leaf, w.From, w.To, w.Step == order.Down, long); w.Stretch.Len > 0 {
 				return base
 			}
 		}
@@ -104,10 +112,10 @@ func (t *Tree) stretchFrom(w *Walk, leaf *gapped.Leaf, long bool) (base gapped.P
 		if w.route == w.lastRoute {
 			return nil
 		}
-		if leaf = t.Beside(w.step, &spot); leaf == nil {
+		if leaf = t.Beside(w.Step, &spot); leaf == nil {
 			return nil
 		}
-		if w.step == order.Up {
+		if w.Step == order.Up {
 			w.enter(&spot, 0)
 		} else {
 			w.enter(&spot, allSlots)

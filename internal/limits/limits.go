@@ -14,8 +14,11 @@ type Sizes struct {
 	// CloneSlots is the size to which a leaf is cut if it is copied again and
 	// again for few writes.
 	CloneSlots int
-	// FewKeys is the most keys that a map keeps in a plain array, with no tree.
-	FewKeys int
+	// FewKeys is the most keys that a map keeps in a sorted array, with no tree.
+	// FewWideKeys takes its place for keys that have images, and for large entries.
+	FewKeys, FewWideKeys int
+	// RosterKeys is the most keys of text that a map keeps with no tree: up to 1,023.
+	RosterKeys int
 	// Shift is the most slots that an insert moves; beyond it the leaf is
 	// rebuilt.
 	Shift int
@@ -42,11 +45,17 @@ func (s *Sizes) MaxSlots(payloadBytes uintptr) int {
 // tree.
 var (
 	Standard = Sizes{
-		CutKeys: 32, LeafSlots: 16384, CloneSlots: 104, FewKeys: 16, Shift: 256,
+		CutKeys: 32, LeafSlots: 16384, CloneSlots: 104, FewKeys: 64, FewWideKeys: 16, RosterKeys: 1023, Shift: 256,
 		MinChildren: 256, MaxChildren: kernel.MaxChildren, PartitionKeys: 4096,
 	}
-	Small = Sizes{CutKeys: 8, LeafSlots: 256, CloneSlots: 32, FewKeys: 8, Shift: 16, MinChildren: 6, MaxChildren: 24, PartitionKeys: 64}
-	Tiny  = Sizes{CutKeys: 2, LeafSlots: 8, CloneSlots: 8, FewKeys: 2, Shift: 2, MinChildren: 2, MaxChildren: 4, PartitionKeys: 4}
+	Small = Sizes{
+		CutKeys: 8, LeafSlots: 256, CloneSlots: 32, FewKeys: 12, FewWideKeys: 6, RosterKeys: 40, Shift: 16,
+		MinChildren: 6, MaxChildren: 24, PartitionKeys: 64,
+	}
+	Tiny = Sizes{
+		CutKeys: 2, LeafSlots: 8, CloneSlots: 8, FewKeys: 2, FewWideKeys: 2, RosterKeys: 4, Shift: 2,
+		MinChildren: 2, MaxChildren: 4, PartitionKeys: 4,
+	}
 )
 
 // Current is what maps use.

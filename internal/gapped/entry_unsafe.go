@@ -1,0 +1,40 @@
+package gapped
+
+import (
+	"reflect"
+	"unsafe"
+)
+
+// A map's own copy of a []byte key has no spare capacity, so its entry is an
+// Entry[string, V], a word shorter. The natural order reads no more of a key than that.
+
+// mayBeNarrow reports whether K has the size of a []byte. It folds to a constant.
+func mayBeNarrow[K any]() bool { return unsafe.Sizeof(*new(K)) == unsafe.Sizeof([]byte(nil)) }
+
+// textOf and bytesOf convert such a key, and keep a nil one apart from an empty one.
+func textOf(key []byte) string { return *(*string)(unsafe.Pointer(&key)) }
+
+func bytesOf(text string) []byte { return unsafe.Slice(unsafe.StringData(text), len(text)) }
+
+// KeyOf returns the key of an entry, given Form.IsNarrow.
+func KeyOf[K, V any](entry Payload, narrow bool) K {
+	if mayBeNarrow[K]() && narrow {
+		key := bytesOf((*Entry[string, V])(entry).Key)
+		return *(*K)(unsafe.Pointer(&key))
+	}
+	return (*Entry[K, V])(entry).Key
+}
+
+// StoreEntry fills an entry.
+func StoreEntry[K, V any](f *Form, entry Payload, key K, value V) {
+	if *(*V)(entry) = value; mayBeNarrow[K]() && f.narrow {
+		(*Entry[string, V])(entry).Key = *(*string)(unsafe.Pointer(&key))
+	} else {
+		(*Entry[K, V])(entry).Key = key
+	}
+}
+
+// hashOf hashes the address that identifies a type.
+func hashOf(t reflect.Type) uint8 {
+	return uint8(uint64(uintptr((*[2]unsafe.Pointer)(unsafe.Pointer(&t))[1])) * 0x9E3779B97F4A7C15 >> 56)
+}

@@ -1,0 +1,226 @@
+// Package small holds the entries of a map that has too few for a tree to pay.
+//
+// They lie in one array, with no gaps and no model. It is sorted, unless the keys
+// are text and more than a handful: then a roster says in what order they come.
+package small
+
+import (
+	"fmt"
+
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/inner"
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/limits"
+	"github.com/alexmap/alexmap/internal/order"
+)
+
+// List is such an array. The zero List is empty. Its methods take the form of its
+// entries, and count those by rank.
+type List struct {
+	first    gapped.Payload
+	len, cap int32
+	roster   *roster // nil if the array is sorted
+}
+
+// MostSorted returns the most entries that a sorted array holds.
+func MostSorted(f *gapped.Form) int {
+	// A search among many images would compare more keys than a leaf's does, and
+	// an insert among large entries would move more bytes.
+	const mostBytes = 48
+	if kind := f.Kind(); kind == order.Bytes || kind == order.Encoded || f.Entries.Size() > mostBytes {
+		return limits.Current.FewWideKeys
+	}
+	return limits.Current.FewKeys
+}
+
+// most returns the most entries that a list holds.
+func most(f *gapped.Form) int {
+	if f.IsText() {
+		return limits.Current.RosterKeys
+	}
+	return MostSorted(f)
+}
+
+// Len returns the number of entries.
+func (l *List) Len() int { return int(l.len) }
+
+// Cap returns the number of entries that there is room for.
+func (l *List) Cap() int { return int(l.cap) }
+
+// Base returns the address of the array.
+func (l *List) Base() gapped.Payload { return l.first }
+
+// Bytes returns the memory that the list points to.
+func (l *List) Bytes(f *gapped.Form) int {
+	if l.roster == nil {
+		return l.Cap() * f.Entries.Size()
+	}
+	return l.Cap()*(f.Entries.Size()+8) + rosterBytes
+}
+
+func (l *List) array(f *gapped.Form) gapped.Column { return f.Entries.Over(l.first, l.Cap()) }
+
+// At returns the entry with the given rank.
+func (l *List) At(f *gapped.Form, rank int) gapped.Payload {
+	if l.roster != nil {
+		rank = slotIn(l.roster.words[rank])
+	}
+	return l.inSlot(f, rank)
+}
+
+func (l *List) inSlot(f *gapped.Form, slot int) gapped.Payload {
+	if uint(slot) >= uint(l.cap) {
+		panic(gapped.ConcurrentWrites)
+	}
+	return l.array(f).At(slot)
+}
+
+// Admit makes room for an absent key at the spot that a search found, and returns
+// the entry for the caller to store. If unsettled, the caller then calls Settle.
+func (l *List) Admit(f *gapped.Form, spot *kernel.Spot) (entry gapped.Payload, unsettled bool) {
+	n := l.Len()
+	unsettled = spot.Stray || n+1 >= l.Cap() && n >= limits.Current.FewWideKeys
+	if n == l.Cap() {
+		l.grow(f)
+	}
+	if l.len++; l.roster != nil {
+		entry = l.inSlot(f, l.roster.admit(spot, n))
+	} else if entry = l.inSlot(f, spot.At); spot.At < n {
+		l.inSlot(f, n)
+		f.Entries.Move(l.inSlot(f, spot.At+1), entry, n-spot.At)
+	}
+	return entry, unsettled
+}
+
+// grow enlarges a full array.
+func (l *List) grow(f *gapped.Form) {
+	// An allocation costs as much as several inserts, so the first steps are long.
+	n := l.Len()
+	room := max(4*n, 1)
+	if n >= 64 {
+		room = n + n/2
+	} else if n >= 8 {
+		room = 2 * n
+	}
+	if sorted, limit := MostSorted(f), most(f); n < sorted && sorted < limit {
+		room = min(room, sorted)
+	} else if room >= limit {
+		room = limit + 1 // for the entry that makes a tree
+	}
+	first := f.Entries.Make(room).At(0)
+	f.Entries.Move(first, l.first, n)
+	if l.first, l.cap = first, int32(room); l.roster != nil {
+		l.roster.grow(room)
+	}
+}
+
+// Settle follows up an Admit. It reports false if the list has to give way to a tree.
+func (l *List) Settle(f *gapped.Form) bool {
+	if l.Len() > most(f) {
+		return false
+	}
+	if l.roster != nil || l.Len() > MostSorted(f) {
+		l.enrol(f)
+	}
+	return true
+}
+
+// Remove deletes the entries whose ranks are in [from, to).
+func (l *List) Remove(f *gapped.Form, from, to int) {
+	n := l.Len()
+	if l.len -= int32(to - from); l.roster != nil {
+		for _, word := range l.roster.words[from:to] {
+			f.Entries.Zero(l.inSlot(f, slotIn(word)), 1)
+		}
+		l.roster.remove(from, to, n)
+	} else if from < to {
+		if l.inSlot(f, n-1); to < n {
+			f.Entries.Move(l.inSlot(f, from), l.inSlot(f, to), n-to)
+		}
+		f.Entries.Zero(l.inSlot(f, n-(to-from)), to-from)
+	}
+	// Small arrays are left alone, since a copy would cost more than the deletes.
+	if n = l.Len(); l.cap > 4 && n <= 1 || l.cap > 16 && 4*n <= l.Cap() {
+		*l = l.Copy(f, max(n, min(2*n, MostSorted(f))))
+	}
+}
+
+// Copy returns an equal list, with room for the given entries, that shares no memory with l.
+func (l *List) Copy(f *gapped.Form, room int) (c List) {
+	if l.len == 0 {
+		return c
+	}
+	c = List{first: f.Entries.Make(room).At(0), len: l.len, cap: int32(room)}
+	if l.roster == nil {
+		f.Entries.Move(c.first, l.first, l.Len())
+		return c
+	}
+	for rank := range l.Len() {
+		f.Entries.Move(c.inSlot(f, rank), l.At(f, rank), 1)
+	}
+	if c.Len() > MostSorted(f) {
+		c.roster = l.roster.inOrder(c.Len())
+	}
+	return c
+}
+
+// Tree returns a new tree with the entries of a list that is not empty.
+func (l *List) Tree(f *gapped.Form) *inner.Tree {
+	sorted := *l
+	if l.roster != nil {
+		sorted = l.Copy(f, l.Len())
+	}
+	t := new(inner.Tree).Init(f)
+	t.Plant(f.Sprout(nil, sorted.array(f).Slice(0, l.Len()), t.Owner()))
+	return t
+}
+
+// Of returns a list with the entries of a tree, which has no more than MostSorted.
+func Of(t *inner.Tree) List {
+	if t.Len() == 0 {
+		return List{}
+	}
+	entries := t.Form().Entries.Make(t.Len())
+	var spot kernel.Spot
+	for leaf, n := t.Edge(false, &spot), 0; leaf != nil; leaf = t.Beside(order.Up, &spot) {
+		t.Form().CopyEntries(entries.Slice(n, n+leaf.Len()), leaf)
+		n += leaf.Len()
+	}
+	return List{first: entries.At(0), len: int32(entries.Len), cap: int32(entries.Len)}
+}
+
+// Stretch makes s the first entries with ranks in [from, to), or going down the
+// last. Their base is the list's. It returns the ranks that are left.
+func (l *List) Stretch(f *gapped.Form, s *gapped.Stretch, from, to int, down bool) (restFrom, restTo int) {
+	if restFrom, restTo = from+gapped.StretchSlots, to; down {
+		restFrom, restTo = from, to-gapped.StretchSlots
+		from = max(from, restTo)
+	} else {
+		to = min(to, restFrom)
+	}
+	if f.StretchOver(s, from, to, down); l.roster != nil {
+		words := l.roster.words
+		for i, rank := range s.Slots[:s.Len] {
+			s.Slots[i] = uint16(slotIn(words[rank]))
+		}
+	}
+	return restFrom, restTo
+}
+
+// Check verifies the list's invariants.
+func (l *List) Check(f *gapped.Form) error {
+	if l.len == 0 {
+		return nil
+	}
+	if l.Len() > most(f) || l.roster == nil && l.Len() > MostSorted(f) {
+		return fmt.Errorf("%d keys have no tree", l.len)
+	}
+	keys := f.Keys.Make(l.Len())
+	for rank := range keys.Len {
+		f.CopyKeyIn(keys.Slice(rank, rank+1), l.At(f, rank))
+	}
+	if i := f.FirstDescent(keys); i > 0 {
+		return fmt.Errorf("key %v is out of order after %v", f.Keys.Value(keys.At(i)), f.Keys.Value(keys.At(i-1)))
+	}
+	return l.checkRoster(f)
+}
