@@ -38,7 +38,20 @@ func (f *Form) FetchCandidate(at *kernel.Landing) Payload {
 }
 
 // Holds reports whether a payload has the given key.
-func (f *Form) Holds(p Payload, key order.Key) bool { return f.natural.Equal(f.KeyIn(p), key) }
+func (f *Form) Holds(p Payload, key order.Key) bool {
+	if f.isText {
+		return f.TextIn(p) == *(*string)(key)
+	}
+	return f.natural.Equal(f.KeyIn(p), key)
+}
+
+// CompareTo compares the key in a payload with another.
+func (f *Form) CompareTo(p Payload, key order.Key) int {
+	if f.isText {
+		return order.CompareText(f.TextIn(p), *(*string)(key))
+	}
+	return f.natural.Compare(f.KeyIn(p), key)
+}
 
 // Shortcut is that of the form's order.
 func (f *Form) Shortcut() order.Shortcut { return f.natural.Shortcut() }
@@ -47,7 +60,12 @@ func (f *Form) Shortcut() order.Shortcut { return f.natural.Shortcut() }
 func (f *Form) HasPointees() bool { return f.pointee >= 0 }
 
 // Image returns the image of a key, as order.Order does.
-func (f *Form) Image(key order.Key, buffer *order.Buffer) string { return f.natural.Image(key, buffer) }
+func (f *Form) Image(key order.Key, buffer *order.Buffer) string {
+	if f.isText {
+		return *(*string)(key)
+	}
+	return f.natural.Image(key, buffer)
+}
 
 // SeekImage sets spot.Leaf, spot.At to the first entry from key on and, if key is
 // absent, the rest of spot to its place. It returns key's payload or nil.
@@ -60,12 +78,41 @@ func (f *Form) SeekImage(at *kernel.Landing, key order.Key, image string, spot *
 			return value
 		}
 	}
-	if !f.hasPrefix(l, at.Head, image, spot) {
+	if !f.hasPrefix(l, at.Head, image, spot.At) {
 		if spot.Stray = true; f.natural.Compare(key, f.KeyAt(l, int(l.head.First))) < 0 {
 			spot.Below, spot.At = -1, int(l.head.First)
 		} else {
 			spot.Below, spot.At = int(l.head.End)-1, int(l.head.Slots)
 		}
+	}
+	return nil
+}
+
+// AppendImage is Append for a key that follows all those of a leaf.
+func (f *Form) AppendImage(l *Leaf, key order.Key) (p Payload) {
+	var (
+		buffer  order.Buffer
+		landing kernel.Landing
+	)
+	image := f.Image(key, &buffer)
+	kernel.Land(&kernel.Root{Top: Payload(l)}, image, &landing)
+	if f.hasPrefix(l, landing.Head, image, int(l.head.End)) {
+		p = f.Append(l, landing.Code)
+	}
+	buffer.Release()
+	return p
+}
+
+// Sift returns the payload of a key, and sets spot.At to its slot, if the first
+// slot with its code has it.
+func (f *Form) Sift(at *kernel.Landing, key order.Key, spot *kernel.Spot) Payload {
+	slots, group := kernel.Sieve(at.Ref, f.stride, at.Code)
+	if slots == 0 {
+		return nil
+	}
+	spot.Leaf, spot.At = at.Leaf, group*kernel.GroupSlots+bits.TrailingZeros64(slots)
+	if p := f.payloadAt(at.Ref, spot.At); f.Holds(p, key) {
+		return p
 	}
 	return nil
 }
@@ -111,7 +158,7 @@ func (f *Form) breakTie(l *Leaf, key order.Key, lo, hi int, spot *kernel.Spot) P
 	for lo < hi { // lo is always an entry
 		mid := l.head.Prev((lo + hi) >> 1)
 		p := f.payloadAt(&l.head.Ref, mid)
-		switch c := f.natural.Compare(f.KeyIn(p), key); {
+		switch c := f.CompareTo(p, key); {
 		case c < 0:
 			spot.Below, lo = mid, l.head.Next(mid+1)
 		case c > 0:
@@ -126,15 +173,14 @@ func (f *Form) breakTie(l *Leaf, key order.Key, lo, hi int, spot *kernel.Spot) P
 }
 
 // hasPrefix reports whether an image starts with the bits that l's codes skip.
-func (f *Form) hasPrefix(l *Leaf, head keycode.Head, image string, spot *kernel.Spot) bool {
+func (f *Form) hasPrefix(l *Leaf, head keycode.Head, image string, near int) bool {
 	skip := l.head.Skip()
 	if shared := head.SharedBits(l.prefix); shared < keycode.HeadBits || skip <= keycode.HeadBits {
 		return shared >= skip
 	}
-	// Any key will do, and the search may have loaded this one.
+	// Any key will do, and a search may have loaded the one in the slot near.
 	var buffer order.Buffer
-	near := f.natural.Image(f.KeyAt(l, min(spot.At, int(l.head.End)-1)), &buffer)
-	has := sharesBits(near, image, skip)
+	has := sharesBits(f.Image(f.KeyAt(l, min(near, int(l.head.End)-1)), &buffer), image, skip)
 	buffer.Release()
 	return has
 }

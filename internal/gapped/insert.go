@@ -77,6 +77,23 @@ func (f *Form) Admit(spot *kernel.Spot) Payload {
 	return f.PayloadAt(l, slot)
 }
 
+// Append is Admit for a code that follows all those of a leaf, without a spot. It returns
+// nil, and changes nothing, unless there is room after the last entry.
+func (f *Form) Append(l *Leaf, code int64) Payload {
+	head := &l.head
+	end, slots := int(head.End), head.Slots
+	if head.Len >= head.Full || uint(end) >= uint(slots) {
+		return nil
+	}
+	slot := max(min(head.Slot(code), end+runSkip, int(slots)-1), end)
+	f.codes(&head.Ref, slot>>3)[slot&7] = code
+	*head.Word(slot) |= 1 << (slot & 63)
+	head.Len++
+	l.heat.rising++
+	head.End, head.Recent, head.RunBelow, head.RunAt = int16(slot+1), int16(slot), int16(slot), slots
+	return f.payloadAt(&head.Ref, slot)
+}
+
 // runIsOutOfRoom reports whether a run that has paid for a rebuild has reached
 // an end of the leaf, where every insert would shift further than the last.
 func (l *Leaf) runIsOutOfRoom(below, at int) bool {

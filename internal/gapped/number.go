@@ -2,6 +2,7 @@ package gapped
 
 import (
 	"errors"
+	"math/bits"
 
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
@@ -29,10 +30,29 @@ func (f *Form) FollowsRun(spot *kernel.Spot, code int64) bool {
 	return at != 0 && (below < 0 || f.CodeAt(l, below) < code) && (at == int(l.head.Slots) || code < f.CodeAt(l, at))
 }
 
-// HasPlainWords reports whether a slot holds a number, and a value of eight bytes
-// that the garbage collector need not know of.
-func (f *Form) HasPlainWords() bool {
-	return f.kind == order.Number && f.payload == 8 && !f.hasPointers
+// A Placer names the kernel that can insert an entry by itself.
+type Placer uint8
+
+// The placers, by the value beside a numeric key.
+const (
+	NoPlacer Placer = iota
+	WordPlacer
+	PointerPlacer
+	BarePlacer
+)
+
+// Placer returns that of the form's entries.
+func (f *Form) Placer() Placer {
+	switch {
+	case f.kind != order.Number:
+	case f.payload == 0:
+		return BarePlacer
+	case f.payload == 8 && !f.hasPointers:
+		return WordPlacer
+	case f.payload == 8 && bits.UintSize == 64:
+		return PointerPlacer
+	}
+	return NoPlacer
 }
 
 // CodesOf stores the codes of as many numeric keys.

@@ -9,10 +9,20 @@ import (
 // Remove empties a slot. It reports whether the leaf has fallen so low that the
 // caller should ask if it is Sparse, or merge it.
 func (f *Form) Remove(l *Leaf, slot int) (low bool) {
-	head := &l.head
+	f.Vacate(l, slot)
+	return f.Release(l, slot)
+}
+
+// Vacate is the first half of Remove, as kernel.Vacate does it. The payload stays.
+func (f *Form) Vacate(l *Leaf, slot int) {
 	l.mustHave(slot)
-	f.codes(&head.Ref, slot>>3)[slot&7] = kernel.Gap
-	*head.Word(slot) &^= 1 << (slot & 63)
+	f.codes(&l.head.Ref, slot>>3)[slot&7] = kernel.Gap
+	*l.head.Word(slot) &^= 1 << (slot & 63)
+}
+
+// Release is the second half.
+func (f *Form) Release(l *Leaf, slot int) (low bool) {
+	head := &l.head
 	head.Len--
 	head.RunAt = 0
 	l.heat.built--

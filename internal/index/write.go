@@ -55,6 +55,14 @@ func set[K, V any](x *Core, key K, value V) (old V, added bool) {
 	if x.compares() {
 		defer x.unwind(mark)
 	}
+	if t := x.tree; t != nil && t.HasTail() {
+		addressed := key
+		if p := t.AppendKey(order.Key(&addressed)); p != nil {
+			gapped.StoreEntry(x.form, p, gapped.Stored(x.form, key), value)
+			x.end(mark)
+			return old, true
+		}
+	}
 	var spot kernel.Spot
 	p := seek[K, V](x, key, &spot, false)
 	for !x.owns(&spot) {
@@ -112,6 +120,25 @@ func insert[K, V any](x *Core, spot *kernel.Spot, stored K, value V) {
 // Delete removes key. It returns the key's value, and whether it was present.
 func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
 	x := CoreOf(typed)
+	t := x.Tree()
+	if t == nil || !inner.IsNumeric[K](t) {
+		return remove[K, V](x, key)
+	}
+	mark := goroutineMark()
+	x.begin(mark)
+	var place kernel.Placement
+	p := t.Withdraw(t.Code(keycode.Bits(key)), &place)
+	if p != nil {
+		old = *(*V)(p)
+		t.Withdrawn(&place.Spot)
+		x.shrink(t)
+	}
+	x.end(mark)
+	return old, p != nil
+}
+
+// remove is Delete for any index but a tree of numbers.
+func remove[K, V any](x *Core, key K) (old V, ok bool) {
 	if x == nil {
 		return old, false
 	}
@@ -120,26 +147,36 @@ func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
 	if x.compares() {
 		defer x.unwind(mark)
 	}
-	var spot kernel.Spot
-	p := seek[K, V](x, key, &spot, false)
-	for p != nil && !x.owns(&spot) {
-		x.own(&spot)
-		p = seek[K, V](x, key, &spot, false)
-	}
-	if p != nil {
-		old = *(*V)(p)
-		x.remove(&spot)
-	}
-	x.end(mark)
-	return old, p != nil
-}
-
-func (x *Core) remove(spot *kernel.Spot) {
-	if t := x.tree; t != nil {
-		t.Remove(spot)
-		x.shrink(t)
-	} else {
-		x.few.Remove(x.form, spot.At, spot.At+1)
+	for {
+		var (
+			spot kernel.Spot
+			p    gapped.Payload
+		)
+		t := x.tree
+		if t == nil {
+			if x.fewLen() > 0 {
+				p = small.Seek[K, V](&x.few, x.form, key, &spot)
+			}
+		} else if t.HasImages() {
+			addressed := key
+			p = t.SeekToRemove(order.Key(&addressed), &spot)
+		} else {
+			p = inner.SeekCompared[K, V](t, key, &spot)
+		}
+		if ok = p != nil; ok && !x.owns(&spot) {
+			x.own(&spot)
+			continue
+		}
+		if ok {
+			if old = *(*V)(p); t == nil {
+				x.few.Remove(x.form, spot.At, spot.At+1)
+			} else {
+				t.Remove(&spot)
+				x.shrink(t)
+			}
+		}
+		x.end(mark)
+		return old, ok
 	}
 }
 

@@ -114,6 +114,49 @@ func (t *Tree) SeekImage(key order.Key, spot *kernel.Spot, scan bool) gapped.Pay
 	return value
 }
 
+// HasTail reports whether AppendKey is worth a try.
+func (t *Tree) HasTail() bool { return t.images && t.tail != nil }
+
+// AppendKey adds a key that follows all others, if there is room after the last, and
+// returns its payload for the caller to store. Otherwise it returns nil.
+func (t *Tree) AppendKey(key order.Key) (p gapped.Payload) {
+	l := t.tail
+	if l.Head().Owner == t.owner.Load() && t.form.CompareTo(t.form.PayloadAt(l, int(l.Head().End)-1), key) < 0 {
+		p = t.form.AppendImage(l, key)
+	}
+	if p == nil {
+		t.tail = nil
+	} else {
+		t.countAtEdge(true, 1)
+	}
+	return p
+}
+
+// SeekToRemove is SeekImage for a key that is likely to be present. If it is not, spot is of no use.
+func (t *Tree) SeekToRemove(key order.Key, spot *kernel.Spot) gapped.Payload {
+	if t.draining {
+		leaf := t.Edge(false, spot)
+		spot.At = int(leaf.Head().First)
+		if p := t.form.PayloadAt(leaf, spot.At); t.form.Holds(p, key) {
+			return p
+		}
+	}
+	var (
+		buffer  order.Buffer
+		landing kernel.Landing
+	)
+	image := t.form.Image(key, &buffer)
+	kernel.Land(&t.root, image, &landing)
+	spot.Route = landing.Route
+	gapped.At(landing.Leaf).Prefetch()
+	p := t.form.Sift(&landing, key, spot)
+	if p == nil {
+		p = t.form.SeekImage(&landing, key, image, spot)
+	}
+	buffer.Release()
+	return p
+}
+
 // imageBatch is how many lookups overlap. Each loads up to ten cache lines.
 const imageBatch = 32
 

@@ -58,39 +58,81 @@ func (t *Tree) Overwritten(code int64) gapped.Payload {
 }
 
 // Assign returns the payload of a code for the caller to store, and whether it has
-// added the code. If the value is a plain word it may store that, and return nil.
+// added the code. Given the word of a value that has a placer, it may store that, and return nil.
 func (t *Tree) Assign(code int64, word uint64) (p gapped.Payload, added bool) {
 	if t.streak == longStreak && t.OwnsAll() {
 		if p = t.FindCode(code); p != nil {
 			return p, false
 		}
 	}
+	if l := t.tail; l != nil && code > t.form.CodeAt(l, int(l.Head().End)-1) && l.Head().Owner == t.owner.Load() {
+		if p = t.form.Append(l, code); p != nil {
+			t.countAtEdge(true, 1)
+			t.streak = 0
+			return p, true
+		}
+	}
+	if t.placer == gapped.PointerPlacer {
+		return t.assignPointer(code, word)
+	}
 	var place kernel.Placement
-	spot := &place.Spot
-	switch {
-	case t.root.Height > kernel.MaxRouteHeight:
-		p = t.SeekCode(code, spot)
-	case t.run != 0 && t.root.Confirm(t.run-1, code, spot) && t.form.FollowsRun(spot, code):
-		// Checking the place of a run takes a fraction of the time that finding one does.
-	case t.plain:
-		place.Code, place.Value, place.Owner = code, word, t.owner.Load()
-		if kernel.Place(&t.root, code, &place); place.Done {
-			t.count(spot.Route, 1)
-			t.run, t.streak = 0, 0
-			return nil, true
-		}
-		if p = place.Held; p == nil {
-			p = t.form.Match(gapped.At(spot.Leaf), spot.At, code)
-		}
+	switch place.Code, place.Value, place.Owner = code, word, t.owner.Load(); {
+	case (t.run != 0 || t.root.Height > kernel.MaxRouteHeight) && t.seekAside(&place.Spot):
+	case t.placer == gapped.WordPlacer:
+		kernel.Place(&t.root, code, &place)
+	case t.placer == gapped.BarePlacer:
+		kernel.PlaceBare(&t.root, code, &place)
 	default:
-		spot.Code = code
-		kernel.Seek(&t.root, code, spot)
+		kernel.Seek(&t.root, code, &place.Spot)
+	}
+	if !place.Done {
+		return t.assignAt(&place)
+	}
+	t.placed(place.Route)
+	return nil, true
+}
+
+// assignPointer is the rest of Assign for such values. It is apart so that others
+// do not pay for its larger placement.
+func (t *Tree) assignPointer(code int64, word uint64) (p gapped.Payload, added bool) {
+	var place kernel.PointerPlacement
+	place.Code, place.Value, place.Owner = code, word, t.owner.Load()
+	if t.run == 0 && t.root.Height <= kernel.MaxRouteHeight || !t.seekAside(&place.Spot) {
+		kernel.PlacePointer(&t.root, code, &place)
+	}
+	if !place.Done {
+		return t.assignAt(&place.Placement)
+	}
+	t.placed(place.Route)
+	return nil, true
+}
+
+// seekAside sets the rest of a spot from its code, if that is no job for a placer.
+func (t *Tree) seekAside(spot *kernel.Spot) bool {
+	if t.root.Height > kernel.MaxRouteHeight {
+		t.SeekCode(spot.Code, spot)
+		return true
+	}
+	// Checking the place of a run takes a fraction of the time that finding one does.
+	return t.root.Confirm(t.run-1, spot.Code, spot) && t.form.FollowsRun(spot, spot.Code)
+}
+
+// placed follows up an insert that a kernel has made.
+func (t *Tree) placed(route uint64) {
+	t.count(route, 1)
+	t.run, t.streak = 0, 0
+}
+
+// assignAt is the rest of Assign, once a search has filled in place.
+func (t *Tree) assignAt(place *kernel.Placement) (p gapped.Payload, added bool) {
+	spot, code := &place.Spot, place.Code
+	if p = place.Held; p == nil {
 		p = t.form.Match(gapped.At(spot.Leaf), spot.At, code)
 	}
 	switch {
 	case !t.Owns(spot):
 		t.Own(spot)
-		return t.Assign(code, word)
+		return t.Assign(code, place.Value)
 	case p != nil:
 		t.NoteWrite(spot)
 		return p, false
@@ -104,6 +146,33 @@ func (t *Tree) Assign(code int64, word uint64) (p gapped.Payload, added bool) {
 	_, overflow := t.form.Overflow(spot)
 	t.Grow(spot, overflow)
 	return t.FindCode(code), true
+}
+
+// Withdraw starts to remove a code, and returns its payload, or nil if it is absent.
+// The caller reads that, and then calls Withdrawn.
+func (t *Tree) Withdraw(code int64, place *kernel.Placement) (p gapped.Payload) {
+	spot := &place.Spot
+	if place.Owner = t.owner.Load(); t.root.Height > kernel.MaxRouteHeight {
+		t.SeekCode(code, spot)
+	} else if kernel.Vacate(&t.root, code, place); place.Done {
+		return place.Held
+	}
+	if p = t.form.Match(gapped.At(spot.Leaf), spot.At, code); p == nil {
+		return nil
+	}
+	if !t.Owns(spot) {
+		t.Own(spot)
+		return t.Withdraw(code, place)
+	}
+	t.form.Vacate(gapped.At(spot.Leaf), spot.At)
+	return p
+}
+
+// Withdrawn finishes that removal.
+func (t *Tree) Withdrawn(spot *kernel.Spot) {
+	if t.count(spot.Route, -1); t.form.Release(gapped.At(spot.Leaf), spot.At) {
+		t.shrink(spot)
+	}
 }
 
 // descendByCode serves a tree that is too tall for the kernels' routes.

@@ -15,6 +15,7 @@ var lastStamp atomic.Uint64
 func (t *Tree) Stamp() uint64 { return t.stamps.current }
 
 func (t *Tree) restamp() {
+	t.tail = nil
 	s := &t.stamps
 	if s.current++; s.current > s.last {
 		s.last = lastStamp.Add(stampBlock)

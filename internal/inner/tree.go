@@ -37,14 +37,16 @@ type Tree struct {
 	len  int
 	traits
 
-	built  bool          // a write has built a leaf since Built was last called
-	copies bool          // it has copied a leaf for a write, so its leaves have wear
-	streak uint8         // of overwrites, up to longStreak
-	owner  atomic.Uint64 // 0, which no node has, until the next write
-	sower  uint64        // the owner that planted the leaves; while it lasts, none is shared
-	run    uint64        // one more than the route of the last insert, if that was in a run
-	events gapped.Events
-	stamps stamps
+	built    bool          // a write has built a leaf since Built was last called
+	copies   bool          // it has copied a leaf for a write, so its leaves have wear
+	draining bool          // the last removal was of the first key
+	streak   uint8         // of overwrites, up to longStreak
+	owner    atomic.Uint64 // 0, which no node has, until the next write
+	sower    uint64        // the owner that planted the leaves; while it lasts, none is shared
+	run      uint64        // one more than the route of the last insert, if that was in a run
+	tail     *gapped.Leaf  // the last leaf, if a run of inserts has reached its end
+	events   gapped.Events
+	stamps   stamps
 }
 
 // traits are what Init sets.
@@ -55,14 +57,14 @@ type traits struct {
 	numeric  bool
 	integer  bool
 	images   bool
-	plain    bool // the kernel may insert by itself
+	placer   gapped.Placer
 	shortcut order.Shortcut
 }
 
 // Init sets the form of an empty tree, and returns the tree.
 func (t *Tree) Init(form *gapped.Form) *Tree {
 	t.form, t.numbers, t.numeric = form, form.Numbers, form.Kind() == order.Number
-	t.integer, t.plain = t.numeric && t.numbers.AreIntegers(), form.HasPlainWords()
+	t.integer, t.placer = t.numeric && t.numbers.AreIntegers(), form.Placer()
 	if t.images = !t.numeric && form.Kind() != order.Compared; t.images {
 		t.shortcut = form.Shortcut()
 	}
@@ -105,7 +107,7 @@ func (t *Tree) Share(into *Tree) {
 	if into.owner.Load() != 0 {
 		into.owner.Store(0)
 	}
-	into.root, into.len = t.root, t.len
+	into.root, into.len, into.tail = t.root, t.len, nil
 	into.traits, into.stamps = t.traits, stamps{current: t.stamps.current}
 }
 
@@ -115,7 +117,7 @@ func (t *Tree) Take(from *Tree) {
 	from.Share(t)
 	t.owner.Store(owner)
 	t.sower = from.sower
-	from.root, from.len = kernel.Root{}, 0
+	from.root, from.len, from.tail = kernel.Root{}, 0, nil
 }
 
 // Plant fills an empty tree with leaves, given in order, that should bear its Owner.

@@ -28,6 +28,9 @@ func (t *Tree) Grow(spot *kernel.Spot, overflow gapped.Overflow) {
 func (t *Tree) noteRun(spot *kernel.Spot) {
 	if t.run = 0; spot.Leaf.RunAt != 0 {
 		t.run = spot.Route + 1
+		if spot.Leaf.RunAt == spot.Leaf.Slots && t.isLast(spot) {
+			t.tail = gapped.At(spot.Leaf)
+		}
 	}
 }
 
@@ -53,15 +56,17 @@ func (t *Tree) countOffEdge(last bool) *gapped.Leaf {
 	if !t.OwnsAll() {
 		t.ownEdge(last)
 	}
-	at, end := t.root.Top, 0
-	if last {
-		end = -1
-	}
-	t.len--
+	return t.countAtEdge(last, -1)
+}
+
+// countAtEdge adds delta to the counts above the first leaf or the last, and returns that.
+func (t *Tree) countAtEdge(last bool, delta int) *gapped.Leaf {
+	at, end := t.root.Top, -gapped.Count(last)
+	t.len += delta
 	for range t.root.Height {
 		children := (*kernel.Node)(at).Children
 		child := &children[(len(children)-1)&end]
-		child.Count--
+		child.Count += delta
 		at = child.Node
 	}
 	return asLeaf(at)
@@ -83,7 +88,8 @@ func (t *Tree) shrinkEdge(last bool) {
 
 // Remove deletes the entry at spot.At, in a leaf that the tree owns.
 func (t *Tree) Remove(spot *kernel.Spot) {
-	wasFirst := !t.numeric && spot.At == int(spot.Leaf.First) // a code lends nothing
+	wasFirst := spot.At == int(spot.Leaf.First)
+	t.draining = wasFirst && spot.Route == 0
 	t.count(spot.Route, -1)
 	if low := t.form.Remove(gapped.At(spot.Leaf), spot.At); low || wasFirst && spot.Route != 0 {
 		t.removed(spot, wasFirst, low)

@@ -140,6 +140,7 @@ nextBytes:                    \
 #include "sorted_amd64.h"
 #include "wide_amd64.h"
 #include "image_amd64.h"
+#include "place_avx2_amd64.h"
 
 #define SPREAD(from, x, y) \
 	VMOVQ        from, x; \

@@ -122,7 +122,7 @@ nextBytes:                          \
 #include "sorted_amd64.h"
 #include "wide_amd64.h"
 #include "image_amd64.h"
-#include "place_amd64.h"
+#include "place_avx512_amd64.h"
 
 // func predict(line *Line, codes []int64, slots []int32)
 //

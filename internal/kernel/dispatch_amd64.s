@@ -27,7 +27,16 @@ TEXT ·seek(SB), NOSPLIT, $0-24
 	DISPATCH(·seekAVX512, ·seekAVX2, ·seekPortable)
 
 TEXT ·place(SB), NOSPLIT, $0-24
-	DISPATCH(·placeAVX512, ·seekAVX2, ·placePortable)
+	DISPATCH(·placeAVX512, ·placeAVX2, ·placePortable)
+
+TEXT ·placeBare(SB), NOSPLIT, $0-24
+	DISPATCH(·placeBareAVX2, ·placeBareAVX2, ·placePortable)
+
+TEXT ·placePointer(SB), NOSPLIT, $0-24
+	DISPATCH(·placePointerAVX512, ·placePointerAVX2, ·placePointerPortable)
+
+TEXT ·vacate(SB), NOSPLIT, $0-24
+	DISPATCH(·vacateAVX2, ·vacateAVX2, ·vacatePortable)
 
 TEXT ·probe(SB), NOSPLIT, $0-24
 	DISPATCH(·probeAVX512, ·probeAVX2, ·probePortable)

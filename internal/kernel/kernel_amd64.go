@@ -24,3 +24,12 @@ func tierFor(c *cpuid.CPUInfo, systemKeepsAVX512 bool) uint8 {
 
 //go:noescape
 func place(root *Root, code int64, p *Placement)
+
+//go:noescape
+func placeBare(root *Root, code int64, p *Placement)
+
+//go:noescape
+func placePointer(root *Root, code int64, p *PointerPlacement)
+
+//go:noescape
+func vacate(root *Root, code int64, p *Placement)

@@ -23,3 +23,21 @@ func place(root *Root, code int64, p *Placement) {
 		seek(root, code, &p.Spot)
 	}
 }
+
+func placeBare(root *Root, code int64, p *Placement) { place(root, code, p) }
+
+func placePointer(root *Root, code int64, p *PointerPlacement) {
+	if tier == tierPortable {
+		placePointerPortable(root, code, p)
+	} else {
+		seek(root, code, &p.Spot)
+	}
+}
+
+func vacate(root *Root, code int64, p *Placement) {
+	if tier == tierPortable {
+		vacatePortable(root, code, p)
+	} else {
+		seek(root, code, &p.Spot)
+	}
+}

@@ -11,6 +11,8 @@ func floor(root *Root, code int64) (unsafe.Pointer, int64) { return floorPortabl
 func ceil(root *Root, code int64) (unsafe.Pointer, int64)  { return ceilPortable(root, code) }
 func seek(root *Root, code int64, spot *Spot)              { seekPortable(root, code, spot) }
 func place(root *Root, code int64, p *Placement)           { placePortable(root, code, p) }
+func placeBare(root *Root, code int64, p *Placement)       { placePortable(root, code, p) }
+func vacate(root *Root, code int64, p *Placement)          { vacatePortable(root, code, p) }
 func probe(root *Root, code int64, spot *Spot)             { probePortable(root, code, spot) }
 func route(node *Node, code int64) int                     { return routePortable(node, code) }
 func locate(root *Root, codes []int64, windows *Batch)     { locatePortable(root, codes, windows) }
@@ -18,6 +20,8 @@ func approach(root *Root, codes []int64)                   { approachPortable(ro
 func warm(root *Root, codes []int64)                       { warmPortable(root, codes) }
 func match(root *Root, codes []int64, windows *Batch)      { matchPortable(root, codes, windows) }
 func predict(line *Line, codes []int64, slots []int32)     { predictPortable(line, codes, slots) }
+
+func placePointer(root *Root, code int64, p *PointerPlacement) { placePointerPortable(root, code, p) }
 
 func sieve(ref *Ref, stride uintptr, code int64) (uint64, int) {
 	return sievePortable(ref, stride, code)

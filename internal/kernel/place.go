@@ -5,69 +5,129 @@ import (
 	"unsafe"
 )
 
-// Placement is an insert that Place may make by itself. Assembly writes it
+// The kernels of this file write to a leaf. The address of every store follows from
+// the model, and none from what the leaf holds. So the next write can start while
+// this one waits for memory. A tier may decline, and only fill in the spot.
+
+// Placement is a write that a kernel may make by itself. Assembly fills it
 // without write barriers, so it must be on the stack.
 type Placement struct {
 	Spot
-	Value uint64 // eight bytes that hold no pointer
+	Value uint64 // the memory of a value of eight bytes
 	Owner uint64 // the tree that is writing
 	Done  bool
-	Held  unsafe.Pointer // the value to overwrite, if the code is present
+	Held  unsafe.Pointer // the value, if the code is present
 }
 
-// Place is Seek for an insert, in a tree whose values take eight bytes. It may
-// make the insert too, if that is a plain one: it sets p.Done, and only the Leaf
-// and the Route of the spot. The caller has to count it in the nodes above. If
+// Place is Seek for an insert, in a tree whose values take eight bytes and hold no
+// pointer. It may make the insert too, if that is a plain one: it sets p.Done, and only
+// the Leaf and the Route of the spot. The caller has to count it in the nodes above. If
 // the code lies in its window of a leaf that the tree owns, it may set p.Held instead.
 //
 // An insert is plain if its tree owns the leaf, it is no part of a run, and it
-// lies in its window with a gap. Then the address of every store follows from the
-// model, and none from what the leaf holds. So the next insert can start while
-// this one waits for memory. Only AVX-512 can shift a window in that way.
+// lies in its window with a gap.
 func Place(root *Root, code int64, p *Placement) { place(root, code, p) }
 
+// PlaceBare is Place for values of no size.
+func PlaceBare(root *Root, code int64, p *Placement) { placeBare(root, code, p) }
+
+// PointerPlacement is a Placement of a value that is a pointer, which the caller keeps alive.
+type PointerPlacement struct {
+	Placement
+	window unsafe.Pointer
+	values [2][GroupSlots]unsafe.Pointer
+}
+
+// PlacePointer is Place for values that are pointers. The collector must see those
+// move, so the kernel only arranges the window's on the stack, and Go stores them.
+func PlacePointer(root *Root, code int64, p *PointerPlacement) {
+	if placePointer(root, code, p); p.Done {
+		*(*[GroupSlots]unsafe.Pointer)(unsafe.Add(p.window, -codeBytes)) = p.values[0]
+		*(*[GroupSlots]unsafe.Pointer)(unsafe.Add(p.window, codeBytes)) = p.values[1]
+	}
+}
+
+// Vacate is Seek for a removal. If the code lies in its window of a leaf that the tree
+// owns, it may make its slot a gap, in the codes and the bitmap. Then it sets p.Done,
+// p.Held, and the Leaf, the Route and At of the spot. The rest is left to the caller.
+func Vacate(root *Root, code int64, p *Placement) { vacate(root, code, p) }
+
+func vacatePortable(root *Root, code int64, p *Placement) {
+	seekPortable(root, code, &p.Spot)
+	leaf, slot := p.Leaf, p.At
+	if leaf.Owner == p.Owner && code != Gap && uint(slot-leaf.Cell(code)*GroupSlots) < WindowSlots && leaf.code(root.Stride, slot) == code {
+		leaf.group(root.Stride, slot>>3)[slot&7] = Gap
+		*leaf.Word(slot) &^= 1 << (slot & 63)
+		p.Held, p.Done = root.value(leaf.Codes, slot), true
+	}
+}
+
 func placePortable(root *Root, code int64, p *Placement) {
+	if first, slot, filled := placeCode(root, code, p); p.Done && root.Value > 0 {
+		shiftLanes(func(lane int) *uint64 { return (*uint64)(root.value(p.Leaf.Codes, first+lane)) }, slot, filled, p.Value)
+	}
+}
+
+func placePointerPortable(root *Root, code int64, p *PointerPlacement) {
+	first, slot, filled := placeCode(root, code, &p.Placement)
+	if !p.Done {
+		return
+	}
+	p.window = unsafe.Pointer(p.Leaf.group(root.Stride, first>>3))
+	for g := range p.values {
+		p.values[g] = *(*[GroupSlots]unsafe.Pointer)(root.value(p.window, g*GroupSlots))
+	}
+	shiftLanes(func(lane int) *unsafe.Pointer { return &p.values[lane>>3][lane&7] }, slot, filled, *(*unsafe.Pointer)(unsafe.Pointer(&p.Value)))
+}
+
+// shiftLanes moves the lanes from slot on one step toward filled, and stores fresh in slot.
+func shiftLanes[T any](in func(lane int) *T, slot, filled int, fresh T) {
+	for step := 1 - 2*count(slot < filled); filled != slot; filled += step {
+		*in(filled) = *in(filled + step)
+	}
+	*in(slot) = fresh
+}
+
+// placeCode is Place but for the values. It returns the window's first slot, the
+// lane of the new entry, and the lane that has ceased to be a gap.
+func placeCode(root *Root, code int64, p *Placement) (first, slot, filled int) {
 	seekPortable(root, code, &p.Spot)
 	leaf := p.Leaf
 	if leaf.RunAt != 0 || leaf.Owner != p.Owner || code == Gap {
-		return
+		return 0, 0, 0
 	}
-	first := leaf.Cell(code) * GroupSlots
+	first = leaf.Cell(code) * GroupSlots
 	at, after := p.At-first, max(p.Below-first+1, 0) // the gaps between are [after, at)
 	if uint(at) >= WindowSlots {
-		return
+		return 0, 0, 0
 	}
 	if leaf.code(root.Stride, p.At) == code {
 		p.Held = root.value(leaf.Codes, p.At)
-		return
+		return 0, 0, 0
 	}
 	if leaf.Len >= leaf.Full || p.Below < max(first-GroupSlots, 0) ||
 		p.At == int(leaf.Recent) || first+after-1 == int(leaf.Recent) {
-		return
+		return 0, 0, 0
 	}
 	var gaps uint32
 	for lane := range WindowSlots {
 		gaps |= uint32(^*leaf.Word(first + lane)>>((first+lane)&63)&1) << lane
 	}
 	if gaps == 0 {
-		return
+		return 0, 0, 0
 	}
-	slot, filled, step := at, at+bits.TrailingZeros32(gaps>>at), -1
+	slot, filled = at, at+bits.TrailingZeros32(gaps>>at)
 	if left := bits.Len32(gaps&(1<<at-1)) - 1; after < at {
 		slot = max(min(leaf.Slot(code)&7, at-1), after)
 		filled = slot
 	} else if left >= 0 && at-1-left < filled-at {
-		slot, filled, step = at-1, left, 1
+		slot, filled = at-1, left
 	}
-	codeIn := func(lane int) *int64 { return &leaf.group(root.Stride, (first+lane)>>3)[lane&7] }
-	valueIn := func(lane int) *uint64 { return (*uint64)(root.value(leaf.Codes, first+lane)) }
-	for lane := filled; lane != slot; lane += step {
-		*codeIn(lane), *valueIn(lane) = *codeIn(lane + step), *valueIn(lane + step)
-	}
-	*codeIn(slot), *valueIn(slot) = code, p.Value
-	filled += first
-	*leaf.Word(filled) |= 1 << (filled & 63)
+	shiftLanes(func(lane int) *int64 { return &leaf.group(root.Stride, (first+lane)>>3)[lane&7] }, slot, filled, code)
+	used := first + filled
+	*leaf.Word(used) |= 1 << (used & 63)
 	leaf.Len, leaf.Recent = leaf.Len+1, int16(first+slot)
-	leaf.First, leaf.End = min(leaf.First, int16(filled)), max(leaf.End, int16(filled+1))
+	leaf.First, leaf.End = min(leaf.First, int16(used)), max(leaf.End, int16(used+1))
 	p.Done = true
+	return first, slot, filled
 }

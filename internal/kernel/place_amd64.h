@@ -1,29 +1,19 @@
-// Place for AVX-512. placePortable is its twin, and names the same steps.
-
-DATA  lanes<>+0(SB)/8, $0x0706050403020100
-DATA  lanes<>+8(SB)/8, $0x0F0E0D0C0B0A0908
-GLOBL lanes<>(SB), RODATA|NOPTR, $16
-
-// SHIFT_GROUP stores one group of the window, moved and with the new entry. Its
-// lanes that move are in K1, and the new entry's in K2. Z18 and Z19 have the
-// window's codes, Z20 and Z21 its values, Z22 the step and Z23 the new value.
-// It stores whole lines, since a load soon after a masked store would stall.
-#define SHIFT_GROUP(firstLane, oldCodes, oldValues, codes, values) \
-	VPMOVZXBQ lanes<>+firstLane(SB), Z24; \
-	VPADDQ    Z22, Z24, Z24;              \
-	VMOVDQA64 Z24, Z25;                   \
-	VPERMI2Q  Z19, Z18, Z24;              \
-	VPERMI2Q  Z21, Z20, Z25;              \
-	VMOVDQA64 Z16, K2, Z24;               \
-	VMOVDQA64 Z23, K2, Z25;               \
-	KORB      K1, K2, K3;                 \
-	VPBLENDMQ Z24, oldCodes, K3, Z24;     \
-	VPBLENDMQ Z25, oldValues, K3, Z25;    \
-	VMOVDQU64 Z24, codes;                 \
-	VMOVDQU64 Z25, values
+// Place, assembled once for each vector width and kind of value. placePortable is its
+// twin, and names the same steps. The including file defines:
+//
+//	PLACE         the function's name
+//	STRIDE        the bytes in a group
+//	LOAD_WINDOW   starts to load the window at R10
+//	IF_HELD       jumps if the window has the code
+//	HELD_LANES    DX = the lanes that have it, after that jump
+//	LOAD_BEFORE   starts to load the codes at R11
+//	BELOW_WINDOW  CX = the window's lanes below the code. DX = those at R11, and
+//	              R11 = the entries there
+//	SHIFT_WINDOW  stores the window, with the lanes in R9 taken from a step of DI
+//	              away, and the new entry in the lane in DX
 
 // func place(root *Root, code int64, p *Placement)
-TEXT ·placeAVX512(SB), NOSPLIT, $0-24
+TEXT PLACE(SB), NOSPLIT, $0-24
 	ENTER
 	SPREAD_CODE
 	XORL R12, R12
@@ -39,23 +29,17 @@ TEXT ·placeAVX512(SB), NOSPLIT, $0-24
 	GROUP
 	MOVQ DX, R12 // the fraction of the cell
 
-	VMOVDQU64 (R10), Z18
-	VMOVDQU64 128(R10), Z19
-	VMOVDQU64 -64(R10), Z20
-	VMOVDQU64 64(R10), Z21
+	LOAD_WINDOW
 	IF_GAP(decline)
-	MOVQ      Leaf_Owner(R13), DX
-	CMPQ      DX, Placement_Owner(R14)
-	JNE       decline
-	VPCMPEQQ  Z18, Z16, K1
-	VPCMPEQQ  Z19, Z16, K2
-	KORTESTB  K1, K2
-	JNE       held
+	MOVQ Leaf_Owner(R13), DX
+	CMPQ DX, Placement_Owner(R14)
+	JNE  decline
+	IF_HELD(held)
 
-	LEAQ      -128(R10), R11
-	TESTL     AX, AX
-	CMOVQEQ   R10, R11
-	VMOVDQU64 (R11), Z22
+	LEAQ    -STRIDE(R10), R11
+	TESTL   AX, AX
+	CMOVQEQ R10, R11
+	LOAD_BEFORE
 
 	MOVWLZX Leaf_Len(R13), DX
 	CMPW    DX, Leaf_Full(R13)
@@ -71,18 +55,11 @@ TEXT ·placeAVX512(SB), NOSPLIT, $0-24
 	// CX = the window's entries below the code. If it has none, the group before
 	// must have some, and no others.
 	SPREAD_GAP
-	VPCMPGTQ Z18, Z16, K1
-	VPCMPGTQ Z19, Z16, K2
-	KUNPCKBW K1, K2, K1
-	KMOVW    K1, CX
-	VPCMPGTQ Z22, Z16, K3
-	VPCMPGTQ Z22, Z17, K4
-	KMOVB    K3, DX
-	KMOVB    K4, R11
-	CMPL     DX, R11
-	CMOVLNE  R8, DX
-	ORL      CX, DX
-	JZ       decline
+	BELOW_WINDOW
+	CMPL    DX, R11
+	CMOVLNE R8, DX
+	ORL     CX, DX
+	JZ      decline
 
 	// R11 = at, CX = after, R15 = gaps.
 	MOVQ    Leaf_Used(R13), DX
@@ -134,20 +111,13 @@ TEXT ·placeAVX512(SB), NOSPLIT, $0-24
 	CMOVLLT R12, SI
 
 	// The lanes from filled to slot move, and the new entry takes the last.
-	SHLXL        BX, R8, CX
-	SHLXL        SI, R8, DX
-	LEAL         -1(CX), R9
-	LEAL         -1(DX), R11
-	XORL         R11, R9
-	ORL          CX, R9
-	KMOVW        R9, K1
-	KMOVW        DX, K2
-	VPBROADCASTQ DI, Z22
-	VPBROADCASTQ Placement_Value(R14), Z23
-	SHIFT_GROUP(0, Z18, Z20, (R10), -64(R10))
-	KSHIFTRW     $8, K1, K1
-	KSHIFTRW     $8, K2, K2
-	SHIFT_GROUP(8, Z19, Z21, 128(R10), 64(R10))
+	SHLXL BX, R8, CX
+	SHLXL SI, R8, DX
+	LEAL  -1(CX), R9
+	LEAL  -1(DX), R11
+	XORL  R11, R9
+	ORL   CX, R9
+	SHIFT_WINDOW
 
 	ADDL    AX, SI
 	ADDL    AX, BX
@@ -167,17 +137,15 @@ TEXT ·placeAVX512(SB), NOSPLIT, $0-24
 	CMPL    BX, CX
 	CMOVLGT BX, CX
 	MOVW    CX, Leaf_End(R13)
+	LEAVE_VECTORS
 	RET
 
 held:
-	KUNPCKBW K1, K2, K1
-	KMOVW    K1, DX
-	TZCNTL   DX, DX
-	MOVL     DX, AX
-	ANDL     $8, AX
-	ADDL     AX, DX
-	LEAQ     -64(R10)(DX*8), R10
-	MOVQ     R10, Placement_Held(R14)
+	HELD_LANES
+	TZCNTL DX, DX
+	VALUE
+	MOVQ   R10, Placement_Held(R14)
+	LEAVE_VECTORS
 	RET
 
 decline:

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -9,27 +10,38 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// plainLeaf is a leaf with eight-byte values, all of whose state can be compared.
+// plainLeaf is a leaf with values of eight bytes or none, all of whose state can be compared.
 type plainLeaf struct {
 	leaf   *Leaf
 	memory []int64
 	root   Root
 }
 
-func newPlainLeaf(t *testing.T, groups int, random *rand.Rand) *plainLeaf {
-	memory, used := guarded[int64](t, 2*GroupSlots*groups, random), guarded[uint64](t, (groups+7)/8, random)
-	for i := range memory {
-		memory[i] = Gap
-	}
+func newPlainLeaf(t *testing.T, groups int, valueBytes uintptr, random *rand.Rand) *plainLeaf {
+	words := GroupSlots + int(valueBytes)
+	memory, used := guarded[int64](t, words*groups, random), guarded[uint64](t, (groups+7)/8, random)
 	leaf := &Leaf{
-		Ref:  Ref{Line{Slope: 1 << 54, Last: uint64(groups - 2)}, unsafe.Pointer(&memory[GroupSlots])},
+		Ref:  Ref{Line{Slope: 1 << 54, Last: uint64(groups - 2)}, unsafe.Pointer(&memory[valueBytes])},
 		Used: &used[0], Slots: int16(groups * GroupSlots), Full: int16(groups * GroupSlots), Recent: NoSlot,
 	}
-	return &plainLeaf{leaf, memory, Root{Top: unsafe.Pointer(leaf), Stride: 16 * GroupSlots, Value: 8}}
+	l := &plainLeaf{leaf, memory, Root{Top: unsafe.Pointer(leaf), Stride: uintptr(8 * words), Value: valueBytes}}
+	for slot := range int(leaf.Slots) {
+		leaf.group(l.root.Stride, slot>>3)[slot&7] = Gap
+	}
+	return l
+}
+
+var pointees [1 << 12]byte
+
+// valueFor returns a word that tells codes apart, and is a valid pointer.
+func valueFor(code int64) uint64 {
+	return uint64(uintptr(unsafe.Pointer(&pointees[code&(1<<12-1)])))
 }
 
 func (l *plainLeaf) put(slot int, code int64) {
-	l.memory[slot/8*16+slot%8], l.memory[slot/8*16+8+slot%8] = -code, code
+	if l.leaf.group(l.root.Stride, slot>>3)[slot&7] = code; l.root.Value > 0 {
+		*(*uint64)(l.root.value(l.leaf.Codes, slot)) = valueFor(code)
+	}
 	*l.leaf.Word(slot) |= 1 << (slot & 63)
 	if l.leaf.Len++; l.leaf.Len == 1 {
 		l.leaf.First = int16(slot)
@@ -37,34 +49,65 @@ func (l *plainLeaf) put(slot int, code int64) {
 	l.leaf.End = int16(slot + 1)
 }
 
+// codes returns those of the leaf's entries, and checks their values.
+func (l *plainLeaf) codes(t *testing.T) (stored []int64) {
+	for slot := range int(l.leaf.Slots) {
+		code := l.leaf.code(l.root.Stride, slot)
+		if *l.leaf.Word(slot)>>(slot&63)&1 == 0 {
+			require.Equal(t, int64(Gap), code)
+		} else if stored = append(stored, code); l.root.Value > 0 {
+			require.Equal(t, valueFor(code), *(*uint64)(l.root.value(l.leaf.Codes, slot)))
+		}
+	}
+	return stored
+}
+
+// twinLeaves returns two equal leaves, and their codes.
+func twinLeaves(t *testing.T, valueBytes uintptr, random *rand.Rand) (a, b *plainLeaf, codes []int64) {
+	groups := 3 + random.IntN(12)
+	a, b = newPlainLeaf(t, groups, valueBytes, random), newPlainLeaf(t, groups, valueBytes, random)
+	for slot, code := random.IntN(6), int64(0); slot < groups*GroupSlots && code != Gap; slot += 1 + random.IntN(4) {
+		if code = int64(slot)*128 - 300; slot >= groups*GroupSlots-2 {
+			code = Gap
+		}
+		a.put(slot, code)
+		b.put(slot, code)
+		codes = append(codes, code)
+	}
+	return a, b, codes
+}
+
+type placer func(root *Root, code int64, p *Placement)
+
+func placeByPointer(root *Root, code int64, p *Placement) {
+	wide := PointerPlacement{Placement: *p}
+	PlacePointer(root, code, &wide)
+	*p = wide.Placement
+}
+
 func TestPlace(t *testing.T) {
+	t.Run("words", func(t *testing.T) { testPlacer(t, Place, 8) })
+	t.Run("bare", func(t *testing.T) { testPlacer(t, PlaceBare, 0) })
+	if bits.UintSize == 64 {
+		t.Run("pointers", func(t *testing.T) { testPlacer(t, placeByPointer, 8) })
+	}
+}
+
+func testPlacer(t *testing.T, place placer, valueBytes uintptr) {
 	eachTier(t, func(t *testing.T, random *rand.Rand) {
 		done, twinDone := 0, 0
-		for range 300 {
-			groups := 3 + random.IntN(12)
-			got, twin := newPlainLeaf(t, groups, random), newPlainLeaf(t, groups, random)
-			var codes []int64
-			for slot := random.IntN(6); slot < groups*GroupSlots; slot += 1 + random.IntN(4) {
-				codes = append(codes, int64(slot)*128-300)
-				if slot >= groups*GroupSlots-2 {
-					codes[len(codes)-1] = Gap
-				}
-				got.put(slot, codes[len(codes)-1])
-				twin.put(slot, codes[len(codes)-1])
-				if codes[len(codes)-1] == Gap {
-					break
-				}
-			}
-			for range groups * 2 * GroupSlots {
-				code := random.Int64N(int64(groups)*1024+400) - 400
+		for range 200 {
+			got, twin, codes := twinLeaves(t, valueBytes, random)
+			for range 2 * got.leaf.Slots {
+				code := random.Int64N(int64(got.leaf.Slots)*128+400) - 400
 				if random.IntN(8) == 0 {
 					code = codes[random.IntN(len(codes))]
 				}
 				var spot Spot
 				Seek(&got.root, code, &spot)
-				p := Placement{Value: uint64(-code), Owner: uint64(random.IntN(20) / 19)}
+				p := Placement{Value: valueFor(code), Owner: uint64(random.IntN(20) / 19)}
 				q := p
-				if Place(&got.root, code, &p); p.Held != nil {
+				if place(&got.root, code, &p); p.Held != nil {
 					require.Equal(t, got.root.value(got.leaf.Codes, spot.At), p.Held)
 					require.Equal(t, []int64{code, 0}, []int64{got.leaf.code(got.root.Stride, spot.At), int64(p.Owner)})
 				} else if !p.Done {
@@ -89,14 +132,42 @@ func TestPlace(t *testing.T) {
 				a, b := got.leaf, twin.leaf
 				require.Equal(t, []int16{b.Len, b.First, b.End, b.Recent}, []int16{a.Len, a.First, a.End, a.Recent})
 			}
-			var stored []int64
-			for slot := got.leaf.Next(0); slot < int(got.leaf.Slots); slot = got.leaf.Next(slot + 1) {
-				stored = append(stored, got.leaf.code(got.root.Stride, slot))
-				require.Equal(t, -stored[len(stored)-1], *(*int64)(got.root.value(got.leaf.Codes, slot)))
-			}
-			require.Equal(t, codes, stored)
+			require.Equal(t, codes, got.codes(t))
 		}
 		require.Contains(t, []int{0, twinDone}, done, "a tier places as its twin does, or never")
-		require.Greater(t, twinDone, 200)
+		require.Greater(t, twinDone, 150)
+	})
+}
+
+func TestVacate(t *testing.T) {
+	eachTier(t, func(t *testing.T, random *rand.Rand) {
+		done, twinDone := 0, 0
+		for round := range 400 {
+			got, twin, codes := twinLeaves(t, uintptr(round%2*8), random)
+			// The first and the last stay, since the caller would have to move the leaf's ends.
+			for range len(codes) - 2 {
+				at := 1 + random.IntN(len(codes)-2)
+				code := codes[at] + int64(random.IntN(8)/7)
+				var spot Spot
+				Seek(&got.root, code, &spot)
+				p := Placement{Owner: uint64(random.IntN(20) / 19)}
+				q := p
+				Vacate(&got.root, code, &p)
+				if vacatePortable(&twin.root, code, &q); q.Done {
+					twinDone++
+				}
+				if !p.Done {
+					require.Equal(t, spot, p.Spot)
+					continue
+				}
+				require.Equal(t, []int64{codes[at], 0}, []int64{code, int64(p.Owner)})
+				require.Equal(t, Spot{Leaf: got.leaf, At: spot.At}, Spot{Leaf: p.Leaf, At: p.At, Route: p.Route})
+				require.Equal(t, got.root.value(got.leaf.Codes, spot.At), p.Held)
+				codes, done = slices.Delete(codes, at, at+1), done+1
+			}
+			require.Equal(t, codes, got.codes(t))
+		}
+		require.Contains(t, []int{0, twinDone}, done, "a tier removes as its twin does, or never")
+		require.Greater(t, twinDone, 1000)
 	})
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/limits"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // A roster orders entries of text that stay in the slots where they arrived. A
@@ -52,7 +53,7 @@ func (l *List) SeekText(f *gapped.Form, text string, spot *kernel.Spot) gapped.P
 		lo, hi := 0, l.Len()
 		for lo < hi {
 			mid := int(uint(lo+hi) >> 1)
-			if c := strings.Compare(f.TextIn(entries.At(mid)), text); c < 0 {
+			if c := order.CompareText(f.TextIn(entries.At(mid)), text); c < 0 {
 				lo = mid + 1
 			} else if hi = mid; c == 0 {
 				spot.At = mid
@@ -82,7 +83,7 @@ func (l *List) SeekText(f *gapped.Form, text string, spot *kernel.Spot) gapped.P
 	for lo < hi {
 		mid := int(uint(lo+hi) >> 1)
 		entry := entries.At(slotIn(words[mid]))
-		if c := strings.Compare(f.TextIn(entry)[skip:], text); c < 0 {
+		if c := order.CompareText(f.TextIn(entry)[skip:], text); c < 0 {
 			lo = mid + 1
 		} else if hi = mid; c == 0 {
 			spot.At = mid
