@@ -45,9 +45,10 @@ type sizes struct {
 
 // types is all that is known of one type of key with one type of value.
 type types struct {
-	entry        reflect.Type // *Entry[K, V]
-	Keys, Values *Element
-	keyOffset    uintptr // in an entry
+	entry            reflect.Type // *Entry[K, V]
+	Keys, Values     *Element
+	keyOffset        uintptr // in an entry
+	stretchedInBytes bool
 	// callCompare calls a Form's comparison function.
 	callCompare func(compare any, a, b order.Key) int
 
@@ -77,8 +78,8 @@ func typesFor(entry reflect.Type) *types {
 }
 
 // learnTypes is given the mover of an Entry[string, V] too, if a key may be a []byte.
-func learnTypes(entry reflect.Type, keys *Element, values, entries, narrow *mover, callCompare func(any, order.Key, order.Key) int) *types {
-	t := &types{entry: entry, Keys: keys, Values: values.Element, keyOffset: entry.Elem().Field(1).Offset, callCompare: callCompare}
+func learnTypes(entry reflect.Type, keys *Element, values, entries, narrow *mover, inBytes bool, callCompare func(any, order.Key, order.Key) int) *types {
+	t := &types{entry: entry, Keys: keys, Values: values.Element, keyOffset: entry.Elem().Field(1).Offset, stretchedInBytes: inBytes, callCompare: callCompare}
 	t.compared = t.newForm(order.Compared, comparedPlanner{}, entries)
 	switch natural, err := order.Of(keys.typ); {
 	case err != nil:
@@ -186,6 +187,12 @@ func (f *Form) CopyKeyIn(to Column, entry Payload) {
 		f.Keys.Move(to.At(0), Payload(f.KeyIn(entry)), 1)
 	}
 }
+
+// ZeroEntry clears an entry whose key is no number.
+func (f *Form) ZeroEntry(p Payload) { f.store.vacate(p) }
+
+// KeyOffset returns where an entry has its key.
+func (f *Form) KeyOffset() uintptr { return f.keyOffset }
 
 // CopyEntries copies a leaf's entries to a column of as many.
 func (f *Form) CopyEntries(to Column, l *Leaf) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/bits"
 	"reflect"
+	"strings"
 
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
@@ -48,7 +49,7 @@ func (f *Form) Holds(p Payload, key order.Key) bool {
 // CompareTo compares the key in a payload with another.
 func (f *Form) CompareTo(p Payload, key order.Key) int {
 	if f.isText {
-		return order.CompareText(f.TextIn(p), *(*string)(key))
+		return strings.Compare(f.TextIn(p), *(*string)(key))
 	}
 	return f.natural.Compare(f.KeyIn(p), key)
 }

@@ -15,10 +15,13 @@ const StretchSlots = 128
 
 // Stretch lists neighbouring entries in the order in which a scan takes them. So
 // the scan's own loop, which is inlined into its caller, never looks at a bitmap
-// or a direction. The slots count from a base, the address of the first payload of a group.
+// or a direction. They count from a base, the address of the first payload of a
+// group: in bytes if the types are stretchedInBytes, and otherwise in slots.
 type Stretch struct {
 	Slots [StretchSlots + kernel.GroupSlots]uint16
 	Len   int
+	// slotStep and groupStep are what a slot and a group count for.
+	slotStep, groupStep uint64
 	// whole picks the bits of a slot that count the codes before its payload.
 	whole uintptr
 
@@ -28,16 +31,27 @@ type Stretch struct {
 	Numbers                 keycode.Numbers
 }
 
+// stretchedInBytes reports whether the offset of any entry in a stretch or a list fits
+// 16 bits, and leads to its code too. It folds to a constant.
+func stretchedInBytes[K, V any]() bool {
+	return unsafe.Sizeof(Entry[K, V]{}) <= 64 && (unsafe.Sizeof(*new(K)) > 8 || unsafe.Sizeof(*new(V)) == 8)
+}
+
 // NumberIn returns the code and the value in a slot of a Coded stretch.
-func NumberIn[V any](base Payload, slot uint16) (int64, *V) {
-	var value *V
-	size, at := unsafe.Sizeof(*value), uintptr(slot)
+func NumberIn[K, V any](base Payload, slot uint16) (int64, *V) {
+	size, at := unsafe.Sizeof(*new(V)), uintptr(slot)
+	if stretchedInBytes[K, V]() {
+		return *(*int64)(unsafe.Add(base, at+8*size)), (*V)(unsafe.Add(base, at))
+	}
 	base = unsafe.Add(base, at*size+at&^7*8)
 	return *(*int64)(unsafe.Add(base, 8*size+at&7*(8-size))), (*V)(base)
 }
 
 // EntryIn returns the entry in a slot of any other stretch.
 func EntryIn[K, V any](s *Stretch, base Payload, slot uint16) Payload {
+	if stretchedInBytes[K, V]() {
+		return unsafe.Add(base, slot)
+	}
 	size := unsafe.Sizeof(Entry[K, V]{})
 	if mayBeNarrow[K]() && s.Narrow {
 		size = unsafe.Sizeof(Entry[string, V]{})
@@ -48,56 +62,55 @@ func EntryIn[K, V any](s *Stretch, base Payload, slot uint16) Payload {
 // eachLane times a slot repeats it four times.
 const eachLane = 0x0001000100010001
 
-// setBits lists the positions of the bits in each byte, the lowest first.
-var setBits, setBitCounts = func() (lists [256][2]uint64, counts [256]uint8) {
+// bitList has the positions of the bits in a byte, the lowest first, and the bytes that those take.
+type bitList struct {
+	lanes    [2]uint64
+	bytes, _ uint64
+}
+
+var setBits = func() (lists [256]bitList) {
 	for b := range lists {
 		for rest := uint8(b); rest != 0; rest &= rest - 1 {
-			(*[8]uint16)(unsafe.Pointer(&lists[b]))[counts[b]] = uint16(bits.TrailingZeros8(rest))
-			counts[b]++
+			(*[8]uint16)(unsafe.Pointer(&lists[b].lanes))[lists[b].bytes/2] = uint16(bits.TrailingZeros8(rest))
+			lists[b].bytes += 2
 		}
 	}
-	return lists, counts
+	return lists
 }()
-
-// put stores eight slots from index n on.
-func (s *Stretch) put(n int, low, high uint64) {
-	to := (*[16]byte)(unsafe.Pointer(&s.Slots[n&(StretchSlots-1)]))
-	binary.NativeEndian.PutUint64(to[:], low)
-	binary.NativeEndian.PutUint64(to[8:], high)
-}
 
 // list appends the slots in a word of a bitmap, the first of which is the given one.
 func (s *Stretch) list(word uint64, first int, down bool) {
-	// Going down, position p stands for slot 63-p, which is p^63.
-	at, step := uint64(first)*eachLane, uint64(8*eachLane)
+	at, slot, group := uint64(first/kernel.GroupSlots)*s.groupStep, s.slotStep, s.groupStep*eachLane
 	if down {
-		word, at, step = bits.Reverse64(word), at+63*eachLane, -step
+		word, at, slot, group = bits.Reverse64(word), at+7*(s.groupStep+slot), -slot, -group
 	}
-	n := s.Len
-	for ; word != 0; at, word = at+step, word>>8 {
-		lanes := &setBits[uint8(word)]
-		s.put(n, lanes[0]^at, lanes[1]^at)
-		n += int(setBitCounts[uint8(word)])
+	// No stretch has more than two words, so the stores stay inside Slots.
+	lists, to := &setBits, unsafe.Pointer(&s.Slots[s.Len&(StretchSlots-1)])
+	for at *= eachLane; word != 0; at, word = at+group, word>>8 {
+		list := &lists[uint8(word)]
+		binary.NativeEndian.PutUint64((*[16]byte)(to)[:], at+list.lanes[0]*slot)
+		binary.NativeEndian.PutUint64((*[16]byte)(to)[8:], at+list.lanes[1]*slot)
+		to = unsafe.Add(to, list.bytes)
 	}
-	s.Len = n
+	s.Len = int(uintptr(to)-uintptr(unsafe.Pointer(&s.Slots))) / 2
 }
 
-// StretchOver makes s the entries [from, to), up to StretchSlots, of an array that is its base.
-func (f *Form) StretchOver(s *Stretch, from, to int, down bool) {
-	s.Len, s.whole, s.Coded, s.Integers, s.Narrow = to-from, 0, false, false, f.narrow
-	slot, step := from, 1
-	if down {
-		slot, step = to-1, -1
+// StretchInArray readies s for n entries of an array that is its base. It returns what
+// the index of each is multiplied by.
+func (f *Form) StretchInArray(s *Stretch, n int) (step int) {
+	if s.Len, s.whole, s.Coded, s.Integers, s.Narrow = n, 0, false, false, f.narrow; f.stretchedInBytes {
+		return f.Entries.Size()
 	}
-	for i := range s.Slots[:s.Len] {
-		s.Slots[i], slot = uint16(slot), slot+step
-	}
+	return 1
 }
 
 // StretchInLeaves readies s for Stretch and StretchWhole.
 func (f *Form) StretchInLeaves(s *Stretch) {
 	s.whole, s.Coded, s.Narrow, s.Numbers = ^uintptr(7), f.kind == order.Number, f.narrow, f.Numbers
 	s.Integers = s.Coded && f.Numbers.AreIntegers()
+	if s.slotStep, s.groupStep = 1, kernel.GroupSlots; f.stretchedInBytes {
+		s.slotStep, s.groupStep = uint64(f.payload), uint64(f.stride)
+	}
 }
 
 // StretchWhole makes s all the entries of a leaf of up to StretchSlots, and returns their base.

@@ -28,7 +28,7 @@ func FormOf[K, V any](compare func(a, b K) int) (*Form, error) {
 		if mayBeNarrow[K]() {
 			narrow = moverOf[Entry[string, V]]()
 		}
-		t = learnTypes(entry, elementOf[K](), moverOf[V](), moverOf[Entry[K, V]](), narrow,
+		t = learnTypes(entry, elementOf[K](), moverOf[V](), moverOf[Entry[K, V]](), narrow, stretchedInBytes[K, V](),
 			func(compare any, a, b order.Key) int { return compare.(func(a, b K) int)(*(*K)(a), *(*K)(b)) })
 	}
 	if compare == nil {

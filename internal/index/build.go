@@ -79,7 +79,7 @@ func (x *Core) CloneOf(source *Core) {
 	t := source.Tree()
 	if x.form = source.form; t == nil && source.fewLen() > 0 {
 		if t = source.few.Mirror(x.form); t == nil {
-			x.few = source.few.Copy(x.form, source.few.Len())
+			x.few = source.few.Copy(x.form)
 		}
 	}
 	if t != nil {

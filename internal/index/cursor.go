@@ -83,7 +83,7 @@ func Move[K, V any](c *Cursor[K, V], step int) bool {
 	}
 	slot := s.Slots[at.next&(gapped.StretchSlots-1)]
 	if at.next++; keycode.FitsWord[K]() && s.Coded {
-		code, value := gapped.NumberIn[V](base, slot)
+		code, value := gapped.NumberIn[K, V](base, slot)
 		c.Key, c.Value = keycode.FromBits[K](s.Numbers.Word(code)), *value
 	} else {
 		p := gapped.EntryIn[K, V](s, base, slot)
@@ -116,7 +116,7 @@ func Read[K, V any](c *Cursor[K, V], keys []K, values []V) (n int) {
 		more, base := max(min(s.Len-at.next, len(keys)-n-2), 0), at.base()
 		for _, slot := range s.Slots[at.next:][:more] {
 			if n++; keycode.FitsWord[K]() && s.Coded {
-				code, value := gapped.NumberIn[V](base, slot)
+				code, value := gapped.NumberIn[K, V](base, slot)
 				keys[n], values[n] = keycode.FromBits[K](s.Numbers.Word(code)), *value
 			} else {
 				p := gapped.EntryIn[K, V](s, base, slot)

@@ -4,6 +4,7 @@ import (
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/limits"
+	"github.com/alexmap/alexmap/internal/order"
 	"github.com/alexmap/alexmap/internal/small"
 )
 
@@ -20,6 +21,11 @@ func (x *Core) fewLen() int {
 		panic(gapped.ConcurrentWrites)
 	}
 	return x.few.Len()
+}
+
+// writesList reports whether a write goes straight to the list, and calls none of the user's code.
+func (x *Core) writesList() bool {
+	return x.tree == nil && x.form.Kind() != order.Compared && !x.few.Mirrored()
 }
 
 // settleFew follows up an insert that may have outgrown the list.

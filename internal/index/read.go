@@ -17,13 +17,14 @@ func Get[K, V any](typed *Index[K, V], key K) (value V, ok bool) {
 	var p gapped.Payload
 	x := CoreOf(typed)
 	if t := x.Tree(); t == nil {
-		if x.fewLen() == 0 {
-			return value, false
-		} else if !gapped.IsInteger[K](x.form) {
-			var spot kernel.Spot
-			p = small.Seek[K, V](&x.few, x.form, key, &spot)
-		} else if e := small.Nearest[K, V](&x.few, x.form.Numbers, keycode.Bits(key)); keycode.Bits(e.Key) == keycode.Bits(key) {
-			return e.Value, true
+		switch {
+		case x.fewLen() == 0:
+		case gapped.IsInteger[K](x.form):
+			p = small.SeekInteger[K, V](&x.few, x.form.Numbers, keycode.Bits(key)).Entry
+		case small.IsText[K](x.form):
+			p = x.few.SeekText(x.form, small.TextOf(key)).Entry
+		default:
+			p = small.Seek[K, V](&x.few, x.form, key).Entry
 		}
 	} else if inner.IsInteger[K](t) {
 		p = t.FindInteger(keycode.Bits(key))
@@ -62,7 +63,8 @@ func seek[K, V any](x *Core, key K, spot *kernel.Spot, scan bool) (p gapped.Payl
 	switch {
 	case t == nil:
 		if x.fewLen() > 0 {
-			p = small.Seek[K, V](&x.few, x.form, key, spot)
+			at := small.Seek[K, V](&x.few, x.form, key)
+			p, spot.At, spot.Code = at.Entry, at.Rank, int64(at.Code)
 		}
 		return p
 	case inner.IsNumeric[K](t):

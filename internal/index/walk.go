@@ -67,16 +67,17 @@ func Walk[K, V any](x *Index[K, V], from, to order.Bound[K], step int) iter.Seq2
 		s := &w.at.Stretch
 	stretches:
 		for base := start[K, V](CoreOf(x), &w, from, to, step, true); base != nil; {
+			version := w.version
 			for _, slot := range s.Slots[:s.Len] {
 				var (
 					key   K
 					value *V
 				)
 				if keycode.FitsWord[K]() && s.Integers {
-					code, p := gapped.NumberIn[V](base, slot)
+					code, p := gapped.NumberIn[K, V](base, slot)
 					key, value = keycode.FromBits[K](s.Numbers.IntegerCode(code)), p
 				} else if keycode.FitsWord[K]() && s.Coded {
-					code, p := gapped.NumberIn[V](base, slot)
+					code, p := gapped.NumberIn[K, V](base, slot)
 					key, value = keycode.FromBits[K](s.Numbers.Word(code)), p
 				} else {
 					p := gapped.EntryIn[K, V](s, base, slot)
@@ -85,7 +86,7 @@ func Walk[K, V any](x *Index[K, V], from, to order.Bound[K], step int) iter.Seq2
 				if !yield(key, *value) {
 					return
 				}
-				if x.core.version != w.version {
+				if x.core.version != version {
 					base = start[K, V](&x.core, &w, order.Bound[K]{Key: key, Kind: order.Exclusive}, to, step, false)
 					continue stretches
 				}

@@ -29,10 +29,22 @@ const nilInsert = "alex: insert into a nil Map"
 func Set[K, V any](typed *Index[K, V], key K, value V) (old V, added bool) {
 	x := CoreOf(typed)
 	t := x.Tree()
-	if t == nil || !inner.IsNumeric[K](t) {
-		return set(x, key, value)
-	}
 	mark := goroutineMark()
+	if t == nil || !inner.IsNumeric[K](t) {
+		if x == nil || x.form == nil {
+			x.adopt(gapped.FormOf[K, V](nil))
+		}
+		if !x.writesList() {
+			return set(x, key, value)
+		}
+		x.begin(mark)
+		old, added, unsettled := small.Set(&x.few, x.form, key, value)
+		if unsettled {
+			x.settleFew()
+		}
+		x.end(mark)
+		return old, added
+	}
 	x.begin(mark)
 	p, added := t.Assign(t.Code(keycode.Bits(key)), kernel.WordOf(&value))
 	if p != nil {
@@ -45,11 +57,9 @@ func Set[K, V any](typed *Index[K, V], key K, value V) (old V, added bool) {
 	return old, added
 }
 
-// set is Set for any index. It is apart so that numbers do not pay for its defer.
+// set is Set for any index that has a form. It is apart so that the quickest writes
+// do not pay for its defer.
 func set[K, V any](x *Core, key K, value V) (old V, added bool) {
-	if x == nil || x.form == nil {
-		x.adopt(gapped.FormOf[K, V](nil))
-	}
 	mark := goroutineMark()
 	x.begin(mark)
 	if x.compares() {
@@ -111,7 +121,7 @@ func insert[K, V any](x *Core, spot *kernel.Spot, stored K, value V) {
 		}
 		return
 	}
-	p, unsettled := x.few.Admit(x.form, spot)
+	p, unsettled := x.few.Admit(x.form, small.Place{Rank: spot.At, Code: uint64(spot.Code)})
 	if gapped.StoreEntry(x.form, p, stored, value); unsettled {
 		x.settleFew()
 	}
@@ -121,10 +131,16 @@ func insert[K, V any](x *Core, spot *kernel.Spot, stored K, value V) {
 func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
 	x := CoreOf(typed)
 	t := x.Tree()
-	if t == nil || !inner.IsNumeric[K](t) {
-		return remove[K, V](x, key)
-	}
 	mark := goroutineMark()
+	if t == nil || !inner.IsNumeric[K](t) {
+		if t == nil && x.fewLen() == 0 || !x.writesList() {
+			return remove[K, V](x, key)
+		}
+		x.begin(mark)
+		old, ok = small.Delete[K, V](&x.few, x.form, key)
+		x.end(mark)
+		return old, ok
+	}
 	x.begin(mark)
 	var place kernel.Placement
 	p := t.Withdraw(t.Code(keycode.Bits(key)), &place)
@@ -154,9 +170,7 @@ func remove[K, V any](x *Core, key K) (old V, ok bool) {
 		)
 		t := x.tree
 		if t == nil {
-			if x.fewLen() > 0 {
-				p = small.Seek[K, V](&x.few, x.form, key, &spot)
-			}
+			p = seek[K, V](x, key, &spot, false)
 		} else if t.HasImages() {
 			addressed := key
 			p = t.SeekToRemove(order.Key(&addressed), &spot)

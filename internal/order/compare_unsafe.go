@@ -17,7 +17,7 @@ func (t *table) compareAt(a, b unsafe.Pointer) int {
 		case opInteger, opBool:
 			c = cmp.Compare(s.integer(p), s.integer(q))
 		case opString, opBytes:
-			c = s.directed(CompareText(text(p), text(q)))
+			c = s.directed(compareText(text(p), text(q)))
 		default:
 			c = s.compare(p, q)
 		}
@@ -41,7 +41,7 @@ func (s *step) compare(p, q unsafe.Pointer) int {
 		}
 		return cmp.Compare(x^s.desc, y^s.desc)
 	case opBlock:
-		return s.directed(CompareText(block(p, s.size), block(q, s.size)))
+		return s.directed(compareText(block(p, s.size), block(q, s.size)))
 	case opAddr:
 		return s.directed((*netip.Addr)(p).Compare(*(*netip.Addr)(q)))
 	case opArray:
@@ -55,8 +55,8 @@ func (s *step) compare(p, q unsafe.Pointer) int {
 	}
 }
 
-// CompareText is strings.Compare, whose arguments would escape.
-func CompareText(a, b string) int {
+// compareText is strings.Compare, whose arguments would escape.
+func compareText(a, b string) int {
 	return bytes.Compare(unsafe.Slice(unsafe.StringData(a), len(a)), unsafe.Slice(unsafe.StringData(b), len(b)))
 }
 

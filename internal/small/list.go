@@ -75,19 +75,26 @@ func (l *List) inSlot(f *gapped.Form, slot int) gapped.Payload {
 	return l.array(f).At(slot)
 }
 
-// Admit makes room for an absent key at the spot that a search found, and returns
+// Place is where a key is, or belongs.
+type Place struct {
+	Entry gapped.Payload // or nil
+	Rank  int
+	Code  uint64 // of an absent key, for a roster
+}
+
+// Admit makes room for an absent key at its place, and returns
 // the entry for the caller to store. If unsettled, the caller then calls Settle.
-func (l *List) Admit(f *gapped.Form, spot *kernel.Spot) (entry gapped.Payload, unsettled bool) {
+func (l *List) Admit(f *gapped.Form, at Place) (entry gapped.Payload, unsettled bool) {
 	n := l.Len()
-	unsettled = spot.Stray || n+1 >= l.Cap() && n >= limits.Current.FewWideKeys
+	unsettled = at.Code == stray || n+1 >= l.Cap() && n >= limits.Current.FewWideKeys
 	if n == l.Cap() {
 		l.grow(f)
 	}
 	if l.len++; l.roster != nil {
-		entry = l.inSlot(f, l.roster.admit(spot, n))
-	} else if entry = l.inSlot(f, spot.At); spot.At < n {
+		entry = l.inSlot(f, l.roster.admit(at, n))
+	} else if entry = l.inSlot(f, at.Rank); at.Rank < n {
 		l.inSlot(f, n)
-		f.Entries.Move(l.inSlot(f, spot.At+1), entry, n-spot.At)
+		f.Entries.Move(l.inSlot(f, at.Rank+1), entry, n-at.Rank)
 	}
 	return entry, unsettled
 }
@@ -130,7 +137,7 @@ func (l *List) Remove(f *gapped.Form, from, to int) {
 	n := l.Len()
 	if l.len -= int32(to - from); l.roster != nil {
 		for _, word := range l.roster.words[from:to] {
-			f.Entries.Zero(l.inSlot(f, slotIn(word)), 1)
+			f.ZeroEntry(l.inSlot(f, slotIn(word)))
 		}
 		l.roster.remove(from, to, n)
 	} else if from < to {
@@ -139,18 +146,20 @@ func (l *List) Remove(f *gapped.Form, from, to int) {
 		}
 		f.Entries.Zero(l.inSlot(f, n-(to-from)), to-from)
 	}
-	// Small arrays are left alone, since a copy would cost more than the deletes.
-	if n = l.Len(); l.cap > 4 && n <= 1 || l.cap > 16 && 4*n <= l.Cap() {
-		*l = l.Copy(f, max(n, min(2*n, MostSorted(f))))
+	if l.isSparse() {
+		*l = l.Copy(f)
 	}
 }
 
-// Copy returns an equal list, with room for the given entries, that shares no memory with l.
-func (l *List) Copy(f *gapped.Form, room int) (c List) {
+// isSparse leaves small arrays alone, since a copy would cost more than the deletes.
+func (l *List) isSparse() bool { return l.cap > 4 && l.len <= 1 || l.cap > 16 && l.len <= l.cap/4 }
+
+// Copy returns an equal list, with no room to spare, that shares no memory with l.
+func (l *List) Copy(f *gapped.Form) (c List) {
 	if l.len == 0 {
 		return c
 	}
-	c = List{first: f.Entries.Make(room).At(0), len: l.len, cap: int32(room)}
+	c = List{first: f.Entries.Make(l.Len()).At(0), len: l.len, cap: l.len}
 	if l.roster == nil {
 		f.Entries.Move(c.first, l.first, l.Len())
 		return c
@@ -168,7 +177,7 @@ func (l *List) Copy(f *gapped.Form, room int) (c List) {
 func (l *List) Tree(f *gapped.Form) *inner.Tree {
 	sorted := *l
 	if l.roster != nil {
-		sorted = l.Copy(f, l.Len())
+		sorted = l.Copy(f)
 	}
 	t := new(inner.Tree).Init(f)
 	t.Plant(f.Sprout(nil, sorted.array(f).Slice(0, l.Len()), t.Owner()))
@@ -198,11 +207,16 @@ func (l *List) Stretch(f *gapped.Form, s *gapped.Stretch, from, to int, down boo
 	} else {
 		to = min(to, restFrom)
 	}
-	if f.StretchOver(s, from, to, down); l.roster != nil {
-		words := l.roster.words
-		for i, rank := range s.Slots[:s.Len] {
-			s.Slots[i] = uint16(slotIn(words[rank]))
+	scale, rank, step := f.StretchInArray(s, to-from), from, 1
+	if down {
+		rank, step = to-1, -1
+	}
+	for i, r := 0, l.roster; i < to-from; i, rank = i+1, rank+step {
+		slot := rank
+		if r != nil {
+			slot = slotIn(r.words[rank])
 		}
+		s.Slots[i] = uint16(slot * scale)
 	}
 	return restFrom, restTo
 }

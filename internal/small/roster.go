@@ -3,17 +3,13 @@ package small
 import (
 	"errors"
 	"fmt"
-	"math/bits"
 	"slices"
-	"strings"
 	"sync/atomic"
 
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
-	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/limits"
-	"github.com/alexmap/alexmap/internal/order"
 )
 
 // A roster orders entries of text that stay in the slots where they arrived. A
@@ -32,74 +28,18 @@ const slotMask = 1<<10 - 1
 
 func slotIn(word uint64) int { return int(word & slotMask) }
 
+// stray is the code of a key that lacks the bytes that the others skip.
+const stray = slotMask
+
 // codeOf returns the word, with no slot, of the bytes of a key after the skip.
 func codeOf(rest string) uint64 { return keycode.ImageOf(rest).Head.High &^ slotMask }
 
-// below returns how many of some ascending words, at least one, are below code. It
-// has no branch that depends on them.
-func below(words []uint64, code uint64) int {
-	i := 0
-	for n := len(words); n > 1; n -= n >> 1 {
-		_, less := bits.Sub64(words[i+n>>1], code, 0)
-		i += n >> 1 & -int(less)
-	}
-	return i + gapped.Count(words[i] < code)
-}
-
-// SeekText is Seek in a list, not empty, whose keys are text.
-func (l *List) SeekText(f *gapped.Form, text string, spot *kernel.Spot) gapped.Payload {
-	r, entries := l.roster, l.array(f)
-	if r == nil {
-		lo, hi := 0, l.Len()
-		for lo < hi {
-			mid := int(uint(lo+hi) >> 1)
-			if c := order.CompareText(f.TextIn(entries.At(mid)), text); c < 0 {
-				lo = mid + 1
-			} else if hi = mid; c == 0 {
-				spot.At = mid
-				return entries.At(mid)
-			}
-		}
-		spot.At = lo
-		return nil
-	}
-	words, skip := r.words[:l.len], r.skip
-	if skip > 0 {
-		if prefix := f.TextIn(entries.At(slotIn(words[0])))[:skip]; !strings.HasPrefix(text, prefix) {
-			spot.At, spot.Stray = len(words)*gapped.Count(text > prefix), true
-			return nil
-		}
-	}
-	text = text[skip:]
-	code := codeOf(text)
-	lo := below(words, code)
-	hi := lo
-	if hi < len(words) && words[hi]^code <= slotMask {
-		if hi++; hi < len(words) && words[hi]^code <= slotMask {
-			// No entry has the last slot of all while there is a search.
-			hi += below(words[hi:], code|slotMask)
-		}
-	}
-	for lo < hi {
-		mid := int(uint(lo+hi) >> 1)
-		entry := entries.At(slotIn(words[mid]))
-		if c := order.CompareText(f.TextIn(entry)[skip:], text); c < 0 {
-			lo = mid + 1
-		} else if hi = mid; c == 0 {
-			spot.At = mid
-			return entry
-		}
-	}
-	spot.At, spot.Code = lo, int64(code)
-	return nil
-}
-
 // admit adds a word to the n in use, and returns its slot.
-func (r *roster) admit(spot *kernel.Spot, n int) (slot int) {
-	words := r.words[spot.At : n+1]
+func (r *roster) admit(at Place, n int) (slot int) {
+	words := r.words[at.Rank : n+1]
 	free := words[len(words)-1]
 	copy(words[1:], words)
-	words[0] = uint64(spot.Code) | free
+	words[0] = at.Code&^slotMask | free
 	return int(free)
 }
 

@@ -1,10 +1,11 @@
 package small
 
 import (
+	"math/bits"
+	"strings"
 	"unsafe"
 
 	"github.com/alexmap/alexmap/internal/gapped"
-	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/order"
 )
@@ -16,18 +17,22 @@ func entryIn[K, V any](first gapped.Payload, i int) (e *gapped.Entry[K, V]) {
 	return (*gapped.Entry[K, V])(unsafe.Add(first, uintptr(i)*unsafe.Sizeof(*e)))
 }
 
-// Nearest returns the only entry of a list, not empty, that can have an integer key.
-func Nearest[K, V any](l *List, numbers keycode.Numbers, bits int64) *gapped.Entry[K, V] {
-	first, i, code := l.first, 0, numbers.IntegerCode(bits)
-	for n := l.Len(); n > 1; n -= n >> 1 {
-		i += n >> 1 & -gapped.Count(numbers.IntegerCode(keycode.Bits(entryIn[K, V](first, i+n>>1).Key)) <= code)
+// SeekInteger is Seek for the bits of an integer.
+func SeekInteger[K, V any](l *List, numbers keycode.Numbers, bits int64) Place {
+	first, rank, code := l.first, 0, numbers.IntegerCode(bits)
+	for n := l.Len(); n > 1; {
+		half := n >> 1
+		rank, n = rank+half&-gapped.Count(numbers.IntegerCode(keycode.Bits(entryIn[K, V](first, rank+half).Key)) <= code), n-half
 	}
-	return entryIn[K, V](first, i)
+	e := entryIn[K, V](first, rank)
+	if near := numbers.IntegerCode(keycode.Bits(e.Key)); near != code {
+		return Place{Rank: rank + gapped.Count(near < code)}
+	}
+	return Place{Entry: gapped.Payload(e), Rank: rank}
 }
 
-// Seek sets a zero spot to key's place in a list that is not empty: At is its rank.
-// It returns key's entry or nil.
-func Seek[K, V any](l *List, f *gapped.Form, key K, spot *kernel.Spot) gapped.Payload {
+// Seek returns key's place in a list that is not empty.
+func Seek[K, V any](l *List, f *gapped.Form, key K) Place {
 	first, lo, hi := l.first, 0, l.Len()
 	if gapped.IsNumeric[K](f) {
 		numbers := f.Numbers
@@ -35,14 +40,14 @@ func Seek[K, V any](l *List, f *gapped.Form, key K, spot *kernel.Spot) gapped.Pa
 		for ; hi > 1; hi -= hi >> 1 {
 			lo += hi >> 1 & -gapped.Count(numbers.Code(keycode.Bits(entryIn[K, V](first, lo+hi>>1).Key)) <= code)
 		}
-		near := numbers.Code(keycode.Bits(entryIn[K, V](first, lo).Key))
-		if spot.At = lo + gapped.Count(near < code); near != code {
-			return nil
+		e := entryIn[K, V](first, lo)
+		if near := numbers.Code(keycode.Bits(e.Key)); near != code {
+			return Place{Rank: lo + gapped.Count(near < code)}
 		}
-		return gapped.Payload(entryIn[K, V](first, lo))
+		return Place{Entry: gapped.Payload(e), Rank: lo}
 	}
-	if unsafe.Sizeof(key) >= unsafe.Sizeof("") && f.IsText() {
-		return l.SeekText(f, *(*string)(unsafe.Pointer(&key)), spot)
+	if IsText[K](f) {
+		return l.SeekText(f, TextOf(key))
 	}
 	var compare func(a, b K) int
 	if f.Kind() == order.Compared {
@@ -60,10 +65,72 @@ func Seek[K, V any](l *List, f *gapped.Form, key K, spot *kernel.Spot) gapped.Pa
 		if c < 0 {
 			lo = mid + 1
 		} else if hi = mid; c == 0 {
-			spot.At = mid
-			return gapped.Payload(e)
+			return Place{Entry: gapped.Payload(e), Rank: mid}
 		}
 	}
-	spot.At = lo
-	return nil
+	return Place{Rank: lo}
+}
+
+// IsText is Form.IsText. It folds to false if K is too small for that.
+func IsText[K any](f *gapped.Form) bool {
+	return unsafe.Sizeof(*new(K)) >= unsafe.Sizeof("") && f.IsText()
+}
+
+// TextOf returns the bytes of a key that is text.
+func TextOf[K any](key K) string { return *(*string)(unsafe.Pointer(&key)) }
+
+// SeekText is Seek for such a key.
+func (l *List) SeekText(f *gapped.Form, text string) Place {
+	keys, size := unsafe.Add(l.first, f.KeyOffset()), f.Entries.Size()
+	lo, hi, code := 0, l.Len(), uint64(0)
+	if l.roster == nil {
+		for lo < hi {
+			mid := int(uint(lo+hi) >> 1)
+			if c := strings.Compare(*(*string)(unsafe.Add(keys, mid*size)), text); c < 0 {
+				lo = mid + 1
+			} else if hi = mid; c == 0 {
+				return Place{Entry: unsafe.Add(l.first, mid*size), Rank: mid}
+			}
+		}
+		return Place{Rank: lo}
+	}
+	words, skip := l.roster.words[:hi], l.roster.skip
+	if skip > 0 {
+		if prefix := (*(*string)(unsafe.Add(keys, slotIn(words[0])*size)))[:skip]; !strings.HasPrefix(text, prefix) {
+			return Place{Rank: hi * gapped.Count(text > prefix), Code: stray}
+		}
+	}
+	code = codeOf(text[skip:])
+	lo = below(words, code)
+	if hi = lo; hi < len(words) && words[hi]^code <= slotMask {
+		if hi++; hi < len(words) && words[hi]^code <= slotMask {
+			hi += below(words[hi:], code|slotMask) // no entry has the last slot during a search
+		}
+	}
+	for lo < hi {
+		mid := int(uint(lo+hi) >> 1)
+		offset := slotIn(wordAt(words, mid)) * size
+		if c := strings.Compare(*(*string)(unsafe.Add(keys, offset)), text); c < 0 {
+			lo = mid + 1
+		} else if hi = mid; c == 0 {
+			return Place{Entry: unsafe.Add(l.first, offset), Rank: mid}
+		}
+	}
+	return Place{Rank: lo, Code: code}
+}
+
+func wordAt(words []uint64, i int) uint64 {
+	return *(*uint64)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(words)), 8*i))
+}
+
+// below returns how many of some ascending words, at least one, are below code. It
+// has no branch that depends on them.
+func below(words []uint64, code uint64) int {
+	i := 0
+	for n := len(words); n > 1; {
+		half := n >> 1
+		_, less := bits.Sub64(wordAt(words, i+half), code, 0)
+		i, n = i+half&-int(less), n-half
+	}
+	return i + gapped.Count(wordAt(words, i) < code)
 }
