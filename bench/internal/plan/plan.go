@@ -108,7 +108,7 @@ var steps = []step{
 	{SQL, "uniform", million, "learned ordinary", "sql-minmax sql-plainjoin sql-commit sql-commit1000 sql-open", 1, nil},
 	{SQL, "uniform", 5 * million, "learned ordinary", "sql-insert sql-join sql-indexjoin sql-scan sql-get sql-exec", 1, nil},
 
-	{Huge, "uniform", 100 * million, pair, "build get batch scan", 1, nil},
+	{Huge, "uniform", 100 * million, pair, core, 1, nil},
 	{Huge, measure.Streamed, 500 * million, "alex", measure.Collect, 1, nil},
 }
 

@@ -13,7 +13,7 @@ import (
 func TestEveryHeadlineFigureIsRepeated(t *testing.T) {
 	repeated := Repeated()
 	for f := range figures {
-		if _, built := measure.FindContender(f.Peer); !built || f.Ours == measure.NewMap && f.Workload == "batch" || f.Section == Huge && f.Workload == "insert" {
+		if _, built := measure.FindContender(f.Peer); !built || f.Ours == measure.NewMap && f.Workload == "batch" {
 			continue
 		}
 		at := slices.IndexFunc(repeated, func(e Entry) bool { return f.IsIn(e.Section, e.Data, e.N) })
