@@ -116,6 +116,7 @@ func TestDamagedShadowRowsAreCorrupt(t *testing.T) {
 		"UPDATE t_alexlog SET block = CAST(replace(block, 'some', 'same') AS BLOB) WHERE n = 1",
 		"UPDATE t_alexlog SET n = -n WHERE n IN (1, 2); UPDATE t_alexlog SET n = n + 3 WHERE n < 0",
 		"REPLACE INTO t_alexlog SELECT * FROM u_alexlog WHERE n = 1",
+		"CREATE TABLE old AS SELECT * FROM t_alexlog WHERE n = 0; DELETE FROM t WHERE id = 2; REPLACE INTO t_alexlog SELECT * FROM old",
 		"PRAGMA writable_schema = ON; UPDATE sqlite_schema SET sql = replace(sql, 's TEXT', 's REAL')",
 	} {
 		file := copyOf(t, sound) + unsynced
@@ -152,12 +153,15 @@ func TestEveryChangedByteIsNoticed(t *testing.T) {
 func TestALaterFormatIsRefused(t *testing.T) {
 	head := []byte("learned\x03 and whatever it brings")
 	head = binary.LittleEndian.AppendUint64(head, xxhash.Sum64(head))
-	db := open(t, closedFile(t), fmt.Sprintf("UPDATE t_alexlog SET block = x'%x' WHERE n = 0", head))
+	file := closedFile(t) + unsynced
+	db := open(t, file, fmt.Sprintf("UPDATE t_alexlog SET block = x'%x' WHERE n = 0", head))
 	for _, statement := range []string{"SELECT * FROM t", "DELETE FROM t", "PRAGMA integrity_check"} {
 		err := try(db, statement)
 		require.ErrorIs(t, err, alex.ErrVersion, statement)
 		require.NotErrorIs(t, err, alex.ErrCorrupt)
 	}
+	run(t, db, "PRAGMA writable_schema = ON; UPDATE sqlite_schema SET sql = replace(sql, 's TEXT', 's TEXT, later = 1')")
+	require.ErrorIs(t, try(open(t, file), "SELECT * FROM t"), alex.ErrVersion)
 }
 
 func TestSpaceComesBack(t *testing.T) {

@@ -184,6 +184,8 @@ func TestViewsAndTriggersUseALearnedTable(t *testing.T) {
 	require.ErrorContains(t, try(conn, "INSERT INTO log VALUES (9)"), "CHECK")
 	run(t, conn, "COMMIT")
 	require.Equal(t, "1 1, 2 2", query(t, db, "SELECT * FROM v"))
+	run(t, conn, "ALTER TABLE t RENAME TO u", "INSERT INTO log VALUES (1)")
+	require.Equal(t, "1 1, 2 2, 3 3", query(t, db, "SELECT * FROM v"))
 }
 
 func TestPreparedStatementsOutliveTheirTable(t *testing.T) {

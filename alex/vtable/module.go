@@ -1,9 +1,11 @@
 package vtable
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/alexmap/alexmap/alex"
 	"github.com/alexmap/alexmap/alex/vtable/internal/cache"
 	"github.com/alexmap/alexmap/alex/vtable/internal/native"
 	"github.com/alexmap/alexmap/alex/vtable/internal/plan"
@@ -38,6 +40,13 @@ func (m *module) Connect(database, name string, args []string, create bool) (nat
 	columns, err := schema.Parse(args)
 	if err == nil {
 		err = m.native.Declare(columns.Declaration())
+	}
+	if err != nil && !create { // a later release may have declared it
+		storage := shadow.Open(m.native, database, name, nil)
+		defer storage.Close()
+		if _, later := storage.Head(); errors.Is(later, alex.ErrVersion) {
+			err = later
+		}
 	}
 	if err != nil {
 		return nil, fmt.Errorf("learned table %s: %w", name, err)

@@ -104,6 +104,15 @@ func TestAQueryVisitsOnlyTheRowsThatItNeeds(t *testing.T) {
 	}
 }
 
+func TestTheHiddenColumnCountsTheRows(t *testing.T) {
+	const count = "SELECT coalesce((SELECT _count_ FROM t), 0)"
+	db := open(t, ":memory:", createT)
+	require.Equal(t, "0", query(t, db, count))
+	run(t, db, "INSERT INTO t(n) SELECT i FROM "+series(9), "UPDATE t SET n = 0")
+	require.Equal(t, "9", query(t, db, count))
+	require.ErrorContains(t, try(db, "UPDATE t SET _count_ = 1"), "_count_ cannot be written")
+}
+
 // A scan for each outer row would take 400 million steps.
 func TestAJoinOnAnUnindexedColumnIsNotQuadratic(t *testing.T) {
 	skipIfShort(t)

@@ -140,3 +140,15 @@ func TestACanceledScriptGivesTheContextsError(t *testing.T) {
 		}
 	})
 }
+
+func TestInMemoryAReaderThatHasWrittenBlocksNobody(t *testing.T) {
+	db := open(t, ":memory:", createT, "INSERT INTO t VALUES (1, 0, ''), (2, 0, '')")
+	conn := connect(t, db)
+	scanIDs(t, conn, "SELECT id FROM t", func(id int) {
+		if id == 1 {
+			run(t, conn, "UPDATE t SET n = n + 1")
+		}
+		run(t, db, "UPDATE t SET n = n + 10")
+	})
+	require.Equal(t, "21, 21", query(t, conn, "SELECT n FROM t"))
+}

@@ -64,7 +64,10 @@ func (t *table) Begin() error {
 		}
 		t.current = !sweep
 	}
-	_, err := t.handle.Write()
+	err := t.storage.Claim()
+	if err == nil {
+		_, err = t.handle.Write()
+	}
 	t.begun = err == nil
 	return t.explain(err)
 }

@@ -134,6 +134,7 @@ func TestTablesComeAndGoInABusyPool(t *testing.T) {
 func scanIDs(t *testing.T, r runner, query string, each func(id int)) (seen []int) {
 	rows, err := r.QueryContext(context.Background(), query)
 	require.NoError(t, err)
+	defer func() { _ = rows.Close() }() // Err reports its failure
 	for rows.Next() {
 		var id int
 		require.NoError(t, rows.Scan(&id))

@@ -22,6 +22,7 @@ import (
 	"sync/atomic"
 
 	"github.com/alexmap/alexmap/alex/vtable/internal/cache"
+	"github.com/alexmap/alexmap/alex/vtable/internal/folder"
 )
 
 // Open opens an SQLite database that has the table module "learned".
@@ -47,7 +48,9 @@ func Open(dataSourceName string) (*sql.DB, error) {
 		p.keeper = first
 		return sql.OpenDB(p), nil
 	}
-	first.module.owe("main") // in case a crash came between a migration and the removal of its folders
+	if folder.Beside(first.module.native.Locate("main").File) {
+		first.module.owe("main") // in case a crash came between a migration and the removal of its folders
+	}
 	if err := first.Close(); err != nil {
 		return nil, err
 	}

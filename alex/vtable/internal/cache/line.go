@@ -47,6 +47,9 @@ func (l *line) arrive(head shadow.Head) {
 // note keeps what a write has replaced.
 func (l *line) note(id int64, old *record.Row) {
 	l.depart()
+	if need := old.Size() + trailerSize; cap(l.undo)-len(l.undo) < need {
+		l.undo = slices.Grow(l.undo, len(l.undo)+need) // append would copy a long one four times as often
+	}
 	length := 0
 	if *old != record.Tombstone() {
 		l.undo, length = old.AppendTo(l.undo), old.Size()+1

@@ -25,6 +25,11 @@ type Folder struct {
 	path string
 }
 
+const suffix = "-learned"
+
+// Beside reports whether a database file may have folders.
+func Beside(file string) bool { return Folder{path: file + suffix}.Exists() }
+
 // Of returns the folder that a database file gives by name. It reads nothing.
 func Of(file, name string) (Folder, error) {
 	var f Folder
@@ -35,7 +40,7 @@ func Of(file, name string) (Folder, error) {
 	if file == "" {
 		return f, fmt.Errorf("its folder was left behind when the database was copied into memory: %w", fs.ErrNotExist)
 	}
-	return Folder{[16]byte(id), filepath.Join(file+"-learned", hex.EncodeToString(id))}, nil
+	return Folder{[16]byte(id), filepath.Join(file+suffix, hex.EncodeToString(id))}, nil
 }
 
 // Exists reports whether the folder may be there.

@@ -124,6 +124,36 @@ func (c *Conn) Locate(database string) (where Location) {
 	return where
 }
 
+// Unlock takes away the locks that other connections to a shared cache have on a
+// table. The running statement must be writing the database, and so hold its mutex.
+//
+// A connection that commits while it has a query open keeps a read lock on each
+// table that it wrote. On a shadow table that would shut out every other writer.
+func (c *Conn) Unlock(where Location, rootPage func() (int64, error)) error {
+	if !where.Shared {
+		return nil
+	}
+	const schemaPage = 1
+	var root int64
+	for link := &at[sqlite3.TBtShared](where.Cache).FpLock; *link != 0; {
+		address, lock := *link, at[sqlite3.TBtLock](*link)
+		foreign := lock.FiTable != schemaPage && at[sqlite3.TBtree](lock.FpBtree).Fdb != c.db
+		if foreign && root == 0 {
+			var err error
+			if root, err = rootPage(); err != nil || root == 0 {
+				return err
+			}
+		}
+		if foreign && int64(lock.FiTable) == root {
+			*link = lock.FpNext
+			sqlite3.Xsqlite3_free(c.tls, address)
+		} else {
+			link = &lock.FpNext
+		}
+	}
+	return nil
+}
+
 // Moment returns a counter that rises whenever the connection sees a commit to a database.
 func (c *Conn) Moment(database string) uint32 {
 	sqlite3.Xsqlite3_file_control(c.tls, c.db, c.push(database), sqlite3.SQLITE_FCNTL_DATA_VERSION, c.scratch)

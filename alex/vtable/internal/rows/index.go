@@ -8,6 +8,7 @@ import (
 	"github.com/alexmap/alexmap/alex"
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
+	"github.com/alexmap/alexmap/bulk"
 )
 
 // index finds rows by some of their fields. Its keys are the values alone, rather
@@ -88,49 +89,50 @@ func (t *Table) Holder(index int, row *record.Row) (id int64, found bool) {
 	return ids.only, found
 }
 
-type entry[K cmp.Ordered] struct {
-	key K
-	id  int64
-}
-
 func (t *Table) buildIndex(declared *schema.Index) index {
-	x := index{Index: declared}
+	x, ids := index{Index: declared}, make([]posting, 0, t.Len())
 	if !x.Numeric {
-		entries := make([]entry[string], 0, t.Len())
+		keys := make([]string, 0, t.Len())
 		for id, row := range t.rows.All() {
-			entries = append(entries, entry[string]{strings.Clone(t.keyOf(&x, &row)), id})
+			keys, ids = append(keys, strings.Clone(t.keyOf(&x, &row))), append(ids, posting{only: id})
 		}
-		x.keys = collect(entries, t.owner)
+		x.keys = collect(keys, ids, t.owner)
 		return x
 	}
-	entries := make([]entry[int64], 0, t.Len())
+	codes := make([]int64, 0, t.Len())
 	for id, row := range t.rows.All() {
 		if v := row.Field(x.Parts[0].Field); v.Kind == record.Null {
 			x.nulls = x.nulls.with(id, t.owner)
 		} else {
-			entries = append(entries, entry[int64]{v.Code(), id})
+			codes, ids = append(codes, v.Code()), append(ids, posting{only: id})
 		}
 	}
-	x.codes = collect(entries, t.owner)
+	x.codes = collect(codes, ids, t.owner)
 	return x
 }
 
-func collect[K cmp.Ordered](entries []entry[K], by owner) *alex.Map[K, posting] {
-	slices.SortFunc(entries, func(a, b entry[K]) int {
-		if order := cmp.Compare(a.key, b.key); order != 0 {
-			return order
+// collect builds the map with each key's last id, and then adds its others.
+func collect[K cmp.Ordered](keys []K, ids []posting, by owner) *alex.Map[K, posting] {
+	m := build(keys, ids)
+	for i, missing := 0, len(keys)-m.Len(); missing > 0; i++ {
+		id := ids[i].only
+		switch known := m.At(keys[i]); {
+		case known.only == id:
+			continue
+		case known.many == nil:
+			m.Set(keys[i], posting{only: known.only, many: known.with(id, by).many})
+		default:
+			known.many.with(id, by) // in place, as it is the table's own
 		}
-		return cmp.Compare(a.id, b.id)
-	})
-	return alex.Collect(func(yield func(K, posting) bool) {
-		for i := 0; i < len(entries); {
-			key, ids := entries[i].key, posting{only: entries[i].id}
-			for i++; i < len(entries) && entries[i].key == key; i++ {
-				ids = ids.with(entries[i].id, by)
-			}
-			if !yield(key, ids) {
-				return
-			}
-		}
-	})
+		missing--
+	}
+	return m
+}
+
+func build[K cmp.Ordered, V any](keys []K, values []V) *alex.Map[K, V] {
+	m, err := bulk.Build(keys, values)
+	if err != nil {
+		panic(err) // the lengths are equal, and the keys have an order
+	}
+	return m
 }

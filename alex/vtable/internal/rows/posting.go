@@ -9,7 +9,7 @@ import (
 
 // posting holds the ids of the rows with one value.
 type posting struct {
-	only int64
+	only int64   // of no meaning if there are many
 	many *bucket // nil if there is one row
 }
 

@@ -47,15 +47,14 @@ func TestClonesAndScansMatchAModel(t *testing.T) {
 	}
 	flip := func() bool { return rng.IntN(2) == 0 }
 	indexes := []schema.Index{{Parts: []schema.Part{{}}, Numeric: true}}
-	none := maps.All(map[int64]record.Row{})
-	tables, models := []*Table{Load(indexes, none), Load(indexes, none)}, []model{{}, {}}
+	tables, models := []*Table{Load(indexes, nil, nil), Load(indexes, nil, nil)}, []model{{}, {}}
 	for step := range 600 {
 		i := rng.IntN(2)
 		switch rng.IntN(12) {
 		case 0:
 			tables[1-i], models[1-i] = tables[i].Clone(), maps.Clone(models[i])
 		case 1:
-			tables[i] = Load(indexes, tables[i].rows.All())
+			tables[i] = Load(indexes, slices.Collect(tables[i].rows.Keys()), slices.Collect(tables[i].rows.Values()))
 		}
 		for range 100 {
 			id, v := number(1000), record.OfInteger(number(4))

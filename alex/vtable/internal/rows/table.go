@@ -23,9 +23,9 @@ type Table struct {
 }
 
 // Load returns the table that some writes leave, of which a record.Tombstone
-// deletes its row. It is quickest while the ids ascend.
-func Load(indexes []schema.Index, writes iter.Seq2[int64, record.Row]) *Table {
-	t := &Table{rows: alex.Collect(writes), owner: newOwner()}
+// deletes its row.
+func Load(indexes []schema.Index, ids []int64, writes []record.Row) *Table {
+	t := &Table{rows: build(ids, writes), owner: newOwner()}
 	var deleted []int64
 	for id, row := range t.rows.All() {
 		if t.bytes += int64(row.Size()); row == record.Tombstone() {

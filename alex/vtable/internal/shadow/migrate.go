@@ -44,7 +44,7 @@ func (t *Table) folder() (f folder.Folder, found bool, err error) {
 	if len(names) == 0 || err != nil {
 		return f, false, err
 	}
-	f, err = folder.Of(t.conn.Locate(t.database).File, names[0])
+	f, err = folder.Of(t.where.File, names[0])
 	return f, true, err
 }
 

@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"math"
 	"math/bits"
 
 	"github.com/alexmap/alexmap/alex"
@@ -23,6 +24,7 @@ type Table struct {
 
 	conn     *native.Conn
 	database string
+	where    native.Location
 	migrated bool // it is known to have no folder
 
 	get, list, put *native.Statement
@@ -31,7 +33,7 @@ type Table struct {
 
 // Open returns a table's storage, without reading it. It must be closed.
 func Open(conn *native.Conn, database, name string, columns *schema.Schema) *Table {
-	t := &Table{Name: name, Schema: columns, conn: conn, database: database}
+	t := &Table{Name: name, Schema: columns, conn: conn, database: database, where: conn.Locate(database)}
 	t.get = conn.Statement("SELECT block FROM " + t.path() + " WHERE n = 0")
 	t.list = conn.Statement("SELECT n, block FROM " + t.path() + " WHERE n > ?1 AND n <= ?2 ORDER BY n")
 	t.put = conn.Statement("INSERT OR REPLACE INTO " + t.path() + "(n, block) VALUES (?1, ?2)")
@@ -114,6 +116,17 @@ func (t *Table) Announce() error {
 	return t.explain(t.conn.Run("INSERT INTO "+t.path()+" SELECT * FROM "+t.path()+" WHERE 0", nil))
 }
 
+// Claim comes before a transaction's first write.
+func (t *Table) Claim() error {
+	return t.conn.Unlock(t.where, func() (page int64, err error) {
+		err = t.conn.Run("SELECT rootpage FROM "+schema.Quote(t.database)+".sqlite_schema WHERE name = ?1", func(row []record.Value) error {
+			page = row[0].Word
+			return nil
+		}, record.OfText(shadowOf(t.Name)))
+		return page, err
+	})
+}
+
 // Head returns the version that the connection sees.
 func (t *Table) Head() (head Head, err error) {
 	if !t.migrated {
@@ -145,6 +158,11 @@ func (t *Table) setHead(head Head) error {
 // Scan lends to each the writes that lead from one version to another that Follows
 // it, with a record.Tombstone for a deletion. It may fail after some of them.
 func (t *Table) Scan(from, to Head, each func(id int64, row record.Row)) error {
+	return t.scan(from, to, to.Last, each)
+}
+
+// scan reads the blocks up to a number, of which none may follow to's.
+func (t *Table) scan(from, to Head, upTo int64, each func(id int64, row record.Row)) error {
 	check := t.checker(each)
 	err := t.list.Run(func(row []record.Value) error {
 		block := record.View(row[1].Bytes)
@@ -156,9 +174,9 @@ func (t *Table) Scan(from, to Head, each func(id int64, row record.Row)) error {
 			return damaged("block %d fails its checksum", from.Last)
 		}
 		return eachWrite(block[:end], check)
-	}, record.OfInteger(from.Last), record.OfInteger(to.Last))
+	}, record.OfInteger(from.Last), record.OfInteger(upTo))
 	if err == nil && (from.Last != to.Last || from.Tag != to.Tag) {
-		err = damaged("block %d is missing, or is not the head's", to.Last)
+		err = damaged("its head does not match its last block, %d", from.Last)
 	}
 	return t.explain(err)
 }
@@ -182,22 +200,24 @@ func (t *Table) checker(each func(id int64, row record.Row)) func(id int64, enco
 	}
 }
 
-// Load reads the whole of a version.
+// Load reads the whole of the version that the connection sees.
 func (t *Table) Load(head Head) (*rows.Table, error) {
+	const mostReserved = 1 << 22 // the count is not yet known to be true
+	room := min(head.Rows, mostReserved)
+	ids, writes := make([]int64, 0, room), make([]record.Row, 0, room)
+	each := func(id int64, row record.Row) { ids, writes = append(ids, id), append(writes, row) }
 	var err error
-	table := rows.Load(t.Schema.Indexes, func(yield func(int64, record.Row) bool) {
-		each := func(id int64, row record.Row) { yield(id, row) } // Load takes them all
-		if head.InFolder() {
-			_, err = t.scanFolder(each)
-		} else {
-			err = t.Scan(Head{Last: head.First - 1, Tag: head.Seed}, head, each)
-		}
-	})
-	if err == nil && !head.InFolder() && int64(table.Len()) != head.Rows {
-		err = t.explain(damaged("it has %d rows, and its head counts %d", table.Len(), head.Rows))
+	if head.InFolder() {
+		_, err = t.scanFolder(each)
+	} else {
+		err = t.scan(Head{Last: head.First - 1, Tag: head.Seed}, head, math.MaxInt64, each)
 	}
 	if err != nil {
 		return nil, err
+	}
+	table := rows.Load(t.Schema.Indexes, ids, writes)
+	if !head.InFolder() && int64(table.Len()) != head.Rows {
+		return nil, t.explain(damaged("it has %d rows, and its head counts %d", table.Len(), head.Rows))
 	}
 	return table, nil
 }
