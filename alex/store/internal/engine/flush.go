@@ -208,7 +208,8 @@ func (s *Store) copy(w *stack.Writer, from *merge.Layers, older []stack.Chain, s
 	m := merge.Merge{KeepTombstones: len(older) > 0}
 	defer m.Close()
 	err := m.Seek(from, nil, false)
-	for more := true; err == nil; {
+	for err == nil {
+		var more bool
 		if more, err = m.Next(); !more {
 			break
 		}
