@@ -23,11 +23,60 @@ func (r Run) Key(i int) Point {
 // Search returns how many keys of r are below key, and whether the next is key.
 func (r Run) Search(key Point) (below int, found bool) {
 	keys, p := &r.block.keys, key.view()
+	if r.schema.order == ordinalOrder {
+		words := keys.fixed[8*r.from : 8*r.to]
+		at := floorOfWords(words, p.ordinal)
+		if at >= 0 && little.Uint64(words[8*at:]) == p.ordinal {
+			return at, true
+		}
+		return at + 1, false
+	}
 	at := r.schema.order.floor(keys, p)
 	if found = r.schema.order.matches(keys, at, p); !found {
 		at++
 	}
 	return min(max(at, r.from), r.to) - r.from, found && r.from <= at && at < r.to
+}
+
+// A Decoder is a Coder for walks, which decode many short runs. Where the keys are
+// 64-bit integers and the values lie in memory as in a file, it only copies.
+type Decoder struct {
+	*Coder
+	copies                                   bool
+	flip                                     uint64 // turns an ordinal into its key
+	keyView, valueView, keysView, valuesView []byte // of the Coder's memory
+}
+
+// NewDecoder returns a Decoder with a Coder of its own.
+func (s *Schema) NewDecoder() Decoder {
+	c := s.NewCoder()
+	keys, fixedKeys := s.keys.(fixedCodec)
+	values, fixedValues := s.values.(fixedCodec)
+	if !fixedKeys || !fixedValues || !keys.layout.verbatim || !values.layout.verbatim || s.order.width != 8 || s.order.kind == kindFloat {
+		return Decoder{Coder: c}
+	}
+	_ = c.Decode(Run{}) // which only makes the slices
+	return Decoder{c, true, s.order.ordinalOfBits(0), c.key.bytes(), c.value.bytes(), c.keys.bytes(), c.values.bytes()}
+}
+
+// Decode is [Coder.Decode].
+func (d *Decoder) Decode(run Run) error {
+	if !d.copies || run.schema != d.schema {
+		return d.Coder.Decode(run)
+	}
+	copy(d.keysView, run.block.keys.items(run.from, run.to))
+	copy(d.valuesView, run.block.values.items(run.from, run.to))
+	return nil
+}
+
+// DecodeEntry is [Coder.DecodeEntry], for an item of the right width.
+func (d *Decoder) DecodeEntry(p Point, item []byte) error {
+	if !d.copies {
+		return d.Coder.DecodeEntry(p, item)
+	}
+	little.PutUint64(d.keyView, p.Ordinal^d.flip)
+	copy(d.valueView, item)
+	return nil
 }
 
 // Weight is about what an entry takes in a file, given the size of its item. It is never 0.

@@ -89,7 +89,7 @@ func Open(dir vfs.Dir, schema *format.Schema, options Options) (*Store, error) {
 	}
 	s.changed.L, s.merges.ceiling, s.flushes.ended = &s.mu, math.MaxInt64, make(chan struct{})
 	s.coders.New = func() any { return schema.NewCoder() }
-	s.walks.New = func() any { return &Walk{Coder: schema.NewCoder()} }
+	s.walks.New = func() any { return &Walk{Decoder: schema.NewDecoder()} }
 	how := folder.Options{ReadOnly: options.ReadOnly, NoSync: options.NoSync, Timeout: options.Timeout, Tags: schema.Tags()}
 	if how.NoCreate = schema.Writable(); options.ReadOnly {
 		how.NoCreate = errNoStore

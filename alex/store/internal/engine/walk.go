@@ -17,7 +17,7 @@ type Way struct {
 
 // A Walk decodes the entries of a transaction into its Coder, a few at a time.
 type Walk struct {
-	*format.Coder
+	format.Decoder
 	// Count is how many entries Next has put in the Coder's slices, in ascending
 	// order. If it is 0, there is one in its Key and Value.
 	Count int

@@ -2,6 +2,9 @@
 package merge
 
 import (
+	"cmp"
+	"strings"
+
 	"github.com/alexmap/alexmap/alex/internal/format"
 	"github.com/alexmap/alexmap/alex/store/internal/delta"
 	"github.com/alexmap/alexmap/alex/store/internal/spans"
@@ -141,18 +144,23 @@ func (m *Merge) Next() (bool, error) {
 func (m *Merge) nearest() (best *source, limit *format.Point, err error) {
 	for i := range m.sources {
 		s := &m.sources[i]
-		if s.on && best != nil && s.head == best.head {
+		switch {
+		case !s.on:
+			continue
+		case best == nil:
+			best = s
+			continue
+		}
+		switch side := m.compare(&s.head, &best.head); {
+		case side < 0:
+			best, limit = s, &best.head
+			continue
+		case side == 0:
 			if err := s.pass(1); err != nil {
 				return nil, nil, err
 			}
 		}
-		switch {
-		case !s.on:
-		case best == nil:
-			best = s
-		case m.before(s.head, best.head):
-			best, limit = s, &best.head
-		case limit == nil || m.before(s.head, *limit):
+		if s.on && (limit == nil || m.before(s.head, *limit)) {
 			limit = &s.head
 		}
 	}
@@ -161,8 +169,23 @@ func (m *Merge) nearest() (best *source, limit *format.Point, err error) {
 
 // before reports whether the walk meets a first.
 func (m *Merge) before(a, b format.Point) bool {
-	if m.backward {
-		return b.Less(a)
+	if a.Ordinal != b.Ordinal { // which spares numbers a call to compare their empty texts
+		return a.Ordinal < b.Ordinal != m.backward
 	}
-	return a.Less(b)
+	if m.backward {
+		return b.Text < a.Text
+	}
+	return a.Text < b.Text
+}
+
+// compare is negative if the walk meets a first, and positive if b.
+func (m *Merge) compare(a, b *format.Point) int {
+	side := cmp.Compare(a.Ordinal, b.Ordinal)
+	if side == 0 {
+		side = strings.Compare(a.Text, b.Text)
+	}
+	if m.backward {
+		return -side
+	}
+	return side
 }
