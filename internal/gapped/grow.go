@@ -74,7 +74,7 @@ func (l *Leaf) heading(spot *kernel.Spot, rank int, stride uintptr) (hole int, _
 	h, n, recent := l.heat, l.Len(), int(l.head.Recent)
 	up, down := int(h.rising), int(h.falling)
 	switch adjacent := spot.Below == recent || spot.At == recent; {
-	case n < 2*kernel.GroupSlots || 4*(up+down) <= l.inserted():
+	case n < 2*kernel.GroupSlots || 4*(up+down) < l.inserted():
 	case adjacent:
 		if l.climbs(spot, stride) {
 			rank++
@@ -111,12 +111,15 @@ func (r *run) widen(lo, hi int) (int, int) {
 	return lo, hi
 }
 
+// mostCarried bounds what a run copies again and again as its leaf grows.
+const mostCarried = 512
+
 // carried returns how many of the keys in [lo, hi), which a run has left behind
 // it, go into the run's next leaf: all if they fit its line and leave it room,
 // or else enough to tell the slope.
 func (r *run) carried(lo, hi int, early bool) int {
 	n := hi - lo
-	if n <= r.flatKeys-r.cutKeys/2 || !early && n <= r.keysIn(r.hot) && r.misfit(lo, hi, r.built) == 0 {
+	if n <= r.flatKeys-r.cutKeys/2 || !early && n <= min(r.keysIn(r.hot), mostCarried) && r.fits(lo, hi, r.built) {
 		return n
 	}
 	return min(n, max(n/32, r.cutKeys))

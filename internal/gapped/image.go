@@ -75,7 +75,7 @@ func (f *Form) SeekImage(at *kernel.Landing, key order.Key, image string, spot *
 	spot.Leaf, spot.Code, spot.Stray = at.Leaf, at.Code, false
 	lo, hi := f.tied(l, at.Ref, at.Code&^keycode.TagMask, spot)
 	if lo < hi {
-		if value := f.breakTie(l, key, lo, hi, spot); value != nil {
+		if value := f.breakTie(at, key, lo, hi, spot); value != nil {
 			return value
 		}
 	}
@@ -140,26 +140,33 @@ func (f *Form) tied(l *Leaf, ref *kernel.Ref, low int64, spot *kernel.Spot) (lo,
 
 // breakTie finds key's place among the entries in the slots [lo, hi), of which
 // the first and the last are entries.
-func (f *Form) breakTie(l *Leaf, key order.Key, lo, hi int, spot *kernel.Spot) Payload {
-	// Bisecting waits for one key after another, so a few are fetched together,
-	// and any with the same tag is tried first.
+func (f *Form) breakTie(at *kernel.Landing, key order.Key, lo, hi int, spot *kernel.Spot) Payload {
+	// Bisecting waits for one key after another, so the first with the same tag is
+	// tried first, and then a few are fetched together.
 	const few = 32
-	if hi-lo <= few {
-		f.Prefetch(&l.head.Ref, lo>>3, (hi-1)>>3-lo>>3+1)
-		for slot := lo; slot < hi; slot++ {
-			if f.CodeAt(l, slot) == spot.Code && f.natural.Equal(f.KeyAt(l, slot), key) {
-				spot.At = slot
-				return f.payloadAt(&l.head.Ref, slot)
-			}
+	l, skip := At(at.Leaf), 0
+	if hi-lo > 1 {
+		if p := f.Sift(at, key, spot); p != nil {
+			return p
 		}
-		for slot := lo; f.pointee >= 0 && hi-lo > 1 && slot < hi; slot++ {
-			f.FetchKey(f.KeyAt(l, slot))
+		if f.isText { // a key that lacks these bytes is a stray, whatever is found here
+			skip = min(l.head.Skip()/8, len(*(*string)(key)))
+		}
+		if f.pointee >= 0 && hi-lo <= few {
+			f.touchKeys(l, lo, hi, skip)
 		}
 	}
 	for lo < hi { // lo is always an entry
 		mid := l.head.Prev((lo + hi) >> 1)
-		p := f.payloadAt(&l.head.Ref, mid)
-		switch c := f.CompareTo(p, key); {
+		p, c := f.payloadAt(&l.head.Ref, mid), 0
+		if skip > 0 {
+			text := f.TextIn(p)
+			c = strings.Compare(text[min(skip, len(text)):], (*(*string)(key))[skip:])
+		}
+		if c == 0 {
+			c = f.CompareTo(p, key)
+		}
+		switch {
 		case c < 0:
 			spot.Below, lo = mid, l.head.Next(mid+1)
 		case c > 0:
@@ -187,6 +194,9 @@ func (f *Form) hasPrefix(l *Leaf, head keycode.Head, image string, near int) boo
 }
 
 func sharesBits(a, b string, n int) bool {
+	if whole := n / 8; whole < min(len(a), len(b)) {
+		return (a[whole]^b[whole])>>(8-n%8) == 0 && a[:whole] == b[:whole]
+	}
 	return keycode.SharedBits(a, b) >= min(n, 8*max(len(a), len(b)))
 }
 

@@ -51,9 +51,11 @@ func (ip imagePlanner) plan(r *run, p piece, density int) (cut, skip int) {
 		return cut, p.skip
 	}
 	if p.skip = ip.refine(r, p, pieceGain); cut == 0 {
-		cut = r.misfit(p.lo, p.hi, density)
-		if cut == 0 || n > 4*r.flatKeys && countTies(r.codes[p.lo:p.hi]) < n/4 {
-			return cut, p.skip
+		if r.fits(p.lo, p.hi, density) {
+			return 0, p.skip
+		}
+		if n > 4*r.flatKeys && countTies(r.codes[p.lo:p.hi]) < n/4 {
+			return r.bend(n, density), p.skip
 		}
 	}
 	margin := max(n/4, r.cutKeys)

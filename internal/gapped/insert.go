@@ -18,6 +18,9 @@ type heat struct {
 // inserted returns the number of inserts since the leaf was built.
 func (l *Leaf) inserted() int { return int(uint16(l.head.Len - l.heat.built)) }
 
+// runLength returns how many of those went in the commoner direction of a run.
+func (l *Leaf) runLength() int { return int(max(l.heat.rising, l.heat.falling)) }
+
 const (
 	// freeShift is about the longest mean shift of evenly spread inserts.
 	freeShift = 16
@@ -97,7 +100,9 @@ func (f *Form) Append(l *Leaf, code int64) Payload {
 // runIsOutOfRoom reports whether a run that has paid for a rebuild has reached
 // an end of the leaf, where every insert would shift further than the last.
 func (l *Leaf) runIsOutOfRoom(below, at int) bool {
-	return (at == 0 || below == int(l.head.Slots)-1) && 4*int(max(l.heat.rising, l.heat.falling)) > l.Len()+minSlots
+	// A copy has forgotten the start of its run.
+	copiedInRun := l.wear.limit != noLimit && l.runLength() == l.inserted()
+	return (at == 0 || below == int(l.head.Slots)-1) && (4*l.runLength() > l.Len()+minSlots || copiedInRun)
 }
 
 // continueRun chooses the slot for an insert that is next to the last one or at

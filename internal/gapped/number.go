@@ -97,8 +97,8 @@ func (numberPlanner) policy(payloadBytes uintptr) policy {
 func (numberPlanner) prepare(*run) {}
 
 func (numberPlanner) plan(r *run, p piece, density int) (cut, skip int) {
-	if cut = r.excess(p.len(), density); cut == 0 && p.len() >= 2*r.cutKeys {
-		cut = r.misfit(p.lo, p.hi, density)
+	if cut = r.excess(p.len(), density); cut == 0 && p.len() >= 2*r.cutKeys && !r.fits(p.lo, p.hi, density) {
+		cut = r.bend(p.len(), density)
 	}
 	return cut, 0
 }

@@ -142,23 +142,24 @@ func (r *run) homesFor(n int) []int32 {
 	return r.homes[:n]
 }
 
-// misfit returns 0 if one line would serve the entries in [lo, hi), or else how
-// many of them should go before a cut.
-func (r *run) misfit(lo, hi, density int) int {
+// fits reports whether one line would serve the entries in [lo, hi).
+func (r *run) fits(lo, hi, density int) bool {
 	codes, homes := r.codes[lo:hi], r.homesFor(hi-lo)
 	slots := groupsFor(len(codes), density) * kernel.GroupSlots
 	fit(codes, 0, slots, slots).PredictAll(codes, homes)
-	if fitsWindows(homes, slots) {
-		return 0
-	}
-	return sharpestBend(homes, slots)
+	return fitsWindows(homes, slots)
+}
+
+// bend returns how many of the n entries that fits has just refused should go before a cut.
+func (r *run) bend(n, density int) int {
+	return sharpestBend(r.homes[:n], groupsFor(n, density)*kernel.GroupSlots)
 }
 
 // build makes one leaf of a piece.
 func (r *run) build(p piece, density int) {
 	l := r.open(p, r.groupsFor(p, density))
 	slots := int(l.head.Slots)
-	if l.isFlat() && p.len() >= r.cutKeys && r.misfit(p.lo, p.hi, 100*p.len()/slots) == 0 {
+	if l.isFlat() && p.len() >= r.cutKeys && r.fits(p.lo, p.hi, 100*p.len()/slots) {
 		l.head.Slope = 1 // a line spares most lookups the rest of the leaf
 	}
 	r.aim(l, p, p.lo, p.hi, 0, slots)

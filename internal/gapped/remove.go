@@ -26,7 +26,9 @@ func (f *Form) Release(l *Leaf, slot int) (low bool) {
 	head.Len--
 	head.RunAt = 0
 	l.heat.built--
-	l.NoteWrite()
+	if slot != int(head.First) || head.Len%edgeWrites == 0 {
+		l.NoteWrite()
+	}
 	switch {
 	case head.Len == 0:
 		head.First, head.End = 0, 0

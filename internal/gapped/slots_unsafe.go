@@ -2,6 +2,7 @@ package gapped
 
 import (
 	"reflect"
+	"runtime"
 	"slices"
 	"unsafe"
 
@@ -165,4 +166,17 @@ func (f *Form) FetchKey(key order.Key) {
 		text := *(*string)(unsafe.Add(unsafe.Pointer(key), f.pointee))
 		prefetch(unsafe.Pointer(unsafe.StringData(text)), uintptr(len(text)))
 	}
+}
+
+// touchKeys loads a byte, at the given offset, of the first string or slice in each key
+// of the slots [from, to). The misses overlap, in fewer instructions than FetchKey's.
+func (f *Form) touchKeys(l *Leaf, from, to, offset int) {
+	var sum byte
+	s, ref, field := f.sizes, &l.head.Ref, int(f.keyOffset)+f.pointee
+	for slot := from; slot < to; slot++ {
+		if text := *(*string)(unsafe.Add(s.payloadAt(ref, slot), field)); uint(offset) < uint(len(text)) {
+			sum += text[offset]
+		}
+	}
+	runtime.KeepAlive(sum)
 }

@@ -16,7 +16,10 @@ type wear struct {
 const (
 	// slotsPerWrite is how much of a copy one write pays for.
 	slotsPerWrite = 32
-	noLimit       = math.MaxUint16
+	// edgeWrites at an end of a leaf pay as much as one elsewhere. They come back to
+	// the same place, so a small leaf there takes many of them for one copy.
+	edgeWrites = 16
+	noLimit    = math.MaxUint16
 )
 
 // unworn is the wear of a leaf that has never been copied.
@@ -31,7 +34,8 @@ func (l *Leaf) NoteWrite() {
 
 // wearSoFar returns the leaf's wear with its inserts counted.
 func (l *Leaf) wearSoFar() wear {
-	return wear{l.wear.limit, uint16(min(int(l.wear.writes)+l.inserted(), noLimit))}
+	inRun := min(l.runLength(), l.inserted())
+	return wear{l.wear.limit, uint16(min(int(l.wear.writes)+l.inserted()-inRun+inRun/edgeWrites, noLimit))}
 }
 
 // paidSlots returns the size that the writes since the last copy have paid for.

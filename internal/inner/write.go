@@ -53,10 +53,20 @@ func (t *Tree) Pop(last bool, leaf *gapped.Leaf, slot int) {
 
 // countOffEdge owns the first leaf or the last, and takes one from the counts above it.
 func (t *Tree) countOffEdge(last bool) *gapped.Leaf {
-	if !t.OwnsAll() {
+	if !t.OwnsAll() && t.edge(last).Head().Owner != t.owner.Load() {
 		t.ownEdge(last)
 	}
 	return t.countAtEdge(last, -1)
+}
+
+// edge returns the first leaf or the last.
+func (t *Tree) edge(last bool) *gapped.Leaf {
+	at, end := t.root.Top, -gapped.Count(last)
+	for range t.root.Height {
+		children := (*kernel.Node)(at).Children
+		at = children[(len(children)-1)&end].Node
+	}
+	return asLeaf(at)
 }
 
 // countAtEdge adds delta to the counts above the first leaf or the last, and returns that.
@@ -152,11 +162,7 @@ const edgeShare = 16
 const smallTreeSpare = 1024
 
 // isLast reports whether the leaf at spot is the last. The first has the route 0.
-func (t *Tree) isLast(spot *kernel.Spot) bool {
-	var edge kernel.Spot
-	t.Edge(true, &edge)
-	return edge.Leaf == spot.Leaf
-}
+func (t *Tree) isLast(spot *kernel.Spot) bool { return t.edge(true).Head() == spot.Leaf }
 
 // spareAt returns the room that the leaf at spot may keep for a run of inserts.
 func (t *Tree) spareAt(spot *kernel.Spot) (spare gapped.Spare) {

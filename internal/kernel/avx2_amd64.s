@@ -106,21 +106,42 @@ GLOBL slotOrder<>(SB), RODATA|NOPTR, $32
 	MASK8(VPCMPGTQ, (R10), Y0, CX); \
 	MASK8(VPCMPGTQ, (R10), Y1, DX)
 
+// The last vector or word overlaps the one before, rather than pass the end.
 #define MISMATCH(equal) \
-	LEAQ    -8(DX), R8;       \
-nextBytes:                    \
-	CMPQ    CX, DX;           \
-	JGE     equal;            \
-	CMPQ    CX, R8;           \
-	CMOVQGT R8, CX;           \
-	MOVQ    (R14)(CX*1), R12; \
-	MOVQ    (R11)(CX*1), R13; \
-	ADDQ    $8, CX;           \
-	CMPQ    R12, R13;         \
-	JEQ     nextBytes;        \
-	BSWAPQ  R12;              \
-	BSWAPQ  R13;              \
-	CMPQ    R12, R13
+	CMPQ      DX, $32;             \
+	JLT       byWords;             \
+	LEAQ      -32(DX), R8;         \
+nextVector:                        \
+	CMPQ      CX, DX;              \
+	JGE       equal;               \
+	CMPQ      CX, R8;              \
+	CMOVQGT   R8, CX;              \
+	VMOVDQU   (R14)(CX*1), Y2;     \
+	VPCMPEQB  (R11)(CX*1), Y2, Y2; \
+	VPMOVMSKB Y2, R12;             \
+	INCL      R12;                 \
+	TZCNTL    R12, R12;            \
+	LEAQ      (CX)(R12*1), CX;     \
+	JCS       nextVector;          \
+	MOVBLZX   (R14)(CX*1), R12;    \
+	CMPB      R12, (R11)(CX*1);    \
+	JMP       differed;            \
+byWords:                           \
+	LEAQ      -8(DX), R8;          \
+nextBytes:                         \
+	CMPQ      CX, DX;              \
+	JGE       equal;               \
+	CMPQ      CX, R8;              \
+	CMOVQGT   R8, CX;              \
+	MOVQ      (R14)(CX*1), R12;    \
+	MOVQ      (R11)(CX*1), R13;    \
+	ADDQ      $8, CX;              \
+	CMPQ      R12, R13;            \
+	JEQ       nextBytes;           \
+	BSWAPQ    R12;                 \
+	BSWAPQ    R13;                 \
+	CMPQ      R12, R13;            \
+differed:
 
 #define AIM   ·aimAVX2
 #define GUESS ·guessAVX2

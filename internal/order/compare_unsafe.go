@@ -87,7 +87,7 @@ func (c *check) equal(a, b unsafe.Pointer) bool {
 			same = text(p) == text(q)
 		case opTime:
 			x, y := (*time.Time)(p), (*time.Time)(q)
-			same = x.Unix() == y.Unix() && x.Nanosecond() == y.Nanosecond()
+			same = IdenticalTime(Key(p), Key(q)) || x.Unix() == y.Unix() && x.Nanosecond() == y.Nanosecond()
 		case opFloat:
 			same = c.float(p) == c.float(q)
 		case opAddr:
