@@ -84,9 +84,11 @@ func (s *Stretch) list(word uint64, first int, down bool) {
 	if down {
 		word, at, slot, group = bits.Reverse64(word), at+7*(s.groupStep+slot), -slot, -group
 	}
+	empty := uint(bits.TrailingZeros64(word)/8) & 7
+	at, word = at*eachLane+uint64(empty)*group, word>>(8*empty)
 	// No stretch has more than two words, so the stores stay inside Slots.
 	lists, to := &setBits, unsafe.Pointer(&s.Slots[s.Len&(StretchSlots-1)])
-	for at *= eachLane; word != 0; at, word = at+group, word>>8 {
+	for ; word != 0; at, word = at+group, word>>8 {
 		list := &lists[uint8(word)]
 		binary.NativeEndian.PutUint64((*[16]byte)(to)[:], at+list.lanes[0]*slot)
 		binary.NativeEndian.PutUint64((*[16]byte)(to)[8:], at+list.lanes[1]*slot)
@@ -125,24 +127,32 @@ func (f *Form) StretchWhole(s *Stretch, l *Leaf, down bool) (base Payload) {
 	return f.PayloadAt(l, 0)
 }
 
+// shortSlots is the reach of a stretch that is not long.
+const shortSlots = 3 * kernel.GroupSlots
+
 // Stretch makes s the first entries of l in the slots [from, to), or going down the
-// last: those of one word of the bitmap, or if long of two. It returns their base,
-// and the slots that are left.
+// last: those of a few groups, or if long of two words of the bitmap. It returns their
+// base, and the slots that are left.
 func (f *Form) Stretch(s *Stretch, l *Leaf, from, to int, down, long bool) (base Payload, restFrom, restTo int) {
 	l.mustHave(from)
 	l.mustHave(to - 1)
-	s.Len = 0
-	low, high := from&^63, (to-1)&^63
-	reach := min(high-low, 64*Count(long))
-	if down {
-		low = high - reach
-		for at := high; at >= low; at -= 64 {
-			s.list(l.wordWithin(at, from, to), at-low, true)
+	if s.Len = 0; down {
+		reach := (to-1)&^63 - 64
+		if !long {
+			reach = to - shortSlots
 		}
-		return f.PayloadAt(l, low), from, low
+		restFrom, restTo = from, max(from, reach)
+		for at := (to - 1) &^ 63; at >= restTo&^63; at -= 64 {
+			s.list(l.wordWithin(at, restTo, to), at-restTo&^63, true)
+		}
+		return f.PayloadAt(l, restTo&^63), restFrom, restTo
 	}
-	for at := low; at <= low+reach; at += 64 {
-		s.list(l.wordWithin(at, from, to), at-low, false)
+	low := from &^ 63
+	if restFrom = min(to, low+StretchSlots); !long {
+		restFrom = min(to, from&^7+shortSlots)
 	}
-	return f.PayloadAt(l, low), low + reach + 64, to
+	for at := low; at < restFrom; at += 64 {
+		s.list(l.wordWithin(at, from, restFrom), at-low, false)
+	}
+	return f.PayloadAt(l, low), restFrom, to
 }

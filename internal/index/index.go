@@ -70,6 +70,9 @@ func (x *Core) Len() int {
 	return x.fewLen()
 }
 
+// Writes returns a count of the writes so far, which wraps around.
+func (x *Core) Writes() uint32 { return uint32(x.version) }
+
 // Shape describes an index that is not nil.
 func (x *Core) Shape() (totals gapped.Totals, height int) {
 	if x.events != nil {

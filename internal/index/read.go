@@ -22,7 +22,7 @@ func Get[K, V any](typed *Index[K, V], key K) (value V, ok bool) {
 		case gapped.IsInteger[K](x.form):
 			p = small.SeekInteger[K, V](&x.few, x.form.Numbers, keycode.Bits(key)).Entry
 		case small.IsText[K](x.form):
-			p = x.few.SeekText(x.form, small.TextOf(key)).Entry
+			p = x.few.FindText(x.form, small.TextOf(key))
 		default:
 			p = small.Seek[K, V](&x.few, x.form, key).Entry
 		}
@@ -51,6 +51,8 @@ func find[K, V any](x *Core, key K) gapped.Payload {
 		return t.FindCode(t.Code(keycode.Bits(key)))
 	} else if t != nil && t.HasImages() {
 		return t.FindKey(order.Key(&key))
+	} else if t == nil && x.fewLen() > 0 && small.IsText[K](x.form) {
+		return x.few.FindText(x.form, small.TextOf(key))
 	}
 	var spot kernel.Spot
 	return seek[K, V](x, key, &spot, false)

@@ -72,67 +72,55 @@ func (t *Tree) Assign(code int64, word uint64) (p gapped.Payload, added bool) {
 			return p, true
 		}
 	}
+	if tall := t.root.Height > kernel.MaxRouteHeight; t.run != 0 || tall || t.placer == gapped.NoPlacer {
+		var spot kernel.Spot
+		// Checking the place of a run takes a fraction of the time that finding one does.
+		if t.run != 0 && !tall && t.root.Confirm(t.run-1, code, &spot) && t.form.FollowsRun(&spot, code) {
+			return t.assignAt(&spot, nil, word)
+		}
+		if t.run = 0; tall || t.placer == gapped.NoPlacer {
+			held := t.SeekCode(code, &spot)
+			return t.assignAt(&spot, held, word)
+		}
+	}
 	if t.placer == gapped.PointerPlacer {
-		return t.assignPointer(code, word)
+		var place kernel.PointerPlacement
+		place.Code, place.Value, place.Owner = code, word, t.owner.Load()
+		if kernel.PlacePointer(&t.root, code, &place); !place.Done {
+			return t.assignAt(&place.Spot, place.Held, word)
+		}
+		t.placed(place.Route)
+		return nil, true
 	}
 	var place kernel.Placement
-	switch place.Code, place.Value, place.Owner = code, word, t.owner.Load(); {
-	case (t.run != 0 || t.root.Height > kernel.MaxRouteHeight) && t.seekAside(&place.Spot):
-	case t.placer == gapped.WordPlacer:
+	if place.Code, place.Value, place.Owner = code, word, t.owner.Load(); t.placer == gapped.WordPlacer {
 		kernel.Place(&t.root, code, &place)
-	case t.placer == gapped.BarePlacer:
+	} else {
 		kernel.PlaceBare(&t.root, code, &place)
-	default:
-		kernel.Seek(&t.root, code, &place.Spot)
 	}
 	if !place.Done {
-		return t.assignAt(&place)
+		return t.assignAt(&place.Spot, place.Held, word)
 	}
 	t.placed(place.Route)
 	return nil, true
-}
-
-// assignPointer is the rest of Assign for such values. It is apart so that others
-// do not pay for its larger placement.
-func (t *Tree) assignPointer(code int64, word uint64) (p gapped.Payload, added bool) {
-	var place kernel.PointerPlacement
-	place.Code, place.Value, place.Owner = code, word, t.owner.Load()
-	if t.run == 0 && t.root.Height <= kernel.MaxRouteHeight || !t.seekAside(&place.Spot) {
-		kernel.PlacePointer(&t.root, code, &place)
-	}
-	if !place.Done {
-		return t.assignAt(&place.Placement)
-	}
-	t.placed(place.Route)
-	return nil, true
-}
-
-// seekAside sets the rest of a spot from its code, if that is no job for a placer.
-func (t *Tree) seekAside(spot *kernel.Spot) bool {
-	if t.root.Height > kernel.MaxRouteHeight {
-		t.SeekCode(spot.Code, spot)
-		return true
-	}
-	// Checking the place of a run takes a fraction of the time that finding one does.
-	return t.root.Confirm(t.run-1, spot.Code, spot) && t.form.FollowsRun(spot, spot.Code)
 }
 
 // placed follows up an insert that a kernel has made.
 func (t *Tree) placed(route uint64) {
 	t.count(route, 1)
-	t.run, t.streak = 0, 0
+	t.streak = 0
 }
 
-// assignAt is the rest of Assign, once a search has filled in place.
-func (t *Tree) assignAt(place *kernel.Placement) (p gapped.Payload, added bool) {
-	spot, code := &place.Spot, place.Code
-	if p = place.Held; p == nil {
+// assignAt is the rest of Assign, once a search has filled in spot, or found the payload.
+func (t *Tree) assignAt(spot *kernel.Spot, held gapped.Payload, word uint64) (p gapped.Payload, added bool) {
+	code := spot.Code
+	if p = held; p == nil {
 		p = t.form.Match(gapped.At(spot.Leaf), spot.At, code)
 	}
 	switch {
 	case !t.Owns(spot):
 		t.Own(spot)
-		return t.Assign(code, place.Value)
+		return t.Assign(code, word)
 	case p != nil:
 		t.NoteWrite(spot)
 		return p, false

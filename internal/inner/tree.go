@@ -34,24 +34,24 @@ import (
 // whole path to it.
 type Tree struct {
 	root kernel.Root
-	len  int
 	traits
+	owner atomic.Uint64 // 0, which no node has, until the next write
+	sower uint64        // the owner that planted the leaves; while it lasts, none is shared
+	tail  *gapped.Leaf  // the last leaf, if a run of inserts has reached its end
+	run   uint64        // one more than the route of the last insert, if that was in a run
 
-	built    bool          // a write has built a leaf since Built was last called
-	copies   bool          // it has copied a leaf for a write, so its leaves have wear
-	draining bool          // the last removal was of the first key
-	streak   uint8         // of overwrites, up to longStreak
-	owner    atomic.Uint64 // 0, which no node has, until the next write
-	sower    uint64        // the owner that planted the leaves; while it lasts, none is shared
-	run      uint64        // one more than the route of the last insert, if that was in a run
-	tail     *gapped.Leaf  // the last leaf, if a run of inserts has reached its end
+	// What most writes change has a cache line that lookups on other cores do not read.
+	len      int
+	built    bool  // a write has built a leaf since Built was last called
+	copies   bool  // it has copied a leaf for a write, so its leaves have wear
+	draining bool  // the last removal was of the first key
+	streak   uint8 // of overwrites, up to longStreak
 	events   gapped.Events
 	stamps   stamps
 }
 
 // traits are what Init sets.
 type traits struct {
-	form *gapped.Form
 	// These repeat what the form knows, a load nearer to a lookup.
 	numbers  keycode.Numbers
 	numeric  bool
@@ -59,6 +59,7 @@ type traits struct {
 	images   bool
 	placer   gapped.Placer
 	shortcut order.Shortcut
+	form     *gapped.Form
 }
 
 // Init sets the form of an empty tree, and returns the tree.
@@ -95,7 +96,9 @@ func (t *Tree) Events() gapped.Events { return t.events }
 
 // Built reports whether a leaf has been built or copied since the last call.
 func (t *Tree) Built() (built bool) {
-	built, t.built = t.built, false
+	if built = t.built; built {
+		t.built = false
+	}
 	return built
 }
 

@@ -26,11 +26,12 @@ func (t *Tree) Grow(spot *kernel.Spot, overflow gapped.Overflow) {
 
 // noteRun remembers the route of an insert, if that was in a run.
 func (t *Tree) noteRun(spot *kernel.Spot) {
-	if t.run = 0; spot.Leaf.RunAt != 0 {
-		t.run = spot.Route + 1
-		if spot.Leaf.RunAt == spot.Leaf.Slots && t.isLast(spot) {
+	if spot.Leaf.RunAt != 0 {
+		if t.run = spot.Route + 1; spot.Leaf.RunAt == spot.Leaf.Slots && t.isLast(spot) {
 			t.tail = gapped.At(spot.Leaf)
 		}
+	} else if t.run != 0 {
+		t.run = 0
 	}
 }
 

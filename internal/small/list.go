@@ -55,7 +55,7 @@ func (l *List) Bytes(f *gapped.Form) int {
 	if l.roster == nil {
 		return l.Cap() * f.Entries.Size()
 	}
-	return l.Cap()*(f.Entries.Size()+8) + rosterBytes
+	return l.Cap()*(f.Entries.Size()+8) + len(l.roster.tags) + rosterBytes
 }
 
 func (l *List) array(f *gapped.Form) gapped.Column { return f.Entries.Over(l.first, l.Cap()) }
@@ -79,7 +79,7 @@ func (l *List) inSlot(f *gapped.Form, slot int) gapped.Payload {
 type Place struct {
 	Entry gapped.Payload // or nil
 	Rank  int
-	Code  uint64 // of an absent key, for a roster
+	Code  uint64 // of an absent key, for a roster: with its tag in place of a slot, or stray
 }
 
 // Admit makes room for an absent key at its place, and returns

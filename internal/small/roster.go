@@ -1,8 +1,10 @@
 package small
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"hash/maphash"
 	"slices"
 	"sync/atomic"
 
@@ -20,6 +22,9 @@ type roster struct {
 	// of the free slots. An entry's has the start of its key, less skip bytes, above its slot.
 	words []uint64
 	skip  int // bytes that all keys start with
+	// tags has a byte of the hash of the key in each slot, or 0, if many words tie. A
+	// lookup then scans those rather than bisect the keys.
+	tags []byte
 	// mirror is a tree with the same entries, which the first clone makes for all.
 	mirror atomic.Pointer[inner.Tree]
 }
@@ -27,6 +32,10 @@ type roster struct {
 const slotMask = 1<<10 - 1
 
 func slotIn(word uint64) int { return int(word & slotMask) }
+
+var seed = maphash.MakeSeed()
+
+func tagOf(text string) byte { return max(byte(maphash.String(seed, text)), 1) }
 
 // stray is the code of a key that lacks the bytes that the others skip.
 const stray = slotMask
@@ -39,13 +48,18 @@ func (r *roster) admit(at Place, n int) (slot int) {
 	words := r.words[at.Rank : n+1]
 	free := words[len(words)-1]
 	copy(words[1:], words)
-	words[0] = at.Code&^slotMask | free
+	if words[0] = at.Code&^slotMask | free; r.tags != nil {
+		r.tags[free] = byte(at.Code)
+	}
 	return int(free)
 }
 
 // remove frees the slots of the words [from, to), of the n in use.
 func (r *roster) remove(from, to, n int) {
 	words := r.words[from:n]
+	for i := 0; r.tags != nil && i < to-from; i++ {
+		r.tags[slotIn(words[i])] = 0
+	}
 	if to == from+1 {
 		free := words[0] & slotMask
 		copy(words, words[1:])
@@ -65,30 +79,65 @@ func (r *roster) grow(slots int) {
 	for slot := copy(words, r.words); slot < slots; slot++ {
 		words[slot] = uint64(slot)
 	}
-	r.words = words
+	if r.words = words; r.tags != nil {
+		r.tags = append(make([]byte, 0, slots), r.tags...)[:slots]
+	}
 }
 
 // inOrder returns the roster of a full array that has r's n entries in order.
 func (r *roster) inOrder(n int) *roster {
-	words := make([]uint64, n)
-	for rank, word := range r.words[:n] {
-		words[rank] = word&^slotMask | uint64(rank)
+	c := &roster{words: make([]uint64, n), skip: r.skip}
+	if r.tags != nil {
+		c.tags = make([]byte, n)
 	}
-	return &roster{words: words, skip: r.skip}
+	for rank, word := range r.words[:n] {
+		if c.words[rank] = word&^slotMask | uint64(rank); c.tags != nil {
+			c.tags[rank] = r.tags[slotIn(word)]
+		}
+	}
+	return c
 }
 
 // enrol gives a list of text a roster that skips as much as it can.
 func (l *List) enrol(f *gapped.Form) {
 	skip := keycode.SharedBytes(f.TextIn(l.At(f, 0)), f.TextIn(l.At(f, l.Len()-1)))
-	if l.roster == nil {
-		l.roster = new(roster)
-		l.roster.grow(l.Cap())
-	} else if skip == l.roster.skip {
-		return
+	r, fresh := l.roster, l.roster == nil
+	if fresh {
+		r = new(roster)
+		r.grow(l.Cap())
 	}
-	l.roster.skip = skip
-	for rank, word := range l.roster.words[:l.len] {
-		l.roster.words[rank] = codeOf(f.TextIn(l.inSlot(f, slotIn(word)))[skip:]) | word&slotMask
+	words, ties := r.words[:l.len], 0
+	if fresh || skip != r.skip {
+		l.roster, r.skip, r.tags = r, skip, nil
+		for rank, word := range words {
+			words[rank] = codeOf(f.TextIn(l.inSlot(f, slotIn(word)))[skip:]) | word&slotMask
+		}
+	}
+	for rank := 1; r.tags == nil && rank < len(words); rank++ {
+		ties += gapped.Count(words[rank]^words[rank-1] <= slotMask)
+	}
+	if 2*ties > len(words) {
+		r.tags = make([]byte, l.cap)
+		for _, word := range words {
+			r.tags[slotIn(word)] = tagOf(f.TextIn(l.inSlot(f, slotIn(word))))
+		}
+	}
+}
+
+// FindText returns the entry of a key in a list of text that is not empty, or nil.
+func (l *List) FindText(f *gapped.Form, text string) gapped.Payload {
+	if l.roster == nil || l.roster.tags == nil {
+		return l.SeekText(f, text).Entry
+	}
+	tags, tag := l.roster.tags, tagOf(text)
+	for slot := 0; ; slot++ {
+		skipped := bytes.IndexByte(tags[slot:], tag)
+		if skipped < 0 {
+			return nil
+		}
+		if slot += skipped; f.TextIn(l.inSlot(f, slot)) == text {
+			return l.inSlot(f, slot)
+		}
 	}
 }
 
@@ -124,12 +173,12 @@ func (l *List) checkRoster(f *gapped.Form) error {
 		listed[slotIn(word)] = true
 		switch text := f.TextIn(l.At(f, rank)); {
 		case rank >= l.Len():
-			if word > slotMask || text != "" {
+			if word > slotMask || text != "" || r.tags != nil && r.tags[word] != 0 {
 				return fmt.Errorf("free slot %d holds a key", slotIn(word))
 			}
 		case keycode.SharedBytes(first, text) < r.skip:
 			return fmt.Errorf("key %q lacks the %d bytes that its code skips", text, r.skip)
-		case word&^slotMask != codeOf(text[r.skip:]):
+		case word&^slotMask != codeOf(text[r.skip:]) || r.tags != nil && r.tags[slotIn(word)] != tagOf(text):
 			return fmt.Errorf("key %q has the wrong code", text)
 		}
 	}

@@ -116,6 +116,9 @@ func (l *List) SeekText(f *gapped.Form, text string) Place {
 			return Place{Entry: unsafe.Add(l.first, offset), Rank: mid}
 		}
 	}
+	if l.roster.tags != nil {
+		code |= uint64(tagOf(text))
+	}
 	return Place{Rank: lo, Code: code}
 }
 

@@ -115,7 +115,7 @@ func (s *State) Snapshot(into *index.Core) {
 	}
 	for i, p := range d.parts {
 		clones[i].CloneOf(&p.Entries)
-		writes += p.writes
+		writes += p.Entries.Writes()
 		p.mu.RUnlock()
 	}
 	if s.noteSnapshot(d, writes); len(clones) > 1 {

@@ -17,20 +17,22 @@ import (
 // with another lock held, so a slow callback holds up only this range's writes.
 // Several mu are taken in key order.
 type Partition struct {
-	_      cpu.CacheLinePad
-	writer sync.Mutex
-	mu     sync.RWMutex
+	_ cpu.CacheLinePad
+	// The locks, and what each write changes in Entries, fill one cache line. Each
+	// such line has to pass from core to core.
+	writer  sync.Mutex
+	mu      sync.RWMutex
+	Entries index.Core
+
 	// retired means that a newer directory has replaced the partition.
 	retired bool
-	writes  uint32 // so far; guarded by mu
 	// chore is what the write under way has left to do. Guarded by writer.
 	chore index.Chore
 	// The partitions are reviewed when the length leaves [least, most]. Guarded
 	// by writer.
 	least, most int
-	Entries     index.Core
 	low         gapped.Column // one key, or none in the first partition; never changes
-	_           cpu.CacheLinePad
+	_           [32]byte      // up to a size that the allocator aligns to cache lines
 }
 
 func (p *Partition) len() int {
@@ -76,8 +78,9 @@ func (p *Partition) Lock() {
 
 // Unlock lets them in again.
 func (p *Partition) Unlock() {
-	p.chore = p.Entries.TakeChore()
-	p.writes++
+	if chore := p.Entries.TakeChore(); chore != (index.Chore{}) {
+		p.chore = chore
+	}
 	p.mu.Unlock()
 }
 
@@ -126,12 +129,12 @@ func Claim[K any](s *Shared, key K, forCallback bool) *Partition {
 
 // claim reports false if p has to be sought again.
 func (s *Shared) claim(d *directory, p *Partition, forCallback bool) bool {
-	switch {
-	case !(d.gathered && forCallback) && p.writer.TryLock():
-	case d.gathered:
-		s.State().scatter(d)
-		return false
-	default:
+	if d.gathered {
+		if forCallback || !p.writer.TryLock() {
+			s.State().scatter(d)
+			return false
+		}
+	} else if !p.writer.TryLock() {
 		p.claim()
 	}
 	if p.retired {
