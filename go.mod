@@ -8,9 +8,9 @@ require (
 	github.com/anishathalye/porcupine v0.1.4
 	github.com/cespare/xxhash/v2 v2.1.2
 	github.com/gofrs/flock v0.8.1
-	github.com/klauspost/cpuid/v2 v2.0.9
+	github.com/klauspost/cpuid/v2 v2.2.11
 	github.com/stretchr/testify v1.8.0
-	golang.org/x/sys v0.1.0
+	golang.org/x/sys v0.30.0
 	pgregory.net/rapid v1.2.0
 )
 

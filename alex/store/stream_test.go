@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -45,7 +46,7 @@ func TestStreams(t *testing.T) {
 }
 
 func runStreams[K, V any](t *testing.T, name string, key func(int) K, value func(int) V) {
-	natural, err := order.Natural[K]()
+	natural, err := order.Of(reflect.TypeFor[K]())
 	require.NoError(t, err)
 	for seed, options := range []Options{{RebuildThreshold: never}, {RebuildThreshold: 0.02, FilterBits: 1}, {MaxDeltaBytes: 20_000, FilterBits: -1, NoSync: true}} {
 		t.Run(fmt.Sprint(name, "/", seed), func(t *testing.T) {
@@ -53,7 +54,7 @@ func runStreams[K, V any](t *testing.T, name string, key func(int) K, value func
 				T: t, random: rand.New(rand.NewPCG(uint64(seed), uint64(len(name)))),
 				key: key, value: value, options: options, disk: simdisk.New(),
 			}
-			r.committed.compare = natural.Compare
+			r.committed.compare = func(a, b K) int { return natural.Compare(order.Key(&a), order.Key(&b)) }
 			r.store = mustOpen[K, V](t, r.disk, &options)
 			steps := 200
 			if testing.Short() {

@@ -25,8 +25,8 @@ type Form struct {
 	*types
 	Entries *Element // a key and its value, as a payload or outside a leaf
 
-	natural *order.Untyped // nil under a comparison function
-	compare any            // that func(a, b K) int
+	natural *order.Order // nil under a comparison function
+	compare any          // that func(a, b K) int
 
 	// pointee is where a key keeps the address of its first string or slice, or
 	// is negative. isText says that the key is nothing else.
@@ -109,7 +109,7 @@ func (t *types) newForm(kind order.Kind, p planner, payloads *mover) *Form {
 func (f *Form) Kind() order.Kind { return f.kind }
 
 // Natural returns the form's order, or nil if that is a comparison function.
-func (f *Form) Natural() *order.Untyped { return f.natural }
+func (f *Form) Natural() *order.Order { return f.natural }
 
 // Sizes returns the bytes in a payload and in a group.
 func (f *Form) Sizes() (payload, stride uintptr) { return f.payload, f.stride }

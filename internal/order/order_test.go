@@ -70,9 +70,9 @@ func (r rank) Compare(s rank) int     { return int(s - r) }
 func (d digest) Cmp(e digest) int     { return bytes.Compare(e[:], d[:]) }
 func (s stranger) Compare(n int8) int { return s.N - int(n) }
 
-func natural[K any](t testing.TB) *Order[K] {
+func natural[K any](t testing.TB) *typed[K] {
 	t.Helper()
-	o, err := Natural[K]()
+	o, err := typedOf[K]()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -92,7 +92,7 @@ func subjectOf[K any](kind Kind, tag string) subject {
 		name: reflect.TypeFor[K]().String(),
 		agrees: func(t *testing.T) {
 			o := natural[K](t)
-			if o.Kind() != kind || o.Tag() != tag || o.Func() != nil {
+			if o.Kind() != kind || o.Tag() != tag {
 				t.Errorf("kind %d and tag %s, want %d and %s", o.Kind(), o.Tag(), kind, tag)
 			}
 			checkAgainstReference(t, o)
@@ -171,7 +171,7 @@ func TestAgreesWithReference(t *testing.T) {
 	}
 }
 
-func checkAgainstReference[K any](t *testing.T, o *Order[K]) {
+func checkAgainstReference[K any](t *testing.T, o *typed[K]) {
 	keys := randomKeys[K](800)
 	images := make([]string, len(keys))
 	for i := range keys {
@@ -191,12 +191,12 @@ func checkAgainstReference[K any](t *testing.T, o *Order[K]) {
 }
 
 // checkImage checks all that concerns one key, and returns its image.
-func checkImage[K any](t *testing.T, o *Order[K], key *K) string {
+func checkImage[K any](t *testing.T, o *typed[K], key *K) string {
 	image := o.Append([]byte{9}, key)[1:]
 	want := string(image)
 	if o.Kind() != Bytes {
 		var plain Buffer
-		if got := o.natural.writeAny(unsafe.Pointer(key), &plain); got != want {
+		if got := o.Order.writeAny(unsafe.Pointer(key), &plain); got != want {
 			t.Fatalf("%#v has the image %x, but %x with no shortcut", *key, want, got)
 		}
 	}

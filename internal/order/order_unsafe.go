@@ -24,68 +24,68 @@ const (
 // keeps one, so the key may be on the stack.
 type Key unsafe.Pointer
 
-// Untyped is the natural order of a type. It never changes, so goroutines may share it.
-type Untyped struct {
+// Order is the natural order of a type. It never changes, so goroutines may share it.
+type Order struct {
 	table
 	kind Kind
 	tag  string
 }
 
-// naturals maps each reflect.Type to its *Untyped.
+// naturals maps each reflect.Type to its *Order.
 var naturals sync.Map
 
 // Of returns the natural order of a type, or an error that says why it has none.
-func Of(t reflect.Type) (*Untyped, error) {
+func Of(t reflect.Type) (*Order, error) {
 	known, ok := naturals.Load(t)
 	if !ok {
 		compiled, kind, err := compile(t)
 		if err != nil {
 			return nil, err
 		}
-		known, _ = naturals.LoadOrStore(t, &Untyped{*compiled, kind, tagOf(t, nil)})
+		known, _ = naturals.LoadOrStore(t, &Order{*compiled, kind, tagOf(t, nil)})
 	}
-	return known.(*Untyped), nil
+	return known.(*Order), nil
 }
 
 // Kind returns the kind of o.
-func (o *Untyped) Kind() Kind { return o.kind }
+func (o *Order) Kind() Kind { return o.kind }
 
 // Tag names the order in a file's header. It has no spaces. Types with equal tags
 // have the same images.
-func (o *Untyped) Tag() string { return o.tag }
+func (o *Order) Tag() string { return o.tag }
 
 // Compare returns a negative number, zero or a positive number as a is below,
 // equal to or above b.
-func (o *Untyped) Compare(a, b Key) int { return o.compareAt(unsafe.Pointer(a), unsafe.Pointer(b)) }
+func (o *Order) Compare(a, b Key) int { return o.compareAt(unsafe.Pointer(a), unsafe.Pointer(b)) }
 
 // Equal reports whether a and b are one key.
-func (o *Untyped) Equal(a, b Key) bool { return o.checks.equal(unsafe.Pointer(a), unsafe.Pointer(b)) }
+func (o *Order) Equal(a, b Key) bool { return o.checks.equal(unsafe.Pointer(a), unsafe.Pointer(b)) }
 
 // Image returns the image of a key. For Bytes it is a view of the key. Otherwise
 // it is padded with zeros to a multiple of 8 bytes, and is valid until buffer is
 // released or used again.
-func (o *Untyped) Image(key Key, buffer *Buffer) string { return o.image(unsafe.Pointer(key), buffer) }
+func (o *Order) Image(key Key, buffer *Buffer) string { return o.image(unsafe.Pointer(key), buffer) }
 
 // Append appends the image of a key to dst, with no padding.
-func (o *Untyped) Append(dst []byte, key Key) []byte { return o.appendImage(dst, unsafe.Pointer(key)) }
+func (o *Order) Append(dst []byte, key Key) []byte { return o.appendImage(dst, unsafe.Pointer(key)) }
 
 // Decode is the inverse of Append, into a key that is zero. It refuses any bytes
 // that Append does not produce, and keeps no reference to image. The error matches
 // strconv.ErrRange if the image is sound, but an int in it is too wide for this machine.
-func (o *Untyped) Decode(image []byte, key Key) error { return o.decode(image, unsafe.Pointer(key)) }
+func (o *Order) Decode(image []byte, key Key) error { return o.decode(image, unsafe.Pointer(key)) }
 
 // HasSlices reports whether Own has anything to do.
-func (o *Untyped) HasSlices() bool { return o.hasSlices }
+func (o *Order) HasSlices() bool { return o.hasSlices }
 
 // Own replaces each slice in key by a copy with no spare capacity.
-func (o *Untyped) Own(key Key) {
+func (o *Order) Own(key Key) {
 	if o.hasSlices {
 		o.own(unsafe.Pointer(key), false)
 	}
 }
 
 // Detach is Own, and copies the strings in key too.
-func (o *Untyped) Detach(key Key) {
+func (o *Order) Detach(key Key) {
 	if o.hasSlices || o.hasStrings {
 		o.own(unsafe.Pointer(key), true)
 	}

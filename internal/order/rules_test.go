@@ -35,7 +35,7 @@ func (ownTime) Compare(ownTime) int   { return 0 }
 func (item) Compare(any) int          { return 0 }
 
 func errorOf[K any]() error {
-	_, err := Natural[K]()
+	_, err := typedOf[K]()
 	return err
 }
 
@@ -70,16 +70,6 @@ func TestOrderIsCached(t *testing.T) {
 	first, _ := Of(reflect.TypeFor[[]string]())
 	if second, _ := Of(reflect.TypeFor[[]string]()); first == nil || first != second {
 		t.Error("the type was compiled twice")
-	}
-}
-
-func TestBy(t *testing.T) {
-	o, key := By(func(a, b []byte) int { return len(b) - len(a) }), []byte("key")
-	if o.Kind() != Compared || o.Compare(key, nil) != -3 || o.Func()(nil, key) != 3 {
-		t.Error("the order is not the function's")
-	}
-	if &o.Own(key)[0] != &key[0] || &o.Detach(key)[0] != &key[0] {
-		t.Error("a key was copied")
 	}
 }
 

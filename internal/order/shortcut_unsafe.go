@@ -35,23 +35,23 @@ type Shortcut struct {
 }
 
 // Shortcut returns the order's.
-func (u *Untyped) Shortcut() Shortcut {
-	isPair := u.size == unsafe.Sizeof(Pair{})
-	switch p := u.pieces; {
-	case u.shape == shapeText:
+func (o *Order) Shortcut() Shortcut {
+	isPair := o.size == unsafe.Sizeof(Pair{})
+	switch p := o.pieces; {
+	case o.shape == shapeText:
 		return Shortcut{Way: ByText}
 	case binary.NativeEndian.Uint16([]byte{1, 0}) != 1:
-	case u.shape == shapeTime && p.offset == 0 && p.desc == 0:
+	case o.shape == shapeTime && p.offset == 0 && p.desc == 0:
 		return Shortcut{Way: ByTime}
-	case isPair && u.shape == shapeBlock:
+	case isPair && o.shape == shapeBlock:
 		return Shortcut{Way: ByPair}
-	case isPair && u.shape == shapeWords && p != nil && p.next != nil && p.offset == 0:
+	case isPair && o.shape == shapeWords && p != nil && p.next != nil && p.offset == 0:
 		return Shortcut{ByPair, true, Pair{p.flip, p.next.flip}}
 	}
 	return Shortcut{}
 }
 
-// PairImage is Untyped.Image for ByPair.
+// PairImage is Order.Image for ByPair.
 func (s *Shortcut) PairImage(key Key, room *Pair) string {
 	if s.integers {
 		room[0], room[1] = bigEndian((*Pair)(key)[0]^s.flip[0]), bigEndian((*Pair)(key)[1]^s.flip[1])
@@ -60,10 +60,10 @@ func (s *Shortcut) PairImage(key Key, room *Pair) string {
 	return view(unsafe.Pointer(key), len(room)*8)
 }
 
-// SamePair is Untyped.Equal for ByPair.
+// SamePair is Order.Equal for ByPair.
 func SamePair(a, b Key) bool { return *(*[16]byte)(a) == *(*[16]byte)(b) }
 
-// TimeImage is Untyped.Image for ByTime.
+// TimeImage is Order.Image for ByTime.
 func TimeImage(seconds int64, nanoseconds int, room *Pair) string {
 	room[0], room[1] = bigEndian(uint64(seconds+yearOneToUnix)^topBit), bigEndian(fraction(uint64(nanoseconds), 0))
 	return view(unsafe.Pointer(room), len(room)*8)
@@ -72,5 +72,5 @@ func TimeImage(seconds int64, nanoseconds int, room *Pair) string {
 // timeBits is a time that is compared field by field, and not as an instant.
 type timeBits time.Time
 
-// IdenticalTime implies Untyped.Equal for ByTime.
+// IdenticalTime implies Order.Equal for ByTime.
 func IdenticalTime(a, b Key) bool { return *(*timeBits)(a) == *(*timeBits)(b) }

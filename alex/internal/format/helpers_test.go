@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"io"
 	"iter"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -88,8 +89,8 @@ func generate[T any](n int, at func(i int) T) []T {
 func positions(n int) []uint64 { return generate(n, func(i int) uint64 { return uint64(i) }) }
 
 func compare[K any](a, b K) int {
-	natural, _ := order.Natural[K]()
-	return natural.Compare(a, b)
+	natural, _ := order.Of(reflect.TypeFor[K]())
+	return natural.Compare(order.Key(&a), order.Key(&b))
 }
 
 func same[K any](a, b K) bool { return compare(a, b) == 0 }

@@ -18,7 +18,7 @@ import (
 
 // Distinct returns the entries in order, each key once: as it first came, with its
 // last value. It leaves its arguments alone, and returns them if they are so already.
-func Distinct[K, V any](natural *order.Untyped, keys []K, values []V) ([]K, []V) {
+func Distinct[K, V any](natural *order.Order, keys []K, values []V) ([]K, []V) {
 	input := columnOf(natural, keys)
 	if input.ascends() {
 		return keys, values
@@ -100,13 +100,13 @@ func inParallel[S any](jobs int, do func(job int, state *S)) {
 // column is a slice of keys without its type.
 type column struct {
 	len     int
-	natural *order.Untyped
+	natural *order.Order
 	key     func(i int) order.Key
 	// codes stores the codes of the keys from the given one on. It is nil unless they are numbers.
 	codes func(codes []int64, from int)
 }
 
-func columnOf[K any](natural *order.Untyped, keys []K) *column {
+func columnOf[K any](natural *order.Order, keys []K) *column {
 	c := &column{len: len(keys), natural: natural, key: func(i int) order.Key { return order.Key(&keys[i]) }}
 	if keycode.FitsWord[K]() && natural.Kind() == order.Number {
 		numbers := keycode.NumbersOf(reflect.TypeFor[K]().Kind())

@@ -1,0 +1,37 @@
+package order
+
+import "reflect"
+
+// typed is an Order that takes keys, and not their addresses.
+type typed[K any] struct{ *Order }
+
+func typedOf[K any]() (*typed[K], error) {
+	o, err := Of(reflect.TypeFor[K]())
+	return &typed[K]{o}, err
+}
+
+func (o *typed[K]) Compare(a, b K) int { return o.CompareAt(&a, &b) }
+
+func (o *typed[K]) CompareAt(a, b *K) int { return o.Order.Compare(Key(a), Key(b)) }
+
+func (o *typed[K]) Equal(a, b *K) bool { return o.Order.Equal(Key(a), Key(b)) }
+
+func (o *typed[K]) Image(key *K, buffer *Buffer) string { return o.Order.Image(Key(key), buffer) }
+
+func (o *typed[K]) Append(dst []byte, key *K) []byte { return o.Order.Append(dst, Key(key)) }
+
+func (o *typed[K]) Decode(image []byte, key *K) error {
+	var zero K
+	*key = zero
+	return o.Order.Decode(image, Key(key))
+}
+
+func (o *typed[K]) Own(key K) K {
+	o.Order.Own(Key(&key))
+	return key
+}
+
+func (o *typed[K]) Detach(key K) K {
+	o.Order.Detach(Key(&key))
+	return key
+}
