@@ -1,7 +1,16 @@
 // Package alex provides ordered maps built on a learned index.
 //
-// [Map] takes the place of a B-tree. [MultiMap] holds several values for a key,
-// [SyncMap] is safe for many goroutines, and [File] queries a saved map in place.
+// [Map] takes the place of a B-tree. [Set] has no values, [MultiMap] holds several
+// for a key, [SyncMap] is safe for many goroutines, and [File] queries a saved map
+// in place. Other packages stand on the same engine:
+//
+//   - [github.com/alexmap/alexmap/bulk] builds a map from unsorted entries,
+//     and merges or compares two.
+//   - [github.com/alexmap/alexmap/inner] searches a sorted slice of your own.
+//   - [github.com/alexmap/alexmap/gapped] shows how well a map has learned its keys.
+//   - [github.com/alexmap/alexmap/alex/store] is a durable map in a folder,
+//     with transactions.
+//   - [github.com/alexmap/alexmap/alex/vtable] puts learned tables in SQLite.
 //
 // # Keys
 //
@@ -24,7 +33,8 @@
 //
 // A key comes back equal in the order, but not always identical: a NaN may come
 // back as [math.NaN], -0 as +0, and a time in UTC. A map copies the slices in a
-// new key. A key that it hands out stays valid, and must not be modified.
+// new key. A key that it hands out stays valid, and must not be modified. What
+// a key points to escapes, so a lookup allocates for one that is built on the spot.
 //
 // # How it works
 //

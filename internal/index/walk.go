@@ -14,6 +14,10 @@ import (
 type walk struct {
 	at      inner.Walk
 	version uint64
+	// An index that was overwritten by another may have the same version, and yet a layout
+	// that the stretch was not readied for.
+	form   *gapped.Form
+	inTree bool
 }
 
 // start readies w to go from one bound to another in the direction step. It returns
@@ -31,14 +35,14 @@ func (x *Core) startAt(w *walk, first, end *kernel.Spot, step int) gapped.Payloa
 	if x == nil {
 		return nil
 	}
-	if w.version = x.version; first.Leaf != nil {
+	if w.version, w.form, w.inTree = x.version, x.form, first.Leaf != nil; w.inTree {
 		return x.tree.Start(&w.at, first, end, step)
 	}
 	from, to := first.At, end.At
 	if step == order.Down {
 		from, to = to, from
 	}
-	w.at.Step, w.at.From, w.at.To = step, from, min(to, x.few.Len()) // a comparison function may have written to the map
+	w.at.Step, w.at.From, w.at.To = step, from, to
 	return x.advance(w)
 }
 
@@ -46,11 +50,14 @@ func (x *Core) startAt(w *walk, first, end *kernel.Spot, step int) gapped.Payloa
 //
 //go:noinline
 func (x *Core) advance(w *walk) gapped.Payload {
-	at := &w.at
-	if t := x.Tree(); t != nil {
+	at, t := &w.at, x.Tree()
+	if w.form != x.form || w.inTree != (t != nil) {
+		return nil
+	}
+	if t != nil {
 		return t.Advance(at)
 	}
-	if at.From >= at.To {
+	if at.To = min(at.To, x.few.Len()); at.From >= at.To { // a comparison function may have written to the map
 		return nil
 	}
 	at.From, at.To = x.few.Stretch(x.form, &at.Stretch, at.From, at.To, at.Step == order.Down)

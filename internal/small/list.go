@@ -117,7 +117,7 @@ func (l *List) grow(f *gapped.Form) {
 	first := f.Entries.Make(room).At(0)
 	f.Entries.Move(first, l.first, n)
 	if l.first, l.cap = first, int32(room); l.roster != nil {
-		l.roster.grow(room)
+		l.roster = l.roster.grown(room)
 	}
 }
 

@@ -74,14 +74,18 @@ func (r *roster) remove(from, to, n int) {
 	slices.Reverse(words)
 }
 
-func (r *roster) grow(slots int) {
-	words := make([]uint64, slots)
-	for slot := copy(words, r.words); slot < slots; slot++ {
-		words[slot] = uint64(slot)
+// grown returns a roster for more slots. It is a new one, so that a copy of the
+// List never has a roster with slots that its array lacks.
+func (r *roster) grown(slots int) *roster {
+	c := &roster{words: make([]uint64, slots), skip: r.skip}
+	for slot := copy(c.words, r.words); slot < slots; slot++ {
+		c.words[slot] = uint64(slot)
 	}
-	if r.words = words; r.tags != nil {
-		r.tags = append(make([]byte, 0, slots), r.tags...)[:slots]
+	if r.tags != nil {
+		c.tags = make([]byte, slots)
+		copy(c.tags, r.tags)
 	}
+	return c
 }
 
 // inOrder returns the roster of a full array that has r's n entries in order.
@@ -103,8 +107,7 @@ func (l *List) enrol(f *gapped.Form) {
 	skip := keycode.SharedBytes(f.TextIn(l.At(f, 0)), f.TextIn(l.At(f, l.Len()-1)))
 	r, fresh := l.roster, l.roster == nil
 	if fresh {
-		r = new(roster)
-		r.grow(l.Cap())
+		r = new(roster).grown(l.Cap())
 	}
 	words, ties := r.words[:l.len], 0
 	if fresh || skip != r.skip {

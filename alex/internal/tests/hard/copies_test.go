@@ -33,7 +33,7 @@ func churn() (junk [][]string) {
 }
 
 func TestCursorOutlivesTheLeavesOfItsMap(t *testing.T) {
-	for _, n := range []int{5, 500} {
+	for _, n := range []int{5, 500, 1500} {
 		for name, replace := range map[string]func(m *alex.Map[string, *int]){
 			"assigned": func(m *alex.Map[string, *int]) { *m = *numbered(n) },
 			"copied": func(m *alex.Map[string, *int]) {
@@ -57,7 +57,7 @@ func TestCursorOutlivesTheLeavesOfItsMap(t *testing.T) {
 }
 
 func TestLoopOutlivesTheLeavesOfItsMap(t *testing.T) {
-	for _, n := range []int{5, 500} {
+	for _, n := range []int{5, 500, 1500} {
 		m, seen := numbered(n), 0
 		var junk [][]string
 		for key, value := range m.All() {
