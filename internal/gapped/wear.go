@@ -18,7 +18,7 @@ const (
 	slotsPerWrite = 32
 	// edgeWrites at an end of a leaf pay as much as one elsewhere. They come back to
 	// the same place, so a small leaf there takes many of them for one copy.
-	edgeWrites = 16
+	edgeWrites = 8
 	noLimit    = math.MaxUint16
 )
 

@@ -2,7 +2,6 @@ package inner
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
@@ -126,12 +125,14 @@ func (n *node) resizeSeparators(at, old, count int) {
 
 // cloneSeparators gives n a copy of the separators [from, to) of source.
 func (n *node) cloneSeparators(source *node, from, to int) {
-	switch n.Seps = slices.Concat(source.Seps[from:to], padding); n.kind {
+	n.Seps = cloneToGrow(source.Seps[from : to+len(padding)])
+	copy(n.Seps[to-from:], padding)
+	switch n.kind {
 	case order.Number:
 	case order.Compared:
 		n.keys = n.form.Keys.Clone(source.keys.Slice(from, to), to-from)
 	default:
-		n.Images = slices.Clone(source.Images[from:to])
+		n.Images = cloneToGrow(source.Images[from:to])
 	}
 }
 

@@ -153,10 +153,22 @@ func (n *node) slice(from, to int, owner uint64) *node {
 func (n *node) copy(owner uint64, churns bool) *node {
 	c := new(*n)
 	c.owner, c.calm, c.shares, c.churns = owner, 0, true, n.churns || churns
-	if c.Children, c.Refs = slices.Clone(n.Children), nil; !c.churns {
-		c.Refs = slices.Clone(n.Refs)
+	if c.Children, c.Refs = cloneToGrow(n.Children), nil; !c.churns {
+		c.Refs = cloneToGrow(n.Refs)
 	}
 	return c
+}
+
+// cloneToGrow leaves room for the split that often follows a copy, which would
+// otherwise copy everything again.
+func cloneToGrow[T any](s []T) []T {
+	const room = 4
+	if s == nil {
+		return nil
+	}
+	clone := make([]T, len(s)+room)
+	copy(clone, s)
+	return clone[:len(s)]
 }
 
 // unshare readies the table and the separators for a change.
