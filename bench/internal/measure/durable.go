@@ -25,7 +25,7 @@ const (
 const (
 	commitSize = 1000
 	// slowStoreWrites cuts short the write stream of a store that updates pages in place.
-	slowStoreWrites = 200 * commitSize
+	slowStoreWrites = 100 * commitSize
 )
 
 // openers has package store under the name of alex.

@@ -22,7 +22,7 @@ func (r *runner) runImport(j job) error {
 			return err
 		}
 		defer func() { err = errors.Join(err, Scratch.remove(dir)) }()
-		// At 200M keys this many fill the delta twice.
+		// In a large store this many fill the delta twice.
 		writes := min((r.N+2)/3, 4_000_000)
 		r.heap.release()
 		peak := peakHeap(func() { err = r.importAndWrite(t, dir, writes) })

@@ -102,7 +102,7 @@ var steps = []step{
 	{Sets, "uniform", 10 * million, "alex plain slice", "bulk-build diff equal search searchbatch", 1, nil},
 	{Concurrency, "uniform", 10 * million, pair, "sync-read sync-mix95 sync-mix50 sync-ascending sync-zipf snapshot", 1, nil},
 	{Stores, "uniform", 10 * million, "alex bbolt sqlite pebble", "store-get store-miss store-scan store-insert store-replace store-commit", 1, nil},
-	{Stores, measure.Streamed, 200 * million, "alex", measure.StoreImport, 1, nil},
+	{Stores, measure.Streamed, 50 * million, "alex", measure.StoreImport, 1, nil},
 	{Growth, measure.Streamed, 50 * thousand, "alex bbolt pebble", growth, 1, nil},
 	{Growth, measure.Streamed, 500 * thousand, "alex bbolt pebble", growth + "grow-seek grow-shrink", 1, nil},
 	{SQL, "uniform", million, "learned ordinary", "sql-minmax sql-plainjoin sql-commit sql-commit1000 sql-open", 1, nil},
