@@ -31,7 +31,8 @@ type place struct {
 	scan    rows.Scan
 	then    rows.Query // which follows the scan's, if thenDue
 	thenDue bool
-	ties    *ties      // if the plan has any
+	ties    *ties // if the plan has any
+	merging strands
 	at      *rows.Scan // the one that is on the current row
 	reader  record.Reader
 }
@@ -80,12 +81,18 @@ func (c *cursor) reread() error {
 	return nil
 }
 
-func (c *cursor) Filter(number int, args []record.Value) (onRow bool, err error) {
-	t := c.table
+func (c *cursor) Filter(number int, args, list []record.Value) (bool, error) {
 	if err := c.follow(); err != nil {
 		return false, err
 	}
-	c.plan = t.planner.Plans[number]
+	if c.plan, c.merging = c.table.planner.Plans[number], c.merging[:0]; c.plan.Merge != nil {
+		return c.merge(args, list)
+	}
+	return c.start(args)
+}
+
+func (c *cursor) start(args []record.Value) (onRow bool, err error) {
+	t := c.table
 	for i := range c.plan.Terms {
 		if affinity := c.plan.Terms[i].Affinity; args[i].Kind == record.Text || affinity == record.TextAffinity {
 			if args[i], err = t.module.compared(args[i], affinity); err != nil {
@@ -122,10 +129,13 @@ func (c *cursor) Next() (bool, error) {
 	if err := c.follow(); err != nil {
 		return false, err
 	}
-	if c.at != &c.scan {
-		return c.nextInRun(), nil
+	switch {
+	case c.at == &c.scan:
+		return c.step(), nil
+	case len(c.merging) > 0:
+		return c.nextMerged()
 	}
-	return c.step(), nil
+	return c.nextInRun(), nil
 }
 
 func (c *cursor) step() bool {

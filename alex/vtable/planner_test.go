@@ -42,6 +42,7 @@ func TestThePlannerUsesTheIndexes(t *testing.T) {
 				"SELECT * FROM t ORDER BY a NULLS LAST, id":                            ":ORDER BY a, id'",
 				"SELECT * FROM t ORDER BY r DESC NULLS FIRST":                          ":ORDER BY r DESC, id DESC'",
 				"SELECT * FROM t WHERE r > 0 ORDER BY r, s":                            ":r>? ORDER BY r, then sort'",
+				"SELECT * FROM t WHERE few IN (0, 1) ORDER BY id DESC":                 ":few=? ORDER BY few, id DESC, merged'",
 				"SELECT max(r) FROM t":                                                 ":ORDER BY r DESC, id DESC'",
 				"SELECT a, count(*) FROM t GROUP BY a":                                 ":ORDER BY a, id'",
 				"DELETE FROM t WHERE a < 1":                                            ":a<?'",
@@ -90,15 +91,17 @@ func TestAQueryVisitsOnlyTheRowsThatItNeeds(t *testing.T) {
 		"INSERT INTO t SELECT i, nullif(i / 2, 0), 'k' || (1000 + i), -i, iif(i = 500, -9223372036854775808, 1) FROM "+series(1000))
 	require.ErrorContains(t, try(db, "SELECT min(u) FROM t WHERE abs(trap)"), "overflow")
 	for statement, want := range map[string]string{
-		"SELECT min(id) FROM t WHERE abs(trap)":                                "1",
-		"SELECT max(id) FROM t WHERE abs(trap)":                                "1000",
-		"SELECT min(a) FROM t WHERE abs(trap)":                                 "1",
-		"SELECT max(a) FROM t WHERE abs(trap)":                                 "500",
-		"SELECT min(s) FROM t WHERE abs(trap)":                                 "'k1001'",
-		"SELECT id FROM t WHERE abs(trap) AND s GLOB 'k199[89]'":               "998, 999",
-		"SELECT id FROM t WHERE abs(trap) ORDER BY a, u LIMIT 4":               "1, 3, 2, 5",
-		"SELECT id FROM t WHERE abs(trap) ORDER BY a NULLS LAST, u LIMIT 2":    "3, 2",
-		"SELECT id FROM t WHERE abs(trap) ORDER BY a DESC NULLS FIRST LIMIT 2": "1, 1000",
+		"SELECT min(id) FROM t WHERE abs(trap)":                                 "1",
+		"SELECT max(id) FROM t WHERE abs(trap)":                                 "1000",
+		"SELECT min(a) FROM t WHERE abs(trap)":                                  "1",
+		"SELECT max(a) FROM t WHERE abs(trap)":                                  "500",
+		"SELECT max(id) FROM t WHERE abs(trap) AND a IN (3, 250, 9, NULL)":      "501",
+		"SELECT id FROM t WHERE abs(trap) AND a IN (250, 3) ORDER BY a LIMIT 2": "6, 7",
+		"SELECT min(s) FROM t WHERE abs(trap)":                                  "'k1001'",
+		"SELECT id FROM t WHERE abs(trap) AND s GLOB 'k199[89]'":                "998, 999",
+		"SELECT id FROM t WHERE abs(trap) ORDER BY a, u LIMIT 4":                "1, 3, 2, 5",
+		"SELECT id FROM t WHERE abs(trap) ORDER BY a NULLS LAST, u LIMIT 2":     "3, 2",
+		"SELECT id FROM t WHERE abs(trap) ORDER BY a DESC NULLS FIRST LIMIT 2":  "1, 1000",
 	} {
 		assert.Equal(t, want, query(t, db, statement), statement)
 	}

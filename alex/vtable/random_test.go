@@ -63,7 +63,9 @@ func (w writer) condition() string {
 		second := w.pick("id", "a", "s", "r")
 		return fmt.Sprintf("(%s, %s) %s (%s, %s)", column, second, w.pick("<", ">=", ">", "=", "IS"), w.value(column), w.value(second))
 	case 8:
-		return fmt.Sprintf("few = %d AND %s", w.IntN(3), w.condition())
+		return fmt.Sprintf("few %s AND %s", w.pick("= 0", "= 1", "IN (0, '1', 1.0)", "IN (SELECT plain FROM odd)"), w.condition())
+	case 9:
+		return fmt.Sprintf("%s IN (SELECT %s)", column, w.pick("plain FROM odd", "text FROM odd", "real FROM odd", "1 WHERE 0", "i - 20 FROM "+series(1100)))
 	}
 	return fmt.Sprintf("%s %s %s%s", column, w.pick("=", "=", "IS", "<", "<=", ">", ">=", "!="), w.value(column), w.collation())
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/alexmap/alexmap/alex/vtable/internal/native"
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 	"github.com/alexmap/alexmap/alex/vtable/internal/rows"
 )
@@ -52,7 +53,7 @@ func (c *cursor) nextRun() (onRow bool) {
 			t.ids = append(t.ids, c.scan.ID())
 		}
 		if len(t.ids) > 1 {
-			c.sortRun()
+			c.sortRun(c.plan.Ties)
 		}
 		onRow = t.run.List(c.rows, t.ids)
 	}
@@ -71,22 +72,28 @@ func (c *cursor) appendRunKey(key []byte) []byte {
 	return key
 }
 
-func (c *cursor) sortRun() {
-	t, schema := c.ties, c.table.schema
+// appendOrderKey adds bytes that sort as a row does.
+func (t *table) appendOrderKey(key []byte, order []native.Order, id int64, row *record.Row) []byte {
+	for _, term := range order {
+		v := record.OfInteger(id)
+		if !t.schema.IsKey(term.Column) {
+			v = row.Field(t.schema.Field(term.Column))
+		}
+		if term.NullsHigh {
+			key = record.AppendKey(key, isNull(v), term.Down)
+		}
+		key = record.AppendKey(key, v, term.Down)
+	}
+	return key
+}
+
+func (c *cursor) sortRun(order []native.Order) {
+	t := c.ties
 	t.keys, t.sorted = t.keys[:0], t.sorted[:0]
 	for _, id := range t.ids {
 		row, _ := c.rows.Get(id)
 		start := len(t.keys)
-		for _, term := range c.plan.Ties {
-			v := record.OfInteger(id)
-			if !schema.IsKey(term.Column) {
-				v = row.Field(schema.Field(term.Column))
-			}
-			if term.NullsHigh {
-				t.keys = record.AppendKey(t.keys, isNull(v), term.Down)
-			}
-			t.keys = record.AppendKey(t.keys, v, term.Down)
-		}
+		t.keys = c.table.appendOrderKey(t.keys, order, id, &row)
 		t.sorted = append(t.sorted, tied{id, start, len(t.keys)})
 	}
 	slices.SortFunc(t.sorted, func(a, b tied) int {

@@ -175,10 +175,17 @@ func xFilter(tls *libc.TLS, address uintptr, plan int32, _ uintptr, argc int32, 
 	c := cursorAt(address)
 	t := c.table
 	t.args = t.args[:0]
+	var list []record.Value
 	for _, arg := range array[uintptr](argv, argc) {
-		t.args = append(t.args, valueAt(tls, arg))
+		v := valueAt(tls, arg)
+		if t.args = append(t.args, v); v.Kind == record.Null { // as a list appears
+			var err error
+			if list, err = t.conn.appendList(list, arg); err != nil {
+				return t.report(err)
+			}
+		}
 	}
-	onRow, err := c.Filter(int(plan), t.args)
+	onRow, err := c.Filter(int(plan), t.args, list)
 	clear(t.args)
 	if at[cCursor](address).onRow = onRow; err != nil {
 		return t.report(err)

@@ -53,7 +53,7 @@ type Table interface {
 // Cursor may be opened again after Close. Filter and Next report whether it is on a row.
 type Cursor interface {
 	Open() error
-	Filter(plan int, args []record.Value) (bool, error)
+	Filter(plan int, args, list []record.Value) (bool, error) // list is that of Choice.List
 	Next() (bool, error)
 	Column(column int) (record.Value, error)
 	ID() int64
@@ -92,6 +92,7 @@ type Constraint struct {
 	Collation string          // in upper case, or "" if it is unknown
 	Affinity  record.Affinity // the value's
 	In        bool            // the scan is repeated for each value of a list
+	Listable  bool            // or else can be given the whole list
 	Joined    bool            // the value comes from another table of the join
 
 	place int // among SQLite's
@@ -125,6 +126,7 @@ type Choice struct {
 	Description     string
 	Args            []int // the constraints whose values Filter gets
 	Exact           int   // how many of them, from the first, SQLite need not check
+	List            int   // the one of them that Filter gets as a list, or -1
 	Ordered, Unique bool
 	Rows, Cost      float64
 }

@@ -1,6 +1,7 @@
 package native
 
 import (
+	"errors"
 	"math"
 	"strings"
 
@@ -24,6 +25,7 @@ func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
 		case Equal, Is, Less, LessEqual, Greater, GreaterEqual:
 			constraint.Collation = collation(borrow(tls, sqlite3.Xsqlite3_vtab_collation(tls, infoAddress, int32(i))))
 			constraint.describe(tls, termOf(where, c.FiTermOffset))
+			constraint.Listable = sqlite3.Xsqlite3_vtab_in(tls, infoAddress, int32(i), -1) != 0
 		case IsNull, NotNull:
 		default:
 			continue
@@ -46,6 +48,9 @@ func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
 		use := &usage[request.Constraints[i].place]
 		use.FargvIndex, use.Fomit = int32(arg+1), libc.BoolUint8(arg < choice.Exact)
 	}
+	if choice.List >= 0 {
+		sqlite3.Xsqlite3_vtab_in(tls, infoAddress, int32(request.Constraints[choice.Args[choice.List]].place), 1)
+	}
 	info.FidxNum, info.FidxStr, info.FneedToFreeIdxStr = int32(choice.Plan), newString(tls, choice.Description), 1
 	info.ForderByConsumed = libc.Bool32(choice.Ordered)
 	info.FestimatedCost, info.FestimatedRows = choice.Cost, int64(math.Ceil(choice.Rows))
@@ -53,6 +58,20 @@ func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
 		info.FidxFlags = sqlite3.SQLITE_INDEX_SCAN_UNIQUE
 	}
 	return sqlite3.SQLITE_OK
+}
+
+// appendList adds copies of the values of an argument, if it is a list.
+func (c *Conn) appendList(list []record.Value, arg uintptr) ([]record.Value, error) {
+	code := sqlite3.Xsqlite3_vtab_in_first(c.tls, arg, c.scratch)
+	for ; code == sqlite3.SQLITE_OK; code = sqlite3.Xsqlite3_vtab_in_next(c.tls, arg, c.scratch) {
+		v := valueAt(c.tls, *at[uintptr](c.scratch))
+		v.Bytes = strings.Clone(v.Bytes)
+		list = append(list, v)
+	}
+	if code != sqlite3.SQLITE_DONE && code != sqlite3.SQLITE_ERROR { // which says that it is no list
+		return nil, &Error{Code(code), errors.New("the values of IN cannot be read")}
+	}
+	return list, nil
 }
 
 // collation returns the name of one of SQLite's own collations, or else "".

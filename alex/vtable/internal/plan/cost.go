@@ -158,7 +158,7 @@ func (c *candidate) take(column int, joinedRanges bool) (b bounds) {
 }
 
 func (c *candidate) consider(s *schema.Schema, stats *Stats, request *native.Request, index int, utf8 bool) {
-	*c = candidate{Plan: Plan{Way: Way{Index: index}, Terms: c.Terms[:0], Probes: c.Probes[:0]}, args: c.args[:0], schema: s, request: request, utf8: utf8}
+	*c = candidate{Plan: Plan{Way: Way{Index: index, List: -1}, Terms: c.Terms[:0], Probes: c.Probes[:0]}, args: c.args[:0], schema: s, request: request, utf8: utf8}
 	parts := partsOf(s, index)
 	// A range that moves with each row of a join would keep a temporary index from being reused.
 	joinedRanges := !slices.ContainsFunc(request.Constraints, func(other native.Constraint) bool {
@@ -207,9 +207,21 @@ func (c *candidate) consider(s *schema.Schema, stats *Stats, request *native.Req
 		c.cost += sortCost(c.rows, c.matches(stats, c.Run))
 	}
 	c.sorted = c.ordered && !c.unique && len(request.OrderBy) > 0
+	if c.sorted {
+		c.addMerge()
+	}
 	c.Gather = !oneValue && onValues && c.isUpdate()
 	if !c.unique && !c.Gather && !c.NullsHigh {
 		c.addProbes()
+	}
+}
+
+// addMerge keeps the order of a scan with IN, which SQLite would repeat for each value, and then sort.
+func (c *candidate) addMerge() {
+	isIn := func(arg int) bool { return c.request.Constraints[arg].In }
+	list := slices.IndexFunc(c.args, isIn)
+	if list >= 0 && c.request.Constraints[c.args[list]].Listable && !slices.ContainsFunc(c.args[list+1:], isIn) && c.canSortAll(c.request.OrderBy) {
+		c.List, c.Merge = list, c.request.OrderBy
 	}
 }
 
@@ -285,7 +297,7 @@ func (c *candidate) follow(parts []schema.Part) bool {
 			return true
 		default:
 			ties := c.request.OrderBy[i:]
-			if !directed || slices.ContainsFunc(ties, func(tie native.Order) bool { return !c.canSort(tie) }) {
+			if !directed || !c.canSortAll(ties) {
 				return false
 			}
 			c.Way, c.Ties, c.Run = way, ties, next
@@ -294,6 +306,10 @@ func (c *candidate) follow(parts []schema.Part) bool {
 	}
 	c.Way = way
 	return true
+}
+
+func (c *candidate) canSortAll(terms []native.Order) bool {
+	return !slices.ContainsFunc(terms, func(term native.Order) bool { return !c.canSort(term) })
 }
 
 // canSort reports whether the keys of record.AppendKey give a term's order.

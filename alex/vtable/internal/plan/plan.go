@@ -26,6 +26,10 @@ type Plan struct {
 	// agree on the first Run parts are sorted by it.
 	Ties []native.Order
 
+	// Merge is the whole order, if the term at List has a list of values. Each
+	// has a scan of its own, and their rows are merged.
+	Merge []native.Order
+
 	Description string // for EXPLAIN QUERY PLAN
 	Parts       []int  // for each column, its place in the index, or -1
 }
@@ -36,6 +40,7 @@ type Way struct {
 	Gather    bool // the rows are all found first, and then visited by id
 	NullsHigh bool // in the first part that has no equality
 	Run       int
+	List      int // or -1
 
 	equal               int // the number of leading parts with an equality
 	sorted, nullsFirst  bool
@@ -70,19 +75,19 @@ func (p *Planner) Choose(request *native.Request, utf8 bool) native.Choice {
 	best := &p.best
 	number := slices.IndexFunc(p.Plans, func(known *Plan) bool {
 		return known.Way == best.Way && slices.Equal(known.Terms, best.Terms) && slices.Equal(known.Probes, best.Probes) &&
-			slices.Equal(known.Ties, best.Ties)
+			slices.Equal(known.Ties, best.Ties) && slices.Equal(known.Merge, best.Merge)
 	})
 	if number < 0 {
 		number, p.Plans = len(p.Plans), append(p.Plans, p.keep(&best.Plan))
 	}
 	return native.Choice{
-		Plan: number, Description: p.Plans[number].Description, Args: best.args, Exact: len(best.Terms),
+		Plan: number, Description: p.Plans[number].Description, Args: best.args, Exact: len(best.Terms), List: best.List,
 		Ordered: best.ordered && len(request.OrderBy) > 0, Unique: best.unique, Rows: best.rows, Cost: best.cost,
 	}
 }
 
 func (p *Planner) keep(chosen *Plan) *Plan {
-	kept := &Plan{Way: chosen.Way, Terms: slices.Clone(chosen.Terms), Probes: slices.Clone(chosen.Probes), Ties: slices.Clone(chosen.Ties)}
+	kept := &Plan{Way: chosen.Way, Terms: slices.Clone(chosen.Terms), Probes: slices.Clone(chosen.Probes), Ties: slices.Clone(chosen.Ties), Merge: slices.Clone(chosen.Merge)}
 	kept.Description, kept.Parts = kept.describe(p.Schema), slices.Repeat([]int{-1}, len(p.Schema.Columns))
 	for i, part := range partsOf(p.Schema, kept.Index) {
 		kept.Parts[part.Column] = i
@@ -130,6 +135,9 @@ func (p *Plan) describe(s *schema.Schema) string {
 		} else {
 			text += "then sort"
 		}
+	}
+	if p.Merge != nil {
+		text += ", merged"
 	}
 	if len(p.Probes) > 0 {
 		text += " (" + list(p.Probes) + " if repeated)"
