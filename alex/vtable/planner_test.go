@@ -43,6 +43,7 @@ func TestThePlannerUsesTheIndexes(t *testing.T) {
 				"SELECT * FROM t ORDER BY r DESC NULLS FIRST":                          ":ORDER BY r DESC, id DESC'",
 				"SELECT * FROM t WHERE r > 0 ORDER BY r, s":                            ":r>? ORDER BY r, then sort'",
 				"SELECT * FROM t WHERE few IN (0, 1) ORDER BY id DESC":                 ":few=? ORDER BY few, id DESC, merged'",
+				"SELECT DISTINCT few FROM t":                                           ":ORDER BY few, id, distinct'",
 				"SELECT max(r) FROM t":                                                 ":ORDER BY r DESC, id DESC'",
 				"SELECT a, count(*) FROM t GROUP BY a":                                 ":ORDER BY a, id'",
 				"DELETE FROM t WHERE a < 1":                                            ":a<?'",

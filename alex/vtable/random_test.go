@@ -80,7 +80,7 @@ func (w writer) order() string {
 
 func (w writer) query() string {
 	column, direction := w.pick("a", "r", "s", "few", "id"), w.pick("", " DESC")
-	switch w.IntN(13) {
+	switch w.IntN(14) {
 	case 0:
 		return fmt.Sprintf("SELECT %s(%s) FROM t WHERE %s", w.pick("min", "min", "max", "count"), column, w.pick("1", w.condition()))
 	case 1:
@@ -93,7 +93,8 @@ func (w writer) query() string {
 	case 5:
 		return "SELECT * FROM t WHERE " + w.condition()
 	case 6:
-		return fmt.Sprintf("SELECT DISTINCT %s%s FROM t WHERE %s", column, w.pick("", ", few"), w.condition())
+		return fmt.Sprintf("SELECT DISTINCT %s%s FROM t WHERE %s", column, w.pick("", ", few"),
+			w.pick(w.condition(), "1", "rowid % 3 = 0", "id % 3 = 0", column+" > 1"))
 	case 7:
 		return fmt.Sprintf("SELECT %s%s) FROM %s ON k = few WHERE %s", w.pick("min(", "max(", "count(DISTINCT "), column,
 			w.pick("t JOIN two", "two JOIN t", "t LEFT JOIN two", "two LEFT JOIN t", "t FULL JOIN two", "two CROSS JOIN t"), w.condition())
@@ -101,6 +102,9 @@ func (w writer) query() string {
 		return fmt.Sprintf("SELECT id FROM %s ON k = few ORDER BY %s, id LIMIT 30",
 			w.pick("t JOIN two", "t LEFT JOIN two", "two LEFT JOIN t", "t FULL JOIN two", "(SELECT 1 AS k) CROSS JOIN t"), w.order())
 	case 9:
+		return fmt.Sprintf("SELECT DISTINCT %s FROM %s", column,
+			w.pick("(SELECT *, rowid AS k FROM t) WHERE k % 3 = 0", "t JOIN two ON k = t.rowid % 9", "t LEFT JOIN two ON k = few WHERE k IS NULL"))
+	case 10:
 		return fmt.Sprintf("SELECT %s FROM t WHERE %s ORDER BY 1%s%s LIMIT 40", column, w.condition(), direction, w.pick("", " NULLS LAST", " NULLS FIRST"))
 	}
 	return fmt.Sprintf("SELECT %s FROM t WHERE %s ORDER BY %s, id%s LIMIT 40", w.pick("*", "id, a, s", "r, few", "x"), w.condition(), w.order(), direction)

@@ -200,7 +200,7 @@ func (w *write) pack() (_ record.Row, err error) {
 func (w *write) makeUnique(row *record.Row) error {
 	for i := range slices.Backward(w.schema.Indexes) {
 		index := &w.schema.Indexes[i]
-		if !index.Unique {
+		if !index.Unique || !slices.ContainsFunc(index.Parts, func(part schema.Part) bool { return !w.Unchanged[part.Column] }) {
 			continue
 		}
 		switch holder, found := w.writer.Rows().Holder(i, row); {

@@ -82,6 +82,7 @@ const (
 type Request struct {
 	Constraints []Constraint
 	OrderBy     []Order
+	Distinct    bool   // one row will do for all that agree on the columns that are read
 	Used        uint64 // a bit for each column read; the last stands for the rest
 }
 

@@ -16,6 +16,7 @@ func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
 	where := at[sqlite3.TWhereClause](at[sqlite3.THiddenIndexInfo](after[sqlite3.Tsqlite3_index_info](infoAddress)).FpWC)
 	request := &t.request
 	*request = Request{Constraints: request.Constraints[:0], OrderBy: request.OrderBy[:0], Used: info.FcolUsed}
+	request.Distinct = sqlite3.Xsqlite3_vtab_distinct(tls, infoAddress) == 2 // 3 overlooks a use of the rowid
 	for i, c := range array[sqlite3.Tsqlite3_index_constraint](info.FaConstraint, info.FnConstraint) {
 		constraint := Constraint{Column: int(c.FiColumn), Op: Op(c.Fop), Collation: "BINARY", Affinity: record.NoAffinity, place: i}
 		if c.Fusable == 0 {

@@ -25,7 +25,7 @@ func (p *Plan) Query(s *schema.Schema, args []record.Value, b *Buffers, q, then 
 }
 
 func (p *Plan) query(s *schema.Schema, args []record.Value, b *Buffers, q, nulls *rows.Query) {
-	*q = rows.Query{Index: p.Index, IDs: rows.All(), ValuesDown: p.valuesDown, IDsDown: p.idsDown}
+	*q = rows.Query{Index: p.Index, IDs: rows.All(), ValuesDown: p.valuesDown, IDsDown: p.idsDown, Distinct: p.distinct}
 	terms := p.Terms
 	for last := len(terms) - 1; last >= 0 && terms[last].Column == s.Key; last-- {
 		ids, _ := matching(record.Integer, terms[last].Op, args[last])

@@ -210,6 +210,7 @@ func (c *candidate) consider(s *schema.Schema, stats *Stats, request *native.Req
 	if c.sorted {
 		c.addMerge()
 	}
+	c.distinct = request.Distinct && c.tellsApart(parts)
 	c.Gather = !oneValue && onValues && c.isUpdate()
 	if !c.unique && !c.Gather && !c.NullsHigh {
 		c.addProbes()
@@ -272,6 +273,17 @@ func (c *candidate) covers(parts []schema.Part) bool {
 		}
 	}
 	return true
+}
+
+// tellsApart reports whether the rows with one value in an index are the same in all that the query reads.
+func (c *candidate) tellsApart(parts []schema.Part) bool {
+	if key := c.schema.Key; len(parts) == 0 || key != schema.RowID && c.request.Used&(1<<min(key, 63)) != 0 {
+		return false
+	}
+	// Without an affinity, 3 and 3.0 have one key.
+	return c.covers(parts) && !slices.ContainsFunc(parts, func(part schema.Part) bool {
+		return c.schema.Columns[part.Column].Affinity == record.BlobAffinity
+	})
 }
 
 // follow sets the directions that yield the wanted order, and reports whether there are any.

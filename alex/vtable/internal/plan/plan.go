@@ -42,9 +42,9 @@ type Way struct {
 	Run       int
 	List      int // or -1
 
-	equal               int // the number of leading parts with an equality
-	sorted, nullsFirst  bool
-	valuesDown, idsDown bool
+	equal                        int // the number of leading parts with an equality
+	sorted, nullsFirst, distinct bool
+	valuesDown, idsDown          bool
 }
 
 // Term is a comparison of a column with an argument.
@@ -135,6 +135,9 @@ func (p *Plan) describe(s *schema.Schema) string {
 		} else {
 			text += "then sort"
 		}
+	}
+	if p.distinct {
+		text += ", distinct"
 	}
 	if p.Merge != nil {
 		text += ", merged"

@@ -40,13 +40,16 @@ type walk[K cmp.Ordered, V any] struct {
 	value  V
 	keys   Range[K]
 	down   bool
+	steps  int  // since the seek, or -1 if it made none
+	open   bool // the range runs to the end of the map, so no key need be read to check it
+	m      *alex.Map[K, V]
 	cursor alex.Cursor[K, V]
 }
 
 func (w *walk[K, V]) first(m *alex.Map[K, V], keys Range[K], down bool) (found bool) {
-	w.keys, w.down = keys, down
+	w.m, w.keys, w.down, w.steps, w.open = m, keys, down, 0, false
 	if keys.Lo >= keys.Hi {
-		w.key = keys.Lo
+		w.key, w.steps = keys.Lo, -1
 		w.value, found = m.Get(keys.Lo)
 		return found && keys.Lo == keys.Hi
 	}
@@ -70,13 +73,22 @@ func (w *walk[K, V]) resume(m *alex.Map[K, V]) (found, same bool) {
 }
 
 func (w *walk[K, V]) next() bool {
-	if w.down {
-		return w.key > w.keys.Lo && w.arrive(w.cursor.Prev())
+	const long = 32
+	if w.steps < 0 {
+		return false
 	}
-	return w.key < w.keys.Hi && w.arrive(w.cursor.Next())
+	if w.steps++; w.steps == long {
+		least, _, _ := w.m.Min()
+		greatest, _, _ := w.m.Max()
+		w.open = w.down && least >= w.keys.Lo || !w.down && greatest <= w.keys.Hi
+	}
+	if w.down {
+		return w.arrive(w.cursor.Prev())
+	}
+	return w.arrive(w.cursor.Next())
 }
 
 func (w *walk[K, V]) arrive(found bool) bool {
 	w.key, w.value = w.cursor.Key(), w.cursor.Value()
-	return found && w.keys.has(w.key)
+	return found && (w.open || w.down && w.key >= w.keys.Lo || !w.down && w.key <= w.keys.Hi)
 }

@@ -19,6 +19,7 @@ type Query struct {
 	IDs        Range[int64]
 	ValuesDown bool
 	IDsDown    bool
+	Distinct   bool // only the first row of each value is wanted
 }
 
 // Scan steps through the rows of a Query, or of a list. After the table has
@@ -74,7 +75,7 @@ func (s *Scan) Next() bool {
 		return s.nextListed()
 	case s.Query.Index == ByID:
 		return s.onRow(s.rows.next())
-	case s.nextID():
+	case !s.Query.Distinct && s.nextID():
 		return true
 	case s.onNulls:
 		return !s.Query.ValuesDown && s.enterValues()
