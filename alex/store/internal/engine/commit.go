@@ -147,7 +147,7 @@ func (s *Store) sync() {
 	log, last, active, keys := q.log, q.last, q.active, q.len
 	q.log, q.spare, q.active = q.spare, nil, delta.Layer{}
 	s.mu.Unlock()
-	err := s.folder.Append(keys, log, s.room.clear)
+	err := s.folder.Append(keys, log, s.makeRoom)
 	s.mu.Lock()
 	if q.failure = err; err == nil {
 		s.publish(func(v *view) { *v.active(), v.len = active, keys })

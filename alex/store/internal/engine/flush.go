@@ -169,7 +169,7 @@ func (s *Store) flushFrozen() error {
 	err := flush()
 	if vfs.IsFull(err) && s.folder.Err() == nil {
 		// A merge may have taken the room, and writers wait for a flush but not for that.
-		_ = s.room.clear(err, func() error { return nil })
+		_ = s.makeRoom(err, func() error { return nil })
 		err = flush()
 	}
 	return err
@@ -187,7 +187,7 @@ func (s *Store) writeOut(layer delta.Layer, keys, logs int, change func(*view)) 
 	run, err := s.shelf.Write(func(w *stack.Writer) error {
 		return s.copy(w, &merge.Layers{Deltas: [2]delta.Layer{layer}}, below.Chains, s.room.err)
 	})
-	below.stack.ReleaseLater()
+	s.releaseLater(below.stack)
 	if err != nil {
 		return err
 	}

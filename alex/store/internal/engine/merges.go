@@ -189,6 +189,7 @@ func (s *Store) Rebuild() error {
 	if err == nil {
 		err = s.flushCommits()
 	}
+	s.awaitRemovals()
 	s.mu.Lock()
 	var j *job
 	if err == nil {
@@ -201,7 +202,7 @@ func (s *Store) Rebuild() error {
 	if err == nil {
 		err = s.runJob(j, true)
 	}
-	if err == nil {
+	if s.awaitRemovals(); err == nil {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		s.flushes.done++

@@ -22,8 +22,9 @@ func (r *room) err() error {
 	return nil
 }
 
-// clear stops every holder, and calls try once their files are gone.
-func (r *room) clear(cause error, try func() error) error {
+// makeRoom stops every holder, and calls try once their files and all unused ones are gone.
+func (s *Store) makeRoom(cause error, try func() error) error {
+	r := &s.room
 	r.clearing.Lock()
 	defer r.clearing.Unlock()
 	cause = fmt.Errorf("gave way to a more urgent write: %w", cause)
@@ -31,5 +32,6 @@ func (r *room) clear(cause error, try func() error) error {
 	r.Lock()
 	defer r.Unlock()
 	defer r.cause.Store(nil)
+	s.awaitRemovals()
 	return try()
 }

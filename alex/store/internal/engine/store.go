@@ -71,11 +71,12 @@ type Store struct {
 	batch batch // under writer
 
 	// Under mu.
-	changed sync.Cond // a sync, a flush or a merge has ended, or the store is closing
-	closing bool
-	queue   queue
-	flushes flushes
-	merges  merges
+	changed  sync.Cond // a sync, a flush, a merge or a removal has ended, or the store is closing
+	closing  bool
+	queue    queue
+	flushes  flushes
+	merges   merges
+	removals int // of files, that are under way
 
 	wake, stop chan struct{} // for the goroutine that flushes
 	background sync.WaitGroup
@@ -197,7 +198,7 @@ func (s *Store) Close() error {
 	if s.awaitMerges(); tidy && err == nil {
 		err = s.finishMerges()
 	}
-	if vfs.IsFull(err) {
+	if s.awaitRemovals(); vfs.IsFull(err) {
 		err = nil // the store is whole without that work, and Stats has the error
 	}
 	s.closed.Store(true)

@@ -255,8 +255,8 @@ func (tx *Tx) end() {
 	}
 	if b := tx.batch; b != nil {
 		b.log, b.began = reuse(b.log), delta.Layer{}
+		s.releaseLater(tx.view.stack)
 		s.writer.Unlock()
-		tx.view.stack.ReleaseLater()
 	} else {
 		tx.view.stack.Release()
 	}

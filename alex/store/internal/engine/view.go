@@ -47,6 +47,32 @@ func (s *Store) pin() (*view, error) {
 	return nil, errClosed
 }
 
+// releaseLater is for a caller who should not wait while large files are removed.
+func (s *Store) releaseLater(pinned *stack.Stack) {
+	if pinned.ReleaseUnlessLast() {
+		return
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.removals++
+	go func() {
+		pinned.Release()
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.removals--
+		s.changed.Broadcast()
+	}()
+}
+
+// awaitRemovals returns once releaseLater has given its room back.
+func (s *Store) awaitRemovals() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for s.removals > 0 {
+		s.changed.Wait()
+	}
+}
+
 // install makes what next returns the store's stack, on the disk and then for reads.
 // The change is published with it, under mu.
 func (s *Store) install(includedLogs int, next func(*stack.Stack) *stack.Stack, change func(*view)) error {

@@ -128,20 +128,18 @@ func (s *Stack) Acquire() bool {
 // Release ends one use. The last removes the files that no other stack has.
 func (s *Stack) Release() {
 	if s.users.Add(-1) == 0 {
-		s.releaseRuns()
+		for _, run := range s.runs {
+			run.Release()
+		}
 	}
 }
 
-// ReleaseLater is Release for a caller who should not wait while large files are removed.
-func (s *Stack) ReleaseLater() {
-	if s.users.Add(-1) == 0 {
-		go s.releaseRuns()
-	}
-}
-
-func (s *Stack) releaseRuns() {
-	for _, run := range s.runs {
-		run.Release()
+// ReleaseUnlessLast is Release, unless that would remove files. It reports whether it was.
+func (s *Stack) ReleaseUnlessLast() bool {
+	for {
+		if n := s.users.Load(); n == 1 || s.users.CompareAndSwap(n, n-1) {
+			return n > 1
+		}
 	}
 }
 
