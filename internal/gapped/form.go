@@ -114,6 +114,9 @@ func (f *Form) Natural() *order.Order { return f.natural }
 // Sizes returns the bytes in a payload and in a group.
 func (f *Form) Sizes() (payload, stride uintptr) { return f.payload, f.stride }
 
+// HasPointers reports whether a payload has to be zeroed when its entry goes.
+func (f *Form) HasPointers() bool { return f.hasPointers }
+
 // IsText reports whether the keys are strings or byte slices, in their natural order.
 func (f *Form) IsText() bool { return f.isText }
 

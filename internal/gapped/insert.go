@@ -9,14 +9,13 @@ import (
 
 // heat describes the inserts since a leaf was built.
 type heat struct {
-	built   int16  // the length then, less the removals since
 	rising  uint16 // inserts just after the last one, or after every key
 	falling uint16 // inserts just before the last one, or before every key
 	debt    uint16 // slots shifted lately, beyond freeShift an insert
 }
 
 // inserted returns the number of inserts since the leaf was built.
-func (l *Leaf) inserted() int { return int(uint16(l.head.Len - l.heat.built)) }
+func (l *Leaf) inserted() int { return int(uint16(l.head.Len - l.head.Built)) }
 
 // runLength returns how many of those went in the commoner direction of a run.
 func (l *Leaf) runLength() int { return int(max(l.heat.rising, l.heat.falling)) }
@@ -101,7 +100,7 @@ func (f *Form) Append(l *Leaf, code int64) Payload {
 // an end of the leaf, where every insert would shift further than the last.
 func (l *Leaf) runIsOutOfRoom(below, at int) bool {
 	// A copy has forgotten the start of its run.
-	copiedInRun := l.wear.limit != noLimit && l.runLength() == l.inserted()
+	copiedInRun := l.limit != noLimit && l.runLength() == l.inserted()
 	return (at == 0 || below == int(l.head.Slots)-1) && (4*l.runLength() > l.Len()+minSlots || copiedInRun)
 }
 

@@ -14,9 +14,8 @@ import (
 // slots and their place in memory never change.
 type Leaf struct {
 	head   kernel.Leaf // first, so that a *Leaf is a *kernel.Leaf
-	low    uint16      // a removal below this length calls for a repack
 	heat   heat
-	wear   wear
+	limit  uint16       // that of its wear
 	words  [3]uint64    // the bitmap, if it fits
 	prefix keycode.Head // of any one image in the leaf
 }
@@ -83,7 +82,7 @@ func (s *sizes) open(l *Leaf, owner uint64) {
 	}
 	clear(l.head.Words())
 	l.head.Len, l.head.First, l.head.End, l.head.RunAt = 0, 0, 0, 0
-	l.head.Owner, l.head.Recent, l.heat = owner, kernel.NoSlot, heat{}
+	l.head.Owner, l.head.Recent = owner, kernel.NoSlot
 }
 
 // Count turns a comparison into a number, since a branch on it could not

@@ -195,8 +195,8 @@ func (r *run) open(p piece, groups int) *Leaf {
 	if l.head.Line = (kernel.Line{Last: uint64(slots/kernel.GroupSlots - 2)}); !flat {
 		l.head.Slope = 1
 	}
-	l.head.Full, l.low = int16(r.fullKeys(slots, flat)), uint16(max(leastKeys(slots), limits.Current.MergeKeys()))
-	l.heat.built, l.wear = int16(p.len()), r.wear
+	l.head.Full, l.head.Low = int16(r.fullKeys(slots, flat)), int16(max(leastKeys(slots), limits.Current.MergeKeys()))
+	l.restart(p.len(), r.wear)
 	r.leaves = append(r.leaves, l)
 	return l
 }

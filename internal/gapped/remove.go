@@ -9,23 +9,13 @@ import (
 // Remove empties a slot. It reports whether the leaf has fallen so low that the
 // caller should ask if it is Sparse, or merge it.
 func (f *Form) Remove(l *Leaf, slot int) (low bool) {
-	f.Vacate(l, slot)
-	return f.Release(l, slot)
-}
-
-// Vacate is the first half of Remove, as kernel.Vacate does it. The payload stays.
-func (f *Form) Vacate(l *Leaf, slot int) {
-	l.mustHave(slot)
-	f.codes(&l.head.Ref, slot>>3)[slot&7] = kernel.Gap
-	*l.head.Word(slot) &^= 1 << (slot & 63)
-}
-
-// Release is the second half.
-func (f *Form) Release(l *Leaf, slot int) (low bool) {
 	head := &l.head
+	l.mustHave(slot)
+	f.codes(&head.Ref, slot>>3)[slot&7] = kernel.Gap
+	*head.Word(slot) &^= 1 << (slot & 63)
 	head.Len--
 	head.RunAt = 0
-	l.heat.built--
+	head.Built--
 	if slot != int(head.First) || head.Len%edgeWrites == 0 {
 		l.NoteWrite()
 	}
@@ -40,7 +30,7 @@ func (f *Form) Release(l *Leaf, slot int) (low bool) {
 	if f.hasPointers {
 		f.store.vacate(f.PayloadAt(l, slot))
 	}
-	return head.Len < int16(l.low)
+	return head.Len < head.Low
 }
 
 // Sparse reports whether a repack would save enough, were spare of the leaf's
@@ -67,7 +57,7 @@ func (f *Form) RemoveRange(l *Leaf, from, to int) (low bool) {
 	}
 	head.Len -= int16(removed)
 	head.RunAt = 0
-	l.heat.built -= int16(removed)
+	head.Built -= int16(removed)
 	l.NoteWrite()
 	switch {
 	case head.Len == 0:
@@ -77,5 +67,5 @@ func (f *Form) RemoveRange(l *Leaf, from, to int) (low bool) {
 	case to >= int(head.End):
 		head.End = int16(head.Prev(from) + 1)
 	}
-	return head.Len < int16(l.low)
+	return head.Len < head.Low
 }

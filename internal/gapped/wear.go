@@ -25,17 +25,22 @@ const (
 // unworn is the wear of a leaf that has never been copied.
 var unworn = wear{limit: noLimit, writes: noLimit}
 
+// restart makes the leaf count as just built, with n entries.
+func (l *Leaf) restart(n int, w wear) {
+	l.head.Built, l.head.Writes, l.limit, l.heat = int16(n), w.writes, w.limit, heat{}
+}
+
 // NoteWrite counts an overwrite or a removal.
 func (l *Leaf) NoteWrite() {
-	if l.wear.writes < noLimit {
-		l.wear.writes++
+	if l.head.Writes < noLimit {
+		l.head.Writes++
 	}
 }
 
 // wearSoFar returns the leaf's wear with its inserts counted.
 func (l *Leaf) wearSoFar() wear {
 	inRun := min(l.runLength(), l.inserted())
-	return wear{l.wear.limit, uint16(min(int(l.wear.writes)+l.inserted()-inRun+inRun/edgeWrites, noLimit))}
+	return wear{l.limit, uint16(min(int(l.head.Writes)+l.inserted()-inRun+inRun/edgeWrites, noLimit))}
 }
 
 // paidSlots returns the size that the writes since the last copy have paid for.
@@ -62,6 +67,6 @@ func (f *Form) Copy(l *Leaf, owner uint64) *Leaf {
 	*c = *l
 	c.head.Codes, c.head.Used, c.head.Owner = codes, used, owner
 	copy(c.head.Words(), l.head.Words())
-	c.wear, c.heat = l.wearSoFar().afterCopy(), heat{built: c.head.Len}
+	c.restart(c.Len(), l.wearSoFar().afterCopy())
 	return c
 }

@@ -50,7 +50,7 @@ func (x *Core) share(t *inner.Tree) {
 
 // shrink goes back to a list, if a removal has left few entries in the tree t.
 func (x *Core) shrink(t *inner.Tree) {
-	if t.Len() <= limits.Current.FewKeys/2 {
+	if 2*t.Len() <= limits.Current.FewKeys {
 		x.dropTree(t, 2*t.Len())
 	}
 }

@@ -130,34 +130,39 @@ func insert[K, V any](x *Core, spot *kernel.Spot, stored K, value V) {
 // Delete removes key. It returns the key's value, and whether it was present.
 func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
 	x := CoreOf(typed)
-	t := x.Tree()
 	mark := goroutineMark()
-	if t == nil || !inner.IsNumeric[K](t) {
-		if t == nil && x.fewLen() == 0 || !x.writesList() {
-			return remove[K, V](x, key)
+	if t := x.Tree(); t != nil {
+		if inner.IsNumeric[K](t) && !t.Draining() {
+			x.begin(mark)
+			code := t.Code(keycode.Bits(key))
+			if p := kernel.Remove(t.Root(), code, t.Mark()); p != nil {
+				if old = *(*V)(p); x.form.HasPointers() {
+					var zero V
+					*(*V)(p) = zero
+				}
+				t.NoteRemoved()
+				x.shrink(t)
+				x.end(mark)
+				return old, true
+			}
+			absent := t.FindCode(code) == nil
+			if x.end(mark); absent {
+				return old, false
+			}
 		}
+	} else if x == nil {
+		return old, false
+	} else if x.fewLen() > 0 && x.writesList() {
 		x.begin(mark)
 		old, ok = small.Delete[K, V](&x.few, x.form, key)
 		x.end(mark)
 		return old, ok
 	}
-	x.begin(mark)
-	var place kernel.Placement
-	p := t.Withdraw(t.Code(keycode.Bits(key)), &place)
-	if p != nil {
-		old = *(*V)(p)
-		t.Withdrawn(&place.Spot)
-		x.shrink(t)
-	}
-	x.end(mark)
-	return old, p != nil
+	return remove[K, V](x, key)
 }
 
-// remove is Delete for any index but a tree of numbers.
+// remove is Delete for any index that is not nil. It is apart as set is.
 func remove[K, V any](x *Core, key K) (old V, ok bool) {
-	if x == nil {
-		return old, false
-	}
 	mark := goroutineMark()
 	x.begin(mark)
 	if x.compares() {
@@ -171,7 +176,7 @@ func remove[K, V any](x *Core, key K) (old V, ok bool) {
 		t := x.tree
 		if t == nil {
 			p = seek[K, V](x, key, &spot, false)
-		} else if t.HasImages() {
+		} else if !x.compares() {
 			addressed := key
 			p = t.SeekToRemove(order.Key(&addressed), &spot)
 		} else {

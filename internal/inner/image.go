@@ -132,15 +132,8 @@ func (t *Tree) AppendKey(key order.Key) (p gapped.Payload) {
 	return p
 }
 
-// SeekToRemove is SeekImage for a key that is likely to be present. If it is not, spot is of no use.
-func (t *Tree) SeekToRemove(key order.Key, spot *kernel.Spot) gapped.Payload {
-	if t.draining {
-		leaf := t.Edge(false, spot)
-		spot.At = int(leaf.Head().First)
-		if p := t.form.PayloadAt(leaf, spot.At); t.form.Holds(p, key) {
-			return p
-		}
-	}
+// seekPresent is SeekImage for a key that is likely to be present. If it is not, spot is of no use.
+func (t *Tree) seekPresent(key order.Key, spot *kernel.Spot) gapped.Payload {
 	var (
 		buffer  order.Buffer
 		landing kernel.Landing

@@ -27,6 +27,27 @@ func (t *Tree) Seek(key order.Key, spot *kernel.Spot) gapped.Payload {
 	return t.SeekCode(t.form.Code(key), spot)
 }
 
+// SeekToRemove is Seek for a removal. If the key is absent, spot is of no use.
+func (t *Tree) SeekToRemove(key order.Key, spot *kernel.Spot) gapped.Payload {
+	var code int64
+	if t.numeric {
+		code = t.form.Code(key)
+	}
+	if t.draining {
+		leaf := t.edge(false)
+		spot.Leaf, spot.Route, spot.At = leaf.Head(), 0, int(leaf.Head().First)
+		p := t.form.PayloadAt(leaf, spot.At)
+		if t.numeric && t.form.CodeAt(leaf, spot.At) == code || t.images && t.form.Holds(p, key) {
+			return p
+		}
+		t.draining = false
+	}
+	if t.images {
+		return t.seekPresent(key, spot)
+	}
+	return t.SeekCode(code, spot)
+}
+
 // FindBatch finds up to kernel.BatchSize keys of a natural order, with their cache
 // misses overlapped.
 func (t *Tree) FindBatch(keys gapped.Column, values *kernel.Batch) {

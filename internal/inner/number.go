@@ -136,32 +136,15 @@ func (t *Tree) assignAt(spot *kernel.Spot, held gapped.Payload, word uint64) (p 
 	return t.FindCode(code), true
 }
 
-// Withdraw starts to remove a code, and returns its payload, or nil if it is absent.
-// The caller reads that, and then calls Withdrawn.
-func (t *Tree) Withdraw(code int64, place *kernel.Placement) (p gapped.Payload) {
-	spot := &place.Spot
-	if place.Owner = t.owner.Load(); t.root.Height > kernel.MaxRouteHeight {
-		t.SeekCode(code, spot)
-	} else if kernel.Vacate(&t.root, code, place); place.Done {
-		return place.Held
-	}
-	if p = t.form.Match(gapped.At(spot.Leaf), spot.At, code); p == nil {
-		return nil
-	}
-	if !t.Owns(spot) {
-		t.Own(spot)
-		return t.Withdraw(code, place)
-	}
-	t.form.Vacate(gapped.At(spot.Leaf), spot.At)
-	return p
-}
+// Mark is Owner for kernel.Remove: it is no leaf's if the tree owns none. The caller
+// calls that kernel itself, since a call more would cost a removal its overlap with the next.
+func (t *Tree) Mark() uint64 { return t.owner.Load() }
 
-// Withdrawn finishes that removal.
-func (t *Tree) Withdrawn(spot *kernel.Spot) {
-	if t.count(spot.Route, -1); t.form.Release(gapped.At(spot.Leaf), spot.At) {
-		t.shrink(spot)
-	}
-}
+// NoteRemoved counts off a key that the kernel has removed.
+func (t *Tree) NoteRemoved() { t.len-- }
+
+// Draining reports whether the last removal that was sought was of the first key.
+func (t *Tree) Draining() bool { return t.draining }
 
 // descendByCode serves a tree that is too tall for the kernels' routes.
 func (t *Tree) descendByCode(code int64, spot *kernel.Spot) {

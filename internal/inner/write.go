@@ -102,8 +102,9 @@ func (t *Tree) Remove(spot *kernel.Spot) {
 	wasFirst := spot.At == int(spot.Leaf.First)
 	t.draining = wasFirst && spot.Route == 0
 	t.count(spot.Route, -1)
-	if low := t.form.Remove(gapped.At(spot.Leaf), spot.At); low || wasFirst && spot.Route != 0 {
-		t.removed(spot, wasFirst, low)
+	lent := wasFirst && spot.Route != 0 && !t.numeric // a code lends nothing
+	if low := t.form.Remove(gapped.At(spot.Leaf), spot.At); low || lent {
+		t.removed(spot, lent, low)
 	}
 }
 

@@ -35,8 +35,8 @@ TEXT ·placeBare(SB), NOSPLIT, $0-24
 TEXT ·placePointer(SB), NOSPLIT, $0-24
 	DISPATCH(·placePointerAVX512, ·placePointerAVX2, ·placePointerPortable)
 
-TEXT ·vacate(SB), NOSPLIT, $0-24
-	DISPATCH(·vacateAVX2, ·vacateAVX2, ·vacatePortable)
+TEXT ·remove(SB), NOSPLIT, $0-32
+	DISPATCH(·removeAVX2, ·removeAVX2, ·removePortable)
 
 TEXT ·probe(SB), NOSPLIT, $0-24
 	DISPATCH(·probeAVX512, ·probeAVX2, ·probePortable)

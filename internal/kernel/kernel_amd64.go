@@ -3,6 +3,8 @@
 package kernel
 
 import (
+	"unsafe"
+
 	"github.com/klauspost/cpuid/v2"
 	"golang.org/x/sys/cpu"
 )
@@ -32,4 +34,4 @@ func placeBare(root *Root, code int64, p *Placement)
 func placePointer(root *Root, code int64, p *PointerPlacement)
 
 //go:noescape
-func vacate(root *Root, code int64, p *Placement)
+func remove(root *Root, code int64, owner uint64) (value unsafe.Pointer)

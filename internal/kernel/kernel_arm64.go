@@ -2,7 +2,11 @@
 
 package kernel
 
-import "github.com/klauspost/cpuid/v2"
+import (
+	"unsafe"
+
+	"github.com/klauspost/cpuid/v2"
+)
 
 func detectTier() uint8 { return tierFor(&cpuid.CPU) }
 
@@ -34,10 +38,6 @@ func placePointer(root *Root, code int64, p *PointerPlacement) {
 	}
 }
 
-func vacate(root *Root, code int64, p *Placement) {
-	if tier == tierPortable {
-		vacatePortable(root, code, p)
-	} else {
-		seek(root, code, &p.Spot)
-	}
+func remove(root *Root, code int64, owner uint64) unsafe.Pointer {
+	return removePortable(root, code, owner)
 }

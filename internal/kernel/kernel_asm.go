@@ -56,7 +56,7 @@ var (
 	_, _, _ = findPortable, floorPortable, ceilPortable
 	_, _, _ = placePortable, probePortable, routePortable
 	_, _    = locatePortable, matchPortable
-	_, _    = placePointerPortable, vacatePortable
+	_, _    = placePointerPortable, removePortable
 	_, _    = approachPortable, warmPortable
 	_, _, _ = sievePortable, dividePortable, findImagePortable
 )

@@ -12,14 +12,14 @@ func ceil(root *Root, code int64) (unsafe.Pointer, int64)  { return ceilPortable
 func seek(root *Root, code int64, spot *Spot)              { seekPortable(root, code, spot) }
 func place(root *Root, code int64, p *Placement)           { placePortable(root, code, p) }
 func placeBare(root *Root, code int64, p *Placement)       { placePortable(root, code, p) }
-func vacate(root *Root, code int64, p *Placement)          { vacatePortable(root, code, p) }
-func probe(root *Root, code int64, spot *Spot)             { probePortable(root, code, spot) }
-func route(node *Node, code int64) int                     { return routePortable(node, code) }
-func locate(root *Root, codes []int64, windows *Batch)     { locatePortable(root, codes, windows) }
-func approach(root *Root, codes []int64)                   { approachPortable(root, codes) }
-func warm(root *Root, codes []int64)                       { warmPortable(root, codes) }
-func match(root *Root, codes []int64, windows *Batch)      { matchPortable(root, codes, windows) }
-func predict(line *Line, codes []int64, slots []int32)     { predictPortable(line, codes, slots) }
+
+func probe(root *Root, code int64, spot *Spot)         { probePortable(root, code, spot) }
+func route(node *Node, code int64) int                 { return routePortable(node, code) }
+func locate(root *Root, codes []int64, windows *Batch) { locatePortable(root, codes, windows) }
+func approach(root *Root, codes []int64)               { approachPortable(root, codes) }
+func warm(root *Root, codes []int64)                   { warmPortable(root, codes) }
+func match(root *Root, codes []int64, windows *Batch)  { matchPortable(root, codes, windows) }
+func predict(line *Line, codes []int64, slots []int32) { predictPortable(line, codes, slots) }
 
 func placePointer(root *Root, code int64, p *PointerPlacement) { placePointerPortable(root, code, p) }
 
@@ -35,4 +35,8 @@ func land(root *Root, image string, landing *Landing) { landPortable(root, image
 
 func findImage(root *Root, image string) (unsafe.Pointer, bool) {
 	return findImagePortable(root, image)
+}
+
+func remove(root *Root, code int64, owner uint64) unsafe.Pointer {
+	return removePortable(root, code, owner)
 }

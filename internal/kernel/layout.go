@@ -85,6 +85,10 @@ type Leaf struct {
 	RunBelow, RunAt int16
 	Full            int16 // an insert at this length rebuilds the leaf
 	Recent          int16 // the slot of the last insert, or NoSlot
+
+	Low    int16  // a removal below this length calls for a repack
+	Built  int16  // the length when the leaf was built, less the removals since
+	Writes uint16 // overwrites and removals since the last copy, up to the most that fit
 }
 
 // NoSlot is no leaf's slot, nor beside one.

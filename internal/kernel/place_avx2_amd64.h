@@ -1,4 +1,4 @@
-// The vector steps of place_amd64.h for AVX2, and Vacate, which needs no more than that.
+// The vector steps of place_amd64.h for AVX2, and Remove, which needs no more than that.
 
 // Read from offset 0 these rotate a register one lane up, and pick the lane that
 // wraps. From offset 16 they do so for one lane down.
@@ -133,23 +133,34 @@ GLOBL toSign<>(SB), RODATA|NOPTR, $128
 	VPXOR    codes, Y2, Y2; \
 	VMOVDQU  Y2, codes
 
-// func vacate(root *Root, code int64, p *Placement)
-TEXT ·vacateAVX2(SB), NOSPLIT, $0-24
+// NOTE_COUNT sets a register to the address of the count of child AX of the node at BX.
+#define NOTE_COUNT(count) \
+	MOVQ Node_Children(BX), count; \
+	LEAL (AX)(AX*1), DX;           \
+	LEAQ Child_Count(count)(DX*8), count
+
+#define NOTE_UPPER_COUNT NOTE_COUNT(R12)
+
+// func remove(root *Root, code int64, owner uint64) (value unsafe.Pointer)
+//
+// R12 and R14 point to the counts above the leaf. Where there is none, a word of
+// the frame takes the decrement.
+TEXT ·removeAVX2(SB), NOSPLIT, $0-32
 	ENTER
+	IF_GAP(decline)
+	CMPQ Root_Height(SI), $const_mostCounted
+	JGT  decline
 	SPREAD_CODE
-	XORL R12, R12
+	LEAQ code+8(FP), R12
+	MOVQ R12, R14
 	PARENT
-	NOTE_TURN
+	NOTE_COUNT(R14)
 	LEAF
-	MOVQ p+16(FP), R14
-	MOVQ R13, Spot_Leaf(R14)
-	MOVQ R12, Spot_Route(R14)
 	CELL
 	GROUP
 	FETCH_VALUES
-	IF_GAP(decline)
 	MOVQ Leaf_Owner(R13), DX
-	CMPQ DX, Placement_Owner(R14)
+	CMPQ DX, owner+16(FP)
 	JNE  decline
 
 	// A racing write may have torn the parent's copy of the model.
@@ -159,29 +170,47 @@ TEXT ·vacateAVX2(SB), NOSPLIT, $0-24
 	CMPQ AX, Line_Last(R13)
 	JHI  decline
 
+	MOVQ       Leaf_Used(R13), R15
+	PREFETCHT0 (R15)(AX*1)
 	EQUAL16
-	TZCNTL DX, R11
-	JCS    decline
-	MOVQ   Leaf_Used(R13), CX
-	XORW   DX, (CX)(AX*1)
+	TZCNTL     DX, R11
+	JCS        decline
+	LEAL       (R11)(AX*8), CX
+	CMPW       CX, Leaf_First(R13)
+	JEQ        decline
+	INCL       CX
+	CMPW       CX, Leaf_End(R13)
+	JEQ        decline
+	MOVWLZX    Leaf_Len(R13), CX
+	CMPW       CX, Leaf_Low(R13)
+	JLE        decline
+
+	XORW         DX, (R15)(AX*1)
 	VPBROADCASTQ gap<>(SB), Y1
-	VPXOR  Y0, Y1, Y1
+	VPXOR        Y0, Y1, Y1
 	CLEAR_FOUR((R10))
 	CLEAR_FOUR(32(R10))
 	CLEAR_FOUR((R10)(R9*1))
 	CLEAR_FOUR(32(R10)(R9*1))
-	LEAQ   (R11)(AX*8), AX
-	MOVQ   AX, Spot_At(R14)
-	MOVL   R11, DX
+	DECW         Leaf_Len(R13)
+	DECW         Leaf_Built(R13)
+	MOVW         R8, Leaf_RunAt(R13)
+	CMPW         Leaf_Writes(R13), $-1
+	ADCW         R8, Leaf_Writes(R13)
+	DECQ         (R12)
+	DECQ         (R14)
+	MOVL         R11, DX
 	VALUE
-	MOVQ   R10, Placement_Held(R14)
-	MOVB   $1, Placement_Done(R14)
+	MOVQ         R10, value+24(FP)
 	LEAVE_VECTORS
 	RET
 
 decline:
-	FILL_SPOT
-	PARENT_RARE(NOTE_TURN, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
+	MOVQ R8, value+24(FP)
+	LEAVE_VECTORS
+	RET
+
+	PARENT_RARE(NOTE_UPPER_COUNT, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
 
 lone:
 	MOVQ BX, R13

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"math"
 	"math/bits"
 	"math/rand/v2"
 	"slices"
@@ -139,35 +140,33 @@ func testPlacer(t *testing.T, place placer, valueBytes uintptr) {
 	})
 }
 
-func TestVacate(t *testing.T) {
+func TestRemove(t *testing.T) {
 	eachTier(t, func(t *testing.T, random *rand.Rand) {
-		done, twinDone := 0, 0
+		done := 0
 		for round := range 400 {
 			got, twin, codes := twinLeaves(t, uintptr(round%2*8), random)
-			// The first and the last stay, since the caller would have to move the leaf's ends.
-			for range len(codes) - 2 {
-				at := 1 + random.IntN(len(codes)-2)
-				code := codes[at] + int64(random.IntN(8)/7)
+			for _, l := range []*Leaf{got.leaf, twin.leaf} {
+				l.Low, l.Writes = 3, math.MaxUint16-5
+			}
+			for range codes {
+				at := random.IntN(len(codes))
+				code, owner := codes[at]-int64(random.IntN(8)/7), uint64(random.IntN(20)/19)
 				var spot Spot
 				Seek(&got.root, code, &spot)
-				p := Placement{Owner: uint64(random.IntN(20) / 19)}
-				q := p
-				Vacate(&got.root, code, &p)
-				if vacatePortable(&twin.root, code, &q); q.Done {
-					twinDone++
+				value := Remove(&got.root, code, owner)
+				require.Equal(t, removePortable(&twin.root, code, owner) != nil, value != nil)
+				if value != nil {
+					require.Equal(t, []int64{codes[at], 0}, []int64{code, int64(owner)})
+					require.Equal(t, got.root.value(got.leaf.Codes, spot.At), value)
+					codes, done = slices.Delete(codes, at, at+1), done+1
 				}
-				if !p.Done {
-					require.Equal(t, spot, p.Spot)
-					continue
-				}
-				require.Equal(t, []int64{codes[at], 0}, []int64{code, int64(p.Owner)})
-				require.Equal(t, Spot{Leaf: got.leaf, At: spot.At}, Spot{Leaf: p.Leaf, At: p.At, Route: p.Route})
-				require.Equal(t, got.root.value(got.leaf.Codes, spot.At), p.Held)
-				codes, done = slices.Delete(codes, at, at+1), done+1
 			}
 			require.Equal(t, codes, got.codes(t))
+			a, b := *got.leaf, *twin.leaf
+			a.Codes, a.Used = b.Codes, b.Used
+			require.Equal(t, b, a)
+			require.Len(t, codes, int(a.Len))
 		}
-		require.Contains(t, []int{0, twinDone}, done, "a tier removes as its twin does, or never")
-		require.Greater(t, twinDone, 1000)
+		require.Greater(t, done, 1000)
 	})
 }

@@ -1,13 +1,14 @@
 package kernel
 
 import (
+	"math"
 	"math/bits"
 	"unsafe"
 )
 
 // The kernels of this file write to a leaf. The address of every store follows from
 // the model, and none from what the leaf holds. So the next write can start while
-// this one waits for memory. A tier may decline, and only fill in the spot.
+// this one waits for memory.
 
 // Placement is a write that a kernel may make by itself. Assembly fills it
 // without write barriers, so it must be on the stack.
@@ -25,7 +26,7 @@ type Placement struct {
 // the code lies in its window of a leaf that the tree owns, it may set p.Held instead.
 //
 // An insert is plain if its tree owns the leaf, it is no part of a run, and it
-// lies in its window with a gap.
+// lies in its window with a gap. A tier may decline even that.
 func Place(root *Root, code int64, p *Placement) { place(root, code, p) }
 
 // PlaceBare is Place for values of no size.
@@ -47,19 +48,36 @@ func PlacePointer(root *Root, code int64, p *PointerPlacement) {
 	}
 }
 
-// Vacate is Seek for a removal. If the code lies in its window of a leaf that the tree
-// owns, it may make its slot a gap, in the codes and the bitmap. Then it sets p.Done,
-// p.Held, and the Leaf, the Route and At of the spot. The rest is left to the caller.
-func Vacate(root *Root, code int64, p *Placement) { vacate(root, code, p) }
+// mostCounted is the height of the tallest tree whose counts Remove keeps.
+const mostCounted = 2
 
-func vacatePortable(root *Root, code int64, p *Placement) {
-	seekPortable(root, code, &p.Spot)
-	leaf, slot := p.Leaf, p.At
-	if leaf.Owner == p.Owner && code != Gap && uint(slot-leaf.Cell(code)*GroupSlots) < WindowSlots && leaf.code(root.Stride, slot) == code {
-		leaf.group(root.Stride, slot>>3)[slot&7] = Gap
-		*leaf.Word(slot) &^= 1 << (slot & 63)
-		p.Held, p.Done = root.value(leaf.Codes, slot), true
+// Remove takes a code out of its leaf and the counts above it, and returns the address
+// of its value, which it leaves as it is. It returns nil, and changes nothing, unless
+// the leaf is owner's, the code lies in its window and is not the leaf's first or last,
+// and the leaf stays at or above its Low.
+func Remove(root *Root, code int64, owner uint64) unsafe.Pointer { return remove(root, code, owner) }
+
+func removePortable(root *Root, code int64, owner uint64) unsafe.Pointer {
+	if code == Gap || root.Height > mostCounted {
+		return nil
 	}
+	var spot Spot
+	seek(root, code, &spot)
+	leaf, slot := spot.Leaf, spot.At
+	if leaf.Owner != owner || slot <= int(leaf.First) || slot >= int(leaf.End)-1 || leaf.Len <= leaf.Low ||
+		uint(slot-leaf.Cell(code)*GroupSlots) >= WindowSlots || leaf.code(root.Stride, slot) != code {
+		return nil
+	}
+	leaf.group(root.Stride, slot>>3)[slot&7] = Gap
+	*leaf.Word(slot) &^= 1 << (slot & 63)
+	leaf.Len, leaf.Built, leaf.RunAt = leaf.Len-1, leaf.Built-1, 0
+	leaf.Writes += uint16(count(leaf.Writes < math.MaxUint16))
+	for at, level := root.Top, root.Height-1; level >= 0; level-- {
+		child := &(*Node)(at).Children[ChildOn(spot.Route, level)]
+		child.Count--
+		at = child.Node
+	}
+	return root.value(leaf.Codes, slot)
 }
 
 func placePortable(root *Root, code int64, p *Placement) {
