@@ -74,7 +74,7 @@ func (t *Tree) Assemble(subtrees []Subtree) {
 func (t *Tree) appendFit(pieces []Subtree, s Subtree, seamBefore, seamAfter bool) []Subtree {
 	unfit := func(leaf *gapped.Leaf) bool { return leaf.Sparse(0) || leaf.Len() < limits.Current.MergeKeys() }
 	switch {
-	case !(seamBefore && unfit(s.Edge(false)) || seamAfter && unfit(s.Edge(true))):
+	case (!seamBefore || !unfit(s.Edge(false))) && (!seamAfter || !unfit(s.Edge(true))):
 	case s.Height > 0:
 		children := s.Children()
 		for i, child := range children {

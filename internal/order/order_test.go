@@ -196,7 +196,7 @@ func checkImage[K any](t *testing.T, o *typed[K], key *K) string {
 	want := string(image)
 	if o.Kind() != Bytes {
 		var plain Buffer
-		if got := o.Order.writeAny(unsafe.Pointer(key), &plain); got != want {
+		if got := o.writeAny(unsafe.Pointer(key), &plain); got != want {
 			t.Fatalf("%#v has the image %x, but %x with no shortcut", *key, want, got)
 		}
 	}
