@@ -2,8 +2,7 @@
 // and on an ordinary one.
 //
 // Both are t(id, ts, value), with the key id and an index on ts. Inputs wait in
-// the ordinary table staged, in memory,
-// so that a timed statement binds next to nothing.
+// the ordinary table staged, in memory, so that a timed statement binds next to nothing.
 package sqltable
 
 import (
@@ -46,11 +45,13 @@ var (
 // Memory is the path of a database that is no file.
 const Memory = ":memory:"
 
-// Create returns an empty table in a new database. A file has a write-ahead log, and syncs each commit.
+// Create returns an empty table in a new database. A file has a write-ahead log,
+// syncs each commit, and has a cache that holds an ordinary table whole.
 func (s Schema) Create(path string) *Table {
 	setup := "CREATE TABLE staged(id INTEGER, ts INTEGER, value INTEGER);"
 	if path != Memory {
-		setup = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; CREATE TEMP" + strings.TrimPrefix(setup, "CREATE")
+		setup = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA cache_size = -1000000;" +
+			"CREATE TEMP" + strings.TrimPrefix(setup, "CREATE")
 	}
 	t := s.Open(path)
 	if t.err == nil {
