@@ -1,9 +1,3 @@
-// Package kernel searches and predicts. It owns the structs that assembly
-// reads, the assembly, its portable Go twins and the choice between them.
-//
-// Every entry point gives the same result on every tier. The assembly handles
-// the common cases and jumps to its Go twin, with the arguments in place, for
-// the rest.
 package kernel
 
 import (

@@ -5,7 +5,15 @@
 // generic: keys and values travel in the lists of package loop.
 //
 // The table of groups (workload.go) drives it. A group of workloads is one file,
-// which lists them and any contenders of their own.
+// which lists them and any contenders of their own. To add
+//
+//   - a workload, write an entry in its group, and any new timed loop in
+//     loop/store.go, alexloop and peer;
+//   - a key type, write a keytype.Type, a case in keytype/scale.go, and a line each
+//     in alexloop/alexloop.go and peer/makers.go;
+//   - a data set, write an entry in dataset.Generators;
+//   - a figure on the results' first page, write a row or a column in
+//     plan/questions.go, and its case in plan/plan.go.
 package measure
 
 import (

@@ -1,4 +1,11 @@
-// Package rmi is a read-only learned index, as a contender.
+// Package rmi is a contender: the read-only recursive model index of Kraska et al.,
+// "The Case for Learned Index Structures" (2018), in two stages. The root is a neural
+// network with one hidden layer of 32 ReLU units, trained on evenly spaced keys. It
+// chooses a linear leaf model, whose error bounds limit a bisection of a sorted array.
+//
+// It gets its best case: a leaf for every 32 keys, each value beside its key, and
+// training that cannot stall. The network runs as scalar Go with no branch; vector
+// instructions would make it faster.
 package rmi
 
 import (
