@@ -48,7 +48,8 @@ func (at *stand) base() gapped.Payload {
 	switch x := at.x; {
 	case x.version != at.walk.version:
 	case x.tree == nil:
-		if at.stamp == ^uint64(x.few.Cap()) {
+		// Another list may have come to lie at the same address.
+		if at.address == loose(x.few.Base()) && at.stamp == ^uint64(x.few.Cap()) && at.walk.form == x.form {
 			return x.few.Base()
 		}
 	case x.tree.Stamp() == at.stamp:
