@@ -252,6 +252,15 @@ func TestConflictClauses(t *testing.T) {
 	})
 }
 
+func TestDistinctInARightJoin(t *testing.T) {
+	p := newPair(t, open(t, ":memory:"), strict)
+	p.exec("INSERT INTO t(few) SELECT i % 3 FROM " + series(300))
+	p.exec("CREATE TABLE two(k INTEGER PRIMARY KEY); INSERT INTO two VALUES (1), (7)")
+	for _, from := range []string{"two RIGHT JOIN t", "two FULL JOIN t", "t RIGHT JOIN two", "t FULL JOIN two"} {
+		p.query("SELECT DISTINCT few FROM " + from + " ON k = few WHERE k IS NULL")
+	}
+}
+
 func TestUpdateFromAJoinWithRepeatedMatches(t *testing.T) {
 	p := newPair(t, open(t, ":memory:"), strict)
 	p.exec("INSERT INTO t(few) SELECT i FROM " + series(9))

@@ -3,6 +3,7 @@ package native
 import (
 	"errors"
 	"math"
+	"slices"
 	"strings"
 
 	"modernc.org/libc"
@@ -16,7 +17,9 @@ func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
 	where := at[sqlite3.TWhereClause](at[sqlite3.THiddenIndexInfo](after[sqlite3.Tsqlite3_index_info](infoAddress)).FpWC)
 	request := &t.request
 	*request = Request{Constraints: request.Constraints[:0], OrderBy: request.OrderBy[:0], Used: info.FcolUsed}
-	request.Distinct = sqlite3.Xsqlite3_vtab_distinct(tls, infoAddress) == 2 // 3 overlooks a use of the rowid
+	query := at[sqlite3.TWhereInfo](where.FpWInfo)
+	// 3 overlooks a use of the rowid. And a RIGHT JOIN would take the skipped rows for unmatched ones.
+	request.Distinct = sqlite3.Xsqlite3_vtab_distinct(tls, infoAddress) == 2 && !slices.ContainsFunc(sourcesOf(query), isRightJoined)
 	for i, c := range array[sqlite3.Tsqlite3_index_constraint](info.FaConstraint, info.FnConstraint) {
 		constraint := Constraint{Column: int(c.FiColumn), Op: Op(c.Fop), Collation: "BINARY", Affinity: record.NoAffinity, place: i}
 		if c.Fusable == 0 {
@@ -39,7 +42,7 @@ func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
 			request.OrderBy = append(request.OrderBy, Order{Column: int(term.FiColumn), Down: term.Fdesc != 0})
 		}
 	} else {
-		request.OrderBy = t.withheldOrder(at[sqlite3.TWhereInfo](where.FpWInfo), request.OrderBy)
+		request.OrderBy = t.withheldOrder(query, request.OrderBy)
 		info.FnOrderBy = int32(len(request.OrderBy))
 	}
 
@@ -161,6 +164,13 @@ func affinityOf(tls *libc.TLS, e *sqlite3.TExpr) record.Affinity {
 	return record.UnknownAffinity
 }
 
+// sourcesOf returns the tables of a query's FROM.
+func sourcesOf(query *sqlite3.TWhereInfo) []sqlite3.TSrcItem {
+	return array[sqlite3.TSrcItem](after[sqlite3.TSrcList](query.FpTabList), at[sqlite3.TSrcList](query.FpTabList).FnSrc)
+}
+
+func isRightJoined(source sqlite3.TSrcItem) bool { return source.Ffg.Fjointype&sqlite3.JT_RIGHT != 0 }
+
 // withheldOrder appends an order of t's columns that SQLite would use but offers
 // no virtual table: that of NULLS LAST, of min(x) and of count(DISTINCT x).
 func (t *table) withheldOrder(query *sqlite3.TWhereInfo, orders []Order) []Order {
@@ -169,7 +179,7 @@ func (t *table) withheldOrder(query *sqlite3.TWhereInfo, orders []Order) []Order
 	}
 	var uses int
 	var cursor int32
-	for _, source := range array[sqlite3.TSrcItem](after[sqlite3.TSrcList](query.FpTabList), at[sqlite3.TSrcList](query.FpTabList).FnSrc) {
+	for _, source := range sourcesOf(query) {
 		if source.FpSTab == t.declared {
 			uses, cursor = uses+1, source.FiCursor
 		}
