@@ -261,6 +261,19 @@ func TestDistinctInARightJoin(t *testing.T) {
 	}
 }
 
+// After a change of the schema the UPDATE is prepared again, and the other module then runs statements of its own.
+func TestAReplacedRowIsNotCountedBesideAnotherModule(t *testing.T) {
+	for _, module := range []string{"fts5(x)", "rtree(x, y, z)"} {
+		db := open(t, newFile(t)+unsynced, "CREATE VIRTUAL TABLE t USING learned(u UNIQUE)", "INSERT INTO t VALUES (1), (2)",
+			"CREATE VIRTUAL TABLE f USING "+module, "INSERT INTO f(x) VALUES (9)")
+		conn := connect(t, db)
+		query(t, conn, "SELECT * FROM t, f")
+		run(t, db, "CREATE TABLE other(x)")
+		run(t, conn, "UPDATE OR REPLACE t SET u = (SELECT count(*) + 1 FROM f)")
+		require.Equal(t, "1 2 1", query(t, conn, "SELECT rowid, u, changes() FROM t"), module)
+	}
+}
+
 func TestUpdateFromAJoinWithRepeatedMatches(t *testing.T) {
 	p := newPair(t, open(t, ":memory:"), strict)
 	p.exec("INSERT INTO t(few) SELECT i FROM " + series(9))

@@ -19,8 +19,7 @@ type Conn struct {
 	scratch uintptr
 	module  Module
 
-	nested  int     // the module's own statements that are running
-	running uintptr // the last other statement to start
+	nested int // the module's own statements that are running
 }
 
 var connections sync.Map // of *libc.TLS to *Conn
@@ -70,12 +69,23 @@ func (c *Conn) Free() {
 	c.scratch, c.self = 0, 0
 }
 
-func trace(_ *libc.TLS, _ uint32, conn, statement, _ uintptr) int32 {
+func trace(_ *libc.TLS, _ uint32, conn, _, _ uintptr) int32 {
 	if c := at[Conn](conn); c.nested == 0 && c.fields().FnVdbeExec <= 1 {
-		c.running = statement
 		c.module.Starting()
 	}
 	return 0
+}
+
+// uncount takes a row off the changes of the statement that has passed args to xUpdate.
+func (c *Conn) uncount(args uintptr) {
+	for next := c.fields().FpVdbe; next != 0; {
+		statement := at[sqlite3.TVdbe](next)
+		if statement.FeVdbeState == sqlite3.VDBE_RUN_STATE && statement.FapArg == args {
+			statement.FnChange--
+			return
+		}
+		next = statement.FpVNext
+	}
 }
 
 func (c *Conn) fields() *sqlite3.Tsqlite3 { return at[sqlite3.Tsqlite3](c.db) }

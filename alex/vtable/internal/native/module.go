@@ -247,7 +247,7 @@ func xUpdate(tls *libc.TLS, address uintptr, argc int32, argv, result uintptr) i
 	case errors.Is(err, ErrIgnored):
 		return sqlite3.SQLITE_CONSTRAINT
 	case errors.Is(err, ErrNoRow):
-		at[sqlite3.TVdbe](t.conn.running).FnChange-- // SQLite counts every call that succeeds
+		t.conn.uncount(argv) // SQLite counts every call that succeeds
 		return sqlite3.SQLITE_OK
 	case CodeOf(err) == FailedType && change.OnConflict != Abort:
 		t.entry.FbConstraint = 0
