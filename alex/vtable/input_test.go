@@ -85,6 +85,9 @@ func TestWhatIsNotSupportedFailsClearly(t *testing.T) {
 		"INSERT INTO t(n) VALUES (1) RETURNING id":               "RETURNING cannot report a key",
 		"INSERT INTO main.t(n) VALUES (1), (2) RETURNING n, *":   "RETURNING cannot report a key",
 		"INSERT INTO t(n) VALUES (1) RETURNING rowid":            "RETURNING cannot report a key",
+		"INSERT INTO t(id, n) VALUES (8, 1) RETURNING oid":       "RETURNING cannot report a key",
+		"INSERT INTO t(rowid, n) VALUES (8, 1) RETURNING id":     "RETURNING cannot report a key",
+		"INSERT OR IGNORE INTO t(id) VALUES (1) RETURNING 1":     "RETURNING cannot leave out a row",
 		"DELETE FROM t RETURNING id":                             "not available on virtual tables",
 		"ALTER TABLE t ADD COLUMN x":                             "may not be altered",
 		"CREATE INDEX i ON t(s)":                                 "may not be indexed",
@@ -94,8 +97,12 @@ func TestWhatIsNotSupportedFailsClearly(t *testing.T) {
 		assert.ErrorContains(t, err, want, statement)
 		require.Equal(t, "1 1 'a', 2 2 'b'", query(t, conn, "SELECT * FROM t WHERE n > 0"), statement)
 	}
+	_, err := tryQuery(conn, "INSERT OR IGNORE INTO t(id) VALUES (7), (1) RETURNING id")
+	require.ErrorContains(t, err, "RETURNING cannot leave out a row")
 	require.Equal(t, "7", query(t, conn, "INSERT INTO t(id) VALUES (7) RETURNING id"))
 	require.Equal(t, "6", query(t, conn, "INSERT INTO t(n) VALUES (3) RETURNING n * 2"))
+	require.Equal(t, "20", query(t, conn, "INSERT OR IGNORE INTO t(rowid) VALUES (20) RETURNING rowid"))
+	require.Equal(t, "21", query(t, conn, "INSERT OR IGNORE INTO t(id) VALUES (1); INSERT INTO t(id) VALUES (21) RETURNING id"))
 	run(t, conn, "COMMIT")
 }
 

@@ -8,56 +8,65 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
 )
 
-// returning is the columns that a query's RETURNING asks of a table. SQLite
-// answers with the values that it passes in, before the table has filled any in.
+// returning is what a query's RETURNING asks of a table. SQLite answers with the
+// values that it passes in, whatever the table fills in or leaves out.
 type returning struct {
 	query   string
-	columns []int
+	columns []int // with schema.RowID for the rowid's own names
+	ignores bool  // it follows INSERT OR IGNORE
 }
 
-var errReturning = errors.New("RETURNING cannot report a key that the table assigns: use LastInsertId or last_insert_rowid()")
+var (
+	errReturning = errors.New("RETURNING cannot report a key that the table assigns, or that is given under another name: " +
+		"use LastInsertId or last_insert_rowid()")
+	errReturningIgnored = errors.New("RETURNING cannot leave out a row that OR IGNORE skips: use RowsAffected or changes()")
+)
+
+// returned returns what the running query asks for.
+func (t *table) returned() *returning {
+	if query := t.module.query; query != t.returns.query {
+		t.returns = t.returnedBy(query)
+	}
+	return &t.returns
+}
 
 // refuseReturning fails if the running query asks for a column that the table is filling in.
 func (t *table) refuseReturning(column int) error {
-	query := t.module.query
-	if query == "" {
-		return nil
-	}
-	if query != t.returns.query {
-		t.returns = returning{query, t.returnedBy(query)}
-	}
 	switch {
-	case !slices.Contains(t.returns.columns, column):
+	case t.module.query == "" || !slices.Contains(t.returned().columns, column):
 		return nil
-	case column == t.schema.Key:
+	case t.schema.IsKey(column):
 		return t.explain(errReturning)
 	}
 	return t.explain(fmt.Errorf("RETURNING cannot report the DEFAULT of %s: query the row afterwards", t.schema.Name(column)))
 }
 
-func (t *table) returnedBy(query string) (columns []int) {
-	var into, returning bool
+func (t *table) returnedBy(query string) returning {
+	r := returning{query: query}
+	var ignore, into, returning bool
 	tokens := schema.Tokens(query)
 	for i, token := range tokens {
 		switch rest := tokens[i+1:]; {
 		case token.Is(";"):
-			into, returning = false, false
+			ignore, into, returning = false, false, false
+		case token.Is("IGNORE") && len(rest) > 0 && rest[0].Is("INTO"):
+			ignore = true
 		case token.Is("INTO") && len(rest) > 2 && rest[1].Is("."):
 			into = schema.SameName(rest[2].Text, t.storage.Name)
 		case token.Is("INTO") && len(rest) > 0:
 			into = schema.SameName(rest[0].Text, t.storage.Name)
 		case token.Is("RETURNING"):
-			returning = into
+			returning, r.ignores = into, r.ignores || into && ignore
 		case !returning:
 		case token.Is("*") && (tokens[i-1].Is("RETURNING") || tokens[i-1].Is(",")):
 			for column := range t.schema.Columns {
-				columns = append(columns, column)
+				r.columns = append(r.columns, column)
 			}
-		case t.schema.NamesKey(token.Text):
-			columns = append(columns, t.schema.Key)
 		case t.schema.Find(token.Text) >= 0:
-			columns = append(columns, t.schema.Find(token.Text))
+			r.columns = append(r.columns, t.schema.Find(token.Text))
+		case t.schema.NamesKey(token.Text):
+			r.columns = append(r.columns, schema.RowID)
 		}
 	}
-	return columns
+	return r
 }

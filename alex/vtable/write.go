@@ -54,6 +54,9 @@ func (t *table) Write(change *native.Change) (int64, error) {
 			return 0, native.ErrNoRow
 		}
 	}
+	if err := w.refuseReturningKey(); err != nil {
+		return 0, err
+	}
 	if err := w.findID(); err != nil {
 		return 0, err
 	}
@@ -100,7 +103,21 @@ func (w *write) assignID() error {
 		w.id = 1 + rand.Int64N(1<<62)
 		_, taken = live.Get(w.id)
 	}
-	return w.refuseReturning(w.schema.Key)
+	return nil
+}
+
+// refuseReturningKey checks each name under which an insert has not given the key.
+func (w *write) refuseReturningKey() (err error) {
+	if w.updating || w.module.query == "" {
+		return nil
+	}
+	if w.New.Kind == record.Null {
+		err = w.refuseReturning(schema.RowID)
+	}
+	if key := w.schema.Key; err == nil && key != schema.RowID && w.Values[key].Kind == record.Null {
+		err = w.refuseReturning(key)
+	}
+	return err
 }
 
 // moves reports whether the row takes an id that it did not have.
@@ -226,6 +243,9 @@ func (w *write) keyTaken() error {
 
 func (w *write) violation(code native.Code, constraint string, parts ...schema.Part) error {
 	if w.OnConflict == native.Ignore {
+		if !w.updating && w.returned().ignores {
+			return w.explain(errReturningIgnored)
+		}
 		return native.ErrIgnored
 	}
 	var names []string
