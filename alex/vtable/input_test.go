@@ -37,6 +37,8 @@ func TestABadDeclarationIsNamedAndChangesNothing(t *testing.T) {
 		key + "a, UNIQUE(a COLLATE NOCASE)":              "COLLATE is not supported",
 		key + "a, INDEX(lower(a))":                       "an expression is not supported",
 		key + "INDEX(a)":                                 "no such column: a",
+		key + "a, INDEX a":                               "an index is declared as INDEX(a, b)",
+		key + "a, INDEX i(a)":                            "an index is declared as INDEX(a, b)",
 		key + "INDEX()":                                  ") is not supported here",
 		key + "ID TEXT":                                  "duplicate column name: ID",
 		key + "42":                                       `"42" is neither a column nor an option`,

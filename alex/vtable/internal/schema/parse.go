@@ -139,6 +139,10 @@ func (p *parser) argument() error {
 		}
 		return nil
 	}
+	// INDEX a would pass for a column of the type a. A table of format 1 may have such a column, of a STRICT type.
+	if p.sees("INDEX") && (len(p.rest) == 1 || strictTypes[Fold(p.rest[1].Text)].Type == "") {
+		return fmt.Errorf("in %q: an index is declared as INDEX(a, b), with no name", p.arg)
+	}
 	name, ok := p.takeName()
 	switch {
 	case !ok:
