@@ -106,6 +106,10 @@ func TestAQueryVisitsOnlyTheRowsThatItNeeds(t *testing.T) {
 	} {
 		assert.Equal(t, want, query(t, db, statement), statement)
 	}
+	for _, on := range []string{"v.id = t.a", "v.id = t.a + 0", "v.id = t.id AND v.a = t.a AND v.trap AND t.a > 0"} {
+		assert.Equal(t, "1", query(t, db, "SELECT min(t.a) FROM t CROSS JOIN t v ON "+on+" WHERE abs(t.trap)"), on)
+	}
+	assert.Equal(t, "499", query(t, db, "SELECT min(v.a) FROM t CROSS JOIN t v ON v.id = 1001 - t.id WHERE t.a < 2"))
 }
 
 func TestTheHiddenColumnCountsTheRows(t *testing.T) {

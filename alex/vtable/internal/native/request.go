@@ -17,9 +17,8 @@ func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
 	where := at[sqlite3.TWhereClause](at[sqlite3.THiddenIndexInfo](after[sqlite3.Tsqlite3_index_info](infoAddress)).FpWC)
 	request := &t.request
 	*request = Request{Constraints: request.Constraints[:0], OrderBy: request.OrderBy[:0], Used: info.FcolUsed}
-	query := at[sqlite3.TWhereInfo](where.FpWInfo)
 	// 3 overlooks a use of the rowid. And a RIGHT JOIN would take the skipped rows for unmatched ones.
-	request.Distinct = sqlite3.Xsqlite3_vtab_distinct(tls, infoAddress) == 2 && !slices.ContainsFunc(sourcesOf(query), isRightJoined)
+	request.Distinct = sqlite3.Xsqlite3_vtab_distinct(tls, infoAddress) == 2 && !slices.ContainsFunc(sourcesOf(where), isRightJoined)
 	for i, c := range array[sqlite3.Tsqlite3_index_constraint](info.FaConstraint, info.FnConstraint) {
 		constraint := Constraint{Column: int(c.FiColumn), Op: Op(c.Fop), Collation: "BINARY", Affinity: record.NoAffinity, place: i}
 		if c.Fusable == 0 {
@@ -42,7 +41,7 @@ func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
 			request.OrderBy = append(request.OrderBy, Order{Column: int(term.FiColumn), Down: term.Fdesc != 0})
 		}
 	} else {
-		request.OrderBy = t.withheldOrder(query, request.OrderBy)
+		request.OrderBy = t.withheldOrder(where, info, request.OrderBy)
 		info.FnOrderBy = int32(len(request.OrderBy))
 	}
 
@@ -165,26 +164,31 @@ func affinityOf(tls *libc.TLS, e *sqlite3.TExpr) record.Affinity {
 }
 
 // sourcesOf returns the tables of a query's FROM.
-func sourcesOf(query *sqlite3.TWhereInfo) []sqlite3.TSrcItem {
-	return array[sqlite3.TSrcItem](after[sqlite3.TSrcList](query.FpTabList), at[sqlite3.TSrcList](query.FpTabList).FnSrc)
+func sourcesOf(where *sqlite3.TWhereClause) []sqlite3.TSrcItem {
+	list := at[sqlite3.TWhereInfo](where.FpWInfo).FpTabList
+	return array[sqlite3.TSrcItem](after[sqlite3.TSrcList](list), at[sqlite3.TSrcList](list).FnSrc)
 }
 
 func isRightJoined(source sqlite3.TSrcItem) bool { return source.Ffg.Fjointype&sqlite3.JT_RIGHT != 0 }
 
 // withheldOrder appends an order of t's columns that SQLite would use but offers
 // no virtual table: that of NULLS LAST, of min(x) and of count(DISTINCT x).
-func (t *table) withheldOrder(query *sqlite3.TWhereInfo, orders []Order) []Order {
+func (t *table) withheldOrder(where *sqlite3.TWhereClause, info *sqlite3.Tsqlite3_index_info, orders []Order) []Order {
+	query := at[sqlite3.TWhereInfo](where.FpWInfo)
 	if query.FpOrderBy == 0 {
 		return orders
 	}
 	var uses int
 	var cursor int32
-	for _, source := range sourcesOf(query) {
-		if source.FpSTab == t.declared {
+	constraints := array[sqlite3.Tsqlite3_index_constraint](info.FaConstraint, info.FnConstraint)
+	for _, source := range sourcesOf(where) {
+		// Only the columns and the constraints say which side of a self-join is being planned.
+		if source.FpSTab == t.declared && source.FcolUsed == info.FcolUsed &&
+			(len(constraints) == 0 || termOf(where, constraints[0].FiTermOffset).FleftCursor == source.FiCursor) {
 			uses, cursor = uses+1, source.FiCursor
 		}
 	}
-	if uses != 1 { // nothing says which side of a self-join is being planned
+	if uses != 1 {
 		return orders
 	}
 	for _, item := range itemsOf(query.FpOrderBy) {
