@@ -181,6 +181,25 @@ func TestCloseNeedsNoRoomForAMerge(t *testing.T) {
 	require.Len(t, mustContents(t, mustOpen[uint64, string](t, disk.PowerCut(nil), nil)), 2000)
 }
 
+func TestOpenFinishesARebuildThatCloseHadNoRoomFor(t *testing.T) {
+	disk := simdisk.New()
+	s := mustOpen[uint64, uint64](t, disk, nil)
+	disk.Before(func(call simdisk.Call) error {
+		if call.Op == "write" && filepath.Ext(call.Name) == ".alex" {
+			return syscall.ENOSPC
+		}
+		return nil
+	})
+	require.NoError(t, s.Set(1, 1))
+	require.ErrorIs(t, s.Rebuild(), syscall.ENOSPC)
+	require.NoError(t, errors.Join(s.Set(2, 2), s.Close()))
+	disk.Before(nil)
+	s = mustOpen[uint64, uint64](t, disk, nil)
+	idle(t, s)
+	require.Equal(t, 1, s.Stats().BaseKeys)
+	require.Equal(t, map[uint64]uint64{1: 1, 2: 2}, mustContents(t, s))
+}
+
 func TestLargeValuesCostInProportion(t *testing.T) {
 	cost := func(keys int) float64 {
 		s := mustOpen[uint64, string](t, simdisk.New(), &Options{NoSync: true, MaxDeltaBytes: 512 << 10})

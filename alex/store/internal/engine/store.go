@@ -109,7 +109,8 @@ func Open(dir vfs.Dir, schema *format.Schema, options Options) (*Store, error) {
 		s.stale.Store(s.folder.Stale())
 		s.background.Go(s.flushInBackground)
 	}
-	if s.changedSinceClose() {
+	// A Close on a full disk can leave a delta frozen, and no commit would wake the flusher for that.
+	if s.changedSinceClose() || !options.ReadOnly && s.current.Load().isFlushing() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		s.wakeFlusher()
