@@ -109,6 +109,42 @@ func TestCommitsFailOnceTheFolderIsRemoved(t *testing.T) {
 	}
 }
 
+// The first write to a closed store replaces the manifest, which must not hide the loss.
+func TestWritesFailOnceTheFilesAreRemoved(t *testing.T) {
+	needUnix(t)
+	type numbers = Store[int64, uint32]
+	writes := map[string]func(*numbers) error{
+		"Set":     func(s *numbers) error { return s.Set(2, 2) },
+		"Import":  func(s *numbers) error { return s.Import(maps.All(map[int64]uint32{2: 2})) },
+		"Rebuild": (*numbers).Rebuild,
+	}
+	for name, write := range writes {
+		for _, suffix := range []string{"", ".log"} {
+			for _, state := range []string{"version 1", "closed", "written"} {
+				t.Run(name+"/"+state+"/"+suffix, func(t *testing.T) {
+					dir, options := writeFolder(t, t.TempDir(), readFolder(t, filepath.Join("testdata", "v1", "closed"))), &Options{NoSync: true}
+					s := mustOpen[int64, uint32](t, osDir(t, dir), options)
+					if state != "version 1" {
+						require.NoError(t, errors.Join(s.Set(1, 1), s.Close()))
+						s = mustOpen[int64, uint32](t, osDir(t, dir), options)
+					}
+					if state == "written" {
+						require.NoError(t, s.Set(3, 3))
+					}
+					for _, file := range named(readFolder(t, dir), suffix) {
+						require.NoError(t, os.Remove(filepath.Join(dir, file)))
+					}
+					require.ErrorIs(t, write(s), fs.ErrNotExist)
+					require.NotEmpty(t, s.Stats().WriteError)
+					if require.ErrorIs(t, s.Close(), fs.ErrNotExist); suffix == "" {
+						require.Empty(t, readFolder(t, dir))
+					}
+				})
+			}
+		}
+	}
+}
+
 // The first release locks with package flock.
 func TestLockExcludesTheFirstRelease(t *testing.T) {
 	dir := t.TempDir()

@@ -49,8 +49,8 @@ type Folder struct {
 
 	syncing sync.Mutex // keeps a log from being closed under a sync
 	logs    atomic.Pointer[[2]*wal.Writer]
-	active  atomic.Pointer[wal.Writer] // one of logs
-	follows int64                      // the end of the log before active
+	active  atomic.Pointer[namedLog] // one of logs
+	follows int64                    // the end of the log before active
 
 	failure atomic.Pointer[error]
 	inDoubt atomic.Bool // either of two manifests may last, so the files of both must stay
@@ -142,6 +142,9 @@ func (f *Folder) remove(name string) { _ = f.dir.Remove(name) }
 
 // replaceManifest needs mu.
 func (f *Folder) replaceManifest(m manifest) error {
+	if err := f.checkLogs(); err != nil {
+		return err
+	}
 	data := m.encode()
 	if err := f.writeFile(nextName, data); err != nil {
 		f.remove(nextName)
@@ -191,7 +194,7 @@ func (f *Folder) Install(contents Contents, includedLogs int) (dropLogs func(), 
 		f.abandonLogs(&m, includedLogs, fresh)
 		return nil, err
 	}
-	return f.rotateLogs(old, fresh), nil
+	return f.rotateLogs(old, &m, fresh), nil
 }
 
 // fail ends all writing, after an error that leaves the state of the disk unknown.
@@ -241,7 +244,7 @@ func (f *Folder) seal() error {
 	m := *f.manifest.Load()
 	for i, log := range f.logs.Load() {
 		// The second log has been durable all along, unless commits went to it.
-		if i == 0 || log == f.active.Load() {
+		if i == 0 || log == f.active.Load().Writer {
 			if err := log.Trim(); err != nil {
 				return err
 			}

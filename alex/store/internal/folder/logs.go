@@ -2,6 +2,7 @@ package folder
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -13,6 +14,13 @@ import (
 
 // A Replay takes a record of log 0 or log 1.
 type Replay func(log int, record wal.Record) error
+
+// A namedLog has its name at hand, since each commit checks that it is still in the
+// folder: a removed file goes on taking writes.
+type namedLog struct {
+	*wal.Writer
+	name string
+}
 
 // A scan is what reading one log found.
 type scan struct {
@@ -78,9 +86,9 @@ func (f *Folder) Recover(replay Replay) error {
 		}
 	}
 	f.logs.Store(&logs)
-	if f.active.Store(logs[0]); scans[1].Last < scans[1].End {
+	if f.active.Store(&namedLog{logs[0], m.logName(m.log)}); scans[1].Last < scans[1].End {
 		f.follows = scans[0].End
-		f.active.Store(logs[1])
+		f.active.Store(&namedLog{logs[1], m.logName(m.log + 1)})
 	}
 	return f.tidy(m)
 }
@@ -156,11 +164,11 @@ func (f *Folder) abandonLogs(m *manifest, count int, logs []*wal.Writer) {
 }
 
 // rotateLogs replaces as many logs of the old manifest as there are fresh ones.
-func (f *Folder) rotateLogs(old *manifest, fresh []*wal.Writer) (drop func()) {
+func (f *Folder) rotateLogs(old, m *manifest, fresh []*wal.Writer) (drop func()) {
 	all := slices.Concat(f.logs.Load()[:], fresh)
 	f.syncing.Lock()
 	if f.logs.Store((*[2]*wal.Writer)(all[len(fresh):])); len(fresh) == 2 {
-		f.active.Store(fresh[0])
+		f.active.Store(&namedLog{fresh[0], m.logName(m.log)})
 	}
 	f.syncing.Unlock()
 	return func() {
@@ -183,8 +191,7 @@ func (f *Folder) Append(keys int, payload []byte, makeRoom func(cause error, try
 		err = makeRoom(err, func() error { return f.append(record) })
 	}
 	if err == nil {
-		// A removed file still takes writes. The manifest is there for as long as the store.
-		err = f.dir.Check(manifestName)
+		err = f.dir.Check(f.active.Load().name)
 	}
 	if err != nil {
 		return f.fail(err)
@@ -198,6 +205,16 @@ func (f *Folder) append(record wal.Record) error {
 	}
 	written, err := f.active.Load().Append(record)
 	f.written.Add(int64(written))
+	return err
+}
+
+// checkLogs keeps a new manifest out of a folder that has been emptied. It needs mu.
+func (f *Folder) checkLogs() error {
+	m := f.manifest.Load()
+	err := cmp.Or(f.dir.Check(m.logName(m.log)), f.dir.Check(m.logName(m.log+1)))
+	if errors.Is(err, fs.ErrNotExist) {
+		return f.fail(err)
+	}
 	return err
 }
 
@@ -230,7 +247,7 @@ func (f *Folder) SyncLog() error {
 	}
 	err := log.Sync()
 	if err == nil {
-		err = f.dir.Check(manifestName)
+		err = f.dir.Check(log.name)
 	}
 	if err != nil {
 		return f.fail(err)
@@ -244,9 +261,9 @@ func (f *Folder) Switch() error {
 	if err := f.SyncLog(); err != nil {
 		return err
 	}
-	logs := f.logs.Load()
+	m, logs := f.manifest.Load(), f.logs.Load()
 	f.follows = logs[0].End()
-	f.active.Store(logs[1])
+	f.active.Store(&namedLog{logs[1], m.logName(m.log + 1)})
 	return nil
 }
 
