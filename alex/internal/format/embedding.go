@@ -39,6 +39,16 @@ func inherits(t reflect.Type) bool {
 	return isGenerated(marshal) || isGenerated(unmarshal)
 }
 
+// inheritsFromNil reports whether v's marshalers come to it through a nil pointer.
+func inheritsFromNil(v reflect.Value) bool {
+	if v = reflect.Indirect(v); !v.IsValid() {
+		return true
+	}
+	return inherits(v.Type()) && slices.ContainsFunc(slices.Collect(v.Type().Fields()), func(f reflect.StructField) bool {
+		return lendsMarshaler(f) && inheritsFromNil(v.Field(f.Index[0]))
+	})
+}
+
 // isGenerated reports whether the compiler wrote a method. Package reflect shows no
 // other difference between one that is promoted and one that is declared.
 func isGenerated(m reflect.Method) bool {

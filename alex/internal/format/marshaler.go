@@ -3,6 +3,7 @@ package format
 import (
 	"bytes"
 	"encoding"
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -61,7 +62,12 @@ func binaryMarshaler(t reflect.Type) (*marshaler, error) {
 	}
 	return &marshaler{
 		tag: binaryTag,
-		marshal: func(dst []byte, v reflect.Value) ([]byte, error) {
+		marshal: func(dst []byte, v reflect.Value) (cell []byte, err error) {
+			defer func() { // a nil receiver is no fault in a method that allows it
+				if cell == nil && inheritsFromNil(v) && recover() != nil {
+					err = errors.New("it embeds a nil pointer")
+				}
+			}()
 			data, err := methods(v).MarshalBinary()
 			return appendCell(dst, data), err
 		},

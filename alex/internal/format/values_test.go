@@ -234,6 +234,9 @@ func TestMarshalerFailures(t *testing.T) {
 	require.ErrorIs(t, err, errors.ErrUnsupported)
 	_, err = writeChunks(io.Discard, inChunks([]int{1}, []*url.URL{nil}, 1))
 	require.ErrorContains(t, err, "nil *url.URL")
+	type link struct{ *url.URL }
+	_, err = writeChunks(io.Discard, inChunks([]int{1}, []struct{ link }{{}}, 1))
+	require.ErrorContains(t, err, "embeds a nil pointer")
 
 	data := encode(t, []int{1}, []time.Time{{}})
 	f, _ := mustOpen[int, decimal](t, data)
