@@ -16,7 +16,7 @@ import (
 //
 // A lookup trusts the skip blindly: it finds the slots with its code, tag
 // included, and one comparison of keys settles it. A search for a key's place
-// takes all the codes that tie but for their tags, and bisects their keys.
+// takes all the codes that tie but for their tags, and compares their keys.
 
 // FetchCodes starts to load what FetchCandidate will compare.
 func (f *Form) FetchCodes(at *kernel.Landing) {
@@ -74,19 +74,26 @@ func (f *Form) SeekImage(at *kernel.Landing, key order.Key, image string, spot *
 	l := At(at.Leaf)
 	spot.Leaf, spot.Code, spot.Stray = at.Leaf, at.Code, false
 	lo, hi := f.tied(l, at.Ref, at.Code&^keycode.TagMask, spot)
-	if lo < hi {
-		if value := f.breakTie(at, key, lo, hi, spot); value != nil {
-			return value
+	if hi-lo > 1 { // the first with the same tag spares reading the others
+		if p := f.Sift(at, key, spot); p != nil {
+			return p
 		}
 	}
-	if !f.hasPrefix(l, at.Head, image, spot.At) {
+	if !f.hasPrefix(l, at.Head, image, lo) {
 		if spot.Stray = true; f.natural.Compare(key, f.KeyAt(l, int(l.head.First))) < 0 {
 			spot.Below, spot.At = -1, int(l.head.First)
 		} else {
 			spot.Below, spot.At = int(l.head.End)-1, int(l.head.Slots)
 		}
+		return nil
 	}
-	return nil
+	if lo >= hi {
+		return nil
+	}
+	if f.isText && l.head.Slots <= flatSlots {
+		return f.passTies(l, *(*string)(key), lo, hi, spot)
+	}
+	return f.bisectTies(l, key, lo, hi, spot)
 }
 
 // AppendImage is Append for a key that follows all those of a leaf.
@@ -138,35 +145,32 @@ func (f *Form) tied(l *Leaf, ref *kernel.Ref, low int64, spot *kernel.Spot) (lo,
 	return spot.At, end.Below + 1
 }
 
-// breakTie finds key's place among the entries in the slots [lo, hi), of which
+// passTies is bisectTies for text in a small leaf.
+func (f *Form) passTies(l *Leaf, text string, lo, hi int, spot *kernel.Spot) Payload {
+	texts := kernel.Texts{First: Payload(f.KeyAt(l, 0)), Stride: f.stride, Payload: f.payload}
+	used := l.words[0]
+	tied := used &^ (1<<lo - 1) & (1<<hi - 1)
+	left, equal := kernel.PassTexts(&texts, tied, text, (l.head.Skip()+keycode.OrderedBits)/8)
+	from := used &^ (1<<hi - 1) | left
+	spot.Below, spot.At = bits.Len64(used&^from)-1, min(bits.TrailingZeros64(from), int(l.head.Slots))
+	if equal {
+		return f.PayloadAt(l, spot.At)
+	}
+	return nil
+}
+
+// bisectTies finds key's place among the entries in the slots [lo, hi), of which
 // the first and the last are entries.
-func (f *Form) breakTie(at *kernel.Landing, key order.Key, lo, hi int, spot *kernel.Spot) Payload {
-	// Bisecting waits for one key after another, so the first with the same tag is
-	// tried first, and then a few are fetched together.
+func (f *Form) bisectTies(l *Leaf, key order.Key, lo, hi int, spot *kernel.Spot) Payload {
+	// Bisecting waits for one key after another, so a few are fetched together first.
 	const few = 32
-	l, skip := At(at.Leaf), 0
-	if hi-lo > 1 {
-		if p := f.Sift(at, key, spot); p != nil {
-			return p
-		}
-		if f.isText { // a key that lacks these bytes is a stray, whatever is found here
-			skip = min(l.head.Skip()/8, len(*(*string)(key)))
-		}
-		if f.pointee >= 0 && hi-lo <= few {
-			f.touchKeys(l, lo, hi, skip)
-		}
+	if f.pointee >= 0 && hi-lo > 1 && hi-lo <= few {
+		f.touchKeys(l, lo, hi)
 	}
 	for lo < hi { // lo is always an entry
 		mid := l.head.Prev((lo + hi) >> 1)
-		p, c := f.payloadAt(&l.head.Ref, mid), 0
-		if skip > 0 {
-			text := f.TextIn(p)
-			c = strings.Compare(text[min(skip, len(text)):], (*(*string)(key))[skip:])
-		}
-		if c == 0 {
-			c = f.CompareTo(p, key)
-		}
-		switch {
+		p := f.payloadAt(&l.head.Ref, mid)
+		switch c := f.CompareTo(p, key); {
 		case c < 0:
 			spot.Below, lo = mid, l.head.Next(mid+1)
 		case c > 0:

@@ -168,14 +168,14 @@ func (f *Form) FetchKey(key order.Key) {
 	}
 }
 
-// touchKeys loads a byte, at the given offset, of the first string or slice in each key
+// touchKeys loads a byte of the first string or slice in each key
 // of the slots [from, to). The misses overlap, in fewer instructions than FetchKey's.
-func (f *Form) touchKeys(l *Leaf, from, to, offset int) {
+func (f *Form) touchKeys(l *Leaf, from, to int) {
 	var sum byte
 	s, ref, field := f.sizes, &l.head.Ref, int(f.keyOffset)+f.pointee
 	for slot := from; slot < to; slot++ {
-		if text := *(*string)(unsafe.Add(s.payloadAt(ref, slot), field)); uint(offset) < uint(len(text)) {
-			sum += text[offset]
+		if text := *(*string)(unsafe.Add(s.payloadAt(ref, slot), field)); text != "" {
+			sum += text[0]
 		}
 	}
 	runtime.KeepAlive(sum)

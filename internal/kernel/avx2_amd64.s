@@ -18,6 +18,7 @@
 #define MATCH   ·matchAVX2
 #define SIEVE   ·sieveAVX2
 #define DIVIDE  ·divideAVX2
+#define PASS    ·passTextsAVX2
 #define FIND_IMAGE ·findImageAVX2
 #define LAND_IMAGE ·landAVX2
 #define PREDICT ·predictAVX2
@@ -138,6 +139,7 @@ nextBytes:                         \
 	ADDQ      $8, CX;              \
 	CMPQ      R12, R13;            \
 	JEQ       nextBytes;           \
+	SUBQ      $8, CX;              \
 	BSWAPQ    R12;                 \
 	BSWAPQ    R13;                 \
 	CMPQ      R12, R13;            \

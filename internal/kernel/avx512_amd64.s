@@ -18,6 +18,7 @@
 #define MATCH   ·matchAVX512
 #define SIEVE   ·sieveAVX512
 #define DIVIDE  ·divideAVX512
+#define PASS    ·passTextsAVX512
 #define FIND_IMAGE ·findImageAVX512
 #define LAND_IMAGE ·landAVX512
 #define PREDICT ·predictAVX512

@@ -68,6 +68,9 @@ TEXT ·predict(SB), NOSPLIT, $0-56
 TEXT ·sieve(SB), NOSPLIT, $0-40
 	DISPATCH(·sieveAVX512, ·sieveAVX2, ·sievePortable)
 
+TEXT ·passTexts(SB), NOSPLIT, $0-49
+	DISPATCH(·passTextsAVX512, ·passTextsAVX2, ·passTextsPortable)
+
 TEXT ·divide(SB), NOSPLIT, $0-48
 	DISPATCH(·divideAVX512, ·divideAVX2, ·dividePortable)
 

@@ -3,7 +3,8 @@
 //
 //	MISMATCH(equal)  compares the bytes at R14 and R11 from CX up to DX, which is
 //	                 at least 8. It jumps to equal, or leaves the flags of the
-//	                 first less the second. It may use CX, DX, R8, R12 and R13
+//	                 first less the second. The bytes before CX are then the same.
+//	                 It may use DX, R8, R12 and R13
 //
 // Registers, beside those of steps_amd64.h: R14 and R15 the image and its length,
 // R12 and R13 its head, R9 the levels left, and SI the route.
@@ -207,8 +208,9 @@ lone:                                     \
 	MOVQ       (R11)(CX*8), CX;    \
 	PREFETCHT0 (CX)(DI*1)
 
-// In a tie the separators in [AX, R10) are bisected, from byte DI on. The head
-// waits in X13 and X14, and the middle in X12.
+// In a tie the separators in [AX, R10) are bisected. The image shares DI bytes with
+// the one below them and R9 with the one above, so each has the lesser number too.
+// The level waits in X11, the middle's length in X12, and the head in X13 and X14.
 #define LAND_RARE \
 deeper:                                       \
 	ADDL    AX, AX;                           \
@@ -253,6 +255,8 @@ tied:                                         \
 	VMOVQ   R13, X14;                         \
 	MOVQ    (Node_Prefix+8)(BX), DI;          \
 	ADDQ    $7, DI;                           \
+	VMOVQ   R9, X11;                          \
+	MOVQ    DI, R9;                           \
 bisect:                                       \
 	MOVQ    Node_Images(BX), R11;             \
 	FETCH_QUARTILE(AX, R10);                  \
@@ -268,8 +272,12 @@ bisect:                                       \
 	CMPQ    DX, R15;                          \
 	CMOVQGT R15, DX;                          \
 	MOVQ    DI, CX;                           \
+	CMPQ    CX, R9;                           \
+	CMOVQGT R9, CX;                           \
 	MISMATCH(sameBytes);                      \
 compared:                                     \
+	CMOVQCS CX, R9;                           \
+	CMOVQCC CX, DI;                           \
 	LEAL    (AX)(R10*1), CX;                  \
 	RORXL   $1, CX, CX;                       \
 	MOVWLZX CX, CX;                           \
@@ -278,6 +286,7 @@ compared:                                     \
 	CMOVLCC DX, AX;                           \
 	CMPL    AX, R10;                          \
 	JLT     bisect;                           \
+	VMOVQ   X11, R9;                          \
 	VMOVQ   X13, R12;                         \
 	VMOVQ   X14, R13;                         \
 	XORL    R8, R8;                           \

@@ -35,3 +35,6 @@ func placePointer(root *Root, code int64, p *PointerPlacement)
 
 //go:noescape
 func remove(root *Root, code int64, owner uint64) (value unsafe.Pointer)
+
+//go:noescape
+func passTexts(texts *Texts, slots uint64, text string, from int) (left uint64, equal bool)

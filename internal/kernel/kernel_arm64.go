@@ -41,3 +41,7 @@ func placePointer(root *Root, code int64, p *PointerPlacement) {
 func remove(root *Root, code int64, owner uint64) unsafe.Pointer {
 	return removePortable(root, code, owner)
 }
+
+func passTexts(texts *Texts, slots uint64, text string, from int) (uint64, bool) {
+	return passTextsPortable(texts, slots, text, from)
+}

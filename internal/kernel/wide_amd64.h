@@ -6,6 +6,7 @@
 //	               first slot and a mask register that is free
 //	JOIN_EQUAL     R8, which was 0, = the slots noted
 //	BELOW8         CX = its lanes below the code, DX = those below SI
+//	MISMATCH       as for image_amd64.h
 
 // EACH_GROUP runs STEP with R10 at each of FlatGroups groups of the leaf at BX.
 // Past the leaf's end it stays at the last group: a loop's exit could not be
@@ -112,3 +113,58 @@ TEXT DIVIDE(SB), NOSPLIT, $0-48
 	MOVQ  R12, belowHigh+40(FP)
 	LEAVE_VECTORS
 	RET
+
+// The loop expects each text to be below, so their cache misses overlap, and it is
+// mispredicted once, where a bisection would be at every other step.
+//
+// func passTexts(texts *Texts, slots uint64, text string, from int) (left uint64, equal bool)
+TEXT PASS(SB), NOSPLIT, $0-49
+	MOVQ texts+0(FP), AX
+	MOVQ Texts_First(AX), BX
+	MOVQ Texts_Payload(AX), R10
+	MOVQ Texts_Stride(AX), R9
+	MOVQ slots+8(FP), SI
+	MOVQ text_base+16(FP), R14
+	MOVQ text_len+24(FP), R15
+	MOVQ from+32(FP), DI
+
+next:
+	TZCNTQ  SI, AX
+	JCS     passed
+	MOVL    AX, CX
+	SHRL    $3, AX
+	ANDL    $7, CX
+	IMULQ   R9, AX
+	IMULQ   R10, CX
+	ADDQ    CX, AX
+	MOVQ    (BX)(AX*1), R11
+	MOVQ    8(BX)(AX*1), AX
+	MOVQ    AX, DX
+	CMPQ    DX, R15
+	CMOVQGT R15, DX
+	CMPQ    DX, $8
+	JLT     portable
+	MOVQ    DI, CX
+	MISMATCH(sameBytes)
+
+compared:
+	JLS   stopped
+	BLSRQ SI, SI
+	JMP   next
+
+sameBytes:
+	CMPQ R15, AX
+	JMP  compared
+
+passed:
+	CMPQ SI, $1 // not equal
+
+stopped:
+	SETEQ equal+48(FP)
+	MOVQ  SI, left+40(FP)
+	LEAVE_VECTORS
+	RET
+
+portable:
+	LEAVE_VECTORS
+	JMP ·passTextsPortable(SB)
