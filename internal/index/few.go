@@ -25,7 +25,7 @@ func (x *Core) fewLen() int {
 
 // writesList reports whether a write goes straight to the list, and calls none of the user's code.
 func (x *Core) writesList() bool {
-	return x.tree == nil && x.form.Kind() != order.Compared && !x.few.Mirrored()
+	return x.tree == nil && !x.broken && x.form.Kind() != order.Compared && !x.few.Mirrored()
 }
 
 // settleFew follows up an insert that may have outgrown the list.

@@ -148,6 +148,9 @@ func TestPointersSurviveInsertsDuringCollections(t *testing.T) {
 }
 
 func TestASlidingWindowCopiesLittleForEachSnapshot(t *testing.T) {
+	if maptest.RaceEnabled {
+		t.Skip("the race detector empties pools")
+	}
 	const steps = 50_000
 	for _, size := range []uint64{1000, 30_000} {
 		var m alex.Map[uint64, uint64]
