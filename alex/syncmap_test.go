@@ -133,7 +133,7 @@ func TestSyncMapIsLinearizable(t *testing.T) {
 		},
 	}
 	ops := []string{"Get", "Contains", "Set", "GetOrSet", "Update", "Delete", "Floor", "Ceil", "Min", "Max", "Snapshot"}
-	for seed := range uint64(40) {
+	for seed := range uint64(maptest.Size(40, 15)) {
 		var (
 			s         alex.SyncMap[int, int]
 			clock     atomic.Int64

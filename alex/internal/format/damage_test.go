@@ -80,6 +80,9 @@ func TestFlipsAndCuts(t *testing.T) {
 	checkDamage(t, []int{-1, 0, 7}, []bool{true, false, true})
 	checkDamage(t, []string{"", "ab", "abc"}, []decimal{1, 20, 3})
 	checkDamage(t, sortedSet(generate(3, sampleEvent)), []uint8{1, 2, 3})
+	if testing.Short() { // the rest have thousands of bytes to damage
+		return
+	}
 	checkDamage(t, positions(10), make([][31]uint64, 10))
 	checkDamage(t, []string{"ka", "kb", "kc"}, []string{"a", strings.Repeat("v", blockBytes), "c"})
 }

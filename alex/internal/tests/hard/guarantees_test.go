@@ -14,7 +14,7 @@ import (
 )
 
 func TestHardOrdersStaySmallAndRight(t *testing.T) {
-	maptest.EachOrder(t, 120_000, func(t *testing.T, keys []uint64) {
+	maptest.EachOrder(t, maptest.Size(120_000, 25_000), func(t *testing.T, keys []uint64) {
 		var m alex.Map[uint64, uint64]
 		for i, key := range keys {
 			if m.Set(key, key); i%(1<<10+i>>14<<13) == 0 {
@@ -83,7 +83,7 @@ func TestOneKeyAtALimitDoesNotThrash(t *testing.T) {
 	}
 	for _, sizes := range []limits.Sizes{limits.Standard, limits.Small} {
 		t.Cleanup(limits.Use(sizes))
-		maptest.EachOrder(t, 700, func(t *testing.T, keys []uint64) {
+		maptest.EachOrder(t, maptest.Size(700, 200), func(t *testing.T, keys []uint64) {
 			var m alex.Map[uint64, uint64]
 			for _, key := range keys {
 				m.Set(key, key)

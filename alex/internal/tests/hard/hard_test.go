@@ -58,7 +58,7 @@ func TestExtremeIntegers(t *testing.T) {
 
 func TestKeysThatNoLineFits(t *testing.T) {
 	maptest.CheckKeys(t, maptest.Sequence[uint64](1<<63, 100_000), 1<<63-1, 1<<63+99_999)
-	maptest.CheckKeys(t, append(maptest.Sequence[time.Duration](5, 1_000_000), math.MaxInt64, math.MinInt64), 0, math.MaxInt64-1)
+	maptest.CheckKeys(t, append(maptest.Sequence[time.Duration](5, maptest.Size(1_000_000, 100_000)), math.MaxInt64, math.MinInt64), 0, math.MaxInt64-1)
 	var powers []uint64
 	for power := range 64 {
 		powers = append(powers, maptest.Sequence[uint64](1<<power, 1000)...)

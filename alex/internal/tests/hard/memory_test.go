@@ -140,7 +140,7 @@ func TestStringIndexSizeAfterShortRuns(t *testing.T) {
 		for i := range keys {
 			keys[i] = fmt.Sprintf("%0*d", length, i)
 		}
-		for _, page := range []int{10, 33, 50, 65, 100} {
+		for _, page := range []int{10, 33, 50, 65, 100}[:maptest.Size(5, 2)] {
 			checkPagedIndexSize[int](t, keys, page)
 			checkPagedIndexSize[*int](t, keys, page)
 		}

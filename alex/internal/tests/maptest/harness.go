@@ -54,6 +54,15 @@ func EachOrder(t *testing.T, n int, test func(t *testing.T, keys []uint64)) {
 	}
 }
 
+// Size returns full, or short under -short, which is how CI runs the tests under
+// the race detector and under qemu.
+func Size(full, short int) int {
+	if testing.Short() {
+		return short
+	}
+	return full
+}
+
 // RequireCompact holds a map to the promised height and, from the size at which
 // that is promised, to the given bytes a key.
 func RequireCompact(t *testing.T, s alex.Stats, bytesPerKey int) {
