@@ -2,9 +2,9 @@
 // file defines:
 //
 //	MISMATCH(equal)  compares the bytes at R14 and R11 from CX up to DX, which is
-//	                 at least 8. It jumps to equal, or leaves the flags of the
-//	                 first less the second. The bytes before CX are then the same.
-//	                 It may use DX, R8, R12 and R13
+//	                 at least 8. It jumps to equal, with CX perhaps past DX, or
+//	                 leaves the flags of the first less the second, and the bytes
+//	                 before CX are the same. It may use R8, R12 and R13
 //
 // Registers, beside those of steps_amd64.h: R14 and R15 the image and its length,
 // R12 and R13 its head, R9 the levels left, and SI the route.
@@ -292,6 +292,7 @@ compared:                                     \
 	XORL    R8, R8;                           \
 	JMP     routed;                           \
 sameBytes:                                    \
+	MOVQ    DX, CX;                           \
 	VMOVQ   X12, DX;                          \
 	CMPQ    R15, DX;                          \
 	JMP     compared;                         \
