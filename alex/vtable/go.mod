@@ -9,9 +9,7 @@ require (
 	modernc.org/sqlite v1.63.0
 )
 
-require (
-	github.com/klauspost/cpuid/v2 v2.0.9 // indirect
-)
+require github.com/klauspost/cpuid/v2 v2.2.11 // indirect
 
 require (
 	github.com/dustin/go-humanize v1.1.0 // indirect
@@ -20,7 +18,7 @@ require (
 	github.com/mattn/go-isatty v0.0.24 // indirect
 	github.com/ncruces/go-strftime v1.1.0 // indirect
 	github.com/remyoudompheng/bigfft v0.0.0-20230129092748-24d4a6f8daec // indirect
-	github.com/alexmap/alexmap v0.0.0-20261221050023-f2f5d61e02e5
+	github.com/alexmap/alexmap v0.0.0-20261224164759-65f2434bb260
 	go.yaml.in/yaml/v3 v3.0.5 // indirect
 	golang.org/x/sys v0.50.0 // indirect
 	golang.org/x/tools v0.53.0 // indirect
