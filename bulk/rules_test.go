@@ -1,12 +1,15 @@
 package bulk_test
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"maps"
 	"math"
 	"runtime"
+	"runtime/debug"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -98,6 +101,23 @@ func TestDisagreeingOrdersPanic(t *testing.T) {
 			}
 		}
 		require.NoError(t, cmp.Or(pair[0].Check(), pair[1].Check()))
+	}
+}
+
+// A collator, for one, is not safe for two goroutines.
+func TestComparisonsRunOnTheCallersGoroutine(t *testing.T) {
+	var strays atomic.Int64
+	caller := func(a, b uint64) int {
+		if a%1024 == 0 && !bytes.Contains(debug.Stack(), []byte("testing.tRunner")) {
+			strays.Add(1)
+		}
+		return cmp.Compare(a, b)
+	}
+	compared, natural := filled(caller, 0, 300, 3), filled(nil, 0, 200_000, 1)
+	for name, do := range operations {
+		do(compared, natural)
+		do(natural, compared)
+		require.Zero(t, strays.Load(), name)
 	}
 }
 

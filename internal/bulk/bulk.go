@@ -13,6 +13,7 @@ import (
 
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // chunkSize returns the number of entries that one worker packs at a time:
@@ -48,8 +49,12 @@ func FromSorted(tree *inner.Tree, keys, values gapped.Column) error {
 			chunks[i] = form.Pack(nil, keys.Slice(from, to), values.Slice(from, to), true, owner)
 		}
 	}
+	cores := runtime.GOMAXPROCS(0)
+	if form.Kind() == order.Compared { // the user's function may have state, or panic
+		cores = 1
+	}
 	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), len(chunks)) - 1 {
+	for range min(cores, len(chunks)) - 1 {
 		workers.Go(work)
 	}
 	work()

@@ -40,9 +40,9 @@ func reconcile(form *gapped.Form, a, b *inner.Tree) (*inner.Tree, orders) {
 		}
 		return true
 	})
-	mustAscend(form, keys)
 	converted := new(inner.Tree).Init(form)
 	if err := bulk.FromSorted(converted, keys, values); err != nil {
+		mustAscend(form, keys)
 		panic(err) // the function has changed its mind
 	}
 	return converted, orders{form: form}
