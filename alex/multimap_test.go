@@ -70,7 +70,7 @@ func TestNilMultiMap(t *testing.T) {
 	require.Panics(t, func() { m.Add(1, 1) })
 }
 
-func TestMultiMapDeleteFuncWorksInPlace(t *testing.T) {
+func TestMultiMapDeleteFuncAllocatesNothing(t *testing.T) {
 	const n = 10_000
 	var m alex.MultiMap[int, int]
 	for value := range n {

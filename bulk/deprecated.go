@@ -4,7 +4,6 @@ import (
 	"cmp"
 
 	"github.com/alexmap/alexmap/inner"
-	engine "github.com/alexmap/alexmap/internal/bulk"
 	"github.com/alexmap/alexmap/internal/gapped"
 	trees "github.com/alexmap/alexmap/internal/inner"
 )
@@ -19,7 +18,7 @@ func ready[K cmp.Ordered, V any](empty *inner.Tree[K, V]) *trees.Tree {
 //
 // Deprecated: Use [Build], or FromSorted and Collect of package alex.
 func FromSorted[K cmp.Ordered, V any](tree *inner.Tree[K, V], keys []K, values []V) error {
-	return engine.FromSorted(ready(tree), gapped.ColumnOf(keys), gapped.ColumnOf(values))
+	return trees.FromSorted(ready(tree), gapped.ColumnOf(keys), gapped.ColumnOf(values))
 }
 
 // Stream builds a tree from entries that arrive in order, and holds only a few
@@ -28,19 +27,19 @@ func FromSorted[K cmp.Ordered, V any](tree *inner.Tree[K, V], keys []K, values [
 // Deprecated: Use [Build], or FromSorted and Collect of package alex.
 type Stream[K cmp.Ordered, V any] struct {
 	_      [0]*gapped.Entry[K, V] // so that no conversion changes the types
-	stream *engine.Stream
+	stream *trees.Stream
 }
 
 // NewStream returns a stream that will fill an empty tree.
 //
 // Deprecated: Use [Build], or FromSorted and Collect of package alex.
 func NewStream[K cmp.Ordered, V any](tree *inner.Tree[K, V]) *Stream[K, V] {
-	return &Stream[K, V]{stream: engine.NewStream(ready(tree))}
+	return &Stream[K, V]{stream: trees.NewStream(ready(tree))}
 }
 
 // Add takes one entry, and replaces the last if it has the same key. It reports
 // false, and takes nothing, if key is below the last.
-func (s *Stream[K, V]) Add(key K, value V) bool { return engine.Add(s.stream, key, value) }
+func (s *Stream[K, V]) Add(key K, value V) bool { return trees.AddTo(s.stream, key, value) }
 
 // Fill has read store the next entries straight into the stream's buffers, and
 // returns its error. Their order is not checked.

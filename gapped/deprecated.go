@@ -3,6 +3,7 @@ package gapped
 import (
 	"cmp"
 
+	"github.com/alexmap/alexmap/internal/census"
 	engine "github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/order"
@@ -169,4 +170,4 @@ func (l *Leaf[K, V]) Copy(owner uint64) *Leaf[K, V] {
 func (l *Leaf[K, V]) Check() error { return form[K, V]().Check(l.leaf()) }
 
 // Measure adds the leaf's size and its model's errors to totals.
-func (l *Leaf[K, V]) Measure(totals *engine.Totals) { form[K, V]().Measure(l.leaf(), totals) }
+func (l *Leaf[K, V]) Measure(totals *census.Totals) { form[K, V]().Measure(l.leaf(), totals) }

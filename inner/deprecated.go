@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/alexmap/alexmap/gapped"
+	"github.com/alexmap/alexmap/internal/census"
 	leaves "github.com/alexmap/alexmap/internal/gapped"
 	engine "github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/kernel"
@@ -160,4 +161,4 @@ func (t *Tree[K, V]) DeleteRange(from, to int, tight bool) { t.tree().DeleteRang
 func (t *Tree[K, V]) Check() error { return t.tree().Check() }
 
 // Measure adds the tree's sizes, model errors and restructurings to totals.
-func (t *Tree[K, V]) Measure(totals *leaves.Totals) { t.tree().Measure(totals) }
+func (t *Tree[K, V]) Measure(totals *census.Totals) { t.tree().Measure(totals) }

@@ -127,6 +127,12 @@ func TestBatchMayOverwriteItsKeys(t *testing.T) {
 	x.SearchBatch(keys, keys)
 	require.Equal(t, []int{5, 9999, 0}, keys)
 	require.PanicsWithValue(t, "inner: SearchBatch: 3 keys but 2 positions", func() { x.SearchBatch(keys, keys[:2]) })
+}
+
+func TestSearchesAllocateNothing(t *testing.T) {
+	x, err := inner.NewIndex(tabulate(10_000, func(i int) int { return 10 * i }))
+	require.NoError(t, err)
+	keys := []int{50, 99_990, 0}
 	require.Zero(t, testing.AllocsPerRun(10, func() { x.SearchBatch(keys, keys); x.Search(7) }))
 }
 

@@ -12,7 +12,16 @@ import (
 // with an error that matches [fs.ErrClosed].
 //
 // The keys and values that it returns are the caller's, to keep and to change.
-type Tx[K, V any] struct{ engine engine.Tx }
+type Tx[K, V any] struct{ engine *engine.Tx } // a pointer keeps the type comparable
+
+func newTx[K, V any]() *Tx[K, V] {
+	both := new(struct {
+		tx     Tx[K, V]
+		engine engine.Tx
+	})
+	both.tx.engine = &both.engine
+	return &both.tx
+}
 
 // Begin starts a transaction, which the caller must end with [Tx.Commit] or
 // [Tx.Rollback]. A writable one waits for the one before, so a goroutine that has
@@ -20,8 +29,8 @@ type Tx[K, V any] struct{ engine engine.Tx }
 //
 // An open transaction keeps the files and the delta that it began with, so keep it short.
 func (s *Store[K, V]) Begin(writable bool) (*Tx[K, V], error) {
-	tx := new(Tx[K, V])
-	if err := s.engine.Begin(&tx.engine, writable); err != nil {
+	tx := newTx[K, V]()
+	if err := s.engine.Begin(tx.engine, writable); err != nil {
 		return nil, err
 	}
 	return tx, nil
@@ -35,8 +44,8 @@ func (s *Store[K, V]) View(f func(*Tx[K, V]) error) error { return s.manage(fals
 func (s *Store[K, V]) Update(f func(*Tx[K, V]) error) error { return s.manage(true, f) }
 
 func (s *Store[K, V]) manage(writable bool, f func(*Tx[K, V]) error) error {
-	tx := new(Tx[K, V])
-	return s.engine.Manage(&tx.engine, writable, func() error { return f(tx) })
+	tx := newTx[K, V]()
+	return s.engine.Manage(tx.engine, writable, func() error { return f(tx) })
 }
 
 // Len returns the number of keys.

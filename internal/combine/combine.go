@@ -9,7 +9,6 @@
 package combine
 
 import (
-	"github.com/alexmap/alexmap/internal/bulk"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/index"
 	"github.com/alexmap/alexmap/internal/inner"
@@ -116,7 +115,7 @@ func (j *job) editWith(w *aligner, a, b *inner.Tree, target *index.Core) {
 // build returns a tree of the subtrees that it can take whole, and of new leaves between them.
 func (j *job) build(w *aligner, a, b *inner.Tree) *inner.Tree {
 	t := new(inner.Tree).Init(j.form)
-	stream := bulk.NewStream(t)
+	stream := inner.NewStream(t)
 	var subtrees []inner.Subtree
 	drain := func() {
 		for _, leaf := range stream.Drain() {

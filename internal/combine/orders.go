@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/alexmap/alexmap/internal/bulk"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/order"
@@ -41,7 +40,7 @@ func reconcile(form *gapped.Form, a, b *inner.Tree) (*inner.Tree, orders) {
 		return true
 	})
 	converted := new(inner.Tree).Init(form)
-	if err := bulk.FromSorted(converted, keys, values); err != nil {
+	if err := inner.FromSorted(converted, keys, values); err != nil {
 		mustAscend(form, keys)
 		panic(err) // the function has changed its mind
 	}

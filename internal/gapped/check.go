@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/alexmap/alexmap/internal/census"
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/model"
 )
@@ -74,7 +75,7 @@ func (l *Leaf) checkShape() error {
 }
 
 // Measure adds the leaf's size and its model's errors to totals.
-func (f *Form) Measure(l *Leaf, totals *Totals) {
+func (f *Form) Measure(l *Leaf, totals *census.Totals) {
 	var (
 		codes [64]int64
 		slots [64]int32

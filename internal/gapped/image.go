@@ -151,7 +151,7 @@ func (f *Form) passTies(l *Leaf, text string, lo, hi int, spot *kernel.Spot) Pay
 	used := l.words[0]
 	tied := used &^ (1<<lo - 1) & (1<<hi - 1)
 	left, equal := kernel.PassTexts(&texts, tied, text, (l.head.Skip()+keycode.OrderedBits)/8)
-	from := used &^ (1<<hi - 1) | left
+	from := used&^(1<<hi-1) | left
 	spot.Below, spot.At = bits.Len64(used&^from)-1, min(bits.TrailingZeros64(from), int(l.head.Slots))
 	if equal {
 		return f.PayloadAt(l, spot.At)

@@ -4,7 +4,6 @@ import (
 	"io"
 	"iter"
 
-	"github.com/alexmap/alexmap/internal/bulk"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
 )
@@ -24,7 +23,7 @@ func FromSorted[K, V any](x *Index[K, V], keys []K, values []V) error {
 		return err
 	}
 	t := new(inner.Tree).Init(form)
-	if err = bulk.FromSorted(t, gapped.ColumnOf(keys), gapped.ColumnOf(values)); err == nil {
+	if err = inner.FromSorted(t, gapped.ColumnOf(keys), gapped.ColumnOf(values)); err == nil {
 		x.core.Plant(t)
 	}
 	return err
@@ -32,10 +31,10 @@ func FromSorted[K, V any](x *Index[K, V], keys []K, values []V) error {
 
 // Collect takes the pairs of seq in any order, and streams them while they ascend.
 func Collect[K, V any](x *Index[K, V], seq iter.Seq2[K, V]) {
-	var stream *bulk.Stream
+	var stream *inner.Stream
 	t := new(inner.Tree)
 	if form, err := FormOf(x); err == nil {
-		stream = bulk.NewStream(t.Init(form))
+		stream = inner.NewStream(t.Init(form))
 	}
 	endStream := func() {
 		if stream != nil {
@@ -45,7 +44,7 @@ func Collect[K, V any](x *Index[K, V], seq iter.Seq2[K, V]) {
 		}
 	}
 	for key, value := range seq {
-		if stream == nil || !bulk.Add(stream, key, value) {
+		if stream == nil || !inner.AddTo(stream, key, value) {
 			endStream()
 			Set(x, key, value)
 		}
@@ -57,7 +56,7 @@ func Collect[K, V any](x *Index[K, V], seq iter.Seq2[K, V]) {
 // buffers, until it returns io.EOF. It does not copy what their keys point to.
 func (x *Core) FromChunks(form *gapped.Form, next func(keys, values gapped.Column) (n int, err error)) (err error) {
 	t := new(inner.Tree).Init(form)
-	stream := bulk.NewStream(t)
+	stream := inner.NewStream(t)
 	for err == nil {
 		err = stream.Fill(next)
 	}

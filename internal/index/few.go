@@ -1,6 +1,7 @@
 package index
 
 import (
+	"github.com/alexmap/alexmap/internal/census"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/limits"
@@ -65,7 +66,7 @@ func (x *Core) dropTree(t *inner.Tree, length int) {
 
 // keepEvents adds those of a tree that the index is about to lose.
 func (x *Core) keepEvents(t *inner.Tree) {
-	if events := t.Events(); events != (gapped.Events{}) {
+	if events := t.Events(); events != (census.Events{}) {
 		if x.events != nil {
 			events.Add(*x.events)
 		}

@@ -11,6 +11,7 @@
 package index
 
 import (
+	"github.com/alexmap/alexmap/internal/census"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/small"
@@ -31,7 +32,7 @@ type Core struct {
 	version uint64  // changes with every write, for iterators and cursors
 	writer  uintptr // see guard.go
 	broken  bool
-	events  *gapped.Events // of the trees that the index no longer has
+	events  *census.Events // of the trees that the index no longer has
 	few     small.List
 }
 
@@ -74,7 +75,7 @@ func (x *Core) Len() int {
 func (x *Core) Writes() uint32 { return uint32(x.version) }
 
 // Shape describes an index that is not nil.
-func (x *Core) Shape() (totals gapped.Totals, height int) {
+func (x *Core) Shape() (totals census.Totals, height int) {
 	if x.events != nil {
 		totals.Events = *x.events
 	}

@@ -1,6 +1,7 @@
 package index
 
 import (
+	"github.com/alexmap/alexmap/internal/census"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/kernel"
@@ -17,7 +18,7 @@ func (x *Core) AsTree() *inner.Tree {
 
 // LeafFrom describes the leaf of the first key that an ascending walk from b meets. A
 // list counts as a leaf. The length is 0 if there is no such key.
-func LeafFrom[K, V any](typed *Index[K, V], b order.Bound[K]) (least, greatest K, length int, totals gapped.Totals) {
+func LeafFrom[K, V any](typed *Index[K, V], b order.Bound[K]) (least, greatest K, length int, totals census.Totals) {
 	var spot kernel.Spot
 	x := CoreOf(typed)
 	if divide[K, V](x, &b, order.Up, false, &spot); !x.stepOnto(order.Up, &spot) {

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/census"
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/limits"
@@ -148,14 +148,14 @@ func checkIndex(n *kernel.Node) error {
 }
 
 // Measure adds the tree's sizes, model errors and restructurings to totals.
-func (t *Tree) Measure(totals *gapped.Totals) {
+func (t *Tree) Measure(totals *census.Totals) {
 	totals.Add(t.events)
 	if t.len > 0 {
 		t.measureUnder(t.top().child, t.root.Height, totals)
 	}
 }
 
-func (t *Tree) measureUnder(at kernel.Child, height int, totals *gapped.Totals) {
+func (t *Tree) measureUnder(at kernel.Child, height int, totals *census.Totals) {
 	if height == 0 {
 		t.form.Measure(asLeaf(at.Node), totals)
 		return

@@ -21,6 +21,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/alexmap/alexmap/internal/census"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/keycode"
@@ -46,7 +47,7 @@ type Tree struct {
 	copies   bool  // it has copied a leaf for a write, so its leaves have wear
 	draining bool  // the last removal was of the first key
 	streak   uint8 // of overwrites, up to longStreak
-	events   gapped.Events
+	events   census.Events
 	stamps   stamps
 }
 
@@ -92,7 +93,7 @@ func (t *Tree) Root() *kernel.Root { return &t.root }
 func (t *Tree) Len() int { return t.len }
 
 // Events returns the restructurings so far.
-func (t *Tree) Events() gapped.Events { return t.events }
+func (t *Tree) Events() census.Events { return t.events }
 
 // Built reports whether a leaf has been built or copied since the last call.
 func (t *Tree) Built() (built bool) {

@@ -1,4 +1,6 @@
-package gapped
+// Package census carries measurements from the layers up to alex.Stats. It keeps this
+// path because the released Measure methods of gapped and inner name it.
+package census
 
 // Totals sums over the nodes of a tree.
 type Totals struct {

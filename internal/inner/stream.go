@@ -1,11 +1,10 @@
-package bulk
+package inner
 
 import (
 	"runtime"
 	"sync"
 
 	"github.com/alexmap/alexmap/internal/gapped"
-	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/limits"
 )
 
@@ -28,7 +27,7 @@ const (
 // Stream builds a tree from entries that arrive in order, and holds only a few
 // chunks of them beside the leaves. One that is dropped leaks nothing.
 type Stream struct {
-	tree    *inner.Tree
+	tree    *Tree
 	form    *gapped.Form
 	size    int // of a full batch, with its tail
 	filling batch
@@ -44,7 +43,7 @@ type batch struct {
 }
 
 // NewStream returns a stream that will fill an empty tree.
-func NewStream(tree *inner.Tree) *Stream {
+func NewStream(tree *Tree) *Stream {
 	form := tree.Form()
 	leaf, entry := form.PackSize(), entryBytes(form)
 	size := min(batchChunks*chunkSize(form), max(batchBytes/entry/leaf, 1)*leaf)
@@ -58,9 +57,9 @@ func tailKeys() int { return limits.Current.MergeKeys() }
 
 func entryBytes(form *gapped.Form) int { return max(form.Keys.Size()+form.Values.Size(), 1) }
 
-// Add gives a stream one entry, which replaces the last if it has the same key. It
+// AddTo gives a stream one entry, which replaces the last if it has the same key. It
 // reports false, and takes nothing, if key is below the last.
-func Add[K, V any](s *Stream, key K, value V) bool {
+func AddTo[K, V any](s *Stream, key K, value V) bool {
 	b := &s.filling
 	if last := b.len - 1; last >= 0 {
 		switch order := gapped.Compare(s.form, *(*K)(b.keys.At(last)), key); {

@@ -1,7 +1,4 @@
-// Package bulk builds the tree of an alex map from sorted input, bottom-up: it
-// cuts the input into chunks, packs the chunks into leaves on every core, and
-// plants the leaves in a tree. The result does not depend on the number of cores.
-package bulk
+package inner
 
 import (
 	"cmp"
@@ -12,9 +9,11 @@ import (
 	"sync/atomic"
 
 	"github.com/alexmap/alexmap/internal/gapped"
-	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/order"
 )
+
+// Sorted input becomes a tree from the bottom up: it is cut into chunks, every core packs
+// chunks into leaves, and those are planted. The result does not depend on the number of cores.
 
 // chunkSize returns the number of entries that one worker packs at a time:
 // whole leaves, and few enough to stay in its cache.
@@ -28,7 +27,7 @@ func chunkSize(form *gapped.Form) int {
 // FromSorted fills an empty tree with a copy of the entries. Unless the keys
 // ascend strictly and there is a value for each, it leaves the tree empty and
 // returns an error that names the first bad index.
-func FromSorted(tree *inner.Tree, keys, values gapped.Column) error {
+func FromSorted(tree *Tree, keys, values gapped.Column) error {
 	form := tree.Form()
 	if pairs := min(keys.Len, values.Len); keys.Len != values.Len {
 		return cmp.Or(orderError(form, keys.Slice(0, pairs)), fmt.Errorf("%d keys but %d values: index %d has no partner", keys.Len, values.Len, pairs))
