@@ -214,7 +214,9 @@ func Pop[K, V any](typed *Index[K, V], last bool) (key K, value V, ok bool) {
 		leaf, slot := t.OpenEdge(last)
 		k, p := gapped.EntryAt[K, V](x.form, leaf, slot)
 		key, value, ok = k, *p, true
-		t.Pop(last, leaf, slot)
+		if x.form.Remove(leaf, slot) {
+			t.ShrinkEdge(last, leaf)
+		}
 		x.shrink(t)
 	} else if ok = x.fewLen() > 0; ok {
 		rank := (x.few.Len() - 1) * gapped.Count(last)
@@ -268,8 +270,9 @@ func leading[K, V any](x *Core, lo, hi *order.Bound[K]) (n int, few bool) {
 func (x *Core) popFirst(n int) {
 	t := x.tree
 	for range n {
-		leaf, slot := t.OpenEdge(false)
-		t.Pop(false, leaf, slot)
+		if leaf, slot := t.OpenEdge(false); x.form.Remove(leaf, slot) {
+			t.ShrinkEdge(false, leaf)
+		}
 	}
 	x.shrink(t)
 }

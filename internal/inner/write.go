@@ -35,29 +35,17 @@ func (t *Tree) noteRun(spot *kernel.Spot) {
 	}
 }
 
-// OpenEdge returns the first entry or the last, which the caller reads and then
-// gives to Pop.
+// OpenEdge owns and counts off the first entry or the last. The caller reads it, removes
+// it from its leaf, and calls ShrinkEdge if that leaves the leaf low.
 func (t *Tree) OpenEdge(last bool) (_ *gapped.Leaf, slot int) {
-	leaf := t.countOffEdge(last)
+	if !t.OwnsAll() && t.edge(last).Head().Owner != t.owner.Load() {
+		t.ownEdge(last)
+	}
+	leaf := t.countAtEdge(last, -1)
 	if last {
 		return leaf, int(leaf.Head().End) - 1
 	}
 	return leaf, int(leaf.Head().First)
-}
-
-// Pop removes the entry that OpenEdge returned.
-func (t *Tree) Pop(last bool, leaf *gapped.Leaf, slot int) {
-	if t.form.Remove(leaf, slot) && !t.affordsAtEdge(leaf) {
-		t.shrinkEdge(last)
-	}
-}
-
-// countOffEdge owns the first leaf or the last, and takes one from the counts above it.
-func (t *Tree) countOffEdge(last bool) *gapped.Leaf {
-	if !t.OwnsAll() && t.edge(last).Head().Owner != t.owner.Load() {
-		t.ownEdge(last)
-	}
-	return t.countAtEdge(last, -1)
 }
 
 // edge returns the first leaf or the last.
@@ -90,10 +78,13 @@ func (t *Tree) ownEdge(last bool) {
 	}
 }
 
-// shrinkEdge follows up a Pop that has left its leaf low.
-func (t *Tree) shrinkEdge(last bool) {
+// ShrinkEdge deals with the first leaf or the last, which a removal has left low.
+func (t *Tree) ShrinkEdge(last bool, leaf *gapped.Leaf) {
+	if t.affordsAtEdge(leaf) {
+		return
+	}
 	var spot kernel.Spot
-	leaf := t.Edge(last, &spot)
+	t.Edge(last, &spot)
 	t.removed(&spot, last && leaf.Len() == 0, true)
 }
 
