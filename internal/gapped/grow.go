@@ -42,6 +42,7 @@ func (o Overflow) Grow(leaves []*Leaf, spot *kernel.Spot, spare Spare) []*Leaf {
 	}
 	early := l.head.Len < l.head.Full && l.inserted() < n/8
 	hole, trend := l.heading(spot, rank, r.form.stride)
+	r.ragged = l.drift() != scattered && l.leap() > runSkip
 	r.retire(l)
 	switch {
 	case trend == rising:
@@ -74,7 +75,13 @@ func (l *Leaf) heading(spot *kernel.Spot, rank int, stride uintptr) (hole int, _
 	h, n, recent := l.heat, l.Len(), int(l.head.Recent)
 	up, down := int(h.rising), int(h.falling)
 	switch adjacent := spot.Below == recent || spot.At == recent; {
-	case n < 2*kernel.GroupSlots || 4*(up+down) < l.inserted():
+	case n < 2*kernel.GroupSlots:
+	case 4*(up+down) < l.inserted():
+		if drift := l.drift(); drift == rising && rank >= n/2 {
+			return n + 1, rising
+		} else if drift == falling && rank <= n/2 {
+			return 0, falling
+		}
 	case adjacent:
 		if l.climbs(spot, stride) {
 			rank++
@@ -89,6 +96,18 @@ func (l *Leaf) heading(spot *kernel.Spot, rank int, stride uintptr) (hole int, _
 		return 0, falling
 	}
 	return 0, scattered
+}
+
+// drift says whether inserts keep passing one end of the leaf, as keys do that come nearly
+// in order. Scattered ones pass an end about once in a leaf's life.
+func (l *Leaf) drift() trend {
+	switch net, least := int(l.head.Drift), 4+l.inserted()/256; {
+	case net >= least:
+		return rising
+	case -net >= least:
+		return falling
+	}
+	return scattered
 }
 
 // anchors is how many keys beyond a run's hole stay in its leaf. They keep the
@@ -121,6 +140,9 @@ func (r *run) carried(lo, hi int, early bool) int {
 	n := hi - lo
 	if n <= r.flatKeys-r.cutKeys/2 || !early && n <= min(r.keysIn(r.hot), mostCarried) && r.fits(lo, hi, r.built) {
 		return n
+	}
+	if r.ragged && r.flatKeys == 0 { // the newest numbers are sparse, and alone would give the wrong slope
+		return min(n, max(r.keysIn(r.hot)/8, r.cutKeys))
 	}
 	return min(n, max(n/32, r.cutKeys))
 }

@@ -87,14 +87,22 @@ func (f *Form) Append(l *Leaf, code int64) Payload {
 	if head.Len >= head.Full || uint(end) >= uint(slots) {
 		return nil
 	}
-	slot := max(min(head.Slot(code), end+runSkip, int(slots)-1), end)
+	slot := max(min(head.Slot(code), int(slots)-1), end)
+	if slot > end+runSkip {
+		slot = min(slot, end+l.leap())
+	}
 	f.codes(&head.Ref, slot>>3)[slot&7] = code
 	*head.Word(slot) |= 1 << (slot & 63)
 	head.Len++
 	l.heat.rising++
+	head.Drift++
 	head.End, head.Recent, head.RunBelow, head.RunAt = int16(slot+1), int16(slot), int16(slot), slots
 	return f.payloadAt(&head.Ref, slot)
 }
+
+// leap returns the most gaps that a key beyond all others may leave behind it. Where most
+// keys come out of order, those that it has overtaken will want them.
+func (l *Leaf) leap() int { return max(runSkip, l.inserted()-2*int(l.heat.rising+l.heat.falling)) }
 
 // runIsOutOfRoom reports whether a run that has paid for a rebuild has reached
 // an end of the leaf, where every insert would shift further than the last.
@@ -108,9 +116,14 @@ func (l *Leaf) runIsOutOfRoom(below, at int) bool {
 // an end. It keeps to the side of the gaps from which the run comes, and
 // returns at if there are none.
 func (l *Leaf) continueRun(below, at int, climbs bool, home int) (slot int) {
+	skip := runSkip
+	if drift := Count(at == int(l.head.Slots)) - Count(below < 0); drift != 0 {
+		l.head.Drift += int16(drift)
+		skip = l.leap()
+	}
 	if climbs {
 		l.heat.rising++
-		slot = max(min(home, below+1+runSkip, at-1), below+1)
+		slot = max(min(home, below+1+skip, at-1), below+1)
 		if slot+1 < at {
 			l.head.RunBelow, l.head.RunAt = int16(slot), int16(at)
 		}
@@ -120,7 +133,7 @@ func (l *Leaf) continueRun(below, at int, climbs bool, home int) (slot int) {
 		home = at
 	}
 	// Later keys will push leftward, so start from the window's far half.
-	slot = max(min(max(home+kernel.GroupSlots, at-1-runSkip), at-1), below+1)
+	slot = max(min(max(home+kernel.GroupSlots, at-1-skip), at-1), below+1)
 	if slot-1 > below {
 		l.head.RunBelow, l.head.RunAt = int16(below), int16(slot)
 	}

@@ -16,6 +16,7 @@ type run struct {
 	payloads Column // at least as many: in buffer, or a caller's values
 	buffer   Column
 	newcomer int     // the rank of the entry that a leaf has refused
+	ragged   bool    // that leaf drifts, but most of its inserts came out of order
 	homes    []int32 // predicted slots, for the piece at hand
 
 	form *Form

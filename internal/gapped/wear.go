@@ -27,7 +27,7 @@ var unworn = wear{limit: noLimit, writes: noLimit}
 
 // restart makes the leaf count as just built, with n entries.
 func (l *Leaf) restart(n int, w wear) {
-	l.head.Built, l.head.Writes, l.limit, l.heat = int16(n), w.writes, w.limit, heat{}
+	l.head.Built, l.head.Writes, l.head.Drift, l.limit, l.heat = int16(n), w.writes, 0, w.limit, heat{}
 }
 
 // NoteWrite counts an overwrite or a removal.

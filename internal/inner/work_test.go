@@ -42,6 +42,30 @@ func insertCounting(tree *Tree, key uint64) (shifted, copied int) {
 	return 0, 0
 }
 
+func treeOf(key uint64) *Tree {
+	tree := new(Tree).Init(gapped.OrderedForm[uint64, int]())
+	tree.Plant(tree.form.Pack(nil, gapped.ColumnOf([]uint64{key}), gapped.ColumnOf([]int{0}), false, tree.Owner()))
+	return tree
+}
+
+func TestNearlyOrderedKeysNeedFewRebuilds(t *testing.T) {
+	const n = 150_000
+	random := rand.New(rand.NewPCG(1, 1))
+	keys := keysets.Uniform(n, random)
+	for stretch := range slices.Chunk(keys, 200) {
+		random.Shuffle(len(stretch), func(i, j int) { stretch[i], stretch[j] = stretch[j], stretch[i] })
+	}
+	for _, direction := range []string{"rising", "falling"} {
+		tree := treeOf(keys[0])
+		for _, key := range keys[1:] {
+			tree.Assign(tree.Code(int64(key)), 0)
+		}
+		require.Less(t, tree.events.Retrains, uint64(n/500), direction)
+		require.NoError(t, tree.Check())
+		slices.Reverse(keys)
+	}
+}
+
 func TestSlotsMovedPerInsertAreBounded(t *testing.T) {
 	const n, meanShifted, meanCopied = 150_000, 32, 12
 	for i, set := range slices.Concat(keysets.Shapes, keysets.Hard) {
@@ -51,12 +75,9 @@ func TestSlotsMovedPerInsertAreBounded(t *testing.T) {
 			if i < len(keysets.Shapes) {
 				random.Shuffle(n, func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
 			}
-			var tree Tree
-			tree.Init(gapped.OrderedForm[uint64, int]())
-			tree.Plant(tree.form.Pack(nil, gapped.ColumnOf(keys[:1]), gapped.ColumnOf([]int{0}), false, tree.Owner()))
-			allShifted, allCopied := 0, 0
+			tree, allShifted, allCopied := treeOf(keys[0]), 0, 0
 			for _, key := range keys[1:] {
-				shifted, copied := insertCounting(&tree, key)
+				shifted, copied := insertCounting(tree, key)
 				if shifted > limits.Standard.Shift || copied > limits.Standard.LeafSlots {
 					t.Fatalf("one insert shifted %d entries and copied %d", shifted, copied)
 				}

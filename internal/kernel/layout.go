@@ -83,6 +83,7 @@ type Leaf struct {
 	Low    int16  // a removal below this length calls for a repack
 	Built  int16  // the length when the leaf was built, less the removals since
 	Writes uint16 // overwrites and removals since the last copy, up to the most that fit
+	Drift  int16  // inserts past the last entry since the leaf was built, less those before the first
 }
 
 // NoSlot is no leaf's slot, nor beside one.
