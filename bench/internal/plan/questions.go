@@ -158,6 +158,7 @@ var Questions = []Question{
 			{"Filling with 100k object names", Figure{Data: "objects", Workload: "fill"}},
 			{"Filling with 141k real commit times", Figure{Data: "git_commit_ts_arrival_uint64", Workload: "fill"}},
 			{"Filling with 100k of `jitter`", Figure{Section: HardOrders, Data: "jitter", N: 100 * thousand, Workload: "fill"}},
+			{"Filling with 100k of `sawtooth`", Figure{Section: HardOrders, Data: "sawtooth", N: 100 * thousand, Workload: "fill"}},
 			{"Filling with 100k of `sweeps`", Figure{Section: HardOrders, Data: "sweeps", N: 100 * thousand, Workload: "fill"}},
 		},
 		Columns: []Heading{{Label: "Speed-up"}},

@@ -117,7 +117,10 @@ func plotSpeedUps(a answered) *plot.Plot {
 	}
 	p.X.Min = min(p.X.Min, 0.5) // There is always a tick on the side of the losses.
 	multiples := []float64{1, 2, 3, 5}
-	if crowded := p.X.Max/p.X.Min > 100; crowded {
+	switch span := p.X.Max / p.X.Min; { // The labels must not run together.
+	case span > 1000:
+		multiples = []float64{1}
+	case span > 100:
 		multiples = []float64{1, 3}
 	}
 	setLogScale(&p.X, "alexmap is faster right of 1×, and slower left of it", multiples, func(ratio float64) string { return plainNumber(ratio) + "×" })

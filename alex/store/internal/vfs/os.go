@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 
 	"github.com/alexmap/alexmap/alex/internal/mapped"
 )
@@ -77,7 +78,12 @@ func (d *osDir) Names() ([]string, error) {
 	return names, errors.Join(err, folder.Close())
 }
 
+// Check avoids reading the file's times where it can. Once they have been read, Linux
+// changes them at the next write, and syncing that makes a commit half as slow again.
 func (d *osDir) Check(name string) error {
+	if _, err := d.root.Readlink(name); errors.Is(err, syscall.EINVAL) {
+		return nil // it is there, and is no link
+	}
 	_, err := d.root.Lstat(name)
 	return err
 }
