@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -28,15 +29,29 @@ func summary(run result.Run) *page {
 	return p
 }
 
+// provenance names the commit that most sections are from, and then the exceptions.
 func provenance(run result.Run) string {
-	var older []string
+	commits, sections := map[string]string{}, map[string]int{}
+	main := run.Machine.Commit
 	for _, c := range run.Cases {
-		if note := fmt.Sprintf(" “%s” is from commit `%s`.", c.Section, c.Commit); c.Commit != "" && !slices.Contains(older, note) {
-			older = append(older, note)
+		if commit := cmp.Or(c.Commit, run.Machine.Commit); commits[c.Section] == "" {
+			commits[c.Section] = commit
+			sections[commit]++
+		}
+	}
+	for _, c := range run.Cases {
+		if sections[commits[c.Section]] > sections[main] {
+			main = commits[c.Section]
+		}
+	}
+	var others []string
+	for _, c := range run.Cases {
+		if note := fmt.Sprintf(" “%s” is from commit `%s`.", c.Section, commits[c.Section]); commits[c.Section] != main && !slices.Contains(others, note) {
+			others = append(others, note)
 		}
 	}
 	return fmt.Sprintf("Measured on %s at commit `%s`: %s.%s The kernel is [the assembly that searches](../docs/kernels.md).",
-		run.Machine.Date, run.Machine.Commit, Machine(run.Machine), strings.Join(older, ""))
+		run.Machine.Date, main, Machine(run.Machine), strings.Join(others, ""))
 }
 
 // An answered question has only the rows and columns that a run has figures for.
