@@ -71,7 +71,8 @@ func BenchmarkScan100(b *testing.B) {
 		for i := 0; b.Loop(); i++ {
 			left := 100
 			for range m.From(shuffled[i&(len(shuffled)-1)]).All() {
-				if left--; left == 0 {
+				left--
+				if left == 0 {
 					break
 				}
 			}

@@ -120,7 +120,8 @@ func TestClearWhileIterating(t *testing.T) {
 	m := alex.Collect(slices.All(make([]int, 100)))
 	var got []int
 	for key := range m.Keys() {
-		if got = append(got, key); key == 1 {
+		got = append(got, key)
+		if key == 1 {
 			m.Clear()
 			m.SetBatch([]int{0, 1, 500}, []int{0, 0, 0})
 		}

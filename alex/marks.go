@@ -17,7 +17,8 @@ var longMarks = sync.Pool{New: func() any { return new([]uint64) }}
 // borrow readies m for the indexes below n.
 func (m *marks) borrow(n int) {
 	if words := n/64 + 1; words > len(m.short) {
-		if m.long = longMarks.Get().(*[]uint64); cap(*m.long) < words {
+		m.long = longMarks.Get().(*[]uint64)
+		if cap(*m.long) < words {
 			*m.long = make([]uint64, 2*words)
 		}
 		*m.long = (*m.long)[:words]

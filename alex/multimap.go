@@ -80,7 +80,8 @@ func without[V any](l valueList[V], doomed *marks) valueList[V] {
 		to := doomed.next(from+1, len(values)+1) - 1
 		kept, from = append(kept, values[from:to]...), to+1
 	}
-	if l.later.values = kept; inPlace {
+	l.later.values = kept
+	if inPlace {
 		clear(values[left:])
 	}
 	return l

@@ -30,7 +30,8 @@ func TestMultiMapYieldsValuesAsTheyStood(t *testing.T) {
 	}
 	var got []int
 	for key, value := range m.All() {
-		if got = append(got, value); len(got) == 1 {
+		got = append(got, value)
+		if len(got) == 1 {
 			m.Add(key, 50)
 			m.DeleteFunc(key, func(value int) bool { return value == 2 })
 			m.Add(2, 60)

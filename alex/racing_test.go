@@ -80,7 +80,8 @@ func TestRacingWritesSpareOtherMemory(t *testing.T) {
 				random := rand.New(rand.NewPCG(seed, uint64(w)))
 				message := panicOf(func() {
 					for i := range 50_000_000 {
-						if m.Set(random.Uint64N(1<<16), 1); i < 10_000 && i%16 == 0 {
+						m.Set(random.Uint64N(1<<16), 1)
+						if i < 10_000 && i%16 == 0 {
 							bystander[w] = append(bystander[w], slices.Repeat([]uint64{pattern}, 16<<(i/16%6)))
 						}
 					}

@@ -62,7 +62,8 @@ func (s *SyncMap[K, V]) Contains(key K) bool {
 // and tidwall/btree means "replaced".
 func (s *SyncMap[K, V]) Set(key K, value V) (old V, added bool) {
 	p := ranges.Claim(&s.shared, key, false)
-	if p.Lock(); p.Entries.MayPanic() {
+	p.Lock()
+	if p.Entries.MayPanic() {
 		return setAndRelease(&s.shared, p, key, value)
 	}
 	old, added = index.Set(index.Typed[K, V](&p.Entries), key, value)
@@ -79,13 +80,15 @@ func setAndRelease[K, V any](s *ranges.Shared, p *ranges.Partition, key K, value
 // GetOrSet returns the value of key and true if key is present. Otherwise it
 // stores value, and returns that and false.
 func (s *SyncMap[K, V]) GetOrSet(key K, value V) (actual V, loaded bool) {
-	if actual, loaded = s.Get(key); loaded {
+	actual, loaded = s.Get(key)
+	if loaded {
 		return actual, true
 	}
 	p := ranges.Claim(&s.shared, key, false)
 	defer s.shared.Release(p)
 	var place index.Place
-	if key, actual, loaded = index.Locate(index.Typed[K, V](&p.Entries), key, &place); loaded {
+	key, actual, loaded = index.Locate(index.Typed[K, V](&p.Entries), key, &place)
+	if loaded {
 		return actual, true
 	}
 	commit(p, &place, key, value)
@@ -185,7 +188,8 @@ func scan[K, V any](s *ranges.Shared, from order.Bound[K], yield func(K, V) bool
 	}
 	var batch []entry
 	for size := firstScanBatch; ; size = min(4*size, lastScanBatch) {
-		if batch = batch[:0]; cap(batch) < size {
+		batch = batch[:0]
+		if cap(batch) < size {
 			batch = make([]entry, 0, size)
 		}
 		ranges.Read(s, from, order.Up, func(x *index.Core) bool {

@@ -34,7 +34,8 @@ func checkLayers[K cmp.Ordered](t *testing.T, keyAt func(int) K) {
 	const n = 20_000
 	var even, all []K
 	for i := range n {
-		if all = append(all, keyAt(i)); i%2 == 0 {
+		all = append(all, keyAt(i))
+		if i%2 == 0 {
 			even = append(even, keyAt(i))
 		}
 	}

@@ -226,7 +226,8 @@ func TestAgainstBuiltInMaps(t *testing.T) {
 		func() *alex.Map[uint64, int] { return alex.NewMap[uint64, int](down) })
 	made := 0
 	checkFamilies(t, "functions-and-nature", clustered, cmp.Compare, func() *alex.Map[uint64, int] {
-		if made++; made%3 == 0 {
+		made++
+		if made%3 == 0 {
 			return new(alex.Map[uint64, int])
 		}
 		return alex.NewMap[uint64, int](counting(new(int)))

@@ -208,7 +208,8 @@ func TestCallbacksMayWriteToTheArguments(t *testing.T) {
 	}
 	old, now := filled(nil, 0, 20_000, 2), filled(nil, 0, 20_000, 3)
 	for key, change := range bulk.Diff(old, now, nil) {
-		if old.Delete(key); change.InNew {
+		old.Delete(key)
+		if change.InNew {
 			old.Set(key, change.New)
 		}
 	}

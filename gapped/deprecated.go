@@ -112,7 +112,8 @@ func (l *Leaf[K, V]) walk(slot, from, to int, next func(int) int, version *uint6
 	f, start := form[K, V](), *version
 	for from, to = max(from, 0), min(to, int(l.leaf().Head().End)); from <= slot && slot < to; slot = next(slot) {
 		var value *V
-		if last, value = engine.EntryAt[K, V](f, l.leaf(), slot); !yield(last, *value) {
+		last, value = engine.EntryAt[K, V](f, l.leaf(), slot)
+		if !yield(last, *value) {
 			return last, false
 		}
 		if *version != start {
@@ -152,7 +153,8 @@ func (l *Leaf[K, V]) Remove(slot int) (low bool) { return form[K, V]().Remove(l.
 
 // RemoveRange empties the slots [from, to), which do not hold all the entries.
 func (l *Leaf[K, V]) RemoveRange(from, to int) {
-	if to = min(to, int(l.leaf().Head().End)); from < to {
+	to = min(to, int(l.leaf().Head().End))
+	if from < to {
 		form[K, V]().RemoveRange(l.leaf(), from, to)
 	}
 }

@@ -136,7 +136,8 @@ func (t *Tree[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) (rebu
 	t.tree().Built()
 	spot.Code = code
 	p, overflow := t.tree().Admit(spot)
-	if leaves.Store(t.tree().Form(), p, key, value); overflow.Pending() {
+	leaves.Store(t.tree().Form(), p, key, value)
+	if overflow.Pending() {
 		t.tree().Grow(spot, overflow)
 	}
 	return t.tree().Built()

@@ -129,7 +129,8 @@ func (g *guide) addLevels(n int, codeAt func(int) int64, miss int) {
 			seps[i] = codeAt((i+1)*block - 1)
 		}
 		g.Levels, g.Shift = slices.Concat([]*int64{&seps[0]}, g.Levels), uint(bits.TrailingZeros(uint(block)))
-		if g.separators += len(seps); n/block <= kernel.LevelWindow {
+		g.separators += len(seps)
+		if n/block <= kernel.LevelWindow {
 			g.Reach = kernel.Everywhere
 			return
 		}

@@ -57,7 +57,8 @@ func NewIndex[K Number](sorted []K) (*Index[K], error) {
 	for x.nans < len(sorted) && isNaN(sorted[x.nans]) {
 		x.nans++
 	}
-	if x.keys = sorted[x.nans:]; len(x.keys) >= guidedKeys {
+	x.keys = sorted[x.nans:]
+	if len(x.keys) >= guidedKeys {
 		x.guide = newGuide(x.keys)
 	}
 	return x, nil

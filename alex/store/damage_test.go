@@ -126,7 +126,8 @@ func stuckStore(t *testing.T, noSync bool) map[string]string {
 	s := mustOpen[uint64, uint64](t, disk, &Options{NoSync: noSync})
 	failBases(disk)
 	for key := uint64(1); key <= 6; key++ {
-		if require.NoError(t, s.Set(key, key)); key == 3 {
+		require.NoError(t, s.Set(key, key))
+		if key == 3 {
 			require.ErrorIs(t, s.Rebuild(), syscall.ENOSPC)
 		}
 	}

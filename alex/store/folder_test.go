@@ -136,7 +136,8 @@ func TestWritesFailOnceTheFilesAreRemoved(t *testing.T) {
 					}
 					require.ErrorIs(t, write(s), fs.ErrNotExist)
 					require.NotEmpty(t, s.Stats().WriteError)
-					if require.ErrorIs(t, s.Close(), fs.ErrNotExist); suffix == "" {
+					require.ErrorIs(t, s.Close(), fs.ErrNotExist)
+					if suffix == "" {
 						require.Empty(t, readFolder(t, dir))
 					}
 				})

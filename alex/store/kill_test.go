@@ -77,7 +77,8 @@ func TestKilledProcess(t *testing.T) {
 			_, err := fmt.Sscan(scanner.Text(), &writer, &n)
 			require.NoError(t, err, scanner.Text())
 			acknowledged[writer] = n
-			if lines++; lines == killAt {
+			lines++
+			if lines == killAt {
 				_, err := Open[uint64, uint64](dir, nil)
 				require.ErrorIs(t, err, ErrLocked)
 				time.Sleep(time.Duration(random.IntN(3000)) * time.Microsecond)

@@ -47,7 +47,8 @@ func (tx *Tx[K, V]) ScanBackward(hi K, yield func(K, V) bool) error {
 func (tx *Tx[K, V]) scan(from *K, way engine.Way, yield func(K, V) bool) error {
 	w := tx.engine.Walk()
 	defer w.Close()
-	if way.FromKey = from != nil; way.FromKey {
+	way.FromKey = from != nil
+	if way.FromKey {
 		format.Put(w.Key, *from)
 	}
 	for w.Start(way); w.Next(); {

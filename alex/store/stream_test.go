@@ -143,7 +143,8 @@ func (r *stream[K, V]) step() {
 	case n < 75:
 		tx, err := r.store.Begin(false)
 		require.NoError(r, err)
-		if r.snapshots = append(r.snapshots, snapshot[K, V]{tx, r.committed.clone()}); len(r.snapshots) > 3 {
+		r.snapshots = append(r.snapshots, snapshot[K, V]{tx, r.committed.clone()})
+		if len(r.snapshots) > 3 {
 			r.checkAll(r.snapshots[0].tx, r.snapshots[0].model)
 			require.NoError(r, r.snapshots[0].tx.Rollback())
 			r.snapshots = r.snapshots[1:]
@@ -154,7 +155,8 @@ func (r *stream[K, V]) step() {
 		r.importSome()
 	case n < 93:
 		disk := r.disk.Killed()
-		if require.NoError(r, r.store.Close()); n < 90 {
+		require.NoError(r, r.store.Close())
+		if n < 90 {
 			r.disk = disk
 		}
 		require.Zero(r, r.disk.Handles())
@@ -177,7 +179,8 @@ func (r *stream[K, V]) transaction() {
 	next, keep := r.committed.clone(), r.random.IntN(4) > 0
 	err := r.store.Update(func(tx *Tx[K, V]) error {
 		for range r.random.IntN(1 << r.random.IntN(9)) {
-			if r.write(tx, &next, r.anyKey()); r.random.IntN(60) == 0 {
+			r.write(tx, &next, r.anyKey())
+			if r.random.IntN(60) == 0 {
 				r.read(tx, &next, true)
 				r.checkGet(r.store.Get, r.committed)
 			}
@@ -272,7 +275,8 @@ func (r *stream[K, V]) checkGet(get func(K) (V, bool, error), m model[K, V]) {
 		value, found, err := get(key)
 		require.NoError(r, err)
 		i, want := m.find(key)
-		if require.Equal(r, want, found, "key %v", key); found {
+		require.Equal(r, want, found, "key %v", key)
+		if found {
 			r.checkEntry(m, i, key, value)
 		}
 	}
@@ -300,7 +304,8 @@ func (r *stream[K, V]) read(tx *Tx[K, V], m *model[K, V], mayWrite bool) {
 	i := m.after(from, backward, true)
 	key, value, found, err := nearest(from)
 	require.NoError(r, err)
-	if require.Equal(r, m.has(i), found); found {
+	require.Equal(r, m.has(i), found)
+	if found {
 		r.checkEntry(*m, i, key, value)
 	}
 	left := 1 + r.random.IntN(1<<r.random.IntN(10))
@@ -323,7 +328,8 @@ func (r *stream[K, V]) read(tx *Tx[K, V], m *model[K, V], mayWrite bool) {
 func (r *stream[K, V]) checkEnd(m model[K, V], i int, end func() (K, V, bool, error)) {
 	key, value, found, err := end()
 	require.NoError(r, err)
-	if require.Equal(r, m.has(i), found); found {
+	require.Equal(r, m.has(i), found)
+	if found {
 		r.checkEntry(m, i, key, value)
 	}
 }
@@ -360,7 +366,8 @@ func (r *stream[K, V]) wander(tx *Tx[K, V], m *model[K, V], mayWrite bool) {
 			}
 		}
 		require.NoError(r, c.Err())
-		if require.Equal(r, m.has(i), on); !on {
+		require.Equal(r, m.has(i), on)
+		if !on {
 			pastEnd = !backward
 			require.Zero(r, c.Value())
 			continue

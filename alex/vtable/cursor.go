@@ -51,7 +51,8 @@ func (c *cursor) Open() (err error) {
 func (c *cursor) Close() {
 	t := c.table
 	c.place = place{}
-	if t.cursors--; t.cursors == 0 {
+	t.cursors--
+	if t.cursors == 0 {
 		t.repeats = nil
 	}
 	t.module.cursors--
@@ -85,7 +86,8 @@ func (c *cursor) Filter(number int, args, list []record.Value) (bool, error) {
 	if err := c.follow(); err != nil {
 		return false, err
 	}
-	if c.plan, c.merging = c.table.planner.Plans[number], c.merging[:0]; c.plan.Merge != nil {
+	c.plan, c.merging = c.table.planner.Plans[number], c.merging[:0]
+	if c.plan.Merge != nil {
 		return c.merge(args, list)
 	}
 	return c.start(args)
@@ -110,7 +112,8 @@ func (c *cursor) start(args []record.Value) (onRow bool, err error) {
 	default:
 		onRow = c.scan.First(c.rows)
 	}
-	if onRow = c.arrive(onRow); onRow && c.plan.Ties != nil {
+	onRow = c.arrive(onRow)
+	if onRow && c.plan.Ties != nil {
 		onRow = c.firstRun()
 	}
 	return onRow, err

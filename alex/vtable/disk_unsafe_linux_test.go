@@ -63,7 +63,8 @@ func watchOpen(tls *libc.TLS, vfs, path, file uintptr, flags int32, result uintp
 }
 
 func watchWrite(tls *libc.TLS, file, data uintptr, n int32, offset int64) int32 {
-	if disk.writes++; disk.writes%40 == 2 {
+	disk.writes++
+	if disk.writes%40 == 2 {
 		disk.changing()
 	}
 	return cast[func(*libc.TLS, uintptr, uintptr, int32, int64) int32](disk.files[file].system.FxWrite)(tls, file, data, n, offset)
@@ -80,14 +81,16 @@ func watchSync(_ *libc.TLS, file uintptr, _ int32) int32 {
 		})
 	}
 	data, err := os.ReadFile(path)
-	if disk.synced[path] = data; err != nil {
+	disk.synced[path] = data
+	if err != nil {
 		return sqlite3.SQLITE_IOERR_FSYNC
 	}
 	return sqlite3.SQLITE_OK
 }
 
 func watchDelete(tls *libc.TLS, vfs, path uintptr, syncFolder int32) int32 {
-	if disk.changing(); syncFolder != 0 {
+	disk.changing()
+	if syncFolder != 0 {
 		delete(disk.synced, libc.GoString(path))
 	}
 	return cast[func(*libc.TLS, uintptr, uintptr, int32) int32](systemVFS.FxDelete)(tls, vfs, path, 0)

@@ -110,7 +110,8 @@ func (m *module) Failed(err error) { m.cause = err }
 
 // owe notes that a database has folders to remove, once the transaction has committed.
 func (m *module) owe(database string) {
-	if m.sweep = true; !slices.Contains(m.unswept, database) {
+	m.sweep = true
+	if !slices.Contains(m.unswept, database) {
 		m.unswept = append(m.unswept, database)
 	}
 }

@@ -103,7 +103,8 @@ func (t *table) Rollback() {
 
 func (t *table) end() {
 	const longRecord = 64 << 10
-	if t.begun = false; cap(t.record) > longRecord {
+	t.begun = false
+	if cap(t.record) > longRecord {
 		t.record = nil
 	}
 }

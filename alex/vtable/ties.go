@@ -47,7 +47,8 @@ func (c *cursor) nextRun() (onRow bool) {
 	for t := c.ties; t.more && !onRow; {
 		t.ids, t.first = append(t.ids[:0], c.scan.ID()), c.appendRunKey(t.first[:0])
 		for t.more = c.step(); t.more; t.more = c.step() {
-			if t.other = c.appendRunKey(t.other[:0]); !bytes.Equal(t.first, t.other) {
+			t.other = c.appendRunKey(t.other[:0])
+			if !bytes.Equal(t.first, t.other) {
 				break
 			}
 			t.ids = append(t.ids, c.scan.ID())

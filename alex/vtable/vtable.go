@@ -129,7 +129,8 @@ func (p *pool) Close() (err error) {
 func (p *pool) leave() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.users--; p.users == 0 && p.main != nil {
+	p.users--
+	if p.users == 0 && p.main != nil {
 		p.main.Close()
 	}
 }

@@ -50,7 +50,8 @@ func (t *table) Write(change *native.Change) (int64, error) {
 	if w.updating {
 		var found bool
 		// OR REPLACE may have deleted the row, and UPDATE … FROM reports one for each match.
-		if w.old, found = writer.Rows().Get(change.Old.Word); !found {
+		w.old, found = writer.Rows().Get(change.Old.Word)
+		if !found {
 			return 0, native.ErrNoRow
 		}
 	}
@@ -83,7 +84,8 @@ func (w *write) findID() error {
 		return nil
 	}
 	key, err := w.module.stored(key, record.IntegerAffinity)
-	if w.id = key.Word; err == nil && key.Kind != record.Integer {
+	w.id = key.Word
+	if err == nil && key.Kind != record.Integer {
 		err = failure(native.Mismatch, "cannot store %v value in INTEGER PRIMARY KEY %s", key.Kind, w.columnName(column))
 	}
 	return err
@@ -94,7 +96,8 @@ func (w *write) assignID() error {
 	live := w.writer.Rows()
 	greatest := live.MaxID()
 	if w.schema.Autoincrement {
-		if greatest = max(greatest, w.writer.Sequence()); greatest == math.MaxInt64 {
+		greatest = max(greatest, w.writer.Sequence())
+		if greatest == math.MaxInt64 {
 			return failure(native.Full, "AUTOINCREMENT has no key left for %s", w.storage.Name)
 		}
 	}

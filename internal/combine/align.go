@@ -83,7 +83,8 @@ func (w *aligner) align(treeA, treeB *inner.Tree) {
 }
 
 func (w *aligner) enter(c *cursor) {
-	if c.enter(); c == w.cursors[1] && c.height == inLeaf {
+	c.enter()
+	if c == w.cursors[1] && c.height == inLeaf {
 		w.verify(c.at.leaf)
 	}
 }

@@ -122,7 +122,8 @@ func (j *job) build(w *aligner, a, b *inner.Tree) *inner.Tree {
 			subtrees = append(subtrees, inner.LeafSubtree(leaf))
 		}
 	}
-	if w.wanted, w.wholeKinds = kinds(j.op), onlyA|onlyB; !j.merges {
+	w.wanted, w.wholeKinds = kinds(j.op), onlyA|onlyB
+	if !j.merges {
 		w.wholeKinds |= shared
 	}
 	w.whole = func(s inner.Subtree) {

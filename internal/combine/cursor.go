@@ -63,7 +63,8 @@ func (c *cursor) first() entry {
 func (c *cursor) enter() {
 	s := c.subtree(0)
 	c.ahead[c.height] = c.ahead[c.height][1:]
-	if c.height--; c.height == inLeaf {
+	c.height--
+	if c.height == inLeaf {
 		c.at = firstIn(s.Edge(false))
 	} else {
 		c.ahead[c.height] = s.Children()

@@ -20,7 +20,8 @@ func Into[K, V any](result, a, b *index.Index[K, V], op Op, merge func(key K, a,
 		for i, p := range from.pairs {
 			side := int(uint16(p[0]) >> 15) // p.side(), which would be a call in the user's package
 			key, value := gapped.EntryAt[K, V](form, from.leaves[side], int(p[side]))
-			if keys[i] = key; p[0]|p[1] == absent {
+			keys[i] = key
+			if p[0]|p[1] == absent {
 				values[i] = *value
 			} else if theirs := (*V)(form.PayloadAt(from.leaves[1], int(p[1]))); merge == nil {
 				values[i] = *theirs
@@ -70,7 +71,8 @@ func Diff[K, V any](a, b *index.Index[K, V], equal func(a, b V) bool, yield func
 				ours = (*V)(form.PayloadAt(from.leaves[0], int(p[0])))
 			}
 			if p[1] != absent {
-				if theirs = (*V)(form.PayloadAt(from.leaves[1], int(p[1]))); ours != nil && equal(*ours, *theirs) {
+				theirs = (*V)(form.PayloadAt(from.leaves[1], int(p[1])))
+				if ours != nil && equal(*ours, *theirs) {
 					continue
 				}
 			}

@@ -27,7 +27,8 @@ func KeyOf[K, V any](entry Payload, narrow bool) K {
 
 // StoreEntry fills an entry.
 func StoreEntry[K, V any](f *Form, entry Payload, key K, value V) {
-	if *(*V)(entry) = value; mayBeNarrow[K]() && f.narrow {
+	*(*V)(entry) = value
+	if mayBeNarrow[K]() && f.narrow {
 		(*Entry[string, V])(entry).Key = *(*string)(unsafe.Pointer(&key))
 	} else {
 		(*Entry[K, V])(entry).Key = key

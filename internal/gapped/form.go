@@ -155,7 +155,8 @@ func (f *Form) KeyAt(l *Leaf, slot int) order.Key { return f.KeyIn(f.PayloadAt(l
 // the key is absent, the rest of spot to its place. It returns the key's payload or nil.
 // A tree joins these steps to those of its own descent instead.
 func (f *Form) Seek(l *Leaf, key order.Key, spot *kernel.Spot) Payload {
-	if spot.Leaf = &l.head; f.kind == order.Number {
+	spot.Leaf = &l.head
+	if f.kind == order.Number {
 		spot.Code = f.Code(key)
 		kernel.Probe(&kernel.Root{Stride: f.stride}, spot.Code, spot)
 		return f.Match(l, spot.At, spot.Code)
@@ -201,7 +202,8 @@ func (f *Form) KeyOffset() uintptr { return f.keyOffset }
 func (f *Form) CopyEntries(to Column, l *Leaf) {
 	r := f.start(l.Len(), 0, unworn, nil)
 	r.reserve(l.Len())
-	if r.gather(l, 0, int(l.head.End)); f.kind == order.Number {
+	r.gather(l, 0, int(l.head.End))
+	if f.kind == order.Number {
 		for i, code := range r.codes[:to.Len] {
 			keycode.StoreBits(Payload(f.KeyIn(to.At(i))), f.Keys.size, f.Numbers.Word(code))
 		}

@@ -35,7 +35,8 @@ func (o Overflow) Pending() bool { return o.run != nil }
 func (o Overflow) Grow(leaves []*Leaf, spot *kernel.Spot, spare Spare) []*Leaf {
 	r, l := o.run, At(spot.Leaf)
 	n, rank := len(r.codes), r.newcomer
-	if r.leaves = leaves; spot.Stray {
+	r.leaves = leaves
+	if spot.Stray {
 		r.skip = r.form.planner.loosen(r, r.piece(0, n))
 	} else {
 		r.skip = l.head.Skip()

@@ -80,7 +80,8 @@ func (f *Form) SeekImage(at *kernel.Landing, key order.Key, image string, spot *
 		}
 	}
 	if !f.hasPrefix(l, at.Head, image, lo) {
-		if spot.Stray = true; f.natural.Compare(key, f.KeyAt(l, int(l.head.First))) < 0 {
+		spot.Stray = true
+		if f.natural.Compare(key, f.KeyAt(l, int(l.head.First))) < 0 {
 			spot.Below, spot.At = -1, int(l.head.First)
 		} else {
 			spot.Below, spot.At = int(l.head.End)-1, int(l.head.Slots)

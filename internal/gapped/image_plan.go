@@ -47,10 +47,12 @@ func (ip imagePlanner) plan(r *run, p piece, density int) (cut, skip int) {
 	if n <= min(r.flatKeys, r.keysIn(100)) {
 		return 0, ip.refine(r, p, leafGain)
 	}
-	if cut = r.excess(n, density); cut > 4*r.flatKeys {
+	cut = r.excess(n, density)
+	if cut > 4*r.flatKeys {
 		return cut, p.skip
 	}
-	if p.skip = ip.refine(r, p, pieceGain); cut == 0 {
+	p.skip = ip.refine(r, p, pieceGain)
+	if cut == 0 {
 		if r.fits(p.lo, p.hi, density) {
 			return 0, p.skip
 		}

@@ -54,7 +54,8 @@ func (f *Form) Admit(spot *kernel.Spot) Payload {
 	}
 	filled := slot
 	if slot == at {
-		if filled = l.nearGap(at, window); filled < 0 {
+		filled = l.nearGap(at, window)
+		if filled < 0 {
 			return nil
 		}
 		if filled < at {
@@ -129,7 +130,8 @@ func (l *Leaf) continueRun(below, at int, climbs bool, home int) (slot int) {
 		}
 		return slot
 	}
-	if l.heat.falling++; l.isFlat() {
+	l.heat.falling++
+	if l.isFlat() {
 		home = at
 	}
 	// Later keys will push leftward, so start from the window's far half.

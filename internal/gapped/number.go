@@ -58,7 +58,8 @@ func (f *Form) Placer() Placer {
 // CodesOf stores the codes of as many numeric keys.
 func (f *Form) CodesOf(keys Column, codes []int64) {
 	numbers, size := f.Numbers, f.Keys.size
-	if keys = keys.Slice(0, len(codes)); size == 8 && numbers.AreIntegers() {
+	keys = keys.Slice(0, len(codes))
+	if size == 8 && numbers.AreIntegers() {
 		for i := range codes {
 			codes[i] = numbers.IntegerCode(*(*int64)(keys.At(i)))
 		}
@@ -97,7 +98,8 @@ func (numberPlanner) policy(payloadBytes uintptr) policy {
 func (numberPlanner) prepare(*run) {}
 
 func (numberPlanner) plan(r *run, p piece, density int) (cut, skip int) {
-	if cut = r.excess(p.len(), density); cut == 0 && p.len() >= 2*r.cutKeys && !r.fits(p.lo, p.hi, density) {
+	cut = r.excess(p.len(), density)
+	if cut == 0 && p.len() >= 2*r.cutKeys && !r.fits(p.lo, p.hi, density) {
 		cut = r.bend(p.len(), density)
 	}
 	return cut, 0

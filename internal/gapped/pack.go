@@ -67,7 +67,8 @@ func (f *Form) Sprout(leaves []*Leaf, entries Column, owner uint64) []*Leaf {
 // packNew makes leaves of keys and values that come from no leaf, and finishes the run.
 func (r *run) packNew(keys, values Column, own bool, density int) []*Leaf {
 	f, n := r.form, keys.Len
-	if r.codes = r.codes[:n]; f.kind == order.Number && values.step == f.payload {
+	r.codes = r.codes[:n]
+	if f.kind == order.Number && values.step == f.payload {
 		r.payloads = values.Slice(0, n)
 	} else {
 		r.reserve(n)
@@ -106,7 +107,8 @@ func (r *run) pack(p piece, density int) {
 		return
 	}
 	var cut int
-	if cut, p.skip = r.form.planner.plan(r, p, density); cut == 0 {
+	cut, p.skip = r.form.planner.plan(r, p, density)
+	if cut == 0 {
 		r.build(p, density)
 		return
 	}
@@ -192,7 +194,8 @@ func (r *run) open(p piece, groups int) *Leaf {
 	}
 	r.form.open(l, r.owner)
 	slots, flat := int(l.head.Slots), p.len() <= r.flatKeys && groups <= kernel.FlatGroups
-	if l.head.Line = (kernel.Line{Last: uint64(slots/kernel.GroupSlots - 2)}); !flat {
+	l.head.Line = (kernel.Line{Last: uint64(slots/kernel.GroupSlots - 2)})
+	if !flat {
 		l.head.Slope = 1
 	}
 	l.head.Full, l.head.Low = int16(r.fullKeys(slots, flat)), int16(max(leastKeys(slots), limits.Current.MergeKeys()))

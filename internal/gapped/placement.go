@@ -53,7 +53,8 @@ func fitsWindows(homes []int32, slots int) bool {
 	for _, home := range homes {
 		pushed := max(next, home)
 		if offset := min(pushed, latest) - home&^7; uint32(offset) >= kernel.WindowSlots {
-			if allowed--; allowed < 0 || max(offset-kernel.WindowSlots, -offset) > farthestStray {
+			allowed--
+			if allowed < 0 || max(offset-kernel.WindowSlots, -offset) > farthestStray {
 				return false
 			}
 		}

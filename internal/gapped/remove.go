@@ -49,7 +49,8 @@ func (f *Form) RemoveRange(l *Leaf, from, to int) (low bool) {
 		*head.Word(base) &^= word
 		for ; word != 0; word &= word - 1 {
 			slot := base + bits.TrailingZeros64(word)
-			if f.codes(&head.Ref, slot>>3)[slot&7] = kernel.Gap; f.hasPointers {
+			f.codes(&head.Ref, slot>>3)[slot&7] = kernel.Gap
+			if f.hasPointers {
 				f.store.vacate(f.PayloadAt(l, slot))
 			}
 			removed++

@@ -100,7 +100,8 @@ func (s *Stretch) list(word uint64, first int, down bool) {
 // StretchInArray readies s for n entries of an array that is its base. It returns what
 // the index of each is multiplied by.
 func (f *Form) StretchInArray(s *Stretch, n int) (step int) {
-	if s.Len, s.whole, s.Coded, s.Integers, s.Narrow = n, 0, false, false, f.narrow; f.stretchedInBytes {
+	s.Len, s.whole, s.Coded, s.Integers, s.Narrow = n, 0, false, false, f.narrow
+	if f.stretchedInBytes {
 		return f.Entries.Size()
 	}
 	return 1
@@ -110,14 +111,16 @@ func (f *Form) StretchInArray(s *Stretch, n int) (step int) {
 func (f *Form) StretchInLeaves(s *Stretch) {
 	s.whole, s.Coded, s.Narrow, s.Numbers = ^uintptr(7), f.kind == order.Number, f.narrow, f.Numbers
 	s.Integers = s.Coded && f.Numbers.AreIntegers()
-	if s.slotStep, s.groupStep = 1, kernel.GroupSlots; f.stretchedInBytes {
+	s.slotStep, s.groupStep = 1, kernel.GroupSlots
+	if f.stretchedInBytes {
 		s.slotStep, s.groupStep = uint64(f.payload), uint64(f.stride)
 	}
 }
 
 // StretchWhole makes s all the entries of a leaf of up to StretchSlots, and returns their base.
 func (f *Form) StretchWhole(s *Stretch, l *Leaf, down bool) (base Payload) {
-	if s.Len = 0; l.head.Slots <= 64 {
+	s.Len = 0
+	if l.head.Slots <= 64 {
 		s.list(l.words[0], 0, down)
 	} else {
 		first := Count(down)
@@ -136,7 +139,8 @@ const shortSlots = 3 * kernel.GroupSlots
 func (f *Form) Stretch(s *Stretch, l *Leaf, from, to int, down, long bool) (base Payload, restFrom, restTo int) {
 	l.mustHave(from)
 	l.mustHave(to - 1)
-	if s.Len = 0; down {
+	s.Len = 0
+	if down {
 		reach := (to-1)&^63 - 64
 		if !long {
 			reach = to - shortSlots
@@ -148,7 +152,8 @@ func (f *Form) Stretch(s *Stretch, l *Leaf, from, to int, down, long bool) (base
 		return f.PayloadAt(l, restTo&^63), restFrom, restTo
 	}
 	low := from &^ 63
-	if restFrom = min(to, low+StretchSlots); !long {
+	restFrom = min(to, low+StretchSlots)
+	if !long {
 		restFrom = min(to, from&^7+shortSlots)
 	}
 	for at := low; at < restFrom; at += 64 {

@@ -76,8 +76,10 @@ func (x *Core) CloneOf(source *Core) {
 	}
 	source.refuseInCallback()
 	t := source.Tree()
-	if x.form = source.form; t == nil && source.fewLen() > 0 {
-		if t = source.few.Mirror(x.form); t == nil {
+	x.form = source.form
+	if t == nil && source.fewLen() > 0 {
+		t = source.few.Mirror(x.form)
+		if t == nil {
 			x.few = source.few.Copy(x.form)
 		}
 	}

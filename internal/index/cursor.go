@@ -37,7 +37,8 @@ func (at *stand) enter(base gapped.Payload) bool {
 		at.step, at.after = 0, at.step == order.Up
 		return false
 	}
-	if at.next, at.address, at.stamp = 0, loose(base), ^uint64(at.x.few.Cap()); at.x.tree != nil {
+	at.next, at.address, at.stamp = 0, loose(base), ^uint64(at.x.few.Cap())
+	if at.x.tree != nil {
 		at.stamp = at.x.tree.Stamp()
 	}
 	return true
@@ -61,7 +62,8 @@ func (at *stand) base() gapped.Payload {
 // Jump moves to the first entry that a walk from b in the direction step meets.
 func Jump[K, V any](c *Cursor[K, V], from order.Bound[K], step int) bool {
 	base := start[K, V](c.at.x, &c.at.walk, from, order.Bound[K]{}, step, false)
-	if c.at.step = step; !c.at.enter(base) {
+	c.at.step = step
+	if !c.at.enter(base) {
 		return fallOff(c)
 	}
 	return Move(c, step)
@@ -78,12 +80,14 @@ func Move[K, V any](c *Cursor[K, V], step int) bool {
 		return turn(c, step)
 	}
 	if at.next == s.Len {
-		if base = at.x.advance(&at.walk); !at.enter(base) {
+		base = at.x.advance(&at.walk)
+		if !at.enter(base) {
 			return fallOff(c)
 		}
 	}
 	slot := s.Slots[at.next&(gapped.StretchSlots-1)]
-	if at.next++; keycode.FitsWord[K]() && s.Coded {
+	at.next++
+	if keycode.FitsWord[K]() && s.Coded {
 		code, value := gapped.NumberIn[K, V](base, slot)
 		c.Key, c.Value = keycode.FromBits[K](s.Numbers.Word(code)), *value
 	} else {
@@ -116,7 +120,8 @@ func Read[K, V any](c *Cursor[K, V], keys []K, values []V) (n int) {
 		// The last entry is left to Move, so that the cursor stands on it.
 		more, base := max(min(s.Len-at.next, len(keys)-n-2), 0), at.base()
 		for _, slot := range s.Slots[at.next:][:more] {
-			if n++; keycode.FitsWord[K]() && s.Coded {
+			n++
+			if keycode.FitsWord[K]() && s.Coded {
 				code, value := gapped.NumberIn[K, V](base, slot)
 				keys[n], values[n] = keycode.FromBits[K](s.Numbers.Word(code)), *value
 			} else {

@@ -21,7 +21,8 @@ func (x *Core) AsTree() *inner.Tree {
 func LeafFrom[K, V any](typed *Index[K, V], b order.Bound[K]) (least, greatest K, length int, totals census.Totals) {
 	var spot kernel.Spot
 	x := CoreOf(typed)
-	if divide[K, V](x, &b, order.Up, false, &spot); !x.stepOnto(order.Up, &spot) {
+	divide[K, V](x, &b, order.Up, false, &spot)
+	if !x.stepOnto(order.Up, &spot) {
 		return least, greatest, 0, totals
 	}
 	leaf, first, end := gapped.At(spot.Leaf), 0, x.few.Len()

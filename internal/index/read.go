@@ -143,7 +143,8 @@ func Ceil[K, V any](x *Index[K, V], key K) (K, V, bool) {
 func First[K, V any](typed *Index[K, V], b order.Bound[K], step int) (key K, value V, ok bool) {
 	var spot kernel.Spot
 	x := CoreOf(typed)
-	if divide[K, V](x, &b, step, false, &spot); !x.stepOnto(step, &spot) {
+	divide[K, V](x, &b, step, false, &spot)
+	if !x.stepOnto(step, &spot) {
 		return key, value, false
 	}
 	key, p := entryAt[K, V](x, gapped.At(spot.Leaf), spot.At)

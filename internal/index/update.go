@@ -22,7 +22,8 @@ func Locate[K, V any](typed *Index[K, V], key K, place *Place) (kept K, value V,
 	if t := x.Tree(); t != nil && inner.IsNumeric[K](t) {
 		place.value = t.Overwritten(t.Code(keycode.Bits(key)))
 	}
-	if place.overwrites = place.value != nil; !place.overwrites {
+	place.overwrites = place.value != nil
+	if !place.overwrites {
 		place.value = seek[K, V](x, key, &place.spot, false)
 	}
 	if place.value == nil {

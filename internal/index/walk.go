@@ -35,7 +35,8 @@ func (x *Core) startAt(w *walk, first, end *kernel.Spot, step int) gapped.Payloa
 	if x == nil {
 		return nil
 	}
-	if w.version, w.form, w.inTree = x.version, x.form, first.Leaf != nil; w.inTree {
+	w.version, w.form, w.inTree = x.version, x.form, first.Leaf != nil
+	if w.inTree {
 		return x.tree.Start(&w.at, first, end, step)
 	}
 	from, to := first.At, end.At
@@ -57,7 +58,8 @@ func (x *Core) advance(w *walk) gapped.Payload {
 	if t != nil {
 		return t.Advance(at)
 	}
-	if at.To = min(at.To, x.few.Len()); at.From >= at.To { // a comparison function may have written to the map
+	at.To = min(at.To, x.few.Len())
+	if at.From >= at.To { // a comparison function may have written to the map
 		return nil
 	}
 	at.From, at.To = x.few.Stretch(x.form, &at.Stretch, at.From, at.To, at.Step == order.Down)

@@ -116,13 +116,15 @@ func (x *Core) noteWrite(spot *kernel.Spot) {
 func insert[K, V any](x *Core, spot *kernel.Spot, stored K, value V) {
 	if t := x.tree; t != nil {
 		p, overflow := t.Admit(spot)
-		if gapped.Store(x.form, p, stored, value); overflow.Pending() {
+		gapped.Store(x.form, p, stored, value)
+		if overflow.Pending() {
 			t.Grow(spot, overflow)
 		}
 		return
 	}
 	p, unsettled := x.few.Admit(x.form, small.Place{Rank: spot.At, Code: uint64(spot.Code)})
-	if gapped.StoreEntry(x.form, p, stored, value); unsettled {
+	gapped.StoreEntry(x.form, p, stored, value)
+	if unsettled {
 		x.settleFew()
 	}
 }
@@ -136,7 +138,8 @@ func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
 			x.begin(mark)
 			code := t.Code(keycode.Bits(key))
 			if p := kernel.Remove(t.Root(), code, t.Mark()); p != nil {
-				if old = *(*V)(p); x.form.HasPointers() {
+				old = *(*V)(p)
+				if x.form.HasPointers() {
 					var zero V
 					*(*V)(p) = zero
 				}
@@ -146,7 +149,8 @@ func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
 				return old, true
 			}
 			absent := t.FindCode(code) == nil
-			if x.end(mark); absent {
+			x.end(mark)
+			if absent {
 				return old, false
 			}
 		}
@@ -182,12 +186,14 @@ func remove[K, V any](x *Core, key K) (old V, ok bool) {
 		} else {
 			p = inner.SeekCompared[K, V](t, key, &spot)
 		}
-		if ok = p != nil; ok && !x.owns(&spot) {
+		ok = p != nil
+		if ok && !x.owns(&spot) {
 			x.own(&spot)
 			continue
 		}
 		if ok {
-			if old = *(*V)(p); t == nil {
+			old = *(*V)(p)
+			if t == nil {
 				x.few.Remove(x.form, spot.At, spot.At+1)
 			} else {
 				t.Remove(&spot)
@@ -281,13 +287,15 @@ func (x *Core) popFirst(n int) {
 func (x *Core) deleteBetween(first, end *kernel.Spot) (done bool) {
 	t := x.tree
 	if t == nil {
-		if x.ownFew(); x.tree == nil {
+		x.ownFew()
+		if x.tree == nil {
 			from, to := x.ranksAt(first, end)
 			x.few.Remove(x.form, from, to)
 		}
 		return x.tree == nil
 	}
-	if done = t.DeleteBetween(first, end); done {
+	done = t.DeleteBetween(first, end)
+	if done {
 		x.shrink(t)
 	}
 	return done

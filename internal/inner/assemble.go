@@ -51,7 +51,8 @@ func (t *Tree) Assemble(subtrees []Subtree) {
 	for height := range top {
 		raised := pieces[:0]
 		for from, to := 0, 0; from < len(pieces); from = to {
-			if to++; pieces[from].Height != height {
+			to++
+			if pieces[from].Height != height {
 				raised = append(raised, pieces[from])
 				continue
 			}
@@ -63,7 +64,8 @@ func (t *Tree) Assemble(subtrees []Subtree) {
 		pieces = raised
 	}
 	t.crown(t.branchesOf(pieces), top)
-	if t.events, t.sower = events, 0; !shares {
+	t.events, t.sower = events, 0
+	if !shares {
 		t.sower = t.Owner()
 	}
 	t.trimEdges()
@@ -94,7 +96,8 @@ func (t *Tree) appendFit(pieces []Subtree, s Subtree, seamBefore, seamAfter bool
 func (t *Tree) branchesOf(subtrees []Subtree) []branch {
 	branches := make([]branch, len(subtrees))
 	for i, s := range subtrees {
-		if branches[i].child = s.Child; i > 0 {
+		branches[i].child = s.Child
+		if i > 0 {
 			branches[i].low = t.separate(subtrees[i-1].Edge(true), s.Edge(false))
 		}
 	}

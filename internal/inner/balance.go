@@ -113,7 +113,8 @@ func (t *Tree) crown(branches []branch, height int) {
 // settleTop adds levels while the root has too many children, and drops levels
 // while it has one.
 func (t *Tree) settleTop() {
-	if t.restamp(); t.len == 0 {
+	t.restamp()
+	if t.len == 0 {
 		t.root = kernel.Root{}
 	}
 	for t.root.Height > 0 {

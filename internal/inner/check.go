@@ -126,7 +126,8 @@ func (n *node) check(height int, isRoot bool) error {
 
 func checkIndex(n *kernel.Node) error {
 	fresh := kernel.Node{Seps: n.Seps}
-	if setFences(&fresh, 0); fresh.Fine != n.Fine || fresh.Coarse != n.Coarse {
+	setFences(&fresh, 0)
+	if fresh.Fine != n.Fine || fresh.Coarse != n.Coarse {
 		return errors.New("fences are stale")
 	}
 	if n.Table == nil {

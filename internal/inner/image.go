@@ -84,7 +84,8 @@ func (t *Tree) FindKey(key order.Key) gapped.Payload {
 	default:
 		var buffer order.Buffer
 		p, absent := kernel.FindImage(&t.root, t.form.Image(key, &buffer))
-		if buffer.Release(); absent || p != nil && t.form.Holds(p, key) {
+		buffer.Release()
+		if absent || p != nil && t.form.Holds(p, key) {
 			return p
 		}
 	}
@@ -106,7 +107,8 @@ func (t *Tree) SeekImage(key order.Key, spot *kernel.Spot, scan bool) gapped.Pay
 	)
 	image := t.form.Image(key, &buffer)
 	kernel.Land(&t.root, image, &landing)
-	if spot.Route = landing.Route; scan {
+	spot.Route = landing.Route
+	if scan {
 		t.PrefetchScan(landing.Route, landing.Ref.Cell(landing.Code))
 	}
 	value := t.form.SeekImage(&landing, key, image, spot)

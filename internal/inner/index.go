@@ -37,7 +37,8 @@ func (n *node) reindex(from, removed, added int, indexable bool) {
 	if removed+added == 0 {
 		return
 	}
-	if n.changes += removed + added; !indexable || n.changes*refitShare > len(n.Children) || len(n.Children) > limits.Current.MaxChildren {
+	n.changes += removed + added
+	if !indexable || n.changes*refitShare > len(n.Children) || len(n.Children) > limits.Current.MaxChildren {
 		n.index()
 		return
 	}

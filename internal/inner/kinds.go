@@ -135,7 +135,8 @@ func (n *node) lends(i int) bool {
 // resizeSeparators turns old separators at the given index into room for count.
 func (n *node) resizeSeparators(at, old, count int) {
 	n.unshare()
-	switch n.Seps = resize(n.Seps, at, old, count); n.kind {
+	n.Seps = resize(n.Seps, at, old, count)
+	switch n.kind {
 	case order.Number:
 	case order.Compared:
 		n.resizeKeys(len(n.Seps)-len(padding)+old-count, at, old, count)

@@ -50,7 +50,8 @@ func (t *Tree) newNode(only branch, lowest bool) *node {
 
 // copyRefs gives the node a copy of each leaf's model, if it should have them.
 func (n *node) copyRefs() {
-	if n.Refs = nil; n.lowest && !n.churns {
+	n.Refs = nil
+	if n.lowest && !n.churns {
 		n.Refs = make([]kernel.Ref, len(n.Children))
 		for i, child := range n.Children {
 			n.Refs[i] = asHead(child.Node).Ref
@@ -59,7 +60,8 @@ func (n *node) copyRefs() {
 }
 
 func (n *node) setChild(i int, child kernel.Child) {
-	if n.Children[i] = child; n.Refs != nil {
+	n.Children[i] = child
+	if n.Refs != nil {
 		n.Refs[i] = asHead(child.Node).Ref
 	}
 }
@@ -74,12 +76,14 @@ func (n *node) replace(from, to int, branches []branch) {
 	}
 	indexable := true
 	for i := range branches {
-		if n.setChild(from+i, branches[i].child); i > 0 && !n.setSeparator(from+i-1, branches[i].low) {
+		n.setChild(from+i, branches[i].child)
+		if i > 0 && !n.setSeparator(from+i-1, branches[i].low) {
 			indexable = false
 		}
 	}
 	n.reindex(from, removed, added, indexable)
-	if n.calm++; n.churns && n.calm > len(n.Children)/2 {
+	n.calm++
+	if n.churns && n.calm > len(n.Children)/2 {
 		n.churns = false
 		n.copyRefs()
 	}
@@ -100,7 +104,8 @@ func (n *node) renew(i int, s separator) {
 }
 
 func (n *node) resizeChildren(at, old, count int) {
-	if n.Children = resize(n.Children, at, old, count); n.Refs != nil {
+	n.Children = resize(n.Children, at, old, count)
+	if n.Refs != nil {
 		n.Refs = resize(n.Refs, at, old, count)
 	}
 }
@@ -142,7 +147,8 @@ func resize[T any](s []T, at, old, n int) []T {
 func (n *node) slice(from, to int, owner uint64) *node {
 	part := &node{owner: owner, form: n.form, kind: n.kind, lowest: n.lowest, churns: n.churns}
 	part.Children = slices.Clone(n.Children[from:to])
-	if part.cloneSeparators(n, from, to-1); n.Refs != nil {
+	part.cloneSeparators(n, from, to-1)
+	if n.Refs != nil {
 		part.Refs = slices.Clone(n.Refs[from:to])
 	}
 	return part
@@ -153,7 +159,8 @@ func (n *node) slice(from, to int, owner uint64) *node {
 func (n *node) copy(owner uint64, churns bool) *node {
 	c := new(*n)
 	c.owner, c.calm, c.shares, c.churns = owner, 0, true, n.churns || churns
-	if c.Children, c.Refs = cloneToGrow(n.Children), nil; !c.churns {
+	c.Children, c.Refs = cloneToGrow(n.Children), nil
+	if !c.churns {
 		c.Refs = cloneToGrow(n.Refs)
 	}
 	return c
@@ -187,7 +194,8 @@ func (n *node) absorb(between separator, next *node) {
 	n.resizeSeparators(at-1, 0, len(next.Children))
 	for i, child := range next.Children {
 		n.setChild(at+i, child)
-		if n.setSeparator(at+i-1, between); i < len(next.Children)-1 {
+		n.setSeparator(at+i-1, between)
+		if i < len(next.Children)-1 {
 			between = next.separator(i)
 		}
 	}

@@ -32,7 +32,8 @@ func (t *Tree) FindCode(code int64) gapped.Payload { return kernel.Find(&t.root,
 // SeekCode sets spot, but for its Parent, to the place of a numeric key. It returns
 // the key's payload or nil.
 func (t *Tree) SeekCode(code int64, spot *kernel.Spot) gapped.Payload {
-	switch spot.Code = code; {
+	spot.Code = code
+	switch {
 	case t.root.Height > kernel.MaxRouteHeight:
 		t.descendByCode(code, spot)
 		kernel.Probe(&t.root, code, spot)
@@ -61,12 +62,14 @@ func (t *Tree) Overwritten(code int64) gapped.Payload {
 // added the code. Given the word of a value that has a placer, it may store that, and return nil.
 func (t *Tree) Assign(code int64, word uint64) (p gapped.Payload, added bool) {
 	if t.streak == longStreak && t.OwnsAll() {
-		if p = t.FindCode(code); p != nil {
+		p = t.FindCode(code)
+		if p != nil {
 			return p, false
 		}
 	}
 	if l := t.tail; l != nil && code > t.form.CodeAt(l, int(l.Head().End)-1) && l.Head().Owner == t.owner.Load() {
-		if p = t.form.Append(l, code); p != nil {
+		p = t.form.Append(l, code)
+		if p != nil {
 			t.countAtEdge(true, 1)
 			t.streak = 0
 			return p, true
@@ -78,7 +81,8 @@ func (t *Tree) Assign(code int64, word uint64) (p gapped.Payload, added bool) {
 		if t.run != 0 && !tall && t.root.Confirm(t.run-1, code, &spot) && t.form.FollowsRun(&spot, code) {
 			return t.assignAt(&spot, nil, word)
 		}
-		if t.run = 0; tall || t.placer == gapped.NoPlacer {
+		t.run = 0
+		if tall || t.placer == gapped.NoPlacer {
 			held := t.SeekCode(code, &spot)
 			return t.assignAt(&spot, held, word)
 		}
@@ -86,14 +90,16 @@ func (t *Tree) Assign(code int64, word uint64) (p gapped.Payload, added bool) {
 	if t.placer == gapped.PointerPlacer {
 		var place kernel.PointerPlacement
 		place.Code, place.Value, place.Owner = code, word, t.owner.Load()
-		if kernel.PlacePointer(&t.root, code, &place); !place.Done {
+		kernel.PlacePointer(&t.root, code, &place)
+		if !place.Done {
 			return t.assignAt(&place.Spot, place.Held, word)
 		}
 		t.placed(place.Route)
 		return nil, true
 	}
 	var place kernel.Placement
-	if place.Code, place.Value, place.Owner = code, word, t.owner.Load(); t.placer == gapped.WordPlacer {
+	place.Code, place.Value, place.Owner = code, word, t.owner.Load()
+	if t.placer == gapped.WordPlacer {
 		kernel.Place(&t.root, code, &place)
 	} else {
 		kernel.PlaceBare(&t.root, code, &place)
@@ -114,7 +120,8 @@ func (t *Tree) placed(route uint64) {
 // assignAt is the rest of Assign, once a search has filled in spot, or found the payload.
 func (t *Tree) assignAt(spot *kernel.Spot, held gapped.Payload, word uint64) (p gapped.Payload, added bool) {
 	code := spot.Code
-	if p = held; p == nil {
+	p = held
+	if p == nil {
 		p = t.form.Match(gapped.At(spot.Leaf), spot.At, code)
 	}
 	switch {
@@ -127,7 +134,8 @@ func (t *Tree) assignAt(spot *kernel.Spot, held gapped.Payload, word uint64) (p 
 	}
 	t.streak = 0
 	t.count(spot.Route, 1)
-	if p = t.form.Admit(spot); p != nil {
+	p = t.form.Admit(spot)
+	if p != nil {
 		t.noteRun(spot)
 		return p, true
 	}

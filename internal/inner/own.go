@@ -13,7 +13,8 @@ func (t *Tree) OwnsAll() bool { return t.sower != 0 && t.sower == t.owner.Load()
 
 // NoteWrite counts an overwrite. A tree that is never cloned spares the cache line.
 func (t *Tree) NoteWrite(spot *kernel.Spot) {
-	if t.streak = min(t.streak+1, longStreak); t.copies {
+	t.streak = min(t.streak+1, longStreak)
+	if t.copies {
 		gapped.At(spot.Leaf).NoteWrite()
 	}
 }

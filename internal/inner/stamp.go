@@ -17,7 +17,8 @@ func (t *Tree) Stamp() uint64 { return t.stamps.current }
 func (t *Tree) restamp() {
 	t.tail = nil
 	s := &t.stamps
-	if s.current++; s.current > s.last {
+	s.current++
+	if s.current > s.last {
 		s.last = lastStamp.Add(stampBlock)
 		s.current = s.last - stampBlock + 1
 	}

@@ -170,7 +170,8 @@ func (s *Stream) refill(b, entries batch, room int) batch {
 
 func (s *Stream) pack(b batch, owner uint64) (leaves []*gapped.Leaf) {
 	for from, to := 0, 0; to < b.len; from = to {
-		if to += chunkSize(s.form); to > b.len-tailKeys() {
+		to += chunkSize(s.form)
+		if to > b.len-tailKeys() {
 			to = b.len
 		}
 		leaves = s.form.Pack(leaves, b.keys.Slice(from, to), b.values.Slice(from, to), false, owner)

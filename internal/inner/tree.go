@@ -67,7 +67,8 @@ type traits struct {
 func (t *Tree) Init(form *gapped.Form) *Tree {
 	t.form, t.numbers, t.numeric = form, form.Numbers, form.Kind() == order.Number
 	t.integer, t.placer = t.numeric && t.numbers.AreIntegers(), form.Placer()
-	if t.images = !t.numeric && form.Kind() != order.Compared; t.images {
+	t.images = !t.numeric && form.Kind() != order.Compared
+	if t.images {
 		t.shortcut = form.Shortcut()
 	}
 	return t
@@ -97,7 +98,8 @@ func (t *Tree) Events() census.Events { return t.events }
 
 // Built reports whether a leaf has been built or copied since the last call.
 func (t *Tree) Built() (built bool) {
-	if built = t.built; built {
+	built = t.built
+	if built {
 		t.built = false
 	}
 	return built

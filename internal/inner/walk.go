@@ -14,7 +14,8 @@ const allSlots = 1 << 30
 
 // Outset sets spot to the divide before all that a walk in the direction step meets.
 func (t *Tree) Outset(step int, spot *kernel.Spot) {
-	if t.Edge(step == order.Down, spot); step == order.Down {
+	t.Edge(step == order.Down, spot)
+	if step == order.Down {
 		spot.At = int(spot.Leaf.End)
 	} else {
 		spot.At = 0
@@ -34,7 +35,8 @@ func (t *Tree) StepOnto(step int, spot *kernel.Spot) bool {
 	if t.Beside(step, spot) == nil {
 		return false
 	}
-	if spot.At = int(spot.Leaf.First); step == order.Down {
+	spot.At = int(spot.Leaf.First)
+	if step == order.Down {
 		spot.At = int(spot.Leaf.End) - 1
 	}
 	return true
@@ -104,7 +106,8 @@ func (t *Tree) Advance(w *Walk) gapped.Payload {
 func (t *Tree) stretchFrom(w *Walk, leaf *gapped.Leaf, long bool) (base gapped.Payload) {
 	for {
 		for ; w.From < w.To; long = true {
-			if base, w.From, w.To = t.form.Stretch(&w.Stretch, leaf, w.From, w.To, w.Step == order.Down, long); w.Stretch.Len > 0 {
+			base, w.From, w.To = t.form.Stretch(&w.Stretch, leaf, w.From, w.To, w.Step == order.Down, long)
+			if w.Stretch.Len > 0 {
 				return base
 			}
 		}
@@ -112,7 +115,8 @@ func (t *Tree) stretchFrom(w *Walk, leaf *gapped.Leaf, long bool) (base gapped.P
 		if w.route == w.lastRoute {
 			return nil
 		}
-		if leaf = t.Beside(w.Step, &spot); leaf == nil {
+		leaf = t.Beside(w.Step, &spot)
+		if leaf == nil {
 			return nil
 		}
 		if w.Step == order.Up {

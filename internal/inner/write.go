@@ -27,7 +27,8 @@ func (t *Tree) Grow(spot *kernel.Spot, overflow gapped.Overflow) {
 // noteRun remembers the route of an insert, if that was in a run.
 func (t *Tree) noteRun(spot *kernel.Spot) {
 	if spot.Leaf.RunAt != 0 {
-		if t.run = spot.Route + 1; spot.Leaf.RunAt == spot.Leaf.Slots && t.isLast(spot) {
+		t.run = spot.Route + 1
+		if spot.Leaf.RunAt == spot.Leaf.Slots && t.isLast(spot) {
 			t.tail = gapped.At(spot.Leaf)
 		}
 	} else if t.run != 0 {
@@ -119,7 +120,8 @@ func (t *Tree) renewBefore(spot *kernel.Spot) {
 	at := t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {
 		n, i := asNode(at), t.turn(spot.Route, level)
-		if at = n.Children[i].Node; i > 0 {
+		at = n.Children[i].Node
+		if i > 0 {
 			holder, sep = n, i-1
 		}
 	}

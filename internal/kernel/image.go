@@ -75,7 +75,8 @@ func landPortable(root *Root, image string, landing *Landing) {
 	for height := root.Height; height > 0; height-- {
 		n := (*Node)(at)
 		i := n.routeImage(&im)
-		if at, route = n.Children[i].Node, route<<(root.TurnBits&63)|uint64(i); height == 1 {
+		at, route = n.Children[i].Node, route<<(root.TurnBits&63)|uint64(i)
+		if height == 1 {
 			ref = n.Ref(i)
 		}
 	}

@@ -53,7 +53,8 @@ func imageTree(t *testing.T, random *rand.Rand, prefix string) (*Root, []string)
 	}
 	for range len(images) + 1 {
 		leaf := *(*Leaf)(leaves.Top)
-		if leaf.Slope = max(leaf.Slope, 1); leaf.Slots <= FlatGroups*GroupSlots && random.IntN(2) == 0 {
+		leaf.Slope = max(leaf.Slope, 1)
+		if leaf.Slots <= FlatGroups*GroupSlots && random.IntN(2) == 0 {
 			leaf.Slope = 0
 		}
 		leaf.SetSkip(random.IntN(8*len(prefix) + 200))

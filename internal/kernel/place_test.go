@@ -40,11 +40,13 @@ func valueFor(code int64) uint64 {
 }
 
 func (l *plainLeaf) put(slot int, code int64) {
-	if l.leaf.group(l.root.Stride, slot>>3)[slot&7] = code; l.root.Value > 0 {
+	l.leaf.group(l.root.Stride, slot>>3)[slot&7] = code
+	if l.root.Value > 0 {
 		*(*uint64)(l.root.value(l.leaf.Codes, slot)) = valueFor(code)
 	}
 	*l.leaf.Word(slot) |= 1 << (slot & 63)
-	if l.leaf.Len++; l.leaf.Len == 1 {
+	l.leaf.Len++
+	if l.leaf.Len == 1 {
 		l.leaf.First = int16(slot)
 	}
 	l.leaf.End = int16(slot + 1)
@@ -68,7 +70,8 @@ func twinLeaves(t *testing.T, valueBytes uintptr, random *rand.Rand) (a, b *plai
 	groups := 3 + random.IntN(12)
 	a, b = newPlainLeaf(t, groups, valueBytes, random), newPlainLeaf(t, groups, valueBytes, random)
 	for slot, code := random.IntN(6), int64(0); slot < groups*GroupSlots && code != Gap; slot += 1 + random.IntN(4) {
-		if code = int64(slot)*128 - 300; slot >= groups*GroupSlots-2 {
+		code = int64(slot)*128 - 300
+		if slot >= groups*GroupSlots-2 {
 			code = Gap
 		}
 		a.put(slot, code)
@@ -108,13 +111,15 @@ func testPlacer(t *testing.T, place placer, valueBytes uintptr) {
 				Seek(&got.root, code, &spot)
 				p := Placement{Value: valueFor(code), Owner: uint64(random.IntN(20) / 19)}
 				q := p
-				if place(&got.root, code, &p); p.Held != nil {
+				place(&got.root, code, &p)
+				if p.Held != nil {
 					require.Equal(t, got.root.value(got.leaf.Codes, spot.At), p.Held)
 					require.Equal(t, []int64{code, 0}, []int64{got.leaf.code(got.root.Stride, spot.At), int64(p.Owner)})
 				} else if !p.Done {
 					require.Equal(t, spot, p.Spot)
 				}
-				if placePortable(&twin.root, code, &q); q.Done {
+				placePortable(&twin.root, code, &q)
+				if q.Done {
 					twinDone++
 				}
 				if p.Done != q.Done {

@@ -42,7 +42,8 @@ type PointerPlacement struct {
 // PlacePointer is Place for values that are pointers. The collector must see those
 // move, so the kernel only arranges the window's on the stack, and Go stores them.
 func PlacePointer(root *Root, code int64, p *PointerPlacement) {
-	if placePointer(root, code, p); p.Done {
+	placePointer(root, code, p)
+	if p.Done {
 		*(*[GroupSlots]unsafe.Pointer)(unsafe.Add(p.window, -codeBytes)) = p.values[0]
 		*(*[GroupSlots]unsafe.Pointer)(unsafe.Add(p.window, codeBytes)) = p.values[1]
 	}

@@ -26,7 +26,8 @@ func TestSieveAndDivide(t *testing.T) {
 				leaf.group(root.Stride, slots[i]/GroupSlots)[slots[i]%GroupSlots] = leaf.code(root.Stride, slots[i-1])
 			}
 			small := leaf.Slots <= FlatGroups*GroupSlots
-			if leaf.Slope = max(leaf.Slope, 1); small && random.IntN(2) == 0 {
+			leaf.Slope = max(leaf.Slope, 1)
+			if small && random.IntN(2) == 0 {
 				leaf.Slope = 0
 			}
 			for _, code := range around(codes) {

@@ -35,7 +35,8 @@ func (t *table) decode(image []byte, key unsafe.Pointer) error {
 		return nil
 	}
 	d := decoder{image: image}
-	if d.fields(t, key); d.at < len(image) {
+	d.fields(t, key)
+	if d.at < len(image) {
 		d.fail(errLong)
 	}
 	return d.err
@@ -135,7 +136,8 @@ func (d *decoder) integer(s *step, p unsafe.Pointer) {
 		d.fail(errBool)
 		return
 	}
-	if s.setNumber(p, value); strconv.IntSize == 32 && s.integer(p) != image {
+	s.setNumber(p, value)
+	if strconv.IntSize == 32 && s.integer(p) != image {
 		d.fail(errOverflow)
 	}
 }
@@ -153,7 +155,8 @@ func (d *decoder) float(s *step, p unsafe.Pointer) {
 	default:
 		word = ^word
 	}
-	if s.setNumber(p, word>>(64-s.bits)); s.float(p) != image {
+	s.setNumber(p, word>>(64-s.bits))
+	if s.float(p) != image {
 		d.fail(errFloat)
 	}
 }
@@ -170,7 +173,8 @@ func (d *decoder) time(desc uint64) time.Time {
 
 func (d *decoder) block(dst []byte, desc uint64) {
 	n := copy(dst, d.image[d.at:])
-	if d.at += n; n < len(dst) {
+	d.at += n
+	if n < len(dst) {
 		d.fail(errShort)
 	}
 	if desc != 0 {
@@ -194,8 +198,10 @@ func (d *decoder) text(desc uint64) []byte {
 		return content
 	}
 	for i := n; i < size; i, n = i+1, n+1 {
-		if content[n] = content[i]; content[i] == escape {
-			if i++; i == size || content[i]-1 > escape {
+		content[n] = content[i]
+		if content[i] == escape {
+			i++
+			if i == size || content[i]-1 > escape {
 				d.fail(errEscape)
 				return nil
 			}
@@ -222,7 +228,8 @@ func (d *decoder) addr(desc uint64) netip.Addr {
 }
 
 func (d *decoder) slice(s *step, slice *sliceHeader) {
-	if d.depth++; d.depth > maxDepth {
+	d.depth++
+	if d.depth > maxDepth {
 		d.fail(errDeep)
 	}
 	marker := d.byte(s.desc)

@@ -92,10 +92,12 @@ func (p *piece) write(key, short unsafe.Pointer) int {
 			switch {
 			case size >= 8:
 				for last := size - 8; ; data, last = unsafe.Add(data, 8), last-8 {
-					if word = wordAt(data, 0); lowBytes(word)&highBits != 0 {
+					word = wordAt(data, 0)
+					if lowBytes(word)&highBits != 0 {
 						return -1
 					}
-					if end = end.putWord(short, word^p.desc); last < 8 {
+					end = end.putWord(short, word^p.desc)
+					if last < 8 {
 						word = wordAt(data, last) >> 8 >> (n ^ 56)
 						break
 					}

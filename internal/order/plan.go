@@ -56,7 +56,8 @@ func planImage(steps []step, kind Kind) (shape, *piece) {
 	var first *piece
 	for i := len(pieces) - 1; i >= 0; i-- {
 		p := &pieces[i]
-		if room -= int(p.bits / 8); room < 0 {
+		room -= int(p.bits / 8)
+		if room < 0 {
 			return shapeAny, nil
 		}
 		if p.form != formWord {

@@ -90,7 +90,8 @@ func (l *List) Admit(f *gapped.Form, at Place) (entry gapped.Payload, unsettled 
 	if n == l.Cap() {
 		l.grow(f)
 	}
-	if l.len++; l.roster != nil {
+	l.len++
+	if l.roster != nil {
 		entry = l.inSlot(f, l.roster.admit(at, n))
 	} else if entry = l.inSlot(f, at.Rank); at.Rank < n {
 		l.inSlot(f, n)
@@ -116,7 +117,8 @@ func (l *List) grow(f *gapped.Form) {
 	}
 	first := f.Entries.Make(room).At(0)
 	f.Entries.Move(first, l.first, n)
-	if l.first, l.cap = first, int32(room); l.roster != nil {
+	l.first, l.cap = first, int32(room)
+	if l.roster != nil {
 		l.roster = l.roster.grown(room)
 	}
 }
@@ -135,13 +137,15 @@ func (l *List) Settle(f *gapped.Form) bool {
 // Remove deletes the entries whose ranks are in [from, to).
 func (l *List) Remove(f *gapped.Form, from, to int) {
 	n := l.Len()
-	if l.len -= int32(to - from); l.roster != nil {
+	l.len -= int32(to - from)
+	if l.roster != nil {
 		for _, word := range l.roster.words[from:to] {
 			f.ZeroEntry(l.inSlot(f, slotIn(word)))
 		}
 		l.roster.remove(from, to, n)
 	} else if from < to {
-		if l.inSlot(f, n-1); to < n {
+		l.inSlot(f, n-1)
+		if to < n {
 			f.Entries.Move(l.inSlot(f, from), l.inSlot(f, to), n-to)
 		}
 		f.Entries.Zero(l.inSlot(f, n-(to-from)), to-from)
@@ -201,7 +205,8 @@ func Of(t *inner.Tree) List {
 // Stretch makes s the first entries with ranks in [from, to), or going down the
 // last. Their base is the list's. It returns the ranks that are left.
 func (l *List) Stretch(f *gapped.Form, s *gapped.Stretch, from, to int, down bool) (restFrom, restTo int) {
-	if restFrom, restTo = from+gapped.StretchSlots, to; down {
+	restFrom, restTo = from+gapped.StretchSlots, to
+	if down {
 		restFrom, restTo = from, to-gapped.StretchSlots
 		from = max(from, restTo)
 	} else {

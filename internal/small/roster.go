@@ -48,7 +48,8 @@ func (r *roster) admit(at Place, n int) (slot int) {
 	words := r.words[at.Rank : n+1]
 	free := words[len(words)-1]
 	copy(words[1:], words)
-	if words[0] = at.Code&^slotMask | free; r.tags != nil {
+	words[0] = at.Code&^slotMask | free
+	if r.tags != nil {
 		r.tags[free] = byte(at.Code)
 	}
 	return int(free)
@@ -95,7 +96,8 @@ func (r *roster) inOrder(n int) *roster {
 		c.tags = make([]byte, n)
 	}
 	for rank, word := range r.words[:n] {
-		if c.words[rank] = word&^slotMask | uint64(rank); c.tags != nil {
+		c.words[rank] = word&^slotMask | uint64(rank)
+		if c.tags != nil {
 			c.tags[rank] = r.tags[slotIn(word)]
 		}
 	}
@@ -138,7 +140,8 @@ func (l *List) FindText(f *gapped.Form, text string) gapped.Payload {
 		if skipped < 0 {
 			return nil
 		}
-		if slot += skipped; f.TextIn(l.inSlot(f, slot)) == text {
+		slot += skipped
+		if f.TextIn(l.inSlot(f, slot)) == text {
 			return l.inSlot(f, slot)
 		}
 	}

@@ -102,8 +102,10 @@ func (l *List) SeekText(f *gapped.Form, text string) Place {
 	}
 	code = codeOf(text[skip:])
 	lo = below(words, code)
-	if hi = lo; hi < len(words) && words[hi]^code <= slotMask {
-		if hi++; hi < len(words) && words[hi]^code <= slotMask {
+	hi = lo
+	if hi < len(words) && words[hi]^code <= slotMask {
+		hi++
+		if hi < len(words) && words[hi]^code <= slotMask {
 			hi += below(words[hi:], code|slotMask) // no entry has the last slot during a search
 		}
 	}

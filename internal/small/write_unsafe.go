@@ -76,7 +76,8 @@ func Delete[K, V any](l *List, f *gapped.Form, key K) (old V, ok bool) {
 	if at.Rank < last {
 		copy(entries[at.Rank:last], entries[at.Rank+1:])
 	}
-	if entries[last], l.len = (gapped.Entry[K, V]{}), int32(last); l.isSparse() {
+	entries[last], l.len = (gapped.Entry[K, V]{}), int32(last)
+	if l.isSparse() {
 		*l = l.Copy(f)
 	}
 	return old, true

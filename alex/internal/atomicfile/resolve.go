@@ -62,7 +62,8 @@ func resolve(path string) (target, error) {
 		if err = t.admit(old, end); err == nil {
 			return t, nil
 		}
-		if _ = t.folder.Close(); !errors.Is(err, errNoName) {
+		_ = t.folder.Close()
+		if !errors.Is(err, errNoName) {
 			return refuse(err)
 		}
 	}

@@ -72,7 +72,8 @@ func appendCellMark(dst []byte, size int) []byte { return binary.AppendUvarint(d
 func closeCell(dst []byte, start int) []byte {
 	var buffer [binary.MaxVarintLen64]byte
 	mark := appendCellMark(buffer[:0], len(dst)-start-1)
-	if dst[start] = mark[0]; len(mark) > 1 {
+	dst[start] = mark[0]
+	if len(mark) > 1 {
 		dst = slices.Insert(dst, start+1, mark[1:]...)
 	}
 	return dst

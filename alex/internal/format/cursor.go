@@ -168,7 +168,8 @@ func (c *cursor) next() (bool, error) {
 	if c.file.closed.Load() {
 		return false, errClosed
 	}
-	if c.entry++; c.entry < c.block.keys.count {
+	c.entry++
+	if c.entry < c.block.keys.count {
 		return true, nil
 	}
 	if c.number+1 == c.descriptor.blocks {
@@ -205,11 +206,13 @@ func (c *cursor) previous() (bool, error) {
 	if c.file.closed.Load() {
 		return false, errClosed
 	}
-	if c.entry--; c.entry >= 0 {
+	c.entry--
+	if c.entry >= 0 {
 		return true, nil
 	}
 	if c.number == 0 {
-		if c.enterSegment(c.segment - 1); c.segment < 0 {
+		c.enterSegment(c.segment - 1)
+		if c.segment < 0 {
 			return false, nil
 		}
 		c.number = c.descriptor.blocks

@@ -41,7 +41,8 @@ func inherits(t reflect.Type) bool {
 
 // inheritsFromNil reports whether v's marshalers come to it through a nil pointer.
 func inheritsFromNil(v reflect.Value) bool {
-	if v = reflect.Indirect(v); !v.IsValid() {
+	v = reflect.Indirect(v)
+	if !v.IsValid() {
 		return true
 	}
 	return inherits(v.Type()) && slices.ContainsFunc(slices.Collect(v.Type().Fields()), func(f reflect.StructField) bool {
@@ -63,7 +64,8 @@ func isGenerated(m reflect.Method) bool {
 // marshalsInPart reports whether t, or what it points to, has a field that its
 // inherited marshalers leave out.
 func marshalsInPart(t reflect.Type) bool {
-	if t = pointee(t); !inherits(t) {
+	t = pointee(t)
+	if !inherits(t) {
 		return false
 	}
 	fields := slices.DeleteFunc(storedFields(t), func(f reflect.StructField) bool { return f.Type.Size() == 0 })
@@ -84,7 +86,8 @@ func preparer(t reflect.Type, outer []reflect.Type) (func(reflect.Value), error)
 	if slices.Contains(outer, t) {
 		return nil, nil
 	}
-	switch outer = append(outer, t); t.Kind() {
+	outer = append(outer, t)
+	switch t.Kind() {
 	case reflect.Interface:
 		return nil, fmt.Errorf("embeds the interface %v, so there is no concrete type to load into", t)
 	case reflect.Map:
@@ -94,7 +97,8 @@ func preparer(t reflect.Type, outer []reflect.Type) (func(reflect.Value), error)
 	case reflect.Pointer:
 		pointee, err := preparer(t.Elem(), outer)
 		return func(v reflect.Value) {
-			if v.Set(reflect.New(t.Elem())); pointee != nil {
+			v.Set(reflect.New(t.Elem()))
+			if pointee != nil {
 				pointee(v.Elem())
 			}
 		}, err

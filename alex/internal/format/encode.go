@@ -104,7 +104,8 @@ func (p *plan) encodeReference(dst []byte, v reflect.Value, t *trail) (_ []byte,
 		return nil, errDeepValue
 	}
 	t.depth++
-	if t.references++; t.references&(t.references-1) == 0 {
+	t.references++
+	if t.references&(t.references-1) == 0 {
 		t.landmark = here
 	}
 	switch p.kind {

@@ -92,11 +92,13 @@ func (p *tagParser) number() int {
 func (p *tagParser) form(depth int) *form {
 	f, start := &form{width: variableWidth}, p.rest
 	reference := func(k formKind) { f.kind, p.references = k, append(p.references, f) }
-	switch p.require(depth < maxTagNesting); {
+	p.require(depth < maxTagNesting)
+	switch {
 	case p.failed:
 	case p.take("#"):
 		n := p.number()
-		if p.require(1 <= n && n <= len(p.references)); !p.failed {
+		p.require(1 <= n && n <= len(p.references))
+		if !p.failed {
 			return p.references[n-1]
 		}
 	case p.take("*"):
@@ -114,7 +116,8 @@ func (p *tagParser) form(depth int) *form {
 		f.kind, f.length = formArray, p.number()
 		p.require(p.take("]"))
 		f.element = p.form(depth + 1)
-		if f.empty = f.length == 0 || f.element.empty; f.element.width != variableWidth {
+		f.empty = f.length == 0 || f.element.empty
+		if f.element.width != variableWidth {
 			f.width = f.length * f.element.width
 		}
 	case p.take("{"):

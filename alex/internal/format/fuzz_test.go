@@ -88,7 +88,8 @@ func fuzzAs[K any, V comparable](t *testing.T, data []byte, probes ...K) {
 	}
 
 	f, err := openBytes[K, V](data)
-	if known(err); err != nil {
+	known(err)
+	if err != nil {
 		return
 	}
 	require.Equal(t, loadErr == nil, f.Verify() == nil)

@@ -101,7 +101,8 @@ func (x *indexBuilder) closeSegment(out *output, slope uint64) descriptor {
 	perPage := pageBlocks
 	if x.order.isString() {
 		perPage = d.blocks
-		if d.sharedPrefix = uint64(len(x.fences[0].text)); d.blocks > 1 {
+		d.sharedPrefix = uint64(len(x.fences[0].text))
+		if d.blocks > 1 {
 			d.sharedPrefix = uint64(x.fences[d.blocks-1].omitted)
 		}
 	} else {

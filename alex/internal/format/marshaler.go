@@ -83,7 +83,8 @@ func binaryMarshaler(t reflect.Type) (*marshaler, error) {
 var timeType, timePointer = reflect.TypeFor[time.Time](), reflect.TypeFor[*time.Time]()
 
 func timeAt(v reflect.Value) *time.Time {
-	if v = v.Addr(); v.Type() != timePointer {
+	v = v.Addr()
+	if v.Type() != timePointer {
 		v = v.Convert(timePointer)
 	}
 	return v.Interface().(*time.Time)

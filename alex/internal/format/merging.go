@@ -11,7 +11,8 @@ import (
 // Key returns key i. Its text is a view of the block.
 func (r Run) Key(i int) Point {
 	keys, order := &r.block.keys, &r.schema.order
-	switch i += r.from; {
+	i += r.from
+	switch {
 	case order.isString():
 		return Point{Text: textOf(keys.cells[i])}
 	case keys.width == 8:
@@ -32,7 +33,8 @@ func (r Run) Search(key Point) (below int, found bool) {
 		return at + 1, false
 	}
 	at := r.schema.order.floor(keys, p)
-	if found = r.schema.order.matches(keys, at, p); !found {
+	found = r.schema.order.matches(keys, at, p)
+	if !found {
 		at++
 	}
 	return min(max(at, r.from), r.to) - r.from, found && r.from <= at && at < r.to
@@ -114,7 +116,8 @@ func (f *File) WeighEach(keys []Point, weights []int64) error {
 			return err
 		}
 		for i, key := range group {
-			if weights[i] = 0; present[i] {
+			weights[i] = 0
+			if present[i] {
 				weights[i] = key.Weight(width)
 			}
 		}
@@ -130,7 +133,8 @@ func (f *File) WeighEach(keys []Point, weights []int64) error {
 		if err != nil {
 			return err
 		}
-		if weights[i] = 0; found {
+		weights[i] = 0
+		if found {
 			weights[i] = key.Weight(int(c.block.values.size(c.entry, c.entry+1)))
 		}
 	}

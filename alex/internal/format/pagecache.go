@@ -50,7 +50,8 @@ func (c *pageCache) get(segment, page int) []byte {
 		return nil
 	}
 	// A search would wait for its cache lines one after another.
-	if kernel.PrefetchBytes(cached.payload[:]); cached.segment != segment {
+	kernel.PrefetchBytes(cached.payload[:])
+	if cached.segment != segment {
 		return nil
 	}
 	return cached.payload[:]

@@ -45,7 +45,8 @@ var goKinds = map[formKind]reflect.Kind{
 
 // plan pairs f with t, or says where they differ. path leads from the value to t.
 func (known planner) plan(f *form, t reflect.Type, path string) (p *plan, err error) {
-	if p = known[planned{f, t}]; p != nil {
+	p = known[planned{f, t}]
+	if p != nil {
 		return p, nil
 	}
 	p = &plan{form: f}
@@ -57,7 +58,8 @@ func (known planner) plan(f *form, t reflect.Type, path string) (p *plan, err er
 		}
 	}
 	if f.kind == formMarshaled {
-		if p.marshaler, _ = marshalerOf(t); p.marshaler != nil && p.marshaler.tag == f.tag {
+		p.marshaler, _ = marshalerOf(t)
+		if p.marshaler != nil && p.marshaler.tag == f.tag {
 			return p, nil
 		}
 	}

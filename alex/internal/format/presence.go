@@ -39,7 +39,8 @@ func (f *File) HasEach(keys []Point, present []bool) (err error) {
 			source.Prefetch(wanted[i].offset, wanted[i].size)
 		}
 		for i, key := range group {
-			if present[i] = c.glance(glances[i], key); !present[i] {
+			present[i] = c.glance(glances[i], key)
+			if !present[i] {
 				if present[i], err = c.has(key); err != nil {
 					return err
 				}

@@ -59,7 +59,8 @@ func newSchema(key, value reflect.Type) (s *Schema, err error) {
 	}
 	if s.values, err = valueCodec(value); err != nil {
 		// Version 1 stored some such types in part, and those files must still open.
-		if s.unwritable = unsupported(value, err); !has[marshalerPair](value) {
+		s.unwritable = unsupported(value, err)
+		if !has[marshalerPair](value) {
 			return nil, s.unwritable
 		}
 		if s.values, err = pairCodec(value); err != nil {

@@ -75,7 +75,8 @@ func (w *tagWriter) writeReference(t reflect.Type, path string) error {
 		w.tag.WriteString("#" + strconv.Itoa(i+1))
 		return nil
 	}
-	switch w.references = append(w.references, t); t.Kind() {
+	w.references = append(w.references, t)
+	switch t.Kind() {
 	case reflect.Pointer:
 		w.tag.WriteByte('*')
 		return w.write(t.Elem(), path)

@@ -75,7 +75,8 @@ func (w *Walker) Seek(f *File, from *Point, backward bool) error {
 		return nil
 	}
 	found, err := c.seek(from.view())
-	if w.done = backward && c.segment < 0; !backward && !found {
+	w.done = backward && c.segment < 0
+	if !backward && !found {
 		c.entry++
 	}
 	return err

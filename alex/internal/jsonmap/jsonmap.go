@@ -45,7 +45,8 @@ func Marshal(entries Entries) ([]byte, error) {
 		if err != nil {
 			return nil, fmt.Errorf("key %s: %w", describe(key), err)
 		}
-		if out = append(append(append(out, before...), text...), between...); isSet {
+		out = append(append(append(out, before...), text...), between...)
+		if isSet {
 			continue
 		}
 		if text, err = values.encode(value.Addr().Interface()); err != nil {

@@ -40,7 +40,8 @@ func hasLoneSurrogate(text []byte) bool {
 		if !found {
 			return false
 		}
-		if text = escape[1:]; escape[0] != 'u' || !utf16.IsSurrogate(unit(text)) {
+		text = escape[1:]
+		if escape[0] != 'u' || !utf16.IsSurrogate(unit(text)) {
 			continue
 		}
 		second, paired := bytes.CutPrefix(text[4:], []byte(`\u`))

@@ -33,7 +33,8 @@ func bordersOf(form *gapped.Form, keys gapped.Column) Borders {
 	if form.Kind() == order.Compared {
 		return b
 	}
-	if b.codes = slices.Repeat([]int64{math.MaxInt64}, 1<<bits.Len(uint(keys.Len))); b.numeric {
+	b.codes = slices.Repeat([]int64{math.MaxInt64}, 1<<bits.Len(uint(keys.Len)))
+	if b.numeric {
 		form.CodesOf(keys, b.codes[:keys.Len])
 		return b
 	}

@@ -118,7 +118,8 @@ func (s *State) Snapshot(into *index.Core) {
 		writes += p.Entries.Writes()
 		p.mu.RUnlock()
 	}
-	if s.noteSnapshot(d, writes); len(clones) > 1 {
+	s.noteSnapshot(d, writes)
+	if len(clones) > 1 {
 		into.Join(clones)
 	}
 }

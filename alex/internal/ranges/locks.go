@@ -177,7 +177,8 @@ func (s *State) releaseAndTidy(p *Partition) {
 // readLock locks all of parts for reading, or none if one is retired.
 func readLock(parts []*Partition) bool {
 	for i, p := range parts {
-		if p.readLock(); p.retired {
+		p.readLock()
+		if p.retired {
 			readUnlock(parts[:i+1])
 			return false
 		}

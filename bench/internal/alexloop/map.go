@@ -112,7 +112,8 @@ func (l *mapLoops[K, V]) Scan(starts loop.List, length int) (sum uint64) {
 		left := length
 		for _, value := range m.From(start).All() {
 			sum += loop.Number(value)
-			if left--; left == 0 {
+			left--
+			if left == 0 {
 				break
 			}
 		}

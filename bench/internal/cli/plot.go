@@ -16,7 +16,8 @@ func (c *command) plot(entries []plan.Entry) error {
 		if entry.IsStreamed() {
 			continue
 		}
-		if entry.Memory = c.memory; !c.measures {
+		entry.Memory = c.memory
+		if !c.measures {
 			entry.Contenders, entry.Workloads = []string{measure.Alex}, nil
 		}
 		if err := entry.CheckMemory(); err != nil {

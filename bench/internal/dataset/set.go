@@ -67,7 +67,8 @@ func (k *Keys[K]) ArrivalRanks() (ranks []uint32) {
 func (k *Keys[K]) After(ranks []uint32, rng *rand.Rand) (loop.List, []bool) {
 	keys, absent := make([]K, len(ranks)), make([]bool, len(ranks))
 	for i, rank := range ranks {
-		if keys[i], absent[i] = k.after(int(rank), rng); !absent[i] {
+		keys[i], absent[i] = k.after(int(rank), rng)
+		if !absent[i] {
 			keys[i] = k.Sorted[rank]
 		}
 	}

@@ -96,7 +96,8 @@ func (b boltDB) Scan(starts []uint64, length int) (sum uint64, err error) {
 		for _, start := range starts {
 			key, value := cursor.Seek(w.of(start))
 			for left := length; key != nil; key, value = cursor.Next() {
-				if sum, left = sum+number(value), left-1; left == 0 {
+				sum, left = sum+number(value), left-1
+				if left == 0 {
 					break
 				}
 			}

@@ -50,7 +50,8 @@ func inChunks(entries iter.Seq2[uint64, uint64], commit func(keys, values []uint
 	const chunk = 100_000
 	var keys, values []uint64
 	for key, value := range entries {
-		if keys, values = append(keys, key), append(values, value); len(keys) == chunk {
+		keys, values = append(keys, key), append(values, value)
+		if len(keys) == chunk {
 			if err := commit(keys, values); err != nil {
 				return err
 			}

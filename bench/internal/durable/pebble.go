@@ -81,7 +81,8 @@ func (p pebbleDB) Scan(starts []uint64, length int) (sum uint64, err error) {
 	var w word
 	for _, start := range starts {
 		for ok, left := it.SeekGE(w.of(start)), length; ok; ok = it.Next() {
-			if sum, left = sum+number(it.Value()), left-1; left == 0 {
+			sum, left = sum+number(it.Value()), left-1
+			if left == 0 {
 				break
 			}
 		}

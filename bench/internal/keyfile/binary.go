@@ -44,7 +44,8 @@ func (s *source) readBinary(want keyType) (keyList, error) {
 	if err != nil {
 		return nil, err
 	}
-	if t = keyType(strings.TrimPrefix(string(t), "raw-")); offset == 0 {
+	t = keyType(strings.TrimPrefix(string(t), "raw-"))
+	if offset == 0 {
 		s.notef("Read as binary %s keys with no count: the first 8 bytes are a key.", t)
 	} else {
 		s.notef("Read as SOSD binary with %s keys.", t)

@@ -19,7 +19,8 @@ const (
 )
 
 func classify(text string) class {
-	switch text = unwrap(text); {
+	text = unwrap(text)
+	switch {
 	case isAddress(text):
 		return addressClass
 	case decimalPoint.scan(text).valid, decimalComma.scan(text).valid:

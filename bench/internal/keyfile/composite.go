@@ -62,7 +62,8 @@ func (f textFile) readPart(d dialect, column string) (c *keyColumn, list keyList
 		return nil, nil, f.errorf("-column %s has an empty name in its list", quote(f.opts.Column))
 	}
 	c = &keyColumn{textFile: f}
-	if c.want = detect; f.want.isText() {
+	c.want = detect
+	if f.want.isText() {
 		c.want = "string"
 	}
 	if c.layout, err = c.detectLayout(d, column); err != nil {

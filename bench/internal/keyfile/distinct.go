@@ -75,10 +75,12 @@ func (l *listOf[K]) noteMergedSpellings(repeated []K, n *notes) {
 			return // The file has grown.
 		}
 		at, found := slices.BinarySearchFunc(repeated, left[0], l.keyType.Compare)
-		if left = left[1:]; found && firsts[at].line == 0 {
+		left = left[1:]
+		if found && firsts[at].line == 0 {
 			firsts[at] = value
 		} else if found && unwrap(value.text) != unwrap(firsts[at].text) {
-			if merged.addIf(true, value); merged.count == 1 {
+			merged.addIf(true, value)
+			if merged.count == 1 {
 				original = firsts[at]
 			}
 		}

@@ -27,7 +27,8 @@ func newTable(rows []row) table {
 			continue
 		}
 		n := len(r.fields)
-		if frequency[n]++; frequency[n] >= frequency[t.width] {
+		frequency[n]++
+		if frequency[n] >= frequency[t.width] {
 			t.width = n
 		}
 	}
@@ -42,7 +43,8 @@ func (t table) top() []row {
 	others := 0
 	for i, r := range t.rows {
 		if !r.isComment() {
-			if others++; others > maxTitleLines {
+			others++
+			if others > maxTitleLines {
 				return t.rows[:i]
 			}
 		}

@@ -66,12 +66,14 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 	if len(body) == 0 {
 		return l, f.errorAt(rows[skip-1].line, "the file holds no keys below its header")
 	}
-	if l.titles = rows[:skip]; skip > 0 {
+	l.titles = rows[:skip]
+	if skip > 0 {
 		l.start = rows[skip-1].line
 	}
 	if hasHeader {
 		header := &rows[skip-1]
-		if l.rowNames = namesRows(*header, body, d.delimiter); l.rowNames {
+		l.rowNames = namesRows(*header, body, d.delimiter)
+		if l.rowNames {
 			header.fields = slices.Insert(header.fields, 0, "")
 			l.column++
 		}
@@ -91,12 +93,14 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 		return l, err
 	default:
 		var ok bool
-		if l.column, ok = obviousColumn(body, t.width, f.want, l.rowNames); !ok {
+		l.column, ok = obviousColumn(body, t.width, f.want, l.rowNames)
+		if !ok {
 			return l, f.errorAt(body[0].line, "the file has %d columns; pass -column with one of %s%s",
 				t.width, describeColumns(t, skip, hasHeader), f.wholeLineHint(body[0], l))
 		}
 	}
-	if l.class = f.want.class(); f.want == detect {
+	l.class = f.want.class()
+	if f.want == detect {
 		l.class = columnClass(body, l.column)
 	}
 	return l, nil

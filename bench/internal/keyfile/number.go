@@ -58,7 +58,8 @@ func (nt *notation) scan(text string) (n number) {
 		}
 	}
 	whole, fraction, _ := strings.Cut(text, nt.decimal)
-	if n.grouped = !isDigits(whole) && nt.grouped.MatchString(whole); n.grouped {
+	n.grouped = !isDigits(whole) && nt.grouped.MatchString(whole)
+	if n.grouped {
 		whole = notDigit.ReplaceAllString(whole, "")
 	}
 	n.valid = len(whole)+len(fraction) > 0 && isDigits(whole) && isDigits(fraction)

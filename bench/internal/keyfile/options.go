@@ -73,7 +73,8 @@ var typeNames = strings.Fields("uint64 uint32 int64 int32 float64 float32 string
 
 // typeNamed returns detect for an unknown name.
 func typeNamed(name string) keyType {
-	if name = strings.ToLower(name); slices.Contains(typeNames, name) {
+	name = strings.ToLower(name)
+	if slices.Contains(typeNames, name) {
 		return keyType(name)
 	}
 	return detect

@@ -92,7 +92,8 @@ func (f *textFile) rows(d dialect) iter.Seq2[row, error] {
 		lines.Split(scanAnyLine)
 		scratch, line := bufio.NewReader(nil), 0
 		for lines.Scan() {
-			if line++; line <= f.skipLines {
+			line++
+			if line <= f.skipLines {
 				continue
 			}
 			text := lines.Text()
@@ -140,7 +141,8 @@ func (f *textFile) sample(d dialect) ([]row, error) {
 		if err != nil {
 			return rows, err
 		}
-		if rows = append(rows, r); len(rows) == sampleRows {
+		rows = append(rows, r)
+		if len(rows) == sampleRows {
 			break
 		}
 	}

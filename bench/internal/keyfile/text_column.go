@@ -20,7 +20,8 @@ func (c *keyColumn) readStrings() (keyList, error) {
 	}
 	var decorated, words tally
 	list, err := convert(c, keytype.String, func(value cell) (string, error) {
-		if value.text = c.verbatim(value); c.want != detect {
+		value.text = c.verbatim(value)
+		if c.want != detect {
 			return value.text, nil
 		}
 		if strings.ContainsFunc(value.text, isControl) {

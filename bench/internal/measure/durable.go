@@ -174,7 +174,8 @@ func diskWrites(inserts bool) method {
 		all := distinctRanks(r.random("writes", 0), (r.N+2)/3, r.N)
 		return r.alternate(j, r.WriteRounds, func(t turn) error {
 			ranks := all
-			if t.partial = len(all) > slowStoreWrites && (t.contender == Bolt || t.contender == SQLite); t.partial {
+			t.partial = len(all) > slowStoreWrites && (t.contender == Bolt || t.contender == SQLite)
+			if t.partial {
 				ranks = all[:slowStoreWrites]
 			}
 			d, err := diskBefore(r, t.contender, ranks, inserts)
@@ -256,7 +257,8 @@ func runSingleCommits(r *runner, j job) error {
 				}
 				writers.Wait()
 			})
-			if t.goroutines = goroutines; len(ranks) > 0 {
+			t.goroutines = goroutines
+			if len(ranks) > 0 {
 				r.record(t, result.Time, nanosPer(elapsed, len(ranks)))
 			}
 			return errors.Join(errs...)

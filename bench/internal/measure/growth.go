@@ -67,7 +67,8 @@ func (b *blobs) open() error {
 
 func (b *blobs) close() error {
 	db := b.db
-	if b.db = nil; db == nil {
+	b.db = nil
+	if db == nil {
 		return nil
 	}
 	return db.Close()
@@ -94,7 +95,8 @@ func (b *blobs) write(ranks []uint32, deletes bool) (slowest time.Duration, err 
 		for i := 0; i < len(commit) && !deletes; i++ {
 			values = append(values, b.valueOf(commit[i]))
 		}
-		if slowest = max(slowest, timed(func() { err = b.db.Write(keys, values) })); err != nil {
+		slowest = max(slowest, timed(func() { err = b.db.Write(keys, values) }))
+		if err != nil {
 			break
 		}
 	}

@@ -26,7 +26,8 @@ func (r *runner) runImport(j job) error {
 		writes := min((r.N+2)/3, 4_000_000)
 		r.heap.release()
 		peak := peakHeap(func() { err = r.importAndWrite(t, dir, writes) })
-		if r.record(t, result.PeakHeap, float64(peak)); err != nil {
+		r.record(t, result.PeakHeap, float64(peak))
+		if err != nil {
 			return err
 		}
 
@@ -53,7 +54,8 @@ func (r *recorder) importAndWrite(t turn, dir string, writes int) error {
 		return err
 	}
 	elapsed := timed(func() { err = d.db.Load(r.streamedEntries) })
-	if r.record(t, result.Time, nanosPer(elapsed, r.N)); err != nil {
+	r.record(t, result.Time, nanosPer(elapsed, r.N))
+	if err != nil {
 		return errors.Join(err, d.Close())
 	}
 	t.workload = "store-insert"
@@ -61,7 +63,8 @@ func (r *recorder) importAndWrite(t turn, dir string, writes int) error {
 		var keys, values []uint64
 		for i := 0; i < writes && err == nil; i++ {
 			key, value := r.addedEntry(i)
-			if keys, values = append(keys, key), append(values, value); len(keys) == commitSize || i == writes-1 {
+			keys, values = append(keys, key), append(values, value)
+			if len(keys) == commitSize || i == writes-1 {
 				slowest = max(slowest, timed(func() { err = d.db.Commit(keys, values) }))
 				keys, values = keys[:0], values[:0]
 			}

@@ -130,7 +130,8 @@ func (r *runner) subfolder(contender string) (string, error) {
 
 func (r *runner) removeFolder() error {
 	path := r.temporary
-	if r.temporary = ""; path == "" {
+	r.temporary = ""
+	if path == "" {
 		return nil
 	}
 	return Scratch.remove(path)

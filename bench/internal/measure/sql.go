@@ -69,7 +69,8 @@ func rowID(key any) (id int64, isNumber bool) {
 	case uint64:
 		return int64(key) ^ math.MinInt64, true
 	case float64:
-		if id = int64(math.Float64bits(math.Abs(key))); key < 0 {
+		id = int64(math.Float64bits(math.Abs(key)))
+		if key < 0 {
 			return -id, true
 		}
 		return id, true

@@ -186,7 +186,8 @@ func shortened(key any) string {
 func legible(text string) string {
 	const kept = 15 // at each end
 	quoted := []rune(strconv.Quote(text))
-	if quoted = quoted[1 : len(quoted)-1]; len(quoted) > 2*kept+1 {
+	quoted = quoted[1 : len(quoted)-1]
+	if len(quoted) > 2*kept+1 {
 		return string(quoted[:kept]) + "…" + string(quoted[len(quoted)-kept:])
 	}
 	return string(quoted)

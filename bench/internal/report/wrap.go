@@ -33,7 +33,8 @@ func Wrap(text string, indent int) string {
 
 func firstRunes(text string, count int) string {
 	for at := range text {
-		if count--; count < 0 {
+		count--
+		if count < 0 {
 			return text[:at]
 		}
 	}

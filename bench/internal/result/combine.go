@@ -50,14 +50,16 @@ func (r Run) WithSections(later Run) Run {
 	}
 	whole := Run{Machine: later.Machine}
 	for _, c := range others(r.Cases) {
-		if c.Commit = cmp.Or(c.Commit, r.Machine.Commit); cleanCommit(c.Commit) == cleanCommit(later.Machine.Commit) {
+		c.Commit = cmp.Or(c.Commit, r.Machine.Commit)
+		if cleanCommit(c.Commit) == cleanCommit(later.Machine.Commit) {
 			c.Commit = ""
 		}
 		whole.Cases = append(whole.Cases, c)
 	}
 	whole.Cases = append(whole.Cases, later.Cases...)
 	for _, repeat := range r.Repeats {
-		if repeat.Cases = others(repeat.Cases); len(repeat.Cases) > 0 {
+		repeat.Cases = others(repeat.Cases)
+		if len(repeat.Cases) > 0 {
 			whole.Repeats = append(whole.Repeats, repeat)
 		}
 	}

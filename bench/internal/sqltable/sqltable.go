@@ -127,7 +127,8 @@ func (t *Table) InsertEach(rows []Row) {
 		return
 	}
 	tx, err := t.db.BeginTx(context.Background(), nil)
-	if t.err = err; err != nil {
+	t.err = err
+	if err != nil {
 		return
 	}
 	insert = tx.Stmt(insert)

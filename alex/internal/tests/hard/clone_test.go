@@ -88,7 +88,8 @@ func TestSyncMapWriteAfterASnapshotCostsLittle(t *testing.T) {
 	for i := range 2 * rounds {
 		s.Snapshot()
 		before := maptest.AllocatedBytes()
-		if s.Set(keys[random.IntN(n)], 0); i >= rounds {
+		s.Set(keys[random.IntN(n)], 0)
+		if i >= rounds {
 			written += (maptest.AllocatedBytes() - before) & (1<<31 - 1)
 		}
 	}

@@ -63,7 +63,8 @@ func TestLoopOutlivesTheLeavesOfItsMap(t *testing.T) {
 		for key, value := range m.All() {
 			require.Equal(t, fmt.Sprintf("%05d", seen), key)
 			require.Equal(t, seen, *value)
-			if seen++; seen == 1 {
+			seen++
+			if seen == 1 {
 				*m = *numbered(n)
 				junk = churn()
 			}

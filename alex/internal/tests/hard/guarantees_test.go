@@ -17,7 +17,8 @@ func TestHardOrdersStaySmallAndRight(t *testing.T) {
 	maptest.EachOrder(t, maptest.Size(120_000, 25_000), func(t *testing.T, keys []uint64) {
 		var m alex.Map[uint64, uint64]
 		for i, key := range keys {
-			if m.Set(key, key); i%(1<<10+i>>14<<13) == 0 {
+			m.Set(key, key)
+			if i%(1<<10+i>>14<<13) == 0 {
 				maptest.RequireCompact(t, m.Stats(), 40)
 			}
 		}
@@ -26,7 +27,8 @@ func TestHardOrdersStaySmallAndRight(t *testing.T) {
 		require.True(t, m.ContainsAll(slices.Values(keys)))
 
 		for i, key := range keys[:len(keys)-10_001] {
-			if m.Delete(key); i%4096 == 0 {
+			m.Delete(key)
+			if i%4096 == 0 {
 				maptest.RequireCompact(t, m.Stats(), 64)
 			}
 		}
@@ -56,7 +58,8 @@ func TestSlidingWindowGivesMemoryBack(t *testing.T) {
 	const window = 12_000
 	var m alex.Map[uint64, uint64]
 	for i := range uint64(100 * window) {
-		if m.Set(3*i, i); i < window {
+		m.Set(3*i, i)
+		if i < window {
 			continue
 		}
 		if _, oldest, _ := m.PopMin(); oldest != i-window {

@@ -206,7 +206,8 @@ func TestValuesDoNotSurviveInReusedLeaves(t *testing.T) {
 		collected.Store(true)
 	}()
 	for key := uint64(0); !collected.Load(); key++ {
-		if queue.Set(key, nil); queue.Len() > 60 {
+		queue.Set(key, nil)
+		if queue.Len() > 60 {
 			queue.PopMin()
 		}
 	}

@@ -156,7 +156,8 @@ func TestASlidingWindowCopiesLittleForEachSnapshot(t *testing.T) {
 		var m alex.Map[uint64, uint64]
 		slide := func(from, to uint64) {
 			for key := from; key < to; key++ {
-				if m.Set(key, key); key >= size {
+				m.Set(key, key)
+				if key >= size {
 					m.PopMin()
 				}
 				if key%100 == 0 {

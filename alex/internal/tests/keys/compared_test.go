@@ -41,7 +41,8 @@ func TestComparisonThatPanicsLeavesTheMapValid(t *testing.T) {
 	maptest.EachSize(t, func(t *testing.T) {
 		random, fuse := rand.New(rand.NewPCG(1, 1)), -1
 		m := alex.NewMap[int, int](func(a, b int) int {
-			if fuse--; fuse == 0 {
+			fuse--
+			if fuse == 0 {
 				panic("compare")
 			}
 			return cmp.Compare(a, b)
@@ -210,7 +211,8 @@ func TestComparisonThatWritesDuringARead(t *testing.T) {
 				armed := -1
 				m = alex.NewMap[string, int](func(a, b string) int {
 					assert.True(t, a == "" || a[0] == 'k')
-					if armed--; armed == -1 {
+					armed--
+					if armed == -1 {
 						m.Below(fmt.Sprintf("k%03d", n-1)).Clear()
 					}
 					return strings.Compare(a, b)

@@ -143,7 +143,8 @@ var (
 // Compare keeps its arguments, and checks those that it kept before. Now and then it
 // makes the stack grow, or has the collector shrink it.
 func (a Awkward) Compare(b Awkward) int {
-	if comparisons++; comparisons%(1<<17) == 0 {
+	comparisons++
+	if comparisons%(1<<17) == 0 {
 		runtime.GC()
 	}
 	if comparisons > 1 && keptAwkward[0].order(keptAwkward[1]) != keptSide {

@@ -82,7 +82,8 @@ func checkAgainstBuiltInMaps(t *testing.T, universe, steps int, compare func(a, 
 		a, b, into := versions[rng.IntN(4)], versions[rng.IntN(4)], rng.IntN(4)
 		op, want, intersects := operations[rng.IntN(len(operations))], map[int]bool{}, false
 		for key := range universe {
-			if intersects = intersects || a.want[key] && b.want[key]; op.keeps(a.want[key], b.want[key]) {
+			intersects = intersects || a.want[key] && b.want[key]
+			if op.keeps(a.want[key], b.want[key]) {
 				want[key] = true
 			}
 		}

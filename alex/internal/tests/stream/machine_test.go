@@ -266,7 +266,8 @@ func (m *machine[K, V]) Iterate(t *rapid.T) {
 	budget, wait := 6, 0
 	for k, v := range seq {
 		maptest.SameEntry(t, s.want, next())(k, v, true)
-		if key, wait = k, wait-1; wait < 0 && budget > 0 {
+		key, wait = k, wait-1
+		if wait < 0 && budget > 0 {
 			writes[rapid.IntRange(0, len(writes)-1).Draw(t, "write")](t)
 			budget, wait = budget-1, rapid.IntRange(0, 30).Draw(t, "wait")
 		}
@@ -300,7 +301,8 @@ func (m *machine[K, V]) Cursor(t *rapid.T) {
 			ok, move = c.Seek(key), 2
 		}
 		maptest.SameEntry(t, m.want, i)(c.Key(), c.Value(), ok)
-		if m.cursorKey, m.cursorEnd = c.Key(), end; ok {
+		m.cursorKey, m.cursorEnd = c.Key(), end
+		if ok {
 			m.cursorEnd = 0
 		}
 	}
@@ -369,7 +371,8 @@ func (m *machine[K, V]) throughSyncMap(t *rapid.T) {
 func (m *machine[K, V]) Churn(t *rapid.T) {
 	keys, values := m.run(t)
 	for i, key := range keys[:min(len(keys), 60)] {
-		if m.m.Clone(); i%3 == 2 && len(m.want) > 0 {
+		m.m.Clone()
+		if i%3 == 2 && len(m.want) > 0 {
 			key = m.want[i*7919%len(m.want)].Key
 			maptest.SameResult(m.want.Delete(key))(t)(m.m.Delete(key))
 		} else {

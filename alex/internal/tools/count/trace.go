@@ -34,7 +34,8 @@ func (t *tracer) block(pc uint64) error {
 			return err
 		}
 		jumps := t.program.at(pc).jumps()
-		if pc += instructionSize; jumps || pc%pageSize == 0 {
+		pc += instructionSize
+		if jumps || pc%pageSize == 0 {
 			return nil
 		}
 	}
@@ -64,7 +65,8 @@ func (t *tracer) step(pc uint64) error {
 	case i.calls():
 		t.depth++
 	case i.returns():
-		if t.depth--; t.depth == 0 {
+		t.depth--
+		if t.depth == 0 {
 			t.calls = append(t.calls, t.spent)
 		}
 	}

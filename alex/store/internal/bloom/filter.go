@@ -83,7 +83,8 @@ func Open(source io.ReaderAt, size int64, text bool, salt uint32) (*Filter, erro
 
 // Cache lets f keep the lines that it reads, while the budget lasts. Call it before any probe.
 func (f *Filter) Cache(budget *format.Budget) {
-	if f.share.Budget = budget; f.lines <= CacheBytes/lineSize {
+	f.share.Budget = budget
+	if f.lines <= CacheBytes/lineSize {
 		f.cache = make([]atomic.Pointer[chunk], (f.lines+chunkLines-1)/chunkLines)
 	}
 }

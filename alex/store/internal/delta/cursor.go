@@ -28,7 +28,8 @@ type Cursor struct {
 // Seek moves to the first write that a walk from a key meets, that key included.
 // A nil from is the least key, or backward the greatest.
 func (c *Cursor) Seek(l *Layer, from *format.Point, backward bool) {
-	if c.on = l.Version > 0; !c.on {
+	c.on = l.Version > 0
+	if !c.on {
 		return
 	}
 	d := l.Delta

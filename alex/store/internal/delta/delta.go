@@ -74,7 +74,8 @@ func (d *Delta) get(key format.Point, version Version) (value Value, deleted, fo
 	d.mu.RLock()
 	s, found := d.newest(key)
 	if found {
-		if s, found = d.history.asOf(s, version); found && !s.deletes() {
+		s, found = d.history.asOf(s, version)
+		if found && !s.deletes() {
 			value = d.values.get(s.value)
 		}
 	}
@@ -107,7 +108,8 @@ func (d *Delta) Apply(writes []Write) {
 			d.now.Bytes += d.values.cost(w.Value)
 		}
 		old, added := d.put(w.Key, s)
-		switch d.now.Bytes += len(w.Key.Text); {
+		d.now.Bytes += len(w.Key.Text)
+		switch {
 		case !added:
 			s.link += 2 * d.history.add(old)
 			d.put(w.Key, s)
@@ -159,7 +161,8 @@ func (d *Delta) Undo(to Layer, log []byte) {
 		}
 		d.mu.Lock()
 		if s, found := d.newest(w.Key); found && s.version > to.Version {
-			switch s, found = d.history.asOf(s, to.Version); {
+			s, found = d.history.asOf(s, to.Version)
+			switch {
 			case found:
 				d.put(w.Key, s)
 			case d.shape.TextKeys:

@@ -34,7 +34,8 @@ func (h *history) add(s slot) uint32 {
 	if far := h.at(before.jump); before.depth-far.depth == far.depth-h.at(far.jump).depth {
 		p.jump = far.jump
 	}
-	if h.count++; int(h.count/historyPage) == len(h.pages) {
+	h.count++
+	if int(h.count/historyPage) == len(h.pages) {
 		h.pages = append(h.pages, new([historyPage]past))
 	}
 	*h.at(h.count) = p

@@ -23,7 +23,8 @@ type Layer struct {
 // Get returns the last write to a key, which has this hash, if the layer knows of one.
 func (l *Layer) Get(key format.Point, hash uint64) (value Value, deleted, found bool) {
 	if l.Version > 0 && l.Delta.mayHold(hash) {
-		if value, deleted, found = l.Delta.get(key, l.Version); found {
+		value, deleted, found = l.Delta.get(key, l.Version)
+		if found {
 			return value, deleted || l.Holes.Has(key), true
 		}
 	}

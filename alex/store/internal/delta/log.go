@@ -77,7 +77,8 @@ func Decode(log []byte, shape format.Shape, version int) iter.Seq2[Step, error] 
 				yield(Step{}, errMalformed)
 				return
 			}
-			if log = rest; !yield(step, nil) {
+			log = rest
+			if !yield(step, nil) {
 				return
 			}
 		}
@@ -90,7 +91,8 @@ func cutStep(log []byte, shape format.Shape) (s Step, rest []byte, ok bool) {
 		dropped, m := binary.Varint(log[1+max(n, 0):])
 		return Step{Tally: &Tally{growth, dropped}}, log[1+max(n, 0)+max(m, 0):], n > 0 && m > 0
 	}
-	if s.Key, rest, ok = format.CutPoint(log[1:], shape.TextKeys); !ok {
+	s.Key, rest, ok = format.CutPoint(log[1:], shape.TextKeys)
+	if !ok {
 		return s, nil, false
 	}
 	switch log[0] {

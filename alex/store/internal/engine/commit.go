@@ -149,7 +149,8 @@ func (s *Store) sync() {
 	s.mu.Unlock()
 	err := s.folder.Append(keys, log, s.makeRoom)
 	s.mu.Lock()
-	if q.failure = err; err == nil {
+	q.failure = err
+	if err == nil {
 		s.publish(func(v *view) { *v.active(), v.len = active, keys })
 		q.shared, q.durable = q.last-q.durable > 1, last
 		q.syncs++

@@ -34,8 +34,10 @@ func (tx *Tx) Cursor() Cursor { return Cursor{tx: tx} }
 // Ready reports whether the cursor can move, and then it has a Walk.
 func (c *Cursor) Ready() bool {
 	tx := c.tx
-	if c.Err = tx.settle(); c.Err == nil && c.Walk == nil {
-		if c.Walk = tx.Walk(); tx.lends < maxLent {
+	c.Err = tx.settle()
+	if c.Err == nil && c.Walk == nil {
+		c.Walk = tx.Walk()
+		if tx.lends < maxLent {
 			tx.lent[tx.lends] = c.Walk
 			tx.lends++
 		}
@@ -75,7 +77,8 @@ func (c *Cursor) Step(backward bool) bool {
 func (c *Cursor) land() bool {
 	w := c.Walk
 	c.walking = w.Next()
-	switch c.Err = w.err; {
+	c.Err = w.err
+	switch {
 	case c.walking && w.backward:
 		return c.stand(max(w.Count-1, 0))
 	case c.walking:

@@ -56,7 +56,8 @@ func (v *view) gapAround(walk *merge.Merge, span spans.Span, text bool) (gap spa
 	if err != nil {
 		return span, 0, err
 	}
-	if length = walk.Wasted; found {
+	length = walk.Wasted
+	if found {
 		gap.Lo = spans.After(walk.Key(walk.Len()-1), text)
 	}
 	if err = walk.Seek(&v.Layers, &span.Hi, false); err == nil {
@@ -83,7 +84,8 @@ func (v *view) greatestKey() (key format.Point) {
 	}
 	for i := range v.Deltas {
 		var c delta.Cursor
-		if c.Seek(&v.Deltas[i], nil, true); c.Peek() != nil && key.Less(c.Peek().Key) {
+		c.Seek(&v.Deltas[i], nil, true)
+		if c.Peek() != nil && key.Less(c.Peek().Key) {
 			key = c.Peek().Key
 		}
 	}

@@ -82,7 +82,8 @@ func (s *Store) importRun(fill func(*Importer)) error {
 		}
 		defer v.stack.Release()
 		in.writer, in.census = w, census{view: v, text: s.shape.TextKeys}
-		if fill(in); in.err != nil {
+		fill(in)
+		if in.err != nil {
 			return in.err
 		}
 		return in.census.settle()
@@ -114,7 +115,8 @@ func (c *census) add(key format.Point) error {
 		return nil
 	}
 	key.Text = strings.Clone(key.Text)
-	if c.waiting = append(c.waiting, delta.Write{Key: key, Hash: bloom.Hash(key, c.text)}); len(c.waiting) < delta.BatchSize {
+	c.waiting = append(c.waiting, delta.Write{Key: key, Hash: bloom.Hash(key, c.text)})
+	if len(c.waiting) < delta.BatchSize {
 		return nil
 	}
 	return c.settle()

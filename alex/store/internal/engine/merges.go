@@ -116,13 +116,15 @@ func (s *Store) endJob(j *job, err error) error {
 	m.jobs = slices.DeleteFunc(m.jobs, func(other *job) bool { return other == j })
 	switch {
 	case err == nil:
-		if m.done++; m.retry == nil {
+		m.done++
+		if m.retry == nil {
 			m.err, m.pause = nil, 0
 		}
 	case !errors.Is(err, errSuperseded):
 		err = fmt.Errorf("alex: merging the store's saved maps: %w", err)
 		m.failed++
-		if m.err, m.ceiling = err, min(m.ceiling, j.Weight/2-1); m.retry == nil {
+		m.err, m.ceiling = err, min(m.ceiling, j.Weight/2-1)
+		if m.retry == nil {
 			m.pause = min(max(2*m.pause, firstRetry), longestRetry)
 			m.retry = time.AfterFunc(m.pause, s.retryMerges)
 		}
@@ -137,7 +139,8 @@ func (s *Store) retryMerges() {
 	defer s.mu.Unlock()
 	m := &s.merges
 	m.forgetFailure()
-	if s.schedule(); len(m.jobs) == 0 && s.writable() == nil {
+	s.schedule()
+	if len(m.jobs) == 0 && s.writable() == nil {
 		m.err, m.pause = nil, 0
 	}
 }
@@ -202,7 +205,8 @@ func (s *Store) Rebuild() error {
 	if err == nil {
 		err = s.runJob(j, true)
 	}
-	if s.awaitRemovals(); err == nil {
+	s.awaitRemovals()
+	if err == nil {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		s.flushes.done++

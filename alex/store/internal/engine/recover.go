@@ -92,7 +92,8 @@ func (r *replay) add(w delta.Write) (err error) {
 		}
 	}
 	w.Hash = bloom.Hash(w.Key, r.store.shape.TextKeys)
-	if r.writes = append(r.writes, w); len(r.writes) == delta.BatchSize {
+	r.writes = append(r.writes, w)
+	if len(r.writes) == delta.BatchSize {
 		r.apply()
 	}
 	return nil

@@ -92,7 +92,8 @@ func Open(dir vfs.Dir, schema *format.Schema, options Options) (*Store, error) {
 	s.coders.New = func() any { return schema.NewCoder() }
 	s.walks.New = func() any { return &Walk{Decoder: schema.NewDecoder()} }
 	how := folder.Options{ReadOnly: options.ReadOnly, NoSync: options.NoSync, Timeout: options.Timeout, Tags: schema.Tags()}
-	if how.NoCreate = schema.Writable(); options.ReadOnly {
+	how.NoCreate = schema.Writable()
+	if options.ReadOnly {
 		how.NoCreate = errNoStore
 	}
 	var err error
@@ -196,10 +197,12 @@ func (s *Store) Close() error {
 	if tidy {
 		err = s.shortenLogs()
 	}
-	if s.awaitMerges(); tidy && err == nil {
+	s.awaitMerges()
+	if tidy && err == nil {
 		err = s.finishMerges()
 	}
-	if s.awaitRemovals(); vfs.IsFull(err) {
+	s.awaitRemovals()
+	if vfs.IsFull(err) {
 		err = nil // the store is whole without that work, and Stats has the error
 	}
 	s.closed.Store(true)

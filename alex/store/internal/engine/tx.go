@@ -167,7 +167,8 @@ func (tx *Tx) apply() error {
 	}
 	effective, growth := b.writes[:0], int64(0)
 	for i, w := range b.writes {
-		switch growth -= weights[i]; {
+		growth -= weights[i]
+		switch {
 		case w.Deletes && weights[i] == 0:
 			continue
 		case w.Deletes:

@@ -91,7 +91,8 @@ func (s *Store) install(includedLogs int, next func(*stack.Stack) *stack.Stack, 
 	} else {
 		unused = installed
 	}
-	if s.installer.Unlock(); err == nil {
+	s.installer.Unlock()
+	if err == nil {
 		dropLogs()
 	}
 	unused.Release()
@@ -109,7 +110,8 @@ func (s *Store) count(c stack.FilterCounts) {
 
 // recent returns the last write to key in either delta, if there is one.
 func (v *view) recent(key format.Point, hash uint64) (value delta.Value, deleted, found bool) {
-	if value, deleted, found = v.active().Get(key, hash); found || !v.isFlushing() {
+	value, deleted, found = v.active().Get(key, hash)
+	if found || !v.isFlushing() {
 		return value, deleted, found
 	}
 	return v.frozen().Get(key, hash)

@@ -55,14 +55,16 @@ func (w *Walk) Start(way Way) {
 		key := w.Point()
 		from = &key
 	}
-	if w.merge.Ahead = way.Long; w.reset(way.Backward) {
+	w.merge.Ahead = way.Long
+	if w.reset(way.Backward) {
 		w.err = w.merge.Seek(&w.tx.view.Layers, from, way.Backward)
 	}
 }
 
 // startBeyond begins the walk just past a key.
 func (w *Walk) startBeyond(key format.Point, backward bool) {
-	if w.merge.Ahead = false; w.reset(backward) {
+	w.merge.Ahead = false
+	if w.reset(backward) {
 		w.err = w.merge.SeekBeyond(&w.tx.view.Layers, key, backward)
 	}
 }
@@ -83,7 +85,8 @@ func (w *Walk) Next() bool {
 	}
 	if w.rest.Len() == 0 {
 		var more bool
-		if more, w.err = w.merge.Next(); !more {
+		more, w.err = w.merge.Next()
+		if !more {
 			return false
 		}
 		if write := w.merge.Write; write != nil {

@@ -86,7 +86,8 @@ func (f *Folder) Recover(replay Replay) error {
 		}
 	}
 	f.logs.Store(&logs)
-	if f.active.Store(&namedLog{logs[0], m.logName(m.log)}); scans[1].Last < scans[1].End {
+	f.active.Store(&namedLog{logs[0], m.logName(m.log)})
+	if scans[1].Last < scans[1].End {
 		f.follows = scans[0].End
 		f.active.Store(&namedLog{logs[1], m.logName(m.log + 1)})
 	}
@@ -167,7 +168,8 @@ func (f *Folder) abandonLogs(m *manifest, count int, logs []*wal.Writer) {
 func (f *Folder) rotateLogs(old, m *manifest, fresh []*wal.Writer) (drop func()) {
 	all := slices.Concat(f.logs.Load()[:], fresh)
 	f.syncing.Lock()
-	if f.logs.Store((*[2]*wal.Writer)(all[len(fresh):])); len(fresh) == 2 {
+	f.logs.Store((*[2]*wal.Writer)(all[len(fresh):]))
+	if len(fresh) == 2 {
 		f.active.Store(&namedLog{fresh[0], m.logName(m.log)})
 	}
 	f.syncing.Unlock()

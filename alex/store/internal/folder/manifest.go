@@ -149,7 +149,8 @@ func (d *decoder) require(ok bool) {
 
 func (d *decoder) number(most uint64) uint64 {
 	n, size := binary.Uvarint(d.data)
-	if d.require(size > 0 && n <= most); d.failed {
+	d.require(size > 0 && n <= most)
+	if d.failed {
 		return 0
 	}
 	d.data = d.data[size:]

@@ -92,7 +92,8 @@ func parseName(name string) (number, id uint64, suffix string) {
 	stem, extension, _ := strings.Cut(name, ".")
 	digits, hex, _ := strings.Cut(stem, "-")
 	number, err := strconv.ParseUint(digits, 10, 64)
-	if suffix = "." + extension; err != nil || !slices.Contains(suffixes, suffix) {
+	suffix = "." + extension
+	if err != nil || !slices.Contains(suffixes, suffix) {
 		return 0, 0, ""
 	}
 	id, _ = strconv.ParseUint(hex, 16, 32) // callers compare the whole name

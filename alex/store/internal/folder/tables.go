@@ -41,7 +41,8 @@ func (s *Staged) Finish() (err error) {
 // Discard removes the files of a table that will not be installed.
 func (s *Staged) Discard() {
 	for _, o := range []*output{&s.file, &s.filter} {
-		if _ = o.close(); o.created { // the error that led here matters more
+		_ = o.close()
+		if o.created { // the error that led here matters more
 			o.folder.remove(o.name)
 		}
 	}
@@ -56,7 +57,8 @@ func (f *Folder) Retire(t *Table) {
 		return
 	}
 	file, filter := f.manifest.Load().tableNames(t)
-	if f.remove(file); t.Filter.Size > 0 {
+	f.remove(file)
+	if t.Filter.Size > 0 {
 		f.remove(filter)
 	}
 }

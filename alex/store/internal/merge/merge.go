@@ -109,7 +109,8 @@ func (m *Merge) SeekBeyond(l *Layers, key format.Point, backward bool) error {
 func (m *Merge) Close() {
 	for i := range m.sources {
 		s := &m.sources[i]
-		if s.walker.Close(); s.cursor != nil {
+		s.walker.Close()
+		if s.cursor != nil {
 			*s.cursor = delta.Cursor{}
 		}
 	}
@@ -132,7 +133,8 @@ func (m *Merge) Next() (bool, error) {
 			return false, err
 		}
 		m.taken = s
-		if s.take(&m.Piece, limit); !m.Tombstones || m.KeepTombstones {
+		s.take(&m.Piece, limit)
+		if !m.Tombstones || m.KeepTombstones {
 			return true, nil
 		}
 		m.Wasted += m.Len()

@@ -67,7 +67,8 @@ func (s *source) start(from *format.Point) error {
 		return s.enterTables(from)
 	}
 	s.cursor.Seek(s.layer, from, s.merge.backward)
-	if s.loadWrite(); s.on {
+	s.loadWrite()
+	if s.on {
 		return s.land(s.head)
 	}
 	return nil
@@ -96,7 +97,8 @@ func (s *source) land(from format.Point) error {
 		s.findFence(from)
 		beyond := false
 		for !beyond && s.fence != nil && s.fence.Has(from) {
-			if s.merge.Wasted += jumpCost; backward {
+			s.merge.Wasted += jumpCost
+			if backward {
 				from, beyond = s.fence.Lo, true
 			} else {
 				from = s.fence.Hi
@@ -189,7 +191,8 @@ func (s *source) countBefore(key format.Point) int {
 
 func (s *source) loadWrite() {
 	write := s.cursor.Peek()
-	if s.on = write != nil; s.on {
+	s.on = write != nil
+	if s.on {
 		s.head = write.Key
 	}
 }
@@ -202,10 +205,12 @@ func (s *source) advance(n int) (err error) {
 		return nil
 	}
 	backward := s.merge.backward
-	if _, s.run = s.run.Cut(n, backward); s.run.Len() == 0 {
+	_, s.run = s.run.Cut(n, backward)
+	if s.run.Len() == 0 {
 		s.run, err = s.walker.Before(nil)
 	}
-	if s.on = s.run.Len() > 0; s.on {
+	s.on = s.run.Len() > 0
+	if s.on {
 		s.head = s.keyAhead(0)
 	}
 	return err

@@ -71,7 +71,8 @@ func (s *Shelf) openTable(t folder.Table) (*Table, error) {
 	if err != nil {
 		return nil, errors.Join(err, sources.Close())
 	}
-	if f.index = f.Map.ShareCache(s.indexes); f.filter != nil {
+	f.index = f.Map.ShareCache(s.indexes)
+	if f.filter != nil {
 		f.filter.Cache(s.filters)
 	}
 	f.users.Store(1)

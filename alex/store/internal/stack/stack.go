@@ -52,7 +52,8 @@ func newStack(runs []Run, nextAge int, keys, weight int64) *Stack {
 			t.users.Add(1)
 			sum.FilterBytes += t.Filter.Size
 			sum.weight += t.Weight
-			if sum.hiddenBytes += t.Hidden.Bytes(); t.Tombstones {
+			sum.hiddenBytes += t.Hidden.Bytes()
+			if t.Tombstones {
 				sum.TombstoneBytes += t.File.Size
 			} else {
 				sum.Maps, sum.Keys, sum.Bytes = sum.Maps+1, sum.Keys+t.Map.Len(), sum.Bytes+t.File.Size

@@ -120,7 +120,8 @@ func (r Run) Release() {
 func (r Run) hiding(ranges spans.Set) Run {
 	left := Run{age: r.age}
 	for _, t := range r.tables {
-		if t = t.hiding(ranges); t != nil {
+		t = t.hiding(ranges)
+		if t != nil {
 			left.tables = append(left.tables, t)
 		}
 	}

@@ -64,7 +64,8 @@ func (w *Writer) start(tombstones bool) *output {
 	s := w.shelf
 	out := &output{Staged: s.folder.Stage(tombstones)}
 	file, filter := out.Writers()
-	if out.file = s.schemaOf(tombstones).NewWriter(file); s.filterBits > 0 {
+	out.file = s.schemaOf(tombstones).NewWriter(file)
+	if s.filterBits > 0 {
 		out.filter = bloom.NewWriter(filter, s.entries.Shape().TextKeys, s.filterBits, s.folder.Salt(&out.Table))
 	}
 	return out

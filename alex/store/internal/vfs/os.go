@@ -104,7 +104,8 @@ func (l locks) Close() (err error) {
 func (d *osDir) Lock(name string, shared bool) (io.Closer, error) {
 	var held locks
 	if folder, err := d.root.Open("."); err == nil {
-		if held = append(held, folder); errors.Is(tryLock(folder, shared), ErrLocked) {
+		held = append(held, folder)
+		if errors.Is(tryLock(folder, shared), ErrLocked) {
 			return nil, errors.Join(ErrLocked, held.Close())
 		}
 	}

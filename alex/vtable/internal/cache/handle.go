@@ -110,10 +110,12 @@ func (h *Handle) fetch(head *shadow.Head) (*rows.Table, error) {
 	}
 	t.loading.Lock()
 	defer t.loading.Unlock()
-	if _, found = h.inMemory(head); found != nil {
+	_, found = h.inMemory(head)
+	if found != nil {
 		return found, nil
 	}
-	if found = h.catchUp(t, head); found != nil {
+	found = h.catchUp(t, head)
+	if found != nil {
 		return found, nil
 	}
 	found, err := h.storage.Load(*head)
@@ -122,7 +124,8 @@ func (h *Handle) fetch(head *shadow.Head) (*rows.Table, error) {
 	}
 	s.db.mu.Lock()
 	defer s.db.mu.Unlock()
-	if t.older = (view{head: *head, rows: found}); t.line == nil || t.line.writer == nil {
+	t.older = (view{head: *head, rows: found})
+	if t.line == nil || t.line.writer == nil {
 		t.line, t.older = &line{rows: found, head: *head}, view{}
 	}
 	return s.hold(view{table: t, head: *head, rows: found}), nil
@@ -151,7 +154,8 @@ func (h *Handle) catchUp(t *table, head *shadow.Head) *rows.Table {
 
 	db.mu.Lock()
 	defer db.mu.Unlock()
-	if l = t.line; l.writer == nil && l.head == from {
+	l = t.line
+	if l.writer == nil && l.head == from {
 		h.session.release(t)
 		db.unshare(l)
 		t.older = view{}
@@ -190,7 +194,8 @@ func (h *Handle) Leave(name *string) error {
 	defer db.mu.Unlock()
 	t := h.table()
 	h.session.release(t)
-	if delete(db.tables, h.storage.Name); name != nil {
+	delete(db.tables, h.storage.Name)
+	if name != nil {
 		db.tables[*name] = t
 	}
 	return nil

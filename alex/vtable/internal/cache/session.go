@@ -101,7 +101,8 @@ func (s *Session) Close() {
 	db := s.db
 	db.mu.Lock()
 	defer db.mu.Unlock()
-	if db.sessions = slices.DeleteFunc(db.sessions, func(other *Session) bool { return other == s }); len(db.sessions) == 0 {
+	db.sessions = slices.DeleteFunc(db.sessions, func(other *Session) bool { return other == s })
+	if len(db.sessions) == 0 {
 		delete(databases.byKey, db.key)
 	}
 }

@@ -74,7 +74,8 @@ func (h *Handle) Write() (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	if w.storage = h.storage; w.pending.Full() {
+	w.storage = h.storage
+	if w.pending.Full() {
 		err = w.flush()
 	}
 	return w, err
@@ -160,7 +161,8 @@ func (w *Writer) log(id int64, row, old *record.Row) {
 	w.line.note(id, old)
 	// After a clone, scattered writes copy the whole table, leaf by leaf. So the way back must be long beside it.
 	const leastLong, rowsPerWrite = 4096, 8
-	if w.writes++; w.frozen == nil && w.writes > leastLong && w.writes > w.line.rows.Len()/rowsPerWrite {
+	w.writes++
+	if w.frozen == nil && w.writes > leastLong && w.writes > w.line.rows.Len()/rowsPerWrite {
 		w.freeze()
 	}
 }
@@ -198,7 +200,8 @@ func (w *Writer) stored(head shadow.Head, err error) error {
 	defer w.session.db.mu.Unlock()
 	l := w.line
 	// A rollback needs no steps if it can only go back to the frozen rows.
-	if l.arrive(head); w.frozen != nil && !slices.ContainsFunc(w.marks, func(m mark) bool { return m.head != w.base }) {
+	l.arrive(head)
+	if w.frozen != nil && !slices.ContainsFunc(w.marks, func(m mark) bool { return m.head != w.base }) {
 		l.trim()
 	}
 	return nil

@@ -226,7 +226,8 @@ func (s *Statement) run(each func(row []record.Value) error, args []record.Value
 	c := s.conn
 	if s.prepared == 0 {
 		code := sqlite3.Xsqlite3_prepare_v3(c.tls, c.db, c.push(s.sql), -1, sqlite3.SQLITE_PREPARE_PERSISTENT, c.scratch, 0)
-		if c.pop(s.sql); code != sqlite3.SQLITE_OK {
+		c.pop(s.sql)
+		if code != sqlite3.SQLITE_OK {
 			return c.errorOf(code)
 		}
 		s.prepared = *at[uintptr](c.scratch)
@@ -248,7 +249,8 @@ func (s *Statement) run(each func(row []record.Value) error, args []record.Value
 				s.row = append(s.row, valueAt(c.tls, sqlite3.Xsqlite3_column_value(c.tls, s.prepared, i)))
 			}
 			err := each(s.row)
-			if clear(s.row); err != nil {
+			clear(s.row)
+			if err != nil {
 				return err
 			}
 		}

@@ -92,7 +92,8 @@ func connect(tls *libc.TLS, client uintptr, argv []uintptr, result, message uint
 	}
 	context := at[sqlite3.TVtabCtx](c.fields().FpVtabCtx)
 	t := &table{conn: c, entry: at[sqlite3.TVTable](context.FpVTable), declared: context.FpTab}
-	if t.address = allocate(tls, cTable{}); t.address == 0 {
+	t.address = allocate(tls, cTable{})
+	if t.address == 0 {
 		return sqlite3.SQLITE_NOMEM
 	}
 	var err error
@@ -178,7 +179,8 @@ func xFilter(tls *libc.TLS, address uintptr, plan int32, _ uintptr, argc int32, 
 	var list []record.Value
 	for _, arg := range array[uintptr](argv, argc) {
 		v := valueAt(tls, arg)
-		if t.args = append(t.args, v); v.Kind == record.Null { // as a list appears
+		t.args = append(t.args, v)
+		if v.Kind == record.Null { // as a list appears
 			var err error
 			if list, err = t.conn.appendList(list, arg); err != nil {
 				return t.report(err)
@@ -187,7 +189,8 @@ func xFilter(tls *libc.TLS, address uintptr, plan int32, _ uintptr, argc int32, 
 	}
 	onRow, err := c.Filter(int(plan), t.args, list)
 	clear(t.args)
-	if at[cCursor](address).onRow = onRow; err != nil {
+	at[cCursor](address).onRow = onRow
+	if err != nil {
 		return t.report(err)
 	}
 	return sqlite3.SQLITE_OK
@@ -196,7 +199,8 @@ func xFilter(tls *libc.TLS, address uintptr, plan int32, _ uintptr, argc int32, 
 func xNext(_ *libc.TLS, address uintptr) int32 {
 	c := cursorAt(address)
 	onRow, err := c.Next()
-	if at[cCursor](address).onRow = onRow; err != nil {
+	at[cCursor](address).onRow = onRow
+	if err != nil {
 		return c.table.report(err)
 	}
 	return sqlite3.SQLITE_OK
@@ -225,7 +229,8 @@ func xRowid(_ *libc.TLS, address, result uintptr) int32 {
 func xUpdate(tls *libc.TLS, address uintptr, argc int32, argv, result uintptr) int32 {
 	t, args := tableAt(address), array[uintptr](argv, argc)
 	change := &t.change
-	if change.Old = valueAt(tls, args[0]); argc == 1 {
+	change.Old = valueAt(tls, args[0])
+	if argc == 1 {
 		return t.report(t.Delete(change.Old.Word))
 	}
 	change.New, change.OnConflict = valueAt(tls, args[1]), Conflict(sqlite3.Xsqlite3_vtab_on_conflict(tls, t.conn.db))

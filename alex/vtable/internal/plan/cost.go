@@ -115,7 +115,8 @@ func (c *candidate) termOf(constraint *native.Constraint) (term Term, hashed, in
 	case term.Column >= len(c.schema.Columns):
 		return term, false, false
 	case c.numeric(term.Column):
-		if term.Collation = "BINARY"; term.Column < 0 {
+		term.Collation = "BINARY"
+		if term.Column < 0 {
 			term.Column = c.schema.Key
 		}
 		return term, true, true
@@ -166,7 +167,8 @@ func (c *candidate) consider(s *schema.Schema, stats *Stats, request *native.Req
 	})
 	var values bounds
 	for _, part := range parts {
-		if values = c.take(part.Column, joinedRanges); !values.equal {
+		values = c.take(part.Column, joinedRanges)
+		if !values.equal {
 			break
 		}
 		c.equal++
@@ -179,7 +181,8 @@ func (c *candidate) consider(s *schema.Schema, stats *Stats, request *native.Req
 
 	total := float64(max(stats.rows, leastRows))
 	if index == rows.ByID {
-		if c.rows, c.unique = total*ids.share(), ids.equal; c.unique {
+		c.rows, c.unique = total*ids.share(), ids.equal
+		if c.unique {
 			c.rows = 1
 		}
 		c.cost = searchCost + c.rows*stepCost

@@ -39,7 +39,8 @@ func AppendKey(key []byte, v Value, down bool) []byte {
 		key = append(key, keyText+byte(v.Kind-Text))
 		for rest, more := v.Bytes, true; more; {
 			var part string
-			if part, rest, more = strings.Cut(rest, "\x00"); more {
+			part, rest, more = strings.Cut(rest, "\x00")
+			if more {
 				key = append(append(key, part...), 0, 0xff)
 			} else {
 				key = append(append(key, part...), 0, 0)

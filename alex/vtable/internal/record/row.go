@@ -59,7 +59,8 @@ func (p *Reader) Field(r *Row, i int) Value {
 	if i < int(r.held) {
 		return decode(r.head[skip(r.head[:], i):])
 	}
-	if i -= int(r.held); i < p.field {
+	i -= int(r.held)
+	if i < p.field {
 		*p = Reader{}
 	}
 	rest := r.tail.bytes()

@@ -68,7 +68,8 @@ func withdraw[K cmp.Ordered](m *alex.Map[K, posting], key K, id int64, by owner)
 		m.Delete(key)
 		return
 	}
-	if ids.many = ids.many.without(id, by); ids.many.len() == 1 {
+	ids.many = ids.many.without(id, by)
+	if ids.many.len() == 1 {
 		ids = posting{only: ids.many.list[0]}
 	}
 	m.Set(key, ids)

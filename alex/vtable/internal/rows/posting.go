@@ -64,7 +64,8 @@ func (b *bucket) ownedBy(by owner) *bucket {
 }
 
 func (b *bucket) with(id int64, by owner) *bucket {
-	if b = b.ownedBy(by); len(b.list) == maxList {
+	b = b.ownedBy(by)
+	if len(b.list) == maxList {
 		b.tree = new(alex.Map[int64, struct{}])
 		b.tree.SetBatch(b.list, make([]struct{}, maxList))
 		b.list = nil
@@ -79,7 +80,8 @@ func (b *bucket) with(id int64, by owner) *bucket {
 }
 
 func (b *bucket) without(id int64, by owner) *bucket {
-	if b = b.ownedBy(by); b.tree == nil {
+	b = b.ownedBy(by)
+	if b.tree == nil {
 		at, _ := slices.BinarySearch(b.list, id)
 		b.list = slices.Delete(b.list, at, at+1)
 	} else if b.tree.Delete(id); b.tree.Len() <= maxList/4 {

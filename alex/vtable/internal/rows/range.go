@@ -77,7 +77,8 @@ func (w *walk[K, V]) next() bool {
 	if w.steps < 0 {
 		return false
 	}
-	if w.steps++; w.steps == long {
+	w.steps++
+	if w.steps == long {
 		least, _, _ := w.m.Min()
 		greatest, _, _ := w.m.Max()
 		w.open = w.down && least >= w.keys.Lo || !w.down && greatest <= w.keys.Hi

@@ -75,7 +75,8 @@ func TestClonesAndScansMatchAModel(t *testing.T) {
 		var got []int64
 		for found := scan.First(table); found; {
 			require.Equal(t, models[i][scan.ID()], scan.Row(table).Field(0))
-			if got = append(got, scan.ID()); flip() {
+			got = append(got, scan.ID())
+			if flip() {
 				found = scan.Next()
 			} else {
 				found = scan.Resume(table)

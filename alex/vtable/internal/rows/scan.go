@@ -148,7 +148,8 @@ func (s *Scan) enterNulls(ids Range[int64]) bool {
 
 func (s *Scan) enterValues() bool {
 	q, x := &s.Query, &s.table.indexes[s.Query.Index]
-	if s.onNulls = false; s.numeric {
+	s.onNulls = false
+	if s.numeric {
 		return s.settle(s.codes.first(x.codes, q.Codes, q.ValuesDown))
 	}
 	return s.settle(s.keys.first(x.keys, q.Keys, q.ValuesDown))
@@ -190,7 +191,8 @@ func (s *Scan) enter(p posting, ids Range[int64]) bool {
 		s.id, s.inTree = s.tree.key, true
 		return found
 	}
-	if s.list = p.many.list; ids != All() {
+	s.list = p.many.list
+	if ids != All() {
 		from, _ := slices.BinarySearch(s.list, ids.Lo)
 		to, found := slices.BinarySearch(s.list, ids.Hi)
 		if found {

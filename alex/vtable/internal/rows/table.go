@@ -28,7 +28,8 @@ func Load(indexes []schema.Index, ids []int64, writes []record.Row) *Table {
 	t := &Table{rows: build(ids, writes), owner: newOwner()}
 	var deleted []int64
 	for id, row := range t.rows.All() {
-		if t.bytes += int64(row.Size()); row == record.Tombstone() {
+		t.bytes += int64(row.Size())
+		if row == record.Tombstone() {
 			deleted = append(deleted, id)
 		}
 	}

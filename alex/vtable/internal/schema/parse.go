@@ -79,7 +79,8 @@ func (p *parser) take(phrase ...string) bool {
 }
 
 func (p *parser) takeName() (name string, ok bool) {
-	if ok = len(p.rest) > 0 && p.rest[0].isName(); ok {
+	ok = len(p.rest) > 0 && p.rest[0].isName()
+	if ok {
 		name, p.rest = p.rest[0].Text, p.rest[1:]
 	}
 	return name, ok
@@ -332,7 +333,8 @@ func (p *parser) addIndex(index Index) {
 			index.Unique, index.Primary = false, false
 			break
 		}
-		if part.Field = p.Field(part.Column); !slices.ContainsFunc(index.Parts, func(other Part) bool { return other.Column == part.Column }) {
+		part.Field = p.Field(part.Column)
+		if !slices.ContainsFunc(index.Parts, func(other Part) bool { return other.Column == part.Column }) {
 			index.Parts = append(index.Parts, part)
 		}
 	}

@@ -127,7 +127,8 @@ func (b *Block) Full() bool { return len(b.writes) >= blockSize }
 
 // Reset empties the block.
 func (b *Block) Reset() {
-	if b.writes, b.id = b.writes[:0], 0; cap(b.writes) > 4*blockSize {
+	b.writes, b.id = b.writes[:0], 0
+	if cap(b.writes) > 4*blockSize {
 		b.writes = nil
 	}
 }
@@ -141,7 +142,8 @@ func eachWrite(writes []byte, each func(id int64, record []byte) error) error {
 			return damaged("a write is malformed")
 		}
 		var encoded []byte
-		if id, writes = id+step, writes[n+m:]; length > 0 {
+		id, writes = id+step, writes[n+m:]
+		if length > 0 {
 			encoded, writes = writes[:length-1], writes[length-1:]
 		}
 		if err := each(id, encoded); err != nil {

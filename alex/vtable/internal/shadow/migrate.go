@@ -109,7 +109,8 @@ func (t *Table) migrate() error {
 	var blocks []Block
 	var count int64
 	id, err := t.scanFolder(func(id int64, row record.Row) {
-		if count++; len(blocks) == 0 || blocks[len(blocks)-1].Full() {
+		count++
+		if len(blocks) == 0 || blocks[len(blocks)-1].Full() {
 			blocks = append(blocks, Block{})
 		}
 		blocks[len(blocks)-1].Add(id, &row)

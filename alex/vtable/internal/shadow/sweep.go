@@ -69,7 +69,8 @@ func (s *sweeper) run(statement string) (result [3]int64) {
 func (s *sweeper) atomically(steps func()) {
 	s.run("BEGIN")
 	steps()
-	if s.run("COMMIT"); s.conn.InTransaction() {
+	s.run("COMMIT")
+	if s.conn.InTransaction() {
 		_ = s.conn.Run("ROLLBACK", nil) // s.err has the cause
 	}
 }
@@ -77,7 +78,8 @@ func (s *sweeper) atomically(steps func()) {
 // set changes a setting, and returns the function that puts it back.
 func (s *sweeper) set(name string, value int64) (restore func()) {
 	old := s.run(s.pragma + name)[0]
-	if s.run(fmt.Sprintf("%s%s = %d", s.pragma, name, value)); s.err != nil {
+	s.run(fmt.Sprintf("%s%s = %d", s.pragma, name, value))
+	if s.err != nil {
 		return func() {}
 	}
 	return func() { _ = s.conn.Run(fmt.Sprintf("%s%s = %d", s.pragma, name, old), nil) } // it needs no lock

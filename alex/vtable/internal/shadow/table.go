@@ -167,10 +167,12 @@ func (t *Table) scan(from, to Head, upTo int64, each func(id int64, row record.R
 	err := t.list.Run(func(row []record.Value) error {
 		block := record.View(row[1].Bytes)
 		end := len(block) - tagSize
-		if from.Last++; row[0].Word != from.Last || end < 0 {
+		from.Last++
+		if row[0].Word != from.Last || end < 0 {
 			return damaged("block %d is missing", from.Last)
 		}
-		if from.Tag = chain(from.Tag, from.Last, block[:end]); from.Tag != order.Uint64(block[end:]) {
+		from.Tag = chain(from.Tag, from.Last, block[:end])
+		if from.Tag != order.Uint64(block[end:]) {
 			return damaged("block %d fails its checksum", from.Last)
 		}
 		return eachWrite(block[:end], check)
@@ -267,7 +269,8 @@ func (t *Table) Compact(head Head, table *rows.Table) (Head, error) {
 	var block Block
 	left := table.Len()
 	for id, row := range table.All() {
-		if block.Add(id, &row); block.Full() || left == 1 {
+		block.Add(id, &row)
+		if block.Full() || left == 1 {
 			if err := t.putBlock(&head, &block); err != nil {
 				return head, err
 			}

@@ -36,7 +36,8 @@ type rename struct {
 }
 
 func (r rename) applyTo(files map[string]*inode) {
-	if delete(files, r.from); r.to != "" {
+	delete(files, r.from)
+	if r.to != "" {
 		files[r.to] = r.file
 	}
 }
@@ -56,7 +57,8 @@ func (c change) applyTo(data []byte) []byte {
 	if end := c.offset + len(c.data); end > len(data) {
 		data = append(data, make([]byte, end-len(data))...)
 	}
-	if copy(data[c.offset:], c.data); c.data == nil {
+	copy(data[c.offset:], c.data)
+	if c.data == nil {
 		return data[:c.offset]
 	}
 	return data
@@ -182,7 +184,8 @@ func (d *Disk) Lock(name string, shared bool) (lock io.Closer, err error) {
 			return vfs.ErrLocked
 		}
 		h := d.newHandle(name, nil)
-		if h.locks = 1; !shared {
+		h.locks = 1
+		if !shared {
 			h.locks, h.file = -1, d.ensure(name)
 		}
 		lock, d.locks = h, d.locks+h.locks
