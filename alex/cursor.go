@@ -23,14 +23,16 @@ func (m *Map[K, V]) Cursor() *Cursor[K, V] {
 }
 
 // First moves to the least key, and reports whether there is one.
-func (c *Cursor[K, V]) First() bool { return index.Jump(&c.at, order.Bound[K]{}, order.Up) }
+func (c *Cursor[K, V]) First() bool { return index.SeekCursor(&c.at, order.Bound[K]{}, order.Up) }
 
 // Last moves to the greatest key, and reports whether there is one.
-func (c *Cursor[K, V]) Last() bool { return index.Jump(&c.at, order.Bound[K]{}, order.Down) }
+func (c *Cursor[K, V]) Last() bool { return index.SeekCursor(&c.at, order.Bound[K]{}, order.Down) }
 
 // Seek moves to the least key that is at least key. If there is none it moves
 // after the last entry, and returns false.
-func (c *Cursor[K, V]) Seek(key K) bool { return index.Jump(&c.at, order.Including(key), order.Up) }
+func (c *Cursor[K, V]) Seek(key K) bool {
+	return index.SeekCursor(&c.at, order.Including(key), order.Up)
+}
 
 // Next moves to the next entry, and reports whether there is one. From before
 // the first entry it moves to the first.

@@ -8,7 +8,7 @@ import (
 	_ "github.com/alexmap/alexmap/internal/gapped"
 	_ "github.com/alexmap/alexmap/internal/inner"
 	_ "github.com/alexmap/alexmap/internal/kernel"
-	_ "github.com/alexmap/alexmap/internal/keycode"
+	_ "github.com/alexmap/alexmap/internal/normkey"
 	_ "github.com/alexmap/alexmap/internal/order"
 	_ "github.com/alexmap/alexmap/internal/small"
 )

@@ -194,7 +194,7 @@ func (m *MultiMap[K, V]) Scan(lo K) iter.Seq2[K, V] { return pairs(m.keys(), ord
 
 func pairs[K, V any](lists *index.Index[K, valueList[V]], from order.Bound[K]) iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {
-		index.Walk(lists, from, order.Bound[K]{}, order.Up)(func(key K, list valueList[V]) bool {
+		index.Iterate(lists, from, order.Bound[K]{}, order.Up)(func(key K, list valueList[V]) bool {
 			return each(list, func(value V) bool { return yield(key, value) })
 		})
 	}

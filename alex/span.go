@@ -54,18 +54,18 @@ func (s MapSpan[K, V]) Below(hi K) MapSpan[K, V] {
 
 // narrow replaces b by other if that admits less, in the direction step.
 func narrow[K, V any](m *Map[K, V], b *order.Bound[K], other order.Bound[K], step int) {
-	if b.Kind == order.Unbounded || index.Admits(m.index(), b, other.Key, step) {
+	if b.Kind == order.Unbounded || index.InBound(m.index(), b, other.Key, step) {
 		*b = other
 	}
 }
 
 // All iterates over the span's entries in ascending order. The loop's body may
 // change the map.
-func (s MapSpan[K, V]) All() iter.Seq2[K, V] { return index.Walk(s.m.index(), s.lo, s.hi, order.Up) }
+func (s MapSpan[K, V]) All() iter.Seq2[K, V] { return index.Iterate(s.m.index(), s.lo, s.hi, order.Up) }
 
 // Backward iterates over the span's entries in descending order.
 func (s MapSpan[K, V]) Backward() iter.Seq2[K, V] {
-	return index.Walk(s.m.index(), s.hi, s.lo, order.Down)
+	return index.Iterate(s.m.index(), s.hi, s.lo, order.Down)
 }
 
 // Keys iterates over the span's keys in ascending order.
@@ -85,7 +85,7 @@ func (s MapSpan[K, V]) Min() (K, V, bool) { return firstWithin(s.m, &s.lo, &s.hi
 func (s MapSpan[K, V]) Max() (K, V, bool) { return firstWithin(s.m, &s.hi, &s.lo, order.Down) }
 
 func firstWithin[K, V any](m *Map[K, V], start, stop *order.Bound[K], step int) (key K, value V, ok bool) {
-	if k, v, found := index.First(m.index(), *start, step); found && index.Admits(m.index(), stop, k, -step) {
+	if k, v, found := index.First(m.index(), *start, step); found && index.InBound(m.index(), stop, k, -step) {
 		return k, v, true
 	}
 	return key, value, false
@@ -139,7 +139,7 @@ func (s MapSpan[K, V]) Clone() *Map[K, V] {
 func (s MapSpan[K, V]) String() string {
 	var text listing
 	c := s.m.Cursor()
-	for ok := index.Jump(&c.at, s.lo, order.Up); ok && index.Admits(s.m.index(), &s.hi, c.Key(), order.Down); ok = c.Next() {
+	for ok := index.SeekCursor(&c.at, s.lo, order.Up); ok && index.InBound(s.m.index(), &s.hi, c.Key(), order.Down); ok = c.Next() {
 		text.add(c.Key(), c.Value())
 	}
 	return text.end()

@@ -43,7 +43,7 @@ func statsOf(x *index.Core) Stats {
 	if x == nil {
 		return stats
 	}
-	totals, height := x.Shape()
+	totals, height := x.Measure()
 	stats.Splits, stats.Merges, stats.Retrains = totals.Splits, totals.Merges, totals.Retrains
 	if stats.Len == 0 {
 		return stats

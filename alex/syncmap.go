@@ -86,7 +86,7 @@ func (s *SyncMap[K, V]) GetOrSet(key K, value V) (actual V, loaded bool) {
 	}
 	p := ranges.Claim(&s.shared, key, false)
 	defer s.shared.Release(p)
-	var place index.Place
+	var place index.Position
 	key, actual, loaded = index.Locate(index.Typed[K, V](&p.Entries), key, &place)
 	if loaded {
 		return actual, true
@@ -104,7 +104,7 @@ func (s *SyncMap[K, V]) GetOrSet(key K, value V) (actual V, loaded bool) {
 func (s *SyncMap[K, V]) Update(key K, f func(old V, ok bool) V) V {
 	p := ranges.Claim(&s.shared, key, true)
 	defer s.shared.Release(p)
-	var place index.Place
+	var place index.Position
 	key, value, ok := index.Locate(index.Typed[K, V](&p.Entries), key, &place)
 	value = f(value, ok)
 	commit(p, &place, key, value)
@@ -112,7 +112,7 @@ func (s *SyncMap[K, V]) Update(key K, f func(old V, ok bool) V) V {
 }
 
 // commit writes to a partition that the caller has claimed.
-func commit[K, V any](p *ranges.Partition, place *index.Place, key K, value V) {
+func commit[K, V any](p *ranges.Partition, place *index.Position, key K, value V) {
 	p.Lock()
 	defer p.Unlock()
 	index.Commit(index.Typed[K, V](&p.Entries), place, key, value)
@@ -193,7 +193,7 @@ func scan[K, V any](s *ranges.Shared, from order.Bound[K], yield func(K, V) bool
 			batch = make([]entry, 0, size)
 		}
 		ranges.Read(s, from, order.Up, func(x *index.Core) bool {
-			index.Walk(index.Typed[K, V](x), from, order.Bound[K]{}, order.Up)(func(key K, value V) bool {
+			index.Iterate(index.Typed[K, V](x), from, order.Bound[K]{}, order.Up)(func(key K, value V) bool {
 				batch = append(batch, entry{key, value})
 				return len(batch) < size
 			})

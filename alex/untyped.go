@@ -13,9 +13,9 @@ import (
 // generic type again for every K and V, so JSON and files work on this instead.
 type untypedMap struct {
 	key, value reflect.Type
-	core       *index.Core  // nil if the map is
-	form       *gapped.Form // nil if the keys have no order
-	unordered  error        // why that is
+	core       *index.Core    // nil if the map is
+	form       *gapped.Layout // nil if the keys have no order
+	unordered  error          // why that is
 
 	// set is Map.Set for a *K and a *V.
 	set func(key, value any)
@@ -31,7 +31,7 @@ func (m *Map[K, V]) untyped() *untypedMap { return untypedOf(m.index()) }
 func untypedOf[K, V any](x *index.Index[K, V]) *untypedMap {
 	m, c := newUntyped(index.CoreOf(x), (*K)(nil), (*V)(nil)), new(index.Cursor[K, V])
 	index.Attach(c, x)
-	m.form, m.unordered = index.FormOf(x)
+	m.form, m.unordered = index.LayoutOf(x)
 	m.set = func(key, value any) { index.Set(x, *key.(*K), *value.(*V)) }
 	m.read = func(keys, values any) int { return index.Read(c, keys.([]K), values.([]V)) }
 	return m

@@ -10,12 +10,12 @@ import (
 // All iterates over the entries in ascending order. The loop's body may change
 // the map.
 func (m *Map[K, V]) All() iter.Seq2[K, V] {
-	return index.Walk(m.index(), order.Bound[K]{}, order.Bound[K]{}, order.Up)
+	return index.Iterate(m.index(), order.Bound[K]{}, order.Bound[K]{}, order.Up)
 }
 
 // Backward iterates over the entries in descending order.
 func (m *Map[K, V]) Backward() iter.Seq2[K, V] {
-	return index.Walk(m.index(), order.Bound[K]{}, order.Bound[K]{}, order.Down)
+	return index.Iterate(m.index(), order.Bound[K]{}, order.Bound[K]{}, order.Down)
 }
 
 // Keys iterates over the keys in ascending order.

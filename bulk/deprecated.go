@@ -9,7 +9,7 @@ import (
 )
 
 func ready[K cmp.Ordered, V any](empty *inner.Tree[K, V]) *trees.Tree {
-	return (*trees.Tree)(empty).Init(gapped.OrderedForm[K, V]())
+	return (*trees.Tree)(empty).Init(gapped.OrderedLayout[K, V]())
 }
 
 // FromSorted fills an empty tree with a copy of the entries. Unless the keys

@@ -16,7 +16,7 @@ type Leaf[K cmp.Ordered, V any] engine.Leaf
 
 func (l *Leaf[K, V]) leaf() *engine.Leaf { return (*engine.Leaf)(l) }
 
-func form[K cmp.Ordered, V any]() *engine.Form { return engine.OrderedForm[K, V]() }
+func layout[K cmp.Ordered, V any]() *engine.Layout { return engine.OrderedLayout[K, V]() }
 
 func appendLeaves[K cmp.Ordered, V any](leaves []*Leaf[K, V], more []*engine.Leaf) []*Leaf[K, V] {
 	for _, l := range more {
@@ -35,14 +35,14 @@ func New[K cmp.Ordered, V any](key K, value V, owner uint64) *Leaf[K, V] {
 // PackSize returns the number of keys in the largest leaf that Pack builds.
 //
 // Deprecated: Use the Map of package alex.
-func PackSize[K cmp.Ordered, V any]() int { return form[K, V]().PackSize() }
+func PackSize[K cmp.Ordered, V any]() int { return layout[K, V]().PackSize() }
 
 // Pack copies entries with strictly ascending keys into new leaves, and appends
 // those to leaves.
 //
 // Deprecated: Use the Map of package alex.
 func Pack[K cmp.Ordered, V any](leaves []*Leaf[K, V], keys []K, values []V, owner uint64) []*Leaf[K, V] {
-	return appendLeaves(leaves, form[K, V]().Pack(nil, engine.ColumnOf(keys), engine.ColumnOf(values), false, owner))
+	return appendLeaves(leaves, layout[K, V]().Pack(nil, engine.ColumnOf(keys), engine.ColumnOf(values), false, owner))
 }
 
 // Repack copies the entries of adjacent leaves into as few new leaves as their
@@ -58,34 +58,36 @@ func Repack[K cmp.Ordered, V any](leaves, old []*Leaf[K, V], owner uint64) []*Le
 	for i, l := range old {
 		consumed[i] = l.leaf()
 	}
-	return appendLeaves(leaves, form[K, V]().Repack(nil, consumed, owner))
+	return appendLeaves(leaves, layout[K, V]().Repack(nil, consumed, owner))
 }
 
 // Restock readies memory for leaves like the last large ones built.
 //
 // Deprecated: Use the Map of package alex.
-func Restock[K cmp.Ordered, V any]() { form[K, V]().Restock() }
+func Restock[K cmp.Ordered, V any]() { layout[K, V]().Preallocate() }
 
 // Len returns the number of entries.
 func (l *Leaf[K, V]) Len() int { return l.leaf().Len() }
 
 // Entry returns the entry in a slot.
 func (l *Leaf[K, V]) Entry(slot int) (key K, value *V) {
-	return engine.EntryAt[K, V](form[K, V](), l.leaf(), slot)
+	return engine.EntryAt[K, V](layout[K, V](), l.leaf(), slot)
 }
 
 // Seek returns key's code in this leaf, and key's value or nil. It sets spot.At
 // to the first entry from key on and, if key is absent, spot.Below to the last
 // before it.
 func (l *Leaf[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
-	value = (*V)(form[K, V]().Seek(l.leaf(), order.Key(&key), spot))
-	return spot.Code, value
+	pos := kernel.PositionOf(spot)
+	value = (*V)(layout[K, V]().Seek(l.leaf(), order.Key(&key), pos))
+	kernel.SetSpot(spot, pos)
+	return pos.Norm, value
 }
 
 // Match returns the value in slot if the entry there has the given code. The
 // slot is an entry's or the one past the last.
 func (l *Leaf[K, V]) Match(slot int, code int64) *V {
-	return (*V)(form[K, V]().Match(l.leaf(), slot, code))
+	return (*V)(layout[K, V]().Match(l.leaf(), slot, code))
 }
 
 // Rank returns the number of entries in the slots before slot.
@@ -98,19 +100,19 @@ func (l *Leaf[K, V]) Select(rank int) int { return l.leaf().Select(rank) }
 // changes. It returns the last key yielded, and false if yield did. Once
 // *version has changed it no longer reads the leaf.
 func (l *Leaf[K, V]) Ascend(from, to int, version *uint64, yield func(K, V) bool) (last K, more bool) {
-	head := l.leaf().Head()
+	head := l.leaf().Header()
 	return l.walk(head.Next(from), from, to, func(slot int) int { return head.Next(slot + 1) }, version, yield)
 }
 
 // Descend is Ascend from the last of the slots to the first.
 func (l *Leaf[K, V]) Descend(from, to int, version *uint64, yield func(K, V) bool) (last K, more bool) {
-	head := l.leaf().Head()
+	head := l.leaf().Header()
 	return l.walk(head.Prev(to-1), from, to, func(slot int) int { return head.Prev(slot - 1) }, version, yield)
 }
 
 func (l *Leaf[K, V]) walk(slot, from, to int, next func(int) int, version *uint64, yield func(K, V) bool) (last K, more bool) {
-	f, start := form[K, V](), *version
-	for from, to = max(from, 0), min(to, int(l.leaf().Head().End)); from <= slot && slot < to; slot = next(slot) {
+	f, start := layout[K, V](), *version
+	for from, to = max(from, 0), min(to, int(l.leaf().Header().End)); from <= slot && slot < to; slot = next(slot) {
 		var value *V
 		last, value = engine.EntryAt[K, V](f, l.leaf(), slot)
 		if !yield(last, *value) {
@@ -127,9 +129,9 @@ func (l *Leaf[K, V]) walk(slot, from, to int, next func(int) int, version *uint6
 // and changes nothing, if the leaf is full or too crowded there; then Grow has
 // to add the entry.
 func (l *Leaf[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) bool {
-	spot.Leaf, spot.Code = l.leaf().Head(), code
-	f := form[K, V]()
-	p := f.Admit(spot)
+	spot.Leaf, spot.Code = l.leaf().Header(), code
+	f := layout[K, V]()
+	p := f.TryInsert(kernel.PositionOf(spot))
 	if p != nil {
 		engine.Store(f, p, key, value)
 	}
@@ -140,22 +142,23 @@ func (l *Leaf[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) bool 
 // take l's place; it appends them to leaves, and consumes l. If the inserts run
 // off an end of the leaf, it keeps up to spareFront or spareBack more slots for them.
 func (l *Leaf[K, V]) Grow(leaves []*Leaf[K, V], spot *kernel.Spot, key K, code int64, value V, spareFront, spareBack int) []*Leaf[K, V] {
-	spot.Leaf, spot.Code = l.leaf().Head(), code
-	f := form[K, V]()
-	p, overflow := f.Overflow(spot)
+	spot.Leaf, spot.Code = l.leaf().Header(), code
+	f := layout[K, V]()
+	pos := kernel.PositionOf(spot)
+	p, overflow := f.Overflow(pos)
 	engine.Store(f, p, key, value)
-	return appendLeaves(leaves, overflow.Grow(nil, spot, engine.Spare{Front: spareFront, Back: spareBack}))
+	return appendLeaves(leaves, overflow.Rebuild(nil, pos, engine.Spare{Front: spareFront, Back: spareBack}))
 }
 
 // Remove empties a slot. It reports whether the leaf has fallen so low that the
 // caller should ask if it is Sparse, or merge it.
-func (l *Leaf[K, V]) Remove(slot int) (low bool) { return form[K, V]().Remove(l.leaf(), slot) }
+func (l *Leaf[K, V]) Remove(slot int) (low bool) { return layout[K, V]().Delete(l.leaf(), slot) }
 
 // RemoveRange empties the slots [from, to), which do not hold all the entries.
 func (l *Leaf[K, V]) RemoveRange(from, to int) {
-	to = min(to, int(l.leaf().Head().End))
+	to = min(to, int(l.leaf().Header().End))
 	if from < to {
-		form[K, V]().RemoveRange(l.leaf(), from, to)
+		layout[K, V]().DeleteRange(l.leaf(), from, to)
 	}
 }
 
@@ -165,11 +168,11 @@ func (l *Leaf[K, V]) Sparse(spare int) bool { return l.leaf().Sparse(spare) }
 
 // Copy returns a leaf with the same entries in the same slots, for owner.
 func (l *Leaf[K, V]) Copy(owner uint64) *Leaf[K, V] {
-	return (*Leaf[K, V])(form[K, V]().Copy(l.leaf(), owner))
+	return (*Leaf[K, V])(layout[K, V]().Copy(l.leaf(), owner))
 }
 
 // Check verifies the leaf's invariants, and names the first that is broken.
-func (l *Leaf[K, V]) Check() error { return form[K, V]().Check(l.leaf()) }
+func (l *Leaf[K, V]) Check() error { return layout[K, V]().Check(l.leaf()) }
 
 // Measure adds the leaf's size and its model's errors to totals.
-func (l *Leaf[K, V]) Measure(totals *census.Totals) { form[K, V]().Measure(l.leaf(), totals) }
+func (l *Leaf[K, V]) Measure(totals *census.Totals) { layout[K, V]().Measure(l.leaf(), totals) }

@@ -23,15 +23,16 @@ func (t *Tree[K, V]) tree() *engine.Tree { return (*engine.Tree)(t) }
 
 // empty returns the tree, which is empty, ready to be filled.
 func (t *Tree[K, V]) empty() *engine.Tree {
-	return t.tree().Init(leaves.OrderedForm[K, V]())
+	return t.tree().Init(leaves.OrderedLayout[K, V]())
 }
 
-// leafAt completes spot, and returns its leaf.
-func (t *Tree[K, V]) leafAt(spot *kernel.Spot) *gapped.Leaf[K, V] {
+// leafAt stores pos and its leaf's parent in spot, and returns the leaf.
+func (t *Tree[K, V]) leafAt(spot *kernel.Spot, pos *kernel.Position) *gapped.Leaf[K, V] {
+	kernel.SetSpot(spot, pos)
 	if t.Root().Height > 0 {
-		spot.Parent = t.tree().Parent(spot.Route)
+		spot.Parent = t.tree().Parent(pos.Path)
 	}
-	return (*gapped.Leaf[K, V])(leaves.At(spot.Leaf))
+	return (*gapped.Leaf[K, V])(leaves.LeafOf(spot.Leaf))
 }
 
 // Owner returns the mark of the leaves that the tree may write to.
@@ -44,10 +45,10 @@ func (t *Tree[K, V]) Root() *kernel.Root { return t.tree().Root() }
 func (t *Tree[K, V]) Len() int { return t.tree().Len() }
 
 // Share makes into a copy of t, in constant time. It counts as a read of t.
-func (t *Tree[K, V]) Share(into *Tree[K, V]) { t.tree().Share(into.tree()) }
+func (t *Tree[K, V]) Share(into *Tree[K, V]) { t.tree().CloneInto(into.tree()) }
 
 // Take moves the entries of from, which is left empty, into t in place of its own.
-func (t *Tree[K, V]) Take(from *Tree[K, V]) { t.tree().Take(from.tree()) }
+func (t *Tree[K, V]) Take(from *Tree[K, V]) { t.tree().MoveFrom(from.tree()) }
 
 // Plant fills an empty tree with leaves, given in order, that bear its Owner.
 func (t *Tree[K, V]) Plant(given []*gapped.Leaf[K, V]) {
@@ -55,7 +56,7 @@ func (t *Tree[K, V]) Plant(given []*gapped.Leaf[K, V]) {
 	for i, l := range given {
 		planted[i] = (*leaves.Leaf)(l)
 	}
-	t.empty().Plant(planted)
+	t.empty().BulkLoad(planted)
 }
 
 // Join fills an empty tree with the entries of parts, which hold ascending key
@@ -71,33 +72,37 @@ func (t *Tree[K, V]) Join(parts []*Tree[K, V]) {
 // Descend returns the leaf that covers key, and sets spot to it.
 func (t *Tree[K, V]) Descend(key K, spot *kernel.Spot) *gapped.Leaf[K, V] {
 	t.Seek(key, spot)
-	return t.leafAt(spot)
+	return t.leafAt(spot, kernel.PositionOf(spot))
 }
 
 // Seek finds key's spot for a write. It returns the key's code, and its value or nil.
 func (t *Tree[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
-	value = (*V)(t.tree().Seek(order.Key(&key), spot))
-	return spot.Code, value
+	pos := kernel.PositionOf(spot)
+	value = (*V)(t.tree().Seek(order.Key(&key), pos))
+	kernel.SetSpot(spot, pos)
+	return pos.Norm, value
 }
 
 // Edge returns the first leaf or the last, and sets spot to it.
 func (t *Tree[K, V]) Edge(last bool, spot *kernel.Spot) *gapped.Leaf[K, V] {
-	t.tree().Edge(last, spot)
-	return t.leafAt(spot)
+	pos := kernel.PositionOf(spot)
+	t.tree().SeekEdgeLeaf(last, pos)
+	return t.leafAt(spot, pos)
 }
 
 // Beside moves spot to the next leaf, if step is 1, or the previous, if it is
 // -1. It returns nil if there is none.
 func (t *Tree[K, V]) Beside(step int, spot *kernel.Spot) *gapped.Leaf[K, V] {
-	if t.tree().Beside(step, spot) == nil {
+	pos := kernel.PositionOf(spot)
+	if t.tree().Neighbor(step, pos) == nil {
 		return nil
 	}
-	return t.leafAt(spot)
+	return t.leafAt(spot, pos)
 }
 
 // Follow returns the leaf at the end of a route taken since the last write.
 func (t *Tree[K, V]) Follow(route uint64) *gapped.Leaf[K, V] {
-	return (*gapped.Leaf[K, V])(t.tree().Follow(route))
+	return (*gapped.Leaf[K, V])(t.tree().LeafAt(route))
 }
 
 // Prefetch starts to load what an ascending scan from key will read first.
@@ -115,32 +120,36 @@ func (t *Tree[K, V]) Rank(key K) (rank int, found bool) {
 // Select returns the entry with the given rank.
 func (t *Tree[K, V]) Select(rank int) (K, *V) {
 	leaf, slot := t.tree().Select(rank)
-	return leaves.EntryAt[K, V](t.tree().Form(), leaf, slot)
+	return leaves.EntryAt[K, V](t.tree().Layout(), leaf, slot)
 }
 
 // Owns reports whether the tree may write to the leaf at spot.
-func (t *Tree[K, V]) Owns(spot *kernel.Spot) bool { return t.tree().Owns(spot) }
+func (t *Tree[K, V]) Owns(spot *kernel.Spot) bool {
+	return t.tree().IsWritable(kernel.PositionOf(spot))
+}
 
 // Own copies whatever is shared on the path to key. Entries keep their slots,
 // so spot, whose Leaf it updates, stays valid.
 func (t *Tree[K, V]) Own(key K, spot *kernel.Spot) *gapped.Leaf[K, V] {
-	var path kernel.Spot
-	t.Seek(key, &path)
-	spot.Leaf, spot.Route = t.tree().OwnWhole(path.Route).Head(), path.Route
-	return t.leafAt(spot)
+	var found kernel.Spot
+	t.Seek(key, &found)
+	pos := kernel.PositionOf(spot)
+	pos.Leaf, pos.Path = t.tree().CopyPath(found.Route).Header(), found.Route
+	return t.leafAt(spot, pos)
 }
 
 // Insert adds a key that is absent at spot, in a leaf that the tree owns. It
 // reports whether it had to rebuild the leaf.
 func (t *Tree[K, V]) Insert(spot *kernel.Spot, key K, code int64, value V) (rebuilt bool) {
-	t.tree().Built()
+	t.tree().TookMemory()
 	spot.Code = code
-	p, overflow := t.tree().Admit(spot)
-	leaves.Store(t.tree().Form(), p, key, value)
+	pos := kernel.PositionOf(spot)
+	p, overflow := t.tree().Insert(pos)
+	leaves.Store(t.tree().Layout(), p, key, value)
 	if overflow.Pending() {
-		t.tree().Grow(spot, overflow)
+		t.tree().RebuildLeaf(pos, overflow)
 	}
-	return t.tree().Built()
+	return t.tree().TookMemory()
 }
 
 // Remove deletes key, which is at spot.At.
@@ -148,7 +157,7 @@ func (t *Tree[K, V]) Remove(_ *kernel.Spot, key K) {
 	var spot kernel.Spot
 	if _, value := t.Seek(key, &spot); value != nil {
 		t.Own(key, &spot)
-		t.tree().Remove(&spot)
+		t.tree().Delete(kernel.PositionOf(&spot))
 	}
 }
 

@@ -9,8 +9,7 @@ import (
 	"sort"
 
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
-	"github.com/alexmap/alexmap/model"
+	"github.com/alexmap/alexmap/internal/normkey"
 )
 
 const (
@@ -32,7 +31,7 @@ const (
 // guide is the part of an Index that does not depend on its type.
 type guide struct {
 	kernel.Sorted
-	numbers keycode.Numbers
+	numbers normkey.Numbers
 	// scale, unless it is 0, makes a float's code. Its bits would make a code that grows
 	// with its logarithm, which no line fits if the floats are spread evenly.
 	scale      float64
@@ -42,8 +41,8 @@ type guide struct {
 // newGuide returns a guide for at least guidedKeys keys, none of them NaN.
 func newGuide[K Number](keys []K) *guide {
 	learned := func(scale float64) *guide {
-		g := &guide{numbers: keycode.NumbersOf(reflect.TypeFor[K]().Kind()), scale: scale}
-		kernel.Over(&g.Sorted, keys)
+		g := &guide{numbers: normkey.NumbersOf(reflect.TypeFor[K]().Kind()), scale: scale}
+		kernel.SetKeys(&g.Sorted, keys)
 		g.learn(len(keys), func(i int) int64 { return codeOf(g, keys[i]) })
 		return g
 	}
@@ -68,7 +67,7 @@ const mostScaled = 1 << 62
 // codeOf returns a key's code.
 func codeOf[K Number](g *guide, key K) int64 {
 	if g.scale == 0 {
-		return g.numbers.Code(keycode.Bits(key))
+		return g.numbers.Normalize(normkey.Bits(key))
 	}
 	return scaledCode(float64(key) * g.scale)
 }
@@ -107,7 +106,7 @@ func (g *guide) fitTable(n int, codeAt func(int) int64, sample []int64) {
 	inside := max(n/cellKeys, min(2*n/cellKeys, fineCells))
 	margin := 1 + inside/samples // for the keys beyond the sample's ends
 	cells := inside + 2*margin
-	g.Line = model.Fit(sample, margin*slots, (margin+inside)*slots, cells*slots).Line()
+	g.LinearModel = kernel.FitModel(sample, margin*slots, (margin+inside)*slots, cells*slots)
 	g.Table = make([]int, cells+1)
 	for cell := 1; cell < cells; cell++ {
 		// Gallop from the last cell's end, since most cells are short.
@@ -131,7 +130,7 @@ func (g *guide) addLevels(n int, codeAt func(int) int64, miss int) {
 		g.Levels, g.Shift = slices.Concat([]*int64{&seps[0]}, g.Levels), uint(bits.TrailingZeros(uint(block)))
 		g.separators += len(seps)
 		if n/block <= kernel.LevelWindow {
-			g.Reach = kernel.Everywhere
+			g.Reach = kernel.NoPrediction
 			return
 		}
 		g.Reach = block * kernel.LevelWindow / 2

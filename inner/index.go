@@ -17,7 +17,7 @@ import (
 	"slices"
 
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/normkey"
 )
 
 // Number is any integer or float type.
@@ -75,19 +75,19 @@ func (x *Index[K]) Search(key K) (int, bool) {
 	// which misleads it only where the top bit changes within its window.
 	var start, below int
 	if isFloat := K(1)/2 != 0; isFloat {
-		word := keycode.Bits(key + 0) // -0 becomes 0
+		word := normkey.Bits(key + 0) // -0 becomes 0
 		negative := word >> 63
 		lowestBit := int64(1) << ((64 - 8*g.Width) & 63)
 		code := (word&math.MaxInt64 ^ negative) - negative
 		if g.scale != 0 {
 			code = scaledCode(float64(key) * g.scale)
 		}
-		start, below = kernel.Guess(&g.Sorted, code, word+lowestBit&negative)
+		start, below = kernel.GuessRank(&g.Sorted, code, word+lowestBit&negative)
 		below += (kernel.SortedWindow - 2*below) & int(negative) // their bits sort backward
 	} else if isUnsigned := K(0)-1 > 0; isUnsigned {
-		start, below = kernel.Guess(&g.Sorted, keycode.Bits(key)^math.MinInt64, keycode.Bits(key))
+		start, below = kernel.GuessRank(&g.Sorted, normkey.Bits(key)^math.MinInt64, normkey.Bits(key))
 	} else {
-		start, below = kernel.Guess(&g.Sorted, keycode.Bits(key), keycode.Bits(key))
+		start, below = kernel.GuessRank(&g.Sorted, normkey.Bits(key), normkey.Bits(key))
 	}
 	keys, at := x.keys, start+below
 	if before := at - 1; uint(before) < uint(len(keys)) && keys[before] >= key {
@@ -141,7 +141,7 @@ func (x *Index[K]) SearchBatch(keys []K, positions []int) {
 	for len(keys) > 0 {
 		batch := keys[:min(len(keys), batchKeys)]
 		for i, key := range batch {
-			starts[i] = kernel.Aim(&g.Sorted, codeOf(g, key))
+			starts[i] = kernel.PrefetchSorted(&g.Sorted, codeOf(g, key))
 		}
 		for i, key := range batch {
 			w := (*[kernel.SortedWindow]K)(x.keys[starts[i]:])

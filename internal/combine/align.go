@@ -61,7 +61,7 @@ func (w *aligner) align(treeA, treeB *inner.Tree) {
 		}
 		firsts := [2]entry{a.first(), b.first()}
 		if sign := w.compare(firsts[0], firsts[1]); sign != 0 {
-			side := gapped.Count(sign > 0)
+			side := gapped.BoolToInt(sign > 0)
 			w.passBelow(side, firsts[1-side])
 		} else if c := higher(a, b); c.height != inLeaf {
 			w.enter(c)
@@ -73,8 +73,8 @@ func (w *aligner) align(treeA, treeB *inner.Tree) {
 	for side, c := range w.cursors {
 		for kind := onlyA << side; w.wanted&kind != 0 && !w.stopped && !c.done(); {
 			if c.height == inLeaf {
-				w.reportSlots(c.at, int(c.at.leaf.Head().End), kind)
-				c.passTo(int(c.at.leaf.Head().End))
+				w.reportSlots(c.at, int(c.at.leaf.Header().End), kind)
+				c.passTo(int(c.at.leaf.Header().End))
 			} else {
 				w.reportSubtrees(c, len(c.ahead[c.height]), kind)
 			}
@@ -94,13 +94,13 @@ func (w *aligner) enter(c *cursor) {
 func (w *aligner) passBelow(side int, limit entry) {
 	c := w.cursors[side]
 	if at := c.at; c.height == inLeaf {
-		end := at.slot + 1 + gallop(int(at.leaf.Head().End)-at.slot-1, func(i int) bool {
+		end := at.slot + 1 + gallop(int(at.leaf.Header().End)-at.slot-1, func(i int) bool {
 			return w.compare(entryFrom(at.leaf, at.slot+1+i), limit) < 0
 		})
 		w.reportSlots(at, end, onlyA<<side)
 		c.passTo(end)
 	} else if n := gallop(len(c.ahead[c.height]), func(i int) bool {
-		return w.compare(lastIn(c.subtree(i).Edge(true)), limit) < 0
+		return w.compare(lastIn(c.subtree(i).EdgeLeaf(true)), limit) < 0
 	}); n > 0 {
 		w.reportSubtrees(c, n, onlyA<<side)
 	} else {
@@ -125,22 +125,22 @@ const longStreak = 7
 func (w *aligner) interleave(a, b *cursor) {
 	slotsA, baseA := a.word()
 	slotsB, baseB := b.word()
-	form, leafA, leafB, wanted := w.form, a.at.leaf, b.at.leaf, uint(w.wanted)
+	layout, leafA, leafB, wanted := w.form, a.at.leaf, b.at.leaf, uint(w.wanted)
 	n, slotsA, slotsB := w.matching(entry{leafA, baseA}, entry{leafB, baseB}, slotsA, slotsB)
 	if w.wanted&both == 0 {
 		n = 0
 	}
-	for numeric, streak := form.Kind() == order.Number, 0; slotsA != 0 && slotsB != 0 && max(streak, -streak) < longStreak; {
+	for numeric, streak := layout.Kind() == order.Number, 0; slotsA != 0 && slotsB != 0 && max(streak, -streak) < longStreak; {
 		slotA, slotB := baseA+bits.TrailingZeros64(slotsA), baseB+bits.TrailingZeros64(slotsB)
 		// Which side comes next cannot be predicted, so no branch depends on it.
 		var inA, inB int
 		if numeric {
-			codeA, codeB := form.CodeAt(leafA, slotA), form.CodeAt(leafB, slotB)
-			inA, inB = gapped.Count(codeA <= codeB), gapped.Count(codeB <= codeA)
+			codeA, codeB := layout.NormAt(leafA, slotA), layout.NormAt(leafB, slotB)
+			inA, inB = gapped.BoolToInt(codeA <= codeB), gapped.BoolToInt(codeB <= codeA)
 		} else {
 			sign := w.compare(entry{leafA, slotA}, entry{leafB, slotB})
-			inA, inB = gapped.Count(sign <= 0), gapped.Count(sign >= 0)
-			streak = streak&-gapped.Count(streak*(inA-inB) > 0) + inA - inB
+			inA, inB = gapped.BoolToInt(sign <= 0), gapped.BoolToInt(sign >= 0)
+			streak = streak&-gapped.BoolToInt(streak*(inA-inB) > 0) + inA - inB
 		}
 		w.room[n&127] = pair{int16(slotA | (inA - 1)), int16(slotB | (inB - 1))}
 		n += int(wanted >> (uint(inA+2*inB-1) & 3) & 1)
@@ -155,21 +155,21 @@ func (w *aligner) interleave(a, b *cursor) {
 // the same, and returns their number and the slots left. Where one leaf was copied from the
 // other that is nearly all of them, and the branch is predicted.
 func (w *aligner) matching(baseA, baseB entry, slotsA, slotsB uint64) (n int, restA, restB uint64) {
-	form := w.form
-	if form.Kind() == order.Number && baseA.slot == baseB.slot && slotsA == slotsB && form.SameCodes(baseA.leaf, baseB.leaf, baseA.slot) {
+	layout := w.form
+	if layout.Kind() == order.Number && baseA.slot == baseB.slot && slotsA == slotsB && layout.SameNorms(baseA.leaf, baseB.leaf, baseA.slot) {
 		for ; slotsA != 0; n, slotsA = n+1, slotsA&(slotsA-1) {
 			slot := int16(baseA.slot + bits.TrailingZeros64(slotsA))
 			w.room[n&127] = pair{slot, slot}
 		}
 		return n, 0, 0
 	}
-	for numeric := form.Kind() == order.Number; slotsA != 0 && slotsB != 0; slotsA, slotsB = slotsA&(slotsA-1), slotsB&(slotsB-1) {
+	for numeric := layout.Kind() == order.Number; slotsA != 0 && slotsB != 0; slotsA, slotsB = slotsA&(slotsA-1), slotsB&(slotsB-1) {
 		slotA, slotB := baseA.slot+bits.TrailingZeros64(slotsA), baseB.slot+bits.TrailingZeros64(slotsB)
 		if numeric {
-			if form.CodeAt(baseA.leaf, slotA) != form.CodeAt(baseB.leaf, slotB) {
+			if layout.NormAt(baseA.leaf, slotA) != layout.NormAt(baseB.leaf, slotB) {
 				break
 			}
-		} else if !form.IdenticalKeys(form.KeyAt(baseA.leaf, slotA), form.KeyAt(baseB.leaf, slotB)) {
+		} else if !layout.IdenticalKeys(layout.KeyAt(baseA.leaf, slotA), layout.KeyAt(baseB.leaf, slotB)) {
 			break
 		}
 		w.room[n&127] = pair{int16(slotA), int16(slotB)}
@@ -185,7 +185,7 @@ func (w *aligner) reportSubtrees(c *cursor, n int, kind kinds) {
 		return
 	}
 	// A few keys are better copied: the leaves on both sides would be cut short for them.
-	keys, few := 0, 4*limits.Current.CutKeys
+	keys, few := 0, 4*limits.Current.MinSplitKeys
 	for i := 0; i < n && keys < few; i++ {
 		keys += c.subtree(i).Count
 	}
@@ -198,7 +198,7 @@ func (w *aligner) reportSubtrees(c *cursor, n int, kind kinds) {
 			if kind == onlyB {
 				w.verify(leaf)
 			}
-			w.reportSlots(firstIn(leaf), int(leaf.Head().End), kind)
+			w.reportSlots(firstIn(leaf), int(leaf.Header().End), kind)
 			return !w.stopped
 		})
 	}
@@ -209,10 +209,10 @@ func (w *aligner) reportSlots(from entry, end int, kind kinds) {
 	if w.wanted&kind == 0 {
 		return
 	}
-	lacksA, lacksB := int16(absent*gapped.Count(kind == onlyB)), int16(absent*gapped.Count(kind == onlyA))
+	lacksA, lacksB := int16(absent*gapped.BoolToInt(kind == onlyB)), int16(absent*gapped.BoolToInt(kind == onlyA))
 	for base := from.slot &^ 63; base < end && !w.stopped; base += 64 {
 		const all = ^uint64(0)
-		n, slots := 0, *from.leaf.Head().Word(base)&(all<<max(from.slot-base, 0))&^(all<<(end-base))
+		n, slots := 0, *from.leaf.Header().Word(base)&(all<<max(from.slot-base, 0))&^(all<<(end-base))
 		for ; slots != 0; n, slots = n+1, slots&(slots-1) {
 			slot := int16(base + bits.TrailingZeros64(slots))
 			w.room[n&127] = pair{slot | lacksA, slot | lacksB}

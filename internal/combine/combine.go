@@ -37,13 +37,13 @@ const editShare, editShareInPlace = 128, 16
 type job struct {
 	op     Op
 	maps   [2]*index.Core
-	form   *gapped.Form // a's; nil if a is, or has no order
-	merges bool         // a callback of the user's gives the values of common keys
+	form   *gapped.Layout // a's; nil if a is, or has no order
+	merges bool           // a callback of the user's gives the values of common keys
 
 	// move stores the entries of a batch in the columns.
-	move func(form *gapped.Form, keys, values gapped.Column, from *batch)
+	move func(layout *gapped.Layout, keys, values gapped.Column, from *batch)
 	// edit applies the operation to target, with a batch of the map on the other side.
-	edit func(form *gapped.Form, target *index.Core, from *batch)
+	edit func(layout *gapped.Layout, target *index.Core, from *batch)
 }
 
 // run fills result, which is new, or is a itself.
@@ -53,7 +53,7 @@ func (j *job) run(result *index.Core) {
 		return // a nil map ignores removals
 	}
 	if j.form == nil && b != nil {
-		j.form = b.Form()
+		j.form = b.Layout()
 	}
 	if j.form == nil {
 		return // neither has keys, nor an order to hand on
@@ -70,7 +70,7 @@ func (j *job) run(result *index.Core) {
 	w := &aligner{orders: orders}
 
 	small := func(small, large, share int) bool {
-		return large > 0 && small <= max(large/share, min(large, limits.Current.FewWideKeys))
+		return large > 0 && small <= max(large/share, min(large, limits.Current.SmallWideKeys))
 	}
 	var made index.Core
 	switch {
@@ -80,7 +80,7 @@ func (j *job) run(result *index.Core) {
 	case j.op.keeps(onlyA) && small(lenB, lenA, editShare):
 		made.CloneOf(a)
 		j.editWith(w, nil, treeB, &made)
-	case j.op.keeps(onlyB) && small(lenA, lenB, editShare) && j.form.SameOrder(b.Form()):
+	case j.op.keeps(onlyB) && small(lenA, lenB, editShare) && j.form.SameOrder(b.Layout()):
 		made.CloneOf(b)
 		j.editWith(w, treeA, nil, &made)
 	default:
@@ -90,7 +90,7 @@ func (j *job) run(result *index.Core) {
 				snapshot(x)
 			}
 		}
-		made.Plant(j.build(w, treeA, treeB))
+		made.AdoptTree(j.build(w, treeA, treeB))
 	}
 	result.Replace(&made)
 }
@@ -147,21 +147,21 @@ func (j *job) build(w *aligner, a, b *inner.Tree) *inner.Tree {
 }
 
 // each reports the keys of the wanted kinds, with the form of their leaves, until yield returns false.
-func each(a, b *index.Core, wanted kinds, yield func(*gapped.Form, *batch) bool) {
+func each(a, b *index.Core, wanted kinds, yield func(*gapped.Layout, *batch) bool) {
 	treeA, treeB := a.AsTree(), b.AsTree()
 	w := &aligner{wanted: wanted}
 	w.entries = func(from *batch) bool { return yield(w.form, from) }
 	if treeA != nil {
-		treeB, w.orders = reconcile(treeA.Form(), treeA, treeB)
+		treeB, w.orders = reconcile(treeA.Layout(), treeA, treeB)
 	} else if treeB != nil {
-		w.form = treeB.Form()
+		w.form = treeB.Layout()
 	}
 	w.align(treeA, treeB)
 }
 
 // Intersects reports whether two maps have a key in common.
 func Intersects(a, b *index.Core) (found bool) {
-	each(a, b, both|shared, func(*gapped.Form, *batch) bool {
+	each(a, b, both|shared, func(*gapped.Layout, *batch) bool {
 		found = true
 		return false
 	})

@@ -15,12 +15,12 @@ type entry struct {
 // entryFrom returns the first entry from a slot on. If a comparison function has
 // written to the map, there may be none, but the slot still exists.
 func entryFrom(leaf *gapped.Leaf, slot int) entry {
-	return entry{leaf, min(leaf.Head().Next(slot), int(leaf.Head().Slots)-1)}
+	return entry{leaf, min(leaf.Header().Next(slot), int(leaf.Header().Slots)-1)}
 }
 
-func firstIn(leaf *gapped.Leaf) entry { return entry{leaf, int(leaf.Head().First)} }
+func firstIn(leaf *gapped.Leaf) entry { return entry{leaf, int(leaf.Header().First)} }
 
-func lastIn(leaf *gapped.Leaf) entry { return entry{leaf, max(int(leaf.Head().End)-1, 0)} }
+func lastIn(leaf *gapped.Leaf) entry { return entry{leaf, max(int(leaf.Header().End)-1, 0)} }
 
 // inLeaf is the height of a cursor that stands on an entry.
 const inLeaf = -1
@@ -38,7 +38,7 @@ func newCursor(t *inner.Tree) *cursor {
 	if t == nil {
 		return new(cursor)
 	}
-	whole := t.Whole()
+	whole := t.AsSubtree()
 	c := &cursor{ahead: make([][]kernel.Child, whole.Height+1), height: whole.Height}
 	c.ahead[c.height] = []kernel.Child{whole.Child}
 	return c
@@ -56,7 +56,7 @@ func (c *cursor) first() entry {
 	if c.height == inLeaf {
 		return c.at
 	}
-	return firstIn(c.subtree(0).Edge(false))
+	return firstIn(c.subtree(0).EdgeLeaf(false))
 }
 
 // enter moves into the next subtree.
@@ -65,7 +65,7 @@ func (c *cursor) enter() {
 	c.ahead[c.height] = c.ahead[c.height][1:]
 	c.height--
 	if c.height == inLeaf {
-		c.at = firstIn(s.Edge(false))
+		c.at = firstIn(s.EdgeLeaf(false))
 	} else {
 		c.ahead[c.height] = s.Children()
 	}
@@ -79,8 +79,8 @@ func (c *cursor) pass(n int) {
 
 // passTo moves to the first entry from a slot on, or out of the leaf.
 func (c *cursor) passTo(slot int) {
-	if head := c.at.leaf.Head(); slot < int(head.End) {
-		c.at.slot = head.Next(slot)
+	if header := c.at.leaf.Header(); slot < int(header.End) {
+		c.at.slot = header.Next(slot)
 	} else {
 		c.height = 0
 		c.climb()
@@ -96,7 +96,7 @@ func (c *cursor) climb() {
 // word returns the leaf's bitmap from the entry to the end of its word, and the slot of bit 0.
 func (c *cursor) word() (slots uint64, base int) {
 	slot := c.at.slot
-	return *c.at.leaf.Head().Word(slot) &^ (1<<(slot&63) - 1), slot &^ 63
+	return *c.at.leaf.Header().Word(slot) &^ (1<<(slot&63) - 1), slot &^ 63
 }
 
 // inCommon returns how many of their next subtrees two cursors share.
@@ -123,7 +123,7 @@ func higher(a, b *cursor) *cursor {
 // eachLeaf calls yield with the leaves of s until it returns false, and reports whether it never did.
 func eachLeaf(s inner.Subtree, yield func(*gapped.Leaf) bool) bool {
 	if s.Height == 0 {
-		return yield(s.Edge(false))
+		return yield(s.EdgeLeaf(false))
 	}
 	for _, child := range s.Children() {
 		if !eachLeaf(inner.Subtree{Child: child, Height: s.Height - 1}, yield) {

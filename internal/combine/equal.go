@@ -17,7 +17,7 @@ func Equal(x, y *index.Core) bool {
 	if x == y || x.Len() == 0 {
 		return true
 	}
-	e := newEquality(x.Form(), y.Form())
+	e := newEquality(x.Layout(), y.Layout())
 	if x.Tree() == nil || y.Tree() == nil {
 		return e.sameByRank(x, y)
 	}
@@ -40,7 +40,7 @@ func Equal(x, y *index.Core) bool {
 
 // equality compares the entries of two maps.
 type equality struct {
-	forms     [2]*gapped.Form
+	forms     [2]*gapped.Layout
 	sameOrder bool
 	reflexive bool // each value equals a copy of itself
 
@@ -50,8 +50,8 @@ type equality struct {
 	pointers     [2]any
 }
 
-func newEquality(a, b *gapped.Form) *equality {
-	return &equality{forms: [2]*gapped.Form{a, b}, sameOrder: a.SameOrder(b), reflexive: isReflexive(a.Values.Type())}
+func newEquality(a, b *gapped.Layout) *equality {
+	return &equality{forms: [2]*gapped.Layout{a, b}, sameOrder: a.SameOrder(b), reflexive: isReflexive(a.Values.Type())}
 }
 
 // isReflexive reports whether no value of a type is or holds a NaN or a function. DeepEqual
@@ -77,7 +77,7 @@ func (e *equality) sameKey(a, b entry) bool {
 	case a == b:
 		return true
 	case e.sameOrder && f.Kind() == order.Number:
-		return f.CodeAt(a.leaf, a.slot) == f.CodeAt(b.leaf, b.slot)
+		return f.NormAt(a.leaf, a.slot) == f.NormAt(b.leaf, b.slot)
 	case e.sameOrder:
 		return f.CompareKeys(f.KeyAt(a.leaf, a.slot), f.KeyAt(b.leaf, b.slot)) == 0
 	case e.keys.Len == 0:

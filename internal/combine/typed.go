@@ -13,28 +13,28 @@ import (
 func Into[K, V any](result, a, b *index.Index[K, V], op Op, merge func(key K, a, b V) V) {
 	j := &job{op: op, maps: [2]*index.Core{index.CoreOf(a), index.CoreOf(b)}, merges: merge != nil}
 	if a != nil {
-		j.form, _ = index.FormOf(a) // with no order it has no keys either
+		j.form, _ = index.LayoutOf(a) // with no order it has no keys either
 	}
-	j.move = func(form *gapped.Form, keyColumn, valueColumn gapped.Column, from *batch) {
+	j.move = func(layout *gapped.Layout, keyColumn, valueColumn gapped.Column, from *batch) {
 		keys, values := gapped.SliceOf[K](keyColumn), gapped.SliceOf[V](valueColumn)
 		for i, p := range from.pairs {
 			side := int(uint16(p[0]) >> 15) // p.side(), which would be a call in the user's package
-			key, value := gapped.EntryAt[K, V](form, from.leaves[side], int(p[side]))
+			key, value := gapped.EntryAt[K, V](layout, from.leaves[side], int(p[side]))
 			keys[i] = key
 			if p[0]|p[1] == absent {
 				values[i] = *value
-			} else if theirs := (*V)(form.PayloadAt(from.leaves[1], int(p[1]))); merge == nil {
+			} else if theirs := (*V)(layout.PayloadAt(from.leaves[1], int(p[1]))); merge == nil {
 				values[i] = *theirs
 			} else {
 				values[i] = merge(key, *value, *theirs)
 			}
 		}
 	}
-	j.edit = func(form *gapped.Form, core *index.Core, from *batch) {
+	j.edit = func(layout *gapped.Layout, core *index.Core, from *batch) {
 		target := index.Typed[K, V](core)
 		for _, p := range from.pairs {
 			side := p.side()
-			key, given := gapped.EntryAt[K, V](form, from.leaves[side], int(p[side]))
+			key, given := gapped.EntryAt[K, V](layout, from.leaves[side], int(p[side]))
 			value := *given
 			switch {
 			case !op.keeps(both):
@@ -48,7 +48,7 @@ func Into[K, V any](result, a, b *index.Index[K, V], op Op, merge func(key K, a,
 					value = theirs
 				}
 			case merge != nil:
-				if stored, ours, found := index.Ceil(target, key); found && gapped.Compare(form, stored, key) == 0 {
+				if stored, ours, found := index.Ceil(target, key); found && gapped.Compare(layout, stored, key) == 0 {
 					value = merge(stored, ours, value)
 				}
 			}
@@ -64,19 +64,19 @@ func Diff[K, V any](a, b *index.Index[K, V], equal func(a, b V) bool, yield func
 	if a == b {
 		return
 	}
-	each(snapshot(index.CoreOf(a)), snapshot(index.CoreOf(b)), onlyA|onlyB|both, func(form *gapped.Form, from *batch) bool {
+	each(snapshot(index.CoreOf(a)), snapshot(index.CoreOf(b)), onlyA|onlyB|both, func(layout *gapped.Layout, from *batch) bool {
 		for _, p := range from.pairs {
 			var ours, theirs *V
 			if p[0] != absent {
-				ours = (*V)(form.PayloadAt(from.leaves[0], int(p[0])))
+				ours = (*V)(layout.PayloadAt(from.leaves[0], int(p[0])))
 			}
 			if p[1] != absent {
-				theirs = (*V)(form.PayloadAt(from.leaves[1], int(p[1])))
+				theirs = (*V)(layout.PayloadAt(from.leaves[1], int(p[1])))
 				if ours != nil && equal(*ours, *theirs) {
 					continue
 				}
 			}
-			if key, _ := gapped.EntryAt[K, V](form, from.leaves[p.side()], int(p[p.side()])); !yield(key, ours, theirs) {
+			if key, _ := gapped.EntryAt[K, V](layout, from.leaves[p.side()], int(p[p.side()])); !yield(key, ours, theirs) {
 				return false
 			}
 		}

@@ -49,8 +49,8 @@ func (c Column) field(offset uintptr) Column {
 	return c
 }
 
-// Element does, for the columns of one type, what the collector must see typed.
-type Element struct {
+// TypeDesc does, for the columns of one type, what the collector must see typed.
+type TypeDesc struct {
 	typ   reflect.Type
 	size  uintptr
 	make  func(n int) unsafe.Pointer
@@ -60,8 +60,8 @@ type Element struct {
 }
 
 //go:noinline
-func elementOf[T any]() *Element {
-	return &Element{
+func typeDescOf[T any]() *TypeDesc {
+	return &TypeDesc{
 		typ:  reflect.TypeOf((*T)(nil)).Elem(),
 		size: unsafe.Sizeof(*(*T)(nil)),
 		make: func(n int) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(make([]T, n))) },
@@ -76,19 +76,19 @@ func elementOf[T any]() *Element {
 }
 
 // Type returns the type of the elements.
-func (e *Element) Type() reflect.Type { return e.typ }
+func (e *TypeDesc) Type() reflect.Type { return e.typ }
 
 // Size returns the bytes in an element.
-func (e *Element) Size() int { return int(e.size) }
+func (e *TypeDesc) Size() int { return int(e.size) }
 
 // Make returns a new column of n zeros.
-func (e *Element) Make(n int) Column { return Column{e.make(n), e.size, n} }
+func (e *TypeDesc) Make(n int) Column { return Column{e.make(n), e.size, n} }
 
 // Over returns the n elements that lie side by side from first on.
-func (e *Element) Over(first unsafe.Pointer, n int) Column { return Column{first, e.size, n} }
+func (e *TypeDesc) Over(first unsafe.Pointer, n int) Column { return Column{first, e.size, n} }
 
 // Copy is the built-in copy.
-func (e *Element) Copy(to, from Column) {
+func (e *TypeDesc) Copy(to, from Column) {
 	if to.step == e.size && from.step == e.size {
 		e.move(to.first, from.first, min(to.Len, from.Len))
 	} else {
@@ -97,23 +97,23 @@ func (e *Element) Copy(to, from Column) {
 }
 
 // Move is Copy for n elements that lie side by side.
-func (e *Element) Move(to, from unsafe.Pointer, n int) { e.move(to, from, n) }
+func (e *TypeDesc) Move(to, from unsafe.Pointer, n int) { e.move(to, from, n) }
 
 // Zero is Clear for the n elements from first on.
-func (e *Element) Zero(first unsafe.Pointer, n int) { e.clear(first, n) }
+func (e *TypeDesc) Zero(first unsafe.Pointer, n int) { e.clear(first, n) }
 
 // Clear zeroes a column that has nothing between its elements.
-func (e *Element) Clear(c Column) { e.clear(c.first, c.Len) }
+func (e *TypeDesc) Clear(c Column) { e.clear(c.first, c.Len) }
 
 // Clone returns a new column of n elements that starts with a copy of c.
-func (e *Element) Clone(c Column, n int) Column {
+func (e *TypeDesc) Clone(c Column, n int) Column {
 	clone := e.Make(n)
 	e.Copy(clone, c)
 	return clone
 }
 
 // Slice returns a column that has nothing between its elements as a slice of their type.
-func (e *Element) Slice(c Column) any { return reflect.SliceAt(e.typ, c.first, c.Len).Interface() }
+func (e *TypeDesc) Slice(c Column) any { return reflect.SliceAt(e.typ, c.first, c.Len).Interface() }
 
 // Value returns a copy of the element at p.
-func (e *Element) Value(p unsafe.Pointer) any { return reflect.NewAt(e.typ, p).Elem().Interface() }
+func (e *TypeDesc) Value(p unsafe.Pointer) any { return reflect.NewAt(e.typ, p).Elem().Interface() }

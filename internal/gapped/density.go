@@ -5,18 +5,18 @@ import "github.com/alexmap/alexmap/internal/kernel"
 // densities gives the share of a leaf's slots in use, in percent, at each stage
 // of its life. With the headers they set the bytes a key that the docs promise.
 type densities struct {
-	built int // from sorted input, and behind a run of inserts
-	grown int // after a rebuild
-	hot   int // with room for a run of inserts
-	full  int // calls for a rebuild
+	packed  int // from sorted input, and behind a run of inserts
+	rebuilt int // after a rebuild
+	run     int // with room for a run of inserts
+	full    int // calls for a rebuild
 }
 
 // policy gives the sizes of the leaves that one rebuild makes.
 type policy struct {
 	densities
-	maxSlots int
-	cutKeys  int // the fewest keys that a leaf is cut to hold
-	flatKeys int // the most keys that a flat leaf is built with; 0 if none is flat
+	maxSlots     int
+	minSplitKeys int // the fewest keys that a leaf is cut to hold
+	flatKeys     int // the most keys that a flat leaf is built with; 0 if none is flat
 }
 
 const (
@@ -29,16 +29,16 @@ const (
 	smallFull  = 88
 )
 
-// keysIn returns the most keys that a leaf is built with at a density.
-func (p *policy) keysIn(density int) int { return max(p.maxSlots*density/100, 2*p.cutKeys) }
+// maxKeys returns the most keys that a leaf is built with at a density.
+func (p *policy) maxKeys(density int) int { return max(p.maxSlots*density/100, 2*p.minSplitKeys) }
 
 // groupsFor returns the number of groups that hold keys at a density.
 func groupsFor(keys, density int) int {
 	return max((keys*100/density+kernel.GroupSlots/2)/kernel.GroupSlots, kernel.MinGroups)
 }
 
-// fullKeys returns the length at which a leaf must be rebuilt.
-func (p *policy) fullKeys(slots int, flat bool) int {
+// maxLen returns the length at which a leaf must be rebuilt.
+func (p *policy) maxLen(slots int, flat bool) int {
 	density := p.full
 	switch {
 	case flat:
@@ -46,12 +46,12 @@ func (p *policy) fullKeys(slots int, flat bool) int {
 	case slots <= smallSlots:
 		density = max(density, smallFull)
 	}
-	return min(slots*density/100, p.keysIn(density))
+	return min(slots*density/100, p.maxKeys(density))
 }
 
-// leastKeys returns the length below which a leaf wastes too much: where it
+// minLen returns the length below which a leaf wastes too much: where it
 // would take over 56 bytes a key, with 16-byte slots and its headers.
-func leastKeys(slots int) int {
+func minLen(slots int) int {
 	const slotBytes, headerBytes, budget = 16, 240, 56
 	if slots <= minSlots {
 		return 0

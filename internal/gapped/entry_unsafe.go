@@ -8,8 +8,8 @@ import (
 // A map's own copy of a []byte key has no spare capacity, so its entry is an
 // Entry[string, V], a word shorter. The natural order reads no more of a key than that.
 
-// mayBeNarrow reports whether K has the size of a []byte. It folds to a constant.
-func mayBeNarrow[K any]() bool { return unsafe.Sizeof(*new(K)) == unsafe.Sizeof([]byte(nil)) }
+// mayBeByteSlice reports whether K has the size of a []byte. It folds to a constant.
+func mayBeByteSlice[K any]() bool { return unsafe.Sizeof(*new(K)) == unsafe.Sizeof([]byte(nil)) }
 
 // textOf and bytesOf convert such a key, and keep a nil one apart from an empty one.
 func textOf(key []byte) string { return *(*string)(unsafe.Pointer(&key)) }
@@ -17,8 +17,8 @@ func textOf(key []byte) string { return *(*string)(unsafe.Pointer(&key)) }
 func bytesOf(text string) []byte { return unsafe.Slice(unsafe.StringData(text), len(text)) }
 
 // KeyOf returns the key of an entry, given Form.IsNarrow.
-func KeyOf[K, V any](entry Payload, narrow bool) K {
-	if mayBeNarrow[K]() && narrow {
+func KeyOf[K, V any](entry Payload, bytesAsString bool) K {
+	if mayBeByteSlice[K]() && bytesAsString {
 		key := bytesOf((*Entry[string, V])(entry).Key)
 		return *(*K)(unsafe.Pointer(&key))
 	}
@@ -26,9 +26,9 @@ func KeyOf[K, V any](entry Payload, narrow bool) K {
 }
 
 // StoreEntry fills an entry.
-func StoreEntry[K, V any](f *Form, entry Payload, key K, value V) {
+func StoreEntry[K, V any](f *Layout, entry Payload, key K, value V) {
 	*(*V)(entry) = value
-	if mayBeNarrow[K]() && f.narrow {
+	if mayBeByteSlice[K]() && f.bytesAsString {
 		(*Entry[string, V])(entry).Key = *(*string)(unsafe.Pointer(&key))
 	} else {
 		(*Entry[K, V])(entry).Key = key

@@ -7,18 +7,18 @@ import (
 	"github.com/alexmap/alexmap/internal/limits"
 )
 
-// heat describes the inserts since a leaf was built.
-type heat struct {
-	rising  uint16 // inserts just after the last one, or after every key
-	falling uint16 // inserts just before the last one, or before every key
-	debt    uint16 // slots shifted lately, beyond freeShift an insert
+// insertStats describes the inserts since a leaf was built.
+type insertStats struct {
+	rising    uint16 // inserts just after the last one, or after every key
+	falling   uint16 // inserts just before the last one, or before every key
+	shiftDebt uint16 // slots shifted lately, beyond freeShift an insert
 }
 
 // inserted returns the number of inserts since the leaf was built.
-func (l *Leaf) inserted() int { return int(uint16(l.head.Len - l.head.Built)) }
+func (l *Leaf) inserted() int { return int(uint16(l.header.Len - l.header.BuiltLen)) }
 
 // runLength returns how many of those went in the commoner direction of a run.
-func (l *Leaf) runLength() int { return int(max(l.heat.rising, l.heat.falling)) }
+func (l *Leaf) runLength() int { return int(max(l.inserts.rising, l.inserts.falling)) }
 
 const (
 	// freeShift is about the longest mean shift of evenly spread inserts.
@@ -31,24 +31,24 @@ const (
 	runSkip = 8
 )
 
-// Admit adds a code at the spot that a search found for it, and returns its payload
+// TryInsert adds a code at the spot that a search found for it, and returns its payload
 // for the caller to store. It returns nil, and changes nothing, if the leaf is
 // full or too crowded there; then the entry has to Overflow.
-func (f *Form) Admit(spot *kernel.Spot) Payload {
-	l := At(spot.Leaf)
-	head := &l.head
-	if head.Len >= head.Full || spot.Stray {
+func (f *Layout) TryInsert(pos *kernel.Position) Payload {
+	l := LeafOf(pos.Leaf)
+	header := &l.header
+	if header.Len >= header.MaxLen || pos.PrefixMismatch {
 		return nil
 	}
-	below, at, code := spot.Below, spot.At, spot.Code
-	slot := head.Slot(code)
+	below, at, norm := pos.Below, pos.At, pos.Norm
+	slot := header.Slot(norm)
 	window := slot &^ 7
-	head.RunAt = 0
-	if recent := int(head.Recent); below == recent || at == recent || below < 0 || at == int(head.Slots) {
+	header.RunAt = 0
+	if recent := int(header.LastInsert); below == recent || at == recent || below < 0 || at == int(header.Slots) {
 		if l.runIsOutOfRoom(below, at) {
 			return nil
 		}
-		slot = l.continueRun(below, at, l.climbs(spot, f.stride), slot)
+		slot = l.continueRun(below, at, l.ascends(pos, f.stride), slot)
 	} else {
 		slot = max(min(slot, at-1), below+1)
 	}
@@ -61,99 +61,101 @@ func (f *Form) Admit(spot *kernel.Spot) Payload {
 		if filled < at {
 			slot--
 		}
-		l.mustHave(slot)
-		l.mustHave(filled)
-		f.store.shift(l, slot, filled)
+		l.checkSlot(slot)
+		l.checkSlot(filled)
+		f.alloc.shift(l, slot, filled)
 	}
 
-	l.mustHave(slot)
-	f.codes(&head.Ref, slot>>3)[slot&7] = code
-	*head.Word(filled) |= 1 << (filled & 63)
-	head.Len++
-	if filled < int(head.First) {
-		head.First = int16(filled)
+	l.checkSlot(slot)
+	f.norms(&header.LeafRef, slot>>3)[slot&7] = norm
+	*header.Word(filled) |= 1 << (filled & 63)
+	header.Len++
+	if filled < int(header.First) {
+		header.First = int16(filled)
 	}
-	if filled >= int(head.End) {
-		head.End = int16(filled + 1)
+	if filled >= int(header.End) {
+		header.End = int16(filled + 1)
 	}
-	head.Recent = int16(slot)
+	header.LastInsert = int16(slot)
 	return f.PayloadAt(l, slot)
 }
 
-// Append is Admit for a code that follows all those of a leaf, without a spot. It returns
+// TryAppend is Admit for a code that follows all those of a leaf, without a spot. It returns
 // nil, and changes nothing, unless there is room after the last entry.
-func (f *Form) Append(l *Leaf, code int64) Payload {
-	head := &l.head
-	end, slots := int(head.End), head.Slots
-	if head.Len >= head.Full || uint(end) >= uint(slots) {
+func (f *Layout) TryAppend(l *Leaf, norm int64) Payload {
+	header := &l.header
+	end, slots := int(header.End), header.Slots
+	if header.Len >= header.MaxLen || uint(end) >= uint(slots) {
 		return nil
 	}
-	slot := max(min(head.Slot(code), int(slots)-1), end)
+	slot := max(min(header.Slot(norm), int(slots)-1), end)
 	if slot > end+runSkip {
-		slot = min(slot, end+l.leap())
+		slot = min(slot, end+l.maxLeap())
 	}
-	f.codes(&head.Ref, slot>>3)[slot&7] = code
-	*head.Word(slot) |= 1 << (slot & 63)
-	head.Len++
-	l.heat.rising++
-	head.Drift++
-	head.End, head.Recent, head.RunBelow, head.RunAt = int16(slot+1), int16(slot), int16(slot), slots
-	return f.payloadAt(&head.Ref, slot)
+	f.norms(&header.LeafRef, slot>>3)[slot&7] = norm
+	*header.Word(slot) |= 1 << (slot & 63)
+	header.Len++
+	l.inserts.rising++
+	header.EdgeInserts++
+	header.End, header.LastInsert, header.RunBelow, header.RunAt = int16(slot+1), int16(slot), int16(slot), slots
+	return f.payloadAt(&header.LeafRef, slot)
 }
 
-// leap returns the most gaps that a key beyond all others may leave behind it. Where most
+// maxLeap returns the most gaps that a key beyond all others may leave behind it. Where most
 // keys come out of order, those that it has overtaken will want them.
-func (l *Leaf) leap() int { return max(runSkip, l.inserted()-2*int(l.heat.rising+l.heat.falling)) }
+func (l *Leaf) maxLeap() int {
+	return max(runSkip, l.inserted()-2*int(l.inserts.rising+l.inserts.falling))
+}
 
 // runIsOutOfRoom reports whether a run that has paid for a rebuild has reached
 // an end of the leaf, where every insert would shift further than the last.
 func (l *Leaf) runIsOutOfRoom(below, at int) bool {
 	// A copy has forgotten the start of its run.
-	copiedInRun := l.limit != noLimit && l.runLength() == l.inserted()
-	return (at == 0 || below == int(l.head.Slots)-1) && (4*l.runLength() > l.Len()+minSlots || copiedInRun)
+	copiedInRun := l.slotLimit != noLimit && l.runLength() == l.inserted()
+	return (at == 0 || below == int(l.header.Slots)-1) && (4*l.runLength() > l.Len()+minSlots || copiedInRun)
 }
 
 // continueRun chooses the slot for an insert that is next to the last one or at
 // an end. It keeps to the side of the gaps from which the run comes, and
 // returns at if there are none.
-func (l *Leaf) continueRun(below, at int, climbs bool, home int) (slot int) {
+func (l *Leaf) continueRun(below, at int, climbs bool, predicted int) (slot int) {
 	skip := runSkip
-	if drift := Count(at == int(l.head.Slots)) - Count(below < 0); drift != 0 {
-		l.head.Drift += int16(drift)
-		skip = l.leap()
+	if drift := BoolToInt(at == int(l.header.Slots)) - BoolToInt(below < 0); drift != 0 {
+		l.header.EdgeInserts += int16(drift)
+		skip = l.maxLeap()
 	}
 	if climbs {
-		l.heat.rising++
-		slot = max(min(home, below+1+skip, at-1), below+1)
+		l.inserts.rising++
+		slot = max(min(predicted, below+1+skip, at-1), below+1)
 		if slot+1 < at {
-			l.head.RunBelow, l.head.RunAt = int16(slot), int16(at)
+			l.header.RunBelow, l.header.RunAt = int16(slot), int16(at)
 		}
 		return slot
 	}
-	l.heat.falling++
+	l.inserts.falling++
 	if l.isFlat() {
-		home = at
+		predicted = at
 	}
 	// Later keys will push leftward, so start from the window's far half.
-	slot = max(min(max(home+kernel.GroupSlots, at-1-skip), at-1), below+1)
+	slot = max(min(max(predicted+kernel.GroupSlots, at-1-skip), at-1), below+1)
 	if slot-1 > below {
-		l.head.RunBelow, l.head.RunAt = int16(below), int16(slot)
+		l.header.RunBelow, l.header.RunAt = int16(below), int16(slot)
 	}
 	return slot
 }
 
-// climbs reports whether an insert of a run follows the entry below spot, rather
+// ascends reports whether an insert of a run follows the entry below spot, rather
 // than the one at it.
-func (l *Leaf) climbs(spot *kernel.Spot, stride uintptr) bool {
+func (l *Leaf) ascends(pos *kernel.Position, stride uintptr) bool {
 	switch {
-	case spot.At == int(l.head.Slots):
+	case pos.At == int(l.header.Slots):
 		return true
-	case spot.Below < 0 || l.isFlat():
-		return spot.Below == int(l.head.Recent)
+	case pos.Below < 0 || l.isFlat():
+		return pos.Below == int(l.header.LastInsert)
 	}
 	// Two runs may be closing in on each other; this one has the nearer key.
 	s := sizes{stride: stride}
-	return uint64(spot.Code-s.CodeAt(l, spot.Below)) <= uint64(s.CodeAt(l, spot.At)-spot.Code)
+	return uint64(pos.Norm-s.NormAt(l, pos.Below)) <= uint64(s.NormAt(l, pos.At)-pos.Norm)
 }
 
 // nearGap chooses the gap to shift entries into, to make room just before slot
@@ -168,31 +170,31 @@ func (l *Leaf) nearGap(at, window int) int {
 		toLeft += kernel.GroupSlots
 	}
 	gap, distance := right, toRight
-	if left >= 0 && (toLeft < toRight || right == int(l.head.Slots)) {
+	if left >= 0 && (toLeft < toRight || right == int(l.header.Slots)) {
 		gap, distance = left, at-1-left
 	}
-	debt := max(int(l.heat.debt)+distance-freeShift, 0)
-	if distance > limits.Current.Shift || debt > baseDebt+int(l.head.Slots)/2 {
+	debt := max(int(l.inserts.shiftDebt)+distance-freeShift, 0)
+	if distance > limits.Current.MaxShift || debt > baseDebt+int(l.header.Slots)/2 {
 		return -1
 	}
-	l.heat.debt = uint16(debt)
+	l.inserts.shiftDebt = uint16(debt)
 	return gap
 }
 
 // gapFrom returns the first gap at or after slot, or the number of slots.
 func (l *Leaf) gapFrom(slot int) int {
-	for ; slot < int(l.head.Slots); slot = slot&^63 + 64 {
-		if gaps := ^*l.head.Word(slot) >> (slot & 63); gaps != 0 {
+	for ; slot < int(l.header.Slots); slot = slot&^63 + 64 {
+		if gaps := ^*l.header.Word(slot) >> (slot & 63); gaps != 0 {
 			return slot + bits.TrailingZeros64(gaps)
 		}
 	}
-	return int(l.head.Slots)
+	return int(l.header.Slots)
 }
 
 // gapBefore returns the last gap before slot, or -1.
 func (l *Leaf) gapBefore(slot int) int {
 	for slot--; slot >= 0; slot = slot&^63 - 1 {
-		if gaps := ^*l.head.Word(slot) << (^slot & 63); gaps != 0 {
+		if gaps := ^*l.header.Word(slot) << (^slot & 63); gaps != 0 {
 			return slot - bits.LeadingZeros64(gaps)
 		}
 	}

@@ -4,7 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/normkey"
 )
 
 // Leaf holds a run of entries in key order.
@@ -13,26 +13,26 @@ import (
 // has the code kernel.Gap, and a payload that keeps nothing alive. Its number of
 // slots and their place in memory never change.
 type Leaf struct {
-	head   kernel.Leaf // first, so that a *Leaf is a *kernel.Leaf
-	heat   heat
-	limit  uint16       // that of its wear
-	words  [3]uint64    // the bitmap, if it fits
-	prefix keycode.Head // of any one image in the leaf
+	header    kernel.Leaf // first, so that a *Leaf is a *kernel.Leaf
+	inserts   insertStats
+	slotLimit uint16       // that of its wear
+	words     [3]uint64    // the bitmap, if it fits
+	prefix    normkey.Head // of any one image in the leaf
 }
 
 // Len returns the number of entries.
-func (l *Leaf) Len() int { return int(l.head.Len) }
+func (l *Leaf) Len() int { return int(l.header.Len) }
 
-func (l *Leaf) groups() int { return int(l.head.Slots) / kernel.GroupSlots }
+func (l *Leaf) groups() int { return int(l.header.Slots) / kernel.GroupSlots }
 
 // Rank returns the number of entries in the slots before slot.
 func (l *Leaf) Rank(slot int) int {
-	if slot >= int(l.head.End) {
+	if slot >= int(l.header.End) {
 		return l.Len()
 	}
-	words := l.head.Words()
+	words := l.header.Words()
 	rank := bits.OnesCount64(words[slot>>6] &^ (^uint64(0) << (slot & 63)))
-	for _, word := range words[l.head.First>>6 : max(slot, int(l.head.First))>>6] {
+	for _, word := range words[l.header.First>>6 : max(slot, int(l.header.First))>>6] {
 		rank += bits.OnesCount64(word)
 	}
 	return rank
@@ -40,8 +40,8 @@ func (l *Leaf) Rank(slot int) int {
 
 // Select returns the slot of the entry with the given rank.
 func (l *Leaf) Select(rank int) int {
-	words := l.head.Words()
-	for w := int(l.head.First >> 6); ; w++ {
+	words := l.header.Words()
+	for w := int(l.header.First >> 6); ; w++ {
 		word := words[w]
 		if n := bits.OnesCount64(word); rank >= n {
 			rank -= n
@@ -55,39 +55,39 @@ func (l *Leaf) Select(rank int) int {
 }
 
 // isFlat reports whether the leaf has no model, and is searched whole.
-func (l *Leaf) isFlat() bool { return l.head.Slope == 0 }
+func (l *Leaf) isFlat() bool { return l.header.Slope == 0 }
 
 // wordWithin returns the bitmap's word that starts at slot base, less the slots
 // outside [from, to).
 func (l *Leaf) wordWithin(base, from, to int) uint64 {
 	const all = ^uint64(0)
-	return *l.head.Word(base) & (all << uint(max(from-base, 0))) &^ (all << uint(to-base))
+	return *l.header.Word(base) & (all << uint(max(from-base, 0))) &^ (all << uint(to-base))
 }
 
 // ConcurrentWrites is the panic of a map that is written by two goroutines at once.
 const ConcurrentWrites = "alex: concurrent map writes; guard the Map with a lock, or use a SyncMap"
 
-// mustHave guards a store to slot. Only racing writes can lead outside the leaf.
-func (l *Leaf) mustHave(slot int) {
-	if uint(slot) >= uint(l.head.Slots) {
+// checkSlot guards a store to slot. Only racing writes can lead outside the leaf.
+func (l *Leaf) checkSlot(slot int) {
+	if uint(slot) >= uint(l.header.Slots) {
 		panic(ConcurrentWrites)
 	}
 }
 
-// open readies a new or wiped leaf to take entries.
-func (s *sizes) open(l *Leaf, owner uint64) {
+// initLeaf readies a new or wiped leaf to take entries.
+func (s *sizes) initLeaf(l *Leaf, owner uint64) {
 	const gap = kernel.Gap
 	for i := range l.groups() {
-		*s.codes(&l.head.Ref, i) = [kernel.GroupSlots]int64{gap, gap, gap, gap, gap, gap, gap, gap}
+		*s.norms(&l.header.LeafRef, i) = [kernel.GroupSlots]int64{gap, gap, gap, gap, gap, gap, gap, gap}
 	}
-	clear(l.head.Words())
-	l.head.Len, l.head.First, l.head.End, l.head.RunAt = 0, 0, 0, 0
-	l.head.Owner, l.head.Recent = owner, kernel.NoSlot
+	clear(l.header.Words())
+	l.header.Len, l.header.First, l.header.End, l.header.RunAt = 0, 0, 0, 0
+	l.header.Owner, l.header.LastInsert = owner, kernel.NoSlot
 }
 
-// Count turns a comparison into a number, since a branch on it could not
+// BoolToInt turns a comparison into a number, since a branch on it could not
 // be predicted.
-func Count(holds bool) (n int) {
+func BoolToInt(holds bool) (n int) {
 	if holds {
 		n = 1
 	}

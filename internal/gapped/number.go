@@ -5,8 +5,8 @@ import (
 	"math/bits"
 
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/limits"
+	"github.com/alexmap/alexmap/internal/normkey"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
@@ -15,68 +15,68 @@ import (
 
 // Match returns the payload in slot if the entry there has the given code. The
 // slot is an entry's or the one past the last.
-func (f *Form) Match(l *Leaf, slot int, code int64) Payload {
-	if uint(slot) < uint(l.head.End) && f.CodeAt(l, slot) == code {
-		return f.payloadAt(&l.head.Ref, slot)
+func (f *Layout) Match(l *Leaf, slot int, norm int64) Payload {
+	if uint(slot) < uint(l.header.End) && f.NormAt(l, slot) == norm {
+		return f.payloadAt(&l.header.LeafRef, slot)
 	}
 	return nil
 }
 
 // FollowsRun reports whether a code is absent, and belongs where the run of inserts
 // in spot.Leaf is expected to go on. If so it sets the rest of spot.
-func (f *Form) FollowsRun(spot *kernel.Spot, code int64) bool {
-	l, below, at := At(spot.Leaf), int(spot.Leaf.RunBelow), int(spot.Leaf.RunAt)
-	spot.Code, spot.Below, spot.At = code, below, at
-	return at != 0 && (below < 0 || f.CodeAt(l, below) < code) && (at == int(l.head.Slots) || code < f.CodeAt(l, at))
+func (f *Layout) FollowsRun(pos *kernel.Position, norm int64) bool {
+	l, below, at := LeafOf(pos.Leaf), int(pos.Leaf.RunBelow), int(pos.Leaf.RunAt)
+	pos.Norm, pos.Below, pos.At = norm, below, at
+	return at != 0 && (below < 0 || f.NormAt(l, below) < norm) && (at == int(l.header.Slots) || norm < f.NormAt(l, at))
 }
 
-// A Placer names the kernel that can insert an entry by itself.
-type Placer uint8
+// A InsertKernel names the kernel that can insert an entry by itself.
+type InsertKernel uint8
 
 // The placers, by the value beside a numeric key.
 const (
-	NoPlacer Placer = iota
-	WordPlacer
-	PointerPlacer
-	BarePlacer
+	NoKernel InsertKernel = iota
+	WordKernel
+	PointerKernel
+	KeyKernel
 )
 
-// Placer returns that of the form's entries.
-func (f *Form) Placer() Placer {
+// InsertKernel returns that of the form's entries.
+func (f *Layout) InsertKernel() InsertKernel {
 	switch {
 	case f.kind != order.Number:
 	case f.payload == 0:
-		return BarePlacer
+		return KeyKernel
 	case f.payload == 8 && !f.hasPointers:
-		return WordPlacer
+		return WordKernel
 	case f.payload == 8 && bits.UintSize == 64:
-		return PointerPlacer
+		return PointerKernel
 	}
-	return NoPlacer
+	return NoKernel
 }
 
-// CodesOf stores the codes of as many numeric keys.
-func (f *Form) CodesOf(keys Column, codes []int64) {
+// NormalizeAll stores the codes of as many numeric keys.
+func (f *Layout) NormalizeAll(keys Column, norms []int64) {
 	numbers, size := f.Numbers, f.Keys.size
-	keys = keys.Slice(0, len(codes))
+	keys = keys.Slice(0, len(norms))
 	if size == 8 && numbers.AreIntegers() {
-		for i := range codes {
-			codes[i] = numbers.IntegerCode(*(*int64)(keys.At(i)))
+		for i := range norms {
+			norms[i] = numbers.NormalizeInteger(*(*int64)(keys.At(i)))
 		}
 		return
 	}
-	for i := range codes {
-		codes[i] = numbers.Code(keycode.BitsAt(keys.At(i), size))
+	for i := range norms {
+		norms[i] = numbers.Normalize(normkey.BitsAt(keys.At(i), size))
 	}
 }
 
-func (f *Form) firstNumberDescent(keys Column) int {
+func (f *Layout) firstUnsortedNumber(keys Column) int {
 	var room [256]int64
 	for from := 0; from+1 < keys.Len; from += len(room) - 1 {
-		codes := room[:min(len(room), keys.Len-from)]
-		f.CodesOf(keys.Slice(from, keys.Len), codes)
-		for i := 1; i < len(codes); i++ {
-			if codes[i] <= codes[i-1] {
+		norms := room[:min(len(room), keys.Len-from)]
+		f.NormalizeAll(keys.Slice(from, keys.Len), norms)
+		for i := 1; i < len(norms); i++ {
+			if norms[i] <= norms[i-1] {
 				return from + i
 			}
 		}
@@ -84,40 +84,40 @@ func (f *Form) firstNumberDescent(keys Column) int {
 	return 0
 }
 
-type numberPlanner struct{ codesAsGiven }
+type numberPlanner struct{ fixedNorms }
 
 func (numberPlanner) policy(payloadBytes uintptr) policy {
 	return policy{
 		// Above 80%, stretches without a gap get long and keys leave their windows.
-		densities: densities{built: 69, grown: 55, hot: 52, full: 80},
-		maxSlots:  limits.Current.MaxSlots(payloadBytes),
-		cutKeys:   limits.Current.CutKeys,
+		densities:    densities{packed: 69, rebuilt: 55, run: 52, full: 80},
+		maxSlots:     limits.Current.MaxSlots(payloadBytes),
+		minSplitKeys: limits.Current.MinSplitKeys,
 	}
 }
 
-func (numberPlanner) prepare(*run) {}
+func (numberPlanner) initNorms(*builder) {}
 
-func (numberPlanner) plan(r *run, p piece, density int) (cut, skip int) {
-	cut = r.excess(p.len(), density)
-	if cut == 0 && p.len() >= 2*r.cutKeys && !r.fits(p.lo, p.hi, density) {
-		cut = r.bend(p.len(), density)
+func (numberPlanner) plan(r *builder, p segment, density int) (cut, skip int) {
+	cut = r.splitIfTooLong(p.len(), density)
+	if cut == 0 && p.len() >= 2*r.minSplitKeys && !r.fits(p.lo, p.hi, density) {
+		cut = r.splitAtBend(p.len(), density)
 	}
 	return cut, 0
 }
 
-func (numberPlanner) check(f *Form, l *Leaf, before, slot int) error {
+func (numberPlanner) check(f *Layout, l *Leaf, before, slot int) error {
 	switch {
 	case l.isFlat():
 		return errors.New("is in a leaf with no model")
-	case before >= 0 && f.CodeAt(l, before) >= f.CodeAt(l, slot):
+	case before >= 0 && f.NormAt(l, before) >= f.NormAt(l, slot):
 		return errOutOfOrder
 	}
 	return nil
 }
 
-// codesAsGiven is the part of a planner that never changes a code.
-type codesAsGiven struct{}
+// fixedNorms is the part of a planner that never changes a code.
+type fixedNorms struct{}
 
-func (codesAsGiven) loosen(*run, piece) int { return 0 }
+func (fixedNorms) shortenPrefix(*builder, segment) int { return 0 }
 
-func (codesAsGiven) label(*run, *Leaf, piece) {}
+func (fixedNorms) setPrefix(*builder, *Leaf, segment) {}

@@ -9,31 +9,31 @@ const (
 	// A leaf may leave 1 key in strayShare outside its window, and strayGrace
 	// more. A stray costs a mispredicted branch and a second cache miss; a cut
 	// costs every lookup a little, as the parents fall out of cache.
-	strayShare = 64
-	strayGrace = 3
-	// farthestStray is how far from its window a stray may be: within reach of
+	outlierShare = 64
+	outlierGrace = 3
+	// maxOutlierDistance is how far from its window a stray may be: within reach of
 	// the kernel's slide.
-	farthestStray = 64
+	maxOutlierDistance = 64
 )
 
 // spread gives homes slots that lie evenly in [from, to).
-func spread(homes []int32, from, to int) {
+func spread(predicted []int32, from, to int) {
 	const fractionBits = 16
-	step := (to - from) << fractionBits / len(homes)
-	for i := range homes {
-		homes[i] = int32(from + (i*step+step/2)>>fractionBits)
+	step := (to - from) << fractionBits / len(predicted)
+	for i := range predicted {
+		predicted[i] = int32(from + (i*step+step/2)>>fractionBits)
 	}
 }
 
 // assignSlots turns predicted slots into distinct ascending slots in
 // [from, to), and sets their bits in bitmap.
-func assignSlots(homes []int32, from, to int, bitmap []uint64) {
-	next, latest := int32(from), int32(to-len(homes))
+func assignSlots(predicted []int32, from, to int, bitmap []uint64) {
+	next, latest := int32(from), int32(to-len(predicted))
 	word, wordAt := bitmap[from>>6], int32(from>>6)
-	for i, home := range homes {
-		pushed := max(next, home)
+	for i, wanted := range predicted {
+		pushed := max(next, wanted)
 		slot := min(pushed, latest)
-		homes[i] = slot
+		predicted[i] = slot
 		// Kept in a register, since reading it back would serialise the loop.
 		if slot>>6 != wordAt {
 			word = 0
@@ -47,14 +47,14 @@ func assignSlots(homes []int32, from, to int, bitmap []uint64) {
 
 // fitsWindows reports whether assignSlots would put nearly every key in its
 // window.
-func fitsWindows(homes []int32, slots int) bool {
-	allowed := len(homes)/strayShare + strayGrace
-	next, latest := int32(0), int32(slots-len(homes))
-	for _, home := range homes {
-		pushed := max(next, home)
-		if offset := min(pushed, latest) - home&^7; uint32(offset) >= kernel.WindowSlots {
+func fitsWindows(predicted []int32, slots int) bool {
+	allowed := len(predicted)/outlierShare + outlierGrace
+	next, latest := int32(0), int32(slots-len(predicted))
+	for _, wanted := range predicted {
+		pushed := max(next, wanted)
+		if offset := min(pushed, latest) - wanted&^7; uint32(offset) >= kernel.WindowSlots {
 			allowed--
-			if allowed < 0 || max(offset-kernel.WindowSlots, -offset) > farthestStray {
+			if allowed < 0 || max(offset-kernel.WindowSlots, -offset) > maxOutlierDistance {
 				return false
 			}
 		}
@@ -67,11 +67,11 @@ func fitsWindows(homes []int32, slots int) bool {
 // sharpestBend returns the best place to cut keys that fit no line: where they
 // are farthest from an even spread, which is at their widest gap if they have
 // one. It is never 0.
-func sharpestBend(homes []int32, slots int) int {
+func sharpestBend(predicted []int32, slots int) int {
 	// A coarse pass finds the place to within a stride, and a fine pass the key.
-	stride := 1 + len(homes)/64
-	at, _ := farthestFromEven(homes, slots, 0, len(homes), stride)
-	at, ahead := farthestFromEven(homes, slots, max(at-stride, 0), min(at+stride+1, len(homes)), 1)
+	stride := 1 + len(predicted)/64
+	at, _ := farthestFromEven(predicted, slots, 0, len(predicted), stride)
+	at, ahead := farthestFromEven(predicted, slots, max(at-stride, 0), min(at+stride+1, len(predicted)), 1)
 	if ahead {
 		return max(at, 1) // the gap lies before a key that is ahead
 	}
@@ -80,12 +80,12 @@ func sharpestBend(homes []int32, slots int) int {
 
 // farthestFromEven returns which of every stride-th key in [from, to) is
 // predicted farthest from its place in an even spread, and on which side.
-func farthestFromEven(homes []int32, slots, from, to, stride int) (at int, ahead bool) {
+func farthestFromEven(predicted []int32, slots, from, to, stride int) (at int, ahead bool) {
 	const fractionBits, indexBits = 16, 16
-	step := int64(slots) << fractionBits / int64(len(homes))
+	step := int64(slots) << fractionBits / int64(len(predicted))
 	var best int64 // the distance, above the index and the side, so that max picks all three
 	for i := from; i < to; i += stride {
-		lead := int64(homes[i])<<fractionBits - step*int64(i)
+		lead := int64(predicted[i])<<fractionBits - step*int64(i)
 		behind := lead >> 63
 		best = max(best, (lead^behind)<<(indexBits+1)|int64(i)<<1|behind&1)
 	}

@@ -10,22 +10,22 @@ import (
 // SameOrder reports whether two forms for the same types are sure to order keys alike:
 // both by nature, or both by one function value. Two closures of one function
 // literal are two values, since they may have captured different things.
-func (f *Form) SameOrder(other *Form) bool {
-	closure := func(f *Form) unsafe.Pointer { return (*[2]unsafe.Pointer)(unsafe.Pointer(&f.compare))[1] }
+func (f *Layout) SameOrder(other *Layout) bool {
+	closure := func(f *Layout) unsafe.Pointer { return (*[2]unsafe.Pointer)(unsafe.Pointer(&f.compare))[1] }
 	return closure(f) == closure(other)
 }
 
 // Identical reports whether two values have the same bytes.
-func (e *Element) Identical(a, b Payload) bool {
+func (e *TypeDesc) Identical(a, b Payload) bool {
 	return unsafe.String((*byte)(a), e.size) == unsafe.String((*byte)(b), e.size)
 }
 
-// SameCodes reports whether two leaves have the same codes in the 64 slots from base on,
+// SameNorms reports whether two leaves have the same codes in the 64 slots from base on,
 // which starts a group, as far as both reach.
-func (f *Form) SameCodes(a, b *Leaf, base int) bool {
+func (f *Layout) SameNorms(a, b *Leaf, base int) bool {
 	first := base / kernel.GroupSlots
 	for g := first; g < min(first+64/kernel.GroupSlots, a.groups(), b.groups()); g++ {
-		if *f.codes(&a.head.Ref, g) != *f.codes(&b.head.Ref, g) {
+		if *f.norms(&a.header.LeafRef, g) != *f.norms(&b.header.LeafRef, g) {
 			return false
 		}
 	}
@@ -33,7 +33,7 @@ func (f *Form) SameCodes(a, b *Leaf, base int) bool {
 }
 
 // IdenticalKeys reports whether the keys of two entries have the same bytes.
-func (f *Form) IdenticalKeys(a, b order.Key) bool {
+func (f *Layout) IdenticalKeys(a, b order.Key) bool {
 	size := min(f.Keys.size, f.Entries.size-f.keyOffset) // less, if the key is narrow
 	return unsafe.String((*byte)(a), size) == unsafe.String((*byte)(b), size)
 }

@@ -13,48 +13,48 @@ import (
 // Payload is the address of a slot's payload, which starts with the value.
 type Payload = unsafe.Pointer
 
-// At returns the leaf whose header is head.
-func At(head *kernel.Leaf) *Leaf { return (*Leaf)(unsafe.Pointer(head)) }
+// LeafOf returns the leaf whose header is head.
+func LeafOf(header *kernel.Leaf) *Leaf { return (*Leaf)(unsafe.Pointer(header)) }
 
-// Head returns the part of the leaf that the kernels and its parent read.
-func (l *Leaf) Head() *kernel.Leaf { return &l.head }
+// Header returns the part of the leaf that the kernels and its parent read.
+func (l *Leaf) Header() *kernel.Leaf { return &l.header }
 
-// codes returns the codes of a group of the leaf that ref describes.
-func (s *sizes) codes(ref *kernel.Ref, group int) *[kernel.GroupSlots]int64 {
-	return (*[kernel.GroupSlots]int64)(unsafe.Add(ref.Codes, uintptr(group)*s.stride))
+// norms returns the codes of a group of the leaf that ref describes.
+func (s *sizes) norms(ref *kernel.LeafRef, group int) *[kernel.GroupSlots]int64 {
+	return (*[kernel.GroupSlots]int64)(unsafe.Add(ref.Norms, uintptr(group)*s.stride))
 }
 
-// CodeAt returns the code in a slot.
-func (s *sizes) CodeAt(l *Leaf, slot int) int64 { return s.codes(&l.head.Ref, slot>>3)[slot&7] }
+// NormAt returns the code in a slot.
+func (s *sizes) NormAt(l *Leaf, slot int) int64 { return s.norms(&l.header.LeafRef, slot>>3)[slot&7] }
 
-func (s *sizes) payloadAt(ref *kernel.Ref, slot int) Payload {
-	return unsafe.Add(ref.Codes, slot>>3*int(s.stride)+(slot&7-kernel.GroupSlots)*int(s.payload))
+func (s *sizes) payloadAt(ref *kernel.LeafRef, slot int) Payload {
+	return unsafe.Add(ref.Norms, slot>>3*int(s.stride)+(slot&7-kernel.GroupSlots)*int(s.payload))
 }
 
 // PayloadAt returns the payload in a slot.
-func (s *sizes) PayloadAt(l *Leaf, slot int) Payload { return s.payloadAt(&l.head.Ref, slot) }
+func (s *sizes) PayloadAt(l *Leaf, slot int) Payload { return s.payloadAt(&l.header.LeafRef, slot) }
 
 // KeyIn returns the key in a payload that is an Entry.
-func (f *Form) KeyIn(p Payload) order.Key {
+func (f *Layout) KeyIn(p Payload) order.Key {
 	return order.Key(unsafe.Add(p, f.keyOffset))
 }
 
 // key returns the key of one of a run's entries.
-func (r *run) key(i int) order.Key { return r.form.KeyIn(r.payloads.At(i)) }
+func (r *builder) key(i int) order.Key { return r.layout.KeyIn(r.payloads.At(i)) }
 
-func (f *Form) isZero(l *Leaf, slot int) bool {
-	return reflect.NewAt(f.store.typ, f.PayloadAt(l, slot)).Elem().IsZero()
+func (f *Layout) isZero(l *Leaf, slot int) bool {
+	return reflect.NewAt(f.alloc.typ, f.PayloadAt(l, slot)).Elem().IsZero()
 }
 
 const leafBytes = int(unsafe.Sizeof(Leaf{}))
 
-// mostJoined is the most groups that share an allocation with their header.
+// maxInlineGroups is the most groups that share an allocation with their header.
 // That spares a small leaf an allocation, and a write to it a page walk.
-const mostJoined = 17
+const maxInlineGroups = 17
 
-// joinedGroups rounds a small number of groups to one that is made. The sizes
+// inlineGroups rounds a small number of groups to one that is made. The sizes
 // left out would take as much of the allocator as the next.
-func joinedGroups(n int) int {
+func inlineGroups(n int) int {
 	switch n {
 	case 12, 14:
 		return 13
@@ -65,52 +65,52 @@ func joinedGroups(n int) int {
 }
 
 // newLeaf returns a zeroed leaf of n groups, or if n is large of about n.
-func (s *store) newLeaf(n int) *Leaf {
-	if n > mostJoined {
+func (s *allocator) newLeaf(n int) *Leaf {
+	if n > maxInlineGroups {
 		// The allocator rounds sizes up to its classes, so this asks for a little
 		// less and uses all that it gets.
-		first, got := s.newGroups(max(n-min(n/16, 16), mostJoined+1))
-		return s.over(new(Leaf), first, min(got, roundedUp(n)))
+		first, got := s.newGroups(max(n-min(n/16, 16), maxInlineGroups+1))
+		return s.attachGroups(new(Leaf), first, min(got, roundedUp(n)))
 	}
-	n = joinedGroups(n)
+	n = inlineGroups(n)
 	if !s.hasPointers {
 		return s.leafIn(make([]uint64, s.plainWords(n)), n)
 	}
-	layout, _ := s.joined[n].Load().(*joinedLayout)
+	layout, _ := s.inlineTypes[n].Load().(*inlineType)
 	if layout == nil {
 		// After the allocator's own header of 8 bytes, the groups start on a cache line.
 		both := reflect.StructOf([]reflect.StructField{
 			{Name: "Leaf", Type: reflect.TypeFor[Leaf]()},
 			{Name: "Groups", Type: reflect.ArrayOf(n, s.groups.Elem())},
 		})
-		layout = &joinedLayout{both, both.Field(1).Offset}
-		s.joined[n].Store(layout)
+		layout = &inlineType{both, both.Field(1).Offset}
+		s.inlineTypes[n].Store(layout)
 	}
 	both := reflect.New(layout.both).UnsafePointer()
-	return s.over((*Leaf)(both), unsafe.Add(both, layout.groupsAt), n)
+	return s.attachGroups((*Leaf)(both), unsafe.Add(both, layout.groupsAt), n)
 }
 
-// joinedLayout is a struct of a header and its groups.
-type joinedLayout struct {
+// inlineType is a struct of a header and its groups.
+type inlineType struct {
 	both     reflect.Type
 	groupsAt uintptr
 }
 
 // newGroups returns at least n zeroed groups.
-func (s *store) newGroups(n int) (first Payload, got int) {
+func (s *allocator) newGroups(n int) (first Payload, got int) {
 	groups := reflect.New(s.groups).Elem()
 	groups.Grow(n)
 	return groups.UnsafePointer(), groups.Cap()
 }
 
 // cloneLarge returns a leaf with a copy of the groups of one that is not joined.
-func (s *store) cloneLarge(l *Leaf) *Leaf {
+func (s *allocator) cloneLarge(l *Leaf) *Leaf {
 	if !s.hasPointers { // which need not be zeroed first
 		words := slices.Clone(unsafe.Slice((*uint64)(s.PayloadAt(l, 0)), uintptr(l.groups())*s.stride/8))
-		return s.over(new(Leaf), unsafe.Pointer(&words[0]), l.groups())
+		return s.attachGroups(new(Leaf), unsafe.Pointer(&words[0]), l.groups())
 	}
 	first, _ := s.newGroups(l.groups())
-	c := s.over(new(Leaf), first, l.groups())
+	c := s.attachGroups(new(Leaf), first, l.groups())
 	s.copyGroups(c, l)
 	return c
 }
@@ -125,7 +125,7 @@ func (s *sizes) plainWords(groups int) uintptr { return (plainHeader + uintptr(g
 
 func (s *sizes) leafIn(words []uint64, groups int) *Leaf {
 	both := unsafe.Pointer(&words[0])
-	return s.over((*Leaf)(both), unsafe.Add(both, plainHeader), groups)
+	return s.attachGroups((*Leaf)(both), unsafe.Add(both, plainHeader), groups)
 }
 
 // clonePlain returns a leaf with a copy of the groups of one that lies in plain words.
@@ -136,18 +136,18 @@ func (s *sizes) clonePlain(l *Leaf) *Leaf {
 	return s.leafIn(words, l.groups())
 }
 
-// over gives a new leaf its groups.
-func (s *sizes) over(l *Leaf, first Payload, groups int) *Leaf {
-	slots, codes := groups*kernel.GroupSlots, unsafe.Add(first, kernel.GroupSlots*s.payload)
-	l.head.Codes, l.head.Slots, l.head.Used = codes, int16(slots), &l.words[0]
+// attachGroups gives a new leaf its groups.
+func (s *sizes) attachGroups(l *Leaf, first Payload, groups int) *Leaf {
+	slots, norms := groups*kernel.GroupSlots, unsafe.Add(first, kernel.GroupSlots*s.payload)
+	l.header.Norms, l.header.Slots, l.header.Used = norms, int16(slots), &l.words[0]
 	if words := (slots + 63) / 64; words > len(l.words) {
-		l.head.Used = &make([]uint64, words)[0]
+		l.header.Used = &make([]uint64, words)[0]
 	}
 	return l
 }
 
 // Prefetch starts to load some groups of the leaf that ref describes.
-func (s *sizes) Prefetch(ref *kernel.Ref, first, groups int) {
+func (s *sizes) Prefetch(ref *kernel.LeafRef, first, groups int) {
 	const most = 4096 // where payloads are large
 	kernel.Prefetch(s.payloadAt(ref, first*kernel.GroupSlots), min(uintptr(groups)*s.stride, most))
 }
@@ -160,19 +160,19 @@ func (s *sizes) prefetchPayload(p Payload) { prefetch(p, s.payload) }
 // prefetch starts to load the first cache lines of some bytes.
 func prefetch(p unsafe.Pointer, size uintptr) { kernel.Prefetch(p, min(uintptr(p)%64+size, 192)) }
 
-// FetchKey starts to load the first string or slice in key, if it has one.
-func (f *Form) FetchKey(key order.Key) {
-	if f.pointee >= 0 {
-		text := *(*string)(unsafe.Add(unsafe.Pointer(key), f.pointee))
+// PrefetchKey starts to load the first string or slice in key, if it has one.
+func (f *Layout) PrefetchKey(key order.Key) {
+	if f.textOffset >= 0 {
+		text := *(*string)(unsafe.Add(unsafe.Pointer(key), f.textOffset))
 		prefetch(unsafe.Pointer(unsafe.StringData(text)), uintptr(len(text)))
 	}
 }
 
 // touchKeys loads a byte of the first string or slice in each key
 // of the slots [from, to). The misses overlap, in fewer instructions than FetchKey's.
-func (f *Form) touchKeys(l *Leaf, from, to int) {
+func (f *Layout) touchKeys(l *Leaf, from, to int) {
 	var sum byte
-	s, ref, field := f.sizes, &l.head.Ref, int(f.keyOffset)+f.pointee
+	s, ref, field := f.sizes, &l.header.LeafRef, int(f.keyOffset)+f.textOffset
 	for slot := from; slot < to; slot++ {
 		if text := *(*string)(unsafe.Add(s.payloadAt(ref, slot), field)); text != "" {
 			sum += text[0]

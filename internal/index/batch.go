@@ -46,7 +46,7 @@ func noteFound(found []bool, addresses *kernel.Batch) {
 func SetBatch[K, V any](x *Index[K, V], keys []K, values []V) (added int) {
 	for i := range keys {
 		if i%kernel.BatchSize == 0 {
-			CoreOf(x).warm(gapped.ColumnOf(keys[i:]))
+			CoreOf(x).prefetchWrites(gapped.ColumnOf(keys[i:]))
 		}
 		if _, isNew := Set(x, keys[i], values[i]); isNew {
 			added++
@@ -55,13 +55,13 @@ func SetBatch[K, V any](x *Index[K, V], keys []K, values []V) (added int) {
 	return added
 }
 
-// warm starts to load the places of the first keys. It is guarded as a write is, so
+// prefetchWrites starts to load the places of the first keys. It is guarded as a write is, so
 // that it never descends through another's.
-func (x *Core) warm(keys gapped.Column) {
+func (x *Core) prefetchWrites(keys gapped.Column) {
 	if t := x.Tree(); t != nil {
-		mark := goroutineMark()
-		x.begin(mark)
-		t.Warm(keys.Slice(0, min(keys.Len, kernel.BatchSize)))
-		x.end(mark)
+		token := goroutineToken()
+		x.beginWrite(token)
+		t.PrefetchWrites(keys.Slice(0, min(keys.Len, kernel.BatchSize)))
+		x.endWrite(token)
 	}
 }

@@ -10,21 +10,21 @@ import (
 
 // What is in this file fills a new index, which no one else has yet.
 
-// Plant gives the index the form and the entries of a tree.
-func (x *Core) Plant(t *inner.Tree) {
-	x.tree, x.form = t, t.Form()
-	x.dropTree(t, t.Len())
+// AdoptTree gives the index the form and the entries of a tree.
+func (x *Core) AdoptTree(t *inner.Tree) {
+	x.tree, x.layout = t, t.Layout()
+	x.convertToSmall(t, t.Len())
 }
 
 // FromSorted copies in entries whose keys ascend strictly.
 func FromSorted[K, V any](x *Index[K, V], keys []K, values []V) error {
-	form, err := FormOf(x)
+	layout, err := LayoutOf(x)
 	if err != nil {
 		return err
 	}
-	t := new(inner.Tree).Init(form)
+	t := new(inner.Tree).Init(layout)
 	if err = inner.FromSorted(t, gapped.ColumnOf(keys), gapped.ColumnOf(values)); err == nil {
-		x.core.Plant(t)
+		x.core.AdoptTree(t)
 	}
 	return err
 }
@@ -33,14 +33,14 @@ func FromSorted[K, V any](x *Index[K, V], keys []K, values []V) error {
 func Collect[K, V any](x *Index[K, V], seq iter.Seq2[K, V]) {
 	var stream *inner.Stream
 	t := new(inner.Tree)
-	if form, err := FormOf(x); err == nil {
-		stream = inner.NewStream(t.Init(form))
+	if layout, err := LayoutOf(x); err == nil {
+		stream = inner.NewStream(t.Init(layout))
 	}
 	endStream := func() {
 		if stream != nil {
 			stream.Close()
 			stream = nil
-			x.core.Plant(t)
+			x.core.AdoptTree(t)
 		}
 	}
 	for key, value := range seq {
@@ -54,8 +54,8 @@ func Collect[K, V any](x *Index[K, V], seq iter.Seq2[K, V]) {
 
 // FromChunks takes the strictly ascending entries that next stores in its
 // buffers, until it returns io.EOF. It does not copy what their keys point to.
-func (x *Core) FromChunks(form *gapped.Form, next func(keys, values gapped.Column) (n int, err error)) (err error) {
-	t := new(inner.Tree).Init(form)
+func (x *Core) FromChunks(layout *gapped.Layout, next func(keys, values gapped.Column) (n int, err error)) (err error) {
+	t := new(inner.Tree).Init(layout)
 	stream := inner.NewStream(t)
 	for err == nil {
 		err = stream.Fill(next)
@@ -64,7 +64,7 @@ func (x *Core) FromChunks(form *gapped.Form, next func(keys, values gapped.Colum
 		return err
 	}
 	stream.Close()
-	x.Plant(t)
+	x.AdoptTree(t)
 	return nil
 }
 
@@ -76,15 +76,15 @@ func (x *Core) CloneOf(source *Core) {
 	}
 	source.refuseInCallback()
 	t := source.Tree()
-	x.form = source.form
-	if t == nil && source.fewLen() > 0 {
-		t = source.few.Mirror(x.form)
+	x.layout = source.layout
+	if t == nil && source.smallLen() > 0 {
+		t = source.small.SharedTree(x.layout)
 		if t == nil {
-			x.few = source.few.Copy(x.form)
+			x.small = source.small.Copy(x.layout)
 		}
 	}
 	if t != nil {
-		x.share(t)
+		x.shareTree(t)
 	}
 }
 
@@ -94,10 +94,10 @@ func (x *Core) SliceOf(source *Core, from, to int) {
 	if t := x.tree; t != nil {
 		t.DeleteRange(to, t.Len(), true)
 		t.DeleteRange(0, from, true)
-		x.Plant(t)
+		x.AdoptTree(t)
 	} else {
-		x.few.Remove(x.form, to, x.few.Len())
-		x.few.Remove(x.form, 0, from)
+		x.small.DeleteRange(x.layout, to, x.small.Len())
+		x.small.DeleteRange(x.layout, 0, from)
 	}
 }
 
@@ -105,22 +105,22 @@ func (x *Core) SliceOf(source *Core, from, to int) {
 func (x *Core) Join(parts []*Core) {
 	trees := make([]*inner.Tree, 0, len(parts))
 	for _, part := range parts {
-		if part.form != nil {
-			x.form = part.form
+		if part.layout != nil {
+			x.layout = part.layout
 		}
 		if t := part.AsTree(); t != nil {
 			trees = append(trees, t)
 		}
 	}
 	if len(trees) > 0 {
-		t := new(inner.Tree).Init(x.form)
+		t := new(inner.Tree).Init(x.layout)
 		t.Join(trees)
-		x.Plant(t)
+		x.AdoptTree(t)
 	}
 }
 
 // EmptyLike takes the order of source, and none of its entries.
-func (x *Core) EmptyLike(source *Core) { x.form = source.form }
+func (x *Core) EmptyLike(source *Core) { x.layout = source.layout }
 
 // BorderNear returns a rank at which to divide the index, at most slack before
 // the given one. It prefers the start of a leaf, where no entry has to be copied.

@@ -2,7 +2,7 @@ package index
 
 import (
 	"github.com/alexmap/alexmap/internal/gapped"
-	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/normkey"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
@@ -10,11 +10,11 @@ import (
 type Cursor[K, V any] struct {
 	Key   K
 	Value V
-	at    stand
+	state cursorState
 }
 
-// stand is the part of a Cursor that does not depend on its types.
-type stand struct {
+// cursorState is the part of a Cursor that does not depend on its types.
+type cursorState struct {
 	x     *Core
 	next  int  // in the walk's stretch
 	step  int  // the direction of walk, or 0 if the cursor is off an end
@@ -23,89 +23,89 @@ type stand struct {
 	// An idle cursor must keep no old leaf alive, so it holds only the address of its
 	// stretch. An unchanged stamp proves that alive; the version alone would not,
 	// since an index can be copied, or overwritten by another with the same version.
-	address loose
-	stamp   uint64
-	walk    walk
+	address    weakAddress
+	generation uint64
+	iter       iterator
 }
 
 // Attach sets a zero cursor before the first entry of x.
-func Attach[K, V any](c *Cursor[K, V], x *Index[K, V]) { c.at.x = CoreOf(x) }
+func Attach[K, V any](c *Cursor[K, V], x *Index[K, V]) { c.state.x = CoreOf(x) }
 
 // enter takes the base of a new stretch, and reports whether there is one.
-func (at *stand) enter(base gapped.Payload) bool {
+func (at *cursorState) enter(base gapped.Payload) bool {
 	if base == nil {
 		at.step, at.after = 0, at.step == order.Up
 		return false
 	}
-	at.next, at.address, at.stamp = 0, loose(base), ^uint64(at.x.few.Cap())
+	at.next, at.address, at.generation = 0, weakAddress(base), ^uint64(at.x.small.Cap())
 	if at.x.tree != nil {
-		at.stamp = at.x.tree.Stamp()
+		at.generation = at.x.tree.Generation()
 	}
 	return true
 }
 
 // base returns the base of the stretch, or nil if the index has changed.
-func (at *stand) base() gapped.Payload {
+func (at *cursorState) base() gapped.Payload {
 	switch x := at.x; {
-	case x.version != at.walk.version:
+	case x.version != at.iter.version:
 	case x.tree == nil:
 		// Another list may have come to lie at the same address.
-		if at.address == loose(x.few.Base()) && at.stamp == ^uint64(x.few.Cap()) && at.walk.form == x.form {
-			return x.few.Base()
+		if at.address == weakAddress(x.small.Base()) && at.generation == ^uint64(x.small.Cap()) && at.iter.layout == x.layout {
+			return x.small.Base()
 		}
-	case x.tree.Stamp() == at.stamp:
+	case x.tree.Generation() == at.generation:
 		return at.address.pointer()
 	}
 	return nil
 }
 
-// Jump moves to the first entry that a walk from b in the direction step meets.
-func Jump[K, V any](c *Cursor[K, V], from order.Bound[K], step int) bool {
-	base := start[K, V](c.at.x, &c.at.walk, from, order.Bound[K]{}, step, false)
-	c.at.step = step
-	if !c.at.enter(base) {
-		return fallOff(c)
+// SeekCursor moves to the first entry that a walk from b in the direction step meets.
+func SeekCursor[K, V any](c *Cursor[K, V], from order.Bound[K], step int) bool {
+	base := startIterator[K, V](c.state.x, &c.state.iter, from, order.Bound[K]{}, step, false)
+	c.state.step = step
+	if !c.state.enter(base) {
+		return invalidate(c)
 	}
 	return Move(c, step)
 }
 
 // Move moves to the next entry in the direction step.
 func Move[K, V any](c *Cursor[K, V], step int) bool {
-	at, s := &c.at, &c.at.walk.at.Stretch
+	at, s := &c.state, &c.state.iter.tree.Batch
 	var base gapped.Payload
 	if at.step == step {
 		base = at.base()
 	}
 	if base == nil {
-		return turn(c, step)
+		return reposition(c, step)
 	}
 	if at.next == s.Len {
-		base = at.x.advance(&at.walk)
+		base = at.x.advance(&at.iter)
 		if !at.enter(base) {
-			return fallOff(c)
+			return invalidate(c)
 		}
 	}
-	slot := s.Slots[at.next&(gapped.StretchSlots-1)]
+	slot := s.Slots[at.next&(gapped.BatchSlots-1)]
 	at.next++
-	if keycode.FitsWord[K]() && s.Coded {
-		code, value := gapped.NumberIn[K, V](base, slot)
-		c.Key, c.Value = keycode.FromBits[K](s.Numbers.Word(code)), *value
+	if normkey.FitsWord[K]() && s.Numeric {
+		norm, value := gapped.NumberIn[K, V](base, slot)
+		c.Key, c.Value = normkey.FromBits[K](s.Numbers.Denormalize(norm)), *value
 	} else {
 		p := gapped.EntryIn[K, V](s, base, slot)
-		c.Key, c.Value = gapped.KeyOf[K, V](p, s.Narrow), *(*V)(p)
+		c.Key, c.Value = gapped.KeyOf[K, V](p, s.BytesAsString), *(*V)(p)
 	}
 	return true
 }
 
-// turn is Move where the walk cannot simply go on.
-func turn[K, V any](c *Cursor[K, V], step int) bool {
-	if c.at.step != 0 {
-		return Jump(c, order.Bound[K]{Key: c.Key, Kind: order.Exclusive}, step)
+// reposition is Move where the walk cannot simply go on.
+func reposition[K, V any](c *Cursor[K, V], step int) bool {
+	if c.state.step != 0 {
+		return SeekCursor(c, order.Bound[K]{Key: c.Key, Kind: order.Exclusive}, step)
 	}
-	return c.at.after == (step == order.Down) && Jump(c, order.Bound[K]{}, step)
+	return c.state.after == (step == order.Down) && SeekCursor(c, order.Bound[K]{}, step)
 }
 
-func fallOff[K, V any](c *Cursor[K, V]) bool {
+func invalidate[K, V any](c *Cursor[K, V]) bool {
 	var zero gapped.Entry[K, V]
 	c.Key, c.Value = zero.Key, zero.Value
 	return false
@@ -114,19 +114,19 @@ func fallOff[K, V any](c *Cursor[K, V]) bool {
 // Read moves up over as many entries as keys and values hold, and copies them there.
 // It returns their number, which is less only after the last.
 func Read[K, V any](c *Cursor[K, V], keys []K, values []V) (n int) {
-	at, s := &c.at, &c.at.walk.at.Stretch
+	at, s := &c.state, &c.state.iter.tree.Batch
 	for values = values[:len(keys)]; n < len(keys) && Move(c, order.Up); {
 		keys[n], values[n] = c.Key, c.Value
 		// The last entry is left to Move, so that the cursor stands on it.
 		more, base := max(min(s.Len-at.next, len(keys)-n-2), 0), at.base()
 		for _, slot := range s.Slots[at.next:][:more] {
 			n++
-			if keycode.FitsWord[K]() && s.Coded {
-				code, value := gapped.NumberIn[K, V](base, slot)
-				keys[n], values[n] = keycode.FromBits[K](s.Numbers.Word(code)), *value
+			if normkey.FitsWord[K]() && s.Numeric {
+				norm, value := gapped.NumberIn[K, V](base, slot)
+				keys[n], values[n] = normkey.FromBits[K](s.Numbers.Denormalize(norm)), *value
 			} else {
 				p := gapped.EntryIn[K, V](s, base, slot)
-				keys[n], values[n] = gapped.KeyOf[K, V](p, s.Narrow), *(*V)(p)
+				keys[n], values[n] = gapped.KeyOf[K, V](p, s.BytesAsString), *(*V)(p)
 			}
 		}
 		n, at.next = n+1, at.next+more

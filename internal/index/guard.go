@@ -20,40 +20,40 @@ const (
 
 var errBroken = errors.New("the map is unusable after concurrent map writes")
 
-// begin starts a write, given a goroutineMark.
-func (x *Core) begin(mark uintptr) {
+// beginWrite starts a write, given a goroutineMark.
+func (x *Core) beginWrite(token uintptr) {
 	if x.writer != idle {
 		x.refuse()
 	}
-	x.writer = mark
+	x.writer = token
 	x.version++
 }
 
-func (x *Core) end(mark uintptr) {
-	if x.writer != mark {
-		x.breakDown()
+func (x *Core) endWrite(token uintptr) {
+	if x.writer != token {
+		x.poison()
 	}
 	x.writer = idle
 }
 
-// unwind ends a write that has called the user's code, which may have panicked.
-func (x *Core) unwind(mark uintptr) {
-	if x.writer == mark {
+// endWriteIfOpen ends a write that has called the user's code, which may have panicked.
+func (x *Core) endWriteIfOpen(token uintptr) {
+	if x.writer == token {
 		x.writer = idle
 	}
 }
 
 // compares reports whether a search calls the user's code.
-func (x *Core) compares() bool { return x.form != nil && x.form.Kind() == order.Compared }
+func (x *Core) compares() bool { return x.layout != nil && x.layout.Kind() == order.Compared }
 
 // MayPanic reports whether a key can cause a panic: in a comparison function, or
 // because its type proves to have no order.
-func (x *Core) MayPanic() bool { return x.form == nil || x.compares() }
+func (x *Core) MayPanic() bool { return x.layout == nil || x.compares() }
 
 //go:noinline
 func (x *Core) refuse() {
 	x.refuseInCallback()
-	x.breakDown()
+	x.poison()
 }
 
 func (x *Core) refuseInCallback() {
@@ -62,11 +62,11 @@ func (x *Core) refuseInCallback() {
 	}
 }
 
-// breakDown makes the index refuse all use. With no tree, every call comes to
+// poison makes the index refuse all use. With no tree, every call comes to
 // fewLen, so the paths through a tree need no test.
 //
 //go:noinline
-func (x *Core) breakDown() {
+func (x *Core) poison() {
 	x.writer = refusing // so that a write under way, which may yet plant a tree, comes here too
 	x.broken, x.tree = true, nil
 	x.version++
@@ -84,7 +84,7 @@ func (x *Core) freeze() {
 // thaw ends a freeze.
 func (x *Core) thaw() {
 	if x.writer != inCallback {
-		x.breakDown()
+		x.poison()
 	}
 	x.writer = idle
 }

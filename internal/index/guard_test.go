@@ -12,7 +12,7 @@ import (
 func TestABrokenIndexRefusesWritesWithoutItsMark(t *testing.T) {
 	var x Index[int, int]
 	Set(&x, 1, 1)
-	require.Panics(t, x.core.breakDown)
+	require.Panics(t, x.core.poison)
 	for _, write := range []func(){func() { Set(&x, 2, 2) }, func() { Delete(&x, 1) }} {
 		x.core.writer = idle
 		require.PanicsWithValue(t, gapped.ConcurrentWrites, write)

@@ -26,33 +26,33 @@ type Index[K, V any] struct {
 // Core is an index without its types. It holds no lock or atomic, so copying one
 // is a plain read.
 type Core struct {
-	tree *inner.Tree  // not empty; or nil, and the entries are in few
-	form *gapped.Form // nil until the first insert, for the natural order
+	tree   *inner.Tree    // not empty; or nil, and the entries are in few
+	layout *gapped.Layout // nil until the first insert, for the natural order
 
 	version uint64  // changes with every write, for iterators and cursors
 	writer  uintptr // see guard.go
 	broken  bool
 	events  *census.Events // of the trees that the index no longer has
-	few     small.List
+	small   small.List
 }
 
 // Order gives a new index a comparison function, or if that is nil K's natural
 // order. It fails only if K has none.
 func Order[K, V any](x *Index[K, V], compare func(a, b K) int) (err error) {
-	x.core.form, err = gapped.FormOf[K, V](compare)
+	x.core.layout, err = gapped.LayoutOf[K, V](compare)
 	return err
 }
 
-// FormOf returns the form that x has or would get, or why K has no order.
-func FormOf[K, V any](x *Index[K, V]) (*gapped.Form, error) {
-	if x != nil && x.core.form != nil {
-		return x.core.form, nil
+// LayoutOf returns the form that x has or would get, or why K has no order.
+func LayoutOf[K, V any](x *Index[K, V]) (*gapped.Layout, error) {
+	if x != nil && x.core.layout != nil {
+		return x.core.layout, nil
 	}
-	return gapped.FormOf[K, V](nil)
+	return gapped.LayoutOf[K, V](nil)
 }
 
-// Form returns the index's form, which it has if it has keys.
-func (x *Core) Form() *gapped.Form { return x.form }
+// Layout returns the index's form, which it has if it has keys.
+func (x *Core) Layout() *gapped.Layout { return x.layout }
 
 // Tree begins a read, and returns the tree if there is one.
 func (x *Core) Tree() *inner.Tree {
@@ -68,14 +68,14 @@ func (x *Core) Len() int {
 	if t := x.Tree(); t != nil {
 		return t.Len()
 	}
-	return x.fewLen()
+	return x.smallLen()
 }
 
 // Writes returns a count of the writes so far, which wraps around.
 func (x *Core) Writes() uint32 { return uint32(x.version) }
 
-// Shape describes an index that is not nil.
-func (x *Core) Shape() (totals census.Totals, height int) {
+// Measure describes an index that is not nil.
+func (x *Core) Measure() (totals census.Totals, height int) {
 	if x.events != nil {
 		totals.Events = *x.events
 	}
@@ -84,8 +84,8 @@ func (x *Core) Shape() (totals census.Totals, height int) {
 		totals.LeafBytes += coreBytes + treeBytes
 		return totals, t.Root().Height + 1
 	}
-	if x.fewLen() > 0 {
-		totals.Leaves, totals.Slots, totals.LeafBytes = 1, x.few.Cap(), coreBytes+x.few.Bytes(x.form)
+	if x.smallLen() > 0 {
+		totals.Leaves, totals.Slots, totals.LeafBytes = 1, x.small.Cap(), coreBytes+x.small.Bytes(x.layout)
 		return totals, 1
 	}
 	return totals, 0
@@ -101,5 +101,5 @@ func (x *Core) Check() error {
 	case t != nil:
 		return t.Check()
 	}
-	return x.few.Check(x.form)
+	return x.small.Check(x.layout)
 }

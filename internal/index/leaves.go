@@ -10,27 +10,27 @@ import (
 
 // AsTree returns the entries as a tree, which is only to be read, or nil if there are none.
 func (x *Core) AsTree() *inner.Tree {
-	if t := x.Tree(); t != nil || x.fewLen() == 0 {
+	if t := x.Tree(); t != nil || x.smallLen() == 0 {
 		return t
 	}
-	return x.few.Tree(x.form)
+	return x.small.Tree(x.layout)
 }
 
 // LeafFrom describes the leaf of the first key that an ascending walk from b meets. A
 // list counts as a leaf. The length is 0 if there is no such key.
 func LeafFrom[K, V any](typed *Index[K, V], b order.Bound[K]) (least, greatest K, length int, totals census.Totals) {
-	var spot kernel.Spot
+	var pos kernel.Position
 	x := CoreOf(typed)
-	divide[K, V](x, &b, order.Up, false, &spot)
-	if !x.stepOnto(order.Up, &spot) {
+	seekBound[K, V](x, &b, order.Up, false, &pos)
+	if !x.stepToEntry(order.Up, &pos) {
 		return least, greatest, 0, totals
 	}
-	leaf, first, end := gapped.At(spot.Leaf), 0, x.few.Len()
+	leaf, first, end := gapped.LeafOf(pos.Leaf), 0, x.small.Len()
 	if leaf == nil {
-		length, totals.Slots = x.few.Len(), x.few.Cap()
+		length, totals.Slots = x.small.Len(), x.small.Cap()
 	} else {
-		length, first, end = leaf.Len(), int(spot.Leaf.First), int(spot.Leaf.End)
-		x.form.Measure(leaf, &totals)
+		length, first, end = leaf.Len(), int(pos.Leaf.First), int(pos.Leaf.End)
+		x.layout.Measure(leaf, &totals)
 	}
 	least, _ = entryAt[K, V](x, leaf, first)
 	greatest, _ = entryAt[K, V](x, leaf, end-1)

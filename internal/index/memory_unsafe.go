@@ -15,14 +15,16 @@ func CoreOf[K, V any](x *Index[K, V]) *Core { return (*Core)(unsafe.Pointer(x)) 
 // Typed is the inverse of CoreOf. It must be given the types that x was made for.
 func Typed[K, V any](x *Core) *Index[K, V] { return (*Index[K, V])(unsafe.Pointer(x)) }
 
-// goroutineMark returns a number that no other running goroutine gets.
-func goroutineMark() uintptr {
+// goroutineToken returns a number that no other running goroutine gets.
+func goroutineToken() uintptr {
 	var local byte
 	return uintptr(unsafe.Pointer(&local))
 }
 
-// A loose address keeps nothing alive. It is one in a leaf, and so on the heap, where nothing moves.
-type loose uintptr
+// A weakAddress address keeps nothing alive. It is one in a leaf, and so on the heap, where nothing moves.
+type weakAddress uintptr
 
 // pointer may be called only on proof that the leaf is alive.
-func (address loose) pointer() gapped.Payload { return *(*gapped.Payload)(unsafe.Pointer(&address)) }
+func (address weakAddress) pointer() gapped.Payload {
+	return *(*gapped.Payload)(unsafe.Pointer(&address))
+}

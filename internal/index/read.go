@@ -4,7 +4,7 @@ import (
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/normkey"
 	"github.com/alexmap/alexmap/internal/order"
 	"github.com/alexmap/alexmap/internal/small"
 )
@@ -18,21 +18,21 @@ func Get[K, V any](typed *Index[K, V], key K) (value V, ok bool) {
 	x := CoreOf(typed)
 	if t := x.Tree(); t == nil {
 		switch {
-		case x.fewLen() == 0:
-		case gapped.IsInteger[K](x.form):
-			p = small.SeekInteger[K, V](&x.few, x.form.Numbers, keycode.Bits(key)).Entry
-		case small.IsText[K](x.form):
-			p = x.few.FindText(x.form, small.TextOf(key))
+		case x.smallLen() == 0:
+		case gapped.IsInteger[K](x.layout):
+			p = small.SeekInteger[K, V](&x.small, x.layout.Numbers, normkey.Bits(key)).Entry
+		case small.IsText[K](x.layout):
+			p = x.small.FindText(x.layout, small.TextOf(key))
 		default:
-			p = small.Seek[K, V](&x.few, x.form, key).Entry
+			p = small.Seek[K, V](&x.small, x.layout, key).Entry
 		}
 	} else if inner.IsInteger[K](t) {
-		p = t.FindInteger(keycode.Bits(key))
+		p = t.FindInteger(normkey.Bits(key))
 	} else if inner.IsNumeric[K](t) {
-		p = t.FindCode(t.Code(keycode.Bits(key)))
-	} else if t.HasImages() {
+		p = t.FindNumber(t.Normalize(normkey.Bits(key)))
+	} else if t.HasEncodings() {
 		addressed := key // so that a number stays in its register
-		p = t.FindKey(order.Key(&addressed))
+		p = t.FindEncoded(order.Key(&addressed))
 	} else {
 		p = find[K, V](x, key)
 	}
@@ -48,82 +48,82 @@ func Contains[K, V any](x *Index[K, V], key K) bool { return find[K, V](CoreOf(x
 // find returns key's payload, or nil.
 func find[K, V any](x *Core, key K) gapped.Payload {
 	if t := x.Tree(); t != nil && inner.IsNumeric[K](t) {
-		return t.FindCode(t.Code(keycode.Bits(key)))
-	} else if t != nil && t.HasImages() {
-		return t.FindKey(order.Key(&key))
-	} else if t == nil && x.fewLen() > 0 && small.IsText[K](x.form) {
-		return x.few.FindText(x.form, small.TextOf(key))
+		return t.FindNumber(t.Normalize(normkey.Bits(key)))
+	} else if t != nil && t.HasEncodings() {
+		return t.FindEncoded(order.Key(&key))
+	} else if t == nil && x.smallLen() > 0 && small.IsText[K](x.layout) {
+		return x.small.FindText(x.layout, small.TextOf(key))
 	}
-	var spot kernel.Spot
-	return seek[K, V](x, key, &spot, false)
+	var pos kernel.Position
+	return seek[K, V](x, key, &pos, false)
 }
 
 // seek sets spot to key's place, and returns its payload or nil. For a scan it
 // starts to load the entries from key on.
-func seek[K, V any](x *Core, key K, spot *kernel.Spot, scan bool) (p gapped.Payload) {
+func seek[K, V any](x *Core, key K, pos *kernel.Position, scan bool) (p gapped.Payload) {
 	t := x.Tree()
 	switch {
 	case t == nil:
-		if x.fewLen() > 0 {
-			at := small.Seek[K, V](&x.few, x.form, key)
-			p, spot.At, spot.Code = at.Entry, at.Rank, int64(at.Code)
+		if x.smallLen() > 0 {
+			at := small.Seek[K, V](&x.small, x.layout, key)
+			p, pos.At, pos.Norm = at.Entry, at.Rank, int64(at.Norm)
 		}
 		return p
 	case inner.IsNumeric[K](t):
-		p = t.SeekCode(t.Code(keycode.Bits(key)), spot)
-	case t.HasImages():
+		p = t.SeekNumber(t.Normalize(normkey.Bits(key)), pos)
+	case t.HasEncodings():
 		addressed := key
-		return t.SeekImage(order.Key(&addressed), spot, scan)
+		return t.SeekEncoded(order.Key(&addressed), pos, scan)
 	default:
-		p = inner.SeekCompared[K, V](t, key, spot)
+		p = inner.SeekCompared[K, V](t, key, pos)
 	}
 	if scan {
-		t.PrefetchScan(spot.Route, spot.Leaf.Cell(spot.Code))
+		t.PrefetchScan(pos.Path, pos.Leaf.Cell(pos.Norm))
 	}
 	return p
 }
 
-// divide sets spot to where a walk from b in the direction step enters the index.
+// seekBound sets spot to where a walk from b in the direction step enters the index.
 // The walk meets the slots from spot.At on, or going down those before it.
-func divide[K, V any](x *Core, b *order.Bound[K], step int, scan bool, spot *kernel.Spot) {
+func seekBound[K, V any](x *Core, b *order.Bound[K], step int, scan bool, pos *kernel.Position) {
 	if b.Kind == order.Unbounded {
-		x.outset(step, spot)
-	} else if seek[K, V](x, b.Key, spot, scan) != nil && b.Kind.Passes(step) {
-		spot.At++
+		x.seekEnd(step, pos)
+	} else if seek[K, V](x, b.Key, pos, scan) != nil && b.Kind.StartsAfterKey(step) {
+		pos.At++
 	}
 }
 
-func (x *Core) outset(step int, spot *kernel.Spot) {
+func (x *Core) seekEnd(step int, pos *kernel.Position) {
 	if t := x.Tree(); t != nil {
-		t.Outset(step, spot)
+		t.SeekEnd(step, pos)
 	} else {
-		spot.At = max(-step, 0) * x.fewLen()
+		pos.At = max(-step, 0) * x.smallLen()
 	}
 }
 
-// stepOnto moves spot from a divide to the entry past it, if there is one.
-func (x *Core) stepOnto(step int, spot *kernel.Spot) bool {
-	if spot.Leaf != nil {
-		return x.tree.StepOnto(step, spot)
+// stepToEntry moves spot from a divide to the entry past it, if there is one.
+func (x *Core) stepToEntry(step int, pos *kernel.Position) bool {
+	if pos.Leaf != nil {
+		return x.tree.StepToEntry(step, pos)
 	}
-	spot.At += min(step, 0)
-	return uint(spot.At) < uint(x.fewLen())
+	pos.At += min(step, 0)
+	return uint(pos.At) < uint(x.smallLen())
 }
 
 // entryAt returns the entry in a slot of a leaf, or if that is nil of the list.
 func entryAt[K, V any](x *Core, leaf *gapped.Leaf, slot int) (K, *V) {
 	if leaf != nil {
-		return gapped.EntryAt[K, V](x.form, leaf, slot)
+		return gapped.EntryAt[K, V](x.layout, leaf, slot)
 	}
-	p := x.few.At(x.form, slot)
-	return gapped.KeyOf[K, V](p, x.form.IsNarrow()), (*V)(p)
+	p := x.small.At(x.layout, slot)
+	return gapped.KeyOf[K, V](p, x.layout.StoresBytesAsString()), (*V)(p)
 }
 
 // Floor returns the entry with the greatest key that is at most key.
 func Floor[K, V any](x *Index[K, V], key K) (K, V, bool) {
 	if t := CoreOf(x).Tree(); t != nil && inner.IsNumeric[K](t) {
-		if value, code := kernel.Floor(t.Root(), t.Code(keycode.Bits(key))); value != nil {
-			return keycode.FromBits[K](t.Bits(code)), *(*V)(value), true
+		if value, norm := kernel.Floor(t.Root(), t.Normalize(normkey.Bits(key))); value != nil {
+			return normkey.FromBits[K](t.Denormalize(norm)), *(*V)(value), true
 		}
 	}
 	return First(x, order.Bound[K]{Key: key, Kind: order.Inclusive}, order.Down)
@@ -132,8 +132,8 @@ func Floor[K, V any](x *Index[K, V], key K) (K, V, bool) {
 // Ceil returns the entry with the least key that is at least key.
 func Ceil[K, V any](x *Index[K, V], key K) (K, V, bool) {
 	if t := CoreOf(x).Tree(); t != nil && inner.IsNumeric[K](t) {
-		if value, code := kernel.Ceil(t.Root(), t.Code(keycode.Bits(key))); value != nil {
-			return keycode.FromBits[K](t.Bits(code)), *(*V)(value), true
+		if value, norm := kernel.Ceil(t.Root(), t.Normalize(normkey.Bits(key))); value != nil {
+			return normkey.FromBits[K](t.Denormalize(norm)), *(*V)(value), true
 		}
 	}
 	return First(x, order.Bound[K]{Key: key, Kind: order.Inclusive}, order.Up)
@@ -141,52 +141,52 @@ func Ceil[K, V any](x *Index[K, V], key K) (K, V, bool) {
 
 // First returns the first entry that a walk from b in the direction step meets.
 func First[K, V any](typed *Index[K, V], b order.Bound[K], step int) (key K, value V, ok bool) {
-	var spot kernel.Spot
+	var pos kernel.Position
 	x := CoreOf(typed)
-	divide[K, V](x, &b, step, false, &spot)
-	if !x.stepOnto(step, &spot) {
+	seekBound[K, V](x, &b, step, false, &pos)
+	if !x.stepToEntry(step, &pos) {
 		return key, value, false
 	}
-	key, p := entryAt[K, V](x, gapped.At(spot.Leaf), spot.At)
+	key, p := entryAt[K, V](x, gapped.LeafOf(pos.Leaf), pos.At)
 	return key, *p, true
 }
 
-// Admits reports whether a walk that starts at b and goes in the direction step
+// InBound reports whether a walk that starts at b and goes in the direction step
 // may meet key. Keys with no order are in no map, so any answer does for them.
-func Admits[K, V any](x *Index[K, V], b *order.Bound[K], key K, step int) bool {
+func InBound[K, V any](x *Index[K, V], b *order.Bound[K], key K, step int) bool {
 	if b.Kind == order.Unbounded {
 		return true
 	}
-	form, err := FormOf(x)
-	return err == nil && b.Kind.Admits(gapped.Compare(form, key, b.Key), step)
+	layout, err := LayoutOf(x)
+	return err == nil && b.Kind.Includes(gapped.Compare(layout, key, b.Key), step)
 }
 
 // Rank returns the number of keys below key, or -1 if key is absent.
 func Rank[K, V any](x *Index[K, V], key K) int {
-	var spot kernel.Spot
-	if seek[K, V](CoreOf(x), key, &spot, false) == nil {
+	var pos kernel.Position
+	if seek[K, V](CoreOf(x), key, &pos, false) == nil {
 		return -1
 	}
-	return x.core.rankAt(&spot)
+	return x.core.rankAt(&pos)
 }
 
-func (x *Core) rankAt(spot *kernel.Spot) int {
-	if spot.Leaf == nil {
-		return spot.At
+func (x *Core) rankAt(pos *kernel.Position) int {
+	if pos.Leaf == nil {
+		return pos.At
 	}
-	return x.tree.RankAt(spot.Route, spot.At)
+	return x.tree.RankAt(pos.Path, pos.At)
 }
 
 // Ranks returns the keys from lo to hi as the ranks [from, to).
 func Ranks[K, V any](typed *Index[K, V], lo, hi *order.Bound[K]) (from, to int) {
-	var first, end kernel.Spot
+	var first, end kernel.Position
 	x := CoreOf(typed)
-	divide[K, V](x, lo, order.Up, false, &first)
-	divide[K, V](x, hi, order.Down, false, &end)
+	seekBound[K, V](x, lo, order.Up, false, &first)
+	seekBound[K, V](x, hi, order.Down, false, &end)
 	return x.ranksAt(&first, &end)
 }
 
-func (x *Core) ranksAt(first, end *kernel.Spot) (from, to int) {
+func (x *Core) ranksAt(first, end *kernel.Position) (from, to int) {
 	from = x.rankAt(first)
 	return from, max(from, x.rankAt(end))
 }
@@ -208,16 +208,16 @@ func (x *Core) slotOf(rank int) (_ *gapped.Leaf, slot int) {
 // CopyKey copies the key with the given rank to the first element of a column.
 func (x *Core) CopyKey(to gapped.Column, rank int) {
 	if leaf, slot := x.slotOf(rank); leaf != nil {
-		x.form.CopyKey(to, leaf, slot)
+		x.layout.CopyKey(to, leaf, slot)
 	} else {
-		x.form.CopyKeyIn(to, x.few.At(x.form, rank))
+		x.layout.CopyKeyIn(to, x.small.At(x.layout, rank))
 	}
 }
 
 // PayloadAt returns the payload of the entry with the given rank.
 func (x *Core) PayloadAt(rank int) gapped.Payload {
 	if leaf, slot := x.slotOf(rank); leaf != nil {
-		return x.form.PayloadAt(leaf, slot)
+		return x.layout.PayloadAt(leaf, slot)
 	}
-	return x.few.At(x.form, rank)
+	return x.small.At(x.layout, rank)
 }

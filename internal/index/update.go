@@ -4,12 +4,12 @@ import (
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/normkey"
 )
 
-// Place is where a key is or belongs, between Locate and Commit. It must be on the stack.
-type Place struct {
-	spot  kernel.Spot
+// Position is where a key is or belongs, between Locate and Commit. It must be on the stack.
+type Position struct {
+	pos   kernel.Position
 	value gapped.Payload // or nil
 	// overwrites says that value was found with no spot, in a tree that owned every leaf.
 	overwrites bool
@@ -17,61 +17,61 @@ type Place struct {
 
 // Locate is a Get that remembers the place of key. It also returns key in a form
 // that stays as it is if the caller's buffer is reused.
-func Locate[K, V any](typed *Index[K, V], key K, place *Place) (kept K, value V, ok bool) {
+func Locate[K, V any](typed *Index[K, V], key K, at *Position) (kept K, value V, ok bool) {
 	x := &typed.core
 	if t := x.Tree(); t != nil && inner.IsNumeric[K](t) {
-		place.value = t.Overwritten(t.Code(keycode.Bits(key)))
+		at.value = t.FindToOverwrite(t.Normalize(normkey.Bits(key)))
 	}
-	place.overwrites = place.value != nil
-	if !place.overwrites {
-		place.value = seek[K, V](x, key, &place.spot, false)
+	at.overwrites = at.value != nil
+	if !at.overwrites {
+		at.value = seek[K, V](x, key, &at.pos, false)
 	}
-	if place.value == nil {
-		form, err := FormOf(typed)
+	if at.value == nil {
+		layout, err := LayoutOf(typed)
 		if err == nil {
-			key = gapped.Stored(form, key)
+			key = gapped.StoredKey(layout, key)
 		}
 		return key, value, false
 	}
-	if x.form.HasSlices() {
-		key = gapped.KeyOf[K, V](place.value, x.form.IsNarrow())
+	if x.layout.HasSlices() {
+		key = gapped.KeyOf[K, V](at.value, x.layout.StoresBytesAsString())
 	}
-	return key, *(*V)(place.value), true
+	return key, *(*V)(at.value), true
 }
 
 // Commit is Set for the key that Locate returned. Since then the index may have
 // been cloned, but not written.
-func Commit[K, V any](typed *Index[K, V], place *Place, kept K, value V) {
+func Commit[K, V any](typed *Index[K, V], at *Position, kept K, value V) {
 	x := &typed.core
-	if x.form == nil || place.overwrites && !x.tree.OwnsAll() || !x.owns(&place.spot) {
+	if x.layout == nil || at.overwrites && !x.tree.AllWritable() || !x.isWritable(&at.pos) {
 		Set(typed, kept, value)
 		return
 	}
-	mark := goroutineMark()
-	x.begin(mark)
-	if place.value == nil {
-		insert(x, &place.spot, kept, value)
+	token := goroutineToken()
+	x.beginWrite(token)
+	if at.value == nil {
+		insert(x, &at.pos, kept, value)
 	} else {
-		x.noteWrite(&place.spot)
-		*(*V)(place.value) = value
+		x.noteWrite(&at.pos)
+		*(*V)(at.value) = value
 	}
-	x.end(mark)
+	x.endWrite(token)
 }
 
 // Update stores what f returns under key, and returns it too, with one search.
 func Update[K, V any](typed *Index[K, V], key K, f func(old V, ok bool) V) V {
 	x := CoreOf(typed)
-	if x == nil || x.form == nil {
-		x.adopt(gapped.FormOf[K, V](nil))
+	if x == nil || x.layout == nil {
+		x.initLayout(gapped.LayoutOf[K, V](nil))
 	}
-	var place Place
+	var at Position
 	x.freeze()
 	thawed := false
 	defer x.thawUnless(&thawed)
-	key, value, ok := Locate(typed, key, &place)
+	key, value, ok := Locate(typed, key, &at)
 	value = f(value, ok)
 	thawed = true
 	x.thaw()
-	Commit(typed, &place, key, value)
+	Commit(typed, &at, key, value)
 	return value
 }

@@ -4,22 +4,22 @@ import (
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/normkey"
 	"github.com/alexmap/alexmap/internal/order"
 	"github.com/alexmap/alexmap/internal/small"
 )
 
-// adopt takes what FormOf has returned, before the first insert.
+// initLayout takes what FormOf has returned, before the first insert.
 //
 //go:noinline
-func (x *Core) adopt(form *gapped.Form, err error) {
+func (x *Core) initLayout(layout *gapped.Layout, err error) {
 	if x == nil {
 		panic(nilInsert)
 	}
 	if err != nil {
 		panic(err.Error())
 	}
-	x.form = form
+	x.layout = layout
 }
 
 const nilInsert = "alex: insert into a nil Map"
@@ -29,178 +29,178 @@ const nilInsert = "alex: insert into a nil Map"
 func Set[K, V any](typed *Index[K, V], key K, value V) (old V, added bool) {
 	x := CoreOf(typed)
 	t := x.Tree()
-	mark := goroutineMark()
+	token := goroutineToken()
 	if t == nil || !inner.IsNumeric[K](t) {
-		if x == nil || x.form == nil {
-			x.adopt(gapped.FormOf[K, V](nil))
+		if x == nil || x.layout == nil {
+			x.initLayout(gapped.LayoutOf[K, V](nil))
 		}
-		if !x.writesList() {
-			return set(x, key, value)
+		if !x.writesSmallDirectly() {
+			return setSlow(x, key, value)
 		}
-		x.begin(mark)
-		old, added, unsettled := small.Set(&x.few, x.form, key, value)
-		if unsettled {
-			x.settleFew()
+		x.beginWrite(token)
+		old, added, reorganize := small.Set(&x.small, x.layout, key, value)
+		if reorganize {
+			x.reorganizeSmall()
 		}
-		x.end(mark)
+		x.endWrite(token)
 		return old, added
 	}
-	x.begin(mark)
-	p, added := t.Assign(t.Code(keycode.Bits(key)), kernel.WordOf(&value))
+	x.beginWrite(token)
+	p, added := t.Upsert(t.Normalize(normkey.Bits(key)), kernel.WordOf(&value))
 	if p != nil {
 		if !added {
 			old = *(*V)(p)
 		}
 		*(*V)(p) = value
 	}
-	x.end(mark)
+	x.endWrite(token)
 	return old, added
 }
 
-// set is Set for any index that has a form. It is apart so that the quickest writes
+// setSlow is Set for any index that has a form. It is apart so that the quickest writes
 // do not pay for its defer.
-func set[K, V any](x *Core, key K, value V) (old V, added bool) {
-	mark := goroutineMark()
-	x.begin(mark)
+func setSlow[K, V any](x *Core, key K, value V) (old V, added bool) {
+	token := goroutineToken()
+	x.beginWrite(token)
 	if x.compares() {
-		defer x.unwind(mark)
+		defer x.endWriteIfOpen(token)
 	}
-	if t := x.tree; t != nil && t.HasTail() {
+	if t := x.tree; t != nil && t.HasAppendLeaf() {
 		addressed := key
-		if p := t.AppendKey(order.Key(&addressed)); p != nil {
-			gapped.StoreEntry(x.form, p, gapped.Stored(x.form, key), value)
-			x.end(mark)
+		if p := t.TryAppend(order.Key(&addressed)); p != nil {
+			gapped.StoreEntry(x.layout, p, gapped.StoredKey(x.layout, key), value)
+			x.endWrite(token)
 			return old, true
 		}
 	}
-	var spot kernel.Spot
-	p := seek[K, V](x, key, &spot, false)
-	for !x.owns(&spot) {
-		x.own(&spot)
-		p = seek[K, V](x, key, &spot, false)
+	var pos kernel.Position
+	p := seek[K, V](x, key, &pos, false)
+	for !x.isWritable(&pos) {
+		x.makeWritable(&pos)
+		p = seek[K, V](x, key, &pos, false)
 	}
 	if p == nil {
-		insert(x, &spot, gapped.Stored(x.form, key), value)
+		insert(x, &pos, gapped.StoredKey(x.layout, key), value)
 	} else {
-		x.noteWrite(&spot)
+		x.noteWrite(&pos)
 		old, *(*V)(p) = *(*V)(p), value
 	}
-	x.end(mark)
+	x.endWrite(token)
 	return old, p == nil
 }
 
-// owns reports whether the index may write at spot.
-func (x *Core) owns(spot *kernel.Spot) bool {
-	if spot.Leaf == nil {
-		return !x.few.Mirrored()
+// isWritable reports whether the index may write at spot.
+func (x *Core) isWritable(pos *kernel.Position) bool {
+	if pos.Leaf == nil {
+		return !x.small.HasSharedTree()
 	}
-	return x.tree.Owns(spot)
+	return x.tree.IsWritable(pos)
 }
 
-// own makes that so, but the spot has to be sought again.
-func (x *Core) own(spot *kernel.Spot) {
-	if spot.Leaf == nil {
-		x.ownFew()
+// makeWritable makes that so, but the spot has to be sought again.
+func (x *Core) makeWritable(pos *kernel.Position) {
+	if pos.Leaf == nil {
+		x.makeSmallWritable()
 	} else {
-		x.tree.Own(spot)
+		x.tree.MakeWritable(pos)
 	}
 }
 
-func (x *Core) noteWrite(spot *kernel.Spot) {
-	if spot.Leaf != nil {
-		x.tree.NoteWrite(spot)
+func (x *Core) noteWrite(pos *kernel.Position) {
+	if pos.Leaf != nil {
+		x.tree.NoteWrite(pos)
 	}
 }
 
 // insert adds a key that is absent at spot, where the index may write.
-func insert[K, V any](x *Core, spot *kernel.Spot, stored K, value V) {
+func insert[K, V any](x *Core, pos *kernel.Position, stored K, value V) {
 	if t := x.tree; t != nil {
-		p, overflow := t.Admit(spot)
-		gapped.Store(x.form, p, stored, value)
+		p, overflow := t.Insert(pos)
+		gapped.Store(x.layout, p, stored, value)
 		if overflow.Pending() {
-			t.Grow(spot, overflow)
+			t.RebuildLeaf(pos, overflow)
 		}
 		return
 	}
-	p, unsettled := x.few.Admit(x.form, small.Place{Rank: spot.At, Code: uint64(spot.Code)})
-	gapped.StoreEntry(x.form, p, stored, value)
-	if unsettled {
-		x.settleFew()
+	p, reorganize := x.small.Insert(x.layout, small.Position{Rank: pos.At, Norm: uint64(pos.Norm)})
+	gapped.StoreEntry(x.layout, p, stored, value)
+	if reorganize {
+		x.reorganizeSmall()
 	}
 }
 
 // Delete removes key. It returns the key's value, and whether it was present.
 func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
 	x := CoreOf(typed)
-	mark := goroutineMark()
+	token := goroutineToken()
 	if t := x.Tree(); t != nil {
-		if inner.IsNumeric[K](t) && !t.Draining() {
-			x.begin(mark)
-			code := t.Code(keycode.Bits(key))
-			if p := kernel.Remove(t.Root(), code, t.Mark()); p != nil {
+		if inner.IsNumeric[K](t) && !t.DeletingFirst() {
+			x.beginWrite(token)
+			norm := t.Normalize(normkey.Bits(key))
+			if p := kernel.TryDelete(t.Root(), norm, t.CurrentOwner()); p != nil {
 				old = *(*V)(p)
-				if x.form.HasPointers() {
+				if x.layout.HasPointers() {
 					var zero V
 					*(*V)(p) = zero
 				}
-				t.NoteRemoved()
+				t.CountKernelDelete()
 				x.shrink(t)
-				x.end(mark)
+				x.endWrite(token)
 				return old, true
 			}
-			absent := t.FindCode(code) == nil
-			x.end(mark)
+			absent := t.FindNumber(norm) == nil
+			x.endWrite(token)
 			if absent {
 				return old, false
 			}
 		}
 	} else if x == nil {
 		return old, false
-	} else if x.fewLen() > 0 && x.writesList() {
-		x.begin(mark)
-		old, ok = small.Delete[K, V](&x.few, x.form, key)
-		x.end(mark)
+	} else if x.smallLen() > 0 && x.writesSmallDirectly() {
+		x.beginWrite(token)
+		old, ok = small.Delete[K, V](&x.small, x.layout, key)
+		x.endWrite(token)
 		return old, ok
 	}
-	return remove[K, V](x, key)
+	return deleteSlow[K, V](x, key)
 }
 
-// remove is Delete for any index that is not nil. It is apart as set is.
-func remove[K, V any](x *Core, key K) (old V, ok bool) {
-	mark := goroutineMark()
-	x.begin(mark)
+// deleteSlow is Delete for any index that is not nil. It is apart as set is.
+func deleteSlow[K, V any](x *Core, key K) (old V, ok bool) {
+	token := goroutineToken()
+	x.beginWrite(token)
 	if x.compares() {
-		defer x.unwind(mark)
+		defer x.endWriteIfOpen(token)
 	}
 	for {
 		var (
-			spot kernel.Spot
-			p    gapped.Payload
+			pos kernel.Position
+			p   gapped.Payload
 		)
 		t := x.tree
 		if t == nil {
-			p = seek[K, V](x, key, &spot, false)
+			p = seek[K, V](x, key, &pos, false)
 		} else if !x.compares() {
 			addressed := key
-			p = t.SeekToRemove(order.Key(&addressed), &spot)
+			p = t.SeekToDelete(order.Key(&addressed), &pos)
 		} else {
-			p = inner.SeekCompared[K, V](t, key, &spot)
+			p = inner.SeekCompared[K, V](t, key, &pos)
 		}
 		ok = p != nil
-		if ok && !x.owns(&spot) {
-			x.own(&spot)
+		if ok && !x.isWritable(&pos) {
+			x.makeWritable(&pos)
 			continue
 		}
 		if ok {
 			old = *(*V)(p)
 			if t == nil {
-				x.few.Remove(x.form, spot.At, spot.At+1)
+				x.small.DeleteRange(x.layout, pos.At, pos.At+1)
 			} else {
-				t.Remove(&spot)
+				t.Delete(&pos)
 				x.shrink(t)
 			}
 		}
-		x.end(mark)
+		x.endWrite(token)
 		return old, ok
 	}
 }
@@ -211,25 +211,25 @@ func Pop[K, V any](typed *Index[K, V], last bool) (key K, value V, ok bool) {
 	if x == nil {
 		return key, value, false
 	}
-	mark := goroutineMark()
-	x.begin(mark)
+	token := goroutineToken()
+	x.beginWrite(token)
 	if x.tree == nil {
-		x.ownFew()
+		x.makeSmallWritable()
 	}
 	if t := x.tree; t != nil {
-		leaf, slot := t.OpenEdge(last)
-		k, p := gapped.EntryAt[K, V](x.form, leaf, slot)
+		leaf, slot := t.BeginPop(last)
+		k, p := gapped.EntryAt[K, V](x.layout, leaf, slot)
 		key, value, ok = k, *p, true
-		if x.form.Remove(leaf, slot) {
-			t.ShrinkEdge(last, leaf)
+		if x.layout.Delete(leaf, slot) {
+			t.ShrinkEdgeLeaf(last, leaf)
 		}
 		x.shrink(t)
-	} else if ok = x.fewLen() > 0; ok {
-		rank := (x.few.Len() - 1) * gapped.Count(last)
+	} else if ok = x.smallLen() > 0; ok {
+		rank := (x.small.Len() - 1) * gapped.BoolToInt(last)
 		key, value = Select(typed, rank)
-		x.few.Remove(x.form, rank, rank+1)
+		x.small.DeleteRange(x.layout, rank, rank+1)
 	}
-	x.end(mark)
+	x.endWrite(token)
 	return key, value, ok
 }
 
@@ -239,33 +239,33 @@ func DeleteSpan[K, V any](typed *Index[K, V], lo, hi *order.Bound[K]) {
 	if x == nil {
 		return
 	}
-	mark := goroutineMark()
-	x.begin(mark)
+	token := goroutineToken()
+	x.beginWrite(token)
 	if x.compares() {
-		defer x.unwind(mark)
+		defer x.endWriteIfOpen(token)
 	}
-	if n, few := leading[K, V](x, lo, hi); few {
+	if n, few := countLeading[K, V](x, lo, hi); few {
 		x.popFirst(n)
 	} else {
-		var first, end kernel.Spot
+		var first, end kernel.Position
 		for done := false; !done; done = x.deleteBetween(&first, &end) {
-			divide[K, V](x, lo, order.Up, false, &first)
-			divide[K, V](x, hi, order.Down, false, &end)
+			seekBound[K, V](x, lo, order.Up, false, &first)
+			seekBound[K, V](x, hi, order.Down, false, &end)
 		}
 	}
-	x.end(mark)
+	x.endWrite(token)
 }
 
-// leading counts the keys from lo to hi if they are the first of a tree and very
+// countLeading counts the keys from lo to hi if they are the first of a tree and very
 // few, as when a queue expires. That takes less time than a search.
-func leading[K, V any](x *Core, lo, hi *order.Bound[K]) (n int, few bool) {
+func countLeading[K, V any](x *Core, lo, hi *order.Bound[K]) (n int, few bool) {
 	const most = 4
 	if x.tree == nil || lo.Kind != order.Unbounded || hi.Kind == order.Unbounded {
 		return 0, false
 	}
-	leaf := x.tree.Follow(0)
-	for slot := int(leaf.Head().First); n < most && slot < int(leaf.Head().End); n, slot = n+1, leaf.Head().Next(slot+1) {
-		if key, _ := gapped.EntryAt[K, V](x.form, leaf, slot); !hi.Kind.Admits(gapped.Compare(x.form, key, hi.Key), order.Down) {
+	leaf := x.tree.LeafAt(0)
+	for slot := int(leaf.Header().First); n < most && slot < int(leaf.Header().End); n, slot = n+1, leaf.Header().Next(slot+1) {
+		if key, _ := gapped.EntryAt[K, V](x.layout, leaf, slot); !hi.Kind.Includes(gapped.Compare(x.layout, key, hi.Key), order.Down) {
 			return n, true
 		}
 	}
@@ -276,21 +276,21 @@ func leading[K, V any](x *Core, lo, hi *order.Bound[K]) (n int, few bool) {
 func (x *Core) popFirst(n int) {
 	t := x.tree
 	for range n {
-		if leaf, slot := t.OpenEdge(false); x.form.Remove(leaf, slot) {
-			t.ShrinkEdge(false, leaf)
+		if leaf, slot := t.BeginPop(false); x.layout.Delete(leaf, slot) {
+			t.ShrinkEdgeLeaf(false, leaf)
 		}
 	}
 	x.shrink(t)
 }
 
 // deleteBetween is that of a tree, for any index.
-func (x *Core) deleteBetween(first, end *kernel.Spot) (done bool) {
+func (x *Core) deleteBetween(first, end *kernel.Position) (done bool) {
 	t := x.tree
 	if t == nil {
-		x.ownFew()
+		x.makeSmallWritable()
 		if x.tree == nil {
 			from, to := x.ranksAt(first, end)
-			x.few.Remove(x.form, from, to)
+			x.small.DeleteRange(x.layout, from, to)
 		}
 		return x.tree == nil
 	}
@@ -304,7 +304,7 @@ func (x *Core) deleteBetween(first, end *kernel.Spot) (done bool) {
 // Clear removes every key.
 func (x *Core) Clear() {
 	if x != nil {
-		x.Replace(&Core{form: x.form})
+		x.Replace(&Core{layout: x.layout})
 	}
 }
 
@@ -313,33 +313,33 @@ func (x *Core) Replace(with *Core) {
 	if x == nil {
 		panic(nilInsert)
 	}
-	mark := goroutineMark()
-	x.begin(mark)
+	token := goroutineToken()
+	x.beginWrite(token)
 	if t := x.tree; t != nil {
 		x.keepEvents(t)
 	} else {
-		x.fewLen()
+		x.smallLen()
 	}
-	x.tree, x.few, x.form = with.tree, with.few, with.form
-	with.tree, with.few = nil, small.List{}
-	x.end(mark)
+	x.tree, x.small, x.layout = with.tree, with.small, with.layout
+	with.tree, with.small = nil, small.List{}
+	x.endWrite(token)
 }
 
-// Chore is slow work that a write has called for, and that needs no lock.
-type Chore struct{ restock *gapped.Form }
+// DeferredWork is slow work that a write has called for, and that needs no lock.
+type DeferredWork struct{ preallocate *gapped.Layout }
 
-// TakeChore returns what the writes since the last call have left to do. It
+// TakeDeferredWork returns what the writes since the last call have left to do. It
 // counts as a write.
-func (x *Core) TakeChore() Chore {
-	if x.tree != nil && x.tree.Built() {
-		return Chore{x.form}
+func (x *Core) TakeDeferredWork() DeferredWork {
+	if x.tree != nil && x.tree.TookMemory() {
+		return DeferredWork{x.layout}
 	}
-	return Chore{}
+	return DeferredWork{}
 }
 
 // Do does the chore, if there is one.
-func (c Chore) Do() {
-	if c.restock != nil {
-		c.restock.Restock()
+func (c DeferredWork) Do() {
+	if c.preallocate != nil {
+		c.preallocate.Preallocate()
 	}
 }

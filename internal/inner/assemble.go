@@ -12,8 +12,8 @@ type Subtree struct {
 	Height int // 0 for a leaf
 }
 
-// Whole returns a tree that is not empty as a subtree.
-func (t *Tree) Whole() Subtree { return Subtree{t.top().child, t.root.Height} }
+// AsSubtree returns a tree that is not empty as a subtree.
+func (t *Tree) AsSubtree() Subtree { return Subtree{t.rootBranch().child, t.root.Height} }
 
 // LeafSubtree returns a leaf as a subtree.
 func LeafSubtree(leaf *gapped.Leaf) Subtree { return Subtree{leafChild(leaf), 0} }
@@ -21,12 +21,12 @@ func LeafSubtree(leaf *gapped.Leaf) Subtree { return Subtree{leafChild(leaf), 0}
 // Children returns those of a subtree that is no leaf.
 func (s Subtree) Children() []kernel.Child { return asNode(s.Node).Children }
 
-// Edge returns the first leaf or the last.
-func (s Subtree) Edge(last bool) *gapped.Leaf {
+// EdgeLeaf returns the first leaf or the last.
+func (s Subtree) EdgeLeaf(last bool) *gapped.Leaf {
 	at := s.Node
 	for range s.Height {
 		children := asNode(at).Children
-		at = children[gapped.Count(last)*(len(children)-1)].Node
+		at = children[gapped.BoolToInt(last)*(len(children)-1)].Node
 	}
 	return asLeaf(at)
 }
@@ -40,8 +40,8 @@ func (t *Tree) Assemble(subtrees []Subtree) {
 	events, top, shares := t.events, 0, false
 	pieces := make([]Subtree, 0, len(subtrees))
 	for i, s := range subtrees {
-		shares = shares || s.Height > 0 || asHead(s.Node).Owner != t.Owner()
-		pieces = t.appendFit(pieces, s, i > 0, i < len(subtrees)-1)
+		shares = shares || s.Height > 0 || asHeader(s.Node).Owner != t.Owner()
+		pieces = t.appendForSeams(pieces, s, i > 0, i < len(subtrees)-1)
 	}
 	for _, piece := range pieces {
 		top = max(top, piece.Height)
@@ -63,24 +63,24 @@ func (t *Tree) Assemble(subtrees []Subtree) {
 		}
 		pieces = raised
 	}
-	t.crown(t.branchesOf(pieces), top)
-	t.events, t.sower = events, 0
+	t.buildRoot(t.branchesOf(pieces), top)
+	t.events, t.soleOwner = events, 0
 	if !shares {
-		t.sower = t.Owner()
+		t.soleOwner = t.Owner()
 	}
 	t.trimEdges()
 }
 
-// appendFit appends s, in pieces if one of its ends was an end of its tree and is to
+// appendForSeams appends s, in pieces if one of its ends was an end of its tree and is to
 // be on a seam: a leaf there may be too short or too sparse for the middle.
-func (t *Tree) appendFit(pieces []Subtree, s Subtree, seamBefore, seamAfter bool) []Subtree {
+func (t *Tree) appendForSeams(pieces []Subtree, s Subtree, seamBefore, seamAfter bool) []Subtree {
 	unfit := func(leaf *gapped.Leaf) bool { return leaf.Sparse(0) || leaf.Len() < limits.Current.MergeKeys() }
 	switch {
-	case (!seamBefore || !unfit(s.Edge(false))) && (!seamAfter || !unfit(s.Edge(true))):
+	case (!seamBefore || !unfit(s.EdgeLeaf(false))) && (!seamAfter || !unfit(s.EdgeLeaf(true))):
 	case s.Height > 0:
 		children := s.Children()
 		for i, child := range children {
-			pieces = t.appendFit(pieces, Subtree{child, s.Height - 1}, seamBefore && i == 0, seamAfter && i == len(children)-1)
+			pieces = t.appendForSeams(pieces, Subtree{child, s.Height - 1}, seamBefore && i == 0, seamAfter && i == len(children)-1)
 		}
 		return pieces
 	case asLeaf(s.Node).Sparse(0):
@@ -98,7 +98,7 @@ func (t *Tree) branchesOf(subtrees []Subtree) []branch {
 	for i, s := range subtrees {
 		branches[i].child = s.Child
 		if i > 0 {
-			branches[i].low = t.separate(subtrees[i-1].Edge(true), s.Edge(false))
+			branches[i].low = t.separatorBetween(subtrees[i-1].EdgeLeaf(true), s.EdgeLeaf(false))
 		}
 	}
 	return branches
@@ -108,6 +108,6 @@ func (t *Tree) branchesOf(subtrees []Subtree) []branch {
 func (t *Tree) parentOf(branches []branch, height int) kernel.Child {
 	n := t.newNode(branches[0], height == 0)
 	n.replace(0, 1, branches)
-	t.settle(n, 0, len(branches))
+	t.rebalance(n, 0, len(branches))
 	return n.branch(separator{}).child
 }

@@ -10,9 +10,9 @@ import (
 // nodes too large, too small or empty, and then calls settle on their parents,
 // from the bottom up.
 
-// settle brings the children [from, to) of n within their limits. It cannot
+// rebalance brings the children [from, to) of n within their limits. It cannot
 // help an only child; that waits until n, being too small, is itself merged.
-func (t *Tree) settle(n *node, from, to int) {
+func (t *Tree) rebalance(n *node, from, to int) {
 	// Count the children after the range, as that stays true while it changes.
 	rest := len(n.Children) - to
 	for i := to - 1; i >= from && len(n.Children) > 1; i-- {
@@ -22,7 +22,7 @@ func (t *Tree) settle(n *node, from, to int) {
 	}
 	for i := from; i < len(n.Children)-rest; {
 		switch size, least := n.childSize(i); {
-		case !n.lowest && asNode(n.Children[i].Node).overfull():
+		case !n.overLeaves && asNode(n.Children[i].Node).overfull():
 			i += t.split(n, i)
 		case size < least && len(n.Children) > 1:
 			var end int
@@ -38,7 +38,7 @@ func (t *Tree) settle(n *node, from, to int) {
 // childSize returns the keys of a leaf or the children of a node, and the least
 // that it should have.
 func (n *node) childSize(i int) (size, least int) {
-	if !n.lowest {
+	if !n.overLeaves {
 		return len(asNode(n.Children[i].Node).Children), limits.Current.MinChildren
 	}
 	return n.Children[i].Count, limits.Current.MergeKeys()
@@ -64,7 +64,7 @@ func (n *node) mergeGroup(i int) (from, to int) {
 // or by as many leaves as their keys need.
 func (t *Tree) merge(n *node, from, to int) {
 	t.events.Merges += uint64(to - from - 1)
-	if n.lowest {
+	if n.overLeaves {
 		old := make([]*gapped.Leaf, 0, 2)
 		for _, child := range n.Children[from:to] {
 			old = append(old, asLeaf(child.Node))
@@ -75,10 +75,10 @@ func (t *Tree) merge(n *node, from, to int) {
 	first := asNode(n.Children[from].Node)
 	merged := first.slice(0, len(first.Children), t.Owner())
 	for i := from + 1; i < to; i++ {
-		merged.absorb(n.separator(i-1), asNode(n.Children[i].Node))
+		merged.appendNode(n.separator(i-1), asNode(n.Children[i].Node))
 	}
-	merged.index()
-	t.settle(merged, 0, len(merged.Children))
+	merged.retrain()
+	t.rebalance(merged, 0, len(merged.Children))
 	n.replace(from, to, []branch{merged.branch(separator{})})
 }
 
@@ -91,7 +91,7 @@ func (t *Tree) split(n *node, i int) int {
 	for p, from := 0, 0; p < len(parts); p++ {
 		to := from + (size-from)/(len(parts)-p)
 		part := child.slice(from, to, t.Owner())
-		part.index()
+		part.retrain()
 		parts[p] = part.branch(child.separator(max(from-1, 0)))
 		from = to
 	}
@@ -100,31 +100,31 @@ func (t *Tree) split(n *node, i int) int {
 	return len(parts)
 }
 
-// crown makes a tree of adjacent subtrees of the given height.
-func (t *Tree) crown(branches []branch, height int) {
+// buildRoot makes a tree of adjacent subtrees of the given height.
+func (t *Tree) buildRoot(branches []branch, height int) {
 	if len(branches) == 1 {
-		t.setTop(branches[0].child, height)
+		t.setRoot(branches[0].child, height)
 	} else {
-		t.setTop(t.parentOf(branches, height), height+1)
+		t.setRoot(t.parentOf(branches, height), height+1)
 	}
-	t.settleTop()
+	t.rebalanceRoot()
 }
 
-// settleTop adds levels while the root has too many children, and drops levels
+// rebalanceRoot adds levels while the root has too many children, and drops levels
 // while it has one.
-func (t *Tree) settleTop() {
-	t.restamp()
+func (t *Tree) rebalanceRoot() {
+	t.nextGeneration()
 	if t.len == 0 {
 		t.root = kernel.Root{}
 	}
 	for t.root.Height > 0 {
 		switch n := asNode(t.root.Top); {
 		case len(n.Children) == 1:
-			t.setTop(n.Children[0], t.root.Height-1)
+			t.setRoot(n.Children[0], t.root.Height-1)
 		case n.overfull() && n.owner == t.Owner():
-			above := t.newNode(t.top(), false)
+			above := t.newNode(t.rootBranch(), false)
 			t.split(above, 0)
-			t.setTop(above.branch(separator{}).child, t.root.Height+1)
+			t.setRoot(above.branch(separator{}).child, t.root.Height+1)
 		default:
 			return
 		}

@@ -17,10 +17,10 @@ import (
 
 // chunkSize returns the number of entries that one worker packs at a time:
 // whole leaves, and few enough to stay in its cache.
-func chunkSize(form *gapped.Form) int {
+func chunkSize(layout *gapped.Layout) int {
 	const mostEntries, mostBytes = 1 << 13, 1 << 20
-	leaf := form.PackSize()
-	payload, _ := form.Sizes()
+	leaf := layout.PackSize()
+	payload, _ := layout.Sizes()
 	return leaf * min(max(min(mostEntries, mostBytes/max(int(payload), 1))/leaf, 1), 32)
 }
 
@@ -28,11 +28,11 @@ func chunkSize(form *gapped.Form) int {
 // ascend strictly and there is a value for each, it leaves the tree empty and
 // returns an error that names the first bad index.
 func FromSorted(tree *Tree, keys, values gapped.Column) error {
-	form := tree.Form()
+	layout := tree.Layout()
 	if pairs := min(keys.Len, values.Len); keys.Len != values.Len {
-		return cmp.Or(orderError(form, keys.Slice(0, pairs)), fmt.Errorf("%d keys but %d values: index %d has no partner", keys.Len, values.Len, pairs))
+		return cmp.Or(orderError(layout, keys.Slice(0, pairs)), fmt.Errorf("%d keys but %d values: index %d has no partner", keys.Len, values.Len, pairs))
 	}
-	size, owner := chunkSize(form), tree.Owner()
+	size, owner := chunkSize(layout), tree.Owner()
 	chunks := make([][]*gapped.Leaf, (keys.Len+size-1)/size)
 	var (
 		next     atomic.Int64
@@ -41,15 +41,15 @@ func FromSorted(tree *Tree, keys, values gapped.Column) error {
 	work := func() {
 		for i := int(next.Add(1) - 1); i < len(chunks) && !unsorted.Load(); i = int(next.Add(1) - 1) {
 			from, to := i*size, min((i+1)*size, keys.Len)
-			if form.FirstDescent(keys.Slice(max(from-1, 0), to)) > 0 {
+			if layout.FirstUnsorted(keys.Slice(max(from-1, 0), to)) > 0 {
 				unsorted.Store(true)
 				return
 			}
-			chunks[i] = form.Pack(nil, keys.Slice(from, to), values.Slice(from, to), true, owner)
+			chunks[i] = layout.Pack(nil, keys.Slice(from, to), values.Slice(from, to), true, owner)
 		}
 	}
 	cores := runtime.GOMAXPROCS(0)
-	if form.Kind() == order.Compared { // the user's function may have state, or panic
+	if layout.Kind() == order.Compared { // the user's function may have state, or panic
 		cores = 1
 	}
 	var workers sync.WaitGroup
@@ -59,15 +59,15 @@ func FromSorted(tree *Tree, keys, values gapped.Column) error {
 	work()
 	workers.Wait()
 	if unsorted.Load() {
-		return orderError(form, keys)
+		return orderError(layout, keys)
 	}
-	tree.Plant(slices.Concat(chunks...))
+	tree.BulkLoad(slices.Concat(chunks...))
 	return nil
 }
 
-func orderError(form *gapped.Form, keys gapped.Column) error {
-	if i := form.FirstDescent(keys); i > 0 {
-		return fmt.Errorf("keys must ascend strictly, but index %d has %v after %v", i, form.Keys.Value(keys.At(i)), form.Keys.Value(keys.At(i-1)))
+func orderError(layout *gapped.Layout, keys gapped.Column) error {
+	if i := layout.FirstUnsorted(keys); i > 0 {
+		return fmt.Errorf("keys must ascend strictly, but index %d has %v after %v", i, layout.Keys.Value(keys.At(i)), layout.Keys.Value(keys.At(i-1)))
 	}
 	return nil
 }

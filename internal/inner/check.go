@@ -8,8 +8,8 @@ import (
 
 	"github.com/alexmap/alexmap/internal/census"
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/limits"
+	"github.com/alexmap/alexmap/internal/normkey"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
@@ -22,7 +22,7 @@ func (t *Tree) Check() error {
 		}
 		return nil
 	}
-	if err := t.checkUnder(t.top().child, t.root.Height, scope{owned: true}); err != nil {
+	if err := t.checkUnder(t.rootBranch().child, t.root.Height, scope{owned: true}); err != nil {
 		return fmt.Errorf("root: %w", err)
 	}
 	return nil
@@ -59,7 +59,7 @@ func (t *Tree) checkUnder(at kernel.Child, height int, s scope) error {
 		if err := t.checkUnder(child, height-1, inner); err != nil {
 			return fmt.Errorf("child %d: %w", i, err)
 		}
-		if n.Refs != nil && n.Refs[i] != asHead(child.Node).Ref {
+		if n.Refs != nil && n.Refs[i] != asHeader(child.Node).LeafRef {
 			return fmt.Errorf("child %d: the parent's copy of its model is stale", i)
 		}
 	}
@@ -70,25 +70,25 @@ func (t *Tree) checkUnder(at kernel.Child, height int, s scope) error {
 }
 
 func (t *Tree) checkLeaf(at kernel.Child, s scope) error {
-	leaf, head := asLeaf(at.Node), asHead(at.Node)
-	if err := t.form.Check(leaf); err != nil {
+	leaf, header := asLeaf(at.Node), asHeader(at.Node)
+	if err := t.layout.Check(leaf); err != nil {
 		return err
 	}
-	first, last := int(head.First), int(head.End)-1
+	first, last := int(header.First), int(header.End)-1
 	switch {
 	case leaf.Len() != at.Count:
 		return fmt.Errorf("counted as %d keys, but holds %d", at.Count, leaf.Len())
 	case s.low != nil && t.compareTo(leaf, first, *s.low) < 0:
-		return fmt.Errorf("key %s is below the separator before it", t.form.Describe(leaf, first))
-	case s.low != nil && t.form.Kind() == order.Compared && t.compareTo(leaf, first, *s.low) > 0:
-		return fmt.Errorf("the separator before key %s is a key that has gone", t.form.Describe(leaf, first))
+		return fmt.Errorf("key %s is below the separator before it", t.layout.Describe(leaf, first))
+	case s.low != nil && t.layout.Kind() == order.Compared && t.compareTo(leaf, first, *s.low) > 0:
+		return fmt.Errorf("the separator before key %s is a key that has gone", t.layout.Describe(leaf, first))
 	case s.high != nil && t.compareTo(leaf, last, *s.high) >= 0:
-		return fmt.Errorf("key %s is not below the separator after it", t.form.Describe(leaf, last))
+		return fmt.Errorf("key %s is not below the separator after it", t.layout.Describe(leaf, last))
 	case s.low != nil && s.high != nil && leaf.Len() < limits.Current.MergeKeys():
 		return fmt.Errorf("leaf has only %d keys, and is not at an end", leaf.Len())
-	case head.Owner == t.owner.Load() && !s.owned:
+	case header.Owner == t.owner.Load() && !s.owned:
 		return errors.New("leaf is writable under a shared parent")
-	case head.Owner != t.owner.Load() && t.OwnsAll():
+	case header.Owner != t.owner.Load() && t.AllWritable():
 		return errors.New("leaf is shared, in a tree that takes none to be")
 	}
 	return nil
@@ -103,16 +103,16 @@ func (n *node) check(height int, isRoot bool) error {
 	switch {
 	case size < least || size > limits.Current.MaxChildren:
 		return fmt.Errorf("node has %d children, not %d to %d", size, least, limits.Current.MaxChildren)
-	case len(n.Seps) != size-1+len(padding), n.Images != nil && len(n.Images) != size-1:
+	case len(n.Seps) != size-1+len(padding), n.Encodings != nil && len(n.Encodings) != size-1:
 		return fmt.Errorf("node has the wrong number of separators for %d children", size)
-	case n.lowest != (height == 1), n.Refs != nil && len(n.Refs) != size, (n.Refs != nil) != (n.lowest && !n.churns):
+	case n.overLeaves != (height == 1), n.Refs != nil && len(n.Refs) != size, (n.Refs != nil) != (n.overLeaves && !n.copiedOften):
 		return fmt.Errorf("node at height %d has %d leaf models for %d children", height, len(n.Refs), size)
 	case !slices.Equal(n.Seps[size-1:], padding):
 		return errors.New("padding after the separators is damaged")
 	}
-	for i, image := range n.Images {
-		im := keycode.ImageOf(image)
-		if code, ok := n.ImageCode(&im); !ok || n.Seps[i] != code-1 {
+	for i, encoding := range n.Encodings {
+		enc := normkey.EncodingOf(encoding)
+		if norm, ok := n.Normalize(&enc); !ok || n.Seps[i] != norm-1 {
 			return fmt.Errorf("separator %d has the wrong code", i)
 		}
 	}
@@ -152,13 +152,13 @@ func checkIndex(n *kernel.Node) error {
 func (t *Tree) Measure(totals *census.Totals) {
 	totals.Add(t.events)
 	if t.len > 0 {
-		t.measureUnder(t.top().child, t.root.Height, totals)
+		t.measureUnder(t.rootBranch().child, t.root.Height, totals)
 	}
 }
 
 func (t *Tree) measureUnder(at kernel.Child, height int, totals *census.Totals) {
 	if height == 0 {
-		t.form.Measure(asLeaf(at.Node), totals)
+		t.layout.Measure(asLeaf(at.Node), totals)
 		return
 	}
 	n := asNode(at.Node)

@@ -13,16 +13,16 @@ import (
 
 // sampleTree returns a tree of height 2, its root, and the root's second child.
 func sampleTree[K cmp.Ordered](t *testing.T, key func(int) K) (tree *Tree, root, parent *node) {
-	tree = new(Tree).Init(gapped.OrderedForm[K, int]())
+	tree = new(Tree).Init(gapped.OrderedLayout[K, int]())
 	var leaves []*gapped.Leaf
 	for from := 0; from < 1000; from += 10 {
 		keys := make([]K, 10)
 		for i := range keys {
 			keys[i] = key(from + i)
 		}
-		leaves = tree.form.Pack(leaves, gapped.ColumnOf(keys), gapped.ColumnOf(make([]int, len(keys))), false, tree.Owner())
+		leaves = tree.layout.Pack(leaves, gapped.ColumnOf(keys), gapped.ColumnOf(make([]int, len(keys))), false, tree.Owner())
 	}
-	tree.Plant(leaves)
+	tree.BulkLoad(leaves)
 	require.NoError(t, tree.Check())
 	require.Equal(t, 2, tree.root.Height)
 	root = asNode(tree.root.Top)
@@ -36,7 +36,7 @@ func TestCheckFindsEachFault(t *testing.T) {
 		inode = *node
 	)
 	moveSeparator := func(by int64) func(tree, inode, inode) {
-		return func(_ tree, _, n inode) { n.Seps[2] += by; n.index() }
+		return func(_ tree, _, n inode) { n.Seps[2] += by; n.retrain() }
 	}
 	for want, corrupt := range map[string]func(t tree, root, n inode){
 		"there is no root":                         func(t tree, _, _ inode) { t.root.Top = nil },
@@ -55,11 +55,11 @@ func TestCheckFindsEachFault(t *testing.T) {
 		"is not below the separator":               moveSeparator(-1),
 		"node is writable under a shared parent":   func(_ tree, root, _ inode) { root.owner++ },
 		"leaf is writable under a shared parent":   func(_ tree, _, n inode) { n.owner++ },
-		"in a tree that takes none to be":          func(_ tree, _, n inode) { asHead(n.Children[0].Node).Owner++ },
-		"root: child 1: child 0: length is 9, but": func(_ tree, _, n inode) { asHead(n.Children[0].Node).Len-- },
+		"in a tree that takes none to be":          func(_ tree, _, n inode) { asHeader(n.Children[0].Node).Owner++ },
+		"root: child 1: child 0: length is 9, but": func(_ tree, _, n inode) { asHeader(n.Children[0].Node).Len-- },
 		"only 1 keys": func(t tree, _, n inode) {
 			leaf := asLeaf(n.Children[2].Node)
-			t.form.RemoveRange(leaf, 0, leaf.Select(9))
+			t.layout.DeleteRange(leaf, 0, leaf.Select(9))
 			n.Children[2].Count = 1
 		},
 	} {

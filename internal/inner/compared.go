@@ -11,7 +11,7 @@ import (
 
 // resizeKeys is resize for the first used of n's keys.
 func (n *node) resizeKeys(used, at, old, count int) {
-	keys, size := n.form.Keys, used+count-old
+	keys, size := n.layout.Keys, used+count-old
 	tail := n.keys.Slice(at+old, used)
 	switch {
 	case at == 0 && old == 1 && count == 0 && size%dropsPerCopy != 0:
@@ -27,9 +27,9 @@ func (n *node) resizeKeys(used, at, old, count int) {
 }
 
 // SeekCompared is SeekCode under a comparison function.
-func SeekCompared[K, V any](t *Tree, key K, spot *kernel.Spot) gapped.Payload {
-	compare := gapped.Comparison[K](t.form)
-	at, route := t.root.Top, uint64(0)
+func SeekCompared[K, V any](t *Tree, key K, pos *kernel.Position) gapped.Payload {
+	compare := gapped.Comparison[K](t.layout)
+	at, path := t.root.Top, uint64(0)
 	for range t.root.Height {
 		n := asNode(at)
 		keys := gapped.SliceOf[K](n.keys)[:len(n.Children)-1]
@@ -41,11 +41,11 @@ func SeekCompared[K, V any](t *Tree, key K, spot *kernel.Spot) gapped.Payload {
 				hi = mid
 			}
 		}
-		at, route = n.Children[lo].Node, route<<t.root.TurnBits|uint64(lo)
-		if n.lowest {
+		at, path = n.Children[lo].Node, path<<kernel.PathBits|uint64(lo)
+		if n.overLeaves {
 			t.prefetchLeaf(&n.Node, lo, 0, kernel.FlatGroups*kernel.GroupSlots)
 		}
 	}
-	spot.Leaf, spot.Route = asHead(at), route
-	return gapped.Payload(gapped.SeekCompared[K, V](compare, key, spot))
+	pos.Leaf, pos.Path = asHeader(at), path
+	return gapped.Payload(gapped.SeekCompared[K, V](compare, key, pos))
 }

@@ -14,99 +14,99 @@ import (
 // separator lies between two subtrees: above every key on its left, and not above
 // any on its right. Each kind uses one of its fields.
 type separator struct {
-	code  int64
-	image string
-	key   order.Key // in a leaf or a node, so it is good until that changes
+	norm     int64
+	encoding string
+	key      order.Key // in a leaf or a node, so it is good until that changes
 }
 
 // Seek is SeekCode or SeekImage, for a key of any natural order.
-func (t *Tree) Seek(key order.Key, spot *kernel.Spot) gapped.Payload {
-	if t.images {
-		return t.SeekImage(key, spot, false)
+func (t *Tree) Seek(key order.Key, pos *kernel.Position) gapped.Payload {
+	if t.encoded {
+		return t.SeekEncoded(key, pos, false)
 	}
-	return t.SeekCode(t.form.Code(key), spot)
+	return t.SeekNumber(t.layout.Normalize(key), pos)
 }
 
-// SeekToRemove is Seek for a removal. If the key is absent, spot is of no use.
-func (t *Tree) SeekToRemove(key order.Key, spot *kernel.Spot) gapped.Payload {
-	var code int64
+// SeekToDelete is Seek for a removal. If the key is absent, spot is of no use.
+func (t *Tree) SeekToDelete(key order.Key, pos *kernel.Position) gapped.Payload {
+	var norm int64
 	if t.numeric {
-		code = t.form.Code(key)
+		norm = t.layout.Normalize(key)
 	}
-	if t.draining {
-		leaf := t.edge(false)
-		spot.Leaf, spot.Route, spot.At = leaf.Head(), 0, int(leaf.Head().First)
-		p := t.form.PayloadAt(leaf, spot.At)
-		if t.numeric && t.form.CodeAt(leaf, spot.At) == code || t.images && t.form.Holds(p, key) {
+	if t.deletingFirst {
+		leaf := t.edgeLeaf(false)
+		pos.Leaf, pos.Path, pos.At = leaf.Header(), 0, int(leaf.Header().First)
+		p := t.layout.PayloadAt(leaf, pos.At)
+		if t.numeric && t.layout.NormAt(leaf, pos.At) == norm || t.encoded && t.layout.HasKey(p, key) {
 			return p
 		}
-		t.draining = false
+		t.deletingFirst = false
 	}
-	if t.images {
-		return t.seekPresent(key, spot)
+	if t.encoded {
+		return t.seekPresent(key, pos)
 	}
-	return t.SeekCode(code, spot)
+	return t.SeekNumber(norm, pos)
 }
 
 // FindBatch finds up to kernel.BatchSize keys of a natural order, with their cache
 // misses overlapped.
 func (t *Tree) FindBatch(keys gapped.Column, values *kernel.Batch) {
-	if t.images {
-		t.findImages(keys, values)
+	if t.encoded {
+		t.findEncodedBatch(keys, values)
 		return
 	}
-	var codes [kernel.BatchSize]int64
-	t.form.CodesOf(keys, codes[:keys.Len])
-	t.findCodes(codes[:keys.Len], values)
+	var norms [kernel.BatchSize]int64
+	t.layout.NormalizeAll(keys, norms[:keys.Len])
+	t.findNumbers(norms[:keys.Len], values)
 }
 
-// Warm starts to load what a write of each of up to kernel.BatchSize keys will touch.
-func (t *Tree) Warm(keys gapped.Column) {
-	if t.images {
-		t.warmImages(keys)
+// PrefetchWrites starts to load what a write of each of up to kernel.BatchSize keys will touch.
+func (t *Tree) PrefetchWrites(keys gapped.Column) {
+	if t.encoded {
+		t.prefetchEncoded(keys)
 	} else if t.numeric {
-		var codes [kernel.BatchSize]int64
-		t.form.CodesOf(keys, codes[:keys.Len])
-		kernel.Warm(&t.root, codes[:keys.Len])
+		var norms [kernel.BatchSize]int64
+		t.layout.NormalizeAll(keys, norms[:keys.Len])
+		kernel.PrefetchWrites(&t.root, norms[:keys.Len])
 	}
 }
 
-// separate returns a separator between a leaf and the one before it, which may
+// separatorBetween returns a separator between a leaf and the one before it, which may
 // be nil.
-func (t *Tree) separate(before, leaf *gapped.Leaf) (s separator) {
-	switch first := int(leaf.Head().First); t.form.Kind() {
+func (t *Tree) separatorBetween(before, leaf *gapped.Leaf) (s separator) {
+	switch first := int(leaf.Header().First); t.layout.Kind() {
 	case order.Number:
-		s.code = t.form.CodeAt(leaf, first)
+		s.norm = t.layout.NormAt(leaf, first)
 	case order.Compared:
-		s.key = t.form.KeyAt(leaf, first)
+		s.key = t.layout.KeyAt(leaf, first)
 	default:
-		s.image = t.separateImages(before, leaf)
+		s.encoding = t.encodedSeparator(before, leaf)
 	}
 	return s
 }
 
 // compareTo returns the sign of the key in a slot less the separator.
 func (t *Tree) compareTo(leaf *gapped.Leaf, slot int, s separator) int {
-	switch t.form.Kind() {
+	switch t.layout.Kind() {
 	case order.Number:
-		return cmp.Compare(t.form.CodeAt(leaf, slot), s.code)
+		return cmp.Compare(t.layout.NormAt(leaf, slot), s.norm)
 	case order.Compared:
-		return t.form.CompareKeys(t.form.KeyAt(leaf, slot), s.key)
+		return t.layout.CompareKeys(t.layout.KeyAt(leaf, slot), s.key)
 	}
 	var buffer order.Buffer
 	defer buffer.Release()
-	return cmp.Compare(t.form.Image(t.form.KeyAt(leaf, slot), &buffer), s.image)
+	return cmp.Compare(t.layout.Encode(t.layout.KeyAt(leaf, slot), &buffer), s.encoding)
 }
 
 // separator returns the separator between children i and i+1.
 func (n *node) separator(i int) (s separator) {
 	switch n.kind {
 	case order.Number:
-		s.code = n.Seps[i] + 1
+		s.norm = n.Seps[i] + 1
 	case order.Compared:
 		s.key = n.keys.Key(i)
 	default:
-		s.image = n.Images[i]
+		s.encoding = n.Encodings[i]
 	}
 	return s
 }
@@ -115,21 +115,21 @@ func (n *node) separator(i int) (s separator) {
 func (n *node) setSeparator(i int, s separator) (indexable bool) {
 	switch n.kind {
 	case order.Number:
-		n.Seps[i] = s.code - 1
+		n.Seps[i] = s.norm - 1
 	case order.Compared:
 		n.Seps[i] = 0
-		n.form.Keys.Copy(n.keys.Slice(i, i+1), n.form.Keys.Over(gapped.Payload(s.key), 1))
+		n.layout.Keys.Copy(n.keys.Slice(i, i+1), n.layout.Keys.Over(gapped.Payload(s.key), 1))
 	default:
-		n.Images[i] = s.image
-		return n.codeImage(i)
+		n.Encodings[i] = s.encoding
+		return n.normalizeSeparator(i)
 	}
 	return true
 }
 
-// lends reports whether separator i is, or shares memory with, the first key on
+// borrowsKey reports whether separator i is, or shares memory with, the first key on
 // its right. It has to be renewed when that key goes.
-func (n *node) lends(i int) bool {
-	return n.kind == order.Compared || n.kind != order.Number && len(n.Images[i]) > copiedBytes
+func (n *node) borrowsKey(i int) bool {
+	return n.kind == order.Compared || n.kind != order.Number && len(n.Encodings[i]) > maxCopiedSeparator
 }
 
 // resizeSeparators turns old separators at the given index into room for count.
@@ -141,7 +141,7 @@ func (n *node) resizeSeparators(at, old, count int) {
 	case order.Compared:
 		n.resizeKeys(len(n.Seps)-len(padding)+old-count, at, old, count)
 	default:
-		n.Images = resize(n.Images, at, old, count)
+		n.Encodings = resize(n.Encodings, at, old, count)
 	}
 }
 
@@ -152,21 +152,21 @@ func (n *node) cloneSeparators(source *node, from, to int) {
 	switch n.kind {
 	case order.Number:
 	case order.Compared:
-		n.keys = n.form.Keys.Clone(source.keys.Slice(from, to), to-from)
+		n.keys = n.layout.Keys.Clone(source.keys.Slice(from, to), to-from)
 	default:
-		n.Images = cloneToGrow(source.Images[from:to])
+		n.Encodings = cloneToGrow(source.Encodings[from:to])
 	}
 }
 
 // separatorBytes returns the memory of the separators, beside their codes.
 func (n *node) separatorBytes() (total int) {
 	if n.kind == order.Compared {
-		return n.keys.Len * n.form.Keys.Size()
+		return n.keys.Len * n.layout.Keys.Size()
 	}
-	for _, image := range n.Images {
-		if len(image) <= copiedBytes {
-			total += len(image)
+	for _, encoding := range n.Encodings {
+		if len(encoding) <= maxCopiedSeparator {
+			total += len(encoding)
 		}
 	}
-	return total + len(n.Prefix) + cap(n.Images)*sizeOf[string]()
+	return total + len(n.Prefix) + cap(n.Encodings)*sizeOf[string]()
 }

@@ -17,19 +17,19 @@ import (
 type node struct {
 	kernel.Node // first, so that a *node is a *kernel.Node
 
-	form *gapped.Form
-	keys gapped.Column // the separators under a comparison function, and room for more
+	layout *gapped.Layout
+	keys   gapped.Column // the separators under a comparison function, and room for more
 
-	owner   uint64
-	changes int // of children, since the model was fitted
-	calm    int // replacements of children, since the node was copied
-	kind    order.Kind
-	lowest  bool // the children are leaves
-	// shares says that the table and the separators are also another node's.
-	shares bool
-	// churns says that the node is copied again and again for few writes. It then
+	owner        uint64
+	changes      int // of children, since the model was fitted
+	replacements int // replacements of children, since the node was copied
+	kind         order.Kind
+	overLeaves   bool // the children are leaves
+	// sharesSeparators says that the table and the separators are also another node's.
+	sharesSeparators bool
+	// copiedOften says that the node is copied again and again for few writes. It then
 	// keeps few children, and no copy of their models.
-	churns bool
+	copiedOften bool
 }
 
 // branch is a child on its way into a node.
@@ -42,7 +42,7 @@ var padding = slices.Repeat([]int64{kernel.Gap}, kernel.FenceStep)
 
 // newNode returns a node with one child, not yet indexed.
 func (t *Tree) newNode(only branch, lowest bool) *node {
-	n := &node{owner: t.Owner(), kind: t.form.Kind(), lowest: lowest, form: t.form}
+	n := &node{owner: t.Owner(), kind: t.layout.Kind(), overLeaves: lowest, layout: t.layout}
 	n.Seps, n.Children = slices.Clone(padding), []kernel.Child{only.child}
 	n.copyRefs()
 	return n
@@ -51,10 +51,10 @@ func (t *Tree) newNode(only branch, lowest bool) *node {
 // copyRefs gives the node a copy of each leaf's model, if it should have them.
 func (n *node) copyRefs() {
 	n.Refs = nil
-	if n.lowest && !n.churns {
-		n.Refs = make([]kernel.Ref, len(n.Children))
+	if n.overLeaves && !n.copiedOften {
+		n.Refs = make([]kernel.LeafRef, len(n.Children))
 		for i, child := range n.Children {
-			n.Refs[i] = asHead(child.Node).Ref
+			n.Refs[i] = asHeader(child.Node).LeafRef
 		}
 	}
 }
@@ -62,7 +62,7 @@ func (n *node) copyRefs() {
 func (n *node) setChild(i int, child kernel.Child) {
 	n.Children[i] = child
 	if n.Refs != nil {
-		n.Refs[i] = asHead(child.Node).Ref
+		n.Refs[i] = asHeader(child.Node).LeafRef
 	}
 }
 
@@ -81,10 +81,10 @@ func (n *node) replace(from, to int, branches []branch) {
 			indexable = false
 		}
 	}
-	n.reindex(from, removed, added, indexable)
-	n.calm++
-	if n.churns && n.calm > len(n.Children)/2 {
-		n.churns = false
+	n.updateModel(from, removed, added, indexable)
+	n.replacements++
+	if n.copiedOften && n.replacements > len(n.Children)/2 {
+		n.copiedOften = false
 		n.copyRefs()
 	}
 }
@@ -94,13 +94,13 @@ func (n *node) remove(from, to int) {
 	sep, count := max(from-1, 0), to-from
 	n.resizeChildren(from, count, 0)
 	n.resizeSeparators(sep, count, 0)
-	n.reindex(sep, count, 0, true)
+	n.updateModel(sep, count, 0, true)
 }
 
-// renew changes separator i to one between the same two children.
-func (n *node) renew(i int, s separator) {
+// replaceSeparator changes separator i to one between the same two children.
+func (n *node) replaceSeparator(i int, s separator) {
 	n.unshare()
-	n.reindex(i, 1, 1, n.setSeparator(i, s))
+	n.updateModel(i, 1, 1, n.setSeparator(i, s))
 }
 
 func (n *node) resizeChildren(at, old, count int) {
@@ -145,7 +145,7 @@ func resize[T any](s []T, at, old, n int) []T {
 
 // slice returns a new node, not yet indexed, with the children [from, to).
 func (n *node) slice(from, to int, owner uint64) *node {
-	part := &node{owner: owner, form: n.form, kind: n.kind, lowest: n.lowest, churns: n.churns}
+	part := &node{owner: owner, layout: n.layout, kind: n.kind, overLeaves: n.overLeaves, copiedOften: n.copiedOften}
 	part.Children = slices.Clone(n.Children[from:to])
 	part.cloneSeparators(n, from, to-1)
 	if n.Refs != nil {
@@ -156,11 +156,11 @@ func (n *node) slice(from, to int, owner uint64) *node {
 
 // copy returns an equal node for owner. Most writes change no separator, so the
 // two share those.
-func (n *node) copy(owner uint64, churns bool) *node {
+func (n *node) copy(owner uint64, copiedOften bool) *node {
 	c := new(*n)
-	c.owner, c.calm, c.shares, c.churns = owner, 0, true, n.churns || churns
+	c.owner, c.replacements, c.sharesSeparators, c.copiedOften = owner, 0, true, n.copiedOften || copiedOften
 	c.Children, c.Refs = cloneToGrow(n.Children), nil
-	if !c.churns {
+	if !c.copiedOften {
 		c.Refs = cloneToGrow(n.Refs)
 	}
 	return c
@@ -180,15 +180,15 @@ func cloneToGrow[T any](s []T) []T {
 
 // unshare readies the table and the separators for a change.
 func (n *node) unshare() {
-	if n.shares {
-		n.shares, n.Table = false, slices.Clone(n.Table)
+	if n.sharesSeparators {
+		n.sharesSeparators, n.Table = false, slices.Clone(n.Table)
 		n.cloneSeparators(n, 0, len(n.Seps)-len(padding))
 	}
 }
 
-// absorb appends a separator and the children of next, and leaves n in need of
+// appendNode appends a separator and the children of next, and leaves n in need of
 // indexing.
-func (n *node) absorb(between separator, next *node) {
+func (n *node) appendNode(between separator, next *node) {
 	at := len(n.Children)
 	n.resizeChildren(at, 0, len(next.Children))
 	n.resizeSeparators(at-1, 0, len(next.Children))
@@ -205,7 +205,7 @@ func (n *node) absorb(between separator, next *node) {
 // parts to divide it into if it has more.
 func (n *node) limit() (most, parts int) {
 	most = limits.Current.MaxChildren
-	if part := limits.Current.MinChildren * 9 / 8; n.churns && 2*part < most {
+	if part := limits.Current.MinChildren * 9 / 8; n.copiedOften && 2*part < most {
 		return 2 * part, len(n.Children) / part
 	}
 	part := most - most/8 // room for the next splits below

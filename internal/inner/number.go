@@ -3,184 +3,170 @@ package inner
 import (
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/normkey"
 )
 
 // A number's code identifies it, so a separator is just a code, and one call of
 // a kernel goes from the root to the slot.
 
 // IsNumeric reports whether the keys are numbers in their natural order.
-func IsNumeric[K any](t *Tree) bool { return keycode.FitsWord[K]() && t.numeric }
+func IsNumeric[K any](t *Tree) bool { return normkey.FitsWord[K]() && t.numeric }
 
 // IsInteger is IsNumeric, for integers only.
-func IsInteger[K any](t *Tree) bool { return keycode.FitsWord[K]() && t.integer }
+func IsInteger[K any](t *Tree) bool { return normkey.FitsWord[K]() && t.integer }
 
 // FindInteger is FindCode for the bits of an integer key.
 func (t *Tree) FindInteger(bits int64) gapped.Payload {
-	return kernel.Find(&t.root, t.numbers.IntegerCode(bits))
+	return kernel.Find(&t.root, t.numbers.NormalizeInteger(bits))
 }
 
-// Code returns the code of a numeric key's bits.
-func (t *Tree) Code(bits int64) int64 { return t.numbers.Code(bits) }
+// Normalize returns the code of a numeric key's bits.
+func (t *Tree) Normalize(bits int64) int64 { return t.numbers.Normalize(bits) }
 
-// Bits is the inverse of Code.
-func (t *Tree) Bits(code int64) int64 { return t.numbers.Word(code) }
+// Denormalize is the inverse of Code.
+func (t *Tree) Denormalize(norm int64) int64 { return t.numbers.Denormalize(norm) }
 
-// FindCode returns the payload of a numeric key, or nil.
-func (t *Tree) FindCode(code int64) gapped.Payload { return kernel.Find(&t.root, code) }
+// FindNumber returns the payload of a numeric key, or nil.
+func (t *Tree) FindNumber(norm int64) gapped.Payload { return kernel.Find(&t.root, norm) }
 
-// SeekCode sets spot, but for its Parent, to the place of a numeric key. It returns
+// SeekNumber sets spot, but for its Parent, to the place of a numeric key. It returns
 // the key's payload or nil.
-func (t *Tree) SeekCode(code int64, spot *kernel.Spot) gapped.Payload {
-	spot.Code = code
+func (t *Tree) SeekNumber(norm int64, pos *kernel.Position) gapped.Payload {
+	pos.Norm = norm
 	switch {
-	case t.root.Height > kernel.MaxRouteHeight:
-		t.descendByCode(code, spot)
-		kernel.Probe(&t.root, code, spot)
-	case t.run != 0 && t.root.Confirm(t.run-1, code, spot):
-		kernel.Probe(&t.root, code, spot)
+	case t.runPath != 0 && t.root.VerifyPath(t.runPath-1, norm, pos):
+		kernel.SearchLeaf(&t.root, norm, pos)
 	default:
-		kernel.Seek(&t.root, code, spot)
+		kernel.Seek(&t.root, norm, pos)
 	}
-	return t.form.Match(gapped.At(spot.Leaf), spot.At, code)
+	return t.layout.Match(gapped.LeafOf(pos.Leaf), pos.At, norm)
 }
 
-// longStreak is how many overwrites in a row make another likely enough to look
+// manyOverwrites is how many overwrites in a row make another likely enough to look
 // for it first. A lookup is shorter than the search for a place, but a new key needs both.
-const longStreak = 8
+const manyOverwrites = 8
 
-// Overwritten returns the payload of a code, if it is present and may be written,
+// FindToOverwrite returns the payload of a code, if it is present and may be written,
 // and the writes before make that likely.
-func (t *Tree) Overwritten(code int64) gapped.Payload {
-	if t.streak < longStreak || !t.OwnsAll() {
+func (t *Tree) FindToOverwrite(norm int64) gapped.Payload {
+	if t.overwrites < manyOverwrites || !t.AllWritable() {
 		return nil
 	}
-	return t.FindCode(code)
+	return t.FindNumber(norm)
 }
 
-// Assign returns the payload of a code for the caller to store, and whether it has
+// Upsert returns the payload of a code for the caller to store, and whether it has
 // added the code. Given the word of a value that has a placer, it may store that, and return nil.
-func (t *Tree) Assign(code int64, word uint64) (p gapped.Payload, added bool) {
-	if t.streak == longStreak && t.OwnsAll() {
-		p = t.FindCode(code)
+func (t *Tree) Upsert(norm int64, word uint64) (p gapped.Payload, added bool) {
+	if t.overwrites == manyOverwrites && t.AllWritable() {
+		p = t.FindNumber(norm)
 		if p != nil {
 			return p, false
 		}
 	}
-	if l := t.tail; l != nil && code > t.form.CodeAt(l, int(l.Head().End)-1) && l.Head().Owner == t.owner.Load() {
-		p = t.form.Append(l, code)
+	if l := t.appendLeaf; l != nil && norm > t.layout.NormAt(l, int(l.Header().End)-1) && l.Header().Owner == t.owner.Load() {
+		p = t.layout.TryAppend(l, norm)
 		if p != nil {
-			t.countAtEdge(true, 1)
-			t.streak = 0
+			t.addToEdgeCounts(true, 1)
+			t.overwrites = 0
 			return p, true
 		}
 	}
-	if tall := t.root.Height > kernel.MaxRouteHeight; t.run != 0 || tall || t.placer == gapped.NoPlacer {
-		var spot kernel.Spot
+	if t.runPath != 0 || t.insertKernel == gapped.NoKernel {
+		var pos kernel.Position
 		// Checking the place of a run takes a fraction of the time that finding one does.
-		if t.run != 0 && !tall && t.root.Confirm(t.run-1, code, &spot) && t.form.FollowsRun(&spot, code) {
-			return t.assignAt(&spot, nil, word)
+		if t.runPath != 0 && t.root.VerifyPath(t.runPath-1, norm, &pos) && t.layout.FollowsRun(&pos, norm) {
+			return t.upsertAt(&pos, nil, word)
 		}
-		t.run = 0
-		if tall || t.placer == gapped.NoPlacer {
-			held := t.SeekCode(code, &spot)
-			return t.assignAt(&spot, held, word)
+		t.runPath = 0
+		if t.insertKernel == gapped.NoKernel {
+			existing := t.SeekNumber(norm, &pos)
+			return t.upsertAt(&pos, existing, word)
 		}
 	}
-	if t.placer == gapped.PointerPlacer {
-		var place kernel.PointerPlacement
-		place.Code, place.Value, place.Owner = code, word, t.owner.Load()
-		kernel.PlacePointer(&t.root, code, &place)
-		if !place.Done {
-			return t.assignAt(&place.Spot, place.Held, word)
+	if t.insertKernel == gapped.PointerKernel {
+		var ins kernel.PointerInsertion
+		ins.Norm, ins.Value, ins.Owner = norm, word, t.owner.Load()
+		kernel.TryInsertPointer(&t.root, norm, &ins)
+		if !ins.Done {
+			return t.upsertAt(&ins.Position, ins.Existing, word)
 		}
-		t.placed(place.Route)
+		t.countKernelInsert(ins.Path)
 		return nil, true
 	}
-	var place kernel.Placement
-	place.Code, place.Value, place.Owner = code, word, t.owner.Load()
-	if t.placer == gapped.WordPlacer {
-		kernel.Place(&t.root, code, &place)
+	var ins kernel.Insertion
+	ins.Norm, ins.Value, ins.Owner = norm, word, t.owner.Load()
+	if t.insertKernel == gapped.WordKernel {
+		kernel.TryInsert(&t.root, norm, &ins)
 	} else {
-		kernel.PlaceBare(&t.root, code, &place)
+		kernel.TryInsertKey(&t.root, norm, &ins)
 	}
-	if !place.Done {
-		return t.assignAt(&place.Spot, place.Held, word)
+	if !ins.Done {
+		return t.upsertAt(&ins.Position, ins.Existing, word)
 	}
-	t.placed(place.Route)
+	t.countKernelInsert(ins.Path)
 	return nil, true
 }
 
-// placed follows up an insert that a kernel has made.
-func (t *Tree) placed(route uint64) {
-	t.count(route, 1)
-	t.streak = 0
+// countKernelInsert follows up an insert that a kernel has made.
+func (t *Tree) countKernelInsert(path uint64) {
+	t.addToCounts(path, 1)
+	t.overwrites = 0
 }
 
-// assignAt is the rest of Assign, once a search has filled in spot, or found the payload.
-func (t *Tree) assignAt(spot *kernel.Spot, held gapped.Payload, word uint64) (p gapped.Payload, added bool) {
-	code := spot.Code
-	p = held
+// upsertAt is the rest of Assign, once a search has filled in spot, or found the payload.
+func (t *Tree) upsertAt(pos *kernel.Position, existing gapped.Payload, word uint64) (p gapped.Payload, added bool) {
+	norm := pos.Norm
+	p = existing
 	if p == nil {
-		p = t.form.Match(gapped.At(spot.Leaf), spot.At, code)
+		p = t.layout.Match(gapped.LeafOf(pos.Leaf), pos.At, norm)
 	}
 	switch {
-	case !t.Owns(spot):
-		t.Own(spot)
-		return t.Assign(code, word)
+	case !t.IsWritable(pos):
+		t.MakeWritable(pos)
+		return t.Upsert(norm, word)
 	case p != nil:
-		t.NoteWrite(spot)
+		t.NoteWrite(pos)
 		return p, false
 	}
-	t.streak = 0
-	t.count(spot.Route, 1)
-	p = t.form.Admit(spot)
+	t.overwrites = 0
+	t.addToCounts(pos.Path, 1)
+	p = t.layout.TryInsert(pos)
 	if p != nil {
-		t.noteRun(spot)
+		t.noteRun(pos)
 		return p, true
 	}
-	_, overflow := t.form.Overflow(spot)
-	t.Grow(spot, overflow)
-	return t.FindCode(code), true
+	_, overflow := t.layout.Overflow(pos)
+	t.RebuildLeaf(pos, overflow)
+	return t.FindNumber(norm), true
 }
 
-// Mark is Owner for kernel.Remove: it is no leaf's if the tree owns none. The caller
+// CurrentOwner is Owner for kernel.Remove: it is no leaf's if the tree owns none. The caller
 // calls that kernel itself, since a call more would cost a removal its overlap with the next.
-func (t *Tree) Mark() uint64 { return t.owner.Load() }
+func (t *Tree) CurrentOwner() uint64 { return t.owner.Load() }
 
-// NoteRemoved counts off a key that the kernel has removed.
-func (t *Tree) NoteRemoved() { t.len-- }
+// CountKernelDelete counts off a key that the kernel has removed.
+func (t *Tree) CountKernelDelete() { t.len-- }
 
-// Draining reports whether the last removal that was sought was of the first key.
-func (t *Tree) Draining() bool { return t.draining }
+// DeletingFirst reports whether the last removal that was sought was of the first key.
+func (t *Tree) DeletingFirst() bool { return t.deletingFirst }
 
-// descendByCode serves a tree that is too tall for the kernels' routes.
-func (t *Tree) descendByCode(code int64, spot *kernel.Spot) {
-	at, route := t.root.Top, uint64(0)
-	for range t.root.Height {
-		n := asNode(at)
-		i := kernel.Route(&n.Node, code)
-		at, route = n.Children[i].Node, route<<t.root.TurnBits|uint64(i)
-	}
-	spot.Leaf, spot.Route = asHead(at), route
-}
-
-// findCodes is FindBatch for codes, which it overwrites.
-func (t *Tree) findCodes(codes []int64, values *kernel.Batch) {
-	var strays [kernel.BatchSize]uint8 // keys that are absent or outside their windows
-	kernel.Locate(&t.root, codes, values)
-	kernel.Match(&t.root, codes, values)
+// findNumbers is FindBatch for codes, which it overwrites.
+func (t *Tree) findNumbers(norms []int64, values *kernel.Batch) {
+	var misses [kernel.BatchSize]uint8 // keys that are absent or outside their windows
+	kernel.LocateWindows(&t.root, norms, values)
+	kernel.MatchWindows(&t.root, norms, values)
 	n := 0
-	for i, value := range values[:len(codes)] {
+	for i, value := range values[:len(norms)] {
 		if value == nil {
-			codes[n], strays[n] = codes[i], uint8(i)
+			norms[n], misses[n] = norms[i], uint8(i)
 			n++
 		}
 	}
 	if n > 1 {
-		kernel.Warm(&t.root, codes[:n])
+		kernel.PrefetchWrites(&t.root, norms[:n])
 	}
-	for k, i := range strays[:n] {
-		values[i] = t.FindCode(codes[k])
+	for k, i := range misses[:n] {
+		values[i] = t.FindNumber(norms[k])
 	}
 }

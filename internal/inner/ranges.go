@@ -8,23 +8,23 @@ import (
 // DeleteBetween removes the keys between two divides. A few in one leaf cost no more
 // than deleting each. It reports false if it has only copied their leaf, so that
 // they must be found again.
-func (t *Tree) DeleteBetween(first, end *kernel.Spot) bool {
+func (t *Tree) DeleteBetween(first, end *kernel.Position) bool {
 	if first.Leaf != end.Leaf {
-		t.DeleteRange(t.RankAt(first.Route, first.At), t.RankAt(end.Route, end.At), false)
+		t.DeleteRange(t.RankAt(first.Path, first.At), t.RankAt(end.Path, end.At), false)
 		return true
 	}
-	leaf, from, to := gapped.At(first.Leaf), first.Leaf.Next(first.At), min(end.At, int(end.Leaf.End))
+	leaf, from, to := gapped.LeafOf(first.Leaf), first.Leaf.Next(first.At), min(end.At, int(end.Leaf.End))
 	if from >= to {
 		return true
 	}
-	if !t.Owns(first) {
-		t.Own(first)
+	if !t.IsWritable(first) {
+		t.MakeWritable(first)
 		return false
 	}
 	before, wasFirst := leaf.Len(), from == int(first.Leaf.First)
-	low := t.form.RemoveRange(leaf, from, to)
-	t.count(first.Route, leaf.Len()-before)
-	t.removed(first, wasFirst && first.Route != 0, low)
+	low := t.layout.DeleteRange(leaf, from, to)
+	t.addToCounts(first.Path, leaf.Len()-before)
+	t.afterDelete(first, wasFirst && first.Path != 0, low)
 	return true
 }
 
@@ -38,13 +38,13 @@ func (t *Tree) DeleteRange(from, to int, tight bool) {
 		return
 	}
 	if to-from < t.len {
-		t.ownTop()
-		t.deleteUnder(t.top().child, t.root.Height, from, to, tight)
+		t.makeRootWritable()
+		t.deleteUnder(t.rootBranch().child, t.root.Height, from, to, tight)
 	}
 	t.len -= to - from
-	t.settleTop()
+	t.rebalanceRoot()
 	if t.root.Height == 0 && t.wantsRepack(kernel.Child{Node: t.root.Top, Count: t.len}, tight) {
-		t.crown(t.leafBranches(nil, t.repack(asLeaf(t.root.Top))), 0)
+		t.buildRoot(t.leafBranches(nil, t.repack(asLeaf(t.root.Top))), 0)
 	}
 	t.trimEdges()
 }
@@ -55,7 +55,7 @@ func (t *Tree) wantsRepack(leaf kernel.Child, tight bool) bool {
 	}
 	spare := 0
 	if tight {
-		spare = -int(asHead(leaf.Node).Slots) / 2 // as if each slot cost half as much again
+		spare = -int(asHeader(leaf.Node).Slots) / 2 // as if each slot cost half as much again
 	}
 	return asLeaf(leaf.Node).Sparse(spare)
 }
@@ -64,7 +64,7 @@ func (t *Tree) wantsRepack(leaf kernel.Child, tight bool) bool {
 func (t *Tree) deleteUnder(at kernel.Child, height, from, to int, tight bool) {
 	if height == 0 {
 		leaf := asLeaf(at.Node)
-		t.form.RemoveRange(leaf, leaf.Select(from), leaf.Select(to-1)+1)
+		t.layout.DeleteRange(leaf, leaf.Select(from), leaf.Select(to-1)+1)
 		return
 	}
 	n := asNode(at.Node)
@@ -89,18 +89,18 @@ func (t *Tree) deleteUnder(at kernel.Child, height, from, to int, tight bool) {
 			end += len(leaves) - 1
 		}
 	}
-	t.settle(n, first, end)
+	t.rebalance(n, first, end)
 }
 
 // deleteInChild removes keys from child i. A child that loses all of them only
 // gets a count of zero, for settle to drop.
 func (t *Tree) deleteInChild(n *node, height, i, from, to int, tight bool) {
 	if to-from < n.Children[i].Count {
-		t.ownChild(n, i)
+		t.makeChildWritable(n, i)
 		t.deleteUnder(n.Children[i], height-1, from, to, tight)
-		if from == 0 && i > 0 && n.lends(i-1) {
-			var spot kernel.Spot
-			n.renew(i-1, t.separate(nil, t.outermost(n.Children[i], height-1, 0, false, &spot)))
+		if from == 0 && i > 0 && n.borrowsKey(i-1) {
+			var pos kernel.Position
+			n.replaceSeparator(i-1, t.separatorBetween(nil, t.descendToEdge(n.Children[i], height-1, 0, false, &pos)))
 		}
 	}
 	n.Children[i].Count -= to - from

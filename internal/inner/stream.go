@@ -28,7 +28,7 @@ const (
 // chunks of them beside the leaves. One that is dropped leaks nothing.
 type Stream struct {
 	tree    *Tree
-	form    *gapped.Form
+	layout  *gapped.Layout
 	size    int // of a full batch, with its tail
 	filling batch
 	idle    chan batch
@@ -44,25 +44,25 @@ type batch struct {
 
 // NewStream returns a stream that will fill an empty tree.
 func NewStream(tree *Tree) *Stream {
-	form := tree.Form()
-	leaf, entry := form.PackSize(), entryBytes(form)
-	size := min(batchChunks*chunkSize(form), max(batchBytes/entry/leaf, 1)*leaf)
+	layout := tree.Layout()
+	leaf, entry := layout.PackSize(), entryBytes(layout)
+	size := min(batchChunks*chunkSize(layout), max(batchBytes/entry/leaf, 1)*leaf)
 	size = min(size, max(streamBytes/entry-tailKeys(), tailKeys()))
-	return &Stream{tree: tree, form: form, size: size + tailKeys()}
+	return &Stream{tree: tree, layout: layout, size: size + tailKeys()}
 }
 
 // tailKeys is how many entries a full batch hands on to the next. Then the last
 // leaf is never so short that planting must merge it, which would copy two leaves.
 func tailKeys() int { return limits.Current.MergeKeys() }
 
-func entryBytes(form *gapped.Form) int { return max(form.Keys.Size()+form.Values.Size(), 1) }
+func entryBytes(layout *gapped.Layout) int { return max(layout.Keys.Size()+layout.Values.Size(), 1) }
 
 // AddTo gives a stream one entry, which replaces the last if it has the same key. It
 // reports false, and takes nothing, if key is below the last.
 func AddTo[K, V any](s *Stream, key K, value V) bool {
 	b := &s.filling
 	if last := b.len - 1; last >= 0 {
-		switch order := gapped.Compare(s.form, *(*K)(b.keys.At(last)), key); {
+		switch order := gapped.Compare(s.layout, *(*K)(b.keys.At(last)), key); {
 		case order > 0:
 			return false
 		case order == 0:
@@ -70,8 +70,8 @@ func AddTo[K, V any](s *Stream, key K, value V) bool {
 			return true
 		}
 	}
-	if s.form.HasSlices() {
-		key = gapped.Stored(s.form, key)
+	if s.layout.HasSlices() {
+		key = gapped.StoredKey(s.layout, key)
 	}
 	if b.len == b.keys.Len {
 		s.makeRoom()
@@ -95,7 +95,7 @@ func (s *Stream) Fill(read func(keys, values gapped.Column) (int, error)) error 
 }
 
 // Close plants all that the stream has taken in the tree.
-func (s *Stream) Close() { s.tree.Plant(s.Drain()) }
+func (s *Stream) Close() { s.tree.BulkLoad(s.Drain()) }
 
 // Drain returns the leaves of all that the stream has taken since the last call. They
 // bear its tree's Owner, but are not planted.
@@ -129,7 +129,7 @@ func (s *Stream) makeRoom() {
 func (s *Stream) flush() {
 	if s.idle == nil {
 		// Packing may copy a batch once more.
-		affordable := max(streamBytes/entryBytes(s.form)/s.size/2-1, 0)
+		affordable := max(streamBytes/entryBytes(s.layout)/s.size/2-1, 0)
 		spare := min(2*min(runtime.GOMAXPROCS(0)-1, streamWorkers), affordable)
 		s.idle = make(chan batch, spare+1)
 		for range spare {
@@ -160,21 +160,21 @@ func (b batch) slice(from, to int) batch {
 // refill returns a copy of entries with the given room, in the memory of b if that will do.
 func (s *Stream) refill(b, entries batch, room int) batch {
 	if b.keys.Len < room {
-		b = batch{keys: s.form.Keys.Make(room), values: s.form.Values.Make(room)}
+		b = batch{keys: s.layout.Keys.Make(room), values: s.layout.Values.Make(room)}
 	}
 	entries, b.len = entries.slice(0, entries.len), entries.len
-	s.form.Keys.Copy(b.keys, entries.keys)
-	s.form.Values.Copy(b.values, entries.values)
+	s.layout.Keys.Copy(b.keys, entries.keys)
+	s.layout.Values.Copy(b.values, entries.values)
 	return b
 }
 
 func (s *Stream) pack(b batch, owner uint64) (leaves []*gapped.Leaf) {
 	for from, to := 0, 0; to < b.len; from = to {
-		to += chunkSize(s.form)
+		to += chunkSize(s.layout)
 		if to > b.len-tailKeys() {
 			to = b.len
 		}
-		leaves = s.form.Pack(leaves, b.keys.Slice(from, to), b.values.Slice(from, to), false, owner)
+		leaves = s.layout.Pack(leaves, b.keys.Slice(from, to), b.values.Slice(from, to), false, owner)
 	}
 	return leaves
 }

@@ -24,7 +24,7 @@ import (
 	"github.com/alexmap/alexmap/internal/census"
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/normkey"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
@@ -36,46 +36,46 @@ import (
 type Tree struct {
 	root kernel.Root
 	traits
-	owner atomic.Uint64 // 0, which no node has, until the next write
-	sower uint64        // the owner that planted the leaves; while it lasts, none is shared
-	tail  *gapped.Leaf  // the last leaf, if a run of inserts has reached its end
-	run   uint64        // one more than the route of the last insert, if that was in a run
+	owner      atomic.Uint64 // 0, which no node has, until the next write
+	soleOwner  uint64        // the owner that planted the leaves; while it lasts, none is shared
+	appendLeaf *gapped.Leaf  // the last leaf, if a run of inserts has reached its end
+	runPath    uint64        // one more than the route of the last insert, if that was in a run
 
 	// What most writes change has a cache line that lookups on other cores do not read.
-	len      int
-	built    bool  // a write has built a leaf since Built was last called
-	copies   bool  // it has copied a leaf for a write, so its leaves have wear
-	draining bool  // the last removal was of the first key
-	streak   uint8 // of overwrites, up to longStreak
-	events   census.Events
-	stamps   stamps
+	len           int
+	tookMemory    bool  // a write has built a leaf since Built was last called
+	hasCopied     bool  // it has copied a leaf for a write, so its leaves have wear
+	deletingFirst bool  // the last removal was of the first key
+	overwrites    uint8 // of overwrites, up to longStreak
+	events        census.Events
+	generations   generations
 }
 
 // traits are what Init sets.
 type traits struct {
 	// These repeat what the form knows, a load nearer to a lookup.
-	numbers  keycode.Numbers
-	numeric  bool
-	integer  bool
-	images   bool
-	placer   gapped.Placer
-	shortcut order.Shortcut
-	form     *gapped.Form
+	numbers      normkey.Numbers
+	numeric      bool
+	integer      bool
+	encoded      bool
+	insertKernel gapped.InsertKernel
+	fastPath     order.FastPath
+	layout       *gapped.Layout
 }
 
 // Init sets the form of an empty tree, and returns the tree.
-func (t *Tree) Init(form *gapped.Form) *Tree {
-	t.form, t.numbers, t.numeric = form, form.Numbers, form.Kind() == order.Number
-	t.integer, t.placer = t.numeric && t.numbers.AreIntegers(), form.Placer()
-	t.images = !t.numeric && form.Kind() != order.Compared
-	if t.images {
-		t.shortcut = form.Shortcut()
+func (t *Tree) Init(layout *gapped.Layout) *Tree {
+	t.layout, t.numbers, t.numeric = layout, layout.Numbers, layout.Kind() == order.Number
+	t.integer, t.insertKernel = t.numeric && t.numbers.AreIntegers(), layout.InsertKernel()
+	t.encoded = !t.numeric && layout.Kind() != order.Compared
+	if t.encoded {
+		t.fastPath = layout.FastPath()
 	}
 	return t
 }
 
-// Form returns the form given to Init, or nil.
-func (t *Tree) Form() *gapped.Form { return t.form }
+// Layout returns the form given to Init, or nil.
+func (t *Tree) Layout() *gapped.Layout { return t.layout }
 
 var lastOwner atomic.Uint64
 
@@ -96,48 +96,48 @@ func (t *Tree) Len() int { return t.len }
 // Events returns the restructurings so far.
 func (t *Tree) Events() census.Events { return t.events }
 
-// Built reports whether a leaf has been built or copied since the last call.
-func (t *Tree) Built() (built bool) {
-	built = t.built
+// TookMemory reports whether a leaf has been built or copied since the last call.
+func (t *Tree) TookMemory() (built bool) {
+	built = t.tookMemory
 	if built {
-		t.built = false
+		t.tookMemory = false
 	}
 	return built
 }
 
-// Share makes into a copy of t, in constant time. It counts as a read of t.
-func (t *Tree) Share(into *Tree) {
+// CloneInto makes into a copy of t, in constant time. It counts as a read of t.
+func (t *Tree) CloneInto(into *Tree) {
 	if t.owner.Load() != 0 {
 		t.owner.Store(0)
 	}
 	if into.owner.Load() != 0 {
 		into.owner.Store(0)
 	}
-	into.root, into.len, into.tail = t.root, t.len, nil
-	into.traits, into.stamps = t.traits, stamps{current: t.stamps.current}
+	into.root, into.len, into.appendLeaf = t.root, t.len, nil
+	into.traits, into.generations = t.traits, generations{current: t.generations.current}
 }
 
-// Take moves the entries of from, which is left empty, into t in place of its own.
-func (t *Tree) Take(from *Tree) {
+// MoveFrom moves the entries of from, which is left empty, into t in place of its own.
+func (t *Tree) MoveFrom(from *Tree) {
 	owner := from.owner.Load()
-	from.Share(t)
+	from.CloneInto(t)
 	t.owner.Store(owner)
-	t.sower = from.sower
-	from.root, from.len, from.tail = kernel.Root{}, 0, nil
+	t.soleOwner = from.soleOwner
+	from.root, from.len, from.appendLeaf = kernel.Root{}, 0, nil
 }
 
-// Plant fills an empty tree with leaves, given in order, that should bear its Owner.
+// BulkLoad fills an empty tree with leaves, given in order, that should bear its Owner.
 // It builds the levels above them from the bottom up.
-func (t *Tree) Plant(leaves []*gapped.Leaf) {
+func (t *Tree) BulkLoad(leaves []*gapped.Leaf) {
 	if len(leaves) == 0 {
 		return
 	}
 	var room [1]branch
 	events := t.events
-	t.crown(t.leafBranches(slices.Grow(room[:0], len(leaves)), leaves), 0)
-	t.events, t.sower = events, t.Owner()
-	if slices.ContainsFunc(leaves, func(l *gapped.Leaf) bool { return l.Head().Owner != t.sower }) {
-		t.sower = 0
+	t.buildRoot(t.leafBranches(slices.Grow(room[:0], len(leaves)), leaves), 0)
+	t.events, t.soleOwner = events, t.Owner()
+	if slices.ContainsFunc(leaves, func(l *gapped.Leaf) bool { return l.Header().Owner != t.soleOwner }) {
+		t.soleOwner = 0
 	}
 }
 
@@ -148,10 +148,10 @@ func (t *Tree) Join(parts []*Tree) {
 	if len(parts) == 0 {
 		return
 	}
-	t.sower = 0
+	t.soleOwner = 0
 	shared, height := make([]Tree, len(parts)), 0
 	for i, part := range parts {
-		part.Share(&shared[i])
+		part.CloneInto(&shared[i])
 		if i > 0 {
 			shared[i].trimEdge(false, 0)
 		}
@@ -163,21 +163,21 @@ func (t *Tree) Join(parts []*Tree) {
 	// A short part is raised on nodes of one child, which crown then merges away.
 	branches := make([]branch, len(parts))
 	for i := range shared {
-		b := shared[i].top()
+		b := shared[i].rootBranch()
 		for below := shared[i].root.Height; below < height; below++ {
 			b = t.newNode(b, below == 0).branch(b.low)
 		}
 		if i > 0 {
-			var spot kernel.Spot
-			b.low = t.separate(shared[i-1].Edge(true, &spot), shared[i].Edge(false, &spot))
+			var pos kernel.Position
+			b.low = t.separatorBetween(shared[i-1].SeekEdgeLeaf(true, &pos), shared[i].SeekEdgeLeaf(false, &pos))
 		}
 		branches[i] = b
 	}
-	t.crown(branches, height)
+	t.buildRoot(branches, height)
 }
 
-// top returns the whole tree as a branch.
-func (t *Tree) top() branch {
+// rootBranch returns the whole tree as a branch.
+func (t *Tree) rootBranch() branch {
 	return branch{child: kernel.Child{Node: t.root.Top, Count: t.len}}
 }
 
@@ -186,7 +186,7 @@ func (t *Tree) leafBranches(branches []branch, leaves []*gapped.Leaf) []branch {
 	for i, leaf := range leaves {
 		b := branch{child: leafChild(leaf)}
 		if i > 0 {
-			b.low = t.separate(leaves[i-1], leaf)
+			b.low = t.separatorBetween(leaves[i-1], leaf)
 		}
 		branches = append(branches, b)
 	}

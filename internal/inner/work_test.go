@@ -16,35 +16,37 @@ import (
 // insertCounting inserts key, and returns the entries that it shifted within a
 // leaf and those that it copied to new leaves.
 func insertCounting(tree *Tree, key uint64) (shifted, copied int) {
-	var spot kernel.Spot
-	tree.SeekCode(tree.Code(int64(key)), &spot)
-	head, length, retrains := spot.Leaf, int(spot.Leaf.Len), tree.events.Retrains
+	var pos kernel.Position
+	tree.SeekNumber(tree.Normalize(int64(key)), &pos)
+	header, length, retrains := pos.Leaf, int(pos.Leaf.Len), tree.events.Retrains
 	// A shift fills the nearest gap on one side.
-	used := func(slot int) bool { return slot >= 0 && slot < int(head.Slots) && *head.Word(slot)>>(slot&63)&1 != 0 }
-	left, right := spot.At-1, spot.At
+	used := func(slot int) bool {
+		return slot >= 0 && slot < int(header.Slots) && *header.Word(slot)>>(slot&63)&1 != 0
+	}
+	left, right := pos.At-1, pos.At
 	for used(left) {
 		left--
 	}
 	for used(right) {
 		right++
 	}
-	if _, overflow := tree.Admit(&spot); overflow.Pending() {
-		tree.Grow(&spot, overflow)
+	if _, overflow := tree.Insert(&pos); overflow.Pending() {
+		tree.RebuildLeaf(&pos, overflow)
 	}
 	switch {
 	case tree.events.Retrains != retrains:
 		return 0, length
 	case used(left):
-		return spot.At - 1 - left, 0
+		return pos.At - 1 - left, 0
 	case used(right):
-		return right - spot.At, 0
+		return right - pos.At, 0
 	}
 	return 0, 0
 }
 
 func treeOf(key uint64) *Tree {
-	tree := new(Tree).Init(gapped.OrderedForm[uint64, int]())
-	tree.Plant(tree.form.Pack(nil, gapped.ColumnOf([]uint64{key}), gapped.ColumnOf([]int{0}), false, tree.Owner()))
+	tree := new(Tree).Init(gapped.OrderedLayout[uint64, int]())
+	tree.BulkLoad(tree.layout.Pack(nil, gapped.ColumnOf([]uint64{key}), gapped.ColumnOf([]int{0}), false, tree.Owner()))
 	return tree
 }
 
@@ -58,7 +60,7 @@ func TestNearlyOrderedKeysNeedFewRebuilds(t *testing.T) {
 	for _, direction := range []string{"rising", "falling"} {
 		tree := treeOf(keys[0])
 		for _, key := range keys[1:] {
-			tree.Assign(tree.Code(int64(key)), 0)
+			tree.Upsert(tree.Normalize(int64(key)), 0)
 		}
 		require.Less(t, tree.events.Retrains, uint64(n/500), direction)
 		require.NoError(t, tree.Check())
@@ -78,7 +80,7 @@ func TestSlotsMovedPerInsertAreBounded(t *testing.T) {
 			tree, allShifted, allCopied := treeOf(keys[0]), 0, 0
 			for _, key := range keys[1:] {
 				shifted, copied := insertCounting(tree, key)
-				if shifted > limits.Standard.Shift || copied > limits.Standard.LeafSlots {
+				if shifted > limits.Standard.MaxShift || copied > limits.Standard.LeafSlots {
 					t.Fatalf("one insert shifted %d entries and copied %d", shifted, copied)
 				}
 				allShifted, allCopied = allShifted+shifted, allCopied+copied

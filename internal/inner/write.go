@@ -6,52 +6,52 @@ import (
 	"github.com/alexmap/alexmap/internal/limits"
 )
 
-// Admit adds a key that is absent at spot, in a leaf that the tree owns. The caller
+// Insert adds a key that is absent at spot, in a leaf that the tree owns. The caller
 // stores its payload, and then calls Grow if the overflow is pending.
-func (t *Tree) Admit(spot *kernel.Spot) (gapped.Payload, gapped.Overflow) {
-	t.count(spot.Route, 1)
-	t.streak = 0
-	if p := t.form.Admit(spot); p != nil {
-		t.noteRun(spot)
+func (t *Tree) Insert(pos *kernel.Position) (gapped.Payload, gapped.Overflow) {
+	t.addToCounts(pos.Path, 1)
+	t.overwrites = 0
+	if p := t.layout.TryInsert(pos); p != nil {
+		t.noteRun(pos)
 		return p, gapped.Overflow{}
 	}
-	return t.form.Overflow(spot)
+	return t.layout.Overflow(pos)
 }
 
-// Grow finishes an insert that the leaf at spot has refused.
-func (t *Tree) Grow(spot *kernel.Spot, overflow gapped.Overflow) {
-	t.built, t.run = true, 0
-	t.swapLeaf(spot.Route, overflow.Grow(nil, spot, t.spareAt(spot)))
+// RebuildLeaf finishes an insert that the leaf at spot has refused.
+func (t *Tree) RebuildLeaf(pos *kernel.Position, overflow gapped.Overflow) {
+	t.tookMemory, t.runPath = true, 0
+	t.replaceLeaf(pos.Path, overflow.Rebuild(nil, pos, t.spareAt(pos)))
 }
 
 // noteRun remembers the route of an insert, if that was in a run.
-func (t *Tree) noteRun(spot *kernel.Spot) {
-	if spot.Leaf.RunAt != 0 {
-		t.run = spot.Route + 1
-		if spot.Leaf.RunAt == spot.Leaf.Slots && t.isLast(spot) {
-			t.tail = gapped.At(spot.Leaf)
+func (t *Tree) noteRun(pos *kernel.Position) {
+	if pos.Leaf.RunAt != 0 {
+		t.runPath = pos.Path + 1
+		if pos.Leaf.RunAt == pos.Leaf.Slots && t.isLast(pos) {
+			t.appendLeaf = gapped.LeafOf(pos.Leaf)
 		}
-	} else if t.run != 0 {
-		t.run = 0
+	} else if t.runPath != 0 {
+		t.runPath = 0
 	}
 }
 
-// OpenEdge owns and counts off the first entry or the last. The caller reads it, removes
+// BeginPop owns and counts off the first entry or the last. The caller reads it, removes
 // it from its leaf, and calls ShrinkEdge if that leaves the leaf low.
-func (t *Tree) OpenEdge(last bool) (_ *gapped.Leaf, slot int) {
-	if !t.OwnsAll() && t.edge(last).Head().Owner != t.owner.Load() {
-		t.ownEdge(last)
+func (t *Tree) BeginPop(last bool) (_ *gapped.Leaf, slot int) {
+	if !t.AllWritable() && t.edgeLeaf(last).Header().Owner != t.owner.Load() {
+		t.makeEdgeWritable(last)
 	}
-	leaf := t.countAtEdge(last, -1)
+	leaf := t.addToEdgeCounts(last, -1)
 	if last {
-		return leaf, int(leaf.Head().End) - 1
+		return leaf, int(leaf.Header().End) - 1
 	}
-	return leaf, int(leaf.Head().First)
+	return leaf, int(leaf.Header().First)
 }
 
-// edge returns the first leaf or the last.
-func (t *Tree) edge(last bool) *gapped.Leaf {
-	at, end := t.root.Top, -gapped.Count(last)
+// edgeLeaf returns the first leaf or the last.
+func (t *Tree) edgeLeaf(last bool) *gapped.Leaf {
+	at, end := t.root.Top, -gapped.BoolToInt(last)
 	for range t.root.Height {
 		children := (*kernel.Node)(at).Children
 		at = children[(len(children)-1)&end].Node
@@ -59,9 +59,9 @@ func (t *Tree) edge(last bool) *gapped.Leaf {
 	return asLeaf(at)
 }
 
-// countAtEdge adds delta to the counts above the first leaf or the last, and returns that.
-func (t *Tree) countAtEdge(last bool, delta int) *gapped.Leaf {
-	at, end := t.root.Top, -gapped.Count(last)
+// addToEdgeCounts adds delta to the counts above the first leaf or the last, and returns that.
+func (t *Tree) addToEdgeCounts(last bool, delta int) *gapped.Leaf {
+	at, end := t.root.Top, -gapped.BoolToInt(last)
 	t.len += delta
 	for range t.root.Height {
 		children := (*kernel.Node)(at).Children
@@ -72,78 +72,78 @@ func (t *Tree) countAtEdge(last bool, delta int) *gapped.Leaf {
 	return asLeaf(at)
 }
 
-func (t *Tree) ownEdge(last bool) {
-	var spot kernel.Spot
-	for t.Edge(last, &spot); !t.Owns(&spot); t.Edge(last, &spot) {
-		t.Own(&spot)
+func (t *Tree) makeEdgeWritable(last bool) {
+	var pos kernel.Position
+	for t.SeekEdgeLeaf(last, &pos); !t.IsWritable(&pos); t.SeekEdgeLeaf(last, &pos) {
+		t.MakeWritable(&pos)
 	}
 }
 
-// ShrinkEdge deals with the first leaf or the last, which a removal has left low.
-func (t *Tree) ShrinkEdge(last bool, leaf *gapped.Leaf) {
+// ShrinkEdgeLeaf deals with the first leaf or the last, which a removal has left low.
+func (t *Tree) ShrinkEdgeLeaf(last bool, leaf *gapped.Leaf) {
 	if t.affordsAtEdge(leaf) {
 		return
 	}
-	var spot kernel.Spot
-	t.Edge(last, &spot)
-	t.removed(&spot, last && leaf.Len() == 0, true)
+	var pos kernel.Position
+	t.SeekEdgeLeaf(last, &pos)
+	t.afterDelete(&pos, last && leaf.Len() == 0, true)
 }
 
-// Remove deletes the entry at spot.At, in a leaf that the tree owns.
-func (t *Tree) Remove(spot *kernel.Spot) {
-	wasFirst := spot.At == int(spot.Leaf.First)
-	t.draining = wasFirst && spot.Route == 0
-	t.count(spot.Route, -1)
-	lent := wasFirst && spot.Route != 0 && !t.numeric // a code lends nothing
-	if low := t.form.Remove(gapped.At(spot.Leaf), spot.At); low || lent {
-		t.removed(spot, lent, low)
+// Delete deletes the entry at spot.At, in a leaf that the tree owns.
+func (t *Tree) Delete(pos *kernel.Position) {
+	wasFirst := pos.At == int(pos.Leaf.First)
+	t.deletingFirst = wasFirst && pos.Path == 0
+	t.addToCounts(pos.Path, -1)
+	borrowed := wasFirst && pos.Path != 0 && !t.numeric // a code lends nothing
+	if low := t.layout.Delete(gapped.LeafOf(pos.Leaf), pos.At); low || borrowed {
+		t.afterDelete(pos, borrowed, low)
 	}
 }
 
-// removed follows up a removal from the leaf at spot.
-func (t *Tree) removed(spot *kernel.Spot, first, low bool) {
+// afterDelete follows up a removal from the leaf at spot.
+func (t *Tree) afterDelete(pos *kernel.Position, first, low bool) {
 	if first {
-		t.renewBefore(spot)
+		t.refreshSeparator(pos)
 	}
 	if low {
-		t.shrink(spot)
+		t.shrink(pos)
 	}
 }
 
-// renewBefore renews the separator before the leaf at spot, if that lends from
+// refreshSeparator renews the separator before the leaf at spot, if that lends from
 // the key that the leaf has lost.
-func (t *Tree) renewBefore(spot *kernel.Spot) {
+func (t *Tree) refreshSeparator(pos *kernel.Position) {
 	var (
 		holder *node
 		sep    int
 	)
 	at := t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {
-		n, i := asNode(at), t.turn(spot.Route, level)
+		n, i := asNode(at), kernel.ChildIndex(pos.Path, level)
 		at = n.Children[i].Node
 		if i > 0 {
 			holder, sep = n, i-1
 		}
 	}
-	if holder == nil || !holder.lends(sep) {
+	if holder == nil || !holder.borrowsKey(sep) {
 		return
 	}
-	leaf := gapped.At(spot.Leaf)
+	leaf := gapped.LeafOf(pos.Leaf)
 	if leaf.Len() == 0 {
-		if holder.lowest {
+		if holder.overLeaves {
 			return // the separator goes with the leaf
 		}
-		leaf = asLeaf(t.Parent(spot.Route).Children[1].Node)
+		leaf = asLeaf(t.Parent(pos.Path).Children[1].Node)
 	}
-	holder.renew(sep, t.separate(nil, leaf))
+	holder.replaceSeparator(sep, t.separatorBetween(nil, leaf))
 }
 
-// count adds delta to the counts on a route.
-func (t *Tree) count(route uint64, delta int) {
+// addToCounts adds delta to the counts on a route.
+func (t *Tree) addToCounts(path uint64, delta int) {
 	t.len += delta
 	at := t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {
-		child := &(*kernel.Node)(at).Children[t.turn(route, level)]
+		child := &(*kernel.Node)(at).Children[kernel.ChildIndex(path, level)]
 		child.Count += delta
 		at = child.Node
 	}
@@ -157,16 +157,16 @@ const edgeShare = 16
 const smallTreeSpare = 1024
 
 // isLast reports whether the leaf at spot is the last. The first has the route 0.
-func (t *Tree) isLast(spot *kernel.Spot) bool { return t.edge(true).Head() == spot.Leaf }
+func (t *Tree) isLast(pos *kernel.Position) bool { return t.edgeLeaf(true).Header() == pos.Leaf }
 
 // spareAt returns the room that the leaf at spot may keep for a run of inserts.
-func (t *Tree) spareAt(spot *kernel.Spot) (spare gapped.Spare) {
+func (t *Tree) spareAt(pos *kernel.Position) (spare gapped.Spare) {
 	// A small tree can afford to grow faster: its spare slots are few in all.
 	slots := max(t.len/edgeShare, min(t.len, smallTreeSpare))
-	if spot.Route == 0 {
+	if pos.Path == 0 {
 		spare.Front = slots
 	}
-	if t.isLast(spot) {
+	if t.isLast(pos) {
 		spare.Back = slots
 	}
 	return spare
@@ -174,22 +174,22 @@ func (t *Tree) spareAt(spot *kernel.Spot) (spare gapped.Spare) {
 
 // affordsAtEdge reports whether the first or the last leaf may stay, however low.
 func (t *Tree) affordsAtEdge(leaf *gapped.Leaf) bool {
-	return leaf.Len() > 0 && t.len/edgeShare >= int(leaf.Head().Slots)
+	return leaf.Len() > 0 && t.len/edgeShare >= int(leaf.Header().Slots)
 }
 
 // shrink deals with a leaf that a removal has left low.
-func (t *Tree) shrink(spot *kernel.Spot) {
-	leaf, spare := gapped.At(spot.Leaf), 0
-	if spot.Route == 0 || t.isLast(spot) {
+func (t *Tree) shrink(pos *kernel.Position) {
+	leaf, spare := gapped.LeafOf(pos.Leaf), 0
+	if pos.Path == 0 || t.isLast(pos) {
 		spare = t.len / edgeShare
 	}
 	switch {
 	case spare > 0 && t.affordsAtEdge(leaf):
 		return
 	case leaf.Len() == 0 || t.undersized(leaf):
-		t.swapLeaf(spot.Route, nil)
+		t.replaceLeaf(pos.Path, nil)
 	case leaf.Sparse(spare):
-		t.swapLeaf(spot.Route, t.repack(leaf))
+		t.replaceLeaf(pos.Path, t.repack(leaf))
 	default:
 		return
 	}
@@ -211,22 +211,22 @@ func (t *Tree) trimEdges() {
 // trimEdge holds the first or the last leaf to the given spare slots. With none
 // it must be fit for the middle of a tree.
 func (t *Tree) trimEdge(last bool, spare int) {
-	var spot kernel.Spot
-	leaf := t.Edge(last, &spot)
+	var pos kernel.Position
+	leaf := t.SeekEdgeLeaf(last, &pos)
 	if !leaf.Sparse(spare) && (spare > 0 || !t.undersized(leaf)) {
 		return
 	}
-	t.ownRoute(spot.Route, false)
-	t.swapLeaf(spot.Route, t.repack(leaf))
+	t.copyNodesOnPath(pos.Path, false)
+	t.replaceLeaf(pos.Path, t.repack(leaf))
 }
 
 func (t *Tree) repack(old ...*gapped.Leaf) []*gapped.Leaf {
-	return t.form.Repack(nil, old, t.Owner())
+	return t.layout.Repack(nil, old, t.Owner())
 }
 
-// swapLeaf puts leaves, if there are any, in place of the leaf at the end of a
+// replaceLeaf puts leaves, if there are any, in place of the leaf at the end of a
 // route that the tree owns, and then settles each node on it, from the bottom up.
-func (t *Tree) swapLeaf(route uint64, leaves []*gapped.Leaf) {
+func (t *Tree) replaceLeaf(path uint64, leaves []*gapped.Leaf) {
 	var room [4]branch
 	branches := t.leafBranches(room[:0], leaves)
 	if len(branches) > 0 {
@@ -235,22 +235,22 @@ func (t *Tree) swapLeaf(route uint64, leaves []*gapped.Leaf) {
 	}
 	switch {
 	case t.root.Height > 0:
-		t.swapUnder(asNode(t.root.Top), t.root.Height-1, route, branches)
-		t.settleTop()
+		t.replaceUnder(asNode(t.root.Top), t.root.Height-1, path, branches)
+		t.rebalanceRoot()
 	case len(branches) > 0:
-		t.crown(branches, 0)
+		t.buildRoot(branches, 0)
 	default:
-		t.settleTop()
+		t.rebalanceRoot()
 	}
 }
 
-func (t *Tree) swapUnder(n *node, level int, route uint64, branches []branch) {
-	i := t.turn(route, level)
+func (t *Tree) replaceUnder(n *node, level int, path uint64, branches []branch) {
+	i := kernel.ChildIndex(path, level)
 	switch {
-	case !n.lowest:
-		t.swapUnder(asNode(n.Children[i].Node), level-1, route, branches)
+	case !n.overLeaves:
+		t.replaceUnder(asNode(n.Children[i].Node), level-1, path, branches)
 	case len(branches) > 0:
 		n.replace(i, i+1, branches)
 	}
-	t.settle(n, i, i+1)
+	t.rebalance(n, i, i+1)
 }

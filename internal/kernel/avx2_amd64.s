@@ -10,20 +10,20 @@
 #define FLOOR   ·floorAVX2
 #define CEIL    ·ceilAVX2
 #define SEEK    ·seekAVX2
-#define PROBE   ·probeAVX2
-#define ROUTE   ·routeAVX2
-#define LOCATE  ·locateAVX2
-#define APPROACH ·approachAVX2
-#define WARM    ·warmAVX2
-#define MATCH   ·matchAVX2
-#define SIEVE   ·sieveAVX2
-#define DIVIDE  ·divideAVX2
-#define PASS    ·passTextsAVX2
-#define FIND_IMAGE ·findImageAVX2
-#define LAND_IMAGE ·landAVX2
+#define SEARCH_LEAF   ·searchLeafAVX2
+#define FIND_CHILD   ·findChildAVX2
+#define LOCATE_WINDOWS  ·locateWindowsAVX2
+#define PREFETCH_PARENTS ·prefetchParentsAVX2
+#define PREFETCH_WRITES    ·prefetchWritesAVX2
+#define MATCH_WINDOWS   ·matchWindowsAVX2
+#define MATCH_SLOTS   ·matchSlotsAVX2
+#define SLOTS_BELOW  ·slotsBelowAVX2
+#define SCAN_TIES    ·scanTiesAVX2
+#define FIND_ENCODED ·findEncodedAVX2
+#define DESCEND_ENCODED ·descendAVX2
 #define PREDICT ·predictAVX2
 
-#define SPREAD_CODE \
+#define BROADCAST_NORM \
 	VMOVQ        DI, X0; \
 	VPBROADCASTQ X0, Y0
 
@@ -61,7 +61,7 @@
 	SHLL $8, R11;                          \
 	ORL  R11, DX
 
-#define SPREAD_GAP VPBROADCASTQ gap<>(SB), Y1
+#define BROADCAST_GAP VPBROADCASTQ gap<>(SB), Y1
 
 #define ORDER8(codes) \
 	MASK8(VPCMPGTQ, codes, Y0, CX); \
@@ -92,7 +92,7 @@ DATA  slotOrder<>+16(SB)/8, $0x0B0A030209080100
 DATA  slotOrder<>+24(SB)/8, $0x0F0E07060D0C0504
 GLOBL slotOrder<>(SB), RODATA|NOPTR, $32
 
-#define SPREAD_HIGH \
+#define BROADCAST_HIGH \
 	VMOVQ        SI, X1; \
 	VPBROADCASTQ X1, Y1
 
@@ -145,8 +145,8 @@ nextBytes:                         \
 	CMPQ      R12, R13;            \
 differed:
 
-#define AIM   ·aimAVX2
-#define GUESS ·guessAVX2
+#define PREFETCH_SORTED   ·prefetchSortedAVX2
+#define GUESS_RANK ·guessRankAVX2
 
 #define BELOW_WIDE \
 	BELOW_PAIR(VPCMPGTQ, 0, Y2);   \
@@ -161,33 +161,33 @@ differed:
 
 #include "search_amd64.h"
 #include "sorted_amd64.h"
-#include "wide_amd64.h"
-#include "image_amd64.h"
-#include "place_avx2_amd64.h"
+#include "ties_amd64.h"
+#include "encoded_amd64.h"
+#include "write_avx2_amd64.h"
 
-#define SPREAD(from, x, y) \
+#define BROADCAST(from, x, y) \
 	VMOVQ        from, x; \
 	VPBROADCASTQ x, y
 
-// func predict(line *Line, codes []int64, slots []int32)
+// func predict(linear *LinearModel, norms []int64, slots []int32)
 //
 // The same sum of four products as in the AVX-512 kernel. Signed comparisons
 // serve because a slope below 2^63 keeps the high half positive.
 TEXT PREDICT(SB), NOSPLIT, $0-56
-	MOVQ         line+0(FP), BX
-	MOVQ         codes_base+8(FP), SI
-	MOVQ         codes_len+16(FP), CX
+	MOVQ         linear+0(FP), BX
+	MOVQ         norms_base+8(FP), SI
+	MOVQ         norms_len+16(FP), CX
 	MOVQ         slots_base+32(FP), DI
-	VPBROADCASTQ Line_Base(BX), Y0
-	VPBROADCASTQ Line_Slope(BX), Y1
+	VPBROADCASTQ LinearModel_Base(BX), Y0
+	VPBROADCASTQ LinearModel_Slope(BX), Y1
 	VPSRLQ       $32, Y1, Y2
-	MOVQ         Line_Last(BX), AX
+	MOVQ         LinearModel_Last(BX), AX
 	INCQ         AX
-	SPREAD(AX, X3, Y3)
+	BROADCAST(AX, X3, Y3)
 	LEAQ         -1(AX*8), AX
-	SPREAD(AX, X4, Y4)
+	BROADCAST(AX, X4, Y4)
 	MOVL         $0xFFFFFFFF, AX
-	SPREAD(AX, X5, Y5)
+	BROADCAST(AX, X5, Y5)
 
 four:
 	SUBQ      $4, CX

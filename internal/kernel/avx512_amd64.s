@@ -10,20 +10,20 @@
 #define FLOOR   ·floorAVX512
 #define CEIL    ·ceilAVX512
 #define SEEK    ·seekAVX512
-#define PROBE   ·probeAVX512
-#define ROUTE   ·routeAVX512
-#define LOCATE  ·locateAVX512
-#define APPROACH ·approachAVX512
-#define WARM    ·warmAVX512
-#define MATCH   ·matchAVX512
-#define SIEVE   ·sieveAVX512
-#define DIVIDE  ·divideAVX512
-#define PASS    ·passTextsAVX512
-#define FIND_IMAGE ·findImageAVX512
-#define LAND_IMAGE ·landAVX512
+#define SEARCH_LEAF   ·searchLeafAVX512
+#define FIND_CHILD   ·findChildAVX512
+#define LOCATE_WINDOWS  ·locateWindowsAVX512
+#define PREFETCH_PARENTS ·prefetchParentsAVX512
+#define PREFETCH_WRITES    ·prefetchWritesAVX512
+#define MATCH_WINDOWS   ·matchWindowsAVX512
+#define MATCH_SLOTS   ·matchSlotsAVX512
+#define SLOTS_BELOW  ·slotsBelowAVX512
+#define SCAN_TIES    ·scanTiesAVX512
+#define FIND_ENCODED ·findEncodedAVX512
+#define DESCEND_ENCODED ·descendAVX512
 #define PREDICT ·predictAVX512
 
-#define SPREAD_CODE VPBROADCASTQ DI, Z16
+#define BROADCAST_NORM VPBROADCASTQ DI, Z16
 #define LEAVE_VECTORS
 
 #define COUNT8(seps, n) \
@@ -44,7 +44,7 @@
 	KUNPCKBW K1, K2, K1;           \
 	KMOVW    K1, DX
 
-#define SPREAD_GAP VPBROADCASTQ gap<>(SB), Z17
+#define BROADCAST_GAP VPBROADCASTQ gap<>(SB), Z17
 
 // ORDER sets below for the codes under the one sought, and entries for all but
 // the gaps.
@@ -71,7 +71,7 @@
 	KMOVD    K2, DX;            \
 	XORL     CX, DX
 
-#define SPREAD_HIGH VPBROADCASTQ SI, Z17
+#define BROADCAST_HIGH VPBROADCASTQ SI, Z17
 
 #define EQUAL8(slot, mask) VPCMPEQQ (R10), Z16, mask
 
@@ -110,8 +110,8 @@ nextBytes:                          \
 	MOVBLZX    (R14)(CX*1), R12;    \
 	CMPB       R12, (R11)(CX*1)
 
-#define AIM   ·aimAVX512
-#define GUESS ·guessAVX512
+#define PREFETCH_SORTED   ·prefetchSortedAVX512
+#define GUESS_RANK ·guessRankAVX512
 
 #define BELOW_WIDE \
 	COUNT16((R10), CX); \
@@ -121,23 +121,23 @@ nextBytes:                          \
 
 #include "search_amd64.h"
 #include "sorted_amd64.h"
-#include "wide_amd64.h"
-#include "image_amd64.h"
-#include "place_avx512_amd64.h"
+#include "ties_amd64.h"
+#include "encoded_amd64.h"
+#include "write_avx512_amd64.h"
 
-// func predict(line *Line, codes []int64, slots []int32)
+// func predict(linear *LinearModel, norms []int64, slots []int32)
 //
 // No instruction gives the high half of a 64-bit product, so it is summed from
 // four 32-bit products. The length is a multiple of 8.
 TEXT PREDICT(SB), NOSPLIT, $0-56
-	MOVQ         line+0(FP), BX
-	MOVQ         codes_base+8(FP), SI
-	MOVQ         codes_len+16(FP), CX
+	MOVQ         linear+0(FP), BX
+	MOVQ         norms_base+8(FP), SI
+	MOVQ         norms_len+16(FP), CX
 	MOVQ         slots_base+32(FP), DI
-	VPBROADCASTQ Line_Base(BX), Z16
-	VPBROADCASTQ Line_Slope(BX), Z17
+	VPBROADCASTQ LinearModel_Base(BX), Z16
+	VPBROADCASTQ LinearModel_Slope(BX), Z17
 	VPSRLQ       $32, Z17, Z18
-	MOVQ         Line_Last(BX), AX
+	MOVQ         LinearModel_Last(BX), AX
 	INCQ         AX
 	VPBROADCASTQ AX, Z19
 	LEAQ         -1(AX*8), AX

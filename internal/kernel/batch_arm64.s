@@ -14,17 +14,17 @@
 #define ENTER_CODES \
 	MOVD root+0(FP), rRoot;           \
 	MOVD Root_Stride(rRoot), rStride; \
-	MOVD codes_base+8(FP), rBatch;    \
-	MOVD codes_len+16(FP), rLeft
+	MOVD norms_base+8(FP), rBatch;    \
+	MOVD norms_len+16(FP), rLeft
 
 #define NEXT_CODE \
 	SUBS   $1, rLeft;        \
 	BLT    done;             \
-	MOVD.P 8(rBatch), rCode; \
-	SPREAD_CODE
+	MOVD.P 8(rBatch), rNorm; \
+	BROADCAST_NORM
 
-// func locate(root *Root, codes []int64, windows *Batch)
-TEXT ·locate(SB), NOSPLIT, $0-40
+// func locateWindows(root *Root, norms []int64, windows *Batch)
+TEXT ·locateWindows(SB), NOSPLIT, $0-40
 	IF_PORTABLE(portable)
 	ENTER_CODES
 	MOVD windows+32(FP), rWindows
@@ -34,10 +34,10 @@ next:
 	DESCEND
 	CELL
 	WINDOW
-	FETCH((rCodes))
+	FETCH((rNorms))
 	FETCH((rNext))
 	FETCH_VALUES
-	MOVD.P rCodes, 8(rWindows)
+	MOVD.P rNorms, 8(rWindows)
 	B      next
 
 done:
@@ -46,23 +46,23 @@ done:
 	DESCEND_RARE
 
 portable:
-	B ·locatePortable(SB)
+	B ·locateWindowsPortable(SB)
 
 // These end a descent where it would wait for the lowest node's separators.
 #define FETCH_4_AND_STOP \
 	FETCH_4_REFS;      \
-	FETCH((rCodes));   \
-	FETCH(24(rCodes)); \
+	FETCH((rNorms));   \
+	FETCH(24(rNorms)); \
 	B next
 
 #define FETCH_16_AND_STOP \
 	FETCH_16_REFS;     \
-	FETCH((rCodes));   \
-	FETCH(64(rCodes)); \
+	FETCH((rNorms));   \
+	FETCH(64(rNorms)); \
 	B next
 
-// func approach(root *Root, codes []int64)
-TEXT ·approach(SB), NOSPLIT, $0-32
+// func prefetchParents(root *Root, norms []int64)
+TEXT ·prefetchParents(SB), NOSPLIT, $0-32
 	IF_PORTABLE(portable)
 	ENTER_CODES
 
@@ -77,10 +77,10 @@ done:
 	PARENT_RARE(NOTHING, FETCH_4_AND_STOP, FETCH_16_AND_STOP)
 
 portable:
-	B ·approachPortable(SB)
+	B ·prefetchParentsPortable(SB)
 
-// func warm(root *Root, codes []int64)
-TEXT ·warm(SB), NOSPLIT, $0-32
+// func prefetchWrites(root *Root, norms []int64)
+TEXT ·prefetchWrites(SB), NOSPLIT, $0-32
 	IF_PORTABLE(portable)
 	ENTER_CODES
 
@@ -90,11 +90,11 @@ next:
 	LEAF
 	CELL
 	WINDOW
-	FETCH((rCodes))
+	FETCH((rNorms))
 	FETCH((rNext))
 	FETCH_FOR_WRITE
-	SUB rStride, rCodes
-	FETCH((rCodes))
+	SUB rStride, rNorms
+	FETCH((rNorms))
 	FETCH(64(rLeaf))
 	B   next
 
@@ -106,28 +106,28 @@ done:
 	RET
 
 portable:
-	B ·warmPortable(SB)
+	B ·prefetchWritesPortable(SB)
 
-// func match(root *Root, codes []int64, windows *Batch)
-TEXT ·match(SB), NOSPLIT, $0-40
+// func matchWindows(root *Root, norms []int64, windows *Batch)
+TEXT ·matchWindows(SB), NOSPLIT, $0-40
 	IF_PORTABLE(portable)
 	ENTER_CODES
 	MOVD windows+32(FP), rWindows
 
 next:
 	NEXT_CODE
-	MOVD   (rWindows), rCodes
-	ADD    rStride, rCodes, rNext
+	MOVD   (rWindows), rNorms
+	ADD    rStride, rNorms, rNext
 	EQUAL16
 	VALUE
-	CMN    $1, rCode
+	CMN    $1, rNorm
 	CCMP   VC, rUpper, $0, $4 // Gap matches nothing: it sets Z too
-	CSEL   EQ, ZR, rCodes, rCodes
-	MOVD.P rCodes, 8(rWindows)
+	CSEL   EQ, ZR, rNorms, rNorms
+	MOVD.P rNorms, 8(rWindows)
 	B      next
 
 done:
 	RET
 
 portable:
-	B ·matchPortable(SB)
+	B ·matchWindowsPortable(SB)

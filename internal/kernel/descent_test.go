@@ -18,36 +18,36 @@ type treeMaker struct {
 
 const treeStride = 2 * GroupSlots // in words
 
-func (m treeMaker) leaf(codes []int64) *Leaf {
+func (m treeMaker) leaf(norms []int64) *Leaf {
 	const slots = MinGroups * GroupSlots
 	memory, used := slices.Repeat([]int64{Gap}, MinGroups*treeStride), new(uint64)
-	places := m.random.Perm(slots)[:len(codes)]
+	places := m.random.Perm(slots)[:len(norms)]
 	slices.Sort(places)
 	for i, slot := range places {
-		memory[slot/8*treeStride+GroupSlots+slot%8] = codes[i]
+		memory[slot/8*treeStride+GroupSlots+slot%8] = norms[i]
 		*used |= 1 << slot
 	}
 	return &Leaf{
-		Ref:  Ref{Line: randomLine(m.random, codes, MinGroups-1), Codes: unsafe.Pointer(&memory[GroupSlots])},
-		Used: used, Slots: slots, First: int16(places[0]), End: int16(places[len(places)-1] + 1),
+		LeafRef: LeafRef{LinearModel: randomLine(m.random, norms, MinGroups-1), Norms: unsafe.Pointer(&memory[GroupSlots])},
+		Used:    used, Slots: slots, First: int16(places[0]), End: int16(places[len(places)-1] + 1),
 	}
 }
 
 // subtree cuts codes into about fanouts[0] children, and so on down.
-func (m treeMaker) subtree(codes []int64, fanouts []int) unsafe.Pointer {
+func (m treeMaker) subtree(norms []int64, fanouts []int) unsafe.Pointer {
 	if len(fanouts) == 0 {
-		return unsafe.Pointer(m.leaf(codes))
+		return unsafe.Pointer(m.leaf(norms))
 	}
 	var (
 		seps     []int64
 		children []Child
-		refs     []Ref
+		refs     []LeafRef
 	)
-	for part := range slices.Chunk(codes, (len(codes)+fanouts[0]-1)/fanouts[0]) {
+	for part := range slices.Chunk(norms, (len(norms)+fanouts[0]-1)/fanouts[0]) {
 		child := m.subtree(part, fanouts[1:])
 		seps, children = append(seps, part[len(part)-1]), append(children, Child{Node: child})
 		if len(fanouts) == 1 {
-			refs = append(refs, (*Leaf)(child).Ref)
+			refs = append(refs, (*Leaf)(child).LeafRef)
 		}
 	}
 	node := randomNode(m.t, m.random, seps[:len(seps)-1])
@@ -69,11 +69,11 @@ func TestDescent(t *testing.T) {
 				for _, fanout := range fanouts {
 					n *= fanout
 				}
-				codes := randomCodes(random, n)
-				root := &Root{Top: treeMaker{t, random}.subtree(codes, fanouts), Height: len(fanouts), Stride: 8 * treeStride, Value: 8}
-				probes := around(codes)
-				for _, code := range probes {
-					checkDescent(t, root, code)
+				norms := randomCodes(random, n)
+				root := &Root{Top: treeMaker{t, random}.subtree(norms, fanouts), Height: len(fanouts), Stride: 8 * treeStride, Value: 8}
+				probes := around(norms)
+				for _, norm := range probes {
+					checkDescent(t, root, norm)
 				}
 				checkBatch(t, root, nil)
 				for batch := range slices.Chunk(probes, BatchSize) {
@@ -84,31 +84,31 @@ func TestDescent(t *testing.T) {
 	})
 }
 
-func checkDescent(t *testing.T, root *Root, code int64) {
+func checkDescent(t *testing.T, root *Root, norm int64) {
 	type answers struct {
 		find, floor, ceil   unsafe.Pointer
 		floorCode, ceilCode int64
-		spot                Spot
+		spot                Position
 	}
-	got, want := answers{find: Find(root, code)}, answers{find: findPortable(root, code)}
-	got.floor, got.floorCode = Floor(root, code)
-	want.floor, want.floorCode = floorPortable(root, code)
-	got.ceil, got.ceilCode = Ceil(root, code)
-	want.ceil, want.ceilCode = ceilPortable(root, code)
-	Seek(root, code, &got.spot)
-	seekPortable(root, code, &want.spot)
+	got, want := answers{find: Find(root, norm)}, answers{find: findPortable(root, norm)}
+	got.floor, got.floorCode = Floor(root, norm)
+	want.floor, want.floorCode = floorPortable(root, norm)
+	got.ceil, got.ceilCode = Ceil(root, norm)
+	want.ceil, want.ceilCode = ceilPortable(root, norm)
+	Seek(root, norm, &got.spot)
+	seekPortable(root, norm, &want.spot)
 	if got != want {
-		t.Fatalf("code %d at height %d: got %+v, want %+v", code, root.Height, got, want)
+		t.Fatalf("code %d at height %d: got %+v, want %+v", norm, root.Height, got, want)
 	}
 }
 
-func checkBatch(t *testing.T, root *Root, codes []int64) {
+func checkBatch(t *testing.T, root *Root, norms []int64) {
 	var got, want Batch
-	Warm(root, codes) // it only prefetches, but must end and not fault
-	Locate(root, codes, &got)
-	locatePortable(root, codes, &want)
+	PrefetchWrites(root, norms) // it only prefetches, but must end and not fault
+	LocateWindows(root, norms, &got)
+	locateWindowsPortable(root, norms, &want)
 	require.True(t, got == want, "Locate at height %d", root.Height)
-	Match(root, codes, &got)
-	matchPortable(root, codes, &want)
+	MatchWindows(root, norms, &got)
+	matchWindowsPortable(root, norms, &want)
 	require.True(t, got == want, "Match at height %d", root.Height)
 }

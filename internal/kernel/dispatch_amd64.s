@@ -26,56 +26,56 @@ TEXT ·ceil(SB), NOSPLIT, $0-32
 TEXT ·seek(SB), NOSPLIT, $0-24
 	DISPATCH(·seekAVX512, ·seekAVX2, ·seekPortable)
 
-TEXT ·place(SB), NOSPLIT, $0-24
-	DISPATCH(·placeAVX512, ·placeAVX2, ·placePortable)
+TEXT ·tryInsert(SB), NOSPLIT, $0-24
+	DISPATCH(·tryInsertAVX512, ·tryInsertAVX2, ·tryInsertPortable)
 
-TEXT ·placeBare(SB), NOSPLIT, $0-24
-	DISPATCH(·placeBareAVX2, ·placeBareAVX2, ·placePortable)
+TEXT ·tryInsertKey(SB), NOSPLIT, $0-24
+	DISPATCH(·tryInsertKeyAVX2, ·tryInsertKeyAVX2, ·tryInsertPortable)
 
-TEXT ·placePointer(SB), NOSPLIT, $0-24
-	DISPATCH(·placePointerAVX512, ·placePointerAVX2, ·placePointerPortable)
+TEXT ·tryInsertPointer(SB), NOSPLIT, $0-24
+	DISPATCH(·tryInsertPointerAVX512, ·tryInsertPointerAVX2, ·tryInsertPointerPortable)
 
-TEXT ·remove(SB), NOSPLIT, $0-32
-	DISPATCH(·removeAVX2, ·removeAVX2, ·removePortable)
+TEXT ·tryDelete(SB), NOSPLIT, $0-32
+	DISPATCH(·tryDeleteAVX2, ·tryDeleteAVX2, ·tryDeletePortable)
 
-TEXT ·probe(SB), NOSPLIT, $0-24
-	DISPATCH(·probeAVX512, ·probeAVX2, ·probePortable)
+TEXT ·searchLeaf(SB), NOSPLIT, $0-24
+	DISPATCH(·searchLeafAVX512, ·searchLeafAVX2, ·searchLeafPortable)
 
-TEXT ·route(SB), NOSPLIT, $0-24
-	DISPATCH(·routeAVX512, ·routeAVX2, ·routePortable)
+TEXT ·findChild(SB), NOSPLIT, $0-24
+	DISPATCH(·findChildAVX512, ·findChildAVX2, ·findChildPortable)
 
-TEXT ·aim(SB), NOSPLIT, $0-24
-	DISPATCH(·aimAVX512, ·aimAVX2, ·aimPortable)
+TEXT ·prefetchSorted(SB), NOSPLIT, $0-24
+	DISPATCH(·prefetchSortedAVX512, ·prefetchSortedAVX2, ·prefetchSortedPortable)
 
-TEXT ·guess(SB), NOSPLIT, $0-40
-	DISPATCH(·guessAVX512, ·guessAVX2, ·guessPortable)
+TEXT ·guessRank(SB), NOSPLIT, $0-40
+	DISPATCH(·guessRankAVX512, ·guessRankAVX2, ·guessRankPortable)
 
-TEXT ·locate(SB), NOSPLIT, $0-40
-	DISPATCH(·locateAVX512, ·locateAVX2, ·locatePortable)
+TEXT ·locateWindows(SB), NOSPLIT, $0-40
+	DISPATCH(·locateWindowsAVX512, ·locateWindowsAVX2, ·locateWindowsPortable)
 
-TEXT ·approach(SB), NOSPLIT, $0-32
-	DISPATCH(·approachAVX512, ·approachAVX2, ·approachPortable)
+TEXT ·prefetchParents(SB), NOSPLIT, $0-32
+	DISPATCH(·prefetchParentsAVX512, ·prefetchParentsAVX2, ·prefetchParentsPortable)
 
-TEXT ·warm(SB), NOSPLIT, $0-32
-	DISPATCH(·warmAVX512, ·warmAVX2, ·warmPortable)
+TEXT ·prefetchWrites(SB), NOSPLIT, $0-32
+	DISPATCH(·prefetchWritesAVX512, ·prefetchWritesAVX2, ·prefetchWritesPortable)
 
-TEXT ·match(SB), NOSPLIT, $0-40
-	DISPATCH(·matchAVX512, ·matchAVX2, ·matchPortable)
+TEXT ·matchWindows(SB), NOSPLIT, $0-40
+	DISPATCH(·matchWindowsAVX512, ·matchWindowsAVX2, ·matchWindowsPortable)
 
 TEXT ·predict(SB), NOSPLIT, $0-56
 	DISPATCH(·predictAVX512, ·predictAVX2, ·predictPortable)
 
-TEXT ·sieve(SB), NOSPLIT, $0-40
-	DISPATCH(·sieveAVX512, ·sieveAVX2, ·sievePortable)
+TEXT ·matchSlots(SB), NOSPLIT, $0-40
+	DISPATCH(·matchSlotsAVX512, ·matchSlotsAVX2, ·matchSlotsPortable)
 
-TEXT ·passTexts(SB), NOSPLIT, $0-49
-	DISPATCH(·passTextsAVX512, ·passTextsAVX2, ·passTextsPortable)
+TEXT ·scanTies(SB), NOSPLIT, $0-49
+	DISPATCH(·scanTiesAVX512, ·scanTiesAVX2, ·scanTiesPortable)
 
-TEXT ·divide(SB), NOSPLIT, $0-48
-	DISPATCH(·divideAVX512, ·divideAVX2, ·dividePortable)
+TEXT ·slotsBelow(SB), NOSPLIT, $0-48
+	DISPATCH(·slotsBelowAVX512, ·slotsBelowAVX2, ·slotsBelowPortable)
 
-TEXT ·findImage(SB), NOSPLIT, $0-33
-	DISPATCH(·findImageAVX512, ·findImageAVX2, ·findImagePortable)
+TEXT ·findEncoded(SB), NOSPLIT, $0-33
+	DISPATCH(·findEncodedAVX512, ·findEncodedAVX2, ·findEncodedPortable)
 
-TEXT ·land(SB), NOSPLIT, $0-32
-	DISPATCH(·landAVX512, ·landAVX2, ·landPortable)
+TEXT ·descend(SB), NOSPLIT, $0-32
+	DISPATCH(·descendAVX512, ·descendAVX2, ·descendPortable)

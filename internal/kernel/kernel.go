@@ -11,70 +11,70 @@ const BatchSize = 64
 type Batch [BatchSize]unsafe.Pointer
 
 // Find returns the address of the value of code, or nil.
-func Find(root *Root, code int64) unsafe.Pointer { return find(root, code) }
+func Find(root *Root, norm int64) unsafe.Pointer { return find(root, norm) }
 
 // Floor returns the last entry up to code in the leaf that covers code. The
 // value is nil if that leaf has none.
-func Floor(root *Root, code int64) (value unsafe.Pointer, found int64) { return floor(root, code) }
+func Floor(root *Root, norm int64) (value unsafe.Pointer, found int64) { return floor(root, norm) }
 
 // Ceil returns the first entry from code on in the leaf that covers code. The
 // value is nil if that leaf has none.
-func Ceil(root *Root, code int64) (value unsafe.Pointer, found int64) { return ceil(root, code) }
+func Ceil(root *Root, norm int64) (value unsafe.Pointer, found int64) { return ceil(root, norm) }
 
 // Seek fills spot with the place of code in the tree.
-func Seek(root *Root, code int64, spot *Spot) { seek(root, code, spot) }
+func Seek(root *Root, norm int64, pos *Position) { seek(root, norm, pos) }
 
-// Probe fills spot.Below and spot.At with the place of code in spot.Leaf.
-func Probe(root *Root, code int64, spot *Spot) { probe(root, code, spot) }
+// SearchLeaf fills spot.Below and spot.At with the place of code in spot.Leaf.
+func SearchLeaf(root *Root, norm int64, pos *Position) { searchLeaf(root, norm, pos) }
 
-// Route returns the index of the child that covers code.
-func Route(node *Node, code int64) int { return route(node, code) }
+// FindChild returns the index of the child that covers code.
+func FindChild(node *Node, norm int64) int { return findChild(node, norm) }
 
-// Locate finds the window of each code and starts to load it.
-func Locate(root *Root, codes []int64, windows *Batch) {
-	_ = windows[:len(codes)]
-	if root.sprawling() {
-		approach(root, codes)
+// LocateWindows finds the window of each code and starts to load it.
+func LocateWindows(root *Root, norms []int64, windows *Batch) {
+	_ = windows[:len(norms)]
+	if root.outgrowsCache() {
+		prefetchParents(root, norms)
 	}
-	locate(root, codes, windows)
+	locateWindows(root, norms, windows)
 }
 
-// Match replaces each window from Locate by the address of its code's value,
+// MatchWindows replaces each window from Locate by the address of its code's value,
 // or by nil where Find has to decide.
-func Match(root *Root, codes []int64, windows *Batch) {
-	_ = windows[:len(codes)]
-	match(root, codes, windows)
+func MatchWindows(root *Root, norms []int64, windows *Batch) {
+	_ = windows[:len(norms)]
+	matchWindows(root, norms, windows)
 }
 
-// Warm starts to load what a write of each code will touch, for up to BatchSize
+// PrefetchWrites starts to load what a write of each code will touch, for up to BatchSize
 // codes.
-func Warm(root *Root, codes []int64) {
-	if root.sprawling() {
-		approach(root, codes)
+func PrefetchWrites(root *Root, norms []int64) {
+	if root.outgrowsCache() {
+		prefetchParents(root, norms)
 	}
-	warm(root, codes)
+	prefetchWrites(root, norms)
 }
 
-// sprawling reports whether the lowest inner nodes, at about 40 kB each, are too
+// outgrowsCache reports whether the lowest inner nodes, at about 40 kB each, are too
 // many for the second-level cache. A batch then loads them in a pass of its own.
-func (r *Root) sprawling() bool {
+func (r *Root) outgrowsCache() bool {
 	const cachedNodes = 32
 	return r.Height > 2 || r.Height == 2 && len((*Node)(r.Top).Children) > cachedNodes
 }
 
 // Predict stores line.Slot of each code in slots.
-func Predict(line *Line, codes []int64, slots []int32) {
-	slots = slots[:len(codes)]
-	whole := len(codes) &^ 7
-	predict(line, codes[:whole], slots)
-	predictPortable(line, codes[whole:], slots[whole:])
+func Predict(linear *LinearModel, norms []int64, slots []int32) {
+	slots = slots[:len(norms)]
+	whole := len(norms) &^ 7
+	predict(linear, norms[:whole], slots)
+	predictPortable(linear, norms[whole:], slots[whole:])
 }
 
 // Prefetch starts to load size bytes from start, where the CPU allows. It
 // never faults.
-func Prefetch(start unsafe.Pointer, size uintptr) { prefetch(start, size, codeBytes) }
+func Prefetch(start unsafe.Pointer, size uintptr) { prefetch(start, size, groupNormBytes) }
 
-// PrefetchCodes starts to load the codes of some of a leaf's groups.
-func PrefetchCodes(ref *Ref, stride uintptr, first, groups int) {
+// PrefetchNorms starts to load the codes of some of a leaf's groups.
+func PrefetchNorms(ref *LeafRef, stride uintptr, first, groups int) {
 	prefetch(unsafe.Pointer(ref.group(stride, first)), uintptr(groups)*stride, stride)
 }

@@ -25,16 +25,16 @@ func tierFor(c *cpuid.CPUInfo, systemKeepsAVX512 bool) uint8 {
 }
 
 //go:noescape
-func place(root *Root, code int64, p *Placement)
+func tryInsert(root *Root, norm int64, p *Insertion)
 
 //go:noescape
-func placeBare(root *Root, code int64, p *Placement)
+func tryInsertKey(root *Root, norm int64, p *Insertion)
 
 //go:noescape
-func placePointer(root *Root, code int64, p *PointerPlacement)
+func tryInsertPointer(root *Root, norm int64, p *PointerInsertion)
 
 //go:noescape
-func remove(root *Root, code int64, owner uint64) (value unsafe.Pointer)
+func tryDelete(root *Root, norm int64, owner uint64) (value unsafe.Pointer)
 
 //go:noescape
-func passTexts(texts *Texts, slots uint64, text string, from int) (left uint64, equal bool)
+func scanTies(texts *TextKeys, slots uint64, text string, from int) (left uint64, equal bool)

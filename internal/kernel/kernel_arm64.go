@@ -20,28 +20,28 @@ func tierFor(c *cpuid.CPUInfo) uint8 {
 	return tierPortable
 }
 
-func place(root *Root, code int64, p *Placement) {
+func tryInsert(root *Root, norm int64, p *Insertion) {
 	if tier == tierPortable {
-		placePortable(root, code, p)
+		tryInsertPortable(root, norm, p)
 	} else {
-		seek(root, code, &p.Spot)
+		seek(root, norm, &p.Position)
 	}
 }
 
-func placeBare(root *Root, code int64, p *Placement) { place(root, code, p) }
+func tryInsertKey(root *Root, norm int64, p *Insertion) { tryInsert(root, norm, p) }
 
-func placePointer(root *Root, code int64, p *PointerPlacement) {
+func tryInsertPointer(root *Root, norm int64, p *PointerInsertion) {
 	if tier == tierPortable {
-		placePointerPortable(root, code, p)
+		tryInsertPointerPortable(root, norm, p)
 	} else {
-		seek(root, code, &p.Spot)
+		seek(root, norm, &p.Position)
 	}
 }
 
-func remove(root *Root, code int64, owner uint64) unsafe.Pointer {
-	return removePortable(root, code, owner)
+func tryDelete(root *Root, norm int64, owner uint64) unsafe.Pointer {
+	return tryDeletePortable(root, norm, owner)
 }
 
-func passTexts(texts *Texts, slots uint64, text string, from int) (uint64, bool) {
-	return passTextsPortable(texts, slots, text, from)
+func scanTies(texts *TextKeys, slots uint64, text string, from int) (uint64, bool) {
+	return scanTiesPortable(texts, slots, text, from)
 }

@@ -6,41 +6,49 @@ import "unsafe"
 
 func detectTier() uint8 { return tierPortable }
 
-func find(root *Root, code int64) unsafe.Pointer           { return findPortable(root, code) }
-func floor(root *Root, code int64) (unsafe.Pointer, int64) { return floorPortable(root, code) }
-func ceil(root *Root, code int64) (unsafe.Pointer, int64)  { return ceilPortable(root, code) }
-func seek(root *Root, code int64, spot *Spot)              { seekPortable(root, code, spot) }
-func place(root *Root, code int64, p *Placement)           { placePortable(root, code, p) }
-func placeBare(root *Root, code int64, p *Placement)       { placePortable(root, code, p) }
+func find(root *Root, norm int64) unsafe.Pointer           { return findPortable(root, norm) }
+func floor(root *Root, norm int64) (unsafe.Pointer, int64) { return floorPortable(root, norm) }
+func ceil(root *Root, norm int64) (unsafe.Pointer, int64)  { return ceilPortable(root, norm) }
+func seek(root *Root, norm int64, pos *Position)           { seekPortable(root, norm, pos) }
+func tryInsert(root *Root, norm int64, p *Insertion)       { tryInsertPortable(root, norm, p) }
+func tryInsertKey(root *Root, norm int64, p *Insertion)    { tryInsertPortable(root, norm, p) }
 
-func probe(root *Root, code int64, spot *Spot)         { probePortable(root, code, spot) }
-func route(node *Node, code int64) int                 { return routePortable(node, code) }
-func locate(root *Root, codes []int64, windows *Batch) { locatePortable(root, codes, windows) }
-func approach(root *Root, codes []int64)               { approachPortable(root, codes) }
-func warm(root *Root, codes []int64)                   { warmPortable(root, codes) }
-func match(root *Root, codes []int64, windows *Batch)  { matchPortable(root, codes, windows) }
-func predict(line *Line, codes []int64, slots []int32) { predictPortable(line, codes, slots) }
-
-func placePointer(root *Root, code int64, p *PointerPlacement) { placePointerPortable(root, code, p) }
-
-func sieve(ref *Ref, stride uintptr, code int64) (uint64, int) {
-	return sievePortable(ref, stride, code)
+func searchLeaf(root *Root, norm int64, pos *Position) { searchLeafPortable(root, norm, pos) }
+func findChild(node *Node, norm int64) int             { return findChildPortable(node, norm) }
+func locateWindows(root *Root, norms []int64, windows *Batch) {
+	locateWindowsPortable(root, norms, windows)
+}
+func prefetchParents(root *Root, norms []int64) { prefetchParentsPortable(root, norms) }
+func prefetchWrites(root *Root, norms []int64)  { prefetchWritesPortable(root, norms) }
+func matchWindows(root *Root, norms []int64, windows *Batch) {
+	matchWindowsPortable(root, norms, windows)
+}
+func predict(linear *LinearModel, norms []int64, slots []int32) {
+	predictPortable(linear, norms, slots)
 }
 
-func divide(ref *Ref, stride uintptr, low, high int64) (uint64, uint64) {
-	return dividePortable(ref, stride, low, high)
+func tryInsertPointer(root *Root, norm int64, p *PointerInsertion) {
+	tryInsertPointerPortable(root, norm, p)
 }
 
-func land(root *Root, image string, landing *Landing) { landPortable(root, image, landing) }
-
-func findImage(root *Root, image string) (unsafe.Pointer, bool) {
-	return findImagePortable(root, image)
+func matchSlots(ref *LeafRef, stride uintptr, norm int64) (uint64, int) {
+	return matchSlotsPortable(ref, stride, norm)
 }
 
-func remove(root *Root, code int64, owner uint64) unsafe.Pointer {
-	return removePortable(root, code, owner)
+func slotsBelow(ref *LeafRef, stride uintptr, low, high int64) (uint64, uint64) {
+	return slotsBelowPortable(ref, stride, low, high)
 }
 
-func passTexts(texts *Texts, slots uint64, text string, from int) (uint64, bool) {
-	return passTextsPortable(texts, slots, text, from)
+func descend(root *Root, encoding string, descent *Descent) { descendPortable(root, encoding, descent) }
+
+func findEncoded(root *Root, encoding string) (unsafe.Pointer, bool) {
+	return findEncodedPortable(root, encoding)
+}
+
+func tryDelete(root *Root, norm int64, owner uint64) unsafe.Pointer {
+	return tryDeletePortable(root, norm, owner)
+}
+
+func scanTies(texts *TextKeys, slots uint64, text string, from int) (uint64, bool) {
+	return scanTiesPortable(texts, slots, text, from)
 }

@@ -29,39 +29,39 @@ func guarded[T int64 | int32 | uint64 | uint16](t *testing.T, n int, random *ran
 
 func randomCodes(random *rand.Rand, n int) []int64 {
 	shift := random.UintN(60)
-	codes := make([]int64, n)
-	for i := range codes {
-		codes[i] = int64(random.Uint64()) >> shift
+	norms := make([]int64, n)
+	for i := range norms {
+		norms[i] = int64(random.Uint64()) >> shift
 		if random.IntN(n) == 0 {
-			codes[i] = [...]int64{math.MinInt64, math.MaxInt64, math.MaxInt64 - 1}[random.IntN(3)]
+			norms[i] = [...]int64{math.MinInt64, math.MaxInt64, math.MaxInt64 - 1}[random.IntN(3)]
 		}
 	}
-	slices.Sort(codes)
-	return slices.Compact(codes)
+	slices.Sort(norms)
+	return slices.Compact(norms)
 }
 
 // randomLine is sometimes a fair fit and sometimes useless.
-func randomLine(random *rand.Rand, codes []int64, cells int) Line {
-	line := Line{Base: codes[0], Slope: random.Uint64() >> (1 + random.UintN(63)), Last: uint64(max(cells-1, 0))}
-	if span := uint64(codes[len(codes)-1] - codes[0]); random.IntN(2) == 0 && span > 2*uint64(cells) {
-		line.Slope = math.MaxUint64 / span * uint64(cells)
+func randomLine(random *rand.Rand, norms []int64, cells int) LinearModel {
+	linear := LinearModel{Base: norms[0], Slope: random.Uint64() >> (1 + random.UintN(63)), Last: uint64(max(cells-1, 0))}
+	if span := uint64(norms[len(norms)-1] - norms[0]); random.IntN(2) == 0 && span > 2*uint64(cells) {
+		linear.Slope = math.MaxUint64 / span * uint64(cells)
 	}
-	return line
+	return linear
 }
 
-func around(codes []int64) []int64 {
+func around(norms []int64) []int64 {
 	probes := []int64{math.MinInt64, 0, math.MaxInt64}
-	for _, code := range codes {
-		probes = append(probes, code-1, code, code+1)
+	for _, norm := range norms {
+		probes = append(probes, norm-1, norm, norm+1)
 	}
 	return probes
 }
 
 // randomLeaf returns a tree of one leaf, and the slot of each code.
-func randomLeaf(t *testing.T, random *rand.Rand) (root *Root, codes []int64, slots []int) {
+func randomLeaf(t *testing.T, random *rand.Rand) (root *Root, norms []int64, slots []int) {
 	groups, valueWords := [...]int{3, 4, 5, 7, 8, 9, 60}[random.IntN(7)], [...]int{0, 3, 8, 24}[random.IntN(4)]
-	codes = randomCodes(random, 1+random.IntN(groups*GroupSlots>>random.UintN(4)))
-	slots = random.Perm(groups * GroupSlots)[:len(codes)]
+	norms = randomCodes(random, 1+random.IntN(groups*GroupSlots>>random.UintN(4)))
+	slots = random.Perm(groups * GroupSlots)[:len(norms)]
 	slices.Sort(slots)
 
 	stride := valueWords + GroupSlots
@@ -70,74 +70,74 @@ func randomLeaf(t *testing.T, random *rand.Rand) (root *Root, codes []int64, slo
 		memory[i] = Gap
 	}
 	for i, slot := range slots {
-		memory[slot/8*stride+valueWords+slot%8] = codes[i]
+		memory[slot/8*stride+valueWords+slot%8] = norms[i]
 		used[slot/64] |= 1 << (slot % 64)
 	}
 	leaf := &Leaf{
-		Ref:  Ref{randomLine(random, codes, groups-1), unsafe.Pointer(&memory[valueWords])},
-		Used: &used[0], Slots: int16(groups * GroupSlots), First: int16(slots[0]), End: int16(slots[len(slots)-1] + 1),
+		LeafRef: LeafRef{randomLine(random, norms, groups-1), unsafe.Pointer(&memory[valueWords])},
+		Used:    &used[0], Slots: int16(groups * GroupSlots), First: int16(slots[0]), End: int16(slots[len(slots)-1] + 1),
 	}
 	if sides, i := slices.Concat([]int{-1}, slots, []int{groups * GroupSlots}), random.IntN(2*len(slots)); i <= len(slots) {
 		leaf.RunBelow, leaf.RunAt = int16(sides[i]), int16(sides[i+1])
 	}
-	return &Root{Top: unsafe.Pointer(leaf), Stride: uintptr(8 * stride), Value: uintptr(valueWords)}, codes, slots
+	return &Root{Top: unsafe.Pointer(leaf), Stride: uintptr(8 * stride), Value: uintptr(valueWords)}, norms, slots
 }
 
 func TestLeafSearch(t *testing.T) {
 	eachTier(t, func(t *testing.T, random *rand.Rand) {
 		for range 300 {
-			root, codes, slots := randomLeaf(t, random)
-			for _, code := range around(codes) {
-				checkLeafSearch(t, root, codes, slots, code)
+			root, norms, slots := randomLeaf(t, random)
+			for _, norm := range around(norms) {
+				checkLeafSearch(t, root, norms, slots, norm)
 			}
 		}
 	})
 }
 
-func checkLeafSearch(t *testing.T, root *Root, codes []int64, slots []int, code int64) {
+func checkLeafSearch(t *testing.T, root *Root, norms []int64, slots []int, norm int64) {
 	type entry struct {
 		value unsafe.Pointer
 		code  int64
 	}
 	leaf := (*Leaf)(root.Top)
 	at := func(i int) entry {
-		if i < 0 || i == len(codes) {
+		if i < 0 || i == len(norms) {
 			return entry{}
 		}
-		group := unsafe.Add(leaf.Codes, slots[i]/8*int(root.Stride)-8*int(root.Value))
-		return entry{unsafe.Add(group, slots[i]%8*int(root.Value)), codes[i]}
+		group := unsafe.Add(leaf.Norms, slots[i]/8*int(root.Stride)-8*int(root.Value))
+		return entry{unsafe.Add(group, slots[i]%8*int(root.Value)), norms[i]}
 	}
 	expect := func(what string, ok bool) {
 		if !ok {
-			t.Fatalf("%s of %d is wrong; codes %v in slots %v", what, code, codes, slots)
+			t.Fatalf("%s of %d is wrong; codes %v in slots %v", what, norm, norms, slots)
 		}
 	}
-	i, present := slices.BinarySearch(codes, code)
-	want, exact, below := Spot{Leaf: leaf, Below: -1, At: int(leaf.Slots)}, entry{}, at(i-1)
+	i, present := slices.BinarySearch(norms, norm)
+	want, exact, below := Position{Leaf: leaf, Below: -1, At: int(leaf.Slots)}, entry{}, at(i-1)
 	if i > 0 {
 		want.Below = slots[i-1]
 	}
-	if i < len(codes) {
+	if i < len(norms) {
 		want.At = slots[i]
 	}
 	if present {
 		exact, below = at(i), at(i)
 	}
 
-	expect("Find", Find(root, code) == exact.value)
-	value, found := Floor(root, code)
+	expect("Find", Find(root, norm) == exact.value)
+	value, found := Floor(root, norm)
 	expect("Floor", entry{value, found} == below)
-	value, found = Ceil(root, code)
+	value, found = Ceil(root, norm)
 	expect("Ceil", entry{value, found} == at(i))
-	sought, probed := Spot{}, Spot{Leaf: leaf}
-	Seek(root, code, &sought)
-	Probe(root, code, &probed)
+	sought, probed := Position{}, Position{Leaf: leaf}
+	Seek(root, norm, &sought)
+	SearchLeaf(root, norm, &probed)
 	expect("Seek", sought == want)
 	expect("Probe", probed == want)
 	var batch Batch
-	Locate(root, []int64{code}, &batch)
-	Match(root, []int64{code}, &batch)
-	if code == Gap || uint(want.At-leaf.Cell(code)*GroupSlots) >= WindowSlots {
+	LocateWindows(root, []int64{norm}, &batch)
+	MatchWindows(root, []int64{norm}, &batch)
+	if norm == Gap || uint(want.At-leaf.Cell(norm)*GroupSlots) >= WindowSlots {
 		exact.value = nil
 	}
 	expect("Match", batch[0] == exact.value)
@@ -152,7 +152,7 @@ func randomNode(t *testing.T, random *rand.Rand, seps []int64) *Node {
 		node.Coarse[i/8] = node.Fine[i]
 	}
 	if len(seps) > 0 && random.IntN(4) > 0 {
-		node.Line, node.Table = randomLine(random, seps, 2*len(seps)), guarded[uint16](t, 2*len(seps), random)
+		node.LinearModel, node.Table = randomLine(random, seps, 2*len(seps)), guarded[uint16](t, 2*len(seps), random)
 		for cell := range node.Table {
 			below, _ := slices.BinarySearchFunc(seps, cell, func(sep int64, cell int) int { return node.Cell(sep) - cell })
 			node.Table[cell] = uint16(below)
@@ -166,9 +166,9 @@ func TestRoute(t *testing.T) {
 		for range 100 {
 			seps := randomCodes(random, [...]int{1, 7, 16, 130, MaxChildren - 1}[random.IntN(5)])
 			node := randomNode(t, random, seps)
-			for _, code := range around(seps) {
-				if want, _ := slices.BinarySearch(seps, code); Route(node, code) != want {
-					t.Fatalf("Route of %d is %d, want %d", code, Route(node, code), want)
+			for _, norm := range around(seps) {
+				if want, _ := slices.BinarySearch(seps, norm); FindChild(node, norm) != want {
+					t.Fatalf("Route of %d is %d, want %d", norm, FindChild(node, norm), want)
 				}
 			}
 		}
@@ -179,13 +179,13 @@ func TestPredict(t *testing.T) {
 	eachTier(t, func(t *testing.T, random *rand.Rand) {
 		for range 500 {
 			drawn := randomCodes(random, 1+random.IntN(70))
-			codes, slots := guarded[int64](t, len(drawn), random), guarded[int32](t, len(drawn), random)
-			copy(codes, drawn)
-			line := randomLine(random, codes[random.IntN(len(codes)):], 1+random.IntN(2048))
-			Predict(&line, codes, slots)
-			for i, code := range codes {
-				require.Equal(t, line.Slot(code), int(slots[i]))
-				require.Equal(t, line.Cell(code), int(slots[i])/GroupSlots)
+			norms, slots := guarded[int64](t, len(drawn), random), guarded[int32](t, len(drawn), random)
+			copy(norms, drawn)
+			linear := randomLine(random, norms[random.IntN(len(norms)):], 1+random.IntN(2048))
+			Predict(&linear, norms, slots)
+			for i, norm := range norms {
+				require.Equal(t, linear.Slot(norm), int(slots[i]))
+				require.Equal(t, linear.Cell(norm), int(slots[i])/GroupSlots)
 			}
 		}
 	})
@@ -219,6 +219,6 @@ func TestSizesThatAssemblyAssumes(t *testing.T) {
 	if bestTier == tierPortable {
 		t.Skip("no search assembly here")
 	}
-	require.EqualValues(t, 32, unsafe.Sizeof(Ref{}))
+	require.EqualValues(t, 32, unsafe.Sizeof(LeafRef{}))
 	require.EqualValues(t, 16, unsafe.Sizeof(Child{}))
 }

@@ -24,7 +24,7 @@ func TestTwoCopiesLink(t *testing.T) {
 	for _, name := range []string{"first", "second"} {
 		require.NoError(t, os.CopyFS(filepath.Join(module, name), os.DirFS(".")))
 	}
-	require.NoError(t, os.CopyFS(filepath.Join(module, "internal", "keycode"), os.DirFS(filepath.Join("..", "keycode"))))
+	require.NoError(t, os.CopyFS(filepath.Join(module, "internal", "normkey"), os.DirFS(filepath.Join("..", "normkey"))))
 	const program = `package main
 
 import (

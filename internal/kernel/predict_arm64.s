@@ -2,34 +2,34 @@
 
 #include "go_asm.h"
 #include "textflag.h"
-#include "encodings_arm64.h"
+#include "opcodes_arm64.h"
 
-// func predict(line *Line, codes []int64, slots []int32)
+// func predict(linear *LinearModel, norms []int64, slots []int32)
 //
 // No vector instruction gives the high half of a 64-bit product, so it is summed
 // from four 32-bit products, as on amd64. The length is a multiple of 4.
 TEXT ·predict(SB), NOSPLIT, $0-56
 	MOVBU ·tier(SB), R0
 	CBZ   R0, portable
-	MOVD  line+0(FP), R0
-	MOVD  codes_base+8(FP), R1
-	MOVD  codes_len+16(FP), R2
+	MOVD  linear+0(FP), R0
+	MOVD  norms_base+8(FP), R1
+	MOVD  norms_len+16(FP), R2
 	MOVD  slots_base+32(FP), R3
 	CBZ   R2, done
 
 	// Flipping the sign bit lets an unsigned subtraction stop at Base.
 	MOVD $(1<<63), R4
 	VDUP R4, V0.D2
-	MOVD Line_Base(R0), R5
+	MOVD LinearModel_Base(R0), R5
 	EOR  R4, R5
 	VDUP R5, V1.D2
-	MOVD Line_Slope(R0), R4
+	MOVD LinearModel_Slope(R0), R4
 	VDUP R4, V2.S4          // the slope's low half
 	LSR  $32, R4
 	VDUP R4, V3.S4          // and its high half
 	MOVD $0xFFFFFFFF, R4
 	VDUP R4, V4.D2
-	MOVD Line_Last(R0), R4
+	MOVD LinearModel_Last(R0), R4
 	LSL  $3, R4
 	ORR  $7, R4
 	VDUP R4, V5.S4          // the last slot

@@ -3,11 +3,11 @@
 
 #include "steps_amd64.h"
 
-// func find(root *Root, code int64) (value unsafe.Pointer)
+// func find(root *Root, norm int64) (value unsafe.Pointer)
 TEXT FIND(SB), NOSPLIT, $0-24
 	ENTER
 	IF_GAP(portable)
-	SPREAD_CODE
+	BROADCAST_NORM
 	DESCEND
 	CELL
 	GROUP
@@ -40,19 +40,19 @@ offEnd:
 unsettled:
 portable:
 	LEAVE_VECTORS
-	JMP ·findFar(SB)
+	JMP ·findOutsideWindow(SB)
 
-// func floor(root *Root, code int64) (value unsafe.Pointer, found int64)
+// func floor(root *Root, norm int64) (value unsafe.Pointer, found int64)
 TEXT FLOOR(SB), NOSPLIT, $0-32
 	ENTER
 	IF_GAP(portable)
-	SPREAD_CODE
+	BROADCAST_NORM
 	DESCEND
 	CELL
 	GROUP
 	PREFETCHT0 -64(R10)
 	INCQ       DI // the floor is the last entry below the next code
-	SPREAD_CODE
+	BROADCAST_NORM
 	BRACKET
 
 offEnd:
@@ -80,10 +80,10 @@ portable:
 	LEAVE_VECTORS
 	JMP ·floorPortable(SB)
 
-// func ceil(root *Root, code int64) (value unsafe.Pointer, found int64)
+// func ceil(root *Root, norm int64) (value unsafe.Pointer, found int64)
 TEXT CEIL(SB), NOSPLIT, $0-32
 	ENTER
-	SPREAD_CODE
+	BROADCAST_NORM
 	DESCEND
 	CELL
 	GROUP
@@ -114,15 +114,15 @@ unsettled:
 	CMPQ  (R10)(DX*8), DI
 
 #define STORE_SPOT \
-	MOVQ spot+16(FP), AX;     \
-	MOVQ R11, Spot_Below(AX); \
-	MOVQ R12, Spot_At(AX);    \
+	MOVQ pos+16(FP), AX;     \
+	MOVQ R11, Position_Below(AX); \
+	MOVQ R12, Position_At(AX);    \
 	LEAVE_VECTORS
 
-// FILL_SPOT ends seek and probe: it brackets the code in the leaf at R13, whose
+// FILL_POSITION ends seek and probe: it brackets the code in the leaf at R13, whose
 // Ref is at BX. A write needs the bitmap next, and may shift into a further
 // group, so those are fetched too.
-#define FILL_SPOT \
+#define FILL_POSITION \
 	CMPW       Leaf_RunAt(R13), $0;      \
 	JNE        run;                      \
 search:                                  \
@@ -155,9 +155,9 @@ unsettled:                               \
 	STORE_SPOT;                          \
 	JMP        ·bisect(SB)
 
-// NOTE_TURN appends child AX to the route in R12.
-#define NOTE_TURN \
-	SHLQ $const_RouteBits, R12; \
+// RECORD_CHILD appends child AX to the route in R12.
+#define RECORD_CHILD \
+	SHLQ $const_PathBits, R12; \
 	ORQ  AX, R12
 
 // LEAF sets R13 to child AX, and BX to its Ref.
@@ -177,39 +177,39 @@ bare:             \
 	MOVQ R13, BX; \
 	JMP  descended
 
-// func seek(root *Root, code int64, spot *Spot)
+// func seek(root *Root, norm int64, pos *Position)
 TEXT SEEK(SB), NOSPLIT, $0-24
 	ENTER
-	SPREAD_CODE
+	BROADCAST_NORM
 	XORL R12, R12
 	PARENT
-	NOTE_TURN
+	RECORD_CHILD
 	LEAF
-	MOVQ spot+16(FP), AX
-	MOVQ R13, Spot_Leaf(AX)
-	MOVQ R12, Spot_Route(AX)
-	FILL_SPOT
-	PARENT_RARE(NOTE_TURN, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
+	MOVQ pos+16(FP), AX
+	MOVQ R13, Position_Leaf(AX)
+	MOVQ R12, Position_Path(AX)
+	FILL_POSITION
+	PARENT_RARE(RECORD_CHILD, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
 
 lone:
 	MOVQ BX, R13
 	LEAF_RARE
 
-// func probe(root *Root, code int64, spot *Spot)
-TEXT PROBE(SB), NOSPLIT, $0-24
+// func searchLeaf(root *Root, norm int64, pos *Position)
+TEXT SEARCH_LEAF(SB), NOSPLIT, $0-24
 	ENTER
-	MOVQ spot+16(FP), AX
-	MOVQ Spot_Leaf(AX), R13
+	MOVQ pos+16(FP), AX
+	MOVQ Position_Leaf(AX), R13
 	MOVQ R13, BX
-	SPREAD_CODE
-	FILL_SPOT
+	BROADCAST_NORM
+	FILL_POSITION
 
-// func route(node *Node, code int64) (child int)
-TEXT ROUTE(SB), NOSPLIT, $0-24
+// func findChild(node *Node, norm int64) (child int)
+TEXT FIND_CHILD(SB), NOSPLIT, $0-24
 	MOVQ node+0(FP), BX
-	MOVQ code+8(FP), DI
+	MOVQ norm+8(FP), DI
 	XORL R8, R8
-	SPREAD_CODE
+	BROADCAST_NORM
 	CHILD(NOTHING, fences, counted)
 	MOVQ AX, child+16(FP)
 	LEAVE_VECTORS
@@ -222,8 +222,8 @@ TEXT ROUTE(SB), NOSPLIT, $0-24
 #define ENTER_BATCH \
 	MOVQ root+0(FP), SI;        \
 	MOVQ Root_Stride(SI), R9;   \
-	MOVQ codes_base+8(FP), R12; \
-	MOVQ codes_len+16(FP), R14; \
+	MOVQ norms_base+8(FP), R12; \
+	MOVQ norms_len+16(FP), R14; \
 	MOVQ windows+32(FP), R13;   \
 	LEAQ (R12)(R14*8), R12;     \
 	LEAQ (R13)(R14*8), R13;     \
@@ -231,13 +231,13 @@ TEXT ROUTE(SB), NOSPLIT, $0-24
 	NEGQ R14;                   \
 	JZ   done
 
-// func locate(root *Root, codes []int64, windows *Batch)
-TEXT LOCATE(SB), NOSPLIT, $0-40
+// func locateWindows(root *Root, norms []int64, windows *Batch)
+TEXT LOCATE_WINDOWS(SB), NOSPLIT, $0-40
 	ENTER_BATCH
 
 next:
 	MOVQ       (R12)(R14*8), DI
-	SPREAD_CODE
+	BROADCAST_NORM
 	DESCEND
 	CELL
 	GROUP
@@ -258,8 +258,8 @@ done:
 #define ENTER_CODES \
 	MOVQ root+0(FP), SI;        \
 	MOVQ Root_Stride(SI), R9;   \
-	MOVQ codes_base+8(FP), R12; \
-	MOVQ codes_len+16(FP), R14; \
+	MOVQ norms_base+8(FP), R12; \
+	MOVQ norms_len+16(FP), R14; \
 	XORL R8, R8
 
 #define NEXT_CODE \
@@ -267,7 +267,7 @@ done:
 	JLT  lone;      \
 	MOVQ (R12), DI; \
 	ADDQ $8, R12;   \
-	SPREAD_CODE
+	BROADCAST_NORM
 
 // These end a descent where it would wait for the lowest node's separators.
 #define FETCH_4_AND_STOP \
@@ -282,8 +282,8 @@ done:
 	PREFETCHT0 64(R11)(AX*8); \
 	JMP        next
 
-// func approach(root *Root, codes []int64)
-TEXT APPROACH(SB), NOSPLIT, $0-32
+// func prefetchParents(root *Root, norms []int64)
+TEXT PREFETCH_PARENTS(SB), NOSPLIT, $0-32
 	ENTER_CODES
 
 next:
@@ -296,8 +296,8 @@ lone:
 
 	PARENT_RARE(NOTHING, FETCH_4_AND_STOP, FETCH_16_AND_STOP)
 
-// func warm(root *Root, codes []int64)
-TEXT WARM(SB), NOSPLIT, $0-32
+// func prefetchWrites(root *Root, norms []int64)
+TEXT PREFETCH_WRITES(SB), NOSPLIT, $0-32
 	ENTER_CODES
 
 next:
@@ -325,14 +325,14 @@ lone:
 	LEAVE_VECTORS
 	RET
 
-// func match(root *Root, codes []int64, windows *Batch)
-TEXT MATCH(SB), NOSPLIT, $0-40
+// func matchWindows(root *Root, norms []int64, windows *Batch)
+TEXT MATCH_WINDOWS(SB), NOSPLIT, $0-40
 	ENTER_BATCH
 
 next:
 	MOVQ    (R12)(R14*8), DI
 	MOVQ    (R13)(R14*8), R10
-	SPREAD_CODE
+	BROADCAST_NORM
 	EQUAL16
 	CMPQ    DI, $-1
 	CMOVLOS R8, DX // Gap matches nothing

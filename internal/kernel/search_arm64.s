@@ -6,12 +6,12 @@
 #include "textflag.h"
 #include "steps_arm64.h"
 
-// func find(root *Root, code int64) (value unsafe.Pointer)
+// func find(root *Root, norm int64) (value unsafe.Pointer)
 TEXT ·find(SB), NOSPLIT, $0-24
 	IF_PORTABLE(twin)
 	ENTER
 	IF_GAP(portable)
-	SPREAD_CODE
+	BROADCAST_NORM
 	DESCEND
 	CELL
 	WINDOW
@@ -21,13 +21,13 @@ TEXT ·find(SB), NOSPLIT, $0-24
 	VALUE
 
 found:
-	MOVD rCodes, value+16(FP)
+	MOVD rNorms, value+16(FP)
 	RET
 
 outside:
 	BRACKET
 	ENTRY(rAt)
-	CMP rLower, rCode
+	CMP rLower, rNorm
 	BEQ found
 
 offEnd:
@@ -39,29 +39,29 @@ offEnd:
 
 unsettled:
 portable:
-	B ·findFar(SB)
+	B ·findOutsideWindow(SB)
 
 twin:
 	B ·findPortable(SB)
 
-// func floor(root *Root, code int64) (value unsafe.Pointer, found int64)
+// func floor(root *Root, norm int64) (value unsafe.Pointer, found int64)
 TEXT ·floor(SB), NOSPLIT, $0-32
 	IF_PORTABLE(portable)
 	ENTER
 	IF_GAP(portable)
-	SPREAD_CODE
+	BROADCAST_NORM
 	DESCEND
 	CELL
 	GROUP(rIndex)
 	PRFUM(-64, nCodes)
-	ADD $1, rCode // the floor is the last entry below the next code
-	SPREAD_CODE
+	ADD $1, rNorm // the floor is the last entry below the next code
+	BROADCAST_NORM
 	BRACKET
 
 offEnd:
 	TBNZ $63, rBelow, none
 	ENTRY(rBelow)
-	MOVD rCodes, value+16(FP)
+	MOVD rNorms, value+16(FP)
 	MOVD rLower, found+24(FP)
 	RET
 
@@ -77,18 +77,18 @@ unsettled:
 portable:
 	B ·floorPortable(SB)
 
-// func ceil(root *Root, code int64) (value unsafe.Pointer, found int64)
+// func ceil(root *Root, norm int64) (value unsafe.Pointer, found int64)
 TEXT ·ceil(SB), NOSPLIT, $0-32
 	IF_PORTABLE(portable)
 	ENTER
-	SPREAD_CODE
+	BROADCAST_NORM
 	DESCEND
 	CELL
 	WINDOW
 	FETCH_VALUES
 	BRACKET
 	ENTRY(rAt)
-	MOVD rCodes, value+16(FP)
+	MOVD rNorms, value+16(FP)
 	MOVD rLower, found+24(FP)
 	RET
 
@@ -100,16 +100,16 @@ unsettled:
 portable:
 	B ·ceilPortable(SB)
 
-#define rSpot  R20
-#define rRoute R21
+#define rPos  R20
+#define rPath R21
 
 #define STORE_SPOT \
-	MOVD rBelow, Spot_Below(rSpot); \
-	MOVD rAt, Spot_At(rSpot)
+	MOVD rBelow, Position_Below(rPos); \
+	MOVD rAt, Position_At(rPos)
 
-// FILL_SPOT ends seek and probe: it brackets the code in rLeaf, whose Ref is at
+// FILL_POSITION ends seek and probe: it brackets the code in rLeaf, whose Ref is at
 // rNode.
-#define FILL_SPOT \
+#define FILL_POSITION \
 	MOVH Leaf_RunAt(rLeaf), rAt;       \
 	CBNZ rAt, run;                     \
 search:                                \
@@ -123,14 +123,14 @@ run:                                   \
 	MOVH Leaf_RunBelow(rLeaf), rBelow; \
 	TBNZ $63, rBelow, runAbove;        \
 	SLOT_CODE(rBelow);                 \
-	CMP  rCode, rLower;                \
+	CMP  rNorm, rLower;                \
 	BGE  search;                       \
 runAbove:                              \
 	MOVH Leaf_Slots(rLeaf), rSlots;    \
 	CMP  rSlots, rAt;                  \
 	BEQ  bracketed;                    \
 	SLOT_CODE(rAt);                    \
-	CMP  rCode, rLower;                \
+	CMP  rNorm, rLower;                \
 	BGE  bracketed;                    \
 	B    search;                       \
 	BRACKET_RARE;                      \
@@ -139,23 +139,23 @@ unsettled:                             \
 	STORE_SPOT;                        \
 	B    ·bisect(SB)
 
-// NOTE_TURN appends child rIndex to rRoute.
-#define NOTE_TURN ORR rRoute<<const_RouteBits, rIndex, rRoute
+// RECORD_CHILD appends child rIndex to rPath.
+#define RECORD_CHILD ORR rPath<<const_PathBits, rIndex, rPath
 
-// func seek(root *Root, code int64, spot *Spot)
+// func seek(root *Root, norm int64, pos *Position)
 TEXT ·seek(SB), NOSPLIT, $0-24
 	IF_PORTABLE(portable)
 	ENTER
-	MOVD spot+16(FP), rSpot
-	SPREAD_CODE
-	MOVD ZR, rRoute
+	MOVD pos+16(FP), rPos
+	BROADCAST_NORM
+	MOVD ZR, rPath
 	PARENT
-	NOTE_TURN
+	RECORD_CHILD
 	LEAF
-	MOVD rLeaf, Spot_Leaf(rSpot)
-	MOVD rRoute, Spot_Route(rSpot)
-	FILL_SPOT
-	PARENT_RARE(NOTE_TURN, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
+	MOVD rLeaf, Position_Leaf(rPos)
+	MOVD rPath, Position_Path(rPos)
+	FILL_POSITION
+	PARENT_RARE(RECORD_CHILD, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
 
 lone:
 	MOVD rNode, rLeaf
@@ -164,25 +164,25 @@ lone:
 portable:
 	B ·seekPortable(SB)
 
-// func probe(root *Root, code int64, spot *Spot)
-TEXT ·probe(SB), NOSPLIT, $0-24
+// func searchLeaf(root *Root, norm int64, pos *Position)
+TEXT ·searchLeaf(SB), NOSPLIT, $0-24
 	IF_PORTABLE(portable)
 	ENTER
-	MOVD spot+16(FP), rSpot
-	MOVD Spot_Leaf(rSpot), rLeaf
+	MOVD pos+16(FP), rPos
+	MOVD Position_Leaf(rPos), rLeaf
 	MOVD rLeaf, rNode
-	SPREAD_CODE
-	FILL_SPOT
+	BROADCAST_NORM
+	FILL_POSITION
 
 portable:
-	B ·probePortable(SB)
+	B ·searchLeafPortable(SB)
 
-// func route(node *Node, code int64) (child int)
-TEXT ·route(SB), NOSPLIT, $0-24
+// func findChild(node *Node, norm int64) (child int)
+TEXT ·findChild(SB), NOSPLIT, $0-24
 	IF_PORTABLE(portable)
 	MOVD node+0(FP), rNode
-	MOVD code+8(FP), rCode
-	SPREAD_CODE
+	MOVD norm+8(FP), rNorm
+	BROADCAST_NORM
 	CHILD(NOTHING, fences, counted)
 	MOVD rIndex, child+16(FP)
 	RET
@@ -190,4 +190,4 @@ TEXT ·route(SB), NOSPLIT, $0-24
 	CHILD_RARE(NOTHING, fences, counted)
 
 portable:
-	B ·routePortable(SB)
+	B ·findChildPortable(SB)

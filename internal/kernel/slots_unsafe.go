@@ -42,11 +42,11 @@ func (l *Leaf) Prev(slot int) int {
 	}
 }
 
-func (r *Ref) group(stride uintptr, index int) *[GroupSlots]int64 {
-	return (*[GroupSlots]int64)(unsafe.Add(r.Codes, uintptr(index)*stride))
+func (r *LeafRef) group(stride uintptr, index int) *[GroupSlots]int64 {
+	return (*[GroupSlots]int64)(unsafe.Add(r.Norms, uintptr(index)*stride))
 }
 
-func (r *Ref) code(stride uintptr, slot int) int64 { return r.group(stride, slot>>3)[slot&7] }
+func (r *LeafRef) norm(stride uintptr, slot int) int64 { return r.group(stride, slot>>3)[slot&7] }
 
 // value returns the address of the value in a slot, counted from the group
 // whose codes are at window.
@@ -55,66 +55,66 @@ func (r *Root) value(window unsafe.Pointer, slot int) unsafe.Pointer {
 }
 
 // ref descends to the Ref of the leaf that covers code.
-func (r *Root) ref(code int64) *Ref {
+func (r *Root) ref(norm int64) *LeafRef {
 	if r.Height == 0 {
-		return (*Ref)(r.Top)
+		return (*LeafRef)(r.Top)
 	}
 	node := (*Node)(r.Top)
 	for range r.Height - 1 {
-		node = (*Node)(node.Children[routePortable(node, code)].Node)
+		node = (*Node)(node.Children[findChildPortable(node, norm)].Node)
 	}
-	return node.Ref(routePortable(node, code))
+	return node.Ref(findChildPortable(node, norm))
 }
 
 // Ref returns the Ref of child i, which is a leaf.
-func (n *Node) Ref(i int) *Ref {
+func (n *Node) Ref(i int) *LeafRef {
 	if n.Refs == nil {
-		return (*Ref)(n.Children[i].Node)
+		return (*LeafRef)(n.Children[i].Node)
 	}
 	return &n.Refs[i]
 }
 
 // leaf descends to the leaf that covers code.
-func (r *Root) leaf(code int64) (leaf *Leaf, route uint64) {
+func (r *Root) leaf(norm int64) (leaf *Leaf, path uint64) {
 	at := r.Top
 	for range r.Height {
 		node := (*Node)(at)
-		child := routePortable(node, code)
-		at, route = node.Children[child].Node, route<<RouteBits|uint64(child)
+		child := findChildPortable(node, norm)
+		at, path = node.Children[child].Node, path<<PathBits|uint64(child)
 	}
-	return (*Leaf)(at), route
+	return (*Leaf)(at), path
 }
 
-// ChildOn returns the index that a route takes into the given level.
-func ChildOn(route uint64, level int) int {
-	return int(route >> (uint(level) * RouteBits & 63) & (1<<RouteBits - 1))
+// ChildIndex returns the index that a route takes into the given level.
+func ChildIndex(path uint64, level int) int {
+	return int(path >> (uint(level) * PathBits & 63) & (1<<PathBits - 1))
 }
 
-// Confirm sets spot.Leaf and spot.Route if route, which may be stale, is the
+// VerifyPath sets spot.Leaf and spot.Route if route, which may be stale, is the
 // route to code.
-func (r *Root) Confirm(route uint64, code int64, spot *Spot) bool {
+func (r *Root) VerifyPath(path uint64, norm int64, pos *Position) bool {
 	at := r.Top
 	for level := r.Height - 1; level >= 0; level-- {
-		node, i := (*Node)(at), ChildOn(route, level)
-		if i >= len(node.Children) || node.Seps[i] < code || i > 0 && node.Seps[i-1] >= code {
+		node, i := (*Node)(at), ChildIndex(path, level)
+		if i >= len(node.Children) || node.Seps[i] < norm || i > 0 && node.Seps[i-1] >= norm {
 			return false
 		}
 		at = node.Children[i].Node
 	}
-	spot.Leaf, spot.Route = (*Leaf)(at), route
+	pos.Leaf, pos.Path = (*Leaf)(at), path
 	return true
 }
 
 // window returns the codes of the group predicted for code.
-func (r *Root) window(code int64) unsafe.Pointer {
-	ref := r.ref(code)
-	return unsafe.Pointer(ref.group(r.Stride, ref.Cell(code)))
+func (r *Root) window(norm int64) unsafe.Pointer {
+	ref := r.ref(norm)
+	return unsafe.Pointer(ref.group(r.Stride, ref.Cell(norm)))
 }
 
-// match returns the value of code if the two groups at window hold it. It
+// matchWindow returns the value of code if the two groups at window hold it. It
 // gives up on Gap, which only the bitmap can tell from an empty slot.
-func (r *Root) match(window unsafe.Pointer, code int64) unsafe.Pointer {
-	if code == Gap {
+func (r *Root) matchWindow(window unsafe.Pointer, norm int64) unsafe.Pointer {
+	if norm == Gap {
 		return nil
 	}
 	// Step before a group, never after it: a pointer past the leaf's end would
@@ -123,28 +123,28 @@ func (r *Root) match(window unsafe.Pointer, code int64) unsafe.Pointer {
 		window = unsafe.Add(window, step)
 		// Unrolled by hand; each test compiles to a conditional move.
 		c, lane := (*[GroupSlots]int64)(window), GroupSlots
-		if c[0] == code {
+		if c[0] == norm {
 			lane = 0
 		}
-		if c[1] == code {
+		if c[1] == norm {
 			lane = 1
 		}
-		if c[2] == code {
+		if c[2] == norm {
 			lane = 2
 		}
-		if c[3] == code {
+		if c[3] == norm {
 			lane = 3
 		}
-		if c[4] == code {
+		if c[4] == norm {
 			lane = 4
 		}
-		if c[5] == code {
+		if c[5] == norm {
 			lane = 5
 		}
-		if c[6] == code {
+		if c[6] == norm {
 			lane = 6
 		}
-		if c[7] == code {
+		if c[7] == norm {
 			lane = 7
 		}
 		if lane != GroupSlots {

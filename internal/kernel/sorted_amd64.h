@@ -16,11 +16,11 @@
 	JLT     levels;                     \
 	XORL    R8, R8;                     \
 	MOVQ    DI, DX;                     \
-	SUBQ    Line_Base(BX), DX;          \
+	SUBQ    LinearModel_Base(BX), DX;          \
 	CMOVQLT R8, DX;                     \
-	MULXQ   Line_Slope(BX), DX, AX;     \
-	CMPQ    AX, Line_Last(BX);          \
-	CMOVQHI Line_Last(BX), AX;          \
+	MULXQ   LinearModel_Slope(BX), DX, AX;     \
+	CMPQ    AX, LinearModel_Last(BX);          \
+	CMOVQHI LinearModel_Last(BX), AX;          \
 	MOVQ    Sorted_Table(BX), R10;      \
 	MOVQ    8(R10)(AX*8), CX;           \
 	MOVQ    (R10)(AX*8), AX;            \
@@ -36,7 +36,7 @@ levels:                                 \
 	MOVQ    Sorted_Levels(BX), SI;      \
 	MOVQ    Sorted_Shift(BX), CX;       \
 	SHRXQ   CX, AX, AX;                 \
-	SPREAD_CODE;                        \
+	BROADCAST_NORM;                        \
 level:                                  \
 	MOVQ    (SI), R10;                  \
 	COUNT16((R10)(AX*8), DX);           \
@@ -51,10 +51,10 @@ keys:                                   \
 	CMPQ    AX, Sorted_LastStart(BX);   \
 	CMOVQGT Sorted_LastStart(BX), AX
 
-// func aim(s *Sorted, code int64) (start int)
-TEXT AIM(SB), NOSPLIT, $0-24
+// func prefetchSorted(s *Sorted, norm int64) (start int)
+TEXT PREFETCH_SORTED(SB), NOSPLIT, $0-24
 	MOVQ s+0(FP), BX
-	MOVQ code+8(FP), DI
+	MOVQ norm+8(FP), DI
 	START
 	MOVQ AX, start+16(FP)
 	MOVQ Sorted_Width(BX), CX
@@ -70,10 +70,10 @@ TEXT AIM(SB), NOSPLIT, $0-24
 	LEAVE_VECTORS
 	RET
 
-// func guess(s *Sorted, code, bound int64) (start, below int)
-TEXT GUESS(SB), NOSPLIT, $0-40
+// func guessRank(s *Sorted, norm, bound int64) (start, below int)
+TEXT GUESS_RANK(SB), NOSPLIT, $0-40
 	MOVQ s+0(FP), BX
-	MOVQ code+8(FP), DI
+	MOVQ norm+8(FP), DI
 	START
 	MOVQ AX, start+24(FP)
 	MOVQ Sorted_Keys(BX), R10
@@ -81,7 +81,7 @@ TEXT GUESS(SB), NOSPLIT, $0-40
 	JLE  narrow
 	MOVQ bound+16(FP), DI
 	LEAQ (R10)(AX*8), R10
-	SPREAD_CODE
+	BROADCAST_NORM
 	BELOW_WIDE
 	MOVQ DX, below+32(FP)
 	LEAVE_VECTORS

@@ -6,23 +6,23 @@
 #include "textflag.h"
 #include "steps_arm64.h"
 
-// START is startPortable: rIndex = the start of the window of rCode in the array at rNode.
+// START is startPortable: rIndex = the start of the window of rNorm in the array at rNode.
 #define START \
 	MOVD   ZR, rIndex;                        \
 	MOVD   Sorted_Reach(rNode), rBudget;      \
 	TBNZ   $63, rBudget, levels;              \
-	MOVD   Line_Base(rNode), R8;              \
-	MOVD   Line_Slope(rNode), R9;             \
-	SUBS   R8, rCode, R8;                     \
+	MOVD   LinearModel_Base(rNode), R8;              \
+	MOVD   LinearModel_Slope(rNode), R9;             \
+	SUBS   R8, rNorm, R8;                     \
 	CSEL   LT, ZR, R8, R8;                    \
 	UMULH  R9, R8, rIndex;                    \
 	MUL    R9, R8, R8;                        \
-	MOVD   Line_Last(rNode), R9;              \
+	MOVD   LinearModel_Last(rNode), R9;              \
 	CMP    R9, rIndex;                        \
 	CSEL   HI, R9, rIndex, rIndex;            \
-	MOVD   Sorted_Table(rNode), rCodes;       \
-	ADD    rIndex<<3, rCodes;                 \
-	LDP    (rCodes), (rIndex, R9);            \
+	MOVD   Sorted_Table(rNode), rNorms;       \
+	ADD    rIndex<<3, rNorms;                 \
+	LDP    (rNorms), (rIndex, R9);            \
 	SUB    rIndex, R9;                        \
 	UMULH  R9, R8, R8;                        \
 	ADD    R8, rIndex;                        \
@@ -34,11 +34,11 @@ levels:                                       \
 	MOVD   Sorted_Levels(rNode), rNext;       \
 	MOVD   Sorted_Shift(rNode), R8;           \
 	LSR    R8, rIndex;                        \
-	SPREAD_CODE;                              \
+	BROADCAST_NORM;                              \
 level:                                        \
-	MOVD.P 8(rNext), rCodes;                  \
-	ADD    rIndex<<3, rCodes;                 \
-	COUNT16(rCodes, R8);                      \
+	MOVD.P 8(rNext), rNorms;                  \
+	ADD    rIndex<<3, rNorms;                 \
+	COUNT16(rNorms, R8);                      \
 	SUB    R8, rIndex;                        \
 	LSL    $4, rIndex;                        \
 	SUB    $1, rHeight;                       \
@@ -50,45 +50,45 @@ keys:                                         \
 	CMP    R8, rIndex;                        \
 	CSEL   GT, R8, rIndex, rIndex
 
-// func aim(s *Sorted, code int64) (start int)
-TEXT ·aim(SB), NOSPLIT, $0-24
+// func prefetchSorted(s *Sorted, norm int64) (start int)
+TEXT ·prefetchSorted(SB), NOSPLIT, $0-24
 	IF_PORTABLE(portable)
 	MOVD s+0(FP), rNode
-	MOVD code+8(FP), rCode
+	MOVD norm+8(FP), rNorm
 	START
 	MOVD rIndex, start+16(FP)
 	MOVD Sorted_Width(rNode), rStride
-	MOVD Sorted_Keys(rNode), rCodes
-	MADD rStride, rCodes, rIndex, rCodes
-	ADD  rStride<<5, rCodes, rNext
+	MOVD Sorted_Keys(rNode), rNorms
+	MADD rStride, rNorms, rIndex, rNorms
+	ADD  rStride<<5, rNorms, rNext
 	SUB  $1, rNext
 	FETCH((rNext))
 
 line:
-	FETCH((rCodes))
-	ADD $64, rCodes
-	CMP rNext, rCodes
+	FETCH((rNorms))
+	ADD $64, rNorms
+	CMP rNext, rNorms
 	BLO line
 	RET
 
 portable:
-	B ·aimPortable(SB)
+	B ·prefetchSortedPortable(SB)
 
-// func guess(s *Sorted, code, bound int64) (start, below int)
-TEXT ·guess(SB), NOSPLIT, $0-40
+// func guessRank(s *Sorted, norm, bound int64) (start, below int)
+TEXT ·guessRank(SB), NOSPLIT, $0-40
 	IF_PORTABLE(portable)
 	MOVD s+0(FP), rNode
 	MOVD Sorted_Width(rNode), rStride
 	TBZ  $3, rStride, portable // keys narrower than a code
-	MOVD code+8(FP), rCode
+	MOVD norm+8(FP), rNorm
 	START
 	MOVD rIndex, start+24(FP)
-	MOVD bound+16(FP), rCode
-	MOVD Sorted_Keys(rNode), rCodes
-	ADD  rIndex<<3, rCodes
-	ADD  $128, rCodes, rNext
-	SPREAD_CODE
-	COUNT16(rCodes, R8)
+	MOVD bound+16(FP), rNorm
+	MOVD Sorted_Keys(rNode), rNorms
+	ADD  rIndex<<3, rNorms
+	ADD  $128, rNorms, rNext
+	BROADCAST_NORM
+	COUNT16(rNorms, R8)
 	COUNT16(rNext, R9)
 	ADD  R9, R8
 	NEG  R8, R8
@@ -96,4 +96,4 @@ TEXT ·guess(SB), NOSPLIT, $0-40
 	RET
 
 portable:
-	B ·guessPortable(SB)
+	B ·guessRankPortable(SB)

@@ -3,9 +3,9 @@
 package kernel
 
 //go:noescape
-func aim(s *Sorted, code int64) (start int)
+func prefetchSorted(s *Sorted, norm int64) (start int)
 
 //go:noescape
-func guess(s *Sorted, code, bound int64) (start, below int)
+func guessRank(s *Sorted, norm, bound int64) (start, below int)
 
-var _, _ = aimPortable, guessPortable // only assembly calls them
+var _, _ = prefetchSortedPortable, guessRankPortable // only assembly calls them

@@ -2,5 +2,5 @@
 
 package kernel
 
-func aim(s *Sorted, code int64) int                 { return aimPortable(s, code) }
-func guess(s *Sorted, code, bound int64) (int, int) { return guessPortable(s, code, bound) }
+func prefetchSorted(s *Sorted, norm int64) int          { return prefetchSortedPortable(s, norm) }
+func guessRank(s *Sorted, norm, bound int64) (int, int) { return guessRankPortable(s, norm, bound) }

@@ -14,14 +14,14 @@ const (
 	SortedWindow = 32
 	// LevelWindow is how many separators it compares on each level.
 	LevelWindow = 16
-	// Everywhere is the Reach where one window covers the first level, so that a
+	// NoPrediction is the Reach where one window covers the first level, so that a
 	// prediction would only cost time.
-	Everywhere = -1
+	NoPrediction = -1
 )
 
 // Sorted guides a search of an array of at least SortedWindow keys.
 type Sorted struct {
-	Line
+	LinearModel
 	Table []int // for each cell and one more, the number of keys in lower cells
 	Reach int   // how far before the predicted position the search starts
 
@@ -35,52 +35,52 @@ type Sorted struct {
 	LastStart int     // of a window of keys
 }
 
-// Over sets the array.
-func Over[K any](s *Sorted, keys []K) {
+// SetKeys sets the array.
+func SetKeys[K any](s *Sorted, keys []K) {
 	s.Keys, s.Width, s.LastStart = unsafe.Pointer(&keys[0]), unsafe.Sizeof(keys[0]), len(keys)-SortedWindow
 }
 
 // Predict returns the position of code, were the keys spread evenly within each cell.
-func (s *Sorted) Predict(code int64) int {
-	cell, fraction := bits.Mul64(uint64(max(code, s.Base)-s.Base), s.Slope)
+func (s *Sorted) Predict(norm int64) int {
+	cell, fraction := bits.Mul64(uint64(max(norm, s.Base)-s.Base), s.Slope)
 	ends := s.Table[min(cell, s.Last):][:2]
 	within, _ := bits.Mul64(fraction, uint64(ends[1]-ends[0]))
 	return ends[0] + int(within)
 }
 
-// Aim returns the start of the window that should hold the place of code, and starts
+// PrefetchSorted returns the start of the window that should hold the place of code, and starts
 // to load it.
-func Aim(s *Sorted, code int64) int { return aim(s, code) }
+func PrefetchSorted(s *Sorted, norm int64) int { return prefetchSorted(s, norm) }
 
-// Guess returns the same start, and how many of the window's keys are below bound.
+// GuessRank returns the same start, and how many of the window's keys are below bound.
 // It reads the keys' bits as signed integers, at the top of a word. Unless those ascend
 // or descend within the window, the count is only sure to be at most SortedWindow.
-func Guess(s *Sorted, code, bound int64) (start, below int) { return guess(s, code, bound) }
+func GuessRank(s *Sorted, norm, bound int64) (start, below int) { return guessRank(s, norm, bound) }
 
-func startPortable(s *Sorted, code int64) (at int) {
-	if s.Reach != Everywhere {
-		at = max(s.Predict(code)-s.Reach, 0)
+func startPortable(s *Sorted, norm int64) (at int) {
+	if s.Reach != NoPrediction {
+		at = max(s.Predict(norm)-s.Reach, 0)
 	}
 	if len(s.Levels) > 0 {
 		at >>= s.Shift & 63
 		for _, level := range s.Levels {
 			seps := (*[LevelWindow]int64)(unsafe.Add(unsafe.Pointer(level), 8*at))
-			half := 8 * count(seps[7] < code)
-			at = (at + half + rankIn8(seps[half:], code) + count(seps[15] < code)) * LevelWindow
+			half := 8 * boolToInt(seps[7] < norm)
+			at = (at + half + rankIn8(seps[half:], norm) + boolToInt(seps[15] < norm)) * LevelWindow
 		}
 		at *= SortedWindow / LevelWindow
 	}
 	return min(at&^(GroupSlots-1), s.LastStart)
 }
 
-func aimPortable(s *Sorted, code int64) int {
-	start := startPortable(s, code)
-	prefetch(unsafe.Add(s.Keys, uintptr(start)*s.Width), SortedWindow*s.Width, codeBytes)
+func prefetchSortedPortable(s *Sorted, norm int64) int {
+	start := startPortable(s, norm)
+	prefetch(unsafe.Add(s.Keys, uintptr(start)*s.Width), SortedWindow*s.Width, groupNormBytes)
 	return start
 }
 
-func guessPortable(s *Sorted, code, bound int64) (start, below int) {
-	start = startPortable(s, code)
+func guessRankPortable(s *Sorted, norm, bound int64) (start, below int) {
+	start = startPortable(s, norm)
 	switch window := unsafe.Add(s.Keys, uintptr(start)*s.Width); s.Width {
 	case 8:
 		return start, countBelow((*[SortedWindow]int64)(window), bound)
@@ -98,9 +98,9 @@ func guessPortable(s *Sorted, code, bound int64) (start, below int) {
 func countBelow[T int8 | int16 | int32 | int64](keys *[SortedWindow]T, bound T) int {
 	const last = SortedWindow - 1
 	// Keys that descend are read backward.
-	mirror := last & -count(keys[0] > keys[last])
-	n := 8 * (count(keys[(7^mirror)&last] < bound) + count(keys[(15^mirror)&last] < bound) + count(keys[(23^mirror)&last] < bound))
-	n += 4 * count(keys[(n+3^mirror)&last] < bound)
-	n += 2 * count(keys[(n+1^mirror)&last] < bound)
-	return n + count(keys[(n^mirror)&last] < bound) + count(keys[(last^mirror)&last] < bound)
+	mirror := last & -boolToInt(keys[0] > keys[last])
+	n := 8 * (boolToInt(keys[(7^mirror)&last] < bound) + boolToInt(keys[(15^mirror)&last] < bound) + boolToInt(keys[(23^mirror)&last] < bound))
+	n += 4 * boolToInt(keys[(n+3^mirror)&last] < bound)
+	n += 2 * boolToInt(keys[(n+1^mirror)&last] < bound)
+	return n + boolToInt(keys[(n^mirror)&last] < bound) + boolToInt(keys[(last^mirror)&last] < bound)
 }

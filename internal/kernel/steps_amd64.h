@@ -1,8 +1,8 @@
 // The steps that the search kernels share, written once for both vector
 // widths. The including file defines the vector steps:
 //
-//	SPREAD_CODE    copies DI to every lane
-//	SPREAD_GAP     copies Gap to every lane of another register
+//	BROADCAST_NORM    copies DI to every lane
+//	BROADCAST_GAP     copies Gap to every lane of another register
 //	COUNT8/16      count the separators below the code
 //	EQUAL16        DX = lanes of the two groups at R10 that equal the code
 //	ORDER8/24      CX = lanes below the code, DX = the other lanes but for gaps
@@ -23,11 +23,11 @@ GLOBL gap<>(SB), RODATA|NOPTR, $8
 // CELL is Line.Cell: AX = the cell of DI under the line at BX.
 #define CELL \
 	MOVQ    DI, DX;                 \
-	SUBQ    Line_Base(BX), DX;      \
+	SUBQ    LinearModel_Base(BX), DX;      \
 	CMOVQLT R8, DX;                 \
-	MULXQ   Line_Slope(BX), DX, AX; \
-	CMPQ    AX, Line_Last(BX);      \
-	CMOVQHI Line_Last(BX), AX
+	MULXQ   LinearModel_Slope(BX), DX, AX; \
+	CMPQ    AX, LinearModel_Last(BX);      \
+	CMOVQHI LinearModel_Last(BX), AX
 
 // CHILD is routePortable: AX = the child of the node at BX that covers DI. It
 // runs EARLY once AX is the first candidate; the other arguments are labels.
@@ -100,9 +100,9 @@ fences:                        \
 	CHILD(NOTHING, fences, counted); \
 parent:
 
-// TURN runs for each child that PARENT takes on the way. The root of a tall
+// ON_CHILD runs for each child that PARENT takes on the way. The root of a tall
 // tree often has so few children that one comparison beats its model.
-#define PARENT_RARE(TURN, FETCH_4, FETCH_16) \
+#define PARENT_RARE(ON_CHILD, FETCH_4, FETCH_16) \
 	CHILD_RARE(NOTHING, fences, counted);              \
 tall:                                                  \
 	JLT  lone;                                         \
@@ -112,7 +112,7 @@ tall:                                                  \
 	MOVQ Node_Seps(BX), R11;                           \
 	COUNT16((R11), AX);                                \
 deeper:                                                \
-	TURN;                                              \
+	ON_CHILD;                                              \
 	ADDL AX, AX;                                       \
 	MOVQ Node_Children(BX), BX;                        \
 	MOVQ Child_Node(BX)(AX*8), BX;                     \
@@ -150,7 +150,7 @@ bare:                              \
 #define GROUP \
 	MOVQ  AX, R10; \
 	IMULQ R9, R10; \
-	ADDQ  Ref_Codes(BX), R10
+	ADDQ  LeafRef_Norms(BX), R10
 
 // FETCH_VALUES loads the window's values beside its codes, not after them.
 #define FETCH_VALUES \
@@ -195,7 +195,7 @@ bare:                              \
 // is Gap may be there, and for unsettled, with bounds that hold but may not be
 // tight, if the slide gets long.
 #define BRACKET \
-	SPREAD_GAP;      \
+	BROADCAST_GAP;      \
 	CMPL  AX, $1;    \
 	ADCL  $-1, AX;   \
 	GROUP;           \
@@ -213,7 +213,7 @@ bracketed:
 // and R14 the first slots of the outermost groups seen.
 #define BRACKET_RARE \
 slide:                        \
-	MOVQ  Line_Last(BX), R13; \
+	MOVQ  LinearModel_Last(BX), R13; \
 	LEAL  16(R13*8), R13;     \
 	MOVQ  $-1, R11;           \
 	MOVL  R13, R12;           \
@@ -261,7 +261,7 @@ noneBelow:                    \
 // ENTER loads the arguments that most kernels start with.
 #define ENTER \
 	MOVQ root+0(FP), SI;      \
-	MOVQ code+8(FP), DI;      \
+	MOVQ norm+8(FP), DI;      \
 	MOVQ Root_Stride(SI), R9; \
 	XORL R8, R8
 

@@ -7,10 +7,10 @@
 // Any step may overwrite R8 and R9. R20 to R23 are left to the kernels. The
 // linker has R16 and R17, the system R18, and Go R26 to R30.
 #define rRoot   R0
-#define rCode   R1
+#define rNorm   R1
 #define rNode   R2  // a node, or a leaf's Ref
 #define rIndex  R3  // a cell, child, group or slot
-#define rCodes  R4  // the codes of a group, or separators
+#define rNorms  R4  // the codes of a group, or separators
 #define rNext   R5  // the codes of the group after
 #define rStride R6
 #define rLower  R7  // slots with lower codes, as a mask
@@ -34,56 +34,56 @@
 
 #define FETCH(address) PRFM address, PLDL1KEEP
 
-// CELL is Line.Cell: rIndex = the cell of rCode under the line at rNode.
+// CELL is Line.Cell: rIndex = the cell of rNorm under the line at rNode.
 #define CELL \
-	MOVD  Line_Base(rNode), rIndex; \
-	MOVD  Line_Slope(rNode), R8;    \
-	MOVD  Line_Last(rNode), R9;     \
-	SUBS  rIndex, rCode, rIndex;    \
+	MOVD  LinearModel_Base(rNode), rIndex; \
+	MOVD  LinearModel_Slope(rNode), R8;    \
+	MOVD  LinearModel_Last(rNode), R9;     \
+	SUBS  rIndex, rNorm, rIndex;    \
 	CSEL  LT, ZR, rIndex, rIndex;   \
 	UMULH R8, rIndex, rIndex;       \
 	CMP   R9, rIndex;               \
 	CSEL  HI, R9, rIndex, rIndex
 
-// PASS adds one to rIndex if a separator is below rCode.
-#define PASS(sep) \
-	CMP  sep, rCode; \
+// SCAN_TIES adds one to rIndex if a separator is below rNorm.
+#define SCAN_TIES(sep) \
+	CMP  sep, rNorm; \
 	CINC GT, rIndex, rIndex
 
-// CHILD is routePortable: rIndex = the child of rNode that covers rCode. It
-// runs EARLY once rIndex is the first candidate and rCodes its separator; the
+// CHILD is routePortable: rIndex = the child of rNode that covers rNorm. It
+// runs EARLY once rIndex is the first candidate and rNorms its separator; the
 // other arguments are labels. A cell's few separators take fewer instructions
 // in general registers than in vectors.
 #define CHILD(EARLY, fences, counted) \
-	MOVD  Node_Table(rNode), rCodes;    \
+	MOVD  Node_Table(rNode), rNorms;    \
 	MOVD  Node_Seps(rNode), rNext;      \
-	CBZ   rCodes, fences;               \
+	CBZ   rNorms, fences;               \
 	CELL;                               \
-	MOVHU (rCodes)(rIndex<<1), rIndex;  \
-	ADD   rIndex<<3, rNext, rCodes;     \
+	MOVHU (rNorms)(rIndex<<1), rIndex;  \
+	ADD   rIndex<<3, rNext, rNorms;     \
 	EARLY;                              \
-	LDP   (rCodes), (R8, R9);           \
-	LDP   16(rCodes), (rLower, rUpper); \
-	CMP   rUpper, rCode;                \
+	LDP   (rNorms), (R8, R9);           \
+	LDP   16(rNorms), (rLower, rUpper); \
+	CMP   rUpper, rNorm;                \
 	BGT   fences;                       \
-	PASS(R8);                           \
-	PASS(R9);                           \
-	PASS(rLower);                       \
+	SCAN_TIES(R8);                           \
+	SCAN_TIES(R9);                           \
+	SCAN_TIES(rLower);                       \
 counted:
 
 #define CHILD_RARE(EARLY, fences, counted) \
 fences:                              \
-	ADD $Node_Coarse, rNode, rCodes; \
-	COUNT8(rCodes, R8);              \
+	ADD $Node_Coarse, rNode, rNorms; \
+	COUNT8(rNorms, R8);              \
 	NEG R8<<3, rIndex;               \
-	ADD $Node_Fine, rNode, rCodes;   \
-	SUB R8<<6, rCodes;               \
-	COUNT8(rCodes, R8);              \
+	ADD $Node_Fine, rNode, rNorms;   \
+	SUB R8<<6, rNorms;               \
+	COUNT8(rNorms, R8);              \
 	SUB R8, rIndex;                  \
 	LSL $4, rIndex;                  \
-	ADD rIndex<<3, rNext, rCodes;    \
+	ADD rIndex<<3, rNext, rNorms;    \
 	EARLY;                           \
-	COUNT16(rCodes, R8);             \
+	COUNT16(rNorms, R8);             \
 	SUB R8, rIndex;                  \
 	B   counted
 
@@ -125,7 +125,7 @@ fences:                              \
 	FETCH(128(R8)); \
 	FETCH(192(R8))
 
-// PARENT sets rNode to the parent of the leaf that covers rCode, and rIndex to
+// PARENT sets rNode to the parent of the leaf that covers rNorm, and rIndex to
 // the leaf's index in it. It leaves for lone, with the leaf at rNode, if there
 // is no parent.
 #define PARENT \
@@ -135,20 +135,20 @@ fences:                              \
 	BNE  tall;                        \
 	CHILD(NOTHING, fences, parent)
 
-// TURN runs for each child that PARENT takes on the way. The root of a tall
+// ON_CHILD runs for each child that PARENT takes on the way. The root of a tall
 // tree often has so few children that one count beats its model or its fences.
-#define PARENT_RARE(TURN, FETCH_4, FETCH_16) \
+#define PARENT_RARE(ON_CHILD, FETCH_4, FETCH_16) \
 	CHILD_RARE(NOTHING, fences, parent);         \
 tall:                                            \
 	BLT  lone;                                   \
 	MOVD (Node_Children+8)(rNode), R8;           \
 	CMP  $const_FenceStep, R8;                   \
 	BGT  level;                                  \
-	MOVD Node_Seps(rNode), rCodes;               \
-	COUNT16(rCodes, R8);                         \
+	MOVD Node_Seps(rNode), rNorms;               \
+	COUNT16(rNorms, R8);                         \
 	NEG  R8, rIndex;                             \
 deeper:                                          \
-	TURN;                                        \
+	ON_CHILD;                                        \
 	CHILD_ENTRY;                                 \
 	MOVD Child_Node(R8), rNode;                  \
 	SUB  $1, rHeight;                            \
@@ -170,7 +170,7 @@ level:                                           \
 	ADD  rIndex<<5, R8, rNode; \
 descended:
 
-// DESCEND sets rNode to the Ref of the leaf that covers rCode.
+// DESCEND sets rNode to the Ref of the leaf that covers rNorm.
 #define DESCEND \
 	PARENT; \
 	REF;    \
@@ -194,15 +194,15 @@ bare:                  \
 	MOVD rLeaf, rNode; \
 	B    descended
 
-// GROUP sets rCodes to the codes of a group of the leaf whose Ref is at rNode.
+// GROUP sets rNorms to the codes of a group of the leaf whose Ref is at rNode.
 #define GROUP(group) \
-	MOVD Ref_Codes(rNode), rCodes; \
-	MADD rStride, rCodes, group, rCodes
+	MOVD LeafRef_Norms(rNode), rNorms; \
+	MADD rStride, rNorms, group, rNorms
 
-// WINDOW sets rCodes and rNext to the codes of group rIndex and of the next.
+// WINDOW sets rNorms and rNext to the codes of group rIndex and of the next.
 #define WINDOW \
 	GROUP(rIndex); \
-	ADD rStride, rCodes, rNext
+	ADD rStride, rNorms, rNext
 
 // FETCH_VALUES loads the window's values beside its codes, not after them.
 #define FETCH_VALUES \
@@ -220,31 +220,31 @@ bare:                  \
 	ADD  rIndex, R8;           \
 	FETCH((R8))
 
-// VALUE is Root.value for the slot that EQUAL16 marked: rCodes = the address of
+// VALUE is Root.value for the slot that EQUAL16 marked: rNorms = the address of
 // its value. That is 16-slot values before rNext, and for a slot of the first
 // group also 64 bytes of codes. R8 is 4 * (15-slot).
 #define VALUE \
 	CLZ  rUpper, R8;               \
 	MOVD Root_Value(rRoot), R9;    \
-	AND  $32, R8, rCodes;          \
+	AND  $32, R8, rNorms;          \
 	MVN  R8>>2, R8;                \
-	SUB  rCodes<<1, rNext, rCodes; \
-	MADD R9, rCodes, R8, rCodes
+	SUB  rNorms<<1, rNext, rNorms; \
+	MADD R9, rNorms, R8, rNorms
 
-// SLOT_CODE sets rLower to the code in a slot, rCodes to the codes of its group
+// SLOT_CODE sets rLower to the code in a slot, rNorms to the codes of its group
 // and R8 to its lane.
 #define SLOT_CODE(slot) \
 	LSR  $3, slot, R8; \
 	GROUP(R8);         \
 	AND  $7, slot, R8; \
-	MOVD (rCodes)(R8<<3), rLower
+	MOVD (rNorms)(R8<<3), rLower
 
-// ENTRY sets rCodes to the address of the value in a slot, and rLower to its code.
+// ENTRY sets rNorms to the address of the value in a slot, and rLower to its code.
 #define ENTRY(slot) \
 	SLOT_CODE(slot);            \
 	MOVD Root_Value(rRoot), R9; \
 	SUB  $const_GroupSlots, R8; \
-	MADD R9, rCodes, R8, rCodes
+	MADD R9, rNorms, R8, rNorms
 
 // LAST_LANE sets rBelow to the slot of the highest lane in rLower, counted from base.
 #define LAST_LANE(base) \
@@ -258,13 +258,13 @@ bare:                  \
 	CLZ  R8, R8;     \
 	ADD  R8, base, rAt
 
-// BRACKET sets rBelow and rAt to the entries on each side of rCode, given its
+// BRACKET sets rBelow and rAt to the entries on each side of rNorm, given its
 // cell in rIndex. It compares the window and the group before it, then slides
-// outward. It leaves for offEnd if it meets no entry from rCode on, though one
+// outward. It leaves for offEnd if it meets no entry from rNorm on, though one
 // whose code is Gap may be there, and for unsettled, with bounds that hold but
 // may not be tight, if the slide gets long.
 #define BRACKET \
-	SPREAD_GAP;                  \
+	BROADCAST_GAP;                  \
 	SUBS $1, rIndex;             \
 	CSEL LT, ZR, rIndex, rIndex; \
 	GROUP(rIndex);               \
@@ -280,7 +280,7 @@ bracketed:
 // first slots of the outermost groups seen.
 #define BRACKET_RARE \
 slide:                             \
-	MOVD Line_Last(rNode), rSlots; \
+	MOVD LinearModel_Last(rNode), rSlots; \
 	ADD  $2, rSlots;               \
 	LSL  $3, rSlots;               \
 	MOVD $-1, rBelow;              \
@@ -296,7 +296,7 @@ noneAbove:                         \
 	BLT  leftDone;                 \
 	SUBS $1, rBudget;              \
 	BLT  unsettled;                \
-	SUB  rStride, rCodes;          \
+	SUB  rStride, rNorms;          \
 	ORDER8;                        \
 	B    left;                     \
 belowFound:                        \
@@ -312,7 +312,7 @@ right:                             \
 	BEQ  offEnd;                   \
 	SUBS $1, rBudget;              \
 	BLT  unsettled;                \
-	ADD  rStride, rCodes;          \
+	ADD  rStride, rNorms;          \
 	ORDER8;                        \
 	CBZ  rLower, noneBelow;        \
 	LAST_LANE(rRight);             \
@@ -329,10 +329,10 @@ noneBelow:                         \
 
 // ENTER loads the arguments that most kernels start with.
 #define ENTER \
-	LDP  root+0(FP), (rRoot, rCode); \
+	LDP  root+0(FP), (rRoot, rNorm); \
 	MOVD Root_Stride(rRoot), rStride
 
-// IF_GAP jumps if rCode is Gap, the only code that overflows when 1 is added.
+// IF_GAP jumps if rNorm is Gap, the only code that overflows when 1 is added.
 #define IF_GAP(label) \
-	CMN $1, rCode; \
+	CMN $1, rNorm; \
 	BVS label

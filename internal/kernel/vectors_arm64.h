@@ -5,12 +5,12 @@
 // V0 holds the code in both lanes, V1 Gap, V2 a bit for each slot of a group
 // and V3 zero. V4 to V31 are scratch.
 
-#include "encodings_arm64.h"
+#include "opcodes_arm64.h"
 
-#define SPREAD_CODE VDUP rCode, V0.D2
+#define BROADCAST_NORM VDUP rNorm, V0.D2
 
-// SPREAD_GAP prepares for ORDER8 and ORDER24.
-#define SPREAD_GAP \
+// BROADCAST_GAP prepares for ORDER8 and ORDER24.
+#define BROADCAST_GAP \
 	MOVD $orderConstants<>(SB), R8; \
 	VLD1 (R8), [V1.D2, V2.D2, V3.D2]
 
@@ -65,10 +65,10 @@ GLOBL orderConstants<>(SB), RODATA|NOPTR, $48
 	VADDP V4.D2, V4.D2, V4.D2; \
 	FMOVD F4, n
 
-// EQUAL16 sets four bits of rUpper for each slot of the groups at rCodes and
+// EQUAL16 sets four bits of rUpper for each slot of the groups at rNorms and
 // rNext that holds the code.
 #define EQUAL16 \
-	LOAD8(rCodes);                \
+	LOAD8(rNorms);                \
 	EQUAL8;                       \
 	NARROW8(V4);                  \
 	LOAD8(rNext);                 \
@@ -101,10 +101,10 @@ GLOBL orderConstants<>(SB), RODATA|NOPTR, $48
 	MOVWU R8, rLower;             \
 	EOR   R8>>32, rLower, rUpper
 
-// ORDER8 and ORDER24 set a bit of rLower for each slot from rCodes on that is
+// ORDER8 and ORDER24 set a bit of rLower for each slot from rNorms on that is
 // below the code, and a bit of rUpper for each other slot but the gaps.
 #define ORDER8 \
-	ORDER(rCodes, V4, V5);        \
+	ORDER(rNorms, V4, V5);        \
 	WEIGH(V4, V3);                \
 	WEIGH(V5, V3);                \
 	VADDP V3.B16, V4.B16, V4.B16; \
@@ -113,9 +113,9 @@ GLOBL orderConstants<>(SB), RODATA|NOPTR, $48
 	SPLIT_MASKS
 
 #define ORDER24 \
-	ADD   rStride, rCodes, R8;     \
-	ADD   rStride<<1, rCodes, R9;  \
-	ORDER(rCodes, V4, V5);         \
+	ADD   rStride, rNorms, R8;     \
+	ADD   rStride<<1, rNorms, R9;  \
+	ORDER(rNorms, V4, V5);         \
 	ORDER(R8, V6, V7);             \
 	ORDER(R9, V24, V25);           \
 	WEIGH(V4, V6);                 \

@@ -5,23 +5,23 @@ import "github.com/alexmap/alexmap/internal/kernel"
 
 // Sizes bounds the nodes of every map.
 type Sizes struct {
-	// CutKeys is the fewest keys that a leaf is cut to hold, however poor its
+	// MinSplitKeys is the fewest keys that a leaf is cut to hold, however poor its
 	// model. It bounds the height and the headers' share of memory.
-	CutKeys int
+	MinSplitKeys int
 	// LeafSlots bounds the work of one insert. Large leaves keep the inner
 	// nodes few enough to stay in cache.
 	LeafSlots int
 	// CloneSlots is the size to which a leaf is cut if it is copied again and
 	// again for few writes.
 	CloneSlots int
-	// FewKeys is the most keys that a map keeps in a sorted array, with no tree.
+	// SmallKeys is the most keys that a map keeps in a sorted array, with no tree.
 	// FewWideKeys takes its place for keys that have images, and for large entries.
-	FewKeys, FewWideKeys int
-	// RosterKeys is the most keys of text that a map keeps with no tree: up to 1,023.
-	RosterKeys int
-	// Shift is the most slots that an insert moves; beyond it the leaf is
+	SmallKeys, SmallWideKeys int
+	// SmallTextKeys is the most keys of text that a map keeps with no tree: up to 1,023.
+	SmallTextKeys int
+	// MaxShift is the most slots that an insert moves; beyond it the leaf is
 	// rebuilt.
-	Shift int
+	MaxShift int
 	// MinChildren and MaxChildren bound an inner node. The root may have fewer.
 	MinChildren, MaxChildren int
 	// PartitionKeys is the size below which a SyncMap's partition never splits.
@@ -30,7 +30,7 @@ type Sizes struct {
 
 // MergeKeys is the size below which a leaf merges with a neighbour. It is far
 // from CutKeys so that splits and merges cannot alternate.
-func (s *Sizes) MergeKeys() int { return s.CutKeys / 2 }
+func (s *Sizes) MergeKeys() int { return s.MinSplitKeys / 2 }
 
 // leafBytes is the size of a full-size leaf with 8-byte values.
 const leafBytes = 256 << 10
@@ -38,23 +38,23 @@ const leafBytes = 256 << 10
 // MaxSlots returns the slots in the largest leaf, given the bytes that a slot
 // holds beside its code.
 func (s *Sizes) MaxSlots(payloadBytes uintptr) int {
-	return min(s.LeafSlots, max(int(leafBytes/(8+payloadBytes))&^7, 4*s.CutKeys))
+	return min(s.LeafSlots, max(int(leafBytes/(8+payloadBytes))&^7, 4*s.MinSplitKeys))
 }
 
 // The sizes of the product, and sizes at which a few hundred keys make a tall
 // tree.
 var (
 	Standard = Sizes{
-		CutKeys: 32, LeafSlots: 16384, CloneSlots: 104, FewKeys: 64, FewWideKeys: 16, RosterKeys: 1023, Shift: 256,
+		MinSplitKeys: 32, LeafSlots: 16384, CloneSlots: 104, SmallKeys: 64, SmallWideKeys: 16, SmallTextKeys: 1023, MaxShift: 256,
 		MinChildren: 256, MaxChildren: kernel.MaxChildren, PartitionKeys: 4096,
 	}
 	Small = Sizes{
-		CutKeys: 8, LeafSlots: 256, CloneSlots: 32, FewKeys: 12, FewWideKeys: 6, RosterKeys: 40, Shift: 16,
+		MinSplitKeys: 8, LeafSlots: 256, CloneSlots: 32, SmallKeys: 12, SmallWideKeys: 6, SmallTextKeys: 40, MaxShift: 16,
 		MinChildren: 6, MaxChildren: 24, PartitionKeys: 64,
 	}
 	Tiny = Sizes{
-		CutKeys: 2, LeafSlots: 8, CloneSlots: 8, FewKeys: 2, FewWideKeys: 2, RosterKeys: 4, Shift: 2,
-		MinChildren: 2, MaxChildren: 4, PartitionKeys: 4,
+		MinSplitKeys: 2, LeafSlots: 8, CloneSlots: 8, SmallKeys: 2, SmallWideKeys: 2, SmallTextKeys: 4, MaxShift: 2,
+		MinChildren: 4, MaxChildren: 8, PartitionKeys: 4,
 	}
 )
 

@@ -28,11 +28,11 @@ const (
 	Down = -1
 )
 
-// Passes reports whether a walk in the direction step, from a bound of this
+// StartsAfterKey reports whether a walk in the direction step, from a bound of this
 // kind, starts just above the bound's key rather than just below it.
-func (k BoundKind) Passes(step int) bool { return (k == Exclusive) == (step == Up) }
+func (k BoundKind) StartsAfterKey(step int) bool { return (k == Exclusive) == (step == Up) }
 
-// Admits reports whether such a walk may meet a key that compares with the bound's as side says.
-func (k BoundKind) Admits(side, step int) bool {
+// Includes reports whether such a walk may meet a key that compares with the bound's as side says.
+func (k BoundKind) Includes(side, step int) bool {
 	return side == 0 && k == Inclusive || side != 0 && side > 0 == (step == Up)
 }

@@ -61,10 +61,10 @@ func (o *Order) Compare(a, b Key) int { return o.compareAt(unsafe.Pointer(a), un
 // Equal reports whether a and b are one key.
 func (o *Order) Equal(a, b Key) bool { return o.checks.equal(unsafe.Pointer(a), unsafe.Pointer(b)) }
 
-// Image returns the image of a key. For Bytes it is a view of the key. Otherwise
+// Encode returns the image of a key. For Bytes it is a view of the key. Otherwise
 // it is padded with zeros to a multiple of 8 bytes, and is valid until buffer is
 // released or used again.
-func (o *Order) Image(key Key, buffer *Buffer) string { return o.image(unsafe.Pointer(key), buffer) }
+func (o *Order) Encode(key Key, buffer *Buffer) string { return o.image(unsafe.Pointer(key), buffer) }
 
 // Append appends the image of a key to dst, with no padding.
 func (o *Order) Append(dst []byte, key Key) []byte { return o.appendImage(dst, unsafe.Pointer(key)) }
@@ -77,15 +77,15 @@ func (o *Order) Decode(image []byte, key Key) error { return o.decode(image, uns
 // HasSlices reports whether Own has anything to do.
 func (o *Order) HasSlices() bool { return o.hasSlices }
 
-// Own replaces each slice in key by a copy with no spare capacity.
-func (o *Order) Own(key Key) {
+// CopySlices replaces each slice in key by a copy with no spare capacity.
+func (o *Order) CopySlices(key Key) {
 	if o.hasSlices {
 		o.own(unsafe.Pointer(key), false)
 	}
 }
 
-// Detach is Own, and copies the strings in key too.
-func (o *Order) Detach(key Key) {
+// DeepCopy is Own, and copies the strings in key too.
+func (o *Order) DeepCopy(key Key) {
 	if o.hasSlices || o.hasStrings {
 		o.own(unsafe.Pointer(key), true)
 	}

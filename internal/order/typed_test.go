@@ -16,7 +16,7 @@ func (o *typed[K]) CompareAt(a, b *K) int { return o.Order.Compare(Key(a), Key(b
 
 func (o *typed[K]) Equal(a, b *K) bool { return o.Order.Equal(Key(a), Key(b)) }
 
-func (o *typed[K]) Image(key *K, buffer *Buffer) string { return o.Order.Image(Key(key), buffer) }
+func (o *typed[K]) Image(key *K, buffer *Buffer) string { return o.Order.Encode(Key(key), buffer) }
 
 func (o *typed[K]) Append(dst []byte, key *K) []byte { return o.Order.Append(dst, Key(key)) }
 
@@ -27,11 +27,11 @@ func (o *typed[K]) Decode(image []byte, key *K) error {
 }
 
 func (o *typed[K]) Own(key K) K {
-	o.Order.Own(Key(&key))
+	o.Order.CopySlices(Key(&key))
 	return key
 }
 
 func (o *typed[K]) Detach(key K) K {
-	o.Order.Detach(Key(&key))
+	o.Order.DeepCopy(Key(&key))
 	return key
 }

@@ -28,7 +28,7 @@ var texts = map[string]func(random *rand.Rand) string{
 }
 
 func TestAListOfTextAgreesWithASortedSlice(t *testing.T) {
-	f := gapped.OrderedForm[string, int]()
+	f := gapped.OrderedLayout[string, int]()
 	for name, next := range texts {
 		t.Run(name, func(t *testing.T) {
 			var (
@@ -49,14 +49,14 @@ func TestAListOfTextAgreesWithASortedSlice(t *testing.T) {
 					require.Equal(t, at.Entry, l.FindText(f, key))
 				}
 				switch {
-				case growing && len(want) < limits.Current.RosterKeys:
-					_, added, unsettled := Set(&l, f, key, len(key))
+				case growing && len(want) < limits.Current.SmallTextKeys:
+					_, added, reorganize := Set(&l, f, key, len(key))
 					require.Equal(t, !present, added)
-					require.True(t, !unsettled || l.Settle(f))
+					require.True(t, !reorganize || l.Reorganize(f))
 					want = slices.Compact(slices.Insert(want, rank, key))
 				case present && step%50 == 0:
 					end := min(rank+random.IntN(9), len(want))
-					l.Remove(f, rank, end)
+					l.DeleteRange(f, rank, end)
 					want = slices.Delete(want, rank, end)
 				case present:
 					old, _ := Delete[string, int](&l, f, key)
@@ -75,38 +75,38 @@ func TestAListOfTextAgreesWithASortedSlice(t *testing.T) {
 
 func TestClonesShareOneMirror(t *testing.T) {
 	var l List
-	f := gapped.OrderedForm[string, int]()
+	f := gapped.OrderedLayout[string, int]()
 	for i := range 200 {
-		if _, _, unsettled := Set(&l, f, fmt.Sprint(i), i); unsettled {
-			require.True(t, l.Settle(f))
+		if _, _, reorganize := Set(&l, f, fmt.Sprint(i), i); reorganize {
+			require.True(t, l.Reorganize(f))
 		}
-		if l.Len() <= limits.Current.FewKeys {
-			require.Nil(t, l.Mirror(f))
+		if l.Len() <= limits.Current.SmallKeys {
+			require.Nil(t, l.SharedTree(f))
 		}
 	}
-	require.False(t, l.Mirrored())
-	mirror := l.Mirror(f)
-	require.True(t, l.Mirrored())
-	require.Same(t, mirror, l.Mirror(f))
+	require.False(t, l.HasSharedTree())
+	mirror := l.SharedTree(f)
+	require.True(t, l.HasSharedTree())
+	require.Same(t, mirror, l.SharedTree(f))
 	require.Equal(t, 200, mirror.Len())
 	require.NoError(t, mirror.Check())
 }
 
 func TestCheckFindsABrokenRoster(t *testing.T) {
-	f := gapped.OrderedForm[string, int]()
-	for complaint, damage := range map[string]func(r *roster){
-		"out of order":   func(r *roster) { r.words[3], r.words[4] = r.words[4], r.words[3] },
-		"wrong code":     func(r *roster) { r.words[3] += slotMask + 1 },
-		"lacks the":      func(r *roster) { r.skip = 9 },
-		"each slot once": func(r *roster) { r.words[21] = r.words[20] },
+	f := gapped.OrderedLayout[string, int]()
+	for complaint, damage := range map[string]func(r *directory){
+		"out of order":   func(r *directory) { r.words[3], r.words[4] = r.words[4], r.words[3] },
+		"wrong code":     func(r *directory) { r.words[3] += slotMask + 1 },
+		"lacks the":      func(r *directory) { r.skip = 9 },
+		"each slot once": func(r *directory) { r.words[21] = r.words[20] },
 	} {
 		var l List
 		for i := range 20 {
-			if _, _, unsettled := Set(&l, f, fmt.Sprint(i), i); unsettled {
-				l.Settle(f)
+			if _, _, reorganize := Set(&l, f, fmt.Sprint(i), i); reorganize {
+				l.Reorganize(f)
 			}
 		}
-		damage(l.roster)
+		damage(l.dir)
 		require.ErrorContains(t, l.Check(f), complaint)
 	}
 }

@@ -6,11 +6,11 @@ import (
 	"unsafe"
 
 	"github.com/alexmap/alexmap/internal/gapped"
-	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/normkey"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-const rosterBytes = int(unsafe.Sizeof(roster{}))
+const directoryBytes = int(unsafe.Sizeof(directory{}))
 
 // entryIn returns an entry, which must exist, of a sorted list whose keys are not text.
 func entryIn[K, V any](first gapped.Payload, i int) (e *gapped.Entry[K, V]) {
@@ -18,33 +18,33 @@ func entryIn[K, V any](first gapped.Payload, i int) (e *gapped.Entry[K, V]) {
 }
 
 // SeekInteger is Seek for the bits of an integer.
-func SeekInteger[K, V any](l *List, numbers keycode.Numbers, bits int64) Place {
-	first, rank, code := l.first, 0, numbers.IntegerCode(bits)
+func SeekInteger[K, V any](l *List, numbers normkey.Numbers, bits int64) Position {
+	first, rank, norm := l.first, 0, numbers.NormalizeInteger(bits)
 	for n := l.Len(); n > 1; {
 		half := n >> 1
-		rank, n = rank+half&-gapped.Count(numbers.IntegerCode(keycode.Bits(entryIn[K, V](first, rank+half).Key)) <= code), n-half
+		rank, n = rank+half&-gapped.BoolToInt(numbers.NormalizeInteger(normkey.Bits(entryIn[K, V](first, rank+half).Key)) <= norm), n-half
 	}
 	e := entryIn[K, V](first, rank)
-	if near := numbers.IntegerCode(keycode.Bits(e.Key)); near != code {
-		return Place{Rank: rank + gapped.Count(near < code)}
+	if near := numbers.NormalizeInteger(normkey.Bits(e.Key)); near != norm {
+		return Position{Rank: rank + gapped.BoolToInt(near < norm)}
 	}
-	return Place{Entry: gapped.Payload(e), Rank: rank}
+	return Position{Entry: gapped.Payload(e), Rank: rank}
 }
 
 // Seek returns key's place in a list that is not empty.
-func Seek[K, V any](l *List, f *gapped.Form, key K) Place {
+func Seek[K, V any](l *List, f *gapped.Layout, key K) Position {
 	first, lo, hi := l.first, 0, l.Len()
 	if gapped.IsNumeric[K](f) {
 		numbers := f.Numbers
-		code := numbers.Code(keycode.Bits(key))
+		norm := numbers.Normalize(normkey.Bits(key))
 		for ; hi > 1; hi -= hi >> 1 {
-			lo += hi >> 1 & -gapped.Count(numbers.Code(keycode.Bits(entryIn[K, V](first, lo+hi>>1).Key)) <= code)
+			lo += hi >> 1 & -gapped.BoolToInt(numbers.Normalize(normkey.Bits(entryIn[K, V](first, lo+hi>>1).Key)) <= norm)
 		}
 		e := entryIn[K, V](first, lo)
-		if near := numbers.Code(keycode.Bits(e.Key)); near != code {
-			return Place{Rank: lo + gapped.Count(near < code)}
+		if near := numbers.Normalize(normkey.Bits(e.Key)); near != norm {
+			return Position{Rank: lo + gapped.BoolToInt(near < norm)}
 		}
-		return Place{Entry: gapped.Payload(e), Rank: lo}
+		return Position{Entry: gapped.Payload(e), Rank: lo}
 	}
 	if IsText[K](f) {
 		return l.SeekText(f, TextOf(key))
@@ -65,14 +65,14 @@ func Seek[K, V any](l *List, f *gapped.Form, key K) Place {
 		if c < 0 {
 			lo = mid + 1
 		} else if hi = mid; c == 0 {
-			return Place{Entry: gapped.Payload(e), Rank: mid}
+			return Position{Entry: gapped.Payload(e), Rank: mid}
 		}
 	}
-	return Place{Rank: lo}
+	return Position{Rank: lo}
 }
 
 // IsText is Form.IsText. It folds to false if K is too small for that.
-func IsText[K any](f *gapped.Form) bool {
+func IsText[K any](f *gapped.Layout) bool {
 	return unsafe.Sizeof(*new(K)) >= unsafe.Sizeof("") && f.IsText()
 }
 
@@ -80,33 +80,33 @@ func IsText[K any](f *gapped.Form) bool {
 func TextOf[K any](key K) string { return *(*string)(unsafe.Pointer(&key)) }
 
 // SeekText is Seek for such a key.
-func (l *List) SeekText(f *gapped.Form, text string) Place {
+func (l *List) SeekText(f *gapped.Layout, text string) Position {
 	keys, size := unsafe.Add(l.first, f.KeyOffset()), f.Entries.Size()
-	lo, hi, code := 0, l.Len(), uint64(0)
-	if l.roster == nil {
+	lo, hi, norm := 0, l.Len(), uint64(0)
+	if l.dir == nil {
 		for lo < hi {
 			mid := int(uint(lo+hi) >> 1)
 			if c := strings.Compare(*(*string)(unsafe.Add(keys, mid*size)), text); c < 0 {
 				lo = mid + 1
 			} else if hi = mid; c == 0 {
-				return Place{Entry: unsafe.Add(l.first, mid*size), Rank: mid}
+				return Position{Entry: unsafe.Add(l.first, mid*size), Rank: mid}
 			}
 		}
-		return Place{Rank: lo}
+		return Position{Rank: lo}
 	}
-	words, skip := l.roster.words[:hi], l.roster.skip
+	words, skip := l.dir.words[:hi], l.dir.skip
 	if skip > 0 {
 		if prefix := (*(*string)(unsafe.Add(keys, slotIn(words[0])*size)))[:skip]; !strings.HasPrefix(text, prefix) {
-			return Place{Rank: hi * gapped.Count(text > prefix), Code: stray}
+			return Position{Rank: hi * gapped.BoolToInt(text > prefix), Norm: prefixMismatch}
 		}
 	}
-	code = codeOf(text[skip:])
-	lo = below(words, code)
+	norm = normOf(text[skip:])
+	lo = below(words, norm)
 	hi = lo
-	if hi < len(words) && words[hi]^code <= slotMask {
+	if hi < len(words) && words[hi]^norm <= slotMask {
 		hi++
-		if hi < len(words) && words[hi]^code <= slotMask {
-			hi += below(words[hi:], code|slotMask) // no entry has the last slot during a search
+		if hi < len(words) && words[hi]^norm <= slotMask {
+			hi += below(words[hi:], norm|slotMask) // no entry has the last slot during a search
 		}
 	}
 	for lo < hi {
@@ -115,13 +115,13 @@ func (l *List) SeekText(f *gapped.Form, text string) Place {
 		if c := strings.Compare(*(*string)(unsafe.Add(keys, offset)), text); c < 0 {
 			lo = mid + 1
 		} else if hi = mid; c == 0 {
-			return Place{Entry: unsafe.Add(l.first, offset), Rank: mid}
+			return Position{Entry: unsafe.Add(l.first, offset), Rank: mid}
 		}
 	}
-	if l.roster.tags != nil {
-		code |= uint64(tagOf(text))
+	if l.dir.tags != nil {
+		norm |= uint64(tagOf(text))
 	}
-	return Place{Rank: lo, Code: code}
+	return Position{Rank: lo, Norm: norm}
 }
 
 func wordAt(words []uint64, i int) uint64 {
@@ -130,12 +130,12 @@ func wordAt(words []uint64, i int) uint64 {
 
 // below returns how many of some ascending words, at least one, are below code. It
 // has no branch that depends on them.
-func below(words []uint64, code uint64) int {
+func below(words []uint64, norm uint64) int {
 	i := 0
 	for n := len(words); n > 1; {
 		half := n >> 1
-		_, less := bits.Sub64(wordAt(words, i+half), code, 0)
+		_, less := bits.Sub64(wordAt(words, i+half), norm, 0)
 		i, n = i+half&-int(less), n-half
 	}
-	return i + gapped.Count(wordAt(words, i) < code)
+	return i + gapped.BoolToInt(wordAt(words, i) < norm)
 }

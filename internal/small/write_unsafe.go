@@ -4,13 +4,13 @@ import (
 	"unsafe"
 
 	"github.com/alexmap/alexmap/internal/gapped"
-	"github.com/alexmap/alexmap/internal/keycode"
 	"github.com/alexmap/alexmap/internal/limits"
+	"github.com/alexmap/alexmap/internal/normkey"
 )
 
 // sorted returns the whole array as a slice, or nil if it has a roster or narrow keys.
-func sorted[K, V any](l *List, f *gapped.Form) []gapped.Entry[K, V] {
-	if !gapped.IsNumeric[K](f) && (l.roster != nil || f.IsNarrow()) {
+func sorted[K, V any](l *List, f *gapped.Layout) []gapped.Entry[K, V] {
+	if !gapped.IsNumeric[K](f) && (l.dir != nil || f.StoresBytesAsString()) {
 		return nil
 	}
 	return *(*[]gapped.Entry[K, V])(unsafe.Pointer(&struct {
@@ -21,13 +21,13 @@ func sorted[K, V any](l *List, f *gapped.Form) []gapped.Entry[K, V] {
 
 // Set stores value under key, as a map's Set does, in a list that is not Mirrored.
 // If unsettled, the caller then calls Settle.
-func Set[K, V any](l *List, f *gapped.Form, key K, value V) (old V, added, unsettled bool) {
-	var at Place
+func Set[K, V any](l *List, f *gapped.Layout, key K, value V) (old V, added, reorganize bool) {
+	var at Position
 	n := l.Len()
 	switch {
 	case n == 0:
 	case gapped.IsInteger[K](f):
-		at = SeekInteger[K, V](l, f.Numbers, keycode.Bits(key))
+		at = SeekInteger[K, V](l, f.Numbers, normkey.Bits(key))
 	case IsText[K](f):
 		at = l.SeekText(f, TextOf(key))
 	default:
@@ -38,7 +38,7 @@ func Set[K, V any](l *List, f *gapped.Form, key K, value V) (old V, added, unset
 		return old, false, false
 	}
 	if !gapped.IsInteger[K](f) && (gapped.IsNumeric[K](f) || f.HasSlices()) {
-		key = gapped.Stored(f, key)
+		key = gapped.StoredKey(f, key)
 	}
 	// This is Admit where that has only to shift, which is quicker with the types at hand.
 	if entries := sorted[K, V](l, f); n < len(entries) {
@@ -46,19 +46,19 @@ func Set[K, V any](l *List, f *gapped.Form, key K, value V) (old V, added, unset
 			copy(entries[at.Rank+1:], entries[at.Rank:n])
 		}
 		entries[at.Rank], l.len = gapped.Entry[K, V]{Value: value, Key: key}, int32(n+1)
-		return old, true, l.len == l.cap && n >= limits.Current.FewWideKeys
+		return old, true, l.len == l.cap && n >= limits.Current.SmallWideKeys
 	}
-	entry, unsettled := l.Admit(f, at)
+	entry, reorganize := l.Insert(f, at)
 	gapped.StoreEntry(f, entry, key, value)
-	return old, true, unsettled
+	return old, true, reorganize
 }
 
 // Delete removes key, as a map's Delete does, from a list that is neither empty nor Mirrored.
-func Delete[K, V any](l *List, f *gapped.Form, key K) (old V, ok bool) {
-	var at Place
+func Delete[K, V any](l *List, f *gapped.Layout, key K) (old V, ok bool) {
+	var at Position
 	switch {
 	case gapped.IsInteger[K](f):
-		at = SeekInteger[K, V](l, f.Numbers, keycode.Bits(key))
+		at = SeekInteger[K, V](l, f.Numbers, normkey.Bits(key))
 	case IsText[K](f):
 		at = l.SeekText(f, TextOf(key))
 	default:
@@ -70,7 +70,7 @@ func Delete[K, V any](l *List, f *gapped.Form, key K) (old V, ok bool) {
 	old = *(*V)(at.Entry)
 	entries, last := sorted[K, V](l, f), l.Len()-1
 	if entries == nil {
-		l.Remove(f, at.Rank, at.Rank+1)
+		l.DeleteRange(f, at.Rank, at.Rank+1)
 		return old, true
 	}
 	if at.Rank < last {

@@ -10,7 +10,7 @@ import (
 
 // An imageCodec stores each key that is not a number as a cell with its image.
 // Images sort byte by byte, so the rest of the format takes them for strings.
-type imageCodec struct{ images *order.Images }
+type imageCodec struct{ images *order.Codec }
 
 func (c imageCodec) tag() string { return c.images.Tag }
 func (imageCodec) width() int    { return variableWidth }

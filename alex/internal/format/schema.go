@@ -15,7 +15,7 @@ import (
 type Schema struct {
 	keyType, valueType reflect.Type
 
-	images       *order.Images
+	images       *order.Codec
 	order        keyOrder
 	keys, values codec
 	tags         string
@@ -41,7 +41,7 @@ func SchemaOf(key, value reflect.Type) (*Schema, error) {
 
 func newSchema(key, value reflect.Type) (s *Schema, err error) {
 	s = &Schema{keyType: key, valueType: value, order: stringOrder}
-	if s.images, err = order.ImagesOf(key); err != nil {
+	if s.images, err = order.CodecOf(key); err != nil {
 		return nil, fmt.Errorf("%w: a file needs keys in a natural order (%w)", ErrType, err)
 	}
 	// A key goes by its order even if it has marshalers: the file must sort as the map does.

@@ -7,14 +7,14 @@ import (
 	"strings"
 
 	"github.com/alexmap/alexmap/internal/gapped"
-	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/normkey"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
 // Borders divide the keys into a few numbered ranges, and never change. Each is the
 // least key of its range. The zero Borders have one range.
 type Borders struct {
-	form *gapped.Form
+	form *gapped.Layout
 	keys gapped.Column
 
 	// A natural order is bisected as codes, in fewer instructions than a tree takes,
@@ -22,28 +22,28 @@ type Borders struct {
 	// them to a power of two.
 	codes   []int64
 	numeric bool
-	numbers keycode.Numbers
+	numbers normkey.Numbers
 	// Where keys have images, a code is the 8 bytes after the prefix of all borders.
 	prefix string
 	images []string
 }
 
-func bordersOf(form *gapped.Form, keys gapped.Column) Borders {
+func bordersOf(form *gapped.Layout, keys gapped.Column) Borders {
 	b := Borders{form: form, keys: keys, numeric: form.Kind() == order.Number, numbers: form.Numbers}
 	if form.Kind() == order.Compared {
 		return b
 	}
 	b.codes = slices.Repeat([]int64{math.MaxInt64}, 1<<bits.Len(uint(keys.Len)))
 	if b.numeric {
-		form.CodesOf(keys, b.codes[:keys.Len])
+		form.NormalizeAll(keys, b.codes[:keys.Len])
 		return b
 	}
 	var buffer order.Buffer
 	defer buffer.Release()
 	for i := range keys.Len {
-		b.images = append(b.images, strings.Clone(form.Image(keys.Key(i), &buffer)))
+		b.images = append(b.images, strings.Clone(form.Encode(keys.Key(i), &buffer)))
 	}
-	b.prefix = b.images[0][:keycode.SharedBytes(b.images[0], b.images[keys.Len-1])]
+	b.prefix = b.images[0][:normkey.SharedBytes(b.images[0], b.images[keys.Len-1])]
 	for i, image := range b.images {
 		b.codes[i] = b.codeOf(image)
 	}
@@ -51,15 +51,15 @@ func bordersOf(form *gapped.Form, keys gapped.Column) Borders {
 }
 
 func (b *Borders) codeOf(image string) int64 {
-	im := keycode.ImageOf(image)
-	return int64(im.From(8*len(b.prefix))) ^ math.MinInt64
+	im := normkey.EncodingOf(image)
+	return int64(im.BitsFrom(8*len(b.prefix))) ^ math.MinInt64
 }
 
 // Range returns the number of borders at or below key.
 func Range[K any](b *Borders, key K) int {
 	switch {
-	case keycode.FitsWord[K]() && b.numeric:
-		return b.upTo(b.numbers.Code(keycode.Bits(key)))
+	case normkey.FitsWord[K]() && b.numeric:
+		return b.upTo(b.numbers.Normalize(normkey.Bits(key)))
 	case b.codes != nil:
 		addressed := key // so that a number stays in its register
 		return b.imageRange(order.Key(&addressed))
@@ -79,16 +79,16 @@ func Range[K any](b *Borders, key K) int {
 func (b *Borders) upTo(code int64) (passed int) {
 	codes := b.codes
 	for half := len(codes) >> 1; half > 0; half >>= 1 {
-		passed += half & -gapped.Count(codes[passed+half-1] <= code)
+		passed += half & -gapped.BoolToInt(codes[passed+half-1] <= code)
 	}
 	return min(passed, b.keys.Len)
 }
 
 func (b *Borders) imageRange(key order.Key) (passed int) {
 	var buffer order.Buffer
-	image := b.form.Image(key, &buffer)
+	image := b.form.Encode(key, &buffer)
 	if !strings.HasPrefix(image, b.prefix) {
-		passed = b.keys.Len * gapped.Count(image > b.prefix)
+		passed = b.keys.Len * gapped.BoolToInt(image > b.prefix)
 	} else if code := b.codeOf(image); code == math.MinInt64 {
 		passed = b.breakTie(image, 0, b.upTo(code))
 	} else if passed = b.upTo(code); passed > 0 && b.codes[passed-1] == code {

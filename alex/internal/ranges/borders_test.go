@@ -13,7 +13,7 @@ import (
 
 // checkBorders tries every stretch of keys, which ascend, as the borders.
 func checkBorders[K any](t *testing.T, compare func(a, b K) int, keys ...K) {
-	form, err := gapped.FormOf[K, int](compare)
+	form, err := gapped.LayoutOf[K, int](compare)
 	require.NoError(t, err)
 	require.Zero(t, Range(new(Borders), keys[0]))
 	for from := range keys {

@@ -31,10 +31,10 @@ type directory struct {
 
 // directoryOf returns a directory with the entries of x, which it consumes.
 func directoryOf(x *index.Core) *directory {
-	return newDirectory(divide(nil, gapped.Column{}, x, targetKeys(x.Len())), x.Form())
+	return newDirectory(divide(nil, gapped.Column{}, x, targetKeys(x.Len())), x.Layout())
 }
 
-func newDirectory(parts []*Partition, form *gapped.Form) *directory {
+func newDirectory(parts []*Partition, form *gapped.Layout) *directory {
 	d := &directory{parts: parts}
 	if len(parts) > 1 {
 		lows := form.Keys.Make(len(parts) - 1)

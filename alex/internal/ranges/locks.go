@@ -27,7 +27,7 @@ type Partition struct {
 	// retired means that a newer directory has replaced the partition.
 	retired bool
 	// chore is what the write under way has left to do. Guarded by writer.
-	chore index.Chore
+	chore index.DeferredWork
 	// The partitions are reviewed when the length leaves [least, most]. Guarded
 	// by writer.
 	least, most int
@@ -78,7 +78,7 @@ func (p *Partition) Lock() {
 
 // Unlock lets them in again.
 func (p *Partition) Unlock() {
-	if chore := p.Entries.TakeChore(); chore != (index.Chore{}) {
+	if chore := p.Entries.TakeDeferredWork(); chore != (index.DeferredWork{}) {
 		p.chore = chore
 	}
 	p.mu.Unlock()
@@ -146,7 +146,7 @@ func (s *Shared) claim(d *directory, p *Partition, forCallback bool) bool {
 
 // Release ends a claim, and does the slow work that the write calls for.
 func (s *Shared) Release(p *Partition) {
-	if p.chore == (index.Chore{}) && !p.dueForReview() {
+	if p.chore == (index.DeferredWork{}) && !p.dueForReview() {
 		p.writer.Unlock()
 	} else {
 		s.State().releaseAndTidy(p)
@@ -167,7 +167,7 @@ func (p *Partition) dueForReview() bool {
 func (s *State) releaseAndTidy(p *Partition) {
 	// After the claim ends, or every goroutine would soon meet it.
 	defer p.chore.Do()
-	p.chore = index.Chore{}
+	p.chore = index.DeferredWork{}
 	defer p.writer.Unlock()
 	if p.dueForReview() {
 		s.reshape(p)

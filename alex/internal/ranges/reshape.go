@@ -74,7 +74,7 @@ func (s *State) replace(from, to, target int) int {
 	var joined index.Core
 	joined.Join(entries)
 	fresh := divide(nil, old[0].low, &joined, target)
-	d := newDirectory(slices.Concat(parts[:from], fresh, parts[to:]), joined.Form())
+	d := newDirectory(slices.Concat(parts[:from], fresh, parts[to:]), joined.Layout())
 	d.gathered = target == gatheredKeys
 	s.directory.Store(d)
 	for _, p := range old {
@@ -96,10 +96,10 @@ func (p *Partition) setLimits(target int) {
 func divide(parts []*Partition, low gapped.Column, x *index.Core, target int) []*Partition {
 	if count := x.Len() / target; count >= 2 {
 		rank := x.BorderNear(x.Len()/count*(count/2), target/4)
-		border := x.Form().Keys.Make(1)
+		border := x.Layout().Keys.Make(1)
 		x.CopyKey(border, rank)
-		if natural := x.Form().Natural(); natural != nil {
-			natural.Detach(border.Key(0)) // a border outlives the key that it came from
+		if natural := x.Layout().Natural(); natural != nil {
+			natural.DeepCopy(border.Key(0)) // a border outlives the key that it came from
 		}
 		var below, above index.Core
 		below.SliceOf(x, 0, rank)

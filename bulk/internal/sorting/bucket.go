@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/normkey"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
@@ -57,7 +57,7 @@ func (s *sorter) takeImages(keys *column, from, to int) {
 	if keys.natural.Kind() == order.Bytes {
 		var unused order.Buffer
 		for i := range s.items {
-			s.images[i], s.items[i].at = keys.natural.Image(keys.key(from+i), &unused), i
+			s.images[i], s.items[i].at = keys.natural.Encode(keys.key(from+i), &unused), i
 		}
 		return
 	}
@@ -77,7 +77,7 @@ const codedBytes = 7
 
 // textCode returns the first bytes of text above its length, up to one more than those.
 func textCode(text string) int64 {
-	image := keycode.ImageOf(text)
+	image := normkey.EncodingOf(text)
 	return int64(image.Head.High&^0xFF|uint64(min(len(text), codedBytes+1))) ^ math.MinInt64
 }
 
@@ -100,7 +100,7 @@ func (s *sorter) sortImages(items []item, skip int) {
 		if len(tied) == len(items) { // these bytes told nothing, so many more may not
 			shared = s.images[tied[0].at][skip+codedBytes:]
 			for _, it := range tied[1:] {
-				shared = shared[:keycode.SharedBytes(shared, s.images[it.at][skip+codedBytes:])]
+				shared = shared[:normkey.SharedBytes(shared, s.images[it.at][skip+codedBytes:])]
 			}
 		}
 		s.sortImages(tied, skip+codedBytes+len(shared))

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/normkey"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
@@ -89,7 +89,7 @@ func newSplitters(keys *column, levels int) *splitters {
 			codes = append(codes, code[0])
 		} else {
 			var buffer order.Buffer
-			images = append(images, strings.Clone(keys.natural.Image(keys.key(i), &buffer)))
+			images = append(images, strings.Clone(keys.natural.Encode(keys.key(i), &buffer)))
 			buffer.Release()
 		}
 	}
@@ -97,7 +97,7 @@ func newSplitters(keys *column, levels int) *splitters {
 		s.codes = quantiles(codes)
 	} else {
 		s.images = quantiles(images)
-		s.prefix = s.images[0][:keycode.SharedBytes(s.images[0], s.images[len(s.images)-1])]
+		s.prefix = s.images[0][:normkey.SharedBytes(s.images[0], s.images[len(s.images)-1])]
 		for _, image := range s.images {
 			s.codes = append(s.codes, s.code(image))
 		}
@@ -137,13 +137,13 @@ func (s *splitters) classify(keys *column, from int, buckets []uint16) {
 			keys.codes(codes, from)
 		} else {
 			for i := range codes {
-				codes[i] = s.code(keys.natural.Image(keys.key(from+i), &buffer))
+				codes[i] = s.code(keys.natural.Encode(keys.key(from+i), &buffer))
 			}
 		}
 		s.rank(codes, batch)
 		for i := 0; keys.codes == nil && i < len(batch); i++ {
 			if s.codes[batch[i]] == codes[i] {
-				tied, _ := slices.BinarySearch(s.images[batch[i]:], keys.natural.Image(keys.key(from+i), &buffer))
+				tied, _ := slices.BinarySearch(s.images[batch[i]:], keys.natural.Encode(keys.key(from+i), &buffer))
 				batch[i] += uint16(tied)
 			}
 		}

@@ -12,7 +12,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/alexmap/alexmap/internal/keycode"
+	"github.com/alexmap/alexmap/internal/normkey"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
@@ -108,11 +108,11 @@ type column struct {
 
 func columnOf[K any](natural *order.Order, keys []K) *column {
 	c := &column{len: len(keys), natural: natural, key: func(i int) order.Key { return order.Key(&keys[i]) }}
-	if keycode.FitsWord[K]() && natural.Kind() == order.Number {
-		numbers := keycode.NumbersOf(reflect.TypeFor[K]().Kind())
+	if normkey.FitsWord[K]() && natural.Kind() == order.Number {
+		numbers := normkey.NumbersOf(reflect.TypeFor[K]().Kind())
 		c.codes = func(codes []int64, from int) {
 			for i, key := range keys[from:][:len(codes)] {
-				codes[i] = keycode.Bits(key)
+				codes[i] = normkey.Bits(key)
 			}
 			toCodes(numbers, codes)
 		}
@@ -120,9 +120,9 @@ func columnOf[K any](natural *order.Order, keys []K) *column {
 	return c
 }
 
-func toCodes(numbers keycode.Numbers, words []int64) {
+func toCodes(numbers normkey.Numbers, words []int64) {
 	for i, word := range words {
-		words[i] = numbers.Code(word)
+		words[i] = numbers.Normalize(word)
 	}
 }
 

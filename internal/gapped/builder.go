@@ -1,0 +1,161 @@
+package gapped
+
+import (
+	"reflect"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"weak"
+
+	"github.com/alexmap/alexmap/internal/kernel"
+)
+
+// builder is a sequence of entries, without gaps, on its way into leaves.
+type builder struct {
+	norms         []int64
+	payloads      Column // at least as many: in buffer, or a caller's values
+	buffer        Column
+	newRank       int     // the rank of the entry that a leaf has refused
+	roughlySorted bool    // that leaf drifts, but most of its inserts came out of order
+	predicted     []int32 // predicted slots, for the piece at hand
+
+	layout *Layout
+	policy
+	prefixBits int // under which the codes were taken, or uncoded
+	owner      uint64
+	copies     copyStats
+	leaves     []*Leaf // the output
+
+	free  freeList
+	alloc *allocator
+	self  any // its *weak.Pointer[run]
+}
+
+// planner is what a rebuild has to ask about its kind of key.
+type planner interface {
+	policy(payloadBytes uintptr) policy
+	// initNorms readies the codes of keys that come from no leaf.
+	initNorms(r *builder)
+	// plan returns how many of a piece's entries go before a cut, or 0 if they
+	// make one leaf. It may change their codes, and then returns their new skip.
+	plan(r *builder, p segment, density int) (cut, skip int)
+	// shortenPrefix returns the skip of a piece once its codes leave room for keys that
+	// lie a good way beyond it.
+	shortenPrefix(r *builder, p segment) (skip int)
+	// setPrefix gives a new leaf, whose line is set, what it needs to make codes.
+	setPrefix(r *builder, l *Leaf, p segment)
+	// check verifies the entry in slot, and its order after the one before, or -1.
+	check(f *Layout, l *Leaf, before, slot int) error
+}
+
+// segment is the entries [lo, hi) of a run. Their codes skip that many bits.
+type segment struct{ lo, hi, prefixBits int }
+
+// notNormalized is the skip of codes that have only their tags.
+const notNormalized = -1
+
+func (p segment) len() int { return p.hi - p.lo }
+
+// segment returns the entries [lo, hi), whose codes no planner has changed.
+func (r *builder) segment(lo, hi int) segment { return segment{lo, hi, r.prefixBits} }
+
+// allocator has what all leaves with one type of payload share.
+//
+// Its fields name no generic type, even within theirs: the methods of that would
+// be compiled in every package that uses a map.
+type allocator struct {
+	sizes
+	*typedOps
+	groups      reflect.Type                      // a slice of them
+	inlineTypes [maxInlineGroups + 1]atomic.Value // the *joinedLayout of a small leaf, by its groups
+	// builders are held weakly, so that no buffer outlives a collection.
+	builders interface {
+		Get() any
+		Put(any)
+	}
+}
+
+// allocators maps each type of payload to its *store.
+var allocators sync.Map
+
+func allocatorFor(m *typedOps) *allocator {
+	known, ok := allocators.Load(m.typ)
+	if !ok {
+		group := reflect.StructOf([]reflect.StructField{
+			{Name: "Payloads", Type: reflect.ArrayOf(kernel.GroupSlots, m.typ)},
+			{Name: "Codes", Type: reflect.TypeFor[[kernel.GroupSlots]int64]()},
+		})
+		sizes := sizes{payload: m.size, stride: group.Size(), hasPointers: hasPointers(m.typ)}
+		known, _ = allocators.LoadOrStore(m.typ, &allocator{sizes: sizes, typedOps: m, groups: reflect.SliceOf(group), builders: new(sync.Pool)})
+	}
+	return known.(*allocator)
+}
+
+func hasPointers(t reflect.Type) bool {
+	switch t.Kind() {
+	case reflect.Array:
+		return t.Len() > 0 && hasPointers(t.Elem())
+	case reflect.Struct:
+		return slices.ContainsFunc(slices.Collect(t.Fields()), func(f reflect.StructField) bool { return hasPointers(f.Type) })
+	}
+	return t.Kind() > reflect.Complex128
+}
+
+// getBuilder returns an empty run.
+func (s *allocator) getBuilder() *builder {
+	if handle, ok := s.builders.Get().(*weak.Pointer[builder]); ok {
+		if r := handle.Value(); r != nil {
+			return r
+		}
+	}
+	r := &builder{alloc: s}
+	r.self = new(weak.Make(r))
+	return r
+}
+
+// newBuilder returns an empty run, with room for n entries, that will append to leaves.
+func (f *Layout) newBuilder(n int, owner uint64, w copyStats, leaves []*Leaf) *builder {
+	r := f.alloc.getBuilder()
+	r.norms, r.predicted = slices.Grow(r.norms, n), slices.Grow(r.predicted, n)
+	r.layout, r.policy, r.prefixBits, r.owner, r.copies, r.leaves = f, f.planner.policy(f.payload), notNormalized, owner, w, leaves
+	r.maxSlots = min(r.maxSlots, w.maxSlots())
+	return r
+}
+
+// reserve gives an empty run room for n payloads of its own.
+func (r *builder) reserve(n int) {
+	if r.buffer.Len < n {
+		r.buffer = r.alloc.Make(max(n, r.buffer.Len+r.buffer.Len/2))
+	}
+	r.payloads = r.buffer.Slice(0, n)
+}
+
+// finish returns the run to its store, and its leaves to the caller.
+func (r *builder) finish() []*Leaf {
+	leaves := r.leaves
+	if r.alloc.hasPointers && r.payloads.first == r.buffer.first {
+		r.alloc.Clear(r.payloads)
+	}
+	r.norms, r.payloads, r.layout, r.leaves = r.norms[:0], Column{}, nil, nil
+	r.alloc.builders.Put(r.self)
+	return leaves
+}
+
+// recycle stocks a leaf that has been gathered, unless a clone may still read it.
+// A busy stock can outlive any number of collections, so the leaf is wiped now.
+func (r *builder) recycle(l *Leaf) {
+	if l.header.Owner != r.owner {
+		return
+	}
+	if r.alloc.hasPointers {
+		r.alloc.clearGroups(l)
+	}
+	r.free.put(l)
+}
+
+// gather appends the entries in l's slots [from, to).
+func (r *builder) gather(l *Leaf, from, to int) {
+	n := len(r.norms)
+	room := r.payloads.Slice(n, r.payloads.Len)
+	r.norms = r.norms[:n+r.alloc.gather(r.norms[n:][:room.Len], room.first, l, from, to)]
+}

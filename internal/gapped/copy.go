@@ -1,0 +1,72 @@
+package gapped
+
+import (
+	"math"
+
+	"github.com/alexmap/alexmap/internal/limits"
+)
+
+// copyStats decides how large a leaf may be, from how often it is copied for a write
+// after a clone. A copy of a large leaf is cheap only if many writes follow it.
+type copyStats struct {
+	slotLimit uint16 // the slots that the writes between the last two copies paid for
+	writes    uint16 // since the last copy, but for the inserts that heat counts
+}
+
+const (
+	// slotsPerWrite is how much of a copy one write pays for.
+	slotsPerWrite = 32
+	// edgeWrites at an end of a leaf pay as much as one elsewhere. They come back to
+	// the same place, so a small leaf there takes many of them for one copy.
+	edgeWrites = 8
+	noLimit    = math.MaxUint16
+)
+
+// neverCopied is the wear of a leaf that has never been copied.
+var neverCopied = copyStats{slotLimit: noLimit, writes: noLimit}
+
+// resetStats makes the leaf count as just built, with n entries.
+func (l *Leaf) resetStats(n int, w copyStats) {
+	l.header.BuiltLen, l.header.Writes, l.header.EdgeInserts, l.slotLimit, l.inserts = int16(n), w.writes, 0, w.slotLimit, insertStats{}
+}
+
+// NoteWrite counts an overwrite or a removal.
+func (l *Leaf) NoteWrite() {
+	if l.header.Writes < noLimit {
+		l.header.Writes++
+	}
+}
+
+// copyStats returns the leaf's wear with its inserts counted.
+func (l *Leaf) copyStats() copyStats {
+	inRun := min(l.runLength(), l.inserted())
+	return copyStats{l.slotLimit, uint16(min(int(l.header.Writes)+l.inserted()-inRun+inRun/edgeWrites, noLimit))}
+}
+
+// paidSlots returns the size that the writes since the last copy have paid for.
+func (w copyStats) paidSlots() int {
+	return min(max(int(w.writes)*slotsPerWrite, limits.Current.CloneSlots), noLimit)
+}
+
+// maxSlots returns the size of the largest leaf that a rebuild may make.
+func (w copyStats) maxSlots() int { return max(int(w.slotLimit), w.paidSlots()) }
+
+func (w copyStats) afterCopy() copyStats { return copyStats{slotLimit: uint16(w.paidSlots())} }
+
+// CopiedOften reports whether a shared leaf has had only a few writes since it was
+// last copied, and whether it is then too large to be worth copying whole.
+func (l *Leaf) CopiedOften() (copiedOften, tooLarge bool) {
+	paid := l.copyStats().paidSlots()
+	return paid <= 4*limits.Current.CloneSlots, int(l.header.Slots) > max(paid+paid/2, 2*limits.Current.CloneSlots)
+}
+
+// Copy returns a leaf with the same entries in the same slots, for owner.
+func (f *Layout) Copy(l *Leaf, owner uint64) *Leaf {
+	c := f.alloc.copyLeaf(l)
+	norms, used := c.header.Norms, c.header.Used
+	*c = *l
+	c.header.Norms, c.header.Used, c.header.Owner = norms, used, owner
+	copy(c.header.Words(), l.header.Words())
+	c.resetStats(c.Len(), l.copyStats().afterCopy())
+	return c
+}

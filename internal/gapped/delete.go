@@ -1,0 +1,72 @@
+package gapped
+
+import (
+	"math/bits"
+
+	"github.com/alexmap/alexmap/internal/kernel"
+)
+
+// Delete empties a slot. It reports whether the leaf has fallen so low that the
+// caller should ask if it is Sparse, or merge it.
+func (f *Layout) Delete(l *Leaf, slot int) (low bool) {
+	header := &l.header
+	l.checkSlot(slot)
+	f.norms(&header.LeafRef, slot>>3)[slot&7] = kernel.Gap
+	*header.Word(slot) &^= 1 << (slot & 63)
+	header.Len--
+	header.RunAt = 0
+	header.BuiltLen--
+	if slot != int(header.First) || header.Len%edgeWrites == 0 {
+		l.NoteWrite()
+	}
+	switch {
+	case header.Len == 0:
+		header.First, header.End = 0, 0
+	case slot == int(header.First):
+		header.First = int16(header.Next(slot))
+	case slot == int(header.End)-1:
+		header.End = int16(header.Prev(slot) + 1)
+	}
+	if f.hasPointers {
+		f.alloc.clearPayload(f.PayloadAt(l, slot))
+	}
+	return header.Len < header.MinLen
+}
+
+// Sparse reports whether a repack would save enough, were spare of the leaf's
+// slots not counted.
+func (l *Leaf) Sparse(spare int) bool {
+	return l.Len() < minLen(int(l.header.Slots)-spare)
+}
+
+// DeleteRange is Remove for the slots [from, to), of which there is at least one.
+func (f *Layout) DeleteRange(l *Leaf, from, to int) (low bool) {
+	header, removed := &l.header, 0
+	l.checkSlot(from)
+	l.checkSlot(to - 1)
+	for base := from &^ 63; base < to; base += 64 {
+		word := l.wordWithin(base, from, to)
+		*header.Word(base) &^= word
+		for ; word != 0; word &= word - 1 {
+			slot := base + bits.TrailingZeros64(word)
+			f.norms(&header.LeafRef, slot>>3)[slot&7] = kernel.Gap
+			if f.hasPointers {
+				f.alloc.clearPayload(f.PayloadAt(l, slot))
+			}
+			removed++
+		}
+	}
+	header.Len -= int16(removed)
+	header.RunAt = 0
+	header.BuiltLen -= int16(removed)
+	l.NoteWrite()
+	switch {
+	case header.Len == 0:
+		header.First, header.End = 0, 0
+	case from <= int(header.First):
+		header.First = int16(header.Next(to))
+	case to >= int(header.End):
+		header.End = int16(header.Prev(from) + 1)
+	}
+	return header.Len < header.MinLen
+}

@@ -1,0 +1,225 @@
+package gapped
+
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"sync"
+	"sync/atomic"
+
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/normkey"
+	"github.com/alexmap/alexmap/internal/order"
+)
+
+// Layout is how the entries of one order lie in leaves. It never changes.
+//
+// It has no type parameters, so that little is compiled for each type of map. A
+// generic function that takes one must be given the types that it was made for.
+type Layout struct {
+	sizes
+	kind    order.Kind
+	Numbers normkey.Numbers
+	alloc   *allocator
+	planner planner
+	*typeInfo
+	Entries *TypeDesc // a key and its value, as a payload or outside a leaf
+
+	natural *order.Order // nil under a comparison function
+	compare any          // that func(a, b K) int
+
+	// textOffset is where a key keeps the address of its first string or slice, or
+	// is negative. isText says that the key is nothing else.
+	textOffset int
+	isText     bool
+	// bytesAsString says that the key is a []byte, of which an entry keeps only what a string has.
+	bytesAsString bool
+	hasSlices     bool
+}
+
+// sizes describe the memory of a leaf.
+type sizes struct {
+	payload, stride uintptr // the bytes in a payload and in a group
+	hasPointers     bool
+}
+
+// typeInfo is all that is known of one type of key with one type of value.
+type typeInfo struct {
+	entry        reflect.Type // *Entry[K, V]
+	Keys, Values *TypeDesc
+	keyOffset    uintptr // in an entry
+	byteOffsets  bool
+	// callCompare calls a Form's comparison function.
+	callCompare func(compare any, a, b order.Key) int
+
+	comparedLayout *Layout // which lacks only its function
+	naturalLayout  *Layout
+	orderErr       error // why byNature is nil
+}
+
+var (
+	// knownTypes maps each type *Entry[K, V] to its *types.
+	knownTypes sync.Map
+	// recentTypes has some of them, by a hash. Each new map asks, and a sync.Map
+	// would take as long as its first insert.
+	recentTypes [256]atomic.Pointer[typeInfo]
+)
+
+//go:noinline
+func cachedTypeInfo(entry reflect.Type) *typeInfo {
+	recent := &recentTypes[hashOf(entry)]
+	if t := recent.Load(); t != nil && t.entry == entry {
+		return t
+	}
+	known, _ := knownTypes.Load(entry)
+	t, _ := known.(*typeInfo)
+	recent.Store(t)
+	return t
+}
+
+// newTypeInfo is given the mover of an Entry[string, V] too, if a key may be a []byte.
+func newTypeInfo(entry reflect.Type, keys *TypeDesc, values, entries, bytesAsString *typedOps, inBytes bool, callCompare func(any, order.Key, order.Key) int) *typeInfo {
+	t := &typeInfo{entry: entry, Keys: keys, Values: values.TypeDesc, keyOffset: entry.Elem().Field(1).Offset, byteOffsets: inBytes, callCompare: callCompare}
+	t.comparedLayout = t.newLayout(order.Compared, comparedPlanner{}, entries)
+	switch natural, err := order.Of(keys.typ); {
+	case err != nil:
+		t.orderErr = err
+	case natural.Kind() == order.Number:
+		f := t.newLayout(order.Number, numberPlanner{}, values)
+		t.naturalLayout, f.natural, f.Numbers, f.Entries = f, natural, normkey.NumbersOf(keys.typ.Kind()), entries.TypeDesc
+	default:
+		isText := natural.Kind() == order.Bytes && keys.typ.Kind() != reflect.Array
+		if isText && keys.typ.Kind() == reflect.Slice {
+			entries = bytesAsString
+		}
+		f := t.newLayout(natural.Kind(), encodedPlanner{}, entries)
+		f.textOffset, f.isText, f.bytesAsString = firstTextOffset(keys.typ), isText, entries == bytesAsString
+		t.naturalLayout, f.natural, f.hasSlices = f, natural, natural.HasSlices()
+	}
+	known, _ := knownTypes.LoadOrStore(entry, t)
+	return known.(*typeInfo)
+}
+
+func (t *typeInfo) newLayout(kind order.Kind, p planner, payloads *typedOps) *Layout {
+	s := allocatorFor(payloads)
+	return &Layout{sizes: s.sizes, kind: kind, alloc: s, planner: p, typeInfo: t, Entries: payloads.TypeDesc, textOffset: -1}
+}
+
+// Kind returns the kind of the form's order.
+func (f *Layout) Kind() order.Kind { return f.kind }
+
+// Natural returns the form's order, or nil if that is a comparison function.
+func (f *Layout) Natural() *order.Order { return f.natural }
+
+// Sizes returns the bytes in a payload and in a group.
+func (f *Layout) Sizes() (payload, stride uintptr) { return f.payload, f.stride }
+
+// HasPointers reports whether a payload has to be zeroed when its entry goes.
+func (f *Layout) HasPointers() bool { return f.hasPointers }
+
+// IsText reports whether the keys are strings or byte slices, in their natural order.
+func (f *Layout) IsText() bool { return f.isText }
+
+// StoresBytesAsString reports whether they are byte slices, which entries keep as strings.
+func (f *Layout) StoresBytesAsString() bool { return f.bytesAsString }
+
+// HasSlices reports whether a key must go through Stored before it is inserted.
+func (f *Layout) HasSlices() bool { return f.hasSlices }
+
+// CompareKeys compares two keys. They escape, so this is for those on the heap.
+func (f *Layout) CompareKeys(a, b order.Key) int {
+	if f.kind == order.Compared {
+		return f.callCompare(f.compare, a, b)
+	}
+	return f.natural.Compare(a, b)
+}
+
+// FirstUnsorted returns the index of the first key that is not above the one
+// before it, or 0.
+func (f *Layout) FirstUnsorted(keys Column) int {
+	if f.kind == order.Number {
+		return f.firstUnsortedNumber(keys)
+	}
+	for i := 1; i < keys.Len; i++ {
+		if f.CompareKeys(keys.Key(i-1), keys.Key(i)) >= 0 {
+			return i
+		}
+	}
+	return 0
+}
+
+// KeyAt returns the key in a slot, unless it is a number.
+func (f *Layout) KeyAt(l *Leaf, slot int) order.Key { return f.KeyIn(f.PayloadAt(l, slot)) }
+
+// Seek sets spot.At to the first entry of l from a key of a natural order on and, if
+// the key is absent, the rest of spot to its place. It returns the key's payload or nil.
+// A tree joins these steps to those of its own descent instead.
+func (f *Layout) Seek(l *Leaf, key order.Key, pos *kernel.Position) Payload {
+	pos.Leaf = &l.header
+	if f.kind == order.Number {
+		pos.Norm = f.Normalize(key)
+		kernel.SearchLeaf(&kernel.Root{Stride: f.stride}, pos.Norm, pos)
+		return f.Match(l, pos.At, pos.Norm)
+	}
+	var buffer order.Buffer
+	defer buffer.Release()
+	var descent kernel.Descent
+	encoding := f.Encode(key, &buffer)
+	kernel.Descend(&kernel.Root{Top: Payload(l)}, encoding, &descent)
+	return f.SeekEncoded(&descent, key, encoding, pos)
+}
+
+// Normalize returns the code of a numeric key.
+func (f *Layout) Normalize(key order.Key) int64 {
+	return f.Numbers.Normalize(normkey.BitsAt(Payload(key), f.Keys.size))
+}
+
+// CopyKey copies the key in a slot to the first element of a column.
+func (f *Layout) CopyKey(to Column, l *Leaf, slot int) {
+	if f.kind == order.Number {
+		normkey.StoreBits(to.At(0), f.Keys.size, f.Numbers.Denormalize(f.NormAt(l, slot)))
+	} else {
+		f.CopyKeyIn(to, f.PayloadAt(l, slot))
+	}
+}
+
+// CopyKeyIn copies the key of an entry to the first element of a column.
+func (f *Layout) CopyKeyIn(to Column, entry Payload) {
+	if f.bytesAsString {
+		*(*[]byte)(to.At(0)) = bytesOf(f.TextIn(entry))
+	} else {
+		f.Keys.Move(to.At(0), Payload(f.KeyIn(entry)), 1)
+	}
+}
+
+// ZeroEntry clears an entry whose key is no number.
+func (f *Layout) ZeroEntry(p Payload) { f.alloc.clearPayload(p) }
+
+// KeyOffset returns where an entry has its key.
+func (f *Layout) KeyOffset() uintptr { return f.keyOffset }
+
+// CopyEntries copies a leaf's entries to a column of as many.
+func (f *Layout) CopyEntries(to Column, l *Leaf) {
+	r := f.newBuilder(l.Len(), 0, neverCopied, nil)
+	r.reserve(l.Len())
+	r.gather(l, 0, int(l.header.End))
+	if f.kind == order.Number {
+		for i, norm := range r.norms[:to.Len] {
+			normkey.StoreBits(Payload(f.KeyIn(to.At(i))), f.Keys.size, f.Numbers.Denormalize(norm))
+		}
+	}
+	f.alloc.Copy(to, r.payloads)
+	r.finish()
+}
+
+// Describe returns the key in a slot as text.
+func (f *Layout) Describe(l *Leaf, slot int) string {
+	key := f.Keys.Make(1)
+	f.CopyKey(key, l, slot)
+	return fmt.Sprint(f.Keys.Value(key.At(0)))
+}
+
+// compareNumbers compares the bits of two numeric keys.
+func (f *Layout) compareNumbers(a, b int64) int {
+	return cmp.Compare(f.Numbers.Normalize(a), f.Numbers.Normalize(b))
+}

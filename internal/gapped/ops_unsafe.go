@@ -1,0 +1,80 @@
+package gapped
+
+import (
+	"math/bits"
+	"unsafe"
+
+	"github.com/alexmap/alexmap/internal/kernel"
+)
+
+// typedOps moves the payloads of one type within leaves and between them. That takes
+// their type, for the garbage collector's sake. All else is compiled only once.
+type typedOps struct {
+	*TypeDesc
+	// shift moves the entries between at and gap one slot toward the gap.
+	shift func(l *Leaf, at, gap int)
+	// gather copies the entries in l's slots [from, to), and returns their number.
+	gather func(norms []int64, into Payload, l *Leaf, from, to int) int
+	// scatter puts codes, and as many payloads, into the slots.
+	scatter      func(l *Leaf, norms []int64, from Payload, slots []int32)
+	clearPayload func(p Payload)
+	copyGroups   func(to, from *Leaf)
+	clearGroups  func(l *Leaf)
+}
+
+// group is eight slots. The payloads come first because Go pads a struct that
+// ends in a field of no size.
+type group[P any] struct {
+	payloads [kernel.GroupSlots]P
+	norms    [kernel.GroupSlots]int64
+}
+
+// groupOf returns the group that holds slot, which must exist.
+func groupOf[P any](l *Leaf, slot int) *group[P] {
+	var g *group[P]
+	return (*group[P])(unsafe.Add(l.header.Norms, slot>>3*int(unsafe.Sizeof(*g))-int(unsafe.Sizeof(g.payloads))))
+}
+
+//go:noinline
+func typedOpsOf[P any]() *typedOps {
+	return &typedOps{
+		TypeDesc: typeDescOf[P](),
+		shift: func(l *Leaf, at, gap int) {
+			step, g := 1|(at-gap)>>(bits.UintSize-1), groupOf[P](l, gap)
+			norm, payload := &g.norms[gap&7], &g.payloads[gap&7]
+			for gap != at {
+				gap += step
+				g = groupOf[P](l, gap)
+				*norm, *payload = g.norms[gap&7], g.payloads[gap&7]
+				norm, payload = &g.norms[gap&7], &g.payloads[gap&7]
+			}
+		},
+		gather: func(norms []int64, into Payload, l *Leaf, from, to int) (n int) {
+			payloads := unsafe.Slice((*P)(into), len(norms))
+			for base := from &^ 63; base < to; base += 64 {
+				for word := l.wordWithin(base, from, to); word != 0; word &= word - 1 {
+					slot := base + bits.TrailingZeros64(word)
+					g := groupOf[P](l, slot)
+					norms[n], payloads[n] = g.norms[slot&7], g.payloads[slot&7]
+					n++
+				}
+			}
+			return n
+		},
+		scatter: func(l *Leaf, norms []int64, from Payload, slots []int32) {
+			norms, payloads := norms[:len(slots)], unsafe.Slice((*P)(from), len(slots))
+			for i, slot := range slots {
+				g := groupOf[P](l, int(slot))
+				g.norms[slot&7], g.payloads[slot&7] = norms[i], payloads[i]
+			}
+		},
+		clearPayload: func(p Payload) {
+			var zero P
+			*(*P)(p) = zero
+		},
+		copyGroups: func(to, from *Leaf) {
+			copy(unsafe.Slice(groupOf[P](to, 0), to.groups()), unsafe.Slice(groupOf[P](from, 0), from.groups()))
+		},
+		clearGroups: func(l *Leaf) { clear(unsafe.Slice(groupOf[P](l, 0), l.groups())) },
+	}
+}

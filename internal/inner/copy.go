@@ -1,0 +1,77 @@
+package inner
+
+import (
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/kernel"
+)
+
+// IsWritable reports whether the tree may write to the leaf at spot.
+func (t *Tree) IsWritable(pos *kernel.Position) bool { return pos.Leaf.Owner == t.owner.Load() }
+
+// AllWritable reports whether the tree may write to every leaf, if it knows without a look.
+func (t *Tree) AllWritable() bool { return t.soleOwner != 0 && t.soleOwner == t.owner.Load() }
+
+// NoteWrite counts an overwrite. A tree that is never cloned spares the cache line.
+func (t *Tree) NoteWrite(pos *kernel.Position) {
+	t.overwrites = min(t.overwrites+1, manyOverwrites)
+	if t.hasCopied {
+		gapped.LeafOf(pos.Leaf).NoteWrite()
+	}
+}
+
+// MakeWritable copies whatever is shared on the path to the leaf at spot, which the tree
+// does not own. What is copied often for few writes it also cuts smaller, so the
+// spot has to be sought again.
+func (t *Tree) MakeWritable(pos *kernel.Position) {
+	leaf := gapped.LeafOf(pos.Leaf)
+	copiedOften, tooLarge := leaf.CopiedOften()
+	t.tookMemory, t.hasCopied = true, true
+	overfull := t.copyNodesOnPath(pos.Path, copiedOften)
+	if tooLarge {
+		t.replaceLeaf(pos.Path, t.repack(leaf))
+	} else if t.CopyPath(pos.Path); overfull {
+		t.replaceLeaf(pos.Path, nil)
+	}
+}
+
+// CopyPath copies whatever is shared on a route, cuts nothing, and returns the leaf.
+func (t *Tree) CopyPath(path uint64) *gapped.Leaf {
+	t.makeRootWritable()
+	at := t.root.Top
+	for level := t.root.Height - 1; level >= 0; level-- {
+		n, i := asNode(at), kernel.ChildIndex(path, level)
+		t.makeChildWritable(n, i)
+		at = n.Children[i].Node
+	}
+	return asLeaf(at)
+}
+
+// copyNodesOnPath copies the shared nodes on a route. It reports whether any has too
+// many children now that it churns.
+func (t *Tree) copyNodesOnPath(path uint64, copiedOften bool) (overfull bool) {
+	link := &t.root.Top
+	for level := t.root.Height - 1; level >= 0; level-- {
+		n := t.makeNodeWritable(link, copiedOften)
+		link, overfull = &n.Children[kernel.ChildIndex(path, level)].Node, overfull || n.overfull()
+	}
+	return overfull
+}
+
+// makeRootWritable copies the root, if it is shared.
+func (t *Tree) makeRootWritable() {
+	t.nextGeneration()
+	if t.root.Height > 0 {
+		t.makeNodeWritable(&t.root.Top, false)
+	} else if asHeader(t.root.Top).Owner != t.Owner() {
+		t.root.Top = leafChild(t.layout.Copy(asLeaf(t.root.Top), t.Owner())).Node
+	}
+}
+
+// makeChildWritable copies child i of n, if it is shared.
+func (t *Tree) makeChildWritable(n *node, i int) {
+	if child := n.Children[i].Node; !n.overLeaves {
+		t.makeNodeWritable(&n.Children[i].Node, false)
+	} else if asHeader(child).Owner != t.Owner() {
+		n.setChild(i, leafChild(t.layout.Copy(asLeaf(child), t.Owner())))
+	}
+}

@@ -1,0 +1,201 @@
+package inner
+
+import (
+	"strings"
+	"time"
+
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/normkey"
+	"github.com/alexmap/alexmap/internal/order"
+)
+
+// Where keys have images, a separator is the shortest start of an image that
+// does the job, and one call of a kernel goes from the root to the slot.
+
+// maxCopiedSeparator is the length of the longest separator that is always a copy.
+// Copies lie together and stay in cache, but a long one would take too much
+// memory: it shares the bytes of the key on its right, if that key has bytes.
+const maxCopiedSeparator = 48
+
+func (t *Tree) encodedSeparator(before, leaf *gapped.Leaf) string {
+	var own, other order.Buffer
+	defer own.Release()
+	defer other.Release()
+	first := t.layout.KeyAt(leaf, int(leaf.Header().First))
+	short := t.layout.Encode(first, &own)
+	if before != nil {
+		below := t.layout.Encode(t.layout.KeyAt(before, int(before.Header().End)-1), &other)
+		short = short[:normkey.SharedBytes(below, short)+1]
+	}
+	if t.layout.IsText() && len(short) > maxCopiedSeparator {
+		return *(*string)(first)
+	}
+	return strings.Clone(short)
+}
+
+// normalizeSeparator sets the code of separator i, if it has the node's prefix.
+func (n *node) normalizeSeparator(i int) bool {
+	enc := normkey.EncodingOf(n.Encodings[i])
+	norm, ok := n.Normalize(&enc)
+	n.Seps[i] = norm - 1
+	return ok
+}
+
+// renormalize gives the node the longest prefix that it can have.
+func (n *node) renormalize() {
+	first, last := n.Encodings[0], n.Encodings[len(n.Encodings)-1]
+	shared := normkey.SharedBytes(first, last)
+	if len(n.Encodings) == 1 {
+		shared = 0 // few keys would start with the whole of a separator
+	}
+	if prefix := first[:shared]; prefix != n.Prefix {
+		n.SetPrefix(prefix)
+	}
+	for i := range n.Encodings {
+		n.normalizeSeparator(i)
+	}
+}
+
+// HasEncodings reports whether the keys have a natural order, and are not numbers.
+func (t *Tree) HasEncodings() bool { return t.encoded }
+
+// FindEncoded is FindCode for a key that has an image. Each way is spelled out, since a
+// call costs a lookup its overlap with the next.
+func (t *Tree) FindEncoded(key order.Key) gapped.Payload {
+	switch t.fastPath.Family {
+	case order.TwoWords:
+		var room order.Pair
+		if p, absent := kernel.FindEncoded(&t.root, t.fastPath.EncodePair(key, &room)); absent || p != nil && order.SamePair(t.layout.KeyIn(p), key) {
+			return p
+		}
+	case order.Text:
+		if p, absent := kernel.FindEncoded(&t.root, *(*string)(key)); absent || p != nil && *(*string)(t.layout.KeyIn(p)) == *(*string)(key) {
+			return p
+		}
+	case order.Time:
+		var room order.Pair
+		at := (*time.Time)(key)
+		p, absent := kernel.FindEncoded(&t.root, order.EncodeTime(at.Unix(), at.Nanosecond(), &room))
+		// The same instant is nearly always the same bits.
+		if absent || p != nil && (order.IdenticalTime(t.layout.KeyIn(p), key) || t.layout.HasKey(p, key)) {
+			return p
+		}
+	default:
+		var buffer order.Buffer
+		p, absent := kernel.FindEncoded(&t.root, t.layout.Encode(key, &buffer))
+		buffer.Release()
+		if absent || p != nil && t.layout.HasKey(p, key) {
+			return p
+		}
+	}
+	return t.findEncodedSlow(key)
+}
+
+// findEncodedSlow finds a key that is outside its window, or whose tag another has.
+func (t *Tree) findEncodedSlow(key order.Key) gapped.Payload {
+	var pos kernel.Position
+	return t.SeekEncoded(key, &pos, false)
+}
+
+// SeekEncoded is SeekCode for a key that has an image. For a scan it starts to load
+// the entries from key on.
+func (t *Tree) SeekEncoded(key order.Key, pos *kernel.Position, scan bool) gapped.Payload {
+	var (
+		buffer  order.Buffer
+		descent kernel.Descent
+	)
+	encoding := t.layout.Encode(key, &buffer)
+	kernel.Descend(&t.root, encoding, &descent)
+	pos.Path = descent.Path
+	if scan {
+		t.PrefetchScan(descent.Path, descent.Ref.Cell(descent.Norm))
+	}
+	value := t.layout.SeekEncoded(&descent, key, encoding, pos)
+	buffer.Release()
+	return value
+}
+
+// HasAppendLeaf reports whether AppendKey is worth a try.
+func (t *Tree) HasAppendLeaf() bool { return t.encoded && t.appendLeaf != nil }
+
+// TryAppend adds a key that follows all others, if there is room after the last, and
+// returns its payload for the caller to store. Otherwise it returns nil.
+func (t *Tree) TryAppend(key order.Key) (p gapped.Payload) {
+	l := t.appendLeaf
+	if l.Header().Owner == t.owner.Load() && t.layout.CompareTo(t.layout.PayloadAt(l, int(l.Header().End)-1), key) < 0 {
+		p = t.layout.TryAppendEncoded(l, key)
+	}
+	if p == nil {
+		t.appendLeaf = nil
+	} else {
+		t.addToEdgeCounts(true, 1)
+	}
+	return p
+}
+
+// seekPresent is SeekImage for a key that is likely to be present. If it is not, spot is of no use.
+func (t *Tree) seekPresent(key order.Key, pos *kernel.Position) gapped.Payload {
+	var (
+		buffer  order.Buffer
+		descent kernel.Descent
+	)
+	encoding := t.layout.Encode(key, &buffer)
+	kernel.Descend(&t.root, encoding, &descent)
+	pos.Path = descent.Path
+	gapped.LeafOf(descent.Leaf).Prefetch()
+	p := t.layout.MatchTag(&descent, key, pos)
+	if p == nil {
+		p = t.layout.SeekEncoded(&descent, key, encoding, pos)
+	}
+	buffer.Release()
+	return p
+}
+
+// encodedBatch is how many lookups overlap. Each loads up to ten cache lines.
+const encodedBatch = 32
+
+// descendBatch descends for the keys from the given one on, as many as there are landings,
+// and starts to load the codes that they will meet.
+func (t *Tree) descendBatch(keys gapped.Column, from int, descents []kernel.Descent) {
+	var buffer order.Buffer
+	f := t.layout
+	for i := 0; f.HasIndirectKeys() && i < len(descents); i++ {
+		f.PrefetchKey(keys.Key(from + i))
+	}
+	for i := range descents {
+		kernel.Descend(&t.root, f.Encode(keys.Key(from+i), &buffer), &descents[i])
+		f.PrefetchNorms(&descents[i])
+	}
+	buffer.Release()
+}
+
+// findEncodedBatch takes each step of a lookup for many keys before the next, and each
+// step starts to load what the next reads.
+func (t *Tree) findEncodedBatch(keys gapped.Column, all *kernel.Batch) {
+	var room [encodedBatch]kernel.Descent
+	f := t.layout
+	for from := 0; from < keys.Len; from += encodedBatch {
+		descents := room[:min(encodedBatch, keys.Len-from)]
+		values := all[from:][:len(descents)]
+		t.descendBatch(keys, from, descents)
+		for i := range descents {
+			values[i] = f.PrefetchCandidate(&descents[i])
+		}
+		for i := 0; f.HasIndirectKeys() && i < len(values); i++ {
+			if values[i] != nil {
+				f.PrefetchKey(f.KeyIn(values[i]))
+			}
+		}
+		for i, p := range values {
+			if key := keys.Key(from + i); p == nil && descents[i].Ref.Slope != 0 || p != nil && !f.HasKey(p, key) {
+				values[i] = t.findEncodedSlow(key)
+			}
+		}
+	}
+}
+
+func (t *Tree) prefetchEncoded(keys gapped.Column) {
+	var room [kernel.BatchSize]kernel.Descent
+	t.descendBatch(keys, 0, room[:keys.Len])
+}

@@ -1,0 +1,123 @@
+package inner
+
+import (
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/limits"
+)
+
+const (
+	// cellsPerChild sizes the routing table. A window covers eight separators,
+	// so the table absorbs stretches 16 times as dense as the mean.
+	cellsPerChild = 2
+	// The table is dropped if it fails more than 1 child in crowdedShare: its
+	// mispredicted branches would cost more than the fences' two extra steps.
+	crowdedShare = 16
+	// A node is refitted once 1 child in refitShare has changed.
+	refitShare = 8
+)
+
+// retrain fits the node's model and builds its table and fences.
+func (n *node) retrain() {
+	if len(n.Children) > limits.Current.MaxChildren {
+		n.changes = len(n.Children) // due as soon as it is small enough
+		return
+	}
+	if len(n.Encodings) > 0 {
+		n.renormalize()
+	}
+	n.changes = 0
+	fitTable(&n.Node)
+	setFences(&n.Node, 0)
+}
+
+// updateModel updates the table and fences after the separators from the given one
+// on have changed: removed gave way to added.
+func (n *node) updateModel(from, removed, added int, indexable bool) {
+	if removed+added == 0 {
+		return
+	}
+	n.changes += removed + added
+	if !indexable || n.changes*refitShare > len(n.Children) || len(n.Children) > limits.Current.MaxChildren {
+		n.retrain()
+		return
+	}
+	if n.Table != nil {
+		patchTable(&n.Node, from, added, added-removed)
+	}
+	setFences(&n.Node, from)
+}
+
+func separators(n *kernel.Node) []int64 { return n.Seps[:len(n.Children)-1] }
+
+// fitTable gives n a new model, and a table if the model is good enough.
+func fitTable(n *kernel.Node) {
+	seps, cells := separators(n), cellsPerChild*len(n.Children)
+	positions := cells * kernel.GroupSlots
+	m := kernel.FitModel(seps, 0, positions, positions)
+	var predicted [kernel.MaxChildren]int32
+	kernel.Predict(&m, seps, predicted[:])
+	old := n.Table
+	n.LinearModel, n.Table = m, nil
+
+	crowded := 0
+	for i := kernel.TableWindow - 1; i < len(seps); i++ {
+		if predicted[i]>>3 == predicted[i-kernel.TableWindow+1]>>3 {
+			crowded++
+		}
+	}
+	if crowded*crowdedShare > len(n.Children) {
+		return
+	}
+	table := resize(old, 0, len(old), cells)
+	clear(table)
+	for _, position := range predicted[:len(seps)] {
+		table[position>>3]++
+	}
+	var below uint16
+	for cell, count := range table {
+		table[cell], below = below, below+count
+	}
+	n.Table = table
+}
+
+// patchTable corrects the table for the new separators [from, from+added),
+// which have moved the later ones by shift.
+func patchTable(n *kernel.Node, from, added, shift int) {
+	seps, cell := separators(n), 0
+	if from > 0 {
+		cell = n.Cell(seps[from-1]) + 1
+	}
+	for i := from; i <= from+added; i++ {
+		end := len(n.Table)
+		if i < len(seps) {
+			end = n.Cell(seps[i]) + 1
+		}
+		for ; cell < end; cell++ {
+			n.Table[cell] = uint16(i)
+		}
+	}
+	addToAll(n.Table[cell:], shift)
+}
+
+// addToAll adds delta to each entry. Written four to a word, which the compiler
+// turns into one load and one store; no entry overflows into the next.
+func addToAll(entries []uint16, delta int) {
+	packed := uint64(int64(delta)) * 0x0001000100010001
+	for ; len(entries) >= 4; entries = entries[4:] {
+		word := (uint64(entries[0]) | uint64(entries[1])<<16 | uint64(entries[2])<<32 | uint64(entries[3])<<48) + packed
+		entries[0], entries[1], entries[2], entries[3] = uint16(word), uint16(word>>16), uint16(word>>32), uint16(word>>48)
+	}
+	for i := range entries {
+		entries[i] += uint16(delta)
+	}
+}
+
+// setFences refreshes the fences over the separators from the given one on.
+func setFences(n *kernel.Node, from int) {
+	for i := from / kernel.FenceStep; i < len(n.Fine); i++ {
+		n.Fine[i] = n.Seps[min((i+1)*kernel.FenceStep, len(n.Seps))-1]
+	}
+	for i := range n.Coarse {
+		n.Coarse[i] = n.Fine[8*i+7]
+	}
+}

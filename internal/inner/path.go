@@ -1,0 +1,142 @@
+package inner
+
+import (
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/kernel"
+)
+
+// A route is the index of each child on the way to a leaf, from the root down.
+// It holds until the next restructuring, and routes sort as their leaves do. The
+// methods in this file need a tree that is not empty.
+
+// Parent returns the lowest node on a route, in a tree that has nodes.
+func (t *Tree) Parent(path uint64) *kernel.Node {
+	n := (*kernel.Node)(t.root.Top)
+	for level := t.root.Height - 1; level > 0; level-- {
+		n = (*kernel.Node)(n.Children[kernel.ChildIndex(path, level)].Node)
+	}
+	return n
+}
+
+// LeafAt returns the leaf at the end of a route.
+func (t *Tree) LeafAt(path uint64) *gapped.Leaf {
+	at := t.root.Top
+	for level := t.root.Height - 1; level >= 0; level-- {
+		at = (*kernel.Node)(at).Children[kernel.ChildIndex(path, level)].Node
+	}
+	return asLeaf(at)
+}
+
+// SeekEdgeLeaf returns the first leaf or the last, and sets spot's Leaf and Route.
+func (t *Tree) SeekEdgeLeaf(last bool, pos *kernel.Position) *gapped.Leaf {
+	return t.descendToEdge(kernel.Child{Node: t.root.Top}, t.root.Height, 0, last, pos)
+}
+
+// descendToEdge is Edge for the subtree at the end of a route.
+func (t *Tree) descendToEdge(at kernel.Child, height int, path uint64, last bool, pos *kernel.Position) *gapped.Leaf {
+	for range height {
+		children, i := (*kernel.Node)(at.Node).Children, 0
+		if last {
+			i = len(children) - 1
+		}
+		at, path = children[i], path<<kernel.PathBits|uint64(i)
+	}
+	pos.Leaf, pos.Path = asHeader(at.Node), path
+	return asLeaf(at.Node)
+}
+
+// Neighbor moves spot to the next leaf, if step is 1, or the previous, if it is
+// -1. It returns nil if there is none.
+func (t *Tree) Neighbor(step int, pos *kernel.Position) *gapped.Leaf {
+	// Nodes have no sibling pointers, so find the lowest ancestor that can turn.
+	var (
+		turn      kernel.Child
+		turnLevel int
+	)
+	at := t.root.Top
+	for level := t.root.Height - 1; level >= 0; level-- {
+		children, i := (*kernel.Node)(at).Children, kernel.ChildIndex(pos.Path, level)
+		if uint(i+step) < uint(len(children)) {
+			turn, turnLevel = children[i+step], level
+		}
+		at = children[i].Node
+	}
+	if turn.Node == nil {
+		return nil
+	}
+	return t.descendToEdge(turn, turnLevel, pos.Path>>(turnLevel*kernel.PathBits)+uint64(step), step < 0, pos)
+}
+
+// scanSlots is how far ahead of a scan PrefetchScan loads: about a hundred keys.
+const scanSlots = 160
+
+// PrefetchScan starts to load what an ascending scan will read first: the leaf at
+// the end of route from a group on, and the next leaves if that one ends soon.
+func (t *Tree) PrefetchScan(path uint64, group int) {
+	if t.root.Height == 0 {
+		return
+	}
+	parent := t.Parent(path)
+	for i, slots := kernel.ChildIndex(path, 0), scanSlots; slots > 0 && i < len(parent.Children); i, group = i+1, 0 {
+		slots -= t.prefetchLeaf(parent, i, group, slots)
+	}
+}
+
+// prefetchLeaf starts to load the header of child i, and up to the given slots
+// from the given group on. It returns their number.
+func (t *Tree) prefetchLeaf(parent *kernel.Node, i, group, slots int) int {
+	ref := parent.Ref(i)
+	groups := min((slots+kernel.GroupSlots-1)/kernel.GroupSlots, int(ref.Last)+2-group)
+	asLeaf(parent.Children[i].Node).Prefetch()
+	t.layout.Prefetch(ref, group, groups)
+	return groups * kernel.GroupSlots
+}
+
+// RankAt returns the number of keys before a slot of the leaf at the end of route.
+func (t *Tree) RankAt(path uint64, slot int) (rank int) {
+	at := t.rootBranch().child
+	for level := t.root.Height - 1; level >= 0; level-- {
+		children, i := (*kernel.Node)(at.Node).Children, kernel.ChildIndex(path, level)
+		if 2*i < len(children) {
+			rank += keysIn(children[:i])
+		} else {
+			rank += at.Count - keysIn(children[i:])
+		}
+		at = children[i]
+	}
+	return rank + asLeaf(at.Node).Rank(slot)
+}
+
+// leafWith returns the leaf that holds the key of the given rank, and the key's
+// rank within it.
+func (t *Tree) leafWith(rank int) (_ *gapped.Leaf, within int) {
+	at := t.root.Top
+	for range t.root.Height {
+		children := (*kernel.Node)(at).Children
+		var i int
+		i, rank = childAt(children, rank)
+		at = children[i].Node
+	}
+	return asLeaf(at), rank
+}
+
+// Select returns the leaf and the slot of the entry with the given rank.
+func (t *Tree) Select(rank int) (_ *gapped.Leaf, slot int) {
+	leaf, within := t.leafWith(rank)
+	return leaf, leaf.Select(within)
+}
+
+// LeafStart returns the rank of the first key in the leaf that holds the given rank.
+func (t *Tree) LeafStart(rank int) int {
+	_, within := t.leafWith(rank)
+	return rank - within
+}
+
+// childAt returns the child that holds the key of the given rank, and the key's
+// rank within it.
+func childAt(children []kernel.Child, rank int) (i, within int) {
+	for ; rank >= children[i].Count; i++ {
+		rank -= children[i].Count
+	}
+	return i, rank
+}

@@ -1,0 +1,124 @@
+package kernel
+
+import (
+	"math"
+	"math/bits"
+	"strings"
+	"unsafe"
+
+	"github.com/alexmap/alexmap/internal/normkey"
+)
+
+// This file descends by a key's image. An inner node drops the prefix that its
+// separators share, and routes by codes of the bytes after it. Only where those
+// tie does it compare the bytes.
+
+// MaxPrefixBits is the most bits of an image that a leaf's codes can skip.
+const MaxPrefixBits = 1<<16 - 1
+
+// PrefixBits returns the bits that the leaf's codes skip. It is kept in the lowest bits
+// of the line's base, which are too fine to matter to the line.
+func (r *LeafRef) PrefixBits() int { return int(r.Base & MaxPrefixBits) }
+
+// SetPrefixBits is the inverse of Skip.
+func (r *LeafRef) SetPrefixBits(skip int) { r.Base = r.Base&^MaxPrefixBits | int64(skip) }
+
+// SetPrefix gives the node a copy of the start that its Images have in common.
+func (n *Node) SetPrefix(prefix string) {
+	const all = uint64(math.MaxUint64)
+	size := uint(len(prefix))
+	n.Prefix, n.Head = strings.Clone(prefix), normkey.EncodingOf(prefix).Head
+	n.Mask = normkey.Head{High: ^(all >> (8 * size)), Low: ^(all >> (8 * (max(size, 8) - 8)))}
+}
+
+// In an inner node, the code of an image is its seven bytes after the prefix,
+// and then one more than the number of bytes after the prefix, up to inexact. So
+// codes tie only if both images go on, and a short separator never ties.
+const truncated = 9
+
+// Normalize returns the code of an image in the node, and false if it does not
+// start with the node's prefix.
+func (n *Node) Normalize(enc *normkey.Encoding) (norm int64, ok bool) {
+	const headBytes = normkey.HeadBits / 8
+	size := len(n.Prefix)
+	if (enc.Head.High^n.Head.High)&n.Mask.High|(enc.Head.Low^n.Head.Low)&n.Mask.Low != 0 || len(enc.Text) < size ||
+		size > headBytes && enc.Text[headBytes:size] != n.Prefix[headBytes:] {
+		return 0, false
+	}
+	return int64(enc.BitsFrom(8*size)&^0xFF|uint64(min(len(enc.Text)-size+1, truncated))) ^ math.MinInt64, true
+}
+
+// Descent is where a descent by an image ends. Assembly writes it without write
+// barriers, so it must be on the stack.
+type Descent struct {
+	Ref  *LeafRef // the copy that is quickest to read
+	Leaf *Leaf
+	Path uint64
+	Norm int64 // in the leaf, with its tag
+	Head normkey.Head
+}
+
+// Descend descends to the leaf that covers an image.
+func Descend(root *Root, encoding string, descent *Descent) { descend(root, encoding, descent) }
+
+// FindEncoded is Land and Sieve, which it repeats for the whole of a small leaf if
+// the window fails. It returns the payload of the first slot that has the image's
+// code, which only the keys can confirm. If it returns nil, absent says that the
+// whole leaf was compared.
+func FindEncoded(root *Root, encoding string) (payload unsafe.Pointer, absent bool) {
+	return findEncoded(root, encoding)
+}
+
+func descendPortable(root *Root, encoding string, descent *Descent) {
+	enc := normkey.EncodingOf(encoding)
+	at, ref, path := root.Top, (*LeafRef)(root.Top), uint64(0)
+	for height := root.Height; height > 0; height-- {
+		n := (*Node)(at)
+		i := n.findChildEncoded(&enc)
+		at, path = n.Children[i].Node, path<<PathBits|uint64(i)
+		if height == 1 {
+			ref = n.Ref(i)
+		}
+	}
+	*descent = Descent{ref, (*Leaf)(at), path, normkey.LeafNorm(enc.BitsFrom(ref.PrefixBits())) | enc.Tag(), enc.Head}
+}
+
+func findEncodedPortable(root *Root, encoding string) (payload unsafe.Pointer, absent bool) {
+	var descent Descent
+	descendPortable(root, encoding, &descent)
+	slots, group := matchSlots(descent.Ref, root.Stride, descent.Norm)
+	small := descent.Ref.Last+2 <= FlatGroups
+	if slots == 0 && small && descent.Ref.Slope != 0 {
+		flat := *descent.Ref
+		flat.Slope = 0
+		slots, group = matchSlots(&flat, root.Stride, descent.Norm)
+	}
+	if slots == 0 {
+		return nil, small
+	}
+	return root.value(descent.Ref.Norms, group*GroupSlots+bits.TrailingZeros64(slots)), false
+}
+
+// findChildEncoded returns the index of the child that covers an image.
+func (n *Node) findChildEncoded(enc *normkey.Encoding) int {
+	norm, ok := n.Normalize(enc)
+	if !ok {
+		if enc.Text < n.Prefix {
+			return 0
+		}
+		return len(n.Encodings)
+	}
+	hi := findChild(n, norm)
+	if hi == 0 || n.Seps[hi-1] != norm-1 || norm&0xFF < truncated {
+		return hi
+	}
+	lo, skip := findChild(n, norm-1), len(n.Prefix)
+	for rest := enc.Text[skip:]; lo < hi; {
+		if mid := int(uint(lo+hi) >> 1); n.Encodings[mid][skip:] <= rest {
+			lo = mid + 1
+		} else {
+			hi = mid
+		}
+	}
+	return lo
+}

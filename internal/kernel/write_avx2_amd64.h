@@ -1,0 +1,217 @@
+// The vector steps of place_amd64.h for AVX2, and Remove, which needs no more than that.
+
+// Read from offset 0 these rotate a register one lane up, and pick the lane that
+// wraps. From offset 16 they do so for one lane down.
+DATA  rotation<>+0(SB)/8, $0x0000000700000006
+DATA  rotation<>+8(SB)/8, $0x0000000100000000
+DATA  rotation<>+16(SB)/8, $0x0000000300000002
+DATA  rotation<>+24(SB)/8, $0x0000000500000004
+DATA  rotation<>+32(SB)/8, $0x0000000700000006
+DATA  rotation<>+40(SB)/8, $0x0000000100000000
+GLOBL rotation<>(SB), RODATA|NOPTR, $48
+
+DATA  wrapped<>+0(SB)/8, $-1
+DATA  wrapped<>+8(SB)/8, $0
+DATA  wrapped<>+16(SB)/8, $0
+DATA  wrapped<>+24(SB)/8, $0
+DATA  wrapped<>+32(SB)/8, $0
+DATA  wrapped<>+40(SB)/8, $-1
+GLOBL wrapped<>(SB), RODATA|NOPTR, $48
+
+// The shift that takes each lane's bit to the sign, which is all that a blend reads.
+DATA  toSign<>+0(SB)/8, $63
+DATA  toSign<>+8(SB)/8, $62
+DATA  toSign<>+16(SB)/8, $61
+DATA  toSign<>+24(SB)/8, $60
+DATA  toSign<>+32(SB)/8, $59
+DATA  toSign<>+40(SB)/8, $58
+DATA  toSign<>+48(SB)/8, $57
+DATA  toSign<>+56(SB)/8, $56
+DATA  toSign<>+64(SB)/8, $55
+DATA  toSign<>+72(SB)/8, $54
+DATA  toSign<>+80(SB)/8, $53
+DATA  toSign<>+88(SB)/8, $52
+DATA  toSign<>+96(SB)/8, $51
+DATA  toSign<>+104(SB)/8, $50
+DATA  toSign<>+112(SB)/8, $49
+DATA  toSign<>+120(SB)/8, $48
+GLOBL toSign<>(SB), RODATA|NOPTR, $128
+
+#define IF_PRESENT(label) \
+	EQUAL16;      \
+	TESTL DX, DX; \
+	JNE   label
+
+#define PRESENT_LANES
+#define LOAD_BEFORE
+
+#define BELOW_WINDOW \
+	MASK8(VPCMPGTQ, (R10), Y0, CX);        \
+	MASK8(VPCMPGTQ, (R10)(R9*1), Y0, DX);  \
+	SHLL $8, DX;                           \
+	ORL  DX, CX;                           \
+	MASK8(VPCMPGTQ, (R11), Y0, DX);        \
+	MASK8(VPCMPGTQ, (R11), Y1, R11)
+
+// SIGNS gives the lanes of four registers the bits of a mask as their signs.
+#define SIGNS(mask, a, b, c, d) \
+	VMOVQ        mask, X7;               \
+	VPBROADCASTQ X7, Y7;                 \
+	VPSLLVQ      toSign<>+0(SB), Y7, a;  \
+	VPSLLVQ      toSign<>+32(SB), Y7, b; \
+	VPSLLVQ      toSign<>+64(SB), Y7, c; \
+	VPSLLVQ      toSign<>+96(SB), Y7, d
+
+// PLAN_SHIFT leaves the lanes that stay in Y8 to Y11, and the new entry's in Y12 to Y15.
+#define PLAN_SHIFT \
+	NOTL    R9;                    \
+	SIGNS(R9, Y8, Y9, Y10, Y11);   \
+	SIGNS(DX, Y12, Y13, Y14, Y15); \
+	LEAQ    rotation<>(SB), DX;    \
+	VMOVDQU 8(DX)(DI*8), Y1;       \
+	LEAQ    wrapped<>(SB), DX;     \
+	VMOVDQU 8(DX)(DI*8), Y6
+
+// SHIFT_FOUR stores four lanes, given them rotated and the register that has the wrapped one.
+#define SHIFT_FOUR(rotated, beside, stay, fresh, from, to) \
+	VBLENDVPD Y6, beside, rotated, Y7; \
+	VBLENDVPD stay, from, Y7, Y7;      \
+	VBLENDVPD fresh, Y0, Y7, Y7;       \
+	VMOVDQU   Y7, to
+
+// SHIFT stores the window's codes or its values, with Y0 as the new one. Their first
+// group is at an offset from R10, and goes to toFirst(base).
+#define SHIFT(at, base, toFirst, toSecond) \
+	VPERMD   (at)(R10), Y1, Y2;                                         \
+	VPERMD   (at+32)(R10), Y1, Y3;                                      \
+	VPERMD   (at+STRIDE)(R10), Y1, Y4;                                  \
+	VPERMD   (at+STRIDE+32)(R10), Y1, Y5;                               \
+	SHIFT_FOUR(Y2, Y3, Y8, Y12, (at)(R10), (toFirst)(base));            \
+	VPBLENDD $0xF0, Y4, Y2, Y7;                                         \
+	SHIFT_FOUR(Y3, Y7, Y9, Y13, (at+32)(R10), (toFirst+32)(base));      \
+	VPBLENDD $0xF0, Y5, Y3, Y7;                                         \
+	SHIFT_FOUR(Y4, Y7, Y10, Y14, (at+STRIDE)(R10), (toSecond)(base));   \
+	SHIFT_FOUR(Y5, Y4, Y11, Y15, (at+STRIDE+32)(R10), (toSecond+32)(base))
+
+#define SHIFT_CODES \
+	PLAN_SHIFT; \
+	SHIFT(0, R10, 0, STRIDE)
+
+#define TRY_INSERT ·tryInsertKeyAVX2
+#define STRIDE 64
+#define LOAD_WINDOW
+#define SHIFT_WINDOW SHIFT_CODES
+#include "write_amd64.h"
+#undef TRY_INSERT
+#undef STRIDE
+#undef LOAD_WINDOW
+#undef SHIFT_WINDOW
+
+#define TRY_INSERT ·tryInsertAVX2
+#define STRIDE 128
+#define LOAD_WINDOW FETCH_VALUES
+#define SHIFT_WINDOW \
+	SHIFT_CODES;                           \
+	VPBROADCASTQ Insertion_Value(R14), Y0; \
+	SHIFT(-64, R10, -64, 64)
+#include "write_amd64.h"
+#undef TRY_INSERT
+#undef SHIFT_WINDOW
+
+#define TRY_INSERT ·tryInsertPointerAVX2
+#define SHIFT_WINDOW \
+	SHIFT_CODES;                                    \
+	MOVQ         R10, PointerInsertion_window(R14); \
+	VPBROADCASTQ Insertion_Value(R14), Y0;          \
+	SHIFT(-64, R14, PointerInsertion_values, PointerInsertion_values+64)
+#include "write_amd64.h"
+
+// CLEAR_FOUR turns the code among four into a gap. Y1 has the code XOR Gap.
+#define CLEAR_FOUR(codes) \
+	VPCMPEQQ codes, Y0, Y2; \
+	VPAND    Y1, Y2, Y2;    \
+	VPXOR    codes, Y2, Y2; \
+	VMOVDQU  Y2, codes
+
+// NOTE_COUNT sets a register to the address of the count of child AX of the node at BX.
+#define NOTE_COUNT(count) \
+	MOVQ Node_Children(BX), count; \
+	LEAL (AX)(AX*1), DX;           \
+	LEAQ Child_Count(count)(DX*8), count
+
+#define NOTE_UPPER_COUNT NOTE_COUNT(R12)
+
+// func tryDelete(root *Root, norm int64, owner uint64) (value unsafe.Pointer)
+//
+// R12 and R14 point to the counts above the leaf. Where there is none, a word of
+// the frame takes the decrement.
+TEXT ·tryDeleteAVX2(SB), NOSPLIT, $0-32
+	ENTER
+	IF_GAP(decline)
+	CMPQ Root_Height(SI), $const_maxDeleteHeight
+	JGT  decline
+	BROADCAST_NORM
+	LEAQ norm+8(FP), R12
+	MOVQ R12, R14
+	PARENT
+	NOTE_COUNT(R14)
+	LEAF
+	CELL
+	GROUP
+	FETCH_VALUES
+	MOVQ Leaf_Owner(R13), DX
+	CMPQ DX, owner+16(FP)
+	JNE  decline
+
+	// A racing write may have torn the parent's copy of the model.
+	MOVQ LeafRef_Norms(BX), DX
+	CMPQ DX, LeafRef_Norms(R13)
+	JNE  decline
+	CMPQ AX, LinearModel_Last(R13)
+	JHI  decline
+
+	MOVQ       Leaf_Used(R13), R15
+	PREFETCHT0 (R15)(AX*1)
+	EQUAL16
+	TZCNTL     DX, R11
+	JCS        decline
+	LEAL       (R11)(AX*8), CX
+	CMPW       CX, Leaf_First(R13)
+	JEQ        decline
+	INCL       CX
+	CMPW       CX, Leaf_End(R13)
+	JEQ        decline
+	MOVWLZX    Leaf_Len(R13), CX
+	CMPW       CX, Leaf_MinLen(R13)
+	JLE        decline
+
+	XORW         DX, (R15)(AX*1)
+	VPBROADCASTQ gap<>(SB), Y1
+	VPXOR        Y0, Y1, Y1
+	CLEAR_FOUR((R10))
+	CLEAR_FOUR(32(R10))
+	CLEAR_FOUR((R10)(R9*1))
+	CLEAR_FOUR(32(R10)(R9*1))
+	DECW         Leaf_Len(R13)
+	DECW         Leaf_BuiltLen(R13)
+	MOVW         R8, Leaf_RunAt(R13)
+	CMPW         Leaf_Writes(R13), $-1
+	ADCW         R8, Leaf_Writes(R13)
+	DECQ         (R12)
+	DECQ         (R14)
+	MOVL         R11, DX
+	VALUE
+	MOVQ         R10, value+24(FP)
+	LEAVE_VECTORS
+	RET
+
+decline:
+	MOVQ R8, value+24(FP)
+	LEAVE_VECTORS
+	RET
+
+	PARENT_RARE(NOTE_UPPER_COUNT, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
+
+lone:
+	MOVQ BX, R13
+	LEAF_RARE

@@ -1,0 +1,138 @@
+package normkey
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"strings"
+)
+
+var bigEndian = binary.BigEndian
+
+// In a leaf, the code of an image is 52 of its bits, from where the leaf's keys
+// start to differ, above a tag: 8 bits of a hash of the whole image. The tag
+// lets a lookup pick its key out of those that tie. It takes no part in the
+// order, so tied codes need not ascend. The top bits are 0, which leaves a line
+// over few slots enough precision in its slope.
+const (
+	TagBits = 8
+	TagMask = 1<<TagBits - 1
+
+	// OrderedBits is how much of an image a leaf's code covers.
+	OrderedBits = 52
+	// HeadBits is how much of an image its Head covers.
+	HeadBits = 128
+)
+
+// Encoding is a key's image, read as if zeros followed it without end.
+//
+// An image that was just encoded is a whole number of words, and is read only in
+// aligned words: a load that spans two fresh stores waits for all earlier cache
+// misses, and so would keep lookups from overlapping.
+type Encoding struct {
+	Text string
+	Head Head
+}
+
+// Head is the first bits of an image.
+type Head struct{ High, Low uint64 }
+
+// EncodingOf returns the image whose bytes are text.
+func EncodingOf(text string) Encoding {
+	switch n := len(text); {
+	case n >= 16:
+		return Encoding{text, Head{load(text, 0), load(text, 8)}}
+	case n >= 8:
+		return Encoding{text, Head{load(text, 0), load(text, n-8) << 8 << (uint(120-8*n) & 63)}}
+	case n >= 4:
+		return Encoding{text, Head{High: load32(text, 0)<<32 | load32(text, n-4)<<(uint(64-8*n)&63)}}
+	case n > 0:
+		return Encoding{text, Head{High: uint64(text[0])<<56 | uint64(text[n/2])<<(56-n/2*8) | uint64(text[n-1])<<(64-8*n)}}
+	}
+	return Encoding{}
+}
+
+// word returns the image's i-th word, for i of at least 1.
+func (enc *Encoding) word(i int) uint64 {
+	switch over := 8*i + 8 - len(enc.Text); {
+	case over <= 0:
+		return load(enc.Text, 8*i)
+	case over < 8:
+		return load(enc.Text, len(enc.Text)-8) << (uint(8*over) & 63)
+	}
+	return 0
+}
+
+// BitsFrom returns the 64 bits that follow the first skip.
+func (enc *Encoding) BitsFrom(skip int) uint64 {
+	high, low := enc.Head.High, enc.Head.Low
+	if skip >= 64 {
+		high, low = enc.pair(skip >> 6)
+	}
+	return high<<(skip&63) | low>>1>>(^skip&63)
+}
+
+func (enc *Encoding) pair(i int) (high, low uint64) { return enc.word(i), enc.word(i + 1) }
+
+// Tag returns a hash of the image, of TagBits bits.
+func (enc *Encoding) Tag() int64 {
+	n := len(enc.Text)
+	hash := mix(enc.Head.High+uint64(n), enc.Head.Low)
+	if n > 16 {
+		// Only additions depend on the last step, so the products overlap.
+		for i := 16; i < n-16; i += 16 {
+			hash += mix(load(enc.Text, i)+uint64(i), load(enc.Text, i+8))
+		}
+		hash += mix(load(enc.Text, n-8), load(enc.Text, n-16))
+	}
+	return int64(uint32(hash^hash>>32) * 0x9E3779B9 >> (32 - TagBits))
+}
+
+func mix(a, b uint64) uint64 {
+	high, low := bits.Mul64(a^0xA0761D6478BD642F, b^0xE7037ED1A0B428DB)
+	return high ^ low
+}
+
+// LeafNorm returns the code, with a tag of 0, of the bits that From gave.
+func LeafNorm(word uint64) int64 { return int64(word >> (64 - OrderedBits) << TagBits) }
+
+// SharedBits returns how many bits two images have in common at their start, up
+// to the end of the longer.
+func SharedBits(a, b string) int {
+	if len(a) > len(b) {
+		a, b = b, a
+	}
+	n := SharedBytes(a, b)
+	if n < len(a) {
+		return 8*n + bits.LeadingZeros8(a[n]^b[n])
+	}
+	if rest := strings.TrimLeft(b[n:], "\x00"); rest != "" {
+		return 8*(len(b)-len(rest)) + bits.LeadingZeros8(rest[0])
+	}
+	return 8 * len(b)
+}
+
+// SharedBytes returns the length of the longest prefix of both a and b.
+func SharedBytes(a, b string) int {
+	n, limit := 0, min(len(a), len(b))
+	const block = 128 // worth a call to the runtime's vector comparison
+	for n+block <= limit && a[n:n+block] == b[n:n+block] {
+		n += block
+	}
+	for ; n+8 <= limit; n += 8 {
+		if diff := load(a, n) ^ load(b, n); diff != 0 {
+			return n + bits.LeadingZeros64(diff)/8
+		}
+	}
+	for n < limit && a[n] == b[n] {
+		n++
+	}
+	return n
+}
+
+// SharedBits returns how many bits two heads have in common at their start.
+func (h Head) SharedBits(other Head) int {
+	if h.High != other.High {
+		return bits.LeadingZeros64(h.High ^ other.High)
+	}
+	return 64 + bits.LeadingZeros64(h.Low^other.Low)
+}
