@@ -49,8 +49,10 @@ func (m *Map[K, V]) ReadFrom(r io.Reader) (int64, error) { return m.untyped().re
 func (m *Map[K, V]) Save(path string) error { return m.untyped().save(path) }
 
 // Load reads the map saved at path, and checks every byte of the file. K and V
-// must have the kinds, widths, field order and desc tags that were saved; names
-// may differ. The structs in V may have gained fields at their ends, which load as zero.
+// must have the kinds, widths, field order and desc tags that were saved. Fields
+// may have been renamed, and the structs in V may have gained fields at their ends,
+// which load as zero. A field that has moved gives [ErrType], unless the file is of
+// format version 1 or 2, which have no names to check.
 func Load[K, V any](path string) (*Map[K, V], error) {
 	m := new(Map[K, V])
 	if err := m.untyped().load(path); err != nil {

@@ -69,14 +69,6 @@ func olderCodec(tag string, t reflect.Type) (codec, error) {
 	return nil, refusal(t, "", fmt.Sprintf("was saved as %q", tag))
 }
 
-// versionFor returns the first version of the format that has c's encoding.
-func versionFor(c codec) uint32 {
-	if _, byParts := c.(planCodec); byParts && c.width() == variableWidth || c.tag() == gobTag {
-		return 2
-	}
-	return 1
-}
-
 func unsupported(t reflect.Type, reason error) error {
 	return fmt.Errorf("%w: a file cannot hold %v: %w; implement encoding.BinaryMarshaler and encoding.BinaryUnmarshaler on a type that holds it",
 		ErrType, t, reason)

@@ -124,7 +124,7 @@ func (c *Coder) clear() {
 // Upgrade appends the item for a value whose item was written under stored, which
 // comes from [Schema.Stored].
 func (c *Coder) Upgrade(dst, item []byte, stored *Schema) ([]byte, error) {
-	if stored.tags == c.schema.tags {
+	if c.schema.sameItems(stored) {
 		return append(dst, item...), nil
 	}
 	if err := c.parseItem(item, stored); err != nil {

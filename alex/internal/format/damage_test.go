@@ -168,6 +168,17 @@ func TestNonsenseWithSoundChecksums(t *testing.T) {
 	}
 }
 
+func TestAFalseBlockSizeDoesNotBufferTheFile(t *testing.T) {
+	value := string(make([]byte, 1000))
+	sound := encode(t, positions(8000), slices.Repeat([]string{value}, 8000))
+	for bit := 19; bit < 64; bit++ {
+		data := slices.Clone(sound)
+		framesOfKind(data, blockFrame)[1][frameHeadSize-8+bit/8] ^= 1 << (bit % 8)
+		used := allocated(func() { require.ErrorIs(t, loadError[uint64, string](data), ErrCorrupt) })
+		require.Less(t, used, uint64(1<<20), "bit %d", bit)
+	}
+}
+
 func TestFalseLengthsAllocateLittle(t *testing.T) {
 	sound := encode(t, []string{"a", "b"}, []string{"c", "d"})
 	var before, after runtime.MemStats

@@ -23,8 +23,15 @@ func lendsMarshaler(f reflect.StructField) bool {
 
 // inherits reports whether t has a method of the binary pair through an embedded field.
 func inherits(t reflect.Type) bool {
+	marshal, unmarshal := inheritedMethods(t)
+	return marshal || unmarshal
+}
+
+// inheritedMethods reports which of MarshalBinary and UnmarshalBinary come to t through
+// an embedded field.
+func inheritedMethods(t reflect.Type) (inheritsMarshal, inheritsUnmarshal bool) {
 	if t.Kind() != reflect.Struct || !slices.ContainsFunc(slices.Collect(t.Fields()), lendsMarshaler) {
-		return false
+		return false, false
 	}
 	// With a name that is not constant, the linker would keep every method in the program.
 	// A method with a value receiver is looked up on t, as on *t it is always generated.
@@ -36,7 +43,7 @@ func inherits(t reflect.Type) bool {
 	if !found {
 		unmarshal, _ = reflect.PointerTo(t).MethodByName("UnmarshalBinary")
 	}
-	return isGenerated(marshal) || isGenerated(unmarshal)
+	return isGenerated(marshal), isGenerated(unmarshal)
 }
 
 // inheritsFromNil reports whether v's marshalers come to it through a nil pointer.

@@ -162,6 +162,16 @@ func (f *File) Verify() error {
 	return r.Err()
 }
 
+// CheckValues returns [ErrType] if the value type cannot read one of the file's values.
+// Call it before recording that type as the file's for good. It reads the whole file if
+// [Schema.MayRefuseValues], and otherwise nothing.
+func (f *File) CheckValues() error {
+	if !f.schema.MayRefuseValues() {
+		return nil
+	}
+	return f.Verify()
+}
+
 // Close closes the source. Later calls, apart from Len, fail with [fs.ErrClosed].
 func (f *File) Close() error {
 	if f.closed.Swap(true) {

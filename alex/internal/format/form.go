@@ -17,6 +17,7 @@ type form struct {
 	key     *form
 	element *form
 	fields  []*form
+	names   []string // of the fields, once they are assigned
 }
 
 type formKind uint8
@@ -52,6 +53,11 @@ var errTag = errors.New("its tag is malformed")
 
 func parseTag(tag string) (*form, error) {
 	p := tagParser{rest: tag}
+	return p.parse()
+}
+
+// parse takes the whole of the input as one tag.
+func (p *tagParser) parse() (*form, error) {
 	if f := p.form(0); !p.failed && p.rest == "" {
 		return f, nil
 	}
@@ -61,7 +67,11 @@ func parseTag(tag string) (*form, error) {
 type tagParser struct {
 	rest       string
 	references []*form // the pointers, slices and maps so far
+	structs    []*form // the structs so far
 	failed     bool
+	// forKey admits the tags of keys. Their forms show only how structs nest, and are no
+	// guide to the bytes.
+	forKey bool
 }
 
 func (p *tagParser) take(prefix string) (found bool) {
@@ -95,6 +105,8 @@ func (p *tagParser) form(depth int) *form {
 	p.require(depth < maxTagNesting)
 	switch {
 	case p.failed:
+	case p.forKey && p.take("-"):
+		return p.form(depth + 1)
 	case p.take("#"):
 		n := p.number()
 		p.require(1 <= n && n <= len(p.references))
@@ -128,7 +140,7 @@ func (p *tagParser) form(depth int) *form {
 			f.kind = k
 		} else {
 			f.width = scalarWidths[word]
-			p.require(f.width > 0)
+			p.require(f.width > 0 || p.forKey)
 		}
 	}
 	f.tag = start[:len(start)-len(p.rest)]
@@ -137,6 +149,7 @@ func (p *tagParser) form(depth int) *form {
 
 func (p *tagParser) fields(f *form, depth int) {
 	f.kind, f.width, f.empty = formStruct, 0, true
+	p.structs = append(p.structs, f)
 	for !p.failed && !p.take("}") {
 		p.require(len(f.fields) == 0 || p.take(","))
 		field := p.form(depth)

@@ -93,6 +93,9 @@ func (o *output) frame(k frameKind, count int, salt uint32, parts ...[]byte) ref
 	return ref{offset, size + frameOverhead, checksum}
 }
 
+// frameCount returns the count that a frame's head claims.
+func frameCount(head []byte) uint32 { return little.Uint32(head[1:]) }
+
 // frameSize returns the whole size that a frame's head claims.
 func frameSize(head []byte) uint64 {
 	return min(little.Uint64(head[5:]), math.MaxUint64-frameOverhead) + frameOverhead
@@ -108,7 +111,7 @@ func parseFrame(data []byte, k frameKind, offset uint64, salt uint32) (frame, er
 	if seal(body, offset, salt) != checksum {
 		return frame{}, atOffset(corruptf("a frame fails its checksum"), offset)
 	}
-	count := little.Uint32(data[1:])
+	count := frameCount(data)
 	if frameKind(data[0]) != k || count > math.MaxInt32 {
 		return frame{}, atOffset(corruptf("expected a %c frame", k), offset)
 	}

@@ -64,8 +64,64 @@ func requireRewritten[K, V any](t *testing.T, names ...string) {
 	for _, name := range names {
 		keys, values, err := readAll[K, V](bytes.NewReader(golden(t, name)))
 		require.NoError(t, err)
-		require.Equal(t, golden(t, name), encode(t, keys, values), name)
+		requireSameEntries(t, golden(t, name), encode(t, keys, values))
 	}
+}
+
+// requireSameEntries compares a file of version 1 or 2 with one of the same entries. They
+// must be identical, unless the second records field names. Then the tags and the payloads
+// of the blocks must be.
+func requireSameEntries(t *testing.T, old, current []byte) {
+	t.Helper()
+	if little.Uint32(current[versionAt:]) < 3 {
+		require.Equal(t, old, current)
+		return
+	}
+	require.True(t, strings.HasPrefix(tagsOf(current), tagsOf(old)+" {"))
+	payloads := func(data []byte) (all [][]byte) {
+		for _, block := range framesOfKind(data, blockFrame) {
+			all = append(all, block[:len(block)-checksumSize])
+		}
+		return all
+	}
+	require.Equal(t, payloads(old), payloads(current))
+}
+
+func tagsOf(data []byte) string { return string(data[headerSize:][:little.Uint32(data[tagsSizeAt:])]) }
+
+// checkGoldenEntries reads a golden file, and returns it beside today's file of its entries.
+func checkGoldenEntries[K, V any](t *testing.T, version, name string, keys []K, values []V) (stored, current []byte) {
+	t.Helper()
+	stored = goldenOf(t, version, name)
+	gotKeys, gotValues, err := readAll[K, V](bytes.NewReader(stored))
+	require.NoError(t, err)
+	require.Equal(t, keys, gotKeys)
+	require.Equal(t, values, gotValues)
+	f, _ := mustOpen[K, V](t, stored)
+	require.NoError(t, f.Verify())
+	for i, key := range keys {
+		value, _, err := f.Get(key)
+		require.NoError(t, err)
+		require.Equal(t, values[i], value)
+	}
+	return stored, encode(t, keys, values)
+}
+
+func TestGoldenFilesOfStructs(t *testing.T) {
+	accounts := generate(20, sampleAccount)
+	keys, purchases := generate(40, sampleOrderKey), generate(40, samplePurchase)
+
+	stored, current := checkGoldenEntries(t, "v1", "accounts", accounts, accounts)
+	requireSameEntries(t, stored, current)
+	stored, current = checkGoldenEntries(t, "v2", "purchases", keys, purchases)
+	requireSameEntries(t, stored, current)
+
+	stored, current = checkGoldenEntries(t, "v3", "accounts", accounts, accounts)
+	require.Equal(t, stored, current)
+	stored, current = checkGoldenEntries(t, "v3", "purchases", keys, purchases)
+	require.Equal(t, stored, current)
+	stored, current = checkGoldenEntries(t, "v3", "people", positions(12), generate(12, samplePerson))
+	require.Equal(t, stored, current)
 }
 
 func TestGoldenByteSlices(t *testing.T) {

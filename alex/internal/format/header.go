@@ -6,7 +6,7 @@ const (
 	// The magic's high byte and line ending expose a transfer in text mode.
 	magic = "\x89ALEXM\r\n"
 	// newestVersion is the last that this library reads. A file has the first that can hold its types.
-	newestVersion = 2
+	newestVersion = 3
 
 	// The magic, the version and the checksum keep their places in every version.
 	versionAt        = 8

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
-	"time"
 )
 
 const binaryTag, gobTag = "binary", "gob"
@@ -54,7 +53,11 @@ func lendsGob(f reflect.StructField) bool { return f.Anonymous && has[gobPair](f
 // Each UnmarshalBinary gets a copy, in case it keeps its argument.
 func binaryMarshaler(t reflect.Type) (*marshaler, error) {
 	prepare, err := preparer(t, nil)
+	timePath, isTime := pathToTime(t)
 	methods := func(v reflect.Value) marshalerPair {
+		if isTime {
+			return timeMethods{timeWithin(v, timePath)}
+		}
 		if v.Kind() != reflect.Pointer {
 			v = v.Addr()
 		}
@@ -78,29 +81,6 @@ func binaryMarshaler(t reflect.Type) (*marshaler, error) {
 			return methods(v).UnmarshalBinary(bytes.Clone(data))
 		},
 	}, err
-}
-
-var timeType, timePointer = reflect.TypeFor[time.Time](), reflect.TypeFor[*time.Time]()
-
-func timeAt(v reflect.Value) *time.Time {
-	v = v.Addr()
-	if v.Type() != timePointer {
-		v = v.Convert(timePointer)
-	}
-	return v.Interface().(*time.Time)
-}
-
-// timeMarshaler writes what MarshalBinary would, with no allocation.
-var timeMarshaler = &marshaler{
-	tag: binaryTag,
-	marshal: func(dst []byte, v reflect.Value) ([]byte, error) {
-		cell, err := timeAt(v).AppendBinary(append(dst, 0))
-		if err != nil {
-			return nil, err
-		}
-		return closeCell(cell, len(dst)), nil
-	},
-	unmarshal: func(v reflect.Value, data []byte) error { return timeAt(v).UnmarshalBinary(data) },
 }
 
 // gobMarshaler serves the likes of big.Int, which have no other way to their fields.

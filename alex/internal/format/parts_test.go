@@ -121,14 +121,6 @@ func TestValuesOfManyParts(t *testing.T) {
 	}{A: 1})
 }
 
-func TestTimesKeepTheirOffsets(t *testing.T) {
-	for _, at := range []time.Time{time.Now(), day(1).In(time.FixedZone("east", 5*3600+1800)), day(1).AddDate(20_000, 0, 0)} {
-		got := roundTrip(t, []time.Time{at})[0]
-		require.True(t, got.Equal(at))
-		require.Equal(t, at.Format(time.RFC3339Nano), got.Format(time.RFC3339Nano))
-	}
-}
-
 // signed embeds a marshaler, but has its own pair, which stores the rest.
 type signed struct {
 	time.Time
@@ -308,5 +300,5 @@ func TestGoldenFilesOfVersion2(t *testing.T) {
 func checkGolden2[V any](t *testing.T, name string, values []V) {
 	data := goldenOf(t, "v2", name)
 	require.Equal(t, values, loadValues[V](t, data), name)
-	require.Equal(t, data, encode(t, positions(len(values)), values), name)
+	requireSameEntries(t, data, encode(t, positions(len(values)), values))
 }

@@ -2,6 +2,7 @@ package format
 
 import (
 	"bytes"
+	"encoding/binary"
 	"io"
 	"math"
 )
@@ -85,7 +86,7 @@ func (r *Reader) readFrame() error {
 	}
 	switch k, blocks := frameKind(head[0]), len(r.index.fences); {
 	case k == blockFrame && blocks < maxSegmentBlocks:
-		return r.readBlock(frameSize(head))
+		return r.readBlock(frameCount(head), frameSize(head))
 	case k == descriptorFrame && blocks > 0:
 		return r.readIndex()
 	case k == footerFrame && blocks == 0:
@@ -95,10 +96,10 @@ func (r *Reader) readFrame() error {
 	}
 }
 
-func (r *Reader) readBlock(size uint64) error {
+func (r *Reader) readBlock(count uint32, size uint64) error {
 	r.blockOffset, r.delivered = r.in.offset, 0
-	if !r.plausibleBlock(size) {
-		return atOffset(corruptf("a block has the wrong size"), r.blockOffset)
+	if err := r.checkBlockSize(count, size); err != nil {
+		return err
 	}
 	data, err := r.in.take(size)
 	if err != nil {
@@ -119,16 +120,42 @@ func (r *Reader) readBlock(size uint64) error {
 	return nil
 }
 
-// plausibleBlock spares buffering the rest of the file for a damaged size,
-// where the types or the machine rule that size out.
-func (r *Reader) plausibleBlock(size uint64) bool {
-	if size >= math.MaxInt {
-		return false
+// checkBlockSize compares the size that a large block claims with the sizes of its items.
+// It buffers only as far as the items reach, so a damaged size cannot draw the rest of
+// the file into memory before the checksum fails.
+func (r *Reader) checkBlockSize(count uint32, size uint64) error {
+	if size <= streamBuffer {
+		return nil
 	}
-	if r.schema.keys.width() == variableWidth || r.schema.values.width() == variableWidth {
-		return true
+	wrongSize := atOffset(corruptf("a block has the wrong size"), r.blockOffset)
+	if size >= math.MaxInt || count > maxBlockEntries {
+		return wrongSize
 	}
-	return size <= frameOverhead+maxBlockEntries*uint64(r.schema.keys.width()+r.schema.values.width())
+	end, payloadEnd := uint64(frameHeadSize), size-checksumSize
+	for _, width := range []int{r.schema.keys.width(), r.schema.values.width()} {
+		if width != variableWidth {
+			end += uint64(count) * uint64(width)
+			continue
+		}
+		for range count {
+			if end >= payloadEnd {
+				return wrongSize
+			}
+			data, err := r.in.peek(min(end+binary.MaxVarintLen64, payloadEnd))
+			if err != nil {
+				return err
+			}
+			mark, n := binary.Uvarint(data[end:])
+			if n <= 0 || mark > payloadEnd {
+				return wrongSize
+			}
+			end += uint64(n) + max(mark, 1) - 1 // a mark is the length plus one, or 0 for nil
+		}
+	}
+	if end != payloadEnd {
+		return wrongSize
+	}
+	return nil
 }
 
 func (r *Reader) readIndex() error {

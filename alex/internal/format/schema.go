@@ -1,7 +1,6 @@
 package format
 
 import (
-	"cmp"
 	"fmt"
 	"reflect"
 	"strings"
@@ -20,6 +19,7 @@ type Schema struct {
 	keys, values codec
 	tags         string
 	unwritable   error
+	olderValues  bool // they are stored in another form than the one that their type writes
 }
 
 // schemas maps the two types to their *Schema.
@@ -68,11 +68,52 @@ func newSchema(key, value reflect.Type) (s *Schema, err error) {
 		}
 	}
 	s.tags = s.keys.tag() + " " + s.values.tag()
+	names, err := s.fieldNames()
+	if err != nil {
+		return nil, fmt.Errorf("%w: a file cannot hold %v keys and %v values: %w", ErrType, key, value, err)
+	}
+	if names != "" {
+		s.tags += " " + names
+	}
 	return s, nil
 }
 
-// Tags returns the description of the types that a file's header holds.
+// Tags returns the description of the types that a file's header holds: the key's tag,
+// the value's tag and, in version 3, the names of their fields.
 func (s *Schema) Tags() string { return s.tags }
+
+// splitTags returns the three words of a header's tags. Only version 3 has names.
+func splitTags(tags string) (keyTag, valueTag, names string) {
+	keyTag, rest, _ := strings.Cut(tags, " ")
+	valueTag, names, _ = strings.Cut(rest, " ")
+	return keyTag, valueTag, names
+}
+
+// Version returns the first version of the format that has the tags of s: 3 if they
+// name fields, 2 if the values have parts of variable size, and otherwise 1.
+func (s *Schema) Version() int {
+	_, valueTag, names := splitTags(s.tags)
+	_, byParts := s.values.(planCodec)
+	switch {
+	case names != "":
+		return 3
+	case byParts && s.values.width() == variableWidth, valueTag == gobTag:
+		return 2
+	}
+	return 1
+}
+
+// sameItems reports whether two schemas of the same Go types encode values alike, so
+// that items can be copied between them. Their field names may differ.
+func (s *Schema) sameItems(other *Schema) bool { return s.values.tag() == other.values.tag() }
+
+// MayRefuseValues reports whether the tags of s, a result of [Schema.Stored], leave it
+// open that its type can read the values. They are then in an older form, and hold the
+// output of marshalers, which all have one tag. Only decoding them tells.
+func (s *Schema) MayRefuseValues() bool {
+	tag := s.values.tag()
+	return s.olderValues && (strings.Contains(tag, binaryTag) || strings.Contains(tag, gobTag))
+}
 
 // Shape returns the shape of the encoded entries.
 func (s *Schema) Shape() Shape { return Shape{s.order.isString(), s.values.width()} }
@@ -81,28 +122,41 @@ func (s *Schema) Shape() Shape { return Shape{s.order.isString(), s.values.width
 func (s *Schema) Writable() error { return s.unwritable }
 
 // Stored returns the schema that reads, as the types of s, what was written under
-// the given tags. That is s itself if they are its own. Otherwise the values may
-// lack fields at the end of any struct, and the result does not write.
+// the given tags. That is s itself if they are its own. Otherwise fields may have other
+// names or none, the values may lack fields at the end of any struct, and the result
+// does not write. Any other difference, such as a field that has moved, gives [ErrType].
 func (s *Schema) Stored(tags string) (*Schema, error) {
 	if tags == s.tags {
 		return s, nil
 	}
-	keyTag, valueTag, _ := strings.Cut(tags, " ")
+	keyTag, valueTag, names := splitTags(tags)
 	mismatch := func(detail string) error {
 		return fmt.Errorf("%w: the file has %.200q keys and %.2000q values, not %s keys and %s values%s",
 			ErrType, keyTag, valueTag, describe(s.keyType, s.keys), describe(s.valueType, s.values), detail)
 	}
-	_, marshaled := s.values.(marshalerCodec)
-	if s.unwritable != nil || marshaled && !embedsPlainly(s.valueType) || keyTag != s.keys.tag() {
-		return nil, cmp.Or(s.unwritable, mismatch(""))
+	if err := s.checkNames(keyTag, valueTag, names); err != nil {
+		return nil, fmt.Errorf("%w: the file does not fit %v keys and %v values: %w", ErrType, s.keyType, s.valueType, err)
+	}
+	if keyTag != s.keys.tag() {
+		return nil, mismatch("")
+	}
+	stored := *s
+	stored.tags, stored.unwritable = tags, errOlder
+	if valueTag == s.values.tag() {
+		return &stored, nil
+	}
+	if s.unwritable != nil {
+		return nil, s.unwritable
+	}
+	if _, marshaled := s.values.(marshalerCodec); marshaled && !embedsPlainly(s.valueType) {
+		return nil, mismatch("")
 	}
 	values, err := olderCodec(valueTag, s.valueType)
 	if err != nil {
 		return nil, mismatch(": " + err.Error())
 	}
-	older := *s
-	older.tags, older.values, older.unwritable = tags, values, errOlder
-	return &older, nil
+	stored.values, stored.olderValues = values, true
+	return &stored, nil
 }
 
 var errOlder = fmt.Errorf("%w: an older form of a value type can only be read", ErrType)

@@ -89,7 +89,7 @@ func (o *optional) UnmarshalBinary(data []byte) error {
 	return nil
 }
 
-// checkValues is for the types that version 1 holds.
+// checkValues is for the encodings that version 1 has.
 func checkValues[V any](t *testing.T, tag string, samples ...V) { checkVersion(t, 1, tag, samples) }
 
 func checkVersion[V any](t *testing.T, version uint32, tag string, samples []V) {
@@ -101,7 +101,12 @@ func checkVersion[V any](t *testing.T, version uint32, tag string, samples []V) 
 		require.Equal(t, values, loaded)
 
 		f, _ := mustOpen[uint64, V](t, data)
-		require.Equal(t, "uint64 "+tag, f.header.tags)
+		keyTag, valueTag, _ := splitTags(f.header.tags)
+		require.Equal(t, "uint64", keyTag)
+		require.Equal(t, tag, valueTag)
+		if strings.Contains(strings.ReplaceAll(tag, "{}", ""), "{") {
+			version = 3 // a struct has a field to name
+		}
 		require.Equal(t, version, little.Uint32(data[versionAt:]))
 		require.NoError(t, f.Verify())
 		require.Equal(t, values, generate(len(values), func(i int) V {
@@ -206,7 +211,7 @@ func requireMismatch[K int32 | int64 | uint64 | float64 | string, V any](t *test
 	}
 }
 
-func TestTagsRecordShapesNotNames(t *testing.T) {
+func TestTagsRecordKindsAndWidths(t *testing.T) {
 	type saved struct {
 		A uint8
 		B float32
@@ -216,8 +221,8 @@ func TestTagsRecordShapesNotNames(t *testing.T) {
 		Y float32
 	}
 	type reordered struct {
-		B float32
-		A uint8
+		X float32
+		Y uint8
 	}
 	data := encode(t, []int{5}, []saved{{1, 2}})
 	requireFile(t, data, []time.Duration{5}, []renamed{{1, 2}}, nil)

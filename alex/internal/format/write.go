@@ -30,7 +30,7 @@ type Writer struct {
 // NewWriter returns a Writer to sink. It writes nothing yet.
 func (s *Schema) NewWriter(sink io.Writer) *Writer {
 	w := &Writer{schema: s, sink: sink, segmenter: newSegmenter()}
-	w.index = indexBuilder{order: s.order, header: w.out.header(s.tags, versionFor(s.values))}
+	w.index = indexBuilder{order: s.order, header: w.out.header(s.tags, uint32(s.Version()))}
 	if !s.order.isString() && s.values.width() != variableWidth {
 		w.perBlock = max(blockBytes/(s.order.width+s.values.width()), 1)
 	}
@@ -83,7 +83,7 @@ func (w *Writer) Add(key Point, item []byte) error {
 // AddRun adds entries of another file, which it decodes only if that has an older
 // form of the value type.
 func (w *Writer) AddRun(run Run) error {
-	if run.Len() > 0 && run.schema.tags != w.schema.tags {
+	if run.Len() > 0 && !w.schema.sameItems(run.schema) {
 		return w.upgradeRun(run)
 	}
 	for from := run.from; from < run.to; {
