@@ -13,15 +13,15 @@ import (
 )
 
 // Makers makes the stores of one kind, each ready for Load. Those that it lacks are nil.
-type Makers struct {
-	Map, SyncMap func() loop.Store
+type Constructors struct {
+	Map, SyncMap func() loop.Map
 	// NewMap and NewSyncMap are ordered by a comparison function.
-	NewMap, NewSyncMap func() loop.Store
-	File               func(path string) loop.Store
+	NewMap, NewSyncMap func() loop.Map
+	File               func(path string) loop.Map
 }
 
 // Kinds has the makers of each kind of map. Every one adds seconds to the build.
-var Kinds = map[loop.Kind]Makers{}
+var ByType = map[loop.MapType]Constructors{}
 
 func init() {
 	add(keytype.Uint64)
@@ -38,25 +38,25 @@ func init() {
 	add(keytype.TaggedNumbers)
 	add(keytype.Rows)
 
-	addPointers(keytype.Uint64, func() loop.Store { return new(syncLoops[uint64, loop.Pointer]) })
+	addPointers(keytype.Uint64, func() loop.Map { return new(syncLoops[uint64, loop.Pointer]) })
 	addPointers(keytype.Float64, nil)
 	addPointers(keytype.String, nil)
 }
 
 func add[K any](t *keytype.Type[K]) {
 	byFunction := ordering[K, uint64](t.Compare)
-	Kinds[loop.Kind{Keys: t.Name}] = Makers{
-		Map:        func() loop.Store { return newMap[K, uint64](nil) },
-		SyncMap:    func() loop.Store { return new(syncLoops[K, uint64]) },
-		NewMap:     func() loop.Store { return newMap(byFunction) },
-		NewSyncMap: func() loop.Store { return &syncLoops[K, uint64]{order: byFunction} },
-		File:       func(path string) loop.Store { return &fileLoops[K]{path: path} },
+	ByType[loop.MapType{Keys: t.Name}] = Constructors{
+		Map:        func() loop.Map { return newMap[K, uint64](nil) },
+		SyncMap:    func() loop.Map { return new(syncLoops[K, uint64]) },
+		NewMap:     func() loop.Map { return newMap(byFunction) },
+		NewSyncMap: func() loop.Map { return &syncLoops[K, uint64]{order: byFunction} },
+		File:       func(path string) loop.Map { return &fileLoops[K]{path: path} },
 	}
 }
 
-func addPointers[K any](t *keytype.Type[K], syncMap func() loop.Store) {
-	Kinds[loop.Kind{Keys: t.Name, Pointers: true}] = Makers{
-		Map:     func() loop.Store { return newMap[K, loop.Pointer](nil) },
+func addPointers[K any](t *keytype.Type[K], syncMap func() loop.Map) {
+	ByType[loop.MapType{Keys: t.Name, Pointers: true}] = Constructors{
+		Map:     func() loop.Map { return newMap[K, loop.Pointer](nil) },
 		SyncMap: syncMap,
 	}
 }

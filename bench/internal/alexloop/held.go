@@ -8,10 +8,10 @@ import (
 // heldMaps keeps the clones, snapshots or small maps that a loop makes.
 type heldMaps[K any, V loop.Value] struct{ held []*alex.Map[K, V] }
 
-func (h *heldMaps[K, V]) Hold(places int) { h.held = make([]*alex.Map[K, V], places) }
+func (h *heldMaps[K, V]) Hold(slots int) { h.held = make([]*alex.Map[K, V], slots) }
 
-func (h *heldMaps[K, V]) GetHeld(place int, keys loop.List) (sum uint64) {
-	m := h.held[place]
+func (h *heldMaps[K, V]) GetHeld(slot int, keys loop.List) (sum uint64) {
+	m := h.held[slot]
 	for _, key := range loop.Items[K](keys) {
 		value, _ := m.Get(key)
 		sum += loop.Number(value)
@@ -60,8 +60,8 @@ func (l *mapLoops[K, V]) FillMaps(e loop.Entries, size int) (entries uint64) {
 
 func (l *mapLoops[K, V]) EmptyMaps(list loop.List, size int) (sum uint64) {
 	keys := loop.Items[K](list)
-	for place, m := range l.held[:len(keys)/size] {
-		for _, key := range keys[place*size:][:size] {
+	for slot, m := range l.held[:len(keys)/size] {
+		for _, key := range keys[slot*size:][:size] {
 			old, _ := m.Delete(key)
 			sum += loop.Number(old)
 		}

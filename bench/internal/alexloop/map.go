@@ -62,7 +62,7 @@ func (l *mapLoops[K, V]) Get(keys loop.List) (sum uint64) {
 	return sum
 }
 
-func (l *mapLoops[K, V]) Chain(list loop.List) (sum uint64) {
+func (l *mapLoops[K, V]) GetDependent(list loop.List) (sum uint64) {
 	keys := loop.Items[K](list)
 	m := l.m
 	var value V
@@ -163,8 +163,8 @@ func (l *mapLoops[K, V]) SetBatch(e loop.Entries) {
 	}
 }
 
-func (l *mapLoops[K, V]) Mix(asked loop.List, e loop.Entries) (sum uint64) {
-	reads := loop.Items[K](asked)
+func (l *mapLoops[K, V]) Mix(readList loop.List, e loop.Entries) (sum uint64) {
+	reads := loop.Items[K](readList)
 	writes, values := loop.Unpack[K, V](e)
 	m, readsPerWrite := l.m, len(reads)/len(writes)
 	for i, write := range writes {

@@ -33,8 +33,8 @@ func (l *syncLoops[K, V]) Get(keys loop.List) (sum uint64) {
 	return sum
 }
 
-func (l *syncLoops[K, V]) Mix(asked loop.List, e loop.Entries) (sum uint64) {
-	reads := loop.Items[K](asked)
+func (l *syncLoops[K, V]) Mix(readList loop.List, e loop.Entries) (sum uint64) {
+	reads := loop.Items[K](readList)
 	writes, values := loop.Unpack[K, V](e)
 	readsPerWrite := len(reads) / len(writes)
 	for i, write := range writes {

@@ -23,9 +23,9 @@ import (
 func (c *command) chosenEntries() ([]plan.Entry, error) {
 	var entries []plan.Entry
 	add := func(data string, n int, keys dataset.Set, workloads []string) {
-		if contenders := able(c.contenders, workloads); len(contenders) > 0 {
+		if impls := supporting(c.impls, workloads); len(impls) > 0 {
 			entries = append(entries, plan.Entry{Case: measure.Case{
-				Data: data, N: n, Keys: keys, Pointers: c.values == pointerValues, Workloads: workloads, Contenders: contenders,
+				Data: data, N: n, Keys: keys, Pointers: c.values == pointerValues, Workloads: workloads, Implementations: impls,
 				Seed: c.seed, Rounds: c.rounds, WriteRounds: c.rounds,
 				Goroutines: cmp.Or(c.goroutines, runtime.GOMAXPROCS(0)),
 			}})

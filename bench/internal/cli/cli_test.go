@@ -25,7 +25,7 @@ func TestLists(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, []int{100, 1000, 250_000, 1_500_000, 2_000_000_000}, o.sizes)
 	require.Equal(t, []string{"ties", "uuid", "ids", "long-prefix"}, o.data)
-	require.Equal(t, []string{"sqlite", "alex"}, o.contenders)
+	require.Equal(t, []string{"sqlite", "alex"}, o.impls)
 	require.Contains(t, o.workloads, "sync-mix50")
 }
 
@@ -154,7 +154,7 @@ func TestPublishAndRender(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "results")
 	var out strings.Builder
 	c := command{options: options{resultsDir: dir}, stdout: &out, memory: 1 << 30}
-	tiny := measure.Case{Data: "uniform", N: 100, Workloads: []string{"get"}, Contenders: []string{"alex"}, Rounds: 1}
+	tiny := measure.Case{Data: "uniform", N: 100, Workloads: []string{"get"}, Implementations: []string{"alex"}, Rounds: 1}
 	require.NoError(t, c.publish([]plan.Entry{{Case: tiny, Section: plan.Sizes}, {FromFile: true}}))
 	require.Contains(t, out.String(), "Case 1 of 1 took")
 
@@ -169,7 +169,7 @@ func TestRepeatAddsARunOfTheSameCode(t *testing.T) {
 	dir := t.TempDir()
 	publish := func(repeat bool) error {
 		c := command{options: options{resultsDir: dir, repeat: repeat}, stdout: new(strings.Builder), memory: 1 << 30}
-		tiny := measure.Case{Data: "uniform", N: 100, Workloads: []string{"get"}, Contenders: []string{"alex"}, Rounds: 1}
+		tiny := measure.Case{Data: "uniform", N: 100, Workloads: []string{"get"}, Implementations: []string{"alex"}, Rounds: 1}
 		return c.publish([]plan.Entry{{Case: tiny}, {Case: tiny}})
 	}
 	require.ErrorContains(t, publish(true), "-repeat needs a run of -results")
@@ -192,7 +192,7 @@ func TestSectionsReplaceOnlyThemselves(t *testing.T) {
 	jsonFile := filepath.Join(dir, "results.json")
 	publish := func(n int, repeat bool, sections ...string) (result.Run, error) {
 		c := command{options: options{resultsDir: dir, repeat: repeat, sections: sections}, stdout: new(strings.Builder), memory: 1 << 30}
-		tiny := measure.Case{Data: "uniform", N: n, Workloads: []string{"get"}, Contenders: []string{"alex"}, Rounds: 1, Budget: 1e6}
+		tiny := measure.Case{Data: "uniform", N: n, Workloads: []string{"get"}, Implementations: []string{"alex"}, Rounds: 1, Budget: 1e6}
 		if err := c.publish([]plan.Entry{{Case: tiny, Section: plan.Sizes}, {Case: tiny, Section: plan.Sets}}); err != nil {
 			return result.Run{}, err
 		}

@@ -22,10 +22,10 @@ const (
 
 // options is a valid command line.
 type options struct {
-	sizes                       []int
-	data, workloads, contenders []string
-	seed                        uint64
-	rounds, goroutines          int
+	sizes                  []int
+	data, workloads, impls []string
+	seed                   uint64
+	rounds, goroutines     int
 
 	keyFile    string
 	keyOptions keyfile.Options
@@ -44,7 +44,7 @@ type options struct {
 }
 
 // lists holds the flags that name several things, as they were typed.
-type lists struct{ sizes, data, workloads, contenders, sections string }
+type lists struct{ sizes, data, workloads, impls, sections string }
 
 func newFlagSet(o *options, l *lists) *flag.FlagSet {
 	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
@@ -52,7 +52,7 @@ func newFlagSet(o *options, l *lists) *flag.FlagSet {
 	flags.StringVar(&l.sizes, "n", "1M", "`sizes` in keys, such as 1000, 250k or 1M,10M")
 	flags.StringVar(&l.data, "data", "uniform,lognormal,clustered", "built-in data `sets`")
 	flags.StringVar(&l.workloads, "workloads", defaultWorkloads, "`workloads` to time")
-	flags.StringVar(&l.contenders, "contenders", "alex,peers", "`contenders` to compare")
+	flags.StringVar(&l.impls, "contenders", "alex,peers", "`contenders` to compare")
 	flags.StringVar(&o.values, "values", numberValues, "the maps' values, `number|pointer`")
 	flags.Uint64Var(&o.seed, "seed", 1, "seed of the generated keys and operations")
 	flags.IntVar(&o.rounds, "rounds", 3, "rounds of each workload; the median is reported")
@@ -82,7 +82,7 @@ func usage() string {
 	flags.PrintDefaults()
 	text.WriteString(report.Wrap(strings.ReplaceAll(defaults.String(), "\t", "    "), 8))
 	text.WriteString("\nLists are separated by commas. A group's name selects all its members, and\n\"all\" everything.\n")
-	for _, m := range []menu{dataMenu(), workloadMenu(), contenderMenu(), sectionMenu()} {
+	for _, m := range []menu{dataMenu(), workloadMenu(), implementationMenu(), sectionMenu()} {
 		fmt.Fprintf(&text, "\n-%s:\n%s\n", m.flag, m.describe())
 	}
 	return text.String()
@@ -122,7 +122,7 @@ func parseOptions(args []string) (options, error) {
 	o.sizes, errs[1] = parseSizes(l.sizes)
 	o.data, errs[2] = dataMenu().choose(l.data)
 	o.workloads, errs[3] = workloadMenu().choose(l.workloads)
-	o.contenders, errs[4] = contenderMenu().choose(l.contenders)
+	o.impls, errs[4] = implementationMenu().choose(l.impls)
 	if l.sections != "" {
 		o.sections, errs[7] = sectionMenu().choose(l.sections)
 	}
@@ -171,8 +171,8 @@ func (o options) checkValues(concurrent bool) error {
 }
 
 func (o options) checkWorkloads(concurrent bool) error {
-	if len(able(o.contenders, o.workloads)) == 0 {
-		return fmt.Errorf("none of the contenders %s can run %s", strings.Join(o.contenders, ", "), strings.Join(o.workloads, ", "))
+	if len(supporting(o.impls, o.workloads)) == 0 {
+		return fmt.Errorf("none of the contenders %s can run %s", strings.Join(o.impls, ", "), strings.Join(o.workloads, ", "))
 	}
 	isConcurrent := func(name string) bool {
 		workload, _ := measure.FindWorkload(name)
@@ -189,11 +189,11 @@ func (o options) checkWorkloads(concurrent bool) error {
 }
 
 // able returns the contenders that can run at least one of the workloads.
-func able(contenders, workloads []string) []string {
-	return slices.DeleteFunc(slices.Clone(contenders), func(contender string) bool {
+func supporting(impls, workloads []string) []string {
+	return slices.DeleteFunc(slices.Clone(impls), func(impl string) bool {
 		return !slices.ContainsFunc(workloads, func(name string) bool {
 			workload, _ := measure.FindWorkload(name)
-			return workload.Supports(contender)
+			return workload.Supports(impl)
 		})
 	})
 }

@@ -39,10 +39,10 @@ func workloadMenu() menu {
 	return m
 }
 
-func contenderMenu() menu {
+func implementationMenu() menu {
 	m := menu{flag: "contenders"}
-	for _, contender := range measure.Contenders() {
-		m.add(contender.Name, contender.Group)
+	for _, impl := range measure.Implementations() {
+		m.add(impl.Name, impl.Group)
 	}
 	return m
 }

@@ -18,7 +18,7 @@ func (c *command) plot(entries []plan.Entry) error {
 		}
 		entry.Memory = c.memory
 		if !c.measures {
-			entry.Contenders, entry.Workloads = []string{measure.Alex}, nil
+			entry.Implementations, entry.Workloads = []string{measure.Alex}, nil
 		}
 		if err := entry.CheckMemory(); err != nil {
 			return err

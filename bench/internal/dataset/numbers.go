@@ -29,10 +29,10 @@ func uniformFloat64(n int, rng *rand.Rand) Set {
 func floatRuns(n int, rng *rand.Rand) Set {
 	const run = 10_000
 	extremes := []float64{0, math.Inf(1), math.Inf(-1), math.MaxFloat64, -math.MaxFloat64, 5e-324, -5e-324}
-	places := rng.Perm(n/run + 1)
-	spacing := (math.Float64bits(math.MaxFloat64) - 4*run) / uint64(len(places))
+	order := rng.Perm(n/run + 1)
+	spacing := (math.Float64bits(math.MaxFloat64) - 4*run) / uint64(len(order))
 	arrival := tabulate(n, func(i int) float64 {
-		lowest, step := 2+uint64(places[i/run])*spacing, uint64(i%run)
+		lowest, step := 2+uint64(order[i/run])*spacing, uint64(i%run)
 		if i/run%2 == 1 {
 			return -math.Float64frombits(lowest + step)
 		}

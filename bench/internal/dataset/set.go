@@ -22,7 +22,7 @@ type Set interface {
 	MeanLength() int
 	// HoldsMemory reports whether the type has a string or a slice, which Detach replaces by a copy.
 	HoldsMemory() bool
-	Detach(keys loop.List) loop.List
+	Unshare(keys loop.List) loop.List
 	// IsAt reports whether a key is the one of a rank.
 	IsAt(key any, rank int) bool
 	// After returns a key between that of each rank and the next, or else the rank's own, and which it is.
@@ -51,8 +51,8 @@ func (k *Keys[K]) BytesPerKey() int {
 	return orders*int(reflect.TypeFor[K]().Size()) + k.MeanLength()
 }
 
-func (k *Keys[K]) Detach(keys loop.List) loop.List {
-	k.Type.Detach(loop.Items[K](keys))
+func (k *Keys[K]) Unshare(keys loop.List) loop.List {
+	k.Type.Unshare(loop.Items[K](keys))
 	return keys
 }
 

@@ -19,7 +19,7 @@ var epoch = time.Date(2025, time.March, 3, 0, 0, 0, 0, time.UTC)
 // neighbours in the map are not neighbours in memory.
 func scattered[K any](t *keytype.Type[K], keys []K, rng *rand.Rand) Set {
 	rng.Shuffle(len(keys), func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
-	slices.SortFunc(t.Detach(keys), t.Compare)
+	slices.SortFunc(t.Unshare(keys), t.Compare)
 	return inOrder(t, keys)
 }
 
@@ -39,21 +39,21 @@ func byteIDs(n int, rng *rand.Rand) Set {
 // owners assigns each of n keys to an owner. There are so many owners at a
 // million keys and above, and fewer in proportion below. Every owner has a key,
 // and the rest go by lognormal weights, so that a few owners have very many.
-func owners(n, most int, rng *rand.Rand) (ownerOf []int, count int) {
+func assignGroups(n, most int, rng *rand.Rand) (groupOf []int, count int) {
 	count = min(most, (n-1)/(1_000_000/most)+1)
 	var total float64
 	cumulative := tabulate(count, func(int) float64 {
 		total += math.Exp(rng.NormFloat64())
 		return total
 	})
-	ownerOf = tabulate(n, func(i int) int {
+	groupOf = tabulate(n, func(i int) int {
 		if i < count {
 			return i
 		}
-		owner, _ := slices.BinarySearch(cumulative, rng.Float64()*total)
-		return owner
+		group, _ := slices.BinarySearch(cumulative, rng.Float64()*total)
+		return group
 	})
-	return ownerOf, count
+	return groupOf, count
 }
 
 // samples is 20,000 series, whose ids have gaps where others were deleted. Each
@@ -62,14 +62,14 @@ func owners(n, most int, rng *rand.Rand) (ownerOf []int, count int) {
 func samples(n int, rng *rand.Rand) Set {
 	type series struct{ id, due, period int64 }
 	periods := []time.Duration{time.Second, 10 * time.Second, 15 * time.Second, time.Minute, 5 * time.Minute}
-	ownerOf, count := owners(n, 20_000, rng)
+	groupOf, count := assignGroups(n, 20_000, rng)
 	id := int64(100_000)
 	all := tabulate(count, func(int) series {
 		id += 1 + int64(3*rng.ExpFloat64())
 		return series{id, epoch.UnixNano() + rng.Int64N(int64(24*time.Hour)), int64(periods[rng.IntN(len(periods))])}
 	})
 	return scattered(keytype.Samples, tabulate(n, func(i int) keytype.Sample {
-		s := &all[ownerOf[i]]
+		s := &all[groupOf[i]]
 		s.due += s.period
 		return keytype.Sample{Series: s.id, At: s.due + rng.Int64N(int64(50*time.Millisecond))}
 	}), rng)
@@ -113,14 +113,14 @@ func revisions(n int, rng *rand.Rand) Set {
 	teams := []string{"analytics", "billing", "checkout", "default", "identity", "media", "search", "system"}
 	roles := []string{"api", "cache", "frontend", "gateway", "indexer", "scheduler", "store", "worker"}
 	pick := func(words []string) string { return words[rng.IntN(len(words))] }
-	ownerOf, count := owners(n, 50_000, rng)
+	groupOf, count := assignGroups(n, 50_000, rng)
 	names := tabulate(count, func(i int) string {
 		const suffixes, stride = 1 << 20, 0x9e377 // An odd stride gives each name a suffix of its own.
 		return fmt.Sprintf("/%s/%s/%s-%05x", pick(kinds), pick(teams), pick(roles), int64(i)*stride%suffixes)
 	})
 	changes := rng.Perm(n)
 	return scattered(keytype.Versions, tabulate(n, func(i int) keytype.Version {
-		return keytype.Version{Name: names[ownerOf[i]], Seq: 1 + uint64(changes[i])}
+		return keytype.Version{Name: names[groupOf[i]], Seq: 1 + uint64(changes[i])}
 	}), rng)
 }
 
@@ -133,12 +133,12 @@ func scores(n int, rng *rand.Rand) Set {
 
 // addresses is hosts in networks of uneven size, a quarter of them IPv6.
 func addresses(n int, rng *rand.Rand) Set {
-	ownerOf, count := owners(n, 20_000, rng)
+	groupOf, count := assignGroups(n, 20_000, rng)
 	networks := tabulate(count, func(int) uint64 { return rng.Uint64() })
 	seen := make(map[netip.Addr]bool, n)
 	return scattered(keytype.Address, tabulate(n, func(i int) netip.Addr {
 		// A network that is nearly full grows.
-		for network, hostBits := networks[ownerOf[i]], 8; ; hostBits = min(hostBits+1, 32) {
+		for network, hostBits := networks[groupOf[i]], 8; ; hostBits = min(hostBits+1, 32) {
 			var raw [16]byte
 			binary.BigEndian.PutUint64(raw[:], 0x2001<<48|network>>32<<16)
 			binary.BigEndian.PutUint64(raw[8:], rng.Uint64())

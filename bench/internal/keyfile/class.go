@@ -19,7 +19,7 @@ const (
 )
 
 func classify(text string) class {
-	text = unwrap(text)
+	text = stripQuotes(text)
 	switch {
 	case isAddress(text):
 		return addressClass
@@ -77,8 +77,8 @@ func columnClass(rows []row, column int) class {
 }
 
 // unwrap drops what guards a number or date from a spreadsheet: "1", '1', '1 or ="1".
-func unwrap(text string) string {
-	text = trim(legible(text))
+func stripQuotes(text string) string {
+	text = trim(toUTF8(text))
 	if text == "" || !strings.ContainsRune(`"'=`, rune(text[0])) {
 		return text
 	}

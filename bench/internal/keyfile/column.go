@@ -53,24 +53,24 @@ type keyColumn struct {
 	layout
 
 	// What the latest pass over the file met.
-	values  tally
-	remarks []remark
+	values    tally
+	cellNotes []cellNote
 }
 
 // A remark is a note on some of the cells, as a sentence for [tally.fill].
-type remark struct {
+type cellNote struct {
 	sentence string
 	tally
 }
 
-func (c *keyColumn) remarkIf(has bool, value cell, sentence string) {
+func (c *keyColumn) noteIf(has bool, value cell, sentence string) {
 	if !has {
 		return
 	}
-	if at := slices.IndexFunc(c.remarks, func(r remark) bool { return r.sentence == sentence }); at >= 0 {
-		c.remarks[at].count++
+	if at := slices.IndexFunc(c.cellNotes, func(r cellNote) bool { return r.sentence == sentence }); at >= 0 {
+		c.cellNotes[at].count++
 	} else {
-		c.remarks = append(c.remarks, remark{sentence, tally{value, 1}})
+		c.cellNotes = append(c.cellNotes, cellNote{sentence, tally{value, 1}})
 	}
 }
 
@@ -83,7 +83,7 @@ func (c *keyColumn) read() (keyList, error) {
 	if c.header.fields == nil && c.opts.Header == DetectHeader {
 		c.notef("Took %s as data; if it is a header, pass -header.", c.values)
 	}
-	for _, r := range c.remarks {
+	for _, r := range c.cellNotes {
 		c.notef("%s", r.fill(r.sentence))
 	}
 	return keys, err
@@ -92,7 +92,7 @@ func (c *keyColumn) read() (keyList, error) {
 // each makes a pass over the keys. An error from visit ends it, and is returned
 // after the file, line and value.
 func (c *keyColumn) each(visit func(cell) error) error {
-	c.values, c.remarks = tally{}, nil
+	c.values, c.cellNotes = tally{}, nil
 	for r, err := range c.rows(c.dialect) {
 		if err != nil {
 			return err
@@ -101,15 +101,15 @@ func (c *keyColumn) each(visit func(cell) error) error {
 			continue
 		}
 		if reason := c.reasonToSkip(r); reason != "" {
-			c.remarkIf(true, cell{r.line, r.field(0)}, "Skipped {count} "+reason+"{s}, such as {first}.")
+			c.noteIf(true, cell{r.line, r.field(0)}, "Skipped {count} "+reason+"{s}, such as {first}.")
 			continue
 		}
 		if err := c.checkWidth(r); err != nil {
 			return err
 		}
 		value := cell{r.line, r.fields[c.column]}
-		if text := trim(value.text); text == "" || c.class != textClass && isMissing(unwrap(text)) {
-			c.remarkIf(true, value, "Skipped {count} missing value{s}, such as {first}.")
+		if text := trim(value.text); text == "" || c.class != textClass && isMissing(stripQuotes(text)) {
+			c.noteIf(true, value, "Skipped {count} missing value{s}, such as {first}.")
 			continue
 		}
 		c.values.addIf(true, value)
@@ -133,9 +133,9 @@ var sumLabels = []string{"total", "totals", "total:", "grand total", "subtotal",
 // reasonToSkip says what a row among the data is, if it holds no key.
 func (c *keyColumn) reasonToSkip(r row) string {
 	switch {
-	case c.class == textClass && c.width == 1 && (c.header.fields == nil || !c.drawn || !r.isDrawing()):
+	case c.class == textClass && c.width == 1 && (c.header.fields == nil || !c.ruled || !r.isDecoration()):
 		// In a list of strings, any line may be a key.
-	case r.isDrawing():
+	case r.isDecoration():
 		return "drawn line"
 	case r.isComment() && (c.class != textClass || len(r.fields) == 1) && classify(r.field(c.column)) == textClass:
 		return "comment"
@@ -159,13 +159,13 @@ func (c *keyColumn) checkWidth(r row) error {
 		return c.errorAt(r.line, "%s has %d fields, not %d; put quotes around any value that contains %q, or pass -delimiter",
 			quote(r.text), n, c.width, c.delimiter)
 	case n < c.width:
-		c.remarkIf(true, cell{r.line, r.text}, fmt.Sprintf("Read {count} row{s} with fewer than %d fields, such as {first}.", c.width))
+		c.noteIf(true, cell{r.line, r.text}, fmt.Sprintf("Read {count} row{s} with fewer than %d fields, such as {first}.", c.width))
 	}
 	return nil
 }
 
 func (c *keyColumn) errorIn(value cell, format string, args ...any) error {
-	return c.errorAt(value.line, "%s %w", quote(legible(value.text)), fmt.Errorf(format, args...))
+	return c.errorAt(value.line, "%s %w", quote(toUTF8(value.text)), fmt.Errorf(format, args...))
 }
 
 // notA is the error for a value that is unlike the rest of its column.
@@ -181,7 +181,7 @@ func (c *keyColumn) noteLayout() {
 	if c.delimiter != 0 {
 		note += fmt.Sprintf("; the keys are column %d", c.column+1)
 		if name := c.header.field(c.column); name != "" {
-			note += ", " + quote(legible(name))
+			note += ", " + quote(toUTF8(name))
 		}
 	}
 	c.notef("%s.", note)
@@ -191,11 +191,11 @@ func (c *keyColumn) noteLayout() {
 	if c.rowNames {
 		c.notef("Took column 1 as the names of the rows, since the header has one field less.")
 	}
-	if titles := slices.DeleteFunc(slices.Clone(c.titles), row.isDrawing); len(titles) > 0 {
-		c.notef("%s", tally{cell{titles[0].line, legible(titles[0].field(0))}, len(titles)}.fill("Skipped {count} title row{s}, starting with {first}."))
+	if titles := slices.DeleteFunc(slices.Clone(c.titles), row.isDecoration); len(titles) > 0 {
+		c.notef("%s", tally{cell{titles[0].line, toUTF8(titles[0].field(0))}, len(titles)}.fill("Skipped {count} title row{s}, starting with {first}."))
 	}
 	if c.header.fields != nil {
-		c.notef("Skipped the header %s.", cell{c.header.line, legible(c.header.text)})
+		c.notef("Skipped the header %s.", cell{c.header.line, toUTF8(c.header.text)})
 	}
 }
 

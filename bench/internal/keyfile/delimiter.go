@@ -79,7 +79,7 @@ func (f *textFile) detectDialect() (dialect, error) {
 	if bestShare > 0 {
 		return best, nil
 	}
-	if f.blanksDivide(lines) {
+	if f.splitsAtBlanks(lines) {
 		return dialect{delimiter: ' '}, nil
 	}
 	unquoted := func(r row) bool { return !strings.HasPrefix(r.field(0), `"`) || !strings.HasSuffix(r.field(0), `"`) }
@@ -105,7 +105,7 @@ func mostMatch(lines []row, pattern *regexp.Regexp) bool {
 // then the header of the only column. But it may be a title that the header
 // repeats, or lack a name for the names of the rows.
 func (f *textFile) namesWholeLine(lines []row) bool {
-	if f.opts.Column == "" || len(lines) < 2 || !f.sameName(unwrap(lines[0].text), f.opts.Column) || isDigits(f.opts.Column) {
+	if f.opts.Column == "" || len(lines) < 2 || !f.sameName(stripQuotes(lines[0].text), f.opts.Column) || isDigits(f.opts.Column) {
 		return false
 	}
 	next := lines[1].text
@@ -113,10 +113,10 @@ func (f *textFile) namesWholeLine(lines []row) bool {
 		!strings.ContainsAny(lines[0].text, string(delimiters))
 }
 
-// blanksDivide reports whether a file with no other delimiter has columns
+// splitsAtBlanks reports whether a file with no other delimiter has columns
 // between blanks. That takes -column, except that lines which could all be two
 // numbers, or one with its thousands apart, are made columns to ask the user.
-func (f *textFile) blanksDivide(lines []row) bool {
+func (f *textFile) splitsAtBlanks(lines []row) bool {
 	rows, _ := f.sample(dialect{delimiter: ' '})
 	switch columnClass(lines, 0) {
 	case timeClass:
@@ -167,7 +167,7 @@ func (f *textFile) commasAreInValues(lines []row) bool {
 		if commas > 0 && strings.Count(above, ",") == commas {
 			return false // a header, or a row, of as many columns
 		}
-		if column != "" && f.sameName(unwrap(above), column) {
+		if column != "" && f.sameName(stripQuotes(above), column) {
 			return true
 		}
 	}

@@ -78,7 +78,7 @@ func (l *listOf[K]) noteMergedSpellings(repeated []K, n *notes) {
 		left = left[1:]
 		if found && firsts[at].line == 0 {
 			firsts[at] = value
-		} else if found && unwrap(value.text) != unwrap(firsts[at].text) {
+		} else if found && stripQuotes(value.text) != stripQuotes(firsts[at].text) {
 			merged.addIf(true, value)
 			if merged.count == 1 {
 				original = firsts[at]

@@ -95,7 +95,7 @@ func isControl(r rune) bool {
 
 // legible reads bytes that are not UTF-8 as Windows-1252. It serves to match
 // header names and separators, and never changes a string key.
-func legible(s string) string {
+func toUTF8(s string) string {
 	if utf8.ValidString(s) {
 		return s
 	}

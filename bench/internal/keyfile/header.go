@@ -73,7 +73,7 @@ func (f *textFile) columnsNamed(r row, name string) []int {
 	for column := range r.fields {
 		if r.field(column) == name {
 			exact = append(exact, column)
-		} else if f.sameName(strings.TrimLeft(unwrap(r.field(column)), "# "), name) {
+		} else if f.sameName(strings.TrimLeft(stripQuotes(r.field(column)), "# "), name) {
 			loose = append(loose, column)
 		}
 	}
@@ -153,7 +153,7 @@ func (t table) isTitle(i int) bool {
 // underlined returns the index of the first row, if it is full and has a rule below it, or else -1.
 func (t table) underlined() int {
 	at := slices.IndexFunc(t.rows, func(r row) bool { return !r.isComment() })
-	if at < 0 || at+1 == len(t.rows) || !t.rows[at+1].isDrawing() || len(t.rows[at].fields) != t.width {
+	if at < 0 || at+1 == len(t.rows) || !t.rows[at+1].isDecoration() || len(t.rows[at].fields) != t.width {
 		return -1
 	}
 	return at
@@ -179,10 +179,10 @@ func (f *textFile) locateHeader(t table) (skip int, hasHeader bool, err error) {
 	return skip, hasHeader, nil
 }
 
-// namesRows reports whether each row begins with a name of its own that the
+// hasRowNames reports whether each row begins with a name of its own that the
 // header has no field for, as R and pandas write a table. A comma in a value
 // would add a field too, so a comma-separated file must quote the names.
-func namesRows(header row, body []row, delimiter rune) bool {
+func hasRowNames(header row, body []row, delimiter rune) bool {
 	return !slices.ContainsFunc(body, func(r row) bool {
 		isName := strings.HasPrefix(r.text, `"`) || delimiter == '\t' || delimiter != ',' && isDigits(r.field(0))
 		return !r.isComment() && (!isName || len(r.fields) != len(header.fields)+1)

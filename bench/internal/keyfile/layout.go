@@ -19,7 +19,7 @@ type layout struct {
 	width  int   // fields in a full row
 	class  class // of the keys
 
-	drawn    bool // the header has a rule below it
+	ruled    bool // the header has a rule below it
 	rowNames bool // the header has no field for the first column
 	ignored  rune // a delimiter that was taken for a part of the keys
 }
@@ -36,7 +36,7 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 		return layout{}, f.errorf("the file holds no keys")
 	}
 	t := newTable(rows)
-	l := layout{dialect: d, width: t.width, drawn: t.underlined() >= 0}
+	l := layout{dialect: d, width: t.width, ruled: t.underlined() >= 0}
 
 	skip, hasHeader, err := f.locateHeader(t)
 	if err != nil {
@@ -72,7 +72,7 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 	}
 	if hasHeader {
 		header := &rows[skip-1]
-		l.rowNames = namesRows(*header, body, d.delimiter)
+		l.rowNames = hasRowNames(*header, body, d.delimiter)
 		if l.rowNames {
 			header.fields = slices.Insert(header.fields, 0, "")
 			l.column++
@@ -87,7 +87,7 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 	case byNumber:
 		l.column = number - 1
 	case byName, t.width == 1:
-	case !hasHeader && f.mayBeList(d, body):
+	case !hasHeader && f.looksLikeList(d, body):
 		l, err := f.detectLayout(dialect{}, "")
 		l.ignored = d.delimiter
 		return l, err
@@ -106,9 +106,9 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 	return l, nil
 }
 
-// mayBeList reports whether rows with no header are more likely whole keys with
+// looksLikeList reports whether rows with no header are more likely whole keys with
 // punctuation of their own, such as URLs, paths and distinguished names.
-func (f *textFile) mayBeList(d dialect, body []row) bool {
+func (f *textFile) looksLikeList(d dialect, body []row) bool {
 	saidTable := f.namedAsTable() || f.opts.Delimiter != "" || f.skipLines > 0 || d.bordered || unicode.IsSpace(d.delimiter)
 	return !saidTable && f.want == detect && columnClass(body, 0) == textClass &&
 		!slices.ContainsFunc(body, func(r row) bool { return !strings.ContainsAny(r.field(0), `/\=:(`) })
@@ -146,7 +146,7 @@ func describeColumns(t table, skip int, hasHeader bool) string {
 		if column == mostListed {
 			return strings.Join(list, ", ") + ", ..."
 		}
-		list = append(list, fmt.Sprintf("%d (%s)", column+1, quote(legible(trim(field)))))
+		list = append(list, fmt.Sprintf("%d (%s)", column+1, quote(toUTF8(trim(field)))))
 	}
 	return strings.Join(list, ", ")
 }

@@ -9,12 +9,12 @@ import (
 )
 
 // reading is what a column of numbers holds if it is in one notation.
-type reading struct {
+type numberSurvey struct {
 	*notation
 	invalid, negative, inexact tally
 }
 
-func (r *reading) add(value cell, text string) (valid bool) {
+func (r *numberSurvey) add(value cell, text string) (valid bool) {
 	n := r.scan(text)
 	r.invalid.addIf(!n.valid, value)
 	r.negative.addIf(n.sign != "", value)
@@ -23,12 +23,12 @@ func (r *reading) add(value cell, text string) (valid bool) {
 }
 
 // surveyNumbers settles the decimal mark by the values that allow only one, or else by -type.
-func (c *keyColumn) surveyNumbers() (*reading, error) {
-	point, comma := &reading{notation: decimalPoint}, &reading{notation: decimalComma}
+func (c *keyColumn) surveyNumbers() (*numberSurvey, error) {
+	point, comma := &numberSurvey{notation: decimalPoint}, &numberSurvey{notation: decimalComma}
 	// Values such as 1.234 and 1,234 mean something else in each notation.
 	var eitherDot, eitherComma, plain tally
 	err := c.each(func(value cell) error {
-		text := unwrap(value.text)
+		text := stripQuotes(value.text)
 		asPoint, asComma := point.add(value, text), comma.add(value, text)
 		const mixed = "has another decimal or thousands mark than %s; write all the numbers one way"
 		switch {
@@ -88,16 +88,16 @@ func (c *keyColumn) readNumbers() (keyList, error) {
 }
 
 // numberIn scans a value that the survey found valid.
-func (c *keyColumn) numberIn(value cell, r *reading) number {
-	text := unwrap(value.text)
+func (c *keyColumn) numberIn(value cell, r *numberSurvey) number {
+	text := stripQuotes(value.text)
 	n := r.scan(text)
-	c.remarkIf(n.grouped, value, "Dropped thousands separators, as in {first}.")
-	c.remarkIf(c.want == detect && len(text) > 1 && text[0] == '0' && isDigits(text), value,
+	c.noteIf(n.grouped, value, "Dropped thousands separators, as in {first}.")
+	c.noteIf(c.want == detect && len(text) > 1 && text[0] == '0' && isDigits(text), value,
 		"Ignored leading zeros, as in {first}; pass -type string to keep them.")
 	return n
 }
 
-func convertIntegers[K uint64 | int64](c *keyColumn, r *reading, t *keytype.Type[K], parse func(string, int, int) (K, error)) (keyList, error) {
+func convertIntegers[K uint64 | int64](c *keyColumn, r *numberSurvey, t *keytype.Type[K], parse func(string, int, int) (K, error)) (keyList, error) {
 	c.notef("The keys are integers, read as %s.", t.Name)
 	bits, name, fix := 8*int(c.want.width()), string(c.want), "change -type"
 	if c.want == detect {
@@ -116,14 +116,14 @@ func convertIntegers[K uint64 | int64](c *keyColumn, r *reading, t *keytype.Type
 	})
 }
 
-func (c *keyColumn) convertFloats(r *reading, reason string) (keyList, error) {
+func (c *keyColumn) convertFloats(r *numberSurvey, reason string) (keyList, error) {
 	const float64Digits = 17
 	c.notef("The keys are read as float64, because of %s.", reason)
 	return convert(c, keytype.Float64, func(value cell) (float64, error) {
 		n := c.numberIn(value, r)
-		c.remarkIf(len(n.exponent) == 4 && n.exponent >= "E+11" && n.exponent <= "E+19" && len(n.fraction) <= 5, value,
+		c.noteIf(len(n.exponent) == 4 && n.exponent >= "E+11" && n.exponent <= "E+19" && len(n.fraction) <= 5, value,
 			"A spreadsheet may have rounded long integers, such as {first}; if so, export them again as text.")
-		c.remarkIf(n.fraction != "" && len(strings.TrimLeft(n.whole+n.fraction, "0")) > float64Digits, value,
+		c.noteIf(n.fraction != "" && len(strings.TrimLeft(n.whole+n.fraction, "0")) > float64Digits, value,
 			"Rounded {count} fraction{s} with more digits than float64 holds, such as {first}.")
 		key, err := n.float()
 		if err != nil {

@@ -57,7 +57,7 @@ var (
 	rowCount = regexp.MustCompile(`^(?:\(\d+ rows?(?: affected)?\)|\d+ rows? (?:in set|selected)\b.*)$`)
 )
 
-func (r row) isDrawing() bool {
+func (r row) isDecoration() bool {
 	text := trim(r.text)
 	return !hasDigit(text) && rule.MatchString(text) || strings.Contains(text, " row") && rowCount.MatchString(text)
 }
@@ -72,7 +72,7 @@ func (r row) isComment() bool {
 	case strings.HasPrefix(first, "##"):
 		return strings.Trim(first, "#") != ""
 	default:
-		return strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "```") || r.isDrawing()
+		return strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "```") || r.isDecoration()
 	}
 }
 

@@ -66,13 +66,13 @@ func (s *source) load() error {
 		return s.errorf("this is a device; name a file or a pipe")
 	case !mode.IsRegular():
 		// A pipe has no size and cannot be read twice.
-		return s.hold(s.file)
+		return s.buffer(s.file)
 	}
 	return s.readHead()
 }
 
 // hold makes all that r has the content.
-func (s *source) hold(r io.Reader) error {
+func (s *source) buffer(r io.Reader) error {
 	data, err := io.ReadAll(r)
 	if err != nil {
 		return s.errorf("the file is damaged or cut short: %w", err)
@@ -84,7 +84,7 @@ func (s *source) hold(r io.Reader) error {
 // unpack decompresses the content, if it is compressed.
 func (s *source) unpack() error {
 	if bzip2Magic.Match(s.head) {
-		return s.hold(bzip2.NewReader(s.from(0)))
+		return s.buffer(bzip2.NewReader(s.from(0)))
 	}
 	if !s.startsWith("\x1f\x8b\x08") {
 		return nil
@@ -93,7 +93,7 @@ func (s *source) unpack() error {
 	if err != nil {
 		return s.errorf("the file is damaged or cut short: %w", err)
 	}
-	return s.hold(unpacked)
+	return s.buffer(unpacked)
 }
 
 func (s *source) readHead() error {

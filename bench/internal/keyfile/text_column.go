@@ -30,9 +30,9 @@ func (c *keyColumn) readStrings() (keyList, error) {
 		key := trim(value.text)
 		isNumeric := hasDigit(key) && detect.accepts(classify(key))
 		words.addIf(!isNumeric, value)
-		decorated.addIf(!isNumeric && decoratedNumber.MatchString(legible(key)), value)
-		c.remarkIf(isNumeric, value, "Kept {count} numeric key{s} as text, such as {first}.")
-		c.remarkIf(key != value.text, value, "Trimmed the space around {count} key{s}, such as {first}; pass -type string to keep it.")
+		decorated.addIf(!isNumeric && decoratedNumber.MatchString(toUTF8(key)), value)
+		c.noteIf(isNumeric, value, "Kept {count} numeric key{s} as text, such as {first}.")
+		c.noteIf(key != value.text, value, "Trimmed the space around {count} key{s}, such as {first}; pass -type string to keep it.")
 		return key, nil
 	})
 	switch numeric := c.values.count - words.count; {
@@ -47,10 +47,10 @@ func (c *keyColumn) readStrings() (keyList, error) {
 
 // verbatim returns a value's own bytes, which do not keep the rest of its row alive.
 func (c *keyColumn) verbatim(value cell) string {
-	if c.drawn && c.header.fields != nil {
+	if c.ruled && c.header.fields != nil {
 		value.text = trim(value.text) // The padding belongs to the drawing.
 	}
-	c.remarkIf(!utf8.ValidString(value.text), value,
+	c.noteIf(!utf8.ValidString(value.text), value,
 		"Kept the bytes of {count} key{s} not in UTF-8, such as {first}; to order them as Unicode, save the file as UTF-8.")
 	return strings.Clone(value.text)
 }
@@ -60,7 +60,7 @@ var errNotAddress = errors.New("is not an IP address, which -type ip asks for; c
 // readAddresses falls back on strings if it was not asked for, as host names may be among the addresses.
 func (c *keyColumn) readAddresses() (keyList, error) {
 	list, err := convert(c, keytype.Address, func(value cell) (netip.Addr, error) {
-		if key, err := netip.ParseAddr(unwrap(value.text)); err == nil {
+		if key, err := netip.ParseAddr(stripQuotes(value.text)); err == nil {
 			return key, nil
 		}
 		return netip.Addr{}, errNotAddress

@@ -21,7 +21,7 @@ type timeSurvey struct {
 
 func (c *keyColumn) surveyTimes() (s timeSurvey, err error) {
 	err = c.each(func(value cell) error {
-		t := scanTimestamp(unwrap(value.text))
+		t := scanTimestamp(stripQuotes(value.text))
 		if !t.valid {
 			return c.notA("timestamp")
 		}
@@ -81,9 +81,9 @@ func (c *keyColumn) readTimes() (keyList, error) {
 	}
 	c.notef("The keys are timestamps, read as int64 %s since 1970.", unit)
 	list, err := convert(c, keytype.Int64, func(value cell) (int64, error) {
-		t := scanTimestamp(unwrap(value.text))
-		c.remarkIf(!t.hasZone(), value, "Took times with no time zone as UTC.")
-		c.remarkIf(len(t.year) == 2, value, "Took the century of two-digit years, as in {first}, to run from 1969 to 2068.")
+		t := scanTimestamp(stripQuotes(value.text))
+		c.noteIf(!t.hasZone(), value, "Took times with no time zone as UTC.")
+		c.noteIf(len(t.year) == 2, value, "Took the century of two-digit years, as in {first}, to run from 1969 to 2068.")
 		when, err := t.instant(monthFirst)
 		return sinceEpoch(when), err
 	})

@@ -30,7 +30,7 @@ type Entry[K any] struct {
 
 // Detach replaces each key by a copy that shares no memory with it, as a
 // caller's keys would not. Comparing a string with itself does not read it.
-func (t *Type[K]) Detach(keys []K) []K {
+func (t *Type[K]) Unshare(keys []K) []K {
 	if t.Copy != nil {
 		for i, key := range keys {
 			keys[i] = t.Copy(key)

@@ -12,7 +12,7 @@ type List struct {
 
 type anySlice interface {
 	item(i int) any
-	at(from int, places []uint32) List
+	at(from int, indexes []uint32) List
 	copyOf(from, to int) List
 	clear(from, to int)
 }
@@ -35,7 +35,7 @@ func (l List) Item(i int) any { return l.all.item(l.from + i) }
 func (l List) Part(from, to int) List { return List{l.all, l.from + from, l.from + to} }
 
 // At returns a new list of the items in some places.
-func (l List) At(places []uint32) List { return l.all.at(l.from, places) }
+func (l List) At(indexes []uint32) List { return l.all.at(l.from, indexes) }
 
 // Clone returns a shallow copy.
 func (l List) Clone() List { return l.all.copyOf(l.from, l.to) }
@@ -49,10 +49,10 @@ func (s sliceOf[T]) item(i int) any           { return s[i] }
 func (s sliceOf[T]) copyOf(from, to int) List { return ListOf(append([]T(nil), s[from:to]...)) }
 func (s sliceOf[T]) clear(from, to int)       { clear(s[from:to]) }
 
-func (s sliceOf[T]) at(from int, places []uint32) List {
-	items := make([]T, len(places))
-	for i, place := range places {
-		items[i] = s[from+int(place)]
+func (s sliceOf[T]) at(from int, indexes []uint32) List {
+	items := make([]T, len(indexes))
+	for i, index := range indexes {
+		items[i] = s[from+int(index)]
 	}
 	return ListOf(items)
 }

@@ -42,8 +42,8 @@ type Case struct {
 	// Pointers makes the values pointers, rather than numbers.
 	Pointers bool
 
-	Workloads  []string
-	Contenders []string
+	Workloads       []string
+	Implementations []string
 	// Only restricts some of the contenders to some of the workloads.
 	Only map[string][]string
 
@@ -77,11 +77,11 @@ func (c Case) IsStreamed() bool { return c.Keys == nil && c.Data == Streamed }
 func (c Case) Leaves() (loop.List, []result.Leaf, error) {
 	c.Pointers = false
 	r := c.runner()
-	s, err := r.loaded(r.newStore, Alex, nil)
+	m, err := r.bulkLoaded(r.newMap, Alex, nil)
 	if err != nil {
 		return loop.List{}, nil, err
 	}
-	return r.keys, s.(interface{ Leaves() []result.Leaf }).Leaves(), s.Close()
+	return r.keys, m.(interface{ Leaves() []result.Leaf }).Leaves(), m.Close()
 }
 
 func (c Case) runner() *runner {
@@ -97,12 +97,12 @@ func (c Case) runner() *runner {
 }
 
 // job returns the part that some of the contenders have in a workload. It may have no entrants.
-func (c Case) job(workload string, who field, contenders []string) job {
+func (c Case) job(workload string, supported implSet, impls []string) job {
 	if !slices.Contains(c.Workloads, workload) {
 		return job{workload: workload}
 	}
-	return job{workload, slices.DeleteFunc(slices.Clone(contenders), func(contender string) bool {
-		only, restricted := c.Only[contender]
-		return !who.has(contender) || restricted && !slices.Contains(only, workload)
+	return job{workload, slices.DeleteFunc(slices.Clone(impls), func(impl string) bool {
+		only, restricted := c.Only[impl]
+		return !supported.has(impl) || restricted && !slices.Contains(only, workload)
 	})}
 }

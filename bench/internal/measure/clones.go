@@ -11,13 +11,13 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
-// lapSets is the number of Sets in one call of a timed loop.
-const lapSets = 1000
+// setsPerIteration is the number of Sets in one call of a timed loop.
+const setsPerIteration = 1000
 
 func cloneGroup() group {
-	overwrites := func(every int) method { return cloning{every: every}.run }
-	inserts := func(every int) method { return cloning{every: every, inserts: true}.run }
-	shared := func(every int) method { return cloning{every: every, shared: true}.run }
+	overwrites := func(every int) runFunc { return cloneWorkload{every: every}.run }
+	inserts := func(every int) runFunc { return cloneWorkload{every: every, inserts: true}.run }
+	shared := func(every int) runFunc { return cloneWorkload{every: every, shared: true}.run }
 	return group{name: "clones", workloads: []workload{
 		{"clone1", "overwrite a random key, with a Clone before every Set", trees, overwrites(1)},
 		{"clone10", "overwrite a random key, with a Clone every 10 Sets", trees, overwrites(10)},
@@ -37,139 +37,139 @@ func cloneGroup() group {
 }
 
 // A cloning is the method of a workload that writes between clones.
-type cloning struct {
+type cloneWorkload struct {
 	every           int
 	inserts, shared bool
 }
 
-func (c cloning) run(r *runner, j job) error {
+func (c cloneWorkload) run(r *runner, j job) error {
 	if c.shared && !r.canShare() {
 		return nil
 	}
 	// A round should see several collections, which are much of the cost.
 	budget := 3 * r.Budget
-	histories := map[string]*history{}
-	err := r.alternate(j, r.Rounds, func(t turn) (err error) {
-		h := histories[t.contender]
+	versioned := map[string]*versionedMap{}
+	err := r.runRounds(j, r.Rounds, func(t trial) (err error) {
+		h := versioned[t.impl]
 		if h == nil {
-			if h, err = c.start(r, t.contender); err != nil {
+			if h, err = c.start(r, t.impl); err != nil {
 				return err
 			}
-			histories[t.contender] = h
+			versioned[t.impl] = h
 			if err := h.warm(); err != nil {
 				return err
 			}
 		}
 		var sets int
 		var allocated int64
-		mean, err := r.laps(budget, func() (time.Duration, error) {
-			spent, err := h.lap()
-			sets, allocated = sets+h.lapLength(), allocated+spent.allocated
+		mean, err := r.timeIterations(budget, func() (time.Duration, error) {
+			spent, err := h.iteration()
+			sets, allocated = sets+h.iterationLength(), allocated+spent.allocated
 			return spent.elapsed, err
 		})
-		r.record(t, result.Time, nanosPer(mean, h.lapLength()))
+		r.record(t, result.Time, nanosPer(mean, h.iterationLength()))
 		r.record(t, result.Allocated, float64(allocated)/float64(sets))
 		return err
 	})
-	for _, h := range histories {
-		err = errors.Join(err, h.store.Close())
+	for _, h := range versioned {
+		err = errors.Join(err, h.m.Close())
 	}
 	return err
 }
 
 // A history is a store that is cloned as it is written, and the values that it should have.
-type history struct {
-	how   cloning
-	r     *runner
-	store loop.Cloner
-	rng   *rand.Rand
+type versionedMap struct {
+	workload cloneWorkload
+	r        *runner
+	m        loop.Cloner
+	rng      *rand.Rand
 	// current has the number of the value of each rank, or 0 if it is absent.
 	current []uint64
 	// spare has the ranks that are absent between laps, in a workload that inserts.
 	spare []uint32
 }
 
-func (c cloning) start(r *runner, contender string) (*history, error) {
-	h := &history{how: c, r: r, rng: r.random("clones", 0), current: slices.Clone(r.values.numbers)}
+func (c cloneWorkload) start(r *runner, impl string) (*versionedMap, error) {
+	h := &versionedMap{workload: c, r: r, rng: r.random("clones", 0), current: slices.Clone(r.values.numbers)}
 	if c.inserts {
 		h.spare = distinctRanks(h.rng, max(r.N/10, 1), r.N)
 		for _, rank := range h.spare {
 			h.current[rank] = 0
 		}
 	}
-	open := r.newStore
+	open := r.newMap
 	if c.shared {
-		open = r.newSharedStore
+		open = r.newSharedMap
 	}
-	s, err := r.loaded(open, contender, h.spare)
+	m, err := r.bulkLoaded(open, impl, h.spare)
 	if err != nil {
 		return nil, err
 	}
-	h.store = s.(loop.Cloner)
-	h.store.Hold(1)
+	h.m = m.(loop.Cloner)
+	h.m.Hold(1)
 	return h, nil
 }
 
 // warmSets is enough writes to reach every part of a map many times.
 func (r *recorder) warmSets() int {
 	const keysPerSet, most = 16, 1_000_000
-	return min(r.N/keysPerSet+min(r.N, 4*lapSets), most)
+	return min(r.N/keysPerSet+min(r.N, 4*setsPerIteration), most)
 }
 
-func (h *history) warm() error {
-	for done := 0; done < h.r.warmSets(); done += h.lapLength() {
-		if _, err := h.lap(); err != nil {
+func (h *versionedMap) warm() error {
+	for done := 0; done < h.r.warmSets(); done += h.iterationLength() {
+		if _, err := h.iteration(); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (h *history) lapLength() int {
-	if h.how.inserts {
-		return min(lapSets, len(h.spare))
+func (h *versionedMap) iterationLength() int {
+	if h.workload.inserts {
+		return min(setsPerIteration, len(h.spare))
 	}
-	return lapSets
+	return setsPerIteration
 }
 
 // An edit is one lap's Sets, each with the value that it replaces.
-type edit struct {
+type writeBatch struct {
 	loop.Entries
 	ranks []uint32
 	old   []uint64
 }
 
-// nextEdit draws a lap's Sets, and applies them to the expected values.
-func (h *history) nextEdit() edit {
-	var e edit
-	if h.how.inserts {
-		for _, at := range samples(h.rng, 1, h.lapLength(), len(h.spare)) {
+// nextWrites draws a lap's Sets, and applies them to the expected values.
+func (h *versionedMap) nextWrites() writeBatch {
+	var e writeBatch
+	if h.workload.inserts {
+		for _, at := range samples(h.rng, 1, h.iterationLength(), len(h.spare)) {
 			e.ranks = append(e.ranks, h.spare[at])
 		}
 	} else {
-		e.ranks = randomRanks(h.rng, lapSets, h.r.N)
+		e.ranks = randomRanks(h.rng, setsPerIteration, h.r.N)
 	}
-	donors := randomRanks(h.rng, len(e.ranks), h.r.N)
-	e.Entries, e.old = loop.Entries{Keys: h.r.copiesAt(e.ranks).Keys, Values: h.r.values.list.At(donors)}, make([]uint64, len(e.ranks))
+	valueRanks := randomRanks(h.rng, len(e.ranks), h.r.N)
+	e.Entries, e.old = loop.Entries{Keys: h.r.copiesAt(e.ranks).Keys, Values: h.r.values.list.At(valueRanks)}, make([]uint64, len(e.ranks))
 	for i, rank := range e.ranks {
-		e.old[i], h.current[rank] = h.current[rank], h.r.values.numbers[donors[i]]
+		e.old[i], h.current[rank] = h.current[rank], h.r.values.numbers[valueRanks[i]]
 	}
 	return e
 }
 
 // lap times one edit. Inserted keys are deleted again, untimed, so that the map keeps its size.
-func (h *history) lap() (spent cost, err error) {
-	e := h.nextEdit()
+func (h *versionedMap) iteration() (spent cost, err error) {
+	e := h.nextWrites()
 	var replaced uint64
 	spent.allocated = allocatedBy(func() {
-		spent.elapsed = timed(func() { replaced = h.store.CloneAndSet(e.Entries, h.how.every) })
+		spent.elapsed = timed(func() { replaced = h.m.CloneAndSet(e.Entries, h.workload.every) })
 	})
-	afterLastClone := (e.Len() - 1) / h.how.every * h.how.every
+	afterLastClone := (e.Len() - 1) / h.workload.every * h.workload.every
 	err = errors.Join(
 		checkAnswer("the sum of the replaced values", replaced, total(e.old)),
 		h.checkClone(0, e, afterLastClone))
-	if h.how.inserts {
-		h.store.(loop.Writer).Delete(e.Keys)
+	if h.workload.inserts {
+		h.m.(loop.Writer).Delete(e.Keys)
 		for _, rank := range e.ranks {
 			h.current[rank] = 0
 		}
@@ -178,30 +178,30 @@ func (h *history) lap() (spent cost, err error) {
 }
 
 // checkClone requires a held clone not to see the Set that came after it.
-func (h *history) checkClone(place int, e edit, set int) error {
-	return checkAnswer("a value in a clone", h.store.GetHeld(place, e.Keys.Part(set, set+1)), e.old[set])
+func (h *versionedMap) checkClone(slot int, e writeBatch, set int) error {
+	return checkAnswer("a value in a clone", h.m.GetHeld(slot, e.Keys.Part(set, set+1)), e.old[set])
 }
 
 // keepsVersions weighs one lap whose clones are all kept.
-func keepsVersions(warm bool) method {
+func keepsVersions(warm bool) runFunc {
 	return func(r *runner, j job) error {
-		return r.alternate(j, 1, func(t turn) (err error) {
-			h, err := cloning{every: 1}.start(r, t.contender)
+		return r.runRounds(j, 1, func(t trial) (err error) {
+			h, err := cloneWorkload{every: 1}.start(r, t.impl)
 			if err != nil {
 				return err
 			}
-			defer func() { err = errors.Join(err, h.store.Close()) }()
+			defer func() { err = errors.Join(err, h.m.Close()) }()
 			if warm {
 				if err := h.warm(); err != nil {
 					return err
 				}
 			}
-			e := h.nextEdit()
-			h.store.Hold(lapSets)
-			spent := r.heap.measure(func() { h.store.CloneAndSet(e.Entries, 1) })
+			e := h.nextWrites()
+			h.m.Hold(setsPerIteration)
+			spent := r.heap.measure(func() { h.m.CloneAndSet(e.Entries, 1) })
 			runtime.KeepAlive(e)
-			r.record(t, result.BytesPerMap, float64(spent.kept)/lapSets)
-			for set := 0; set < lapSets && err == nil; set++ {
+			r.record(t, result.BytesPerMap, float64(spent.kept)/setsPerIteration)
+			for set := 0; set < setsPerIteration && err == nil; set++ {
 				err = h.checkClone(set, e, set)
 			}
 			return err
@@ -209,24 +209,24 @@ func keepsVersions(warm bool) method {
 	}
 }
 
-func (r *runner) clonedOnce(contender string) (loop.Store, error) {
+func (r *runner) clonedOnce(impl string) (loop.Map, error) {
 	const most = 1_000_000
 	sets := min(r.N/10+1, most)
-	return r.rewritten(contender, sets, sets)
+	return r.rewritten(impl, sets, sets)
 }
 
-func (r *runner) clonedOften(contender string) (loop.Store, error) {
-	return r.rewritten(contender, r.warmSets(), 1)
+func (r *runner) clonedOften(impl string) (loop.Map, error) {
+	return r.rewritten(impl, r.warmSets(), 1)
 }
 
 // rewritten returns a full store, in which random keys were set to their own values between clones.
-func (r *runner) rewritten(contender string, sets, every int) (loop.Store, error) {
-	s, err := r.loaded(r.newStore, contender, nil)
+func (r *runner) rewritten(impl string, sets, every int) (loop.Map, error) {
+	m, err := r.bulkLoaded(r.newMap, impl, nil)
 	if err != nil {
 		return nil, err
 	}
 	ranks := randomRanks(r.random("clones", 0), sets, r.N)
-	s.(loop.Cloner).Hold(1)
-	s.(loop.Cloner).CloneAndSet(r.entriesAt(ranks), every)
-	return s, nil
+	m.(loop.Cloner).Hold(1)
+	m.(loop.Cloner).CloneAndSet(r.entriesAt(ranks), every)
+	return m, nil
 }

@@ -21,27 +21,27 @@ const Concurrent = "sync"
 
 func syncGroup() group {
 	const inserts, overwrites = true, false
-	return group{name: Concurrent, takes: (*runner).canShare, workloads: []workload{
-		{"sync-read", "lookups on a shared map: SyncMap, or a B-tree behind a sync.RWMutex", trees, together((*runner).sharedReads, overwrites)},
-		{"sync-mix95", "95% lookups and 5% inserts on a shared map", trees, together((*runner).mostlyReads, inserts)},
-		{"sync-mix50", "50% lookups and 50% inserts on a shared map", trees, together((*runner).halfReads, inserts)},
-		{"sync-ascending", "ascending inserts into an empty shared map", trees, together((*runner).ascending, inserts)},
-		{"sync-zipf", "50% lookups and 50% overwrites around one hot spot of a shared map", trees, together((*runner).hotSpot, overwrites)},
+	return group{name: Concurrent, accepts: (*runner).canShare, workloads: []workload{
+		{"sync-read", "lookups on a shared map: SyncMap, or a B-tree behind a sync.RWMutex", trees, concurrently((*runner).sharedReads, overwrites)},
+		{"sync-mix95", "95% lookups and 5% inserts on a shared map", trees, concurrently((*runner).mostlyReads, inserts)},
+		{"sync-mix50", "50% lookups and 50% inserts on a shared map", trees, concurrently((*runner).halfReads, inserts)},
+		{"sync-ascending", "ascending inserts into an empty shared map", trees, concurrently((*runner).ascending, inserts)},
+		{"sync-zipf", "50% lookups and 50% overwrites around one hot spot of a shared map", trees, concurrently((*runner).hotSpot, overwrites)},
 		{"snapshot", "take a snapshot of a shared map, with writes in between", trees, (*runner).runSnapshots},
 	}}
 }
 
 // together runs a stream on one goroutine, and then dealt out to many.
-func together(draw streamer, inserts bool) method {
+func concurrently(draw streamGenerator, inserts bool) runFunc {
 	return func(r *runner, j job) error {
 		ranks := draw(r, r.random("writes", 0))
 		var absent []uint32
 		if inserts {
 			absent = ranks.writes
 		}
-		return r.alternate(j, r.WriteRounds, func(t turn) error {
+		return r.runRounds(j, r.WriteRounds, func(t trial) error {
 			for _, t.goroutines = range slices.Compact([]int{1, max(r.Goroutines, 1)}) {
-				if err := r.takeSharedTurn(t, ranks, absent); err != nil {
+				if err := r.runSharedTrial(t, ranks, absent); err != nil {
 					return err
 				}
 			}
@@ -56,17 +56,17 @@ func (r *runner) sharedReads(rng *rand.Rand) stream {
 
 func (r *runner) hotSpot(rng *rand.Rand) stream {
 	each := sharedOperationsPerProbe * r.probeCount() / 2
-	fromMiddle := func(place uint64) uint64 { return uint64(r.N/2) + place }
+	fromMiddle := func(popularity uint64) uint64 { return uint64(r.N/2) + popularity }
 	return stream{writes: zipfRanks(rng, each, r.N, fromMiddle), reads: zipfRanks(rng, each, r.N, fromMiddle)}
 }
 
-func (r *runner) takeSharedTurn(t turn, ranks stream, absent []uint32) error {
+func (r *runner) runSharedTrial(t trial, ranks stream, absent []uint32) error {
 	shares := make([]operands, t.goroutines)
 	for i := range shares {
 		shares[i] = r.operands(ranks.share(i, t.goroutines))
 	}
 	once := func(isFirst bool) (time.Duration, error) {
-		s, err := r.loaded(r.newSharedStore, t.contender, absent)
+		s, err := r.bulkLoaded(r.newSharedMap, t.impl, absent)
 		if err != nil {
 			return 0, err
 		}
@@ -74,7 +74,7 @@ func (r *runner) takeSharedTurn(t turn, ranks stream, absent []uint32) error {
 			r.heap.release()
 		}
 		var got uint64
-		elapsed := timed(func() { got = applyTogether(s, shares) })
+		elapsed := timed(func() { got = applyConcurrently(s, shares) })
 		err = checkAnswer("the sum of the answers", got, r.values.sumAt(ranks.reads))
 		return elapsed, errors.Join(err, r.verify(s, ranks.writes, nil), s.Close())
 	}
@@ -82,7 +82,7 @@ func (r *runner) takeSharedTurn(t turn, ranks stream, absent []uint32) error {
 	if err != nil {
 		return err
 	}
-	mean, err := r.repeat(first, func() (time.Duration, error) { return once(false) })
+	mean, err := r.repeatIfShort(first, func() (time.Duration, error) { return once(false) })
 	r.record(t, result.Time, nanosPer(mean, len(ranks.reads)+len(ranks.writes)))
 	return err
 }
@@ -105,7 +105,7 @@ func (s stream) share(index, shares int) stream {
 	return mine
 }
 
-func applyTogether(s loop.Store, shares []operands) uint64 {
+func applyConcurrently(s loop.Map, shares []operands) uint64 {
 	var sum atomic.Uint64
 	var running sync.WaitGroup
 	for _, ops := range shares {
@@ -121,18 +121,18 @@ func applyTogether(s loop.Store, shares []operands) uint64 {
 	return sum.Load()
 }
 
-func (r *runner) runSnapshots(j job) error { return r.alternate(j, r.WriteRounds, r.timeSnapshots) }
+func (r *runner) runSnapshots(j job) error { return r.runRounds(j, r.WriteRounds, r.timeSnapshots) }
 
 // timeSnapshots writes between snapshots, so that none can be a copy of the last.
-func (r *runner) timeSnapshots(t turn) error {
+func (r *runner) timeSnapshots(t trial) error {
 	const snapshots, writesBetween = 25, 100
-	s, err := r.loaded(r.newSharedStore, t.contender, nil)
+	s, err := r.bulkLoaded(r.newSharedMap, t.impl, nil)
 	if err != nil {
 		return err
 	}
 	rng := r.random(t.workload, t.round)
 	times := make([]float64, snapshots)
-	r.heap.settle()
+	r.heap.collectIfNeeded()
 	for i := 0; i < snapshots && err == nil; i++ {
 		ops := r.operands(stream{writes: randomRanks(rng, writesBetween, r.N)})
 		s.(loop.Mixer).Mix(ops.reads, ops.writes)

@@ -34,38 +34,38 @@ var openers = map[string]durable.Opener{
 }
 
 func durableGroup() group {
-	g := group{name: "stores", takes: onUint64, contenders: []Contender{{Bolt, Peers, "go.etcd.io/bbolt, a durable store", false, 0}}}
-	who := field{Alex, SQLite, Bolt}
+	g := group{name: "stores", accepts: onUint64, impls: []Implementation{{Bolt, Peers, "go.etcd.io/bbolt, a durable store", false, 0}}}
+	impls := implSet{Alex, SQLite, Bolt}
 	if durable.OpenPebble != nil {
-		g.contenders = append(g.contenders, Contender{Pebble, Peers, "cockroachdb/pebble, a durable store", false, 40})
-		who = who.and(Pebble)
+		g.impls = append(g.impls, Implementation{Pebble, Peers, "cockroachdb/pebble, a durable store", false, 40})
+		impls = impls.and(Pebble)
 	}
-	scan := func(s loop.Store, b batch) uint64 { return s.(*disk).scan(b.keys) }
+	scan := func(s loop.Map, b batch) uint64 { return s.(*diskStore).scan(b.keys) }
 	g.workloads = []workload{
-		{"store-get", "look up a random key in a durable store that has recent writes", who, diskReads((*runner).presentProbes, getLoop)},
-		{"store-miss", "look up an absent key there", who, diskReads((*runner).absentProbes, getLoop)},
-		{"store-scan", "seek a key and read 100 entries there; per scan", who, diskReads((*runner).scanProbes, scan)},
-		{"store-insert", "insert random keys, 1,000 to a synced commit; per key", who, diskWrites(true)},
-		{"store-replace", "overwrite random keys, 1,000 to a synced commit; per key", who, diskWrites(false)},
-		{"store-commit", "one insert to a synced commit, on 1 and on 16 goroutines", who, runSingleCommits},
+		{"store-get", "look up a random key in a durable store that has recent writes", impls, diskReads((*runner).presentProbes, getLoop)},
+		{"store-miss", "look up an absent key there", impls, diskReads((*runner).absentProbes, getLoop)},
+		{"store-scan", "seek a key and read 100 entries there; per scan", impls, diskReads((*runner).scanProbes, scan)},
+		{"store-insert", "insert random keys, 1,000 to a synced commit; per key", impls, diskWrites(true)},
+		{"store-replace", "overwrite random keys, 1,000 to a synced commit; per key", impls, diskWrites(false)},
+		{"store-commit", "one insert to a synced commit, on 1 and on 16 goroutines", impls, runSingleCommits},
 	}
 	return g
 }
 
 // A disk is a durable store. A failed read makes a loop's answer wrong, and Close
 // reports the first such failure.
-type disk struct {
+type diskStore struct {
 	db  durable.DB
 	dir string
 	err error
 }
 
-func openDisk(contender, dir string) (*disk, error) {
-	db, err := openers[implementation(contender)](dir)
-	return &disk{db: db, dir: dir}, err
+func openDisk(impl, dir string) (*diskStore, error) {
+	db, err := openers[baseName(impl)](dir)
+	return &diskStore{db: db, dir: dir}, err
 }
 
-func (d *disk) Load(e loop.Entries) error {
+func (d *diskStore) Load(e loop.Entries) error {
 	keys, values := loop.Unpack[uint64, uint64](e)
 	return d.db.Load(func(yield func(key, value uint64) bool) {
 		for i := 0; i < len(keys) && yield(keys[i], values[i]); i++ {
@@ -73,28 +73,28 @@ func (d *disk) Load(e loop.Entries) error {
 	})
 }
 
-func (d *disk) Get(keys loop.List) uint64 { return d.answer(d.db.Get(loop.Items[uint64](keys))) }
-func (d *disk) scan(starts loop.List) uint64 {
+func (d *diskStore) Get(keys loop.List) uint64 { return d.answer(d.db.Get(loop.Items[uint64](keys))) }
+func (d *diskStore) scan(starts loop.List) uint64 {
 	return d.answer(d.db.Scan(loop.Items[uint64](starts), scanLength))
 }
 
-func (d *disk) Len() int {
+func (d *diskStore) Len() int {
 	keys, err := d.db.Len()
 	return int(d.answer(uint64(keys), err))
 }
 
-func (d *disk) answer(sum uint64, err error) uint64 {
+func (d *diskStore) answer(sum uint64, err error) uint64 {
 	d.err = cmp.Or(d.err, err)
 	return sum
 }
 
-func (d *disk) Close() error {
-	_, err := d.closeAndWeigh()
+func (d *diskStore) Close() error {
+	_, err := d.closeAndMeasure()
 	return errors.Join(err, os.RemoveAll(d.dir))
 }
 
-// closeAndWeigh returns the bytes in the files of the closed store.
-func (d *disk) closeAndWeigh() (bytes int64, err error) {
+// closeAndMeasure returns the bytes in the files of the closed store.
+func (d *diskStore) closeAndMeasure() (bytes int64, err error) {
 	if d.db == nil {
 		return 0, nil
 	}
@@ -117,27 +117,27 @@ func folderBytes(dir string) (bytes int64, err error) {
 	return bytes, err
 }
 
-// loadedDisk returns a new store with every key but those of the absent ranks.
-func loadedDisk(r *runner, contender string, absent []uint32) (*disk, error) {
-	s, err := r.loaded(func(string) (loop.Store, error) {
-		dir, err := r.subfolder(contender)
+// loadedStore returns a new store with every key but those of the absent ranks.
+func loadedStore(r *runner, impl string, absent []uint32) (*diskStore, error) {
+	s, err := r.bulkLoaded(func(string) (loop.Map, error) {
+		dir, err := r.subfolder(impl)
 		if err != nil {
 			return nil, err
 		}
-		return openDisk(contender, dir)
-	}, contender, absent)
-	d, _ := s.(*disk)
+		return openDisk(impl, dir)
+	}, impl, absent)
+	d, _ := s.(*diskStore)
 	return d, err
 }
 
 // diskReads asks stores whose last writes were random inserts of 5% of their keys,
 // which fills alex's delta half way to a rebuild.
-func diskReads(draw prober, call readLoop) method {
+func diskReads(draw probeGenerator, call readLoop) runFunc {
 	return func(r *runner, j job) error {
-		return r.alternate(j, r.Rounds, func(t turn) error {
-			s, err := r.built.obtain("disk of "+t.contender, func() (loop.Store, error) {
+		return r.runRounds(j, r.Rounds, func(t trial) error {
+			s, err := r.built.getOrCreate("disk of "+t.impl, func() (loop.Map, error) {
 				recent := distinctRanks(r.random("recent", 0), r.N/21, r.N)
-				d, err := loadedDisk(r, t.contender, recent)
+				d, err := loadedStore(r, t.impl, recent)
 				if err != nil {
 					return nil, err
 				}
@@ -150,7 +150,7 @@ func diskReads(draw prober, call readLoop) method {
 				return err
 			}
 			if t.round == 0 {
-				r.touch(s)
+				r.touchPages(s)
 			}
 			stream := r.batches(draw(r, r.random(j.workload, t.round), r.probeCount()))
 			return r.timeReads(t, stream, func(b batch) uint64 { return call(s, b) })
@@ -169,16 +169,16 @@ func commitAll(db durable.DB, e loop.Entries, size int) (slowest time.Duration, 
 }
 
 // diskWrites writes a third of the keys, which takes alex through three rebuilds or more.
-func diskWrites(inserts bool) method {
+func diskWrites(inserts bool) runFunc {
 	return func(r *runner, j job) error {
 		all := distinctRanks(r.random("writes", 0), (r.N+2)/3, r.N)
-		return r.alternate(j, r.WriteRounds, func(t turn) error {
+		return r.runRounds(j, r.WriteRounds, func(t trial) error {
 			ranks := all
-			t.partial = len(all) > slowStoreWrites && (t.contender == Bolt || t.contender == SQLite)
+			t.partial = len(all) > slowStoreWrites && (t.impl == Bolt || t.impl == SQLite)
 			if t.partial {
 				ranks = all[:slowStoreWrites]
 			}
-			d, err := diskBefore(r, t.contender, ranks, inserts)
+			d, err := storeBeforeWrites(r, t.impl, ranks, inserts)
 			if err != nil {
 				return err
 			}
@@ -186,30 +186,30 @@ func diskWrites(inserts bool) method {
 			r.heap.release()
 			err = r.timeCommits(t, len(ranks), func() (time.Duration, error) { return commitAll(d.db, written, commitSize) })
 			err = errors.Join(err, r.verify(d, ranks, nil))
-			bytes, closeErr := d.closeAndWeigh()
+			bytes, closeErr := d.closeAndMeasure()
 			r.recordBytes(t, bytes)
 			return errors.Join(err, closeErr, d.Close())
 		})
 	}
 }
 
-// diskBefore returns a store that is right once the ranks are written: it lacks
+// storeBeforeWrites returns a store that is right once the ranks are written: it lacks
 // their keys, or has wrong values under them.
-func diskBefore(r *runner, contender string, ranks []uint32, lacks bool) (*disk, error) {
+func storeBeforeWrites(r *runner, impl string, ranks []uint32, lacks bool) (*diskStore, error) {
 	if lacks {
-		return loadedDisk(r, contender, ranks)
+		return loadedStore(r, impl, ranks)
 	}
 	for _, rank := range ranks {
 		r.values.numbers[rank] ^= 2
 	}
-	d, err := loadedDisk(r, contender, nil)
+	d, err := loadedStore(r, impl, nil)
 	for _, rank := range ranks {
 		r.values.numbers[rank] ^= 2
 	}
 	return d, err
 }
 
-func (r *recorder) timeCommits(t turn, writes int, run func() (slowest time.Duration, err error)) (err error) {
+func (r *recorder) timeCommits(t trial, writes int, run func() (slowest time.Duration, err error)) (err error) {
 	const entryBytes = 16
 	var slowest time.Duration
 	before, _ := bytesWritten()
@@ -237,15 +237,15 @@ func runSingleCommits(r *runner, j job) error {
 	const mostAlone, shares = 2000, 1 + durable.Writers/2
 	alone := min(mostAlone, max(r.N/(10*shares), 1))
 	ranks := distinctRanks(r.random("writes", 0), min(alone*shares, r.N), r.N)
-	return r.alternate(j, r.WriteRounds, func(t turn) error {
-		d, err := loadedDisk(r, t.contender, ranks)
+	return r.runRounds(j, r.WriteRounds, func(t trial) error {
+		d, err := loadedStore(r, t.impl, ranks)
 		if err != nil {
 			return err
 		}
 		commit := func(goroutines int, ranks []uint32, call func(keys, values []uint64) error) error {
 			keys, values := loop.Unpack[uint64, uint64](r.entriesAt(ranks))
 			errs := make([]error, goroutines)
-			r.heap.settle()
+			r.heap.collectIfNeeded()
 			var writers sync.WaitGroup
 			elapsed := timed(func() {
 				for w := range goroutines {

@@ -12,7 +12,7 @@ import (
 
 func TestStoreImport(t *testing.T) {
 	c := everything(Streamed, 5000)
-	c.Contenders, c.Workloads = []string{Alex}, []string{StoreImport}
+	c.Implementations, c.Workloads = []string{Alex}, []string{StoreImport}
 	measured, err := Run(c)
 	require.NoError(t, err)
 	require.Positive(t, measured.Row(StoreImport, result.PeakHeap).Cells[Alex].Median)
@@ -23,12 +23,12 @@ func TestStoreImport(t *testing.T) {
 func TestGrowth(t *testing.T) {
 	for _, n := range []int{1, 1500} {
 		c := everything(Streamed, n)
-		c.Contenders, c.Workloads = slices.DeleteFunc(c.Contenders, IsKernelVariant), growthWorkloads
+		c.Implementations, c.Workloads = slices.DeleteFunc(c.Implementations, IsKernelVariant), growthWorkloads
 		measured, err := Run(c)
 		require.NoError(t, err)
-		for _, contender := range []string{Alex, Bolt} {
-			require.GreaterOrEqual(t, measured.Row("grow-rising", result.BytesPerKey).Cells[contender].Median, float64(blobBytes))
-			require.Contains(t, measured.Row("grow-seek", result.Slowdown).Cells, contender)
+		for _, impl := range []string{Alex, Bolt} {
+			require.GreaterOrEqual(t, measured.Row("grow-rising", result.BytesPerKey).Cells[impl].Median, float64(blobBytes))
+			require.Contains(t, measured.Row("grow-seek", result.Slowdown).Cells, impl)
 		}
 	}
 }
@@ -53,7 +53,7 @@ func TestLostBlobsFailTheRun(t *testing.T) {
 	}
 	for _, workload := range growthWorkloads {
 		c := everything(Streamed, 500)
-		c.Contenders, c.Workloads = []string{Bolt}, []string{workload}
+		c.Implementations, c.Workloads = []string{Bolt}, []string{workload}
 		_, err := Run(c)
 		require.ErrorContains(t, err, workload+" on bbolt with 500 streamed keys: wrong answer")
 	}
@@ -72,7 +72,7 @@ func TestLostCommitsFailTheRun(t *testing.T) {
 	}
 	for _, workload := range []string{"store-get", "store-scan", "store-insert", "store-replace", "store-commit"} {
 		c := everything("uniform", 500)
-		c.Contenders, c.Workloads = []string{Bolt}, []string{workload}
+		c.Implementations, c.Workloads = []string{Bolt}, []string{workload}
 		_, err := Run(c)
 		require.ErrorContains(t, err, workload+" on bbolt with 500 uniform keys: wrong answer")
 	}

@@ -12,48 +12,48 @@ import (
 const filesGroup = "files"
 
 func fileGroup() group {
-	return group{name: filesGroup, takes: func(r *runner) bool { return r.alexFile != nil }, workloads: []workload{
+	return group{name: filesGroup, accepts: func(r *runner) bool { return r.alexFile != nil }, workloads: []workload{
 		{"save", "save the map to a file; per key, and the file's bytes", onlyAlex, func(r *runner, j job) error {
-			return r.alternateOnFiles(j, r.WriteRounds, r.timeSave)
+			return r.runRoundsOnFiles(j, r.WriteRounds, r.timeSave)
 		}},
 		{"load", "load the saved file; per key, like build", onlyAlex, func(r *runner, j job) error {
-			return r.alternateOnFiles(j, r.WriteRounds, r.timeLoad)
+			return r.runRoundsOnFiles(j, r.WriteRounds, r.timeLoad)
 		}},
 		{"open", "open the saved file for queries in place", onlyAlex, func(r *runner, j job) error {
-			return r.alternateOnFiles(j, r.Rounds, r.timeOpen)
+			return r.runRoundsOnFiles(j, r.Rounds, r.timeOpen)
 		}},
 		{
 			"fileget", "look up a random key in a file, with a warm cache", onlyAlex.and(SQLite),
-			reading{probes: (*runner).presentProbes, call: getLoop, create: (*runner).filed, touches: true}.run,
+			readWorkload{probes: (*runner).presentProbes, call: getLoop, create: (*runner).fullFile, touchesPages: true}.run,
 		},
 	}}
 }
 
-// alternateOnFiles gives each turn the path of its contender's file.
-func (r *runner) alternateOnFiles(j job, rounds int, take func(t turn, path string) error) error {
+// runRoundsOnFiles gives each turn the path of its contender's file.
+func (r *runner) runRoundsOnFiles(j job, rounds int, runOne func(t trial, path string) error) error {
 	dir, err := r.folder()
 	if err != nil {
 		return err
 	}
-	return r.alternate(j, rounds, func(t turn) error { return take(t, filepath.Join(dir, t.contender)) })
+	return r.runRounds(j, rounds, func(t trial) error { return runOne(t, filepath.Join(dir, t.impl)) })
 }
 
 // filed returns a full store that answers from a file.
-func (r *runner) filed(contender string) (loop.Store, error) {
+func (r *runner) fullFile(impl string) (loop.Map, error) {
 	dir, err := r.folder()
 	if err != nil {
 		return nil, err
 	}
-	onFile := func(string) (loop.Store, error) { return r.newFileStore(contender, filepath.Join(dir, contender)) }
-	return r.loaded(onFile, contender, nil)
+	onFile := func(string) (loop.Map, error) { return r.newFileMap(impl, filepath.Join(dir, impl)) }
+	return r.bulkLoaded(onFile, impl, nil)
 }
 
-func (r *runner) timeSave(t turn, path string) error {
-	s, err := r.full(t.contender)
+func (r *runner) timeSave(t trial, path string) error {
+	m, err := r.fullMap(t.impl)
 	if err != nil {
 		return err
 	}
-	spent := r.heap.measure(func() { err = s.(loop.Saver).Save(path) })
+	spent := r.heap.measure(func() { err = m.(loop.Saver).Save(path) })
 	if err != nil {
 		return err
 	}
@@ -67,48 +67,48 @@ func (r *runner) timeSave(t turn, path string) error {
 	return nil
 }
 
-func (r *runner) timeLoad(t turn, path string) error {
-	if err := errors.Join(r.ensureSaved(t.contender, path), r.built.release(t.contender)); err != nil {
+func (r *runner) timeLoad(t trial, path string) error {
+	if err := errors.Join(r.ensureSaved(t.impl, path), r.built.release(t.impl)); err != nil {
 		return err
 	}
-	s, err := r.newStore(t.contender)
+	m, err := r.newMap(t.impl)
 	if err != nil {
 		return err
 	}
-	spent := r.heap.measure(func() { err = s.(loop.Saver).LoadFile(path) })
+	spent := r.heap.measure(func() { err = m.(loop.Saver).LoadFile(path) })
 	if err != nil {
 		return err
 	}
 	r.record(t, result.Time, nanosPer(spent.elapsed, r.N))
 	r.record(t, result.ExtraHeap, float64(max(spent.allocated-spent.kept, 0)))
-	return errors.Join(r.verify(s, nil, nil), s.Close())
+	return errors.Join(r.verify(m, nil, nil), m.Close())
 }
 
-func (r *runner) timeOpen(t turn, path string) error {
-	if err := r.ensureSaved(t.contender, path); err != nil {
+func (r *runner) timeOpen(t trial, path string) error {
+	if err := r.ensureSaved(t.impl, path); err != nil {
 		return err
 	}
-	s, err := r.newFileStore(t.contender, path)
+	m, err := r.newFileMap(t.impl, path)
 	if err != nil {
 		return err
 	}
-	spent := r.heap.measure(func() { err = s.(loop.Opener).Open() })
+	spent := r.heap.measure(func() { err = m.(loop.Opener).Open() })
 	if err != nil {
 		return err
 	}
 	r.record(t, result.Time, float64(spent.elapsed))
 	r.record(t, result.ExtraHeap, float64(spent.allocated))
-	return errors.Join(r.verify(s, nil, nil), s.Close())
+	return errors.Join(r.verify(m, nil, nil), m.Close())
 }
 
 // ensureSaved writes the contender's file if the save workload has not.
-func (r *runner) ensureSaved(contender, path string) error {
+func (r *runner) ensureSaved(impl, path string) error {
 	if _, err := os.Stat(path); err == nil {
 		return nil
 	}
-	s, err := r.full(contender)
+	m, err := r.fullMap(impl)
 	if err != nil {
 		return err
 	}
-	return s.(loop.Saver).Save(path)
+	return m.(loop.Saver).Save(path)
 }

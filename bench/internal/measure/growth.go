@@ -22,50 +22,50 @@ var blobOpeners = map[string]durable.BlobOpener{Alex: durable.OpenAlexBlobs, Bol
 
 // growthGroup shows how the cost of a durable store follows its size, which is N kilobytes.
 func growthGroup() group {
-	who := field{Alex, Bolt, Pebble}
+	impls := implSet{Alex, Bolt, Pebble}
 	return group{name: "growth", streamed: true, workloads: []workload{
-		{"grow-random", "fill a durable store with values of 1 kB under random keys, 100 to a commit; per key", who, onBlobs((*blobs).timeRandomFill)},
-		{"grow-rising", "the same with rising keys", who, onBlobs((*blobs).timeRisingFill)},
-		{"grow-seek", "seek past up to 100,000 deleted keys in such a store", who, onBlobs((*blobs).timeSeeks)},
-		{"grow-shrink", "delete a random 90% of such a store's keys, and close it; per key, and bytes for each key left", who, onBlobs((*blobs).timeShrinking)},
+		{"grow-random", "fill a durable store with values of 1 kB under random keys, 100 to a commit; per key", impls, growthWorkload((*growthTrial).timeRandomFill)},
+		{"grow-rising", "the same with rising keys", impls, growthWorkload((*growthTrial).timeRisingFill)},
+		{"grow-seek", "seek past up to 100,000 deleted keys in such a store", impls, growthWorkload((*growthTrial).timeSeeks)},
+		{"grow-shrink", "delete a random 90% of such a store's keys, and close it; per key, and bytes for each key left", impls, growthWorkload((*growthTrial).timeShrinking)},
 	}}
 }
 
 // blobs is one turn's store, whose keys and values follow from their ranks.
-type blobs struct {
+type growthTrial struct {
 	*runner
-	turn turn
-	dir  string
-	db   durable.Blobs // nil while it is closed
-	pool []byte
+	trial trial
+	dir   string
+	db    durable.Blobs // nil while it is closed
+	pool  []byte
 }
 
-func onBlobs(take func(*blobs) error) method {
+func growthWorkload(runOne func(*growthTrial) error) runFunc {
 	return func(r *runner, j job) error {
 		pool := make([]byte, min(r.N*blobBytes, blobPoolBytes)+blobBytes)
 		_, _ = rand.NewChaCha8([32]byte{byte(r.Seed)}).Read(pool) // It never fails.
-		return r.alternate(j, r.WriteRounds, func(t turn) (err error) {
-			b := &blobs{runner: r, turn: t, pool: pool}
-			if b.dir, err = r.subfolder(t.contender); err != nil {
+		return r.runRounds(j, r.WriteRounds, func(t trial) (err error) {
+			b := &growthTrial{runner: r, trial: t, pool: pool}
+			if b.dir, err = r.subfolder(t.impl); err != nil {
 				return err
 			}
 			if err := b.open(); err != nil {
 				return err
 			}
-			return errors.Join(take(b), b.close(), os.RemoveAll(b.dir))
+			return errors.Join(runOne(b), b.close(), os.RemoveAll(b.dir))
 		})
 	}
 }
 
-func (b *blobs) open() error {
-	db, err := blobOpeners[implementation(b.turn.contender)](b.dir)
+func (b *growthTrial) open() error {
+	db, err := blobOpeners[baseName(b.trial.impl)](b.dir)
 	if err == nil {
 		b.db = db
 	}
 	return err
 }
 
-func (b *blobs) close() error {
+func (b *growthTrial) close() error {
 	db := b.db
 	b.db = nil
 	if db == nil {
@@ -74,11 +74,11 @@ func (b *blobs) close() error {
 	return db.Close()
 }
 
-func (b *blobs) valueOf(rank uint32) []byte {
-	return b.pool[scatter(uint64(rank))%uint64(len(b.pool)-blobBytes):][:blobBytes]
+func (b *growthTrial) valueOf(rank uint32) []byte {
+	return b.pool[mix64(uint64(rank))%uint64(len(b.pool)-blobBytes):][:blobBytes]
 }
 
-func (b *blobs) keysOf(ranks []uint32) []uint64 {
+func (b *growthTrial) keysOf(ranks []uint32) []uint64 {
 	keys := make([]uint64, len(ranks))
 	for i, rank := range ranks {
 		keys[i] = b.streamedKey(int(rank))
@@ -89,7 +89,7 @@ func (b *blobs) keysOf(ranks []uint32) []uint64 {
 const setting, deleting = false, true
 
 // write sets or deletes the keys of some ranks, and returns the slowest commit.
-func (b *blobs) write(ranks []uint32, deletes bool) (slowest time.Duration, err error) {
+func (b *growthTrial) write(ranks []uint32, deletes bool) (slowest time.Duration, err error) {
 	for commit := range slices.Chunk(ranks, blobsPerCommit) {
 		keys, values := b.keysOf(commit), [][]byte(nil)
 		for i := 0; i < len(commit) && !deletes; i++ {
@@ -104,7 +104,7 @@ func (b *blobs) write(ranks []uint32, deletes bool) (slowest time.Duration, err 
 }
 
 // seek returns the time of seeks from some ranks, each of which must find the entry of the wanted one.
-func (b *blobs) seek(from, want []uint32) (elapsed time.Duration, err error) {
+func (b *growthTrial) seek(from, want []uint32) (elapsed time.Duration, err error) {
 	starts, keys := b.keysOf(from), b.keysOf(want)
 	var right, seen int
 	elapsed = timed(func() {
@@ -120,7 +120,7 @@ func (b *blobs) seek(from, want []uint32) (elapsed time.Duration, err error) {
 
 // timeWrites runs up to the close, so that it counts the work that a store had put
 // off. It then opens the store again, which must hold just the ranks that are left.
-func (b *blobs) timeWrites(ranks []uint32, deletes bool, left []uint32) (err error) {
+func (b *growthTrial) timeWrites(ranks []uint32, deletes bool, left []uint32) (err error) {
 	const entryBytes = 8 + blobBytes
 	var slowest time.Duration
 	b.heap.release()
@@ -134,30 +134,30 @@ func (b *blobs) timeWrites(ranks []uint32, deletes bool, left []uint32) (err err
 	if err = errors.Join(err, sizeErr, b.open()); err != nil {
 		return err
 	}
-	b.record(b.turn, result.Time, nanosPer(elapsed, max(len(ranks), 1)))
-	b.record(b.turn, result.Slowest, float64(slowest))
+	b.record(b.trial, result.Time, nanosPer(elapsed, max(len(ranks), 1)))
+	b.record(b.trial, result.Slowest, float64(slowest))
 	if after > before && !deletes {
-		b.record(b.turn, result.Written, float64(after-before)/float64(len(ranks))/entryBytes)
+		b.record(b.trial, result.Written, float64(after-before)/float64(len(ranks))/entryBytes)
 	}
-	b.record(b.turn, result.BytesPerKey, float64(size)/float64(len(left)))
+	b.record(b.trial, result.BytesPerKey, float64(size)/float64(len(left)))
 
 	length, lenErr := b.db.Len()
-	sample := thinned(left, batchSize)
+	sample := evenSample(left, batchSize)
 	_, err = b.seek(sample, sample)
 	return errors.Join(lenErr, err, checkAnswer("the length", uint64(length), uint64(len(left))))
 }
 
-func (b *blobs) timeRandomFill() error {
+func (b *growthTrial) timeRandomFill() error {
 	ranks := distinctRanks(b.random("writes", 0), b.N, b.N)
 	return b.timeWrites(ranks, setting, ranks)
 }
 
-func (b *blobs) timeRisingFill() error {
+func (b *growthTrial) timeRisingFill() error {
 	ranks := rankRange(0, b.N)
 	return b.timeWrites(ranks, setting, ranks)
 }
 
-func (b *blobs) timeShrinking() error {
+func (b *growthTrial) timeShrinking() error {
 	if _, err := b.write(rankRange(0, b.N), setting); err != nil {
 		return err
 	}
@@ -166,22 +166,22 @@ func (b *blobs) timeShrinking() error {
 }
 
 // timeSeeks seeks the least key, before and after that key and those that follow it are deleted.
-func (b *blobs) timeSeeks() error {
-	const mostDeleted, seeksPerLap = 100_000, 16
+func (b *growthTrial) timeSeeks() error {
+	const mostDeleted, seeksPerIteration = 100_000, 16
 	deleted := min(mostDeleted, b.N/2)
 	after := func(ranks []uint32, deletes bool, found int) (time.Duration, error) {
 		if _, err := b.write(ranks, deletes); err != nil {
 			return 0, err
 		}
-		from, want := make([]uint32, seeksPerLap), slices.Repeat([]uint32{uint32(found)}, seeksPerLap)
-		return b.laps(b.Budget, func() (time.Duration, error) { return b.seek(from, want) })
+		from, want := make([]uint32, seeksPerIteration), slices.Repeat([]uint32{uint32(found)}, seeksPerIteration)
+		return b.timeIterations(b.Budget, func() (time.Duration, error) { return b.seek(from, want) })
 	}
 	whole, err := after(rankRange(0, b.N), setting, 0)
 	if err != nil {
 		return err
 	}
 	past, err := after(rankRange(0, deleted), deleting, deleted)
-	b.record(b.turn, result.Time, nanosPer(past, seeksPerLap))
-	b.record(b.turn, result.Slowdown, float64(past)/float64(max(whole, 1)))
+	b.record(b.trial, result.Time, nanosPer(past, seeksPerIteration))
+	b.record(b.trial, result.Slowdown, float64(past)/float64(max(whole, 1)))
 	return err
 }

@@ -11,7 +11,7 @@ type heap struct{ allocatedAtLastGC uint64 }
 
 // settle collects, unless next to nothing was allocated since the last time: a
 // collection takes a second when 100M keys are live.
-func (h *heap) settle() {
+func (h *heap) collectIfNeeded() {
 	const negligible = 64 << 10
 	if memStats().TotalAlloc-h.allocatedAtLastGC > negligible {
 		h.collect()

@@ -16,7 +16,7 @@ const StoreImport = "store-import"
 // the only thing in memory. It then writes to the store, closes it, opens it again
 // and reads it.
 func (r *runner) runImport(j job) error {
-	return r.alternate(j, r.WriteRounds, func(t turn) (err error) {
+	return r.runRounds(j, r.WriteRounds, func(t trial) (err error) {
 		dir, err := Scratch.make()
 		if err != nil {
 			return err
@@ -31,8 +31,8 @@ func (r *runner) runImport(j job) error {
 			return err
 		}
 
-		var d *disk
-		elapsed := timed(func() { d, err = openDisk(t.contender, dir) })
+		var d *diskStore
+		elapsed := timed(func() { d, err = openDisk(t.impl, dir) })
 		if err != nil {
 			return err
 		}
@@ -48,8 +48,8 @@ func (r *runner) runImport(j job) error {
 	})
 }
 
-func (r *recorder) importAndWrite(t turn, dir string, writes int) error {
-	d, err := openDisk(t.contender, dir)
+func (r *recorder) importAndWrite(t trial, dir string, writes int) error {
+	d, err := openDisk(t.impl, dir)
 	if err != nil {
 		return err
 	}
@@ -71,7 +71,7 @@ func (r *recorder) importAndWrite(t turn, dir string, writes int) error {
 		}
 		return slowest, err
 	})
-	bytes, closeErr := d.closeAndWeigh()
+	bytes, closeErr := d.closeAndMeasure()
 	r.record(t, result.BytesPerKey, float64(bytes)/float64(r.N+writes))
 	return errors.Join(err, closeErr)
 }

@@ -22,13 +22,13 @@ func everything(data string, n int) Case {
 	for _, workload := range Workloads() {
 		c.Workloads = append(c.Workloads, workload.Name)
 	}
-	for _, contender := range Contenders() {
-		c.Contenders = append(c.Contenders, contender.Name)
+	for _, impl := range Implementations() {
+		c.Implementations = append(c.Implementations, impl.Name)
 	}
 	return c
 }
 
-func TestEveryWorkloadOnEveryContender(t *testing.T) {
+func TestEveryWorkloadOnEveryImplementation(t *testing.T) {
 	c := everything("clustered", 1200)
 	measured, err := Run(c)
 	require.NoError(t, err)
@@ -38,9 +38,9 @@ func TestEveryWorkloadOnEveryContender(t *testing.T) {
 		}
 		at := slices.IndexFunc(measured.Rows, func(row result.Row) bool { return row.Workload == workload.Name })
 		require.NotEqual(t, -1, at, workload.Name)
-		for _, contender := range c.Contenders {
-			_, ran := measured.Rows[at].Cells[contender]
-			require.Equal(t, workload.Supports(contender), ran, "%s on %s", workload.Name, contender)
+		for _, impl := range c.Implementations {
+			_, ran := measured.Rows[at].Cells[impl]
+			require.Equal(t, workload.Supports(impl), ran, "%s on %s", workload.Name, impl)
 		}
 	}
 }
@@ -64,17 +64,17 @@ func TestEveryKeyTypeAndTheLeastSizes(t *testing.T) {
 	}})
 	for _, c := range cases {
 		t.Run(c.Data, func(t *testing.T) {
-			c.Contenders = slices.DeleteFunc(c.Contenders, IsKernelVariant)
+			c.Implementations = slices.DeleteFunc(c.Implementations, IsKernelVariant)
 			measured, err := Run(c)
 			require.NoError(t, err)
-			for _, contender := range trees {
-				require.Contains(t, measured.Row("fill", result.Time).Cells, contender)
+			for _, impl := range trees {
+				require.Contains(t, measured.Row("fill", result.Time).Cells, impl)
 			}
 		})
 	}
 }
 
-func TestWeighingAddsNothingOfItsOwn(t *testing.T) {
+func TestMeasuringTheHeapAddsNothingOfItsOwn(t *testing.T) {
 	const size = 1 << 16
 	kept := make([]float64, 15) // many, since the runtime may start a thread during one
 	for i := range kept {
@@ -96,7 +96,7 @@ func TestCollect(t *testing.T) {
 
 func TestSlowWritersRunAPartOfLongStreams(t *testing.T) {
 	c := everything("uniform", sqliteWrites+100)
-	c.Contenders, c.Workloads = []string{Tidwall, SQLite, Slice}, []string{"spanclear", "descending", "spandelete"}
+	c.Implementations, c.Workloads = []string{Tidwall, SQLite, Slice}, []string{"spanclear", "descending", "spandelete"}
 	measured, err := Run(c)
 	require.NoError(t, err)
 	cells := measured.Row("descending", result.Time).Cells
@@ -107,7 +107,7 @@ func TestSlowWritersRunAPartOfLongStreams(t *testing.T) {
 
 // anyMap is the loops that a sorted slice and a tree both have.
 type anyMap interface {
-	loop.Store
+	loop.Map
 	loop.Ordered
 	loop.Writer
 	loop.Mixer
@@ -137,18 +137,18 @@ func TestWrongAnswersFailTheRun(t *testing.T) {
 	for _, workload := range []string{"batch", "floor", "scan", "fillget", "insert", "latency", "fill", "delete", "drain", "spanclear", "popmin", "mix95"} {
 		c := everything("uniform", 500)
 		c.Workloads = []string{workload}
-		requireWrong(t, c, func(s loop.Store) loop.Store { return faulty{s.(anyMap)} })
+		requireWrong(t, c, func(s loop.Map) loop.Map { return faulty{s.(anyMap)} })
 	}
 }
 
 // requireWrong runs one workload on spoiled trees, with each kind of value.
-func requireWrong(t *testing.T, c Case, spoil func(loop.Store) loop.Store) {
+func requireWrong(t *testing.T, c Case, spoil func(loop.Map) loop.Map) {
 	t.Helper()
-	c.Contenders = []string{Tidwall}
+	c.Implementations = []string{Tidwall}
 	for _, c.Pointers = range []bool{false, true} {
 		r := c.runner()
-		sound := r.private[Tidwall]
-		r.private[Tidwall] = func() loop.Store { return spoil(sound()) }
+		sound := r.unshared[Tidwall]
+		r.unshared[Tidwall] = func() loop.Map { return spoil(sound()) }
 		_, err := r.run()
 		require.ErrorContains(t, err, c.Workloads[0]+" on tidwall with 500 uniform keys: wrong answer")
 	}
@@ -182,10 +182,10 @@ func TestWrongAnswersOfTreesFailTheRun(t *testing.T) {
 	c := everything("uniform", 500)
 	for _, workload := range []string{"clone1", "clone1000", "cloneadd100", "versions", "backward", "forward-call", "windowclone100", "fill16", "empty20", "get4"} {
 		c.Workloads = []string{workload}
-		requireWrong(t, c, func(s loop.Store) loop.Store { return faultyTree{s.(tree)} })
+		requireWrong(t, c, func(s loop.Map) loop.Map { return faultyTree{s.(tree)} })
 	}
 	c.Workloads = []string{"window"}
-	requireWrong(t, c, func(s loop.Store) loop.Store { return lateTree{s.(tree)} })
+	requireWrong(t, c, func(s loop.Map) loop.Map { return lateTree{s.(tree)} })
 }
 
 // swapped mixes up the operations on whole maps.
@@ -199,11 +199,11 @@ func (s swapped) Diff(old, _ setloop.Map) uint64            { return s.Plain.Dif
 func (s swapped) Build(keys, _ []uint64) (setloop.Map, error) { return s.Plain.Build(keys, keys) }
 
 func TestWrongWholeMapsFailTheRun(t *testing.T) {
-	t.Cleanup(func() { wholeWays[Plain] = setloop.Plain{} })
-	wholeWays[Plain] = swapped{}
+	t.Cleanup(func() { mapOps[Plain] = setloop.Plain{} })
+	mapOps[Plain] = swapped{}
 	for _, workload := range []string{"bulk-build", "union", "intersection", "difference", "union-small", "union-apart", "union-shared", "diff"} {
 		c := everything("uniform", 500)
-		c.Contenders, c.Workloads = []string{Plain}, []string{workload}
+		c.Implementations, c.Workloads = []string{Plain}, []string{workload}
 		_, err := Run(c)
 		require.ErrorContains(t, err, workload+" on plain with 500 uniform keys: wrong answer")
 	}
@@ -211,7 +211,7 @@ func TestWrongWholeMapsFailTheRun(t *testing.T) {
 
 func TestBytesIncludeTheKeysOwn(t *testing.T) {
 	c := everything("long-prefix", 500)
-	c.Contenders, c.Workloads = []string{Tidwall}, []string{"build", "fill", "fill1"}
+	c.Implementations, c.Workloads = []string{Tidwall}, []string{"build", "fill", "fill1"}
 	measured, err := Run(c)
 	require.NoError(t, err)
 	const sizeClass, mostOverhead = 1024, 200
@@ -232,7 +232,7 @@ func TestSamplesAreDistinctAndDiffer(t *testing.T) {
 func TestPointerValues(t *testing.T) {
 	for data, shares := range map[string]bool{"uniform": true, "float-runs": false, "paths": false} {
 		c := everything(data, 50)
-		c.Pointers, c.Contenders = true, slices.DeleteFunc(c.Contenders, IsKernelVariant)
+		c.Pointers, c.Implementations = true, slices.DeleteFunc(c.Implementations, IsKernelVariant)
 		if data != "uniform" {
 			c.Workloads = []string{"batch", "forward-call", "fill", "drain", "empty20", "snapshot1", "sync-mix50", "save"}
 		}
@@ -255,20 +255,20 @@ func TestNamesAreDistinct(t *testing.T) {
 	}
 }
 
-func TestMemoryDecidesHowContendersRun(t *testing.T) {
+func TestMemoryDecidesHowImplementationsRun(t *testing.T) {
 	c := everything("uniform", 100_000_000)
-	c.Contenders, c.Workloads = []string{Alex, Tidwall, Google}, []string{"get"}
+	c.Implementations, c.Workloads = []string{Alex, Tidwall, Google}, []string{"get"}
 	c.Memory = 64 << 30
-	require.Len(t, c.heats(), 1)
+	require.Len(t, c.passes(), 1)
 	c.Memory = 8 << 30
 	require.NoError(t, c.CheckMemory())
-	require.Len(t, c.heats(), 3)
+	require.Len(t, c.passes(), 3)
 	c.Memory = 2 << 30
 	require.ErrorContains(t, c.CheckMemory(), "100,000,000 uniform keys need about 5.3 GiB")
 
 	c.N, c.Memory = 100, baseBytes+1<<20
 	measured, err := Run(c)
 	require.NoError(t, err)
-	require.Len(t, c.heats(), 3)
+	require.Len(t, c.passes(), 3)
 	require.Len(t, measured.Row("get", result.Time).Cells, 3)
 }

@@ -30,15 +30,15 @@ func (c Case) CheckMemory() error {
 }
 
 // heats splits the contenders into groups that fit in memory together.
-func (c Case) heats() [][]string {
+func (c Case) passes() [][]string {
 	if _, together := c.estimate(); c.Memory == 0 || together <= c.Memory/100*sharedMemoryPercent {
-		return [][]string{c.Contenders}
+		return [][]string{c.Implementations}
 	}
-	heats := make([][]string, len(c.Contenders))
-	for i, contender := range c.Contenders {
-		heats[i] = []string{contender}
+	passes := make([][]string, len(c.Implementations))
+	for i, impl := range c.Implementations {
+		passes[i] = []string{impl}
 	}
-	return heats
+	return passes
 }
 
 // estimate returns the peak bytes with one contender at a time, and with all at once.
@@ -54,9 +54,9 @@ func (c Case) estimate() (alone, together uint64) {
 		inputs = 0
 	}
 	var largest, sum int
-	for _, name := range c.Contenders {
-		contender, _ := FindContender(name)
-		held := contender.bytesPerKey
+	for _, name := range c.Implementations {
+		impl, _ := FindImplementation(name)
+		held := impl.bytesPerKey
 		if isWide {
 			held *= 2
 		}
@@ -78,10 +78,10 @@ func (c Case) estimate() (alone, together uint64) {
 }
 
 // writes reports whether a contender enters a workload that writes to a built store.
-func (c Case) writes(contender string) bool {
+func (c Case) writes(impl string) bool {
 	return slices.ContainsFunc(Workloads(), func(w Workload) bool {
 		onlyBuilds := slices.Contains([]string{readsGroup, walksGroup, filesGroup, ""}, w.Group) && w.Name != "fillget"
-		return !onlyBuilds && len(c.job(w.Name, w.who, []string{contender}).entrants) > 0
+		return !onlyBuilds && len(c.job(w.Name, w.impls, []string{impl}).impls) > 0
 	})
 }
 

@@ -19,7 +19,7 @@ const (
 )
 
 // A prober draws about count probes, for one round of a read workload.
-type prober func(r *runner, rng *rand.Rand, count int) probes
+type probeGenerator func(r *runner, rng *rand.Rand, count int) probes
 
 // probes is questions and their right answers. Only a question about a span has a high key.
 type probes struct {
@@ -38,19 +38,19 @@ type batch struct {
 }
 
 func (r *recorder) probeCount() int {
-	return wholeBatches(min(int(r.Budget/probeInterval), r.copyAllowance()))
+	return wholeBatches(min(int(r.Budget/probeInterval), r.maxKeyCopies()))
 }
 
-// copyAllowance is how many copies of the keys a stream may hold.
-func (r *recorder) copyAllowance() int { return probeBytes / (r.meanKeyLength + 1) }
+// maxKeyCopies is how many copies of the keys a stream may hold.
+func (r *recorder) maxKeyCopies() int { return probeBytes / (r.meanKeyLength + 1) }
 
 // wholeBatches rounds a number of probes, and leaves a batch to warm up with and one to time.
 func wholeBatches(count int) int { return max(count/batchSize, 2) * batchSize }
 
 // batches cuts up the probes, and gives their keys memory of their own.
 func (r *runner) batches(p probes) []batch {
-	r.set.Detach(p.keys)
-	r.set.Detach(p.highs)
+	r.set.Unshare(p.keys)
+	r.set.Unshare(p.highs)
 	return p.inBatches()
 }
 
@@ -76,7 +76,7 @@ func (r *runner) presentProbes(rng *rand.Rand, count int) probes {
 }
 
 func (r *runner) zipfProbes(rng *rand.Rand, count int) probes {
-	return r.probesAt(zipfRanks(rng, count, r.N, scatter))
+	return r.probesAt(zipfRanks(rng, count, r.N, mix64))
 }
 
 func (r *runner) absentProbes(rng *rand.Rand, count int) probes {

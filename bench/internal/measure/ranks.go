@@ -51,7 +51,7 @@ func distinctRanks(rng *rand.Rand, count, n int) []uint32 {
 }
 
 // zipfRanks draws places in an order of popularity, which toRank turns into ranks.
-func zipfRanks(rng *rand.Rand, count, n int, toRank func(place uint64) uint64) []uint32 {
+func zipfRanks(rng *rand.Rand, count, n int, toRank func(popularity uint64) uint64) []uint32 {
 	const exponent = 1.01 // rand.Zipf needs more than 1.
 	zipf := rand.NewZipf(rng, exponent, 1, uint64(n-1))
 	return drawRanks(count, func(int) int { return int(toRank(zipf.Uint64()) % uint64(n)) })
@@ -63,7 +63,7 @@ func shuffled(rng *rand.Rand, ranks []uint32) []uint32 {
 }
 
 // thinned picks at most count ranks, evenly spaced.
-func thinned(ranks []uint32, count int) []uint32 {
+func evenSample(ranks []uint32, count int) []uint32 {
 	if len(ranks) <= count {
 		return ranks
 	}

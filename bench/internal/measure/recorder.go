@@ -21,9 +21,9 @@ type recorder struct {
 }
 
 // A turn is one contender's part in one round of a workload.
-type turn struct {
+type trial struct {
 	workload   string
-	contender  string
+	impl       string
 	round      int
 	goroutines int
 	partial    bool
@@ -37,32 +37,32 @@ func newRecorder(c Case, keyType string) *recorder {
 	}
 	c.Budget = cmp.Or(c.Budget, smallBudget)
 	return &recorder{Case: c, measured: result.Case{
-		Data: c.Data, KeyType: keyType, Pointers: c.Pointers, Keys: c.N, Seed: c.Seed, Contenders: c.Contenders,
+		Data: c.Data, KeyType: keyType, Pointers: c.Pointers, Keys: c.N, Seed: c.Seed, Implementations: c.Implementations,
 	}}
 }
 
 // alternate gives each entrant a turn in each round, so that a slow spell of
 // the machine falls on all alike. Each round starts with another entrant.
-func (r *recorder) alternate(j job, rounds int, take func(turn) error) error {
-	workload, entrants := j.workload, j.entrants
+func (r *recorder) runRounds(j job, rounds int, runOne func(trial) error) error {
+	workload, impls := j.workload, j.impls
 	for round := range rounds {
-		for i := range entrants {
-			contender := entrants[(i+round)%len(entrants)]
+		for i := range impls {
+			impl := impls[(i+round)%len(impls)]
 			if r.Progress != nil {
-				r.Progress(fmt.Sprintf("%s on %s, round %d of %d", workload, contender, round+1, rounds))
+				r.Progress(fmt.Sprintf("%s on %s, round %d of %d", workload, impl, round+1, rounds))
 			}
-			restore := useKernel(contender)
-			err := take(turn{workload: workload, contender: contender, round: round})
+			restore := useKernel(impl)
+			err := runOne(trial{workload: workload, impl: impl, round: round})
 			restore()
 			if err != nil {
-				return fmt.Errorf("%s on %s with %d %s keys: %w", workload, contender, r.N, r.Data, err)
+				return fmt.Errorf("%s on %s with %d %s keys: %w", workload, impl, r.N, r.Data, err)
 			}
 		}
 	}
 	return nil
 }
 
-func (r *recorder) record(t turn, metric result.Metric, value float64) {
+func (r *recorder) record(t trial, metric result.Metric, value float64) {
 	at := slices.IndexFunc(r.measured.Rows, func(row result.Row) bool {
 		return row.Workload == t.workload && row.Metric == metric && row.Goroutines == t.goroutines
 	})
@@ -72,19 +72,19 @@ func (r *recorder) record(t turn, metric result.Metric, value float64) {
 			Workload: t.workload, Goroutines: t.goroutines, Metric: metric, Cells: map[string]result.Cell{},
 		})
 	}
-	cell := r.measured.Rows[at].Cells[t.contender]
+	cell := r.measured.Rows[at].Cells[t.impl]
 	cell.Add(value)
 	cell.Partial = t.partial
-	r.measured.Rows[at].Cells[t.contender] = cell
+	r.measured.Rows[at].Cells[t.impl] = cell
 }
 
-func (r *recorder) recordBytes(t turn, bytes int64) {
+func (r *recorder) recordBytes(t trial, bytes int64) {
 	r.record(t, result.BytesPerKey, float64(bytes)/float64(r.N))
 }
 
 // repeat times an action that may be too short to time once, as on 100 keys.
 // The action prepares itself, and returns the time of the part that counts.
-func (r *recorder) repeat(first time.Duration, again func() (time.Duration, error)) (mean time.Duration, err error) {
+func (r *recorder) repeatIfShort(first time.Duration, again func() (time.Duration, error)) (mean time.Duration, err error) {
 	// The size decides, not the time, so that all contenders are treated alike.
 	const largestRepeated = 200_000
 	enough := r.Budget / 5
@@ -111,12 +111,12 @@ func (r *recorder) repeat(first time.Duration, again func() (time.Duration, erro
 
 // laps repeats an action for about a budget, after a fifth of it to warm up, and
 // returns the mean. The action returns the time of the part that counts.
-func (r *recorder) laps(budget time.Duration, lap func() (time.Duration, error)) (mean time.Duration, err error) {
-	r.heap.settle()
+func (r *recorder) timeIterations(budget time.Duration, iteration func() (time.Duration, error)) (mean time.Duration, err error) {
+	r.heap.collectIfNeeded()
 	for _, length := range []time.Duration{budget / 5, budget * 4 / 5} {
 		var total, count time.Duration
 		for began := time.Now(); count == 0 || time.Since(began) < length; count++ {
-			elapsed, err := lap()
+			elapsed, err := iteration()
 			if err != nil {
 				return 0, err
 			}
@@ -140,11 +140,11 @@ func (r *recorder) finish() result.Case {
 	if r.IsStreamed() {
 		return r.measured // Its rows are the steps of one story.
 	}
-	place := map[string]int{}
+	position := map[string]int{}
 	for i, w := range Workloads() {
-		place[w.Name] = i
+		position[w.Name] = i
 	}
-	slices.SortStableFunc(r.measured.Rows, func(a, b result.Row) int { return place[a.Workload] - place[b.Workload] })
+	slices.SortStableFunc(r.measured.Rows, func(a, b result.Row) int { return position[a.Workload] - position[b.Workload] })
 	return r.measured
 }
 

@@ -14,31 +14,31 @@ import (
 const Plain = "plain"
 
 var (
-	setMakers     = map[string]func() setloop.Set{Alex: setloop.NewAlexSet, Plain: setloop.NewMapAsSet, Tidwall: setloop.NewTidwallSet}
-	wholeWays     = map[string]setloop.Whole{Alex: setloop.Bulk{}, Plain: setloop.Plain{}}
-	searcherMaker = map[string]func([]uint64) (setloop.Searcher, error){Alex: setloop.NewIndex, Slice: setloop.NewBisection}
+	setConstructors      = map[string]func() setloop.Set{Alex: setloop.NewAlexSet, Plain: setloop.NewMapAsSet, Tidwall: setloop.NewTidwallSet}
+	mapOps               = map[string]setloop.MapOps{Alex: setloop.Bulk{}, Plain: setloop.Plain{}}
+	searcherConstructors = map[string]func([]uint64) (setloop.Searcher, error){Alex: setloop.NewIndex, Slice: setloop.NewBisection}
 )
 
 func setGroup() group {
-	sets, wholes, searchers := field{Alex, Plain, Tidwall}, field{Alex, Plain}, field{Alex, Slice}
-	union := combining{setloop.Whole.Union, func(inA, inB bool) bool { return inA || inB }}
-	intersection := combining{setloop.Whole.Intersection, func(inA, inB bool) bool { return inA && inB }}
-	difference := combining{setloop.Whole.Difference, func(inA, inB bool) bool { return inA && !inB }}
+	sets, combiners, searchers := implSet{Alex, Plain, Tidwall}, implSet{Alex, Plain}, implSet{Alex, Slice}
+	union := binaryOperation{setloop.MapOps.Union, func(inA, inB bool) bool { return inA || inB }}
+	intersection := binaryOperation{setloop.MapOps.Intersection, func(inA, inB bool) bool { return inA && inB }}
+	difference := binaryOperation{setloop.MapOps.Difference, func(inA, inB bool) bool { return inA && !inB }}
 	return group{
-		name: "sets", takes: onUint64,
-		contenders: []Contender{{Plain, Peers, "alex.Map and a loop of its own methods, in the sets workloads", false, 60}},
+		name: "sets", accepts: onUint64,
+		impls: []Implementation{{Plain, Peers, "alex.Map and a loop of its own methods, in the sets workloads", false, 60}},
 		workloads: []workload{
 			{"set-fill", "fill an empty Set with shuffled keys", sets, (*runner).runSetFill},
 			{"set-contains", "ask such a Set for a random present key", sets, (*runner).runSetContains},
-			{"bulk-build", "build a map from shuffled entries; per key", wholes, (*runner).runBulkBuild},
-			{"union", "unite two maps that each have a random two thirds of the keys", wholes, union.of(interleaved)},
-			{"intersection", "intersect the same two", wholes, intersection.of(interleaved)},
-			{"difference", "subtract one from the other", wholes, difference.of(interleaved)},
-			{"union-small", "unite a map and one of up to 1,000 keys", wholes, union.of(oneSmall)},
-			{"union-apart", "unite the lower and the upper half of the keys", wholes, union.of(apart)},
-			{"union-shared", "unite a map and a clone that has 10 more keys", wholes, union.of(cloned)},
-			{"diff", "find the 10 keys by which those two differ", wholes, (*runner).runDiff},
-			{"equal", "compare a map and a clone in which 10 values were set again", wholes, (*runner).runEqual},
+			{"bulk-build", "build a map from shuffled entries; per key", combiners, (*runner).runBulkBuild},
+			{"union", "unite two maps that each have a random two thirds of the keys", combiners, union.of(interleaved)},
+			{"intersection", "intersect the same two", combiners, intersection.of(interleaved)},
+			{"difference", "subtract one from the other", combiners, difference.of(interleaved)},
+			{"union-small", "unite a map and one of up to 1,000 keys", combiners, union.of(oneSmall)},
+			{"union-apart", "unite the lower and the upper half of the keys", combiners, union.of(apart)},
+			{"union-shared", "unite a map and a clone that has 10 more keys", combiners, union.of(cloned)},
+			{"diff", "find the 10 keys by which those two differ", combiners, (*runner).runDiff},
+			{"equal", "compare a map and a clone in which 10 values were set again", combiners, (*runner).runEqual},
 			{"search", "find a random key in a sorted slice, with an inner.Index", searchers, searches(setloop.Searcher.Search)},
 			{"searchbatch", "the same, 1,024 keys at once; per key", searchers, searches(setloop.Searcher.SearchBatch)},
 		},
@@ -49,10 +49,10 @@ func (r *runner) shuffledEntries() (keys, values []uint64) {
 	return loop.Unpack[uint64, uint64](r.entriesAt(distinctRanks(r.random("writes", 0), r.N, r.N)))
 }
 
-// timeAndWeigh records the time and the heap, for each key, of a call that makes something.
-func (r *runner) timeAndWeigh(t turn, create func()) error {
+// recordTimeAndHeap records the time and the heap, for each key, of a call that makes something.
+func (r *runner) recordTimeAndHeap(t trial, create func()) error {
 	spent := r.heap.measure(create)
-	mean, err := r.repeat(spent.elapsed, func() (time.Duration, error) { return timed(create), nil })
+	mean, err := r.repeatIfShort(spent.elapsed, func() (time.Duration, error) { return timed(create), nil })
 	r.record(t, result.Time, nanosPer(mean, r.N))
 	r.recordBytes(t, spent.kept)
 	return err
@@ -61,10 +61,10 @@ func (r *runner) timeAndWeigh(t turn, create func()) error {
 func (r *runner) runSetFill(j job) error {
 	keys, _ := r.shuffledEntries()
 	absent := loop.Items[uint64](r.set.Absent(batchSize, r.random("verify", 0)))
-	return r.alternate(j, r.WriteRounds, func(t turn) error {
+	return r.runRounds(j, r.WriteRounds, func(t trial) error {
 		var s setloop.Set
-		err := r.timeAndWeigh(t, func() {
-			s = setMakers[implementation(t.contender)]()
+		err := r.recordTimeAndHeap(t, func() {
+			s = setConstructors[baseName(t.impl)]()
 			s.Insert(keys)
 		})
 		return errors.Join(err,
@@ -77,12 +77,12 @@ func (r *runner) runSetFill(j job) error {
 func (r *runner) runSetContains(j job) error {
 	keys, _ := r.shuffledEntries()
 	sets := map[string]setloop.Set{}
-	return r.alternate(j, r.Rounds, func(t turn) error {
+	return r.runRounds(j, r.Rounds, func(t trial) error {
 		if t.round == 0 {
-			sets[t.contender] = setMakers[implementation(t.contender)]()
-			sets[t.contender].Insert(keys)
+			sets[t.impl] = setConstructors[baseName(t.impl)]()
+			sets[t.impl].Insert(keys)
 		}
-		s, p := sets[t.contender], r.presentProbes(r.random(j.workload, t.round), r.probeCount())
+		s, p := sets[t.impl], r.presentProbes(r.random(j.workload, t.round), r.probeCount())
 		for i := range p.answers {
 			p.answers[i] = 1
 		}
@@ -90,10 +90,10 @@ func (r *runner) runSetContains(j job) error {
 	})
 }
 
-func searches(search func(setloop.Searcher, []uint64) uint64) method {
+func searches(search func(setloop.Searcher, []uint64) uint64) runFunc {
 	return func(r *runner, j job) error {
-		return r.alternate(j, r.Rounds, func(t turn) error {
-			s, err := searcherMaker[implementation(t.contender)](loop.Items[uint64](r.keys))
+		return r.runRounds(j, r.Rounds, func(t trial) error {
+			s, err := searcherConstructors[baseName(t.impl)](loop.Items[uint64](r.keys))
 			if err != nil {
 				return err
 			}
@@ -107,10 +107,10 @@ func searches(search func(setloop.Searcher, []uint64) uint64) method {
 
 func (r *runner) runBulkBuild(j job) error {
 	keys, values := r.shuffledEntries()
-	return r.alternate(j, r.WriteRounds, func(t turn) error {
+	return r.runRounds(j, r.WriteRounds, func(t trial) error {
 		var m setloop.Map
 		var buildErr error
-		err := r.timeAndWeigh(t, func() { m, buildErr = wholeWays[implementation(t.contender)].Build(keys, values) })
+		err := r.recordTimeAndHeap(t, func() { m, buildErr = mapOps[baseName(t.impl)].Build(keys, values) })
 		if err = errors.Join(err, buildErr); err != nil {
 			return err
 		}
@@ -123,7 +123,7 @@ func checkMap(m setloop.Map, length int, sum uint64) error {
 }
 
 // A pairing draws the ranks of two maps. If the second is a clone of the first, b has only the ranks that it adds.
-type pairing func(rng *rand.Rand, n int) (a, b []uint32, isClone bool)
+type pairGenerator func(rng *rand.Rand, n int) (a, b []uint32, isClone bool)
 
 func interleaved(rng *rand.Rand, n int) (a, b []uint32, isClone bool) {
 	return distinctRanks(rng, n-n/3, n), distinctRanks(rng, n-n/3, n), false
@@ -149,22 +149,22 @@ type pair struct {
 	inA, inB rankSet
 }
 
-func (r *runner) newPair(draw pairing) (p pair, err error) {
+func (r *runner) newPair(draw pairGenerator) (p pair, err error) {
 	a, b, isClone := draw(r.random("pair", 0), r.N)
 	p.inA, p.inB = newRankSet(r.N, a), newRankSet(r.N, b)
-	if p.a, err = wholeWays[Alex].Build(loop.Unpack[uint64, uint64](r.entriesAt(a))); err != nil {
+	if p.a, err = mapOps[Alex].Build(loop.Unpack[uint64, uint64](r.entriesAt(a))); err != nil {
 		return p, err
 	}
 	if isClone {
 		p.b, p.inB = p.a.With(loop.Unpack[uint64, uint64](r.entriesAt(b))), newRankSet(r.N, append(a, b...))
 		return p, nil
 	}
-	p.b, err = wholeWays[Alex].Build(loop.Unpack[uint64, uint64](r.entriesAt(b)))
+	p.b, err = mapOps[Alex].Build(loop.Unpack[uint64, uint64](r.entriesAt(b)))
 	return p, err
 }
 
 // tally counts the ranks that a rule keeps, and adds up their values.
-func (r *runner) tally(p pair, keeps func(inA, inB bool) bool) (count int, sum uint64) {
+func (r *runner) countKept(p pair, keeps func(inA, inB bool) bool) (count int, sum uint64) {
 	for rank, number := range r.values.numbers {
 		if keeps(p.inA.has(rank), p.inB.has(rank)) {
 			count, sum = count+1, sum+number
@@ -174,23 +174,23 @@ func (r *runner) tally(p pair, keeps func(inA, inB bool) bool) (count int, sum u
 }
 
 // A combining is an operation that makes one map of two, and the rule for the keys that it keeps.
-type combining struct {
-	call  func(way setloop.Whole, a, b setloop.Map) setloop.Map
+type binaryOperation struct {
+	call  func(ops setloop.MapOps, a, b setloop.Map) setloop.Map
 	keeps func(inA, inB bool) bool
 }
 
-func (c combining) of(draw pairing) method {
+func (c binaryOperation) of(draw pairGenerator) runFunc {
 	return func(r *runner, j job) error {
 		p, err := r.newPair(draw)
 		if err != nil {
 			return err
 		}
-		length, sum := r.tally(p, c.keeps)
-		return r.alternate(j, r.Rounds, func(t turn) error {
+		length, sum := r.countKept(p, c.keeps)
+		return r.runRounds(j, r.Rounds, func(t trial) error {
 			// Only the last result is walked, since that would empty the cache between two short calls.
-			way, m := wholeWays[implementation(t.contender)], setloop.Map(nil)
-			mean, err := r.laps(r.Budget, func() (time.Duration, error) {
-				elapsed := timed(func() { m = c.call(way, p.a, p.b) })
+			ops, m := mapOps[baseName(t.impl)], setloop.Map(nil)
+			mean, err := r.timeIterations(r.Budget, func() (time.Duration, error) {
+				elapsed := timed(func() { m = c.call(ops, p.a, p.b) })
 				return elapsed, checkAnswer("the length", uint64(m.Len()), uint64(length))
 			})
 			r.record(t, result.Time, float64(mean))
@@ -204,21 +204,21 @@ func (r *runner) runDiff(j job) error {
 	if err != nil {
 		return err
 	}
-	_, want := r.tally(p, func(inA, inB bool) bool { return inA != inB })
-	return r.alternate(j, r.Rounds, func(t turn) error {
-		way := wholeWays[implementation(t.contender)]
-		return r.timeQuery(t, func() uint64 { return way.Diff(p.a, p.b) }, want, 1)
+	_, want := r.countKept(p, func(inA, inB bool) bool { return inA != inB })
+	return r.runRounds(j, r.Rounds, func(t trial) error {
+		ops := mapOps[baseName(t.impl)]
+		return r.timeQuery(t, func() uint64 { return ops.Diff(p.a, p.b) }, want, 1)
 	})
 }
 
 func (r *runner) runEqual(j job) error {
-	m, err := wholeWays[Alex].Build(loop.Unpack[uint64, uint64](r.entries()))
+	m, err := mapOps[Alex].Build(loop.Unpack[uint64, uint64](r.entries()))
 	if err != nil {
 		return err
 	}
 	clone := m.With(loop.Unpack[uint64, uint64](r.entriesAt(distinctRanks(r.random("pair", 0), min(10, r.N), r.N))))
-	return r.alternate(j, r.Rounds, func(t turn) error {
-		way := wholeWays[implementation(t.contender)]
-		return r.timeQuery(t, func() uint64 { return way.Equal(m, clone) }, 1, 1)
+	return r.runRounds(j, r.Rounds, func(t trial) error {
+		ops := mapOps[baseName(t.impl)]
+		return r.timeQuery(t, func() uint64 { return ops.Equal(m, clone) }, 1, 1)
 	})
 }

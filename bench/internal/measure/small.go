@@ -17,14 +17,14 @@ import (
 // One map made again and again would teach the CPU its branches.
 func smallGroup() group {
 	g := group{name: "small"}
-	add := func(name, about string, how func(size int) method, sizes ...int) {
+	add := func(name, about string, ofSize func(size int) runFunc, sizes ...int) {
 		for _, size := range sizes {
-			g.workloads = append(g.workloads, workload{fmt.Sprint(name, size), fmt.Sprintf(about, humanize.Comma(int64(size))), trees, how(size)})
+			g.workloads = append(g.workloads, workload{fmt.Sprint(name, size), fmt.Sprintf(about, humanize.Comma(int64(size))), trees, ofSize(size)})
 		}
 	}
 	sizes := []int{1, 2, 4, 8, 16, 20, 40, 100, 300, 1000}
 	add("fill", "fill a new map with random keys, up to %s; per key", smallFills, sizes...)
-	add("empty", "delete the keys of such a map of %s, in a random order; per key", smallEmptyings, sizes...)
+	add("empty", "delete the keys of such a map of %s, in a random order; per key", smallDeletes, sizes...)
 	add("get", "look up a random key in a map of %s", smallGets, 1, 2, 4, 8)
 	return g
 }
@@ -50,42 +50,42 @@ func samples(rng *rand.Rand, maps, size, n int) []uint32 {
 }
 
 // withSmallMaps runs the turns of a workload on maps of a size, if the data set has that many keys.
-func (r *runner) withSmallMaps(j job, size int, take func(turn, loop.Filler) error) error {
+func (r *runner) withSmallMaps(j job, size int, runOne func(trial, loop.Filler) error) error {
 	if size > r.N {
 		return nil
 	}
-	return r.alternate(j, r.Rounds, func(t turn) error {
-		s, err := r.newStore(t.contender)
+	return r.runRounds(j, r.Rounds, func(t trial) error {
+		m, err := r.newMap(t.impl)
 		if err != nil {
 			return err
 		}
-		return errors.Join(take(t, s.(loop.Filler)), s.Close())
+		return errors.Join(runOne(t, m.(loop.Filler)), m.Close())
 	})
 }
 
-// smallMapsPerLap gives a lap far more branches than a CPU can remember.
-func (r *runner) smallMapsPerLap(size int) int { return min(1<<17, r.probeCount()) / size }
+// smallMapsPerIteration gives a lap far more branches than a CPU can remember.
+func (r *runner) smallMapsPerIteration(size int) int { return min(1<<17, r.probeCount()) / size }
 
-func smallFills(size int) method {
+func smallFills(size int) runFunc {
 	return func(r *runner, j job) error {
-		maps := r.smallMapsPerLap(size)
-		return r.withSmallMaps(j, size, func(t turn, s loop.Filler) error {
+		maps := r.smallMapsPerIteration(size)
+		return r.withSmallMaps(j, size, func(t trial, m loop.Filler) error {
 			ranks := samples(r.random(j.workload, t.round), maps, size, r.N)
 			all := r.copiesAt(ranks)
 
-			s.Hold(maps)
-			held := r.weigh(all, func(own loop.Entries) { s.FillMaps(own, size) }).kept
-			for place := range maps {
-				from, to := place*size, (place+1)*size
-				if err := checkAnswer("the sum of a map's values", s.GetHeld(place, all.Keys.Part(from, to)), r.values.sumAt(ranks[from:to])); err != nil {
+			m.Hold(maps)
+			held := r.measureWithKeys(all, func(own loop.Entries) { m.FillMaps(own, size) }).kept
+			for slot := range maps {
+				from, to := slot*size, (slot+1)*size
+				if err := checkAnswer("the sum of a map's values", m.GetHeld(slot, all.Keys.Part(from, to)), r.values.sumAt(ranks[from:to])); err != nil {
 					return err
 				}
 			}
 
-			s.Hold(1)
-			mean, err := r.laps(r.Budget, func() (time.Duration, error) {
+			m.Hold(1)
+			mean, err := r.timeIterations(r.Budget, func() (time.Duration, error) {
 				var entries uint64
-				elapsed := timed(func() { entries = s.FillMaps(all, size) })
+				elapsed := timed(func() { entries = m.FillMaps(all, size) })
 				return elapsed, checkAnswer("the number of entries", entries, uint64(all.Len()))
 			})
 			r.record(t, result.Time, nanosPer(mean, all.Len()))
@@ -95,26 +95,26 @@ func smallFills(size int) method {
 	}
 }
 
-// smallEmptyings fills a few maps at a time, untimed, so that they are emptied while in the cache.
-func smallEmptyings(size int) method {
+// smallDeletes fills a few maps at a time, untimed, so that they are emptied while in the cache.
+func smallDeletes(size int) runFunc {
 	return func(r *runner, j job) error {
 		const keysAtOnce = 4096
 		atOnce := keysAtOnce / size * size
-		return r.withSmallMaps(j, size, func(t turn, s loop.Filler) error {
+		return r.withSmallMaps(j, size, func(t trial, m loop.Filler) error {
 			rng := r.random(j.workload, t.round)
-			ranks := samples(rng, r.smallMapsPerLap(size), size, r.N)
+			ranks := samples(rng, r.smallMapsPerIteration(size), size, r.N)
 			all := r.copiesAt(ranks)
 			for ofOneMap := range slices.Chunk(ranks, size) {
 				shuffled(rng, ofOneMap)
 			}
 			deleted, want := r.copiesAt(ranks).Keys, r.values.sumAt(ranks)
-			s.Hold(atOnce / size)
-			mean, err := r.laps(r.Budget, func() (elapsed time.Duration, err error) {
+			m.Hold(atOnce / size)
+			mean, err := r.timeIterations(r.Budget, func() (elapsed time.Duration, err error) {
 				var got uint64
 				for from := 0; from < all.Len(); from += atOnce {
 					to := min(from+atOnce, all.Len())
-					s.FillMaps(all.Part(from, to), size)
-					elapsed += timed(func() { got += s.EmptyMaps(deleted.Part(from, to), size) })
+					m.FillMaps(all.Part(from, to), size)
+					elapsed += timed(func() { got += m.EmptyMaps(deleted.Part(from, to), size) })
 				}
 				return elapsed, checkAnswer("the sum of the deleted values", got, want)
 			})
@@ -125,17 +125,17 @@ func smallEmptyings(size int) method {
 }
 
 // smallGets sends each batch to the next of a few maps, which all stay in the cache.
-func smallGets(size int) method {
+func smallGets(size int) runFunc {
 	return func(r *runner, j job) error {
 		const maps = 64
-		return r.withSmallMaps(j, size, func(t turn, s loop.Filler) error {
+		return r.withSmallMaps(j, size, func(t trial, m loop.Filler) error {
 			rng := r.random(j.workload, t.round)
 			ranks := samples(rng, maps, size, r.N)
-			s.Hold(maps)
-			s.FillMaps(r.copiesAt(ranks), size)
+			m.Hold(maps)
+			m.FillMaps(r.copiesAt(ranks), size)
 			asked := drawRanks(r.probeCount(), func(i int) int { return int(ranks[i/batchSize%maps*size+rng.IntN(size)]) })
 			return r.timeReads(t, r.batches(r.probesAt(asked)), func(b batch) uint64 {
-				return s.GetHeld(b.number%maps, b.keys)
+				return m.GetHeld(b.number%maps, b.keys)
 			})
 		})
 	}

@@ -24,39 +24,39 @@ const (
 )
 
 func sqlGroup() group {
-	who := field{Learned, Ordinary}
-	reads := func(take func(*runner, turn) error) method {
+	impls := implSet{Learned, Ordinary}
+	reads := func(runOne func(*runner, trial) error) runFunc {
 		return func(r *runner, j job) error {
-			return r.alternate(j, r.Rounds, func(t turn) error { return take(r, t) })
+			return r.runRounds(j, r.Rounds, func(t trial) error { return runOne(r, t) })
 		}
 	}
-	writes := func(take func(*runner, turn) error) method {
+	writes := func(runOne func(*runner, trial) error) runFunc {
 		return func(r *runner, j job) error {
-			return r.alternate(j, r.WriteRounds, func(t turn) error { return take(r, t) })
+			return r.runRounds(j, r.WriteRounds, func(t trial) error { return runOne(r, t) })
 		}
 	}
 	return group{
 		name: "sql",
-		takes: func(r *runner) bool {
+		accepts: func(r *runner) bool {
 			_, isNumber := rowID(r.keys.Item(0))
 			return isNumber && !r.Pointers
 		},
-		contenders: []Contender{
+		impls: []Implementation{
 			{Learned, Peers, "a learned table of alex/vtable, through database/sql", true, 200},
 			{Ordinary, Peers, "an ordinary SQLite table with the same index, through the same SQL", false, 130},
 		},
 		workloads: []workload{
-			{"sql-insert", "INSERT … SELECT of every row, shuffled, with one index; per row", who, writes((*runner).timeSQLInsert)},
-			{"sql-join", "join on the key; per row", who, reads(sqlJoin((*sqltable.Table).JoinOnKey))},
-			{"sql-indexjoin", "join on the indexed column; per row", who, reads(sqlJoin((*sqltable.Table).JoinOnIndex))},
-			{"sql-scan", "sum a column of the whole table; per row", who, reads((*runner).timeSQLScan)},
-			{"sql-get", "a prepared query for one row", who, reads((*runner).timeSQLGet)},
-			{"sql-exec", "a prepared INSERT of one row, within a transaction", who, writes((*runner).timeSQLExec)},
-			{"sql-minmax", "min or max of the key or of the indexed column", who, reads((*runner).timeSQLEnds)},
-			{"sql-plainjoin", "left join on a column with no index, of up to 10,000 rows each; per row", who, reads((*runner).timeSQLPlainJoin)},
-			{"sql-commit", "an INSERT of one row, committed to a synced file", who, writes(sqlCommits(1))},
-			{"sql-commit1000", "1,000 such INSERTs to a commit; per row", who, writes(sqlCommits(commitSize))},
-			{"sql-open", "open that file, and query one row", who, reads((*runner).timeSQLOpen)},
+			{"sql-insert", "INSERT … SELECT of every row, shuffled, with one index; per row", impls, writes((*runner).timeSQLInsert)},
+			{"sql-join", "join on the key; per row", impls, reads(sqlJoin((*sqltable.Table).JoinOnKey))},
+			{"sql-indexjoin", "join on the indexed column; per row", impls, reads(sqlJoin((*sqltable.Table).JoinOnIndex))},
+			{"sql-scan", "sum a column of the whole table; per row", impls, reads((*runner).timeSQLScan)},
+			{"sql-get", "a prepared query for one row", impls, reads((*runner).timeSQLGet)},
+			{"sql-exec", "a prepared INSERT of one row, within a transaction", impls, writes((*runner).timeSQLExec)},
+			{"sql-minmax", "min or max of the key or of the indexed column", impls, reads((*runner).timeSQLEnds)},
+			{"sql-plainjoin", "left join on a column with no index, of up to 10,000 rows each; per row", impls, reads((*runner).timeSQLPlainJoin)},
+			{"sql-commit", "an INSERT of one row, committed to a synced file", impls, writes(sqlCommits(1))},
+			{"sql-commit1000", "1,000 such INSERTs to a commit; per row", impls, writes(sqlCommits(commitSize))},
+			{"sql-open", "open that file, and query one row", impls, reads((*runner).timeSQLOpen)},
 		},
 	}
 }
@@ -78,8 +78,8 @@ func rowID(key any) (id int64, isNumber bool) {
 	return 0, false
 }
 
-func schemaOf(contender string) sqltable.Schema {
-	if contender == Learned {
+func schemaOf(impl string) sqltable.Schema {
+	if impl == Learned {
 		return sqltable.Learned
 	}
 	return sqltable.Ordinary
@@ -93,27 +93,27 @@ func (r *runner) closeTables() (err error) {
 	return err
 }
 
-// timeOf gives each row a ts of its own, unrelated to its key.
-func timeOf(rank int) int64 { return int64(scatter(^uint64(rank))) }
+// tsOf gives each row a ts of its own, unrelated to its key.
+func tsOf(rank int) int64 { return int64(mix64(^uint64(rank))) }
 
 func (r *runner) sqlRows(ranks []uint32) []sqltable.Row {
 	rows := make([]sqltable.Row, len(ranks))
 	for i, rank := range ranks {
 		id, _ := rowID(r.keys.Item(int(rank)))
-		rows[i] = sqltable.Row{ID: id, TS: timeOf(int(rank)), Value: int64(r.values.numbers[rank])}
+		rows[i] = sqltable.Row{ID: id, TS: tsOf(int(rank)), Value: int64(r.values.numbers[rank])}
 	}
 	return rows
 }
 
 // fillSQL makes a contender's table, and returns the cost of the inserts.
-func (r *runner) fillSQL(t turn) (*sqltable.Table, cost, error) {
-	if old := r.tables[t.contender]; old != nil {
+func (r *runner) fillSQL(t trial) (*sqltable.Table, cost, error) {
+	if old := r.tables[t.impl]; old != nil {
 		if err := old.Close(); err != nil {
 			return nil, cost{}, err
 		}
 	}
-	table := schemaOf(t.contender).Create(sqltable.Memory)
-	r.tables[t.contender] = table
+	table := schemaOf(t.impl).Create(sqltable.Memory)
+	r.tables[t.impl] = table
 	table.Stage(r.sqlRows(distinctRanks(r.random("sql-insert", t.round), r.N, r.N)))
 	pages := table.PageBytes()
 	spent := r.heap.measure(table.InsertStaged)
@@ -132,30 +132,30 @@ func (r *runner) checkSQL(table *sqltable.Table) error {
 }
 
 // withSQL calls use with the contender's full table.
-func (r *runner) withSQL(t turn, use func(*sqltable.Table) error) error {
-	if r.tables[t.contender] == nil {
+func (r *runner) withSQL(t trial, use func(*sqltable.Table) error) error {
+	if r.tables[t.impl] == nil {
 		if _, _, err := r.fillSQL(t); err != nil {
 			return err
 		}
 	}
-	table := r.tables[t.contender]
+	table := r.tables[t.impl]
 	err := use(table)
 	return cmp.Or(table.Err(), err)
 }
 
-func (r *runner) timeSQLInsert(t turn) error {
+func (r *runner) timeSQLInsert(t trial) error {
 	_, spent, err := r.fillSQL(t)
 	r.record(t, result.Time, nanosPer(spent.elapsed, r.N))
 	r.recordBytes(t, spent.kept)
 	return err
 }
 
-func (r *runner) sqlProbes(t turn) probes {
+func (r *runner) sqlProbes(t trial) probes {
 	return r.presentProbes(r.random(t.workload, t.round), min(r.probeCount(), wholeBatches(sqlProbes)))
 }
 
-func sqlJoin(join func(table *sqltable.Table, first, count int) uint64) func(*runner, turn) error {
-	return func(r *runner, t turn) error {
+func sqlJoin(join func(table *sqltable.Table, first, count int) uint64) func(*runner, trial) error {
+	return func(r *runner, t trial) error {
 		return r.withSQL(t, func(table *sqltable.Table) error {
 			p := r.sqlProbes(t)
 			table.Stage(r.sqlRows(p.ranks))
@@ -164,7 +164,7 @@ func sqlJoin(join func(table *sqltable.Table, first, count int) uint64) func(*ru
 	}
 }
 
-func (r *runner) timeSQLGet(t turn) error {
+func (r *runner) timeSQLGet(t trial) error {
 	return r.withSQL(t, func(table *sqltable.Table) error {
 		p := r.sqlProbes(t)
 		rows := r.sqlRows(p.ranks)
@@ -177,18 +177,18 @@ func (r *runner) timeSQLGet(t turn) error {
 	})
 }
 
-func (r *runner) timeSQLScan(t turn) error {
+func (r *runner) timeSQLScan(t trial) error {
 	return r.withSQL(t, func(table *sqltable.Table) error {
 		return r.timeQuery(t, table.Scan, total(r.values.numbers), r.N)
 	})
 }
 
-func (r *runner) timeSQLEnds(t turn) error {
+func (r *runner) timeSQLEnds(t trial) error {
 	return r.withSQL(t, func(table *sqltable.Table) error {
 		ends := r.sqlRows([]uint32{0, uint32(r.N - 1)})
 		least, greatest := ends[0].TS, ends[0].TS
 		for rank := range r.N {
-			least, greatest = min(least, timeOf(rank)), max(greatest, timeOf(rank))
+			least, greatest = min(least, tsOf(rank)), max(greatest, tsOf(rank))
 		}
 		const queries = 4
 		return r.timeQuery(t, table.Ends, uint64(ends[0].ID+ends[1].ID+least+greatest), queries)
@@ -196,10 +196,10 @@ func (r *runner) timeSQLEnds(t turn) error {
 }
 
 // timeSQLPlainJoin has a small table of its own, since a join with no index may take quadratic time.
-func (r *runner) timeSQLPlainJoin(t turn) error {
+func (r *runner) timeSQLPlainJoin(t trial) error {
 	const most = 10_000
 	rows := r.sqlRows(distinctRanks(r.random(t.workload, t.round), min(r.N, most), r.N))
-	table := schemaOf(t.contender).Create(sqltable.Memory)
+	table := schemaOf(t.impl).Create(sqltable.Memory)
 	table.Stage(rows)
 	table.InsertStaged()
 	var want uint64
@@ -215,8 +215,8 @@ func (r *runner) timeSQLPlainJoin(t turn) error {
 }
 
 // timeQuery repeats a query that does so many operations.
-func (r *recorder) timeQuery(t turn, query func() uint64, want uint64, operations int) error {
-	mean, err := r.laps(r.Budget, func() (time.Duration, error) {
+func (r *recorder) timeQuery(t trial, query func() uint64, want uint64, operations int) error {
+	mean, err := r.timeIterations(r.Budget, func() (time.Duration, error) {
 		var got uint64
 		elapsed := timed(func() { got = query() })
 		return elapsed, checkAnswer("the sum of the answers", got, want)
@@ -226,12 +226,12 @@ func (r *recorder) timeQuery(t turn, query func() uint64, want uint64, operation
 }
 
 // timeSQLExec puts back rows that it has deleted, for which both tables then have room.
-func (r *runner) timeSQLExec(t turn) error {
+func (r *runner) timeSQLExec(t trial) error {
 	return r.withSQL(t, func(table *sqltable.Table) error {
 		rows := r.sqlRows(distinctRanks(r.random(t.workload, t.round), min((r.N+9)/10, sqlStatements), r.N))
 		table.Stage(rows)
 		table.DeleteStaged()
-		r.heap.settle()
+		r.heap.collectIfNeeded()
 		r.record(t, result.Time, nanosPer(timed(func() { table.InsertEach(rows) }), len(rows)))
 		return r.checkSQL(table)
 	})

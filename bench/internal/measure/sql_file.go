@@ -13,13 +13,13 @@ import (
 )
 
 // withSQLFile calls use with a table in a new file, which has every row but those of the absent ranks.
-func (r *runner) withSQLFile(t turn, absent []uint32, use func(table *sqltable.Table, path string) error) error {
-	dir, err := r.subfolder(t.contender)
+func (r *runner) withSQLFile(t trial, absent []uint32, use func(table *sqltable.Table, path string) error) error {
+	dir, err := r.subfolder(t.impl)
 	if err != nil {
 		return err
 	}
 	path := filepath.Join(dir, "db")
-	table := schemaOf(t.contender).Create(path)
+	table := schemaOf(t.impl).Create(path)
 	table.Stage(r.sqlRows(newRankSet(r.N, absent).others(r.N)))
 	table.InsertStaged()
 	err = use(table, path)
@@ -27,13 +27,13 @@ func (r *runner) withSQLFile(t turn, absent []uint32, use func(table *sqltable.T
 }
 
 // sqlCommits inserts up to a tenth of the rows, so many to a commit.
-func sqlCommits(size int) func(*runner, turn) error {
+func sqlCommits(size int) func(*runner, trial) error {
 	const mostCommits = 1000
-	return func(r *runner, t turn) error {
+	return func(r *runner, t trial) error {
 		ranks := distinctRanks(r.random(t.workload, t.round), min((r.N+9)/10, mostCommits*size, sqlStatements), r.N)
 		return r.withSQLFile(t, ranks, func(table *sqltable.Table, _ string) error {
 			rows := r.sqlRows(ranks)
-			r.heap.settle()
+			r.heap.collectIfNeeded()
 			var slowest time.Duration
 			elapsed := timed(func() {
 				for commit := range slices.Chunk(rows, size) {
@@ -48,18 +48,18 @@ func sqlCommits(size int) func(*runner, turn) error {
 }
 
 // timeSQLOpen opens a file that nothing has open, and whose pages the system has in its cache.
-func (r *runner) timeSQLOpen(t turn) error {
+func (r *runner) timeSQLOpen(t trial) error {
 	return r.withSQLFile(t, nil, func(made *sqltable.Table, path string) error {
 		if err := made.Close(); err != nil {
 			return err
 		}
 		rng := r.random(t.workload, t.round)
-		mean, err := r.laps(r.Budget, func() (time.Duration, error) {
+		mean, err := r.timeIterations(r.Budget, func() (time.Duration, error) {
 			row := r.sqlRows(randomRanks(rng, 1, r.N))[0]
 			var table *sqltable.Table
 			var got uint64
 			elapsed := timed(func() {
-				table = schemaOf(t.contender).Open(path)
+				table = schemaOf(t.impl).Open(path)
 				got = table.Get(row.ID)
 			})
 			return elapsed, cmp.Or(table.Close(), checkAnswer("the value", got, uint64(row.Value)))

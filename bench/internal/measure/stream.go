@@ -26,7 +26,7 @@ type stream struct {
 }
 
 // A streamer draws the stream of a write workload.
-type streamer func(r *runner, rng *rand.Rand) stream
+type streamGenerator func(r *runner, rng *rand.Rand) stream
 
 func (r *runner) randomHalf(rng *rand.Rand) stream {
 	return stream{writes: distinctRanks(rng, (r.N+1)/2, r.N)}
@@ -73,7 +73,7 @@ func hotRanks(rng *rand.Rand, n int) []uint32 {
 	return ranks
 }
 
-func (r *runner) asTheyArrive(rng *rand.Rand) stream {
+func (r *runner) inArrivalOrder(rng *rand.Rand) stream {
 	if ranks := r.set.ArrivalRanks(); ranks != nil {
 		return stream{writes: ranks}
 	}
@@ -83,7 +83,7 @@ func (r *runner) asTheyArrive(rng *rand.Rand) stream {
 // mixStream reads only keys that are there from the start, so that the answers
 // do not depend on how reads and inserts interleave.
 func (r *recorder) mixStream(rng *rand.Rand, readsPerWrite int) stream {
-	operations := min(r.N, mixOperations, r.copyAllowance())
+	operations := min(r.N, mixOperations, r.maxKeyCopies())
 	writes := distinctRanks(rng, max(operations/(readsPerWrite+1), 1), r.N)
 	if len(writes) == r.N {
 		return stream{writes: writes}
@@ -120,7 +120,7 @@ type operands struct {
 }
 
 func (r *runner) operands(s stream) operands {
-	return operands{r.set.Detach(r.keys.At(s.reads)), r.copiesAt(s.writes)}
+	return operands{r.set.Unshare(r.keys.At(s.reads)), r.copiesAt(s.writes)}
 }
 
 func (o operands) count() int { return o.reads.Len() + o.writes.Len() }

@@ -21,30 +21,30 @@ func streamedGroup() group {
 // newStreamedRunner has no data set, and its values are numbers.
 func newStreamedRunner(c Case) *runner {
 	c.Pointers = false
-	return &runner{recorder: newRecorder(c, keytype.Uint64.Name), makers: makersOf(loop.Kind{Keys: keytype.Uint64.Name})}
+	return &runner{recorder: newRecorder(c, keytype.Uint64.Name), constructors: constructorsFor(loop.MapType{Keys: keytype.Uint64.Name})}
 }
 
 // runCollect streams keys that are computed from their ranks, so that the map
 // is the only thing in memory, and then times lookups of a random sample.
 func (r *runner) runCollect(j job) error {
-	return r.alternate(j, r.WriteRounds, func(t turn) error {
-		s := r.private[Alex]()
-		spent := r.heap.measure(func() { s.(loop.Collector).Collect(r.streamedEntries) })
+	return r.runRounds(j, r.WriteRounds, func(t trial) error {
+		m := r.unshared[Alex]()
+		spent := r.heap.measure(func() { m.(loop.Collector).Collect(r.streamedEntries) })
 		r.record(t, result.Time, nanosPer(spent.elapsed, r.N))
 		r.recordBytes(t, spent.kept)
-		r.recordShape(t, s)
-		err := checkAnswer("the length", uint64(s.Len()), uint64(r.N))
+		r.recordShape(t, m)
+		err := checkAnswer("the length", uint64(m.Len()), uint64(r.N))
 		read := func(workload string, call readLoop) error {
 			t.workload = workload
-			return r.timeReads(t, r.streamedProbes(t), func(b batch) uint64 { return call(s, b) })
+			return r.timeReads(t, r.streamedProbes(t), func(b batch) uint64 { return call(m, b) })
 		}
-		return errors.Join(err, read("get", getLoop), read("batch", batchLoop), s.Close())
+		return errors.Join(err, read("get", getLoop), read("batch", batchLoop), m.Close())
 	})
 }
 
 // streamedKey is a random key in the rank's own slot of 2^32.
 func (r *recorder) streamedKey(rank int) uint64 {
-	return uint64(rank)<<32 | scatter(uint64(rank)+r.Seed<<32)>>32
+	return uint64(rank)<<32 | mix64(uint64(rank)+r.Seed<<32)>>32
 }
 
 func (r *recorder) streamedEntries(yield func(key, value uint64) bool) {
@@ -55,7 +55,7 @@ func (r *recorder) streamedEntries(yield func(key, value uint64) bool) {
 	}
 }
 
-func (r *recorder) streamedProbes(t turn) []batch {
+func (r *recorder) streamedProbes(t trial) []batch {
 	ranks := randomRanks(r.random(t.workload, t.round), r.probeCount(), r.N)
 	keys, answers := make([]uint64, len(ranks)), make([]uint64, len(ranks))
 	for i, rank := range ranks {

@@ -15,9 +15,9 @@ type values struct {
 // hashOf is a value for a rank: never 0, which stands for an absent key;
 // unrelated to its neighbours', so that errors do not cancel in a sum; and
 // small enough that SQLite's sums do not overflow.
-func hashOf(rank int) uint64 { return scatter(uint64(rank))>>32 | 1 }
+func hashOf(rank int) uint64 { return mix64(uint64(rank))>>32 | 1 }
 
-func scatter(x uint64) uint64 {
+func mix64(x uint64) uint64 {
 	x = (x + 1) * 0x9e3779b97f4a7c15
 	return (x ^ x>>29) * 0xbf58476d1ce4e5b9
 }

@@ -22,34 +22,34 @@ func walkGroup() group {
 	}}
 }
 
-func walks(walk func(loop.Walker, loop.List) uint64, ascends bool) method {
+func walks(walk func(loop.Walker, loop.List) uint64, ascends bool) runFunc {
 	return func(r *runner, j job) error {
 		// So many entries pass between two readings of the clock.
-		const entriesPerLap = 1 << 16
-		walksPerLap, want, end := entriesPerLap/r.N+1, r.values.sumFrom(0, r.N), 0
+		const entriesPerIteration = 1 << 16
+		walksPerIteration, want, end := entriesPerIteration/r.N+1, r.values.sumFrom(0, r.N), 0
 		if ascends {
 			end = r.N - 1
 		}
-		return r.alternate(j, r.Rounds, func(t turn) error {
-			s, err := r.full(t.contender)
+		return r.runRounds(j, r.Rounds, func(t trial) error {
+			m, err := r.fullMap(t.impl)
 			if err != nil {
 				return err
 			}
-			w := s.(loop.Walker)
-			mean, err := r.laps(r.Budget, func() (time.Duration, error) {
+			w := m.(loop.Walker)
+			mean, err := r.timeIterations(r.Budget, func() (time.Duration, error) {
 				var total uint64
 				last := r.keys.At([]uint32{uint32(r.N - 1 - end)})
 				elapsed := timed(func() {
-					for range walksPerLap {
+					for range walksPerIteration {
 						total += walk(w, last)
 					}
 				})
 				if !r.set.IsAt(last.Item(0), end) {
 					return 0, fmt.Errorf("wrong answer: the last key is %v, and the sorted keys give %v", last.Item(0), r.keys.Item(end))
 				}
-				return elapsed, checkAnswer("the sum of the values", total, want*uint64(walksPerLap))
+				return elapsed, checkAnswer("the sum of the values", total, want*uint64(walksPerIteration))
 			})
-			r.record(t, result.Time, nanosPer(mean, walksPerLap*r.N))
+			r.record(t, result.Time, nanosPer(mean, walksPerIteration*r.N))
 			return err
 		})
 	}

@@ -28,9 +28,9 @@ func groups() []group {
 type group struct {
 	name string
 	// contenders are those that only this group runs. Its workloads make their stores.
-	contenders []Contender
+	impls []Implementation
 	// takes is set if the workloads apply only to some keys and values.
-	takes func(*runner) bool
+	accepts func(*runner) bool
 	// streamed workloads make their own keys, and run on no data set.
 	streamed  bool
 	workloads []workload
@@ -39,18 +39,18 @@ type group struct {
 // A workload is one thing that the benchmark measures.
 type workload struct {
 	name, about string
-	who         field
-	how         method
+	impls       implSet
+	run         runFunc
 }
 
 // A method runs a workload. It hands r.alternate one turn's work, which checks
 // the answers with checkAnswer and passes its figures to r.record.
-type method func(r *runner, j job) error
+type runFunc func(r *runner, j job) error
 
 // A job is a workload and the contenders, at least one, that take part in it.
 type job struct {
 	workload string
-	entrants []string
+	impls    []string
 }
 
 // onUint64 takes the keys and values of a group that is compiled for no others.
@@ -62,7 +62,7 @@ type Workload struct {
 	Group string
 	About string
 
-	who      field
+	impls    implSet
 	streamed bool
 }
 
@@ -71,7 +71,7 @@ func Workloads() []Workload {
 	var all []Workload
 	for _, g := range groups() {
 		for _, w := range g.workloads {
-			all = append(all, Workload{w.name, g.name, w.about, w.who, g.streamed})
+			all = append(all, Workload{w.name, g.name, w.about, w.impls, g.streamed})
 		}
 	}
 	return all
@@ -93,4 +93,4 @@ func IsStreamed(workload string) bool {
 }
 
 // Supports reports whether the contender can run the workload.
-func (w Workload) Supports(contender string) bool { return w.who.has(contender) }
+func (w Workload) Supports(impl string) bool { return w.impls.has(impl) }

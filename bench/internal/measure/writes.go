@@ -18,92 +18,92 @@ const (
 )
 
 func writeGroup() group {
-	sets := func(stream streamer) method { return writing{stream: stream, call: setLoop}.run }
+	sets := func(stream streamGenerator) runFunc { return writeWorkload{stream: stream, call: setLoop}.run }
 	return group{name: "writes", workloads: []workload{
 		{"insert", "load a random half, insert the rest shuffled", allMaps, sets((*runner).randomHalf)},
-		{"setbatch", "insert, 1,024 keys at once; per key", allMaps, writing{stream: (*runner).randomHalf, call: setBatchLoop}.run},
+		{"setbatch", "insert, 1,024 keys at once; per key", allMaps, writeWorkload{stream: (*runner).randomHalf, call: setBatchLoop}.run},
 		{"latency", "insert, with each call timed alone", allMaps, (*runner).runLatency},
 		{
 			"ascending", "insert ascending keys, from empty", allMaps,
-			writing{stream: (*runner).ascending, call: setLoop, cheapFor: field{Slice}}.run,
+			writeWorkload{stream: (*runner).ascending, call: setLoop, uncutFor: implSet{Slice}}.run,
 		},
 		{"descending", "insert descending keys, from empty", allMaps, sets((*runner).descending)},
 		{"skewed", "insert a tenth of the keys, shuffled, into 16 empty ranges", allMaps, sets((*runner).skewed)},
 		{
 			"fill", "fill an empty map; in the keys' order of arrival, or shuffled", allMaps,
-			writing{stream: (*runner).asTheyArrive, call: setLoop, weighs: true}.run,
+			writeWorkload{stream: (*runner).inArrivalOrder, call: setLoop, measuresHeap: true}.run,
 		},
-		{"mix95", "95% lookups and 5% inserts", allMaps, writing{stream: (*runner).mostlyReads, call: mixLoop}.run},
-		{"mix50", "50% lookups and 50% inserts", allMaps, writing{stream: (*runner).halfReads, call: mixLoop}.run},
-		{"delete", "delete random keys", allMaps, writing{stream: (*runner).randomRemovals, call: deleteLoop}.run},
+		{"mix95", "95% lookups and 5% inserts", allMaps, writeWorkload{stream: (*runner).mostlyReads, call: mixLoop}.run},
+		{"mix50", "50% lookups and 50% inserts", allMaps, writeWorkload{stream: (*runner).halfReads, call: mixLoop}.run},
+		{"delete", "delete random keys", allMaps, writeWorkload{stream: (*runner).randomRemovals, call: deleteLoop}.run},
 		{
 			"drain", "delete every key in ascending order, from a map that was filled so", allMaps,
-			writing{stream: (*runner).ascendingRemovals, call: deleteLoop}.run,
+			writeWorkload{stream: (*runner).ascendingRemovals, call: deleteLoop}.run,
 		},
 		{
 			"popmin", "remove the least key", orderedMaps,
-			writing{stream: (*runner).leastRemovals, call: popLoop, pops: true, cheapFor: field{Slice}}.run,
+			writeWorkload{stream: (*runner).leastRemovals, call: popLoop, pops: true, uncutFor: implSet{Slice}}.run,
 		},
 		{
 			"spanclear", "remove a range of keys at once; per key", orderedMaps,
-			writing{stream: (*runner).spanRemovals, call: clearLoop, cheapFor: field{Slice, SQLite}}.run,
+			writeWorkload{stream: (*runner).spanRemovals, call: clearLoop, uncutFor: implSet{Slice, SQLite}}.run,
 		},
-		{"spandelete", "remove the same range one key at a time", allMaps, writing{stream: (*runner).spanRemovals, call: deleteLoop}.run},
-		{"window", "append to a window of 10,000 keys, and clear the expired span; peers pop", trees, sliding{bySpan: true}.run},
-		{"windowpop", "append to a window of 10,000 keys, and pop the least", trees, sliding{}.run},
-		{"windowclone100", "windowpop, with a Clone every 100 steps", trees, sliding{cloneEvery: 100}.run},
-		{"windowclone1000", "windowpop, with a Clone every 1,000 steps", trees, sliding{cloneEvery: 1000}.run},
+		{"spandelete", "remove the same range one key at a time", allMaps, writeWorkload{stream: (*runner).spanRemovals, call: deleteLoop}.run},
+		{"window", "append to a window of 10,000 keys, and clear the expired span; peers pop", trees, windowWorkload{bySpan: true}.run},
+		{"windowpop", "append to a window of 10,000 keys, and pop the least", trees, windowWorkload{}.run},
+		{"windowclone100", "windowpop, with a Clone every 100 steps", trees, windowWorkload{cloneEvery: 100}.run},
+		{"windowclone1000", "windowpop, with a Clone every 1,000 steps", trees, windowWorkload{cloneEvery: 1000}.run},
 	}}
 }
 
 // A writeLoop runs a store's best loop for a stream, and returns the sum of what it read.
-type writeLoop func(s loop.Store, ops operands) uint64
+type writeLoop func(m loop.Map, ops operands) uint64
 
-func setLoop(s loop.Store, ops operands) uint64 {
-	s.(loop.Writer).Set(ops.writes)
+func setLoop(m loop.Map, ops operands) uint64 {
+	m.(loop.Writer).Set(ops.writes)
 	return 0
 }
 
-func setBatchLoop(s loop.Store, ops operands) uint64 {
-	if batched, ok := s.(loop.BatchSetter); ok {
+func setBatchLoop(m loop.Map, ops operands) uint64 {
+	if batched, ok := m.(loop.BatchSetter); ok {
 		batched.SetBatch(ops.writes)
 		return 0
 	}
-	return setLoop(s, ops)
+	return setLoop(m, ops)
 }
 
-func mixLoop(s loop.Store, ops operands) uint64 {
-	return s.(loop.Mixer).Mix(ops.reads, ops.writes)
+func mixLoop(m loop.Map, ops operands) uint64 {
+	return m.(loop.Mixer).Mix(ops.reads, ops.writes)
 }
 
-func deleteLoop(s loop.Store, ops operands) uint64 {
-	s.(loop.Writer).Delete(ops.writes.Keys)
+func deleteLoop(m loop.Map, ops operands) uint64 {
+	m.(loop.Writer).Delete(ops.writes.Keys)
 	return 0
 }
 
-func popLoop(s loop.Store, ops operands) uint64 { return s.(loop.Popper).PopMin(ops.writes.Len()) }
+func popLoop(m loop.Map, ops operands) uint64 { return m.(loop.Popper).PopMin(ops.writes.Len()) }
 
-func clearLoop(s loop.Store, ops operands) uint64 {
-	if spans, ok := s.(loop.SpanClearer); ok {
+func clearLoop(m loop.Map, ops operands) uint64 {
+	if spans, ok := m.(loop.SpanClearer); ok {
 		spans.ClearSpan(ops.writes.Keys)
 		return 0
 	}
-	return deleteLoop(s, ops)
+	return deleteLoop(m, ops)
 }
 
 // A writing is the method of a workload that runs one stream of writes.
-type writing struct {
-	stream streamer
+type writeWorkload struct {
+	stream streamGenerator
 	call   writeLoop
 	// weighs is set if the stream fills an empty store, and pops if the loop reads what it removes.
-	weighs, pops bool
-	// cheapFor lists the slow writers that run all of this stream.
-	cheapFor field
+	measuresHeap, pops bool
+	// uncutFor lists the slow writers that run all of this stream.
+	uncutFor implSet
 }
 
 // writeLimit is the most writes that a contender runs.
-func (r *recorder) writeLimit(contender string) int {
-	switch contender {
+func (r *recorder) writeLimit(impl string) int {
+	switch impl {
 	case SQLite:
 		return sqliteWrites
 	case Slice:
@@ -113,120 +113,120 @@ func (r *recorder) writeLimit(contender string) int {
 	}
 }
 
-// alternateOnStream hands each turn as much of a stream as its contender runs.
-func (r *runner) alternateOnStream(j job, draw streamer, cheapFor field, take func(turn, stream, operands) error) error {
+// runRoundsOnStream hands each turn as much of a stream as its contender runs.
+func (r *runner) runRoundsOnStream(j job, draw streamGenerator, uncutFor implSet, runOne func(trial, stream, operands) error) error {
 	whole := draw(r, r.random("writes", 0))
-	return r.alternate(j, r.WriteRounds, func(t turn) error {
+	return r.runRounds(j, r.WriteRounds, func(t trial) error {
 		part := whole
-		if !cheapFor.has(t.contender) {
-			part = whole.cut(r.writeLimit(t.contender))
+		if !uncutFor.has(t.impl) {
+			part = whole.cut(r.writeLimit(t.impl))
 		}
 		t.partial = len(part.writes) < len(whole.writes)
 		ops := r.operands(part)
 		defer runtime.KeepAlive(ops)
-		return take(t, part, ops)
+		return runOne(t, part, ops)
 	})
 }
 
-func (w writing) run(r *runner, j job) error {
-	return r.alternateOnStream(j, w.stream, w.cheapFor, func(t turn, ranks stream, ops operands) error {
-		return w.takeTurn(r, t, ranks, ops)
+func (w writeWorkload) run(r *runner, j job) error {
+	return r.runRoundsOnStream(j, w.stream, w.uncutFor, func(t trial, ranks stream, ops operands) error {
+		return w.runTrial(r, t, ranks, ops)
 	})
 }
 
-func (w writing) takeTurn(r *runner, t turn, ranks stream, ops operands) error {
+func (w writeWorkload) runTrial(r *runner, t trial, ranks stream, ops operands) error {
 	want := r.values.sumAt(ranks.reads)
 	if w.pops {
 		want = r.values.sumAt(ranks.writes)
 	}
 	var first cost
 	var held int64
-	weighs := w.weighs && !t.partial
-	err := r.withStartingStore(t, ranks, ops, true, func(s loop.Store) error {
+	measuresHeap := w.measuresHeap && !t.partial
+	err := r.withStartingMap(t, ranks, ops, true, func(m loop.Map) error {
 		var got uint64
-		if weighs {
-			first = r.weigh(ops.writes, func(own loop.Entries) { got = w.call(s, operands{ops.reads, own}) })
-			held = bytesHeld(s, first)
+		if measuresHeap {
+			first = r.measureWithKeys(ops.writes, func(own loop.Entries) { got = w.call(m, operands{ops.reads, own}) })
+			held = bytesHeld(m, first)
 		} else {
 			r.heap.release()
-			first.elapsed = timed(func() { got = w.call(s, ops) })
+			first.elapsed = timed(func() { got = w.call(m, ops) })
 		}
 		return checkAnswer("the sum of the answers", got, want)
 	})
 	if err != nil {
 		return err
 	}
-	mean, err := r.repeat(first.elapsed, func() (elapsed time.Duration, err error) {
-		err = r.withStartingStore(t, ranks, ops, false, func(s loop.Store) error {
-			elapsed = timed(func() { w.call(s, ops) })
+	mean, err := r.repeatIfShort(first.elapsed, func() (elapsed time.Duration, err error) {
+		err = r.withStartingMap(t, ranks, ops, false, func(m loop.Map) error {
+			elapsed = timed(func() { w.call(m, ops) })
 			return nil
 		})
 		return elapsed, err
 	})
 	r.record(t, result.Time, nanosPer(mean, ops.count()))
-	if weighs {
+	if measuresHeap {
 		r.recordBytes(t, held)
 	}
 	return err
 }
 
-// withStartingStore hands run a store in the state that the stream starts
+// withStartingMap hands run a store in the state that the stream starts
 // from, and afterwards, if asked, checks the state that it ends in.
-func (r *runner) withStartingStore(t turn, ranks stream, ops operands, check bool, run func(loop.Store) error) error {
+func (r *runner) withStartingMap(t trial, ranks stream, ops operands, check bool, run func(loop.Map) error) error {
 	inserted, removed := ranks.writes, []uint32(nil)
 	if ranks.removes {
 		inserted, removed = removed, inserted
 	}
-	runAndCheck := func(s loop.Store) error {
-		if err := run(s); err != nil || !check {
+	runAndCheck := func(m loop.Map) error {
+		if err := run(m); err != nil || !check {
 			return err
 		}
-		return r.verify(s, inserted, removed)
+		return r.verify(m, inserted, removed)
 	}
 
-	if !r.reusesBuilt(t.contender) {
+	if !r.reusesBuilt(t.impl) {
 		absent := inserted
 		if ranks.grown {
 			absent = removed
 		}
-		s, err := r.loaded(r.newStore, t.contender, absent)
+		m, err := r.bulkLoaded(r.newMap, t.impl, absent)
 		if err != nil {
 			return err
 		}
 		if ranks.grown {
-			s.(loop.Writer).Set(r.entriesAt(absent))
+			m.(loop.Writer).Set(r.entriesAt(absent))
 		}
-		return errors.Join(runAndCheck(s), s.Close())
+		return errors.Join(runAndCheck(m), m.Close())
 	}
 
-	s, err := r.full(t.contender)
+	m, err := r.fullMap(t.impl)
 	if err != nil {
 		return err
 	}
 	if ranks.removes {
-		defer s.(loop.Writer).Set(ops.writes)
+		defer m.(loop.Writer).Set(ops.writes)
 	} else {
-		s.(loop.Writer).Delete(ops.writes.Keys)
+		m.(loop.Writer).Delete(ops.writes.Keys)
 	}
-	return runAndCheck(s)
+	return runAndCheck(m)
 }
 
 func (r *runner) runLatency(j job) error {
-	return r.alternateOnStream(j, (*runner).randomHalf, nil, func(t turn, ranks stream, ops operands) error {
-		return r.withStartingStore(t, ranks, ops, true, func(s loop.Store) error {
-			r.recordLatencies(t, s.(loop.Writer), ops)
+	return r.runRoundsOnStream(j, (*runner).randomHalf, nil, func(t trial, ranks stream, ops operands) error {
+		return r.withStartingMap(t, ranks, ops, true, func(m loop.Map) error {
+			r.recordLatencies(t, m.(loop.Writer), ops)
 			return nil
 		})
 	})
 }
 
 // recordLatencies times each insert alone. Every figure includes one reading of the clock.
-func (r *runner) recordLatencies(t turn, s loop.Writer, ops operands) {
+func (r *runner) recordLatencies(t trial, m loop.Writer, ops operands) {
 	latencies := make([]time.Duration, ops.writes.Len())
 	r.heap.release()
 	began, last := time.Now(), time.Duration(0)
 	for i := range latencies {
-		s.Set(ops.writes.Part(i, i+1))
+		m.Set(ops.writes.Part(i, i+1))
 		now := time.Since(began)
 		latencies[i], last = now-last, now
 	}

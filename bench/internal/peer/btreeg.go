@@ -45,7 +45,7 @@ func getFrom[K any](tree *btree.BTreeG[entry[K]], keys []K) (sum uint64) {
 	return sum
 }
 
-func (t *BTreeG[K]) Chain(list loop.List) (sum uint64) {
+func (t *BTreeG[K]) GetDependent(list loop.List) (sum uint64) {
 	keys := loop.Items[K](list)
 	var found entry[K]
 	for i := range keys {
@@ -92,8 +92,8 @@ func (t *BTreeG[K]) Set(e loop.Entries) {
 	}
 }
 
-func (t *BTreeG[K]) Mix(asked loop.List, e loop.Entries) (sum uint64) {
-	reads := loop.Items[K](asked)
+func (t *BTreeG[K]) Mix(readList loop.List, e loop.Entries) (sum uint64) {
+	reads := loop.Items[K](readList)
 	writes, values := loop.Unpack[K, uint64](e)
 	readsPerWrite := len(reads) / len(writes)
 	for i, write := range writes {
@@ -197,10 +197,10 @@ func (t *BTreeG[K]) StepBackward(end loop.List) (sum uint64) {
 	return sum
 }
 
-func (t *BTreeG[K]) Hold(places int) { t.held = make([]*btree.BTreeG[entry[K]], places) }
+func (t *BTreeG[K]) Hold(slots int) { t.held = make([]*btree.BTreeG[entry[K]], slots) }
 
-func (t *BTreeG[K]) GetHeld(place int, keys loop.List) uint64 {
-	return getFrom(t.held[place], loop.Items[K](keys))
+func (t *BTreeG[K]) GetHeld(slot int, keys loop.List) uint64 {
+	return getFrom(t.held[slot], loop.Items[K](keys))
 }
 
 func (t *BTreeG[K]) CloneAndSet(e loop.Entries, every int) (sum uint64) {
@@ -230,8 +230,8 @@ func (t *BTreeG[K]) FillMaps(e loop.Entries, size int) (entries uint64) {
 
 func (t *BTreeG[K]) EmptyMaps(list loop.List, size int) (sum uint64) {
 	keys := loop.Items[K](list)
-	for place, m := range t.held[:len(keys)/size] {
-		for _, key := range keys[place*size:][:size] {
+	for slot, m := range t.held[:len(keys)/size] {
+		for _, key := range keys[slot*size:][:size] {
 			old, _ := m.Delete(entry[K]{Key: key})
 			sum += old.Value
 		}

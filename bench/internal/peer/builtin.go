@@ -24,7 +24,7 @@ func (b *Builtin[K]) Get(keys loop.List) (sum uint64) {
 	return sum
 }
 
-func (b *Builtin[K]) Chain(list loop.List) (sum uint64) {
+func (b *Builtin[K]) GetDependent(list loop.List) (sum uint64) {
 	keys := loop.Items[K](list)
 	entries := b.entries
 	var value uint64
@@ -43,8 +43,8 @@ func (b *Builtin[K]) Set(e loop.Entries) {
 	}
 }
 
-func (b *Builtin[K]) Mix(asked loop.List, e loop.Entries) (sum uint64) {
-	reads := loop.Items[K](asked)
+func (b *Builtin[K]) Mix(readList loop.List, e loop.Entries) (sum uint64) {
+	reads := loop.Items[K](readList)
 	writes, values := loop.Unpack[K, uint64](e)
 	entries, readsPerWrite := b.entries, len(reads)/len(writes)
 	for i, write := range writes {

@@ -37,7 +37,7 @@ func (g *Google[K]) Get(keys loop.List) (sum uint64) {
 	return sum
 }
 
-func (g *Google[K]) Chain(list loop.List) (sum uint64) {
+func (g *Google[K]) GetDependent(list loop.List) (sum uint64) {
 	keys := loop.Items[K](list)
 	var found entry[K]
 	for i := range keys {
@@ -76,8 +76,8 @@ func (g *Google[K]) Set(e loop.Entries) {
 	}
 }
 
-func (g *Google[K]) Mix(asked loop.List, e loop.Entries) (sum uint64) {
-	reads := loop.Items[K](asked)
+func (g *Google[K]) Mix(readList loop.List, e loop.Entries) (sum uint64) {
+	reads := loop.Items[K](readList)
 	writes, values := loop.Unpack[K, uint64](e)
 	readsPerWrite := len(reads) / len(writes)
 	for i, write := range writes {

@@ -28,8 +28,8 @@ func (l *LockedTidwall[K, V]) Get(keys loop.List) (sum uint64) {
 	return sum
 }
 
-func (l *LockedTidwall[K, V]) Mix(asked loop.List, e loop.Entries) (sum uint64) {
-	reads := loop.Items[K](asked)
+func (l *LockedTidwall[K, V]) Mix(readList loop.List, e loop.Entries) (sum uint64) {
+	reads := loop.Items[K](readList)
 	writes, values := loop.Unpack[K, V](e)
 	readsPerWrite := len(reads) / len(writes)
 	for i, write := range writes {
@@ -53,10 +53,10 @@ func (l *LockedTidwall[K, V]) Snapshot() int {
 	return l.plain.tree.Copy().Len()
 }
 
-func (l *LockedTidwall[K, V]) Hold(places int) { l.plain.Hold(places) }
+func (l *LockedTidwall[K, V]) Hold(slots int) { l.plain.Hold(slots) }
 
-func (l *LockedTidwall[K, V]) GetHeld(place int, keys loop.List) uint64 {
-	return l.plain.GetHeld(place, keys)
+func (l *LockedTidwall[K, V]) GetHeld(slot int, keys loop.List) uint64 {
+	return l.plain.GetHeld(slot, keys)
 }
 
 func (l *LockedTidwall[K, V]) CloneAndSet(e loop.Entries, every int) (sum uint64) {

@@ -32,7 +32,7 @@ func (s *Slice[K]) Get(list loop.List) (sum uint64) {
 	return sum
 }
 
-func (s *Slice[K]) Chain(list loop.List) (sum uint64) {
+func (s *Slice[K]) GetDependent(list loop.List) (sum uint64) {
 	keys := loop.Items[K](list)
 	var value uint64
 	for i := range keys {

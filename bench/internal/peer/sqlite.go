@@ -53,7 +53,7 @@ func (s *SQLite[K]) Get(keys loop.List) (sum uint64) {
 }
 
 // Chain is Get: each statement ends before the next begins.
-func (s *SQLite[K]) Chain(keys loop.List) uint64 { return s.Get(keys) }
+func (s *SQLite[K]) GetDependent(keys loop.List) uint64 { return s.Get(keys) }
 func (s *SQLite[K]) GetBatch(keys loop.List) uint64 {
 	return s.answer(s.table.Sum(loop.Items[K](keys)))
 }

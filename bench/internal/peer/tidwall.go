@@ -39,7 +39,7 @@ func (t *Tidwall[K, V]) Get(keys loop.List) (sum uint64) {
 	return sum
 }
 
-func (t *Tidwall[K, V]) Chain(list loop.List) (sum uint64) {
+func (t *Tidwall[K, V]) GetDependent(list loop.List) (sum uint64) {
 	keys := loop.Items[K](list)
 	var value V
 	for i := range keys {
@@ -86,8 +86,8 @@ func (t *Tidwall[K, V]) Set(e loop.Entries) {
 	}
 }
 
-func (t *Tidwall[K, V]) Mix(asked loop.List, e loop.Entries) (sum uint64) {
-	reads := loop.Items[K](asked)
+func (t *Tidwall[K, V]) Mix(readList loop.List, e loop.Entries) (sum uint64) {
+	reads := loop.Items[K](readList)
 	writes, values := loop.Unpack[K, V](e)
 	readsPerWrite := len(reads) / len(writes)
 	for i, write := range writes {
@@ -172,10 +172,10 @@ func (t *Tidwall[K, V]) StepBackward(end loop.List) (sum uint64) {
 	return sum
 }
 
-func (t *Tidwall[K, V]) Hold(places int) { t.held = make([]*btree.Map[K, V], places) }
+func (t *Tidwall[K, V]) Hold(slots int) { t.held = make([]*btree.Map[K, V], slots) }
 
-func (t *Tidwall[K, V]) GetHeld(place int, keys loop.List) (sum uint64) {
-	tree := t.held[place]
+func (t *Tidwall[K, V]) GetHeld(slot int, keys loop.List) (sum uint64) {
+	tree := t.held[slot]
 	for _, key := range loop.Items[K](keys) {
 		value, _ := tree.Get(key)
 		sum += loop.Number(value)
@@ -210,8 +210,8 @@ func (t *Tidwall[K, V]) FillMaps(e loop.Entries, size int) (entries uint64) {
 
 func (t *Tidwall[K, V]) EmptyMaps(list loop.List, size int) (sum uint64) {
 	keys := loop.Items[K](list)
-	for place, m := range t.held[:len(keys)/size] {
-		for _, key := range keys[place*size:][:size] {
+	for slot, m := range t.held[:len(keys)/size] {
+		for _, key := range keys[slot*size:][:size] {
 			old, _ := m.Delete(key)
 			sum += loop.Number(old)
 		}

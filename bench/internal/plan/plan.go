@@ -22,11 +22,11 @@ const (
 	small   = "build get scan insert ascending descending delete"
 	keySet  = "get batch scan fill"
 
-	cloning   = "get insert ascending delete popmin clone1 clone10 clone100 clone1000 cloneadd1 snapshot1 snapshot100 versions newversions cloneget versionget"
-	walks     = "forward backward forward-call backward-call "
-	smallMaps = "fill1 fill4 fill20 fill100 fill1000 empty1 empty4 empty20 empty100 empty1000 "
-	setWork   = "union intersection difference union-small union-apart union-shared "
-	growth    = "grow-random grow-rising "
+	cloneWorkloads = "get insert ascending delete popmin clone1 clone10 clone100 clone1000 cloneadd1 snapshot1 snapshot100 versions newversions cloneget versionget"
+	walks          = "forward backward forward-call backward-call "
+	smallMaps      = "fill1 fill4 fill20 fill100 fill1000 empty1 empty4 empty20 empty100 empty1000 "
+	setWork        = "union intersection difference union-small union-apart union-shared "
+	growth         = "grow-random grow-rising "
 
 	hardSets = "high-run outliers powers rising falling outward inward float-runs streams one-gap late sawtooth bisect " +
 		"exponential bursts falling-bursts jitter sweeps fountain"
@@ -35,12 +35,12 @@ const (
 // A step runs the same workloads on each of some data sets. Lists are
 // separated by spaces. A step with no size reads its data sets from files,
 // each as the -type that follows a colon, if any. Values are numbers, but for the sections Pointers and HardOrders.
-type step struct {
-	section    string
-	data       string
-	n          int
-	contenders string
-	workloads  string
+type caseSpec struct {
+	section   string
+	data      string
+	n         int
+	impls     string
+	workloads string
 	// writeRounds is 1 where a write stream is long enough to even out the noise.
 	writeRounds int
 	// only restricts a contender to some of the workloads.
@@ -49,7 +49,7 @@ type step struct {
 
 // steps runs the quick cases first, so that a failure shows early. It holds a
 // case to the contenders and workloads that it is there for, to keep the whole short.
-var steps = []step{
+var caseSpecs = []caseSpec{
 	{Sizes, "uniform", 100, everyone, small, 3, nil},
 	{Sizes, "uniform", thousand, everyone, small, 3, nil},
 	{Sizes, "uniform", 100 * thousand, everyone, small, 3, nil},
@@ -59,8 +59,8 @@ var steps = []step{
 
 	{Everyday, "uniform", 10 * thousand, pair, "forward backward next prev get1 get2 get4 get8", 3, nil},
 	{Everyday, "late", million, pair, "window windowpop", 3, nil},
-	{Clones, "uniform", 10 * thousand, pair, cloning, 3, nil},
-	{Clones, "uniform", million, pair, cloning, 1, nil},
+	{Clones, "uniform", 10 * thousand, pair, cloneWorkloads, 3, nil},
+	{Clones, "uniform", million, pair, cloneWorkloads, 1, nil},
 	{Clones, "uuid", million, pair, "clone1 clone100 versions", 1, nil},
 
 	{Pointers, "uniform ids paths", 10 * thousand, pair, walks + smallMaps + "ascending drain fill clone100", 3, nil},
@@ -71,8 +71,8 @@ var steps = []step{
 	{Pointers, "file_paths.txt", 0, pair, "fill fillget", 3, nil},
 	{Pointers, "urls objects", 100 * thousand, pair, "fill fillget", 3, nil},
 
-	{RealNumbers, "genome_snp_uint64", 0, pair + " map rmi", core, 1, rivalReads},
-	{RealNumbers, "osm_s2cells_uint64 geo_morton_uint64 geo_longitudes_float64 git_commit_ts_arrival_uint64", 0, pair + " map rmi", core + "fill", 3, rivalReads},
+	{RealNumbers, "genome_snp_uint64", 0, pair + " map rmi", core, 1, readOnlyPeers},
+	{RealNumbers, "osm_s2cells_uint64 geo_morton_uint64 geo_longitudes_float64 git_commit_ts_arrival_uint64", 0, pair + " map rmi", core + "fill", 3, readOnlyPeers},
 
 	{Strings, "words.txt file_paths.txt", 0, pair + " map sqlite", core + "fill", 3, map[string]string{"map": "get fill", "sqlite": "build get scan"}},
 	{Strings, "uuid ids", million, pair, keySet, 1, nil},
@@ -112,8 +112,8 @@ var steps = []step{
 	{Huge, measure.Streamed, 500 * million, "alex", measure.Collect, 1, nil},
 }
 
-// rivalReads keeps the peers that have no order, or take no writes, to their strengths.
-var rivalReads = map[string]string{"map": "get", "rmi": "build get scan"}
+// readOnlyPeers keeps the peers that have no order, or take no writes, to their strengths.
+var readOnlyPeers = map[string]string{"map": "get", "rmi": "build get scan"}
 
 // Entry is one case of the plan.
 type Entry struct {
@@ -129,20 +129,20 @@ type Entry struct {
 func Entries() []Entry {
 	const seed, rounds = 1, 3
 	var entries []Entry
-	for _, s := range steps {
-		contenders := slices.DeleteFunc(strings.Fields(s.contenders), func(name string) bool {
-			_, available := measure.FindContender(name)
+	for _, s := range caseSpecs {
+		impls := slices.DeleteFunc(strings.Fields(s.impls), func(name string) bool {
+			_, available := measure.FindImplementation(name)
 			return !available && (strings.HasPrefix(name, measure.KernelPrefix) || name == measure.Pebble)
 		})
 		only := map[string][]string{}
-		for contender, workloads := range s.only {
-			only[contender] = strings.Fields(workloads)
+		for impl, workloads := range s.only {
+			only[impl] = strings.Fields(workloads)
 		}
 		for data := range strings.FieldsSeq(s.data) {
 			data, keyType, _ := strings.Cut(data, ":")
 			entries = append(entries, Entry{Section: s.section, KeyType: keyType, FromFile: s.n == 0, Case: measure.Case{
 				Data: data, N: s.n, Pointers: s.section == Pointers || s.section == HardOrders,
-				Workloads: strings.Fields(s.workloads), Contenders: contenders, Only: only,
+				Workloads: strings.Fields(s.workloads), Implementations: impls, Only: only,
 				Seed: seed, Rounds: rounds, WriteRounds: s.writeRounds, Goroutines: goroutines,
 			}})
 		}
@@ -155,14 +155,14 @@ func Entries() []Entry {
 func Repeated() []Entry {
 	var entries []Entry
 	for _, entry := range Entries() {
-		workloads, contenders := map[string]bool{}, map[string]bool{}
+		workloads, impls := map[string]bool{}, map[string]bool{}
 		for f := range figures {
 			if f.IsIn(entry.Section, entry.Data, entry.N) {
-				workloads[f.Workload], contenders[f.Ours], contenders[f.Peer] = true, true, true
+				workloads[f.Workload], impls[f.Ours], impls[f.Peer] = true, true, true
 			}
 		}
 		entry.Workloads = slices.DeleteFunc(entry.Workloads, func(name string) bool { return !workloads[name] })
-		entry.Contenders = slices.DeleteFunc(slices.Clone(entry.Contenders), func(name string) bool { return !contenders[name] })
+		entry.Implementations = slices.DeleteFunc(slices.Clone(entry.Implementations), func(name string) bool { return !impls[name] })
 		if len(entry.Workloads) > 0 {
 			entries = append(entries, entry)
 		}
@@ -171,10 +171,10 @@ func Repeated() []Entry {
 }
 
 func figures(yield func(Figure) bool) {
-	for _, q := range Questions {
-		for _, row := range q.Rows {
-			for _, column := range q.Columns {
-				if !yield(q.At(row, column)) {
+	for _, t := range Tables {
+		for _, row := range t.Rows {
+			for _, column := range t.Columns {
+				if !yield(t.At(row, column)) {
 					return
 				}
 			}

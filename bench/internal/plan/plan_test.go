@@ -13,15 +13,15 @@ import (
 func TestEveryHeadlineFigureIsRepeated(t *testing.T) {
 	repeated := Repeated()
 	for f := range figures {
-		if _, built := measure.FindContender(f.Peer); !built || f.Ours == measure.NewMap && f.Workload == "batch" {
+		if _, built := measure.FindImplementation(f.Peer); !built || f.Ours == measure.NewMap && f.Workload == "batch" {
 			continue
 		}
 		at := slices.IndexFunc(repeated, func(e Entry) bool { return f.IsIn(e.Section, e.Data, e.N) })
 		require.GreaterOrEqual(t, at, 0, f)
 		require.Contains(t, repeated[at].Workloads, f.Workload, f)
-		for _, contender := range []string{f.Ours, f.Peer} {
-			require.Contains(t, repeated[at].Contenders, contender, f)
-			if only, restricted := repeated[at].Only[contender]; restricted {
+		for _, impl := range []string{f.Ours, f.Peer} {
+			require.Contains(t, repeated[at].Implementations, impl, f)
+			if only, restricted := repeated[at].Only[impl]; restricted {
 				require.Contains(t, only, f.Workload, f)
 			}
 		}
@@ -38,12 +38,12 @@ func TestPlanNamesKnownThingsAndFitsIn20GiB(t *testing.T) {
 			_, known := measure.FindWorkload(name)
 			require.True(t, known, name)
 		}
-		for _, name := range entry.Contenders {
-			_, known := measure.FindContender(name)
+		for _, name := range entry.Implementations {
+			_, known := measure.FindImplementation(name)
 			require.True(t, known, name)
 		}
-		for contender, workloads := range entry.Only {
-			require.Contains(t, entry.Contenders, contender)
+		for impl, workloads := range entry.Only {
+			require.Contains(t, entry.Implementations, impl)
 			require.Subset(t, entry.Workloads, workloads)
 		}
 		entry.Memory = 20 << 30

@@ -31,7 +31,7 @@ var seriesStyles = []draw.GlyphStyle{
 }
 
 func plotLookupsBySize(run result.Run) *plot.Plot {
-	lines := []struct{ label, contender, workload string }{
+	lines := []struct{ label, impl, workload string }{
 		{"alex", measure.Alex, "get"},
 		{"alex, batched", measure.Alex, "batch"},
 		{"tidwall/btree", measure.Tidwall, "get"},
@@ -43,7 +43,7 @@ func plotLookupsBySize(run result.Run) *plot.Plot {
 	p := newPlot("Time of a random lookup among uniform keys (lower is better)")
 	drawn := false
 	for i, line := range lines {
-		points := lookupTimes(run, line.contender, line.workload)
+		points := lookupTimes(run, line.impl, line.workload)
 		if len(points) == 0 {
 			continue
 		}
@@ -61,9 +61,9 @@ func plotLookupsBySize(run result.Run) *plot.Plot {
 	return p
 }
 
-func lookupTimes(run result.Run, contender, workload string) (points plotter.XYs) {
+func lookupTimes(run result.Run, impl, workload string) (points plotter.XYs) {
 	for _, c := range run.Cases {
-		nanos := c.Row(workload, result.Time).Cells[contender].Median
+		nanos := c.Row(workload, result.Time).Cells[impl].Median
 		if nanos > 0 && c.Data == "uniform" && slices.Contains([]string{"", plan.Sizes, plan.Huge}, c.Section) {
 			points = append(points, plotter.XY{X: float64(c.Keys), Y: nanos})
 		}
@@ -73,7 +73,7 @@ func lookupTimes(run result.Run, contender, workload string) (points plotter.XYs
 }
 
 // plotSpeedUps is a dot plot of a question's times, since bars mean nothing on a logarithmic axis.
-func plotSpeedUps(a answered) *plot.Plot {
+func plotSpeedUps(a measuredTable) *plot.Plot {
 	rows := slices.DeleteFunc(slices.Clone(a.Rows), func(row plan.Heading) bool { return !a.isTime(row, a.Columns[0]) })
 	if len(rows) == 0 || a.Chart == "" {
 		return nil

@@ -11,8 +11,8 @@ import (
 // details is the second page: every figure of the first run.
 func details(run result.Run) *page {
 	p := new(page)
-	contenders, workloads := legendTables(run)
-	p.add("## Contenders and workloads", contenders.markdown(), workloads.markdown(),
+	impls, workloads := legendTables(run)
+	p.add("## Contenders and workloads", impls.markdown(), workloads.markdown(),
 		"The benchmark's page describes [the generated keys](../docs/benchmark.md#data-sets).")
 	p.add(credits(run)...)
 	for from, to := 0, 0; from < len(run.Cases); from = to {
@@ -27,7 +27,7 @@ func details(run result.Run) *page {
 		p.add(sectionTables(run.Cases[from:to])...)
 	}
 	p.add(allLosses(run)...)
-	p.entitle("# All measurements",
+	p.prependHeader("# All measurements",
 		"The times and sizes behind [the first page]("+summaryFile+"), from the first of its runs. "+
 			"["+JSONFile+"]("+JSONFile+") has every round of every run. "+provenance(run),
 		strings.Replace(HowToRead, partialMark, "`"+partialMark+"`", 1))
@@ -36,17 +36,17 @@ func details(run result.Run) *page {
 
 // sectionTables gives each case a table, except that small ones share one with their like.
 func sectionTables(cases []result.Case) (blocks []string) {
-	const fewRows, fewContenders = 6, 2
+	const fewRows, fewImplementations = 6, 2
 	for len(cases) > 0 {
 		first, alike := cases[0], 1
-		small := len(first.Rows) <= fewRows && len(first.Contenders) <= fewContenders
+		small := len(first.Rows) <= fewRows && len(first.Implementations) <= fewImplementations
 		for small && alike < len(cases) && haveSameRows(first, cases[alike]) {
 			alike++
 		}
 		if alike > 1 {
 			blocks = append(blocks, escaped(sharedTable(cases[:alike])))
 		} else {
-			blocks = append(blocks, "### "+markdownTitle(first), escaped(caseTable(first, first.Contenders, false)))
+			blocks = append(blocks, "### "+markdownTitle(first), escaped(caseTable(first, first.Implementations, false)))
 			if first.Shape != nil {
 				blocks = append(blocks, shapeSentence(first.Shape))
 			}
@@ -57,14 +57,14 @@ func sectionTables(cases []result.Case) (blocks []string) {
 }
 
 func haveSameRows(a, b result.Case) bool {
-	return slices.Equal(a.Contenders, b.Contenders) && slices.EqualFunc(a.Rows, b.Rows, func(a, b result.Row) bool {
+	return slices.Equal(a.Implementations, b.Implementations) && slices.EqualFunc(a.Rows, b.Rows, func(a, b result.Row) bool {
 		return rowTitle(a) == rowTitle(b) && a.Metric == b.Metric
 	})
 }
 
 // sharedTable has a row for each case, and a column for each of their rows.
 func sharedTable(cases []result.Case) table {
-	t := table{labels: 1, rows: [][]string{{"keys; figures are " + strings.Join(cases[0].Contenders, " / ")}}}
+	t := table{labels: 1, rows: [][]string{{"keys; figures are " + strings.Join(cases[0].Implementations, " / ")}}}
 	for _, row := range cases[0].Rows {
 		t.rows[0] = append(t.rows[0], rowTitle(row)+", "+string(row.Metric))
 	}
@@ -72,8 +72,8 @@ func sharedTable(cases []result.Case) table {
 		cells := []string{markdownTitle(c)}
 		for _, row := range c.Rows {
 			var figures []string
-			for _, contender := range c.Contenders {
-				figures = append(figures, strings.TrimSpace(cellText(row, contender)+" "+ratioText(row, contender, baseOf(c, row))))
+			for _, impl := range c.Implementations {
+				figures = append(figures, strings.TrimSpace(cellText(row, impl)+" "+ratioText(row, impl, baseOf(c, row))))
 			}
 			cells = append(cells, strings.Join(figures, " / "))
 		}

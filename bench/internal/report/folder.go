@@ -24,10 +24,10 @@ const (
 // Write renders a run into dir: a first page, a page with every figure, and their charts.
 func Write(dir string, run result.Run) error {
 	run.Cases = slices.Clone(run.Cases)
-	place := func(c result.Case) int {
+	position := func(c result.Case) int {
 		return slices.IndexFunc(plan.Sections, func(s plan.Section) bool { return s.Title == c.Section })
 	}
-	slices.SortStableFunc(run.Cases, func(a, b result.Case) int { return place(a) - place(b) })
+	slices.SortStableFunc(run.Cases, func(a, b result.Case) int { return position(a) - position(b) })
 	if err := summary(run).write(dir, summaryFile); err != nil {
 		return err
 	}
@@ -67,7 +67,7 @@ func (p *page) contents() string {
 }
 
 // entitle puts the given blocks and the contents before all else.
-func (p *page) entitle(blocks ...string) {
+func (p *page) prependHeader(blocks ...string) {
 	p.blocks = slices.Concat(blocks, []string{p.contents()}, p.blocks)
 }
 

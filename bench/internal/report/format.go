@@ -82,12 +82,12 @@ func shapeSentence(shape *result.Shape) string {
 
 // caseTable has a row for each metric and a column for each of some contenders.
 // If stacked, each ratio is below its figure rather than beside it.
-func caseTable(c result.Case, contenders []string, stacked bool) table {
-	t := table{labels: 2, rows: [][]string{append([]string{"workload", "unit"}, contenders...)}}
+func caseTable(c result.Case, impls []string, stacked bool) table {
+	t := table{labels: 2, rows: [][]string{append([]string{"workload", "unit"}, impls...)}}
 	for _, row := range c.Rows {
 		figures, ratios, base := []string{rowTitle(row), string(row.Metric)}, []string{"", ""}, baseOf(c, row)
-		for _, contender := range contenders {
-			text, ratio := cellText(row, contender), ratioText(row, contender, base)
+		for _, impl := range impls {
+			text, ratio := cellText(row, impl), ratioText(row, impl, base)
 			if !stacked {
 				text, ratio = strings.TrimSpace(text+" "+ratio), ""
 			}
@@ -106,9 +106,9 @@ func caseTable(c result.Case, contenders []string, stacked bool) table {
 // baseOf returns the contender whose figure a row's others are divided by:
 // alex, or else the first of this project's that ran.
 func baseOf(c result.Case, row result.Row) string {
-	for _, name := range slices.Concat([]string{measure.Alex}, c.Contenders) {
+	for _, name := range slices.Concat([]string{measure.Alex}, c.Implementations) {
 		if _, ran := row.Cells[name]; ran {
-			if contender, _ := measure.FindContender(name); contender.Ours || strings.HasPrefix(name, measure.KernelPrefix) {
+			if impl, _ := measure.FindImplementation(name); impl.Ours || strings.HasPrefix(name, measure.KernelPrefix) {
 				return name
 			}
 		}
@@ -116,8 +116,8 @@ func baseOf(c result.Case, row result.Row) string {
 	return ""
 }
 
-func cellText(row result.Row, contender string) string {
-	cell, ok := row.Cells[contender]
+func cellText(row result.Row, impl string) string {
+	cell, ok := row.Cells[impl]
 	switch {
 	case !ok:
 		return missing
@@ -128,8 +128,8 @@ func cellText(row result.Row, contender string) string {
 	}
 }
 
-func ratioText(row result.Row, contender, base string) string {
-	if ratio, ok := row.Ratio(contender, base); ok && contender != base {
+func ratioText(row result.Row, impl, base string) string {
+	if ratio, ok := row.Ratio(impl, base); ok && impl != base {
 		return "(" + times(ratio) + ")"
 	}
 	return ""

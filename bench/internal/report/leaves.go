@@ -47,7 +47,7 @@ func (p *LeafPicture) Add(data string, keys loop.List, leaves []result.Leaf) str
 	closeUp := starts[first:min(first+closeUpLeaves+1, len(starts))]
 
 	title := fmt.Sprintf("%s in %s. A key is %s slots from its prediction on average, and %s at most.",
-		Title(legible(data), keys.Len()), countOfLeaves(len(leaves)), figure(errorSum/float64(keys.Len())), size(worst))
+		Title(escapeAndShorten(data), keys.Len()), countOfLeaves(len(leaves)), figure(errorSum/float64(keys.Len())), size(worst))
 	p.titles = append(p.titles, title)
 	p.rows = append(p.rows, []*plot.Plot{
 		plotLines("All the keys", keys, starts),
@@ -179,11 +179,11 @@ func shortened(key any) string {
 	if raw, isBytes := key.([]byte); isBytes {
 		key = string(raw)
 	}
-	return legible(fmt.Sprint(key))
+	return escapeAndShorten(fmt.Sprint(key))
 }
 
 // legible makes a user's text short, and free of the characters that XML forbids.
-func legible(text string) string {
+func escapeAndShorten(text string) string {
 	const kept = 15 // at each end
 	quoted := []rune(strconv.Quote(text))
 	quoted = quoted[1 : len(quoted)-1]

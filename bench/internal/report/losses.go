@@ -27,8 +27,8 @@ type loss struct {
 func lossesOf(run result.Run) (losses []loss) {
 	for _, c := range run.Cases {
 		for _, row := range c.Rows {
-			for _, name := range c.Contenders {
-				if peer, _ := measure.FindContender(name); peer.Ours {
+			for _, name := range c.Implementations {
+				if peer, _ := measure.FindImplementation(name); peer.Ours {
 					continue
 				}
 				s := samplesOf(run, plan.Figure{

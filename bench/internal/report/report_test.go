@@ -14,7 +14,7 @@ import (
 )
 
 func sampleCase(data string, keys int) result.Case {
-	c := result.Case{Section: plan.Sizes, Data: data, KeyType: "uint64", Keys: keys, Contenders: []string{"alex", "tidwall", "map"}}
+	c := result.Case{Section: plan.Sizes, Data: data, KeyType: "uint64", Keys: keys, Implementations: []string{"alex", "tidwall", "map"}}
 	for _, workload := range []string{"get", "batch", "insert", "scan", "build"} {
 		c.Rows = append(c.Rows, result.Row{Workload: workload, Metric: result.Time, Cells: map[string]result.Cell{
 			"alex": {Median: 100}, "tidwall": {Median: 1250},
@@ -35,7 +35,7 @@ batch     ns/op   100  1,250 (12.5×)              -
 }
 
 func TestRatiosWithoutAlex(t *testing.T) {
-	c := result.Case{Contenders: []string{"tidwall", "alex-avx2", "alex-portable"}, Rows: []result.Row{{
+	c := result.Case{Implementations: []string{"tidwall", "alex-avx2", "alex-portable"}, Rows: []result.Row{{
 		Workload: "get", Cells: map[string]result.Cell{"tidwall": {Median: 400}, "alex-avx2": {Median: 100}, "alex-portable": {Median: 200}},
 	}}}
 	require.Regexp(t, `400 \(4.0×\) +100 +200 \(2.0×\)`, Text(c))
@@ -44,9 +44,9 @@ func TestRatiosWithoutAlex(t *testing.T) {
 func TestEverythingFitsATerminal(t *testing.T) {
 	c := result.Case{Data: "uniform"}
 	cells := map[string]result.Cell{}
-	for i, contender := range measure.Contenders() {
-		c.Contenders = append(c.Contenders, contender.Name)
-		cells[contender.Name] = result.Cell{Median: float64(1_000_000*i + 1)}
+	for i, impl := range measure.Implementations() {
+		c.Implementations = append(c.Implementations, impl.Name)
+		cells[impl.Name] = result.Cell{Median: float64(1_000_000*i + 1)}
 	}
 	for _, workload := range measure.Workloads() {
 		c.Rows = append(c.Rows, result.Row{Workload: workload.Name, Goroutines: 16, Metric: result.ExtraHeap, Cells: cells})
@@ -70,7 +70,7 @@ func timedRun(ours float64, peer ...float64) result.Run {
 		b.Add(nanos)
 	}
 	return result.Run{Cases: []result.Case{{
-		Section: plan.Clones, Data: "uniform", Keys: 10_000, Contenders: []string{"alex", "tidwall"},
+		Section: plan.Clones, Data: "uniform", Keys: 10_000, Implementations: []string{"alex", "tidwall"},
 		Rows: []result.Row{{Workload: "clone1", Metric: result.Time, Cells: map[string]result.Cell{"alex": a, "tidwall": b}}},
 	}}}
 }
@@ -133,7 +133,7 @@ func TestSmallCasesShareATable(t *testing.T) {
 }
 
 func TestScalingIsOursAgainstOursOnOneGoroutine(t *testing.T) {
-	c := result.Case{Section: plan.Concurrency, Data: "uniform", Keys: 10_000_000, Contenders: []string{"alex"}}
+	c := result.Case{Section: plan.Concurrency, Data: "uniform", Keys: 10_000_000, Implementations: []string{"alex"}}
 	for i, nanos := range []float64{320, 200} {
 		c.Rows = append(c.Rows, result.Row{Workload: "sync-mix50", Goroutines: i + 1, Metric: result.Time, Cells: map[string]result.Cell{"alex": {Median: nanos}}})
 	}

@@ -21,10 +21,10 @@ func samplesOf(run result.Run, f plan.Figure) (found samples) {
 			if !f.IsIn(c.Section, c.Data, c.Keys) {
 				continue
 			}
-			cell := func(contender string, goroutines int) result.Cell {
+			cell := func(impl string, goroutines int) result.Cell {
 				for _, row := range c.Rows {
 					if row.Workload == f.Workload && row.Metric == f.Metric && row.Goroutines == goroutines {
-						return row.Cells[contender]
+						return row.Cells[impl]
 					}
 				}
 				return result.Cell{}

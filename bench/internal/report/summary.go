@@ -13,14 +13,14 @@ import (
 // summary is the first page: a table and a chart for each question, and the losses.
 func summary(run result.Run) *page {
 	p := new(page)
-	for _, q := range plan.Questions {
-		if a := answer(run, q); len(a.Rows) > 0 {
-			p.add("## "+q.Title, q.Introduction+" "+a.runs(), a.table().markdown())
-			p.addChart(q.Chart, plotSpeedUps(a))
+	for _, spec := range plan.Tables {
+		if a := measureTable(run, spec); len(a.Rows) > 0 {
+			p.add("## "+spec.Title, spec.Introduction+" "+a.runs(), a.table().markdown())
+			p.addChart(spec.Chart, plotSpeedUps(a))
 		}
 	}
 	p.add(mainLosses(run)...)
-	p.entitle("# Benchmark results",
+	p.prependHeader("# Benchmark results",
 		"**2.0× means that alexmap is twice as fast as its peer** in the same run, and 0.50× half as fast. "+
 			"Bytes are ours / the peer's. Where there are several runs, a chart's lines span their least and their greatest. "+
 			"Every answer was checked.",
@@ -55,32 +55,32 @@ func provenance(run result.Run) string {
 }
 
 // An answered question has only the rows and columns that a run has figures for.
-type answered struct {
-	plan.Question
+type measuredTable struct {
+	plan.Table
 	run result.Run
 }
 
-func answer(run result.Run, q plan.Question) answered {
-	a := answered{q, run}
-	a.Rows = slices.DeleteFunc(slices.Clone(q.Rows), func(row plan.Heading) bool {
-		return !slices.ContainsFunc(q.Columns, func(column plan.Heading) bool { return len(a.samples(row, column)) > 0 })
+func measureTable(run result.Run, spec plan.Table) measuredTable {
+	a := measuredTable{spec, run}
+	a.Rows = slices.DeleteFunc(slices.Clone(spec.Rows), func(row plan.Heading) bool {
+		return !slices.ContainsFunc(spec.Columns, func(column plan.Heading) bool { return len(a.samples(row, column)) > 0 })
 	})
-	a.Columns = slices.DeleteFunc(slices.Clone(q.Columns), func(column plan.Heading) bool {
-		return !slices.ContainsFunc(q.Rows, func(row plan.Heading) bool { return len(a.samples(row, column)) > 0 })
+	a.Columns = slices.DeleteFunc(slices.Clone(spec.Columns), func(column plan.Heading) bool {
+		return !slices.ContainsFunc(spec.Rows, func(row plan.Heading) bool { return len(a.samples(row, column)) > 0 })
 	})
 	return a
 }
 
-func (a answered) samples(row, column plan.Heading) samples {
+func (a measuredTable) samples(row, column plan.Heading) samples {
 	return samplesOf(a.run, a.At(row, column))
 }
 
-func (a answered) isTime(row, column plan.Heading) bool {
+func (a measuredTable) isTime(row, column plan.Heading) bool {
 	return a.At(row, column).Metric == result.Time
 }
 
 // runs says how many runs are behind the figures.
-func (a answered) runs() string {
+func (a measuredTable) runs() string {
 	fewest, most := 1+len(a.run.Repeats), 1
 	for _, row := range a.Rows {
 		for _, column := range a.Columns {
@@ -99,7 +99,7 @@ func (a answered) runs() string {
 	}
 }
 
-func (a answered) table() table {
+func (a measuredTable) table() table {
 	t := table{labels: 1, rows: [][]string{{""}}}
 	for _, column := range a.Columns {
 		t.rows[0] = append(t.rows[0], column.Label)

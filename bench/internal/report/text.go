@@ -21,7 +21,7 @@ func Text(c result.Case) string {
 	if len(c.Rows) == 0 {
 		return text + "None of these workloads and contenders applies to these keys.\n"
 	}
-	text += fitted(c)
+	text += fitToTerminal(c)
 	if c.Shape != nil {
 		text += shapeSentence(c.Shape) + "\n"
 	}
@@ -30,12 +30,12 @@ func Text(c result.Case) string {
 
 // fitted moves the ratios below the figures if the table is too wide, and then
 // continues it in further tables.
-func fitted(c result.Case) string {
-	if whole := caseTable(c, c.Contenders, false).text(); width(whole) <= Columns {
+func fitToTerminal(c result.Case) string {
+	if whole := caseTable(c, c.Implementations, false).text(); width(whole) <= Columns {
 		return whole
 	}
 	var panels []string
-	for left := c.Contenders; len(left) > 0; {
+	for left := c.Implementations; len(left) > 0; {
 		count := len(left)
 		for count > 1 && width(caseTable(c, left[:count], true).text()) > Columns {
 			count--
@@ -47,15 +47,15 @@ func fitted(c result.Case) string {
 
 // Legend explains the contenders and workloads that appear in a run.
 func Legend(run result.Run) string {
-	contenders, workloads := legendTables(run)
-	return contenders.wrapped() + "\n" + workloads.wrapped()
+	impls, workloads := legendTables(run)
+	return impls.wrapped() + "\n" + workloads.wrapped()
 }
 
-func legendTables(run result.Run) (contenders, workloads table) {
-	contenders = table{labels: 2, rows: [][]string{{"contender", "what it is"}}}
-	for _, contender := range measure.Contenders() {
-		if slices.ContainsFunc(run.Cases, func(c result.Case) bool { return slices.Contains(c.Contenders, contender.Name) }) {
-			contenders.rows = append(contenders.rows, []string{contender.Name, contender.About})
+func legendTables(run result.Run) (impls, workloads table) {
+	impls = table{labels: 2, rows: [][]string{{"contender", "what it is"}}}
+	for _, impl := range measure.Implementations() {
+		if slices.ContainsFunc(run.Cases, func(c result.Case) bool { return slices.Contains(c.Implementations, impl.Name) }) {
+			impls.rows = append(impls.rows, []string{impl.Name, impl.About})
 		}
 	}
 	seen := map[string]bool{}
@@ -70,5 +70,5 @@ func legendTables(run result.Run) (contenders, workloads table) {
 			workloads.rows = append(workloads.rows, []string{workload.Name, workload.About})
 		}
 	}
-	return contenders, workloads
+	return impls, workloads
 }

@@ -32,16 +32,16 @@ type Machine struct {
 type Case struct {
 	Section string `json:"section,omitempty"`
 	// Commit is set if the case was kept from an earlier commit than its run's.
-	Commit     string   `json:"commit,omitempty"`
-	Data       string   `json:"data"`
-	KeyType    string   `json:"keyType"`
-	Pointers   bool     `json:"pointerValues,omitempty"`
-	Keys       int      `json:"keys"`
-	Seed       uint64   `json:"seed"`
-	Seconds    float64  `json:"seconds"`
-	Contenders []string `json:"contenders"`
-	Shape      *Shape   `json:"alexShape,omitempty"`
-	Rows       []Row    `json:"rows"`
+	Commit          string   `json:"commit,omitempty"`
+	Data            string   `json:"data"`
+	KeyType         string   `json:"keyType"`
+	Pointers        bool     `json:"pointerValues,omitempty"`
+	Keys            int      `json:"keys"`
+	Seed            uint64   `json:"seed"`
+	Seconds         float64  `json:"seconds"`
+	Implementations []string `json:"contenders"`
+	Shape           *Shape   `json:"alexShape,omitempty"`
+	Rows            []Row    `json:"rows"`
 }
 
 // Shape describes alex's tree after a bulk build.
@@ -116,8 +116,8 @@ func (c Case) Row(workload string, metric Metric) Row {
 }
 
 // Ratio divides one contender's figure by another's, if the row has both.
-func (r Row) Ratio(contender, base string) (float64, bool) {
-	above, below := r.Cells[contender].Median, r.Cells[base].Median
+func (r Row) Ratio(impl, base string) (float64, bool) {
+	above, below := r.Cells[impl].Median, r.Cells[base].Median
 	if above <= 0 || below <= 0 {
 		return 0, false
 	}

@@ -173,7 +173,7 @@ func (r *Index[K]) Get(keys loop.List) (sum uint64) {
 	return sum
 }
 
-func (r *Index[K]) Chain(list loop.List) (sum uint64) {
+func (r *Index[K]) GetDependent(list loop.List) (sum uint64) {
 	keys := loop.Items[K](list)
 	var value uint64
 	for i := range keys {

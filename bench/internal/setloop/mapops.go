@@ -17,25 +17,25 @@ type Map interface {
 
 type numbers = alex.Map[uint64, uint64]
 
-type hidden struct{ *numbers }
+type wrapper struct{ *numbers }
 
-func (h hidden) Sum() (sum uint64) {
-	for _, value := range h.All() {
+func (w wrapper) Sum() (sum uint64) {
+	for _, value := range w.All() {
 		sum += value
 	}
 	return sum
 }
 
-func (h hidden) With(keys, values []uint64) Map {
-	clone := h.Clone()
+func (w wrapper) With(keys, values []uint64) Map {
+	clone := w.Clone()
 	clone.SetBatch(keys, values)
-	return hidden{clone}
+	return wrapper{clone}
 }
 
-func shown(m Map) *numbers { return m.(hidden).numbers }
+func unwrap(m Map) *numbers { return m.(wrapper).numbers }
 
 // Whole is one way to do the operations on whole maps. Where both maps have a key, b's value counts.
-type Whole interface {
+type MapOps interface {
 	// Build takes entries in any order.
 	Build(keys, values []uint64) (Map, error)
 	Union(a, b Map) Map
@@ -50,18 +50,18 @@ type Whole interface {
 // Bulk calls package bulk.
 type Bulk struct{}
 
-func (Bulk) Union(a, b Map) Map        { return hidden{bulk.Union(shown(a), shown(b), nil)} }
-func (Bulk) Intersection(a, b Map) Map { return hidden{bulk.Intersection(shown(a), shown(b), nil)} }
-func (Bulk) Difference(a, b Map) Map   { return hidden{bulk.Difference(shown(a), shown(b))} }
-func (Bulk) Equal(a, b Map) uint64     { return oneIf(shown(a).Equal(shown(b))) }
+func (Bulk) Union(a, b Map) Map        { return wrapper{bulk.Union(unwrap(a), unwrap(b), nil)} }
+func (Bulk) Intersection(a, b Map) Map { return wrapper{bulk.Intersection(unwrap(a), unwrap(b), nil)} }
+func (Bulk) Difference(a, b Map) Map   { return wrapper{bulk.Difference(unwrap(a), unwrap(b))} }
+func (Bulk) Equal(a, b Map) uint64     { return oneIf(unwrap(a).Equal(unwrap(b))) }
 
 func (Bulk) Build(keys, values []uint64) (Map, error) {
 	m, err := bulk.Build(keys, values)
-	return hidden{m}, err
+	return wrapper{m}, err
 }
 
 func (Bulk) Diff(old, current Map) (sum uint64) {
-	for _, change := range bulk.Diff(shown(old), shown(current), func(a, b uint64) bool { return a == b }) {
+	for _, change := range bulk.Diff(unwrap(old), unwrap(current), func(a, b uint64) bool { return a == b }) {
 		sum += change.Old + change.New
 	}
 	return sum
@@ -75,39 +75,39 @@ func (Plain) Build(keys, values []uint64) (Map, error) {
 	for i, key := range keys {
 		m.Set(key, values[i])
 	}
-	return hidden{m}, nil
+	return wrapper{m}, nil
 }
 
 func (Plain) Union(a, b Map) Map {
-	union := shown(a).Clone()
-	for key, value := range shown(b).All() {
+	union := unwrap(a).Clone()
+	for key, value := range unwrap(b).All() {
 		union.Set(key, value)
 	}
-	return hidden{union}
+	return wrapper{union}
 }
 
 func (Plain) Intersection(a, b Map) Map {
-	common, other := new(numbers), shown(a)
-	for key, value := range shown(b).All() {
+	common, other := new(numbers), unwrap(a)
+	for key, value := range unwrap(b).All() {
 		if _, found := other.Get(key); found {
 			common.Set(key, value)
 		}
 	}
-	return hidden{common}
+	return wrapper{common}
 }
 
 func (Plain) Difference(a, b Map) Map {
-	rest := shown(a).Clone()
-	for key := range shown(b).All() {
+	rest := unwrap(a).Clone()
+	for key := range unwrap(b).All() {
 		rest.Delete(key)
 	}
-	return hidden{rest}
+	return wrapper{rest}
 }
 
 func (Plain) Diff(old, current Map) (sum uint64) {
-	before := shown(old).Cursor()
+	before := unwrap(old).Cursor()
 	more := before.First()
-	for key, value := range shown(current).All() {
+	for key, value := range unwrap(current).All() {
 		for ; more && before.Key() < key; more = before.Next() {
 			sum += before.Value()
 		}
@@ -127,9 +127,9 @@ func (Plain) Diff(old, current Map) (sum uint64) {
 }
 
 func (Plain) Equal(a, b Map) uint64 {
-	other := shown(a).Cursor()
+	other := unwrap(a).Cursor()
 	more := other.First()
-	for key, value := range shown(b).All() {
+	for key, value := range unwrap(b).All() {
 		if !more || other.Key() != key || other.Value() != value {
 			return 0
 		}

@@ -3,7 +3,7 @@ package loop
 import "iter"
 
 // A Kind is a type of key, by its name, and a type of value.
-type Kind struct {
+type MapType struct {
 	Keys     string
 	Pointers bool
 }
@@ -14,7 +14,7 @@ type Kind struct {
 //
 // The other interfaces are optional, and a workload lists only the contenders
 // that have those it needs.
-type Store interface {
+type Map interface {
 	// Load fills a new store from ascending keys. It keeps neither list.
 	Load(Entries) error
 	Get(keys List) uint64
@@ -26,7 +26,7 @@ type Store interface {
 // A Chainer has a Get that computes each key's index from the value before. The
 // index does not change, as no value has its top bit set, but the CPU cannot
 // start a lookup until the last one has ended.
-type Chainer interface{ Chain(keys List) uint64 }
+type DependentGetter interface{ GetDependent(keys List) uint64 }
 
 // A BatchGetter looks up many keys in one call.
 type BatchGetter interface{ GetBatch(keys List) uint64 }
@@ -91,10 +91,10 @@ type Walker interface {
 // A Holder keeps the maps that one call of a loop makes, each in the next
 // place. When the places run out, each new map replaces the one in the last.
 type Holder interface {
-	Store
+	Map
 	// Hold drops the held maps, and makes at least one empty place.
-	Hold(places int)
-	GetHeld(place int, keys List) uint64
+	Hold(slots int)
+	GetHeld(slot int, keys List) uint64
 }
 
 // A Cloner takes a clone before every so many Sets, starting with the first,

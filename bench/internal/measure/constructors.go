@@ -10,21 +10,21 @@ import (
 
 // makers makes each contender's empty stores of one kind. A contender whose
 // maker is nil cannot hold such entries, and sits the case out.
-type makers struct {
+type constructors struct {
 	// private stores are for one goroutine, and shared ones for many.
-	private, shared map[string]func() loop.Store
-	alexFile        func(path string) loop.Store
-	sqlite          func(path string) (loop.Store, error)
+	unshared, shared map[string]func() loop.Map
+	alexFile         func(path string) loop.Map
+	sqlite           func(path string) (loop.Map, error)
 }
 
-func makersOf(kind loop.Kind) makers {
-	alex, peers := alexloop.Kinds[kind], cmp.Or(peer.Kinds[kind], new(peer.Makers))
-	return makers{
-		private: map[string]func() loop.Store{
+func constructorsFor(mapType loop.MapType) constructors {
+	alex, peers := alexloop.ByType[mapType], cmp.Or(peer.ByType[mapType], new(peer.Constructors))
+	return constructors{
+		unshared: map[string]func() loop.Map{
 			Alex: alex.Map, NewMap: alex.NewMap, Tidwall: peers.Tidwall, BTreeG: peers.BTreeG,
 			Google: peers.Google, Builtin: peers.Builtin, Slice: peers.Slice, RMI: peers.RMI,
 		},
-		shared: map[string]func() loop.Store{
+		shared: map[string]func() loop.Map{
 			Alex: alex.SyncMap, NewMap: alex.NewSyncMap, Tidwall: peers.LockedTidwall, BTreeG: peers.LockedBTreeG,
 		},
 		alexFile: alex.File,
@@ -33,29 +33,29 @@ func makersOf(kind loop.Kind) makers {
 }
 
 // lacks reports whether a contender is a map in memory that cannot hold the entries.
-func (m makers) lacks(contender string) bool {
-	if contender == SQLite {
+func (m constructors) lacks(impl string) bool {
+	if impl == SQLite {
 		return m.sqlite == nil
 	}
-	create, isMap := m.private[implementation(contender)]
+	create, isMap := m.unshared[baseName(impl)]
 	return isMap && create == nil
 }
 
-func (m makers) canShare() bool { return m.shared[Alex] != nil }
+func (m constructors) canShare() bool { return m.shared[Alex] != nil }
 
-func (m makers) newStore(contender string) (loop.Store, error) {
-	if contender == SQLite {
+func (m constructors) newMap(impl string) (loop.Map, error) {
+	if impl == SQLite {
 		return m.sqlite("")
 	}
-	return m.private[implementation(contender)](), nil
+	return m.unshared[baseName(impl)](), nil
 }
 
-func (m makers) newSharedStore(contender string) (loop.Store, error) {
-	return m.shared[implementation(contender)](), nil
+func (m constructors) newSharedMap(impl string) (loop.Map, error) {
+	return m.shared[baseName(impl)](), nil
 }
 
-func (m makers) newFileStore(contender, path string) (loop.Store, error) {
-	if contender == SQLite {
+func (m constructors) newFileMap(impl, path string) (loop.Map, error) {
+	if impl == SQLite {
 		return m.sqlite(path)
 	}
 	return m.alexFile(path), nil

@@ -27,7 +27,7 @@ func (f Figure) IsIn(section, data string, keys int) bool {
 }
 
 // or fills in what f leaves open.
-func (f Figure) or(g Figure) Figure {
+func (f Figure) withDefaults(g Figure) Figure {
 	return Figure{
 		cmp.Or(f.Section, g.Section), cmp.Or(f.Data, g.Data), cmp.Or(f.N, g.N), cmp.Or(f.Workload, g.Workload),
 		cmp.Or(f.Goroutines, g.Goroutines), cmp.Or(f.Metric, g.Metric), cmp.Or(f.Ours, g.Ours), cmp.Or(f.Peer, g.Peer),
@@ -42,7 +42,7 @@ type Heading struct {
 }
 
 // A Question is one table and one chart of the report's first page.
-type Question struct {
+type Table struct {
 	Title string
 	// Chart names the chart's file, and Against the peer in its title.
 	Chart, Against string
@@ -53,22 +53,22 @@ type Question struct {
 }
 
 // At returns the figure where a row meets a column.
-func (q Question) At(row, column Heading) Figure {
-	return row.or(column.Figure).or(q.common).or(Figure{Metric: result.Time, Ours: measure.Alex, Peer: measure.Tidwall})
+func (t Table) At(row, column Heading) Figure {
+	return row.withDefaults(column.Figure).withDefaults(t.common).withDefaults(Figure{Metric: result.Time, Ours: measure.Alex, Peer: measure.Tidwall})
 }
 
-func on(label, section, data string, n int) Heading {
+func dataSet(label, section, data string, n int) Heading {
 	return Heading{label, Figure{Section: section, Data: data, N: n}}
 }
 
-func timing(label, workload string) Heading { return Heading{label, Figure{Workload: workload}} }
+func timeOf(label, workload string) Heading { return Heading{label, Figure{Workload: workload}} }
 
-func weighing(label, workload string, metric result.Metric) Heading {
+func metricOf(label, workload string, metric result.Metric) Heading {
 	return Heading{label, Figure{Workload: workload, Metric: metric}}
 }
 
 // Questions is the first page. Its figures are the ones that Repeated measures again.
-var Questions = []Question{
+var Tables = []Table{
 	{
 		Title: "Numbers", Chart: "numbers", Against: "tidwall/btree",
 		Introduction: "`Map` against the `Map` of [tidwall/btree](https://github.com/tidwall/btree), with 8-byte values. " +
@@ -76,17 +76,17 @@ var Questions = []Question{
 			"other half, at random. A scan is a seek and 100 entries. A build starts from sorted keys, and ours uses every " +
 			"core. Clustered keys have gaps of very uneven size. The last two sets are real.",
 		Rows: []Heading{
-			on("1M uniform", Sizes, "uniform", million),
-			on("10M uniform", Sizes, "uniform", 10*million),
-			on("100M uniform", Huge, "uniform", 100*million),
-			on("10M lognormal", Shapes, "lognormal", 10*million),
-			on("10M clustered", Shapes, "clustered", 10*million),
-			on("3.4M genome positions", RealNumbers, "genome_snp_uint64", 0),
-			on("1.3M OpenStreetMap cells", RealNumbers, "osm_s2cells_uint64", 0),
+			dataSet("1M uniform", Sizes, "uniform", million),
+			dataSet("10M uniform", Sizes, "uniform", 10*million),
+			dataSet("100M uniform", Huge, "uniform", 100*million),
+			dataSet("10M lognormal", Shapes, "lognormal", 10*million),
+			dataSet("10M clustered", Shapes, "clustered", 10*million),
+			dataSet("3.4M genome positions", RealNumbers, "genome_snp_uint64", 0),
+			dataSet("1.3M OpenStreetMap cells", RealNumbers, "osm_s2cells_uint64", 0),
 		},
 		Columns: []Heading{
-			timing("`Get`", "get"), timing("`GetBatch`", "batch"), timing("`Set`", "insert"), timing("Scan", "scan"),
-			timing("Build", "build"), weighing("Bytes a key", "build", result.BytesPerKey),
+			timeOf("`Get`", "get"), timeOf("`GetBatch`", "batch"), timeOf("`Set`", "insert"), timeOf("Scan", "scan"),
+			timeOf("Build", "build"), metricOf("Bytes a key", "build", result.BytesPerKey),
 		},
 	},
 	{
@@ -95,21 +95,21 @@ var Questions = []Question{
 			"with no locks and a hand-written `less`. A fill inserts every key into an empty map, at random. The bytes " +
 			"are after a fill, and include the keys' own.",
 		Rows: []Heading{
-			on("`[16]byte`, random", WideKeys, "bytes16", million),
-			on("Struct of two integers", WideKeys, "series", million),
-			on("`time.Time`", WideKeys, "times", million),
-			on("Struct of a time and a string", WideKeys, "deadlines", million),
-			on("Struct of a name and a counter", WideKeys, "revisions", million),
-			on("UUID strings", Strings, "uuid", million),
-			on("Strings like `user:000123:cart`", Strings, "ids", million),
-			on("508k English words", Strings, "words.txt", 0),
-			on("The words as `[]byte`", WideKeys, "words.txt", 0),
-			on("114k file paths", Strings, "file_paths.txt", 0),
+			dataSet("`[16]byte`, random", WideKeys, "bytes16", million),
+			dataSet("Struct of two integers", WideKeys, "series", million),
+			dataSet("`time.Time`", WideKeys, "times", million),
+			dataSet("Struct of a time and a string", WideKeys, "deadlines", million),
+			dataSet("Struct of a name and a counter", WideKeys, "revisions", million),
+			dataSet("UUID strings", Strings, "uuid", million),
+			dataSet("Strings like `user:000123:cart`", Strings, "ids", million),
+			dataSet("508k English words", Strings, "words.txt", 0),
+			dataSet("The words as `[]byte`", WideKeys, "words.txt", 0),
+			dataSet("114k file paths", Strings, "file_paths.txt", 0),
 			{"Two integers, by a comparison function", Figure{Section: Functions, Data: "series", N: million, Ours: measure.NewMap, Peer: measure.BTreeG}},
 		},
 		Columns: []Heading{
-			timing("`Get`", "get"), timing("`GetBatch`", "batch"), timing("Fill", "fill"), timing("Scan", "scan"),
-			weighing("Bytes a key", "fill", result.BytesPerKey),
+			timeOf("`Get`", "get"), timeOf("`GetBatch`", "batch"), timeOf("Fill", "fill"), timeOf("Scan", "scan"),
+			metricOf("Bytes a key", "fill", result.BytesPerKey),
 		},
 	},
 	{
@@ -117,11 +117,11 @@ var Questions = []Question{
 		Introduction: "Uniform `uint64` keys. Both maps clone in constant time, and copy what a later write touches.",
 		common:       Figure{Section: Clones, Data: "uniform"},
 		Rows: []Heading{
-			timing("Random inserts", "insert"), timing("Ascending inserts", "ascending"),
-			timing("Random deletes", "delete"), timing("`PopMin`", "popmin"),
-			timing("A `Clone` every 1,000 overwrites", "clone1000"), timing("A `Clone` every 100", "clone100"),
-			timing("A `Clone` every 10", "clone10"), timing("A `Clone` before each", "clone1"),
-			weighing("Bytes for a kept clone that differs by one value", "versions", result.BytesPerMap),
+			timeOf("Random inserts", "insert"), timeOf("Ascending inserts", "ascending"),
+			timeOf("Random deletes", "delete"), timeOf("`PopMin`", "popmin"),
+			timeOf("A `Clone` every 1,000 overwrites", "clone1000"), timeOf("A `Clone` every 100", "clone100"),
+			timeOf("A `Clone` every 10", "clone10"), timeOf("A `Clone` before each", "clone1"),
+			metricOf("Bytes for a kept clone that differs by one value", "versions", result.BytesPerMap),
 		},
 		Columns: []Heading{{"10,000 keys", Figure{N: 10 * thousand}}, {"1M keys", Figure{N: million}}},
 	},
@@ -130,13 +130,13 @@ var Questions = []Question{
 		Introduction: "Values are pointers, and a map has up to 10,000 keys, so it stays in the cache. Each small map has its own keys.",
 		common:       Figure{Section: Pointers, N: 10 * thousand},
 		Rows: []Heading{
-			timing("`All`", "forward"), timing("`Backward`", "backward"),
-			timing("`All`, calling a function value", "forward-call"), timing("`Backward`, calling one", "backward-call"),
-			timing("Filling maps of 4 keys", "fill4"), timing("Filling maps of 20", "fill20"), timing("Filling maps of 1,000", "fill1000"),
-			timing("Emptying maps of 4", "empty4"), timing("Emptying maps of 20", "empty20"), timing("Emptying maps of 1,000", "empty1000"),
-			timing("Filling at random", "fill"),
-			timing("Filling in ascending order", "ascending"), timing("Deleting in that order", "drain"),
-			timing("A `Clone` every 100 overwrites", "clone100"),
+			timeOf("`All`", "forward"), timeOf("`Backward`", "backward"),
+			timeOf("`All`, calling a function value", "forward-call"), timeOf("`Backward`, calling one", "backward-call"),
+			timeOf("Filling maps of 4 keys", "fill4"), timeOf("Filling maps of 20", "fill20"), timeOf("Filling maps of 1,000", "fill1000"),
+			timeOf("Emptying maps of 4", "empty4"), timeOf("Emptying maps of 20", "empty20"), timeOf("Emptying maps of 1,000", "empty1000"),
+			timeOf("Filling at random", "fill"),
+			timeOf("Filling in ascending order", "ascending"), timeOf("Deleting in that order", "drain"),
+			timeOf("A `Clone` every 100 overwrites", "clone100"),
 		},
 		Columns: []Heading{{"Numbers", Figure{Data: "uniform"}}, {"Short strings", Figure{Data: "ids"}}, {"File paths", Figure{Data: "paths"}}},
 	},
@@ -192,9 +192,9 @@ var Questions = []Question{
 		Introduction: "`SyncMap` against tidwall's `Map` behind a `sync.RWMutex`, with 10M uniform keys.",
 		common:       Figure{Section: Concurrency, Data: "uniform", N: 10 * million},
 		Rows: []Heading{
-			timing("Lookups", "sync-read"), timing("95% lookups, 5% inserts", "sync-mix95"),
-			timing("Half lookups, half inserts", "sync-mix50"), timing("Ascending inserts", "sync-ascending"),
-			timing("Lookups and overwrites of a few hot keys", "sync-zipf"),
+			timeOf("Lookups", "sync-read"), timeOf("95% lookups, 5% inserts", "sync-mix95"),
+			timeOf("Half lookups, half inserts", "sync-mix50"), timeOf("Ascending inserts", "sync-ascending"),
+			timeOf("Lookups and overwrites of a few hot keys", "sync-zipf"),
 		},
 		Columns: []Heading{{"1 goroutine", Figure{Goroutines: 1}}, {"2 goroutines", Figure{Goroutines: goroutines}}},
 	},
@@ -203,7 +203,7 @@ var Questions = []Question{
 		Introduction: "`SyncMap` on 2 goroutines against itself on 1, with 10M uniform keys.",
 		common:       Figure{Section: Concurrency, Data: "uniform", N: 10 * million, Goroutines: goroutines, Peer: measure.Alex, PeerGoroutines: 1},
 		Rows: []Heading{
-			timing("Lookups", "sync-read"), timing("Half lookups, half inserts", "sync-mix50"),
+			timeOf("Lookups", "sync-read"), timeOf("Half lookups, half inserts", "sync-mix50"),
 			{"The same with pointer values", Figure{Section: Pointers, Workload: "sync-mix50"}},
 		},
 		Columns: []Heading{{Label: "Speed-up"}},
@@ -215,11 +215,11 @@ var Questions = []Question{
 			"Each holds 10M `uint64` keys, has a warm page cache, and syncs every commit.",
 		common: Figure{Section: Stores, Data: "uniform", N: 10 * million},
 		Rows: []Heading{
-			timing("`Get`", "store-get"), timing("`Get` of an absent key", "store-miss"), timing("Scan", "store-scan"),
-			timing("Inserts, 1,000 to a commit", "store-insert"), timing("Overwrites, 1,000 to a commit", "store-replace"),
+			timeOf("`Get`", "store-get"), timeOf("`Get` of an absent key", "store-miss"), timeOf("Scan", "store-scan"),
+			timeOf("Inserts, 1,000 to a commit", "store-insert"), timeOf("Overwrites, 1,000 to a commit", "store-replace"),
 			{"One insert to a commit", Figure{Workload: "store-commit", Goroutines: 1}},
 			{"The same on 16 goroutines", Figure{Workload: "store-commit", Goroutines: durable.Writers}},
-			weighing("Bytes a key on disk, after the inserts", "store-insert", result.BytesPerKey),
+			metricOf("Bytes a key on disk, after the inserts", "store-insert", result.BytesPerKey),
 		},
 		Columns: []Heading{{"bbolt", Figure{Peer: measure.Bolt}}, {"Pebble", Figure{Peer: measure.Pebble}}, {"SQLite", Figure{Peer: measure.SQLite}}},
 	},
@@ -230,11 +230,11 @@ var Questions = []Question{
 		common: Figure{Section: Growth, Data: measure.Streamed, N: 500 * thousand},
 		Rows: []Heading{
 			{"Bytes written for each stored, at 50 MB of random keys", Figure{N: 50 * thousand, Workload: "grow-random", Metric: result.Written}},
-			weighing("The same at 500 MB", "grow-random", result.Written),
-			weighing("The same with rising keys", "grow-rising", result.Written),
-			weighing("The slowest commit of random keys", "grow-random", result.Slowest),
-			weighing("A seek past 100,000 deleted keys, over the same seek before", "grow-seek", result.Slowdown),
-			weighing("Bytes on disk for each key left, after deleting 90%", "grow-shrink", result.BytesPerKey),
+			metricOf("The same at 500 MB", "grow-random", result.Written),
+			metricOf("The same with rising keys", "grow-rising", result.Written),
+			metricOf("The slowest commit of random keys", "grow-random", result.Slowest),
+			metricOf("A seek past 100,000 deleted keys, over the same seek before", "grow-seek", result.Slowdown),
+			metricOf("Bytes on disk for each key left, after deleting 90%", "grow-shrink", result.BytesPerKey),
 		},
 		Columns: []Heading{{"bbolt", Figure{Peer: measure.Bolt}}, {"Pebble", Figure{Peer: measure.Pebble}}},
 	},
@@ -245,15 +245,15 @@ var Questions = []Question{
 			"and a write-ahead log, and syncs every commit.",
 		common: Figure{Section: SQL, Data: "uniform", N: 5 * million, Ours: measure.Learned, Peer: measure.Ordinary},
 		Rows: []Heading{
-			timing("Join on the key", "sql-join"), timing("Join on the indexed column", "sql-indexjoin"),
-			timing("`INSERT … SELECT`", "sql-insert"), timing("Sum of a column", "sql-scan"),
-			timing("A query for one row", "sql-get"), timing("An `INSERT` of one row", "sql-exec"),
+			timeOf("Join on the key", "sql-join"), timeOf("Join on the indexed column", "sql-indexjoin"),
+			timeOf("`INSERT … SELECT`", "sql-insert"), timeOf("Sum of a column", "sql-scan"),
+			timeOf("A query for one row", "sql-get"), timeOf("An `INSERT` of one row", "sql-exec"),
 			{"`min` and `max`, of 1M rows", Figure{N: million, Workload: "sql-minmax"}},
 			{"Join with no index, of 10,000 rows", Figure{N: million, Workload: "sql-plainjoin"}},
 			{"A commit of one row to a file", Figure{N: million, Workload: "sql-commit"}},
 			{"A commit of 1,000 rows to a file", Figure{N: million, Workload: "sql-commit1000"}},
 			{"Opening a file, and the first query", Figure{N: million, Workload: "sql-open"}},
-			weighing("Bytes a row", "sql-insert", result.BytesPerKey),
+			metricOf("Bytes a row", "sql-insert", result.BytesPerKey),
 		},
 		Columns: []Heading{{Label: "Learned table"}},
 	},

@@ -32,7 +32,7 @@ const (
 const KernelPrefix = Alex + "-"
 
 // Contender is a data structure under test.
-type Contender struct {
+type Implementation struct {
 	Name  string
 	Group string
 	About string
@@ -43,10 +43,10 @@ type Contender struct {
 	bytesPerKey int
 }
 
-// mapContenders lists the maps in memory, whose stores the makers make.
-func mapContenders() []Contender {
+// mapImplementations lists the maps in memory, whose stores the makers make.
+func mapImplementations() []Implementation {
 	const alexBytesPerKey = 30
-	all := []Contender{
+	all := []Implementation{
 		{Alex, "", "alex.Map, or the store, set or function that a workload names", true, alexBytesPerKey},
 		{Tidwall, Peers, "tidwall/btree's Map, or its BTreeG for keys that Map does not take", false, 40},
 		{Google, Peers, "google/btree's BTreeG", false, 40},
@@ -58,65 +58,65 @@ func mapContenders() []Contender {
 		{BTreeG, functions, "tidwall/btree's BTreeG, with no locks and a less function", false, 40},
 	}
 	for _, name := range kernel.Available() {
-		all = append(all, Contender{KernelPrefix + name, kernels, "alex.Map on the " + name + " kernel", true, alexBytesPerKey})
+		all = append(all, Implementation{KernelPrefix + name, kernels, "alex.Map on the " + name + " kernel", true, alexBytesPerKey})
 	}
 	return all
 }
 
 // Contenders lists the maps in memory, with alex on each kernel that this CPU
 // has, and then those that a group of workloads brings.
-func Contenders() []Contender {
-	all := mapContenders()
+func Implementations() []Implementation {
+	all := mapImplementations()
 	for _, g := range groups() {
-		all = append(all, g.contenders...)
+		all = append(all, g.impls...)
 	}
 	return all
 }
 
-// FindContender returns the contender with the given name, if this CPU can run it.
-func FindContender(name string) (Contender, bool) {
-	all := Contenders()
-	if at := slices.IndexFunc(all, func(c Contender) bool { return c.Name == name }); at >= 0 {
+// FindImplementation returns the contender with the given name, if this CPU can run it.
+func FindImplementation(name string) (Implementation, bool) {
+	all := Implementations()
+	if at := slices.IndexFunc(all, func(c Implementation) bool { return c.Name == name }); at >= 0 {
 		return all[at], true
 	}
-	return Contender{}, false
+	return Implementation{}, false
 }
 
 // IsKernelVariant reports whether a contender is alex on a kernel chosen by name.
-func IsKernelVariant(contender string) bool {
-	name, ok := strings.CutPrefix(contender, KernelPrefix)
+func IsKernelVariant(impl string) bool {
+	name, ok := strings.CutPrefix(impl, KernelPrefix)
 	return ok && slices.Contains(kernel.Available(), name)
 }
 
 // implementation is the name under which a contender's stores are made.
-func implementation(contender string) string {
-	if IsKernelVariant(contender) {
+func baseName(impl string) string {
+	if IsKernelVariant(impl) {
 		return Alex
 	}
-	return contender
+	return impl
 }
 
 // useKernel switches to the contender's kernel, if it names one.
-func useKernel(contender string) (restore func()) {
-	if IsKernelVariant(contender) {
-		return kernel.Use(strings.TrimPrefix(contender, KernelPrefix))
+func useKernel(impl string) (restore func()) {
+	if IsKernelVariant(impl) {
+		return kernel.Use(strings.TrimPrefix(impl, KernelPrefix))
 	}
 	return func() {}
 }
 
 // A field is the contenders that can run a workload. Alex stands for its kernel variants too.
-type field []string
+type implSet []string
 
 var (
-	onlyAlex = field{Alex}
+	onlyAlex = implSet{Alex}
 	// trees can be cloned, shared and walked with a cursor.
-	trees       = field{Alex, NewMap, Tidwall, BTreeG}
+	trees       = implSet{Alex, NewMap, Tidwall, BTreeG}
 	orderedMaps = trees.and(Google, Slice, SQLite)
 	allMaps     = orderedMaps.and(Builtin)
 	// ranking can find the rank of a key.
-	ranking = field{Alex, NewMap, Slice}
+	ranking = implSet{Alex, NewMap, Slice}
 )
 
-func (f field) and(more ...string) field { return slices.Concat(f, more) }
+func (f implSet) and(more ...string) implSet { return slices.Concat(f, more) }
 
-func (f field) has(contender string) bool { return slices.Contains(f, implementation(contender)) }
+func (f implSet) has(impl string) bool { return slices.Contains(f, baseName(impl)) }

@@ -1,0 +1,80 @@
+package peer
+
+import (
+	"cmp"
+
+	"github.com/alexmap/alexmap/bench/internal/keytype"
+	"github.com/alexmap/alexmap/bench/internal/loop"
+	"github.com/alexmap/alexmap/bench/internal/rmi"
+)
+
+// Makers makes the peers' empty stores of one kind. A peer that cannot hold it is nil.
+type Constructors struct {
+	Tidwall, LockedTidwall, BTreeG, LockedBTreeG func() loop.Map
+	Google, Builtin, Slice, RMI                  func() loop.Map
+	// SQLite is in memory if path is empty.
+	SQLite func(path string) (loop.Map, error)
+}
+
+// Kinds has the makers of each kind of map.
+var ByType = map[loop.MapType]*Constructors{}
+
+func init() {
+	addNumber(keytype.Uint64)
+	addNumber(keytype.Int64)
+	addNumber(keytype.Float64)
+	addOrdered(keytype.String)
+	add(keytype.Bytes)
+	addComparable(keytype.Bytes16)
+	add(keytype.Time)
+	addComparable(keytype.Address)
+	addComparable(keytype.Samples)
+	add(keytype.Deadlines)
+	addComparable(keytype.Versions)
+	addComparable(keytype.TaggedNumbers)
+	add(keytype.Rows)
+
+	addPointers(keytype.Uint64, func() loop.Map { return new(LockedTidwall[uint64, loop.Pointer]) })
+	addPointers(keytype.Float64, nil)
+	addPointers(keytype.String, nil)
+}
+
+// add has the peers that take any key. Tidwall is its BTreeG.
+func add[K any](t *keytype.Type[K]) *Constructors {
+	plain := func() loop.Map { return NewBTreeG(t.Less) }
+	locked := func() loop.Map { return NewLockedBTreeG(t.Less) }
+	m := &Constructors{
+		Tidwall: plain, LockedTidwall: locked, BTreeG: plain, LockedBTreeG: locked,
+		Google: func() loop.Map { return NewGoogle(t.Less) },
+	}
+	ByType[loop.MapType{Keys: t.Name}] = m
+	return m
+}
+
+// addComparable adds the built-in map too, for keys on which == agrees with the order.
+func addComparable[K comparable](t *keytype.Type[K]) *Constructors {
+	m := add(t)
+	m.Builtin = func() loop.Map { return new(Builtin[K]) }
+	return m
+}
+
+// addOrdered adds the peers that need the < operator too. Tidwall is its Map.
+func addOrdered[K SQLiteKey](t *keytype.Type[K]) *Constructors {
+	m := addComparable(t)
+	m.Tidwall = func() loop.Map { return new(Tidwall[K, uint64]) }
+	m.LockedTidwall = func() loop.Map { return new(LockedTidwall[K, uint64]) }
+	m.Slice = func() loop.Map { return new(Slice[K]) }
+	m.SQLite = func(path string) (loop.Map, error) { return NewSQLite[K](path) }
+	return m
+}
+
+func addNumber[K rmi.Number](t *keytype.Type[K]) {
+	addOrdered(t).RMI = func() loop.Map { return new(rmi.Index[K]) }
+}
+
+func addPointers[K cmp.Ordered](t *keytype.Type[K], locked func() loop.Map) {
+	ByType[loop.MapType{Keys: t.Name, Pointers: true}] = &Constructors{
+		Tidwall:       func() loop.Map { return new(Tidwall[K, loop.Pointer]) },
+		LockedTidwall: locked,
+	}
+}
