@@ -1,5 +1,5 @@
 // Bench measures alex.Map beside B-trees, the built-in map, a sorted slice and
-// SQLite, on generated keys or on yours, and checks every contender's answers.
+// SQLite, on generated keys or on yours, and checks every implementation's answers.
 //
 //	go run ./bench
 //	go run ./bench -keys FILE

@@ -28,6 +28,7 @@ var (
 	deleteLeast = query{head: "DELETE FROM kv WHERE k <= (SELECT max(k) FROM (SELECT k FROM kv ORDER BY k LIMIT ?))"}
 )
 
+// selectRuns returns a query that adds up the first count values at or above each key.
 func selectRuns(count int) query {
 	return sumOverKeys(fmt.Sprintf("SELECT sum(v) FROM (SELECT v FROM kv WHERE k >= column1 ORDER BY k LIMIT %d)", count))
 }
@@ -37,6 +38,7 @@ func sumOverKeys(subquery string) query {
 	return query{"SELECT sum((" + subquery + ")) FROM (VALUES ", "(?)", ")"}
 }
 
+// text returns the SQL for a number of rows.
 func (q query) text(rows int) string {
 	return q.head + q.row + strings.Repeat(","+q.row, rows-1) + q.tail
 }

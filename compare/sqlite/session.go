@@ -30,6 +30,7 @@ type session struct {
 	row      [1]driver.Value
 }
 
+// A statementShape identifies a prepared statement.
 type statementShape struct {
 	query query
 	rows  int
@@ -71,6 +72,7 @@ func (s *session) run(q query, rows int, args []driver.NamedValue) (uint64, erro
 	return uint64(value), errors.Join(err, answer.Close())
 }
 
+// prepare returns a statement, which it prepares on first use.
 func (s *session) prepare(shape statementShape) (driver.Stmt, error) {
 	if statement, ok := s.prepared[shape]; ok {
 		return statement, nil

@@ -1,10 +1,9 @@
-// Package sqlite holds an ordered map in a SQLite table, set up to be as fast
-// as SQLite can be, so that a benchmark has a fair database to compare with.
+// Package sqlite holds an ordered map in a SQLite table, set up to be as fast as SQLite can be, so
+// that a benchmark has a fair database to compare with. [Open] returns a [Table].
 //
-// A table has one connection, prepared statements, no journal, and a single
-// transaction that lasts until Close. It calls the driver directly, without
-// database/sql's pool and conversions, and every method that takes a slice
-// sends many rows in each statement. It is not a durable store.
+// A table has one connection, prepared statements, no journal, and a single transaction that lasts
+// until Close. It calls the driver directly, without database/sql's pool and conversions, and
+// every method that takes a slice sends many rows in each statement. It is not a durable store.
 package sqlite
 
 import (
@@ -101,6 +100,8 @@ func (t *Table[K]) DeleteLeast(count int) (uint64, error) {
 	return sum, err
 }
 
+// runBatches runs a query on the keys, and the values if there are any, rowsPerStatement at a
+// time. It returns the sum of the results.
 func (t *Table[K]) runBatches(q query, keys []K, values []uint64) (uint64, error) {
 	var total uint64
 	for batch := range slices.Chunk(keys, rowsPerStatement) {

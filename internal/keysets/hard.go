@@ -29,7 +29,7 @@ var Hard = []Set{
 	{"fountain", fountain},
 }
 
-// highRun has neighbours that become the same float64.
+// highRun is consecutive keys from 2^63, so large that neighbours convert to the same float64.
 func highRun(n int, _ *rand.Rand) []uint64 {
 	return tabulate(n, func(i int) uint64 { return 1<<63 + uint64(i) })
 }
@@ -41,7 +41,8 @@ func outliers(n int, _ *rand.Rand) []uint64 {
 	return keys
 }
 
-// runsAfterPowers puts a run after each power of two, so that no line fits at any scale.
+// runsAfterPowers puts a run of consecutive keys after each power of two, so that no linear model
+// fits at any scale.
 func runsAfterPowers(n int, _ *rand.Rand) []uint64 {
 	run := n/(64-bits.Len(uint(n))) + 1
 	firstPower := bits.Len(uint(n))
@@ -61,6 +62,7 @@ func inward(n int, rng *rand.Rand) []uint64 {
 	})
 }
 
+// outward starts in the middle, and then alternates between a new least and a new greatest key.
 func outward(n int, rng *rand.Rand) []uint64 { return reversed(inward(n, rng)) }
 
 // interleavedStreams is 1,000 sources, each appending to a range of its own.
@@ -125,7 +127,7 @@ func exponential(n int, _ *rand.Rand) []uint64 {
 	return tabulate(n, func(i int) uint64 { return uint64(i) + uint64(math.Exp2(63*float64(i)/float64(n))) })
 }
 
-// jittered ascends overall, but is shuffled within each stretch of 100.
+// jittered ascends overall, but is shuffled within each block of 100.
 func jittered(n int, rng *rand.Rand) []uint64 {
 	keys := Uniform(n, rng)
 	for run := range slices.Chunk(keys, 100) {
@@ -134,10 +136,12 @@ func jittered(n int, rng *rand.Rand) []uint64 {
 	return keys
 }
 
-// sweeps merges four sorted batches, each of which threads through the others.
+// sweeps is four ascending batches, one after another. Each has every fourth key of the whole
+// range.
 func sweeps(n int, rng *rand.Rand) []uint64 {
 	const batches = 4
-	sorted, keys := Uniform(n, rng), make([]uint64, 0, n)
+	sorted := Uniform(n, rng)
+	keys := make([]uint64, 0, n)
 	for batch := range batches {
 		for i := batch; i < n; i += batches {
 			keys = append(keys, sorted[i])
@@ -156,7 +160,12 @@ func fountain(n int, _ *rand.Rand) []uint64 {
 			return uint64(i) * spacing
 		}
 		i -= spread
-		return uint64(spread/2)*spacing + spacing/2 + uint64((i+1)/2*(1-i%2*2))
+		middle := uint64(spread/2)*spacing + spacing/2
+		distance := uint64(i+1) / 2
+		if i%2 == 1 {
+			return middle - distance
+		}
+		return middle + distance
 	})
 }
 

@@ -1,4 +1,6 @@
-// Package keysets generates the keys that the tests and the benchmark share.
+// Package keysets generates the uint64 keys that the tests and the benchmark share. Each [Set] is
+// a named generator. [Shapes] lists ordinary distributions, and [Hard] the keys and orders of
+// insertion that trouble learned indexes.
 package keysets
 
 import (
@@ -40,7 +42,7 @@ func lognormal(n int, rng *rand.Rand) []uint64 {
 	})
 }
 
-// clustered has Pareto gaps: 1 + min(1e13, 100·u^(-1/0.8)) for a uniform u.
+// clustered has gaps from a Pareto distribution: 1 + min(1e13, 100·u^(-1/0.8)) for a uniform u.
 func clustered(n int, rng *rand.Rand) []uint64 {
 	var key uint64
 	return tabulate(n, func(int) uint64 {
@@ -67,6 +69,7 @@ func fromQuantiles(n int, rng *rand.Rand, quantile func(u float64) uint64) []uin
 	return keys
 }
 
+// tabulate returns keyAt(0) to keyAt(n-1), called in that order.
 func tabulate(n int, keyAt func(i int) uint64) []uint64 {
 	keys := make([]uint64, n)
 	for i := range keys {

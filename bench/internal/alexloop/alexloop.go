@@ -1,9 +1,9 @@
-// Package alexloop holds the timed loops of the alex contender.
+// Package alexloop holds the timed loops of alex. [ByType] has the constructors, and package loop
+// says what each loop must do.
 //
-// Generic code is compiled in the package that instantiates it, and what
-// inlines there depends on that package's imports. So of the index this package
-// imports only alex and gapped, as a user's would, and it instantiates every
-// loop itself: nothing that it exports is generic.
+// Generic code is compiled in the package that instantiates it, and what inlines there depends on
+// that package's imports. So this package imports only alex and gapped from the library, as a
+// user's would, and instantiates every loop itself: nothing that it exports is generic.
 package alexloop
 
 import (
@@ -12,7 +12,8 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/loop"
 )
 
-// Makers makes the stores of one kind, each ready for Load. Those that it lacks are nil.
+// Constructors makes empty maps for one type of key and value, each ready for Load. A constructor
+// is nil if it is not compiled for that type.
 type Constructors struct {
 	Map, SyncMap func() loop.Map
 	// NewMap and NewSyncMap are ordered by a comparison function.
@@ -20,7 +21,7 @@ type Constructors struct {
 	File               func(path string) loop.Map
 }
 
-// Kinds has the makers of each kind of map. Every one adds seconds to the build.
+// ByType has the constructors for each type of map. Every entry adds seconds to the build.
 var ByType = map[loop.MapType]Constructors{}
 
 func init() {
@@ -43,6 +44,7 @@ func init() {
 	addPointers(keytype.String, nil)
 }
 
+// add registers the maps from K to uint64.
 func add[K any](t *keytype.Type[K]) {
 	byFunction := ordering[K, uint64](t.Compare)
 	ByType[loop.MapType{Keys: t.Name}] = Constructors{
@@ -54,6 +56,7 @@ func add[K any](t *keytype.Type[K]) {
 	}
 }
 
+// addPointers registers the maps from K to pointers. syncMap may be nil.
 func addPointers[K any](t *keytype.Type[K], syncMap func() loop.Map) {
 	ByType[loop.MapType{Keys: t.Name, Pointers: true}] = Constructors{
 		Map:     func() loop.Map { return newMap[K, loop.Pointer](nil) },
@@ -71,7 +74,8 @@ func (o ordering[K, V]) empty() *alex.Map[K, V] {
 	return alex.NewMap[K, V](o)
 }
 
-// built uses SetBatch under a comparison function, which FromSorted does not take.
+// built returns a map of ascending keys. Under a comparison function it uses SetBatch, since
+// FromSorted takes none.
 func (o ordering[K, V]) built(keys []K, values []V) (*alex.Map[K, V], error) {
 	if o == nil {
 		return alex.FromSorted(keys, values)

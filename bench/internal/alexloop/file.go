@@ -7,6 +7,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/loop"
 )
 
+// fileLoops runs lookups on a saved map, in place. Close reports a failed read.
 type fileLoops[K any] struct {
 	path    string
 	file    *alex.File[K, uint64]

@@ -10,8 +10,10 @@ import (
 	"github.com/alexmap/alexmap/gapped"
 )
 
+// batchSize is the number of keys in a call of GetBatch or SetBatch.
 const batchSize = 1024
 
+// mapLoops runs the timed loops on an alex.Map.
 type mapLoops[K any, V loop.Value] struct {
 	m     *alex.Map[K, V]
 	order ordering[K, V]

@@ -5,6 +5,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/loop"
 )
 
+// syncLoops runs the timed loops on an alex.SyncMap, which Load creates.
 type syncLoops[K any, V loop.Value] struct {
 	shared *alex.SyncMap[K, V]
 	order  ordering[K, V]

@@ -48,8 +48,9 @@ func (c *command) chosenEntries() ([]plan.Entry, error) {
 	return entries, nil
 }
 
-// streamedCases gives a case of its own to each streamed workload that is in no
-// group, since those report further rows under the names of others.
+// streamedCases divides the streamed workloads among cases. Each that is in no group gets its own
+// case, since it also records rows named after other workloads, such as get, and those must not
+// collide.
 func streamedCases(workloads []string) (cases [][]string) {
 	var grouped []string
 	for _, name := range workloads {
@@ -64,6 +65,7 @@ func streamedCases(workloads []string) (cases [][]string) {
 	return append(cases, grouped)
 }
 
+// readKeys reads a key file, and prints the notes on how it was read.
 func (c *command) readKeys(path string, opts keyfile.Options) (dataset.Set, error) {
 	keys, notes, err := keyfile.Read(path, opts)
 	if err != nil {
@@ -117,7 +119,8 @@ func (c *command) publish(entries []plan.Entry) error {
 	return c.render(c.resultsDir)
 }
 
-// readEarlier finds what -repeat or -sections adds to.
+// readEarlier reads the results that -repeat or -sections adds to, checks that this run may join
+// them, and sets c.addToEarlier.
 func (c *command) readEarlier(jsonFile string, entries []plan.Entry) error {
 	if !c.repeat && c.sections == nil {
 		return nil
@@ -144,8 +147,8 @@ func (c *command) readEarlier(jsonFile string, entries []plan.Entry) error {
 	return nil
 }
 
-// checkWritable finds a bad output path before the run rather than after it,
-// and leaves what is there alone.
+// checkWritable reports a bad output path, so that it is found before the run. It leaves an
+// existing file as it is.
 func checkWritable(path string) error {
 	_, statErr := os.Lstat(path)
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)

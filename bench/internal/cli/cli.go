@@ -1,4 +1,5 @@
-// Package cli is the benchmark's command line.
+// Package cli is the benchmark's command line. [Main] parses the flags (flags.go), turns them into
+// cases (cases.go), measures each with package measure, and prints it with package report.
 package cli
 
 import (
@@ -31,9 +32,11 @@ const (
 type command struct {
 	options
 	stdout, stderr io.Writer
-	outputErr      error
-	memory         uint64
-	// addToEarlier, if set, joins this run to those that the results folder holds.
+	// outputErr is the first failure to write the output.
+	outputErr error
+	// memory is the number of bytes that the cases may use.
+	memory uint64
+	// addToEarlier, if set, merges this run with the runs that the results folder holds.
 	addToEarlier func(result.Run) result.Run
 	// saving is held while a file is written, which an interrupt must not cut short.
 	saving sync.Mutex
@@ -91,11 +94,12 @@ func (c *command) run() error {
 	}
 	run, err := c.measureAll(entries, c.jsonFile)
 	if err == nil {
-		c.printf("\n%s\nEvery contender's answers were checked.\n", report.Legend(run))
+		c.printf("\n%s\nEvery implementation's answers were checked.\n", report.Legend(run))
 	}
 	return err
 }
 
+// render rewrites the pages and charts of a results folder from its JSON.
 func (c *command) render(dir string) error {
 	run, err := result.Read(filepath.Join(dir, report.JSONFile))
 	if err != nil {
@@ -123,9 +127,11 @@ func (c *command) measureAll(entries []plan.Entry, jsonFile string) (result.Run,
 			return run, err
 		}
 	}
-	// Left alone, the collector lets the heap grow to twice what is live.
+	// Without a limit, the collector lets the heap grow to twice what is live.
 	const heapPercent = 80
-	defer debug.SetMemoryLimit(debug.SetMemoryLimit(min(int64(c.memory/100*heapPercent), debug.SetMemoryLimit(-1))))
+	oldLimit := debug.SetMemoryLimit(-1) // A negative argument only reads the limit.
+	debug.SetMemoryLimit(min(int64(c.memory/100*heapPercent), oldLimit))
+	defer debug.SetMemoryLimit(oldLimit)
 	stopProfile, err := c.startProfile()
 	if err != nil {
 		return run, err

@@ -31,37 +31,37 @@ func TestLists(t *testing.T) {
 
 func TestBadFlags(t *testing.T) {
 	for flags, want := range map[string]string{
-		"-n 0":                            `"0" is not a size`,
-		"-n 1,000":                        "commas separate sizes",
-		"-n 1.5":                          `"1.5" is not a size`,
-		"-n 99999999999999999999M":        "is not a size",
-		"-data uniformm":                  "numbers: sequential, uniform",
-		"-workloads get,":                 `-workloads: "" is not one of`,
-		"-contenders alex-sse":            "alex-portable",
-		"-contenders map -workloads scan": "none of the contenders map can run scan",
-		"-rounds 0":                       "want at least 1",
-		"-goroutines 0":                   "want 1 to",
-		"-goroutines 2 -workloads get":    "only to the sync workloads",
-		"-values string":                  "want number or pointer",
-		"-plot keys.txt":                  "an .svg file",
-		"-plot a.svg -workloads collect":  "generates its own keys",
-		"-profile block":                  "want cpu or mem",
-		"-type uint64":                    "-type needs -keys",
-		"-keys f -type u64":               `unknown -type "u64"`,
-		"-keys f -delimiter ab":           "want one character",
-		"-keys f -header=0":               "a line counted from 1",
-		"-header":                         "-header needs -keys",
-		"-keys=":                          "-keys needs a value",
-		"-keys f -n 5":                    "-n does not go with -keys",
-		"-keys f -workloads collect":      "generates its own keys",
-		"-results d -rounds 1":            "fixed plan",
-		"-repeat":                         "-repeat needs -results",
-		"-sections sql":                   "-sections needs -results",
-		"-results d -sections sq":         "all: sizes, huge",
-		"-keydir d":                       "-keydir needs -results",
-		"-render d -seed 2":               "measures nothing",
-		"keys.txt":                        "goes after -keys",
-		"-nope":                           "not defined",
+		"-n 0":                           `"0" is not a size`,
+		"-n 1,000":                       "commas separate sizes",
+		"-n 1.5":                         `"1.5" is not a size`,
+		"-n 99999999999999999999M":       "is not a size",
+		"-data uniformm":                 "numbers: sequential, uniform",
+		"-workloads get,":                `-workloads: "" is not one of`,
+		"-impl alex-sse":                 "alex-portable",
+		"-impl map -workloads scan":      "none of the implementations map can run scan",
+		"-rounds 0":                      "want at least 1",
+		"-goroutines 0":                  "want 1 to",
+		"-goroutines 2 -workloads get":   "only to the sync workloads",
+		"-values string":                 "want number or pointer",
+		"-plot keys.txt":                 "an .svg file",
+		"-plot a.svg -workloads collect": "generates its own keys",
+		"-profile block":                 "want cpu or mem",
+		"-type uint64":                   "-type needs -keys",
+		"-keys f -type u64":              `unknown -type "u64"`,
+		"-keys f -delimiter ab":          "want one character",
+		"-keys f -header=0":              "a line counted from 1",
+		"-header":                        "-header needs -keys",
+		"-keys=":                         "-keys needs a value",
+		"-keys f -n 5":                   "-n does not go with -keys",
+		"-keys f -workloads collect":     "generates its own keys",
+		"-results d -rounds 1":           "fixed plan",
+		"-repeat":                        "-repeat needs -results",
+		"-sections sql":                  "-sections needs -results",
+		"-results d -sections sq":        "all: sizes, huge",
+		"-keydir d":                      "-keydir needs -results",
+		"-render d -seed 2":              "measures nothing",
+		"keys.txt":                       "goes after -keys",
+		"-nope":                          "not defined",
 	} {
 		status, stdout, stderr := bench(flags)
 		require.Equal(t, exitUsage, status, flags)
@@ -81,7 +81,7 @@ func TestRunOnAKeyFile(t *testing.T) {
 	dir := t.TempDir()
 	keys, output := filepath.Join(dir, "fruit.txt"), filepath.Join(dir, "out.json")
 	require.NoError(t, os.WriteFile(keys, []byte("pear\napple\nfig\napple\nplum\n"), 0o600))
-	status, stdout, stderr := bench("-workloads scan -contenders alex,map,slice -rounds 2 -keys", keys, "-json", output)
+	status, stdout, stderr := bench("-workloads scan -impl alex,map,slice -rounds 2 -keys", keys, "-json", output)
 	require.Equal(t, exitOK, status, stderr)
 	require.Empty(t, stderr)
 	require.Contains(t, stdout, "fruit.txt, 4 keys (string)")

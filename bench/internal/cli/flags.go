@@ -16,6 +16,7 @@ import (
 
 const (
 	defaultWorkloads            = "build,get,batch,scan,insert"
+	defaultImpls                = "alex,peers"
 	numberValues, pointerValues = "number", "pointer"
 	maxGoroutines               = 4096
 )
@@ -46,13 +47,15 @@ type options struct {
 // lists holds the flags that name several things, as they were typed.
 type lists struct{ sizes, data, workloads, impls, sections string }
 
+// newFlagSet defines the flags. It stores the lists in l, unparsed, and the rest in o.
 func newFlagSet(o *options, l *lists) *flag.FlagSet {
 	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
 	flags.StringVar(&l.sizes, "n", "1M", "`sizes` in keys, such as 1000, 250k or 1M,10M")
 	flags.StringVar(&l.data, "data", "uniform,lognormal,clustered", "built-in data `sets`")
 	flags.StringVar(&l.workloads, "workloads", defaultWorkloads, "`workloads` to time")
-	flags.StringVar(&l.impls, "contenders", "alex,peers", "`contenders` to compare")
+	flags.StringVar(&l.impls, "impl", defaultImpls, "`implementations` to compare")
+	flags.StringVar(&l.impls, "contenders", defaultImpls, "another name for -impl `implementations`")
 	flags.StringVar(&o.values, "values", numberValues, "the maps' values, `number|pointer`")
 	flags.Uint64Var(&o.seed, "seed", 1, "seed of the generated keys and operations")
 	flags.IntVar(&o.rounds, "rounds", 3, "rounds of each workload; the median is reported")
@@ -99,18 +102,18 @@ func parseOptions(args []string) (options, error) {
 		return o, fmt.Errorf("unexpected argument %q: a file of keys goes after -keys, and lists take commas", flags.Arg(0))
 	}
 	var given []string
-	var errs [8]error
+	var emptyErr error
 	flags.Visit(func(f *flag.Flag) {
 		given = append(given, f.Name)
 		if f.Value.String() == "" {
-			errs[0] = fmt.Errorf("-%s needs a value", f.Name)
+			emptyErr = fmt.Errorf("-%s needs a value", f.Name)
 		}
 	})
-	if errs[0] != nil {
-		return o, errs[0]
+	if emptyErr != nil {
+		return o, emptyErr
 	}
 	o.measures = o.plotFile == "" || slices.ContainsFunc(given, func(name string) bool {
-		return slices.Contains([]string{"workloads", "contenders", "values", "rounds", "goroutines", "json", "profile"}, name)
+		return slices.Contains([]string{"workloads", "impl", "contenders", "values", "rounds", "goroutines", "json", "profile"}, name)
 	})
 	concurrent := slices.Contains(given, "goroutines")
 	if concurrent && !slices.Contains(given, "workloads") {
@@ -119,15 +122,16 @@ func parseOptions(args []string) (options, error) {
 	if concurrent && !slices.Contains(given, "data") {
 		l.data = "uniform"
 	}
-	o.sizes, errs[1] = parseSizes(l.sizes)
-	o.data, errs[2] = dataMenu().choose(l.data)
-	o.workloads, errs[3] = workloadMenu().choose(l.workloads)
-	o.impls, errs[4] = implementationMenu().choose(l.impls)
+	var sizesErr, dataErr, workloadsErr, implsErr, sectionsErr error
+	o.sizes, sizesErr = parseSizes(l.sizes)
+	o.data, dataErr = dataMenu().choose(l.data)
+	o.workloads, workloadsErr = workloadMenu().choose(l.workloads)
+	o.impls, implsErr = implementationMenu().choose(l.impls)
 	if l.sections != "" {
-		o.sections, errs[7] = sectionMenu().choose(l.sections)
+		o.sections, sectionsErr = sectionMenu().choose(l.sections)
 	}
-	errs[5], errs[6] = checkCombination(given), o.checkValues(concurrent)
-	if err := errors.Join(errs[:]...); err != nil {
+	err := errors.Join(sizesErr, dataErr, workloadsErr, implsErr, checkCombination(given), o.checkValues(concurrent), sectionsErr)
+	if err != nil {
 		return o, err
 	}
 	return o, o.checkWorkloads(concurrent)
@@ -153,6 +157,8 @@ func checkCombination(given []string) error {
 	return nil
 }
 
+// checkValues refuses a flag's value that is wrong by itself. concurrent is set if -goroutines was
+// given.
 func (o options) checkValues(concurrent bool) error {
 	switch {
 	case o.rounds < 1:
@@ -170,9 +176,10 @@ func (o options) checkValues(concurrent bool) error {
 	}
 }
 
+// checkWorkloads refuses workloads that cannot run with the other flags.
 func (o options) checkWorkloads(concurrent bool) error {
 	if len(supporting(o.impls, o.workloads)) == 0 {
-		return fmt.Errorf("none of the contenders %s can run %s", strings.Join(o.impls, ", "), strings.Join(o.workloads, ", "))
+		return fmt.Errorf("none of the implementations %s can run %s", strings.Join(o.impls, ", "), strings.Join(o.workloads, ", "))
 	}
 	isConcurrent := func(name string) bool {
 		workload, _ := measure.FindWorkload(name)
@@ -188,7 +195,7 @@ func (o options) checkWorkloads(concurrent bool) error {
 	return nil
 }
 
-// able returns the contenders that can run at least one of the workloads.
+// supporting returns the implementations that can run at least one of the workloads.
 func supporting(impls, workloads []string) []string {
 	return slices.DeleteFunc(slices.Clone(impls), func(impl string) bool {
 		return !slices.ContainsFunc(workloads, func(name string) bool {

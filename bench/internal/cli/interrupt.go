@@ -12,9 +12,9 @@ import (
 // exitInterrupted is what a shell reports for a program that Ctrl-C has ended.
 const exitInterrupted = 130
 
-// exitOnInterrupt makes Ctrl-C, or the end of the terminal, remove the temporary
-// files before the process ends. A timed loop has no room for a check, and may
-// run for minutes, so the process does not wait for it.
+// exitOnInterrupt makes Ctrl-C, SIGTERM and SIGHUP call finish, remove the temporary files and
+// exit. A timed loop cannot poll for them, and may run for minutes, so the process does not wait
+// for it. Calling stop removes the handler and calls finish.
 func (c *command) exitOnInterrupt(finish func()) (stop func()) {
 	signals := make(chan os.Signal, 1)
 	for _, fatal := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {

@@ -13,14 +13,15 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/report"
 )
 
-// A menu is the names that a flag accepts, each in a group or in none.
+// A menu is the names that a flag accepts. groups[i] is the group of names[i], or empty.
 type menu struct {
 	flag          string
 	names, groups []string
 }
 
 func (m *menu) add(name, group string) {
-	m.names, m.groups = append(m.names, name), append(m.groups, group)
+	m.names = append(m.names, name)
+	m.groups = append(m.groups, group)
 }
 
 func dataMenu() menu {
@@ -40,7 +41,7 @@ func workloadMenu() menu {
 }
 
 func implementationMenu() menu {
-	m := menu{flag: "contenders"}
+	m := menu{flag: "impl"}
 	for _, impl := range measure.Implementations() {
 		m.add(impl.Name, impl.Group)
 	}
@@ -114,6 +115,7 @@ func parseSizes(list string) ([]int, error) {
 	return sizes, nil
 }
 
+// parseSize reads a size such as 1.5M, exactly. It must be a whole number from 1 to MaxKeys.
 func parseSize(word string) (int, bool) {
 	parts := sizePattern.FindStringSubmatch(strings.ToLower(word))
 	if parts == nil {

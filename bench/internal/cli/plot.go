@@ -18,7 +18,8 @@ func (c *command) plot(entries []plan.Entry) error {
 		}
 		entry.Memory = c.memory
 		if !c.measures {
-			entry.Implementations, entry.Workloads = []string{measure.Alex}, nil
+			entry.Implementations = []string{measure.Alex}
+			entry.Workloads = nil
 		}
 		if err := entry.CheckMemory(); err != nil {
 			return err

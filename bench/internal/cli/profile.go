@@ -16,9 +16,12 @@ func (c *command) startProfile() (stop func(), err error) {
 	if err != nil {
 		return nil, err
 	}
-	finish := func() error { pprof.StopCPUProfile(); return nil }
+	finish := func() error {
+		pprof.StopCPUProfile()
+		return nil
+	}
 	if c.profile == "mem" {
-		runtime.MemProfileRate = 4096
+		runtime.MemProfileRate = 4096 // The default of 512 kB would miss small maps.
 		finish = func() error { return pprof.Lookup("allocs").WriteTo(file, 0) }
 	} else if err := pprof.StartCPUProfile(file); err != nil {
 		return nil, errors.Join(err, file.Close())

@@ -1,4 +1,5 @@
-// Package dataset generates the benchmark's built-in key sets.
+// Package dataset generates the benchmark's built-in key sets. [Generators] lists them. A [Set] is
+// generated keys, or the keys of a file, with their type hidden.
 package dataset
 
 import (
@@ -49,6 +50,7 @@ var Generators = slices.Concat(
 	fromSets(keysets.Hard, "hard", 16, arriving),
 )
 
+// fromSets makes a generator of each of the key sets that the tests share.
 func fromSets(sets []keysets.Set, group string, bytesPerKey int, as func(uint64Source) func(int, *rand.Rand) Set) []Generator {
 	generators := make([]Generator, len(sets))
 	for i, set := range sets {
@@ -73,18 +75,21 @@ func (g Generator) Generate(n int, seed uint64) Set {
 
 type uint64Source func(n int, rng *rand.Rand) []uint64
 
+// sortedUint64 adapts a source whose keys ascend.
 func sortedUint64(source uint64Source) func(int, *rand.Rand) Set {
 	return func(n int, rng *rand.Rand) Set {
 		return inOrder(keytype.Uint64, source(n, rng))
 	}
 }
 
+// arriving adapts a source whose order is the order of arrival.
 func arriving(source uint64Source) func(int, *rand.Rand) Set {
 	return func(n int, rng *rand.Rand) Set {
 		return asArrived(keytype.Uint64, source(n, rng))
 	}
 }
 
+// tabulate returns keyAt(0) to keyAt(n-1), called in that order.
 func tabulate[K any](n int, keyAt func(i int) K) []K {
 	keys := make([]K, n)
 	for i := range keys {

@@ -9,13 +9,13 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/loop"
 )
 
-// A Set is the [Keys] of some type. It does all that the benchmark needs the type for.
+// A Set is a *[Keys] of some type. Its methods do all the work that depends on that type.
 type Set interface {
 	Len() int
 	TypeName() string
-	// All is the keys, in ascending order. A key's place there is its rank.
+	// All returns the keys in ascending order. A key's index there is its rank.
 	All() loop.List
-	// ArrivalRanks is nil if the keys have no order of arrival.
+	// ArrivalRanks returns the ranks in their order of arrival, or nil if the keys have none.
 	ArrivalRanks() []uint32
 	// BytesPerKey is about what a key holds in memory, and MeanLength what it points to.
 	BytesPerKey() int
@@ -25,13 +25,14 @@ type Set interface {
 	Unshare(keys loop.List) loop.List
 	// IsAt reports whether a key is the one of a rank.
 	IsAt(key any, rank int) bool
-	// After returns a key between that of each rank and the next, or else the rank's own, and which it is.
+	// After returns for each rank an absent key between its key and the next. Where there is no
+	// room, it returns the rank's own key, and absent is false.
 	After(ranks []uint32, rng *rand.Rand) (keys loop.List, absent []bool)
 	// Absent draws keys that are not in the set.
 	Absent(count int, rng *rand.Rand) loop.List
 }
 
-// Keys is at least one distinct key.
+// Keys is a data set of at least one key, with no duplicates.
 type Keys[K any] struct {
 	Type    *keytype.Type[K]
 	Sorted  []K // ascending
@@ -65,7 +66,8 @@ func (k *Keys[K]) ArrivalRanks() (ranks []uint32) {
 }
 
 func (k *Keys[K]) After(ranks []uint32, rng *rand.Rand) (loop.List, []bool) {
-	keys, absent := make([]K, len(ranks)), make([]bool, len(ranks))
+	keys := make([]K, len(ranks))
+	absent := make([]bool, len(ranks))
 	for i, rank := range ranks {
 		keys[i], absent[i] = k.after(int(rank), rng)
 		if !absent[i] {
@@ -102,15 +104,18 @@ func (k *Keys[K]) Absent(count int, rng *rand.Rand) loop.List {
 // after returns a key between the key of a rank and the next, if there is room for one.
 func (k *Keys[K]) after(rank int, rng *rand.Rand) (K, bool) {
 	last := k.Len() - 1
-	low, high := k.Sorted[rank], k.Sorted[min(rank+1, last)]
+	low := k.Sorted[rank]
+	high := k.Sorted[min(rank+1, last)]
 	key := k.Type.Between(low, high, rng)
 	return key, k.Type.Compare(key, low) > 0 && (rank == last || k.Type.Compare(key, high) < 0)
 }
 
+// inOrder returns a set of ascending keys, which has no order of arrival.
 func inOrder[K any](t *keytype.Type[K], sorted []K) Set {
 	return &Keys[K]{Type: t, Sorted: sorted}
 }
 
+// asArrived returns a set of distinct keys that arrive in the given order.
 func asArrived[K any](t *keytype.Type[K], arrival []K) Set {
 	return &Keys[K]{t, t.Sorted(arrival), arrival}
 }

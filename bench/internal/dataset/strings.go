@@ -26,18 +26,21 @@ func uuid(_ int, rng *rand.Rand) string {
 		rng.Uint32(), rng.Uint32N(1<<16), rng.Uint32N(1<<12), 0x8000|rng.Uint32N(1<<14), rng.Uint64N(1<<48))
 }
 
+// structuredID returns a key such as user:000123:cart.
 func structuredID(i int, _ *rand.Rand) string {
 	fields := [...]string{"cart", "orders", "profile", "session"}
 	return fmt.Sprintf("user:%06d:%s", i/len(fields), fields[i%len(fields)])
 }
 
-// tied keys come in groups of 50 that agree on their first 32 bytes, while
-// the groups differ at once. No prefix that a node could drop separates them.
+// tied returns keys in groups of 50 that agree on their first 32 bytes, while the groups differ in
+// their first 8. So a node cannot tell a group's keys apart by skipping a prefix that all its keys
+// share.
 func tied(i int, _ *rand.Rand) string {
 	const groupSize, scatter = 50, 2654435761
 	return fmt.Sprintf("%08x%s%02d", uint32(i/groupSize)*scatter, strings.Repeat("-", 24), i%groupSize)
 }
 
+// longPrefixed returns keys that all share their first 1,000 bytes.
 func longPrefixed(i int, rng *rand.Rand) string {
 	return fmt.Sprintf("%s%08x%x", strings.Repeat("deep/path/", 100), rng.Uint32(), i)
 }

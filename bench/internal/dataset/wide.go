@@ -15,8 +15,8 @@ import (
 // epoch is when the generated clocks start.
 var epoch = time.Date(2025, time.March, 3, 0, 0, 0, 0, time.UTC)
 
-// scattered sorts keys that are then copied in a random order, so that
-// neighbours in the map are not neighbours in memory.
+// scattered returns a set of the keys. It copies them in a random order before it sorts them, so
+// that neighbours in the map are not neighbours in memory.
 func scattered[K any](t *keytype.Type[K], keys []K, rng *rand.Rand) Set {
 	rng.Shuffle(len(keys), func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
 	slices.SortFunc(t.Unshare(keys), t.Compare)
@@ -36,9 +36,9 @@ func byteIDs(n int, rng *rand.Rand) Set {
 	return scattered(keytype.Bytes, tabulate(n, func(i int) []byte { return []byte(structuredID(i, rng)) }), rng)
 }
 
-// owners assigns each of n keys to an owner. There are so many owners at a
-// million keys and above, and fewer in proportion below. Every owner has a key,
-// and the rest go by lognormal weights, so that a few owners have very many.
+// assignGroups assigns each of n keys to a group, such as a series or a network. There are most
+// groups at a million keys and above, and fewer in proportion below. Every group has a key, and
+// the rest go by lognormal weights, so that a few groups have very many.
 func assignGroups(n, most int, rng *rand.Rand) (groupOf []int, count int) {
 	count = min(most, (n-1)/(1_000_000/most)+1)
 	var total float64
@@ -56,9 +56,8 @@ func assignGroups(n, most int, rng *rand.Rand) (groupOf []int, count int) {
 	return groupOf, count
 }
 
-// samples is 20,000 series, whose ids have gaps where others were deleted. Each
-// starts within a day and is read at its own period, a little late each time.
-// Times are in nanoseconds.
+// samples draws the readings of up to 20,000 time series, whose ids have gaps. Each series starts
+// within a day and is read at its own period, a little late each time. Times are in nanoseconds.
 func samples(n int, rng *rand.Rand) Set {
 	type series struct{ id, due, period int64 }
 	periods := []time.Duration{time.Second, 10 * time.Second, 15 * time.Second, time.Minute, 5 * time.Minute}
@@ -84,7 +83,8 @@ func traffic(n int, rng *rand.Rand) []time.Time {
 	return tabulate(n, func(int) time.Time {
 		gap := float64(meanGap) / (1 - math.Cos(2*math.Pi*sinceEpoch.Hours()/24)*2/3)
 		if burstLeft > 0 {
-			gap, burstLeft = float64(burstGap), burstLeft-1
+			gap = float64(burstGap)
+			burstLeft = burstLeft - 1
 		} else if rng.Float64() < burstsPerRequest {
 			burstLeft = int(meanBurst * rng.ExpFloat64())
 		}
@@ -106,7 +106,7 @@ func deadlines(n int, rng *rand.Rand) Set {
 	}), rng)
 }
 
-// revisions is 50,000 objects of a cluster, named as in its configuration store,
+// revisions draws the keys of a cluster's configuration store: the names of up to 50,000 objects,
 // and one counter that numbers the changes to all of them.
 func revisions(n int, rng *rand.Rand) Set {
 	kinds := []string{"pods", "pods", "pods", "pods", "events", "events", "configmaps", "leases", "secrets", "services"}
@@ -124,20 +124,20 @@ func revisions(n int, rng *rand.Rand) Set {
 	}), rng)
 }
 
-// scores is a leaderboard with a long tail, on which low scores tie by the hundred.
+// scores draws a leaderboard with a long tail, on which low scores tie by the hundred.
 func scores(n int, rng *rand.Rand) Set {
 	return scattered(keytype.TaggedNumbers, tabulate(n, func(i int) keytype.Tagged {
 		return keytype.Tagged{Number: int64(1000 * math.Exp(1.5*rng.NormFloat64())), Text: fmt.Sprintf("player%d", i)}
 	}), rng)
 }
 
-// addresses is hosts in networks of uneven size, a quarter of them IPv6.
+// addresses draws hosts in networks of uneven size, a quarter of them IPv6.
 func addresses(n int, rng *rand.Rand) Set {
 	groupOf, count := assignGroups(n, 20_000, rng)
 	networks := tabulate(count, func(int) uint64 { return rng.Uint64() })
 	seen := make(map[netip.Addr]bool, n)
 	return scattered(keytype.Address, tabulate(n, func(i int) netip.Addr {
-		// A network that is nearly full grows.
+		// Each collision doubles the range of hosts, so that a full network cannot stall the loop.
 		for network, hostBits := networks[groupOf[i]], 8; ; hostBits = min(hostBits+1, 32) {
 			var raw [16]byte
 			binary.BigEndian.PutUint64(raw[:], 0x2001<<48|network>>32<<16)

@@ -18,7 +18,7 @@ type boltDB struct{ db *bbolt.DB }
 // pages is a map, and is not written at each commit.
 func OpenBolt(dir string) (DB, error) { return openBolt(dir, false) }
 
-// OpenBoltBlobs is OpenBolt with no syncs.
+// OpenBoltBlobs opens a bbolt file that does not sync its commits.
 func OpenBoltBlobs(dir string) (Blobs, error) { return openBolt(dir, true) }
 
 func openBolt(dir string, noSync bool) (boltDB, error) {
@@ -29,7 +29,8 @@ func openBolt(dir string, noSync bool) (boltDB, error) {
 		return boltDB{}, err
 	}
 	// A batch starts as soon as every writer is in it.
-	db.MaxBatchSize, db.MaxBatchDelay = Writers, time.Millisecond
+	db.MaxBatchSize = Writers
+	db.MaxBatchDelay = time.Millisecond
 	err = db.Update(func(tx *bbolt.Tx) error {
 		_, err := tx.CreateBucketIfNotExists(bucket)
 		return err
@@ -46,6 +47,7 @@ func (b boltDB) Load(entries iter.Seq2[uint64, uint64]) error {
 	return inChunks(entries, func(keys, values []uint64) error { return b.db.Update(putting(keys, values, fill)) })
 }
 
+// putting returns a transaction that writes the entries, and fills pages to the given share.
 func putting(keys, values []uint64, fill float64) func(*bbolt.Tx) error {
 	return func(tx *bbolt.Tx) error {
 		kv := tx.Bucket(bucket)
@@ -96,7 +98,8 @@ func (b boltDB) Scan(starts []uint64, length int) (sum uint64, err error) {
 		for _, start := range starts {
 			key, value := cursor.Seek(w.of(start))
 			for left := length; key != nil; key, value = cursor.Next() {
-				sum, left = sum+number(value), left-1
+				sum = sum + number(value)
+				left = left - 1
 				if left == 0 {
 					break
 				}

@@ -2,7 +2,8 @@ package durable
 
 import "github.com/alexmap/alexmap/alex/store"
 
-// blobBuffer is the memory for recent writes, in a store that has such a thing.
+// blobBuffer is the size of the memtable, in the stores that have one. It is small, so that a run
+// sees many flushes.
 const blobBuffer = 8 << 20
 
 // Blobs is a store of uint64 keys and large values, which does not sync its commits.

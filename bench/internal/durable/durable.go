@@ -1,5 +1,6 @@
-// Package durable puts stores that survive a crash behind two interfaces. A [DB]
-// maps uint64 to uint64, and syncs before a commit returns. [Blobs] has large values.
+// Package durable adapts stores that survive a crash to two interfaces, with a file for each
+// store. A [DB] maps uint64 to uint64, and syncs before a commit returns. [Blobs] has large
+// values, and does not sync.
 package durable
 
 import (
@@ -21,7 +22,8 @@ type DB interface {
 	Scan(starts []uint64, length int) (uint64, error)
 	// Commit writes the entries in one transaction.
 	Commit(keys, values []uint64) error
-	// CommitShared is Commit, in the way that suits many goroutines best.
+	// CommitShared writes the entries in one transaction, by the call that is fastest when many
+	// goroutines commit at once.
 	CommitShared(keys, values []uint64) error
 	Close() error
 }
@@ -50,7 +52,8 @@ func inChunks(entries iter.Seq2[uint64, uint64], commit func(keys, values []uint
 	const chunk = 100_000
 	var keys, values []uint64
 	for key, value := range entries {
-		keys, values = append(keys, key), append(values, value)
+		keys = append(keys, key)
+		values = append(values, value)
 		if len(keys) == chunk {
 			if err := commit(keys, values); err != nil {
 				return err

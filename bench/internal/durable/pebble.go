@@ -12,11 +12,11 @@ import (
 	"github.com/cockroachdb/pebble/v2/bloom"
 )
 
-// OpenPebble opens a Pebble store with a 1 GB cache, and with a Bloom filter and
-// memtables as large as alex's filter and delta.
+// OpenPebble opens a Pebble store with a 1 GB cache, and with a Bloom filter and memtables as
+// large as alex's.
 var OpenPebble Opener = func(dir string) (DB, error) { return openPebble(dir, 64<<20) }
 
-// OpenPebbleBlobs is OpenPebble with smaller memtables.
+// OpenPebbleBlobs opens a Pebble store with memtables of blobBuffer bytes.
 var OpenPebbleBlobs BlobOpener = func(dir string) (Blobs, error) { return openPebble(dir, blobBuffer) }
 
 func openPebble(dir string, memTableSize uint64) (pebbleDB, error) {
@@ -81,7 +81,8 @@ func (p pebbleDB) Scan(starts []uint64, length int) (sum uint64, err error) {
 	var w word
 	for _, start := range starts {
 		for ok, left := it.SeekGE(w.of(start)), length; ok; ok = it.Next() {
-			sum, left = sum+number(it.Value()), left-1
+			sum = sum + number(it.Value())
+			left = left - 1
 			if left == 0 {
 				break
 			}

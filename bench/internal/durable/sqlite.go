@@ -51,7 +51,7 @@ func OpenSQLite(dir string) (DB, error) {
 	return s, nil
 }
 
-// rowID sorts as key does.
+// rowID maps a key to an int64 of the same order.
 func rowID(key uint64) int64 { return int64(key ^ 1<<63) }
 
 func (s *sqliteDB) transact(work func(*sql.Tx) error) error {
@@ -84,9 +84,11 @@ func (s *sqliteDB) Scan(starts []uint64, length int) (uint64, error) {
 	return s.sum(s.scan, starts, length)
 }
 
+// sum runs a query for each key, in one transaction, and adds up the answers.
 func (s *sqliteDB) sum(query *sql.Stmt, keys []uint64, more ...any) (sum uint64, err error) {
 	err = s.transact(func(tx *sql.Tx) error {
-		query, args := tx.Stmt(query), append([]any{nil}, more...)
+		query := tx.Stmt(query)
+		args := append([]any{nil}, more...)
 		for _, key := range keys {
 			var answer int64
 			args[0] = rowID(key)
@@ -102,7 +104,8 @@ func (s *sqliteDB) sum(query *sql.Stmt, keys []uint64, more ...any) (sum uint64,
 
 func (s *sqliteDB) Commit(keys, values []uint64) error {
 	return s.transact(func(tx *sql.Tx) error {
-		put, putMany := tx.Stmt(s.put), tx.Stmt(s.putMany)
+		put := tx.Stmt(s.put)
+		putMany := tx.Stmt(s.putMany)
 		var args []any
 		for len(keys) > 0 {
 			statement, rows := putMany, sqliteRows

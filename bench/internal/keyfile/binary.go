@@ -15,6 +15,8 @@ import (
 // countSize is the bytes of the count that starts a SOSD file.
 const countSize = 8
 
+// sosdName matches the type at the end of a file's name. SOSD (Search On Sorted Data) is a public
+// benchmark, whose files are a count and that many little-endian keys.
 var sosdName = regexp.MustCompile(`(?i)(?:^|[-_./\\])((?:u?int|float)(?:32|64))(?:\.(?:bin|dat|data|sosd))?$`)
 
 // namedType returns the type that ends the file's name, as in books_200M_uint32, or detect.
@@ -38,6 +40,7 @@ func (s *source) countedWidth() int64 {
 	return 0
 }
 
+// readBinary reads a file of fixed-width keys, with or without a count.
 func (s *source) readBinary(want keyType) (keyList, error) {
 	t := cmp.Or(want, s.namedType())
 	offset, err := s.locateKeys(t, want != detect)
@@ -69,7 +72,8 @@ func (s *source) readBinary(want keyType) (keyList, error) {
 // locateKeys checks the file's size against its count and type, and returns
 // the offset of the first key. The type is explicit if it came from -type.
 func (s *source) locateKeys(t keyType, explicit bool) (offset int64, err error) {
-	counted, couldBeRaw := s.countedWidth(), t.width() == 8 && s.size%8 == 0
+	counted := s.countedWidth()
+	couldBeRaw := t.width() == 8 && s.size%8 == 0
 	switch {
 	case s.size < countSize:
 		return 0, s.errorf("the file is not text, and its %d bytes are too few for a binary key file", s.size)
@@ -99,11 +103,13 @@ func (s *source) locateKeys(t keyType, explicit bool) (offset int64, err error) 
 		s.firstWord(), s.size, (s.size-countSize)/t.width(), t, fix)
 }
 
-// startsWithCount tells a damaged SOSD file from one that never had a count,
-// by whether the first word is out of place among those that follow.
+// startsWithCount guesses whether the first word is a count that does not fit the file's size,
+// rather than a key. It is taken for a count if it is an outlier among the words that follow.
 func (s *source) startsWithCount() bool {
 	const greatestCount, fewestToJudge = 1 << 36, 8
-	first, isNamed, rest := s.firstWord(), s.namedType() != detect, make([]uint64, len(s.head)/8-1)
+	first := s.firstWord()
+	isNamed := s.namedType() != detect
+	rest := make([]uint64, len(s.head)/8-1)
 	if !isNamed && (first == 0 || first > greatestCount) || len(rest) < fewestToJudge {
 		return isNamed
 	}
@@ -118,7 +124,8 @@ func (s *source) startsWithCount() bool {
 	}
 }
 
-// readWords makes the only full-size allocation that an ascending file needs.
+// readWords reads the keys from offset on, and widens each Word to a K. It makes the only
+// full-size allocation that an ascending file needs.
 func readWords[Word, K uint32 | int32 | float32 | uint64 | int64 | float64](s *source, offset int64, t *keytype.Type[K]) (keyList, error) {
 	const chunkLength = 1 << 15 // stays in the L2 cache
 	width := binary.Size(Word(0))
@@ -126,7 +133,9 @@ func readWords[Word, K uint32 | int32 | float32 | uint64 | int64 | float64](s *s
 	if count > math.MaxInt/8 {
 		return nil, s.errorf("%d keys do not fit in this program's address space; use a 64-bit build", count)
 	}
-	keys, words, raw := make([]K, 0, count), make([]Word, chunkLength), make([]byte, chunkLength*width)
+	keys := make([]K, 0, count)
+	words := make([]Word, chunkLength)
+	raw := make([]byte, chunkLength*width)
 	for r := s.from(offset); len(keys) < int(count); {
 		words = words[:min(chunkLength, int(count)-len(keys))]
 		if _, err := io.ReadFull(r, raw[:len(words)*width]); err != nil {

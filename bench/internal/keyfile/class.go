@@ -8,7 +8,8 @@ import (
 	"unicode"
 )
 
-// class is what a value looks like, before its column settles what it means.
+// A class is what a value looks like by itself, before the rest of its column decides what it
+// means.
 type class int
 
 const (
@@ -18,6 +19,8 @@ const (
 	timeClass
 )
 
+// classify returns the class of a value. Addresses come before numbers, as the dots of
+// 192.168.100.200 could separate thousands.
 func classify(text string) class {
 	text = stripQuotes(text)
 	switch {
@@ -32,7 +35,7 @@ func classify(text string) class {
 	}
 }
 
-// isAddress comes before isNumber, as the dots of 192.168.100.200 could separate thousands.
+// isAddress reports whether text is an IP address.
 func isAddress(text string) bool {
 	if strings.Count(text, ".") != 3 && strings.Count(text, ":") < 2 {
 		return false // without making an error for every number
@@ -76,7 +79,8 @@ func columnClass(rows []row, column int) class {
 	return best
 }
 
-// unwrap drops what guards a number or date from a spreadsheet: "1", '1', '1 or ="1".
+// stripQuotes removes the quoting that protects a number or date from a spreadsheet: "1", '1', '1
+// or ="1".
 func stripQuotes(text string) string {
 	text = trim(toUTF8(text))
 	if text == "" || !strings.ContainsRune(`"'=`, rune(text[0])) {
@@ -92,6 +96,8 @@ func stripQuotes(text string) string {
 
 func hasDigit(text string) bool { return strings.ContainsAny(text, "0123456789") }
 
+// missingMarkers are what databases, spreadsheets and statistics packages write for a missing
+// value.
 var missingMarkers = []string{"nan", "-nan", "nat", "<na>", ".", "na", "n/a", "null", "none", "nil", `\n`, "-", "?", "#n/a", "#value!", "#ref!", "#num!", "#div/0!"}
 
 func isMissing(text string) bool { return slices.Contains(missingMarkers, strings.ToLower(text)) }
@@ -117,7 +123,8 @@ func isDamagedValue(text string) bool {
 	}
 }
 
-// decoratedNumber is numeric in a form that is not read, and that would be in the wrong order as a string.
+// decoratedNumber matches numbers in forms that are not read, and that would be in the wrong order
+// as strings.
 var decoratedNumber = regexp.MustCompile(`^(?:` +
 	`[-+(]?\p{Sc} ?-?\d[\d.,' ]*\)?|` + // $1.50
 	`[-+]?\d[\d.,' ]*\pZ?[\p{Sc}%]|` + // 1,50 € and 15%

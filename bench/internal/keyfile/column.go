@@ -20,6 +20,8 @@ type textFile struct {
 	ignoresPunctuation bool
 }
 
+// read reads the keys. If no column has the name that -column gives, it tries again ignoring
+// punctuation.
 func (f textFile) read() (keyList, error) {
 	if f.size%int64(f.encoding.unit) != 0 {
 		return nil, f.errorf("the file is %s but ends inside a character; it is cut short, so save or copy it again", f.encoding.name)
@@ -32,6 +34,8 @@ func (f textFile) read() (keyList, error) {
 	return keys, err
 }
 
+// readColumns reads one column, or several if -column is a list that is not itself the name of a
+// column.
 func (f textFile) readColumns() (keyList, error) {
 	d, err := f.detectDialect()
 	if err != nil {
@@ -57,12 +61,13 @@ type keyColumn struct {
 	cellNotes []cellNote
 }
 
-// A remark is a note on some of the cells, as a sentence for [tally.fill].
+// A cellNote is a note about some of the cells. Its sentence is a template for [tally.fill].
 type cellNote struct {
 	sentence string
 	tally
 }
 
+// noteIf counts a cell towards the note with the given sentence, if has is set.
 func (c *keyColumn) noteIf(has bool, value cell, sentence string) {
 	if !has {
 		return
@@ -74,6 +79,7 @@ func (c *keyColumn) noteIf(has bool, value cell, sentence string) {
 	}
 }
 
+// read reads the column as keys of its class, and adds the notes on it.
 func (c *keyColumn) read() (keyList, error) {
 	c.noteLayout()
 	readers := [...]func() (keyList, error){
@@ -89,10 +95,11 @@ func (c *keyColumn) read() (keyList, error) {
 	return keys, err
 }
 
-// each makes a pass over the keys. An error from visit ends it, and is returned
-// after the file, line and value.
+// each calls visit for each value of the column, and skips the rows that hold no key. An error
+// from visit ends the pass, and is returned with the file, line and value.
 func (c *keyColumn) each(visit func(cell) error) error {
-	c.values, c.cellNotes = tally{}, nil
+	c.values = tally{}
+	c.cellNotes = nil
 	for r, err := range c.rows(c.dialect) {
 		if err != nil {
 			return err
@@ -123,20 +130,25 @@ func (c *keyColumn) each(visit func(cell) error) error {
 	return nil
 }
 
-// cells repeats a pass that has succeeded.
+// cells yields the column's values again, after a pass that has succeeded.
 func (c *keyColumn) cells(yield func(cell)) {
-	_ = c.each(func(value cell) error { yield(value); return nil })
+	_ = c.each(func(value cell) error {
+		yield(value)
+		return nil
+	})
 }
 
+// sumLabels begin the row in which a spreadsheet adds up a column.
 var sumLabels = []string{"total", "totals", "total:", "grand total", "subtotal", "sum"}
 
-// reasonToSkip says what a row among the data is, if it holds no key.
+// reasonToSkip names the kind of a row that holds no key, for a note. It returns "" for a row of
+// data.
 func (c *keyColumn) reasonToSkip(r row) string {
 	switch {
 	case c.class == textClass && c.width == 1 && (c.header.fields == nil || !c.ruled || !r.isDecoration()):
 		// In a list of strings, any line may be a key.
 	case r.isDecoration():
-		return "drawn line"
+		return "decorative line"
 	case r.isComment() && (c.class != textClass || len(r.fields) == 1) && classify(r.field(c.column)) == textClass:
 		return "comment"
 	case slices.EqualFunc(r.fields, c.header.fields, func(a, b string) bool { return trim(a) == trim(b) }):
@@ -168,7 +180,7 @@ func (c *keyColumn) errorIn(value cell, format string, args ...any) error {
 	return c.errorAt(value.line, "%s %w", quote(toUTF8(value.text)), fmt.Errorf(format, args...))
 }
 
-// notA is the error for a value that is unlike the rest of its column.
+// notA returns the error for a value that is unlike the rest of its column.
 func (c *keyColumn) notA(noun string) error {
 	if c.want != detect {
 		return fmt.Errorf("is not a %s, which -type %s asks for; correct or remove it, or change -type", noun, c.want)
@@ -176,6 +188,8 @@ func (c *keyColumn) notA(noun string) error {
 	return fmt.Errorf("is not a %s, unlike most of the keys; correct or remove it, or pass -type string to read them all as text", noun)
 }
 
+// noteLayout tells the user the encoding, the delimiter, the column and what was skipped above the
+// data.
 func (c *keyColumn) noteLayout() {
 	note := fmt.Sprintf("Read as %s text with %s", c.encoding.name, c.dialect)
 	if c.delimiter != 0 {
@@ -199,7 +213,8 @@ func (c *keyColumn) noteLayout() {
 	}
 }
 
-// flagsForText returns the flags that read the same cells as strings, in which less can be detected.
+// flagsForText returns the flags that read the same cells as strings. It spells out the column and
+// the header, which cannot be detected among strings.
 func (c *keyColumn) flagsForText() string {
 	flags := "-type string"
 	if c.opts.Column == "" && c.delimiter != 0 {

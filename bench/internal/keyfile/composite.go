@@ -14,6 +14,8 @@ type compositeRow struct {
 	fields []keytype.Field
 }
 
+func compareLine(r compositeRow, line int) int { return r.line - line }
+
 // readComposite reads several columns, and joins those values that share a row.
 func (f textFile) readComposite(d dialect, columns []string) (keyList, error) {
 	var rows []compositeRow
@@ -25,12 +27,14 @@ func (f textFile) readComposite(d dialect, columns []string) (keyList, error) {
 		}
 		_, text := list.(*listOf[string])
 		isText = append(isText, text)
-		next, field := 0, fieldsOf(list)
+		next := 0
+		field := fieldsOf(list)
 		c.cells(func(value cell) {
 			if i == 0 {
 				rows = append(rows, compositeRow{cell{value.line, trim(value.text)}, []keytype.Field{field(next)}})
-			} else if at, found := slices.BinarySearchFunc(rows, value.line, func(r compositeRow, line int) int { return r.line - line }); found {
-				rows[at].text, rows[at].fields = rows[at].text+", "+trim(value.text), append(rows[at].fields, field(next))
+			} else if at, found := slices.BinarySearchFunc(rows, value.line, compareLine); found {
+				rows[at].text = rows[at].text + ", " + trim(value.text)
+				rows[at].fields = append(rows[at].fields, field(next))
 			}
 			next++
 		})
@@ -56,7 +60,8 @@ func (f textFile) readComposite(d dialect, columns []string) (keyList, error) {
 	}
 }
 
-// readPart reads one column. -type applies if the column looks like that type, and -type string always does.
+// readPart reads one column of a composite key. -type applies if the column looks like that type,
+// and -type string always does.
 func (f textFile) readPart(d dialect, column string) (c *keyColumn, list keyList, err error) {
 	if column == "" {
 		return nil, nil, f.errorf("-column %s has an empty name in its list", quote(f.opts.Column))
@@ -74,6 +79,7 @@ func (f textFile) readPart(d dialect, column string) (c *keyColumn, list keyList
 	} else if !f.want.isText() && f.want.accepts(c.class) {
 		c.want = f.want
 	}
+	// Every column skips the same rows, which the user is told once.
 	earlier := slices.Clone(f.notes)
 	list, err = c.read()
 	f.notes = append(earlier, slices.DeleteFunc(f.notes[len(earlier):], func(note string) bool {
@@ -82,17 +88,20 @@ func (f textFile) readPart(d dialect, column string) (c *keyColumn, list keyList
 	return c, list, err
 }
 
-// fieldsOf gives a part's values by their index, with numbers as int64 of the same order.
+// fieldsOf returns a function that gives a column's ith key as a field. Numbers become int64 of
+// the same order.
 func fieldsOf(list keyList) func(i int) keytype.Field {
 	switch list := list.(type) {
 	case *listOf[int64]:
 		return func(i int) keytype.Field { return keytype.Field{Number: list.keys[i]} }
 	case *listOf[uint64]:
+		// The keys move down by 2^63 only if some would not fit in an int64.
 		offset := slices.Max(list.keys) & (1 << 63)
 		return func(i int) keytype.Field { return keytype.Field{Number: int64(list.keys[i] - offset)} }
 	case *listOf[float64]:
 		return func(i int) keytype.Field {
 			bits := int64(math.Float64bits(list.keys[i]))
+			// Flipping all but the sign of a negative float makes its bits sort as it does.
 			return keytype.Field{Number: bits ^ bits>>63&math.MaxInt64}
 		}
 	default:
@@ -100,6 +109,7 @@ func fieldsOf(list keyList) func(i int) keytype.Field {
 	}
 }
 
+// joined returns the composite keys that keyOf makes of the rows.
 func joined[K any](f textFile, t *keytype.Type[K], rows []compositeRow, keyOf func([]keytype.Field) K) keyList {
 	f.notef("The columns together are keys of type %s.", t.Name)
 	list := &listOf[K]{keyType: t, asText: "-type string"}

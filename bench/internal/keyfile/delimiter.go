@@ -13,6 +13,7 @@ import (
 var delimiters = []rune{'\t', ';', '|', ','}
 
 var (
+	// sepLine is the first line with which Excel is told the delimiter.
 	sepLine = regexp.MustCompile(`^(?i)"?sep=([\t,;|: ])"?[\t,; ]*$`)
 	// A log writes milliseconds after a comma.
 	clockWithComma = regexp.MustCompile(`^[^,\t;|]*\d\d:\d\d:\d\d,(?:\d{3})+(?:[ \]]|$)`)
@@ -32,7 +33,8 @@ func (f *textFile) detectDialect() (dialect, error) {
 	isBordered := mostMatch(lines, border)
 	delimiter := f.opts.Delimiter
 	if m := sepLine.FindStringSubmatch(lines[0].text); m != nil {
-		f.skipLines, delimiter = lines[0].line, cmp.Or(delimiter, m[1])
+		f.skipLines = lines[0].line
+		delimiter = cmp.Or(delimiter, m[1])
 	}
 	if delimiter != "" {
 		d, err := parseDelimiter(delimiter)
@@ -71,6 +73,7 @@ func (f *textFile) detectDialect() (dialect, error) {
 		d := dialect{delimiter: delimiter, quoted: true}
 		// An error here means the wrong delimiter, or is reported later.
 		rows, _ := f.sample(d)
+		// A later delimiter in the order of preference must divide a quarter more of the rows.
 		const clearlyBetter = 1.25
 		if share := splitShare(rows, isTable); share > bestShare*clearlyBetter {
 			best, bestShare = d, share
@@ -101,9 +104,9 @@ func mostMatch(lines []row, pattern *regexp.Regexp) bool {
 	return lead > 0
 }
 
-// namesWholeLine reports whether -column names all of the first line, which is
-// then the header of the only column. But it may be a title that the header
-// repeats, or lack a name for the names of the rows.
+// namesWholeLine reports whether -column is the whole first line, so that the file has one column
+// with that header. The line does not count if it is a title that the header repeats, or a header
+// above rows that begin with row names.
 func (f *textFile) namesWholeLine(lines []row) bool {
 	if f.opts.Column == "" || len(lines) < 2 || !f.sameName(stripQuotes(lines[0].text), f.opts.Column) || isDigits(f.opts.Column) {
 		return false
@@ -113,9 +116,9 @@ func (f *textFile) namesWholeLine(lines []row) bool {
 		!strings.ContainsAny(lines[0].text, string(delimiters))
 }
 
-// splitsAtBlanks reports whether a file with no other delimiter has columns
-// between blanks. That takes -column, except that lines which could all be two
-// numbers, or one with its thousands apart, are made columns to ask the user.
+// splitsAtBlanks reports whether a file with no other delimiter has columns between blanks. That
+// needs -column. The exception is lines like "4 210", which could be two numbers or one: they
+// count as columns, so that the user is asked to choose.
 func (f *textFile) splitsAtBlanks(lines []row) bool {
 	rows, _ := f.sample(dialect{delimiter: ' '})
 	switch columnClass(lines, 0) {
@@ -130,9 +133,9 @@ func (f *textFile) splitsAtBlanks(lines []row) bool {
 	}
 }
 
-// splitShare returns the share of rows that a delimiter divides, or 0 if they
-// are too few for a table. Title lines are not held against it, but may
-// outnumber the rows only in a file that is expected to be a table.
+// splitShare returns the share of rows that a delimiter divides, or 0 if they are too few for a
+// table. Undivided rows at the top are titles, and are not counted. They may outnumber the other
+// rows only if isTable is set.
 func splitShare(rows []row, isTable bool) float64 {
 	var titles, split, unsplit int
 	for _, r := range rows {
@@ -152,9 +155,8 @@ func splitShare(rows []row, isTable bool) float64 {
 	return float64(split) / float64(split+unsplit)
 }
 
-// commasAreInValues reports whether lines such as "1,234" are single values
-// rather than two columns. Where nothing shows it, they are columns, and
-// choosing between those asks the user.
+// commasAreInValues reports whether lines such as "1,234" are single values rather than two
+// columns. Without evidence they count as columns, so that the user is asked to choose.
 func (f *textFile) commasAreInValues(lines []row) bool {
 	column := f.opts.Column
 	first := slices.IndexFunc(lines, func(r row) bool { return classify(r.field(0)) != textClass })

@@ -8,7 +8,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/keytype"
 )
 
-// A keyList is a *[listOf] some type.
+// A keyList is a *[listOf] with its type of key hidden.
 type keyList interface {
 	distinct(*notes) dataset.Set
 }
@@ -18,7 +18,8 @@ type listOf[K any] struct {
 	keyType *keytype.Type[K]
 	keys    []K
 	show    func(K) string // nil if fmt does it well
-	// cells yields the text of each key, if it has one, and asText is the flags that keep it.
+	// cells yields the text of each key, and is nil for a binary file. asText is the flags that
+	// read those texts as strings.
 	cells  func(yield func(cell))
 	asText string
 }
@@ -26,12 +27,14 @@ type listOf[K any] struct {
 // distinct sorts the keys and drops duplicates. It takes over the slice, and
 // copies it only if two orders must be kept.
 func (l *listOf[K]) distinct(n *notes) dataset.Set {
-	compare, set := l.keyType.Compare, &dataset.Keys[K]{Type: l.keyType, Sorted: l.keys}
+	compare := l.keyType.Compare
+	set := &dataset.Keys[K]{Type: l.keyType, Sorted: l.keys}
 	if l.show == nil {
 		l.show = func(key K) string { return fmt.Sprint(key) }
 	}
 	if !slices.IsSortedFunc(l.keys, compare) {
-		set.Sorted, set.Arrival = l.keyType.Sorted(l.keys), l.keys
+		set.Sorted = l.keyType.Sorted(l.keys)
+		set.Arrival = l.keys
 	}
 	// Tracking only the repeated keys avoids a hash set the size of the file.
 	var repeated []K
@@ -42,7 +45,8 @@ func (l *listOf[K]) distinct(n *notes) dataset.Set {
 	}
 	if len(repeated) > 0 {
 		l.noteMergedSpellings(repeated, n)
-		example, seen := quote(l.show(repeated[0])), make([]bool, len(repeated))
+		example := quote(l.show(repeated[0]))
+		seen := make([]bool, len(repeated))
 		set.Arrival = slices.DeleteFunc(set.Arrival, func(key K) (again bool) {
 			if at, found := slices.BinarySearchFunc(repeated, key, compare); found {
 				again, seen[at] = seen[at], true
@@ -62,12 +66,14 @@ func (l *listOf[K]) distinct(n *notes) dataset.Set {
 	return set
 }
 
-// noteMergedSpellings tells of values such as 1.1 and 1.10, which may have been meant as two keys.
+// noteMergedSpellings adds a note if different texts, such as 1.1 and 1.10, became one key. They
+// may have been meant as two.
 func (l *listOf[K]) noteMergedSpellings(repeated []K, n *notes) {
 	if l.cells == nil {
 		return
 	}
-	firsts, left := make([]cell, len(repeated)), l.keys
+	firsts := make([]cell, len(repeated))
+	left := l.keys
 	var merged tally
 	var original cell
 	l.cells(func(value cell) {

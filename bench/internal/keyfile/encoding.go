@@ -66,8 +66,8 @@ func sniffEncoding(head []byte) (textEncoding, bool) {
 	return enc, isUnicode && enc.unit == 1 && controls <= len(text)/8 && bytes.ContainsAny(text, "\r\n")
 }
 
-// unmarkedEncoding knows UTF-16 by the zero halves of its ASCII characters,
-// which in any script include the line ends.
+// unmarkedEncoding guesses the encoding of a file with no byte-order mark. It recognizes UTF-16 by
+// the zero bytes in its ASCII characters, which in any script include the line ends.
 func unmarkedEncoding(head []byte) textEncoding {
 	var zeros [2]int
 	for i, b := range head {
@@ -93,8 +93,8 @@ func isControl(r rune) bool {
 	return r < ' ' && !strings.ContainsRune("\t\n\f\r\x1a", r)
 }
 
-// legible reads bytes that are not UTF-8 as Windows-1252. It serves to match
-// header names and separators, and never changes a string key.
+// toUTF8 decodes s as Windows-1252 if it is not valid UTF-8. It serves to match header names and
+// separators, and is never applied to a string key.
 func toUTF8(s string) string {
 	if utf8.ValidString(s) {
 		return s

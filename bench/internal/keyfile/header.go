@@ -67,7 +67,8 @@ func (f *textFile) findName(t table, name string) (rowIndex int, columns []int) 
 	return 0, nil
 }
 
-// columnsNamed returns the exact matches, or else the loose ones.
+// columnsNamed returns the columns of a row whose text is exactly name, or else those that match
+// by sameName.
 func (f *textFile) columnsNamed(r row, name string) []int {
 	var exact, loose []int
 	for column := range r.fields {
@@ -85,10 +86,14 @@ func (f *textFile) columnsNamed(r row, name string) []int {
 
 var punctuation = regexp.MustCompile(`[^\pL\pM\pN,]+`)
 
+// sameName compares names regardless of case and Unicode normalization, and of punctuation if
+// f.ignoresPunctuation is set.
 func (f *textFile) sameName(field, name string) bool {
-	field, name = norm.NFC.String(field), norm.NFC.String(trim(name))
+	field = norm.NFC.String(field)
+	name = norm.NFC.String(trim(name))
 	if f.ignoresPunctuation && strings.ContainsFunc(name, unicode.IsLetter) {
-		field, name = punctuation.ReplaceAllString(field, ""), punctuation.ReplaceAllString(name, "")
+		field = punctuation.ReplaceAllString(field, "")
+		name = punctuation.ReplaceAllString(name, "")
 	}
 	return strings.EqualFold(field, name)
 }
@@ -121,7 +126,7 @@ func (t table) findHeader() (skip int, hasHeader bool) {
 	return header + 1, true
 }
 
-// isData reports whether r has a value, sound or not, in a number or time column.
+// isData reports whether r has a value, valid or damaged, in a column of numbers or times.
 func (t table) isData(r row) bool {
 	if r.isComment() {
 		return false
@@ -138,7 +143,8 @@ func (t table) isData(r row) bool {
 	return false
 }
 
-// isTitle reports whether row i reads as prose, or stands apart from the next.
+// isTitle reports whether row i is more likely a title than a header: it reads as prose, or a
+// blank line follows it.
 func (t table) isTitle(i int) bool {
 	r := t.rows[i]
 	if t.rows[i+1].line > r.line+1 {
@@ -150,7 +156,8 @@ func (t table) isTitle(i int) bool {
 	return strings.HasPrefix(r.fields[1], " ")
 }
 
-// underlined returns the index of the first row, if it is full and has a rule below it, or else -1.
+// underlined returns the index of the first row that is not a comment, if it has every field and a
+// rule such as "-----" below it. Otherwise it returns -1.
 func (t table) underlined() int {
 	at := slices.IndexFunc(t.rows, func(r row) bool { return !r.isComment() })
 	if at < 0 || at+1 == len(t.rows) || !t.rows[at+1].isDecoration() || len(t.rows[at].fields) != t.width {
@@ -159,7 +166,8 @@ func (t table) underlined() int {
 	return at
 }
 
-// locateHeader is findHeader, unless the user knows better.
+// locateHeader returns how many rows precede the data, and whether the last of them is a header.
+// It obeys -header, and otherwise detects them.
 func (f *textFile) locateHeader(t table) (skip int, hasHeader bool, err error) {
 	if !f.want.isText() || t.width > 1 || f.opts.Column != "" && t.underlined() >= 0 {
 		skip, hasHeader = t.findHeader()
@@ -191,9 +199,8 @@ func hasRowNames(header row, body []row, delimiter rune) bool {
 
 var commonHeaders = []string{"id", "key", "name", "uuid", "path", "url", "email", "word", "value"}
 
-// findHeaderOverText handles files of strings, where a header looks like a key.
-// A plain list never has one, and a table only if it has a well-known name
-// or a rule below it.
+// findHeaderOverText finds the header of a table whose columns are all strings, where a header
+// looks like a key. It needs a rule below it, or a well-known name in a table of several columns.
 func (t table) findHeaderOverText() (skip int, hasHeader bool) {
 	if at := t.underlined(); at >= 0 {
 		return at + 1, true

@@ -32,9 +32,11 @@ func Read(path string, opts Options) (keys dataset.Set, notes []string, err erro
 	return keys, src.notes, nil
 }
 
+// read decompresses the content if need be, and reads it as text or as binary.
 func (s *source) read(opts Options) (keyList, error) {
 	want := typeNamed(opts.Type)
-	// The count is tested first, as it can spell any magic number. So can a raw key.
+	// A count that fits the file's size is tested first, since its bytes may equal any magic
+	// number. So may a raw key's, so a raw file that fails to decompress is read as it is.
 	if s.countedWidth() == 0 {
 		if err := s.unpack(); err != nil && (!want.isRaw() || s.name != s.path) {
 			return nil, err

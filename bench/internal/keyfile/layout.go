@@ -48,7 +48,8 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 	if byName {
 		index, matches := f.findName(t, column)
 		if f.opts.Header > 0 {
-			index, matches = skip-1, f.columnsNamed(rows[skip-1], column)
+			index = skip - 1
+			matches = f.columnsNamed(rows[skip-1], column)
 		}
 		// A number past the last column is a name only if it is in a known
 		// header, or is a year in the first row.
@@ -60,7 +61,9 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 			return l, f.errorAt(rows[index].line, "columns %d and %d both match %s; pass -column with a number",
 				matches[0]+1, matches[1]+1, quote(column))
 		}
-		skip, hasHeader, l.column = index+1, true, matches[0]
+		skip = index + 1
+		hasHeader = true
+		l.column = matches[0]
 	}
 	body := rows[skip:]
 	if len(body) == 0 {
@@ -77,7 +80,9 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 			header.fields = slices.Insert(header.fields, 0, "")
 			l.column++
 		}
-		l.titles, l.header, l.width = rows[:skip-1], *header, len(header.fields)
+		l.titles = rows[:skip-1]
+		l.header = *header
+		l.width = len(header.fields)
 		if d.delimiter == ' ' && byName && l.width > t.width {
 			return l, f.errorAt(header.line, "the header has %d words, and a row %d columns; pass -column with one of %s",
 				l.width, t.width, describeColumns(t, skip, false))
@@ -114,8 +119,8 @@ func (f *textFile) looksLikeList(d dialect, body []row) bool {
 		!slices.ContainsFunc(body, func(r row) bool { return !strings.ContainsAny(r.field(0), `/\=:(`) })
 }
 
-// obviousColumn returns the only column that has values, or else the only one
-// that holds numbers or times (or what -type asks for).
+// obviousColumn returns the only column that has values, or else the only one that holds what
+// -type asks for, which by default is numbers or times.
 func obviousColumn(body []row, width int, want keyType, rowNames bool) (column int, ok bool) {
 	var filled, fitting []int
 	for column := range width {
@@ -151,7 +156,8 @@ func describeColumns(t table, skip int, hasHeader bool) string {
 	return strings.Join(list, ", ")
 }
 
-// wholeLineHint offers the other reading of a line that has delimiters.
+// wholeLineHint returns advice on how to read a line that has delimiters as one key, or "" if the
+// header shows that it is not.
 func (f *textFile) wholeLineHint(r row, l layout) string {
 	if len(l.header.fields) > 1 {
 		return ""

@@ -19,7 +19,7 @@ type cell struct {
 
 func (c cell) String() string { return fmt.Sprintf("%s on line %d", quote(c.text), c.line) }
 
-// tally counts the cells that have some property, and is the first of them.
+// A tally counts the cells that have some property, and keeps the first as an example.
 type tally struct {
 	cell
 	count int

@@ -9,7 +9,8 @@ import (
 	"strings"
 )
 
-// notation is a choice of decimal mark, and the whole parts with thousands separators that go with it.
+// A notation is a way to write numbers: a decimal mark, and a pattern for whole parts with the
+// thousands separators that go with that mark.
 type notation struct {
 	decimal string
 	grouped *regexp.Regexp
@@ -21,6 +22,8 @@ var (
 	notDigit     = regexp.MustCompile(`\D`)
 )
 
+// newNotation returns a notation whose digits may be grouped by thousands, a space, an apostrophe
+// or an underscore. forms has further patterns, each after a bar.
 func newNotation(decimal, thousands, forms string) *notation {
 	for _, separator := range thousands + " \u00a0\u202f\u2009'\u2019_" {
 		forms += `|[1-9]\d{0,2}(?:[` + string(separator) + `]\d{3})+`
@@ -37,6 +40,8 @@ type number struct {
 	exponent       string // such as "e+18"
 }
 
+// scan splits text into the parts of a number. The result is not valid if text is no number in
+// this notation.
 func (nt *notation) scan(text string) (n number) {
 	for _, sign := range [...][2]string{{"-", "-"}, {"\u2212", "-"}, {"+", ""}} {
 		if rest, found := strings.CutPrefix(text, sign[0]); found {
@@ -63,7 +68,8 @@ func (nt *notation) scan(text string) (n number) {
 		whole = notDigit.ReplaceAllString(whole, "")
 	}
 	n.valid = len(whole)+len(fraction) > 0 && isDigits(whole) && isDigits(fraction)
-	n.whole, n.fraction = cmp.Or(strings.TrimLeft(whole, "0"), "0"), strings.TrimRight(fraction, "0")
+	n.whole = cmp.Or(strings.TrimLeft(whole, "0"), "0")
+	n.fraction = strings.TrimRight(fraction, "0")
 	if n.isZero() {
 		n.sign = ""
 	}
@@ -80,11 +86,12 @@ func (n number) isZero() bool    { return n.whole == "0" && n.fraction == "" }
 
 // float returns the nearest float64, but refuses to round an integer.
 func (n number) float() (float64, error) {
+	const exactDigits = 15 // A float64 holds every integer of up to so many digits.
 	x, err := strconv.ParseFloat(strings.TrimSuffix(n.sign+n.whole+"."+n.fraction+n.exponent, "."), 64)
 	switch {
 	case err != nil, x == 0 && !n.isZero():
 		return 0, errors.New("is outside the range of float64")
-	case n.isInteger() && len(n.whole) > 15 && strconv.FormatFloat(x, 'f', 0, 64) != n.sign+n.whole:
+	case n.isInteger() && len(n.whole) > exactDigits && strconv.FormatFloat(x, 'f', 0, 64) != n.sign+n.whole:
 		return 0, errors.New("is an integer that float64 would round")
 	}
 	return x, nil

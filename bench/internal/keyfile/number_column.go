@@ -8,7 +8,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/keytype"
 )
 
-// reading is what a column of numbers holds if it is in one notation.
+// A numberSurvey is what a pass over a column finds when it reads the values in one notation.
 type numberSurvey struct {
 	*notation
 	invalid, negative, inexact tally
@@ -22,14 +22,17 @@ func (r *numberSurvey) add(value cell, text string) (valid bool) {
 	return n.valid
 }
 
-// surveyNumbers settles the decimal mark by the values that allow only one, or else by -type.
+// surveyNumbers reads the column in both notations, and returns the survey of the right one.
+// Values that are valid in only one decide, or else -type does.
 func (c *keyColumn) surveyNumbers() (*numberSurvey, error) {
-	point, comma := &numberSurvey{notation: decimalPoint}, &numberSurvey{notation: decimalComma}
+	point := &numberSurvey{notation: decimalPoint}
+	comma := &numberSurvey{notation: decimalComma}
 	// Values such as 1.234 and 1,234 mean something else in each notation.
 	var eitherDot, eitherComma, plain tally
 	err := c.each(func(value cell) error {
 		text := stripQuotes(value.text)
-		asPoint, asComma := point.add(value, text), comma.add(value, text)
+		asPoint := point.add(value, text)
+		asComma := comma.add(value, text)
 		const mixed = "has another decimal or thousands mark than %s; write all the numbers one way"
 		switch {
 		case !asPoint && !asComma:
@@ -44,9 +47,13 @@ func (c *keyColumn) surveyNumbers() (*numberSurvey, error) {
 		plain.addIf(!strings.ContainsAny(text, ".,"), value)
 		return nil
 	})
-	either, asDecimal, asThousands := eitherDot.cell, point, comma
+	either := eitherDot.cell
+	asDecimal := point
+	asThousands := comma
 	if eitherComma.seen() {
-		either, asDecimal, asThousands = eitherComma.cell, comma, point
+		either = eitherComma.cell
+		asDecimal = comma
+		asThousands = point
 	}
 	switch loneComma := point.invalid.count == 1 && plain.count == c.values.count-1 && c.values.count > 3; {
 	case err != nil:
@@ -72,6 +79,8 @@ func (c *keyColumn) surveyNumbers() (*numberSurvey, error) {
 	}
 }
 
+// readNumbers reads the column as the type that -type names, or as the first of uint64, int64 and
+// float64 that holds every value.
 func (c *keyColumn) readNumbers() (keyList, error) {
 	switch r, err := c.surveyNumbers(); {
 	case err != nil:
@@ -99,9 +108,13 @@ func (c *keyColumn) numberIn(value cell, r *numberSurvey) number {
 
 func convertIntegers[K uint64 | int64](c *keyColumn, r *numberSurvey, t *keytype.Type[K], parse func(string, int, int) (K, error)) (keyList, error) {
 	c.notef("The keys are integers, read as %s.", t.Name)
-	bits, name, fix := 8*int(c.want.width()), string(c.want), "change -type"
+	bits := 8 * int(c.want.width())
+	name := string(c.want)
+	fix := "change -type"
 	if c.want == detect {
-		bits, name, fix = 64, t.Name, "pass -type string, as no integer type holds all the keys"
+		bits = 64
+		name = t.Name
+		fix = "pass -type string, as no integer type holds all the keys"
 	}
 	return convert(c, t, func(value cell) (K, error) {
 		n := c.numberIn(value, r)
@@ -116,12 +129,15 @@ func convertIntegers[K uint64 | int64](c *keyColumn, r *numberSurvey, t *keytype
 	})
 }
 
+// convertFloats reads the column as float64. reason tells the user why it is not read as integers.
 func (c *keyColumn) convertFloats(r *numberSurvey, reason string) (keyList, error) {
 	const float64Digits = 17
 	c.notef("The keys are read as float64, because of %s.", reason)
 	return convert(c, keytype.Float64, func(value cell) (float64, error) {
 		n := c.numberIn(value, r)
-		c.noteIf(len(n.exponent) == 4 && n.exponent >= "E+11" && n.exponent <= "E+19" && len(n.fraction) <= 5, value,
+		// A spreadsheet shows an integer of 12 to 20 digits like 1.23457E+15.
+		looksRounded := len(n.exponent) == len("E+11") && n.exponent >= "E+11" && n.exponent <= "E+19" && len(n.fraction) <= len("23457")
+		c.noteIf(looksRounded, value,
 			"A spreadsheet may have rounded long integers, such as {first}; if so, export them again as text.")
 		c.noteIf(n.fraction != "" && len(strings.TrimLeft(n.whole+n.fraction, "0")) > float64Digits, value,
 			"Rounded {count} fraction{s} with more digits than float64 holds, such as {first}.")

@@ -37,6 +37,7 @@ const (
 	HasHeader
 )
 
+// IsBoolFlag lets -header be given without a value.
 func (h *Header) IsBoolFlag() bool { return true }
 func (h *Header) String() string   { return strconv.Itoa(int(*h)) }
 
@@ -86,7 +87,14 @@ func (t keyType) isText() bool          { return t == "string" || t == "bytes" }
 
 // width is the bytes of a key in a binary file, or 0 for a type found only in text.
 func (t keyType) width() int64 {
-	return map[string]int64{"32": 4, "64": 8}[string(t[max(len(t)-2, 0):])]
+	switch {
+	case strings.HasSuffix(string(t), "32"):
+		return 4
+	case strings.HasSuffix(string(t), "64"):
+		return 8
+	default:
+		return 0
+	}
 }
 
 // class is what the values of a type other than detect look like.
@@ -103,6 +111,7 @@ func (t keyType) class() class {
 	}
 }
 
+// accepts reports whether a column of class c suits the type. Numbers and times suit detect.
 func (t keyType) accepts(c class) bool { return c == t.class() || t == detect && c == timeClass }
 
 var delimiterNames = map[string]rune{"": 0, "none": 0, "tab": '\t', `\t`: '\t', "space": ' ', "comma": ',', "semicolon": ';'}

@@ -57,13 +57,15 @@ var (
 	rowCount = regexp.MustCompile(`^(?:\(\d+ rows?(?: affected)?\)|\d+ rows? (?:in set|selected)\b.*)$`)
 )
 
+// isDecoration reports whether the row is a rule or a row count, as a database's shell prints
+// around a table.
 func (r row) isDecoration() bool {
 	text := trim(r.text)
 	return !hasDigit(text) && rule.MatchString(text) || strings.Contains(text, " row") && rowCount.MatchString(text)
 }
 
-// isComment accepts "# text", "##text", a Markdown fence and a table's drawing,
-// but not the "#N/A" or "####" that a spreadsheet leaves in place of a value.
+// isComment reports whether the row is "# text", "##text", a Markdown fence or a decoration. The
+// "#N/A" or "####" that a spreadsheet leaves in place of a value is not a comment.
 func (r row) isComment() bool {
 	first := r.field(0)
 	switch {
@@ -90,7 +92,8 @@ func (f *textFile) rows(d dialect) iter.Seq2[row, error] {
 		lines := bufio.NewScanner(f.encoding.codec.NewDecoder().Reader(f.from(int64(len(f.encoding.bom)))))
 		lines.Buffer(make([]byte, 64<<10), maxLineSize)
 		lines.Split(scanAnyLine)
-		scratch, line := bufio.NewReader(nil), 0
+		scratch := bufio.NewReader(nil)
+		line := 0
 		for lines.Scan() {
 			line++
 			if line <= f.skipLines {
@@ -169,6 +172,7 @@ func splitAtBlanks(line string) (fields []string) {
 	return fields
 }
 
+// border matches a line with a vertical bar at each end.
 var border = regexp.MustCompile(`^\s*[|│](.*)[|│]\s*$`)
 
 func splitBordered(line string) []string {

@@ -53,6 +53,7 @@ func openSource(path string) (_ *source, err error) {
 	return src, nil
 }
 
+// load finds the file's size and reads its head. It buffers a pipe in memory.
 func (s *source) load() error {
 	info, err := s.file.Stat()
 	if err != nil {
@@ -71,13 +72,14 @@ func (s *source) load() error {
 	return s.readHead()
 }
 
-// hold makes all that r has the content.
+// buffer reads r into memory, and makes that the source's content.
 func (s *source) buffer(r io.Reader) error {
 	data, err := io.ReadAll(r)
 	if err != nil {
 		return s.errorf("the file is damaged or cut short: %w", err)
 	}
-	s.content, s.size = bytes.NewReader(data), int64(len(data))
+	s.content = bytes.NewReader(data)
+	s.size = int64(len(data))
 	return s.readHead()
 }
 
@@ -107,13 +109,14 @@ func (s *source) readHead() error {
 	return nil
 }
 
-// close ignores the error, as nothing was written.
+// close closes the file. It ignores the error, as nothing was written.
 func (s *source) close() {
 	if s.file != os.Stdin {
 		_ = s.file.Close()
 	}
 }
 
+// from returns a new reader of the content from an offset on.
 func (s *source) from(offset int64) io.Reader {
 	return io.NewSectionReader(s.content, offset, s.size-offset)
 }
@@ -126,7 +129,8 @@ func (s *source) errorAt(line int, format string, args ...any) error {
 	return s.errorf("line %d: %w", line, fmt.Errorf(format, args...))
 }
 
-// foreignFormats are the files that people try, by their first bytes.
+// foreignFormats maps advice on each format that is not read to the magic numbers that start such
+// files.
 var foreignFormats = map[string][]string{
 	"compressed twice; unpack it first":                                                 {"\x1f\x8b\x08"},
 	"compressed with zstd, xz, lz4 or 7z; unpack it first":                              {"\x28\xb5\x2f\xfd", "\xfd7zXZ\x00", "\x04\x22\x4d\x18", "7z\xbc\xaf\x27\x1c"},
@@ -148,7 +152,8 @@ func (s *source) refuseForeignFormat() error {
 			return s.errorf("the file is %s", what)
 		}
 	}
-	if tarMagic.Match(s.head[min(257, len(s.head)):]) {
+	const tarMagicOffset = 257
+	if tarMagic.Match(s.head[min(tarMagicOffset, len(s.head)):]) {
 		return s.errorf("the file is a tar archive; unpack it first")
 	}
 	return nil

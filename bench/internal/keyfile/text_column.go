@@ -45,10 +45,11 @@ func (c *keyColumn) readStrings() (keyList, error) {
 	return list, err
 }
 
-// verbatim returns a value's own bytes, which do not keep the rest of its row alive.
+// verbatim returns a copy of a value's bytes, so that the key does not keep the rest of its row
+// alive.
 func (c *keyColumn) verbatim(value cell) string {
 	if c.ruled && c.header.fields != nil {
-		value.text = trim(value.text) // The padding belongs to the drawing.
+		value.text = trim(value.text) // The padding only aligns the table.
 	}
 	c.noteIf(!utf8.ValidString(value.text), value,
 		"Kept the bytes of {count} key{s} not in UTF-8, such as {first}; to order them as Unicode, save the file as UTF-8.")
@@ -57,7 +58,8 @@ func (c *keyColumn) verbatim(value cell) string {
 
 var errNotAddress = errors.New("is not an IP address, which -type ip asks for; correct or remove it, or change -type")
 
-// readAddresses falls back on strings if it was not asked for, as host names may be among the addresses.
+// readAddresses reads the column as IP addresses. Without -type ip it falls back on strings, as
+// host names may be among the addresses.
 func (c *keyColumn) readAddresses() (keyList, error) {
 	list, err := convert(c, keytype.Address, func(value cell) (netip.Addr, error) {
 		if key, err := netip.ParseAddr(stripQuotes(value.text)); err == nil {

@@ -7,7 +7,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/keytype"
 )
 
-// The first and last whole years that int64 nanoseconds since 1970 hold.
+// These are the first and last whole years that int64 nanoseconds since 1970 hold.
 const firstNanoYear, lastNanoYear = 1678, 2261
 
 // timeSurvey is what a first pass learns about a column of timestamps.
@@ -19,6 +19,7 @@ type timeSurvey struct {
 	distant              tally // outside what int64 nanoseconds hold
 }
 
+// surveyTimes checks that every value is a timestamp, and gathers the evidence on their form.
 func (c *keyColumn) surveyTimes() (s timeSurvey, err error) {
 	err = c.each(func(value cell) error {
 		t := scanTimestamp(stripQuotes(value.text))
@@ -49,6 +50,8 @@ func (c *keyColumn) surveyTimes() (s timeSurvey, err error) {
 	return s, err
 }
 
+// readTimes reads the column as nanoseconds since 1970, or as microseconds if those would
+// overflow.
 func (c *keyColumn) readTimes() (keyList, error) {
 	s, err := c.surveyTimes()
 	monthFirst := c.want == "time-mdy"
@@ -69,7 +72,9 @@ func (c *keyColumn) readTimes() (keyList, error) {
 		c.notef("Took dates with dots, such as %s, as day first; if they are not, pass -type time-mdy.", s.dotted)
 	}
 
-	unit, sinceEpoch, toTime := "nanoseconds", time.Time.UnixNano, func(nanos int64) time.Time { return time.Unix(0, nanos) }
+	unit := "nanoseconds"
+	sinceEpoch := time.Time.UnixNano
+	toTime := func(nanos int64) time.Time { return time.Unix(0, nanos) }
 	switch {
 	case s.zoned.seen() && s.zoneless.seen() && c.want == detect:
 		return nil, c.errorIn(s.zoneless.cell, "has no time zone, but %s has one; add it, or pass -type time to take it as UTC", s.zoned)
@@ -77,7 +82,9 @@ func (c *keyColumn) readTimes() (keyList, error) {
 		return nil, c.errorIn(s.distant.cell, "is outside the years %d to %d, which int64 holds in the nanoseconds that %s needs; remove either",
 			firstNanoYear, lastNanoYear, s.subMicro)
 	case s.distant.seen():
-		unit, sinceEpoch, toTime = "microseconds", time.Time.UnixMicro, time.UnixMicro
+		unit = "microseconds"
+		sinceEpoch = time.Time.UnixMicro
+		toTime = time.UnixMicro
 	}
 	c.notef("The keys are timestamps, read as int64 %s since 1970.", unit)
 	list, err := convert(c, keytype.Int64, func(value cell) (int64, error) {

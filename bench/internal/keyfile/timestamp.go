@@ -47,7 +47,8 @@ var clocks = []*regexp.Regexp{
 	regexp.MustCompile(`(?i)^T(\d\d)(\d\d)?(?:(\d\d)(?:[.,](\d+))?)?()` + zone),
 }
 
-// scanTimestamp is valid if text has the shape of a date, with or without a time.
+// scanTimestamp splits text into the parts of a timestamp. The result is valid if text has the
+// shape of a date, with or without a time.
 func scanTimestamp(text string) (t timestamp) {
 	const shortest, longest = len("1/2/24"), 80
 	if len(text) < shortest || len(text) > longest || !hasDigit(text) {
@@ -57,7 +58,8 @@ func scanTimestamp(text string) (t timestamp) {
 	for _, form := range dateForms {
 		if m := form.FindStringSubmatchIndex(text); m != nil {
 			p := strings.Split(string(form.ExpandString(nil, form.parts, text, m)), "|")
-			t, rest = timestamp{year: p[0], month: monthNumber(p[1]), day: p[2], separator: p[3]}, p[4]+text[m[1]:]
+			t = timestamp{year: p[0], month: monthNumber(p[1]), day: p[2], separator: p[3]}
+			rest = p[4] + text[m[1]:]
 			break
 		}
 	}
@@ -67,9 +69,17 @@ func scanTimestamp(text string) (t timestamp) {
 	t.valid = rest == ""
 	for _, clock := range clocks {
 		if m := clock.FindStringSubmatch(rest); m != nil {
+			// An offset that is written twice must agree with itself.
 			t.valid = strings.HasPrefix(m[6]+m[7]+m[8], m[9])
-			t.hour, t.minute, t.second, t.fraction = m[1], m[2], m[3], strings.TrimRight(m[4], "0")
-			t.meridiem, t.offsetSign, t.offsetHours, t.offsetMinutes, t.zoneName = strings.ToUpper(m[5]), m[6], m[7], m[8], strings.ToUpper(m[10])
+			t.hour = m[1]
+			t.minute = m[2]
+			t.second = m[3]
+			t.fraction = strings.TrimRight(m[4], "0")
+			t.meridiem = strings.ToUpper(m[5])
+			t.offsetSign = m[6]
+			t.offsetHours = m[7]
+			t.offsetMinutes = m[8]
+			t.zoneName = strings.ToUpper(m[10])
 			break
 		}
 	}
@@ -91,7 +101,7 @@ func monthNumber(month string) string {
 
 func (t timestamp) hasZone() bool { return t.offsetSign != "" || t.zoneName != "" }
 
-// instant has package time check the parts and combine them. A time with no zone is in UTC.
+// instant checks the parts and combines them, by way of time.Parse. A time with no zone is in UTC.
 func (t timestamp) instant(monthFirst bool) (time.Time, error) {
 	two := func(digits string) string { return "00"[len(digits):] + digits }
 	switch {
@@ -108,8 +118,10 @@ func (t timestamp) instant(monthFirst bool) (time.Time, error) {
 	if t.meridiem != "" {
 		layout = strings.Replace(layout, "15:04:05", "03:04:05PM", 1)
 	}
-	when, err := time.Parse(layout, t.year+"-"+t.month+"-"+t.day+" "+two(t.hour)+":"+two(t.minute)+":"+two(t.second)+
-		"."+t.fraction+"0"+t.meridiem+" "+cmp.Or(t.offsetSign, "+")+two(t.offsetHours)+two(t.offsetMinutes))
+	date := t.year + "-" + t.month + "-" + t.day
+	clock := two(t.hour) + ":" + two(t.minute) + ":" + two(t.second) + "." + t.fraction + "0" + t.meridiem
+	offset := cmp.Or(t.offsetSign, "+") + two(t.offsetHours) + two(t.offsetMinutes)
+	when, err := time.Parse(layout, date+" "+clock+" "+offset)
 	if err != nil || t.meridiem != "" && two(t.hour) == "00" {
 		return time.Time{}, errors.New("is not a valid date and time; correct it, or pass -type string")
 	}

@@ -1,4 +1,5 @@
-// Package keytype describes the types of key that the benchmark runs on.
+// Package keytype describes the types of key that the benchmark runs on. Each is a variable of
+// type *[Type], such as [Uint64] or [Samples].
 package keytype
 
 import (
@@ -10,7 +11,7 @@ import (
 type Type[K any] struct {
 	Name string
 	// Compare and Less are the same order, each written out as a user would
-	// write it, so that a contender pays for one indirect call a comparison.
+	// write it, so that an implementation pays for one indirect call a comparison.
 	Compare func(a, b K) int
 	Less    func(a, b Entry[K]) bool
 	// Between proposes a key above low and below high, which equals low at the
@@ -28,8 +29,9 @@ type Entry[K any] struct {
 	Value uint64
 }
 
-// Detach replaces each key by a copy that shares no memory with it, as a
-// caller's keys would not. Comparing a string with itself does not read it.
+// Unshare replaces each key by a copy that shares no memory with it, as a real caller's keys would
+// not. Go compares a string with itself without reading it, which would flatter some
+// implementations.
 func (t *Type[K]) Unshare(keys []K) []K {
 	if t.Copy != nil {
 		for i, key := range keys {

@@ -37,11 +37,14 @@ var (
 	}
 )
 
-// integerBetween takes a step of at least 1 that stays short of high, if it can.
+// integerBetween returns a random integer between low and high, both excluded, or low+1 if there
+// is none.
 func integerBetween[N uint64 | int64](low, high N, rng *rand.Rand) N {
 	return low + N(1+rng.Uint64N(max(uint64(high-low), 2)-1))
 }
 
+// floatBetween returns the midpoint, or +Inf after the last key. It halves before it adds, to
+// avoid overflow.
 func floatBetween(low, high float64, _ *rand.Rand) float64 {
 	if low == high {
 		return math.Inf(1)

@@ -7,16 +7,18 @@ import (
 	"time"
 )
 
-// Scale returns a function that places keys on a line, from 0 at low to 1 at high.
-// Numbers and times keep their distances. Other keys go by the first 8 bytes in
-// which low and high differ.
+// Scale returns a function that gives a key's coordinate in a plot, from 0 at low to 1 at high.
+// Numbers and times keep their distances. Other keys go by the 8 bytes from the first in which low
+// and high differ.
 func Scale(low, high any) func(key any) float64 {
 	if _, isFloat := low.(float64); isFloat {
 		// Halves cannot overflow when subtracted.
 		half := func(key any) float64 { return max(min(key.(float64), math.MaxFloat64), -math.MaxFloat64) / 2 }
 		return func(key any) float64 { return share(half(key)-half(low), half(high)-half(low)) }
 	}
-	from, to, shared := appendOrdered(nil, low), appendOrdered(nil, high), 0
+	from := appendOrdered(nil, low)
+	to := appendOrdered(nil, high)
+	shared := 0
 	for shared < min(len(from), len(to)) && from[shared] == to[shared] {
 		shared++
 	}
@@ -26,6 +28,7 @@ func Scale(low, high any) func(key any) float64 {
 	return func(key any) float64 { return share(float64(word(key)-word(low)), float64(word(high)-word(low))) }
 }
 
+// share returns part/whole, at most 1, or 0 if whole is 0.
 func share(part, whole float64) float64 {
 	if whole == 0 {
 		return 0

@@ -39,8 +39,8 @@ var (
 	}
 )
 
-// bytes16Between keeps to the first halves if they leave room, so that a random
-// absent key shares no more with its neighbour than a present one does.
+// bytes16Between changes the first 8 bytes if there is room, so that an absent key shares no
+// longer a prefix with its neighbour than a present one does.
 func bytes16Between(low, high [16]byte, rng *rand.Rand) [16]byte {
 	order := binary.BigEndian
 	if from, to := order.Uint64(low[:]), order.Uint64(high[:]); to-from > 1 {

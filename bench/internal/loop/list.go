@@ -1,7 +1,8 @@
-// Package loop is what the code that measures and the contenders' timed loops agree on.
+// Package loop defines the interface between package measure and the timed loops of each
+// implementation. Start with [Map].
 //
-// Only the loops are generic, so only they are compiled for each type of key. They
-// get their keys and values in a [List], and learn its type once, before they start.
+// Only the loops are generic, so only they are compiled for each type of key. They get their keys
+// and values in a [List], and assert its type once, before they start.
 package loop
 
 // A List is a slice of keys or values of some type. The zero List is empty.
@@ -10,6 +11,7 @@ type List struct {
 	from, to int
 }
 
+// anySlice is the operations on a slice that need its element type.
 type anySlice interface {
 	item(i int) any
 	at(from int, indexes []uint32) List
@@ -17,7 +19,7 @@ type anySlice interface {
 	clear(from, to int)
 }
 
-// ListOf shares the items' memory.
+// ListOf returns a list that shares the items' memory.
 func ListOf[T any](items []T) List { return List{sliceOf[T](items), 0, len(items)} }
 
 // Items returns the slice that a list of T stands for.
@@ -31,10 +33,10 @@ func Items[T any](l List) []T {
 func (l List) Len() int       { return l.to - l.from }
 func (l List) Item(i int) any { return l.all.item(l.from + i) }
 
-// Part is l[from:to].
+// Part returns l[from:to].
 func (l List) Part(from, to int) List { return List{l.all, l.from + from, l.from + to} }
 
-// At returns a new list of the items in some places.
+// At returns a new list of the items at some indexes.
 func (l List) At(indexes []uint32) List { return l.all.at(l.from, indexes) }
 
 // Clone returns a shallow copy.
@@ -57,7 +59,7 @@ func (s sliceOf[T]) at(from int, indexes []uint32) List {
 	return ListOf(items)
 }
 
-// Entries is keys, and as many values.
+// Entries is a list of keys and a list of as many values.
 type Entries struct{ Keys, Values List }
 
 // Unpack returns the slices of the keys and the values.

@@ -2,20 +2,20 @@ package loop
 
 import "iter"
 
-// A Kind is a type of key, by its name, and a type of value.
+// A MapType identifies a type of key, by its name, and a type of value.
 type MapType struct {
 	Keys     string
 	Pointers bool
 }
 
-// A Store is a map in memory, or a file. It runs each timed loop itself, over
-// lists made beforehand, so that no operation pays for an indirect call. A loop
-// that reads returns the sum of the [Number] of its answers.
+// A Map is an implementation's map, in memory or in a file. It runs each timed loop itself, over
+// lists made beforehand, so that no operation pays for an indirect call. A loop that reads returns
+// the sum of the [Number] of its answers.
 //
-// The other interfaces are optional, and a workload lists only the contenders
-// that have those it needs.
+// The other interfaces are optional. A workload lists only the implementations that have those it
+// needs.
 type Map interface {
-	// Load fills a new store from ascending keys. It keeps neither list.
+	// Load fills a new map from ascending keys. It keeps neither list.
 	Load(Entries) error
 	Get(keys List) uint64
 	Len() int
@@ -23,9 +23,9 @@ type Map interface {
 	Close() error
 }
 
-// A Chainer has a Get that computes each key's index from the value before. The
-// index does not change, as no value has its top bit set, but the CPU cannot
-// start a lookup until the last one has ended.
+// A DependentGetter looks up keys so that the CPU cannot overlap the lookups. It adds the top bit
+// of each answer to the index of the next key. That bit is always 0, but the CPU has to wait for
+// it.
 type DependentGetter interface{ GetDependent(keys List) uint64 }
 
 // A BatchGetter looks up many keys in one call.
@@ -77,23 +77,25 @@ type SpanSlider interface {
 	SlideBySpan(arrivals Entries, expired List)
 }
 
-// A Walker reads every entry, and leaves the last key in a list of one.
+// A Walker iterates over every entry, and stores the last key that it saw in end, a list of one.
 type Walker interface {
 	Forward(end List) uint64
 	Backward(end List) uint64
-	// The bodies of these two call a [Visitor].
+	// The loop bodies of CallForward and CallBackward call a [Visitor].
 	CallForward(end List) uint64
 	CallBackward(end List) uint64
+	// StepForward and StepBackward use a cursor.
 	StepForward(end List) uint64
 	StepBackward(end List) uint64
 }
 
-// A Holder keeps the maps that one call of a loop makes, each in the next
-// place. When the places run out, each new map replaces the one in the last.
+// A Holder keeps the maps that one call of a loop makes, each in the next slot. When the slots run
+// out, each new map replaces the one in the last.
 type Holder interface {
 	Map
-	// Hold drops the held maps, and makes at least one empty place.
+	// Hold drops the held maps, and makes the given number of empty slots, at least one.
 	Hold(slots int)
+	// GetHeld looks up keys in the map that a slot holds.
 	GetHeld(slot int, keys List) uint64
 }
 
@@ -104,7 +106,7 @@ type Cloner interface {
 	CloneAndSet(writes Entries, every int) uint64
 }
 
-// A CloneHolder puts a clone in the first place.
+// A CloneHolder can put a clone of itself in the first slot.
 type CloneHolder interface {
 	Holder
 	HoldClone()
@@ -113,10 +115,10 @@ type CloneHolder interface {
 // A Filler makes many small maps.
 type Filler interface {
 	Holder
-	// FillMaps makes a new map of each size keys, and returns the sum of their lengths.
+	// FillMaps makes a new map from every size entries, and returns the sum of the maps' lengths.
 	FillMaps(all Entries, size int) uint64
-	// EmptyMaps deletes each size keys from the next held map. It returns the sum
-	// of their values, and of the lengths that are left.
+	// EmptyMaps deletes size keys from each held map in turn. It returns the sum of their values
+	// and of the remaining lengths.
 	EmptyMaps(keys List, size int) uint64
 }
 
@@ -137,5 +139,5 @@ type Collector interface {
 	Collect(entries iter.Seq2[uint64, uint64])
 }
 
-// OffHeap is a store whose bytes Go's heap does not hold.
+// OffHeap is a map whose memory is outside Go's heap.
 type OffHeap interface{ OffHeapBytes() int64 }

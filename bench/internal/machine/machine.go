@@ -1,4 +1,5 @@
-// Package machine describes the computer and the code that a run measures.
+// Package machine describes the computer and the code that a run measures, with [Describe], and
+// finds how much memory a run may use, with [AvailableMemory].
 package machine
 
 import (
@@ -37,6 +38,7 @@ func Describe() result.Machine {
 	return described
 }
 
+// commit identifies the code that is running, by its build information or else by git.
 func commit() string {
 	build, ok := debug.ReadBuildInfo()
 	if !ok {

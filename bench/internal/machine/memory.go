@@ -33,7 +33,8 @@ func cgroupLimit(root fs.FS) uint64 {
 		}
 		mount, file := "sys/fs/cgroup", "memory.max"
 		if fields[1] == "memory" {
-			mount, file = "sys/fs/cgroup/memory", "memory.limit_in_bytes"
+			mount = "sys/fs/cgroup/memory"
+			file = "memory.limit_in_bytes"
 		} else if fields[1] != "" {
 			continue
 		}

@@ -1,19 +1,23 @@
-// Package measure runs workloads on contenders, checks their answers and times them.
+// Package measure runs workloads on implementations, checks their answers and times them.
 //
-// A key is known by its rank in the sorted data set, which also gives its value,
-// so every expected answer follows from the sorted keys alone. Nothing here is
-// generic: keys and values travel in the lists of package loop.
+// A [Case] names a data set, some workloads and some implementations, and [Run] measures it.
+// Each workload runs for several rounds, and in each round every implementation has one trial.
+// Start with runner.run, then read the table of groups in workload.go, and reads.go for a
+// typical group. Each group is one file.
 //
-// The table of groups (workload.go) drives it. A group of workloads is one file,
-// which lists them and any contenders of their own. To add
+// A key is identified by its rank in the sorted data set. The rank also determines its value,
+// so every expected answer follows from the sorted keys alone. Nothing here is generic: keys
+// and values are passed in the untyped lists of package loop.
+//
+// To add
 //
 //   - a workload, write an entry in its group, and any new timed loop in
-//     loop/store.go, alexloop and peer;
+//     loop/map.go, alexloop and peer;
 //   - a key type, write a keytype.Type, a case in keytype/scale.go, and a line each
-//     in alexloop/alexloop.go and peer/makers.go;
+//     in alexloop/alexloop.go and peer/constructors.go;
 //   - a data set, write an entry in dataset.Generators;
 //   - a figure on the results' first page, write a row or a column in
-//     plan/questions.go, and its case in plan/plan.go.
+//     plan/tables.go, and its case in plan/plan.go.
 package measure
 
 import (
@@ -26,7 +30,8 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
-// Streamed names the keys that a workload generates as it goes.
+// Streamed is the Data of a case that has no data set, because its workloads compute each key from
+// its rank.
 const Streamed = "streamed"
 
 // MaxKeys is the largest size: ranks are kept in 32 bits.
@@ -44,7 +49,7 @@ type Case struct {
 
 	Workloads       []string
 	Implementations []string
-	// Only restricts some of the contenders to some of the workloads.
+	// Only restricts some of the implementations to some of the workloads.
 	Only map[string][]string
 
 	Seed uint64
@@ -52,16 +57,16 @@ type Case struct {
 	Rounds, WriteRounds int
 	Goroutines          int
 
-	// Budget is how long one contender spends on one round of reads. Zero
+	// Budget is how long one implementation spends on one round of reads. Zero
 	// chooses by size.
 	Budget time.Duration
 	// Memory is the number of bytes that the case may use. Zero is no limit.
 	Memory uint64
-	// Progress, if set, hears of each timed round before it starts.
+	// Progress, if set, is called before each trial with a description of it.
 	Progress func(step string)
 }
 
-// Run measures the case. It fails if any contender gives a wrong answer.
+// Run measures the case. It fails if any implementation gives a wrong answer.
 func Run(c Case) (result.Case, error) {
 	defer debug.FreeOSMemory()
 	began := time.Now()
@@ -84,6 +89,7 @@ func (c Case) Leaves() (loop.List, []result.Leaf, error) {
 	return r.keys, m.(interface{ Leaves() []result.Leaf }).Leaves(), m.Close()
 }
 
+// runner generates the case's keys if need be, and returns a runner for them.
 func (c Case) runner() *runner {
 	switch {
 	case c.Keys != nil:
@@ -96,7 +102,8 @@ func (c Case) runner() *runner {
 	}
 }
 
-// job returns the part that some of the contenders have in a workload. It may have no entrants.
+// job returns those of impls that are to run a workload: the ones that support it and that Only
+// does not exclude. There are none if the case does not ask for the workload.
 func (c Case) job(workload string, supported implSet, impls []string) job {
 	if !slices.Contains(c.Workloads, workload) {
 		return job{workload: workload}

@@ -11,9 +11,11 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
-// setsPerIteration is the number of Sets in one call of a timed loop.
+// setsPerIteration is the number of Sets in one call of a timed loop. It is a multiple of every
+// interval between clones.
 const setsPerIteration = 1000
 
+// cloneGroup lists the workloads that write to a map while a clone of it is alive.
 func cloneGroup() group {
 	overwrites := func(every int) runFunc { return cloneWorkload{every: every}.run }
 	inserts := func(every int) runFunc { return cloneWorkload{every: every, inserts: true}.run }
@@ -36,9 +38,12 @@ func cloneGroup() group {
 	}}
 }
 
-// A cloning is the method of a workload that writes between clones.
+// A cloneWorkload times Sets on a map that is cloned at regular intervals.
 type cloneWorkload struct {
-	every           int
+	// every is the number of Sets from one clone to the next.
+	every int
+	// inserts makes the Sets add keys rather than overwrite them. shared uses a concurrent map and
+	// its snapshots.
 	inserts, shared bool
 }
 
@@ -50,176 +55,190 @@ func (c cloneWorkload) run(r *runner, j job) error {
 	budget := 3 * r.Budget
 	versioned := map[string]*versionedMap{}
 	err := r.runRounds(j, r.Rounds, func(t trial) (err error) {
-		h := versioned[t.impl]
-		if h == nil {
-			if h, err = c.start(r, t.impl); err != nil {
+		v := versioned[t.impl]
+		if v == nil {
+			if v, err = c.start(r, t.impl); err != nil {
 				return err
 			}
-			versioned[t.impl] = h
-			if err := h.warm(); err != nil {
+			versioned[t.impl] = v
+			if err := v.warm(); err != nil {
 				return err
 			}
 		}
 		var sets int
 		var allocated int64
 		mean, err := r.timeIterations(budget, func() (time.Duration, error) {
-			spent, err := h.iteration()
-			sets, allocated = sets+h.iterationLength(), allocated+spent.allocated
+			spent, err := v.iteration()
+			sets = sets + v.iterationLength()
+			allocated = allocated + spent.allocated
 			return spent.elapsed, err
 		})
-		r.record(t, result.Time, nanosPer(mean, h.iterationLength()))
+		r.record(t, result.Time, nanosPer(mean, v.iterationLength()))
 		r.record(t, result.Allocated, float64(allocated)/float64(sets))
 		return err
 	})
-	for _, h := range versioned {
-		err = errors.Join(err, h.m.Close())
+	for _, v := range versioned {
+		err = errors.Join(err, v.m.Close())
 	}
 	return err
 }
 
-// A history is a store that is cloned as it is written, and the values that it should have.
+// A versionedMap is a map that is cloned as it is written. Between iterations it holds exactly the
+// values in current.
 type versionedMap struct {
 	workload cloneWorkload
 	r        *runner
 	m        loop.Cloner
 	rng      *rand.Rand
-	// current has the number of the value of each rank, or 0 if it is absent.
+	// current is the expected value of each rank, as a [loop.Number], or 0 if its key is absent.
 	current []uint64
-	// spare has the ranks that are absent between laps, in a workload that inserts.
+	// spare has the ranks that are absent between iterations, in a workload that inserts.
 	spare []uint32
 }
 
+// start bulk loads a map. If the workload inserts, a tenth of the keys are left out for it.
 func (c cloneWorkload) start(r *runner, impl string) (*versionedMap, error) {
-	h := &versionedMap{workload: c, r: r, rng: r.random("clones", 0), current: slices.Clone(r.values.numbers)}
+	v := &versionedMap{workload: c, r: r, rng: r.random("clones", 0), current: slices.Clone(r.values.numbers)}
 	if c.inserts {
-		h.spare = distinctRanks(h.rng, max(r.N/10, 1), r.N)
-		for _, rank := range h.spare {
-			h.current[rank] = 0
+		v.spare = distinctRanks(v.rng, max(r.N/10, 1), r.N)
+		for _, rank := range v.spare {
+			v.current[rank] = 0
 		}
 	}
 	open := r.newMap
 	if c.shared {
 		open = r.newSharedMap
 	}
-	m, err := r.bulkLoaded(open, impl, h.spare)
+	m, err := r.bulkLoaded(open, impl, v.spare)
 	if err != nil {
 		return nil, err
 	}
-	h.m = m.(loop.Cloner)
-	h.m.Hold(1)
-	return h, nil
+	v.m = m.(loop.Cloner)
+	v.m.Hold(1)
+	return v, nil
 }
 
-// warmSets is enough writes to reach every part of a map many times.
+// warmSets returns the number of Sets that bring a map to its steady state under cloning: enough
+// to copy every leaf several times, within a limit that keeps the largest cases short.
 func (r *recorder) warmSets() int {
 	const keysPerSet, most = 16, 1_000_000
 	return min(r.N/keysPerSet+min(r.N, 4*setsPerIteration), most)
 }
 
-func (h *versionedMap) warm() error {
-	for done := 0; done < h.r.warmSets(); done += h.iterationLength() {
-		if _, err := h.iteration(); err != nil {
+func (v *versionedMap) warm() error {
+	for done := 0; done < v.r.warmSets(); done += v.iterationLength() {
+		if _, err := v.iteration(); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (h *versionedMap) iterationLength() int {
-	if h.workload.inserts {
-		return min(setsPerIteration, len(h.spare))
+// iterationLength returns the number of Sets in one iteration.
+func (v *versionedMap) iterationLength() int {
+	if v.workload.inserts {
+		return min(setsPerIteration, len(v.spare))
 	}
 	return setsPerIteration
 }
 
-// An edit is one lap's Sets, each with the value that it replaces.
+// A writeBatch is the Sets of one iteration. ranks and old give each one's key and the value that
+// it replaces.
 type writeBatch struct {
 	loop.Entries
 	ranks []uint32
 	old   []uint64
 }
 
-// nextWrites draws a lap's Sets, and applies them to the expected values.
-func (h *versionedMap) nextWrites() writeBatch {
+// nextWrites draws the Sets of one iteration, and applies them to the expected values.
+func (v *versionedMap) nextWrites() writeBatch {
 	var e writeBatch
-	if h.workload.inserts {
-		for _, at := range samples(h.rng, 1, h.iterationLength(), len(h.spare)) {
-			e.ranks = append(e.ranks, h.spare[at])
+	if v.workload.inserts {
+		for _, at := range samples(v.rng, 1, v.iterationLength(), len(v.spare)) {
+			e.ranks = append(e.ranks, v.spare[at])
 		}
 	} else {
-		e.ranks = randomRanks(h.rng, setsPerIteration, h.r.N)
+		e.ranks = randomRanks(v.rng, setsPerIteration, v.r.N)
 	}
-	valueRanks := randomRanks(h.rng, len(e.ranks), h.r.N)
-	e.Entries, e.old = loop.Entries{Keys: h.r.copiesAt(e.ranks).Keys, Values: h.r.values.list.At(valueRanks)}, make([]uint64, len(e.ranks))
+	valueRanks := randomRanks(v.rng, len(e.ranks), v.r.N)
+	e.Entries = loop.Entries{Keys: v.r.copiesAt(e.ranks).Keys, Values: v.r.values.list.At(valueRanks)}
+	e.old = make([]uint64, len(e.ranks))
 	for i, rank := range e.ranks {
-		e.old[i], h.current[rank] = h.current[rank], h.r.values.numbers[valueRanks[i]]
+		e.old[i] = v.current[rank]
+		v.current[rank] = v.r.values.numbers[valueRanks[i]]
 	}
 	return e
 }
 
-// lap times one edit. Inserted keys are deleted again, untimed, so that the map keeps its size.
-func (h *versionedMap) iteration() (spent cost, err error) {
-	e := h.nextWrites()
+// iteration times one batch of Sets and checks the latest clone. Inserted keys are then deleted,
+// untimed, so that the map keeps its size.
+func (v *versionedMap) iteration() (spent cost, err error) {
+	e := v.nextWrites()
 	var replaced uint64
 	spent.allocated = allocatedBy(func() {
-		spent.elapsed = timed(func() { replaced = h.m.CloneAndSet(e.Entries, h.workload.every) })
+		spent.elapsed = timed(func() { replaced = v.m.CloneAndSet(e.Entries, v.workload.every) })
 	})
-	afterLastClone := (e.Len() - 1) / h.workload.every * h.workload.every
+	afterLastClone := (e.Len() - 1) / v.workload.every * v.workload.every
 	err = errors.Join(
 		checkAnswer("the sum of the replaced values", replaced, total(e.old)),
-		h.checkClone(0, e, afterLastClone))
-	if h.workload.inserts {
-		h.m.(loop.Writer).Delete(e.Keys)
+		v.checkClone(0, e, afterLastClone))
+	if v.workload.inserts {
+		v.m.(loop.Writer).Delete(e.Keys)
 		for _, rank := range e.ranks {
-			h.current[rank] = 0
+			v.current[rank] = 0
 		}
 	}
 	return spent, err
 }
 
-// checkClone requires a held clone not to see the Set that came after it.
-func (h *versionedMap) checkClone(slot int, e writeBatch, set int) error {
-	return checkAnswer("a value in a clone", h.m.GetHeld(slot, e.Keys.Part(set, set+1)), e.old[set])
+// checkClone checks that the clone in a slot still has the value from before the Set of the given
+// index.
+func (v *versionedMap) checkClone(slot int, e writeBatch, set int) error {
+	return checkAnswer("a value in a clone", v.m.GetHeld(slot, e.Keys.Part(set, set+1)), e.old[set])
 }
 
-// keepsVersions weighs one lap whose clones are all kept.
+// keepsVersions returns a workload that keeps a clone from before each of 1,000 Sets, and records
+// the heap that each clone holds.
 func keepsVersions(warm bool) runFunc {
 	return func(r *runner, j job) error {
 		return r.runRounds(j, 1, func(t trial) (err error) {
-			h, err := cloneWorkload{every: 1}.start(r, t.impl)
+			v, err := cloneWorkload{every: 1}.start(r, t.impl)
 			if err != nil {
 				return err
 			}
-			defer func() { err = errors.Join(err, h.m.Close()) }()
+			defer func() { err = errors.Join(err, v.m.Close()) }()
 			if warm {
-				if err := h.warm(); err != nil {
+				if err := v.warm(); err != nil {
 					return err
 				}
 			}
-			e := h.nextWrites()
-			h.m.Hold(setsPerIteration)
-			spent := r.heap.measure(func() { h.m.CloneAndSet(e.Entries, 1) })
+			e := v.nextWrites()
+			v.m.Hold(setsPerIteration)
+			spent := r.heap.measure(func() { v.m.CloneAndSet(e.Entries, 1) })
 			runtime.KeepAlive(e)
 			r.record(t, result.BytesPerMap, float64(spent.kept)/setsPerIteration)
 			for set := 0; set < setsPerIteration && err == nil; set++ {
-				err = h.checkClone(set, e, set)
+				err = v.checkClone(set, e, set)
 			}
 			return err
 		})
 	}
 }
 
+// clonedOnce returns a full map in which a tenth of the keys were overwritten after one clone.
 func (r *runner) clonedOnce(impl string) (loop.Map, error) {
 	const most = 1_000_000
 	sets := min(r.N/10+1, most)
 	return r.rewritten(impl, sets, sets)
 }
 
+// clonedOften returns a full map that has been warmed with a clone before every Set.
 func (r *runner) clonedOften(impl string) (loop.Map, error) {
 	return r.rewritten(impl, r.warmSets(), 1)
 }
 
-// rewritten returns a full store, in which random keys were set to their own values between clones.
+// rewritten returns a full map in which random keys were set to the values that they had, with a
+// clone before every so many Sets.
 func (r *runner) rewritten(impl string, sets, every int) (loop.Map, error) {
 	m, err := r.bulkLoaded(r.newMap, impl, nil)
 	if err != nil {

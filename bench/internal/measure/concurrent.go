@@ -12,13 +12,14 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
-// sharedOperationsPerProbe makes a stream on a shared map twice as long as one
-// of probes. It runs to its end, whatever the budget.
+// sharedOperationsPerProbe sizes a stream on a shared map relative to probeCount. Such a stream
+// runs to its end, whatever the budget.
 const sharedOperationsPerProbe = 2
 
 // Concurrent is the group of workloads that run on many goroutines.
 const Concurrent = "sync"
 
+// syncGroup lists the workloads on maps that goroutines share.
 func syncGroup() group {
 	const inserts, overwrites = true, false
 	return group{name: Concurrent, accepts: (*runner).canShare, workloads: []workload{
@@ -31,7 +32,8 @@ func syncGroup() group {
 	}}
 }
 
-// together runs a stream on one goroutine, and then dealt out to many.
+// concurrently returns a workload that runs a stream on one goroutine, and then divided among
+// many. If inserts is set, the map starts without the keys that the stream writes.
 func concurrently(draw streamGenerator, inserts bool) runFunc {
 	return func(r *runner, j job) error {
 		ranks := draw(r, r.random("writes", 0))
@@ -54,12 +56,16 @@ func (r *runner) sharedReads(rng *rand.Rand) stream {
 	return stream{reads: randomRanks(rng, sharedOperationsPerProbe*r.probeCount(), r.N)}
 }
 
+// hotSpot draws as many overwrites as lookups. Both are Zipfian, and the popular keys are
+// neighbours, so goroutines contend for the same leaves.
 func (r *runner) hotSpot(rng *rand.Rand) stream {
 	each := sharedOperationsPerProbe * r.probeCount() / 2
 	fromMiddle := func(popularity uint64) uint64 { return uint64(r.N/2) + popularity }
 	return stream{writes: zipfRanks(rng, each, r.N, fromMiddle), reads: zipfRanks(rng, each, r.N, fromMiddle)}
 }
 
+// runSharedTrial times a stream on t.goroutines goroutines, on a map that starts without the
+// absent ranks.
 func (r *runner) runSharedTrial(t trial, ranks stream, absent []uint32) error {
 	shares := make([]operands, t.goroutines)
 	for i := range shares {
@@ -87,8 +93,9 @@ func (r *runner) runSharedTrial(t trial, ranks stream, absent []uint32) error {
 	return err
 }
 
-// share deals out the writes in turn, each with its reads, so that every
-// goroutine of an ascending stream writes at the top of the map.
+// share returns one goroutine's part of the stream. Writes are assigned round-robin, each with the
+// reads that precede it, so that every goroutine of an ascending stream writes at the top of the
+// map.
 func (s stream) share(index, shares int) stream {
 	var mine stream
 	steps := len(s.writes)
@@ -105,6 +112,8 @@ func (s stream) share(index, shares int) stream {
 	return mine
 }
 
+// applyConcurrently runs each share on a goroutine of its own, and returns the sum of all the
+// answers.
 func applyConcurrently(s loop.Map, shares []operands) uint64 {
 	var sum atomic.Uint64
 	var running sync.WaitGroup
@@ -123,7 +132,8 @@ func applyConcurrently(s loop.Map, shares []operands) uint64 {
 
 func (r *runner) runSnapshots(j job) error { return r.runRounds(j, r.WriteRounds, r.timeSnapshots) }
 
-// timeSnapshots writes between snapshots, so that none can be a copy of the last.
+// timeSnapshots records the median time of a snapshot. It writes between snapshots, so that no
+// implementation can return the previous one.
 func (r *runner) timeSnapshots(t trial) error {
 	const snapshots, writesBetween = 25, 100
 	s, err := r.bulkLoaded(r.newSharedMap, t.impl, nil)

@@ -8,17 +8,18 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/peer"
 )
 
-// makers makes each contender's empty stores of one kind. A contender whose
-// maker is nil cannot hold such entries, and sits the case out.
+// constructors makes each implementation's empty maps, for one type of key and value. An
+// implementation whose constructor is nil cannot hold those types, and is left out of the case.
 type constructors struct {
-	// private stores are for one goroutine, and shared ones for many.
+	// unshared maps are for one goroutine, and shared ones for many.
 	unshared, shared map[string]func() loop.Map
 	alexFile         func(path string) loop.Map
 	sqlite           func(path string) (loop.Map, error)
 }
 
 func constructorsFor(mapType loop.MapType) constructors {
-	alex, peers := alexloop.ByType[mapType], cmp.Or(peer.ByType[mapType], new(peer.Constructors))
+	alex := alexloop.ByType[mapType]
+	peers := cmp.Or(peer.ByType[mapType], new(peer.Constructors))
 	return constructors{
 		unshared: map[string]func() loop.Map{
 			Alex: alex.Map, NewMap: alex.NewMap, Tidwall: peers.Tidwall, BTreeG: peers.BTreeG,
@@ -32,31 +33,31 @@ func constructorsFor(mapType loop.MapType) constructors {
 	}
 }
 
-// lacks reports whether a contender is a map in memory that cannot hold the entries.
-func (m constructors) lacks(impl string) bool {
+// lacks reports whether impl is an in-memory map that cannot hold these types.
+func (c constructors) lacks(impl string) bool {
 	if impl == SQLite {
-		return m.sqlite == nil
+		return c.sqlite == nil
 	}
-	create, isMap := m.unshared[baseName(impl)]
+	create, isMap := c.unshared[baseName(impl)]
 	return isMap && create == nil
 }
 
-func (m constructors) canShare() bool { return m.shared[Alex] != nil }
+func (c constructors) canShare() bool { return c.shared[Alex] != nil }
 
-func (m constructors) newMap(impl string) (loop.Map, error) {
+func (c constructors) newMap(impl string) (loop.Map, error) {
 	if impl == SQLite {
-		return m.sqlite("")
+		return c.sqlite("")
 	}
-	return m.unshared[baseName(impl)](), nil
+	return c.unshared[baseName(impl)](), nil
 }
 
-func (m constructors) newSharedMap(impl string) (loop.Map, error) {
-	return m.shared[baseName(impl)](), nil
+func (c constructors) newSharedMap(impl string) (loop.Map, error) {
+	return c.shared[baseName(impl)](), nil
 }
 
-func (m constructors) newFileMap(impl, path string) (loop.Map, error) {
+func (c constructors) newFileMap(impl, path string) (loop.Map, error) {
 	if impl == SQLite {
-		return m.sqlite(path)
+		return c.sqlite(path)
 	}
-	return m.alexFile(path), nil
+	return c.alexFile(path), nil
 }

@@ -16,23 +16,26 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
-// The contenders that are only stores on disk.
+// The implementations that are only stores on disk.
 const (
 	Bolt   = "bbolt"
 	Pebble = "pebble"
 )
 
 const (
+	// commitSize is the number of writes in a commit, enough that the sync is not most of its
+	// cost.
 	commitSize = 1000
 	// slowStoreWrites cuts short the write stream of a store that updates pages in place.
 	slowStoreWrites = 100 * commitSize
 )
 
-// openers has package store under the name of alex.
+// openers opens each durable store. Here Alex means package store.
 var openers = map[string]durable.Opener{
 	Alex: durable.OpenAlex, SQLite: durable.OpenSQLite, Bolt: durable.OpenBolt, Pebble: durable.OpenPebble,
 }
 
+// durableGroup lists the workloads on stores that sync every commit.
 func durableGroup() group {
 	g := group{name: "stores", accepts: onUint64, impls: []Implementation{{Bolt, Peers, "go.etcd.io/bbolt, a durable store", false, 0}}}
 	impls := implSet{Alex, SQLite, Bolt}
@@ -52,8 +55,8 @@ func durableGroup() group {
 	return g
 }
 
-// A disk is a durable store. A failed read makes a loop's answer wrong, and Close
-// reports the first such failure.
+// A diskStore adapts a durable store to [loop.Map]. A failed read makes a loop's answer wrong, and
+// Close reports the first such failure.
 type diskStore struct {
 	db  durable.DB
 	dir string
@@ -68,7 +71,10 @@ func openDisk(impl, dir string) (*diskStore, error) {
 func (d *diskStore) Load(e loop.Entries) error {
 	keys, values := loop.Unpack[uint64, uint64](e)
 	return d.db.Load(func(yield func(key, value uint64) bool) {
-		for i := 0; i < len(keys) && yield(keys[i], values[i]); i++ {
+		for i, key := range keys {
+			if !yield(key, values[i]) {
+				return
+			}
 		}
 	})
 }
@@ -83,6 +89,7 @@ func (d *diskStore) Len() int {
 	return int(d.answer(uint64(keys), err))
 }
 
+// answer remembers the first error, and returns sum.
 func (d *diskStore) answer(sum uint64, err error) uint64 {
 	d.err = cmp.Or(d.err, err)
 	return sum
@@ -93,12 +100,14 @@ func (d *diskStore) Close() error {
 	return errors.Join(err, os.RemoveAll(d.dir))
 }
 
-// closeAndMeasure returns the bytes in the files of the closed store.
+// closeAndMeasure closes the store and returns the bytes in its files. It does nothing if the
+// store is closed.
 func (d *diskStore) closeAndMeasure() (bytes int64, err error) {
 	if d.db == nil {
 		return 0, nil
 	}
-	err, d.db = errors.Join(d.err, d.db.Close()), nil
+	err = errors.Join(d.err, d.db.Close())
+	d.db = nil
 	bytes, walkErr := folderBytes(d.dir)
 	return bytes, errors.Join(err, walkErr)
 }
@@ -130,13 +139,14 @@ func loadedStore(r *runner, impl string, absent []uint32) (*diskStore, error) {
 	return d, err
 }
 
-// diskReads asks stores whose last writes were random inserts of 5% of their keys,
-// which fills alex's delta half way to a rebuild.
+// diskReads returns a read workload on durable stores. Their last writes were random inserts of 5%
+// of their keys, so that alex's memtable is half full.
 func diskReads(draw probeGenerator, call readLoop) runFunc {
 	return func(r *runner, j job) error {
 		return r.runRounds(j, r.Rounds, func(t trial) error {
 			s, err := r.built.getOrCreate("disk of "+t.impl, func() (loop.Map, error) {
-				recent := distinctRanks(r.random("recent", 0), r.N/21, r.N)
+				const keysPerRecent = 21 // one insert for every 20 loaded keys
+				recent := distinctRanks(r.random("recent", 0), r.N/keysPerRecent, r.N)
 				d, err := loadedStore(r, t.impl, recent)
 				if err != nil {
 					return nil, err
@@ -168,7 +178,8 @@ func commitAll(db durable.DB, e loop.Entries, size int) (slowest time.Duration, 
 	return slowest, err
 }
 
-// diskWrites writes a third of the keys, which takes alex through three rebuilds or more.
+// diskWrites returns a workload that inserts or overwrites a third of the keys, which takes alex
+// through at least three flushes.
 func diskWrites(inserts bool) runFunc {
 	return func(r *runner, j job) error {
 		all := distinctRanks(r.random("writes", 0), (r.N+2)/3, r.N)
@@ -193,8 +204,8 @@ func diskWrites(inserts bool) runFunc {
 	}
 }
 
-// storeBeforeWrites returns a store that is right once the ranks are written: it lacks
-// their keys, or has wrong values under them.
+// storeBeforeWrites returns a store that passes verify only once the ranks are written. It either
+// lacks their keys, or has wrong values under them.
 func storeBeforeWrites(r *runner, impl string, ranks []uint32, lacks bool) (*diskStore, error) {
 	if lacks {
 		return loadedStore(r, impl, ranks)
@@ -209,6 +220,8 @@ func storeBeforeWrites(r *runner, impl string, ranks []uint32, lacks bool) (*dis
 	return d, err
 }
 
+// timeCommits times run, which makes the given number of writes. It also records the slowest
+// commit, and the write amplification if the system reports it.
 func (r *recorder) timeCommits(t trial, writes int, run func() (slowest time.Duration, err error)) (err error) {
 	const entryBytes = 16
 	var slowest time.Duration
@@ -222,8 +235,8 @@ func (r *recorder) timeCommits(t trial, writes int, run func() (slowest time.Dur
 	return err
 }
 
-// bytesWritten is what the system has counted for this process, or 0 if it does not
-// say: the bytes bound for the disk, and those in its calls, synced or not.
+// bytesWritten returns the system's counters for this process: the bytes sent to the disk, and the
+// bytes passed to write calls. Both are 0 if the system has no such counters.
 func bytesWritten() (toDisk, inCalls uint64) {
 	counters, err := (&process.Process{Pid: int32(os.Getpid())}).IOCounters()
 	if err != nil {
@@ -232,6 +245,8 @@ func bytesWritten() (toDisk, inCalls uint64) {
 	return cmp.Or(counters.DiskWriteBytes, counters.WriteBytes), counters.WriteBytes
 }
 
+// runSingleCommits times commits of one insert each, on one goroutine and then on
+// [durable.Writers].
 func runSingleCommits(r *runner, j job) error {
 	// One goroutine makes a share of the commits, and then each of many makes half as many.
 	const mostAlone, shares = 2000, 1 + durable.Writers/2
@@ -263,7 +278,8 @@ func runSingleCommits(r *runner, j job) error {
 			}
 			return errors.Join(errs...)
 		}
-		return errors.Join(commit(1, ranks[:alone], d.db.Commit), commit(durable.Writers, ranks[alone:], d.db.CommitShared),
-			r.verify(d, ranks, nil), d.Close())
+		aloneErr := commit(1, ranks[:alone], d.db.Commit)
+		sharedErr := commit(durable.Writers, ranks[alone:], d.db.CommitShared)
+		return errors.Join(aloneErr, sharedErr, r.verify(d, ranks, nil), d.Close())
 	})
 }

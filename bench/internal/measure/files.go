@@ -11,6 +11,7 @@ import (
 
 const filesGroup = "files"
 
+// fileGroup lists the workloads on saved maps.
 func fileGroup() group {
 	return group{name: filesGroup, accepts: func(r *runner) bool { return r.alexFile != nil }, workloads: []workload{
 		{"save", "save the map to a file; per key, and the file's bytes", onlyAlex, func(r *runner, j job) error {
@@ -29,7 +30,8 @@ func fileGroup() group {
 	}}
 }
 
-// runRoundsOnFiles gives each turn the path of its contender's file.
+// runRoundsOnFiles runs the rounds of a job, and passes each trial the path of its
+// implementation's file.
 func (r *runner) runRoundsOnFiles(j job, rounds int, runOne func(t trial, path string) error) error {
 	dir, err := r.folder()
 	if err != nil {
@@ -38,7 +40,7 @@ func (r *runner) runRoundsOnFiles(j job, rounds int, runOne func(t trial, path s
 	return r.runRounds(j, rounds, func(t trial) error { return runOne(t, filepath.Join(dir, t.impl)) })
 }
 
-// filed returns a full store that answers from a file.
+// fullFile returns a map of every key that answers from a file.
 func (r *runner) fullFile(impl string) (loop.Map, error) {
 	dir, err := r.folder()
 	if err != nil {
@@ -101,7 +103,7 @@ func (r *runner) timeOpen(t trial, path string) error {
 	return errors.Join(r.verify(m, nil, nil), m.Close())
 }
 
-// ensureSaved writes the contender's file if the save workload has not.
+// ensureSaved writes the implementation's file if the save workload has not.
 func (r *runner) ensureSaved(impl, path string) error {
 	if _, err := os.Stat(path); err == nil {
 		return nil

@@ -31,57 +31,62 @@ func growthGroup() group {
 	}}
 }
 
-// blobs is one turn's store, whose keys and values follow from their ranks.
+// A growthTrial is one trial of a growth workload, with a store of its own. Keys and values are
+// computed from their ranks, so none is held in memory.
 type growthTrial struct {
 	*runner
 	trial trial
 	dir   string
 	db    durable.Blobs // nil while it is closed
-	pool  []byte
+	// pool is random bytes, of which each value is a slice.
+	pool []byte
 }
 
+// growthWorkload returns a workload that gives each trial an empty store, and removes it
+// afterwards.
 func growthWorkload(runOne func(*growthTrial) error) runFunc {
 	return func(r *runner, j job) error {
 		pool := make([]byte, min(r.N*blobBytes, blobPoolBytes)+blobBytes)
 		_, _ = rand.NewChaCha8([32]byte{byte(r.Seed)}).Read(pool) // It never fails.
 		return r.runRounds(j, r.WriteRounds, func(t trial) (err error) {
-			b := &growthTrial{runner: r, trial: t, pool: pool}
-			if b.dir, err = r.subfolder(t.impl); err != nil {
+			g := &growthTrial{runner: r, trial: t, pool: pool}
+			if g.dir, err = r.subfolder(t.impl); err != nil {
 				return err
 			}
-			if err := b.open(); err != nil {
+			if err := g.open(); err != nil {
 				return err
 			}
-			return errors.Join(runOne(b), b.close(), os.RemoveAll(b.dir))
+			return errors.Join(runOne(g), g.close(), os.RemoveAll(g.dir))
 		})
 	}
 }
 
-func (b *growthTrial) open() error {
-	db, err := blobOpeners[baseName(b.trial.impl)](b.dir)
+func (g *growthTrial) open() error {
+	db, err := blobOpeners[baseName(g.trial.impl)](g.dir)
 	if err == nil {
-		b.db = db
+		g.db = db
 	}
 	return err
 }
 
-func (b *growthTrial) close() error {
-	db := b.db
-	b.db = nil
+func (g *growthTrial) close() error {
+	db := g.db
+	g.db = nil
 	if db == nil {
 		return nil
 	}
 	return db.Close()
 }
 
-func (b *growthTrial) valueOf(rank uint32) []byte {
-	return b.pool[mix64(uint64(rank))%uint64(len(b.pool)-blobBytes):][:blobBytes]
+func (g *growthTrial) valueOf(rank uint32) []byte {
+	offset := mix64(uint64(rank)) % uint64(len(g.pool)-blobBytes)
+	return g.pool[offset:][:blobBytes]
 }
 
-func (b *growthTrial) keysOf(ranks []uint32) []uint64 {
+func (g *growthTrial) keysOf(ranks []uint32) []uint64 {
 	keys := make([]uint64, len(ranks))
 	for i, rank := range ranks {
-		keys[i] = b.streamedKey(int(rank))
+		keys[i] = g.streamedKey(int(rank))
 	}
 	return keys
 }
@@ -89,13 +94,14 @@ func (b *growthTrial) keysOf(ranks []uint32) []uint64 {
 const setting, deleting = false, true
 
 // write sets or deletes the keys of some ranks, and returns the slowest commit.
-func (b *growthTrial) write(ranks []uint32, deletes bool) (slowest time.Duration, err error) {
+func (g *growthTrial) write(ranks []uint32, deletes bool) (slowest time.Duration, err error) {
 	for commit := range slices.Chunk(ranks, blobsPerCommit) {
-		keys, values := b.keysOf(commit), [][]byte(nil)
+		keys := g.keysOf(commit)
+		values := [][]byte(nil)
 		for i := 0; i < len(commit) && !deletes; i++ {
-			values = append(values, b.valueOf(commit[i]))
+			values = append(values, g.valueOf(commit[i]))
 		}
-		slowest = max(slowest, timed(func() { err = b.db.Write(keys, values) }))
+		slowest = max(slowest, timed(func() { err = g.db.Write(keys, values) }))
 		if err != nil {
 			break
 		}
@@ -103,13 +109,15 @@ func (b *growthTrial) write(ranks []uint32, deletes bool) (slowest time.Duration
 	return slowest, err
 }
 
-// seek returns the time of seeks from some ranks, each of which must find the entry of the wanted one.
-func (b *growthTrial) seek(from, want []uint32) (elapsed time.Duration, err error) {
-	starts, keys := b.keysOf(from), b.keysOf(want)
+// seek times a seek from each rank in from, and checks that it finds the entry of the matching
+// rank in want.
+func (g *growthTrial) seek(from, want []uint32) (elapsed time.Duration, err error) {
+	starts := g.keysOf(from)
+	keys := g.keysOf(want)
 	var right, seen int
 	elapsed = timed(func() {
-		err = b.db.Seek(starts, func(key uint64, value []byte) {
-			if key == keys[seen] && bytes.Equal(value, b.valueOf(want[seen])) {
+		err = g.db.Seek(starts, func(key uint64, value []byte) {
+			if key == keys[seen] && bytes.Equal(value, g.valueOf(want[seen])) {
 				right++
 			}
 			seen++
@@ -118,70 +126,72 @@ func (b *growthTrial) seek(from, want []uint32) (elapsed time.Duration, err erro
 	return elapsed, errors.Join(err, checkAnswer("the number of right entries", uint64(right), uint64(len(want))))
 }
 
-// timeWrites runs up to the close, so that it counts the work that a store had put
-// off. It then opens the store again, which must hold just the ranks that are left.
-func (b *growthTrial) timeWrites(ranks []uint32, deletes bool, left []uint32) (err error) {
+// timeWrites times the writes and the close, so that work which a store defers is counted. It then
+// reopens the store, and checks that it holds just the ranks in left.
+func (g *growthTrial) timeWrites(ranks []uint32, deletes bool, left []uint32) (err error) {
 	const entryBytes = 8 + blobBytes
 	var slowest time.Duration
-	b.heap.release()
+	g.heap.release()
 	_, before := bytesWritten()
 	elapsed := timed(func() {
-		slowest, err = b.write(ranks, deletes)
-		err = errors.Join(err, b.close())
+		slowest, err = g.write(ranks, deletes)
+		err = errors.Join(err, g.close())
 	})
 	_, after := bytesWritten()
-	size, sizeErr := folderBytes(b.dir)
-	if err = errors.Join(err, sizeErr, b.open()); err != nil {
+	size, sizeErr := folderBytes(g.dir)
+	if err = errors.Join(err, sizeErr, g.open()); err != nil {
 		return err
 	}
-	b.record(b.trial, result.Time, nanosPer(elapsed, max(len(ranks), 1)))
-	b.record(b.trial, result.Slowest, float64(slowest))
+	g.record(g.trial, result.Time, nanosPer(elapsed, max(len(ranks), 1)))
+	g.record(g.trial, result.Slowest, float64(slowest))
 	if after > before && !deletes {
-		b.record(b.trial, result.Written, float64(after-before)/float64(len(ranks))/entryBytes)
+		g.record(g.trial, result.Written, float64(after-before)/float64(len(ranks))/entryBytes)
 	}
-	b.record(b.trial, result.BytesPerKey, float64(size)/float64(len(left)))
+	g.record(g.trial, result.BytesPerKey, float64(size)/float64(len(left)))
 
-	length, lenErr := b.db.Len()
+	length, lenErr := g.db.Len()
 	sample := evenSample(left, batchSize)
-	_, err = b.seek(sample, sample)
+	_, err = g.seek(sample, sample)
 	return errors.Join(lenErr, err, checkAnswer("the length", uint64(length), uint64(len(left))))
 }
 
-func (b *growthTrial) timeRandomFill() error {
-	ranks := distinctRanks(b.random("writes", 0), b.N, b.N)
-	return b.timeWrites(ranks, setting, ranks)
+func (g *growthTrial) timeRandomFill() error {
+	ranks := distinctRanks(g.random("writes", 0), g.N, g.N)
+	return g.timeWrites(ranks, setting, ranks)
 }
 
-func (b *growthTrial) timeRisingFill() error {
-	ranks := rankRange(0, b.N)
-	return b.timeWrites(ranks, setting, ranks)
+func (g *growthTrial) timeRisingFill() error {
+	ranks := rankRange(0, g.N)
+	return g.timeWrites(ranks, setting, ranks)
 }
 
-func (b *growthTrial) timeShrinking() error {
-	if _, err := b.write(rankRange(0, b.N), setting); err != nil {
+func (g *growthTrial) timeShrinking() error {
+	if _, err := g.write(rankRange(0, g.N), setting); err != nil {
 		return err
 	}
-	deleted := distinctRanks(b.random("writes", 0), b.N-(b.N+9)/10, b.N)
-	return b.timeWrites(deleted, deleting, newRankSet(b.N, deleted).others(b.N))
+	deleted := distinctRanks(g.random("writes", 0), g.N-(g.N+9)/10, g.N)
+	return g.timeWrites(deleted, deleting, newRankSet(g.N, deleted).others(g.N))
 }
 
-// timeSeeks seeks the least key, before and after that key and those that follow it are deleted.
-func (b *growthTrial) timeSeeks() error {
+// timeSeeks times a seek of the least key, before and after a long run of keys from there is
+// deleted. A store that keeps tombstones has to step over them.
+func (g *growthTrial) timeSeeks() error {
 	const mostDeleted, seeksPerIteration = 100_000, 16
-	deleted := min(mostDeleted, b.N/2)
+	deleted := min(mostDeleted, g.N/2)
 	after := func(ranks []uint32, deletes bool, found int) (time.Duration, error) {
-		if _, err := b.write(ranks, deletes); err != nil {
+		if _, err := g.write(ranks, deletes); err != nil {
 			return 0, err
 		}
-		from, want := make([]uint32, seeksPerIteration), slices.Repeat([]uint32{uint32(found)}, seeksPerIteration)
-		return b.timeIterations(b.Budget, func() (time.Duration, error) { return b.seek(from, want) })
+		from := make([]uint32, seeksPerIteration)
+		want := slices.Repeat([]uint32{uint32(found)}, seeksPerIteration)
+		return g.timeIterations(g.Budget, func() (time.Duration, error) { return g.seek(from, want) })
 	}
-	whole, err := after(rankRange(0, b.N), setting, 0)
+	whole, err := after(rankRange(0, g.N), setting, 0)
 	if err != nil {
 		return err
 	}
 	past, err := after(rankRange(0, deleted), deleting, deleted)
-	b.record(b.trial, result.Time, nanosPer(past, seeksPerIteration))
-	b.record(b.trial, result.Slowdown, float64(past)/float64(max(whole, 1)))
+	g.record(g.trial, result.Time, nanosPer(past, seeksPerIteration))
+	g.record(g.trial, result.Slowdown, float64(past)/float64(max(whole, 1)))
 	return err
 }

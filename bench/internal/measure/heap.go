@@ -6,11 +6,11 @@ import (
 	"time"
 )
 
-// heap collects garbage before timed rounds, and measures what is live.
+// A heap collects garbage before timed work, and measures the live heap.
 type heap struct{ allocatedAtLastGC uint64 }
 
-// settle collects, unless next to nothing was allocated since the last time: a
-// collection takes a second when 100M keys are live.
+// collectIfNeeded collects garbage, unless next to nothing was allocated since the last
+// collection, which takes a second when 100M keys are live.
 func (h *heap) collectIfNeeded() {
 	const negligible = 64 << 10
 	if memStats().TotalAlloc-h.allocatedAtLastGC > negligible {
@@ -23,9 +23,9 @@ func (h *heap) collect() runtime.MemStats {
 	return h.noteCollection()
 }
 
-// release collects, and returns the free pages to the system. It comes before
-// a round that allocates: otherwise the first contender would pay for the page
-// faults, and the rest would reuse its pages.
+// release collects garbage, and returns the free pages to the system. It precedes a trial that
+// allocates. Otherwise the first implementation would pay for the page faults, and the rest would
+// reuse its pages.
 func (h *heap) release() runtime.MemStats {
 	debug.FreeOSMemory()
 	return h.noteCollection()
@@ -37,18 +37,18 @@ func (h *heap) noteCollection() runtime.MemStats {
 	return stats
 }
 
-// cost is what one call took.
+// A cost is the time and memory that one call took.
 type cost struct {
 	elapsed time.Duration
 	// kept is the growth of the live heap, and allocated includes the garbage too.
 	kept, allocated int64
 }
 
-// measure times a call and weighs it. The caller must keep the call's inputs
-// and results alive until measure returns.
+// measure returns the cost of a call. The caller must keep the call's inputs and results alive
+// until measure returns.
 func (h *heap) measure(call func()) cost {
-	// Pools and finalizers let go only at a second collection, which would
-	// then be taken for the call's doing. That shows only on a small heap.
+	// Pools and finalizers release memory only at a second collection, and that would be credited
+	// to the call. On a large heap the amount is negligible and a collection is slow.
 	const smallHeap = 256 << 20
 	before := h.release()
 	if before.HeapAlloc < smallHeap {
@@ -66,7 +66,8 @@ func allocatedBy(call func()) int64 {
 	return int64(memStats().TotalAlloc - before)
 }
 
-// memStats returns a value: on the heap, its 6 kB would be counted as the contender's.
+// memStats returns its result by value: on the heap, its 6 kB would be counted as the
+// implementation's.
 func memStats() (stats runtime.MemStats) {
 	runtime.ReadMemStats(&stats)
 	return stats

@@ -7,7 +7,7 @@ import (
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 
-// The names of the contenders that are maps in memory.
+// The names of the implementations that are maps in memory.
 const (
 	Alex    = "alex"
 	Tidwall = "tidwall"
@@ -20,7 +20,7 @@ const (
 	RMI     = "rmi"
 )
 
-// The groups of contenders.
+// The groups of implementations.
 const (
 	// Peers run by default, in the workloads that name them.
 	Peers     = "peers"
@@ -31,19 +31,20 @@ const (
 // KernelPrefix begins the name of alex on a chosen kernel.
 const KernelPrefix = Alex + "-"
 
-// Contender is a data structure under test.
+// An Implementation is a data structure under test.
 type Implementation struct {
 	Name  string
 	Group string
 	About string
-	// Ours is set if it is a part of this project. The others' figures are divided by such a one's.
+	// Ours is set for this project's own implementations. Reports divide the other figures in a
+	// row by theirs.
 	Ours bool
 
 	// bytesPerKey is a generous figure for numeric keys, for the memory estimate.
 	bytesPerKey int
 }
 
-// mapImplementations lists the maps in memory, whose stores the makers make.
+// mapImplementations lists the in-memory maps, which are made by [constructors].
 func mapImplementations() []Implementation {
 	const alexBytesPerKey = 30
 	all := []Implementation{
@@ -63,8 +64,8 @@ func mapImplementations() []Implementation {
 	return all
 }
 
-// Contenders lists the maps in memory, with alex on each kernel that this CPU
-// has, and then those that a group of workloads brings.
+// Implementations lists the in-memory maps, with alex on each kernel that this CPU has, and then
+// the implementations that belong to one group of workloads.
 func Implementations() []Implementation {
 	all := mapImplementations()
 	for _, g := range groups() {
@@ -73,7 +74,7 @@ func Implementations() []Implementation {
 	return all
 }
 
-// FindImplementation returns the contender with the given name, if this CPU can run it.
+// FindImplementation returns the implementation with the given name, if this CPU can run it.
 func FindImplementation(name string) (Implementation, bool) {
 	all := Implementations()
 	if at := slices.IndexFunc(all, func(c Implementation) bool { return c.Name == name }); at >= 0 {
@@ -82,13 +83,13 @@ func FindImplementation(name string) (Implementation, bool) {
 	return Implementation{}, false
 }
 
-// IsKernelVariant reports whether a contender is alex on a kernel chosen by name.
+// IsKernelVariant reports whether an implementation is alex on a kernel chosen by name.
 func IsKernelVariant(impl string) bool {
 	name, ok := strings.CutPrefix(impl, KernelPrefix)
 	return ok && slices.Contains(kernel.Available(), name)
 }
 
-// implementation is the name under which a contender's stores are made.
+// baseName returns Alex for a kernel variant such as alex-avx2, and any other name unchanged.
 func baseName(impl string) string {
 	if IsKernelVariant(impl) {
 		return Alex
@@ -96,7 +97,7 @@ func baseName(impl string) string {
 	return impl
 }
 
-// useKernel switches to the contender's kernel, if it names one.
+// useKernel switches to the implementation's kernel, if it names one.
 func useKernel(impl string) (restore func()) {
 	if IsKernelVariant(impl) {
 		return kernel.Use(strings.TrimPrefix(impl, KernelPrefix))
@@ -104,7 +105,8 @@ func useKernel(impl string) (restore func()) {
 	return func() {}
 }
 
-// A field is the contenders that can run a workload. Alex stands for its kernel variants too.
+// An implSet is the names of the implementations that can run a workload. Alex stands for its
+// kernel variants too.
 type implSet []string
 
 var (
@@ -113,10 +115,11 @@ var (
 	trees       = implSet{Alex, NewMap, Tidwall, BTreeG}
 	orderedMaps = trees.and(Google, Slice, SQLite)
 	allMaps     = orderedMaps.and(Builtin)
-	// ranking can find the rank of a key.
+	// ranking maps can find the rank of a key.
 	ranking = implSet{Alex, NewMap, Slice}
 )
 
-func (f implSet) and(more ...string) implSet { return slices.Concat(f, more) }
+// and returns a new set with more members.
+func (s implSet) and(more ...string) implSet { return slices.Concat(s, more) }
 
-func (f implSet) has(impl string) bool { return slices.Contains(f, baseName(impl)) }
+func (s implSet) has(impl string) bool { return slices.Contains(s, baseName(impl)) }

@@ -22,7 +22,7 @@ func (r *runner) runImport(j job) error {
 			return err
 		}
 		defer func() { err = errors.Join(err, Scratch.remove(dir)) }()
-		// In a large store this many fill the delta twice.
+		// In a large store this many writes fill the memtable twice.
 		writes := min((r.N+2)/3, 4_000_000)
 		r.heap.release()
 		peak := peakHeap(func() { err = r.importAndWrite(t, dir, writes) })
@@ -48,6 +48,7 @@ func (r *runner) runImport(j job) error {
 	})
 }
 
+// importAndWrite imports the streamed keys into a new store in dir, inserts more, and closes it.
 func (r *recorder) importAndWrite(t trial, dir string, writes int) error {
 	d, err := openDisk(t.impl, dir)
 	if err != nil {
@@ -63,7 +64,8 @@ func (r *recorder) importAndWrite(t trial, dir string, writes int) error {
 		var keys, values []uint64
 		for i := 0; i < writes && err == nil; i++ {
 			key, value := r.addedEntry(i)
-			keys, values = append(keys, key), append(values, value)
+			keys = append(keys, key)
+			values = append(values, value)
 			if len(keys) == commitSize || i == writes-1 {
 				slowest = max(slowest, timed(func() { err = d.db.Commit(keys, values) }))
 				keys, values = keys[:0], values[:0]
@@ -76,15 +78,16 @@ func (r *recorder) importAndWrite(t trial, dir string, writes int) error {
 	return errors.Join(err, closeErr)
 }
 
-// addedEntry returns new entry i of up to N: the neighbour of a streamed key.
+// addedEntry returns the ith of up to N entries that are not among the streamed ones. Its key
+// differs from a streamed key in the lowest bit.
 func (r *recorder) addedEntry(i int) (key, value uint64) {
 	const stride = 2654435761 // a prime above MaxKeys, so no rank comes twice
 	rank := int(uint64(i) * stride % uint64(r.N))
 	return r.streamedKey(rank) ^ 1, hashOf(rank) ^ 2
 }
 
-// peakHeap returns the most that the heap's spans in use came to during a call,
-// garbage included, as sampled every few milliseconds.
+// peakHeap returns the peak size of the heap during a call, garbage included, as sampled every few
+// milliseconds.
 func peakHeap(call func()) (peak uint64) {
 	done := make(chan struct{})
 	go func() {

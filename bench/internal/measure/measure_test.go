@@ -16,7 +16,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/setloop"
 )
 
-// everything is a case of every workload on every contender, as brief as can be.
+// everything is a case of every workload on every implementation, as brief as can be.
 func everything(data string, n int) Case {
 	c := Case{Data: data, N: n, Seed: 1, Rounds: 1, WriteRounds: 1, Goroutines: 3, Budget: 10 * time.Microsecond}
 	for _, workload := range Workloads() {

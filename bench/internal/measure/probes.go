@@ -9,19 +9,21 @@ import (
 
 const (
 	// batchSize is the number of probes in one call of a timed loop.
-	batchSize  = 1024
+	batchSize = 1024
+	// scanLength is the number of entries that the scan workload reads after each seek.
 	scanLength = 100
 	// A stream has one probe for each probeInterval of the budget. Fast
-	// contenders finish it early, and slow ones stop when the budget is spent.
+	// implementations finish it early, and slow ones stop when the budget is spent.
 	probeInterval = 150 * time.Nanosecond
 	// probeBytes bounds the bytes in the strings of one stream.
 	probeBytes = 64 << 20
 )
 
-// A prober draws about count probes, for one round of a read workload.
+// A probeGenerator draws about count probes, for one round of a read workload.
 type probeGenerator func(r *runner, rng *rand.Rand, count int) probes
 
-// probes is questions and their right answers. Only a question about a span has a high key.
+// probes is the arguments of a round's read operations, and the right answer to each. The lists
+// have equal lengths, except that highs is empty unless the operation takes a range.
 type probes struct {
 	ranks       []uint32
 	keys, highs loop.List
@@ -30,24 +32,27 @@ type probes struct {
 
 // A batch is the arguments of one call of a timed loop, and the right answer.
 type batch struct {
-	// number is the batch's place in its stream.
+	// number is the batch's index in its round.
 	number      int
 	ranks       []uint32
 	keys, highs loop.List
 	want        uint64
 }
 
+// probeCount returns the number of probes in a round.
 func (r *recorder) probeCount() int {
 	return wholeBatches(min(int(r.Budget/probeInterval), r.maxKeyCopies()))
 }
 
-// maxKeyCopies is how many copies of the keys a stream may hold.
+// maxKeyCopies returns how many copied keys fit in probeBytes.
 func (r *recorder) maxKeyCopies() int { return probeBytes / (r.meanKeyLength + 1) }
 
-// wholeBatches rounds a number of probes, and leaves a batch to warm up with and one to time.
+// wholeBatches rounds a number of probes down to whole batches. It returns at least two, one to
+// warm up with and one to time.
 func wholeBatches(count int) int { return max(count/batchSize, 2) * batchSize }
 
-// batches cuts up the probes, and gives their keys memory of their own.
+// batches splits the probes into batches, after copying their keys so that they share no memory
+// with stored keys.
 func (r *runner) batches(p probes) []batch {
 	r.set.Unshare(p.keys)
 	r.set.Unshare(p.highs)
@@ -67,6 +72,7 @@ func (p probes) inBatches() []batch {
 	return batches
 }
 
+// probesAt returns lookups of the keys of some ranks.
 func (r *runner) probesAt(ranks []uint32) probes {
 	return probes{ranks: ranks, keys: r.keys.At(ranks), answers: r.values.numbersAt(ranks)}
 }
@@ -83,13 +89,16 @@ func (r *runner) absentProbes(rng *rand.Rand, count int) probes {
 	return probes{ranks: make([]uint32, count), keys: r.set.Absent(count, rng), answers: make([]uint64, count)}
 }
 
-// betweenProbes asks for the floor of a point after each rank's key, or of the key if there is no room.
+// betweenProbes draws probes for Floor. Each is a key between a random key and the next, or that
+// key itself if there is no room.
 func (r *runner) betweenProbes(rng *rand.Rand, count int) probes {
 	p := r.presentProbes(rng, count)
 	p.keys, _ = r.set.After(p.ranks, rng)
 	return p
 }
 
+// ceilProbes draws probes for Ceil. The answer is the next key's value, or 0 after the last,
+// unless the probe had to be a present key.
 func (r *runner) ceilProbes(rng *rand.Rand, count int) probes {
 	p := r.presentProbes(rng, count)
 	var absent []bool
@@ -102,6 +111,8 @@ func (r *runner) ceilProbes(rng *rand.Rand, count int) probes {
 	return p
 }
 
+// scanProbes draws the starts of scans. There are fewer than count, as a scan takes longer than a
+// lookup.
 func (r *runner) scanProbes(rng *rand.Rand, count int) probes {
 	const lookupsPerScan = 8
 	p := r.presentProbes(rng, wholeBatches(count/lookupsPerScan))
@@ -111,6 +122,7 @@ func (r *runner) scanProbes(rng *rand.Rand, count int) probes {
 	return p
 }
 
+// indexProbes draws present keys, whose answers are their ranks.
 func (r *runner) indexProbes(rng *rand.Rand, count int) probes {
 	p := r.presentProbes(rng, count)
 	for i, rank := range p.ranks {
@@ -119,6 +131,7 @@ func (r *runner) indexProbes(rng *rand.Rand, count int) probes {
 	return p
 }
 
+// spanProbes draws ranges between two present keys, whose answers are their lengths.
 func (r *runner) spanProbes(rng *rand.Rand, count int) probes {
 	p := r.presentProbes(rng, count)
 	ends := drawRanks(count, func(i int) int { return int(p.ranks[i]) + rng.IntN(r.N-int(p.ranks[i])) })

@@ -10,9 +10,12 @@ import (
 
 const readsGroup = "reads"
 
+// readGroup lists the bulk build, and the workloads that read from it.
 func readGroup() group {
-	present, between := (*runner).presentProbes, (*runner).betweenProbes
-	readers, orderedReaders := allMaps.and(RMI), orderedMaps.and(RMI)
+	present := (*runner).presentProbes
+	between := (*runner).betweenProbes
+	readers := allMaps.and(RMI)
+	orderedReaders := orderedMaps.and(RMI)
 	return group{name: readsGroup, workloads: []workload{
 		{"build", "bulk build from sorted keys; per key", readers, (*runner).runBuild},
 		{"get", "look up a random present key", readers, readWorkload{probes: present, call: getLoop, touchesPages: true}.run},
@@ -31,7 +34,7 @@ func readGroup() group {
 	}}
 }
 
-// A readLoop answers one batch from a contender's store.
+// A readLoop runs one batch of probes on a map, and returns the sum of the answers.
 type readLoop func(m loop.Map, b batch) uint64
 
 func getLoop(m loop.Map, b batch) uint64       { return m.Get(b.keys) }
@@ -44,6 +47,7 @@ func indexLoop(m loop.Map, b batch) uint64     { return m.(loop.Ranker).Index(b.
 
 func spanLenLoop(m loop.Map, b batch) uint64 { return m.(loop.Ranker).SpanLen(b.keys, b.highs) }
 
+// batchLoop uses the map's batched lookup if it has one.
 func batchLoop(m loop.Map, b batch) uint64 {
 	if batched, ok := m.(loop.BatchGetter); ok {
 		return batched.GetBatch(b.keys)
@@ -59,28 +63,30 @@ func bestGetLoop(m loop.Map, b batch) uint64 {
 	return m.Get(b.keys)
 }
 
-// A reading is the method of a workload that only reads.
+// A readWorkload times one kind of read operation.
 type readWorkload struct {
 	probes probeGenerator
 	call   readLoop
-	// create makes a store for this workload alone. If nil, the bulk-built one serves.
+	// create makes a map for this workload alone. If it is nil, the group's bulk-built map is
+	// used.
 	create func(r *runner, impl string) (loop.Map, error)
-	// touches is set for the first reads after a long idle spell.
+	// touchesPages is set if the map may have been idle for long: see runner.touchPages.
 	touchesPages bool
 }
 
-// reads asks the bulk-built stores.
+// reads returns a read workload on the bulk-built maps.
 func reads(probes probeGenerator, call readLoop) runFunc {
 	return readWorkload{probes: probes, call: call}.run
 }
 
-// getsFrom looks up present keys in stores that create makes.
+// getsFrom returns a workload of lookups of present keys, on maps that create makes.
 func getsFrom(create func(r *runner, impl string) (loop.Map, error)) runFunc {
 	return readWorkload{probes: (*runner).presentProbes, call: getLoop, create: create}.run
 }
 
 func (w readWorkload) run(r *runner, j job) error {
-	own, mapOf := mapCache{}, r.fullMap
+	own := mapCache{}
+	mapOf := r.fullMap
 	if w.create != nil {
 		if err := r.releaseBuilt(); err != nil {
 			return err
@@ -97,7 +103,8 @@ func (w readWorkload) run(r *runner, j job) error {
 			return err
 		}
 		if streamRound != t.round {
-			stream, streamRound = r.batches(w.probes(r, r.random(j.workload, t.round), r.probeCount())), t.round
+			stream = r.batches(w.probes(r, r.random(j.workload, t.round), r.probeCount()))
+			streamRound = t.round
 		}
 		if t.round == 0 && w.touchesPages {
 			r.touchPages(m)
@@ -107,8 +114,8 @@ func (w readWorkload) run(r *runner, j job) error {
 	return errors.Join(err, own.releaseAll())
 }
 
-// grown returns a store that grew by shuffled inserts, or a bulk-built one for
-// a contender that is too slow to grow that way.
+// grown returns a map that grew by shuffled inserts, or a bulk-built one for an implementation
+// that is too slow to grow that way.
 func (r *runner) grown(impl string) (loop.Map, error) {
 	if r.writeLimit(impl) < r.N {
 		return r.bulkLoaded(r.newMap, impl, nil)
@@ -121,16 +128,15 @@ func (r *runner) grown(impl string) (loop.Map, error) {
 	return m, err
 }
 
-// touch reads from all over a store, untimed. On a virtual machine the first
-// use of a page that has lain idle can cost microseconds, and a large store has
-// more pages than a round's warm-up reaches.
+// touchPages reads from all over a map, untimed. On a virtual machine the first use of an idle
+// page can cost microseconds, and a large map has more pages than a round's warm-up reaches.
 func (r *runner) touchPages(m loop.Map) {
 	const stride = 64
 	m.Get(r.keys.At(drawRanks(r.N/stride, func(i int) int { return i * stride })))
 }
 
-// timeReads runs a stream until it or the budget ends. The first fifth is not
-// timed: it brings back into the cache what the last contender pushed out.
+// timeReads times the batches until they or the budget run out, and checks each one's answer. The
+// first fifth is not timed: it refills the cache after the previous implementation.
 func (r *recorder) timeReads(t trial, stream []batch, call func(batch) uint64) error {
 	run := func(batches []batch, budget time.Duration) (done int, elapsed time.Duration, err error) {
 		began := time.Now()
@@ -150,6 +156,7 @@ func (r *recorder) timeReads(t trial, stream []batch, call func(batch) uint64) e
 	return err
 }
 
+// runGarbage records the bytes that a Get, a Floor and a scan allocate together.
 func (r *runner) runGarbage(j job) error {
 	return r.runRounds(j, r.Rounds, func(t trial) error {
 		m, err := r.fullMap(t.impl)

@@ -11,7 +11,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
-// A recorder gives the contenders their turns and gathers their figures.
+// A recorder schedules the trials of a case and collects their figures. Its Budget is never zero.
 type recorder struct {
 	Case
 	// meanKeyLength is the mean number of bytes that a key points to.
@@ -20,13 +20,15 @@ type recorder struct {
 	measured      result.Case
 }
 
-// A turn is one contender's part in one round of a workload.
+// A trial is one implementation's run in one round of a workload.
 type trial struct {
-	workload   string
-	impl       string
-	round      int
+	workload string
+	impl     string
+	round    int
+	// goroutines is 0 unless the workload is concurrent.
 	goroutines int
-	partial    bool
+	// partial is set if the implementation runs only a part of the write stream.
+	partial bool
 }
 
 func newRecorder(c Case, keyType string) *recorder {
@@ -41,8 +43,8 @@ func newRecorder(c Case, keyType string) *recorder {
 	}}
 }
 
-// alternate gives each entrant a turn in each round, so that a slow spell of
-// the machine falls on all alike. Each round starts with another entrant.
+// runRounds gives each implementation one trial in each round, so that a slow period of the
+// machine affects all alike. The order rotates from round to round.
 func (r *recorder) runRounds(j job, rounds int, runOne func(trial) error) error {
 	workload, impls := j.workload, j.impls
 	for round := range rounds {
@@ -62,6 +64,7 @@ func (r *recorder) runRounds(j job, rounds int, runOne func(trial) error) error 
 	return nil
 }
 
+// record adds one round's figure to the trial's cell, and creates the row if need be.
 func (r *recorder) record(t trial, metric result.Metric, value float64) {
 	at := slices.IndexFunc(r.measured.Rows, func(row result.Row) bool {
 		return row.Workload == t.workload && row.Metric == metric && row.Goroutines == t.goroutines
@@ -82,16 +85,17 @@ func (r *recorder) recordBytes(t trial, bytes int64) {
 	r.record(t, result.BytesPerKey, float64(bytes)/float64(r.N))
 }
 
-// repeat times an action that may be too short to time once, as on 100 keys.
-// The action prepares itself, and returns the time of the part that counts.
+// repeatIfShort returns the time of an action that has run once, taking first. With few keys one
+// run is too short to time, so it calls again repeatedly and returns the mean. again does its own
+// setup, and returns the time of the measured part.
 func (r *recorder) repeatIfShort(first time.Duration, again func() (time.Duration, error)) (mean time.Duration, err error) {
-	// The size decides, not the time, so that all contenders are treated alike.
+	// The size decides, not the time, so that all implementations are treated alike.
 	const largestRepeated = 200_000
 	enough := r.Budget / 5
 	if r.N > largestRepeated {
 		return first, nil
 	}
-	// An untimed pass takes the page faults, and the timed one reuses its memory.
+	// The first loop is not timed. It finds the number of repeats and takes the page faults.
 	var total, count time.Duration
 	for began := time.Now(); count == 0 || time.Since(began) < enough; count++ {
 		if _, err := again(); err != nil {
@@ -109,8 +113,8 @@ func (r *recorder) repeatIfShort(first time.Duration, again func() (time.Duratio
 	return total / count, nil
 }
 
-// laps repeats an action for about a budget, after a fifth of it to warm up, and
-// returns the mean. The action returns the time of the part that counts.
+// timeIterations calls iteration for about the budget, of which the first fifth is a warm-up, and
+// returns the mean. iteration returns the time of its measured part.
 func (r *recorder) timeIterations(budget time.Duration, iteration func() (time.Duration, error)) (mean time.Duration, err error) {
 	r.heap.collectIfNeeded()
 	for _, length := range []time.Duration{budget / 5, budget * 4 / 5} {
@@ -128,17 +132,18 @@ func (r *recorder) timeIterations(budget time.Duration, iteration func() (time.D
 }
 
 // random returns a source that depends only on the seed and its arguments, so
-// that contenders get the same operations even when they run apart.
+// that implementations get the same operations even when they run apart.
 func (r *recorder) random(purpose string, round int) *rand.Rand {
 	hash := fnv.New64a()
 	hash.Write([]byte(purpose))
 	return rand.New(rand.NewPCG(r.Seed, hash.Sum64()+uint64(round)))
 }
 
-// finish puts the rows in order, which differs from the order of running if the contenders ran apart.
+// finish returns the results, with the rows in the order of [Workloads]. They were recorded in
+// another order if there were several passes.
 func (r *recorder) finish() result.Case {
 	if r.IsStreamed() {
-		return r.measured // Its rows are the steps of one story.
+		return r.measured // Its rows are consecutive steps, and stay in that order.
 	}
 	position := map[string]int{}
 	for i, w := range Workloads() {
@@ -148,6 +153,7 @@ func (r *recorder) finish() result.Case {
 	return r.measured
 }
 
+// checkAnswer returns an error if got is not want.
 func checkAnswer(what string, got, want uint64) error {
 	if got != want {
 		return fmt.Errorf("wrong answer: %s is %d, and the sorted keys give %d", what, got, want)

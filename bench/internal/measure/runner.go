@@ -25,50 +25,60 @@ type runner struct {
 	set    dataset.Set
 	keys   loop.List
 	values values
-	// built holds every key, for each contender, and serves all the reads of a group.
+	// built holds each implementation's map of every key, which the reads of a group share.
 	built mapCache
-	// tables is the same for the group sql.
+	// tables holds each implementation's full table, which the workloads of the group sql share.
 	tables map[string]*sqltable.Table
 	// temporary is the current group's folder, if it has asked for one.
 	temporary string
 }
 
+// A mapCache holds open maps by the name of their implementation.
 type mapCache map[string]loop.Map
 
-// obtain returns a contender's store, which create makes the first time.
-func (m mapCache) getOrCreate(impl string, create func() (loop.Map, error)) (loop.Map, error) {
-	if held, ok := m[impl]; ok {
+// getOrCreate returns an implementation's map, and calls create if it has none.
+func (c mapCache) getOrCreate(impl string, create func() (loop.Map, error)) (loop.Map, error) {
+	if held, ok := c[impl]; ok {
 		return held, nil
 	}
 	made, err := create()
 	if err == nil {
-		m[impl] = made
+		c[impl] = made
 	}
 	return made, err
 }
 
-// release closes a contender's store, if it has one.
-func (m mapCache) release(impl string) error {
-	held, ok := m[impl]
+// release closes and forgets an implementation's map, if it has one.
+func (c mapCache) release(impl string) error {
+	held, ok := c[impl]
 	if !ok {
 		return nil
 	}
-	delete(m, impl)
+	delete(c, impl)
 	return held.Close()
 }
 
-func (m mapCache) releaseAll() (err error) {
-	for impl := range m {
-		err = errors.Join(err, m.release(impl))
+func (c mapCache) releaseAll() (err error) {
+	for impl := range c {
+		err = errors.Join(err, c.release(impl))
 	}
 	return err
 }
 
+// newRunner returns a runner for a data set, without the implementations that cannot hold its
+// keys.
 func newRunner(c Case, set dataset.Set) *runner {
-	m := constructorsFor(loop.MapType{Keys: set.TypeName(), Pointers: c.Pointers})
+	constructors := constructorsFor(loop.MapType{Keys: set.TypeName(), Pointers: c.Pointers})
 	c.N = set.Len()
-	c.Implementations = slices.DeleteFunc(slices.Clone(c.Implementations), m.lacks)
-	r := &runner{recorder: newRecorder(c, set.TypeName()), constructors: m, set: set, keys: set.All(), built: mapCache{}, tables: map[string]*sqltable.Table{}}
+	c.Implementations = slices.DeleteFunc(slices.Clone(c.Implementations), constructors.lacks)
+	r := &runner{
+		recorder:     newRecorder(c, set.TypeName()),
+		constructors: constructors,
+		set:          set,
+		keys:         set.All(),
+		built:        mapCache{},
+		tables:       map[string]*sqltable.Table{},
+	}
 	r.meanKeyLength = set.MeanLength()
 	if c.Pointers {
 		r.values = pointerValues(c.N, r.random("values", 0))
@@ -78,6 +88,7 @@ func newRunner(c Case, set dataset.Set) *runner {
 	return r
 }
 
+// run measures every workload of the case.
 func (r *runner) run() (result.Case, error) {
 	for _, pass := range r.passes() {
 		if err := errors.Join(r.runPass(pass), r.built.releaseAll()); err != nil {
@@ -88,6 +99,7 @@ func (r *runner) run() (result.Case, error) {
 	return r.finish(), nil
 }
 
+// runPass runs every group of workloads on some of the implementations.
 func (r *runner) runPass(impls []string) error {
 	for _, g := range groups() {
 		if err := errors.Join(r.runGroup(g, impls), r.releaseBuilt(), r.closeTables(), r.removeFolder()); err != nil {
@@ -119,7 +131,7 @@ func (r *runner) folder() (path string, err error) {
 	return r.temporary, err
 }
 
-// subfolder makes an empty folder within that one.
+// subfolder makes an empty folder within the group's temporary folder.
 func (r *runner) subfolder(impl string) (string, error) {
 	parent, err := r.folder()
 	if err != nil {
@@ -137,8 +149,8 @@ func (r *runner) removeFolder() error {
 	return Scratch.remove(path)
 }
 
-// weigh times and weighs a call that stores keys. The call gets copies that
-// nothing else holds, so the weight includes their bytes if it keeps them.
+// measureWithKeys returns the cost of a call that stores entries. The call gets copies of the keys
+// that nothing else holds, so the bytes that keys point to are counted if the map keeps them.
 func (r *runner) measureWithKeys(e loop.Entries, call func(own loop.Entries)) cost {
 	defer runtime.KeepAlive(e)
 	if !r.set.HoldsMemory() {
@@ -157,6 +169,7 @@ func (r *runner) measureWithKeys(e loop.Entries, call func(own loop.Entries)) co
 	return spent
 }
 
+// runBuild times bulk builds, and keeps the last of each implementation for the group's reads.
 func (r *runner) runBuild(j job) error {
 	return r.runRounds(j, r.Rounds, func(t trial) error {
 		if t.round > 0 && (r.N > singleBuildSize || r.reusesBuilt(t.impl)) {
@@ -184,9 +197,9 @@ func (r *runner) runBuild(j job) error {
 	})
 }
 
-// recordBuiltBytes weighs a second build if the first shares memory with the
-// data set. That one is not used for the reads, since copying would put
-// neighbouring keys side by side in memory.
+// recordBuiltBytes records the size of a bulk-built map. If its keys share memory with the data
+// set, it measures a second build from copied keys. The reads do not use that one, since copying
+// puts neighbouring keys side by side in memory.
 func (r *runner) recordBuiltBytes(t trial, built loop.Map, spent cost) error {
 	if _, outside := built.(loop.OffHeap); outside || !r.set.HoldsMemory() {
 		r.recordBytes(t, bytesHeld(built, spent))
@@ -212,12 +225,14 @@ func (r *runner) timeBuild(impl string) (time.Duration, error) {
 	return elapsed, errors.Join(err, m.Close())
 }
 
+// recordShape records the shape of alex's tree, and ignores other implementations.
 func (r *recorder) recordShape(t trial, m loop.Map) {
 	if tree, ok := m.(interface{ Shape() *result.Shape }); ok && t.impl == Alex {
 		r.measured.Shape = tree.Shape()
 	}
 }
 
+// bytesHeld returns the size of a map, given the cost of filling it.
 func bytesHeld(m loop.Map, filling cost) int64 {
 	if outside, ok := m.(loop.OffHeap); ok {
 		return outside.OffHeapBytes()
@@ -225,18 +240,18 @@ func bytesHeld(m loop.Map, filling cost) int64 {
 	return filling.kept
 }
 
-// reusesBuilt reports whether a contender is so slow to build that one store
-// must serve all its workloads.
+// reusesBuilt reports whether an implementation is so slow to build that one map must serve all
+// its workloads.
 func (r *runner) reusesBuilt(impl string) bool {
 	return impl == SQLite && r.N > sqliteWrites
 }
 
-// full returns the contender's store of every key, building it if need be.
+// fullMap returns the implementation's map of every key, building it if need be.
 func (r *runner) fullMap(impl string) (loop.Map, error) {
 	return r.built.getOrCreate(impl, func() (loop.Map, error) { return r.bulkLoaded(r.newMap, impl, nil) })
 }
 
-// loaded returns a new store, bulk loaded with every key but those of the absent ranks.
+// bulkLoaded returns a new map, bulk loaded with every key but those of the absent ranks.
 func (r *runner) bulkLoaded(open func(string) (loop.Map, error), impl string, absent []uint32) (loop.Map, error) {
 	m, err := open(impl)
 	if err != nil {
@@ -252,7 +267,7 @@ func (r *runner) bulkLoaded(open func(string) (loop.Map, error), impl string, ab
 	return m, nil
 }
 
-// releaseBuilt makes room for the workloads that build stores of their own.
+// releaseBuilt closes the shared maps, to make room for workloads that build their own.
 func (r *runner) releaseBuilt() (err error) {
 	for impl := range r.built {
 		if !r.reusesBuilt(impl) {
@@ -262,8 +277,8 @@ func (r *runner) releaseBuilt() (err error) {
 	return err
 }
 
-// verify checks that a store holds every key but the removed ones, by its
-// length and by a sample of the written keys, the removed keys and all keys.
+// verify checks that a map holds every key but the removed ones. It checks the length, and samples
+// of the written keys, the removed keys and all keys.
 func (r *runner) verify(m loop.Map, written, removed []uint32) error {
 	const sampleSize = 1000
 	if err := checkAnswer("the length", uint64(m.Len()), uint64(r.N-len(removed))); err != nil {

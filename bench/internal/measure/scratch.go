@@ -6,7 +6,8 @@ import (
 	"sync"
 )
 
-// Scratch knows the temporary folders of the running workloads.
+// Scratch tracks the temporary folders of the running workloads, so that an interrupt can remove
+// them.
 var Scratch scratch
 
 type scratch struct {
@@ -35,8 +36,8 @@ func (s *scratch) remove(path string) error {
 	return os.RemoveAll(path)
 }
 
-// Abandon removes the folders from under their workloads, for a process that is
-// about to exit. A workload that then fails, or wants a folder, blocks for good.
+// Abandon removes the folders while their workloads run, for a process that is about to exit. It
+// never unlocks, so a workload that then fails or asks for a folder blocks until the exit.
 func (s *scratch) Abandon() (err error) {
 	s.mu.Lock()
 	for path := range s.folders {

@@ -10,7 +10,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/setloop"
 )
 
-// Plain is the contender that does a job with alex.Map's own methods.
+// Plain is the implementation that does a job with alex.Map's own methods.
 const Plain = "plain"
 
 var (
@@ -19,8 +19,11 @@ var (
 	searcherConstructors = map[string]func([]uint64) (setloop.Searcher, error){Alex: setloop.NewIndex, Slice: setloop.NewBisection}
 )
 
+// setGroup lists the workloads on sets, on pairs of maps and on sorted slices.
 func setGroup() group {
-	sets, combiners, searchers := implSet{Alex, Plain, Tidwall}, implSet{Alex, Plain}, implSet{Alex, Slice}
+	sets := implSet{Alex, Plain, Tidwall}
+	combiners := implSet{Alex, Plain}
+	searchers := implSet{Alex, Slice}
 	union := binaryOperation{setloop.MapOps.Union, func(inA, inB bool) bool { return inA || inB }}
 	intersection := binaryOperation{setloop.MapOps.Intersection, func(inA, inB bool) bool { return inA && inB }}
 	difference := binaryOperation{setloop.MapOps.Difference, func(inA, inB bool) bool { return inA && !inB }}
@@ -49,7 +52,7 @@ func (r *runner) shuffledEntries() (keys, values []uint64) {
 	return loop.Unpack[uint64, uint64](r.entriesAt(distinctRanks(r.random("writes", 0), r.N, r.N)))
 }
 
-// recordTimeAndHeap records the time and the heap, for each key, of a call that makes something.
+// recordTimeAndHeap records the time that create takes and the heap that it keeps, for each key.
 func (r *runner) recordTimeAndHeap(t trial, create func()) error {
 	spent := r.heap.measure(create)
 	mean, err := r.repeatIfShort(spent.elapsed, func() (time.Duration, error) { return timed(create), nil })
@@ -82,7 +85,8 @@ func (r *runner) runSetContains(j job) error {
 			sets[t.impl] = setConstructors[baseName(t.impl)]()
 			sets[t.impl].Insert(keys)
 		}
-		s, p := sets[t.impl], r.presentProbes(r.random(j.workload, t.round), r.probeCount())
+		s := sets[t.impl]
+		p := r.presentProbes(r.random(j.workload, t.round), r.probeCount())
 		for i := range p.answers {
 			p.answers[i] = 1
 		}
@@ -90,6 +94,7 @@ func (r *runner) runSetContains(j job) error {
 	})
 }
 
+// searches returns a workload that finds the positions of random keys in the sorted slice.
 func searches(search func(setloop.Searcher, []uint64) uint64) runFunc {
 	return func(r *runner, j job) error {
 		return r.runRounds(j, r.Rounds, func(t trial) error {
@@ -122,22 +127,26 @@ func checkMap(m setloop.Map, length int, sum uint64) error {
 	return errors.Join(checkAnswer("the length", uint64(m.Len()), uint64(length)), checkAnswer("the sum of the values", m.Sum(), sum))
 }
 
-// A pairing draws the ranks of two maps. If the second is a clone of the first, b has only the ranks that it adds.
+// A pairGenerator draws the ranks of two maps. If the second is a clone of the first, b has only
+// the ranks that it adds.
 type pairGenerator func(rng *rand.Rand, n int) (a, b []uint32, isClone bool)
 
+// interleaved gives each map a random two thirds of the keys.
 func interleaved(rng *rand.Rand, n int) (a, b []uint32, isClone bool) {
 	return distinctRanks(rng, n-n/3, n), distinctRanks(rng, n-n/3, n), false
 }
 
+// oneSmall gives the first map two thirds of the keys, and the second at most 1,000.
 func oneSmall(rng *rand.Rand, n int) (a, b []uint32, isClone bool) {
 	return distinctRanks(rng, n-n/3, n), distinctRanks(rng, min(n/10+1, 1000), n), false
 }
 
-// apart overlaps by one key.
+// apart gives the maps the lower and the upper half of the keys, which overlap by one.
 func apart(_ *rand.Rand, n int) (a, b []uint32, isClone bool) {
 	return rankRange(0, n/2+1), rankRange(n/2, n-n/2), false
 }
 
+// cloned makes the second map a clone of the first, with 10 more keys.
 func cloned(rng *rand.Rand, n int) (a, b []uint32, isClone bool) {
 	added := distinctRanks(rng, min(10, n), n)
 	return newRankSet(n, added).others(n), added, true
@@ -151,19 +160,21 @@ type pair struct {
 
 func (r *runner) newPair(draw pairGenerator) (p pair, err error) {
 	a, b, isClone := draw(r.random("pair", 0), r.N)
-	p.inA, p.inB = newRankSet(r.N, a), newRankSet(r.N, b)
+	p.inA = newRankSet(r.N, a)
+	p.inB = newRankSet(r.N, b)
 	if p.a, err = mapOps[Alex].Build(loop.Unpack[uint64, uint64](r.entriesAt(a))); err != nil {
 		return p, err
 	}
 	if isClone {
-		p.b, p.inB = p.a.With(loop.Unpack[uint64, uint64](r.entriesAt(b))), newRankSet(r.N, append(a, b...))
+		p.b = p.a.With(loop.Unpack[uint64, uint64](r.entriesAt(b)))
+		p.inB = newRankSet(r.N, append(a, b...))
 		return p, nil
 	}
 	p.b, err = mapOps[Alex].Build(loop.Unpack[uint64, uint64](r.entriesAt(b)))
 	return p, err
 }
 
-// tally counts the ranks that a rule keeps, and adds up their values.
+// countKept returns the expected length and sum of values of the result of an operation on a pair.
 func (r *runner) countKept(p pair, keeps func(inA, inB bool) bool) (count int, sum uint64) {
 	for rank, number := range r.values.numbers {
 		if keeps(p.inA.has(rank), p.inB.has(rank)) {
@@ -173,12 +184,13 @@ func (r *runner) countKept(p pair, keeps func(inA, inB bool) bool) (count int, s
 	return count, sum
 }
 
-// A combining is an operation that makes one map of two, and the rule for the keys that it keeps.
+// A binaryOperation makes one map of two. keeps says which keys the result must have.
 type binaryOperation struct {
 	call  func(ops setloop.MapOps, a, b setloop.Map) setloop.Map
 	keeps func(inA, inB bool) bool
 }
 
+// of returns a workload that times the operation on a generated pair.
 func (c binaryOperation) of(draw pairGenerator) runFunc {
 	return func(r *runner, j job) error {
 		p, err := r.newPair(draw)
@@ -188,7 +200,8 @@ func (c binaryOperation) of(draw pairGenerator) runFunc {
 		length, sum := r.countKept(p, c.keeps)
 		return r.runRounds(j, r.Rounds, func(t trial) error {
 			// Only the last result is walked, since that would empty the cache between two short calls.
-			ops, m := mapOps[baseName(t.impl)], setloop.Map(nil)
+			ops := mapOps[baseName(t.impl)]
+			m := setloop.Map(nil)
 			mean, err := r.timeIterations(r.Budget, func() (time.Duration, error) {
 				elapsed := timed(func() { m = c.call(ops, p.a, p.b) })
 				return elapsed, checkAnswer("the length", uint64(m.Len()), uint64(length))

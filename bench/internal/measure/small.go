@@ -13,13 +13,14 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
-// smallGroup makes many maps, each of its own random sample of the data set.
-// One map made again and again would teach the CPU its branches.
+// smallGroup lists the workloads on many small maps, each with its own random sample of the data
+// set. Repeating one map would train the branch predictor.
 func smallGroup() group {
 	g := group{name: "small"}
 	add := func(name, about string, ofSize func(size int) runFunc, sizes ...int) {
 		for _, size := range sizes {
-			g.workloads = append(g.workloads, workload{fmt.Sprint(name, size), fmt.Sprintf(about, humanize.Comma(int64(size))), trees, ofSize(size)})
+			description := fmt.Sprintf(about, humanize.Comma(int64(size)))
+			g.workloads = append(g.workloads, workload{fmt.Sprint(name, size), description, trees, ofSize(size)})
 		}
 	}
 	sizes := []int{1, 2, 4, 8, 16, 20, 40, 100, 300, 1000}
@@ -29,7 +30,8 @@ func smallGroup() group {
 	return g
 }
 
-// samples returns the ranks of many maps in a row, distinct within each map and in a random order.
+// samples returns the ranks of many maps, size after size. Within a map they are distinct and in a
+// random order.
 func samples(rng *rand.Rand, maps, size, n int) []uint32 {
 	ranks := make([]uint32, 0, maps*size)
 	// Floyd's algorithm draws each sample in time proportional to its size.
@@ -49,7 +51,8 @@ func samples(rng *rand.Rand, maps, size, n int) []uint32 {
 	return ranks
 }
 
-// withSmallMaps runs the turns of a workload on maps of a size, if the data set has that many keys.
+// withSmallMaps runs the rounds of a workload on maps of a size, if the data set has that many
+// keys.
 func (r *runner) withSmallMaps(j job, size int, runOne func(trial, loop.Filler) error) error {
 	if size > r.N {
 		return nil
@@ -63,9 +66,14 @@ func (r *runner) withSmallMaps(j job, size int, runOne func(trial, loop.Filler) 
 	})
 }
 
-// smallMapsPerIteration gives a lap far more branches than a CPU can remember.
-func (r *runner) smallMapsPerIteration(size int) int { return min(1<<17, r.probeCount()) / size }
+// smallMapsPerIteration returns a number of maps that together have far more branches than a CPU
+// can predict.
+func (r *runner) smallMapsPerIteration(size int) int {
+	const mostKeys = 1 << 17
+	return min(mostKeys, r.probeCount()) / size
+}
 
+// smallFills returns a workload that fills maps of a size, and records the heap that each holds.
 func smallFills(size int) runFunc {
 	return func(r *runner, j job) error {
 		maps := r.smallMapsPerIteration(size)
@@ -77,7 +85,8 @@ func smallFills(size int) runFunc {
 			held := r.measureWithKeys(all, func(own loop.Entries) { m.FillMaps(own, size) }).kept
 			for slot := range maps {
 				from, to := slot*size, (slot+1)*size
-				if err := checkAnswer("the sum of a map's values", m.GetHeld(slot, all.Keys.Part(from, to)), r.values.sumAt(ranks[from:to])); err != nil {
+				got := m.GetHeld(slot, all.Keys.Part(from, to))
+				if err := checkAnswer("the sum of a map's values", got, r.values.sumAt(ranks[from:to])); err != nil {
 					return err
 				}
 			}
@@ -95,7 +104,8 @@ func smallFills(size int) runFunc {
 	}
 }
 
-// smallDeletes fills a few maps at a time, untimed, so that they are emptied while in the cache.
+// smallDeletes returns a workload that empties maps of a size. It fills a few at a time, untimed,
+// so that they are emptied while in the cache.
 func smallDeletes(size int) runFunc {
 	return func(r *runner, j job) error {
 		const keysAtOnce = 4096
@@ -107,7 +117,8 @@ func smallDeletes(size int) runFunc {
 			for ofOneMap := range slices.Chunk(ranks, size) {
 				shuffled(rng, ofOneMap)
 			}
-			deleted, want := r.copiesAt(ranks).Keys, r.values.sumAt(ranks)
+			deleted := r.copiesAt(ranks).Keys
+			want := r.values.sumAt(ranks)
 			m.Hold(atOnce / size)
 			mean, err := r.timeIterations(r.Budget, func() (elapsed time.Duration, err error) {
 				var got uint64
@@ -124,7 +135,8 @@ func smallDeletes(size int) runFunc {
 	}
 }
 
-// smallGets sends each batch to the next of a few maps, which all stay in the cache.
+// smallGets returns a workload of lookups in maps of a size. Each batch goes to the next of a few
+// maps, which all stay in the cache.
 func smallGets(size int) runFunc {
 	return func(r *runner, j job) error {
 		const maps = 64
@@ -133,7 +145,10 @@ func smallGets(size int) runFunc {
 			ranks := samples(rng, maps, size, r.N)
 			m.Hold(maps)
 			m.FillMaps(r.copiesAt(ranks), size)
-			asked := drawRanks(r.probeCount(), func(i int) int { return int(ranks[i/batchSize%maps*size+rng.IntN(size)]) })
+			asked := drawRanks(r.probeCount(), func(i int) int {
+				slot := i / batchSize % maps
+				return int(ranks[slot*size+rng.IntN(size)])
+			})
 			return r.timeReads(t, r.batches(r.probesAt(asked)), func(b batch) uint64 {
 				return m.GetHeld(b.number%maps, b.keys)
 			})

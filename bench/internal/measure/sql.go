@@ -10,7 +10,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/sqltable"
 )
 
-// The contenders of the group sql.
+// The implementations of the group sql.
 const (
 	Learned  = "learned"
 	Ordinary = "ordinary"
@@ -23,6 +23,7 @@ const (
 	sqlStatements = 100_000
 )
 
+// sqlGroup lists the workloads that run the same SQL on a learned table and an ordinary one.
 func sqlGroup() group {
 	impls := implSet{Learned, Ordinary}
 	reads := func(runOne func(*runner, trial) error) runFunc {
@@ -93,7 +94,7 @@ func (r *runner) closeTables() (err error) {
 	return err
 }
 
-// tsOf gives each row a ts of its own, unrelated to its key.
+// tsOf returns the ts column of a row: distinct, and unrelated to its key.
 func tsOf(rank int) int64 { return int64(mix64(^uint64(rank))) }
 
 func (r *runner) sqlRows(ranks []uint32) []sqltable.Row {
@@ -105,7 +106,7 @@ func (r *runner) sqlRows(ranks []uint32) []sqltable.Row {
 	return rows
 }
 
-// fillSQL makes a contender's table, and returns the cost of the inserts.
+// fillSQL makes an implementation's table, and returns the cost of the inserts.
 func (r *runner) fillSQL(t trial) (*sqltable.Table, cost, error) {
 	if old := r.tables[t.impl]; old != nil {
 		if err := old.Close(); err != nil {
@@ -131,7 +132,7 @@ func (r *runner) checkSQL(table *sqltable.Table) error {
 	return cmp.Or(table.Err(), err)
 }
 
-// withSQL calls use with the contender's full table.
+// withSQL calls use with the implementation's full table, which it fills if need be.
 func (r *runner) withSQL(t trial, use func(*sqltable.Table) error) error {
 	if r.tables[t.impl] == nil {
 		if _, _, err := r.fillSQL(t); err != nil {
@@ -154,6 +155,8 @@ func (r *runner) sqlProbes(t trial) probes {
 	return r.presentProbes(r.random(t.workload, t.round), min(r.probeCount(), wholeBatches(sqlProbes)))
 }
 
+// sqlJoin returns a trial that stages a round's probes, and joins a batch of them in each
+// statement.
 func sqlJoin(join func(table *sqltable.Table, first, count int) uint64) func(*runner, trial) error {
 	return func(r *runner, t trial) error {
 		return r.withSQL(t, func(table *sqltable.Table) error {
@@ -188,14 +191,16 @@ func (r *runner) timeSQLEnds(t trial) error {
 		ends := r.sqlRows([]uint32{0, uint32(r.N - 1)})
 		least, greatest := ends[0].TS, ends[0].TS
 		for rank := range r.N {
-			least, greatest = min(least, tsOf(rank)), max(greatest, tsOf(rank))
+			least = min(least, tsOf(rank))
+			greatest = max(greatest, tsOf(rank))
 		}
 		const queries = 4
 		return r.timeQuery(t, table.Ends, uint64(ends[0].ID+ends[1].ID+least+greatest), queries)
 	})
 }
 
-// timeSQLPlainJoin has a small table of its own, since a join with no index may take quadratic time.
+// timeSQLPlainJoin times a join on a column with no index. It uses a small table of its own, since
+// that may take quadratic time.
 func (r *runner) timeSQLPlainJoin(t trial) error {
 	const most = 10_000
 	rows := r.sqlRows(distinctRanks(r.random(t.workload, t.round), min(r.N, most), r.N))
@@ -214,7 +219,7 @@ func (r *runner) timeSQLPlainJoin(t trial) error {
 	return cmp.Or(table.Close(), err)
 }
 
-// timeQuery repeats a query that does so many operations.
+// timeQuery repeats a query whose answer must be want, and records its time divided by operations.
 func (r *recorder) timeQuery(t trial, query func() uint64, want uint64, operations int) error {
 	mean, err := r.timeIterations(r.Budget, func() (time.Duration, error) {
 		var got uint64
@@ -225,7 +230,8 @@ func (r *recorder) timeQuery(t trial, query func() uint64, want uint64, operatio
 	return err
 }
 
-// timeSQLExec puts back rows that it has deleted, for which both tables then have room.
+// timeSQLExec times single-row inserts. It deletes the rows first, so both tables have room for
+// them.
 func (r *runner) timeSQLExec(t trial) error {
 	return r.withSQL(t, func(table *sqltable.Table) error {
 		rows := r.sqlRows(distinctRanks(r.random(t.workload, t.round), min((r.N+9)/10, sqlStatements), r.N))

@@ -26,7 +26,8 @@ func (r *runner) withSQLFile(t trial, absent []uint32, use func(table *sqltable.
 	return errors.Join(cmp.Or(table.Close(), err), os.RemoveAll(dir))
 }
 
-// sqlCommits inserts up to a tenth of the rows, so many to a commit.
+// sqlCommits returns a trial that inserts up to a tenth of the rows into a file, size rows to a
+// commit.
 func sqlCommits(size int) func(*runner, trial) error {
 	const mostCommits = 1000
 	return func(r *runner, t trial) error {
@@ -47,7 +48,8 @@ func sqlCommits(size int) func(*runner, trial) error {
 	}
 }
 
-// timeSQLOpen opens a file that nothing has open, and whose pages the system has in its cache.
+// timeSQLOpen times opening a database and its first query. No connection has the file open, and
+// its pages are in the system's cache.
 func (r *runner) timeSQLOpen(t trial) error {
 	return r.withSQLFile(t, nil, func(made *sqltable.Table, path string) error {
 		if err := made.Close(); err != nil {

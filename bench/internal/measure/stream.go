@@ -7,25 +7,27 @@ import (
 )
 
 const (
-	// mixOperations, removals and spanKeys cap streams whose cost an operation
-	// does not depend on their length.
+	// mixOperations, removals and spanKeys limit the length of streams. A longer one would take
+	// more time and give the same figure.
 	mixOperations = 4_000_000
 	removals      = 2_000_000
 	spanKeys      = 1_000_000
-	hotRanges     = 16
+	// hotRanges is the number of ranges that the skewed workload inserts into.
+	hotRanges = 16
 )
 
-// A stream is the operations of a write workload, as ranks. One that inserts
-// starts from a store that lacks just those keys, and ends with a full one. One
-// that removes starts from a full store.
+// A stream is the operations of a write workload, as ranks. One that inserts starts from a map
+// that lacks just those keys, and ends with a full one. One that removes starts from a full map.
+// Each write is preceded by an equal share of the reads.
 type stream struct {
 	writes, reads []uint32
 	removes       bool
-	// grown is set if the full store grew by those same keys, in their order, rather than in a bulk build.
+	// grown is set if the starting map gets the keys to remove by inserts, in the stream's order,
+	// rather than by a bulk build.
 	grown bool
 }
 
-// A streamer draws the stream of a write workload.
+// A streamGenerator draws the stream of a write workload.
 type streamGenerator func(r *runner, rng *rand.Rand) stream
 
 func (r *runner) randomHalf(rng *rand.Rand) stream {
@@ -61,7 +63,8 @@ func (r *runner) spanRemovals(*rand.Rand) stream {
 	return stream{writes: rankRange(r.N/3, min(max(r.N/10, 1), spanKeys)), removes: true}
 }
 
-// hotRanks is a tenth of the ranks, as one range at a random place in each of a few equal parts.
+// hotRanks returns a tenth of the ranks: one range at a random position in each of hotRanges equal
+// parts.
 func hotRanks(rng *rand.Rand, n int) []uint32 {
 	parts := min(hotRanges, n)
 	part := n / parts
@@ -73,6 +76,7 @@ func hotRanks(rng *rand.Rand, n int) []uint32 {
 	return ranks
 }
 
+// inArrivalOrder inserts every key in the data set's order of arrival, or shuffled if it has none.
 func (r *runner) inArrivalOrder(rng *rand.Rand) stream {
 	if ranks := r.set.ArrivalRanks(); ranks != nil {
 		return stream{writes: ranks}
@@ -80,8 +84,8 @@ func (r *runner) inArrivalOrder(rng *rand.Rand) stream {
 	return stream{writes: distinctRanks(rng, r.N, r.N)}
 }
 
-// mixStream reads only keys that are there from the start, so that the answers
-// do not depend on how reads and inserts interleave.
+// mixStream draws inserts and the lookups between them. It reads only keys that are present from
+// the start, so that the answers do not depend on how goroutines interleave.
 func (r *recorder) mixStream(rng *rand.Rand, readsPerWrite int) stream {
 	operations := min(r.N, mixOperations, r.maxKeyCopies())
 	writes := distinctRanks(rng, max(operations/(readsPerWrite+1), 1), r.N)
@@ -99,8 +103,8 @@ func (r *recorder) mixStream(rng *rand.Rand, readsPerWrite int) stream {
 	return stream{writes: writes, reads: reads}
 }
 
-// cut keeps the part of a stream that runs on a nearly full store: the last
-// inserts, or the first removals.
+// cut shortens a stream to a number of writes. It keeps the part that runs on a nearly full map:
+// the last inserts, or the first removals.
 func (s stream) cut(writes int) stream {
 	dropped := len(s.writes) - writes
 	switch {
@@ -109,7 +113,8 @@ func (s stream) cut(writes int) stream {
 	case s.removes:
 		return stream{writes: s.writes[:writes], removes: true}
 	default:
-		return stream{writes: s.writes[dropped:], reads: s.reads[dropped*(len(s.reads)/len(s.writes)):]}
+		readsPerWrite := len(s.reads) / len(s.writes)
+		return stream{writes: s.writes[dropped:], reads: s.reads[dropped*readsPerWrite:]}
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 // Collect is the workload that streams keys of its own, whatever the data set.
 const Collect = "collect"
 
+// streamedGroup lists the workloads that load more keys than a data set could hold beside them.
 func streamedGroup() group {
 	return group{streamed: true, workloads: []workload{
 		{Collect, "stream generated ascending keys through Collect; per key", onlyAlex, (*runner).runCollect},
@@ -18,7 +19,7 @@ func streamedGroup() group {
 	}}
 }
 
-// newStreamedRunner has no data set, and its values are numbers.
+// newStreamedRunner returns a runner with no data set. Its keys and values are uint64.
 func newStreamedRunner(c Case) *runner {
 	c.Pointers = false
 	return &runner{recorder: newRecorder(c, keytype.Uint64.Name), constructors: constructorsFor(loop.MapType{Keys: keytype.Uint64.Name})}
@@ -42,7 +43,8 @@ func (r *runner) runCollect(j job) error {
 	})
 }
 
-// streamedKey is a random key in the rank's own slot of 2^32.
+// streamedKey returns a key with the rank in its top 32 bits, and a hash of the rank and the seed
+// below.
 func (r *recorder) streamedKey(rank int) uint64 {
 	return uint64(rank)<<32 | mix64(uint64(rank)+r.Seed<<32)>>32
 }
@@ -57,9 +59,11 @@ func (r *recorder) streamedEntries(yield func(key, value uint64) bool) {
 
 func (r *recorder) streamedProbes(t trial) []batch {
 	ranks := randomRanks(r.random(t.workload, t.round), r.probeCount(), r.N)
-	keys, answers := make([]uint64, len(ranks)), make([]uint64, len(ranks))
+	keys := make([]uint64, len(ranks))
+	answers := make([]uint64, len(ranks))
 	for i, rank := range ranks {
-		keys[i], answers[i] = r.streamedKey(int(rank)), hashOf(int(rank))
+		keys[i] = r.streamedKey(int(rank))
+		answers[i] = hashOf(int(rank))
 	}
 	return probes{ranks: ranks, keys: loop.ListOf(keys), answers: answers}.inBatches()
 }

@@ -10,6 +10,7 @@ import (
 
 const walksGroup = "walks"
 
+// walkGroup lists the workloads that iterate over a whole map.
 func walkGroup() group {
 	const up, down = true, false
 	return group{name: walksGroup, workloads: []workload{
@@ -22,11 +23,15 @@ func walkGroup() group {
 	}}
 }
 
+// walks returns a workload that repeats one kind of iteration, and checks the sum of the values
+// and the last key.
 func walks(walk func(loop.Walker, loop.List) uint64, ascends bool) runFunc {
 	return func(r *runner, j job) error {
-		// So many entries pass between two readings of the clock.
+		// A small map is walked many times between two readings of the clock.
 		const entriesPerIteration = 1 << 16
-		walksPerIteration, want, end := entriesPerIteration/r.N+1, r.values.sumFrom(0, r.N), 0
+		walksPerIteration := entriesPerIteration/r.N + 1
+		want := r.values.sumFrom(0, r.N)
+		end := 0
 		if ascends {
 			end = r.N - 1
 		}

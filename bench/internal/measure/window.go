@@ -8,11 +8,12 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
-// A sliding is the method of a window that moves up through the data set.
+// A windowWorkload times a sliding window over the sorted keys: each step inserts the next key and
+// removes the least.
 type windowWorkload struct {
-	// bySpan makes a contender that can clear the span of the expired keys.
+	// bySpan removes the least key by clearing a range, in the implementations that can.
 	bySpan bool
-	// cloneEvery is the steps from one clone to the next, or 0 for none.
+	// cloneEvery is the number of steps from one clone to the next, or 0 for no clones.
 	cloneEvery int
 }
 
@@ -20,9 +21,10 @@ func (w windowWorkload) run(r *runner, j job) error {
 	const widest = 10_000
 	width := min(widest, r.N/2)
 	steps := min(r.N-width, removals, r.maxKeyCopies())
-	arrivals, expired := r.copiesAt(rankRange(width, steps)), r.copiesAt(rankRange(0, steps)).Keys
-	// isAt checks a window that has made some steps, by a sample of the keys that
-	// should be gone, the next to come, and all that should be there.
+	arrivals := r.copiesAt(rankRange(width, steps))
+	expired := r.copiesAt(rankRange(0, steps)).Keys
+	// isAt checks the window after some steps. It looks up a sample of the expired keys, every key
+	// that should be present, and the next to come.
 	isAt := func(step int, get func(loop.List) uint64) error {
 		asked := append(evenSample(rankRange(0, step), widest), rankRange(step, min(width+1, r.N-step))...)
 		return checkAnswer("the sum of a window's values", get(r.keys.At(asked)), r.values.sumFrom(step, width))
@@ -37,7 +39,8 @@ func (w windowWorkload) run(r *runner, j job) error {
 		}
 		elapsed := timed(func() { w.slide(m, arrivals, expired) })
 		if w.cloneEvery > 0 {
-			err = isAt((steps-1)/w.cloneEvery*w.cloneEvery, func(keys loop.List) uint64 { return m.(loop.Holder).GetHeld(0, keys) })
+			lastClone := (steps - 1) / w.cloneEvery * w.cloneEvery
+			err = isAt(lastClone, func(keys loop.List) uint64 { return m.(loop.Holder).GetHeld(0, keys) })
 		}
 		return elapsed, errors.Join(err, checkAnswer("the length", uint64(m.Len()), uint64(width)), isAt(steps, m.Get), m.Close())
 	}
@@ -48,6 +51,7 @@ func (w windowWorkload) run(r *runner, j job) error {
 	})
 }
 
+// slide runs the timed loop that suits the workload and the map.
 func (w windowWorkload) slide(m loop.Map, arrivals loop.Entries, expired loop.List) {
 	switch spans, hasSpans := m.(loop.SpanSlider); {
 	case w.bySpan && hasSpans:
@@ -55,7 +59,8 @@ func (w windowWorkload) slide(m loop.Map, arrivals loop.Entries, expired loop.Li
 	case w.cloneEvery == 0:
 		m.(loop.Slider).Slide(arrivals)
 	default:
-		holder, slider := m.(loop.CloneHolder), m.(loop.Slider)
+		holder := m.(loop.CloneHolder)
+		slider := m.(loop.Slider)
 		holder.Hold(1)
 		for from := 0; from < arrivals.Len(); from += w.cloneEvery {
 			holder.HoldClone()

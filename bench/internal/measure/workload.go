@@ -24,12 +24,12 @@ func groups() []group {
 	}
 }
 
-// A group is related workloads.
+// A group is related workloads, which a user can select by its name.
 type group struct {
 	name string
-	// contenders are those that only this group runs. Its workloads make their stores.
+	// impls are the implementations that only this group runs. Its workloads construct them.
 	impls []Implementation
-	// takes is set if the workloads apply only to some keys and values.
+	// accepts, if set, reports whether the workloads apply to the runner's keys and values.
 	accepts func(*runner) bool
 	// streamed workloads make their own keys, and run on no data set.
 	streamed  bool
@@ -43,17 +43,18 @@ type workload struct {
 	run         runFunc
 }
 
-// A method runs a workload. It hands r.alternate one turn's work, which checks
-// the answers with checkAnswer and passes its figures to r.record.
+// A runFunc runs a workload. It passes r.runRounds the function for one trial, which checks its
+// answers with checkAnswer and passes its figures to r.record.
 type runFunc func(r *runner, j job) error
 
-// A job is a workload and the contenders, at least one, that take part in it.
+// A job is a workload and the implementations that are to run it.
 type job struct {
 	workload string
 	impls    []string
 }
 
-// onUint64 takes the keys and values of a group that is compiled for no others.
+// onUint64 reports whether keys and values are uint64, the only type that some groups are compiled
+// for.
 func onUint64(r *runner) bool { return r.set.TypeName() == keytype.Uint64.Name && !r.Pointers }
 
 // Workload describes a workload.
@@ -92,5 +93,5 @@ func IsStreamed(workload string) bool {
 	return w.streamed
 }
 
-// Supports reports whether the contender can run the workload.
+// Supports reports whether the implementation can run the workload.
 func (w Workload) Supports(impl string) bool { return w.impls.has(impl) }

@@ -17,6 +17,7 @@ const (
 	sliceMoves, leastSliceWrites = 200_000_000, 32
 )
 
+// writeGroup lists the workloads that insert and remove keys.
 func writeGroup() group {
 	sets := func(stream streamGenerator) runFunc { return writeWorkload{stream: stream, call: setLoop}.run }
 	return group{name: "writes", workloads: []workload{
@@ -56,7 +57,8 @@ func writeGroup() group {
 	}}
 }
 
-// A writeLoop runs a store's best loop for a stream, and returns the sum of what it read.
+// A writeLoop runs a stream on a map, with the best call that the map has, and returns the sum of
+// what it read.
 type writeLoop func(m loop.Map, ops operands) uint64
 
 func setLoop(m loop.Map, ops operands) uint64 {
@@ -91,17 +93,19 @@ func clearLoop(m loop.Map, ops operands) uint64 {
 	return deleteLoop(m, ops)
 }
 
-// A writing is the method of a workload that runs one stream of writes.
+// A writeWorkload times one stream of writes.
 type writeWorkload struct {
 	stream streamGenerator
 	call   writeLoop
-	// weighs is set if the stream fills an empty store, and pops if the loop reads what it removes.
+	// measuresHeap is set if the stream fills an empty map, whose size is then recorded. pops is
+	// set if the loop returns the values that it removes.
 	measuresHeap, pops bool
-	// uncutFor lists the slow writers that run all of this stream.
+	// uncutFor lists the implementations with a writeLimit for which this stream is cheap enough
+	// to run whole.
 	uncutFor implSet
 }
 
-// writeLimit is the most writes that a contender runs.
+// writeLimit returns the most writes of a stream that an implementation runs.
 func (r *recorder) writeLimit(impl string) int {
 	switch impl {
 	case SQLite:
@@ -113,7 +117,8 @@ func (r *recorder) writeLimit(impl string) int {
 	}
 }
 
-// runRoundsOnStream hands each turn as much of a stream as its contender runs.
+// runRoundsOnStream draws one stream, and passes each trial as much of it as its implementation
+// runs.
 func (r *runner) runRoundsOnStream(j job, draw streamGenerator, uncutFor implSet, runOne func(trial, stream, operands) error) error {
 	whole := draw(r, r.random("writes", 0))
 	return r.runRounds(j, r.WriteRounds, func(t trial) error {
@@ -134,6 +139,8 @@ func (w writeWorkload) run(r *runner, j job) error {
 	})
 }
 
+// runTrial runs the stream once with every check, and then repeats it if that was too short to
+// time.
 func (w writeWorkload) runTrial(r *runner, t trial, ranks stream, ops operands) error {
 	want := r.values.sumAt(ranks.reads)
 	if w.pops {
@@ -170,10 +177,11 @@ func (w writeWorkload) runTrial(r *runner, t trial, ranks stream, ops operands) 
 	return err
 }
 
-// withStartingMap hands run a store in the state that the stream starts
-// from, and afterwards, if asked, checks the state that it ends in.
+// withStartingMap calls run with a map in the state that the stream starts from. If check is set,
+// it then verifies the state that the map ends in.
 func (r *runner) withStartingMap(t trial, ranks stream, ops operands, check bool, run func(loop.Map) error) error {
-	inserted, removed := ranks.writes, []uint32(nil)
+	inserted := ranks.writes
+	removed := []uint32(nil)
 	if ranks.removes {
 		inserted, removed = removed, inserted
 	}
@@ -199,6 +207,7 @@ func (r *runner) withStartingMap(t trial, ranks stream, ops operands, check bool
 		return errors.Join(runAndCheck(m), m.Close())
 	}
 
+	// The shared map must be full again afterwards.
 	m, err := r.fullMap(t.impl)
 	if err != nil {
 		return err
@@ -224,7 +233,8 @@ func (r *runner) runLatency(j job) error {
 func (r *runner) recordLatencies(t trial, m loop.Writer, ops operands) {
 	latencies := make([]time.Duration, ops.writes.Len())
 	r.heap.release()
-	began, last := time.Now(), time.Duration(0)
+	began := time.Now()
+	last := time.Duration(0)
 	for i := range latencies {
 		m.Set(ops.writes.Part(i, i+1))
 		now := time.Since(began)

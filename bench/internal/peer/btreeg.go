@@ -56,7 +56,10 @@ func (t *BTreeG[K]) GetDependent(list loop.List) (sum uint64) {
 }
 
 func (t *BTreeG[K]) Floor(keys loop.List) (sum uint64) {
-	first := func(found entry[K]) bool { sum += found.Value; return false }
+	first := func(found entry[K]) bool {
+		sum += found.Value
+		return false
+	}
 	for _, key := range loop.Items[K](keys) {
 		t.tree.Descend(entry[K]{Key: key}, first)
 	}
@@ -109,7 +112,7 @@ func (t *BTreeG[K]) Delete(keys loop.List) {
 	}
 }
 
-// ClearSpan deletes high itself, which DeleteRange leaves.
+// ClearSpan deletes high separately, since DeleteRange excludes its upper bound.
 func (t *BTreeG[K]) ClearSpan(keys loop.List) {
 	low, high := loop.Ends[K](keys)
 	t.tree.DeleteRange(entry[K]{Key: low}, entry[K]{Key: high}, &btree.DeleteRangeOptions{NoReturn: true})
@@ -147,7 +150,10 @@ func (t *BTreeG[K]) Forward(end loop.List) (sum uint64) {
 
 func (t *BTreeG[K]) Backward(end loop.List) (sum uint64) {
 	var last K
-	t.tree.Reverse(func(found entry[K]) bool { sum, last = sum+found.Value, found.Key; return true })
+	t.tree.Reverse(func(found entry[K]) bool {
+		sum, last = sum+found.Value, found.Key
+		return true
+	})
 	loop.Items[K](end)[0] = last
 	return sum
 }
@@ -168,7 +174,10 @@ func (t *BTreeG[K]) CallForward(end loop.List) (sum uint64) {
 func (t *BTreeG[K]) CallBackward(end loop.List) (sum uint64) {
 	var last K
 	visit := loop.Visitor[K, uint64]()
-	t.tree.Reverse(func(found entry[K]) bool { sum, last = sum+visit(found.Key, found.Value), found.Key; return true })
+	t.tree.Reverse(func(found entry[K]) bool {
+		sum, last = sum+visit(found.Key, found.Value), found.Key
+		return true
+	})
 	loop.Items[K](end)[0] = last
 	return sum
 }

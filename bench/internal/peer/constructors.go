@@ -8,7 +8,8 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/rmi"
 )
 
-// Makers makes the peers' empty stores of one kind. A peer that cannot hold it is nil.
+// Constructors makes the peers' empty maps for one type of key and value. A constructor is nil if
+// its peer cannot hold that type.
 type Constructors struct {
 	Tidwall, LockedTidwall, BTreeG, LockedBTreeG func() loop.Map
 	Google, Builtin, Slice, RMI                  func() loop.Map
@@ -16,7 +17,7 @@ type Constructors struct {
 	SQLite func(path string) (loop.Map, error)
 }
 
-// Kinds has the makers of each kind of map.
+// ByType has the constructors for each type of map.
 var ByType = map[loop.MapType]*Constructors{}
 
 func init() {
@@ -39,7 +40,7 @@ func init() {
 	addPointers(keytype.String, nil)
 }
 
-// add has the peers that take any key. Tidwall is its BTreeG.
+// add registers the peers that take any key. For such keys tidwall/btree has only BTreeG.
 func add[K any](t *keytype.Type[K]) *Constructors {
 	plain := func() loop.Map { return NewBTreeG(t.Less) }
 	locked := func() loop.Map { return NewLockedBTreeG(t.Less) }
@@ -51,14 +52,16 @@ func add[K any](t *keytype.Type[K]) *Constructors {
 	return m
 }
 
-// addComparable adds the built-in map too, for keys on which == agrees with the order.
+// addComparable registers the peers that take any key, and the built-in map. == must agree with
+// the order.
 func addComparable[K comparable](t *keytype.Type[K]) *Constructors {
 	m := add(t)
 	m.Builtin = func() loop.Map { return new(Builtin[K]) }
 	return m
 }
 
-// addOrdered adds the peers that need the < operator too. Tidwall is its Map.
+// addOrdered registers every peer that needs at most the < operator. For such keys tidwall/btree
+// has its faster Map.
 func addOrdered[K SQLiteKey](t *keytype.Type[K]) *Constructors {
 	m := addComparable(t)
 	m.Tidwall = func() loop.Map { return new(Tidwall[K, uint64]) }
@@ -68,10 +71,12 @@ func addOrdered[K SQLiteKey](t *keytype.Type[K]) *Constructors {
 	return m
 }
 
+// addNumber registers every peer.
 func addNumber[K rmi.Number](t *keytype.Type[K]) {
 	addOrdered(t).RMI = func() loop.Map { return new(rmi.Index[K]) }
 }
 
+// addPointers registers the peers for pointer values. locked may be nil.
 func addPointers[K cmp.Ordered](t *keytype.Type[K], locked func() loop.Map) {
 	ByType[loop.MapType{Keys: t.Name, Pointers: true}] = &Constructors{
 		Tidwall:       func() loop.Map { return new(Tidwall[K, loop.Pointer]) },

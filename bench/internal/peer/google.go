@@ -48,7 +48,10 @@ func (g *Google[K]) GetDependent(list loop.List) (sum uint64) {
 }
 
 func (g *Google[K]) Floor(keys loop.List) (sum uint64) {
-	first := func(found entry[K]) bool { sum += found.Value; return false }
+	first := func(found entry[K]) bool {
+		sum += found.Value
+		return false
+	}
 	for _, key := range loop.Items[K](keys) {
 		g.tree.DescendLessOrEqual(entry[K]{Key: key}, first)
 	}

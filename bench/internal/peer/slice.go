@@ -18,7 +18,8 @@ func (s *Slice[K]) Close() error { return nil }
 
 func (s *Slice[K]) Load(e loop.Entries) error {
 	keys, values := loop.Unpack[K, uint64](e)
-	s.keys, s.values = slices.Clone(keys), slices.Clone(values)
+	s.keys = slices.Clone(keys)
+	s.values = slices.Clone(values)
 	return nil
 }
 
@@ -110,8 +111,10 @@ func (s *Slice[K]) Delete(keys loop.List) {
 
 func (s *Slice[K]) ClearSpan(keys loop.List) {
 	low, high := loop.Ends[K](keys)
-	from, to := s.firstFrom(low), s.firstAbove(high)
-	s.keys, s.values = slices.Delete(s.keys, from, to), slices.Delete(s.values, from, to)
+	from := s.firstFrom(low)
+	to := s.firstAbove(high)
+	s.keys = slices.Delete(s.keys, from, to)
+	s.values = slices.Delete(s.values, from, to)
 }
 
 func (s *Slice[K]) PopMin(count int) (sum uint64) {
@@ -122,11 +125,13 @@ func (s *Slice[K]) PopMin(count int) (sum uint64) {
 	return sum
 }
 
+// firstFrom returns the index of the first key at or above key.
 func (s *Slice[K]) firstFrom(key K) int {
 	at, _ := slices.BinarySearch(s.keys, key)
 	return at
 }
 
+// firstAbove returns the index of the first key above key.
 func (s *Slice[K]) firstAbove(key K) int {
 	at, found := slices.BinarySearch(s.keys, key)
 	if found {

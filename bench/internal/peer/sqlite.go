@@ -8,6 +8,8 @@ import (
 	"github.com/alexmap/alexmap/compare/sqlite"
 )
 
+// sqliteMixBlock is the number of writes between two groups of reads in Mix, so that each
+// statement is full.
 const sqliteMixBlock = 1024
 
 // SQLiteKey lists the key types that a table takes.
@@ -52,7 +54,7 @@ func (s *SQLite[K]) Get(keys loop.List) (sum uint64) {
 	return sum
 }
 
-// Chain is Get: each statement ends before the next begins.
+// GetDependent needs no dependency of its own, since each statement ends before the next begins.
 func (s *SQLite[K]) GetDependent(keys loop.List) uint64 { return s.Get(keys) }
 func (s *SQLite[K]) GetBatch(keys loop.List) uint64 {
 	return s.answer(s.table.Sum(loop.Items[K](keys)))
@@ -75,6 +77,7 @@ func (s *SQLite[K]) Mix(reads loop.List, writes loop.Entries) uint64 {
 	return mixInBlocks(reads, writes, sqliteMixBlock, s.GetBatch, s.Set)
 }
 
+// note remembers the first error for Close.
 func (s *SQLite[K]) note(err error) { s.err = cmp.Or(s.err, err) }
 
 func (s *SQLite[K]) answer(sum uint64, err error) uint64 {

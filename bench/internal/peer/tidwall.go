@@ -1,8 +1,8 @@
-// Package peer holds the timed loops of the contenders that alex is compared
-// with. Package loop says what each loop must do.
+// Package peer holds the timed loops of the implementations that alex is compared with, a file for
+// each. [ByType] has the constructors, and package loop says what each loop must do.
 //
-// The loops look alike, and are written out for each peer all the same: a
-// shared generic loop would add an indirect call to every operation.
+// The loops look alike, and are written out for each peer all the same: a shared generic loop
+// would add an indirect call to every operation.
 package peer
 
 import (
@@ -50,7 +50,10 @@ func (t *Tidwall[K, V]) GetDependent(list loop.List) (sum uint64) {
 }
 
 func (t *Tidwall[K, V]) Floor(keys loop.List) (sum uint64) {
-	first := func(_ K, value V) bool { sum += uint64(uintptr(value)); return false }
+	first := func(_ K, value V) bool {
+		sum += uint64(uintptr(value))
+		return false
+	}
 	for _, key := range loop.Items[K](keys) {
 		t.tree.Descend(key, first)
 	}
@@ -124,14 +127,20 @@ func (t *Tidwall[K, V]) Slide(e loop.Entries) {
 
 func (t *Tidwall[K, V]) Forward(end loop.List) (sum uint64) {
 	var last K
-	t.tree.Scan(func(key K, value V) bool { sum, last = sum+uint64(uintptr(value)), key; return true })
+	t.tree.Scan(func(key K, value V) bool {
+		sum, last = sum+uint64(uintptr(value)), key
+		return true
+	})
 	loop.Items[K](end)[0] = last
 	return sum
 }
 
 func (t *Tidwall[K, V]) Backward(end loop.List) (sum uint64) {
 	var last K
-	t.tree.Reverse(func(key K, value V) bool { sum, last = sum+uint64(uintptr(value)), key; return true })
+	t.tree.Reverse(func(key K, value V) bool {
+		sum, last = sum+uint64(uintptr(value)), key
+		return true
+	})
 	loop.Items[K](end)[0] = last
 	return sum
 }
@@ -139,7 +148,10 @@ func (t *Tidwall[K, V]) Backward(end loop.List) (sum uint64) {
 func (t *Tidwall[K, V]) CallForward(end loop.List) (sum uint64) {
 	var last K
 	visit := loop.Visitor[K, V]()
-	t.tree.Scan(func(key K, value V) bool { sum, last = sum+visit(key, value), key; return true })
+	t.tree.Scan(func(key K, value V) bool {
+		sum, last = sum+visit(key, value), key
+		return true
+	})
 	loop.Items[K](end)[0] = last
 	return sum
 }
@@ -147,7 +159,10 @@ func (t *Tidwall[K, V]) CallForward(end loop.List) (sum uint64) {
 func (t *Tidwall[K, V]) CallBackward(end loop.List) (sum uint64) {
 	var last K
 	visit := loop.Visitor[K, V]()
-	t.tree.Reverse(func(key K, value V) bool { sum, last = sum+visit(key, value), key; return true })
+	t.tree.Reverse(func(key K, value V) bool {
+		sum, last = sum+visit(key, value), key
+		return true
+	})
 	loop.Items[K](end)[0] = last
 	return sum
 }

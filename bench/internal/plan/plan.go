@@ -1,4 +1,5 @@
-// Package plan lists the cases behind the published results.
+// Package plan defines the published results. [Entries] returns the cases to measure, which
+// plan.go lists by [Section]. [Tables] says which of their figures the first page shows.
 package plan
 
 import (
@@ -32,9 +33,9 @@ const (
 		"exponential bursts falling-bursts jitter sweeps fountain"
 )
 
-// A step runs the same workloads on each of some data sets. Lists are
-// separated by spaces. A step with no size reads its data sets from files,
-// each as the -type that follows a colon, if any. Values are numbers, but for the sections Pointers and HardOrders.
+// A caseSpec runs the same workloads on each of some data sets. Lists are separated by spaces. If
+// n is 0 the data sets are files, each read as the -type that follows a colon, if any. Values are
+// pointers in the sections Pointers and HardOrders, and numbers elsewhere.
 type caseSpec struct {
 	section   string
 	data      string
@@ -43,12 +44,12 @@ type caseSpec struct {
 	workloads string
 	// writeRounds is 1 where a write stream is long enough to even out the noise.
 	writeRounds int
-	// only restricts a contender to some of the workloads.
+	// only restricts an implementation to some of the workloads.
 	only map[string]string
 }
 
-// steps runs the quick cases first, so that a failure shows early. It holds a
-// case to the contenders and workloads that it is there for, to keep the whole short.
+// caseSpecs has the quick cases first, so that a failure shows early. Each has only the
+// implementations and workloads that the report needs from it, to keep the whole run short.
 var caseSpecs = []caseSpec{
 	{Sizes, "uniform", 100, everyone, small, 3, nil},
 	{Sizes, "uniform", thousand, everyone, small, 3, nil},
@@ -112,7 +113,7 @@ var caseSpecs = []caseSpec{
 	{Huge, measure.Streamed, 500 * million, "alex", measure.Collect, 1, nil},
 }
 
-// readOnlyPeers keeps the peers that have no order, or take no writes, to their strengths.
+// readOnlyPeers restricts the built-in map and the read-only learned index to what they do well.
 var readOnlyPeers = map[string]string{"map": "get", "rmi": "build get scan"}
 
 // Entry is one case of the plan.
@@ -150,15 +151,18 @@ func Entries() []Entry {
 	return entries
 }
 
-// Repeated returns the plan cut down to the figures of Questions, for the further
-// runs whose median the first page shows.
+// Repeated returns the part of the plan that [Tables] needs. It is run several times, and the
+// first page shows the median.
 func Repeated() []Entry {
 	var entries []Entry
 	for _, entry := range Entries() {
-		workloads, impls := map[string]bool{}, map[string]bool{}
+		workloads := map[string]bool{}
+		impls := map[string]bool{}
 		for f := range figures {
 			if f.IsIn(entry.Section, entry.Data, entry.N) {
-				workloads[f.Workload], impls[f.Ours], impls[f.Peer] = true, true, true
+				workloads[f.Workload] = true
+				impls[f.Ours] = true
+				impls[f.Peer] = true
 			}
 		}
 		entry.Workloads = slices.DeleteFunc(entry.Workloads, func(name string) bool { return !workloads[name] })
@@ -170,6 +174,7 @@ func Repeated() []Entry {
 	return entries
 }
 
+// figures yields every figure of every table.
 func figures(yield func(Figure) bool) {
 	for _, t := range Tables {
 		for _, row := range t.Rows {

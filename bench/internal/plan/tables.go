@@ -8,7 +8,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
-// A Figure names a row of a case, and the two contenders to compare there.
+// A Figure names a row of a case, and the two implementations to compare there.
 type Figure struct {
 	Section, Data string
 	// N is 0 for a file of keys.
@@ -26,7 +26,7 @@ func (f Figure) IsIn(section, data string, keys int) bool {
 	return f.Section == section && f.Data == data && (f.N == 0 || f.N == keys)
 }
 
-// or fills in what f leaves open.
+// withDefaults returns f with each zero field taken from g.
 func (f Figure) withDefaults(g Figure) Figure {
 	return Figure{
 		cmp.Or(f.Section, g.Section), cmp.Or(f.Data, g.Data), cmp.Or(f.N, g.N), cmp.Or(f.Workload, g.Workload),
@@ -41,7 +41,7 @@ type Heading struct {
 	Figure
 }
 
-// A Question is one table and one chart of the report's first page.
+// A Table is one table of the report's first page, and its chart.
 type Table struct {
 	Title string
 	// Chart names the chart's file, and Against the peer in its title.
@@ -57,17 +57,20 @@ func (t Table) At(row, column Heading) Figure {
 	return row.withDefaults(column.Figure).withDefaults(t.common).withDefaults(Figure{Metric: result.Time, Ours: measure.Alex, Peer: measure.Tidwall})
 }
 
+// dataSet returns a heading that selects a case.
 func dataSet(label, section, data string, n int) Heading {
 	return Heading{label, Figure{Section: section, Data: data, N: n}}
 }
 
+// timeOf returns a heading that selects a workload's time.
 func timeOf(label, workload string) Heading { return Heading{label, Figure{Workload: workload}} }
 
+// metricOf returns a heading that selects another metric of a workload.
 func metricOf(label, workload string, metric result.Metric) Heading {
 	return Heading{label, Figure{Workload: workload, Metric: metric}}
 }
 
-// Questions is the first page. Its figures are the ones that Repeated measures again.
+// Tables is the first page. Its figures are the ones that [Repeated] measures again.
 var Tables = []Table{
 	{
 		Title: "Numbers", Chart: "numbers", Against: "tidwall/btree",

@@ -30,6 +30,8 @@ var seriesStyles = []draw.GlyphStyle{
 	{Color: color.Gray{70}, Radius: 4, Shape: draw.CrossGlyph{}},
 }
 
+// plotLookupsBySize draws lookup time against the number of uniform keys. It returns nil if the
+// run has no such figures.
 func plotLookupsBySize(run result.Run) *plot.Plot {
 	lines := []struct{ label, impl, workload string }{
 		{"alex", measure.Alex, "get"},
@@ -72,7 +74,8 @@ func lookupTimes(run result.Run, impl, workload string) (points plotter.XYs) {
 	return points
 }
 
-// plotSpeedUps is a dot plot of a question's times, since bars mean nothing on a logarithmic axis.
+// plotSpeedUps draws a table's speed-ups, or returns nil if it has no chart. It uses dots, since
+// the length of a bar means nothing on a logarithmic axis.
 func plotSpeedUps(a measuredTable) *plot.Plot {
 	rows := slices.DeleteFunc(slices.Clone(a.Rows), func(row plan.Heading) bool { return !a.isTime(row, a.Columns[0]) })
 	if len(rows) == 0 || a.Chart == "" {
@@ -87,7 +90,9 @@ func plotSpeedUps(a measuredTable) *plot.Plot {
 	}
 	p.Y.Tick.Marker = names
 	// Long, unseen ticks leave room for the names to grow in a wider font.
-	p.Y.Tick.Length, p.Y.Tick.Color, p.Y.Color = 16, color.Transparent, color.Transparent
+	p.Y.Tick.Length = 16
+	p.Y.Tick.Color = color.Transparent
+	p.Y.Color = color.Transparent
 	p.Add(&plotter.Line{
 		XYs:       plotter.XYs{{X: 1, Y: -0.5}, {X: 1, Y: float64(len(rows)) - 0.5}},
 		LineStyle: draw.LineStyle{Color: color.Black, Width: 1, Dashes: []vg.Length{4, 3}},
@@ -134,13 +139,18 @@ func newPlot(title string) *plot.Plot {
 	sans := func(points vg.Length) font.Font {
 		return font.Font{Typeface: "Liberation", Variant: "Sans", Size: points}
 	}
-	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = title, sans(14), 10
+	p.Title.Text = title
+	p.Title.TextStyle.Font = sans(14)
+	p.Title.Padding = 10
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans(12), sans(11)
+		axis.Label.TextStyle.Font = sans(12)
+		axis.Tick.Label.Font = sans(11)
 	}
-	p.Legend.TextStyle.Font, p.Legend.Padding = sans(11), 6
+	p.Legend.TextStyle.Font = sans(11)
+	p.Legend.Padding = 6
 	grid := plotter.NewGrid()
-	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{225}, color.Gray{225}
+	grid.Horizontal.Color = color.Gray{225}
+	grid.Vertical.Color = color.Gray{225}
 	p.Add(grid)
 	return p
 }
@@ -149,7 +159,8 @@ func newPlot(title string) *plot.Plot {
 // given multiples of each power of ten, down to one below the data.
 func setLogScale(axis *plot.Axis, label string, multiples []float64, format func(float64) string) {
 	const margin = 1.3
-	axis.Label.Text, axis.Scale = label+" (logarithmic)", plot.LogScale{}
+	axis.Label.Text = label + " (logarithmic)"
+	axis.Scale = plot.LogScale{}
 	axis.Max *= margin
 	var ticks plot.ConstantTicks
 	for power := int(math.Floor(math.Log10(axis.Min))); math.Pow10(power) <= axis.Max; power++ {

@@ -17,6 +17,7 @@ var realSets = [][]string{
 	{"file_paths.txt", "The long, much alike paths of a source tree", "microsoftgraph/msgraph-beta-sdk-java", "MIT"},
 }
 
+// credits returns the Markdown that credits the real key sets which a run used.
 func credits(run result.Run) []string {
 	t := table{labels: 4, rows: [][]string{{"file", "keys", "derived from", "licence"}}}
 	for _, set := range realSets {

@@ -8,11 +8,11 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
-// details is the second page: every figure of the first run.
+// details returns the second page, which has every figure of the first run.
 func details(run result.Run) *page {
 	p := new(page)
 	impls, workloads := legendTables(run)
-	p.add("## Contenders and workloads", impls.markdown(), workloads.markdown(),
+	p.add("## Implementations and workloads", impls.markdown(), workloads.markdown(),
 		"The benchmark's page describes [the generated keys](../docs/benchmark.md#data-sets).")
 	p.add(credits(run)...)
 	for from, to := 0, 0; from < len(run.Cases); from = to {
@@ -34,7 +34,8 @@ func details(run result.Run) *page {
 	return p
 }
 
-// sectionTables gives each case a table, except that small ones share one with their like.
+// sectionTables gives each case a table, except that consecutive small cases with the same rows
+// share one.
 func sectionTables(cases []result.Case) (blocks []string) {
 	const fewRows, fewImplementations = 6, 2
 	for len(cases) > 0 {
@@ -82,7 +83,8 @@ func sharedTable(cases []result.Case) table {
 	return t
 }
 
-// escaped is a table's Markdown, in which two bare marks would strike out the text between them.
+// escaped returns a table as Markdown. It escapes partialMark, since two of them would strike out
+// the text between.
 func escaped(t table) string { return strings.ReplaceAll(t.markdown(), partialMark, `\`+partialMark) }
 
 func markdownTitle(c result.Case) string {

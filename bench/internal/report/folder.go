@@ -13,7 +13,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
-// The files of a results folder, besides a chart for each question.
+// The files of a results folder, besides a chart for each table.
 const (
 	JSONFile    = "results.json"
 	summaryFile = "README.md"
@@ -42,7 +42,7 @@ type page struct {
 
 func (p *page) add(blocks ...string) { p.blocks = append(p.blocks, blocks...) }
 
-// addChart shows a chart, unless it is nil for want of figures.
+// addChart adds a chart to the page. It ignores nil, which stands for a chart with no figures.
 func (p *page) addChart(name string, chart *plot.Plot) {
 	if chart == nil {
 		return
@@ -66,7 +66,7 @@ func (p *page) contents() string {
 	return strings.Join(links, " · ")
 }
 
-// entitle puts the given blocks and the contents before all else.
+// prependHeader puts the given blocks and a table of contents at the top of the page.
 func (p *page) prependHeader(blocks ...string) {
 	p.blocks = slices.Concat(blocks, []string{p.contents()}, p.blocks)
 }

@@ -1,5 +1,6 @@
-// Package report presents measurements: as tables on a terminal, and as a
-// Markdown report with charts.
+// Package report presents measurements. [Text] formats a case for a terminal, [Write] renders a
+// results folder of Markdown pages and charts, and [LeafPicture] draws how a map has learned its
+// keys.
 package report
 
 import (
@@ -17,7 +18,7 @@ import (
 
 const missing = "-"
 
-// figure rounds to what a noisy measurement can bear.
+// figure formats a measurement with no more digits than its noise justifies.
 func figure(value float64) string {
 	switch {
 	case value == 0:
@@ -80,18 +81,23 @@ func shapeSentence(shape *result.Shape) string {
 		shape.Height, humanize.Comma(int64(shape.Leaves)), humanize.Bytes(uint64(shape.InnerBytes)))
 }
 
-// caseTable has a row for each metric and a column for each of some contenders.
+// caseTable has a row for each metric and a column for each of some implementations.
 // If stacked, each ratio is below its figure rather than beside it.
 func caseTable(c result.Case, impls []string, stacked bool) table {
 	t := table{labels: 2, rows: [][]string{append([]string{"workload", "unit"}, impls...)}}
 	for _, row := range c.Rows {
-		figures, ratios, base := []string{rowTitle(row), string(row.Metric)}, []string{"", ""}, baseOf(c, row)
+		figures := []string{rowTitle(row), string(row.Metric)}
+		ratios := []string{"", ""}
+		base := baseOf(c, row)
 		for _, impl := range impls {
-			text, ratio := cellText(row, impl), ratioText(row, impl, base)
+			text := cellText(row, impl)
+			ratio := ratioText(row, impl, base)
 			if !stacked {
-				text, ratio = strings.TrimSpace(text+" "+ratio), ""
+				text = strings.TrimSpace(text + " " + ratio)
+				ratio = ""
 			}
-			figures, ratios = append(figures, text), append(ratios, ratio)
+			figures = append(figures, text)
+			ratios = append(ratios, ratio)
 		}
 		if slices.ContainsFunc(figures[t.labels:], func(text string) bool { return text != missing }) {
 			t.rows = append(t.rows, figures)
@@ -103,8 +109,8 @@ func caseTable(c result.Case, impls []string, stacked bool) table {
 	return t
 }
 
-// baseOf returns the contender whose figure a row's others are divided by:
-// alex, or else the first of this project's that ran.
+// baseOf returns the implementation whose figure the others in a row are divided by: alex, or else
+// the first of this project's that ran.
 func baseOf(c result.Case, row result.Row) string {
 	for _, name := range slices.Concat([]string{measure.Alex}, c.Implementations) {
 		if _, ran := row.Cells[name]; ran {

@@ -19,7 +19,12 @@ import (
 )
 
 // The limits on what a panel draws, which keep a picture small whatever the number of keys.
-const mostPoints, mostLines, mostSteps, closeUpLeaves = 250, 120, 100, 6
+const (
+	mostPoints    = 250 // in the curve of the keys
+	mostLines     = 120 // leaves that are drawn one by one
+	mostSteps     = 100 // in the plot of errors
+	closeUpLeaves = 6   // in the middle panel
+)
 
 var (
 	keysStyle  = draw.LineStyle{Color: color.Gray{195}, Width: 5}
@@ -34,13 +39,16 @@ type LeafPicture struct {
 	rows   [][]*plot.Plot
 }
 
-// Add draws the leaves of a map of the given keys, and returns a sentence on them.
+// Add draws the leaves of a map of the given keys, and returns a sentence that sums them up.
 func (p *LeafPicture) Add(data string, keys loop.List, leaves []result.Leaf) string {
 	// Leaf i has the ranks from starts[i] up to starts[i+1].
-	starts, errorSum, worst := []int{0}, 0.0, 0
+	starts := []int{0}
+	errorSum := 0.0
+	worst := 0
 	for i, leaf := range leaves {
 		starts = append(starts, starts[i]+leaf.Len)
-		errorSum, worst = errorSum+leaf.MeanError*float64(leaf.Len), max(worst, leaf.MaxError)
+		errorSum = errorSum + leaf.MeanError*float64(leaf.Len)
+		worst = max(worst, leaf.MaxError)
 	}
 	middle, _ := slices.BinarySearch(starts, keys.Len()/2)
 	first := max(min(middle-closeUpLeaves/2, len(leaves)-closeUpLeaves), 0)
@@ -63,7 +71,8 @@ func (p *LeafPicture) Save(path string) error {
 	return saveSVG(path, vg.Length(len(p.rows))*rowHeight+legendHeight+2*chartMargin, func(page draw.Canvas) {
 		rows := draw.Tiles{Rows: len(p.rows), Cols: 1, PadBottom: legendHeight}
 		for i, panels := range p.rows {
-			row, style := rows.At(page, 0, i), panels[0].Title.TextStyle
+			row := rows.At(page, 0, i)
+			style := panels[0].Title.TextStyle
 			style.Font.Size, style.XAlign = 11, draw.XLeft
 			row.FillText(style, vg.Point{X: row.Min.X, Y: row.Max.Y}, p.titles[i])
 			columns := draw.Tiles{Rows: 1, Cols: len(panels), PadTop: titleHeight, PadBottom: chartMargin, PadX: chartMargin}
@@ -91,9 +100,11 @@ func drawLeafLegend(c draw.Canvas) {
 	}
 }
 
-// plotLines draws rank against key for the leaves that have some starts, and a line for each.
+// plotLines draws rank against key for some consecutive leaves, and a straight line across each.
+// starts has each leaf's first rank, and then the end of the last.
 func plotLines(title string, keys loop.List, starts []int) *plot.Plot {
-	first, last := starts[0], starts[len(starts)-1]-1
+	first := starts[0]
+	last := starts[len(starts)-1] - 1
 	position := keytype.Scale(keys.Item(first), keys.Item(last))
 	through := func(style draw.LineStyle, ranks ...int) *plotter.Line {
 		line := &plotter.Line{LineStyle: style}
@@ -116,20 +127,27 @@ func plotLines(title string, keys loop.List, starts []int) *plot.Plot {
 		}
 		p.Add(through(leafStyles[0], ends...))
 	}
-	p.X.Min, p.X.Max, p.X.Tick.Marker = 0, 1, plot.ConstantTicks{{Value: 0}, {Value: 1}}
+	p.X.Min = 0
+	p.X.Max = 1
+	p.X.Tick.Marker = plot.ConstantTicks{{Value: 0}, {Value: 1}}
 	p.X.Label.Text = "keys from " + shortened(keys.Item(first)) + "\nto " + shortened(keys.Item(last))
 	p.Y.Tick.Marker = rankTicks{}
 	return p
 }
 
-// plotErrors has a step for each leaf, or for each run of them if there are many.
+// plotErrors draws the prediction errors as steps: one for each leaf, or for each group of leaves
+// if there are many.
 func plotErrors(leaves []result.Leaf, starts []int) *plot.Plot {
-	mean, worst := &plotter.Line{LineStyle: meanStyle}, &plotter.Line{LineStyle: worstStyle}
+	mean := &plotter.Line{LineStyle: meanStyle}
+	worst := &plotter.Line{LineStyle: worstStyle}
 	cuts := spread(0, len(leaves), mostSteps+1)
 	for i, to := range cuts[1:] {
-		from, errorSum, greatest := cuts[i], 0.0, 0
+		from := cuts[i]
+		errorSum := 0.0
+		greatest := 0
 		for _, leaf := range leaves[from:to] {
-			errorSum, greatest = errorSum+leaf.MeanError*float64(leaf.Len), max(greatest, leaf.MaxError)
+			errorSum = errorSum + leaf.MeanError*float64(leaf.Len)
+			greatest = max(greatest, leaf.MaxError)
 		}
 		for _, rank := range []int{starts[from], starts[to]} {
 			mean.XYs = append(mean.XYs, plotter.XY{X: float64(rank), Y: errorSum / float64(starts[to]-starts[from])})
@@ -138,19 +156,25 @@ func plotErrors(leaves []result.Leaf, starts []int) *plot.Plot {
 	}
 	p := newPanel("The leaves' errors", "rank\n ", "slots")
 	p.Add(worst, mean)
-	p.Y.Min, p.Y.Max, p.X.Tick.Marker, p.Y.Tick.Marker = 0, max(p.Y.Max, 1), rankTicks{}, rankTicks{}
+	p.Y.Min = 0
+	p.Y.Max = max(p.Y.Max, 1)
+	p.X.Tick.Marker = rankTicks{}
+	p.Y.Tick.Marker = rankTicks{}
 	return p
 }
 
 func newPanel(title, x, y string) *plot.Plot {
 	p := newPlot(title)
-	p.Title.TextStyle.Font.Size, p.Title.Padding = 10, 4
+	p.Title.TextStyle.Font.Size = 10
+	p.Title.Padding = 4
 	p.X.Label.Text, p.Y.Label.Text = x, y
-	p.X.Label.TextStyle.Font.Size, p.X.Tick.Label.Font.Size, p.Y.Tick.Label.Font.Size = 9, 9, 9
+	p.X.Label.TextStyle.Font.Size = 9
+	p.X.Tick.Label.Font.Size = 9
+	p.Y.Tick.Label.Font.Size = 9
 	return p
 }
 
-// rankTicks marks whole numbers, with their thousands apart.
+// rankTicks puts ticks on whole numbers only, and labels them with thousands separators.
 type rankTicks struct{}
 
 func (rankTicks) Ticks(least, greatest float64) (ticks []plot.Tick) {
@@ -182,7 +206,7 @@ func shortened(key any) string {
 	return escapeAndShorten(fmt.Sprint(key))
 }
 
-// legible makes a user's text short, and free of the characters that XML forbids.
+// escapeAndShorten makes a user's text short, and free of the characters that XML forbids.
 func escapeAndShorten(text string) string {
 	const kept = 15 // at each end
 	quoted := []rune(strconv.Quote(text))

@@ -12,7 +12,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
-// noise is the ratio from which a loss may be chance.
+// noise is the ratio at or above which a loss may be due to chance.
 const noise = 0.9
 
 // A loss is a figure in which a peer did better than we did.
@@ -68,7 +68,8 @@ func grouped(losses []loss, key func(loss) string) (groups [][]loss) {
 	for _, l := range losses {
 		at := slices.IndexFunc(groups, func(group []loss) bool { return key(group[0]) == key(l) })
 		if at < 0 {
-			at, groups = len(groups), append(groups, nil)
+			at = len(groups)
+			groups = append(groups, nil)
 		}
 		groups[at] = append(groups[at], l)
 	}
@@ -77,7 +78,7 @@ func grouped(losses []loss, key func(loss) string) (groups [][]loss) {
 
 func byPeer(l loss) string { return l.peer }
 
-// peerNames are the first page's names for the contenders.
+// peerNames are the first page's names for the implementations.
 var peerNames = map[string]string{
 	measure.Tidwall: "tidwall/btree", measure.BTreeG: "tidwall/btree", measure.Google: "google/btree",
 	measure.Builtin: "The built-in map", measure.Slice: "A sorted slice", measure.RMI: "A read-only learned index",
@@ -100,8 +101,8 @@ func (l loss) cost() string {
 	}
 }
 
-// kind is the same for the losses that share a line. Those to the main peer are
-// told apart by their group of workloads too.
+// kind groups the losses that share a line of the first page: by what was lost and, against
+// tidwall/btree, by the group of the workload too.
 func (l loss) kind() string {
 	var workload measure.Workload
 	if l.peerName() == peerNames[measure.Tidwall] {
@@ -110,7 +111,7 @@ func (l loss) kind() string {
 	return workload.Group + " " + l.cost()
 }
 
-// mainLosses has the worst loss of each kind, among those that exceed the noise.
+// mainLosses returns a table of the worst loss of each kind, among those that exceed the noise.
 func mainLosses(run result.Run) []string {
 	const heading = "## Losses"
 	losses := slices.DeleteFunc(lossesOf(run), func(l loss) bool { return !l.exceedsNoise() })

@@ -15,6 +15,7 @@ type sample struct{ ours, peer result.Cell }
 // two cells from the same run.
 type samples []sample
 
+// samplesOf finds a figure in a run and in its repeats.
 func samplesOf(run result.Run, f plan.Figure) (found samples) {
 	for _, r := range slices.Concat([]result.Run{run}, run.Repeats) {
 		for _, c := range r.Cases {
@@ -53,7 +54,8 @@ func (s samples) ratios() []float64 {
 
 func (s samples) ratio() float64 { return result.Median(s.ratios()) }
 
-// sideBySide is our figure and then the peer's. The slowest call is in milliseconds.
+// sideBySide formats our median and the peer's, as "ours / peer". The slowest call is in
+// milliseconds.
 func (s samples) sideBySide(metric result.Metric) string {
 	ours := result.Median(s.each(func(one sample) float64 { return one.ours.Median }))
 	peer := result.Median(s.each(func(one sample) float64 { return one.peer.Median }))

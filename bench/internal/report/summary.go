@@ -10,7 +10,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
-// summary is the first page: a table and a chart for each question, and the losses.
+// summary returns the first page: each of [plan.Tables] with its chart, and then the losses.
 func summary(run result.Run) *page {
 	p := new(page)
 	for _, spec := range plan.Tables {
@@ -31,7 +31,8 @@ func summary(run result.Run) *page {
 
 // provenance names the commit that most sections are from, and then the exceptions.
 func provenance(run result.Run) string {
-	commits, sections := map[string]string{}, map[string]int{}
+	commits := map[string]string{}
+	sections := map[string]int{}
 	main := run.Machine.Commit
 	for _, c := range run.Cases {
 		if commit := cmp.Or(c.Commit, run.Machine.Commit); commits[c.Section] == "" {
@@ -54,7 +55,8 @@ func provenance(run result.Run) string {
 		run.Machine.Date, main, Machine(run.Machine), strings.Join(others, ""))
 }
 
-// An answered question has only the rows and columns that a run has figures for.
+// A measuredTable is a table of the plan, with only the rows and columns that a run has figures
+// for.
 type measuredTable struct {
 	plan.Table
 	run result.Run
@@ -81,11 +83,13 @@ func (a measuredTable) isTime(row, column plan.Heading) bool {
 
 // runs says how many runs are behind the figures.
 func (a measuredTable) runs() string {
-	fewest, most := 1+len(a.run.Repeats), 1
+	fewest := 1 + len(a.run.Repeats)
+	most := 1
 	for _, row := range a.Rows {
 		for _, column := range a.Columns {
 			if runs := len(a.samples(row, column)); runs > 0 {
-				fewest, most = min(fewest, runs), max(most, runs)
+				fewest = min(fewest, runs)
+				most = max(most, runs)
 			}
 		}
 	}

@@ -32,14 +32,18 @@ func saveChart(p *plot.Plot, path string) error {
 // drawLabelled draws the axes' labels itself. Package plot would make room for
 // them at the linear middle of a logarithmic axis, and so squeeze the data.
 func drawLabelled(p *plot.Plot, c draw.Canvas) {
-	x, y, style := p.X.Label.Text, p.Y.Label.Text, p.X.Label.TextStyle
+	x := p.X.Label.Text
+	y := p.Y.Label.Text
+	style := p.X.Label.TextStyle
 	p.X.Label.Text, p.Y.Label.Text = "", ""
 	inner := draw.Crop(c, 1.5*style.Height(y), 0, 1.5*style.Height(x), 0)
 	p.Draw(inner)
 	middle := p.DataCanvas(inner).Rectangle
-	style.XAlign, style.YAlign = draw.XCenter, draw.YBottom
+	style.XAlign = draw.XCenter
+	style.YAlign = draw.YBottom
 	c.FillText(style, vg.Point{X: (middle.Min.X + middle.Max.X) / 2, Y: c.Min.Y}, x)
-	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
+	style.Rotation = math.Pi / 2
+	style.YAlign = draw.YTop
 	c.FillText(style, vg.Point{X: c.Min.X, Y: (middle.Min.Y + middle.Max.Y) / 2}, y)
 }
 

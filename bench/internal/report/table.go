@@ -5,7 +5,8 @@ import (
 	"unicode/utf8"
 )
 
-// A table is a header and rows. Its first columns are labels, and the rest are figures.
+// A table is a header and rows, all of one length. The first labels columns are aligned left, and
+// the rest are figures.
 type table struct {
 	labels int
 	rows   [][]string
@@ -33,7 +34,7 @@ func (t table) text() string {
 	return out.String()
 }
 
-// wrapped is the text of a table of two columns, whose second goes on below itself.
+// wrapped formats a table of two columns, and wraps the second to fit a terminal.
 func (t table) wrapped() string {
 	text := t.text()
 	return Wrap(text, strings.Index(text, t.rows[0][1]))

@@ -8,6 +8,7 @@ import (
 	"github.com/alexmap/alexmap/bench/internal/result"
 )
 
+// partialMark precedes a figure that is from a part of a write stream.
 const partialMark = "~"
 
 // HowToRead explains the cells of a case's table.
@@ -19,7 +20,7 @@ const HowToRead = "Lower is better. (2.0×) means twice alex's figure, so above 
 func Text(c result.Case) string {
 	text := Wrap(caseTitle(c), 0) + "\n"
 	if len(c.Rows) == 0 {
-		return text + "None of these workloads and contenders applies to these keys.\n"
+		return text + "None of these workloads and implementations applies to these keys.\n"
 	}
 	text += fitToTerminal(c)
 	if c.Shape != nil {
@@ -28,8 +29,8 @@ func Text(c result.Case) string {
 	return text
 }
 
-// fitted moves the ratios below the figures if the table is too wide, and then
-// continues it in further tables.
+// fitToTerminal formats a case's table. If it is too wide, the ratios move below the figures, and
+// the columns that still do not fit go in further tables.
 func fitToTerminal(c result.Case) string {
 	if whole := caseTable(c, c.Implementations, false).text(); width(whole) <= Columns {
 		return whole
@@ -40,19 +41,20 @@ func fitToTerminal(c result.Case) string {
 		for count > 1 && width(caseTable(c, left[:count], true).text()) > Columns {
 			count--
 		}
-		panels, left = append(panels, caseTable(c, left[:count], true).text()), left[count:]
+		panels = append(panels, caseTable(c, left[:count], true).text())
+		left = left[count:]
 	}
 	return strings.Join(panels, "\n")
 }
 
-// Legend explains the contenders and workloads that appear in a run.
+// Legend explains the implementations and workloads that appear in a run.
 func Legend(run result.Run) string {
 	impls, workloads := legendTables(run)
 	return impls.wrapped() + "\n" + workloads.wrapped()
 }
 
 func legendTables(run result.Run) (impls, workloads table) {
-	impls = table{labels: 2, rows: [][]string{{"contender", "what it is"}}}
+	impls = table{labels: 2, rows: [][]string{{"implementation", "what it is"}}}
 	for _, impl := range measure.Implementations() {
 		if slices.ContainsFunc(run.Cases, func(c result.Case) bool { return slices.Contains(c.Implementations, impl.Name) }) {
 			impls.rows = append(impls.rows, []string{impl.Name, impl.About})

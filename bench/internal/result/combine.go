@@ -7,12 +7,12 @@ import (
 	"strings"
 )
 
-// cleanCommit ignores that the checkout is dirty, as writing results makes it.
+// cleanCommit drops the mark of a dirty checkout, which writing the results causes.
 func cleanCommit(commit string) string {
 	return strings.TrimSuffix(strings.TrimSuffix(commit, "-dirty"), "+dirty")
 }
 
-// CheckSame reports why runs on two machines may not share a report.
+// CheckSame returns an error if a later run is on another machine, and so may not share a report.
 func (m Machine) CheckSame(later Machine) error {
 	describe := func(m Machine) string {
 		return fmt.Sprintf("%s, %d cores, %s, %s, kernel %s", m.CPU, m.Cores, m.Platform, m.GoVersion, m.Kernel)
@@ -23,7 +23,7 @@ func (m Machine) CheckSame(later Machine) error {
 	return nil
 }
 
-// CheckRepeat reports why a section may not share a median with a run at some commit.
+// CheckRepeat returns an error unless the run has the section, measured at the given commit.
 func (r Run) CheckRepeat(section, commit string) error {
 	at := slices.IndexFunc(r.Cases, func(c Case) bool { return c.Section == section })
 	if at < 0 {
@@ -41,7 +41,8 @@ func (r Run) WithRepeat(later Run) Run {
 	return r
 }
 
-// WithSections returns the run with a later one's sections in place of its own and their repeats.
+// WithSections returns the run with some sections replaced by those of a later run. The repeats of
+// those sections are dropped.
 func (r Run) WithSections(later Run) Run {
 	others := func(cases []Case) []Case {
 		return slices.DeleteFunc(slices.Clone(cases), func(c Case) bool {

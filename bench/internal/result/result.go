@@ -1,4 +1,6 @@
-// Package result defines the benchmark's measurements and their JSON form.
+// Package result defines the benchmark's measurements and their JSON form. A [Run] has a [Case]
+// for each data set, which has a [Row] for each metric of each workload, which has a [Cell] for
+// each implementation. The JSON names are those of published results, and must not change.
 package result
 
 import (
@@ -77,7 +79,7 @@ const (
 	Slowest     Metric = "slowest ns"
 )
 
-// Row is one metric of one workload, with a cell for each contender that ran it.
+// Row is one metric of one workload, with a cell for each implementation that ran it.
 type Row struct {
 	Workload   string          `json:"workload"`
 	Goroutines int             `json:"goroutines,omitempty"`
@@ -85,11 +87,11 @@ type Row struct {
 	Cells      map[string]Cell `json:"cells"`
 }
 
-// Cell is one contender's figure in a row.
+// Cell is one implementation's figures in a row. Median is the median of Rounds.
 type Cell struct {
 	Median float64   `json:"median"`
 	Rounds []float64 `json:"rounds"`
-	// Partial is set if the contender ran only a part of a long write stream.
+	// Partial is set if the implementation ran only a part of a long write stream.
 	Partial bool `json:"partial,omitempty"`
 }
 
@@ -115,9 +117,10 @@ func (c Case) Row(workload string, metric Metric) Row {
 	return Row{}
 }
 
-// Ratio divides one contender's figure by another's, if the row has both.
+// Ratio divides one implementation's figure by another's, if the row has both.
 func (r Row) Ratio(impl, base string) (float64, bool) {
-	above, below := r.Cells[impl].Median, r.Cells[base].Median
+	above := r.Cells[impl].Median
+	below := r.Cells[base].Median
 	if above <= 0 || below <= 0 {
 		return 0, false
 	}

@@ -16,10 +16,9 @@ type network struct {
 // A point is an input and the output that is wanted for it.
 type point struct{ x, y float64 }
 
-// train fits a network to points that ascend from an output of 0. Such a
-// network is a line with a bend for each unit, so it needs no gradient descent,
-// and has no poor local minimum to stop in: each unit in turn bends the line at
-// the point that it fits worst, and the output weights are then solved exactly.
+// train fits a network to points that ascend from an output of 0. Such a network is a piecewise
+// linear function with a bend for each unit, so it needs no gradient descent. Each unit in turn
+// puts a bend at the point that fits worst, and the output weights are then solved exactly.
 func train(points []point) (n network) {
 	points = slices.CompactFunc(points, func(a, b point) bool { return a.x == b.x })
 	bends := slices.Compact([]int{0, len(points) - 1})
@@ -34,13 +33,15 @@ func train(points []point) (n network) {
 	for unit := range len(bends) - 1 {
 		from := points[bends[unit]]
 		slope := slopeBetween(from, points[bends[unit+1]])
-		n.bias[unit], n.weight[unit] = -from.x, slope-slopeSoFar
+		n.bias[unit] = -from.x
+		n.weight[unit] = slope - slopeSoFar
 		slopeSoFar = slope
 	}
 	return n
 }
 
-// worstFit returns the point furthest from the bent line, and the first bend after it. That is 0 if all fit.
+// worstFit returns the point furthest from the piecewise linear function, and the index in bends
+// of the first bend after it. That index is 0 if every point fits.
 func worstFit(points []point, bends []int) (worst, after int) {
 	var furthest float64
 	for b := 1; b < len(bends); b++ {
@@ -48,14 +49,17 @@ func worstFit(points []point, bends []int) (worst, after int) {
 		slope := slopeBetween(from, points[bends[b]])
 		for i := bends[b-1] + 1; i < bends[b]; i++ {
 			if miss := math.Abs(from.y + slope*(points[i].x-from.x) - points[i].y); miss > furthest {
-				furthest, worst, after = miss, i, b
+				furthest = miss
+				worst = i
+				after = b
 			}
 		}
 	}
 	return worst, after
 }
 
-// slopeBetween is bounded, so that no product with an input overflows.
+// slopeBetween returns the slope between two points, bounded so that no product with an input
+// overflows.
 func slopeBetween(from, to point) float64 {
 	if to.x == from.x {
 		return 0
@@ -63,8 +67,8 @@ func slopeBetween(from, to point) float64 {
 	return min((to.y-from.y)/(to.x-from.x), greatestInput)
 }
 
-// apply has no branch, and four sums that do not wait for each other. It is
-// never inlined, so that building and searching round alike.
+// apply evaluates the network, with no branch and with four independent sums. It is never inlined,
+// so that building and searching round alike.
 //
 //go:noinline
 func (n *network) apply(x float64) float64 {

@@ -1,4 +1,4 @@
-// Package rmi is a contender: the read-only recursive model index of Kraska et al.,
+// Package rmi is an implementation: the read-only recursive model index of Kraska et al.,
 // "The Case for Learned Index Structures" (2018), in two stages. The root is a neural
 // network with one hidden layer of 32 ReLU units, trained on evenly spaced keys. It
 // chooses a linear leaf model, whose error bounds limit a bisection of a sorted array.
@@ -16,6 +16,7 @@ import (
 )
 
 const (
+	// trainingKeys is the size of the sample that the root is trained on, ample for its 32 bends.
 	trainingKeys = 10_000
 	// keysPerLeaf leaves a search of a cache line or two on smooth keys, for one byte a key.
 	keysPerLeaf = 32
@@ -26,11 +27,11 @@ const (
 // Number lists the key types that an Index takes.
 type Number interface{ uint64 | int64 | float64 }
 
-// Index is the recursive model index of Kraska, Beutel, Chi, Dean and Polyzotis,
-// in two stages. A neural network chooses a leaf, whose line and error bounds
-// limit a binary search in a sorted array. It cannot be written to.
+// Index is the recursive model index of Kraska, Beutel, Chi, Dean and Polyzotis, in two stages.
+// Every key is within its leaf's error bounds of that leaf's prediction. It is read-only.
 type Index[K Number] struct {
-	// entries has each value beside its key, so that a lookup ends in the line it searched.
+	// entries has each value beside its key, so that the search has already loaded the value's
+	// cache line.
 	entries []keytype.Entry[K]
 	leaves  []leaf
 	root    network
@@ -38,11 +39,11 @@ type Index[K Number] struct {
 	origin int64
 }
 
-// A leaf is a line through its first key and its last.
+// A leaf is a linear model through its first key and its last.
 type leaf struct {
 	start, slope float64
 	first, last  int32
-	// below and above bound how far a key's place is from the line.
+	// below and above bound how far a key's position is from the prediction.
 	below, above int32
 }
 
@@ -76,14 +77,18 @@ func (r *Index[K]) trainRoot(keys []K) {
 	r.root = train(sample)
 }
 
+// fitLeaves routes every key through the root, and gives each leaf its model and error bounds.
 func (r *Index[K]) fitLeaves(keys []K) {
-	chosen, used := make([]int32, len(keys)), make([]bool, len(r.leaves))
+	chosen := make([]int32, len(keys))
+	used := make([]bool, len(r.leaves))
 	for rank, key := range keys {
 		at := r.choose(r.input(key))
 		if !used[at] {
 			r.leaves[at].first = int32(rank)
 		}
-		chosen[rank], used[at], r.leaves[at].last = int32(at), true, int32(rank)
+		chosen[rank] = int32(at)
+		used[at] = true
+		r.leaves[at].last = int32(rank)
 	}
 	var before int32
 	for at := range r.leaves {
@@ -98,10 +103,12 @@ func (r *Index[K]) fitLeaves(keys []K) {
 	for rank, key := range keys {
 		leaf := &r.leaves[chosen[rank]]
 		miss := int32(rank - leaf.predict(r.input(key)))
-		leaf.below, leaf.above = max(leaf.below, -miss), max(leaf.above, miss)
+		leaf.below = max(leaf.below, -miss)
+		leaf.above = max(leaf.above, miss)
 	}
 }
 
+// input converts a key to the models' input.
 func (r *Index[K]) input(key K) float64 {
 	if isFloat := K(1)/2 != 0; isFloat {
 		return min(max(float64(key), -greatestInput), greatestInput)
@@ -109,6 +116,7 @@ func (r *Index[K]) input(key K) float64 {
 	return float64(int64(key) - r.origin)
 }
 
+// choose returns the index of the leaf for an input.
 func (r *Index[K]) choose(x float64) int { return within(r.root.apply(x), len(r.leaves)-1) }
 
 func (l *leaf) predict(x float64) int {
@@ -127,7 +135,7 @@ func within(y float64, most int) int {
 	}
 }
 
-// search returns the place of a present key, and a place near that of an absent one.
+// search returns the position of a present key, and a position near that of an absent one.
 func (r *Index[K]) search(key K) int {
 	x := r.input(key)
 	leaf := &r.leaves[r.choose(x)]
@@ -135,6 +143,8 @@ func (r *Index[K]) search(key K) int {
 	return r.firstFromIn(key, max(guess-int(leaf.below), 0), min(guess+int(leaf.above), len(r.entries)))
 }
 
+// firstFromIn returns the first position from low up to high whose key is at or above key, or else
+// high.
 func (r *Index[K]) firstFromIn(key K, low, high int) int {
 	for low < high {
 		if middle := int(uint(low+high) / 2); r.entries[middle].Key < key {
@@ -146,7 +156,8 @@ func (r *Index[K]) firstFromIn(key K, low, high int) int {
 	return low
 }
 
-// firstFrom gallops on from the search, since the error bounds hold only for present keys.
+// firstFrom returns the first position whose key is at or above key. It widens the result of
+// search exponentially, since the error bounds hold only for present keys.
 func (r *Index[K]) firstFrom(key K) int {
 	low := r.search(key)
 	high := low

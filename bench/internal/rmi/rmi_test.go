@@ -50,7 +50,7 @@ func TestAnswersAsASliceDoes(t *testing.T) {
 	requireLikeSlice(t, []float64{math.Inf(-1), -math.MaxFloat64, -5e-324, 0, 5e-324, 1, math.Inf(1)}, 0.5)
 }
 
-// A contender that is right but badly fitted would flatter alex.
+// An implementation that is right but badly fitted would flatter alex.
 func TestSearchesFewKeysOfASmoothSet(t *testing.T) {
 	for _, set := range keysets.Shapes[:3] {
 		index := requireLikeSlice(t, set.Keys(50_000, rand.New(rand.NewPCG(1, 2))))

@@ -17,6 +17,7 @@ type Map interface {
 
 type numbers = alex.Map[uint64, uint64]
 
+// wrapper is the only implementation of [Map].
 type wrapper struct{ *numbers }
 
 func (w wrapper) Sum() (sum uint64) {
@@ -34,7 +35,8 @@ func (w wrapper) With(keys, values []uint64) Map {
 
 func unwrap(m Map) *numbers { return m.(wrapper).numbers }
 
-// Whole is one way to do the operations on whole maps. Where both maps have a key, b's value counts.
+// MapOps is one implementation of the operations on whole maps. Where both maps have a key, the
+// result has b's value.
 type MapOps interface {
 	// Build takes entries in any order.
 	Build(keys, values []uint64) (Map, error)
@@ -87,7 +89,8 @@ func (Plain) Union(a, b Map) Map {
 }
 
 func (Plain) Intersection(a, b Map) Map {
-	common, other := new(numbers), unwrap(a)
+	common := new(numbers)
+	other := unwrap(a)
 	for key, value := range unwrap(b).All() {
 		if _, found := other.Get(key); found {
 			common.Set(key, value)

@@ -20,7 +20,7 @@ func NewIndex(sorted []uint64) (Searcher, error) {
 	return &indexed{index: index}, err
 }
 
-// NewBisection returns slices.BinarySearch.
+// NewBisection returns a Searcher that calls slices.BinarySearch.
 func NewBisection(sorted []uint64) (Searcher, error) { return bisection(sorted), nil }
 
 type indexed struct {

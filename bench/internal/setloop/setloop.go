@@ -1,5 +1,6 @@
-// Package setloop holds the timed loops of sets, of whole-map operations and of
-// the index of a sorted slice, and those of their baselines. Keys are uint64.
+// Package setloop holds the timed loops of sets ([Set]), of operations on whole maps ([MapOps])
+// and of searches in a sorted slice ([Searcher]), for this project and its baselines. Keys are
+// uint64.
 package setloop
 
 import (
@@ -77,7 +78,7 @@ func (s *tidwallSet) Count(keys []uint64) (count uint64) {
 	return count
 }
 
-// oneIf compiles to no branch.
+// oneIf converts a bool to 0 or 1. It compiles to no branch.
 func oneIf(found bool) uint64 {
 	if found {
 		return 1

@@ -1,8 +1,8 @@
-// Package sqltable runs the same SQL, through database/sql, on a learned table
-// and on an ordinary one.
+// Package sqltable runs the same SQL, through database/sql, on a learned table and on an ordinary
+// one. A [Schema] creates or opens a [Table], whose methods are the timed statements.
 //
-// Both are t(id, ts, value), with the key id and an index on ts. Inputs wait in
-// the ordinary table staged, in memory, so that a timed statement binds next to nothing.
+// Both are t(id, ts, value), with the key id and an index on ts. Inputs are first put in an
+// ordinary table in memory, named staged, so that a timed statement has few arguments to bind.
 package sqltable
 
 import (
@@ -93,6 +93,7 @@ func (t *Table) exec(query string, args ...any) {
 	}
 }
 
+// number returns the one integer that a query selects, or 0 for NULL.
 func (t *Table) number(query string, args ...any) uint64 {
 	var answer sql.NullInt64
 	if statement := t.prepare(query); t.err == nil {
@@ -143,7 +144,7 @@ func (t *Table) JoinOnKey(first, count int) uint64 {
 	return t.number("SELECT sum(t.value) FROM staged s CROSS JOIN t ON t.id = s.id WHERE s.rowid > ? AND s.rowid <= ?", first, first+count)
 }
 
-// JoinOnIndex is JoinOnKey by ts.
+// JoinOnIndex returns the sum of the values of the rows whose ts is among count staged ones.
 func (t *Table) JoinOnIndex(first, count int) uint64 {
 	return t.number("SELECT sum(t.value) FROM staged s CROSS JOIN t ON t.ts = s.ts WHERE s.rowid > ? AND s.rowid <= ?", first, first+count)
 }
