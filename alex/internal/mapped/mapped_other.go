@@ -4,7 +4,7 @@ package mapped
 
 import "os"
 
-// Elsewhere nothing is mapped, and every read goes to the file.
+// On systems other than Unix nothing is mapped, and every read goes to the file.
 
 const noWait = 0
 

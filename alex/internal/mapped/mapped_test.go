@@ -32,8 +32,15 @@ func open(t *testing.T) (f *mapped.File, path string, data []byte) {
 
 func TestReadsAreThoseOfTheFile(t *testing.T) {
 	f, _, data := open(t)
+	requireReads(t, f, data)
+	require.NoError(t, f.Close())
+	require.ErrorIs(t, f.Close(), fs.ErrClosed)
+}
+
+func requireReads(t *testing.T, f *mapped.File, data []byte) {
+	t.Helper()
 	for _, offset := range []int{0, 4095, size - 100, size - 1, size} {
-		for _, length := range []int{1, 100, 101, 50_000} {
+		for _, length := range []int{1, 100, 101, 50_000, 150_000} {
 			got, want := make([]byte, length), data[offset:min(offset+length, size)]
 			n, err := f.ReadAt(got, int64(offset))
 			require.Equal(t, want, got[:n])
