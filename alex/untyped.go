@@ -44,7 +44,7 @@ func newUntyped(core *index.Core, keyPointer, valuePointer any) *untypedMap {
 
 // compare is the order of two *K.
 func (m *untypedMap) compare(a, b any) int {
-	return m.form.CompareKeys(order.Key(reflect.ValueOf(a).UnsafePointer()), order.Key(reflect.ValueOf(b).UnsafePointer()))
+	return m.form.CompareKeys(order.KeyOfValue(reflect.ValueOf(a)), order.KeyOfValue(reflect.ValueOf(b)))
 }
 
 // replace takes the entries of a saved map, unless that fails.

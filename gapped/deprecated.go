@@ -79,7 +79,7 @@ func (l *Leaf[K, V]) Entry(slot int) (key K, value *V) {
 // before it.
 func (l *Leaf[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
 	pos := kernel.PositionOf(spot)
-	value = (*V)(layout[K, V]().Seek(l.leaf(), order.Key(&key), pos))
+	value = engine.ValueIn[V](layout[K, V]().Seek(l.leaf(), order.KeyOf(&key), pos))
 	kernel.SetSpot(spot, pos)
 	return pos.Norm, value
 }
@@ -87,7 +87,7 @@ func (l *Leaf[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
 // Match returns the value in slot if the entry there has the given code. The
 // slot is an entry's or the one past the last.
 func (l *Leaf[K, V]) Match(slot int, code int64) *V {
-	return (*V)(layout[K, V]().Match(l.leaf(), slot, code))
+	return engine.ValueIn[V](layout[K, V]().Match(l.leaf(), slot, code))
 }
 
 // Rank returns the number of entries in the slots before slot.

@@ -78,7 +78,7 @@ func (t *Tree[K, V]) Descend(key K, spot *kernel.Spot) *gapped.Leaf[K, V] {
 // Seek finds key's spot for a write. It returns the key's code, and its value or nil.
 func (t *Tree[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
 	pos := kernel.PositionOf(spot)
-	value = (*V)(t.tree().Seek(order.Key(&key), pos))
+	value = leaves.ValueIn[V](t.tree().Seek(order.KeyOf(&key), pos))
 	kernel.SetSpot(spot, pos)
 	return pos.Norm, value
 }

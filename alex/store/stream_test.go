@@ -54,7 +54,7 @@ func runStreams[K, V any](t *testing.T, name string, key func(int) K, value func
 				T: t, random: rand.New(rand.NewPCG(uint64(seed), uint64(len(name)))),
 				key: key, value: value, options: options, disk: simdisk.New(),
 			}
-			r.committed.compare = func(a, b K) int { return natural.Compare(order.Key(&a), order.Key(&b)) }
+			r.committed.compare = func(a, b K) int { return natural.Compare(order.KeyOf(&a), order.KeyOf(&b)) }
 			r.store = mustOpen[K, V](t, r.disk, &options)
 			steps := 200
 			if testing.Short() {

@@ -115,7 +115,7 @@ func (e *equality) sameValue(a, b gapped.Payload) bool {
 	if e.values.Len == 0 {
 		e.values = element.Make(2)
 		for i := range e.pointers {
-			e.pointers[i] = reflect.NewAt(element.Type(), e.values.At(i)).Interface()
+			e.pointers[i] = element.Pointer(e.values.At(i))
 		}
 	}
 	for i, p := range payloads {

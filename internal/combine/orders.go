@@ -83,7 +83,7 @@ func mustAscend(layout *gapped.Layout, keys gapped.Column) {
 
 func disagree(layout *gapped.Layout, a, b order.Key) {
 	panic(fmt.Sprintf("alex: the maps must have the same order, but their comparison functions disagree on the keys %v and %v",
-		layout.Keys.Value(gapped.Payload(a)), layout.Keys.Value(gapped.Payload(b))))
+		layout.Keys.Value(gapped.KeyAddress(a)), layout.Keys.Value(gapped.KeyAddress(b))))
 }
 
 func compareByBoth(layout, other *gapped.Layout, a, b order.Key) int {

@@ -23,7 +23,7 @@ func Into[K, V any](result, a, b *index.Index[K, V], op Op, merge func(key K, a,
 			keys[i] = key
 			if p[0]|p[1] == absent {
 				values[i] = *value
-			} else if theirs := (*V)(layout.PayloadAt(from.leaves[1], int(p[1]))); merge == nil {
+			} else if theirs := gapped.ValueIn[V](layout.PayloadAt(from.leaves[1], int(p[1]))); merge == nil {
 				values[i] = *theirs
 			} else {
 				values[i] = merge(key, *value, *theirs)
@@ -68,10 +68,10 @@ func Diff[K, V any](a, b *index.Index[K, V], equal func(a, b V) bool, yield func
 		for _, p := range from.pairs {
 			var ours, theirs *V
 			if p[0] != absent {
-				ours = (*V)(layout.PayloadAt(from.leaves[0], int(p[0])))
+				ours = gapped.ValueIn[V](layout.PayloadAt(from.leaves[0], int(p[0])))
 			}
 			if p[1] != absent {
-				theirs = (*V)(layout.PayloadAt(from.leaves[1], int(p[1])))
+				theirs = gapped.ValueIn[V](layout.PayloadAt(from.leaves[1], int(p[1])))
 				if ours != nil && equal(*ours, *theirs) {
 					continue
 				}

@@ -38,7 +38,8 @@ func usesByteOffsets[K, V any]() bool {
 }
 
 // NumberIn returns the code and the value in a slot of a Coded stretch.
-func NumberIn[K, V any](base Payload, slot uint16) (int64, *V) {
+func NumberIn[K, V any](first Payload, slot uint16) (int64, *V) {
+	base := unsafe.Pointer(first)
 	size, at := unsafe.Sizeof(*new(V)), uintptr(slot)
 	if usesByteOffsets[K, V]() {
 		return *(*int64)(unsafe.Add(base, at+8*size)), (*V)(unsafe.Add(base, at))
@@ -50,13 +51,13 @@ func NumberIn[K, V any](base Payload, slot uint16) (int64, *V) {
 // EntryIn returns the entry in a slot of any other stretch.
 func EntryIn[K, V any](s *IterBatch, base Payload, slot uint16) Payload {
 	if usesByteOffsets[K, V]() {
-		return unsafe.Add(base, slot)
+		return Payload(unsafe.Add(unsafe.Pointer(base), slot))
 	}
 	size := unsafe.Sizeof(Entry[K, V]{})
 	if mayBeByteSlice[K]() && s.BytesAsString {
 		size = unsafe.Sizeof(Entry[string, V]{})
 	}
-	return unsafe.Add(base, uintptr(slot)*size+uintptr(slot)&s.groupMask*8)
+	return Payload(unsafe.Add(unsafe.Pointer(base), uintptr(slot)*size+uintptr(slot)&s.groupMask*8))
 }
 
 // eachLane times a slot repeats it four times.

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 func sampleLeaf[K cmp.Ordered](t *testing.T, key func(int) K) *Leaf {
@@ -52,7 +53,7 @@ func TestCheckFindsEachFault(t *testing.T) {
 func TestCheckFindsEachFaultOfImages(t *testing.T) {
 	type leaf = *Leaf
 	for want, corrupt := range map[string]func(leaf){
-		"holds a value": func(l leaf) { *(*string)(OrderedLayout[string, *int]().KeyAt(l, l.gapFrom(0))) = "stale" },
+		"holds a value": func(l leaf) { *order.KeyAs[string](OrderedLayout[string, *int]().KeyAt(l, l.gapFrom(0))) = "stale" },
 		"has code":      func(l leaf) { slot := l.Select(3); groupOf[Entry[string, *int]](l, slot).norms[slot&7] ^= 1 },
 		"lacks the":     func(l leaf) { l.prefix.High = 0 },
 	} {

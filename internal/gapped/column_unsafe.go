@@ -10,24 +10,24 @@ import (
 // Column is an array of keys, values or entries, without their type. They lie at
 // equal steps, with or without something between them.
 type Column struct {
-	first unsafe.Pointer
+	first Payload
 	step  uintptr
 	Len   int
 }
 
 // ColumnOf returns a view of a slice.
 func ColumnOf[T any](s []T) Column {
-	return Column{unsafe.Pointer(unsafe.SliceData(s)), unsafe.Sizeof(s[0]), len(s)}
+	return Column{Payload(unsafe.Pointer(unsafe.SliceData(s))), unsafe.Sizeof(s[0]), len(s)}
 }
 
 // SliceOf is the inverse of ColumnOf.
-func SliceOf[T any](c Column) []T { return unsafe.Slice((*T)(c.first), c.Len) }
+func SliceOf[T any](c Column) []T { return unsafe.Slice((*T)(unsafe.Pointer(c.first)), c.Len) }
 
 // At returns the address of element i, which must exist.
-func (c Column) At(i int) unsafe.Pointer { return unsafe.Add(c.first, uintptr(i)*c.step) }
+func (c Column) At(i int) Payload { return advance(c.first, uintptr(i)*c.step) }
 
 // Key is At in a column of keys.
-func (c Column) Key(i int) order.Key { return order.Key(c.At(i)) }
+func (c Column) Key(i int) order.Key { return asKey(c.At(i)) }
 
 // Slice returns the elements [from, to).
 func (c Column) Slice(from, to int) Column {
@@ -44,7 +44,7 @@ func (c Column) Slice(from, to int) Column {
 // field returns what lies at an offset in each element.
 func (c Column) field(offset uintptr) Column {
 	if c.Len > 0 {
-		c.first = unsafe.Add(c.first, offset)
+		c.first = advance(c.first, offset)
 	}
 	return c
 }
@@ -53,10 +53,10 @@ func (c Column) field(offset uintptr) Column {
 type TypeDesc struct {
 	typ   reflect.Type
 	size  uintptr
-	make  func(n int) unsafe.Pointer
+	make  func(n int) Payload
 	copy  func(to, from Column)
-	move  func(to, from unsafe.Pointer, n int)
-	clear func(first unsafe.Pointer, n int)
+	move  func(to, from Payload, n int)
+	clear func(first Payload, n int)
 }
 
 //go:noinline
@@ -64,14 +64,16 @@ func typeDescOf[T any]() *TypeDesc {
 	return &TypeDesc{
 		typ:  reflect.TypeOf((*T)(nil)).Elem(),
 		size: unsafe.Sizeof(*(*T)(nil)),
-		make: func(n int) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(make([]T, n))) },
+		make: func(n int) Payload { return Payload(unsafe.Pointer(unsafe.SliceData(make([]T, n)))) },
 		copy: func(to, from Column) {
 			for i := range min(to.Len, from.Len) {
-				*(*T)(to.At(i)) = *(*T)(from.At(i))
+				*(*T)(unsafe.Pointer(to.At(i))) = *(*T)(unsafe.Pointer(from.At(i)))
 			}
 		},
-		move:  func(to, from unsafe.Pointer, n int) { copy(unsafe.Slice((*T)(to), n), unsafe.Slice((*T)(from), n)) },
-		clear: func(first unsafe.Pointer, n int) { clear(unsafe.Slice((*T)(first), n)) },
+		move: func(to, from Payload, n int) {
+			copy(unsafe.Slice((*T)(unsafe.Pointer(to)), n), unsafe.Slice((*T)(unsafe.Pointer(from)), n))
+		},
+		clear: func(first Payload, n int) { clear(unsafe.Slice((*T)(unsafe.Pointer(first)), n)) },
 	}
 }
 
@@ -85,7 +87,13 @@ func (e *TypeDesc) Size() int { return int(e.size) }
 func (e *TypeDesc) Make(n int) Column { return Column{e.make(n), e.size, n} }
 
 // Over returns the n elements that lie side by side from first on.
-func (e *TypeDesc) Over(first unsafe.Pointer, n int) Column { return Column{first, e.size, n} }
+func (e *TypeDesc) Over(first Payload, n int) Column { return Column{first, e.size, n} }
+
+// OverKey returns a column of one key.
+func (e *TypeDesc) OverKey(key order.Key) Column { return e.Over(KeyAddress(key), 1) }
+
+// Pointer returns p as a pointer to the type of the elements.
+func (e *TypeDesc) Pointer(p Payload) any { return reflect.NewAt(e.typ, unsafe.Pointer(p)).Interface() }
 
 // Copy is the built-in copy.
 func (e *TypeDesc) Copy(to, from Column) {
@@ -97,10 +105,10 @@ func (e *TypeDesc) Copy(to, from Column) {
 }
 
 // Move is Copy for n elements that lie side by side.
-func (e *TypeDesc) Move(to, from unsafe.Pointer, n int) { e.move(to, from, n) }
+func (e *TypeDesc) Move(to, from Payload, n int) { e.move(to, from, n) }
 
 // Zero is Clear for the n elements from first on.
-func (e *TypeDesc) Zero(first unsafe.Pointer, n int) { e.clear(first, n) }
+func (e *TypeDesc) Zero(first Payload, n int) { e.clear(first, n) }
 
 // Clear zeroes a column that has nothing between its elements.
 func (e *TypeDesc) Clear(c Column) { e.clear(c.first, c.Len) }
@@ -113,7 +121,11 @@ func (e *TypeDesc) Clone(c Column, n int) Column {
 }
 
 // Slice returns a column that has nothing between its elements as a slice of their type.
-func (e *TypeDesc) Slice(c Column) any { return reflect.SliceAt(e.typ, c.first, c.Len).Interface() }
+func (e *TypeDesc) Slice(c Column) any {
+	return reflect.SliceAt(e.typ, unsafe.Pointer(c.first), c.Len).Interface()
+}
 
 // Value returns a copy of the element at p.
-func (e *TypeDesc) Value(p unsafe.Pointer) any { return reflect.NewAt(e.typ, p).Elem().Interface() }
+func (e *TypeDesc) Value(p Payload) any {
+	return reflect.NewAt(e.typ, unsafe.Pointer(p)).Elem().Interface()
+}

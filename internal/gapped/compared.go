@@ -10,7 +10,7 @@ import (
 
 // SeekCompared sets spot.At to the first entry of spot.Leaf from key on and, if
 // key is absent, spot.Below to the last before it. It returns key's value or nil.
-func SeekCompared[K, V any](compare func(a, b K) int, key K, pos *kernel.Position) *V {
+func SeekCompared[K, V any](compare func(a, b K) int, key K, pos *kernel.Position) Payload {
 	l := LeafOf(pos.Leaf)
 	lo, hi := int(l.header.First), int(l.header.End)
 	for lo < hi { // lo is always an entry
@@ -24,7 +24,7 @@ func SeekCompared[K, V any](compare func(a, b K) int, key K, pos *kernel.Positio
 			hi = mid
 		default:
 			pos.At = mid
-			return &e.Value
+			return payloadOf(e)
 		}
 	}
 	pos.Below, pos.At, pos.Norm = l.header.Prev(lo-1), lo, 0

@@ -41,7 +41,7 @@ func (f *Layout) PrefetchCandidate(at *kernel.Descent) Payload {
 // HasKey reports whether a payload has the given key.
 func (f *Layout) HasKey(p Payload, key order.Key) bool {
 	if f.isText {
-		return f.TextIn(p) == *(*string)(key)
+		return f.TextIn(p) == order.TextOf(key)
 	}
 	return f.natural.Equal(f.KeyIn(p), key)
 }
@@ -49,7 +49,7 @@ func (f *Layout) HasKey(p Payload, key order.Key) bool {
 // CompareTo compares the key in a payload with another.
 func (f *Layout) CompareTo(p Payload, key order.Key) int {
 	if f.isText {
-		return strings.Compare(f.TextIn(p), *(*string)(key))
+		return strings.Compare(f.TextIn(p), order.TextOf(key))
 	}
 	return f.natural.Compare(f.KeyIn(p), key)
 }
@@ -63,7 +63,7 @@ func (f *Layout) HasIndirectKeys() bool { return f.textOffset >= 0 }
 // Encode returns the image of a key, as order.Order does.
 func (f *Layout) Encode(key order.Key, buffer *order.Buffer) string {
 	if f.isText {
-		return *(*string)(key)
+		return order.TextOf(key)
 	}
 	return f.natural.Encode(key, buffer)
 }
@@ -92,7 +92,7 @@ func (f *Layout) SeekEncoded(at *kernel.Descent, key order.Key, encoding string,
 		return nil
 	}
 	if f.isText && l.header.Slots <= flatSlots {
-		return f.scanTies(l, *(*string)(key), lo, hi, pos)
+		return f.scanTies(l, order.TextOf(key), lo, hi, pos)
 	}
 	return f.bisectTies(l, key, lo, hi, pos)
 }
@@ -104,7 +104,7 @@ func (f *Layout) TryAppendEncoded(l *Leaf, key order.Key) (p Payload) {
 		descent kernel.Descent
 	)
 	encoding := f.Encode(key, &buffer)
-	kernel.Descend(&kernel.Root{Top: Payload(l)}, encoding, &descent)
+	kernel.Descend(new(f.asRoot(l)), encoding, &descent)
 	if f.hasPrefix(l, descent.Head, encoding, int(l.header.End)) {
 		p = f.TryAppend(l, descent.Norm)
 	}
@@ -148,7 +148,7 @@ func (f *Layout) tiedSlots(l *Leaf, ref *kernel.LeafRef, low int64, pos *kernel.
 
 // scanTies is bisectTies for text in a small leaf.
 func (f *Layout) scanTies(l *Leaf, text string, lo, hi int, pos *kernel.Position) Payload {
-	texts := kernel.TextKeys{First: Payload(f.KeyAt(l, 0)), Stride: f.stride, Payload: f.payload}
+	texts := kernel.TextKeys{First: KeyAddress(f.KeyAt(l, 0)), Stride: f.stride, Payload: f.payload}
 	used := l.words[0]
 	tied := used &^ (1<<lo - 1) & (1<<hi - 1)
 	left, equal := kernel.ScanTies(&texts, tied, text, (l.header.PrefixBits()+normkey.OrderedBits)/8)
@@ -206,7 +206,7 @@ func sharesBits(a, b string, n int) bool {
 }
 
 // TextIn returns the key of an entry, if the form IsText.
-func (f *Layout) TextIn(entry Payload) string { return *(*string)(f.KeyIn(entry)) }
+func (f *Layout) TextIn(entry Payload) string { return order.TextOf(f.KeyIn(entry)) }
 
 // firstTextOffset returns the offset of the first string or slice in a key, or -1.
 func firstTextOffset(t reflect.Type) int {

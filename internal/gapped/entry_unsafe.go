@@ -19,19 +19,19 @@ func bytesOf(text string) []byte { return unsafe.Slice(unsafe.StringData(text), 
 // KeyOf returns the key of an entry, given Form.IsNarrow.
 func KeyOf[K, V any](entry Payload, bytesAsString bool) K {
 	if mayBeByteSlice[K]() && bytesAsString {
-		key := bytesOf((*Entry[string, V])(entry).Key)
+		key := bytesOf((*Entry[string, V])(unsafe.Pointer(entry)).Key)
 		return *(*K)(unsafe.Pointer(&key))
 	}
-	return (*Entry[K, V])(entry).Key
+	return (*Entry[K, V])(unsafe.Pointer(entry)).Key
 }
 
 // StoreEntry fills an entry.
 func StoreEntry[K, V any](f *Layout, entry Payload, key K, value V) {
-	*(*V)(entry) = value
+	*(*V)(unsafe.Pointer(entry)) = value
 	if mayBeByteSlice[K]() && f.bytesAsString {
-		(*Entry[string, V])(entry).Key = *(*string)(unsafe.Pointer(&key))
+		(*Entry[string, V])(unsafe.Pointer(entry)).Key = *(*string)(unsafe.Pointer(&key))
 	} else {
-		(*Entry[K, V])(entry).Key = key
+		(*Entry[K, V])(unsafe.Pointer(entry)).Key = key
 	}
 }
 

@@ -165,19 +165,14 @@ func (f *Layout) Seek(l *Leaf, key order.Key, pos *kernel.Position) Payload {
 	defer buffer.Release()
 	var descent kernel.Descent
 	encoding := f.Encode(key, &buffer)
-	kernel.Descend(&kernel.Root{Top: Payload(l)}, encoding, &descent)
+	kernel.Descend(new(f.asRoot(l)), encoding, &descent)
 	return f.SeekEncoded(&descent, key, encoding, pos)
-}
-
-// Normalize returns the code of a numeric key.
-func (f *Layout) Normalize(key order.Key) int64 {
-	return f.Numbers.Normalize(normkey.BitsAt(Payload(key), f.Keys.size))
 }
 
 // CopyKey copies the key in a slot to the first element of a column.
 func (f *Layout) CopyKey(to Column, l *Leaf, slot int) {
 	if f.kind == order.Number {
-		normkey.StoreBits(to.At(0), f.Keys.size, f.Numbers.Denormalize(f.NormAt(l, slot)))
+		f.storeNumber(to.Key(0), f.NormAt(l, slot))
 	} else {
 		f.CopyKeyIn(to, f.PayloadAt(l, slot))
 	}
@@ -186,9 +181,9 @@ func (f *Layout) CopyKey(to Column, l *Leaf, slot int) {
 // CopyKeyIn copies the key of an entry to the first element of a column.
 func (f *Layout) CopyKeyIn(to Column, entry Payload) {
 	if f.bytesAsString {
-		*(*[]byte)(to.At(0)) = bytesOf(f.TextIn(entry))
+		*ValueIn[[]byte](to.At(0)) = bytesOf(f.TextIn(entry))
 	} else {
-		f.Keys.Move(to.At(0), Payload(f.KeyIn(entry)), 1)
+		f.Keys.Move(to.At(0), KeyAddress(f.KeyIn(entry)), 1)
 	}
 }
 
@@ -205,7 +200,7 @@ func (f *Layout) CopyEntries(to Column, l *Leaf) {
 	r.gather(l, 0, int(l.header.End))
 	if f.kind == order.Number {
 		for i, norm := range r.norms[:to.Len] {
-			normkey.StoreBits(Payload(f.KeyIn(to.At(i))), f.Keys.size, f.Numbers.Denormalize(norm))
+			f.storeNumber(f.KeyIn(to.At(i)), norm)
 		}
 	}
 	f.alloc.Copy(to, r.payloads)

@@ -6,7 +6,6 @@ import (
 
 	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/limits"
-	"github.com/alexmap/alexmap/internal/normkey"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
@@ -61,12 +60,12 @@ func (f *Layout) NormalizeAll(keys Column, norms []int64) {
 	keys = keys.Slice(0, len(norms))
 	if size == 8 && numbers.AreIntegers() {
 		for i := range norms {
-			norms[i] = numbers.NormalizeInteger(*(*int64)(keys.At(i)))
+			norms[i] = numbers.NormalizeInteger(*ValueIn[int64](keys.At(i)))
 		}
 		return
 	}
 	for i := range norms {
-		norms[i] = numbers.Normalize(normkey.BitsAt(keys.At(i), size))
+		norms[i] = f.Normalize(keys.Key(i))
 	}
 }
 

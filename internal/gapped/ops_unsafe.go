@@ -50,7 +50,7 @@ func typedOpsOf[P any]() *typedOps {
 			}
 		},
 		gather: func(norms []int64, into Payload, l *Leaf, from, to int) (n int) {
-			payloads := unsafe.Slice((*P)(into), len(norms))
+			payloads := unsafe.Slice((*P)(unsafe.Pointer(into)), len(norms))
 			for base := from &^ 63; base < to; base += 64 {
 				for word := l.wordWithin(base, from, to); word != 0; word &= word - 1 {
 					slot := base + bits.TrailingZeros64(word)
@@ -62,7 +62,7 @@ func typedOpsOf[P any]() *typedOps {
 			return n
 		},
 		scatter: func(l *Leaf, norms []int64, from Payload, slots []int32) {
-			norms, payloads := norms[:len(slots)], unsafe.Slice((*P)(from), len(slots))
+			norms, payloads := norms[:len(slots)], unsafe.Slice((*P)(unsafe.Pointer(from)), len(slots))
 			for i, slot := range slots {
 				g := groupOf[P](l, int(slot))
 				g.norms[slot&7], g.payloads[slot&7] = norms[i], payloads[i]
@@ -70,7 +70,7 @@ func typedOpsOf[P any]() *typedOps {
 		},
 		clearPayload: func(p Payload) {
 			var zero P
-			*(*P)(p) = zero
+			*(*P)(unsafe.Pointer(p)) = zero
 		},
 		copyGroups: func(to, from *Leaf) {
 			copy(unsafe.Slice(groupOf[P](to, 0), to.groups()), unsafe.Slice(groupOf[P](from, 0), from.groups()))

@@ -78,11 +78,11 @@ func (r *builder) packNew(keys, values Column, own bool, density int) []*Leaf {
 		f.NormalizeAll(keys, r.norms)
 	case f.bytesAsString:
 		for i := range n {
-			key := *(*[]byte)(keys.At(i))
+			key := *ValueIn[[]byte](keys.At(i))
 			if own {
-				f.natural.CopySlices(order.Key(&key))
+				f.natural.CopySlices(order.KeyOf(&key))
 			}
-			*(*string)(r.key(i)) = textOf(key)
+			*order.KeyAs[string](r.key(i)) = textOf(key)
 		}
 	default:
 		f.Keys.Copy(r.payloads.field(f.keyOffset), keys)

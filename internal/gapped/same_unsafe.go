@@ -17,7 +17,7 @@ func (f *Layout) SameOrder(other *Layout) bool {
 
 // Identical reports whether two values have the same bytes.
 func (e *TypeDesc) Identical(a, b Payload) bool {
-	return unsafe.String((*byte)(a), e.size) == unsafe.String((*byte)(b), e.size)
+	return unsafe.String((*byte)(unsafe.Pointer(a)), e.size) == unsafe.String((*byte)(unsafe.Pointer(b)), e.size)
 }
 
 // SameNorms reports whether two leaves have the same codes in the 64 slots from base on,
@@ -35,5 +35,5 @@ func (f *Layout) SameNorms(a, b *Leaf, base int) bool {
 // IdenticalKeys reports whether the keys of two entries have the same bytes.
 func (f *Layout) IdenticalKeys(a, b order.Key) bool {
 	size := min(f.Keys.size, f.Entries.size-f.keyOffset) // less, if the key is narrow
-	return unsafe.String((*byte)(a), size) == unsafe.String((*byte)(b), size)
+	return unsafe.String((*byte)(unsafe.Pointer(a)), size) == unsafe.String((*byte)(unsafe.Pointer(b)), size)
 }

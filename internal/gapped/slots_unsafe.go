@@ -7,11 +7,41 @@ import (
 	"unsafe"
 
 	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/normkey"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
 // Payload is the address of a slot's payload, which starts with the value.
-type Payload = unsafe.Pointer
+type Payload = kernel.Payload
+
+// ValueIn returns the value in a payload. It must be given the value's own type.
+func ValueIn[V any](p Payload) *V { return (*V)(unsafe.Pointer(p)) }
+
+func payloadOf[P any](p *P) Payload { return Payload(unsafe.Pointer(p)) }
+
+// advance returns the address that lies some bytes after p, in the same allocation.
+func advance(p Payload, bytes uintptr) Payload { return Payload(unsafe.Add(unsafe.Pointer(p), bytes)) }
+
+// asKey returns the key that lies at p.
+func asKey(p Payload) order.Key { return order.Key(unsafe.Pointer(p)) }
+
+// KeyAddress returns a key as an element of a Column of keys.
+func KeyAddress(key order.Key) Payload { return Payload(unsafe.Pointer(key)) }
+
+// asRoot returns a tree that consists of one leaf.
+func (f *Layout) asRoot(l *Leaf) kernel.Root {
+	return kernel.Root{Top: unsafe.Pointer(l), Stride: f.stride, Value: f.payload}
+}
+
+// Normalize returns the normalized form of a numeric key.
+func (f *Layout) Normalize(key order.Key) int64 {
+	return f.Numbers.Normalize(normkey.BitsAt(unsafe.Pointer(key), f.Keys.size))
+}
+
+// storeNumber stores the numeric key that norm stands for.
+func (f *Layout) storeNumber(key order.Key, norm int64) {
+	normkey.StoreBits(unsafe.Pointer(key), f.Keys.size, f.Numbers.Denormalize(norm))
+}
 
 // LeafOf returns the leaf whose header is head.
 func LeafOf(header *kernel.Leaf) *Leaf { return (*Leaf)(unsafe.Pointer(header)) }
@@ -28,7 +58,7 @@ func (s *sizes) norms(ref *kernel.LeafRef, group int) *[kernel.GroupSlots]int64 
 func (s *sizes) NormAt(l *Leaf, slot int) int64 { return s.norms(&l.header.LeafRef, slot>>3)[slot&7] }
 
 func (s *sizes) payloadAt(ref *kernel.LeafRef, slot int) Payload {
-	return unsafe.Add(ref.Norms, slot>>3*int(s.stride)+(slot&7-kernel.GroupSlots)*int(s.payload))
+	return Payload(unsafe.Add(ref.Norms, slot>>3*int(s.stride)+(slot&7-kernel.GroupSlots)*int(s.payload)))
 }
 
 // PayloadAt returns the payload in a slot.
@@ -36,14 +66,14 @@ func (s *sizes) PayloadAt(l *Leaf, slot int) Payload { return s.payloadAt(&l.hea
 
 // KeyIn returns the key in a payload that is an Entry.
 func (f *Layout) KeyIn(p Payload) order.Key {
-	return order.Key(unsafe.Add(p, f.keyOffset))
+	return asKey(advance(p, f.keyOffset))
 }
 
 // key returns the key of one of a run's entries.
 func (r *builder) key(i int) order.Key { return r.layout.KeyIn(r.payloads.At(i)) }
 
 func (f *Layout) isZero(l *Leaf, slot int) bool {
-	return reflect.NewAt(f.alloc.typ, f.PayloadAt(l, slot)).Elem().IsZero()
+	return reflect.NewAt(f.alloc.typ, unsafe.Pointer(f.PayloadAt(l, slot))).Elem().IsZero()
 }
 
 const leafBytes = int(unsafe.Sizeof(Leaf{}))
@@ -97,7 +127,7 @@ type inlineType struct {
 }
 
 // newGroups returns at least n zeroed groups.
-func (s *allocator) newGroups(n int) (first Payload, got int) {
+func (s *allocator) newGroups(n int) (first unsafe.Pointer, got int) {
 	groups := reflect.New(s.groups).Elem()
 	groups.Grow(n)
 	return groups.UnsafePointer(), groups.Cap()
@@ -106,7 +136,7 @@ func (s *allocator) newGroups(n int) (first Payload, got int) {
 // cloneLarge returns a leaf with a copy of the groups of one that is not joined.
 func (s *allocator) cloneLarge(l *Leaf) *Leaf {
 	if !s.hasPointers { // which need not be zeroed first
-		words := slices.Clone(unsafe.Slice((*uint64)(s.PayloadAt(l, 0)), uintptr(l.groups())*s.stride/8))
+		words := slices.Clone(unsafe.Slice(ValueIn[uint64](s.PayloadAt(l, 0)), uintptr(l.groups())*s.stride/8))
 		return s.attachGroups(new(Leaf), unsafe.Pointer(&words[0]), l.groups())
 	}
 	first, _ := s.newGroups(l.groups())
@@ -137,7 +167,7 @@ func (s *sizes) clonePlain(l *Leaf) *Leaf {
 }
 
 // attachGroups gives a new leaf its groups.
-func (s *sizes) attachGroups(l *Leaf, first Payload, groups int) *Leaf {
+func (s *sizes) attachGroups(l *Leaf, first unsafe.Pointer, groups int) *Leaf {
 	slots, norms := groups*kernel.GroupSlots, unsafe.Add(first, kernel.GroupSlots*s.payload)
 	l.header.Norms, l.header.Slots, l.header.Used = norms, int16(slots), &l.words[0]
 	if words := (slots + 63) / 64; words > len(l.words) {
@@ -149,13 +179,13 @@ func (s *sizes) attachGroups(l *Leaf, first Payload, groups int) *Leaf {
 // Prefetch starts to load some groups of the leaf that ref describes.
 func (s *sizes) Prefetch(ref *kernel.LeafRef, first, groups int) {
 	const most = 4096 // where payloads are large
-	kernel.Prefetch(s.payloadAt(ref, first*kernel.GroupSlots), min(uintptr(groups)*s.stride, most))
+	kernel.Prefetch(unsafe.Pointer(s.payloadAt(ref, first*kernel.GroupSlots)), min(uintptr(groups)*s.stride, most))
 }
 
 // Prefetch starts to load the leaf's header.
 func (l *Leaf) Prefetch() { kernel.Prefetch(unsafe.Pointer(l), unsafe.Sizeof(*l)) }
 
-func (s *sizes) prefetchPayload(p Payload) { prefetch(p, s.payload) }
+func (s *sizes) prefetchPayload(p Payload) { prefetch(unsafe.Pointer(p), s.payload) }
 
 // prefetch starts to load the first cache lines of some bytes.
 func prefetch(p unsafe.Pointer, size uintptr) { kernel.Prefetch(p, min(uintptr(p)%64+size, 192)) }
@@ -174,7 +204,7 @@ func (f *Layout) touchKeys(l *Leaf, from, to int) {
 	var sum byte
 	s, ref, field := f.sizes, &l.header.LeafRef, int(f.keyOffset)+f.textOffset
 	for slot := from; slot < to; slot++ {
-		if text := *(*string)(unsafe.Add(s.payloadAt(ref, slot), field)); text != "" {
+		if text := *(*string)(unsafe.Add(unsafe.Pointer(s.payloadAt(ref, slot)), field)); text != "" {
 			sum += text[0]
 		}
 	}

@@ -29,7 +29,9 @@ func LayoutOf[K, V any](compare func(a, b K) int) (*Layout, error) {
 			bytesAsString = typedOpsOf[Entry[string, V]]()
 		}
 		t = newTypeInfo(entry, typeDescOf[K](), typedOpsOf[V](), typedOpsOf[Entry[K, V]](), bytesAsString, usesByteOffsets[K, V](),
-			func(compare any, a, b order.Key) int { return compare.(func(a, b K) int)(*(*K)(a), *(*K)(b)) })
+			func(compare any, a, b order.Key) int {
+				return compare.(func(a, b K) int)(*order.KeyAs[K](a), *order.KeyAs[K](b))
+			})
 	}
 	if compare == nil {
 		return t.naturalLayout, t.orderErr
@@ -68,7 +70,7 @@ func Compare[K any](f *Layout, a, b K) int {
 	case f.kind == order.Compared:
 		return Comparison[K](f)(a, b)
 	}
-	return f.natural.Compare(order.Key(&a), order.Key(&b))
+	return f.natural.Compare(order.KeyOf(&a), order.KeyOf(&b))
 }
 
 // StoredKey returns key as a map keeps it and hands it out.
@@ -77,7 +79,7 @@ func StoredKey[K any](f *Layout, key K) K {
 		return normkey.FromBits[K](f.Numbers.Denormalize(f.Numbers.Normalize(normkey.Bits(key))))
 	}
 	if f.hasSlices {
-		f.natural.CopySlices(order.Key(&key))
+		f.natural.CopySlices(order.KeyOf(&key))
 	}
 	return key
 }
@@ -89,13 +91,13 @@ func EntryAt[K, V any](f *Layout, l *Leaf, slot int) (key K, value *V) {
 		return normkey.FromBits[K](f.Numbers.Denormalize(g.norms[slot&7])), &g.payloads[slot&7]
 	}
 	p := f.PayloadAt(l, slot)
-	return KeyOf[K, V](p, f.bytesAsString), (*V)(p)
+	return KeyOf[K, V](p, f.bytesAsString), ValueIn[V](p)
 }
 
 // Store fills the payload that Admit or Overflow has given a new key.
 func Store[K, V any](f *Layout, p Payload, key K, value V) {
 	if IsNumeric[K](f) {
-		*(*V)(p) = value
+		*ValueIn[V](p) = value
 	} else {
 		StoreEntry(f, p, key, value)
 	}

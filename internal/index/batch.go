@@ -22,7 +22,7 @@ func GetBatch[K, V any](typed *Index[K, V], keys []K, values []V, found []bool) 
 		values := values[from:][:len(chunk)]
 		for i, p := range addresses[:len(chunk)] {
 			if p != nil {
-				values[i] = *(*V)(p)
+				values[i] = *gapped.ValueIn[V](p)
 				hits++
 			} else {
 				clear(values[i : i+1])

@@ -37,7 +37,7 @@ func (at *cursorState) enter(base gapped.Payload) bool {
 		at.step, at.after = 0, at.step == order.Up
 		return false
 	}
-	at.next, at.address, at.generation = 0, weakAddress(base), ^uint64(at.x.small.Cap())
+	at.next, at.address, at.generation = 0, weaken(base), ^uint64(at.x.small.Cap())
 	if at.x.tree != nil {
 		at.generation = at.x.tree.Generation()
 	}
@@ -50,7 +50,7 @@ func (at *cursorState) base() gapped.Payload {
 	case x.version != at.iter.version:
 	case x.tree == nil:
 		// Another list may have come to lie at the same address.
-		if at.address == weakAddress(x.small.Base()) && at.generation == ^uint64(x.small.Cap()) && at.iter.layout == x.layout {
+		if at.address == weaken(x.small.Base()) && at.generation == ^uint64(x.small.Cap()) && at.iter.layout == x.layout {
 			return x.small.Base()
 		}
 	case x.tree.Generation() == at.generation:
@@ -92,7 +92,7 @@ func Move[K, V any](c *Cursor[K, V], step int) bool {
 		c.Key, c.Value = normkey.FromBits[K](s.Numbers.Denormalize(norm)), *value
 	} else {
 		p := gapped.EntryIn[K, V](s, base, slot)
-		c.Key, c.Value = gapped.KeyOf[K, V](p, s.BytesAsString), *(*V)(p)
+		c.Key, c.Value = gapped.KeyOf[K, V](p, s.BytesAsString), *gapped.ValueIn[V](p)
 	}
 	return true
 }
@@ -126,7 +126,7 @@ func Read[K, V any](c *Cursor[K, V], keys []K, values []V) (n int) {
 				keys[n], values[n] = normkey.FromBits[K](s.Numbers.Denormalize(norm)), *value
 			} else {
 				p := gapped.EntryIn[K, V](s, base, slot)
-				keys[n], values[n] = gapped.KeyOf[K, V](p, s.BytesAsString), *(*V)(p)
+				keys[n], values[n] = gapped.KeyOf[K, V](p, s.BytesAsString), *gapped.ValueIn[V](p)
 			}
 		}
 		n, at.next = n+1, at.next+more

@@ -90,7 +90,7 @@ func Iterate[K, V any](x *Index[K, V], from, to order.Bound[K], step int) iter.S
 					key, value = normkey.FromBits[K](s.Numbers.Denormalize(norm)), p
 				} else {
 					p := gapped.EntryIn[K, V](s, base, slot)
-					key, value = gapped.KeyOf[K, V](p, s.BytesAsString), (*V)(p)
+					key, value = gapped.KeyOf[K, V](p, s.BytesAsString), gapped.ValueIn[V](p)
 				}
 				if !yield(key, *value) {
 					return

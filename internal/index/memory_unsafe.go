@@ -24,6 +24,8 @@ func goroutineToken() uintptr {
 // A weakAddress address keeps nothing alive. It is one in a leaf, and so on the heap, where nothing moves.
 type weakAddress uintptr
 
+func weaken(p gapped.Payload) weakAddress { return weakAddress(unsafe.Pointer(p)) }
+
 // pointer may be called only on proof that the leaf is alive.
 func (address weakAddress) pointer() gapped.Payload {
 	return *(*gapped.Payload)(unsafe.Pointer(&address))

@@ -32,14 +32,14 @@ func Get[K, V any](typed *Index[K, V], key K) (value V, ok bool) {
 		p = t.FindNumber(t.Normalize(normkey.Bits(key)))
 	} else if t.HasEncodings() {
 		addressed := key // so that a number stays in its register
-		p = t.FindEncoded(order.Key(&addressed))
+		p = t.FindEncoded(order.KeyOf(&addressed))
 	} else {
 		p = find[K, V](x, key)
 	}
 	if p == nil {
 		return value, false
 	}
-	return *(*V)(p), true
+	return *gapped.ValueIn[V](p), true
 }
 
 // Contains reports whether key is present.
@@ -50,7 +50,7 @@ func find[K, V any](x *Core, key K) gapped.Payload {
 	if t := x.Tree(); t != nil && inner.IsNumeric[K](t) {
 		return t.FindNumber(t.Normalize(normkey.Bits(key)))
 	} else if t != nil && t.HasEncodings() {
-		return t.FindEncoded(order.Key(&key))
+		return t.FindEncoded(order.KeyOf(&key))
 	} else if t == nil && x.smallLen() > 0 && small.IsText[K](x.layout) {
 		return x.small.FindText(x.layout, small.TextOf(key))
 	}
@@ -73,7 +73,7 @@ func seek[K, V any](x *Core, key K, pos *kernel.Position, scan bool) (p gapped.P
 		p = t.SeekNumber(t.Normalize(normkey.Bits(key)), pos)
 	case t.HasEncodings():
 		addressed := key
-		return t.SeekEncoded(order.Key(&addressed), pos, scan)
+		return t.SeekEncoded(order.KeyOf(&addressed), pos, scan)
 	default:
 		p = inner.SeekCompared[K, V](t, key, pos)
 	}
@@ -116,14 +116,14 @@ func entryAt[K, V any](x *Core, leaf *gapped.Leaf, slot int) (K, *V) {
 		return gapped.EntryAt[K, V](x.layout, leaf, slot)
 	}
 	p := x.small.At(x.layout, slot)
-	return gapped.KeyOf[K, V](p, x.layout.StoresBytesAsString()), (*V)(p)
+	return gapped.KeyOf[K, V](p, x.layout.StoresBytesAsString()), gapped.ValueIn[V](p)
 }
 
 // Floor returns the entry with the greatest key that is at most key.
 func Floor[K, V any](x *Index[K, V], key K) (K, V, bool) {
 	if t := CoreOf(x).Tree(); t != nil && inner.IsNumeric[K](t) {
 		if value, norm := kernel.Floor(t.Root(), t.Normalize(normkey.Bits(key))); value != nil {
-			return normkey.FromBits[K](t.Denormalize(norm)), *(*V)(value), true
+			return normkey.FromBits[K](t.Denormalize(norm)), *gapped.ValueIn[V](value), true
 		}
 	}
 	return First(x, order.Bound[K]{Key: key, Kind: order.Inclusive}, order.Down)
@@ -133,7 +133,7 @@ func Floor[K, V any](x *Index[K, V], key K) (K, V, bool) {
 func Ceil[K, V any](x *Index[K, V], key K) (K, V, bool) {
 	if t := CoreOf(x).Tree(); t != nil && inner.IsNumeric[K](t) {
 		if value, norm := kernel.Ceil(t.Root(), t.Normalize(normkey.Bits(key))); value != nil {
-			return normkey.FromBits[K](t.Denormalize(norm)), *(*V)(value), true
+			return normkey.FromBits[K](t.Denormalize(norm)), *gapped.ValueIn[V](value), true
 		}
 	}
 	return First(x, order.Bound[K]{Key: key, Kind: order.Inclusive}, order.Up)

@@ -36,7 +36,7 @@ func Locate[K, V any](typed *Index[K, V], key K, at *Position) (kept K, value V,
 	if x.layout.HasSlices() {
 		key = gapped.KeyOf[K, V](at.value, x.layout.StoresBytesAsString())
 	}
-	return key, *(*V)(at.value), true
+	return key, *gapped.ValueIn[V](at.value), true
 }
 
 // Commit is Set for the key that Locate returned. Since then the index may have
@@ -53,7 +53,7 @@ func Commit[K, V any](typed *Index[K, V], at *Position, kept K, value V) {
 		insert(x, &at.pos, kept, value)
 	} else {
 		x.noteWrite(&at.pos)
-		*(*V)(at.value) = value
+		*gapped.ValueIn[V](at.value) = value
 	}
 	x.endWrite(token)
 }

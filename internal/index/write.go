@@ -49,9 +49,9 @@ func Set[K, V any](typed *Index[K, V], key K, value V) (old V, added bool) {
 	p, added := t.Upsert(t.Normalize(normkey.Bits(key)), kernel.WordOf(&value))
 	if p != nil {
 		if !added {
-			old = *(*V)(p)
+			old = *gapped.ValueIn[V](p)
 		}
-		*(*V)(p) = value
+		*gapped.ValueIn[V](p) = value
 	}
 	x.endWrite(token)
 	return old, added
@@ -67,7 +67,7 @@ func setSlow[K, V any](x *Core, key K, value V) (old V, added bool) {
 	}
 	if t := x.tree; t != nil && t.HasAppendLeaf() {
 		addressed := key
-		if p := t.TryAppend(order.Key(&addressed)); p != nil {
+		if p := t.TryAppend(order.KeyOf(&addressed)); p != nil {
 			gapped.StoreEntry(x.layout, p, gapped.StoredKey(x.layout, key), value)
 			x.endWrite(token)
 			return old, true
@@ -83,7 +83,7 @@ func setSlow[K, V any](x *Core, key K, value V) (old V, added bool) {
 		insert(x, &pos, gapped.StoredKey(x.layout, key), value)
 	} else {
 		x.noteWrite(&pos)
-		old, *(*V)(p) = *(*V)(p), value
+		old, *gapped.ValueIn[V](p) = *gapped.ValueIn[V](p), value
 	}
 	x.endWrite(token)
 	return old, p == nil
@@ -138,10 +138,10 @@ func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
 			x.beginWrite(token)
 			norm := t.Normalize(normkey.Bits(key))
 			if p := kernel.TryDelete(t.Root(), norm, t.CurrentOwner()); p != nil {
-				old = *(*V)(p)
+				old = *gapped.ValueIn[V](p)
 				if x.layout.HasPointers() {
 					var zero V
-					*(*V)(p) = zero
+					*gapped.ValueIn[V](p) = zero
 				}
 				t.CountKernelDelete()
 				x.shrink(t)
@@ -182,7 +182,7 @@ func deleteSlow[K, V any](x *Core, key K) (old V, ok bool) {
 			p = seek[K, V](x, key, &pos, false)
 		} else if !x.compares() {
 			addressed := key
-			p = t.SeekToDelete(order.Key(&addressed), &pos)
+			p = t.SeekToDelete(order.KeyOf(&addressed), &pos)
 		} else {
 			p = inner.SeekCompared[K, V](t, key, &pos)
 		}
@@ -192,7 +192,7 @@ func deleteSlow[K, V any](x *Core, key K) (old V, ok bool) {
 			continue
 		}
 		if ok {
-			old = *(*V)(p)
+			old = *gapped.ValueIn[V](p)
 			if t == nil {
 				x.small.DeleteRange(x.layout, pos.At, pos.At+1)
 			} else {

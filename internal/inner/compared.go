@@ -47,5 +47,5 @@ func SeekCompared[K, V any](t *Tree, key K, pos *kernel.Position) gapped.Payload
 		}
 	}
 	pos.Leaf, pos.Path = asHeader(at), path
-	return gapped.Payload(gapped.SeekCompared[K, V](compare, key, pos))
+	return gapped.SeekCompared[K, V](compare, key, pos)
 }

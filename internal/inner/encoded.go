@@ -2,7 +2,6 @@ package inner
 
 import (
 	"strings"
-	"time"
 
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/kernel"
@@ -29,7 +28,7 @@ func (t *Tree) encodedSeparator(before, leaf *gapped.Leaf) string {
 		short = short[:normkey.SharedBytes(below, short)+1]
 	}
 	if t.layout.IsText() && len(short) > maxCopiedSeparator {
-		return *(*string)(first)
+		return order.TextOf(first)
 	}
 	return strings.Clone(short)
 }
@@ -70,12 +69,12 @@ func (t *Tree) FindEncoded(key order.Key) gapped.Payload {
 			return p
 		}
 	case order.Text:
-		if p, absent := kernel.FindEncoded(&t.root, *(*string)(key)); absent || p != nil && *(*string)(t.layout.KeyIn(p)) == *(*string)(key) {
+		if p, absent := kernel.FindEncoded(&t.root, order.TextOf(key)); absent || p != nil && order.TextOf(t.layout.KeyIn(p)) == order.TextOf(key) {
 			return p
 		}
 	case order.Time:
 		var room order.Pair
-		at := (*time.Time)(key)
+		at := order.TimeOf(key)
 		p, absent := kernel.FindEncoded(&t.root, order.EncodeTime(at.Unix(), at.Nanosecond(), &room))
 		// The same instant is nearly always the same bits.
 		if absent || p != nil && (order.IdenticalTime(t.layout.KeyIn(p), key) || t.layout.HasKey(p, key)) {

@@ -118,7 +118,7 @@ func (n *node) setSeparator(i int, s separator) (indexable bool) {
 		n.Seps[i] = s.norm - 1
 	case order.Compared:
 		n.Seps[i] = 0
-		n.layout.Keys.Copy(n.keys.Slice(i, i+1), n.layout.Keys.Over(gapped.Payload(s.key), 1))
+		n.layout.Keys.Copy(n.keys.Slice(i, i+1), n.layout.Keys.OverKey(s.key))
 	default:
 		n.Encodings[i] = s.encoding
 		return n.normalizeSeparator(i)

@@ -11,18 +11,18 @@ import (
 
 // Parent returns the lowest node on a route, in a tree that has nodes.
 func (t *Tree) Parent(path uint64) *kernel.Node {
-	n := (*kernel.Node)(t.root.Top)
+	n := asNode(t.root.Top)
 	for level := t.root.Height - 1; level > 0; level-- {
-		n = (*kernel.Node)(n.Children[kernel.ChildIndex(path, level)].Node)
+		n = asNode(n.Children[kernel.ChildIndex(path, level)].Node)
 	}
-	return n
+	return &n.Node
 }
 
 // LeafAt returns the leaf at the end of a route.
 func (t *Tree) LeafAt(path uint64) *gapped.Leaf {
 	at := t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {
-		at = (*kernel.Node)(at).Children[kernel.ChildIndex(path, level)].Node
+		at = asNode(at).Children[kernel.ChildIndex(path, level)].Node
 	}
 	return asLeaf(at)
 }
@@ -35,7 +35,7 @@ func (t *Tree) SeekEdgeLeaf(last bool, pos *kernel.Position) *gapped.Leaf {
 // descendToEdge is Edge for the subtree at the end of a route.
 func (t *Tree) descendToEdge(at kernel.Child, height int, path uint64, last bool, pos *kernel.Position) *gapped.Leaf {
 	for range height {
-		children, i := (*kernel.Node)(at.Node).Children, 0
+		children, i := asNode(at.Node).Children, 0
 		if last {
 			i = len(children) - 1
 		}
@@ -55,7 +55,7 @@ func (t *Tree) Neighbor(step int, pos *kernel.Position) *gapped.Leaf {
 	)
 	at := t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {
-		children, i := (*kernel.Node)(at).Children, kernel.ChildIndex(pos.Path, level)
+		children, i := asNode(at).Children, kernel.ChildIndex(pos.Path, level)
 		if uint(i+step) < uint(len(children)) {
 			turn, turnLevel = children[i+step], level
 		}
@@ -96,7 +96,7 @@ func (t *Tree) prefetchLeaf(parent *kernel.Node, i, group, slots int) int {
 func (t *Tree) RankAt(path uint64, slot int) (rank int) {
 	at := t.rootBranch().child
 	for level := t.root.Height - 1; level >= 0; level-- {
-		children, i := (*kernel.Node)(at.Node).Children, kernel.ChildIndex(path, level)
+		children, i := asNode(at.Node).Children, kernel.ChildIndex(path, level)
 		if 2*i < len(children) {
 			rank += keysIn(children[:i])
 		} else {
@@ -112,7 +112,7 @@ func (t *Tree) RankAt(path uint64, slot int) (rank int) {
 func (t *Tree) leafWith(rank int) (_ *gapped.Leaf, within int) {
 	at := t.root.Top
 	for range t.root.Height {
-		children := (*kernel.Node)(at).Children
+		children := asNode(at).Children
 		var i int
 		i, rank = childAt(children, rank)
 		at = children[i].Node

@@ -62,11 +62,11 @@ func entryBytes(layout *gapped.Layout) int { return max(layout.Keys.Size()+layou
 func AddTo[K, V any](s *Stream, key K, value V) bool {
 	b := &s.filling
 	if last := b.len - 1; last >= 0 {
-		switch order := gapped.Compare(s.layout, *(*K)(b.keys.At(last)), key); {
+		switch order := gapped.Compare(s.layout, *gapped.ValueIn[K](b.keys.At(last)), key); {
 		case order > 0:
 			return false
 		case order == 0:
-			*(*V)(b.values.At(last)) = value
+			*gapped.ValueIn[V](b.values.At(last)) = value
 			return true
 		}
 	}

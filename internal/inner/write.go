@@ -53,7 +53,7 @@ func (t *Tree) BeginPop(last bool) (_ *gapped.Leaf, slot int) {
 func (t *Tree) edgeLeaf(last bool) *gapped.Leaf {
 	at, end := t.root.Top, -gapped.BoolToInt(last)
 	for range t.root.Height {
-		children := (*kernel.Node)(at).Children
+		children := asNode(at).Children
 		at = children[(len(children)-1)&end].Node
 	}
 	return asLeaf(at)
@@ -64,7 +64,7 @@ func (t *Tree) addToEdgeCounts(last bool, delta int) *gapped.Leaf {
 	at, end := t.root.Top, -gapped.BoolToInt(last)
 	t.len += delta
 	for range t.root.Height {
-		children := (*kernel.Node)(at).Children
+		children := asNode(at).Children
 		child := &children[(len(children)-1)&end]
 		child.Count += delta
 		at = child.Node
@@ -143,7 +143,7 @@ func (t *Tree) addToCounts(path uint64, delta int) {
 	t.len += delta
 	at := t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {
-		child := &(*kernel.Node)(at).Children[kernel.ChildIndex(path, level)]
+		child := &asNode(at).Children[kernel.ChildIndex(path, level)]
 		child.Count += delta
 		at = child.Node
 	}

@@ -86,7 +86,7 @@ func TestDescent(t *testing.T) {
 
 func checkDescent(t *testing.T, root *Root, norm int64) {
 	type answers struct {
-		find, floor, ceil   unsafe.Pointer
+		find, floor, ceil   Payload
 		floorCode, ceilCode int64
 		spot                Position
 	}

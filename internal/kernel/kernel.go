@@ -8,18 +8,18 @@ const BatchSize = 64
 
 // Batch holds an address for each code of a batch. Assembly writes it without
 // write barriers, so it must be on the stack, as must a Spot.
-type Batch [BatchSize]unsafe.Pointer
+type Batch [BatchSize]Payload
 
 // Find returns the address of the value of code, or nil.
-func Find(root *Root, norm int64) unsafe.Pointer { return find(root, norm) }
+func Find(root *Root, norm int64) Payload { return find(root, norm) }
 
 // Floor returns the last entry up to code in the leaf that covers code. The
 // value is nil if that leaf has none.
-func Floor(root *Root, norm int64) (value unsafe.Pointer, found int64) { return floor(root, norm) }
+func Floor(root *Root, norm int64) (value Payload, found int64) { return floor(root, norm) }
 
 // Ceil returns the first entry from code on in the leaf that covers code. The
 // value is nil if that leaf has none.
-func Ceil(root *Root, norm int64) (value unsafe.Pointer, found int64) { return ceil(root, norm) }
+func Ceil(root *Root, norm int64) (value Payload, found int64) { return ceil(root, norm) }
 
 // Seek fills spot with the place of code in the tree.
 func Seek(root *Root, norm int64, pos *Position) { seek(root, norm, pos) }
@@ -59,7 +59,7 @@ func PrefetchWrites(root *Root, norms []int64) {
 // many for the second-level cache. A batch then loads them in a pass of its own.
 func (r *Root) outgrowsCache() bool {
 	const cachedNodes = 32
-	return r.Height > 2 || r.Height == 2 && len((*Node)(r.Top).Children) > cachedNodes
+	return r.Height > 2 || r.Height == 2 && len(asNode(r.Top).Children) > cachedNodes
 }
 
 // Predict stores line.Slot of each code in slots.

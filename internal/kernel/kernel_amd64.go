@@ -3,8 +3,6 @@
 package kernel
 
 import (
-	"unsafe"
-
 	"github.com/klauspost/cpuid/v2"
 	"golang.org/x/sys/cpu"
 )
@@ -34,7 +32,7 @@ func tryInsertKey(root *Root, norm int64, p *Insertion)
 func tryInsertPointer(root *Root, norm int64, p *PointerInsertion)
 
 //go:noescape
-func tryDelete(root *Root, norm int64, owner uint64) (value unsafe.Pointer)
+func tryDelete(root *Root, norm int64, owner uint64) (value Payload)
 
 //go:noescape
 func scanTies(texts *TextKeys, slots uint64, text string, from int) (left uint64, equal bool)

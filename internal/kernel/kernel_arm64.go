@@ -3,8 +3,6 @@
 package kernel
 
 import (
-	"unsafe"
-
 	"github.com/klauspost/cpuid/v2"
 )
 
@@ -38,7 +36,7 @@ func tryInsertPointer(root *Root, norm int64, p *PointerInsertion) {
 	}
 }
 
-func tryDelete(root *Root, norm int64, owner uint64) unsafe.Pointer {
+func tryDelete(root *Root, norm int64, owner uint64) Payload {
 	return tryDeletePortable(root, norm, owner)
 }
 

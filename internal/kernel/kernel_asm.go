@@ -2,18 +2,16 @@
 
 package kernel
 
-import "unsafe"
-
 // Each of these jumps to the current tier's version of itself.
 
 //go:noescape
-func find(root *Root, norm int64) (value unsafe.Pointer)
+func find(root *Root, norm int64) (value Payload)
 
 //go:noescape
-func floor(root *Root, norm int64) (value unsafe.Pointer, found int64)
+func floor(root *Root, norm int64) (value Payload, found int64)
 
 //go:noescape
-func ceil(root *Root, norm int64) (value unsafe.Pointer, found int64)
+func ceil(root *Root, norm int64) (value Payload, found int64)
 
 //go:noescape
 func seek(root *Root, norm int64, pos *Position)
@@ -49,7 +47,7 @@ func slotsBelow(ref *LeafRef, stride uintptr, low, high int64) (belowLow, belowH
 func descend(root *Root, encoding string, descent *Descent)
 
 //go:noescape
-func findEncoded(root *Root, encoding string) (payload unsafe.Pointer, absent bool)
+func findEncoded(root *Root, encoding string) (payload Payload, absent bool)
 
 // Only assembly calls these here, and tools that read only Go cannot see that.
 var (

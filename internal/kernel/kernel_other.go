@@ -2,16 +2,14 @@
 
 package kernel
 
-import "unsafe"
-
 func detectTier() uint8 { return tierPortable }
 
-func find(root *Root, norm int64) unsafe.Pointer           { return findPortable(root, norm) }
-func floor(root *Root, norm int64) (unsafe.Pointer, int64) { return floorPortable(root, norm) }
-func ceil(root *Root, norm int64) (unsafe.Pointer, int64)  { return ceilPortable(root, norm) }
-func seek(root *Root, norm int64, pos *Position)           { seekPortable(root, norm, pos) }
-func tryInsert(root *Root, norm int64, p *Insertion)       { tryInsertPortable(root, norm, p) }
-func tryInsertKey(root *Root, norm int64, p *Insertion)    { tryInsertPortable(root, norm, p) }
+func find(root *Root, norm int64) Payload               { return findPortable(root, norm) }
+func floor(root *Root, norm int64) (Payload, int64)     { return floorPortable(root, norm) }
+func ceil(root *Root, norm int64) (Payload, int64)      { return ceilPortable(root, norm) }
+func seek(root *Root, norm int64, pos *Position)        { seekPortable(root, norm, pos) }
+func tryInsert(root *Root, norm int64, p *Insertion)    { tryInsertPortable(root, norm, p) }
+func tryInsertKey(root *Root, norm int64, p *Insertion) { tryInsertPortable(root, norm, p) }
 
 func searchLeaf(root *Root, norm int64, pos *Position) { searchLeafPortable(root, norm, pos) }
 func findChild(node *Node, norm int64) int             { return findChildPortable(node, norm) }
@@ -41,11 +39,11 @@ func slotsBelow(ref *LeafRef, stride uintptr, low, high int64) (uint64, uint64) 
 
 func descend(root *Root, encoding string, descent *Descent) { descendPortable(root, encoding, descent) }
 
-func findEncoded(root *Root, encoding string) (unsafe.Pointer, bool) {
+func findEncoded(root *Root, encoding string) (Payload, bool) {
 	return findEncodedPortable(root, encoding)
 }
 
-func tryDelete(root *Root, norm int64, owner uint64) unsafe.Pointer {
+func tryDelete(root *Root, norm int64, owner uint64) Payload {
 	return tryDeletePortable(root, norm, owner)
 }
 

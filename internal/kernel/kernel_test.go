@@ -96,7 +96,7 @@ func TestLeafSearch(t *testing.T) {
 
 func checkLeafSearch(t *testing.T, root *Root, norms []int64, slots []int, norm int64) {
 	type entry struct {
-		value unsafe.Pointer
+		value Payload
 		code  int64
 	}
 	leaf := (*Leaf)(root.Top)
@@ -105,7 +105,7 @@ func checkLeafSearch(t *testing.T, root *Root, norms []int64, slots []int, norm 
 			return entry{}
 		}
 		group := unsafe.Add(leaf.Norms, slots[i]/8*int(root.Stride)-8*int(root.Value))
-		return entry{unsafe.Add(group, slots[i]%8*int(root.Value)), norms[i]}
+		return entry{Payload(unsafe.Add(group, slots[i]%8*int(root.Value))), norms[i]}
 	}
 	expect := func(what string, ok bool) {
 		if !ok {

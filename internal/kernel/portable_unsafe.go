@@ -6,7 +6,7 @@ import "unsafe"
 // branched on: a mispredicted branch stops the CPU from overlapping the cache
 // misses of consecutive lookups.
 
-func findPortable(root *Root, norm int64) unsafe.Pointer {
+func findPortable(root *Root, norm int64) Payload {
 	ref := root.ref(norm)
 	if value := root.matchWindow(unsafe.Pointer(ref.group(root.Stride, ref.Cell(norm))), norm); value != nil {
 		return value
@@ -15,14 +15,14 @@ func findPortable(root *Root, norm int64) unsafe.Pointer {
 }
 
 // findOutsideWindow finishes a Find whose code is not in its window.
-func findOutsideWindow(root *Root, norm int64) unsafe.Pointer {
+func findOutsideWindow(root *Root, norm int64) Payload {
 	if value, found := ceilPortable(root, norm); found == norm {
 		return value
 	}
 	return nil
 }
 
-func floorPortable(root *Root, norm int64) (value unsafe.Pointer, found int64) {
+func floorPortable(root *Root, norm int64) (value Payload, found int64) {
 	var pos Position
 	seekPortable(root, norm, &pos)
 	leaf, slot := pos.Leaf, pos.At
@@ -35,7 +35,7 @@ func floorPortable(root *Root, norm int64) (value unsafe.Pointer, found int64) {
 	return root.value(leaf.Norms, slot), leaf.norm(root.Stride, slot)
 }
 
-func ceilPortable(root *Root, norm int64) (value unsafe.Pointer, found int64) {
+func ceilPortable(root *Root, norm int64) (value Payload, found int64) {
 	var pos Position
 	seekPortable(root, norm, &pos)
 	leaf := pos.Leaf
@@ -117,7 +117,7 @@ func findChildPortable(node *Node, norm int64) int {
 
 func locateWindowsPortable(root *Root, norms []int64, windows *Batch) {
 	for i, norm := range norms {
-		windows[i] = root.window(norm)
+		windows[i] = Payload(root.window(norm))
 	}
 	prefetchWindows(windows, len(norms), root.Stride)
 }
@@ -133,7 +133,7 @@ func prefetchWritesPortable(root *Root, norms []int64) {
 
 func matchWindowsPortable(root *Root, norms []int64, windows *Batch) {
 	for i, norm := range norms {
-		windows[i] = root.matchWindow(windows[i], norm)
+		windows[i] = root.matchWindow(unsafe.Pointer(windows[i]), norm)
 	}
 }
 

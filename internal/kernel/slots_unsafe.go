@@ -50,8 +50,8 @@ func (r *LeafRef) norm(stride uintptr, slot int) int64 { return r.group(stride, 
 
 // value returns the address of the value in a slot, counted from the group
 // whose codes are at window.
-func (r *Root) value(window unsafe.Pointer, slot int) unsafe.Pointer {
-	return unsafe.Add(window, slot>>3*int(r.Stride)+(slot&7-GroupSlots)*int(r.Value))
+func (r *Root) value(window unsafe.Pointer, slot int) Payload {
+	return Payload(unsafe.Add(window, slot>>3*int(r.Stride)+(slot&7-GroupSlots)*int(r.Value)))
 }
 
 // ref descends to the Ref of the leaf that covers code.
@@ -113,7 +113,7 @@ func (r *Root) window(norm int64) unsafe.Pointer {
 
 // matchWindow returns the value of code if the two groups at window hold it. It
 // gives up on Gap, which only the bitmap can tell from an empty slot.
-func (r *Root) matchWindow(window unsafe.Pointer, norm int64) unsafe.Pointer {
+func (r *Root) matchWindow(window unsafe.Pointer, norm int64) Payload {
 	if norm == Gap {
 		return nil
 	}
@@ -148,7 +148,7 @@ func (r *Root) matchWindow(window unsafe.Pointer, norm int64) unsafe.Pointer {
 			lane = 7
 		}
 		if lane != GroupSlots {
-			return unsafe.Add(window, (lane-GroupSlots)*int(r.Value))
+			return Payload(unsafe.Add(window, (lane-GroupSlots)*int(r.Value)))
 		}
 	}
 	return nil

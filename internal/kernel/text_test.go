@@ -36,7 +36,7 @@ func TestPassTexts(t *testing.T) {
 				slot := bits.TrailingZeros64(left)
 				from[rank], groups[slot/GroupSlots].entries[slot%GroupSlots].key = left, atGuardPage(t, keys[rank], random)
 			}
-			texts := TextKeys{unsafe.Pointer(&groups[0].entries[0].key), unsafe.Sizeof(groups[0]), unsafe.Sizeof(groups[0].entries[0])}
+			texts := TextKeys{Payload(unsafe.Pointer(&groups[0].entries[0].key)), unsafe.Sizeof(groups[0]), unsafe.Sizeof(groups[0].entries[0])}
 			for _, key := range keys {
 				for _, text := range []string{key, randomImage(random, key), key[:random.IntN(len(key)+1)]} {
 					rank, found := slices.BinarySearch(keys, text)

@@ -8,12 +8,12 @@ import (
 
 // TextKeys are the keys of a leaf of up to FlatGroups groups, where those are strings.
 type TextKeys struct {
-	First           unsafe.Pointer // the key in slot 0
+	First           Payload // the key in slot 0
 	Stride, Payload uintptr
 }
 
 func (t *TextKeys) at(slot int) string {
-	return *(*string)(unsafe.Add(t.First, uintptr(slot>>3)*t.Stride+uintptr(slot&7)*t.Payload))
+	return *(*string)(unsafe.Add(unsafe.Pointer(t.First), uintptr(slot>>3)*t.Stride+uintptr(slot&7)*t.Payload))
 }
 
 // ScanTies drops from slots those whose keys are below text, and reports whether the

@@ -42,7 +42,7 @@ func valueFor(norm int64) uint64 {
 func (l *plainLeaf) put(slot int, norm int64) {
 	l.leaf.group(l.root.Stride, slot>>3)[slot&7] = norm
 	if l.root.Value > 0 {
-		*(*uint64)(l.root.value(l.leaf.Norms, slot)) = valueFor(norm)
+		*(*uint64)(unsafe.Pointer(l.root.value(l.leaf.Norms, slot))) = valueFor(norm)
 	}
 	*l.leaf.Word(slot) |= 1 << (slot & 63)
 	l.leaf.Len++
@@ -59,7 +59,7 @@ func (l *plainLeaf) codes(t *testing.T) (stored []int64) {
 		if *l.leaf.Word(slot)>>(slot&63)&1 == 0 {
 			require.Equal(t, int64(Gap), norm)
 		} else if stored = append(stored, norm); l.root.Value > 0 {
-			require.Equal(t, valueFor(norm), *(*uint64)(l.root.value(l.leaf.Norms, slot)))
+			require.Equal(t, valueFor(norm), *(*uint64)(unsafe.Pointer(l.root.value(l.leaf.Norms, slot))))
 		}
 	}
 	return stored

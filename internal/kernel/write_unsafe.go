@@ -17,7 +17,7 @@ type Insertion struct {
 	Value    uint64 // the memory of a value of eight bytes
 	Owner    uint64 // the tree that is writing
 	Done     bool
-	Existing unsafe.Pointer // the value, if the code is present
+	Existing Payload // the value, if the code is present
 }
 
 // TryInsert is Seek for an insert, in a tree whose values take eight bytes and hold no
@@ -56,11 +56,11 @@ const maxDeleteHeight = 2
 // of its value, which it leaves as it is. It returns nil, and changes nothing, unless
 // the leaf is owner's, the code lies in its window and is not the leaf's first or last,
 // and the leaf stays at or above its Low.
-func TryDelete(root *Root, norm int64, owner uint64) unsafe.Pointer {
+func TryDelete(root *Root, norm int64, owner uint64) Payload {
 	return tryDelete(root, norm, owner)
 }
 
-func tryDeletePortable(root *Root, norm int64, owner uint64) unsafe.Pointer {
+func tryDeletePortable(root *Root, norm int64, owner uint64) Payload {
 	if norm == Gap || root.Height > maxDeleteHeight {
 		return nil
 	}
@@ -85,7 +85,7 @@ func tryDeletePortable(root *Root, norm int64, owner uint64) unsafe.Pointer {
 
 func tryInsertPortable(root *Root, norm int64, p *Insertion) {
 	if first, slot, filled := insertNorm(root, norm, p); p.Done && root.Value > 0 {
-		shiftLanes(func(lane int) *uint64 { return (*uint64)(root.value(p.Leaf.Norms, first+lane)) }, slot, filled, p.Value)
+		shiftLanes(func(lane int) *uint64 { return (*uint64)(unsafe.Pointer(root.value(p.Leaf.Norms, first+lane))) }, slot, filled, p.Value)
 	}
 }
 
@@ -96,7 +96,7 @@ func tryInsertPointerPortable(root *Root, norm int64, p *PointerInsertion) {
 	}
 	p.window = unsafe.Pointer(p.Leaf.group(root.Stride, first>>3))
 	for g := range p.values {
-		p.values[g] = *(*[GroupSlots]unsafe.Pointer)(root.value(p.window, g*GroupSlots))
+		p.values[g] = *(*[GroupSlots]unsafe.Pointer)(unsafe.Pointer(root.value(p.window, g*GroupSlots)))
 	}
 	shiftLanes(func(lane int) *unsafe.Pointer { return &p.values[lane>>3][lane&7] }, slot, filled, *(*unsafe.Pointer)(unsafe.Pointer(&p.Value)))
 }

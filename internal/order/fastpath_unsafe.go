@@ -54,14 +54,16 @@ func (o *Order) FastPath() FastPath {
 // EncodePair is Order.Image for ByPair.
 func (s *FastPath) EncodePair(key Key, room *Pair) string {
 	if s.integers {
-		room[0], room[1] = bigEndian((*Pair)(key)[0]^s.flip[0]), bigEndian((*Pair)(key)[1]^s.flip[1])
-		key = Key(room)
+		room[0], room[1] = bigEndian((*Pair)(unsafe.Pointer(key))[0]^s.flip[0]), bigEndian((*Pair)(unsafe.Pointer(key))[1]^s.flip[1])
+		key = Key(unsafe.Pointer(room))
 	}
 	return view(unsafe.Pointer(key), len(room)*8)
 }
 
 // SamePair is Order.Equal for ByPair.
-func SamePair(a, b Key) bool { return *(*[16]byte)(a) == *(*[16]byte)(b) }
+func SamePair(a, b Key) bool {
+	return *(*[16]byte)(unsafe.Pointer(a)) == *(*[16]byte)(unsafe.Pointer(b))
+}
 
 // EncodeTime is Order.Image for ByTime.
 func EncodeTime(seconds int64, nanoseconds int, room *Pair) string {
@@ -73,4 +75,6 @@ func EncodeTime(seconds int64, nanoseconds int, room *Pair) string {
 type timeBits time.Time
 
 // IdenticalTime implies Order.Equal for ByTime.
-func IdenticalTime(a, b Key) bool { return *(*timeBits)(a) == *(*timeBits)(b) }
+func IdenticalTime(a, b Key) bool {
+	return *(*timeBits)(unsafe.Pointer(a)) == *(*timeBits)(unsafe.Pointer(b))
+}

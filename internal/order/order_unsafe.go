@@ -3,6 +3,7 @@ package order
 import (
 	"reflect"
 	"sync"
+	"time"
 	"unsafe"
 )
 
@@ -21,8 +22,26 @@ const (
 )
 
 // Key is the address of a key of the type that an order was made for. No method
-// keeps one, so the key may be on the stack.
-type Key unsafe.Pointer
+// keeps one, so the key may be on the stack. It is opaque, so only a file that imports
+// unsafe can convert it.
+type Key *opaqueKey
+
+type opaqueKey struct{}
+
+// KeyOf returns the address of a key, without its type.
+func KeyOf[K any](key *K) Key { return Key(unsafe.Pointer(key)) }
+
+// KeyAs is the inverse of KeyOf. It must be given the key's own type.
+func KeyAs[K any](key Key) *K { return (*K)(unsafe.Pointer(key)) }
+
+// KeyOfValue returns the key that a reflected pointer points to.
+func KeyOfValue(pointer reflect.Value) Key { return Key(pointer.UnsafePointer()) }
+
+// TextOf returns the bytes of a key that is a string or a byte slice.
+func TextOf(key Key) string { return *(*string)(unsafe.Pointer(key)) }
+
+// TimeOf returns a key that is a time.Time.
+func TimeOf(key Key) *time.Time { return (*time.Time)(unsafe.Pointer(key)) }
 
 // Order is the natural order of a type. It never changes, so goroutines may share it.
 type Order struct {

@@ -12,26 +12,26 @@ func typedOf[K any]() (*typed[K], error) {
 
 func (o *typed[K]) Compare(a, b K) int { return o.CompareAt(&a, &b) }
 
-func (o *typed[K]) CompareAt(a, b *K) int { return o.Order.Compare(Key(a), Key(b)) }
+func (o *typed[K]) CompareAt(a, b *K) int { return o.Order.Compare(KeyOf(a), KeyOf(b)) }
 
-func (o *typed[K]) Equal(a, b *K) bool { return o.Order.Equal(Key(a), Key(b)) }
+func (o *typed[K]) Equal(a, b *K) bool { return o.Order.Equal(KeyOf(a), KeyOf(b)) }
 
-func (o *typed[K]) Image(key *K, buffer *Buffer) string { return o.Order.Encode(Key(key), buffer) }
+func (o *typed[K]) Image(key *K, buffer *Buffer) string { return o.Order.Encode(KeyOf(key), buffer) }
 
-func (o *typed[K]) Append(dst []byte, key *K) []byte { return o.Order.Append(dst, Key(key)) }
+func (o *typed[K]) Append(dst []byte, key *K) []byte { return o.Order.Append(dst, KeyOf(key)) }
 
 func (o *typed[K]) Decode(image []byte, key *K) error {
 	var zero K
 	*key = zero
-	return o.Order.Decode(image, Key(key))
+	return o.Order.Decode(image, KeyOf(key))
 }
 
 func (o *typed[K]) Own(key K) K {
-	o.Order.CopySlices(Key(&key))
+	o.Order.CopySlices(KeyOf(&key))
 	return key
 }
 
 func (o *typed[K]) Detach(key K) K {
-	o.Order.DeepCopy(Key(&key))
+	o.Order.DeepCopy(KeyOf(&key))
 	return key
 }

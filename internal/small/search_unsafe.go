@@ -14,7 +14,7 @@ const directoryBytes = int(unsafe.Sizeof(directory{}))
 
 // entryIn returns an entry, which must exist, of a sorted list whose keys are not text.
 func entryIn[K, V any](first gapped.Payload, i int) (e *gapped.Entry[K, V]) {
-	return (*gapped.Entry[K, V])(unsafe.Add(first, uintptr(i)*unsafe.Sizeof(*e)))
+	return (*gapped.Entry[K, V])(unsafe.Add(unsafe.Pointer(first), uintptr(i)*unsafe.Sizeof(*e)))
 }
 
 // SeekInteger is Seek for the bits of an integer.
@@ -28,7 +28,7 @@ func SeekInteger[K, V any](l *List, numbers normkey.Numbers, bits int64) Positio
 	if near := numbers.NormalizeInteger(normkey.Bits(e.Key)); near != norm {
 		return Position{Rank: rank + gapped.BoolToInt(near < norm)}
 	}
-	return Position{Entry: gapped.Payload(e), Rank: rank}
+	return Position{Entry: gapped.Payload(unsafe.Pointer(e)), Rank: rank}
 }
 
 // Seek returns key's place in a list that is not empty.
@@ -44,7 +44,7 @@ func Seek[K, V any](l *List, f *gapped.Layout, key K) Position {
 		if near := numbers.Normalize(normkey.Bits(e.Key)); near != norm {
 			return Position{Rank: lo + gapped.BoolToInt(near < norm)}
 		}
-		return Position{Entry: gapped.Payload(e), Rank: lo}
+		return Position{Entry: gapped.Payload(unsafe.Pointer(e)), Rank: lo}
 	}
 	if IsText[K](f) {
 		return l.SeekText(f, TextOf(key))
@@ -60,12 +60,12 @@ func Seek[K, V any](l *List, f *gapped.Layout, key K) Position {
 		if compare != nil {
 			c = compare(e.Key, key)
 		} else {
-			c = f.Natural().Compare(order.Key(&e.Key), order.Key(&key))
+			c = f.Natural().Compare(order.KeyOf(&e.Key), order.KeyOf(&key))
 		}
 		if c < 0 {
 			lo = mid + 1
 		} else if hi = mid; c == 0 {
-			return Position{Entry: gapped.Payload(e), Rank: mid}
+			return Position{Entry: gapped.Payload(unsafe.Pointer(e)), Rank: mid}
 		}
 	}
 	return Position{Rank: lo}
@@ -81,7 +81,7 @@ func TextOf[K any](key K) string { return *(*string)(unsafe.Pointer(&key)) }
 
 // SeekText is Seek for such a key.
 func (l *List) SeekText(f *gapped.Layout, text string) Position {
-	keys, size := unsafe.Add(l.first, f.KeyOffset()), f.Entries.Size()
+	keys, size := unsafe.Add(unsafe.Pointer(l.first), f.KeyOffset()), f.Entries.Size()
 	lo, hi, norm := 0, l.Len(), uint64(0)
 	if l.dir == nil {
 		for lo < hi {
@@ -89,7 +89,7 @@ func (l *List) SeekText(f *gapped.Layout, text string) Position {
 			if c := strings.Compare(*(*string)(unsafe.Add(keys, mid*size)), text); c < 0 {
 				lo = mid + 1
 			} else if hi = mid; c == 0 {
-				return Position{Entry: unsafe.Add(l.first, mid*size), Rank: mid}
+				return Position{Entry: gapped.Payload(unsafe.Add(unsafe.Pointer(l.first), mid*size)), Rank: mid}
 			}
 		}
 		return Position{Rank: lo}
@@ -115,7 +115,7 @@ func (l *List) SeekText(f *gapped.Layout, text string) Position {
 		if c := strings.Compare(*(*string)(unsafe.Add(keys, offset)), text); c < 0 {
 			lo = mid + 1
 		} else if hi = mid; c == 0 {
-			return Position{Entry: unsafe.Add(l.first, offset), Rank: mid}
+			return Position{Entry: gapped.Payload(unsafe.Add(unsafe.Pointer(l.first), offset)), Rank: mid}
 		}
 	}
 	if l.dir.tags != nil {

@@ -34,7 +34,7 @@ func Set[K, V any](l *List, f *gapped.Layout, key K, value V) (old V, added, reo
 		at = Seek[K, V](l, f, key)
 	}
 	if at.Entry != nil {
-		old, *(*V)(at.Entry) = *(*V)(at.Entry), value
+		old, *gapped.ValueIn[V](at.Entry) = *gapped.ValueIn[V](at.Entry), value
 		return old, false, false
 	}
 	if !gapped.IsInteger[K](f) && (gapped.IsNumeric[K](f) || f.HasSlices()) {
@@ -67,7 +67,7 @@ func Delete[K, V any](l *List, f *gapped.Layout, key K) (old V, ok bool) {
 	if at.Entry == nil {
 		return old, false
 	}
-	old = *(*V)(at.Entry)
+	old = *gapped.ValueIn[V](at.Entry)
 	entries, last := sorted[K, V](l, f), l.Len()-1
 	if entries == nil {
 		l.DeleteRange(f, at.Rank, at.Rank+1)

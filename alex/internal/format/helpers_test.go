@@ -90,7 +90,7 @@ func positions(n int) []uint64 { return generate(n, func(i int) uint64 { return 
 
 func compare[K any](a, b K) int {
 	natural, _ := order.Of(reflect.TypeFor[K]())
-	return natural.Compare(order.Key(&a), order.Key(&b))
+	return natural.Compare(order.KeyOf(&a), order.KeyOf(&b))
 }
 
 func same[K any](a, b K) bool { return compare(a, b) == 0 }

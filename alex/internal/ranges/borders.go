@@ -62,7 +62,7 @@ func Range[K any](b *Borders, key K) int {
 		return b.upTo(b.numbers.Normalize(normkey.Bits(key)))
 	case b.codes != nil:
 		addressed := key // so that a number stays in its register
-		return b.imageRange(order.Key(&addressed))
+		return b.imageRange(order.KeyOf(&addressed))
 	}
 	lo, keys := 0, gapped.SliceOf[K](b.keys)
 	for hi := len(keys); lo < hi; {

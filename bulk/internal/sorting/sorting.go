@@ -107,7 +107,7 @@ type column struct {
 }
 
 func columnOf[K any](natural *order.Order, keys []K) *column {
-	c := &column{len: len(keys), natural: natural, key: func(i int) order.Key { return order.Key(&keys[i]) }}
+	c := &column{len: len(keys), natural: natural, key: func(i int) order.Key { return order.KeyOf(&keys[i]) }}
 	if normkey.FitsWord[K]() && natural.Kind() == order.Number {
 		numbers := normkey.NumbersOf(reflect.TypeFor[K]().Kind())
 		c.codes = func(codes []int64, from int) {

@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/bits"
 	"strings"
-	"unsafe"
 
 	"github.com/alexmap/alexmap/internal/normkey"
 )
@@ -65,25 +64,25 @@ func Descend(root *Root, encoding string, descent *Descent) { descend(root, enco
 // the window fails. It returns the payload of the first slot that has the image's
 // code, which only the keys can confirm. If it returns nil, absent says that the
 // whole leaf was compared.
-func FindEncoded(root *Root, encoding string) (payload unsafe.Pointer, absent bool) {
+func FindEncoded(root *Root, encoding string) (payload Payload, absent bool) {
 	return findEncoded(root, encoding)
 }
 
 func descendPortable(root *Root, encoding string, descent *Descent) {
 	enc := normkey.EncodingOf(encoding)
-	at, ref, path := root.Top, (*LeafRef)(root.Top), uint64(0)
+	at, ref, path := root.Top, &asLeaf(root.Top).LeafRef, uint64(0)
 	for height := root.Height; height > 0; height-- {
-		n := (*Node)(at)
+		n := asNode(at)
 		i := n.findChildEncoded(&enc)
 		at, path = n.Children[i].Node, path<<PathBits|uint64(i)
 		if height == 1 {
 			ref = n.Ref(i)
 		}
 	}
-	*descent = Descent{ref, (*Leaf)(at), path, normkey.LeafNorm(enc.BitsFrom(ref.PrefixBits())) | enc.Tag(), enc.Head}
+	*descent = Descent{ref, asLeaf(at), path, normkey.LeafNorm(enc.BitsFrom(ref.PrefixBits())) | enc.Tag(), enc.Head}
 }
 
-func findEncodedPortable(root *Root, encoding string) (payload unsafe.Pointer, absent bool) {
+func findEncodedPortable(root *Root, encoding string) (payload Payload, absent bool) {
 	var descent Descent
 	descendPortable(root, encoding, &descent)
 	slots, group := matchSlots(descent.Ref, root.Stride, descent.Norm)
