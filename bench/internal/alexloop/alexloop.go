@@ -34,6 +34,7 @@ func init() {
 	add(keytype.Time)
 	add(keytype.Address)
 	add(keytype.Samples)
+	add(keytype.Readings)
 	add(keytype.Deadlines)
 	add(keytype.Versions)
 	add(keytype.TaggedNumbers)
@@ -42,6 +43,8 @@ func init() {
 	addPointers(keytype.Uint64, func() loop.Map { return new(syncLoops[uint64, loop.Pointer]) })
 	addPointers(keytype.Float64, nil)
 	addPointers(keytype.String, nil)
+	addPointers(keytype.Samples, nil)
+	addPointers(keytype.Readings, nil)
 }
 
 // add registers the maps from K to uint64.
@@ -60,6 +63,7 @@ func add[K any](t *keytype.Type[K]) {
 func addPointers[K any](t *keytype.Type[K], syncMap func() loop.Map) {
 	ByType[loop.MapType{Keys: t.Name, Pointers: true}] = Constructors{
 		Map:     func() loop.Map { return newMap[K, loop.Pointer](nil) },
+		NewMap:  func() loop.Map { return newMap[K, loop.Pointer](t.Compare) },
 		SyncMap: syncMap,
 	}
 }

@@ -219,6 +219,18 @@ func (l *mapLoops[K, V]) SlideBySpan(e loop.Entries, expiredList loop.List) {
 	}
 }
 
+func (l *mapLoops[K, V]) SetAndDelete(e loop.Entries, expiredList loop.List) (sum uint64) {
+	arrivals, values := loop.Unpack[K, V](e)
+	expired := loop.Items[K](expiredList)
+	m := l.m
+	for i, key := range arrivals {
+		m.Set(key, values[i])
+		old, _ := m.Delete(expired[i])
+		sum += loop.Number(old)
+	}
+	return sum
+}
+
 func (l *mapLoops[K, V]) Forward(end loop.List) (sum uint64) {
 	var last K
 	for key, value := range l.m.All() {

@@ -8,6 +8,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"runtime/debug"
 	"sync"
@@ -112,8 +113,8 @@ func (c *command) render(dir string) error {
 	return nil
 }
 
-// measureAll runs the cases in turn. It saves the JSON after each, so that an
-// interrupted run keeps what it has measured.
+// measureAll runs the cases in turn. It saves the output files after each, so that an interrupted
+// run keeps what it has measured.
 func (c *command) measureAll(entries []plan.Entry, jsonFile string) (result.Run, error) {
 	run := result.Run{Machine: machine.Describe()}
 	for i := range entries {
@@ -122,8 +123,11 @@ func (c *command) measureAll(entries []plan.Entry, jsonFile string) (result.Run,
 			return run, err
 		}
 	}
-	if jsonFile != "" {
-		if err := checkWritable(jsonFile); err != nil {
+	for _, path := range []string{jsonFile, c.benchstatFile} {
+		if path == "" {
+			continue
+		}
+		if err := checkWritable(path); err != nil {
 			return run, err
 		}
 	}
@@ -166,14 +170,20 @@ func (c *command) measureAll(entries []plan.Entry, jsonFile string) (result.Run,
 	return run, nil
 }
 
+// save writes the run so far to the files that were asked for.
 func (c *command) save(run result.Run, jsonFile string) error {
+	c.saving.Lock()
+	defer c.saving.Unlock()
+	if c.benchstatFile != "" {
+		if err := os.WriteFile(c.benchstatFile, []byte(report.Benchstat(run)), 0o666); err != nil {
+			return err
+		}
+	}
 	if jsonFile == "" {
 		return nil
 	}
 	if c.addToEarlier != nil {
 		run = c.addToEarlier(run)
 	}
-	c.saving.Lock()
-	defer c.saving.Unlock()
 	return run.Write(jsonFile)
 }

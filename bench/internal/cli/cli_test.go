@@ -24,7 +24,7 @@ func TestLists(t *testing.T) {
 	o, err := parseOptions(strings.Fields("-n 100,1_000,250k,1.5M,2G -data ties,strings -contenders sqlite,alex -goroutines 2"))
 	require.NoError(t, err)
 	require.Equal(t, []int{100, 1000, 250_000, 1_500_000, 2_000_000_000}, o.sizes)
-	require.Equal(t, []string{"ties", "uuid", "ids", "long-prefix"}, o.data)
+	require.Equal(t, []string{"ties", "uuid", "ids", "long-prefix", "words"}, o.data)
 	require.Equal(t, []string{"sqlite", "alex"}, o.impls)
 	require.Contains(t, o.workloads, "sync-mix50")
 }
@@ -45,6 +45,7 @@ func TestBadFlags(t *testing.T) {
 		"-values string":                 "want number or pointer",
 		"-plot keys.txt":                 "an .svg file",
 		"-plot a.svg -workloads collect": "generates its own keys",
+		"-json a -benchstat ./a":         "a file of its own",
 		"-profile block":                 "want cpu or mem",
 		"-type uint64":                   "-type needs -keys",
 		"-keys f -type u64":              `unknown -type "u64"`,
@@ -227,4 +228,13 @@ func TestSectionsReplaceOnlyThemselves(t *testing.T) {
 	require.NoError(t, run.Write(jsonFile))
 	_, err = publish(20, false, "sizes")
 	require.ErrorContains(t, err, "remove that file to start afresh")
+}
+
+func TestDefaultRunHasDependentLookupsAndWritesForBenchstat(t *testing.T) {
+	output := filepath.Join(t.TempDir(), "out.txt")
+	status, _, stderr := bench("-n 10 -data uniform -impl alex -rounds 2 -benchstat", output)
+	require.Equal(t, exitOK, status, stderr)
+	text, err := os.ReadFile(output)
+	require.NoError(t, err)
+	require.Equal(t, 2, strings.Count(string(text), "\nBenchmarkChain/keys=uniform/n=10/values=number/impl=alex 1 "))
 }

@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	defaultWorkloads            = "build,get,batch,scan,insert"
+	defaultWorkloads            = "build,get,chain,batch,scan,insert"
 	defaultImpls                = "alex,peers"
 	numberValues, pointerValues = "number", "pointer"
 	maxGoroutines               = 4096
@@ -37,9 +37,9 @@ type options struct {
 	// measures is set unless the command only plots.
 	measures bool
 
-	jsonFile, profile             string
-	resultsDir, keyDir, renderDir string
-	repeat                        bool
+	jsonFile, benchstatFile, profile string
+	resultsDir, keyDir, renderDir    string
+	repeat                           bool
 	// sections is nil for the whole plan.
 	sections []string
 }
@@ -66,6 +66,7 @@ func newFlagSet(o *options, l *lists) *flag.FlagSet {
 	flags.Var(&o.keyOptions.Header, "header", keyfile.HeaderUsage)
 	flags.StringVar(&o.keyOptions.Delimiter, "delimiter", "", keyfile.DelimiterUsage)
 	flags.StringVar(&o.jsonFile, "json", "", "also write the measurements to `FILE` as JSON")
+	flags.StringVar(&o.benchstatFile, "benchstat", "", "also write every round to `FILE` in Go's benchmark format, for benchstat")
 	flags.StringVar(&o.plotFile, "plot", "", "draw how a map has learned the keys, to the SVG `FILE`; measures too only if a flag such as -workloads asks")
 	flags.StringVar(&o.profile, "profile", "", "write a profile, `cpu|mem`, to the current folder")
 	flags.StringVar(&o.resultsDir, "results", "", "run the whole published plan, and write JSON, report and charts to `DIR`")
@@ -113,7 +114,7 @@ func parseOptions(args []string) (options, error) {
 		return o, emptyErr
 	}
 	o.measures = o.plotFile == "" || slices.ContainsFunc(given, func(name string) bool {
-		return slices.Contains([]string{"workloads", "impl", "contenders", "values", "rounds", "goroutines", "json", "profile"}, name)
+		return slices.Contains([]string{"workloads", "impl", "contenders", "values", "rounds", "goroutines", "json", "benchstat", "profile"}, name)
 	})
 	concurrent := slices.Contains(given, "goroutines")
 	if concurrent && !slices.Contains(given, "workloads") {
@@ -167,6 +168,8 @@ func (o options) checkValues(concurrent bool) error {
 		return fmt.Errorf("-goroutines %d: want 1 to %d", o.goroutines, maxGoroutines)
 	case o.plotFile != "" && !strings.EqualFold(filepath.Ext(o.plotFile), ".svg"):
 		return fmt.Errorf("-plot %q: want the name of an .svg file to write; a file of keys goes after -keys", o.plotFile)
+	case o.benchstatFile != "" && filepath.Clean(o.benchstatFile) == filepath.Clean(o.jsonFile):
+		return fmt.Errorf("-benchstat and -json both name %q: give each a file of its own", o.jsonFile)
 	case o.values != numberValues && o.values != pointerValues:
 		return fmt.Errorf("-values %q: want %s or %s", o.values, numberValues, pointerValues)
 	case o.profile != "" && o.profile != "cpu" && o.profile != "mem":

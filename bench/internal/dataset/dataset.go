@@ -31,6 +31,7 @@ var Generators = slices.Concat(
 		{"ids", "strings", 40, distinctStrings(structuredID)},
 		{"ties", "strings", 64, distinctStrings(tied)},
 		{"long-prefix", "strings", 1200, distinctStrings(longPrefixed)},
+		{"words", "strings", 32, words},
 
 		{"paths", "names", 128, distinctStrings(filePath)},
 		{"urls", "names", 112, distinctStrings(pageURL)},
@@ -48,6 +49,7 @@ var Generators = slices.Concat(
 		{"float-runs", "hard", 16, floatRuns},
 	},
 	fromSets(keysets.Hard, "hard", 16, arriving),
+	seriesGenerators(),
 )
 
 // fromSets makes a generator of each of the key sets that the tests share.

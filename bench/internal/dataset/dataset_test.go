@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -84,4 +85,44 @@ func TestCompositeKeysHaveTheirShares(t *testing.T) {
 	require.Len(t, names, n/20)
 	instants := slices.CompactFunc(generate("deadlines").(*Keys[keytype.Deadline]).Sorted, func(a, b keytype.Deadline) bool { return a.At.Equal(b.At) })
 	require.InDelta(t, 0.93, float64(len(instants))/n, 0.04, "some deadlines tie")
+}
+
+func TestSeriesGrowAtOnceAndEachInOrder(t *testing.T) {
+	const n = 20_000
+	for pattern, want := range map[string]struct {
+		series, busiest int
+		falls           bool
+	}{
+		"2":        {series: 2, busiest: n / 2},
+		"16":       {series: 16, busiest: n / 16},
+		"lockstep": {series: 300, busiest: n / 300},
+		"falling":  {series: 300, busiest: 90, falls: true},
+		"uneven":   {series: 985, busiest: n / 7},
+	} {
+		generate := func(encoding string) Set {
+			generator, found := Find(encoding + "-" + pattern)
+			require.True(t, found)
+			return generator.Generate(n, 1)
+		}
+		pairs := generate("pair").(*Keys[keytype.Sample])
+		latest := map[int64]int64{}
+		lengths := map[int64]int{}
+		switches := 0
+		for i, key := range pairs.Arrival {
+			if before, seen := latest[key.Series]; seen {
+				require.Equal(t, want.falls, key.At < before, pattern)
+			}
+			latest[key.Series] = key.At
+			lengths[key.Series]++
+			if i > 0 && key.Series != pairs.Arrival[i-1].Series {
+				switches++
+			}
+		}
+		require.InEpsilon(t, want.series, len(lengths), 0.02, pattern)
+		require.InEpsilon(t, want.busiest, slices.Max(slices.Collect(maps.Values(lengths))), 0.15, pattern)
+		require.Greater(t, switches, n*45/100, pattern)
+		for _, encoding := range []string{"text", "named", "packed"} {
+			require.Equal(t, pairs.ArrivalRanks(), generate(encoding).ArrivalRanks(), "%s-%s", encoding, pattern)
+		}
+	}
 }

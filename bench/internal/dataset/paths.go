@@ -11,7 +11,7 @@ var nouns = strings.Fields("api auth build cache client common config core data 
 	"plugins runtime server source storage test tools util vendor")
 
 // noun draws a word. It favours the first ones, so that some folders are far larger than others.
-func noun(rng *rand.Rand) string { return nouns[rng.IntN(1+rng.IntN(len(nouns)))] }
+func noun(rng *rand.Rand) string { return pickSkewed(nouns, rng) }
 
 // filePath returns a path in a tree of uneven depth, in which 400 files share a project and about
 // 12 a folder.

@@ -44,3 +44,42 @@ func tied(i int, _ *rand.Rand) string {
 func longPrefixed(i int, rng *rand.Rand) string {
 	return fmt.Sprintf("%s%08x%x", strings.Repeat("deep/path/", 100), rng.Uint32(), i)
 }
+
+// The parts of generated words, the commonest first.
+var (
+	onsets   = strings.Fields("t s r c l m d p n b h f g v w st pr tr ch sh k br gr th pl j sp qu z")
+	rimes    = strings.Fields("e a i o er in u an on al en ar or is el at ic ol ou ea um y")
+	suffixes = strings.Fields("s ed ing 's ly er ers ness able ation")
+)
+
+// words draws made-up words that resemble a dictionary's: stems of one to four syllables, common
+// syllables far more often than rare ones, and several inflections of most stems.
+func words(n int, rng *rand.Rand) Set {
+	const mostSyllables, inflectedShare = 4, 0.2
+	seen := make(map[string]bool, n)
+	keys := make([]string, 0, n)
+	add := func(word string) {
+		if len(keys) < n && !seen[word] {
+			seen[word] = true
+			keys = append(keys, word)
+		}
+	}
+	for len(keys) < n {
+		var stem string
+		for range 1 + rng.IntN(mostSyllables) {
+			stem += pickSkewed(onsets, rng) + pickSkewed(rimes, rng)
+		}
+		add(stem)
+		for _, suffix := range suffixes {
+			if rng.Float64() < inflectedShare {
+				add(stem + suffix)
+			}
+		}
+	}
+	return scattered(keytype.String, keys, rng)
+}
+
+// pickSkewed draws one of the choices, and favours the first ones.
+func pickSkewed(choices []string, rng *rand.Rand) string {
+	return choices[rng.IntN(1+rng.IntN(len(choices)))]
+}

@@ -12,6 +12,12 @@ import (
 // Sample is a key of a time-series database.
 type Sample struct{ Series, At int64 }
 
+// Reading is a key of a time-series database that names its series.
+type Reading struct {
+	Name string
+	At   time.Time
+}
+
 // Deadline is a key of an expiry queue.
 type Deadline struct {
 	At time.Time
@@ -46,12 +52,47 @@ var (
 			}
 			return a.Key.At < b.Key.At
 		},
+		LessPointers: func(a, b PointerEntry[Sample]) bool {
+			if a.Key.Series != b.Key.Series {
+				return a.Key.Series < b.Key.Series
+			}
+			return a.Key.At < b.Key.At
+		},
 		Between: func(low, high Sample, rng *rand.Rand) Sample {
 			if high.Series != low.Series {
 				high = low
 			}
 			return Sample{low.Series, integerBetween(low.At, high.At, rng)}
 		},
+	}
+	Readings = &Type[Reading]{
+		Name: "struct{string; time.Time}",
+		Compare: func(a, b Reading) int {
+			if order := strings.Compare(a.Name, b.Name); order != 0 {
+				return order
+			}
+			return a.At.Compare(b.At)
+		},
+		Less: func(a, b Entry[Reading]) bool {
+			if order := strings.Compare(a.Key.Name, b.Key.Name); order != 0 {
+				return order < 0
+			}
+			return a.Key.At.Before(b.Key.At)
+		},
+		LessPointers: func(a, b PointerEntry[Reading]) bool {
+			if order := strings.Compare(a.Key.Name, b.Key.Name); order != 0 {
+				return order < 0
+			}
+			return a.Key.At.Before(b.Key.At)
+		},
+		Between: func(low, high Reading, rng *rand.Rand) Reading {
+			if high.Name != low.Name {
+				high = low
+			}
+			return Reading{low.Name, timeBetween(low.At, high.At, rng)}
+		},
+		Copy:   func(key Reading) Reading { return Reading{strings.Clone(key.Name), key.At} },
+		Length: func(key Reading) int { return len(key.Name) },
 	}
 	Deadlines = &Type[Deadline]{
 		Name: "struct{time.Time; string}",

@@ -5,6 +5,8 @@ package keytype
 import (
 	"math/rand/v2"
 	"slices"
+
+	"github.com/alexmap/alexmap/bench/internal/loop"
 )
 
 // A Type is all that the benchmark needs to know about keys of type K.
@@ -14,6 +16,9 @@ type Type[K any] struct {
 	// write it, so that an implementation pays for one indirect call a comparison.
 	Compare func(a, b K) int
 	Less    func(a, b Entry[K]) bool
+	// LessPointers is that order for a B-tree with pointer values. It is nil if the benchmark
+	// is not compiled for such maps of K.
+	LessPointers func(a, b PointerEntry[K]) bool
 	// Between proposes a key above low and below high, which equals low at the
 	// end of the keys. There may be no such key, so the caller checks.
 	Between func(low, high K, rng *rand.Rand) K
@@ -23,11 +28,17 @@ type Type[K any] struct {
 	Length func(K) int
 }
 
-// Entry is an item of a B-tree that takes a less function.
-type Entry[K any] struct {
+// An Item is a key and its value, as a B-tree that takes a less function stores them.
+type Item[K any, V loop.Value] struct {
 	Key   K
-	Value uint64
+	Value V
 }
+
+// The items for each type of value.
+type (
+	Entry[K any]        = Item[K, uint64]
+	PointerEntry[K any] = Item[K, loop.Pointer]
+)
 
 // Unshare replaces each key by a copy that shares no memory with it, as a real caller's keys would
 // not. Go compares a string with itself without reading it, which would flatter some

@@ -10,10 +10,11 @@ import (
 // The types that the < operator orders.
 var (
 	Uint64 = &Type[uint64]{
-		Name:    "uint64",
-		Compare: cmp.Compare[uint64],
-		Less:    func(a, b Entry[uint64]) bool { return a.Key < b.Key },
-		Between: integerBetween[uint64],
+		Name:         "uint64",
+		Compare:      cmp.Compare[uint64],
+		Less:         func(a, b Entry[uint64]) bool { return a.Key < b.Key },
+		LessPointers: func(a, b PointerEntry[uint64]) bool { return a.Key < b.Key },
+		Between:      integerBetween[uint64],
 	}
 	Int64 = &Type[int64]{
 		Name:    "int64",
@@ -22,18 +23,20 @@ var (
 		Between: integerBetween[int64],
 	}
 	Float64 = &Type[float64]{
-		Name:    "float64",
-		Compare: cmp.Compare[float64],
-		Less:    func(a, b Entry[float64]) bool { return a.Key < b.Key },
-		Between: floatBetween,
+		Name:         "float64",
+		Compare:      cmp.Compare[float64],
+		Less:         func(a, b Entry[float64]) bool { return a.Key < b.Key },
+		LessPointers: func(a, b PointerEntry[float64]) bool { return a.Key < b.Key },
+		Between:      floatBetween,
 	}
 	String = &Type[string]{
-		Name:    "string",
-		Compare: strings.Compare,
-		Less:    func(a, b Entry[string]) bool { return a.Key < b.Key },
-		Between: func(low, _ string, _ *rand.Rand) string { return low + "\x01" },
-		Copy:    strings.Clone,
-		Length:  func(key string) int { return len(key) },
+		Name:         "string",
+		Compare:      strings.Compare,
+		Less:         func(a, b Entry[string]) bool { return a.Key < b.Key },
+		LessPointers: func(a, b PointerEntry[string]) bool { return a.Key < b.Key },
+		Between:      func(low, _ string, _ *rand.Rand) string { return low + "\x01" },
+		Copy:         strings.Clone,
+		Length:       func(key string) int { return len(key) },
 	}
 )
 

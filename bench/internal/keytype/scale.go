@@ -55,6 +55,8 @@ func appendOrdered(b []byte, key any) []byte {
 		return append(append(b, byte(key.BitLen())), key.AsSlice()...)
 	case Sample:
 		return appendOrdered(appendOrdered(b, key.Series), key.At)
+	case Reading:
+		return appendOrdered(appendOrdered(b, key.Name), key.At)
 	case Deadline:
 		return appendOrdered(appendOrdered(b, key.At), key.ID)
 	case Version:

@@ -77,6 +77,12 @@ type SpanSlider interface {
 	SlideBySpan(arrivals Entries, expired List)
 }
 
+// An Expirer sets each key, and then deletes the matching expired key. It returns the sum of the
+// deleted values.
+type Expirer interface {
+	SetAndDelete(arrivals Entries, expired List) uint64
+}
+
 // A Walker iterates over every entry, and stores the last key that it saw in end, a list of one.
 type Walker interface {
 	Forward(end List) uint64

@@ -48,8 +48,8 @@ type cloneWorkload struct {
 }
 
 func (c cloneWorkload) run(r *runner, j job) error {
-	if c.shared && !r.canShare() {
-		return nil
+	if c.shared {
+		j = r.sharing(j)
 	}
 	// A round should see several collections, which are much of the cost.
 	budget := 3 * r.Budget

@@ -22,7 +22,7 @@ const Concurrent = "sync"
 // syncGroup lists the workloads on maps that goroutines share.
 func syncGroup() group {
 	const inserts, overwrites = true, false
-	return group{name: Concurrent, accepts: (*runner).canShare, workloads: []workload{
+	return group{name: Concurrent, workloads: []workload{
 		{"sync-read", "lookups on a shared map: SyncMap, or a B-tree behind a sync.RWMutex", trees, concurrently((*runner).sharedReads, overwrites)},
 		{"sync-mix95", "95% lookups and 5% inserts on a shared map", trees, concurrently((*runner).mostlyReads, inserts)},
 		{"sync-mix50", "50% lookups and 50% inserts on a shared map", trees, concurrently((*runner).halfReads, inserts)},
@@ -41,7 +41,7 @@ func concurrently(draw streamGenerator, inserts bool) runFunc {
 		if inserts {
 			absent = ranks.writes
 		}
-		return r.runRounds(j, r.WriteRounds, func(t trial) error {
+		return r.runRounds(r.sharing(j), r.WriteRounds, func(t trial) error {
 			for _, t.goroutines = range slices.Compact([]int{1, max(r.Goroutines, 1)}) {
 				if err := r.runSharedTrial(t, ranks, absent); err != nil {
 					return err
@@ -130,7 +130,9 @@ func applyConcurrently(s loop.Map, shares []operands) uint64 {
 	return sum.Load()
 }
 
-func (r *runner) runSnapshots(j job) error { return r.runRounds(j, r.WriteRounds, r.timeSnapshots) }
+func (r *runner) runSnapshots(j job) error {
+	return r.runRounds(r.sharing(j), r.WriteRounds, r.timeSnapshots)
+}
 
 // timeSnapshots records the median time of a snapshot. It writes between snapshots, so that no
 // implementation can return the previous one.

@@ -2,6 +2,7 @@ package measure
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/alexmap/alexmap/bench/internal/alexloop"
 	"github.com/alexmap/alexmap/bench/internal/loop"
@@ -42,7 +43,11 @@ func (c constructors) lacks(impl string) bool {
 	return isMap && create == nil
 }
 
-func (c constructors) canShare() bool { return c.shared[Alex] != nil }
+// sharing returns the job with only the implementations that have a shared map of these types.
+func (c constructors) sharing(j job) job {
+	j.impls = slices.DeleteFunc(slices.Clone(j.impls), func(impl string) bool { return c.shared[baseName(impl)] == nil })
+	return j
+}
 
 func (c constructors) newMap(impl string) (loop.Map, error) {
 	if impl == SQLite {

@@ -46,8 +46,8 @@ func durableGroup() group {
 	scan := func(s loop.Map, b batch) uint64 { return s.(*diskStore).scan(b.keys) }
 	g.workloads = []workload{
 		{"store-get", "look up a random key in a durable store that has recent writes", impls, diskReads((*runner).presentProbes, getLoop)},
-		{"store-miss", "look up an absent key there", impls, diskReads((*runner).absentProbes, getLoop)},
-		{"store-scan", "seek a key and read 100 entries there; per scan", impls, diskReads((*runner).scanProbes, scan)},
+		{"store-miss", "look up an absent key in a durable store", impls, diskReads((*runner).absentProbes, getLoop)},
+		{"store-scan", "seek a key in a durable store and read 100 entries; per scan", impls, diskReads(scanProbes(scanLength), scan)},
 		{"store-insert", "insert random keys, 1,000 to a synced commit; per key", impls, diskWrites(true)},
 		{"store-replace", "overwrite random keys, 1,000 to a synced commit; per key", impls, diskWrites(false)},
 		{"store-commit", "one insert to a synced commit, on 1 and on 16 goroutines", impls, runSingleCommits},

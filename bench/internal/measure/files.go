@@ -17,10 +17,10 @@ func fileGroup() group {
 		{"save", "save the map to a file; per key, and the file's bytes", onlyAlex, func(r *runner, j job) error {
 			return r.runRoundsOnFiles(j, r.WriteRounds, r.timeSave)
 		}},
-		{"load", "load the saved file; per key, like build", onlyAlex, func(r *runner, j job) error {
+		{"load", "load a saved map; per key, like build", onlyAlex, func(r *runner, j job) error {
 			return r.runRoundsOnFiles(j, r.WriteRounds, r.timeLoad)
 		}},
-		{"open", "open the saved file for queries in place", onlyAlex, func(r *runner, j job) error {
+		{"open", "open a saved map for queries in place", onlyAlex, func(r *runner, j job) error {
 			return r.runRoundsOnFiles(j, r.Rounds, r.timeOpen)
 		}},
 		{

@@ -25,9 +25,9 @@ func growthGroup() group {
 	impls := implSet{Alex, Bolt, Pebble}
 	return group{name: "growth", streamed: true, workloads: []workload{
 		{"grow-random", "fill a durable store with values of 1 kB under random keys, 100 to a commit; per key", impls, growthWorkload((*growthTrial).timeRandomFill)},
-		{"grow-rising", "the same with rising keys", impls, growthWorkload((*growthTrial).timeRisingFill)},
-		{"grow-seek", "seek past up to 100,000 deleted keys in such a store", impls, growthWorkload((*growthTrial).timeSeeks)},
-		{"grow-shrink", "delete a random 90% of such a store's keys, and close it; per key, and bytes for each key left", impls, growthWorkload((*growthTrial).timeShrinking)},
+		{"grow-rising", "fill a durable store with values of 1 kB under rising keys, 100 to a commit; per key", impls, growthWorkload((*growthTrial).timeRisingFill)},
+		{"grow-seek", "seek past up to 100,000 deleted keys in a durable store", impls, growthWorkload((*growthTrial).timeSeeks)},
+		{"grow-shrink", "delete a random 90% of a durable store's keys, and close it; per key, and bytes for each key left", impls, growthWorkload((*growthTrial).timeShrinking)},
 	}}
 }
 

@@ -55,7 +55,7 @@ func mapImplementations() []Implementation {
 		{Slice, Peers, "binary search in a sorted slice", false, 16},
 		{SQLite, Peers, "SQLite in memory, with prepared multi-row statements in one transaction; in the stores workloads, a synced file", false, 40},
 		{RMI, "", "a read-only learned index: a neural network over linear models", false, 24},
-		{NewMap, functions, "alex.NewMap, with the comparison that btreeg has", true, 40},
+		{NewMap, functions, "alex.NewMap, ordered by a comparison function", true, 40},
 		{BTreeG, functions, "tidwall/btree's BTreeG, with no locks and a less function", false, 40},
 	}
 	for _, name := range kernel.Available() {

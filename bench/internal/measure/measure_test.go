@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -29,7 +30,7 @@ func everything(data string, n int) Case {
 }
 
 func TestEveryWorkloadOnEveryImplementation(t *testing.T) {
-	c := everything("clustered", 1200)
+	c := everything("clustered", 3000)
 	measured, err := Run(c)
 	require.NoError(t, err)
 	for _, workload := range Workloads() {
@@ -55,7 +56,7 @@ func TestEveryKeyTypeAndTheLeastSizes(t *testing.T) {
 		cases = append(cases, c)
 	}
 	for _, generator := range dataset.Generators {
-		if generator.Group == "wide" || slices.Contains([]string{"uniform-int64", "float-runs", "ids"}, generator.Name) {
+		if generator.Group == "wide" || slices.Contains([]string{"uniform-int64", "float-runs", "ids", "named-16"}, generator.Name) {
 			add(generator.Name, nil)
 		}
 	}
@@ -134,7 +135,7 @@ func (f faulty) Set(e loop.Entries) {
 }
 
 func TestWrongAnswersFailTheRun(t *testing.T) {
-	for _, workload := range []string{"batch", "floor", "scan", "fillget", "insert", "latency", "fill", "delete", "drain", "spanclear", "popmin", "mix95"} {
+	for _, workload := range []string{"batch", "floor", "scan", "scan3", "fillget", "roughly", "insert", "latency", "fill", "delete", "drain", "spanclear", "popmin", "mix95"} {
 		c := everything("uniform", 500)
 		c.Workloads = []string{workload}
 		requireWrong(t, c, func(s loop.Map) loop.Map { return faulty{s.(anyMap)} })
@@ -160,6 +161,7 @@ type tree interface {
 	loop.Filler
 	loop.Walker
 	loop.Slider
+	loop.Expirer
 	loop.Writer
 }
 
@@ -178,14 +180,20 @@ type lateTree struct{ tree }
 
 func (l lateTree) Slide(e loop.Entries) { l.tree.Slide(e.Part(1, e.Len())) }
 
+func (l lateTree) SetAndDelete(e loop.Entries, expired loop.List) uint64 {
+	return l.tree.SetAndDelete(e.Part(0, e.Len()-1), expired)
+}
+
 func TestWrongAnswersOfTreesFailTheRun(t *testing.T) {
 	c := everything("uniform", 500)
 	for _, workload := range []string{"clone1", "clone1000", "cloneadd100", "versions", "backward", "forward-call", "windowclone100", "fill16", "empty20", "get4"} {
 		c.Workloads = []string{workload}
 		requireWrong(t, c, func(s loop.Map) loop.Map { return faultyTree{s.(tree)} })
 	}
-	c.Workloads = []string{"window"}
-	requireWrong(t, c, func(s loop.Map) loop.Map { return lateTree{s.(tree)} })
+	for _, workload := range []string{"window", "expire"} {
+		c.Workloads = []string{workload}
+		requireWrong(t, c, func(s loop.Map) loop.Map { return lateTree{s.(tree)} })
+	}
 }
 
 // swapped mixes up the operations on whole maps.
@@ -230,15 +238,15 @@ func TestSamplesAreDistinctAndDiffer(t *testing.T) {
 }
 
 func TestPointerValues(t *testing.T) {
-	for data, shares := range map[string]bool{"uniform": true, "float-runs": false, "paths": false} {
+	for data, shares := range map[string]bool{"uniform": true, "float-runs": false, "paths": false, "pair-16": false, "named-falling": false} {
 		c := everything(data, 50)
 		c.Pointers, c.Implementations = true, slices.DeleteFunc(c.Implementations, IsKernelVariant)
 		if data != "uniform" {
-			c.Workloads = []string{"batch", "forward-call", "fill", "drain", "empty20", "snapshot1", "sync-mix50", "save"}
+			c.Workloads = []string{"batch", "forward-call", "fill", "expire", "chain", "scan3", "drain", "empty20", "snapshot1", "sync-mix50", "save"}
 		}
 		measured, err := Run(c)
 		require.NoError(t, err)
-		require.Len(t, measured.Row("empty20", result.Time).Cells, 2)
+		require.Len(t, measured.Row("empty20", result.Time).Cells, len(trees))
 		require.Equal(t, shares, len(measured.Row("sync-mix50", result.Time).Cells) > 0)
 		require.Empty(t, measured.Row("save", result.Time).Cells)
 	}
@@ -271,4 +279,59 @@ func TestMemoryDecidesHowImplementationsRun(t *testing.T) {
 	require.NoError(t, err)
 	require.Len(t, c.passes(), 3)
 	require.Len(t, measured.Row("get", result.Time).Cells, 3)
+}
+
+func TestVerifyFindsAnyOneWrongValue(t *testing.T) {
+	r := everything("uniform", 20_000).runner()
+	m, err := r.fullMap(Tidwall)
+	require.NoError(t, err)
+	require.NoError(t, r.verify(m, nil, nil))
+	for rank := range 20 {
+		r.values.numbers[rank]++
+		require.ErrorContains(t, r.verify(m, nil, nil), "wrong answer")
+		r.values.numbers[rank]--
+	}
+}
+
+func TestRoughOrderIsNearlySorted(t *testing.T) {
+	r := everything("sequential", 5000).runner()
+	ranks := r.roughlyAscending(r.random("writes", 0)).writes
+	require.Equal(t, rankRange(0, r.N), slices.Sorted(slices.Values(ranks)))
+	var displacements float64
+	for position, rank := range ranks {
+		displacement := math.Abs(float64(position) - float64(rank))
+		require.Less(t, displacement, float64(maxDisplacement))
+		displacements += displacement
+	}
+	require.InDelta(t, maxDisplacement/4, displacements/float64(r.N), 3)
+}
+
+// confusedPairs gives the answer of another operation to each question.
+type confusedPairs struct{ setloop.Pairs }
+
+func (c confusedPairs) Union() uint64        { return c.Pairs.Intersection() }
+func (c confusedPairs) Intersection() uint64 { return c.Pairs.Union() }
+func (c confusedPairs) UnionWith() uint64    { return c.Pairs.Intersects() }
+func (c confusedPairs) Intersects() uint64   { return c.Pairs.Equal() }
+func (c confusedPairs) Equal() uint64        { return c.Pairs.Intersects() }
+
+func TestSetOperationsOnText(t *testing.T) {
+	sound := setloop.PairsByType[keytype.String.Name]
+	t.Cleanup(func() { setloop.PairsByType[keytype.String.Name] = sound })
+	setloop.PairsByType[keytype.String.Name] = setloop.PairsConstructors{
+		Methods: sound.Methods,
+		Loops:   func() setloop.Pairs { return confusedPairs{sound.Loops()} },
+	}
+	for _, w := range setOpsGroup().workloads {
+		c := everything("words", 500)
+		c.Workloads = []string{w.name}
+		c.Implementations = []string{Alex}
+		measured, err := Run(c)
+		require.NoError(t, err)
+		require.Contains(t, measured.Row(w.name, result.Time).Cells, Alex)
+
+		c.Implementations = []string{Plain}
+		_, err = Run(c)
+		require.ErrorContains(t, err, w.name+" on plain with 500 words keys: wrong answer")
+	}
 }

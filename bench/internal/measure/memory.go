@@ -82,7 +82,8 @@ func (c Case) estimate() (alone, together uint64) {
 // writes reports whether impl runs a workload that writes to a map after building it.
 func (c Case) writes(impl string) bool {
 	return slices.ContainsFunc(Workloads(), func(w Workload) bool {
-		onlyBuilds := slices.Contains([]string{readsGroup, walksGroup, filesGroup, ""}, w.Group) && w.Name != "fillget"
+		fills := w.Name == "fillget" || w.Name == "fillchain"
+		onlyBuilds := slices.Contains([]string{readsGroup, walksGroup, filesGroup, ""}, w.Group) && !fills
 		return !onlyBuilds && len(c.job(w.Name, w.impls, []string{impl}).impls) > 0
 	})
 }

@@ -111,15 +111,17 @@ func (r *runner) ceilProbes(rng *rand.Rand, count int) probes {
 	return p
 }
 
-// scanProbes draws the starts of scans. There are fewer than count, as a scan takes longer than a
-// lookup.
-func (r *runner) scanProbes(rng *rand.Rand, count int) probes {
-	const lookupsPerScan = 8
-	p := r.presentProbes(rng, wholeBatches(count/lookupsPerScan))
-	for i, rank := range p.ranks {
-		p.answers[i] = r.values.sumFrom(int(rank), scanLength)
+// scanProbes returns a generator of the starts of scans of some length. It draws fewer of a long
+// scan, so that a round takes about as long as one of lookups.
+func scanProbes(length int) probeGenerator {
+	const entriesPerLookup = 12 // about as many as can be read in the time of a seek
+	return func(r *runner, rng *rand.Rand, count int) probes {
+		p := r.presentProbes(rng, wholeBatches(count/max(length/entriesPerLookup, 1)))
+		for i, rank := range p.ranks {
+			p.answers[i] = r.values.sumFrom(int(rank), length)
+		}
+		return p
 	}
-	return p
 }
 
 // indexProbes draws present keys, whose answers are their ranks.

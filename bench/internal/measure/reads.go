@@ -25,12 +25,17 @@ func readGroup() group {
 		{"zipf", "look up keys of Zipfian popularity", readers, reads((*runner).zipfProbes, bestGetLoop)},
 		{"batch", "look up 1,024 keys at once; per key", readers, reads(present, batchLoop)},
 		{"chain", "look up keys, each waiting for the last answer", readers, reads(present, dependentLoop)},
-		{"scan", "seek a key and read 100 entries; per scan", orderedReaders, reads((*runner).scanProbes, scanLoop)},
+		{"scan", "seek a key and read 100 entries; per scan", orderedReaders, reads(scanProbes(scanLength), scanLoop(scanLength))},
+		{"scan3", "seek a key and read 3 entries; per scan", orderedReaders, reads(scanProbes(3), scanLoop(3))},
 		{"nth", "fetch the entry of a random rank", trees.and(Slice), reads(present, nthLoop)},
 		{"index", "find the rank of a key", ranking, reads((*runner).indexProbes, indexLoop)},
 		{"spanlen", "count the keys in a random range", ranking, reads((*runner).spanProbes, spanLenLoop)},
 		{"garbage", "the heap that a get, a floor and a scan allocate together", trees, (*runner).runGarbage},
 		{"fillget", "get, on a map filled by shuffled inserts", allMaps, getsFrom((*runner).grown)},
+		{
+			"fillchain", "dependent lookups, on a map filled by shuffled inserts", allMaps,
+			readWorkload{probes: present, call: dependentLoop, create: (*runner).grown}.run,
+		},
 	}}
 }
 
@@ -40,12 +45,16 @@ type readLoop func(m loop.Map, b batch) uint64
 func getLoop(m loop.Map, b batch) uint64       { return m.Get(b.keys) }
 func floorLoop(m loop.Map, b batch) uint64     { return m.(loop.Ordered).Floor(b.keys) }
 func ceilLoop(m loop.Map, b batch) uint64      { return m.(loop.Ordered).Ceil(b.keys) }
-func scanLoop(m loop.Map, b batch) uint64      { return m.(loop.Ordered).Scan(b.keys, scanLength) }
 func dependentLoop(m loop.Map, b batch) uint64 { return m.(loop.DependentGetter).GetDependent(b.keys) }
 func nthLoop(m loop.Map, b batch) uint64       { return m.(loop.Selector).Nth(b.ranks) }
 func indexLoop(m loop.Map, b batch) uint64     { return m.(loop.Ranker).Index(b.keys) }
 
 func spanLenLoop(m loop.Map, b batch) uint64 { return m.(loop.Ranker).SpanLen(b.keys, b.highs) }
+
+// scanLoop returns a loop that reads length entries from each key.
+func scanLoop(length int) readLoop {
+	return func(m loop.Map, b batch) uint64 { return m.(loop.Ordered).Scan(b.keys, length) }
+}
 
 // batchLoop uses the map's batched lookup if it has one.
 func batchLoop(m loop.Map, b batch) uint64 {
@@ -166,10 +175,11 @@ func (r *runner) runGarbage(j job) error {
 		rng := r.random(j.workload, t.round)
 		get := r.batches(r.presentProbes(rng, batchSize))[0]
 		floor := r.batches(r.betweenProbes(rng, batchSize))[0]
-		scan := r.batches(r.scanProbes(rng, batchSize))[0]
+		scan := r.batches(scanProbes(scanLength)(r, rng, batchSize))[0]
+		scanAll := scanLoop(scanLength)
 		var got uint64
 		r.heap.collectIfNeeded()
-		allocated := allocatedBy(func() { got = getLoop(m, get) + floorLoop(m, floor) + scanLoop(m, scan) })
+		allocated := allocatedBy(func() { got = getLoop(m, get) + floorLoop(m, floor) + scanAll(m, scan) })
 		r.record(t, result.Allocated, float64(allocated)/batchSize)
 		return checkAnswer("the sum of the answers", got, get.want+floor.want+scan.want)
 	})

@@ -17,6 +17,9 @@ import (
 // singleBuildSize is the size above which a bulk build is timed only once.
 const singleBuildSize = 20_000_000
 
+// verifyAllSize is the size up to which looking up every key adds little to a trial's time.
+const verifyAllSize = 1_000_000
+
 // A runner measures one case.
 type runner struct {
 	*recorder
@@ -278,11 +281,18 @@ func (r *runner) releaseBuilt() (err error) {
 }
 
 // verify checks that a map holds every key but the removed ones. It checks the length, and samples
-// of the written keys, the removed keys and all keys.
+// of the written keys, the removed keys and all keys. In a tree of up to verifyAllSize keys it
+// also looks up every key.
 func (r *runner) verify(m loop.Map, written, removed []uint32) error {
 	const sampleSize = 1000
 	if err := checkAnswer("the length", uint64(m.Len()), uint64(r.N-len(removed))); err != nil {
 		return err
+	}
+	if _, isTree := m.(loop.Walker); isTree && r.N <= verifyAllSize {
+		want := total(r.values.numbers) - r.values.sumAt(removed)
+		if err := checkAnswer("the sum of all the values", m.Get(r.keys), want); err != nil {
+			return err
+		}
 	}
 	sample := slices.Concat(
 		evenSample(written, sampleSize), evenSample(removed, sampleSize),

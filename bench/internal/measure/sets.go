@@ -29,21 +29,21 @@ func setGroup() group {
 	difference := binaryOperation{setloop.MapOps.Difference, func(inA, inB bool) bool { return inA && !inB }}
 	return group{
 		name: "sets", accepts: onUint64,
-		impls: []Implementation{{Plain, Peers, "alex.Map and a loop of its own methods, in the sets workloads", false, 60}},
+		impls: []Implementation{{Plain, Peers, "a loop of single calls on an alex.Map or alex.Set", false, 60}},
 		workloads: []workload{
 			{"set-fill", "fill an empty Set with shuffled keys", sets, (*runner).runSetFill},
-			{"set-contains", "ask such a Set for a random present key", sets, (*runner).runSetContains},
+			{"set-contains", "ask a filled Set for a random present key", sets, (*runner).runSetContains},
 			{"bulk-build", "build a map from shuffled entries; per key", combiners, (*runner).runBulkBuild},
 			{"union", "unite two maps that each have a random two thirds of the keys", combiners, union.of(interleaved)},
-			{"intersection", "intersect the same two", combiners, intersection.of(interleaved)},
-			{"difference", "subtract one from the other", combiners, difference.of(interleaved)},
+			{"intersection", "intersect two maps that each have a random two thirds of the keys", combiners, intersection.of(interleaved)},
+			{"difference", "subtract one map from another, where each has a random two thirds of the keys", combiners, difference.of(interleaved)},
 			{"union-small", "unite a map and one of up to 1,000 keys", combiners, union.of(oneSmall)},
 			{"union-apart", "unite the lower and the upper half of the keys", combiners, union.of(apart)},
 			{"union-shared", "unite a map and a clone that has 10 more keys", combiners, union.of(cloned)},
-			{"diff", "find the 10 keys by which those two differ", combiners, (*runner).runDiff},
+			{"diff", "find the 10 keys by which a map and its clone differ", combiners, (*runner).runDiff},
 			{"equal", "compare a map and a clone in which 10 values were set again", combiners, (*runner).runEqual},
 			{"search", "find a random key in a sorted slice, with an inner.Index", searchers, searches(setloop.Searcher.Search)},
-			{"searchbatch", "the same, 1,024 keys at once; per key", searchers, searches(setloop.Searcher.SearchBatch)},
+			{"searchbatch", "find 1,024 keys at once in a sorted slice, with an inner.Index; per key", searchers, searches(setloop.Searcher.SearchBatch)},
 		},
 	}
 }

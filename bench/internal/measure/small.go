@@ -23,9 +23,9 @@ func smallGroup() group {
 			g.workloads = append(g.workloads, workload{fmt.Sprint(name, size), description, trees, ofSize(size)})
 		}
 	}
-	sizes := []int{1, 2, 4, 8, 16, 20, 40, 100, 300, 1000}
+	sizes := []int{1, 2, 4, 8, 16, 20, 40, 100, 300, 1000, 3000}
 	add("fill", "fill a new map with random keys, up to %s; per key", smallFills, sizes...)
-	add("empty", "delete the keys of such a map of %s, in a random order; per key", smallDeletes, sizes...)
+	add("empty", "delete the keys of a map of %s, in a random order; per key", smallDeletes, sizes...)
 	add("get", "look up a random key in a map of %s", smallGets, 1, 2, 4, 8)
 	return g
 }
@@ -70,7 +70,7 @@ func (r *runner) withSmallMaps(j job, size int, runOne func(trial, loop.Filler) 
 // can predict.
 func (r *runner) smallMapsPerIteration(size int) int {
 	const mostKeys = 1 << 17
-	return min(mostKeys, r.probeCount()) / size
+	return max(min(mostKeys, r.probeCount())/size, 1)
 }
 
 // smallFills returns a workload that fills maps of a size, and records the heap that each holds.

@@ -56,8 +56,8 @@ func sqlGroup() group {
 			{"sql-minmax", "min or max of the key or of the indexed column", impls, reads((*runner).timeSQLEnds)},
 			{"sql-plainjoin", "left join on a column with no index, of up to 10,000 rows each; per row", impls, reads((*runner).timeSQLPlainJoin)},
 			{"sql-commit", "an INSERT of one row, committed to a synced file", impls, writes(sqlCommits(1))},
-			{"sql-commit1000", "1,000 such INSERTs to a commit; per row", impls, writes(sqlCommits(commitSize))},
-			{"sql-open", "open that file, and query one row", impls, reads((*runner).timeSQLOpen)},
+			{"sql-commit1000", "INSERTs of one row, 1,000 to a synced commit; per row", impls, writes(sqlCommits(commitSize))},
+			{"sql-open", "open a database file, and query one row", impls, reads((*runner).timeSQLOpen)},
 		},
 	}
 }

@@ -1,7 +1,9 @@
 package measure
 
 import (
+	"cmp"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/alexmap/alexmap/bench/internal/loop"
 )
@@ -12,6 +14,8 @@ const (
 	mixOperations = 4_000_000
 	removals      = 2_000_000
 	spanKeys      = 1_000_000
+	// maxDisplacement is the disorder of the roughly workload: more than a node of a B-tree holds.
+	maxDisplacement = 100
 	// hotRanges is the number of ranges that the skewed workload inserts into.
 	hotRanges = 16
 )
@@ -38,6 +42,15 @@ func (r *runner) ascending(*rand.Rand) stream { return stream{writes: rankRange(
 
 func (r *runner) descending(*rand.Rand) stream {
 	return stream{writes: drawRanks(r.N, func(i int) int { return r.N - 1 - i })}
+}
+
+// roughlyAscending inserts every key, each fewer than maxDisplacement positions from its turn in
+// ascending order. A list that was sorted under another collation arrives much like that.
+func (r *runner) roughlyAscending(rng *rand.Rand) stream {
+	due := drawRanks(r.N, func(rank int) int { return rank + rng.IntN(maxDisplacement) })
+	ranks := rankRange(0, r.N)
+	slices.SortStableFunc(ranks, func(a, b uint32) int { return cmp.Compare(due[a], due[b]) })
+	return stream{writes: ranks}
 }
 
 func (r *runner) skewed(rng *rand.Rand) stream {

@@ -15,7 +15,7 @@ const Collect = "collect"
 func streamedGroup() group {
 	return group{streamed: true, workloads: []workload{
 		{Collect, "stream generated ascending keys through Collect; per key", onlyAlex, (*runner).runCollect},
-		{StoreImport, "stream them into a durable store, write to it and reopen it; per key", onlyAlex, (*runner).runImport},
+		{StoreImport, "stream generated ascending keys into a durable store, write to it and reopen it; per key", onlyAlex, (*runner).runImport},
 	}}
 }
 

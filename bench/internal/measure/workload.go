@@ -16,6 +16,7 @@ func groups() []group {
 		smallGroup(),
 		syncGroup(),
 		setGroup(),
+		setOpsGroup(),
 		fileGroup(),
 		durableGroup(),
 		growthGroup(),
@@ -27,7 +28,8 @@ func groups() []group {
 // A group is related workloads, which a user can select by its name.
 type group struct {
 	name string
-	// impls are the implementations that only this group runs. Its workloads construct them.
+	// impls are the implementations that this group adds to the in-memory maps. Its workloads
+	// construct them.
 	impls []Implementation
 	// accepts, if set, reports whether the workloads apply to the runner's keys and values.
 	accepts func(*runner) bool

@@ -30,14 +30,17 @@ func init() {
 	add(keytype.Time)
 	addComparable(keytype.Address)
 	addComparable(keytype.Samples)
+	add(keytype.Readings)
 	add(keytype.Deadlines)
 	addComparable(keytype.Versions)
 	addComparable(keytype.TaggedNumbers)
 	add(keytype.Rows)
 
-	addPointers(keytype.Uint64, func() loop.Map { return new(LockedTidwall[uint64, loop.Pointer]) })
-	addPointers(keytype.Float64, nil)
-	addPointers(keytype.String, nil)
+	addOrderedPointers(keytype.Uint64).LockedTidwall = func() loop.Map { return new(LockedTidwall[uint64, loop.Pointer]) }
+	addOrderedPointers(keytype.Float64)
+	addOrderedPointers(keytype.String)
+	addPointers(keytype.Samples)
+	addPointers(keytype.Readings)
 }
 
 // add registers the peers that take any key. For such keys tidwall/btree has only BTreeG.
@@ -76,10 +79,17 @@ func addNumber[K rmi.Number](t *keytype.Type[K]) {
 	addOrdered(t).RMI = func() loop.Map { return new(rmi.Index[K]) }
 }
 
-// addPointers registers the peers for pointer values. locked may be nil.
-func addPointers[K cmp.Ordered](t *keytype.Type[K], locked func() loop.Map) {
-	ByType[loop.MapType{Keys: t.Name, Pointers: true}] = &Constructors{
-		Tidwall:       func() loop.Map { return new(Tidwall[K, loop.Pointer]) },
-		LockedTidwall: locked,
-	}
+// addPointers registers tidwall/btree's BTreeG for pointer values.
+func addPointers[K any](t *keytype.Type[K]) *Constructors {
+	plain := func() loop.Map { return NewBTreeG(t.LessPointers) }
+	m := &Constructors{Tidwall: plain, BTreeG: plain}
+	ByType[loop.MapType{Keys: t.Name, Pointers: true}] = m
+	return m
+}
+
+// addOrderedPointers registers tidwall/btree's BTreeG and its Map for pointer values.
+func addOrderedPointers[K cmp.Ordered](t *keytype.Type[K]) *Constructors {
+	m := addPointers(t)
+	m.Tidwall = func() loop.Map { return new(Tidwall[K, loop.Pointer]) }
+	return m
 }

@@ -125,6 +125,17 @@ func (t *Tidwall[K, V]) Slide(e loop.Entries) {
 	}
 }
 
+func (t *Tidwall[K, V]) SetAndDelete(e loop.Entries, expiredList loop.List) (sum uint64) {
+	arrivals, values := loop.Unpack[K, V](e)
+	expired := loop.Items[K](expiredList)
+	for i, key := range arrivals {
+		t.tree.Set(key, values[i])
+		old, _ := t.tree.Delete(expired[i])
+		sum += loop.Number(old)
+	}
+	return sum
+}
+
 func (t *Tidwall[K, V]) Forward(end loop.List) (sum uint64) {
 	var last K
 	t.tree.Scan(func(key K, value V) bool {

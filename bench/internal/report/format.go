@@ -1,6 +1,6 @@
-// Package report presents measurements. [Text] formats a case for a terminal, [Write] renders a
-// results folder of Markdown pages and charts, and [LeafPicture] draws how a map has learned its
-// keys.
+// Package report presents measurements. [Text] formats a case for a terminal, and [Benchstat] a
+// run for benchstat. [Write] renders a results folder of Markdown pages and charts, and
+// [LeafPicture] draws how a map has learned its keys.
 package report
 
 import (

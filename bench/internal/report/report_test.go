@@ -141,3 +141,15 @@ func TestScalingIsOursAgainstOursOnOneGoroutine(t *testing.T) {
 	require.Contains(t, text, "| Half lookups, half inserts | 1.6× |")
 	require.NotContains(t, text, ".svg")
 }
+
+func TestBenchstat(t *testing.T) {
+	run := timedRun(10, 20, 30.5)
+	run.Machine = result.Machine{CPU: "Z80", Platform: "linux/amd64", GoVersion: "go1.26", Kernel: "avx2", Commit: "abc"}
+	run.Cases[0].Data = "my keys\n.txt"
+	run.Cases[0].Pointers = true
+	run.Cases[0].Rows[0].Goroutines = 2
+	run.Cases[0].Rows[0].Metric = result.Allocated
+	const name = "BenchmarkClone1/keys=my%20keys%0A.txt/n=10000/values=pointer/goroutines=2/impl="
+	require.Equal(t, "# commit abc, go1.26, kernel avx2\ngoos: linux\ngoarch: amd64\ncpu: Z80\n"+
+		name+"alex 1 10 B/op\n"+name+"alex 1 10 B/op\n"+name+"tidwall 1 20 B/op\n"+name+"tidwall 1 30.5 B/op\n", Benchstat(run))
+}

@@ -1,6 +1,6 @@
-// Package setloop holds the timed loops of sets ([Set]), of operations on whole maps ([MapOps])
-// and of searches in a sorted slice ([Searcher]), for this project and its baselines. Keys are
-// uint64.
+// Package setloop holds the timed loops of sets ([Set]), of operations on two sets ([Pairs]) or on
+// whole maps ([MapOps]), and of searches in a sorted slice ([Searcher]), for this project and its
+// baselines. Keys are uint64, and for Pairs also strings.
 package setloop
 
 import (
