@@ -18,7 +18,7 @@ func (m *Map[K, V]) GetBatch(keys []K, values []V, found []bool) (hits int) {
 	if found != nil {
 		checkLength("GetBatch", "found flags", len(keys), len(found))
 	}
-	return index.GetBatch(m.index(), keys, values, found)
+	return index.GetBatch(indexOf(m), keys, values, found)
 }
 
 // SetBatch does what Set does with each key and its value in turn, and returns
@@ -27,10 +27,12 @@ func (m *Map[K, V]) GetBatch(keys []K, values []V, found []bool) (hits int) {
 // In a natural order it loads the places of the next keys ahead of time.
 func (m *Map[K, V]) SetBatch(keys []K, values []V) (added int) {
 	checkLength("SetBatch", "values", len(keys), len(values))
-	return index.SetBatch(m.index(), keys, values)
+	return index.SetBatch(indexOf(m), keys, values)
 }
 
 // ContainsAll reports whether every key of seq is present.
+//
+//go:noinline
 func (m *Map[K, V]) ContainsAll(seq iter.Seq[K]) bool {
 	for key := range seq {
 		if !m.Contains(key) {

@@ -12,7 +12,7 @@ import (
 // error names the first index at which they do not.
 func FromSorted[K, V any](keys []K, values []V) (*Map[K, V], error) {
 	m := new(Map[K, V])
-	if err := index.FromSorted(m.index(), keys, values); err != nil {
+	if err := index.FromSorted(indexOf(m), keys, values); err != nil {
 		return nil, fmt.Errorf("alex: FromSorted: %w", err)
 	}
 	return m, nil
@@ -23,6 +23,6 @@ func FromSorted[K, V any](keys []K, values []V) (*Map[K, V], error) {
 // no second copy, and after that it inserts them one by one.
 func Collect[K, V any](seq iter.Seq2[K, V]) *Map[K, V] {
 	m := new(Map[K, V])
-	index.Collect(m.index(), seq)
+	index.Collect(indexOf(m), seq)
 	return m
 }

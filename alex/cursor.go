@@ -18,7 +18,7 @@ type Cursor[K, V any] struct {
 // Cursor returns a cursor that stands before the first entry.
 func (m *Map[K, V]) Cursor() *Cursor[K, V] {
 	c := new(Cursor[K, V])
-	index.Attach(&c.at, m.index())
+	index.Attach(&c.at, indexOf(m))
 	return c
 }
 

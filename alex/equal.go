@@ -11,4 +11,4 @@ import "github.com/alexmap/alexmap/internal/combine"
 //
 // DeepEqual of the maps themselves compares their layouts, which equal maps need
 // not share. github.com/google/go-cmp calls Equal on a *Map.
-func (m *Map[K, V]) Equal(other *Map[K, V]) bool { return combine.Equal(m.core(), other.core()) }
+func (m *Map[K, V]) Equal(other *Map[K, V]) bool { return combine.Equal(coreOf(m), coreOf(other)) }

@@ -16,9 +16,11 @@ import (
 // effort, with a panic after which the map refuses all use; see [SyncMap].
 type Map[K, V any] index.Index[K, V]
 
-// index returns m as what it is. The methods that must be small enough to inline
-// spell this out.
-func (m *Map[K, V]) index() *index.Index[K, V] { return (*index.Index[K, V])(m) }
+// indexOf and coreOf return m as the engine's types. They are functions because Go
+// compiles a method twice for each K and V. The methods that must be small enough to
+// inline spell out the conversion.
+func indexOf[K, V any](m *Map[K, V]) *index.Index[K, V] { return (*index.Index[K, V])(m) }
+func coreOf[K, V any](m *Map[K, V]) *index.Core         { return index.CoreOf(indexOf(m)) }
 
 // NewMap returns an empty map whose keys are ordered by compare, which returns a
 // negative number, zero or a positive number as a is below, equal to or above b.
@@ -26,20 +28,18 @@ func (m *Map[K, V]) index() *index.Index[K, V] { return (*index.Index[K, V])(m) 
 //
 // Nothing about such keys can be predicted, so the map is only about as fast as
 // a B-tree, and cannot be saved. It stores its keys as they are given; one must
-// not change its place in the order while it is in the map. If compare panics,
-// the map stays valid.
+// not change its place in the order while it is in the map, nor while it is the
+// last key that a loop or a cursor has reached. If compare panics, the map stays valid.
 func NewMap[K, V any](compare func(a, b K) int) *Map[K, V] {
 	m := new(Map[K, V])
 	if compare != nil {
-		_ = index.Order(m.index(), compare) // only a natural order can be lacking
+		_ = index.Order(indexOf(m), compare) // only a natural order can be lacking
 	}
 	return m
 }
 
-func (m *Map[K, V]) core() *index.Core { return index.CoreOf(m.index()) }
-
 // Len returns the number of keys.
-func (m *Map[K, V]) Len() int { return m.core().Len() }
+func (m *Map[K, V]) Len() int { return coreOf(m).Len() }
 
 // Get returns the value of key, and whether key is present.
 func (m *Map[K, V]) Get(key K) (value V, ok bool) { return index.Get((*index.Index[K, V])(m), key) }
@@ -60,27 +60,27 @@ func (m *Map[K, V]) Floor(key K) (K, V, bool) { return index.Floor((*index.Index
 func (m *Map[K, V]) Ceil(key K) (K, V, bool) { return index.Ceil((*index.Index[K, V])(m), key) }
 
 // Min returns the entry with the least key, and false if the map is empty.
-func (m *Map[K, V]) Min() (K, V, bool) { return index.First(m.index(), order.Bound[K]{}, order.Up) }
+func (m *Map[K, V]) Min() (K, V, bool) { return index.First(indexOf(m), order.Bound[K]{}, order.Up) }
 
 // Max returns the entry with the greatest key, and false if the map is empty.
-func (m *Map[K, V]) Max() (K, V, bool) { return index.First(m.index(), order.Bound[K]{}, order.Down) }
+func (m *Map[K, V]) Max() (K, V, bool) { return index.First(indexOf(m), order.Bound[K]{}, order.Down) }
 
 // Nth returns the entry that has i keys below it. It panics unless
 // 0 <= i < m.Len().
 func (m *Map[K, V]) Nth(i int) (K, V) {
 	checkRank(i, m.Len())
-	return index.Select(m.index(), i)
+	return index.Select(indexOf(m), i)
 }
 
 // Index returns the number of keys below key, or -1 if key is absent.
-func (m *Map[K, V]) Index(key K) int { return index.Rank(m.index(), key) }
+func (m *Map[K, V]) Index(key K) int { return index.Rank(indexOf(m), key) }
 
 // Clone returns a copy of the map in constant time. The two share their nodes
 // until either writes, and are independent, across goroutines too. Values are
 // copied as by assignment.
 func (m *Map[K, V]) Clone() *Map[K, V] {
 	clone := new(Map[K, V])
-	clone.core().CloneOf(m.core())
+	coreOf(clone).CloneOf(coreOf(m))
 	return clone
 }
 

@@ -18,6 +18,10 @@ import (
 // Finding one value takes a pass over all those of its key. Where a key has
 // thousands that come and go, use a Map whose key is a struct of both.
 type MultiMap[K, V any] struct {
+	// Guard holds nothing. It makes an encoder that would drop the pairs, such as
+	// one for BSON or CBOR, return an error instead.
+	Guard encoderGuard
+
 	lists index.Index[K, valueList[V]]
 	len   int
 }
@@ -35,7 +39,7 @@ type laterValues[V any] struct {
 	readers atomic.Int32 // too high after a panic in a loop, which costs one copy
 }
 
-func rest[V any](l valueList[V]) []V {
+func laterOf[V any](l valueList[V]) []V {
 	if l.later == nil {
 		return nil
 	}
@@ -125,7 +129,7 @@ func (m *MultiMap[K, V]) Count(key K) int {
 	if !ok {
 		return 0
 	}
-	return 1 + len(rest(list))
+	return 1 + len(laterOf(list))
 }
 
 // Delete removes all the values of key, and returns their number.
@@ -134,7 +138,7 @@ func (m *MultiMap[K, V]) Delete(key K) int {
 	if !ok {
 		return 0
 	}
-	removed := 1 + len(rest(list))
+	removed := 1 + len(laterOf(list))
 	m.len -= removed
 	return removed
 }
@@ -147,7 +151,7 @@ func (m *MultiMap[K, V]) DeleteFunc(key K, del func(V) bool) int {
 	if !ok {
 		return 0
 	}
-	values := rest(list)
+	values := laterOf(list)
 	var doomed marks
 	doomed.borrow(1 + len(values))
 	defer doomed.release()
@@ -187,15 +191,18 @@ func (m *MultiMap[K, V]) Clear() {
 }
 
 // All iterates over the pairs in the order of their keys.
-func (m *MultiMap[K, V]) All() iter.Seq2[K, V] { return pairs(m.keys(), order.Bound[K]{}) }
+func (m *MultiMap[K, V]) All() iter.Seq2[K, V] {
+	return func(yield func(K, V) bool) { eachPair(m.keys(), order.Bound[K]{}, yield) }
+}
 
 // Scan iterates over the pairs whose keys are at least lo, in order.
-func (m *MultiMap[K, V]) Scan(lo K) iter.Seq2[K, V] { return pairs(m.keys(), order.Including(lo)) }
+func (m *MultiMap[K, V]) Scan(lo K) iter.Seq2[K, V] {
+	return func(yield func(K, V) bool) { eachPair(m.keys(), order.Including(lo), yield) }
+}
 
-func pairs[K, V any](lists *index.Index[K, valueList[V]], from order.Bound[K]) iter.Seq2[K, V] {
-	return func(yield func(K, V) bool) {
-		index.Iterate(lists, from, order.Bound[K]{}, order.Up)(func(key K, list valueList[V]) bool {
-			return each(list, func(value V) bool { return yield(key, value) })
-		})
-	}
+// eachPair calls yield with the pairs from a lower bound on, until it returns false.
+func eachPair[K, V any](lists *index.Index[K, valueList[V]], from order.Bound[K], yield func(K, V) bool) {
+	index.Iterate(lists, from, order.Bound[K]{}, order.Up)(func(key K, list valueList[V]) bool {
+		return each(list, func(value V) bool { return yield(key, value) })
+	})
 }

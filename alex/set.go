@@ -1,10 +1,7 @@
 package alex
 
 import (
-	"fmt"
 	"iter"
-	"reflect"
-	"strings"
 
 	"github.com/alexmap/alexmap/internal/combine"
 	"github.com/alexmap/alexmap/internal/index"
@@ -20,8 +17,6 @@ import (
 // keeps its keys. The two must have the same order: if their comparison functions prove
 // to disagree, the method panics and changes nothing. Only Equal returns false instead.
 type Set[K any] index.Index[K, struct{}]
-
-func (s *Set[K]) index() *index.Index[K, struct{}] { return (*index.Index[K, struct{}])(s) }
 
 // NewSet returns an empty set whose keys are ordered by compare, as [NewMap] describes.
 func NewSet[K any](compare func(a, b K) int) *Set[K] { return (*Set[K])(NewMap[K, struct{}](compare)) }
@@ -49,6 +44,8 @@ func (s *Set[K]) Insert(key K) bool {
 }
 
 // InsertAll adds each key of seq, and reports whether any is new.
+//
+//go:noinline
 func (s *Set[K]) InsertAll(seq iter.Seq[K]) (changed bool) {
 	seq(func(key K) bool {
 		changed = s.Insert(key) || changed
@@ -83,18 +80,18 @@ func (s *Set[K]) All() iter.Seq[K] { return s.Map().Keys() }
 
 // Backward iterates over the keys in descending order.
 func (s *Set[K]) Backward() iter.Seq[K] {
-	return func(yield func(K) bool) { s.Map().Backward()(func(key K, _ struct{}) bool { return yield(key) }) }
+	return keysBackward(s.Map())
 }
 
 // Min returns the least key, and false if the set is empty.
 func (s *Set[K]) Min() (K, bool) {
-	key, _, ok := index.First(s.index(), order.Bound[K]{}, order.Up)
+	key, _, ok := index.First(indexOf(s.Map()), order.Bound[K]{}, order.Up)
 	return key, ok
 }
 
 // Max returns the greatest key, and false if the set is empty.
 func (s *Set[K]) Max() (K, bool) {
-	key, _, ok := index.First(s.index(), order.Bound[K]{}, order.Down)
+	key, _, ok := index.First(indexOf(s.Map()), order.Bound[K]{}, order.Down)
 	return key, ok
 }
 
@@ -115,7 +112,7 @@ func (s *Set[K]) Equal(other *Set[K]) bool { return s.Map().Equal(other.Map()) }
 
 // Intersects reports whether s and other have a key in common.
 func (s *Set[K]) Intersects(other *Set[K]) bool {
-	return combine.Intersects(s.Map().core(), other.Map().core())
+	return combine.Intersects(coreOf(s.Map()), coreOf(other.Map()))
 }
 
 // Union returns a new set of the keys that are in s or in other.
@@ -153,37 +150,9 @@ func (s *Set[K]) SymmetricDifferenceWith(other *Set[K]) {
 }
 
 func combineSets[K any](result, a, b *Set[K], op combine.Op) *Set[K] {
-	combine.Into(result.index(), a.index(), b.index(), op, nil)
+	combine.Into(indexOf(result.Map()), indexOf(a.Map()), indexOf(b.Map()), op, nil)
 	return result
 }
 
 // String returns the keys in order, as in {1, 2}.
 func (s *Set[K]) String() string { return s.Map().untyped().keysString() }
-
-// MarshalJSON returns an array of the keys in order. A key that would be read back as
-// another is an error, as for [Map.MarshalJSON].
-func (s Set[K]) MarshalJSON() ([]byte, error) { return s.Map().untyped().marshalKeys() }
-
-// UnmarshalJSON inserts each key of an array. Other keys stay. On error, and if data is
-// null, s is unchanged.
-func (s *Set[K]) UnmarshalJSON(data []byte) error {
-	return s.Map().untyped().unmarshalKeys(data, reflect.TypeOf(s))
-}
-
-// MarshalBinary returns the saved map of [Set.Map]. It lets [encoding/gob] send a Set,
-// and lets a Set be part of a value in a file or a store.
-func (s Set[K]) MarshalBinary() ([]byte, error) { return s.Map().untyped().marshalBinary() }
-
-// UnmarshalBinary replaces the keys with those of the saved map in data. On error s is unchanged.
-func (s *Set[K]) UnmarshalBinary(data []byte) error { return s.Map().untyped().unmarshalBinary(data) }
-
-func (m *untypedMap) keysString() string {
-	var keys []string
-	if m.core.Len() > 0 {
-		m.each(func(key, _ reflect.Value) bool {
-			keys = append(keys, fmt.Sprint(key.Interface()))
-			return true
-		})
-	}
-	return "{" + strings.Join(keys, ", ") + "}"
-}

@@ -54,18 +54,20 @@ func (s MapSpan[K, V]) Below(hi K) MapSpan[K, V] {
 
 // narrow replaces b by other if that admits less, in the direction step.
 func narrow[K, V any](m *Map[K, V], b *order.Bound[K], other order.Bound[K], step int) {
-	if b.Kind == order.Unbounded || index.InBound(m.index(), b, other.Key, step) {
+	if b.Kind == order.Unbounded || index.InBound(indexOf(m), b, other.Key, step) {
 		*b = other
 	}
 }
 
 // All iterates over the span's entries in ascending order. The loop's body may
 // change the map.
-func (s MapSpan[K, V]) All() iter.Seq2[K, V] { return index.Iterate(s.m.index(), s.lo, s.hi, order.Up) }
+func (s MapSpan[K, V]) All() iter.Seq2[K, V] {
+	return index.Iterate(indexOf(s.m), s.lo, s.hi, order.Up)
+}
 
 // Backward iterates over the span's entries in descending order.
 func (s MapSpan[K, V]) Backward() iter.Seq2[K, V] {
-	return index.Iterate(s.m.index(), s.hi, s.lo, order.Down)
+	return index.Iterate(indexOf(s.m), s.hi, s.lo, order.Down)
 }
 
 // Keys iterates over the span's keys in ascending order.
@@ -85,7 +87,7 @@ func (s MapSpan[K, V]) Min() (K, V, bool) { return firstWithin(s.m, &s.lo, &s.hi
 func (s MapSpan[K, V]) Max() (K, V, bool) { return firstWithin(s.m, &s.hi, &s.lo, order.Down) }
 
 func firstWithin[K, V any](m *Map[K, V], start, stop *order.Bound[K], step int) (key K, value V, ok bool) {
-	if k, v, found := index.First(m.index(), *start, step); found && index.InBound(m.index(), stop, k, -step) {
+	if k, v, found := index.First(indexOf(m), *start, step); found && index.InBound(indexOf(m), stop, k, -step) {
 		return k, v, true
 	}
 	return key, value, false
@@ -93,16 +95,16 @@ func firstWithin[K, V any](m *Map[K, V], start, stop *order.Bound[K], step int) 
 
 // Len returns the number of keys in the span, without a scan.
 func (s MapSpan[K, V]) Len() int {
-	from, to := index.Ranks(s.m.index(), &s.lo, &s.hi)
+	from, to := index.Ranks(indexOf(s.m), &s.lo, &s.hi)
 	return to - from
 }
 
 // Nth returns the entry that has i of the span's keys below it. It panics
 // unless 0 <= i < s.Len().
 func (s MapSpan[K, V]) Nth(i int) (K, V) {
-	from, to := index.Ranks(s.m.index(), &s.lo, &s.hi)
+	from, to := index.Ranks(indexOf(s.m), &s.lo, &s.hi)
 	checkRank(i, to-from)
-	return index.Select(s.m.index(), from+i)
+	return index.Select(indexOf(s.m), from+i)
 }
 
 //go:noinline
@@ -115,7 +117,7 @@ func checkRank(i, length int) {
 // Index returns the number of the span's keys below key, or -1 if key is not in
 // the span.
 func (s MapSpan[K, V]) Index(key K) int {
-	from, to := index.Ranks(s.m.index(), &s.lo, &s.hi)
+	from, to := index.Ranks(indexOf(s.m), &s.lo, &s.hi)
 	if rank := s.m.Index(key); rank >= from && rank < to {
 		return rank - from
 	}
@@ -124,14 +126,14 @@ func (s MapSpan[K, V]) Index(key K) int {
 
 // Clear deletes the span's keys from its map. It drops whole subtrees, so its
 // time hardly depends on their number.
-func (s MapSpan[K, V]) Clear() { index.DeleteSpan(s.m.index(), &s.lo, &s.hi) }
+func (s MapSpan[K, V]) Clear() { index.DeleteSpan(indexOf(s.m), &s.lo, &s.hi) }
 
 // Clone returns a new map of the span's entries. Like [Map.Clone] it counts as
 // a read, and shares all nodes but those along the span's borders.
 func (s MapSpan[K, V]) Clone() *Map[K, V] {
-	from, to := index.Ranks(s.m.index(), &s.lo, &s.hi)
+	from, to := index.Ranks(indexOf(s.m), &s.lo, &s.hi)
 	part := new(Map[K, V])
-	part.core().SliceOf(s.m.core(), from, to)
+	coreOf(part).SliceOf(coreOf(s.m), from, to)
 	return part
 }
 
@@ -139,7 +141,7 @@ func (s MapSpan[K, V]) Clone() *Map[K, V] {
 func (s MapSpan[K, V]) String() string {
 	var text listing
 	c := s.m.Cursor()
-	for ok := index.SeekCursor(&c.at, s.lo, order.Up); ok && index.InBound(s.m.index(), &s.hi, c.Key(), order.Down); ok = c.Next() {
+	for ok := index.SeekCursor(&c.at, s.lo, order.Up); ok && index.InBound(indexOf(s.m), &s.hi, c.Key(), order.Down); ok = c.Next() {
 		text.add(c.Key(), c.Value())
 	}
 	return text.end()

@@ -1,8 +1,6 @@
 package alex
 
 import (
-	"fmt"
-
 	"github.com/alexmap/alexmap/internal/index"
 	"github.com/alexmap/alexmap/internal/kernel"
 )
@@ -36,7 +34,7 @@ type Stats struct {
 }
 
 // Stats measures the map. It reads every key, so it takes time in proportion.
-func (m *Map[K, V]) Stats() Stats { return statsOf(m.core()) }
+func (m *Map[K, V]) Stats() Stats { return statsOf(coreOf(m)) }
 
 func statsOf(x *index.Core) Stats {
 	stats := Stats{Len: x.Len(), Kernel: kernel.Name()}
@@ -60,11 +58,4 @@ func statsOf(x *index.Core) Stats {
 // Check verifies every invariant of the map's structure. An error names the one
 // that is broken and the path to it; it means a bug in this package, or a write
 // that raced with another use of the map.
-func (m *Map[K, V]) Check() error { return check(m.core()) }
-
-func check(x *index.Core) error {
-	if err := x.Check(); err != nil {
-		return fmt.Errorf("alex: %w", err)
-	}
-	return nil
-}
+func (m *Map[K, V]) Check() error { return withPackageName(coreOf(m).Check()) }

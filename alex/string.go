@@ -2,10 +2,8 @@ package alex
 
 import (
 	"fmt"
+	"reflect"
 	"strings"
-
-	"github.com/alexmap/alexmap/internal/index"
-	"github.com/alexmap/alexmap/internal/order"
 )
 
 // listing prints entries, as in {1: a, 2: b}.
@@ -22,24 +20,34 @@ func (l *listing) add(key, value any) {
 //go:noinline
 func (l *listing) end() string { return "{" + l.text.String() + "}" }
 
-// valuesText prints the values of one key of a MultiMap, as in [a b].
-type valuesText []string
-
-func (v valuesText) String() string { return "[" + strings.Join(v, " ") + "]" }
-
 // String returns the keys in order with their values, as in {1: [a b], 2: [c]}.
-func (m *MultiMap[K, V]) String() string {
+func (m *MultiMap[K, V]) String() string { return multiMapCodec(m).listsString() }
+
+// listsString prints the entries of a MultiMap.
+func (c *codec) listsString() string {
 	var text listing
-	var c index.Cursor[K, valueList[V]]
-	for index.Attach(&c, m.keys()); index.Move(&c, order.Up); {
-		var values valuesText
-		each(c.Value, func(value V) bool {
-			values = append(values, fmt.Sprint(value))
-			return true
-		})
-		text.add(c.Key, values)
+	if c.entries.core.Len() > 0 { // an empty map may have no order
+		for key, values := range c.source().All {
+			texts := make([]string, values.Len())
+			for i := range texts {
+				texts[i] = fmt.Sprint(values.Index(i).Interface())
+			}
+			text.add(key.Interface(), texts)
+		}
 	}
 	return text.end()
+}
+
+// keysString prints the keys alone, as in {1, 2}.
+func (m *untypedMap) keysString() string {
+	var keys []string
+	if m.core.Len() > 0 { // an empty map may have no order
+		m.each(func(key, _ reflect.Value) bool {
+			keys = append(keys, fmt.Sprint(key.Interface()))
+			return true
+		})
+	}
+	return "{" + strings.Join(keys, ", ") + "}"
 }
 
 // String is [Map.String] of a [SyncMap.Snapshot].

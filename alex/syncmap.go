@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/alexmap/alexmap/alex/internal/ranges"
+	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/index"
 	"github.com/alexmap/alexmap/internal/order"
 )
@@ -16,6 +17,10 @@ import (
 // operations on different ranges do not wait for each other. The ranges split
 // and merge as the data grows, moves and shrinks.
 type SyncMap[K, V any] struct {
+	// Guard holds nothing. It makes an encoder that would drop the entries, such as
+	// one for BSON or CBOR, return an error instead.
+	Guard encoderGuard
+
 	_ [0]*index.Index[K, V] // so that no conversion changes the types
 	// The locks lie behind a pointer because MarshalJSON copies its receiver.
 	shared ranges.Shared
@@ -28,7 +33,7 @@ type SyncMap[K, V any] struct {
 // border of a range after it is deleted, so it must never be modified.
 func NewSyncMap[K, V any](m *Map[K, V]) *SyncMap[K, V] {
 	s := new(SyncMap[K, V])
-	s.shared.State().Replace(index.CoreOf(m.Clone().index()))
+	s.shared.State().Replace(coreOf(m.Clone()))
 	return s
 }
 
@@ -182,19 +187,15 @@ func (s *SyncMap[K, V]) Scan(lo K) iter.Seq2[K, V] {
 const firstScanBatch, lastScanBatch = 16, 256
 
 func scan[K, V any](s *ranges.Shared, from order.Bound[K], yield func(K, V) bool) {
-	type entry struct {
-		key   K
-		value V
-	}
-	var batch []entry
+	var batch []gapped.Entry[K, V]
 	for size := firstScanBatch; ; size = min(4*size, lastScanBatch) {
 		batch = batch[:0]
 		if cap(batch) < size {
-			batch = make([]entry, 0, size)
+			batch = make([]gapped.Entry[K, V], 0, size)
 		}
 		ranges.Read(s, from, order.Up, func(x *index.Core) bool {
 			index.Iterate(index.Typed[K, V](x), from, order.Bound[K]{}, order.Up)(func(key K, value V) bool {
-				batch = append(batch, entry{key, value})
+				batch = append(batch, gapped.Entry[K, V]{Key: key, Value: value})
 				return len(batch) < size
 			})
 			return len(batch) > 0
@@ -203,11 +204,11 @@ func scan[K, V any](s *ranges.Shared, from order.Bound[K], yield func(K, V) bool
 			return
 		}
 		for _, e := range batch {
-			if !yield(e.key, e.value) {
+			if !yield(e.Key, e.Value) {
 				return
 			}
 		}
-		from = order.Excluding(batch[len(batch)-1].key)
+		from = order.Excluding(batch[len(batch)-1].Key)
 	}
 }
 
@@ -218,6 +219,6 @@ func scan[K, V any](s *ranges.Shared, from order.Bound[K], yield func(K, V) bool
 // other closely, and writers do not meet, it comes to cost what a Clone does.
 func (s *SyncMap[K, V]) Snapshot() *Map[K, V] {
 	m := new(Map[K, V])
-	s.shared.State().Snapshot(index.CoreOf(m.index()))
+	s.shared.State().Snapshot(coreOf(m))
 	return m
 }

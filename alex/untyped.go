@@ -23,7 +23,7 @@ type untypedMap struct {
 	read func(keys, values any) int
 }
 
-func (m *Map[K, V]) untyped() *untypedMap { return untypedOf(m.index()) }
+func (m *Map[K, V]) untyped() *untypedMap { return untypedOf(indexOf(m)) }
 
 // untypedOf must not be inlined, which would copy its closures into each caller.
 //

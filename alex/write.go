@@ -21,7 +21,9 @@ func (m *Map[K, V]) Set(key K, value V) (old V, added bool) {
 //
 // f may read the map; writing to it or cloning it there panics. If f panics the
 // map is unchanged.
-func (m *Map[K, V]) Update(key K, f func(old V, ok bool) V) V { return index.Update(m.index(), key, f) }
+func (m *Map[K, V]) Update(key K, f func(old V, ok bool) V) V {
+	return index.Update(indexOf(m), key, f)
+}
 
 // Delete removes key. It returns the key's value, and whether it was present.
 func (m *Map[K, V]) Delete(key K) (old V, ok bool) { return index.Delete((*index.Index[K, V])(m), key) }
@@ -35,7 +37,7 @@ func (m *Map[K, V]) PopMin() (K, V, bool) { return index.Pop((*index.Index[K, V]
 func (m *Map[K, V]) PopMax() (K, V, bool) { return index.Pop((*index.Index[K, V])(m), true) }
 
 // Clear removes every key.
-func (m *Map[K, V]) Clear() { m.core().Clear() }
+func (m *Map[K, V]) Clear() { coreOf(m).Clear() }
 
 // SetAll calls Set with each pair of seq, and reports whether the map's length
 // changed.

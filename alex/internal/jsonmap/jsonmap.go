@@ -19,6 +19,8 @@ import (
 type Entries struct {
 	// Value is nil for a set, which is an array of its keys.
 	Key, Value reflect.Type
+	// Lists means that each value is a slice, of the values that a multimap has for a key.
+	Lists bool
 	// All yields the entries in order. Each is valid until the next.
 	All iter.Seq2[reflect.Value, reflect.Value]
 	// Compare is the order of two *K.
@@ -28,7 +30,7 @@ type Entries struct {
 // Marshal returns the entries as JSON.
 func Marshal(entries Entries) ([]byte, error) {
 	isSet := entries.Value == nil
-	keys := &keyWriter{formOf(entries.Key, isSet), entries.Compare, newEncoder(), make(map[string]bool)}
+	keys := newKeyWriter(jsonFormOf(entries.Key, isSet), entries.Compare)
 	brackets, before, between, after := "[]", "[", ",", "]"
 	switch {
 	case isSet:
@@ -49,7 +51,12 @@ func Marshal(entries Entries) ([]byte, error) {
 		if isSet {
 			continue
 		}
-		if text, err = values.encode(value.Addr().Interface()); err != nil {
+		if entries.Lists {
+			text, err = values.encode(elementPointers(value))
+		} else {
+			text, err = values.encode(value.Addr().Interface())
+		}
+		if err != nil {
 			return nil, fmt.Errorf("value of key %s: %w", describe(key), err)
 		}
 		out = append(append(out, text...), after...)
@@ -57,15 +64,25 @@ func Marshal(entries Entries) ([]byte, error) {
 	return append(out, brackets[1]), nil
 }
 
+// elementPointers returns a pointer to each element of a slice. The result is always
+// an array in JSON, where a slice of bytes would be a string.
+func elementPointers(slice reflect.Value) []any {
+	pointers := make([]any, slice.Len())
+	for i := range pointers {
+		pointers[i] = slice.Index(i).Addr().Interface()
+	}
+	return pointers
+}
+
 // Unmarshal calls add with a *K and a *V for each entry in data, in order, or with
 // none if there is an error. null has no entries. A set has a nil value type, and
 // gets nil values. into is the map's type, for messages.
 func Unmarshal(data []byte, into, keyType, valueType reflect.Type, add func(key, value any)) error {
-	if !json.Valid(data) {
-		return json.Unmarshal(data, new(json.RawMessage)) // says what is wrong, and where
+	if err := checkSyntax(data); err != nil {
+		return err
 	}
 	isSet := valueType == nil
-	r := reader{keyForm: formOf(keyType, isSet), data: data, decoder: json.NewDecoder(bytes.NewReader(data))}
+	r := reader{keyForm: jsonFormOf(keyType, isSet), data: data, decoder: json.NewDecoder(bytes.NewReader(data))}
 	r.decoder.UseNumber()
 	first, err := r.decoder.Token()
 	if err != nil || first == nil {
@@ -101,6 +118,14 @@ func Unmarshal(data []byte, into, keyType, valueType reflect.Type, add func(key,
 		add(keys.pointer(i), values.pointer(i))
 	}
 	return nil
+}
+
+// checkSyntax returns nil if data is valid JSON, and otherwise what is wrong and where.
+func checkSyntax(data []byte) error {
+	if json.Valid(data) {
+		return nil
+	}
+	return json.Unmarshal(data, new(json.RawMessage))
 }
 
 // A list is a slice of a type that is known only at run time.

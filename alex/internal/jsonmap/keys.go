@@ -22,11 +22,17 @@ func (f keyForm) read(text []byte, key reflect.Value) error {
 	if !f.named {
 		return json.Unmarshal(text, key.Addr().Interface())
 	}
-	var name string
-	if err := json.Unmarshal(text, &name); err != nil {
+	name, err := unquote(text)
+	if err != nil {
 		return err
 	}
 	return f.parse(name, key)
+}
+
+// unquote returns the contents of a JSON string.
+func unquote(text []byte) (name string, err error) {
+	err = json.Unmarshal(text, &name)
+	return name, err
 }
 
 // hasLoneSurrogate reports whether valid JSON escapes half of a UTF-16 pair.
@@ -58,6 +64,10 @@ type keyWriter struct {
 	compare    func(a, b any) int
 	encoder    *encoder
 	unreadable map[string]bool // the texts so far that read rejects
+}
+
+func newKeyWriter(form keyForm, compare func(a, b any) int) *keyWriter {
+	return &keyWriter{keyForm: form, compare: compare, encoder: newEncoder(), unreadable: make(map[string]bool)}
 }
 
 // write returns key's JSON, which is valid until the next call.

@@ -19,8 +19,27 @@ type keyForm struct {
 	isString         bool
 }
 
-func formOf(t reflect.Type, inSet bool) keyForm {
+// jsonFormOf returns the form of keys in JSON. The keys of a set are the elements of an
+// array, so they need no names.
+func jsonFormOf(t reflect.Type, inSet bool) keyForm {
 	if inSet {
+		return keyForm{}
+	}
+	return formOf(t)
+}
+
+// isCollection reports whether t is a map or a set of package alex, or a pointer to
+// one. Their text is JSON, which as a key is better nested than quoted.
+func isCollection(t reflect.Type) bool {
+	if t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	return t.PkgPath()+"/internal/jsonmap" == reflect.TypeFor[keyForm]().PkgPath()
+}
+
+// formOf returns the form of the keys of a map with the key type t.
+func formOf(t reflect.Type) keyForm {
+	if isCollection(t) {
 		return keyForm{}
 	}
 	unmarshaler := reflect.TypeFor[encoding.TextUnmarshaler]()

@@ -15,7 +15,7 @@ import (
 
 // State is all that changes in a SyncMap.
 type State struct {
-	directory atomic.Pointer[directory]
+	directory directoryPointer
 	reshaping sync.Mutex    // held to replace the directory
 	doublings atomic.Uint32 // of the streak of snapshots that leads to a gathering
 }
@@ -58,7 +58,7 @@ func (s *State) load() *directory {
 	for {
 		switch d := s.directory.Load(); {
 		case d == nil:
-			s.directory.CompareAndSwap(nil, directoryOf(new(index.Core)))
+			s.directory.storeFirst(directoryOf(new(index.Core)))
 		case d.gathered && d.pace.calls.Add(1) > patience:
 			s.scatter(d)
 		default:
@@ -84,8 +84,8 @@ func (s *State) Replace(x *index.Core) {
 	s.directory.Store(d)
 }
 
-// Order gives a new index the order of the keys.
-func (s *State) Order(empty *index.Core) {
+// CopyOrder gives a new index the order of the keys.
+func (s *State) CopyOrder(empty *index.Core) {
 	p := s.load().parts[0]
 	p.readLock()
 	defer p.mu.RUnlock()
@@ -95,7 +95,7 @@ func (s *State) Order(empty *index.Core) {
 // Clear removes every key, and keeps the order.
 func (s *State) Clear() {
 	var empty index.Core
-	s.Order(&empty)
+	s.CopyOrder(&empty)
 	s.Replace(&empty)
 }
 

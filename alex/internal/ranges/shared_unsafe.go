@@ -29,3 +29,16 @@ func (s *Shared) peek() *State {
 	observe(state)
 	return (*State)(state)
 }
+
+// directoryPointer is an atomic pointer to a directory. An [atomic.Pointer] would have
+// its methods compiled again in every package that uses a SyncMap.
+type directoryPointer struct{ address unsafe.Pointer }
+
+func (p *directoryPointer) Load() *directory { return (*directory)(atomic.LoadPointer(&p.address)) }
+
+func (p *directoryPointer) Store(d *directory) { atomic.StorePointer(&p.address, unsafe.Pointer(d)) }
+
+// storeFirst stores d, unless a directory has been stored already.
+func (p *directoryPointer) storeFirst(d *directory) {
+	atomic.CompareAndSwapPointer(&p.address, nil, unsafe.Pointer(d))
+}
