@@ -60,7 +60,9 @@
 //
 // A map may be changed while it is iterated. Each key yielded is the successor,
 // or going backward the predecessor, of the key yielded before, in the map as
-// it is at that moment.
+// it is at that moment. A loop searches for that earlier key even if it has been
+// deleted, so what a comparison function reads through it must not change until the
+// loop has yielded its next key.
 //
 // # Kernels
 //

@@ -233,3 +233,23 @@ func TestComparisonThatWritesDuringARead(t *testing.T) {
 		}
 	})
 }
+
+// A loop searches for the last key that it yielded, and for no earlier one.
+func TestADeletedKeyMayChangeAfterTheLoopsNextStep(t *testing.T) {
+	for _, n := range []int{10, 5000} {
+		m := alex.NewMap[*int, bool](func(a, b *int) int { return cmp.Compare(*a, *b) })
+		for i := range n {
+			m.Set(new(i), true)
+		}
+		visited, previous := 0, new(0)
+		for key := range m.Keys() {
+			*previous += 2 * n
+			require.Equal(t, visited, *key)
+			m.Delete(key)
+			previous = key
+			visited++
+		}
+		require.Equal(t, n, visited)
+		require.Zero(t, m.Len())
+	}
+}
