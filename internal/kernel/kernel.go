@@ -1,7 +1,5 @@
 package kernel
 
-import "unsafe"
-
 // BatchSize is how many lookups a batch overlaps: enough to cover the latency
 // of memory, few enough that their lines stay in the first-level cache.
 const BatchSize = 64
@@ -68,13 +66,4 @@ func Predict(linear *LinearModel, norms []int64, slots []int32) {
 	whole := len(norms) &^ 7
 	predict(linear, norms[:whole], slots)
 	predictPortable(linear, norms[whole:], slots[whole:])
-}
-
-// Prefetch starts to load size bytes from start, where the CPU allows. It
-// never faults.
-func Prefetch(start unsafe.Pointer, size uintptr) { prefetch(start, size, groupNormBytes) }
-
-// PrefetchNorms starts to load the codes of some of a leaf's groups.
-func PrefetchNorms(ref *LeafRef, stride uintptr, first, groups int) {
-	prefetch(unsafe.Pointer(ref.group(stride, first)), uintptr(groups)*stride, stride)
 }

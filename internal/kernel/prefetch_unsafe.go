@@ -2,6 +2,15 @@ package kernel
 
 import "unsafe"
 
+// Prefetch starts to load size bytes from start, where the CPU allows. It
+// never faults.
+func Prefetch(start unsafe.Pointer, size uintptr) { prefetch(start, size, groupNormBytes) }
+
+// PrefetchNorms starts to load the codes of some of a leaf's groups.
+func PrefetchNorms(ref *LeafRef, stride uintptr, first, groups int) {
+	prefetch(unsafe.Pointer(ref.group(stride, first)), uintptr(groups)*stride, stride)
+}
+
 // PrefetchBytes starts to load data into the cache, where the CPU allows. It never faults.
 func PrefetchBytes(data []byte) {
 	if len(data) > 0 {

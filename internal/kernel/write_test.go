@@ -58,7 +58,10 @@ func (l *plainLeaf) codes(t *testing.T) (stored []int64) {
 		norm := l.leaf.norm(l.root.Stride, slot)
 		if *l.leaf.Word(slot)>>(slot&63)&1 == 0 {
 			require.Equal(t, int64(Gap), norm)
-		} else if stored = append(stored, norm); l.root.Value > 0 {
+			continue
+		}
+		stored = append(stored, norm)
+		if l.root.Value > 0 {
 			require.Equal(t, valueFor(norm), *(*uint64)(unsafe.Pointer(l.root.value(l.leaf.Norms, slot))))
 		}
 	}

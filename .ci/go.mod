@@ -1,4 +1,4 @@
-module github.com/alexmap/alexmap/ci/apicheck
+module github.com/alexmap/alexmap/ci
 
 go 1.26.0
 

@@ -1,0 +1,5 @@
+package casts
+
+import "unsafe"
+
+var inTest = unsafe.Pointer(new(int))

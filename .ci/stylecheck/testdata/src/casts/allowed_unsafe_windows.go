@@ -1,0 +1,5 @@
+package casts
+
+import "unsafe"
+
+const size = unsafe.Sizeof(0)

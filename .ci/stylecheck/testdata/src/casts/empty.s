@@ -1,0 +1,1 @@
+// Lets inAssembly be declared without a body.
