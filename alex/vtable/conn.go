@@ -11,6 +11,7 @@ import (
 
 	"modernc.org/sqlite"
 
+	"github.com/alexmap/alexmap/alex/vtable/internal/cache"
 	"github.com/alexmap/alexmap/alex/vtable/internal/native"
 )
 
@@ -64,6 +65,9 @@ func newConn(p *pool) (*conn, error) {
 
 // finish follows every call that runs SQL, and returns its error.
 func (c *conn) finish(ctx context.Context, err error) error {
+	if c.module.native.AllowWrites() && err != nil {
+		err = c.module.native.DriverError(cache.ErrOutdated)
+	}
 	cause := c.module.tidy(err != nil)
 	switch {
 	case err == nil:
@@ -90,12 +94,13 @@ func (e *causedError) Error() string {
 }
 
 func (c *conn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
+	c.module.call = call{ctx: ctx, mayRestart: true}
 	result, err := c.sqliteConn.ExecContext(ctx, query, args)
 	return result, c.finish(ctx, err)
 }
 
 func (c *conn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
-	c.module.query = query
+	c.module.call = call{ctx: ctx, query: query, mayRestart: true}
 	inner, err := c.sqliteConn.QueryContext(ctx, query, args)
 	return c.finishQuery(ctx, inner, err)
 }
@@ -106,7 +111,7 @@ func (c *conn) finishQuery(ctx context.Context, inner driver.Rows, err error) (d
 		err = fmt.Errorf("vtable: a %T has no column types", inner)
 	}
 	if err = c.finish(ctx, err); err == nil {
-		return &result{typed, c}, nil
+		return &result{typed, c, ctx}, nil
 	}
 	if inner != nil {
 		err = cmp.Or(inner.Close(), err)
@@ -155,12 +160,13 @@ type stmt struct {
 }
 
 func (s *stmt) ExecContext(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
+	s.conn.module.call = call{ctx: ctx, mayRestart: true}
 	result, err := s.preparedStmt.ExecContext(ctx, args)
 	return result, s.conn.finish(ctx, err)
 }
 
 func (s *stmt) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
-	s.conn.module.query = s.query
+	s.conn.module.call = call{ctx: ctx, query: s.query, mayRestart: true}
 	inner, err := s.preparedStmt.QueryContext(ctx, args)
 	return s.conn.finishQuery(ctx, inner, err)
 }
@@ -177,14 +183,17 @@ type typedRows interface {
 type result struct {
 	typedRows
 	conn *conn
+	ctx  context.Context // the query's
 }
 
 func (r *result) Next(values []driver.Value) error {
+	r.conn.module.ctx = r.ctx
 	err := r.typedRows.Next(values)
+	r.conn.module.ctx = nil
 	if err == nil || errors.Is(err, io.EOF) {
 		return err
 	}
-	return r.conn.finish(context.Background(), err)
+	return r.conn.finish(r.ctx, err)
 }
 
 func (r *result) Close() error { return r.conn.finish(context.Background(), r.typedRows.Close()) }

@@ -8,6 +8,7 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/plan"
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 	"github.com/alexmap/alexmap/alex/vtable/internal/rows"
+	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
 	"github.com/alexmap/alexmap/alex/vtable/internal/shadow"
 )
 
@@ -59,7 +60,7 @@ func (c *cursor) Close() {
 	t.module.unpin()
 }
 
-var errUndone = &native.Error{Code: native.Aborted, Err: errors.New("a rollback has removed the table")}
+var errUndone = &native.Error{Code: native.Aborted, Err: errors.New("the table has been renamed, or a rollback has removed it")}
 
 // follow must come before any use of c.rows.
 func (c *cursor) follow() error {
@@ -165,8 +166,8 @@ func (c *cursor) Column(column int) (record.Value, error) {
 	if err := c.follow(); err != nil {
 		return record.Value{}, err
 	}
-	if column == len(schema.Columns) {
-		return record.OfInteger(int64(c.rows.Len())), nil
+	if column >= len(schema.Columns) {
+		return c.hidden(column), nil
 	}
 	if part := c.plan.Parts[column]; part >= 0 {
 		if v, ok := c.at.Indexed(part, schema.Columns[column].Affinity); ok {
@@ -174,6 +175,14 @@ func (c *cursor) Column(column int) (record.Value, error) {
 		}
 	}
 	return c.reader.Field(c.at.Row(c.rows), schema.Field(column)), nil
+}
+
+// hidden returns the value of a hidden column.
+func (c *cursor) hidden(column int) record.Value {
+	if c.table.schema.Name(column) == schema.CountColumn {
+		return record.OfInteger(int64(c.rows.Len()))
+	}
+	return record.Value{}
 }
 
 func (c *cursor) ID() int64 { return c.at.ID() }

@@ -1,9 +1,11 @@
 package vtable_test
 
 import (
+	"database/sql"
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
 	"strings"
 	"testing"
@@ -192,4 +194,38 @@ func TestAConnectionInUseOutlivesClose(t *testing.T) {
 	require.NoError(t, db.Close())
 	require.NoError(t, tx.Commit())
 	require.Equal(t, "2, 3", ids(t, open(t, file)))
+}
+
+func TestSpaceComesBackWhateverFollowsTheDeletion(t *testing.T) {
+	skipIfShort(t)
+	for name, follow := range map[string]func(*sql.Conn){
+		"a failed statement": func(conn *sql.Conn) { require.Error(t, try(conn, "INSERT INTO t(id) VALUES (1), (1)")) },
+		"a savepoint":        func(conn *sql.Conn) { run(t, conn, "SAVEPOINT p; INSERT INTO t(id) VALUES (1); ROLLBACK TO p") },
+		"a failed drop":      func(conn *sql.Conn) { failToDrop(t, conn) },
+		"a rename":           func(conn *sql.Conn) { run(t, conn, "ALTER TABLE t RENAME TO u") },
+	} {
+		file := newFile(t)
+		conn := connect(t, open(t, file+unsynced, createT, "INSERT INTO t SELECT i, i, hex(zeroblob(500)) FROM "+series(500)))
+		run(t, conn, "BEGIN; DELETE FROM t")
+		follow(conn)
+		run(t, conn, "COMMIT; VACUUM")
+		require.Less(t, sizeOf(t, file), int64(20_000), name)
+	}
+}
+
+func TestCompactRemovesTheBytesOfOldRows(t *testing.T) {
+	for _, erase := range []struct{ before, after string }{{"PRAGMA secure_delete = ON", ""}, {"", "VACUUM"}} {
+		file := newFile(t)
+		conn := connect(t, open(t, file+unsynced, createT, "INSERT INTO t SELECT i, i, 'secret ' || i || '.' FROM "+series(1000)))
+		run(t, conn, "DELETE FROM t WHERE id = 500", "UPDATE t SET s = '' WHERE id = 600", "INSERT INTO t(id) VALUES (2000)")
+		run(t, conn, erase.before+"; INSERT INTO t(_command_) VALUES ('compact')")
+		require.Equal(t, "0 2000", query(t, conn, "SELECT changes(), last_insert_rowid()"))
+		run(t, conn, erase.after+"; SELECT 1")
+		contents, err := os.ReadFile(file)
+		require.NoError(t, err)
+		for id, kept := range map[int]bool{499: true, 500: false, 600: false} {
+			require.Equal(t, kept, strings.Contains(string(contents), fmt.Sprintf("secret %d.", id)), "%v: row %d", erase, id)
+		}
+		require.Equal(t, "1000", query(t, open(t, file), "SELECT count(*) FROM t"))
+	}
 }

@@ -83,17 +83,22 @@ func TestWhatIsNotSupportedFailsClearly(t *testing.T) {
 	conn := connect(t, open(t, ":memory:", createT, "INSERT INTO t VALUES (1, 1, 'a'), (2, 2, 'b')"))
 	run(t, conn, "BEGIN")
 	for statement, want := range map[string]string{
-		"INSERT INTO t(id) VALUES (1) ON CONFLICT DO NOTHING":    "UPSERT not implemented",
-		"INSERT INTO t(n) VALUES (1) RETURNING id":               "RETURNING cannot report a key",
-		"INSERT INTO main.t(n) VALUES (1), (2) RETURNING n, *":   "RETURNING cannot report a key",
-		"INSERT INTO t(n) VALUES (1) RETURNING rowid":            "RETURNING cannot report a key",
-		"INSERT INTO t(id, n) VALUES (8, 1) RETURNING oid":       "RETURNING cannot report a key",
-		"INSERT INTO t(rowid, n) VALUES (8, 1) RETURNING id":     "RETURNING cannot report a key",
-		"INSERT OR IGNORE INTO t(id) VALUES (1) RETURNING 1":     "RETURNING cannot leave out a row",
-		"DELETE FROM t RETURNING id":                             "not available on virtual tables",
-		"ALTER TABLE t ADD COLUMN x":                             "may not be altered",
-		"CREATE INDEX i ON t(s)":                                 "may not be indexed",
-		"CREATE TRIGGER g AFTER INSERT ON t BEGIN SELECT 1; END": "cannot create triggers",
+		"INSERT INTO t(id) VALUES (1) ON CONFLICT DO NOTHING":                    "UPSERT not implemented",
+		"INSERT INTO t(n) VALUES (1) RETURNING id":                               "RETURNING cannot report a key",
+		"INSERT INTO main.t(n) VALUES (1), (2) RETURNING n, *":                   "RETURNING cannot report a key",
+		"INSERT INTO t(n) VALUES (1) RETURNING rowid":                            "RETURNING cannot report a key",
+		"INSERT INTO t(id, n) VALUES (8, 1) RETURNING oid":                       "RETURNING cannot report a key",
+		"INSERT INTO t(rowid, n) VALUES (8, 1) RETURNING id":                     "RETURNING cannot report a key",
+		"INSERT INTO t(n) VALUES (1) RETURNING last_insert_rowid()":              "RETURNING cannot report a key",
+		"INSERT INTO t(id) VALUES (8) RETURNING (SELECT [LAST_INSERT_ROWID] ())": "RETURNING cannot report a key",
+		"INSERT INTO t(_command_) VALUES ('other')":                              "the only value for _command_ is 'compact'",
+		"INSERT INTO t(id, _command_) VALUES (8, 'compact')":                     "cannot give other columns",
+		"UPDATE t SET _command_ = 'compact'":                                     "_command_ cannot be written",
+		"INSERT OR IGNORE INTO t(id) VALUES (1) RETURNING 1":                     "RETURNING cannot leave out a row",
+		"DELETE FROM t RETURNING id":                                             "not available on virtual tables",
+		"ALTER TABLE t ADD COLUMN x":                                             "may not be altered",
+		"CREATE INDEX i ON t(s)":                                                 "may not be indexed",
+		"CREATE TRIGGER g AFTER INSERT ON t BEGIN SELECT 1; END":                 "cannot create triggers",
 	} {
 		_, err := tryQuery(conn, statement)
 		assert.ErrorContains(t, err, want, statement)

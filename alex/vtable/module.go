@@ -1,6 +1,7 @@
 package vtable
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -25,8 +26,33 @@ type module struct {
 	unswept  []string // the databases that may have folders to remove
 	sweep    bool     // whether to try that when the connection is next idle
 
-	query string // the running statement, if it returns rows
-	cause error  // why a callback of the running statement failed
+	statements uint64 // counts those that have started
+	call
+}
+
+// call is what the module knows of the call from database/sql that is running SQL.
+type call struct {
+	ctx        context.Context
+	query      string // its SQL, if it returns rows
+	mayRestart bool   // its statement has returned no row, and none has restarted
+	cause      error  // why a callback failed
+}
+
+// Context implements cache.Statement.
+func (m *module) Context() context.Context {
+	if m.ctx == nil {
+		return context.Background()
+	}
+	return m.ctx
+}
+
+// MayRestart implements cache.Statement. It allows one restart in a call, so that every call ends.
+func (m *module) MayRestart() bool {
+	if !m.mayRestart || !m.native.CanRestart() {
+		return false
+	}
+	m.mayRestart = false
+	return true
 }
 
 // session is the connection's use of one of its databases.
@@ -53,7 +79,7 @@ func (m *module) Connect(database, name string, args []string, create bool) (nat
 	}
 	t := &table{module: m, database: database, schema: columns, planner: plan.Planner{Schema: columns}}
 	t.storage, t.session = shadow.Open(m.native, database, name, columns), m.sessionOf(database)
-	t.handle = t.session.Handle(t.storage)
+	t.handle = t.session.Handle(t.storage, m)
 	if create {
 		if err := t.storage.Create(); err != nil {
 			t.Disconnect()
@@ -94,9 +120,31 @@ func (m *module) closeDetached() {
 	})
 }
 
-// Starting looks between the statements of a script, since SQLite tells a
-// virtual table nothing of the end of a transaction that only reads.
-func (m *module) Starting() { m.unpin() }
+// Starting comes before each statement of a script or query has taken a lock.
+func (m *module) Starting(program native.Program) {
+	m.native.AllowWrites()
+	m.endStatement()
+	m.statements++
+	for _, s := range m.sessions {
+		// SQLite does not know what was read from a learned table in a shared
+		// page cache, so it would let an ordinary table be written from that.
+		if s.where.Shared && s.Pinned() && program.Writes(s.database) && s.Outdated(m.native.Moment(s.database)) {
+			m.native.RefuseWrites()
+		}
+	}
+	for t := range program.Tables() {
+		t.(*table).handle.Preload()
+	}
+}
+
+// endStatement stands in for the events that SQLite reports to no virtual table:
+// the end of a transaction that only reads, and some rollbacks.
+func (m *module) endStatement() {
+	for _, s := range m.sessions {
+		s.EndStatement()
+	}
+	m.unpin()
+}
 
 func (m *module) unpin() {
 	if m.cursors == 0 && !m.native.InTransaction() {
@@ -118,8 +166,9 @@ func (m *module) owe(database string) {
 
 // tidy follows every call that runs SQL, and returns why a callback failed, if one did.
 func (m *module) tidy(failed bool) (cause error) {
-	cause, m.query, m.cause = m.cause, "", nil
-	m.unpin()
+	cause = m.cause
+	m.call = call{}
+	m.endStatement()
 	if m.detached {
 		m.closeDetached()
 	}

@@ -1,6 +1,8 @@
 package vtable_test
 
 import (
+	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -48,6 +50,10 @@ func TestThePlannerUsesTheIndexes(t *testing.T) {
 				"SELECT a, count(*) FROM t GROUP BY a":                                 ":ORDER BY a, id'",
 				"DELETE FROM t WHERE a < 1":                                            ":a<?'",
 				"UPDATE t SET s = 1 WHERE a < 1":                                       ":a<? ORDER BY id'",
+				"SELECT * FROM t WHERE a < 1 OR a > 1000":                              "MULTI-INDEX OR",
+				"SELECT * FROM t WHERE a < 1 OR r > 1000 OR id < 3":                    "MULTI-INDEX OR",
+				"SELECT * FROM t WHERE a = 5 ORDER BY a, id LIMIT 1":                   ":a=? ORDER BY a, id'",
+				"SELECT * FROM t WHERE s = 'x' ORDER BY s, r LIMIT 1":                  ":ORDER BY r, id (s=? if repeated)'",
 				"SELECT * FROM t WHERE a = 1 OR r = 2":                                 "MULTI-INDEX OR",
 				"SELECT (SELECT s FROM t WHERE a = value) FROM json_each('[1, 2, 3]')": ":a=?'",
 			} {
@@ -132,5 +138,27 @@ func TestAJoinOnAnUnindexedColumnIsNotQuadratic(t *testing.T) {
 	} {
 		require.Contains(t, query(t, db, "EXPLAIN QUERY PLAN "+statement), "(s=? if repeated)")
 		require.Equal(t, "20000", query(t, db, statement))
+	}
+}
+
+// A rebuild of the temporary index allocates, so the bytes show how many there were.
+func TestATemporaryIndexFollowsTheWritesOfItsConnection(t *testing.T) {
+	skipIfShort(t)
+	const rows = 2000
+	for _, test := range []struct{ join, write string }{
+		{"u.s = t.s", "UPDATE t SET n = -1 WHERE id = ?"},
+		{"u.s = t.s", "UPDATE t SET s = 'changed' || id WHERE id = ?"},
+		{"u.s = t.s", "DELETE FROM t WHERE id = ?"},
+		{"u.s = t.s", "INSERT INTO t(id, s) VALUES (-?1, 'new' || ?1)"},
+		{"u.s = t.s AND u.n > 0", "UPDATE t SET other = 1 WHERE id = ?"},
+	} {
+		conn := connect(t, open(t, ":memory:", strings.Replace(createT, ")", ", other)", 1),
+			"INSERT INTO t(n, s) SELECT i, 'k' || i FROM "+series(rows)))
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		seen := scanIDs(t, conn, "SELECT u.id FROM t CROSS JOIN t u ON "+test.join, func(id int) { require.NoError(t, try(conn, test.write, id)) })
+		runtime.ReadMemStats(&after)
+		require.Len(t, seen, rows, test)
+		require.Less(t, (after.TotalAlloc-before.TotalAlloc)/rows, uint64(8000), test)
 	}
 }

@@ -18,70 +18,75 @@ import (
 // again, and indexes its rows by a hash. That belongs to the table because a
 // correlated subquery has a new cursor each time.
 
-// repeat is a scan that has been made.
+// repeat is a scan that has been made, and may come again.
 type repeat struct {
-	scanned
-	lookup *rows.Lookup // nil until it comes again
+	plan    *plan.Plan
+	query   rows.Query
+	version rows.Version // of the rows, when it last came
+	lookup  *rows.Lookup // nil until it comes again
 }
 
-type scanned struct {
-	plan   *plan.Plan
-	query  rows.Query
-	rows   *rows.Table
-	writes uint64
-}
-
+// maxRepeats bounds the memory of a table's temporary indexes, and the search among them.
 const maxRepeats = 16
 
 // probe starts a scan that yields at least the rows for which the plan's probes hold.
 func (c *cursor) probe(args []record.Value) (bool, error) {
-	t, scan := c.table, scanned{c.plan, c.scan.Query, c.rows, c.rows.Writes()}
 	for i, probe := range c.plan.Probes {
 		if args[i].Kind == record.Null && probe.Op == native.Equal {
 			return false, nil
 		}
 	}
-	i := slices.IndexFunc(t.repeats, func(r *repeat) bool { return r.scanned == scan })
-	if i < 0 {
-		t.remember(scan)
+	lookup, err := c.lookup()
+	if err != nil {
+		return false, err
+	}
+	if lookup == nil {
 		return c.scan.First(c.rows), nil
 	}
-	r := t.repeats[i]
-	if r.lookup == nil {
-		if err := c.buildLookup(r); err != nil {
-			return false, err
-		}
-	}
 	hash, err := c.hash(func(i int) record.Value { return args[i] })
-	return c.scan.List(c.rows, r.lookup.Find(hash)), err
+	return c.scan.List(c.rows, lookup.Find(hash)), err
 }
 
-func (t *table) remember(scan scanned) {
-	t.repeats = slices.DeleteFunc(t.repeats, func(r *repeat) bool { return r.rows != scan.rows || r.writes != scan.writes })
+// lookup returns an up-to-date temporary index for the cursor's scan. It returns nil if the
+// scan is new, or the rows change too much between its repeats for an index to pay.
+func (c *cursor) lookup() (*rows.Lookup, error) {
+	t := c.table
+	i := slices.IndexFunc(t.repeats, func(r *repeat) bool { return r.plan == c.plan && r.query == c.scan.Query })
+	if i < 0 {
+		t.remember(&repeat{plan: c.plan, query: c.scan.Query, version: c.rows.Version()})
+		return nil, nil
+	}
+	r := t.repeats[i]
+	previous := r.version
+	r.version = c.rows.Version()
+	var err error
+	switch {
+	case r.lookup != nil:
+		var followed bool
+		followed, err = r.lookup.Follow(c.rows, c.hashRow)
+		if !followed {
+			r.lookup = nil
+		}
+	case c.rows.Remembers(previous):
+		r.lookup, err = rows.NewLookup(c.rows, r.query, c.hashRow)
+	}
+	return r.lookup, err
+}
+
+// remember adds a scan to the table's repeats. The oldest makes room, preferably one with no index.
+func (t *table) remember(r *repeat) {
 	if len(t.repeats) == maxRepeats {
 		oldest := max(0, slices.IndexFunc(t.repeats, func(r *repeat) bool { return r.lookup == nil }))
 		t.repeats = slices.Delete(t.repeats, oldest, oldest+1)
 	}
-	keys := &scan.query.Keys // which lie in the cursor's buffers
+	keys := &r.query.Keys // which lie in the cursor's buffers
 	keys.Lo, keys.Hi = strings.Clone(keys.Lo), strings.Clone(keys.Hi)
-	t.repeats = append(t.repeats, &repeat{scanned: scan})
+	t.repeats = append(t.repeats, r)
 }
 
-func (c *cursor) buildLookup(r *repeat) error {
-	var ids []int64
-	var hashes []uint64
-	field := func(i int) record.Value {
-		return c.scan.Row(c.rows).Field(c.table.schema.Field(c.plan.Probes[i].Column))
-	}
-	for found := c.scan.First(c.rows); found; found = c.scan.Next() {
-		hash, err := c.hash(field)
-		if err != nil {
-			return err
-		}
-		ids, hashes = append(ids, c.scan.ID()), append(hashes, hash)
-	}
-	r.lookup = rows.NewLookup(ids, hashes)
-	return nil
+// hashRow hashes the columns of a row that the plan probes.
+func (c *cursor) hashRow(row *record.Row) (uint64, error) {
+	return c.hash(func(i int) record.Value { return row.Field(c.table.schema.Field(c.plan.Probes[i].Column)) })
 }
 
 var hashSeed = maphash.MakeSeed()

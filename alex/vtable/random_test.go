@@ -1,6 +1,8 @@
 package vtable_test
 
 import (
+	"database/sql"
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -8,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	sqlite3 "modernc.org/sqlite/lib"
 )
 
 var seeds = flag.Uint64("seeds", 12, "the number of random streams of statements")
@@ -163,6 +166,114 @@ func (w writer) statement() string {
 	return insert + w.row()
 }
 
+// stream runs random statements on a pair of tables. Meanwhile it keeps queries open,
+// changes the schema in ways that fail or are undone, and reopens the database.
+type stream struct {
+	pair
+	writer
+	source string
+	db     *sql.DB
+	open   []*sql.Rows // one query on the learned table's database and on the other's, or none
+}
+
+func (s *stream) closeQuery() {
+	for _, rows := range s.open {
+		_ = rows.Close() // a rollback may have aborted it
+	}
+	s.open = nil
+}
+
+func (s *stream) openQuery() {
+	s.closeQuery()
+	query := s.pick("SELECT rowid FROM odd", "SELECT rowid FROM odd", "SELECT rowid FROM t ORDER BY rowid")
+	for _, conn := range []*sql.Conn{s.learned, s.ordinary} {
+		rows, err := conn.QueryContext(s.t.Context(), query)
+		require.NoError(s.t, err)
+		s.open = append(s.open, rows)
+	}
+	s.stepQuery()
+}
+
+// stepQuery requires the same next row from both open queries, unless a change of the schema has aborted one.
+func (s *stream) stepQuery() {
+	var ids []int64
+	for _, rows := range s.open {
+		var id int64
+		if rows.Next() {
+			require.NoError(s.t, rows.Scan(&id))
+			ids = append(ids, id)
+		} else if err := rows.Err(); err != nil {
+			require.Equal(s.t, sqlite3.SQLITE_ABORT_ROLLBACK, codeOf(err), "%v", err)
+			s.closeQuery()
+			return
+		}
+	}
+	if len(ids) == 0 {
+		s.closeQuery()
+		return
+	}
+	require.Equal(s.t, []int64{ids[0], ids[0]}, ids)
+}
+
+// changeSchema leaves both tables as they were.
+func (s *stream) changeSchema() {
+	switch s.IntN(5) {
+	case 0, 1:
+		s.openQuery()
+		if s.open != nil {
+			require.ErrorContains(s.t, try(s.learned, "DROP TABLE t"), "locked")
+		}
+		if s.IntN(2) == 0 {
+			s.closeQuery()
+		}
+	case 2:
+		// SQLite refuses the first name. It accepts the second, and then cannot rename the shadow table.
+		require.Error(s.t, try(s.learned, "ALTER TABLE t RENAME TO "+s.pick("two", "taken", "taken")))
+	case 3:
+		run(s.t, s.learned, "ALTER TABLE t RENAME TO u", "SELECT count(*) FROM u", "ALTER TABLE u RENAME TO t")
+	default:
+		s.closeQuery()
+		change := s.pick("DROP TABLE t", "DROP TABLE t;"+s.shape.learned+"; SELECT * FROM t", "ALTER TABLE t RENAME TO u; DELETE FROM u",
+			"INSERT INTO t(_command_) VALUES ('compact')")
+		run(s.t, s.learned, "SAVEPOINT undone;"+change+"; ROLLBACK TO undone; RELEASE undone")
+	}
+}
+
+// reopen closes a database file, with whatever transaction it has open, and opens it again.
+func (s *stream) reopen() {
+	s.closeQuery()
+	if s.source == ":memory:" {
+		return
+	}
+	_ = try(s.ordinary, "ROLLBACK") // there may be no transaction
+	require.NoError(s.t, errors.Join(s.learned.Close(), s.db.Close()))
+	s.db = open(s.t, s.source)
+	s.learned = connect(s.t, s.db)
+}
+
+func (s *stream) step() {
+	// After the greatest key, the next row's would be random.
+	s.exec(strings.ReplaceAll(s.statement(), "92233720368547", "92233720368546"))
+	switch choice := s.IntN(100); {
+	case choice < 12:
+		s.changeSchema()
+	case choice < 16:
+		s.openQuery()
+	case choice < 24:
+		s.closeQuery()
+	case choice < 50:
+		s.stepQuery()
+	case choice < 52:
+		s.reopen()
+	case choice < 55:
+		s.exec(s.pick("BEGIN", "ROLLBACK", "COMMIT"))
+	}
+	s.pair.query(s.writer.query())
+	if s.IntN(20) == 0 {
+		s.pair.query("SELECT *, rowid FROM t ORDER BY id")
+	}
+}
+
 func TestRandomStatementsMatchAnOrdinaryTable(t *testing.T) {
 	steps := 400
 	if testing.Short() {
@@ -170,32 +281,26 @@ func TestRandomStatementsMatchAnOrdinaryTable(t *testing.T) {
 	}
 	for seed := range *seeds {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
-			source := ":memory:"
-			if seed%3 == 2 {
-				source = newFile(t) + "?_pragma=journal_mode(wal)&_pragma=synchronous(off)"
-			}
-			db, w := open(t, source), writer{rand.New(rand.NewPCG(seed, 0)), shapes[seed%uint64(len(shapes))]}
-			p := newPair(t, db, w.shape)
-			p.exec("CREATE TABLE two(k INTEGER PRIMARY KEY) WITHOUT ROWID; INSERT INTO two VALUES (1), (7)")
+			s := &stream{writer: writer{rand.New(rand.NewPCG(seed, 0)), shapes[seed%uint64(len(shapes))]}}
+			s.source = []string{":memory:", newFile(t) + unsynced, newFile(t) + wal}[seed%3]
+			s.db = open(t, s.source, "CREATE TABLE taken_alexlog(x)")
+			s.pair = newPair(t, s.db, s.shape)
+			defer s.closeQuery()
+			s.exec("CREATE TABLE two(k INTEGER PRIMARY KEY) WITHOUT ROWID; INSERT INTO two VALUES (1), (7)")
 			for range steps {
-				// After the greatest key, the next row's would be random.
-				p.exec(strings.ReplaceAll(w.statement(), "92233720368547", "92233720368546"))
-				p.query(w.query())
-				if w.IntN(20) == 0 {
-					p.query("SELECT *, rowid FROM t ORDER BY id")
-					query(t, db, "SELECT count(*) FROM t") // a reader makes the writer clone
+				s.step()
+				// A reader makes the writer clone. Only with a write-ahead log is it never locked out.
+				if strings.HasSuffix(s.source, wal) && s.IntN(10) == 0 {
+					query(t, s.db, "SELECT count(*) FROM t")
 				}
 			}
-			p.exec("COMMIT")
-			if source != ":memory:" {
-				require.NoError(t, p.learned.Close())
-				require.NoError(t, db.Close())
-				p.learned = connect(t, open(t, source))
-			}
+			s.closeQuery()
+			s.exec("COMMIT")
+			s.reopen()
 			for _, order := range []string{"id", "a, id", "r DESC, id", "s, id", "few, id DESC"} {
-				p.query("SELECT * FROM t ORDER BY " + order)
+				s.pair.query("SELECT * FROM t ORDER BY " + order)
 			}
-			require.Equal(t, "'ok'", query(t, p.learned, "PRAGMA integrity_check"))
+			require.Equal(t, "'ok'", query(t, s.learned, "PRAGMA integrity_check"))
 		})
 	}
 }

@@ -11,15 +11,17 @@ import (
 // returning is what a query's RETURNING asks of a table. SQLite answers with the
 // values that it passes in, whatever the table fills in or leaves out.
 type returning struct {
-	query   string
-	columns []int // with schema.RowID for the rowid's own names
-	ignores bool  // it follows INSERT OR IGNORE
+	query     string
+	columns   []int // with schema.RowID for the rowid's own names
+	ignores   bool  // it follows INSERT OR IGNORE
+	lastRowID bool  // it calls last_insert_rowid(), which SQLite evaluates before the insert
 }
 
 var (
 	errReturning = errors.New("RETURNING cannot report a key that the table assigns, or that is given under another name: " +
-		"use LastInsertId or last_insert_rowid()")
-	errReturningIgnored = errors.New("RETURNING cannot leave out a row that OR IGNORE skips: use RowsAffected or changes()")
+		"use LastInsertId, or last_insert_rowid() afterwards")
+	errReturningLastRowID = errors.New("RETURNING cannot report a key through last_insert_rowid(): use LastInsertId, or call it afterwards")
+	errReturningIgnored   = errors.New("RETURNING cannot leave out a row that OR IGNORE skips: use RowsAffected or changes()")
 )
 
 // returned returns what the running query asks for.
@@ -58,6 +60,8 @@ func (t *table) returnedBy(query string) returning {
 		case token.Is("RETURNING"):
 			returning, r.ignores = into, r.ignores || into && ignore
 		case !returning:
+		case schema.SameName(token.Text, "last_insert_rowid") && len(rest) > 0 && rest[0].Is("("):
+			r.lastRowID = true
 		case token.Is("*") && (tokens[i-1].Is("RETURNING") || tokens[i-1].Is(",")):
 			for column := range t.schema.Columns {
 				r.columns = append(r.columns, column)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
+	sqlite3 "modernc.org/sqlite/lib"
 )
 
 const (
@@ -151,4 +152,28 @@ func TestInMemoryAReaderThatHasWrittenBlocksNobody(t *testing.T) {
 		run(t, db, "UPDATE t SET n = n + 10")
 	})
 	require.Equal(t, "21, 21", query(t, conn, "SELECT n FROM t"))
+}
+
+func TestAnOutdatedReadIsNeverWrittenToAnOrdinaryTable(t *testing.T) {
+	for _, source := range []string{":memory:", "file:" + newFile(t) + unsynced + "&cache=shared", newFile(t) + wal} {
+		db := open(t, source, createBalances)
+		conn := connect(t, db)
+		for _, write := range []string{"UPDATE plain SET n = 0", "SELECT 1; INSERT INTO plain SELECT n FROM t", "CREATE TABLE copy AS SELECT * FROM t"} {
+			run(t, conn, "BEGIN; SELECT n FROM t")
+			run(t, db, moveTen)
+			want := query(t, db, bothBalances)
+			err := try(conn, write)
+			require.ErrorContains(t, err, "database is locked", source)
+			require.Equal(t, sqlite3.SQLITE_BUSY_SNAPSHOT, codeOf(err))
+			run(t, conn, "CREATE TEMP TABLE scratch AS SELECT * FROM t; DROP TABLE scratch", "COMMIT")
+			require.Equal(t, want, query(t, conn, bothBalances))
+			require.Equal(t, "0", query(t, conn, "PRAGMA query_only"))
+		}
+		// An open query is a transaction too.
+		scanIDs(t, conn, "SELECT n FROM t", func(int) {
+			run(t, db, moveTen)
+			require.ErrorContains(t, try(conn, "UPDATE plain SET n = 0"), "database is locked", source)
+		})
+		run(t, conn, "BEGIN; SELECT n FROM t; UPDATE t SET n = 0; UPDATE plain SET n = 0; COMMIT")
+	}
 }

@@ -31,6 +31,9 @@ type table struct {
 	defaults map[int]*native.Statement
 	record   []byte // reused for each row written
 	returns  returning
+
+	foreignKeys   []native.ForeignKey // those that reference the table
+	foreignKeysAt uint64              // the number of the statement that looked them up
 }
 
 func (t *table) explain(err error) error {
@@ -89,7 +92,7 @@ func (t *table) writer() (*cache.Writer, error) {
 func (t *table) Savepoint(level int) error { return t.explain(t.handle.Writer().Savepoint(level)) }
 func (t *table) Release(level int)         { t.handle.Writer().Release(level) }
 func (t *table) RollbackTo(level int)      { t.handle.Writer().RollbackTo(level) }
-func (t *table) Sync() error               { return t.explain(t.handle.Writer().Sync()) }
+func (t *table) Sync() error               { return t.explain(t.handle.Sync()) }
 
 func (t *table) Commit() {
 	t.handle.Writer().Commit(t.module.cursors > 0)
@@ -109,33 +112,26 @@ func (t *table) end() {
 	}
 }
 
-func (t *table) Rename(name string) error {
-	if err := t.handle.Leave(&name); err != nil {
-		return t.explain(err)
-	}
-	return t.explain(t.storage.Rename(name))
-}
+func (t *table) Rename(name string) error { return t.explain(t.handle.Rename(name)) }
 
 func (t *table) Destroy() error {
-	if err := t.handle.Leave(nil); err != nil {
-		return t.explain(err)
+	if err := t.refuseOrphans(); err != nil {
+		return err
 	}
-	sweep, err := t.storage.Drop()
-	if sweep {
-		t.module.owe(t.database)
-	}
-	return t.explain(err)
+	return t.explain(t.handle.Drop(func() error {
+		sweep, err := t.storage.Drop()
+		if sweep {
+			t.module.owe(t.database)
+		}
+		return err
+	}))
 }
 
 // Check is PRAGMA integrity_check. It reads the stored rows, whatever is in memory.
 func (t *table) Check(conn *native.Conn, database, name string) error {
 	storage := shadow.Open(conn, database, name, t.schema)
 	defer storage.Close()
-	head, err := storage.Head()
-	if err == nil {
-		_, err = storage.Load(head)
-	}
-	return t.explain(err)
+	return t.explain(storage.Check())
 }
 
 func (t *table) Disconnect() {

@@ -274,3 +274,46 @@ func TestSmallCommitsCloneNothing(t *testing.T) {
 	runtime.ReadMemStats(&after)
 	require.Less(t, (after.TotalAlloc-before.TotalAlloc)/commits, uint64(6000))
 }
+
+// failToDrop runs a DROP TABLE t that SQLite refuses half way, because a query is open.
+func failToDrop(t *testing.T, conn *sql.Conn) {
+	t.Helper()
+	scanIDs(t, conn, "SELECT 1 FROM sqlite_schema LIMIT 1", func(int) {
+		require.ErrorContains(t, try(conn, "DROP TABLE t"), "locked")
+	})
+}
+
+func TestARollbackUndoesWhatWasReadAfterAChangeOfTheSchema(t *testing.T) {
+	for name, change := range map[string]func(*testing.T, *sql.Conn){
+		"failed drop": failToDrop,
+		"failed rename": func(t *testing.T, conn *sql.Conn) {
+			require.ErrorContains(t, try(conn, "ALTER TABLE t RENAME TO taken"), "taken_alexlog")
+		},
+		"rename and back": func(t *testing.T, conn *sql.Conn) {
+			run(t, conn, "ALTER TABLE t RENAME TO u; ALTER TABLE u RENAME TO t")
+		},
+	} {
+		for _, rollback := range []string{"ROLLBACK", "ROLLBACK TO p", "INSERT OR ROLLBACK INTO taken_alexlog VALUES (NULL)"} {
+			t.Run(name+"/"+rollback, func(t *testing.T) {
+				eachKind(t, func(t *testing.T, source string) {
+					db := open(t, source, createT, "INSERT INTO t(id) VALUES (1)", "CREATE TABLE taken_alexlog(x NOT NULL)")
+					conn := connect(t, db)
+					run(t, conn, "BEGIN; SAVEPOINT p; INSERT INTO t(id) VALUES (2)")
+					change(t, conn)
+					require.Equal(t, "1, 2", ids(t, conn))
+					require.Equal(t, strings.HasPrefix(rollback, "ROLLBACK"), try(conn, rollback) == nil)
+					require.Equal(t, "1", ids(t, conn))
+					run(t, conn, "INSERT INTO t(id) VALUES (3)")
+					if rollback == "ROLLBACK TO p" {
+						run(t, conn, "COMMIT")
+					}
+					require.Equal(t, "1, 3", ids(t, db))
+					require.Equal(t, "'ok'", query(t, conn, "PRAGMA integrity_check"))
+					if source != ":memory:" {
+						require.Equal(t, "1, 3", ids(t, open(t, source)))
+					}
+				})
+			})
+		}
+	}
+}

@@ -23,6 +23,7 @@ import (
 
 	"github.com/alexmap/alexmap/alex/vtable/internal/cache"
 	"github.com/alexmap/alexmap/alex/vtable/internal/folder"
+	"github.com/alexmap/alexmap/alex/vtable/internal/native"
 )
 
 // Open opens an SQLite database that has the table module "learned".
@@ -38,6 +39,9 @@ func Open(dataSourceName string) (*sql.DB, error) {
 	source, err := parseSource(dataSourceName)
 	if err != nil {
 		return nil, err
+	}
+	if err := native.CheckDriver(); err != nil {
+		return nil, fmt.Errorf("vtable: %w", err)
 	}
 	p := &pool{number: pools.Add(1), source: source.name, users: 1}
 	first, err := p.connect()

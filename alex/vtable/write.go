@@ -24,6 +24,9 @@ func failure(code native.Code, format string, args ...any) error {
 }
 
 func (t *table) Delete(id int64) error {
+	if err := t.refuseOrphans(); err != nil {
+		return err
+	}
 	w, err := t.writer()
 	if err == nil {
 		w.Put(id, record.Tombstone())
@@ -47,6 +50,11 @@ func (t *table) Write(change *native.Change) (int64, error) {
 		return 0, err
 	}
 	w := write{Change: change, table: t, writer: writer, updating: change.Old.Kind != record.Null}
+	for column := len(t.schema.Columns); column < len(change.Values); column++ {
+		if change.Values[column].Kind != record.Null {
+			return 0, w.writeHidden(column)
+		}
+	}
 	if w.updating {
 		var found bool
 		// OR REPLACE may have deleted the row, and UPDATE … FROM reports one for each match.
@@ -66,6 +74,26 @@ func (t *table) Write(change *native.Change) (int64, error) {
 		writer.Reach(w.id)
 	}
 	return w.id, err
+}
+
+// writeHidden handles a value for a hidden column. Only a command may be given one.
+func (w *write) writeHidden(column int) error {
+	name := w.schema.Name(column)
+	if name != schema.CommandColumn || w.updating {
+		return w.explain(fmt.Errorf("%s cannot be written", name))
+	}
+	for i, v := range w.Values {
+		if i != column && v.Kind != record.Null || w.New.Kind != record.Null {
+			return w.explain(fmt.Errorf("an insert into %s cannot give other columns", name))
+		}
+	}
+	if w.Values[column] != record.OfText("compact") {
+		return w.explain(fmt.Errorf("the only value for %s is 'compact'", name))
+	}
+	if err := w.writer.Compact(); err != nil {
+		return w.explain(err)
+	}
+	return native.ErrNoRow
 }
 
 func (w *write) findID() error {
@@ -114,6 +142,9 @@ func (w *write) refuseReturningKey() (err error) {
 	if w.updating || w.module.query == "" {
 		return nil
 	}
+	if w.returned().lastRowID {
+		return w.explain(errReturningLastRowID)
+	}
 	if w.New.Kind == record.Null {
 		err = w.refuseReturning(schema.RowID)
 	}
@@ -131,6 +162,14 @@ func (w *write) store() error {
 		return err
 	}
 	row, err := w.pack()
+	if err == nil && w.updating {
+		err = w.refuseChangedParentKey(&row)
+	}
+	if err == nil && w.OnConflict == native.Replace && w.moves() && len(w.references()) > 0 {
+		if _, taken := w.writer.Rows().Get(w.id); taken {
+			err = w.refuseOrphans()
+		}
+	}
 	if err == nil {
 		err = w.makeUnique(&row)
 	}
@@ -157,9 +196,6 @@ func (w *write) store() error {
 // fillNulls gives each NOT NULL column that has a NULL its default, or fails.
 func (w *write) fillNulls() (err error) {
 	columns := w.schema.Columns
-	if len(w.Values) > len(columns) && w.Values[len(columns)].Kind != record.Null {
-		return w.explain(fmt.Errorf("%s cannot be written", schema.CountColumn))
-	}
 	for i := range columns {
 		if !columns[i].NotNull || w.Values[i].Kind != record.Null || w.Unchanged[i] || i == w.schema.Key {
 			continue
@@ -226,6 +262,9 @@ func (w *write) makeUnique(row *record.Row) error {
 		switch holder, found := w.writer.Rows().Holder(i, row); {
 		case !found || w.updating && holder == w.Old.Word:
 		case w.OnConflict == native.Replace:
+			if err := w.refuseOrphans(); err != nil {
+				return err
+			}
 			w.writer.Put(holder, record.Tombstone())
 		case index.Primary:
 			return w.violation(native.FailedPrimaryKey, "UNIQUE", index.Parts...)

@@ -1,6 +1,7 @@
 package cache
 
 import (
+	"context"
 	"slices"
 
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
@@ -11,9 +12,10 @@ import (
 // Handle is a session's way to a table. After a change of the schema a session
 // has a new one, and the old one may still hear of the transaction's steps.
 type Handle struct {
-	session *Session
-	storage *shadow.Table
-	pruned  bool
+	session   *Session
+	storage   *shadow.Table
+	statement Statement
+	pruned    bool
 
 	// The head is read again only after a commit, or a write of the session's own.
 	head   shadow.Head
@@ -21,8 +23,18 @@ type Handle struct {
 	epoch  uint64
 }
 
+// Statement describes whichever statement a connection is running.
+type Statement interface {
+	// Context bounds its wait for a load.
+	Context() context.Context
+	// MayRestart reports whether native.ErrRestart is safe. If so, the caller must return that.
+	MayRestart() bool
+}
+
 // Handle returns a handle for a table.
-func (s *Session) Handle(storage *shadow.Table) *Handle { return &Handle{session: s, storage: storage} }
+func (s *Session) Handle(storage *shadow.Table, statement Statement) *Handle {
+	return &Handle{session: s, storage: storage, statement: statement}
+}
 
 // table needs the database's lock.
 func (h *Handle) table() *table {
@@ -54,6 +66,7 @@ func (h *Handle) readHead(now uint32) (err error) {
 			return err
 		}
 		h.epoch, h.moment = h.session.epoch, now
+		h.session.tentative = h.session.tentative || h.storage.Writing()
 	}
 	return nil
 }
@@ -97,43 +110,21 @@ func (h *Handle) inMemory(head *shadow.Head) (*table, *rows.Table) {
 	return t, nil
 }
 
-// fetch gives the session a view of a version.
-func (h *Handle) fetch(head *shadow.Head) (*rows.Table, error) {
-	t, found := h.inMemory(head)
-	if found != nil {
-		return found, nil
-	}
-	s := h.session
+// prune makes the cache forget the tables that are gone, before the handle's first load.
+func (h *Handle) prune() {
 	if !h.pruned {
 		h.pruned = true
-		s.db.prune(h.storage.Exists)
+		h.session.db.prune(h.storage.Exists)
 	}
-	t.loading.Lock()
-	defer t.loading.Unlock()
-	_, found = h.inMemory(head)
-	if found != nil {
-		return found, nil
-	}
-	found = h.catchUp(t, head)
-	if found != nil {
-		return found, nil
-	}
-	found, err := h.storage.Load(*head)
-	if err != nil {
-		return nil, err
-	}
-	s.db.mu.Lock()
-	defer s.db.mu.Unlock()
-	t.older = (view{head: *head, rows: found})
-	if t.line == nil || t.line.writer == nil {
-		t.line, t.older = &line{rows: found, head: *head}, view{}
-	}
-	return s.hold(view{table: t, head: *head, rows: found}), nil
 }
 
-// catchUp reaches a version by reading the end of the log, or returns nil.
+// maxCatchUp is the most bytes of log that a statement applies itself. That takes some
+// milliseconds, during which it holds the database's lock and ignores its deadline.
+const maxCatchUp = 256 << 10
+
+// catchUp reaches a version by reading the end of the log, if that is short, or else returns nil.
 func (h *Handle) catchUp(t *table, head *shadow.Head) *rows.Table {
-	db := h.session.db
+	db, ctx := h.session.db, h.statement.Context()
 	var from shadow.Head
 	db.mu.Lock()
 	l, found := t.line, false
@@ -141,19 +132,29 @@ func (h *Handle) catchUp(t *table, head *shadow.Head) *rows.Table {
 		from, found = l.precursor(head)
 	}
 	db.mu.Unlock()
+	if !found || head.Bytes-from.Bytes > maxCatchUp {
+		return nil
+	}
 
 	type write struct {
 		id  int64
 		row record.Row
 	}
 	var writes []write
-	// If this is damage, rather than a copy of the database that went another way, loading reports it.
-	if !found || h.storage.Scan(from, *head, func(id int64, row record.Row) { writes = append(writes, write{id, row}) }) != nil {
+	log, err := h.storage.ReadSince(ctx, from, *head)
+	if err == nil {
+		err = log.Scan(ctx, func(id int64, row record.Row) { writes = append(writes, write{id, row}) })
+	}
+	if err != nil {
+		// If this is damage, rather than a copy of the database that went another way, a load reports it.
 		return nil
 	}
 
 	db.mu.Lock()
 	defer db.mu.Unlock()
+	if reached := db.version(t, head); reached != nil { // by another session, in the meantime
+		return h.session.hold(view{table: t, head: *head, rows: reached})
+	}
 	l = t.line
 	if l.writer == nil && l.head == from {
 		h.session.release(t)
@@ -180,23 +181,45 @@ func (s *Session) release(t *table) {
 	s.epoch++
 }
 
-// Leave comes before the table is renamed, or dropped if name is nil. It flushes
-// the transaction's writes, and leaves their fate to the shadow table.
-func (h *Handle) Leave(name *string) error {
-	if w := h.Writer(); w != nil {
-		if err := w.flush(); err != nil {
-			return err
-		}
-		w.Commit(false)
+// Drop runs drop, which drops the shadow table, and forgets the table if that succeeds.
+func (h *Handle) Drop(drop func() error) error {
+	if err := h.Writer().flush(); err != nil {
+		return err
 	}
+	if err := drop(); err != nil {
+		return err
+	}
+	h.leave()
+	return nil
+}
+
+// Rename renames the shadow table, and if that succeeds keeps the rows under the new name.
+func (h *Handle) Rename(name string) error {
+	if err := h.Writer().flush(); err != nil {
+		return err
+	}
+	if err := h.Sync(); err != nil { // the writer will not see the commit
+		return err
+	}
+	if err := h.storage.Rename(name); err != nil {
+		return err
+	}
+	t, db := h.leave(), h.session.db
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	db.tables[name] = t
+	return nil
+}
+
+// leave removes the table from the cache, and returns it. It ends the writer, whose
+// writes must all be in the shadow table: from there on their fate is SQLite's.
+func (h *Handle) leave() *table {
+	h.Writer().Commit(false)
 	db := h.session.db
 	db.mu.Lock()
 	defer db.mu.Unlock()
 	t := h.table()
 	h.session.release(t)
 	delete(db.tables, h.storage.Name)
-	if name != nil {
-		db.tables[*name] = t
-	}
-	return nil
+	return t
 }

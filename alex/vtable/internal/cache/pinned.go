@@ -61,6 +61,17 @@ func (w *Writer) bequeath() {
 	}
 }
 
-// A write that depends on an outdated read would lose the other's update.
-var errOutdated = &native.Error{Code: native.Outdated, Err: errors.New("another connection has changed a learned table " +
+// Outdated reports whether another connection to a shared page cache has committed
+// a change to a table that the session has read. now is the present moment.
+func (s *Session) Outdated(now uint32) bool {
+	s.db.mu.Lock()
+	defer s.db.mu.Unlock()
+	return !s.advance(now)
+}
+
+// Pinned reports whether the session may be reading a snapshot.
+func (s *Session) Pinned() bool { return s.pinned }
+
+// ErrOutdated refuses a write by an Outdated session, which could lose the other connection's update.
+var ErrOutdated = &native.Error{Code: native.Outdated, Err: errors.New("another connection has changed a learned table " +
 	"since this transaction read it; roll back and try again, or use BEGIN IMMEDIATE")}

@@ -16,6 +16,7 @@
 package cache
 
 import (
+	"context"
 	"maps"
 	"slices"
 	"sync"
@@ -41,6 +42,10 @@ var databases struct {
 type database struct {
 	key Key
 
+	open    context.Context // ends when the last session has closed, and so stops the loads
+	close   context.CancelFunc
+	loaders sync.WaitGroup // counts the loads that have a connection of their own open
+
 	// mu guards the database, its tables, and the views and moments of its
 	// sessions. It is never held across a call to SQLite.
 	mu       sync.Mutex
@@ -49,10 +54,11 @@ type database struct {
 }
 
 type table struct {
-	source  string // of its schema
-	loading sync.Mutex
-	line    *line // nil until loaded
-	older   view  // the last version that was made for a reader
+	source   string      // of its schema
+	diverged shadow.Head // a version that the stored log has been found not to extend
+	load     *load       // the one under way, if any
+	line     *line       // nil until loaded
+	older    view        // the last version that was made for a reader
 }
 
 // view is a version of a table that nobody may change.
@@ -70,6 +76,9 @@ type Session struct {
 	writers []*Writer
 	spare   shadow.Block
 
+	// tentative is set once a head has been read under the write lock, where a rollback may undo it.
+	tentative bool
+
 	pinned bool // it may have views
 	views  []view
 	moment uint32 // of the views, in a shared page cache
@@ -85,6 +94,7 @@ func Join(key Key) *Session {
 			databases.byKey = map[Key]*database{}
 		}
 		db = &database{key: key, tables: map[string]*table{}}
+		db.open, db.close = context.WithCancel(context.Background())
 		databases.byKey[key] = db
 	}
 	db.mu.Lock()
@@ -94,16 +104,21 @@ func Join(key Key) *Session {
 	return s
 }
 
-// Close ends a session that has no transaction.
+// Close ends a session that has no transaction. After the last, no load has the database's file open.
 func (s *Session) Close() {
-	databases.Lock()
-	defer databases.Unlock()
 	db := s.db
+	databases.Lock()
 	db.mu.Lock()
-	defer db.mu.Unlock()
 	db.sessions = slices.DeleteFunc(db.sessions, func(other *Session) bool { return other == s })
-	if len(db.sessions) == 0 {
+	last := len(db.sessions) == 0
+	if last {
 		delete(databases.byKey, db.key)
+	}
+	db.mu.Unlock()
+	databases.Unlock()
+	if last {
+		db.close()
+		db.loaders.Wait()
 	}
 }
 
@@ -113,6 +128,18 @@ func (s *Session) Key() Key { return s.db.key }
 // Epoch changes whenever what Read returned may have been replaced. The rows
 // must not be touched after that.
 func (s *Session) Epoch() uint64 { return s.epoch }
+
+// EndStatement comes between statements, any of which may have rolled something back.
+//
+// SQLite reports a rollback only to the tables that the transaction has written, and
+// not to one that it has dropped. So a head that was read under the write lock is
+// trusted for one statement only. The rows need no such care, since they are found by their head.
+func (s *Session) EndStatement() {
+	if s.tentative {
+		s.tentative = false
+		s.epoch++
+	}
+}
 
 // Unpin lets go of the session's views, once its transaction has ended and it has no cursor.
 func (s *Session) Unpin() {
@@ -175,8 +202,14 @@ func (db *database) version(t *table, head *shadow.Head) *rows.Table {
 	if i < 0 {
 		return nil
 	}
-	t.older = view{head: *head, rows: l.undone(l.rows.Clone(), i)}
-	return t.older.rows
+	earlier := l.undone(l.rows.Clone(), i)
+	if db.key.Shared && w == nil {
+		// A shared page cache shows only the latest version, so those after this one have been rolled back.
+		t.line = &line{rows: earlier, head: *head}
+	} else {
+		t.older = view{head: *head, rows: earlier}
+	}
+	return earlier
 }
 
 // prune forgets the tables that are gone, as when another process has dropped them.
@@ -189,7 +222,7 @@ func (db *database) prune(exists func(name string) bool) {
 	defer db.mu.Unlock()
 	for _, name := range names {
 		// A connection does not see the tables that another is creating.
-		if t := db.tables[name]; t != nil && t.line != nil && t.line.writer == nil {
+		if t := db.tables[name]; t != nil && t.load == nil && t.line != nil && t.line.writer == nil {
 			delete(db.tables, name)
 		}
 	}

@@ -86,13 +86,8 @@ func (s *Session) Forget() { s.epoch++ }
 
 func (h *Handle) begin() (*Writer, error) {
 	s, db, now := h.session, h.session.db, h.storage.Moment()
-	if db.key.Shared {
-		db.mu.Lock()
-		current := s.advance(now)
-		db.mu.Unlock()
-		if !current {
-			return nil, errOutdated
-		}
+	if db.key.Shared && s.Outdated(now) {
+		return nil, ErrOutdated
 	}
 	if err := h.readHead(now); err != nil {
 		return nil, err
@@ -178,7 +173,7 @@ func (w *Writer) freeze() *rows.Table {
 func (w *Writer) hasPending() bool { return !w.pending.Empty() || w.sequence != w.line.head.Sequence }
 
 func (w *Writer) flush() error {
-	if !w.hasPending() {
+	if w == nil || !w.hasPending() {
 		return nil
 	}
 	return w.stored(w.storage.Append(w.nextHead(), &w.pending))
@@ -254,15 +249,34 @@ func (w *Writer) RollbackTo(level int) {
 	}
 }
 
-// Sync comes before SQLite commits, which may yet fail and leave the transaction open.
-func (w *Writer) Sync() error {
+// Sync stores the transaction's writes, and compacts the log if it has become wasteful.
+// It comes before SQLite commits, which may yet fail and leave the transaction open.
+func (h *Handle) Sync() error {
+	w := h.Writer()
 	if w == nil {
 		return nil
 	}
-	if l := w.line; w.storage != nil && (w.hasPending() || l.head != w.base) && shadow.Wasteful(l.head, &w.pending, l.rows) {
-		return w.stored(w.storage.Compact(w.nextHead(), l.rows))
+	if !shadow.Wasteful(w.line.head, &w.pending, w.line.rows) {
+		return w.flush()
 	}
-	return w.flush()
+	if w.storage == nil {
+		// Nothing is pending after a rollback, but the name may have passed to another table, or to none.
+		if head, err := h.storage.Head(); err != nil || head != w.line.head {
+			return nil
+		}
+		w.storage = h.storage
+	}
+	return w.compact()
+}
+
+func (w *Writer) compact() error { return w.stored(w.storage.Compact(w.nextHead(), w.line.rows)) }
+
+// Compact rewrites the log at once, so that it holds no deleted or overwritten row.
+func (w *Writer) Compact() error {
+	if err := w.flush(); err != nil { // or a savepoint within Compact would
+		return err
+	}
+	return w.compact()
 }
 
 // Commit ends the writer. If the session is still reading, it goes on to read what it wrote.

@@ -3,6 +3,7 @@ package native
 import (
 	"database/sql/driver"
 	"errors"
+	"fmt"
 	"sync"
 
 	"modernc.org/libc"
@@ -18,8 +19,10 @@ type Conn struct {
 	self    uintptr
 	scratch uintptr
 	module  Module
+	methods uintptr // its sqlite3_module
 
-	nested int // the module's own statements that are running
+	nested   int  // the module's own statements that are running
+	refusing bool // RefuseWrites is in force
 }
 
 var connections sync.Map // of *libc.TLS to *Conn
@@ -30,7 +33,7 @@ var errNoMemory = &Error{sqlite3.SQLITE_NOMEM, errors.New("out of memory")}
 func Register(driverConn driver.Conn, name string, module Module) (*Conn, error) {
 	tls, db, ok := connectionOf(driverConn)
 	if !ok {
-		return nil, errors.New("this version of modernc.org/sqlite is not supported")
+		return nil, unsupportedDriver("connections")
 	}
 	c := &Conn{tls: tls, db: db, module: module, scratch: sqlite3.Xsqlite3_malloc(tls, scratchSize)}
 	c.self = pin(c)
@@ -42,6 +45,7 @@ func Register(driverConn driver.Conn, name string, module Module) (*Conn, error)
 		c.Free()
 		return nil, errNoMemory
 	}
+	c.methods = methods
 	client := allocate(tls, clientData{c.self, methods})
 	if client == 0 || sqlite3.Xsqlite3_create_module_v2(tls, db, cName, methods, client, function(freeClient)) != sqlite3.SQLITE_OK {
 		c.Free()
@@ -49,6 +53,32 @@ func Register(driverConn driver.Conn, name string, module Module) (*Conn, error)
 	}
 	sqlite3.Xsqlite3_trace_v2(tls, db, sqlite3.SQLITE_TRACE_STMT, function(trace), c.self)
 	return c, nil
+}
+
+// Open returns a connection that has no module and is not the driver's. It must be closed.
+func Open(uri string, busyTimeoutMillis int32) (*Conn, error) {
+	c := &Conn{tls: libc.NewTLS()}
+	c.scratch = sqlite3.Xsqlite3_malloc(c.tls, scratchSize)
+	if c.scratch == 0 {
+		c.Close()
+		return nil, errNoMemory
+	}
+	code := sqlite3.Xsqlite3_open_v2(c.tls, c.push(uri), c.scratch, sqlite3.SQLITE_OPEN_READWRITE|sqlite3.SQLITE_OPEN_URI, 0)
+	c.pop(uri)
+	c.db = *at[uintptr](c.scratch)
+	if err := c.errorOf(code); err != nil {
+		c.Close()
+		return nil, err
+	}
+	sqlite3.Xsqlite3_busy_timeout(c.tls, c.db, busyTimeoutMillis)
+	return c, nil
+}
+
+// Close closes a connection from Open.
+func (c *Conn) Close() {
+	sqlite3.Xsqlite3_close_v2(c.tls, c.db)
+	sqlite3.Xsqlite3_free(c.tls, c.scratch)
+	c.tls.Close()
 }
 
 // clientData is what SQLite keeps for a module.
@@ -67,13 +97,6 @@ func (c *Conn) Free() {
 	connections.CompareAndDelete(c.tls, c)
 	unpin(c.self)
 	c.scratch, c.self = 0, 0
-}
-
-func trace(_ *libc.TLS, _ uint32, conn, _, _ uintptr) int32 {
-	if c := at[Conn](conn); c.nested == 0 && c.fields().FnVdbeExec <= 1 {
-		c.module.Starting()
-	}
-	return 0
 }
 
 // uncount takes a row off the changes of the statement that has passed args to xUpdate.
@@ -116,22 +139,30 @@ func (c *Conn) Declare(create string) error {
 	return c.errorOf(sqlite3.Xsqlite3_vtab_config(c.tls, c.db, sqlite3.SQLITE_VTAB_INNOCUOUS, 0))
 }
 
-// Location tells databases apart.
-type Location struct {
-	File   string  // "" in memory
-	Cache  uintptr // the address of its pages' cache
-	Shared bool    // whether other connections may use that cache
+// RefuseWrites makes the statement that is starting fail if it writes, as under PRAGMA
+// query_only. AllowWrites must follow before the next statement.
+func (c *Conn) RefuseWrites() {
+	if db := c.fields(); db.Fflags&sqlite3.SQLITE_QueryOnly == 0 {
+		db.Fflags |= sqlite3.SQLITE_QueryOnly
+		c.refusing = true
+	}
 }
 
-// Locate returns where a database is, or the zero Location if none has the name.
-func (c *Conn) Locate(database string) (where Location) {
-	for _, db := range array[sqlite3.TDb](c.fields().FaDb, c.fields().FnDb) {
-		if db.FpBt != 0 && borrow(c.tls, db.FzDbSName) == database {
-			tree := at[sqlite3.TBtree](db.FpBt)
-			return Location{libc.GoString(sqlite3.Xsqlite3_db_filename(c.tls, c.db, db.FzDbSName)), tree.FpBt, tree.Fsharable != 0}
-		}
+// AllowWrites undoes RefuseWrites, and reports whether that was in force.
+func (c *Conn) AllowWrites() bool {
+	if !c.refusing {
+		return false
 	}
-	return where
+	c.fields().Fflags &^= sqlite3.SQLITE_QueryOnly
+	c.refusing = false
+	return true
+}
+
+// DriverError returns err as the driver would, had it come through SQLite.
+func (c *Conn) DriverError(err error) error {
+	code := CodeOf(err)
+	summary := libc.GoString(sqlite3.Xsqlite3_errstr(c.tls, int32(code)))
+	return newDriverError(code, fmt.Sprintf("%s: %v (%d)", summary, err, code))
 }
 
 // Unlock takes away the locks that other connections to a shared cache have on a

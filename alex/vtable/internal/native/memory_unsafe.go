@@ -1,6 +1,7 @@
 package native
 
 import (
+	"errors"
 	"math"
 	"reflect"
 	"runtime"
@@ -8,6 +9,7 @@ import (
 	"unsafe"
 
 	"modernc.org/libc"
+	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
 
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
@@ -24,6 +26,9 @@ func after[T any](address uintptr) uintptr { return address + unsafe.Sizeof(*new
 
 // function returns a declared function, never a closure, as SQLite calls it.
 func function[F any](f F) uintptr { return *(*uintptr)(unsafe.Pointer(&f)) }
+
+// operandOf returns the address that an instruction has in its operand P4, which is a C union.
+func operandOf(op *sqlite3.TVdbeOp) uintptr { return *(*uintptr)(unsafe.Pointer(&op.Fp4)) }
 
 // pinned holds the Go values whose addresses SQLite has.
 var pinned sync.Map // of uintptr to *runtime.Pinner
@@ -160,4 +165,18 @@ func connectionOf(driverConn any) (tls *libc.TLS, db uintptr, ok bool) {
 		return nil, 0, false
 	}
 	return (*libc.TLS)(thread.UnsafePointer()), uintptr(handle.Uint()), true
+}
+
+// newDriverError returns an error of the driver's type, for which it has no constructor.
+// If that type has changed, the result is of another, which CheckDriver notices.
+func newDriverError(code Code, text string) error {
+	err := new(sqlite.Error)
+	fields := reflect.ValueOf(err).Elem()
+	textField, codeField := fields.FieldByName("msg"), fields.FieldByName("code")
+	if textField.Kind() != reflect.String || codeField.Kind() != reflect.Int {
+		return errors.New(text)
+	}
+	*(*string)(textField.Addr().UnsafePointer()) = text
+	*(*int)(codeField.Addr().UnsafePointer()) = int(code)
+	return err
 }

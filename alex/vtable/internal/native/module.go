@@ -60,13 +60,18 @@ func (c *Conn) report(err error, message *uintptr) int32 {
 	if err == nil {
 		return sqlite3.SQLITE_OK
 	}
+	// The driver answers this code by running the statement again, since it means that a lock was not free.
+	const runAgain = sqlite3.SQLITE_LOCKED_SHAREDCACHE
+	if errors.Is(err, ErrRestart) {
+		return runAgain
+	}
 	sqlite3.Xsqlite3_free(c.tls, *message)
 	*message = newString(c.tls, err.Error())
 	code := CodeOf(err)
 	if code.Primary() != sqlite3.SQLITE_CONSTRAINT {
 		c.module.Failed(err)
 	}
-	if code == sqlite3.SQLITE_LOCKED_SHAREDCACHE { // on which the driver would run the statement a second time
+	if code == runAgain { // from a statement of the module's own
 		return sqlite3.SQLITE_LOCKED
 	}
 	return int32(code)
@@ -253,6 +258,7 @@ func xUpdate(tls *libc.TLS, address uintptr, argc int32, argv, result uintptr) i
 		return sqlite3.SQLITE_CONSTRAINT
 	case errors.Is(err, ErrNoRow):
 		t.conn.uncount(argv) // SQLite counts every call that succeeds
+		*at[int64](result) = t.conn.fields().FlastRowid
 		return sqlite3.SQLITE_OK
 	case CodeOf(err) == FailedType && change.OnConflict != Abort:
 		t.entry.FbConstraint = 0

@@ -24,7 +24,7 @@ type Module interface {
 	// of the declaration. It must call Conn.Declare.
 	Connect(database, name string, args []string, create bool) (Table, error)
 	// Starting comes before each statement that is not the module's own.
-	Starting()
+	Starting(Program)
 	// Failed hears each error, of which only the text passes through SQLite.
 	Failed(err error)
 }
@@ -82,6 +82,7 @@ const (
 type Request struct {
 	Constraints []Constraint
 	OrderBy     []Order
+	Alternative bool   // the constraints include one side of an OR
 	Distinct    bool   // one row will do for all that agree on the columns that are read
 	Used        uint64 // a bit for each column read; the last stands for the rest
 }
@@ -171,8 +172,15 @@ func CodeOf(err error) Code {
 	return Generic
 }
 
+// Interrupted returns the error for a statement whose context has ended.
+func Interrupted(cause error) error { return &Error{sqlite3.SQLITE_INTERRUPT, cause} }
+
+// ErrRestart ends the running statement and makes the driver run it again, from
+// Module.Starting. It may be returned only if Conn.CanRestart.
+var ErrRestart = errors.New("the statement must start again")
+
 // ErrIgnored is how Write refuses a row under OR IGNORE, at no cost.
 var ErrIgnored = errors.New("the row is ignored")
 
-// ErrNoRow is how Write reports that the row to update has gone, and does not count.
-var ErrNoRow = errors.New("the row is gone")
+// ErrNoRow is how Write succeeds without writing a row, so that SQLite counts none.
+var ErrNoRow = errors.New("no row is written")

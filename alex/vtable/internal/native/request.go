@@ -17,6 +17,7 @@ func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
 	where := at[sqlite3.TWhereClause](at[sqlite3.THiddenIndexInfo](after[sqlite3.Tsqlite3_index_info](infoAddress)).FpWC)
 	request := &t.request
 	*request = Request{Constraints: request.Constraints[:0], OrderBy: request.OrderBy[:0], Used: info.FcolUsed}
+	request.Alternative = where.FpOuter != 0
 	// 3 overlooks a use of the rowid. And a RIGHT JOIN would take the skipped rows for unmatched ones.
 	request.Distinct = sqlite3.Xsqlite3_vtab_distinct(tls, infoAddress) == 2 && !slices.ContainsFunc(sourcesOf(where), isRightJoined)
 	for i, c := range array[sqlite3.Tsqlite3_index_constraint](info.FaConstraint, info.FnConstraint) {

@@ -29,6 +29,10 @@ const (
 	guessedDuplicates = 10
 	oneBoundShare     = 1.0 / 4
 	twoBoundsShare    = 1.0 / 64
+
+	// An open range on one side of an OR, as in "a < 1 OR a > 1000", is as a rule a tail of
+	// the values. At this share, as on an ordinary table, a few such ranges beat a scan.
+	tailShare = 1.0 / 16
 )
 
 // Stats are the counts that costs are estimated from.
@@ -92,10 +96,12 @@ func (b *bounds) add(op native.Op) {
 }
 
 // share returns the part of the rows that a range is expected to hold.
-func (b bounds) share() float64 {
+func (c *candidate) share(b bounds) float64 {
 	switch {
 	case b.lower && b.upper:
 		return twoBoundsShare
+	case (b.lower || b.upper) && c.request.Alternative:
+		return tailShare
 	case b.lower || b.upper:
 		return oneBoundShare
 	}
@@ -181,7 +187,7 @@ func (c *candidate) consider(s *schema.Schema, stats *Stats, request *native.Req
 
 	total := float64(max(stats.rows, leastRows))
 	if index == rows.ByID {
-		c.rows, c.unique = total*ids.share(), ids.equal
+		c.rows, c.unique = total*c.share(ids), ids.equal
 		if c.unique {
 			c.rows = 1
 		}
@@ -194,11 +200,11 @@ func (c *candidate) consider(s *schema.Schema, stats *Stats, request *native.Req
 			visited = min(total*oneBoundShare, c.matches(stats, c.equal))
 		}
 		if oneValue {
-			visited = max(1, visited*ids.share())
+			visited = max(1, visited*c.share(ids))
 			c.rows = visited
 		} else {
-			visited = max(1, visited*values.share())
-			c.rows = max(1, visited*ids.share())
+			visited = max(1, visited*c.share(values))
+			c.rows = max(1, visited*c.share(ids))
 		}
 		c.cost = searchCost + visited*(stepCost+1) // a little more than a step by key
 		if !c.covers(parts) {
@@ -299,6 +305,7 @@ func (c *candidate) follow(parts []schema.Part) bool {
 			if !directed {
 				way.valuesDown, way.idsDown = term.Down, term.Down
 			}
+		case c.isConstant(term.Column):
 		case place == next && !directed && c.canSort(term):
 			down := term.Down != parts[place].Down
 			way.valuesDown, way.idsDown, directed = down, down, true // the ids as in an ordinary index
@@ -321,6 +328,15 @@ func (c *candidate) follow(parts []schema.Part) bool {
 	}
 	c.Way = way
 	return true
+}
+
+// isConstant reports whether an equality gives a column one value in all the rows
+// of the result, so that ordering by it changes nothing.
+func (c *candidate) isConstant(column int) bool {
+	return slices.ContainsFunc(c.request.Constraints, func(constraint native.Constraint) bool {
+		term, _, indexed := c.termOf(&constraint)
+		return indexed && term.Column == column && isEquality(term.Op) && !constraint.In && !constraint.Joined
+	})
 }
 
 func (c *candidate) canSortAll(terms []native.Order) bool {

@@ -85,3 +85,55 @@ func TestClonesAndScansMatchAModel(t *testing.T) {
 		require.Equal(t, models[i].answer(scan.Query), got, "%+v", scan.Query)
 	}
 }
+
+func TestALookupFollowsWritesOrSaysThatItCannot(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	indexes := []schema.Index{{Parts: []schema.Part{{}}, Numeric: true}}
+	hash := func(row *record.Row) (uint64, error) { return uint64(row.Field(1).Word), nil }
+	write := func(table *Table) {
+		id, row := rng.Int64N(60), record.Tombstone()
+		if rng.IntN(5) > 0 {
+			row = record.Pack(record.Append(record.Append(nil, record.OfInteger(id%7+rng.Int64N(9)/8)), record.OfInteger(rng.Int64N(4))))
+		}
+		table.Put(id, row)
+	}
+	table, followed := Load(indexes, nil, nil), 0
+	for range 500 {
+		query := Query{Index: rng.IntN(2) - 1, Codes: Range[int64]{2, 5}, IDs: Range[int64]{5, 50}, IDsDown: rng.IntN(2) == 0}
+		lookup, err := NewLookup(table, query, hash)
+		require.NoError(t, err)
+		if rng.IntN(2) == 0 {
+			table = table.Clone()
+		}
+		for range []int{1, 2, 20, 100}[rng.IntN(4)] {
+			write(table)
+		}
+		ok, err := lookup.Follow(table, hash)
+		require.NoError(t, err)
+		if !ok {
+			continue
+		}
+		followed++
+		for value := range int64(4) {
+			var want, got []int64
+			scan := Scan{Query: query}
+			for found := scan.First(table); found; found = scan.Next() {
+				if scan.Row(table).Field(1).Word == value {
+					want = append(want, scan.ID())
+				}
+			}
+			for found := scan.List(table, lookup.Find(uint64(value))); found; found = scan.Next() {
+				if scan.Row(table).Field(1).Word == value {
+					got = append(got, scan.ID())
+				}
+			}
+			require.Equal(t, want, got, "%+v", query)
+		}
+	}
+	require.Greater(t, followed, 200)
+
+	clone := table.Clone()
+	write(table)
+	write(clone)
+	require.False(t, clone.Remembers(table.Version()), "two clones have made as many writes, but not the same")
+}

@@ -19,13 +19,15 @@ type Table struct {
 	owner   owner
 	bytes   int64
 	writes  uint64
-	key     []byte // reused for each key of an index
+	recent  [recentWrites]recentWrite // by the write's number, modulo the length
+	key     []byte                    // reused for each key of an index
 }
 
 // Load returns the table that some writes leave, of which a record.Tombstone
 // deletes its row.
 func Load(indexes []schema.Index, ids []int64, writes []record.Row) *Table {
 	t := &Table{rows: build(ids, writes), owner: newOwner()}
+	t.recent[0].by = t.owner
 	var deleted []int64
 	for id, row := range t.rows.All() {
 		t.bytes += int64(row.Size())
@@ -45,6 +47,7 @@ func Load(indexes []schema.Index, ids []int64, writes []record.Row) *Table {
 // Clone returns an independent copy, in constant time.
 func (t *Table) Clone() *Table {
 	clone := &Table{rows: t.rows.Clone(), indexes: slices.Clone(t.indexes), owner: newOwner(), bytes: t.bytes}
+	clone.writes, clone.recent = t.writes, t.recent
 	for i := range clone.indexes {
 		if x := &clone.indexes[i]; x.Numeric {
 			x.codes = x.codes.Clone()
@@ -94,7 +97,7 @@ func (t *Table) MaxID() int64 {
 // Insert adds a row, or returns false if the id is taken. It writes first and
 // asks later, so that it searches only once.
 func (t *Table) Insert(id int64, row record.Row) bool {
-	t.writes++
+	write := t.noteWrite(id)
 	if old, added := t.rows.Set(id, row); !added {
 		t.rows.Set(id, old)
 		return false
@@ -102,6 +105,7 @@ func (t *Table) Insert(id int64, row record.Row) bool {
 	t.bytes += int64(row.Size())
 	for i := range t.indexes {
 		t.add(&t.indexes[i], &row, id)
+		write.indexes |= indexBit(i)
 	}
 	return true
 }
@@ -109,7 +113,7 @@ func (t *Table) Insert(id int64, row record.Row) bool {
 // Put stores a row, or deletes one for a record.Tombstone. It returns what
 // would undo that.
 func (t *Table) Put(id int64, row record.Row) (old record.Row) {
-	t.writes++
+	write := t.noteWrite(id)
 	existed, exists := false, row != record.Tombstone()
 	if exists {
 		var added bool
@@ -127,6 +131,7 @@ func (t *Table) Put(id int64, row record.Row) (old record.Row) {
 		if existed && exists && x.same(&old, &row) {
 			continue
 		}
+		write.indexes |= indexBit(i)
 		if existed {
 			t.remove(x, &old, id)
 		}

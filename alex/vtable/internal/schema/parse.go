@@ -63,6 +63,11 @@ func Parse(args []string) (*Schema, error) {
 	if err := p.resolve(); err != nil {
 		return nil, err
 	}
+	for _, name := range []string{CountColumn, CommandColumn} {
+		if p.Find(name) < 0 && len(p.Columns)+len(p.Hidden) < maxColumns {
+			p.Hidden = append(p.Hidden, name)
+		}
+	}
 	return &p.Schema, nil
 }
 

@@ -9,9 +9,13 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 )
 
-// CountColumn is a hidden column after the others, whose value is the number of
-// rows. SQLite answers count(*) on a virtual table only by visiting each.
-const CountColumn = "_count_"
+// The hidden columns, which follow the declared ones.
+const (
+	// CountColumn reads as the number of rows. SQLite answers count(*) on a virtual table only by visiting each.
+	CountColumn = "_count_"
+	// CommandColumn reads as NULL. An insert that gives it a value runs a command, as in SQLite's FTS5.
+	CommandColumn = "_command_"
+)
 
 // RowID stands for the key of a table that declares no INTEGER PRIMARY KEY.
 const RowID = -1
@@ -43,7 +47,8 @@ type Part struct {
 type Schema struct {
 	Source        string // the arguments, which tell schemas apart
 	Columns       []Column
-	Key           int // the INTEGER PRIMARY KEY, or RowID
+	Hidden        []string // the hidden columns whose names are free, and for which there is room
+	Key           int      // the INTEGER PRIMARY KEY, or RowID
 	Autoincrement bool
 	Indexes       []Index
 }
@@ -68,6 +73,9 @@ func (s *Schema) NamesKey(name string) bool {
 func (s *Schema) Name(column int) string {
 	if column < 0 {
 		return "rowid"
+	}
+	if column >= len(s.Columns) {
+		return s.Hidden[column-len(s.Columns)]
 	}
 	return s.Columns[column].Name
 }
@@ -120,8 +128,8 @@ func (s *Schema) Declaration() string {
 		}
 		columns = append(columns, text)
 	}
-	if s.Find(CountColumn) < 0 && len(columns) < maxColumns {
-		columns = append(columns, CountColumn+" INTEGER HIDDEN")
+	for _, name := range s.Hidden {
+		columns = append(columns, name+" INTEGER HIDDEN")
 	}
 	return "CREATE TABLE x(" + strings.Join(columns, ", ") + ")"
 }

@@ -37,7 +37,7 @@ func FuzzBlock(f *testing.F) {
 		}
 		var once, twice Block
 		copyTo := func(block *Block) func(int64, []byte) error {
-			return new(Table).checker(func(id int64, row record.Row) { block.Add(id, &row) })
+			return checker(nil, func(id int64, row record.Row) { block.Add(id, &row) })
 		}
 		if err := eachWrite(writes, copyTo(&once)); err != nil {
 			require.ErrorIs(t, err, alex.ErrCorrupt)

@@ -57,15 +57,19 @@ func (t *Table) register(statement string, args ...record.Value) (found bool, er
 	return true, t.conn.Run(fmt.Sprintf(statement, registryOf(t.database)), nil, append([]record.Value{record.OfText(t.Name)}, args...)...)
 }
 
-func (t *Table) scanFolder(each func(id int64, row record.Row)) (ID, error) {
+// ownFolder returns the folder of a table that must have one.
+func (t *Table) ownFolder() (folder.Folder, error) {
 	f, found, err := t.folder()
-	if err != nil {
-		return f.ID, err
-	} else if !found {
-		return f.ID, damaged("%s does not name its folder", registryName)
+	if err == nil && !found {
+		err = damaged("%s does not name its folder", registryName)
 	}
-	check := t.checker(each)
-	return f.ID, f.Scan(func(id int64, encoded []byte) error {
+	return f, err
+}
+
+// scanFolder checks the rows in a folder, against columns unless that is nil, and passes each on.
+func scanFolder(f folder.Folder, columns *schema.Schema, each func(id int64, row record.Row)) error {
+	check := checker(columns, each)
+	return f.Scan(func(id int64, encoded []byte) error {
 		if encoded == nil { // a row of NULLs, and no deletion
 			encoded = []byte{}
 		}
@@ -106,9 +110,13 @@ func (t *Table) migrate() error {
 	if t.Exists(shadowOf(t.Name)) {
 		return fmt.Errorf("its rows cannot move into %s, since another table has that name", shadowOf(t.Name))
 	}
+	f, err := t.ownFolder()
+	if err != nil {
+		return err
+	}
 	var blocks []Block
 	var count int64
-	id, err := t.scanFolder(func(id int64, row record.Row) {
+	err = scanFolder(f, t.Schema, func(id int64, row record.Row) {
 		count++
 		if len(blocks) == 0 || blocks[len(blocks)-1].Full() {
 			blocks = append(blocks, Block{})
@@ -121,7 +129,7 @@ func (t *Table) migrate() error {
 	if err := t.conn.Run("CREATE TABLE "+t.path()+columns, nil); err != nil {
 		return err
 	}
-	head := emptyHead(id)
+	head := emptyHead(f.ID)
 	head.Rows = count
 	for i := range blocks {
 		if err := t.putBlock(&head, &blocks[i]); err != nil {

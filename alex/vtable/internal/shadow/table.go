@@ -4,7 +4,6 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"math"
 	"math/bits"
 
 	"github.com/alexmap/alexmap/alex"
@@ -54,11 +53,20 @@ func (t *Table) path() string { return schema.Quote(t.database) + "." + schema.Q
 // Moment returns a counter that rises with each commit to the database.
 func (t *Table) Moment() uint32 { return t.conn.Moment(t.database) }
 
+// Writing reports whether the connection has the database's write lock.
+func (t *Table) Writing() bool { return t.conn.Writing(t.database) }
+
+// Locked reports whether the connection has any lock on the database.
+func (t *Table) Locked() bool { return t.conn.Locked(t.database) }
+
+// URI returns the name under which another connection can open the database, or "" if none can.
+func (t *Table) URI() string { return t.conn.URI(t.database) }
+
 // Exists reports whether the database has a table with a name.
 func (t *Table) Exists(name string) bool { return t.conn.Has(t.database, name, "") }
 
 // explain takes a shadow table that SQLite cannot find or read for damage.
-func (t *Table) explain(err error) error {
+func explain(name string, err error) error {
 	if err == nil {
 		return nil
 	}
@@ -68,7 +76,7 @@ func (t *Table) explain(err error) error {
 		}
 		err = fmt.Errorf("%w: %s", alex.ErrCorrupt, failure.Error())
 	}
-	return fmt.Errorf("%s: %w", shadowOf(t.Name), err)
+	return fmt.Errorf("%s: %w", shadowOf(name), err)
 }
 
 // Create makes the storage of a new table.
@@ -113,7 +121,7 @@ func (t *Table) Drop() (sweep bool, err error) {
 // Announce makes SQLite report a savepoint. It reports no rollback to a new table
 // until it has done so once.
 func (t *Table) Announce() error {
-	return t.explain(t.conn.Run("INSERT INTO "+t.path()+" SELECT * FROM "+t.path()+" WHERE 0", nil))
+	return explain(t.Name, t.conn.Run("INSERT INTO "+t.path()+" SELECT * FROM "+t.path()+" WHERE 0", nil))
 }
 
 // Claim comes before a transaction's first write.
@@ -146,82 +154,26 @@ func (t *Table) Head() (head Head, err error) {
 	if err == nil {
 		head, err = parseHead(t.buffer)
 	}
-	t.migrated = err == nil
-	return head, t.explain(err)
+	t.migrated = t.migrated || err == nil && !t.Writing() // a migration may yet be rolled back
+	return head, explain(t.Name, err)
+}
+
+// CheckedHead is for a connection that has no transaction. In one of its own, it
+// reads the head and checks that no block follows that version's last.
+func (t *Table) CheckedHead() (Head, error) {
+	if err := t.conn.Run("BEGIN", nil); err != nil {
+		return Head{}, err
+	}
+	head, err := t.Head()
+	if err == nil {
+		err = t.CheckEnd(head)
+	}
+	return head, errors.Join(err, t.conn.Run("COMMIT", nil))
 }
 
 func (t *Table) setHead(head Head) error {
 	t.buffer = head.appendTo(t.buffer[:0])
-	return t.explain(t.put.Run(nil, record.OfInteger(0), record.OfBlob(t.buffer)))
-}
-
-// Scan lends to each the writes that lead from one version to another that Follows
-// it, with a record.Tombstone for a deletion. It may fail after some of them.
-func (t *Table) Scan(from, to Head, each func(id int64, row record.Row)) error {
-	return t.scan(from, to, to.Last, each)
-}
-
-// scan reads the blocks up to a number, of which none may follow to's.
-func (t *Table) scan(from, to Head, upTo int64, each func(id int64, row record.Row)) error {
-	check := t.checker(each)
-	err := t.list.Run(func(row []record.Value) error {
-		block := record.View(row[1].Bytes)
-		end := len(block) - tagSize
-		from.Last++
-		if row[0].Word != from.Last || end < 0 {
-			return damaged("block %d is missing", from.Last)
-		}
-		from.Tag = chain(from.Tag, from.Last, block[:end])
-		if from.Tag != order.Uint64(block[end:]) {
-			return damaged("block %d fails its checksum", from.Last)
-		}
-		return eachWrite(block[:end], check)
-	}, record.OfInteger(from.Last), record.OfInteger(upTo))
-	if err == nil && (from.Last != to.Last || from.Tag != to.Tag) {
-		err = damaged("its head does not match its last block, %d", from.Last)
-	}
-	return t.explain(err)
-}
-
-// checker returns a function that passes sound records on as rows.
-func (t *Table) checker(each func(id int64, row record.Row)) func(id int64, encoded []byte) error {
-	var fields []record.Value
-	return func(id int64, encoded []byte) (err error) {
-		if encoded == nil {
-			each(id, record.Tombstone())
-			return nil
-		}
-		if fields, err = record.Decode(fields[:0], encoded); err == nil && t.Schema != nil {
-			err = t.Schema.Check(fields)
-		}
-		if err != nil {
-			return damaged("row %d: %v", id, err)
-		}
-		each(id, record.Pack(encoded))
-		return nil
-	}
-}
-
-// Load reads the whole of the version that the connection sees.
-func (t *Table) Load(head Head) (*rows.Table, error) {
-	const mostReserved = 1 << 22 // the count is not yet known to be true
-	room := min(head.Rows, mostReserved)
-	ids, writes := make([]int64, 0, room), make([]record.Row, 0, room)
-	each := func(id int64, row record.Row) { ids, writes = append(ids, id), append(writes, row) }
-	var err error
-	if head.InFolder() {
-		_, err = t.scanFolder(each)
-	} else {
-		err = t.scan(Head{Last: head.First - 1, Tag: head.Seed}, head, math.MaxInt64, each)
-	}
-	if err != nil {
-		return nil, err
-	}
-	table := rows.Load(t.Schema.Indexes, ids, writes)
-	if !head.InFolder() && int64(table.Len()) != head.Rows {
-		return nil, t.explain(damaged("it has %d rows, and its head counts %d", table.Len(), head.Rows))
-	}
-	return table, nil
+	return explain(t.Name, t.put.Run(nil, record.OfInteger(0), record.OfBlob(t.buffer)))
 }
 
 // rowOverhead is about what SQLite adds to a block.
@@ -234,7 +186,7 @@ func (t *Table) putBlock(head *Head, block *Block) error {
 	tagged := order.AppendUint64(block.writes, head.Tag)
 	block.writes = tagged[:len(block.writes)]
 	head.Bytes += int64(len(tagged))
-	return t.explain(t.put.Run(nil, record.OfInteger(head.Last), record.OfBlob(tagged)))
+	return explain(t.Name, t.put.Run(nil, record.OfInteger(head.Last), record.OfBlob(tagged)))
 }
 
 // Append adds a block to the version head, and returns the new one. The Rows and Sequence of head must be the new version's.
@@ -260,7 +212,7 @@ func Wasteful(head Head, block *Block, table *rows.Table) bool {
 // Compact is Append for a version that is written whole, in place of the log.
 func (t *Table) Compact(head Head, table *rows.Table) (Head, error) {
 	if err := t.conn.Run("DELETE FROM "+t.path()+" WHERE n > 0", nil); err != nil {
-		return head, t.explain(err)
+		return head, explain(t.Name, err)
 	}
 	// A number is skipped, so that even an empty table's head differs from every earlier one.
 	head.Last++
