@@ -10,9 +10,9 @@ import (
 
 const (
 	maxLinks = 255
-	// maxLooks allows for other writers, which may replace the file between two
+	// maxAttempts allows for other writers, which may replace the file between two
 	// looks at it.
-	maxLooks = 32
+	maxAttempts = 32
 )
 
 var (
@@ -39,7 +39,7 @@ func resolve(path string) (target, error) {
 	refuse := func(cause error) (target, error) {
 		return target{}, &fs.PathError{Op: "replace", Path: path, Err: cause}
 	}
-	for range maxLooks {
+	for range maxAttempts {
 		old, err := os.Stat(path)
 		if err != nil && (path == "" || !errors.Is(err, fs.ErrNotExist)) {
 			return target{}, err
@@ -59,7 +59,7 @@ func resolve(path string) (target, error) {
 		if err != nil {
 			return refuse(err)
 		}
-		if err = t.admit(old, end); err == nil {
+		if err = t.checkReplaceable(old, end); err == nil {
 			return t, nil
 		}
 		_ = t.folder.Close()
@@ -83,8 +83,8 @@ func openTarget(path string) (t target, err error) {
 	return t, nil
 }
 
-// admit checks that t holds the file that the system found, if any, and may be replaced.
-func (t target) admit(found fs.FileInfo, end linkEnd) error {
+// checkReplaceable checks that t holds the file that the system found, if any, and may be replaced.
+func (t target) checkReplaceable(found fs.FileInfo, end linkEnd) error {
 	switch {
 	case found == nil && t.old == nil:
 		// With no file to compare, the link may have been made since the system looked.

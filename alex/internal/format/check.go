@@ -22,7 +22,7 @@ var (
 const nilPointer, somePointer, emptyElement = 0, 1, 0
 
 // check reports whether data is exactly one item.
-func (f *form) check(data []byte) error {
+func (f *wireType) check(data []byte) error {
 	rest, err := f.skip(data, 0)
 	if err == nil && len(rest) > 0 {
 		return errLeftOver
@@ -32,7 +32,7 @@ func (f *form) check(data []byte) error {
 
 // skip returns what follows the item at the start of data. depth counts the parts
 // around it.
-func (f *form) skip(data []byte, depth int) (rest []byte, err error) {
+func (f *wireType) skip(data []byte, depth int) (rest []byte, err error) {
 	switch {
 	case f.width > len(data):
 		return nil, errOverrun
@@ -42,14 +42,14 @@ func (f *form) skip(data []byte, depth int) (rest []byte, err error) {
 		return data, nil
 	}
 	switch f.kind {
-	case formArray:
+	case wireArray:
 		return f.element.skipEach(data, f.length, depth+1)
-	case formStruct:
+	case wireStruct:
 		for i := 0; i < len(f.fields) && err == nil; i++ {
 			data, err = f.fields[i].skip(data, depth+1)
 		}
 		return data, err
-	case formPointer:
+	case wirePointer:
 		switch {
 		case len(data) == 0:
 			return nil, errOverrun
@@ -61,14 +61,14 @@ func (f *form) skip(data []byte, depth int) (rest []byte, err error) {
 			return nil, errDeepItem
 		}
 		return f.element.skip(data[1:], depth+1)
-	case formSlice, formMap:
+	case wireSlice, wireMap:
 		count, data, ok := cutCount(data)
 		switch {
 		case !ok:
 			return nil, errOverrun
 		case count > 0 && depth >= maxNesting:
 			return nil, errDeepItem
-		case f.kind == formMap:
+		case f.kind == wireMap:
 			return f.skipEntries(data, count, depth+1)
 		}
 		return f.element.skipEach(data, max(count, 0), depth+1)
@@ -77,14 +77,14 @@ func (f *form) skip(data []byte, depth int) (rest []byte, err error) {
 	switch {
 	case !ok:
 		return nil, errOverrun
-	case content == nil && f.kind == formString:
+	case content == nil && f.kind == wireString:
 		return nil, errNilText
 	}
 	return rest, nil
 }
 
 // skipEach skips the elements of a slice, or of an array that is not empty.
-func (f *form) skipEach(data []byte, count, depth int) (rest []byte, err error) {
+func (f *wireType) skipEach(data []byte, count, depth int) (rest []byte, err error) {
 	switch {
 	case count > len(data)/max(f.width, 1):
 		return nil, errOverrun
@@ -99,7 +99,7 @@ func (f *form) skipEach(data []byte, count, depth int) (rest []byte, err error) 
 	return data, err
 }
 
-func (f *form) skipEntries(data []byte, count, depth int) ([]byte, error) {
+func (f *wireType) skipEntries(data []byte, count, depth int) ([]byte, error) {
 	var previous []byte
 	for i := range count {
 		rest, err := f.key.skip(data, depth)

@@ -20,7 +20,7 @@ type codec interface {
 
 // valueCodec picks the encoding of a value type. It prefers those of version 1.
 func valueCodec(t reflect.Type) (codec, error) {
-	switch pair := t.Kind() != reflect.Interface && has[marshalerPair](t); {
+	switch pair := t.Kind() != reflect.Interface && implements[marshalerPair](t); {
 	case pair && t != timeType && !marshalsInPart(t):
 		return pairCodec(t)
 	case pair:
@@ -59,14 +59,14 @@ func olderCodec(tag string, t reflect.Type) (codec, error) {
 		return newPlanCodec(tag, t)
 	}
 	if tag == binaryTag {
-		if has[marshalerPair](t) {
+		if implements[marshalerPair](t) {
 			return pairCodec(t)
 		}
 		if m := embeddedMarshaler(t); m != nil {
 			return marshalerCodec{m}, nil
 		}
 	}
-	return nil, refusal(t, "", fmt.Sprintf("was saved as %q", tag))
+	return nil, typeError(t, "", fmt.Sprintf("was saved as %q", tag))
 }
 
 func unsupported(t reflect.Type, reason error) error {
@@ -117,7 +117,7 @@ func (bytesCodec) tag() string { return "bytes" }
 func (bytesCodec) width() int  { return variableWidth }
 
 func (bytesCodec) encode(dst []byte, src array) ([]byte, error) {
-	for _, b := range src.blobs() {
+	for _, b := range src.byteSlices() {
 		if b == nil {
 			dst = append(dst, nilCell)
 		} else {
@@ -128,7 +128,7 @@ func (bytesCodec) encode(dst []byte, src array) ([]byte, error) {
 }
 
 func (bytesCodec) decode(dst array, src *column, from int) error {
-	blobs := dst.blobs()
+	blobs := dst.byteSlices()
 	for i, cell := range src.cells[from:][:dst.len] {
 		blobs[i] = bytes.Clone(cell)
 	}

@@ -16,7 +16,7 @@ type Coder struct {
 	batch                    int
 
 	keyBuffer, entryBuffer []byte
-	entry                  table
+	entry                  columns
 }
 
 // Put stores in the Key or Value of a [Coder].
@@ -47,7 +47,7 @@ func (c *Coder) Shape() Shape { return c.schema.Shape() }
 func (c *Coder) Point() Point {
 	s := c.schema
 	if s.order.isString() {
-		c.keyBuffer = s.images.Append(emptied(c.keyBuffer), c.key.key(0))
+		c.keyBuffer = s.keyEncoding.Append(resetBuffer(c.keyBuffer), c.key.key(0))
 		c.key.at(0).SetZero()
 		return Point{Text: textOf(c.keyBuffer)}
 	}
@@ -57,8 +57,8 @@ func (c *Coder) Point() Point {
 	return Point{Ordinal: ordinal}
 }
 
-// emptied returns buffer for reuse, unless one huge entry has swollen it.
-func emptied(buffer []byte) []byte {
+// resetBuffer returns buffer for reuse, unless one huge entry has swollen it.
+func resetBuffer(buffer []byte) []byte {
 	if cap(buffer) > maxPooledBuffer {
 		return nil
 	}
@@ -80,11 +80,11 @@ func (c *Coder) DecodeValue(item []byte) error {
 	if err == nil {
 		err = c.schema.values.decode(c.value, &c.entry.values, 0)
 	}
-	return c.checked(err)
+	return c.clearOnError(err)
 }
 
 func (c *Coder) parseItem(item []byte, stored *Schema) error {
-	c.entryBuffer = append(emptied(c.entryBuffer), item...) // so that item does not escape
+	c.entryBuffer = append(resetBuffer(c.entryBuffer), item...) // so that item does not escape
 	_, err := c.entry.values.parse(c.entryBuffer, 1, stored.values.width())
 	return err
 }
@@ -92,12 +92,12 @@ func (c *Coder) parseItem(item []byte, stored *Schema) error {
 // DecodeKey sets Key from a point.
 func (c *Coder) DecodeKey(p Point) error {
 	s := c.schema
-	c.entryBuffer = s.order.appendKey(emptied(c.entryBuffer), p)
+	c.entryBuffer = s.order.appendKey(resetBuffer(c.entryBuffer), p)
 	_, err := c.entry.keys.parse(c.entryBuffer, 1, s.order.width)
 	if err == nil {
 		err = s.keys.decode(c.key, &c.entry.keys, 0)
 	}
-	return c.checked(err)
+	return c.clearOnError(err)
 }
 
 // DecodeEntry sets Key and Value.
@@ -108,8 +108,8 @@ func (c *Coder) DecodeEntry(p Point, item []byte) error {
 	return c.DecodeValue(item)
 }
 
-// checked drops what a failure has left half decoded.
-func (c *Coder) checked(err error) error {
+// clearOnError drops what a failure has left half decoded.
+func (c *Coder) clearOnError(err error) error {
 	if err != nil {
 		c.clear()
 	}
@@ -153,10 +153,10 @@ func (c *Coder) Batch() int { return c.batch }
 func (c *Coder) Decode(run Run) error {
 	if c.Keys == nil {
 		c.keys, c.values = newArray(c.schema.keyType, c.batch), newArray(c.schema.valueType, c.batch)
-		c.Keys, c.Values = c.keys.memory.slice.Interface(), c.values.memory.slice.Interface()
+		c.Keys, c.Values = c.keys.backing.slice.Interface(), c.values.backing.slice.Interface()
 	}
 	if run.Len() == 0 {
 		return nil
 	}
-	return run.schema.decode(c.keys.cut(0, run.Len()), c.values.cut(0, run.Len()), run.block, run.from)
+	return run.schema.decode(c.keys.slice(0, run.Len()), c.values.slice(0, run.Len()), run.block, run.from)
 }

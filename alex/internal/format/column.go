@@ -79,10 +79,10 @@ func closeCell(dst []byte, start int) []byte {
 	return dst
 }
 
-// A table is the payload of a block, a page or the footer.
-type table struct{ keys, values column }
+// A columns is the payload of a block, a page or the footer.
+type columns struct{ keys, values column }
 
-func (t *table) parse(f frame, keyWidth, valueWidth int) error {
+func (t *columns) parse(f frame, keyWidth, valueWidth int) error {
 	rest, err := t.keys.parse(f.payload, f.count, keyWidth)
 	if err != nil {
 		return err

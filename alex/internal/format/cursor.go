@@ -9,13 +9,13 @@ const maxPooledBuffer = 1 << 20
 type cursor struct {
 	file *File
 
-	segment    int        // -1 before the first
-	descriptor descriptor // of segment
-	page       table      // one of the segment's pages
-	pageStart  int        // the block that page starts with
-	number     int        // of the current block in the segment
-	block      table
-	entry      int // in block; -1 before the first
+	segment     int        // -1 before the first
+	descriptor  descriptor // of segment
+	page        columns    // one of the segment's pages
+	pageStart   int        // the block that page starts with
+	blockNumber int        // of the current block in the segment
+	block       columns
+	entry       int // in block; -1 before the first
 
 	pageBuffer, blockBuffer, keyBuffer []byte
 }
@@ -28,27 +28,27 @@ func (f *File) cursor() *cursor {
 }
 
 func (c *cursor) release() {
-	if !c.swollen() {
+	if !c.hasHugeBuffer() {
 		c.file.cursors.Put(c)
 	}
 }
 
-func (c *cursor) swollen() bool {
+func (c *cursor) hasHugeBuffer() bool {
 	return max(cap(c.pageBuffer), cap(c.blockBuffer), cap(c.keyBuffer)) > maxPooledBuffer
 }
 
-// valueIf decodes the value that a seek found, if it did.
-func (c *cursor) valueIf(found bool, seekErr error, into *Coder) (bool, error) {
+// decodeFound decodes the value that a seek found, if it did.
+func (c *cursor) decodeFound(found bool, seekErr error, into *Coder) (bool, error) {
 	if !found || seekErr != nil {
 		return false, seekErr
 	}
-	err := into.checked(c.file.schema.values.decode(into.value, &c.block.values, c.entry))
+	err := into.clearOnError(c.file.schema.values.decode(into.value, &c.block.values, c.entry))
 	return err == nil, err
 }
 
 // seek moves to the only block that may hold p, and there to the last entry
 // at or below p. It reports whether that entry is p's.
-func (c *cursor) seek(p point) (found bool, err error) {
+func (c *cursor) seek(p keyView) (found bool, err error) {
 	number, err := c.findBlock(p)
 	if number < 0 || err != nil {
 		return false, err
@@ -62,12 +62,12 @@ func (c *cursor) seek(p point) (found bool, err error) {
 
 // findBlock enters the segment and the page of the only block that may hold p, and
 // returns its number. That is -1 if p is below every key.
-func (c *cursor) findBlock(p point) (number int, err error) {
+func (c *cursor) findBlock(p keyView) (number int, err error) {
 	f := c.file
 	if f.closed.Load() {
 		return -1, errClosed
 	}
-	c.enterSegment(f.order.fences().floor(&f.top.keys, p))
+	c.enterSegment(f.order.fences().floor(&f.footer.keys, p))
 	switch {
 	case c.segment < 0:
 		return -1, nil
@@ -86,9 +86,9 @@ func (c *cursor) findBlock(p point) (number int, err error) {
 // model predicts usually settles that. Otherwise it goes down the model's window. At
 // the first page not in the cache it reads the rest of the window at once, but checks
 // just the pages that it consults.
-func (c *cursor) findByModel(p point) (int, error) {
+func (c *cursor) findByModel(p keyView) (int, error) {
 	d := &c.descriptor
-	distance := p.ordinal - little.Uint64(c.file.top.keys.item(c.segment))
+	distance := p.ordinal - little.Uint64(c.file.footer.keys.item(c.segment))
 	first, last := d.model.window(distance, d.blocks)
 	first, last = first/pageBlocks, last/pageBlocks
 	guess := d.model.predict(distance, d.blocks) / pageBlocks
@@ -115,7 +115,7 @@ func (c *cursor) findByModel(p point) (int, error) {
 			if payload, err = c.checkPage(rest[:min(len(rest), fullPageSize)], page); err != nil {
 				return 0, err
 			}
-			c.file.cache.offer(c.segment, page, payload)
+			c.file.cache.add(c.segment, page, payload)
 		}
 		c.enterNumericPage(payload, page)
 		if i := floorOfWords(c.page.keys.fixed, p.ordinal); i >= 0 {
@@ -139,15 +139,15 @@ func (c *cursor) findByString(key []byte) (int, error) {
 	if err := c.loadPage(0); err != nil {
 		return 0, err
 	}
-	prefix := c.file.top.keys.cells[c.segment][:c.descriptor.sharedPrefix]
+	prefix := c.file.footer.keys.cells[c.segment][:c.descriptor.sharedPrefix]
 	if !bytes.HasPrefix(key, prefix) {
 		// The key is above one fence, so it is above all that share the prefix.
 		return c.descriptor.blocks - 1, nil
 	}
-	return stringOrder.floor(&c.page.keys, point{text: key[len(prefix):]}), nil
+	return stringOrder.floor(&c.page.keys, keyView{text: key[len(prefix):]}), nil
 }
 
-func (c *cursor) floor(key point) (bool, error) {
+func (c *cursor) floor(key keyView) (bool, error) {
 	if _, err := c.seek(key); err != nil || c.segment < 0 {
 		return false, err
 	}
@@ -156,7 +156,7 @@ func (c *cursor) floor(key point) (bool, error) {
 	return c.previous()
 }
 
-func (c *cursor) ceil(key point) (bool, error) {
+func (c *cursor) ceil(key keyView) (bool, error) {
 	if found, err := c.seek(key); found || err != nil {
 		return found, err
 	}
@@ -172,13 +172,13 @@ func (c *cursor) next() (bool, error) {
 	if c.entry < c.block.keys.count {
 		return true, nil
 	}
-	if c.number+1 == c.descriptor.blocks {
-		if c.segment+1 == c.file.top.keys.count {
+	if c.blockNumber+1 == c.descriptor.blocks {
+		if c.segment+1 == c.file.footer.keys.count {
 			return false, nil
 		}
 		c.enterSegment(c.segment + 1)
 	}
-	err := c.loadBlock(c.number + 1)
+	err := c.loadBlock(c.blockNumber + 1)
 	c.entry = 0
 	return err == nil, err
 }
@@ -191,14 +191,14 @@ func (c *cursor) first() (bool, error) {
 
 // last moves to the greatest entry, and reports whether there is one.
 func (c *cursor) last() (bool, error) {
-	c.passEnd()
+	c.moveToEnd()
 	return c.previous()
 }
 
-// passEnd moves before a segment that would follow the last.
-func (c *cursor) passEnd() {
+// moveToEnd moves before a segment that would follow the last.
+func (c *cursor) moveToEnd() {
 	c.enterSegment(-1)
-	c.segment, c.number = c.file.top.keys.count, 0
+	c.segment, c.blockNumber = c.file.footer.keys.count, 0
 }
 
 // previous moves to the entry before, and reports whether there is one.
@@ -210,21 +210,21 @@ func (c *cursor) previous() (bool, error) {
 	if c.entry >= 0 {
 		return true, nil
 	}
-	if c.number == 0 {
+	if c.blockNumber == 0 {
 		c.enterSegment(c.segment - 1)
 		if c.segment < 0 {
 			return false, nil
 		}
-		c.number = c.descriptor.blocks
+		c.blockNumber = c.descriptor.blocks
 	}
-	err := c.loadBlock(c.number - 1)
+	err := c.loadBlock(c.blockNumber - 1)
 	c.entry = c.block.keys.count - 1
 	return err == nil, err
 }
 
 // enterSegment moves before the first block of a segment. Segment -1 has no blocks.
 func (c *cursor) enterSegment(segment int) {
-	c.segment, c.descriptor, c.number, c.entry = segment, descriptor{}, -1, -1
+	c.segment, c.descriptor, c.blockNumber, c.entry = segment, descriptor{}, -1, -1
 	c.page.keys.count, c.block.keys.count = 0, 0
 	if segment >= 0 {
 		c.descriptor = c.file.descriptor(segment)
@@ -245,7 +245,7 @@ func (c *cursor) loadBlock(number int) error {
 	if err := c.file.schema.parseBlock(&c.block, f); err != nil {
 		return atOffset(err, at.offset)
 	}
-	c.number = number
+	c.blockNumber = number
 	return nil
 }
 

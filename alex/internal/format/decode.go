@@ -15,34 +15,34 @@ func (p *plan) decode(v reflect.Value, data []byte) (rest []byte, err error) {
 		return data[p.width:], p.layout.decode(bytesAt(v, 1), data[:p.width], 1)
 	}
 	switch p.kind {
-	case formArray:
+	case wireArray:
 		return p.element.decodeEach(v, data)
-	case formStruct:
+	case wireStruct:
 		for i := range p.fields {
 			f := &p.fields[i]
-			if data, err = f.decode(f.in(v), data); err != nil {
-				return nil, f.blame(err)
+			if data, err = f.decode(f.valueIn(v), data); err != nil {
+				return nil, f.wrapError(err)
 			}
 		}
 		return data, nil
-	case formPointer:
+	case wirePointer:
 		if data[0] == nilPointer {
 			return data[1:], nil
 		}
 		v.Set(reflect.New(v.Type().Elem()))
 		return p.element.decode(v.Elem(), data[1:])
-	case formSlice:
+	case wireSlice:
 		return p.decodeSlice(v, data)
-	case formMap:
+	case wireMap:
 		return p.decodeMap(v, data)
 	}
 	switch content, rest, _ := CutCell(data); {
 	case content == nil:
 		return rest, nil
-	case p.kind == formString:
+	case p.kind == wireString:
 		v.SetString(string(content))
 		return rest, nil
-	case p.kind == formBytes:
+	case p.kind == wireBytes:
 		v.SetBytes(bytes.Clone(content))
 		return rest, nil
 	default:

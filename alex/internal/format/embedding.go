@@ -11,14 +11,14 @@ import (
 // A struct inherits the marshalers of a type that it embeds, and those know nothing of
 // its other fields. This file tells such methods from a struct's own.
 
-// has reports whether a variable of type t has the methods of I.
-func has[I any](t reflect.Type) bool {
+// implements reports whether a variable of type t has the methods of I.
+func implements[I any](t reflect.Type) bool {
 	return t.Implements(reflect.TypeFor[I]()) || reflect.PointerTo(t).Implements(reflect.TypeFor[I]())
 }
 
-// lendsMarshaler reports whether f is embedded, and has a method of the binary pair.
-func lendsMarshaler(f reflect.StructField) bool {
-	return f.Anonymous && (has[encoding.BinaryMarshaler](f.Type) || has[encoding.BinaryUnmarshaler](f.Type))
+// embedsMarshaler reports whether f is embedded, and has a method of the binary pair.
+func embedsMarshaler(f reflect.StructField) bool {
+	return f.Anonymous && (implements[encoding.BinaryMarshaler](f.Type) || implements[encoding.BinaryUnmarshaler](f.Type))
 }
 
 // inherits reports whether t has a method of the binary pair through an embedded field.
@@ -30,7 +30,7 @@ func inherits(t reflect.Type) bool {
 // inheritedMethods reports which of MarshalBinary and UnmarshalBinary come to t through
 // an embedded field.
 func inheritedMethods(t reflect.Type) (inheritsMarshal, inheritsUnmarshal bool) {
-	if t.Kind() != reflect.Struct || !slices.ContainsFunc(slices.Collect(t.Fields()), lendsMarshaler) {
+	if t.Kind() != reflect.Struct || !slices.ContainsFunc(slices.Collect(t.Fields()), embedsMarshaler) {
 		return false, false
 	}
 	// With a name that is not constant, the linker would keep every method in the program.
@@ -53,7 +53,7 @@ func inheritsFromNil(v reflect.Value) bool {
 		return true
 	}
 	return inherits(v.Type()) && slices.ContainsFunc(slices.Collect(v.Type().Fields()), func(f reflect.StructField) bool {
-		return lendsMarshaler(f) && inheritsFromNil(v.Field(f.Index[0]))
+		return embedsMarshaler(f) && inheritsFromNil(v.Field(f.Index[0]))
 	})
 }
 
@@ -76,20 +76,20 @@ func marshalsInPart(t reflect.Type) bool {
 		return false
 	}
 	fields := slices.DeleteFunc(storedFields(t), func(f reflect.StructField) bool { return f.Type.Size() == 0 })
-	return len(fields) > 1 || len(fields) == 1 && (!lendsMarshaler(fields[0]) || marshalsInPart(fields[0].Type))
+	return len(fields) > 1 || len(fields) == 1 && (!embedsMarshaler(fields[0]) || marshalsInPart(fields[0].Type))
 }
 
-// embedsPlainly reports whether t inherits marshalers that work on a zero t. Such a type
+// inheritsWithoutPointers reports whether t inherits marshalers that work on a zero t. Such a type
 // may once have been a struct without that field. Other marshalers have no older form.
-func embedsPlainly(t reflect.Type) bool {
-	prepare, _ := preparer(t, nil)
+func inheritsWithoutPointers(t reflect.Type) bool {
+	prepare, _ := allocatorOf(t, nil)
 	return prepare == nil && inherits(t)
 }
 
-// preparer returns a function that makes the pointers and maps through which
+// allocatorOf returns a function that makes the pointers and maps through which
 // UnmarshalBinary writes to a zero t, or nil if there are none. They may be t
 // itself, or embedded at any depth; outer lists the types that t is embedded in.
-func preparer(t reflect.Type, outer []reflect.Type) (func(reflect.Value), error) {
+func allocatorOf(t reflect.Type, outer []reflect.Type) (func(reflect.Value), error) {
 	if slices.Contains(outer, t) {
 		return nil, nil
 	}
@@ -102,7 +102,7 @@ func preparer(t reflect.Type, outer []reflect.Type) (func(reflect.Value), error)
 			return func(v reflect.Value) { v.Set(reflect.MakeMap(t)) }, nil
 		}
 	case reflect.Pointer:
-		pointee, err := preparer(t.Elem(), outer)
+		pointee, err := allocatorOf(t.Elem(), outer)
 		return func(v reflect.Value) {
 			v.Set(reflect.New(t.Elem()))
 			if pointee != nil {
@@ -112,13 +112,13 @@ func preparer(t reflect.Type, outer []reflect.Type) (func(reflect.Value), error)
 	case reflect.Struct:
 		for i := range t.NumField() {
 			field := t.Field(i)
-			if !field.Anonymous || !has[encoding.BinaryUnmarshaler](field.Type) {
+			if !field.Anonymous || !implements[encoding.BinaryUnmarshaler](field.Type) {
 				continue
 			}
 			if kind := field.Type.Kind(); (kind == reflect.Pointer || kind == reflect.Interface) && marshalsZero(t) {
 				continue
 			}
-			embedded, err := preparer(field.Type, outer)
+			embedded, err := allocatorOf(field.Type, outer)
 			if embedded != nil || err != nil {
 				return func(v reflect.Value) { embedded(settable(v.Field(i))) }, err
 			}

@@ -14,14 +14,14 @@ var (
 	errSameKeys  = fmt.Errorf("two keys of its map would be stored alike (%w)", ErrType)
 )
 
-// A trail is the way from a value down to the part that is being encoded.
-type trail struct {
+// A encodeState is the way from a value down to the part that is being encoded.
+type encodeState struct {
 	depth      int // the parts on the way
 	references int // the pointers, slices and maps among them
-	// landmark is the reference that the way passed when their number was last a power of
+	// checkpoint is the reference that the way passed when their number was last a power of
 	// two. A cycle soon comes back to one (Brent's method), so no set is needed.
-	landmark  reference
-	upgrading bool
+	checkpoint reference
+	upgrading  bool
 }
 
 // A reference identifies a pointer, a slice or a map.
@@ -41,7 +41,7 @@ func (e *fieldError) Error() string { return "field " + e.name + ": " + e.err.Er
 func (e *fieldError) Unwrap() error { return e.err }
 
 // encode appends the item of v, which is addressable.
-func (p *plan) encode(dst []byte, v reflect.Value, t *trail) (_ []byte, err error) {
+func (p *plan) encode(dst []byte, v reflect.Value, t *encodeState) (_ []byte, err error) {
 	switch {
 	case p.empty:
 		return dst, nil
@@ -49,26 +49,26 @@ func (p *plan) encode(dst []byte, v reflect.Value, t *trail) (_ []byte, err erro
 		return p.layout.appendItems(dst, bytesAt(v, 1), 1), nil
 	}
 	switch p.kind {
-	case formString:
+	case wireString:
 		return appendCell(dst, v.String()), nil
-	case formBytes:
+	case wireBytes:
 		return AppendCell(dst, v.Bytes()), nil
-	case formMarshaled:
+	case wireMarshaled:
 		if v.Kind() == reflect.Map && v.IsNil() || t.upgrading && v.IsZero() {
 			return append(dst, nilCell), nil
 		}
 		return p.marshaler.appendCell(dst, v)
-	case formArray:
+	case wireArray:
 		t.depth++
 		dst, err = p.element.encodeEach(dst, v, t)
 		t.depth--
 		return dst, err
-	case formStruct:
+	case wireStruct:
 		t.depth++
 		for i := range p.fields {
 			f := &p.fields[i]
-			if dst, err = f.encode(dst, f.in(v), t); err != nil {
-				return nil, f.blame(err)
+			if dst, err = f.encode(dst, f.valueIn(v), t); err != nil {
+				return nil, f.wrapError(err)
 			}
 		}
 		t.depth--
@@ -77,19 +77,19 @@ func (p *plan) encode(dst []byte, v reflect.Value, t *trail) (_ []byte, err erro
 	return p.encodeReference(dst, v, t)
 }
 
-func (f *fieldPlan) blame(err error) error {
+func (f *fieldPlan) wrapError(err error) error {
 	if _, named := err.(*fieldError); named { //nolint:errorlint // one that a marshaler has wrapped is about another value
 		return err
 	}
 	return &fieldError{f.name, err}
 }
 
-func (p *plan) encodeReference(dst []byte, v reflect.Value, t *trail) (_ []byte, err error) {
+func (p *plan) encodeReference(dst []byte, v reflect.Value, t *encodeState) (_ []byte, err error) {
 	if v.IsNil() {
 		return append(dst, nilCell), nil // which is nilPointer too
 	}
-	here, outer := reference{p, v.Pointer(), 1}, t.landmark
-	if p.kind == formPointer {
+	here, outer := reference{p, v.Pointer(), 1}, t.checkpoint
+	if p.kind == wirePointer {
 		dst = append(dst, somePointer)
 	} else {
 		here.len = v.Len()
@@ -106,22 +106,22 @@ func (p *plan) encodeReference(dst []byte, v reflect.Value, t *trail) (_ []byte,
 	t.depth++
 	t.references++
 	if t.references&(t.references-1) == 0 {
-		t.landmark = here
+		t.checkpoint = here
 	}
 	switch p.kind {
-	case formPointer:
+	case wirePointer:
 		dst, err = p.element.encode(dst, v.Elem(), t)
-	case formSlice:
+	case wireSlice:
 		dst, err = p.element.encodeEach(dst, v, t)
 	default:
 		dst, err = p.encodeEntries(dst, v, t)
 	}
-	t.depth, t.references, t.landmark = t.depth-1, t.references-1, outer
+	t.depth, t.references, t.checkpoint = t.depth-1, t.references-1, outer
 	return dst, err
 }
 
 // encodeEach appends the elements of an array or a slice, which has at least one.
-func (p *plan) encodeEach(dst []byte, v reflect.Value, t *trail) (_ []byte, err error) {
+func (p *plan) encodeEach(dst []byte, v reflect.Value, t *encodeState) (_ []byte, err error) {
 	switch n := v.Len(); {
 	case p.empty:
 		return append(dst, make([]byte, n)...), nil // each is emptyElement
@@ -136,7 +136,7 @@ func (p *plan) encodeEach(dst []byte, v reflect.Value, t *trail) (_ []byte, err 
 
 // encodeEntries appends a map's entries in the order of their keys' bytes, so that
 // equal values make equal files.
-func (p *plan) encodeEntries(dst []byte, v reflect.Value, t *trail) (_ []byte, err error) {
+func (p *plan) encodeEntries(dst []byte, v reflect.Value, t *encodeState) (_ []byte, err error) {
 	type entry struct{ index, from, to int }
 	var (
 		entries = make([]entry, 0, v.Len())

@@ -25,7 +25,7 @@ type File struct {
 	size    uint64
 	header  header
 	trailer trailer
-	top     table // the footer: each segment's fence and descriptor
+	footer  columns // the footer: each segment's fence and descriptor
 	cache   pageCache
 	cursors sync.Pool
 	queries sync.Pool
@@ -49,7 +49,7 @@ func (s *Schema) Open(source Source, size int64) (f *File, err error) {
 		return nil, fmt.Errorf("%w: the file's %d entries overflow this machine's int", ErrType, f.trailer.entries)
 	}
 	if !s.order.isString() {
-		f.cache = newPageCache(&f.top.values)
+		f.cache = newPageCache(&f.footer.values)
 	}
 	return f, nil
 }
@@ -72,11 +72,11 @@ func (f *File) readFooter() error {
 	if footer.count > len(footer.payload)/descriptorSize {
 		return corruptf("the footer is too short for %d segments", footer.count)
 	}
-	if err := f.top.parse(footer, f.order.fences().width, descriptorSize); err != nil {
+	if err := f.footer.parse(footer, f.order.fences().width, descriptorSize); err != nil {
 		return atOffset(err, at.offset)
 	}
 	for segment := range footer.count {
-		if !f.usable(segment) {
+		if !f.validDescriptor(segment) {
 			return corruptf("the descriptor of segment %d is impossible", segment)
 		}
 	}
@@ -84,17 +84,17 @@ func (f *File) readFooter() error {
 }
 
 func (f *File) descriptor(segment int) descriptor {
-	return parseDescriptor(f.top.values.item(segment))
+	return parseDescriptor(f.footer.values.item(segment))
 }
 
-// usable reports whether lookups can compute with a segment's descriptor.
-func (f *File) usable(segment int) bool {
+// validDescriptor reports whether lookups can compute with a segment's descriptor.
+func (f *File) validDescriptor(segment int) bool {
 	d := f.descriptor(segment)
 	if d.blocks < 1 || d.blocks > maxSegmentBlocks || d.model.maxError > maxModelError {
 		return false
 	}
 	if f.order.isString() {
-		return d.sharedPrefix <= uint64(len(f.top.keys.cells[segment]))
+		return d.sharedPrefix <= uint64(len(f.footer.keys.cells[segment]))
 	}
 	return d.pagesSize == uint64(d.numericPages()*frameOverhead+d.blocks*(8+refSize))
 }
@@ -138,7 +138,7 @@ func (f *File) Get(key Point, into *Coder) (bool, error) {
 	c := f.cursor()
 	defer c.release()
 	found, err := c.seek(key.view())
-	return c.valueIf(found, err, into)
+	return c.decodeFound(found, err, into)
 }
 
 // Verify reads and decodes the whole file, as a load would, and checks that it

@@ -44,42 +44,42 @@ type indexBuilder struct {
 	order   keyOrder
 	header  header
 	entries uint64
-	lastKey point
+	lastKey keyView
 
 	// The open segment.
-	fences []point
+	fences []keyView
 	texts  []byte // the memory of their texts
 	refs   []byte
 
 	// The columns of the footer.
-	segments    int
-	topFences   []byte
-	descriptors []byte
+	segments     int
+	footerFences []byte
+	descriptors  []byte
 
 	pages  output
 	column []byte
 }
 
-// advance takes the keys of the next block, and returns its fence, which is a
+// nextFence takes the keys of the next block, and returns its fence, which is a
 // view of them.
-func (x *indexBuilder) advance(keys *column) (fence point, ascending bool) {
-	fence = x.order.pointAt(keys, 0)
+func (x *indexBuilder) nextFence(keys *column) (fence keyView, ascending bool) {
+	fence = x.order.viewAt(keys, 0)
 	if !x.order.ascending(keys) || x.entries > 0 && !x.lastKey.less(fence) {
-		return point{}, false
+		return keyView{}, false
 	}
 	if x.order.isString() && x.entries > 0 {
 		// The shortest prefix that separates the blocks keeps long keys out of the index.
 		fence.text = fence.text[:commonPrefix(x.lastKey.text, fence.text)+1]
 	}
-	last := x.order.pointAt(keys, keys.count-1)
-	x.lastKey = point{ordinal: last.ordinal, text: append(x.lastKey.text[:0], last.text...)}
+	last := x.order.viewAt(keys, keys.count-1)
+	x.lastKey = keyView{ordinal: last.ordinal, text: append(x.lastKey.text[:0], last.text...)}
 	x.entries += uint64(keys.count)
 	return fence, true
 }
 
 // addBlock copies only what fence does not share with the segment's first, so
 // that a long common prefix is held once.
-func (x *indexBuilder) addBlock(fence point, block ref) {
+func (x *indexBuilder) addBlock(fence keyView, block ref) {
 	if len(x.fences) > 0 {
 		fence.omitted = commonPrefix(x.fences[0].text, fence.text)
 	}
@@ -106,7 +106,7 @@ func (x *indexBuilder) closeSegment(out *output, slope uint64) descriptor {
 			d.sharedPrefix = uint64(x.fences[d.blocks-1].omitted)
 		}
 	} else {
-		d.model = measure(slope, x.fences)
+		d.model = measureModel(slope, x.fences)
 	}
 
 	x.pages.restart(d.pagesOffset)
@@ -121,7 +121,7 @@ func (x *indexBuilder) closeSegment(out *output, slope uint64) descriptor {
 	d.pagesSize = uint64(len(x.pages.data))
 
 	x.segments++
-	x.topFences = x.appendFence(x.topFences, x.fences[0], 0)
+	x.footerFences = x.appendFence(x.footerFences, x.fences[0], 0)
 	x.descriptors = d.appendTo(x.descriptors)
 	out.frame(descriptorFrame, 1, 0, x.descriptors[len(x.descriptors)-descriptorSize:])
 	out.data = append(out.data, x.pages.data...)
@@ -130,7 +130,7 @@ func (x *indexBuilder) closeSegment(out *output, slope uint64) descriptor {
 }
 
 // appendFence appends a fence of the open segment, less its first skip bytes.
-func (x *indexBuilder) appendFence(dst []byte, fence point, skip int) []byte {
+func (x *indexBuilder) appendFence(dst []byte, fence keyView, skip int) []byte {
 	switch {
 	case !x.order.isString():
 		return little.AppendUint64(dst, fence.ordinal)
@@ -143,7 +143,7 @@ func (x *indexBuilder) appendFence(dst []byte, fence point, skip int) []byte {
 
 // finish appends the footer and the trailer. No segment may be open.
 func (x *indexBuilder) finish(out *output) trailer {
-	footer := out.frame(footerFrame, x.segments, 0, x.topFences, x.descriptors)
+	footer := out.frame(footerFrame, x.segments, 0, x.footerFences, x.descriptors)
 	t := trailer{footer.offset, x.entries, footer.checksum}
 	out.trailer(t, x.header)
 	return t

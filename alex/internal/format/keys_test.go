@@ -89,8 +89,8 @@ func TestLongStringKeysStayOutOfTheIndex(t *testing.T) {
 	for _, pattern := range []string{long + "%04d", "%04d" + long} {
 		keys := generate(512, func(i int) string { return fmt.Sprintf(pattern, i) })
 		f, _ := mustOpen[string, uint64](t, encode(t, keys, positions(len(keys))))
-		require.LessOrEqual(t, f.top.keys.count, 5)
-		for segment := range f.top.keys.count {
+		require.LessOrEqual(t, f.footer.keys.count, 5)
+		for segment := range f.footer.keys.count {
 			require.Less(t, f.descriptor(segment).pagesSize, uint64(8192))
 		}
 	}
@@ -123,7 +123,7 @@ func TestLookupsAreBoundedOnAnyDistribution(t *testing.T) {
 			requireFile(t, data, keys, values, below)
 
 			f, source := mustOpen[uint64, bulky](t, data)
-			require.LessOrEqual(t, f.top.keys.count, len(keys)/minNumericBlocks+1)
+			require.LessOrEqual(t, f.footer.keys.count, len(keys)/minNumericBlocks+1)
 			for _, key := range keys {
 				source.reads, source.bytes = 0, 0
 				_, found, err := f.Get(key)

@@ -114,17 +114,17 @@ func structLayout(t reflect.Type, mayCopy bool) (*layout, error) {
 // all of them.
 type rows struct{ count, size, width int }
 
-// eachLeaf visits, in file order, the parts of l that are converted as a unit.
-func (l *layout) eachLeaf(inMemory, inFile int, visit func(leaf *layout, inMemory, inFile int)) {
+// eachUnit visits, in file order, the parts of l that are converted as a unit.
+func (l *layout) eachUnit(inMemory, inFile int, visit func(leaf *layout, inMemory, inFile int)) {
 	switch {
 	case l.width == 0:
 	case l.kind == kindArray && !l.verbatim:
 		for i := range l.length {
-			l.element.eachLeaf(inMemory+i*l.element.size, inFile+i*l.element.width, visit)
+			l.element.eachUnit(inMemory+i*l.element.size, inFile+i*l.element.width, visit)
 		}
 	case l.kind == kindStruct && !l.verbatim:
 		for _, f := range l.fields {
-			f.eachLeaf(inMemory+f.offset, inFile, visit)
+			f.eachUnit(inMemory+f.offset, inFile, visit)
 			inFile += f.width
 		}
 	default:
@@ -149,8 +149,8 @@ func (l *layout) encode(file, memory []byte, count int) {
 		copy(file, memory)
 		return
 	}
-	l.eachLeaf(0, 0, func(leaf *layout, inMemory, inFile int) {
-		leaf.encodeLeaf(file[inFile:], memory[inMemory:], rows{count, l.size, l.width})
+	l.eachUnit(0, 0, func(leaf *layout, inMemory, inFile int) {
+		leaf.encodeUnit(file[inFile:], memory[inMemory:], rows{count, l.size, l.width})
 	})
 }
 
@@ -160,15 +160,15 @@ func (l *layout) decode(memory, file []byte, count int) (err error) {
 		copy(memory, file)
 		return nil
 	}
-	l.eachLeaf(0, 0, func(leaf *layout, inMemory, inFile int) {
+	l.eachUnit(0, 0, func(leaf *layout, inMemory, inFile int) {
 		if err == nil {
-			err = leaf.decodeLeaf(memory[inMemory:], file[inFile:], rows{count, l.size, l.width})
+			err = leaf.decodeUnit(memory[inMemory:], file[inFile:], rows{count, l.size, l.width})
 		}
 	})
 	return err
 }
 
-func (l *layout) encodeLeaf(file, memory []byte, r rows) {
+func (l *layout) encodeUnit(file, memory []byte, r rows) {
 	for i := range r.count {
 		to, from := file[i*r.width:][:l.width], memory[i*r.size:][:l.size]
 		if l.verbatim {
@@ -179,7 +179,7 @@ func (l *layout) encodeLeaf(file, memory []byte, r rows) {
 	}
 }
 
-func (l *layout) decodeLeaf(memory, file []byte, r rows) error {
+func (l *layout) decodeUnit(memory, file []byte, r rows) error {
 	for i := range r.count {
 		to, from := memory[i*r.size:][:l.size], file[i*r.width:][:l.width]
 		if l.verbatim {

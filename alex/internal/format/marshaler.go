@@ -36,23 +36,23 @@ func marshalerOf(t reflect.Type) (*marshaler, error) {
 	case kind == reflect.Pointer || kind == reflect.Interface:
 	case t == timeType:
 		return timeMarshaler, nil
-	case has[marshalerPair](t) && !inherits(t):
+	case implements[marshalerPair](t) && !inherits(t):
 		return binaryMarshaler(t)
 	case kind != reflect.Struct:
 	case t.ConvertibleTo(timeType): // declared as "type T time.Time"
 		return timeMarshaler, nil
-	case has[gobPair](t) && slices.ContainsFunc(storedFields(t), isHidden) && !slices.ContainsFunc(storedFields(t), lendsGob):
+	case implements[gobPair](t) && slices.ContainsFunc(storedFields(t), isPrivate) && !slices.ContainsFunc(storedFields(t), embedsGob):
 		return gobMarshaler, nil
 	}
 	return nil, nil
 }
 
-func lendsGob(f reflect.StructField) bool { return f.Anonymous && has[gobPair](f.Type) }
+func embedsGob(f reflect.StructField) bool { return f.Anonymous && implements[gobPair](f.Type) }
 
 // binaryMarshaler serves a t that has the pair on *t or, being a pointer, on itself.
 // Each UnmarshalBinary gets a copy, in case it keeps its argument.
 func binaryMarshaler(t reflect.Type) (*marshaler, error) {
-	prepare, err := preparer(t, nil)
+	prepare, err := allocatorOf(t, nil)
 	timePath, isTime := pathToTime(t)
 	methods := func(v reflect.Value) marshalerPair {
 		if isTime {
@@ -102,7 +102,7 @@ func embeddedMarshaler(t reflect.Type) *marshaler {
 		return nil
 	}
 	for f := range pointee(t).Fields() {
-		if !f.Anonymous || !has[marshalerPair](f.Type) {
+		if !f.Anonymous || !implements[marshalerPair](f.Type) {
 			continue
 		}
 		inner, err := binaryMarshaler(f.Type)
@@ -159,7 +159,7 @@ func (c marshalerCodec) decode(dst array, src *column, from int) error {
 		if cell == nil {
 			return corruptf("a marshaled value is nil")
 		}
-		if err := fill(dst.at(i), func(v reflect.Value) error { return c.marshaler.decode(v, cell) }); err != nil {
+		if err := setOrZero(dst.at(i), func(v reflect.Value) error { return c.marshaler.decode(v, cell) }); err != nil {
 			return err
 		}
 	}

@@ -7,64 +7,64 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// A memory is a Go slice of keys or of values, whose type a Schema has checked.
-type memory struct {
+// A typedSlice is a Go slice of keys or of values, whose type a Schema has checked.
+type typedSlice struct {
 	slice reflect.Value
 	data  unsafe.Pointer
 	size  int // of an element
 }
 
-// hold points m at slice, and returns all its elements.
-func (m *memory) hold(slice reflect.Value) array {
-	*m = memory{slice, slice.UnsafePointer(), int(slice.Type().Elem().Size())}
+// reset points m at slice, and returns all its elements.
+func (m *typedSlice) reset(slice reflect.Value) array {
+	*m = typedSlice{slice, slice.UnsafePointer(), int(slice.Type().Elem().Size())}
 	return array{m, 0, slice.Len()}
 }
 
 // An array is a range of a memory. Codecs read and fill arrays.
 type array struct {
-	memory    *memory
+	backing   *typedSlice
 	from, len int
 }
 
 func newArray(t reflect.Type, n int) array {
-	return new(memory).hold(reflect.MakeSlice(reflect.SliceOf(t), n, n))
+	return new(typedSlice).reset(reflect.MakeSlice(reflect.SliceOf(t), n, n))
 }
 
 // borrow is hold for a slice of the caller's, which must be a []t.
-func (m *memory) borrow(slice any, t reflect.Type) array {
+func (m *typedSlice) borrow(slice any, t reflect.Type) array {
 	v := reflect.ValueOf(slice)
 	if v.Kind() != reflect.Slice || v.Type().Elem() != t {
 		panic("alex: entries do not have their schema's types")
 	}
-	return m.hold(v)
+	return m.reset(v)
 }
 
-// cut returns n elements from the given one on.
-func (a array) cut(from, n int) array {
+// slice returns n elements from the given one on.
+func (a array) slice(from, n int) array {
 	if from < 0 || n < 0 || from+n > a.len {
 		panic("alex: entries out of range")
 	}
-	return array{a.memory, a.from + from, n}
+	return array{a.backing, a.from + from, n}
 }
 
 // at returns an element, which is addressable.
-func (a array) at(i int) reflect.Value { return a.memory.slice.Index(a.from + i) }
+func (a array) at(i int) reflect.Value { return a.backing.slice.Index(a.from + i) }
 
 // address returns that of an element that exists.
 func (a array) address(i int) unsafe.Pointer {
-	return unsafe.Add(a.memory.data, (a.from+i)*a.memory.size)
+	return unsafe.Add(a.backing.data, (a.from+i)*a.backing.size)
 }
 
 func (a array) key(i int) order.Key { return order.Key(a.address(i)) }
 
 // bytes returns the memory of at least one element. They must hold no pointers.
-func (a array) bytes() []byte { return unsafe.Slice((*byte)(a.address(0)), a.len*a.memory.size) }
+func (a array) bytes() []byte { return unsafe.Slice((*byte)(a.address(0)), a.len*a.backing.size) }
 
 // strings views at least one element, of a string kind.
 func (a array) strings() []string { return unsafe.Slice((*string)(a.address(0)), a.len) }
 
-// blobs views at least one element, of a kind of byte slice.
-func (a array) blobs() [][]byte { return unsafe.Slice((*[]byte)(a.address(0)), a.len) }
+// byteSlices views at least one element, of a kind of byte slice.
+func (a array) byteSlices() [][]byte { return unsafe.Slice((*[]byte)(a.address(0)), a.len) }
 
 // bytesAt returns the memory of count values that lie in a row from first on. They
 // must hold no pointers.

@@ -26,8 +26,8 @@ func (m model) window(distance uint64, blocks int) (first, last int) {
 	return max(guess-m.maxError-1, 0), min(guess+m.maxError, blocks-1)
 }
 
-// measure returns the model of a slope, with its exact error on the fences.
-func measure(slope uint64, fences []point) model {
+// measureModel returns the model of a slope, with its exact error on the fences.
+func measureModel(slope uint64, fences []keyView) model {
 	m := model{slope: slope}
 	for i, fence := range fences {
 		guess := m.predict(fence.ordinal-fences[0].ordinal, len(fences))

@@ -21,8 +21,8 @@ type taggedType struct {
 	role     string // "key" or "value", for errors
 	goType   reflect.Type
 	fieldsOf func(reflect.Type) []reflect.StructField // those that a tag lists
-	root     *form
-	structs  []*form // in the order of the tag
+	root     *wireType
+	structs  []*wireType // in the order of the tag
 }
 
 // parseTags pairs the types of s with a key tag and a value tag.
@@ -59,7 +59,7 @@ func (s *Schema) fieldNames() (string, error) {
 	for _, t := range types {
 		for pair := range t.structPairs() {
 			for _, f := range t.fieldsOf(pair.goType) {
-				pair.form.names = append(pair.form.names, f.Name)
+				pair.wire.names = append(pair.wire.names, f.Name)
 			}
 		}
 		for _, f := range t.structs {
@@ -97,7 +97,7 @@ func (s *Schema) checkNames(keyTag, valueTag, names string) error {
 }
 
 // assignNames gives each struct its list, and reports whether the lists fit exactly.
-func assignNames(structs []*form, lists string) bool {
+func assignNames(structs []*wireType, lists string) bool {
 	for _, f := range structs {
 		list, rest, closed := strings.Cut(lists, "}")
 		list, opened := strings.CutPrefix(list, "{")
@@ -114,7 +114,7 @@ func assignNames(structs []*form, lists string) bool {
 
 // A structPair is a struct of a tag, and the Go struct at the same place in the type.
 type structPair struct {
-	form   *form
+	wire   *wireType
 	goType reflect.Type
 	path   string // from the key or value to the struct, for errors
 }
@@ -123,22 +123,22 @@ type structPair struct {
 // tag and the type differ in kind.
 func (t taggedType) structPairs() iter.Seq[structPair] {
 	return func(yield func(structPair) bool) {
-		seen := map[planned]bool{} // a type may contain itself
+		seen := map[typePair]bool{} // a type may contain itself
 		for queue := []structPair{{t.root, t.goType, ""}}; len(queue) > 0; queue = queue[1:] {
-			f, goType, path := queue[0].form, queue[0].goType, queue[0].path
-			if seen[planned{f, goType}] || goType.Kind() != goKinds[f.kind] {
+			f, goType, path := queue[0].wire, queue[0].goType, queue[0].path
+			if seen[typePair{f, goType}] || goType.Kind() != goKinds[f.kind] {
 				continue
 			}
-			seen[planned{f, goType}] = true
+			seen[typePair{f, goType}] = true
 			switch f.kind {
-			case formPointer:
+			case wirePointer:
 				queue = append(queue, structPair{f.element, goType.Elem(), path})
-			case formArray, formSlice:
+			case wireArray, wireSlice:
 				queue = append(queue, structPair{f.element, goType.Elem(), path + "[i]"})
-			case formMap:
+			case wireMap:
 				queue = append(queue, structPair{f.key, goType.Key(), path + "[key]"})
 				queue = append(queue, structPair{f.element, goType.Elem(), path + "[k]"})
-			case formStruct:
+			case wireStruct:
 				if !yield(queue[0]) {
 					return
 				}
@@ -181,12 +181,12 @@ func (t taggedType) slots(pair structPair, outer []reflect.Type) (slots []fieldS
 	if slices.Contains(outer, pair.goType) {
 		return nil
 	}
-	fields, names := t.fieldsOf(pair.goType), pair.form.names
+	fields, names := t.fieldsOf(pair.goType), pair.wire.names
 	for i := range max(len(fields), len(names)) {
 		slot := fieldSlot{path: pair.path, position: i + 1}
-		stored := &form{kind: formStruct} // a field that the file lacks has no fields there
+		stored := &wireType{kind: wireStruct} // a field that the file lacks has no fields there
 		if i < len(names) {
-			slot.stored, stored = names[i], pair.form.fields[i]
+			slot.stored, stored = names[i], pair.wire.fields[i]
 		}
 		if i >= len(fields) {
 			slots = append(slots, slot)
@@ -195,11 +195,11 @@ func (t taggedType) slots(pair structPair, outer []reflect.Type) (slots []fieldS
 		slot.declared = fields[i].Name
 		slots = append(slots, slot)
 
-		if stored.kind == formPointer {
+		if stored.kind == wirePointer {
 			stored = stored.element
 		}
 		inner := structPair{stored, pointee(fields[i].Type), pair.path + "." + slot.declared}
-		if fields[i].Anonymous && stored.kind == formStruct && inner.goType.Kind() == reflect.Struct {
+		if fields[i].Anonymous && stored.kind == wireStruct && inner.goType.Kind() == reflect.Struct {
 			slots = append(slots, t.slots(inner, append(outer, pair.goType))...)
 		}
 	}

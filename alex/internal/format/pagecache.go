@@ -80,8 +80,8 @@ func (c *pageCache) checkedWord(segment, block int) (word *atomic.Uint32, shift 
 	return &cached.checked[block%pageBlocks/2], block % 2 * 16
 }
 
-// offer keeps a copy of a page's payload, if its slot is free.
-func (c *pageCache) offer(segment, page int, payload []byte) {
+// add keeps a copy of a page's payload, if its slot is free.
+func (c *pageCache) add(segment, page int, payload []byte) {
 	if slot := c.slot(segment, page); slot.Load() == nil && (c.share == nil || c.share.Take(cachedPageBytes)) {
 		cached := &cachedPage{segment: segment}
 		copy(cached.payload[:], payload)

@@ -9,7 +9,7 @@ import (
 // A plan pairs a form with a Go type. The type may have fields that the form lacks,
 // at the end of any struct. Those are left zero.
 type plan struct {
-	*form
+	*wireType
 	layout       *layout // if the form has a fixed width, and is just the type's
 	marshaler    *marshaler
 	key, element *plan
@@ -23,7 +23,7 @@ type fieldPlan struct {
 	exported bool
 }
 
-func (f *fieldPlan) in(v reflect.Value) reflect.Value {
+func (f *fieldPlan) valueIn(v reflect.Value) reflect.Value {
 	if f.exported {
 		return v.Field(f.index)
 	}
@@ -31,49 +31,49 @@ func (f *fieldPlan) in(v reflect.Value) reflect.Value {
 }
 
 // A planner remembers its plans, finished or not, since a type may contain itself.
-type planner map[planned]*plan
+type planner map[typePair]*plan
 
-type planned struct {
-	*form
+type typePair struct {
+	*wireType
 	reflect.Type
 }
 
-var goKinds = map[formKind]reflect.Kind{
-	formString: reflect.String, formBytes: reflect.Slice, formArray: reflect.Array, formStruct: reflect.Struct,
-	formPointer: reflect.Pointer, formSlice: reflect.Slice, formMap: reflect.Map,
+var goKinds = map[wireKind]reflect.Kind{
+	wireString: reflect.String, wireBytes: reflect.Slice, wireArray: reflect.Array, wireStruct: reflect.Struct,
+	wirePointer: reflect.Pointer, wireSlice: reflect.Slice, wireMap: reflect.Map,
 }
 
 // plan pairs f with t, or says where they differ. path leads from the value to t.
-func (known planner) plan(f *form, t reflect.Type, path string) (p *plan, err error) {
-	p = known[planned{f, t}]
+func (known planner) plan(f *wireType, t reflect.Type, path string) (p *plan, err error) {
+	p = known[typePair{f, t}]
 	if p != nil {
 		return p, nil
 	}
-	p = &plan{form: f}
-	known[planned{f, t}] = p
+	p = &plan{wireType: f}
+	known[typePair{f, t}] = p
 	if f.width != variableWidth {
 		if l, err := layoutOf(t, littleEndian); err == nil && l.tag == f.tag {
 			p.layout = l
 			return p, nil
 		}
 	}
-	if f.kind == formMarshaled {
+	if f.kind == wireMarshaled {
 		p.marshaler, _ = marshalerOf(t)
 		if p.marshaler != nil && p.marshaler.tag == f.tag {
 			return p, nil
 		}
 	}
-	if t.Kind() != goKinds[f.kind] || isBytes(t) != (f.kind == formBytes) || f.kind == formArray && f.length != t.Len() {
-		return nil, refusal(t, path, fmt.Sprintf("was saved as %.200q", f.tag))
+	if t.Kind() != goKinds[f.kind] || isBytes(t) != (f.kind == wireBytes) || f.kind == wireArray && f.length != t.Len() {
+		return nil, typeError(t, path, fmt.Sprintf("was saved as %.200q", f.tag))
 	}
 	switch f.kind {
-	case formStruct:
+	case wireStruct:
 		err = known.planFields(p, t, path)
-	case formPointer:
+	case wirePointer:
 		p.element, err = known.plan(f.element, t.Elem(), path)
-	case formArray, formSlice:
+	case wireArray, wireSlice:
 		p.element, err = known.plan(f.element, t.Elem(), path+"[i]")
-	case formMap:
+	case wireMap:
 		if p.key, err = known.plan(f.key, t.Key(), path+"[key]"); err == nil {
 			p.element, err = known.plan(f.element, t.Elem(), path+"[k]")
 		}
@@ -82,12 +82,12 @@ func (known planner) plan(f *form, t reflect.Type, path string) (p *plan, err er
 }
 
 func (known planner) planFields(p *plan, t reflect.Type, path string) error {
-	fields, stored := storedFields(t), p.form.fields
+	fields, stored := storedFields(t), p.wireType.fields
 	if len(stored) > len(fields) {
-		return refusal(t, path, fmt.Sprintf("was saved with %d fields, but has %d", len(stored), len(fields)))
+		return typeError(t, path, fmt.Sprintf("was saved with %d fields, but has %d", len(stored), len(fields)))
 	}
-	if slices.ContainsFunc(fields, isHidden) {
-		return refusal(t, path, fmt.Sprintf("was saved as %.200q", p.tag))
+	if slices.ContainsFunc(fields, isPrivate) {
+		return typeError(t, path, fmt.Sprintf("was saved as %.200q", p.tag))
 	}
 	for i, f := range fields[:len(stored)] {
 		inner, err := known.plan(stored[i], f.Type, path+"."+f.Name)
@@ -125,7 +125,7 @@ func (c planCodec) encode(dst []byte, src array) (_ []byte, err error) {
 		if inCell {
 			dst = append(dst, 0)
 		}
-		if dst, err = c.plan.encode(dst, src.at(i), &trail{upgrading: c.upgrading}); err != nil {
+		if dst, err = c.plan.encode(dst, src.at(i), &encodeState{upgrading: c.upgrading}); err != nil {
 			return nil, fmt.Errorf("alex: cannot store a %v: %w", src.at(i).Type(), err)
 		}
 		if inCell {
@@ -146,7 +146,7 @@ func (c planCodec) decode(dst array, src *column, from int) error {
 		if err := c.plan.check(item); err != nil {
 			return err
 		}
-		if err := fill(dst.at(i), func(v reflect.Value) error {
+		if err := setOrZero(dst.at(i), func(v reflect.Value) error {
 			_, err := c.plan.decode(v, item)
 			return err
 		}); err != nil {
@@ -156,8 +156,8 @@ func (c planCodec) decode(dst array, src *column, from int) error {
 	return nil
 }
 
-// fill has set change v from zero. If that fails, or a marshaler panics, v is zero.
-func fill(v reflect.Value, set func(reflect.Value) error) error {
+// setOrZero has set change v from zero. If that fails, or a marshaler panics, v is zero.
+func setOrZero(v reflect.Value, set func(reflect.Value) error) error {
 	filled := false
 	defer func() {
 		if !filled {

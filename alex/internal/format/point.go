@@ -52,7 +52,7 @@ func CutCell(data []byte) (content, rest []byte, ok bool) {
 	return data[n:][:mark-1], data[n:][mark-1:], true
 }
 
-func (p Point) view() point { return point{ordinal: p.Ordinal, text: bytesOf(p.Text)} }
+func (p Point) view() keyView { return keyView{ordinal: p.Ordinal, text: bytesOf(p.Text)} }
 
 // appendKey appends p as an item of a key column.
 func (o keyOrder) appendKey(dst []byte, p Point) []byte {

@@ -13,15 +13,15 @@ import (
 // reads and checks the whole block.
 
 const (
-	// glanceKeys covers three standard deviations either way, among random keys.
-	glanceKeys = 32
-	// overlapped is how many questions load their bytes together. Their whole blocks
+	// probeKeys covers three standard deviations either way, among random keys.
+	probeKeys = 32
+	// prefetchGroupSize is how many questions load their bytes together. Their whole blocks
 	// fit the first-level cache.
-	overlapped = 16
+	prefetchGroupSize = 16
 )
 
-// A span is a range of the file.
-type span struct{ offset, size uint64 }
+// A byteRange is a range of the file.
+type byteRange struct{ offset, size uint64 }
 
 // HasEach sets present for each key, without decoding any value.
 func (f *File) HasEach(keys []Point, present []bool) (err error) {
@@ -29,17 +29,17 @@ func (f *File) HasEach(keys []Point, present []bool) (err error) {
 	defer c.release()
 	source, prefetches := f.source.(Prefetcher)
 	for len(keys) > 0 {
-		group := keys[:min(len(keys), overlapped)]
-		var glances, wanted [overlapped]span
+		group := keys[:min(len(keys), prefetchGroupSize)]
+		var glances, wanted [prefetchGroupSize]byteRange
 		for i := 0; i < len(group) && !f.order.isString(); i++ {
-			glances[i], wanted[i] = c.approach(group[i])
+			glances[i], wanted[i] = c.planProbe(group[i])
 		}
 		// Page walks overlap only if few instructions lie between them.
 		for i := 0; i < len(group) && prefetches; i++ {
 			source.Prefetch(wanted[i].offset, wanted[i].size)
 		}
 		for i, key := range group {
-			present[i] = c.glance(glances[i], key)
+			present[i] = c.probe(glances[i], key)
 			if !present[i] {
 				if present[i], err = c.has(key); err != nil {
 					return err
@@ -51,28 +51,28 @@ func (f *File) HasEach(keys []Point, present []bool) (err error) {
 	return nil
 }
 
-// approach returns the keys to glance at for a numeric key, if any, and what will be
+// planProbe returns the keys to glance at for a numeric key, if any, and what will be
 // read first: those or else the whole block. It leaves any error for has to find.
-func (c *cursor) approach(key Point) (keys, wanted span) {
+func (c *cursor) planProbe(key Point) (keys, wanted byteRange) {
 	number, err := c.findBlock(key.view())
 	if number < 0 || err != nil {
-		return span{}, span{}
+		return byteRange{}, byteRange{}
 	}
 	i, width := number-c.pageStart, c.file.order.width
 	block := parseRef(c.page.values.item(i))
 	count := c.file.cache.checkedEntries(c.segment, number)
 	if count == 0 {
-		return span{}, span{block.offset, block.size}
+		return byteRange{}, byteRange{block.offset, block.size}
 	}
-	size := min(count, glanceKeys)
-	first := min(max(placeInBlock(&c.page.keys, i, key.Ordinal, count)-size/2, 0), count-size)
-	keys = span{block.offset + frameHeadSize + uint64(first*width), uint64(size * width)}
+	size := min(count, probeKeys)
+	first := min(max(predictPosition(&c.page.keys, i, key.Ordinal, count)-size/2, 0), count-size)
+	keys = byteRange{block.offset + frameHeadSize + uint64(first*width), uint64(size * width)}
 	return keys, keys
 }
 
-// placeInBlock predicts where an ordinal lies among the entries of a page's block i.
+// predictPosition predicts where an ordinal lies among the entries of a page's block i.
 // The last block is taken to be as wide as the one before it.
-func placeInBlock(fences *column, i int, ordinal uint64, entries int) int {
+func predictPosition(fences *column, i int, ordinal uint64, entries int) int {
 	fence := func(i int) uint64 { return little.Uint64(fences.item(i)) }
 	next := min(i+1, fences.count-1)
 	distance, width := ordinal-fence(i), fence(next)-fence(max(next-1, 0))
@@ -84,8 +84,8 @@ func placeInBlock(fences *column, i int, ordinal uint64, entries int) int {
 	return int(place)
 }
 
-// glance reports whether key is among some keys of a block.
-func (c *cursor) glance(keys span, key Point) bool {
+// probe reports whether key is among some keys of a block.
+func (c *cursor) probe(keys byteRange, key Point) bool {
 	if keys.size == 0 {
 		return false
 	}
@@ -106,7 +106,7 @@ func (c *cursor) glance(keys span, key Point) bool {
 func (c *cursor) has(key Point) (bool, error) {
 	found, err := c.seek(key.view())
 	if found && !c.file.order.isString() {
-		c.file.cache.noteChecked(c.segment, c.number, c.block.keys.count)
+		c.file.cache.noteChecked(c.segment, c.blockNumber, c.block.keys.count)
 	}
 	return found, err
 }

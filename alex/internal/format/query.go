@@ -30,7 +30,7 @@ func (f *File) Query() *Query {
 
 // Close gives back the query's buffers.
 func (q *Query) Close() {
-	if c := &q.cursor; !c.swollen() && cap(q.keyBuffer) <= maxPooledBuffer {
+	if c := &q.cursor; !c.hasHugeBuffer() && cap(q.keyBuffer) <= maxPooledBuffer {
 		c.file.queries.Put(q)
 	}
 }
@@ -38,7 +38,7 @@ func (q *Query) Close() {
 // Get sets Value to the value of Key, and reports whether there is one.
 func (q *Query) Get() (bool, error) {
 	found, err := q.cursor.seek(q.Point().view())
-	return q.cursor.valueIf(found, err, q.Coder)
+	return q.cursor.decodeFound(found, err, q.Coder)
 }
 
 // Move sets Key and Value to the entry that it finds, and reports whether there is one.
@@ -61,6 +61,6 @@ func (q *Query) Move(move Move) (landed bool, err error) {
 	if !landed || err != nil {
 		return false, err
 	}
-	err = q.checked(q.schema.decode(q.key, q.value, &c.block, c.entry))
+	err = q.clearOnError(q.schema.decode(q.key, q.value, &c.block, c.entry))
 	return err == nil, err
 }

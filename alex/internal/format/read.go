@@ -13,9 +13,9 @@ type Reader struct {
 	in           input
 	index        indexBuilder
 	expected     output
-	keys, values memory // of Next
+	keys, values typedSlice // of Next
 
-	block       table
+	block       columns
 	blockOffset uint64
 	delivered   int // entries of block
 
@@ -49,7 +49,7 @@ func (r *Reader) next(keys, values array) (n int, err error) {
 			r.err = r.readFrame()
 			continue
 		}
-		if err := r.schema.decode(keys.cut(n, count), values.cut(n, count), &r.block, r.delivered); err != nil {
+		if err := r.schema.decode(keys.slice(n, count), values.slice(n, count), &r.block, r.delivered); err != nil {
 			r.err = atOffset(err, r.blockOffset)
 			break
 		}
@@ -112,7 +112,7 @@ func (r *Reader) readBlock(count uint32, size uint64) error {
 	if err := r.schema.parseBlock(&r.block, f); err != nil {
 		return atOffset(err, r.blockOffset)
 	}
-	fence, ascending := r.index.advance(&r.block.keys)
+	fence, ascending := r.index.nextFence(&r.block.keys)
 	if !ascending {
 		return atOffset(corruptf("keys are out of order"), r.blockOffset)
 	}

@@ -14,7 +14,7 @@ import (
 type Schema struct {
 	keyType, valueType reflect.Type
 
-	images       *order.Codec
+	keyEncoding  *order.Codec
 	order        keyOrder
 	keys, values codec
 	tags         string
@@ -41,12 +41,12 @@ func SchemaOf(key, value reflect.Type) (*Schema, error) {
 
 func newSchema(key, value reflect.Type) (s *Schema, err error) {
 	s = &Schema{keyType: key, valueType: value, order: stringOrder}
-	if s.images, err = order.CodecOf(key); err != nil {
+	if s.keyEncoding, err = order.CodecOf(key); err != nil {
 		return nil, fmt.Errorf("%w: a file needs keys in a natural order (%w)", ErrType, err)
 	}
 	// A key goes by its order even if it has marshalers: the file must sort as the map does.
 	switch {
-	case s.images.Kind == order.Number:
+	case s.keyEncoding.Kind == order.Number:
 		l, err := layoutOf(key, littleEndian)
 		if err != nil {
 			return nil, err
@@ -55,12 +55,12 @@ func newSchema(key, value reflect.Type) (s *Schema, err error) {
 	case key.Kind() == reflect.String:
 		s.keys = stringCodec{}
 	default:
-		s.keys = imageCodec{s.images}
+		s.keys = encodedKeyCodec{s.keyEncoding}
 	}
 	if s.values, err = valueCodec(value); err != nil {
 		// Version 1 stored some such types in part, and those files must still open.
 		s.unwritable = unsupported(value, err)
-		if !has[marshalerPair](value) {
+		if !implements[marshalerPair](value) {
 			return nil, s.unwritable
 		}
 		if s.values, err = pairCodec(value); err != nil {
@@ -141,14 +141,14 @@ func (s *Schema) Stored(tags string) (*Schema, error) {
 		return nil, mismatch("")
 	}
 	stored := *s
-	stored.tags, stored.unwritable = tags, errOlder
+	stored.tags, stored.unwritable = tags, errReadOnlySchema
 	if valueTag == s.values.tag() {
 		return &stored, nil
 	}
 	if s.unwritable != nil {
 		return nil, s.unwritable
 	}
-	if _, marshaled := s.values.(marshalerCodec); marshaled && !embedsPlainly(s.valueType) {
+	if _, marshaled := s.values.(marshalerCodec); marshaled && !inheritsWithoutPointers(s.valueType) {
 		return nil, mismatch("")
 	}
 	values, err := olderCodec(valueTag, s.valueType)
@@ -159,7 +159,7 @@ func (s *Schema) Stored(tags string) (*Schema, error) {
 	return &stored, nil
 }
 
-var errOlder = fmt.Errorf("%w: an older form of a value type can only be read", ErrType)
+var errReadOnlySchema = fmt.Errorf("%w: an older form of a value type can only be read", ErrType)
 
 func describe(t reflect.Type, c codec) string {
 	if name := t.String(); name != c.tag() {
@@ -172,7 +172,7 @@ func describe(t reflect.Type, c codec) string {
 func (s *Schema) entrySize() int { return max(int(s.keyType.Size()+s.valueType.Size()), 1) }
 
 // parseBlock points t at the entries of a block.
-func (s *Schema) parseBlock(t *table, f frame) error {
+func (s *Schema) parseBlock(t *columns, f frame) error {
 	if f.count < 1 || f.count > maxBlockEntries {
 		return corruptf("a block has %d entries", f.count)
 	}
@@ -180,7 +180,7 @@ func (s *Schema) parseBlock(t *table, f frame) error {
 }
 
 // decode fills keys and values from the entries of t that start at from.
-func (s *Schema) decode(keys, values array, t *table, from int) error {
+func (s *Schema) decode(keys, values array, t *columns, from int) error {
 	if err := s.keys.decode(keys, &t.keys, from); err != nil {
 		return err
 	}

@@ -27,11 +27,11 @@ type segmenter struct {
 
 func newSegmenter() segmenter { return segmenter{high: math.MaxUint64} }
 
-// admit adds next to the segment that has these fences, at least one, or
+// tryAdd adds next to the segment that has these fences, at least one, or
 // reports that it should start another.
-func (s *segmenter) admit(order keyOrder, fences []point, next point) bool {
+func (s *segmenter) tryAdd(order keyOrder, fences []keyView, next keyView) bool {
 	if order.isString() {
-		return s.admitString(fences, next)
+		return s.tryAddString(fences, next)
 	}
 	block, distance := len(fences), next.ordinal-fences[0].ordinal
 	low, high := s.low, min(s.high, slopeThrough(distance, block+targetError))
@@ -45,7 +45,7 @@ func (s *segmenter) admit(order keyOrder, fences []point, next point) bool {
 	return true
 }
 
-func (s *segmenter) admitString(fences []point, next point) bool {
+func (s *segmenter) tryAddString(fences []keyView, next keyView) bool {
 	s.fenceBytes += len(next.text)
 	stored := s.fenceBytes - len(fences)*commonPrefix(fences[0].text, next.text)
 	return len(fences) < minStringBlocks || len(fences) < maxStringBlocks && stored <= stringFenceBytes
@@ -53,7 +53,7 @@ func (s *segmenter) admitString(fences []point, next point) bool {
 
 // slope returns the line for the admitted fences: the one through the last
 // fence, as nearly as the error target allows.
-func (s *segmenter) slope(order keyOrder, fences []point) uint64 {
+func (s *segmenter) slope(order keyOrder, fences []keyView) uint64 {
 	last := len(fences) - 1
 	if order.isString() || last == 0 {
 		return 0

@@ -26,7 +26,7 @@ func (w *tagWriter) write(t reflect.Type, path string) error {
 	m, err := marshalerOf(t)
 	switch kind := t.Kind(); {
 	case err != nil:
-		return refusal(t, path, err.Error())
+		return typeError(t, path, err.Error())
 	case m != nil:
 		w.tag.WriteString(m.tag)
 	case kind == reflect.String:
@@ -41,7 +41,7 @@ func (w *tagWriter) write(t reflect.Type, path string) error {
 	case kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.Map:
 		return w.writeReference(t, path)
 	case unstorableKinds[kind] != "":
-		return refusal(t, path, unstorableKinds[kind])
+		return typeError(t, path, unstorableKinds[kind])
 	default:
 		l, err := layoutOf(t, littleEndian)
 		if err != nil {
@@ -58,8 +58,8 @@ func (w *tagWriter) writeStruct(t reflect.Type, path string) error {
 		if i > 0 {
 			w.tag.WriteByte(',')
 		}
-		if isHidden(f) {
-			return refusal(f.Type, path+"."+f.Name, "is unexported")
+		if isPrivate(f) {
+			return typeError(f.Type, path+"."+f.Name, "is unexported")
 		}
 		if err := w.write(f.Type, path+"."+f.Name); err != nil {
 			return err
@@ -100,20 +100,20 @@ func isBytes(t reflect.Type) bool {
 // ones of no size.
 func storedFields(t reflect.Type) (fields []reflect.StructField) {
 	for f := range t.Fields() {
-		if f.Name != "_" && (f.Type.Size() > 0 || !isHidden(f)) {
+		if f.Name != "_" && (f.Type.Size() > 0 || !isPrivate(f)) {
 			fields = append(fields, f)
 		}
 	}
 	return fields
 }
 
-// isHidden reports whether only its own package may set a field. What an embedded
+// isPrivate reports whether only its own package may set a field. What an embedded
 // type exports is not hidden, whatever that type is called.
-func isHidden(f reflect.StructField) bool {
+func isPrivate(f reflect.StructField) bool {
 	if f.IsExported() || !f.Anonymous {
 		return !f.IsExported()
 	}
-	return pointee(f.Type).Kind() != reflect.Struct && !has[marshalerPair](f.Type)
+	return pointee(f.Type).Kind() != reflect.Struct && !implements[marshalerPair](f.Type)
 }
 
 // pointee returns what t points to, or t if it is no pointer.
@@ -129,7 +129,7 @@ var unstorableKinds = map[reflect.Kind]string{
 	reflect.Chan:      "is a channel", reflect.Func: "is a function", reflect.UnsafePointer: "is an unsafe pointer",
 }
 
-func refusal(t reflect.Type, path, reason string) error {
+func typeError(t reflect.Type, path, reason string) error {
 	if path == "" {
 		return fmt.Errorf("%v %s", t, reason)
 	}

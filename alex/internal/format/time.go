@@ -93,7 +93,7 @@ func pathToTime(t reflect.Type) (path []int, found bool) {
 		if !marshal || !unmarshal || slices.Contains(outer, t) {
 			return nil, false
 		}
-		lenders := slices.DeleteFunc(slices.Collect(t.Fields()), func(f reflect.StructField) bool { return !lendsMarshaler(f) })
+		lenders := slices.DeleteFunc(slices.Collect(t.Fields()), func(f reflect.StructField) bool { return !embedsMarshaler(f) })
 		if len(lenders) > 1 {
 			return nil, false
 		}

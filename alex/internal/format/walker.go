@@ -8,7 +8,7 @@ import (
 
 // A Run is consecutive entries of one block, still encoded.
 type Run struct {
-	block    *table
+	block    *columns
 	schema   *Schema
 	from, to int
 }
@@ -29,7 +29,7 @@ func (r Run) Cut(n int, fromEnd bool) (piece, rest Run) {
 
 // Point returns a copy of key i.
 func (r Run) Point(i int) Point {
-	p := r.schema.order.pointAt(&r.block.keys, r.from+i)
+	p := r.schema.order.viewAt(&r.block.keys, r.from+i)
 	return Point{p.ordinal, string(p.text)}
 }
 
@@ -66,7 +66,7 @@ func (w *Walker) Seek(f *File, from *Point, backward bool) error {
 	c := f.cursor()
 	*w = Walker{cursor: c, backward: backward}
 	if from == nil && backward {
-		c.passEnd()
+		c.moveToEnd()
 		return nil
 	}
 	if from == nil {
@@ -123,7 +123,7 @@ func (w *Walker) Before(limit *Point) (Run, error) {
 }
 
 // compare returns the sign of key i less p.
-func (o keyOrder) compare(keys *column, i int, p point) int {
+func (o keyOrder) compare(keys *column, i int, p keyView) int {
 	if o.isString() {
 		return bytes.Compare(keys.cells[i], p.text)
 	}

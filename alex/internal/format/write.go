@@ -16,9 +16,9 @@ type Writer struct {
 	out          output
 	index        indexBuilder
 	segmenter    segmenter
-	upgrader     *Coder // for runs of older files, once there is one
-	perBlock     int    // entries, if they have a fixed size; otherwise 0
-	keys, values memory // of AddEntries
+	upgrader     *Coder     // for runs of older files, once there is one
+	perBlock     int        // entries, if they have a fixed size; otherwise 0
+	keys, values typedSlice // of AddEntries
 
 	// The open block.
 	count                int
@@ -43,10 +43,10 @@ func (w *Writer) Written() int64 { return w.written }
 // room returns how many entries may be added before the next call of settle.
 func (w *Writer) room() int { return max(w.perBlock-w.count, 1) }
 
-// settle closes the open block if it is full. An entry whose size was known only
+// closeBlockIfFull closes the open block if it is full. An entry whose size was known only
 // once it was encoded, and that overfills the block, starts the next. So a huge
 // entry ends up alone, and lookups of its neighbors never read it.
-func (w *Writer) settle() (err error) {
+func (w *Writer) closeBlockIfFull() (err error) {
 	switch {
 	case w.count == w.perBlock:
 		err = w.closeBlock(w.count, len(w.keyBytes), len(w.valueBytes))
@@ -62,10 +62,10 @@ func (w *Writer) AddEntries(keySlice, valueSlice any, count int) error {
 	keys, values := w.keys.borrow(keySlice, w.schema.keyType), w.values.borrow(valueSlice, w.schema.valueType)
 	for from := 0; from < count; {
 		n := min(count-from, w.room())
-		if err := w.encode(keys.cut(from, n), values.cut(from, n)); err != nil {
+		if err := w.encode(keys.slice(from, n), values.slice(from, n)); err != nil {
 			return err
 		}
-		if err := w.settle(); err != nil {
+		if err := w.closeBlockIfFull(); err != nil {
 			return err
 		}
 		from += n
@@ -77,7 +77,7 @@ func (w *Writer) AddEntries(keySlice, valueSlice any, count int) error {
 func (w *Writer) Add(key Point, item []byte) error {
 	w.keyBytes, w.valueBytes = w.schema.order.appendKey(w.keyBytes, key), append(w.valueBytes, item...)
 	w.count++
-	return w.settle()
+	return w.closeBlockIfFull()
 }
 
 // AddRun adds entries of another file, which it decodes only if that has an older
@@ -91,7 +91,7 @@ func (w *Writer) AddRun(run Run) error {
 		w.keyBytes = run.block.keys.appendItems(w.keyBytes, from, to)
 		w.valueBytes = run.block.values.appendItems(w.valueBytes, from, to)
 		w.count, from = w.count+to-from, to
-		if err := w.settle(); err != nil {
+		if err := w.closeBlockIfFull(); err != nil {
 			return err
 		}
 	}
@@ -108,7 +108,7 @@ func (w *Writer) upgradeRun(run Run) (err error) {
 		}
 		w.keyBytes = run.block.keys.appendItems(w.keyBytes, i, i+1)
 		w.count++
-		if err := w.settle(); err != nil {
+		if err := w.closeBlockIfFull(); err != nil {
 			return err
 		}
 	}
@@ -131,11 +131,11 @@ func (w *Writer) closeBlock(count, keyEnd, valueEnd int) error {
 	if _, err := w.keyColumn.parse(keys, count, w.schema.order.width); err != nil {
 		return err
 	}
-	fence, ascending := w.index.advance(&w.keyColumn)
+	fence, ascending := w.index.nextFence(&w.keyColumn)
 	if !ascending {
 		return errUnsorted
 	}
-	if len(w.index.fences) > 0 && !w.segmenter.admit(w.schema.order, w.index.fences, fence) {
+	if len(w.index.fences) > 0 && !w.segmenter.tryAdd(w.schema.order, w.index.fences, fence) {
 		w.closeSegment()
 	}
 	w.index.addBlock(fence, w.out.frame(blockFrame, count, 0, keys, values))

@@ -110,8 +110,8 @@ func (c *column) size(from, to int) (size int64) {
 // decodes no value.
 func (f *File) WeighEach(keys []Point, weights []int64) error {
 	for width := f.schema.values.width(); width != variableWidth && len(keys) > 0; {
-		var present [overlapped]bool
-		group := keys[:min(len(keys), overlapped)]
+		var present [prefetchGroupSize]bool
+		group := keys[:min(len(keys), prefetchGroupSize)]
 		if err := f.HasEach(group, present[:]); err != nil {
 			return err
 		}

@@ -6,32 +6,32 @@ import (
 	"strings"
 )
 
-// A form is a value's tag, parsed. It says how the bytes of an item are laid out,
+// A wireType is a value's tag, parsed. It says how the bytes of an item are laid out,
 // whatever Go type wrote them or will read them.
-type form struct {
-	kind    formKind
+type wireType struct {
+	kind    wireKind
 	tag     string
 	width   int  // or variableWidth
 	empty   bool // an item takes no bytes
 	length  int  // of an array
-	key     *form
-	element *form
-	fields  []*form
+	key     *wireType
+	element *wireType
+	fields  []*wireType
 	names   []string // of the fields, once they are assigned
 }
 
-type formKind uint8
+type wireKind uint8
 
 const (
-	formScalar formKind = iota
-	formString
-	formBytes
-	formMarshaled
-	formArray
-	formStruct
-	formPointer
-	formSlice
-	formMap
+	wireScalar wireKind = iota
+	wireString
+	wireBytes
+	wireMarshaled
+	wireArray
+	wireStruct
+	wirePointer
+	wireSlice
+	wireMap
 )
 
 const (
@@ -42,7 +42,7 @@ const (
 	maxTagNesting = 1000
 )
 
-var cellKinds = map[string]formKind{"string": formString, "bytes": formBytes, binaryTag: formMarshaled, gobTag: formMarshaled}
+var cellKinds = map[string]wireKind{"string": wireString, "bytes": wireBytes, binaryTag: wireMarshaled, gobTag: wireMarshaled}
 
 var scalarWidths = map[string]int{
 	"bool": 1, "int8": 1, "int16": 2, "int32": 4, "int64": 8, "uint8": 1, "uint16": 2, "uint32": 4, "uint64": 8,
@@ -51,14 +51,14 @@ var scalarWidths = map[string]int{
 
 var errTag = errors.New("its tag is malformed")
 
-func parseTag(tag string) (*form, error) {
+func parseTag(tag string) (*wireType, error) {
 	p := tagParser{rest: tag}
 	return p.parse()
 }
 
 // parse takes the whole of the input as one tag.
-func (p *tagParser) parse() (*form, error) {
-	if f := p.form(0); !p.failed && p.rest == "" {
+func (p *tagParser) parse() (*wireType, error) {
+	if f := p.next(0); !p.failed && p.rest == "" {
 		return f, nil
 	}
 	return nil, errTag
@@ -66,8 +66,8 @@ func (p *tagParser) parse() (*form, error) {
 
 type tagParser struct {
 	rest       string
-	references []*form // the pointers, slices and maps so far
-	structs    []*form // the structs so far
+	references []*wireType // the pointers, slices and maps so far
+	structs    []*wireType // the structs so far
 	failed     bool
 	// forKey admits the tags of keys. Their forms show only how structs nest, and are no
 	// guide to the bytes.
@@ -98,15 +98,15 @@ func (p *tagParser) number() int {
 	return n
 }
 
-// form takes one tag. A width may overflow, but then no Go type fits the form.
-func (p *tagParser) form(depth int) *form {
-	f, start := &form{width: variableWidth}, p.rest
-	reference := func(k formKind) { f.kind, p.references = k, append(p.references, f) }
+// next takes one tag. A width may overflow, but then no Go type fits the form.
+func (p *tagParser) next(depth int) *wireType {
+	f, start := &wireType{width: variableWidth}, p.rest
+	reference := func(k wireKind) { f.kind, p.references = k, append(p.references, f) }
 	p.require(depth < maxTagNesting)
 	switch {
 	case p.failed:
 	case p.forKey && p.take("-"):
-		return p.form(depth + 1)
+		return p.next(depth + 1)
 	case p.take("#"):
 		n := p.number()
 		p.require(1 <= n && n <= len(p.references))
@@ -114,26 +114,26 @@ func (p *tagParser) form(depth int) *form {
 			return p.references[n-1]
 		}
 	case p.take("*"):
-		reference(formPointer)
-		f.element = p.form(depth + 1)
+		reference(wirePointer)
+		f.element = p.next(depth + 1)
 	case p.take("[]"):
-		reference(formSlice)
-		f.element = p.form(depth + 1)
+		reference(wireSlice)
+		f.element = p.next(depth + 1)
 	case p.take("map["):
-		reference(formMap)
-		f.key = p.form(depth + 1)
+		reference(wireMap)
+		f.key = p.next(depth + 1)
 		p.require(p.take("]"))
-		f.element = p.form(depth + 1)
+		f.element = p.next(depth + 1)
 	case p.take("["):
-		f.kind, f.length = formArray, p.number()
+		f.kind, f.length = wireArray, p.number()
 		p.require(p.take("]"))
-		f.element = p.form(depth + 1)
+		f.element = p.next(depth + 1)
 		f.empty = f.length == 0 || f.element.empty
 		if f.element.width != variableWidth {
 			f.width = f.length * f.element.width
 		}
 	case p.take("{"):
-		p.fields(f, depth+1)
+		p.structFields(f, depth+1)
 	default:
 		word := p.word()
 		if k, isCell := cellKinds[word]; isCell {
@@ -147,12 +147,12 @@ func (p *tagParser) form(depth int) *form {
 	return f
 }
 
-func (p *tagParser) fields(f *form, depth int) {
-	f.kind, f.width, f.empty = formStruct, 0, true
+func (p *tagParser) structFields(f *wireType, depth int) {
+	f.kind, f.width, f.empty = wireStruct, 0, true
 	p.structs = append(p.structs, f)
 	for !p.failed && !p.take("}") {
 		p.require(len(f.fields) == 0 || p.take(","))
-		field := p.form(depth)
+		field := p.next(depth)
 		f.fields, f.empty = append(f.fields, field), f.empty && field.empty
 		if f.width == variableWidth || field.width == variableWidth {
 			f.width = variableWidth

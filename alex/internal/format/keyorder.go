@@ -5,10 +5,10 @@ import (
 	"math/bits"
 )
 
-// A point is a key, or a fence, free of its Go type. A numeric key is its
+// A keyView is a key, or a fence, free of its Go type. A numeric key is its
 // ordinal: an unsigned number that sorts as the key does. Any other key is its
 // image, which this package calls a string.
-type point struct {
+type keyView struct {
 	ordinal uint64
 	text    []byte
 	// omitted is how many bytes of its segment's first fence come before text, in
@@ -16,7 +16,9 @@ type point struct {
 	omitted int
 }
 
-func (p point) less(q point) bool { return p.ordinal < q.ordinal || bytes.Compare(p.text, q.text) < 0 }
+func (p keyView) less(q keyView) bool {
+	return p.ordinal < q.ordinal || bytes.Compare(p.text, q.text) < 0
+}
 
 // A keyOrder compares the items of a key column without decoding them.
 type keyOrder struct {
@@ -104,16 +106,16 @@ func (o keyOrder) ordinalOfBits(bits uint64) uint64 {
 	return bits | sign
 }
 
-// pointAt returns key i, whose text is a view of keys.
-func (o keyOrder) pointAt(keys *column, i int) point {
+// viewAt returns key i, whose text is a view of keys.
+func (o keyOrder) viewAt(keys *column, i int) keyView {
 	if o.isString() {
-		return point{text: keys.cells[i]}
+		return keyView{text: keys.cells[i]}
 	}
-	return point{ordinal: o.ordinal(keys.item(i))}
+	return keyView{ordinal: o.ordinal(keys.item(i))}
 }
 
 // floor returns the index of the last key at or below p, or -1.
-func (o keyOrder) floor(keys *column, p point) int {
+func (o keyOrder) floor(keys *column, p keyView) int {
 	if o == ordinalOrder {
 		return floorOfWords(keys.fixed[:8*keys.count], p.ordinal)
 	}
@@ -148,7 +150,7 @@ func floorOfWords(words []byte, ordinal uint64) int {
 }
 
 // matches reports whether i, a result of floor, is p itself.
-func (o keyOrder) matches(keys *column, i int, p point) bool {
+func (o keyOrder) matches(keys *column, i int, p keyView) bool {
 	switch {
 	case i < 0:
 		return false

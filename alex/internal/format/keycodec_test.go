@@ -57,7 +57,7 @@ func sampleRoute(i int) route {
 	}
 }
 
-func TestKeysThatAreImages(t *testing.T) {
+func TestEncodedKeys(t *testing.T) {
 	type named struct {
 		Name string
 		Seq  uint64 `alex:"desc"`
@@ -107,7 +107,7 @@ func TestKeysWithNoOrder(t *testing.T) {
 	}
 }
 
-func TestImagesMustBeCanonical(t *testing.T) {
+func TestKeyEncodingsMustBeCanonical(t *testing.T) {
 	data := encode(t, []event{{ID: "ab"}}, []bool{true})
 	framesOfKind(data, blockFrame)[0][frameHeadSize+1+8+12] = 1 // escapes the "b"
 	f, _ := mustOpen[event, bool](t, reseal(data))
