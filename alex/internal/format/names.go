@@ -167,9 +167,11 @@ func (t taggedType) findMovedField(pair structPair) error {
 		i := slices.IndexFunc(changed, func(s fieldSlot) bool { return s.declared == from.stored })
 		if from.stored != "" && i >= 0 {
 			to := changed[i]
-			return fmt.Errorf("field %s of the %s has moved from position %d of %s to position %d of %s",
-				strings.TrimPrefix(to.path+"."+to.declared, "."), t.role,
-				from.position, t.role+from.path, to.position, t.role+to.path)
+			name := strings.TrimPrefix(to.path+"."+to.declared, ".")
+			if from.path != to.path {
+				return fmt.Errorf("field %s of the %s has moved there from %s", name, t.role, t.role+from.path)
+			}
+			return fmt.Errorf("field %s of the %s has moved from position %d to %d", name, t.role, from.position, to.position)
 		}
 	}
 	return nil
