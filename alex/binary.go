@@ -24,21 +24,23 @@ func (m *untypedMap) marshalBinary() ([]byte, error) {
 	var saved bytes.Buffer
 	switch _, err := m.writeTo(&saved); {
 	case errors.Is(err, errNestedMaps):
-		return nil, errNestedMaps // without a line for each map on the way
+		return nil, errNestedMaps // unwrapped, or the message would grow with each enclosing map
 	case err != nil:
 		return nil, err
 	}
 	return saved.Bytes(), nil
 }
 
-// A value may hold a Map that holds that value. MarshalBinary is told nothing of the
-// calls around it, so only its stack can show such a cycle.
+// maxNestedMaps bounds how deep Maps may lie in each other's values when they are
+// marshaled. A value may hold a Map that holds that value, and MarshalBinary gets no state
+// from the calls around it, so only the depth of the stack shows such a cycle. The bound
+// is beyond any real nesting, and far short of a stack overflow.
 const maxNestedMaps = 500
 
 var (
 	errNestedMaps = fmt.Errorf("%w: Maps in values form a cycle, or nest more than %d deep", ErrType, maxNestedMaps)
-	// marshaling counts the calls of marshalBinary on all goroutines, so that few need
-	// to look at their stacks.
+	// marshaling counts the running calls of marshalBinary on all goroutines. While it is
+	// within maxNestedMaps, none needs to inspect its stack.
 	marshaling atomic.Int64
 )
 
@@ -48,6 +50,7 @@ func nestedMaps() (count int) {
 	for runtime.Callers(2, calls) == len(calls) {
 		calls = make([]uintptr, 4*len(calls))
 	}
+	// A return address less one lies within the call, and so within the calling function.
 	caller := runtime.FuncForPC(calls[0] - 1).Name()
 	for _, call := range calls {
 		if call != 0 && runtime.FuncForPC(call-1).Name() == caller {

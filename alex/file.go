@@ -61,6 +61,7 @@ func Load[K, V any](path string) (*Map[K, V], error) {
 	return m, nil
 }
 
+// schema returns the file schema of m's types, or [ErrType] if no file can hold m.
 func (m *untypedMap) schema() (*format.Schema, error) {
 	if m.form != nil && m.form.Natural() == nil {
 		return nil, fmt.Errorf("%w: a file holds keys in their natural order, but this map has a comparison function", ErrType)
@@ -68,6 +69,8 @@ func (m *untypedMap) schema() (*format.Schema, error) {
 	return format.SchemaOf(m.key, m.value)
 }
 
+// writableSchema returns the schema for writing m. It refuses a value type that can only
+// be read from older files.
 func (m *untypedMap) writableSchema() (*format.Schema, error) {
 	schema, err := m.schema()
 	if err != nil {
@@ -145,6 +148,7 @@ func Open[K, V any](path string) (*File[K, V], error) {
 	return &File[K, V]{file}, nil
 }
 
+// openFile is the part of [Open] that needs no type parameters, and so is compiled once.
 func openFile(path string, key, value reflect.Type) (file *format.File, err error) {
 	source, err := mapped.Open(path)
 	if err != nil {
@@ -185,6 +189,7 @@ func (f *File[K, V]) Min() (K, V, bool, error) { return f.find(format.First, nil
 // Max returns the entry with the greatest key, and false if the file has none.
 func (f *File[K, V]) Max() (K, V, bool, error) { return f.find(format.Last, nil) }
 
+// find returns the entry that move finds. from is nil for a move that needs no key.
 func (f *File[K, V]) find(move format.Move, from *K) (K, V, bool, error) {
 	q := f.file.Query()
 	if from != nil {
@@ -203,16 +208,20 @@ func (f *File[K, V]) Scan(lo K, yield func(K, V) bool) error {
 	return f.scan(format.Ceil, &lo, format.Next, yield)
 }
 
-// ScanAll is [File.Scan] from the least key.
+// ScanAll calls yield on each entry, in ascending order, until yield returns false.
+// Entries yielded before an error are sound. The callback may use f.
 func (f *File[K, V]) ScanAll(yield func(K, V) bool) error {
 	return f.scan(format.First, nil, format.Next, yield)
 }
 
-// ScanBackward is [File.Scan] over the keys ≤ hi, in descending order.
+// ScanBackward calls yield on each entry whose key is ≤ hi, in descending order, until
+// yield returns false. Entries yielded before an error are sound. The callback may use f.
 func (f *File[K, V]) ScanBackward(hi K, yield func(K, V) bool) error {
 	return f.scan(format.Floor, &hi, format.Previous, yield)
 }
 
+// scan yields the entry that start finds, and then each that step finds. from is nil if
+// start needs no key.
 func (f *File[K, V]) scan(start format.Move, from *K, step format.Move, yield func(K, V) bool) error {
 	q := f.file.Query()
 	if from != nil {

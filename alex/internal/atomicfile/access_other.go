@@ -4,7 +4,7 @@ package atomicfile
 
 import "io/fs"
 
-// Here a file's mode is all that is asked; the rename checks the rest.
+// On systems other than Unix only a file's mode is checked. The rename enforces the rest.
 
 func writeDenied(string) bool { return false }
 

@@ -11,9 +11,9 @@ import (
 
 // writeDenied reports whether the system refuses to open path for writing.
 func writeDenied(path string) bool {
-	// Opening a file wakes its watchers and makes an overlay copy it, so ask first.
-	// Access answers for the real user, which is nearly always the effective one.
-	const write = 2
+	// Opening a file wakes its watchers and makes an overlay copy it, so try access(2) first.
+	// That answers for the real user, which is nearly always the effective one.
+	const write = 2 // W_OK
 	if os.Getuid() == os.Geteuid() && os.Getgid() == os.Getegid() && syscall.Access(path, write) == nil {
 		return false
 	}

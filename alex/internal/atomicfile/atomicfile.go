@@ -1,5 +1,6 @@
 // Package atomicfile replaces a file so that readers, and a machine that
 // crashes meanwhile, see the old content or the new and never a mixture.
+// [Write] is its one entry point; resolve.go finds the file that a path leads to.
 package atomicfile
 
 import (
@@ -30,8 +31,10 @@ func Write(path string, fill func(io.Writer) error) error {
 		return err
 	}
 	folder, old := target.folder, target.old
-	defer func() { _ = folder.Close() }()                     // it was only read
-	tempName := fmt.Sprintf(".alex-%016x.tmp", rand.Uint64()) // the target's may be as long as a name can be
+	defer func() { _ = folder.Close() }() // it was only read
+
+	// The target's name is left out of this one, since it may already be as long as a name can be.
+	tempName := fmt.Sprintf(".alex-%016x.tmp", rand.Uint64())
 	temp, err := createTemp(folder, tempName, old)
 	if err != nil {
 		return fmt.Errorf("replace %s: %w", path, err)
@@ -64,8 +67,8 @@ func Write(path string, fill func(io.Writer) error) error {
 	return syncFolder(folder)
 }
 
-// createTemp differs from os.CreateTemp in its mode: a new file gets what the
-// umask allows, and a replacement is never more open than the old file.
+// createTemp creates the temporary file. If there is no old file it gets the permissions
+// that the umask allows, and otherwise never more than the old file's.
 func createTemp(folder *os.Root, name string, old fs.FileInfo) (*os.File, error) {
 	mode := fs.FileMode(0o666)
 	if old != nil {
@@ -74,8 +77,9 @@ func createTemp(folder *os.Root, name string, old fs.FileInfo) (*os.File, error)
 	return folder.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 }
 
-// copyPermissions restores the bits that the umask took. It changes nothing
-// needlessly, since some file systems refuse every chmod.
+// copyPermissions gives temp the old file's permission bits, some of which the umask may
+// have removed. It skips a chmod that would change nothing, since some file systems refuse
+// every chmod.
 func copyPermissions(temp *os.File, old fs.FileInfo) error {
 	if old == nil {
 		return nil

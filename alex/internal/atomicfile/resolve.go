@@ -9,9 +9,11 @@ import (
 )
 
 const (
+	// maxLinks ends a loop of symbolic links. It is above every system's own limit, so
+	// that the system decides which chains are too long.
 	maxLinks = 255
-	// maxAttempts allows for other writers, which may replace the file between two
-	// looks at it.
+	// maxAttempts bounds the retries of resolve. It looks at the file twice, and another
+	// writer may replace it in between.
 	maxAttempts = 32
 )
 
@@ -23,7 +25,7 @@ var (
 	errForeignLink  = fmt.Errorf("another user's link in a shared folder leads to no file: %w", fs.ErrPermission)
 )
 
-// A target is a name to rename over.
+// A target is the folder and the name that the temporary file is renamed to.
 type target struct {
 	folder *os.Root
 	name   string
@@ -70,24 +72,29 @@ func resolve(path string) (target, error) {
 	return refuse(errNoName)
 }
 
-// openTarget opens the folder of a path that is no link, and looks at the file there.
+// openTarget opens the folder of path, whose last element must not be a link, and stats
+// the file in it.
 func openTarget(path string) (t target, err error) {
 	folder, name := filepath.Split(path)
-	if t.folder, err = os.OpenRoot(folder + "."); err != nil {
+	t.folder, err = os.OpenRoot(folder + ".")
+	if err != nil {
 		return t, err
 	}
 	t.name = name
-	if t.old, err = t.folder.Lstat(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	t.old, err = t.folder.Lstat(name)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return target{}, errors.Join(err, t.folder.Close())
 	}
 	return t, nil
 }
 
-// checkReplaceable checks that t holds the file that the system found, if any, and may be replaced.
+// checkReplaceable returns an error unless t is the file that the system found by
+// following the path, or both are absent, and it may be replaced.
 func (t target) checkReplaceable(found fs.FileInfo, end linkEnd) error {
 	switch {
 	case found == nil && t.old == nil:
-		// With no file to compare, the link may have been made since the system looked.
+		// With no file to compare, nothing shows that the system allowed this link: another
+		// user may have planted it since the system looked.
 		if end.foreign {
 			return errForeignLink
 		}
@@ -101,7 +108,7 @@ func (t target) checkReplaceable(found fs.FileInfo, end linkEnd) error {
 	return nil
 }
 
-// linkEnd is where a chain of links leads.
+// A linkEnd is where a chain of symbolic links leads.
 type linkEnd struct {
 	name    string
 	foreign bool // a link on the way is another user's, in a shared folder
@@ -125,7 +132,8 @@ func follow(path string) (linkEnd, error) {
 			return end, err
 		}
 		end.foreign = end.foreign || isForeign(info, parent)
-		if end.name, err = os.Readlink(end.name); err != nil {
+		end.name, err = os.Readlink(end.name)
+		if err != nil {
 			return end, err
 		}
 		if !filepath.IsAbs(end.name) {

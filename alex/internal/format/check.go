@@ -5,8 +5,8 @@ import (
 	"encoding/binary"
 )
 
-// An item is checked whole before any of it is decoded. So nothing is allocated for a
-// length until the elements that it claims have been seen.
+// A value is validated in full before any of it is decoded. So a damaged length cannot
+// cause a large allocation, and decode.go needs no checks of its own.
 
 var (
 	errOverrun  = corruptf("a value overruns its cell")
@@ -17,11 +17,15 @@ var (
 	errDeepItem = corruptf("a value nests more than %d deep", maxNesting)
 )
 
-// The first byte of a pointer, and the byte that stands for an element of a slice if
-// that would otherwise take none.
-const nilPointer, somePointer, emptyElement = 0, 1, 0
+const (
+	// A pointer starts with one of these bytes.
+	nilPointer, somePointer = 0, 1
+	// emptyElement stands for a slice element that would take no bytes, so that the size
+	// of a file bounds the length of its slices.
+	emptyElement = 0
+)
 
-// check reports whether data is exactly one item.
+// check returns an error unless data is exactly one well-formed item.
 func (f *wireType) check(data []byte) error {
 	rest, err := f.skip(data, 0)
 	if err == nil && len(rest) > 0 {
@@ -30,8 +34,8 @@ func (f *wireType) check(data []byte) error {
 	return err
 }
 
-// skip returns what follows the item at the start of data. depth counts the parts
-// around it.
+// skip validates the item at the start of data, and returns the bytes after it. depth is
+// how many containers enclose the item.
 func (f *wireType) skip(data []byte, depth int) (rest []byte, err error) {
 	switch {
 	case f.width > len(data):
@@ -83,7 +87,8 @@ func (f *wireType) skip(data []byte, depth int) (rest []byte, err error) {
 	return rest, nil
 }
 
-// skipEach skips the elements of a slice, or of an array that is not empty.
+// skipEach validates count elements of a slice or an array, and returns the bytes after
+// them.
 func (f *wireType) skipEach(data []byte, count, depth int) (rest []byte, err error) {
 	switch {
 	case count > len(data)/max(f.width, 1):
@@ -99,6 +104,8 @@ func (f *wireType) skipEach(data []byte, count, depth int) (rest []byte, err err
 	return data, err
 }
 
+// skipEntries validates count entries of a map, whose encoded keys must strictly ascend,
+// and returns the bytes after them.
 func (f *wireType) skipEntries(data []byte, count, depth int) ([]byte, error) {
 	var previous []byte
 	for i := range count {
@@ -110,7 +117,8 @@ func (f *wireType) skipEntries(data []byte, count, depth int) ([]byte, error) {
 		if i > 0 && bytes.Compare(previous, key) >= 0 {
 			return nil, errMapOrder
 		}
-		if data, err = f.element.skip(rest, depth); err != nil {
+		data, err = f.element.skip(rest, depth)
+		if err != nil {
 			return nil, err
 		}
 		previous = key
@@ -118,7 +126,8 @@ func (f *wireType) skipEntries(data []byte, count, depth int) ([]byte, error) {
 	return data, nil
 }
 
-// cutCount takes the count of a slice or a map, which is -1 for nil.
+// cutCount splits the count of a slice or a map off data. It is -1 for nil. A count that
+// the remaining bytes could not hold is refused.
 func cutCount(data []byte) (count int, rest []byte, ok bool) {
 	mark, n := binary.Uvarint(data)
 	// Each element takes a byte, except perhaps the only entry of a map.

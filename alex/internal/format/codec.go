@@ -18,12 +18,14 @@ type codec interface {
 	decode(dst array, src *column, from int) error
 }
 
-// valueCodec picks the encoding of a value type. It prefers those of version 1.
+// valueCodec picks the encoding of a value type, in this order: its binary marshalers, a
+// string, a byte slice, a fixed layout, the marshaler for a time or for gob, and a plan. A
+// type that version 1 can hold must keep the encoding that it has there.
 func valueCodec(t reflect.Type) (codec, error) {
 	switch pair := t.Kind() != reflect.Interface && implements[marshalerPair](t); {
 	case pair && t != timeType && !marshalsInPart(t):
 		return pairCodec(t)
-	case pair:
+	case pair: // a time, or a struct whose inherited marshalers would drop fields
 	case t.Kind() == reflect.String:
 		return stringCodec{}, nil
 	case isBytes(t):
@@ -43,7 +45,8 @@ func valueCodec(t reflect.Type) (codec, error) {
 	return newPlanCodec(tag, t)
 }
 
-// pairCodec stores values by the binary pair that t has, be it t's own or not.
+// pairCodec returns a codec that calls t's MarshalBinary and UnmarshalBinary, whether t
+// declares them or inherits them.
 func pairCodec(t reflect.Type) (codec, error) {
 	m, err := binaryMarshaler(t)
 	if err != nil {
@@ -52,8 +55,8 @@ func pairCodec(t reflect.Type) (codec, error) {
 	return marshalerCodec{m}, nil
 }
 
-// olderCodec reads, as t, the values that an earlier form of t wrote under tag.
-// It does not encode.
+// olderCodec returns a codec that reads, as t, values that an earlier definition of t
+// wrote under tag. It must not be used to encode.
 func olderCodec(tag string, t reflect.Type) (codec, error) {
 	if _, isCell := cellKinds[tag]; !isCell {
 		return newPlanCodec(tag, t)
@@ -69,11 +72,13 @@ func olderCodec(tag string, t reflect.Type) (codec, error) {
 	return nil, typeError(t, "", fmt.Sprintf("was saved as %q", tag))
 }
 
+// unsupported returns the error for a value type that no file can hold.
 func unsupported(t reflect.Type, reason error) error {
 	return fmt.Errorf("%w: a file cannot hold %v: %w; implement encoding.BinaryMarshaler and encoding.BinaryUnmarshaler on a type that holds it",
 		ErrType, t, reason)
 }
 
+// A fixedCodec stores values of a fixed size, by their layout.
 type fixedCodec struct{ layout *layout }
 
 func (c fixedCodec) tag() string { return c.layout.tag }
@@ -87,6 +92,7 @@ func (c fixedCodec) decode(dst array, src *column, from int) error {
 	return c.layout.decode(dst.bytes(), src.fixed[from*src.width:], dst.len)
 }
 
+// A stringCodec stores each string as a cell, which is never nil.
 type stringCodec struct{}
 
 func (stringCodec) tag() string { return "string" }
@@ -99,7 +105,8 @@ func (stringCodec) encode(dst []byte, src array) ([]byte, error) {
 	return dst, nil
 }
 
-// decode allocates each string apart, so that one survivor never pins a block.
+// decode allocates each string separately, so that one which stays in use does not keep a
+// whole block alive.
 func (stringCodec) decode(dst array, src *column, from int) error {
 	texts := dst.strings()
 	for i, cell := range src.cells[from:][:dst.len] {
@@ -111,6 +118,7 @@ func (stringCodec) decode(dst array, src *column, from int) error {
 	return nil
 }
 
+// A bytesCodec stores each byte slice as a cell, and a nil one as the nil cell.
 type bytesCodec struct{}
 
 func (bytesCodec) tag() string { return "bytes" }

@@ -1,10 +1,11 @@
 package format
 
-// A Coder converts keys to points and values to items, and back. It holds the
-// buffers for that, so it serves one goroutine at a time.
+// A Coder converts keys to Points and values to items, and back. It holds the buffers for
+// that, so it serves one goroutine at a time.
 //
-// Typed code hands it a key or a value with [Put], and gets one with [Take]. So no
-// variable of the caller's escapes, and nothing here has a type parameter.
+// Generic code passes in a key or a value with [Put], and gets one out with [Take]. That
+// way the caller's variables do not escape to the heap, and the Coder needs no type
+// parameters.
 type Coder struct {
 	// Key is a *K and Value a *V. A method that reads one, or fails, leaves it zero.
 	Key, Value any
@@ -12,30 +13,33 @@ type Coder struct {
 	Keys, Values any
 
 	schema                   *Schema
-	key, value, keys, values array // the memory of those
-	batch                    int
+	key, value, keys, values array // the memory of the four fields above
+	batch                    int   // the length of Keys and Values
 
 	keyBuffer, entryBuffer []byte
 	entry                  columns
 }
 
-// Put stores in the Key or Value of a [Coder].
+// Put stores value in slot, which is the Key or Value of a [Coder].
 func Put[T any](slot any, value T) { *slot.(*T) = value }
 
-// Take returns the Key or Value of a [Coder], and leaves it zero.
+// Take returns what is in slot, the Key or Value of a [Coder], and leaves it zero.
 func Take[T any](slot any) (value T) {
 	p := slot.(*T)
 	value, *p = *p, value
 	return value
 }
 
+// batchBytes is the most memory that a batch of decoded entries takes: about half a block.
+const batchBytes = blockBytes / 2
+
 // NewCoder returns a Coder with buffers of its own.
 func (s *Schema) NewCoder() *Coder {
 	c := &Coder{schema: s, key: newArray(s.keyType, 1), value: newArray(s.valueType, 1), batch: 1}
 	c.Key, c.Value = c.key.at(0).Addr().Interface(), c.value.at(0).Addr().Interface()
-	// Decoding ahead pays only for types that do not allocate.
+	// Decoding ahead of a loop that may stop early pays only for types that do not allocate.
 	if !s.order.isString() && s.values.width() != variableWidth {
-		c.batch = max(blockBytes/2/s.entrySize(), 1)
+		c.batch = max(batchBytes/s.entrySize(), 1)
 	}
 	return c
 }
@@ -43,7 +47,7 @@ func (s *Schema) NewCoder() *Coder {
 // Shape returns the shape of the encoded entries.
 func (c *Coder) Shape() Shape { return c.schema.Shape() }
 
-// Point returns the point of Key. Its text is valid until the next call of Point.
+// Point encodes Key. The result's text is valid until the next call of Point.
 func (c *Coder) Point() Point {
 	s := c.schema
 	if s.order.isString() {
@@ -57,7 +61,7 @@ func (c *Coder) Point() Point {
 	return Point{Ordinal: ordinal}
 }
 
-// resetBuffer returns buffer for reuse, unless one huge entry has swollen it.
+// resetBuffer empties a buffer for reuse. It drops one that a huge entry has made large.
 func resetBuffer(buffer []byte) []byte {
 	if cap(buffer) > maxPooledBuffer {
 		return nil
@@ -65,7 +69,7 @@ func resetBuffer(buffer []byte) []byte {
 	return buffer[:0]
 }
 
-// AppendValue appends the item of Value.
+// AppendValue encodes Value, and appends the item to dst.
 func (c *Coder) AppendValue(dst []byte) ([]byte, error) {
 	defer c.value.at(0).SetZero()
 	if err := c.schema.unwritable; err != nil {
@@ -83,6 +87,7 @@ func (c *Coder) DecodeValue(item []byte) error {
 	return c.clearOnError(err)
 }
 
+// parseItem makes c.entry.values a column of one item, which was written under stored.
 func (c *Coder) parseItem(item []byte, stored *Schema) error {
 	c.entryBuffer = append(resetBuffer(c.entryBuffer), item...) // so that item does not escape
 	_, err := c.entry.values.parse(c.entryBuffer, 1, stored.values.width())
@@ -108,7 +113,8 @@ func (c *Coder) DecodeEntry(p Point, item []byte) error {
 	return c.DecodeValue(item)
 }
 
-// clearOnError drops what a failure has left half decoded.
+// clearOnError returns err. If that is not nil, it first zeroes Key and Value, which may
+// be partly decoded.
 func (c *Coder) clearOnError(err error) error {
 	if err != nil {
 		c.clear()
@@ -121,8 +127,8 @@ func (c *Coder) clear() {
 	c.value.at(0).SetZero()
 }
 
-// Upgrade appends the item for a value whose item was written under stored, which
-// comes from [Schema.Stored].
+// Upgrade converts an item that was written under stored, a result of [Schema.Stored], to
+// the encoding of c's schema, and appends it to dst.
 func (c *Coder) Upgrade(dst, item []byte, stored *Schema) ([]byte, error) {
 	if c.schema.sameItems(stored) {
 		return append(dst, item...), nil
@@ -133,6 +139,7 @@ func (c *Coder) Upgrade(dst, item []byte, stored *Schema) ([]byte, error) {
 	return c.upgrade(dst, &c.entry.values, 0, stored)
 }
 
+// upgrade decodes item i under stored, and appends it encoded under c's schema.
 func (c *Coder) upgrade(dst []byte, items *column, i int, stored *Schema) ([]byte, error) {
 	defer c.value.at(0).SetZero()
 	if err := stored.values.decode(c.value, items, i); err != nil {
@@ -146,7 +153,7 @@ func (c *Coder) upgrade(dst []byte, items *column, i int, stored *Schema) ([]byt
 	return values.encode(dst, c.value)
 }
 
-// Batch returns the most entries that [Coder.Decode] takes.
+// Batch returns the length of the longest run that [Coder.Decode] accepts.
 func (c *Coder) Batch() int { return c.batch }
 
 // Decode puts the entries of a run at the start of Keys and Values.

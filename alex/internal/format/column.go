@@ -8,7 +8,8 @@ import (
 // variableWidth is the width of items that carry their own length.
 const variableWidth = -1
 
-// A column is a view of consecutive encoded items of one type.
+// A column is a view of consecutive encoded items of one type. If width is variableWidth
+// they are in cells, and otherwise in fixed.
 type column struct {
 	count int
 	width int
@@ -61,14 +62,17 @@ func (c *column) appendItems(dst []byte, from, to int) []byte {
 // nilCell encodes a nil byte slice. Other cells start with their length plus one.
 const nilCell = 0
 
+// appendCell appends a cell that is not nil.
 func appendCell[T string | []byte](dst []byte, content T) []byte {
 	return append(appendCellMark(dst, len(content)), content...)
 }
 
+// appendCellMark appends the varint that starts a cell of size bytes.
 func appendCellMark(dst []byte, size int) []byte { return binary.AppendUvarint(dst, uint64(size)+1) }
 
-// closeCell makes a cell of what follows the byte at start, which was left for its
-// mark. The length comes first but is known last, and most need one byte.
+// closeCell turns dst[start+1:] into a cell. The caller reserved dst[start] for the mark,
+// before it knew the length. Most marks fit that one byte; for a longer one the content is
+// moved.
 func closeCell(dst []byte, start int) []byte {
 	var buffer [binary.MaxVarintLen64]byte
 	mark := appendCellMark(buffer[:0], len(dst)-start-1)
@@ -79,15 +83,18 @@ func closeCell(dst []byte, start int) []byte {
 	return dst
 }
 
-// A columns is the payload of a block, a page or the footer.
+// A columns is the parsed payload of a block, a page or the footer: two columns of the
+// same count. A page holds fences and refs, and the footer fences and descriptors.
 type columns struct{ keys, values column }
 
+// parse points t at the payload of f, which the two columns must fill exactly.
 func (t *columns) parse(f frame, keyWidth, valueWidth int) error {
 	rest, err := t.keys.parse(f.payload, f.count, keyWidth)
 	if err != nil {
 		return err
 	}
-	if rest, err = t.values.parse(rest, f.count, valueWidth); err != nil {
+	rest, err = t.values.parse(rest, f.count, valueWidth)
+	if err != nil {
 		return err
 	}
 	if len(rest) > 0 {

@@ -2,10 +2,13 @@ package format
 
 import "bytes"
 
-// maxPooledBuffer keeps the buffer for one huge entry from outliving its query.
+// maxPooledBuffer is the largest buffer that is kept for reuse, so that the buffer for one
+// huge entry does not outlive its query.
 const maxPooledBuffer = 1 << 20
 
-// A cursor is the position and the buffers of one query on a File.
+// A cursor is a position in a File, and the buffers of one query. The position has three
+// levels: a segment, a block in the segment, and an entry in the block. page and block are
+// empty until they are loaded, and then belong to that segment.
 type cursor struct {
 	file *File
 
@@ -20,6 +23,7 @@ type cursor struct {
 	pageBuffer, blockBuffer, keyBuffer []byte
 }
 
+// cursor returns a cursor from f's pool, at no particular position. Release it afterwards.
 func (f *File) cursor() *cursor {
 	if c, ok := f.cursors.Get().(*cursor); ok {
 		return c
@@ -27,17 +31,20 @@ func (f *File) cursor() *cursor {
 	return &cursor{file: f}
 }
 
+// release returns c to its file's pool.
 func (c *cursor) release() {
 	if !c.hasHugeBuffer() {
 		c.file.cursors.Put(c)
 	}
 }
 
+// hasHugeBuffer reports whether c holds too much memory to be pooled.
 func (c *cursor) hasHugeBuffer() bool {
 	return max(cap(c.pageBuffer), cap(c.blockBuffer), cap(c.keyBuffer)) > maxPooledBuffer
 }
 
-// decodeFound decodes the value that a seek found, if it did.
+// decodeFound takes the results of seek. If the key was found, it decodes its value into
+// the Value of a coder.
 func (c *cursor) decodeFound(found bool, seekErr error, into *Coder) (bool, error) {
 	if !found || seekErr != nil {
 		return false, seekErr
@@ -60,8 +67,9 @@ func (c *cursor) seek(p keyView) (found bool, err error) {
 	return c.file.order.matches(&c.block.keys, c.entry, p), nil
 }
 
-// findBlock enters the segment and the page of the only block that may hold p, and
-// returns its number. That is -1 if p is below every key.
+// findBlock returns the number of the only block that may hold p, or -1 if p is below
+// every key. It moves c to that block's segment and loads its page, but does not read the
+// block.
 func (c *cursor) findBlock(p keyView) (number int, err error) {
 	f := c.file
 	if f.closed.Load() {
@@ -82,10 +90,12 @@ func (c *cursor) findBlock(p keyView) (number int, err error) {
 	return number, err
 }
 
-// findByModel returns the last block whose fence is at or below p. The page that the
-// model predicts usually settles that. Otherwise it goes down the model's window. At
-// the first page not in the cache it reads the rest of the window at once, but checks
-// just the pages that it consults.
+// findByModel returns the last block of a numeric segment whose fence is at or below p.
+//
+// It first tries the page that the model predicts, if that is cached. Otherwise it
+// searches the pages within the model's error bound, from the last down. At the first one
+// that is not cached it fetches all the rest in one read, but verifies only those that it
+// searches.
 func (c *cursor) findByModel(p keyView) (int, error) {
 	d := &c.descriptor
 	distance := p.ordinal - little.Uint64(c.file.footer.keys.item(c.segment))
@@ -97,7 +107,7 @@ func (c *cursor) findByModel(p keyView) (int, error) {
 		switch i := floorOfWords(c.page.keys.fixed, p.ordinal); {
 		case i < 0:
 			last = guess - 1
-		case i < pageBlocks-1:
+		case i < pageBlocks-1: // otherwise the answer may be in a later page
 			return c.pageStart + i, nil
 		}
 	}
@@ -107,12 +117,14 @@ func (c *cursor) findByModel(p keyView) (int, error) {
 		if payload == nil {
 			var err error
 			if window == nil {
-				if window, err = c.readPages(first, page); err != nil {
+				window, err = c.readPages(first, page)
+				if err != nil {
 					return 0, err
 				}
 			}
 			rest := window[(page-first)*fullPageSize:]
-			if payload, err = c.checkPage(rest[:min(len(rest), fullPageSize)], page); err != nil {
+			payload, err = c.checkPage(rest[:min(len(rest), fullPageSize)], page)
+			if err != nil {
 				return 0, err
 			}
 			c.file.cache.add(c.segment, page, payload)
@@ -125,16 +137,18 @@ func (c *cursor) findByModel(p keyView) (int, error) {
 	return -1, nil
 }
 
-// enterNumericPage needs no parsing: Open has checked the size of every such page.
+// enterNumericPage makes payload the current page. It needs no checks, because Open has
+// verified the size of every numeric segment's pages.
 func (c *cursor) enterNumericPage(payload []byte, page int) {
 	c.pageStart = page * pageBlocks
 	count := min(pageBlocks, c.descriptor.blocks-c.pageStart)
 	keys, refs := &c.page.keys, &c.page.values
-	keys.count, keys.width, keys.fixed = count, 8, payload[:8*count]
-	refs.count, refs.width, refs.fixed = count, refSize, payload[8*count:][:refSize*count]
+	keys.count, keys.width, keys.fixed = count, ordinalSize, payload[:ordinalSize*count]
+	refs.count, refs.width, refs.fixed = count, refSize, payload[ordinalSize*count:][:refSize*count]
 }
 
-// findByString is findByModel for a string segment, which has a single page.
+// findByString returns the last block of a string segment whose fence is at or below key.
+// Such a segment has no model and one page, whose fences omit the prefix that they share.
 func (c *cursor) findByString(key []byte) (int, error) {
 	if err := c.loadPage(0); err != nil {
 		return 0, err
@@ -147,6 +161,7 @@ func (c *cursor) findByString(key []byte) (int, error) {
 	return stringOrder.floor(&c.page.keys, keyView{text: key[len(prefix):]}), nil
 }
 
+// floor moves to the last entry at or below key, and reports whether there is one.
 func (c *cursor) floor(key keyView) (bool, error) {
 	if _, err := c.seek(key); err != nil || c.segment < 0 {
 		return false, err
@@ -156,6 +171,7 @@ func (c *cursor) floor(key keyView) (bool, error) {
 	return c.previous()
 }
 
+// ceil moves to the first entry at or above key, and reports whether there is one.
 func (c *cursor) ceil(key keyView) (bool, error) {
 	if found, err := c.seek(key); found || err != nil {
 		return found, err
@@ -195,7 +211,7 @@ func (c *cursor) last() (bool, error) {
 	return c.previous()
 }
 
-// moveToEnd moves before a segment that would follow the last.
+// moveToEnd moves past the last entry of the file, so that previous finds that entry.
 func (c *cursor) moveToEnd() {
 	c.enterSegment(-1)
 	c.segment, c.blockNumber = c.file.footer.keys.count, 0
@@ -224,13 +240,15 @@ func (c *cursor) previous() (bool, error) {
 
 // enterSegment moves before the first block of a segment. Segment -1 has no blocks.
 func (c *cursor) enterSegment(segment int) {
-	c.segment, c.descriptor, c.blockNumber, c.entry = segment, descriptor{}, -1, -1
+	c.segment, c.descriptor = segment, descriptor{}
+	c.blockNumber, c.entry = -1, -1
 	c.page.keys.count, c.block.keys.count = 0, 0
 	if segment >= 0 {
 		c.descriptor = c.file.descriptor(segment)
 	}
 }
 
+// loadBlock reads and verifies a block of the current segment. It leaves c.entry as it is.
 func (c *cursor) loadBlock(number int) error {
 	if number < c.pageStart || number >= c.pageStart+c.page.keys.count {
 		if err := c.loadPage(number / c.blocksPerPage()); err != nil {
@@ -256,6 +274,8 @@ func (c *cursor) blocksPerPage() int {
 	return pageBlocks
 }
 
+// loadPage makes a page of the current segment the current page, from the cache or the
+// file.
 func (c *cursor) loadPage(page int) error {
 	if !c.file.order.isString() {
 		if payload := c.file.cache.get(c.segment, page); payload != nil {
@@ -274,6 +294,7 @@ func (c *cursor) loadPage(page int) error {
 	return c.enterPage(payload, page)
 }
 
+// readPages reads pages first to last of the current segment, without verifying them.
 func (c *cursor) readPages(first, last int) ([]byte, error) {
 	start, end := uint64(first*fullPageSize), c.descriptor.pagesSize
 	if !c.file.order.isString() {
@@ -290,7 +311,7 @@ func (c *cursor) blocksInPage(page int) int {
 	return min(c.blocksPerPage(), c.descriptor.blocks-page*c.blocksPerPage())
 }
 
-// checkPage returns the payload of a page's frame.
+// checkPage verifies a page's frame, and returns its payload.
 func (c *cursor) checkPage(data []byte, page int) ([]byte, error) {
 	f, err := parseFrame(data, pageFrame, c.pageOffset(page), c.descriptor.digest)
 	if err == nil && f.count != c.blocksInPage(page) {
@@ -299,6 +320,7 @@ func (c *cursor) checkPage(data []byte, page int) ([]byte, error) {
 	return f.payload, err
 }
 
+// enterPage parses a verified payload, and makes it the current page.
 func (c *cursor) enterPage(payload []byte, page int) error {
 	c.pageStart = page * c.blocksPerPage()
 	f := frame{count: c.blocksInPage(page), payload: payload}

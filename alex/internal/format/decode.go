@@ -5,8 +5,9 @@ import (
 	"reflect"
 )
 
-// decode sets v, which is addressable and zero, from the item at the start of data.
-// The item has passed its check. decode returns the rest, and keeps no reference to data.
+// decode sets v, which is addressable and zero, from the item at the start of data. The
+// item must have passed wireType.check. decode returns the bytes after it, and keeps no
+// reference to data.
 func (p *plan) decode(v reflect.Value, data []byte) (rest []byte, err error) {
 	switch {
 	case p.empty:
@@ -20,7 +21,8 @@ func (p *plan) decode(v reflect.Value, data []byte) (rest []byte, err error) {
 	case wireStruct:
 		for i := range p.fields {
 			f := &p.fields[i]
-			if data, err = f.decode(f.valueIn(v), data); err != nil {
+			data, err = f.decode(f.valueIn(v), data)
+			if err != nil {
 				return nil, f.wrapError(err)
 			}
 		}
@@ -50,6 +52,7 @@ func (p *plan) decode(v reflect.Value, data []byte) (rest []byte, err error) {
 	}
 }
 
+// decodeSlice sets a slice, and keeps nil and empty distinct.
 func (p *plan) decodeSlice(v reflect.Value, data []byte) ([]byte, error) {
 	count, data, _ := cutCount(data)
 	if count == 0 {
@@ -77,6 +80,7 @@ func (p *plan) decodeEach(v reflect.Value, data []byte) (rest []byte, err error)
 	return data, err
 }
 
+// decodeMap sets a built-in map, and keeps nil and empty distinct.
 func (p *plan) decodeMap(v reflect.Value, data []byte) (rest []byte, err error) {
 	count, data, _ := cutCount(data)
 	if count >= 0 {
@@ -89,7 +93,8 @@ func (p *plan) decodeMap(v reflect.Value, data []byte) (rest []byte, err error) 
 	for range count {
 		key.SetZero()
 		value.SetZero()
-		if data, err = p.key.decode(key, data); err == nil {
+		data, err = p.key.decode(key, data)
+		if err == nil {
 			data, err = p.element.decode(value, data)
 		}
 		if err != nil {

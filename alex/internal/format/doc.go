@@ -1,37 +1,57 @@
-// Package format writes and reads saved maps. docs/format.md specifies the
-// bytes, which are a permanent promise.
+// Package format writes and reads saved maps. docs/format.md specifies the bytes,
+// which every later release must read.
+//
+// # Where to start
+//
+// [SchemaOf] returns the [Schema] of a key type and a value type. It holds all that
+// depends on those types, so the rest of the package is compiled once, not for each of
+// them. A Schema makes the three ways to use a file:
+//
+//   - A [Writer] takes entries in order and writes a file in one pass.
+//   - A [Reader] streams the entries back, and checks every byte.
+//   - A [File] answers queries in place. Package alex uses it through a [Query]. The
+//     store, which merges files without decoding them, uses a [Walker] and a [Coder].
+//
+// # Terms
+//
+//   - An item is one encoded key or value. It has a fixed width, or is a cell.
+//   - A cell is a varint, its mark, and then bytes. The mark is their number plus one,
+//     or 0 for nil.
+//   - A column is items of one type, end to end.
+//   - A tag is the text in the header that describes a type, such as "{int64,[]string}".
+//   - An ordinal is a uint64 that sorts as a numeric key does. Any other key is stored as
+//     its key encoding, from package order, which sorts as a string does. So there are two
+//     kinds of file: numeric and string. A [Point] holds a key of either kind.
+//   - A frame is a run of bytes with a kind, a size and a checksum. A ref is a frame's
+//     offset, size and checksum.
+//   - A fence is a lower bound on the keys of a block that lies above every earlier key.
+//
+// # A file
 //
 //	file    = header segment* footer trailer
 //	segment = block+ descriptor page+
 //
-// A block holds about 2 KB of entries: a column of keys, then a column of
-// values. Its fence is a lower bound on its keys that lies above every earlier
-// key. A segment is a run of blocks whose fences one line predicts well. Its
-// pages are its part of the block index: each block's fence, place and
-// checksum. The footer is the top level: each segment's first fence and
-// descriptor, which holds the line and its error bound.
+// A block holds about 2 KB of entries: a column of keys, then a column of values. A
+// segment is a series of blocks whose fences one linear model predicts well. Its
+// descriptor holds that model and its error bound. Its pages list each block's fence and
+// ref. The footer lists each segment's first fence and descriptor.
 //
-// A key that is not a number is stored as its image, from package order, which
-// sorts as a string does. So there are only two kinds of file, numeric and string.
+// The Writer emits a segment's pages right after its blocks, so it remembers only one
+// segment and the footer. The Reader builds the same index from the blocks that it reads,
+// and requires the file to match it byte for byte.
 //
-// A [Schema] holds all that depends on the key and value types, so nothing here is
-// compiled again for each of them. Version 1 holds values of a fixed size, strings,
-// byte slices and the output of marshalers. Version 2 adds values of many parts: tagOf
-// describes such a type, parseTag turns a tag into a form, and a plan pairs a form with
-// a Go type, which may have gained fields since.
+// A File keeps the footer in memory. A lookup finds the segment there, reads the pages
+// that the model and its error bound allow, unless they are cached, and then reads one block.
 //
-// [Writer] emits each segment's pages right after its blocks, so it remembers
-// only one segment and the top level.
+// Checksums form a tree: the trailer covers the header and the footer, the footer covers
+// the pages, and a page covers its blocks. So an intact part of another file, or of this
+// one in the wrong place, is detected as a flipped bit is.
 //
-// [Reader] streams the blocks. It feeds them to the same indexBuilder as the
-// writer, and demands the very bytes that come out: the index, the footer and
-// the trailer are checked for meaning as well as for damage.
+// # Types
 //
-// [File] keeps the footer in memory. A lookup finds the segment there, reads
-// the pages that the line and its error bound allow, unless it has them
-// cached, and then reads one block.
-//
-// Checksums form a tree: the trailer vouches for the header and the footer, the
-// footer for the pages, a page for its blocks. So a sound part of another file,
-// or of this one in the wrong place, is as corrupt as a flipped bit.
+// A codec converts between Go values and items. Types of a fixed size go by a layout,
+// which copies memory. For any other composite type, tagOf writes a tag, parseTag turns a
+// tag into a wireType, and a plan pairs a wireType with a Go type. The two may differ by
+// fields that the type has gained since the file was written. names.go catches fields
+// that have moved.
 package format

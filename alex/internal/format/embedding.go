@@ -8,20 +8,21 @@ import (
 	"slices"
 )
 
-// A struct inherits the marshalers of a type that it embeds, and those know nothing of
-// its other fields. This file tells such methods from a struct's own.
+// A struct inherits the marshalers of a type that it embeds, and those would drop its
+// other fields. This file tells inherited methods from those that a struct declares.
 
-// implements reports whether a variable of type t has the methods of I.
+// implements reports whether t or *t implements the interface I.
 func implements[I any](t reflect.Type) bool {
 	return t.Implements(reflect.TypeFor[I]()) || reflect.PointerTo(t).Implements(reflect.TypeFor[I]())
 }
 
-// embedsMarshaler reports whether f is embedded, and has a method of the binary pair.
+// embedsMarshaler reports whether f is an embedded field that has MarshalBinary or
+// UnmarshalBinary.
 func embedsMarshaler(f reflect.StructField) bool {
 	return f.Anonymous && (implements[encoding.BinaryMarshaler](f.Type) || implements[encoding.BinaryUnmarshaler](f.Type))
 }
 
-// inherits reports whether t has a method of the binary pair through an embedded field.
+// inherits reports whether t gets MarshalBinary or UnmarshalBinary from an embedded field.
 func inherits(t reflect.Type) bool {
 	marshal, unmarshal := inheritedMethods(t)
 	return marshal || unmarshal
@@ -46,7 +47,8 @@ func inheritedMethods(t reflect.Type) (inheritsMarshal, inheritsUnmarshal bool) 
 	return isGenerated(marshal), isGenerated(unmarshal)
 }
 
-// inheritsFromNil reports whether v's marshalers come to it through a nil pointer.
+// inheritsFromNil reports whether v is a nil pointer, or inherits its marshalers through
+// one.
 func inheritsFromNil(v reflect.Value) bool {
 	v = reflect.Indirect(v)
 	if !v.IsValid() {
@@ -76,19 +78,23 @@ func marshalsInPart(t reflect.Type) bool {
 		return false
 	}
 	fields := slices.DeleteFunc(storedFields(t), func(f reflect.StructField) bool { return f.Type.Size() == 0 })
-	return len(fields) > 1 || len(fields) == 1 && (!embedsMarshaler(fields[0]) || marshalsInPart(fields[0].Type))
+	if len(fields) != 1 {
+		return len(fields) > 1
+	}
+	return !embedsMarshaler(fields[0]) || marshalsInPart(fields[0].Type)
 }
 
-// inheritsWithoutPointers reports whether t inherits marshalers that work on a zero t. Such a type
-// may once have been a struct without that field. Other marshalers have no older form.
+// inheritsWithoutPointers reports whether t inherits marshalers that work on a zero t. A
+// file may hold such a struct from before it gained the embedded field, stored by its
+// fields. No other type with marshalers reads anything but their output.
 func inheritsWithoutPointers(t reflect.Type) bool {
-	prepare, _ := allocatorOf(t, nil)
-	return prepare == nil && inherits(t)
+	allocate, _ := allocatorOf(t, nil)
+	return allocate == nil && inherits(t)
 }
 
-// allocatorOf returns a function that makes the pointers and maps through which
-// UnmarshalBinary writes to a zero t, or nil if there are none. They may be t
-// itself, or embedded at any depth; outer lists the types that t is embedded in.
+// allocatorOf returns a function that readies a zero t for UnmarshalBinary, by allocating
+// the pointers and maps that the method writes through. They may be t itself, or embedded
+// at any depth. It returns nil if there are none. outer lists the types that embed t.
 func allocatorOf(t reflect.Type, outer []reflect.Type) (func(reflect.Value), error) {
 	if slices.Contains(outer, t) {
 		return nil, nil
@@ -102,11 +108,11 @@ func allocatorOf(t reflect.Type, outer []reflect.Type) (func(reflect.Value), err
 			return func(v reflect.Value) { v.Set(reflect.MakeMap(t)) }, nil
 		}
 	case reflect.Pointer:
-		pointee, err := allocatorOf(t.Elem(), outer)
+		inner, err := allocatorOf(t.Elem(), outer)
 		return func(v reflect.Value) {
 			v.Set(reflect.New(t.Elem()))
-			if pointee != nil {
-				pointee(v.Elem())
+			if inner != nil {
+				inner(v.Elem())
 			}
 		}, err
 	case reflect.Struct:
@@ -115,7 +121,8 @@ func allocatorOf(t reflect.Type, outer []reflect.Type) (func(reflect.Value), err
 			if !field.Anonymous || !implements[encoding.BinaryUnmarshaler](field.Type) {
 				continue
 			}
-			if kind := field.Type.Kind(); (kind == reflect.Pointer || kind == reflect.Interface) && marshalsZero(t) {
+			nilable := field.Type.Kind() == reflect.Pointer || field.Type.Kind() == reflect.Interface
+			if nilable && marshalsZero(t) {
 				continue
 			}
 			embedded, err := allocatorOf(field.Type, outer)
@@ -127,8 +134,9 @@ func allocatorOf(t reflect.Type, outer []reflect.Type) (func(reflect.Value), err
 	return nil, nil
 }
 
-// marshalsZero reports whether MarshalBinary survives the nil fields of a zero t.
-// If so, the methods are t's own and nil is a state that must load as nil.
+// marshalsZero reports whether MarshalBinary of a zero t returns without a panic. If it
+// does although t embeds a nil pointer, t declares the method itself, and that pointer
+// must be allowed to load as nil.
 func marshalsZero(t reflect.Type) (survives bool) {
 	defer func() { survives = recover() == nil }()
 	_, _ = reflect.New(t).Interface().(encoding.BinaryMarshaler).MarshalBinary()

@@ -14,14 +14,14 @@ var (
 	errSameKeys  = fmt.Errorf("two keys of its map would be stored alike (%w)", ErrType)
 )
 
-// A encodeState is the way from a value down to the part that is being encoded.
+// An encodeState tracks the path from a value down to the part that is being encoded.
 type encodeState struct {
-	depth      int // the parts on the way
+	depth      int // the containers on the path
 	references int // the pointers, slices and maps among them
-	// checkpoint is the reference that the way passed when their number was last a power of
-	// two. A cycle soon comes back to one (Brent's method), so no set is needed.
+	// checkpoint is the reference at which their number was last a power of two. A path
+	// that runs in a cycle soon meets it again (Brent's method), so no set is needed.
 	checkpoint reference
-	upgrading  bool
+	upgrading  bool // see planCodec
 }
 
 // A reference identifies a pointer, a slice or a map.
@@ -41,7 +41,7 @@ func (e *fieldError) Error() string { return "field " + e.name + ": " + e.err.Er
 func (e *fieldError) Unwrap() error { return e.err }
 
 // encode appends the item of v, which is addressable.
-func (p *plan) encode(dst []byte, v reflect.Value, t *encodeState) (_ []byte, err error) {
+func (p *plan) encode(dst []byte, v reflect.Value, state *encodeState) (_ []byte, err error) {
 	switch {
 	case p.empty:
 		return dst, nil
@@ -54,29 +54,31 @@ func (p *plan) encode(dst []byte, v reflect.Value, t *encodeState) (_ []byte, er
 	case wireBytes:
 		return AppendCell(dst, v.Bytes()), nil
 	case wireMarshaled:
-		if v.Kind() == reflect.Map && v.IsNil() || t.upgrading && v.IsZero() {
+		if v.Kind() == reflect.Map && v.IsNil() || state.upgrading && v.IsZero() {
 			return append(dst, nilCell), nil
 		}
 		return p.marshaler.appendCell(dst, v)
 	case wireArray:
-		t.depth++
-		dst, err = p.element.encodeEach(dst, v, t)
-		t.depth--
+		state.depth++
+		dst, err = p.element.encodeEach(dst, v, state)
+		state.depth--
 		return dst, err
 	case wireStruct:
-		t.depth++
+		state.depth++
 		for i := range p.fields {
 			f := &p.fields[i]
-			if dst, err = f.encode(dst, f.valueIn(v), t); err != nil {
+			dst, err = f.encode(dst, f.valueIn(v), state)
+			if err != nil {
 				return nil, f.wrapError(err)
 			}
 		}
-		t.depth--
+		state.depth--
 		return dst, nil
 	}
-	return p.encodeReference(dst, v, t)
+	return p.encodeReference(dst, v, state)
 }
 
+// wrapError adds the field's name to err, unless a field within it is already named.
 func (f *fieldPlan) wrapError(err error) error {
 	if _, named := err.(*fieldError); named { //nolint:errorlint // one that a marshaler has wrapped is about another value
 		return err
@@ -84,11 +86,14 @@ func (f *fieldPlan) wrapError(err error) error {
 	return &fieldError{f.name, err}
 }
 
-func (p *plan) encodeReference(dst []byte, v reflect.Value, t *encodeState) (_ []byte, err error) {
+// encodeReference appends a pointer, a slice or a map. Only these can form a cycle or nest
+// without bound, so both are checked here.
+func (p *plan) encodeReference(dst []byte, v reflect.Value, state *encodeState) (_ []byte, err error) {
 	if v.IsNil() {
-		return append(dst, nilCell), nil // which is nilPointer too
+		return append(dst, nilCell), nil // nilPointer and a nil count are the same byte
 	}
-	here, outer := reference{p, v.Pointer(), 1}, t.checkpoint
+	here := reference{plan: p, address: v.Pointer(), len: 1}
+	outer := state.checkpoint
 	if p.kind == wirePointer {
 		dst = append(dst, somePointer)
 	} else {
@@ -100,28 +105,30 @@ func (p *plan) encodeReference(dst []byte, v reflect.Value, t *encodeState) (_ [
 		return dst, nil
 	case here == outer:
 		return nil, errCycle
-	case t.depth >= maxNesting:
+	case state.depth >= maxNesting:
 		return nil, errDeepValue
 	}
-	t.depth++
-	t.references++
-	if t.references&(t.references-1) == 0 {
-		t.checkpoint = here
+	state.depth++
+	state.references++
+	if state.references&(state.references-1) == 0 { // a power of two
+		state.checkpoint = here
 	}
 	switch p.kind {
 	case wirePointer:
-		dst, err = p.element.encode(dst, v.Elem(), t)
+		dst, err = p.element.encode(dst, v.Elem(), state)
 	case wireSlice:
-		dst, err = p.element.encodeEach(dst, v, t)
+		dst, err = p.element.encodeEach(dst, v, state)
 	default:
-		dst, err = p.encodeEntries(dst, v, t)
+		dst, err = p.encodeEntries(dst, v, state)
 	}
-	t.depth, t.references, t.checkpoint = t.depth-1, t.references-1, outer
+	state.depth--
+	state.references--
+	state.checkpoint = outer
 	return dst, err
 }
 
 // encodeEach appends the elements of an array or a slice, which has at least one.
-func (p *plan) encodeEach(dst []byte, v reflect.Value, t *encodeState) (_ []byte, err error) {
+func (p *plan) encodeEach(dst []byte, v reflect.Value, state *encodeState) (_ []byte, err error) {
 	switch n := v.Len(); {
 	case p.empty:
 		return append(dst, make([]byte, n)...), nil // each is emptyElement
@@ -129,14 +136,14 @@ func (p *plan) encodeEach(dst []byte, v reflect.Value, t *encodeState) (_ []byte
 		return p.layout.appendItems(dst, bytesAt(v.Index(0), n), n), nil
 	}
 	for i := 0; i < v.Len() && err == nil; i++ {
-		dst, err = p.encode(dst, v.Index(i), t)
+		dst, err = p.encode(dst, v.Index(i), state)
 	}
 	return dst, err
 }
 
 // encodeEntries appends a map's entries in the order of their keys' bytes, so that
 // equal values make equal files.
-func (p *plan) encodeEntries(dst []byte, v reflect.Value, t *encodeState) (_ []byte, err error) {
+func (p *plan) encodeEntries(dst []byte, v reflect.Value, state *encodeState) (_ []byte, err error) {
 	type entry struct{ index, from, to int }
 	var (
 		entries = make([]entry, 0, v.Len())
@@ -148,19 +155,24 @@ func (p *plan) encodeEntries(dst []byte, v reflect.Value, t *encodeState) (_ []b
 		key.SetIterKey(each)
 		values.Index(len(entries)).SetIterValue(each)
 		from := len(dst)
-		if dst, err = p.key.encode(dst, key, t); err != nil {
+		dst, err = p.key.encode(dst, key, state)
+		if err != nil {
 			return nil, err
 		}
 		entries = append(entries, entry{len(entries), from - start, len(dst) - start})
 	}
-	keys, dst := bytes.Clone(dst[start:]), dst[:start]
+	// The keys were encoded in place to be sorted. Each is appended again before its value.
+	keys := bytes.Clone(dst[start:])
+	dst = dst[:start]
 	compare := func(a, b entry) int { return bytes.Compare(keys[a.from:a.to], keys[b.from:b.to]) }
 	slices.SortFunc(entries, compare)
 	for i, e := range entries {
 		if i > 0 && compare(entries[i-1], e) == 0 {
 			return nil, errSameKeys
 		}
-		if dst, err = p.element.encode(append(dst, keys[e.from:e.to]...), values.Index(e.index), t); err != nil {
+		dst = append(dst, keys[e.from:e.to]...)
+		dst, err = p.element.encode(dst, values.Index(e.index), state)
+		if err != nil {
 			return nil, err
 		}
 	}

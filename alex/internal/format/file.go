@@ -17,7 +17,8 @@ type Source interface {
 
 var errClosed = fmt.Errorf("alex: %w", fs.ErrClosed)
 
-// A File answers queries from a saved map in place. It is safe for concurrent use.
+// A File answers queries from a saved map in place. It is safe for concurrent use. Its
+// header, footer and trailer were verified by Open and do not change.
 type File struct {
 	schema  *Schema // as stored
 	order   keyOrder
@@ -25,10 +26,10 @@ type File struct {
 	size    uint64
 	header  header
 	trailer trailer
-	footer  columns // the footer: each segment's fence and descriptor
+	footer  columns // each segment's first fence and descriptor
 	cache   pageCache
-	cursors sync.Pool
-	queries sync.Pool
+	cursors sync.Pool // of *cursor
+	queries sync.Pool // of *Query
 	closed  atomic.Bool
 }
 
@@ -36,10 +37,12 @@ type File struct {
 // succeeds, the File owns source.
 func (s *Schema) Open(source Source, size int64) (f *File, err error) {
 	f = &File{order: s.order, source: source, size: uint64(size)}
-	if f.header, err = readHeader(&input{source: io.NewSectionReader(source, 0, size)}); err != nil {
+	f.header, err = readHeader(&input{source: io.NewSectionReader(source, 0, size)})
+	if err != nil {
 		return nil, err
 	}
-	if f.schema, err = s.Stored(f.header.tags); err != nil {
+	f.schema, err = s.Stored(f.header.tags)
+	if err != nil {
 		return nil, err
 	}
 	if err := f.readFooter(); err != nil {
@@ -54,6 +57,7 @@ func (s *Schema) Open(source Source, size int64) (f *File, err error) {
 	return f, nil
 }
 
+// readFooter reads and verifies the trailer and the footer.
 func (f *File) readFooter() error {
 	var buffer []byte
 	trailerOffset := f.size - trailerSize // the header is no shorter than a trailer
@@ -61,7 +65,8 @@ func (f *File) readFooter() error {
 	if err != nil {
 		return err
 	}
-	if f.trailer, err = parseTrailer(data, trailerOffset, f.header); err != nil {
+	f.trailer, err = parseTrailer(data, trailerOffset, f.header)
+	if err != nil {
 		return err
 	}
 	at := ref{f.trailer.footerOffset, trailerOffset - f.trailer.footerOffset, f.trailer.footerChecksum}
@@ -87,7 +92,8 @@ func (f *File) descriptor(segment int) descriptor {
 	return parseDescriptor(f.footer.values.item(segment))
 }
 
-// validDescriptor reports whether lookups can compute with a segment's descriptor.
+// validDescriptor reports whether a segment's descriptor is within the format's limits and
+// consistent. Lookups index by its fields without checking them again.
 func (f *File) validDescriptor(segment int) bool {
 	d := f.descriptor(segment)
 	if d.blocks < 1 || d.blocks > maxSegmentBlocks || d.model.maxError > maxModelError {
@@ -96,7 +102,7 @@ func (f *File) validDescriptor(segment int) bool {
 	if f.order.isString() {
 		return d.sharedPrefix <= uint64(len(f.footer.keys.cells[segment]))
 	}
-	return d.pagesSize == uint64(d.numericPages()*frameOverhead+d.blocks*(8+refSize))
+	return d.pagesSize == uint64(d.numericPages()*frameOverhead+d.blocks*(ordinalSize+refSize))
 }
 
 // read returns a range of the file, in a buffer that it grows as needed.
@@ -105,7 +111,7 @@ func (f *File) read(buffer *[]byte, offset, size uint64) ([]byte, error) {
 		return nil, corruptf("%d bytes at byte %d are out of reach", size, offset)
 	}
 	if uint64(cap(*buffer)) < size {
-		*buffer = make([]byte, max(size, 2*blockBytes))
+		*buffer = make([]byte, max(size, 2*blockBytes)) // room for any usual block, so that it grows once
 	}
 	data := (*buffer)[:size]
 	if n, err := f.source.ReadAt(data, int64(offset)); n < len(data) {
@@ -114,7 +120,8 @@ func (f *File) read(buffer *[]byte, offset, size uint64) ([]byte, error) {
 	return data, nil
 }
 
-// readFrame reads the very frame that at vouches for.
+// readFrame reads the frame that at refers to. Its checksum must hold, and equal the
+// ref's.
 func (f *File) readFrame(buffer *[]byte, k frameKind, at ref) (frame, error) {
 	data, err := f.read(buffer, at.offset, at.size)
 	if err != nil {
@@ -150,6 +157,7 @@ func (f *File) Verify() error {
 	s := f.schema
 	batch := max(blockBytes/s.entrySize(), 1)
 	keys, values := newArray(s.keyType, batch), newArray(s.valueType, batch)
+	// Reading beyond f.size finds bytes that were appended since Open.
 	r := s.NewReader(io.NewSectionReader(f.source, 0, math.MaxInt64))
 	for {
 		if _, err := r.next(keys, values); err != nil {

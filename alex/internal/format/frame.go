@@ -33,13 +33,14 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 func crc(data []byte) uint32 { return crc32.Checksum(data, castagnoli) }
 
-// seal returns the checksum of data that starts at offset in the file. The salt
-// ties it to whatever else must agree.
+// seal returns the checksum of data that starts at offset in the file. Mixing in the
+// offset detects data that was moved. The salt is the checksum of another part, and
+// detects data from another file.
 func seal(data []byte, offset uint64, salt uint32) uint32 {
 	return crc(data) ^ uint32(offset) ^ uint32(offset>>32) ^ salt
 }
 
-// A frame is a checksummed run of bytes.
+// A frame is a parsed block, descriptor, page or footer whose checksum has been verified.
 type frame struct {
 	count    int
 	payload  []byte
@@ -52,7 +53,8 @@ type ref struct {
 	checksum     uint32
 }
 
-const refSize = 8 + 8 + 4
+// refSize is the size of an encoded ref.
+const refSize = 8 + 8 + checksumSize
 
 func (r ref) appendTo(dst []byte) []byte {
 	dst = little.AppendUint64(dst, r.offset)
@@ -64,7 +66,7 @@ func parseRef(b []byte) ref {
 	return ref{little.Uint64(b), little.Uint64(b[8:]), little.Uint32(b[16:])}
 }
 
-// An output collects the bytes of a file from some offset on.
+// An output collects bytes to be written. data[0] belongs at offset start in the file.
 type output struct {
 	start uint64
 	data  []byte
@@ -98,7 +100,8 @@ func frameCount(head []byte) uint32 { return little.Uint32(head[1:]) }
 
 // frameSize returns the whole size that a frame's head claims.
 func frameSize(head []byte) uint64 {
-	return min(little.Uint64(head[5:]), math.MaxUint64-frameOverhead) + frameOverhead
+	payload := little.Uint64(head[5:])
+	return min(payload, math.MaxUint64-frameOverhead) + frameOverhead // a damaged size must not wrap
 }
 
 // parseFrame checks that data, from offset in the file, is exactly one sound frame of kind k.

@@ -5,7 +5,8 @@ import "fmt"
 const (
 	// The magic's high byte and line ending expose a transfer in text mode.
 	magic = "\x89ALEXM\r\n"
-	// newestVersion is the last that this library reads. A file has the first that can hold its types.
+	// newestVersion is the highest version that this library reads. A file is written in
+	// the lowest that can describe its types.
 	newestVersion = 3
 
 	// The magic, the version and the checksum keep their places in every version.
@@ -15,15 +16,16 @@ const (
 	headerChecksumAt = 20
 	headerSize       = 24 // without the tags
 
-	trailerSize = 8 + 8 + 4 + checksumSize
+	trailerSize = 8 + 8 + 4 + checksumSize // the fields of a trailer, and its own checksum
 )
 
-// A header is the start of a file.
+// A header is the start of a file. Its checksum salts the trailer's.
 type header struct {
 	tags     string
 	checksum uint32
 }
 
+// header appends a header to o, which must be empty.
 func (o *output) header(tags string, version uint32) header {
 	o.data = append(o.data, magic...)
 	o.data = little.AppendUint32(o.data, version)
@@ -35,6 +37,8 @@ func (o *output) header(tags string, version uint32) header {
 	return header{tags, checksum}
 }
 
+// readHeader reads and verifies a header. It checks the version before the tags, whose
+// syntax a later version may change.
 func readHeader(in *input) (header, error) {
 	b, err := in.take(headerSize)
 	if err != nil {
@@ -71,6 +75,7 @@ type trailer struct {
 	footerChecksum uint32
 }
 
+// trailer appends the trailer of the file that starts with h.
 func (o *output) trailer(t trailer, h header) {
 	offset, begin := o.offset(), len(o.data)
 	o.data = little.AppendUint64(o.data, t.footerOffset)
@@ -79,6 +84,7 @@ func (o *output) trailer(t trailer, h header) {
 	o.data = little.AppendUint32(o.data, seal(o.data[begin:], offset, h.checksum))
 }
 
+// parseTrailer verifies b, the trailer at offset in the file that starts with h.
 func parseTrailer(b []byte, offset uint64, h header) (trailer, error) {
 	body := b[:trailerSize-checksumSize]
 	if seal(body, offset, h.checksum) != little.Uint32(b[len(body):]) {

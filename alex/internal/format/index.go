@@ -5,14 +5,15 @@ type descriptor struct {
 	pagesOffset, pagesSize uint64
 	model                  model  // of numeric keys
 	sharedPrefix           uint64 // bytes that the page omits from each string fence
-	digest                 uint32 // of the blocks' refs; salts the pages
+	digest                 uint32 // the CRC of the blocks' refs, which salts the pages' checksums
 	blocks                 int
 }
 
 const (
-	descriptorSize = 4*8 + 4 + 2 + 2
+	descriptorSize = 4*8 + 4 + 2 + 2 // the fields that appendTo writes
+	ordinalSize    = 8               // of a numeric fence
 	// fullPageSize lets a lookup compute where a page of a numeric segment is.
-	fullPageSize = frameOverhead + pageBlocks*(8+refSize)
+	fullPageSize = frameOverhead + pageBlocks*(ordinalSize+refSize)
 )
 
 func (d descriptor) numericPages() int { return (d.blocks + pageBlocks - 1) / pageBlocks }
@@ -49,19 +50,20 @@ type indexBuilder struct {
 	// The open segment.
 	fences []keyView
 	texts  []byte // the memory of their texts
-	refs   []byte
+	refs   []byte // one for each fence
 
 	// The columns of the footer.
 	segments     int
 	footerFences []byte
 	descriptors  []byte
 
+	// Buffers of closeSegment.
 	pages  output
 	column []byte
 }
 
-// nextFence takes the keys of the next block, and returns its fence, which is a
-// view of them.
+// nextFence records the keys of the next block, and returns its fence, whose text is a
+// view of them. ascending is false unless they strictly ascend from the last block's.
 func (x *indexBuilder) nextFence(keys *column) (fence keyView, ascending bool) {
 	fence = x.order.viewAt(keys, 0)
 	if !x.order.ascending(keys) || x.entries > 0 && !x.lastKey.less(fence) {
@@ -77,8 +79,8 @@ func (x *indexBuilder) nextFence(keys *column) (fence keyView, ascending bool) {
 	return fence, true
 }
 
-// addBlock copies only what fence does not share with the segment's first, so
-// that a long common prefix is held once.
+// addBlock adds a block to the open segment. It copies only the part of fence that differs
+// from the segment's first fence, so that a long common prefix is held once.
 func (x *indexBuilder) addBlock(fence keyView, block ref) {
 	if len(x.fences) > 0 {
 		fence.omitted = commonPrefix(x.fences[0].text, fence.text)
@@ -102,7 +104,7 @@ func (x *indexBuilder) closeSegment(out *output, slope uint64) descriptor {
 	if x.order.isString() {
 		perPage = d.blocks
 		d.sharedPrefix = uint64(len(x.fences[0].text))
-		if d.blocks > 1 {
+		if d.blocks > 1 { // fences ascend, so all share what the first and the last do
 			d.sharedPrefix = uint64(x.fences[d.blocks-1].omitted)
 		}
 	} else {
@@ -138,7 +140,9 @@ func (x *indexBuilder) appendFence(dst []byte, fence keyView, skip int) []byte {
 		return appendCell(dst, fence.text[skip-fence.omitted:])
 	}
 	shared := x.fences[0].text[skip:fence.omitted]
-	return append(append(appendCellMark(dst, len(shared)+len(fence.text)), shared...), fence.text...)
+	dst = appendCellMark(dst, len(shared)+len(fence.text))
+	dst = append(dst, shared...)
+	return append(dst, fence.text...)
 }
 
 // finish appends the footer and the trailer. No segment may be open.

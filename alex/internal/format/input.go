@@ -8,6 +8,7 @@ import (
 )
 
 const (
+	// minInputBuffer holds a usual header, which is all that Open streams.
 	minInputBuffer = 1 << 10
 	// streamBuffer makes system calls rare, yet stays in the second-level cache.
 	streamBuffer = 256 << 10
@@ -35,7 +36,7 @@ func (in *input) peek(n uint64) ([]byte, error) {
 	return in.buffer[in.next:][:n], nil
 }
 
-// take is like peek, but consumes the bytes.
+// take consumes and returns the next n bytes. They are valid until the next call on in.
 func (in *input) take(n uint64) ([]byte, error) {
 	b, err := in.peek(n)
 	in.next += len(b)
@@ -68,17 +69,21 @@ func (in *input) fill(n uint64) bool {
 		in.buffer = in.buffer[:len(in.buffer)+got]
 		if got > 0 {
 			emptyReads = 0
-		} else if emptyReads++; emptyReads == maxEmptyReads && in.err == nil {
+			continue
+		}
+		emptyReads++
+		if emptyReads == maxEmptyReads && in.err == nil {
 			in.err = io.ErrNoProgress
 		}
 	}
 	return true
 }
 
-// makeRoom frees space in a full buffer, on the way to holding n bytes.
+// makeRoom frees space in a full buffer. It moves the unread bytes to the front, and
+// doubles the buffer if that is smaller than n or than streamBuffer.
 func (in *input) makeRoom(n uint64) {
 	pending, size := in.buffer[in.next:], uint64(cap(in.buffer))
-	// Growing to just n would leave a buffer behind for each entry of a rising series.
+	// Double, since growing to exactly n would allocate for each of a series of ever larger entries.
 	if size < min(max(n, streamBuffer), math.MaxInt) {
 		in.buffer = make([]byte, 0, min(max(2*size, minInputBuffer), math.MaxInt))
 	}

@@ -8,8 +8,9 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// An encodedKeyCodec stores each key that is not a number as a cell with its image.
-// Images sort byte by byte, so the rest of the format takes them for strings.
+// An encodedKeyCodec stores a key that is neither a number nor a string as a cell with its
+// key encoding. Those sort byte by byte, so the rest of the package treats them as
+// strings.
 type encodedKeyCodec struct{ encoding *order.Codec }
 
 func (c encodedKeyCodec) tag() string { return c.encoding.Tag }
@@ -17,7 +18,10 @@ func (encodedKeyCodec) width() int    { return variableWidth }
 
 func (c encodedKeyCodec) encode(dst []byte, src array) ([]byte, error) {
 	for i := range src.len {
-		dst = closeCell(c.encoding.Append(append(dst, 0), src.key(i)), len(dst))
+		start := len(dst)
+		dst = append(dst, 0) // for the mark
+		dst = c.encoding.Append(dst, src.key(i))
+		dst = closeCell(dst, start)
 	}
 	return dst, nil
 }

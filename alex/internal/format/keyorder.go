@@ -2,17 +2,18 @@ package format
 
 import (
 	"bytes"
+	"cmp"
 	"math/bits"
 )
 
-// A keyView is a key, or a fence, free of its Go type. A numeric key is its
-// ordinal: an unsigned number that sorts as the key does. Any other key is its
-// image, which this package calls a string.
+// A keyView is a key or a fence without its Go type: an ordinal if the file is numeric,
+// and otherwise a text. The other field is zero. The text is not a copy, and usually
+// points into a block.
 type keyView struct {
 	ordinal uint64
 	text    []byte
-	// omitted is how many bytes of its segment's first fence come before text, in
-	// a fence that an indexBuilder keeps.
+	// omitted is used only in an indexBuilder's fences. It is the length of the prefix
+	// that text leaves out, because the segment's first fence has it too.
 	omitted int
 }
 
@@ -23,7 +24,7 @@ func (p keyView) less(q keyView) bool {
 // A keyOrder compares the items of a key column without decoding them.
 type keyOrder struct {
 	kind  kind
-	width int
+	width int // bytes of a number, or variableWidth for strings
 }
 
 var (
@@ -64,7 +65,8 @@ func (o keyOrder) floatLimits() (infinity, nan uint64) {
 	return 0x7FF0000000000000, 0x7FF8000000000001
 }
 
-// canonicalize rewrites encoded keys in the form that the file requires.
+// canonicalize rewrites a column of float keys so that it has no -0, and only the one NaN.
+// It leaves other keys alone.
 func (o keyOrder) canonicalize(keys []byte) {
 	if o.kind != kindFloat {
 		return
@@ -89,6 +91,9 @@ func (o keyOrder) ordinalInMemory(memory []byte) uint64 {
 	return o.ordinalOfBits(bits)
 }
 
+// ordinalOfBits returns the ordinal of a canonical number. Flipping the sign bit puts
+// negative numbers first. A negative float's other bits are inverted too, since they hold
+// its magnitude. NaN sorts before all.
 func (o keyOrder) ordinalOfBits(bits uint64) uint64 {
 	sign := o.signBit()
 	switch o.kind {
@@ -114,6 +119,14 @@ func (o keyOrder) viewAt(keys *column, i int) keyView {
 	return keyView{ordinal: o.ordinal(keys.item(i))}
 }
 
+// compare returns -1, 0 or 1 as key i is below, equal to or above p.
+func (o keyOrder) compare(keys *column, i int, p keyView) int {
+	if o.isString() {
+		return bytes.Compare(keys.cells[i], p.text)
+	}
+	return cmp.Compare(o.ordinal(keys.item(i)), p.ordinal)
+}
+
 // floor returns the index of the last key at or below p, or -1.
 func (o keyOrder) floor(keys *column, p keyView) int {
 	if o == ordinalOrder {
@@ -137,19 +150,20 @@ func (o keyOrder) floor(keys *column, p keyView) int {
 	return low - 1
 }
 
-// floorOfWords is floor for 64-bit ordinals. It has no branch on the keys, which
-// could not be predicted.
+// floorOfWords returns the index of the last little-endian uint64 in words that is at or
+// below ordinal, or -1. The binary search uses a borrow instead of a branch, which the CPU
+// could not predict.
 func floorOfWords(words []byte, ordinal uint64) int {
 	last := -1
 	for n := len(words) / 8; n > 0; n /= 2 {
 		step := (n + 1) / 2
 		_, above := bits.Sub64(ordinal, little.Uint64(words[8*(last+step):]), 0)
-		last += step & int(above-1)
+		last += step & int(above-1) // step if the word is not above, and otherwise 0
 	}
 	return last
 }
 
-// matches reports whether i, a result of floor, is p itself.
+// matches reports whether key i equals p. i may be -1, as floor returns it.
 func (o keyOrder) matches(keys *column, i int, p keyView) bool {
 	switch {
 	case i < 0:
@@ -192,7 +206,8 @@ func (o keyOrder) ascending(keys *column) bool {
 	return true
 }
 
-// wordsAscend is ascending for 64-bit integers, where a load's time goes.
+// wordsAscend reports whether the little-endian uint64s in words, each XORed with flip,
+// strictly ascend. It is the hot loop of loading a map of 64-bit keys.
 func wordsAscend(words []byte, flip uint64) bool {
 	previous := little.Uint64(words) ^ flip
 	for i := 8; i+8 <= len(words); i += 8 {
@@ -205,6 +220,7 @@ func wordsAscend(words []byte, flip uint64) bool {
 	return true
 }
 
+// commonPrefix returns the length of the longest prefix of both a and b.
 func commonPrefix(a, b []byte) int {
 	n := 0
 	for n < len(a) && n < len(b) && a[n] == b[n] {

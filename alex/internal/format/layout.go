@@ -36,13 +36,15 @@ type layout struct {
 	fields   []field // of a struct
 }
 
+// A field is one field of a struct's layout.
 type field struct {
 	*layout
 	offset int // in memory
 }
 
-// layoutOf describes t, or says which part of it has no fixed-size encoding.
-// Without mayCopy, nothing is verbatim and all goes the portable way.
+// layoutOf returns the layout of t, or says which part of it has no fixed size. mayCopy
+// says that this machine's byte order is the file's. If it is false, no layout is verbatim
+// and each number is converted.
 func layoutOf(t reflect.Type, mayCopy bool) (*layout, error) {
 	size := int(t.Size())
 	switch t.Kind() {
@@ -109,13 +111,15 @@ func structLayout(t reflect.Type, mayCopy bool) (*layout, error) {
 	return l, nil
 }
 
-// rows describes consecutive values of the outermost type. Each of their
-// fields is converted in one strided pass, so the layout is walked once for
-// all of them.
+// A rows describes an array of values that is being converted: their count, and the stride
+// in memory and in the file. Each field is converted for all of them in one pass, so that
+// the layout is walked only once.
 type rows struct{ count, size, width int }
 
-// eachUnit visits, in file order, the parts of l that are converted as a unit.
-func (l *layout) eachUnit(inMemory, inFile int, visit func(leaf *layout, inMemory, inFile int)) {
+// eachUnit visits, in file order, the parts of l that are converted in one step: a number,
+// a boolean, or a verbatim array or struct. inMemory and inFile are offsets within a
+// value.
+func (l *layout) eachUnit(inMemory, inFile int, visit func(unit *layout, inMemory, inFile int)) {
 	switch {
 	case l.width == 0:
 	case l.kind == kindArray && !l.verbatim:
@@ -149,8 +153,8 @@ func (l *layout) encode(file, memory []byte, count int) {
 		copy(file, memory)
 		return
 	}
-	l.eachUnit(0, 0, func(leaf *layout, inMemory, inFile int) {
-		leaf.encodeUnit(file[inFile:], memory[inMemory:], rows{count, l.size, l.width})
+	l.eachUnit(0, 0, func(unit *layout, inMemory, inFile int) {
+		unit.encodeUnit(file[inFile:], memory[inMemory:], rows{count, l.size, l.width})
 	})
 }
 
@@ -160,14 +164,15 @@ func (l *layout) decode(memory, file []byte, count int) (err error) {
 		copy(memory, file)
 		return nil
 	}
-	l.eachUnit(0, 0, func(leaf *layout, inMemory, inFile int) {
+	l.eachUnit(0, 0, func(unit *layout, inMemory, inFile int) {
 		if err == nil {
-			err = leaf.decodeUnit(memory[inMemory:], file[inFile:], rows{count, l.size, l.width})
+			err = unit.decodeUnit(memory[inMemory:], file[inFile:], rows{count, l.size, l.width})
 		}
 	})
 	return err
 }
 
+// encodeUnit converts one unit in each of the rows, from memory to file.
 func (l *layout) encodeUnit(file, memory []byte, r rows) {
 	for i := range r.count {
 		to, from := file[i*r.width:][:l.width], memory[i*r.size:][:l.size]
@@ -179,6 +184,8 @@ func (l *layout) encodeUnit(file, memory []byte, r rows) {
 	}
 }
 
+// decodeUnit converts one unit in each of the rows, from file to memory. It refuses a
+// boolean that is neither 0 nor 1, and an int that this machine cannot hold.
 func (l *layout) decodeUnit(memory, file []byte, r rows) error {
 	for i := range r.count {
 		to, from := memory[i*r.size:][:l.size], file[i*r.width:][:l.width]
@@ -198,7 +205,8 @@ func (l *layout) decodeUnit(memory, file []byte, r rows) error {
 	return nil
 }
 
-// widen extends to 64 bits the part of bits that fits in memory.
+// widen keeps the low bits that the type has in memory, and extends them to 64: by the
+// sign if the type is signed, and otherwise with zeros.
 func (l *layout) widen(bits uint64) uint64 {
 	spare := uint(64 - 8*l.size)
 	if l.kind == kindSigned {

@@ -9,14 +9,17 @@ import (
 	"slices"
 )
 
+// The tags of values that are stored as the output of MarshalBinary and of GobEncode.
 const binaryTag, gobTag = "binary", "gob"
 
+// A marshalerPair has both binary marshalers. A type with only one is stored by its parts.
 type marshalerPair interface {
 	encoding.BinaryMarshaler
 	encoding.BinaryUnmarshaler
 }
 
-// gobPair is gob.GobEncoder and gob.GobDecoder, without linking that package.
+// A gobPair has the methods of gob.GobEncoder and gob.GobDecoder. Declaring it here avoids
+// linking that package.
 type gobPair interface {
 	GobEncode() ([]byte, error)
 	GobDecode([]byte) error
@@ -29,8 +32,9 @@ type marshaler struct {
 	unmarshal func(v reflect.Value, data []byte) error // v is zero
 }
 
-// marshalerOf returns the marshaler of a part of a value, or nil if that is stored
-// by its own parts.
+// marshalerOf returns the marshaler for a type within a value, or nil if the type is
+// stored by its parts. Inherited marshalers do not count, since they would drop the other
+// fields.
 func marshalerOf(t reflect.Type) (*marshaler, error) {
 	switch kind := t.Kind(); {
 	case kind == reflect.Pointer || kind == reflect.Interface:
@@ -41,18 +45,27 @@ func marshalerOf(t reflect.Type) (*marshaler, error) {
 	case kind != reflect.Struct:
 	case t.ConvertibleTo(timeType): // declared as "type T time.Time"
 		return timeMarshaler, nil
-	case implements[gobPair](t) && slices.ContainsFunc(storedFields(t), isPrivate) && !slices.ContainsFunc(storedFields(t), embedsGob):
+	case needsGob(t):
 		return gobMarshaler, nil
 	}
 	return nil, nil
 }
 
+// needsGob reports whether a struct has unexported fields, and gob methods of its own
+// that can reach them.
+func needsGob(t reflect.Type) bool {
+	fields := storedFields(t)
+	return implements[gobPair](t) && slices.ContainsFunc(fields, isPrivate) && !slices.ContainsFunc(fields, embedsGob)
+}
+
+// embedsGob reports whether f is an embedded field with the gob methods.
 func embedsGob(f reflect.StructField) bool { return f.Anonymous && implements[gobPair](f.Type) }
 
-// binaryMarshaler serves a t that has the pair on *t or, being a pointer, on itself.
-// Each UnmarshalBinary gets a copy, in case it keeps its argument.
+// binaryMarshaler returns a marshaler that calls MarshalBinary and UnmarshalBinary, which
+// are methods of *t, or of t if that is a pointer. UnmarshalBinary gets a copy of the
+// bytes, in case it keeps them.
 func binaryMarshaler(t reflect.Type) (*marshaler, error) {
-	prepare, err := allocatorOf(t, nil)
+	allocate, err := allocatorOf(t, nil)
 	timePath, isTime := pathToTime(t)
 	methods := func(v reflect.Value) marshalerPair {
 		if isTime {
@@ -66,7 +79,9 @@ func binaryMarshaler(t reflect.Type) (*marshaler, error) {
 	return &marshaler{
 		tag: binaryTag,
 		marshal: func(dst []byte, v reflect.Value) (cell []byte, err error) {
-			defer func() { // a nil receiver is no fault in a method that allows it
+			// Some methods accept a nil receiver, so call it anyway. Only a panic that a nil
+			// embedded pointer explains becomes an error.
+			defer func() {
 				if cell == nil && inheritsFromNil(v) && recover() != nil {
 					err = errors.New("it embeds a nil pointer")
 				}
@@ -75,15 +90,15 @@ func binaryMarshaler(t reflect.Type) (*marshaler, error) {
 			return appendCell(dst, data), err
 		},
 		unmarshal: func(v reflect.Value, data []byte) error {
-			if prepare != nil {
-				prepare(v)
+			if allocate != nil {
+				allocate(v)
 			}
 			return methods(v).UnmarshalBinary(bytes.Clone(data))
 		},
 	}, err
 }
 
-// gobMarshaler serves the likes of big.Int, which have no other way to their fields.
+// gobMarshaler stores types such as big.Int, whose fields only GobEncode can reach.
 var gobMarshaler = &marshaler{
 	tag: gobTag,
 	marshal: func(dst []byte, v reflect.Value) ([]byte, error) {
@@ -95,8 +110,11 @@ var gobMarshaler = &marshaler{
 	},
 }
 
-// embeddedMarshaler reads what a struct wrote when it inherited its marshalers, after
-// it has embedded a second pair and so has none. It returns nil for any other t.
+// embeddedMarshaler returns a marshaler that reads into the first embedded field of t that
+// has both binary marshalers, or nil if there is none. It cannot write.
+//
+// It serves a struct that was saved through inherited marshalers, and has since embedded a
+// second type with them. That makes the methods ambiguous, so the struct itself has none.
 func embeddedMarshaler(t reflect.Type) *marshaler {
 	if pointee(t).Kind() != reflect.Struct {
 		return nil
@@ -119,6 +137,7 @@ func embeddedMarshaler(t reflect.Type) *marshaler {
 	return nil
 }
 
+// appendCell marshals v, and appends the result as a cell.
 func (m *marshaler) appendCell(dst []byte, v reflect.Value) ([]byte, error) {
 	dst, err := m.marshal(dst, v)
 	if err != nil {
@@ -127,6 +146,7 @@ func (m *marshaler) appendCell(dst []byte, v reflect.Value) ([]byte, error) {
 	return dst, nil
 }
 
+// decode sets v, which is zero, from the content of a cell.
 func (m *marshaler) decode(v reflect.Value, data []byte) error {
 	if err := m.unmarshal(v, data); err != nil {
 		// The checksum held, so another type must have written these bytes.
@@ -147,7 +167,8 @@ func (c marshalerCodec) encode(dst []byte, src array) (_ []byte, err error) {
 		if v.Kind() == reflect.Pointer && v.IsNil() {
 			return nil, fmt.Errorf("alex: cannot marshal a nil %v", v.Type())
 		}
-		if dst, err = c.marshaler.appendCell(dst, v); err != nil {
+		dst, err = c.marshaler.appendCell(dst, v)
+		if err != nil {
 			return nil, fmt.Errorf("alex: %w", err)
 		}
 	}

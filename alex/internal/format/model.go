@@ -5,8 +5,8 @@ import (
 	"math/bits"
 )
 
-// A model predicts which block of a segment holds an ordinal. It is all
-// integers, so every CPU gives the same answer.
+// A model is the linear model of a numeric segment: it predicts which block holds an
+// ordinal. It uses only integers, so every CPU gives the same answer.
 type model struct {
 	slope    uint64 // blocks per ordinal, in units of 2^-64
 	maxError int    // no fence is predicted further than this from its block
@@ -18,15 +18,16 @@ func (m model) predict(distance uint64, blocks int) int {
 	return int(min(block, uint64(blocks-1)))
 }
 
-// window returns the first and last block that may hold such an ordinal. One
-// that lies just under the next fence is predicted as that fence is, which
-// costs one more block on the low side.
+// window returns the first and last block that may hold an ordinal that lies distance
+// above the first fence. maxError holds only for fences. An ordinal just below the next
+// block's fence may be predicted as that fence is, so the window has one more block on the
+// low side.
 func (m model) window(distance uint64, blocks int) (first, last int) {
 	guess := m.predict(distance, blocks)
 	return max(guess-m.maxError-1, 0), min(guess+m.maxError, blocks-1)
 }
 
-// measureModel returns the model of a slope, with its exact error on the fences.
+// measureModel returns the model with the given slope, and its exact error on the fences.
 func measureModel(slope uint64, fences []keyView) model {
 	m := model{slope: slope}
 	for i, fence := range fences {
@@ -36,7 +37,8 @@ func measureModel(slope uint64, fences []keyView) model {
 	return m
 }
 
-// slopeThrough returns the slope that reaches block at distance, rounded down.
+// slopeThrough returns block/distance in units of 2^-64, rounded down, or the greatest
+// slope if that is 1 or more.
 func slopeThrough(distance uint64, block int) uint64 {
 	if uint64(block) >= distance {
 		return math.MaxUint64

@@ -99,7 +99,7 @@ func TestEmbeddedFieldsThatMove(t *testing.T) {
 	}](t, "more.B")
 }
 
-// halfRenamed has the form of inOrder, with the second field renamed.
+// halfRenamed is inOrder with its second field renamed.
 type halfRenamed struct{ A, Z int8 }
 
 func TestKeyFieldsThatMove(t *testing.T) {

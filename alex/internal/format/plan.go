@@ -6,16 +6,19 @@ import (
 	"slices"
 )
 
-// A plan pairs a form with a Go type. The type may have fields that the form lacks,
-// at the end of any struct. Those are left zero.
+// A plan says how to convert between a wireType and a Go type. The Go type may have more
+// fields than the wireType, at the end of any struct, and those are left zero. If layout
+// is set it converts the whole item. Otherwise the wireType's kind says which of the other
+// fields apply.
 type plan struct {
 	*wireType
-	layout       *layout // if the form has a fixed width, and is just the type's
+	layout       *layout // if the type has a fixed size and exactly this tag
 	marshaler    *marshaler
 	key, element *plan
 	fields       []fieldPlan
 }
 
+// A fieldPlan is the plan for one field of a struct.
 type fieldPlan struct {
 	*plan
 	name     string
@@ -23,6 +26,7 @@ type fieldPlan struct {
 	exported bool
 }
 
+// valueIn returns the field within the struct v, in a form that can be set.
 func (f *fieldPlan) valueIn(v reflect.Value) reflect.Value {
 	if f.exported {
 		return v.Field(f.index)
@@ -30,14 +34,17 @@ func (f *fieldPlan) valueIn(v reflect.Value) reflect.Value {
 	return settable(v.Field(f.index))
 }
 
-// A planner remembers its plans, finished or not, since a type may contain itself.
+// A planner builds plans. It remembers each from the moment that it is begun, since a type
+// may contain itself.
 type planner map[typePair]*plan
 
+// A typePair is a wireType and a Go type that is matched against it.
 type typePair struct {
 	*wireType
 	reflect.Type
 }
 
+// goKinds gives the kind of Go type that each wireKind needs, where there is just one.
 var goKinds = map[wireKind]reflect.Kind{
 	wireString: reflect.String, wireBytes: reflect.Slice, wireArray: reflect.Array, wireStruct: reflect.Struct,
 	wirePointer: reflect.Pointer, wireSlice: reflect.Slice, wireMap: reflect.Map,
@@ -63,7 +70,8 @@ func (known planner) plan(f *wireType, t reflect.Type, path string) (p *plan, er
 			return p, nil
 		}
 	}
-	if t.Kind() != goKinds[f.kind] || isBytes(t) != (f.kind == wireBytes) || f.kind == wireArray && f.length != t.Len() {
+	sameKind := t.Kind() == goKinds[f.kind] && isBytes(t) == (f.kind == wireBytes)
+	if !sameKind || f.kind == wireArray && f.length != t.Len() {
 		return nil, typeError(t, path, fmt.Sprintf("was saved as %.200q", f.tag))
 	}
 	switch f.kind {
@@ -74,13 +82,15 @@ func (known planner) plan(f *wireType, t reflect.Type, path string) (p *plan, er
 	case wireArray, wireSlice:
 		p.element, err = known.plan(f.element, t.Elem(), path+"[i]")
 	case wireMap:
-		if p.key, err = known.plan(f.key, t.Key(), path+"[key]"); err == nil {
+		p.key, err = known.plan(f.key, t.Key(), path+"[key]")
+		if err == nil {
 			p.element, err = known.plan(f.element, t.Elem(), path+"[k]")
 		}
 	}
 	return p, err
 }
 
+// planFields pairs the stored fields of a struct with the first fields of t, by position.
 func (known planner) planFields(p *plan, t reflect.Type, path string) error {
 	fields, stored := storedFields(t), p.wireType.fields
 	if len(stored) > len(fields) {
@@ -102,10 +112,13 @@ func (known planner) planFields(p *plan, t reflect.Type, path string) error {
 // A planCodec stores values by their parts, each value in a cell unless its width is fixed.
 type planCodec struct {
 	plan *plan
-	// upgrading spares the marshalers the zero values of added fields, which they may refuse.
+	// upgrading is set when older values are rewritten. A zero value with marshalers is
+	// then stored as the nil cell: it may be an added field, and its marshaler may refuse
+	// it.
 	upgrading bool
 }
 
+// newPlanCodec returns a codec between the Go type t and items that have the given tag.
 func newPlanCodec(tag string, t reflect.Type) (codec, error) {
 	f, err := parseTag(tag)
 	if err != nil {
@@ -125,7 +138,8 @@ func (c planCodec) encode(dst []byte, src array) (_ []byte, err error) {
 		if inCell {
 			dst = append(dst, 0)
 		}
-		if dst, err = c.plan.encode(dst, src.at(i), &encodeState{upgrading: c.upgrading}); err != nil {
+		dst, err = c.plan.encode(dst, src.at(i), &encodeState{upgrading: c.upgrading})
+		if err != nil {
 			return nil, fmt.Errorf("alex: cannot store a %v: %w", src.at(i).Type(), err)
 		}
 		if inCell {
@@ -140,8 +154,11 @@ func (c planCodec) decode(dst array, src *column, from int) error {
 		var item []byte
 		if c.width() != variableWidth {
 			item = src.item(from + i)
-		} else if item = src.cells[from+i]; item == nil {
-			return corruptf("a value is nil")
+		} else {
+			item = src.cells[from+i]
+			if item == nil {
+				return corruptf("a value is nil")
+			}
 		}
 		if err := c.plan.check(item); err != nil {
 			return err
@@ -156,7 +173,8 @@ func (c planCodec) decode(dst array, src *column, from int) error {
 	return nil
 }
 
-// setOrZero has set change v from zero. If that fails, or a marshaler panics, v is zero.
+// setOrZero zeroes v and calls set on it. If set fails or panics, it zeroes v again, so
+// that no caller sees half a value.
 func setOrZero(v reflect.Value, set func(reflect.Value) error) error {
 	filled := false
 	defer func() {

@@ -2,8 +2,9 @@ package format
 
 import "encoding/binary"
 
-// A Point is a key free of its Go type, for code that merges files with other
-// entries. A number is its ordinal, and any other key the text of its image.
+// A Point is a normalized key: a key without its Go type, which sorts as the key does. The
+// store merges files and memtables by Points. A number is its Ordinal, and any other key
+// is the Text of its key encoding. The other field is zero.
 type Point struct {
 	Ordinal uint64
 	Text    string
@@ -12,7 +13,7 @@ type Point struct {
 // Less reports whether p sorts before q.
 func (p Point) Less(q Point) bool { return p.Ordinal < q.Ordinal || p.Text < q.Text }
 
-// Append appends p as a cell if it is a text, and otherwise as a word.
+// Append appends p.Text as a cell if text is set, and otherwise p.Ordinal as 8 bytes.
 func (p Point) Append(dst []byte, text bool) []byte {
 	if text {
 		return appendCell(dst, p.Text)
@@ -20,7 +21,8 @@ func (p Point) Append(dst []byte, text bool) []byte {
 	return little.AppendUint64(dst, p.Ordinal)
 }
 
-// CutPoint is the inverse of [Point.Append]. It keeps no reference to data.
+// CutPoint splits off data a Point that [Point.Append] wrote. The Point does not refer to
+// data.
 func CutPoint(data []byte, text bool) (p Point, rest []byte, ok bool) {
 	if !text {
 		if len(data) < 8 {
@@ -40,7 +42,8 @@ func AppendCell(dst, content []byte) []byte {
 	return appendCell(dst, content)
 }
 
-// CutCell is the inverse of [AppendCell]. The content lies in data.
+// CutCell splits a cell off data. The content is a view of data, or nil for the nil cell.
+// ok is false if data does not start with a whole cell.
 func CutCell(data []byte) (content, rest []byte, ok bool) {
 	mark, n := binary.Uvarint(data)
 	switch {
@@ -52,9 +55,10 @@ func CutCell(data []byte) (content, rest []byte, ok bool) {
 	return data[n:][:mark-1], data[n:][mark-1:], true
 }
 
+// view returns p as a keyView, without copying its text.
 func (p Point) view() keyView { return keyView{ordinal: p.Ordinal, text: bytesOf(p.Text)} }
 
-// appendKey appends p as an item of a key column.
+// appendKey appends p as an item of a key column. For a number that undoes ordinalOfBits.
 func (o keyOrder) appendKey(dst []byte, p Point) []byte {
 	if o.isString() {
 		return appendCell(dst, p.Text)
@@ -64,9 +68,9 @@ func (o keyOrder) appendKey(dst []byte, p Point) []byte {
 	case o.kind == kindUnsigned:
 	case o.kind == kindSigned || bits&sign != 0:
 		bits ^= sign
-	case bits == 0:
+	case bits == 0: // NaN
 		_, bits = o.floatLimits()
-	default:
+	default: // a negative float
 		bits = ^bits
 	}
 	return little.AppendUint64(dst, bits)[:len(dst)+o.width]

@@ -1,7 +1,8 @@
 package format
 
-// A Query goes through a File an entry at a time, for typed code. It takes keys from
-// the Key of its Coder, and leaves there the entry that it lands on.
+// A Query looks up entries of a File one at a time, for generic code. It reads the key to
+// look for from its Coder's Key, and leaves the entry that it finds in Key and Value. It
+// serves one goroutine.
 type Query struct {
 	*Coder
 	cursor cursor
@@ -10,7 +11,7 @@ type Query struct {
 // A Move is a way for a Query to find an entry.
 type Move uint8
 
-// The moves. Floor and Ceil read Key. Next and Previous follow a move that landed.
+// The moves. Floor and Ceil read Key. Next and Previous follow a move that found an entry.
 const (
 	First Move = iota
 	Last
@@ -28,7 +29,7 @@ func (f *File) Query() *Query {
 	return &Query{f.schema.NewCoder(), cursor{file: f}}
 }
 
-// Close gives back the query's buffers.
+// Close returns q to its file's pool. It must not be used afterwards.
 func (q *Query) Close() {
 	if c := &q.cursor; !c.hasHugeBuffer() && cap(q.keyBuffer) <= maxPooledBuffer {
 		c.file.queries.Put(q)
@@ -42,23 +43,23 @@ func (q *Query) Get() (bool, error) {
 }
 
 // Move sets Key and Value to the entry that it finds, and reports whether there is one.
-func (q *Query) Move(move Move) (landed bool, err error) {
+func (q *Query) Move(move Move) (found bool, err error) {
 	c := &q.cursor
 	switch move {
 	case Next:
-		landed, err = c.next()
+		found, err = c.next()
 	case Previous:
-		landed, err = c.previous()
+		found, err = c.previous()
 	case First:
-		landed, err = c.first()
+		found, err = c.first()
 	case Last:
-		landed, err = c.last()
+		found, err = c.last()
 	case Floor:
-		landed, err = c.floor(q.Point().view())
+		found, err = c.floor(q.Point().view())
 	case Ceil:
-		landed, err = c.ceil(q.Point().view())
+		found, err = c.ceil(q.Point().view())
 	}
-	if !landed || err != nil {
+	if !found || err != nil {
 		return false, err
 	}
 	err = q.clearOnError(q.schema.decode(q.key, q.value, &c.block, c.entry))

@@ -7,17 +7,20 @@ import (
 	"math"
 )
 
-// A Reader streams the entries of a file, and checks every byte of it.
+// A Reader streams the entries of a file, and checks every byte of it. It feeds the blocks
+// to an indexBuilder, as the Writer did, and requires the index, the footer and the
+// trailer to equal what that produces. So they are checked for meaning as well as for
+// damage.
 type Reader struct {
 	schema       *Schema // as stored, once the header is read
 	in           input
 	index        indexBuilder
-	expected     output
-	keys, values typedSlice // of Next
+	expected     output     // what index says must come next
+	keys, values typedSlice // the caller's slices, during Next
 
 	block       columns
 	blockOffset uint64
-	delivered   int // entries of block
+	delivered   int // how many entries of block Next has returned
 
 	trailer trailer // set once the end is reached
 	err     error
@@ -39,6 +42,7 @@ func (r *Reader) Next(keys, values any) (n int, err error) {
 	return r.next(r.keys.borrow(keys, r.schema.keyType), r.values.borrow(values, r.schema.valueType))
 }
 
+// next fills two arrays of one length with the next entries, and returns how many it read.
 func (r *Reader) next(keys, values array) (n int, err error) {
 	if r.err == nil && r.in.offset == 0 {
 		r.err = r.readHeader()
@@ -67,8 +71,11 @@ func (r *Reader) Err() error {
 	return r.err
 }
 
+// readHeader reads the header, and switches r to the schema that the file was written
+// under.
 func (r *Reader) readHeader() (err error) {
-	if r.index.header, err = readHeader(&r.in); err != nil {
+	r.index.header, err = readHeader(&r.in)
+	if err != nil {
 		return err
 	}
 	stored, err := r.schema.Stored(r.index.header.tags)
@@ -96,6 +103,7 @@ func (r *Reader) readFrame() error {
 	}
 }
 
+// readBlock reads and verifies the next block, whose head claims this count and size.
 func (r *Reader) readBlock(count uint32, size uint64) error {
 	r.blockOffset, r.delivered = r.in.offset, 0
 	if err := r.checkBlockSize(count, size); err != nil {
@@ -158,6 +166,7 @@ func (r *Reader) checkBlockSize(count uint32, size uint64) error {
 	return nil
 }
 
+// readIndex reads the descriptor and the pages that end a segment.
 func (r *Reader) readIndex() error {
 	b, err := r.in.peek(frameHeadSize + descriptorSize)
 	if err != nil {
@@ -166,12 +175,15 @@ func (r *Reader) readIndex() error {
 	// The slope is the writer's choice. All else follows from the blocks.
 	slope := parseDescriptor(b[frameHeadSize:]).model.slope
 	r.expected.restart(r.in.offset)
-	if d := r.index.closeSegment(&r.expected, slope); d.model.maxError > maxModelError {
+	d := r.index.closeSegment(&r.expected, slope)
+	if d.model.maxError > maxModelError {
 		return atOffset(corruptf("a model misses by %d blocks", d.model.maxError), r.in.offset)
 	}
 	return r.expect("block index")
 }
 
+// readEnd reads the footer and the trailer. It returns io.EOF if they are right and
+// nothing follows.
 func (r *Reader) readEnd() error {
 	r.expected.restart(r.in.offset)
 	r.trailer = r.index.finish(&r.expected)

@@ -18,11 +18,12 @@ type Schema struct {
 	order        keyOrder
 	keys, values codec
 	tags         string
-	unwritable   error
-	olderValues  bool // they are stored in another form than the one that their type writes
+	// unwritable says why the schema can only read, or is nil.
+	unwritable  error
+	olderValues bool // the stored values have another tag than their type's
 }
 
-// schemas maps the two types to their *Schema.
+// schemas caches the *Schema of each pair of key and value types.
 var schemas sync.Map
 
 // SchemaOf returns the schema of new files, or [ErrType] if no file can hold the types.
@@ -41,10 +42,11 @@ func SchemaOf(key, value reflect.Type) (*Schema, error) {
 
 func newSchema(key, value reflect.Type) (s *Schema, err error) {
 	s = &Schema{keyType: key, valueType: value, order: stringOrder}
-	if s.keyEncoding, err = order.CodecOf(key); err != nil {
+	s.keyEncoding, err = order.CodecOf(key)
+	if err != nil {
 		return nil, fmt.Errorf("%w: a file needs keys in a natural order (%w)", ErrType, err)
 	}
-	// A key goes by its order even if it has marshalers: the file must sort as the map does.
+	// A key's marshalers are ignored, because the file must sort as the map does.
 	switch {
 	case s.keyEncoding.Kind == order.Number:
 		l, err := layoutOf(key, littleEndian)
@@ -57,13 +59,16 @@ func newSchema(key, value reflect.Type) (s *Schema, err error) {
 	default:
 		s.keys = encodedKeyCodec{s.keyEncoding}
 	}
-	if s.values, err = valueCodec(value); err != nil {
-		// Version 1 stored some such types in part, and those files must still open.
+	s.values, err = valueCodec(value)
+	if err != nil {
+		// Version 1 files may hold such a type through marshalers that it inherits, which
+		// drop its other fields. Those files must open, so the schema can read but not write.
 		s.unwritable = unsupported(value, err)
 		if !implements[marshalerPair](value) {
 			return nil, s.unwritable
 		}
-		if s.values, err = pairCodec(value); err != nil {
+		s.values, err = pairCodec(value)
+		if err != nil {
 			return nil, s.unwritable
 		}
 	}
@@ -107,9 +112,10 @@ func (s *Schema) Version() int {
 // that items can be copied between them. Their field names may differ.
 func (s *Schema) sameItems(other *Schema) bool { return s.values.tag() == other.values.tag() }
 
-// MayRefuseValues reports whether the tags of s, a result of [Schema.Stored], leave it
-// open that its type can read the values. They are then in an older form, and hold the
-// output of marshalers, which all have one tag. Only decoding them tells.
+// MayRefuseValues reports whether decoding may fail with [ErrType] although
+// [Schema.Stored] accepted the tags and returned s. That is so if the values were written
+// by an older definition of the type and include the output of marshalers. The tags do not
+// say which marshaler that was.
 func (s *Schema) MayRefuseValues() bool {
 	tag := s.values.tag()
 	return s.olderValues && (strings.Contains(tag, binaryTag) || strings.Contains(tag, gobTag))
@@ -159,8 +165,9 @@ func (s *Schema) Stored(tags string) (*Schema, error) {
 	return &stored, nil
 }
 
-var errReadOnlySchema = fmt.Errorf("%w: an older form of a value type can only be read", ErrType)
+var errReadOnlySchema = fmt.Errorf("%w: the schema of an older definition of a type can only read", ErrType)
 
+// describe returns a type's tag and Go name, for errors.
 func describe(t reflect.Type, c codec) string {
 	if name := t.String(); name != c.tag() {
 		return fmt.Sprintf("%q (%s)", c.tag(), name)

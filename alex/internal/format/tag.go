@@ -16,6 +16,7 @@ func tagOf(t reflect.Type) (string, error) {
 	return w.tag.String(), err
 }
 
+// A tagWriter builds the tag of one value type.
 type tagWriter struct {
 	tag        strings.Builder
 	references []reflect.Type // the pointers, slices and maps so far
@@ -69,7 +70,9 @@ func (w *tagWriter) writeStruct(t reflect.Type, path string) error {
 	return nil
 }
 
-// writeReference spells out each type once, so that a recursive type has a tag.
+// writeReference appends the tag of a pointer, slice or map type. It spells out each such
+// type once and refers back to it as #N afterwards, so that a recursive type has a finite
+// tag.
 func (w *tagWriter) writeReference(t reflect.Type, path string) error {
 	if i := slices.Index(w.references, t); i >= 0 {
 		w.tag.WriteString("#" + strconv.Itoa(i+1))
@@ -96,8 +99,8 @@ func isBytes(t reflect.Type) bool {
 	return t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8
 }
 
-// storedFields leaves out the fields that can hold nothing: blank ones, and unexported
-// ones of no size.
+// storedFields returns the fields of a struct in a value that a file holds. It leaves out
+// blank fields, and unexported ones of no size.
 func storedFields(t reflect.Type) (fields []reflect.StructField) {
 	for f := range t.Fields() {
 		if f.Name != "_" && (f.Type.Size() > 0 || !isPrivate(f)) {
@@ -107,8 +110,9 @@ func storedFields(t reflect.Type) (fields []reflect.StructField) {
 	return fields
 }
 
-// isPrivate reports whether only its own package may set a field. What an embedded
-// type exports is not hidden, whatever that type is called.
+// isPrivate reports whether a field is unexported, and so cannot be stored. An embedded
+// struct or marshaler is not private whatever its type is called, since its exported
+// fields and methods are promoted.
 func isPrivate(f reflect.StructField) bool {
 	if f.IsExported() || !f.Anonymous {
 		return !f.IsExported()
@@ -124,11 +128,13 @@ func pointee(t reflect.Type) reflect.Type {
 	return t
 }
 
+// unstorableKinds gives the reason for each kind of type that no file can hold.
 var unstorableKinds = map[reflect.Kind]string{
 	reflect.Interface: "is an interface, so there is no concrete type to load into",
 	reflect.Chan:      "is a channel", reflect.Func: "is a function", reflect.UnsafePointer: "is an unsafe pointer",
 }
 
+// typeError returns an error about the part of a value at path, whose type is t.
 func typeError(t reflect.Type, path, reason string) error {
 	if path == "" {
 		return fmt.Errorf("%v %s", t, reason)

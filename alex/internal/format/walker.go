@@ -1,61 +1,8 @@
 package format
 
-import (
-	"bytes"
-	"cmp"
-	"slices"
-)
-
-// A Run is consecutive entries of one block, still encoded.
-type Run struct {
-	block    *columns
-	schema   *Schema
-	from, to int
-}
-
-// Len returns the number of entries.
-func (r Run) Len() int { return r.to - r.from }
-
-// Cut splits off up to n entries from the start of r, or from its end.
-func (r Run) Cut(n int, fromEnd bool) (piece, rest Run) {
-	piece, rest, n = r, r, min(n, r.Len())
-	if fromEnd {
-		piece.from, rest.to = r.to-n, r.to-n
-	} else {
-		piece.to, rest.from = r.from+n, r.from+n
-	}
-	return piece, rest
-}
-
-// Point returns a copy of key i.
-func (r Run) Point(i int) Point {
-	p := r.schema.order.viewAt(&r.block.keys, r.from+i)
-	return Point{p.ordinal, string(p.text)}
-}
-
-// Text returns a view of key i, which is not a number.
-func (r Run) Text(i int) []byte { return r.block.keys.cells[r.from+i] }
-
-// AppendOrdinals appends the keys, which are numbers.
-func (r Run) AppendOrdinals(dst []uint64) []uint64 {
-	dst = slices.Grow(dst, r.Len())
-	keys, order := r.block.keys.items(r.from, r.to), r.schema.order
-	if order.width == 8 && order.kind != kindFloat {
-		flip := order.ordinalOfBits(0)
-		for ; len(keys) >= 8; keys = keys[8:] {
-			dst = append(dst, little.Uint64(keys)^flip)
-		}
-		return dst
-	}
-	for key := range slices.Chunk(keys, order.width) {
-		dst = append(dst, order.ordinal(key))
-	}
-	return dst
-}
-
-// A Walker goes through a File in one direction, a run at a time.
+// A Walker iterates over a File in one direction, and returns its entries as [Run]s.
 type Walker struct {
-	// Its entry is the next to be met, and may be just off the end of its block.
+	// cursor.entry is the next entry to return. It may be one past either end of the block.
 	cursor         *cursor
 	backward, done bool
 }
@@ -90,44 +37,45 @@ func (w *Walker) Close() {
 	}
 }
 
-// Before returns the next entries that the walk meets before limit, which may be
-// nil. They are valid until the next call. If there are none, it passes the entry
-// at limit, if any.
+// Before returns the next entries of the current block that come before limit, in the
+// direction of the walk. A nil limit means none. The run is valid until the next call.
+//
+// An empty run means that the walk has ended or reached limit. If the file has limit as a
+// key, that call also skips its entry: the store passes the key of a newer entry, which
+// hides it.
 func (w *Walker) Before(limit *Point) (Run, error) {
 	if ok, err := w.enterBlock(); !ok {
 		return Run{}, err
 	}
 	c := w.cursor
 	keys, order, at := &c.block.keys, &c.file.order, c.entry
-	run, step := Run{&c.block, c.file.schema, at, keys.count}, 1
+	run := Run{block: &c.block, schema: c.file.schema, from: at, to: keys.count}
+	step := 1
 	if w.backward {
-		run.from, run.to, step = 0, at+1, -1
+		run.from, run.to = 0, at+1
+		step = -1
 	}
 	if limit != nil {
 		p := limit.view()
 		switch side := order.compare(keys, at, p) * step; {
-		case side == 0:
+		case side == 0: // the next entry is the limit
 			c.entry += step
 			return Run{}, nil
-		case side > 0:
+		case side > 0: // it lies beyond the limit
 			return Run{}, nil
 		}
-		if floor := order.floor(keys, p); w.backward {
+		floor := order.floor(keys, p)
+		switch {
+		case w.backward:
 			run.from = floor + 1
-		} else if run.to = floor + 1; order.matches(keys, floor, p) {
-			run.to--
+		case order.matches(keys, floor, p):
+			run.to = floor
+		default:
+			run.to = floor + 1
 		}
 	}
 	c.entry += step * run.Len()
 	return run, nil
-}
-
-// compare returns the sign of key i less p.
-func (o keyOrder) compare(keys *column, i int, p keyView) int {
-	if o.isString() {
-		return bytes.Compare(keys.cells[i], p.text)
-	}
-	return cmp.Compare(o.ordinal(keys.item(i)), p.ordinal)
 }
 
 // enterBlock loads the next block if this one is used up, and reports whether any
@@ -150,11 +98,12 @@ func (w *Walker) enterBlock() (ok bool, err error) {
 // A Prefetcher is a [Source] that can start to load a range before it is read.
 type Prefetcher interface{ Prefetch(offset, size uint64) }
 
-// Prefetch starts to load the block of a key, and with beside 1 or -1 the one after
-// or before. It leaves any error for the query to find.
+// Prefetch starts to load the block that may hold key. If beside is 1 it also loads the
+// next block, and if -1 the previous one. It ignores errors, which the query will meet
+// again.
 func (f *File) Prefetch(key Point, beside int) {
 	source, ok := f.source.(Prefetcher)
-	if !ok || f.order.isString() { // whose index is not cached, and would be read twice
+	if !ok || f.order.isString() { // a string index is not cached, so it would be read twice
 		return
 	}
 	c := f.cursor()
@@ -163,6 +112,7 @@ func (f *File) Prefetch(key Point, beside int) {
 		at := parseRef(c.page.values.item(number - c.pageStart))
 		source.Prefetch(at.offset, at.size)
 		if beside != 0 {
+			// Blocks are adjacent, and of about one size.
 			source.Prefetch(at.offset+uint64(beside)*at.size, at.size)
 		}
 	}

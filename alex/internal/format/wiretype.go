@@ -6,20 +6,21 @@ import (
 	"strings"
 )
 
-// A wireType is a value's tag, parsed. It says how the bytes of an item are laid out,
-// whatever Go type wrote them or will read them.
+// A wireType is a parsed tag. It says how the bytes of an item are laid out, whatever Go
+// type wrote them or will read them. A recursive type's wireType refers to itself.
 type wireType struct {
 	kind    wireKind
 	tag     string
-	width   int  // or variableWidth
-	empty   bool // an item takes no bytes
-	length  int  // of an array
-	key     *wireType
-	element *wireType
-	fields  []*wireType
-	names   []string // of the fields, once they are assigned
+	width   int         // or variableWidth
+	empty   bool        // an item takes no bytes
+	length  int         // of an array
+	key     *wireType   // of a map
+	element *wireType   // of an array, a pointer, a slice or a map
+	fields  []*wireType // of a struct
+	names   []string    // of the fields; set in names.go
 }
 
+// A wireKind is the outermost construct of a tag.
 type wireKind uint8
 
 const (
@@ -35,15 +36,18 @@ const (
 )
 
 const (
-	// maxNesting bounds how many parts of a value a pointer, slice or map may lie within, if
-	// it leads anywhere. So neither a value nor a file can overflow the stack.
+	// maxNesting is how many containers may enclose a pointer, slice or map that is not
+	// empty. Encoding and decoding are recursive, so this keeps a value or a file from
+	// overflowing the stack.
 	maxNesting = 100_000
-	// maxTagNesting does the same for tags.
+	// maxTagNesting bounds the recursion of the tag parser.
 	maxTagNesting = 1000
 )
 
+// cellKinds holds the tags whose item is a single cell.
 var cellKinds = map[string]wireKind{"string": wireString, "bytes": wireBytes, binaryTag: wireMarshaled, gobTag: wireMarshaled}
 
+// scalarWidths gives the bytes of each number and of a boolean.
 var scalarWidths = map[string]int{
 	"bool": 1, "int8": 1, "int16": 2, "int32": 4, "int64": 8, "uint8": 1, "uint16": 2, "uint32": 4, "uint64": 8,
 	"float32": 4, "float64": 8, "complex64": 8, "complex128": 16,
@@ -51,6 +55,7 @@ var scalarWidths = map[string]int{
 
 var errTag = errors.New("its tag is malformed")
 
+// parseTag parses the tag of a value.
 func parseTag(tag string) (*wireType, error) {
 	p := tagParser{rest: tag}
 	return p.parse()
@@ -64,24 +69,28 @@ func (p *tagParser) parse() (*wireType, error) {
 	return nil, errTag
 }
 
+// A tagParser is a recursive descent parser of one tag. After an error it sets failed and
+// unwinds, and its results mean nothing.
 type tagParser struct {
 	rest       string
 	references []*wireType // the pointers, slices and maps so far
 	structs    []*wireType // the structs so far
 	failed     bool
-	// forKey admits the tags of keys. Their forms show only how structs nest, and are no
-	// guide to the bytes.
+	// forKey allows the syntax of a key's tag. The result then shows only how structs
+	// nest, and does not describe the bytes.
 	forKey bool
 }
 
+// take consumes prefix, if the input starts with it.
 func (p *tagParser) take(prefix string) (found bool) {
 	p.rest, found = strings.CutPrefix(p.rest, prefix)
 	return found
 }
 
+// require makes the parse fail unless ok.
 func (p *tagParser) require(ok bool) { p.failed = p.failed || !ok }
 
-// word takes a name or a number.
+// word consumes a name or a number.
 func (p *tagParser) word() (word string) {
 	end := strings.IndexAny(p.rest, ",]}")
 	if end < 0 {
@@ -91,6 +100,7 @@ func (p *tagParser) word() (word string) {
 	return word
 }
 
+// number consumes a decimal number, which must have no sign or leading zero.
 func (p *tagParser) number() int {
 	word := p.word()
 	n, err := strconv.Atoi(word)
@@ -98,10 +108,14 @@ func (p *tagParser) number() int {
 	return n
 }
 
-// next takes one tag. A width may overflow, but then no Go type fits the form.
+// next consumes one type. The width of a huge array may overflow, which is harmless, since
+// no Go type will match it.
 func (p *tagParser) next(depth int) *wireType {
 	f, start := &wireType{width: variableWidth}, p.rest
-	reference := func(k wireKind) { f.kind, p.references = k, append(p.references, f) }
+	reference := func(k wireKind) {
+		f.kind = k
+		p.references = append(p.references, f)
+	}
 	p.require(depth < maxTagNesting)
 	switch {
 	case p.failed:
@@ -147,13 +161,15 @@ func (p *tagParser) next(depth int) *wireType {
 	return f
 }
 
+// structFields consumes the fields and the closing brace of a struct.
 func (p *tagParser) structFields(f *wireType, depth int) {
 	f.kind, f.width, f.empty = wireStruct, 0, true
 	p.structs = append(p.structs, f)
 	for !p.failed && !p.take("}") {
 		p.require(len(f.fields) == 0 || p.take(","))
 		field := p.next(depth)
-		f.fields, f.empty = append(f.fields, field), f.empty && field.empty
+		f.fields = append(f.fields, field)
+		f.empty = f.empty && field.empty
 		if f.width == variableWidth || field.width == variableWidth {
 			f.width = variableWidth
 		} else {

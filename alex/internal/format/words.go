@@ -2,8 +2,8 @@ package format
 
 import "encoding/binary"
 
-// These move a word of len(b) bytes: 1, 2, 4 or 8. They name their byte order
-// because a call through binary.ByteOrder is not inlined.
+// These functions load and store an integer of len(b) bytes: 1, 2, 4 or 8. There is a pair
+// for each byte order, because a call through binary.ByteOrder is not inlined.
 
 var little = binary.LittleEndian
 

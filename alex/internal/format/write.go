@@ -16,15 +16,15 @@ type Writer struct {
 	out          output
 	index        indexBuilder
 	segmenter    segmenter
-	upgrader     *Coder     // for runs of older files, once there is one
-	perBlock     int        // entries, if they have a fixed size; otherwise 0
-	keys, values typedSlice // of AddEntries
+	upgrader     *Coder     // made by the first upgradeRun
+	perBlock     int        // entries in a full block, if they have a fixed size; otherwise 0
+	keys, values typedSlice // the caller's slices, during AddEntries
 
 	// The open block.
 	count                int
 	keyBytes, valueBytes []byte
-	keyEnd, valueEnd     int // of those, as last settled
-	keyColumn            column
+	keyEnd, valueEnd     int    // their lengths before the latest entries
+	keyColumn            column // a view of keyBytes, in closeBlock
 }
 
 // NewWriter returns a Writer to sink. It writes nothing yet.
@@ -40,12 +40,13 @@ func (s *Schema) NewWriter(sink io.Writer) *Writer {
 // Written returns how many bytes the sink has taken.
 func (w *Writer) Written() int64 { return w.written }
 
-// room returns how many entries may be added before the next call of settle.
+// room returns how many entries may be added before closeBlockIfFull must be called. It is
+// 1 if entries vary in size.
 func (w *Writer) room() int { return max(w.perBlock-w.count, 1) }
 
-// closeBlockIfFull closes the open block if it is full. An entry whose size was known only
-// once it was encoded, and that overfills the block, starts the next. So a huge
-// entry ends up alone, and lookups of its neighbors never read it.
+// closeBlockIfFull writes the open block if it is full. If the last entry made it too
+// large, that entry is held back to start the next block. So a huge entry gets a block of
+// its own, and lookups of its neighbors never read it.
 func (w *Writer) closeBlockIfFull() (err error) {
 	switch {
 	case w.count == w.perBlock:
@@ -75,13 +76,14 @@ func (w *Writer) AddEntries(keySlice, valueSlice any, count int) error {
 
 // Add adds an entry whose value is already encoded.
 func (w *Writer) Add(key Point, item []byte) error {
-	w.keyBytes, w.valueBytes = w.schema.order.appendKey(w.keyBytes, key), append(w.valueBytes, item...)
+	w.keyBytes = w.schema.order.appendKey(w.keyBytes, key)
+	w.valueBytes = append(w.valueBytes, item...)
 	w.count++
 	return w.closeBlockIfFull()
 }
 
-// AddRun adds entries of another file, which it decodes only if that has an older
-// form of the value type.
+// AddRun adds entries of another file. It copies their bytes, unless that file was written
+// with an older definition of the value type.
 func (w *Writer) AddRun(run Run) error {
 	if run.Len() > 0 && !w.schema.sameItems(run.schema) {
 		return w.upgradeRun(run)
@@ -90,7 +92,8 @@ func (w *Writer) AddRun(run Run) error {
 		to := min(run.to, from+w.room())
 		w.keyBytes = run.block.keys.appendItems(w.keyBytes, from, to)
 		w.valueBytes = run.block.values.appendItems(w.valueBytes, from, to)
-		w.count, from = w.count+to-from, to
+		w.count += to - from
+		from = to
 		if err := w.closeBlockIfFull(); err != nil {
 			return err
 		}
@@ -98,12 +101,14 @@ func (w *Writer) AddRun(run Run) error {
 	return nil
 }
 
+// upgradeRun adds a run's entries, converting each value to the encoding of w's schema.
 func (w *Writer) upgradeRun(run Run) (err error) {
 	if w.upgrader == nil {
 		w.upgrader = w.schema.NewCoder()
 	}
 	for i := run.from; i < run.to; i++ {
-		if w.valueBytes, err = w.upgrader.upgrade(w.valueBytes, &run.block.values, i, run.schema); err != nil {
+		w.valueBytes, err = w.upgrader.upgrade(w.valueBytes, &run.block.values, i, run.schema)
+		if err != nil {
 			return err
 		}
 		w.keyBytes = run.block.keys.appendItems(w.keyBytes, i, i+1)
@@ -115,8 +120,10 @@ func (w *Writer) upgradeRun(run Run) (err error) {
 	return nil
 }
 
+// encode appends entries to the open block.
 func (w *Writer) encode(keys, values array) (err error) {
-	if w.keyBytes, err = w.schema.keys.encode(w.keyBytes, keys); err != nil {
+	w.keyBytes, err = w.schema.keys.encode(w.keyBytes, keys)
+	if err != nil {
 		return err
 	}
 	w.valueBytes, err = w.schema.values.encode(w.valueBytes, values)
@@ -124,7 +131,8 @@ func (w *Writer) encode(keys, values array) (err error) {
 	return err
 }
 
-// closeBlock emits the first count open entries, whose columns end as given.
+// closeBlock writes the first count open entries as a block. They end at keyEnd and
+// valueEnd in their columns. Any others stay open.
 func (w *Writer) closeBlock(count, keyEnd, valueEnd int) error {
 	keys, values := w.keyBytes[:keyEnd], w.valueBytes[:valueEnd]
 	w.schema.order.canonicalize(keys)
@@ -149,6 +157,7 @@ func (w *Writer) closeBlock(count, keyEnd, valueEnd int) error {
 	return w.flush()
 }
 
+// closeSegment writes the index of the open segment, and starts another.
 func (w *Writer) closeSegment() {
 	w.index.closeSegment(&w.out, w.segmenter.slope(w.schema.order, w.index.fences))
 	w.segmenter = newSegmenter()
@@ -168,6 +177,7 @@ func (w *Writer) Finish() error {
 	return w.flush()
 }
 
+// flush hands the buffered bytes to the sink.
 func (w *Writer) flush() error {
 	n, err := w.sink.Write(w.out.data)
 	w.written += int64(n)

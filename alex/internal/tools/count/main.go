@@ -3,6 +3,10 @@
 // It runs on any Linux with qemu-aarch64, from anywhere in the repository:
 //
 //	go run ./alex/internal/tools/count
+//
+// It builds the program in guest for arm64, and runs it under qemu, which logs each block
+// of code that it enters. A tracer replays that log against the executable's machine code,
+// a program. Start at run.
 package main
 
 import (
@@ -23,7 +27,9 @@ import (
 
 const (
 	guestPackage = "github.com/alexmap/alexmap/alex/internal/tools/count/guest"
-	lookups      = 1024
+	// lookups is how many keys each operation gets: enough for a steady mean, and few
+	// enough to trace.
+	lookups = 1024
 
 	// targetShare is the most that neon may execute in a Get, as a share of the
 	// instructions of either portable build. It may take no more branches.
@@ -42,8 +48,9 @@ var operations = []struct {
 	{"`GetBatch`", "main.getBatch", 1},
 }
 
-// A build with assembly reaches the portable kernel through a jump and a
-// wrapper. The purego build has neither, so it is the stricter baseline.
+// builds lists the ways that the guest is built and run. A build with assembly reaches the
+// portable kernel through a jump and a wrapper. The purego build has neither, so it is the
+// stricter baseline.
 var builds = []struct{ title, kernel, tags string }{
 	{"neon", "neon", ""},
 	{"portable", "portable", ""},
@@ -59,6 +66,7 @@ func main() {
 	}
 }
 
+// run prints the table for maps of n keys, and returns an error if neon misses its target.
 func run(n int) error {
 	if n < 2 {
 		return fmt.Errorf("-n is %d, and must be at least 2", n)
@@ -88,7 +96,8 @@ func run(n int) error {
 		keys := shape.Keys(n, rand.New(rand.NewPCG(1, 2)))
 		costs := make([][]cost, len(builds))
 		for i, b := range builds {
-			if costs[i], err = measure(guests[i], b.kernel, keys); err != nil {
+			costs[i], err = measure(guests[i], b.kernel, keys)
+			if err != nil {
 				return fmt.Errorf("%s on %s keys: %w", b.title, shape.Name, err)
 			}
 		}
@@ -96,7 +105,8 @@ func run(n int) error {
 			neon, portable, purego := costs[0][i], costs[1][i], costs[2][i]
 			share := float64(neon.instructions) / float64(min(portable.instructions, purego.instructions))
 			fmt.Printf("| %s | %s | %s | %s | %s | %.2f |\n", shape.Name, op.title, mean(neon), mean(portable), mean(purego), share)
-			if op.function == "main.get" && (share > targetShare || neon.branches > min(portable.branches, purego.branches)) {
+			moreBranches := neon.branches > min(portable.branches, purego.branches)
+			if op.function == "main.get" && (share > targetShare || moreBranches) {
 				missed = errors.Join(missed, fmt.Errorf("%s on %s keys: neon needs over %v of the instructions, or more branches",
 					op.title, shape.Name, targetShare))
 			}
@@ -105,6 +115,7 @@ func run(n int) error {
 	return missed
 }
 
+// mean formats the instructions and branches of one lookup.
 func mean(c cost) string {
 	return fmt.Sprintf("%.1f / %.1f", float64(c.instructions)/lookups, float64(c.branches)/lookups)
 }
@@ -122,7 +133,8 @@ func measure(guest, kernel string, keys []uint64) ([]cost, error) {
 		if err != nil {
 			return nil, err
 		}
-		t.roots, expected = append(t.roots, root), expected+op.calls
+		t.roots = append(t.roots, root)
+		expected += op.calls
 	}
 	if err := emulate(&t, guest, kernel, keys); err != nil {
 		return nil, err

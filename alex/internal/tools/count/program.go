@@ -20,6 +20,7 @@ func (i instruction) conditional() bool { return i>>24 == 0x54 || i&0x7C000000 =
 // calls reports a BL or BLR.
 func (i instruction) calls() bool { return i>>26 == 0x25 || i&0xFFFFFC1F == 0xD63F0000 }
 
+// returns reports a RET.
 func (i instruction) returns() bool { return i&0xFFFFFC1F == 0xD65F0000 }
 
 // jumps reports any branch, call or return.
@@ -30,9 +31,11 @@ func (i instruction) jumps() bool {
 
 // target returns where a B or BL at pc leads.
 func (i instruction) target(pc uint64) (to uint64, direct bool) {
-	return pc + uint64(int32(i<<6)>>6*instructionSize), i&0x7C000000 == 0x14000000
+	offset := int32(i<<6) >> 6 // the low 26 bits, signed, in instructions
+	return pc + uint64(offset*instructionSize), i&0x7C000000 == 0x14000000
 }
 
+// A function is a symbol of the executable, and its range of addresses.
 type function struct {
 	name       string
 	start, end uint64
@@ -45,6 +48,7 @@ type program struct {
 	functions []function // by address
 }
 
+// readProgram reads the code and the symbols of an ELF file.
 func readProgram(path string) (*program, error) {
 	file, err := elf.Open(path)
 	if err != nil {
@@ -101,7 +105,8 @@ func (p *program) reachable(roots []function) []function {
 				continue
 			}
 			// Constants lie among the instructions, and may look like a jump to anywhere.
-			if f := p.holding(to); f.start == to && !strings.HasPrefix(f.name, "runtime.") && !slices.Contains(found, f) {
+			f := p.holding(to)
+			if f.start == to && !strings.HasPrefix(f.name, "runtime.") && !slices.Contains(found, f) {
 				found = append(found, f)
 			}
 		}

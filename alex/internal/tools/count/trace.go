@@ -10,19 +10,21 @@ import (
 	"strings"
 )
 
+// A cost counts executed instructions, and the conditional branches among them.
 type cost struct{ instructions, branches int }
 
-// tracer turns the addresses that a program executes into the cost of each
-// outermost call of a root, from its first instruction to its return.
+// A tracer turns the addresses that a program executes into costs. The roots are the
+// functions to measure. Each outermost call of one adds a cost to calls, from its first
+// instruction to its return.
 type tracer struct {
 	program *program
 	roots   []function
 	calls   []cost
 
-	depth         int // 0 outside a root
-	previous      uint64
-	spent, before cost // in this call so far, and on entering the latest function
-	restarting    bool
+	depth         int    // 0 outside a root
+	previous      uint64 // the address of the last instruction counted
+	spent, before cost   // in this call so far, and on entering the latest function
+	restarting    bool   // the scheduler has interrupted a prologue, which will run again
 }
 
 // block follows one of qemu's blocks, which runs to the first jump or to the end
@@ -41,6 +43,7 @@ func (t *tracer) block(pc uint64) error {
 	}
 }
 
+// step counts the instruction at pc, if it runs within a root.
 func (t *tracer) step(pc uint64) error {
 	if t.depth == 0 {
 		if !slices.ContainsFunc(t.roots, func(f function) bool { return f.start == pc }) {
@@ -79,9 +82,11 @@ func (t *tracer) step(pc uint64) error {
 func (t *tracer) checkFollows(pc uint64) error {
 	last := t.program.at(t.previous)
 	to, direct := last.target(t.previous)
+	isNext := pc == t.previous+instructionSize
+	fellThrough := !last.jumps() && isNext
+	jumpedIndirectly := last.jumps() && !direct && !isNext
 	switch {
-	case !last.jumps() && pc == t.previous+instructionSize, direct && pc == to,
-		last.conditional(), last.returns(), last.jumps() && !direct && pc != t.previous+instructionSize:
+	case fellThrough, direct && pc == to, jumpedIndirectly, last.conditional(), last.returns():
 		return nil
 	case direct && strings.HasPrefix(t.program.holding(to).name, "runtime.morestack"):
 		t.depth--

@@ -66,8 +66,8 @@ func main() {
 	fmt.Print(m.Stats().Kernel)
 }
 
-// These are what count counts, so whatever a method inlines into its caller is
-// counted too.
+// Count measures the wrappers below rather than the methods, so that the code which a
+// method inlines into its caller is counted too.
 
 type numbers = alex.Map[uint64, uint64]
 
