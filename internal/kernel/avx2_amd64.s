@@ -30,13 +30,13 @@
 #define LEAVE_VECTORS VZEROUPPER
 
 // COMPARE8 packs eight results into out, in the order 0 1 4 5 2 3 6 7.
-#define COMPARE8(op, codes, with, out) \
-	op        codes, with, out;   \
-	op        32 codes, with, Y4; \
+#define COMPARE8(op, norms, with, out) \
+	op        norms, with, out;   \
+	op        32 norms, with, Y4; \
 	VPACKSSDW Y4, out, out
 
-#define MASK8(op, codes, with, mask) \
-	COMPARE8(op, codes, with, Y2); \
+#define MASK8(op, norms, with, mask) \
+	COMPARE8(op, norms, with, Y2); \
 	VPERMQ    $0xD8, Y2, Y2;       \
 	VMOVMSKPS Y2, mask
 
@@ -63,9 +63,9 @@
 
 #define BROADCAST_GAP VPBROADCASTQ gap<>(SB), Y1
 
-#define ORDER8(codes) \
-	MASK8(VPCMPGTQ, codes, Y0, CX); \
-	MASK8(VPCMPGTQ, codes, Y1, DX); \
+#define ORDER8(norms) \
+	MASK8(VPCMPGTQ, norms, Y0, CX); \
+	MASK8(VPCMPGTQ, norms, Y1, DX); \
 	XORL CX, DX
 
 // MASK24 packs three groups' results into bytes and sorts them into slot order.
@@ -148,7 +148,7 @@ differed:
 #define PREFETCH_SORTED   ·prefetchSortedAVX2
 #define GUESS_RANK ·guessRankAVX2
 
-#define BELOW_WIDE \
+#define COUNT32 \
 	BELOW_PAIR(VPCMPGTQ, 0, Y2);   \
 	BELOW_PAIR(VPCMPGTQ, 64, Y3);  \
 	BELOW_PAIR(VPCMPGTQ, 128, Y5); \

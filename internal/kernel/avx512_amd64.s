@@ -48,13 +48,13 @@
 
 // ORDER sets below for the codes under the one sought, and entries for all but
 // the gaps.
-#define ORDER(codes, below, entries) \
-	VMOVDQU64 codes, Z18;      \
+#define ORDER(norms, below, entries) \
+	VMOVDQU64 norms, Z18;      \
 	VPCMPGTQ  Z18, Z16, below; \
 	VPCMPGTQ  Z18, Z17, entries
 
-#define ORDER8(codes) \
-	ORDER(codes, K1, K2); \
+#define ORDER8(norms) \
+	ORDER(norms, K1, K2); \
 	KMOVB K1, CX;         \
 	KMOVB K2, DX;         \
 	XORL  CX, DX
@@ -113,7 +113,7 @@ nextBytes:                          \
 #define PREFETCH_SORTED   ·prefetchSortedAVX512
 #define GUESS_RANK ·guessRankAVX512
 
-#define BELOW_WIDE \
+#define COUNT32 \
 	COUNT16((R10), CX); \
 	ADDQ $128, R10;     \
 	COUNT16((R10), DX); \

@@ -10,14 +10,14 @@
 #define rBatch   R22
 #define rLeft    R23
 
-// ENTER_CODES and NEXT_CODE loop over a batch's codes, and end at done.
-#define ENTER_CODES \
+// ENTER_NORMS and NEXT_NORM loop over a batch's codes, and end at done.
+#define ENTER_NORMS \
 	MOVD root+0(FP), rRoot;           \
 	MOVD Root_Stride(rRoot), rStride; \
 	MOVD norms_base+8(FP), rBatch;    \
 	MOVD norms_len+16(FP), rLeft
 
-#define NEXT_CODE \
+#define NEXT_NORM \
 	SUBS   $1, rLeft;        \
 	BLT    done;             \
 	MOVD.P 8(rBatch), rNorm; \
@@ -26,11 +26,11 @@
 // func locateWindows(root *Root, norms []int64, windows *Batch)
 TEXT ·locateWindows(SB), NOSPLIT, $0-40
 	IF_PORTABLE(portable)
-	ENTER_CODES
+	ENTER_NORMS
 	MOVD windows+32(FP), rWindows
 
 next:
-	NEXT_CODE
+	NEXT_NORM
 	DESCEND
 	CELL
 	WINDOW
@@ -64,13 +64,13 @@ portable:
 // func prefetchParents(root *Root, norms []int64)
 TEXT ·prefetchParents(SB), NOSPLIT, $0-32
 	IF_PORTABLE(portable)
-	ENTER_CODES
+	ENTER_NORMS
 
 next:
-	NEXT_CODE
+	NEXT_NORM
 	PARENT
 
-lone:
+rootIsLeaf:
 done:
 	RET
 
@@ -82,10 +82,10 @@ portable:
 // func prefetchWrites(root *Root, norms []int64)
 TEXT ·prefetchWrites(SB), NOSPLIT, $0-32
 	IF_PORTABLE(portable)
-	ENTER_CODES
+	ENTER_NORMS
 
 next:
-	NEXT_CODE
+	NEXT_NORM
 	PARENT
 	LEAF
 	CELL
@@ -101,7 +101,7 @@ next:
 	LEAF_RARE
 	PARENT_RARE(NOTHING, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
 
-lone:
+rootIsLeaf:
 done:
 	RET
 
@@ -111,11 +111,11 @@ portable:
 // func matchWindows(root *Root, norms []int64, windows *Batch)
 TEXT ·matchWindows(SB), NOSPLIT, $0-40
 	IF_PORTABLE(portable)
-	ENTER_CODES
+	ENTER_NORMS
 	MOVD windows+32(FP), rWindows
 
 next:
-	NEXT_CODE
+	NEXT_NORM
 	MOVD   (rWindows), rNorms
 	ADD    rStride, rNorms, rNext
 	EQUAL16

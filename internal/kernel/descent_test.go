@@ -21,19 +21,19 @@ const treeStride = 2 * GroupSlots // in words
 func (m treeMaker) leaf(norms []int64) *Leaf {
 	const slots = MinGroups * GroupSlots
 	memory, used := slices.Repeat([]int64{Gap}, MinGroups*treeStride), new(uint64)
-	places := m.random.Perm(slots)[:len(norms)]
-	slices.Sort(places)
-	for i, slot := range places {
+	taken := m.random.Perm(slots)[:len(norms)]
+	slices.Sort(taken)
+	for i, slot := range taken {
 		memory[slot/8*treeStride+GroupSlots+slot%8] = norms[i]
 		*used |= 1 << slot
 	}
 	return &Leaf{
-		LeafRef: LeafRef{LinearModel: randomLine(m.random, norms, MinGroups-1), Norms: unsafe.Pointer(&memory[GroupSlots])},
-		Used:    used, Slots: slots, First: int16(places[0]), End: int16(places[len(places)-1] + 1),
+		LeafRef: LeafRef{LinearModel: randomModel(m.random, norms, MinGroups-1), Norms: unsafe.Pointer(&memory[GroupSlots])},
+		Used:    used, Slots: slots, First: int16(taken[0]), End: int16(taken[len(taken)-1] + 1),
 	}
 }
 
-// subtree cuts codes into about fanouts[0] children, and so on down.
+// subtree cuts normalized keys into about fanouts[0] children, and so on down.
 func (m treeMaker) subtree(norms []int64, fanouts []int) unsafe.Pointer {
 	if len(fanouts) == 0 {
 		return unsafe.Pointer(m.leaf(norms))
@@ -69,7 +69,7 @@ func TestDescent(t *testing.T) {
 				for _, fanout := range fanouts {
 					n *= fanout
 				}
-				norms := randomCodes(random, n)
+				norms := randomNorms(random, n)
 				root := &Root{Top: treeMaker{t, random}.subtree(norms, fanouts), Height: len(fanouts), Stride: 8 * treeStride, Value: 8}
 				probes := around(norms)
 				for _, norm := range probes {
@@ -87,18 +87,18 @@ func TestDescent(t *testing.T) {
 func checkDescent(t *testing.T, root *Root, norm int64) {
 	type answers struct {
 		find, floor, ceil   Payload
-		floorCode, ceilCode int64
-		spot                Position
+		floorNorm, ceilNorm int64
+		pos                 Position
 	}
 	got, want := answers{find: Find(root, norm)}, answers{find: findPortable(root, norm)}
-	got.floor, got.floorCode = Floor(root, norm)
-	want.floor, want.floorCode = floorPortable(root, norm)
-	got.ceil, got.ceilCode = Ceil(root, norm)
-	want.ceil, want.ceilCode = ceilPortable(root, norm)
-	Seek(root, norm, &got.spot)
-	seekPortable(root, norm, &want.spot)
+	got.floor, got.floorNorm = Floor(root, norm)
+	want.floor, want.floorNorm = floorPortable(root, norm)
+	got.ceil, got.ceilNorm = Ceil(root, norm)
+	want.ceil, want.ceilNorm = ceilPortable(root, norm)
+	Seek(root, norm, &got.pos)
+	seekPortable(root, norm, &want.pos)
 	if got != want {
-		t.Fatalf("code %d at height %d: got %+v, want %+v", norm, root.Height, got, want)
+		t.Fatalf("key %d at height %d: got %+v, want %+v", norm, root.Height, got, want)
 	}
 }
 
@@ -107,8 +107,8 @@ func checkBatch(t *testing.T, root *Root, norms []int64) {
 	PrefetchWrites(root, norms) // it only prefetches, but must end and not fault
 	LocateWindows(root, norms, &got)
 	locateWindowsPortable(root, norms, &want)
-	require.True(t, got == want, "Locate at height %d", root.Height)
+	require.True(t, got == want, "LocateWindows at height %d", root.Height)
 	MatchWindows(root, norms, &got)
 	matchWindowsPortable(root, norms, &want)
-	require.True(t, got == want, "Match at height %d", root.Height)
+	require.True(t, got == want, "MatchWindows at height %d", root.Height)
 }

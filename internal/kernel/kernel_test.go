@@ -27,7 +27,7 @@ func guarded[T int64 | int32 | uint64 | uint16](t *testing.T, n int, random *ran
 	return unsafe.Slice((*T)(unsafe.Pointer(&memory[0])), n)
 }
 
-func randomCodes(random *rand.Rand, n int) []int64 {
+func randomNorms(random *rand.Rand, n int) []int64 {
 	shift := random.UintN(60)
 	norms := make([]int64, n)
 	for i := range norms {
@@ -40,8 +40,8 @@ func randomCodes(random *rand.Rand, n int) []int64 {
 	return slices.Compact(norms)
 }
 
-// randomLine is sometimes a fair fit and sometimes useless.
-func randomLine(random *rand.Rand, norms []int64, cells int) LinearModel {
+// randomModel is sometimes a fair fit and sometimes useless.
+func randomModel(random *rand.Rand, norms []int64, cells int) LinearModel {
 	linear := LinearModel{Base: norms[0], Slope: random.Uint64() >> (1 + random.UintN(63)), Last: uint64(max(cells-1, 0))}
 	if span := uint64(norms[len(norms)-1] - norms[0]); random.IntN(2) == 0 && span > 2*uint64(cells) {
 		linear.Slope = math.MaxUint64 / span * uint64(cells)
@@ -57,10 +57,10 @@ func around(norms []int64) []int64 {
 	return probes
 }
 
-// randomLeaf returns a tree of one leaf, and the slot of each code.
+// randomLeaf returns a tree of one leaf, and the slot of each normalized key.
 func randomLeaf(t *testing.T, random *rand.Rand) (root *Root, norms []int64, slots []int) {
 	groups, valueWords := [...]int{3, 4, 5, 7, 8, 9, 60}[random.IntN(7)], [...]int{0, 3, 8, 24}[random.IntN(4)]
-	norms = randomCodes(random, 1+random.IntN(groups*GroupSlots>>random.UintN(4)))
+	norms = randomNorms(random, 1+random.IntN(groups*GroupSlots>>random.UintN(4)))
 	slots = random.Perm(groups * GroupSlots)[:len(norms)]
 	slices.Sort(slots)
 
@@ -74,7 +74,7 @@ func randomLeaf(t *testing.T, random *rand.Rand) (root *Root, norms []int64, slo
 		used[slot/64] |= 1 << (slot % 64)
 	}
 	leaf := &Leaf{
-		LeafRef: LeafRef{randomLine(random, norms, groups-1), unsafe.Pointer(&memory[valueWords])},
+		LeafRef: LeafRef{randomModel(random, norms, groups-1), unsafe.Pointer(&memory[valueWords])},
 		Used:    &used[0], Slots: int16(groups * GroupSlots), First: int16(slots[0]), End: int16(slots[len(slots)-1] + 1),
 	}
 	if sides, i := slices.Concat([]int{-1}, slots, []int{groups * GroupSlots}), random.IntN(2*len(slots)); i <= len(slots) {
@@ -97,7 +97,7 @@ func TestLeafSearch(t *testing.T) {
 func checkLeafSearch(t *testing.T, root *Root, norms []int64, slots []int, norm int64) {
 	type entry struct {
 		value Payload
-		code  int64
+		norm  int64
 	}
 	leaf := (*Leaf)(root.Top)
 	at := func(i int) entry {
@@ -109,7 +109,7 @@ func checkLeafSearch(t *testing.T, root *Root, norms []int64, slots []int, norm 
 	}
 	expect := func(what string, ok bool) {
 		if !ok {
-			t.Fatalf("%s of %d is wrong; codes %v in slots %v", what, norm, norms, slots)
+			t.Fatalf("%s of %d is wrong; keys %v in slots %v", what, norm, norms, slots)
 		}
 	}
 	i, present := slices.BinarySearch(norms, norm)
@@ -129,21 +129,21 @@ func checkLeafSearch(t *testing.T, root *Root, norms []int64, slots []int, norm 
 	expect("Floor", entry{value, found} == below)
 	value, found = Ceil(root, norm)
 	expect("Ceil", entry{value, found} == at(i))
-	sought, probed := Position{}, Position{Leaf: leaf}
+	sought, searched := Position{}, Position{Leaf: leaf}
 	Seek(root, norm, &sought)
-	SearchLeaf(root, norm, &probed)
+	SearchLeaf(root, norm, &searched)
 	expect("Seek", sought == want)
-	expect("Probe", probed == want)
+	expect("SearchLeaf", searched == want)
 	var batch Batch
 	LocateWindows(root, []int64{norm}, &batch)
 	MatchWindows(root, []int64{norm}, &batch)
 	if norm == Gap || uint(want.At-leaf.Cell(norm)*GroupSlots) >= WindowSlots {
 		exact.value = nil
 	}
-	expect("Match", batch[0] == exact.value)
+	expect("MatchWindows", batch[0] == exact.value)
 }
 
-// randomNode returns a node without children that routes by seps.
+// randomNode returns a node without children that has the separators seps.
 func randomNode(t *testing.T, random *rand.Rand, seps []int64) *Node {
 	node := &Node{Seps: guarded[int64](t, len(seps)+FenceStep, random)}
 	copy(node.Seps, append(seps, slices.Repeat([]int64{Gap}, FenceStep)...))
@@ -152,7 +152,7 @@ func randomNode(t *testing.T, random *rand.Rand, seps []int64) *Node {
 		node.Coarse[i/8] = node.Fine[i]
 	}
 	if len(seps) > 0 && random.IntN(4) > 0 {
-		node.LinearModel, node.Table = randomLine(random, seps, 2*len(seps)), guarded[uint16](t, 2*len(seps), random)
+		node.LinearModel, node.Table = randomModel(random, seps, 2*len(seps)), guarded[uint16](t, 2*len(seps), random)
 		for cell := range node.Table {
 			below, _ := slices.BinarySearchFunc(seps, cell, func(sep int64, cell int) int { return node.Cell(sep) - cell })
 			node.Table[cell] = uint16(below)
@@ -161,14 +161,14 @@ func randomNode(t *testing.T, random *rand.Rand, seps []int64) *Node {
 	return node
 }
 
-func TestRoute(t *testing.T) {
+func TestFindChild(t *testing.T) {
 	eachTier(t, func(t *testing.T, random *rand.Rand) {
 		for range 100 {
-			seps := randomCodes(random, [...]int{1, 7, 16, 130, MaxChildren - 1}[random.IntN(5)])
+			seps := randomNorms(random, [...]int{1, 7, 16, 130, MaxChildren - 1}[random.IntN(5)])
 			node := randomNode(t, random, seps)
 			for _, norm := range around(seps) {
 				if want, _ := slices.BinarySearch(seps, norm); FindChild(node, norm) != want {
-					t.Fatalf("Route of %d is %d, want %d", norm, FindChild(node, norm), want)
+					t.Fatalf("FindChild of %d is %d, want %d", norm, FindChild(node, norm), want)
 				}
 			}
 		}
@@ -178,10 +178,10 @@ func TestRoute(t *testing.T) {
 func TestPredict(t *testing.T) {
 	eachTier(t, func(t *testing.T, random *rand.Rand) {
 		for range 500 {
-			drawn := randomCodes(random, 1+random.IntN(70))
+			drawn := randomNorms(random, 1+random.IntN(70))
 			norms, slots := guarded[int64](t, len(drawn), random), guarded[int32](t, len(drawn), random)
 			copy(norms, drawn)
-			linear := randomLine(random, norms[random.IntN(len(norms)):], 1+random.IntN(2048))
+			linear := randomModel(random, norms[random.IntN(len(norms)):], 1+random.IntN(2048))
 			Predict(&linear, norms, slots)
 			for i, norm := range norms {
 				require.Equal(t, linear.Slot(norm), int(slots[i]))

@@ -8,11 +8,11 @@ TEXT ·prefetch(SB), NOSPLIT, $0-24
 	MOVQ size+8(FP), CX
 	MOVQ step+16(FP), DX
 
-line:
+cacheLine:
 	PREFETCHT0 (AX)
 	ADDQ       DX, AX
 	SUBQ       DX, CX
-	JGT        line
+	JGT        cacheLine
 	RET
 
 // func prefetchWindows(windows *Batch, n int, stride uintptr)

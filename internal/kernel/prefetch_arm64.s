@@ -8,11 +8,11 @@ TEXT ·prefetch(SB), NOSPLIT, $0-24
 	MOVD size+8(FP), R1
 	MOVD step+16(FP), R2
 
-line:
+cacheLine:
 	PRFM (R0), PLDL1KEEP
 	ADD  R2, R0
 	SUBS R2, R1
-	BGT  line
+	BGT  cacheLine
 	RET
 
 // func prefetchWindows(windows *Batch, n int, stride uintptr)

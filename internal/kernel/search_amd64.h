@@ -3,7 +3,7 @@
 
 #include "steps_amd64.h"
 
-// func find(root *Root, norm int64) (value unsafe.Pointer)
+// func find(root *Root, norm int64) (value Payload)
 TEXT FIND(SB), NOSPLIT, $0-24
 	ENTER
 	IF_GAP(portable)
@@ -29,7 +29,7 @@ outside:
 	CMPQ CX, DI
 	JEQ  found
 
-offEnd:
+pastEnd:
 	MOVQ $0, value+16(FP)
 	LEAVE_VECTORS
 	RET
@@ -37,12 +37,12 @@ offEnd:
 	DESCEND_RARE
 	BRACKET_RARE
 
-unsettled:
+scanTooLong:
 portable:
 	LEAVE_VECTORS
 	JMP ·findOutsideWindow(SB)
 
-// func floor(root *Root, norm int64) (value unsafe.Pointer, found int64)
+// func floor(root *Root, norm int64) (value Payload, found int64)
 TEXT FLOOR(SB), NOSPLIT, $0-32
 	ENTER
 	IF_GAP(portable)
@@ -55,7 +55,7 @@ TEXT FLOOR(SB), NOSPLIT, $0-32
 	BROADCAST_NORM
 	BRACKET
 
-offEnd:
+pastEnd:
 	MOVQ  R11, DX
 	TESTQ DX, DX
 	JLT   none
@@ -75,12 +75,12 @@ none:
 	DESCEND_RARE
 	BRACKET_RARE
 
-unsettled:
+scanTooLong:
 portable:
 	LEAVE_VECTORS
 	JMP ·floorPortable(SB)
 
-// func ceil(root *Root, norm int64) (value unsafe.Pointer, found int64)
+// func ceil(root *Root, norm int64) (value Payload, found int64)
 TEXT CEIL(SB), NOSPLIT, $0-32
 	ENTER
 	BROADCAST_NORM
@@ -99,8 +99,8 @@ TEXT CEIL(SB), NOSPLIT, $0-32
 	DESCEND_RARE
 	BRACKET_RARE
 
-offEnd:
-unsettled:
+pastEnd:
+scanTooLong:
 	LEAVE_VECTORS
 	JMP ·ceilPortable(SB)
 
@@ -113,7 +113,7 @@ unsettled:
 	GROUP;                   \
 	CMPQ  (R10)(DX*8), DI
 
-#define STORE_SPOT \
+#define STORE_POSITION \
 	MOVQ pos+16(FP), AX;     \
 	MOVQ R11, Position_Below(AX); \
 	MOVQ R12, Position_At(AX);    \
@@ -134,7 +134,7 @@ search:                                  \
 	MOVQ       Leaf_Used(R13), DX;       \
 	PREFETCHT0 (DX)(AX*1);               \
 	BRACKET;                             \
-	STORE_SPOT;                          \
+	STORE_POSITION;                          \
 	RET;                                 \
 run:                                     \
 	MOVWQSX    Leaf_RunBelow(R13), R11;  \
@@ -150,9 +150,9 @@ runAbove:                                \
 	JGE        bracketed;                \
 	JMP        search;                   \
 	BRACKET_RARE;                        \
-offEnd:                                  \
-unsettled:                               \
-	STORE_SPOT;                          \
+pastEnd:                                  \
+scanTooLong:                               \
+	STORE_POSITION;                          \
 	JMP        ·bisect(SB)
 
 // RECORD_CHILD appends child AX to the route in R12.
@@ -191,7 +191,7 @@ TEXT SEEK(SB), NOSPLIT, $0-24
 	FILL_POSITION
 	PARENT_RARE(RECORD_CHILD, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
 
-lone:
+rootIsLeaf:
 	MOVQ BX, R13
 	LEAF_RARE
 
@@ -254,17 +254,17 @@ done:
 
 	DESCEND_RARE
 
-// ENTER_CODES and NEXT_CODE loop over a batch's codes, and end at lone.
-#define ENTER_CODES \
+// ENTER_NORMS and NEXT_NORM loop over a batch's codes, and end at lone.
+#define ENTER_NORMS \
 	MOVQ root+0(FP), SI;        \
 	MOVQ Root_Stride(SI), R9;   \
 	MOVQ norms_base+8(FP), R12; \
 	MOVQ norms_len+16(FP), R14; \
 	XORL R8, R8
 
-#define NEXT_CODE \
+#define NEXT_NORM \
 	DECQ R14;       \
-	JLT  lone;      \
+	JLT  rootIsLeaf;      \
 	MOVQ (R12), DI; \
 	ADDQ $8, R12;   \
 	BROADCAST_NORM
@@ -284,13 +284,13 @@ done:
 
 // func prefetchParents(root *Root, norms []int64)
 TEXT PREFETCH_PARENTS(SB), NOSPLIT, $0-32
-	ENTER_CODES
+	ENTER_NORMS
 
 next:
-	NEXT_CODE
+	NEXT_NORM
 	PARENT
 
-lone:
+rootIsLeaf:
 	LEAVE_VECTORS
 	RET
 
@@ -298,10 +298,10 @@ lone:
 
 // func prefetchWrites(root *Root, norms []int64)
 TEXT PREFETCH_WRITES(SB), NOSPLIT, $0-32
-	ENTER_CODES
+	ENTER_NORMS
 
 next:
-	NEXT_CODE
+	NEXT_NORM
 	PARENT
 	LEAF
 	CELL
@@ -321,7 +321,7 @@ next:
 	LEAF_RARE
 	PARENT_RARE(NOTHING, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
 
-lone:
+rootIsLeaf:
 	LEAVE_VECTORS
 	RET
 

@@ -6,9 +6,9 @@
 #include "textflag.h"
 #include "steps_arm64.h"
 
-// func find(root *Root, norm int64) (value unsafe.Pointer)
+// func find(root *Root, norm int64) (value Payload)
 TEXT ·find(SB), NOSPLIT, $0-24
-	IF_PORTABLE(twin)
+	IF_PORTABLE(portableTier)
 	ENTER
 	IF_GAP(portable)
 	BROADCAST_NORM
@@ -30,21 +30,21 @@ outside:
 	CMP rLower, rNorm
 	BEQ found
 
-offEnd:
+pastEnd:
 	MOVD ZR, value+16(FP)
 	RET
 
 	DESCEND_RARE
 	BRACKET_RARE
 
-unsettled:
+scanTooLong:
 portable:
 	B ·findOutsideWindow(SB)
 
-twin:
+portableTier:
 	B ·findPortable(SB)
 
-// func floor(root *Root, norm int64) (value unsafe.Pointer, found int64)
+// func floor(root *Root, norm int64) (value Payload, found int64)
 TEXT ·floor(SB), NOSPLIT, $0-32
 	IF_PORTABLE(portable)
 	ENTER
@@ -53,12 +53,12 @@ TEXT ·floor(SB), NOSPLIT, $0-32
 	DESCEND
 	CELL
 	GROUP(rIndex)
-	PRFUM(-64, nCodes)
+	PRFUM(-64, nNorms)
 	ADD $1, rNorm // the floor is the last entry below the next code
 	BROADCAST_NORM
 	BRACKET
 
-offEnd:
+pastEnd:
 	TBNZ $63, rBelow, none
 	ENTRY(rBelow)
 	MOVD rNorms, value+16(FP)
@@ -73,11 +73,11 @@ none:
 	DESCEND_RARE
 	BRACKET_RARE
 
-unsettled:
+scanTooLong:
 portable:
 	B ·floorPortable(SB)
 
-// func ceil(root *Root, norm int64) (value unsafe.Pointer, found int64)
+// func ceil(root *Root, norm int64) (value Payload, found int64)
 TEXT ·ceil(SB), NOSPLIT, $0-32
 	IF_PORTABLE(portable)
 	ENTER
@@ -95,15 +95,15 @@ TEXT ·ceil(SB), NOSPLIT, $0-32
 	DESCEND_RARE
 	BRACKET_RARE
 
-offEnd:
-unsettled:
+pastEnd:
+scanTooLong:
 portable:
 	B ·ceilPortable(SB)
 
 #define rPos  R20
 #define rPath R21
 
-#define STORE_SPOT \
+#define STORE_POSITION \
 	MOVD rBelow, Position_Below(rPos); \
 	MOVD rAt, Position_At(rPos)
 
@@ -117,26 +117,26 @@ search:                                \
 	WINDOW;                            \
 	FETCH_FOR_WRITE;                   \
 	BRACKET;                           \
-	STORE_SPOT;                        \
+	STORE_POSITION;                        \
 	RET;                               \
 run:                                   \
 	MOVH Leaf_RunBelow(rLeaf), rBelow; \
 	TBNZ $63, rBelow, runAbove;        \
-	SLOT_CODE(rBelow);                 \
+	SLOT_NORM(rBelow);                 \
 	CMP  rNorm, rLower;                \
 	BGE  search;                       \
 runAbove:                              \
 	MOVH Leaf_Slots(rLeaf), rSlots;    \
 	CMP  rSlots, rAt;                  \
 	BEQ  bracketed;                    \
-	SLOT_CODE(rAt);                    \
+	SLOT_NORM(rAt);                    \
 	CMP  rNorm, rLower;                \
 	BGE  bracketed;                    \
 	B    search;                       \
 	BRACKET_RARE;                      \
-offEnd:                                \
-unsettled:                             \
-	STORE_SPOT;                        \
+pastEnd:                                \
+scanTooLong:                             \
+	STORE_POSITION;                        \
 	B    ·bisect(SB)
 
 // RECORD_CHILD appends child rIndex to rPath.
@@ -157,7 +157,7 @@ TEXT ·seek(SB), NOSPLIT, $0-24
 	FILL_POSITION
 	PARENT_RARE(RECORD_CHILD, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
 
-lone:
+rootIsLeaf:
 	MOVD rNode, rLeaf
 	LEAF_RARE
 

@@ -1,5 +1,5 @@
 // The kernels of sorted_unsafe.go. The including file defines one more vector step,
-// BELOW_WIDE: DX = how many of the 32 words at R10 are below the code. Narrower keys
+// COUNT32: DX = how many of the 32 words at R10 are below the code. Narrower keys
 // fit so few registers that AVX2 serves both tiers.
 
 // BELOW_PAIR packs into out the comparisons with Y0 of two registers' worth of keys.
@@ -8,8 +8,8 @@
 	op        (offset+32)(R10), Y0, Y4; \
 	VPACKSSDW Y4, out, out
 
-// START is startPortable: AX = the start of the window of DI in the array at BX.
-#define START \
+// WINDOW_START is windowStartPortable: AX = the start of the window of DI in the array at BX.
+#define WINDOW_START \
 	XORL    AX, AX;                     \
 	MOVQ    Sorted_Reach(BX), R9;       \
 	TESTQ   R9, R9;                     \
@@ -55,7 +55,7 @@ keys:                                   \
 TEXT PREFETCH_SORTED(SB), NOSPLIT, $0-24
 	MOVQ s+0(FP), BX
 	MOVQ norm+8(FP), DI
-	START
+	WINDOW_START
 	MOVQ AX, start+16(FP)
 	MOVQ Sorted_Width(BX), CX
 	IMULQ CX, AX
@@ -74,7 +74,7 @@ TEXT PREFETCH_SORTED(SB), NOSPLIT, $0-24
 TEXT GUESS_RANK(SB), NOSPLIT, $0-40
 	MOVQ s+0(FP), BX
 	MOVQ norm+8(FP), DI
-	START
+	WINDOW_START
 	MOVQ AX, start+24(FP)
 	MOVQ Sorted_Keys(BX), R10
 	CMPQ Sorted_Width(BX), $4
@@ -82,7 +82,7 @@ TEXT GUESS_RANK(SB), NOSPLIT, $0-40
 	MOVQ bound+16(FP), DI
 	LEAQ (R10)(AX*8), R10
 	BROADCAST_NORM
-	BELOW_WIDE
+	COUNT32
 	MOVQ DX, below+32(FP)
 	LEAVE_VECTORS
 	RET
@@ -96,7 +96,7 @@ narrow:
 	BELOW_PAIR(VPCMPGTD, 64, Y3)
 	VPACKSSWB    Y3, Y2, Y2
 
-marked:
+count:
 	VPMOVMSKB Y2, DX
 	POPCNTL   DX, DX
 	MOVQ      DX, below+32(FP)
@@ -110,9 +110,9 @@ narrower:
 	VPCMPGTW     (R10)(AX*2), Y0, Y2
 	VPCMPGTW     32(R10)(AX*2), Y0, Y3
 	VPACKSSWB    Y3, Y2, Y2
-	JMP          marked
+	JMP          count
 
 bytes:
 	VPBROADCASTB 7(DI), Y0
 	VPCMPGTB     (R10)(AX*1), Y0, Y2
-	JMP          marked
+	JMP          count

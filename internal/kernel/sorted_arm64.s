@@ -6,8 +6,8 @@
 #include "textflag.h"
 #include "steps_arm64.h"
 
-// START is startPortable: rIndex = the start of the window of rNorm in the array at rNode.
-#define START \
+// WINDOW_START is windowStartPortable: rIndex = the start of the window of rNorm in the array at rNode.
+#define WINDOW_START \
 	MOVD   ZR, rIndex;                        \
 	MOVD   Sorted_Reach(rNode), rBudget;      \
 	TBNZ   $63, rBudget, levels;              \
@@ -55,7 +55,7 @@ TEXT ·prefetchSorted(SB), NOSPLIT, $0-24
 	IF_PORTABLE(portable)
 	MOVD s+0(FP), rNode
 	MOVD norm+8(FP), rNorm
-	START
+	WINDOW_START
 	MOVD rIndex, start+16(FP)
 	MOVD Sorted_Width(rNode), rStride
 	MOVD Sorted_Keys(rNode), rNorms
@@ -64,11 +64,11 @@ TEXT ·prefetchSorted(SB), NOSPLIT, $0-24
 	SUB  $1, rNext
 	FETCH((rNext))
 
-line:
+cacheLine:
 	FETCH((rNorms))
 	ADD $64, rNorms
 	CMP rNext, rNorms
-	BLO line
+	BLO cacheLine
 	RET
 
 portable:
@@ -81,7 +81,7 @@ TEXT ·guessRank(SB), NOSPLIT, $0-40
 	MOVD Sorted_Width(rNode), rStride
 	TBZ  $3, rStride, portable // keys narrower than a code
 	MOVD norm+8(FP), rNorm
-	START
+	WINDOW_START
 	MOVD rIndex, start+24(FP)
 	MOVD bound+16(FP), rNorm
 	MOVD Sorted_Keys(rNode), rNorms

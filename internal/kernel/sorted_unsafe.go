@@ -57,7 +57,7 @@ func PrefetchSorted(s *Sorted, norm int64) int { return prefetchSorted(s, norm) 
 // or descend within the window, the count is only sure to be at most SortedWindow.
 func GuessRank(s *Sorted, norm, bound int64) (start, below int) { return guessRank(s, norm, bound) }
 
-func startPortable(s *Sorted, norm int64) (at int) {
+func windowStartPortable(s *Sorted, norm int64) (at int) {
 	if s.Reach != NoPrediction {
 		at = max(s.Predict(norm)-s.Reach, 0)
 	}
@@ -74,13 +74,13 @@ func startPortable(s *Sorted, norm int64) (at int) {
 }
 
 func prefetchSortedPortable(s *Sorted, norm int64) int {
-	start := startPortable(s, norm)
+	start := windowStartPortable(s, norm)
 	prefetch(unsafe.Add(s.Keys, uintptr(start)*s.Width), SortedWindow*s.Width, groupNormBytes)
 	return start
 }
 
 func guessRankPortable(s *Sorted, norm, bound int64) (start, below int) {
-	start = startPortable(s, norm)
+	start = windowStartPortable(s, norm)
 	switch window := unsafe.Add(s.Keys, uintptr(start)*s.Width); s.Width {
 	case 8:
 		return start, countBelow((*[SortedWindow]int64)(window), bound)

@@ -18,7 +18,7 @@ DATA  gap<>+0(SB)/8, $const_Gap
 GLOBL gap<>(SB), RODATA|NOPTR, $8
 
 // Groups searched one by one beyond the probe, before bisecting pays.
-#define SLIDE_LIMIT 12
+#define SCAN_LIMIT 12
 
 // CELL is Line.Cell: AX = the cell of DI under the line at BX.
 #define CELL \
@@ -105,7 +105,7 @@ parent:
 #define PARENT_RARE(ON_CHILD, FETCH_4, FETCH_16) \
 	CHILD_RARE(NOTHING, fences, counted);              \
 tall:                                                  \
-	JLT  lone;                                         \
+	JLT  rootIsLeaf;                                         \
 	MOVQ Root_Height(SI), CX;                          \
 	CMPQ (Node_Children+8)(BX), $const_FenceStep;      \
 	JGT  level;                                        \
@@ -136,7 +136,7 @@ level:                                                 \
 	JZ    bare;              \
 	SHLL  $5, AX;            \
 	LEAQ  (DX)(AX*1), BX;    \
-lone:
+rootIsLeaf:
 
 #define DESCEND_RARE \
 	PARENT_RARE(NOTHING, NOTHING, FETCH_16_REFS); \
@@ -144,7 +144,7 @@ bare:                              \
 	ADDL AX, AX;                   \
 	MOVQ Node_Children(BX), BX;    \
 	MOVQ Child_Node(BX)(AX*8), BX; \
-	JMP  lone
+	JMP  rootIsLeaf
 
 // GROUP sets R10 to the codes of group AX.
 #define GROUP \
@@ -202,9 +202,9 @@ bare:                              \
 	SHLL  $3, AX;    \
 	ORDER24;         \
 	TESTL CX, CX;    \
-	JZ    slide;     \
+	JZ    scan;     \
 	TESTL DX, DX;    \
-	JZ    slide;     \
+	JZ    scan;     \
 	LAST_LANE(AX);   \
 	FIRST_LANE(AX);  \
 bracketed:
@@ -212,12 +212,12 @@ bracketed:
 // In the slide R13 is the number of slots, R8 the groups left to try, and AX
 // and R14 the first slots of the outermost groups seen.
 #define BRACKET_RARE \
-slide:                        \
+scan:                        \
 	MOVQ  LinearModel_Last(BX), R13; \
 	LEAL  16(R13*8), R13;     \
 	MOVQ  $-1, R11;           \
 	MOVL  R13, R12;           \
-	MOVL  $SLIDE_LIMIT, R8;   \
+	MOVL  $SCAN_LIMIT, R8;   \
 	LEAL  16(AX), R14;        \
 left:                         \
 	TESTL DX, DX;             \
@@ -229,7 +229,7 @@ noneAbove:                    \
 	SUBL  $8, AX;             \
 	JLT   leftDone;           \
 	DECL  R8;                 \
-	JLT   unsettled;          \
+	JLT   scanTooLong;          \
 	SUBQ  R9, R10;            \
 	ORDER8((R10));            \
 	JMP   left;               \
@@ -244,9 +244,9 @@ leftDone:                     \
 right:                        \
 	ADDL  $8, R14;            \
 	CMPL  R14, R13;           \
-	JEQ   offEnd;             \
+	JEQ   pastEnd;             \
 	DECL  R8;                 \
-	JLT   unsettled;          \
+	JLT   scanTooLong;          \
 	ADDQ  R9, R10;            \
 	ORDER8((R10));            \
 	TESTL CX, CX;             \

@@ -10,10 +10,10 @@
 #define rNorm   R1
 #define rNode   R2  // a node, or a leaf's Ref
 #define rIndex  R3  // a cell, child, group or slot
-#define rNorms  R4  // the codes of a group, or separators
-#define rNext   R5  // the codes of the group after
+#define rNorms  R4  // the norms of a group, or separators
+#define rNext   R5  // the norms of the group after
 #define rStride R6
-#define rLower  R7  // slots with lower codes, as a mask
+#define rLower  R7  // slots with lower norms, as a mask
 #define rUpper  R10 // slots with the code, or a higher one
 #define rBelow  R11
 #define rAt     R12
@@ -24,13 +24,13 @@
 #define rHeight R24
 
 // The numbers of two of them, for PRFUM.
-#define nCodes 4
+#define nNorms 4
 #define nNext  5
 
 #include "vectors_arm64.h"
 
 // Groups searched one by one beyond the probe, before bisecting pays.
-#define SLIDE_LIMIT 12
+#define SCAN_LIMIT 12
 
 #define FETCH(address) PRFM address, PLDL1KEEP
 
@@ -46,7 +46,7 @@
 	CSEL  HI, R9, rIndex, rIndex
 
 // SCAN_TIES adds one to rIndex if a separator is below rNorm.
-#define SCAN_TIES(sep) \
+#define COUNT_IF_BELOW(sep) \
 	CMP  sep, rNorm; \
 	CINC GT, rIndex, rIndex
 
@@ -66,9 +66,9 @@
 	LDP   16(rNorms), (rLower, rUpper); \
 	CMP   rUpper, rNorm;                \
 	BGT   fences;                       \
-	SCAN_TIES(R8);                           \
-	SCAN_TIES(R9);                           \
-	SCAN_TIES(rLower);                       \
+	COUNT_IF_BELOW(R8);                           \
+	COUNT_IF_BELOW(R9);                           \
+	COUNT_IF_BELOW(rLower);                       \
 counted:
 
 #define CHILD_RARE(EARLY, fences, counted) \
@@ -140,7 +140,7 @@ fences:                              \
 #define PARENT_RARE(ON_CHILD, FETCH_4, FETCH_16) \
 	CHILD_RARE(NOTHING, fences, parent);         \
 tall:                                            \
-	BLT  lone;                                   \
+	BLT  rootIsLeaf;                                   \
 	MOVD (Node_Children+8)(rNode), R8;           \
 	CMP  $const_FenceStep, R8;                   \
 	BGT  level;                                  \
@@ -174,7 +174,7 @@ descended:
 #define DESCEND \
 	PARENT; \
 	REF;    \
-lone:
+rootIsLeaf:
 
 #define DESCEND_RARE \
 	PARENT_RARE(NOTHING, NOTHING, FETCH_16_REFS); \
@@ -206,7 +206,7 @@ bare:                  \
 
 // FETCH_VALUES loads the window's values beside its codes, not after them.
 #define FETCH_VALUES \
-	PRFUM(-64, nCodes); \
+	PRFUM(-64, nNorms); \
 	PRFUM(-64, nNext)
 
 // FETCH_FOR_WRITE loads what a write needs beside the window of cell rIndex: its
@@ -231,9 +231,9 @@ bare:                  \
 	SUB  rNorms<<1, rNext, rNorms; \
 	MADD R9, rNorms, R8, rNorms
 
-// SLOT_CODE sets rLower to the code in a slot, rNorms to the codes of its group
+// SLOT_NORM sets rLower to the code in a slot, rNorms to the codes of its group
 // and R8 to its lane.
-#define SLOT_CODE(slot) \
+#define SLOT_NORM(slot) \
 	LSR  $3, slot, R8; \
 	GROUP(R8);         \
 	AND  $7, slot, R8; \
@@ -241,7 +241,7 @@ bare:                  \
 
 // ENTRY sets rNorms to the address of the value in a slot, and rLower to its code.
 #define ENTRY(slot) \
-	SLOT_CODE(slot);            \
+	SLOT_NORM(slot);            \
 	MOVD Root_Value(rRoot), R9; \
 	SUB  $const_GroupSlots, R8; \
 	MADD R9, rNorms, R8, rNorms
@@ -270,8 +270,8 @@ bare:                  \
 	GROUP(rIndex);               \
 	LSL  $3, rIndex;             \
 	ORDER24;                     \
-	CBZ  rLower, slide;          \
-	CBZ  rUpper, slide;          \
+	CBZ  rLower, scan;          \
+	CBZ  rUpper, scan;          \
 	LAST_LANE(rIndex);           \
 	FIRST_LANE(rIndex);          \
 bracketed:
@@ -279,13 +279,13 @@ bracketed:
 // In the slide rBudget is the groups left to try, and rIndex and rRight are the
 // first slots of the outermost groups seen.
 #define BRACKET_RARE \
-slide:                             \
+scan:                             \
 	MOVD LinearModel_Last(rNode), rSlots; \
 	ADD  $2, rSlots;               \
 	LSL  $3, rSlots;               \
 	MOVD $-1, rBelow;              \
 	MOVD rSlots, rAt;              \
-	MOVD $SLIDE_LIMIT, rBudget;    \
+	MOVD $SCAN_LIMIT, rBudget;    \
 	ADD  $16, rIndex, rRight;      \
 left:                              \
 	CBZ  rUpper, noneAbove;        \
@@ -295,7 +295,7 @@ noneAbove:                         \
 	SUBS $8, rIndex;               \
 	BLT  leftDone;                 \
 	SUBS $1, rBudget;              \
-	BLT  unsettled;                \
+	BLT  scanTooLong;                \
 	SUB  rStride, rNorms;          \
 	ORDER8;                        \
 	B    left;                     \
@@ -309,9 +309,9 @@ leftDone:                          \
 right:                             \
 	ADD  $8, rRight;               \
 	CMP  rSlots, rRight;           \
-	BEQ  offEnd;                   \
+	BEQ  pastEnd;                   \
 	SUBS $1, rBudget;              \
-	BLT  unsettled;                \
+	BLT  scanTooLong;                \
 	ADD  rStride, rNorms;          \
 	ORDER8;                        \
 	CBZ  rLower, noneBelow;        \

@@ -42,10 +42,10 @@
 
 // MASK64 sets a bit of R8 for each slot of the leaf that eight groups' marks hold.
 #define MASK64(a, b, c, d, e, f, g, h) \
-	WEIGH(a, b);               \
-	WEIGH(c, d);               \
-	WEIGH(e, f);               \
-	WEIGH(g, h);               \
+	TO_BITS(a, b);               \
+	TO_BITS(c, d);               \
+	TO_BITS(e, f);               \
+	TO_BITS(g, h);               \
 	VADDP c.B16, a.B16, a.B16; \
 	VADDP g.B16, e.B16, e.B16; \
 	VADDP e.B16, a.B16, a.B16; \
@@ -60,8 +60,8 @@
 
 // Keys aim at the middle of their windows, which is around the first codes.
 #define FETCH_PAYLOADS \
-	PRFUM(-128, nCodes); \
-	PRFUM(-64, nCodes);  \
+	PRFUM(-128, nNorms); \
+	PRFUM(-64, nNorms);  \
 	FETCH(64(rNorms));   \
 	FETCH(128(rNorms))
 
@@ -81,7 +81,7 @@ TEXT ·matchSlots(SB), NOSPLIT, $0-40
 	SIEVE_STEP(V4, V24)
 	ADD   rStride, rNorms
 	SIEVE_STEP(V5, V25)
-	WEIGH(V4, V5)
+	TO_BITS(V4, V5)
 	VADDP V3.B16, V4.B16, V4.B16
 	VADDP V3.B16, V4.B16, V4.B16
 	VADDP V3.B16, V4.B16, V4.B16

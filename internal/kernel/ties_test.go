@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// slotsWhere returns a bit for each of the slots [from, to) whose code passes.
+// slotsWhere returns a bit for each of the slots [from, to) whose normalized key passes.
 func slotsWhere(root *Root, from, to int, passes func(norm int64) bool) (slots uint64) {
 	for slot := from; slot < to; slot++ {
 		if passes((*Leaf)(root.Top).norm(root.Stride, slot)) {
@@ -17,7 +17,7 @@ func slotsWhere(root *Root, from, to int, passes func(norm int64) bool) (slots u
 	return slots
 }
 
-func TestSieveAndDivide(t *testing.T) {
+func TestMatchSlotsAndSlotsBelow(t *testing.T) {
 	eachTier(t, func(t *testing.T, random *rand.Rand) {
 		for range 300 {
 			root, norms, slots := randomLeaf(t, random)

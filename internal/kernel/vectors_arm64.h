@@ -21,7 +21,7 @@ DATA  orderConstants<>+24(SB)/8, $0x8040201008040201
 GLOBL orderConstants<>(SB), RODATA|NOPTR, $48
 
 // LOAD8 loads the eight codes at an address into V16 to V19.
-#define LOAD8(codes) VLD1 (codes), [V16.D2, V17.D2, V18.D2, V19.D2]
+#define LOAD8(norms) VLD1 (norms), [V16.D2, V17.D2, V18.D2, V19.D2]
 
 // BELOW8 marks in V20 to V23 the loaded codes that are below vector number with.
 #define BELOW8(with) \
@@ -80,16 +80,16 @@ GLOBL orderConstants<>(SB), RODATA|NOPTR, $48
 
 // ORDER marks in below the codes of a group that are under the one sought, and
 // in entries all but its gaps.
-#define ORDER(codes, below, entries) \
-	LOAD8(codes);   \
+#define ORDER(norms, below, entries) \
+	LOAD8(norms);   \
 	BELOW8(0);      \
 	NARROW8(below); \
 	BELOW8(1);      \
 	NARROW8(entries)
 
-// WEIGH turns two groups' marks into bytes of first that hold each slot's bit.
+// TO_BITS turns two groups' marks into bytes of first that hold each slot's bit.
 // Three rounds of pairwise sums then leave a byte for each group.
-#define WEIGH(first, second) \
+#define TO_BITS(first, second) \
 	VUZP1 second.B16, first.B16, first.B16; \
 	VAND  V2.B16, first.B16, first.B16
 
@@ -105,8 +105,8 @@ GLOBL orderConstants<>(SB), RODATA|NOPTR, $48
 // below the code, and a bit of rUpper for each other slot but the gaps.
 #define ORDER8 \
 	ORDER(rNorms, V4, V5);        \
-	WEIGH(V4, V3);                \
-	WEIGH(V5, V3);                \
+	TO_BITS(V4, V3);                \
+	TO_BITS(V5, V3);                \
 	VADDP V3.B16, V4.B16, V4.B16; \
 	VADDP V3.B16, V5.B16, V5.B16; \
 	VADDP V5.B16, V4.B16, V4.B16; \
@@ -118,10 +118,10 @@ GLOBL orderConstants<>(SB), RODATA|NOPTR, $48
 	ORDER(rNorms, V4, V5);         \
 	ORDER(R8, V6, V7);             \
 	ORDER(R9, V24, V25);           \
-	WEIGH(V4, V6);                 \
-	WEIGH(V5, V7);                 \
-	WEIGH(V24, V3);                \
-	WEIGH(V25, V3);                \
+	TO_BITS(V4, V6);                 \
+	TO_BITS(V5, V7);                 \
+	TO_BITS(V24, V3);                \
+	TO_BITS(V25, V3);                \
 	VADDP V24.B16, V4.B16, V4.B16; \
 	VADDP V25.B16, V5.B16, V5.B16; \
 	VADDP V5.B16, V4.B16, V4.B16;  \

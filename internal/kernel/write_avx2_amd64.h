@@ -93,14 +93,14 @@ GLOBL toSign<>(SB), RODATA|NOPTR, $128
 	SHIFT_FOUR(Y4, Y7, Y10, Y14, (at+STRIDE)(R10), (toSecond)(base));   \
 	SHIFT_FOUR(Y5, Y4, Y11, Y15, (at+STRIDE+32)(R10), (toSecond+32)(base))
 
-#define SHIFT_CODES \
+#define SHIFT_NORMS \
 	PLAN_SHIFT; \
 	SHIFT(0, R10, 0, STRIDE)
 
 #define TRY_INSERT ·tryInsertKeyAVX2
 #define STRIDE 64
 #define LOAD_WINDOW
-#define SHIFT_WINDOW SHIFT_CODES
+#define SHIFT_WINDOW SHIFT_NORMS
 #include "write_amd64.h"
 #undef TRY_INSERT
 #undef STRIDE
@@ -111,7 +111,7 @@ GLOBL toSign<>(SB), RODATA|NOPTR, $128
 #define STRIDE 128
 #define LOAD_WINDOW FETCH_VALUES
 #define SHIFT_WINDOW \
-	SHIFT_CODES;                           \
+	SHIFT_NORMS;                           \
 	VPBROADCASTQ Insertion_Value(R14), Y0; \
 	SHIFT(-64, R10, -64, 64)
 #include "write_amd64.h"
@@ -120,18 +120,18 @@ GLOBL toSign<>(SB), RODATA|NOPTR, $128
 
 #define TRY_INSERT ·tryInsertPointerAVX2
 #define SHIFT_WINDOW \
-	SHIFT_CODES;                                    \
+	SHIFT_NORMS;                                    \
 	MOVQ         R10, PointerInsertion_window(R14); \
 	VPBROADCASTQ Insertion_Value(R14), Y0;          \
 	SHIFT(-64, R14, PointerInsertion_values, PointerInsertion_values+64)
 #include "write_amd64.h"
 
 // CLEAR_FOUR turns the code among four into a gap. Y1 has the code XOR Gap.
-#define CLEAR_FOUR(codes) \
-	VPCMPEQQ codes, Y0, Y2; \
+#define CLEAR_FOUR(norms) \
+	VPCMPEQQ norms, Y0, Y2; \
 	VPAND    Y1, Y2, Y2;    \
-	VPXOR    codes, Y2, Y2; \
-	VMOVDQU  Y2, codes
+	VPXOR    norms, Y2, Y2; \
+	VMOVDQU  Y2, norms
 
 // NOTE_COUNT sets a register to the address of the count of child AX of the node at BX.
 #define NOTE_COUNT(count) \
@@ -141,7 +141,7 @@ GLOBL toSign<>(SB), RODATA|NOPTR, $128
 
 #define NOTE_UPPER_COUNT NOTE_COUNT(R12)
 
-// func tryDelete(root *Root, norm int64, owner uint64) (value unsafe.Pointer)
+// func tryDelete(root *Root, norm int64, owner uint64) (value Payload)
 //
 // R12 and R14 point to the counts above the leaf. Where there is none, a word of
 // the frame takes the decrement.
@@ -212,6 +212,6 @@ decline:
 
 	PARENT_RARE(NOTE_UPPER_COUNT, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
 
-lone:
+rootIsLeaf:
 	MOVQ BX, R13
 	LEAF_RARE

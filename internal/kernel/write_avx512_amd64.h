@@ -8,7 +8,7 @@ GLOBL lanes<>(SB), RODATA|NOPTR, $16
 // lanes that move are in K1, and the new entry's in K2. Z18 and Z19 have the
 // window's codes, Z20 and Z21 its values, Z22 the step and Z23 the new value.
 // It stores whole lines, since a load soon after a masked store would stall.
-#define SHIFT_GROUP(firstLane, oldCodes, oldValues, codes, values) \
+#define SHIFT_GROUP(firstLane, oldNorms, oldValues, norms, values) \
 	VPMOVZXBQ lanes<>+firstLane(SB), Z24; \
 	VPADDQ    Z22, Z24, Z24;              \
 	VMOVDQA64 Z24, Z25;                   \
@@ -17,9 +17,9 @@ GLOBL lanes<>(SB), RODATA|NOPTR, $16
 	VMOVDQA64 Z16, K2, Z24;               \
 	VMOVDQA64 Z23, K2, Z25;               \
 	KORB      K1, K2, K3;                 \
-	VPBLENDMQ Z24, oldCodes, K3, Z24;     \
+	VPBLENDMQ Z24, oldNorms, K3, Z24;     \
 	VPBLENDMQ Z25, oldValues, K3, Z25;    \
-	VMOVDQU64 Z24, codes;                 \
+	VMOVDQU64 Z24, norms;                 \
 	VMOVDQU64 Z25, values
 
 #define STRIDE 128

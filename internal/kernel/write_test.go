@@ -11,21 +11,21 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// plainLeaf is a leaf with values of eight bytes or none, all of whose state can be compared.
-type plainLeaf struct {
+// testLeaf is a leaf with values of eight bytes or none, all of whose state can be compared.
+type testLeaf struct {
 	leaf   *Leaf
 	memory []int64
 	root   Root
 }
 
-func newPlainLeaf(t *testing.T, groups int, valueBytes uintptr, random *rand.Rand) *plainLeaf {
+func newTestLeaf(t *testing.T, groups int, valueBytes uintptr, random *rand.Rand) *testLeaf {
 	words := GroupSlots + int(valueBytes)
 	memory, used := guarded[int64](t, words*groups, random), guarded[uint64](t, (groups+7)/8, random)
 	leaf := &Leaf{
 		LeafRef: LeafRef{LinearModel{Slope: 1 << 54, Last: uint64(groups - 2)}, unsafe.Pointer(&memory[valueBytes])},
 		Used:    &used[0], Slots: int16(groups * GroupSlots), MaxLen: int16(groups * GroupSlots), LastInsert: NoSlot,
 	}
-	l := &plainLeaf{leaf, memory, Root{Top: unsafe.Pointer(leaf), Stride: uintptr(8 * words), Value: valueBytes}}
+	l := &testLeaf{leaf, memory, Root{Top: unsafe.Pointer(leaf), Stride: uintptr(8 * words), Value: valueBytes}}
 	for slot := range int(leaf.Slots) {
 		leaf.group(l.root.Stride, slot>>3)[slot&7] = Gap
 	}
@@ -34,12 +34,12 @@ func newPlainLeaf(t *testing.T, groups int, valueBytes uintptr, random *rand.Ran
 
 var pointees [1 << 12]byte
 
-// valueFor returns a word that tells codes apart, and is a valid pointer.
+// valueFor returns a word that tells normalized keys apart, and is a valid pointer.
 func valueFor(norm int64) uint64 {
 	return uint64(uintptr(unsafe.Pointer(&pointees[norm&(1<<12-1)])))
 }
 
-func (l *plainLeaf) put(slot int, norm int64) {
+func (l *testLeaf) put(slot int, norm int64) {
 	l.leaf.group(l.root.Stride, slot>>3)[slot&7] = norm
 	if l.root.Value > 0 {
 		*(*uint64)(unsafe.Pointer(l.root.value(l.leaf.Norms, slot))) = valueFor(norm)
@@ -52,8 +52,8 @@ func (l *plainLeaf) put(slot int, norm int64) {
 	l.leaf.End = int16(slot + 1)
 }
 
-// codes returns those of the leaf's entries, and checks their values.
-func (l *plainLeaf) codes(t *testing.T) (stored []int64) {
+// norms returns the normalized keys of the leaf's entries, and checks their values.
+func (l *testLeaf) norms(t *testing.T) (stored []int64) {
 	for slot := range int(l.leaf.Slots) {
 		norm := l.leaf.norm(l.root.Stride, slot)
 		if *l.leaf.Word(slot)>>(slot&63)&1 == 0 {
@@ -68,10 +68,10 @@ func (l *plainLeaf) codes(t *testing.T) (stored []int64) {
 	return stored
 }
 
-// twinLeaves returns two equal leaves, and their codes.
-func twinLeaves(t *testing.T, valueBytes uintptr, random *rand.Rand) (a, b *plainLeaf, norms []int64) {
+// twinLeaves returns two equal leaves, and their normalized keys.
+func twinLeaves(t *testing.T, valueBytes uintptr, random *rand.Rand) (a, b *testLeaf, norms []int64) {
 	groups := 3 + random.IntN(12)
-	a, b = newPlainLeaf(t, groups, valueBytes, random), newPlainLeaf(t, groups, valueBytes, random)
+	a, b = newTestLeaf(t, groups, valueBytes, random), newTestLeaf(t, groups, valueBytes, random)
 	for slot, norm := random.IntN(6), int64(0); slot < groups*GroupSlots && norm != Gap; slot += 1 + random.IntN(4) {
 		norm = int64(slot)*128 - 300
 		if slot >= groups*GroupSlots-2 {
@@ -84,23 +84,23 @@ func twinLeaves(t *testing.T, valueBytes uintptr, random *rand.Rand) (a, b *plai
 	return a, b, norms
 }
 
-type placer func(root *Root, norm int64, p *Insertion)
+type insertFunc func(root *Root, norm int64, p *Insertion)
 
-func placeByPointer(root *Root, norm int64, p *Insertion) {
-	wide := PointerInsertion{Insertion: *p}
-	TryInsertPointer(root, norm, &wide)
-	*p = wide.Insertion
+func insertPointer(root *Root, norm int64, p *Insertion) {
+	pointer := PointerInsertion{Insertion: *p}
+	TryInsertPointer(root, norm, &pointer)
+	*p = pointer.Insertion
 }
 
-func TestPlace(t *testing.T) {
-	t.Run("words", func(t *testing.T) { testPlacer(t, TryInsert, 8) })
-	t.Run("bare", func(t *testing.T) { testPlacer(t, TryInsertKey, 0) })
+func TestTryInsert(t *testing.T) {
+	t.Run("words", func(t *testing.T) { testInsert(t, TryInsert, 8) })
+	t.Run("no values", func(t *testing.T) { testInsert(t, TryInsertKey, 0) })
 	if bits.UintSize == 64 {
-		t.Run("pointers", func(t *testing.T) { testPlacer(t, placeByPointer, 8) })
+		t.Run("pointers", func(t *testing.T) { testInsert(t, insertPointer, 8) })
 	}
 }
 
-func testPlacer(t *testing.T, ins placer, valueBytes uintptr) {
+func testInsert(t *testing.T, insert insertFunc, valueBytes uintptr) {
 	eachTier(t, func(t *testing.T, random *rand.Rand) {
 		done, twinDone := 0, 0
 		for range 200 {
@@ -114,7 +114,7 @@ func testPlacer(t *testing.T, ins placer, valueBytes uintptr) {
 				Seek(&got.root, norm, &pos)
 				p := Insertion{Value: valueFor(norm), Owner: uint64(random.IntN(20) / 19)}
 				q := p
-				ins(&got.root, norm, &p)
+				insert(&got.root, norm, &p)
 				if p.Existing != nil {
 					require.Equal(t, got.root.value(got.leaf.Norms, pos.At), p.Existing)
 					require.Equal(t, []int64{norm, 0}, []int64{got.leaf.norm(got.root.Stride, pos.At), int64(p.Owner)})
@@ -141,14 +141,14 @@ func testPlacer(t *testing.T, ins placer, valueBytes uintptr) {
 				a, b := got.leaf, twin.leaf
 				require.Equal(t, []int16{b.Len, b.First, b.End, b.LastInsert}, []int16{a.Len, a.First, a.End, a.LastInsert})
 			}
-			require.Equal(t, norms, got.codes(t))
+			require.Equal(t, norms, got.norms(t))
 		}
-		require.Contains(t, []int{0, twinDone}, done, "a tier places as its twin does, or never")
+		require.Contains(t, []int{0, twinDone}, done, "a tier inserts as its twin does, or never")
 		require.Greater(t, twinDone, 150)
 	})
 }
 
-func TestRemove(t *testing.T) {
+func TestTryDelete(t *testing.T) {
 	eachTier(t, func(t *testing.T, random *rand.Rand) {
 		done := 0
 		for round := range 400 {
@@ -169,7 +169,7 @@ func TestRemove(t *testing.T) {
 					norms, done = slices.Delete(norms, at, at+1), done+1
 				}
 			}
-			require.Equal(t, norms, got.codes(t))
+			require.Equal(t, norms, got.norms(t))
 			a, b := *got.leaf, *twin.leaf
 			a.Norms, a.Used = b.Norms, b.Used
 			require.Equal(t, b, a)

@@ -62,13 +62,13 @@ func (enc *Encoding) word(i int) uint64 {
 	return 0
 }
 
-// BitsFrom returns the 64 bits that follow the first skip.
-func (enc *Encoding) BitsFrom(skip int) uint64 {
+// BitsFrom returns the 64 bits that follow the first offset.
+func (enc *Encoding) BitsFrom(offset int) uint64 {
 	high, low := enc.Head.High, enc.Head.Low
-	if skip >= 64 {
-		high, low = enc.pair(skip >> 6)
+	if offset >= 64 {
+		high, low = enc.pair(offset >> 6)
 	}
-	return high<<(skip&63) | low>>1>>(^skip&63)
+	return high<<(offset&63) | low>>1>>(^offset&63)
 }
 
 func (enc *Encoding) pair(i int) (high, low uint64) { return enc.word(i), enc.word(i + 1) }

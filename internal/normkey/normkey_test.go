@@ -23,7 +23,7 @@ func checkNumbers[K cmp.Ordered](t *testing.T, keys ...K) {
 	}
 }
 
-func TestCodesOfNumbersKeepTheirOrder(t *testing.T) {
+func TestNormalizedNumbersKeepTheirOrder(t *testing.T) {
 	checkNumbers[int8](t, math.MinInt8, -1, 0, 1, math.MaxInt8)
 	checkNumbers[uint16](t, 0, 1, 1<<15, math.MaxUint16)
 	checkNumbers[int32](t, math.MinInt32, -1, 0, 1, math.MaxInt32)
@@ -59,16 +59,16 @@ func bitOf(text string, i int) uint64 {
 	return uint64(text[i/8] >> (7 - i%8) & 1)
 }
 
-func TestImagesReadAsTheirBits(t *testing.T) {
+func TestEncodingsReadAsTheirBits(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 3000 {
-		a, b, skip := randomText(random), randomText(random), random.IntN(330)
+		a, b, offset := randomText(random), randomText(random), random.IntN(330)
 		var want uint64
 		for i := range 64 {
-			want = want<<1 | bitOf(a, skip+i)
+			want = want<<1 | bitOf(a, offset+i)
 		}
 		enc := EncodingOf(a)
-		require.Equal(t, want, enc.BitsFrom(skip), "%q from %d", a, skip)
+		require.Equal(t, want, enc.BitsFrom(offset), "%q from %d", a, offset)
 
 		shared := 0
 		for shared < 8*max(len(a), len(b)) && bitOf(a, shared) == bitOf(b, shared) {

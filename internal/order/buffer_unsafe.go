@@ -10,7 +10,7 @@ import (
 // shortWords is the size of a Buffer's own memory.
 const shortWords = 16
 
-// A Buffer holds one image at a time. It is meant for the stack, and its zero
+// A Buffer holds one encoding at a time. It is meant for the stack, and its zero
 // value is ready to use.
 //
 // Only whole, aligned words are stored in it. A map reads words back at once,
@@ -18,13 +18,13 @@ const shortWords = 16
 // misses of the lookup before.
 type Buffer struct {
 	short [shortWords]uint64
-	long  *[]uint64 // from longBuffers, once an image has outgrown short
+	long  *[]uint64 // from longBuffers, once an encoding has outgrown short
 }
 
 var longBuffers = sync.Pool{New: func() any { return new([]uint64) }}
 
-// Release gives back the memory that a long image borrowed. That ends the life of
-// the image, but b may be used again.
+// Release gives back the memory that a long encoding borrowed. That ends the life of
+// the encoding, but b may be used again.
 func (b *Buffer) Release() {
 	if b.long != nil {
 		b.releaseLong()
@@ -65,7 +65,7 @@ func (b *Buffer) grow(need int) []uint64 {
 	return *b.long
 }
 
-// A cursor is the end of an image that is being written. It is passed by value,
+// A cursor is the end of an encoding that is being written. It is passed by value,
 // to stay in registers. Its words hold their first byte lowest.
 type cursor struct {
 	at      uintptr // of the word that is not yet full
@@ -73,7 +73,7 @@ type cursor struct {
 	scale   uint64  // 256 to the power of the bytes in it
 }
 
-// start is the cursor of an empty image.
+// start is the cursor of an empty encoding.
 func start() cursor { return cursor{scale: 1} }
 
 func store(memory unsafe.Pointer, at uintptr, word uint64) {
@@ -99,7 +99,7 @@ func (c cursor) put(memory unsafe.Pointer, word uint64, n uint) cursor {
 	return cursor{c.at, low, scale}
 }
 
-// finish stores the last word, and returns the image's size without its padding.
+// finish stores the last word, and returns the encoding's size without its padding.
 func (c cursor) finish(memory unsafe.Pointer) int {
 	store(memory, c.at, c.pending)
 	return int(c.at) + bits.TrailingZeros64(c.scale)/8

@@ -5,11 +5,11 @@ import (
 	"unsafe"
 )
 
-// Codec converts the keys of one type to their images and back, for files.
+// Codec converts the keys of one type to their encodings and back, for files.
 type Codec struct {
 	Kind Kind
 	// Tag names the order in a file's header. It has no spaces. Types with equal
-	// tags have the same images.
+	// tags have the same encodings.
 	Tag   string
 	table *table
 }
@@ -23,14 +23,14 @@ func CodecOf(t reflect.Type) (*Codec, error) {
 	return &Codec{kind, tagOf(t, nil), compiled}, nil
 }
 
-// Append appends the image of key to dst, with no padding.
-func (m *Codec) Append(dst []byte, key Key) []byte {
-	return m.table.appendImage(dst, unsafe.Pointer(key))
+// Append appends the encoding of key to dst, with no padding.
+func (c *Codec) Append(dst []byte, key Key) []byte {
+	return c.table.appendEncoding(dst, unsafe.Pointer(key))
 }
 
 // Decode is the inverse of Append, for a key that is zero. It refuses any bytes
-// that Append does not produce, and keeps no reference to image. The error matches
-// strconv.ErrRange if the image is sound, but an int in it is too wide for this machine.
-func (m *Codec) Decode(image []byte, key Key) error {
-	return m.table.decode(image, unsafe.Pointer(key))
+// that Append does not produce, and keeps no reference to encoding. The error matches
+// strconv.ErrRange if the encoding is sound, but an int in it is too wide for this machine.
+func (c *Codec) Decode(encoding []byte, key Key) error {
+	return c.table.decode(encoding, unsafe.Pointer(key))
 }

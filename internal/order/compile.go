@@ -31,10 +31,10 @@ type step struct {
 	signed bool
 	offset uintptr
 	size   uintptr // in memory
-	bits   uint    // of a number's image
+	bits   uint    // of a number's encoding
 	mask   uint64  // that many bits, at the top
 	desc   uint64  // all ones if the field is reversed, else 0
-	flip   uint64  // turns a number, at the top of a word, into its image
+	flip   uint64  // turns a number, at the top of a word, into its encoding
 
 	element *table       // of an array or slice
 	length  int          // of an array
@@ -79,7 +79,7 @@ func compile(t reflect.Type) (*table, Kind, error) {
 	case reflect.Int <= t.Kind() && t.Kind() <= reflect.Float64:
 		kind = Number
 	}
-	compiled.shape, compiled.pieces = planImage(compiled.steps, kind)
+	compiled.shape, compiled.pieces = planEncoding(compiled.steps, kind)
 	compiled.checks = planEquality(compiled.steps, compiled.size)
 	return compiled, kind, nil
 }
@@ -146,7 +146,7 @@ func (c compiler) stepsOf(t reflect.Type, desc uint64, path string) ([]step, err
 }
 
 func (s step) number(op op, t reflect.Type) step {
-	s.op, s.bits = op, imageBits(t)
+	s.op, s.bits = op, encodedBits(t)
 	s.signed = reflect.Int <= t.Kind() && t.Kind() <= reflect.Int64
 	s.mask = allOnes << (64 - s.bits)
 	s.flip = s.desc & s.mask
@@ -156,8 +156,8 @@ func (s step) number(op op, t reflect.Type) step {
 	return s
 }
 
-// imageBits returns the width of a number's image, which no CPU changes.
-func imageBits(t reflect.Type) uint {
+// encodedBits returns the width of a number's encoding, which no CPU changes.
+func encodedBits(t reflect.Type) uint {
 	if kind := t.Kind(); kind == reflect.Int || kind == reflect.Uint || kind == reflect.Uintptr {
 		return 64
 	}
@@ -268,9 +268,9 @@ func refusal(t reflect.Type, path, reason string) error {
 func tagOf(t reflect.Type, enclosing []reflect.Type) string {
 	switch kind := t.Kind(); {
 	case reflect.Int <= kind && kind <= reflect.Int64:
-		return fmt.Sprintf("int%d", imageBits(t))
+		return fmt.Sprintf("int%d", encodedBits(t))
 	case reflect.Uint <= kind && kind <= reflect.Uintptr:
-		return fmt.Sprintf("uint%d", imageBits(t))
+		return fmt.Sprintf("uint%d", encodedBits(t))
 	case kind == reflect.Array:
 		return fmt.Sprintf("[%d]%s", t.Len(), tagOf(t.Elem(), enclosing))
 	case holdsBytes(t):

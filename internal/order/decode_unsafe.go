@@ -11,7 +11,7 @@ import (
 	"unsafe"
 )
 
-// maxDepth bounds the nesting of slices in a decoded key, so that the image of
+// maxDepth bounds the nesting of slices in a decoded key, so that the encoding of
 // a recursive type cannot overflow the stack.
 const maxDepth = 100_000
 
@@ -28,38 +28,38 @@ var (
 	errOverflow = fmt.Errorf("a key's integer overflows this machine's 32 bits: %w", strconv.ErrRange)
 )
 
-// decode fills key, which is zero, from its whole image.
-func (t *table) decode(image []byte, key unsafe.Pointer) error {
+// decode fills key, which is zero, from its whole encoding.
+func (t *table) decode(encoding []byte, key unsafe.Pointer) error {
 	if t.shape == shapeText {
-		t.steps[0].setText(key, append(make([]byte, 0, len(image)), image...))
+		t.steps[0].setText(key, append(make([]byte, 0, len(encoding)), encoding...))
 		return nil
 	}
-	d := decoder{image: image}
+	d := decoder{encoding: encoding}
 	d.fields(t, key)
-	if d.at < len(image) {
+	if d.at < len(encoding) {
 		d.fail(errLong)
 	}
 	return d.err
 }
 
-// A decoder reads an image. After a fault it is at the end, and reads zeros.
+// A decoder reads an encoding. After a fault it is at the end, and reads zeros.
 type decoder struct {
-	image []byte
-	at    int
-	depth int
-	err   error
+	encoding []byte
+	at       int
+	depth    int
+	err      error
 }
 
 func (d *decoder) fail(err error) {
 	if d.err == nil {
 		d.err = err
 	}
-	d.at = len(d.image)
+	d.at = len(d.encoding)
 }
 
 // word returns the next n bits at the top of a word.
 func (d *decoder) word(n uint) (word uint64) {
-	rest, size := d.image[d.at:], int(n/8)
+	rest, size := d.encoding[d.at:], int(n/8)
 	switch {
 	case len(rest) >= 8:
 		word = binary.BigEndian.Uint64(rest) &^ (allOnes >> n)
@@ -130,21 +130,21 @@ func (s *step) setText(p unsafe.Pointer, content []byte) {
 }
 
 func (d *decoder) integer(s *step, p unsafe.Pointer) {
-	image := d.word(s.bits)
-	value := (image ^ s.flip) >> (64 - s.bits)
+	encoding := d.word(s.bits)
+	value := (encoding ^ s.flip) >> (64 - s.bits)
 	if s.op == opBool && value > 1 {
 		d.fail(errBool)
 		return
 	}
 	s.setNumber(p, value)
-	if strconv.IntSize == 32 && s.integer(p) != image {
+	if strconv.IntSize == 32 && s.integer(p) != encoding {
 		d.fail(errOverflow)
 	}
 }
 
 func (d *decoder) float(s *step, p unsafe.Pointer) {
-	image := d.word(s.bits)
-	word := image ^ s.flip
+	encoding := d.word(s.bits)
+	word := encoding ^ s.flip
 	switch {
 	case word == 0 && s.size == 8:
 		word = nan64
@@ -156,23 +156,23 @@ func (d *decoder) float(s *step, p unsafe.Pointer) {
 		word = ^word
 	}
 	s.setNumber(p, word>>(64-s.bits))
-	if s.float(p) != image {
+	if s.float(p) != encoding {
 		d.fail(errFloat)
 	}
 }
 
 func (d *decoder) time(desc uint64) time.Time {
 	seconds := int64(d.word(64) ^ desc ^ topBit)
-	image := d.word(32)
-	nanoseconds := ((image^desc)>>32<<fractionShift + fractionScale - 1) / fractionScale
-	if nanoseconds >= 1e9 || fraction(nanoseconds, desc) != image {
+	encoding := d.word(32)
+	nanoseconds := ((encoding^desc)>>32<<fractionShift + fractionScale - 1) / fractionScale
+	if nanoseconds >= 1e9 || fraction(nanoseconds, desc) != encoding {
 		d.fail(errFraction)
 	}
 	return time.Unix(seconds-yearOneToUnix, int64(nanoseconds)).UTC()
 }
 
 func (d *decoder) block(dst []byte, desc uint64) {
-	n := copy(dst, d.image[d.at:])
+	n := copy(dst, d.encoding[d.at:])
 	d.at += n
 	if n < len(dst) {
 		d.fail(errShort)
@@ -185,7 +185,7 @@ func (d *decoder) block(dst []byte, desc uint64) {
 }
 
 func (d *decoder) text(desc uint64) []byte {
-	size := bytes.IndexByte(d.image[d.at:], terminator^byte(desc))
+	size := bytes.IndexByte(d.encoding[d.at:], terminator^byte(desc))
 	if size < 0 {
 		d.fail(errShort)
 		return nil

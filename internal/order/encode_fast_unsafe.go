@@ -5,10 +5,10 @@ import (
 	"unsafe"
 )
 
-// This file holds the shortcuts to an image, which a lookup's time depends on.
+// This file holds the shortcuts to an encoding, which a lookup's time depends on.
 // They leave to encode whatever they cannot do.
 
-func (t *table) image(key unsafe.Pointer, b *Buffer) string {
+func (t *table) encoding(key unsafe.Pointer, b *Buffer) string {
 	short := unsafe.Pointer(&b.short)
 	switch t.shape {
 	case shapeWords:
@@ -17,7 +17,7 @@ func (t *table) image(key unsafe.Pointer, b *Buffer) string {
 			store(short, at, bigEndian(*(*uint64)(unsafe.Add(key, p.offset))^p.flip))
 		}
 		return view(short, int(at))
-	case shapeFlat:
+	case shapePieces:
 		if size := t.pieces.write(key, short); size >= 0 {
 			return view(short, paddedSize(size))
 		}
@@ -32,18 +32,18 @@ func (t *table) image(key unsafe.Pointer, b *Buffer) string {
 	case shapeBlock:
 		return view(key, int(t.size))
 	}
-	image := t.writeAny(key, b)
-	return view(dataOf(image), paddedSize(len(image)))
+	encoding := t.writeAny(key, b)
+	return view(dataOf(encoding), paddedSize(len(encoding)))
 }
 
 func paddedSize(size int) int { return (size + 7) &^ 7 }
 
-func (t *table) appendImage(dst []byte, key unsafe.Pointer) []byte {
+func (t *table) appendEncoding(dst []byte, key unsafe.Pointer) []byte {
 	var b Buffer
 	switch short := unsafe.Pointer(&b.short); t.shape {
 	case shapeText, shapeBlock:
-		return append(dst, t.image(key, &b)...)
-	case shapeWords, shapeTime, shapeFlat:
+		return append(dst, t.encoding(key, &b)...)
+	case shapeWords, shapeTime, shapePieces:
 		if size := t.pieces.write(key, short); size >= 0 {
 			return append(dst, view(short, size)...)
 		}
@@ -61,21 +61,21 @@ func view(data unsafe.Pointer, size int) string {
 	}{data, size}))
 }
 
-// writeAny puts the image of any key in b, followed by its padding.
+// writeAny puts the encoding of any key in b, followed by its padding.
 func (t *table) writeAny(key unsafe.Pointer, b *Buffer) string {
 	end := t.encode(key, b, start())
 	memory := b.reserve(end, 0)
 	return view(memory, end.finish(memory))
 }
 
-// write puts the image of the pieces from p on in a Buffer's own memory, and
-// returns its size. It returns -1 if the image may not fit, needs an escape, or
+// write puts the encoding of the pieces from p on in a Buffer's own memory, and
+// returns its size. It returns -1 if the encoding may not fit, needs an escape, or
 // has a zone. It makes no call, so that its state stays in registers.
 func (p *piece) write(key, short unsafe.Pointer) int {
 	end := start()
 	for ; p != nil; p = p.next {
 		field := unsafe.Add(key, p.offset)
-		if p.form == formWord {
+		if p.kind == pieceWord {
 			end = end.putWord(short, bigEndian(*(*uint64)(field)^p.flip))
 			continue
 		}
@@ -83,7 +83,7 @@ func (p *piece) write(key, short unsafe.Pointer) int {
 		var word uint64
 		n := p.bits
 		switch {
-		case p.form == formText:
+		case p.kind == pieceText:
 			data, size := dataOf(text(field)), uintptr(len(text(field)))
 			if end.at+size > p.room {
 				return -1
@@ -93,7 +93,7 @@ func (p *piece) write(key, short unsafe.Pointer) int {
 			case size >= 8:
 				for last := size - 8; ; data, last = unsafe.Add(data, 8), last-8 {
 					word = wordAt(data, 0)
-					if lowBytes(word)&highBits != 0 {
+					if escapeBits(word)&highBits != 0 {
 						return -1
 					}
 					end = end.putWord(short, word^p.desc)
@@ -103,28 +103,28 @@ func (p *piece) write(key, short unsafe.Pointer) int {
 					}
 				}
 			case size >= 4:
-				word = halvesAt(data, size)
+				word = load4To7(data, size)
 			case size > 0:
-				word = fewAt(data, size)
+				word = load1To3(data, size)
 			}
 			beyond := allOnes << n
-			if lowBytes(word|beyond)&highBits != 0 {
+			if escapeBits(word|beyond)&highBits != 0 {
 				return -1
 			}
 			word, n = word^p.desc&^(beyond<<8), n+8 // with the terminator
-		case p.form == formTime:
+		case p.kind == pieceTime:
 			seconds, nanoseconds := instant(field)
 			end = end.putWord(short, bigEndian(seconds^p.desc))
 			word, n = bigEndian(fraction(nanoseconds, p.desc)), 32
-		case p.form == formFloat:
+		case p.kind == pieceFloat:
 			word = bigEndian(p.float(field))
-		case p.form == formRaw:
+		case p.kind == pieceRaw:
 			word = (wordAt(field, 0) ^ p.desc) >> (-n & 63)
-		case p.form == formInteger:
+		case p.kind == pieceInteger:
 			word = bigEndian(p.integer(field))
 		case (*netip.Addr)(field).Is4():
 			_, low := addrHalves(field)
-			word, n = ipv4Image(low, p.desc), 40
+			word, n = encodeIPv4(low, p.desc), 40
 		case (*netip.Addr)(field).Is6() && (*netip.Addr)(field).Zone() == "":
 			high, low := addrHalves(field)
 			high, low = bigEndian(high^p.desc), bigEndian(low^p.desc)

@@ -22,10 +22,10 @@ const (
 	highBits = 0x8080808080808080
 )
 
-// lowBytes returns a word with some of highBits set if any byte of word needs an escape.
-func lowBytes(word uint64) uint64 { return (word - 0x0202020202020202) &^ word }
+// escapeBits returns a word with some of highBits set if any byte of word needs an escape.
+func escapeBits(word uint64) uint64 { return (word - 0x0202020202020202) &^ word }
 
-// encode writes the image of any key to b, from end on, and returns the new end.
+// encode writes the encoding of any key to b, from end on, and returns the new end.
 func (t *table) encode(key unsafe.Pointer, b *Buffer, end cursor) cursor {
 	for i := range t.steps {
 		s := &t.steps[i]
@@ -82,7 +82,7 @@ func (b *Buffer) putBlock(end cursor, content string, desc uint64) cursor {
 func (b *Buffer) putText(end cursor, content string, desc uint64) cursor {
 	memory := b.reserve(end, len(content)+1)
 	for len(content) > 0 {
-		if len(content) >= 8 && lowBytes(wordAt(dataOf(content), 0))&highBits == 0 {
+		if len(content) >= 8 && escapeBits(wordAt(dataOf(content), 0))&highBits == 0 {
 			end, content = end.putWord(memory, wordAt(dataOf(content), 0)^desc), content[8:]
 			continue
 		}
@@ -97,8 +97,8 @@ func (b *Buffer) putText(end cursor, content string, desc uint64) cursor {
 	return end.putByte(memory, terminator, desc)
 }
 
-// ipv4Image returns the 40 bits for a cursor, given the address's low half.
-func ipv4Image(low, desc uint64) uint64 {
+// encodeIPv4 returns the 40 bits for a cursor, given the address's low half.
+func encodeIPv4(low, desc uint64) uint64 {
 	return bigEndian((familyIPv4<<32 | uint64(uint32(low)) ^ desc) << 24)
 }
 
@@ -107,7 +107,7 @@ func (c cursor) putAddr(memory, p unsafe.Pointer, desc uint64) cursor {
 	high, low := addrHalves(p)
 	switch addr := (*netip.Addr)(p); {
 	case addr.Is4():
-		return c.put(memory, ipv4Image(low, desc), 40)
+		return c.put(memory, encodeIPv4(low, desc), 40)
 	case addr.Is6():
 		return c.putByte(memory, familyIPv6, desc).putWord(memory, bigEndian(high^desc)).putWord(memory, bigEndian(low^desc))
 	}

@@ -8,7 +8,7 @@ import (
 
 // The lookups of the commonest keys are short enough for the cache misses of one
 // to overlap those of the next, if they make no call to walk a plan. This file
-// has their Image and Equal, in pieces that inline.
+// has their Encode and Equal, in pieces that inline.
 
 // A Family names such a family of keys.
 type Family uint8
@@ -16,7 +16,7 @@ type Family uint8
 const (
 	// General is for the keys of no such family.
 	General Family = iota
-	// Text is for strings and byte slices, which are their own images.
+	// Text is for strings and byte slices, which are their own encodings.
 	Text
 	// TwoWords is for two words: a UUID, a hash, or two integers.
 	TwoWords
@@ -24,10 +24,10 @@ const (
 	Time
 )
 
-// A Pair holds an image of two words.
+// A Pair holds an encoding of two words.
 type Pair [2]uint64
 
-// A FastPath says how a key becomes its image.
+// A FastPath says how a key becomes its encoding.
 type FastPath struct {
 	Family   Family
 	integers bool
@@ -51,13 +51,13 @@ func (o *Order) FastPath() FastPath {
 	return FastPath{}
 }
 
-// EncodePair is Order.Image for ByPair.
-func (s *FastPath) EncodePair(key Key, room *Pair) string {
-	if s.integers {
-		room[0], room[1] = bigEndian((*Pair)(unsafe.Pointer(key))[0]^s.flip[0]), bigEndian((*Pair)(unsafe.Pointer(key))[1]^s.flip[1])
-		key = Key(unsafe.Pointer(room))
+// EncodePair is Order.Encode for ByPair.
+func (f *FastPath) EncodePair(key Key, pair *Pair) string {
+	if f.integers {
+		pair[0], pair[1] = bigEndian((*Pair)(unsafe.Pointer(key))[0]^f.flip[0]), bigEndian((*Pair)(unsafe.Pointer(key))[1]^f.flip[1])
+		key = Key(unsafe.Pointer(pair))
 	}
-	return view(unsafe.Pointer(key), len(room)*8)
+	return view(unsafe.Pointer(key), len(pair)*8)
 }
 
 // SamePair is Order.Equal for ByPair.
@@ -65,10 +65,10 @@ func SamePair(a, b Key) bool {
 	return *(*[16]byte)(unsafe.Pointer(a)) == *(*[16]byte)(unsafe.Pointer(b))
 }
 
-// EncodeTime is Order.Image for ByTime.
-func EncodeTime(seconds int64, nanoseconds int, room *Pair) string {
-	room[0], room[1] = bigEndian(uint64(seconds+yearOneToUnix)^topBit), bigEndian(fraction(uint64(nanoseconds), 0))
-	return view(unsafe.Pointer(room), len(room)*8)
+// EncodeTime is Order.Encode for ByTime.
+func EncodeTime(seconds int64, nanoseconds int, pair *Pair) string {
+	pair[0], pair[1] = bigEndian(uint64(seconds+yearOneToUnix)^topBit), bigEndian(fraction(uint64(nanoseconds), 0))
+	return view(unsafe.Pointer(pair), len(pair)*8)
 }
 
 // timeBits is a time that is compared field by field, and not as an instant.

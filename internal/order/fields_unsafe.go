@@ -27,7 +27,7 @@ func (t *table) at(array unsafe.Pointer, i int) unsafe.Pointer {
 	return unsafe.Add(array, uintptr(i)*t.size)
 }
 
-// integer returns the image of an integer or boolean.
+// integer returns the encoding of an integer or boolean.
 func (s *step) integer(p unsafe.Pointer) uint64 {
 	switch {
 	case s.size == 8:
@@ -50,7 +50,7 @@ const (
 	infinity32, nan32 = 0x7F800000 << 32, 0x7FC00000 << 32
 )
 
-// float returns the image of a float. Every NaN is least, and -0 is +0.
+// float returns the encoding of a float. Every NaN is least, and -0 is +0.
 func (s *step) float(p unsafe.Pointer) uint64 {
 	word, infinity := uint64(*(*uint32)(p))<<32, uint64(infinity32)
 	if s.size == 8 {
@@ -71,18 +71,18 @@ const (
 	yearOneToUnix = 62135596800
 
 	// A second's nanoseconds are stretched over 32 bits. Otherwise evenly spread
-	// times would have images in clumps, which no line fits.
+	// times would have encodings in clumps, which no line fits.
 	fractionScale = 1 << 62 / 1_000_000_000
 	fractionShift = 30
 )
 
-// instant returns the two parts of a time's ascending image, of 64 and 32 bits.
+// instant returns the two parts of a time's ascending encoding, of 64 and 32 bits.
 func instant(p unsafe.Pointer) (seconds, nanoseconds uint64) {
 	t := (*time.Time)(p)
 	return uint64(t.Unix()+yearOneToUnix) ^ topBit, uint64(t.Nanosecond())
 }
 
-// fraction returns the image of a time's nanoseconds.
+// fraction returns the encoding of a time's nanoseconds.
 func fraction(nanoseconds, desc uint64) uint64 {
 	return (nanoseconds*fractionScale>>fractionShift ^ desc) << 32
 }
@@ -108,14 +108,14 @@ func wordAt(p unsafe.Pointer, offset uintptr) uint64 {
 	return binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(p, offset))[:])
 }
 
-// halvesAt returns the n bytes at p, for n from 4 to 7.
-func halvesAt(p unsafe.Pointer, n uintptr) uint64 {
+// load4To7 returns the n bytes at p, for n from 4 to 7.
+func load4To7(p unsafe.Pointer, n uintptr) uint64 {
 	return uint64(binary.LittleEndian.Uint32((*[4]byte)(p)[:])) |
 		uint64(binary.LittleEndian.Uint32((*[4]byte)(unsafe.Add(p, n-4))[:]))<<(n&3*8)
 }
 
-// fewAt returns the n bytes at p, for n from 1 to 3.
-func fewAt(p unsafe.Pointer, n uintptr) uint64 {
+// load1To3 returns the n bytes at p, for n from 1 to 3.
+func load1To3(p unsafe.Pointer, n uintptr) uint64 {
 	return uint64(*(*byte)(p)) | uint64(*(*byte)(unsafe.Add(p, n/2)))<<(n&2*4) |
 		uint64(*(*byte)(unsafe.Add(p, n-1)))<<((n-1)&3*8)
 }

@@ -26,8 +26,8 @@ func TestLookupsDoNotAllocate(t *testing.T) {
 			blob := onStack[:]
 			a := key{Name: blob, At: now, Host: netip.IPv6Loopback(), Tags: []string{name, string(blob)}}
 			b := a
-			if composite.Image(&a, &buffer) == "" || !composite.Equal(&a, &b) || composite.CompareAt(&a, &b) != 0 ||
-				len(blobs.Image(&blob, &buffer)) != len(blob) {
+			if composite.Encode(&a, &buffer) == "" || !composite.Equal(&a, &b) || composite.CompareAt(&a, &b) != 0 ||
+				len(blobs.Encode(&blob, &buffer)) != len(blob) {
 				t.Error("a key differs from its copy")
 			}
 			buffer.Release()
@@ -38,12 +38,12 @@ func TestLookupsDoNotAllocate(t *testing.T) {
 	}
 }
 
-func TestOwnAllocatesOnlySlices(t *testing.T) {
+func TestCopySlicesAllocatesOnlySlices(t *testing.T) {
 	events, blobs, blob := natural[event](t), natural[[]byte](t), make([]byte, 40)
-	if n := testing.AllocsPerRun(100, func() { events.Own(event{ID: "id"}) }); n != 0 {
+	if n := testing.AllocsPerRun(100, func() { events.CopySlices(event{ID: "id"}) }); n != 0 {
 		t.Errorf("%v allocations for a key with no slice", n)
 	}
-	if n := testing.AllocsPerRun(100, func() { blobs.Own(blob) }); n != 1 {
+	if n := testing.AllocsPerRun(100, func() { blobs.CopySlices(blob) }); n != 1 {
 		t.Errorf("%v allocations for a byte slice", n)
 	}
 }

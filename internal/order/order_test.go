@@ -81,10 +81,10 @@ func natural[K any](t testing.TB) *typed[K] {
 
 // A subject is the checks of one key type.
 type subject struct {
-	name   string
-	agrees func(*testing.T)
-	decode func(*testing.T, []byte)
-	images func(testing.TB) [][]byte
+	name      string
+	agrees    func(*testing.T)
+	decode    func(*testing.T, []byte)
+	encodings func(testing.TB) [][]byte
 }
 
 func subjectOf[K any](kind Kind, tag string) subject {
@@ -97,17 +97,17 @@ func subjectOf[K any](kind Kind, tag string) subject {
 			}
 			checkAgainstReference(t, o)
 		},
-		decode: func(t *testing.T, image []byte) {
+		decode: func(t *testing.T, encoding []byte) {
 			var key K
-			if o := natural[K](t); o.Decode(image, &key) == nil && !bytes.Equal(o.Append(nil, &key), image) {
-				t.Fatalf("%x decodes to %#v, whose image is %x", image, key, o.Append(nil, &key))
+			if o := natural[K](t); o.Decode(encoding, &key) == nil && !bytes.Equal(o.Append(nil, &key), encoding) {
+				t.Fatalf("%x decodes to %#v, whose encoding is %x", encoding, key, o.Append(nil, &key))
 			}
 		},
-		images: func(t testing.TB) (images [][]byte) {
+		encodings: func(t testing.TB) (encodings [][]byte) {
 			for _, key := range randomKeys[K](24) {
-				images = append(images, natural[K](t).Append(nil, &key))
+				encodings = append(encodings, natural[K](t).Append(nil, &key))
 			}
-			return images
+			return encodings
 		},
 	}
 }
@@ -173,36 +173,36 @@ func TestAgreesWithReference(t *testing.T) {
 
 func checkAgainstReference[K any](t *testing.T, o *typed[K]) {
 	keys := randomKeys[K](800)
-	images := make([]string, len(keys))
+	encodings := make([]string, len(keys))
 	for i := range keys {
-		images[i] = checkImage(t, o, &keys[i])
+		encodings[i] = checkEncoding(t, o, &keys[i])
 		for j := max(0, i-24); j <= i; j++ {
 			a, b := &keys[i], &keys[j]
 			want := referenceCompare(reflect.ValueOf(a).Elem(), reflect.ValueOf(b).Elem())
 			if o.CompareAt(a, b) != want || o.Compare(*b, *a) != -want || o.Equal(a, b) != (want == 0) {
 				t.Fatalf("%#v and %#v compare as %d, Equal %t; want %d", *a, *b, o.CompareAt(a, b), o.Equal(a, b), want)
 			}
-			if strings.Compare(images[i], images[j]) != want || o.Kind() != Bytes && want != 0 &&
-				(strings.HasPrefix(images[i], images[j]) || strings.HasPrefix(images[j], images[i])) {
-				t.Fatalf("%#v and %#v compare as %d, but have images %x and %x", *a, *b, want, images[i], images[j])
+			if strings.Compare(encodings[i], encodings[j]) != want || o.Kind() != Bytes && want != 0 &&
+				(strings.HasPrefix(encodings[i], encodings[j]) || strings.HasPrefix(encodings[j], encodings[i])) {
+				t.Fatalf("%#v and %#v compare as %d, but have encodings %x and %x", *a, *b, want, encodings[i], encodings[j])
 			}
 		}
 	}
 }
 
-// checkImage checks all that concerns one key, and returns its image.
-func checkImage[K any](t *testing.T, o *typed[K], key *K) string {
-	image := o.Append([]byte{9}, key)[1:]
-	want := string(image)
+// checkEncoding checks all that concerns one key, and returns its encoding.
+func checkEncoding[K any](t *testing.T, o *typed[K], key *K) string {
+	encoding := o.Append([]byte{9}, key)[1:]
+	want := string(encoding)
 	if o.Kind() != Bytes {
 		var plain Buffer
 		if got := o.writeAny(unsafe.Pointer(key), &plain); got != want {
-			t.Fatalf("%#v has the image %x, but %x with no shortcut", *key, want, got)
+			t.Fatalf("%#v has the encoding %x, but %x with no fast path", *key, want, got)
 		}
 	}
 	padded := want
 	if o.Kind() != Bytes {
-		padded += strings.Repeat("\x00", -len(image)&7)
+		padded += strings.Repeat("\x00", -len(encoding)&7)
 	}
 	var buffer Buffer
 	defer buffer.Release()
@@ -210,16 +210,16 @@ func checkImage[K any](t *testing.T, o *typed[K], key *K) string {
 		buffer.short[i] = allOnes
 	}
 	for range 2 {
-		if got := o.Image(key, &buffer); got != padded {
-			t.Fatalf("Image(%#v) = %x, want %x", *key, got, padded)
+		if got := o.Encode(key, &buffer); got != padded {
+			t.Fatalf("Encode(%#v) = %x, want %x", *key, got, padded)
 		}
 	}
 	var decoded K
-	if err := o.Decode(image, &decoded); err != nil {
-		t.Fatalf("Decode(%x), from %#v: %v", image, *key, err)
+	if err := o.Decode(encoding, &decoded); err != nil {
+		t.Fatalf("Decode(%x), from %#v: %v", encoding, *key, err)
 	}
-	clear(image)
-	for _, same := range []K{decoded, o.Own(*key), o.Detach(*key)} {
+	clear(encoding)
+	for _, same := range []K{decoded, o.CopySlices(*key), o.DeepCopy(*key)} {
 		if referenceCompare(reflect.ValueOf(&same).Elem(), reflect.ValueOf(key).Elem()) != 0 {
 			t.Fatalf("%#v came back as %#v", *key, same)
 		}
@@ -227,16 +227,16 @@ func checkImage[K any](t *testing.T, o *typed[K], key *K) string {
 	return want
 }
 
-// Whatever Decode accepts is the image of what it returns.
+// Whatever Decode accepts is the encoding of what it returns.
 func TestDecodeIsStrict(t *testing.T) {
 	for _, s := range subjects {
 		t.Run(s.name, func(t *testing.T) {
-			for _, image := range s.images(t) {
-				s.decode(t, append(image, 0))
-				for i := 0; i < len(image); i += 1 + i/32 {
-					s.decode(t, image[:i])
-					for _, b := range []byte{0, 1, 3, 0xFE, 0xFF, image[i] + 1, image[i] - 1} {
-						damaged := bytes.Clone(image)
+			for _, encoding := range s.encodings(t) {
+				s.decode(t, append(encoding, 0))
+				for i := 0; i < len(encoding); i += 1 + i/32 {
+					s.decode(t, encoding[:i])
+					for _, b := range []byte{0, 1, 3, 0xFE, 0xFF, encoding[i] + 1, encoding[i] - 1} {
+						damaged := bytes.Clone(encoding)
 						damaged[i] = b
 						s.decode(t, damaged)
 					}
@@ -248,7 +248,9 @@ func TestDecodeIsStrict(t *testing.T) {
 
 func FuzzDecode(f *testing.F) {
 	for i, s := range subjects {
-		f.Add(uint8(i), s.images(f)[0])
+		f.Add(uint8(i), s.encodings(f)[0])
 	}
-	f.Fuzz(func(t *testing.T, which uint8, image []byte) { subjects[int(which)%len(subjects)].decode(t, image) })
+	f.Fuzz(func(t *testing.T, which uint8, encoding []byte) {
+		subjects[int(which)%len(subjects)].decode(t, encoding)
+	})
 }

@@ -13,11 +13,11 @@ type Kind uint8
 const (
 	// Number is the order of an integer or float kind.
 	Number Kind = iota
-	// Bytes is the order of a string, byte slice or byte array, whose image is its own bytes.
+	// Bytes is the order of a string, byte slice or byte array, whose encoding is its own bytes.
 	Bytes
 	// Encoded is any other natural order.
 	Encoded
-	// Compared is the order of a comparison function. Its keys have no images.
+	// Compared is the order of a comparison function. Its keys have no encodings.
 	Compared
 )
 
@@ -70,7 +70,7 @@ func Of(t reflect.Type) (*Order, error) {
 func (o *Order) Kind() Kind { return o.kind }
 
 // Tag names the order in a file's header. It has no spaces. Types with equal tags
-// have the same images.
+// have the same encodings.
 func (o *Order) Tag() string { return o.tag }
 
 // Compare returns a negative number, zero or a positive number as a is below,
@@ -80,32 +80,36 @@ func (o *Order) Compare(a, b Key) int { return o.compareAt(unsafe.Pointer(a), un
 // Equal reports whether a and b are one key.
 func (o *Order) Equal(a, b Key) bool { return o.checks.equal(unsafe.Pointer(a), unsafe.Pointer(b)) }
 
-// Encode returns the image of a key. For Bytes it is a view of the key. Otherwise
+// Encode returns the encoding of a key. For Bytes it is a view of the key. Otherwise
 // it is padded with zeros to a multiple of 8 bytes, and is valid until buffer is
 // released or used again.
-func (o *Order) Encode(key Key, buffer *Buffer) string { return o.image(unsafe.Pointer(key), buffer) }
+func (o *Order) Encode(key Key, buffer *Buffer) string {
+	return o.encoding(unsafe.Pointer(key), buffer)
+}
 
-// Append appends the image of a key to dst, with no padding.
-func (o *Order) Append(dst []byte, key Key) []byte { return o.appendImage(dst, unsafe.Pointer(key)) }
+// Append appends the encoding of a key to dst, with no padding.
+func (o *Order) Append(dst []byte, key Key) []byte { return o.appendEncoding(dst, unsafe.Pointer(key)) }
 
 // Decode is the inverse of Append, into a key that is zero. It refuses any bytes
-// that Append does not produce, and keeps no reference to image. The error matches
-// strconv.ErrRange if the image is sound, but an int in it is too wide for this machine.
-func (o *Order) Decode(image []byte, key Key) error { return o.decode(image, unsafe.Pointer(key)) }
+// that Append does not produce, and keeps no reference to encoding. The error matches
+// strconv.ErrRange if the encoding is sound, but an int in it is too wide for this machine.
+func (o *Order) Decode(encoding []byte, key Key) error {
+	return o.decode(encoding, unsafe.Pointer(key))
+}
 
-// HasSlices reports whether Own has anything to do.
+// HasSlices reports whether CopySlices has anything to do.
 func (o *Order) HasSlices() bool { return o.hasSlices }
 
 // CopySlices replaces each slice in key by a copy with no spare capacity.
 func (o *Order) CopySlices(key Key) {
 	if o.hasSlices {
-		o.own(unsafe.Pointer(key), false)
+		o.copyReferenced(unsafe.Pointer(key), false)
 	}
 }
 
-// DeepCopy is Own, and copies the strings in key too.
+// DeepCopy is CopySlices, and copies the strings in key too.
 func (o *Order) DeepCopy(key Key) {
 	if o.hasSlices || o.hasStrings {
-		o.own(unsafe.Pointer(key), true)
+		o.copyReferenced(unsafe.Pointer(key), true)
 	}
 }

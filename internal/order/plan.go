@@ -1,42 +1,42 @@
 package order
 
-// This file plans the two operations of a lookup, Image and Equal. Their plans
+// This file plans the two operations of a lookup, Encode and Equal. Their plans
 // are linked lists, which take fewer instructions and registers to walk than slices.
 
-// A shape selects the quickest way to a type's images.
+// A shape selects the quickest way to a type's encodings.
 type shape uint8
 
 const (
-	shapeText  shape = iota // a string or byte slice
-	shapeBlock              // a byte array
-	shapeWords              // only pieces of formWord
-	shapeTime               // one piece of formTime
-	shapeFlat               // other pieces
-	shapeAny                // no pieces: it has a loop over elements, or outgrows a Buffer
+	shapeText   shape = iota // a string or byte slice
+	shapeBlock               // a byte array
+	shapeWords               // only pieces of pieceWord
+	shapeTime                // one piece of pieceTime
+	shapePieces              // other pieces
+	shapeAny                 // no pieces: it has a loop over elements, or outgrows a Buffer
 )
 
 // A form is how a piece is read.
-type form uint8
+type pieceKind uint8
 
 const (
-	formWord    form = iota // a 64-bit integer
-	formInteger             // any other integer, or a boolean
-	formFloat
-	formTime
-	formText
-	formRaw // the last bits of the 8 bytes at the offset
-	formAddr
+	pieceWord    pieceKind = iota // a 64-bit integer
+	pieceInteger                  // any other integer, or a boolean
+	pieceFloat
+	pieceTime
+	pieceText
+	pieceRaw // the last bits of the 8 bytes at the offset
+	pieceAddr
 )
 
 // A piece is a step, or a word of a byte array.
 type piece struct {
 	next *piece
-	form form
+	kind pieceKind
 	room uintptr // where a text must end, for the pieces after it to fit a Buffer
 	step
 }
 
-func planImage(steps []step, kind Kind) (shape, *piece) {
+func planEncoding(steps []step, kind Kind) (shape, *piece) {
 	switch {
 	case kind == Bytes && steps[0].op == opBlock:
 		return shapeBlock, nil
@@ -60,12 +60,12 @@ func planImage(steps []step, kind Kind) (shape, *piece) {
 		if room < 0 {
 			return shapeAny, nil
 		}
-		if p.form != formWord {
-			result = shapeFlat
+		if p.kind != pieceWord {
+			result = shapePieces
 		}
 		p.room, p.next, first = uintptr(room), first, p
 	}
-	if len(pieces) == 1 && first.form == formTime {
+	if len(pieces) == 1 && first.kind == pieceTime {
 		result = shapeTime
 	}
 	return result, first
@@ -77,7 +77,7 @@ func appendPieces(pieces []piece, s step) []piece {
 	p := piece{step: s}
 	switch {
 	case s.op == opBlock && s.size >= 8:
-		p.form = formRaw
+		p.kind = pieceRaw
 		for at := uintptr(0); at < s.size; at += 8 {
 			p.offset, p.bits = s.offset+min(at, s.size-8), 8*uint(min(s.size-at, 8))
 			pieces = append(pieces, p)
@@ -85,19 +85,19 @@ func appendPieces(pieces []piece, s step) []piece {
 		return pieces
 	case s.op == opBlock:
 		for at := range s.size {
-			pieces = append(pieces, piece{form: formInteger, step: step{offset: s.offset + at, size: 1, bits: 8, flip: s.desc << 56}})
+			pieces = append(pieces, piece{kind: pieceInteger, step: step{offset: s.offset + at, size: 1, bits: 8, flip: s.desc << 56}})
 		}
 		return pieces
 	case s.op == opString || s.op == opBytes:
-		p.form, p.bits = formText, 8
+		p.kind, p.bits = pieceText, 8
 	case s.op == opTime:
-		p.form, p.bits = formTime, 64+32
+		p.kind, p.bits = pieceTime, 64+32
 	case s.op == opAddr:
-		p.form, p.bits = formAddr, 8*(maxFixedSize+1)
+		p.kind, p.bits = pieceAddr, 8*(maxFixedSize+1)
 	case s.op == opFloat:
-		p.form = formFloat
+		p.kind = pieceFloat
 	case s.size != 8:
-		p.form = formInteger
+		p.kind = pieceInteger
 	}
 	return append(pieces, p)
 }

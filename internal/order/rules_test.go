@@ -73,25 +73,25 @@ func TestOrderIsCached(t *testing.T) {
 	}
 }
 
-func hexImage[K any](t *testing.T, key K) string {
+func hexEncoding[K any](t *testing.T, key K) string {
 	return hex.EncodeToString(natural[K](t).Append(nil, &key))
 }
 
-// Files store images, so these never change.
-func TestImagesAreFixed(t *testing.T) {
+// Files store encodings, so these never change.
+func TestEncodingsAreFixed(t *testing.T) {
 	for want, got := range map[string]string{
-		"7fffffffffffffff 0000000000000002":                     hexImage(t, then[int, uintptr]{-1, 2}),
-		"01 8001":                                               hexImage(t, then[bool, reversed[int16]]{true, reversed[int16]{-2}}),
-		"00000000 8000000000000000":                             hexImage(t, then[float32, float64]{float32(math.NaN()), math.Copysign(0, -1)}),
-		"407fffff bff0000000000000":                             hexImage(t, then[float32, float64]{-1, 1}),
-		"61 0101 0102 02 ff 00 9d ff":                           hexImage(t, then[string, reversed[[]byte]]{"a\x00\x01\x02\xff", reversed[[]byte]{[]byte("b")}}),
-		"8000000000000000 00000000":                             hexImage(t, time.Time{}),
-		"8000000e7791f700 7fffffff":                             hexImage(t, time.Unix(0, 5e8)),
-		"00 04 01020304":                                        hexImage(t, [2]netip.Addr{1: netip.MustParseAddr("1.2.3.4")}),
-		"06 fe800000000000000000000000000001 61 00":             hexImage(t, netip.MustParseAddr("fe80::1%a")),
-		"400fffffffffffff 8000000e7791f700 7fffffff 61 0101 00": hexImage(t, event{1, time.Unix(0, 5e8), "a\x00"}),
-		"01 80000002 03 040506 8007":                            hexImage(t, padded{a: true, b: 2, c: 3, d: [3]byte{4, 5, 6}, e: 7, f: struct{}{}}),
-		"01 0001 01 0002 00":                                    hexImage(t, []uint16{1, 2}),
+		"7fffffffffffffff 0000000000000002":                     hexEncoding(t, then[int, uintptr]{-1, 2}),
+		"01 8001":                                               hexEncoding(t, then[bool, reversed[int16]]{true, reversed[int16]{-2}}),
+		"00000000 8000000000000000":                             hexEncoding(t, then[float32, float64]{float32(math.NaN()), math.Copysign(0, -1)}),
+		"407fffff bff0000000000000":                             hexEncoding(t, then[float32, float64]{-1, 1}),
+		"61 0101 0102 02 ff 00 9d ff":                           hexEncoding(t, then[string, reversed[[]byte]]{"a\x00\x01\x02\xff", reversed[[]byte]{[]byte("b")}}),
+		"8000000000000000 00000000":                             hexEncoding(t, time.Time{}),
+		"8000000e7791f700 7fffffff":                             hexEncoding(t, time.Unix(0, 5e8)),
+		"00 04 01020304":                                        hexEncoding(t, [2]netip.Addr{1: netip.MustParseAddr("1.2.3.4")}),
+		"06 fe800000000000000000000000000001 61 00":             hexEncoding(t, netip.MustParseAddr("fe80::1%a")),
+		"400fffffffffffff 8000000e7791f700 7fffffff 61 0101 00": hexEncoding(t, event{1, time.Unix(0, 5e8), "a\x00"}),
+		"01 80000002 03 040506 8007":                            hexEncoding(t, padded{a: true, b: 2, c: 3, d: [3]byte{4, 5, 6}, e: 7, f: struct{}{}}),
+		"01 0001 01 0002 00":                                    hexEncoding(t, []uint16{1, 2}),
 	} {
 		if got != strings.ReplaceAll(want, " ", "") {
 			t.Errorf("got %s, want %s", got, want)
@@ -99,7 +99,7 @@ func TestImagesAreFixed(t *testing.T) {
 	}
 }
 
-func TestOwnAndDetach(t *testing.T) {
+func TestCopySlicesAndDeepCopy(t *testing.T) {
 	type key struct {
 		Name  string
 		Empty []byte
@@ -109,16 +109,16 @@ func TestOwnAndDetach(t *testing.T) {
 	source := key{Name: "name", Empty: make([]byte, 0, 9)}
 	source.Rows[19] = append(make([]then[[]octet, string], 0, 4), then[[]octet, string]{make([]octet, 3, 9), "cell"})
 	want := o.Append(nil, &source)
-	owned, detached := o.Own(source), o.Detach(source)
+	owned, detached := o.CopySlices(source), o.DeepCopy(source)
 	shares := func(k key) (name, cell bool) {
 		return unsafe.StringData(k.Name) == unsafe.StringData(source.Name),
 			unsafe.StringData(k.Rows[19][0].Second) == unsafe.StringData(source.Rows[19][0].Second)
 	}
 	if name, cell := shares(owned); !name || !cell {
-		t.Error("Own copied a string")
+		t.Error("CopySlices copied a string")
 	}
 	if name, cell := shares(detached); name || cell {
-		t.Error("Detach kept a string")
+		t.Error("DeepCopy kept a string")
 	}
 	source.Rows[19][0].First[0] = 1
 	source.Rows[19][0].Second = "changed"
@@ -147,6 +147,6 @@ func TestDecodeLimits(t *testing.T) {
 
 func TestAddrLayoutIsKnown(t *testing.T) {
 	if !addrStartsWithHalves {
-		t.Error("netip.Addr has changed, so its images take the slow path")
+		t.Error("netip.Addr has changed, so its encodings take the slow path")
 	}
 }

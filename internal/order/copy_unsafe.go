@@ -7,7 +7,7 @@ import (
 )
 
 // own replaces each slice in key by a copy, and each string too if asked.
-func (t *table) own(key unsafe.Pointer, stringsToo bool) {
+func (t *table) copyReferenced(key unsafe.Pointer, stringsToo bool) {
 	for i := range t.steps {
 		s := &t.steps[i]
 		p := unsafe.Add(key, s.offset)
@@ -23,20 +23,20 @@ func (t *table) own(key unsafe.Pointer, stringsToo bool) {
 				*(*[]byte)(p) = owned
 			}
 		case opArray:
-			s.element.ownEach(p, s.length, stringsToo)
+			s.element.copyEach(p, s.length, stringsToo)
 		case opSlice:
 			if slice := (*sliceHeader)(p); slice.data != nil {
 				s.reallocate(slice, slice.len)
-				s.element.ownEach(slice.data, slice.len, stringsToo)
+				s.element.copyEach(slice.data, slice.len, stringsToo)
 			}
 		}
 	}
 }
 
-func (t *table) ownEach(array unsafe.Pointer, n int, stringsToo bool) {
+func (t *table) copyEach(array unsafe.Pointer, n int, stringsToo bool) {
 	if t.hasSlices || stringsToo && t.hasStrings {
 		for i := range n {
-			t.own(t.at(array, i), stringsToo)
+			t.copyReferenced(t.at(array, i), stringsToo)
 		}
 	}
 }
