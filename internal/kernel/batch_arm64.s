@@ -1,22 +1,24 @@
 //go:build !purego
 
-// The NEON kernels that work on batches. kernel.go says what each one does.
+// The NEON kernels that work on a batch of keys. kernel.go says what each function does,
+// and steps_arm64.h explains the steps and the registers.
 
 #include "go_asm.h"
 #include "textflag.h"
 #include "steps_arm64.h"
 
-#define rWindows R21
-#define rBatch   R22
-#define rLeft    R23
+#define rWindows R21 // the address of the next element of windows
+#define rBatch   R22 // the address of the next element of norms
+#define rLeft    R23 // the number of norms left
 
-// ENTER_NORMS and NEXT_NORM loop over a batch's codes, and end at done.
+// ENTER_NORMS starts a loop over norms.
 #define ENTER_NORMS \
 	MOVD root+0(FP), rRoot;           \
 	MOVD Root_Stride(rRoot), rStride; \
 	MOVD norms_base+8(FP), rBatch;    \
 	MOVD norms_len+16(FP), rLeft
 
+// NEXT_NORM makes the next norm the key. After the last it jumps to done.
 #define NEXT_NORM \
 	SUBS   $1, rLeft;        \
 	BLT    done;             \
@@ -24,6 +26,8 @@
 	BROADCAST_NORM
 
 // func locateWindows(root *Root, norms []int64, windows *Batch)
+//
+// Its twin is locateWindowsPortable.
 TEXT ·locateWindows(SB), NOSPLIT, $0-40
 	IF_PORTABLE(portable)
 	ENTER_NORMS
@@ -48,7 +52,8 @@ done:
 portable:
 	B ·locateWindowsPortable(SB)
 
-// These end a descent where it would wait for the lowest node's separators.
+// These prefetch the candidates' LeafRefs and separators in the lowest inner node, and go
+// on to the next key without waiting for them.
 #define FETCH_4_AND_STOP \
 	FETCH_4_REFS;      \
 	FETCH((rNorms));   \
@@ -62,6 +67,9 @@ portable:
 	B next
 
 // func prefetchParents(root *Root, norms []int64)
+//
+// It is for trees with two or more levels of inner nodes, where each descent ends in one
+// of the steps above. Its twin, prefetchParentsPortable, does nothing.
 TEXT ·prefetchParents(SB), NOSPLIT, $0-32
 	IF_PORTABLE(portable)
 	ENTER_NORMS
@@ -80,6 +88,8 @@ portable:
 	B ·prefetchParentsPortable(SB)
 
 // func prefetchWrites(root *Root, norms []int64)
+//
+// Its twin is prefetchWritesPortable.
 TEXT ·prefetchWrites(SB), NOSPLIT, $0-32
 	IF_PORTABLE(portable)
 	ENTER_NORMS
@@ -93,9 +103,9 @@ next:
 	FETCH((rNorms))
 	FETCH((rNext))
 	FETCH_FOR_WRITE
-	SUB rStride, rNorms
+	SUB rStride, rNorms // the group before the window
 	FETCH((rNorms))
-	FETCH(64(rLeaf))
+	FETCH(64(rLeaf))    // the second cache line of the leaf's header
 	B   next
 
 	LEAF_RARE
@@ -109,6 +119,8 @@ portable:
 	B ·prefetchWritesPortable(SB)
 
 // func matchWindows(root *Root, norms []int64, windows *Batch)
+//
+// Its twin is matchWindowsPortable. The loop does not branch on whether a key is found.
 TEXT ·matchWindows(SB), NOSPLIT, $0-40
 	IF_PORTABLE(portable)
 	ENTER_NORMS
@@ -120,9 +132,9 @@ next:
 	ADD    rStride, rNorms, rNext
 	EQUAL16
 	VALUE
-	CMN    $1, rNorm
-	CCMP   VC, rUpper, $0, $4 // Gap matches nothing: it sets Z too
-	CSEL   EQ, ZR, rNorms, rNorms
+	CMN    $1, rNorm              // overflows if the key is Gap
+	CCMP   VC, rUpper, $0, $4     // "equal" if it is, or if no slot matched
+	CSEL   EQ, ZR, rNorms, rNorms // then the result is nil
 	MOVD.P rNorms, 8(rWindows)
 	B      next
 

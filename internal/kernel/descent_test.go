@@ -9,8 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// treeMaker makes trees with one-word values and leaves of the least size that
-// assembly can probe.
+// treeMaker makes trees with one-word values and leaves of MinGroups groups.
 type treeMaker struct {
 	t      *testing.T
 	random *rand.Rand
@@ -58,9 +57,9 @@ func (m treeMaker) subtree(norms []int64, fanouts []int) unsafe.Pointer {
 	return unsafe.Pointer(node)
 }
 
-// The other tests hold each twin to a plain scan of one leaf or node. This one
-// holds each tier to the twins on whole trees, with a root on each side of
-// FenceStep children and of the size at which batches take two passes.
+// The other tests compare each Go twin with a plain scan of one leaf or node. This one
+// compares each tier with the twins on whole trees. The roots have both fewer and more
+// than FenceStep children, and than the number at which a batch prefetches parents.
 func TestDescent(t *testing.T) {
 	eachTier(t, func(t *testing.T, random *rand.Rand) {
 		for _, fanouts := range [][]int{{2}, {200}, {2, 40}, {16, 5}, {17, 5}, {40, 3}, {3, 20, 3}, {18, 2, 2, 2}} {

@@ -1,11 +1,14 @@
 //go:build !purego
 
+// The entry points that Go calls on amd64. Each only chooses a tier.
+
 #include "go_asm.h"
 #include "textflag.h"
 
-// DISPATCH jumps to the current tier's version of a function, which finds the
-// arguments in place. Dispatching here keeps the Go wrappers small enough to
-// inline.
+// DISPATCH jumps to the current tier's version of a function, which finds the arguments in
+// place and returns to the Go caller. Choosing here keeps the Go wrappers small enough to
+// inline. A conditional jump cannot leave a function, so each one skips a JMP instead:
+// 2(PC) is the instruction after the next.
 #define DISPATCH(avx512, avx2, portable) \
 	CMPB ·tier(SB), $const_tierAVX2; \
 	JLE  2(PC);                      \

@@ -1,34 +1,36 @@
 package kernel
 
-// BatchSize is how many lookups a batch overlaps: enough to cover the latency
-// of memory, few enough that their lines stay in the first-level cache.
+// BatchSize is how many lookups a batch overlaps: enough to cover the latency of memory,
+// few enough that what they load stays in the first-level cache.
 const BatchSize = 64
 
-// Batch holds an address for each code of a batch. Assembly writes it without
-// write barriers, so it must be on the stack, as must a Spot.
+// Batch holds an address for each key of a batch. Assembly writes it without write
+// barriers, so it must be on the stack, as must a [Position].
 type Batch [BatchSize]Payload
 
-// Find returns the address of the value of code, or nil.
+// Find returns the payload of the entry whose normalized key is norm, or nil.
 func Find(root *Root, norm int64) Payload { return find(root, norm) }
 
-// Floor returns the last entry up to code in the leaf that covers code. The
-// value is nil if that leaf has none.
+// Floor returns the payload and the normalized key of the last entry at or below norm. It
+// looks only in the leaf that covers norm, and the payload is nil if that has none.
 func Floor(root *Root, norm int64) (value Payload, found int64) { return floor(root, norm) }
 
-// Ceil returns the first entry from code on in the leaf that covers code. The
-// value is nil if that leaf has none.
+// Ceil returns the payload and the normalized key of the first entry at or above norm. It
+// looks only in the leaf that covers norm, and the payload is nil if that has none.
 func Ceil(root *Root, norm int64) (value Payload, found int64) { return ceil(root, norm) }
 
-// Seek fills spot with the place of code in the tree.
+// Seek descends to the leaf that covers norm, and sets pos.Leaf, pos.Path, pos.Below and
+// pos.At.
 func Seek(root *Root, norm int64, pos *Position) { seek(root, norm, pos) }
 
-// SearchLeaf fills spot.Below and spot.At with the place of code in spot.Leaf.
+// SearchLeaf sets pos.Below and pos.At to the entries on each side of norm in pos.Leaf.
 func SearchLeaf(root *Root, norm int64, pos *Position) { searchLeaf(root, norm, pos) }
 
-// FindChild returns the index of the child that covers code.
+// FindChild returns the index of the child that covers norm.
 func FindChild(node *Node, norm int64) int { return findChild(node, norm) }
 
-// LocateWindows finds the window of each code and starts to load it.
+// LocateWindows is the first pass of a batch of lookups. It stores the address of each
+// key's window in windows and prefetches it, so that the cache misses overlap.
 func LocateWindows(root *Root, norms []int64, windows *Batch) {
 	_ = windows[:len(norms)]
 	if root.outgrowsCache() {
@@ -37,15 +39,16 @@ func LocateWindows(root *Root, norms []int64, windows *Batch) {
 	locateWindows(root, norms, windows)
 }
 
-// MatchWindows replaces each window from Locate by the address of its code's value,
-// or by nil where Find has to decide.
+// MatchWindows is the second pass of a batch of lookups. It replaces each address that
+// [LocateWindows] stored by the key's payload. Where the window lacks the key it stores
+// nil, and the caller must use [Find].
 func MatchWindows(root *Root, norms []int64, windows *Batch) {
 	_ = windows[:len(norms)]
 	matchWindows(root, norms, windows)
 }
 
-// PrefetchWrites starts to load what a write of each code will touch, for up to BatchSize
-// codes.
+// PrefetchWrites starts to load what a write of each key will touch, for up to BatchSize
+// keys.
 func PrefetchWrites(root *Root, norms []int64) {
 	if root.outgrowsCache() {
 		prefetchParents(root, norms)
@@ -60,10 +63,10 @@ func (r *Root) outgrowsCache() bool {
 	return r.Height > 2 || r.Height == 2 && len(asNode(r.Top).Children) > cachedNodes
 }
 
-// Predict stores line.Slot of each code in slots.
+// Predict sets slots[i] to linear.Slot(norms[i]) for every key.
 func Predict(linear *LinearModel, norms []int64, slots []int32) {
 	slots = slots[:len(norms)]
-	whole := len(norms) &^ 7
+	whole := len(norms) &^ 7 // the assembly takes eight keys at a time
 	predict(linear, norms[:whole], slots)
 	predictPortable(linear, norms[whole:], slots[whole:])
 }

@@ -7,10 +7,11 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
+// detectTier returns the best tier that this machine can run.
 func detectTier() uint8 { return tierFor(&cpuid.CPU, cpu.X86.HasAVX512) }
 
-// tierFor returns the best tier for a CPU. Whether the system preserves the
-// AVX-512 registers is asked apart: macOS before 12.2 corrupts the masks on a
+// tierFor returns the best tier for a CPU. Whether the system preserves the AVX-512
+// registers is a separate argument: macOS before 12.2 corrupts the mask registers on a
 // signal, which x/sys/cpu checks for and cpuid does not.
 func tierFor(c *cpuid.CPUInfo, systemKeepsAVX512 bool) uint8 {
 	switch {
@@ -21,6 +22,8 @@ func tierFor(c *cpuid.CPUInfo, systemKeepsAVX512 bool) uint8 {
 	}
 	return tierAVX512
 }
+
+// These are in dispatch_amd64.s. Only amd64 has them in assembly.
 
 //go:noescape
 func tryInsert(root *Root, norm int64, p *Insertion)

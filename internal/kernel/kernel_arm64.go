@@ -6,6 +6,7 @@ import (
 	"github.com/klauspost/cpuid/v2"
 )
 
+// detectTier returns the best tier that this machine can run.
 func detectTier() uint8 { return tierFor(&cpuid.CPU) }
 
 // tierFor returns the best tier for a CPU. Where cpuid does not even report
@@ -17,6 +18,9 @@ func tierFor(c *cpuid.CPUInfo) uint8 {
 	}
 	return tierPortable
 }
+
+// There is no NEON code for the functions below. On that tier an insert only finds its
+// position, with the NEON search, and leaves the write to the caller.
 
 func tryInsert(root *Root, norm int64, p *Insertion) {
 	if tier == tierPortable {

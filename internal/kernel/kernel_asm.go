@@ -2,7 +2,8 @@
 
 package kernel
 
-// Each of these jumps to the current tier's version of itself.
+// These are in assembly. Each runs the current tier's code, or jumps to its Go twin. The
+// exported function of the same name says what it does.
 
 //go:noescape
 func find(root *Root, norm int64) (value Payload)
@@ -25,6 +26,9 @@ func findChild(node *Node, norm int64) (child int)
 //go:noescape
 func locateWindows(root *Root, norms []int64, windows *Batch)
 
+// prefetchParents starts to load what the search for each key will read in the lowest
+// inner node.
+//
 //go:noescape
 func prefetchParents(root *Root, norms []int64)
 
@@ -49,7 +53,7 @@ func descend(root *Root, encoding string, descent *Descent)
 //go:noescape
 func findEncoded(root *Root, encoding string) (payload Payload, absent bool)
 
-// Only assembly calls these here, and tools that read only Go cannot see that.
+// In this build only assembly calls these, which a linter that reads Go cannot see.
 var (
 	_, _, _ = findPortable, floorPortable, ceilPortable
 	_, _, _ = tryInsertPortable, searchLeafPortable, findChildPortable

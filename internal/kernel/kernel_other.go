@@ -2,6 +2,8 @@
 
 package kernel
 
+// This build has no assembly, so every entry point calls its Go twin.
+
 func detectTier() uint8 { return tierPortable }
 
 func find(root *Root, norm int64) Payload               { return findPortable(root, norm) }

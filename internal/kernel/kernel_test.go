@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// Every tier, the portable one included, is held to a plain scan. The arrays
-// end at a guard page, or start at one, so a load outside them faults.
+// Every tier, the portable one included, is compared with a plain scan. The arrays end at
+// a guard page, or start at one, so a load outside them faults.
 
 func eachTier(t *testing.T, test func(t *testing.T, random *rand.Rand)) {
 	for _, name := range Available() {

@@ -2,19 +2,23 @@ package kernel
 
 import "unsafe"
 
-// This file holds the Go twin of each kernel. The comparisons are counted, not
-// branched on: a mispredicted branch stops the CPU from overlapping the cache
-// misses of consecutive lookups.
+// This file holds the Go twins of the searches. Where it can, the code adds up the results
+// of comparisons and does not branch on them: a mispredicted branch stops the CPU from
+// overlapping the cache misses of consecutive lookups.
 
+// findPortable descends to a leaf and compares the key's window. Only if the key is not
+// there does it search further.
 func findPortable(root *Root, norm int64) Payload {
 	ref := root.ref(norm)
-	if value := root.matchWindow(unsafe.Pointer(ref.group(root.Stride, ref.Cell(norm))), norm); value != nil {
+	window := unsafe.Pointer(ref.group(root.Stride, ref.Cell(norm)))
+	if value := root.matchWindow(window, norm); value != nil {
 		return value
 	}
 	return findOutsideWindow(root, norm)
 }
 
-// findOutsideWindow finishes a Find whose code is not in its window.
+// findOutsideWindow finds a key wherever it lies in its leaf. The assembly jumps here when
+// it gives up, so the signature must stay that of find.
 func findOutsideWindow(root *Root, norm int64) Payload {
 	if value, found := ceilPortable(root, norm); found == norm {
 		return value
@@ -50,6 +54,8 @@ func seekPortable(root *Root, norm int64, pos *Position) {
 	searchLeafPortable(root, norm, pos)
 }
 
+// searchLeafPortable tries three things in turn: the position where a run of inserts would
+// continue, the window with the group before it, and a binary search.
 func searchLeafPortable(root *Root, norm int64, pos *Position) {
 	leaf := pos.Leaf
 	if below, at := int(leaf.RunBelow), int(leaf.RunAt); at != 0 &&
@@ -73,11 +79,13 @@ func searchLeafPortable(root *Root, norm int64, pos *Position) {
 	}
 }
 
-// bisect tightens spot.Below and spot.At until no entry lies between them. It
-// is what a useless model costs.
+// bisect narrows pos.Below and pos.At by binary search, until no entry lies between them.
+// It bounds the cost of a search when the model predicts badly. The assembly jumps here,
+// so the signature must stay that of seek.
 func bisect(root *Root, norm int64, pos *Position) {
 	leaf, below, at := pos.Leaf, pos.Below, pos.At
-	// Runs of inserts land beside a hole or at an end, so try both ends first.
+	// A run of inserts continues beside a stretch of gaps or at an end of the leaf, so try
+	// the first and the last entry of the range first.
 	lo := leaf.Next(below + 1)
 	if lo >= at || leaf.norm(root.Stride, lo) >= norm {
 		pos.At = lo
@@ -88,6 +96,9 @@ func bisect(root *Root, norm int64, pos *Position) {
 		pos.Below = hi
 		return
 	}
+
+	// The entries not yet compared lie in [lo, hi). mid may be a gap, so the next entry
+	// stands in for it.
 	below, at = lo, hi
 	for lo++; lo < hi; {
 		mid := int(uint(lo+hi) >> 1)
@@ -100,14 +111,17 @@ func bisect(root *Root, norm int64, pos *Position) {
 	pos.Below, pos.At = below, at
 }
 
+// findChildPortable counts the separators below norm, which is the index of its child.
 func findChildPortable(node *Node, norm int64) int {
 	if node.Table != nil {
-		// Most cells hold fewer separators than this.
+		// The table counts the separators in lower cells. Most cells hold fewer than four.
 		first := int(node.Table[node.Cell(norm)])
 		if seps := (*[4]int64)(node.Seps[first:]); seps[3] >= norm {
 			return first + boolToInt(seps[0] < norm) + boolToInt(seps[1] < norm) + boolToInt(seps[2] < norm)
 		}
 	}
+
+	// Narrow the search by the coarse fences, then by the fine ones, to 16 separators.
 	at := 8 * rankIn8(node.Coarse[:], norm)
 	at = FenceStep * (at + rankIn8(node.Fine[at:], norm))
 	seps := (*[FenceStep]int64)(node.Seps[at:])
@@ -122,8 +136,8 @@ func locateWindowsPortable(root *Root, norms []int64, windows *Batch) {
 	prefetchWindows(windows, len(norms), root.Stride)
 }
 
-// prefetchParentsPortable does nothing: approach only prefetches, and in Go a second
-// descent would cost more than that saves.
+// prefetchParentsPortable does nothing. A prefetch changes no result, and in Go the extra
+// descent would cost more than it saves.
 func prefetchParentsPortable(*Root, []int64) {}
 
 func prefetchWritesPortable(root *Root, norms []int64) {
@@ -138,14 +152,14 @@ func matchWindowsPortable(root *Root, norms []int64, windows *Batch) {
 }
 
 func predictPortable(linear *LinearModel, norms []int64, slots []int32) {
-	l := *linear
+	l := *linear // a copy, which the stores to slots cannot change
 	for i, norm := range norms {
 		slots[i] = int32(l.Slot(norm))
 	}
 }
 
-// rankIn8 returns how many of eight ascending codes are below code, given that
-// the last is not.
+// rankIn8 returns how many of the first eight norms are below norm. They must ascend, and
+// the eighth must not be below it. The masks spare the bounds checks.
 func rankIn8(norms []int64, norm int64) int {
 	c := (*[8]int64)(norms)
 	n := 4 * boolToInt(c[3] < norm)
@@ -153,6 +167,7 @@ func rankIn8(norms []int64, norm int64) int {
 	return n + boolToInt(c[n&7] < norm)
 }
 
+// boolToInt returns 1 for true and 0 for false. It compiles without a branch.
 func boolToInt(b bool) int {
 	if b {
 		return 1

@@ -6,7 +6,8 @@ import "unsafe"
 // never faults.
 func Prefetch(start unsafe.Pointer, size uintptr) { prefetch(start, size, groupNormBytes) }
 
-// PrefetchNorms starts to load the codes of some of a leaf's groups.
+// PrefetchNorms starts to load the normalized keys of a leaf's groups [first,
+// first+groups).
 func PrefetchNorms(ref *LeafRef, stride uintptr, first, groups int) {
 	prefetch(unsafe.Pointer(ref.group(stride, first)), uintptr(groups)*stride, stride)
 }
@@ -18,5 +19,5 @@ func PrefetchBytes(data []byte) {
 	}
 }
 
-// PrefetchAt is PrefetchBytes for one variable.
+// PrefetchAt starts to load *p into the cache, where the CPU allows. It never faults.
 func PrefetchAt[T any](p *T) { Prefetch(unsafe.Pointer(p), unsafe.Sizeof(*p)) }

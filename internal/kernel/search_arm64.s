@@ -1,23 +1,26 @@
 //go:build !purego
 
-// The NEON kernels that search for one code. kernel.go says what each one does.
+// The NEON searches for one normalized key. kernel.go says what each function does, and
+// steps_arm64.h explains the steps and the registers.
 
 #include "go_asm.h"
 #include "textflag.h"
 #include "steps_arm64.h"
 
 // func find(root *Root, norm int64) (value Payload)
+//
+// Its twin is findPortable.
 TEXT ·find(SB), NOSPLIT, $0-24
 	IF_PORTABLE(portableTier)
 	ENTER
 	IF_GAP(portable)
 	BROADCAST_NORM
-	DESCEND
+	DESCEND             // rNode = the leaf
 	CELL
 	WINDOW
 	FETCH_VALUES
 	EQUAL16
-	CBZ rUpper, outside
+	CBZ rUpper, outside // the key is not in its window
 	VALUE
 
 found:
@@ -26,7 +29,7 @@ found:
 
 outside:
 	BRACKET
-	ENTRY(rAt)
+	ENTRY(rAt) // the first entry at or above the key
 	CMP rLower, rNorm
 	BEQ found
 
@@ -45,6 +48,8 @@ portableTier:
 	B ·findPortable(SB)
 
 // func floor(root *Root, norm int64) (value Payload, found int64)
+//
+// Its twin is floorPortable.
 TEXT ·floor(SB), NOSPLIT, $0-32
 	IF_PORTABLE(portable)
 	ENTER
@@ -54,7 +59,7 @@ TEXT ·floor(SB), NOSPLIT, $0-32
 	CELL
 	GROUP(rIndex)
 	PRFUM(-64, nNorms)
-	ADD $1, rNorm // the floor is the last entry below the next code
+	ADD $1, rNorm // the floor is the last entry below key+1
 	BROADCAST_NORM
 	BRACKET
 
@@ -78,6 +83,8 @@ portable:
 	B ·floorPortable(SB)
 
 // func ceil(root *Root, norm int64) (value Payload, found int64)
+//
+// Its twin is ceilPortable.
 TEXT ·ceil(SB), NOSPLIT, $0-32
 	IF_PORTABLE(portable)
 	ENTER
@@ -100,15 +107,17 @@ scanTooLong:
 portable:
 	B ·ceilPortable(SB)
 
-#define rPos  R20
-#define rPath R21
+#define rPos  R20 // the *Position
+#define rPath R21 // Position.Path
 
 #define STORE_POSITION \
 	MOVD rBelow, Position_Below(rPos); \
 	MOVD rAt, Position_At(rPos)
 
-// FILL_POSITION ends seek and probe: it brackets the code in rLeaf, whose Ref is at
-// rNode.
+// FILL_POSITION searches rLeaf, whose LeafRef is at rNode, stores the position and
+// returns. Its twin is searchLeafPortable. If the leaf expects a run of inserts, it first
+// tests whether the key lies between RunBelow and RunAt. Where BRACKET cannot finish, the
+// Go function bisect does.
 #define FILL_POSITION \
 	MOVH Leaf_RunAt(rLeaf), rAt;       \
 	CBNZ rAt, run;                     \
@@ -117,7 +126,7 @@ search:                                \
 	WINDOW;                            \
 	FETCH_FOR_WRITE;                   \
 	BRACKET;                           \
-	STORE_POSITION;                        \
+	STORE_POSITION;                    \
 	RET;                               \
 run:                                   \
 	MOVH Leaf_RunBelow(rLeaf), rBelow; \
@@ -134,15 +143,17 @@ runAbove:                              \
 	BGE  bracketed;                    \
 	B    search;                       \
 	BRACKET_RARE;                      \
-pastEnd:                                \
-scanTooLong:                             \
-	STORE_POSITION;                        \
+pastEnd:                               \
+scanTooLong:                           \
+	STORE_POSITION;                    \
 	B    ·bisect(SB)
 
-// RECORD_CHILD appends child rIndex to rPath.
+// RECORD_CHILD appends the child index rIndex to rPath.
 #define RECORD_CHILD ORR rPath<<const_PathBits, rIndex, rPath
 
 // func seek(root *Root, norm int64, pos *Position)
+//
+// Its twin is seekPortable.
 TEXT ·seek(SB), NOSPLIT, $0-24
 	IF_PORTABLE(portable)
 	ENTER
@@ -165,6 +176,8 @@ portable:
 	B ·seekPortable(SB)
 
 // func searchLeaf(root *Root, norm int64, pos *Position)
+//
+// Its twin is searchLeafPortable.
 TEXT ·searchLeaf(SB), NOSPLIT, $0-24
 	IF_PORTABLE(portable)
 	ENTER
@@ -178,6 +191,8 @@ portable:
 	B ·searchLeafPortable(SB)
 
 // func findChild(node *Node, norm int64) (child int)
+//
+// Its twin is findChildPortable.
 TEXT ·findChild(SB), NOSPLIT, $0-24
 	IF_PORTABLE(portable)
 	MOVD node+0(FP), rNode

@@ -1,96 +1,118 @@
-// The steps that the NEON search kernels share. They have the names and the
-// labels of those in steps_amd64.h.
+// The steps that the NEON kernels share. They have the names and the labels of those in
+// steps_amd64.h. doc.go defines the terms, and "the key" is the normalized key that is
+// sought.
 //
-// A step named X_RARE holds the branches of X that are seldom taken. It goes
-// after the function's RET, out of the straight path.
+// A step named X_RARE holds the branches of X that are seldom taken. It goes after the
+// function's RET, so that the common case runs straight through.
+//
+// Some instructions recur:
+//
+//	CMP a, b          sets the flags from b-a, as SUBS does
+//	CSEL cc, a, b, d  d = a if the flags meet the condition cc, or else b
+//	MADD a, b, c, d   d = b + a*c
+//	CBZ, CBNZ         jump if a register is zero, or is not
+//	TBNZ $63          jumps if a register is negative
+//	LDP               loads two consecutive words
+//	MOVD.P            loads or stores, and then advances the address
 
-// Any step may overwrite R8 and R9. R20 to R23 are left to the kernels. The
-// linker has R16 and R17, the system R18, and Go R26 to R30.
-#define rRoot   R0
-#define rNorm   R1
-#define rNode   R2  // a node, or a leaf's Ref
+// The registers. ZR is always zero, and any step may overwrite R8 and R9. R20 to R23 are
+// left to the functions. R16 and R17 belong to the linker, R18 to the system, and R26 to
+// R30 to Go.
+#define rRoot   R0  // the *Root
+#define rNorm   R1  // the key
+#define rNode   R2  // the current *Node, or the leaf's *LeafRef
 #define rIndex  R3  // a cell, child, group or slot
-#define rNorms  R4  // the norms of a group, or separators
-#define rNext   R5  // the norms of the group after
-#define rStride R6
-#define rLower  R7  // slots with lower norms, as a mask
-#define rUpper  R10 // slots with the code, or a higher one
-#define rBelow  R11
-#define rAt     R12
-#define rSlots  R13
-#define rRight  R14
-#define rBudget R15
-#define rLeaf   R19
-#define rHeight R24
+#define rNorms  R4  // the address of a group's norms, or of separators
+#define rNext   R5  // the address of the next group's norms
+#define rStride R6  // the bytes in a group
+#define rLower  R7  // a mask of the slots below the key
+#define rUpper  R10 // a mask of the entries at or above the key
+#define rBelow  R11 // Position.Below
+#define rAt     R12 // Position.At
+#define rSlots  R13 // the number of slots in the leaf
+#define rRight  R14 // the first slot of the rightmost group that a scan has seen
+#define rBudget R15 // the groups that a scan may still compare
+#define rLeaf   R19 // the *Leaf
+#define rHeight R24 // the levels of inner nodes left
 
-// The numbers of two of them, for PRFUM.
+// The numbers of rNorms and rNext, for PRFUM.
 #define nNorms 4
 #define nNext  5
 
 #include "vectors_arm64.h"
 
-// Groups searched one by one beyond the probe, before bisecting pays.
+// SCAN_LIMIT is how many more groups BRACKET compares one by one, before a binary search
+// becomes the cheaper way.
 #define SCAN_LIMIT 12
 
+// FETCH starts to load the cache line at an address. It never faults.
 #define FETCH(address) PRFM address, PLDL1KEEP
 
-// CELL is Line.Cell: rIndex = the cell of rNorm under the line at rNode.
+// CELL sets rIndex to the key's cell under the model at rNode. Its twin is
+// LinearModel.Cell.
 #define CELL \
 	MOVD  LinearModel_Base(rNode), rIndex; \
 	MOVD  LinearModel_Slope(rNode), R8;    \
 	MOVD  LinearModel_Last(rNode), R9;     \
-	SUBS  rIndex, rNorm, rIndex;    \
-	CSEL  LT, ZR, rIndex, rIndex;   \
-	UMULH R8, rIndex, rIndex;       \
-	CMP   R9, rIndex;               \
-	CSEL  HI, R9, rIndex, rIndex
+	SUBS  rIndex, rNorm, rIndex;           \
+	CSEL  LT, ZR, rIndex, rIndex;          \ // max(key-Base, 0)
+	UMULH R8, rIndex, rIndex;              \ // the high word of that times Slope
+	CMP   R9, rIndex;                      \
+	CSEL  HI, R9, rIndex, rIndex             // at most Last
 
-// SCAN_TIES adds one to rIndex if a separator is below rNorm.
+// COUNT_IF_BELOW adds one to rIndex if a separator is below the key.
 #define COUNT_IF_BELOW(sep) \
 	CMP  sep, rNorm; \
 	CINC GT, rIndex, rIndex
 
-// CHILD is routePortable: rIndex = the child of rNode that covers rNorm. It
-// runs EARLY once rIndex is the first candidate and rNorms its separator; the
-// other arguments are labels. A cell's few separators take fewer instructions
-// in general registers than in vectors.
+// CHILD sets rIndex to the index of the child of rNode that covers the key, and rNext to
+// the node's separators. Its twin is findChildPortable. It runs the step EARLY, a
+// prefetch, as soon as rIndex is the first candidate and rNorms points to its separator.
+// The other arguments name its labels, so that a function can use it more than once.
+//
+// It compares a cell's four separators in general registers, which takes fewer
+// instructions than vectors would.
 #define CHILD(EARLY, fences, counted) \
 	MOVD  Node_Table(rNode), rNorms;    \
 	MOVD  Node_Seps(rNode), rNext;      \
-	CBZ   rNorms, fences;               \
+	CBZ   rNorms, fences;               \ // the node has no table
 	CELL;                               \
-	MOVHU (rNorms)(rIndex<<1), rIndex;  \
+	MOVHU (rNorms)(rIndex<<1), rIndex;  \ // rIndex = Table[cell]
 	ADD   rIndex<<3, rNext, rNorms;     \
 	EARLY;                              \
 	LDP   (rNorms), (R8, R9);           \
 	LDP   16(rNorms), (rLower, rUpper); \
 	CMP   rUpper, rNorm;                \
-	BGT   fences;                       \
-	COUNT_IF_BELOW(R8);                           \
-	COUNT_IF_BELOW(R9);                           \
-	COUNT_IF_BELOW(rLower);                       \
+	BGT   fences;                       \ // all 4 are below, so more may be
+	COUNT_IF_BELOW(R8);                 \
+	COUNT_IF_BELOW(R9);                 \
+	COUNT_IF_BELOW(rLower);             \
 counted:
 
+// CHILD_RARE searches by the fences. The counts are negative, so it subtracts them.
 #define CHILD_RARE(EARLY, fences, counted) \
 fences:                              \
 	ADD $Node_Coarse, rNode, rNorms; \
 	COUNT8(rNorms, R8);              \
-	NEG R8<<3, rIndex;               \
+	NEG R8<<3, rIndex;               \ // the first of 8 fine fences
 	ADD $Node_Fine, rNode, rNorms;   \
 	SUB R8<<6, rNorms;               \
 	COUNT8(rNorms, R8);              \
 	SUB R8, rIndex;                  \
-	LSL $4, rIndex;                  \
+	LSL $4, rIndex;                  \ // the first of FenceStep separators
 	ADD rIndex<<3, rNext, rNorms;    \
 	EARLY;                           \
 	COUNT16(rNorms, R8);             \
 	SUB R8, rIndex;                  \
 	B   counted
 
-// The lowest nodes of a tall tree fall out of cache. These load the entries of
-// the candidates, 4 or 16 from rIndex on, beside their separators.
+// NOTHING is the argument for a step that is not wanted.
 #define NOTHING
 
+// The lowest inner nodes of a tall tree fall out of the cache. The FETCH steps prefetch
+// the LeafRefs of 4 or 16 children from rIndex on, and the last two their Child structs
+// too, so that those arrive together with the separators. A LeafRef has 32 bytes, and a
+// Child 16.
 #define FETCH_4_REFS \
 	MOVD Node_Refs(rNode), R8; \
 	ADD  rIndex<<5, R8;        \
@@ -106,7 +128,7 @@ fences:                              \
 	FETCH(384(R8)); \
 	FETCH(448(R8))
 
-// CHILD_ENTRY sets R8 to the address of child rIndex's Child.
+// CHILD_ENTRY sets R8 to &rNode.Children[rIndex].
 #define CHILD_ENTRY \
 	MOVD Node_Children(rNode), R8; \
 	ADD  rIndex<<4, R8
@@ -125,9 +147,9 @@ fences:                              \
 	FETCH(128(R8)); \
 	FETCH(192(R8))
 
-// PARENT sets rNode to the parent of the leaf that covers rNorm, and rIndex to
-// the leaf's index in it. It leaves for lone, with the leaf at rNode, if there
-// is no parent.
+// PARENT descends from the root. It sets rNode to the parent of the leaf that covers the
+// key, and rIndex to the leaf's index in it. If there is no parent it jumps to rootIsLeaf,
+// which the function defines, with the leaf in rNode. Its twin is the loop in Root.ref.
 #define PARENT \
 	MOVD Root_Top(rRoot), rNode;      \
 	MOVD Root_Height(rRoot), rHeight; \
@@ -135,20 +157,24 @@ fences:                              \
 	BNE  tall;                        \
 	CHILD(NOTHING, fences, parent)
 
-// ON_CHILD runs for each child that PARENT takes on the way. The root of a tall
-// tree often has so few children that one count beats its model or its fences.
+// PARENT_RARE handles every height but 1. It runs ON_CHILD for each child rIndex that it
+// takes above the parent. In the parent it runs FETCH_4 or FETCH_16, by the number of
+// candidates.
+//
+// The root of a tall tree often has at most 16 children. One COUNT16 is then quicker than
+// its model or its fences.
 #define PARENT_RARE(ON_CHILD, FETCH_4, FETCH_16) \
 	CHILD_RARE(NOTHING, fences, parent);         \
 tall:                                            \
-	BLT  rootIsLeaf;                                   \
-	MOVD (Node_Children+8)(rNode), R8;           \
+	BLT  rootIsLeaf;                             \ // by PARENT's comparison of the height
+	MOVD (Node_Children+8)(rNode), R8;           \ // len(Children)
 	CMP  $const_FenceStep, R8;                   \
 	BGT  level;                                  \
 	MOVD Node_Seps(rNode), rNorms;               \
 	COUNT16(rNorms, R8);                         \
 	NEG  R8, rIndex;                             \
 deeper:                                          \
-	ON_CHILD;                                        \
+	ON_CHILD;                                    \
 	CHILD_ENTRY;                                 \
 	MOVD Child_Node(R8), rNode;                  \
 	SUB  $1, rHeight;                            \
@@ -162,15 +188,15 @@ level:                                           \
 	B    deeper;                                 \
 	CHILD_RARE(NOTHING, upperFences, deeper)
 
-// REF sets rNode to the parent's copy of the Ref of child rIndex. It leaves for
-// bare if the parent keeps none.
+// REF sets rNode to &rNode.Refs[rIndex]. If the node keeps no copies of its children's
+// LeafRefs, it jumps to the label bare. Its twin is Node.Ref.
 #define REF \
 	MOVD Node_Refs(rNode), R8; \
 	CBZ  R8, bare;             \
 	ADD  rIndex<<5, R8, rNode; \
 descended:
 
-// DESCEND sets rNode to the Ref of the leaf that covers rNorm.
+// DESCEND sets rNode to the LeafRef of the leaf that covers the key. Its twin is Root.ref.
 #define DESCEND \
 	PARENT; \
 	REF;    \
@@ -183,7 +209,7 @@ bare:                                             \
 	MOVD Child_Node(R8), rNode;                   \
 	B    descended
 
-// LEAF sets rLeaf to child rIndex, and rNode to its Ref.
+// LEAF sets rLeaf to child rIndex of rNode, and rNode to that leaf's LeafRef.
 #define LEAF \
 	CHILD_ENTRY;                \
 	MOVD Child_Node(R8), rLeaf; \
@@ -194,23 +220,26 @@ bare:                  \
 	MOVD rLeaf, rNode; \
 	B    descended
 
-// GROUP sets rNorms to the codes of a group of the leaf whose Ref is at rNode.
+// GROUP sets rNorms to the norms of a group of the leaf at rNode. Its twin is
+// LeafRef.group.
 #define GROUP(group) \
 	MOVD LeafRef_Norms(rNode), rNorms; \
 	MADD rStride, rNorms, group, rNorms
 
-// WINDOW sets rNorms and rNext to the codes of group rIndex and of the next.
+// WINDOW sets rNorms and rNext to the norms of group rIndex and of the next.
 #define WINDOW \
 	GROUP(rIndex); \
 	ADD rStride, rNorms, rNext
 
-// FETCH_VALUES loads the window's values beside its codes, not after them.
+// FETCH_VALUES prefetches the last cache line of payloads of both groups of the window, so
+// that the value does not cost a second wait after the norms.
 #define FETCH_VALUES \
 	PRFUM(-64, nNorms); \
 	PRFUM(-64, nNext)
 
-// FETCH_FOR_WRITE loads what a write needs beside the window of cell rIndex: its
-// values, the bitmap, and a further group to shift into.
+// FETCH_FOR_WRITE prefetches what a write needs beside the norms of the window of cell
+// rIndex: its payloads, the group after it, into which entries may shift, and the bitmap.
+// It advances rNext.
 #define FETCH_FOR_WRITE \
 	FETCH_VALUES;              \
 	ADD  rStride, rNext;       \
@@ -220,105 +249,113 @@ bare:                  \
 	ADD  rIndex, R8;           \
 	FETCH((R8))
 
-// VALUE is Root.value for the slot that EQUAL16 marked: rNorms = the address of
-// its value. That is 16-slot values before rNext, and for a slot of the first
-// group also 64 bytes of codes. R8 is 4 * (15-slot).
+// VALUE sets rNorms to the payload of the slot that EQUAL16 marked. Its twin is
+// Root.value. The payload lies 16-slot payloads before rNext, and 64 bytes of norms
+// further back if the slot is in the first group.
 #define VALUE \
-	CLZ  rUpper, R8;               \
+	CLZ  rUpper, R8;               \ // 4 * (15-slot)
 	MOVD Root_Value(rRoot), R9;    \
-	AND  $32, R8, rNorms;          \
-	MVN  R8>>2, R8;                \
+	AND  $32, R8, rNorms;          \ // 32 in the first group, else 0
+	MVN  R8>>2, R8;                \ // slot-16
 	SUB  rNorms<<1, rNext, rNorms; \
 	MADD R9, rNorms, R8, rNorms
 
-// SLOT_NORM sets rLower to the code in a slot, rNorms to the codes of its group
-// and R8 to its lane.
+// SLOT_NORM sets rLower to the norm in a slot, rNorms to the norms of its group and R8 to
+// its lane. Its twin is LeafRef.norm.
 #define SLOT_NORM(slot) \
 	LSR  $3, slot, R8; \
 	GROUP(R8);         \
 	AND  $7, slot, R8; \
 	MOVD (rNorms)(R8<<3), rLower
 
-// ENTRY sets rNorms to the address of the value in a slot, and rLower to its code.
+// ENTRY sets rNorms to the payload in a slot, and rLower to its norm.
 #define ENTRY(slot) \
 	SLOT_NORM(slot);            \
 	MOVD Root_Value(rRoot), R9; \
 	SUB  $const_GroupSlots, R8; \
 	MADD R9, rNorms, R8, rNorms
 
-// LAST_LANE sets rBelow to the slot of the highest lane in rLower, counted from base.
+// LAST_LANE sets rBelow to base plus the highest set bit of the mask rLower. CLZ counts
+// leading zeros.
 #define LAST_LANE(base) \
 	CLZ rLower, R8;        \
 	ADD $63, base, rBelow; \
 	SUB R8, rBelow
 
-// FIRST_LANE sets rAt to the slot of the lowest lane in rUpper, counted from base.
+// FIRST_LANE sets rAt to base plus the lowest set bit of the mask rUpper. RBIT reverses
+// bits.
 #define FIRST_LANE(base) \
 	RBIT rUpper, R8; \
 	CLZ  R8, R8;     \
 	ADD  R8, base, rAt
 
-// BRACKET sets rBelow and rAt to the entries on each side of rNorm, given its
-// cell in rIndex. It compares the window and the group before it, then slides
-// outward. It leaves for offEnd if it meets no entry from rNorm on, though one
-// whose code is Gap may be there, and for unsettled, with bounds that hold but
-// may not be tight, if the slide gets long.
+// BRACKET searches the leaf at rNode, given the key's cell in rIndex. It sets rBelow to
+// the last entry below the key, or -1, and rAt to the first entry at or above it. Its twin
+// is searchLeafPortable.
+//
+// It compares the window and the group before it. If those lack an entry on either side,
+// it scans outward a group at a time. The function defines two labels for it:
+//
+//	pastEnd      No entry at or above the key was seen. rBelow is right. An entry whose norm
+//	             is Gap may exist, since it looks like an empty slot.
+//	scanTooLong  The scan gave up. rBelow and rAt are bounds, but entries may lie between.
 #define BRACKET \
-	BROADCAST_GAP;                  \
+	BROADCAST_GAP;               \
 	SUBS $1, rIndex;             \
-	CSEL LT, ZR, rIndex, rIndex; \
+	CSEL LT, ZR, rIndex, rIndex; \ // max(cell-1, 0)
 	GROUP(rIndex);               \
-	LSL  $3, rIndex;             \
+	LSL  $3, rIndex;             \ // the first slot compared
 	ORDER24;                     \
-	CBZ  rLower, scan;          \
-	CBZ  rUpper, scan;          \
+	CBZ  rLower, scan;           \
+	CBZ  rUpper, scan;           \
 	LAST_LANE(rIndex);           \
 	FIRST_LANE(rIndex);          \
 bracketed:
 
-// In the slide rBudget is the groups left to try, and rIndex and rRight are the
-// first slots of the outermost groups seen.
+// BRACKET_RARE scans left until it finds an entry below the key, and then right until it
+// finds one that is not. rIndex and rRight are the first slots of the leftmost and the
+// rightmost group seen.
 #define BRACKET_RARE \
-scan:                             \
+scan:                                     \
 	MOVD LinearModel_Last(rNode), rSlots; \
-	ADD  $2, rSlots;               \
-	LSL  $3, rSlots;               \
-	MOVD $-1, rBelow;              \
-	MOVD rSlots, rAt;              \
-	MOVD $SCAN_LIMIT, rBudget;    \
-	ADD  $16, rIndex, rRight;      \
-left:                              \
-	CBZ  rUpper, noneAbove;        \
-	FIRST_LANE(rIndex);            \
-noneAbove:                         \
-	CBNZ rLower, belowFound;       \
-	SUBS $8, rIndex;               \
-	BLT  leftDone;                 \
-	SUBS $1, rBudget;              \
-	BLT  scanTooLong;                \
-	SUB  rStride, rNorms;          \
-	ORDER8;                        \
-	B    left;                     \
-belowFound:                        \
-	LAST_LANE(rIndex);             \
-leftDone:                          \
-	CMP  rSlots, rAt;              \
-	BNE  bracketed;                \
-	LSR  $3, rRight, rIndex;       \
-	GROUP(rIndex);                 \
-right:                             \
-	ADD  $8, rRight;               \
-	CMP  rSlots, rRight;           \
-	BEQ  pastEnd;                   \
-	SUBS $1, rBudget;              \
-	BLT  scanTooLong;                \
-	ADD  rStride, rNorms;          \
-	ORDER8;                        \
-	CBZ  rLower, noneBelow;        \
-	LAST_LANE(rRight);             \
-noneBelow:                         \
-	CBZ  rUpper, right;            \
-	FIRST_LANE(rRight);            \
+	ADD  $2, rSlots;                      \ // a leaf has Last+2 groups
+	LSL  $3, rSlots;                      \
+	MOVD $-1, rBelow;                     \
+	MOVD rSlots, rAt;                     \
+	MOVD $SCAN_LIMIT, rBudget;            \
+	ADD  $16, rIndex, rRight;             \
+left:                                     \
+	CBZ  rUpper, noneAbove;               \
+	FIRST_LANE(rIndex);                   \
+noneAbove:                                \
+	CBNZ rLower, belowFound;              \
+	SUBS $8, rIndex;                      \
+	BLT  leftDone;                        \
+	SUBS $1, rBudget;                     \
+	BLT  scanTooLong;                     \
+	SUB  rStride, rNorms;                 \
+	ORDER8;                               \
+	B    left;                            \
+belowFound:                               \
+	LAST_LANE(rIndex);                    \
+leftDone:                                 \
+	CMP  rSlots, rAt;                     \
+	BNE  bracketed;                       \ // an entry at or above the key was seen
+	LSR  $3, rRight, rIndex;              \
+	GROUP(rIndex);                        \
+right:                                    \
+	ADD  $8, rRight;                      \
+	CMP  rSlots, rRight;                  \
+	BEQ  pastEnd;                         \
+	SUBS $1, rBudget;                     \
+	BLT  scanTooLong;                     \
+	ADD  rStride, rNorms;                 \
+	ORDER8;                               \
+	CBZ  rLower, noneBelow;               \
+	LAST_LANE(rRight);                    \
+noneBelow:                                \
+	CBZ  rUpper, right;                   \
+	FIRST_LANE(rRight);                   \
 	B    bracketed
 
 // IF_PORTABLE jumps if the portable tier is in use. Choosing here keeps the Go
@@ -327,12 +364,13 @@ noneBelow:                         \
 	MOVBU ·tier(SB), R8; \
 	CBZ   R8, label
 
-// ENTER loads the arguments that most kernels start with.
+// ENTER loads rRoot, rNorm and rStride, in a function whose first arguments are root and
+// norm.
 #define ENTER \
 	LDP  root+0(FP), (rRoot, rNorm); \
 	MOVD Root_Stride(rRoot), rStride
 
-// IF_GAP jumps if rNorm is Gap, the only code that overflows when 1 is added.
+// IF_GAP jumps if the key is Gap, the only int64 that overflows when 1 is added.
 #define IF_GAP(label) \
 	CMN $1, rNorm; \
 	BVS label

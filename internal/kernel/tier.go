@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// The tiers. Those of one architecture rise in what they ask of the CPU, and
-// the assembly relies on that order.
+// The tiers. Within an architecture, each needs more of the CPU than the one before. The
+// assembly relies on this order, and on tierPortable being 0.
 const (
 	tierPortable = iota
 	tierAVX2
@@ -27,10 +27,14 @@ var runnable = [...][]uint8{
 }
 
 var (
-	bestTier             = detectTier()
+	bestTier = detectTier()
+
+	// tier is the tier in use. The assembly reads it on every call.
 	tier, ignoredRequest = chooseTier(os.Getenv("ALEX_KERNEL"), bestTier)
 )
 
+// chooseTier returns the tier that request names. If it names none that can run,
+// chooseTier returns best, and a message unless request is empty.
 func chooseTier(request string, best uint8) (chosen uint8, ignored string) {
 	wanted := slices.Index(tierNames, request)
 	switch {

@@ -1,51 +1,56 @@
-// The kernels of wide.go, assembled once for each vector width. Beside the
-// steps of steps_amd64.h, the including file defines:
+// The searches of a leaf whose normalized keys may tie, assembled once for AVX2 and once
+// for AVX-512. ties.go and text_unsafe.go say what each function does. Beside the steps of
+// steps_amd64.h, the including file defines:
 //
-//	BROADCAST_HIGH    copies SI to every lane of the register of BROADCAST_GAP
-//	EQUAL8         notes the lanes of the group at R10 that equal the code, given its
-//	               first slot and a mask register that is free
-//	JOIN_EQUAL     R8, which was 0, = the slots noted
-//	BELOW8         CX = its lanes below the code, DX = those below SI
-//	MISMATCH       as for image_amd64.h
+//	BROADCAST_HIGH      copies SI to every lane of the vector that BROADCAST_GAP uses
+//	EQUAL8(slot, mask)  records which slots of the group at R10 hold the key. slot is the
+//	                    group's first, and mask is a free AVX-512 mask register
+//	JOIN_EQUAL          R8 = mask of all slots recorded. R8 must be 0 before the first EQUAL8
+//	BELOW8              CX = mask of the slots below DI in the group at R10, DX = those below SI
+//	MISMATCH(equal)     compares two strings, as encoded_amd64.h describes
 
-// EACH_GROUP runs STEP with R10 at each of FlatGroups groups of the leaf at BX.
-// Past the leaf's end it stays at the last group: a loop's exit could not be
-// predicted. It leaves the number of slots in R13.
+// NEXT_GROUP advances R10 by a group, but not past the last, which is at R11.
 #define NEXT_GROUP \
 	ADDQ    R9, R10;  \
 	CMPQ    R10, R11; \
 	CMOVQHI R11, R10
 
+// EACH_GROUP runs STEP FlatGroups times, with R10 at each group of the leaf at BX. In a
+// smaller leaf it repeats the last group, because the exit from a loop would be
+// mispredicted. The first MinGroups groups always exist. It sets R13 to the number of
+// slots, with which the caller cuts the repeats from its mask.
 #define EACH_GROUP(STEP) \
-	MOVQ  LeafRef_Norms(BX), R10; \
+	MOVQ  LeafRef_Norms(BX), R10;    \
 	MOVQ  LinearModel_Last(BX), R13; \
-	LEAQ  1(R13), R11;        \
-	IMULQ R9, R11;            \
-	ADDQ  R10, R11;           \
-	LEAL  16(R13*8), R13;     \
-	STEP(0, K0);                  \
-	ADDQ  R9, R10;            \
-	STEP(8, K1);                  \
-	ADDQ  R9, R10;            \
-	STEP(16, K2);                 \
-	NEXT_GROUP;               \
-	STEP(24, K3);                 \
-	NEXT_GROUP;               \
-	STEP(32, K4);                 \
-	NEXT_GROUP;               \
-	STEP(40, K5);                 \
-	NEXT_GROUP;               \
-	STEP(48, K6);                 \
-	NEXT_GROUP;               \
+	LEAQ  1(R13), R11;               \
+	IMULQ R9, R11;                   \
+	ADDQ  R10, R11;                  \
+	LEAL  16(R13*8), R13;            \
+	STEP(0, K0);                     \
+	ADDQ  R9, R10;                   \
+	STEP(8, K1);                     \
+	ADDQ  R9, R10;                   \
+	STEP(16, K2);                    \
+	NEXT_GROUP;                      \
+	STEP(24, K3);                    \
+	NEXT_GROUP;                      \
+	STEP(32, K4);                    \
+	NEXT_GROUP;                      \
+	STEP(40, K5);                    \
+	NEXT_GROUP;                      \
+	STEP(48, K6);                    \
+	NEXT_GROUP;                      \
 	STEP(56, K7)
 
-// MATCH_WHOLE_LEAF sets R8, which is 0, to the slots of the leaf at BX that hold DI.
+// MATCH_WHOLE_LEAF sets R8, which must be 0, to the mask of the slots that hold the key in
+// the leaf at BX. STEP is EQUAL8 or FETCH_AND_EQUAL8. BZHI clears the bits from R13 up.
 #define MATCH_WHOLE_LEAF(STEP) \
 	EACH_GROUP(STEP); \
 	JOIN_EQUAL;       \
 	BZHIQ R13, R8, R8
 
-// A lone search cannot afford to wait for the codes, and then for the payloads.
+// FETCH_PAYLOADS prefetches three cache lines of the payloads of the group at R10, so that
+// a lookup does not wait first for the norms and then for a payload.
 #define FETCH_PAYLOADS \
 	PREFETCHT0 -64(R10);  \
 	PREFETCHT0 -128(R10); \
@@ -55,8 +60,9 @@
 	FETCH_PAYLOADS; \
 	EQUAL8(slot, mask)
 
-// MATCH_WINDOW sets DX to those in the window, which is group AX at R10. Keys aim
-// at its middle, so it fetches the payloads on both sides of the first codes.
+// MATCH_WINDOW sets AX and R10 to the key's window in the leaf at BX, and DX to the mask
+// of its slots that hold the key. Keys are placed near the middle of their windows, so it
+// prefetches the payloads on both sides of the first group's norms.
 #define MATCH_WINDOW \
 	CELL;                 \
 	GROUP;                \
@@ -67,6 +73,8 @@
 	EQUAL16
 
 // func matchSlots(ref *LeafRef, stride uintptr, norm int64) (slots uint64, group int)
+//
+// Its twin is matchSlotsPortable.
 TEXT MATCH_SLOTS(SB), NOSPLIT, $0-40
 	MOVQ ref+0(FP), BX
 	MOVQ stride+8(FP), R9
@@ -88,6 +96,7 @@ flat:
 	LEAVE_VECTORS
 	RET
 
+// SLOTS_BELOW_STEP adds one group to the masks belowLow, in R8, and belowHigh, in R12.
 #define SLOTS_BELOW_STEP(slot, mask) \
 	FETCH_PAYLOADS; \
 	BELOW8;         \
@@ -97,6 +106,8 @@ flat:
 	ORQ  DX, R12
 
 // func slotsBelow(ref *LeafRef, stride uintptr, low, high int64) (belowLow, belowHigh uint64)
+//
+// Its twin is slotsBelowPortable.
 TEXT SLOTS_BELOW(SB), NOSPLIT, $0-48
 	MOVQ  ref+0(FP), BX
 	MOVQ  stride+8(FP), R9
@@ -114,10 +125,14 @@ TEXT SLOTS_BELOW(SB), NOSPLIT, $0-48
 	LEAVE_VECTORS
 	RET
 
-// The loop expects each text to be below, so their cache misses overlap, and it is
-// mispredicted once, where a bisection would be at every other step.
-//
 // func scanTies(texts *TextKeys, slots uint64, text string, from int) (left uint64, equal bool)
+//
+// Its twin, scanTiesPortable, is a binary search, but this compares the keys in order. The
+// CPU predicts that each is below text and runs ahead, so their cache misses overlap. It
+// mispredicts once, where a binary search would at every other step.
+//
+// SI is the mask of the slots left. R14 and R15 are text and its length, and R11 and AX
+// the current key and its length.
 TEXT SCAN_TIES(SB), NOSPLIT, $0-49
 	MOVQ texts+0(FP), AX
 	MOVQ TextKeys_First(AX), BX
@@ -129,35 +144,35 @@ TEXT SCAN_TIES(SB), NOSPLIT, $0-49
 	MOVQ from+32(FP), DI
 
 next:
-	TZCNTQ  SI, AX
+	TZCNTQ  SI, AX   // the lowest slot left
 	JCS     passed
 	MOVL    AX, CX
 	SHRL    $3, AX
 	ANDL    $7, CX
 	IMULQ   R9, AX
 	IMULQ   R10, CX
-	ADDQ    CX, AX
+	ADDQ    CX, AX   // its offset: group*Stride + lane*Payload
 	MOVQ    (BX)(AX*1), R11
 	MOVQ    8(BX)(AX*1), AX
 	MOVQ    AX, DX
 	CMPQ    DX, R15
-	CMOVQGT R15, DX
+	CMOVQGT R15, DX  // DX = the shorter length
 	CMPQ    DX, $8
-	JLT     portable
+	JLT     portable // MISMATCH needs 8 bytes
 	MOVQ    DI, CX
 	MISMATCH(sameBytes)
 
 compared:
-	JLS   stopped
-	BLSRQ SI, SI
+	JLS   stopped // text is not above this key
+	BLSRQ SI, SI  // drop the lowest slot
 	JMP   next
 
 sameBytes:
-	CMPQ R15, AX
+	CMPQ R15, AX // the lengths decide
 	JMP  compared
 
 passed:
-	CMPQ SI, $1 // not equal
+	CMPQ SI, $1 // SI is 0, so this sets the flags to "not equal"
 
 stopped:
 	SETEQ equal+48(FP)

@@ -1,7 +1,10 @@
-// The vector steps of place_amd64.h for AVX2, and Remove, which needs no more than that.
+// The AVX2 steps of write_amd64.h, which describes them, and tryDelete, which both tiers
+// share. A vector holds four lanes, so a window's norms take four vectors. AVX2 cannot
+// shift across vectors. So SHIFT rotates each one, and then replaces the lane that wrapped
+// around by that of the neighbouring vector.
 
-// Read from offset 0 these rotate a register one lane up, and pick the lane that
-// wraps. From offset 16 they do so for one lane down.
+// rotation holds 32-bit indexes for VPERMD. The 32 bytes at offset 0 rotate a vector one
+// lane up, and those at offset 16 rotate it one lane down.
 DATA  rotation<>+0(SB)/8, $0x0000000700000006
 DATA  rotation<>+8(SB)/8, $0x0000000100000000
 DATA  rotation<>+16(SB)/8, $0x0000000300000002
@@ -10,6 +13,7 @@ DATA  rotation<>+32(SB)/8, $0x0000000700000006
 DATA  rotation<>+40(SB)/8, $0x0000000100000000
 GLOBL rotation<>(SB), RODATA|NOPTR, $48
 
+// wrapped selects, at the same two offsets, the lane that the rotation wraps around.
 DATA  wrapped<>+0(SB)/8, $-1
 DATA  wrapped<>+8(SB)/8, $0
 DATA  wrapped<>+16(SB)/8, $0
@@ -18,7 +22,8 @@ DATA  wrapped<>+32(SB)/8, $0
 DATA  wrapped<>+40(SB)/8, $-1
 GLOBL wrapped<>(SB), RODATA|NOPTR, $48
 
-// The shift that takes each lane's bit to the sign, which is all that a blend reads.
+// toSign holds, for each lane i of a window, the shift that takes bit i to the sign bit.
+// The sign is all that the blend instruction VBLENDVPD reads.
 DATA  toSign<>+0(SB)/8, $63
 DATA  toSign<>+8(SB)/8, $62
 DATA  toSign<>+16(SB)/8, $61
@@ -46,14 +51,14 @@ GLOBL toSign<>(SB), RODATA|NOPTR, $128
 #define LOAD_BEFORE
 
 #define BELOW_WINDOW \
-	MASK8(VPCMPGTQ, (R10), Y0, CX);        \
-	MASK8(VPCMPGTQ, (R10)(R9*1), Y0, DX);  \
-	SHLL $8, DX;                           \
-	ORL  DX, CX;                           \
-	MASK8(VPCMPGTQ, (R11), Y0, DX);        \
+	MASK8(VPCMPGTQ, (R10), Y0, CX);       \
+	MASK8(VPCMPGTQ, (R10)(R9*1), Y0, DX); \
+	SHLL $8, DX;                          \
+	ORL  DX, CX;                          \
+	MASK8(VPCMPGTQ, (R11), Y0, DX);       \
 	MASK8(VPCMPGTQ, (R11), Y1, R11)
 
-// SIGNS gives the lanes of four registers the bits of a mask as their signs.
+// SIGNS spreads a 16-bit mask over four vectors: bit i becomes the sign of lane i.
 #define SIGNS(mask, a, b, c, d) \
 	VMOVQ        mask, X7;               \
 	VPBROADCASTQ X7, Y7;                 \
@@ -62,7 +67,8 @@ GLOBL toSign<>(SB), RODATA|NOPTR, $128
 	VPSLLVQ      toSign<>+64(SB), Y7, c; \
 	VPSLLVQ      toSign<>+96(SB), Y7, d
 
-// PLAN_SHIFT leaves the lanes that stay in Y8 to Y11, and the new entry's in Y12 to Y15.
+// PLAN_SHIFT prepares for SHIFT. Y8 to Y11 select the lanes that stay, and Y12 to Y15 the
+// new entry's. Y1 is the rotation for the step DI, and Y6 selects the lane that wraps.
 #define PLAN_SHIFT \
 	NOTL    R9;                    \
 	SIGNS(R9, Y8, Y9, Y10, Y11);   \
@@ -72,31 +78,36 @@ GLOBL toSign<>(SB), RODATA|NOPTR, $128
 	LEAQ    wrapped<>(SB), DX;     \
 	VMOVDQU 8(DX)(DI*8), Y6
 
-// SHIFT_FOUR stores four lanes, given them rotated and the register that has the wrapped one.
+// SHIFT_FOUR stores four lanes at to. Each comes from rotated, except that the lane that
+// wrapped comes from beside, those selected by stay from the memory at from, and the one
+// selected by fresh from Y0.
 #define SHIFT_FOUR(rotated, beside, stay, fresh, from, to) \
 	VBLENDVPD Y6, beside, rotated, Y7; \
 	VBLENDVPD stay, from, Y7, Y7;      \
 	VBLENDVPD fresh, Y0, Y7, Y7;       \
 	VMOVDQU   Y7, to
 
-// SHIFT stores the window's codes or its values, with Y0 as the new one. Their first
-// group is at an offset from R10, and goes to toFirst(base).
+// SHIFT shifts the window's norms or its values, and inserts Y0. It reads the first group
+// at at(R10), and stores the two groups at toFirst(base) and toSecond(base). An inner
+// vector has a neighbour on each side, so VPBLENDD joins the half of each that may be
+// needed.
 #define SHIFT(at, base, toFirst, toSecond) \
-	VPERMD   (at)(R10), Y1, Y2;                                         \
-	VPERMD   (at+32)(R10), Y1, Y3;                                      \
-	VPERMD   (at+STRIDE)(R10), Y1, Y4;                                  \
-	VPERMD   (at+STRIDE+32)(R10), Y1, Y5;                               \
-	SHIFT_FOUR(Y2, Y3, Y8, Y12, (at)(R10), (toFirst)(base));            \
-	VPBLENDD $0xF0, Y4, Y2, Y7;                                         \
-	SHIFT_FOUR(Y3, Y7, Y9, Y13, (at+32)(R10), (toFirst+32)(base));      \
-	VPBLENDD $0xF0, Y5, Y3, Y7;                                         \
-	SHIFT_FOUR(Y4, Y7, Y10, Y14, (at+STRIDE)(R10), (toSecond)(base));   \
+	VPERMD   (at)(R10), Y1, Y2;                                       \
+	VPERMD   (at+32)(R10), Y1, Y3;                                    \
+	VPERMD   (at+STRIDE)(R10), Y1, Y4;                                \
+	VPERMD   (at+STRIDE+32)(R10), Y1, Y5;                             \
+	SHIFT_FOUR(Y2, Y3, Y8, Y12, (at)(R10), (toFirst)(base));          \
+	VPBLENDD $0xF0, Y4, Y2, Y7;                                       \
+	SHIFT_FOUR(Y3, Y7, Y9, Y13, (at+32)(R10), (toFirst+32)(base));    \
+	VPBLENDD $0xF0, Y5, Y3, Y7;                                       \
+	SHIFT_FOUR(Y4, Y7, Y10, Y14, (at+STRIDE)(R10), (toSecond)(base)); \
 	SHIFT_FOUR(Y5, Y4, Y11, Y15, (at+STRIDE+32)(R10), (toSecond+32)(base))
 
 #define SHIFT_NORMS \
 	PLAN_SHIFT; \
 	SHIFT(0, R10, 0, STRIDE)
 
+// With values of no size, only the norms shift.
 #define TRY_INSERT ·tryInsertKeyAVX2
 #define STRIDE 64
 #define LOAD_WINDOW
@@ -107,6 +118,7 @@ GLOBL toSign<>(SB), RODATA|NOPTR, $128
 #undef LOAD_WINDOW
 #undef SHIFT_WINDOW
 
+// Values of eight bytes shift in place.
 #define TRY_INSERT ·tryInsertAVX2
 #define STRIDE 128
 #define LOAD_WINDOW FETCH_VALUES
@@ -118,6 +130,7 @@ GLOBL toSign<>(SB), RODATA|NOPTR, $128
 #undef TRY_INSERT
 #undef SHIFT_WINDOW
 
+// Pointers go to the PointerInsertion, for Go to store.
 #define TRY_INSERT ·tryInsertPointerAVX2
 #define SHIFT_WINDOW \
 	SHIFT_NORMS;                                    \
@@ -126,7 +139,8 @@ GLOBL toSign<>(SB), RODATA|NOPTR, $128
 	SHIFT(-64, R14, PointerInsertion_values, PointerInsertion_values+64)
 #include "write_amd64.h"
 
-// CLEAR_FOUR turns the code among four into a gap. Y1 has the code XOR Gap.
+// CLEAR_FOUR replaces the key by Gap wherever it is among four norms. Y0 holds the key,
+// and Y1 the key XOR Gap.
 #define CLEAR_FOUR(norms) \
 	VPCMPEQQ norms, Y0, Y2; \
 	VPAND    Y1, Y2, Y2;    \
@@ -143,8 +157,10 @@ GLOBL toSign<>(SB), RODATA|NOPTR, $128
 
 // func tryDelete(root *Root, norm int64, owner uint64) (value Payload)
 //
-// R12 and R14 point to the counts above the leaf. Where there is none, a word of
-// the frame takes the decrement.
+// Its twin is tryDeletePortable. R13 is the *Leaf. R14 points to the leaf's count in its
+// parent, and R12 to the parent's count in the root. In a tree too low to have them they
+// point to the argument norm, which is free to be overwritten, so the decrements need no
+// branch.
 TEXT ·tryDeleteAVX2(SB), NOSPLIT, $0-32
 	ENTER
 	IF_GAP(decline)
@@ -163,7 +179,8 @@ TEXT ·tryDeleteAVX2(SB), NOSPLIT, $0-32
 	CMPQ DX, owner+16(FP)
 	JNE  decline
 
-	// A racing write may have torn the parent's copy of the model.
+	// If the program races, the parent's copy of the LeafRef may be torn. Check it against
+	// the leaf, so that the stores below stay inside the leaf's memory.
 	MOVQ LeafRef_Norms(BX), DX
 	CMPQ DX, LeafRef_Norms(R13)
 	JNE  decline
@@ -173,9 +190,9 @@ TEXT ·tryDeleteAVX2(SB), NOSPLIT, $0-32
 	MOVQ       Leaf_Used(R13), R15
 	PREFETCHT0 (R15)(AX*1)
 	EQUAL16
-	TZCNTL     DX, R11
+	TZCNTL     DX, R11         // the key's lane in the window
 	JCS        decline
-	LEAL       (R11)(AX*8), CX
+	LEAL       (R11)(AX*8), CX // its slot
 	CMPW       CX, Leaf_First(R13)
 	JEQ        decline
 	INCL       CX
@@ -185,7 +202,7 @@ TEXT ·tryDeleteAVX2(SB), NOSPLIT, $0-32
 	CMPW       CX, Leaf_MinLen(R13)
 	JLE        decline
 
-	XORW         DX, (R15)(AX*1)
+	XORW         DX, (R15)(AX*1)      // clear its bit in the bitmap
 	VPBROADCASTQ gap<>(SB), Y1
 	VPXOR        Y0, Y1, Y1
 	CLEAR_FOUR((R10))
@@ -196,7 +213,7 @@ TEXT ·tryDeleteAVX2(SB), NOSPLIT, $0-32
 	DECW         Leaf_BuiltLen(R13)
 	MOVW         R8, Leaf_RunAt(R13)
 	CMPW         Leaf_Writes(R13), $-1
-	ADCW         R8, Leaf_Writes(R13)
+	ADCW         R8, Leaf_Writes(R13) // add 1, unless Writes is at its maximum
 	DECQ         (R12)
 	DECQ         (R14)
 	MOVL         R11, DX

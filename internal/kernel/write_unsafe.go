@@ -6,41 +6,52 @@ import (
 	"unsafe"
 )
 
-// The kernels of this file write to a leaf. The address of every store follows from
-// the model, and none from what the leaf holds. So the next write can start while
-// this one waits for memory.
+// This file holds the fast paths of an insert and a delete. The assembly stores the whole
+// window, so the addresses of its stores depend on the model and not on the keys in the
+// leaf. The CPU can then start the next write while this one waits for memory.
 
-// Insertion is a write that a kernel may make by itself. Assembly fills it
-// without write barriers, so it must be on the stack.
+// Insertion holds the arguments and the results of [TryInsert]. Assembly fills it without
+// write barriers, so it must be on the stack.
 type Insertion struct {
 	Position
-	Value    uint64 // the memory of a value of eight bytes
-	Owner    uint64 // the tree that is writing
-	Done     bool
-	Existing Payload // the value, if the code is present
+	Value    uint64  // in: the bits of the value, from WordOf
+	Owner    uint64  // in: the tree that is writing
+	Done     bool    // out: the entry was inserted
+	Existing Payload // out: the key's payload, if it was found to be present
 }
 
-// TryInsert is Seek for an insert, in a tree whose values take eight bytes and hold no
-// pointer. It may make the insert too, if that is a plain one: it sets p.Done, and only
-// the Leaf and the Route of the spot. The caller has to count it in the nodes above. If
-// the code lies in its window of a leaf that the tree owns, it may set p.Held instead.
+// TryInsert inserts a key if that is simple, in a tree whose values take eight bytes and
+// hold no pointer. There are three outcomes:
 //
-// An insert is plain if its tree owns the leaf, it is no part of a run, and it
-// lies in its window with a gap. A tier may decline even that.
+//	p.Done             The entry is in the leaf. The caller must count it in the nodes above.
+//	p.Existing != nil  The key is present, in a leaf that p.Owner owns. Nothing has changed.
+//	neither            Nothing has changed, and p.Position is set as by Seek.
+//
+// In the first two, only the Leaf and the Path of p.Position are sure to be set.
+//
+// An insert is simple if p.Owner owns the leaf, the key does not continue a run of
+// inserts, and it belongs inside its window, which has a gap. A tier may decline even
+// then.
 func TryInsert(root *Root, norm int64, p *Insertion) { tryInsert(root, norm, p) }
 
-// TryInsertKey is Place for values of no size.
+// TryInsertKey inserts a key if that is simple, in a tree whose values have no size. It
+// has the outcomes of [TryInsert].
 func TryInsertKey(root *Root, norm int64, p *Insertion) { tryInsertKey(root, norm, p) }
 
-// PointerInsertion is a Placement of a value that is a pointer, which the caller keeps alive.
+// PointerInsertion is an [Insertion] whose value is a pointer. Insertion.Value holds that
+// as an integer, which the garbage collector ignores. That is safe if the pointer is not
+// to a stack, which may move, and the caller keeps it alive until the call returns.
 type PointerInsertion struct {
 	Insertion
-	window unsafe.Pointer
-	values [2][GroupSlots]unsafe.Pointer
+	window unsafe.Pointer                // the normalized keys of the window's first group
+	values [2][GroupSlots]unsafe.Pointer // the window's values after the insert
 }
 
-// TryInsertPointer is Place for values that are pointers. The collector must see those
-// move, so the kernel only arranges the window's on the stack, and Go stores them.
+// TryInsertPointer inserts a key if that is simple, in a tree whose values are pointers.
+// It has the outcomes of [TryInsert].
+//
+// A pointer must be stored in the heap through a write barrier, which assembly lacks. So
+// the kernel arranges the window's new values in p, and Go copies them to the leaf.
 func TryInsertPointer(root *Root, norm int64, p *PointerInsertion) {
 	tryInsertPointer(root, norm, p)
 	if p.Done {
@@ -49,13 +60,16 @@ func TryInsertPointer(root *Root, norm int64, p *PointerInsertion) {
 	}
 }
 
-// maxDeleteHeight is the height of the tallest tree whose counts Remove keeps.
+// maxDeleteHeight is the height of the tallest tree that TryDelete handles. The assembly
+// has two registers for the addresses of the counts above the leaf.
 const maxDeleteHeight = 2
 
-// TryDelete takes a code out of its leaf and the counts above it, and returns the address
-// of its value, which it leaves as it is. It returns nil, and changes nothing, unless
-// the leaf is owner's, the code lies in its window and is not the leaf's first or last,
-// and the leaf stays at or above its Low.
+// TryDelete removes a key from its leaf and from the counts above it, if that is simple.
+// It returns the key's payload, which it does not clear. Otherwise it returns nil and
+// changes nothing.
+//
+// A delete is simple if owner owns the leaf, the key lies in its window and is not the
+// leaf's first or last, and the leaf keeps at least MinLen entries.
 func TryDelete(root *Root, norm int64, owner uint64) Payload {
 	return tryDelete(root, norm, owner)
 }
@@ -73,7 +87,9 @@ func tryDeletePortable(root *Root, norm int64, owner uint64) Payload {
 	}
 	leaf.group(root.Stride, slot>>3)[slot&7] = Gap
 	*leaf.Word(slot) &^= 1 << (slot & 63)
-	leaf.Len, leaf.BuiltLen, leaf.RunAt = leaf.Len-1, leaf.BuiltLen-1, 0
+	leaf.Len--
+	leaf.BuiltLen--
+	leaf.RunAt = 0
 	leaf.Writes += uint16(boolToInt(leaf.Writes < math.MaxUint16))
 	for at, level := root.Top, root.Height-1; level >= 0; level-- {
 		child := &(*Node)(at).Children[ChildIndex(pos.Path, level)]
@@ -84,8 +100,10 @@ func tryDeletePortable(root *Root, norm int64, owner uint64) Payload {
 }
 
 func tryInsertPortable(root *Root, norm int64, p *Insertion) {
-	if first, slot, filled := insertNorm(root, norm, p); p.Done && root.Value > 0 {
-		shiftLanes(func(lane int) *uint64 { return (*uint64)(unsafe.Pointer(root.value(p.Leaf.Norms, first+lane))) }, slot, filled, p.Value)
+	first, slot, filled := insertNorm(root, norm, p)
+	if p.Done && root.Value > 0 {
+		valueAt := func(lane int) *uint64 { return (*uint64)(unsafe.Pointer(root.value(p.Leaf.Norms, first+lane))) }
+		shiftLanes(valueAt, slot, filled, p.Value)
 	}
 }
 
@@ -98,10 +116,13 @@ func tryInsertPointerPortable(root *Root, norm int64, p *PointerInsertion) {
 	for g := range p.values {
 		p.values[g] = *(*[GroupSlots]unsafe.Pointer)(unsafe.Pointer(root.value(p.window, g*GroupSlots)))
 	}
-	shiftLanes(func(lane int) *unsafe.Pointer { return &p.values[lane>>3][lane&7] }, slot, filled, *(*unsafe.Pointer)(unsafe.Pointer(&p.Value)))
+	valueAt := func(lane int) *unsafe.Pointer { return &p.values[lane>>3][lane&7] }
+	shiftLanes(valueAt, slot, filled, *(*unsafe.Pointer)(unsafe.Pointer(&p.Value)))
 }
 
-// shiftLanes moves the lanes from slot on one step toward filled, and stores fresh in slot.
+// shiftLanes makes room in lane slot of a window and stores fresh there. It moves each
+// entry between slot and the gap in lane filled one lane toward that gap. in returns the
+// address of a lane.
 func shiftLanes[T any](in func(lane int) *T, slot, filled int, fresh T) {
 	for step := 1 - 2*boolToInt(slot < filled); filled != slot; filled += step {
 		*in(filled) = *in(filled + step)
@@ -109,16 +130,21 @@ func shiftLanes[T any](in func(lane int) *T, slot, filled int, fresh T) {
 	*in(slot) = fresh
 }
 
-// insertNorm is Place but for the values. It returns the window's first slot, the
-// lane of the new entry, and the lane that has ceased to be a gap.
+// insertNorm decides whether an insert is simple. If so it inserts the normalized key,
+// updates the leaf's header and sets p.Done, and the caller must shift the values alike.
+// It returns the window's first slot and, counted from there, the lane of the new entry
+// and the lane of the gap that was used up.
 func insertNorm(root *Root, norm int64, p *Insertion) (first, slot, filled int) {
 	seekPortable(root, norm, &p.Position)
 	leaf := p.Leaf
 	if leaf.RunAt != 0 || leaf.Owner != p.Owner || norm == Gap {
 		return 0, 0, 0
 	}
+
+	// at is the lane of the next entry, and after is the lane that follows the previous
+	// one. The lanes in [after, at) are gaps.
 	first = leaf.Cell(norm) * GroupSlots
-	at, after := p.At-first, max(p.Below-first+1, 0) // the gaps between are [after, at)
+	at, after := p.At-first, max(p.Below-first+1, 0)
 	if uint(at) >= WindowSlots {
 		return 0, 0, 0
 	}
@@ -126,6 +152,9 @@ func insertNorm(root *Root, norm int64, p *Insertion) (first, slot, filled int) 
 		p.Existing = root.value(leaf.Norms, p.At)
 		return 0, 0, 0
 	}
+
+	// Decline if the leaf is full, if the previous entry is further off than the assembly
+	// looks, or if a neighbour is the last insert, which may be the start of a run.
 	if leaf.Len >= leaf.MaxLen || p.Below < max(first-GroupSlots, 0) ||
 		p.At == int(leaf.LastInsert) || first+after-1 == int(leaf.LastInsert) {
 		return 0, 0, 0
@@ -137,14 +166,20 @@ func insertNorm(root *Root, norm int64, p *Insertion) (first, slot, filled int) 
 	if gaps == 0 {
 		return 0, 0, 0
 	}
+
+	// Take a gap between the neighbours, as near to the predicted slot as can be. If there
+	// is none, shift entries toward the nearest gap, to the right unless the left is nearer.
 	slot, filled = at, at+bits.TrailingZeros32(gaps>>at)
-	if left := bits.Len32(gaps&(1<<at-1)) - 1; after < at {
+	left := bits.Len32(gaps&(1<<at-1)) - 1 // the last gap before at, or -1
+	if after < at {
 		slot = max(min(leaf.Slot(norm)&7, at-1), after)
 		filled = slot
 	} else if left >= 0 && at-1-left < filled-at {
 		slot, filled = at-1, left
 	}
-	shiftLanes(func(lane int) *int64 { return &leaf.group(root.Stride, (first+lane)>>3)[lane&7] }, slot, filled, norm)
+	normAt := func(lane int) *int64 { return &leaf.group(root.Stride, (first+lane)>>3)[lane&7] }
+	shiftLanes(normAt, slot, filled, norm)
+
 	used := first + filled
 	*leaf.Word(used) |= 1 << (used & 63)
 	leaf.Len, leaf.LastInsert = leaf.Len+1, int16(first+slot)

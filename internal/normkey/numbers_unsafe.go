@@ -1,9 +1,13 @@
-// Package normkey maps keys, in order, to the int64 codes that models and
-// kernels work on.
+// Package normkey turns keys into normalized keys: int64s that sort as the keys do, and on
+// which the models and the kernels work. Code calls one a norm.
 //
-// A number's code is exact: it identifies the key. Any other key with a natural
-// order has an image, a byte string that sorts as the key does, and its code
-// covers only a few bytes of that. Where such codes tie, the keys decide.
+// A number's normalized key is exact, so the number can be recovered from it. Start with
+// [Numbers], which converts both ways.
+//
+// Any other key with a natural order has an encoding, a byte string that sorts as the key
+// does (see package order). Its normalized key covers only a few bytes of that, so two
+// keys may tie, and the map must then compare the keys themselves. [Encoding] reads those
+// bytes, and [LeafNorm] makes a normalized key of them.
 package normkey
 
 import (
@@ -12,11 +16,12 @@ import (
 	"unsafe"
 )
 
-// Numbers converts between the bits of one numeric type and its codes. The bits
-// are at the top of a word, so that one conversion serves every width.
+// Numbers converts between the bits of one numeric type and its normalized keys. The bits
+// are at the top of a word, as [Bits] returns them, so that one conversion serves every
+// width. The zero value is the conversion for signed integers.
 type Numbers struct {
-	flip     int64 // of an integer: what its bits are XORed with. Of a float: the bits of NaN
-	infinity int64 // of a float: the bits of +Inf. Otherwise 0
+	flip     int64 // for an integer, what to XOR its bits with; for a float, the bits of NaN
+	infinity int64 // for a float, the bits of +Inf; for an integer, 0
 }
 
 // NumbersOf returns the conversion for an integer or float kind.
@@ -32,8 +37,8 @@ func NumbersOf(kind reflect.Kind) Numbers {
 	return Numbers{flip: math.MinInt64}
 }
 
-// Normalize returns the code of a key's bits. All NaNs have the lowest code, and both
-// zeros share one.
+// Normalize returns the normalized key of a number's bits. All NaNs get the lowest one,
+// and -0 and +0 get the same.
 func (n Numbers) Normalize(word int64) int64 {
 	if n.infinity == 0 {
 		return word ^ n.flip
@@ -41,16 +46,20 @@ func (n Numbers) Normalize(word int64) int64 {
 	if word&math.MaxInt64 > n.infinity {
 		return math.MinInt64
 	}
+
+	// A float is a sign and a magnitude. Negate the magnitude if the sign is set.
 	return (word&math.MaxInt64 ^ word>>63) - word>>63
 }
 
 // AreIntegers reports whether the type is an integer.
 func (n Numbers) AreIntegers() bool { return n.infinity == 0 }
 
-// NormalizeInteger is Code for an integer.
+// NormalizeInteger returns the normalized key of an integer's bits. It saves the test for
+// floats, so n.AreIntegers must be true.
 func (n Numbers) NormalizeInteger(word int64) int64 { return word ^ n.flip }
 
-// Denormalize is the inverse of Code.
+// Denormalize returns the bits of the number that has a normalized key. Any NaN comes back
+// as math.NaN, and -0 as +0.
 func (n Numbers) Denormalize(norm int64) int64 {
 	if n.infinity == 0 {
 		return norm ^ n.flip
@@ -76,7 +85,7 @@ func Bits[K any](key K) int64 {
 	return int64(*(*int8)(p)) << 56
 }
 
-// FromBits is the inverse of Bits.
+// FromBits returns the numeric key whose bits are at the top of word.
 func FromBits[K any](word int64) (key K) {
 	p := unsafe.Pointer(&key)
 	switch unsafe.Sizeof(key) {
@@ -92,7 +101,7 @@ func FromBits[K any](word int64) (key K) {
 	return key
 }
 
-// BitsAt is Bits for the number of the given size at p.
+// BitsAt returns the bits of the number of the given size at p, at the top of a word.
 func BitsAt(p unsafe.Pointer, size uintptr) int64 {
 	switch size {
 	case 8:
@@ -105,7 +114,7 @@ func BitsAt(p unsafe.Pointer, size uintptr) int64 {
 	return int64(*(*int8)(p)) << 56
 }
 
-// StoreBits is the inverse of BitsAt.
+// StoreBits stores the top size bytes of word as the number at p.
 func StoreBits(p unsafe.Pointer, size uintptr, word int64) {
 	switch size {
 	case 8:
@@ -130,7 +139,8 @@ func load(text string, i int) uint64 {
 	return bigEndian.Uint64(b[:])
 }
 
-// load32 is load for four bytes.
+// load32 returns the four bytes of text from i on, as a big-endian number. They must
+// exist.
 func load32(text string, i int) uint64 {
 	b := (*[4]byte)(unsafe.Add(unsafe.Pointer(unsafe.StringData(text)), i))
 	return uint64(bigEndian.Uint32(b[:]))

@@ -3,7 +3,8 @@ package order
 // BoundKind says how a Bound treats its key.
 type BoundKind uint8
 
-// The zero BoundKind admits every key.
+// The kinds of bound. The zero value, Unbounded, ignores the bound's key and admits every
+// key.
 const (
 	Unbounded BoundKind = iota
 	Inclusive
@@ -22,17 +23,19 @@ func Including[K any](key K) Bound[K] { return Bound[K]{key, Inclusive} }
 // Excluding returns a bound that stops short of key.
 func Excluding[K any](key K) Bound[K] { return Bound[K]{key, Exclusive} }
 
-// The directions of travel through a map.
+// The directions of an iteration: toward greater keys, or toward lesser ones.
 const (
 	Up   = 1
 	Down = -1
 )
 
-// StartsAfterKey reports whether a walk in the direction step, from a bound of this
-// kind, starts just above the bound's key rather than just below it.
+// StartsAfterKey reports whether an iteration in the direction step, which is Up or Down,
+// starts just above the bound's key and not just below it.
 func (k BoundKind) StartsAfterKey(step int) bool { return (k == Exclusive) == (step == Up) }
 
-// Includes reports whether such a walk may meet a key that compares with the bound's as side says.
+// Includes reports whether an iteration that starts at a bound of this kind, in the
+// direction step, includes a key. side is the result of comparing that key with the
+// bound's. k must not be Unbounded.
 func (k BoundKind) Includes(side, step int) bool {
 	return side == 0 && k == Inclusive || side != 0 && side > 0 == (step == Up)
 }

@@ -28,9 +28,10 @@ func (c *Codec) Append(dst []byte, key Key) []byte {
 	return c.table.appendEncoding(dst, unsafe.Pointer(key))
 }
 
-// Decode is the inverse of Append, for a key that is zero. It refuses any bytes
-// that Append does not produce, and keeps no reference to encoding. The error matches
-// strconv.ErrRange if the encoding is sound, but an int in it is too wide for this machine.
+// Decode stores in key, which must be zero, the key that has this encoding. It refuses any
+// bytes that Append does not produce, and keeps no reference to them. The error matches
+// strconv.ErrRange if the encoding is valid, but an int in it is too wide for this
+// machine.
 func (c *Codec) Decode(encoding []byte, key Key) error {
 	return c.table.decode(encoding, unsafe.Pointer(key))
 }

@@ -8,6 +8,8 @@ import (
 	"unsafe"
 )
 
+// compareAt compares the values of t's type at a and b, field by field. It handles the
+// commonest kinds of field itself, to save a call.
 func (t *table) compareAt(a, b unsafe.Pointer) int {
 	for i := range t.steps {
 		s := &t.steps[i]
@@ -28,7 +30,8 @@ func (t *table) compareAt(a, b unsafe.Pointer) int {
 	return 0
 }
 
-// compare compares the fields that compareAt does not.
+// compare compares the fields at p and q, which are of any kind but integer, boolean,
+// string or byte slice.
 func (s *step) compare(p, q unsafe.Pointer) int {
 	switch s.op {
 	case opFloat:
@@ -46,7 +49,7 @@ func (s *step) compare(p, q unsafe.Pointer) int {
 		return s.directed((*netip.Addr)(p).Compare(*(*netip.Addr)(q)))
 	case opArray:
 		return s.element.compareEach(p, q, s.length)
-	default:
+	default: // opSlice
 		x, y := (*sliceHeader)(p), (*sliceHeader)(q)
 		if c := s.element.compareEach(x.data, y.data, min(x.len, y.len)); c != 0 {
 			return c
@@ -55,14 +58,16 @@ func (s *step) compare(p, q unsafe.Pointer) int {
 	}
 }
 
-// compareText is strings.Compare, whose arguments would escape.
+// compareText compares two strings. Unlike strings.Compare, it does not make its arguments
+// escape to the heap.
 func compareText(a, b string) int {
 	return bytes.Compare(unsafe.Slice(unsafe.StringData(a), len(a)), unsafe.Slice(unsafe.StringData(b), len(b)))
 }
 
-// directed negates c if the field is reversed.
+// directed negates the comparison result c if the field is reversed, without a branch.
 func (s *step) directed(c int) int { return c ^ int(s.desc) - int(s.desc) }
 
+// compareEach compares the first n elements of two arrays of t's type.
 func (t *table) compareEach(a, b unsafe.Pointer, n int) int {
 	for i := range n {
 		if c := t.compareAt(t.at(a, i), t.at(b, i)); c != 0 {
@@ -72,7 +77,7 @@ func (t *table) compareEach(a, b unsafe.Pointer, n int) int {
 	return 0
 }
 
-// equal reports whether the keys pass the checks from c on.
+// equal reports whether the keys at a and b pass every check in the list that starts at c.
 func (c *check) equal(a, b unsafe.Pointer) bool {
 	for ; c != nil && c.selected != 0; c = c.next {
 		if (wordAt(a, c.offset)^wordAt(b, c.offset))&c.selected != 0 {

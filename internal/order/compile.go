@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// An op is what a step finds at its offset.
+// An op is the kind of field that a step handles.
 type op uint8
 
 const (
@@ -21,40 +21,44 @@ const (
 	opString
 	opBytes // a slice of bytes
 	opAddr
-	opArray // one too long to unroll
+	opArray // an array that is too long to unroll into steps
 	opSlice
 )
 
-// A step is one field of a key.
+// A step describes one field of a key. Nested structs and short arrays are flattened, so
+// only opArray and opSlice have parts.
 type step struct {
 	op     op
 	signed bool
-	offset uintptr
-	size   uintptr // in memory
-	bits   uint    // of a number's encoding
-	mask   uint64  // that many bits, at the top
+	offset uintptr // from the start of the key, or of the element
+	size   uintptr // of the field in memory, in bytes
+	bits   uint    // the width of a number's encoding
+	mask   uint64  // that many one bits, at the top of the word
 	desc   uint64  // all ones if the field is reversed, else 0
-	flip   uint64  // turns a number, at the top of a word, into its encoding
+	flip   uint64  // XOR with this turns an integer, at the top of a word, into its encoding
 
-	element *table       // of an array or slice
+	element *table       // the element type of an array or slice
 	length  int          // of an array
-	slice   reflect.Type // of a slice
+	slice   reflect.Type // the type of a slice, for allocating one
 }
 
-// A table is a compiled type.
+// A table is a compiled type: its fields, in the order in which they are compared. It does
+// not change once compile has returned.
 type table struct {
-	// Only a whole key has these plans, not the elements in it.
+	// The plans of plan.go. Only the table of a whole key has them, not that of an
+	// element.
 	shape  shape
 	pieces *piece
 	checks *check
 
 	steps []step
-	size  uintptr
+	size  uintptr // of the type in memory
 
 	hasSlices, hasStrings bool
 }
 
-// maxUnrolled is the most steps that an array becomes. A longer one is a loop.
+// maxUnrolled is the most steps that an array is flattened into. A longer array becomes
+// one step with a loop, which keeps tables small.
 const maxUnrolled = 16
 
 const (
@@ -67,6 +71,8 @@ var (
 	addrType = reflect.TypeFor[netip.Addr]()
 )
 
+// compile returns the table and the kind of a key type, or an error that says why it has
+// no natural order.
 func compile(t reflect.Type) (*table, Kind, error) {
 	compiled := new(table)
 	if err := (compiler{}).fill(compiled, t, 0, ""); err != nil {
@@ -84,10 +90,13 @@ func compile(t reflect.Type) (*table, Kind, error) {
 	return compiled, kind, nil
 }
 
-// A compiler remembers the element tables of the slice types that it has met,
-// finished or not. Only through a slice can an ordered type contain itself.
+// A compiler remembers the element table of each slice type that it has met, even one that
+// is not finished. That ends the recursion for a type that contains itself, which an
+// ordered type can do only through a slice.
 type compiler map[directedType]*table
 
+// A directedType is a type and whether it is reversed. The two directions compile
+// differently.
 type directedType struct {
 	reflect.Type
 	desc uint64
@@ -112,6 +121,7 @@ func newTable(steps []step, size uintptr) table {
 	return t
 }
 
+// stepsOf returns the steps of t, with offsets from the start of a t.
 func (c compiler) stepsOf(t reflect.Type, desc uint64, path string) ([]step, error) {
 	s := step{size: t.Size(), desc: desc}
 	switch kind := t.Kind(); {
@@ -145,6 +155,7 @@ func (c compiler) stepsOf(t reflect.Type, desc uint64, path string) ([]step, err
 	return []step{s}, nil
 }
 
+// number returns s completed as the step of a number or boolean of type t.
 func (s step) number(op op, t reflect.Type) step {
 	s.op, s.bits = op, encodedBits(t)
 	s.signed = reflect.Int <= t.Kind() && t.Kind() <= reflect.Int64
@@ -156,7 +167,8 @@ func (s step) number(op op, t reflect.Type) step {
 	return s
 }
 
-// encodedBits returns the width of a number's encoding, which no CPU changes.
+// encodedBits returns the width of a number's encoding. An int takes 64 bits on every CPU,
+// so that files are portable.
 func encodedBits(t reflect.Type) uint {
 	if kind := t.Kind(); kind == reflect.Int || kind == reflect.Uint || kind == reflect.Uintptr {
 		return 64
@@ -164,6 +176,8 @@ func encodedBits(t reflect.Type) uint {
 	return 8 * uint(t.Size())
 }
 
+// structSteps returns the steps of a struct's fields in their declared order, without
+// blank fields.
 func (c compiler) structSteps(t reflect.Type, desc uint64, path string) ([]step, error) {
 	var steps []step
 	for f := range t.Fields() {
@@ -214,6 +228,7 @@ func (c compiler) sliceSteps(t reflect.Type, desc uint64, path string) ([]step, 
 	return []step{{op: opSlice, size: t.Size(), desc: desc, element: element, slice: t}}, nil
 }
 
+// appendAt appends inner to steps, with offset added to the offset of each.
 func appendAt(steps, inner []step, offset uintptr) []step {
 	for _, s := range inner {
 		s.offset += offset
@@ -222,6 +237,7 @@ func appendAt(steps, inner []step, offset uintptr) []step {
 	return steps
 }
 
+// holdsBytes reports whether t is a slice or an array of bytes.
 func holdsBytes(t reflect.Type) bool {
 	return (t.Kind() == reflect.Slice || t.Kind() == reflect.Array) && t.Elem().Kind() == reflect.Uint8
 }
@@ -247,12 +263,15 @@ func ownComparison(t reflect.Type) string {
 	return ""
 }
 
+// unorderedKinds describes, for errors, the kinds that have no natural order.
 var unorderedKinds = map[reflect.Kind]string{
 	reflect.Complex64: "a complex number", reflect.Complex128: "a complex number",
 	reflect.Pointer: "a pointer", reflect.UnsafePointer: "a pointer", reflect.Interface: "an interface",
 	reflect.Map: "a map", reflect.Chan: "a channel", reflect.Func: "a function",
 }
 
+// refusal returns the error for a part of a key, of type t, that has no natural order.
+// path leads from the key to that part.
 func refusal(t reflect.Type, path, reason string) error {
 	if path == "" {
 		return fmt.Errorf("it %s", reason)
@@ -263,8 +282,9 @@ func refusal(t reflect.Type, path, reason string) error {
 	return fmt.Errorf("element %s (%v) %s", path, t, reason)
 }
 
-// tagOf names a type that compiles. enclosing lists the slice types around it,
-// outermost first.
+// tagOf describes the order of a type that compiles, as Order.Tag returns it. enclosing
+// lists the slice types around t, outermost first. A slice type that recurs is written ^n,
+// for the n-th enclosing slice from the inside.
 func tagOf(t reflect.Type, enclosing []reflect.Type) string {
 	switch kind := t.Kind(); {
 	case reflect.Int <= kind && kind <= reflect.Int64:

@@ -6,7 +6,8 @@ import (
 	"unsafe"
 )
 
-// own replaces each slice in key by a copy, and each string too if asked.
+// copyReferenced replaces each slice in key by a copy, at every depth, and each string too
+// if stringsToo is set. A nil slice stays nil.
 func (t *table) copyReferenced(key unsafe.Pointer, stringsToo bool) {
 	for i := range t.steps {
 		s := &t.steps[i]
@@ -33,6 +34,7 @@ func (t *table) copyReferenced(key unsafe.Pointer, stringsToo bool) {
 	}
 }
 
+// copyEach calls copyReferenced for the first n elements of an array of t's type.
 func (t *table) copyEach(array unsafe.Pointer, n int, stringsToo bool) {
 	if t.hasSlices || stringsToo && t.hasStrings {
 		for i := range n {

@@ -28,7 +28,7 @@ var (
 	errOverflow = fmt.Errorf("a key's integer overflows this machine's 32 bits: %w", strconv.ErrRange)
 )
 
-// decode fills key, which is zero, from its whole encoding.
+// decode fills key, which must be zero, from an encoding without padding.
 func (t *table) decode(encoding []byte, key unsafe.Pointer) error {
 	if t.shape == shapeText {
 		t.steps[0].setText(key, append(make([]byte, 0, len(encoding)), encoding...))
@@ -42,11 +42,12 @@ func (t *table) decode(encoding []byte, key unsafe.Pointer) error {
 	return d.err
 }
 
-// A decoder reads an encoding. After a fault it is at the end, and reads zeros.
+// A decoder reads an encoding. It keeps the first error, and from then on stays at the end
+// and reads zeros, so that its callers need to check only once.
 type decoder struct {
 	encoding []byte
-	at       int
-	depth    int
+	at       int // the offset of the next byte
+	depth    int // the number of slices that are being read
 	err      error
 }
 
@@ -57,7 +58,7 @@ func (d *decoder) fail(err error) {
 	d.at = len(d.encoding)
 }
 
-// word returns the next n bits at the top of a word.
+// word reads the next n bits, a multiple of 8, and returns them at the top of a word.
 func (d *decoder) word(n uint) (word uint64) {
 	rest, size := d.encoding[d.at:], int(n/8)
 	switch {
@@ -77,6 +78,7 @@ func (d *decoder) word(n uint) (word uint64) {
 
 func (d *decoder) byte(desc uint64) byte { return byte(d.word(8)>>56 ^ desc) }
 
+// fields reads a value of t's type into key.
 func (d *decoder) fields(t *table, key unsafe.Pointer) {
 	for i := range t.steps {
 		s := &t.steps[i]
@@ -104,7 +106,7 @@ func (d *decoder) fields(t *table, key unsafe.Pointer) {
 	}
 }
 
-// setNumber stores the low bytes of value.
+// setNumber stores the low bytes of value in the field at p.
 func (s *step) setNumber(p unsafe.Pointer, value uint64) {
 	switch s.size {
 	case 8:
@@ -118,7 +120,8 @@ func (s *step) setNumber(p unsafe.Pointer, value uint64) {
 	}
 }
 
-// setText stores content, which nothing else refers to. The field is zero.
+// setText stores content in the string or byte slice at p, which must be zero. It does not
+// copy, so nothing else may refer to content.
 func (s *step) setText(p unsafe.Pointer, content []byte) {
 	switch {
 	case len(content) == 0:
@@ -142,6 +145,8 @@ func (d *decoder) integer(s *step, p unsafe.Pointer) {
 	}
 }
 
+// float reverses step.float. Encoding the result again exposes bytes that no float encodes
+// to, such as those of -0.
 func (d *decoder) float(s *step, p unsafe.Pointer) {
 	encoding := d.word(s.bits)
 	word := encoding ^ s.flip
@@ -161,9 +166,12 @@ func (d *decoder) float(s *step, p unsafe.Pointer) {
 	}
 }
 
+// time reads a time, which it returns in UTC.
 func (d *decoder) time(desc uint64) time.Time {
 	seconds := int64(d.word(64) ^ desc ^ topBit)
 	encoding := d.word(32)
+
+	// fraction rounds down, so its inverse rounds up.
 	nanoseconds := ((encoding^desc)>>32<<fractionShift + fractionScale - 1) / fractionScale
 	if nanoseconds >= 1e9 || fraction(nanoseconds, desc) != encoding {
 		d.fail(errFraction)
@@ -171,6 +179,7 @@ func (d *decoder) time(desc uint64) time.Time {
 	return time.Unix(seconds-yearOneToUnix, int64(nanoseconds)).UTC()
 }
 
+// block fills dst with the next bytes.
 func (d *decoder) block(dst []byte, desc uint64) {
 	n := copy(dst, d.encoding[d.at:])
 	d.at += n
@@ -184,6 +193,7 @@ func (d *decoder) block(dst []byte, desc uint64) {
 	}
 }
 
+// text reads a string and its terminator, and returns a new slice with the escapes undone.
 func (d *decoder) text(desc uint64) []byte {
 	size := bytes.IndexByte(d.encoding[d.at:], terminator^byte(desc))
 	if size < 0 {
@@ -227,6 +237,7 @@ func (d *decoder) addr(desc uint64) netip.Addr {
 	return netip.Addr{}
 }
 
+// slice reads elements for as long as a marker announces another.
 func (d *decoder) slice(s *step, slice *sliceHeader) {
 	d.depth++
 	if d.depth > maxDepth {

@@ -5,9 +5,11 @@ import (
 	"unsafe"
 )
 
-// This file holds the shortcuts to an encoding, which a lookup's time depends on.
-// They leave to encode whatever they cannot do.
+// This file holds the quick ways to encode a key, on which the time of a lookup depends.
+// They follow the plans of plan.go, and fall back on table.encode, which handles every
+// key.
 
+// encoding implements Order.Encode.
 func (t *table) encoding(key unsafe.Pointer, b *Buffer) string {
 	short := unsafe.Pointer(&b.short)
 	switch t.shape {
@@ -36,8 +38,10 @@ func (t *table) encoding(key unsafe.Pointer, b *Buffer) string {
 	return view(dataOf(encoding), paddedSize(len(encoding)))
 }
 
+// paddedSize rounds size up to a whole number of words.
 func paddedSize(size int) int { return (size + 7) &^ 7 }
 
+// appendEncoding implements Order.Append.
 func (t *table) appendEncoding(dst []byte, key unsafe.Pointer) []byte {
 	var b Buffer
 	switch short := unsafe.Pointer(&b.short); t.shape {
@@ -53,7 +57,8 @@ func (t *table) appendEncoding(dst []byte, key unsafe.Pointer) []byte {
 	return dst
 }
 
-// view is unsafe.String without its checks.
+// view returns the size bytes at data as a string. It skips the checks of unsafe.String,
+// which a lookup would pay for.
 func view(data unsafe.Pointer, size int) string {
 	return *(*string)(unsafe.Pointer(&struct {
 		data unsafe.Pointer
@@ -61,16 +66,18 @@ func view(data unsafe.Pointer, size int) string {
 	}{data, size}))
 }
 
-// writeAny puts the encoding of any key in b, followed by its padding.
+// writeAny writes the encoding of any key to b, and returns it. In b, zeros follow it up
+// to the end of a word.
 func (t *table) writeAny(key unsafe.Pointer, b *Buffer) string {
 	end := t.encode(key, b, start())
 	memory := b.reserve(end, 0)
 	return view(memory, end.finish(memory))
 }
 
-// write puts the encoding of the pieces from p on in a Buffer's own memory, and
-// returns its size. It returns -1 if the encoding may not fit, needs an escape, or
-// has a zone. It makes no call, so that its state stays in registers.
+// write encodes the pieces from p on into short, a Buffer's own memory, and returns the
+// size. It returns -1 if the encoding may not fit, a string needs an escape, or an address
+// is zero or has a zone. It is one long function because a call would push its state out
+// of registers.
 func (p *piece) write(key, short unsafe.Pointer) int {
 	end := start()
 	for ; p != nil; p = p.next {
@@ -79,7 +86,8 @@ func (p *piece) write(key, short unsafe.Pointer) int {
 			end = end.putWord(short, bigEndian(*(*uint64)(field)^p.flip))
 			continue
 		}
-		// Every other piece ends with n bits of word.
+		// Each case below leaves its last n bits in word, which the end of the loop
+		// appends.
 		var word uint64
 		n := p.bits
 		switch {
@@ -88,6 +96,8 @@ func (p *piece) write(key, short unsafe.Pointer) int {
 			if end.at+size > p.room {
 				return -1
 			}
+
+			// Append the text's whole words, and leave the remaining bytes in word.
 			n = uint(size) % 8 * 8
 			switch {
 			case size >= 8:
@@ -98,7 +108,7 @@ func (p *piece) write(key, short unsafe.Pointer) int {
 					}
 					end = end.putWord(short, word^p.desc)
 					if last < 8 {
-						word = wordAt(data, last) >> 8 >> (n ^ 56)
+						word = wordAt(data, last) >> 8 >> (n ^ 56) // the last 8 bytes, less those already appended
 						break
 					}
 				}
@@ -126,6 +136,7 @@ func (p *piece) write(key, short unsafe.Pointer) int {
 			_, low := addrHalves(field)
 			word, n = encodeIPv4(low, p.desc), 40
 		case (*netip.Addr)(field).Is6() && (*netip.Addr)(field).Zone() == "":
+			// The family, the 16 bytes, and the terminator of an empty zone.
 			high, low := addrHalves(field)
 			high, low = bigEndian(high^p.desc), bigEndian(low^p.desc)
 			end = end.putWord(short, uint64(familyIPv6^byte(p.desc))|high<<8).putWord(short, high>>56|low<<8)

@@ -6,7 +6,8 @@ import (
 )
 
 const (
-	// A string ends with terminator. Its bytes 0 and 1 become escape, then the byte plus one.
+	// A string ends with terminator. So that this sorts below any content, the bytes 0 and
+	// 1 are each written as escape, followed by the byte plus one.
 	terminator = 0
 	escape     = 1
 
@@ -16,13 +17,16 @@ const (
 	// An address starts with its family.
 	familyNone, familyIPv4, familyIPv6 = 0, 4, 6
 
-	// maxFixedSize bounds what a step writes, apart from strings and elements.
+	// maxFixedSize is the most bytes that a step writes, apart from strings and elements:
+	// the family and the 16 bytes of an IPv6 address.
 	maxFixedSize = 1 + 16
 
+	// highBits is the top bit of each byte of a word.
 	highBits = 0x8080808080808080
 )
 
-// escapeBits returns a word with some of highBits set if any byte of word needs an escape.
+// escapeBits tests 8 bytes at once. Its result has one of highBits set exactly if some
+// byte of word is 0 or 1, and so needs an escape.
 func escapeBits(word uint64) uint64 { return (word - 0x0202020202020202) &^ word }
 
 // encode writes the encoding of any key to b, from end on, and returns the new end.
@@ -68,6 +72,8 @@ func (c cursor) putByte(memory unsafe.Pointer, value byte, desc uint64) cursor {
 	return c.put(memory, uint64(value^byte(desc)), 8)
 }
 
+// putBlock appends the bytes of an array. Their number is fixed, so they need no escapes
+// and no terminator.
 func (b *Buffer) putBlock(end cursor, content string, desc uint64) cursor {
 	memory := b.reserve(end, len(content))
 	for ; len(content) >= 8; content = content[8:] {
@@ -79,6 +85,7 @@ func (b *Buffer) putBlock(end cursor, content string, desc uint64) cursor {
 	return end
 }
 
+// putText appends a string, with escapes and a terminator.
 func (b *Buffer) putText(end cursor, content string, desc uint64) cursor {
 	memory := b.reserve(end, len(content)+1)
 	for len(content) > 0 {
@@ -97,7 +104,8 @@ func (b *Buffer) putText(end cursor, content string, desc uint64) cursor {
 	return end.putByte(memory, terminator, desc)
 }
 
-// encodeIPv4 returns the 40 bits for a cursor, given the address's low half.
+// encodeIPv4 returns the family and the four bytes of an IPv4 address, as 40 bits for a
+// cursor. low is the address's low half, from addrHalves.
 func encodeIPv4(low, desc uint64) uint64 {
 	return bigEndian((familyIPv4<<32 | uint64(uint32(low)) ^ desc) << 24)
 }

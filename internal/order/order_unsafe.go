@@ -7,13 +7,14 @@ import (
 	"unsafe"
 )
 
-// A Kind says how a map can place its keys.
+// A Kind says what a map's models can learn from: a key's number, its encoding, or
+// nothing.
 type Kind uint8
 
 const (
 	// Number is the order of an integer or float kind.
 	Number Kind = iota
-	// Bytes is the order of a string, byte slice or byte array, whose encoding is its own bytes.
+	// Bytes is the order of a string, byte slice or byte array, which is its own encoding.
 	Bytes
 	// Encoded is any other natural order.
 	Encoded
@@ -80,8 +81,8 @@ func (o *Order) Compare(a, b Key) int { return o.compareAt(unsafe.Pointer(a), un
 // Equal reports whether a and b are one key.
 func (o *Order) Equal(a, b Key) bool { return o.checks.equal(unsafe.Pointer(a), unsafe.Pointer(b)) }
 
-// Encode returns the encoding of a key. For Bytes it is a view of the key. Otherwise
-// it is padded with zeros to a multiple of 8 bytes, and is valid until buffer is
+// Encode returns the encoding of a key. For the kind Bytes it shares the key's memory.
+// Otherwise it is padded with zeros to a multiple of 8 bytes, and is valid until buffer is
 // released or used again.
 func (o *Order) Encode(key Key, buffer *Buffer) string {
 	return o.encoding(unsafe.Pointer(key), buffer)
@@ -90,14 +91,16 @@ func (o *Order) Encode(key Key, buffer *Buffer) string {
 // Append appends the encoding of a key to dst, with no padding.
 func (o *Order) Append(dst []byte, key Key) []byte { return o.appendEncoding(dst, unsafe.Pointer(key)) }
 
-// Decode is the inverse of Append, into a key that is zero. It refuses any bytes
-// that Append does not produce, and keeps no reference to encoding. The error matches
-// strconv.ErrRange if the encoding is sound, but an int in it is too wide for this machine.
+// Decode stores in key, which must be zero, the key that has this encoding. It refuses any
+// bytes that Append does not produce, and keeps no reference to them. The error matches
+// strconv.ErrRange if the encoding is valid, but an int in it is too wide for this
+// machine.
 func (o *Order) Decode(encoding []byte, key Key) error {
 	return o.decode(encoding, unsafe.Pointer(key))
 }
 
-// HasSlices reports whether CopySlices has anything to do.
+// HasSlices reports whether keys contain slices, which a caller could change after a map
+// has stored them.
 func (o *Order) HasSlices() bool { return o.hasSlices }
 
 // CopySlices replaces each slice in key by a copy with no spare capacity.
@@ -107,7 +110,8 @@ func (o *Order) CopySlices(key Key) {
 	}
 }
 
-// DeepCopy is CopySlices, and copies the strings in key too.
+// DeepCopy replaces each slice and each string in key by a copy, so that the key shares no
+// bytes with its source.
 func (o *Order) DeepCopy(key Key) {
 	if o.hasSlices || o.hasStrings {
 		o.copyReferenced(unsafe.Pointer(key), true)

@@ -1,21 +1,22 @@
 package order
 
-// This file plans the two operations of a lookup, Encode and Equal. Their plans
-// are linked lists, which take fewer instructions and registers to walk than slices.
+// This file plans the two operations that a lookup needs, Order.Encode and Order.Equal.
+// The plans are linked lists, which take fewer instructions and registers to walk than
+// slices.
 
-// A shape selects the quickest way to a type's encodings.
+// A shape selects the quickest way to encode the keys of a type.
 type shape uint8
 
 const (
 	shapeText   shape = iota // a string or byte slice
 	shapeBlock               // a byte array
-	shapeWords               // only pieces of pieceWord
-	shapeTime                // one piece of pieceTime
-	shapePieces              // other pieces
-	shapeAny                 // no pieces: it has a loop over elements, or outgrows a Buffer
+	shapeWords               // only 64-bit integers
+	shapeTime                // a single time
+	shapePieces              // any other list of pieces
+	shapeAny                 // no plan: the type needs a loop over elements, or outgrows a Buffer
 )
 
-// A form is how a piece is read.
+// A pieceKind says how a piece is read.
 type pieceKind uint8
 
 const (
@@ -24,18 +25,20 @@ const (
 	pieceFloat
 	pieceTime
 	pieceText
-	pieceRaw // the last bits of the 8 bytes at the offset
+	pieceRaw // part of a byte array: the last bits of the 8 bytes at the offset
 	pieceAddr
 )
 
-// A piece is a step, or a word of a byte array.
+// A piece is one item in the plan for encoding: a field, or up to 8 bytes of a byte array.
 type piece struct {
 	next *piece
 	kind pieceKind
-	room uintptr // where a text must end, for the pieces after it to fit a Buffer
+	room uintptr // the offset by which a text must end, for the later pieces to fit a Buffer
 	step
 }
 
+// planEncoding returns the shape of a key type, and its first piece if the shape has
+// pieces.
 func planEncoding(steps []step, kind Kind) (shape, *piece) {
 	switch {
 	case kind == Bytes && steps[0].op == opBlock:
@@ -51,7 +54,8 @@ func planEncoding(steps []step, kind Kind) (shape, *piece) {
 		pieces = appendPieces(pieces, s)
 	}
 
-	// A cursor is up to 7 bytes past its word, and finish stores one more.
+	// Link the pieces from last to first, and work out the room for each. One word is held
+	// back, since a cursor has up to 7 pending bytes and finish stores a whole word.
 	result, room := shapeWords, 8*shortWords-8
 	var first *piece
 	for i := len(pieces) - 1; i >= 0; i-- {
@@ -63,7 +67,9 @@ func planEncoding(steps []step, kind Kind) (shape, *piece) {
 		if p.kind != pieceWord {
 			result = shapePieces
 		}
-		p.room, p.next, first = uintptr(room), first, p
+		p.room = uintptr(room)
+		p.next = first
+		first = p
 	}
 	if len(pieces) == 1 && first.kind == pieceTime {
 		result = shapeTime
@@ -71,8 +77,8 @@ func planEncoding(steps []step, kind Kind) (shape, *piece) {
 	return result, first
 }
 
-// appendPieces sets each piece's bits to the most that it writes, apart from the
-// bytes of a text.
+// appendPieces appends the pieces of one step. It sets each piece's bits to the most that
+// the piece writes, not counting the content of a text.
 func appendPieces(pieces []piece, s step) []piece {
 	p := piece{step: s}
 	switch {
@@ -102,10 +108,11 @@ func appendPieces(pieces []piece, s step) []piece {
 	return append(pieces, p)
 }
 
-// A check is one condition for two keys to be equal.
+// A check is one item in the plan for equality: a condition that two equal keys meet.
 type check struct {
 	next *check
-	// selected, unless 0, picks the bits that must agree in the word at the offset.
+	// If selected is not 0, the check is that these bits agree in the word at the offset.
+	// Otherwise it compares the field that step describes.
 	selected uint64
 	step
 }
@@ -114,8 +121,9 @@ type check struct {
 // than by a call.
 const maxSelectedBlock = 32
 
-// planEquality covers with words the fields that are equal only if their memory
-// is. Those checks come first, as they are the cheapest.
+// planEquality returns the checks for a key type of the given size. Integers, booleans and
+// short byte arrays are equal exactly if their bytes are, so it compares them a word at a
+// time, with padding masked out. Those checks are the cheapest, and come first.
 func planEquality(steps []step, size uintptr) (first *check) {
 	var words, others []check
 	for _, s := range steps {
