@@ -119,6 +119,8 @@ func (c *keyColumn) each(visit func(cell) error) error {
 			c.noteIf(true, value, "Skipped {count} missing value{s}, such as {first}.")
 			continue
 		}
+		c.noteIf(r.isProseComment(), cell{r.line, r.text}, "Took {count} line{s} like a comment as data, such as {first}.")
+		c.noteIf(c.looksLikeTotal(r), value, "Took {first} as a key; if its row is a total, remove it.")
 		c.values.addIf(true, value)
 		if err := visit(value); err != nil {
 			return c.errorIn(value, "%w", err)
@@ -141,19 +143,26 @@ func (c *keyColumn) cells(yield func(cell)) {
 // sumLabels begin the row in which a spreadsheet adds up a column.
 var sumLabels = []string{"total", "totals", "total:", "grand total", "subtotal", "sum"}
 
+// looksLikeTotal reports whether a row of a table starts with one of sumLabels. Among string keys
+// such a row is kept, since the label may be a name.
+func (l layout) looksLikeTotal(r row) bool {
+	return l.width > 1 && slices.Contains(sumLabels, strings.ToLower(r.field(0)))
+}
+
 // reasonToSkip names the kind of a row that holds no key, for a note. It returns "" for a row of
 // data.
 func (c *keyColumn) reasonToSkip(r row) string {
+	isList := c.class == textClass && c.width == 1
 	switch {
-	case c.class == textClass && c.width == 1 && (c.header.fields == nil || !c.ruled || !r.isDecoration()):
-		// In a list of strings, any line may be a key.
-	case r.isDecoration():
+	case r.isDecoration() && (!isList || c.header.fields != nil && c.ruled):
 		return "decorative line"
-	case r.isComment() && (c.class != textClass || len(r.fields) == 1) && classify(r.field(c.column)) == textClass:
+	case c.skipsAsComment(r):
 		return "comment"
+	case isList:
+		// Even a line that equals the header may be a key.
 	case slices.EqualFunc(r.fields, c.header.fields, func(a, b string) bool { return trim(a) == trim(b) }):
 		return "repeated header"
-	case c.class != textClass && c.width > 1 && slices.Contains(sumLabels, strings.ToLower(r.field(0))):
+	case c.class != textClass && c.looksLikeTotal(r):
 		return "total row"
 	}
 	return ""
@@ -205,8 +214,17 @@ func (c *keyColumn) noteLayout() {
 	if c.rowNames {
 		c.notef("Took column 1 as the names of the rows, since the header has one field less.")
 	}
-	if titles := slices.DeleteFunc(slices.Clone(c.titles), row.isDecoration); len(titles) > 0 {
-		c.notef("%s", tally{cell{titles[0].line, toUTF8(titles[0].field(0))}, len(titles)}.fill("Skipped {count} title row{s}, starting with {first}."))
+	var comments, titles tally
+	for _, r := range c.titles {
+		isComment := r.isProseComment() || r.isAllHashes()
+		comments.addIf(isComment, cell{r.line, toUTF8(r.text)})
+		titles.addIf(!isComment && !r.isDecoration(), cell{r.line, toUTF8(r.field(0))})
+	}
+	if comments.seen() {
+		c.notef("%s", comments.fill("Skipped {count} comment{s} at the top, starting with {first}."))
+	}
+	if titles.seen() {
+		c.notef("%s", titles.fill("Skipped {count} title row{s}, starting with {first}."))
 	}
 	if c.header.fields != nil {
 		c.notef("Skipped the header %s.", cell{c.header.line, toUTF8(c.header.text)})

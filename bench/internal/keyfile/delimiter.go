@@ -108,6 +108,7 @@ func mostMatch(lines []row, pattern *regexp.Regexp) bool {
 // with that header. The line does not count if it is a title that the header repeats, or a header
 // above rows that begin with row names.
 func (f *textFile) namesWholeLine(lines []row) bool {
+	lines = lines[leadingComments(lines):]
 	if f.opts.Column == "" || len(lines) < 2 || !f.sameName(stripQuotes(lines[0].text), f.opts.Column) || isDigits(f.opts.Column) {
 		return false
 	}

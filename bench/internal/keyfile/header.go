@@ -166,6 +166,12 @@ func (t table) underlined() int {
 	return at
 }
 
+// startsWithCommentedName reports whether the only row above a list of strings is like "# town",
+// which -header then takes as the header. skip is the number of rows above the list.
+func (t table) startsWithCommentedName(skip int) bool {
+	return skip == 1 && t.width == 1 && t.classes[0] == textClass && len(strings.Fields(t.rows[0].text)) == 2
+}
+
 // locateHeader returns how many rows precede the data, and whether the last of them is a header.
 // It obeys -header, and otherwise detects them.
 func (f *textFile) locateHeader(t table) (skip int, hasHeader bool, err error) {
@@ -175,6 +181,8 @@ func (f *textFile) locateHeader(t table) (skip int, hasHeader bool, err error) {
 	switch where := f.opts.Header; {
 	case where == NoHeader:
 		return 0, false, nil
+	case where == HasHeader && !hasHeader && t.startsWithCommentedName(skip):
+		return 1, true, nil
 	case where == HasHeader && !hasHeader:
 		return skip + 1, true, nil
 	case where > 0:
@@ -206,7 +214,7 @@ func (t table) findHeaderOverText() (skip int, hasHeader bool) {
 		return at + 1, true
 	}
 	if t.width == 1 {
-		return 0, false
+		return leadingComments(t.rows), false
 	}
 	skip = slices.IndexFunc(t.top(), func(r row) bool { return r.filled() > 1 && !r.isComment() })
 	if skip < 0 {
@@ -218,5 +226,5 @@ func (t table) findHeaderOverText() (skip int, hasHeader bool) {
 		}
 	}
 	// With no header below it, a padded title cannot be told from a sparse row.
-	return slices.IndexFunc(t.rows, func(r row) bool { return len(r.fields) > 1 }), false
+	return slices.IndexFunc(t.rows, func(r row) bool { return len(r.fields) > 1 && !r.isComment() }), false
 }

@@ -12,12 +12,13 @@ import (
 // layout says where in a text file the keys are.
 type layout struct {
 	dialect
-	titles []row
-	start  int   // the line of the last title or header row
-	header row   // with no fields if there is none
-	column int   // counted from 0
-	width  int   // fields in a full row
-	class  class // of the keys
+	titles  []row
+	start   int     // the line of the last title or header row
+	header  row     // with no fields if there is none
+	column  int     // counted from 0
+	width   int     // fields in a full row
+	class   class   // of the keys
+	classes []class // of each column
 
 	ruled    bool // the header has a rule below it
 	rowNames bool // the header has no field for the first column
@@ -36,7 +37,7 @@ func (f *textFile) detectLayout(d dialect, column string) (layout, error) {
 		return layout{}, f.errorf("the file holds no keys")
 	}
 	t := newTable(rows)
-	l := layout{dialect: d, width: t.width, ruled: t.underlined() >= 0}
+	l := layout{dialect: d, width: t.width, classes: t.classes, ruled: t.underlined() >= 0}
 
 	skip, hasHeader, err := f.locateHeader(t)
 	if err != nil {

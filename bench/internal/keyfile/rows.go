@@ -64,20 +64,6 @@ func (r row) isDecoration() bool {
 	return !hasDigit(text) && rule.MatchString(text) || strings.Contains(text, " row") && rowCount.MatchString(text)
 }
 
-// isComment reports whether the row is "# text", "##text", a Markdown fence or a decoration. The
-// "#N/A" or "####" that a spreadsheet leaves in place of a value is not a comment.
-func (r row) isComment() bool {
-	first := r.field(0)
-	switch {
-	case first == "#":
-		return r.filled() == 1
-	case strings.HasPrefix(first, "##"):
-		return strings.Trim(first, "#") != ""
-	default:
-		return strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "```") || r.isDecoration()
-	}
-}
-
 // trim drops white space, and the invisible marks that pasting, joining files
 // and DOS leave behind.
 func trim(s string) string {

@@ -68,6 +68,7 @@ func TestColumns(t *testing.T) {
 		{name: "only numeric column", content: "name,id\nx,1\ny,2\n", uints: oneTwo, note: `column 2, "id"`},
 		{name: "trailing commas", content: "1,,\n2,,\n", uints: oneTwo},
 		{name: "empty key", content: "a,b\nx,1\ny,\nz,2\n", opts: second, uints: oneTwo, note: "line 3"},
+		{name: "total or a name", content: "firm,n\nBP,1\nTotal,1\n", opts: column("firm"), strings: []string{"BP", "Total"}, note: "is a total"},
 		{name: "total", content: "a,b\nx,1\ny,2\nTotal,3\n", opts: second, uints: oneTwo, note: "total row"},
 
 		{name: "which column", content: "a,b\n1,2\n3,4\n", err: []string{"-column", `1 ("a"), 2 ("b")`}},

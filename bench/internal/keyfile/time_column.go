@@ -22,7 +22,7 @@ type timeSurvey struct {
 // surveyTimes checks that every value is a timestamp, and gathers the evidence on their form.
 func (c *keyColumn) surveyTimes() (s timeSurvey, err error) {
 	err = c.each(func(value cell) error {
-		t := scanTimestamp(stripQuotes(value.text))
+		t := c.scanTime(value)
 		if !t.valid {
 			return c.notA("timestamp")
 		}
@@ -88,7 +88,7 @@ func (c *keyColumn) readTimes() (keyList, error) {
 	}
 	c.notef("The keys are timestamps, read as int64 %s since 1970.", unit)
 	list, err := convert(c, keytype.Int64, func(value cell) (int64, error) {
-		t := scanTimestamp(stripQuotes(value.text))
+		t := c.scanTime(value)
 		c.noteIf(!t.hasZone(), value, "Took times with no time zone as UTC.")
 		c.noteIf(len(t.year) == 2, value, "Took the century of two-digit years, as in {first}, to run from 1969 to 2068.")
 		when, err := t.instant(monthFirst)

@@ -35,6 +35,8 @@ var dateForms = []struct {
 }{
 	{regexp.MustCompile(`^(\d{4})[-/.](\d\d?)[-/.](\d\d?)`), "$1|$2|$3||"},
 	{regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)(T\d)`), "$1|$2|$3||$4"},
+	// With no T, the digits must look like a date and the time needs a colon, or they could be numbers.
+	{regexp.MustCompile(`^([12]\d{3})([01]\d)([0-3]\d)( +\d\d?:|[-_]\d\d:)`), "$1|$2|$3||$4"},
 	{regexp.MustCompile(`^(\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d)`), "$4|$3|$1|$2|"},
 	{regexp.MustCompile(weekday + `(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]([a-z]{3,9})\.?,?[-/ ](\d{4}|\d\d)`), "$3|$2|$1||"},
 	{regexp.MustCompile(weekday + `([a-z]{3,9})\.? +(\d\d?)(?:st|nd|rd|th)?,? (\d{4})`), "$3|$1|$2||"},
@@ -43,7 +45,7 @@ var dateForms = []struct {
 
 // clocks are the usual form and ISO 8601's basic one.
 var clocks = []*regexp.Regexp{
-	regexp.MustCompile(`(?i)^(?:[T:_]|,? +(?:at )?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\pZ?([AP]M)?` + zone),
+	regexp.MustCompile(`(?i)^(?:[-T:_]|,? +(?:at )?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\pZ?([AP]M)?` + zone),
 	regexp.MustCompile(`(?i)^T(\d\d)(\d\d)?(?:(\d\d)(?:[.,](\d+))?)?()` + zone),
 }
 
@@ -84,6 +86,21 @@ func scanTimestamp(text string) (t timestamp) {
 		}
 	}
 	return t
+}
+
+// allDigitsTime matches 20240328, 202403281504, 20240328 150405 and the like.
+var allDigitsTime = regexp.MustCompile(`^(\d{8})(?:[-_ ]?(\d{4}(?:\d\d(?:[.,]\d+)?)?))?$`)
+
+// scanTime splits a value of the column into the parts of a timestamp. If -type asks for times, it
+// also takes the forms that could be numbers.
+func (c *keyColumn) scanTime(value cell) timestamp {
+	text := stripQuotes(value.text)
+	if c.want.is("time") {
+		if m := allDigitsTime.FindStringSubmatch(text); m != nil {
+			text = m[1] + "T" + cmp.Or(m[2], "00")
+		}
+	}
+	return scanTimestamp(text)
 }
 
 // monthNumber returns the number of a month, which may be in English, whole or shortened, or "".
