@@ -12,16 +12,19 @@ import (
 const (
 	thousand, million = 1_000, 1_000_000
 	goroutines        = 2
+	// seriesKeys gives each of 10,000 series enough keys to grow.
+	seriesKeys = 300 * thousand
 
 	everyone = "alex tidwall google map slice sqlite"
 	pair     = "alex tidwall"
 
-	core    = "build get batch scan insert "
-	lookups = "miss floor ceil zipf chain "
-	ranks   = "nth index spanlen "
-	updates = "ascending descending skewed mix95 mix50 delete popmin spanclear "
-	small   = "build get scan insert ascending descending delete"
-	keySet  = "get batch scan fill"
+	core      = "build get chain batch scan insert "
+	lookups   = "miss floor ceil zipf "
+	afterFill = "fillget fillchain "
+	ranks     = "nth index spanlen "
+	updates   = "ascending descending skewed mix95 mix50 delete popmin spanclear "
+	small     = "build get scan insert ascending descending delete"
+	keySet    = "get batch scan fill"
 
 	cloneWorkloads = "get insert ascending delete popmin clone1 clone10 clone100 clone1000 cloneadd1 snapshot1 snapshot100 versions newversions cloneget versionget"
 	walks          = "forward backward forward-call backward-call "
@@ -34,8 +37,7 @@ const (
 )
 
 // A caseSpec runs the same workloads on each of some data sets. Lists are separated by spaces. If
-// n is 0 the data sets are files, each read as the -type that follows a colon, if any. Values are
-// pointers in the sections Pointers and HardOrders, and numbers elsewhere.
+// n is 0 the data sets are files, each read as the -type that follows a colon, if any.
 type caseSpec struct {
 	section   string
 	data      string
@@ -68,12 +70,12 @@ var caseSpecs = []caseSpec{
 	{Pointers, "uniform", 3 * thousand, pair, "ascending drain clone100", 3, nil},
 	{Pointers, "uniform", million, pair, "ascending drain clone100 windowclone100 windowclone1000", 3, nil},
 	{Pointers, "git_commit_ts_arrival_uint64", 0, pair, "fill", 3, nil},
-	{Pointers, "words.txt", 0, pair, "fill20 fill1000 empty20 empty1000", 3, nil},
+	{Pointers, "words.txt", 0, pair, "roughly fill20 fill1000 empty20 empty1000", 3, nil},
 	{Pointers, "file_paths.txt", 0, pair, "fill fillget", 3, nil},
 	{Pointers, "urls objects", 100 * thousand, pair, "fill fillget", 3, nil},
 
-	{RealNumbers, "genome_snp_uint64", 0, pair + " map rmi", core, 1, readOnlyPeers},
-	{RealNumbers, "osm_s2cells_uint64 geo_morton_uint64 geo_longitudes_float64 git_commit_ts_arrival_uint64", 0, pair + " map rmi", core + "fill", 3, readOnlyPeers},
+	{RealNumbers, "genome_snp_uint64", 0, pair + " map rmi", core + afterFill, 1, readOnlyPeers},
+	{RealNumbers, "osm_s2cells_uint64 geo_morton_uint64 geo_longitudes_float64 git_commit_ts_arrival_uint64", 0, pair + " map rmi", core + afterFill + "fill", 3, readOnlyPeers},
 
 	{Strings, "words.txt file_paths.txt", 0, pair + " map sqlite", core + "fill", 3, map[string]string{"map": "get fill", "sqlite": "build get scan"}},
 	{Strings, "uuid ids", million, pair, keySet, 1, nil},
@@ -84,12 +86,14 @@ var caseSpecs = []caseSpec{
 	{WideKeys, "words.txt:bytes", 0, pair, keySet, 1, nil},
 	{Functions, "series", million, "newmap btreeg", "get scan fill", 1, nil},
 
+	{Series, seriesSets(), seriesKeys, pair, "fill expire", 3, nil},
+
 	{HardOrders, hardSets, 100 * thousand, pair, "fill", 3, nil},
 	{HardOrders, hardSets, million, pair, "fill", 1, nil},
 
-	{Sizes, "uniform", 10 * million, everyone + " rmi", core + "miss floor chain " + ranks + "ascending mix50 delete latency save load open fileget", 1,
+	{Sizes, "uniform", 10 * million, everyone + " rmi", core + afterFill + "miss floor " + ranks + "ascending mix50 delete latency save load open fileget", 1,
 		map[string]string{
-			"tidwall": core + "miss floor chain nth ascending delete",
+			"tidwall": core + afterFill + "miss floor nth ascending delete",
 			"google":  "get", "map": "get", "slice": "get", "sqlite": "get fileget", "rmi": "get",
 		}},
 	{Shapes, "lognormal clustered", 10 * million, pair + " rmi", core, 1, map[string]string{"rmi": "get"}},
@@ -111,6 +115,18 @@ var caseSpecs = []caseSpec{
 
 	{Huge, "uniform", 100 * million, pair, core, 1, nil},
 	{Huge, measure.Streamed, 500 * million, "alex", measure.Collect, 1, nil},
+}
+
+// pointerSections are measured with pointer values, and the others with numbers.
+var pointerSections = []string{Pointers, Series, HardOrders}
+
+// seriesSets lists the data sets of the section Series, which are the rows of its table.
+func seriesSets() string {
+	var names []string
+	for _, row := range seriesRows {
+		names = append(names, row.Data)
+	}
+	return strings.Join(names, " ")
 }
 
 // readOnlyPeers restricts the built-in map and the read-only learned index to what they do well.
@@ -142,7 +158,7 @@ func Entries() []Entry {
 		for data := range strings.FieldsSeq(s.data) {
 			data, keyType, _ := strings.Cut(data, ":")
 			entries = append(entries, Entry{Section: s.section, KeyType: keyType, FromFile: s.n == 0, Case: measure.Case{
-				Data: data, N: s.n, Pointers: s.section == Pointers || s.section == HardOrders,
+				Data: data, N: s.n, Pointers: slices.Contains(pointerSections, s.section),
 				Workloads: strings.Fields(s.workloads), Implementations: impls, Only: only,
 				Seed: seed, Rounds: rounds, WriteRounds: s.writeRounds, Goroutines: goroutines,
 			}})

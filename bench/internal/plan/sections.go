@@ -14,6 +14,7 @@ const (
 	Everyday    = "Windows, walks and small maps"
 	Pointers    = "Pointer values"
 	Sets        = "Sets, whole maps and sorted slices"
+	Series      = "Many series at once"
 	HardOrders  = "Hard orders of insertion"
 	Concurrency = "Many goroutines"
 	Stores      = "Durable stores"
@@ -31,6 +32,6 @@ type Section struct {
 var Sections = []Section{
 	{"sizes", Sizes}, {"huge", Huge}, {"shapes", Shapes}, {"real", RealNumbers}, {"strings", Strings},
 	{"wide", WideKeys}, {"functions", Functions}, {"clones", Clones}, {"everyday", Everyday}, {"pointers", Pointers},
-	{"sets", Sets}, {"kernels", Kernels}, {"hard", HardOrders}, {"sync", Concurrency},
+	{"series", Series}, {"sets", Sets}, {"kernels", Kernels}, {"hard", HardOrders}, {"sync", Concurrency},
 	{"stores", Stores}, {"growth", Growth}, {"sql", SQL},
 }

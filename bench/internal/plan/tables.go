@@ -70,11 +70,23 @@ func metricOf(label, workload string, metric result.Metric) Heading {
 	return Heading{label, Figure{Workload: workload, Metric: metric}}
 }
 
+var seriesRows = []Heading{
+	{"Text, 2 series", Figure{Data: "text-2"}},
+	{"Text, 300 series", Figure{Data: "text-300"}},
+	{"Text, 10,000 series", Figure{Data: "text-10k"}},
+	{"Text, 300 series that descend", Figure{Data: "text-falling"}},
+	{"Text, 1,000 series of uneven rates", Figure{Data: "text-uneven"}},
+	{"Two integers, 300 series", Figure{Data: "pair-300"}},
+	{"A name and a time, 300 series", Figure{Data: "named-300"}},
+	{"Packed in a `uint64`, 300 series", Figure{Data: "packed-300"}},
+}
+
 // Tables is the first page. Its figures are the ones that [Repeated] measures again.
 var Tables = []Table{
 	{
 		Title: "Numbers", Chart: "numbers", Against: "tidwall/btree",
 		Introduction: "`Map` against the `Map` of [tidwall/btree](https://github.com/tidwall/btree), with 8-byte values. " +
+			"`Get` is a loop of independent lookups, and a dependent `Get` waits for the answer before it. " +
 			"`GetBatch` looks up 1,024 keys in a call, against the B-tree's `Get`. `Set` inserts half the keys among the " +
 			"other half, at random. A scan is a seek and 100 entries. A build starts from sorted keys, and ours uses every " +
 			"core. Clustered keys have gaps of very uneven size. The last two sets are real.",
@@ -88,9 +100,20 @@ var Tables = []Table{
 			dataSet("1.3M OpenStreetMap cells", RealNumbers, "osm_s2cells_uint64", 0),
 		},
 		Columns: []Heading{
-			timeOf("`Get`", "get"), timeOf("`GetBatch`", "batch"), timeOf("`Set`", "insert"), timeOf("Scan", "scan"),
+			timeOf("`Get`", "get"), timeOf("Dependent `Get`", "chain"), timeOf("`GetBatch`", "batch"),
+			timeOf("`Set`", "insert"), timeOf("Scan", "scan"),
 			timeOf("Build", "build"), metricOf("Bytes a key", "build", result.BytesPerKey),
 		},
+	},
+	{
+		Title:        "Lookups after a fill",
+		Introduction: "Both maps grew by inserts in a random order, rather than by a bulk build.",
+		Rows: []Heading{
+			dataSet("10M uniform", Sizes, "uniform", 10*million),
+			dataSet("3.4M genome positions", RealNumbers, "genome_snp_uint64", 0),
+			dataSet("1.3M OpenStreetMap cells", RealNumbers, "osm_s2cells_uint64", 0),
+		},
+		Columns: []Heading{timeOf("`Get`", "fillget"), timeOf("Dependent `Get`", "fillchain")},
 	},
 	{
 		Title: "Other keys", Chart: "keys", Against: "tidwall/btree",
@@ -157,6 +180,7 @@ var Tables = []Table{
 			{"A sliding window, cloned every 100 steps", Figure{N: million, Workload: "windowclone100"}},
 			{"Filling with 114k real file paths", Figure{Data: "file_paths.txt", Workload: "fill"}},
 			{"`Get` among them", Figure{Data: "file_paths.txt", Workload: "fillget"}},
+			{"Filling with 508k words, roughly sorted", Figure{Data: "words.txt", Workload: "roughly"}},
 			{"Filling with 100k URLs", Figure{Data: "urls", Workload: "fill"}},
 			{"Filling with 100k object names", Figure{Data: "objects", Workload: "fill"}},
 			{"Filling with 141k real commit times", Figure{Data: "git_commit_ts_arrival_uint64", Workload: "fill"}},
@@ -165,6 +189,14 @@ var Tables = []Table{
 			{"Filling with 100k of `sweeps`", Figure{Section: HardOrders, Data: "sweeps", N: 100 * thousand, Workload: "fill"}},
 		},
 		Columns: []Heading{{Label: "Speed-up"}},
+	},
+	{
+		Title: "Many series at once", Chart: "series", Against: "tidwall/btree",
+		Introduction: "300,000 keys, each [a series and a time](../docs/benchmark.md#many-series-at-once), arrive in the order of time. " +
+			"Values are pointers. With expiry the map keeps a quarter of the keys, and each insert deletes the oldest.",
+		common:  Figure{Section: Series, N: seriesKeys},
+		Rows:    seriesRows,
+		Columns: []Heading{timeOf("Fill", "fill"), timeOf("With expiry", "expire")},
 	},
 	{
 		Title: "Sets and whole maps", Chart: "sets", Against: "what it replaces",
