@@ -59,7 +59,7 @@ func newConn(p *pool) (*conn, error) {
 	if m.native, err = native.Register(opened, "learned", m); err != nil {
 		return nil, errors.Join(err, opened.Close())
 	}
-	m.convert = newConvert(m.native)
+	m.converter = newConverter(m.native)
 	return &conn{inner, m}, nil
 }
 
@@ -68,7 +68,7 @@ func (c *conn) finish(ctx context.Context, err error) error {
 	if c.module.native.AllowWrites() && err != nil {
 		err = c.module.native.DriverError(cache.ErrOutdated)
 	}
-	cause := c.module.tidy(err != nil)
+	cause := c.module.endCall(err != nil)
 	switch {
 	case err == nil:
 		return nil

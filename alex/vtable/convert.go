@@ -9,12 +9,12 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 )
 
-// convert applies affinities. It leaves conversions between floats and text to
+// converter applies affinities. It leaves conversions between floats and text to
 // SQLite, whose syntax and rounding are its own.
-type convert struct{ toNumber, toText *native.Statement }
+type converter struct{ toNumber, toText *native.Statement }
 
-func newConvert(conn *native.Conn) convert {
-	return convert{
+func newConverter(conn *native.Conn) converter {
+	return converter{
 		// The cast takes any prefix; the comparison converts only a whole number.
 		toNumber: conn.Statement("SELECT iif(CAST(?1 AS NUMERIC) = ?1, CAST(?1 AS NUMERIC), ?1)"),
 		toText:   conn.Statement("SELECT CAST(?1 AS TEXT)"),
@@ -22,7 +22,7 @@ func newConvert(conn *native.Conn) convert {
 }
 
 // compared returns v as it is compared under an affinity.
-func (c convert) compared(v record.Value, affinity record.Affinity) (record.Value, error) {
+func (c converter) compared(v record.Value, affinity record.Affinity) (record.Value, error) {
 	switch {
 	case v.Kind == record.Text && affinity.Numeric():
 		return c.numberIn(v)
@@ -35,7 +35,7 @@ func (c convert) compared(v record.Value, affinity record.Affinity) (record.Valu
 }
 
 // stored returns v as a column of an affinity keeps it. What cannot be converted without loss keeps its kind.
-func (c convert) stored(v record.Value, affinity record.Affinity) (record.Value, error) {
+func (c converter) stored(v record.Value, affinity record.Affinity) (record.Value, error) {
 	v, err := c.compared(v, affinity)
 	switch {
 	case affinity == record.RealAffinity && v.Kind == record.Integer:
@@ -51,7 +51,7 @@ func (c convert) stored(v record.Value, affinity record.Affinity) (record.Value,
 }
 
 // numberIn returns the number that a text spells, or else the text.
-func (c convert) numberIn(text record.Value) (record.Value, error) {
+func (c converter) numberIn(text record.Value) (record.Value, error) {
 	if !mayBeNumber(text.Bytes) {
 		return text, nil
 	}

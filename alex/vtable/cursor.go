@@ -17,25 +17,25 @@ import (
 type cursor struct {
 	table   *table
 	buffers plan.Buffers
-	place
+	cursorState
 }
 
-// place is what a cursor has only while it is open.
-type place struct {
-	rows   *rows.Table // as the session saw them in epoch
-	id     shadow.ID
-	epoch  uint64
-	writes uint64 // those of rows, at the scan's last step
-	moved  bool   // rows have been replaced since then
+// cursorState is what a cursor has only while it is open.
+type cursorState struct {
+	rows     *rows.Table // as the session saw them in epoch
+	id       shadow.ID
+	epoch    uint64
+	writes   uint64 // those of rows, at the scan's last step
+	replaced bool   // rows have been replaced since then
 
-	plan    *plan.Plan
-	scan    rows.Scan
-	then    rows.Query // which follows the scan's, if thenDue
-	thenDue bool
-	ties    *ties // if the plan has any
-	merging strands
-	at      *rows.Scan // the one that is on the current row
-	reader  record.Reader
+	plan      *plan.Plan
+	scan      rows.Scan
+	second    rows.Query // which follows the scan's, if thenDue
+	secondDue bool
+	sorter    *runSorter // if the plan has any
+	inputs    mergeHeap
+	current   *rows.Scan // the one that is on the current row
+	reader    record.Reader
 }
 
 func (c *cursor) Open() (err error) {
@@ -51,7 +51,7 @@ func (c *cursor) Open() (err error) {
 
 func (c *cursor) Close() {
 	t := c.table
-	c.place = place{}
+	c.cursorState = cursorState{}
 	t.cursors--
 	if t.cursors == 0 {
 		t.repeats = nil
@@ -60,10 +60,10 @@ func (c *cursor) Close() {
 	t.module.unpin()
 }
 
-var errUndone = &native.Error{Code: native.Aborted, Err: errors.New("the table has been renamed, or a rollback has removed it")}
+var errTableGone = &native.Error{Code: native.Aborted, Err: errors.New("the table has been renamed, or a rollback has removed it")}
 
-// follow must come before any use of c.rows.
-func (c *cursor) follow() error {
+// refresh must come before any use of c.rows.
+func (c *cursor) refresh() error {
 	if c.epoch == c.table.session.Epoch() {
 		return nil
 	}
@@ -74,20 +74,20 @@ func (c *cursor) reread() error {
 	t := c.table
 	current, id, err := t.handle.Read()
 	if err == nil && id != c.id || err != nil && !t.storage.Exists(t.storage.Name) {
-		err = errUndone
+		err = errTableGone
 	}
 	if err != nil {
 		return t.explain(err)
 	}
-	c.rows, c.epoch, c.moved = current, t.session.Epoch(), true
+	c.rows, c.epoch, c.replaced = current, t.session.Epoch(), true
 	return nil
 }
 
 func (c *cursor) Filter(number int, args, list []record.Value) (bool, error) {
-	if err := c.follow(); err != nil {
+	if err := c.refresh(); err != nil {
 		return false, err
 	}
-	c.plan, c.merging = c.table.planner.Plans[number], c.merging[:0]
+	c.plan, c.inputs = c.table.planner.Plans[number], c.inputs[:0]
 	if c.plan.Merge != nil {
 		return c.merge(args, list)
 	}
@@ -103,24 +103,24 @@ func (c *cursor) start(args []record.Value) (onRow bool, err error) {
 			}
 		}
 	}
-	c.plan.Query(t.schema, args, &c.buffers, &c.scan.Query, &c.then)
-	c.thenDue, c.at = c.plan.NullsHigh, &c.scan
+	c.plan.Query(t.schema, args, &c.buffers, &c.scan.Query, &c.second)
+	c.secondDue, c.current = c.plan.NullsHigh, &c.scan
 	switch {
-	case c.plan.Gather:
-		onRow = c.gather()
+	case c.plan.SortByID:
+		onRow = c.scanByID()
 	case len(c.plan.Probes) > 0:
 		onRow, err = c.probe(args[len(c.plan.Terms):])
 	default:
 		onRow = c.scan.First(c.rows)
 	}
-	onRow = c.arrive(onRow)
+	onRow = c.afterStep(onRow)
 	if onRow && c.plan.Ties != nil {
 		onRow = c.firstRun()
 	}
 	return onRow, err
 }
 
-func (c *cursor) gather() bool {
+func (c *cursor) scanByID() bool {
 	var ids []int64
 	for found := c.scan.First(c.rows); found; found = c.scan.Next() {
 		ids = append(ids, c.scan.ID())
@@ -130,51 +130,51 @@ func (c *cursor) gather() bool {
 }
 
 func (c *cursor) Next() (bool, error) {
-	if err := c.follow(); err != nil {
+	if err := c.refresh(); err != nil {
 		return false, err
 	}
 	switch {
-	case c.at == &c.scan:
+	case c.current == &c.scan:
 		return c.step(), nil
-	case len(c.merging) > 0:
+	case len(c.inputs) > 0:
 		return c.nextMerged()
 	}
 	return c.nextInRun(), nil
 }
 
 func (c *cursor) step() bool {
-	if c.moved || c.writes != c.rows.Writes() {
-		return c.arrive(c.scan.Resume(c.rows))
+	if c.replaced || c.writes != c.rows.Writes() {
+		return c.afterStep(c.scan.Resume(c.rows))
 	}
-	return c.arrive(c.scan.Next())
+	return c.afterStep(c.scan.Next())
 }
 
-func (c *cursor) arrive(onRow bool) bool {
-	if !onRow && c.thenDue {
-		c.scan.Query, c.thenDue = c.then, false
+func (c *cursor) afterStep(onRow bool) bool {
+	if !onRow && c.secondDue {
+		c.scan.Query, c.secondDue = c.second, false
 		onRow = c.scan.First(c.rows)
 	}
-	c.writes, c.moved, c.reader = c.rows.Writes(), false, record.Reader{}
+	c.writes, c.replaced, c.reader = c.rows.Writes(), false, record.Reader{}
 	return onRow
 }
 
 func (c *cursor) Column(column int) (record.Value, error) {
 	schema := c.table.schema
 	if column == schema.Key {
-		return record.OfInteger(c.at.ID()), nil
+		return record.OfInteger(c.current.ID()), nil
 	}
-	if err := c.follow(); err != nil {
+	if err := c.refresh(); err != nil {
 		return record.Value{}, err
 	}
 	if column >= len(schema.Columns) {
 		return c.hidden(column), nil
 	}
 	if part := c.plan.Parts[column]; part >= 0 {
-		if v, ok := c.at.Indexed(part, schema.Columns[column].Affinity); ok {
+		if v, ok := c.current.Indexed(part, schema.Columns[column].Affinity); ok {
 			return v, nil
 		}
 	}
-	return c.reader.Field(c.at.Row(c.rows), schema.Field(column)), nil
+	return c.reader.Field(c.current.Row(c.rows), schema.Field(column)), nil
 }
 
 // hidden returns the value of a hidden column.
@@ -185,4 +185,4 @@ func (c *cursor) hidden(column int) record.Value {
 	return record.Value{}
 }
 
-func (c *cursor) ID() int64 { return c.at.ID() }
+func (c *cursor) ID() int64 { return c.current.ID() }

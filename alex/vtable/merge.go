@@ -7,88 +7,88 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 )
 
-// strand scans the rows with one value of an IN, which its cursor merges with
+// mergeInput scans the rows with one value of an IN, which its cursor merges with
 // the others'. So min, max and a LIMIT read only the first few of each.
-type strand struct {
+type mergeInput struct {
 	cursor
 	key []byte // of its row, in the plan's order
 }
 
-// maxStrands bounds their memory. The rows of a longer list are sorted instead.
-const maxStrands = 1024
+// maxMergeInputs bounds their memory. The rows of a longer list are sorted instead.
+const maxMergeInputs = 1024
 
-// strands is a heap, by key.
-type strands []*strand
+// mergeHeap is a heap, by key.
+type mergeHeap []*mergeInput
 
-func (s strands) Len() int           { return len(s) }
-func (s strands) Less(i, j int) bool { return bytes.Compare(s[i].key, s[j].key) < 0 }
-func (s strands) Swap(i, j int)      { s[i], s[j] = s[j], s[i] }
-func (s *strands) Push(x any)        { *s = append(*s, x.(*strand)) }
+func (s mergeHeap) Len() int           { return len(s) }
+func (s mergeHeap) Less(i, j int) bool { return bytes.Compare(s[i].key, s[j].key) < 0 }
+func (s mergeHeap) Swap(i, j int)      { s[i], s[j] = s[j], s[i] }
+func (s *mergeHeap) Push(x any)        { *s = append(*s, x.(*mergeInput)) }
 
-func (s *strands) Pop() any {
+func (s *mergeHeap) Pop() any {
 	last := (*s)[len(*s)-1]
 	*s = (*s)[:len(*s)-1]
 	return last
 }
 
-func (s *strand) readKey() {
-	s.key = s.table.appendOrderKey(s.key[:0], s.plan.Merge, s.ID(), s.at.Row(s.rows))
+func (s *mergeInput) readKey() {
+	s.key = s.table.appendOrderKey(s.key[:0], s.plan.Merge, s.ID(), s.current.Row(s.rows))
 }
 
-func (c *cursor) newStrand() *strand {
-	return &strand{cursor: cursor{table: c.table, place: place{rows: c.rows, id: c.id, epoch: c.epoch, plan: c.plan}}}
+func (c *cursor) newMergeInput() *mergeInput {
+	return &mergeInput{cursor: cursor{table: c.table, cursorState: cursorState{rows: c.rows, id: c.id, epoch: c.epoch, plan: c.plan}}}
 }
 
 func (c *cursor) merge(args, list []record.Value) (bool, error) {
-	if len(list) > maxStrands {
+	if len(list) > maxMergeInputs {
 		return c.sortList(args, list)
 	}
 	for _, args[c.plan.List] = range list {
-		s := c.newStrand()
+		s := c.newMergeInput()
 		if onRow, err := s.start(args); err != nil {
 			return false, err
 		} else if onRow {
 			s.readKey()
-			c.merging = append(c.merging, s)
+			c.inputs = append(c.inputs, s)
 		}
 	}
-	heap.Init(&c.merging)
+	heap.Init(&c.inputs)
 	return c.takeLeast(), nil
 }
 
 func (c *cursor) nextMerged() (bool, error) {
-	least := c.merging[0]
+	least := c.inputs[0]
 	onRow, err := least.Next()
 	if onRow {
 		least.readKey()
-		heap.Fix(&c.merging, 0)
+		heap.Fix(&c.inputs, 0)
 	} else {
-		heap.Pop(&c.merging)
+		heap.Pop(&c.inputs)
 	}
 	return c.takeLeast(), err
 }
 
 func (c *cursor) takeLeast() bool {
-	if len(c.merging) > 0 {
-		c.at, c.reader = c.merging[0].at, record.Reader{}
+	if len(c.inputs) > 0 {
+		c.current, c.reader = c.inputs[0].current, record.Reader{}
 	}
-	return len(c.merging) > 0
+	return len(c.inputs) > 0
 }
 
 // sortList makes all the rows one run.
 func (c *cursor) sortList(args, list []record.Value) (bool, error) {
-	s := c.newStrand()
-	c.ties = new(ties)
+	s := c.newMergeInput()
+	c.sorter = new(runSorter)
 	for _, args[c.plan.List] = range list {
 		onRow, err := s.start(args)
 		for ; onRow && err == nil; onRow, err = s.Next() {
-			c.ties.ids = append(c.ties.ids, s.ID())
+			c.sorter.ids = append(c.sorter.ids, s.ID())
 		}
 		if err != nil {
 			return false, err
 		}
 	}
 	c.sortRun(c.plan.Merge)
-	c.at, c.reader = &c.ties.run, record.Reader{}
-	return c.ties.run.List(c.rows, c.ties.ids), nil
+	c.current, c.reader = &c.sorter.run, record.Reader{}
+	return c.sorter.run.List(c.rows, c.sorter.ids), nil
 }

@@ -18,13 +18,13 @@ import (
 type module struct {
 	native *native.Conn
 	pool   *pool
-	convert
+	converter
 
 	sessions []session
 	cursors  int      // the open ones, on learned tables
 	detached bool     // a database may have been detached
 	unswept  []string // the databases that may have folders to remove
-	sweep    bool     // whether to try that when the connection is next idle
+	sweepDue bool     // whether to try that when the connection is next idle
 
 	statements uint64 // counts those that have started
 	call
@@ -102,7 +102,7 @@ func (m *module) sessionOf(database string) *cache.Session {
 		key = cache.Key{Pool: m.pool.number, File: where.File}
 	}
 	if database == "main" {
-		m.pool.keep(key)
+		m.pool.keepCache(key)
 	}
 	s := session{cache.Join(key), database, where}
 	m.sessions = append(m.sessions, s)
@@ -128,7 +128,7 @@ func (m *module) Starting(program native.Program) {
 	for _, s := range m.sessions {
 		// SQLite does not know what was read from a learned table in a shared
 		// page cache, so it would let an ordinary table be written from that.
-		if s.where.Shared && s.Pinned() && program.Writes(s.database) && s.Outdated(m.native.Moment(s.database)) {
+		if s.where.Shared && s.Pinned() && program.Writes(s.database) && s.Outdated(m.native.DataVersion(s.database)) {
 			m.native.RefuseWrites()
 		}
 	}
@@ -156,27 +156,27 @@ func (m *module) unpin() {
 
 func (m *module) Failed(err error) { m.cause = err }
 
-// owe notes that a database has folders to remove, once the transaction has committed.
-func (m *module) owe(database string) {
-	m.sweep = true
+// scheduleSweep notes that a database has folders to remove, once the transaction has committed.
+func (m *module) scheduleSweep(database string) {
+	m.sweepDue = true
 	if !slices.Contains(m.unswept, database) {
 		m.unswept = append(m.unswept, database)
 	}
 }
 
-// tidy follows every call that runs SQL, and returns why a callback failed, if one did.
-func (m *module) tidy(failed bool) (cause error) {
+// endCall follows every call that runs SQL, and returns why a callback failed, if one did.
+func (m *module) endCall(failed bool) (cause error) {
 	cause = m.cause
 	m.call = call{}
 	m.endStatement()
 	if m.detached {
 		m.closeDetached()
 	}
-	if m.sweep && m.native.Idle() {
+	if m.sweepDue && m.native.Idle() {
 		m.sweepFolders()
-	} else if m.sweep && failed {
+	} else if m.sweepDue && failed {
 		for _, database := range m.unswept {
-			_ = shadow.Reconsider(m.native, database) // if it fails, so does the next statement
+			_ = shadow.RefreshSchema(m.native, database) // if it fails, so does the next statement
 		}
 	}
 	return cause
@@ -184,7 +184,7 @@ func (m *module) tidy(failed bool) (cause error) {
 
 // sweepFolders leaves what it cannot do for Close, or for the next Open.
 func (m *module) sweepFolders() {
-	m.sweep = false
+	m.sweepDue = false
 	m.unswept = slices.DeleteFunc(m.unswept, func(database string) bool { return shadow.Sweep(m.native, database) })
 }
 

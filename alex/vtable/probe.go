@@ -18,8 +18,8 @@ import (
 // again, and indexes its rows by a hash. That belongs to the table because a
 // correlated subquery has a new cursor each time.
 
-// repeat is a scan that has been made, and may come again.
-type repeat struct {
+// repeatedScan is a scan that has been made, and may come again.
+type repeatedScan struct {
 	plan    *plan.Plan
 	query   rows.Query
 	version rows.Version // of the rows, when it last came
@@ -51,9 +51,9 @@ func (c *cursor) probe(args []record.Value) (bool, error) {
 // scan is new, or the rows change too much between its repeats for an index to pay.
 func (c *cursor) lookup() (*rows.Lookup, error) {
 	t := c.table
-	i := slices.IndexFunc(t.repeats, func(r *repeat) bool { return r.plan == c.plan && r.query == c.scan.Query })
+	i := slices.IndexFunc(t.repeats, func(r *repeatedScan) bool { return r.plan == c.plan && r.query == c.scan.Query })
 	if i < 0 {
-		t.remember(&repeat{plan: c.plan, query: c.scan.Query, version: c.rows.Version()})
+		t.remember(&repeatedScan{plan: c.plan, query: c.scan.Query, version: c.rows.Version()})
 		return nil, nil
 	}
 	r := t.repeats[i]
@@ -74,9 +74,9 @@ func (c *cursor) lookup() (*rows.Lookup, error) {
 }
 
 // remember adds a scan to the table's repeats. The oldest makes room, preferably one with no index.
-func (t *table) remember(r *repeat) {
+func (t *table) remember(r *repeatedScan) {
 	if len(t.repeats) == maxRepeats {
-		oldest := max(0, slices.IndexFunc(t.repeats, func(r *repeat) bool { return r.lookup == nil }))
+		oldest := max(0, slices.IndexFunc(t.repeats, func(r *repeatedScan) bool { return r.lookup == nil }))
 		t.repeats = slices.Delete(t.repeats, oldest, oldest+1)
 	}
 	keys := &r.query.Keys // which lie in the cursor's buffers

@@ -26,10 +26,10 @@ var (
 
 // returned returns what the running query asks for.
 func (t *table) returned() *returning {
-	if query := t.module.query; query != t.returns.query {
-		t.returns = t.returnedBy(query)
+	if query := t.module.query; query != t.returning.query {
+		t.returning = t.returnedBy(query)
 	}
-	return &t.returns
+	return &t.returning
 }
 
 // refuseReturning fails if the running query asks for a column that the table is filling in.

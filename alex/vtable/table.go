@@ -24,13 +24,13 @@ type table struct {
 	planner  plan.Planner
 
 	cursors int
-	repeats []*repeat // for as long as it has cursors
+	repeats []*repeatedScan // for as long as it has cursors
 
-	begun    bool // SQLite reports each step of the transaction
-	current  bool // its database has no table to migrate
-	defaults map[int]*native.Statement
-	record   []byte // reused for each row written
-	returns  returning
+	begun     bool // SQLite reports each step of the transaction
+	migrated  bool // its database has no table to migrate
+	defaults  map[int]*native.Statement
+	record    []byte // reused for each row written
+	returning returning
 
 	foreignKeys   []native.ForeignKey // those that reference the table
 	foreignKeysAt uint64              // the number of the statement that looked them up
@@ -48,7 +48,7 @@ func (t *table) explain(err error) error {
 }
 
 func (t *table) BestIndex(request *native.Request) native.Choice {
-	t.handle.Peek(func(latest *rows.Table) { t.planner.Stats.Take(latest, len(t.schema.Indexes)) })
+	t.handle.Peek(func(latest *rows.Table) { t.planner.Stats.Update(latest, len(t.schema.Indexes)) })
 	return t.planner.Choose(request, t.module.native.UTF8())
 }
 
@@ -56,18 +56,18 @@ func (t *table) NewCursor() native.Cursor { return &cursor{table: t} }
 
 // Begin comes before a statement reads the rows that it is to change.
 func (t *table) Begin() error {
-	if !t.current {
+	if !t.migrated {
 		sweep, err := t.storage.Migrate()
 		if sweep {
-			t.module.owe(t.database)
-			t.session.Forget()
+			t.module.scheduleSweep(t.database)
+			t.session.InvalidateHeads()
 		}
 		if err != nil {
 			return t.explain(err)
 		}
-		t.current = !sweep
+		t.migrated = !sweep
 	}
-	err := t.storage.Claim()
+	err := t.storage.ClearReadLocks()
 	if err == nil {
 		_, err = t.handle.Write()
 	}
@@ -78,7 +78,7 @@ func (t *table) Begin() error {
 // writer stands in for Begin, which SQLite does not call in the transaction that creates a table.
 func (t *table) writer() (*cache.Writer, error) {
 	if !t.begun {
-		if err := t.storage.Announce(); err != nil {
+		if err := t.storage.ForceSavepoint(); err != nil {
 			return nil, t.explain(err)
 		}
 		if err := t.Begin(); err != nil {
@@ -121,7 +121,7 @@ func (t *table) Destroy() error {
 	return t.explain(t.handle.Drop(func() error {
 		sweep, err := t.storage.Drop()
 		if sweep {
-			t.module.owe(t.database)
+			t.module.scheduleSweep(t.database)
 		}
 		return err
 	}))

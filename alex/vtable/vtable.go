@@ -53,7 +53,7 @@ func Open(dataSourceName string) (*sql.DB, error) {
 		return sql.OpenDB(p), nil
 	}
 	if folder.Beside(first.module.native.Locate("main").File) {
-		first.module.owe("main") // in case a crash came between a migration and the removal of its folders
+		first.module.scheduleSweep("main") // in case a crash came between a migration and the removal of its folders
 	}
 	if err := first.Close(); err != nil {
 		return nil, err
@@ -74,7 +74,7 @@ type pool struct {
 
 var pools atomic.Uint64
 
-func (p *pool) keep(main cache.Key) {
+func (p *pool) keepCache(main cache.Key) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.main == nil || p.main.Key() != main {

@@ -71,7 +71,7 @@ func (t *table) Write(change *native.Change) (int64, error) {
 	}
 	err = w.store()
 	if t.schema.Autoincrement && !w.updating && (err == nil || errors.Is(err, native.ErrIgnored)) {
-		writer.Reach(w.id)
+		writer.RaiseSequence(w.id)
 	}
 	return w.id, err
 }
@@ -259,7 +259,7 @@ func (w *write) makeUnique(row *record.Row) error {
 		if !index.Unique || !slices.ContainsFunc(index.Parts, func(part schema.Part) bool { return !w.Unchanged[part.Column] }) {
 			continue
 		}
-		switch holder, found := w.writer.Rows().Holder(i, row); {
+		switch holder, found := w.writer.Rows().FindDuplicate(i, row); {
 		case !found || w.updating && holder == w.Old.Word:
 		case w.OnConflict == native.Replace:
 			if err := w.refuseOrphans(); err != nil {

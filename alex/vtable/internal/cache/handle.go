@@ -18,9 +18,9 @@ type Handle struct {
 	pruned    bool
 
 	// The head is read again only after a commit, or a write of the session's own.
-	head   shadow.Head
-	moment uint32
-	epoch  uint64
+	head        shadow.Head
+	dataVersion uint32
+	epoch       uint64
 }
 
 // Statement describes whichever statement a connection is running.
@@ -52,20 +52,20 @@ func (h *Handle) Peek(look func(*rows.Table)) {
 	db := h.session.db
 	db.mu.Lock()
 	defer db.mu.Unlock()
-	if t := db.tables[h.storage.Name]; t != nil && t.line != nil && t.source == h.storage.Schema.Source {
-		look(t.line.rows)
+	if t := db.tables[h.storage.Name]; t != nil && t.history != nil && t.source == h.storage.Schema.Source {
+		look(t.history.rows)
 	} else {
 		look(nil)
 	}
 }
 
 func (h *Handle) readHead(now uint32) (err error) {
-	if h.epoch != h.session.epoch || h.moment != now {
+	if h.epoch != h.session.epoch || h.dataVersion != now {
 		if h.head, err = h.storage.Head(); err != nil {
 			h.epoch = 0
 			return err
 		}
-		h.epoch, h.moment = h.session.epoch, now
+		h.epoch, h.dataVersion = h.session.epoch, now
 		h.session.tentative = h.session.tentative || h.storage.Writing()
 	}
 	return nil
@@ -76,9 +76,9 @@ func (h *Handle) Read() (*rows.Table, shadow.ID, error) {
 	if w, err := h.checkedWriter(); err != nil {
 		return nil, shadow.ID{}, err
 	} else if w != nil {
-		return w.line.rows, w.base.ID, nil
+		return w.history.rows, w.base.ID, nil
 	}
-	s, now := h.session, h.storage.Moment()
+	s, now := h.session, h.storage.DataVersion()
 	if s.db.key.Shared {
 		s.db.mu.Lock()
 		head, pinned := s.pinnedHead(h.table(), now)
@@ -104,7 +104,7 @@ func (h *Handle) inMemory(head *shadow.Head) (*table, *rows.Table) {
 	if v := s.view(t); v != nil && v.head == *head {
 		return t, s.hold(*v)
 	}
-	if found := s.db.version(t, head); found != nil {
+	if found := s.db.findVersion(t, head); found != nil {
 		return t, s.hold(view{table: t, head: *head, rows: found})
 	}
 	return t, nil
@@ -127,9 +127,9 @@ func (h *Handle) catchUp(t *table, head *shadow.Head) *rows.Table {
 	db, ctx := h.session.db, h.statement.Context()
 	var from shadow.Head
 	db.mu.Lock()
-	l, found := t.line, false
+	l, found := t.history, false
 	if l != nil {
-		from, found = l.precursor(head)
+		from, found = l.ancestorOf(head)
 	}
 	db.mu.Unlock()
 	if !found || head.Bytes-from.Bytes > maxCatchUp {
@@ -152,25 +152,25 @@ func (h *Handle) catchUp(t *table, head *shadow.Head) *rows.Table {
 
 	db.mu.Lock()
 	defer db.mu.Unlock()
-	if reached := db.version(t, head); reached != nil { // by another session, in the meantime
+	if reached := db.findVersion(t, head); reached != nil { // by another session, in the meantime
 		return h.session.hold(view{table: t, head: *head, rows: reached})
 	}
-	l = t.line
+	l = t.history
 	if l.writer == nil && l.head == from {
 		h.session.release(t)
 		db.unshare(l)
 		t.older = view{}
 	} else if i := l.find(&from); i >= 0 {
-		l = &line{rows: l.undone(l.rows.Clone(), i)}
+		l = &history{rows: l.revert(l.rows.Clone(), i)}
 		t.older = view{head: *head, rows: l.rows}
 	} else {
 		return nil
 	}
 	for _, w := range writes {
 		old := l.rows.Put(w.id, w.row)
-		l.note(w.id, &old)
+		l.recordUndo(w.id, &old)
 	}
-	l.arrive(*head)
+	l.endStep(*head)
 	l.trim()
 	return h.session.hold(view{table: t, head: *head, rows: l.rows})
 }

@@ -27,14 +27,14 @@ type load struct {
 	err  error // valid once done is closed
 
 	// The table's latest version when the load began, if it had one.
-	line *line
-	head shadow.Head
-	base *rows.Table // a clone of that version, if the load has only to add writes to it
+	history *history
+	head    shadow.Head
+	base    *rows.Table // a clone of that version, if the load has only to add writes to it
 }
 
-// loaderPatience is the busy timeout of a load's own connection, in milliseconds. It
+// loaderBusyTimeout is the busy timeout of a load's own connection, in milliseconds. It
 // is short because the lock may belong to a statement that is waiting for the load.
-const loaderPatience = 1000
+const loaderBusyTimeout = 1000
 
 // Preload comes before a statement takes its locks. If the table is not in memory,
 // it starts a load, and waits for that. It reports no error: the statement will
@@ -43,7 +43,7 @@ func (h *Handle) Preload() {
 	db := h.session.db
 	db.mu.Lock()
 	t := db.tables[h.storage.Name]
-	ready := t != nil && t.line != nil && t.load == nil
+	ready := t != nil && t.history != nil && t.load == nil
 	// SQLite has yet to check the statement's schema, which may be the outdated one of the two.
 	otherSchema := t != nil && t.source != h.storage.Schema.Source
 	db.mu.Unlock()
@@ -58,7 +58,7 @@ func (h *Handle) Preload() {
 
 	db.mu.Lock()
 	t = h.table()
-	if t.line == nil && t.load == nil {
+	if t.history == nil && t.load == nil {
 		h.loadFromFile(t, t.newLoad(nil), uri)
 	}
 	l := t.load
@@ -92,7 +92,7 @@ func (h *Handle) awaitLoad(t *table, head *shadow.Head) error {
 	restart := uri != "" && h.statement.MayRestart()
 
 	db.mu.Lock()
-	if db.version(t, head) != nil { // a load has just ended
+	if db.findVersion(t, head) != nil { // a load has just ended
 		db.mu.Unlock()
 		return nil
 	}
@@ -139,11 +139,11 @@ func (h *Handle) awaitLoad(t *table, head *shadow.Head) error {
 // newLoad registers a load, which must reach finish. head is the version that
 // is wanted, if that is known. The database's lock must be held.
 func (t *table) newLoad(head *shadow.Head) *load {
-	l := &load{done: make(chan struct{}), line: t.line}
-	if t.line != nil {
-		l.head = t.line.head
-		if t.line.writer == nil && head != nil && l.head != t.diverged && worthExtending(&l.head, head) {
-			l.base = t.line.rows.Clone()
+	l := &load{done: make(chan struct{}), history: t.history}
+	if t.history != nil {
+		l.head = t.history.head
+		if t.history.writer == nil && head != nil && l.head != t.diverged && worthExtending(&l.head, head) {
+			l.base = t.history.rows.Clone()
 		}
 	}
 	t.load = l
@@ -181,7 +181,7 @@ func (h *Handle) loadFromFile(t *table, l *load, uri string) {
 	db, name, columns := h.session.db, h.storage.Name, h.storage.Schema
 	read := func() (log *shadow.Log, head shadow.Head, err error) {
 		defer db.loaders.Done()
-		conn, err := native.Open(uri, loaderPatience)
+		conn, err := native.Open(uri, loaderBusyTimeout)
 		if err != nil {
 			return nil, head, err
 		}
@@ -228,7 +228,7 @@ func (db *database) build(t *table, l *load, log *shadow.Log, head shadow.Head) 
 func (db *database) finish(t *table, l *load, loaded view, err error) {
 	db.mu.Lock()
 	defer db.mu.Unlock()
-	unchanged := t.line == l.line && (t.line == nil || t.line.writer == nil && t.line.head == l.head)
+	unchanged := t.history == l.history && (t.history == nil || t.history.writer == nil && t.history.head == l.head)
 	switch {
 	case err != nil:
 		l.err = err
@@ -236,7 +236,7 @@ func (db *database) finish(t *table, l *load, loaded view, err error) {
 			t.diverged = l.head
 		}
 	case unchanged:
-		t.line = &line{rows: loaded.rows, head: loaded.head}
+		t.history = &history{rows: loaded.rows, head: loaded.head}
 		t.older = view{}
 	default:
 		t.older = loaded

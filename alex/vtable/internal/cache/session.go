@@ -57,7 +57,7 @@ type table struct {
 	source   string      // of its schema
 	diverged shadow.Head // a version that the stored log has been found not to extend
 	load     *load       // the one under way, if any
-	line     *line       // nil until loaded
+	history  *history    // nil until loaded
 	older    view        // the last version that was made for a reader
 }
 
@@ -71,17 +71,17 @@ type view struct {
 
 // Session is one connection's use of a database.
 type Session struct {
-	db      *database
-	epoch   uint64
-	writers []*Writer
-	spare   shadow.Block
+	db        *database
+	epoch     uint64
+	writers   []*Writer
+	freeBlock shadow.Block
 
 	// tentative is set once a head has been read under the write lock, where a rollback may undo it.
 	tentative bool
 
-	pinned bool // it may have views
-	views  []view
-	moment uint32 // of the views, in a shared page cache
+	pinned      bool // it may have views
+	views       []view
+	dataVersion uint32 // of the views, in a shared page cache
 }
 
 // Join returns a new session. A cache lasts until its last one is closed.
@@ -172,7 +172,7 @@ func (s *Session) hold(v view) *rows.Table {
 }
 
 // unshare makes the latest version of a line safe to change.
-func (db *database) unshare(l *line) {
+func (db *database) unshare(l *history) {
 	for _, s := range db.sessions {
 		for i := range s.views {
 			if s.views[i].rows == l.rows {
@@ -183,9 +183,9 @@ func (db *database) unshare(l *line) {
 	}
 }
 
-// version returns a version of t if memory has a way to it, or else nil.
-func (db *database) version(t *table, head *shadow.Head) *rows.Table {
-	l := t.line
+// findVersion returns a version of t if memory has a way to it, or else nil.
+func (db *database) findVersion(t *table, head *shadow.Head) *rows.Table {
+	l := t.history
 	if l == nil {
 		return nil
 	}
@@ -194,7 +194,7 @@ func (db *database) version(t *table, head *shadow.Head) *rows.Table {
 	case w == nil && l.head == *head:
 		return l.rows
 	case w != nil && w.base == *head:
-		return w.freeze()
+		return w.baseRows()
 	case t.older.rows != nil && t.older.head == *head:
 		return t.older.rows
 	}
@@ -202,10 +202,10 @@ func (db *database) version(t *table, head *shadow.Head) *rows.Table {
 	if i < 0 {
 		return nil
 	}
-	earlier := l.undone(l.rows.Clone(), i)
+	earlier := l.revert(l.rows.Clone(), i)
 	if db.key.Shared && w == nil {
 		// A shared page cache shows only the latest version, so those after this one have been rolled back.
-		t.line = &line{rows: earlier, head: *head}
+		t.history = &history{rows: earlier, head: *head}
 	} else {
 		t.older = view{head: *head, rows: earlier}
 	}
@@ -222,7 +222,7 @@ func (db *database) prune(exists func(name string) bool) {
 	defer db.mu.Unlock()
 	for _, name := range names {
 		// A connection does not see the tables that another is creating.
-		if t := db.tables[name]; t != nil && t.load == nil && t.line != nil && t.line.writer == nil {
+		if t := db.tables[name]; t != nil && t.load == nil && t.history != nil && t.history.writer == nil {
 			delete(db.tables, name)
 		}
 	}

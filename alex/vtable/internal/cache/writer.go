@@ -17,22 +17,22 @@ type Writer struct {
 	session *Session
 	name    string
 	table   *table
-	line    *line
+	history *history
 
-	base   shadow.Head // the version before the transaction
-	since  uint32      // and its moment
-	frozen *rows.Table // its rows, once a reader has needed them or they are far behind
-	writes int
+	base            shadow.Head // the version before the transaction
+	baseDataVersion uint32      // and its moment
+	baseCopy        *rows.Table // its rows, once a reader has needed them or they are far behind
+	writes          int
 
-	storage  *shadow.Table // of the last write; nil after a rollback, which may have changed the name
-	checked  *Handle       // which has found the line's head in the shadow table
-	pending  shadow.Block
-	sequence int64
-	marks    []mark // by ascending level
+	storage    *shadow.Table // of the last write; nil after a rollback, which may have changed the name
+	checked    *Handle       // which has found the line's head in the shadow table
+	pending    shadow.Block
+	sequence   int64
+	savepoints []savepoint // by ascending level
 }
 
-// mark is the version at a savepoint.
-type mark struct {
+// savepoint is the version at a savepoint.
+type savepoint struct {
 	level int
 	head  shadow.Head
 }
@@ -57,7 +57,7 @@ func (h *Handle) checkedWriter() (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	if head != w.line.head {
+	if head != w.history.head {
 		w.Rollback()
 		return nil, nil
 	}
@@ -81,11 +81,11 @@ func (h *Handle) Write() (*Writer, error) {
 	return w, err
 }
 
-// Forget makes the session read every head again, after it has migrated tables.
-func (s *Session) Forget() { s.epoch++ }
+// InvalidateHeads makes the session read every head again, after it has migrated tables.
+func (s *Session) InvalidateHeads() { s.epoch++ }
 
 func (h *Handle) begin() (*Writer, error) {
-	s, db, now := h.session, h.session.db, h.storage.Moment()
+	s, db, now := h.session, h.session.db, h.storage.DataVersion()
 	if db.key.Shared && s.Outdated(now) {
 		return nil, ErrOutdated
 	}
@@ -100,12 +100,12 @@ func (h *Handle) begin() (*Writer, error) {
 	defer db.mu.Unlock()
 	t := h.table()
 	s.release(t)
-	l := t.line
+	l := t.history
 	if l == nil || l.rows != found {
 		// The last writer may not have heard yet that SQLite has let go of its lock. It keeps its line.
-		next := &line{rows: found.Clone(), head: h.head}
+		next := &history{rows: found.Clone(), head: h.head}
 		if l != nil && l.writer != nil {
-			l.writer.bequeath()
+			l.writer.preserveBase()
 		}
 		if l != nil && l.find(&h.head) == len(l.steps) {
 			next.steps, next.undo = slices.Clone(l.steps), slices.Clone(l.undo)
@@ -113,26 +113,26 @@ func (h *Handle) begin() (*Writer, error) {
 		l = next
 	}
 	db.unshare(l)
-	w := &Writer{session: s, name: h.storage.Name, table: t, line: l, base: h.head, since: now, checked: h, sequence: h.head.Sequence}
-	w.pending, s.spare = s.spare, shadow.Block{}
-	t.line, l.writer, s.writers = l, w, append(s.writers, w)
+	w := &Writer{session: s, name: h.storage.Name, table: t, history: l, base: h.head, baseDataVersion: now, checked: h, sequence: h.head.Sequence}
+	w.pending, s.freeBlock = s.freeBlock, shadow.Block{}
+	t.history, l.writer, s.writers = l, w, append(s.writers, w)
 	return w, nil
 }
 
 // Rows returns the table with the transaction's writes.
-func (w *Writer) Rows() *rows.Table { return w.line.rows }
+func (w *Writer) Rows() *rows.Table { return w.history.rows }
 
 // Sequence returns the greatest id that has been given to Reach, by this transaction or any before.
 func (w *Writer) Sequence() int64 { return w.sequence }
 
-// Reach raises the sequence to id.
-func (w *Writer) Reach(id int64) { w.sequence = max(w.sequence, id) }
+// RaiseSequence raises the sequence to id.
+func (w *Writer) RaiseSequence(id int64) { w.sequence = max(w.sequence, id) }
 
 // Insert adds a row, or returns false if the id is taken.
 func (w *Writer) Insert(id int64, row record.Row) bool {
 	mu := &w.session.db.mu
 	mu.Lock()
-	added := w.line.rows.Insert(id, row)
+	added := w.history.rows.Insert(id, row)
 	if added {
 		none := record.Tombstone()
 		w.log(id, &row, &none)
@@ -145,7 +145,7 @@ func (w *Writer) Insert(id int64, row record.Row) bool {
 func (w *Writer) Put(id int64, row record.Row) {
 	mu := &w.session.db.mu
 	mu.Lock()
-	if old := w.line.rows.Put(id, row); old != row {
+	if old := w.history.rows.Put(id, row); old != row {
 		w.log(id, &row, &old)
 	}
 	mu.Unlock()
@@ -153,50 +153,52 @@ func (w *Writer) Put(id int64, row record.Row) {
 
 func (w *Writer) log(id int64, row, old *record.Row) {
 	w.pending.Add(id, row)
-	w.line.note(id, old)
+	w.history.recordUndo(id, old)
 	// After a clone, scattered writes copy the whole table, leaf by leaf. So the way back must be long beside it.
 	const leastLong, rowsPerWrite = 4096, 8
 	w.writes++
-	if w.frozen == nil && w.writes > leastLong && w.writes > w.line.rows.Len()/rowsPerWrite {
-		w.freeze()
+	if w.baseCopy == nil && w.writes > leastLong && w.writes > w.history.rows.Len()/rowsPerWrite {
+		w.baseRows()
 	}
 }
 
-// freeze returns the rows as they were before the transaction.
-func (w *Writer) freeze() *rows.Table {
-	if l := w.line; w.frozen == nil {
-		w.frozen = l.undone(l.rows.Clone(), l.find(&w.base))
+// baseRows returns the rows as they were before the transaction.
+func (w *Writer) baseRows() *rows.Table {
+	if l := w.history; w.baseCopy == nil {
+		w.baseCopy = l.revert(l.rows.Clone(), l.find(&w.base))
 	}
-	return w.frozen
+	return w.baseCopy
 }
 
-func (w *Writer) hasPending() bool { return !w.pending.Empty() || w.sequence != w.line.head.Sequence }
+func (w *Writer) hasPending() bool {
+	return !w.pending.Empty() || w.sequence != w.history.head.Sequence
+}
 
 func (w *Writer) flush() error {
 	if w == nil || !w.hasPending() {
 		return nil
 	}
-	return w.stored(w.storage.Append(w.nextHead(), &w.pending))
+	return w.afterStore(w.storage.Append(w.nextHead(), &w.pending))
 }
 
 func (w *Writer) nextHead() shadow.Head {
-	head := w.line.head
-	head.Rows, head.Sequence = int64(w.line.rows.Len()), w.sequence
+	head := w.history.head
+	head.Rows, head.Sequence = int64(w.history.rows.Len()), w.sequence
 	return head
 }
 
-// stored notes that the shadow table has every write. After an error, SQLite may have rolled w back.
-func (w *Writer) stored(head shadow.Head, err error) error {
+// afterStore notes that the shadow table has every write. After an error, SQLite may have rolled w back.
+func (w *Writer) afterStore(head shadow.Head, err error) error {
 	if err != nil {
 		return err
 	}
 	w.pending.Reset()
 	w.session.db.mu.Lock()
 	defer w.session.db.mu.Unlock()
-	l := w.line
+	l := w.history
 	// A rollback needs no steps if it can only go back to the frozen rows.
-	l.arrive(head)
-	if w.frozen != nil && !slices.ContainsFunc(w.marks, func(m mark) bool { return m.head != w.base }) {
+	l.endStep(head)
+	if w.baseCopy != nil && !slices.ContainsFunc(w.savepoints, func(m savepoint) bool { return m.head != w.base }) {
 		l.trim()
 	}
 	return nil
@@ -208,16 +210,16 @@ func (w *Writer) Savepoint(level int) error {
 		return nil
 	}
 	err := w.flush()
-	if n := len(w.marks); err == nil && (n == 0 || w.marks[n-1].level < level) {
-		w.marks = append(w.marks, mark{level, w.line.head})
+	if n := len(w.savepoints); err == nil && (n == 0 || w.savepoints[n-1].level < level) {
+		w.savepoints = append(w.savepoints, savepoint{level, w.history.head})
 	}
 	return err
 }
 
 // Release forgets the savepoints from a level on.
 func (w *Writer) Release(level int) {
-	for w != nil && len(w.marks) > 0 && w.marks[len(w.marks)-1].level >= level {
-		w.marks = w.marks[:len(w.marks)-1]
+	for w != nil && len(w.savepoints) > 0 && w.savepoints[len(w.savepoints)-1].level >= level {
+		w.savepoints = w.savepoints[:len(w.savepoints)-1]
 	}
 }
 
@@ -228,8 +230,8 @@ func (w *Writer) RollbackTo(level int) {
 	}
 	w.Release(level + 1)
 	head := w.base
-	if n := len(w.marks); n > 0 && w.marks[n-1].level == level {
-		head = w.marks[n-1].head
+	if n := len(w.savepoints); n > 0 && w.savepoints[n-1].level == level {
+		head = w.savepoints[n-1].head
 	}
 	w.pending.Reset()
 	w.sequence, w.storage, w.checked = head.Sequence, nil, nil
@@ -237,15 +239,15 @@ func (w *Writer) RollbackTo(level int) {
 
 	w.session.db.mu.Lock()
 	defer w.session.db.mu.Unlock()
-	l := w.line
+	l := w.history
 	switch i := l.find(&head); {
-	case head != w.base || w.frozen == nil || i == len(l.steps):
+	case head != w.base || w.baseCopy == nil || i == len(l.steps):
 		l.rewind(i)
 	case i >= 0:
-		l.rows = w.frozen.Clone()
-		l.cut(i)
+		l.rows = w.baseCopy.Clone()
+		l.dropSteps(i)
 	default:
-		*l = line{rows: w.frozen.Clone(), head: head, writer: w}
+		*l = history{rows: w.baseCopy.Clone(), head: head, writer: w}
 	}
 }
 
@@ -256,12 +258,12 @@ func (h *Handle) Sync() error {
 	if w == nil {
 		return nil
 	}
-	if !shadow.Wasteful(w.line.head, &w.pending, w.line.rows) {
+	if !shadow.NeedsCompaction(w.history.head, &w.pending, w.history.rows) {
 		return w.flush()
 	}
 	if w.storage == nil {
 		// Nothing is pending after a rollback, but the name may have passed to another table, or to none.
-		if head, err := h.storage.Head(); err != nil || head != w.line.head {
+		if head, err := h.storage.Head(); err != nil || head != w.history.head {
 			return nil
 		}
 		w.storage = h.storage
@@ -269,7 +271,9 @@ func (h *Handle) Sync() error {
 	return w.compact()
 }
 
-func (w *Writer) compact() error { return w.stored(w.storage.Compact(w.nextHead(), w.line.rows)) }
+func (w *Writer) compact() error {
+	return w.afterStore(w.storage.Compact(w.nextHead(), w.history.rows))
+}
 
 // Compact rewrites the log at once, so that it holds no deleted or overwritten row.
 func (w *Writer) Compact() error {
@@ -284,14 +288,14 @@ func (w *Writer) Commit(reading bool) {
 	if w == nil {
 		return
 	}
-	s, l := w.session, w.line
+	s, l := w.session, w.history
 	s.writers = slices.DeleteFunc(s.writers, func(other *Writer) bool { return other == w })
-	s.spare = w.pending
+	s.freeBlock = w.pending
 	s.epoch++
 
 	s.db.mu.Lock()
 	defer s.db.mu.Unlock()
-	w.bequeath()
+	w.preserveBase()
 	l.writer, w.table.older = nil, view{}
 	l.trim()
 	if reading {

@@ -82,7 +82,7 @@ const (
 type Request struct {
 	Constraints []Constraint
 	OrderBy     []Order
-	Alternative bool   // the constraints include one side of an OR
+	InOr        bool   // the constraints include one side of an OR
 	Distinct    bool   // one row will do for all that agree on the columns that are read
 	Used        uint64 // a bit for each column read; the last stands for the rest
 }
@@ -97,13 +97,13 @@ type Constraint struct {
 	Listable  bool            // or else can be given the whole list
 	Joined    bool            // the value comes from another table of the join
 
-	place int // among SQLite's
+	position int // among SQLite's
 }
 
 // Order is a term of ORDER BY, in the collation BINARY.
 type Order struct {
 	Column    int
-	Down      bool
+	Desc      bool
 	NullsHigh bool // NULL is the greatest value, as for min()
 }
 

@@ -25,7 +25,7 @@ func (p *Plan) Query(s *schema.Schema, args []record.Value, b *Buffers, q, then 
 }
 
 func (p *Plan) query(s *schema.Schema, args []record.Value, b *Buffers, q, nulls *rows.Query) {
-	*q = rows.Query{Index: p.Index, IDs: rows.All(), ValuesDown: p.valuesDown, IDsDown: p.idsDown, Distinct: p.distinct}
+	*q = rows.Query{Index: p.Index, IDs: rows.All(), ValuesDesc: p.valuesDesc, IDsDesc: p.idsDesc, Distinct: p.distinct}
 	terms := p.Terms
 	for last := len(terms) - 1; last >= 0 && terms[last].Column == s.Key; last-- {
 		ids, _ := matching(record.Integer, terms[last].Op, args[last])
@@ -39,14 +39,14 @@ func (p *Plan) query(s *schema.Schema, args []record.Value, b *Buffers, q, nulls
 		p.keys(index.Parts, terms, args, b, q, nulls)
 		return
 	}
-	q.Codes, q.Nulls = rows.All(), true
+	q.Numbers, q.Nulls = rows.All(), true
 	for i, term := range terms {
 		codes, null := matching(s.Columns[term.Column].Only, term.Op, args[i])
-		q.Codes, q.Nulls = q.Codes.And(codes), q.Nulls && null
+		q.Numbers, q.Nulls = q.Numbers.And(codes), q.Nulls && null
 	}
 	if p.NullsHigh {
 		*nulls = *q
-		nulls.Codes, q.Nulls = rows.None(), false
+		nulls.Numbers, q.Nulls = rows.None(), false
 	}
 }
 
@@ -65,36 +65,36 @@ func (p *Plan) keys(parts []schema.Part, terms []Term, args []record.Value, b *B
 		} else if args[i].Kind == record.Null && term.Op != native.Is {
 			return
 		}
-		if i < p.equal {
-			b.lo = record.AppendKey(b.lo, args[i], parts[i].Down)
+		if i < p.equalParts {
+			b.lo = record.AppendKey(b.lo, args[i], parts[i].Desc)
 		}
 	}
-	if p.equal == len(parts) {
+	if p.equalParts == len(parts) {
 		b.lo = append(b.lo, record.KeyEnd)
 		q.Keys = rows.Range[string]{Lo: record.Borrow(b.lo), Hi: record.Borrow(b.lo)}
 		return
 	}
-	prefix, down := len(b.lo), parts[p.equal].Down
+	prefix, desc := len(b.lo), parts[p.equalParts].Desc
 	b.hi = append(append(b.hi[:0], b.lo...), record.KeyBeyond)
-	if p.NullsHigh && len(terms) == p.equal {
-		b.nulls = append(record.AppendKey(append(b.nulls[:0], b.lo...), record.Value{}, down), record.KeyBeyond)
+	if p.NullsHigh && len(terms) == p.equalParts {
+		b.nulls = append(record.AppendKey(append(b.nulls[:0], b.lo...), record.Value{}, desc), record.KeyBeyond)
 		nulls.Keys = rows.Range[string]{Lo: record.Borrow(b.nulls[:len(b.nulls)-1]), Hi: record.Borrow(b.nulls)}
 	}
-	if p.NullsHigh || len(terms) > p.equal {
-		b.narrow(prefix, native.Greater, record.Value{}, down)
+	if p.NullsHigh || len(terms) > p.equalParts {
+		b.narrow(prefix, native.Greater, record.Value{}, desc)
 	}
-	for i := p.equal; i < len(terms); i++ {
+	for i := p.equalParts; i < len(terms); i++ {
 		if terms[i].Op != native.NotNull {
-			b.narrow(prefix, terms[i].Op, args[i], down)
+			b.narrow(prefix, terms[i].Op, args[i], desc)
 		}
 	}
 	q.Keys = rows.Range[string]{Lo: record.Borrow(b.lo), Hi: record.Borrow(b.hi)}
 }
 
 // narrow applies an inequality to the part after the prefix, with NULL as the least value.
-func (b *Buffers) narrow(prefix int, op native.Op, v record.Value, down bool) {
-	lower := (op == native.Greater || op == native.GreaterEqual) != down
-	b.bound = record.AppendKey(append(b.bound[:0], b.lo[:prefix]...), v, down)
+func (b *Buffers) narrow(prefix int, op native.Op, v record.Value, desc bool) {
+	lower := (op == native.Greater || op == native.GreaterEqual) != desc
+	b.bound = record.AppendKey(append(b.bound[:0], b.lo[:prefix]...), v, desc)
 	if strict := op == native.Greater || op == native.Less; strict == lower {
 		b.bound = append(b.bound, record.KeyBeyond)
 	}
@@ -141,16 +141,16 @@ func matching(kind record.Kind, op native.Op, v record.Value) (codes rows.Range[
 func nearest(kind record.Kind, v record.Value) (code int64, side int) {
 	switch v.Kind {
 	case kind:
-		return v.Code(), 0
+		return v.Normalized(), 0
 	case record.Integer:
 		rounded := record.OfReal(float64(v.Word))
 		back, side := nearest(record.Integer, rounded)
 		if back > v.Word || side > 0 {
-			return rounded.Code(), -1
+			return rounded.Normalized(), -1
 		} else if back < v.Word {
-			return rounded.Code(), 1
+			return rounded.Normalized(), 1
 		}
-		return rounded.Code(), 0
+		return rounded.Normalized(), 0
 	case record.Real:
 		switch f := v.Float(); {
 		case f >= 1<<63:

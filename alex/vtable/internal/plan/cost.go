@@ -22,7 +22,7 @@ const (
 	probeSaving = 0.9
 
 	// A prepared statement keeps its plan while a table grows from nothing.
-	leastRows = 100
+	minRows = 100
 
 	// SQLite's own guesses, for a table without statistics.
 	guessedRows       = 1 << 20
@@ -43,8 +43,8 @@ type Stats struct {
 
 type indexStats struct{ distinct, nulls int }
 
-// Take sets the counts to those of t, or to guesses if it is nil.
-func (s *Stats) Take(t *rows.Table, indexes int) {
+// Update sets the counts to those of t, or to guesses if it is nil.
+func (s *Stats) Update(t *rows.Table, indexes int) {
 	s.rows, s.indexes = guessedRows, s.indexes[:0]
 	for i := range indexes {
 		counts := indexStats{guessedRows / guessedDuplicates, guessedDuplicates}
@@ -100,7 +100,7 @@ func (c *candidate) share(b bounds) float64 {
 	switch {
 	case b.lower && b.upper:
 		return twoBoundsShare
-	case (b.lower || b.upper) && c.request.Alternative:
+	case (b.lower || b.upper) && c.request.InOr:
 		return tailShare
 	case b.lower || b.upper:
 		return oneBoundShare
@@ -141,9 +141,9 @@ func (c *candidate) termOf(constraint *native.Constraint) (term Term, hashed, in
 	return term, term.Collation != "", term.Collation == "BINARY" && own.Numeric() == term.Affinity.Numeric() && inOrder
 }
 
-// take adds the comparisons on a column that an index can make: one equality if
+// addTerms adds the comparisons on a column that an index can make: one equality if
 // there is any, or else the others.
-func (c *candidate) take(column int, joinedRanges bool) (b bounds) {
+func (c *candidate) addTerms(column int, joinedRanges bool) (b bounds) {
 	best := -1
 	for i := range c.request.Constraints {
 		constraint := &c.request.Constraints[i]
@@ -164,8 +164,8 @@ func (c *candidate) take(column int, joinedRanges bool) (b bounds) {
 	return b
 }
 
-func (c *candidate) consider(s *schema.Schema, stats *Stats, request *native.Request, index int, utf8 bool) {
-	*c = candidate{Plan: Plan{Way: Way{Index: index, List: -1}, Terms: c.Terms[:0], Probes: c.Probes[:0]}, args: c.args[:0], schema: s, request: request, utf8: utf8}
+func (c *candidate) build(s *schema.Schema, stats *Stats, request *native.Request, index int, utf8 bool) {
+	*c = candidate{Plan: Plan{Access: Access{Index: index, List: -1}, Terms: c.Terms[:0], Probes: c.Probes[:0]}, args: c.args[:0], schema: s, request: request, utf8: utf8}
 	parts := partsOf(s, index)
 	// A range that moves with each row of a join would keep a temporary index from being reused.
 	joinedRanges := !slices.ContainsFunc(request.Constraints, func(other native.Constraint) bool {
@@ -173,19 +173,19 @@ func (c *candidate) consider(s *schema.Schema, stats *Stats, request *native.Req
 	})
 	var values bounds
 	for _, part := range parts {
-		values = c.take(part.Column, joinedRanges)
+		values = c.addTerms(part.Column, joinedRanges)
 		if !values.equal {
 			break
 		}
-		c.equal++
+		c.equalParts++
 	}
-	oneValue := c.equal == len(parts)
+	oneValue := c.equalParts == len(parts)
 	c.unique = index != rows.ByID && oneValue && s.Indexes[index].Unique &&
 		!slices.ContainsFunc(c.Terms, func(t Term) bool { return t.Op != native.Equal })
 	onValues := len(c.Terms) > 0
-	ids := c.take(s.Key, joinedRanges)
+	ids := c.addTerms(s.Key, joinedRanges)
 
-	total := float64(max(stats.rows, leastRows))
+	total := float64(max(stats.rows, minRows))
 	if index == rows.ByID {
 		c.rows, c.unique = total*c.share(ids), ids.equal
 		if c.unique {
@@ -196,8 +196,8 @@ func (c *candidate) consider(s *schema.Schema, stats *Stats, request *native.Req
 		visited := total
 		if s.Indexes[index].Numeric && values.null {
 			visited = min(total*oneBoundShare, float64(stats.indexes[index].nulls))
-		} else if c.equal > 0 {
-			visited = min(total*oneBoundShare, c.matches(stats, c.equal))
+		} else if c.equalParts > 0 {
+			visited = min(total*oneBoundShare, c.matches(stats, c.equalParts))
 		}
 		if oneValue {
 			visited = max(1, visited*c.share(ids))
@@ -211,17 +211,17 @@ func (c *candidate) consider(s *schema.Schema, stats *Stats, request *native.Req
 			c.cost += c.rows * searchCost
 		}
 	}
-	c.ordered = c.unique || c.follow(parts)
+	c.ordered = c.unique || c.matchOrder(parts)
 	if c.Ties != nil {
-		c.cost += sortCost(c.rows, c.matches(stats, c.Run))
+		c.cost += sortCost(c.rows, c.matches(stats, c.SortedParts))
 	}
 	c.sorted = c.ordered && !c.unique && len(request.OrderBy) > 0
 	if c.sorted {
 		c.addMerge()
 	}
-	c.distinct = request.Distinct && c.tellsApart(parts)
-	c.Gather = !oneValue && onValues && c.isUpdate()
-	if !c.unique && !c.Gather && !c.NullsHigh {
+	c.distinct = request.Distinct && c.determinesResult(parts)
+	c.SortByID = !oneValue && onValues && c.isUpdate()
+	if !c.unique && !c.SortByID && !c.NullsHigh {
 		c.addProbes()
 	}
 }
@@ -284,8 +284,8 @@ func (c *candidate) covers(parts []schema.Part) bool {
 	return true
 }
 
-// tellsApart reports whether the rows with one value in an index are the same in all that the query reads.
-func (c *candidate) tellsApart(parts []schema.Part) bool {
+// determinesResult reports whether the rows with one value in an index are the same in all that the query reads.
+func (c *candidate) determinesResult(parts []schema.Part) bool {
 	if key := c.schema.Key; len(parts) == 0 || key != schema.RowID && c.request.Used&(1<<min(key, 63)) != 0 {
 		return false
 	}
@@ -295,38 +295,38 @@ func (c *candidate) tellsApart(parts []schema.Part) bool {
 	})
 }
 
-// follow sets the directions that yield the wanted order, and reports whether there are any.
-func (c *candidate) follow(parts []schema.Part) bool {
-	way, next, directed := c.Way, c.equal, false
+// matchOrder sets the directions that yield the wanted order, and reports whether there are any.
+func (c *candidate) matchOrder(parts []schema.Part) bool {
+	way, next, directed := c.Access, c.equalParts, false
 	for i, term := range c.request.OrderBy {
 		place := slices.IndexFunc(parts, func(part schema.Part) bool { return part.Column == term.Column })
 		switch {
 		case place >= 0 && place < next: // settled already
 			if !directed {
-				way.valuesDown, way.idsDown = term.Down, term.Down
+				way.valuesDesc, way.idsDesc = term.Desc, term.Desc
 			}
 		case c.isConstant(term.Column):
 		case place == next && !directed && c.canSort(term):
-			down := term.Down != parts[place].Down
-			way.valuesDown, way.idsDown, directed = down, down, true // the ids as in an ordinary index
-			way.NullsHigh, way.nullsFirst = term.NullsHigh, term.NullsHigh && term.Down
+			desc := term.Desc != parts[place].Desc
+			way.valuesDesc, way.idsDesc, directed = desc, desc, true // the ids as in an ordinary index
+			way.NullsHigh, way.nullsFirst = term.NullsHigh, term.NullsHigh && term.Desc
 			next++
-		case place == next && c.canSort(term) && !term.NullsHigh && way.valuesDown == (term.Down != parts[place].Down):
+		case place == next && c.canSort(term) && !term.NullsHigh && way.valuesDesc == (term.Desc != parts[place].Desc):
 			next++
 		case next == len(parts) && c.schema.IsKey(term.Column):
-			way.idsDown = term.Down
-			c.Way = way
+			way.idsDesc = term.Desc
+			c.Access = way
 			return true
 		default:
 			ties := c.request.OrderBy[i:]
 			if !directed || !c.canSortAll(ties) {
 				return false
 			}
-			c.Way, c.Ties, c.Run = way, ties, next
+			c.Access, c.Ties, c.SortedParts = way, ties, next
 			return true
 		}
 	}
-	c.Way = way
+	c.Access = way
 	return true
 }
 

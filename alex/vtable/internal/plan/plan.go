@@ -15,7 +15,7 @@ import (
 // Plan is a way through a table. Its scan takes an argument for each of Terms,
 // and then for each of Probes.
 type Plan struct {
-	Way
+	Access
 	Terms []Term // which the scan checks in SQLite's place: on the index, part by part, and on the key
 
 	// Probes are equalities that no index serves. SQLite checks them, and a scan
@@ -34,17 +34,17 @@ type Plan struct {
 	Parts       []int  // for each column, its place in the index, or -1
 }
 
-// Way is the part of a plan that says how the rows are visited.
-type Way struct {
-	Index     int  // or rows.ByID
-	Gather    bool // the rows are all found first, and then visited by id
-	NullsHigh bool // in the first part that has no equality
-	Run       int
-	List      int // or -1
+// Access is the part of a plan that says how the rows are visited.
+type Access struct {
+	Index       int  // or rows.ByID
+	SortByID    bool // the rows are all found first, and then visited by id
+	NullsHigh   bool // in the first part that has no equality
+	SortedParts int
+	List        int // or -1
 
-	equal                        int // the number of leading parts with an equality
+	equalParts                   int // the number of leading parts with an equality
 	sorted, nullsFirst, distinct bool
-	valuesDown, idsDown          bool
+	valuesDesc, idsDesc          bool
 }
 
 // Term is a comparison of a column with an argument.
@@ -61,24 +61,24 @@ type Planner struct {
 	Stats  Stats
 	Plans  []*Plan
 
-	best, other candidate
+	best, trial candidate
 }
 
 // Choose picks the cheapest plan. In UTF-16, text has another order than an index's.
 func (p *Planner) Choose(request *native.Request, utf8 bool) native.Choice {
 	for index := rows.ByID; index < len(p.Schema.Indexes); index++ {
-		p.other.consider(p.Schema, &p.Stats, request, index, utf8)
-		if index == rows.ByID || p.other.costInOrder() < p.best.costInOrder() {
-			p.best, p.other = p.other, p.best
+		p.trial.build(p.Schema, &p.Stats, request, index, utf8)
+		if index == rows.ByID || p.trial.costInOrder() < p.best.costInOrder() {
+			p.best, p.trial = p.trial, p.best
 		}
 	}
 	best := &p.best
 	number := slices.IndexFunc(p.Plans, func(known *Plan) bool {
-		return known.Way == best.Way && slices.Equal(known.Terms, best.Terms) && slices.Equal(known.Probes, best.Probes) &&
+		return known.Access == best.Access && slices.Equal(known.Terms, best.Terms) && slices.Equal(known.Probes, best.Probes) &&
 			slices.Equal(known.Ties, best.Ties) && slices.Equal(known.Merge, best.Merge)
 	})
 	if number < 0 {
-		number, p.Plans = len(p.Plans), append(p.Plans, p.keep(&best.Plan))
+		number, p.Plans = len(p.Plans), append(p.Plans, p.copyPlan(&best.Plan))
 	}
 	return native.Choice{
 		Plan: number, Description: p.Plans[number].Description, Args: best.args, Exact: len(best.Terms), List: best.List,
@@ -86,8 +86,8 @@ func (p *Planner) Choose(request *native.Request, utf8 bool) native.Choice {
 	}
 }
 
-func (p *Planner) keep(chosen *Plan) *Plan {
-	kept := &Plan{Way: chosen.Way, Terms: slices.Clone(chosen.Terms), Probes: slices.Clone(chosen.Probes), Ties: slices.Clone(chosen.Ties), Merge: slices.Clone(chosen.Merge)}
+func (p *Planner) copyPlan(chosen *Plan) *Plan {
+	kept := &Plan{Access: chosen.Access, Terms: slices.Clone(chosen.Terms), Probes: slices.Clone(chosen.Probes), Ties: slices.Clone(chosen.Ties), Merge: slices.Clone(chosen.Merge)}
 	kept.Description, kept.Parts = kept.describe(p.Schema), slices.Repeat([]int{-1}, len(p.Schema.Columns))
 	for i, part := range partsOf(p.Schema, kept.Index) {
 		kept.Parts[part.Column] = i
@@ -108,8 +108,8 @@ var symbols = map[native.Op]string{
 }
 
 func (p *Plan) describe(s *schema.Schema) string {
-	name := func(column int, down bool) string {
-		if down {
+	name := func(column int, desc bool) string {
+		if desc {
 			return schema.Show(s.Name(column)) + " DESC"
 		}
 		return schema.Show(s.Name(column))
@@ -123,15 +123,15 @@ func (p *Plan) describe(s *schema.Schema) string {
 	}
 	text := list(p.Terms)
 	named := p.Index == rows.ByID || slices.ContainsFunc(p.Terms, func(t Term) bool { return t.Column != s.Key })
-	if p.sorted || !named || p.Gather {
+	if p.sorted || !named || p.SortByID {
 		text += " ORDER BY "
 		for i, part := range partsOf(s, p.Index) {
-			if !p.Gather && (p.Ties == nil || i < p.Run) {
-				text += name(part.Column, part.Down != p.valuesDown) + ", "
+			if !p.SortByID && (p.Ties == nil || i < p.SortedParts) {
+				text += name(part.Column, part.Desc != p.valuesDesc) + ", "
 			}
 		}
 		if p.Ties == nil {
-			text += name(s.Key, p.idsDown)
+			text += name(s.Key, p.idsDesc)
 		} else {
 			text += "then sort"
 		}

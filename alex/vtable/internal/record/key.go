@@ -21,8 +21,8 @@ const (
 	exact         = 0x8000
 )
 
-// AppendKey adds a value to a key, in descending order if down.
-func AppendKey(key []byte, v Value, down bool) []byte {
+// AppendKey adds a value to a key, in descending order if desc.
+func AppendKey(key []byte, v Value, desc bool) []byte {
 	start := len(key)
 	switch v.Kind {
 	case Null:
@@ -33,7 +33,7 @@ func AppendKey(key []byte, v Value, down bool) []byte {
 			nearest = OfReal(float64(v.Word))
 			rest = v.Word - wrap(nearest.Float())
 		}
-		key = binary.BigEndian.AppendUint64(append(key, keyNumber), uint64(nearest.Code())^1<<63)
+		key = binary.BigEndian.AppendUint64(append(key, keyNumber), uint64(nearest.Normalized())^1<<63)
 		key = binary.BigEndian.AppendUint16(key, uint16(exact+rest))
 	default:
 		key = append(key, keyText+byte(v.Kind-Text))
@@ -47,7 +47,7 @@ func AppendKey(key []byte, v Value, down bool) []byte {
 			}
 		}
 	}
-	if down {
+	if desc {
 		for i := start; i < len(key); i++ {
 			key[i] = ^key[i]
 		}
@@ -92,7 +92,7 @@ func KeyField(key string, i int, affinity Affinity) (Value, bool) {
 }
 
 func numberOfKey(key []byte, affinity Affinity) (Value, bool) {
-	nearest := OfCode(Real, int64(binary.BigEndian.Uint64(key[1:])^1<<63))
+	nearest := OfNormalized(Real, int64(binary.BigEndian.Uint64(key[1:])^1<<63))
 	switch f := nearest.Float(); {
 	case affinity == RealAffinity || f != math.Trunc(f):
 		return nearest, true

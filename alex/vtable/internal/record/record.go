@@ -46,18 +46,18 @@ func OfBlob(b []byte) Value { return Value{Kind: Blob, Bytes: Borrow(b)} }
 // Float returns the number of a Real.
 func (v Value) Float() float64 { return math.Float64frombits(uint64(v.Word)) }
 
-// Code returns an integer that sorts as an Integer or Real does among its kind.
+// Normalized returns an integer that sorts as an Integer or Real does among its kind.
 // Neighbouring floats have neighbouring codes.
-func (v Value) Code() int64 {
+func (v Value) Normalized() int64 {
 	if v.Kind == Real && v.Word < 0 {
 		return math.MinInt64 - v.Word
 	}
 	return v.Word
 }
 
-// OfCode returns the Integer or Real with the given code.
-func OfCode(kind Kind, code int64) Value {
-	return Value{Kind: kind, Word: Value{Kind: kind, Word: code}.Code()} // Code is its own inverse
+// OfNormalized returns the Integer or Real with the given code.
+func OfNormalized(kind Kind, code int64) Value {
+	return Value{Kind: kind, Word: Value{Kind: kind, Word: code}.Normalized()} // Code is its own inverse
 }
 
 // A field is a varint tag, and the bytes that the tag announces.

@@ -43,12 +43,12 @@ func TestMalformedRecordsAreRefused(t *testing.T) {
 func TestCodesSortAsFloatsDo(t *testing.T) {
 	var codes []int64
 	for _, f := range []float64{math.Inf(-1), -math.MaxFloat64, -1, -5e-324, 0, 5e-324, 1, math.Inf(1)} {
-		codes = append(codes, OfReal(f).Code())
-		require.Equal(t, OfReal(f), OfCode(Real, OfReal(f).Code()))
+		codes = append(codes, OfReal(f).Normalized())
+		require.Equal(t, OfReal(f), OfNormalized(Real, OfReal(f).Normalized()))
 	}
 	require.True(t, slices.IsSorted(codes))
 	require.Equal(t, []int64{-1, 0, 1}, codes[3:6])
-	require.Zero(t, OfReal(math.Copysign(0, -1)).Code())
+	require.Zero(t, OfReal(math.Copysign(0, -1)).Normalized())
 }
 
 func TestARowIsAtMostHalfACacheLine(t *testing.T) {

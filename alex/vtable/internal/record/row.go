@@ -7,10 +7,10 @@ const headSize = 22
 // in the map's leaf: reading them costs no cache miss beyond the search's.
 // A Row never changes. Every field of the zero Row is NULL.
 type Row struct {
-	head [headSize]byte
-	held uint8 // the number of fields in head
-	size uint8 // and of their bytes
-	tail tail  // the other fields
+	head       [headSize]byte
+	headFields uint8 // the number of fields in head
+	headBytes  uint8 // and of their bytes
+	tail       tail  // the other fields
 }
 
 // Pack returns a Row with a copy of a sound record.
@@ -22,9 +22,9 @@ func Pack(record []byte) (row Row) {
 			break
 		}
 		size += end
-		row.held++
+		row.headFields++
 	}
-	row.size = uint8(copy(row.head[:], record[:size]))
+	row.headBytes = uint8(copy(row.head[:], record[:size]))
 	for _, b := range record[size:] {
 		if b != tagNull {
 			row.tail = newTail(record[size:])
@@ -35,14 +35,14 @@ func Pack(record []byte) (row Row) {
 }
 
 // Tombstone returns a Row that stands for no record, and has no fields to read.
-func Tombstone() Row { return Row{held: headSize + 1} }
+func Tombstone() Row { return Row{headFields: headSize + 1} }
 
 // Size returns the length of what AppendTo adds.
-func (r *Row) Size() int { return int(r.size) + len(r.tail.bytes()) }
+func (r *Row) Size() int { return int(r.headBytes) + len(r.tail.bytes()) }
 
 // AppendTo adds the row's record to buffer. NULLs at the end may be left out.
 func (r *Row) AppendTo(buffer []byte) []byte {
-	return append(append(buffer, r.head[:r.size]...), r.tail.bytes()...)
+	return append(append(buffer, r.head[:r.headBytes]...), r.tail.bytes()...)
 }
 
 // Field returns field i. A Text or Blob shares the memory of r.
@@ -56,10 +56,10 @@ type Reader struct {
 
 // Field returns field i of r. A Text or Blob shares the memory of r.
 func (p *Reader) Field(r *Row, i int) Value {
-	if i < int(r.held) {
+	if i < int(r.headFields) {
 		return decode(r.head[skip(r.head[:], i):])
 	}
-	i -= int(r.held)
+	i -= int(r.headFields)
 	if i < p.field {
 		*p = Reader{}
 	}

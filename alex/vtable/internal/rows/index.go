@@ -15,14 +15,14 @@ import (
 // than pairs of a value and an id, so that equality is one Get.
 type index struct {
 	*schema.Index
-	codes *alex.Map[int64, posting]  // of a Numeric index
-	nulls *bucket                    // and its NULLs
-	keys  *alex.Map[string, posting] // of any other, by record.AppendKey
+	numbers *alex.Map[int64, posting]  // of a Numeric index
+	nulls   *idSet                     // and its NULLs
+	keys    *alex.Map[string, posting] // of any other, by record.AppendKey
 }
 
 func (x *index) appendKey(key []byte, row *record.Row) []byte {
 	for _, part := range x.Parts {
-		key = record.AppendKey(key, row.Field(part.Field), part.Down)
+		key = record.AppendKey(key, row.Field(part.Field), part.Desc)
 	}
 	return append(key, record.KeyEnd)
 }
@@ -38,9 +38,9 @@ func (t *Table) keyOf(x *index, row *record.Row) string {
 
 func (t *Table) add(x *index, row *record.Row, id int64) {
 	if !x.Numeric {
-		post(x.keys, strings.Clone(t.keyOf(x, row)), id, t.owner)
+		addPosting(x.keys, strings.Clone(t.keyOf(x, row)), id, t.owner)
 	} else if v := row.Field(x.Parts[0].Field); v.Kind != record.Null {
-		post(x.codes, v.Code(), id, t.owner)
+		addPosting(x.numbers, v.Normalized(), id, t.owner)
 	} else {
 		x.nulls = x.nulls.with(id, t.owner)
 	}
@@ -48,21 +48,21 @@ func (t *Table) add(x *index, row *record.Row, id int64) {
 
 func (t *Table) remove(x *index, row *record.Row, id int64) {
 	if !x.Numeric {
-		withdraw(x.keys, strings.Clone(t.keyOf(x, row)), id, t.owner)
+		removePosting(x.keys, strings.Clone(t.keyOf(x, row)), id, t.owner)
 	} else if v := row.Field(x.Parts[0].Field); v.Kind != record.Null {
-		withdraw(x.codes, v.Code(), id, t.owner)
+		removePosting(x.numbers, v.Normalized(), id, t.owner)
 	} else {
 		x.nulls = x.nulls.without(id, t.owner)
 	}
 }
 
-func post[K cmp.Ordered](m *alex.Map[K, posting], key K, id int64, by owner) {
+func addPosting[K cmp.Ordered](m *alex.Map[K, posting], key K, id int64, by owner) {
 	if others, added := m.Set(key, posting{only: id}); !added {
 		m.Set(key, others.with(id, by))
 	}
 }
 
-func withdraw[K cmp.Ordered](m *alex.Map[K, posting], key K, id int64, by owner) {
+func removePosting[K cmp.Ordered](m *alex.Map[K, posting], key K, id int64, by owner) {
 	ids := m.At(key)
 	if ids.many == nil {
 		m.Delete(key)
@@ -75,15 +75,15 @@ func withdraw[K cmp.Ordered](m *alex.Map[K, posting], key K, id int64, by owner)
 	m.Set(key, ids)
 }
 
-// Holder returns the row that has the same values as row in a unique index. No NULL is the same as another.
-func (t *Table) Holder(index int, row *record.Row) (id int64, found bool) {
+// FindDuplicate returns the row that has the same values as row in a unique index. No NULL is the same as another.
+func (t *Table) FindDuplicate(index int, row *record.Row) (id int64, found bool) {
 	x := &t.indexes[index]
 	if slices.ContainsFunc(x.Parts, func(part schema.Part) bool { return row.Field(part.Field).Kind == record.Null }) {
 		return 0, false
 	}
 	var ids posting
 	if x.Numeric {
-		ids, found = x.codes.Get(row.Field(x.Parts[0].Field).Code())
+		ids, found = x.numbers.Get(row.Field(x.Parts[0].Field).Normalized())
 	} else {
 		ids, found = x.keys.Get(t.keyOf(x, row))
 	}
@@ -97,7 +97,7 @@ func (t *Table) buildIndex(declared *schema.Index) index {
 		for id, row := range t.rows.All() {
 			keys, ids = append(keys, strings.Clone(t.keyOf(&x, &row))), append(ids, posting{only: id})
 		}
-		x.keys = collect(keys, ids, t.owner)
+		x.keys = buildPostings(keys, ids, t.owner)
 		return x
 	}
 	codes := make([]int64, 0, t.Len())
@@ -105,15 +105,15 @@ func (t *Table) buildIndex(declared *schema.Index) index {
 		if v := row.Field(x.Parts[0].Field); v.Kind == record.Null {
 			x.nulls = x.nulls.with(id, t.owner)
 		} else {
-			codes, ids = append(codes, v.Code()), append(ids, posting{only: id})
+			codes, ids = append(codes, v.Normalized()), append(ids, posting{only: id})
 		}
 	}
-	x.codes = collect(codes, ids, t.owner)
+	x.numbers = buildPostings(codes, ids, t.owner)
 	return x
 }
 
-// collect builds the map with each key's last id, and then adds its others.
-func collect[K cmp.Ordered](keys []K, ids []posting, by owner) *alex.Map[K, posting] {
+// buildPostings builds the map with each key's last id, and then adds its others.
+func buildPostings[K cmp.Ordered](keys []K, ids []posting, by owner) *alex.Map[K, posting] {
 	m := build(keys, ids)
 	for i, missing := 0, len(keys)-m.Len(); missing > 0; i++ {
 		id := ids[i].only

@@ -105,7 +105,7 @@ func (l *Lookup) include(id int64, hash uint64) bool {
 		return false
 	}
 	i := 0
-	for i < len(ids) && (ids[i] > id) == l.query.IDsDown {
+	for i < len(ids) && (ids[i] > id) == l.query.IDsDesc {
 		i++
 	}
 	if l.grown == nil {
@@ -132,5 +132,5 @@ func (t *Table) selects(q *Query, id int64, row *record.Row) bool {
 	if v.Kind == record.Null {
 		return q.Nulls
 	}
-	return q.Codes.has(v.Code())
+	return q.Numbers.has(v.Normalized())
 }

@@ -9,8 +9,8 @@ import (
 
 // posting holds the ids of the rows with one value.
 type posting struct {
-	only int64   // of no meaning if there are many
-	many *bucket // nil if there is one row
+	only int64  // of no meaning if there are many
+	many *idSet // nil if there is one row
 }
 
 func (p posting) with(id int64, by owner) posting {
@@ -32,38 +32,38 @@ func newOwner() owner { return owner(lastOwner.Add(1)) }
 // or copies them all.
 const maxList = 128
 
-// bucket is an ordered set of ids, copied on write. A nil bucket is empty.
-type bucket struct {
-	owner owner
-	list  []int64
-	tree  *alex.Map[int64, struct{}] // in place of a long list
-	room  [3]int64                   // a short list lies in the bucket's own cache line
+// idSet is an ordered set of ids, copied on write. A nil bucket is empty.
+type idSet struct {
+	owner  owner
+	list   []int64
+	tree   *alex.Map[int64, struct{}] // in place of a long list
+	inline [3]int64                   // a short list lies in the bucket's own cache line
 }
 
-func (b *bucket) len() int {
+func (b *idSet) len() int {
 	if b == nil {
 		return 0
 	}
 	return len(b.list) + b.tree.Len()
 }
 
-func (b *bucket) ownedBy(by owner) *bucket {
+func (b *idSet) ownedBy(by owner) *idSet {
 	if b != nil && b.owner == by {
 		return b
 	}
-	own := &bucket{owner: by}
+	own := &idSet{owner: by}
 	switch {
 	case b == nil:
-		own.list = own.room[:0]
+		own.list = own.inline[:0]
 	case b.tree != nil:
 		own.tree = b.tree.Clone()
 	default:
-		own.list = append(own.room[:0], b.list...)
+		own.list = append(own.inline[:0], b.list...)
 	}
 	return own
 }
 
-func (b *bucket) with(id int64, by owner) *bucket {
+func (b *idSet) with(id int64, by owner) *idSet {
 	b = b.ownedBy(by)
 	if len(b.list) == maxList {
 		b.tree = new(alex.Map[int64, struct{}])
@@ -79,7 +79,7 @@ func (b *bucket) with(id int64, by owner) *bucket {
 	return b
 }
 
-func (b *bucket) without(id int64, by owner) *bucket {
+func (b *idSet) without(id int64, by owner) *idSet {
 	b = b.ownedBy(by)
 	if b.tree == nil {
 		at, _ := slices.BinarySearch(b.list, id)

@@ -19,16 +19,16 @@ type model map[int64]record.Value
 
 func (m model) answer(q Query) (ids []int64) {
 	for id, v := range m {
-		if q.IDs.has(id) && (q.Index == ByID || v.Kind == record.Null && q.Nulls || v.Kind != record.Null && q.Codes.has(v.Word)) {
+		if q.IDs.has(id) && (q.Index == ByID || v.Kind == record.Null && q.Nulls || v.Kind != record.Null && q.Numbers.has(v.Word)) {
 			ids = append(ids, id)
 		}
 	}
 	sign := map[bool]int{false: 1, true: -1}
 	slices.SortFunc(ids, func(a, b int64) int {
 		if q.Index == ByID || m[a] == m[b] {
-			return sign[q.IDsDown] * cmp.Compare(a, b)
+			return sign[q.IDsDesc] * cmp.Compare(a, b)
 		}
-		return sign[q.ValuesDown] * cmp.Or(cmp.Compare(m[a].Kind, m[b].Kind), cmp.Compare(m[a].Word, m[b].Word))
+		return sign[q.ValuesDesc] * cmp.Or(cmp.Compare(m[a].Kind, m[b].Kind), cmp.Compare(m[a].Word, m[b].Word))
 	})
 	return ids
 }
@@ -71,7 +71,7 @@ func TestClonesAndScansMatchAModel(t *testing.T) {
 		}
 		i = rng.IntN(2)
 		table := tables[i]
-		scan := Scan{Query: Query{Index: rng.IntN(2) - 1, Codes: span(4), Nulls: flip(), IDs: span(1000), ValuesDown: flip(), IDsDown: flip()}}
+		scan := Scan{Query: Query{Index: rng.IntN(2) - 1, Numbers: span(4), Nulls: flip(), IDs: span(1000), ValuesDesc: flip(), IDsDesc: flip()}}
 		var got []int64
 		for found := scan.First(table); found; {
 			require.Equal(t, models[i][scan.ID()], scan.Row(table).Field(0))
@@ -99,7 +99,7 @@ func TestALookupFollowsWritesOrSaysThatItCannot(t *testing.T) {
 	}
 	table, followed := Load(indexes, nil, nil), 0
 	for range 500 {
-		query := Query{Index: rng.IntN(2) - 1, Codes: Range[int64]{2, 5}, IDs: Range[int64]{5, 50}, IDsDown: rng.IntN(2) == 0}
+		query := Query{Index: rng.IntN(2) - 1, Numbers: Range[int64]{2, 5}, IDs: Range[int64]{5, 50}, IDsDesc: rng.IntN(2) == 0}
 		lookup, err := NewLookup(table, query, hash)
 		require.NoError(t, err)
 		if rng.IntN(2) == 0 {

@@ -13,12 +13,12 @@ const ByID = -1
 // NULL is the least value.
 type Query struct {
 	Index      int
-	Codes      Range[int64]  // in a Numeric index
+	Numbers    Range[int64]  // in a Numeric index
 	Nulls      bool          // whether NULL is among them
 	Keys       Range[string] // in any other
 	IDs        Range[int64]
-	ValuesDown bool
-	IDsDown    bool
+	ValuesDesc bool
+	IDsDesc    bool
 	Distinct   bool // only the first row of each value is wanted
 }
 
@@ -28,17 +28,17 @@ type Scan struct {
 	Query   Query
 	table   *Table
 	id      int64
-	rows    walk[int64, record.Row] // unless the scan is by id, only its value is used
+	rows    rangeIter[int64, record.Row] // unless the scan is by id, only its value is used
 	fetched bool
 	listed  bool
 
 	// The place in an index.
 	numeric bool
 	onNulls bool
-	codes   walk[int64, posting]
-	keys    walk[string, posting]
-	list    []int64               // the ids that are yet to come, of the list or the value
-	tree    walk[int64, struct{}] // or the same, if inTree
+	numbers rangeIter[int64, posting]
+	keys    rangeIter[string, posting]
+	list    []int64                    // the ids that are yet to come, of the list or the value
+	tree    rangeIter[int64, struct{}] // or the same, if inTree
 	inTree  bool
 }
 
@@ -47,10 +47,10 @@ func (s *Scan) First(t *Table) bool {
 	q := &s.Query
 	s.table, s.listed = t, false
 	if q.Index == ByID {
-		return s.onRow(s.rows.first(t.rows, q.IDs, q.IDsDown))
+		return s.onRow(s.rows.first(t.rows, q.IDs, q.IDsDesc))
 	}
 	s.numeric = t.indexes[q.Index].Numeric
-	return q.Nulls && !q.ValuesDown && s.enterNulls(q.IDs) || s.enterValues()
+	return q.Nulls && !q.ValuesDesc && s.enterNulls(q.IDs) || s.enterValues()
 }
 
 // List starts a scan of the rows of t that have the ids, in their order.
@@ -78,33 +78,33 @@ func (s *Scan) Next() bool {
 	case !s.Query.Distinct && s.nextID():
 		return true
 	case s.onNulls:
-		return !s.Query.ValuesDown && s.enterValues()
+		return !s.Query.ValuesDesc && s.enterValues()
 	}
-	return s.settle(s.nextValue())
+	return s.skipToMatch(s.nextValue())
 }
 
 // Resume is Next in t, which is another version of the table.
 func (s *Scan) Resume(t *Table) bool {
 	q := &s.Query
 	s.table = t
-	rest := q.IDs.And(Beyond(s.id, q.IDsDown))
+	rest := q.IDs.And(Beyond(s.id, q.IDsDesc))
 	var found, same bool
 	switch {
 	case s.listed:
 		return s.nextListed()
 	case q.Index == ByID:
-		return s.onRow(s.rows.first(t.rows, rest, q.IDsDown))
+		return s.onRow(s.rows.first(t.rows, rest, q.IDsDesc))
 	case s.onNulls:
-		return s.enterNulls(rest) || !q.ValuesDown && s.enterValues()
+		return s.enterNulls(rest) || !q.ValuesDesc && s.enterValues()
 	case s.numeric:
-		found, same = s.codes.resume(t.indexes[q.Index].codes)
+		found, same = s.numbers.resume(t.indexes[q.Index].numbers)
 	default:
 		found, same = s.keys.resume(t.indexes[q.Index].keys)
 	}
 	if same {
-		return s.enter(s.posting(), rest) || s.settle(s.nextValue())
+		return s.enter(s.posting(), rest) || s.skipToMatch(s.nextValue())
 	}
-	return s.settle(found)
+	return s.skipToMatch(found)
 }
 
 // ID returns the id of the current row.
@@ -121,9 +121,9 @@ func (s *Scan) Indexed(part int, affinity record.Affinity) (v record.Value, ok b
 	case s.onNulls:
 		return v, true
 	case affinity == record.RealAffinity:
-		return record.OfCode(record.Real, s.codes.key), true
+		return record.OfNormalized(record.Real, s.numbers.key), true
 	}
-	return record.OfInteger(s.codes.key), true
+	return record.OfInteger(s.numbers.key), true
 }
 
 // Row returns the current row, which a scan of an index looks up in t only when asked.
@@ -150,33 +150,33 @@ func (s *Scan) enterValues() bool {
 	q, x := &s.Query, &s.table.indexes[s.Query.Index]
 	s.onNulls = false
 	if s.numeric {
-		return s.settle(s.codes.first(x.codes, q.Codes, q.ValuesDown))
+		return s.skipToMatch(s.numbers.first(x.numbers, q.Numbers, q.ValuesDesc))
 	}
-	return s.settle(s.keys.first(x.keys, q.Keys, q.ValuesDown))
+	return s.skipToMatch(s.keys.first(x.keys, q.Keys, q.ValuesDesc))
 }
 
 func (s *Scan) nextValue() bool {
 	if s.numeric {
-		return s.codes.next()
+		return s.numbers.next()
 	}
 	return s.keys.next()
 }
 
 func (s *Scan) posting() posting {
 	if s.numeric {
-		return s.codes.value
+		return s.numbers.value
 	}
 	return s.keys.value
 }
 
-// settle moves on from the value just reached, if any, to the first with a wanted row.
-func (s *Scan) settle(found bool) bool {
+// skipToMatch moves on from the value just reached, if any, to the first with a wanted row.
+func (s *Scan) skipToMatch(found bool) bool {
 	for ; found; found = s.nextValue() {
 		if s.enter(s.posting(), s.Query.IDs) {
 			return true
 		}
 	}
-	return s.Query.Nulls && s.Query.ValuesDown && s.enterNulls(s.Query.IDs)
+	return s.Query.Nulls && s.Query.ValuesDesc && s.enterNulls(s.Query.IDs)
 }
 
 // enter moves to the first of a posting's ids within a range.
@@ -187,7 +187,7 @@ func (s *Scan) enter(p posting, ids Range[int64]) bool {
 		s.id = p.only
 		return ids.has(s.id)
 	case p.many.tree != nil:
-		found := s.tree.first(p.many.tree, ids, s.Query.IDsDown)
+		found := s.tree.first(p.many.tree, ids, s.Query.IDsDesc)
 		s.id, s.inTree = s.tree.key, true
 		return found
 	}
@@ -213,7 +213,7 @@ func (s *Scan) nextID() bool {
 		return found
 	case last < 0:
 		return false
-	case s.Query.IDsDown:
+	case s.Query.IDsDesc:
 		s.id, s.list = s.list[last], s.list[:last]
 	default:
 		s.id, s.list = s.list[0], s.list[1:]

@@ -50,7 +50,7 @@ func (t *Table) Clone() *Table {
 	clone.writes, clone.recent = t.writes, t.recent
 	for i := range clone.indexes {
 		if x := &clone.indexes[i]; x.Numeric {
-			x.codes = x.codes.Clone()
+			x.numbers = x.numbers.Clone()
 		} else {
 			x.keys = x.keys.Clone()
 		}
@@ -70,7 +70,7 @@ func (t *Table) Writes() uint64 { return t.writes }
 
 // Distinct returns the number of different values in an index.
 func (t *Table) Distinct(index int) int {
-	return t.indexes[index].codes.Len() + t.indexes[index].keys.Len()
+	return t.indexes[index].numbers.Len() + t.indexes[index].keys.Len()
 }
 
 // Nulls returns the number of rows whose value in a Numeric index is NULL.

@@ -43,7 +43,7 @@ type parser struct {
 // declaredIndex names columns, which may be declared later.
 type declaredIndex struct {
 	names           []string
-	down            []bool
+	desc            []bool
 	unique, primary bool
 	neverKey        bool // SQLite's quirk: a column's INTEGER PRIMARY KEY DESC is not the rowid
 }
@@ -71,12 +71,12 @@ func Parse(args []string) (*Schema, error) {
 	return &p.Schema, nil
 }
 
-func (p *parser) sees(phrase ...string) bool {
+func (p *parser) peek(phrase ...string) bool {
 	return len(p.rest) >= len(phrase) && slices.EqualFunc(p.rest[:len(phrase)], phrase, Token.Is)
 }
 
 func (p *parser) take(phrase ...string) bool {
-	sees := p.sees(phrase...)
+	sees := p.peek(phrase...)
 	if sees {
 		p.rest = p.rest[len(phrase):]
 	}
@@ -105,9 +105,9 @@ func (p *parser) takeGroup() bool {
 		return false
 	}
 	for depth := 1; depth > 0 && len(p.rest) > 0; p.rest = p.rest[1:] {
-		if p.sees("(") {
+		if p.peek("(") {
 			depth++
-		} else if p.sees(")") {
+		} else if p.peek(")") {
 			depth--
 		}
 	}
@@ -119,15 +119,15 @@ func (p *parser) unsupported() error {
 	switch {
 	case len(p.rest) == 0:
 		return errors.New("it ends too soon")
-	case p.sees("GENERATED") || p.sees("AS"):
+	case p.peek("GENERATED") || p.peek("AS"):
 		return errors.New("a generated column (GENERATED ALWAYS AS) is not supported")
-	case p.sees("ON", "CONFLICT"):
+	case p.peek("ON", "CONFLICT"):
 		return errors.New("ON CONFLICT is not supported in a declaration: give the statement a conflict clause")
-	case p.sees("FOREIGN"):
+	case p.peek("FOREIGN"):
 		return errors.New("FOREIGN KEY … REFERENCES is not supported")
-	case p.sees("("):
+	case p.peek("("):
 		return errors.New("an expression is not supported")
-	case p.sees("CHECK") || p.sees("COLLATE") || p.sees("REFERENCES"):
+	case p.peek("CHECK") || p.peek("COLLATE") || p.peek("REFERENCES"):
 		return fmt.Errorf("%s is not supported", strings.ToUpper(p.rest[0].Text))
 	}
 	return fmt.Errorf("%s is not supported here", p.rest[0].Text)
@@ -139,14 +139,14 @@ func (p *parser) argument() error {
 		return nil
 	case len(p.rest) > 1 && p.rest[1].Is("="):
 		return p.option(p.rest[0].Text, p.rest[2:])
-	case p.sees("INDEX", "(") || slices.ContainsFunc([]string{"PRIMARY", "UNIQUE", "CHECK", "FOREIGN", "CONSTRAINT"}, p.rest[0].Is):
+	case p.peek("INDEX", "(") || slices.ContainsFunc([]string{"PRIMARY", "UNIQUE", "CHECK", "FOREIGN", "CONSTRAINT"}, p.rest[0].Is):
 		if err := p.tableConstraint(); err != nil {
 			return fmt.Errorf("in %q: %w", p.arg, err)
 		}
 		return nil
 	}
 	// INDEX a would pass for a column of the type a. A table of format 1 may have such a column, of a STRICT type.
-	if p.sees("INDEX") && (len(p.rest) == 1 || strictTypes[Fold(p.rest[1].Text)].Type == "") {
+	if p.peek("INDEX") && (len(p.rest) == 1 || strictTypes[Fold(p.rest[1].Text)].Type == "") {
 		return fmt.Errorf("in %q: an index is declared as INDEX(a, b), with no name", p.arg)
 	}
 	name, ok := p.takeName()
@@ -199,7 +199,7 @@ func (p *parser) tableConstraint() error {
 		if !ok {
 			return p.unsupported()
 		}
-		index.names, index.down = append(index.names, name), append(index.down, p.direction())
+		index.names, index.desc = append(index.names, name), append(index.desc, p.direction())
 	}
 	if index.primary && p.take("AUTOINCREMENT") {
 		p.Autoincrement = true
@@ -211,13 +211,13 @@ func (p *parser) tableConstraint() error {
 	return nil
 }
 
-func (p *parser) direction() (down bool) { return !p.take("ASC") && p.take("DESC") }
+func (p *parser) direction() (desc bool) { return !p.take("ASC") && p.take("DESC") }
 
 func (p *parser) column(name string) error {
 	column, err := p.columnType()
 	column.Name = name
 	for primary := false; err == nil && len(p.rest) > 0; {
-		index := declaredIndex{names: []string{name}, down: []bool{false}}
+		index := declaredIndex{names: []string{name}, desc: []bool{false}}
 		switch {
 		case primary && p.take("PRIMARY", "KEY"): // as a table of format 1 may repeat it
 		case p.take("PRIMARY", "KEY"):
@@ -300,7 +300,7 @@ func (p *parser) resolve() error {
 			if column < 0 {
 				return fmt.Errorf("no such column: %s", name)
 			}
-			index.Parts = append(index.Parts, Part{Column: column, Down: declared.down[i]})
+			index.Parts = append(index.Parts, Part{Column: column, Desc: declared.desc[i]})
 			p.Columns[column].NotNull = p.Columns[column].NotNull || declared.primary
 		}
 		if declared.primary {
@@ -346,9 +346,9 @@ func (p *parser) addIndex(index Index) {
 	if len(index.Parts) == 0 {
 		return
 	}
-	if index.Parts[0].Down { // an index is read in either direction
+	if index.Parts[0].Desc { // an index is read in either direction
 		for i := range index.Parts {
-			index.Parts[i].Down = !index.Parts[i].Down
+			index.Parts[i].Desc = !index.Parts[i].Desc
 		}
 	}
 	only := p.Columns[index.Parts[0].Column].Only

@@ -15,7 +15,7 @@ func TestIndexesThatAddNothingAreLeftOut(t *testing.T) {
 	require.Equal(t, 1, s.Key)
 	require.Equal(t, []Index{
 		{Parts: []Part{{Column: 0, Field: 0}}, Unique: true, Numeric: true},
-		{Parts: []Part{{Column: 2, Field: 1}, {Column: 0, Field: 0, Down: true}}},
+		{Parts: []Part{{Column: 2, Field: 1}, {Column: 0, Field: 0, Desc: true}}},
 	}, s.Indexes)
 }
 

@@ -40,7 +40,7 @@ type Index struct {
 // Part is a column of an index.
 type Part struct {
 	Column, Field int
-	Down          bool
+	Desc          bool
 }
 
 // Schema describes a table.

@@ -47,15 +47,15 @@ const (
 	headSize = len(magic) + 1 + len(ID{}) + 7*8 + tagSize
 )
 
-var order = binary.LittleEndian
+var byteOrder = binary.LittleEndian
 
 func (h *Head) appendTo(b []byte) []byte {
 	start := len(b)
 	b = append(append(append(b, magic...), version), h.ID[:]...)
 	for _, word := range [...]uint64{uint64(h.First), uint64(h.Last), h.Seed, h.Tag, uint64(h.Rows), uint64(h.Bytes), uint64(h.Sequence)} {
-		b = order.AppendUint64(b, word)
+		b = byteOrder.AppendUint64(b, word)
 	}
-	return order.AppendUint64(b, xxhash.Sum64(b[start:]))
+	return byteOrder.AppendUint64(b, xxhash.Sum64(b[start:]))
 }
 
 func damaged(format string, args ...any) error {
@@ -66,7 +66,7 @@ func parseHead(b []byte) (h Head, _ error) {
 	if len(b) <= len(magic) || string(b[:len(magic)]) != magic {
 		return h, damaged("its head is missing")
 	}
-	sound := xxhash.Sum64(b[:len(b)-tagSize]) == order.Uint64(b[len(b)-tagSize:])
+	sound := xxhash.Sum64(b[:len(b)-tagSize]) == byteOrder.Uint64(b[len(b)-tagSize:])
 	switch found := b[len(magic)]; {
 	case found > version && sound:
 		return h, fmt.Errorf("%w: it is in format %d, and this release reads up to %d", alex.ErrVersion, found, version)
@@ -77,7 +77,7 @@ func parseHead(b []byte) (h Head, _ error) {
 	}
 	b = b[len(magic)+1:]
 	b = b[copy(h.ID[:], b):]
-	word := func(i int) uint64 { return order.Uint64(b[8*i:]) }
+	word := func(i int) uint64 { return byteOrder.Uint64(b[8*i:]) }
 	h.First, h.Last, h.Seed, h.Tag = int64(word(0)), int64(word(1)), word(2), word(3)
 	h.Rows, h.Bytes, h.Sequence = int64(word(4)), int64(word(5)), int64(word(6))
 	if h.First < 1 || h.Last < h.First-1 || h.Last > 1<<62 || min(h.Rows, h.Bytes, h.Sequence) < 0 {
@@ -89,9 +89,9 @@ func parseHead(b []byte) (h Head, _ error) {
 // chain returns the tag of block n.
 func chain(before uint64, n int64, writes []byte) uint64 {
 	var link [24]byte
-	order.PutUint64(link[0:], before)
-	order.PutUint64(link[8:], uint64(n))
-	order.PutUint64(link[16:], xxhash.Sum64(writes))
+	byteOrder.PutUint64(link[0:], before)
+	byteOrder.PutUint64(link[8:], uint64(n))
+	byteOrder.PutUint64(link[16:], xxhash.Sum64(writes))
 	return xxhash.Sum64(link[:])
 }
 

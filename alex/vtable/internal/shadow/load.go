@@ -47,7 +47,7 @@ func (t *Table) ReadSince(ctx context.Context, from, to Head) (*Log, error) {
 			return nil, err
 		}
 		size := 0
-		err := t.list.Run(func(row []record.Value) error {
+		err := t.selectBlocks.Run(func(row []record.Value) error {
 			number, block := row[0].Word, record.View(row[1].Bytes)
 			if number != last+1 || len(block) < tagSize {
 				return damaged("block %d is missing", last+1)
@@ -76,7 +76,7 @@ func (t *Table) CheckEnd(head Head) error {
 	if head.InFolder() {
 		return nil
 	}
-	return explain(t.Name, t.list.Run(func(row []record.Value) error {
+	return explain(t.Name, t.selectBlocks.Run(func(row []record.Value) error {
 		return damaged("its head does not match its last block, %d", row[0].Word)
 	}, record.OfInteger(head.Last), record.OfInteger(math.MaxInt64)))
 }
@@ -114,7 +114,7 @@ func (l *Log) Scan(ctx context.Context, each func(id int64, row record.Row)) err
 		writes := block[:len(block)-tagSize]
 		number++
 		tag = chain(tag, number, writes)
-		if tag != order.Uint64(block[len(writes):]) {
+		if tag != byteOrder.Uint64(block[len(writes):]) {
 			return explain(l.name, damaged("block %d fails its checksum", number))
 		}
 		if err := eachWrite(writes, check); err != nil {

@@ -23,8 +23,8 @@ func hasRegistry(conn *native.Conn, database string) bool {
 	return conn.Has(database, registryName, "folder") && conn.Has(database, registryName, "name")
 }
 
-// texts returns the first column of a query.
-func texts(conn *native.Conn, query string, args ...record.Value) (all []string, err error) {
+// queryTexts returns the first column of a query.
+func queryTexts(conn *native.Conn, query string, args ...record.Value) (all []string, err error) {
 	err = conn.Run(query, func(row []record.Value) error {
 		all = append(all, strings.Clone(row[0].Bytes))
 		return nil
@@ -36,7 +36,7 @@ func (t *Table) folderNames() ([]string, error) {
 	if !hasRegistry(t.conn, t.database) {
 		return nil, nil
 	}
-	return texts(t.conn, "SELECT folder FROM "+registryOf(t.database)+" WHERE name = ?1", record.OfText(t.Name))
+	return queryTexts(t.conn, "SELECT folder FROM "+registryOf(t.database)+" WHERE name = ?1", record.OfText(t.Name))
 }
 
 func (t *Table) folder() (f folder.Folder, found bool, err error) {
@@ -48,8 +48,8 @@ func (t *Table) folder() (f folder.Folder, found bool, err error) {
 	return f, true, err
 }
 
-// register runs a statement on the registry, if that has the table, whose name is ?1.
-func (t *Table) register(statement string, args ...record.Value) (found bool, err error) {
+// updateRegistry runs a statement on the registry, if that has the table, whose name is ?1.
+func (t *Table) updateRegistry(statement string, args ...record.Value) (found bool, err error) {
 	names, err := t.folderNames()
 	if len(names) == 0 || err != nil {
 		return false, err
@@ -84,7 +84,7 @@ func (t *Table) Migrate() (sweep bool, err error) {
 	if !hasRegistry(t.conn, t.database) {
 		return false, nil
 	}
-	names, err := texts(t.conn, "SELECT name FROM "+registryOf(t.database)+" WHERE name NOT NULL")
+	names, err := queryTexts(t.conn, "SELECT name FROM "+registryOf(t.database)+" WHERE name NOT NULL")
 	if err != nil {
 		return true, err
 	}
@@ -139,12 +139,12 @@ func (t *Table) migrate() error {
 	if err := t.setHead(head); err != nil {
 		return err
 	}
-	_, err = t.register(retire)
+	_, err = t.updateRegistry(retire)
 	return err
 }
 
-// Reconsider makes SQLite read a database's schema again if a statement that
+// RefreshSchema makes SQLite read a database's schema again if a statement that
 // migrated has been rolled back: it undoes the new tables only on the disk.
-func Reconsider(conn *native.Conn, database string) error {
+func RefreshSchema(conn *native.Conn, database string) error {
 	return conn.Run("SELECT 1 FROM "+schema.Quote(database)+".sqlite_schema LIMIT 0", nil)
 }

@@ -21,7 +21,7 @@ func Sweep(conn *native.Conn, database string) (done bool) {
 	s := sweeper{conn: conn, pragma: "PRAGMA " + schema.Quote(database) + "."}
 	defer s.set("busy_timeout", 0)()
 	registry := registryOf(database)
-	names, err := texts(conn, "SELECT folder FROM "+registry+" WHERE name IS NULL")
+	names, err := queryTexts(conn, "SELECT folder FROM "+registry+" WHERE name IS NULL")
 	if err != nil {
 		return false
 	}
@@ -31,7 +31,7 @@ func Sweep(conn *native.Conn, database string) (done bool) {
 			retired = append(retired, f)
 		}
 	}
-	if len(retired) > 0 && !s.settle() {
+	if len(retired) > 0 && !s.makeDurable() {
 		return false
 	}
 	if len(slices.DeleteFunc(retired, folder.Folder.Remove)) > 0 {
@@ -85,10 +85,10 @@ func (s *sweeper) set(name string, value int64) (restore func()) {
 	return func() { _ = s.conn.Run(fmt.Sprintf("%s%s = %d", s.pragma, name, old), nil) } // it needs no lock
 }
 
-// settle makes the earlier commits durable, whatever PRAGMA synchronous says, by
+// makeDurable makes the earlier commits durable, whatever PRAGMA synchronous says, by
 // syncing one more that changes nothing. It reports whether that worked, and no
 // reader can still have a snapshot from before them.
-func (s *sweeper) settle() bool {
+func (s *sweeper) makeDurable() bool {
 	const extra = 3
 	defer s.set("synchronous", extra)()
 	s.atomically(func() { s.run(fmt.Sprintf("%suser_version = %d", s.pragma, s.run(s.pragma + "user_version")[0])) })

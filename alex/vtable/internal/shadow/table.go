@@ -26,32 +26,32 @@ type Table struct {
 	where    native.Location
 	migrated bool // it is known to have no folder
 
-	get, list, put *native.Statement
-	buffer         []byte
+	selectHead, selectBlocks, replaceRow *native.Statement
+	buffer                               []byte
 }
 
 // Open returns a table's storage, without reading it. It must be closed.
 func Open(conn *native.Conn, database, name string, columns *schema.Schema) *Table {
 	t := &Table{Name: name, Schema: columns, conn: conn, database: database, where: conn.Locate(database)}
-	t.get = conn.Statement("SELECT block FROM " + t.path() + " WHERE n = 0")
-	t.list = conn.Statement("SELECT n, block FROM " + t.path() + " WHERE n > ?1 AND n <= ?2 ORDER BY n")
-	t.put = conn.Statement("INSERT OR REPLACE INTO " + t.path() + "(n, block) VALUES (?1, ?2)")
+	t.selectHead = conn.Statement("SELECT block FROM " + t.path() + " WHERE n = 0")
+	t.selectBlocks = conn.Statement("SELECT n, block FROM " + t.path() + " WHERE n > ?1 AND n <= ?2 ORDER BY n")
+	t.replaceRow = conn.Statement("INSERT OR REPLACE INTO " + t.path() + "(n, block) VALUES (?1, ?2)")
 	return t
 }
 
 // Close frees the table's statements.
 func (t *Table) Close() {
-	t.get.Close()
-	t.list.Close()
-	t.put.Close()
+	t.selectHead.Close()
+	t.selectBlocks.Close()
+	t.replaceRow.Close()
 }
 
 func shadowOf(name string) string { return name + "_" + native.ShadowSuffix }
 
 func (t *Table) path() string { return schema.Quote(t.database) + "." + schema.Quote(shadowOf(t.Name)) }
 
-// Moment returns a counter that rises with each commit to the database.
-func (t *Table) Moment() uint32 { return t.conn.Moment(t.database) }
+// DataVersion returns a counter that rises with each commit to the database.
+func (t *Table) DataVersion() uint32 { return t.conn.DataVersion(t.database) }
 
 // Writing reports whether the connection has the database's write lock.
 func (t *Table) Writing() bool { return t.conn.Writing(t.database) }
@@ -84,7 +84,7 @@ func (t *Table) Create() error {
 	if schema.SameName(t.Name, registryName) {
 		return errors.New("the name is reserved")
 	}
-	if _, err := t.register("DELETE FROM %s WHERE name = ?1"); err != nil { // no table can own it
+	if _, err := t.updateRegistry("DELETE FROM %s WHERE name = ?1"); err != nil { // no table can own it
 		return err
 	}
 	if err := t.conn.Run("CREATE TABLE "+t.path()+columns, nil); err != nil {
@@ -102,7 +102,7 @@ func (t *Table) Rename(name string) error {
 	if schema.SameName(name, registryName) {
 		return errors.New("the name is reserved")
 	}
-	inFolder, err := t.register("UPDATE OR REPLACE %s SET name = ?2 WHERE name = ?1", record.OfText(name))
+	inFolder, err := t.updateRegistry("UPDATE OR REPLACE %s SET name = ?2 WHERE name = ?1", record.OfText(name))
 	if inFolder || err != nil {
 		return err
 	}
@@ -112,21 +112,21 @@ func (t *Table) Rename(name string) error {
 // Drop works on a damaged table too: dropping it is the way out. If the table
 // has a folder, Sweep is due after the commit.
 func (t *Table) Drop() (sweep bool, err error) {
-	if sweep, err = t.register(retire); sweep || err != nil {
+	if sweep, err = t.updateRegistry(retire); sweep || err != nil {
 		return sweep, err
 	}
 	return false, t.conn.Run("DROP TABLE IF EXISTS "+t.path(), nil)
 }
 
-// Announce makes SQLite report a savepoint. It reports no rollback to a new table
+// ForceSavepoint makes SQLite report a savepoint. It reports no rollback to a new table
 // until it has done so once.
-func (t *Table) Announce() error {
+func (t *Table) ForceSavepoint() error {
 	return explain(t.Name, t.conn.Run("INSERT INTO "+t.path()+" SELECT * FROM "+t.path()+" WHERE 0", nil))
 }
 
-// Claim comes before a transaction's first write.
-func (t *Table) Claim() error {
-	return t.conn.Unlock(t.where, func() (page int64, err error) {
+// ClearReadLocks comes before a transaction's first write.
+func (t *Table) ClearReadLocks() error {
+	return t.conn.ClearReadLocks(t.where, func() (page int64, err error) {
 		err = t.conn.Run("SELECT rootpage FROM "+schema.Quote(t.database)+".sqlite_schema WHERE name = ?1", func(row []record.Value) error {
 			page = row[0].Word
 			return nil
@@ -147,7 +147,7 @@ func (t *Table) Head() (head Head, err error) {
 		}
 	}
 	t.buffer = t.buffer[:0]
-	err = t.get.Run(func(row []record.Value) error {
+	err = t.selectHead.Run(func(row []record.Value) error {
 		t.buffer = append(t.buffer, row[0].Bytes...)
 		return nil
 	})
@@ -173,7 +173,7 @@ func (t *Table) CheckedHead() (Head, error) {
 
 func (t *Table) setHead(head Head) error {
 	t.buffer = head.appendTo(t.buffer[:0])
-	return explain(t.Name, t.put.Run(nil, record.OfInteger(0), record.OfBlob(t.buffer)))
+	return explain(t.Name, t.replaceRow.Run(nil, record.OfInteger(0), record.OfBlob(t.buffer)))
 }
 
 // rowOverhead is about what SQLite adds to a block.
@@ -183,10 +183,10 @@ const rowOverhead = 12
 func (t *Table) putBlock(head *Head, block *Block) error {
 	head.Last++
 	head.Tag = chain(head.Tag, head.Last, block.writes)
-	tagged := order.AppendUint64(block.writes, head.Tag)
+	tagged := byteOrder.AppendUint64(block.writes, head.Tag)
 	block.writes = tagged[:len(block.writes)]
 	head.Bytes += int64(len(tagged))
-	return explain(t.Name, t.put.Run(nil, record.OfInteger(head.Last), record.OfBlob(tagged)))
+	return explain(t.Name, t.replaceRow.Run(nil, record.OfInteger(head.Last), record.OfBlob(tagged)))
 }
 
 // Append adds a block to the version head, and returns the new one. The Rows and Sequence of head must be the new version's.
@@ -197,9 +197,9 @@ func (t *Table) Append(head Head, block *Block) (Head, error) {
 	return head, t.setHead(head)
 }
 
-// Wasteful reports whether the log would be twice the size of the table with
+// NeedsCompaction reports whether the log would be twice the size of the table with
 // one more block. Compact then costs a constant for each byte that was logged.
-func Wasteful(head Head, block *Block, table *rows.Table) bool {
+func NeedsCompaction(head Head, block *Block, table *rows.Table) bool {
 	const slack = 4096
 	needed := table.Bytes()
 	if n := int64(table.Len()); n > 0 {

@@ -147,7 +147,7 @@ func (m *testModule) checkRequests() bool {
 	return joined.Joined && joined.Affinity == record.TextAffinity && !joined.In &&
 		listed.In && listed.Affinity.Numeric() && !listed.Joined &&
 		m.ran("SELECT * FROM t ORDER BY b DESC NULLS FIRST") &&
-		slices.Equal(m.request.OrderBy, []Order{{Column: 1, Down: true, NullsHigh: true}})
+		slices.Equal(m.request.OrderBy, []Order{{Column: 1, Desc: true, NullsHigh: true}})
 }
 
 func (m *testModule) checkLocks() bool {

@@ -9,11 +9,11 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/shadow"
 )
 
-// line is the latest version of a table, and the way back to some before it.
-type line struct {
+// history is the latest version of a table, and the way back to some before it.
+type history struct {
 	rows   *rows.Table
 	head   shadow.Head
-	ahead  bool // rows has writes that head has not
+	dirty  bool // rows has writes that head has not
 	writer *Writer
 
 	steps []step
@@ -31,22 +31,22 @@ const (
 	stepSize    = 80
 )
 
-// depart starts a step away from the head, unless one is under way.
-func (l *line) depart() {
-	if !l.ahead {
-		l.steps, l.ahead = append(l.steps, step{l.head, len(l.undo)}), true
+// beginStep starts a step away from the head, unless one is under way.
+func (l *history) beginStep() {
+	if !l.dirty {
+		l.steps, l.dirty = append(l.steps, step{l.head, len(l.undo)}), true
 	}
 }
 
-// arrive ends the step.
-func (l *line) arrive(head shadow.Head) {
-	l.depart()
-	l.head, l.ahead = head, false
+// endStep ends the step.
+func (l *history) endStep(head shadow.Head) {
+	l.beginStep()
+	l.head, l.dirty = head, false
 }
 
-// note keeps what a write has replaced.
-func (l *line) note(id int64, old *record.Row) {
-	l.depart()
+// recordUndo keeps what a write has replaced.
+func (l *history) recordUndo(id int64, old *record.Row) {
+	l.beginStep()
 	if need := old.Size() + trailerSize; cap(l.undo)-len(l.undo) < need {
 		l.undo = slices.Grow(l.undo, len(l.undo)+need) // append would copy a long one four times as often
 	}
@@ -58,8 +58,8 @@ func (l *line) note(id int64, old *record.Row) {
 }
 
 // find returns the step that leads back to a version, len(l.steps) if the rows are at it, or -1.
-func (l *line) find(head *shadow.Head) int {
-	if !l.ahead && l.head == *head {
+func (l *history) find(head *shadow.Head) int {
+	if !l.dirty && l.head == *head {
 		return len(l.steps)
 	}
 	i := len(l.steps) - 1
@@ -69,8 +69,8 @@ func (l *line) find(head *shadow.Head) int {
 	return i
 }
 
-// precursor returns the latest version that head may follow.
-func (l *line) precursor(head *shadow.Head) (shadow.Head, bool) {
+// ancestorOf returns the latest version that head may follow.
+func (l *history) ancestorOf(head *shadow.Head) (shadow.Head, bool) {
 	if head.Follows(&l.head) {
 		return l.head, true
 	}
@@ -82,8 +82,8 @@ func (l *line) precursor(head *shadow.Head) (shadow.Head, bool) {
 	return shadow.Head{}, false
 }
 
-// undone takes t, which is l.rows or a clone of it, back through the steps from i on.
-func (l *line) undone(t *rows.Table, i int) *rows.Table {
+// revert takes t, which is l.rows or a clone of it, back through the steps from i on.
+func (l *history) revert(t *rows.Table, i int) *rows.Table {
 	if i == len(l.steps) {
 		return t
 	}
@@ -99,20 +99,20 @@ func (l *line) undone(t *rows.Table, i int) *rows.Table {
 }
 
 // rewind takes the line itself back through the steps from i on.
-func (l *line) rewind(i int) {
-	l.undone(l.rows, i)
-	l.cut(i)
+func (l *history) rewind(i int) {
+	l.revert(l.rows, i)
+	l.dropSteps(i)
 }
 
-// cut drops the steps from i on, which the rows have left.
-func (l *line) cut(i int) {
+// dropSteps drops the steps from i on, which the rows have left.
+func (l *history) dropSteps(i int) {
 	if i < len(l.steps) {
-		l.head, l.ahead, l.undo, l.steps = l.steps[i].before, false, l.undo[:l.steps[i].start], l.steps[:i]
+		l.head, l.dirty, l.undo, l.steps = l.steps[i].before, false, l.undo[:l.steps[i].start], l.steps[:i]
 	}
 }
 
 // sizeFrom returns the bytes that the steps from i on take.
-func (l *line) sizeFrom(i int) int64 {
+func (l *history) sizeFrom(i int) int64 {
 	if i == len(l.steps) {
 		return 0
 	}
@@ -121,7 +121,7 @@ func (l *line) sizeFrom(i int) int64 {
 
 // trim forgets the oldest steps once they take a good part of the table's size.
 // To go back further then costs less by loading.
-func (l *line) trim() {
+func (l *history) trim() {
 	const least = 256 << 10
 	limit := max(least, l.rows.Bytes()/4)
 	if l.sizeFrom(0) <= limit && int64(cap(l.undo)) <= 4*limit {

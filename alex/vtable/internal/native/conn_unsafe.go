@@ -99,8 +99,8 @@ func (c *Conn) Free() {
 	c.scratch, c.self = 0, 0
 }
 
-// uncount takes a row off the changes of the statement that has passed args to xUpdate.
-func (c *Conn) uncount(args uintptr) {
+// uncountChange takes a row off the changes of the statement that has passed args to xUpdate.
+func (c *Conn) uncountChange(args uintptr) {
 	for next := c.fields().FpVdbe; next != 0; {
 		statement := at[sqlite3.TVdbe](next)
 		if statement.FeVdbeState == sqlite3.VDBE_RUN_STATE && statement.FapArg == args {
@@ -165,12 +165,12 @@ func (c *Conn) DriverError(err error) error {
 	return newDriverError(code, fmt.Sprintf("%s: %v (%d)", summary, err, code))
 }
 
-// Unlock takes away the locks that other connections to a shared cache have on a
+// ClearReadLocks takes away the locks that other connections to a shared cache have on a
 // table. The running statement must be writing the database, and so hold its mutex.
 //
 // A connection that commits while it has a query open keeps a read lock on each
 // table that it wrote. On a shadow table that would shut out every other writer.
-func (c *Conn) Unlock(where Location, rootPage func() (int64, error)) error {
+func (c *Conn) ClearReadLocks(where Location, rootPage func() (int64, error)) error {
 	if !where.Shared {
 		return nil
 	}
@@ -195,8 +195,8 @@ func (c *Conn) Unlock(where Location, rootPage func() (int64, error)) error {
 	return nil
 }
 
-// Moment returns a counter that rises whenever the connection sees a commit to a database.
-func (c *Conn) Moment(database string) uint32 {
+// DataVersion returns a counter that rises whenever the connection sees a commit to a database.
+func (c *Conn) DataVersion(database string) uint32 {
 	sqlite3.Xsqlite3_file_control(c.tls, c.db, c.push(database), sqlite3.SQLITE_FCNTL_DATA_VERSION, c.scratch)
 	c.pop(database)
 	return *at[uint32](c.scratch)

@@ -17,11 +17,11 @@ func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
 	where := at[sqlite3.TWhereClause](at[sqlite3.THiddenIndexInfo](after[sqlite3.Tsqlite3_index_info](infoAddress)).FpWC)
 	request := &t.request
 	*request = Request{Constraints: request.Constraints[:0], OrderBy: request.OrderBy[:0], Used: info.FcolUsed}
-	request.Alternative = where.FpOuter != 0
+	request.InOr = where.FpOuter != 0
 	// 3 overlooks a use of the rowid. And a RIGHT JOIN would take the skipped rows for unmatched ones.
 	request.Distinct = sqlite3.Xsqlite3_vtab_distinct(tls, infoAddress) == 2 && !slices.ContainsFunc(sourcesOf(where), isRightJoined)
 	for i, c := range array[sqlite3.Tsqlite3_index_constraint](info.FaConstraint, info.FnConstraint) {
-		constraint := Constraint{Column: int(c.FiColumn), Op: Op(c.Fop), Collation: "BINARY", Affinity: record.NoAffinity, place: i}
+		constraint := Constraint{Column: int(c.FiColumn), Op: Op(c.Fop), Collation: "BINARY", Affinity: record.NoAffinity, position: i}
 		if c.Fusable == 0 {
 			continue
 		}
@@ -39,21 +39,21 @@ func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
 	// An empty array of terms has the address of what follows it.
 	if info.FaOrderBy != info.FaConstraintUsage {
 		for _, term := range array[sqlite3.Tsqlite3_index_orderby](info.FaOrderBy, info.FnOrderBy) {
-			request.OrderBy = append(request.OrderBy, Order{Column: int(term.FiColumn), Down: term.Fdesc != 0})
+			request.OrderBy = append(request.OrderBy, Order{Column: int(term.FiColumn), Desc: term.Fdesc != 0})
 		}
 	} else {
-		request.OrderBy = t.withheldOrder(where, info, request.OrderBy)
+		request.OrderBy = t.appendUnofferedOrder(where, info, request.OrderBy)
 		info.FnOrderBy = int32(len(request.OrderBy))
 	}
 
 	choice := t.BestIndex(request)
 	usage := array[sqlite3.Tsqlite3_index_constraint_usage](info.FaConstraintUsage, info.FnConstraint)
 	for arg, i := range choice.Args {
-		use := &usage[request.Constraints[i].place]
+		use := &usage[request.Constraints[i].position]
 		use.FargvIndex, use.Fomit = int32(arg+1), libc.BoolUint8(arg < choice.Exact)
 	}
 	if choice.List >= 0 {
-		sqlite3.Xsqlite3_vtab_in(tls, infoAddress, int32(request.Constraints[choice.Args[choice.List]].place), 1)
+		sqlite3.Xsqlite3_vtab_in(tls, infoAddress, int32(request.Constraints[choice.Args[choice.List]].position), 1)
 	}
 	info.FidxNum, info.FidxStr, info.FneedToFreeIdxStr = int32(choice.Plan), newString(tls, choice.Description), 1
 	info.ForderByConsumed = libc.Bool32(choice.Ordered)
@@ -172,9 +172,9 @@ func sourcesOf(where *sqlite3.TWhereClause) []sqlite3.TSrcItem {
 
 func isRightJoined(source sqlite3.TSrcItem) bool { return source.Ffg.Fjointype&sqlite3.JT_RIGHT != 0 }
 
-// withheldOrder appends an order of t's columns that SQLite would use but offers
+// appendUnofferedOrder appends an order of t's columns that SQLite would use but offers
 // no virtual table: that of NULLS LAST, of min(x) and of count(DISTINCT x).
-func (t *table) withheldOrder(where *sqlite3.TWhereClause, info *sqlite3.Tsqlite3_index_info, orders []Order) []Order {
+func (t *table) appendUnofferedOrder(where *sqlite3.TWhereClause, info *sqlite3.Tsqlite3_index_info, orders []Order) []Order {
 	query := at[sqlite3.TWhereInfo](where.FpWInfo)
 	if query.FpOrderBy == 0 {
 		return orders

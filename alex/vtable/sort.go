@@ -14,37 +14,37 @@ import (
 // gives only its first terms, the cursor sorts each run of rows that tie on those,
 // and a LIMIT still ends the scan early.
 
-// ties is a sorted run. The cursor's scan is on the first row of the next, if there is more.
-type ties struct {
+// runSorter is a sorted run. The cursor's scan is on the first row of the next, if there is more.
+type runSorter struct {
 	run  rows.Scan
 	more bool
 
 	ids          []int64
 	first, other []byte // what the rows of a run agree on
 	keys         []byte
-	sorted       []tied
+	sorted       []sortEntry
 }
 
-type tied struct {
+type sortEntry struct {
 	id         int64
 	start, end int // of its key
 }
 
 func (c *cursor) firstRun() bool {
-	if c.ties == nil {
-		c.ties = new(ties)
+	if c.sorter == nil {
+		c.sorter = new(runSorter)
 	}
-	c.ties.more, c.at = true, &c.ties.run
+	c.sorter.more, c.current = true, &c.sorter.run
 	return c.nextRun()
 }
 
 func (c *cursor) nextInRun() bool {
 	c.reader = record.Reader{}
-	return c.ties.run.Resume(c.rows) || c.nextRun()
+	return c.sorter.run.Resume(c.rows) || c.nextRun()
 }
 
 func (c *cursor) nextRun() (onRow bool) {
-	for t := c.ties; t.more && !onRow; {
+	for t := c.sorter; t.more && !onRow; {
 		t.ids, t.first = append(t.ids[:0], c.scan.ID()), c.appendRunKey(t.first[:0])
 		for t.more = c.step(); t.more; t.more = c.step() {
 			t.other = c.appendRunKey(t.other[:0])
@@ -63,7 +63,7 @@ func (c *cursor) nextRun() (onRow bool) {
 
 func (c *cursor) appendRunKey(key []byte) []byte {
 	schema := c.table.schema
-	for i, part := range schema.Indexes[c.plan.Index].Parts[:c.plan.Run] {
+	for i, part := range schema.Indexes[c.plan.Index].Parts[:c.plan.SortedParts] {
 		v, ok := c.scan.Indexed(i, schema.Columns[part.Column].Affinity)
 		if !ok {
 			v = c.scan.Row(c.rows).Field(part.Field)
@@ -81,23 +81,23 @@ func (t *table) appendOrderKey(key []byte, order []native.Order, id int64, row *
 			v = row.Field(t.schema.Field(term.Column))
 		}
 		if term.NullsHigh {
-			key = record.AppendKey(key, isNull(v), term.Down)
+			key = record.AppendKey(key, isNull(v), term.Desc)
 		}
-		key = record.AppendKey(key, v, term.Down)
+		key = record.AppendKey(key, v, term.Desc)
 	}
 	return key
 }
 
 func (c *cursor) sortRun(order []native.Order) {
-	t := c.ties
+	t := c.sorter
 	t.keys, t.sorted = t.keys[:0], t.sorted[:0]
 	for _, id := range t.ids {
 		row, _ := c.rows.Get(id)
 		start := len(t.keys)
 		t.keys = c.table.appendOrderKey(t.keys, order, id, &row)
-		t.sorted = append(t.sorted, tied{id, start, len(t.keys)})
+		t.sorted = append(t.sorted, sortEntry{id, start, len(t.keys)})
 	}
-	slices.SortFunc(t.sorted, func(a, b tied) int {
+	slices.SortFunc(t.sorted, func(a, b sortEntry) int {
 		return cmp.Or(bytes.Compare(t.keys[a.start:a.end], t.keys[b.start:b.end]), a.start-b.start)
 	})
 	for i := range t.sorted {

@@ -36,11 +36,11 @@ type cCursor struct {
 
 type table struct {
 	Table
-	conn     *Conn
-	address  uintptr          // of its cTable
-	entry    *sqlite3.TVTable // SQLite's record of it
-	declared uintptr          // and of the table, which all connections of a cache share
-	spare    []uintptr        // closed cursors
+	conn        *Conn
+	address     uintptr          // of its cTable
+	entry       *sqlite3.TVTable // SQLite's record of it
+	declared    uintptr          // and of the table, which all connections of a cache share
+	freeCursors []uintptr        // closed cursors
 
 	request Request
 	change  Change
@@ -113,7 +113,7 @@ func connect(tls *libc.TLS, client uintptr, argv []uintptr, result, message uint
 func xDisconnect(tls *libc.TLS, address uintptr) int32 {
 	t := tableAt(address)
 	t.Disconnect()
-	for _, spare := range t.spare {
+	for _, spare := range t.freeCursors {
 		unpin(at[cCursor](spare).cursor)
 		sqlite3.Xsqlite3_free(tls, spare)
 	}
@@ -154,26 +154,26 @@ func xIntegrity(tls *libc.TLS, address, database, name uintptr, _ int32, message
 
 func xOpen(tls *libc.TLS, address, result uintptr) int32 {
 	t := tableAt(address)
-	if len(t.spare) == 0 {
+	if len(t.freeCursors) == 0 {
 		fresh := allocate(tls, cCursor{})
 		if fresh == 0 {
 			return sqlite3.SQLITE_NOMEM
 		}
 		at[cCursor](fresh).cursor = pin(&cursor{t.NewCursor(), t})
-		t.spare = append(t.spare, fresh)
+		t.freeCursors = append(t.freeCursors, fresh)
 	}
-	last := len(t.spare) - 1
-	if err := cursorAt(t.spare[last]).Open(); err != nil {
+	last := len(t.freeCursors) - 1
+	if err := cursorAt(t.freeCursors[last]).Open(); err != nil {
 		return t.report(err)
 	}
-	*at[uintptr](result), t.spare = t.spare[last], t.spare[:last]
+	*at[uintptr](result), t.freeCursors = t.freeCursors[last], t.freeCursors[:last]
 	return sqlite3.SQLITE_OK
 }
 
 func xClose(_ *libc.TLS, address uintptr) int32 {
 	c := cursorAt(address)
 	c.Close()
-	c.table.spare = append(c.table.spare, address)
+	c.table.freeCursors = append(c.table.freeCursors, address)
 	return sqlite3.SQLITE_OK
 }
 
@@ -257,7 +257,7 @@ func xUpdate(tls *libc.TLS, address uintptr, argc int32, argv, result uintptr) i
 	case errors.Is(err, ErrIgnored):
 		return sqlite3.SQLITE_CONSTRAINT
 	case errors.Is(err, ErrNoRow):
-		t.conn.uncount(argv) // SQLite counts every call that succeeds
+		t.conn.uncountChange(argv) // SQLite counts every call that succeeds
 		*at[int64](result) = t.conn.fields().FlastRowid
 		return sqlite3.SQLITE_OK
 	case CodeOf(err) == FailedType && change.OnConflict != Abort:
