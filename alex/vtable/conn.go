@@ -39,8 +39,8 @@ type sqliteConn interface {
 	Deserialize(image []byte) error
 }
 
-// conn is a connection of the driver, with the module. It watches the ends of
-// statements, to give errors their causes back and to let the module tidy up.
+// conn is a connection of the driver that has the module. It wraps each call that runs SQL, to tell
+// the module the call's context and its end, and to give errors their causes back.
 type conn struct {
 	sqliteConn
 	module *module
@@ -56,14 +56,16 @@ func newConn(p *pool) (*conn, error) {
 		return nil, errors.Join(errors.New("this version of modernc.org/sqlite is not supported"), opened.Close())
 	}
 	m := &module{pool: p}
-	if m.native, err = native.Register(opened, "learned", m); err != nil {
+	m.native, err = native.Register(opened, "learned", m)
+	if err != nil {
 		return nil, errors.Join(err, opened.Close())
 	}
 	m.converter = newConverter(m.native)
 	return &conn{inner, m}, nil
 }
 
-// finish follows every call that runs SQL, and returns its error.
+// finish follows every call that runs SQL. It takes the driver's error, and returns the one to
+// report.
 func (c *conn) finish(ctx context.Context, err error) error {
 	if c.module.native.AllowWrites() && err != nil {
 		err = c.module.native.DriverError(cache.ErrOutdated)
@@ -105,6 +107,7 @@ func (c *conn) QueryContext(ctx context.Context, query string, args []driver.Nam
 	return c.finishQuery(ctx, inner, err)
 }
 
+// finishQuery ends the call that starts a query, and wraps its rows.
 func (c *conn) finishQuery(ctx context.Context, inner driver.Rows, err error) (driver.Rows, error) {
 	typed, ok := inner.(typedRows)
 	if err == nil && !ok {
@@ -147,12 +150,14 @@ func (c *conn) Close() error {
 	return err
 }
 
+// preparedStmt is the driver's statement, with the optional methods that a stmt wraps.
 type preparedStmt interface {
 	driver.Stmt
 	driver.StmtExecContext
 	driver.StmtQueryContext
 }
 
+// stmt is a prepared statement, whose calls are wrapped as a conn's are.
 type stmt struct {
 	preparedStmt
 	conn  *conn
@@ -171,6 +176,7 @@ func (s *stmt) QueryContext(ctx context.Context, args []driver.NamedValue) (driv
 	return s.conn.finishQuery(ctx, inner, err)
 }
 
+// typedRows is the driver's rows, with the optional methods that a result passes on.
 type typedRows interface {
 	driver.RowsColumnTypeDatabaseTypeName
 	driver.RowsColumnTypeLength
@@ -198,6 +204,7 @@ func (r *result) Next(values []driver.Value) error {
 
 func (r *result) Close() error { return r.conn.finish(context.Background(), r.typedRows.Close()) }
 
+// tx is a transaction, whose end the module must hear of.
 type tx struct {
 	inner driver.Tx
 	conn  *conn

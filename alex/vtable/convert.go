@@ -9,8 +9,8 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 )
 
-// converter applies affinities. It leaves conversions between floats and text to
-// SQLite, whose syntax and rounding are its own.
+// converter applies SQLite's affinities to values. It asks SQLite to convert between floats and
+// text, since the syntax and the rounding must be exactly its own.
 type converter struct{ toNumber, toText *native.Statement }
 
 func newConverter(conn *native.Conn) converter {
@@ -80,7 +80,7 @@ func mayBeNumber(text string) bool {
 	return hasDigit
 }
 
-// evaluate returns the result of a query for one value.
+// evaluate runs a query that yields a single value, and returns a copy of it.
 func evaluate(query *native.Statement, args ...record.Value) (result record.Value, err error) {
 	err = query.Run(func(row []record.Value) error {
 		result = row[0]

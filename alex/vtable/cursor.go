@@ -20,27 +20,28 @@ type cursor struct {
 	cursorState
 }
 
-// cursorState is what a cursor has only while it is open.
+// cursorState is what a cursor has only while it is open. The rest is reused by the next query.
 type cursorState struct {
-	rows     *rows.Table // as the session saw them in epoch
-	id       shadow.ID
+	rows     *rows.Table // the table as the session saw it in epoch
+	id       shadow.ID   // the table's identity, which a rollback or a rename may part from its name
 	epoch    uint64
-	writes   uint64 // those of rows, at the scan's last step
-	replaced bool   // rows have been replaced since then
+	writes   uint64 // rows.Writes() at the scan's last step
+	replaced bool   // rows has become another Table since then
 
 	plan      *plan.Plan
 	scan      rows.Scan
-	second    rows.Query // which follows the scan's, if thenDue
+	second    rows.Query // runs after the scan's own query, if secondDue: see plan.Plan.Query
 	secondDue bool
-	sorter    *runSorter // if the plan has any
-	inputs    mergeHeap
-	current   *rows.Scan // the one that is on the current row
+	sorter    *runSorter // if the plan has Ties
+	inputs    mergeHeap  // if the plan has a Merge
+	current   *rows.Scan // whichever of the scans is on the current row
 	reader    record.Reader
 }
 
 func (c *cursor) Open() (err error) {
 	t := c.table
-	if c.rows, c.id, err = t.handle.Read(); err != nil {
+	c.rows, c.id, err = t.handle.Read()
+	if err != nil {
 		return t.explain(err)
 	}
 	c.epoch = t.session.Epoch()
@@ -62,7 +63,7 @@ func (c *cursor) Close() {
 
 var errTableGone = &native.Error{Code: native.Aborted, Err: errors.New("the table has been renamed, or a rollback has removed it")}
 
-// refresh must come before any use of c.rows.
+// refresh replaces c.rows if the session's epoch has changed. It must come before any use of them.
 func (c *cursor) refresh() error {
 	if c.epoch == c.table.session.Epoch() {
 		return nil
@@ -70,6 +71,7 @@ func (c *cursor) refresh() error {
 	return c.reread()
 }
 
+// reread is the slow path of refresh, which is apart so that the check inlines.
 func (c *cursor) reread() error {
 	t := c.table
 	current, id, err := t.handle.Read()
@@ -79,10 +81,13 @@ func (c *cursor) reread() error {
 	if err != nil {
 		return t.explain(err)
 	}
-	c.rows, c.epoch, c.replaced = current, t.session.Epoch(), true
+	c.rows = current
+	c.epoch = t.session.Epoch()
+	c.replaced = true
 	return nil
 }
 
+// Filter starts the plan with a number, and reports whether there is a first row.
 func (c *cursor) Filter(number int, args, list []record.Value) (bool, error) {
 	if err := c.refresh(); err != nil {
 		return false, err
@@ -94,11 +99,13 @@ func (c *cursor) Filter(number int, args, list []record.Value) (bool, error) {
 	return c.start(args)
 }
 
+// start converts the arguments as SQLite would compare them, and starts one scan of the plan.
 func (c *cursor) start(args []record.Value) (onRow bool, err error) {
 	t := c.table
 	for i := range c.plan.Terms {
 		if affinity := c.plan.Terms[i].Affinity; args[i].Kind == record.Text || affinity == record.TextAffinity {
-			if args[i], err = t.module.compared(args[i], affinity); err != nil {
+			args[i], err = t.module.compared(args[i], affinity)
+			if err != nil {
 				return false, err
 			}
 		}
@@ -120,6 +127,7 @@ func (c *cursor) start(args []record.Value) (onRow bool, err error) {
 	return onRow, err
 }
 
+// scanByID finds all the rows of the scan, and then starts to visit them in order of id.
 func (c *cursor) scanByID() bool {
 	var ids []int64
 	for found := c.scan.First(c.rows); found; found = c.scan.Next() {
@@ -142,6 +150,8 @@ func (c *cursor) Next() (bool, error) {
 	return c.nextInRun(), nil
 }
 
+// step moves the scan to its next row. If the rows have changed, the scan must first find its
+// position again.
 func (c *cursor) step() bool {
 	if c.replaced || c.writes != c.rows.Writes() {
 		return c.afterStep(c.scan.Resume(c.rows))
@@ -149,15 +159,21 @@ func (c *cursor) step() bool {
 	return c.afterStep(c.scan.Next())
 }
 
+// afterStep follows each move of the scan. At the end of one query it starts the second, if that is
+// due.
 func (c *cursor) afterStep(onRow bool) bool {
 	if !onRow && c.secondDue {
 		c.scan.Query, c.secondDue = c.second, false
 		onRow = c.scan.First(c.rows)
 	}
-	c.writes, c.replaced, c.reader = c.rows.Writes(), false, record.Reader{}
+	c.writes = c.rows.Writes()
+	c.replaced = false
+	c.reader = record.Reader{}
 	return onRow
 }
 
+// Column returns a value of the current row. It takes that from the index if it can, which spares a
+// search for the row.
 func (c *cursor) Column(column int) (record.Value, error) {
 	schema := c.table.schema
 	if column == schema.Key {

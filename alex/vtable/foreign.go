@@ -22,12 +22,14 @@ func (t *table) references() []native.ForeignKey {
 	return t.foreignKeys
 }
 
+// referencedBy returns the error that names a foreign key as the reason for a refusal.
 func (t *table) referencedBy(key native.ForeignKey) error {
 	return t.explain(fmt.Errorf("a FOREIGN KEY that REFERENCES a learned table is not supported, and %s has one: "+
 		"remove it, or set PRAGMA foreign_keys = OFF", schema.Show(key.Child)))
 }
 
-// refuseOrphans comes before a row is deleted or replaced, or the table is dropped.
+// refuseOrphans fails if any table references t. It comes before a row is deleted or replaced, or t
+// is dropped.
 func (t *table) refuseOrphans() error {
 	if keys := t.references(); len(keys) > 0 {
 		return t.referencedBy(keys[0])
@@ -35,7 +37,7 @@ func (t *table) refuseOrphans() error {
 	return nil
 }
 
-// refuseChangedParentKey fails if an update, which gives the row its new fields, changes a referenced column.
+// refuseChangedParentKey fails if an update changes a referenced column. row has the new fields.
 func (w *write) refuseChangedParentKey(row *record.Row) error {
 	changes := func(column int) bool {
 		if w.schema.IsKey(column) {

@@ -7,17 +7,17 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 )
 
-// mergeInput scans the rows with one value of an IN, which its cursor merges with
-// the others'. So min, max and a LIMIT read only the first few of each.
+// mergeInput scans the rows that have one of the values of an IN. Its cursor merges those scans in
+// the order that the query asks for, so min, max and a LIMIT read only the first few rows of each.
 type mergeInput struct {
 	cursor
 	key []byte // of its row, in the plan's order
 }
 
-// maxMergeInputs bounds their memory. The rows of a longer list are sorted instead.
+// maxMergeInputs bounds the memory of a merge. The rows of a longer list are sorted instead.
 const maxMergeInputs = 1024
 
-// mergeHeap is a heap, by key.
+// mergeHeap holds the inputs that are on a row, with the least key first.
 type mergeHeap []*mergeInput
 
 func (s mergeHeap) Len() int           { return len(s) }
@@ -31,6 +31,7 @@ func (s *mergeHeap) Pop() any {
 	return last
 }
 
+// readKey computes the key of the row that the input has moved to.
 func (s *mergeInput) readKey() {
 	s.key = s.table.appendOrderKey(s.key[:0], s.plan.Merge, s.ID(), s.current.Row(s.rows))
 }
@@ -39,6 +40,7 @@ func (c *cursor) newMergeInput() *mergeInput {
 	return &mergeInput{cursor: cursor{table: c.table, cursorState: cursorState{rows: c.rows, id: c.id, epoch: c.epoch, plan: c.plan}}}
 }
 
+// merge starts a scan for each value in list, and moves to the first row of them all.
 func (c *cursor) merge(args, list []record.Value) (bool, error) {
 	if len(list) > maxMergeInputs {
 		return c.sortList(args, list)
@@ -56,6 +58,7 @@ func (c *cursor) merge(args, list []record.Value) (bool, error) {
 	return c.takeLeast(), nil
 }
 
+// nextMerged advances the input that gave the current row.
 func (c *cursor) nextMerged() (bool, error) {
 	least := c.inputs[0]
 	onRow, err := least.Next()
@@ -68,6 +71,7 @@ func (c *cursor) nextMerged() (bool, error) {
 	return c.takeLeast(), err
 }
 
+// takeLeast makes the least input's row the current one, and reports whether there is any.
 func (c *cursor) takeLeast() bool {
 	if len(c.inputs) > 0 {
 		c.current, c.reader = c.inputs[0].current, record.Reader{}
@@ -75,7 +79,7 @@ func (c *cursor) takeLeast() bool {
 	return len(c.inputs) > 0
 }
 
-// sortList makes all the rows one run.
+// sortList finds the rows for every value in list, sorts them as one run, and moves to the first.
 func (c *cursor) sortList(args, list []record.Value) (bool, error) {
 	s := c.newMergeInput()
 	c.sorter = new(runSorter)

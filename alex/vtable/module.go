@@ -14,7 +14,7 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/shadow"
 )
 
-// module is "learned", on one connection.
+// module is the virtual table module "learned" on one connection. It implements native.Module.
 type module struct {
 	native *native.Conn
 	pool   *pool
@@ -55,13 +55,14 @@ func (m *module) MayRestart() bool {
 	return true
 }
 
-// session is the connection's use of one of its databases.
+// session is the connection's use of the cache of one of its databases.
 type session struct {
 	*cache.Session
 	database string
 	where    native.Location
 }
 
+// Connect makes the connection's instance of a table, and under CREATE its storage too.
 func (m *module) Connect(database, name string, args []string, create bool) (native.Table, error) {
 	columns, err := schema.Parse(args)
 	if err == nil {
@@ -78,7 +79,8 @@ func (m *module) Connect(database, name string, args []string, create bool) (nat
 		return nil, fmt.Errorf("learned table %s: %w", name, err)
 	}
 	t := &table{module: m, database: database, schema: columns, planner: plan.Planner{Schema: columns}}
-	t.storage, t.session = shadow.Open(m.native, database, name, columns), m.sessionOf(database)
+	t.storage = shadow.Open(m.native, database, name, columns)
+	t.session = m.sessionOf(database)
 	t.handle = t.session.Handle(t.storage, m)
 	if create {
 		if err := t.storage.Create(); err != nil {
@@ -89,6 +91,7 @@ func (m *module) Connect(database, name string, args []string, create bool) (nat
 	return t, nil
 }
 
+// sessionOf returns the connection's session for a database, and starts one if need be.
 func (m *module) sessionOf(database string) *cache.Session {
 	m.closeDetached()
 	for _, s := range m.sessions {
@@ -109,6 +112,7 @@ func (m *module) sessionOf(database string) *cache.Session {
 	return s.Session
 }
 
+// closeDetached ends the sessions whose databases are gone, or whose names have passed to others.
 func (m *module) closeDetached() {
 	m.detached = false
 	m.sessions = slices.DeleteFunc(m.sessions, func(s session) bool {
@@ -146,6 +150,7 @@ func (m *module) endStatement() {
 	m.unpin()
 }
 
+// unpin lets go of the connection's snapshots, if it has neither a transaction nor a cursor.
 func (m *module) unpin() {
 	if m.cursors == 0 && !m.native.InTransaction() {
 		for _, s := range m.sessions {
@@ -154,9 +159,11 @@ func (m *module) unpin() {
 	}
 }
 
+// Failed keeps an error for conn.finish, since only its text passes through SQLite.
 func (m *module) Failed(err error) { m.cause = err }
 
-// scheduleSweep notes that a database has folders to remove, once the transaction has committed.
+// scheduleSweep notes that a database has folders of format 1 to remove, once the transaction has
+// committed.
 func (m *module) scheduleSweep(database string) {
 	m.sweepDue = true
 	if !slices.Contains(m.unswept, database) {
@@ -164,7 +171,7 @@ func (m *module) scheduleSweep(database string) {
 	}
 }
 
-// endCall follows every call that runs SQL, and returns why a callback failed, if one did.
+// endCall follows every call that runs SQL. It returns why a callback failed, if one did.
 func (m *module) endCall(failed bool) (cause error) {
 	cause = m.cause
 	m.call = call{}
@@ -182,13 +189,14 @@ func (m *module) endCall(failed bool) (cause error) {
 	return cause
 }
 
-// sweepFolders leaves what it cannot do for Close, or for the next Open.
+// sweepFolders removes the folders that are due. What it cannot do is left for Close, or for the
+// next Open.
 func (m *module) sweepFolders() {
 	m.sweepDue = false
 	m.unswept = slices.DeleteFunc(m.unswept, func(database string) bool { return shadow.Sweep(m.native, database) })
 }
 
-// beforeClose and afterClose surround the closing of SQLite's connection.
+// beforeClose does what needs SQLite's connection to be still open.
 func (m *module) beforeClose() {
 	if m.native.Idle() {
 		m.sweepFolders()
@@ -197,6 +205,7 @@ func (m *module) beforeClose() {
 	m.toText.Close()
 }
 
+// afterClose frees what SQLite may use until its connection has closed.
 func (m *module) afterClose() {
 	for _, s := range m.sessions {
 		s.Close()

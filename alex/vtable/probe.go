@@ -80,7 +80,8 @@ func (t *table) remember(r *repeatedScan) {
 		t.repeats = slices.Delete(t.repeats, oldest, oldest+1)
 	}
 	keys := &r.query.Keys // which lie in the cursor's buffers
-	keys.Lo, keys.Hi = strings.Clone(keys.Lo), strings.Clone(keys.Hi)
+	keys.Lo = strings.Clone(keys.Lo)
+	keys.Hi = strings.Clone(keys.Hi)
 	t.repeats = append(t.repeats, r)
 }
 
@@ -91,7 +92,8 @@ func (c *cursor) hashRow(row *record.Row) (uint64, error) {
 
 var hashSeed = maphash.MakeSeed()
 
-// hash is the same for any two lists of values that the plan's probes find equal.
+// hash combines one value for each of the plan's probes. The result is the same for any two lists
+// of values that SQLite finds equal under the probes' affinities and collations.
 func (c *cursor) hash(value func(i int) record.Value) (hash uint64, _ error) {
 	for i, probe := range c.plan.Probes {
 		v, err := c.table.module.compared(value(i), probe.Affinity)

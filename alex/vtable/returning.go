@@ -24,7 +24,7 @@ var (
 	errReturningIgnored   = errors.New("RETURNING cannot leave out a row that OR IGNORE skips: use RowsAffected or changes()")
 )
 
-// returned returns what the running query asks for.
+// returned returns what the running query's RETURNING asks of the table. It parses each query once.
 func (t *table) returned() *returning {
 	if query := t.module.query; query != t.returning.query {
 		t.returning = t.returnedBy(query)
@@ -43,6 +43,8 @@ func (t *table) refuseReturning(column int) error {
 	return t.explain(fmt.Errorf("RETURNING cannot report the DEFAULT of %s: query the row afterwards", t.schema.Name(column)))
 }
 
+// returnedBy finds the clauses RETURNING that follow an insert into the table, in a script. It
+// takes any name of a column there for a use of it.
 func (t *table) returnedBy(query string) returning {
 	r := returning{query: query}
 	var ignore, into, returning bool

@@ -14,22 +14,25 @@ import (
 // gives only its first terms, the cursor sorts each run of rows that tie on those,
 // and a LIMIT still ends the scan early.
 
-// runSorter is a sorted run. The cursor's scan is on the first row of the next, if there is more.
+// runSorter holds the current run: the rows that tie on the terms that the index orders. If more is
+// set, the cursor's own scan is on the first row of the next run.
 type runSorter struct {
 	run  rows.Scan
 	more bool
 
 	ids          []int64
-	first, other []byte // what the rows of a run agree on
-	keys         []byte
+	first, other []byte // the run keys of the run's first row, and of the row being tested
+	keys         []byte // the sort keys of the run, end to end
 	sorted       []sortEntry
 }
 
+// sortEntry is a row of a run.
 type sortEntry struct {
 	id         int64
-	start, end int // of its key
+	start, end int // of its key in runSorter.keys
 }
 
+// firstRun starts on the runs. The cursor's scan must be on a row.
 func (c *cursor) firstRun() bool {
 	if c.sorter == nil {
 		c.sorter = new(runSorter)
@@ -38,14 +41,17 @@ func (c *cursor) firstRun() bool {
 	return c.nextRun()
 }
 
+// nextInRun moves to the next row of the run, or else to the next run.
 func (c *cursor) nextInRun() bool {
 	c.reader = record.Reader{}
 	return c.sorter.run.Resume(c.rows) || c.nextRun()
 }
 
+// nextRun reads and sorts runs until one has a row.
 func (c *cursor) nextRun() (onRow bool) {
 	for t := c.sorter; t.more && !onRow; {
-		t.ids, t.first = append(t.ids[:0], c.scan.ID()), c.appendRunKey(t.first[:0])
+		t.ids = append(t.ids[:0], c.scan.ID())
+		t.first = c.appendRunKey(t.first[:0])
 		for t.more = c.step(); t.more; t.more = c.step() {
 			t.other = c.appendRunKey(t.other[:0])
 			if !bytes.Equal(t.first, t.other) {
@@ -61,6 +67,8 @@ func (c *cursor) nextRun() (onRow bool) {
 	return onRow
 }
 
+// appendRunKey adds bytes that are equal for the rows of one run, taken from the scan's current
+// row.
 func (c *cursor) appendRunKey(key []byte) []byte {
 	schema := c.table.schema
 	for i, part := range schema.Indexes[c.plan.Index].Parts[:c.plan.SortedParts] {
@@ -73,7 +81,7 @@ func (c *cursor) appendRunKey(key []byte) []byte {
 	return key
 }
 
-// appendOrderKey adds bytes that sort as a row does.
+// appendOrderKey adds bytes that sort as a row does under an ORDER BY.
 func (t *table) appendOrderKey(key []byte, order []native.Order, id int64, row *record.Row) []byte {
 	for _, term := range order {
 		v := record.OfInteger(id)
@@ -88,6 +96,7 @@ func (t *table) appendOrderKey(key []byte, order []native.Order, id int64, row *
 	return key
 }
 
+// sortRun sorts the sorter's ids by an ORDER BY. Equal rows keep their order.
 func (c *cursor) sortRun(order []native.Order) {
 	t := c.sorter
 	t.keys, t.sorted = t.keys[:0], t.sorted[:0]
@@ -105,6 +114,7 @@ func (c *cursor) sortRun(order []native.Order) {
 	}
 }
 
+// isNull returns 1 for NULL and 0 for any other value, as SQL's "v IS NULL" does.
 func isNull(v record.Value) record.Value {
 	if v.Kind == record.Null {
 		return record.OfInteger(1)

@@ -8,6 +8,8 @@ import (
 	"strings"
 )
 
+// defaultBusyTimeout makes the connections of a pool wait for each other. With SQLite's default of
+// 0, any two writers would fail at once.
 const defaultBusyTimeout = "busy_timeout(5000)"
 
 // source is a data source name, made fit for a pool of connections.
@@ -16,6 +18,7 @@ type source struct {
 	inMemory bool
 }
 
+// parseSource adapts a data source name as Open describes.
 func parseSource(name string) (source, error) {
 	path, query, _ := strings.Cut(name, "?")
 	options, err := url.ParseQuery(query)

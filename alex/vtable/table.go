@@ -13,7 +13,8 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/shadow"
 )
 
-// table is a learned table as one connection knows it, until the schema changes.
+// table is a learned table as one connection knows it, until the schema changes. It implements
+// native.Table.
 type table struct {
 	module   *module
 	database string
@@ -24,18 +25,19 @@ type table struct {
 	planner  plan.Planner
 
 	cursors int
-	repeats []*repeatedScan // for as long as it has cursors
+	repeats []*repeatedScan // kept for as long as the table has cursors
 
-	begun     bool // SQLite reports each step of the transaction
-	migrated  bool // its database has no table to migrate
-	defaults  map[int]*native.Statement
-	record    []byte // reused for each row written
+	begun     bool                      // Begin has run in this transaction
+	migrated  bool                      // its database is known to have no table of format 1
+	defaults  map[int]*native.Statement // by column, the query that evaluates its DEFAULT
+	record    []byte                    // reused for each row written
 	returning returning
 
 	foreignKeys   []native.ForeignKey // those that reference the table
 	foreignKeysAt uint64              // the number of the statement that looked them up
 }
 
+// explain adds the table's name to an error, and gives damage SQLite's code for that.
 func (t *table) explain(err error) error {
 	if err == nil {
 		return nil
@@ -47,6 +49,7 @@ func (t *table) explain(err error) error {
 	return err
 }
 
+// BestIndex plans a query by the latest counts, or by guesses if the table is not in memory.
 func (t *table) BestIndex(request *native.Request) native.Choice {
 	t.handle.Peek(func(latest *rows.Table) { t.planner.Stats.Update(latest, len(t.schema.Indexes)) })
 	return t.planner.Choose(request, t.module.native.UTF8())
@@ -54,7 +57,8 @@ func (t *table) BestIndex(request *native.Request) native.Choice {
 
 func (t *table) NewCursor() native.Cursor { return &cursor{table: t} }
 
-// Begin comes before a statement reads the rows that it is to change.
+// Begin comes before the transaction's first change to the table, and before the statement reads
+// the rows that it is to change. It first migrates any tables of format 1.
 func (t *table) Begin() error {
 	if !t.migrated {
 		sweep, err := t.storage.Migrate()
@@ -75,7 +79,8 @@ func (t *table) Begin() error {
 	return t.explain(err)
 }
 
-// writer stands in for Begin, which SQLite does not call in the transaction that creates a table.
+// writer returns the transaction's writer. It calls Begin if SQLite has not, as in the transaction
+// that creates the table.
 func (t *table) writer() (*cache.Writer, error) {
 	if !t.begun {
 		if err := t.storage.ForceSavepoint(); err != nil {
@@ -104,8 +109,9 @@ func (t *table) Rollback() {
 	t.end()
 }
 
+// end resets what belongs to one transaction.
 func (t *table) end() {
-	const longRecord = 64 << 10
+	const longRecord = 64 << 10 // a larger buffer is not worth keeping for the next transaction
 	t.begun = false
 	if cap(t.record) > longRecord {
 		t.record = nil
@@ -114,6 +120,7 @@ func (t *table) end() {
 
 func (t *table) Rename(name string) error { return t.explain(t.handle.Rename(name)) }
 
+// Destroy is DROP TABLE.
 func (t *table) Destroy() error {
 	if err := t.refuseOrphans(); err != nil {
 		return err
@@ -134,6 +141,7 @@ func (t *table) Check(conn *native.Conn, database, name string) error {
 	return t.explain(storage.Check())
 }
 
+// Disconnect frees the instance, after a change of the schema, a DETACH or the connection's Close.
 func (t *table) Disconnect() {
 	t.storage.Close()
 	for _, query := range t.defaults {

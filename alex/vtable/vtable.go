@@ -9,7 +9,19 @@
 // table's rows are stored in the database itself, and share its transactions,
 // locks and backups. They are loaded when first used, and served from memory.
 //
-// The manual is docs/sql.md, in the repository.
+// The manual is docs/sql.md, in the repository. [Open] is the whole API.
+//
+// To read the source, start at module.Connect, which makes a table for SQLite. A query
+// then passes through table.BestIndex and cursor.Filter, and a change through table.Write
+// and table.Sync. The internal packages are, from SQLite's side inwards:
+//
+//   - native: SQLite's C API for virtual tables
+//   - schema: the declaration of a table
+//   - plan: the choice of an index for a query
+//   - cache: the versions of each table that are in memory, and transactions on them
+//   - rows: one version, as learned maps
+//   - shadow, folder: the stored rows, in formats 2 and 1
+//   - record: the encodings of values
 package vtable
 
 import (
@@ -61,19 +73,22 @@ func Open(dataSourceName string) (*sql.DB, error) {
 	return sql.OpenDB(p), nil
 }
 
-// pool is what the connections of one sql.DB share.
+// pool is the driver.Connector of one sql.DB, and holds what its connections share.
 type pool struct {
-	number uint64
+	number uint64 // unique in the process
 	source string
-	keeper *conn // holds a database in memory while the sql.DB has no connection
+	keeper *conn // keeps a database in memory alive while the sql.DB has no connection
 
 	mu    sync.Mutex
 	users int            // the open connections, and the sql.DB
-	main  *cache.Session // does the same for the tables of the main database
+	main  *cache.Session // keeps the main database's cache alive while the sql.DB has no connection
 }
 
+// pools counts the pools that have been made, to number them.
 var pools atomic.Uint64
 
+// keepCache keeps the main database's cache for as long as the pool lasts, even with no connection
+// open.
 func (p *pool) keepCache(main cache.Key) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -96,7 +111,7 @@ func (p *pool) Connect(ctx context.Context) (driver.Conn, error) {
 
 func (p *pool) Driver() driver.Driver { return p }
 
-// Open makes the pool its own driver. It opens the pool's database, whatever the name.
+// Open implements driver.Driver. It opens the pool's own database, whatever the name.
 func (p *pool) Open(string) (driver.Conn, error) {
 	c, err := p.connect()
 	if err != nil {
@@ -130,6 +145,7 @@ func (p *pool) Close() (err error) {
 	return err
 }
 
+// leave counts off one user. The last lets go of the cache.
 func (p *pool) leave() {
 	p.mu.Lock()
 	defer p.mu.Unlock()

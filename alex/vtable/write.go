@@ -19,10 +19,12 @@ import (
 // statement that writes one row. Its faults are found in the order in which an
 // ordinary table finds them, and have the same codes and words.
 
+// failure returns an error that reaches the user with one of SQLite's result codes.
 func failure(code native.Code, format string, args ...any) error {
 	return &native.Error{Code: code, Err: fmt.Errorf(format, args...)}
 }
 
+// Delete removes a row, if it is still there.
 func (t *table) Delete(id int64) error {
 	if err := t.refuseOrphans(); err != nil {
 		return err
@@ -40,10 +42,11 @@ type write struct {
 	*table
 	writer   *cache.Writer
 	updating bool
-	old      record.Row
-	id       int64
+	old      record.Row // the row before an update
+	id       int64      // the row's id afterwards
 }
 
+// Write inserts or updates a row, and returns its id.
 func (t *table) Write(change *native.Change) (int64, error) {
 	writer, err := t.writer()
 	if err != nil {
@@ -96,6 +99,7 @@ func (w *write) writeHidden(column int) error {
 	return native.ErrNoRow
 }
 
+// findID sets w.id from the key column or the rowid, or assigns one if an insert gives neither.
 func (w *write) findID() error {
 	key, column := w.New, w.schema.Key
 	if column != schema.RowID && !w.Unchanged[column] && (w.updating || w.Values[column].Kind != record.Null) {
@@ -107,7 +111,7 @@ func (w *write) findID() error {
 		return nil
 	case key.Kind == record.Null && !w.updating:
 		return w.assignID()
-	case key == record.OfReal(math.MinInt64): // which SQLite takes for a key, though not for another column
+	case key == record.OfReal(math.MinInt64): // SQLite converts this float in a key, though in no other column
 		w.id = math.MinInt64
 		return nil
 	}
@@ -137,7 +141,8 @@ func (w *write) assignID() error {
 	return nil
 }
 
-// refuseReturningKey checks each name under which an insert has not given the key.
+// refuseReturningKey fails if an insert's RETURNING asks for the key under a name that the insert
+// gave no value, since SQLite would report a wrong one.
 func (w *write) refuseReturningKey() (err error) {
 	if w.updating || w.module.query == "" {
 		return nil
@@ -157,6 +162,8 @@ func (w *write) refuseReturningKey() (err error) {
 // moves reports whether the row takes an id that it did not have.
 func (w *write) moves() bool { return !w.updating || w.id != w.Old.Word }
 
+// store checks the row's constraints and writes it. A taken key is reported before a type error or
+// a duplicate in another index, as an ordinary table does.
 func (w *write) store() error {
 	if err := w.fillNulls(); err != nil {
 		return err
@@ -201,7 +208,8 @@ func (w *write) fillNulls() (err error) {
 			continue
 		}
 		if columns[i].Default != "" && (!w.updating || w.OnConflict == native.Replace) {
-			if w.Values[i], err = w.defaultOf(i); err != nil {
+			w.Values[i], err = w.defaultOf(i)
+			if err != nil {
 				return err
 			}
 		}
@@ -212,6 +220,7 @@ func (w *write) fillNulls() (err error) {
 	return nil
 }
 
+// defaultOf evaluates a column's DEFAULT.
 func (t *table) defaultOf(column int) (record.Value, error) {
 	if err := t.refuseReturning(column); err != nil {
 		return record.Value{}, err
@@ -237,7 +246,8 @@ func (w *write) pack() (_ record.Row, err error) {
 		case w.Unchanged[i]:
 			v = old.Field(&w.old, w.schema.Field(i))
 		case v.Kind != column.Only || v.Kind == record.Real:
-			if v, err = w.module.stored(v, column.Affinity); err != nil {
+			v, err = w.module.stored(v, column.Affinity)
+			if err != nil {
 				return record.Row{}, err
 			}
 		}
@@ -275,6 +285,7 @@ func (w *write) makeUnique(row *record.Row) error {
 	return nil
 }
 
+// keyTaken reports that another row has the id.
 func (w *write) keyTaken() error {
 	code := native.FailedPrimaryKey
 	if w.schema.Key == schema.RowID {
@@ -283,6 +294,8 @@ func (w *write) keyTaken() error {
 	return w.violation(code, "UNIQUE", schema.Part{Column: w.schema.Key})
 }
 
+// violation returns the error for a failed constraint, in SQLite's words, or native.ErrIgnored
+// under OR IGNORE.
 func (w *write) violation(code native.Code, constraint string, parts ...schema.Part) error {
 	if w.OnConflict == native.Ignore {
 		if !w.updating && w.returned().ignores {

@@ -9,15 +9,16 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/shadow"
 )
 
-// Handle is a session's way to a table. After a change of the schema a session
-// has a new one, and the old one may still hear of the transaction's steps.
+// Handle is a session's access to one table. After a change of the schema the session has a new
+// Handle for the table, while SQLite may still report the transaction's steps to the old one.
 type Handle struct {
 	session   *Session
 	storage   *shadow.Table
 	statement Statement
-	pruned    bool
+	pruned    bool // prune has run
 
-	// The head is read again only after a commit, or a write of the session's own.
+	// head caches the stored head. It is valid while the data version and the session's epoch are
+	// these.
 	head        shadow.Head
 	dataVersion uint32
 	epoch       uint64
@@ -36,7 +37,8 @@ func (s *Session) Handle(storage *shadow.Table, statement Statement) *Handle {
 	return &Handle{session: s, storage: storage, statement: statement}
 }
 
-// table needs the database's lock.
+// table returns the table's entry in the cache, and makes one if there is none for this
+// declaration. The database's lock must be held.
 func (h *Handle) table() *table {
 	tables, source := h.session.db.tables, h.storage.Schema.Source
 	t := tables[h.storage.Name]
@@ -47,7 +49,8 @@ func (h *Handle) table() *table {
 	return t
 }
 
-// Peek lends the latest rows, or nil if none are loaded, for an estimate.
+// Peek calls look with the latest rows, or nil if none are loaded, for an estimate. look must not
+// keep them.
 func (h *Handle) Peek(look func(*rows.Table)) {
 	db := h.session.db
 	db.mu.Lock()
@@ -59,9 +62,11 @@ func (h *Handle) Peek(look func(*rows.Table)) {
 	}
 }
 
+// readHead makes h.head the head that the connection sees. now is the present data version.
 func (h *Handle) readHead(now uint32) (err error) {
 	if h.epoch != h.session.epoch || h.dataVersion != now {
-		if h.head, err = h.storage.Head(); err != nil {
+		h.head, err = h.storage.Head()
+		if err != nil {
 			h.epoch = 0
 			return err
 		}
@@ -71,11 +76,14 @@ func (h *Handle) readHead(now uint32) (err error) {
 	return nil
 }
 
-// Read returns the table as the connection sees it, and its identity. It must be called within a statement's step.
+// Read returns the rows as the connection sees them, and the table's identity. It must be called
+// within a step of a statement, and the rows are valid until the session's Epoch changes.
 func (h *Handle) Read() (*rows.Table, shadow.ID, error) {
-	if w, err := h.checkedWriter(); err != nil {
+	w, err := h.checkedWriter()
+	if err != nil {
 		return nil, shadow.ID{}, err
-	} else if w != nil {
+	}
+	if w != nil {
 		return w.history.rows, w.base.ID, nil
 	}
 	s, now := h.session, h.storage.DataVersion()
@@ -95,7 +103,8 @@ func (h *Handle) Read() (*rows.Table, shadow.ID, error) {
 	return found, h.head.ID, err
 }
 
-// inMemory gives the session a view of a version, if that needs no reading.
+// inMemory returns the table's entry. If it can reach a version without reading the database, it
+// returns that too, and gives the session a view of it.
 func (h *Handle) inMemory(head *shadow.Head) (*table, *rows.Table) {
 	s := h.session
 	s.db.mu.Lock()
@@ -127,9 +136,9 @@ func (h *Handle) catchUp(t *table, head *shadow.Head) *rows.Table {
 	db, ctx := h.session.db, h.statement.Context()
 	var from shadow.Head
 	db.mu.Lock()
-	l, found := t.history, false
-	if l != nil {
-		from, found = l.ancestorOf(head)
+	hist, found := t.history, false
+	if hist != nil {
+		from, found = hist.ancestorOf(head)
 	}
 	db.mu.Unlock()
 	if !found || head.Bytes-from.Bytes > maxCatchUp {
@@ -155,27 +164,27 @@ func (h *Handle) catchUp(t *table, head *shadow.Head) *rows.Table {
 	if reached := db.findVersion(t, head); reached != nil { // by another session, in the meantime
 		return h.session.hold(view{table: t, head: *head, rows: reached})
 	}
-	l = t.history
-	if l.writer == nil && l.head == from {
+	hist = t.history
+	if hist.writer == nil && hist.head == from {
 		h.session.release(t)
-		db.unshare(l)
+		db.unshare(hist)
 		t.older = view{}
-	} else if i := l.find(&from); i >= 0 {
-		l = &history{rows: l.revert(l.rows.Clone(), i)}
-		t.older = view{head: *head, rows: l.rows}
+	} else if i := hist.find(&from); i >= 0 {
+		hist = &history{rows: hist.revert(hist.rows.Clone(), i)}
+		t.older = view{head: *head, rows: hist.rows}
 	} else {
 		return nil
 	}
 	for _, w := range writes {
-		old := l.rows.Put(w.id, w.row)
-		l.recordUndo(w.id, &old)
+		old := hist.rows.Put(w.id, w.row)
+		hist.recordUndo(w.id, &old)
 	}
-	l.endStep(*head)
-	l.trim()
-	return h.session.hold(view{table: t, head: *head, rows: l.rows})
+	hist.endStep(*head)
+	hist.trim()
+	return h.session.hold(view{table: t, head: *head, rows: hist.rows})
 }
 
-// release lets go of the session's view of t.
+// release drops the session's view of t. The database's lock must be held.
 func (s *Session) release(t *table) {
 	s.views = slices.DeleteFunc(s.views, func(v view) bool { return v.table == t })
 	s.epoch++

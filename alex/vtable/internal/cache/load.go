@@ -87,7 +87,9 @@ func (h *Handle) fetch(head *shadow.Head) (*rows.Table, error) {
 // awaitLoad waits for the table's load, and starts one of head if there is none.
 // Another statement's load may bring another version, so the caller must look again.
 func (h *Handle) awaitLoad(t *table, head *shadow.Head) error {
-	db, ctx, uri := h.session.db, h.statement.Context(), h.storage.URI()
+	db := h.session.db
+	ctx := h.statement.Context()
+	uri := h.storage.URI()
 	h.prune()
 	restart := uri != "" && h.statement.MayRestart()
 
@@ -151,7 +153,7 @@ func (t *table) newLoad(head *shadow.Head) *load {
 }
 
 // worthExtending reports whether a version is quicker to reach by applying writes to an
-// earlier one than by a bulk load, which is about four times as fast for each byte.
+// earlier one than by a bulk load, which is several times as fast for each byte.
 func worthExtending(from, to *shadow.Head) bool {
 	const bulkSpeedup = 4
 	return to.Follows(from) && to.Bytes-from.Bytes < to.Bytes/bulkSpeedup
@@ -178,7 +180,9 @@ func (l *load) copyLog(ctx context.Context, storage *shadow.Table, head shadow.H
 
 // loadFromFile loads the latest committed version in the background, through a new connection.
 func (h *Handle) loadFromFile(t *table, l *load, uri string) {
-	db, name, columns := h.session.db, h.storage.Name, h.storage.Schema
+	db := h.session.db
+	name := h.storage.Name
+	columns := h.storage.Schema
 	read := func() (log *shadow.Log, head shadow.Head, err error) {
 		defer db.loaders.Done()
 		conn, err := native.Open(uri, loaderBusyTimeout)

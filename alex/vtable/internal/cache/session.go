@@ -1,18 +1,20 @@
 // Package cache holds learned tables in memory, for all the connections to a database.
 //
-// SQLite is the authority. A statement reads a table's head in its own snapshot,
-// and the cache supplies the rows of just that version: those that it has, or an
-// earlier version by undoing writes, or a later one by reading the log, or else
-// by loading. So a cache can be out of date, but not wrong.
+// SQLite is the authority. Each version of a table has a head (shadow.Head), and equal heads have
+// equal rows. A statement reads the head in its own snapshot, and the cache supplies the rows of
+// just that version: those that it has, an earlier version by undoing writes, a later one by
+// reading the log, or else by loading. So the cache can be out of date, but not wrong.
 //
-// A table has one line of versions, whose latest a writer changes in place.
-// A reader holds a view of a version. A writer that finds the latest in a view
-// clones it first, and a reader that finds a writer gets a clone. So transactions
-// that do not overlap clone nothing.
+// A [Session] is one connection's use of a database, a [Handle] its access to one table, and a
+// [Writer] its transaction on that table. Start at [Handle.Read] and [Handle.Write].
 //
-// Connections that share SQLite's page cache, as those of ":memory:" do, have no
-// snapshots, and would lock each other out of the shadow table. There a reader
-// takes no lock, and pinned.go gives it a snapshot.
+// A table has one history, whose latest version a writer changes in place. A reader holds a view of
+// a version. A writer that finds the latest version in a view clones it first, and a reader that
+// finds a writer gets a clone. So transactions that do not overlap clone nothing.
+//
+// Connections that share SQLite's page cache, as those of ":memory:" do, would lock each other out
+// of the shadow table. There a reader takes no lock, and snapshot.go gives it a snapshot. load.go
+// brings tables into memory.
 package cache
 
 import (
@@ -25,20 +27,21 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/shadow"
 )
 
-// Key says which connections share a cache.
+// Key identifies a database. Sessions with equal keys share a cache.
 type Key struct {
-	Pool   uint64
+	Pool   uint64 // the number of their sql.DB, if they each open File
 	File   string
-	Pages  uintptr
-	Shared bool // they share SQLite's page cache too
+	Pages  uintptr // or else the address of the page cache that holds the database
+	Shared bool    // whether that page cache has several connections
 }
 
-// databases are those that have a session.
+// databases holds the caches that have a session. Its lock comes before that of any database.
 var databases struct {
 	sync.Mutex
 	byKey map[Key]*database
 }
 
+// database is the cache of one database.
 type database struct {
 	key Key
 
@@ -46,42 +49,45 @@ type database struct {
 	close   context.CancelFunc
 	loaders sync.WaitGroup // counts the loads that have a connection of their own open
 
-	// mu guards the database, its tables, and the views and moments of its
+	// mu guards the database, its tables, and the views and data versions of its
 	// sessions. It is never held across a call to SQLite.
 	mu       sync.Mutex
-	tables   map[string]*table
+	tables   map[string]*table // by name
 	sessions []*Session
 }
 
+// table is what the cache has under one name. It may be of a table that has since been dropped or
+// replaced, which no head will then match.
 type table struct {
-	source   string      // of its schema
+	source   string      // the schema.Schema.Source that its indexes were built for
 	diverged shadow.Head // a version that the stored log has been found not to extend
 	load     *load       // the one under way, if any
 	history  *history    // nil until loaded
-	older    view        // the last version that was made for a reader
+	older    view        // the last version that was made for a reader with an old snapshot
 }
 
-// view is a version of a table that nobody may change.
+// view is a version of a table. Nobody may change its rows while a session holds it.
 type view struct {
 	table *table
 	head  shadow.Head
 	rows  *rows.Table
-	read  bool // or else it is only kept in case
+	read  bool // the session has read it; otherwise a writer left it in case the session does
 }
 
-// Session is one connection's use of a database.
+// Session is one connection's use of a database. Only that connection calls its methods, but other
+// sessions' writers reach its views, under the database's lock.
 type Session struct {
 	db        *database
-	epoch     uint64
+	epoch     uint64 // see Epoch
 	writers   []*Writer
-	freeBlock shadow.Block
+	freeBlock shadow.Block // the last writer's buffer, for the next
 
 	// tentative is set once a head has been read under the write lock, where a rollback may undo it.
 	tentative bool
 
 	pinned      bool // it may have views
 	views       []view
-	dataVersion uint32 // of the views, in a shared page cache
+	dataVersion uint32 // the time of its snapshot, in a shared page cache
 }
 
 // Join returns a new session. A cache lasts until its last one is closed.
@@ -151,6 +157,7 @@ func (s *Session) Unpin() {
 	}
 }
 
+// view returns the session's view of t, or nil.
 func (s *Session) view(t *table) *view {
 	for i := range s.views {
 		if s.views[i].table == t {
@@ -171,38 +178,40 @@ func (s *Session) hold(v view) *rows.Table {
 	return v.rows
 }
 
-// unshare makes the latest version of a line safe to change.
-func (db *database) unshare(l *history) {
+// unshare makes the latest version safe to change in place, by cloning it if any session has a view
+// of it.
+func (db *database) unshare(hist *history) {
 	for _, s := range db.sessions {
 		for i := range s.views {
-			if s.views[i].rows == l.rows {
-				l.rows = l.rows.Clone()
+			if s.views[i].rows == hist.rows {
+				hist.rows = hist.rows.Clone()
 				return
 			}
 		}
 	}
 }
 
-// findVersion returns a version of t if memory has a way to it, or else nil.
+// findVersion returns a version of t if it is in memory or can be reached by undoing writes, or
+// else nil. The database's lock must be held.
 func (db *database) findVersion(t *table, head *shadow.Head) *rows.Table {
-	l := t.history
-	if l == nil {
+	hist := t.history
+	if hist == nil {
 		return nil
 	}
-	w := l.writer
+	w := hist.writer
 	switch {
-	case w == nil && l.head == *head:
-		return l.rows
+	case w == nil && hist.head == *head:
+		return hist.rows
 	case w != nil && w.base == *head:
 		return w.baseRows()
 	case t.older.rows != nil && t.older.head == *head:
 		return t.older.rows
 	}
-	i := l.find(head)
+	i := hist.find(head)
 	if i < 0 {
 		return nil
 	}
-	earlier := l.revert(l.rows.Clone(), i)
+	earlier := hist.revert(hist.rows.Clone(), i)
 	if db.key.Shared && w == nil {
 		// A shared page cache shows only the latest version, so those after this one have been rolled back.
 		t.history = &history{rows: earlier, head: *head}

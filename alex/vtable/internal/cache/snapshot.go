@@ -10,16 +10,20 @@ import (
 
 // Snapshots in a shared page cache.
 //
-// A dataVersion is the number of commits to that cache, which stands still while a
-// statement takes a step. A session with views reads as of its dataVersion, and a
-// writer that commits leaves it a view of what came before. The dataVersion moves up
-// to the present for as long as nothing that the session has read has changed,
-// since the ordinary tables are always read as of the present.
+// Connections that share a page cache all see its latest commit, so SQLite gives them no
+// snapshots. This file gives them snapshots of the learned tables.
+//
+// Time is measured by SQLite's data version, which counts the commits to that cache, and stands
+// still during a step of a statement. A session that has views reads as of its own data version,
+// and a writer that commits leaves it a view of what came before. Ordinary tables are always read
+// as of the present. To agree with them, the session's data version moves up to the present for
+// as long as no table that it has read has changed.
 
-// notBefore compares moments, which may wrap around.
+// notBefore reports whether a >= b, for data versions, which may wrap around.
 func notBefore(a, b uint32) bool { return int32(a-b) >= 0 }
 
-// committed returns the version of t at a dataVersion since its last finished commit.
+// committed returns the head of t's latest committed version, as of a recent data version. A writer
+// that began before that data version has committed, though it may not have been told yet.
 func (t *table) committed(dataVersion uint32) shadow.Head {
 	if w := t.history.writer; w != nil && notBefore(w.baseDataVersion, dataVersion) {
 		return w.base
@@ -27,18 +31,21 @@ func (t *table) committed(dataVersion uint32) shadow.Head {
 	return t.history.head
 }
 
-// advance moves the session to the present, and reports whether it could.
+// advance moves the session's snapshot to the present, unless a table that it has read has changed.
+// It reports whether it could.
 func (s *Session) advance(now uint32) bool {
 	if s.dataVersion != now {
 		if slices.ContainsFunc(s.views, func(v view) bool { return v.read && v.head != v.table.committed(now) }) {
 			return false
 		}
-		s.dataVersion, s.views = now, slices.DeleteFunc(s.views, func(v view) bool { return !v.read })
+		s.dataVersion = now
+		s.views = slices.DeleteFunc(s.views, func(v view) bool { return !v.read })
 	}
 	return true
 }
 
-// pinnedHead returns the version that the session reads, unless that is the one in the shadow table.
+// pinnedHead returns the version of t that the session must read, if the shadow table may show
+// another: one from its snapshot, or the one before another connection's uncommitted writes.
 func (s *Session) pinnedHead(t *table, now uint32) (head shadow.Head, pinned bool) {
 	current := s.advance(now)
 	if v := s.view(t); v != nil && !current {
@@ -50,7 +57,8 @@ func (s *Session) pinnedHead(t *table, now uint32) (head shadow.Head, pinned boo
 	return head, false
 }
 
-// preserveBase leaves the version before w's commit to the sessions from before it.
+// preserveBase comes at w's commit. It gives each session with an older snapshot a view of the
+// table as it was before w, in case that session goes on to read it.
 func (w *Writer) preserveBase() {
 	if db := w.session.db; db.key.Shared && w.history.head != w.base {
 		for _, s := range db.sessions {
@@ -62,7 +70,7 @@ func (w *Writer) preserveBase() {
 }
 
 // Outdated reports whether another connection to a shared page cache has committed
-// a change to a table that the session has read. now is the present dataVersion.
+// a change to a table that the session has read. now is the present data version.
 func (s *Session) Outdated(now uint32) bool {
 	s.db.mu.Lock()
 	defer s.db.mu.Unlock()

@@ -8,11 +8,14 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/shadow"
 )
 
-// Writer is a transaction's hold on one table.
+// Writer is a transaction's changes to one table.
 //
-// Its writes wait in a block until that is full, a savepoint opens, or the
-// transaction commits. So every state that SQLite can roll back to has a head.
-// A step of the transaction may be reported more than once. A nil Writer ignores them.
+// A write goes into the rows at once. For the shadow table it waits in a block until that is full,
+// a savepoint opens, or the transaction commits. So every state that SQLite can roll back to has a
+// head.
+//
+// SQLite may report a step of the transaction more than once, through old and new handles. The
+// methods for those steps allow that, and do nothing on a nil Writer.
 type Writer struct {
 	session *Session
 	name    string
@@ -20,18 +23,18 @@ type Writer struct {
 	history *history
 
 	base            shadow.Head // the version before the transaction
-	baseDataVersion uint32      // and its moment
-	baseCopy        *rows.Table // its rows, once a reader has needed them or they are far behind
-	writes          int
+	baseDataVersion uint32      // the data version at which the writer began
+	baseCopy        *rows.Table // the rows of base, once baseRows has made them
+	writes          int         // counts the transaction's writes to the table
 
-	storage    *shadow.Table // of the last write; nil after a rollback, which may have changed the name
-	checked    *Handle       // which has found the line's head in the shadow table
-	pending    shadow.Block
-	sequence   int64
-	savepoints []savepoint // by ascending level
+	storage    *shadow.Table // where the last write went; nil after a rollback, which may have undone a rename
+	checked    *Handle       // the handle that has found the history's head in its shadow table
+	pending    shadow.Block  // the writes that are not yet in the shadow table
+	sequence   int64         // the AUTOINCREMENT sequence, with those writes
+	savepoints []savepoint   // by ascending level
 }
 
-// savepoint is the version at a savepoint.
+// savepoint is the version of the table when one of SQLite's savepoints opened.
 type savepoint struct {
 	level int
 	head  shadow.Head
@@ -47,7 +50,8 @@ func (h *Handle) Writer() *Writer {
 	return nil
 }
 
-// checkedWriter is Writer, unless a rollback has given the name to another table.
+// checkedWriter returns the transaction's writer of the table, or nil. If a rollback has given the
+// name to another table, the writer's head is not the stored one, and it ends that writer.
 func (h *Handle) checkedWriter() (*Writer, error) {
 	w := h.Writer()
 	if w == nil || w.checked == h {
@@ -81,11 +85,14 @@ func (h *Handle) Write() (*Writer, error) {
 	return w, err
 }
 
-// InvalidateHeads makes the session read every head again, after it has migrated tables.
+// InvalidateHeads makes the session read every head again, as it must after a migration.
 func (s *Session) InvalidateHeads() { s.epoch++ }
 
+// begin starts a writer on the version that the connection sees, which becomes the table's latest.
 func (h *Handle) begin() (*Writer, error) {
-	s, db, now := h.session, h.session.db, h.storage.DataVersion()
+	s := h.session
+	db := h.session.db
+	now := h.storage.DataVersion()
 	if db.key.Shared && s.Outdated(now) {
 		return nil, ErrOutdated
 	}
@@ -100,29 +107,36 @@ func (h *Handle) begin() (*Writer, error) {
 	defer db.mu.Unlock()
 	t := h.table()
 	s.release(t)
-	l := t.history
-	if l == nil || l.rows != found {
-		// The last writer may not have heard yet that SQLite has let go of its lock. It keeps its line.
+	hist := t.history
+	if hist == nil || hist.rows != found {
+		// SQLite releases the write lock before it reports the commit, so the last writer
+		// may still be using the table's history. This one starts a history of its own.
 		next := &history{rows: found.Clone(), head: h.head}
-		if l != nil && l.writer != nil {
-			l.writer.preserveBase()
+		if hist != nil && hist.writer != nil {
+			hist.writer.preserveBase()
 		}
-		if l != nil && l.find(&h.head) == len(l.steps) {
-			next.steps, next.undo = slices.Clone(l.steps), slices.Clone(l.undo)
+		if hist != nil && hist.find(&h.head) == len(hist.steps) {
+			next.steps = slices.Clone(hist.steps)
+			next.undo = slices.Clone(hist.undo)
 		}
-		l = next
+		hist = next
 	}
-	db.unshare(l)
-	w := &Writer{session: s, name: h.storage.Name, table: t, history: l, base: h.head, baseDataVersion: now, checked: h, sequence: h.head.Sequence}
+	db.unshare(hist)
+	w := &Writer{
+		session: s, name: h.storage.Name, table: t, history: hist,
+		base: h.head, baseDataVersion: now, checked: h, sequence: h.head.Sequence,
+	}
 	w.pending, s.freeBlock = s.freeBlock, shadow.Block{}
-	t.history, l.writer, s.writers = l, w, append(s.writers, w)
+	t.history = hist
+	hist.writer = w
+	s.writers = append(s.writers, w)
 	return w, nil
 }
 
 // Rows returns the table with the transaction's writes.
 func (w *Writer) Rows() *rows.Table { return w.history.rows }
 
-// Sequence returns the greatest id that has been given to Reach, by this transaction or any before.
+// Sequence returns the AUTOINCREMENT sequence: the greatest id ever given to RaiseSequence.
 func (w *Writer) Sequence() int64 { return w.sequence }
 
 // RaiseSequence raises the sequence to id.
@@ -151,21 +165,29 @@ func (w *Writer) Put(id int64, row record.Row) {
 	mu.Unlock()
 }
 
+// A large transaction keeps a clone of the rows from before it, in place of an undo log that grows
+// without limit. After a clone, scattered writes copy the whole table leaf by leaf, so that pays
+// only with at least minLargeWrites writes, and one for every rowsPerLargeWrite rows.
+const (
+	minLargeWrites    = 4096
+	rowsPerLargeWrite = 8
+)
+
+// log records a write that has been made in the rows, for the shadow table and for undoing.
 func (w *Writer) log(id int64, row, old *record.Row) {
 	w.pending.Add(id, row)
 	w.history.recordUndo(id, old)
-	// After a clone, scattered writes copy the whole table, leaf by leaf. So the way back must be long beside it.
-	const leastLong, rowsPerWrite = 4096, 8
 	w.writes++
-	if w.baseCopy == nil && w.writes > leastLong && w.writes > w.history.rows.Len()/rowsPerWrite {
+	if w.baseCopy == nil && w.writes > max(minLargeWrites, w.history.rows.Len()/rowsPerLargeWrite) {
 		w.baseRows()
 	}
 }
 
-// baseRows returns the rows as they were before the transaction.
+// baseRows returns the rows as they were before the transaction, and keeps them. The database's
+// lock must be held.
 func (w *Writer) baseRows() *rows.Table {
-	if l := w.history; w.baseCopy == nil {
-		w.baseCopy = l.revert(l.rows.Clone(), l.find(&w.base))
+	if hist := w.history; w.baseCopy == nil {
+		w.baseCopy = hist.revert(hist.rows.Clone(), hist.find(&w.base))
 	}
 	return w.baseCopy
 }
@@ -174,6 +196,7 @@ func (w *Writer) hasPending() bool {
 	return !w.pending.Empty() || w.sequence != w.history.head.Sequence
 }
 
+// flush appends the pending writes to the shadow table, if there are any.
 func (w *Writer) flush() error {
 	if w == nil || !w.hasPending() {
 		return nil
@@ -181,13 +204,16 @@ func (w *Writer) flush() error {
 	return w.afterStore(w.storage.Append(w.nextHead(), &w.pending))
 }
 
+// nextHead returns the present head with the row count and the sequence of the next version.
 func (w *Writer) nextHead() shadow.Head {
 	head := w.history.head
-	head.Rows, head.Sequence = int64(w.history.rows.Len()), w.sequence
+	head.Rows = int64(w.history.rows.Len())
+	head.Sequence = w.sequence
 	return head
 }
 
-// afterStore notes that the shadow table has every write. After an error, SQLite may have rolled w back.
+// afterStore takes the result of storing every pending write. After an error it touches nothing,
+// since SQLite may have rolled w back.
 func (w *Writer) afterStore(head shadow.Head, err error) error {
 	if err != nil {
 		return err
@@ -195,16 +221,17 @@ func (w *Writer) afterStore(head shadow.Head, err error) error {
 	w.pending.Reset()
 	w.session.db.mu.Lock()
 	defer w.session.db.mu.Unlock()
-	l := w.history
-	// A rollback needs no steps if it can only go back to the frozen rows.
-	l.endStep(head)
+	hist := w.history
+	hist.endStep(head)
+	// If every rollback would go back to baseCopy, none needs the undo log.
 	if w.baseCopy != nil && !slices.ContainsFunc(w.savepoints, func(m savepoint) bool { return m.head != w.base }) {
-		l.trim()
+		hist.trim()
 	}
 	return nil
 }
 
-// Savepoint comes just before SQLite opens one.
+// Savepoint comes just before SQLite opens a savepoint. It flushes, so that the savepoint has a
+// head.
 func (w *Writer) Savepoint(level int) error {
 	if w == nil {
 		return nil
@@ -223,7 +250,8 @@ func (w *Writer) Release(level int) {
 	}
 }
 
-// RollbackTo goes back to a savepoint, which stays open. One that has no mark is older than the writer.
+// RollbackTo goes back to a savepoint, which stays open. One that the writer has not heard of is
+// older than it, and undoes all of its writes.
 func (w *Writer) RollbackTo(level int) {
 	if w == nil {
 		return
@@ -234,20 +262,21 @@ func (w *Writer) RollbackTo(level int) {
 		head = w.savepoints[n-1].head
 	}
 	w.pending.Reset()
-	w.sequence, w.storage, w.checked = head.Sequence, nil, nil
+	w.sequence = head.Sequence
+	w.storage, w.checked = nil, nil
 	w.session.epoch++
 
 	w.session.db.mu.Lock()
 	defer w.session.db.mu.Unlock()
-	l := w.history
-	switch i := l.find(&head); {
-	case head != w.base || w.baseCopy == nil || i == len(l.steps):
-		l.rewind(i)
-	case i >= 0:
-		l.rows = w.baseCopy.Clone()
-		l.dropSteps(i)
-	default:
-		*l = history{rows: w.baseCopy.Clone(), head: head, writer: w}
+	hist := w.history
+	switch i := hist.find(&head); {
+	case head != w.base || w.baseCopy == nil || i == len(hist.steps):
+		hist.rewind(i)
+	case i >= 0: // to take the copy is quicker than to undo
+		hist.rows = w.baseCopy.Clone()
+		hist.dropSteps(i)
+	default: // trim has dropped the way back
+		*hist = history{rows: w.baseCopy.Clone(), head: head, writer: w}
 	}
 }
 
@@ -271,24 +300,26 @@ func (h *Handle) Sync() error {
 	return w.compact()
 }
 
+// compact replaces the stored log with the present rows, pending writes included.
 func (w *Writer) compact() error {
 	return w.afterStore(w.storage.Compact(w.nextHead(), w.history.rows))
 }
 
 // Compact rewrites the log at once, so that it holds no deleted or overwritten row.
 func (w *Writer) Compact() error {
-	if err := w.flush(); err != nil { // or a savepoint within Compact would
+	if err := w.flush(); err != nil { // or SQLite's savepoint for one of compact's statements would flush half way
 		return err
 	}
 	return w.compact()
 }
 
-// Commit ends the writer. If the session is still reading, it goes on to read what it wrote.
+// Commit ends the writer. If the connection has open cursors, reading must be set, and they go on
+// to read what it wrote.
 func (w *Writer) Commit(reading bool) {
 	if w == nil {
 		return
 	}
-	s, l := w.session, w.history
+	s, hist := w.session, w.history
 	s.writers = slices.DeleteFunc(s.writers, func(other *Writer) bool { return other == w })
 	s.freeBlock = w.pending
 	s.epoch++
@@ -296,10 +327,10 @@ func (w *Writer) Commit(reading bool) {
 	s.db.mu.Lock()
 	defer s.db.mu.Unlock()
 	w.preserveBase()
-	l.writer, w.table.older = nil, view{}
-	l.trim()
+	hist.writer, w.table.older = nil, view{}
+	hist.trim()
 	if reading {
-		s.hold(view{table: w.table, head: l.head, rows: l.rows})
+		s.hold(view{table: w.table, head: hist.head, rows: hist.rows})
 	}
 }
 

@@ -1,5 +1,6 @@
-// Package folder reads the rows of a table of format 1, which lie in a store
-// beside its database file. docs/sql-format.md specifies what the store holds.
+// Package folder reads the rows of a table of format 1, which lie in a store beside its database
+// file. [Of] names a table's [Folder], and [Folder.Scan] reads it. docs/sql-format.md specifies
+// what the store holds.
 package folder
 
 import (
@@ -84,7 +85,8 @@ const (
 	version   = 1
 )
 
-// cutHeader returns the record that follows the header, if one does.
+// cutHeader checks the header at the start of a value, and returns the record that follows it, if
+// one does.
 func (f Folder) cutHeader(value []byte) (record []byte, follows bool, err error) {
 	rest, hasMagic := bytes.CutPrefix(value, []byte(magic))
 	if hasMagic && len(rest) > 0 && rest[0] > version {
@@ -97,7 +99,8 @@ func (f Folder) cutHeader(value []byte) (record []byte, follows bool, err error)
 	return rest[1:], rest[0] == 1, nil
 }
 
-// Scan lends each row to each, by ascending id. It changes no file.
+// Scan calls each with every row, by ascending id. A record is valid only during the call. No file
+// is changed.
 func (f Folder) Scan(each func(id int64, record []byte) error) error {
 	if _, err := f.Fingerprint(); err != nil {
 		return err

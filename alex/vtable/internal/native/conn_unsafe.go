@@ -12,12 +12,13 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 )
 
-// Conn is a connection of the driver, with a module.
+// Conn is an SQLite connection: one of the driver's with a module, from Register, or a bare one
+// from Open. One goroutine at a time may use it.
 type Conn struct {
 	tls     *libc.TLS
-	db      uintptr
-	self    uintptr
-	scratch uintptr
+	db      uintptr // the sqlite3 handle
+	self    uintptr // the pinned address of the Conn, for callbacks
+	scratch uintptr // scratchSize bytes of SQLite's memory
 	module  Module
 	methods uintptr // its sqlite3_module
 
@@ -25,7 +26,9 @@ type Conn struct {
 	refusing bool // RefuseWrites is in force
 }
 
-var connections sync.Map // of *libc.TLS to *Conn
+// connections maps each *libc.TLS to its *Conn, for the callback that is told nothing else of its
+// connection.
+var connections sync.Map
 
 var errNoMemory = &Error{sqlite3.SQLITE_NOMEM, errors.New("out of memory")}
 
@@ -39,7 +42,8 @@ func Register(driverConn driver.Conn, name string, module Module) (*Conn, error)
 	c.self = pin(c)
 	connections.Store(tls, c)
 	defer c.pop(name)
-	cName, methods := c.push(name), allocate(tls, newMethods())
+	cName := c.push(name)
+	methods := allocate(tls, newMethods())
 	if c.scratch == 0 || methods == 0 {
 		sqlite3.Xsqlite3_free(tls, methods)
 		c.Free()
@@ -84,12 +88,13 @@ func (c *Conn) Close() {
 // clientData is what SQLite keeps for a module.
 type clientData struct{ conn, methods uintptr }
 
+// freeClient is SQLite's callback for when it has finished with the module.
 func freeClient(tls *libc.TLS, client uintptr) {
 	sqlite3.Xsqlite3_free(tls, at[clientData](client).methods)
 	sqlite3.Xsqlite3_free(tls, client)
 }
 
-// Free lets go of c.
+// Free releases what Register allocated. The driver's connection must have been closed.
 func (c *Conn) Free() {
 	tls := libc.NewTLS() // the connection's may be closed
 	defer tls.Close()
@@ -99,7 +104,8 @@ func (c *Conn) Free() {
 	c.scratch, c.self = 0, 0
 }
 
-// uncountChange takes a row off the changes of the statement that has passed args to xUpdate.
+// uncountChange takes one off the count of changed rows. It finds the statement by the address of
+// the arguments that it has passed to xUpdate.
 func (c *Conn) uncountChange(args uintptr) {
 	for next := c.fields().FpVdbe; next != 0; {
 		statement := at[sqlite3.TVdbe](next)
@@ -111,8 +117,10 @@ func (c *Conn) uncountChange(args uintptr) {
 	}
 }
 
+// fields returns SQLite's private structure for the connection.
 func (c *Conn) fields() *sqlite3.Tsqlite3 { return at[sqlite3.Tsqlite3](c.db) }
 
+// errorOf returns the error for a result code, with the connection's present message.
 func (c *Conn) errorOf(code int32) error {
 	if code == sqlite3.SQLITE_OK {
 		return nil
@@ -165,11 +173,12 @@ func (c *Conn) DriverError(err error) error {
 	return newDriverError(code, fmt.Sprintf("%s: %v (%d)", summary, err, code))
 }
 
-// ClearReadLocks takes away the locks that other connections to a shared cache have on a
-// table. The running statement must be writing the database, and so hold its mutex.
+// ClearReadLocks removes the locks that other connections to a shared page cache have on a table.
+// The running statement must be writing the database, and so hold its mutex. rootPage names the
+// table, and is called only if there are any such locks.
 //
-// A connection that commits while it has a query open keeps a read lock on each
-// table that it wrote. On a shadow table that would shut out every other writer.
+// A connection that commits while it has a query open keeps a read lock on each table that it
+// wrote. On a shadow table that would shut out every other writer.
 func (c *Conn) ClearReadLocks(where Location, rootPage func() (int64, error)) error {
 	if !where.Shared {
 		return nil
@@ -177,11 +186,13 @@ func (c *Conn) ClearReadLocks(where Location, rootPage func() (int64, error)) er
 	const schemaPage = 1
 	var root int64
 	for link := &at[sqlite3.TBtShared](where.Cache).FpLock; *link != 0; {
-		address, lock := *link, at[sqlite3.TBtLock](*link)
+		address := *link
+		lock := at[sqlite3.TBtLock](*link)
 		foreign := lock.FiTable != schemaPage && at[sqlite3.TBtree](lock.FpBtree).Fdb != c.db
 		if foreign && root == 0 {
 			var err error
-			if root, err = rootPage(); err != nil || root == 0 {
+			root, err = rootPage()
+			if err != nil || root == 0 {
 				return err
 			}
 		}
@@ -204,7 +215,9 @@ func (c *Conn) DataVersion(database string) uint32 {
 
 // Has reports whether a table exists, with the column unless that is "".
 func (c *Conn) Has(database, table, column string) bool {
-	cDatabase, cTable, cColumn := c.push(database), c.push(table), c.push(column)
+	cDatabase := c.push(database)
+	cTable := c.push(table)
+	cColumn := c.push(column)
 	if column == "" {
 		cColumn = 0
 	}
@@ -236,10 +249,14 @@ func (c *Conn) Run(sql string, each func(row []record.Value) error, args ...reco
 	return s.Run(each, args...)
 }
 
-// Run lends each row of the result to each, unless that is nil.
+// Run runs the statement, and calls each with every row, unless each is nil. A row is valid only
+// during the call.
 func (s *Statement) Run(each func(row []record.Value) error, args ...record.Value) error {
 	c, db := s.conn, s.conn.fields()
-	changes, total, rowid, flags := db.FnChange, db.FnTotalChange, db.FlastRowid, db.Fflags
+	changes := db.FnChange
+	total := db.FnTotalChange
+	rowid := db.FlastRowid
+	flags := db.Fflags
 	db.Fflags |= sqlite3.SQLITE_ReadUncommit
 	c.nested++
 	err := s.run(each, args)
@@ -248,7 +265,9 @@ func (s *Statement) Run(each func(row []record.Value) error, args ...record.Valu
 		sqlite3.Xsqlite3_clear_bindings(c.tls, s.prepared)
 	}
 	c.nested--
-	db.FnChange, db.FnTotalChange, db.FlastRowid = changes, total, rowid
+	db.FnChange = changes
+	db.FnTotalChange = total
+	db.FlastRowid = rowid
 	db.Fflags = db.Fflags&^sqlite3.SQLITE_ReadUncommit | flags&sqlite3.SQLITE_ReadUncommit
 	return err
 }

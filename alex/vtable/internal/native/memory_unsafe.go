@@ -19,12 +19,14 @@ import (
 // Neither moves or is collected, so the address is as good as a pointer.
 func at[T any](address uintptr) *T { return *(**T)(unsafe.Pointer(&address)) }
 
+// array returns the n values of type T that start at an address.
 func array[T any](address uintptr, n int32) []T { return unsafe.Slice(at[T](address), n) }
 
 // after returns the address that follows the T at address.
 func after[T any](address uintptr) uintptr { return address + unsafe.Sizeof(*new(T)) }
 
-// function returns a declared function, never a closure, as SQLite calls it.
+// function returns the address by which the translated C code calls f. That must be a declared
+// function, never a closure, which the collector could free.
 func function[F any](f F) uintptr { return *(*uintptr)(unsafe.Pointer(&f)) }
 
 // operandOf returns the address that an instruction has in its operand P4, which is a C union.
@@ -33,6 +35,7 @@ func operandOf(op *sqlite3.TVdbeOp) uintptr { return *(*uintptr)(unsafe.Pointer(
 // pinned holds the Go values whose addresses SQLite has.
 var pinned sync.Map // of uintptr to *runtime.Pinner
 
+// pin returns the address of a Go value, which stays valid until unpin, for SQLite to keep.
 func pin[T any](value *T) uintptr {
 	pinner := new(runtime.Pinner)
 	pinner.Pin(value)
@@ -56,7 +59,7 @@ func allocate[T any](tls *libc.TLS, value T) uintptr {
 	return address
 }
 
-// newString is allocate for a string.
+// newString returns a C string in SQLite's memory, or 0 if there is none left.
 func newString(tls *libc.TLS, s string) uintptr {
 	address := sqlite3.Xsqlite3_malloc64(tls, uint64(len(s))+1)
 	if address != 0 {
@@ -65,6 +68,7 @@ func newString(tls *libc.TLS, s string) uintptr {
 	return address
 }
 
+// putString writes s and a zero byte at an address.
 func putString(address uintptr, s string) {
 	room := unsafe.Slice(at[byte](address), len(s)+1)
 	room[copy(room, s)] = 0
@@ -79,15 +83,17 @@ func (c *Conn) push(s string) uintptr {
 
 func (c *Conn) pop(s string) { c.tls.Free(len(s) + 1) }
 
-// borrow returns a string that ends with a zero, without copying it.
+// borrow returns a C string without copying it.
 func borrow(tls *libc.TLS, address uintptr) string {
 	return unsafe.String(at[byte](address), libc.Xstrlen(tls, address))
 }
 
-// scratchSize is the room for a result of SQLite's, or a short value on its way there.
+// scratchSize is the room for a result of SQLite's, or a short value on its way there. A page
+// covers most texts, which then need no allocation of ours.
 const scratchSize = 4096
 
-// stage copies a text or blob for SQLite, and returns its destructor too.
+// stage copies a text or blob to where SQLite can read it. It also returns the destructor to pass
+// with it: SQLITE_TRANSIENT for the scratch space, or else sqlite3_free.
 func (c *Conn) stage(bytes string) (address, destructor uintptr) {
 	const transient = ^uintptr(0)
 	if len(bytes) < scratchSize {
@@ -107,9 +113,11 @@ func valueAt(tls *libc.TLS, value uintptr) record.Value {
 	case sqlite3.SQLITE_FLOAT:
 		return record.OfReal(sqlite3.Xsqlite3_value_double(tls, value))
 	case sqlite3.SQLITE_TEXT:
-		v.Kind, bytes = record.Text, sqlite3.Xsqlite3_value_text(tls, value)
+		v.Kind = record.Text
+		bytes = sqlite3.Xsqlite3_value_text(tls, value)
 	case sqlite3.SQLITE_BLOB:
-		v.Kind, bytes = record.Blob, sqlite3.Xsqlite3_value_blob(tls, value)
+		v.Kind = record.Blob
+		bytes = sqlite3.Xsqlite3_value_blob(tls, value)
 	}
 	if bytes != 0 {
 		v.Bytes = unsafe.String(at[byte](bytes), sqlite3.Xsqlite3_value_bytes(tls, value))
@@ -117,6 +125,7 @@ func valueAt(tls *libc.TLS, value uintptr) record.Value {
 	return v
 }
 
+// setResult makes v the value of the column that SQLite has asked for.
 func (c *Conn) setResult(context uintptr, v record.Value) {
 	switch v.Kind {
 	case record.Integer:
@@ -135,6 +144,7 @@ func (c *Conn) setResult(context uintptr, v record.Value) {
 	}
 }
 
+// bind sets parameter i of a statement, and returns SQLite's result code.
 func (c *Conn) bind(statement uintptr, i int32, v record.Value) int32 {
 	switch v.Kind {
 	case record.Null:
@@ -160,7 +170,8 @@ func (c *Conn) bind(statement uintptr, i int32, v record.Value) int32 {
 // connectionOf finds the handle of one of the driver's connections, which has no method for it.
 func connectionOf(driverConn any) (tls *libc.TLS, db uintptr, ok bool) {
 	fields := reflect.Indirect(reflect.ValueOf(driverConn))
-	thread, handle := fields.FieldByName("tls"), fields.FieldByName("db")
+	thread := fields.FieldByName("tls")
+	handle := fields.FieldByName("db")
 	if handle.Kind() != reflect.Uintptr || !thread.IsValid() || thread.Type() != reflect.TypeOf(tls) {
 		return nil, 0, false
 	}
@@ -172,7 +183,8 @@ func connectionOf(driverConn any) (tls *libc.TLS, db uintptr, ok bool) {
 func newDriverError(code Code, text string) error {
 	err := new(sqlite.Error)
 	fields := reflect.ValueOf(err).Elem()
-	textField, codeField := fields.FieldByName("msg"), fields.FieldByName("code")
+	textField := fields.FieldByName("msg")
+	codeField := fields.FieldByName("code")
 	if textField.Kind() != reflect.String || codeField.Kind() != reflect.Int {
 		return errors.New(text)
 	}

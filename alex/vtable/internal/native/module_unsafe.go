@@ -9,6 +9,8 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 )
 
+// newMethods returns the callbacks of the module. Each is named as in SQLite's documentation, finds
+// the Go value behind its C argument, and passes the call on.
 func newMethods() sqlite3.Tsqlite3_module {
 	return sqlite3.Tsqlite3_module{
 		FiVersion: 4,
@@ -22,31 +24,36 @@ func newMethods() sqlite3.Tsqlite3_module {
 	}
 }
 
-// cTable and cCursor lie in SQLite's memory, and lead to the Go values.
+// cTable is an sqlite3_vtab in SQLite's memory, followed by the pinned address of its table.
 type cTable struct {
 	base  sqlite3.Tsqlite3_vtab
 	table uintptr
 }
 
+// cCursor is an sqlite3_vtab_cursor in SQLite's memory, followed by the pinned address of its
+// cursor.
 type cCursor struct {
 	_      sqlite3.Tsqlite3_vtab_cursor
 	cursor uintptr
 	onRow  bool
 }
 
+// table is a Table with what the callbacks keep for it.
 type table struct {
 	Table
 	conn        *Conn
 	address     uintptr          // of its cTable
-	entry       *sqlite3.TVTable // SQLite's record of it
-	declared    uintptr          // and of the table, which all connections of a cache share
-	freeCursors []uintptr        // closed cursors
+	entry       *sqlite3.TVTable // SQLite's record of this connection's instance
+	declared    uintptr          // the address of SQLite's Table, which all connections of a page cache share
+	freeCursors []uintptr        // the addresses of closed cursors, to reuse
 
+	// These are reused by each call.
 	request Request
 	change  Change
 	args    []record.Value
 }
 
+// cursor is a Cursor with the table to which it reports errors.
 type cursor struct {
 	Cursor
 	table *table
@@ -89,6 +96,8 @@ func xConnect(tls *libc.TLS, _, client uintptr, argc int32, argv, result, messag
 	return connect(tls, client, array[uintptr](argv, argc), result, message, false)
 }
 
+// connect is xCreate and xConnect. argv has the names of the module, the database and the table,
+// and then the arguments.
 func connect(tls *libc.TLS, client uintptr, argv []uintptr, result, message uintptr, create bool) int32 {
 	c := at[Conn](at[clientData](client).conn)
 	var args []string
@@ -102,11 +111,13 @@ func connect(tls *libc.TLS, client uintptr, argv []uintptr, result, message uint
 		return sqlite3.SQLITE_NOMEM
 	}
 	var err error
-	if t.Table, err = c.module.Connect(args[1], args[2], args[3:], create); err != nil {
+	t.Table, err = c.module.Connect(args[1], args[2], args[3:], create)
+	if err != nil {
 		sqlite3.Xsqlite3_free(tls, t.address)
 		return c.report(err, at[uintptr](message))
 	}
-	at[cTable](t.address).table, *at[uintptr](result) = pin(t), t.address
+	at[cTable](t.address).table = pin(t)
+	*at[uintptr](result) = t.address
 	return sqlite3.SQLITE_OK
 }
 
@@ -136,11 +147,14 @@ func xRename(_ *libc.TLS, address, name uintptr) int32 {
 	return t.report(t.Rename(libc.GoString(name)))
 }
 
+// xShadowName tells SQLite which tables belong to a learned one, so that its defensive mode
+// protects them.
 func xShadowName(tls *libc.TLS, suffix uintptr) int32 {
 	return libc.Bool32(borrow(tls, suffix) == ShadowSuffix)
 }
 
-// In a shared cache SQLite passes any connection's table, so the thread says which connection is asking.
+// xIntegrity is PRAGMA integrity_check. In a shared page cache SQLite may pass another connection's
+// table, so the connection that is asking is found by its TLS.
 func xIntegrity(tls *libc.TLS, address, database, name uintptr, _ int32, message uintptr) int32 {
 	found, _ := connections.Load(tls)
 	c := found.(*Conn)
@@ -185,9 +199,10 @@ func xFilter(tls *libc.TLS, address uintptr, plan int32, _ uintptr, argc int32, 
 	for _, arg := range array[uintptr](argv, argc) {
 		v := valueAt(tls, arg)
 		t.args = append(t.args, v)
-		if v.Kind == record.Null { // as a list appears
+		if v.Kind == record.Null { // a list of IN looks like NULL
 			var err error
-			if list, err = t.conn.appendList(list, arg); err != nil {
+			list, err = t.conn.appendList(list, arg)
+			if err != nil {
 				return t.report(err)
 			}
 		}
@@ -231,14 +246,18 @@ func xRowid(_ *libc.TLS, address, result uintptr) int32 {
 	return sqlite3.SQLITE_OK
 }
 
+// xUpdate gets one argument to delete a row. Otherwise it gets the old rowid, the new one, and then
+// the columns.
 func xUpdate(tls *libc.TLS, address uintptr, argc int32, argv, result uintptr) int32 {
-	t, args := tableAt(address), array[uintptr](argv, argc)
+	t := tableAt(address)
+	args := array[uintptr](argv, argc)
 	change := &t.change
 	change.Old = valueAt(tls, args[0])
 	if argc == 1 {
 		return t.report(t.Delete(change.Old.Word))
 	}
-	change.New, change.OnConflict = valueAt(tls, args[1]), Conflict(sqlite3.Xsqlite3_vtab_on_conflict(tls, t.conn.db))
+	change.New = valueAt(tls, args[1])
+	change.OnConflict = Conflict(sqlite3.Xsqlite3_vtab_on_conflict(tls, t.conn.db))
 	change.Values, change.Unchanged = change.Values[:0], change.Unchanged[:0]
 	for _, arg := range args[2:] {
 		v := valueAt(tls, arg)
@@ -249,7 +268,8 @@ func xUpdate(tls *libc.TLS, address uintptr, argc int32, argv, result uintptr) i
 	id, err := t.Write(change)
 	clear(change.Values)
 	change.New, *at[int64](result) = record.Value{}, id
-	// This is SQLITE_VTAB_CONSTRAINT_SUPPORT, row by row: no conflict clause covers a value of the wrong type.
+	// bConstraint is the setting SQLITE_VTAB_CONSTRAINT_SUPPORT, under which SQLite applies the conflict
+	// clause to a constraint error. It is set for each row, since no clause covers a value of the wrong type.
 	t.entry.FbConstraint = 1
 	switch {
 	case err == nil:

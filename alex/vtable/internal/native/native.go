@@ -1,10 +1,14 @@
-// Package native is a virtual table interface over the C API of
-// modernc.org/sqlite/lib, and the only package that knows that API.
+// Package native is a virtual table interface over the C API of modernc.org/sqlite/lib, and the
+// only package that knows that API. The driver's own vtab package cannot return an error code, name
+// a shadow table, or tell a comparison's collation.
 //
-// The driver's own vtab package cannot return an error code, name a shadow
-// table, or tell a comparison's collation. Where the C API has no answer either,
-// this package reads fields of SQLite's structures, by their names, so that a
-// driver which changes one fails to compile.
+// Start at [Register], which adds a [Module] to a connection. SQLite then calls the functions in
+// module_unsafe.go, which call a [Table] or a [Cursor]. A [Statement] runs SQL of the module's own.
+//
+// Where the C API has no answer, this package reads and writes SQLite's private structures. It
+// names their fields, so a driver that renames one fails to compile, and [CheckDriver] tests the
+// rest at run time. Every file that follows an address in SQLite's memory has "unsafe" in its name,
+// and does so through the few casts in memory_unsafe.go.
 package native
 
 import (
@@ -29,7 +33,8 @@ type Module interface {
 	Failed(err error)
 }
 
-// Table has the methods of an sqlite3_module.
+// Table is one connection's instance of a virtual table. Its methods are those of an sqlite3_module
+// (https://sqlite.org/vtab.html), with xUpdate split into Write and Delete.
 type Table interface {
 	BestIndex(request *Request) Choice
 	NewCursor() Cursor
@@ -50,7 +55,8 @@ type Table interface {
 	Disconnect()
 }
 
-// Cursor may be opened again after Close. Filter and Next report whether it is on a row.
+// Cursor is a scan of a Table. It may be opened again after Close. Filter and Next report whether
+// it is on a row.
 type Cursor interface {
 	Open() error
 	Filter(plan int, args, list []record.Value) (bool, error) // list is that of Choice.List
@@ -60,7 +66,7 @@ type Cursor interface {
 	Close()
 }
 
-// Change is an inserted or updated row. Its texts and blobs are lent.
+// Change is an inserted or updated row. Its texts and blobs are valid only during Write.
 type Change struct {
 	Old, New   record.Value // the rowids; Old is NULL in an insert
 	Values     []record.Value
@@ -87,17 +93,20 @@ type Request struct {
 	Used        uint64 // a bit for each column read; the last stands for the rest
 }
 
-// Constraint is a comparison of a column with a value that is known in time.
+// Uses reports whether the query may read a column.
+func (r *Request) Uses(column int) bool { return r.Used&(1<<min(column, 63)) != 0 }
+
+// Constraint compares a column with a value that will be known when the scan starts.
 type Constraint struct {
 	Column    int
 	Op        Op
 	Collation string          // in upper case, or "" if it is unknown
-	Affinity  record.Affinity // the value's
+	Affinity  record.Affinity // of the value, which decides how both sides are converted
 	In        bool            // the scan is repeated for each value of a list
-	Listable  bool            // or else can be given the whole list
+	Listable  bool            // the scan may ask for the whole list instead
 	Joined    bool            // the value comes from another table of the join
 
-	position int // among SQLite's
+	position int // its index in SQLite's array of constraints
 }
 
 // Order is a term of ORDER BY, in the collation BINARY.
@@ -124,12 +133,12 @@ const (
 
 // Choice answers a Request.
 type Choice struct {
-	Plan            int
-	Description     string
-	Args            []int // the constraints whose values Filter gets
-	Exact           int   // how many of them, from the first, SQLite need not check
-	List            int   // the one of them that Filter gets as a list, or -1
-	Ordered, Unique bool
+	Plan            int    // which Filter gets back
+	Description     string // for EXPLAIN QUERY PLAN
+	Args            []int  // the constraints whose values Filter gets
+	Exact           int    // how many of them, from the first, SQLite need not check
+	List            int    // the one of them that Filter gets as a list, or -1
+	Ordered, Unique bool   // the rows come in the order asked for; there is at most one
 	Rows, Cost      float64
 }
 

@@ -16,7 +16,8 @@ type Program struct {
 
 // trace is SQLite's callback at the start of each statement, and of each trigger that it fires.
 func trace(_ *libc.TLS, _ uint32, conn, statement, _ uintptr) int32 {
-	c, vdbe := at[Conn](conn), at[sqlite3.TVdbe](statement)
+	c := at[Conn](conn)
+	vdbe := at[sqlite3.TVdbe](statement)
 	inTrigger := vdbe.FpFrame != 0
 	if c.nested == 0 && c.fields().FnVdbeExec <= 1 && !inTrigger {
 		c.module.Starting(Program{c, vdbe})
@@ -26,7 +27,8 @@ func trace(_ *libc.TLS, _ uint32, conn, statement, _ uintptr) int32 {
 
 // ops yields the instructions of the statement, and then those of its triggers.
 func (p Program) ops(yield func(*sqlite3.TVdbeOp) bool) {
-	ops, next := array[sqlite3.TVdbeOp](p.vdbe.FaOp, p.vdbe.FnOp), p.vdbe.FpProgram
+	ops := array[sqlite3.TVdbeOp](p.vdbe.FaOp, p.vdbe.FnOp)
+	next := p.vdbe.FpProgram
 	for {
 		for i := range ops {
 			if !yield(&ops[i]) {
@@ -37,7 +39,8 @@ func (p Program) ops(yield func(*sqlite3.TVdbeOp) bool) {
 			return
 		}
 		trigger := at[sqlite3.TSubProgram](next)
-		ops, next = array[sqlite3.TVdbeOp](trigger.FaOp, trigger.FnOp), trigger.FpNext
+		ops = array[sqlite3.TVdbeOp](trigger.FaOp, trigger.FnOp)
+		next = trigger.FpNext
 	}
 }
 

@@ -12,14 +12,20 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/record"
 )
 
+// xBestIndex turns SQLite's sqlite3_index_info into a Request, and writes the table's Choice back.
+// The WHERE clause itself is in a private structure that follows the public one.
 func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
-	t, info := tableAt(address), at[sqlite3.Tsqlite3_index_info](infoAddress)
+	t := tableAt(address)
+	info := at[sqlite3.Tsqlite3_index_info](infoAddress)
 	where := at[sqlite3.TWhereClause](at[sqlite3.THiddenIndexInfo](after[sqlite3.Tsqlite3_index_info](infoAddress)).FpWC)
 	request := &t.request
 	*request = Request{Constraints: request.Constraints[:0], OrderBy: request.OrderBy[:0], Used: info.FcolUsed}
 	request.InOr = where.FpOuter != 0
-	// 3 overlooks a use of the rowid. And a RIGHT JOIN would take the skipped rows for unmatched ones.
-	request.Distinct = sqlite3.Xsqlite3_vtab_distinct(tls, infoAddress) == 2 && !slices.ContainsFunc(sourcesOf(where), isRightJoined)
+	// Only mode 2 of sqlite3_vtab_distinct allows skipping rows safely: in mode 3 SQLite overlooks
+	// a use of the rowid. And a RIGHT JOIN would take the skipped rows for unmatched ones.
+	const maySkipDuplicates = 2
+	request.Distinct = sqlite3.Xsqlite3_vtab_distinct(tls, infoAddress) == maySkipDuplicates &&
+		!slices.ContainsFunc(sourcesOf(where), isRightJoined)
 	for i, c := range array[sqlite3.Tsqlite3_index_constraint](info.FaConstraint, info.FnConstraint) {
 		constraint := Constraint{Column: int(c.FiColumn), Op: Op(c.Fop), Collation: "BINARY", Affinity: record.NoAffinity, position: i}
 		if c.Fusable == 0 {
@@ -36,7 +42,7 @@ func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
 		}
 		request.Constraints = append(request.Constraints, constraint)
 	}
-	// An empty array of terms has the address of what follows it.
+	// If SQLite has made no room for terms of ORDER BY, their array has the address of the next one.
 	if info.FaOrderBy != info.FaConstraintUsage {
 		for _, term := range array[sqlite3.Tsqlite3_index_orderby](info.FaOrderBy, info.FnOrderBy) {
 			request.OrderBy = append(request.OrderBy, Order{Column: int(term.FiColumn), Desc: term.Fdesc != 0})
@@ -50,14 +56,18 @@ func xBestIndex(tls *libc.TLS, address, infoAddress uintptr) int32 {
 	usage := array[sqlite3.Tsqlite3_index_constraint_usage](info.FaConstraintUsage, info.FnConstraint)
 	for arg, i := range choice.Args {
 		use := &usage[request.Constraints[i].position]
-		use.FargvIndex, use.Fomit = int32(arg+1), libc.BoolUint8(arg < choice.Exact)
+		use.FargvIndex = int32(arg + 1)
+		use.Fomit = libc.BoolUint8(arg < choice.Exact)
 	}
 	if choice.List >= 0 {
 		sqlite3.Xsqlite3_vtab_in(tls, infoAddress, int32(request.Constraints[choice.Args[choice.List]].position), 1)
 	}
-	info.FidxNum, info.FidxStr, info.FneedToFreeIdxStr = int32(choice.Plan), newString(tls, choice.Description), 1
+	info.FidxNum = int32(choice.Plan)
+	info.FidxStr = newString(tls, choice.Description)
+	info.FneedToFreeIdxStr = 1
 	info.ForderByConsumed = libc.Bool32(choice.Ordered)
-	info.FestimatedCost, info.FestimatedRows = choice.Cost, int64(math.Ceil(choice.Rows))
+	info.FestimatedCost = choice.Cost
+	info.FestimatedRows = int64(math.Ceil(choice.Rows))
 	if choice.Unique {
 		info.FidxFlags = sqlite3.SQLITE_INDEX_SCAN_UNIQUE
 	}
@@ -72,7 +82,7 @@ func (c *Conn) appendList(list []record.Value, arg uintptr) ([]record.Value, err
 		v.Bytes = strings.Clone(v.Bytes)
 		list = append(list, v)
 	}
-	if code != sqlite3.SQLITE_DONE && code != sqlite3.SQLITE_ERROR { // which says that it is no list
+	if code != sqlite3.SQLITE_DONE && code != sqlite3.SQLITE_ERROR { // SQLITE_ERROR means that the argument is no list
 		return nil, &Error{Code(code), errors.New("the values of IN cannot be read")}
 	}
 	return list, nil
@@ -88,6 +98,7 @@ func collation(name string) string {
 	return ""
 }
 
+// termOf returns the term with an offset, which counts on through the enclosing clauses.
 func termOf(where *sqlite3.TWhereClause, i int32) *sqlite3.TWhereTerm {
 	for ; i >= where.FnTerm; where = at[sqlite3.TWhereClause](where.FpOuter) {
 		i -= where.FnTerm
@@ -114,6 +125,7 @@ func (c *Constraint) describe(tls *libc.TLS, term *sqlite3.TWhereTerm) {
 	}
 }
 
+// itemsOf returns the items of an ExprList, which follow it in memory.
 func itemsOf(list uintptr) []sqlite3.TExprList_item {
 	return array[sqlite3.TExprList_item](after[sqlite3.TExprList](list), at[sqlite3.TExprList](list).FnExpr)
 }
@@ -172,8 +184,8 @@ func sourcesOf(where *sqlite3.TWhereClause) []sqlite3.TSrcItem {
 
 func isRightJoined(source sqlite3.TSrcItem) bool { return source.Ffg.Fjointype&sqlite3.JT_RIGHT != 0 }
 
-// appendUnofferedOrder appends an order of t's columns that SQLite would use but offers
-// no virtual table: that of NULLS LAST, of min(x) and of count(DISTINCT x).
+// appendUnofferedOrder appends an order of t's columns that SQLite would use, but offers to no
+// virtual table: that of NULLS LAST, of min(x) and of count(DISTINCT x).
 func (t *table) appendUnofferedOrder(where *sqlite3.TWhereClause, info *sqlite3.Tsqlite3_index_info, orders []Order) []Order {
 	query := at[sqlite3.TWhereInfo](where.FpWInfo)
 	if query.FpOrderBy == 0 {
@@ -193,7 +205,8 @@ func (t *table) appendUnofferedOrder(where *sqlite3.TWhereClause, info *sqlite3.
 		return orders
 	}
 	for _, item := range itemsOf(query.FpOrderBy) {
-		x, flags := at[sqlite3.TExpr](item.FpExpr), item.Ffg.FsortFlags
+		x := at[sqlite3.TExpr](item.FpExpr)
+		flags := item.Ffg.FsortFlags
 		if x.Fop != sqlite3.TK_COLUMN && x.Fop != sqlite3.TK_AGG_COLUMN || x.FiTable != cursor {
 			return orders[:0]
 		}

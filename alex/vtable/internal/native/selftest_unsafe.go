@@ -26,7 +26,8 @@ type assumption struct {
 	holds   func(*testModule) bool
 }
 
-// The assumptions about reading a structure come before those about writing it.
+// assumptions are tried in order. Those about reading a structure come before those about writing
+// it.
 var assumptions = []assumption{
 	{"connections", (*testModule).checkConnection},
 	{"databases", (*testModule).checkDatabases},
@@ -93,7 +94,8 @@ func (m *testModule) ran(sql string) bool { return m.exec(sql) == sqlite3.SQLITE
 
 func (m *testModule) checkConnection() bool {
 	db := m.conn.fields()
-	return m.ran("CREATE TABLE plain(id INTEGER PRIMARY KEY, s TEXT); INSERT INTO plain(id) VALUES (5); INSERT INTO plain(id) VALUES (6), (77)") &&
+	return m.ran("CREATE TABLE plain(id INTEGER PRIMARY KEY, s TEXT)") &&
+		m.ran("INSERT INTO plain(id) VALUES (5); INSERT INTO plain(id) VALUES (6), (77)") &&
 		db.FlastRowid == 77 && db.FnChange == 2 && db.FnTotalChange == 3 && m.conn.UTF8() && m.conn.Idle()
 }
 
@@ -127,7 +129,8 @@ func (m *testModule) checkProgram() bool {
 	var writes bool
 	m.starting = func(p Program) {
 		starts++
-		tables, writes = len(slices.Collect(p.Tables())), p.Writes("main")
+		tables = len(slices.Collect(p.Tables()))
+		writes = p.Writes("main")
 	}
 	defer func() { m.starting = nil }()
 	return m.ran("SELECT * FROM plain") && tables == 0 && !writes &&

@@ -10,7 +10,7 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
 )
 
-// Buffers hold the keys of one query at a time.
+// Buffers hold the keys of one query at a time, so that a repeated scan allocates nothing.
 type Buffers struct{ lo, hi, bound, nulls []byte }
 
 // Query sets q to the rows for which the terms hold, in the plan's order. The
@@ -24,6 +24,8 @@ func (p *Plan) Query(s *schema.Schema, args []record.Value, b *Buffers, q, then 
 	p.query(s, args, b, q, then)
 }
 
+// query sets q to the ranges of the terms. If the plan has NullsHigh, q leaves out the NULLs, and
+// nulls finds them.
 func (p *Plan) query(s *schema.Schema, args []record.Value, b *Buffers, q, nulls *rows.Query) {
 	*q = rows.Query{Index: p.Index, IDs: rows.All(), ValuesDesc: p.valuesDesc, IDsDesc: p.idsDesc, Distinct: p.distinct}
 	terms := p.Terms
@@ -41,8 +43,9 @@ func (p *Plan) query(s *schema.Schema, args []record.Value, b *Buffers, q, nulls
 	}
 	q.Numbers, q.Nulls = rows.All(), true
 	for i, term := range terms {
-		codes, null := matching(s.Columns[term.Column].Only, term.Op, args[i])
-		q.Numbers, q.Nulls = q.Numbers.And(codes), q.Nulls && null
+		numbers, null := matching(s.Columns[term.Column].Only, term.Op, args[i])
+		q.Numbers = q.Numbers.And(numbers)
+		q.Nulls = q.Nulls && null
 	}
 	if p.NullsHigh {
 		*nulls = *q
@@ -50,8 +53,8 @@ func (p *Plan) query(s *schema.Schema, args []record.Value, b *Buffers, q, nulls
 	}
 }
 
-// keys is Query for an index that is not Numeric. A bound lacks record.KeyEnd, so
-// it lies just before the keys that start with it; record.KeyBeyond puts it just after.
+// keys sets the range of an index that is not Numeric. A bound lacks record.KeyEnd, so it lies just
+// before the keys that start with it; record.KeyBeyond puts it just after.
 func (p *Plan) keys(parts []schema.Part, terms []Term, args []record.Value, b *Buffers, q, nulls *rows.Query) {
 	none := rows.Range[string]{Lo: "\x01"}
 	q.Keys = none
@@ -74,7 +77,8 @@ func (p *Plan) keys(parts []schema.Part, terms []Term, args []record.Value, b *B
 		q.Keys = rows.Range[string]{Lo: record.Borrow(b.lo), Hi: record.Borrow(b.lo)}
 		return
 	}
-	prefix, desc := len(b.lo), parts[p.equalParts].Desc
+	prefix := len(b.lo)
+	desc := parts[p.equalParts].Desc
 	b.hi = append(append(b.hi[:0], b.lo...), record.KeyBeyond)
 	if p.NullsHigh && len(terms) == p.equalParts {
 		b.nulls = append(record.AppendKey(append(b.nulls[:0], b.lo...), record.Value{}, desc), record.KeyBeyond)
@@ -91,7 +95,8 @@ func (p *Plan) keys(parts []schema.Part, terms []Term, args []record.Value, b *B
 	q.Keys = rows.Range[string]{Lo: record.Borrow(b.lo), Hi: record.Borrow(b.hi)}
 }
 
-// narrow applies an inequality to the part after the prefix, with NULL as the least value.
+// narrow tightens b.lo or b.hi by an inequality on the part that follows the first prefix bytes.
+// NULL is the least value.
 func (b *Buffers) narrow(prefix int, op native.Op, v record.Value, desc bool) {
 	lower := (op == native.Greater || op == native.GreaterEqual) != desc
 	b.bound = record.AppendKey(append(b.bound[:0], b.lo[:prefix]...), v, desc)
@@ -105,9 +110,9 @@ func (b *Buffers) narrow(prefix int, op native.Op, v record.Value, desc bool) {
 	}
 }
 
-// matching returns the codes of the values x of a kind for which "x op v" is
-// true, and whether it is true of NULL.
-func matching(kind record.Kind, op native.Op, v record.Value) (codes rows.Range[int64], null bool) {
+// matching returns the normalized keys of the numbers x of a kind for which "x op v" is true, and
+// whether it is true of NULL.
+func matching(kind record.Kind, op native.Op, v record.Value) (numbers rows.Range[int64], null bool) {
 	switch {
 	case op == native.NotNull:
 		return rows.All(), false
@@ -116,29 +121,29 @@ func matching(kind record.Kind, op native.Op, v record.Value) (codes rows.Range[
 	case v.Kind == record.Null:
 		return rows.None(), op == native.Is
 	}
-	code, side := nearest(kind, v)
+	number, side := nearest(kind, v)
 	switch op {
 	case native.Less, native.LessEqual:
 		if side > 0 || side == 0 && op == native.LessEqual {
-			return rows.Range[int64]{Lo: math.MinInt64, Hi: code}, false
+			return rows.Range[int64]{Lo: math.MinInt64, Hi: number}, false
 		}
-		return rows.Beyond(code, true), false
+		return rows.Beyond(number, true), false
 	case native.Greater, native.GreaterEqual:
 		if side < 0 || side == 0 && op == native.GreaterEqual {
-			return rows.Range[int64]{Lo: code, Hi: math.MaxInt64}, false
+			return rows.Range[int64]{Lo: number, Hi: math.MaxInt64}, false
 		}
-		return rows.Beyond(code, false), false
+		return rows.Beyond(number, false), false
 	}
 	if side != 0 {
 		return rows.None(), false
 	}
-	return rows.Range[int64]{Lo: code, Hi: code}, false
+	return rows.Range[int64]{Lo: number, Hi: number}, false
 }
 
-// nearest returns the code of a value of the kind with no other between it and
-// v, and the side of it on which v lies: -1, 0 or 1. It compares integers and
-// floats exactly, as SQLite does.
-func nearest(kind record.Kind, v record.Value) (code int64, side int) {
+// nearest returns the normalized key of a number of the kind with no other between it and v, and
+// the side of that number on which v lies: -1, 0 or 1. It compares integers and floats exactly, as
+// SQLite does.
+func nearest(kind record.Kind, v record.Value) (number int64, side int) {
 	switch v.Kind {
 	case kind:
 		return v.Normalized(), 0

@@ -13,8 +13,8 @@ import (
 // Costs are in SQLite's units, in which a step of an ordinary table's scan costs
 // about 3, and a search of a million rows 20.
 const (
-	stepCost   = 3
-	searchCost = 6
+	stepCost   = 3 // to move to the next row
+	searchCost = 6 // to find a key in a learned map, whatever its size
 
 	// SQLite cannot be told the cost of building a temporary index. So one makes a
 	// scan only a little cheaper, and any order of a join that needs none wins.
@@ -41,6 +41,7 @@ type Stats struct {
 	indexes []indexStats
 }
 
+// indexStats counts an index's different values, and its rows that are NULL.
 type indexStats struct{ distinct, nulls int }
 
 // Update sets the counts to those of t, or to guesses if it is nil.
@@ -70,7 +71,8 @@ type candidate struct {
 	utf8    bool
 }
 
-// costInOrder includes the sort, which SQLite adds to the reported cost itself.
+// costInOrder returns the cost with that of any sort that SQLite must add. It serves to compare
+// candidates: SQLite adds the sort to the reported cost itself.
 func (c *candidate) costInOrder() float64 {
 	if c.ordered {
 		return c.cost
@@ -78,7 +80,7 @@ func (c *candidate) costInOrder() float64 {
 	return c.cost + sortCost(c.rows, c.rows)
 }
 
-// sortCost is for rows that are sorted in runs of a length.
+// sortCost returns the cost of sorting some rows, in separate runs of a given length.
 func sortCost(rows, run float64) float64 { return rows * (stepCost + math.Log2(min(run, rows)+1)) }
 
 // bounds sums up the comparisons on one column.
@@ -113,8 +115,9 @@ func (c *candidate) numeric(column int) bool {
 	return c.schema.IsKey(column) || c.schema.Columns[column].Only == record.Integer || c.schema.Columns[column].Only == record.Real
 }
 
-// termOf returns how SQLite makes a comparison. It can be made by hashing, and
-// in an index too, if the column's values are compared just as they are stored.
+// termOf returns a constraint with the affinity and collation under which SQLite compares. It also
+// reports whether a temporary hash index can serve it, and whether a declared index can, which
+// needs the values to be compared just as they are stored.
 func (c *candidate) termOf(constraint *native.Constraint) (term Term, hashed, indexed bool) {
 	term = Term{constraint.Column, constraint.Op, record.NumericAffinity, constraint.Collation}
 	switch {
@@ -141,8 +144,8 @@ func (c *candidate) termOf(constraint *native.Constraint) (term Term, hashed, in
 	return term, term.Collation != "", term.Collation == "BINARY" && own.Numeric() == term.Affinity.Numeric() && inOrder
 }
 
-// addTerms adds the comparisons on a column that an index can make: one equality if
-// there is any, or else the others.
+// addTerms adds the comparisons on a column that an index can make: one equality if there is any,
+// or else the others. Ranges whose bounds come from another table count only if joinedRanges.
 func (c *candidate) addTerms(column int, joinedRanges bool) (b bounds) {
 	best := -1
 	for i := range c.request.Constraints {
@@ -157,19 +160,24 @@ func (c *candidate) addTerms(column int, joinedRanges bool) (b bounds) {
 		constraint := &c.request.Constraints[i]
 		term, _, indexed := c.termOf(constraint)
 		if i == best || best < 0 && indexed && term.Column == column && (joinedRanges || !constraint.Joined) {
-			c.Terms, c.args = append(c.Terms, term), append(c.args, i)
+			c.Terms = append(c.Terms, term)
+			c.args = append(c.args, i)
 			b.add(term.Op)
 		}
 	}
 	return b
 }
 
+// build makes c the plan that uses an index, or the key for rows.ByID, with its estimates.
 func (c *candidate) build(s *schema.Schema, stats *Stats, request *native.Request, index int, utf8 bool) {
-	*c = candidate{Plan: Plan{Access: Access{Index: index, List: -1}, Terms: c.Terms[:0], Probes: c.Probes[:0]}, args: c.args[:0], schema: s, request: request, utf8: utf8}
+	*c = candidate{
+		Plan: Plan{Access: Access{Index: index, List: -1}, Terms: c.Terms[:0], Probes: c.Probes[:0]},
+		args: c.args[:0], schema: s, request: request, utf8: utf8,
+	}
 	parts := partsOf(s, index)
 	// A range that moves with each row of a join would keep a temporary index from being reused.
 	joinedRanges := !slices.ContainsFunc(request.Constraints, func(other native.Constraint) bool {
-		return other.Joined && c.canProbe(&other) && !slices.ContainsFunc(parts, func(part schema.Part) bool { return part.Column == other.Column })
+		return other.Joined && c.canProbe(&other) && partOf(parts, other.Column) < 0
 	})
 	var values bounds
 	for _, part := range parts {
@@ -185,32 +193,7 @@ func (c *candidate) build(s *schema.Schema, stats *Stats, request *native.Reques
 	onValues := len(c.Terms) > 0
 	ids := c.addTerms(s.Key, joinedRanges)
 
-	total := float64(max(stats.rows, minRows))
-	if index == rows.ByID {
-		c.rows, c.unique = total*c.share(ids), ids.equal
-		if c.unique {
-			c.rows = 1
-		}
-		c.cost = searchCost + c.rows*stepCost
-	} else {
-		visited := total
-		if s.Indexes[index].Numeric && values.null {
-			visited = min(total*oneBoundShare, float64(stats.indexes[index].nulls))
-		} else if c.equalParts > 0 {
-			visited = min(total*oneBoundShare, c.matches(stats, c.equalParts))
-		}
-		if oneValue {
-			visited = max(1, visited*c.share(ids))
-			c.rows = visited
-		} else {
-			visited = max(1, visited*c.share(values))
-			c.rows = max(1, visited*c.share(ids))
-		}
-		c.cost = searchCost + visited*(stepCost+1) // a little more than a step by key
-		if !c.covers(parts) {
-			c.cost += c.rows * searchCost
-		}
-	}
+	c.estimate(stats, parts, values, ids)
 	c.ordered = c.unique || c.matchOrder(parts)
 	if c.Ties != nil {
 		c.cost += sortCost(c.rows, c.matches(stats, c.SortedParts))
@@ -226,25 +209,62 @@ func (c *candidate) build(s *schema.Schema, stats *Stats, request *native.Reques
 	}
 }
 
-// addMerge keeps the order of a scan with IN, which SQLite would repeat for each value, and then sort.
+// estimate sets the rows and the cost, given the bounds on the last searched part and on the key.
+func (c *candidate) estimate(stats *Stats, parts []schema.Part, values, ids bounds) {
+	total := float64(max(stats.rows, minRows))
+	if c.Index == rows.ByID {
+		c.rows, c.unique = total*c.share(ids), ids.equal
+		if c.unique {
+			c.rows = 1
+		}
+		c.cost = searchCost + c.rows*stepCost
+	} else {
+		visited := total
+		if c.schema.Indexes[c.Index].Numeric && values.null {
+			visited = min(total*oneBoundShare, float64(stats.indexes[c.Index].nulls))
+		} else if c.equalParts > 0 {
+			visited = min(total*oneBoundShare, c.matches(stats, c.equalParts))
+		}
+		if c.equalParts == len(parts) { // within one value, the ids are searched rather than filtered
+			visited = max(1, visited*c.share(ids))
+			c.rows = visited
+		} else {
+			visited = max(1, visited*c.share(values))
+			c.rows = max(1, visited*c.share(ids))
+		}
+		c.cost = searchCost + visited*(stepCost+1) // a little more than a step by key
+		if !c.covers(parts) {
+			c.cost += c.rows * searchCost
+		}
+	}
+}
+
+// addMerge keeps the order of a scan with IN, by merging a scan for each value. Otherwise SQLite
+// would repeat the scan for each value, and then sort.
 func (c *candidate) addMerge() {
 	isIn := func(arg int) bool { return c.request.Constraints[arg].In }
 	list := slices.IndexFunc(c.args, isIn)
-	if list >= 0 && c.request.Constraints[c.args[list]].Listable && !slices.ContainsFunc(c.args[list+1:], isIn) && c.canSortAll(c.request.OrderBy) {
+	if list < 0 || slices.ContainsFunc(c.args[list+1:], isIn) {
+		return // only a single list can be merged
+	}
+	if c.request.Constraints[c.args[list]].Listable && c.canSortAll(c.request.OrderBy) {
 		c.List, c.Merge = list, c.request.OrderBy
 	}
 }
 
+// canProbe reports whether a temporary hash index can serve a constraint.
 func (c *candidate) canProbe(constraint *native.Constraint) bool {
 	term, hashed, _ := c.termOf(constraint)
 	return hashed && (term.Op == native.Equal || term.Op == native.Is) && !constraint.In && term.Column != c.schema.Key
 }
 
+// addProbes adds the equalities that the index does not serve, for a temporary index.
 func (c *candidate) addProbes() {
 	for i := range c.request.Constraints {
 		if constraint := &c.request.Constraints[i]; c.canProbe(constraint) && !slices.Contains(c.args, i) {
 			term, _, _ := c.termOf(constraint)
-			c.Probes, c.args = append(c.Probes, term), append(c.args, i)
+			c.Probes = append(c.Probes, term)
+			c.args = append(c.args, i)
 			if constraint.Joined {
 				c.rows = min(c.rows, guessedDuplicates)
 			}
@@ -266,9 +286,9 @@ func (c *candidate) matches(stats *Stats, parts int) float64 {
 	return float64(stats.rows-counts.nulls) / distinct
 }
 
-// isUpdate recognizes the scan of an UPDATE, which asks for more columns than
-// there are. Whether values that it moves collide depends on the order of the
-// rows, and an ordinary table takes them by id.
+// isUpdate recognizes the scan of an UPDATE, which sets all 64 bits of Used, even for columns that
+// the table lacks. Such a scan must go by id, as an ordinary table's does, since whether changed
+// values collide depends on the order.
 func (c *candidate) isUpdate() bool {
 	return c.request.Used == math.MaxUint64 && len(c.schema.Columns) < 63 && len(c.request.OrderBy) == 0
 }
@@ -276,17 +296,17 @@ func (c *candidate) isUpdate() bool {
 // covers reports whether an index holds every column that the query reads.
 func (c *candidate) covers(parts []schema.Part) bool {
 	for i := range c.schema.Columns {
-		if c.request.Used&(1<<min(i, 63)) != 0 && i != c.schema.Key &&
-			!slices.ContainsFunc(parts, func(part schema.Part) bool { return part.Column == i }) {
+		if c.request.Uses(i) && i != c.schema.Key && partOf(parts, i) < 0 {
 			return false
 		}
 	}
 	return true
 }
 
-// determinesResult reports whether the rows with one value in an index are the same in all that the query reads.
+// determinesResult reports whether the rows with one value in an index are the same in all that the
+// query reads, so that DISTINCT needs only the first.
 func (c *candidate) determinesResult(parts []schema.Part) bool {
-	if key := c.schema.Key; len(parts) == 0 || key != schema.RowID && c.request.Used&(1<<min(key, 63)) != 0 {
+	if key := c.schema.Key; len(parts) == 0 || key != schema.RowID && c.request.Uses(key) {
 		return false
 	}
 	// Without an affinity, 3 and 3.0 have one key.
@@ -295,38 +315,40 @@ func (c *candidate) determinesResult(parts []schema.Part) bool {
 	})
 }
 
-// matchOrder sets the directions that yield the wanted order, and reports whether there are any.
+// matchOrder sets the directions of the scan that yield the query's ORDER BY, and reports whether
+// there are any. If the index gives only the first terms, it leaves the rest in Ties.
 func (c *candidate) matchOrder(parts []schema.Part) bool {
-	way, next, directed := c.Access, c.equalParts, false
+	access, next, directed := c.Access, c.equalParts, false
 	for i, term := range c.request.OrderBy {
-		place := slices.IndexFunc(parts, func(part schema.Part) bool { return part.Column == term.Column })
+		place := partOf(parts, term.Column)
 		switch {
-		case place >= 0 && place < next: // settled already
+		case place >= 0 && place < next: // an equality or an earlier term has ordered this part
 			if !directed {
-				way.valuesDesc, way.idsDesc = term.Desc, term.Desc
+				access.valuesDesc, access.idsDesc = term.Desc, term.Desc
 			}
-		case c.isConstant(term.Column):
-		case place == next && !directed && c.canSort(term):
+		case c.isConstant(term.Column): // which needs no order
+		case place == next && !directed && c.canSort(term): // the first free part decides the direction
 			desc := term.Desc != parts[place].Desc
-			way.valuesDesc, way.idsDesc, directed = desc, desc, true // the ids as in an ordinary index
-			way.NullsHigh, way.nullsFirst = term.NullsHigh, term.NullsHigh && term.Desc
+			access.valuesDesc, access.idsDesc = desc, desc // ties go by id in the same direction, as in an ordinary index
+			directed = true
+			access.NullsHigh, access.nullsFirst = term.NullsHigh, term.NullsHigh && term.Desc
 			next++
-		case place == next && c.canSort(term) && !term.NullsHigh && way.valuesDesc == (term.Desc != parts[place].Desc):
+		case place == next && c.canSort(term) && !term.NullsHigh && access.valuesDesc == (term.Desc != parts[place].Desc):
 			next++
 		case next == len(parts) && c.schema.IsKey(term.Column):
-			way.idsDesc = term.Desc
-			c.Access = way
+			access.idsDesc = term.Desc
+			c.Access = access
 			return true
-		default:
+		default: // the index gives no more of the order
 			ties := c.request.OrderBy[i:]
 			if !directed || !c.canSortAll(ties) {
 				return false
 			}
-			c.Access, c.Ties, c.SortedParts = way, ties, next
+			c.Access, c.Ties, c.SortedParts = access, ties, next
 			return true
 		}
 	}
-	c.Access = way
+	c.Access = access
 	return true
 }
 

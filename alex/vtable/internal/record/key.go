@@ -10,15 +10,15 @@ import (
 // SQLite sorts the values, and then KeyEnd. No value's encoding starts another's.
 const (
 	KeyEnd    = 0x00 // sorts before any value
-	KeyBeyond = 0xff // and this after
+	KeyBeyond = 0xff // sorts after any value
 
 	keyNull   = 1
 	keyNumber = 2 // the nearest float, and then how far an integer is from that
 	keyText   = 3 // the bytes, with 0xff after each zero, and then two zeros
 	keyBlob   = 4
 
-	numberKeySize = 11
-	exact         = 0x8000
+	numberKeySize = 1 + 8 + 2
+	exact         = 0x8000 // the last two bytes of a number that equals its float
 )
 
 // AppendKey adds a value to a key, in descending order if desc.
@@ -55,7 +55,8 @@ func AppendKey(key []byte, v Value, desc bool) []byte {
 	return key
 }
 
-// wrap converts a whole number from -2^63 to 2^63, modulo 2^64.
+// wrap converts a whole number from -2^63 to 2^63 to an integer, modulo 2^64. The greatest integers
+// round up to the float 2^63.
 func wrap(f float64) int64 {
 	if f >= 1<<63 {
 		return math.MinInt64
@@ -81,7 +82,8 @@ func KeyField(key string, i int, affinity Affinity) (Value, bool) {
 			if key[end+1] != 0 {
 				return v, false
 			}
-			v, key = Value{Kind: Text + Kind(key[0]-keyText), Bytes: key[1:end]}, key[end+2:]
+			v = Value{Kind: Text + Kind(key[0]-keyText), Bytes: key[1:end]}
+			key = key[end+2:]
 		default: // descending
 			return v, false
 		}
@@ -91,6 +93,8 @@ func KeyField(key string, i int, affinity Affinity) (Value, bool) {
 	}
 }
 
+// numberOfKey decodes the number at the start of a key, if the column's affinity says which kind it
+// was.
 func numberOfKey(key []byte, affinity Affinity) (Value, bool) {
 	nearest := OfNormalized(Real, int64(binary.BigEndian.Uint64(key[1:])^1<<63))
 	switch f := nearest.Float(); {

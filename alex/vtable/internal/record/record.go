@@ -1,5 +1,8 @@
-// Package record encodes the values of a table's row, for memory and for its
-// shadow table. docs/sql-format.md specifies the encoding.
+// Package record encodes the values of a table's row, for memory and for its shadow table.
+//
+// A [Value] is one field, and [Append] adds it to a record, whose encoding docs/sql-format.md
+// specifies. A [Row] holds a record in a map. [AppendKey] encodes values for an index, in bytes
+// that sort as SQLite sorts the values.
 package record
 
 import (
@@ -46,8 +49,8 @@ func OfBlob(b []byte) Value { return Value{Kind: Blob, Bytes: Borrow(b)} }
 // Float returns the number of a Real.
 func (v Value) Float() float64 { return math.Float64frombits(uint64(v.Word)) }
 
-// Normalized returns an integer that sorts as an Integer or Real does among its kind.
-// Neighbouring floats have neighbouring codes.
+// Normalized returns an integer that sorts as an Integer or Real does among its kind. Neighbouring
+// floats give neighbouring integers.
 func (v Value) Normalized() int64 {
 	if v.Kind == Real && v.Word < 0 {
 		return math.MinInt64 - v.Word
@@ -55,9 +58,9 @@ func (v Value) Normalized() int64 {
 	return v.Word
 }
 
-// OfNormalized returns the Integer or Real with the given code.
-func OfNormalized(kind Kind, code int64) Value {
-	return Value{Kind: kind, Word: Value{Kind: kind, Word: code}.Normalized()} // Code is its own inverse
+// OfNormalized returns the Integer or Real that has a normalized key.
+func OfNormalized(kind Kind, normalized int64) Value {
+	return Value{Kind: kind, Word: Value{Kind: kind, Word: normalized}.Normalized()} // Normalized is its own inverse
 }
 
 // A field is a varint tag, and the bytes that the tag announces.
@@ -126,8 +129,8 @@ func decode(record []byte) Value {
 
 var errMalformed = errors.New("a field is malformed")
 
-// Decode appends the fields of a record from outside to values. A Text or Blob
-// shares the record's memory.
+// Decode checks a record that was read from storage, and appends its fields to values. A Text or
+// Blob shares the record's memory.
 func Decode(values []Value, record []byte) ([]Value, error) {
 	for len(record) > 0 {
 		tag, n := binary.Uvarint(record)

@@ -1,6 +1,6 @@
 package record
 
-// headSize makes a Row half a cache line.
+// headSize makes a Row 32 bytes, which is half a cache line.
 const headSize = 22
 
 // Row is a record as a map holds it. The leading fields lie in the Row, and so
@@ -9,11 +9,11 @@ const headSize = 22
 type Row struct {
 	head       [headSize]byte
 	headFields uint8 // the number of fields in head
-	headBytes  uint8 // and of their bytes
+	headBytes  uint8 // the number of bytes that they take
 	tail       tail  // the other fields
 }
 
-// Pack returns a Row with a copy of a sound record.
+// Pack returns a Row with a copy of a record, which must be well formed.
 func Pack(record []byte) (row Row) {
 	size := 0
 	for size < len(record) {

@@ -34,20 +34,26 @@ func (r Range[K]) And(other Range[K]) Range[K] {
 
 func (r Range[K]) has(key K) bool { return r.Lo <= key && key <= r.Hi }
 
-// rangeIter visits a range of a map's keys in one direction.
+// rangeIter visits a range of a map's keys in one direction. Each move reports whether it has found
+// an entry, which is then in key and value.
 type rangeIter[K cmp.Ordered, V any] struct {
 	key       K
 	value     V
 	keys      Range[K]
 	desc      bool
-	steps     int  // since the seek, or -1 if it made none
+	steps     int  // since the seek, or -1 if the range has at most one key and needs no cursor
 	unbounded bool // the range runs to the end of the map, so no key need be read to check it
 	m         *alex.Map[K, V]
 	cursor    alex.Cursor[K, V]
 }
 
+// first moves to the first entry of m in a range.
 func (w *rangeIter[K, V]) first(m *alex.Map[K, V], keys Range[K], desc bool) (found bool) {
-	w.m, w.keys, w.desc, w.steps, w.unbounded = m, keys, desc, 0, false
+	w.m = m
+	w.keys = keys
+	w.desc = desc
+	w.steps = 0
+	w.unbounded = false
 	if keys.Lo >= keys.Hi {
 		w.key, w.steps = keys.Lo, -1
 		w.value, found = m.Get(keys.Lo)
@@ -60,7 +66,8 @@ func (w *rangeIter[K, V]) first(m *alex.Map[K, V], keys Range[K], desc bool) (fo
 	return w.load(w.cursor.Seek(keys.Hi) && w.cursor.Key() == keys.Hi || w.cursor.Prev())
 }
 
-// resume moves to the walk's key in m, or else to the next one there.
+// resume moves to the current key in m, a changed map, or else to the next key there. same reports
+// the former.
 func (w *rangeIter[K, V]) resume(m *alex.Map[K, V]) (found, same bool) {
 	key, rest := w.key, w.keys
 	if w.desc {
@@ -73,6 +80,7 @@ func (w *rangeIter[K, V]) resume(m *alex.Map[K, V]) (found, same bool) {
 }
 
 func (w *rangeIter[K, V]) next() bool {
+	// A scan this long is likely to go on, so two searches that may spare it all later comparisons are worth while.
 	const long = 32
 	if w.steps < 0 {
 		return false
@@ -89,6 +97,8 @@ func (w *rangeIter[K, V]) next() bool {
 	return w.load(w.cursor.Next())
 }
 
+// load follows a move of the cursor. It reads the entry, and reports whether that is still in the
+// range.
 func (w *rangeIter[K, V]) load(found bool) bool {
 	w.key, w.value = w.cursor.Key(), w.cursor.Value()
 	return found && (w.unbounded || w.desc && w.key >= w.keys.Lo || !w.desc && w.key <= w.keys.Hi)

@@ -29,16 +29,16 @@ type Scan struct {
 	table   *Table
 	id      int64
 	rows    rangeIter[int64, record.Row] // unless the scan is by id, only its value is used
-	fetched bool
-	listed  bool
+	fetched bool                         // rows.value is the current row
+	listed  bool                         // the scan is of a list of ids
 
-	// The place in an index.
+	// The position in an index.
 	numeric bool
 	onNulls bool
 	numbers rangeIter[int64, posting]
 	keys    rangeIter[string, posting]
 	list    []int64                    // the ids that are yet to come, of the list or the value
-	tree    rangeIter[int64, struct{}] // or the same, if inTree
+	tree    rangeIter[int64, struct{}] // in place of list, if inTree
 	inTree  bool
 }
 
@@ -59,6 +59,7 @@ func (s *Scan) List(t *Table, ids []int64) bool {
 	return s.nextListed()
 }
 
+// nextListed moves to the next id of the list that still has a row.
 func (s *Scan) nextListed() (found bool) {
 	for !found && len(s.list) > 0 {
 		s.id, s.list = s.list[0], s.list[1:]
@@ -83,7 +84,8 @@ func (s *Scan) Next() bool {
 	return s.skipToMatch(s.nextValue())
 }
 
-// Resume is Next in t, which is another version of the table.
+// Resume moves to the row after the current one in t, which is a changed or another version of the
+// table.
 func (s *Scan) Resume(t *Table) bool {
 	q := &s.Query
 	s.table = t
@@ -135,17 +137,20 @@ func (s *Scan) Row(t *Table) *record.Row {
 	return &s.rows.value
 }
 
+// onRow follows a move of a scan by id.
 func (s *Scan) onRow(found bool) bool {
 	s.id, s.fetched = s.rows.key, true
 	return found
 }
 
+// enterNulls moves to the first row within a range of ids whose value is NULL.
 func (s *Scan) enterNulls(ids Range[int64]) bool {
 	s.onNulls = true
 	nulls := s.table.indexes[s.Query.Index].nulls
 	return nulls != nil && s.enter(posting{many: nulls}, ids)
 }
 
+// enterValues moves to the first row whose value is in the query's range.
 func (s *Scan) enterValues() bool {
 	q, x := &s.Query, &s.table.indexes[s.Query.Index]
 	s.onNulls = false
@@ -169,7 +174,8 @@ func (s *Scan) posting() posting {
 	return s.keys.value
 }
 
-// skipToMatch moves on from the value just reached, if any, to the first with a wanted row.
+// skipToMatch moves on from the value just reached, if found, to the first that has a row in the
+// range of ids. In descending order the NULLs follow the last value.
 func (s *Scan) skipToMatch(found bool) bool {
 	for ; found; found = s.nextValue() {
 		if s.enter(s.posting(), s.Query.IDs) {

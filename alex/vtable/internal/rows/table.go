@@ -1,5 +1,9 @@
-// Package rows holds the rows of a table in a learned map, with learned indexes
-// on some of their fields.
+// Package rows holds one version of a table in memory: a learned map from ids to rows, with learned
+// indexes on some of their fields.
+//
+// Start at [Table], whose Put keeps the indexes in step and whose Clone takes constant time. A
+// [Scan] visits the rows that a [Query] selects, and a [Lookup] is a temporary hash index over
+// them.
 package rows
 
 import (
@@ -11,8 +15,9 @@ import (
 	"github.com/alexmap/alexmap/alex/vtable/internal/schema"
 )
 
-// Table maps ids to rows. Any number of goroutines may read it at once, and
-// one of them may clone it. A write, and Holder, need the table to themselves.
+// Table maps ids to rows, and each of its indexes has every row exactly once. Any number of
+// goroutines may read it at once, and one of them may clone it. A write, and FindDuplicate, need
+// the table to themselves.
 type Table struct {
 	rows    *alex.Map[int64, record.Row]
 	indexes []index
@@ -23,8 +28,8 @@ type Table struct {
 	key     []byte                    // reused for each key of an index
 }
 
-// Load returns the table that some writes leave, of which a record.Tombstone
-// deletes its row.
+// Load builds a table in bulk. writes[i] is the row for ids[i], or a record.Tombstone to delete it,
+// and the last write of each id counts.
 func Load(indexes []schema.Index, ids []int64, writes []record.Row) *Table {
 	t := &Table{rows: build(ids, writes), owner: newOwner()}
 	t.recent[0].by = t.owner
@@ -94,8 +99,8 @@ func (t *Table) MaxID() int64 {
 	return id
 }
 
-// Insert adds a row, or returns false if the id is taken. It writes first and
-// asks later, so that it searches only once.
+// Insert adds a row, or returns false if the id is taken. It stores the row first and puts the old
+// one back if there was one, so that the usual case searches only once.
 func (t *Table) Insert(id int64, row record.Row) bool {
 	write := t.noteWrite(id)
 	if old, added := t.rows.Set(id, row); !added {
@@ -110,11 +115,12 @@ func (t *Table) Insert(id int64, row record.Row) bool {
 	return true
 }
 
-// Put stores a row, or deletes one for a record.Tombstone. It returns what
-// would undo that.
+// Put stores a row, or deletes one for a record.Tombstone. It returns the row that was there, or a
+// record.Tombstone, so that another Put can undo it.
 func (t *Table) Put(id int64, row record.Row) (old record.Row) {
 	write := t.noteWrite(id)
-	existed, exists := false, row != record.Tombstone()
+	existed := false
+	exists := row != record.Tombstone()
 	if exists {
 		var added bool
 		old, added = t.rows.Set(id, row)

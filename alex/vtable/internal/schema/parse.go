@@ -30,7 +30,7 @@ var typeEnders = []string{
 	"GENERATED", "AS", "INDEXED", "AUTOINCREMENT", "ON",
 }
 
-// parser reads one argument after another.
+// parser builds a Schema from one argument after another. rest is the unread tokens of arg.
 type parser struct {
 	Schema
 	arg     string
@@ -40,7 +40,7 @@ type parser struct {
 	hasThreshold bool
 }
 
-// declaredIndex names columns, which may be declared later.
+// declaredIndex is an index whose columns are still names, since they may be declared later.
 type declaredIndex struct {
 	names           []string
 	desc            []bool
@@ -71,10 +71,12 @@ func Parse(args []string) (*Schema, error) {
 	return &p.Schema, nil
 }
 
+// peek reports whether the next tokens are some keywords or symbols.
 func (p *parser) peek(phrase ...string) bool {
 	return len(p.rest) >= len(phrase) && slices.EqualFunc(p.rest[:len(phrase)], phrase, Token.Is)
 }
 
+// take consumes some keywords or symbols if they come next, and reports whether they did.
 func (p *parser) take(phrase ...string) bool {
 	sees := p.peek(phrase...)
 	if sees {
@@ -91,7 +93,7 @@ func (p *parser) takeName() (name string, ok bool) {
 	return name, ok
 }
 
-// since returns the text that has been taken since the rest was from.
+// since returns the text of the tokens that have been consumed since p.rest was from.
 func (p *parser) since(from []Token) string {
 	if taken := len(from) - len(p.rest); taken > 0 {
 		return p.arg[from[0].start:from[taken-1].end]
@@ -114,7 +116,7 @@ func (p *parser) takeGroup() bool {
 	return true
 }
 
-// unsupported names the feature that comes next.
+// unsupported returns an error that names the feature which comes next.
 func (p *parser) unsupported() error {
 	switch {
 	case len(p.rest) == 0:
@@ -133,6 +135,7 @@ func (p *parser) unsupported() error {
 	return fmt.Errorf("%s is not supported here", p.rest[0].Text)
 }
 
+// argument parses one argument: an option, a table constraint or a column.
 func (p *parser) argument() error {
 	switch {
 	case len(p.rest) == 0:
@@ -184,6 +187,7 @@ func (p *parser) option(name string, value []Token) error {
 	return nil
 }
 
+// tableConstraint parses INDEX, UNIQUE or PRIMARY KEY with a list of columns.
 func (p *parser) tableConstraint() error {
 	if p.take("CONSTRAINT") {
 		p.takeName()
@@ -199,7 +203,8 @@ func (p *parser) tableConstraint() error {
 		if !ok {
 			return p.unsupported()
 		}
-		index.names, index.desc = append(index.names, name), append(index.desc, p.direction())
+		index.names = append(index.names, name)
+		index.desc = append(index.desc, p.direction())
 	}
 	if index.primary && p.take("AUTOINCREMENT") {
 		p.Autoincrement = true
@@ -211,8 +216,10 @@ func (p *parser) tableConstraint() error {
 	return nil
 }
 
+// direction consumes ASC or DESC, if either comes next.
 func (p *parser) direction() (desc bool) { return !p.take("ASC") && p.take("DESC") }
 
+// column parses what follows a column's name: its type, and then its constraints.
 func (p *parser) column(name string) error {
 	column, err := p.columnType()
 	column.Name = name
@@ -221,7 +228,10 @@ func (p *parser) column(name string) error {
 		switch {
 		case primary && p.take("PRIMARY", "KEY"): // as a table of format 1 may repeat it
 		case p.take("PRIMARY", "KEY"):
-			primary, index.unique, index.primary, index.neverKey = true, true, true, p.direction()
+			primary = true
+			index.unique = true
+			index.primary = true
+			index.neverKey = p.direction()
 			p.Autoincrement = p.take("AUTOINCREMENT") || p.Autoincrement
 			p.indexes = append(p.indexes, index)
 		case p.take("UNIQUE"):
@@ -244,6 +254,7 @@ func (p *parser) column(name string) error {
 	return err
 }
 
+// columnType parses a type name, which may be empty, or have several words and a size.
 func (p *parser) columnType() (Column, error) {
 	from := p.rest
 	var words []string
@@ -266,7 +277,7 @@ func (p *parser) columnType() (Column, error) {
 	return Column{Type: Quote(name), Affinity: record.AffinityOf(name)}, nil
 }
 
-// defaultValue returns an expression. SQLite checks it, as part of the Declaration.
+// defaultValue returns the expression after DEFAULT. SQLite checks it, as part of the Declaration.
 func (p *parser) defaultValue() (string, error) {
 	from := p.rest
 	if p.takeGroup() {
@@ -329,7 +340,8 @@ func (p *parser) resolve() error {
 	return nil
 }
 
-// addIndex leaves out what adds nothing: parts from the key on, and repetitions.
+// addIndex adds an index without what adds nothing to it: the parts from the key on, and repeated
+// columns. It merges indexes that are then the same.
 func (p *parser) addIndex(index Index) {
 	declared := index.Parts
 	index.Parts = nil

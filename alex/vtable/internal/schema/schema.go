@@ -1,4 +1,6 @@
-// Package schema parses the arguments of CREATE VIRTUAL TABLE … USING learned.
+// Package schema parses the arguments of CREATE VIRTUAL TABLE … USING learned. Start at [Parse],
+// which returns a [Schema] with its columns and indexes. [Tokens] and the functions for names serve
+// other SQL too.
 package schema
 
 import (
@@ -43,7 +45,7 @@ type Part struct {
 	Desc          bool
 }
 
-// Schema describes a table.
+// Schema describes a table. It never changes after Parse.
 type Schema struct {
 	Source        string // the arguments, which tell schemas apart
 	Columns       []Column

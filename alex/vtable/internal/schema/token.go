@@ -46,10 +46,12 @@ func Tokens(sql string) (tokens []Token) {
 			for isWordByte(c) && n < len(sql) && isWordByte(sql[n]) {
 				n++
 			}
-			tokens, sql = append(tokens, Token{Text: sql[:n]}), sql[n:]
+			tokens = append(tokens, Token{Text: sql[:n]})
+			sql = sql[n:]
 		}
 		if len(tokens) > count {
-			tokens[count].start, tokens[count].end = start, length-len(sql)
+			tokens[count].start = start
+			tokens[count].end = length - len(sql)
 		}
 	}
 	return tokens

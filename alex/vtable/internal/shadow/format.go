@@ -1,6 +1,9 @@
-// Package shadow keeps a learned table's rows in an ordinary table of the same
-// database: a log of blocks of writes, and a head that names a version of it.
-// docs/sql-format.md specifies both.
+// Package shadow keeps a learned table's rows in an ordinary table of the same database, which
+// SQLite calls a shadow table. That holds a log of blocks of writes, and a [Head] that names a
+// version of the log. docs/sql-format.md specifies both.
+//
+// Start at [Table]: Head and ReadAll read a version, as a [Log], and Append and Compact store a new
+// one from a [Block]. migrate.go and sweep.go bring tables of format 1 into the database.
 package shadow
 
 import (
@@ -30,25 +33,29 @@ type Head struct {
 // InFolder reports whether the table is of format 1. Its Tag is then the folder's fingerprint.
 func (h *Head) InFolder() bool { return h.First == 0 }
 
-// Follows reports whether h may be earlier with more blocks.
+// Follows reports whether h may have come from an earlier head by appending blocks, with no
+// compaction between.
 func (h *Head) Follows(earlier *Head) bool {
 	return h.ID == earlier.ID && h.First == earlier.First && h.Seed == earlier.Seed && h.Last > earlier.Last
 }
 
+// emptyHead returns the head of a new table.
 func emptyHead(id ID) Head {
 	seed := xxhash.Sum64(id[:])
 	return Head{ID: id, First: 1, Seed: seed, Tag: seed}
 }
 
 const (
-	magic    = "learned"
-	version  = 2
-	tagSize  = 8
-	headSize = len(magic) + 1 + len(ID{}) + 7*8 + tagSize
+	magic          = "learned"
+	version        = 2
+	tagSize        = 8
+	maxBlockNumber = 1 << 62 // far beyond any real log, and far from overflow
+	headSize       = len(magic) + 1 + len(ID{}) + 7*8 + tagSize
 )
 
 var byteOrder = binary.LittleEndian
 
+// appendTo adds the stored form of the head to b.
 func (h *Head) appendTo(b []byte) []byte {
 	start := len(b)
 	b = append(append(append(b, magic...), version), h.ID[:]...)
@@ -62,6 +69,7 @@ func damaged(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", alex.ErrCorrupt, fmt.Sprintf(format, args...))
 }
 
+// parseHead decodes and checks the stored form of a head.
 func parseHead(b []byte) (h Head, _ error) {
 	if len(b) <= len(magic) || string(b[:len(magic)]) != magic {
 		return h, damaged("its head is missing")
@@ -78,15 +86,20 @@ func parseHead(b []byte) (h Head, _ error) {
 	b = b[len(magic)+1:]
 	b = b[copy(h.ID[:], b):]
 	word := func(i int) uint64 { return byteOrder.Uint64(b[8*i:]) }
-	h.First, h.Last, h.Seed, h.Tag = int64(word(0)), int64(word(1)), word(2), word(3)
-	h.Rows, h.Bytes, h.Sequence = int64(word(4)), int64(word(5)), int64(word(6))
-	if h.First < 1 || h.Last < h.First-1 || h.Last > 1<<62 || min(h.Rows, h.Bytes, h.Sequence) < 0 {
+	h.First = int64(word(0))
+	h.Last = int64(word(1))
+	h.Seed = word(2)
+	h.Tag = word(3)
+	h.Rows = int64(word(4))
+	h.Bytes = int64(word(5))
+	h.Sequence = int64(word(6))
+	if h.First < 1 || h.Last < h.First-1 || h.Last > maxBlockNumber || min(h.Rows, h.Bytes, h.Sequence) < 0 {
 		return h, damaged("its head is out of range")
 	}
 	return h, nil
 }
 
-// chain returns the tag of block n.
+// chain returns the tag of block n, which has some writes and follows a block with the tag before.
 func chain(before uint64, n int64, writes []byte) uint64 {
 	var link [24]byte
 	byteOrder.PutUint64(link[0:], before)
@@ -96,7 +109,8 @@ func chain(before uint64, n int64, writes []byte) uint64 {
 }
 
 const (
-	// A block is written once it has this many bytes.
+	// A block is written once it has this many bytes: enough to spread the cost of an
+	// SQL statement over thousands of rows, and little to hold in memory.
 	blockSize = 64 << 10
 
 	// MaxRecord is the length of the longest record. With the rest of its block, it is within SQLite's limit.
@@ -106,12 +120,13 @@ const (
 // Block collects writes. The zero Block is empty.
 type Block struct {
 	writes []byte
-	id     int64 // of the last
+	id     int64 // of the last write, since each id is stored as a difference
 }
 
 // Add notes that a row is stored, or deleted if it is a record.Tombstone.
 func (b *Block) Add(id int64, row *record.Row) {
-	b.writes, b.id = binary.AppendVarint(b.writes, id-b.id), id
+	b.writes = binary.AppendVarint(b.writes, id-b.id)
+	b.id = id
 	if *row == record.Tombstone() {
 		b.writes = append(b.writes, 0)
 	} else {
@@ -133,7 +148,7 @@ func (b *Block) Reset() {
 	}
 }
 
-// eachWrite decodes a block. A nil record deletes its row.
+// eachWrite decodes the writes of a block, and passes each on. The record of a deletion is nil.
 func eachWrite(writes []byte, each func(id int64, record []byte) error) error {
 	for id := int64(0); len(writes) > 0; {
 		step, n := binary.Varint(writes)

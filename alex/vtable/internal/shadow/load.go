@@ -48,7 +48,8 @@ func (t *Table) ReadSince(ctx context.Context, from, to Head) (*Log, error) {
 		}
 		size := 0
 		err := t.selectBlocks.Run(func(row []record.Value) error {
-			number, block := row[0].Word, record.View(row[1].Bytes)
+			number := row[0].Word
+			block := record.View(row[1].Bytes)
 			if number != last+1 || len(block) < tagSize {
 				return damaged("block %d is missing", last+1)
 			}
@@ -131,7 +132,8 @@ func (l *Log) Scan(ctx context.Context, each func(id int64, row record.Row)) err
 func (l *Log) Build(ctx context.Context) (*rows.Table, error) {
 	const mostReserved = 1 << 22 // the head's count is not yet known to be true
 	room := min(l.to.Rows, mostReserved)
-	ids, writes := make([]int64, 0, room), make([]record.Row, 0, room)
+	ids := make([]int64, 0, room)
+	writes := make([]record.Row, 0, room)
 	err := l.Scan(ctx, func(id int64, row record.Row) {
 		ids = append(ids, id)
 		writes = append(writes, row)

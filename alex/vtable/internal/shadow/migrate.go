@@ -15,6 +15,7 @@ import (
 // format 1. A folder whose name there is NULL waits to be removed.
 const registryName = "learned_tables"
 
+// retire marks a table's folder for removal.
 const retire = "UPDATE %s SET name = NULL WHERE name = ?1"
 
 func registryOf(database string) string { return schema.Quote(database) + "." + registryName }
@@ -32,6 +33,8 @@ func queryTexts(conn *native.Conn, query string, args ...record.Value) (all []st
 	return all, err
 }
 
+// folderNames returns what the registry has for the table: one name if it is of format 1, and
+// otherwise none.
 func (t *Table) folderNames() ([]string, error) {
 	if !hasRegistry(t.conn, t.database) {
 		return nil, nil
@@ -39,6 +42,7 @@ func (t *Table) folderNames() ([]string, error) {
 	return queryTexts(t.conn, "SELECT folder FROM "+registryOf(t.database)+" WHERE name = ?1", record.OfText(t.Name))
 }
 
+// folder returns the table's folder, and whether it has one.
 func (t *Table) folder() (f folder.Folder, found bool, err error) {
 	names, err := t.folderNames()
 	if len(names) == 0 || err != nil {
@@ -48,7 +52,8 @@ func (t *Table) folder() (f folder.Folder, found bool, err error) {
 	return f, true, err
 }
 
-// updateRegistry runs a statement on the registry, if that has the table, whose name is ?1.
+// updateRegistry runs a statement if the table is in the registry, and reports whether it is. In
+// the statement, %s is the registry, ?1 the table's name, and args follow.
 func (t *Table) updateRegistry(statement string, args ...record.Value) (found bool, err error) {
 	names, err := t.folderNames()
 	if len(names) == 0 || err != nil {
@@ -105,7 +110,8 @@ func (t *Table) Migrate() (sweep bool, err error) {
 	return true, err
 }
 
-// migrate reads before it writes, so a bad folder changes nothing, even in a statement that has no journal.
+// migrate moves one table into its shadow table. It reads all before it writes, so that a bad
+// folder changes nothing, even in a statement that has no journal.
 func (t *Table) migrate() error {
 	if t.Exists(shadowOf(t.Name)) {
 		return fmt.Errorf("its rows cannot move into %s, since another table has that name", shadowOf(t.Name))
@@ -143,8 +149,9 @@ func (t *Table) migrate() error {
 	return err
 }
 
-// RefreshSchema makes SQLite read a database's schema again if a statement that
-// migrated has been rolled back: it undoes the new tables only on the disk.
+// RefreshSchema makes SQLite read a database's schema again if that has changed. When a statement
+// that migrated tables is rolled back, SQLite removes the new shadow tables from the file but not
+// from its memory.
 func RefreshSchema(conn *native.Conn, database string) error {
 	return conn.Run("SELECT 1 FROM "+schema.Quote(database)+".sqlite_schema LIMIT 0", nil)
 }

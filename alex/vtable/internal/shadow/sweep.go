@@ -66,6 +66,7 @@ func (s *sweeper) run(statement string) (result [3]int64) {
 	return result
 }
 
+// atomically runs steps in a transaction.
 func (s *sweeper) atomically(steps func()) {
 	s.run("BEGIN")
 	steps()
@@ -85,14 +86,16 @@ func (s *sweeper) set(name string, value int64) (restore func()) {
 	return func() { _ = s.conn.Run(fmt.Sprintf("%s%s = %d", s.pragma, name, old), nil) } // it needs no lock
 }
 
-// makeDurable makes the earlier commits durable, whatever PRAGMA synchronous says, by
-// syncing one more that changes nothing. It reports whether that worked, and no
-// reader can still have a snapshot from before them.
+// makeDurable syncs the earlier commits, whatever PRAGMA synchronous says, by syncing one more that
+// changes nothing. It reports whether that worked, and no reader can still have a snapshot from
+// before them.
 func (s *sweeper) makeDurable() bool {
-	const extra = 3
+	const extra = 3 // the strictest level of PRAGMA synchronous
 	defer s.set("synchronous", extra)()
 	s.atomically(func() { s.run(fmt.Sprintf("%suser_version = %d", s.pragma, s.run(s.pragma + "user_version")[0])) })
 	checkpoint := s.run(s.pragma + "wal_checkpoint(PASSIVE)")
-	busy, logged, copied := checkpoint[0], checkpoint[1], checkpoint[2]
+	busy := checkpoint[0]
+	logged := checkpoint[1]
+	copied := checkpoint[2]
 	return s.err == nil && busy == 0 && logged == copied
 }

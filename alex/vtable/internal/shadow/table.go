@@ -24,7 +24,7 @@ type Table struct {
 	conn     *native.Conn
 	database string
 	where    native.Location
-	migrated bool // it is known to have no folder
+	migrated bool // it is known not to be of format 1
 
 	selectHead, selectBlocks, replaceRow *native.Statement
 	buffer                               []byte
@@ -48,6 +48,7 @@ func (t *Table) Close() {
 
 func shadowOf(name string) string { return name + "_" + native.ShadowSuffix }
 
+// path returns the shadow table's qualified name, quoted for SQL.
 func (t *Table) path() string { return schema.Quote(t.database) + "." + schema.Quote(shadowOf(t.Name)) }
 
 // DataVersion returns a counter that rises with each commit to the database.
@@ -65,7 +66,8 @@ func (t *Table) URI() string { return t.conn.URI(t.database) }
 // Exists reports whether the database has a table with a name.
 func (t *Table) Exists(name string) bool { return t.conn.Has(t.database, name, "") }
 
-// explain takes a shadow table that SQLite cannot find or read for damage.
+// explain adds the shadow table's name to an error. If SQLite cannot find or read that table, it
+// reports damage.
 func explain(name string, err error) error {
 	if err == nil {
 		return nil
@@ -84,7 +86,7 @@ func (t *Table) Create() error {
 	if schema.SameName(t.Name, registryName) {
 		return errors.New("the name is reserved")
 	}
-	if _, err := t.updateRegistry("DELETE FROM %s WHERE name = ?1"); err != nil { // no table can own it
+	if _, err := t.updateRegistry("DELETE FROM %s WHERE name = ?1"); err != nil { // a row under this name is stale
 		return err
 	}
 	if err := t.conn.Run("CREATE TABLE "+t.path()+columns, nil); err != nil {
@@ -112,19 +114,21 @@ func (t *Table) Rename(name string) error {
 // Drop works on a damaged table too: dropping it is the way out. If the table
 // has a folder, Sweep is due after the commit.
 func (t *Table) Drop() (sweep bool, err error) {
-	if sweep, err = t.updateRegistry(retire); sweep || err != nil {
+	sweep, err = t.updateRegistry(retire)
+	if sweep || err != nil {
 		return sweep, err
 	}
 	return false, t.conn.Run("DROP TABLE IF EXISTS "+t.path(), nil)
 }
 
-// ForceSavepoint makes SQLite report a savepoint. It reports no rollback to a new table
-// until it has done so once.
+// ForceSavepoint runs a statement that changes nothing, but opens a savepoint. SQLite reports no
+// rollback to a table that the transaction has created until it has reported one savepoint.
 func (t *Table) ForceSavepoint() error {
 	return explain(t.Name, t.conn.Run("INSERT INTO "+t.path()+" SELECT * FROM "+t.path()+" WHERE 0", nil))
 }
 
-// ClearReadLocks comes before a transaction's first write.
+// ClearReadLocks removes other connections' leftover locks on the shadow table, in a shared page
+// cache. It must come before a transaction's first write.
 func (t *Table) ClearReadLocks() error {
 	return t.conn.ClearReadLocks(t.where, func() (page int64, err error) {
 		err = t.conn.Run("SELECT rootpage FROM "+schema.Quote(t.database)+".sqlite_schema WHERE name = ?1", func(row []record.Value) error {
@@ -138,9 +142,11 @@ func (t *Table) ClearReadLocks() error {
 // Head returns the version that the connection sees.
 func (t *Table) Head() (head Head, err error) {
 	if !t.migrated {
-		if f, found, err := t.folder(); err != nil {
+		f, found, err := t.folder()
+		if err != nil {
 			return head, err
-		} else if found {
+		}
+		if found {
 			head.ID = f.ID
 			head.Tag, err = f.Fingerprint()
 			return head, err
@@ -176,7 +182,8 @@ func (t *Table) setHead(head Head) error {
 	return explain(t.Name, t.replaceRow.Run(nil, record.OfInteger(0), record.OfBlob(t.buffer)))
 }
 
-// rowOverhead is about what SQLite adds to a block.
+// rowOverhead is about the number of bytes that SQLite adds to each block, as a row of the shadow
+// table.
 const rowOverhead = 12
 
 // putBlock adds a block to the log, and to head.
@@ -200,23 +207,28 @@ func (t *Table) Append(head Head, block *Block) (Head, error) {
 // NeedsCompaction reports whether the log would be twice the size of the table with
 // one more block. Compact then costs a constant for each byte that was logged.
 func NeedsCompaction(head Head, block *Block, table *rows.Table) bool {
-	const slack = 4096
+	const slack = 4096 // a page, so that a tiny table is not rewritten at every commit
 	needed := table.Bytes()
 	if n := int64(table.Len()); n > 0 {
+		// Each row also has a varint for its length, and one for the step from the last id.
 		step := uint64(table.MaxID()-table.MinID()) / uint64(n)
 		needed += n * int64(2+(bits.Len64(step)+1)/7)
 	}
-	return head.Bytes+int64(len(block.writes))+(head.Last-head.First)*rowOverhead > 2*needed+slack
+	logged := head.Bytes + int64(len(block.writes)) + (head.Last-head.First)*rowOverhead
+	return logged > 2*needed+slack
 }
 
-// Compact is Append for a version that is written whole, in place of the log.
+// Compact replaces the log with the rows of table, in order, and returns the new head. The Rows and
+// Sequence of head must be the new version's.
 func (t *Table) Compact(head Head, table *rows.Table) (Head, error) {
 	if err := t.conn.Run("DELETE FROM "+t.path()+" WHERE n > 0", nil); err != nil {
 		return head, explain(t.Name, err)
 	}
 	// A number is skipped, so that even an empty table's head differs from every earlier one.
 	head.Last++
-	head.First, head.Seed, head.Bytes = head.Last+1, chain(head.Tag, head.Last, nil), 0
+	head.First = head.Last + 1
+	head.Seed = chain(head.Tag, head.Last, nil)
+	head.Bytes = 0
 	head.Tag = head.Seed
 	var block Block
 	left := table.Len()
