@@ -62,16 +62,16 @@ func each[V any](l valueList[V], yield func(V) bool) (more bool) {
 
 // without returns a list less the values that are marked, which are not all. It
 // reuses the list's memory, unless an iterator needs that or most would be idle.
-func without[V any](l valueList[V], doomed *marks) valueList[V] {
+func without[V any](l valueList[V], deleted *bitset) valueList[V] {
 	values, from := l.later.values, 0
-	if doomed.has(0) {
-		for doomed.has(from + 1) {
+	if deleted.has(0) {
+		for deleted.has(from + 1) {
 			from++
 		}
 		l.first = values[from]
 		from++
 	}
-	left := len(values) - doomed.count
+	left := len(values) - deleted.count
 	if left == 0 {
 		return valueList[V]{first: l.first}
 	}
@@ -81,7 +81,7 @@ func without[V any](l valueList[V], doomed *marks) valueList[V] {
 		kept, l.later = make([]V, 0, left), new(laterValues[V])
 	}
 	for from < len(values) {
-		to := doomed.next(from+1, len(values)+1) - 1
+		to := deleted.next(from+1, len(values)+1) - 1
 		kept, from = append(kept, values[from:to]...), to+1
 	}
 	l.later.values = kept
@@ -152,26 +152,26 @@ func (m *MultiMap[K, V]) DeleteFunc(key K, del func(V) bool) int {
 		return 0
 	}
 	values := laterOf(list)
-	var doomed marks
-	doomed.borrow(1 + len(values))
-	defer doomed.release()
+	var deleted bitset
+	deleted.borrow(1 + len(values))
+	defer deleted.release()
 	index.CoreOf(&m.lists).ReadOnly(func() {
 		if del(list.first) {
-			doomed.add(0)
+			deleted.add(0)
 		}
 		for i := range values {
 			if del(values[i]) {
-				doomed.add(i + 1)
+				deleted.add(i + 1)
 			}
 		}
 	})
-	if doomed.count > len(values) {
+	if deleted.count > len(values) {
 		index.Delete(&m.lists, key)
-	} else if doomed.count > 0 {
-		index.Set(&m.lists, key, without(list, &doomed))
+	} else if deleted.count > 0 {
+		index.Set(&m.lists, key, without(list, &deleted))
 	}
-	m.len -= doomed.count
-	return doomed.count
+	m.len -= deleted.count
+	return deleted.count
 }
 
 // Len returns the number of pairs of a key and a value.

@@ -91,12 +91,12 @@ func (s *SyncMap[K, V]) GetOrSet(key K, value V) (actual V, loaded bool) {
 	}
 	p := ranges.Claim(&s.shared, key, false)
 	defer s.shared.Release(p)
-	var place index.Position
-	key, actual, loaded = index.Locate(index.Typed[K, V](&p.Entries), key, &place)
+	var pos index.Position
+	key, actual, loaded = index.Locate(index.Typed[K, V](&p.Entries), key, &pos)
 	if loaded {
 		return actual, true
 	}
-	commit(p, &place, key, value)
+	commit(p, &pos, key, value)
 	return value, false
 }
 
@@ -109,18 +109,18 @@ func (s *SyncMap[K, V]) GetOrSet(key K, value V) (actual V, loaded bool) {
 func (s *SyncMap[K, V]) Update(key K, f func(old V, ok bool) V) V {
 	p := ranges.Claim(&s.shared, key, true)
 	defer s.shared.Release(p)
-	var place index.Position
-	key, value, ok := index.Locate(index.Typed[K, V](&p.Entries), key, &place)
+	var pos index.Position
+	key, value, ok := index.Locate(index.Typed[K, V](&p.Entries), key, &pos)
 	value = f(value, ok)
-	commit(p, &place, key, value)
+	commit(p, &pos, key, value)
 	return value
 }
 
 // commit writes to a partition that the caller has claimed.
-func commit[K, V any](p *ranges.Partition, place *index.Position, key K, value V) {
+func commit[K, V any](p *ranges.Partition, pos *index.Position, key K, value V) {
 	p.Lock()
 	defer p.Unlock()
-	index.Commit(index.Typed[K, V](&p.Entries), place, key, value)
+	index.Commit(index.Typed[K, V](&p.Entries), pos, key, value)
 }
 
 // Delete removes key. It returns the key's value, and whether it was present.

@@ -50,15 +50,15 @@ func (f *family[K]) check(v version[K], what string) {
 	}
 }
 
-// stretch returns a range of numbers, of any order of magnitude.
-func (f *family[K]) stretch() (from, to int) {
+// randomRange returns a range of numbers, of any order of magnitude.
+func (f *family[K]) randomRange() (from, to int) {
 	length := 1 + f.rng.IntN(f.universe)>>(f.rng.IntN(4)*f.rng.IntN(4))
 	from = f.rng.IntN(f.universe - length + 1)
 	return from, from + length
 }
 
 func (f *family[K]) write(v version[K]) {
-	from, to := f.stretch()
+	from, to := f.randomRange()
 	switch step := 1 + f.rng.IntN(3)*f.rng.IntN(3); f.rng.IntN(6) {
 	case 0:
 		v.m.From(f.key(from)).Below(f.key(to)).Clear()

@@ -106,10 +106,10 @@ func TestDisagreeingOrdersPanic(t *testing.T) {
 
 // A collator, for one, is not safe for two goroutines.
 func TestComparisonsRunOnTheCallersGoroutine(t *testing.T) {
-	var strays atomic.Int64
+	var elsewhere atomic.Int64
 	caller := func(a, b uint64) int {
 		if a%1024 == 0 && !bytes.Contains(debug.Stack(), []byte("testing.tRunner")) {
-			strays.Add(1)
+			elsewhere.Add(1)
 		}
 		return cmp.Compare(a, b)
 	}
@@ -117,7 +117,7 @@ func TestComparisonsRunOnTheCallersGoroutine(t *testing.T) {
 	for name, do := range operations {
 		do(compared, natural)
 		do(natural, compared)
-		require.Zero(t, strays.Load(), name)
+		require.Zero(t, elsewhere.Load(), name)
 	}
 }
 

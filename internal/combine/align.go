@@ -125,7 +125,7 @@ const longStreak = 7
 func (w *aligner) interleave(a, b *cursor) {
 	slotsA, baseA := a.word()
 	slotsB, baseB := b.word()
-	layout, leafA, leafB, wanted := w.form, a.at.leaf, b.at.leaf, uint(w.wanted)
+	layout, leafA, leafB, wanted := w.layout, a.at.leaf, b.at.leaf, uint(w.wanted)
 	n, slotsA, slotsB := w.matching(entry{leafA, baseA}, entry{leafB, baseB}, slotsA, slotsB)
 	if w.wanted&both == 0 {
 		n = 0
@@ -155,7 +155,7 @@ func (w *aligner) interleave(a, b *cursor) {
 // the same, and returns their number and the slots left. Where one leaf was copied from the
 // other that is nearly all of them, and the branch is predicted.
 func (w *aligner) matching(baseA, baseB entry, slotsA, slotsB uint64) (n int, restA, restB uint64) {
-	layout := w.form
+	layout := w.layout
 	if layout.Kind() == order.Number && baseA.slot == baseB.slot && slotsA == slotsB && layout.SameNorms(baseA.leaf, baseB.leaf, baseA.slot) {
 		for ; slotsA != 0; n, slotsA = n+1, slotsA&(slotsA-1) {
 			slot := int16(baseA.slot + bits.TrailingZeros64(slotsA))

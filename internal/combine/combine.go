@@ -37,7 +37,7 @@ const editShare, editShareInPlace = 128, 16
 type job struct {
 	op     Op
 	maps   [2]*index.Core
-	form   *gapped.Layout // a's; nil if a is, or has no order
+	layout *gapped.Layout // a's; nil if a is, or has no order
 	merges bool           // a callback of the user's gives the values of common keys
 
 	// move stores the entries of a batch in the columns.
@@ -52,10 +52,10 @@ func (j *job) run(result *index.Core) {
 	if result == nil && (b.Len() == 0 || !j.op.keeps(onlyB)) {
 		return // a nil map ignores removals
 	}
-	if j.form == nil && b != nil {
-		j.form = b.Layout()
+	if j.layout == nil && b != nil {
+		j.layout = b.Layout()
 	}
-	if j.form == nil {
+	if j.layout == nil {
 		return // neither has keys, nor an order to hand on
 	}
 	lenA, lenB, inPlace := a.Len(), b.Len(), result == a
@@ -66,7 +66,7 @@ func (j *job) run(result *index.Core) {
 		a, b = snapshot(a), snapshot(b)
 	}
 	treeA := a.AsTree()
-	treeB, orders := reconcile(j.form, treeA, b.AsTree())
+	treeB, orders := reconcile(j.layout, treeA, b.AsTree())
 	w := &aligner{orders: orders}
 
 	small := func(small, large, share int) bool {
@@ -80,7 +80,7 @@ func (j *job) run(result *index.Core) {
 	case j.op.keeps(onlyA) && small(lenB, lenA, editShare):
 		made.CloneOf(a)
 		j.editWith(w, nil, treeB, &made)
-	case j.op.keeps(onlyB) && small(lenA, lenB, editShare) && j.form.SameOrder(b.Layout()):
+	case j.op.keeps(onlyB) && small(lenA, lenB, editShare) && j.layout.SameOrder(b.Layout()):
 		made.CloneOf(b)
 		j.editWith(w, treeA, nil, &made)
 	default:
@@ -106,7 +106,7 @@ func snapshot(x *index.Core) *index.Core {
 func (j *job) editWith(w *aligner, a, b *inner.Tree, target *index.Core) {
 	w.wanted, w.doubt = onlyA|onlyB, nil // target places each key by its own order
 	w.entries = func(from *batch) bool {
-		j.edit(j.form, target, from)
+		j.edit(j.layout, target, from)
 		return true
 	}
 	w.align(a, b)
@@ -114,7 +114,7 @@ func (j *job) editWith(w *aligner, a, b *inner.Tree, target *index.Core) {
 
 // build returns a tree of the subtrees that it can take whole, and of new leaves between them.
 func (j *job) build(w *aligner, a, b *inner.Tree) *inner.Tree {
-	t := new(inner.Tree).Init(j.form)
+	t := new(inner.Tree).Init(j.layout)
 	stream := inner.NewStream(t)
 	var subtrees []inner.Subtree
 	drain := func() {
@@ -134,7 +134,7 @@ func (j *job) build(w *aligner, a, b *inner.Tree) *inner.Tree {
 		for rest := from.pairs; len(rest) > 0; rest = rest[len(from.pairs):] {
 			_ = stream.Fill(func(keys, values gapped.Column) (int, error) { // which fails only if this does
 				from.pairs = rest[:min(len(rest), keys.Len)]
-				j.move(j.form, keys, values, from)
+				j.move(j.layout, keys, values, from)
 				return len(from.pairs), nil
 			})
 		}
@@ -150,11 +150,11 @@ func (j *job) build(w *aligner, a, b *inner.Tree) *inner.Tree {
 func each(a, b *index.Core, wanted kinds, yield func(*gapped.Layout, *batch) bool) {
 	treeA, treeB := a.AsTree(), b.AsTree()
 	w := &aligner{wanted: wanted}
-	w.entries = func(from *batch) bool { return yield(w.form, from) }
+	w.entries = func(from *batch) bool { return yield(w.layout, from) }
 	if treeA != nil {
 		treeB, w.orders = reconcile(treeA.Layout(), treeA, treeB)
 	} else if treeB != nil {
-		w.form = treeB.Layout()
+		w.layout = treeB.Layout()
 	}
 	w.align(treeA, treeB)
 }

@@ -28,7 +28,7 @@ func Equal(x, y *index.Core) bool {
 			b.pass(n)
 		} else if c := higher(a, b); c.height != inLeaf {
 			c.enter()
-		} else if e.sameKey(a.at, b.at) && e.sameValue(e.forms[0].PayloadAt(a.at.leaf, a.at.slot), e.forms[1].PayloadAt(b.at.leaf, b.at.slot)) {
+		} else if e.sameKey(a.at, b.at) && e.sameValue(e.layouts[0].PayloadAt(a.at.leaf, a.at.slot), e.layouts[1].PayloadAt(b.at.leaf, b.at.slot)) {
 			a.passTo(a.at.slot + 1)
 			b.passTo(b.at.slot + 1)
 		} else {
@@ -40,7 +40,7 @@ func Equal(x, y *index.Core) bool {
 
 // equality compares the entries of two maps.
 type equality struct {
-	forms     [2]*gapped.Layout
+	layouts   [2]*gapped.Layout
 	sameOrder bool
 	reflexive bool // each value equals a copy of itself
 
@@ -51,7 +51,7 @@ type equality struct {
 }
 
 func newEquality(a, b *gapped.Layout) *equality {
-	return &equality{forms: [2]*gapped.Layout{a, b}, sameOrder: a.SameOrder(b), reflexive: isReflexive(a.Values.Type())}
+	return &equality{layouts: [2]*gapped.Layout{a, b}, sameOrder: a.SameOrder(b), reflexive: isReflexive(a.Values.Type())}
 }
 
 // isReflexive reports whether no value of a type is or holds a NaN or a function. DeepEqual
@@ -73,7 +73,7 @@ func isReflexive(t reflect.Type) bool {
 }
 
 func (e *equality) sameKey(a, b entry) bool {
-	switch f := e.forms[0]; {
+	switch f := e.layouts[0]; {
 	case a == b:
 		return true
 	case e.sameOrder && f.Kind() == order.Number:
@@ -83,20 +83,20 @@ func (e *equality) sameKey(a, b entry) bool {
 	case e.keys.Len == 0:
 		e.keys = f.Keys.Make(2)
 	}
-	e.forms[0].CopyKey(e.keys.Slice(0, 1), a.leaf, a.slot)
-	e.forms[1].CopyKey(e.keys.Slice(1, 2), b.leaf, b.slot)
+	e.layouts[0].CopyKey(e.keys.Slice(0, 1), a.leaf, a.slot)
+	e.layouts[1].CopyKey(e.keys.Slice(1, 2), b.leaf, b.slot)
 	return e.sameCopies()
 }
 
 // sameCopies compares the two keys in e.keys.
 func (e *equality) sameCopies() bool {
 	ours, theirs := e.keys.Key(0), e.keys.Key(1)
-	return e.forms[0].CompareKeys(ours, theirs) == 0 && (e.sameOrder || e.forms[1].CompareKeys(ours, theirs) == 0)
+	return e.layouts[0].CompareKeys(ours, theirs) == 0 && (e.sameOrder || e.layouts[1].CompareKeys(ours, theirs) == 0)
 }
 
 // sameByRank compares two small maps of one length, which need have no leaves.
 func (e *equality) sameByRank(x, y *index.Core) bool {
-	e.keys = e.forms[0].Keys.Make(2)
+	e.keys = e.layouts[0].Keys.Make(2)
 	for rank := range x.Len() {
 		x.CopyKey(e.keys.Slice(0, 1), rank)
 		y.CopyKey(e.keys.Slice(1, 2), rank)
@@ -108,7 +108,7 @@ func (e *equality) sameByRank(x, y *index.Core) bool {
 }
 
 func (e *equality) sameValue(a, b gapped.Payload) bool {
-	element, payloads := e.forms[0].Values, [2]gapped.Payload{a, b}
+	element, payloads := e.layouts[0].Values, [2]gapped.Payload{a, b}
 	if e.reflexive && element.Identical(payloads[0], payloads[1]) {
 		return true
 	}

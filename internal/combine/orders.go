@@ -15,20 +15,20 @@ import (
 // would undo all that skipping gains. So both make every comparison, each checks a
 // sample of the other's keys, and the leaves of b that are read anyway are checked whole.
 type orders struct {
-	form  *gapped.Layout // of a, and of the result
-	doubt *gapped.Layout // of b, if that has another function
-	seen  entry          // the last of b that was verified
+	layout *gapped.Layout // of a, and of the result
+	doubt  *gapped.Layout // of b, if that has another function
+	seen   entry          // the last of b that was verified
 }
 
 // reconcile returns b with leaves of the given form, and how to compare them with those of a.
 func reconcile(layout *gapped.Layout, a, b *inner.Tree) (*inner.Tree, orders) {
 	if b == nil || layout.SameOrder(b.Layout()) {
-		return b, orders{form: layout}
+		return b, orders{layout: layout}
 	}
 	spotCheck(a, b)
 	if layout.Kind() == b.Layout().Kind() {
 		sample(b, layout, mostSamples)
-		return b, orders{form: layout, doubt: b.Layout()}
+		return b, orders{layout: layout, doubt: b.Layout()}
 	}
 	// A natural order and a function lay out their leaves differently.
 	keys, values, n := layout.Keys.Make(b.Len()), layout.Values.Make(b.Len()), 0
@@ -44,7 +44,7 @@ func reconcile(layout *gapped.Layout, a, b *inner.Tree) (*inner.Tree, orders) {
 		mustAscend(layout, keys)
 		panic(err) // the function has changed its mind
 	}
-	return converted, orders{form: layout}
+	return converted, orders{layout: layout}
 }
 
 const mostSamples = 32
@@ -95,7 +95,7 @@ func compareByBoth(layout, other *gapped.Layout, a, b order.Key) int {
 }
 
 func (o *orders) compare(a, b entry) int {
-	switch f := o.form; {
+	switch f := o.layout; {
 	case f.Kind() == order.Number:
 		return cmp.Compare(f.NormAt(a.leaf, a.slot), f.NormAt(b.leaf, b.slot))
 	case o.doubt == nil:
@@ -110,7 +110,7 @@ func (o *orders) verify(leaf *gapped.Leaf) {
 	if o.doubt == nil {
 		return
 	}
-	for f, slot := o.form, leaf.Header().Next(0); slot < int(leaf.Header().End); slot = leaf.Header().Next(slot + 1) {
+	for f, slot := o.layout, leaf.Header().Next(0); slot < int(leaf.Header().End); slot = leaf.Header().Next(slot + 1) {
 		if o.seen.leaf != nil {
 			if last, key := f.KeyAt(o.seen.leaf, o.seen.slot), f.KeyAt(leaf, slot); f.CompareKeys(last, key) >= 0 {
 				disagree(f, last, key)

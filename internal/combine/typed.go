@@ -13,7 +13,7 @@ import (
 func Into[K, V any](result, a, b *index.Index[K, V], op Op, merge func(key K, a, b V) V) {
 	j := &job{op: op, maps: [2]*index.Core{index.CoreOf(a), index.CoreOf(b)}, merges: merge != nil}
 	if a != nil {
-		j.form, _ = index.LayoutOf(a) // with no order it has no keys either
+		j.layout, _ = index.LayoutOf(a) // with no order it has no keys either
 	}
 	j.move = func(layout *gapped.Layout, keyColumn, valueColumn gapped.Column, from *batch) {
 		keys, values := gapped.SliceOf[K](keyColumn), gapped.SliceOf[V](valueColumn)

@@ -14,44 +14,44 @@ import (
 // Borders divide the keys into a few numbered ranges, and never change. Each is the
 // least key of its range. The zero Borders have one range.
 type Borders struct {
-	form *gapped.Layout
-	keys gapped.Column
+	layout *gapped.Layout
+	keys   gapped.Column
 
-	// A natural order is bisected as codes, in fewer instructions than a tree takes,
-	// so that the lookup that follows can overlap the next. The greatest code pads
+	// A natural order is bisected as norms, in fewer instructions than a tree takes,
+	// so that the lookup that follows can overlap the next. The greatest norm pads
 	// them to a power of two.
-	codes   []int64
+	norms   []int64
 	numeric bool
 	numbers normkey.Numbers
-	// Where keys have images, a code is the 8 bytes after the prefix of all borders.
-	prefix string
-	images []string
+	// Where keys have encodings, a norm is the 8 bytes after the prefix of all borders.
+	prefix    string
+	encodings []string
 }
 
-func bordersOf(form *gapped.Layout, keys gapped.Column) Borders {
-	b := Borders{form: form, keys: keys, numeric: form.Kind() == order.Number, numbers: form.Numbers}
-	if form.Kind() == order.Compared {
+func bordersOf(layout *gapped.Layout, keys gapped.Column) Borders {
+	b := Borders{layout: layout, keys: keys, numeric: layout.Kind() == order.Number, numbers: layout.Numbers}
+	if layout.Kind() == order.Compared {
 		return b
 	}
-	b.codes = slices.Repeat([]int64{math.MaxInt64}, 1<<bits.Len(uint(keys.Len)))
+	b.norms = slices.Repeat([]int64{math.MaxInt64}, 1<<bits.Len(uint(keys.Len)))
 	if b.numeric {
-		form.NormalizeAll(keys, b.codes[:keys.Len])
+		layout.NormalizeAll(keys, b.norms[:keys.Len])
 		return b
 	}
 	var buffer order.Buffer
 	defer buffer.Release()
 	for i := range keys.Len {
-		b.images = append(b.images, strings.Clone(form.Encode(keys.Key(i), &buffer)))
+		b.encodings = append(b.encodings, strings.Clone(layout.Encode(keys.Key(i), &buffer)))
 	}
-	b.prefix = b.images[0][:normkey.SharedBytes(b.images[0], b.images[keys.Len-1])]
-	for i, image := range b.images {
-		b.codes[i] = b.codeOf(image)
+	b.prefix = b.encodings[0][:normkey.SharedBytes(b.encodings[0], b.encodings[keys.Len-1])]
+	for i, encoding := range b.encodings {
+		b.norms[i] = b.normalize(encoding)
 	}
 	return b
 }
 
-func (b *Borders) codeOf(image string) int64 {
-	im := normkey.EncodingOf(image)
+func (b *Borders) normalize(encoding string) int64 {
+	im := normkey.EncodingOf(encoding)
 	return int64(im.BitsFrom(8*len(b.prefix))) ^ math.MinInt64
 }
 
@@ -60,13 +60,13 @@ func Range[K any](b *Borders, key K) int {
 	switch {
 	case normkey.FitsWord[K]() && b.numeric:
 		return b.upTo(b.numbers.Normalize(normkey.Bits(key)))
-	case b.codes != nil:
+	case b.norms != nil:
 		addressed := key // so that a number stays in its register
-		return b.imageRange(order.KeyOf(&addressed))
+		return b.encodedRange(order.KeyOf(&addressed))
 	}
 	lo, keys := 0, gapped.SliceOf[K](b.keys)
 	for hi := len(keys); lo < hi; {
-		if mid := (lo + hi) / 2; gapped.Comparison[K](b.form)(keys[mid], key) <= 0 {
+		if mid := (lo + hi) / 2; gapped.Comparison[K](b.layout)(keys[mid], key) <= 0 {
 			lo = mid + 1
 		} else {
 			hi = mid
@@ -75,33 +75,33 @@ func Range[K any](b *Borders, key K) int {
 	return lo
 }
 
-// upTo returns the number of borders whose codes are at most code.
-func (b *Borders) upTo(code int64) (passed int) {
-	codes := b.codes
-	for half := len(codes) >> 1; half > 0; half >>= 1 {
-		passed += half & -gapped.BoolToInt(codes[passed+half-1] <= code)
+// upTo returns the number of borders whose norms are at most norm.
+func (b *Borders) upTo(norm int64) (passed int) {
+	norms := b.norms
+	for half := len(norms) >> 1; half > 0; half >>= 1 {
+		passed += half & -gapped.BoolToInt(norms[passed+half-1] <= norm)
 	}
 	return min(passed, b.keys.Len)
 }
 
-func (b *Borders) imageRange(key order.Key) (passed int) {
+func (b *Borders) encodedRange(key order.Key) (passed int) {
 	var buffer order.Buffer
-	image := b.form.Encode(key, &buffer)
-	if !strings.HasPrefix(image, b.prefix) {
-		passed = b.keys.Len * gapped.BoolToInt(image > b.prefix)
-	} else if code := b.codeOf(image); code == math.MinInt64 {
-		passed = b.breakTie(image, 0, b.upTo(code))
-	} else if passed = b.upTo(code); passed > 0 && b.codes[passed-1] == code {
-		passed = b.breakTie(image, b.upTo(code-1), passed)
+	encoding := b.layout.Encode(key, &buffer)
+	if !strings.HasPrefix(encoding, b.prefix) {
+		passed = b.keys.Len * gapped.BoolToInt(encoding > b.prefix)
+	} else if norm := b.normalize(encoding); norm == math.MinInt64 {
+		passed = b.breakTie(encoding, 0, b.upTo(norm))
+	} else if passed = b.upTo(norm); passed > 0 && b.norms[passed-1] == norm {
+		passed = b.breakTie(encoding, b.upTo(norm-1), passed)
 	}
 	buffer.Release()
 	return passed
 }
 
-// breakTie is Range for an image whose code is that of the borders [lo, hi).
-func (b *Borders) breakTie(image string, lo, hi int) int {
+// breakTie is Range for an encoding whose norm is that of the borders [lo, hi).
+func (b *Borders) breakTie(encoding string, lo, hi int) int {
 	for lo < hi {
-		if mid := (lo + hi) / 2; b.images[mid] <= image {
+		if mid := (lo + hi) / 2; b.encodings[mid] <= encoding {
 			lo = mid + 1
 		} else {
 			hi = mid

@@ -13,12 +13,12 @@ import (
 
 // checkBorders tries every stretch of keys, which ascend, as the borders.
 func checkBorders[K any](t *testing.T, compare func(a, b K) int, keys ...K) {
-	form, err := gapped.LayoutOf[K, int](compare)
+	layout, err := gapped.LayoutOf[K, int](compare)
 	require.NoError(t, err)
 	require.Zero(t, Range(new(Borders), keys[0]))
 	for from := range keys {
 		for to := from + 1; to <= len(keys); to++ {
-			b := bordersOf(form, gapped.ColumnOf(keys[from:to]))
+			b := bordersOf(layout, gapped.ColumnOf(keys[from:to]))
 			for i, key := range keys {
 				require.Equal(t, min(max(i+1, from), to)-from, Range(&b, key), "%#v among %#v", key, keys[from:to])
 			}

@@ -15,18 +15,18 @@ import (
 
 // State is all that changes in a SyncMap.
 type State struct {
-	directory directoryPointer
-	reshaping sync.Mutex    // held to replace the directory
-	doublings atomic.Uint32 // of the streak of snapshots that leads to a gathering
+	directory   directoryPointer
+	rebalancing sync.Mutex    // held to replace the directory
+	doublings   atomic.Uint32 // of the streak of snapshots that leads to a gathering
 }
 
-// directory lists the partitions in order. Only its pace changes.
+// directory lists the partitions in order. Only its snapshots changes.
 type directory struct {
 	parts   []*Partition
 	borders Borders
 	// gathered means that there is one partition for the sake of snapshots.
-	gathered bool
-	pace     pace
+	gathered  bool
+	snapshots snapshotStats
 }
 
 // directoryOf returns a directory with the entries of x, which it consumes.
@@ -34,14 +34,14 @@ func directoryOf(x *index.Core) *directory {
 	return newDirectory(divide(nil, gapped.Column{}, x, targetKeys(x.Len())), x.Layout())
 }
 
-func newDirectory(parts []*Partition, form *gapped.Layout) *directory {
+func newDirectory(parts []*Partition, layout *gapped.Layout) *directory {
 	d := &directory{parts: parts}
 	if len(parts) > 1 {
-		lows := form.Keys.Make(len(parts) - 1)
+		lows := layout.Keys.Make(len(parts) - 1)
 		for i, p := range parts[1:] {
-			form.Keys.Copy(lows.Slice(i, i+1), p.low)
+			layout.Keys.Copy(lows.Slice(i, i+1), p.low)
 		}
-		d.borders = bordersOf(form, lows)
+		d.borders = bordersOf(layout, lows)
 	}
 	return d
 }
@@ -59,7 +59,7 @@ func (s *State) load() *directory {
 		switch d := s.directory.Load(); {
 		case d == nil:
 			s.directory.storeFirst(directoryOf(new(index.Core)))
-		case d.gathered && d.pace.calls.Add(1) > patience:
+		case d.gathered && d.snapshots.calls.Add(1) > maxGatheredCalls:
 			s.scatter(d)
 		default:
 			return d
@@ -79,8 +79,8 @@ func (s *State) Partitions() int { return len(s.load().parts) }
 // this one ended, so it may take effect first.
 func (s *State) Replace(x *index.Core) {
 	d := directoryOf(x)
-	s.reshaping.Lock()
-	defer s.reshaping.Unlock()
+	s.rebalancing.Lock()
+	defer s.rebalancing.Unlock()
 	s.directory.Store(d)
 }
 

@@ -26,13 +26,13 @@ type Partition struct {
 
 	// retired means that a newer directory has replaced the partition.
 	retired bool
-	// chore is what the write under way has left to do. Guarded by writer.
-	chore index.DeferredWork
+	// deferred is what the write under way has left to do. Guarded by writer.
+	deferred index.DeferredWork
 	// The partitions are reviewed when the length leaves [least, most]. Guarded
 	// by writer.
-	least, most int
-	low         gapped.Column // one key, or none in the first partition; never changes
-	_           [32]byte      // up to a size that the allocator aligns to cache lines
+	minLen, maxLen int
+	low            gapped.Column // one key, or none in the first partition; never changes
+	_              [32]byte      // up to a size that the allocator aligns to cache lines
 }
 
 func (p *Partition) len() int {
@@ -78,8 +78,8 @@ func (p *Partition) Lock() {
 
 // Unlock lets them in again.
 func (p *Partition) Unlock() {
-	if chore := p.Entries.TakeDeferredWork(); chore != (index.DeferredWork{}) {
-		p.chore = chore
+	if deferred := p.Entries.TakeDeferredWork(); deferred != (index.DeferredWork{}) {
+		p.deferred = deferred
 	}
 	p.mu.Unlock()
 }
@@ -146,10 +146,10 @@ func (s *Shared) claim(d *directory, p *Partition, forCallback bool) bool {
 
 // Release ends a claim, and does the slow work that the write calls for.
 func (s *Shared) Release(p *Partition) {
-	if p.chore == (index.DeferredWork{}) && !p.dueForReview() {
+	if p.deferred == (index.DeferredWork{}) && !p.needsRebalance() {
 		p.writer.Unlock()
 	} else {
-		s.State().releaseAndTidy(p)
+		s.State().releaseSlow(p)
 	}
 }
 
@@ -159,18 +159,18 @@ func (s *Shared) UnlockAndRelease(p *Partition) {
 	s.Release(p)
 }
 
-func (p *Partition) dueForReview() bool {
+func (p *Partition) needsRebalance() bool {
 	n := p.Entries.Len()
-	return n < p.least || n > p.most
+	return n < p.minLen || n > p.maxLen
 }
 
-func (s *State) releaseAndTidy(p *Partition) {
+func (s *State) releaseSlow(p *Partition) {
 	// After the claim ends, or every goroutine would soon meet it.
-	defer p.chore.Do()
-	p.chore = index.DeferredWork{}
+	defer p.deferred.Do()
+	p.deferred = index.DeferredWork{}
 	defer p.writer.Unlock()
-	if p.dueForReview() {
-		s.reshape(p)
+	if p.needsRebalance() {
+		s.rebalance(p)
 	}
 }
 

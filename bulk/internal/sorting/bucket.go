@@ -10,15 +10,15 @@ import (
 
 // item stands for the key at an index of a bucket.
 type item struct {
-	code int64
+	norm int64
 	at   int
 }
 
 // sorter sorts one bucket after another, in memory that it reuses.
 type sorter struct {
-	codes         []int64
-	images        []string
-	text          []byte // of the images, if they are encoded
+	norms         []int64
+	encodings     []string
+	text          []byte // of the encodings, if they are encoded
 	items, spare  []item
 	counts        []int // a stack, with a frame for each level of sortItems
 	firsts, lasts []int
@@ -28,21 +28,21 @@ type sorter struct {
 // key in [from, to), in the order of the keys.
 func (s *sorter) distinct(keys *column, from, to int) (firsts, lasts []int) {
 	s.items, s.spare = resized(s.items, to-from), resized(s.spare, to-from)
-	if keys.codes != nil {
-		s.codes = resized(s.codes, to-from)
-		keys.codes(s.codes, from)
-		for i, code := range s.codes {
-			s.items[i] = item{code, i}
+	if keys.norms != nil {
+		s.norms = resized(s.norms, to-from)
+		keys.norms(s.norms, from)
+		for i, norm := range s.norms {
+			s.items[i] = item{norm, i}
 		}
 		s.sortItems(s.items)
 	} else {
-		s.takeImages(keys, from, to)
-		s.sortImages(s.items, 0)
+		s.encodeKeys(keys, from, to)
+		s.sortByEncoding(s.items, 0)
 	}
 	firsts, lasts = resized(s.firsts, to-from), resized(s.lasts, to-from)
 	n, items := 0, s.items
 	for i, it := range items {
-		if i == 0 || it.code != items[i-1].code || keys.codes == nil && s.images[it.at] != s.images[items[i-1].at] {
+		if i == 0 || it.norm != items[i-1].norm || keys.norms == nil && s.encodings[it.at] != s.encodings[items[i-1].at] {
 			firsts[n] = it.at
 			n++
 		}
@@ -52,12 +52,12 @@ func (s *sorter) distinct(keys *column, from, to int) (firsts, lasts []int) {
 	return s.firsts, s.lasts
 }
 
-func (s *sorter) takeImages(keys *column, from, to int) {
-	s.images = resized(s.images, to-from)
+func (s *sorter) encodeKeys(keys *column, from, to int) {
+	s.encodings = resized(s.encodings, to-from)
 	if keys.natural.Kind() == order.Bytes {
 		var unused order.Buffer
 		for i := range s.items {
-			s.images[i], s.items[i].at = keys.natural.Encode(keys.key(from+i), &unused), i
+			s.encodings[i], s.items[i].at = keys.natural.Encode(keys.key(from+i), &unused), i
 		}
 		return
 	}
@@ -68,92 +68,92 @@ func (s *sorter) takeImages(keys *column, from, to int) {
 	}
 	text, start := string(s.text), 0
 	for i, end := range s.lasts {
-		s.images[i], start = text[start:end], end
+		s.encodings[i], start = text[start:end], end
 	}
 }
 
-// codedBytes is how much of a text its code covers.
-const codedBytes = 7
+// normBytes is how much of a text its norm covers.
+const normBytes = 7
 
-// textCode returns the first bytes of text above its length, up to one more than those.
-func textCode(text string) int64 {
-	image := normkey.EncodingOf(text)
-	return int64(image.Head.High&^0xFF|uint64(min(len(text), codedBytes+1))) ^ math.MinInt64
+// normalizeText returns the first bytes of text above its length, up to one more than those.
+func normalizeText(text string) int64 {
+	encoding := normkey.EncodingOf(text)
+	return int64(encoding.Head.High&^0xFF|uint64(min(len(text), normBytes+1))) ^ math.MinInt64
 }
 
-// sortImages sorts items whose images agree on their first skip bytes. Equal images
-// end with equal codes.
-func (s *sorter) sortImages(items []item, skip int) {
+// sortByEncoding sorts items whose encodings agree on their first skip bytes. Equal encodings
+// end with equal norms.
+func (s *sorter) sortByEncoding(items []item, skip int) {
 	for i, it := range items {
-		items[i].code = textCode(s.images[it.at][skip:])
+		items[i].norm = normalizeText(s.encodings[it.at][skip:])
 	}
 	s.sortItems(items)
 	for from, to := 0, 0; from < len(items); from = to {
-		for to++; to < len(items) && items[to].code == items[from].code; {
+		for to++; to < len(items) && items[to].norm == items[from].norm; {
 			to++
 		}
 		tied := items[from:to]
-		if len(tied) == 1 || tied[0].code&0xFF <= codedBytes {
+		if len(tied) == 1 || tied[0].norm&0xFF <= normBytes {
 			continue
 		}
 		shared := ""
 		if len(tied) == len(items) { // these bytes told nothing, so many more may not
-			shared = s.images[tied[0].at][skip+codedBytes:]
+			shared = s.encodings[tied[0].at][skip+normBytes:]
 			for _, it := range tied[1:] {
-				shared = shared[:normkey.SharedBytes(shared, s.images[it.at][skip+codedBytes:])]
+				shared = shared[:normkey.SharedBytes(shared, s.encodings[it.at][skip+normBytes:])]
 			}
 		}
-		s.sortImages(tied, skip+codedBytes+len(shared))
+		s.sortByEncoding(tied, skip+normBytes+len(shared))
 	}
 }
 
 const (
-	// fewItems is the most that are left to an insertion sort.
-	fewItems = 24
-	// mostCellBits keeps the counts of one pass in the cache.
-	mostCellBits = 15
+	// maxInsertionSort is the most that are left to an insertion sort.
+	maxInsertionSort = 24
+	// maxCellBits keeps the counts of one pass in the cache.
+	maxCellBits = 15
 )
 
-// sortItems sorts by code. It deals the items to about as many cells of equal width,
+// sortItems sorts by norm. It deals the items to about as many cells of equal width,
 // which leaves few out of place, and treats a crowded cell the same way. Each level
-// settles at least 5 bits of the codes.
+// settles at least 5 bits of the norms.
 func (s *sorter) sortItems(items []item) {
-	if len(items) > fewItems {
-		least, most := items[0].code, items[0].code
+	if len(items) > maxInsertionSort {
+		least, most := items[0].norm, items[0].norm
 		for _, it := range items {
-			least, most = min(least, it.code), max(most, it.code)
+			least, most = min(least, it.norm), max(most, it.norm)
 		}
 		if least == most {
 			return
 		}
-		shift := max(bits.Len64(uint64(most-least))-min(bits.Len(uint(len(items)))+1, mostCellBits), 0) & 63
+		shift := max(bits.Len64(uint64(most-least))-min(bits.Len(uint(len(items)))+1, maxCellBits), 0) & 63
 		frame := len(s.counts)
 		s.counts = append(s.counts, make([]int, uint64(most-least)>>shift+1)...)
 		next, spare := s.counts[frame:], s.spare[:len(items)]
 		for i, it := range items {
 			spare[i] = it
-			next[uint64(it.code-least)>>shift]++
+			next[uint64(it.norm-least)>>shift]++
 		}
 		place, largest := 0, 0
 		for cell, n := range next {
 			next[cell], place, largest = place, place+n, max(largest, n)
 		}
 		for _, it := range spare {
-			cell := uint64(it.code-least) >> shift
+			cell := uint64(it.norm-least) >> shift
 			items[next[cell]] = it
 			next[cell]++
 		}
-		for cell, from := 0, 0; largest > fewItems && cell < len(next); cell, from = cell+1, next[cell] {
-			if next[cell]-from > fewItems {
+		for cell, from := 0, 0; largest > maxInsertionSort && cell < len(next); cell, from = cell+1, next[cell] {
+			if next[cell]-from > maxInsertionSort {
 				s.sortItems(items[from:next[cell]])
 			}
 		}
 		s.counts = s.counts[:frame]
 	}
 	for i := 1; i < len(items); i++ {
-		if it := items[i]; it.code < items[i-1].code {
+		if it := items[i]; it.norm < items[i-1].norm {
 			j := i
-			for ; j > 0 && it.code < items[j-1].code; j-- {
+			for ; j > 0 && it.norm < items[j-1].norm; j-- {
 				items[j] = items[j-1]
 			}
 			items[j] = it

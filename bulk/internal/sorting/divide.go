@@ -15,8 +15,8 @@ import (
 const (
 	// bucketKeys is about the most keys that are sorted within the second-level cache.
 	bucketKeys = 1 << 13
-	// mostLevels bounds the buckets to 1,024: each is a stream of writes, to a page of its own.
-	mostLevels = 10
+	// maxLevels bounds the buckets to 1,024: each is a stream of writes, to a page of its own.
+	maxLevels = 10
 	// oversampling is the number of sampled keys to a bucket.
 	oversampling = 16
 )
@@ -35,7 +35,7 @@ type part struct {
 }
 
 func divide(keys *column) division {
-	s := newSplitters(keys, min(bits.Len(uint((keys.len-1)/bucketKeys)), mostLevels))
+	s := newSplitters(keys, min(bits.Len(uint((keys.len-1)/bucketKeys)), maxLevels))
 	d := division{make([]part, min(runtime.GOMAXPROCS(0), s.buckets())), make([]int, s.buckets()+1)}
 	size := keys.len/len(d.parts) + 1
 	inParallel(len(d.parts), func(p int, _ *struct{}) {
@@ -62,12 +62,12 @@ func divide(keys *column) division {
 // splitters divide the keys: a key's bucket is the number of splitters below it.
 type splitters struct {
 	levels int
-	codes  []int64 // ascending, and then the greatest code
+	norms  []int64 // ascending, and then the greatest norm
 
-	// For keys that are not numbers: the images, and the start that they share,
-	// which their codes skip.
-	images []string
-	prefix string
+	// For keys that are not numbers: the encodings, and the start that they share,
+	// which their norms skip.
+	encodings []string
+	prefix    string
 }
 
 func (s *splitters) buckets() int { return 1 << s.levels }
@@ -78,31 +78,31 @@ func newSplitters(keys *column, levels int) *splitters {
 		return s
 	}
 	var (
-		codes  []int64
-		images []string
-		code   [1]int64
+		norms     []int64
+		encodings []string
+		norm      [1]int64
 	)
 	rng := rand.New(rand.NewPCG(0, 0))
 	for range oversampling * s.buckets() {
-		if i := rng.IntN(keys.len); keys.codes != nil {
-			keys.codes(code[:], i)
-			codes = append(codes, code[0])
+		if i := rng.IntN(keys.len); keys.norms != nil {
+			keys.norms(norm[:], i)
+			norms = append(norms, norm[0])
 		} else {
 			var buffer order.Buffer
-			images = append(images, strings.Clone(keys.natural.Encode(keys.key(i), &buffer)))
+			encodings = append(encodings, strings.Clone(keys.natural.Encode(keys.key(i), &buffer)))
 			buffer.Release()
 		}
 	}
-	if keys.codes != nil {
-		s.codes = quantiles(codes)
+	if keys.norms != nil {
+		s.norms = quantiles(norms)
 	} else {
-		s.images = quantiles(images)
-		s.prefix = s.images[0][:normkey.SharedBytes(s.images[0], s.images[len(s.images)-1])]
-		for _, image := range s.images {
-			s.codes = append(s.codes, s.code(image))
+		s.encodings = quantiles(encodings)
+		s.prefix = s.encodings[0][:normkey.SharedBytes(s.encodings[0], s.encodings[len(s.encodings)-1])]
+		for _, encoding := range s.encodings {
+			s.norms = append(s.norms, s.normalize(encoding))
 		}
 	}
-	s.codes = append(s.codes, math.MaxInt64)
+	s.norms = append(s.norms, math.MaxInt64)
 	return s
 }
 
@@ -114,11 +114,11 @@ func quantiles[T int64 | string](sample []T) (picked []T) {
 	return picked
 }
 
-func (s *splitters) code(image string) int64 {
-	if rest, ok := strings.CutPrefix(image, s.prefix); ok {
-		return textCode(rest)
+func (s *splitters) normalize(encoding string) int64 {
+	if rest, ok := strings.CutPrefix(encoding, s.prefix); ok {
+		return normalizeText(rest)
 	}
-	if image < s.prefix {
+	if encoding < s.prefix {
 		return math.MinInt64
 	}
 	return math.MaxInt64
@@ -132,18 +132,18 @@ func (s *splitters) classify(keys *column, from int, buckets []uint16) {
 	)
 	defer buffer.Release()
 	for batch := range slices.Chunk(buckets, batchKeys) {
-		codes := room[:len(batch)]
-		if keys.codes != nil {
-			keys.codes(codes, from)
+		norms := room[:len(batch)]
+		if keys.norms != nil {
+			keys.norms(norms, from)
 		} else {
-			for i := range codes {
-				codes[i] = s.code(keys.natural.Encode(keys.key(from+i), &buffer))
+			for i := range norms {
+				norms[i] = s.normalize(keys.natural.Encode(keys.key(from+i), &buffer))
 			}
 		}
-		s.rank(codes, batch)
-		for i := 0; keys.codes == nil && i < len(batch); i++ {
-			if s.codes[batch[i]] == codes[i] {
-				tied, _ := slices.BinarySearch(s.images[batch[i]:], keys.natural.Encode(keys.key(from+i), &buffer))
+		s.rank(norms, batch)
+		for i := 0; keys.norms == nil && i < len(batch); i++ {
+			if s.norms[batch[i]] == norms[i] {
+				tied, _ := slices.BinarySearch(s.encodings[batch[i]:], keys.natural.Encode(keys.key(from+i), &buffer))
 				batch[i] += uint16(tied)
 			}
 		}
@@ -151,20 +151,20 @@ func (s *splitters) classify(keys *column, from int, buckets []uint16) {
 	}
 }
 
-// rank stores in ranks, which are zero, the number of the splitters' codes below each
-// code. It takes all the codes through one step of bisection before the next, without
+// rank stores in ranks, which are zero, the number of the splitters' norms below each
+// norm. It takes all the norms through one step of bisection before the next, without
 // a branch, so that the steps overlap.
-func (s *splitters) rank(codes []int64, ranks []uint16) {
-	ranks, seps := ranks[:len(codes)], s.codes
+func (s *splitters) rank(norms []int64, ranks []uint16) {
+	ranks, seps := ranks[:len(norms)], s.norms
 	for half := uint16(s.buckets() >> 1); half > 0; half >>= 1 {
 		middles := seps[half-1:]
-		for i, code := range codes {
-			ranks[i] += half & -count(middles[ranks[i]] < code)
+		for i, norm := range norms {
+			ranks[i] += half & -boolToUint16(middles[ranks[i]] < norm)
 		}
 	}
 }
 
-func count(b bool) uint16 {
+func boolToUint16(b bool) uint16 {
 	if b {
 		return 1
 	}

@@ -2,7 +2,7 @@
 //
 // It is a sample sort. Splitters from a sample of the keys divide the entries into
 // buckets that fit the cache, whatever their distribution, and each bucket is then
-// sorted by its keys' codes. Every step is stable.
+// sorted by its keys' norms. Every step is stable.
 package sorting
 
 import (
@@ -43,7 +43,7 @@ func Distinct[K, V any](natural *order.Order, keys []K, values []V) ([]K, []V) {
 		w.keys, w.values = permute(sortedKeys[from:to], firsts, w.keys), permute(sortedValues[from:to], lasts, w.values)
 		kept[b] = len(firsts)
 	})
-	return closeUp(sortedKeys, d.starts, kept), closeUp(sortedValues, d.starts, kept)
+	return compact(sortedKeys, d.starts, kept), compact(sortedValues, d.starts, kept)
 }
 
 // scatter moves each element to the next place of its bucket.
@@ -64,8 +64,8 @@ func permute[T any](s []T, picks []int, buffer []T) []T {
 	return buffer
 }
 
-// closeUp joins the first kept elements of each bucket.
-func closeUp[T any](s []T, starts, kept []int) []T {
+// compact joins the first kept elements of each bucket.
+func compact[T any](s []T, starts, kept []int) []T {
 	end := 0
 	for b, n := range kept {
 		if end != starts[b] {
@@ -102,36 +102,36 @@ type column struct {
 	len     int
 	natural *order.Order
 	key     func(i int) order.Key
-	// codes stores the codes of the keys from the given one on. It is nil unless they are numbers.
-	codes func(codes []int64, from int)
+	// norms stores the norms of the keys from the given one on. It is nil unless they are numbers.
+	norms func(norms []int64, from int)
 }
 
 func columnOf[K any](natural *order.Order, keys []K) *column {
 	c := &column{len: len(keys), natural: natural, key: func(i int) order.Key { return order.KeyOf(&keys[i]) }}
 	if normkey.FitsWord[K]() && natural.Kind() == order.Number {
 		numbers := normkey.NumbersOf(reflect.TypeFor[K]().Kind())
-		c.codes = func(codes []int64, from int) {
-			for i, key := range keys[from:][:len(codes)] {
-				codes[i] = normkey.Bits(key)
+		c.norms = func(norms []int64, from int) {
+			for i, key := range keys[from:][:len(norms)] {
+				norms[i] = normkey.Bits(key)
 			}
-			toCodes(numbers, codes)
+			normalizeAll(numbers, norms)
 		}
 	}
 	return c
 }
 
-func toCodes(numbers normkey.Numbers, words []int64) {
+func normalizeAll(numbers normkey.Numbers, words []int64) {
 	for i, word := range words {
 		words[i] = numbers.Normalize(word)
 	}
 }
 
-// batchKeys is how many codes are taken at a time.
+// batchKeys is how many norms are taken at a time.
 const batchKeys = 256
 
 // ascends reports whether the keys ascend strictly.
 func (c *column) ascends() bool {
-	if c.codes == nil {
+	if c.norms == nil {
 		for i := 1; i < c.len; i++ {
 			if c.natural.Compare(c.key(i-1), c.key(i)) >= 0 {
 				return false
@@ -141,10 +141,10 @@ func (c *column) ascends() bool {
 	}
 	room := make([]int64, min(batchKeys, c.len))
 	for from := 0; from < c.len; from += batchKeys - 1 {
-		codes := room[:min(batchKeys, c.len-from)]
-		c.codes(codes, from)
-		for i := 1; i < len(codes); i++ {
-			if codes[i-1] >= codes[i] {
+		norms := room[:min(batchKeys, c.len-from)]
+		c.norms(norms, from)
+		for i := 1; i < len(norms); i++ {
+			if norms[i-1] >= norms[i] {
 				return false
 			}
 		}

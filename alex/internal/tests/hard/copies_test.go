@@ -23,8 +23,8 @@ func numbered(n int) *alex.Map[string, *int] {
 	return m
 }
 
-// churn has the collector free what it can, and fills that with other bytes.
-func churn() (junk [][]string) {
+// reuseFreedMemory has the collector free what it can, and fills that with other bytes.
+func reuseFreedMemory() (junk [][]string) {
 	runtime.GC()
 	for i := range 2000 {
 		junk = append(junk, slices.Repeat([]string{"junk"}, 1+i%200))
@@ -47,7 +47,7 @@ func TestCursorOutlivesTheLeavesOfItsMap(t *testing.T) {
 			c := m.Cursor()
 			require.True(t, c.Seek("00001"))
 			replace(m)
-			junk := churn()
+			junk := reuseFreedMemory()
 			require.True(t, c.Next(), name)
 			require.True(t, c.Key() == "00002" || strings.HasPrefix(c.Key(), "00001/"), name)
 			require.Equal(t, 2, *c.Value(), name)
@@ -66,7 +66,7 @@ func TestLoopOutlivesTheLeavesOfItsMap(t *testing.T) {
 			seen++
 			if seen == 1 {
 				*m = *numbered(n)
-				junk = churn()
+				junk = reuseFreedMemory()
 			}
 		}
 		require.Equal(t, n, seen)

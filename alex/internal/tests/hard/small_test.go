@@ -15,15 +15,15 @@ import (
 	"github.com/alexmap/alexmap/alex/internal/tests/maptest"
 )
 
-// formSizes lie on both sides of each size at which a map changes its form.
-var formSizes = []int{1, 2, 4, 5, 16, 17, 64, 65, 66, 129, 1023, 1024, 1025, 3000}
+// thresholdSizes lie on both sides of each size at which a map changes its form.
+var thresholdSizes = []int{1, 2, 4, 5, 16, 17, 64, 65, 66, 129, 1023, 1024, 1025, 3000}
 
 func path(i int) string { return fmt.Sprintf("src/%d/main/generated/models/%05d", i/1000, i) }
 
 // checkEverySize fills, walks and empties maps whose i-th entry is given.
 func checkEverySize[K any, V comparable](t *testing.T, key func(int) K, value func(int) V) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for _, n := range formSizes {
+	for _, n := range thresholdSizes {
 		var m alex.Map[K, V]
 		keys, values := make([]K, n), make([]V, n)
 		for _, i := range random.Perm(n) {
@@ -62,7 +62,7 @@ func TestEveryFormWithEveryLayout(t *testing.T) {
 }
 
 func TestClonesOfASmallMapAreIndependent(t *testing.T) {
-	for _, n := range formSizes {
+	for _, n := range thresholdSizes {
 		var m alex.Map[string, int]
 		for i := range n {
 			m.Set(path(i), i)

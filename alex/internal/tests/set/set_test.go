@@ -222,9 +222,9 @@ func TestNoByteForValues(t *testing.T) {
 		numbers.Insert(i)
 		texts.Insert(string([]byte{byte(i >> 16), byte(i >> 8), byte(i)}))
 	}
-	const code, header = 8, 2 * strconv.IntSize / 8
-	require.InDelta(t, code, bytesPerSlot(numbers.Map().Stats()), 0.5)
-	require.InDelta(t, code+header, bytesPerSlot(texts.Map().Stats()), 3)
+	const norm, header = 8, 2 * strconv.IntSize / 8
+	require.InDelta(t, norm, bytesPerSlot(numbers.Map().Stats()), 0.5)
+	require.InDelta(t, norm+header, bytesPerSlot(texts.Map().Stats()), 3)
 }
 
 func TestASetInAValueIsStored(t *testing.T) {

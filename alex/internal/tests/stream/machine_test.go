@@ -185,16 +185,16 @@ func (m *machine[K, V]) DeleteAll(t *rapid.T) {
 }
 
 func (m *machine[K, V]) DeleteFunc(t *rapid.T) {
-	period, stretch := rapid.IntRange(1, 5).Draw(t, "period"), rapid.SampledFrom([]int{1, 50}).Draw(t, "stretch")
+	period, runLength := rapid.IntRange(1, 5).Draw(t, "period"), rapid.SampledFrom([]int{1, 50}).Draw(t, "runLength")
 	var kept maptest.Oracle[K, V]
 	i := -1
 	changed := m.m.DeleteFunc(func(key K, value V) bool {
 		i++
 		maptest.SameEntry(t, m.want, i)(key, value, true)
-		if i/stretch%period == 0 {
+		if i/runLength%period == 0 {
 			kept = append(kept, m.want[i])
 		}
-		return i/stretch%period != 0
+		return i/runLength%period != 0
 	})
 	require.Equal(t, len(kept) != len(m.want), changed)
 	m.want = kept

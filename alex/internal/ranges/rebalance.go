@@ -21,22 +21,22 @@ func targetKeys(total int) int {
 // reshape splits the partitions that have grown large, and merges those that
 // have become small. It passes over any that another writer has claimed. The
 // caller keeps its claim on own, so that however busy, own gets its turn.
-func (s *State) reshape(own *Partition) {
+func (s *State) rebalance(own *Partition) {
 	// If another goroutine is at it, the partition's next write comes here
 	// again. Waiting would stall this one for no gain.
-	if !s.reshaping.TryLock() {
+	if !s.rebalancing.TryLock() {
 		return
 	}
-	defer s.reshaping.Unlock()
+	defer s.rebalancing.Unlock()
 	target := targetKeys(s.directory.Load().len())
 	for i := 0; i < len(s.directory.Load().parts); {
-		i += s.review(i, target, own)
+		i += s.rebalanceAt(i, target, own)
 	}
 }
 
 // review reshapes the partition at from, with as many of the next as fit in with
 // it, and returns the number of partitions that now stand for them.
-func (s *State) review(from, target int, own *Partition) int {
+func (s *State) rebalanceAt(from, target int, own *Partition) int {
 	parts := s.directory.Load().parts
 	to, keys := from, 0
 	for _, p := range parts[from:] {
@@ -85,9 +85,9 @@ func (s *State) replace(from, to, target int) int {
 
 func (p *Partition) setLimits(target int) {
 	// A review walks all partitions, so it is not worth it for a few keys.
-	p.least, p.most = p.Entries.Len()/2, 2*target
+	p.minLen, p.maxLen = p.Entries.Len()/2, 2*target
 	if p.Entries.Len() < limits.Current.PartitionKeys/8 {
-		p.least = min(p.Entries.Len(), 1)
+		p.minLen = min(p.Entries.Len(), 1)
 	}
 }
 
