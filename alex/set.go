@@ -16,6 +16,8 @@ import (
 // [github.com/alexmap/alexmap/bulk]. The other set may be nil or the same one, and
 // keeps its keys. The two must have the same order: if their comparison functions prove
 // to disagree, the method panics and changes nothing. Only Equal returns false instead.
+// An empty receiver, such as the zero Set, keeps its own order and sorts the keys that it
+// gets into that, so it never panics.
 type Set[K any] index.Index[K, struct{}]
 
 // NewSet returns an empty set whose keys are ordered by compare, as [NewMap] describes.
@@ -112,7 +114,7 @@ func (s *Set[K]) Equal(other *Set[K]) bool { return s.Map().Equal(other.Map()) }
 
 // Intersects reports whether s and other have a key in common.
 func (s *Set[K]) Intersects(other *Set[K]) bool {
-	return combine.Intersects(coreOf(s.Map()), coreOf(other.Map()))
+	return combine.Intersects(indexOf(s.Map()), indexOf(other.Map()))
 }
 
 // Union returns a new set of the keys that are in s or in other.
@@ -149,6 +151,7 @@ func (s *Set[K]) SymmetricDifferenceWith(other *Set[K]) {
 	combineSets(s, s, other, combine.SymmetricDifference)
 }
 
+// combineSets fills result, which is new or is a itself, with the keys that op keeps, and returns it.
 func combineSets[K any](result, a, b *Set[K], op combine.Op) *Set[K] {
 	combine.Into(indexOf(result.Map()), indexOf(a.Map()), indexOf(b.Map()), op, nil)
 	return result

@@ -12,8 +12,15 @@
 // The time is linear at worst. It is far less if one map is small, if their ranges barely
 // overlap, or if they share nodes: all these are passed a subtree at a time.
 //
+// # Two orders
+//
 // The maps must have the same order, and a result has that of the first one that is not
-// nil. If their comparison functions prove to disagree, the call panics and says so. Keys
-// that a call passes over are only sampled for that. If just one map has a function, the
-// second is first copied whole into the order of the first.
+// nil. Unless both have the natural order or the same function value, a call checks every
+// key of one map against the other's order: of the second map for Union and Diff, and
+// otherwise of the shorter. It then either returns the right result, or panics and says
+// that the comparison functions disagree. If just one map has a function, the second may
+// first be copied whole into the order of the first.
+//
+// An empty first map never causes that panic. Union sorts the second map's keys into its
+// order, as a loop of Set would.
 package bulk

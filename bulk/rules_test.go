@@ -124,7 +124,8 @@ func TestComparisonsRunOnTheCallersGoroutine(t *testing.T) {
 func TestComparisonsAreFewWhereTheyCanBe(t *testing.T) {
 	const n = 100_000
 	calls := 0
-	large := filled(counting(&calls), 0, 2*n, 2)
+	compare := counting(&calls)
+	large := filled(compare, 0, 2*n, 2)
 	edited := large.Clone()
 	for key := uint64(1); key < 2*n; key += n / 5 {
 		edited.Set(key, 1)
@@ -134,11 +135,12 @@ func TestComparisonsAreFewWhereTheyCanBe(t *testing.T) {
 		other *numbers
 		most  int
 	}{
-		{"small", filled(counting(&calls), 1, 2*n, n/10+1), n / 25},
-		{"barely overlapping", filled(counting(&calls), 2*n-20, 4*n, 2), n / 100},
+		{"small", filled(compare, 1, 2*n, n/10+1), n / 25},
+		{"barely overlapping", filled(compare, 2*n-20, 4*n, 2), n / 100},
 		{"a clone", edited, n / 50},
 		{"itself", large, 0},
-		{"interleaved", filled(counting(&calls), 0, 2*n, 3), 6 * n},
+		{"small, with another function", filled(counting(&calls), 1, 2*n, n/10+1), n + n/25},
+		{"interleaved, with another function", filled(counting(&calls), 0, 2*n, 3), 6 * n},
 	} {
 		for name, do := range operations {
 			for _, pair := range [][2]*numbers{{large, c.other}, {c.other, large}} {

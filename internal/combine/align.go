@@ -64,7 +64,7 @@ func (w *aligner) align(treeA, treeB *inner.Tree) {
 			side := gapped.BoolToInt(sign > 0)
 			w.passBelow(side, firsts[1-side])
 		} else if c := higher(a, b); c.height != inLeaf {
-			w.enter(c)
+			c.enter()
 		}
 		if !w.stopped && a.height == inLeaf && b.height == inLeaf {
 			w.interleave(a, b)
@@ -79,13 +79,6 @@ func (w *aligner) align(treeA, treeB *inner.Tree) {
 				w.reportSubtrees(c, len(c.ahead[c.height]), kind)
 			}
 		}
-	}
-}
-
-func (w *aligner) enter(c *cursor) {
-	c.enter()
-	if c == w.cursors[1] && c.height == inLeaf {
-		w.verify(c.at.leaf)
 	}
 }
 
@@ -104,7 +97,7 @@ func (w *aligner) passBelow(side int, limit entry) {
 	}); n > 0 {
 		w.reportSubtrees(c, n, onlyA<<side)
 	} else {
-		w.enter(c)
+		c.enter()
 	}
 }
 
@@ -195,9 +188,6 @@ func (w *aligner) reportSubtrees(c *cursor, n int, kind kinds) {
 			continue
 		}
 		eachLeaf(c.subtree(i), func(leaf *gapped.Leaf) bool {
-			if kind == onlyB {
-				w.verify(leaf)
-			}
 			w.reportSlots(firstIn(leaf), int(leaf.Header().End), kind)
 			return !w.stopped
 		})

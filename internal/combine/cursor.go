@@ -132,3 +132,19 @@ func eachLeaf(s inner.Subtree, yield func(*gapped.Leaf) bool) bool {
 	}
 	return true
 }
+
+// eachEntry calls yield with the entries of t and their ranks until it returns false, and
+// reports whether it never did. t is not empty.
+func eachEntry(t *inner.Tree, yield func(rank int, e entry) bool) bool {
+	rank := 0
+	return eachLeaf(t.AsSubtree(), func(leaf *gapped.Leaf) bool {
+		header := leaf.Header()
+		for slot := header.Next(0); slot < int(header.End); slot = header.Next(slot + 1) {
+			if !yield(rank, entry{leaf, slot}) {
+				return false
+			}
+			rank++
+		}
+		return true
+	})
+}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/index"
+	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
@@ -18,8 +19,14 @@ func Equal(x, y *index.Core) bool {
 		return true
 	}
 	e := newEquality(x.Layout(), y.Layout())
-	if x.Tree() == nil || y.Tree() == nil {
-		return e.sameByRank(x, y)
+	switch {
+	case x.Tree() == nil && y.Tree() == nil:
+		return e.sameSmallMaps(x, y)
+	case x.Tree() == nil:
+		return e.sameAsTree(x, y.Tree())
+	case y.Tree() == nil:
+		e.layouts[0], e.layouts[1] = e.layouts[1], e.layouts[0]
+		return e.sameAsTree(y, x.Tree())
 	}
 	a, b := newCursor(x.Tree()), newCursor(y.Tree())
 	for !a.done() && !b.done() {
@@ -28,7 +35,7 @@ func Equal(x, y *index.Core) bool {
 			b.pass(n)
 		} else if c := higher(a, b); c.height != inLeaf {
 			c.enter()
-		} else if e.sameKey(a.at, b.at) && e.sameValue(e.layouts[0].PayloadAt(a.at.leaf, a.at.slot), e.layouts[1].PayloadAt(b.at.leaf, b.at.slot)) {
+		} else if e.sameEntry(a.at, b.at) {
 			a.passTo(a.at.slot + 1)
 			b.passTo(b.at.slot + 1)
 		} else {
@@ -44,8 +51,9 @@ type equality struct {
 	sameOrder bool
 	reflexive bool // each value equals a copy of itself
 
-	// Room for one of each map, made on demand. Values are compared through pointers to
-	// it, which spares boxing each one, and DeepEqual never sees one address twice.
+	// keys and values have an element for each map, and are allocated on demand. DeepEqual
+	// gets pointers to the two copies in values. That avoids an allocation for each value,
+	// and DeepEqual cannot take a shared value for equal just by its address.
 	keys, values gapped.Column
 	pointers     [2]any
 }
@@ -72,6 +80,12 @@ func isReflexive(t reflect.Type) bool {
 	return true
 }
 
+// sameEntry reports whether an entry of each map's tree has the same key and value.
+func (e *equality) sameEntry(a, b entry) bool {
+	return e.sameKey(a, b) && e.sameValue(e.layouts[0].PayloadAt(a.leaf, a.slot), e.layouts[1].PayloadAt(b.leaf, b.slot))
+}
+
+// sameKey reports whether the keys of two entries are equal in both maps' orders.
 func (e *equality) sameKey(a, b entry) bool {
 	switch f := e.layouts[0]; {
 	case a == b:
@@ -88,14 +102,14 @@ func (e *equality) sameKey(a, b entry) bool {
 	return e.sameCopies()
 }
 
-// sameCopies compares the two keys in e.keys.
+// sameCopies reports whether the two keys in e.keys are equal in both maps' orders.
 func (e *equality) sameCopies() bool {
 	ours, theirs := e.keys.Key(0), e.keys.Key(1)
 	return e.layouts[0].CompareKeys(ours, theirs) == 0 && (e.sameOrder || e.layouts[1].CompareKeys(ours, theirs) == 0)
 }
 
-// sameByRank compares two small maps of one length, which need have no leaves.
-func (e *equality) sameByRank(x, y *index.Core) bool {
+// sameSmallMaps compares two maps of one length that have no trees.
+func (e *equality) sameSmallMaps(x, y *index.Core) bool {
 	e.keys = e.layouts[0].Keys.Make(2)
 	for rank := range x.Len() {
 		x.CopyKey(e.keys.Slice(0, 1), rank)
@@ -107,6 +121,18 @@ func (e *equality) sameByRank(x, y *index.Core) bool {
 	return true
 }
 
+// sameAsTree compares the first map, which has no tree, with the tree of the second,
+// which has the same length.
+func (e *equality) sameAsTree(x *index.Core, t *inner.Tree) bool {
+	e.keys = e.layouts[0].Keys.Make(2)
+	return eachEntry(t, func(rank int, at entry) bool {
+		x.CopyKey(e.keys.Slice(0, 1), rank)
+		t.Layout().CopyKey(e.keys.Slice(1, 2), at.leaf, at.slot)
+		return e.sameCopies() && e.sameValue(x.PayloadAt(rank), t.Layout().PayloadAt(at.leaf, at.slot))
+	})
+}
+
+// sameValue reports whether two stored values are deeply equal.
 func (e *equality) sameValue(a, b gapped.Payload) bool {
 	element, payloads := e.layouts[0].Values, [2]gapped.Payload{a, b}
 	if e.reflexive && element.Identical(payloads[0], payloads[1]) {

@@ -1,6 +1,7 @@
 package set_test
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"testing"
 
@@ -66,5 +67,27 @@ func BenchmarkSet(b *testing.B) {
 				c.run()
 			}
 		})
+	}
+}
+
+// BenchmarkSmallSets compares each operation with the plain loop that would do its work.
+func BenchmarkSmallSets(b *testing.B) {
+	for _, sizes := range [][2]int{{2, 2}, {8, 8}, {32, 32}, {1000, 1}, {1000, 10}, {100_000, 10}} {
+		x := numberedTexts(nil, 0, sizes[0])
+		y := numberedTexts(nil, sizes[0]-sizes[1]/2, sizes[0]-sizes[1]/2+sizes[1])
+		grown := numberedTexts(nil, 0, sizes[0])
+		for _, c := range smallCases(x, y, grown) {
+			name := fmt.Sprintf("op=%s/n=%d+%d", c.name, sizes[0], sizes[1])
+			b.Run(name+"/impl=method", func(b *testing.B) {
+				for b.Loop() {
+					c.method()
+				}
+			})
+			b.Run(name+"/impl=loop", func(b *testing.B) {
+				for b.Loop() {
+					c.loop()
+				}
+			})
+		}
 	}
 }
