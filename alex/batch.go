@@ -24,7 +24,7 @@ func (m *Map[K, V]) GetBatch(keys []K, values []V, found []bool) (hits int) {
 // SetBatch does what Set does with each key and its value in turn, and returns
 // how many keys were new. It panics, before any change, if the lengths differ.
 //
-// In a natural order it loads the places of the next keys ahead of time.
+// In a natural order it prefetches the memory that the next keys will need.
 func (m *Map[K, V]) SetBatch(keys []K, values []V) (added int) {
 	checkLength("SetBatch", "values", len(keys), len(values))
 	return index.SetBatch(indexOf(m), keys, values)
@@ -42,6 +42,8 @@ func (m *Map[K, V]) ContainsAll(seq iter.Seq[K]) bool {
 	return true
 }
 
+// checkLength panics unless a slice has as many elements as there are keys.
+//
 //go:noinline
 func checkLength(method, what string, keys, others int) {
 	if keys != others {

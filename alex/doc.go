@@ -2,7 +2,9 @@
 //
 // [Map] takes the place of a B-tree. [Set] has no values, [MultiMap] holds several
 // for a key, [SyncMap] is safe for many goroutines, and [File] queries a saved map
-// in place. Other packages stand on the same engine:
+// in place. Start with Map, whose zero value is ready to use.
+//
+// Other packages stand on the same engine:
 //
 //   - [github.com/alexmap/alexmap/bulk] builds a map from unsorted entries,
 //     and merges or compares two.
@@ -38,22 +40,23 @@
 //
 // # How it works
 //
-// Each key becomes a 64-bit code in the same order: a number whole, and any other
-// key from where it starts to differ from its neighbours. A leaf is a sorted array
-// with gaps, and a line that predicts where in the array a code lies. Inner nodes
-// have 256 to 1,024 children, and a line of their own to choose one.
+// Each key is reduced to a normalized key, a 64-bit integer in the same order. It
+// holds all of a number, and of any other key the bytes at which that starts to
+// differ from its neighbours. A leaf is a sorted array with gaps, and a linear model
+// that predicts where in the array a normalized key lies. Inner nodes have 256 to
+// 1,024 children, and a linear model of their own to choose one.
 //
-//	inner node   line -> table -> compare 8 separators
-//	                                   |
-//	leaf         line -> window:  [ 3 5 . 8 9 . . 14 | 15 . 21 ... ]
+//	inner node   model -> table -> compare 8 separators
+//	                                    |
+//	leaf         model -> window:  [ 3 5 . 8 9 . . 14 | 15 . 21 ... ]
 //
-// A lookup usually costs one cache miss, and a string's bytes one more. The lines
-// predict but the keys decide: where a line is useless the search is a
+// A lookup usually costs one cache miss, and a string's bytes one more. The models
+// predict but the keys decide: where a model is useless the search is a
 // logarithmic one, and the answer is the same.
 //
 // An insert takes a gap at or near its predicted slot, and shifts at most 256
 // slots to get one. A full or crowded leaf is rebuilt, as one larger leaf if a
-// line still fits its keys and as several if not; splits cascade to the root. A
+// model still fits its keys and as several if not; splits cascade to the root. A
 // delete leaves a gap, and sparse nodes shrink or merge.
 //
 // # Iteration

@@ -1,9 +1,9 @@
 package alex
 
-// Generic code is compiled in the user's package, which can inline a helper
-// from a package that it does not import only if this package imports that one,
-// and has inlined the helper too. These imports and instances make that so; the
-// linker drops the instances.
+// Go compiles generic code in the package that uses it. There it can inline a helper
+// from one of the engine's packages only if this package imports that package and has
+// inlined the helper itself. The blank imports and variables below exist for that
+// purpose, and the linker drops the variables.
 import (
 	_ "github.com/alexmap/alexmap/internal/gapped"
 	_ "github.com/alexmap/alexmap/internal/inner"

@@ -23,22 +23,24 @@ type MultiMap[K, V any] struct {
 	Guard encoderGuard
 
 	lists index.Index[K, valueList[V]]
-	len   int
+	len   int // the values in all lists
 }
 
-// valueList holds a key's values, the first in the leaf itself.
+// A valueList holds the one or more values of a key. The first lies in the leaf itself,
+// so a key with one value needs no allocation. later is nil or not empty.
 type valueList[V any] struct {
 	first V
 	later *laterValues[V]
 }
 
-// laterValues are only appended to while an iterator reads them, so that its copy
-// of the slice stays as it was.
+// laterValues holds the values after a key's first. While an iterator reads them they may
+// be appended to, but not moved, so that its copy of the slice stays as it was.
 type laterValues[V any] struct {
 	values  []V
-	readers atomic.Int32 // too high after a panic in a loop, which costs one copy
+	readers atomic.Int32 // such iterators; a panic in a loop leaves it too high, which costs one copy
 }
 
+// laterOf returns the values after the first.
 func laterOf[V any](l valueList[V]) []V {
 	if l.later == nil {
 		return nil
@@ -46,6 +48,8 @@ func laterOf[V any](l valueList[V]) []V {
 	return l.later.values
 }
 
+// each calls yield with the values of a list until it returns false, and reports whether it
+// never did.
 func each[V any](l valueList[V], yield func(V) bool) (more bool) {
 	if l.later == nil {
 		return yield(l.first)
@@ -60,11 +64,17 @@ func each[V any](l valueList[V], yield func(V) bool) (more bool) {
 	return more
 }
 
-// without returns a list less the values that are marked, which are not all. It
-// reuses the list's memory, unless an iterator needs that or most would be idle.
+// maxSlack bounds the memory that a list keeps after deletes: it is copied once its
+// capacity is more than maxSlack times its length.
+const maxSlack = 4
+
+// without removes some of a list's values, but not all, and returns the list that is left.
+// In deleted, index 0 is l.first and index i+1 is l.later.values[i]. It reuses the list's
+// memory, unless an iterator is reading that or most of it would be unused.
 func without[V any](l valueList[V], deleted *bitset) valueList[V] {
-	values, from := l.later.values, 0
-	if deleted.has(0) {
+	values := l.later.values
+	from := 0           // the next of values to look at
+	if deleted.has(0) { // the first value that stays becomes l.first
 		for deleted.has(from + 1) {
 			from++
 		}
@@ -76,13 +86,15 @@ func without[V any](l valueList[V], deleted *bitset) valueList[V] {
 		return valueList[V]{first: l.first}
 	}
 	kept := values[:0]
-	inPlace := l.later.readers.Load() == 0 && 4*left >= cap(values)
+	inPlace := l.later.readers.Load() == 0 && maxSlack*left >= cap(values)
 	if !inPlace {
-		kept, l.later = make([]V, 0, left), new(laterValues[V])
+		kept = make([]V, 0, left)
+		l.later = new(laterValues[V])
 	}
 	for from < len(values) {
-		to := deleted.next(from+1, len(values)+1) - 1
-		kept, from = append(kept, values[from:to]...), to+1
+		to := deleted.next(from+1, len(values)+1) - 1 // the next deleted value, or the end
+		kept = append(kept, values[from:to]...)
+		from = to + 1
 	}
 	l.later.values = kept
 	if inPlace {

@@ -81,9 +81,7 @@ func (s *Set[K]) Clone() *Set[K] { return (*Set[K])(s.Map().Clone()) }
 func (s *Set[K]) All() iter.Seq[K] { return s.Map().Keys() }
 
 // Backward iterates over the keys in descending order.
-func (s *Set[K]) Backward() iter.Seq[K] {
-	return keysBackward(s.Map())
-}
+func (s *Set[K]) Backward() iter.Seq[K] { return keysBackward(s.Map()) }
 
 // Min returns the least key, and false if the set is empty.
 func (s *Set[K]) Min() (K, bool) {

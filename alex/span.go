@@ -52,7 +52,8 @@ func (s MapSpan[K, V]) Below(hi K) MapSpan[K, V] {
 	return s
 }
 
-// narrow replaces b by other if that admits less, in the direction step.
+// narrow replaces the bound b by other if that is tighter. step is order.Up for lower
+// bounds, and order.Down for upper ones.
 func narrow[K, V any](m *Map[K, V], b *order.Bound[K], other order.Bound[K], step int) {
 	if b.Kind == order.Unbounded || index.InBound(indexOf(m), b, other.Key, step) {
 		*b = other
@@ -86,8 +87,11 @@ func (s MapSpan[K, V]) Min() (K, V, bool) { return firstWithin(s.m, &s.lo, &s.hi
 // Max returns the span's entry with the greatest key, and false if it is empty.
 func (s MapSpan[K, V]) Max() (K, V, bool) { return firstWithin(s.m, &s.hi, &s.lo, order.Down) }
 
+// firstWithin returns the first entry from start on in the direction step, unless that lies
+// beyond stop.
 func firstWithin[K, V any](m *Map[K, V], start, stop *order.Bound[K], step int) (key K, value V, ok bool) {
-	if k, v, found := index.First(indexOf(m), *start, step); found && index.InBound(indexOf(m), stop, k, -step) {
+	k, v, found := index.First(indexOf(m), *start, step)
+	if found && index.InBound(indexOf(m), stop, k, -step) {
 		return k, v, true
 	}
 	return key, value, false
@@ -107,6 +111,8 @@ func (s MapSpan[K, V]) Nth(i int) (K, V) {
 	return index.Select(indexOf(s.m), from+i)
 }
 
+// checkRank panics unless 0 <= i < length.
+//
 //go:noinline
 func checkRank(i, length int) {
 	if i < 0 || i >= length {
@@ -141,8 +147,10 @@ func (s MapSpan[K, V]) Clone() *Map[K, V] {
 func (s MapSpan[K, V]) String() string {
 	var text listing
 	c := s.m.Cursor()
-	for ok := index.SeekCursor(&c.at, s.lo, order.Up); ok && index.InBound(indexOf(s.m), &s.hi, c.Key(), order.Down); ok = c.Next() {
+	ok := index.SeekCursor(&c.at, s.lo, order.Up)
+	for ok && index.InBound(indexOf(s.m), &s.hi, c.Key(), order.Down) {
 		text.add(c.Key(), c.Value())
+		ok = c.Next()
 	}
 	return text.end()
 }

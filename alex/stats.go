@@ -36,6 +36,7 @@ type Stats struct {
 // Stats measures the map. It reads every key, so it takes time in proportion.
 func (m *Map[K, V]) Stats() Stats { return statsOf(coreOf(m)) }
 
+// statsOf measures a map, which may be nil. It has no type parameters, so it is compiled once.
 func statsOf(x *index.Core) Stats {
 	stats := Stats{Len: x.Len(), Kernel: kernel.Name()}
 	if x == nil {

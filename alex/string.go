@@ -6,7 +6,8 @@ import (
 	"strings"
 )
 
-// listing prints entries, as in {1: a, 2: b}.
+// A listing builds the text of entries, as in {1: a, 2: b}. Its methods are not inlined,
+// which would copy them into the code for each K and V.
 type listing struct{ text strings.Builder }
 
 //go:noinline
@@ -50,5 +51,5 @@ func (m *untypedMap) keysString() string {
 	return "{" + strings.Join(keys, ", ") + "}"
 }
 
-// String is [Map.String] of a [SyncMap.Snapshot].
+// String returns the entries of a [SyncMap.Snapshot] in order, as in {1: a, 2: b}.
 func (s *SyncMap[K, V]) String() string { return s.Snapshot().String() }

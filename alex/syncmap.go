@@ -22,7 +22,7 @@ type SyncMap[K, V any] struct {
 	Guard encoderGuard
 
 	_ [0]*index.Index[K, V] // so that no conversion changes the types
-	// The locks lie behind a pointer because MarshalJSON copies its receiver.
+	// The locks lie behind a pointer because the marshalers copy their receiver.
 	shared ranges.Shared
 }
 
@@ -48,8 +48,9 @@ func (s *SyncMap[K, V]) Get(key K) (V, bool) {
 	return value, ok
 }
 
-// getAndUnlock is for keys that may panic. The others do without its defer, which
-// costs a call its overlap with the next.
+// getAndUnlock looks up key and unlocks p, even if a comparison function panics. It is a
+// separate function so that other maps do not pay for the defer, which would keep the CPU
+// from overlapping the cache misses of consecutive calls.
 func getAndUnlock[K, V any](p *ranges.Partition, key K) (V, bool) {
 	defer p.ReadUnlock()
 	return index.Get(index.Typed[K, V](&p.Entries), key)
@@ -76,7 +77,8 @@ func (s *SyncMap[K, V]) Set(key K, value V) (old V, added bool) {
 	return old, added
 }
 
-// setAndRelease is to Set what getAndUnlock is to Get.
+// setAndRelease stores an entry, and unlocks and releases p even if that panics. It is a
+// separate function so that maps whose writes cannot panic do not pay for the defer.
 func setAndRelease[K, V any](s *ranges.Shared, p *ranges.Partition, key K, value V) (old V, added bool) {
 	defer s.UnlockAndRelease(p)
 	return index.Set(index.Typed[K, V](&p.Entries), key, value)
@@ -116,7 +118,8 @@ func (s *SyncMap[K, V]) Update(key K, f func(old V, ok bool) V) V {
 	return value
 }
 
-// commit writes to a partition that the caller has claimed.
+// commit stores an entry at the position that index.Locate found for it, in a partition that
+// the caller has claimed. Readers are shut out only for this step.
 func commit[K, V any](p *ranges.Partition, pos *index.Position, key K, value V) {
 	p.Lock()
 	defer p.Unlock()
@@ -155,7 +158,7 @@ func (s *SyncMap[K, V]) Max() (K, V, bool) {
 	return firstOf[K, V](&s.shared, order.Bound[K]{}, order.Down)
 }
 
-// firstOf returns the first entry that a walk from b in the direction step meets.
+// firstOf returns the first entry from the bound b on, in the direction step.
 func firstOf[K, V any](s *ranges.Shared, b order.Bound[K], step int) (key K, value V, ok bool) {
 	ranges.Read(s, b, step, func(x *index.Core) bool {
 		key, value, ok = index.First(index.Typed[K, V](x), b, step)
@@ -177,18 +180,25 @@ func (s *SyncMap[K, V]) All() iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) { scan(&s.shared, order.Bound[K]{}, yield) }
 }
 
-// Scan is like [SyncMap.All], for the keys from lo on.
+// Scan iterates over the entries whose keys are at least lo, in ascending order. It makes
+// the promises that [SyncMap.All] lists.
 func (s *SyncMap[K, V]) Scan(lo K) iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) { scan(&s.shared, order.Including(lo), yield) }
 }
 
 // A scan reads few entries at first, in case the loop stops early, and then
-// more under each lock.
-const firstScanBatch, lastScanBatch = 16, 256
+// more under each lock. The limit keeps writers from waiting long.
+const (
+	firstScanBatch  = 16
+	scanBatchGrowth = 4
+	maxScanBatch    = 256
+)
 
+// scan calls yield with the entries from a lower bound on. It copies a batch under a
+// partition's lock, and yields it with no lock held.
 func scan[K, V any](s *ranges.Shared, from order.Bound[K], yield func(K, V) bool) {
 	var batch []gapped.Entry[K, V]
-	for size := firstScanBatch; ; size = min(4*size, lastScanBatch) {
+	for size := firstScanBatch; ; size = min(scanBatchGrowth*size, maxScanBatch) {
 		batch = batch[:0]
 		if cap(batch) < size {
 			batch = make([]gapped.Entry[K, V], 0, size)

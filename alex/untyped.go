@@ -10,14 +10,15 @@ import (
 )
 
 // An untypedMap is a Map without its type parameters. Go compiles each method of a
-// generic type again for every K and V, so JSON and files work on this instead.
+// generic type again for every K and V, so the marshalers and files work on this
+// instead. It reads the map with one cursor, so it serves one call.
 type untypedMap struct {
 	key, value reflect.Type
-	core       *index.Core    // nil if the map is
+	core       *index.Core    // nil for a nil map
 	form       *gapped.Layout // nil if the keys have no order
-	unordered  error          // why that is
+	unordered  error          // the reason, if they have none
 
-	// set is Map.Set for a *K and a *V.
+	// set stores an entry, given a *K and a *V.
 	set func(key, value any)
 	// read copies the next entries to a []K and a []V, and returns their number.
 	read func(keys, values any) int
@@ -25,11 +26,13 @@ type untypedMap struct {
 
 func (m *Map[K, V]) untyped() *untypedMap { return untypedOf(indexOf(m)) }
 
-// untypedOf must not be inlined, which would copy its closures into each caller.
+// untypedOf returns x, which may be nil, without its types. It must not be inlined,
+// which would copy its closures into each caller.
 //
 //go:noinline
 func untypedOf[K, V any](x *index.Index[K, V]) *untypedMap {
-	m, c := newUntyped(index.CoreOf(x), (*K)(nil), (*V)(nil)), new(index.Cursor[K, V])
+	m := newUntyped(index.CoreOf(x), (*K)(nil), (*V)(nil))
+	c := new(index.Cursor[K, V])
 	index.Attach(c, x)
 	m.form, m.unordered = index.LayoutOf(x)
 	m.set = func(key, value any) { index.Set(x, *key.(*K), *value.(*V)) }
@@ -37,17 +40,19 @@ func untypedOf[K, V any](x *index.Index[K, V]) *untypedMap {
 	return m
 }
 
+// newUntyped takes the key and value types from a nil *K and a nil *V.
+//
 //go:noinline
 func newUntyped(core *index.Core, keyPointer, valuePointer any) *untypedMap {
 	return &untypedMap{core: core, key: reflect.TypeOf(keyPointer).Elem(), value: reflect.TypeOf(valuePointer).Elem()}
 }
 
-// compare is the order of two *K.
+// compare compares two keys in the map's order, given a *K for each.
 func (m *untypedMap) compare(a, b any) int {
 	return m.form.CompareKeys(order.KeyOfValue(reflect.ValueOf(a)), order.KeyOfValue(reflect.ValueOf(b)))
 }
 
-// replace takes the entries of a saved map, unless that fails.
+// replace puts the entries of a saved map in place of m's. On error m is unchanged.
 func (m *untypedMap) replace(r *format.Reader) error {
 	var loaded index.Core
 	err := loaded.FromChunks(m.form, func(keys, values gapped.Column) (int, error) {
@@ -62,9 +67,11 @@ func (m *untypedMap) replace(r *format.Reader) error {
 // batches yields all the entries in order, as the first n of a []K and a []V of
 // the given size, which it reuses. It may be called once.
 func (m *untypedMap) batches(size int, yield func(keys, values any, n int) bool) {
-	keys, values := m.form.Keys.Slice(m.form.Keys.Make(size)), m.form.Values.Slice(m.form.Values.Make(size))
+	keys := m.form.Keys.Slice(m.form.Keys.Make(size))
+	values := m.form.Values.Slice(m.form.Values.Make(size))
 	for {
-		if n := m.read(keys, values); !yield(keys, values, n) || n < size {
+		n := m.read(keys, values)
+		if !yield(keys, values, n) || n < size {
 			return
 		}
 	}
@@ -72,8 +79,12 @@ func (m *untypedMap) batches(size int, yield func(keys, values any, n int) bool)
 
 // batchSize returns how many entries to copy out of the map at a time.
 func (m *untypedMap) batchSize() int {
-	const mostEntries, mostBytes = 1024, 256 << 10
-	return max(min(m.core.Len(), mostEntries, mostBytes/max(int(m.key.Size()+m.value.Size()), 1)), 1)
+	const (
+		maxEntries = 1024      // enough to make the cost of each batch negligible
+		maxBytes   = 256 << 10 // so that a batch of large entries stays in the cache
+	)
+	entryBytes := max(int(m.key.Size()+m.value.Size()), 1)
+	return max(min(m.core.Len(), maxEntries, maxBytes/entryBytes), 1)
 }
 
 // each yields addressable copies of the entries, in order.

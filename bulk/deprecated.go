@@ -8,6 +8,7 @@ import (
 	trees "github.com/alexmap/alexmap/internal/inner"
 )
 
+// ready prepares an empty tree to be filled, and returns it as the engine's type.
 func ready[K cmp.Ordered, V any](empty *inner.Tree[K, V]) *trees.Tree {
 	return (*trees.Tree)(empty).Init(gapped.OrderedLayout[K, V]())
 }
@@ -49,5 +50,5 @@ func (s *Stream[K, V]) Fill(read func(keys []K, values []V) (int, error)) error 
 	})
 }
 
-// Close plants all that the stream has taken in the tree.
+// Close builds the tree from all the entries that the stream has taken.
 func (s *Stream[K, V]) Close() { s.stream.Close() }

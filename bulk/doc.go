@@ -1,6 +1,6 @@
 // Package bulk works on whole maps of package alex at once. [Build] makes one of entries
 // in any order. [Union], [Intersection] and [Difference] make one of two others, and
-// [Diff] tells how two differ.
+// [Diff] tells how two differ, as a sequence of [Change].
 //
 // # Two maps
 //
@@ -10,7 +10,7 @@
 // so a callback or a loop's body may write to them without changing the outcome.
 //
 // The time is linear at worst. It is far less if one map is small, if their ranges barely
-// overlap, or if they share nodes: all these are passed a subtree at a time.
+// overlap, or if they share nodes: the call then skips or shares whole subtrees.
 //
 // # Two orders
 //

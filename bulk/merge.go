@@ -29,6 +29,7 @@ func Difference[K, V any](a, b *alex.Map[K, V]) *alex.Map[K, V] {
 	return combined(a, b, combine.Difference, nil)
 }
 
+// combined returns a new map of the keys of a and b that op keeps.
 func combined[K, V any](a, b *alex.Map[K, V], op combine.Op, merge func(key K, a, b V) V) *alex.Map[K, V] {
 	result := new(index.Index[K, V])
 	combine.Into(result, (*index.Index[K, V])(a), (*index.Index[K, V])(b), op, merge)

@@ -61,7 +61,7 @@ func Repack[K cmp.Ordered, V any](leaves, old []*Leaf[K, V], owner uint64) []*Le
 	return appendLeaves(leaves, layout[K, V]().Repack(nil, consumed, owner))
 }
 
-// Restock readies memory for leaves like the last large ones built.
+// Restock allocates memory ahead of time for leaves like the last large ones built.
 //
 // Deprecated: Use the Map of package alex.
 func Restock[K cmp.Ordered, V any]() { layout[K, V]().Preallocate() }
@@ -74,7 +74,7 @@ func (l *Leaf[K, V]) Entry(slot int) (key K, value *V) {
 	return engine.EntryAt[K, V](layout[K, V](), l.leaf(), slot)
 }
 
-// Seek returns key's code in this leaf, and key's value or nil. It sets spot.At
+// Seek returns key's normalized key in this leaf, and key's value or nil. It sets spot.At
 // to the first entry from key on and, if key is absent, spot.Below to the last
 // before it.
 func (l *Leaf[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
@@ -84,8 +84,8 @@ func (l *Leaf[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
 	return pos.Norm, value
 }
 
-// Match returns the value in slot if the entry there has the given code. The
-// slot is an entry's or the one past the last.
+// Match returns the value in slot if the entry there has the given normalized key.
+// The slot is an entry's or the one past the last.
 func (l *Leaf[K, V]) Match(slot int, code int64) *V {
 	return engine.ValueIn[V](layout[K, V]().Match(l.leaf(), slot, code))
 }
@@ -104,12 +104,15 @@ func (l *Leaf[K, V]) Ascend(from, to int, version *uint64, yield func(K, V) bool
 	return l.walk(head.Next(from), from, to, func(slot int) int { return head.Next(slot + 1) }, version, yield)
 }
 
-// Descend is Ascend from the last of the slots to the first.
+// Descend yields the entries in the slots [from, to) in descending order, until
+// *version changes. It returns the last key yielded, and false if yield did.
 func (l *Leaf[K, V]) Descend(from, to int, version *uint64, yield func(K, V) bool) (last K, more bool) {
 	head := l.leaf().Header()
 	return l.walk(head.Prev(to-1), from, to, func(slot int) int { return head.Prev(slot - 1) }, version, yield)
 }
 
+// walk yields the entries from slot on, in the order that next gives, while they lie in
+// [from, to) and *version stays the same.
 func (l *Leaf[K, V]) walk(slot, from, to int, next func(int) int, version *uint64, yield func(K, V) bool) (last K, more bool) {
 	f, start := layout[K, V](), *version
 	for from, to = max(from, 0), min(to, int(l.leaf().Header().End)); from <= slot && slot < to; slot = next(slot) {

@@ -1,8 +1,10 @@
 // Package gapped shows how well a map of package alex has learned its keys.
 //
-// A map keeps its entries in leaves: sorted arrays with gaps, each with a line that
-// predicts the slot of a key. A leaf is as large as its line allows. So smooth keys
+// A map keeps its entries in leaves: sorted arrays with gaps, each with a linear model
+// that predicts the slot of a key. A leaf is as large as its model allows. So smooth keys
 // give few leaves of thousands, and clustered keys many of a few dozen.
+//
+// Start at [Leaves], which yields a [Summary] of each leaf.
 package gapped
 
 import (
@@ -18,9 +20,9 @@ type Summary[K any] struct {
 	Min, Max   K   // its least key and its greatest
 	Len, Slots int // its entries, and its room for them
 
-	// The distance, in slots, between where the line predicts a key and where it is.
+	// The distance, in slots, between where the model predicts a key and where it is.
 	// Up to about 8 it costs a lookup nothing. A leaf that is small enough to be
-	// searched whole may have no line, and then both are 0.
+	// searched whole may have no model, and then both are 0.
 	MeanError float64
 	MaxError  int
 }

@@ -35,7 +35,7 @@ func (t *Tree[K, V]) leafAt(spot *kernel.Spot, pos *kernel.Position) *gapped.Lea
 	return (*gapped.Leaf[K, V])(leaves.LeafOf(spot.Leaf))
 }
 
-// Owner returns the mark of the leaves that the tree may write to.
+// Owner returns the owner id of the leaves that the tree may write to.
 func (t *Tree[K, V]) Owner() uint64 { return t.tree().Owner() }
 
 // Root returns the tree as the search kernels read it.
@@ -50,7 +50,7 @@ func (t *Tree[K, V]) Share(into *Tree[K, V]) { t.tree().CloneInto(into.tree()) }
 // Take moves the entries of from, which is left empty, into t in place of its own.
 func (t *Tree[K, V]) Take(from *Tree[K, V]) { t.tree().MoveFrom(from.tree()) }
 
-// Plant fills an empty tree with leaves, given in order, that bear its Owner.
+// Plant fills an empty tree with leaves, given in order, that have its Owner.
 func (t *Tree[K, V]) Plant(given []*gapped.Leaf[K, V]) {
 	planted := make([]*leaves.Leaf, len(given))
 	for i, l := range given {
@@ -75,7 +75,7 @@ func (t *Tree[K, V]) Descend(key K, spot *kernel.Spot) *gapped.Leaf[K, V] {
 	return t.leafAt(spot, kernel.PositionOf(spot))
 }
 
-// Seek finds key's spot for a write. It returns the key's code, and its value or nil.
+// Seek finds key's spot for a write. It returns the normalized key, and its value or nil.
 func (t *Tree[K, V]) Seek(key K, spot *kernel.Spot) (code int64, value *V) {
 	pos := kernel.PositionOf(spot)
 	value = leaves.ValueIn[V](t.tree().Seek(order.KeyOf(&key), pos))
@@ -100,7 +100,7 @@ func (t *Tree[K, V]) Beside(step int, spot *kernel.Spot) *gapped.Leaf[K, V] {
 	return t.leafAt(spot, pos)
 }
 
-// Follow returns the leaf at the end of a route taken since the last write.
+// Follow returns the leaf at the end of a path taken since the last write.
 func (t *Tree[K, V]) Follow(route uint64) *gapped.Leaf[K, V] {
 	return (*gapped.Leaf[K, V])(t.tree().LeafAt(route))
 }

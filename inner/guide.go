@@ -16,24 +16,26 @@ const (
 	// guidedKeys is the fewest keys for which a guide takes under a byte a key.
 	guidedKeys = 896
 	// cellKeys is the mean number of keys in a cell. If they lie at random, nearly
-	// all are then within 12 places of their prediction.
+	// all are then within 12 positions of their prediction.
 	cellKeys = 128
 	// fineCells is the size up to which a table has twice the cells: in a short one,
 	// the two half-empty cells at the ends count for much.
 	fineCells = 256
-	// samples is how many keys the line is fitted to, and the levels are judged by.
+	// samples is how many keys the linear model is fitted to, and the levels are judged by.
 	samples = 1024
-	// A level is added while more than 1 key in missShare is out of reach: a miss
-	// costs about that many levels.
+	// A level of separators is added while the search would miss more than 1 key in
+	// missShare, since a miss takes about as long as that many levels.
 	missShare = 32
 )
 
-// guide is the part of an Index that does not depend on its type.
+// A guide predicts positions: it holds the linear model, the table and the separators of an
+// Index. It does not depend on the key type, and does not change once it is built.
 type guide struct {
 	kernel.Sorted
 	numbers normkey.Numbers
-	// scale, unless it is 0, makes a float's code. Its bits would make a code that grows
-	// with its logarithm, which no line fits if the floats are spread evenly.
+	// If scale is not 0, a float's normalized key is the float times scale. Otherwise it
+	// comes from the float's bits, which grow with its logarithm, so that no linear model
+	// fits floats that are spread evenly.
 	scale      float64
 	separators int // on all levels
 }
@@ -53,7 +55,7 @@ func newGuide[K Number](keys []K) *guide {
 	outliers := len(keys) / samples
 	scale := mostScaled / 2 / max(-float64(keys[outliers]), float64(keys[len(keys)-1-outliers]))
 	if 0 < scale && scale <= math.MaxFloat64 {
-		// Scaled codes may tie, so they serve only if they need no separators.
+		// Scaled keys may tie, so they serve only if they need no separators.
 		if scaled := learned(scale); len(scaled.Levels) == 0 {
 			return scaled
 		}
@@ -61,10 +63,10 @@ func newGuide[K Number](keys []K) *guide {
 	return g
 }
 
-// mostScaled bounds a scaled code.
+// mostScaled bounds a scaled float, so that it converts to an int64 without overflow.
 const mostScaled = 1 << 62
 
-// codeOf returns a key's code.
+// codeOf returns a key's normalized key.
 func codeOf[K Number](g *guide, key K) int64 {
 	if g.scale == 0 {
 		return g.numbers.Normalize(normkey.Bits(key))
@@ -72,6 +74,7 @@ func codeOf[K Number](g *guide, key K) int64 {
 	return scaledCode(float64(key) * g.scale)
 }
 
+// scaledCode returns the normalized key of a float that has been multiplied by the scale.
 func scaledCode(scaled float64) int64 {
 	switch {
 	case scaled > mostScaled:
@@ -82,9 +85,10 @@ func scaledCode(scaled float64) int64 {
 	return -mostScaled
 }
 
-// learn fits the guide to n keys, given by their codes.
+// learn fits the guide to n keys, whose normalized keys codeAt returns.
 func (g *guide) learn(n int, codeAt func(int) int64) {
-	// A key from anywhere in each stretch, so that no period in the keys misleads.
+	// Sample one random key from each of equal ranges, since a fixed stride could match a
+	// period in the keys.
 	sample, rng := make([]int64, min(n, samples)), rand.NewPCG(0, 0)
 	for i := range sample {
 		from, to := int64(n)*int64(i)/int64(len(sample)), int64(n)*int64(i+1)/int64(len(sample))
@@ -101,6 +105,7 @@ func (g *guide) learn(n int, codeAt func(int) int64) {
 	g.addLevels(n, codeAt, misses[len(misses)-1-len(misses)/missShare])
 }
 
+// fitTable fits the linear model to the sample, and records where each cell's keys start.
 func (g *guide) fitTable(n int, codeAt func(int) int64, sample []int64) {
 	const slots = kernel.GroupSlots // the model's positions in a cell
 	inside := max(n/cellKeys, min(2*n/cellKeys, fineCells))
@@ -109,7 +114,7 @@ func (g *guide) fitTable(n int, codeAt func(int) int64, sample []int64) {
 	g.LinearModel = kernel.FitModel(sample, margin*slots, (margin+inside)*slots, cells*slots)
 	g.Table = make([]int, cells+1)
 	for cell := 1; cell < cells; cell++ {
-		// Gallop from the last cell's end, since most cells are short.
+		// Search exponentially from the last cell's end, since most cells are short.
 		from, step := g.Table[cell-1], cellKeys
 		for ; step < n-from && g.Cell(codeAt(from+step)) < cell; step *= 2 {
 			from += step
@@ -137,7 +142,7 @@ func (g *guide) addLevels(n int, codeAt func(int) int64, miss int) {
 	}
 }
 
-// cellOf returns the positions between which a code belongs.
+// cellOf returns the positions between which a normalized key belongs.
 func (g *guide) cellOf(code int64) (lo, hi int) {
 	cell := g.Cell(code)
 	return g.Table[cell], g.Table[cell+1]

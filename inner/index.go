@@ -2,11 +2,13 @@
 // memory or in a mapped file. It serves a program that would otherwise call
 // [slices.BinarySearch] many times on one slice.
 //
-// An [Index] routes as the inner nodes of an alex map do. A line picks a cell of a
-// small table, which predicts the key's position, and one vector comparison of the 32
+// An [Index] routes as the inner nodes of an alex map do. A linear model picks a cell
+// of a small table, which predicts the key's position, and one vector comparison of the 32
 // keys there settles it. Where keys are too clustered for that, the prediction goes
 // through levels of separators first, each of which makes it 16 times as precise. The
-// keys then confirm the answer, and the rare one that they refute is found by bisection.
+// keys then confirm the answer, and the rare one that they refute is found by binary search.
+//
+// Start at [NewIndex] and [Index.Search].
 package inner
 
 import (
@@ -35,7 +37,7 @@ type Index[K Number] struct {
 	guide *guide // nil below guidedKeys
 }
 
-// Generic code is compiled in the user's package, which inlines the kernel's wrappers
+// Go compiles generic code in the user's package, which can inline the kernel's wrappers
 // only if this package has inlined them too. The linker drops these instances.
 var (
 	_ Index[uint64]
@@ -71,19 +73,21 @@ func (x *Index[K]) Search(key K) (int, bool) {
 	if g == nil || isNaN(key) {
 		return x.bisect(key, 0, len(x.keys))
 	}
-	// The tests of K fold to constants. The kernel compares bits as signed integers,
-	// which misleads it only where the top bit changes within its window.
+	// The kernel guesses from the normalized key where the window of keys starts, and
+	// counts those in it that are below key. It compares their raw bits as signed
+	// integers, so the count is wrong if the top bit changes within the window; the keys
+	// then refute the guess. The tests of K's kind are constants to the compiler.
 	var start, below int
 	if isFloat := K(1)/2 != 0; isFloat {
 		word := normkey.Bits(key + 0) // -0 becomes 0
-		negative := word >> 63
+		negative := word >> 63        // all ones or all zeros
 		lowestBit := int64(1) << ((64 - 8*g.Width) & 63)
-		code := (word&math.MaxInt64 ^ negative) - negative
+		code := (word&math.MaxInt64 ^ negative) - negative // the magnitude, with the sign
 		if g.scale != 0 {
 			code = scaledCode(float64(key) * g.scale)
 		}
 		start, below = kernel.GuessRank(&g.Sorted, code, word+lowestBit&negative)
-		below += (kernel.SortedWindow - 2*below) & int(negative) // their bits sort backward
+		below += (kernel.SortedWindow - 2*below) & int(negative) // the bits of negative floats sort backward
 	} else if isUnsigned := K(0)-1 > 0; isUnsigned {
 		start, below = kernel.GuessRank(&g.Sorted, normkey.Bits(key)^math.MinInt64, normkey.Bits(key))
 	} else {
@@ -102,7 +106,8 @@ func (x *Index[K]) Search(key K) (int, bool) {
 	return x.nans + at, keys[at] == key
 }
 
-// correct is Search after a wrong guess, which is usually near.
+// correct finds key after a wrong guess. It searches around the guess if key lies there, as it
+// usually does, and otherwise the key's whole cell.
 func (x *Index[K]) correct(key K, guess int) (int, bool) {
 	lo, hi := max(guess-kernel.SortedWindow-1, 0), min(guess+kernel.SortedWindow, len(x.keys)-1)
 	if x.keys[lo] >= key || x.keys[hi] < key {
@@ -111,7 +116,7 @@ func (x *Index[K]) correct(key K, guess int) (int, bool) {
 	return x.bisect(key, lo, hi)
 }
 
-// bisect is Search for a key whose place is from lo to hi.
+// bisect finds key by binary search, given that its position in x.keys is in [lo, hi].
 func (x *Index[K]) bisect(key K, lo, hi int) (int, bool) {
 	if isNaN(key) {
 		return 0, x.nans > 0
@@ -145,6 +150,7 @@ func (x *Index[K]) SearchBatch(keys []K, positions []int) {
 		}
 		for i, key := range batch {
 			w := (*[kernel.SortedWindow]K)(x.keys[starts[i]:])
+			// A search of the window without branches: the quarter first, and then by halves.
 			n := 8 * (count(w[7] < key) + count(w[15] < key) + count(w[23] < key))
 			n += 4 * count(w[(n+3)&31] < key)
 			n += 2 * count(w[(n+1)&31] < key)
@@ -160,9 +166,10 @@ func (x *Index[K]) SearchBatch(keys []K, positions []int) {
 }
 
 const (
-	// cachedKeys is the size of slice from which loading ahead repays its work.
+	// cachedKeys is the size of slice from which it outgrows the cache, so that prefetching pays.
 	cachedKeys = 1 << 16
-	// batchKeys is how many searches wait together.
+	// batchKeys is how many searches wait for memory together: more than a core has
+	// cache misses in flight.
 	batchKeys = 32
 )
 

@@ -15,41 +15,55 @@ type kinds uint8
 
 const (
 	onlyA  kinds = 1 << iota
-	onlyB        // is onlyA << 1, so that a side picks one
-	both         // in different leaves
-	shared       // in one leaf
+	onlyB        // equals onlyA << 1, so that onlyA << side is "only on that side"
+	both         // both maps have the key, in different leaves
+	shared       // both maps have the key, in a leaf that they share
 )
 
-// pair has a key's slot in the leaf of a and in that of b. It is absent in at most one.
+// A pair holds a key's slot in a leaf of a (side 0) and in a leaf of b (side 1). At most
+// one of them is absent.
 type pair [2]int16
 
+// absent is the slot of a key that a map lacks. All its bits are set, so an OR with it
+// marks a slot as absent without a branch.
 const absent = -1
 
-// side returns the first map that has the key.
+// side returns 0 if a has the key, and otherwise 1. It reads the sign bit of a's slot.
 func (p pair) side() int { return int(uint16(p[0]) >> 15) }
 
-// batch is neighbouring keys, from one leaf of each map.
+// A batch is a run of keys in ascending order, from one leaf of each map.
 type batch struct {
 	leaves [2]*gapped.Leaf
 	pairs  []pair
 }
 
-// aligner goes through two trees side by side, and reports the keys of some kinds in order.
+const (
+	// wordSlots is the number of slots that one word of a leaf's bitmap covers.
+	wordSlots = 64
+	// maxPairs is the most keys in a batch: a word's worth from each leaf. It is a power of
+	// two, so an index masked with pairMask needs no bounds check.
+	maxPairs = 2 * wordSlots
+	pairMask = maxPairs - 1
+)
+
+// An aligner walks two trees side by side, and reports the keys of the wanted kinds in
+// ascending order. Every key before its two cursors has been reported or passed over.
 type aligner struct {
 	orders
 	wanted kinds
-	// entries takes keys, and reports whether to go on.
+	// entries receives the keys in batches, and returns false to stop the walk.
 	entries func(*batch) bool
-	// whole takes in their place the subtrees whose keys are all of one of wholeKinds.
+	// whole receives a subtree in place of its keys, if all are of one of wholeKinds.
 	whole      func(inner.Subtree)
 	wholeKinds kinds
 
 	cursors [2]*cursor
 	stopped bool
 	batch   batch
-	room    [128]pair // for a word of each bitmap
+	buffer  [maxPairs]pair // the memory of batch.pairs
 }
 
+// align does the walk. Either tree may be nil.
 func (w *aligner) align(treeA, treeB *inner.Tree) {
 	a, b := newCursor(treeA), newCursor(treeB)
 	w.cursors = [2]*cursor{a, b}
@@ -61,8 +75,8 @@ func (w *aligner) align(treeA, treeB *inner.Tree) {
 		}
 		firsts := [2]entry{a.first(), b.first()}
 		if sign := w.compare(firsts[0], firsts[1]); sign != 0 {
-			side := gapped.BoolToInt(sign > 0)
-			w.passBelow(side, firsts[1-side])
+			behind := gapped.BoolToInt(sign > 0)
+			w.passBelow(behind, firsts[1-behind])
 		} else if c := higher(a, b); c.height != inLeaf {
 			c.enter()
 		}
@@ -70,39 +84,49 @@ func (w *aligner) align(treeA, treeB *inner.Tree) {
 			w.interleave(a, b)
 		}
 	}
-	for side, c := range w.cursors {
-		for kind := onlyA << side; w.wanted&kind != 0 && !w.stopped && !c.done(); {
-			if c.height == inLeaf {
-				w.reportSlots(c.at, int(c.at.leaf.Header().End), kind)
-				c.passTo(int(c.at.leaf.Header().End))
-			} else {
-				w.reportSubtrees(c, len(c.ahead[c.height]), kind)
-			}
+	w.reportRest(a, onlyA)
+	w.reportRest(b, onlyB)
+}
+
+// reportRest reports the keys that one tree has left after the end of the other.
+func (w *aligner) reportRest(c *cursor, kind kinds) {
+	for w.wanted&kind != 0 && !w.stopped && !c.done() {
+		if c.height == inLeaf {
+			end := int(c.at.leaf.Header().End)
+			w.reportSlots(c.at, end, kind)
+			c.passTo(end)
+		} else {
+			w.reportSubtrees(c, len(c.ahead[c.height]), kind)
 		}
 	}
 }
 
-// passBelow moves one side past the subtrees or the entries that come next and lie below
-// limit, as its first key does. If the next subtree holds more than that, it enters it.
+// passBelow advances the cursor of one side, whose next key is below limit. It reports
+// and passes the next entries, or the next subtrees, that lie wholly below limit. If the
+// very next subtree reaches limit, it enters that instead.
 func (w *aligner) passBelow(side int, limit entry) {
 	c := w.cursors[side]
-	if at := c.at; c.height == inLeaf {
-		end := at.slot + 1 + gallop(int(at.leaf.Header().End)-at.slot-1, func(i int) bool {
-			return w.compare(entryFrom(at.leaf, at.slot+1+i), limit) < 0
+	if c.height == inLeaf {
+		leaf, next := c.at.leaf, c.at.slot+1
+		end := next + gallop(int(leaf.Header().End)-next, func(i int) bool {
+			return w.compare(entryFrom(leaf, next+i), limit) < 0
 		})
-		w.reportSlots(at, end, onlyA<<side)
+		w.reportSlots(c.at, end, onlyA<<side)
 		c.passTo(end)
-	} else if n := gallop(len(c.ahead[c.height]), func(i int) bool {
+		return
+	}
+	n := gallop(len(c.ahead[c.height]), func(i int) bool {
 		return w.compare(lastIn(c.subtree(i).EdgeLeaf(true)), limit) < 0
-	}); n > 0 {
+	})
+	if n > 0 {
 		w.reportSubtrees(c, n, onlyA<<side)
 	} else {
 		c.enter()
 	}
 }
 
-// gallop returns for how many of the indexes from 0 to n below is true. It takes time
-// in proportion to the logarithm of its answer.
+// gallop is an exponential search. below is true for a prefix of the indexes in [0, n), and
+// gallop returns the length of that prefix, in time proportional to its logarithm.
 func gallop(n int, below func(int) bool) int {
 	known, step := 0, 1
 	for ; known+step <= n && below(known+step-1); step *= 2 {
@@ -111,52 +135,67 @@ func gallop(n int, below func(int) bool) int {
 	return known + sort.Search(min(step-1, n-known), func(i int) bool { return !below(known + i) })
 }
 
-// longStreak is how many keys in a row from one side make a gallop the better bet.
+// longStreak is how many keys in a row from one side make an exponential search likely to
+// take fewer comparisons than a merge. It is the threshold that Timsort starts with.
 const longStreak = 7
 
-// interleave merges the entries of two leaves, up to the end of a word of either bitmap.
+// interleave merges the entries of the two cursors' leaves. It stops at the end of a word
+// of either bitmap, or after a long streak from one side.
 func (w *aligner) interleave(a, b *cursor) {
 	slotsA, baseA := a.word()
 	slotsB, baseB := b.word()
-	layout, leafA, leafB, wanted := w.layout, a.at.leaf, b.at.leaf, uint(w.wanted)
-	n, slotsA, slotsB := w.matching(entry{leafA, baseA}, entry{leafB, baseB}, slotsA, slotsB)
+	layout, leafA, leafB := w.layout, a.at.leaf, b.at.leaf
+	n, slotsA, slotsB := w.matchIdentical(entry{leafA, baseA}, entry{leafB, baseB}, slotsA, slotsB)
 	if w.wanted&both == 0 {
 		n = 0
 	}
-	for numeric, streak := layout.Kind() == order.Number, 0; slotsA != 0 && slotsB != 0 && max(streak, -streak) < longStreak; {
+	numeric, wanted := layout.Kind() == order.Number, uint(w.wanted)
+	streak := 0 // the keys in a row from a if positive, and from b if negative
+	for slotsA != 0 && slotsB != 0 && max(streak, -streak) < longStreak {
 		slotA, slotB := baseA+bits.TrailingZeros64(slotsA), baseB+bits.TrailingZeros64(slotsB)
-		// Which side comes next cannot be predicted, so no branch depends on it.
+		// inA and inB are 1 if that side has the lesser key, or both if the keys are equal.
+		// The CPU cannot predict which, so no branch depends on them.
 		var inA, inB int
-		if numeric {
-			codeA, codeB := layout.NormAt(leafA, slotA), layout.NormAt(leafB, slotB)
-			inA, inB = gapped.BoolToInt(codeA <= codeB), gapped.BoolToInt(codeB <= codeA)
+		if numeric { // numbers compare so fast that a streak is not worth counting
+			normA, normB := layout.NormAt(leafA, slotA), layout.NormAt(leafB, slotB)
+			inA, inB = gapped.BoolToInt(normA <= normB), gapped.BoolToInt(normB <= normA)
 		} else {
 			sign := w.compare(entry{leafA, slotA}, entry{leafB, slotB})
 			inA, inB = gapped.BoolToInt(sign <= 0), gapped.BoolToInt(sign >= 0)
-			streak = streak&-gapped.BoolToInt(streak*(inA-inB) > 0) + inA - inB
+			step := inA - inB
+			continues := gapped.BoolToInt(streak*step > 0)
+			streak = streak&-continues + step
 		}
-		w.room[n&127] = pair{int16(slotA | (inA - 1)), int16(slotB | (inB - 1))}
-		n += int(wanted >> (uint(inA+2*inB-1) & 3) & 1)
-		slotsA, slotsB = slotsA&(slotsA-uint64(inA)), slotsB&(slotsB-uint64(inB))
+		// The pair is always stored, and kept only if its kind is wanted. For a side that
+		// lacks the key, inA-1 or inB-1 equals absent.
+		w.buffer[n&pairMask] = pair{int16(slotA | (inA - 1)), int16(slotB | (inB - 1))}
+		kindBit := uint(inA+2*inB-1) & 3 // 0 for onlyA, 1 for onlyB, 2 for both
+		n += int(wanted >> kindBit & 1)
+		slotsA &= slotsA - uint64(inA) // clears the lowest bit if inA is 1
+		slotsB &= slotsB - uint64(inB)
 	}
 	w.report(leafA, leafB, n)
 	a.passTo(baseA + bits.TrailingZeros64(slotsA))
 	b.passTo(baseB + bits.TrailingZeros64(slotsB))
 }
 
-// matching lists the keys that two words of slots start with, as long as they are plainly
-// the same, and returns their number and the slots left. Where one leaf was copied from the
-// other that is nearly all of them, and the branch is predicted.
-func (w *aligner) matching(baseA, baseB entry, slotsA, slotsB uint64) (n int, restA, restB uint64) {
+// matchIdentical pairs off the first entries of two bitmap words for as long as their keys
+// are identical, which takes no comparison function. It returns the number of pairs that it
+// put in the buffer, and the slots that are left. Where one leaf is a copy of the other that
+// covers nearly all keys, with a branch that the CPU predicts.
+func (w *aligner) matchIdentical(baseA, baseB entry, slotsA, slotsB uint64) (n int, restA, restB uint64) {
 	layout := w.layout
-	if layout.Kind() == order.Number && baseA.slot == baseB.slot && slotsA == slotsB && layout.SameNorms(baseA.leaf, baseB.leaf, baseA.slot) {
-		for ; slotsA != 0; n, slotsA = n+1, slotsA&(slotsA-1) {
+	numeric := layout.Kind() == order.Number
+	sameSlots := baseA.slot == baseB.slot && slotsA == slotsB
+	if numeric && sameSlots && layout.SameNorms(baseA.leaf, baseB.leaf, baseA.slot) {
+		for ; slotsA != 0; slotsA &= slotsA - 1 {
 			slot := int16(baseA.slot + bits.TrailingZeros64(slotsA))
-			w.room[n&127] = pair{slot, slot}
+			w.buffer[n&pairMask] = pair{slot, slot}
+			n++
 		}
 		return n, 0, 0
 	}
-	for numeric := layout.Kind() == order.Number; slotsA != 0 && slotsB != 0; slotsA, slotsB = slotsA&(slotsA-1), slotsB&(slotsB-1) {
+	for slotsA != 0 && slotsB != 0 {
 		slotA, slotB := baseA.slot+bits.TrailingZeros64(slotsA), baseB.slot+bits.TrailingZeros64(slotsB)
 		if numeric {
 			if layout.NormAt(baseA.leaf, slotA) != layout.NormAt(baseB.leaf, slotB) {
@@ -165,25 +204,32 @@ func (w *aligner) matching(baseA, baseB entry, slotsA, slotsB uint64) (n int, re
 		} else if !layout.IdenticalKeys(layout.KeyAt(baseA.leaf, slotA), layout.KeyAt(baseB.leaf, slotB)) {
 			break
 		}
-		w.room[n&127] = pair{int16(slotA), int16(slotB)}
+		w.buffer[n&pairMask] = pair{int16(slotA), int16(slotB)}
 		n++
+		slotsA &= slotsA - 1
+		slotsB &= slotsB - 1
 	}
 	return n, slotsA, slotsB
 }
 
-// reportSubtrees reports the next n subtrees of c, and passes them.
+// minWholeLeaves is the least that is reported as whole subtrees, counted in the smallest
+// leaves that a split makes. Fewer keys are better copied: to share them would cut short
+// the new leaves on both sides.
+const minWholeLeaves = 4
+
+// reportSubtrees reports the next n subtrees of c, whose keys are all of one kind, and passes them.
 func (w *aligner) reportSubtrees(c *cursor, n int, kind kinds) {
 	defer c.pass(n)
 	if w.wanted&kind == 0 {
 		return
 	}
-	// A few keys are better copied: the leaves on both sides would be cut short for them.
-	keys, few := 0, 4*limits.Current.MinSplitKeys
-	for i := 0; i < n && keys < few; i++ {
+	keys, minKeys := 0, minWholeLeaves*limits.Current.MinSplitKeys
+	for i := 0; i < n && keys < minKeys; i++ {
 		keys += c.subtree(i).Count
 	}
+	asWhole := w.wholeKinds&kind != 0 && keys >= minKeys
 	for i := 0; i < n && !w.stopped; i++ {
-		if w.wholeKinds&kind != 0 && keys >= few {
+		if asWhole {
 			w.whole(c.subtree(i))
 			continue
 		}
@@ -194,27 +240,32 @@ func (w *aligner) reportSubtrees(c *cursor, n int, kind kinds) {
 	}
 }
 
-// reportSlots reports the entries of one leaf, from the given one up to a slot.
+// reportSlots reports the entries of one leaf, from the given one up to the slot end.
 func (w *aligner) reportSlots(from entry, end int, kind kinds) {
 	if w.wanted&kind == 0 {
 		return
 	}
-	lacksA, lacksB := int16(absent*gapped.BoolToInt(kind == onlyB)), int16(absent*gapped.BoolToInt(kind == onlyA))
-	for base := from.slot &^ 63; base < end && !w.stopped; base += 64 {
+	lacksA := int16(absent * gapped.BoolToInt(kind == onlyB))
+	lacksB := int16(absent * gapped.BoolToInt(kind == onlyA))
+	for base := from.slot &^ (wordSlots - 1); base < end && !w.stopped; base += wordSlots {
 		const all = ^uint64(0)
-		n, slots := 0, *from.leaf.Header().Word(base)&(all<<max(from.slot-base, 0))&^(all<<(end-base))
-		for ; slots != 0; n, slots = n+1, slots&(slots-1) {
+		slots := *from.leaf.Header().Word(base)
+		slots &= all << max(from.slot-base, 0) // drops the slots before from
+		slots &^= all << (end - base)          // and those from end on
+		n := 0
+		for ; slots != 0; slots &= slots - 1 {
 			slot := int16(base + bits.TrailingZeros64(slots))
-			w.room[n&127] = pair{slot | lacksA, slot | lacksB}
+			w.buffer[n&pairMask] = pair{slot | lacksA, slot | lacksB}
+			n++
 		}
 		w.report(from.leaf, from.leaf, n)
 	}
 }
 
-// report hands on the first n pairs in room.
+// report passes the first n pairs in the buffer to the entries callback.
 func (w *aligner) report(a, b *gapped.Leaf, n int) {
 	if n > 0 {
-		w.batch = batch{[2]*gapped.Leaf{a, b}, w.room[:n]}
+		w.batch = batch{[2]*gapped.Leaf{a, b}, w.buffer[:n]}
 		w.stopped = !w.entries(&w.batch)
 	}
 }

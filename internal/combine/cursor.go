@@ -6,14 +6,14 @@ import (
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 
-// entry is a slot that is in use.
+// An entry is a slot of a leaf that is in use.
 type entry struct {
 	leaf *gapped.Leaf
 	slot int
 }
 
-// entryFrom returns the first entry from a slot on. If a comparison function has
-// written to the map, there may be none, but the slot still exists.
+// entryFrom returns the first entry from a slot on. A comparison function that writes to
+// the map may have removed it, so the result is clamped to a slot that exists.
 func entryFrom(leaf *gapped.Leaf, slot int) entry {
 	return entry{leaf, min(leaf.Header().Next(slot), int(leaf.Header().Slots)-1)}
 }
@@ -25,12 +25,12 @@ func lastIn(leaf *gapped.Leaf) entry { return entry{leaf, max(int(leaf.Header().
 // inLeaf is the height of a cursor that stands on an entry.
 const inLeaf = -1
 
-// cursor goes through a tree in order. It stands before a subtree, which it may pass
-// or enter, or on an entry.
+// A cursor goes through a tree in order. It stands before a subtree, which it may pass
+// or enter, or on an entry. Unless it is done or in a leaf, ahead[height] is not empty.
 type cursor struct {
-	ahead  [][]kernel.Child // for each height, the subtrees to come under the same parent
-	height int              // of what comes next
-	at     entry            // if that is inLeaf
+	ahead  [][]kernel.Child // for each height, the siblings that are still to come
+	height int              // of the next subtree, where a leaf has 0; or inLeaf
+	at     entry            // the next entry, if height is inLeaf
 }
 
 // newCursor returns a cursor before all of t, which may be nil.
@@ -44,9 +44,10 @@ func newCursor(t *inner.Tree) *cursor {
 	return c
 }
 
+// done reports whether the cursor has passed the whole tree.
 func (c *cursor) done() bool { return c.height == len(c.ahead) }
 
-// subtree returns the i-th of those that come next.
+// subtree returns the i-th subtree ahead of the cursor, at its height.
 func (c *cursor) subtree(i int) inner.Subtree {
 	return inner.Subtree{Child: c.ahead[c.height][i], Height: c.height}
 }
@@ -87,6 +88,7 @@ func (c *cursor) passTo(slot int) {
 	}
 }
 
+// climb moves up to the lowest height that has a subtree left.
 func (c *cursor) climb() {
 	for !c.done() && len(c.ahead[c.height]) == 0 {
 		c.height++
@@ -96,7 +98,8 @@ func (c *cursor) climb() {
 // word returns the leaf's bitmap from the entry to the end of its word, and the slot of bit 0.
 func (c *cursor) word() (slots uint64, base int) {
 	slot := c.at.slot
-	return *c.at.leaf.Header().Word(slot) &^ (1<<(slot&63) - 1), slot &^ 63
+	bit := slot & (wordSlots - 1)
+	return *c.at.leaf.Header().Word(slot) &^ (1<<bit - 1), slot - bit
 }
 
 // inCommon returns how many of their next subtrees two cursors share.
@@ -111,8 +114,8 @@ func inCommon(a, b *cursor) (n int) {
 	return n
 }
 
-// higher returns the cursor that has to enter a subtree, of two whose next subtrees
-// start with one key and differ. The other's may yet prove to be a part of it.
+// higher returns the cursor whose next subtree is the taller. Where two different subtrees
+// start with the same key, that one is entered: the other may be a shared part of it.
 func higher(a, b *cursor) *cursor {
 	if a.height < b.height {
 		return b

@@ -45,11 +45,11 @@ func Equal(x, y *index.Core) bool {
 	return true
 }
 
-// equality compares the entries of two maps.
+// An equality compares the entries of two maps, for one call of Equal.
 type equality struct {
 	layouts   [2]*gapped.Layout
-	sameOrder bool
-	reflexive bool // each value equals a copy of itself
+	sameOrder bool // the maps are known to have one order
+	reflexive bool // each value equals a copy of itself, so shared nodes can be skipped
 
 	// keys and values have an element for each map, and are allocated on demand. DeepEqual
 	// gets pointers to the two copies in values. That avoids an allocation for each value,

@@ -1,8 +1,13 @@
-// Package jsonmap converts the entries of an ordered map to and from JSON.
+// Package jsonmap converts the entries of an ordered map to and from JSON, and to
+// and from the Go values that a YAML package writes and reads.
 //
 // Entries make an object if their keys have names, as those of a built-in map
 // do, and otherwise an array of [key, value] pairs. Where encoding/json would
 // silently change a key, and so might merge two, this package fails.
+//
+// Start at [Marshal], which takes [Entries], and at [Unmarshal]. names.go decides what
+// form the keys of a type have, keys.go checks that each key survives in that form, and
+// yaml.go builds on both. All work is by reflection, so it is compiled once.
 package jsonmap
 
 import (
@@ -23,7 +28,7 @@ type Entries struct {
 	Lists bool
 	// All yields the entries in order. Each is valid until the next.
 	All iter.Seq2[reflect.Value, reflect.Value]
-	// Compare is the order of two *K.
+	// Compare compares two keys in the map's order, given a *K for each.
 	Compare func(a, b any) int
 }
 
@@ -31,6 +36,7 @@ type Entries struct {
 func Marshal(entries Entries) ([]byte, error) {
 	isSet := entries.Value == nil
 	keys := newKeyWriter(jsonFormOf(entries.Key, isSet), entries.Compare)
+	// The punctuation around all entries, and before, within and after each.
 	brackets, before, between, after := "[]", "[", ",", "]"
 	switch {
 	case isSet:
@@ -47,7 +53,9 @@ func Marshal(entries Entries) ([]byte, error) {
 		if err != nil {
 			return nil, fmt.Errorf("key %s: %w", describe(key), err)
 		}
-		out = append(append(append(out, before...), text...), between...)
+		out = append(out, before...)
+		out = append(out, text...)
+		out = append(out, between...)
 		if isSet {
 			continue
 		}
@@ -59,7 +67,8 @@ func Marshal(entries Entries) ([]byte, error) {
 		if err != nil {
 			return nil, fmt.Errorf("value of key %s: %w", describe(key), err)
 		}
-		out = append(append(out, text...), after...)
+		out = append(out, text...)
+		out = append(out, after...)
 	}
 	return append(out, brackets[1]), nil
 }
@@ -154,15 +163,16 @@ func (l *list) pointer(i int) any {
 	return l.slice.Index(i).Addr().Interface()
 }
 
-// reader cuts valid JSON into the texts of keys and values.
+// A reader cuts valid JSON into the texts of keys and values.
 type reader struct {
 	keyForm
 	data    []byte
 	decoder *json.Decoder
 }
 
+// member reads one name and value of an object.
 func (r *reader) member() (key, value json.RawMessage, err error) {
-	// The token itself will not do: its bad characters are already replaced.
+	// The name is cut from the input, because the decoder replaces invalid characters.
 	start := r.decoder.InputOffset()
 	if _, err := r.decoder.Token(); err != nil {
 		return nil, nil, err
@@ -172,6 +182,7 @@ func (r *reader) member() (key, value json.RawMessage, err error) {
 	return key, value, err
 }
 
+// pair reads one [key, value] element of an array.
 func (r *reader) pair() (key, value json.RawMessage, err error) {
 	var pair []json.RawMessage
 	if r.decoder.Decode(&pair) != nil || len(pair) != 2 {
@@ -180,11 +191,13 @@ func (r *reader) pair() (key, value json.RawMessage, err error) {
 	return pair[0], pair[1], nil
 }
 
+// element reads one key of a set's array.
 func (r *reader) element() (key, _ json.RawMessage, err error) {
 	err = r.decoder.Decode(&key)
 	return key, nil, err
 }
 
+// kindOf names the kind of JSON value that starts with token.
 func kindOf(token json.Token) string {
 	switch token {
 	case json.Delim('['):
@@ -203,12 +216,13 @@ func kindOf(token json.Token) string {
 // quotedRunes is how much of a key an error shows.
 const quotedRunes = 100
 
+// describe returns the start of a key in quotes, for an error message.
 func describe(key reflect.Value) string {
 	return fmt.Sprintf("%.*q", quotedRunes, fmt.Sprintf("%+v", key.Interface()))
 }
 
-// encoder is json.Marshal, but for two things: it leaves the escaping of HTML to
-// the caller's encoder, and each result is valid only until the next.
+// An encoder writes values as JSON into a buffer that it reuses. It does not escape HTML,
+// since the encoder that called MarshalJSON decides that.
 type encoder struct {
 	buffer bytes.Buffer
 	json   *json.Encoder
@@ -221,6 +235,7 @@ func newEncoder() *encoder {
 	return e
 }
 
+// encode returns the JSON of value, which is valid until the next call.
 func (e *encoder) encode(value any) ([]byte, error) {
 	e.buffer.Reset()
 	err := e.json.Encode(value)

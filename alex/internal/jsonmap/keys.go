@@ -58,12 +58,12 @@ func hasLoneSurrogate(text []byte) bool {
 	}
 }
 
-// keyWriter writes the keys of one map, and checks that none is lost.
+// A keyWriter writes the keys of one map, and checks that none is lost.
 type keyWriter struct {
 	keyForm
 	compare    func(a, b any) int
 	encoder    *encoder
-	unreadable map[string]bool // the texts so far that read rejects
+	unreadable map[string]bool // the JSON of each key so far that cannot be read back
 }
 
 func newKeyWriter(form keyForm, compare func(a, b any) int) *keyWriter {
@@ -81,8 +81,10 @@ func (w *keyWriter) write(key reflect.Value) ([]byte, error) {
 	}
 	name, err := w.name(key)
 	if err == nil && w.isString && w.toText && w.fromText {
-		// A built-in map writes such a key as it is, yet reads it with UnmarshalText.
-		if back := reflect.New(key.Type()).Elem(); w.parse(name, back) != nil || !w.same(key, back) {
+		// A built-in map writes such a key as it is, yet reads it with UnmarshalText. If
+		// that would change the key, its MarshalText is used.
+		back := reflect.New(key.Type()).Elem()
+		if w.parse(name, back) != nil || !w.same(key, back) {
 			name, err = textOf(key)
 		}
 	}
@@ -99,8 +101,8 @@ func (w *keyWriter) write(key reflect.Value) ([]byte, error) {
 	return text, w.check(key, text)
 }
 
-// check fails if text would be read as another key. A text that cannot be read at
-// all, as with a type that only marshals, deceives nobody unless it is repeated.
+// check fails if text would be read as another key. A text that cannot be read at all,
+// as with a type that only marshals, is accepted unless another key has the same text.
 func (w *keyWriter) check(key reflect.Value, text []byte) error {
 	back := reflect.New(key.Type()).Elem()
 	err := w.read(text, back)
@@ -117,8 +119,8 @@ func (w *keyWriter) check(key reflect.Value, text []byte) error {
 	return nil
 }
 
-// same reports whether back, which was decoded, is key. It may be no key that
-// compare was written for: a pointer in it may be nil, or an int a float64.
+// same reports whether back, which was decoded, equals key. Decoding may leave a pointer
+// nil, or turn an int into a float64, so a panic of the user's compare counts as false.
 func (w *keyWriter) same(key, back reflect.Value) (same bool) {
 	defer func() { same = recover() == nil && same }()
 	return w.compare(key.Addr().Interface(), back.Addr().Interface()) == 0

@@ -10,11 +10,11 @@ import (
 	"strconv"
 )
 
-// keyForm says how keys of one type appear in JSON.
+// A keyForm says how keys of one type appear in JSON.
 type keyForm struct {
 	// named means that they are the names in an object.
 	named bool
-	// The type has MarshalText, and UnmarshalText.
+	// toText and fromText say whether the type has MarshalText and UnmarshalText.
 	toText, fromText bool
 	isString         bool
 }
@@ -49,7 +49,8 @@ func formOf(t reflect.Type) keyForm {
 		fromText: reflect.PointerTo(t).Implements(unmarshaler) || t.Kind() == reflect.Pointer && t.Implements(unmarshaler),
 		isString: t.Kind() == reflect.String,
 	}
-	f.named = f.isString || zero.CanInt() || zero.CanUint() || zero.CanFloat() || f.toText && t.Comparable()
+	isNumber := zero.CanInt() || zero.CanUint() || zero.CanFloat()
+	f.named = f.isString || isNumber || (f.toText && t.Comparable())
 	return f
 }
 
@@ -72,6 +73,7 @@ func (f keyForm) name(v reflect.Value) (string, error) {
 	}
 }
 
+// textOf returns the result of a key's MarshalText.
 func textOf(key reflect.Value) (string, error) {
 	if !key.IsValid() || key.Kind() == reflect.Pointer && key.IsNil() {
 		return "", errors.New("nil has no text")
@@ -80,7 +82,8 @@ func textOf(key reflect.Value) (string, error) {
 	return string(text), err
 }
 
-// floatName spells what JSON has no number for as JavaScript does.
+// floatName returns a float as JSON writes it. NaN and the infinities, which JSON lacks, get
+// their JavaScript names.
 func floatName(x float64, bits int) (string, error) {
 	var number any = x
 	switch {

@@ -17,17 +17,19 @@ type Borders struct {
 	layout *gapped.Layout
 	keys   gapped.Column
 
-	// A natural order is bisected as norms, in fewer instructions than a tree takes,
-	// so that the lookup that follows can overlap the next. The greatest norm pads
-	// them to a power of two.
+	// Under a natural order, norms holds the normalized key of each border, padded with
+	// the greatest int64 to a power of two. A binary search of those takes fewer
+	// instructions than a tree, so the CPU can overlap consecutive lookups.
 	norms   []int64
 	numeric bool
 	numbers normkey.Numbers
-	// Where keys have encodings, a norm is the 8 bytes after the prefix of all borders.
+	// For keys that are not numbers: the key encoding of each border, and the prefix that
+	// all of those share. The normalized key is the 8 bytes after the prefix.
 	prefix    string
 	encodings []string
 }
 
+// bordersOf returns the borders at one or more ascending keys, which it keeps.
 func bordersOf(layout *gapped.Layout, keys gapped.Column) Borders {
 	b := Borders{layout: layout, keys: keys, numeric: layout.Kind() == order.Number, numbers: layout.Numbers}
 	if layout.Kind() == order.Compared {
@@ -50,9 +52,11 @@ func bordersOf(layout *gapped.Layout, keys gapped.Column) Borders {
 	return b
 }
 
+// normalize returns the normalized key of an encoding that starts with b.prefix. Flipping the
+// top bit makes signed comparison follow the order of the bytes.
 func (b *Borders) normalize(encoding string) int64 {
-	im := normkey.EncodingOf(encoding)
-	return int64(im.BitsFrom(8*len(b.prefix))) ^ math.MinInt64
+	padded := normkey.EncodingOf(encoding)
+	return int64(padded.BitsFrom(8*len(b.prefix))) ^ math.MinInt64
 }
 
 // Range returns the number of borders at or below key.
@@ -61,12 +65,14 @@ func Range[K any](b *Borders, key K) int {
 	case normkey.FitsWord[K]() && b.numeric:
 		return b.upTo(b.numbers.Normalize(normkey.Bits(key)))
 	case b.norms != nil:
-		addressed := key // so that a number stays in its register
+		addressed := key // taking the address of key itself would move a number out of its register
 		return b.encodedRange(order.KeyOf(&addressed))
 	}
-	lo, keys := 0, gapped.SliceOf[K](b.keys)
-	for hi := len(keys); lo < hi; {
-		if mid := (lo + hi) / 2; gapped.Comparison[K](b.layout)(keys[mid], key) <= 0 {
+	keys := gapped.SliceOf[K](b.keys)
+	lo, hi := 0, len(keys)
+	for lo < hi {
+		mid := (lo + hi) / 2
+		if gapped.Comparison[K](b.layout)(keys[mid], key) <= 0 {
 			lo = mid + 1
 		} else {
 			hi = mid
@@ -75,7 +81,8 @@ func Range[K any](b *Borders, key K) int {
 	return lo
 }
 
-// upTo returns the number of borders whose norms are at most norm.
+// upTo returns the number of borders whose normalized keys are at most norm. It has no
+// branch that depends on them.
 func (b *Borders) upTo(norm int64) (passed int) {
 	norms := b.norms
 	for half := len(norms) >> 1; half > 0; half >>= 1 {
@@ -84,24 +91,37 @@ func (b *Borders) upTo(norm int64) (passed int) {
 	return min(passed, b.keys.Len)
 }
 
+// encodedRange returns the number of borders at or below a key that has a key encoding.
 func (b *Borders) encodedRange(key order.Key) (passed int) {
 	var buffer order.Buffer
 	encoding := b.layout.Encode(key, &buffer)
-	if !strings.HasPrefix(encoding, b.prefix) {
-		passed = b.keys.Len * gapped.BoolToInt(encoding > b.prefix)
-	} else if norm := b.normalize(encoding); norm == math.MinInt64 {
-		passed = b.breakTie(encoding, 0, b.upTo(norm))
-	} else if passed = b.upTo(norm); passed > 0 && b.norms[passed-1] == norm {
-		passed = b.breakTie(encoding, b.upTo(norm-1), passed)
+	if strings.HasPrefix(encoding, b.prefix) {
+		norm := b.normalize(encoding)
+		passed = b.upTo(norm)
+		if passed > 0 && b.norms[passed-1] == norm {
+			passed = b.breakTie(encoding, b.below(norm), passed)
+		}
+	} else if encoding > b.prefix {
+		passed = b.keys.Len
 	}
 	buffer.Release()
 	return passed
 }
 
-// breakTie is Range for an encoding whose norm is that of the borders [lo, hi).
+// below returns the number of borders whose normalized keys are less than norm.
+func (b *Borders) below(norm int64) int {
+	if norm == math.MinInt64 {
+		return 0
+	}
+	return b.upTo(norm - 1)
+}
+
+// breakTie returns the number of borders at or below a key encoding, given that the
+// borders in [lo, hi) have the same normalized key as it.
 func (b *Borders) breakTie(encoding string, lo, hi int) int {
 	for lo < hi {
-		if mid := (lo + hi) / 2; b.encodings[mid] <= encoding {
+		mid := (lo + hi) / 2
+		if b.encodings[mid] <= encoding {
 			lo = mid + 1
 		} else {
 			hi = mid

@@ -11,7 +11,7 @@ import (
 	"github.com/alexmap/alexmap/internal/gapped"
 )
 
-// checkBorders tries every stretch of keys, which ascend, as the borders.
+// checkBorders tries every run of keys, which ascend, as the borders.
 func checkBorders[K any](t *testing.T, compare func(a, b K) int, keys ...K) {
 	layout, err := gapped.LayoutOf[K, int](compare)
 	require.NoError(t, err)

@@ -1,8 +1,3 @@
-// Package ranges is the machinery of a SyncMap. It divides the keys into ranges, each
-// an index under its own locks, and splits and merges those as the data moves.
-//
-// Only finding a key's range takes the key's type. The caller works on the range's
-// index with the types that it knows.
 package ranges
 
 import (
@@ -13,18 +8,19 @@ import (
 	"github.com/alexmap/alexmap/internal/index"
 )
 
-// State is all that changes in a SyncMap.
+// State is the mutable part of a SyncMap. The zero State is an empty map.
 type State struct {
 	directory   directoryPointer
 	rebalancing sync.Mutex    // held to replace the directory
-	doublings   atomic.Uint32 // of the streak of snapshots that leads to a gathering
+	doublings   atomic.Uint32 // how often the streak of snapshots that a gathering needs has doubled
 }
 
-// directory lists the partitions in order. Only its snapshots changes.
+// A directory lists one or more partitions in key order. After it is published, only its
+// snapshot statistics change.
 type directory struct {
 	parts   []*Partition
 	borders Borders
-	// gathered means that there is one partition for the sake of snapshots.
+	// gathered means that all keys were put in one partition, to make snapshots cheap.
 	gathered  bool
 	snapshots snapshotStats
 }
@@ -34,6 +30,7 @@ func directoryOf(x *index.Core) *directory {
 	return newDirectory(divide(nil, gapped.Column{}, x, targetKeys(x.Len())), x.Layout())
 }
 
+// newDirectory returns a directory of parts, with the borders between them.
 func newDirectory(parts []*Partition, layout *gapped.Layout) *directory {
 	d := &directory{parts: parts}
 	if len(parts) > 1 {
@@ -53,10 +50,12 @@ func (d *directory) len() (total int) {
 	return total
 }
 
-// load begins a call, which holds no lock yet.
+// load returns the current directory, and creates the first. It may scatter a gathered
+// one, so the caller must hold no lock.
 func (s *State) load() *directory {
 	for {
-		switch d := s.directory.Load(); {
+		d := s.directory.Load()
+		switch {
 		case d == nil:
 			s.directory.storeFirst(directoryOf(new(index.Core)))
 		case d.gathered && d.snapshots.calls.Add(1) > maxGatheredCalls:
@@ -105,7 +104,8 @@ func (s *State) Snapshot(into *index.Core) {
 	for !readLock(d.parts) {
 		d = s.load()
 	}
-	clones, writes := []*index.Core{into}, uint32(0)
+	var writes uint32
+	clones := []*index.Core{into} // a single partition is cloned straight into the result
 	if len(d.parts) > 1 {
 		cores := make([]index.Core, len(d.parts))
 		clones = make([]*index.Core, len(cores))

@@ -12,28 +12,33 @@ import (
 // without a snapshot.
 
 const (
-	// closeWrites is the most writes, for each partition, between close snapshots.
+	// Two snapshots are close if at most closeWrites writes for each partition lie
+	// between them. Joining the partitions then costs more than those writes did.
 	closeWrites = 32
-	// minStreak close snapshots in a row lead to a gathering. Each gathering that
-	// ends before as many more doubles that, up to maxDoublings times.
+	// A streak of minStreak close snapshots leads to a gathering. If the gathering ends
+	// before as many more snapshots, it did not pay, and the streak that the next one
+	// needs doubles, up to maxDoublings times.
 	minStreak, maxDoublings = 32, 7
-	// maxGatheredCalls is how many calls without a snapshot end a gathering.
+	// maxGatheredCalls is how many calls without a snapshot end a gathering. They take
+	// much longer than to scatter and to gather again.
 	maxGatheredCalls = 8192
 	// gatheredKeys is the target size of a partition that takes all keys.
 	gatheredKeys = math.MaxInt / 2
 )
 
-// snapshots is what a directory has seen of snapshots. Racing ones may miscount, which
-// only moves a gathering.
+// snapshotStats describes the recent snapshots of a directory. Concurrent snapshots may
+// miscount, which only makes a gathering start or end a little earlier or later.
 type snapshotStats struct {
 	streak atomic.Uint32 // close snapshots in a row
 	writes atomic.Uint32 // to all partitions, as of the last snapshot
 	calls  atomic.Uint32 // since the last snapshot, if gathered
 }
 
+// longStreak returns how many close snapshots in a row lead to a gathering.
 func (s *State) longStreak() uint32 { return minStreak << s.doublings.Load() }
 
-// noteSnapshot follows a snapshot of d, whose partitions have had so many writes.
+// noteSnapshot records a snapshot of d, and gathers d if that ends a long streak. writes is
+// the total of the partitions' write counters.
 func (s *State) noteSnapshot(d *directory, writes uint32) {
 	switch {
 	case d.gathered:
@@ -41,7 +46,7 @@ func (s *State) noteSnapshot(d *directory, writes uint32) {
 		if d.snapshots.streak.Load() < s.longStreak() {
 			d.snapshots.streak.Add(1)
 		}
-	case len(d.parts) == 1:
+	case len(d.parts) == 1: // there is nothing to gather
 	case writes-d.snapshots.writes.Swap(writes) > uint32(closeWrites*len(d.parts)):
 		d.snapshots.streak.Store(0)
 	case d.snapshots.streak.Add(1) >= s.longStreak():

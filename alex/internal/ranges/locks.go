@@ -12,27 +12,31 @@ import (
 
 // Partition holds the keys of a SyncMap from low up to the next partition's.
 //
-// To change Entries or retired takes both locks; to read them, either. Only
-// writer is held while an Update's callback runs, and nobody waits for writer
-// with another lock held, so a slow callback holds up only this range's writes.
-// Several mu are taken in key order.
+// It has two locks. A goroutine that holds writer has claimed the partition, and is its
+// only writer. mu shuts readers out for the moment in which the map changes. To change
+// Entries or retired takes both locks; to read them, either.
+//
+// Only writer is held while an Update's callback runs, and nobody waits for writer
+// with another lock held, so a slow callback holds up only this range's writes. The mu
+// of several partitions are locked in key order.
 type Partition struct {
 	_ cpu.CacheLinePad
-	// The locks, and what each write changes in Entries, fill one cache line. Each
-	// such line has to pass from core to core.
+	// The locks share one cache line with the fields of Entries that every write changes,
+	// so that only one line has to pass from core to core.
 	writer  sync.Mutex
 	mu      sync.RWMutex
 	Entries index.Core
 
 	// retired means that a newer directory has replaced the partition.
 	retired bool
-	// deferred is what the write under way has left to do. Guarded by writer.
+	// deferred is slow work from the write under way, to be done once the
+	// partition is released. Guarded by writer.
 	deferred index.DeferredWork
-	// The partitions are reviewed when the length leaves [least, most]. Guarded
+	// The partitions are rebalanced when the length leaves [minLen, maxLen]. Guarded
 	// by writer.
 	minLen, maxLen int
 	low            gapped.Column // one key, or none in the first partition; never changes
-	_              [32]byte      // up to a size that the allocator aligns to cache lines
+	_              [32]byte      // pads to a size that the allocator aligns to cache lines
 }
 
 func (p *Partition) len() int {
@@ -45,6 +49,7 @@ func (p *Partition) len() int {
 // well under a microsecond, and waking a goroutine takes many.
 const spins = 2000
 
+// claim locks writer, and spins before it waits.
 func (p *Partition) claim() {
 	for range spins {
 		if p.writer.TryLock() {
@@ -54,6 +59,7 @@ func (p *Partition) claim() {
 	p.writer.Lock()
 }
 
+// readLock locks mu for reading, and spins before it waits.
 func (p *Partition) readLock() {
 	for range spins {
 		if p.mu.TryRLock() {
@@ -63,7 +69,7 @@ func (p *Partition) readLock() {
 	p.mu.RLock()
 }
 
-// ReadUnlock ends what ReadLock began.
+// ReadUnlock unlocks a partition that [ReadLock] returned.
 func (p *Partition) ReadUnlock() { p.mu.RUnlock() }
 
 // Lock shuts readers out of a partition that the caller has claimed.
@@ -76,7 +82,7 @@ func (p *Partition) Lock() {
 	p.mu.Lock()
 }
 
-// Unlock lets them in again.
+// Unlock lets readers in again, and keeps the work that the write deferred for [Shared.Release].
 func (p *Partition) Unlock() {
 	if deferred := p.Entries.TakeDeferredWork(); deferred != (index.DeferredWork{}) {
 		p.deferred = deferred
@@ -84,8 +90,9 @@ func (p *Partition) Unlock() {
 	p.mu.Unlock()
 }
 
-// current is State.load, with its first try spelled out: calls would cost a lookup
-// its overlap with the next. It returns nil if load has to decide.
+// current returns the directory, or nil if there is none yet or it is gathered; the caller
+// then needs State.load. It is small enough to inline: with an extra call, the CPU could
+// not overlap the cache misses of one lookup with those of the next.
 func (s *Shared) current() *directory {
 	if state := s.peek(); state != nil {
 		if d := state.directory.Load(); d != nil && !d.gathered {
@@ -114,7 +121,7 @@ func ReadLock[K any](s *Shared, key K) *Partition {
 }
 
 // Claim returns the partition that covers key, with the caller as its one writer.
-// A claim for a callback may last long.
+// forCallback says that the user's code will run under the claim, which may then last long.
 func Claim[K any](s *Shared, key K, forCallback bool) *Partition {
 	for {
 		d := s.current()
@@ -127,7 +134,9 @@ func Claim[K any](s *Shared, key K, forCallback bool) *Partition {
 	}
 }
 
-// claim reports false if p has to be sought again.
+// claim tries to claim p, a partition of d. It returns false if d has been replaced, and the
+// caller must then search again. A gathered directory has one lock for all keys, so it
+// is scattered rather than make a writer wait.
 func (s *Shared) claim(d *directory, p *Partition, forCallback bool) bool {
 	if d.gathered {
 		if forCallback || !p.writer.TryLock() {
@@ -144,7 +153,8 @@ func (s *Shared) claim(d *directory, p *Partition, forCallback bool) bool {
 	return true
 }
 
-// Release ends a claim, and does the slow work that the write calls for.
+// Release ends a claim. If the write deferred some work, or left the partition too large or
+// too small, it deals with that.
 func (s *Shared) Release(p *Partition) {
 	if p.deferred == (index.DeferredWork{}) && !p.needsRebalance() {
 		p.writer.Unlock()
@@ -153,19 +163,21 @@ func (s *Shared) Release(p *Partition) {
 	}
 }
 
-// UnlockAndRelease is Unlock and then Release.
+// UnlockAndRelease ends a write: it lets readers in, and then ends the claim.
 func (s *Shared) UnlockAndRelease(p *Partition) {
 	p.Unlock()
 	s.Release(p)
 }
 
+// needsRebalance reports whether a claimed partition has left its size limits.
 func (p *Partition) needsRebalance() bool {
 	n := p.Entries.Len()
 	return n < p.minLen || n > p.maxLen
 }
 
+// releaseSlow rebalances if p needs it, ends the claim on p, and does its deferred work.
 func (s *State) releaseSlow(p *Partition) {
-	// After the claim ends, or every goroutine would soon meet it.
+	// This runs last, after the claim has ended, so that other writers need not wait for it.
 	defer p.deferred.Do()
 	p.deferred = index.DeferredWork{}
 	defer p.writer.Unlock()
@@ -198,7 +210,7 @@ func readUnlock(parts []*Partition) {
 func Read[K any](s *Shared, b order.Bound[K], step int, try func(*index.Core) bool) {
 	for width := 1; width > 0; {
 		d := s.State().load()
-		start := max(-step, 0) * (len(d.parts) - 1)
+		start := max(-step, 0) * (len(d.parts) - 1) // the first partition, or going down the last
 		if b.Kind != order.Unbounded {
 			start = Range(&d.borders, b.Key)
 		}
@@ -206,7 +218,8 @@ func Read[K any](s *Shared, b order.Bound[K], step int, try func(*index.Core) bo
 	}
 }
 
-// read is one try of Read, on up to width partitions. It returns the width of the next, or 0.
+// read locks up to width partitions from start on, and calls try with each. It returns 0 if
+// try succeeded or no partition is left, and otherwise the width for another attempt.
 func (d *directory) read(start, step, width int, try func(*index.Core) bool) int {
 	end := min(max(start+step*(width-1), 0), len(d.parts)-1)
 	held := d.parts[min(start, end) : max(start, end)+1]

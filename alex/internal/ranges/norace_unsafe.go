@@ -13,4 +13,5 @@ func publish(slot *unsafe.Pointer, target unsafe.Pointer) unsafe.Pointer {
 	return atomic.LoadPointer(slot)
 }
 
+// observe matters only under the race detector.
 func observe(unsafe.Pointer) {}

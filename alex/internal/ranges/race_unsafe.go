@@ -12,8 +12,11 @@ import (
 // is sound. So the one store goes unwatched, and the detector is told of the
 // order between allocating the target and using it.
 
+// publishing stands in for the atomic store, which the detector would see.
 var publishing sync.Mutex
 
+// publish stores target in an empty slot, and returns what the slot then holds.
+//
 //go:norace
 func publish(slot *unsafe.Pointer, target unsafe.Pointer) unsafe.Pointer {
 	runtime.RaceRelease(target)
@@ -29,4 +32,5 @@ func publish(slot *unsafe.Pointer, target unsafe.Pointer) unsafe.Pointer {
 	return target
 }
 
+// observe tells the race detector that the caller sees all that came before publish.
 func observe(target unsafe.Pointer) { runtime.RaceAcquire(target) }

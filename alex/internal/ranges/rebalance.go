@@ -18,9 +18,9 @@ func targetKeys(total int) int {
 	return max(total/partitionCount, limits.Current.PartitionKeys)
 }
 
-// reshape splits the partitions that have grown large, and merges those that
+// rebalance splits the partitions that have grown large, and merges those that
 // have become small. It passes over any that another writer has claimed. The
-// caller keeps its claim on own, so that however busy, own gets its turn.
+// caller keeps its claim on own, so that this partition is dealt with however busy it is.
 func (s *State) rebalance(own *Partition) {
 	// If another goroutine is at it, the partition's next write comes here
 	// again. Waiting would stall this one for no gain.
@@ -34,8 +34,9 @@ func (s *State) rebalance(own *Partition) {
 	}
 }
 
-// review reshapes the partition at from, with as many of the next as fit in with
-// it, and returns the number of partitions that now stand for them.
+// rebalanceAt merges the partition at from with as many of the next as fit in the target
+// size, or splits it if it is too large. It returns how far the caller should advance in
+// the list of partitions, which may be a new one.
 func (s *State) rebalanceAt(from, target int, own *Partition) int {
 	parts := s.directory.Load().parts
 	to, keys := from, 0
@@ -49,7 +50,8 @@ func (s *State) rebalanceAt(from, target int, own *Partition) int {
 			}
 			defer p.writer.Unlock()
 		}
-		to, keys = to+1, keys+p.Entries.Len()
+		to++
+		keys += p.Entries.Len()
 	}
 	if to > from+1 || keys > 2*target {
 		return s.replace(from, to, target)
@@ -83,10 +85,15 @@ func (s *State) replace(from, to, target int) int {
 	return len(fresh)
 }
 
+// tinyShare says when a partition is too small to be worth a rebalance each time it halves,
+// since that visits all partitions: below 1/tinyShare of the least target size.
+const tinyShare = 8
+
+// setLimits sets the lengths at which a write to p starts a rebalance: half of what it has,
+// and twice the target. A tiny partition waits until it is empty.
 func (p *Partition) setLimits(target int) {
-	// A review walks all partitions, so it is not worth it for a few keys.
 	p.minLen, p.maxLen = p.Entries.Len()/2, 2*target
-	if p.Entries.Len() < limits.Current.PartitionKeys/8 {
+	if p.Entries.Len() < limits.Current.PartitionKeys/tinyShare {
 		p.minLen = min(p.Entries.Len(), 1)
 	}
 }
@@ -95,7 +102,9 @@ func (p *Partition) setLimits(target int) {
 // which it consumes. The first starts at low.
 func divide(parts []*Partition, low gapped.Column, x *index.Core, target int) []*Partition {
 	if count := x.Len() / target; count >= 2 {
-		rank := x.BorderNear(x.Len()/count*(count/2), target/4)
+		middle := x.Len() / count * (count / 2)
+		slack := target / 4 // how far the border may move to avoid cutting a leaf
+		rank := x.BorderNear(middle, slack)
 		border := x.Layout().Keys.Make(1)
 		x.CopyKey(border, rank)
 		if natural := x.Layout().Natural(); natural != nil {
@@ -104,7 +113,8 @@ func divide(parts []*Partition, low gapped.Column, x *index.Core, target int) []
 		var below, above index.Core
 		below.SliceOf(x, 0, rank)
 		above.SliceOf(x, rank, x.Len())
-		return divide(divide(parts, low, &below, target), border, &above, target)
+		parts = divide(parts, low, &below, target)
+		return divide(parts, border, &above, target)
 	}
 	p := &Partition{low: low}
 	p.Entries.Replace(x)

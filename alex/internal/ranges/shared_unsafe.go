@@ -10,7 +10,7 @@ import (
 // Unlike an [atomic.Pointer] it may be copied at any time, as a call of a method
 // with a value receiver does. It is one word that changes once, so a copy is
 // either unused or whole; and the State is all zeros when published, so the copier
-// has no earlier write to miss. No type of the user's takes part in this.
+// has no earlier write to miss.
 type Shared struct{ state unsafe.Pointer }
 
 // State returns the State. Any number of goroutines may call it at once.
@@ -23,7 +23,7 @@ func (s *Shared) State() *State {
 	return (*State)(state)
 }
 
-// peek returns the State, or nil before its first use. Unlike State, it inlines.
+// peek returns the State, or nil before its first use. It is small enough to inline.
 func (s *Shared) peek() *State {
 	state := atomic.LoadPointer(&s.state)
 	observe(state)

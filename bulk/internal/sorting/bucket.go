@@ -8,17 +8,17 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// item stands for the key at an index of a bucket.
+// An item is what is sorted in place of an entry: a normalized key, and its index in the bucket.
 type item struct {
 	norm int64
 	at   int
 }
 
-// sorter sorts one bucket after another, in memory that it reuses.
+// A sorter sorts one bucket after another, in memory that it reuses.
 type sorter struct {
 	norms         []int64
 	encodings     []string
-	text          []byte // of the encodings, if they are encoded
+	text          []byte // the bytes of the encodings, unless the keys are their own
 	items, spare  []item
 	counts        []int // a stack, with a frame for each level of sortItems
 	firsts, lasts []int
@@ -42,7 +42,8 @@ func (s *sorter) distinct(keys *column, from, to int) (firsts, lasts []int) {
 	firsts, lasts = resized(s.firsts, to-from), resized(s.lasts, to-from)
 	n, items := 0, s.items
 	for i, it := range items {
-		if i == 0 || it.norm != items[i-1].norm || keys.norms == nil && s.encodings[it.at] != s.encodings[items[i-1].at] {
+		isNew := i == 0 || it.norm != items[i-1].norm
+		if isNew || (keys.norms == nil && s.encodings[it.at] != s.encodings[items[i-1].at]) {
 			firsts[n] = it.at
 			n++
 		}
@@ -52,37 +53,48 @@ func (s *sorter) distinct(keys *column, from, to int) (firsts, lasts []int) {
 	return s.firsts, s.lasts
 }
 
+// encodeKeys fills s.encodings for the keys in [from, to), and numbers the items.
 func (s *sorter) encodeKeys(keys *column, from, to int) {
 	s.encodings = resized(s.encodings, to-from)
 	if keys.natural.Kind() == order.Bytes {
 		var unused order.Buffer
 		for i := range s.items {
-			s.encodings[i], s.items[i].at = keys.natural.Encode(keys.key(from+i), &unused), i
+			s.encodings[i] = keys.natural.Encode(keys.key(from+i), &unused)
+			s.items[i].at = i
 		}
 		return
 	}
-	s.text, s.lasts = s.text[:0], resized(s.lasts, to-from)
+	s.text = s.text[:0]
+	s.lasts = resized(s.lasts, to-from) // borrowed, to hold where each encoding ends
 	for i := range s.items {
 		s.text = keys.natural.Append(s.text, keys.key(from+i))
-		s.lasts[i], s.items[i].at = len(s.text), i
+		s.lasts[i] = len(s.text)
+		s.items[i].at = i
 	}
 	text, start := string(s.text), 0
 	for i, end := range s.lasts {
-		s.encodings[i], start = text[start:end], end
+		s.encodings[i] = text[start:end]
+		start = end
 	}
 }
 
-// normBytes is how much of a text its norm covers.
-const normBytes = 7
+// The normalized key of a text is its first normBytes bytes, and then a byte for its length.
+const (
+	normBytes  = 7
+	lengthMask = 0xFF
+)
 
-// normalizeText returns the first bytes of text above its length, up to one more than those.
+// normalizeText returns the normalized key of a text. Its length byte is normBytes+1 for
+// any text that goes on beyond the bytes that it holds.
 func normalizeText(text string) int64 {
-	encoding := normkey.EncodingOf(text)
-	return int64(encoding.Head.High&^0xFF|uint64(min(len(text), normBytes+1))) ^ math.MinInt64
+	head := normkey.EncodingOf(text).Head.High &^ lengthMask
+	length := uint64(min(len(text), normBytes+1))
+	return int64(head|length) ^ math.MinInt64 // so that signed comparison follows the bytes
 }
 
-// sortByEncoding sorts items whose encodings agree on their first skip bytes. Equal encodings
-// end with equal norms.
+// sortByEncoding sorts items whose encodings agree on their first skip bytes. It sorts
+// by the next bytes, and then each run of ties by the bytes after those. Items with equal
+// encodings are left with equal normalized keys.
 func (s *sorter) sortByEncoding(items []item, skip int) {
 	for i, it := range items {
 		items[i].norm = normalizeText(s.encodings[it.at][skip:])
@@ -93,11 +105,11 @@ func (s *sorter) sortByEncoding(items []item, skip int) {
 			to++
 		}
 		tied := items[from:to]
-		if len(tied) == 1 || tied[0].norm&0xFF <= normBytes {
+		if len(tied) == 1 || tied[0].norm&lengthMask <= normBytes { // alone, or all the same text
 			continue
 		}
 		shared := ""
-		if len(tied) == len(items) { // these bytes told nothing, so many more may not
+		if len(tied) == len(items) { // no item differed in these bytes, so skip all that they share
 			shared = s.encodings[tied[0].at][skip+normBytes:]
 			for _, it := range tied[1:] {
 				shared = shared[:normkey.SharedBytes(shared, s.encodings[it.at][skip+normBytes:])]
@@ -108,15 +120,15 @@ func (s *sorter) sortByEncoding(items []item, skip int) {
 }
 
 const (
-	// maxInsertionSort is the most that are left to an insertion sort.
+	// maxInsertionSort is the most items for which an insertion sort beats another pass.
 	maxInsertionSort = 24
 	// maxCellBits keeps the counts of one pass in the cache.
 	maxCellBits = 15
 )
 
-// sortItems sorts by norm. It deals the items to about as many cells of equal width,
-// which leaves few out of place, and treats a crowded cell the same way. Each level
-// settles at least 5 bits of the norms.
+// sortItems sorts by normalized key. A counting sort distributes the items to about as many
+// cells of equal width, and crowded cells are sorted recursively. That leaves few items out
+// of place, for an insertion sort to finish. Each level resolves at least 5 bits of the keys.
 func (s *sorter) sortItems(items []item) {
 	if len(items) > maxInsertionSort {
 		least, most := items[0].norm, items[0].norm
@@ -126,7 +138,9 @@ func (s *sorter) sortItems(items []item) {
 		if least == most {
 			return
 		}
-		shift := max(bits.Len64(uint64(most-least))-min(bits.Len(uint(len(items)))+1, maxCellBits), 0) & 63
+		spanBits := bits.Len64(uint64(most - least))
+		cellBits := min(bits.Len(uint(len(items)))+1, maxCellBits)
+		shift := max(spanBits-cellBits, 0) & 63 // the mask spares each shift a range check
 		frame := len(s.counts)
 		s.counts = append(s.counts, make([]int, uint64(most-least)>>shift+1)...)
 		next, spare := s.counts[frame:], s.spare[:len(items)]
@@ -134,9 +148,11 @@ func (s *sorter) sortItems(items []item) {
 			spare[i] = it
 			next[uint64(it.norm-least)>>shift]++
 		}
-		place, largest := 0, 0
+		offset, largest := 0, 0
 		for cell, n := range next {
-			next[cell], place, largest = place, place+n, max(largest, n)
+			next[cell] = offset
+			offset += n
+			largest = max(largest, n)
 		}
 		for _, it := range spare {
 			cell := uint64(it.norm-least) >> shift

@@ -17,26 +17,32 @@ const (
 	bucketKeys = 1 << 13
 	// maxLevels bounds the buckets to 1,024: each is a stream of writes, to a page of its own.
 	maxLevels = 10
-	// oversampling is the number of sampled keys to a bucket.
+	// oversampling is the number of sampled keys to a bucket. With 16, few buckets come
+	// out at twice the mean size.
 	oversampling = 16
 )
 
-// division says which bucket each entry goes to.
+// A division says which bucket each entry goes to.
 type division struct {
 	parts  []part
-	starts []int // of each bucket, and the end of the last
+	starts []int // the index at which each bucket starts, and the end of the last
 }
 
-// part is the stretch of the input that one core divides.
+// A part is the range of the input that one core divides.
 type part struct {
 	from    int
-	buckets []uint16 // of each entry
-	next    []int    // for each bucket, the place of the part's next entry in it
+	buckets []uint16 // the bucket of each entry
+	next    []int    // for each bucket, the output index of the part's next entry in it
 }
 
+// divide assigns each of one or more keys to a bucket.
 func divide(keys *column) division {
-	s := newSplitters(keys, min(bits.Len(uint((keys.len-1)/bucketKeys)), maxLevels))
-	d := division{make([]part, min(runtime.GOMAXPROCS(0), s.buckets())), make([]int, s.buckets()+1)}
+	levels := bits.Len(uint((keys.len - 1) / bucketKeys))
+	s := newSplitters(keys, min(levels, maxLevels))
+	d := division{
+		parts:  make([]part, min(runtime.GOMAXPROCS(0), s.buckets())),
+		starts: make([]int, s.buckets()+1),
+	}
 	size := keys.len/len(d.parts) + 1
 	inParallel(len(d.parts), func(p int, _ *struct{}) {
 		from, to := min(p*size, keys.len), min((p+1)*size, keys.len)
@@ -49,29 +55,33 @@ func divide(keys *column) division {
 		}
 		d.parts[p] = part{from, buckets, counts}
 	})
-	place := 0
+	// A running sum turns each part's counts into output indexes.
+	offset := 0
 	for b := range s.buckets() {
 		for _, part := range d.parts {
-			part.next[b], place = place, place+part.next[b]
+			count := part.next[b]
+			part.next[b] = offset
+			offset += count
 		}
-		d.starts[b+1] = place
+		d.starts[b+1] = offset
 	}
 	return d
 }
 
 // splitters divide the keys: a key's bucket is the number of splitters below it.
 type splitters struct {
-	levels int
-	norms  []int64 // ascending, and then the greatest norm
+	levels int     // the base-2 logarithm of the number of buckets
+	norms  []int64 // the splitters' normalized keys in order, and then the greatest int64
 
-	// For keys that are not numbers: the encodings, and the start that they share,
-	// which their norms skip.
+	// For keys that are not numbers: the splitters' key encodings, and the prefix that
+	// those share, which their normalized keys skip.
 	encodings []string
 	prefix    string
 }
 
 func (s *splitters) buckets() int { return 1 << s.levels }
 
+// newSplitters picks 2^levels - 1 splitters from a sample of the keys.
 func newSplitters(keys *column, levels int) *splitters {
 	s := &splitters{levels: levels}
 	if levels == 0 {
@@ -84,7 +94,8 @@ func newSplitters(keys *column, levels int) *splitters {
 	)
 	rng := rand.New(rand.NewPCG(0, 0))
 	for range oversampling * s.buckets() {
-		if i := rng.IntN(keys.len); keys.norms != nil {
+		i := rng.IntN(keys.len)
+		if keys.norms != nil {
 			keys.norms(norm[:], i)
 			norms = append(norms, norm[0])
 		} else {
@@ -106,6 +117,7 @@ func newSplitters(keys *column, levels int) *splitters {
 	return s
 }
 
+// quantiles sorts a sample, and returns the elements that divide it into buckets.
 func quantiles[T int64 | string](sample []T) (picked []T) {
 	slices.Sort(sample)
 	for i := oversampling; i < len(sample); i += oversampling {
@@ -114,6 +126,8 @@ func quantiles[T int64 | string](sample []T) (picked []T) {
 	return picked
 }
 
+// normalize returns the normalized key of an encoding. One that lacks the splitters' prefix
+// lies before or after all of them.
 func (s *splitters) normalize(encoding string) int64 {
 	if rest, ok := strings.CutPrefix(encoding, s.prefix); ok {
 		return normalizeText(rest)
@@ -141,6 +155,7 @@ func (s *splitters) classify(keys *column, from int, buckets []uint16) {
 			}
 		}
 		s.rank(norms, batch)
+		// Where a key and a splitter have one normalized key, their encodings decide.
 		for i := 0; keys.norms == nil && i < len(batch); i++ {
 			if s.norms[batch[i]] == norms[i] {
 				tied, _ := slices.BinarySearch(s.encodings[batch[i]:], keys.natural.Encode(keys.key(from+i), &buffer))
@@ -151,19 +166,20 @@ func (s *splitters) classify(keys *column, from int, buckets []uint16) {
 	}
 }
 
-// rank stores in ranks, which are zero, the number of the splitters' norms below each
-// norm. It takes all the norms through one step of bisection before the next, without
+// rank stores in ranks, which are zero, the number of splitters below each normalized
+// key. It takes all the keys through one step of binary search before the next, without
 // a branch, so that the steps overlap.
 func (s *splitters) rank(norms []int64, ranks []uint16) {
-	ranks, seps := ranks[:len(norms)], s.norms
+	ranks = ranks[:len(norms)] // spares the bounds checks below
 	for half := uint16(s.buckets() >> 1); half > 0; half >>= 1 {
-		middles := seps[half-1:]
+		middles := s.norms[half-1:]
 		for i, norm := range norms {
 			ranks[i] += half & -boolToUint16(middles[ranks[i]] < norm)
 		}
 	}
 }
 
+// boolToUint16 returns 1 or 0, and compiles to no branch.
 func boolToUint16(b bool) uint16 {
 	if b {
 		return 1

@@ -2,7 +2,10 @@
 //
 // It is a sample sort. Splitters from a sample of the keys divide the entries into
 // buckets that fit the cache, whatever their distribution, and each bucket is then
-// sorted by its keys' norms. Every step is stable.
+// sorted by its normalized keys, which are 64-bit integers in the order of the keys.
+// Every step is stable.
+//
+// Start at [Distinct]. divide.go assigns the entries to buckets, and bucket.go sorts one.
 package sorting
 
 import (
@@ -16,8 +19,9 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// Distinct returns the entries in order, each key once: as it first came, with its
-// last value. It leaves its arguments alone, and returns them if they are so already.
+// Distinct returns the entries in order, each key once. Of equal keys it keeps the
+// first key and the last value. It does not modify its arguments, and returns them
+// as they are if the keys already ascend strictly.
 func Distinct[K, V any](natural *order.Order, keys []K, values []V) ([]K, []V) {
 	input := columnOf(natural, keys)
 	if input.ascends() {
@@ -40,13 +44,14 @@ func Distinct[K, V any](natural *order.Order, keys []K, values []V) ([]K, []V) {
 	inParallel(len(kept), func(b int, w *worker) {
 		from, to := d.starts[b], d.starts[b+1]
 		firsts, lasts := w.distinct(output, from, to)
-		w.keys, w.values = permute(sortedKeys[from:to], firsts, w.keys), permute(sortedValues[from:to], lasts, w.values)
+		w.keys = permute(sortedKeys[from:to], firsts, w.keys)
+		w.values = permute(sortedValues[from:to], lasts, w.values)
 		kept[b] = len(firsts)
 	})
 	return compact(sortedKeys, d.starts, kept), compact(sortedValues, d.starts, kept)
 }
 
-// scatter moves each element to the next place of its bucket.
+// scatter moves each element to the next free index of its bucket, which next holds.
 func scatter[T any](to, from []T, buckets []uint16, next []int) {
 	for i, b := range buckets {
 		to[next[b]] = from[i]
@@ -64,7 +69,8 @@ func permute[T any](s []T, picks []int, buffer []T) []T {
 	return buffer
 }
 
-// compact joins the first kept elements of each bucket.
+// compact closes the holes that duplicates left. Bucket b starts at starts[b], and its first
+// kept[b] elements stay.
 func compact[T any](s []T, starts, kept []int) []T {
 	end := 0
 	for b, n := range kept {
@@ -76,9 +82,10 @@ func compact[T any](s []T, starts, kept []int) []T {
 	return s[:end]
 }
 
+// resized returns a slice of length n, in the memory of s if that has room.
 func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
-// inParallel does jobs on every core. Each worker has a state of its own.
+// inParallel calls do for each job in [0, jobs), on every core. Each worker has a state of its own.
 func inParallel[S any](jobs int, do func(job int, state *S)) {
 	var (
 		next    atomic.Int64
@@ -97,12 +104,13 @@ func inParallel[S any](jobs int, do func(job int, state *S)) {
 	workers.Wait()
 }
 
-// column is a slice of keys without its type.
+// A column is a slice of keys without its type, so that the code that sorts is compiled once.
 type column struct {
 	len     int
 	natural *order.Order
 	key     func(i int) order.Key
-	// norms stores the norms of the keys from the given one on. It is nil unless they are numbers.
+	// norms fills a slice with the normalized keys from the given index on. It is nil
+	// unless the keys are numbers.
 	norms func(norms []int64, from int)
 }
 
@@ -120,13 +128,15 @@ func columnOf[K any](natural *order.Order, keys []K) *column {
 	return c
 }
 
+// normalizeAll turns the bits of numbers into their normalized keys, in place.
 func normalizeAll(numbers normkey.Numbers, words []int64) {
 	for i, word := range words {
 		words[i] = numbers.Normalize(word)
 	}
 }
 
-// batchKeys is how many norms are taken at a time.
+// batchKeys is how many keys are normalized at a time: enough to hide the cost of an indirect
+// call, and few enough to stay in the first-level cache.
 const batchKeys = 256
 
 // ascends reports whether the keys ascend strictly.
@@ -139,9 +149,9 @@ func (c *column) ascends() bool {
 		}
 		return true
 	}
-	room := make([]int64, min(batchKeys, c.len))
-	for from := 0; from < c.len; from += batchKeys - 1 {
-		norms := room[:min(batchKeys, c.len-from)]
+	buffer := make([]int64, min(batchKeys, c.len))
+	for from := 0; from < c.len; from += batchKeys - 1 { // batches overlap by one key
+		norms := buffer[:min(batchKeys, c.len-from)]
 		c.norms(norms, from)
 		for i := 1; i < len(norms); i++ {
 			if norms[i-1] >= norms[i] {

@@ -187,7 +187,7 @@ func TestReadsAllocateNothing(t *testing.T) {
 }
 
 // Replaced leaves are kept for reuse, by all maps of a type. A busy map keeps
-// that stock alive through any number of collections.
+// that free list alive through any number of collections.
 func TestValuesDoNotSurviveInReusedLeaves(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	var m, queue alex.Map[uint64, *[4]int]

@@ -15,7 +15,7 @@ import (
 	"github.com/alexmap/alexmap/alex/internal/tests/maptest"
 )
 
-// thresholdSizes lie on both sides of each size at which a map changes its form.
+// thresholdSizes lie on both sides of each size at which a map changes its representation.
 var thresholdSizes = []int{1, 2, 4, 5, 16, 17, 64, 65, 66, 129, 1023, 1024, 1025, 3000}
 
 func path(i int) string { return fmt.Sprintf("src/%d/main/generated/models/%05d", i/1000, i) }

@@ -66,7 +66,7 @@ func TestKeysThatDifferOnlyInTheLastField(t *testing.T) {
 	require.Equal(t, 12_345, m.Index(maptest.Version{Name: name, Seq: 12_345}))
 	stats := m.Stats()
 	maptest.RequireCompact(t, stats, maptest.PromisedBytes[maptest.Version]())
-	require.Less(t, stats.MeanError, 8.0, "the codes tell the keys apart")
+	require.Less(t, stats.MeanError, 8.0, "the normalized keys tell the keys apart")
 	require.Less(t, stats.Leaves, n/100)
 }
 

@@ -1,5 +1,8 @@
 // Package maptest has what the tests of the map share. They lie in several packages,
 // so that each compiles only the types of map that it uses.
+//
+// Start at [Oracle], the reference that maps are compared with, and at [CheckKeys].
+// [EachSize], [EachKernel] and [EachOrder] repeat a test under each configuration.
 package maptest
 
 import (
@@ -18,6 +21,7 @@ import (
 	"github.com/alexmap/alexmap/internal/limits"
 )
 
+// AllSizes names the node sizes that tests run with.
 var AllSizes = map[string]limits.Sizes{"standard": limits.Standard, "small": limits.Small, "tiny": limits.Tiny}
 
 // EachSize runs test with every node size.
@@ -78,11 +82,13 @@ func RequireCompact(t *testing.T, s alex.Stats, bytesPerKey int) {
 // that has had no deletes.
 func PromisedBytes[K any]() int {
 	if t := reflect.TypeFor[K](); t.Kind() > reflect.Float64 {
+		// A slot has a normalized key, the key and the value, and leaves are two thirds full.
 		return 8 + 3*(max(int(t.Size()), 16)+16)/2
 	}
 	return 40
 }
 
+// Zip yields each key with the value at the same index.
 func Zip[K any, V comparable](keys []K, values []V) iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {
 		for i := 0; i < len(keys) && yield(keys[i], values[i]); i++ {
@@ -90,6 +96,7 @@ func Zip[K any, V comparable](keys []K, values []V) iter.Seq2[K, V] {
 	}
 }
 
+// Sequence returns n consecutive keys.
 func Sequence[K Integer](first K, n int) []K {
 	keys := make([]K, n)
 	for i := range keys {
@@ -98,6 +105,7 @@ func Sequence[K Integer](first K, n int) []K {
 	return keys
 }
 
+// Integer is any integer type.
 type Integer interface {
 	~int | ~int8 | ~int16 | ~int32 | ~int64 | ~uint | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~uintptr
 }

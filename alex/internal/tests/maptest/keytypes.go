@@ -20,6 +20,7 @@ import (
 // The key types of the tests, each with its order written out by hand, and a
 // function that makes one from a number.
 
+// Point is a struct of numbers.
 type Point struct{ Series, At int64 }
 
 func (a Point) order(b Point) int {
@@ -28,6 +29,7 @@ func (a Point) order(b Point) int {
 
 func PointKey(n uint64) Point { return Point{int64(n) >> 6, int64(n << 58 >> (n >> 6 % 3 * 29))} }
 
+// Event has reversed fields, an unexported one, a float and a time.
 type Event struct {
 	Score float64 `alex:"desc"`
 	At    time.Time
@@ -52,6 +54,7 @@ func EventKey(n uint64) Event {
 	return Event{scores[n>>61], TimeKey(n >> 7 % 5), BinaryText(n >> 1), n&1 == 1}
 }
 
+// Version is a string and then a number.
 type Version struct {
 	Name string
 	Seq  uint64
@@ -77,12 +80,14 @@ func (a Pair) order(b Pair) int {
 
 func PairKey(n uint64) Pair { return Pair{int8(n>>56 + n>>16), uint16(n)} }
 
+// Path is a slice of strings.
 type Path []string
 
 func (a Path) order(b Path) int { return slices.Compare(a, b) }
 
 func PathKey(n uint64) Path { return strings.Split(PathText(n), "/")[:n%4*11/3] }
 
+// UUID is an array of bytes.
 type UUID [16]byte
 
 func (a UUID) order(b UUID) int { return bytes.Compare(a[:], b[:]) }
@@ -94,7 +99,7 @@ func UUIDKey(n uint64) (key UUID) {
 
 func BytesKey(n uint64) []byte { return []byte(LongText(n)) }
 
-// LongText has neighbours that agree for longer than a node copies.
+// LongText has neighbours whose common prefix is longer than a node stores.
 func LongText(n uint64) string { return strings.Repeat("long", int(n>>6%3)*50) + BinaryText(n) }
 
 func TimeKey(n uint64) time.Time {
@@ -111,12 +116,14 @@ func AddrKey(n uint64) netip.Addr {
 
 // The types with a Compare method go to NewMap.
 
+// Boxed holds a pointer, and sorts in descending order.
 type Boxed struct{ n *uint64 }
 
 func (a Boxed) Compare(b Boxed) int { return cmp.Compare(*b.n, *a.n) }
 
 func BoxedKey(n uint64) Boxed { return Boxed{&n} }
 
+// Scrambled is a number whose order is not its natural one.
 type Scrambled int32
 
 // Compare returns more than a sign.
@@ -175,6 +182,7 @@ func AtDepth(depth int, f func()) {
 	}
 }
 
+// ComparisonOf returns the function that a map of K needs, or nil for the natural order.
 func ComparisonOf[K any]() func(a, b K) int {
 	var key K
 	switch any(key).(type) {
@@ -188,8 +196,10 @@ func ComparisonOf[K any]() func(a, b K) int {
 	return nil
 }
 
+// NewMap returns an empty map in the order that the tests use for K.
 func NewMap[K, V any]() *alex.Map[K, V] { return alex.NewMap[K, V](ComparisonOf[K]()) }
 
+// CompareKeys compares two keys without the help of the code under test.
 func CompareKeys[K any](a, b K) int {
 	switch x := any(&a).(type) {
 	case *uint64:

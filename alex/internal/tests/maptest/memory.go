@@ -22,6 +22,7 @@ func HeldBytes[K int | uint64 | string, V int | uint64 | *int](m *alex.Map[K, V]
 	return before - LiveBytes()
 }
 
+// AllocatedBytes returns the bytes allocated so far, modulo 2^31 so that they fit any int.
 func AllocatedBytes() int {
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)

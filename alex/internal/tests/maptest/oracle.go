@@ -6,14 +6,17 @@ import (
 	"slices"
 )
 
+// Entry is a key and its value.
 type Entry[K any, V comparable] struct {
 	Key   K
 	Value V
 }
 
-// Oracle is an ordered map that is plainly right: a sorted slice.
+// Oracle is an ordered map that is plainly right: a sorted slice. Get, Set and Delete return
+// what those of a Map should.
 type Oracle[K any, V comparable] []Entry[K, V]
 
+// Search returns the number of keys below key, and whether key is present.
 func (o Oracle[K, V]) Search(key K) (int, bool) {
 	return slices.BinarySearchFunc(o, key, func(e Entry[K, V], key K) int { return CompareKeys(e.Key, key) })
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/alexmap/alexmap/alex"
 )
 
+// SameEntries requires got to yield exactly the entries of want, in order.
 func SameEntries[K any, V comparable](t require.TestingT, want Oracle[K, V], got iter.Seq2[K, V]) {
 	i := 0
 	for key, value := range got {
@@ -21,16 +22,19 @@ func SameEntries[K any, V comparable](t require.TestingT, want Oracle[K, V], got
 	require.Equal(t, len(want), i, "entries yielded")
 }
 
-// SameEntry returns a function that requires its arguments to be want.at(i).
+// SameEntry returns a function that requires its arguments to be want.At(i).
 func SameEntry[K any, V comparable](t require.TestingT, want Oracle[K, V], i int) func(K, V, bool) {
 	return func(key K, value V, ok bool) {
-		if k, v, present := want.At(i); present && ok && !Identical(k, key) || !ok && !reflect.ValueOf(&key).Elem().IsZero() || v != value || present != ok {
+		k, v, present := want.At(i)
+		wrongKey := present && ok && !Identical(k, key)
+		keyWithoutEntry := !ok && !reflect.ValueOf(&key).Elem().IsZero()
+		if wrongKey || keyWithoutEntry || v != value || present != ok {
 			require.FailNow(t, fmt.Sprintf("entry %d is (%#v, %v, %v), want (%#v, %v, %v)", i, key, value, ok, k, v, present))
 		}
 	}
 }
 
-// SameResult returns a function that requires its arguments to be these.
+// SameResult returns a function that requires its arguments to be want and wantFlag.
 func SameResult[V comparable](want V, wantFlag bool) func(t require.TestingT) func(V, bool) {
 	return func(t require.TestingT) func(V, bool) {
 		return func(got V, flag bool) {
