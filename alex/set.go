@@ -68,7 +68,13 @@ func (s *Set[K]) DeleteAll(seq iter.Seq[K]) bool { return s.Map().DeleteAll(seq)
 // DeleteFunc removes the keys for which del returns true, in order, and reports whether
 // the set's length changed.
 func (s *Set[K]) DeleteFunc(del func(K) bool) bool {
-	return s.Map().DeleteFunc(func(key K, _ struct{}) bool { return del(key) })
+	before := s.Len()
+	for c := s.Map().Cursor(); c.Next(); {
+		if del(c.Key()) {
+			s.Delete(c.Key())
+		}
+	}
+	return s.Len() != before
 }
 
 // Clear removes every key.
@@ -117,42 +123,50 @@ func (s *Set[K]) Intersects(other *Set[K]) bool {
 
 // Union returns a new set of the keys that are in s or in other.
 func (s *Set[K]) Union(other *Set[K]) *Set[K] {
-	return combineSets(new(Set[K]), s, other, combine.Union)
+	result := new(Set[K])
+	combine.Into(indexOf(result.Map()), indexOf(s.Map()), indexOf(other.Map()), combine.Union, nil)
+	return result
 }
 
 // UnionWith adds the keys of other to s.
-func (s *Set[K]) UnionWith(other *Set[K]) { combineSets(s, s, other, combine.Union) }
+func (s *Set[K]) UnionWith(other *Set[K]) {
+	combine.Into(indexOf(s.Map()), indexOf(s.Map()), indexOf(other.Map()), combine.Union, nil)
+}
 
 // Intersection returns a new set of the keys that are in both s and other.
 func (s *Set[K]) Intersection(other *Set[K]) *Set[K] {
-	return combineSets(new(Set[K]), s, other, combine.Intersection)
+	result := new(Set[K])
+	combine.Into(indexOf(result.Map()), indexOf(s.Map()), indexOf(other.Map()), combine.Intersection, nil)
+	return result
 }
 
 // IntersectionWith removes from s the keys that are not in other.
-func (s *Set[K]) IntersectionWith(other *Set[K]) { combineSets(s, s, other, combine.Intersection) }
+func (s *Set[K]) IntersectionWith(other *Set[K]) {
+	combine.Into(indexOf(s.Map()), indexOf(s.Map()), indexOf(other.Map()), combine.Intersection, nil)
+}
 
 // Difference returns a new set of the keys of s that are not in other.
 func (s *Set[K]) Difference(other *Set[K]) *Set[K] {
-	return combineSets(new(Set[K]), s, other, combine.Difference)
+	result := new(Set[K])
+	combine.Into(indexOf(result.Map()), indexOf(s.Map()), indexOf(other.Map()), combine.Difference, nil)
+	return result
 }
 
 // DifferenceWith removes the keys of other from s.
-func (s *Set[K]) DifferenceWith(other *Set[K]) { combineSets(s, s, other, combine.Difference) }
+func (s *Set[K]) DifferenceWith(other *Set[K]) {
+	combine.Into(indexOf(s.Map()), indexOf(s.Map()), indexOf(other.Map()), combine.Difference, nil)
+}
 
 // SymmetricDifference returns a new set of the keys that are in just one of s and other.
 func (s *Set[K]) SymmetricDifference(other *Set[K]) *Set[K] {
-	return combineSets(new(Set[K]), s, other, combine.SymmetricDifference)
+	result := new(Set[K])
+	combine.Into(indexOf(result.Map()), indexOf(s.Map()), indexOf(other.Map()), combine.SymmetricDifference, nil)
+	return result
 }
 
 // SymmetricDifferenceWith removes from s the keys that other has too, and adds the rest of other's.
 func (s *Set[K]) SymmetricDifferenceWith(other *Set[K]) {
-	combineSets(s, s, other, combine.SymmetricDifference)
-}
-
-// combineSets fills result, which is new or is a itself, with the keys that op keeps, and returns it.
-func combineSets[K any](result, a, b *Set[K], op combine.Op) *Set[K] {
-	combine.Into(indexOf(result.Map()), indexOf(a.Map()), indexOf(b.Map()), op, nil)
-	return result
+	combine.Into(indexOf(s.Map()), indexOf(s.Map()), indexOf(other.Map()), combine.SymmetricDifference, nil)
 }
 
 // String returns the keys in order, as in {1, 2}.

@@ -59,8 +59,13 @@ func getAndUnlock[K, V any](p *ranges.Partition, key K) (V, bool) {
 // Contains reports whether key is present.
 func (s *SyncMap[K, V]) Contains(key K) bool {
 	p := ranges.ReadLock(&s.shared, key)
-	defer p.ReadUnlock()
-	return index.Contains(index.Typed[K, V](&p.Entries), key)
+	if p.Entries.MayPanic() {
+		_, ok := getAndUnlock[K, V](p, key)
+		return ok
+	}
+	ok := index.Contains(index.Typed[K, V](&p.Entries), key)
+	p.ReadUnlock()
+	return ok
 }
 
 // Set stores value under key. It returns the value that it replaced, or true if
