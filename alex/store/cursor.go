@@ -22,18 +22,18 @@ type Cursor[K, V any] struct {
 func (tx *Tx[K, V]) Cursor() *Cursor[K, V] { return &Cursor[K, V]{engine: tx.engine.Cursor()} }
 
 // First moves to the least key, and reports whether there is one.
-func (c *Cursor[K, V]) First() bool { return c.load(c.engine.Jump(engine.Way{})) }
+func (c *Cursor[K, V]) First() bool { return c.load(c.engine.Jump(engine.Start{})) }
 
 // Last moves to the greatest key, and reports whether there is one.
-func (c *Cursor[K, V]) Last() bool { return c.load(c.engine.Jump(engine.Way{Backward: true})) }
+func (c *Cursor[K, V]) Last() bool { return c.load(c.engine.Jump(engine.Start{Backward: true})) }
 
 // Seek moves to the least key that is at least key. If there is none it moves
 // after the last entry, and returns false.
 func (c *Cursor[K, V]) Seek(key K) bool {
 	if c.engine.Ready() {
-		format.Put(c.engine.Walk.Key, key)
+		format.Put(c.engine.Iterator.Key, key)
 	}
-	return c.load(c.engine.Jump(engine.Way{FromKey: true}))
+	return c.load(c.engine.Jump(engine.Start{FromKey: true}))
 }
 
 // Next moves to the next entry, and reports whether there is one. From before
@@ -54,7 +54,7 @@ func (c *Cursor[K, V]) Value() V { return c.value }
 func (c *Cursor[K, V]) Err() error { return c.engine.Err }
 
 func (c *Cursor[K, V]) load(on bool) bool {
-	switch w, i := c.engine.Walk, c.engine.Index; {
+	switch w, i := c.engine.Iterator, c.engine.Index; {
 	case !on:
 		*c = Cursor[K, V]{engine: c.engine}
 	case w.Count == 0:

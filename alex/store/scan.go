@@ -18,7 +18,7 @@ func (tx *Tx[K, V]) Floor(key K) (K, V, bool, error) { return tx.first(&key, tru
 func (tx *Tx[K, V]) Ceil(key K) (K, V, bool, error) { return tx.first(&key, false) }
 
 func (tx *Tx[K, V]) first(from *K, backward bool) (key K, value V, found bool, err error) {
-	err = tx.scan(from, engine.Way{Backward: backward}, func(k K, v V) bool {
+	err = tx.scan(from, engine.Start{Backward: backward}, func(k K, v V) bool {
 		key, value, found = k, v, true
 		return false
 	})
@@ -31,27 +31,27 @@ func (tx *Tx[K, V]) first(from *K, backward bool) (key K, value V, found bool, e
 // The callback may use tx. After a write there, the scan goes on from the last key
 // that it yielded, among the entries as they are then.
 func (tx *Tx[K, V]) Scan(lo K, yield func(K, V) bool) error {
-	return tx.scan(&lo, engine.Way{Long: true}, yield)
+	return tx.scan(&lo, engine.Start{Long: true}, yield)
 }
 
 // ScanAll is [Tx.Scan] from the least key.
 func (tx *Tx[K, V]) ScanAll(yield func(K, V) bool) error {
-	return tx.scan(nil, engine.Way{Long: true}, yield)
+	return tx.scan(nil, engine.Start{Long: true}, yield)
 }
 
 // ScanBackward is [Tx.Scan] for the keys ≤ hi, in descending order.
 func (tx *Tx[K, V]) ScanBackward(hi K, yield func(K, V) bool) error {
-	return tx.scan(&hi, engine.Way{Backward: true, Long: true}, yield)
+	return tx.scan(&hi, engine.Start{Backward: true, Long: true}, yield)
 }
 
-func (tx *Tx[K, V]) scan(from *K, way engine.Way, yield func(K, V) bool) error {
-	w := tx.engine.Walk()
+func (tx *Tx[K, V]) scan(from *K, way engine.Start, yield func(K, V) bool) error {
+	w := tx.engine.Iterator()
 	defer w.Close()
 	way.FromKey = from != nil
 	if way.FromKey {
 		format.Put(w.Key, *from)
 	}
-	for w.Start(way); w.Next(); {
+	for w.Seek(way); w.Next(); {
 		if w.Count == 0 {
 			if !yield(format.Take[K](w.Key), format.Take[V](w.Value)) {
 				return nil

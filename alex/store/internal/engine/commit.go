@@ -4,7 +4,7 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/alexmap/alexmap/alex/store/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 )
 
 // A buffer is kept for the next transaction if it is small, or well used and not huge.
@@ -21,7 +21,7 @@ func reuse(buffer []byte) []byte {
 type queue struct {
 	log, spare []byte // the writes of those that no sync has taken
 	last       int64  // the last that was queued
-	active     delta.Layer
+	active     memtable.Snapshot
 	len        int // of the store; both as after the last
 
 	durable int64 // the last that is in the log
@@ -43,7 +43,7 @@ func (s *Store) beginWrite(tx *Tx) error {
 		s.mu.Lock()
 		v, err := &tx.view, s.writable()
 		*v = *s.current.Load()
-		*v.active(), v.len = v.active().Delta.Now(), s.queue.len
+		*v.active(), v.len = v.active().Memtable.Now(), s.queue.len
 		if err == nil && s.hasRoom(v) {
 			v.stack.Acquire() // mu keeps it from being replaced
 			s.mu.Unlock()
@@ -101,7 +101,7 @@ func (s *Store) enqueue(v *view) (ticket int64, _ pause) {
 		q.last++
 	}
 	now := s.current.Load()
-	if !now.isFlushing() && s.due(v.active(), now) {
+	if !now.isFlushing() && s.flushDue(v.active(), now) {
 		s.wakeFlusher()
 	}
 	return q.last, s.pauseAfter(v.active(), now)
@@ -119,7 +119,7 @@ func (s *Store) await(ticket int64) error {
 		case q.syncing:
 			s.changed.Wait()
 		default:
-			s.sync()
+			s.writeQueue()
 		}
 	}
 	return nil
@@ -133,8 +133,8 @@ func (s *Store) drain() error {
 	return s.folder.Err()
 }
 
-// sync writes all that is queued as one record. It releases mu meanwhile.
-func (s *Store) sync() {
+// writeQueue writes all that is queued as one record. It releases mu meanwhile.
+func (s *Store) writeQueue() {
 	q := &s.queue
 	q.syncing = true
 	if q.shared && !s.options.NoSync {
@@ -145,7 +145,7 @@ func (s *Store) sync() {
 		s.mu.Lock()
 	}
 	log, last, active, keys := q.log, q.last, q.active, q.len
-	q.log, q.spare, q.active = q.spare, nil, delta.Layer{}
+	q.log, q.spare, q.active = q.spare, nil, memtable.Snapshot{}
 	s.mu.Unlock()
 	err := s.folder.Append(keys, log, s.makeRoom)
 	s.mu.Lock()

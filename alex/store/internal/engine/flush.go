@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/alexmap/alexmap/alex/store/internal/bloom"
-	"github.com/alexmap/alexmap/alex/store/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 	"github.com/alexmap/alexmap/alex/store/internal/merge"
 	"github.com/alexmap/alexmap/alex/store/internal/stack"
 	"github.com/alexmap/alexmap/alex/store/internal/vfs"
@@ -36,8 +36,8 @@ func (s *Store) endRound() {
 	s.changed.Broadcast()
 }
 
-// due reports whether an active delta over v is to be written out.
-func (s *Store) due(active *delta.Layer, v *view) bool {
+// flushDue reports whether an active delta over v is to be written out.
+func (s *Store) flushDue(active *memtable.Snapshot, v *view) bool {
 	keys := s.options.RebuildThreshold * float64(max(v.stack.Len, minBaseKeys))
 	return float64(int64(active.Keys)+active.Dropped) > keys || active.Bytes > s.options.MaxDeltaBytes/2 ||
 		// A few deletes can hide much, which no merge frees until they are written out.
@@ -78,15 +78,15 @@ func (s *Store) flushInBackground() {
 }
 
 func (s *Store) flushIfDue() error {
-	s.builder.Lock()
-	defer s.builder.Unlock()
+	s.flusher.Lock()
+	defer s.flusher.Unlock()
 	err := s.checkWritable()
 	if err == nil {
-		if err = s.freezeIf(s.due); err != nil || s.current.Load().isFlushing() {
+		if err = s.freezeIf(s.flushDue); err != nil || s.current.Load().isFlushing() {
 			if err == nil {
 				err = s.flushFrozen()
 			}
-			return s.report(err, true)
+			return s.recordFlush(err, true)
 		}
 	}
 	s.mu.Lock()
@@ -95,8 +95,8 @@ func (s *Store) flushIfDue() error {
 	return err
 }
 
-// report records the outcome of a flush, and counts a success if asked to.
-func (s *Store) report(err error, count bool) error {
+// recordFlush records the outcome of a flush, and counts a success if asked to.
+func (s *Store) recordFlush(err error, count bool) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	f := &s.flushes
@@ -107,7 +107,7 @@ func (s *Store) report(err error, count bool) error {
 		f.done++
 	}
 	// What is left to do falls to the goroutine: the next flush, or this one again.
-	if v := s.current.Load(); err == nil && s.due(v.active(), v) || err != nil && f.err == nil {
+	if v := s.current.Load(); err == nil && s.flushDue(v.active(), v) || err != nil && f.err == nil {
 		s.wakeFlusher()
 	}
 	f.err = err
@@ -117,7 +117,7 @@ func (s *Store) report(err error, count bool) error {
 
 // freezeIf freezes the active delta if it is wanted, unless one is frozen already.
 // The caller holds the builder's lock.
-func (s *Store) freezeIf(wanted func(active *delta.Layer, v *view) bool) error {
+func (s *Store) freezeIf(wanted func(active *memtable.Snapshot, v *view) bool) error {
 	if s.current.Load().isFlushing() {
 		return nil
 	}
@@ -125,7 +125,7 @@ func (s *Store) freezeIf(wanted func(active *delta.Layer, v *view) bool) error {
 	s.writer.Lock()
 	defer s.writer.Unlock()
 	v := s.current.Load()
-	if active := v.active().Delta.Now(); !wanted(&active, v) {
+	if active := v.active().Memtable.Now(); !wanted(&active, v) {
 		return nil
 	}
 	return s.freeze()
@@ -139,7 +139,7 @@ func (s *Store) freeze() error {
 	if err := s.folder.Switch(); err != nil {
 		return err
 	}
-	active := s.newLayer(s.current.Load().active().Keys)
+	active := s.newMemtable(s.current.Load().active().Keys)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.publish(func(v *view) { v.freeze(active) })
@@ -164,7 +164,7 @@ func (s *Store) flushFrozen() error {
 		return nil
 	}
 	flush := func() error {
-		return s.writeOut(*v.frozen(), v.frozenLen, 1, func(v *view) { *v.frozen() = delta.Layer{} })
+		return s.writeOut(*v.frozen(), v.frozenLen, 1, func(v *view) { *v.frozen() = memtable.Snapshot{} })
 	}
 	err := flush()
 	if vfs.IsFull(err) && s.folder.Err() == nil {
@@ -177,15 +177,15 @@ func (s *Store) flushFrozen() error {
 
 // writeOut makes a delta the newest run. It is all that some logs hold, and leaves
 // the store with this many keys.
-func (s *Store) writeOut(layer delta.Layer, keys, logs int, change func(*view)) error {
+func (s *Store) writeOut(layer memtable.Snapshot, keys, logs int, change func(*view)) error {
 	s.room.RLock()
 	defer s.room.RUnlock()
 	below, err := s.pin()
 	if err != nil {
 		return err
 	}
-	run, err := s.shelf.Write(func(w *stack.Writer) error {
-		return s.copy(w, &merge.Layers{Deltas: [2]delta.Layer{layer}}, below.Chains, s.room.err)
+	run, err := s.tables.Write(func(w *stack.Writer) error {
+		return s.copy(w, &merge.Layers{Memtables: [2]memtable.Snapshot{layer}}, below.Chains, s.room.err)
 	})
 	s.releaseLater(below.stack)
 	if err != nil {
@@ -195,7 +195,7 @@ func (s *Store) writeOut(layer delta.Layer, keys, logs int, change func(*view)) 
 	push := func(old *stack.Stack) *stack.Stack { return old.Push(layer.Ranges, run, int64(keys), layer.Growth) }
 	return s.install(logs, push, func(v *view) {
 		change(v)
-		s.merges.hide(layer.Ranges)
+		s.compactions.hide(layer.Ranges)
 		// There is room now. Removing the files that are left over can take a while.
 		s.flushes.err = nil
 		s.endRound()
@@ -205,7 +205,7 @@ func (s *Store) writeOut(layer delta.Layer, keys, logs int, change func(*view)) 
 // copy writes what some layers show, and those of their tombstones that the older
 // chains still need. It ends early if stop gives an error.
 func (s *Store) copy(w *stack.Writer, from *merge.Layers, older []stack.Chain, stop func() error) error {
-	m := merge.Merge{KeepTombstones: len(older) > 0}
+	m := merge.Iterator{KeepTombstones: len(older) > 0}
 	defer m.Close()
 	err := m.Seek(from, nil, false)
 	for err == nil {
@@ -217,7 +217,7 @@ func (s *Store) copy(w *stack.Writer, from *merge.Layers, older []stack.Chain, s
 		case m.Tombstones:
 			for i := 0; i < m.Len() && err == nil; i++ {
 				key := m.Key(i)
-				if !from.Deltas[0].Ranges.Has(key) && stack.MayHold(older, key, bloom.Hash(key, s.shape.TextKeys)) {
+				if !from.Memtables[0].Ranges.Has(key) && stack.MayHold(older, key, bloom.Hash(key, s.shape.TextKeys)) {
 					err = w.AddTombstone(key)
 				}
 			}

@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/alexmap/alexmap/alex/internal/format"
-	"github.com/alexmap/alexmap/alex/store/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 	"github.com/alexmap/alexmap/alex/store/internal/merge"
 	"github.com/alexmap/alexmap/alex/store/internal/spans"
 )
@@ -19,10 +19,10 @@ const (
 )
 
 // joinGaps makes ranges around some of the deletes that have just been applied.
-func (tx *Tx) joinGaps(writes []delta.Write) {
+func (tx *Tx) joinGaps(writes []memtable.Write) {
 	for i := range writes {
 		if w := &writes[i]; w.Deletes {
-			if span, ok := tx.view.gapWorthARange(&tx.batch.walk, w.Key, w.Hash, tx.store.shape.TextKeys); ok {
+			if span, ok := tx.view.gapWorthARange(&tx.batch.iterator, w.Key, w.Hash, tx.store.shape.TextKeys); ok {
 				tx.deleteRange(span)
 			}
 		}
@@ -31,7 +31,7 @@ func (tx *Tx) joinGaps(writes []delta.Write) {
 
 // gapWorthARange returns the gap around a key that has just been deleted, if it looks
 // and finds it long.
-func (v *view) gapWorthARange(walk *merge.Merge, key format.Point, hash uint64, text bool) (spans.Span, bool) {
+func (v *view) gapWorthARange(walk *merge.Iterator, key format.Point, hash uint64, text bool) (spans.Span, bool) {
 	active := v.active()
 	if active.Holes.Has(key) {
 		return spans.Span{}, false
@@ -47,7 +47,7 @@ func (v *view) gapWorthARange(walk *merge.Merge, key format.Point, hash uint64, 
 
 // gapAround widens a span up to the keys that are present on either side of it, and
 // returns about how many deleted ones it has passed.
-func (v *view) gapAround(walk *merge.Merge, span spans.Span, text bool) (gap spans.Span, length int, err error) {
+func (v *view) gapAround(walk *merge.Iterator, span spans.Span, text bool) (gap spans.Span, length int, err error) {
 	defer walk.Close()
 	found := false
 	if err = walk.SeekBeyond(&v.Layers, span.Lo, true); err == nil {
@@ -56,7 +56,7 @@ func (v *view) gapAround(walk *merge.Merge, span spans.Span, text bool) (gap spa
 	if err != nil {
 		return span, 0, err
 	}
-	length = walk.Wasted
+	length = walk.Skipped
 	if found {
 		gap.Lo = spans.After(walk.Key(walk.Len()-1), text)
 	}
@@ -72,7 +72,7 @@ func (v *view) gapAround(walk *merge.Merge, span spans.Span, text bool) (gap spa
 	default:
 		gap.Hi = spans.After(v.greatestKey(), text)
 	}
-	return gap, length + walk.Wasted, nil
+	return gap, length + walk.Skipped, nil
 }
 
 // greatestKey returns the greatest key of any layer, deleted or not.
@@ -82,9 +82,9 @@ func (v *view) greatestKey() (key format.Point) {
 			key = last
 		}
 	}
-	for i := range v.Deltas {
-		var c delta.Cursor
-		c.Seek(&v.Deltas[i], nil, true)
+	for i := range v.Memtables {
+		var c memtable.Cursor
+		c.Seek(&v.Memtables[i], nil, true)
 		if c.Peek() != nil && key.Less(c.Peek().Key) {
 			key = c.Peek().Key
 		}
@@ -93,24 +93,24 @@ func (v *view) greatestKey() (key format.Point) {
 }
 
 func (v *view) deleteRange(span spans.Span) {
-	d := v.active().Delta
+	d := v.active().Memtable
 	d.DeleteRange(span)
 	*v.active() = d.Now()
 }
 
 func (tx *Tx) deleteRange(span spans.Span) {
 	tx.view.deleteRange(span)
-	tx.batch.log = delta.AppendRange(tx.batch.log, span, tx.store.shape)
+	tx.batch.log = memtable.AppendRange(tx.batch.log, span, tx.store.shape)
 }
 
 // DeleteRange removes the keys from lo up to, not including, hi.
 func (tx *Tx) DeleteRange(lo, hi format.Point) error {
 	span := spans.Span{Lo: lo, Hi: hi}
-	if err := tx.settle(); err != nil || span.Empty() {
+	if err := tx.applyPending(); err != nil || span.Empty() {
 		return err
 	}
-	v, walk := &tx.view, &tx.batch.walk
-	first, tally, err := v.survey(walk, span)
+	v, walk := &tx.view, &tx.batch.iterator
+	first, tally, err := v.measureRange(walk, span)
 	if err != nil {
 		return err
 	}
@@ -121,15 +121,15 @@ func (tx *Tx) DeleteRange(lo, hi format.Point) error {
 		return err
 	}
 	span, _, _ = v.gapAround(walk, span, tx.store.shape.TextKeys) // or as it is, beside damage
-	v.active().Delta.Count(tally)
+	v.active().Memtable.Count(tally)
 	v.len -= int(tally.Dropped)
 	tx.deleteRange(span)
 	tx.changes++
 	return nil
 }
 
-// survey returns the first few keys of a span, and what deleting them all would do.
-func (v *view) survey(walk *merge.Merge, span spans.Span) (first []format.Point, tally delta.Tally, err error) {
+// measureRange returns the first few keys of a span, and what deleting them all would do.
+func (v *view) measureRange(walk *merge.Iterator, span spans.Span) (first []format.Point, tally memtable.Tally, err error) {
 	defer walk.Close()
 	if err := walk.Seek(&v.Layers, &span.Lo, false); err != nil {
 		return nil, tally, err
@@ -138,7 +138,7 @@ func (v *view) survey(walk *merge.Merge, span spans.Span) (first []format.Point,
 		if more, err := walk.Next(); !more || !span.Has(walk.Key(0)) {
 			return first, tally, err
 		}
-		piece := walk.Piece
+		piece := walk.Batch
 		if piece.Write == nil {
 			within, _ := piece.Run.Search(span.Hi)
 			piece.Run, _ = piece.Run.Cut(within, false)

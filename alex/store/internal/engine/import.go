@@ -7,7 +7,7 @@ import (
 
 	"github.com/alexmap/alexmap/alex/internal/format"
 	"github.com/alexmap/alexmap/alex/store/internal/bloom"
-	"github.com/alexmap/alexmap/alex/store/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 	"github.com/alexmap/alexmap/alex/store/internal/spans"
 	"github.com/alexmap/alexmap/alex/store/internal/stack"
 )
@@ -15,8 +15,8 @@ import (
 // An Importer takes entries through its Coder.
 type Importer struct {
 	*format.Coder
-	writer *stack.Writer
-	census census
+	writer     *stack.Writer
+	overwrites overwriteCounter
 
 	count    int64
 	lastKey  uint64
@@ -43,8 +43,8 @@ func (in *Importer) add() (err error) {
 	if in.item, err = in.AppendValue(in.item[:0]); err != nil {
 		return err
 	}
-	in.census.growth += key.Weight(len(in.item))
-	if err := in.census.add(key); err != nil {
+	in.overwrites.growth += key.Weight(len(in.item))
+	if err := in.overwrites.add(key); err != nil {
 		return err
 	}
 	return in.writer.Add(key, in.item)
@@ -55,8 +55,8 @@ func (s *Store) Import(fill func(*Importer)) error {
 	if err := s.upgrade(); err != nil {
 		return err
 	}
-	s.builder.Lock()
-	defer s.builder.Unlock()
+	s.flusher.Lock()
+	defer s.flusher.Unlock()
 	s.writer.Lock()
 	defer s.writer.Unlock()
 	if err := s.checkWritable(); err != nil {
@@ -75,18 +75,18 @@ func (s *Store) Import(fill func(*Importer)) error {
 
 func (s *Store) importRun(fill func(*Importer)) error {
 	in := &Importer{Coder: s.schema.NewCoder()}
-	run, err := s.shelf.Write(func(w *stack.Writer) error {
+	run, err := s.tables.Write(func(w *stack.Writer) error {
 		v, err := s.pin()
 		if err != nil {
 			return err
 		}
 		defer v.stack.Release()
-		in.writer, in.census = w, census{view: v, text: s.shape.TextKeys}
+		in.writer, in.overwrites = w, overwriteCounter{view: v, text: s.shape.TextKeys}
 		fill(in)
 		if in.err != nil {
 			return in.err
 		}
-		return in.census.settle()
+		return in.overwrites.resolve()
 	})
 	if err != nil || in.count == 0 {
 		return err
@@ -96,34 +96,34 @@ func (s *Store) importRun(fill func(*Importer)) error {
 	if err := s.flushAll(); err != nil {
 		return err
 	}
-	keys := int64(s.Len()) + in.count - in.census.replaced
-	push := func(old *stack.Stack) *stack.Stack { return old.Push(spans.Set{}, run, keys, in.census.growth) }
+	keys := int64(s.Len()) + in.count - in.overwrites.replaced
+	push := func(old *stack.Stack) *stack.Stack { return old.Push(spans.Set{}, run, keys, in.overwrites.growth) }
 	return s.install(0, push, func(v *view) { v.len, s.queue.len, s.flushes.err = int(keys), int(keys), nil })
 }
 
-// A census counts the entries of a view that some keys replace, and takes their
+// A overwriteCounter counts the entries of a view that some keys replace, and takes their
 // weight off growth.
-type census struct {
+type overwriteCounter struct {
 	view             *view
 	text             bool
 	replaced, growth int64
-	waiting          []delta.Write
+	waiting          []memtable.Write
 }
 
-func (c *census) add(key format.Point) error {
+func (c *overwriteCounter) add(key format.Point) error {
 	if c.view.len == 0 {
 		return nil
 	}
 	key.Text = strings.Clone(key.Text)
-	c.waiting = append(c.waiting, delta.Write{Key: key, Hash: bloom.Hash(key, c.text)})
-	if len(c.waiting) < delta.BatchSize {
+	c.waiting = append(c.waiting, memtable.Write{Key: key, Hash: bloom.Hash(key, c.text)})
+	if len(c.waiting) < memtable.BatchSize {
 		return nil
 	}
-	return c.settle()
+	return c.resolve()
 }
 
-func (c *census) settle() error {
-	var weights [delta.BatchSize]int64
+func (c *overwriteCounter) resolve() error {
+	var weights [memtable.BatchSize]int64
 	err := c.view.weigh(c.waiting, weights[:])
 	for _, weight := range weights[:len(c.waiting)] {
 		if weight > 0 {

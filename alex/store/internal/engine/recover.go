@@ -6,7 +6,7 @@ import (
 
 	"github.com/alexmap/alexmap/alex/internal/format"
 	"github.com/alexmap/alexmap/alex/store/internal/bloom"
-	"github.com/alexmap/alexmap/alex/store/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 	"github.com/alexmap/alexmap/alex/store/internal/merge"
 	"github.com/alexmap/alexmap/alex/store/internal/wal"
 )
@@ -19,7 +19,7 @@ func (s *Store) recover() (err error) {
 			return err
 		}
 	}
-	tables, err := s.shelf.Load()
+	tables, err := s.tables.Load()
 	if err == nil && r.version == 1 {
 		r.stored, err = s.schema.Stored(tables.Tags())
 	}
@@ -28,7 +28,7 @@ func (s *Store) recover() (err error) {
 	}
 	v := &r.view
 	v.setStack(tables)
-	*v.active() = s.newLayer(0)
+	*v.active() = s.newMemtable(0)
 	if err = r.setLen(uint64(tables.Len)); err == nil {
 		err = s.folder.Recover(r.record)
 	}
@@ -47,7 +47,7 @@ type replay struct {
 	version int
 	stored  *format.Schema // of the logs
 	coder   *format.Coder
-	writes  []delta.Write // not yet applied
+	writes  []memtable.Write // not yet applied
 }
 
 func (r *replay) setLen(keys uint64) error {
@@ -61,11 +61,11 @@ func (r *replay) setLen(keys uint64) error {
 func (r *replay) record(log int, record wal.Record) error {
 	s, v := r.store, &r.view
 	// An upgrade drops both logs at once, so it wants them in one delta.
-	if log == 1 && !v.isFlushing() && !s.folder.Stale() {
-		v.freeze(s.newLayer(0))
+	if log == 1 && !v.isFlushing() && !s.folder.NeedsUpgrade() {
+		v.freeze(s.newMemtable(0))
 	}
-	d := v.active().Delta
-	for step, err := range delta.Decode(record.Payload, r.stored.Shape(), r.version) {
+	d := v.active().Memtable
+	for step, err := range memtable.Decode(record.Payload, r.stored.Shape(), r.version) {
 		switch {
 		case err != nil:
 			return err
@@ -85,7 +85,7 @@ func (r *replay) record(log int, record wal.Record) error {
 	return r.setLen(record.Len)
 }
 
-func (r *replay) add(w delta.Write) (err error) {
+func (r *replay) add(w memtable.Write) (err error) {
 	if !w.Deletes && r.stored != r.store.schema {
 		if w.Value, err = r.coder.Upgrade(nil, w.Value, r.stored); err != nil {
 			return err
@@ -93,22 +93,22 @@ func (r *replay) add(w delta.Write) (err error) {
 	}
 	w.Hash = bloom.Hash(w.Key, r.store.shape.TextKeys)
 	r.writes = append(r.writes, w)
-	if len(r.writes) == delta.BatchSize {
+	if len(r.writes) == memtable.BatchSize {
 		r.apply()
 	}
 	return nil
 }
 
 func (r *replay) apply() {
-	r.view.active().Delta.Apply(r.writes)
+	r.view.active().Memtable.Apply(r.writes)
 	r.writes = r.writes[:0]
 }
 
 // joinTombstones makes the ranges that a log of version 1 lacks.
 func (s *Store) joinTombstones(v *view) {
 	var (
-		cursor delta.Cursor
-		walk   merge.Merge
+		cursor memtable.Cursor
+		walk   merge.Iterator
 	)
 	for cursor.Seek(v.active(), nil, false); cursor.Peek() != nil; cursor.Next() {
 		if w := cursor.Peek(); w.Deleted {
@@ -122,14 +122,14 @@ func (s *Store) joinTombstones(v *view) {
 // upgrade readies a folder of an older version, or of older types, for its first
 // write. One manifest adds a table of all that the logs hold, and names new logs.
 func (s *Store) upgrade() error {
-	if !s.stale.Load() {
+	if !s.needsUpgrade.Load() {
 		return nil
 	}
-	s.builder.Lock()
-	defer s.builder.Unlock()
+	s.flusher.Lock()
+	defer s.flusher.Unlock()
 	s.writer.Lock()
 	defer s.writer.Unlock()
-	if err := s.checkWritable(); err != nil || !s.stale.Load() {
+	if err := s.checkWritable(); err != nil || !s.needsUpgrade.Load() {
 		return err
 	}
 	v := s.current.Load() // nothing else changes it, or releases its stack, before the upgrade
@@ -137,17 +137,17 @@ func (s *Store) upgrade() error {
 	if s.folder.Version() == 1 {
 		layer.Growth = s.growthOf(v)
 	}
-	if err := s.writeOut(layer, v.len, 2, func(v *view) { *v.active() = s.newLayer(0) }); err != nil {
+	if err := s.writeOut(layer, v.len, 2, func(v *view) { *v.active() = s.newMemtable(0) }); err != nil {
 		return fmt.Errorf("alex: upgrading the store: %w", err)
 	}
-	s.stale.Store(false)
+	s.needsUpgrade.Store(false)
 	return nil
 }
 
 // growthOf finds the tally that a log of version 1 lacks.
 func (s *Store) growthOf(v *view) int64 {
-	c := census{view: &view{stack: v.stack, len: int(v.stack.Len)}, text: s.shape.TextKeys}
-	var cursor delta.Cursor
+	c := overwriteCounter{view: &view{stack: v.stack, len: int(v.stack.Len)}, text: s.shape.TextKeys}
+	var cursor memtable.Cursor
 	for cursor.Seek(v.active(), nil, false); cursor.Peek() != nil; cursor.Next() {
 		w := cursor.Peek()
 		if !w.Deleted {
@@ -155,6 +155,6 @@ func (s *Store) growthOf(v *view) int64 {
 		}
 		_ = c.add(w.Key) // damage only makes the estimate worse
 	}
-	_ = c.settle()
+	_ = c.resolve()
 	return c.growth
 }

@@ -42,10 +42,10 @@ func (s *Store) Stats() Stats {
 		FilterMissed: s.filter.missed.Load(),
 
 		Rebuilds:        s.flushes.done,
-		Merges:          s.merges.done,
-		Rebuilding:      v.isFlushing() && !s.options.ReadOnly || len(s.merges.jobs) > 0,
-		RebuildFailures: s.flushes.failed + s.merges.failed,
-		RebuildError:    message(cmp.Or(s.flushes.err, s.merges.err)),
+		Merges:          s.compactions.done,
+		Rebuilding:      v.isFlushing() && !s.options.ReadOnly || len(s.compactions.running) > 0,
+		RebuildFailures: s.flushes.failed + s.compactions.failed,
+		RebuildError:    message(cmp.Or(s.flushes.err, s.compactions.err)),
 		WriteError:      message(s.folder.Err()),
 	}
 }

@@ -13,8 +13,8 @@ import (
 
 	"github.com/alexmap/alexmap/alex/internal/format"
 	"github.com/alexmap/alexmap/alex/store/internal/bloom"
-	"github.com/alexmap/alexmap/alex/store/internal/delta"
 	"github.com/alexmap/alexmap/alex/store/internal/folder"
+	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 	"github.com/alexmap/alexmap/alex/store/internal/stack"
 	"github.com/alexmap/alexmap/alex/store/internal/vfs"
 )
@@ -48,21 +48,21 @@ type Options struct {
 
 // A Store is an open folder. Any mix of goroutines may use it at once.
 type Store struct {
-	options Options
-	schema  *format.Schema
-	shape   format.Shape
-	folder  *folder.Folder
-	shelf   *stack.Shelf
-	coders  sync.Pool            // of *format.Coder
-	walks   sync.Pool            // of *Walk
-	current atomic.Pointer[view] // the last committed state; stored under mu
-	closed  atomic.Bool          // the files are closed, or about to be
-	stale   atomic.Bool          // the folder must be upgraded before a write
-	filter  struct{ spared, missed atomic.Int64 }
+	options      Options
+	schema       *format.Schema
+	shape        format.Shape
+	folder       *folder.Folder
+	tables       *stack.TableCache
+	coders       sync.Pool            // of *format.Coder
+	iterators    sync.Pool            // of *Walk
+	current      atomic.Pointer[view] // the last committed state; stored under mu
+	closed       atomic.Bool          // the files are closed, or about to be
+	needsUpgrade atomic.Bool          // the folder must be upgraded before a write
+	filter       struct{ spared, missed atomic.Int64 }
 
 	// The locks, in the order in which they are taken.
 	rebuilder sync.Mutex // held for a call of Rebuild
-	builder   sync.Mutex // held while a delta is written out, and for an import
+	flusher   sync.Mutex // held while a delta is written out, and for an import
 	writer    sync.Mutex // held from the start of a write transaction until it is queued
 	room      room
 	installer sync.Mutex // held while the stack is replaced
@@ -71,12 +71,12 @@ type Store struct {
 	batch batch // under writer
 
 	// Under mu.
-	changed  sync.Cond // a sync, a flush, a merge or a removal has ended, or the store is closing
-	closing  bool
-	queue    queue
-	flushes  flushes
-	merges   merges
-	removals int // of files, that are under way
+	changed     sync.Cond // a sync, a flush, a merge or a removal has ended, or the store is closing
+	closing     bool
+	queue       queue
+	flushes     flushes
+	compactions compactions
+	removals    int // of files, that are under way
 
 	wake, stop chan struct{} // for the goroutine that flushes
 	background sync.WaitGroup
@@ -88,9 +88,9 @@ func Open(dir vfs.Dir, schema *format.Schema, options Options) (*Store, error) {
 		options: options, schema: schema, shape: schema.Shape(),
 		wake: make(chan struct{}, 1), stop: make(chan struct{}),
 	}
-	s.changed.L, s.merges.ceiling, s.flushes.ended = &s.mu, math.MaxInt64, make(chan struct{})
+	s.changed.L, s.compactions.ceiling, s.flushes.ended = &s.mu, math.MaxInt64, make(chan struct{})
 	s.coders.New = func() any { return schema.NewCoder() }
-	s.walks.New = func() any { return &Walk{Decoder: schema.NewDecoder()} }
+	s.iterators.New = func() any { return &Iterator{Decoder: schema.NewDecoder()} }
 	how := folder.Options{ReadOnly: options.ReadOnly, NoSync: options.NoSync, Timeout: options.Timeout, Tags: schema.Tags()}
 	how.NoCreate = schema.Writable()
 	if options.ReadOnly {
@@ -100,14 +100,14 @@ func Open(dir vfs.Dir, schema *format.Schema, options Options) (*Store, error) {
 	if s.folder, err = folder.Open(dir, how); err != nil {
 		return nil, err
 	}
-	if s.shelf, err = stack.NewShelf(s.folder, schema, options.FilterBits); err == nil {
+	if s.tables, err = stack.NewTableCache(s.folder, schema, options.FilterBits); err == nil {
 		err = s.recover()
 	}
 	if err != nil {
-		return nil, errors.Join(err, s.shelf.Close(), s.folder.Release())
+		return nil, errors.Join(err, s.tables.Close(), s.folder.Release())
 	}
 	if !options.ReadOnly {
-		s.stale.Store(s.folder.Stale())
+		s.needsUpgrade.Store(s.folder.NeedsUpgrade())
 		s.background.Go(s.flushInBackground)
 	}
 	// A Close on a full disk can leave a delta frozen, and no commit would wake the flusher for that.
@@ -122,7 +122,7 @@ func Open(dir vfs.Dir, schema *format.Schema, options Options) (*Store, error) {
 
 // changedSinceClose is false for a store that must be left as it is.
 func (s *Store) changedSinceClose() bool {
-	return !s.options.ReadOnly && !s.folder.Stale() && !s.folder.Sealed()
+	return !s.options.ReadOnly && !s.folder.NeedsUpgrade() && !s.folder.Sealed()
 }
 
 // Len returns the number of keys, as last committed.
@@ -188,7 +188,7 @@ func (s *Store) Close() error {
 	close(s.stop)
 	s.background.Wait()
 
-	for _, lock := range []*sync.Mutex{&s.rebuilder, &s.builder, &s.writer} {
+	for _, lock := range []*sync.Mutex{&s.rebuilder, &s.flusher, &s.writer} {
 		lock.Lock()
 		defer lock.Unlock()
 	}
@@ -197,9 +197,9 @@ func (s *Store) Close() error {
 	if tidy {
 		err = s.shortenLogs()
 	}
-	s.awaitMerges()
+	s.awaitCompactions()
 	if tidy && err == nil {
-		err = s.finishMerges()
+		err = s.finishCompactions()
 	}
 	s.awaitRemovals()
 	if vfs.IsFull(err) {
@@ -207,7 +207,7 @@ func (s *Store) Close() error {
 	}
 	s.closed.Store(true)
 	s.batch = batch{}
-	return errors.Join(err, s.shelf.Close(), s.folder.Close())
+	return errors.Join(err, s.tables.Close(), s.folder.Close())
 }
 
 // shortenLogs flushes until the store is quick to open, and hides no waste in a log.
@@ -219,10 +219,12 @@ func (s *Store) shortenLogs() error {
 		if !v.isFlushing() && (v.active().Bytes == 0 || !long && !wasteful) {
 			return nil
 		}
-		if err := s.report(s.flushAll(), true); err != nil {
+		if err := s.recordFlush(s.flushAll(), true); err != nil {
 			return err
 		}
 	}
 }
 
-func (s *Store) newLayer(expectedKeys int) delta.Layer { return delta.New(s.shape, expectedKeys).Now() }
+func (s *Store) newMemtable(expectedKeys int) memtable.Snapshot {
+	return memtable.New(s.shape, expectedKeys).Now()
+}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/alexmap/alexmap/alex/internal/format"
 	"github.com/alexmap/alexmap/alex/store/internal/bloom"
-	"github.com/alexmap/alexmap/alex/store/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 	"github.com/alexmap/alexmap/alex/store/internal/merge"
 	"github.com/alexmap/alexmap/alex/store/internal/stack"
 )
@@ -18,7 +18,7 @@ import (
 var (
 	errEnded    = fmt.Errorf("alex: the transaction has ended: %w", fs.ErrClosed)
 	errManaged  = errors.New("alex: a transaction from View or Update ends when its function returns, not by Commit or Rollback")
-	errTooLarge = fmt.Errorf("alex: a transaction is too large: the delta holds at most %d writes", delta.MaxWrites)
+	errTooLarge = fmt.Errorf("alex: a transaction is too large: the delta holds at most %d writes", memtable.MaxWrites)
 )
 
 // A Tx is a transaction. Keys and values pass through the Coder that Reading or
@@ -33,20 +33,20 @@ type Tx struct {
 	err     error  // that it has ended, or why it can only be rolled back
 	batch   *batch // nil if it is read-only
 
-	lent  [maxLent]*Walk // to cursors, until the end
-	lends int
+	cursors     [maxPooledCursors]*Iterator // to cursors, until the end
+	cursorCount int
 }
 
 // A batch is the memory of the write transaction. Writes wait in it until there
 // are enough to look up together, or until the transaction reads.
 type batch struct {
-	began  delta.Layer   // the active delta
-	writes []delta.Write // to distinct keys
-	hashes []uint64      // of those keys
-	values []byte
-	log    []byte      // the steps that have been applied
-	walk   merge.Merge // for finding gaps
-	growth int         // the bytes that the last transaction added to the delta
+	began    memtable.Snapshot // the active delta
+	writes   []memtable.Write  // to distinct keys
+	hashes   []uint64          // of those keys
+	values   []byte
+	log      []byte         // the steps that have been applied
+	iterator merge.Iterator // for finding gaps
+	growth   int            // the bytes that the last transaction added to the delta
 }
 
 // Begin starts a transaction in tx, which must be zero.
@@ -81,12 +81,12 @@ func (s *Store) Manage(tx *Tx, writable bool, f func() error) error {
 
 // Len returns the number of keys.
 func (tx *Tx) Len() int {
-	_ = tx.settle() // the next call that can return the error does
+	_ = tx.applyPending() // the next call that can return the error does
 	return tx.view.len
 }
 
 // Reading readies tx for a Get.
-func (tx *Tx) Reading() (*format.Coder, error) { return tx.coder, tx.settle() }
+func (tx *Tx) Reading() (*format.Coder, error) { return tx.coder, tx.applyPending() }
 
 // Get sets the Coder's value to that of its key, if there is one.
 func (tx *Tx) Get() (bool, error) {
@@ -97,7 +97,7 @@ func (tx *Tx) Get() (bool, error) {
 // Writing readies tx for a write.
 func (tx *Tx) Writing() (*format.Coder, error) {
 	if tx.err != nil || tx.batch == nil {
-		return nil, cmp.Or(tx.settle(), ErrReadOnly)
+		return nil, cmp.Or(tx.applyPending(), ErrReadOnly)
 	}
 	return tx.coder, nil
 }
@@ -116,20 +116,22 @@ func (tx *Tx) Set() error {
 	if err != nil {
 		return err
 	}
-	w := delta.Write{Key: key, Value: values[len(b.values):]}
+	w := memtable.Write{Key: key, Value: values[len(b.values):]}
 	b.values = values
 	return tx.write(w)
 }
 
 // Delete removes a key.
-func (tx *Tx) Delete(key format.Point) error { return tx.write(delta.Write{Key: key, Deletes: true}) }
+func (tx *Tx) Delete(key format.Point) error {
+	return tx.write(memtable.Write{Key: key, Deletes: true})
+}
 
 // write queues a write, whose value is at the end of the batch's.
-func (tx *Tx) write(w delta.Write) error {
+func (tx *Tx) write(w memtable.Write) error {
 	b := tx.batch
 	w.Hash = bloom.Hash(w.Key, tx.store.shape.TextKeys)
-	if len(b.writes) == delta.BatchSize || len(b.values)-len(w.Value) > smallBuffer/2 || slices.Contains(b.hashes, w.Hash) {
-		if err := tx.settle(); err != nil {
+	if len(b.writes) == memtable.BatchSize || len(b.values)-len(w.Value) > smallBuffer/2 || slices.Contains(b.hashes, w.Hash) {
+		if err := tx.applyPending(); err != nil {
 			return err
 		}
 		b.values = append(b.values, w.Value...)
@@ -140,8 +142,8 @@ func (tx *Tx) write(w delta.Write) error {
 	return nil
 }
 
-// settle brings the view up to date with the writes, if tx can still be used.
-func (tx *Tx) settle() error {
+// applyPending brings the view up to date with the writes, if tx can still be used.
+func (tx *Tx) applyPending() error {
 	switch {
 	case tx.err != nil:
 	case tx.store.closed.Load():
@@ -155,10 +157,10 @@ func (tx *Tx) settle() error {
 func (tx *Tx) apply() error {
 	b, v := tx.batch, &tx.view
 	defer b.clearWrites()
-	if v.active().Version > delta.MaxWrites-delta.BatchSize {
+	if v.active().Version > memtable.MaxWrites-memtable.BatchSize {
 		return errTooLarge
 	}
-	var weights [delta.BatchSize]int64
+	var weights [memtable.BatchSize]int64
 	if err := v.weigh(b.writes, weights[:]); err != nil {
 		return err
 	}
@@ -181,9 +183,9 @@ func (tx *Tx) apply() error {
 		}
 		effective, b.log = append(effective, w), w.Append(b.log, tx.store.shape)
 	}
-	d := v.active().Delta
+	d := v.active().Memtable
 	d.Apply(effective)
-	d.Count(delta.Tally{Growth: growth})
+	d.Count(memtable.Tally{Growth: growth})
 	*v.active() = d.Now()
 	tx.joinGaps(effective)
 	return nil
@@ -208,13 +210,13 @@ func (tx *Tx) Commit() error {
 }
 
 func (tx *Tx) commit() error {
-	if err := tx.settle(); err != nil {
+	if err := tx.applyPending(); err != nil {
 		tx.rollback()
 		return err
 	}
 	s, b, now := tx.store, tx.batch, tx.view.active()
 	if now.Tally != b.began.Tally {
-		b.log = delta.Tally{Growth: now.Growth - b.began.Growth, Dropped: now.Dropped - b.began.Dropped}.Append(b.log)
+		b.log = memtable.Tally{Growth: now.Growth - b.began.Growth, Dropped: now.Dropped - b.began.Dropped}.Append(b.log)
 	}
 	b.growth = max(now.Bytes-b.began.Bytes, 0)
 	ticket, pause := s.enqueue(&tx.view)
@@ -242,7 +244,7 @@ func (tx *Tx) rollback() {
 	}
 	if b := tx.batch; b != nil {
 		b.clearWrites()
-		b.began.Delta.Undo(b.began, b.log)
+		b.began.Memtable.Undo(b.began, b.log)
 	}
 	tx.end()
 }
@@ -251,11 +253,11 @@ func (tx *Tx) ended() bool { return tx.view.stack == nil }
 
 func (tx *Tx) end() {
 	s := tx.store
-	for _, w := range tx.lent[:tx.lends] {
+	for _, w := range tx.cursors[:tx.cursorCount] {
 		w.Close()
 	}
 	if b := tx.batch; b != nil {
-		b.log, b.began = reuse(b.log), delta.Layer{}
+		b.log, b.began = reuse(b.log), memtable.Snapshot{}
 		s.releaseLater(tx.view.stack)
 		s.writer.Unlock()
 	} else {

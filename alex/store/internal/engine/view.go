@@ -2,7 +2,7 @@ package engine
 
 import (
 	"github.com/alexmap/alexmap/alex/internal/format"
-	"github.com/alexmap/alexmap/alex/store/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 	"github.com/alexmap/alexmap/alex/store/internal/merge"
 	"github.com/alexmap/alexmap/alex/store/internal/stack"
 )
@@ -16,18 +16,18 @@ type view struct {
 }
 
 // active returns the delta that takes writes.
-func (v *view) active() *delta.Layer { return &v.Deltas[0] }
+func (v *view) active() *memtable.Snapshot { return &v.Memtables[0] }
 
 // frozen returns the delta that is being written out, which may be the zero value.
-func (v *view) frozen() *delta.Layer { return &v.Deltas[1] }
+func (v *view) frozen() *memtable.Snapshot { return &v.Memtables[1] }
 
-func (v *view) isFlushing() bool { return v.frozen().Delta != nil }
+func (v *view) isFlushing() bool { return v.frozen().Memtable != nil }
 
 func (v *view) setStack(s *stack.Stack) { v.stack, v.Chains = s, s.Chains }
 
 // freeze starts another active delta.
-func (v *view) freeze(active delta.Layer) {
-	v.Deltas, v.frozenLen = [2]delta.Layer{active, v.active().Delta.Now()}, v.len
+func (v *view) freeze(active memtable.Snapshot) {
+	v.Memtables, v.frozenLen = [2]memtable.Snapshot{active, v.active().Memtable.Now()}, v.len
 }
 
 // publish replaces the last committed state with a changed copy. The caller holds mu.
@@ -109,7 +109,7 @@ func (s *Store) count(c stack.FilterCounts) {
 }
 
 // recent returns the last write to key in either delta, if there is one.
-func (v *view) recent(key format.Point, hash uint64) (value delta.Value, deleted, found bool) {
+func (v *view) recent(key format.Point, hash uint64) (value memtable.Value, deleted, found bool) {
 	value, deleted, found = v.active().Get(key, hash)
 	if found || !v.isFlushing() {
 		return value, deleted, found
@@ -134,7 +134,7 @@ func (v *view) get(key format.Point, hash uint64, into *format.Coder, counts *st
 
 // weigh sets the weight of the entry that each write would replace, or 0. Each pass
 // starts to load what the next will read, so that the cache misses of all the keys overlap.
-func (v *view) weigh(writes []delta.Write, weights []int64) error {
+func (v *view) weigh(writes []memtable.Write, weights []int64) error {
 	for i := range writes {
 		v.stack.Prefetch(writes[i].Key, writes[i].Hash)
 	}

@@ -221,9 +221,9 @@ func (f *Folder) Version() int { return f.manifest.Load().version }
 // Tags describes the types in the logs. Version 1 leaves that to its saved map.
 func (f *Folder) Tags() string { return f.manifest.Load().tags }
 
-// Stale reports whether the logs are of an older version or older types, so that
+// NeedsUpgrade reports whether the logs are of an older version or older types, so that
 // nothing may be appended.
-func (f *Folder) Stale() bool { return f.Version() != version || f.Tags() != f.options.Tags }
+func (f *Folder) NeedsUpgrade() bool { return f.Version() != version || f.Tags() != f.options.Tags }
 
 // Sealed reports whether the store is as a clean close left it.
 func (f *Folder) Sealed() bool { return f.manifest.Load().closed() }
@@ -238,7 +238,7 @@ func (f *Folder) Close() error { return errors.Join(f.seal(), f.Release()) }
 func (f *Folder) seal() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if err := f.Err(); err != nil || f.Sealed() || f.Stale() || f.options.ReadOnly {
+	if err := f.Err(); err != nil || f.Sealed() || f.NeedsUpgrade() || f.options.ReadOnly {
 		return err
 	}
 	m := *f.manifest.Load()

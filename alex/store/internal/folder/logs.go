@@ -91,7 +91,7 @@ func (f *Folder) Recover(replay Replay) error {
 		f.follows = scans[0].End
 		f.active.Store(&namedLog{logs[1], m.logName(m.log + 1)})
 	}
-	return f.tidy(m)
+	return f.removeLeftovers(m)
 }
 
 // resumeLog opens a log. After a crash it drops the torn end and makes the rest
@@ -114,8 +114,8 @@ func (f *Folder) resumeLog(m *manifest, number uint64, s scan) (*wal.Writer, err
 	return log, nil
 }
 
-// tidy removes what a crash or a failure has left behind.
-func (f *Folder) tidy(m *manifest) error {
+// removeLeftovers removes what a crash or a failure has left behind.
+func (f *Folder) removeLeftovers(m *manifest) error {
 	names, err := f.dir.Names()
 	if err != nil {
 		return err

@@ -2,22 +2,22 @@ package merge
 
 import (
 	"github.com/alexmap/alexmap/alex/internal/format"
-	"github.com/alexmap/alexmap/alex/store/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 	"github.com/alexmap/alexmap/alex/store/internal/spans"
 	"github.com/alexmap/alexmap/alex/store/internal/stack"
 )
 
 // A source walks one delta or one chain, and jumps over its deleted ranges.
 type source struct {
-	merge *Merge
-	on    bool
-	head  format.Point // the next key, if it is on one
+	iterator *Iterator
+	valid    bool
+	head     format.Point // the next key, if it is on one
 
-	masks [3]spans.Set // the ranges of newer deltas, and its own
-	fence *spans.Span  // the next of those, or nil
+	deleted   [3]spans.Set // the ranges of newer deltas, and its own
+	nextRange *spans.Span  // the next of those, or nil
 
-	layer  *delta.Layer
-	cursor *delta.Cursor // nil for a chain
+	snapshot *memtable.Snapshot
+	cursor   *memtable.Cursor // nil for a chain
 
 	chain  stack.Chain
 	at     int // in chain
@@ -25,9 +25,9 @@ type source struct {
 	run    format.Run // the rest of a block, from head on
 }
 
-// approach picks the table in which a walk from a key begins.
-func (s *source) approach(from *format.Point) {
-	m := s.merge
+// pickTable picks the table in which a walk from a key begins.
+func (s *source) pickTable(from *format.Point) {
+	m := s.iterator
 	if from == nil {
 		if m.backward {
 			s.at = len(s.chain) - 1
@@ -40,7 +40,7 @@ func (s *source) approach(from *format.Point) {
 		if m.backward {
 			s.at--
 		}
-	case m.Ahead:
+	case m.ReadAhead:
 		s.chain[s.at].Map.Prefetch(*from, s.step())
 	default:
 		s.chain[s.at].Map.Prefetch(*from, 0)
@@ -48,7 +48,7 @@ func (s *source) approach(from *format.Point) {
 }
 
 func (s *source) step() int {
-	if s.merge.backward {
+	if s.iterator.backward {
 		return -1
 	}
 	return 1
@@ -56,7 +56,7 @@ func (s *source) step() int {
 
 // edges returns the keys at which the walk enters and leaves the table.
 func (s *source) edges() (near, far format.Point) {
-	if s.merge.backward {
+	if s.iterator.backward {
 		return s.chain[s.at].Max, s.chain[s.at].Min
 	}
 	return s.chain[s.at].Min, s.chain[s.at].Max
@@ -66,10 +66,10 @@ func (s *source) start(from *format.Point) error {
 	if s.cursor == nil {
 		return s.enterTables(from)
 	}
-	s.cursor.Seek(s.layer, from, s.merge.backward)
+	s.cursor.Seek(s.snapshot, from, s.iterator.backward)
 	s.loadWrite()
-	if s.on {
-		return s.land(s.head)
+	if s.valid {
+		return s.seekVisible(s.head)
 	}
 	return nil
 }
@@ -78,96 +78,96 @@ func (s *source) start(from *format.Point) error {
 func (s *source) enterTables(from *format.Point) error {
 	for ; 0 <= s.at && s.at < len(s.chain); s.at, from = s.at+s.step(), nil {
 		near, _ := s.edges()
-		if from != nil && s.merge.before(near, *from) {
+		if from != nil && s.iterator.before(near, *from) {
 			near = *from
 		}
-		s.masks[2], s.run, s.on = s.chain[s.at].Hidden, format.Run{}, false
-		if err := s.land(near); s.on || err != nil {
+		s.deleted[2], s.run, s.valid = s.chain[s.at].Hidden, format.Run{}, false
+		if err := s.seekVisible(near); s.valid || err != nil {
 			return err
 		}
 	}
-	s.on = false
+	s.valid = false
 	return nil
 }
 
-// land moves to the first visible key at or beyond from, in this table or delta.
-func (s *source) land(from format.Point) error {
-	for backward := s.merge.backward; ; from = s.head {
+// seekVisible moves to the first visible key at or beyond from, in this table or delta.
+func (s *source) seekVisible(from format.Point) error {
+	for backward := s.iterator.backward; ; from = s.head {
 		// Ranges are passed before anything is read, but one's Lo lies within it.
-		s.findFence(from)
+		s.findNextRange(from)
 		beyond := false
-		for !beyond && s.fence != nil && s.fence.Has(from) {
-			s.merge.Wasted += jumpCost
+		for !beyond && s.nextRange != nil && s.nextRange.Has(from) {
+			s.iterator.Skipped += jumpCost
 			if backward {
-				from, beyond = s.fence.Lo, true
+				from, beyond = s.nextRange.Lo, true
 			} else {
-				from = s.fence.Hi
-				s.findFence(from)
+				from = s.nextRange.Hi
+				s.findNextRange(from)
 			}
 		}
-		if err := s.position(from, beyond); err != nil || !s.on || !beyond && !s.fenced() {
+		if err := s.seekAny(from, beyond); err != nil || !s.valid || !beyond && !s.reachedRange() {
 			return err
 		}
 	}
 }
 
-// findFence finds the nearest range that holds key or lies ahead of it.
-func (s *source) findFence(key format.Point) {
-	s.fence = nil
-	for _, mask := range s.masks {
+// findNextRange finds the nearest range that holds key or lies ahead of it.
+func (s *source) findNextRange(key format.Point) {
+	s.nextRange = nil
+	for _, mask := range s.deleted {
 		switch {
 		case mask.Empty():
-		case s.merge.backward:
-			if span := mask.Floor(key); span != nil && (s.fence == nil || s.fence.Hi.Less(span.Hi)) {
-				s.fence = span
+		case s.iterator.backward:
+			if span := mask.Floor(key); span != nil && (s.nextRange == nil || s.nextRange.Hi.Less(span.Hi)) {
+				s.nextRange = span
 			}
 		default:
-			if span := mask.Ceil(key); span != nil && (s.fence == nil || span.Lo.Less(s.fence.Lo)) {
-				s.fence = span
+			if span := mask.Ceil(key); span != nil && (s.nextRange == nil || span.Lo.Less(s.nextRange.Lo)) {
+				s.nextRange = span
 			}
 		}
 	}
 }
 
-// fenced reports whether the head has reached the fence.
-func (s *source) fenced() bool {
-	if s.fence == nil {
+// reachedRange reports whether the head has reached the fence.
+func (s *source) reachedRange() bool {
+	if s.nextRange == nil {
 		return false
 	}
-	if s.merge.backward {
-		return s.head.Less(s.fence.Hi)
+	if s.iterator.backward {
+		return s.head.Less(s.nextRange.Hi)
 	}
-	return !s.head.Less(s.fence.Lo)
+	return !s.head.Less(s.nextRange.Lo)
 }
 
-// position moves to the first key at from or beyond it, visible or not.
-func (s *source) position(from format.Point, beyond bool) (err error) {
-	m := s.merge
+// seekAny moves to the first key at from or beyond it, visible or not.
+func (s *source) seekAny(from format.Point, beyond bool) (err error) {
+	m := s.iterator
 	switch {
-	case s.on && s.head == from:
+	case s.valid && s.head == from:
 	case s.cursor != nil:
-		s.cursor.Seek(s.layer, &from, m.backward)
+		s.cursor.Seek(s.snapshot, &from, m.backward)
 		s.loadWrite()
 	default:
 		err = s.seekInTable(from)
 	}
-	if err == nil && beyond && s.on && s.head == from {
+	if err == nil && beyond && s.valid && s.head == from {
 		err = s.advance(1)
 	}
 	return err
 }
 
 func (s *source) seekInTable(from format.Point) error {
-	m := s.merge
+	m := s.iterator
 	if _, far := s.edges(); m.before(far, from) {
-		s.on = false
+		s.valid = false
 		return nil
 	}
 	if n := s.countBefore(from); n < s.run.Len() {
 		return s.advance(n)
 	}
 	s.walker.Close()
-	s.run, s.on = format.Run{}, false
+	s.run, s.valid = format.Run{}, false
 	if err := s.walker.Seek(s.chain[s.at].Map, &from, m.backward); err != nil {
 		return err
 	}
@@ -180,7 +180,7 @@ func (s *source) countBefore(key format.Point) int {
 		return 0
 	}
 	below, found := s.run.Search(key)
-	if !s.merge.backward {
+	if !s.iterator.backward {
 		return below
 	}
 	if found {
@@ -191,8 +191,8 @@ func (s *source) countBefore(key format.Point) int {
 
 func (s *source) loadWrite() {
 	write := s.cursor.Peek()
-	s.on = write != nil
-	if s.on {
+	s.valid = write != nil
+	if s.valid {
 		s.head = write.Key
 	}
 }
@@ -204,13 +204,13 @@ func (s *source) advance(n int) (err error) {
 		s.loadWrite()
 		return nil
 	}
-	backward := s.merge.backward
+	backward := s.iterator.backward
 	_, s.run = s.run.Cut(n, backward)
 	if s.run.Len() == 0 {
 		s.run, err = s.walker.Before(nil)
 	}
-	s.on = s.run.Len() > 0
-	if s.on {
+	s.valid = s.run.Len() > 0
+	if s.valid {
 		s.head = s.keyAhead(0)
 	}
 	return err
@@ -218,19 +218,19 @@ func (s *source) advance(n int) (err error) {
 
 // keyAhead returns the key of the run that the walk meets after i others.
 func (s *source) keyAhead(i int) format.Point {
-	if s.merge.backward {
+	if s.iterator.backward {
 		i = s.run.Len() - 1 - i
 	}
 	return s.run.Key(i)
 }
 
-// pass moves past n keys that take has given, to the next visible one.
-func (s *source) pass(n int) error {
+// skip moves past n keys that take has given, to the next visible one.
+func (s *source) skip(n int) error {
 	err := s.advance(n)
-	if err == nil && s.on && s.fenced() {
-		err = s.land(s.head)
+	if err == nil && s.valid && s.reachedRange() {
+		err = s.seekVisible(s.head)
 	}
-	if err != nil || s.on || s.cursor != nil {
+	if err != nil || s.valid || s.cursor != nil {
 		return err
 	}
 	s.at += s.step()
@@ -238,13 +238,13 @@ func (s *source) pass(n int) error {
 }
 
 // take gives the keys from the head up to a limit, which may be nil, or the fence.
-func (s *source) take(p *Piece, limit *format.Point) {
+func (s *source) take(p *Batch, limit *format.Point) {
 	if s.cursor != nil {
 		p.Write = s.cursor.Peek()
 		p.Tombstones = p.Write.Deleted
 		return
 	}
-	m, n := s.merge, s.run.Len()
+	m, n := s.iterator, s.run.Len()
 	switch {
 	case limit == nil || n == 1:
 	case !m.before(s.keyAhead(1), *limit): // as is common when tables are alike in size
@@ -253,12 +253,12 @@ func (s *source) take(p *Piece, limit *format.Point) {
 		n = s.countBefore(*limit)
 	}
 	switch {
-	case s.fence == nil || n == 1:
+	case s.nextRange == nil || n == 1:
 	case m.backward:
-		below, _ := s.run.Search(s.fence.Hi)
+		below, _ := s.run.Search(s.nextRange.Hi)
 		n = min(n, s.run.Len()-below)
 	default:
-		n = min(n, s.countBefore(s.fence.Lo))
+		n = min(n, s.countBefore(s.nextRange.Lo))
 	}
 	p.Run, _ = s.run.Cut(n, m.backward)
 	p.Write, p.Tombstones = nil, s.chain[s.at].Tombstones

@@ -2,7 +2,7 @@ package stack
 
 import (
 	"github.com/alexmap/alexmap/alex/internal/format"
-	"github.com/alexmap/alexmap/alex/store/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 )
 
 // FilterCounts are the lookups of absent keys that read no block, and those that a
@@ -22,7 +22,7 @@ func (s *Stack) Prefetch(key format.Point, hash uint64) {
 func (s *Stack) Get(key format.Point, hash uint64, into *format.Coder, counts *FilterCounts) (found bool, err error) {
 	read, filtered := false, true
 	for _, c := range s.Chains {
-		t := c.showing(key)
+		t := c.visible(key)
 		if t == nil {
 			continue
 		}
@@ -55,32 +55,32 @@ func (s *Stack) Get(key format.Point, hash uint64, into *format.Coder, counts *F
 const Unknown = -1
 
 // Weigh replaces each Unknown in weights with the weight of the entry that has that
-// write's key, or with 0. It takes up to [delta.BatchSize] writes.
-func (s *Stack) Weigh(writes []delta.Write, weights []int64) error {
-	var asked questions
+// write's key, or with 0. It takes up to [memtable.BatchSize] writes.
+func (s *Stack) Weigh(writes []memtable.Write, weights []int64) error {
+	var asked lookupBatch
 	for _, c := range s.Chains {
 		for i := range writes {
 			if weights[i] != Unknown {
 				continue
 			}
-			t := c.showing(writes[i].Key)
+			t := c.visible(writes[i].Key)
 			if t == nil {
 				continue
 			}
 			may, err := t.mayHold(writes[i].Key, writes[i].Hash)
 			if may && t != asked.table {
-				err = asked.answer(weights)
+				err = asked.resolve(weights)
 				asked.table = t
 			}
 			if err != nil {
 				return err
 			}
 			if may {
-				asked.keys[asked.count], asked.places[asked.count] = writes[i].Key, uint8(i)
+				asked.keys[asked.count], asked.positions[asked.count] = writes[i].Key, uint8(i)
 				asked.count++
 			}
 		}
-		if err := asked.answer(weights); err != nil {
+		if err := asked.resolve(weights); err != nil {
 			return err
 		}
 	}
@@ -90,25 +90,25 @@ func (s *Stack) Weigh(writes []delta.Write, weights []int64) error {
 	return nil
 }
 
-// questions are put to one table together, so that their cache misses overlap.
-type questions struct {
-	table  *Table
-	count  int
-	keys   [delta.BatchSize]format.Point
-	places [delta.BatchSize]uint8
+// lookupBatch are put to one table together, so that their cache misses overlap.
+type lookupBatch struct {
+	table     *Table
+	count     int
+	keys      [memtable.BatchSize]format.Point
+	positions [memtable.BatchSize]uint8
 }
 
-func (q *questions) answer(weights []int64) error {
+func (q *lookupBatch) resolve(weights []int64) error {
 	if q.count == 0 {
 		return nil
 	}
-	var answers [delta.BatchSize]int64
+	var answers [memtable.BatchSize]int64
 	err := q.table.Map.WeighEach(q.keys[:q.count], answers[:])
 	for i, weight := range answers[:q.count] {
 		if weight > 0 && q.table.Tombstones {
-			weights[q.places[i]] = 0
+			weights[q.positions[i]] = 0
 		} else if weight > 0 {
-			weights[q.places[i]] = weight
+			weights[q.positions[i]] = weight
 		}
 	}
 	q.count = 0
@@ -131,7 +131,7 @@ func (s *Stack) Borders(key format.Point, text bool) bool {
 // MayHold reports false only if no table of the chains has an entry for a key.
 func MayHold(chains []Chain, key format.Point, hash uint64) bool {
 	for _, c := range chains {
-		if t := c.showing(key); t != nil && !t.Tombstones {
+		if t := c.visible(key); t != nil && !t.Tombstones {
 			if may, err := t.mayHold(key, hash); may || err != nil {
 				return true
 			}

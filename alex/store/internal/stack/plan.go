@@ -27,7 +27,7 @@ type Plan struct {
 	whole          bool
 }
 
-func (p *Plan) takes(r Run) bool { return p.oldest <= r.age && r.age <= p.newest }
+func (p *Plan) takes(r SortedRun) bool { return p.oldest <= r.age && r.age <= p.newest }
 
 // Whole returns the plan that merges every run.
 func (s *Stack) Whole() *Plan {
@@ -60,7 +60,7 @@ func (s *Stack) Wasteful(waste float64, growth int64) bool {
 
 // Next returns a merge that is due, or nil.
 func (s *Stack) Next(p Policy) *Plan {
-	isBusy := func(r Run) bool { return slices.ContainsFunc(p.Busy, func(b *Plan) bool { return b.takes(r) }) }
+	isBusy := func(r SortedRun) bool { return slices.ContainsFunc(p.Busy, func(b *Plan) bool { return b.takes(r) }) }
 	if (s.Wasteful(p.Waste, 0) || s.Totals.hiddenBytes > maxHiddenBytes) && s.Weight <= p.Ceiling {
 		if len(p.Busy) == 0 {
 			return s.Whole()

@@ -24,7 +24,7 @@ type Stack struct {
 	Chains []Chain // newest first
 	Totals Totals
 
-	runs    []Run // oldest first
+	runs    []SortedRun // oldest first
 	nextAge int
 	users   atomic.Int64
 }
@@ -39,7 +39,7 @@ type Totals struct {
 }
 
 // newStack returns a stack with one user.
-func newStack(runs []Run, nextAge int, keys, weight int64) *Stack {
+func newStack(runs []SortedRun, nextAge int, keys, weight int64) *Stack {
 	s := &Stack{Len: keys, Weight: max(weight, 0), Chains: chainsOf(runs), runs: runs, nextAge: nextAge}
 	if keys == 0 {
 		s.Weight = 0
@@ -64,7 +64,7 @@ func newStack(runs []Run, nextAge int, keys, weight int64) *Stack {
 }
 
 // levelsOf cuts runs into levels. A run that weighs less than small is a level by itself.
-func levelsOf(runs []Run, small int64) (levels [][]Run) {
+func levelsOf(runs []SortedRun, small int64) (levels [][]SortedRun) {
 	var taken Chain // by the open level
 	overlaps := func(t *Table) bool {
 		i := taken.Find(t.Min)
@@ -82,7 +82,7 @@ func levelsOf(runs []Run, small int64) (levels [][]Run) {
 }
 
 // with adds the bounds of a run's tables, joined if they overlap each other.
-func (c Chain) with(run Run) Chain {
+func (c Chain) with(run SortedRun) Chain {
 	for _, t := range run.tables {
 		bounds := &Table{Table: folder.Table{Min: t.Min, Max: t.Max}}
 		first := c.Find(t.Min)
@@ -100,7 +100,7 @@ func (c Chain) with(run Run) Chain {
 	return c
 }
 
-func chainsOf(runs []Run) (chains []Chain) {
+func chainsOf(runs []SortedRun) (chains []Chain) {
 	for _, level := range slices.Backward(levelsOf(runs, 0)) {
 		var entries, tombstones Chain
 		for _, run := range level {
@@ -146,8 +146,8 @@ func (s *Stack) ReleaseUnlessLast() bool {
 
 // Push returns s with some ranges deleted, and then a newer run. Tables that have
 // nothing left to show are left out.
-func (s *Stack) Push(ranges spans.Set, run Run, keys, growth int64) *Stack {
-	runs := make([]Run, 0, len(s.runs)+1)
+func (s *Stack) Push(ranges spans.Set, run SortedRun, keys, growth int64) *Stack {
+	runs := make([]SortedRun, 0, len(s.runs)+1)
 	for _, old := range s.runs {
 		runs = append(runs, old.hiding(ranges))
 	}
@@ -155,13 +155,13 @@ func (s *Stack) Push(ranges spans.Set, run Run, keys, growth int64) *Stack {
 	return newStack(withoutEmpty(append(runs, run)), s.nextAge+1, keys, s.Weight+growth)
 }
 
-func withoutEmpty(runs []Run) []Run {
-	return slices.DeleteFunc(runs, func(r Run) bool { return len(r.tables) == 0 })
+func withoutEmpty(runs []SortedRun) []SortedRun {
+	return slices.DeleteFunc(runs, func(r SortedRun) bool { return len(r.tables) == 0 })
 }
 
 // Replace returns s with what is left of a plan's runs replaced by their merger.
 // The ranges are those that were pushed after the plan was made.
-func (s *Stack) Replace(p *Plan, merged Run, ranges []spans.Set) *Stack {
+func (s *Stack) Replace(p *Plan, merged SortedRun, ranges []spans.Set) *Stack {
 	weight := s.Weight
 	if p.whole { // which shows the true weight
 		weight += weightOf(merged) - p.Stack.Weight
@@ -172,7 +172,7 @@ func (s *Stack) Replace(p *Plan, merged Run, ranges []spans.Set) *Stack {
 	merged.age = p.oldest
 	runs := slices.DeleteFunc(slices.Clone(s.runs), p.takes)
 	runs = append(runs, merged)
-	slices.SortFunc(runs, func(a, b Run) int { return a.age - b.age })
+	slices.SortFunc(runs, func(a, b SortedRun) int { return a.age - b.age })
 	return newStack(withoutEmpty(runs), s.nextAge, s.Len, weight)
 }
 

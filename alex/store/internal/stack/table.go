@@ -96,29 +96,29 @@ func (c Chain) around(key format.Point) *Table {
 	return nil
 }
 
-// showing returns the table that can have a visible entry for key, or nil.
-func (c Chain) showing(key format.Point) *Table {
+// visible returns the table that can have a visible entry for key, or nil.
+func (c Chain) visible(key format.Point) *Table {
 	if t := c.around(key); t != nil && !t.Hidden.Has(key) {
 		return t
 	}
 	return nil
 }
 
-// A Run is what one writing made: a table of entries, one of tombstones, or both.
-type Run struct {
+// A SortedRun is what one writing made: a table of entries, one of tombstones, or both.
+type SortedRun struct {
 	tables []*Table
 	age    int // greater for a newer run
 }
 
 // Release ends the use that began when the run was written.
-func (r Run) Release() {
+func (r SortedRun) Release() {
 	for _, t := range r.tables {
 		t.release()
 	}
 }
 
-func (r Run) hiding(ranges spans.Set) Run {
-	left := Run{age: r.age}
+func (r SortedRun) hiding(ranges spans.Set) SortedRun {
+	left := SortedRun{age: r.age}
 	for _, t := range r.tables {
 		t = t.hiding(ranges)
 		if t != nil {
@@ -128,7 +128,7 @@ func (r Run) hiding(ranges spans.Set) Run {
 	return left
 }
 
-func weightOf(runs ...Run) (weight int64) {
+func weightOf(runs ...SortedRun) (weight int64) {
 	for _, r := range runs {
 		for _, t := range r.tables {
 			weight += t.Weight

@@ -8,7 +8,7 @@ import (
 
 // A Writer writes a run, from keys that ascend. It makes each table at its first key.
 type Writer struct {
-	shelf               *Shelf
+	cache               *TableCache
 	entries, tombstones *output
 }
 
@@ -20,8 +20,8 @@ type output struct {
 
 // Write returns the run that fill writes, durable and open. Release it afterwards.
 // After an error, or a panic in fill, none of its files remains.
-func (s *Shelf) Write(fill func(*Writer) error) (Run, error) {
-	w, run, written := &Writer{shelf: s}, Run{}, false
+func (s *TableCache) Write(fill func(*Writer) error) (SortedRun, error) {
+	w, run, written := &Writer{cache: s}, SortedRun{}, false
 	defer func() {
 		if written {
 			return
@@ -32,19 +32,19 @@ func (s *Shelf) Write(fill func(*Writer) error) (Run, error) {
 		}
 	}()
 	if err := fill(w); err != nil {
-		return Run{}, err
+		return SortedRun{}, err
 	}
 	for _, out := range w.outputs() {
 		if err := out.finish(); err != nil {
-			return Run{}, err
+			return SortedRun{}, err
 		}
 		t, err := s.openTable(out.Table)
 		if err != nil {
-			return Run{}, err
+			return SortedRun{}, err
 		}
 		run.tables = append(run.tables, t)
 		if err := t.findBounds(); err != nil {
-			return Run{}, err
+			return SortedRun{}, err
 		}
 	}
 	written = true
@@ -61,7 +61,7 @@ func (w *Writer) outputs() (started []*output) {
 }
 
 func (w *Writer) start(tombstones bool) *output {
-	s := w.shelf
+	s := w.cache
 	out := &output{Staged: s.folder.Stage(tombstones)}
 	file, filter := out.Writers()
 	out.file = s.schemaOf(tombstones).NewWriter(file)

@@ -1,4 +1,4 @@
-package delta
+package memtable
 
 import (
 	"maps"
@@ -45,7 +45,7 @@ func FuzzDecode(f *testing.F) {
 			require.True(t, found && deleted != isLive)
 			require.True(t, deleted || want == string(value.Bytes()))
 		}
-		d.Undo(Layer{}, sound)
+		d.Undo(Snapshot{}, sound)
 		require.True(t, d.Now().Keys == 0 && d.Now().Ranges.Empty())
 	})
 }

@@ -1,9 +1,9 @@
-package delta
+package memtable
 
 const historyPage = 1 << 10
 
-// A past is a slot that a later write has replaced.
-type past struct {
+// A oldSlot is a slot that a later write has replaced.
+type oldSlot struct {
 	slot
 	// jump leads further down the key's chain than link does, so that a key that is
 	// written a million times does not cost an old reader a million steps. The jumps
@@ -14,13 +14,13 @@ type past struct {
 // A history is a list of pasts, in pages so that growing never copies much. Place 0
 // ends every chain, with a version that everyone sees.
 type history struct {
-	pages []*[historyPage]past
+	pages []*[historyPage]oldSlot
 	count uint32
 }
 
-var endOfChain past
+var endOfChain oldSlot
 
-func (h *history) at(place uint32) *past {
+func (h *history) at(place uint32) *oldSlot {
 	if place == 0 {
 		return &endOfChain
 	}
@@ -30,13 +30,13 @@ func (h *history) at(place uint32) *past {
 // add returns the place of s.
 func (h *history) add(s slot) uint32 {
 	before := h.at(s.replaced())
-	p := past{slot: s, jump: s.replaced(), depth: before.depth + 1}
+	p := oldSlot{slot: s, jump: s.replaced(), depth: before.depth + 1}
 	if far := h.at(before.jump); before.depth-far.depth == far.depth-h.at(far.jump).depth {
 		p.jump = far.jump
 	}
 	h.count++
 	if int(h.count/historyPage) == len(h.pages) {
-		h.pages = append(h.pages, new([historyPage]past))
+		h.pages = append(h.pages, new([historyPage]oldSlot))
 	}
 	*h.at(h.count) = p
 	return h.count

@@ -8,30 +8,30 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/alexmap/alexmap/alex/store/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 	"github.com/alexmap/alexmap/alex/store/internal/merge"
 	"github.com/alexmap/alexmap/alex/store/internal/spans"
 	"github.com/alexmap/alexmap/alex/store/internal/stack"
 )
 
 const (
-	// maxMerges run at once, so that small ones keep the levels few during a large one.
-	maxMerges = 3
+	// maxCompactions run at once, so that small ones keep the levels few during a large one.
+	maxCompactions = 3
 
 	// Everything is merged once what no read can see is this share of the rest.
 	openWaste   = 1.0
 	closedWaste = 0.25
 
 	// Runs below both bounds are merged even if their keys do not interleave.
-	smallRun          = 1 << 20
-	smallRunsInADelta = 16
+	smallRun             = 1 << 20
+	smallRunsInAMemtable = 16
 )
 
 var errSuperseded = errors.New("a rebuild has taken over")
 
-// merges is those under way, and how they have gone.
-type merges struct {
-	jobs         []*job
+// compactions is those under way, and how they have gone.
+type compactions struct {
+	running      []*compaction
 	held         bool // no other may start
 	done, failed int
 
@@ -42,25 +42,25 @@ type merges struct {
 	retry   *time.Timer
 }
 
-// A job is a merge under way.
-type job struct {
+// A compaction is a merge under way.
+type compaction struct {
 	*stack.Plan
 	ranges     []spans.Set // deleted since it began; changed under the installer's lock and mu
 	superseded atomic.Bool
 }
 
-func (m *merges) hide(ranges spans.Set) {
-	for _, j := range m.jobs {
+func (m *compactions) hide(ranges spans.Set) {
+	for _, j := range m.running {
 		if !ranges.Empty() {
 			j.ranges = append(j.ranges, ranges)
 		}
 	}
 }
 
-// nextPlan returns a merge that is due, or nil. The caller holds mu.
-func (s *Store) nextPlan(waste float64) *stack.Plan {
-	p := stack.Policy{Waste: waste, Ceiling: s.merges.ceiling, Small: int64(min(smallRun, s.options.MaxDeltaBytes/smallRunsInADelta))}
-	for _, j := range s.merges.jobs {
+// nextCompaction returns a merge that is due, or nil. The caller holds mu.
+func (s *Store) nextCompaction(waste float64) *stack.Plan {
+	p := stack.Policy{Waste: waste, Ceiling: s.compactions.ceiling, Small: int64(min(smallRun, s.options.MaxDeltaBytes/smallRunsInAMemtable))}
+	for _, j := range s.compactions.running {
 		p.Busy = append(p.Busy, j.Plan)
 	}
 	return s.current.Load().stack.Next(p)
@@ -68,28 +68,28 @@ func (s *Store) nextPlan(waste float64) *stack.Plan {
 
 // schedule starts the merges that are due. The caller holds mu.
 func (s *Store) schedule() {
-	for m := &s.merges; len(m.jobs) < maxMerges && !m.held && s.writable() == nil; {
-		plan := s.nextPlan(openWaste)
+	for m := &s.compactions; len(m.running) < maxCompactions && !m.held && s.writable() == nil; {
+		plan := s.nextCompaction(openWaste)
 		if plan == nil {
 			return
 		}
-		j := s.startJob(plan)
-		go func() { _ = s.runJob(j, false) }() // Stats has the error
+		j := s.startCompaction(plan)
+		go func() { _ = s.runCompaction(j, false) }() // Stats has the error
 	}
 }
 
-// startJob takes a plan for the current stack. The caller holds mu.
-func (s *Store) startJob(plan *stack.Plan) *job {
+// startCompaction takes a plan for the current stack. The caller holds mu.
+func (s *Store) startCompaction(plan *stack.Plan) *compaction {
 	plan.Stack.Acquire()
-	j := &job{Plan: plan}
-	s.merges.jobs = append(s.merges.jobs, j)
+	j := &compaction{Plan: plan}
+	s.compactions.running = append(s.compactions.running, j)
 	return j
 }
 
-// runJob merges. With keepEmpty it leaves a saved map even if there is no entry.
-func (s *Store) runJob(j *job, keepEmpty bool) error {
+// runCompaction merges. With keepEmpty it leaves a saved map even if there is no entry.
+func (s *Store) runCompaction(j *compaction, keepEmpty bool) error {
 	s.room.RLock()
-	run, err := s.shelf.Write(func(w *stack.Writer) error {
+	run, err := s.tables.Write(func(w *stack.Writer) error {
 		if keepEmpty {
 			w.StartEntries()
 		}
@@ -106,14 +106,14 @@ func (s *Store) runJob(j *job, keepEmpty bool) error {
 	}
 	j.Stack.Release()
 	s.room.RUnlock()
-	return s.endJob(j, err)
+	return s.endCompaction(j, err)
 }
 
-func (s *Store) endJob(j *job, err error) error {
+func (s *Store) endCompaction(j *compaction, err error) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	m := &s.merges
-	m.jobs = slices.DeleteFunc(m.jobs, func(other *job) bool { return other == j })
+	m := &s.compactions
+	m.running = slices.DeleteFunc(m.running, func(other *compaction) bool { return other == j })
 	switch {
 	case err == nil:
 		m.done++
@@ -126,7 +126,7 @@ func (s *Store) endJob(j *job, err error) error {
 		m.err, m.ceiling = err, min(m.ceiling, j.Weight/2-1)
 		if m.retry == nil {
 			m.pause = min(max(2*m.pause, firstRetry), longestRetry)
-			m.retry = time.AfterFunc(m.pause, s.retryMerges)
+			m.retry = time.AfterFunc(m.pause, s.retryCompactions)
 		}
 	}
 	s.schedule()
@@ -134,47 +134,47 @@ func (s *Store) endJob(j *job, err error) error {
 	return err
 }
 
-func (s *Store) retryMerges() {
+func (s *Store) retryCompactions() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	m := &s.merges
+	m := &s.compactions
 	m.forgetFailure()
 	s.schedule()
-	if len(m.jobs) == 0 && s.writable() == nil {
+	if len(m.running) == 0 && s.writable() == nil {
 		m.err, m.pause = nil, 0
 	}
 }
 
-func (m *merges) forgetFailure() {
+func (m *compactions) forgetFailure() {
 	if m.retry != nil {
 		m.retry.Stop()
 	}
 	m.ceiling, m.retry = math.MaxInt64, nil
 }
 
-// awaitMerges is for a store that is closing, so that no other starts.
-func (s *Store) awaitMerges() {
+// awaitCompactions is for a store that is closing, so that no other starts.
+func (s *Store) awaitCompactions() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for len(s.merges.jobs) > 0 {
+	for len(s.compactions.running) > 0 {
 		s.changed.Wait()
 	}
-	s.merges.forgetFailure()
+	s.compactions.forgetFailure()
 }
 
-// finishMerges runs those that are due, so that the next Open finds none.
-func (s *Store) finishMerges() error {
-	defer s.awaitMerges()
+// finishCompactions runs those that are due, so that the next Open finds none.
+func (s *Store) finishCompactions() error {
+	defer s.awaitCompactions()
 	for {
 		s.mu.Lock()
-		plan := s.nextPlan(closedWaste)
+		plan := s.nextCompaction(closedWaste)
 		if plan == nil {
 			s.mu.Unlock()
 			return nil
 		}
-		j := s.startJob(plan)
+		j := s.startCompaction(plan)
 		s.mu.Unlock()
-		if err := s.runJob(j, false); err != nil {
+		if err := s.runCompaction(j, false); err != nil {
 			return err
 		}
 	}
@@ -187,23 +187,23 @@ func (s *Store) Rebuild() error {
 	if err := s.checkWritable(); err != nil {
 		return err
 	}
-	s.holdMerges()
+	s.holdCompactions()
 	err := s.upgrade()
 	if err == nil {
 		err = s.flushCommits()
 	}
 	s.awaitRemovals()
 	s.mu.Lock()
-	var j *job
+	var j *compaction
 	if err == nil {
-		s.merges.forgetFailure()
-		j = s.startJob(s.current.Load().stack.Whole())
+		s.compactions.forgetFailure()
+		j = s.startCompaction(s.current.Load().stack.Whole())
 	}
-	s.merges.held = false
+	s.compactions.held = false
 	s.schedule()
 	s.mu.Unlock()
 	if err == nil {
-		err = s.runJob(j, true)
+		err = s.runCompaction(j, true)
 	}
 	s.awaitRemovals()
 	if err == nil {
@@ -214,29 +214,29 @@ func (s *Store) Rebuild() error {
 	return err
 }
 
-// holdMerges stops those under way, and lets no other start.
-func (s *Store) holdMerges() {
+// holdCompactions stops those under way, and lets no other start.
+func (s *Store) holdCompactions() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.merges.held = true
-	for _, j := range s.merges.jobs {
+	s.compactions.held = true
+	for _, j := range s.compactions.running {
 		j.superseded.Store(true)
 	}
-	for len(s.merges.jobs) > 0 {
+	for len(s.compactions.running) > 0 {
 		s.changed.Wait()
 	}
 }
 
 // flushCommits writes out every commit so far, while writes go on.
 func (s *Store) flushCommits() error {
-	s.builder.Lock()
-	defer s.builder.Unlock()
+	s.flusher.Lock()
+	defer s.flusher.Unlock()
 	err := s.flushFrozen()
 	if err == nil {
-		err = s.freezeIf(func(active *delta.Layer, _ *view) bool { return active.Bytes > 0 })
+		err = s.freezeIf(func(active *memtable.Snapshot, _ *view) bool { return active.Bytes > 0 })
 	}
 	if err == nil {
 		err = s.flushFrozen()
 	}
-	return s.report(err, false)
+	return s.recordFlush(err, false)
 }

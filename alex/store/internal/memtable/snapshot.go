@@ -1,16 +1,16 @@
-package delta
+package memtable
 
 import (
 	"github.com/alexmap/alexmap/alex/internal/format"
 	"github.com/alexmap/alexmap/alex/store/internal/spans"
 )
 
-// A Layer is a Delta as it was after some write. The zero value is empty.
-type Layer struct {
-	Delta   *Delta
-	Version Version
-	Keys    int // tombstones included
-	Bytes   int
+// A Snapshot is a Delta as it was after some write. The zero value is empty.
+type Snapshot struct {
+	Memtable *Memtable
+	Version  Version
+	Keys     int // tombstones included
+	Bytes    int
 	Tally
 
 	// Ranges hide the keys of every older layer.
@@ -21,9 +21,9 @@ type Layer struct {
 }
 
 // Get returns the last write to a key, which has this hash, if the layer knows of one.
-func (l *Layer) Get(key format.Point, hash uint64) (value Value, deleted, found bool) {
-	if l.Version > 0 && l.Delta.mayHold(hash) {
-		value, deleted, found = l.Delta.get(key, l.Version)
+func (l *Snapshot) Get(key format.Point, hash uint64) (value Value, deleted, found bool) {
+	if l.Version > 0 && l.Memtable.mayHold(hash) {
+		value, deleted, found = l.Memtable.get(key, l.Version)
 		if found {
 			return value, deleted || l.Holes.Has(key), true
 		}
@@ -32,28 +32,28 @@ func (l *Layer) Get(key format.Point, hash uint64) (value Value, deleted, found 
 }
 
 // Prefetch starts to load what Get will read first for each write.
-func (l *Layer) Prefetch(writes []Write) {
+func (l *Snapshot) Prefetch(writes []Write) {
 	if l.Version > 0 {
-		l.Delta.prefetch(writes)
+		l.Memtable.prefetch(writes)
 	}
 }
 
 // DeleteRange deletes every key of a span, in memory that does not depend on how
 // many there are. It is for the writer.
-func (d *Delta) DeleteRange(span spans.Span) {
+func (d *Memtable) DeleteRange(span spans.Span) {
 	d.now.Ranges = d.now.Ranges.With(span)
 	d.now.Bytes += span.Bytes()
 	d.addHole(span)
 }
 
 // Count adds to the tally. It is for the writer.
-func (d *Delta) Count(t Tally) {
+func (d *Memtable) Count(t Tally) {
 	d.now.Growth += t.Growth
 	d.now.Dropped += t.Dropped
 }
 
 // addHole adds none if the span has no key to hide.
-func (d *Delta) addHole(span spans.Span) {
+func (d *Memtable) addHole(span spans.Span) {
 	var (
 		first format.Point
 		found bool
@@ -69,7 +69,7 @@ func (d *Delta) addHole(span spans.Span) {
 }
 
 // splitHole uncovers a key that has been set.
-func (d *Delta) splitHole(key format.Point) {
+func (d *Memtable) splitHole(key format.Point) {
 	hole := d.now.Holes.Floor(key)
 	if hole == nil || !hole.Has(key) {
 		return

@@ -6,7 +6,7 @@
 // snapshot is just a number, the writer never copies a node for a reader's sake,
 // and a rollback follows the links. Nothing is freed until a rebuild drops the
 // whole delta. Deleted ranges lie beside the Map, in sets that never change.
-package delta
+package memtable
 
 import (
 	"sync"
@@ -39,8 +39,8 @@ type slot struct {
 func (s slot) deletes() bool    { return s.link&1 != 0 }
 func (s slot) replaced() uint32 { return s.link / 2 }
 
-// A Delta has one writer at a time, and any number of readers.
-type Delta struct {
+// A Memtable has one writer at a time, and any number of readers.
+type Memtable struct {
 	shape  format.Shape
 	filter atomic.Pointer[filter]
 
@@ -50,27 +50,27 @@ type Delta struct {
 	history history
 	values  arena
 
-	now Layer // the writer's alone; [Delta.Now] completes it
+	now Snapshot // the writer's alone; [Delta.Now] completes it
 }
 
 // New returns an empty Delta that expects about this many keys.
-func New(shape format.Shape, keys int) *Delta {
-	d := &Delta{shape: shape, values: arena{width: shape.ValueWidth}}
+func New(shape format.Shape, keys int) *Memtable {
+	d := &Memtable{shape: shape, values: arena{width: shape.ValueWidth}}
 	d.filter.Store(newFilter(2 * keys))
 	return d
 }
 
 // Now returns the Delta as it is. It is for the writer to call.
-func (d *Delta) Now() Layer {
+func (d *Memtable) Now() Snapshot {
 	l := d.now
-	l.Delta, l.Keys, l.Bytes = d, d.keys(), l.Bytes+l.Holes.Bytes()
+	l.Memtable, l.Keys, l.Bytes = d, d.keys(), l.Bytes+l.Holes.Bytes()
 	return l
 }
 
-func (d *Delta) keys() int { return d.numbers.Len() + d.texts.Len() }
+func (d *Memtable) keys() int { return d.numbers.Len() + d.texts.Len() }
 
 // get returns the last write to key as of a version, if there is one.
-func (d *Delta) get(key format.Point, version Version) (value Value, deleted, found bool) {
+func (d *Memtable) get(key format.Point, version Version) (value Value, deleted, found bool) {
 	d.mu.RLock()
 	s, found := d.newest(key)
 	if found {
@@ -83,7 +83,7 @@ func (d *Delta) get(key format.Point, version Version) (value Value, deleted, fo
 	return value, s.deletes(), found
 }
 
-func (d *Delta) newest(key format.Point) (slot, bool) {
+func (d *Memtable) newest(key format.Point) (slot, bool) {
 	if d.shape.TextKeys {
 		return d.texts.Get(key.Text)
 	}
@@ -91,12 +91,12 @@ func (d *Delta) newest(key format.Point) (slot, bool) {
 }
 
 // Apply makes writes, in order. Readers wait meanwhile, so keep them few.
-func (d *Delta) Apply(writes []Write) {
+func (d *Memtable) Apply(writes []Write) {
 	f := d.filterWithRoom()
 	for i := range writes {
 		f.add(writes[i].Hash)
 	}
-	d.warm(writes)
+	d.prefetchKeys(writes)
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	for i := range writes {
@@ -125,9 +125,9 @@ func (d *Delta) Apply(writes []Write) {
 	}
 }
 
-// warm brings the places of numeric keys into the cache together, which writes,
+// prefetchKeys brings the places of numeric keys into the cache together, which writes,
 // one after another, cannot.
-func (d *Delta) warm(writes []Write) {
+func (d *Memtable) prefetchKeys(writes []Write) {
 	if d.shape.TextKeys || len(writes) < 4 {
 		return
 	}
@@ -142,7 +142,7 @@ func (d *Delta) warm(writes []Write) {
 	d.numbers.GetBatch(keys[:n], slots[:n], nil)
 }
 
-func (d *Delta) put(key format.Point, s slot) (old slot, added bool) {
+func (d *Memtable) put(key format.Point, s slot) (old slot, added bool) {
 	if d.shape.TextKeys {
 		return d.texts.Set(key.Text, s)
 	}
@@ -151,7 +151,7 @@ func (d *Delta) put(key format.Point, s slot) (old slot, added bool) {
 
 // Undo takes back the writes since the Delta was as to. They are encoded in
 // log, and no reader may have a version that sees them.
-func (d *Delta) Undo(to Layer, log []byte) {
+func (d *Memtable) Undo(to Snapshot, log []byte) {
 	for w, err := range Decode(log, d.shape, 2) {
 		if err != nil {
 			panic(err) // the writer encoded log itself

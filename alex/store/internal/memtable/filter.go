@@ -1,4 +1,4 @@
-package delta
+package memtable
 
 import (
 	"math/bits"
@@ -34,13 +34,13 @@ func (f filter) add(hash uint64) {
 }
 
 // mayHold reports false only if there is no write to the key that has this hash.
-func (d *Delta) mayHold(hash uint64) bool {
+func (d *Memtable) mayHold(hash uint64) bool {
 	word, mask := d.filter.Load().place(hash)
 	return word.Load()&mask == mask
 }
 
 // prefetch starts to load what mayHold will read for each write.
-func (d *Delta) prefetch(writes []Write) {
+func (d *Memtable) prefetch(writes []Write) {
 	f := *d.filter.Load()
 	for i := range writes {
 		word, _ := f.place(writes[i].Hash)
@@ -49,7 +49,7 @@ func (d *Delta) prefetch(writes []Write) {
 }
 
 // filterWithRoom replaces a filter that is full with one for three times the keys.
-func (d *Delta) filterWithRoom() filter {
+func (d *Memtable) filterWithRoom() filter {
 	keys, f := d.keys(), d.filter.Load()
 	if keys > len(*f)*mostKeysPerWord {
 		f = newFilter(3 * keys)

@@ -3,7 +3,7 @@ package engine
 import (
 	"time"
 
-	"github.com/alexmap/alexmap/alex/store/internal/delta"
+	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 )
 
 // When the background falls behind, each commit pauses for its share, so that none
@@ -35,7 +35,7 @@ func (p pause) take() {
 }
 
 // pauseAfter returns the pause for the commit that has made active. The caller holds mu.
-func (s *Store) pauseAfter(active *delta.Layer, v *view) pause {
+func (s *Store) pauseAfter(active *memtable.Snapshot, v *view) pause {
 	q, growth := &s.queue, s.batch.growth
 	if s.flushes.err == nil {
 		// The fourth power spares writers whom the flushes keep up with.
@@ -46,7 +46,7 @@ func (s *Store) pauseAfter(active *delta.Layer, v *view) pause {
 		bytes := v.frozen().Bytes + active.Bytes
 		q.owed += time.Duration(float64(fillTime) * (late(bytes) - late(bytes-growth)))
 	}
-	if len(s.merges.jobs) > 0 {
+	if len(s.compactions.running) > 0 {
 		q.owed += levelPause * time.Duration(max(v.stack.Totals.Levels-easyLevels, 0)) * time.Duration(growth)
 	}
 	if q.owed < shortestPause {

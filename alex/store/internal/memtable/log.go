@@ -1,4 +1,4 @@
-package delta
+package memtable
 
 import (
 	"encoding/binary"
@@ -15,10 +15,10 @@ const BatchSize = 64
 
 // Each step of a log starts with one of these.
 const (
-	setStep    = 'S'
-	deleteStep = 'D'
-	rangeStep  = 'R'
-	tallyStep  = 'T'
+	setOp    = 'S'
+	deleteOp = 'D'
+	rangeOp  = 'R'
+	tallyOp  = 'T'
 )
 
 var errMalformed = fmt.Errorf("%w: a record of the log holds a malformed write", format.ErrCorrupt)
@@ -37,9 +37,9 @@ type Tally struct {
 	Dropped int64 // keys that ranges deleted
 }
 
-// A Step is one piece of a log: a range if Span is not nil, a tally if Tally is not,
+// A Op is one piece of a log: a range if Span is not nil, a tally if Tally is not,
 // and otherwise a write.
-type Step struct {
+type Op struct {
 	Write
 	Span  *spans.Span
 	Tally *Tally
@@ -48,33 +48,33 @@ type Step struct {
 // Append appends w as the log holds it.
 func (w *Write) Append(log []byte, shape format.Shape) []byte {
 	if w.Deletes {
-		return w.Key.Append(append(log, deleteStep), shape.TextKeys)
+		return w.Key.Append(append(log, deleteOp), shape.TextKeys)
 	}
-	return append(w.Key.Append(append(log, setStep), shape.TextKeys), w.Value...)
+	return append(w.Key.Append(append(log, setOp), shape.TextKeys), w.Value...)
 }
 
 // AppendRange appends the deletion of a span.
 func AppendRange(log []byte, span spans.Span, shape format.Shape) []byte {
-	return span.Hi.Append(span.Lo.Append(append(log, rangeStep), shape.TextKeys), shape.TextKeys)
+	return span.Hi.Append(span.Lo.Append(append(log, rangeOp), shape.TextKeys), shape.TextKeys)
 }
 
 // Append appends t as the log holds it.
 func (t Tally) Append(log []byte) []byte {
-	return binary.AppendVarint(binary.AppendVarint(append(log, tallyStep), t.Growth), t.Dropped)
+	return binary.AppendVarint(binary.AppendVarint(append(log, tallyOp), t.Growth), t.Dropped)
 }
 
 // Decode yields the steps of a log of some version of the folder, without their
 // hashes. Their values lie in log.
-func Decode(log []byte, shape format.Shape, version int) iter.Seq2[Step, error] {
-	cut := cutStep
+func Decode(log []byte, shape format.Shape, version int) iter.Seq2[Op, error] {
+	cut := cutOp
 	if version == 1 {
 		cut = cutWriteOfVersion1
 	}
-	return func(yield func(Step, error) bool) {
+	return func(yield func(Op, error) bool) {
 		for len(log) > 0 {
 			step, rest, ok := cut(log, shape)
 			if !ok {
-				yield(Step{}, errMalformed)
+				yield(Op{}, errMalformed)
 				return
 			}
 			log = rest
@@ -85,25 +85,25 @@ func Decode(log []byte, shape format.Shape, version int) iter.Seq2[Step, error] 
 	}
 }
 
-func cutStep(log []byte, shape format.Shape) (s Step, rest []byte, ok bool) {
-	if log[0] == tallyStep {
+func cutOp(log []byte, shape format.Shape) (s Op, rest []byte, ok bool) {
+	if log[0] == tallyOp {
 		growth, n := binary.Varint(log[1:])
 		dropped, m := binary.Varint(log[1+max(n, 0):])
-		return Step{Tally: &Tally{growth, dropped}}, log[1+max(n, 0)+max(m, 0):], n > 0 && m > 0
+		return Op{Tally: &Tally{growth, dropped}}, log[1+max(n, 0)+max(m, 0):], n > 0 && m > 0
 	}
 	s.Key, rest, ok = format.CutPoint(log[1:], shape.TextKeys)
 	if !ok {
 		return s, nil, false
 	}
 	switch log[0] {
-	case deleteStep:
+	case deleteOp:
 		s.Deletes = true
 		return s, rest, true
-	case rangeStep:
+	case rangeOp:
 		s.Span = &spans.Span{Lo: s.Key}
 		s.Span.Hi, rest, ok = format.CutPoint(rest, shape.TextKeys)
 		return s, rest, ok
-	case setStep:
+	case setOp:
 		size := shape.ValueWidth
 		if size < 0 {
 			_, after, isCell := format.CutCell(rest)
@@ -117,8 +117,8 @@ func cutStep(log []byte, shape format.Shape) (s Step, rest []byte, ok bool) {
 	return s, nil, false
 }
 
-func cutWriteOfVersion1(log []byte, shape format.Shape) (Step, []byte, bool) {
+func cutWriteOfVersion1(log []byte, shape format.Shape) (Op, []byte, bool) {
 	key, rest, keyOK := format.CutPoint(log, shape.TextKeys)
 	value, rest, valueOK := format.CutCell(rest)
-	return Step{Write: Write{Key: key, Value: value, Deletes: value == nil}}, rest, keyOK && valueOK && (value == nil || shape.IsValue(value))
+	return Op{Write: Write{Key: key, Value: value, Deletes: value == nil}}, rest, keyOK && valueOK && (value == nil || shape.IsValue(value))
 }

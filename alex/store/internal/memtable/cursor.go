@@ -1,4 +1,4 @@
-package delta
+package memtable
 
 import (
 	"github.com/alexmap/alexmap/alex"
@@ -16,9 +16,9 @@ type Entry struct {
 // It holds no lock between moves, and knows nothing of holes.
 type Cursor struct {
 	entry Entry
-	on    bool
+	valid bool
 
-	delta    *Delta
+	memtable *Memtable
 	version  Version
 	backward bool
 	numbers  alex.Cursor[uint64, slot]
@@ -27,13 +27,13 @@ type Cursor struct {
 
 // Seek moves to the first write that a walk from a key meets, that key included.
 // A nil from is the least key, or backward the greatest.
-func (c *Cursor) Seek(l *Layer, from *format.Point, backward bool) {
-	c.on = l.Version > 0
-	if !c.on {
+func (c *Cursor) Seek(l *Snapshot, from *format.Point, backward bool) {
+	c.valid = l.Version > 0
+	if !c.valid {
 		return
 	}
-	d := l.Delta
-	c.delta, c.version, c.backward = d, l.Version, backward
+	d := l.Memtable
+	c.memtable, c.version, c.backward = d, l.Version, backward
 	var key format.Point
 	if from != nil {
 		key = *from
@@ -41,10 +41,10 @@ func (c *Cursor) Seek(l *Layer, from *format.Point, backward bool) {
 	d.mu.RLock()
 	if d.shape.TextKeys {
 		c.texts = *d.texts.Cursor()
-		c.on = seek(&c.texts, key.Text, from == nil, backward)
+		c.valid = seek(&c.texts, key.Text, from == nil, backward)
 	} else {
 		c.numbers = *d.numbers.Cursor()
-		c.on = seek(&c.numbers, key.Ordinal, from == nil, backward)
+		c.valid = seek(&c.numbers, key.Ordinal, from == nil, backward)
 	}
 	seen := c.load()
 	d.mu.RUnlock()
@@ -66,7 +66,7 @@ func seek[K uint64 | string](c *alex.Cursor[K, slot], key K, fromEnd, backward b
 
 // Peek returns the write that c stands on, or nil once it has passed the last.
 func (c *Cursor) Peek() *Entry {
-	if !c.on {
+	if !c.valid {
 		return nil
 	}
 	return &c.entry
@@ -75,38 +75,38 @@ func (c *Cursor) Peek() *Entry {
 // Next moves on to the next key.
 func (c *Cursor) Next() {
 	for seen := false; !seen; {
-		c.delta.mu.RLock()
-		switch text := c.delta.shape.TextKeys; {
+		c.memtable.mu.RLock()
+		switch text := c.memtable.shape.TextKeys; {
 		case text && c.backward:
-			c.on = c.texts.Prev()
+			c.valid = c.texts.Prev()
 		case text:
-			c.on = c.texts.Next()
+			c.valid = c.texts.Next()
 		case c.backward:
-			c.on = c.numbers.Prev()
+			c.valid = c.numbers.Prev()
 		default:
-			c.on = c.numbers.Next()
+			c.valid = c.numbers.Next()
 		}
 		seen = c.load()
-		c.delta.mu.RUnlock()
+		c.memtable.mu.RUnlock()
 	}
 }
 
 // load fills the entry. It reports false on a key that is newer than the version.
 func (c *Cursor) load() bool {
-	if !c.on {
+	if !c.valid {
 		return true
 	}
 	s := c.numbers.Value()
-	if c.delta.shape.TextKeys {
+	if c.memtable.shape.TextKeys {
 		s = c.texts.Value()
 	}
-	s, found := c.delta.history.asOf(s, c.version)
+	s, found := c.memtable.history.asOf(s, c.version)
 	if !found {
 		return false
 	}
 	c.entry.Key, c.entry.Deleted = format.Point{Ordinal: c.numbers.Key(), Text: c.texts.Key()}, s.deletes()
 	if !c.entry.Deleted {
-		c.entry.Value = c.delta.values.get(s.value)
+		c.entry.Value = c.memtable.values.get(s.value)
 	}
 	return true
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/folder"
 )
 
-// A Shelf opens, writes and closes the tables of one store. They share its caches.
-type Shelf struct {
+// A TableCache opens, writes and closes the tables of one store. They share its caches.
+type TableCache struct {
 	folder              *folder.Folder
 	entries, tombstones *format.Schema
 	filterBits          int
@@ -24,15 +24,15 @@ type Shelf struct {
 	open map[*files]struct{}
 }
 
-// NewShelf returns a Shelf for entries of a schema. With filterBits below 1, new
+// NewTableCache returns a Shelf for entries of a schema. With filterBits below 1, new
 // tables get no filter.
-func NewShelf(f *folder.Folder, entries *format.Schema, filterBits int) (*Shelf, error) {
+func NewTableCache(f *folder.Folder, entries *format.Schema, filterBits int) (*TableCache, error) {
 	point := reflect.TypeFor[uint64]()
 	if entries.Shape().TextKeys {
 		point = reflect.TypeFor[string]()
 	}
 	tombstones, err := format.SchemaOf(point, reflect.TypeFor[struct{}]())
-	return &Shelf{
+	return &TableCache{
 		folder: f, entries: entries, tombstones: tombstones, filterBits: filterBits,
 		indexes: format.NewBudget(format.IndexCacheBytes), filters: format.NewBudget(bloom.CacheBytes),
 		open: map[*files]struct{}{},
@@ -44,7 +44,7 @@ type files struct {
 	Map    *format.File
 	filter *bloom.Filter // or nil
 
-	shelf   *Shelf
+	cache   *TableCache
 	names   folder.Table
 	sources folder.Files
 	index   *format.Share
@@ -52,19 +52,19 @@ type files struct {
 	closing sync.Once
 }
 
-func (s *Shelf) schemaOf(tombstones bool) *format.Schema {
+func (s *TableCache) schemaOf(tombstones bool) *format.Schema {
 	if tombstones {
 		return s.tombstones
 	}
 	return s.entries
 }
 
-func (s *Shelf) openTable(t folder.Table) (*Table, error) {
+func (s *TableCache) openTable(t folder.Table) (*Table, error) {
 	sources, err := s.folder.Files(&t)
 	if err != nil {
 		return nil, err
 	}
-	f := &files{shelf: s, names: t, sources: sources}
+	f := &files{cache: s, names: t, sources: sources}
 	if f.Map, err = s.schemaOf(t.Tombstones).Open(sources.File, t.File.Size); err == nil && sources.Filter != nil {
 		f.filter, err = bloom.Open(sources.Filter, t.Filter.Size, s.entries.Shape().TextKeys, s.folder.Salt(&t))
 	}
@@ -97,19 +97,19 @@ func (f *files) close(remove bool) (err error) {
 			err = errors.Join(err, f.sources.Filter.Close())
 		}
 		if remove {
-			f.shelf.folder.Retire(&f.names)
+			f.cache.folder.Retire(&f.names)
 		}
-		f.shelf.mu.Lock()
-		defer f.shelf.mu.Unlock()
-		delete(f.shelf.open, f)
+		f.cache.mu.Lock()
+		defer f.cache.mu.Unlock()
+		delete(f.cache.open, f)
 	})
 	return err
 }
 
 // Load opens the installed tables.
-func (s *Shelf) Load() (*Stack, error) {
+func (s *TableCache) Load() (*Stack, error) {
 	contents := s.folder.Contents()
-	runs := make([]Run, len(contents.Runs))
+	runs := make([]SortedRun, len(contents.Runs))
 	for i, tables := range contents.Runs {
 		runs[i].age = i
 		for _, named := range tables {
@@ -133,7 +133,7 @@ func (s *Shelf) Load() (*Stack, error) {
 }
 
 // Close closes every table, whoever still uses it, and removes those that are not installed.
-func (s *Shelf) Close() (err error) {
+func (s *TableCache) Close() (err error) {
 	installed := map[uint64]bool{}
 	for _, t := range slices.Concat(s.folder.Contents().Runs...) {
 		installed[t.Number] = true

@@ -8,75 +8,75 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/merge"
 )
 
-// A Way is how a walk goes.
-type Way struct {
+// A Start is how a walk goes.
+type Start struct {
 	FromKey  bool // that of the Coder, and otherwise from an end
 	Backward bool
 	Long     bool // it will likely take many entries
 }
 
-// A Walk decodes the entries of a transaction into its Coder, a few at a time.
-type Walk struct {
+// A Iterator decodes the entries of a transaction into its Coder, a few at a time.
+type Iterator struct {
 	format.Decoder
 	// Count is how many entries Next has put in the Coder's slices, in ascending
 	// order. If it is 0, there is one in its Key and Value.
 	Count int
 
-	tx          *Tx
-	changes     uint64 // of tx, when it was last sought
-	merge       merge.Merge
-	backward    bool
-	piece, rest format.Run // decoded, and not yet
-	err         error
+	tx            *Tx
+	changes       uint64 // of tx, when it was last sought
+	merge         merge.Iterator
+	backward      bool
+	decoded, rest format.Run // decoded, and not yet
+	err           error
 }
 
-// Walk lends a Walk until its Close.
-func (tx *Tx) Walk() *Walk {
-	w := tx.store.walks.Get().(*Walk)
+// Iterator lends a Walk until its Close.
+func (tx *Tx) Iterator() *Iterator {
+	w := tx.store.iterators.Get().(*Iterator)
 	w.tx = tx
 	return w
 }
 
 // Close ends the loan.
-func (w *Walk) Close() {
+func (w *Iterator) Close() {
 	s := w.tx.store
 	w.merge.Close()
-	w.tx, w.piece, w.rest, w.err = nil, format.Run{}, format.Run{}, nil
-	s.walks.Put(w)
+	w.tx, w.decoded, w.rest, w.err = nil, format.Run{}, format.Run{}, nil
+	s.iterators.Put(w)
 }
 
 // Err returns what ended the walk early, if anything.
-func (w *Walk) Err() error { return w.err }
+func (w *Iterator) Err() error { return w.err }
 
-// Start begins the walk.
-func (w *Walk) Start(way Way) {
+// Seek begins the walk.
+func (w *Iterator) Seek(way Start) {
 	var from *format.Point
 	if way.FromKey {
 		key := w.Point()
 		from = &key
 	}
-	w.merge.Ahead = way.Long
+	w.merge.ReadAhead = way.Long
 	if w.reset(way.Backward) {
 		w.err = w.merge.Seek(&w.tx.view.Layers, from, way.Backward)
 	}
 }
 
-// startBeyond begins the walk just past a key.
-func (w *Walk) startBeyond(key format.Point, backward bool) {
-	w.merge.Ahead = false
+// seekBeyond begins the walk just past a key.
+func (w *Iterator) seekBeyond(key format.Point, backward bool) {
+	w.merge.ReadAhead = false
 	if w.reset(backward) {
 		w.err = w.merge.SeekBeyond(&w.tx.view.Layers, key, backward)
 	}
 }
 
-func (w *Walk) reset(backward bool) (ok bool) {
-	w.err = w.tx.settle()
+func (w *Iterator) reset(backward bool) (ok bool) {
+	w.err = w.tx.applyPending()
 	w.changes, w.backward, w.rest = w.tx.changes, backward, format.Run{}
 	return w.err == nil
 }
 
 // Next decodes some entries, and reports whether there were any.
-func (w *Walk) Next() bool {
+func (w *Iterator) Next() bool {
 	if w.err == nil && w.tx.store.closed.Load() {
 		w.err = errClosed
 	}
@@ -95,34 +95,34 @@ func (w *Walk) Next() bool {
 		}
 		w.rest = w.merge.Run
 	}
-	w.piece, w.rest = w.rest.Cut(w.Batch(), w.backward)
-	w.Count, w.err = w.piece.Len(), w.Decode(w.piece)
+	w.decoded, w.rest = w.rest.Cut(w.Batch(), w.backward)
+	w.Count, w.err = w.decoded.Len(), w.Decode(w.decoded)
 	return w.err == nil
 }
 
 // Outdated reports whether the transaction has written or ended since the walk was sought.
-func (w *Walk) Outdated() bool { return w.changes != w.tx.changes }
+func (w *Iterator) Outdated() bool { return w.changes != w.tx.changes }
 
 // Resume seeks again, to just past entry i of the last that Next decoded.
-func (w *Walk) Resume(i int) {
+func (w *Iterator) Resume(i int) {
 	key := w.key(i)
 	key.Text = strings.Clone(key.Text)
-	w.startBeyond(key, w.backward)
+	w.seekBeyond(key, w.backward)
 }
 
-func (w *Walk) key(i int) format.Point {
+func (w *Iterator) key(i int) format.Point {
 	if w.Count == 0 {
 		return w.merge.Write.Key
 	}
-	return w.piece.Key(i)
+	return w.decoded.Key(i)
 }
 
 // WriteTo writes every entry as one saved map.
 func (tx *Tx) WriteTo(sink io.Writer) (int64, error) {
-	if err := tx.settle(); err != nil {
+	if err := tx.applyPending(); err != nil {
 		return 0, err
 	}
-	var m merge.Merge
+	var m merge.Iterator
 	defer m.Close()
 	w, layers := tx.store.schema.NewWriter(sink), tx.view.Layers
 	err := m.Seek(&layers, nil, false)
