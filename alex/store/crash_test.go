@@ -296,6 +296,40 @@ func TestRecordThatIsOnlyInTheCache(t *testing.T) {
 	checkGoesOn(t, disk.Killed(), []state{{1: "one", 2: "two"}}, "a failed sync")
 }
 
+func TestRecordsThatAreOnlyInTheCacheUnderNoSync(t *testing.T) {
+	disk := simdisk.New()
+	s := mustOpen[uint64, string](t, disk, &Options{NoSync: true})
+	want := state{}
+	for key := range uint64(20) {
+		want[key] = strings.Repeat("v", 300)
+		require.NoError(t, s.Set(key, want[key]))
+	}
+	disk.Before(func(call simdisk.Call) error {
+		if call.Op == "sync" {
+			return syscall.ENOSPC
+		}
+		return nil
+	})
+	require.ErrorIs(t, s.Sync(), syscall.ENOSPC)
+	checkGoesOn(t, disk.Killed(), []state{want}, "a failed sync")
+}
+
+func TestCommitThatFindsNoDescriptorFailsAlone(t *testing.T) {
+	disk := simdisk.New()
+	s := mustOpen[uint64, string](t, disk, nil)
+	disk.Before(func(call simdisk.Call) error {
+		if call.Op == "create" || call.Op == "open" || call.Op == "edit" {
+			return syscall.EMFILE
+		}
+		return nil
+	})
+	require.ErrorIs(t, s.Set(1, "one"), syscall.EMFILE)
+	disk.Before(nil)
+	require.NoError(t, s.Set(2, "two"))
+	require.Equal(t, state{2: "two"}, mustContents(t, s))
+	checkRecovery(t, disk.PowerCut(nil), []state{{2: "two"}}, "a power cut")
+}
+
 // With NoSync the second log can reach the disk by itself, and must not pass the first.
 func TestPowerCutWithRecordsInBothLogs(t *testing.T) {
 	disk := simdisk.New()

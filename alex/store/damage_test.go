@@ -6,6 +6,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"syscall"
@@ -18,6 +19,7 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/vfs/simdisk"
 )
 
+// filesOf returns the content of each file that holds data.
 func filesOf(t *testing.T, disk *simdisk.Disk) map[string]string {
 	names, err := disk.Names()
 	require.NoError(t, err)
@@ -28,6 +30,7 @@ func filesOf(t *testing.T, disk *simdisk.Disk) map[string]string {
 		files[name] = string(data)
 	}
 	delete(files, "alex.lock")
+	delete(files, "alex.reserve")
 	return files
 }
 
@@ -235,5 +238,19 @@ func TestOtherFilesInAStoreAreKept(t *testing.T) {
 	require.NoError(t, errors.Join(s.Rebuild(), s.Close()))
 	for _, name := range mine {
 		require.Equal(t, "mine", readFolder(t, dir)[name], name)
+	}
+}
+
+func TestGrownFilesAreRefusedQuickly(t *testing.T) {
+	files, _ := closedStore(t)
+	for name := range files {
+		dir := writeFolder(t, t.TempDir(), files)
+		require.NoError(t, os.Truncate(filepath.Join(dir, name), 1<<30))
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := Open[uint64, uint64](dir, nil)
+		runtime.ReadMemStats(&after)
+		require.ErrorIs(t, err, alex.ErrCorrupt, name)
+		require.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(1<<20), name)
 	}
 }

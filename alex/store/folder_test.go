@@ -2,6 +2,7 @@ package store
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"maps"
 	"os"
@@ -144,6 +145,88 @@ func TestWritesFailOnceTheFilesAreRemoved(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestRestoredBackupIsLeftWhole(t *testing.T) {
+	needUnix(t)
+	type numbers = Store[uint64, uint64]
+	for name, write := range map[string]func(*numbers) error{
+		"Set":     func(s *numbers) error { return s.Set(2, 2) },
+		"Import":  func(s *numbers) error { return s.Import(odds(5)) },
+		"Rebuild": (*numbers).Rebuild,
+	} {
+		for _, written := range []bool{false, true} {
+			t.Run(fmt.Sprint(name, "/", written), func(t *testing.T) {
+				dir := t.TempDir()
+				s := openNumbers(t, dir, nil)
+				require.NoError(t, errors.Join(s.Import(odds(1000)), s.Close()))
+				backup := readFolder(t, dir)
+				s = openNumbers(t, dir, nil)
+				reader, err := s.Begin(false)
+				require.NoError(t, err)
+				if written { // the reader's end then removes a table that the backup has too
+					require.NoError(t, errors.Join(s.Set(4, 4), s.Rebuild()))
+				}
+				for file := range readFolder(t, dir) {
+					require.NoError(t, os.Remove(filepath.Join(dir, file)))
+				}
+				writeFolder(t, dir, backup)
+				require.NoError(t, reader.Rollback())
+				require.ErrorIs(t, write(s), fs.ErrNotExist)
+				require.ErrorIs(t, s.Close(), fs.ErrNotExist)
+				require.Equal(t, backup, readFolder(t, dir))
+			})
+		}
+	}
+}
+
+func TestManifestThatIsCopiedOverIsNoticed(t *testing.T) {
+	dir := t.TempDir()
+	s := openNumbers(t, dir, nil)
+	backup := readFolder(t, dir)
+	require.NoError(t, s.Set(1, 1))
+	writeFolder(t, dir, map[string]string{"alex.manifest": backup["alex.manifest"]})
+	require.ErrorContains(t, s.Close(), "replaced while the store was open")
+	require.Equal(t, backup["alex.manifest"], readFolder(t, dir)["alex.manifest"])
+}
+
+func TestFilesMayBeLinks(t *testing.T) {
+	needUnix(t)
+	_, want := goldenNumbers()
+	files := with(readFolder(t, filepath.Join("testdata", "v1", "closed")), "alex.lock", "")
+	for _, options := range []*Options{{ReadOnly: true}, nil} {
+		top := t.TempDir()
+		writeFolder(t, filepath.Join(top, "elsewhere"), files)
+		dir := writeFolder(t, filepath.Join(top, "links"), nil)
+		for name := range files {
+			require.NoError(t, os.Symlink(filepath.Join("..", "elsewhere", name), filepath.Join(dir, name)))
+		}
+		s := mustOpen[int64, uint32](t, osDir(t, dir), options)
+		require.Equal(t, want, mustContents(t, s))
+		if options == nil {
+			require.NoError(t, errors.Join(s.Set(5, 5), s.Rebuild()))
+		}
+		require.NoError(t, errors.Join(s.Verify(), s.Close()))
+		require.Equal(t, files, readFolder(t, filepath.Join(top, "elsewhere")))
+	}
+}
+
+func TestTableTakesOneDescriptor(t *testing.T) {
+	const tables = 20
+	dir := t.TempDir()
+	s := openNumbers(t, dir, &Options{MaxDeltaBytes: 16})
+	for key := range uint64(tables) {
+		require.NoError(t, s.Import(maps.All(map[uint64]uint64{key: key})))
+	}
+	require.NoError(t, s.Close())
+	before, err := os.ReadDir("/proc/self/fd")
+	if err != nil {
+		t.Skip("needs a list of open files")
+	}
+	require.Equal(t, tables, openNumbers(t, dir, &Options{ReadOnly: true}).Stats().BaseFiles)
+	after, err := os.ReadDir("/proc/self/fd")
+	require.NoError(t, err)
+	require.LessOrEqual(t, len(after)-len(before), tables+4)
 }
 
 // The first release locks with package flock.

@@ -59,8 +59,58 @@ func TestGoldenFolders(t *testing.T) {
 	checkGolden(t, "v2/crashed", texts)
 }
 
+type (
+	// The release wrote golden folders of these two, with testdata/release.go.
+	accountKey struct {
+		Bank   string
+		Number int64
+	}
+	account struct {
+		ID, Balance int64
+		Owner       owner
+	}
+	owner struct{ Name, Email string }
+)
+
+func accountOf(i int64) (accountKey, account) {
+	return accountKey{"bank", i}, account{i, 500 * i, owner{fmt.Sprint("name ", i), fmt.Sprint(i, "@example.com")}}
+}
+
+func numberOf(i int64) (int64, uint32) { return i, uint32(i * i) }
+
+// releasedEntries returns what testdata/release.go leaves in a store.
+func releasedEntries[K comparable, V any](entry func(int64) (K, V)) map[K]V {
+	all := map[K]V{}
+	for i := range int64(303) {
+		if key, value := entry(i); i != 7 && i != 8 && (i < 100 || i >= 150) {
+			all[key] = value
+		}
+	}
+	return all
+}
+
+// checkReleasedFolders checks the folders that testdata/release.go has written under parent.
+func checkReleasedFolders(t *testing.T, parent string) {
+	for _, state := range []string{"-closed", "-crashed"} {
+		checkFolder(t, filepath.Join(parent, "accounts"+state), releasedEntries(accountOf))
+		checkFolder(t, filepath.Join(parent, "numbers"+state), releasedEntries(numberOf))
+	}
+}
+
+func TestGoldenFoldersOfStructs(t *testing.T) {
+	checkReleasedFolders(t, filepath.Join("testdata", "v2"))
+	for _, state := range []string{"-closed", "-crashed"} {
+		checkGolden(t, "v3/accounts"+state, releasedEntries(accountOf))
+	}
+}
+
 func checkGolden[K, V comparable](t *testing.T, name string, want map[K]V) {
-	dir := writeFolder(t, t.TempDir(), readFolder(t, filepath.Join("testdata", name)))
+	checkFolder(t, filepath.Join("testdata", name), want)
+}
+
+// checkFolder checks that a copy of a folder holds want, before and after it is written to.
+func checkFolder[K, V comparable](t *testing.T, path string, want map[K]V) {
+	dir := writeFolder(t, t.TempDir(), readFolder(t, path))
 	reader := mustOpen[K, V](t, osDir(t, dir), &Options{ReadOnly: true})
 	require.Equal(t, want, mustContents(t, reader))
 	require.NoError(t, reader.Close())
@@ -80,7 +130,7 @@ func checkGolden[K, V comparable](t *testing.T, name string, want map[K]V) {
 
 func TestNewerVersion(t *testing.T) {
 	files := readFolder(t, filepath.Join("testdata", "v1", "closed"))
-	prefix := binary.LittleEndian.AppendUint32([]byte(files["alex.manifest"][:8]), 3)
+	prefix := binary.LittleEndian.AppendUint32([]byte(files["alex.manifest"][:8]), 4)
 	prefix = binary.LittleEndian.AppendUint32(prefix, crc32.Checksum(prefix, crc32.MakeTable(crc32.Castagnoli)))
 	_, err := open[int64, uint32](diskOf(t, with(files, "alex.manifest", string(prefix)+"anything")), nil)
 	require.ErrorIs(t, err, alex.ErrVersion)

@@ -168,7 +168,7 @@ func TestSpaceComesBackWhileOpen(t *testing.T) {
 	s := mustOpen[uint64, string](t, disk, &Options{MaxDeltaBytes: 1 << 20})
 	require.NoError(t, errors.Join(inCommits(s, keys, 1, setTo(strings.Repeat("v", 50_000))), s.Rebuild()))
 	require.NoError(t, inCommits(s, shuffled(keys), 1, (*Tx[uint64, string]).Delete))
-	eventually(t, "no more than an eighth of MaxDeltaBytes is left", func() bool { return disk.Used() < 200_000 })
+	eventually(t, "no more than an eighth of MaxDeltaBytes is left", func() bool { return disk.Used() < reserveBytes+200_000 })
 }
 
 func TestCloseNeedsNoRoomForAMerge(t *testing.T) {
@@ -218,7 +218,7 @@ func TestDeletingFreesANearlyFullDisk(t *testing.T) {
 		disk.Limit(disk.Used() * 110 / 100)
 		require.ErrorIs(t, s.Rebuild(), syscall.ENOSPC)
 		require.NoError(t, errors.Join(inCommits(s, gone, 20, (*Tx[uint64, string]).Delete), s.Rebuild()))
-		require.Less(t, disk.Used(), 40_000)
+		require.Less(t, disk.Used(), reserveBytes+40_000)
 		require.Empty(t, s.Stats().RebuildError)
 	}
 }
@@ -256,8 +256,8 @@ func TestFullDisk(t *testing.T) {
 	actions := life(3, 12)
 	for room := 50; room < 40_000; room += room / 8 {
 		disk := simdisk.New()
-		disk.Limit(room)
-		when := fmt.Sprintf("a disk of %d bytes", room)
+		disk.Limit(reserveBytes + room)
+		when := fmt.Sprintf("a disk of %d bytes and the reserve", room)
 		allowed := liveUntilFailure(t, actions, disk, &Options{RebuildThreshold: 0.005}, when)
 		require.Zero(t, disk.Handles(), when)
 		disk.Limit(0)

@@ -19,6 +19,9 @@ import (
 // never is a threshold that no delta reaches.
 const never = 1e9
 
+// reserveBytes is the size of the reserve of a small store.
+const reserveBytes = 64 << 10
+
 func open[K, V any](dir vfs.Dir, options *Options) (*Store[K, V], error) {
 	e, err := openDir(dir, reflect.TypeFor[K](), reflect.TypeFor[V](), options)
 	if err != nil {

@@ -163,18 +163,25 @@ func TestImportThatPanics(t *testing.T) {
 
 func TestImportTakesConstantMemory(t *testing.T) {
 	if testing.Short() {
-		t.Skip("writes 50 MB")
+		t.Skip("writes 40 MB")
 	}
-	allocated := func(keys int) uint64 {
-		s := mustOpen[uint64, uint64](t, osDir(t, t.TempDir()), nil)
-		var before, after runtime.MemStats
-		runtime.ReadMemStats(&before)
-		require.NoError(t, s.Import(odds(keys)))
-		runtime.ReadMemStats(&after)
-		return after.TotalAlloc - before.TotalAlloc
+	heap := func() int64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return int64(stats.HeapAlloc)
 	}
-	small := allocated(600_000)
-	require.Less(t, allocated(2_400_000), small+1<<20)
+	s := mustOpen[uint64, uint64](t, osDir(t, t.TempDir()), nil)
+	var early, late int64
+	require.NoError(t, s.Import(func(yield func(key, value uint64) bool) {
+		for key := uint64(0); key < 2_400_000 && yield(key, key); key++ {
+			if key == 600_000 {
+				early = heap()
+			}
+		}
+		late = heap()
+	}))
+	require.Less(t, late, early+1<<20)
 }
 
 func TestClosedStoreIsASmallSavedMap(t *testing.T) {

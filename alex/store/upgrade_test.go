@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"sync/atomic"
 	"syscall"
 	"testing"
@@ -18,13 +19,16 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/vfs/simdisk"
 )
 
-var firstRelease = flag.String("first-release", "", "the absolute path of the first release's source")
+var firstRelease = flag.String("first-release", "", "the absolute path of the last release's source")
 
-func version1(t *testing.T, name string) *simdisk.Disk {
-	disk := diskOf(t, readFolder(t, filepath.Join("testdata", "v1", name)))
+// goldenDisk returns a disk that holds a folder of testdata.
+func goldenDisk(t *testing.T, name string) *simdisk.Disk {
+	disk := diskOf(t, readFolder(t, filepath.Join("testdata", name)))
 	require.NoError(t, disk.Sync())
 	return disk
 }
+
+func version1(t *testing.T, name string) *simdisk.Disk { return goldenDisk(t, "v1/"+name) }
 
 func TestReadingDoesNotUpgrade(t *testing.T) {
 	disk := version1(t, "closed")
@@ -49,9 +53,11 @@ func TestDeletesOfVersion1BecomeARange(t *testing.T) {
 func TestUpgradeAtEveryCall(t *testing.T) {
 	t.Parallel()
 	_, numbers := goldenNumbers()
-	upgradeAtEveryCall(t, "closed", numbers, 5, 5)
+	upgradeAtEveryCall(t, "v1/closed", numbers, 5, 5)
 	_, texts := goldenTexts()
-	upgradeAtEveryCall(t, "crashed", texts, "new", "value")
+	upgradeAtEveryCall(t, "v1/crashed", texts, "new", "value")
+	key, value := accountOf(7)
+	upgradeAtEveryCall(t, "v2/accounts-crashed", releasedEntries(accountOf), key, value)
 }
 
 func upgradeAtEveryCall[K, V comparable](t *testing.T, name string, before map[K]V, key K, value V) {
@@ -75,10 +81,10 @@ func upgradeAtEveryCall[K, V comparable](t *testing.T, name string, before map[K
 		require.True(t, maps.Equal(got, after) || !committed && maps.Equal(got, before), when)
 		require.NoError(t, errors.Join(s.Verify(), s.Close()), when)
 		require.NoError(t, upgrade(disk, new(atomic.Int64)), when)
-		require.Len(t, filesOf(t, disk), 5, "%s: nothing of version 1 is left", when)
+		require.Len(t, filesOf(t, disk), 5, "%s: nothing of the older version is left", when)
 	}
 
-	disk, random := version1(t, name), rand.New(rand.NewPCG(1, 1))
+	disk, random := goldenDisk(t, name), rand.New(rand.NewPCG(1, 1))
 	var committed atomic.Int64
 	collect := recordCrashes(disk, &committed)
 	require.NoError(t, upgrade(disk, &committed))
@@ -96,7 +102,7 @@ func upgradeAtEveryCall[K, V comparable](t *testing.T, name string, before map[K
 			failing += 4
 		}
 		var calls, committed atomic.Int64
-		disk := version1(t, name)
+		disk := goldenDisk(t, name)
 		disk.Before(func(simdisk.Call) error {
 			if calls.Add(1) == failing {
 				return syscall.EIO
@@ -115,37 +121,73 @@ func upgradeAtEveryCall[K, V comparable](t *testing.T, name string, before map[K
 	}
 }
 
-func TestFirstReleaseRefusesVersion2(t *testing.T) {
+// buildRelease builds testdata/release.go against the release, and returns a function that runs it.
+func buildRelease(t *testing.T) func(args ...string) string {
 	if *firstRelease == "" {
 		t.Skip("needs -first-release")
 	}
-	source, err := filepath.Abs(filepath.Join("testdata", "count.go"))
+	source, err := filepath.Abs(filepath.Join("testdata", "release.go"))
 	require.NoError(t, err)
-	program := filepath.Join(t.TempDir(), "count.exe")
+	program := filepath.Join(t.TempDir(), "release.exe")
 	build := exec.CommandContext(t.Context(), "go", "build", "-o", program, source)
 	build.Dir, build.Env = *firstRelease, append(os.Environ(), "GOWORK=off")
 	output, err := build.CombinedOutput()
 	require.NoError(t, err, "%s", output)
-
-	// It reads the folder until an upgrade has renamed the manifest, and then leaves it alone.
-	disk := version1(t, "closed")
-	collect := recordCrashes(disk, new(atomic.Int64))
-	s := mustOpen[int64, uint32](t, disk, nil)
-	want := fmt.Sprintln(s.Len())
-	require.NoError(t, errors.Join(s.Set(5, 5), s.Rebuild(), s.Close()))
-	for _, c := range append(collect(), crash{disk: disk}) {
-		files := with(filesOf(t, c.disk), "alex.lock", "")
-		dir := writeFolder(t, t.TempDir(), files)
-		output, err := exec.CommandContext(t.Context(), program, dir).CombinedOutput()
+	return func(args ...string) string {
+		output, err := exec.CommandContext(t.Context(), program, args...).CombinedOutput()
 		require.NoError(t, err, "%s", output)
-		require.Equal(t, want, string(output), "before %v", c.call)
-		if want == "ErrVersion\n" {
-			require.Equal(t, files, readFolder(t, dir))
-		} else if c.call.Op == "rename" {
-			want = "ErrVersion\n"
-		}
+		return strings.TrimSpace(string(output))
 	}
-	require.Equal(t, "ErrVersion\n", want)
+}
+
+func TestFirstRelease(t *testing.T) {
+	release := buildRelease(t)
+	t.Run("what it writes opens here", func(t *testing.T) {
+		parent := t.TempDir()
+		release("write", parent)
+		checkReleasedFolders(t, parent)
+	})
+
+	t.Run("it opens a store with no struct, at any step of a compaction", func(t *testing.T) {
+		const keys = 30_000
+		all := func(yield func(int64, uint32) bool) {
+			for i := int64(0); i < keys && yield(numberOf(i)); i++ {
+			}
+		}
+		disk := simdisk.New()
+		s := mustOpen[int64, uint32](t, disk, &Options{MaxDeltaBytes: 1 << 20})
+		require.NoError(t, s.Import(all))
+		collect := recordCrashes(disk, new(atomic.Int64))
+		require.NoError(t, errors.Join(s.Import(all), s.Set(1, 2), s.Close()))
+		require.Positive(t, s.Stats().Merges)
+		for _, c := range append(collect(), crash{disk: disk, call: simdisk.Call{Op: "rename"}}) {
+			if c.call.Op == "rename" {
+				dir := writeFolder(t, t.TempDir(), with(filesOf(t, c.disk), "alex.reserve", "any"))
+				require.Equal(t, fmt.Sprint(keys, keys*(keys-1)/2), release("numbers", dir))
+			}
+		}
+	})
+
+	// It reads the folder until the upgrade has renamed the manifest, and then leaves it alone.
+	t.Run("it refuses a store with field names", func(t *testing.T) {
+		disk := goldenDisk(t, "v2/accounts-closed")
+		want := release("accounts", writeFolder(t, t.TempDir(), filesOf(t, disk)))
+		require.True(t, strings.HasPrefix(want, fmt.Sprint(len(releasedEntries(accountOf)), " ")), want)
+		collect := recordCrashes(disk, new(atomic.Int64))
+		s := mustOpen[accountKey, account](t, disk, nil)
+		require.NoError(t, errors.Join(s.Set(accountOf(7)), s.Close()))
+		for _, c := range append(collect(), crash{disk: disk}) {
+			files := with(filesOf(t, c.disk), "alex.lock", "")
+			dir := writeFolder(t, t.TempDir(), files)
+			require.Equal(t, want, release("accounts", dir), "before %v", c.call)
+			if want == "ErrVersion" {
+				require.Equal(t, files, readFolder(t, dir))
+			} else if c.call.Op == "rename" {
+				want = "ErrVersion"
+			}
+		}
+		require.Equal(t, "ErrVersion", want)
+	})
 }
 
 func TestCreationThatVersion1CutShort(t *testing.T) {

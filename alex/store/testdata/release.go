@@ -1,5 +1,5 @@
-// Release writes and reads stores. The tests build it against the last release, and the
-// release 1363a32 wrote the golden folders v2/accounts-* and v2/numbers-* with it.
+// Release writes and reads stores. The tests build it against the last release. It also
+// wrote the golden folders named accounts-* and numbers-*, those in v2 under release 1363a32.
 //
 //	release write PARENT           makes four folders under PARENT
 //	release numbers|accounts DIR   prints the number of keys and their sum, or ErrVersion

@@ -34,6 +34,13 @@ func NewWriter(sink io.Writer, text bool, bits int, salt uint32) *Writer {
 	return &Writer{sink: sink, text: text, bits: bits, probes: min((6*bits+5)/10, maxProbes), salt: salt}
 }
 
+// Next returns a Writer for another filter, which takes over the buffers of w.
+func (w *Writer) Next(sink io.Writer, salt uint32) *Writer {
+	next := NewWriter(sink, w.text, w.bits, salt)
+	next.hashes, next.buffer = w.hashes[:0], w.buffer
+	return next
+}
+
 // Add adds a key, and keeps no reference to its text.
 func (w *Writer) Add(key format.Point) error {
 	if len(w.hashes) == 0 {

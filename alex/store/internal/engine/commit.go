@@ -7,33 +7,54 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 )
 
-// A buffer is kept for the next transaction if it is small, or well used and not huge.
-const smallBuffer, hugeBuffer = 1 << 20, 8 << 20
+// A buffer is kept for the next transaction if it is small, or if it is not huge and at
+// least 1/bufferUse of it was used.
+const (
+	smallBuffer = 1 << 20
+	hugeBuffer  = 8 << 20
+	bufferUse   = 4
+)
 
+// reuse returns buffer emptied, or nil if it is not worth keeping.
 func reuse(buffer []byte) []byte {
-	if len(buffer) > 0 && cap(buffer) > max(smallBuffer, min(4*len(buffer), hugeBuffer)) {
+	if len(buffer) > 0 && cap(buffer) > max(smallBuffer, min(bufferUse*len(buffer), hugeBuffer)) {
 		return nil
 	}
 	return buffer[:0]
 }
 
-// A queue is the commits on their way to the log. They are numbered from 1.
+// A queue is the commits on their way to the log. They are numbered from 1, and those up
+// to durable are in the log and published.
 type queue struct {
-	log, spare []byte // the writes of those that no sync has taken
-	last       int64  // the last that was queued
-	active     memtable.Snapshot
-	len        int // of the store; both as after the last
+	log, spare []byte            // the encoded commits that no writer has taken yet, and a second buffer
+	last       int64             // the number of the last commit that was queued
+	active     memtable.Snapshot // as after that commit
+	len        int               // of the store, after that commit
 
-	durable int64 // the last that is in the log
-	syncing bool
-	shared  bool // the last sync served several
-	syncs   int64
-	waits   int64         // of writers, for a flush
+	durable int64
+	writing bool // a goroutine is writing to the log
+	shared  bool // the last record held several commits
+	epoch   *epoch
+
+	records int64         // that have been written
+	waits   int64         // of writers, for a flush or a compaction
 	owed    time.Duration // of pauses too short to take
-	failure error
 }
 
-// beginWrite takes the writer's lock, once the delta has room.
+// An epoch is the commits between two failures of the log. Each commit builds on those
+// before it, so when one fails, all the later ones of its epoch fail too.
+type epoch struct {
+	err      error // nil until it fails
+	lastGood int64 // the number of the last commit before the failure
+}
+
+// A ticket names a queued commit.
+type ticket struct {
+	number int64
+	epoch  *epoch
+}
+
+// beginWrite takes the writer's lock, once the memtable and the disk have room.
 func (s *Store) beginWrite(tx *Tx) error {
 	if err := s.upgrade(); err != nil {
 		return err
@@ -41,25 +62,47 @@ func (s *Store) beginWrite(tx *Tx) error {
 	for {
 		s.writer.Lock()
 		s.mu.Lock()
-		v, err := &tx.view, s.writable()
+		s.discardFailedCommits()
+		v := &tx.view
 		*v = *s.current.Load()
-		*v.active(), v.len = v.active().Memtable.Now(), s.queue.len
-		if err == nil && s.hasRoom(v) {
+		*v.active() = v.active().Memtable.Now()
+		v.len = s.queue.len
+		err := s.writable()
+		memtableIsFull := !s.hasRoom(v)
+		if !memtableIsFull {
+			tx.noRoom = nil
+		}
+		if err == nil && (tx.noRoom != nil || !memtableIsFull && !s.mustAwaitSpace(v)) {
 			v.stack.Acquire() // mu keeps it from being replaced
+			s.writerTables = v.stack
 			s.mu.Unlock()
-			tx.batch, s.batch.began = &s.batch, *v.active()
+			s.batch.began = *v.active()
+			tx.batch = &s.batch
 			return nil
 		}
 		s.writer.Unlock()
 		if err == nil {
-			s.queue.waits++
-			err = s.awaitFlush()
+			err = s.awaitRoom(v, memtableIsFull)
 		}
 		s.mu.Unlock()
-		if err != nil {
+		if !s.lacksRoom(err) && err != nil {
 			return err
 		}
+		tx.noRoom = err // only deletes can make room, so the transaction begins for those
 	}
+}
+
+// awaitRoom waits until there may be room for a writer. The caller holds mu.
+func (s *Store) awaitRoom(v *view, memtableIsFull bool) error {
+	s.queue.waits++
+	if memtableIsFull {
+		return s.awaitFlush()
+	}
+	if !v.isFlushing() && s.flushDue(v.active(), v) {
+		s.wakeFlusher()
+	}
+	s.changed.Wait()
+	return nil
 }
 
 // writable says why the store takes no writes, if so. The caller holds mu.
@@ -79,15 +122,16 @@ func (s *Store) checkWritable() error {
 	return s.writable()
 }
 
-// hasRoom expects a transaction like the last. If there is no room, a flush is due.
+// hasRoom reports whether the memtables have room for a transaction as large as the last.
+// If they have none, a flush is due.
 func (s *Store) hasRoom(v *view) bool {
 	limit := s.options.MaxDeltaBytes
 	return v.frozen().Bytes+v.active().Bytes <= limit-min(s.batch.growth, limit/2)
 }
 
-// enqueue queues the batch's commit, which leaves the store as v, and returns the number to
-// await. One with no writes awaits the commits that it has seen.
-func (s *Store) enqueue(v *view) (ticket int64, _ pause) {
+// enqueue queues the batch's commit, which leaves the store as v. It returns the ticket to
+// await, which for a commit with no writes is that of the last commit that it has seen.
+func (s *Store) enqueue(v *view) (ticket, pause) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	q := &s.queue
@@ -104,39 +148,57 @@ func (s *Store) enqueue(v *view) (ticket int64, _ pause) {
 	if !now.isFlushing() && s.flushDue(v.active(), now) {
 		s.wakeFlusher()
 	}
-	return q.last, s.pauseAfter(v.active(), now)
+	return ticket{q.last, q.epoch}, s.pauseAfter(v.active(), now)
 }
 
 // await returns once a commit is in the log and published. Whichever waiter finds
 // the log idle writes it, for all.
-func (s *Store) await(ticket int64) error {
+func (s *Store) await(t ticket) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for q := &s.queue; q.durable < ticket; {
+	for {
 		switch {
-		case q.failure != nil:
-			return q.failure
-		case q.syncing:
+		case t.epoch.err != nil && t.number > t.epoch.lastGood:
+			return t.epoch.err
+		case t.number <= s.queue.durable:
+			return nil
+		case s.queue.writing:
 			s.changed.Wait()
 		default:
 			s.writeQueue()
 		}
 	}
-	return nil
 }
 
-// drain awaits every commit. The caller holds the writer's lock.
+// drain waits until every commit is in the log, or has failed and been undone. It returns
+// an error only if all writing has ended. The caller holds the writer's lock.
 func (s *Store) drain() error {
-	if err := s.await(s.queue.last); err != nil {
-		return err
-	}
+	_ = s.await(ticket{s.queue.last, s.queue.epoch}) // those who committed have the error
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.discardFailedCommits()
 	return s.folder.Err()
 }
 
-// writeQueue writes all that is queued as one record. It releases mu meanwhile.
+// discardFailedCommits undoes the commits that the log has refused, if there are any, and
+// starts another epoch. The caller holds the writer's lock and mu.
+func (s *Store) discardFailedCommits() {
+	q := &s.queue
+	if q.epoch.err == nil {
+		return
+	}
+	v := s.current.Load()
+	v.active().Memtable.Undo(*v.active(), q.log)
+	q.log, q.active = nil, memtable.Snapshot{}
+	q.last, q.len = q.durable, v.len
+	q.epoch = new(epoch)
+}
+
+// writeQueue writes all that is queued as one record, and publishes it. The caller holds
+// mu, which it releases meanwhile.
 func (s *Store) writeQueue() {
 	q := &s.queue
-	q.syncing = true
+	q.writing = true
 	if q.shared && !s.options.NoSync {
 		// The writers that the last sync woke are about to commit again. Without them,
 		// they would split into two groups that wait for each other.
@@ -147,14 +209,18 @@ func (s *Store) writeQueue() {
 	log, last, active, keys := q.log, q.last, q.active, q.len
 	q.log, q.spare, q.active = q.spare, nil, memtable.Snapshot{}
 	s.mu.Unlock()
-	err := s.folder.Append(keys, log, s.makeRoom)
+	err := s.appendToLog(keys, log)
 	s.mu.Lock()
-	q.failure = err
-	if err == nil {
-		s.publish(func(v *view) { *v.active(), v.len = active, keys })
-		q.shared, q.durable = q.last-q.durable > 1, last
-		q.syncs++
+	defer s.changed.Broadcast()
+	q.writing = false
+	if err != nil {
+		q.epoch.err, q.epoch.lastGood = err, q.durable
+		q.log = append(log, q.log...) // for discardFailedCommits
+		return
 	}
-	q.syncing, q.spare = false, reuse(log)
-	s.changed.Broadcast()
+	s.publish(func(v *view) { *v.active(), v.len = active, keys })
+	q.shared = q.last-q.durable > 1
+	q.durable = last
+	q.records++
+	q.spare = reuse(log)
 }

@@ -5,128 +5,192 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 
-	"github.com/alexmap/alexmap/alex/store/internal/memtable"
+	"github.com/alexmap/alexmap/alex/internal/format"
 	"github.com/alexmap/alexmap/alex/store/internal/merge"
 	"github.com/alexmap/alexmap/alex/store/internal/spans"
 	"github.com/alexmap/alexmap/alex/store/internal/stack"
 )
 
-const (
-	// maxCompactions run at once, so that small ones keep the levels few during a large one.
-	maxCompactions = 3
+// maxCompactions run at once, so that small ones keep the levels few during a large one.
+const maxCompactions = 3
 
-	// Everything is merged once what no read can see is this share of the rest.
-	openWaste   = 1.0
-	closedWaste = 0.25
-
-	// Runs below both bounds are merged even if their keys do not interleave.
-	smallRun             = 1 << 20
-	smallRunsInAMemtable = 16
+var (
+	errSuperseded = errors.New("a rebuild has taken over")
+	errEndOfStep  = errors.New("the step has copied enough")
 )
 
-var errSuperseded = errors.New("a rebuild has taken over")
-
-// compactions is those under way, and how they have gone.
+// compactions is those under way, and how they have gone. It is under mu.
 type compactions struct {
 	running      []*compaction
-	held         bool // no other may start
+	held         bool  // no other may start
+	liveBefore   int64 // the most live weight that the tables have had since those were due
 	done, failed int
 
-	// After a failure, and until the retry, only much smaller ones are tried.
+	// After a failure, and until the retry, only those below the ceiling are tried.
 	err     error
 	ceiling int64
 	pause   time.Duration
 	retry   *time.Timer
 }
 
-// A compaction is a merge under way.
+// A compaction is a plan under way. It copies its inputs in the order of the keys, and
+// installs its output in steps, so that inputs leave the disk as it goes.
 type compaction struct {
 	*stack.Plan
-	ranges     []spans.Set // deleted since it began; changed under the installer's lock and mu
+	oneTable   bool // for Rebuild: it takes one step, and leaves one table, even an empty one
 	superseded atomic.Bool
+
+	// These change under both the installer's lock and mu.
+	deleted []spans.Set // the ranges that have been deleted during this step
+	// A compaction of everything shows the true weight of the live entries, unless ranges are
+	// deleted meanwhile. Only a table of version 1, or a full disk, makes the count differ.
+	exact   bool
+	written int64
 }
 
-func (m *compactions) hide(ranges spans.Set) {
-	for _, j := range m.running {
+// noteDeleted tells the compactions under way of ranges that have been deleted from their
+// inputs, so that they delete those from their outputs too.
+func (all *compactions) noteDeleted(ranges spans.Set) {
+	for _, c := range all.running {
 		if !ranges.Empty() {
-			j.ranges = append(j.ranges, ranges)
+			c.deleted = append(c.deleted, ranges)
+			c.exact = false
 		}
 	}
 }
 
-// nextCompaction returns a merge that is due, or nil. The caller holds mu.
-func (s *Store) nextCompaction(waste float64) *stack.Plan {
-	p := stack.Policy{Waste: waste, Ceiling: s.compactions.ceiling, Small: int64(min(smallRun, s.options.MaxDeltaBytes/smallRunsInAMemtable))}
-	for _, j := range s.compactions.running {
-		p.Busy = append(p.Busy, j.Plan)
+// nextCompaction returns one that is due, or nil. The caller holds mu.
+func (s *Store) nextCompaction(wasteShare float64) *stack.Plan {
+	v := s.current.Load()
+	policy := stack.Policy{
+		MaxWaste: s.footprintOf(v.stack).maxWaste(wasteShare),
+		Small:    int64(min(smallRun, s.options.MaxDeltaBytes/smallRunsInAMemtable)),
+		Ceiling:  s.compactions.ceiling,
+		Room:     max(s.spare(v), minRunWeight),
 	}
-	return s.current.Load().stack.Next(p)
+	for _, c := range s.compactions.running {
+		policy.Busy = append(policy.Busy, c.Plan)
+	}
+	return v.stack.Next(policy)
 }
 
-// schedule starts the merges that are due. The caller holds mu.
+// schedule starts the compactions that are due. The caller holds mu.
 func (s *Store) schedule() {
-	for m := &s.compactions; len(m.running) < maxCompactions && !m.held && s.writable() == nil; {
+	all := &s.compactions
+	for len(all.running) < maxCompactions && !all.held && s.writable() == nil {
 		plan := s.nextCompaction(openWaste)
 		if plan == nil {
-			return
+			break
 		}
-		j := s.startCompaction(plan)
-		go func() { _ = s.runCompaction(j, false) }() // Stats has the error
+		c := s.startCompaction(plan)
+		go func() { _ = s.runCompaction(c) }() // Stats has the error
 	}
+	if len(all.running) == 0 {
+		all.liveBefore = 0
+	}
+	all.liveBefore = max(all.liveBefore, s.current.Load().stack.Weight)
 }
 
 // startCompaction takes a plan for the current stack. The caller holds mu.
 func (s *Store) startCompaction(plan *stack.Plan) *compaction {
-	plan.Stack.Acquire()
-	j := &compaction{Plan: plan}
-	s.compactions.running = append(s.compactions.running, j)
-	return j
+	c := &compaction{Plan: plan, exact: plan.Whole}
+	s.compactions.running = append(s.compactions.running, c)
+	return c
 }
 
-// runCompaction merges. With keepEmpty it leaves a saved map even if there is no entry.
-func (s *Store) runCompaction(j *compaction, keepEmpty bool) error {
+// runCompaction takes every step of a compaction. After an error the steps so far stay.
+func (s *Store) runCompaction(c *compaction) error {
+	for {
+		if done, err := s.compactStep(c); done || err != nil {
+			return s.endCompaction(c, err)
+		}
+		s.awaitReplacedTables()
+	}
+}
+
+// compactStep copies a range of keys, installs the output, and reports whether that was the last.
+func (s *Store) compactStep(c *compaction) (done bool, err error) {
 	s.room.RLock()
-	run, err := s.tables.Write(func(w *stack.Writer) error {
-		if keepEmpty {
+	defer s.room.RUnlock()
+	s.installer.Lock()
+	tables := s.current.Load().stack // the installer's lock keeps it from being released
+	inputs, older := tables.Remaining(c.Plan)
+	c.deleted = nil
+	s.installer.Unlock()
+
+	step, err := s.writeStep(c, inputs.Chains, older, s.runWeight(tables.Totals.Weight))
+	inputs.Release()
+	if err != nil {
+		return false, err
+	}
+	defer step.Output.Release()
+	replace := func(old *stack.Stack) *stack.Stack {
+		step.Deleted = c.deleted
+		c.written += step.Output.Weight()
+		if step.End == nil && c.exact {
+			step.Correction = c.written - c.Weight
+		}
+		return old.Replace(c.Plan, step)
+	}
+	return step.End == nil, s.install(noLog, replace, func(*view) { c.Installed(step.Output) })
+}
+
+// writeStep writes runs until installing them would free at least half of their weight.
+// A step that freed less would only take room for good, if a later one failed.
+func (s *Store) writeStep(c *compaction, inputs, older []stack.Chain, runWeight int64) (step stack.Step, err error) {
+	step.Output, err = s.tables.Write(func(w *stack.Writer) error {
+		if c.oneTable {
 			w.StartEntries()
 		}
-		return s.copy(w, &merge.Layers{Chains: j.Inputs}, j.Older, func() error {
-			if j.superseded.Load() {
+		err := s.copy(w, &merge.Layers{Chains: inputs}, spans.Set{}, older, func(next format.Point) error {
+			if c.superseded.Load() {
 				return errSuperseded
 			}
-			return s.room.err()
+			finished, open := w.Weights()
+			if c.oneTable || open < runWeight {
+				return s.room.err()
+			}
+			if 2*stack.WeightBelow(inputs, next) < finished+open {
+				return w.EndRun()
+			}
+			step.End = &format.Point{Ordinal: next.Ordinal, Text: strings.Clone(next.Text)}
+			return errEndOfStep
 		})
+		if errors.Is(err, errEndOfStep) {
+			return nil
+		}
+		return err
 	})
-	if err == nil {
-		err = s.install(0, func(old *stack.Stack) *stack.Stack { return old.Replace(j.Plan, run, j.ranges) }, func(*view) {})
-		run.Release()
-	}
-	j.Stack.Release()
-	s.room.RUnlock()
-	return s.endCompaction(j, err)
+	return step, err
 }
 
-func (s *Store) endCompaction(j *compaction, err error) error {
+// endCompaction records the outcome of a compaction, and starts those that are due next.
+func (s *Store) endCompaction(c *compaction, err error) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	m := &s.compactions
-	m.running = slices.DeleteFunc(m.running, func(other *compaction) bool { return other == j })
+	all := &s.compactions
+	all.running = slices.DeleteFunc(all.running, func(other *compaction) bool { return other == c })
 	switch {
 	case err == nil:
-		m.done++
-		if m.retry == nil {
-			m.err, m.pause = nil, 0
+		all.done++
+		if c.Whole {
+			all.liveBefore = 0
+		}
+		if all.retry == nil {
+			all.err, all.pause = nil, 0
 		}
 	case !errors.Is(err, errSuperseded):
 		err = fmt.Errorf("alex: merging the store's saved maps: %w", err)
-		m.failed++
-		m.err, m.ceiling = err, min(m.ceiling, j.Weight/2-1)
-		if m.retry == nil {
-			m.pause = min(max(2*m.pause, firstRetry), longestRetry)
-			m.retry = time.AfterFunc(m.pause, s.retryCompactions)
+		all.failed++
+		all.err = err
+		all.ceiling = min(all.ceiling, c.Weight/2-1)
+		if all.retry == nil {
+			all.pause = min(max(2*all.pause, firstRetry), longestRetry)
+			all.retry = time.AfterFunc(all.pause, s.retryCompactions)
 		}
 	}
 	s.schedule()
@@ -134,25 +198,26 @@ func (s *Store) endCompaction(j *compaction, err error) error {
 	return err
 }
 
+// retryCompactions lifts the ceiling that a failure has set.
 func (s *Store) retryCompactions() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	m := &s.compactions
-	m.forgetFailure()
+	all := &s.compactions
+	all.forgetFailure()
 	s.schedule()
-	if len(m.running) == 0 && s.writable() == nil {
-		m.err, m.pause = nil, 0
+	if len(all.running) == 0 && s.writable() == nil {
+		all.err, all.pause = nil, 0
 	}
 }
 
-func (m *compactions) forgetFailure() {
-	if m.retry != nil {
-		m.retry.Stop()
+func (all *compactions) forgetFailure() {
+	if all.retry != nil {
+		all.retry.Stop()
 	}
-	m.ceiling, m.retry = math.MaxInt64, nil
+	all.ceiling, all.retry = math.MaxInt64, nil
 }
 
-// awaitCompactions is for a store that is closing, so that no other starts.
+// awaitCompactions waits for those under way. The store must be closing, so that no other starts.
 func (s *Store) awaitCompactions() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -162,7 +227,7 @@ func (s *Store) awaitCompactions() {
 	s.compactions.forgetFailure()
 }
 
-// finishCompactions runs those that are due, so that the next Open finds none.
+// finishCompactions runs those that are due in a closing store, so that the next Open finds none.
 func (s *Store) finishCompactions() error {
 	defer s.awaitCompactions()
 	for {
@@ -172,15 +237,15 @@ func (s *Store) finishCompactions() error {
 			s.mu.Unlock()
 			return nil
 		}
-		j := s.startCompaction(plan)
+		c := s.startCompaction(plan)
 		s.mu.Unlock()
-		if err := s.runCompaction(j, false); err != nil {
+		if err := s.runCompaction(c); err != nil {
 			return err
 		}
 	}
 }
 
-// Rebuild merges every commit so far into one saved map.
+// Rebuild compacts every commit so far into one table.
 func (s *Store) Rebuild() error {
 	s.rebuilder.Lock()
 	defer s.rebuilder.Unlock()
@@ -194,16 +259,17 @@ func (s *Store) Rebuild() error {
 	}
 	s.awaitRemovals()
 	s.mu.Lock()
-	var j *compaction
+	var c *compaction
 	if err == nil {
 		s.compactions.forgetFailure()
-		j = s.startCompaction(s.current.Load().stack.Whole())
+		c = s.startCompaction(s.current.Load().stack.Whole())
+		c.oneTable = true
 	}
 	s.compactions.held = false
 	s.schedule()
 	s.mu.Unlock()
 	if err == nil {
-		err = s.runCompaction(j, true)
+		err = s.runCompaction(c)
 	}
 	s.awaitRemovals()
 	if err == nil {
@@ -219,24 +285,10 @@ func (s *Store) holdCompactions() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.compactions.held = true
-	for _, j := range s.compactions.running {
-		j.superseded.Store(true)
+	for _, c := range s.compactions.running {
+		c.superseded.Store(true)
 	}
 	for len(s.compactions.running) > 0 {
 		s.changed.Wait()
 	}
-}
-
-// flushCommits writes out every commit so far, while writes go on.
-func (s *Store) flushCommits() error {
-	s.flusher.Lock()
-	defer s.flusher.Unlock()
-	err := s.flushFrozen()
-	if err == nil {
-		err = s.freezeIf(func(active *memtable.Snapshot, _ *view) bool { return active.Bytes > 0 })
-	}
-	if err == nil {
-		err = s.flushFrozen()
-	}
-	return s.recordFlush(err, false)
 }

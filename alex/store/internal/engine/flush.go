@@ -4,23 +4,32 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/alexmap/alexmap/alex/internal/format"
 	"github.com/alexmap/alexmap/alex/store/internal/bloom"
 	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 	"github.com/alexmap/alexmap/alex/store/internal/merge"
+	"github.com/alexmap/alexmap/alex/store/internal/spans"
 	"github.com/alexmap/alexmap/alex/store/internal/stack"
-	"github.com/alexmap/alexmap/alex/store/internal/vfs"
 )
 
-// A flush or a merge that fails is tried again after a pause, which doubles.
+// A flush or a compaction that fails is tried again after a pause, which doubles.
 const (
 	firstRetry   = 50 * time.Millisecond
 	longestRetry = 30 * time.Second
 )
 
-// minBaseKeys keeps a small store from flushing at every commit.
+// minBaseKeys is the fewest keys that the tables count as, which keeps a small store from
+// flushing at every commit.
 const minBaseKeys = 4096
 
-// flushes is how the writing out of deltas has gone.
+// How many of the logs a new manifest makes needless.
+const (
+	noLog = iota
+	firstLog
+	bothLogs
+)
+
+// flushes is how the flushes have gone.
 type flushes struct {
 	done, failed int
 	rounds       int           // counts every outcome, and every look that found none due
@@ -32,16 +41,34 @@ type flushes struct {
 func (s *Store) endRound() {
 	f := &s.flushes
 	close(f.ended)
-	f.rounds, f.ended = f.rounds+1, make(chan struct{})
+	f.ended = make(chan struct{})
+	f.rounds++
 	s.changed.Broadcast()
 }
 
-// flushDue reports whether an active delta over v is to be written out.
+// flushDue reports whether an active memtable over the tables of v is to be flushed.
 func (s *Store) flushDue(active *memtable.Snapshot, v *view) bool {
-	keys := s.options.RebuildThreshold * float64(max(v.stack.Len, minBaseKeys))
-	return float64(int64(active.Keys)+active.Dropped) > keys || active.Bytes > s.options.MaxDeltaBytes/2 ||
-		// A few deletes can hide much, which no merge frees until they are written out.
-		-active.Growth > int64(s.options.MaxDeltaBytes/8) && v.stack.Wasteful(openWaste, active.Growth)
+	return s.options.flushDue(active, s.folder.ActiveLogBytes(), v.stack)
+}
+
+// flushDue reports whether a memtable, whose log has this size, is to be flushed over some tables.
+func (o *Options) flushDue(active *memtable.Snapshot, logBytes int64, tables *stack.Stack) bool {
+	changedKeys := int64(active.Keys) + active.Dropped
+	if float64(changedKeys) > o.RebuildThreshold*float64(max(tables.Len, minBaseKeys)) {
+		return true
+	}
+	// The other half is for the writes that arrive during the flush.
+	if max(int64(active.Bytes), logBytes) > int64(o.MaxDeltaBytes/2) {
+		return true
+	}
+	// A few deletes can hide much, which no compaction frees until they are flushed.
+	deletesMuch := float64(-active.Growth) > wasteInAMemtable*float64(o.MaxDeltaBytes)
+	return deletesMuch && tables.Wasteful(shareOfLive(openWaste, tables, active.Growth), active.Growth)
+}
+
+// shareOfLive returns a share of the weight of the live entries, after some growth.
+func shareOfLive(share float64, tables *stack.Stack, growth int64) int64 {
+	return int64(share * float64(max(tables.Weight+growth, 0)))
 }
 
 func (s *Store) wakeFlusher() {
@@ -60,6 +87,7 @@ func (s *Store) awaitFlush() error {
 	return s.flushes.err
 }
 
+// flushInBackground is the goroutine that flushes, until the store closes.
 func (s *Store) flushInBackground() {
 	var retry <-chan time.Time
 	for pause := firstRetry; ; {
@@ -72,27 +100,46 @@ func (s *Store) flushInBackground() {
 		if err := s.flushIfDue(); err == nil || s.folder.Err() != nil {
 			retry, pause = nil, firstRetry
 		} else {
-			retry, pause = time.After(pause), min(2*pause, longestRetry)
+			retry = time.After(pause)
+			pause = min(2*pause, longestRetry)
 		}
 	}
 }
 
+// flushIfDue is one round of the background goroutine.
 func (s *Store) flushIfDue() error {
 	s.flusher.Lock()
 	defer s.flusher.Unlock()
 	err := s.checkWritable()
 	if err == nil {
-		if err = s.freezeIf(s.flushDue); err != nil || s.current.Load().isFlushing() {
-			if err == nil {
-				err = s.flushFrozen()
-			}
+		if err := s.freezeIf(s.flushDue); err != nil {
 			return s.recordFlush(err, true)
+		}
+		if s.current.Load().isFlushing() {
+			return s.recordFlush(s.flushBesideWriters(), true)
 		}
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.endRound()
 	return err
+}
+
+// flushCommits flushes every commit so far, while writes go on.
+func (s *Store) flushCommits() error {
+	s.flusher.Lock()
+	defer s.flusher.Unlock()
+	if s.closed.Load() {
+		return errClosed
+	}
+	err := s.flushBesideWriters()
+	if err == nil {
+		err = s.freezeIf(func(active *memtable.Snapshot, _ *view) bool { return active.Bytes > 0 })
+	}
+	if err == nil {
+		err = s.flushBesideWriters()
+	}
+	return s.recordFlush(err, false)
 }
 
 // recordFlush records the outcome of a flush, and counts a success if asked to.
@@ -107,7 +154,8 @@ func (s *Store) recordFlush(err error, count bool) error {
 		f.done++
 	}
 	// What is left to do falls to the goroutine: the next flush, or this one again.
-	if v := s.current.Load(); err == nil && s.flushDue(v.active(), v) || err != nil && f.err == nil {
+	v := s.current.Load()
+	if err == nil && s.flushDue(v.active(), v) || err != nil && f.err == nil {
 		s.wakeFlusher()
 	}
 	f.err = err
@@ -115,13 +163,14 @@ func (s *Store) recordFlush(err error, count bool) error {
 	return err
 }
 
-// freezeIf freezes the active delta if it is wanted, unless one is frozen already.
-// The caller holds the builder's lock.
+// freezeIf freezes the active memtable if it is wanted, unless one is frozen already.
+// The caller holds the flusher's lock.
 func (s *Store) freezeIf(wanted func(active *memtable.Snapshot, v *view) bool) error {
 	if s.current.Load().isFlushing() {
 		return nil
 	}
-	_ = s.folder.SyncLog() // so that writers wait for little; an error is final, and freeze has it
+	// Syncing now leaves little to sync while writers wait. An error is final, so freeze returns it.
+	_ = s.folder.SyncLog()
 	s.writer.Lock()
 	defer s.writer.Unlock()
 	v := s.current.Load()
@@ -131,7 +180,7 @@ func (s *Store) freezeIf(wanted func(active *memtable.Snapshot, v *view) bool) e
 	return s.freeze()
 }
 
-// freeze starts a new delta and a new log. The caller holds the builder's lock and the writer's.
+// freeze starts a new memtable and a new log. The caller holds the flusher's lock and the writer's.
 func (s *Store) freeze() error {
 	if err := s.drain(); err != nil {
 		return err
@@ -146,9 +195,13 @@ func (s *Store) freeze() error {
 	return nil
 }
 
-// flushAll writes out both deltas. The caller holds the builder's lock and the writer's.
+// flushAll flushes both memtables. The caller holds the flusher's lock and the writer's.
 func (s *Store) flushAll() error {
-	if err := s.flushFrozen(); err != nil || s.current.Load().active().Bytes == 0 {
+	err := s.flushFrozen()
+	if s.lacksRoom(err) {
+		return s.flushBoth(err)
+	}
+	if err != nil || s.current.Load().active().Bytes == 0 {
 		return err
 	}
 	if err := s.freeze(); err != nil {
@@ -157,78 +210,112 @@ func (s *Store) flushAll() error {
 	return s.flushFrozen()
 }
 
-// flushFrozen writes out the frozen delta, if there is one. The caller holds the builder's lock.
+// flushBesideWriters flushes the frozen memtable, if there is one. It stops writers only
+// if the disk is full. The caller holds the flusher's lock.
+func (s *Store) flushBesideWriters() error {
+	err := s.flushFrozen()
+	if !s.lacksRoom(err) || s.current.Load().active().Growth >= 0 {
+		return err
+	}
+	s.writer.Lock()
+	defer s.writer.Unlock()
+	return s.flushBoth(err)
+}
+
+// flushFrozen writes the frozen memtable out, if there is one. The caller holds the flusher's lock.
 func (s *Store) flushFrozen() error {
 	v := s.current.Load()
 	if !v.isFlushing() {
 		return nil
 	}
 	flush := func() error {
-		return s.writeOut(*v.frozen(), v.frozenLen, 1, func(v *view) { *v.frozen() = memtable.Snapshot{} })
+		frozen := [2]memtable.Snapshot{*v.frozen()}
+		return s.writeOut(frozen, v.frozenLen, firstLog, func(v *view) { *v.frozen() = memtable.Snapshot{} })
 	}
 	err := flush()
-	if vfs.IsFull(err) && s.folder.Err() == nil {
-		// A merge may have taken the room, and writers wait for a flush but not for that.
-		_ = s.makeRoom(err, func() error { return nil })
-		err = flush()
+	if !s.lacksRoom(err) {
+		return err
 	}
-	return err
+	// A compaction may have taken the room, and writers need a flush more than that.
+	if err := s.makeRoom(err, s.dropDeletedRanges); err != nil {
+		return err
+	}
+	return flush()
 }
 
-// writeOut makes a delta the newest run. It is all that some logs hold, and leaves
-// the store with this many keys.
-func (s *Store) writeOut(layer memtable.Snapshot, keys, logs int, change func(*view)) error {
+// writeOut makes some memtables, newest first, the newest run. They are all that the included
+// logs hold, and leave the store with this many keys. The change is published with the run.
+func (s *Store) writeOut(memtables [2]memtable.Snapshot, keys, includedLogs int, change func(*view)) error {
 	s.room.RLock()
 	defer s.room.RUnlock()
-	below, err := s.pin()
-	if err != nil {
-		return err
+	ranges := rangesOf(memtables)
+	var output stack.Output
+	if keys > 0 { // otherwise Push drops every table, and so needs no tombstones
+		var err error
+		output, err = s.tables.Write(func(w *stack.Writer) error {
+			giveWay := func(format.Point) error { return s.room.err() }
+			return s.copy(w, &merge.Layers{Memtables: memtables}, ranges, s.current.Load().Chains, giveWay)
+		})
+		if err != nil {
+			return err
+		}
 	}
-	run, err := s.tables.Write(func(w *stack.Writer) error {
-		return s.copy(w, &merge.Layers{Memtables: [2]memtable.Snapshot{layer}}, below.Chains, s.room.err)
-	})
-	s.releaseLater(below.stack)
-	if err != nil {
-		return err
-	}
-	defer run.Release()
-	push := func(old *stack.Stack) *stack.Stack { return old.Push(layer.Ranges, run, int64(keys), layer.Growth) }
-	return s.install(logs, push, func(v *view) {
+	defer output.Release()
+	growth := memtables[0].Growth + memtables[1].Growth
+	push := func(old *stack.Stack) *stack.Stack { return old.Push(ranges, output, int64(keys), growth) }
+	return s.install(includedLogs, push, func(v *view) {
 		change(v)
-		s.compactions.hide(layer.Ranges)
-		// There is room now. Removing the files that are left over can take a while.
+		s.compactions.noteDeleted(ranges)
+		// Writers have room now. Removing the files that are left over can take a while.
 		s.flushes.err = nil
 		s.endRound()
 	})
 }
 
-// copy writes what some layers show, and those of their tombstones that the older
-// chains still need. It ends early if stop gives an error.
-func (s *Store) copy(w *stack.Writer, from *merge.Layers, older []stack.Chain, stop func() error) error {
-	m := merge.Iterator{KeepTombstones: len(older) > 0}
-	defer m.Close()
-	err := m.Seek(from, nil, false)
-	for err == nil {
-		var more bool
-		if more, err = m.Next(); !more {
-			break
+// startAfresh gives v one empty memtable, once all that it had has been flushed.
+func (s *Store) startAfresh(v *view) { v.Memtables = [2]memtable.Snapshot{s.newMemtable(0)} }
+
+// rangesOf returns the ranges that either memtable has deleted.
+func rangesOf(memtables [2]memtable.Snapshot) spans.Set {
+	ranges := memtables[0].Ranges
+	for span := range memtables[1].Ranges.From(format.Point{}) {
+		ranges = ranges.With(span)
+	}
+	return ranges
+}
+
+// copy writes the entries that some layers show. It writes their tombstones too, if the
+// older chains may have those keys outside the given ranges. Before each batch it calls check
+// with the batch's first key, and it ends if that fails.
+func (s *Store) copy(w *stack.Writer, from *merge.Layers, ranges spans.Set, older []stack.Chain, check func(next format.Point) error) error {
+	it := merge.Iterator{KeepTombstones: len(older) > 0}
+	defer it.Close()
+	if err := it.Seek(from, nil, false); err != nil {
+		return err
+	}
+	for {
+		more, err := it.Next()
+		if !more {
+			return err
+		}
+		if err := check(it.Key(0)); err != nil {
+			return err
 		}
 		switch {
-		case m.Tombstones:
-			for i := 0; i < m.Len() && err == nil; i++ {
-				key := m.Key(i)
-				if !from.Memtables[0].Ranges.Has(key) && stack.MayHold(older, key, bloom.Hash(key, s.shape.TextKeys)) {
+		case it.Tombstones:
+			for i := 0; i < it.Len() && err == nil; i++ {
+				key := it.Key(i)
+				if !ranges.Has(key) && stack.MayHold(older, key, bloom.Hash(key, s.shape.TextKeys)) {
 					err = w.AddTombstone(key)
 				}
 			}
-		case m.Write != nil:
-			err = w.Add(m.Write.Key, m.Write.Value.Bytes())
+		case it.Write != nil:
+			err = w.Add(it.Write.Key, it.Write.Value.Bytes())
 		default:
-			err = w.AddRun(m.Run)
+			err = w.AddRun(it.Run)
 		}
-		if err == nil {
-			err = stop()
+		if err != nil {
+			return err
 		}
 	}
-	return err
 }

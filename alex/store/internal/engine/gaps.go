@@ -29,9 +29,9 @@ func (tx *Tx) joinGaps(writes []memtable.Write) {
 	}
 }
 
-// gapWorthARange returns the gap around a key that has just been deleted, if it looks
-// and finds it long.
-func (v *view) gapWorthARange(walk *merge.Iterator, key format.Point, hash uint64, text bool) (spans.Span, bool) {
+// gapWorthARange returns the gap around a key that has just been deleted, if it should become
+// a range. It looks for the gap only if the key borders on a range, or its hash is in the sample.
+func (v *view) gapWorthARange(it *merge.Iterator, key format.Point, hash uint64, text bool) (spans.Span, bool) {
 	active := v.active()
 	if active.Holes.Has(key) {
 		return spans.Span{}, false
@@ -41,38 +41,38 @@ func (v *view) gapWorthARange(walk *merge.Iterator, key format.Point, hash uint6
 	if !beside && hash%gapSampling != 0 {
 		return spans.Span{}, false
 	}
-	gap, length, err := v.gapAround(walk, spans.Span{Lo: key, Hi: key}, text)
+	gap, length, err := v.gapAround(it, spans.Span{Lo: key, Hi: key}, text)
 	return gap, err == nil && (beside || length >= longGap) // damage is for the read that meets it
 }
 
 // gapAround widens a span up to the keys that are present on either side of it, and
 // returns about how many deleted ones it has passed.
-func (v *view) gapAround(walk *merge.Iterator, span spans.Span, text bool) (gap spans.Span, length int, err error) {
-	defer walk.Close()
+func (v *view) gapAround(it *merge.Iterator, span spans.Span, text bool) (gap spans.Span, length int, err error) {
+	defer it.Close()
 	found := false
-	if err = walk.SeekBeyond(&v.Layers, span.Lo, true); err == nil {
-		found, err = walk.Next()
+	if err = it.SeekBeyond(&v.Layers, span.Lo, true); err == nil {
+		found, err = it.Next()
 	}
 	if err != nil {
 		return span, 0, err
 	}
-	length = walk.Skipped
+	length = it.Skipped
 	if found {
-		gap.Lo = spans.After(walk.Key(walk.Len()-1), text)
+		gap.Lo = spans.After(it.Key(it.Len()-1), text)
 	}
-	if err = walk.Seek(&v.Layers, &span.Hi, false); err == nil {
-		found, err = walk.Next()
+	if err = it.Seek(&v.Layers, &span.Hi, false); err == nil {
+		found, err = it.Next()
 	}
 	switch {
 	case err != nil:
 		return span, 0, err
 	case found:
-		gap.Hi = walk.Key(0)
+		gap.Hi = it.Key(0)
 		gap.Hi.Text = strings.Clone(gap.Hi.Text)
 	default:
 		gap.Hi = spans.After(v.greatestKey(), text)
 	}
-	return gap, length + walk.Skipped, nil
+	return gap, length + it.Skipped, nil
 }
 
 // greatestKey returns the greatest key of any layer, deleted or not.
@@ -93,9 +93,9 @@ func (v *view) greatestKey() (key format.Point) {
 }
 
 func (v *view) deleteRange(span spans.Span) {
-	d := v.active().Memtable
-	d.DeleteRange(span)
-	*v.active() = d.Now()
+	m := v.active().Memtable
+	m.DeleteRange(span)
+	*v.active() = m.Now()
 }
 
 func (tx *Tx) deleteRange(span spans.Span) {
@@ -109,18 +109,20 @@ func (tx *Tx) DeleteRange(lo, hi format.Point) error {
 	if err := tx.applyPending(); err != nil || span.Empty() {
 		return err
 	}
-	v, walk := &tx.view, &tx.batch.iterator
-	first, tally, err := v.measureRange(walk, span)
+	v, it := &tx.view, &tx.batch.iterator
+	first, tally, err := v.measureRange(it, span)
 	if err != nil {
 		return err
 	}
-	if tally.Dropped < longGap { // a range stays in memory until a merge, and tombstones do not
+	// A range stays in memory until a compaction, and tombstones do not. But only a range
+	// frees tables without first writing one.
+	if tally.Dropped == 0 || tally.Dropped < longGap && !tx.store.folder.MayBeFull() {
 		for i := 0; i < len(first) && err == nil; i++ {
 			err = tx.Delete(first[i])
 		}
 		return err
 	}
-	span, _, _ = v.gapAround(walk, span, tx.store.shape.TextKeys) // or as it is, beside damage
+	span, _, _ = v.gapAround(it, span, tx.store.shape.TextKeys) // beside damage it stays as it is
 	v.active().Memtable.Count(tally)
 	v.len -= int(tally.Dropped)
 	tx.deleteRange(span)
@@ -129,24 +131,25 @@ func (tx *Tx) DeleteRange(lo, hi format.Point) error {
 }
 
 // measureRange returns the first few keys of a span, and what deleting them all would do.
-func (v *view) measureRange(walk *merge.Iterator, span spans.Span) (first []format.Point, tally memtable.Tally, err error) {
-	defer walk.Close()
-	if err := walk.Seek(&v.Layers, &span.Lo, false); err != nil {
+func (v *view) measureRange(it *merge.Iterator, span spans.Span) (first []format.Point, tally memtable.Tally, err error) {
+	defer it.Close()
+	if err := it.Seek(&v.Layers, &span.Lo, false); err != nil {
 		return nil, tally, err
 	}
 	for {
-		if more, err := walk.Next(); !more || !span.Has(walk.Key(0)) {
+		if more, err := it.Next(); !more || !span.Has(it.Key(0)) {
 			return first, tally, err
 		}
-		piece := walk.Batch
-		if piece.Write == nil {
-			within, _ := piece.Run.Search(span.Hi)
-			piece.Run, _ = piece.Run.Cut(within, false)
+		found := it.Batch
+		if found.Write == nil {
+			within, _ := found.Run.Search(span.Hi)
+			found.Run, _ = found.Run.Cut(within, false)
 		}
-		for i := 0; i < piece.Len() && len(first) < longGap; i++ {
-			key := piece.Key(i)
+		for i := 0; i < found.Len() && len(first) < longGap; i++ {
+			key := found.Key(i)
 			first = append(first, format.Point{Ordinal: key.Ordinal, Text: strings.Clone(key.Text)})
 		}
-		tally.Dropped, tally.Growth = tally.Dropped+int64(piece.Len()), tally.Growth-piece.Weight()
+		tally.Dropped += int64(found.Len())
+		tally.Growth -= found.Weight()
 	}
 }

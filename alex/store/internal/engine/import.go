@@ -12,9 +12,10 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/stack"
 )
 
-// An Importer takes entries through its Coder.
+// An Importer writes the entries of an import, which reach it through its Coder.
 type Importer struct {
 	*format.Coder
+	store      *Store
 	writer     *stack.Writer
 	overwrites overwriteCounter
 
@@ -39,7 +40,8 @@ func (in *Importer) add() (err error) {
 		_ = in.DecodeKey(key) // it has just been encoded
 		return fmt.Errorf("keys must strictly ascend, but the one at index %d, %.100s, does not", in.count, fmt.Sprint(reflect.ValueOf(in.Key).Elem()))
 	}
-	in.count, in.lastKey, in.lastText = in.count+1, key.Ordinal, append(in.lastText[:0], key.Text...)
+	in.count++
+	in.lastKey, in.lastText = key.Ordinal, append(in.lastText[:0], key.Text...)
 	if in.item, err = in.AppendValue(in.item[:0]); err != nil {
 		return err
 	}
@@ -47,10 +49,16 @@ func (in *Importer) add() (err error) {
 	if err := in.overwrites.add(key); err != nil {
 		return err
 	}
+	// One huge table could only be compacted with room for a copy of it all.
+	if finished, open := in.writer.Weights(); open >= in.store.runWeight(finished) {
+		if err := in.writer.EndRun(); err != nil {
+			return err
+		}
+	}
 	return in.writer.Add(key, in.item)
 }
 
-// Import makes the entries that fill adds the newest run, all or nothing.
+// Import makes the entries that fill adds the newest runs, all or nothing.
 func (s *Store) Import(fill func(*Importer)) error {
 	if err := s.upgrade(); err != nil {
 		return err
@@ -64,18 +72,18 @@ func (s *Store) Import(fill func(*Importer)) error {
 	}
 	err := s.drain()
 	if err == nil {
-		err = s.importRun(fill)
+		err = s.importRuns(fill)
 	}
 	if err != nil {
-		s.wakeFlusher() // for a delta that the failure leaves frozen
+		s.wakeFlusher() // for a memtable that the failure leaves frozen
 		return fmt.Errorf("alex: Import: %w", err)
 	}
 	return nil
 }
 
-func (s *Store) importRun(fill func(*Importer)) error {
-	in := &Importer{Coder: s.schema.NewCoder()}
-	run, err := s.tables.Write(func(w *stack.Writer) error {
+func (s *Store) importRuns(fill func(*Importer)) error {
+	in := &Importer{Coder: s.schema.NewCoder(), store: s}
+	output, err := s.tables.Write(func(w *stack.Writer) error {
 		v, err := s.pin()
 		if err != nil {
 			return err
@@ -91,18 +99,21 @@ func (s *Store) importRun(fill func(*Importer)) error {
 	if err != nil || in.count == 0 {
 		return err
 	}
-	defer run.Release()
-	// The run must be newer than every commit.
+	defer output.Release()
+	// The output must be newer than every commit.
 	if err := s.flushAll(); err != nil {
 		return err
 	}
 	keys := int64(s.Len()) + in.count - in.overwrites.replaced
-	push := func(old *stack.Stack) *stack.Stack { return old.Push(spans.Set{}, run, keys, in.overwrites.growth) }
-	return s.install(0, push, func(v *view) { v.len, s.queue.len, s.flushes.err = int(keys), int(keys), nil })
+	push := func(old *stack.Stack) *stack.Stack { return old.Push(spans.Set{}, output, keys, in.overwrites.growth) }
+	return s.install(noLog, push, func(v *view) {
+		v.len, s.queue.len = int(keys), int(keys)
+		s.flushes.err = nil
+	})
 }
 
-// A overwriteCounter counts the entries of a view that some keys replace, and takes their
-// weight off growth.
+// An overwriteCounter counts the entries of a view that some keys replace, and takes their
+// weight off growth. It looks the keys up in batches.
 type overwriteCounter struct {
 	view             *view
 	text             bool
@@ -122,12 +133,14 @@ func (c *overwriteCounter) add(key format.Point) error {
 	return c.resolve()
 }
 
+// resolve looks up the keys that are waiting.
 func (c *overwriteCounter) resolve() error {
 	var weights [memtable.BatchSize]int64
 	err := c.view.weigh(c.waiting, weights[:])
 	for _, weight := range weights[:len(c.waiting)] {
 		if weight > 0 {
-			c.replaced, c.growth = c.replaced+1, c.growth-weight
+			c.replaced++
+			c.growth -= weight
 		}
 	}
 	c.waiting = c.waiting[:0]

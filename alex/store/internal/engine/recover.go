@@ -58,33 +58,35 @@ func (r *replay) setLen(keys uint64) error {
 	return nil
 }
 
+// record applies a record of the first log, whose number is 0, or of the second.
 func (r *replay) record(log int, record wal.Record) error {
 	s, v := r.store, &r.view
-	// An upgrade drops both logs at once, so it wants them in one delta.
+	// An upgrade drops both logs at once, so it wants them in one memtable.
 	if log == 1 && !v.isFlushing() && !s.folder.NeedsUpgrade() {
 		v.freeze(s.newMemtable(0))
 	}
-	d := v.active().Memtable
-	for step, err := range memtable.Decode(record.Payload, r.stored.Shape(), r.version) {
+	m := v.active().Memtable
+	for op, err := range memtable.Decode(record.Payload, r.stored.Shape(), r.version) {
 		switch {
 		case err != nil:
 			return err
-		case step.Tally != nil:
-			d.Count(*step.Tally)
-		case step.Span != nil:
+		case op.Tally != nil:
+			m.Count(*op.Tally)
+		case op.Span != nil:
 			r.apply()
-			d.DeleteRange(*step.Span)
+			m.DeleteRange(*op.Span)
 		default:
-			if err := r.add(step.Write); err != nil {
+			if err := r.add(op.Write); err != nil {
 				return err
 			}
 		}
 	}
 	r.apply()
-	*v.active() = d.Now()
+	*v.active() = m.Now()
 	return r.setLen(record.Len)
 }
 
+// add queues a write, with its value in the encoding of today's type.
 func (r *replay) add(w memtable.Write) (err error) {
 	if !w.Deletes && r.stored != r.store.schema {
 		if w.Value, err = r.coder.Upgrade(nil, w.Value, r.stored); err != nil {
@@ -104,15 +106,16 @@ func (r *replay) apply() {
 	r.writes = r.writes[:0]
 }
 
-// joinTombstones makes the ranges that a log of version 1 lacks.
+// joinTombstones turns long stretches of deleted keys into ranges, which a log of version 1
+// does not record.
 func (s *Store) joinTombstones(v *view) {
 	var (
 		cursor memtable.Cursor
-		walk   merge.Iterator
+		it     merge.Iterator
 	)
 	for cursor.Seek(v.active(), nil, false); cursor.Peek() != nil; cursor.Next() {
 		if w := cursor.Peek(); w.Deleted {
-			if span, ok := v.gapWorthARange(&walk, w.Key, bloom.Hash(w.Key, s.shape.TextKeys), s.shape.TextKeys); ok {
+			if span, ok := v.gapWorthARange(&it, w.Key, bloom.Hash(w.Key, s.shape.TextKeys), s.shape.TextKeys); ok {
 				v.deleteRange(span)
 			}
 		}
@@ -133,18 +136,24 @@ func (s *Store) upgrade() error {
 		return err
 	}
 	v := s.current.Load() // nothing else changes it, or releases its stack, before the upgrade
-	layer := *v.active()
+	memtables := v.Memtables
 	if s.folder.Version() == 1 {
-		layer.Growth = s.growthOf(v)
+		memtables[0].Growth = s.growthOf(v)
 	}
-	if err := s.writeOut(layer, v.len, 2, func(v *view) { *v.active() = s.newMemtable(0) }); err != nil {
+	// The upgrade locks the older types out, so these must be able to read everything.
+	err := v.stack.CheckValues()
+	if err == nil {
+		err = s.writeOut(memtables, v.len, bothLogs, s.startAfresh)
+	}
+	if err != nil {
 		return fmt.Errorf("alex: upgrading the store: %w", err)
 	}
 	s.needsUpgrade.Store(false)
 	return nil
 }
 
-// growthOf finds the tally that a log of version 1 lacks.
+// growthOf finds how the active memtable changes the live weight, which a log of version 1
+// does not record.
 func (s *Store) growthOf(v *view) int64 {
 	c := overwriteCounter{view: &view{stack: v.stack, len: int(v.stack.Len)}, text: s.shape.TextKeys}
 	var cursor memtable.Cursor

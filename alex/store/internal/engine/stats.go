@@ -2,7 +2,7 @@ package engine
 
 import "cmp"
 
-// Stats is that of package store.
+// Stats has the fields of store.Stats, which documents them.
 type Stats struct {
 	Len, BaseKeys, BaseFiles, DeltaKeys              int
 	BaseBytes, TombstoneBytes, FilterBytes, LogBytes int64
@@ -34,7 +34,7 @@ func (s *Store) Stats() Stats {
 		DeltaBytes:     v.active().Bytes + v.frozen().Bytes,
 
 		Commits:      s.queue.durable,
-		LogWrites:    s.queue.syncs,
+		LogWrites:    s.queue.records,
 		BytesWritten: s.folder.BytesWritten(),
 		WriterWaits:  s.queue.waits,
 

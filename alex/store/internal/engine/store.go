@@ -1,5 +1,10 @@
-// Package engine is a store without its types. It works on points and encoded values,
-// and typed code reaches it through a [format.Coder], so it is compiled once.
+// Package engine is a store without its key and value types. It works on points and encoded
+// values, and typed code reaches it through a [format.Coder], so it is compiled once.
+//
+// Start at [Store] and [Tx]. A view (view.go) is one state of the store: up to two memtables
+// over a stack of tables. A commit goes through tx.go and commit.go to the log, flush.go
+// turns a memtable into a table, and compaction.go merges tables. space.go and throttle.go
+// decide when writers wait, and diskfull.go copes with a full disk.
 package engine
 
 import (
@@ -20,22 +25,25 @@ import (
 )
 
 var (
-	// ErrReadOnly is that of package store.
+	// ErrReadOnly is the error that package store exports under this name.
 	ErrReadOnly = errors.New("alex: the transaction or the store is read-only")
 
 	errClosed  = fmt.Errorf("alex: the store is closed: %w", fs.ErrClosed)
 	errNoStore = fmt.Errorf("alex: there is no store, and ReadOnly creates none: %w", fs.ErrNotExist)
 )
 
-// Close writes the delta out rather than leave logs that are slow to replay, or more
-// than 1/closedLogShare of the saved maps.
+// Close flushes rather than leave logs that are slow to replay, or larger than
+// 1/closedLogShare of the tables.
 const (
 	closedLogShare    = 32
 	maxClosedWrites   = 512
 	maxClosedLogBytes = 1 << 20
 )
 
-// Options are those of package store, with the defaults filled in.
+// firstNamedFormat is the first version of the saved map whose tags name struct fields.
+const firstNamedFormat = 3
+
+// Options has the fields of store.Options, which documents them. The defaults are filled in.
 type Options struct {
 	RebuildThreshold float64
 	MaxDeltaBytes    int
@@ -54,7 +62,7 @@ type Store struct {
 	folder       *folder.Folder
 	tables       *stack.TableCache
 	coders       sync.Pool            // of *format.Coder
-	iterators    sync.Pool            // of *Walk
+	iterators    sync.Pool            // of *Iterator
 	current      atomic.Pointer[view] // the last committed state; stored under mu
 	closed       atomic.Bool          // the files are closed, or about to be
 	needsUpgrade atomic.Bool          // the folder must be upgraded before a write
@@ -62,21 +70,23 @@ type Store struct {
 
 	// The locks, in the order in which they are taken.
 	rebuilder sync.Mutex // held for a call of Rebuild
-	flusher   sync.Mutex // held while a delta is written out, and for an import
+	flusher   sync.Mutex // held for a flush, and for an import
 	writer    sync.Mutex // held from the start of a write transaction until it is queued
-	room      room
+	room      roomLock
 	installer sync.Mutex // held while the stack is replaced
 	mu        sync.Mutex // never held across a file call
 
 	batch batch // under writer
 
 	// Under mu.
-	changed     sync.Cond // a sync, a flush, a merge or a removal has ended, or the store is closing
+	changed     sync.Cond // a write to the log, a flush, a step of a compaction or a removal has ended, or the store is closing
 	closing     bool
 	queue       queue
 	flushes     flushes
 	compactions compactions
-	removals    int // of files, that are under way
+	removals    removals
+
+	writerTables *stack.Stack // that the write transaction holds, or nil
 
 	wake, stop chan struct{} // for the goroutine that flushes
 	background sync.WaitGroup
@@ -88,11 +98,18 @@ func Open(dir vfs.Dir, schema *format.Schema, options Options) (*Store, error) {
 		options: options, schema: schema, shape: schema.Shape(),
 		wake: make(chan struct{}, 1), stop: make(chan struct{}),
 	}
-	s.changed.L, s.compactions.ceiling, s.flushes.ended = &s.mu, math.MaxInt64, make(chan struct{})
+	s.changed.L = &s.mu
+	s.queue.epoch = new(epoch)
+	s.compactions.ceiling = math.MaxInt64
+	s.flushes.ended = make(chan struct{})
 	s.coders.New = func() any { return schema.NewCoder() }
 	s.iterators.New = func() any { return &Iterator{Decoder: schema.NewDecoder()} }
-	how := folder.Options{ReadOnly: options.ReadOnly, NoSync: options.NoSync, Timeout: options.Timeout, Tags: schema.Tags()}
-	how.NoCreate = schema.Writable()
+	how := folder.Options{
+		ReadOnly: options.ReadOnly, NoSync: options.NoSync, Timeout: options.Timeout,
+		Tags: schema.Tags(), TagsNameFields: schema.Version() >= firstNamedFormat,
+		MaxLogPadding: int64(options.MaxDeltaBytes / paddingsInAMemtable),
+		NoCreate:      schema.Writable(),
+	}
 	if options.ReadOnly {
 		how.NoCreate = errNoStore
 	}
@@ -110,7 +127,7 @@ func Open(dir vfs.Dir, schema *format.Schema, options Options) (*Store, error) {
 		s.needsUpgrade.Store(s.folder.NeedsUpgrade())
 		s.background.Go(s.flushInBackground)
 	}
-	// A Close on a full disk can leave a delta frozen, and no commit would wake the flusher for that.
+	// A Close on a full disk can leave a memtable frozen, and no commit would wake the flusher for that.
 	if s.changedSinceClose() || !options.ReadOnly && s.current.Load().isFlushing() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
@@ -120,7 +137,8 @@ func Open(dir vfs.Dir, schema *format.Schema, options Options) (*Store, error) {
 	return s, nil
 }
 
-// changedSinceClose is false for a store that must be left as it is.
+// changedSinceClose reports whether the store has been written to since its last clean
+// close. If not, no flush or compaction may change its files.
 func (s *Store) changedSinceClose() bool {
 	return !s.options.ReadOnly && !s.folder.NeedsUpgrade() && !s.folder.Sealed()
 }
@@ -139,8 +157,8 @@ func (s *Store) Get(c *format.Coder) (found bool, err error) {
 	key := c.Point()
 	hash := bloom.Hash(key, s.shape.TextKeys)
 	for !s.closed.Load() {
-		// Pinning the stack would cost every Get two contended writes. Instead a merge
-		// may close a table under the rare one, which starts again.
+		// Pinning the stack would cost every Get two contended writes. Instead a compaction
+		// may close a table under the rare Get, which then starts again.
 		var counts stack.FilterCounts
 		v := s.current.Load()
 		if found, err = v.get(key, hash, c, &counts); err == nil || s.current.Load().stack == v.stack {
@@ -214,9 +232,11 @@ func (s *Store) Close() error {
 func (s *Store) shortenLogs() error {
 	for {
 		v := s.current.Load()
-		long := v.active().Version > maxClosedWrites || s.folder.LogBytes() > min(v.stack.Totals.Bytes/closedLogShare, maxClosedLogBytes)
-		wasteful := v.active().Dropped > 0 || v.stack.Wasteful(closedWaste, v.active().Growth)
-		if !v.isFlushing() && (v.active().Bytes == 0 || !long && !wasteful) {
+		active := v.active()
+		maxLogBytes := min(v.stack.Totals.Bytes/closedLogShare, maxClosedLogBytes)
+		long := active.Version > maxClosedWrites || s.folder.LogBytes() > maxLogBytes
+		wasteful := active.Dropped > 0 || v.stack.Wasteful(shareOfLive(closedWaste, v.stack, active.Growth), active.Growth)
+		if !v.isFlushing() && (active.Bytes == 0 || !long && !wasteful) {
 			return nil
 		}
 		if err := s.recordFlush(s.flushAll(), true); err != nil {

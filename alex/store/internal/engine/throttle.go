@@ -15,11 +15,18 @@ const (
 	levelPause = time.Nanosecond
 	easyLevels = 12
 
+	// spacePause is for each byte that a commit adds when the disk has no spare room left:
+	// about what a compaction takes to give a byte back. It sets in gradually, over the last
+	// slowShare of the live weight and of MaxDeltaBytes.
+	spacePause = 10 * time.Nanosecond
+	slowShare  = 1.0 / 8
+
+	// Shorter pauses add up until they are worth a timer.
 	shortestPause = time.Millisecond
 	longestPause  = 50 * time.Millisecond
 )
 
-// A pause ends early when a flush does.
+// A pause is a wait that a commit takes before it returns. It ends early when a flush does.
 type pause struct {
 	length  time.Duration
 	flushed <-chan struct{}
@@ -48,6 +55,9 @@ func (s *Store) pauseAfter(active *memtable.Snapshot, v *view) pause {
 	}
 	if len(s.compactions.running) > 0 {
 		q.owed += levelPause * time.Duration(max(v.stack.Totals.Levels-easyLevels, 0)) * time.Duration(growth)
+		slowZone := slowShare * float64(v.stack.Weight+int64(s.options.MaxDeltaBytes))
+		share := min(max(1-float64(s.spare(v))/slowZone, 0), 1)
+		q.owed += time.Duration(share * float64(spacePause) * float64(growth))
 	}
 	if q.owed < shortestPause {
 		return pause{}

@@ -12,13 +12,14 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/bloom"
 	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 	"github.com/alexmap/alexmap/alex/store/internal/merge"
+	"github.com/alexmap/alexmap/alex/store/internal/spans"
 	"github.com/alexmap/alexmap/alex/store/internal/stack"
 )
 
 var (
 	errEnded    = fmt.Errorf("alex: the transaction has ended: %w", fs.ErrClosed)
 	errManaged  = errors.New("alex: a transaction from View or Update ends when its function returns, not by Commit or Rollback")
-	errTooLarge = fmt.Errorf("alex: a transaction is too large: the delta holds at most %d writes", memtable.MaxWrites)
+	errTooLarge = fmt.Errorf("alex: a transaction is too large: the memtable holds at most %d writes", memtable.MaxWrites)
 )
 
 // A Tx is a transaction. Keys and values pass through the Coder that Reading or
@@ -29,24 +30,25 @@ type Tx struct {
 	coder   *format.Coder
 	counts  stack.FilterCounts
 	managed bool
-	changes uint64 // counts its writes and its end, for walks
+	changes uint64 // counts its writes and its end, for iterators
 	err     error  // that it has ended, or why it can only be rolled back
 	batch   *batch // nil if it is read-only
+	noRoom  error  // why it may only delete: the memtable is full, and so is the disk
 
-	cursors     [maxPooledCursors]*Iterator // to cursors, until the end
+	cursors     [maxPooledCursors]*Iterator // of its first cursors, to be pooled at its end
 	cursorCount int
 }
 
 // A batch is the memory of the write transaction. Writes wait in it until there
 // are enough to look up together, or until the transaction reads.
 type batch struct {
-	began    memtable.Snapshot // the active delta
+	began    memtable.Snapshot // the active memtable, before the transaction
 	writes   []memtable.Write  // to distinct keys
 	hashes   []uint64          // of those keys
 	values   []byte
-	log      []byte         // the steps that have been applied
+	log      []byte         // the encoding of the writes that have been applied
 	iterator merge.Iterator // for finding gaps
-	growth   int            // the bytes that the last transaction added to the delta
+	growth   int            // the bytes that the last transaction added to the memtable
 }
 
 // Begin starts a transaction in tx, which must be zero.
@@ -113,7 +115,7 @@ func (tx *Tx) Key() format.Point {
 func (tx *Tx) Set() error {
 	b, key := tx.batch, tx.Key()
 	values, err := tx.coder.AppendValue(b.values)
-	if err != nil {
+	if err = cmp.Or(err, tx.noRoom); err != nil {
 		return err
 	}
 	w := memtable.Write{Key: key, Value: values[len(b.values):]}
@@ -130,7 +132,8 @@ func (tx *Tx) Delete(key format.Point) error {
 func (tx *Tx) write(w memtable.Write) error {
 	b := tx.batch
 	w.Hash = bloom.Hash(w.Key, tx.store.shape.TextKeys)
-	if len(b.writes) == memtable.BatchSize || len(b.values)-len(w.Value) > smallBuffer/2 || slices.Contains(b.hashes, w.Hash) {
+	isFull := len(b.writes) == memtable.BatchSize || len(b.values)-len(w.Value) > smallBuffer/2
+	if isFull || slices.Contains(b.hashes, w.Hash) {
 		if err := tx.applyPending(); err != nil {
 			return err
 		}
@@ -142,7 +145,8 @@ func (tx *Tx) write(w memtable.Write) error {
 	return nil
 }
 
-// applyPending brings the view up to date with the writes, if tx can still be used.
+// applyPending applies the writes that wait in the batch, so that the view shows them. It
+// fails if tx can no longer be used.
 func (tx *Tx) applyPending() error {
 	switch {
 	case tx.err != nil:
@@ -154,6 +158,8 @@ func (tx *Tx) applyPending() error {
 	return tx.err
 }
 
+// apply looks up what the batch's writes replace, to keep the length and the weight exact.
+// It then encodes them for the log and puts them in the memtable.
 func (tx *Tx) apply() error {
 	b, v := tx.batch, &tx.view
 	defer b.clearWrites()
@@ -181,12 +187,13 @@ func (tx *Tx) apply() error {
 		if !w.Deletes {
 			growth += w.Key.Weight(len(w.Value))
 		}
-		effective, b.log = append(effective, w), w.Append(b.log, tx.store.shape)
+		effective = append(effective, w)
+		b.log = w.Append(b.log, tx.store.shape)
 	}
-	d := v.active().Memtable
-	d.Apply(effective)
-	d.Count(memtable.Tally{Growth: growth})
-	*v.active() = d.Now()
+	m := v.active().Memtable
+	m.Apply(effective)
+	m.Count(memtable.Tally{Growth: growth})
+	*v.active() = m.Now()
 	tx.joinGaps(effective)
 	return nil
 }
@@ -209,12 +216,18 @@ func (tx *Tx) Commit() error {
 	return tx.commit()
 }
 
+// commit queues the transaction's writes, lets the next writer in, and waits for the log.
 func (tx *Tx) commit() error {
 	if err := tx.applyPending(); err != nil {
 		tx.rollback()
 		return err
 	}
 	s, b, now := tx.store, tx.batch, tx.view.active()
+	mustReclaim := now.Growth < b.began.Growth && s.folder.MayBeFull()
+	if mustReclaim && tx.view.len == 0 {
+		// The log of its deletes then shrinks to this, which always fits in the reserve.
+		tx.deleteRange(spans.Span{Hi: spans.After(tx.view.greatestKey(), s.shape.TextKeys)})
+	}
 	if now.Tally != b.began.Tally {
 		b.log = memtable.Tally{Growth: now.Growth - b.began.Growth, Dropped: now.Dropped - b.began.Dropped}.Append(b.log)
 	}
@@ -222,6 +235,9 @@ func (tx *Tx) commit() error {
 	ticket, pause := s.enqueue(&tx.view)
 	tx.end()
 	err := s.await(ticket)
+	if err == nil && mustReclaim {
+		s.reclaim()
+	}
 	pause.take()
 	return err
 }
@@ -251,6 +267,7 @@ func (tx *Tx) rollback() {
 
 func (tx *Tx) ended() bool { return tx.view.stack == nil }
 
+// end releases all that tx holds.
 func (tx *Tx) end() {
 	s := tx.store
 	for _, w := range tx.cursors[:tx.cursorCount] {
@@ -258,7 +275,7 @@ func (tx *Tx) end() {
 	}
 	if b := tx.batch; b != nil {
 		b.log, b.began = reuse(b.log), memtable.Snapshot{}
-		s.releaseLater(tx.view.stack)
+		s.releaseWriterTables()
 		s.writer.Unlock()
 	} else {
 		tx.view.stack.Release()

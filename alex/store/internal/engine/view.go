@@ -12,20 +12,20 @@ type view struct {
 	merge.Layers // the chains are those of the stack
 	stack        *stack.Stack
 	len          int
-	frozenLen    int // as of the frozen delta
+	frozenLen    int // the number of keys without the active memtable
 }
 
-// active returns the delta that takes writes.
+// active returns the memtable that takes writes.
 func (v *view) active() *memtable.Snapshot { return &v.Memtables[0] }
 
-// frozen returns the delta that is being written out, which may be the zero value.
+// frozen returns the memtable that is being flushed, which may be the zero value.
 func (v *view) frozen() *memtable.Snapshot { return &v.Memtables[1] }
 
 func (v *view) isFlushing() bool { return v.frozen().Memtable != nil }
 
 func (v *view) setStack(s *stack.Stack) { v.stack, v.Chains = s, s.Chains }
 
-// freeze starts another active delta.
+// freeze makes the active memtable the frozen one, and starts another.
 func (v *view) freeze(active memtable.Snapshot) {
 	v.Memtables, v.frozenLen = [2]memtable.Snapshot{active, v.active().Memtable.Now()}, v.len
 }
@@ -47,58 +47,84 @@ func (s *Store) pin() (*view, error) {
 	return nil, errClosed
 }
 
-// releaseLater is for a caller who should not wait while large files are removed.
-func (s *Store) releaseLater(pinned *stack.Stack) {
+// removals are the files that the store no longer needs, and is busy removing.
+type removals struct {
+	count    int   // of the goroutines at it
+	logBytes int64 // of the logs among them
+}
+
+// releaseWriterTables releases the stack of the write transaction. If that removes files, it
+// does so in a goroutine, so that the commit need not wait.
+func (s *Store) releaseWriterTables() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	pinned := s.writerTables
+	s.writerTables = nil
+	if pinned != s.current.Load().stack {
+		s.changed.Broadcast()
+	}
 	if pinned.ReleaseUnlessLast() {
 		return
 	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.removals++
+	s.removals.count++
 	go func() {
 		pinned.Release()
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		s.removals--
-		s.changed.Broadcast()
+		s.endRemoval(0)
 	}()
 }
 
-// awaitRemovals returns once releaseLater has given its room back.
+// endRemoval records that some files are gone, with this many bytes of logs among them.
+func (s *Store) endRemoval(logBytes int64) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.removals.count--
+	s.removals.logBytes -= logBytes
+	s.changed.Broadcast()
+}
+
+// awaitRemovals waits until the removals under way have given their room back.
 func (s *Store) awaitRemovals() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for s.removals > 0 {
+	for s.removals.count > 0 {
 		s.changed.Wait()
 	}
 }
 
-// install makes what next returns the store's stack, on the disk and then for reads.
-// The change is published with it, under mu.
+// install makes what next returns the store's stack, on the disk and then for reads, and
+// removes the files that are left over. The change is published with the stack, under mu.
 func (s *Store) install(includedLogs int, next func(*stack.Stack) *stack.Stack, change func(*view)) error {
 	s.installer.Lock()
-	unused := s.current.Load().stack
-	installed := next(unused)
+	old := s.current.Load().stack
+	installed := next(old)
+	var logBytes int64
+	if includedLogs > noLog {
+		logBytes = s.folder.LogBytes() - s.folder.ActiveLogBytes()
+	}
 	dropLogs, err := s.folder.Install(installed.Contents(), includedLogs)
-	if err == nil {
-		s.mu.Lock()
-		s.publish(func(v *view) {
-			v.setStack(installed)
-			change(v)
-		})
-		s.schedule()
-		s.mu.Unlock()
-	} else {
-		unused = installed
+	if err != nil {
+		s.installer.Unlock()
+		installed.Release()
+		return err
 	}
+	s.mu.Lock()
+	s.publish(func(v *view) {
+		v.setStack(installed)
+		change(v)
+	})
+	s.schedule()
+	s.removals.count++
+	s.removals.logBytes += logBytes
+	s.mu.Unlock()
 	s.installer.Unlock()
-	if err == nil {
-		dropLogs()
-	}
-	unused.Release()
-	return err
+
+	dropLogs()
+	old.Release()
+	s.endRemoval(logBytes)
+	return nil
 }
 
+// count adds to the statistics of the filters.
 func (s *Store) count(c stack.FilterCounts) {
 	if c.Spared > 0 {
 		s.filter.spared.Add(c.Spared)
@@ -108,7 +134,7 @@ func (s *Store) count(c stack.FilterCounts) {
 	}
 }
 
-// recent returns the last write to key in either delta, if there is one.
+// recent returns the last write to key in either memtable, if there is one.
 func (v *view) recent(key format.Point, hash uint64) (value memtable.Value, deleted, found bool) {
 	value, deleted, found = v.active().Get(key, hash)
 	if found || !v.isFlushing() {
@@ -117,6 +143,7 @@ func (v *view) recent(key format.Point, hash uint64) (value memtable.Value, dele
 	return v.frozen().Get(key, hash)
 }
 
+// get decodes the value of a key, which has this hash, if it is present.
 func (v *view) get(key format.Point, hash uint64, into *format.Coder, counts *stack.FilterCounts) (bool, error) {
 	if len(v.Chains) > 1 || v.active().Version > 0 { // so that the misses in all the filters overlap
 		v.stack.Prefetch(key, hash)

@@ -13,6 +13,7 @@ import (
 // longestLockPause is the most time between two tries of the lock.
 const longestLockPause = 20 * time.Millisecond
 
+// lock takes the lock of a folder that holds a store or may get one, waiting up to the timeout.
 func lock(dir vfs.Dir, options Options) (io.Closer, error) {
 	names, err := dir.Names()
 	if err != nil {

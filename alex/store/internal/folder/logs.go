@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"slices"
 
@@ -12,73 +13,64 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/wal"
 )
 
-// A Replay takes a record of log 0 or log 1.
+// A Replay takes a record of the first log, whose number is 0, or of the second.
 type Replay func(log int, record wal.Record) error
 
-// A namedLog has its name at hand, since each commit checks that it is still in the
-// folder: a removed file goes on taking writes.
-type namedLog struct {
-	*wal.Writer
-	name string
-}
-
-// A scan is what reading one log found.
-type scan struct {
-	wal.Extent
-	data []byte
-}
-
-// readLogs replays both logs. If ends are given, each log is cut off there and
-// must be sound up to it.
-func (f *Folder) readLogs(m *manifest, ends [2]int64, replay Replay) (scans [2]scan, err error) {
-	for i := range scans {
-		number := m.log + uint64(i)
-		name := m.logName(number)
-		data, err := vfs.ReadFile(f.dir, name)
-		if err != nil {
-			return scans, needed(name, err)
-		}
-		if size := int64(len(data)); size < ends[i] || m.closed() && size != ends[i] {
-			return scans, corruptf("%s has %d bytes, not %d", name, size, ends[i])
-		}
-		if ends[i] > 0 {
-			data = data[:ends[i]]
-		}
-		extent, err := wal.Read(data, m.idOf(number), func(r wal.Record) error {
-			if i == 1 && r.Follows != scans[0].End {
+// readLogs replays both logs. If ends are given, each log is read up to there, and must
+// be sound that far.
+func (f *Folder) readLogs(m *manifest, ends [2]int64, replay Replay) (extents [2]wal.Extent, err error) {
+	for i := range extents {
+		extents[i], err = f.readLog(m, m.log+uint64(i), ends[i], func(r wal.Record) error {
+			if i == 1 && r.Follows != extents[0].End {
 				return corruptf("the log before this one has lost its end")
 			}
 			return replay(i, r)
 		})
 		if err != nil {
-			return scans, fmt.Errorf("%w (in %s)", err, name)
+			break
 		}
-		if extent.End < ends[i] {
-			return scans, corruptf("%s is damaged at byte %d", name, extent.End)
-		}
-		scans[i] = scan{extent, data}
 	}
-	return scans, nil
+	return extents, err
+}
+
+// readLog replays one log up to end, or with 0 as far as its records go.
+func (f *Folder) readLog(m *manifest, number uint64, end int64, apply func(wal.Record) error) (extent wal.Extent, err error) {
+	name := m.logName(number)
+	source, size, err := f.dir.Read(name)
+	if err != nil {
+		return extent, needed(name, err)
+	}
+	defer func() { err = errors.Join(err, source.Close()) }()
+	if size < end || m.closed() && size != end {
+		return extent, corruptf("%s has %d bytes, not %d", name, size, end)
+	}
+	if extent, err = wal.Read(source, cmp.Or(end, size), m.idOf(number), apply); err != nil {
+		return extent, fmt.Errorf("%w (in %s)", err, name)
+	}
+	if extent.End < end {
+		return extent, corruptf("%s is damaged at byte %d", name, extent.End)
+	}
+	return extent, nil
 }
 
 // Recover replays the logs, and readies f for commits. It changes no file unless
-// both logs are sound. If log 1 has records, f is as after [Folder.Switch].
+// both logs are sound. If the second log has records, commits go on there.
 func (f *Folder) Recover(replay Replay) error {
 	m := f.manifest.Load()
-	scans, err := f.readLogs(m, m.logEnds, replay)
+	extents, err := f.readLogs(m, m.logEnds, replay)
 	if err != nil {
 		return err
 	}
 	var logs [2]*wal.Writer
 	if f.options.ReadOnly {
 		for i := range logs {
-			logs[i] = wal.NewWriter(nil, 0, scans[i].End, true)
+			logs[i] = wal.NewWriter(nil, 0, extents[i].End, wal.Options{})
 		}
 		f.logs.Store(&logs)
 		return nil
 	}
 	for i := range logs {
-		if logs[i], err = f.resumeLog(m, m.log+uint64(i), scans[i]); err != nil {
+		if logs[i], err = f.resumeLog(m, m.log+uint64(i), extents[i]); err != nil {
 			if i == 1 {
 				err = errors.Join(err, logs[0].Close())
 			}
@@ -86,25 +78,25 @@ func (f *Folder) Recover(replay Replay) error {
 		}
 	}
 	f.logs.Store(&logs)
-	f.active.Store(&namedLog{logs[0], m.logName(m.log)})
-	if scans[1].Last < scans[1].End {
-		f.follows = scans[0].End
-		f.active.Store(&namedLog{logs[1], m.logName(m.log + 1)})
+	f.active.Store(logs[0])
+	if extents[1].End > int64(wal.HeaderSize) {
+		f.follows = extents[0].End
+		f.active.Store(logs[1])
 	}
 	return f.removeLeftovers(m)
 }
 
-// resumeLog opens a log. After a crash it drops the torn end and makes the rest
+// resumeLog opens a log for writing. After a crash it drops the torn end and makes the rest
 // durable, since only the process may have died.
-func (f *Folder) resumeLog(m *manifest, number uint64, s scan) (*wal.Writer, error) {
-	file, err := f.dir.Edit(m.logName(number))
+func (f *Folder) resumeLog(m *manifest, number uint64, extent wal.Extent) (*wal.Writer, error) {
+	name := m.logName(number)
+	file, err := f.dir.Edit(name)
 	if err != nil {
 		return nil, err
 	}
-	log := wal.NewWriter(file, m.idOf(number), s.End, f.options.NoSync)
+	log := f.newLogWriter(file, m.idOf(number), extent.End)
 	if !m.closed() {
-		// A record whose sync failed can be in the system's cache, marked as written.
-		if _, err = file.WriteAt(s.data[s.Last:s.End], s.Last); err == nil {
+		if err = f.writeAgain(name, file, extent.Synced, extent.End); err == nil {
 			err = log.Trim()
 		}
 	}
@@ -112,6 +104,21 @@ func (f *Folder) resumeLog(m *manifest, number uint64, s scan) (*wal.Writer, err
 		return nil, errors.Join(err, log.Close())
 	}
 	return log, nil
+}
+
+// writeAgain writes a part of a file over itself. After a failed sync, Linux keeps the
+// pages in its cache and marks them as written, so another sync alone would skip them.
+func (f *Folder) writeAgain(name string, file vfs.File, from, to int64) error {
+	source, _, err := f.dir.Read(name)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(io.NewOffsetWriter(file, from), io.NewSectionReader(source, from, to-from))
+	return errors.Join(err, source.Close())
+}
+
+func (f *Folder) newLogWriter(file vfs.HeldFile, id uint64, end int64) *wal.Writer {
+	return wal.NewWriter(file, id, end, wal.Options{NoSync: f.options.NoSync, MaxPadding: f.options.MaxLogPadding})
 }
 
 // removeLeftovers removes what a crash or a failure has left behind.
@@ -149,12 +156,12 @@ func (f *Folder) startLogs(m *manifest, count int) (logs []*wal.Writer, err erro
 		if err != nil {
 			return logs, err
 		}
-		logs = append(logs, wal.NewWriter(file, m.idOf(number), int64(wal.HeaderSize), f.options.NoSync))
+		logs = append(logs, f.newLogWriter(file, m.idOf(number), int64(wal.HeaderSize)))
 	}
 	return logs, nil
 }
 
-// abandonLogs undoes startLogs.
+// abandonLogs closes and removes the logs that startLogs made for a manifest that was not installed.
 func (f *Folder) abandonLogs(m *manifest, count int, logs []*wal.Writer) {
 	for _, log := range logs {
 		_ = log.Close() // it is empty
@@ -164,13 +171,16 @@ func (f *Folder) abandonLogs(m *manifest, count int, logs []*wal.Writer) {
 	}
 }
 
-// rotateLogs replaces as many logs of the old manifest as there are fresh ones.
-func (f *Folder) rotateLogs(old, m *manifest, fresh []*wal.Writer) (drop func()) {
+// rotateLogs puts the fresh logs behind the open ones, and takes as many off the front.
+// It returns the function that removes those, which the old manifest names.
+func (f *Folder) rotateLogs(old *manifest, fresh []*wal.Writer) (drop func()) {
 	all := slices.Concat(f.logs.Load()[:], fresh)
 	f.syncing.Lock()
+	f.rotating.Lock()
 	f.logs.Store((*[2]*wal.Writer)(all[len(fresh):]))
+	f.rotating.Unlock()
 	if len(fresh) == 2 {
-		f.active.Store(&namedLog{fresh[0], m.logName(m.log)})
+		f.active.Store(fresh[0])
 	}
 	f.syncing.Unlock()
 	return func() {
@@ -181,19 +191,48 @@ func (f *Folder) rotateLogs(old, m *manifest, fresh []*wal.Writer) (drop func())
 	}
 }
 
-// Append adds a record to the active log. If the disk is full it calls makeRoom, which
-// is to return the result of one more try. An error is final.
-func (f *Folder) Append(keys int, payload []byte, makeRoom func(cause error, try func() error) error) error {
+// Append adds a record to the active log: some commits, which leave this many keys.
+//
+// After an error the record is not in the log, and another may follow, unless
+// [Folder.Err] says that all writing has ended.
+func (f *Folder) Append(keys int, payload []byte) error {
+	err := f.unseal()
+	if err == nil {
+		err = f.reserve.spend(func() error { return f.append(keys, payload) })
+	}
+	f.noteFull(err)
+	return err
+}
+
+// AppendToReserve adds a record that only deletes, for which Append found the disk full.
+// It uses the room of the reserve, and returns full if too little of that is left.
+func (f *Folder) AppendToReserve(keys int, payload []byte, full error) error {
+	var atLeast int64
+	if keys > 0 {
+		atLeast = f.reserve.wanted.Load()/lastShare + int64(len(payload))
+	}
+	if err := f.unseal(); err != nil {
+		return err
+	}
+	return f.reserve.borrow(atLeast, full, func() error {
+		if err := f.append(keys, payload); err != nil {
+			return err
+		}
+		return f.trimLog() // the zeros after the record would keep the reserve's room
+	})
+}
+
+func (f *Folder) append(keys int, payload []byte) error {
 	if err := f.Err(); err != nil {
 		return err
 	}
-	record := wal.Record{Len: uint64(keys), Follows: f.follows, Payload: payload}
-	err := f.append(record)
-	if vfs.IsFull(err) && f.Err() == nil {
-		err = makeRoom(err, func() error { return f.append(record) })
-	}
+	log := f.active.Load()
+	written, err := log.Append(wal.Record{Len: uint64(keys), Follows: f.follows, Payload: payload})
+	f.written.Add(int64(written))
 	if err == nil {
-		err = f.dir.Check(f.active.Load().name)
+		err = log.Check()
+	} else if vfs.IsFull(err) {
+		return cmp.Or(f.trimLog(), err) // once the record is durably gone, the log is sound
 	}
 	if err != nil {
 		return f.fail(err)
@@ -201,27 +240,32 @@ func (f *Folder) Append(keys int, payload []byte, makeRoom func(cause error, try
 	return nil
 }
 
-func (f *Folder) append(record wal.Record) error {
-	if err := f.unseal(); err != nil {
-		return err
-	}
-	written, err := f.active.Load().Append(record)
-	f.written.Add(int64(written))
-	return err
-}
-
-// checkLogs keeps a new manifest out of a folder that has been emptied. It needs mu.
-func (f *Folder) checkLogs() error {
-	m := f.manifest.Load()
-	err := cmp.Or(f.dir.Check(m.logName(m.log)), f.dir.Check(m.logName(m.log+1)))
-	if errors.Is(err, fs.ErrNotExist) {
+// trimLog cuts the active log off after its last record, durably. An error ends all writing.
+func (f *Folder) trimLog() error {
+	if err := f.active.Load().Trim(); err != nil {
 		return f.fail(err)
 	}
+	return nil
+}
+
+// checkLogs ends all writing if a log has been removed or replaced. The folder's files are
+// then someone else's, such as those of a restored backup, and must be left alone.
+func (f *Folder) checkLogs() error {
+	f.rotating.RLock()
+	defer f.rotating.RUnlock()
+	if f.active.Load() == nil {
+		return nil
+	}
+	logs := f.logs.Load()
+	err := cmp.Or(logs[0].Check(), logs[1].Check())
+	if errors.Is(err, fs.ErrNotExist) {
+		_ = f.fail(err) // an earlier failure would hide this one from the caller
+	}
 	return err
 }
 
-// unseal waits for the first commit, so that a store that is only read is never
-// written, and opens on a full disk.
+// unseal takes the logs' sizes out of the manifest, so that they may grow. That waits for
+// the first commit, so that a store that is only read is never written, and opens on a full disk.
 func (f *Folder) unseal() error {
 	if !f.Sealed() {
 		return nil
@@ -231,9 +275,12 @@ func (f *Folder) unseal() error {
 	if err := f.Err(); err != nil {
 		return err
 	}
+	if err := f.checkManifest(); err != nil {
+		return err
+	}
 	m := *f.manifest.Load()
 	m.logEnds = [2]int64{}
-	return f.replaceManifest(m)
+	return f.reserve.orBorrow(func() error { return f.replaceManifest(m) })
 }
 
 // SyncLog makes the active log durable. It may overlap an Append.
@@ -249,7 +296,7 @@ func (f *Folder) SyncLog() error {
 	}
 	err := log.Sync()
 	if err == nil {
-		err = f.dir.Check(log.name)
+		err = log.Check()
 	}
 	if err != nil {
 		return f.fail(err)
@@ -263,9 +310,9 @@ func (f *Folder) Switch() error {
 	if err := f.SyncLog(); err != nil {
 		return err
 	}
-	m, logs := f.manifest.Load(), f.logs.Load()
+	logs := f.logs.Load()
 	f.follows = logs[0].End()
-	f.active.Store(&namedLog{logs[1], m.logName(m.log + 1)})
+	f.active.Store(logs[1])
 	return nil
 }
 
@@ -275,17 +322,22 @@ func (f *Folder) LogBytes() int64 {
 	return logs[0].End() + logs[1].End() - 2*int64(wal.HeaderSize)
 }
 
+// ActiveLogBytes returns the size of the records in the log that takes commits.
+func (f *Folder) ActiveLogBytes() int64 {
+	if log := f.active.Load(); log != nil {
+		return log.End() - int64(wal.HeaderSize)
+	}
+	return 0
+}
+
 // Verify checks that the manifest and the logs on the disk hold every commit, and
 // that the other files are there.
 func (f *Folder) Verify() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	data, err := vfs.ReadFile(f.dir, manifestName)
+	_, data, err := f.readManifest()
 	if err != nil {
 		return needed(manifestName, err)
-	}
-	if _, err := parseManifest(data); err != nil {
-		return err
 	}
 	// After a failure the manifest may be the next one, whose files are as good.
 	if !bytes.Equal(data, f.encoded) && !f.inDoubt.Load() {
@@ -302,7 +354,7 @@ func (f *Folder) Verify() error {
 		}
 	}
 	logs := f.logs.Load()
-	second := logs[1].End() // once that has a record, the first has its last
+	second := logs[1].End() // read first: once it has a record, the first log no longer grows
 	_, err = f.readLogs(m, [2]int64{logs[0].End(), second}, func(int, wal.Record) error { return nil })
 	return err
 }

@@ -1,9 +1,13 @@
 package folder
 
 import (
+	"bufio"
+	"cmp"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"hash/crc32"
+	"io"
 	"iter"
 	"math"
 	"slices"
@@ -13,10 +17,14 @@ import (
 )
 
 const (
-	magic   = "\x89ALEXS\r\n"
-	version = 2
+	magic = "\x89ALEXS\r\n"
+	// Version 3 is version 2 with field names in the tags. Only a store whose types have
+	// fields takes it, so that older releases can open all the others.
+	plainVersion = 2
+	namedVersion = 3
 	// The prefix is the magic, the version and their checksum, in every version.
-	prefixSize = len(magic) + 4 + 4
+	prefixSize   = len(magic) + 4 + checksumSize
+	checksumSize = 4
 )
 
 var (
@@ -31,7 +39,7 @@ type Stamp struct {
 	Checksum uint32
 }
 
-// A Table is a saved map and its filter.
+// A Table is what the manifest knows of a sorted file of entries or tombstones, and of its filter.
 type Table struct {
 	Number       uint64
 	Tombstones   bool // its keys are deleted ones
@@ -41,12 +49,12 @@ type Table struct {
 	Hidden       spans.Set    // ranges that have been deleted since it was written
 }
 
-// Contents are the store without its logs. Those of version 1 lack all that their
-// one saved map says itself.
+// Contents are the store without its logs. A manifest of version 1 gives only the table's
+// number and stamps. The rest is read from the table itself.
 type Contents struct {
 	Len    int64
 	Weight int64     // of the entries that reads can see
-	Runs   [][]Table // oldest first; the tables of one share no key
+	Runs   [][]Table // the sorted runs, oldest first; the tables of one share no key
 }
 
 // A manifest says which files are the store.
@@ -61,6 +69,7 @@ type manifest struct {
 	Contents
 }
 
+// closed reports whether a clean close wrote m.
 func (m *manifest) closed() bool { return m.logEnds != [2]int64{} }
 
 // idOf returns the number that ties a log or a filter to its store and its name.
@@ -83,10 +92,11 @@ func appendChecksum(data []byte) []byte {
 }
 
 func endsInChecksum(data []byte) bool {
-	body := len(data) - 4
+	body := len(data) - checksumSize
 	return crc32.Checksum(data[:body], castagnoli) == little.Uint32(data[body:])
 }
 
+// An encoder appends the fields of a manifest.
 type encoder []byte
 
 func (e *encoder) numbers(numbers ...uint64) {
@@ -122,7 +132,7 @@ func (e *encoder) table(t *Table) {
 }
 
 func (m *manifest) encode() []byte {
-	e := encoder(appendChecksum(little.AppendUint32([]byte(magic), version)))
+	e := encoder(appendChecksum(little.AppendUint32([]byte(magic), uint32(m.version))))
 	e.numbers(m.id, m.generation, m.next, m.log, uint64(m.logEnds[0]), uint64(m.logEnds[1]))
 	e.text(m.tags)
 	e.numbers(uint64(m.Len), uint64(m.Weight), uint64(len(m.Runs)))
@@ -135,25 +145,30 @@ func (m *manifest) encode() []byte {
 	return appendChecksum(e)
 }
 
-// A decoder yields zeros once it has failed.
+// A decoder reads the body of a manifest. It reads no further than the fields go, so a
+// file that has grown is refused quickly. It yields zeros once it has failed.
 type decoder struct {
-	data   []byte
+	input  *bufio.Reader
+	left   int64 // bytes of the body
 	failed bool
 }
 
 func (d *decoder) require(ok bool) {
 	if !ok {
-		d.data, d.failed = nil, true
+		d.left, d.failed = 0, true
 	}
 }
 
-func (d *decoder) number(most uint64) uint64 {
-	n, size := binary.Uvarint(d.data)
-	d.require(size > 0 && n <= most)
+// number reads a varint, which may be at most limit.
+func (d *decoder) number(limit uint64) uint64 {
+	data, _ := d.input.Peek(int(min(d.left, binary.MaxVarintLen64))) // too few bytes fail below
+	n, size := binary.Uvarint(data)
+	d.require(size > 0 && n <= limit)
 	if d.failed {
 		return 0
 	}
-	d.data = d.data[size:]
+	_, _ = d.input.Discard(size) // Peek has buffered them
+	d.left -= int64(size)
 	return n
 }
 
@@ -162,14 +177,16 @@ func (d *decoder) size() int64 { return int64(d.number(math.MaxInt64)) }
 // count reads a number of things that each take a byte at least.
 func (d *decoder) count() int {
 	n := d.number(math.MaxInt32)
-	d.require(n <= uint64(len(d.data)))
-	return min(int(n), len(d.data))
+	d.require(int64(n) <= d.left)
+	return int(min(int64(n), d.left))
 }
 
-func (d *decoder) text() (s string) {
-	n := d.count()
-	s, d.data = string(d.data[:n]), d.data[n:]
-	return s
+func (d *decoder) text() string {
+	text := make([]byte, d.count())
+	d.left -= int64(len(text))
+	_, err := io.ReadFull(d.input, text)
+	d.require(err == nil)
+	return string(text)
 }
 
 func (d *decoder) point() format.Point {
@@ -196,10 +213,10 @@ func (d *decoder) table(next uint64) Table {
 	return t
 }
 
-func parseVersion2(body []byte) (m manifest, ok bool) {
-	d := decoder{data: body}
-	m = manifest{
-		version: 2, id: d.number(math.MaxUint64), generation: d.number(math.MaxInt64), next: d.number(math.MaxInt64),
+// manifest reads the body of version 2 or 3.
+func (d *decoder) manifest(version int) manifest {
+	m := manifest{
+		version: version, id: d.number(math.MaxUint64), generation: d.number(math.MaxInt64), next: d.number(math.MaxInt64),
 		log: d.number(math.MaxInt64), logEnds: [2]int64{d.size(), d.size()}, tags: d.text(),
 		Contents: Contents{Len: d.size(), Weight: d.size()},
 	}
@@ -212,43 +229,64 @@ func parseVersion2(body []byte) (m manifest, ok bool) {
 		d.require(len(run) > 0)
 		m.Runs = append(m.Runs, run)
 	}
-	return m, !d.failed && len(d.data) == 0
+	return m
 }
 
-func parseVersion1(body []byte) (manifest, bool) {
+func (d *decoder) manifestOfVersion1() manifest {
 	var old struct {
 		ID, Generation uint64
 		Base, Filter   Stamp
 		LogEnds        [2]int64
 	}
-	n, err := binary.Decode(body, little, &old)
+	d.left -= int64(binary.Size(old))
+	d.require(binary.Read(d.input, little, &old) == nil)
 	return manifest{
 		version: 1, id: old.ID, generation: old.Generation, next: old.Generation + 1, log: old.Generation, logEnds: old.LogEnds,
 		Contents: Contents{Runs: [][]Table{{{Number: old.Generation, File: old.Base, Filter: old.Filter}}}},
-	}, err == nil && n == len(body)
+	}
 }
 
-func parseManifest(data []byte) (m manifest, err error) {
+// A recorder keeps all that is read through it, and the first failure to read.
+type recorder struct {
+	source io.Reader
+	data   []byte
+	err    error
+}
+
+func (r *recorder) Read(p []byte) (int, error) {
+	n, err := r.source.Read(p)
+	r.data = append(r.data, p[:n]...)
+	if r.err == nil && !errors.Is(err, io.EOF) {
+		r.err = err
+	}
+	return n, err
+}
+
+// parseManifest reads a manifest of the given size, and returns its bytes too.
+func parseManifest(file io.ReaderAt, size int64) (m manifest, data []byte, err error) {
 	damaged := corruptf("%s is damaged", manifestName)
-	if len(data) < prefixSize || string(data[:len(magic)]) != magic || !endsInChecksum(data[:prefixSize]) {
-		return m, damaged
+	read := recorder{source: io.NewSectionReader(file, 0, size)}
+	d := decoder{input: bufio.NewReader(&read), left: size - int64(prefixSize) - checksumSize}
+	prefix := make([]byte, prefixSize)
+	_, err = io.ReadFull(d.input, prefix)
+	if err != nil || string(prefix[:len(magic)]) != magic || !endsInChecksum(prefix) {
+		return m, nil, cmp.Or(read.err, damaged)
 	}
-	v := little.Uint32(data[len(magic):])
-	if v > version {
-		return m, fmt.Errorf("%w: the store is version %d, and this library reads up to %d", format.ErrVersion, v, version)
+	switch version := little.Uint32(prefix[len(magic):]); {
+	case version > namedVersion:
+		return m, nil, fmt.Errorf("%w: the store is version %d, and this library reads up to %d", format.ErrVersion, version, namedVersion)
+	case version == 0 || d.left < 0:
+		return m, nil, damaged
+	case version == 1:
+		m = d.manifestOfVersion1()
+	default:
+		m = d.manifest(int(version))
 	}
-	if v == 0 || len(data) < prefixSize+4 || !endsInChecksum(data) {
-		return m, damaged
+	_, err = d.input.Discard(checksumSize)
+	if err != nil || d.failed || d.left != 0 || !endsInChecksum(read.data) {
+		return m, nil, cmp.Or(read.err, damaged)
 	}
-	parse := parseVersion2
-	if v == 1 {
-		parse = parseVersion1
-	}
-	m, ok := parse(data[prefixSize : len(data)-4])
-	if !ok {
-		return m, damaged
-	}
-	return m, nil
+	return m, read.data, nil
 }
 
 func corruptf(message string, args ...any) error {

@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"bytes"
 	"os"
 	"path/filepath"
 	"testing"
@@ -12,7 +13,7 @@ import (
 
 // The checksum is made to fit, so that the fuzzer reaches the parser.
 func FuzzManifest(f *testing.F) {
-	prefix := appendChecksum(little.AppendUint32([]byte(magic), version))
+	prefix := appendChecksum(little.AppendUint32([]byte(magic), plainVersion))
 	for _, name := range []string{"closed", "crashed"} {
 		data, err := os.ReadFile(filepath.Join("..", "..", "testdata", "v2", name, manifestName))
 		require.NoError(f, err)
@@ -21,12 +22,14 @@ func FuzzManifest(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, body []byte) {
-		m, err := parseManifest(appendChecksum(append(prefix[:prefixSize:prefixSize], body...)))
+		data := appendChecksum(append(prefix[:prefixSize:prefixSize], body...))
+		m, _, err := parseManifest(bytes.NewReader(data), int64(len(data)))
 		if err != nil {
 			require.ErrorIs(t, err, format.ErrCorrupt)
 			return
 		}
-		again, err := parseManifest(m.encode())
+		data = m.encode()
+		again, _, err := parseManifest(bytes.NewReader(data), int64(len(data)))
 		require.NoError(t, err)
 		require.Equal(t, m, again)
 	})

@@ -15,6 +15,7 @@ const (
 	// the store, which tells a creation cut short from a lost manifest.
 	creatingName = "alex.creating"
 	lockName     = "alex.lock"
+	reserveName  = "alex.reserve"
 
 	entriesSuffix    = ".alex"
 	tombstonesSuffix = ".gone"
@@ -41,10 +42,10 @@ func (m *manifest) logName(number uint64) string {
 	return m.name(number, logSuffix)
 }
 
-// tableNames returns the names of a table's saved map and filter.
+// tableNames returns the names of a table's two files.
 func (m *manifest) tableNames(t *Table) (file, filter string) {
 	name, suffix := m.name, entriesSuffix
-	if t.Number == m.generation { // an upgrade leaves the base where it is
+	if t.Number == m.generation { // the table of version 1 keeps its name through an upgrade
 		name = nameInVersion1
 	}
 	if t.Tombstones {
@@ -66,12 +67,13 @@ func (m *manifest) names() map[string]bool {
 // canHaveWritten reports whether the store can have left a file behind, and so may remove it.
 func (m *manifest) canHaveWritten(name string) bool {
 	number, _, suffix := parseName(name)
-	return name == nextName || name == creatingName || number > 0 && name == m.name(number, suffix) ||
-		m.generation > 0 && isOfVersion1(name, m.generation)
+	isTemporary := name == nextName || name == creatingName
+	isNumbered := number > 0 && name == m.name(number, suffix)
+	return isTemporary || isNumbered || m.generation > 0 && isOfVersion1(name, m.generation)
 }
 
 // isOfVersion1 reports whether version 1 can have written a file by some generation.
-// Its rebuild stages the next generation, and the log after that.
+// Its flush writes the next generation, and the log after that.
 func isOfVersion1(name string, generation uint64) bool {
 	number, _, suffix := parseName(name)
 	if suffix == logSuffix {
@@ -87,7 +89,8 @@ func isOfCreation(name string) bool {
 	return name == creatingName || isOfVersion1(name, 0) || (number == 1 || number == 2) && name == m.name(number, logSuffix)
 }
 
-// parseName gives the number 0 for a name that is not like a numbered file's.
+// parseName splits the name of a numbered file into its parts. For any other name the
+// number is 0.
 func parseName(name string) (number, id uint64, suffix string) {
 	stem, extension, _ := strings.Cut(name, ".")
 	digits, hex, _ := strings.Cut(stem, "-")

@@ -27,10 +27,10 @@ func (f *Folder) Stage(tombstones bool) *Staged {
 	return s
 }
 
-// Writers returns where to write the saved map and the filter.
+// Writers returns where to write the table and its filter.
 func (s *Staged) Writers() (file, filter io.Writer) { return &s.file, &s.filter }
 
-// Finish syncs and stamps the files.
+// Finish syncs and closes the files, and records their stamps in the Table.
 func (s *Staged) Finish() (err error) {
 	if s.File, err = s.file.finish(); err == nil {
 		s.Filter, err = s.filter.finish()
@@ -79,17 +79,24 @@ func (files Files) Close() (err error) {
 // Files opens the files of a table, if they are the ones that it names.
 func (f *Folder) Files(t *Table) (files Files, err error) {
 	file, filter := f.manifest.Load().tableNames(t)
-	if files.File, err = f.openStamped(file, t.File); err != nil || t.Filter.Size == 0 {
+	// A table of entries keeps its descriptor, for large values. The rest take none, so
+	// that a store of many tables stays within the usual limit on open files.
+	open := f.dir.Read
+	if t.Tombstones {
+		open = f.dir.Map
+	}
+	if files.File, err = openStamped(open, file, t.File); err != nil || t.Filter.Size == 0 {
 		return files, err
 	}
-	if files.Filter, err = f.openStamped(filter, t.Filter); err != nil {
+	if files.Filter, err = openStamped(f.dir.Map, filter, t.Filter); err != nil {
 		err = errors.Join(err, files.File.Close())
 	}
 	return files, err
 }
 
-func (f *Folder) openStamped(name string, want Stamp) (vfs.Source, error) {
-	source, size, err := f.dir.Read(name)
+// openStamped opens a file, and fails unless it has the stamp that the manifest gives.
+func openStamped(open func(string) (vfs.Source, int64, error), name string, want Stamp) (vfs.Source, error) {
+	source, size, err := open(name)
 	if err != nil {
 		return nil, needed(name, err)
 	}
@@ -118,19 +125,24 @@ type output struct {
 }
 
 func (o *output) Write(p []byte) (n int, err error) {
-	if o.file == nil {
-		o.created = true
-		if o.file, err = o.folder.dir.Create(o.name); err != nil {
-			return 0, err
+	err = o.folder.reserve.spend(func() (err error) {
+		if o.file == nil {
+			o.created = true
+			if o.file, err = o.folder.createFile(o.name); err != nil {
+				return err
+			}
 		}
-	}
-	n, err = o.file.WriteAt(p, o.size)
+		n, err = o.file.WriteAt(p, o.size)
+		return err
+	})
+	o.folder.noteFull(err)
 	o.folder.written.Add(int64(n))
 	o.size += int64(n)
 	o.end = append(o.end, p[max(len(p)-4, 0):]...)
 	o.end = slices.Delete(o.end, 0, max(len(o.end)-4, 0))
 	if err == nil && o.size-o.synced >= syncEvery {
-		o.synced, err = o.size, o.file.Sync()
+		o.synced = o.size
+		err = o.file.Sync()
 	}
 	return n, err
 }
@@ -144,7 +156,8 @@ func (o *output) finish() (Stamp, error) {
 
 func (o *output) close() (err error) {
 	if o.file != nil {
-		o.file, err = nil, o.file.Close()
+		err = o.file.Close()
+		o.file = nil
 	}
 	return err
 }

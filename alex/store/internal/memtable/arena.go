@@ -5,9 +5,12 @@ import "encoding/binary"
 const (
 	wordSize = 8
 
+	// Chunks double in size, so that a small memtable stays small and a large one has few.
 	minChunk  = 1 << 10
 	doublings = 10
 	maxChunk  = minChunk << doublings
+	// A value over 1/wasteShare of a chunk gets its own, which bounds the unused end of each.
+	wasteShare = 8
 )
 
 // A Value is an encoded value. It never changes.
@@ -34,6 +37,7 @@ type arena struct {
 	open   int // the chunk that is being filled
 }
 
+// inline reports whether every value is its own word.
 func (a *arena) inline() bool { return 0 <= a.width && a.width <= wordSize }
 
 // cost returns about how much add takes from the heap.
@@ -41,9 +45,10 @@ func (a *arena) cost(item []byte) int {
 	if a.inline() {
 		return 0
 	}
-	return len(item) + len(item)/8 + 1
+	return len(item) + len(item)/wasteShare + 1
 }
 
+// add stores an encoded value, and returns the word that get takes.
 func (a *arena) add(item []byte) uint64 {
 	if a.inline() {
 		var word [wordSize]byte
@@ -53,8 +58,8 @@ func (a *arena) add(item []byte) uint64 {
 	at, need := a.open, binary.MaxVarintLen64+len(item)
 	if len(a.chunks) == 0 || cap(a.chunks[at])-len(a.chunks[at]) < need {
 		at = len(a.chunks)
-		size := need // a large value lies alone, so that little of any chunk is wasted
-		if need <= maxChunk/8 {
+		size := need
+		if need <= maxChunk/wasteShare {
 			size, a.open = max(need, minChunk<<min(at, doublings)), at
 		}
 		a.chunks = append(a.chunks, make([]byte, 0, size))

@@ -1,9 +1,10 @@
 package memtable
 
-import (
-	"github.com/alexmap/alexmap/alex"
-	"github.com/alexmap/alexmap/alex/internal/format"
-)
+import "github.com/alexmap/alexmap/alex/internal/format"
+
+// stepsPerLock is how many newer keys a cursor passes before it lets the writer in, and
+// looks for zones to skip.
+const stepsPerLock = 32
 
 // An Entry is the last write to a key.
 type Entry struct {
@@ -12,61 +13,33 @@ type Entry struct {
 	Deleted bool
 }
 
-// A Cursor walks the writes that one version sees, in the order of their keys.
-// It holds no lock between moves, and knows nothing of holes.
+// A Cursor walks the writes that one snapshot sees, in the order of their keys.
+// It holds no lock between moves, and knows nothing of deleted ranges.
 type Cursor struct {
-	entry Entry
-	valid bool
-
+	entry    Entry
+	position indexCursor
 	memtable *Memtable
 	version  Version
-	backward bool
-	numbers  alex.Cursor[uint64, slot]
-	texts    alex.Cursor[string, slot]
+	passed   int // newer keys, one by one, since the last Seek
 }
 
 // Seek moves to the first write that a walk from a key meets, that key included.
 // A nil from is the least key, or backward the greatest.
-func (c *Cursor) Seek(l *Snapshot, from *format.Point, backward bool) {
-	c.valid = l.Version > 0
-	if !c.valid {
+func (c *Cursor) Seek(s *Snapshot, from *format.Point, backward bool) {
+	c.position.valid = false
+	if s.Version == 0 {
 		return
 	}
-	d := l.Memtable
-	c.memtable, c.version, c.backward = d, l.Version, backward
-	var key format.Point
-	if from != nil {
-		key = *from
-	}
-	d.mu.RLock()
-	if d.shape.TextKeys {
-		c.texts = *d.texts.Cursor()
-		c.valid = seek(&c.texts, key.Text, from == nil, backward)
-	} else {
-		c.numbers = *d.numbers.Cursor()
-		c.valid = seek(&c.numbers, key.Ordinal, from == nil, backward)
-	}
-	seen := c.load()
-	d.mu.RUnlock()
-	if !seen {
-		c.Next()
-	}
-}
-
-func seek[K uint64 | string](c *alex.Cursor[K, slot], key K, fromEnd, backward bool) bool {
-	if fromEnd && backward {
-		return c.Last()
-	}
-	on := c.Seek(key)
-	if backward && (!on || c.Key() != key) {
-		return c.Prev()
-	}
-	return on
+	c.memtable, c.version, c.passed = s.Memtable, s.Version, 0
+	c.memtable.mu.RLock()
+	c.position.seek(&c.memtable.writes, from, backward)
+	c.passNewerKeys()
+	c.memtable.mu.RUnlock()
 }
 
 // Peek returns the write that c stands on, or nil once it has passed the last.
 func (c *Cursor) Peek() *Entry {
-	if !c.valid {
+	if !c.position.valid {
 		return nil
 	}
 	return &c.entry
@@ -74,37 +47,38 @@ func (c *Cursor) Peek() *Entry {
 
 // Next moves on to the next key.
 func (c *Cursor) Next() {
-	for seen := false; !seen; {
-		c.memtable.mu.RLock()
-		switch text := c.memtable.shape.TextKeys; {
-		case text && c.backward:
-			c.valid = c.texts.Prev()
-		case text:
-			c.valid = c.texts.Next()
-		case c.backward:
-			c.valid = c.numbers.Prev()
-		default:
-			c.valid = c.numbers.Next()
+	c.memtable.mu.RLock()
+	c.position.next()
+	c.passNewerKeys()
+	c.memtable.mu.RUnlock()
+}
+
+// passNewerKeys moves on until the version sees the key, and loads its entry. The caller
+// holds the read lock, which it releases now and then.
+func (c *Cursor) passNewerKeys() {
+	m := c.memtable
+	for c.position.valid && !c.load() {
+		c.passed++
+		if c.passed%stepsPerLock > 0 {
+			c.position.next()
+			continue
 		}
-		seen = c.load()
-		c.memtable.mu.RUnlock()
+		m.mu.RUnlock()
+		m.mu.RLock()
+		c.position.next()
+		if c.position.valid {
+			m.skipNewerZones(&c.position, c.version)
+		}
 	}
 }
 
 // load fills the entry. It reports false on a key that is newer than the version.
 func (c *Cursor) load() bool {
-	if !c.valid {
-		return true
-	}
-	s := c.numbers.Value()
-	if c.memtable.shape.TextKeys {
-		s = c.texts.Value()
-	}
-	s, found := c.memtable.history.asOf(s, c.version)
+	s, found := c.memtable.history.asOf(c.position.slot(), c.version)
 	if !found {
 		return false
 	}
-	c.entry.Key, c.entry.Deleted = format.Point{Ordinal: c.numbers.Key(), Text: c.texts.Key()}, s.deletes()
+	c.entry.Key, c.entry.Deleted = c.position.key(), s.deletes()
 	if !c.entry.Deleted {
 		c.entry.Value = c.memtable.values.get(s.value)
 	}

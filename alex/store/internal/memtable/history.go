@@ -1,8 +1,11 @@
 package memtable
 
+import "cmp"
+
+// historyPage is the number of slots that a history grows by: 24 kB.
 const historyPage = 1 << 10
 
-// A oldSlot is a slot that a later write has replaced.
+// An oldSlot is a slot that a later write has replaced.
 type oldSlot struct {
 	slot
 	// jump leads further down the key's chain than link does, so that a key that is
@@ -11,7 +14,7 @@ type oldSlot struct {
 	jump, depth uint32
 }
 
-// A history is a list of pasts, in pages so that growing never copies much. Place 0
+// A history is a list of old slots, in pages so that growing never copies much. Position 0
 // ends every chain, with a version that everyone sees.
 type history struct {
 	pages []*[historyPage]oldSlot
@@ -20,14 +23,14 @@ type history struct {
 
 var endOfChain oldSlot
 
-func (h *history) at(place uint32) *oldSlot {
-	if place == 0 {
+func (h *history) at(position uint32) *oldSlot {
+	if position == 0 {
 		return &endOfChain
 	}
-	return &h.pages[place/historyPage][place%historyPage]
+	return &h.pages[position/historyPage][position%historyPage]
 }
 
-// add returns the place of s.
+// add keeps a slot that is being replaced, and returns its position.
 func (h *history) add(s slot) uint32 {
 	before := h.at(s.replaced())
 	p := oldSlot{slot: s, jump: s.replaced(), depth: before.depth + 1}
@@ -56,4 +59,14 @@ func (h *history) asOf(s slot, version Version) (_ slot, found bool) {
 		}
 	}
 	return p.slot, p != &endOfChain
+}
+
+// firstVersion returns the version of the first write to the key whose newest is s.
+func (h *history) firstVersion(s slot) Version {
+	for position := s.replaced(); position != 0; {
+		p := h.at(position)
+		s = p.slot
+		position = cmp.Or(p.jump, p.replaced())
+	}
+	return s.version
 }

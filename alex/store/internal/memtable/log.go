@@ -13,7 +13,10 @@ import (
 // misses, and few enough that readers wait only microseconds.
 const BatchSize = 64
 
-// Each step of a log starts with one of these.
+// CurrentEncoding is the version of the folder since which logs are encoded as they are written.
+const CurrentEncoding = 2
+
+// Each operation in a log starts with one of these.
 const (
 	setOp    = 'S'
 	deleteOp = 'D'
@@ -31,13 +34,14 @@ type Write struct {
 	Deletes bool
 }
 
-// A Tally is what writes did to the layers below, which only their lookups showed.
+// A Tally is the effect of some writes on the whole store. Finding it took lookups in the
+// tables, so the log records it, and a replay need not repeat those.
 type Tally struct {
 	Growth  int64 // of the weight of the store's entries
 	Dropped int64 // keys that ranges deleted
 }
 
-// A Op is one piece of a log: a range if Span is not nil, a tally if Tally is not,
+// An Op is one operation of a log: a range if Span is not nil, a tally if Tally is not,
 // and otherwise a write.
 type Op struct {
 	Write
@@ -63,7 +67,7 @@ func (t Tally) Append(log []byte) []byte {
 	return binary.AppendVarint(binary.AppendVarint(append(log, tallyOp), t.Growth), t.Dropped)
 }
 
-// Decode yields the steps of a log of some version of the folder, without their
+// Decode yields the operations of a log of some version of the folder, without their
 // hashes. Their values lie in log.
 func Decode(log []byte, shape format.Shape, version int) iter.Seq2[Op, error] {
 	cut := cutOp
@@ -72,24 +76,25 @@ func Decode(log []byte, shape format.Shape, version int) iter.Seq2[Op, error] {
 	}
 	return func(yield func(Op, error) bool) {
 		for len(log) > 0 {
-			step, rest, ok := cut(log, shape)
+			op, rest, ok := cut(log, shape)
 			if !ok {
 				yield(Op{}, errMalformed)
 				return
 			}
 			log = rest
-			if !yield(step, nil) {
+			if !yield(op, nil) {
 				return
 			}
 		}
 	}
 }
 
+// cutOp decodes the first operation of a log.
 func cutOp(log []byte, shape format.Shape) (s Op, rest []byte, ok bool) {
 	if log[0] == tallyOp {
-		growth, n := binary.Varint(log[1:])
-		dropped, m := binary.Varint(log[1+max(n, 0):])
-		return Op{Tally: &Tally{growth, dropped}}, log[1+max(n, 0)+max(m, 0):], n > 0 && m > 0
+		growth, rest, growthOK := cutVarint(log[1:])
+		dropped, rest, droppedOK := cutVarint(rest)
+		return Op{Tally: &Tally{growth, dropped}}, rest, growthOK && droppedOK
 	}
 	s.Key, rest, ok = format.CutPoint(log[1:], shape.TextKeys)
 	if !ok {
@@ -117,8 +122,44 @@ func cutOp(log []byte, shape format.Shape) (s Op, rest []byte, ok bool) {
 	return s, nil, false
 }
 
+func cutVarint(data []byte) (value int64, rest []byte, ok bool) {
+	value, size := binary.Varint(data)
+	return value, data[max(size, 0):], size > 0
+}
+
+// cutWriteOfVersion1 decodes a key and a cell, which is nil for a delete.
 func cutWriteOfVersion1(log []byte, shape format.Shape) (Op, []byte, bool) {
 	key, rest, keyOK := format.CutPoint(log, shape.TextKeys)
 	value, rest, valueOK := format.CutCell(rest)
-	return Op{Write: Write{Key: key, Value: value, Deletes: value == nil}}, rest, keyOK && valueOK && (value == nil || shape.IsValue(value))
+	write := Write{Key: key, Value: value, Deletes: value == nil}
+	return Op{Write: write}, rest, keyOK && valueOK && (write.Deletes || shape.IsValue(value))
+}
+
+// ShrinkDeletes returns a log with the same effect and as few operations as it can: ranges
+// are joined, and the deletes within them left out. It reports false if log sets a key.
+func ShrinkDeletes(log []byte, shape format.Shape) (shrunk []byte, ok bool) {
+	var (
+		ranges spans.Set
+		tally  Tally
+	)
+	for op, err := range Decode(log, shape, CurrentEncoding) {
+		switch {
+		case op.Span != nil:
+			ranges = ranges.With(*op.Span)
+		case op.Tally != nil:
+			tally.Growth += op.Tally.Growth
+			tally.Dropped += op.Tally.Dropped
+		case err != nil || !op.Deletes:
+			return nil, false
+		}
+	}
+	for span := range ranges.From(format.Point{}) {
+		shrunk = AppendRange(shrunk, span, shape)
+	}
+	for op := range Decode(log, shape, CurrentEncoding) {
+		if op.Deletes && !ranges.Has(op.Key) {
+			shrunk = op.Append(shrunk, shape)
+		}
+	}
+	return tally.Append(shrunk), true
 }

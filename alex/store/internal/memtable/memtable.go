@@ -1,18 +1,18 @@
-// Package delta holds a store's recent writes in memory, in every version that a
-// reader may still want.
+// Package memtable holds a store's recent writes in memory, in every version that a
+// reader may still want. Start at [Memtable], which the writer changes, and [Snapshot],
+// through which everyone reads it. log.go encodes writes for the log.
 //
-// Writes are numbered from 1, and a reader sees those up to some [Version]. The
-// Map has each key's newest write, which links to the ones that it replaced. So a
-// snapshot is just a number, the writer never copies a node for a reader's sake,
-// and a rollback follows the links. Nothing is freed until a rebuild drops the
-// whole delta. Deleted ranges lie beside the Map, in sets that never change.
+// Writes are numbered from 1, and a reader sees those up to some [Version]. An ordered
+// index has each key's newest write, which links to the ones that it replaced. So a
+// snapshot is just a number, the writer never copies a node for a reader's sake, and a
+// rollback follows the links. Nothing is freed until a flush drops the whole memtable.
+// Deleted ranges lie beside the index, in sets that never change.
 package memtable
 
 import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/alexmap/alexmap/alex"
 	"github.com/alexmap/alexmap/alex/internal/format"
 )
 
@@ -20,115 +20,115 @@ import (
 type Version uint32
 
 const (
-	// MaxWrites is how many writes a Delta can number and link.
+	// MaxWrites is how many writes a Memtable can number and link.
 	MaxWrites = 1<<31 - 1
 
 	// What a write adds to the heap, roughly, apart from a text key and a long value.
 	numberKeyBytes = 40
 	textKeyBytes   = 64
 	replacedBytes  = 24
+
+	// Fewer writes than minPrefetched gain less from a batch lookup than it costs.
+	minPrefetched = 4
 )
 
 // A slot is one write. It has no pointers, for the garbage collector's sake.
 type slot struct {
 	value   uint64 // as the arena gave it
 	version Version
-	link    uint32 // twice the place in the history of the slot that it replaced, plus 1 if it deletes
+	link    uint32 // twice the position in the history of the slot that it replaced, plus 1 if it deletes
 }
 
 func (s slot) deletes() bool    { return s.link&1 != 0 }
 func (s slot) replaced() uint32 { return s.link / 2 }
 
-// A Memtable has one writer at a time, and any number of readers.
+// A Memtable has one writer at a time, and any number of readers. Every write so far has
+// either added a key to the index or moved that key's slot into the history.
 type Memtable struct {
 	shape  format.Shape
 	filter atomic.Pointer[filter]
 
 	mu      sync.RWMutex // held by the writer for one small batch at a time
-	numbers alex.Map[uint64, slot]
-	texts   alex.Map[string, slot]
+	writes  index        // each key's newest
+	zones   index        // see zones.go; only the versions of the slots are used
 	history history
 	values  arena
 
-	now Snapshot // the writer's alone; [Delta.Now] completes it
+	now Snapshot // the writer's alone; [Memtable.Now] completes it
 }
 
-// New returns an empty Delta that expects about this many keys.
+// New returns an empty Memtable that expects about this many keys.
 func New(shape format.Shape, keys int) *Memtable {
-	d := &Memtable{shape: shape, values: arena{width: shape.ValueWidth}}
-	d.filter.Store(newFilter(2 * keys))
-	return d
+	m := &Memtable{shape: shape, values: arena{width: shape.ValueWidth}}
+	m.writes.text, m.zones.text = shape.TextKeys, shape.TextKeys
+	m.filter.Store(newFilter(2 * keys))
+	return m
 }
 
-// Now returns the Delta as it is. It is for the writer to call.
-func (d *Memtable) Now() Snapshot {
-	l := d.now
-	l.Memtable, l.Keys, l.Bytes = d, d.keys(), l.Bytes+l.Holes.Bytes()
-	return l
+// Now returns a snapshot of every write so far. It is for the writer to call.
+func (m *Memtable) Now() Snapshot {
+	s := m.now
+	s.Memtable, s.Keys = m, m.writes.len()
+	s.Bytes += s.Holes.Bytes()
+	return s
 }
-
-func (d *Memtable) keys() int { return d.numbers.Len() + d.texts.Len() }
 
 // get returns the last write to key as of a version, if there is one.
-func (d *Memtable) get(key format.Point, version Version) (value Value, deleted, found bool) {
-	d.mu.RLock()
-	s, found := d.newest(key)
+func (m *Memtable) get(key format.Point, version Version) (value Value, deleted, found bool) {
+	m.mu.RLock()
+	s, found := m.writes.get(key)
 	if found {
-		s, found = d.history.asOf(s, version)
+		s, found = m.history.asOf(s, version)
 		if found && !s.deletes() {
-			value = d.values.get(s.value)
+			value = m.values.get(s.value)
 		}
 	}
-	d.mu.RUnlock()
+	m.mu.RUnlock()
 	return value, s.deletes(), found
 }
 
-func (d *Memtable) newest(key format.Point) (slot, bool) {
-	if d.shape.TextKeys {
-		return d.texts.Get(key.Text)
-	}
-	return d.numbers.Get(key.Ordinal)
-}
-
 // Apply makes writes, in order. Readers wait meanwhile, so keep them few.
-func (d *Memtable) Apply(writes []Write) {
-	f := d.filterWithRoom()
+func (m *Memtable) Apply(writes []Write) {
+	f := m.filterWithRoom()
 	for i := range writes {
 		f.add(writes[i].Hash)
 	}
-	d.prefetchKeys(writes)
-	d.mu.Lock()
-	defer d.mu.Unlock()
+	m.prefetchKeys(writes)
+	m.mu.Lock()
+	defer m.mu.Unlock()
 	for i := range writes {
 		w := &writes[i]
-		d.now.Version++
-		s := slot{version: d.now.Version, link: 1}
+		m.now.Version++
+		s := slot{version: m.now.Version, link: 1}
 		if !w.Deletes {
-			s.value, s.link = d.values.add(w.Value), 0
-			d.now.Bytes += d.values.cost(w.Value)
+			s.value, s.link = m.values.add(w.Value), 0
+			m.now.Bytes += m.values.cost(w.Value)
 		}
-		old, added := d.put(w.Key, s)
-		d.now.Bytes += len(w.Key.Text)
+		old, added := m.writes.set(w.Key, s)
+		m.now.Bytes += len(w.Key.Text)
 		switch {
 		case !added:
-			s.link += 2 * d.history.add(old)
-			d.put(w.Key, s)
-			d.now.Bytes += replacedBytes
-		case d.shape.TextKeys:
-			d.now.Bytes += textKeyBytes
+			s.link += 2 * m.history.add(old)
+			m.writes.set(w.Key, s)
+			m.now.Bytes += replacedBytes
+		case m.shape.TextKeys:
+			m.now.Bytes += textKeyBytes
 		default:
-			d.now.Bytes += numberKeyBytes
+			m.now.Bytes += numberKeyBytes
 		}
-		if !w.Deletes && !d.now.Holes.Empty() {
-			d.splitHole(w.Key)
+		if added && startsZone(w.Hash) {
+			m.splitZone(w.Key)
+		}
+		if !w.Deletes && !m.now.Holes.Empty() {
+			m.splitHole(w.Key)
 		}
 	}
 }
 
-// prefetchKeys brings the places of numeric keys into the cache together, which writes,
-// one after another, cannot.
-func (d *Memtable) prefetchKeys(writes []Write) {
-	if d.shape.TextKeys || len(writes) < 4 {
+// prefetchKeys looks numeric keys up in one batch, so that their cache misses overlap.
+// The writes that follow, one after another, then find their leaves in the cache.
+func (m *Memtable) prefetchKeys(writes []Write) {
+	if m.shape.TextKeys || len(writes) < minPrefetched {
 		return
 	}
 	var (
@@ -139,45 +139,36 @@ func (d *Memtable) prefetchKeys(writes []Write) {
 	for i := range n {
 		keys[i] = writes[i].Key.Ordinal
 	}
-	d.numbers.GetBatch(keys[:n], slots[:n], nil)
+	m.writes.numbers.GetBatch(keys[:n], slots[:n], nil)
 }
 
-func (d *Memtable) put(key format.Point, s slot) (old slot, added bool) {
-	if d.shape.TextKeys {
-		return d.texts.Set(key.Text, s)
-	}
-	return d.numbers.Set(key.Ordinal, s)
-}
-
-// Undo takes back the writes since the Delta was as to. They are encoded in
-// log, and no reader may have a version that sees them.
-func (d *Memtable) Undo(to Snapshot, log []byte) {
-	for w, err := range Decode(log, d.shape, 2) {
+// Undo takes back the writes that came after a snapshot. They are encoded in log, and no
+// reader may have a version that sees them.
+func (m *Memtable) Undo(to Snapshot, log []byte) {
+	for w, err := range Decode(log, m.shape, CurrentEncoding) {
 		if err != nil {
 			panic(err) // the writer encoded log itself
 		}
 		if w.Span != nil || w.Tally != nil {
 			continue
 		}
-		d.mu.Lock()
-		if s, found := d.newest(w.Key); found && s.version > to.Version {
-			s, found = d.history.asOf(s, to.Version)
-			switch {
-			case found:
-				d.put(w.Key, s)
-			case d.shape.TextKeys:
-				d.texts.Delete(w.Key.Text)
-			default:
-				d.numbers.Delete(w.Key.Ordinal)
+		m.mu.Lock()
+		if s, found := m.writes.get(w.Key); found && s.version > to.Version {
+			s, found = m.history.asOf(s, to.Version)
+			if found {
+				m.writes.set(w.Key, s)
+			} else {
+				m.writes.delete(w.Key)
+				m.joinZone(w.Key)
 			}
 		}
-		d.mu.Unlock()
+		m.mu.Unlock()
 		if !w.Deletes {
-			to.Bytes += d.values.cost(w.Value) // the arena keeps it
+			to.Bytes += m.values.cost(w.Value) // the arena keeps it
 		}
 	}
 	// Each write has either added a key or replaced a slot.
-	d.history.count = uint32(to.Version) - uint32(to.Keys)
+	m.history.count = uint32(to.Version) - uint32(to.Keys)
 	to.Bytes -= to.Holes.Bytes()
-	d.now = to
+	m.now = to
 }

@@ -13,18 +13,21 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/folder"
 )
 
-// A TableCache opens, writes and closes the tables of one store. They share its caches.
+// A TableCache opens, writes and closes the tables of one store. It knows every table that
+// is open, and they share its budgets for cached indexes and filters.
 type TableCache struct {
 	folder              *folder.Folder
 	entries, tombstones *format.Schema
 	filterBits          int
 	indexes, filters    *format.Budget
 
+	openWeight atomic.Int64
+
 	mu   sync.Mutex
 	open map[*files]struct{}
 }
 
-// NewTableCache returns a Shelf for entries of a schema. With filterBits below 1, new
+// NewTableCache returns a TableCache for entries of a schema. With filterBits below 1, new
 // tables get no filter.
 func NewTableCache(f *folder.Folder, entries *format.Schema, filterBits int) (*TableCache, error) {
 	point := reflect.TypeFor[uint64]()
@@ -39,6 +42,9 @@ func NewTableCache(f *folder.Folder, entries *format.Schema, filterBits int) (*T
 	}, err
 }
 
+// OpenWeight returns the weight of every open table, in whichever stack.
+func (c *TableCache) OpenWeight() int64 { return c.openWeight.Load() }
+
 // files are a table's open files. They are removed when their last user goes.
 type files struct {
 	Map    *format.File
@@ -52,33 +58,35 @@ type files struct {
 	closing sync.Once
 }
 
-func (s *TableCache) schemaOf(tombstones bool) *format.Schema {
+func (c *TableCache) schemaOf(tombstones bool) *format.Schema {
 	if tombstones {
-		return s.tombstones
+		return c.tombstones
 	}
-	return s.entries
+	return c.entries
 }
 
-func (s *TableCache) openTable(t folder.Table) (*Table, error) {
-	sources, err := s.folder.Files(&t)
+// openTable opens a table's files, with one user.
+func (c *TableCache) openTable(t folder.Table) (*Table, error) {
+	sources, err := c.folder.Files(&t)
 	if err != nil {
 		return nil, err
 	}
-	f := &files{cache: s, names: t, sources: sources}
-	if f.Map, err = s.schemaOf(t.Tombstones).Open(sources.File, t.File.Size); err == nil && sources.Filter != nil {
-		f.filter, err = bloom.Open(sources.Filter, t.Filter.Size, s.entries.Shape().TextKeys, s.folder.Salt(&t))
+	f := &files{cache: c, names: t, sources: sources}
+	if f.Map, err = c.schemaOf(t.Tombstones).Open(sources.File, t.File.Size); err == nil && sources.Filter != nil {
+		f.filter, err = bloom.Open(sources.Filter, t.Filter.Size, c.entries.Shape().TextKeys, c.folder.Salt(&t))
 	}
 	if err != nil {
 		return nil, errors.Join(err, sources.Close())
 	}
-	f.index = f.Map.ShareCache(s.indexes)
+	f.index = f.Map.ShareCache(c.indexes)
 	if f.filter != nil {
-		f.filter.Cache(s.filters)
+		f.filter.Cache(c.filters)
 	}
 	f.users.Store(1)
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.open[f] = struct{}{}
+	c.openWeight.Add(t.Weight)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.open[f] = struct{}{}
 	return &Table{t, f}, nil
 }
 
@@ -92,13 +100,15 @@ func (f *files) release() {
 func (f *files) close(remove bool) (err error) {
 	f.closing.Do(func() {
 		f.index.Release()
-		if err = f.Map.Close(); f.filter != nil {
+		err = f.Map.Close()
+		if f.filter != nil {
 			f.filter.Release()
 			err = errors.Join(err, f.sources.Filter.Close())
 		}
 		if remove {
 			f.cache.folder.Retire(&f.names)
 		}
+		f.cache.openWeight.Add(-f.names.Weight)
 		f.cache.mu.Lock()
 		defer f.cache.mu.Unlock()
 		delete(f.cache.open, f)
@@ -107,40 +117,40 @@ func (f *files) close(remove bool) (err error) {
 }
 
 // Load opens the installed tables.
-func (s *TableCache) Load() (*Stack, error) {
-	contents := s.folder.Contents()
+func (c *TableCache) Load() (*Stack, error) {
+	contents := c.folder.Contents()
 	runs := make([]SortedRun, len(contents.Runs))
 	for i, tables := range contents.Runs {
-		runs[i].age = i
+		var opened []*Table
 		for _, named := range tables {
-			t, err := s.openTable(named)
-			if err == nil && s.folder.Version() == 1 {
-				// The weight is a little too much, until the table is merged.
-				t.Weight, err = t.File.Size, t.findBounds()
+			t, err := c.openTable(named)
+			if err == nil && c.folder.Version() == 1 {
+				// Version 1 records no weight. The size is a little more, until the table is compacted.
+				t.Weight = t.File.Size
+				err = t.findBounds()
 				contents.Len, contents.Weight = int64(t.Map.Len()), t.Weight
 			}
 			if err != nil {
 				return nil, err
 			}
-			runs[i].tables = append(runs[i].tables, t)
+			opened = append(opened, t)
 		}
+		runs[i] = newRun(opened)
 	}
-	stack := newStack(runs, len(runs), contents.Len, contents.Weight)
-	for _, run := range runs {
-		run.Release()
-	}
+	stack := newStack(runs, contents.Len, contents.Weight)
+	Output(runs).Release()
 	return stack, nil
 }
 
 // Close closes every table, whoever still uses it, and removes those that are not installed.
-func (s *TableCache) Close() (err error) {
+func (c *TableCache) Close() (err error) {
 	installed := map[uint64]bool{}
-	for _, t := range slices.Concat(s.folder.Contents().Runs...) {
+	for _, t := range slices.Concat(c.folder.Contents().Runs...) {
 		installed[t.Number] = true
 	}
-	s.mu.Lock()
-	open := slices.Collect(maps.Keys(s.open))
-	s.mu.Unlock()
+	c.mu.Lock()
+	open := slices.Collect(maps.Keys(c.open))
+	c.mu.Unlock()
 	for _, f := range open {
 		err = errors.Join(err, f.close(!installed[f.names.Number]))
 	}

@@ -5,8 +5,8 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/memtable"
 )
 
-// FilterCounts are the lookups of absent keys that read no block, and those that a
-// filter let through.
+// FilterCounts count lookups of absent keys. Spared ones read no block of any table, and
+// Missed ones read a block although every table that they reached has a filter.
 type FilterCounts struct{ Spared, Missed int64 }
 
 // Prefetch starts to load what the filters will read for a key.
@@ -57,7 +57,7 @@ const Unknown = -1
 // Weigh replaces each Unknown in weights with the weight of the entry that has that
 // write's key, or with 0. It takes up to [memtable.BatchSize] writes.
 func (s *Stack) Weigh(writes []memtable.Write, weights []int64) error {
-	var asked lookupBatch
+	var batch lookupBatch
 	for _, c := range s.Chains {
 		for i := range writes {
 			if weights[i] != Unknown {
@@ -68,19 +68,19 @@ func (s *Stack) Weigh(writes []memtable.Write, weights []int64) error {
 				continue
 			}
 			may, err := t.mayHold(writes[i].Key, writes[i].Hash)
-			if may && t != asked.table {
-				err = asked.resolve(weights)
-				asked.table = t
+			if may && t != batch.table {
+				err = batch.resolve(weights)
+				batch.table = t
 			}
 			if err != nil {
 				return err
 			}
 			if may {
-				asked.keys[asked.count], asked.positions[asked.count] = writes[i].Key, uint8(i)
-				asked.count++
+				batch.keys[batch.count], batch.positions[batch.count] = writes[i].Key, uint8(i)
+				batch.count++
 			}
 		}
-		if err := asked.resolve(weights); err != nil {
+		if err := batch.resolve(weights); err != nil {
 			return err
 		}
 	}
@@ -90,7 +90,8 @@ func (s *Stack) Weigh(writes []memtable.Write, weights []int64) error {
 	return nil
 }
 
-// lookupBatch are put to one table together, so that their cache misses overlap.
+// A lookupBatch is keys to look up in one table together, so that their cache misses
+// overlap. Each has its position among the caller's weights.
 type lookupBatch struct {
 	table     *Table
 	count     int
@@ -98,6 +99,7 @@ type lookupBatch struct {
 	positions [memtable.BatchSize]uint8
 }
 
+// resolve sets the weight of each key that the table has, and empties the batch.
 func (q *lookupBatch) resolve(weights []int64) error {
 	if q.count == 0 {
 		return nil
@@ -128,7 +130,8 @@ func (s *Stack) Borders(key format.Point, text bool) bool {
 	return false
 }
 
-// MayHold reports false only if no table of the chains has an entry for a key.
+// MayHold reports false only if no table of the chains has an entry for a key. A table
+// may have been closed meanwhile, which only makes the answer true more often.
 func MayHold(chains []Chain, key format.Point, hash uint64) bool {
 	for _, c := range chains {
 		if t := c.visible(key); t != nil && !t.Tombstones {

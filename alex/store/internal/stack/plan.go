@@ -1,72 +1,125 @@
 package stack
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/alexmap/alexmap/alex/internal/format"
+)
 
 const (
-	// A level is merged with those above it once they weigh 1/growth as much. A greater
+	// A level is compacted with those above it once they weigh 1/growth as much. A greater
 	// number would leave reads fewer levels, and write more.
 	growth = 2
-	// Past maxRuns, the lightest window of neighbors is merged even if it is one level.
-	// That bounds the open files and the manifest.
+	// Past maxRuns, the lightest window of neighboring runs is compacted even if it is one
+	// level. That bounds the open files and the manifest.
 	maxRuns = 256
 	window  = 16
-	// maxHiddenBytes bounds the heap for deleted ranges, which only a merge drops.
+	// maxHiddenBytes bounds the heap for deleted ranges, which only a compaction drops.
 	maxHiddenBytes = 4 << 20
-	// idleWeight is too little to be worth a merge.
+	// idleWeight is too little waste to be worth a compaction.
 	idleWeight = 16 << 10
 )
 
-// A Plan is neighboring runs to merge.
-type Plan struct {
-	Stack *Stack
-	// Inputs and Older are the chains of those runs, and of the ones below.
-	Inputs, Older []Chain
-	Weight        int64 // that the merger may have
-
-	oldest, newest int // ages
-	whole          bool
-}
-
-func (p *Plan) takes(r SortedRun) bool { return p.oldest <= r.age && r.age <= p.newest }
-
-// Whole returns the plan that merges every run.
-func (s *Stack) Whole() *Plan {
-	return &Plan{Stack: s, Inputs: s.Chains, Weight: s.Weight, newest: s.nextAge - 1, whole: true}
-}
-
-func (s *Stack) plan(from, to int) *Plan {
-	if from == 0 && to == len(s.runs) {
-		return s.Whole()
-	}
-	runs := s.runs[from:to]
-	return &Plan{
-		Stack: s, Inputs: chainsOf(runs), Older: chainsOf(s.runs[:from]), Weight: weightOf(runs...),
-		oldest: runs[0].age, newest: runs[len(runs)-1].age,
-	}
-}
-
-// A Policy says which merges are wanted.
+// A Policy says which compactions are wanted. All its sizes are weights.
 type Policy struct {
-	Waste   float64 // the weight that no read can see, over the weight that reads can
-	Small   int64   // a lighter run is not worth files of its own
-	Ceiling int64   // no merger may weigh more
-	Busy    []*Plan // under way
+	MaxWaste int64   // with more waste than this, everything is compacted
+	Small    int64   // a lighter run is not worth files of its own
+	Ceiling  int64   // no compaction may write more
+	Room     int64   // the most Overlap for a compaction that only keeps the levels few
+	Busy     []*Plan // the compactions under way
 }
 
-// Wasteful reports whether too much of s could not be seen, after some growth.
-func (s *Stack) Wasteful(waste float64, growth int64) bool {
-	return float64(s.Totals.weight) > (1+waste)*float64(max(s.Weight+growth, 0))+idleWeight
+// A Plan is a compaction: neighboring runs whose entries are to be written again, less
+// those that no read can see.
+type Plan struct {
+	Weight int64 // the most that it writes
+	Whole  bool  // it takes every run
+	// Overlap is about the most that lies on the disk twice at a time. An input table is
+	// removed once its last key has been copied, so that is one table of each level.
+	Overlap int64
+
+	inputs  map[runID]bool // never changes
+	outputs map[runID]bool // grows with each [Plan.Installed]
 }
 
-// Next returns a merge that is due, or nil.
+func (p *Plan) takes(r SortedRun) bool { return p.inputs[r.id] }
+
+// Installed records that some of the plan's output is in the stack, so that no other plan
+// takes it. The caller must keep it from overlapping a call of [Stack.Next].
+func (p *Plan) Installed(output Output) {
+	for _, run := range output {
+		p.outputs[run.id] = true
+	}
+}
+
+// Whole returns the plan that compacts every run.
+func (s *Stack) Whole() *Plan { return s.plan(0, len(s.runs)) }
+
+// plan returns the plan that compacts s.runs[from:to].
+func (s *Stack) plan(from, to int) *Plan {
+	runs := s.runs[from:to]
+	p := &Plan{Weight: weightOf(runs...), Whole: len(runs) == len(s.runs), inputs: map[runID]bool{}, outputs: map[runID]bool{}}
+	if p.Whole {
+		p.Weight = s.Weight
+	}
+	for _, level := range levelsOf(runs, 0) {
+		var heaviest int64
+		for _, run := range level {
+			p.inputs[run.id] = true
+			heaviest = max(heaviest, weightOf(run))
+		}
+		p.Overlap += heaviest
+	}
+	return p
+}
+
+// inputsOf returns where the inputs of a plan lie in s.runs, or 0, 0 if none is left.
+func (s *Stack) inputsOf(p *Plan) (first, end int) {
+	first = max(slices.IndexFunc(s.runs, p.takes), 0)
+	end = first
+	for end < len(s.runs) && p.takes(s.runs[end]) {
+		end++
+	}
+	return first, end
+}
+
+// Remaining returns what a plan still has to copy, as a stack for the caller to release,
+// and the chains that are older than that. Nothing keeps those open, so they serve only
+// [MayHold]. Holding all of s would keep on the disk what other compactions have replaced.
+func (s *Stack) Remaining(p *Plan) (inputs *Stack, older []Chain) {
+	first, end := s.inputsOf(p)
+	return newStack(s.runs[first:end], 0, 0), chainsOf(s.runs[:first])
+}
+
+// WeightBelow returns the weight of the chains' tables whose keys are all below key.
+func WeightBelow(chains []Chain, key format.Point) (weight int64) {
+	for _, c := range chains {
+		for _, t := range c[:c.Find(key)] {
+			weight += t.Weight
+		}
+	}
+	return weight
+}
+
+// Waste returns the weight in the tables that no read can see, once the live entries have
+// grown by some weight that is not in the tables yet.
+func (s *Stack) Waste(growth int64) int64 { return s.Totals.Weight - max(s.Weight+growth, 0) }
+
+// Wasteful reports whether the waste, after some growth, is well above maxWaste.
+func (s *Stack) Wasteful(maxWaste, growth int64) bool { return s.Waste(growth) > maxWaste+idleWeight }
+
+// Next returns a compaction that is due, or nil.
 func (s *Stack) Next(p Policy) *Plan {
-	isBusy := func(r SortedRun) bool { return slices.ContainsFunc(p.Busy, func(b *Plan) bool { return b.takes(r) }) }
-	if (s.Wasteful(p.Waste, 0) || s.Totals.hiddenBytes > maxHiddenBytes) && s.Weight <= p.Ceiling {
+	isBusy := func(r SortedRun) bool {
+		return slices.ContainsFunc(p.Busy, func(b *Plan) bool { return b.takes(r) || b.outputs[r.id] })
+	}
+	wholeIsDue := s.Wasteful(p.MaxWaste, 0) || s.Totals.hiddenBytes > maxHiddenBytes
+	if wholeIsDue && s.Weight <= p.Ceiling {
 		if len(p.Busy) == 0 {
 			return s.Whole()
 		}
 		if !isBusy(s.runs[0]) {
-			return nil // the merges under way are the smaller ones, so let them end
+			return nil // the compactions under way are the smaller ones, so let them end
 		}
 	}
 	for from := 0; from < len(s.runs); from++ {
@@ -82,16 +135,24 @@ func (s *Stack) Next(p Policy) *Plan {
 	return nil
 }
 
+// nextAmong returns a compaction that is due among s.runs[from:to], or nil. It takes the
+// oldest level that is too light beside the newer ones, and all of those.
 func (s *Stack) nextAmong(from, to int, p Policy) *Plan {
-	first, rest := from, weightOf(s.runs[from:to]...)
+	first := from
+	total := weightOf(s.runs[from:to]...) // of the level at first, and the newer ones
 	for _, level := range levelsOf(s.runs[from:to], p.Small) {
 		weight := weightOf(level...)
-		if first+len(level) < to && (rest-weight)*growth >= weight && rest <= p.Ceiling {
-			return s.plan(first, to)
+		isNewest := first+len(level) == to
+		if !isNewest && (total-weight)*growth >= weight && total <= p.Ceiling {
+			if plan := s.plan(first, to); plan.Whole || plan.Overlap <= p.Room {
+				return plan
+			}
 		}
-		first, rest = first+len(level), rest-weight
+		first += len(level)
+		total -= weight
 	}
-	if len(s.runs) <= maxRuns {
+	// Beside a compaction under way, the lightest runs may be the busy ones.
+	if len(s.runs) <= maxRuns || len(p.Busy) > 0 {
 		return nil
 	}
 	lightest, least := -1, p.Ceiling
@@ -100,8 +161,7 @@ func (s *Stack) nextAmong(from, to int, p Policy) *Plan {
 			lightest, least = i, weight
 		}
 	}
-	// Beside a merge under way, the lightest runs may be the busy ones.
-	if lightest < 0 || len(p.Busy) > 0 {
+	if lightest < 0 {
 		return nil
 	}
 	return s.plan(lightest, lightest+window)

@@ -1,11 +1,16 @@
-// Package stack holds the saved maps of a store, and decides which to merge.
+// Package stack holds the tables of a store, and decides which to compact. Start at
+// [Stack], which is one state of them. A [TableCache] opens and writes tables, and a [Plan]
+// is a compaction.
 //
-//	table   a saved map with its filter, and the ranges deleted from it since
-//	run     the tables that one writing made; a newer run overrides an older
-//	level   neighboring runs whose keys do not interleave
-//	chain   a level's tables of entries, or those of tombstones
+//	table        a saved map with its filter, and the ranges deleted from it since
+//	sorted run   a table of entries, one of tombstones, or both, written together;
+//	             a newer run overrides an older
+//	level        neighboring runs whose keys do not interleave
+//	chain        a level's tables of entries, or those of tombstones
+//	weight       about the bytes that entries take in a table
+//	waste        the weight of the replaced and deleted entries, and of tombstones
 //
-// A read consults one table of each chain, so it is the levels that merges keep few.
+// A read consults one table of each chain, so it is the levels that compactions keep few.
 // Rising keys make a single level, and are never written again.
 package stack
 
@@ -13,20 +18,21 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/alexmap/alexmap/alex/internal/format"
 	"github.com/alexmap/alexmap/alex/store/internal/folder"
 	"github.com/alexmap/alexmap/alex/store/internal/spans"
 )
 
-// A Stack is the store without its deltas. It never changes.
+// A Stack is the store without its memtables. It never changes: a flush or a compaction
+// makes another, which shares most tables. Its files stay until its last user releases it.
 type Stack struct {
 	Len    int64
 	Weight int64   // of the entries that reads can see
 	Chains []Chain // newest first
 	Totals Totals
 
-	runs    []SortedRun // oldest first
-	nextAge int
-	users   atomic.Int64
+	runs  []SortedRun // oldest first
+	users atomic.Int64
 }
 
 // Totals are sums over the tables.
@@ -34,13 +40,14 @@ type Totals struct {
 	Maps, Keys, Levels                 int // Maps and Keys leave out tombstones
 	Bytes, TombstoneBytes, FilterBytes int64
 
-	weight      int64
+	Weight, HeaviestRun int64
+
 	hiddenBytes int
 }
 
 // newStack returns a stack with one user.
-func newStack(runs []SortedRun, nextAge int, keys, weight int64) *Stack {
-	s := &Stack{Len: keys, Weight: max(weight, 0), Chains: chainsOf(runs), runs: runs, nextAge: nextAge}
+func newStack(runs []SortedRun, keys, weight int64) *Stack {
+	s := &Stack{Len: keys, Weight: max(weight, 0), Chains: chainsOf(runs), runs: runs}
 	if keys == 0 {
 		s.Weight = 0
 	}
@@ -48,15 +55,18 @@ func newStack(runs []SortedRun, nextAge int, keys, weight int64) *Stack {
 	sum := &s.Totals
 	sum.Levels = len(levelsOf(runs, 0))
 	for _, run := range runs {
+		sum.HeaviestRun = max(sum.HeaviestRun, weightOf(run))
 		for _, t := range run.tables {
 			t.users.Add(1)
 			sum.FilterBytes += t.Filter.Size
-			sum.weight += t.Weight
+			sum.Weight += t.Weight
 			sum.hiddenBytes += t.Hidden.Bytes()
 			if t.Tombstones {
 				sum.TombstoneBytes += t.File.Size
 			} else {
-				sum.Maps, sum.Keys, sum.Bytes = sum.Maps+1, sum.Keys+t.Map.Len(), sum.Bytes+t.File.Size
+				sum.Maps++
+				sum.Keys += t.Map.Len()
+				sum.Bytes += t.File.Size
 			}
 		}
 	}
@@ -65,7 +75,7 @@ func newStack(runs []SortedRun, nextAge int, keys, weight int64) *Stack {
 
 // levelsOf cuts runs into levels. A run that weighs less than small is a level by itself.
 func levelsOf(runs []SortedRun, small int64) (levels [][]SortedRun) {
-	var taken Chain // by the open level
+	var taken Chain // the key ranges of the last level
 	overlaps := func(t *Table) bool {
 		i := taken.Find(t.Min)
 		return i < len(taken) && !t.Max.Less(taken[i].Min)
@@ -100,6 +110,7 @@ func (c Chain) with(run SortedRun) Chain {
 	return c
 }
 
+// chainsOf returns the chains of some runs, newest first.
 func chainsOf(runs []SortedRun) (chains []Chain) {
 	for _, level := range slices.Backward(levelsOf(runs, 0)) {
 		var entries, tombstones Chain
@@ -129,13 +140,12 @@ func (s *Stack) Acquire() bool {
 // Release ends one use. The last removes the files that no other stack has.
 func (s *Stack) Release() {
 	if s.users.Add(-1) == 0 {
-		for _, run := range s.runs {
-			run.Release()
-		}
+		Output(s.runs).Release()
 	}
 }
 
-// ReleaseUnlessLast is Release, unless that would remove files. It reports whether it was.
+// ReleaseUnlessLast ends one use and reports true, unless it is the last use. Then it does
+// nothing, since removing files can take a while.
 func (s *Stack) ReleaseUnlessLast() bool {
 	for {
 		if n := s.users.Load(); n == 1 || s.users.CompareAndSwap(n, n-1) {
@@ -144,36 +154,59 @@ func (s *Stack) ReleaseUnlessLast() bool {
 	}
 }
 
-// Push returns s with some ranges deleted, and then a newer run. Tables that have
-// nothing left to show are left out.
-func (s *Stack) Push(ranges spans.Set, run SortedRun, keys, growth int64) *Stack {
-	runs := make([]SortedRun, 0, len(s.runs)+1)
-	for _, old := range s.runs {
-		runs = append(runs, old.hiding(ranges))
+// Push returns s with some ranges deleted, and then newer runs. It has this many keys, and
+// its live entries have grown by some weight. Tables with nothing left to show are left out.
+func (s *Stack) Push(ranges spans.Set, output Output, keys, growth int64) *Stack {
+	if keys == 0 {
+		return newStack(nil, 0, 0)
 	}
-	run.age = s.nextAge
-	return newStack(withoutEmpty(append(runs, run)), s.nextAge+1, keys, s.Weight+growth)
+	return newStack(append(hiding(s.runs, ranges), output...), keys, s.Weight+growth)
 }
 
-func withoutEmpty(runs []SortedRun) []SortedRun {
-	return slices.DeleteFunc(runs, func(r SortedRun) bool { return len(r.tables) == 0 })
+// Hide returns s with some ranges deleted, ahead of the Push that counts them.
+func (s *Stack) Hide(ranges spans.Set) *Stack {
+	return newStack(hiding(s.runs, ranges), s.Len, s.Weight)
 }
 
-// Replace returns s with what is left of a plan's runs replaced by their merger.
-// The ranges are those that were pushed after the plan was made.
-func (s *Stack) Replace(p *Plan, merged SortedRun, ranges []spans.Set) *Stack {
-	weight := s.Weight
-	if p.whole { // which shows the true weight
-		weight += weightOf(merged) - p.Stack.Weight
+// hiding returns what is left of some runs once ranges are deleted from them.
+func hiding(runs []SortedRun, ranges spans.Set) (left []SortedRun) {
+	for _, run := range runs {
+		run = run.hiding(ranges)
+		if len(run.tables) > 0 {
+			left = append(left, run)
+		}
 	}
-	for _, set := range ranges {
-		merged = merged.hiding(set)
+	return left
+}
+
+// A Step is the part of a compaction that one manifest installs.
+type Step struct {
+	Output Output
+	// End is the first key that is left for later steps. It is nil in the last step.
+	End *format.Point
+	// Deleted are the ranges that were pushed while the output was written.
+	Deleted []spans.Set
+	// Correction is added to the weight of the live entries.
+	Correction int64
+}
+
+// Replace returns s after one step of a plan. The output goes just below the plan's inputs.
+// Those lose the keys that have been copied, and so the tables that hold no others.
+func (s *Stack) Replace(p *Plan, step Step) *Stack {
+	output := []SortedRun(step.Output)
+	for _, ranges := range step.Deleted {
+		output = hiding(output, ranges)
 	}
-	merged.age = p.oldest
-	runs := slices.DeleteFunc(slices.Clone(s.runs), p.takes)
-	runs = append(runs, merged)
-	slices.SortFunc(runs, func(a, b SortedRun) int { return a.age - b.age })
-	return newStack(withoutEmpty(runs), s.nextAge, s.Len, weight)
+	first, end := s.inputsOf(p)
+	if first == end && len(p.inputs) > 0 { // all that was copied has been deleted meanwhile
+		return newStack(s.runs, s.Len, s.Weight)
+	}
+	var inputs []SortedRun
+	if step.End != nil {
+		copied := spans.Set{}.With(spans.Span{Hi: *step.End})
+		inputs = hiding(s.runs[first:end], copied)
+	}
+	return newStack(slices.Concat(s.runs[:first], output, inputs, s.runs[end:]), s.Len, s.Weight+step.Correction)
 }
 
 // Contents returns s as a manifest holds it.
@@ -191,10 +224,18 @@ func (s *Stack) Contents() folder.Contents {
 func (s *Stack) Tags() string { return s.runs[0].tables[0].Map.Schema().Tags() }
 
 // Verify checks every byte of every table.
-func (s *Stack) Verify() error {
+func (s *Stack) Verify() error { return s.eachTable((*Table).verify) }
+
+// CheckValues returns ErrType if the value type cannot read a value in the tables. It reads
+// only the tables whose tags leave that open.
+func (s *Stack) CheckValues() error {
+	return s.eachTable(func(t *Table) error { return t.Map.CheckValues() })
+}
+
+func (s *Stack) eachTable(check func(*Table) error) error {
 	for _, run := range s.runs {
 		for _, t := range run.tables {
-			if err := t.verify(); err != nil {
+			if err := check(t); err != nil {
 				return err
 			}
 		}

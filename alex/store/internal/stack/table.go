@@ -56,7 +56,7 @@ func (t *Table) hiding(ranges spans.Set) *Table {
 	return &changed
 }
 
-// mayHold asks the filter.
+// mayHold reports false only if the filter rules the key out.
 func (t *Table) mayHold(key format.Point, hash uint64) (bool, error) {
 	if t.filter == nil {
 		return true, nil
@@ -75,7 +75,7 @@ func (t *Table) verify() error {
 // reads as one table does.
 type Chain []*Table
 
-// Find returns the place of the first table that ends at key or above, or len(c).
+// Find returns the index of the first table that ends at key or above, or len(c).
 func (c Chain) Find(key format.Point) int {
 	low, high := 0, len(c)
 	for low < high {
@@ -104,21 +104,35 @@ func (c Chain) visible(key format.Point) *Table {
 	return nil
 }
 
-// A SortedRun is what one writing made: a table of entries, one of tombstones, or both.
+// A SortedRun is a table of entries, one of tombstones, or both. They were written
+// together, and share no key.
 type SortedRun struct {
 	tables []*Table
-	age    int // greater for a newer run
+	id     runID
 }
 
-// Release ends the use that began when the run was written.
-func (r SortedRun) Release() {
-	for _, t := range r.tables {
-		t.release()
+// A runID is the number of the first table that a run had. It identifies the run in every stack.
+type runID uint64
+
+func newRun(tables []*Table) SortedRun { return SortedRun{tables, runID(tables[0].Number)} }
+
+// An Output is the runs that a [Writer] has written. Their keys ascend from one to the next.
+type Output []SortedRun
+
+// Weight returns the weight of all the runs.
+func (o Output) Weight() int64 { return weightOf(o...) }
+
+// Release ends the use that began when the runs were written or opened.
+func (o Output) Release() {
+	for _, run := range o {
+		for _, t := range run.tables {
+			t.release()
+		}
 	}
 }
 
 func (r SortedRun) hiding(ranges spans.Set) SortedRun {
-	left := SortedRun{age: r.age}
+	left := SortedRun{id: r.id}
 	for _, t := range r.tables {
 		t = t.hiding(ranges)
 		if t != nil {

@@ -6,67 +6,99 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/folder"
 )
 
-// A Writer writes a run, from keys that ascend. It makes each table at its first key.
+// A Writer writes sorted runs, from keys that ascend. It creates each table at its first key.
 type Writer struct {
 	cache               *TableCache
-	entries, tombstones *output
+	finished            Output
+	finishedWeight      int64
+	entries, tombstones *tableWriter  // of the open run, or nil
+	spareFilter         *bloom.Writer // of a finished table, for its buffers; or nil
 }
 
-type output struct {
+// A tableWriter writes one table and its filter.
+type tableWriter struct {
 	*folder.Staged
 	file   *format.Writer
 	filter *bloom.Writer // or nil
 }
 
-// Write returns the run that fill writes, durable and open. Release it afterwards.
-// After an error, or a panic in fill, none of its files remains.
-func (s *TableCache) Write(fill func(*Writer) error) (SortedRun, error) {
-	w, run, written := &Writer{cache: s}, SortedRun{}, false
-	defer func() {
-		if written {
-			return
+// Write returns the runs that fill writes, durable and open. Release them afterwards.
+// After an error, or a panic in fill, none of their files remains.
+func (c *TableCache) Write(fill func(*Writer) error) (Output, error) {
+	w := &Writer{cache: c}
+	defer w.discard()
+	if err := fill(w); err != nil {
+		return nil, err
+	}
+	if err := w.EndRun(); err != nil {
+		return nil, err
+	}
+	output := w.finished
+	w.finished = nil
+	return output, nil
+}
+
+// discard removes all that the Writer still owns.
+func (w *Writer) discard() {
+	w.finished.Release()
+	for _, table := range [...]*tableWriter{w.entries, w.tombstones} {
+		if table != nil {
+			table.Discard()
 		}
-		run.Release()
-		for _, out := range w.outputs()[len(run.tables):] {
-			out.Discard()
+	}
+}
+
+// Weights returns the weight of the finished runs, and of the open one.
+func (w *Writer) Weights() (finished, open int64) {
+	for _, table := range [...]*tableWriter{w.entries, w.tombstones} {
+		if table != nil {
+			open += table.Weight
+		}
+	}
+	return w.finishedWeight, open
+}
+
+// EndRun finishes the open run, if it has a table. The next key starts another.
+func (w *Writer) EndRun() error {
+	var tables []*Table
+	// Even after an error, so that discard finds them.
+	defer func() {
+		if len(tables) > 0 {
+			run := newRun(tables)
+			w.finished = append(w.finished, run)
+			w.finishedWeight += weightOf(run)
 		}
 	}()
-	if err := fill(w); err != nil {
-		return SortedRun{}, err
-	}
-	for _, out := range w.outputs() {
-		if err := out.finish(); err != nil {
-			return SortedRun{}, err
+	for _, open := range [...]**tableWriter{&w.entries, &w.tombstones} {
+		if *open == nil {
+			continue
 		}
-		t, err := s.openTable(out.Table)
+		if err := (*open).finish(); err != nil {
+			return err
+		}
+		t, err := w.cache.openTable((*open).Table)
 		if err != nil {
-			return SortedRun{}, err
+			return err
 		}
-		run.tables = append(run.tables, t)
+		tables = append(tables, t)
+		w.spareFilter = (*open).filter
+		*open = nil
 		if err := t.findBounds(); err != nil {
-			return SortedRun{}, err
+			return err
 		}
 	}
-	written = true
-	return run, nil
+	return nil
 }
 
-func (w *Writer) outputs() (started []*output) {
-	for _, out := range [...]*output{w.entries, w.tombstones} {
-		if out != nil {
-			started = append(started, out)
-		}
-	}
-	return started
-}
-
-func (w *Writer) start(tombstones bool) *output {
-	s := w.cache
-	out := &output{Staged: s.folder.Stage(tombstones)}
+func (w *Writer) start(tombstones bool) *tableWriter {
+	c := w.cache
+	out := &tableWriter{Staged: c.folder.Stage(tombstones)}
 	file, filter := out.Writers()
-	out.file = s.schemaOf(tombstones).NewWriter(file)
-	if s.filterBits > 0 {
-		out.filter = bloom.NewWriter(filter, s.entries.Shape().TextKeys, s.filterBits, s.folder.Salt(&out.Table))
+	out.file = c.schemaOf(tombstones).NewWriter(file)
+	if spare := w.spareFilter; spare != nil {
+		out.filter, w.spareFilter = spare.Next(filter, c.folder.Salt(&out.Table)), nil
+	} else if c.filterBits > 0 {
+		out.filter = bloom.NewWriter(filter, c.entries.Shape().TextKeys, c.filterBits, c.folder.Salt(&out.Table))
 	}
 	return out
 }
@@ -103,7 +135,7 @@ func (w *Writer) AddTombstone(key format.Point) error {
 	return w.tombstones.add(key, nil)
 }
 
-func (out *output) add(key format.Point, item []byte) error {
+func (out *tableWriter) add(key format.Point, item []byte) error {
 	out.Weight += key.Weight(len(item))
 	if err := out.file.Add(key, item); err != nil || out.filter == nil {
 		return err
@@ -111,7 +143,7 @@ func (out *output) add(key format.Point, item []byte) error {
 	return out.filter.Add(key)
 }
 
-func (out *output) finish() error {
+func (out *tableWriter) finish() error {
 	err := out.file.Finish()
 	if err == nil && out.filter != nil {
 		err = out.filter.Finish()

@@ -7,7 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"syscall"
+	"time"
 
 	"github.com/alexmap/alexmap/alex/internal/mapped"
 )
@@ -19,6 +19,7 @@ type osDir struct {
 	path string
 	mode fs.FileMode // of new files, or 0
 	root *os.Root
+	self *os.File // the folder, held open so that Sync cannot fail for want of a descriptor
 }
 
 // OS returns the folder at path. Its new files get a mode, before the umask, or
@@ -35,8 +36,13 @@ func (d *osDir) Open(create bool) (err error) {
 		}
 	}
 	// The dot makes the system refuse a pipe, which an open would wait for.
-	d.root, err = os.OpenRoot(inside(d.path))
-	return err
+	if d.root, err = os.OpenRoot(inside(d.path)); err != nil {
+		return err
+	}
+	if d.self, err = d.root.Open("."); err != nil {
+		return errors.Join(err, d.root.Close())
+	}
+	return nil
 }
 
 // inside returns the path of the entry "." in a folder.
@@ -47,7 +53,8 @@ func inside(path string) string {
 	return path + string(filepath.Separator) + "."
 }
 
-// makeFolder never cleans a path, because ".." after a link is not lexical.
+// makeFolder creates a folder and its parents, durably. It never cleans the path, because
+// ".." after a link is not lexical.
 func makeFolder(path string) error {
 	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
 		return err
@@ -64,10 +71,14 @@ func makeFolder(path string) error {
 	if err := os.Mkdir(path, 0o777); err != nil && !errors.Is(err, fs.ErrExist) {
 		return err
 	}
-	return syncFolder(os.Open(parent + "."))
+	folder, err := os.Open(parent + ".")
+	if err != nil {
+		return err
+	}
+	return errors.Join(syncFolder(folder), folder.Close())
 }
 
-func (d *osDir) Close() error { return d.root.Close() }
+func (d *osDir) Close() error { return errors.Join(d.self.Close(), d.root.Close()) }
 
 func (d *osDir) Names() ([]string, error) {
 	folder, err := d.root.Open(".")
@@ -76,16 +87,6 @@ func (d *osDir) Names() ([]string, error) {
 	}
 	names, err := folder.Readdirnames(0)
 	return names, errors.Join(err, folder.Close())
-}
-
-// Check avoids reading the file's times where it can. Once they have been read, Linux
-// changes them at the next write, and syncing that makes a commit half as slow again.
-func (d *osDir) Check(name string) error {
-	if _, err := d.root.Readlink(name); errors.Is(err, syscall.EINVAL) {
-		return nil // it is there, and is no link
-	}
-	_, err := d.root.Lstat(name)
-	return err
 }
 
 // locks are open files, each locked until it is closed.
@@ -109,17 +110,11 @@ func (d *osDir) Lock(name string, shared bool) (io.Closer, error) {
 			return nil, errors.Join(ErrLocked, held.Close())
 		}
 	}
-	flags := os.O_RDWR | os.O_CREATE // NFS gives an exclusive lock only to a writer
-	if shared {
-		flags = os.O_RDONLY
-	}
-	file, err := d.root.OpenFile(name, flags|noWait, cmp.Or(d.mode, 0o600))
-	if !shared && errors.Is(err, fs.ErrPermission) && d.Check(name) == nil {
-		file, err = d.root.OpenFile(name, os.O_RDONLY|noWait, 0)
-	}
+	file, err := d.openLockFile(name, shared)
 	switch {
 	case err == nil:
-		held, err = append(held, file), tryLock(file, shared)
+		held = append(held, file)
+		err = tryLock(file, shared)
 	case shared && (errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission)):
 		err = nil
 	}
@@ -129,28 +124,82 @@ func (d *osDir) Lock(name string, shared bool) (io.Closer, error) {
 	return held, nil
 }
 
-func (d *osDir) Create(name string) (File, error) {
-	// A leftover would keep its mode, and may be a link to a file that is not ours.
-	const flags = os.O_CREATE | os.O_EXCL
-	file, err := d.write(name, flags)
-	if errors.Is(err, fs.ErrExist) && d.Remove(name) == nil {
-		return d.write(name, flags)
+func (d *osDir) openLockFile(name string, shared bool) (*os.File, error) {
+	if shared {
+		return d.openExisting(name, os.O_RDONLY)
+	}
+	file, err := d.openExisting(name, os.O_RDWR) // NFS gives an exclusive lock only to a writer
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return d.root.OpenFile(name, os.O_RDWR|os.O_CREATE|noWait, cmp.Or(d.mode, 0o600))
+	case errors.Is(err, fs.ErrPermission):
+		return d.openExisting(name, os.O_RDONLY)
 	}
 	return file, err
 }
 
-func (d *osDir) Edit(name string) (File, error) { return d.write(name, 0) }
-
-func (d *osDir) write(name string, flags int) (File, error) {
-	file, err := d.root.OpenFile(name, os.O_WRONLY|flags, cmp.Or(d.mode, 0o666))
+func (d *osDir) Create(name string) (File, error) {
+	// A leftover would keep its mode, and may be a link to a file that is not ours.
+	const flags = os.O_WRONLY | os.O_CREATE | os.O_EXCL
+	mode := cmp.Or(d.mode, 0o666)
+	file, err := d.root.OpenFile(name, flags, mode)
+	if errors.Is(err, fs.ErrExist) && d.Remove(name) == nil {
+		file, err = d.root.OpenFile(name, flags, mode)
+	}
 	if err != nil {
 		return nil, err
 	}
 	return osFile{file}, nil
 }
 
+func (d *osDir) Edit(name string) (HeldFile, error) {
+	file, err := d.openExisting(name, os.O_WRONLY)
+	if err != nil {
+		return nil, err
+	}
+	isSame, err := d.identify(name)
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return heldFile{osFile{file}, isSame}, nil
+}
+
+// A sameFileTest reports whether a name still stands for the file that it did.
+type sameFileTest func() (bool, error)
+
+// identifyByStat notes which file a name stands for, in a way that every system has.
+func (d *osDir) identifyByStat(name string) (sameFileTest, error) {
+	before, err := d.root.Lstat(name)
+	return func() (bool, error) {
+		now, err := d.root.Lstat(name)
+		return err == nil && os.SameFile(before, now), err
+	}, err
+}
+
+type heldFile struct {
+	osFile
+	isSame sameFileTest
+}
+
+func (f heldFile) Check() error {
+	same, err := f.isSame()
+	if err == nil && !same {
+		return &fs.PathError{Op: "check", Path: f.Name(), Err: ErrReplaced}
+	}
+	return err
+}
+
 func (d *osDir) Read(name string) (Source, int64, error) {
-	file, err := d.root.OpenFile(name, os.O_RDONLY|noWait, 0)
+	file, size, err := d.openRegular(name)
+	if err != nil {
+		return nil, 0, err
+	}
+	return mapped.New(file, size), size, nil
+}
+
+// openRegular opens a file for reading, and returns its size. It refuses a pipe or a device.
+func (d *osDir) openRegular(name string) (*os.File, int64, error) {
+	file, err := d.openExisting(name, os.O_RDONLY)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -161,11 +210,12 @@ func (d *osDir) Read(name string) (Source, int64, error) {
 	if err != nil {
 		return nil, 0, errors.Join(err, file.Close())
 	}
-	return mapped.New(file, info.Size()), info.Size(), nil
+	return file, info.Size(), nil
 }
 
 func (d *osDir) Rename(from, to string) error {
-	if err := d.root.Rename(from, to); err != nil {
+	rename := func() error { return d.root.Rename(from, to) }
+	if err := retryWhileBusy(rename, isBusy, time.Sleep); err != nil {
 		return err
 	}
 	return d.flushRenamed(to)
@@ -173,6 +223,24 @@ func (d *osDir) Rename(from, to string) error {
 
 func (d *osDir) Remove(name string) error { return d.root.Remove(name) }
 
-func (d *osDir) Sync() error { return syncFolder(d.root.Open(".")) }
+func (d *osDir) Sync() error { return syncFolder(d.self) }
 
 type osFile struct{ *os.File }
+
+// A virus scanner or an indexer holds a file for some milliseconds, and busyPatience
+// outlasts that by far.
+const (
+	firstBusyPause = time.Millisecond
+	busyPatience   = 2 * time.Second
+)
+
+// retryWhileBusy repeats a call, after ever longer pauses, while it fails only because
+// another program has the file open.
+func retryWhileBusy(call func() error, isBusy func(error) bool, sleep func(time.Duration)) error {
+	err := call()
+	for pause := firstBusyPause; isBusy(err) && pause < busyPatience; pause *= 2 {
+		sleep(pause)
+		err = call()
+	}
+	return err
+}

@@ -18,12 +18,13 @@ func tryLock(file *os.File, _ bool) error {
 
 func unlock(*os.File) {}
 
-func syncFolder(folder *os.File, err error) error {
-	if err != nil {
-		return err
-	}
-	return folder.Close()
+func syncFolder(*os.File) error { return nil }
+
+func (d *osDir) openExisting(name string, flags int) (*os.File, error) {
+	return d.root.OpenFile(name, flags, 0)
 }
+
+func isBusy(error) bool { return false }
 
 func (*osDir) flushRenamed(string) error { return nil }
 

@@ -29,18 +29,44 @@ func tryLock(file *os.File, shared bool) error {
 
 func unlock(file *os.File) { _ = unix.Flock(int(file.Fd()), unix.LOCK_UN) }
 
-// syncFolder syncs and closes what an open returned. Not every file system can.
-func syncFolder(folder *os.File, err error) error {
-	if err != nil {
-		return err
+// syncFolder syncs a folder, if its file system can.
+func syncFolder(folder *os.File) error {
+	err := folder.Sync()
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, unix.EINVAL) {
+		return nil
 	}
-	if err = folder.Sync(); errors.Is(err, errors.ErrUnsupported) || errors.Is(err, unix.EINVAL) {
-		err = nil
-	}
-	return errors.Join(err, folder.Close())
+	return err
 }
 
-func (*osDir) flushRenamed(string) error { return nil } // Sync does
+// openExisting opens a file of the folder. Unlike an [os.Root], it follows a link to
+// a file elsewhere.
+func (d *osDir) openExisting(name string, flags int) (*os.File, error) {
+	var descriptor int
+	err := retryInterrupted(func() (err error) {
+		descriptor, err = unix.Openat(int(d.self.Fd()), name, flags|noWait|unix.O_CLOEXEC, 0)
+		return err
+	})
+	path := d.path + "/" + name
+	if err != nil {
+		return nil, &fs.PathError{Op: "open", Path: path, Err: err}
+	}
+	return os.NewFile(uintptr(descriptor), path), nil
+}
+
+// retryInterrupted repeats a system call that a signal has interrupted.
+func retryInterrupted(call func() error) error {
+	for {
+		if err := call(); !errors.Is(err, unix.EINTR) {
+			return err
+		}
+	}
+}
+
+// isBusy reports false: no other program's open file gets in the way of a rename.
+func isBusy(error) bool { return false }
+
+// flushRenamed does nothing, since syncing the folder makes a rename durable.
+func (*osDir) flushRenamed(string) error { return nil }
 
 // IsFull reports whether err means that the disk has no room.
 func IsFull(err error) bool { return errors.Is(err, unix.ENOSPC) || errors.Is(err, unix.EDQUOT) }

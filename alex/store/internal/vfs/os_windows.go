@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"syscall"
+	"time"
 
 	"golang.org/x/sys/windows"
 )
@@ -30,18 +31,32 @@ func unlock(file *os.File) {
 	_ = windows.UnlockFileEx(windows.Handle(file.Fd()), 0, 1, 0, new(windows.Overlapped))
 }
 
-// syncFolder only closes what an open returned: Windows cannot sync a folder.
-func syncFolder(folder *os.File, err error) error {
-	if err != nil {
-		return err
+// syncFolder does nothing: Windows cannot sync a folder.
+func syncFolder(*os.File) error { return nil }
+
+// openExisting opens a file of the folder. An [os.Root] refuses a link to a file
+// elsewhere, so a link is opened by its path.
+func (d *osDir) openExisting(name string, flags int) (*os.File, error) {
+	if _, err := d.root.Readlink(name); err == nil {
+		return os.OpenFile(inside(d.path)+`\`+name, flags, 0)
 	}
-	return folder.Close()
+	return d.root.OpenFile(name, flags, 0)
+}
+
+// isBusy reports whether err can mean that another program has the file open.
+func isBusy(err error) bool {
+	return errors.Is(err, windows.ERROR_SHARING_VIOLATION) || errors.Is(err, windows.ERROR_ACCESS_DENIED)
 }
 
 // flushRenamed flushes a file, which on Windows takes its metadata to the disk too.
 // MoveFileEx could write through, but it would resolve the folder's path again.
 func (d *osDir) flushRenamed(name string) error {
-	file, err := d.Edit(name)
+	var file *os.File
+	open := func() (err error) {
+		file, err = d.openExisting(name, os.O_WRONLY)
+		return err
+	}
+	err := retryWhileBusy(open, isBusy, time.Sleep)
 	if err != nil {
 		return err
 	}

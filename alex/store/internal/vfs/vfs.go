@@ -1,14 +1,20 @@
-// Package vfs holds every file call that a store makes, behind one interface,
-// so that a test can fail each call and drop what was not synced.
+// Package vfs holds every file call that a store makes, behind one interface, so that a
+// test can fail each call and drop what was not synced. Start at [Dir]. [OS] implements it
+// for a real folder, and package simdisk for one in memory.
 package vfs
 
 import (
 	"errors"
+	"fmt"
 	"io"
+	"io/fs"
 )
 
 // ErrLocked reports a lock that is already held.
 var ErrLocked = errors.New("alex: the store is already open, in this process or another")
+
+// ErrReplaced reports that the store's file is gone, and another has its name.
+var ErrReplaced = fmt.Errorf("it was replaced while the store was open: %w", fs.ErrNotExist)
 
 // A Dir is one folder of files. A change to its names is durable after Sync, and
 // a change to a file's content after that file's Sync.
@@ -18,17 +24,18 @@ type Dir interface {
 	Open(create bool) error
 	Close() error
 	Names() ([]string, error)
-	// Check fails unless the folder has a file of this name.
-	Check(name string) error
 	// Lock locks the folder through a file, until the result is closed. It fails with
 	// ErrLocked rather than wait. It creates the file if need be, unless it is shared.
 	Lock(name string, shared bool) (io.Closer, error)
 	// Create opens a new or emptied file for writing.
 	Create(name string) (File, error)
 	// Edit opens an existing file for writing.
-	Edit(name string) (File, error)
+	Edit(name string) (HeldFile, error)
 	// Read opens a file for reading, and returns its size.
 	Read(name string) (Source, int64, error)
+	// Map opens a file for small reads, and returns its size. Where the system can map the
+	// file into memory, the Source keeps no file descriptor.
+	Map(name string) (Source, int64, error)
 	// Rename replaces to, if it exists, atomically.
 	Rename(from, to string) error
 	Remove(name string) error
@@ -41,6 +48,15 @@ type File interface {
 	io.Closer
 	Truncate(size int64) error
 	Sync() error
+}
+
+// A HeldFile stays open for writing for a long time. If it is removed meanwhile, writes
+// go on succeeding and are lost, so its user must check.
+type HeldFile interface {
+	File
+	// Check fails with fs.ErrNotExist if the file's name is gone from the folder, or has
+	// come to name another file.
+	Check() error
 }
 
 // A Source is open for reading. Closing it under a reader is safe.

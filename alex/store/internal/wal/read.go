@@ -1,76 +1,140 @@
 package wal
 
-import "bytes"
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"math"
+	"slices"
+)
 
-// sectorSize is the least that a disk writes or loses.
-const sectorSize = 512
+const (
+	// sectorSize is the least that a disk writes or loses.
+	sectorSize = 512
+	// readBytes is how much of a log is read at once.
+	readBytes = 64 << 10
+)
 
 // An Extent says where the sound records of a log lie.
 type Extent struct {
-	Last int64 // the start of the last, or End if there is none
-	End  int64
+	// Synced is where the records start that may never have reached the disk. A later
+	// record vouches for all that lies before.
+	Synced int64
+	End    int64
 }
 
-// Read calls apply on each record of a log, in order. It stops quietly at what a
-// crash may leave after the last whole record, and fails on any other damage.
-func Read(data []byte, id uint64, apply func(Record) error) (Extent, error) {
-	if !bytes.HasPrefix(data, Header(id)) {
+// Read calls apply on each record in the first size bytes of a log, in order. A payload is
+// valid only during its call. Read stops quietly at what a crash may leave after the last
+// whole record, and fails on any other damage. It takes memory for one record at a time.
+func Read(file io.ReaderAt, size int64, id uint64, apply func(Record) error) (Extent, error) {
+	r := reader{id: id, size: size}
+	r.input = bufio.NewReaderSize(io.NewSectionReader(file, 0, size), int(min(size, readBytes))+headSize)
+	header, err := r.take(HeaderSize)
+	if err != nil {
+		return Extent{}, err
+	}
+	if !bytes.Equal(header, Header(id)) {
 		return Extent{}, corruptf("the log's header is damaged, or belongs to another log")
 	}
-	last, end := HeaderSize, HeaderSize
+	extent := Extent{Synced: int64(HeaderSize), End: int64(HeaderSize)}
 	for {
-		record, ok := recordAt(data, id, end)
-		if !ok {
-			return Extent{int64(last), int64(end)}, checkTail(data, id, end)
+		record, flags, err := r.recordAt(extent.End)
+		if errors.Is(err, errNoRecord) {
+			return extent, checkTail(file, size, id, extent.End)
 		}
-		if err := apply(record); err != nil {
+		if err == nil {
+			err = apply(record)
+		}
+		if err != nil {
 			return Extent{}, err
 		}
-		last, end = end, end+headSize+len(record.Payload)
+		if flags&unsyncedFlag == 0 {
+			extent.Synced = extent.End
+		}
+		extent.End += headSize + int64(len(record.Payload))
 	}
 }
 
-func hasHeadAt(data []byte, id uint64, offset int) bool {
-	head := data[offset:]
-	return len(head) >= headSize && little.Uint64(head) == mark(id, int64(offset)) &&
-		crc(head[:headChecksumAt]) == little.Uint32(head[headChecksumAt:])
+var errNoRecord = errors.New("no sound record starts here")
+
+// A reader takes the records of a log one after another.
+type reader struct {
+	input  *bufio.Reader
+	id     uint64
+	size   int64
+	buffer []byte
 }
 
-func recordAt(data []byte, id uint64, offset int) (Record, bool) {
-	if !hasHeadAt(data, id, offset) {
-		return Record{}, false
+// take returns the next n bytes, or fewer at the end of the log. They are valid until the
+// next call.
+func (r *reader) take(n int) ([]byte, error) {
+	r.buffer = slices.Grow(r.buffer[:0], n)[:n]
+	n, err := io.ReadFull(r.input, r.buffer)
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		err = nil
 	}
-	head, rest := data[offset:], data[offset+headSize:]
+	return r.buffer[:n], err
+}
+
+// recordAt takes the next record, which lies at offset, or fails with errNoRecord.
+func (r *reader) recordAt(offset int64) (record Record, flags byte, err error) {
+	head, err := r.take(headSize)
+	if err != nil {
+		return record, 0, err
+	}
+	if !isHead(head, r.id, offset) {
+		return record, 0, errNoRecord
+	}
 	size := little.Uint64(head[sizeAt:])
-	if size > uint64(len(rest)) || crc(rest[:size]) != little.Uint32(head[payloadChecksumAt:]) {
-		return Record{}, false
+	if size > uint64(r.size-offset-headSize) || size > math.MaxInt {
+		return record, 0, errNoRecord
 	}
-	return Record{little.Uint64(head[lenAt:]), int64(little.Uint64(head[followsAt:])), rest[:size]}, true
+	record = Record{Len: little.Uint64(head[lenAt:]), Follows: int64(little.Uint64(head[followsAt:]))}
+	flags = head[flagsAt]
+	checksum := little.Uint32(head[payloadChecksumAt:])
+	record.Payload, err = r.take(int(size))
+	if err == nil && crc(record.Payload) != checksum {
+		err = errNoRecord
+	}
+	return record, flags, err
 }
 
-// checkTail fails if the bytes from end on are not what a crash leaves.
-func checkTail(data []byte, id uint64, end int) error {
-	for next := end + 1; next+headSize <= len(data); next++ {
-		if !hasHeadAt(data, id, next) {
-			continue
+// isHead reports whether data starts with a sound head for a record at offset.
+func isHead(data []byte, id uint64, offset int64) bool {
+	return len(data) >= headSize && little.Uint64(data) == mark(id, offset) &&
+		crc(data[:headChecksumAt]) == little.Uint32(data[headChecksumAt:])
+}
+
+// checkTail fails if the bytes from end on are not what a crash leaves. A later record
+// proves damage, unless it was never synced and a sector before it was lost: unsynced
+// records reach the disk in any order.
+func checkTail(file io.ReaderAt, size int64, id uint64, end int64) error {
+	// Each read overlaps the next by a head, so that none is missed.
+	buffer := make([]byte, min(size-end, readBytes+headSize))
+	lostSector := false
+	allZeros := true // in the current sector, from end on
+	for start := end; start < size; start += readBytes {
+		n, err := file.ReadAt(buffer[:min(int64(len(buffer)), size-start)], start)
+		if err != nil && !errors.Is(err, io.EOF) {
+			return err
 		}
-		// Records that were never synced reach the disk in any order.
-		if data[next+flagsAt]&unsyncedFlag != 0 && hasHole(data, end, next) {
-			return nil
+		data := buffer[:n]
+		for i, b := range data[:min(n, readBytes)] {
+			offset := start + int64(i)
+			// The first test spares nearly every offset the call.
+			if b == byte(mark(id, offset)) && offset > end && isHead(data[i:], id, offset) {
+				if lostSector && data[i+flagsAt]&unsyncedFlag != 0 {
+					return nil
+				}
+				return corruptf("the log's record at byte %d is damaged, and is not the last", end)
+			}
+			allZeros = allZeros && b == 0
+			if (offset+1)%sectorSize == 0 {
+				lostSector = lostSector || allZeros
+				allZeros = true
+			}
 		}
-		return corruptf("the log's record at byte %d is damaged, and is not the last", end)
 	}
 	return nil
-}
-
-// hasHole reports whether a sector that ends between from and to is still zero
-// at its end, as one is whose last write was lost.
-func hasHole(data []byte, from, to int) bool {
-	var zeros [sectorSize]byte
-	for end := from - from%sectorSize + sectorSize; end <= to; from, end = end, end+sectorSize {
-		if bytes.Equal(data[from:end], zeros[:end-from]) {
-			return true
-		}
-	}
-	return false
 }

@@ -1,4 +1,5 @@
-// Package wal writes and reads a store's log. docs/store-format.md specifies the bytes.
+// Package wal is a store's write-ahead log. A [Writer] appends each [Record], and [Read]
+// replays them. docs/store-format.md specifies the bytes.
 //
 //	log = header record* zeros
 //
@@ -20,7 +21,7 @@ const (
 	// HeaderSize is the size of a log with no records.
 	HeaderSize = len(magic) + 8
 
-	// The head of a record.
+	// The offsets of the fields in the head of a record, which starts with its mark.
 	sizeAt            = 8
 	lenAt             = 16
 	followsAt         = 24
@@ -50,8 +51,8 @@ type Record struct {
 // Header returns the content of a new log. Its id is to be unlike any other log's.
 func Header(id uint64) []byte { return little.AppendUint64([]byte(magic), id) }
 
-// mark starts the record at an offset. It tells a record from one that is out of
-// place, and from a stored value that looks like one.
+// mark returns the first word of the record at an offset. It tells a record from one that
+// is out of place, and from a stored value that looks like one.
 func mark(id uint64, offset int64) uint64 { return id ^ uint64(offset) }
 
 func (r Record) appendHead(dst []byte, mark uint64, flags byte) []byte {

@@ -19,7 +19,7 @@ func logOf(t testing.TB, noSync bool, payloads ...[]byte) (data []byte, ends []i
 	require.NoError(t, vfs.WriteFile(disk, "log", Header(testID)))
 	file, err := disk.Edit("log")
 	require.NoError(t, err)
-	w := NewWriter(file, testID, int64(HeaderSize), noSync)
+	w := NewWriter(file, testID, int64(HeaderSize), Options{NoSync: noSync})
 	for i, payload := range payloads {
 		_, err := w.Append(Record{Len: uint64(i), Follows: 99, Payload: payload})
 		require.NoError(t, err)
@@ -31,7 +31,8 @@ func logOf(t testing.TB, noSync bool, payloads ...[]byte) (data []byte, ends []i
 }
 
 func readAll(data []byte) (records []Record, extent Extent, err error) {
-	extent, err = Read(data, testID, func(r Record) error {
+	extent, err = Read(bytes.NewReader(data), int64(len(data)), testID, func(r Record) error {
+		r.Payload = bytes.Clone(r.Payload)
 		records = append(records, r)
 		return nil
 	})
@@ -50,6 +51,16 @@ func TestLostSector(t *testing.T) {
 		} else {
 			require.ErrorIs(t, err, format.ErrCorrupt, "the third record proves that the second was synced")
 		}
+	}
+}
+
+// The search for a later record reads the log in parts.
+func TestDamageIsFoundAcrossReads(t *testing.T) {
+	for size := readBytes - 2*headSize; size < readBytes+headSize; size++ {
+		data, _ := logOf(t, false, bytes.Repeat([]byte{1}, size), []byte("later"))
+		data[100] = 2
+		_, _, err := readAll(data)
+		require.ErrorIs(t, err, format.ErrCorrupt, size)
 	}
 }
 

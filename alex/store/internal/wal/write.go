@@ -18,38 +18,48 @@ const (
 
 var zeros [maxPadding]byte
 
-// A Writer appends to a log. End may be called at any time; the other methods
-// need the Writer to themselves.
+// A Writer appends to a log. End and Check may be called at any time, and Sync during an
+// Append. The other methods need the Writer to themselves.
 type Writer struct {
-	file   vfs.File
-	id     uint64
-	noSync bool
-	end    atomic.Int64
-	padded int64 // the size of the file, at most
-	buffer []byte
+	file    vfs.HeldFile
+	id      uint64
+	options Options
+	end     atomic.Int64
+	padded  int64 // the size of the file, at most
+	buffer  []byte
 }
 
-// NewWriter takes over a log that is synced, and ends at end. With noSync,
-// Append does not sync.
-func NewWriter(file vfs.File, id uint64, end int64, noSync bool) *Writer {
-	w := &Writer{file: file, id: id, noSync: noSync, padded: end}
+// Options say how a [Writer] appends.
+type Options struct {
+	NoSync     bool  // Append does not sync
+	MaxPadding int64 // lowers the most zeros that follow the records
+}
+
+// NewWriter takes over a log that is synced, and whose records end at end.
+func NewWriter(file vfs.HeldFile, id uint64, end int64, options Options) *Writer {
+	w := &Writer{file: file, id: id, options: options, padded: end}
 	w.end.Store(end)
 	return w
 }
+
+// Check fails with fs.ErrNotExist if the log has been removed or replaced.
+func (w *Writer) Check() error { return w.file.Check() }
 
 // End returns where the last record that was appended ends.
 func (w *Writer) End() int64 { return w.end.Load() }
 
 // Append writes a record and syncs it, and returns how many bytes it wrote.
-// After an error the record may be there or not, and only it may be tried again.
+// After an error the record may be there or not. Another may follow once Trim has succeeded.
 func (w *Writer) Append(r Record) (written int, err error) {
 	var flags byte
-	if w.noSync {
+	if w.options.NoSync {
 		flags = unsyncedFlag
 	}
 	start := w.End()
 	end := start + headSize + int64(len(r.Payload))
-	if written, err = w.write(r.appendHead(w.buffer[:0], mark(w.id, start), flags), r.Payload, start); err == nil && !w.noSync {
+	head := r.appendHead(w.buffer[:0], mark(w.id, start), flags)
+	written, err = w.write(head, r.Payload, start)
+	if err == nil && !w.options.NoSync {
 		written += w.pad(end)
 		err = w.file.Sync()
 	}
@@ -79,7 +89,7 @@ func (w *Writer) write(head, payload []byte, at int64) (written int, err error) 
 // time, so a disk with no room for them is no error.
 func (w *Writer) pad(end int64) (written int) {
 	if end > w.padded {
-		size := min(max(end, minPadding), maxPadding)
+		size := max(min(end, w.options.MaxPadding, maxPadding), minPadding)
 		written, _ = w.file.WriteAt(zeros[:size], end)
 		w.padded = end + size
 	}
@@ -89,7 +99,7 @@ func (w *Writer) pad(end int64) (written int) {
 // Sync makes every record durable.
 func (w *Writer) Sync() error { return w.file.Sync() }
 
-// Trim cuts off the zeros, and syncs.
+// Trim cuts off all that follows the last whole record, and syncs.
 func (w *Writer) Trim() error {
 	if err := w.file.Truncate(w.End()); err != nil {
 		return err

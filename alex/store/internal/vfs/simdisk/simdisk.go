@@ -1,5 +1,6 @@
-// Package simdisk is a folder in memory, for tests. It can fail any call, and show
-// what a crash at any moment could leave.
+// Package simdisk is a folder in memory, for tests. Start at [Disk]. It can fail any call
+// ([Disk.Before]), have a size ([Disk.Limit]), and show what a crash at any moment could
+// leave ([Disk.Killed], [Disk.PowerCut]).
 package simdisk
 
 import (
@@ -27,6 +28,7 @@ type Disk struct {
 	locks   int      // that are shared, or -1 for one that is not
 	handles int
 	room    int // for all the files, or 0 for no limit
+	peak    int // the most that the files have taken since the last call of Peak
 }
 
 // A rename with no from creates a name, and one with no to removes one.
@@ -42,6 +44,7 @@ func (r rename) applyTo(files map[string]*inode) {
 	}
 }
 
+// An inode is the content of a file: as reads see it, and as a power cut would leave it.
 type inode struct {
 	data, durable []byte
 	changes       []change // since it was synced
@@ -89,6 +92,15 @@ func (d *Disk) Used() int {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	return d.used()
+}
+
+// Peak returns the most that all the files have taken at once since the last call.
+func (d *Disk) Peak() int {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	peak := d.peak
+	d.peak = d.used()
+	return peak
 }
 
 func (d *Disk) used() (bytes int) {
@@ -168,8 +180,6 @@ func (d *Disk) Close() error {
 	return err
 }
 
-func (d *Disk) Check(name string) error { return d.withFile("check", name, func(*inode) {}) }
-
 func (d *Disk) Names() (names []string, err error) {
 	err = d.do("list", "", func() error {
 		names = slices.Sorted(maps.Keys(d.files))
@@ -204,7 +214,7 @@ func (d *Disk) Create(name string) (file vfs.File, err error) {
 	return file, err
 }
 
-func (d *Disk) Edit(name string) (file vfs.File, err error) {
+func (d *Disk) Edit(name string) (file vfs.HeldFile, err error) {
 	err = d.withFile("edit", name, func(n *inode) { file = d.newHandle(name, n) })
 	return file, err
 }
@@ -213,6 +223,8 @@ func (d *Disk) Read(name string) (source vfs.Source, size int64, err error) {
 	err = d.withFile("open", name, func(n *inode) { source, size = d.newHandle(name, n), int64(len(n.data)) })
 	return source, size, err
 }
+
+func (d *Disk) Map(name string) (vfs.Source, int64, error) { return d.Read(name) }
 
 func (d *Disk) Rename(from, to string) error {
 	return d.withFile("rename", from, func(n *inode) { d.change(rename{from, to, n}) })
@@ -276,8 +288,18 @@ func (h *handle) WriteAt(p []byte, offset int64) (int, error) {
 	}
 	if len(p) > 0 {
 		h.change(change{int(offset), slices.Clone(p)})
+		h.disk.peak = max(h.disk.peak, h.disk.used())
 	}
 	return len(p), err
+}
+
+func (h *handle) Check() error {
+	return h.disk.do("check", h.name, func() error {
+		if h.disk.files[h.name] != h.file {
+			return &fs.PathError{Op: "check", Path: h.name, Err: fs.ErrNotExist}
+		}
+		return nil
+	})
 }
 
 func (h *handle) Truncate(size int64) error {
