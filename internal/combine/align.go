@@ -157,7 +157,7 @@ func (w *aligner) interleave(a, b *cursor) {
 		// The CPU cannot predict which, so no branch depends on them.
 		var inA, inB int
 		if numeric { // numbers compare so fast that a streak is not worth counting
-			normA, normB := layout.NormAt(leafA, slotA), layout.NormAt(leafB, slotB)
+			normA, normB := layout.NumberAt(leafA, slotA), layout.NumberAt(leafB, slotB)
 			inA, inB = gapped.BoolToInt(normA <= normB), gapped.BoolToInt(normB <= normA)
 		} else {
 			sign := w.compare(entry{leafA, slotA}, entry{leafB, slotB})
@@ -198,7 +198,7 @@ func (w *aligner) matchIdentical(baseA, baseB entry, slotsA, slotsB uint64) (n i
 	for slotsA != 0 && slotsB != 0 {
 		slotA, slotB := baseA.slot+bits.TrailingZeros64(slotsA), baseB.slot+bits.TrailingZeros64(slotsB)
 		if numeric {
-			if layout.NormAt(baseA.leaf, slotA) != layout.NormAt(baseB.leaf, slotB) {
+			if layout.NumberAt(baseA.leaf, slotA) != layout.NumberAt(baseB.leaf, slotB) {
 				break
 			}
 		} else if !layout.IdenticalKeys(layout.KeyAt(baseA.leaf, slotA), layout.KeyAt(baseB.leaf, slotB)) {

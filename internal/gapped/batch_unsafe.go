@@ -120,6 +120,9 @@ func (f *Layout) InitLeafBatch(s *IterBatch) {
 
 // FillBatchWithLeaf makes s all the entries of a leaf of up to StretchSlots, and returns their base.
 func (f *Layout) FillBatchWithLeaf(s *IterBatch, l *Leaf, down bool) (base Payload) {
+	if l.isFlat() {
+		return f.fillFlatBatch(s, l, 0, l.Len(), down)
+	}
 	s.Len = 0
 	if l.header.Slots <= 64 {
 		s.appendSlots(l.words[0], 0, down)
@@ -128,11 +131,47 @@ func (f *Layout) FillBatchWithLeaf(s *IterBatch, l *Leaf, down bool) (base Paylo
 		s.appendSlots(l.words[first], 64*first, down)
 		s.appendSlots(l.words[1-first], 64-64*first, down)
 	}
-	return f.PayloadAt(l, 0)
+	return f.payloadInCell(&l.header.LeafRef, 0)
 }
 
 // shortSlots is the reach of a stretch that is not long.
 const shortSlots = 3 * kernel.GroupSlots
+
+// shortFlatSlots is as many entries as shortSlots hold in a leaf with gaps.
+const shortFlatSlots = 16
+
+// fillFlatBatch lists the entries in the slots [from, to) of a flat leaf, and returns their base.
+func (f *Layout) fillFlatBatch(s *IterBatch, l *Leaf, from, to int, down bool) (base Payload) {
+	cells, offsets := l.order()[from:to], &cellNumbers
+	if f.byteOffsets {
+		offsets = &f.alloc.cellBytes
+	}
+	slots := s.Slots[:len(cells)]
+	if down {
+		for i, cell := range cells {
+			slots[len(cells)-1-i] = offsets[cell%flatSlots]
+		}
+	} else {
+		for i, cell := range cells {
+			slots[i] = offsets[cell%flatSlots]
+		}
+	}
+	s.Len = len(cells)
+	return f.payloadInCell(&l.header.LeafRef, 0)
+}
+
+// cellOffsets lists, for each cell of a flat leaf, what an IterBatch holds for it.
+type cellOffsets [flatSlots]uint16
+
+// cellNumbers serves the types for which a batch counts in slots.
+var cellNumbers = listCells(1, kernel.GroupSlots)
+
+func listCells(cellStep, groupStep uintptr) (offsets cellOffsets) {
+	for cell := range offsets {
+		offsets[cell] = uint16(cell/kernel.GroupSlots*int(groupStep) + cell%kernel.GroupSlots*int(cellStep))
+	}
+	return offsets
+}
 
 // FillBatch makes s the first entries of l in the slots [from, to), or going down the
 // last: those of a few groups, or if long of two words of the bitmap. It returns their
@@ -140,6 +179,17 @@ const shortSlots = 3 * kernel.GroupSlots
 func (f *Layout) FillBatch(s *IterBatch, l *Leaf, from, to int, down, long bool) (base Payload, restFrom, restTo int) {
 	l.checkSlot(from)
 	l.checkSlot(to - 1)
+	if l.isFlat() {
+		restFrom, restTo = to, to
+		if !long && down {
+			restFrom, restTo = from, max(from, to-shortFlatSlots)
+			from = restTo
+		} else if !long {
+			to = min(to, from+shortFlatSlots)
+			restFrom = to
+		}
+		return f.fillFlatBatch(s, l, from, to, down), restFrom, restTo
+	}
 	s.Len = 0
 	if down {
 		reach := (to-1)&^63 - 64
@@ -150,7 +200,7 @@ func (f *Layout) FillBatch(s *IterBatch, l *Leaf, from, to int, down, long bool)
 		for at := (to - 1) &^ 63; at >= restTo&^63; at -= 64 {
 			s.appendSlots(l.wordWithin(at, restTo, to), at-restTo&^63, true)
 		}
-		return f.PayloadAt(l, restTo&^63), restFrom, restTo
+		return f.payloadInCell(&l.header.LeafRef, restTo&^63), restFrom, restTo
 	}
 	low := from &^ 63
 	restFrom = min(to, low+BatchSlots)
@@ -160,5 +210,5 @@ func (f *Layout) FillBatch(s *IterBatch, l *Leaf, from, to int, down, long bool)
 	for at := low; at < restFrom; at += 64 {
 		s.appendSlots(l.wordWithin(at, from, restFrom), at-low, false)
 	}
-	return f.PayloadAt(l, low), restFrom, to
+	return f.payloadInCell(&l.header.LeafRef, low), restFrom, to
 }

@@ -31,23 +31,6 @@ type builder struct {
 	self  any // its *weak.Pointer[run]
 }
 
-// planner is what a rebuild has to ask about its kind of key.
-type planner interface {
-	policy(payloadBytes uintptr) policy
-	// initNorms readies the codes of keys that come from no leaf.
-	initNorms(r *builder)
-	// plan returns how many of a piece's entries go before a cut, or 0 if they
-	// make one leaf. It may change their codes, and then returns their new skip.
-	plan(r *builder, p segment, density int) (cut, skip int)
-	// shortenPrefix returns the skip of a piece once its codes leave room for keys that
-	// lie a good way beyond it.
-	shortenPrefix(r *builder, p segment) (skip int)
-	// setPrefix gives a new leaf, whose line is set, what it needs to make codes.
-	setPrefix(r *builder, l *Leaf, p segment)
-	// check verifies the entry in slot, and its order after the one before, or -1.
-	check(f *Layout, l *Leaf, before, slot int) error
-}
-
 // segment is the entries [lo, hi) of a run. Their codes skip that many bits.
 type segment struct{ lo, hi, prefixBits int }
 
@@ -66,6 +49,8 @@ func (r *builder) segment(lo, hi int) segment { return segment{lo, hi, r.prefixB
 type allocator struct {
 	sizes
 	*typedOps
+	cellBytes   cellOffsets                       // the offset of each cell of a flat leaf from the first
+	mayBeFlat   bool                              // each leaf of up to flatSlots has room for an order
 	groups      reflect.Type                      // a slice of them
 	inlineTypes [maxInlineGroups + 1]atomic.Value // the *joinedLayout of a small leaf, by its groups
 	// builders are held weakly, so that no buffer outlives a collection.
@@ -78,15 +63,20 @@ type allocator struct {
 // allocators maps each type of payload to its *store.
 var allocators sync.Map
 
-func allocatorFor(m *typedOps) *allocator {
-	known, ok := allocators.Load(m.typ)
+type allocatorKey struct {
+	payload   reflect.Type
+	mayBeFlat bool
+}
+
+func allocatorFor(m *typedOps, mayBeFlat bool) *allocator {
+	known, ok := allocators.Load(allocatorKey{m.typ, mayBeFlat})
 	if !ok {
 		group := reflect.StructOf([]reflect.StructField{
 			{Name: "Payloads", Type: reflect.ArrayOf(kernel.GroupSlots, m.typ)},
 			{Name: "Codes", Type: reflect.TypeFor[[kernel.GroupSlots]int64]()},
 		})
 		sizes := sizes{payload: m.size, stride: group.Size(), hasPointers: hasPointers(m.typ)}
-		known, _ = allocators.LoadOrStore(m.typ, &allocator{sizes: sizes, typedOps: m, groups: reflect.SliceOf(group), builders: new(sync.Pool)})
+		known, _ = allocators.LoadOrStore(allocatorKey{m.typ, mayBeFlat}, &allocator{mayBeFlat: mayBeFlat, cellBytes: listCells(sizes.payload, sizes.stride), sizes: sizes, typedOps: m, groups: reflect.SliceOf(group), builders: new(sync.Pool)})
 	}
 	return known.(*allocator)
 }
@@ -117,7 +107,7 @@ func (s *allocator) getBuilder() *builder {
 func (f *Layout) newBuilder(n int, owner uint64, w copyStats, leaves []*Leaf) *builder {
 	r := f.alloc.getBuilder()
 	r.norms, r.predicted = slices.Grow(r.norms, n), slices.Grow(r.predicted, n)
-	r.layout, r.policy, r.prefixBits, r.owner, r.copies, r.leaves = f, f.planner.policy(f.payload), notNormalized, owner, w, leaves
+	r.layout, r.policy, r.prefixBits, r.owner, r.copies, r.leaves = f, f.policy(), notNormalized, owner, w, leaves
 	r.maxSlots = min(r.maxSlots, w.maxSlots())
 	return r
 }
@@ -157,5 +147,12 @@ func (r *builder) recycle(l *Leaf) {
 func (r *builder) gather(l *Leaf, from, to int) {
 	n := len(r.norms)
 	room := r.payloads.Slice(n, r.payloads.Len)
-	r.norms = r.norms[:n+r.alloc.gather(r.norms[n:][:room.Len], room.first, l, from, to)]
+	norms := r.norms[n:][:room.Len]
+	if l.isFlat() {
+		cells := l.order()[:min(to, l.Len())]
+		n += r.alloc.gatherCells(norms, room.first, l, cells[min(from, len(cells)):])
+	} else {
+		n += r.alloc.gather(norms, room.first, l, from, to)
+	}
+	r.norms = r.norms[:n]
 }

@@ -7,11 +7,12 @@ import (
 
 	"github.com/alexmap/alexmap/internal/census"
 	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // Check verifies the leaf's invariants, and names the first that is broken.
 func (f *Layout) Check(l *Leaf) error {
-	if err := l.checkShape(); err != nil {
+	if err := f.checkShape(l); err != nil {
 		return err
 	}
 	header := &l.header
@@ -26,7 +27,7 @@ func (f *Layout) Check(l *Leaf) error {
 			}
 			continue
 		}
-		if err := f.planner.check(f, l, last, slot); err != nil {
+		if err := f.checkEntry(l, last, slot); err != nil {
 			return fmt.Errorf("slot %d: key %s %w", slot, f.Describe(l, slot), err)
 		}
 		if count == 0 {
@@ -49,6 +50,21 @@ func (f *Layout) Check(l *Leaf) error {
 
 var errOutOfOrder = errors.New("is out of order")
 
+// checkEntry verifies the entry in a slot, and its order after the one in the slot before, or -1.
+func (f *Layout) checkEntry(l *Leaf, before, slot int) error {
+	switch {
+	case f.kind == order.Number && before >= 0 && f.NumberAt(l, before) >= f.NumberAt(l, slot):
+		return errOutOfOrder
+	case f.kind == order.Number:
+		return nil
+	case before >= 0 && f.CompareKeys(f.KeyAt(l, before), f.KeyAt(l, slot)) >= 0:
+		return errOutOfOrder
+	case f.kind == order.Compared:
+		return checkNorm(f.NormAt(l, slot), 0)
+	}
+	return f.checkEncoded(l, slot)
+}
+
 func checkNorm(got, want int64) error {
 	if got != want {
 		return fmt.Errorf("has code %#x, not %#x", got, want)
@@ -56,19 +72,21 @@ func checkNorm(got, want int64) error {
 	return nil
 }
 
-func (l *Leaf) checkShape() error {
+func (f *Layout) checkShape(l *Leaf) error {
 	slots := int(l.header.Slots)
 	switch {
 	case slots < minSlots || int(l.header.Last) != slots/kernel.GroupSlots-2:
 		return fmt.Errorf("model reaches group %d of %d slots", l.header.Last, slots)
 	case l.header.Slope > math.MaxInt64:
 		return fmt.Errorf("model's slope %#x is too steep", l.header.Slope)
-	case l.isFlat() && slots > flatSlots:
+	case l.isFlat() && f.alloc.orderBytes(l.groups()) == 0:
 		return fmt.Errorf("leaf of %d slots has no model", slots)
 	case int(l.header.MaxLen) > slots:
 		return fmt.Errorf("leaf would fill to %d keys in %d slots", l.header.MaxLen, slots)
 	case slots%64 != 0 && *l.header.Word(slots - 1)>>(slots%64) != 0:
 		return errors.New("bitmap marks slots past the end")
+	case l.isFlat():
+		return l.checkFlat()
 	}
 	return nil
 }
@@ -90,7 +108,7 @@ func (f *Layout) Measure(l *Leaf, totals *census.Totals) {
 	}
 	totals.Leaves++
 	totals.Slots += int(l.header.Slots)
-	totals.LeafBytes += leafBytes + l.groups()*int(f.stride)
+	totals.LeafBytes += leafBytes + f.alloc.orderBytes(l.groups()) + l.groups()*int(f.stride)
 	if words := len(l.header.Words()); words > len(l.words) {
 		totals.LeafBytes += 8 * words
 	}

@@ -63,10 +63,19 @@ func (l *Leaf) CopiedOften() (copiedOften, tooLarge bool) {
 // Copy returns a leaf with the same entries in the same slots, for owner.
 func (f *Layout) Copy(l *Leaf, owner uint64) *Leaf {
 	c := f.alloc.copyLeaf(l)
-	norms, used := c.header.Norms, c.header.Used
-	*c = *l
-	c.header.Norms, c.header.Used, c.header.Owner = norms, used, owner
-	copy(c.header.Words(), l.header.Words())
+	c.takeHeader(l)
+	c.header.Owner = owner
+	if l.isFlat() {
+		copy(c.order(), l.order())
+	}
 	c.resetStats(c.Len(), l.copyStats().afterCopy())
 	return c
+}
+
+// takeHeader gives l the header and the bitmap of a leaf that is no larger, and keeps l's own memory.
+func (l *Leaf) takeHeader(from *Leaf) {
+	norms, used, slots := l.header.Norms, l.header.Used, l.header.Slots
+	*l = *from
+	l.header.Norms, l.header.Used, l.header.Slots = norms, used, slots
+	copy(l.header.Words(), from.header.Words())
 }

@@ -11,14 +11,18 @@ import (
 func (f *Layout) Delete(l *Leaf, slot int) (low bool) {
 	header := &l.header
 	l.checkSlot(slot)
+	if slot != int(header.First) || header.Len%edgeWrites == 1 {
+		l.NoteWrite()
+	}
+	if l.isFlat() {
+		f.deleteFlat(l, slot, slot+1)
+		return header.Len < header.MinLen
+	}
 	f.norms(&header.LeafRef, slot>>3)[slot&7] = kernel.Gap
 	*header.Word(slot) &^= 1 << (slot & 63)
 	header.Len--
 	header.RunAt = 0
 	header.BuiltLen--
-	if slot != int(header.First) || header.Len%edgeWrites == 0 {
-		l.NoteWrite()
-	}
 	switch {
 	case header.Len == 0:
 		header.First, header.End = 0, 0
@@ -28,7 +32,7 @@ func (f *Layout) Delete(l *Leaf, slot int) (low bool) {
 		header.End = int16(header.Prev(slot) + 1)
 	}
 	if f.hasPointers {
-		f.alloc.clearPayload(f.PayloadAt(l, slot))
+		f.alloc.clearPayload(f.payloadInCell(&header.LeafRef, slot))
 	}
 	return header.Len < header.MinLen
 }
@@ -44,6 +48,11 @@ func (f *Layout) DeleteRange(l *Leaf, from, to int) (low bool) {
 	header, removed := &l.header, 0
 	l.checkSlot(from)
 	l.checkSlot(to - 1)
+	l.NoteWrite()
+	if l.isFlat() {
+		f.deleteFlat(l, from, to)
+		return header.Len < header.MinLen
+	}
 	for base := from &^ 63; base < to; base += 64 {
 		word := l.wordWithin(base, from, to)
 		*header.Word(base) &^= word
@@ -51,7 +60,7 @@ func (f *Layout) DeleteRange(l *Leaf, from, to int) (low bool) {
 			slot := base + bits.TrailingZeros64(word)
 			f.norms(&header.LeafRef, slot>>3)[slot&7] = kernel.Gap
 			if f.hasPointers {
-				f.alloc.clearPayload(f.PayloadAt(l, slot))
+				f.alloc.clearPayload(f.payloadInCell(&header.LeafRef, slot))
 			}
 			removed++
 		}
@@ -59,7 +68,6 @@ func (f *Layout) DeleteRange(l *Leaf, from, to int) (low bool) {
 	header.Len -= int16(removed)
 	header.RunAt = 0
 	header.BuiltLen -= int16(removed)
-	l.NoteWrite()
 	switch {
 	case header.Len == 0:
 		header.First, header.End = 0, 0

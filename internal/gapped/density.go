@@ -1,6 +1,10 @@
 package gapped
 
-import "github.com/alexmap/alexmap/internal/kernel"
+import (
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/limits"
+	"github.com/alexmap/alexmap/internal/order"
+)
 
 // densities gives the share of a leaf's slots in use, in percent, at each stage
 // of its life. With the headers they set the bytes a key that the docs promise.
@@ -19,9 +23,34 @@ type policy struct {
 	flatKeys     int // the most keys that a flat leaf is built with; 0 if none is flat
 }
 
+// policy returns the sizes for the layout's kind of key.
+func (f *Layout) policy() policy {
+	sizes := &limits.Current
+	if f.kind == order.Number {
+		return policy{
+			// Above 80%, stretches without a gap get long and keys leave their windows.
+			densities:    densities{packed: 69, rebuilt: 55, run: 52, full: 80},
+			maxSlots:     sizes.MaxSlots(f.payload),
+			minSplitKeys: sizes.MinSplitKeys,
+		}
+	}
+	// Other keys have larger slots, so their gaps cost more.
+	p := policy{
+		densities:    densities{packed: 78, rebuilt: 71, run: 68, full: 86},
+		maxSlots:     sizes.MaxSlots(f.payload),
+		minSplitKeys: max(sizes.MinSplitKeys*5/8, 1),
+		flatKeys:     min(sizes.MinSplitKeys*13/8, flatCapacity()),
+	}
+	if f.kind == order.Compared {
+		p.maxSlots, p.flatKeys = flatCapacity(), flatCapacity()
+	} else if f.neverFlat {
+		p.flatKeys = 0
+	}
+	return p
+}
+
 const (
-	minSlots  = kernel.MinGroups * kernel.GroupSlots
-	flatSlots = kernel.FlatGroups * kernel.GroupSlots
+	minSlots = kernel.MinGroups * kernel.GroupSlots
 
 	// In a leaf of up to smallSlots no shift is long, and a rebuild is mostly
 	// allocation, so it fills to smallFull percent.
@@ -37,13 +66,10 @@ func groupsFor(keys, density int) int {
 	return max((keys*100/density+kernel.GroupSlots/2)/kernel.GroupSlots, kernel.MinGroups)
 }
 
-// maxLen returns the length at which a leaf must be rebuilt.
-func (p *policy) maxLen(slots int, flat bool) int {
+// maxLen returns the length at which a leaf with a model must be rebuilt.
+func (p *policy) maxLen(slots int) int {
 	density := p.full
-	switch {
-	case flat:
-		density = 100 // a key is found wherever it is
-	case slots <= smallSlots:
+	if slots <= smallSlots {
 		density = max(density, smallFull)
 	}
 	return min(slots*density/100, p.maxKeys(density))
@@ -59,14 +85,18 @@ func minLen(slots int) int {
 	return (slots*slotBytes + headerBytes + budget - 1) / budget
 }
 
-// affordableGroups returns the most groups with which a leaf of keys that are not
-// numbers takes under 7/4 of a slot for each, even if it never gets another. The
-// separator before it is about as long as the prefix that its codes skip.
-func affordableGroups(keys, skip int, stride uintptr) int {
-	const headerBytes, longestCopy = 230, 48 // with its parent's share
-	slotBytes := int(stride) / kernel.GroupSlots
-	rounded := int(stride) + int(stride)/16 // as the allocator rounds
-	return (keys*slotBytes*7/4 - headerBytes - min(skip/8, longestCopy)) / rounded
+// affordableGroups returns the size of a leaf for n keys that are not numbers. It is the largest
+// that takes under 7/4 of a slot for each key, were the leaf to hold spare keys more.
+func (r *builder) affordableGroups(n, prefixBits, spare int) int {
+	const (
+		headerBytes  = 260 // with the leaf's share of its parent
+		maxSeparator = 48  // the separator before it is about as long as its prefix, up to this
+		minFreeSlots = 2   // for the next inserts, whatever they cost
+	)
+	stride := int(r.layout.stride)
+	budget := (n+spare)*(stride/kernel.GroupSlots)*7/4 - headerBytes - min(prefixBits/8, maxSeparator)
+	rounded := stride + stride/16 // as the allocator rounds
+	return max(budget/rounded, groupsHolding(n+minFreeSlots))
 }
 
 // usable reports whether have groups will do where want were asked for.

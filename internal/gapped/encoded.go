@@ -11,14 +11,16 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// The images of a leaf's keys all start with the same bits, which their codes
-// skip. A slot holds the code, the value and the whole key.
+// This file searches a leaf whose keys have encodings: any natural order but that of numbers.
 //
-// A lookup trusts the skip blindly: it finds the slots with its code, tag
-// included, and one comparison of keys settles it. A search for a key's place
-// takes all the codes that tie but for their tags, and compares their keys.
+// The encodings in a leaf all start with the same bits, its prefix. A normalized key has the
+// next 52 bits above an 8-bit hash of the whole key, its tag. Keys tie if those 52 bits are equal.
+//
+// A lookup does not check the prefix. It finds the cells with its normalized key, tag included,
+// and one comparison of keys settles it. A search for an absent key's position has to check the
+// prefix, and compares the keys of all the entries that tie.
 
-// PrefetchNorms starts to load what FetchCandidate will compare.
+// PrefetchNorms starts to load the normalized keys that PrefetchCandidate will compare.
 func (f *Layout) PrefetchNorms(at *kernel.Descent) {
 	first, groups := 0, int(at.Ref.Last)+2
 	if at.Ref.Slope != 0 {
@@ -27,13 +29,14 @@ func (f *Layout) PrefetchNorms(at *kernel.Descent) {
 	kernel.PrefetchNorms(at.Ref, f.stride, first, groups)
 }
 
-// PrefetchCandidate returns what kernel.FindImage would, and starts to load it.
+// PrefetchCandidate returns the first payload that has the descent's normalized key, or nil,
+// and starts to load it.
 func (f *Layout) PrefetchCandidate(at *kernel.Descent) Payload {
-	slots, group := kernel.MatchSlots(at.Ref, f.stride, at.Norm)
-	if slots == 0 {
+	cells, group := kernel.MatchSlots(at.Ref, f.stride, at.Norm)
+	if cells == 0 {
 		return nil
 	}
-	p := f.payloadAt(at.Ref, group*kernel.GroupSlots+bits.TrailingZeros64(slots))
+	p := f.payloadInCell(at.Ref, group*kernel.GroupSlots+bits.TrailingZeros64(cells))
 	f.prefetchPayload(p)
 	return p
 }
@@ -54,13 +57,13 @@ func (f *Layout) CompareTo(p Payload, key order.Key) int {
 	return f.natural.Compare(f.KeyIn(p), key)
 }
 
-// FastPath is that of the form's order.
+// FastPath returns the quickest way to encode the layout's keys.
 func (f *Layout) FastPath() order.FastPath { return f.natural.FastPath() }
 
-// HasIndirectKeys reports whether FetchKey has anything to do.
+// HasIndirectKeys reports whether the keys point to bytes that PrefetchKey can load.
 func (f *Layout) HasIndirectKeys() bool { return f.textOffset >= 0 }
 
-// Encode returns the image of a key, as order.Order does.
+// Encode returns the encoding of a key, which is valid until buffer is used again or released.
 func (f *Layout) Encode(key order.Key, buffer *order.Buffer) string {
 	if f.isText {
 		return order.TextOf(key)
@@ -68,109 +71,133 @@ func (f *Layout) Encode(key order.Key, buffer *order.Buffer) string {
 	return f.natural.Encode(key, buffer)
 }
 
-// SeekEncoded sets spot.Leaf, spot.At to the first entry from key on and, if key is
-// absent, the rest of spot to its place. It returns key's payload or nil.
+// SeekEncoded searches the leaf at which a descent for key has ended, and returns key's payload
+// or nil. It sets pos.At to the first entry from key on. If key is absent, it also sets what an
+// insert needs of pos, except the path.
 func (f *Layout) SeekEncoded(at *kernel.Descent, key order.Key, encoding string, pos *kernel.Position) Payload {
 	l := LeafOf(at.Leaf)
 	pos.Leaf, pos.Norm, pos.PrefixMismatch = at.Leaf, at.Norm, false
-	lo, hi := f.tiedSlots(l, at.Ref, at.Norm&^normkey.TagMask, pos)
-	if hi-lo > 1 { // the first with the same tag spares reading the others
+	flat := at.Ref.Slope == 0
+	if flat {
+		if slot, inRun := l.expectedSlot(); inRun && f.belongsBefore(slot, at, key, encoding) {
+			pos.Below, pos.At = slot-1, slot
+			return nil
+		}
+	}
+	lo, hi := f.tiedSlots(at, pos)
+	if hi-lo > 1 { // if the key is present, its tag spares reading the others
 		if p := f.MatchTag(at, key, pos); p != nil {
 			return p
 		}
 	}
-	if !f.hasPrefix(l, at.Head, encoding, lo) {
+	switch {
+	case !f.hasPrefix(l, at.Head, encoding, lo):
+		// The key is outside the range of the leaf's keys, and its normalized form means nothing.
 		pos.PrefixMismatch = true
-		if f.natural.Compare(key, f.KeyAt(l, int(l.header.First))) < 0 {
-			pos.Below, pos.At = -1, int(l.header.First)
-		} else {
+		pos.Below, pos.At = -1, int(l.header.First)
+		if f.CompareTo(f.PayloadAt(l, pos.At), key) < 0 {
 			pos.Below, pos.At = int(l.header.End)-1, int(l.header.Slots)
 		}
 		return nil
-	}
-	if lo >= hi {
+	case lo >= hi:
 		return nil
+	case flat:
+		return f.searchFlatTies(l, key, lo, hi, pos)
 	}
-	if f.isText && l.header.Slots <= flatSlots {
-		return f.scanTies(l, order.TextOf(key), lo, hi, pos)
-	}
-	return f.bisectTies(l, key, lo, hi, pos)
+	return f.searchGappedTies(l, key, lo, hi, pos)
 }
 
-// TryAppendEncoded is Append for a key that follows all those of a leaf.
-func (f *Layout) TryAppendEncoded(l *Leaf, key order.Key) (p Payload) {
-	var (
-		buffer  order.Buffer
-		descent kernel.Descent
-	)
-	encoding := f.Encode(key, &buffer)
-	kernel.Descend(new(f.asRoot(l)), encoding, &descent)
-	if f.hasPrefix(l, descent.Head, encoding, int(l.header.End)) {
-		p = f.TryAppend(l, descent.Norm)
+// belongsBefore reports whether key is absent, has the prefix of the flat leaf at which its
+// descent has ended, and belongs just before the given slot.
+func (f *Layout) belongsBefore(slot int, at *kernel.Descent, key order.Key, encoding string) bool {
+	l := LeafOf(at.Leaf)
+	return (slot == 0 || f.compareSlot(l, slot-1, at.Norm, key) < 0) &&
+		(slot == l.Len() || f.compareSlot(l, slot, at.Norm, key) > 0) &&
+		f.hasPrefix(l, at.Head, encoding, int(l.header.LastInsert))
+}
+
+// compareSlot compares the key in a slot with one that has the leaf's prefix. It reads the key
+// in the slot only if their normalized forms tie.
+func (f *Layout) compareSlot(l *Leaf, slot int, norm int64, key order.Key) int {
+	cell := l.cellOf(slot)
+	difference := f.normInCell(l, cell)>>normkey.TagBits - norm>>normkey.TagBits
+	if difference == 0 {
+		return f.CompareTo(f.payloadInCell(&l.header.LeafRef, cell), key)
 	}
-	buffer.Release()
+	return 1 | int(difference>>63)
+}
+
+// MatchTag returns the payload of key, and sets pos.At to its slot, if the first cell with the
+// descent's normalized key holds it.
+func (f *Layout) MatchTag(at *kernel.Descent, key order.Key, pos *kernel.Position) Payload {
+	cells, group := kernel.MatchSlots(at.Ref, f.stride, at.Norm)
+	if cells == 0 {
+		return nil
+	}
+	cell := group*kernel.GroupSlots + bits.TrailingZeros64(cells)
+	p := f.payloadInCell(at.Ref, cell)
+	if !f.HasKey(p, key) {
+		return nil
+	}
+	pos.Leaf, pos.At = at.Leaf, LeafOf(at.Leaf).slotOf(cell)
 	return p
 }
 
-// MatchTag returns the payload of a key, and sets spot.At to its slot, if the first
-// slot with its code has it.
-func (f *Layout) MatchTag(at *kernel.Descent, key order.Key, pos *kernel.Position) Payload {
-	slots, group := kernel.MatchSlots(at.Ref, f.stride, at.Norm)
-	if slots == 0 {
-		return nil
-	}
-	pos.Leaf, pos.At = at.Leaf, group*kernel.GroupSlots+bits.TrailingZeros64(slots)
-	if p := f.payloadAt(at.Ref, pos.At); f.HasKey(p, key) {
-		return p
-	}
-	return nil
-}
-
-// tiedSlots sets spot to the place of the untagged code low, and returns the slots
-// from the first entry that ties with it to past the last.
-func (f *Layout) tiedSlots(l *Leaf, ref *kernel.LeafRef, low int64, pos *kernel.Position) (lo, hi int) {
+// tiedSlots returns the slots from the first entry that ties with the descent's key to past the
+// last, and sets pos to just before them.
+func (f *Layout) tiedSlots(at *kernel.Descent, pos *kernel.Position) (lo, hi int) {
+	low := at.Norm &^ normkey.TagMask
 	high := low + 1<<normkey.TagBits
-	if ref.Last+2 <= kernel.FlatGroups {
-		below, upTo := kernel.SlotsBelow(ref, f.stride, low, high)
-		pos.Below, pos.At = bits.Len64(below)-1, min(bits.TrailingZeros64(l.words[0]&^below), int(l.header.Slots))
-		return pos.At, bits.Len64(upTo)
+	if at.Ref.Slope == 0 {
+		// The cells are in no order, but the number of smaller keys is the slot.
+		below, upTo := kernel.SlotsBelow(at.Ref, f.stride, low, high)
+		lo = bits.OnesCount64(below)
+		pos.Below, pos.At = lo-1, lo
+		return lo, bits.OnesCount64(upTo)
 	}
+	l := LeafOf(at.Leaf)
 	root := kernel.Root{Stride: f.stride}
-	f.Prefetch(ref, ref.Cell(low), kernel.WindowSlots/kernel.GroupSlots)
+	f.Prefetch(at.Ref, at.Ref.Cell(low), kernel.WindowSlots/kernel.GroupSlots)
 	kernel.SearchLeaf(&root, low, pos)
-	if at := pos.At; at >= int(l.header.End) || f.NormAt(l, at) >= high {
-		return at, at
+	if pos.At >= int(l.header.End) || f.normInCell(l, pos.At) >= high {
+		return pos.At, pos.At
 	}
 	end := kernel.Position{Leaf: pos.Leaf}
 	kernel.SearchLeaf(&root, high, &end)
 	return pos.At, end.Below + 1
 }
 
-// scanTies is bisectTies for text in a small leaf.
-func (f *Layout) scanTies(l *Leaf, text string, lo, hi int, pos *kernel.Position) Payload {
-	texts := kernel.TextKeys{First: KeyAddress(f.KeyAt(l, 0)), Stride: f.stride, Payload: f.payload}
-	used := l.words[0]
-	tied := used &^ (1<<lo - 1) & (1<<hi - 1)
-	left, equal := kernel.ScanTies(&texts, tied, text, (l.header.PrefixBits()+normkey.OrderedBits)/8)
-	from := used&^(1<<hi-1) | left
-	pos.Below, pos.At = bits.Len64(used&^from)-1, min(bits.TrailingZeros64(from), int(l.header.Slots))
-	if equal {
-		return f.PayloadAt(l, pos.At)
+// searchFlatTies finds key's position among the slots [lo, hi) of a flat leaf.
+func (f *Layout) searchFlatTies(l *Leaf, key order.Key, lo, hi int, pos *kernel.Position) Payload {
+	// A binary search waits for one key after another, so up to this many are loaded together first.
+	const maxTouched = 32
+	cells := l.order()[:hi]
+	if f.textOffset >= 0 && hi-lo > 1 && hi-lo <= maxTouched {
+		f.touchKeys(l, cells[lo:])
 	}
+	for lo < hi {
+		mid := int(uint(lo+hi) >> 1)
+		p := f.payloadInCell(&l.header.LeafRef, int(cells[mid]))
+		switch c := f.CompareTo(p, key); {
+		case c < 0:
+			lo = mid + 1
+		case c > 0:
+			hi = mid
+		default:
+			pos.At = mid
+			return p
+		}
+	}
+	pos.Below, pos.At = lo-1, lo
 	return nil
 }
 
-// bisectTies finds key's place among the entries in the slots [lo, hi), of which
-// the first and the last are entries.
-func (f *Layout) bisectTies(l *Leaf, key order.Key, lo, hi int, pos *kernel.Position) Payload {
-	// Bisecting waits for one key after another, so a few are fetched together first.
-	const few = 32
-	if f.textOffset >= 0 && hi-lo > 1 && hi-lo <= few {
-		f.touchKeys(l, lo, hi)
-	}
+// searchGappedTies finds key's position among the slots [lo, hi) of a leaf with a model. The
+// first and the last of those hold entries.
+func (f *Layout) searchGappedTies(l *Leaf, key order.Key, lo, hi int, pos *kernel.Position) Payload {
 	for lo < hi { // lo is always an entry
 		mid := l.header.Prev((lo + hi) >> 1)
-		p := f.payloadAt(&l.header.LeafRef, mid)
+		p := f.payloadInCell(&l.header.LeafRef, mid)
 		switch c := f.CompareTo(p, key); {
 		case c < 0:
 			pos.Below, lo = mid, l.header.Next(mid+1)
@@ -185,19 +212,22 @@ func (f *Layout) bisectTies(l *Leaf, key order.Key, lo, hi int, pos *kernel.Posi
 	return nil
 }
 
-// hasPrefix reports whether an image starts with the bits that l's codes skip.
-func (f *Layout) hasPrefix(l *Leaf, header normkey.Head, encoding string, near int) bool {
-	skip := l.header.PrefixBits()
-	if shared := header.SharedBits(l.prefix); shared < normkey.HeadBits || skip <= normkey.HeadBits {
-		return shared >= skip
+// hasPrefix reports whether an encoding, whose first bits are head, starts with l's prefix. The
+// leaf keeps only the head of its prefix. The rest is read from any one of its keys, and the
+// caller names a slot near which the keys are likely to be in the cache.
+func (f *Layout) hasPrefix(l *Leaf, head normkey.Head, encoding string, near int) bool {
+	prefixBits := l.header.PrefixBits()
+	if shared := head.SharedBits(l.prefix); shared < normkey.HeadBits || prefixBits <= normkey.HeadBits {
+		return shared >= prefixBits
 	}
-	// Any key will do, and a search may have loaded the one in the slot near.
 	var buffer order.Buffer
-	has := sharesBits(f.Encode(f.KeyAt(l, min(near, int(l.header.End)-1)), &buffer), encoding, skip)
+	stored := f.Encode(f.KeyAt(l, min(near, int(l.header.End)-1)), &buffer)
+	has := sharesBits(stored, encoding, prefixBits)
 	buffer.Release()
 	return has
 }
 
+// sharesBits reports whether two encodings, each followed by zeros, agree in their first n bits.
 func sharesBits(a, b string, n int) bool {
 	if whole := n / 8; whole < min(len(a), len(b)) {
 		return (a[whole]^b[whole])>>(8-n%8) == 0 && a[:whole] == b[:whole]
@@ -205,7 +235,29 @@ func sharesBits(a, b string, n int) bool {
 	return normkey.SharedBits(a, b) >= min(n, 8*max(len(a), len(b)))
 }
 
-// TextIn returns the key of an entry, if the form IsText.
+// TryAppendEncoded adds a key that follows all those of a leaf, and returns its payload for the
+// caller to store. It returns nil, and changes nothing, if the leaf has no room after its last
+// entry or the key lacks its prefix.
+func (f *Layout) TryAppendEncoded(l *Leaf, key order.Key) (p Payload) {
+	var (
+		buffer  order.Buffer
+		descent kernel.Descent
+	)
+	encoding := f.Encode(key, &buffer)
+	root := f.asRoot(l)
+	kernel.Descend(&root, encoding, &descent)
+	switch {
+	case l.header.Len >= l.header.MaxLen || !f.hasPrefix(l, descent.Head, encoding, int(l.header.End)):
+	case l.isFlat():
+		p = f.insertFlat(l, l.Len(), descent.Norm)
+	default:
+		p = f.TryAppend(l, descent.Norm)
+	}
+	buffer.Release()
+	return p
+}
+
+// TextIn returns the key of an entry, in a layout that IsText.
 func (f *Layout) TextIn(entry Payload) string { return order.TextOf(f.KeyIn(entry)) }
 
 // firstTextOffset returns the offset of the first string or slice in a key, or -1.
@@ -227,17 +279,16 @@ func firstTextOffset(t reflect.Type) int {
 	return -1
 }
 
-func (encodedPlanner) check(f *Layout, l *Leaf, before, slot int) error {
+// checkEncoded verifies that the key in a slot has the leaf's prefix and the right normalized form.
+func (f *Layout) checkEncoded(l *Leaf, slot int) error {
 	var buffer, other order.Buffer
 	defer buffer.Release()
 	defer other.Release()
-	enc, skip := normkey.EncodingOf(f.Encode(f.KeyAt(l, slot), &buffer)), l.header.PrefixBits()
+	enc := normkey.EncodingOf(f.Encode(f.KeyAt(l, slot), &buffer))
 	first := f.Encode(f.KeyAt(l, int(l.header.First)), &other)
-	switch {
-	case before >= 0 && f.natural.Compare(f.KeyAt(l, before), f.KeyAt(l, slot)) >= 0:
-		return errOutOfOrder
-	case !sharesBits(first, enc.Text, skip) || enc.Head.SharedBits(l.prefix) < min(skip, normkey.HeadBits):
-		return fmt.Errorf("lacks the %d bits that its code skips", skip)
+	prefixBits := l.header.PrefixBits()
+	if !sharesBits(first, enc.Text, prefixBits) || enc.Head.SharedBits(l.prefix) < min(prefixBits, normkey.HeadBits) {
+		return fmt.Errorf("lacks the leaf's prefix of %d bits", prefixBits)
 	}
-	return checkNorm(f.NormAt(l, slot), normkey.LeafNorm(enc.BitsFrom(skip))|enc.Tag())
+	return checkNorm(f.NormAt(l, slot), normkey.LeafNorm(enc.BitsFrom(prefixBits))|enc.Tag())
 }

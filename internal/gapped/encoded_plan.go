@@ -5,117 +5,121 @@ import (
 	"sort"
 
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/limits"
 	"github.com/alexmap/alexmap/internal/normkey"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// encodedPlanner cuts keys that have images into leaves. Keys that fit a line get
-// a leaf as large as numbers do. The rest get small flat ones, cut where
-// neighbours share least, so that each has a long prefix and a short separator.
+// This file chooses the prefix of each new leaf of encoded keys, and where to cut such keys into
+// leaves. Keys that fit a linear model get a leaf as large as numbers do. The rest get flat
+// leaves, cut where neighbours share least, so that each has a long prefix and a short separator.
 //
-// Reading a key's bytes may cost a cache miss, so codes are kept for as long as
-// they tell the keys apart.
-type encodedPlanner struct{}
-
-func (encodedPlanner) policy(payloadBytes uintptr) policy { return widePolicy(payloadBytes) }
-
-// widePolicy is denser than that of numbers, since its slots are larger.
-func widePolicy(payloadBytes uintptr) policy {
-	cut := limits.Current.MinSplitKeys
-	return policy{
-		densities:    densities{packed: 78, rebuilt: 71, run: 68, full: 86},
-		maxSlots:     limits.Current.MaxSlots(payloadBytes),
-		minSplitKeys: max(cut*5/8, 1),
-		flatKeys:     cut * 13 / 8,
-	}
-}
+// Reading a key's bytes may cost a cache miss, so a segment keeps its normalized keys for as
+// long as they tell its keys apart. Numbers and compared keys have no prefix.
 
 const (
-	// New codes must skip this many more bits to be worth reading the keys for:
-	// in a finished leaf, and in a piece that may be cut again.
-	leafGain, pieceGain = 8, 24
-	// slackBits is how much less than they could the codes skip, where keys are
-	// arriving from beyond the ends.
+	// A prefix must grow by this many bits to be worth reading the keys again for: that of a
+	// finished leaf, and that of a segment that may be cut further.
+	leafGain, segmentGain = 8, 24
+	// slackBits is how much shorter than it could be a prefix is where keys arrive from beyond the
+	// leaf's ends. It covers a range about a thousand times as wide as that of the leaf's keys.
 	slackBits = 10
-	// leastSpan is how far apart the ends of a piece's codes must be for a line.
+	// leastSpan is how far apart a leaf's first and last normalized keys must be for a model's
+	// slope to be precise.
 	leastSpan = 1 << 36
 )
 
-func (ip encodedPlanner) plan(r *builder, p segment, density int) (cut, skip int) {
-	n := p.len()
-	if n <= min(r.flatKeys, r.maxKeys(100)) {
-		return 0, ip.extendPrefix(r, p, leafGain)
+// planEncoded is plan for encoded keys.
+func (r *builder) planEncoded(s segment, density int) (cut, prefixBits int) {
+	n := s.len()
+	if n <= r.flatKeys || n < 2*r.minSplitKeys {
+		return 0, r.extendPrefix(s, leafGain)
 	}
+	// Below this size, a cut at a bend seldom leaves anything that is worth a model.
+	large := 4 * r.flatKeys
 	cut = r.splitIfTooLong(n, density)
-	if cut > 4*r.flatKeys {
-		return cut, p.prefixBits
+	if cut > large {
+		return cut, s.prefixBits
 	}
-	p.prefixBits = ip.extendPrefix(r, p, pieceGain)
+	s.prefixBits = r.extendPrefix(s, segmentGain)
 	if cut == 0 {
-		if r.fits(p.lo, p.hi, density) {
-			return 0, p.prefixBits
+		if r.fits(s.lo, s.hi, density) {
+			return 0, s.prefixBits
 		}
-		if n > 4*r.flatKeys && countTies(r.norms[p.lo:p.hi]) < n/4 {
-			return r.splitAtBend(n, density), p.prefixBits
+		if n > large && countTies(r.norms[s.lo:s.hi]) < n/4 {
+			return r.splitAtBend(n, density), s.prefixBits
 		}
 	}
 	margin := max(n/4, r.minSplitKeys)
-	return ip.splitPoint(r, p.lo+margin-1, p.hi-margin) - p.lo, p.prefixBits
+	return r.splitPoint(s.lo+margin-1, s.hi-margin) - s.lo, s.prefixBits
 }
 
-// extendPrefix gives a piece finer codes if it needs them, and returns their skip.
-func (ip encodedPlanner) extendPrefix(r *builder, p segment, gain int) (skip int) {
-	norms := r.norms[p.lo:p.hi]
-	if p.prefixBits != notNormalized && norms[len(norms)-1]-norms[0] >= leastSpan && countTies(norms) <= len(norms)/16 {
-		return p.prefixBits
+// extendPrefix returns the prefix bits for a segment. If its normalized keys tie often or lie
+// close together, and the prefix can grow by gain bits, it normalizes the keys again.
+func (r *builder) extendPrefix(s segment, gain int) (prefixBits int) {
+	if !r.layout.hasEncodings() {
+		return 0
 	}
-	shared := min(ip.sharedBits(r, p.lo, p.hi-1), kernel.MaxPrefixBits)
-	if p.prefixBits != notNormalized && shared < p.prefixBits+gain {
-		return p.prefixBits
+	norms := r.norms[s.lo:s.hi]
+	normalized := s.prefixBits != notNormalized
+	if normalized && norms[len(norms)-1]-norms[0] >= leastSpan && countTies(norms) <= len(norms)/16 {
+		return s.prefixBits
 	}
-	return ip.renormalize(r, p, shared)
+	shared := min(r.sharedBits(s.lo, s.hi-1), kernel.MaxPrefixBits)
+	if normalized && shared < s.prefixBits+gain {
+		return s.prefixBits
+	}
+	return r.renormalize(s, shared)
 }
 
-func (ip encodedPlanner) shortenPrefix(r *builder, p segment) (skip int) {
-	skip = min(max(ip.sharedBits(r, p.lo, p.hi-1)-slackBits, 0), kernel.MaxPrefixBits)
-	if p.prefixBits != notNormalized && p.prefixBits <= skip && skip < p.prefixBits+leafGain {
-		return p.prefixBits
+// prefixForRun returns the prefix bits for a segment that expects keys from well beyond its ends.
+// Unless its present prefix is about that long, it normalizes the keys again.
+func (r *builder) prefixForRun(s segment) (prefixBits int) {
+	if !r.layout.hasEncodings() {
+		return 0
 	}
-	return ip.renormalize(r, p, skip)
+	wanted := min(max(r.sharedBits(s.lo, s.hi-1)-slackBits, 0), kernel.MaxPrefixBits)
+	if s.prefixBits != notNormalized && s.prefixBits <= wanted && wanted < s.prefixBits+leafGain {
+		return s.prefixBits
+	}
+	return r.renormalize(s, wanted)
 }
 
-func (encodedPlanner) renormalize(r *builder, p segment, skip int) int {
+// renormalize computes a segment's normalized keys for a new prefix, and returns its length.
+func (r *builder) renormalize(s segment, prefixBits int) int {
 	var buffer order.Buffer
-	for i := p.lo; i < p.hi; i++ {
+	for i := s.lo; i < s.hi; i++ {
 		enc := normkey.EncodingOf(r.layout.Encode(r.key(i), &buffer))
-		r.norms[i] = normkey.LeafNorm(enc.BitsFrom(skip)) | r.norms[i]&normkey.TagMask
+		r.norms[i] = normkey.LeafNorm(enc.BitsFrom(prefixBits)) | r.norms[i]&normkey.TagMask
 	}
 	buffer.Release()
-	return skip
+	return prefixBits
 }
 
-// initNorms gives the entries their tags.
-func (encodedPlanner) initNorms(r *builder) {
-	const ahead = 8
+// computeTags gives entries that come from no leaf their tags.
+func (r *builder) computeTags() {
+	const prefetchDistance = 8
 	var buffer order.Buffer
 	for i := range r.norms {
-		r.layout.PrefetchKey(r.key(min(i+ahead, len(r.norms)-1)))
+		r.layout.PrefetchKey(r.key(min(i+prefetchDistance, len(r.norms)-1)))
 		enc := normkey.EncodingOf(r.layout.Encode(r.key(i), &buffer))
 		r.norms[i] = enc.Tag()
 	}
 	buffer.Release()
 }
 
-func (encodedPlanner) setPrefix(r *builder, l *Leaf, p segment) {
+// setPrefix records a segment's prefix in its new leaf, whose model is already set.
+func (r *builder) setPrefix(l *Leaf, s segment) {
+	if !r.layout.hasEncodings() {
+		return
+	}
 	var buffer order.Buffer
-	l.header.SetPrefixBits(p.prefixBits)
-	l.prefix = normkey.EncodingOf(r.layout.Encode(r.key(p.lo), &buffer)).Head
+	l.header.SetPrefixBits(s.prefixBits)
+	l.prefix = normkey.EncodingOf(r.layout.Encode(r.key(s.lo), &buffer)).Head
 	buffer.Release()
 }
 
-// sharedBits returns how many bits two of a run's images start with in common.
-func (encodedPlanner) sharedBits(r *builder, i, j int) int {
+// sharedBits returns how many bits the encodings of two entries have in common at their start.
+func (r *builder) sharedBits(i, j int) int {
 	var a, b order.Buffer
 	shared := normkey.SharedBits(r.layout.Encode(r.key(i), &a), r.layout.Encode(r.key(j), &b))
 	a.Release()
@@ -123,24 +127,27 @@ func (encodedPlanner) sharedBits(r *builder, i, j int) int {
 	return shared
 }
 
-// splitPoint returns the entry in (first, last] that shares least with the one before it.
-func (ip encodedPlanner) splitPoint(r *builder, first, last int) int {
+// splitPoint returns the entry in (first, last] that shares least with the one before it, or
+// the middle one if the keys have no encodings.
+func (r *builder) splitPoint(first, last int) int {
+	if last == first+1 || !r.layout.hasEncodings() {
+		return (first + last + 1) / 2
+	}
+	// The keys ascend, so the first bit in which the ends differ changes exactly once.
 	var differs func(i int) bool
 	if top := bits.Len64(uint64(r.norms[first] ^ r.norms[last])); top > normkey.TagBits {
 		differs = func(i int) bool { return (r.norms[first]^r.norms[i])>>(top-1) != 0 }
 	} else {
-		shared := ip.sharedBits(r, first, last)
-		differs = func(i int) bool { return ip.sharedBits(r, first, i) <= shared }
+		shared := r.sharedBits(first, last)
+		differs = func(i int) bool { return r.sharedBits(first, i) <= shared }
 	}
 	return first + 1 + sort.Search(last-first-1, func(i int) bool { return differs(first + 1 + i) })
 }
 
-// countTies returns how many codes equal the one before, but for their tags.
+// countTies returns how many normalized keys equal the one before, but for their tags.
 func countTies(norms []int64) (ties int) {
 	for i := 1; i < len(norms); i++ {
-		if norms[i]^norms[i-1] <= normkey.TagMask {
-			ties++
-		}
+		ties += BoolToInt(norms[i]^norms[i-1] <= normkey.TagMask)
 	}
 	return ties
 }

@@ -40,6 +40,9 @@ func (f *Layout) TryInsert(pos *kernel.Position) Payload {
 	if header.Len >= header.MaxLen || pos.PrefixMismatch {
 		return nil
 	}
+	if l.isFlat() {
+		return f.insertFlat(l, pos.Below+1, pos.Norm)
+	}
 	below, at, norm := pos.Below, pos.At, pos.Norm
 	slot := header.Slot(norm)
 	window := slot &^ 7
@@ -77,7 +80,7 @@ func (f *Layout) TryInsert(pos *kernel.Position) Payload {
 		header.End = int16(filled + 1)
 	}
 	header.LastInsert = int16(slot)
-	return f.PayloadAt(l, slot)
+	return f.payloadInCell(&header.LeafRef, slot)
 }
 
 // TryAppend is Admit for a code that follows all those of a leaf, without a spot. It returns
@@ -98,7 +101,7 @@ func (f *Layout) TryAppend(l *Leaf, norm int64) Payload {
 	l.inserts.rising++
 	header.EdgeInserts++
 	header.End, header.LastInsert, header.RunBelow, header.RunAt = int16(slot+1), int16(slot), int16(slot), slots
-	return f.payloadAt(&header.LeafRef, slot)
+	return f.payloadInCell(&header.LeafRef, slot)
 }
 
 // maxLeap returns the most gaps that a key beyond all others may leave behind it. Where most
@@ -133,9 +136,6 @@ func (l *Leaf) continueRun(below, at int, climbs bool, predicted int) (slot int)
 		return slot
 	}
 	l.inserts.falling++
-	if l.isFlat() {
-		predicted = at
-	}
 	// Later keys will push leftward, so start from the window's far half.
 	slot = max(min(max(predicted+kernel.GroupSlots, at-1-skip), at-1), below+1)
 	if slot-1 > below {
@@ -150,12 +150,12 @@ func (l *Leaf) ascends(pos *kernel.Position, stride uintptr) bool {
 	switch {
 	case pos.At == int(l.header.Slots):
 		return true
-	case pos.Below < 0 || l.isFlat():
+	case pos.Below < 0:
 		return pos.Below == int(l.header.LastInsert)
 	}
 	// Two runs may be closing in on each other; this one has the nearer key.
 	s := sizes{stride: stride}
-	return uint64(pos.Norm-s.NormAt(l, pos.Below)) <= uint64(s.NormAt(l, pos.At)-pos.Norm)
+	return uint64(pos.Norm-s.normInCell(l, pos.Below)) <= uint64(s.normInCell(l, pos.At)-pos.Norm)
 }
 
 // nearGap chooses the gap to shift entries into, to make room just before slot
@@ -199,4 +199,12 @@ func (l *Leaf) gapBefore(slot int) int {
 		}
 	}
 	return -1
+}
+
+// RunIsAtEnd reports whether a run of inserts is expected to go on after the leaf's last entry.
+func (l *Leaf) RunIsAtEnd() bool {
+	if l.isFlat() {
+		return l.inserts.rising >= minFlatRun && l.header.LastInsert == l.header.Len-1
+	}
+	return l.header.RunAt == l.header.Slots
 }

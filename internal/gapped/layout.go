@@ -12,29 +12,31 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// Layout is how the entries of one order lie in leaves. It never changes.
+// Layout describes how the entries of one order lie in leaves. It never changes.
 //
-// It has no type parameters, so that little is compiled for each type of map. A
-// generic function that takes one must be given the types that it was made for.
+// It has no type parameters, so that little is compiled for each type of map. A generic function
+// that takes one must be given the types that it was made for. Each map with a comparison
+// function has its own copy, so the struct is kept to 96 bytes.
 type Layout struct {
 	sizes
-	kind    order.Kind
 	Numbers normkey.Numbers
 	alloc   *allocator
-	planner planner
 	*typeInfo
 	Entries *TypeDesc // a key and its value, as a payload or outside a leaf
 
 	natural *order.Order // nil under a comparison function
 	compare any          // that func(a, b K) int
 
-	// textOffset is where a key keeps the address of its first string or slice, or
-	// is negative. isText says that the key is nothing else.
-	textOffset int
-	isText     bool
+	kind order.Kind
+	// isText says that the key is a string or a byte slice.
+	isText bool
 	// bytesAsString says that the key is a []byte, of which an entry keeps only what a string has.
 	bytesAsString bool
-	hasSlices     bool
+	// hasSlices says that a key's slices are copied when it is inserted.
+	hasSlices bool
+	// neverFlat gives every leaf a model, so that deleting an entry changes no other's slot. The
+	// deprecated public leaves promise that.
+	neverFlat bool
 }
 
 // sizes describe the memory of a leaf.
@@ -48,13 +50,16 @@ type typeInfo struct {
 	entry        reflect.Type // *Entry[K, V]
 	Keys, Values *TypeDesc
 	keyOffset    uintptr // in an entry
-	byteOffsets  bool
+	// textOffset is where a key keeps the address of its first string or slice, or is negative.
+	textOffset  int
+	byteOffsets bool
 	// callCompare calls a Form's comparison function.
 	callCompare func(compare any, a, b order.Key) int
 
 	comparedLayout *Layout // which lacks only its function
 	naturalLayout  *Layout
-	orderErr       error // why byNature is nil
+	gappedLayout   *Layout // naturalLayout, but never flat
+	orderErr       error   // why byNature is nil
 }
 
 var (
@@ -79,34 +84,50 @@ func cachedTypeInfo(entry reflect.Type) *typeInfo {
 
 // newTypeInfo is given the mover of an Entry[string, V] too, if a key may be a []byte.
 func newTypeInfo(entry reflect.Type, keys *TypeDesc, values, entries, bytesAsString *typedOps, inBytes bool, callCompare func(any, order.Key, order.Key) int) *typeInfo {
-	t := &typeInfo{entry: entry, Keys: keys, Values: values.TypeDesc, keyOffset: entry.Elem().Field(1).Offset, byteOffsets: inBytes, callCompare: callCompare}
-	t.comparedLayout = t.newLayout(order.Compared, comparedPlanner{}, entries)
+	t := &typeInfo{entry: entry, Keys: keys, Values: values.TypeDesc, keyOffset: entry.Elem().Field(1).Offset, textOffset: firstTextOffset(keys.typ), byteOffsets: inBytes, callCompare: callCompare}
+	t.comparedLayout = t.newLayout(order.Compared, entries)
 	switch natural, err := order.Of(keys.typ); {
 	case err != nil:
 		t.orderErr = err
 	case natural.Kind() == order.Number:
-		f := t.newLayout(order.Number, numberPlanner{}, values)
+		f := t.newLayout(order.Number, values)
 		t.naturalLayout, f.natural, f.Numbers, f.Entries = f, natural, normkey.NumbersOf(keys.typ.Kind()), entries.TypeDesc
 	default:
 		isText := natural.Kind() == order.Bytes && keys.typ.Kind() != reflect.Array
 		if isText && keys.typ.Kind() == reflect.Slice {
 			entries = bytesAsString
 		}
-		f := t.newLayout(natural.Kind(), encodedPlanner{}, entries)
-		f.textOffset, f.isText, f.bytesAsString = firstTextOffset(keys.typ), isText, entries == bytesAsString
+		f := t.newLayout(natural.Kind(), entries)
+		f.isText, f.bytesAsString = isText, entries == bytesAsString
 		t.naturalLayout, f.natural, f.hasSlices = f, natural, natural.HasSlices()
+	}
+	if t.naturalLayout != nil {
+		t.gappedLayout = new(*t.naturalLayout)
+		t.gappedLayout.neverFlat = true
 	}
 	known, _ := knownTypes.LoadOrStore(entry, t)
 	return known.(*typeInfo)
 }
 
-func (t *typeInfo) newLayout(kind order.Kind, p planner, payloads *typedOps) *Layout {
-	s := allocatorFor(payloads)
-	return &Layout{sizes: s.sizes, kind: kind, alloc: s, planner: p, typeInfo: t, Entries: payloads.TypeDesc, textOffset: -1}
+func (t *typeInfo) newLayout(kind order.Kind, payloads *typedOps) *Layout {
+	s := allocatorFor(payloads, kind != order.Number)
+	return &Layout{sizes: s.sizes, kind: kind, alloc: s, typeInfo: t, Entries: payloads.TypeDesc}
+}
+
+// Borrowing returns a layout that stores the slices in a key as they are given, without a copy.
+func (f *Layout) Borrowing() *Layout {
+	if !f.hasSlices {
+		return f
+	}
+	borrowing := *f
+	borrowing.hasSlices = false
+	return &borrowing
 }
 
 // Kind returns the kind of the form's order.
 func (f *Layout) Kind() order.Kind { return f.kind }
+
+func (f *Layout) hasEncodings() bool { return f.kind != order.Number && f.kind != order.Compared }
 
 // Natural returns the form's order, or nil if that is a comparison function.
 func (f *Layout) Natural() *order.Order { return f.natural }
@@ -172,7 +193,7 @@ func (f *Layout) Seek(l *Leaf, key order.Key, pos *kernel.Position) Payload {
 // CopyKey copies the key in a slot to the first element of a column.
 func (f *Layout) CopyKey(to Column, l *Leaf, slot int) {
 	if f.kind == order.Number {
-		f.storeNumber(to.Key(0), f.NormAt(l, slot))
+		f.storeNumber(to.Key(0), f.NumberAt(l, slot))
 	} else {
 		f.CopyKeyIn(to, f.PayloadAt(l, slot))
 	}
@@ -186,12 +207,6 @@ func (f *Layout) CopyKeyIn(to Column, entry Payload) {
 		f.Keys.Move(to.At(0), KeyAddress(f.KeyIn(entry)), 1)
 	}
 }
-
-// ZeroEntry clears an entry whose key is no number.
-func (f *Layout) ZeroEntry(p Payload) { f.alloc.clearPayload(p) }
-
-// KeyOffset returns where an entry has its key.
-func (f *Layout) KeyOffset() uintptr { return f.keyOffset }
 
 // CopyEntries copies a leaf's entries to a column of as many.
 func (f *Layout) CopyEntries(to Column, l *Leaf) {

@@ -54,9 +54,6 @@ func (l *Leaf) Select(rank int) int {
 	}
 }
 
-// isFlat reports whether the leaf has no model, and is searched whole.
-func (l *Leaf) isFlat() bool { return l.header.Slope == 0 }
-
 // wordWithin returns the bitmap's word that starts at slot base, less the slots
 // outside [from, to).
 func (l *Leaf) wordWithin(base, from, to int) uint64 {

@@ -1,11 +1,9 @@
 package gapped
 
 import (
-	"errors"
 	"math/bits"
 
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/limits"
 	"github.com/alexmap/alexmap/internal/order"
 )
 
@@ -15,8 +13,8 @@ import (
 // Match returns the payload in slot if the entry there has the given code. The
 // slot is an entry's or the one past the last.
 func (f *Layout) Match(l *Leaf, slot int, norm int64) Payload {
-	if uint(slot) < uint(l.header.End) && f.NormAt(l, slot) == norm {
-		return f.payloadAt(&l.header.LeafRef, slot)
+	if uint(slot) < uint(l.header.End) && f.NumberAt(l, slot) == norm {
+		return f.payloadInCell(&l.header.LeafRef, slot)
 	}
 	return nil
 }
@@ -26,7 +24,7 @@ func (f *Layout) Match(l *Leaf, slot int, norm int64) Payload {
 func (f *Layout) FollowsRun(pos *kernel.Position, norm int64) bool {
 	l, below, at := LeafOf(pos.Leaf), int(pos.Leaf.RunBelow), int(pos.Leaf.RunAt)
 	pos.Norm, pos.Below, pos.At = norm, below, at
-	return at != 0 && (below < 0 || f.NormAt(l, below) < norm) && (at == int(l.header.Slots) || norm < f.NormAt(l, at))
+	return at != 0 && (below < 0 || f.NumberAt(l, below) < norm) && (at == int(l.header.Slots) || norm < f.NumberAt(l, at))
 }
 
 // A InsertKernel names the kernel that can insert an entry by itself.
@@ -83,40 +81,12 @@ func (f *Layout) firstUnsortedNumber(keys Column) int {
 	return 0
 }
 
-type numberPlanner struct{ fixedNorms }
-
-func (numberPlanner) policy(payloadBytes uintptr) policy {
-	return policy{
-		// Above 80%, stretches without a gap get long and keys leave their windows.
-		densities:    densities{packed: 69, rebuilt: 55, run: 52, full: 80},
-		maxSlots:     limits.Current.MaxSlots(payloadBytes),
-		minSplitKeys: limits.Current.MinSplitKeys,
+// planNumbers returns how many entries of a segment of numbers go before a cut, or 0 if they
+// make one leaf.
+func (r *builder) planNumbers(s segment, density int) (cut int) {
+	cut = r.splitIfTooLong(s.len(), density)
+	if cut == 0 && s.len() >= 2*r.minSplitKeys && !r.fits(s.lo, s.hi, density) {
+		cut = r.splitAtBend(s.len(), density)
 	}
+	return cut
 }
-
-func (numberPlanner) initNorms(*builder) {}
-
-func (numberPlanner) plan(r *builder, p segment, density int) (cut, skip int) {
-	cut = r.splitIfTooLong(p.len(), density)
-	if cut == 0 && p.len() >= 2*r.minSplitKeys && !r.fits(p.lo, p.hi, density) {
-		cut = r.splitAtBend(p.len(), density)
-	}
-	return cut, 0
-}
-
-func (numberPlanner) check(f *Layout, l *Leaf, before, slot int) error {
-	switch {
-	case l.isFlat():
-		return errors.New("is in a leaf with no model")
-	case before >= 0 && f.NormAt(l, before) >= f.NormAt(l, slot):
-		return errOutOfOrder
-	}
-	return nil
-}
-
-// fixedNorms is the part of a planner that never changes a code.
-type fixedNorms struct{}
-
-func (fixedNorms) shortenPrefix(*builder, segment) int { return 0 }
-
-func (fixedNorms) setPrefix(*builder, *Leaf, segment) {}

@@ -15,6 +15,8 @@ type typedOps struct {
 	shift func(l *Leaf, at, gap int)
 	// gather copies the entries in l's slots [from, to), and returns their number.
 	gather func(norms []int64, into Payload, l *Leaf, from, to int) int
+	// gatherCells copies the entries in some cells of l, and returns their number.
+	gatherCells func(norms []int64, into Payload, l *Leaf, cells []uint8) int
 	// scatter puts codes, and as many payloads, into the slots.
 	scatter      func(l *Leaf, norms []int64, from Payload, slots []int32)
 	clearPayload func(p Payload)
@@ -60,6 +62,14 @@ func typedOpsOf[P any]() *typedOps {
 				}
 			}
 			return n
+		},
+		gatherCells: func(norms []int64, into Payload, l *Leaf, cells []uint8) int {
+			payloads := unsafe.Slice((*P)(unsafe.Pointer(into)), len(norms))
+			for i, cell := range cells {
+				g := groupOf[P](l, int(cell))
+				norms[i], payloads[i] = g.norms[cell&7], g.payloads[cell&7]
+			}
+			return len(cells)
 		},
 		scatter: func(l *Leaf, norms []int64, from Payload, slots []int32) {
 			norms, payloads := norms[:len(slots)], unsafe.Slice((*P)(unsafe.Pointer(from)), len(slots))

@@ -37,7 +37,7 @@ func (f *Layout) Repack(leaves, old []*Leaf, owner uint64) []*Leaf {
 
 // PackSize returns the number of keys in the largest leaf that Pack builds.
 func (f *Layout) PackSize() int {
-	p := f.planner.policy(f.payload)
+	p := f.policy()
 	return p.maxKeys(p.packed)
 }
 
@@ -48,14 +48,11 @@ func (f *Layout) Pack(leaves []*Leaf, keys, values Column, own bool, owner uint6
 	return r.packNew(keys, values, own, r.packed)
 }
 
-// PackGrowing is Pack for the entries of a growing map. If they are few it leaves room for
+// PackGrowing is Pack for the entries of a growing map. It leaves room for
 // as many again.
 func (f *Layout) PackGrowing(leaves []*Leaf, entries Column, owner uint64) []*Leaf {
 	r := f.newBuilder(entries.Len, owner, neverCopied, leaves)
-	density := r.rebuilt
-	if entries.Len <= 2*limits.Current.SmallKeys {
-		density = 40
-	}
+	const density = 40
 	if f.kind == order.Number {
 		return r.packNew(entries.field(f.keyOffset), entries, false, density)
 	}
@@ -95,7 +92,11 @@ func (r *builder) packNew(keys, values Column, own bool, density int) []*Leaf {
 
 // packEntries makes leaves of a run that has just got its payloads, and finishes it.
 func (r *builder) packEntries(density int) []*Leaf {
-	r.layout.planner.initNorms(r)
+	if r.layout.hasEncodings() {
+		r.computeTags()
+	} else if r.layout.kind == order.Compared {
+		clear(r.norms)
+	}
 	r.pack(r.segment(0, len(r.norms)), density)
 	return r.finish()
 }
@@ -106,7 +107,7 @@ func (r *builder) pack(p segment, density int) {
 		return
 	}
 	var cut int
-	cut, p.prefixBits = r.layout.planner.plan(r, p, density)
+	cut, p.prefixBits = r.plan(p, density)
 	if cut == 0 {
 		r.build(p, density)
 		return
@@ -114,6 +115,18 @@ func (r *builder) pack(p segment, density int) {
 	cut = p.lo + min(max(cut, r.minSplitKeys), p.len()-r.minSplitKeys)
 	r.pack(segment{p.lo, cut, p.prefixBits}, density)
 	r.pack(segment{cut, p.hi, p.prefixBits}, density)
+}
+
+// plan returns how many entries of a segment go before a cut, or 0 if they make one leaf. It may
+// normalize their keys again, and returns their prefix bits.
+func (r *builder) plan(s segment, density int) (cut, prefixBits int) {
+	switch r.layout.kind {
+	case order.Number:
+		return r.planNumbers(s, density), 0
+	case order.Compared:
+		return r.splitIfTooLong(s.len(), r.packed), 0
+	}
+	return r.planEncoded(s, density)
 }
 
 // splitIfTooLong returns 0 if n entries are few enough for one leaf, or else how many of
@@ -157,49 +170,55 @@ func (r *builder) splitAtBend(n, density int) int {
 	return sharpestBend(r.predicted[:n], groupsFor(n, density)*kernel.GroupSlots)
 }
 
-// build makes one leaf of a piece.
-func (r *builder) build(p segment, density int) {
-	l := r.addLeaf(p, r.groupsFor(p, density))
-	slots := int(l.header.Slots)
-	if l.isFlat() && p.len() >= r.minSplitKeys && r.fits(p.lo, p.hi, 100*p.len()/slots) {
-		l.header.Slope = 1 // a line spares most lookups the rest of the leaf
+// build makes one leaf of a segment.
+func (r *builder) build(s segment, density int) {
+	if s.len() <= r.flatKeys {
+		r.addFlatLeaf(s, min(r.groupsFor(s, density), kernel.FlatGroups))
+		return
 	}
-	r.fitModel(l, p, p.lo, p.hi, 0, slots)
-	r.placeEntries(l, p.lo, p.hi, 0, slots)
+	l := r.addLeaf(s.len(), r.groupsFor(s, density), false)
+	slots := int(l.header.Slots)
+	r.fitModel(l, s, s.lo, s.hi, 0, slots)
+	r.placeEntries(l, s.lo, s.hi, 0, slots)
 }
 
-// groupsFor returns the size of the leaf for a piece.
-func (r *builder) groupsFor(p segment, density int) int {
-	n := p.len()
-	groups := groupsFor(n, density)
-	if r.flatKeys == 0 {
+// groupsFor returns the size of the leaf for a segment.
+func (r *builder) groupsFor(s segment, density int) int {
+	n := s.len()
+	groups := max(groupsFor(n, density), groupsHolding(n))
+	if r.layout.kind == order.Number || n < r.minSplitKeys {
 		return groups
 	}
-	if n >= r.minSplitKeys {
-		const room = 2 // for the next inserts, whatever it costs
-		groups = min(groups, max(affordableGroups(n, p.prefixBits, r.layout.stride), (n+room-1)/kernel.GroupSlots+1, kernel.MinGroups))
-	}
-	if n <= r.flatKeys {
-		groups = min(groups, kernel.FlatGroups)
-	}
-	return groups
+	return min(groups, r.affordableGroups(n, s.prefixBits, 0))
 }
 
-// addLeaf adds an empty leaf for a piece, of about the given groups, to the output.
-// Its line is left with a slope of 0 only if it is to be flat.
-func (r *builder) addLeaf(p segment, groups int) *Leaf {
+// newLeaf returns an empty leaf of about the given size, which is flat until it gets a model.
+func (r *builder) newLeaf(groups int) *Leaf {
 	l := r.free.take(groups, false)
 	if l == nil {
 		l = r.alloc.newLeaf(groups)
 	}
 	r.layout.initLeaf(l, r.owner)
-	slots, flat := int(l.header.Slots), p.len() <= r.flatKeys && groups <= kernel.FlatGroups
-	l.header.LinearModel = (kernel.LinearModel{Last: uint64(slots/kernel.GroupSlots - 2)})
-	if !flat {
-		l.header.Slope = 1
+	l.header.LinearModel = kernel.LinearModel{Last: uint64(l.groups() - 2)}
+	return l
+}
+
+// setLimits sets the lengths at which a leaf is too full and too empty.
+func (r *builder) setLimits(l *Leaf, flat bool) {
+	slots := int(l.header.Slots)
+	l.header.MinLen = int16(max(minLen(slots), limits.Current.MergeKeys()))
+	if flat { // a key is found wherever it lies, so the leaf may fill up
+		l.header.MaxLen = int16(min(slots, flatCapacity()))
+	} else {
+		l.header.MaxLen = int16(r.maxLen(slots))
 	}
-	l.header.MaxLen, l.header.MinLen = int16(r.maxLen(slots, flat)), int16(max(minLen(slots), limits.Current.MergeKeys()))
-	l.resetStats(p.len(), r.copies)
+}
+
+// addLeaf adds an empty leaf for n entries, of about the given size, to the output.
+func (r *builder) addLeaf(n, groups int, flat bool) *Leaf {
+	l := r.newLeaf(groups)
+	r.setLimits(l, flat)
+	l.resetStats(n, r.copies)
 	r.leaves = append(r.leaves, l)
 	return l
 }
@@ -207,26 +226,19 @@ func (r *builder) addLeaf(p segment, groups int) *Leaf {
 // fitModel fits the line of p's leaf so that the entries [lo, hi) fill the slots
 // [from, to).
 func (r *builder) fitModel(l *Leaf, p segment, lo, hi, from, to int) {
-	if !l.isFlat() {
-		l.header.LinearModel = fit(r.norms[lo:hi], from, to, int(l.header.Slots))
-		l.header.Slope = max(l.header.Slope, 1)
-	}
-	r.layout.planner.setPrefix(r, l, p)
+	l.header.LinearModel = fit(r.norms[lo:hi], from, to, int(l.header.Slots))
+	l.header.Slope = max(l.header.Slope, 1) // 0 would mark the leaf as flat
+	r.setPrefix(l, p)
 }
 
 // placeEntries puts the entries in [lo, hi) into the slots [from, to), which follow all
-// of l's entries: each in the first free slot from its predicted one on, or in a
-// flat leaf evenly spread.
+// of l's entries: each in the first free slot from its predicted one on.
 func (r *builder) placeEntries(l *Leaf, lo, hi, from, to int) {
 	if lo == hi {
 		return
 	}
 	norms, slots := r.norms[lo:hi], r.predictedBuffer(hi-lo)
-	if l.isFlat() {
-		spread(slots, from, to)
-	} else {
-		kernel.Predict(&l.header.LinearModel, norms, slots)
-	}
+	kernel.Predict(&l.header.LinearModel, norms, slots)
 	assignSlots(slots, from, to, l.header.Words())
 	l.checkSlot(int(slots[0]))
 	l.checkSlot(int(slots[len(slots)-1]))

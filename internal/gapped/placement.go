@@ -16,15 +16,6 @@ const (
 	maxOutlierDistance = 64
 )
 
-// spread gives homes slots that lie evenly in [from, to).
-func spread(predicted []int32, from, to int) {
-	const fractionBits = 16
-	step := (to - from) << fractionBits / len(predicted)
-	for i := range predicted {
-		predicted[i] = int32(from + (i*step+step/2)>>fractionBits)
-	}
-}
-
 // assignSlots turns predicted slots into distinct ascending slots in
 // [from, to), and sets their bits in bitmap.
 func assignSlots(predicted []int32, from, to int, bitmap []uint64) {

@@ -36,29 +36,45 @@ func (o Overflow) Rebuild(leaves []*Leaf, pos *kernel.Position, spare Spare) []*
 	r, l := o.builder, LeafOf(pos.Leaf)
 	n, rank := len(r.norms), r.newRank
 	r.leaves = leaves
+	r.prefixBits = l.header.PrefixBits()
 	if pos.PrefixMismatch {
-		r.prefixBits = r.layout.planner.shortenPrefix(r, r.segment(0, n))
-	} else {
-		r.prefixBits = l.header.PrefixBits()
+		r.prefixBits = notNormalized
+		r.prefixBits = r.prefixForRun(r.segment(0, n))
+	}
+	if l.isFlat() {
+		l.noteFlatInsert(rank)
+		trend, run := l.flatTrend(), l.inserts
+		r.roughlySorted = false
+		r.recycle(l)
+		r.rebuildFlat(trend, run, spare)
+		return r.finish()
 	}
 	early := l.header.Len < l.header.MaxLen && l.inserted() < n/8
 	hole, trend := l.runDirection(pos, rank, r.layout.stride)
 	r.roughlySorted = l.edgeTrend() != scattered && l.maxLeap() > runSkip
 	r.recycle(l)
+	r.packForTrend(trend, hole, early, spare)
+	return r.finish()
+}
+
+// packForTrend makes leaves of all the entries, with room where the next inserts are expected.
+// A run expects its next key before the rank hole. early says that the old leaf got crowded
+// around the new entry long before it was full.
+func (r *builder) packForTrend(t trend, hole int, early bool, spare Spare) {
+	n := len(r.norms)
 	switch {
-	case trend == rising:
+	case t == rising:
 		r.packRising(hole, early, spare.Back)
-	case trend == falling:
+	case t == falling:
 		r.packFalling(hole, early, spare.Front)
 	case early && n > r.flatKeys:
-		lo, hi := r.widen(rank, rank+1)
+		lo, hi := r.widen(r.newRank, r.newRank+1)
 		r.packBefore(lo, true, r.rebuilt)
 		r.pack(r.segment(lo, hi), r.rebuilt)
 		r.packAfter(hi, true, r.rebuilt)
 	default:
 		r.pack(r.segment(0, n), r.rebuilt)
 	}
-	return r.finish()
 }
 
 type trend int
@@ -142,7 +158,7 @@ func (r *builder) keysToCarry(lo, hi int, early bool) int {
 	if n <= r.flatKeys-r.minSplitKeys/2 || !early && n <= min(r.maxKeys(r.run), maxCarried) && r.fits(lo, hi, r.packed) {
 		return n
 	}
-	if r.roughlySorted && r.flatKeys == 0 { // the newest numbers are sparse, and alone would give the wrong slope
+	if r.roughlySorted && !r.layout.hasEncodings() { // the newest numbers are sparse, and alone would give the wrong slope
 		return min(n, max(r.maxKeys(r.run)/8, r.minSplitKeys))
 	}
 	return min(n, max(n/32, r.minSplitKeys))
@@ -155,56 +171,76 @@ func (r *builder) packRising(hole int, early bool, spare int) {
 	lo, hi := r.widen(hole-r.keysToCarry(0, hole, early), min(hole+keysPastHole, n))
 	r.packBefore(lo, early, r.packed)
 
-	l, p, used := r.addRunLeaf(lo, hi, hole-lo, spare, hole == n)
-	slots := int(l.header.Slots)
-	r.fitModel(l, p, lo, hole, 0, used)
-	r.placeEntries(l, lo, hole, 0, used)
-	l.header.LastInsert = l.header.End - 1
-	r.placeEntries(l, hole, hi, slots-(hi-hole), slots)
+	s := r.runSegment(lo, hi)
+	if r.wantsFlatLeaf(s) {
+		r.addFlatRunLeaf(s, hole-1, insertStats{rising: minFlatRun})
+	} else {
+		l, used := r.addRunLeaf(s, hole-lo, spare, hole == n)
+		slots := int(l.header.Slots)
+		r.fitModel(l, s, lo, hole, 0, used)
+		r.placeEntries(l, lo, hole, 0, used)
+		l.header.LastInsert = l.header.End - 1
+		r.placeEntries(l, hole, hi, slots-(hi-hole), slots)
+	}
 
 	r.packAfter(hi, early, r.rebuilt)
 }
 
-// packFalling is packRising for keys that descend.
+// packFalling makes leaves of all the entries, with room before the rank hole for keys that descend.
 func (r *builder) packFalling(hole int, early bool, spare int) {
 	lo, hi := r.widen(max(hole-keysPastHole, 0), hole+r.keysToCarry(hole, len(r.norms), early))
 	r.packBefore(lo, early, r.rebuilt)
 
-	l, p, used := r.addRunLeaf(lo, hi, hi-hole, spare, hole == 0)
-	slots := int(l.header.Slots)
-	from := slots - used
-	r.fitModel(l, p, hole, hi, from, slots)
-	if l.header.Base == math.MinInt64 {
-		// The line could not reach back as far as asked: too few codes are left
-		// down there to need all the room.
-		from = max(min(from, l.header.Slot(r.norms[hole])), hole-lo)
+	s := r.runSegment(lo, hi)
+	if r.wantsFlatLeaf(s) {
+		r.addFlatRunLeaf(s, hole, insertStats{falling: minFlatRun})
+	} else {
+		l, used := r.addRunLeaf(s, hi-hole, spare, hole == 0)
+		slots := int(l.header.Slots)
+		from := slots - used
+		r.fitModel(l, s, hole, hi, from, slots)
+		if l.header.Base == math.MinInt64 {
+			// The model could not reach back as far as asked: too few possible keys are left
+			// down there to need all the room.
+			from = max(min(from, l.header.Slot(r.norms[hole])), hole-lo)
+		}
+		r.placeEntries(l, lo, hole, 0, hole-lo)
+		r.placeEntries(l, hole, hi, from, slots)
+		l.header.LastInsert = int16(l.header.Next(hole - lo))
 	}
-	r.placeEntries(l, lo, hole, 0, hole-lo)
-	r.placeEntries(l, hole, hi, from, slots)
-	l.header.LastInsert = int16(l.header.Next(hole - lo))
 
 	r.packAfter(hi, early, r.packed)
 }
 
-// addRunLeaf adds an empty leaf for the entries in [lo, hi) and a run's next keys.
-// It returns the slots to spend on the keys behind the run.
-func (r *builder) addRunLeaf(lo, hi, behind, spare int, atEnd bool) (_ *Leaf, p segment, used int) {
-	p, n := r.segment(lo, hi), hi-lo
-	p.prefixBits = r.layout.planner.shortenPrefix(r, p)
-	groups := r.groupsFor(p, r.run)
+// runSegment returns the entries [lo, hi), with a prefix that leaves room for a run's next keys.
+func (r *builder) runSegment(lo, hi int) segment {
+	s := r.segment(lo, hi)
+	s.prefixBits = r.prefixForRun(s)
+	return s
+}
+
+// wantsFlatLeaf reports whether a run should go on from a segment without a model.
+func (r *builder) wantsFlatLeaf(s segment) bool {
+	return s.len() <= r.flatKeys && !isSmooth(r.norms[s.lo:s.hi])
+}
+
+// addRunLeaf adds an empty leaf for a segment and a run's next keys. behind of the segment's
+// keys lie behind the run, and it returns how many slots to spend on those.
+func (r *builder) addRunLeaf(s segment, behind, spare int, atEnd bool) (_ *Leaf, used int) {
+	n := s.len()
+	groups := r.groupsFor(s, r.run)
 	if atEnd {
-		if r.flatKeys > 0 {
-			// Such codes hold only so far beyond the keys that they were made for.
+		if r.layout.hasEncodings() {
+			// A prefix holds only so far beyond the keys that it was chosen for.
 			spare = min(spare, 16*n)
 		}
 		groups += max(min(spare/kernel.GroupSlots, r.maxSlots/kernel.GroupSlots-groups), 0)
 	}
-	l := r.addLeaf(p, groups)
-	if full := int(l.header.MaxLen); !l.isFlat() {
-		// Stop where the keys behind the run make one full-size leaf.
-		l.header.MaxLen = int16(max(min(full, r.maxKeys(r.packed)), min(n+n/8+1, full)))
-	}
-	return l, p, min(behind*100/r.packed, int(l.header.Slots)-(n-behind))
+	l := r.addLeaf(n, groups, false)
+	// Stop where the keys behind the run make one full-size leaf.
+	full := int(l.header.MaxLen)
+	l.header.MaxLen = int16(max(min(full, r.maxKeys(r.packed)), min(n+n/8+1, full)))
+	return l, min(behind*100/r.packed, int(l.header.Slots)-(n-behind))
 }
 
 // taper is how much larger each piece is than the one nearer to a crowded

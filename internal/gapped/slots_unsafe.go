@@ -54,15 +54,35 @@ func (s *sizes) norms(ref *kernel.LeafRef, group int) *[kernel.GroupSlots]int64 
 	return (*[kernel.GroupSlots]int64)(unsafe.Add(ref.Norms, uintptr(group)*s.stride))
 }
 
-// NormAt returns the code in a slot.
-func (s *sizes) NormAt(l *Leaf, slot int) int64 { return s.norms(&l.header.LeafRef, slot>>3)[slot&7] }
+func (s *sizes) normInCell(l *Leaf, cell int) int64 {
+	return s.norms(&l.header.LeafRef, cell>>3)[cell&7]
+}
 
-func (s *sizes) payloadAt(ref *kernel.LeafRef, slot int) Payload {
-	return Payload(unsafe.Add(ref.Norms, slot>>3*int(s.stride)+(slot&7-kernel.GroupSlots)*int(s.payload)))
+// NumberAt returns the normalized key in a slot of a leaf of numbers. Those are never flat.
+func (s *sizes) NumberAt(l *Leaf, slot int) int64 { return s.normInCell(l, slot) }
+
+// NormAt returns the normalized key in a slot.
+func (s *sizes) NormAt(l *Leaf, slot int) int64 { return s.normInCell(l, l.cellOf(slot)) }
+
+// order returns the cells of a flat leaf in key order, and then its free cells. They lie
+// straight after the header, in the same allocation.
+func (l *Leaf) order() []uint8 {
+	return (*[flatSlots]uint8)(unsafe.Add(unsafe.Pointer(l), leafBytes))[:l.header.Slots]
+}
+
+// orderBytes returns the room for an order that a leaf of the given size has.
+func (s *allocator) orderBytes(groups int) int {
+	return flatSlots * BoolToInt(s.mayBeFlat && groups <= kernel.FlatGroups)
+}
+
+func (s *sizes) payloadInCell(ref *kernel.LeafRef, cell int) Payload {
+	return Payload(unsafe.Add(ref.Norms, cell>>3*int(s.stride)+(cell&7-kernel.GroupSlots)*int(s.payload)))
 }
 
 // PayloadAt returns the payload in a slot.
-func (s *sizes) PayloadAt(l *Leaf, slot int) Payload { return s.payloadAt(&l.header.LeafRef, slot) }
+func (s *sizes) PayloadAt(l *Leaf, slot int) Payload {
+	return s.payloadInCell(&l.header.LeafRef, l.cellOf(slot))
+}
 
 // KeyIn returns the key in a payload that is an Entry.
 func (f *Layout) KeyIn(p Payload) order.Key {
@@ -111,9 +131,10 @@ func (s *allocator) newLeaf(n int) *Leaf {
 		// After the allocator's own header of 8 bytes, the groups start on a cache line.
 		both := reflect.StructOf([]reflect.StructField{
 			{Name: "Leaf", Type: reflect.TypeFor[Leaf]()},
+			{Name: "Order", Type: reflect.ArrayOf(s.orderBytes(n), reflect.TypeFor[uint8]())},
 			{Name: "Groups", Type: reflect.ArrayOf(n, s.groups.Elem())},
 		})
-		layout = &inlineType{both, both.Field(1).Offset}
+		layout = &inlineType{both, both.Field(2).Offset}
 		s.inlineTypes[n].Store(layout)
 	}
 	both := reflect.New(layout.both).UnsafePointer()
@@ -136,7 +157,7 @@ func (s *allocator) newGroups(n int) (first unsafe.Pointer, got int) {
 // cloneLarge returns a leaf with a copy of the groups of one that is not joined.
 func (s *allocator) cloneLarge(l *Leaf) *Leaf {
 	if !s.hasPointers { // which need not be zeroed first
-		words := slices.Clone(unsafe.Slice(ValueIn[uint64](s.PayloadAt(l, 0)), uintptr(l.groups())*s.stride/8))
+		words := slices.Clone(unsafe.Slice(ValueIn[uint64](s.payloadInCell(&l.header.LeafRef, 0)), uintptr(l.groups())*s.stride/8))
 		return s.attachGroups(new(Leaf), unsafe.Pointer(&words[0]), l.groups())
 	}
 	first, _ := s.newGroups(l.groups())
@@ -151,15 +172,17 @@ func (s *allocator) cloneLarge(l *Leaf) *Leaf {
 // plainHeader is the room for such a leaf's header: whole cache lines.
 const plainHeader = (unsafe.Sizeof(Leaf{}) + 63) &^ 63
 
-func (s *sizes) plainWords(groups int) uintptr { return (plainHeader + uintptr(groups)*s.stride) / 8 }
+func (s *allocator) plainWords(groups int) int {
+	return (int(plainHeader) + s.orderBytes(groups) + groups*int(s.stride)) / 8
+}
 
-func (s *sizes) leafIn(words []uint64, groups int) *Leaf {
+func (s *allocator) leafIn(words []uint64, groups int) *Leaf {
 	both := unsafe.Pointer(&words[0])
-	return s.attachGroups((*Leaf)(both), unsafe.Add(both, plainHeader), groups)
+	return s.attachGroups((*Leaf)(both), unsafe.Add(both, int(plainHeader)+s.orderBytes(groups)), groups)
 }
 
 // clonePlain returns a leaf with a copy of the groups of one that lies in plain words.
-func (s *sizes) clonePlain(l *Leaf) *Leaf {
+func (s *allocator) clonePlain(l *Leaf) *Leaf {
 	from := unsafe.Slice((*uint64)(unsafe.Pointer(l)), s.plainWords(l.groups()))
 	words := make([]uint64, len(from))
 	copy(words, from)
@@ -179,11 +202,11 @@ func (s *sizes) attachGroups(l *Leaf, first unsafe.Pointer, groups int) *Leaf {
 // Prefetch starts to load some groups of the leaf that ref describes.
 func (s *sizes) Prefetch(ref *kernel.LeafRef, first, groups int) {
 	const most = 4096 // where payloads are large
-	kernel.Prefetch(unsafe.Pointer(s.payloadAt(ref, first*kernel.GroupSlots)), min(uintptr(groups)*s.stride, most))
+	kernel.Prefetch(unsafe.Pointer(s.payloadInCell(ref, first*kernel.GroupSlots)), min(uintptr(groups)*s.stride, most))
 }
 
-// Prefetch starts to load the leaf's header.
-func (l *Leaf) Prefetch() { kernel.Prefetch(unsafe.Pointer(l), unsafe.Sizeof(*l)) }
+// Prefetch starts to load the leaf's header, and its order if it has one.
+func (l *Leaf) Prefetch() { kernel.Prefetch(unsafe.Pointer(l), unsafe.Sizeof(*l)+flatSlots) }
 
 func (s *sizes) prefetchPayload(p Payload) { prefetch(unsafe.Pointer(p), s.payload) }
 
@@ -198,13 +221,13 @@ func (f *Layout) PrefetchKey(key order.Key) {
 	}
 }
 
-// touchKeys loads a byte of the first string or slice in each key
-// of the slots [from, to). The misses overlap, in fewer instructions than FetchKey's.
-func (f *Layout) touchKeys(l *Leaf, from, to int) {
+// touchKeys loads a byte of the first string or slice in the key of each given cell. The cache
+// misses overlap, in fewer instructions than PrefetchKey takes.
+func (f *Layout) touchKeys(l *Leaf, cells []uint8) {
 	var sum byte
-	s, ref, field := f.sizes, &l.header.LeafRef, int(f.keyOffset)+f.textOffset
-	for slot := from; slot < to; slot++ {
-		if text := *(*string)(unsafe.Add(unsafe.Pointer(s.payloadAt(ref, slot)), field)); text != "" {
+	s, ref, field := f.sizes, &l.header.LeafRef, f.keyOffset+uintptr(f.textOffset)
+	for _, cell := range cells {
+		if text := *ValueIn[string](advance(s.payloadInCell(ref, int(cell)), field)); text != "" {
 			sum += text[0]
 		}
 	}

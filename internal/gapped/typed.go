@@ -46,10 +46,11 @@ func (f *Layout) with(compare any) *Layout {
 	return &own
 }
 
-// OrderedLayout is FormOf for a type that is sure to have a natural order.
+// OrderedLayout returns the layout of the deprecated public leaves and trees, whose keys are
+// sure to have a natural order.
 func OrderedLayout[K cmp.Ordered, V any]() *Layout {
 	f, _ := LayoutOf[K, V](nil)
-	return f
+	return f.gappedLayout
 }
 
 // Comparison returns the function that f was made for.

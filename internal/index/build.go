@@ -75,16 +75,12 @@ func (x *Core) CloneOf(source *Core) {
 		return
 	}
 	source.refuseInCallback()
-	t := source.Tree()
 	x.layout = source.layout
-	if t == nil && source.smallLen() > 0 {
-		t = source.small.SharedTree(x.layout)
-		if t == nil {
-			x.small = source.small.Copy(x.layout)
-		}
-	}
-	if t != nil {
-		x.shareTree(t)
+	if t := source.Tree(); t != nil {
+		x.tree = new(inner.Tree)
+		t.CloneInto(x.tree)
+	} else if source.smallLen() > 0 {
+		x.small = source.small.Copy(x.layout)
 	}
 }
 

@@ -36,11 +36,14 @@ func (x *Core) endWrite(token uintptr) {
 	x.writer = idle
 }
 
-// endWriteIfOpen ends a write that has called the user's code, which may have panicked.
-func (x *Core) endWriteIfOpen(token uintptr) {
-	if x.writer == token {
-		x.writer = idle
+// endDeferredWrite ends a write, and must be deferred by the function that began it. A comparison
+// function may panic, and leaves the index valid. Any other panic comes from reading what a
+// racing write has half changed, so it is reported as that.
+func (x *Core) endDeferredWrite(token uintptr) {
+	if !x.compares() && recover() != nil {
+		x.poison()
 	}
+	x.endWrite(token)
 }
 
 // compares reports whether a search calls the user's code.

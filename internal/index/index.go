@@ -32,7 +32,7 @@ type Core struct {
 	version uint64  // changes with every write, for iterators and cursors
 	writer  uintptr // see guard.go
 	broken  bool
-	events  *census.Events // of the trees that the index no longer has
+	events  census.Events // of the trees that the index no longer has
 	small   small.List
 }
 
@@ -76,9 +76,7 @@ func (x *Core) Writes() uint32 { return uint32(x.version) }
 
 // Measure describes an index that is not nil.
 func (x *Core) Measure() (totals census.Totals, height int) {
-	if x.events != nil {
-		totals.Events = *x.events
-	}
+	totals.Events = x.events
 	if t := x.Tree(); t != nil {
 		t.Measure(&totals)
 		totals.LeafBytes += coreBytes + treeBytes

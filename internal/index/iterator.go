@@ -62,7 +62,8 @@ func (x *Core) advance(w *iterator) gapped.Payload {
 	if at.From >= at.To { // a comparison function may have written to the map
 		return nil
 	}
-	at.From, at.To = x.small.FillBatch(x.layout, &at.Batch, at.From, at.To, at.Step == order.Down)
+	x.small.FillBatch(x.layout, &at.Batch, at.From, at.To, at.Step == order.Down)
+	at.From = at.To
 	return x.small.Base()
 }
 

@@ -17,14 +17,8 @@ func Get[K, V any](typed *Index[K, V], key K) (value V, ok bool) {
 	var p gapped.Payload
 	x := CoreOf(typed)
 	if t := x.Tree(); t == nil {
-		switch {
-		case x.smallLen() == 0:
-		case gapped.IsInteger[K](x.layout):
-			p = small.SeekInteger[K, V](&x.small, x.layout.Numbers, normkey.Bits(key)).Entry
-		case small.IsText[K](x.layout):
-			p = x.small.FindText(x.layout, small.TextOf(key))
-		default:
-			p = small.Seek[K, V](&x.small, x.layout, key).Entry
+		if x.smallLen() > 0 {
+			p, _ = small.Seek[K, V](&x.small, x.layout, key)
 		}
 	} else if inner.IsInteger[K](t) {
 		p = t.FindInteger(normkey.Bits(key))
@@ -51,8 +45,6 @@ func find[K, V any](x *Core, key K) gapped.Payload {
 		return t.FindNumber(t.Normalize(normkey.Bits(key)))
 	} else if t != nil && t.HasEncodings() {
 		return t.FindEncoded(order.KeyOf(&key))
-	} else if t == nil && x.smallLen() > 0 && small.IsText[K](x.layout) {
-		return x.small.FindText(x.layout, small.TextOf(key))
 	}
 	var pos kernel.Position
 	return seek[K, V](x, key, &pos, false)
@@ -65,8 +57,7 @@ func seek[K, V any](x *Core, key K, pos *kernel.Position, scan bool) (p gapped.P
 	switch {
 	case t == nil:
 		if x.smallLen() > 0 {
-			at := small.Seek[K, V](&x.small, x.layout, key)
-			p, pos.At, pos.Norm = at.Entry, at.Rank, int64(at.Norm)
+			p, pos.At = small.Seek[K, V](&x.small, x.layout, key)
 		}
 		return p
 	case inner.IsNumeric[K](t):

@@ -43,19 +43,19 @@ func Locate[K, V any](typed *Index[K, V], key K, at *Position) (kept K, value V,
 // been cloned, but not written.
 func Commit[K, V any](typed *Index[K, V], at *Position, kept K, value V) {
 	x := &typed.core
-	if x.layout == nil || at.overwrites && !x.tree.AllWritable() || !x.isWritable(&at.pos) {
+	if x.layout == nil || at.overwrites && !x.tree.AllWritable() || !x.canWrite(&at.pos, at.value == nil) {
 		Set(typed, kept, value)
 		return
 	}
 	token := goroutineToken()
 	x.beginWrite(token)
+	defer x.endDeferredWrite(token)
 	if at.value == nil {
 		insert(x, &at.pos, kept, value)
 	} else {
 		x.noteWrite(&at.pos)
 		*gapped.ValueIn[V](at.value) = value
 	}
-	x.endWrite(token)
 }
 
 // Update stores what f returns under key, and returns it too, with one search.

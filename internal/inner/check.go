@@ -121,7 +121,10 @@ func (n *node) check(height int, isRoot bool) error {
 			return fmt.Errorf("separator %d is out of order", i)
 		}
 	}
-	return checkIndex(&n.Node)
+	if err := checkIndex(&n.Node); err != nil {
+		return err
+	}
+	return n.checkTies()
 }
 
 func checkIndex(n *kernel.Node) error {

@@ -37,7 +37,7 @@ func (t *Tree) SeekToDelete(key order.Key, pos *kernel.Position) gapped.Payload 
 		leaf := t.edgeLeaf(false)
 		pos.Leaf, pos.Path, pos.At = leaf.Header(), 0, int(leaf.Header().First)
 		p := t.layout.PayloadAt(leaf, pos.At)
-		if t.numeric && t.layout.NormAt(leaf, pos.At) == norm || t.encoded && t.layout.HasKey(p, key) {
+		if t.numeric && t.layout.NumberAt(leaf, pos.At) == norm || t.encoded && t.layout.HasKey(p, key) {
 			return p
 		}
 		t.deletingFirst = false
@@ -76,7 +76,7 @@ func (t *Tree) PrefetchWrites(keys gapped.Column) {
 func (t *Tree) separatorBetween(before, leaf *gapped.Leaf) (s separator) {
 	switch first := int(leaf.Header().First); t.layout.Kind() {
 	case order.Number:
-		s.norm = t.layout.NormAt(leaf, first)
+		s.norm = t.layout.NumberAt(leaf, first)
 	case order.Compared:
 		s.key = t.layout.KeyAt(leaf, first)
 	default:
@@ -89,7 +89,7 @@ func (t *Tree) separatorBetween(before, leaf *gapped.Leaf) (s separator) {
 func (t *Tree) compareTo(leaf *gapped.Leaf, slot int, s separator) int {
 	switch t.layout.Kind() {
 	case order.Number:
-		return cmp.Compare(t.layout.NormAt(leaf, slot), s.norm)
+		return cmp.Compare(t.layout.NumberAt(leaf, slot), s.norm)
 	case order.Compared:
 		return t.layout.CompareKeys(t.layout.KeyAt(leaf, slot), s.key)
 	}
@@ -142,6 +142,9 @@ func (n *node) resizeSeparators(at, old, count int) {
 		n.resizeKeys(len(n.Seps)-len(padding)+old-count, at, old, count)
 	default:
 		n.Encodings = resize(n.Encodings, at, old, count)
+		if n.Ties != nil {
+			n.Ties = resize(n.Ties, at, old, count)
+		}
 	}
 }
 
@@ -168,5 +171,5 @@ func (n *node) separatorBytes() (total int) {
 			total += len(encoding)
 		}
 	}
-	return total + len(n.Prefix) + cap(n.Encodings)*sizeOf[string]()
+	return total + len(n.Prefix) + cap(n.Encodings)*sizeOf[string]() + n.tieBytes()
 }

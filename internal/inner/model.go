@@ -18,12 +18,14 @@ const (
 
 // retrain fits the node's model and builds its table and fences.
 func (n *node) retrain() {
+	n.Ties = nil
 	if len(n.Children) > limits.Current.MaxChildren {
 		n.changes = len(n.Children) // due as soon as it is small enough
 		return
 	}
 	if len(n.Encodings) > 0 {
 		n.renormalize()
+		n.updateTies(0, len(n.Encodings))
 	}
 	n.changes = 0
 	fitTable(&n.Node)
@@ -45,6 +47,7 @@ func (n *node) updateModel(from, removed, added int, indexable bool) {
 		patchTable(&n.Node, from, added, added-removed)
 	}
 	setFences(&n.Node, from)
+	n.updateTies(from, added)
 }
 
 func separators(n *kernel.Node) []int64 { return n.Seps[:len(n.Children)-1] }

@@ -181,7 +181,9 @@ func cloneToGrow[T any](s []T) []T {
 // unshare readies the table and the separators for a change.
 func (n *node) unshare() {
 	if n.sharesSeparators {
-		n.sharesSeparators, n.Table = false, slices.Clone(n.Table)
+		n.sharesSeparators = false
+		n.Table = slices.Clone(n.Table)
+		n.Ties = cloneTies(n.Ties)
 		n.cloneSeparators(n, 0, len(n.Seps)-len(padding))
 	}
 }

@@ -55,16 +55,18 @@ func (t *Tree) FindToOverwrite(norm int64) gapped.Payload {
 	return t.FindNumber(norm)
 }
 
-// Upsert returns the payload of a code for the caller to store, and whether it has
-// added the code. Given the word of a value that has a placer, it may store that, and return nil.
-func (t *Tree) Upsert(norm int64, word uint64) (p gapped.Payload, added bool) {
+// TryUpsert finds or adds a normalized key, if that needs no leaf to be copied or rebuilt. It
+// returns the payload for the caller to store, and whether the key is new. word is the memory of
+// a value of eight bytes: a kernel may store that by itself, and the payload is then nil. If the
+// payload is nil and the key was not added, nothing has changed.
+func (t *Tree) TryUpsert(norm int64, word uint64) (p gapped.Payload, added bool) {
 	if t.overwrites == manyOverwrites && t.AllWritable() {
 		p = t.FindNumber(norm)
 		if p != nil {
 			return p, false
 		}
 	}
-	if l := t.appendLeaf; l != nil && norm > t.layout.NormAt(l, int(l.Header().End)-1) && l.Header().Owner == t.owner.Load() {
+	if l := t.appendLeaf; l != nil && norm > t.layout.NumberAt(l, int(l.Header().End)-1) && l.Header().Owner == t.owner.Load() {
 		p = t.layout.TryAppend(l, norm)
 		if p != nil {
 			t.addToEdgeCounts(true, 1)
@@ -76,12 +78,12 @@ func (t *Tree) Upsert(norm int64, word uint64) (p gapped.Payload, added bool) {
 		var pos kernel.Position
 		// Checking the place of a run takes a fraction of the time that finding one does.
 		if t.runPath != 0 && t.root.VerifyPath(t.runPath-1, norm, &pos) && t.layout.FollowsRun(&pos, norm) {
-			return t.upsertAt(&pos, nil, word)
+			return t.tryUpsertAt(&pos, nil)
 		}
 		t.runPath = 0
 		if t.insertKernel == gapped.NoKernel {
 			existing := t.SeekNumber(norm, &pos)
-			return t.upsertAt(&pos, existing, word)
+			return t.tryUpsertAt(&pos, existing)
 		}
 	}
 	if t.insertKernel == gapped.PointerKernel {
@@ -89,9 +91,9 @@ func (t *Tree) Upsert(norm int64, word uint64) (p gapped.Payload, added bool) {
 		ins.Norm, ins.Value, ins.Owner = norm, word, t.owner.Load()
 		kernel.TryInsertPointer(&t.root, norm, &ins)
 		if !ins.Done {
-			return t.upsertAt(&ins.Position, ins.Existing, word)
+			return t.tryUpsertAt(&ins.Position, ins.Existing)
 		}
-		t.countKernelInsert(ins.Path)
+		t.countInsert(ins.Path)
 		return nil, true
 	}
 	var ins kernel.Insertion
@@ -102,43 +104,31 @@ func (t *Tree) Upsert(norm int64, word uint64) (p gapped.Payload, added bool) {
 		kernel.TryInsertKey(&t.root, norm, &ins)
 	}
 	if !ins.Done {
-		return t.upsertAt(&ins.Position, ins.Existing, word)
+		return t.tryUpsertAt(&ins.Position, ins.Existing)
 	}
-	t.countKernelInsert(ins.Path)
+	t.countInsert(ins.Path)
 	return nil, true
 }
 
-// countKernelInsert follows up an insert that a kernel has made.
-func (t *Tree) countKernelInsert(path uint64) {
-	t.addToCounts(path, 1)
-	t.overwrites = 0
-}
-
-// upsertAt is the rest of Assign, once a search has filled in spot, or found the payload.
-func (t *Tree) upsertAt(pos *kernel.Position, existing gapped.Payload, word uint64) (p gapped.Payload, added bool) {
-	norm := pos.Norm
-	p = existing
-	if p == nil {
-		p = t.layout.Match(gapped.LeafOf(pos.Leaf), pos.At, norm)
+// tryUpsertAt finishes a TryUpsert whose search has filled in pos, or has found the payload.
+func (t *Tree) tryUpsertAt(pos *kernel.Position, existing gapped.Payload) (p gapped.Payload, added bool) {
+	if !t.IsWritable(pos) {
+		return nil, false
 	}
-	switch {
-	case !t.IsWritable(pos):
-		t.MakeWritable(pos)
-		return t.Upsert(norm, word)
-	case p != nil:
+	if existing == nil {
+		existing = t.layout.Match(gapped.LeafOf(pos.Leaf), pos.At, pos.Norm)
+	}
+	if existing != nil {
 		t.NoteWrite(pos)
-		return p, false
+		return existing, false
 	}
-	t.overwrites = 0
-	t.addToCounts(pos.Path, 1)
 	p = t.layout.TryInsert(pos)
-	if p != nil {
-		t.noteRun(pos)
-		return p, true
+	if p == nil {
+		return nil, false
 	}
-	_, overflow := t.layout.Overflow(pos)
-	t.RebuildLeaf(pos, overflow)
-	return t.FindNumber(norm), true
+	t.countInsert(pos.Path)
+	t.noteRun(pos)
+	return p, true
 }
 
 // CurrentOwner is Owner for kernel.Remove: it is no leaf's if the tree owns none. The caller

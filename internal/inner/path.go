@@ -9,13 +9,15 @@ import (
 // It holds until the next restructuring, and routes sort as their leaves do. The
 // methods in this file need a tree that is not empty.
 
-// Parent returns the lowest node on a route, in a tree that has nodes.
-func (t *Tree) Parent(path uint64) *kernel.Node {
+// Parent returns the lowest node on a path, in a tree that has nodes.
+func (t *Tree) Parent(path uint64) *kernel.Node { return &t.parent(path).Node }
+
+func (t *Tree) parent(path uint64) *node {
 	n := asNode(t.root.Top)
 	for level := t.root.Height - 1; level > 0; level-- {
 		n = asNode(n.Children[kernel.ChildIndex(path, level)].Node)
 	}
-	return &n.Node
+	return n
 }
 
 // LeafAt returns the leaf at the end of a route.

@@ -60,7 +60,7 @@ func TestNearlyOrderedKeysNeedFewRebuilds(t *testing.T) {
 	for _, direction := range []string{"rising", "falling"} {
 		tree := treeOf(keys[0])
 		for _, key := range keys[1:] {
-			tree.Upsert(tree.Normalize(int64(key)), 0)
+			insertCounting(tree, key)
 		}
 		require.Less(t, tree.events.Retrains, uint64(n/500), direction)
 		require.NoError(t, tree.Check())

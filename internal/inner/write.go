@@ -9,13 +9,44 @@ import (
 // Insert adds a key that is absent at spot, in a leaf that the tree owns. The caller
 // stores its payload, and then calls Grow if the overflow is pending.
 func (t *Tree) Insert(pos *kernel.Position) (gapped.Payload, gapped.Overflow) {
-	t.addToCounts(pos.Path, 1)
-	t.overwrites = 0
-	if p := t.layout.TryInsert(pos); p != nil {
-		t.noteRun(pos)
-		return p, gapped.Overflow{}
+	t.countInsert(pos.Path)
+	p := t.layout.TryInsert(pos)
+	if p == nil && t.enlarge(pos) {
+		p = t.layout.TryInsert(pos)
 	}
-	return t.layout.Overflow(pos)
+	if p == nil {
+		return t.layout.Overflow(pos)
+	}
+	t.noteRun(pos)
+	return p, gapped.Overflow{}
+}
+
+// countInsert counts a new key in the nodes on a path.
+func (t *Tree) countInsert(path uint64) {
+	t.addToCounts(path, 1)
+	t.overwrites = 0
+}
+
+// enlarge replaces the leaf at pos by a larger copy, if that will make room, and updates pos.
+func (t *Tree) enlarge(pos *kernel.Position) bool {
+	spare := 0
+	if t.root.Height == 0 {
+		spare = t.len // a lone leaf doubles, as a slice would
+	}
+	larger := t.layout.Enlarge(pos, spare)
+	if larger == nil {
+		return false
+	}
+	t.nextGeneration()
+	child := leafChild(larger)
+	if t.root.Height == 0 {
+		t.root.Top = child.Node
+	} else {
+		child.Count++ // the new key has been counted
+		t.parent(pos.Path).setChild(kernel.ChildIndex(pos.Path, 0), child)
+	}
+	pos.Leaf = larger.Header()
+	return true
 }
 
 // RebuildLeaf finishes an insert that the leaf at spot has refused.
@@ -24,15 +55,15 @@ func (t *Tree) RebuildLeaf(pos *kernel.Position, overflow gapped.Overflow) {
 	t.replaceLeaf(pos.Path, overflow.Rebuild(nil, pos, t.spareAt(pos)))
 }
 
-// noteRun remembers the route of an insert, if that was in a run.
+// noteRun remembers where an insert went, if it was part of a run.
 func (t *Tree) noteRun(pos *kernel.Position) {
 	if pos.Leaf.RunAt != 0 {
 		t.runPath = pos.Path + 1
-		if pos.Leaf.RunAt == pos.Leaf.Slots && t.isLast(pos) {
-			t.appendLeaf = gapped.LeafOf(pos.Leaf)
-		}
 	} else if t.runPath != 0 {
 		t.runPath = 0
+	}
+	if leaf := gapped.LeafOf(pos.Leaf); leaf.RunIsAtEnd() && t.isLast(pos) {
+		t.appendLeaf = leaf
 	}
 }
 
@@ -103,16 +134,16 @@ func (t *Tree) Delete(pos *kernel.Position) {
 // afterDelete follows up a removal from the leaf at spot.
 func (t *Tree) afterDelete(pos *kernel.Position, first, low bool) {
 	if first {
-		t.refreshSeparator(pos)
+		t.RefreshSeparator(pos)
 	}
 	if low {
 		t.shrink(pos)
 	}
 }
 
-// refreshSeparator renews the separator before the leaf at spot, if that lends from
+// RefreshSeparator renews the separator before the leaf at spot, if that lends from
 // the key that the leaf has lost.
-func (t *Tree) refreshSeparator(pos *kernel.Position) {
+func (t *Tree) RefreshSeparator(pos *kernel.Position) {
 	var (
 		holder *node
 		sep    int

@@ -24,7 +24,6 @@
 #define MATCH_WINDOWS    ·matchWindowsAVX2
 #define MATCH_SLOTS      ·matchSlotsAVX2
 #define SLOTS_BELOW      ·slotsBelowAVX2
-#define SCAN_TIES        ·scanTiesAVX2
 #define FIND_ENCODED     ·findEncodedAVX2
 #define DESCEND_ENCODED  ·descendAVX2
 #define PREFETCH_SORTED  ·prefetchSortedAVX2

@@ -24,7 +24,6 @@
 #define MATCH_WINDOWS    ·matchWindowsAVX512
 #define MATCH_SLOTS      ·matchSlotsAVX512
 #define SLOTS_BELOW      ·slotsBelowAVX512
-#define SCAN_TIES        ·scanTiesAVX512
 #define FIND_ENCODED     ·findEncodedAVX512
 #define DESCEND_ENCODED  ·descendAVX512
 #define PREFETCH_SORTED  ·prefetchSortedAVX512

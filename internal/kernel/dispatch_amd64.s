@@ -71,9 +71,6 @@ TEXT ·predict(SB), NOSPLIT, $0-56
 TEXT ·matchSlots(SB), NOSPLIT, $0-40
 	DISPATCH(·matchSlotsAVX512, ·matchSlotsAVX2, ·matchSlotsPortable)
 
-TEXT ·scanTies(SB), NOSPLIT, $0-49
-	DISPATCH(·scanTiesAVX512, ·scanTiesAVX2, ·scanTiesPortable)
-
 TEXT ·slotsBelow(SB), NOSPLIT, $0-48
 	DISPATCH(·slotsBelowAVX512, ·slotsBelowAVX2, ·slotsBelowPortable)
 

@@ -73,7 +73,7 @@ func descendPortable(root *Root, encoding string, descent *Descent) {
 	at, ref, path := root.Top, &asLeaf(root.Top).LeafRef, uint64(0)
 	for height := root.Height; height > 0; height-- {
 		n := asNode(at)
-		i := n.findChildEncoded(&enc)
+		i := n.FindChildEncoded(&enc)
 		at, path = n.Children[i].Node, path<<PathBits|uint64(i)
 		if height == 1 {
 			ref = n.Ref(i)
@@ -98,8 +98,8 @@ func findEncodedPortable(root *Root, encoding string) (payload Payload, absent b
 	return root.value(descent.Ref.Norms, group*GroupSlots+bits.TrailingZeros64(slots)), false
 }
 
-// findChildEncoded returns the index of the child that covers an image.
-func (n *Node) findChildEncoded(enc *normkey.Encoding) int {
+// FindChildEncoded returns the index of the child that covers an image.
+func (n *Node) FindChildEncoded(enc *normkey.Encoding) int {
 	norm, ok := n.Normalize(enc)
 	if !ok {
 		if enc.Text < n.Prefix {
@@ -111,13 +111,13 @@ func (n *Node) findChildEncoded(enc *normkey.Encoding) int {
 	if hi == 0 || n.Seps[hi-1] != norm-1 || norm&0xFF < truncated {
 		return hi
 	}
-	lo, skip := findChild(n, norm-1), len(n.Prefix)
-	for rest := enc.Text[skip:]; lo < hi; {
-		if mid := int(uint(lo+hi) >> 1); n.Encodings[mid][skip:] <= rest {
-			lo = mid + 1
-		} else {
-			hi = mid
-		}
+	if n.Ties != nil && n.Ties[hi-1] != nil {
+		level := n.Ties[hi-1]
+		lo := hi - level.Len()
+		return lo + level.Rank(enc, n.Encodings[lo:hi])
 	}
-	return lo
+	if known := len(n.Prefix); enc.Text[known:] < n.Encodings[hi-1][known:] {
+		return hi - 1
+	}
+	return hi
 }

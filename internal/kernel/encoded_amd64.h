@@ -9,6 +9,8 @@
 // Registers, beside those of steps_amd64.h: R14 and R15 the image and its length,
 // R12 and R13 its head, R9 the levels left, and SI the route.
 
+#include "radix_amd64.h"
+
 // HEAD is normkey.ImageOf.
 #define HEAD \
 	CMPQ   R15, $16;    \
@@ -20,37 +22,37 @@
 headed:
 
 #define HEAD_RARE \
-short:                          \
-	LEAL   (R15*8), CX;         \
-	NEGL   CX;                  \
-	XORL   R13, R13;            \
-	CMPL   R15, $8;             \
-	JLT    shorter;             \
-	MOVQ   (R14), R12;          \
-	MOVQ   -8(R14)(R15*1), AX;  \
-	BSWAPQ R12;                 \
-	BSWAPQ AX;                  \
-	SHLXQ  CX, AX, AX;          \
-	CMOVQNE AX, R13;            \
-	JMP    headed;              \
-shorter:                        \
-	CMPL   R15, $4;             \
-	JLT    shortest;            \
-	MOVL   (R14), R12;          \
-	MOVL   -4(R14)(R15*1), AX;  \
-	BSWAPQ R12;                 \
-	BSWAPL AX;                  \
-	SHLXQ  CX, AX, AX;          \
-	ORQ    AX, R12;             \
-	JMP    headed;              \
-shortest:                       \
-	XORL   R12, R12;            \
-	MOVL   R15, AX;             \
-nextByte:                       \
-	DECL   AX;                  \
-	JLT    headed;              \
-	MOVB   (R14)(AX*1), R12;    \
-	RORQ   $8, R12;             \
+short:                         \
+	LEAL   (R15*8), CX;        \
+	NEGL   CX;                 \
+	XORL   R13, R13;           \
+	CMPL   R15, $8;            \
+	JLT    shorter;            \
+	MOVQ   (R14), R12;         \
+	MOVQ   -8(R14)(R15*1), AX; \
+	BSWAPQ R12;                \
+	BSWAPQ AX;                 \
+	SHLXQ  CX, AX, AX;         \
+	CMOVQNE AX, R13;           \
+	JMP    headed;             \
+shorter:                       \
+	CMPL   R15, $4;            \
+	JLT    shortest;           \
+	MOVL   (R14), R12;         \
+	MOVL   -4(R14)(R15*1), AX; \
+	BSWAPQ R12;                \
+	BSWAPL AX;                 \
+	SHLXQ  CX, AX, AX;         \
+	ORQ    AX, R12;            \
+	JMP    headed;             \
+shortest:                      \
+	XORL   R12, R12;           \
+	MOVL   R15, AX;            \
+nextByte:                      \
+	DECL   AX;                 \
+	JLT    headed;             \
+	MOVB   (R14)(AX*1), R12;   \
+	RORQ   $8, R12;            \
 	JMP    nextByte
 
 // WORD_AT is Image.word for the byte offset AX, in an image of 8 bytes or more.
@@ -68,10 +70,10 @@ nextByte:                       \
 
 // FROM is Image.From: DI = the bits after the first CX. Its arguments are labels.
 #define FROM(far, taken) \
-	CMPQ CX, $64;      \
-	JCC  far;          \
-	MOVQ R12, DI;      \
-	SHLQ CX, R13, DI;  \
+	CMPQ CX, $64;     \
+	JCC  far;         \
+	MOVQ R12, DI;     \
+	SHLQ CX, R13, DI; \
 taken:
 
 #define FROM_RARE(far, taken) \
@@ -114,25 +116,25 @@ hashed:                             \
 	ORQ   AX, DI
 
 #define TAG_RARE \
-long:                       \
-	LEAQ   -16(R15), R9;    \
+long:                        \
+	LEAQ   -16(R15), R9;     \
 	MOVQ   8(R14)(R9*1), DX; \
-	MOVQ   (R14)(R9*1), AX; \
-	BSWAPQ DX;              \
-	BSWAPQ AX;              \
-	MIX;                    \
-	DECQ   R9;              \
-	ANDQ   $-16, R9;        \
-	JLE    hashed;          \
-nextPair:                   \
-	MOVQ   (R14)(R9*1), DX; \
+	MOVQ   (R14)(R9*1), AX;  \
+	BSWAPQ DX;               \
+	BSWAPQ AX;               \
+	MIX;                     \
+	DECQ   R9;               \
+	ANDQ   $-16, R9;         \
+	JLE    hashed;           \
+nextPair:                    \
+	MOVQ   (R14)(R9*1), DX;  \
 	MOVQ   8(R14)(R9*1), AX; \
-	BSWAPQ DX;              \
-	BSWAPQ AX;              \
-	ADDQ   R9, DX;          \
-	MIX;                    \
-	SUBQ   $16, R9;         \
-	JGT    nextPair;        \
+	BSWAPQ DX;               \
+	BSWAPQ AX;               \
+	ADDQ   R9, DX;           \
+	MIX;                     \
+	SUBQ   $16, R9;          \
+	JGT    nextPair;         \
 	JMP    hashed
 
 // DESCEND_BY_ENCODING sets BX to the Ref of the leaf that covers the image, and DI to the code
@@ -140,8 +142,8 @@ nextPair:                   \
 // node. It leaves for portable if the image lacks a node's prefix, and its head
 // does not show on which side it lies.
 #define DESCEND_BY_ENCODING(ON_CHILD, ARRIVE) \
-	MOVQ    encoding_base+8(FP), R14;        \
-	MOVQ    encoding_len+16(FP), R15;        \
+	MOVQ    encoding_base+8(FP), R14;     \
+	MOVQ    encoding_len+16(FP), R15;     \
 	XORL    R8, R8;                       \
 	HEAD;                                 \
 	MOVQ    root+0(FP), AX;               \
@@ -167,13 +169,13 @@ level:                                    \
 prefixed:                                 \
 	SHLQ    $3, CX;                       \
 	FROM(farInNode, takenInNode);         \
-	MOVL    $const_truncated, AX;           \
+	MOVL    $const_truncated, AX;         \
 	INCQ    R10;                          \
 	CMPQ    R10, AX;                      \
 	CMOVQLT R10, AX;                      \
 	MOVB    AX, DI;                       \
 	BTCQ    $63, DI;                      \
-	BROADCAST_NORM;                          \
+	BROADCAST_NORM;                       \
 	CHILD(FETCH_4_REFS, fences, counted); \
 	MOVL    AX, CX;                       \
 	CMPL    AX, $1;                       \
@@ -182,7 +184,7 @@ prefixed:                                 \
 	CMPQ    DI, (R11)(CX*8);              \
 	JEQ     tied;                         \
 routed:                                   \
-	ON_CHILD;                                 \
+	ON_CHILD;                             \
 	DECL    R9;                           \
 	JNZ     deeper;                       \
 	ARRIVE;                               \
@@ -192,115 +194,53 @@ routed:                                   \
 	SHLL    $5, AX;                       \
 	LEAQ    (DX)(AX*1), BX;               \
 lone:                                     \
-	MOVWLZX LinearModel_Base(BX), CX;            \
+	MOVWLZX LinearModel_Base(BX), CX;     \
 	FROM(farInLeaf, takenInLeaf);         \
 	SHRQ    $12, DI;                      \
 	SHLQ    $8, DI;                       \
 	TAG
 
-// FETCH_QUARTILE starts to load the separator that the next step of a bisection
-// compares, should this one leave the half with the end near.
-#define FETCH_QUARTILE(near, far) \
-	LEAL       (near)(near*2), CX; \
-	ADDL       far, CX;            \
-	SHRL       $2, CX;             \
-	ADDL       CX, CX;             \
-	MOVQ       (R11)(CX*8), CX;    \
-	PREFETCHT0 (CX)(DI*1)
-
-// In a tie the separators in [AX, R10) are bisected. The image shares DI bytes with
-// the one below them and R9 with the one above, so each has the lesser number too.
-// The level waits in X11, the middle's length in X12, and the head in X13 and X14.
 #define DESCEND_BY_ENCODING_RARE \
-deeper:                                       \
-	ADDL    AX, AX;                           \
-	MOVQ    Node_Children(BX), BX;            \
-	MOVQ    Child_Node(BX)(AX*8), BX;         \
-	TESTL   R9, R9;                           \
-	JNZ     level;                            \
-	JMP     lone;                             \
-aside:                                        \
-	MOVQ    Node_Mask(BX), CX;                \
-	MOVQ    (Node_Mask+8)(BX), DX;            \
-	ANDQ    R12, CX;                          \
-	ANDQ    R13, DX;                          \
-	MOVQ    (Node_Encodings+8)(BX), AX;          \
-	SUBQ    (Node_Head+8)(BX), DX;            \
-	SBBQ    Node_Head(BX), CX;                \
-	CMOVQCS R8, AX;                           \
-	JMP     routed;                           \
-longPrefix:                                   \
-	MOVQ    Node_Prefix(BX), R11;             \
-	MOVQ    -8(R14)(CX*1), DX;                \
-	CMPQ    DX, -8(R11)(CX*1);                \
-	JNE     portable;                         \
-	LEAQ    -9(CX), AX;                       \
-	ANDQ    $-8, AX;                          \
-nextWord:                                     \
-	MOVQ    (R14)(AX*1), DX;                  \
-	CMPQ    DX, (R11)(AX*1);                  \
-	JNE     portable;                         \
-	SUBQ    $8, AX;                           \
-	CMPQ    AX, $16;                          \
-	JGE     nextWord;                         \
-	JMP     prefixed;                         \
-tied:                                         \
+deeper:                                         \
+	ADDL    AX, AX;                             \
+	MOVQ    Node_Children(BX), BX;              \
+	MOVQ    Child_Node(BX)(AX*8), BX;           \
+	TESTL   R9, R9;                             \
+	JNZ     level;                              \
+	JMP     lone;                               \
+aside:                                          \
+	MOVQ    Node_Mask(BX), CX;                  \
+	MOVQ    (Node_Mask+8)(BX), DX;              \
+	ANDQ    R12, CX;                            \
+	ANDQ    R13, DX;                            \
+	MOVQ    (Node_Encodings+8)(BX), AX;         \
+	SUBQ    (Node_Head+8)(BX), DX;              \
+	SBBQ    Node_Head(BX), CX;                  \
+	CMOVQCS R8, AX;                             \
+	JMP     routed;                             \
+longPrefix:                                     \
+	MOVQ    Node_Prefix(BX), R11;               \
+	MOVQ    -8(R14)(CX*1), DX;                  \
+	CMPQ    DX, -8(R11)(CX*1);                  \
+	JNE     portable;                           \
+	LEAQ    -9(CX), AX;                         \
+	ANDQ    $-8, AX;                            \
+nextWord:                                       \
+	MOVQ    (R14)(AX*1), DX;                    \
+	CMPQ    DX, (R11)(AX*1);                    \
+	JNE     portable;                           \
+	SUBQ    $8, AX;                             \
+	CMPQ    AX, $16;                            \
+	JGE     nextWord;                           \
+	JMP     prefixed;                           \
+tied:                                           \
 	CMPB    DI, $(const_truncated-1);           \
-	JNE     routed;                           \
-	VMOVQ   AX, X12;                          \
-	BROADCAST_NORM;                              \
-	CHILD(NOTHING, tieFences, tieCounted);    \
-	VMOVQ   X12, R10;                         \
-	VMOVQ   R12, X13;                         \
-	VMOVQ   R13, X14;                         \
-	MOVQ    (Node_Prefix+8)(BX), DI;          \
-	ADDQ    $7, DI;                           \
-	VMOVQ   R9, X11;                          \
-	MOVQ    DI, R9;                           \
-bisect:                                       \
-	MOVQ    Node_Encodings(BX), R11;             \
-	FETCH_QUARTILE(AX, R10);                  \
-	FETCH_QUARTILE(R10, AX);                  \
-	LEAL    (AX)(R10*1), CX;                  \
-	ANDL    $-2, CX;                          \
-	MOVQ    Node_Refs(BX), DX;                \
-	LEAQ    (DX)(CX*8), DX;                   \
-	PREFETCHT0 16(DX)(CX*8);                  \
-	MOVQ    8(R11)(CX*8), DX;                 \
-	MOVQ    (R11)(CX*8), R11;                 \
-	VMOVQ   DX, X12;                          \
-	CMPQ    DX, R15;                          \
-	CMOVQGT R15, DX;                          \
-	MOVQ    DI, CX;                           \
-	CMPQ    CX, R9;                           \
-	CMOVQGT R9, CX;                           \
-	MISMATCH(sameBytes);                      \
-compared:                                     \
-	CMOVQCS CX, R9;                           \
-	CMOVQCC CX, DI;                           \
-	LEAL    (AX)(R10*1), CX;                  \
-	RORXL   $1, CX, CX;                       \
-	MOVWLZX CX, CX;                           \
-	LEAL    1(CX), DX;                        \
-	CMOVLCS CX, R10;                          \
-	CMOVLCC DX, AX;                           \
-	CMPL    AX, R10;                          \
-	JLT     bisect;                           \
-	VMOVQ   X11, R9;                          \
-	VMOVQ   X13, R12;                         \
-	VMOVQ   X14, R13;                         \
-	XORL    R8, R8;                           \
-	JMP     routed;                           \
-sameBytes:                                    \
-	MOVQ    DX, CX;                           \
-	VMOVQ   X12, DX;                          \
-	CMPQ    R15, DX;                          \
-	JMP     compared;                         \
-	CHILD_RARE(NOTHING, tieFences, tieCounted); \
+	JNE     routed;                             \
+	RANK_AMONG_TIES;                            \
 	CHILD_RARE(FETCH_16_REFS, fences, counted); \
-	FROM_RARE(farInNode, takenInNode);        \
-	FROM_RARE(farInLeaf, takenInLeaf);        \
-	HEAD_RARE;                                \
+	FROM_RARE(farInNode, takenInNode);          \
+	FROM_RARE(farInLeaf, takenInLeaf);          \
+	HEAD_RARE;                                  \
 	TAG_RARE
 
 // func findEncoded(root *Root, encoding string) (payload unsafe.Pointer, absent bool)
@@ -350,10 +290,10 @@ portable:
 	ORQ  AX, SI
 
 #define NOTE_LEAF \
-	MOVQ descent+24(FP), CX;           \
-	MOVQ Node_Children(BX), DX;        \
-	LEAL (AX)(AX*1), R10;              \
-	MOVQ Child_Node(DX)(R10*8), DX;    \
+	MOVQ descent+24(FP), CX;        \
+	MOVQ Node_Children(BX), DX;     \
+	LEAL (AX)(AX*1), R10;           \
+	MOVQ Child_Node(DX)(R10*8), DX; \
 	MOVQ DX, Descent_Leaf(CX)
 
 // func descend(root *Root, encoding string, descent *Descent)

@@ -14,60 +14,62 @@
 #define rEnd    R14
 #define rOffset R15
 
+#include "radix_arm64.h"
+
 // HEAD is normkey.ImageOf.
 #define HEAD \
-	CMP $16, rLength;            \
-	BLT short;                   \
+	CMP $16, rLength;               \
+	BLT short;                      \
 	LDP (rEncoding), (rHigh, rLow); \
-	REV rHigh, rHigh;            \
-	REV rLow, rLow;              \
+	REV rHigh, rHigh;               \
+	REV rLow, rLow;                 \
 headed:
 
 #define HEAD_RARE \
-short:                           \
-	NEG   rLength<<3, R9;        \
+short:                              \
+	NEG   rLength<<3, R9;           \
 	ADD   rLength, rEncoding, rEnd; \
-	MOVD  ZR, rLow;              \
-	CMP   $8, rLength;           \
-	BLT   shorter;               \
+	MOVD  ZR, rLow;                 \
+	CMP   $8, rLength;              \
+	BLT   shorter;                  \
 	MOVD  (rEncoding), rHigh;       \
-	MOVD  -8(rEnd), R8;          \
-	REV   rHigh, rHigh;          \
-	REV   R8, R8;                \
-	LSL   R9, R8;                \
-	CSEL  NE, R8, ZR, rLow;      \
-	B     headed;                \
-shorter:                         \
-	CMP   $4, rLength;           \
-	BLT   shortest;              \
+	MOVD  -8(rEnd), R8;             \
+	REV   rHigh, rHigh;             \
+	REV   R8, R8;                   \
+	LSL   R9, R8;                   \
+	CSEL  NE, R8, ZR, rLow;         \
+	B     headed;                   \
+shorter:                            \
+	CMP   $4, rLength;              \
+	BLT   shortest;                 \
 	MOVWU (rEncoding), rHigh;       \
-	MOVWU -4(rEnd), R8;          \
-	REV   rHigh, rHigh;          \
-	REVW  R8, R8;                \
-	LSL   R9, R8;                \
-	ORR   R8, rHigh;             \
-	B     headed;                \
-shortest:                        \
-	MOVD  ZR, rHigh;             \
-	MOVD  rLength, R9;           \
-nextByte:                        \
-	SUBS  $1, R9;                \
-	BLT   headed;                \
+	MOVWU -4(rEnd), R8;             \
+	REV   rHigh, rHigh;             \
+	REVW  R8, R8;                   \
+	LSL   R9, R8;                   \
+	ORR   R8, rHigh;                \
+	B     headed;                   \
+shortest:                           \
+	MOVD  ZR, rHigh;                \
+	MOVD  rLength, R9;              \
+nextByte:                           \
+	SUBS  $1, R9;                   \
+	BLT   headed;                   \
 	MOVBU (rEncoding)(R9), R8;      \
-	EXTR  $8, rHigh, R8, rHigh;  \
+	EXTR  $8, rHigh, R8, rHigh;     \
 	B     nextByte
 
 // WORD_AT is Image.word for the byte offset rOffset, in an image of 8 bytes or more.
 #define WORD_AT(word) \
-	SUB  $8, rLength, R8;     \
-	CMP  R8, rOffset;         \
-	CSEL LT, rOffset, R8, R8; \
-	MOVD (rEncoding)(R8), word;  \
-	REV  word, word;          \
-	SUB  R8, rOffset, R8;     \
-	LSL  $3, R8;              \
-	LSL  R8, word;            \
-	CMP  $64, R8;             \
+	SUB  $8, rLength, R8;       \
+	CMP  R8, rOffset;           \
+	CSEL LT, rOffset, R8, R8;   \
+	MOVD (rEncoding)(R8), word; \
+	REV  word, word;            \
+	SUB  R8, rOffset, R8;       \
+	LSL  $3, R8;                \
+	LSL  R8, word;              \
+	CMP  $64, R8;               \
 	CSEL GE, ZR, word, word
 
 // JOIN sets rNorm to the bits of two words from bit rSkip of the first on.
@@ -86,16 +88,16 @@ nextByte:                        \
 taken:
 
 #define FROM_RARE(far, taken) \
-far:                        \
-	MOVD ZR, rNorm;         \
-	CMP  $8, rLength;       \
-	BLE  taken;             \
+far:                         \
+	MOVD ZR, rNorm;          \
+	CMP  $8, rLength;        \
+	BLE  taken;              \
 	LSR  $6, rSkip, rOffset; \
-	LSL  $3, rOffset;       \
-	WORD_AT(rLower);        \
-	ADD  $8, rOffset;       \
-	WORD_AT(rUpper);        \
-	JOIN(rLower, rUpper);   \
+	LSL  $3, rOffset;        \
+	WORD_AT(rLower);         \
+	ADD  $8, rOffset;        \
+	WORD_AT(rUpper);         \
+	JOIN(rLower, rUpper);    \
 	B    taken
 
 // MIX adds normkey's mix of two words to rRest. rText and rEnd hold its constants.
@@ -124,142 +126,106 @@ hashed:                              \
 
 // PAIR_AT loads the two words at rOffset.
 #define PAIR_AT \
-	ADD rOffset, rEncoding, R8;     \
-	LDP (R8), (rLower, rUpper);  \
-	REV rLower, rLower;          \
+	ADD rOffset, rEncoding, R8; \
+	LDP (R8), (rLower, rUpper); \
+	REV rLower, rLower;         \
 	REV rUpper, rUpper
 
 #define TAG_RARE \
-long:                          \
+long:                           \
 	SUB  $16, rLength, rOffset; \
-	PAIR_AT;                   \
-	MIX(rUpper, rLower);       \
-	SUB  $1, rOffset;          \
-	ANDS $-16, rOffset;        \
-	BLE  hashed;               \
-nextPair:                      \
-	PAIR_AT;                   \
-	ADD  rOffset, rLower;      \
-	MIX(rLower, rUpper);       \
-	SUBS $16, rOffset;         \
-	BGT  nextPair;             \
+	PAIR_AT;                    \
+	MIX(rUpper, rLower);        \
+	SUB  $1, rOffset;           \
+	ANDS $-16, rOffset;         \
+	BLE  hashed;                \
+nextPair:                       \
+	PAIR_AT;                    \
+	ADD  rOffset, rLower;       \
+	MIX(rLower, rUpper);        \
+	SUBS $16, rOffset;          \
+	BGT  nextPair;              \
 	B    hashed
 
 // DESCEND_BY_ENCODING sets rLeaf and rNode to the leaf that covers the image and to its Ref, and
 // rNorm to the code there. It runs ON_CHILD for each child that it takes. It leaves
 // for portable if the image lacks a node's prefix.
 #define DESCEND_BY_ENCODING(ON_CHILD) \
-	MOVD root+0(FP), rRoot;               \
-	MOVD encoding_base+8(FP), rEncoding;        \
+	MOVD root+0(FP), rRoot;                  \
+	MOVD encoding_base+8(FP), rEncoding;     \
 	MOVD encoding_len+16(FP), rLength;       \
-	HEAD;                                 \
-	MOVD Root_Top(rRoot), rLeaf;          \
-	MOVD Root_Height(rRoot), rHeight;     \
-	CBZ  rHeight, bare;                   \
-level:                                    \
-	MOVD rLeaf, rNode;                    \
-	LDP  Node_Head(rNode), (R8, R9);      \
+	HEAD;                                    \
+	MOVD Root_Top(rRoot), rLeaf;             \
+	MOVD Root_Height(rRoot), rHeight;        \
+	CBZ  rHeight, bare;                      \
+level:                                       \
+	MOVD rLeaf, rNode;                       \
+	LDP  Node_Head(rNode), (R8, R9);         \
 	LDP  Node_Mask(rNode), (rLower, rUpper); \
-	EOR  rHigh, R8;                       \
-	EOR  rLow, R9;                        \
-	AND  rLower, R8;                      \
-	AND  rUpper, R9;                      \
-	ORR  R9, R8;                          \
-	CBNZ R8, portable;                    \
-	MOVD (Node_Prefix+8)(rNode), rSkip;   \
-	SUBS rSkip, rLength, rRest;           \
-	BLT  portable;                        \
-	CMP  $16, rSkip;                      \
-	BGT  longPrefix;                      \
-prefixed:                                 \
-	LSL  $3, rSkip;                       \
-	FROM(farInNode, takenInNode);         \
-	MOVD $const_truncated, R8;              \
-	ADD  $1, rRest;                       \
-	CMP  R8, rRest;                       \
-	CSEL LT, rRest, R8, rRest;            \
-	BFI  $0, rRest, $8, rNorm;            \
-	EOR  $0x8000000000000000, rNorm;      \
+	EOR  rHigh, R8;                          \
+	EOR  rLow, R9;                           \
+	AND  rLower, R8;                         \
+	AND  rUpper, R9;                         \
+	ORR  R9, R8;                             \
+	CBNZ R8, portable;                       \
+	MOVD (Node_Prefix+8)(rNode), rSkip;      \
+	SUBS rSkip, rLength, rRest;              \
+	BLT  portable;                           \
+	CMP  $16, rSkip;                         \
+	BGT  longPrefix;                         \
+prefixed:                                    \
+	LSL  $3, rSkip;                          \
+	FROM(farInNode, takenInNode);            \
+	MOVD $const_truncated, R8;               \
+	ADD  $1, rRest;                          \
+	CMP  R8, rRest;                          \
+	CSEL LT, rRest, R8, rRest;               \
+	BFI  $0, rRest, $8, rNorm;               \
+	EOR  $0x8000000000000000, rNorm;         \
 	BROADCAST_NORM;                          \
-	CHILD(FETCH_4_REFS, fences, counted); \
-	SUBS $1, rIndex, R8;                  \
-	CSEL LT, ZR, R8, R8;                  \
-	MOVD (rNext)(R8<<3), R8;              \
-	SUB  $1, rNorm;                       \
-	CMP  R8, rNorm;                       \
-	BEQ  tied;                            \
-routed:                                   \
-	ON_CHILD;                                 \
-	CHILD_ENTRY;                          \
-	MOVD Child_Node(R8), rLeaf;           \
-	SUBS $1, rHeight;                     \
-	BNE  level;                           \
-	REF;                                  \
-	MOVHU LinearModel_Base(rNode), rSkip;        \
-	FROM(farInLeaf, takenInLeaf);         \
-	LSR  $12, rNorm;                      \
-	LSL  $8, rNorm;                       \
+	CHILD(FETCH_4_REFS, fences, counted);    \
+	SUBS $1, rIndex, R8;                     \
+	CSEL LT, ZR, R8, R8;                     \
+	MOVD (rNext)(R8<<3), R8;                 \
+	SUB  $1, rNorm;                          \
+	CMP  R8, rNorm;                          \
+	BEQ  tied;                               \
+routed:                                      \
+	ON_CHILD;                                \
+	CHILD_ENTRY;                             \
+	MOVD Child_Node(R8), rLeaf;              \
+	SUBS $1, rHeight;                        \
+	BNE  level;                              \
+	REF;                                     \
+	MOVHU LinearModel_Base(rNode), rSkip;    \
+	FROM(farInLeaf, takenInLeaf);            \
+	LSR  $12, rNorm;                         \
+	LSL  $8, rNorm;                          \
 	TAG
 
-// In a tie the separators in [rIndex, rRest) are bisected, from byte rSkip on, a
-// word at a time. rUpper is the middle, and rLower its length.
 #define DESCEND_BY_ENCODING_RARE \
-	LEAF_RARE;                               \
-longPrefix:                                  \
-	MOVD Node_Prefix(rNode), rText;          \
-	SUB  $8, rSkip, rOffset;                 \
-nextWord:                                    \
+	LEAF_RARE;                                  \
+longPrefix:                                     \
+	MOVD Node_Prefix(rNode), rText;             \
+	SUB  $8, rSkip, rOffset;                    \
+nextWord:                                       \
 	MOVD (rEncoding)(rOffset), R8;              \
-	MOVD (rText)(rOffset), R9;               \
-	CMP  R8, R9;                             \
-	BNE  portable;                           \
-	SUB  $1, rOffset;                        \
-	AND  $-8, rOffset;                       \
-	CMP  $16, rOffset;                       \
-	BGE  nextWord;                           \
-	B    prefixed;                           \
-tied:                                        \
-	CMP  $const_truncated, rRest;              \
-	BNE  routed;                             \
-	MOVD rIndex, rRest;                      \
-	BROADCAST_NORM;                             \
-	CHILD(NOTHING, tieFences, tieCounted);   \
-	MOVD (Node_Prefix+8)(rNode), rSkip;      \
-	ADD  $7, rSkip;                          \
-bisect:                                      \
-	ADD  rIndex, rRest, rUpper;              \
-	LSR  $1, rUpper;                         \
-	MOVD Node_Encodings(rNode), R8;             \
-	ADD  rUpper<<4, R8;                      \
-	LDP  (R8), (rText, rLower);              \
-	CMP  rLength, rLower;                    \
-	CSEL LT, rLower, rLength, rEnd;          \
-	SUB  $8, rEnd;                           \
-	MOVD rSkip, rOffset;                     \
-nextBytes:                                   \
-	CMP  rEnd, rOffset;                      \
-	CSEL GT, rEnd, rOffset, rOffset;         \
-	MOVD (rEncoding)(rOffset), R8;              \
-	MOVD (rText)(rOffset), R9;               \
-	REV  R8, R8;                             \
-	REV  R9, R9;                             \
-	CMP  R9, R8;                             \
-	BNE  compared;                           \
-	CMP  rEnd, rOffset;                      \
-	ADD  $8, rOffset;                        \
-	BLT  nextBytes;                          \
-	CMP  rLower, rLength;                    \
-compared:                                    \
-	CSEL  LO, rUpper, rRest, rRest;          \
-	CSINC LO, rIndex, rUpper, rIndex;        \
-	CMP   rRest, rIndex;                     \
-	BLT   bisect;                            \
-	B     routed;                            \
-	CHILD_RARE(NOTHING, tieFences, tieCounted); \
+	MOVD (rText)(rOffset), R9;                  \
+	CMP  R8, R9;                                \
+	BNE  portable;                              \
+	SUB  $1, rOffset;                           \
+	AND  $-8, rOffset;                          \
+	CMP  $16, rOffset;                          \
+	BGE  nextWord;                              \
+	B    prefixed;                              \
+tied:                                           \
+	CMP  $const_truncated, rRest;               \
+	BNE  routed;                                \
+	RANK_AMONG_TIES;                            \
 	CHILD_RARE(FETCH_16_REFS, fences, counted); \
-	FROM_RARE(farInNode, takenInNode);       \
-	FROM_RARE(farInLeaf, takenInLeaf);       \
-	HEAD_RARE;                               \
+	FROM_RARE(farInNode, takenInNode);          \
+	FROM_RARE(farInLeaf, takenInLeaf);          \
+	HEAD_RARE;                                  \
 	TAG_RARE
 
 // func findEncoded(root *Root, encoding string) (payload unsafe.Pointer, absent bool)

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/internal/normkey"
+	"github.com/alexmap/alexmap/internal/radix"
 )
 
 // randomImage is full of long shared parts, zeros and prefixes of other images.
@@ -47,6 +48,13 @@ func imageTree(t *testing.T, random *rand.Rand, prefix string) (*Root, []string)
 	node := randomNode(t, random, seps)
 	node.Encodings = encodings
 	node.SetPrefix(probe.Prefix)
+	node.Ties = make([]*radix.Level, len(encodings))
+	for i, sep := range seps {
+		lo, _ := slices.BinarySearch(seps, sep)
+		if hi, _ := slices.BinarySearch(seps, sep+1); hi-lo > 1 {
+			node.Ties[i] = radix.Build(encodings[lo:hi], len(probe.Prefix)+radix.DigitBytes)
+		}
+	}
 	leaves, _, slots := randomLeaf(t, random)
 	for _, slot := range slots {
 		(*LeafRef)(leaves.Top).group(leaves.Stride, slot/GroupSlots)[slot%GroupSlots] = Gap

@@ -36,6 +36,3 @@ func tryInsertPointer(root *Root, norm int64, p *PointerInsertion)
 
 //go:noescape
 func tryDelete(root *Root, norm int64, owner uint64) (value Payload)
-
-//go:noescape
-func scanTies(texts *TextKeys, slots uint64, text string, from int) (left uint64, equal bool)

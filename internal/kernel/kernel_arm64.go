@@ -43,7 +43,3 @@ func tryInsertPointer(root *Root, norm int64, p *PointerInsertion) {
 func tryDelete(root *Root, norm int64, owner uint64) Payload {
 	return tryDeletePortable(root, norm, owner)
 }
-
-func scanTies(texts *TextKeys, slots uint64, text string, from int) (uint64, bool) {
-	return scanTiesPortable(texts, slots, text, from)
-}

@@ -2,6 +2,8 @@
 
 package kernel
 
+import "github.com/alexmap/alexmap/internal/radix"
+
 // These are in assembly. Each runs the current tier's code, or jumps to its Go twin. The
 // exported function of the same name says what it does.
 
@@ -62,3 +64,13 @@ var (
 	_, _    = prefetchParentsPortable, prefetchWritesPortable
 	_, _, _ = matchSlotsPortable, slotsBelowPortable, findEncodedPortable
 )
+
+// The assembly knows only the layouts and constants that this package declares.
+type (
+	tieLevel  radix.Level
+	tieBranch radix.Branch
+)
+
+const digitGoesOn = radix.GoesOn
+
+var _, _, _ = tieLevel{}, tieBranch{}, digitGoesOn

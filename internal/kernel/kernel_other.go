@@ -48,7 +48,3 @@ func findEncoded(root *Root, encoding string) (Payload, bool) {
 func tryDelete(root *Root, norm int64, owner uint64) Payload {
 	return tryDeletePortable(root, norm, owner)
 }
-
-func scanTies(texts *TextKeys, slots uint64, text string, from int) (uint64, bool) {
-	return scanTiesPortable(texts, slots, text, from)
-}

@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"github.com/alexmap/alexmap/internal/normkey"
+	"github.com/alexmap/alexmap/internal/radix"
 )
 
 const (
@@ -92,6 +93,10 @@ type Node struct {
 
 	Coarse [8]int64                       // every eighth of Fine
 	Fine   [MaxChildren / FenceStep]int64 // every FenceStep-th of Seps
+
+	// Ties has, for each separator, the level that ranks a key among all those with the same
+	// normalized form, or nil if it is the only one. Ties is nil until any separators tie.
+	Ties []*radix.Level
 }
 
 // Root is where a descent starts. No entry point accepts a nil Top.

@@ -7,7 +7,6 @@
 //	                    group's first, and mask is a free AVX-512 mask register
 //	JOIN_EQUAL          R8 = mask of all slots recorded. R8 must be 0 before the first EQUAL8
 //	BELOW8              CX = mask of the slots below DI in the group at R10, DX = those below SI
-//	MISMATCH(equal)     compares two strings, as encoded_amd64.h describes
 
 // NEXT_GROUP advances R10 by a group, but not past the last, which is at R11.
 #define NEXT_GROUP \
@@ -124,62 +123,3 @@ TEXT SLOTS_BELOW(SB), NOSPLIT, $0-48
 	MOVQ  R12, belowHigh+40(FP)
 	LEAVE_VECTORS
 	RET
-
-// func scanTies(texts *TextKeys, slots uint64, text string, from int) (left uint64, equal bool)
-//
-// Its twin, scanTiesPortable, is a binary search, but this compares the keys in order. The
-// CPU predicts that each is below text and runs ahead, so their cache misses overlap. It
-// mispredicts once, where a binary search would at every other step.
-//
-// SI is the mask of the slots left. R14 and R15 are text and its length, and R11 and AX
-// the current key and its length.
-TEXT SCAN_TIES(SB), NOSPLIT, $0-49
-	MOVQ texts+0(FP), AX
-	MOVQ TextKeys_First(AX), BX
-	MOVQ TextKeys_Payload(AX), R10
-	MOVQ TextKeys_Stride(AX), R9
-	MOVQ slots+8(FP), SI
-	MOVQ text_base+16(FP), R14
-	MOVQ text_len+24(FP), R15
-	MOVQ from+32(FP), DI
-
-next:
-	TZCNTQ  SI, AX   // the lowest slot left
-	JCS     passed
-	MOVL    AX, CX
-	SHRL    $3, AX
-	ANDL    $7, CX
-	IMULQ   R9, AX
-	IMULQ   R10, CX
-	ADDQ    CX, AX   // its offset: group*Stride + lane*Payload
-	MOVQ    (BX)(AX*1), R11
-	MOVQ    8(BX)(AX*1), AX
-	MOVQ    AX, DX
-	CMPQ    DX, R15
-	CMOVQGT R15, DX  // DX = the shorter length
-	CMPQ    DX, $8
-	JLT     portable // MISMATCH needs 8 bytes
-	MOVQ    DI, CX
-	MISMATCH(sameBytes)
-
-compared:
-	JLS   stopped // text is not above this key
-	BLSRQ SI, SI  // drop the lowest slot
-	JMP   next
-
-sameBytes:
-	CMPQ R15, AX // the lengths decide
-	JMP  compared
-
-passed:
-	CMPQ SI, $1 // SI is 0, so this sets the flags to "not equal"
-
-stopped:
-	SETEQ equal+48(FP)
-	MOVQ  SI, left+40(FP)
-	LEAVE_VECTORS
-	RET
-
-portable:
-	LEAVE_VECTORS
-	JMP ·scanTiesPortable(SB)

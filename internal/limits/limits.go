@@ -17,8 +17,6 @@ type Sizes struct {
 	// SmallKeys is the most keys that a map keeps in a sorted array, with no tree.
 	// FewWideKeys takes its place for keys that have images, and for large entries.
 	SmallKeys, SmallWideKeys int
-	// SmallTextKeys is the most keys of text that a map keeps with no tree: up to 1,023.
-	SmallTextKeys int
 	// MaxShift is the most slots that an insert moves; beyond it the leaf is
 	// rebuilt.
 	MaxShift int
@@ -45,15 +43,15 @@ func (s *Sizes) MaxSlots(payloadBytes uintptr) int {
 // tree.
 var (
 	Standard = Sizes{
-		MinSplitKeys: 32, LeafSlots: 16384, CloneSlots: 104, SmallKeys: 64, SmallWideKeys: 16, SmallTextKeys: 1023, MaxShift: 256,
+		MinSplitKeys: 32, LeafSlots: 16384, CloneSlots: 104, SmallKeys: 64, SmallWideKeys: 16, MaxShift: 256,
 		MinChildren: 256, MaxChildren: kernel.MaxChildren, PartitionKeys: 4096,
 	}
 	Small = Sizes{
-		MinSplitKeys: 8, LeafSlots: 256, CloneSlots: 32, SmallKeys: 12, SmallWideKeys: 6, SmallTextKeys: 40, MaxShift: 16,
+		MinSplitKeys: 8, LeafSlots: 256, CloneSlots: 32, SmallKeys: 12, SmallWideKeys: 6, MaxShift: 16,
 		MinChildren: 6, MaxChildren: 24, PartitionKeys: 64,
 	}
 	Tiny = Sizes{
-		MinSplitKeys: 2, LeafSlots: 8, CloneSlots: 8, SmallKeys: 2, SmallWideKeys: 2, SmallTextKeys: 4, MaxShift: 2,
+		MinSplitKeys: 2, LeafSlots: 8, CloneSlots: 8, SmallKeys: 2, SmallWideKeys: 2, MaxShift: 2,
 		MinChildren: 4, MaxChildren: 8, PartitionKeys: 4,
 	}
 )

@@ -1,0 +1,210 @@
+package index
+
+import (
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/inner"
+	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/normkey"
+	"github.com/alexmap/alexmap/internal/order"
+	"github.com/alexmap/alexmap/internal/small"
+)
+
+// Delete removes key. It returns the key's value, and whether it was present.
+//
+// In a tree of numbers the kernel makes most deletes by itself. That path is short enough for the
+// cache misses of one Delete to overlap those of the next.
+func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
+	x := CoreOf(typed)
+	if x == nil {
+		return old, false
+	}
+	if t := x.Tree(); t != nil && inner.IsNumeric[K](t) && !t.DeletingFirst() {
+		token := goroutineToken()
+		x.beginWrite(token)
+		norm := t.Normalize(normkey.Bits(key))
+		if p := kernel.TryDelete(t.Root(), norm, t.CurrentOwner()); p != nil {
+			old = *gapped.ValueIn[V](p)
+			if x.layout.HasPointers() {
+				var zero V
+				*gapped.ValueIn[V](p) = zero
+			}
+			t.CountKernelDelete()
+			x.shrink(t)
+			x.endWrite(token)
+			return old, true
+		}
+		absent := t.FindNumber(norm) == nil
+		x.endWrite(token)
+		if absent {
+			return old, false
+		}
+	}
+	return deleteSlow[K, V](x, key)
+}
+
+// deleteSlow handles every case that Delete's fast path does not. It is a separate function so
+// that the fast path does not pay for the defer.
+func deleteSlow[K, V any](x *Core, key K) (old V, ok bool) {
+	token := goroutineToken()
+	x.beginWrite(token)
+	defer x.endDeferredWrite(token)
+	for {
+		var (
+			pos kernel.Position
+			p   gapped.Payload
+		)
+		t := x.tree
+		if t == nil || x.compares() {
+			p = seek[K, V](x, key, &pos, false)
+		} else {
+			addressed := key // so that a number stays in its register
+			p = t.SeekToDelete(order.KeyOf(&addressed), &pos)
+		}
+		if p == nil {
+			return old, false
+		}
+		if !x.canWrite(&pos, false) {
+			x.prepareWrite(&pos)
+			continue
+		}
+		old = *gapped.ValueIn[V](p)
+		if t == nil {
+			x.small.DeleteRange(x.layout, pos.At, pos.At+1)
+		} else {
+			t.Delete(&pos)
+			x.shrink(t)
+		}
+		return old, true
+	}
+}
+
+// Pop removes and returns the first entry or the last.
+func Pop[K, V any](typed *Index[K, V], last bool) (key K, value V, ok bool) {
+	x := CoreOf(typed)
+	if x == nil {
+		return key, value, false
+	}
+	token := goroutineToken()
+	x.beginWrite(token)
+	if t := x.tree; t != nil {
+		leaf, slot := t.BeginPop(last)
+		k, p := gapped.EntryAt[K, V](x.layout, leaf, slot)
+		key, value, ok = k, *p, true
+		if x.layout.Delete(leaf, slot) {
+			t.ShrinkEdgeLeaf(last, leaf)
+		}
+		x.shrink(t)
+	} else if x.smallLen() > 0 {
+		ok = true
+		rank := (x.small.Len() - 1) * gapped.BoolToInt(last)
+		key, value = Select(typed, rank)
+		x.small.DeleteRange(x.layout, rank, rank+1)
+	}
+	x.endWrite(token)
+	return key, value, ok
+}
+
+// DeleteSpan removes the keys from lo to hi.
+func DeleteSpan[K, V any](typed *Index[K, V], lo, hi *order.Bound[K]) {
+	x := CoreOf(typed)
+	if x == nil {
+		return
+	}
+	token := goroutineToken()
+	x.beginWrite(token)
+	defer x.endDeferredWrite(token)
+	if n, few := countLeading[K, V](x, lo, hi); few {
+		x.popFirst(n)
+	} else {
+		var first, end kernel.Position
+		for done := false; !done; done = x.deleteBetween(&first, &end) {
+			seekBound[K, V](x, lo, order.Up, false, &first)
+			seekBound[K, V](x, hi, order.Down, false, &end)
+		}
+	}
+}
+
+// countLeading counts the keys from lo to hi if they are the first of a tree and very
+// few, as when a queue expires. That takes less time than a search.
+func countLeading[K, V any](x *Core, lo, hi *order.Bound[K]) (n int, few bool) {
+	const most = 4
+	if x.tree == nil || lo.Kind != order.Unbounded || hi.Kind == order.Unbounded {
+		return 0, false
+	}
+	leaf := x.tree.LeafAt(0)
+	for slot := int(leaf.Header().First); n < most && slot < int(leaf.Header().End); n, slot = n+1, leaf.Header().Next(slot+1) {
+		if key, _ := gapped.EntryAt[K, V](x.layout, leaf, slot); !hi.Kind.Includes(gapped.Compare(x.layout, key, hi.Key), order.Down) {
+			return n, true
+		}
+	}
+	return 0, false
+}
+
+// popFirst removes the first n keys of a tree that has more.
+func (x *Core) popFirst(n int) {
+	t := x.tree
+	for range n {
+		if leaf, slot := t.BeginPop(false); x.layout.Delete(leaf, slot) {
+			t.ShrinkEdgeLeaf(false, leaf)
+		}
+	}
+	x.shrink(t)
+}
+
+// deleteBetween is that of a tree, for any index.
+func (x *Core) deleteBetween(first, end *kernel.Position) (done bool) {
+	t := x.tree
+	if t == nil {
+		from, to := x.ranksAt(first, end)
+		x.small.DeleteRange(x.layout, from, to)
+		return true
+	}
+	done = t.DeleteBetween(first, end)
+	if done {
+		x.shrink(t)
+	}
+	return done
+}
+
+// Clear removes every key.
+func (x *Core) Clear() {
+	if x != nil {
+		x.Replace(&Core{layout: x.layout})
+	}
+}
+
+// Replace gives x the order and the entries of with, which it consumes.
+func (x *Core) Replace(with *Core) {
+	if x == nil {
+		panic(nilInsert)
+	}
+	token := goroutineToken()
+	x.beginWrite(token)
+	if t := x.tree; t != nil {
+		x.events.Add(t.Events())
+	} else {
+		x.smallLen()
+	}
+	x.tree, x.small, x.layout = with.tree, with.small, with.layout
+	with.tree, with.small = nil, small.List{}
+	x.endWrite(token)
+}
+
+// DeferredWork is slow work that a write has called for, and that needs no lock.
+type DeferredWork struct{ preallocate *gapped.Layout }
+
+// TakeDeferredWork returns what the writes since the last call have left to do. It
+// counts as a write.
+func (x *Core) TakeDeferredWork() DeferredWork {
+	if x.tree != nil && x.tree.TookMemory() {
+		return DeferredWork{x.layout}
+	}
+	return DeferredWork{}
+}
+
+// Do does the chore, if there is one.
+func (c DeferredWork) Do() {
+	if c.preallocate != nil {
+		c.preallocate.Preallocate()
+	}
+}
