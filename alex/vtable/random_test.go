@@ -171,9 +171,10 @@ func (w writer) statement() string {
 type stream struct {
 	pair
 	writer
-	source string
-	db     *sql.DB
-	open   []*sql.Rows // one query on the learned table's database and on the other's, or none
+	source      string
+	db          *sql.DB
+	fixedSchema bool
+	open        []*sql.Rows // one query on the learned table's database and on the other's, or none
 }
 
 func (s *stream) closeQuery() {
@@ -255,7 +256,7 @@ func (s *stream) step() {
 	// After the greatest key, the next row's would be random.
 	s.exec(strings.ReplaceAll(s.statement(), "92233720368547", "92233720368546"))
 	switch choice := s.IntN(100); {
-	case choice < 12:
+	case choice < 12 && !s.fixedSchema:
 		s.changeSchema()
 	case choice < 16:
 		s.openQuery()
@@ -283,14 +284,17 @@ func TestRandomStatementsMatchAnOrdinaryTable(t *testing.T) {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			s := &stream{writer: writer{rand.New(rand.NewPCG(seed, 0)), shapes[seed%uint64(len(shapes))]}}
 			s.source = []string{":memory:", newFile(t) + unsynced, newFile(t) + wal}[seed%3]
+			// A second connection's reads make the writer clone. A rollback journal
+			// would lock that reader out, and so would a change of the schema in memory.
+			s.fixedSchema = seed%6 == 3
+			hasReader := s.fixedSchema || strings.HasSuffix(s.source, wal)
 			s.db = open(t, s.source, "CREATE TABLE taken_alexlog(x)")
 			s.pair = newPair(t, s.db, s.shape)
 			defer s.closeQuery()
 			s.exec("CREATE TABLE two(k INTEGER PRIMARY KEY) WITHOUT ROWID; INSERT INTO two VALUES (1), (7)")
 			for range steps {
 				s.step()
-				// A reader makes the writer clone. Only with a write-ahead log is it never locked out.
-				if strings.HasSuffix(s.source, wal) && s.IntN(10) == 0 {
+				if hasReader && s.IntN(10) == 0 {
 					query(t, s.db, "SELECT count(*) FROM t")
 				}
 			}
