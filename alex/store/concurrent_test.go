@@ -128,7 +128,7 @@ func TestCommitsShareASyncAndAreUnseenUntilIt(t *testing.T) {
 	require.EqualValues(t, 2, s.Stats().LogWrites)
 }
 
-func TestWorkGoesOnDuringARebuild(t *testing.T) {
+func TestWorkGoesOnDuringAFlush(t *testing.T) {
 	disk := simdisk.New()
 	s := mustOpen[uint64, uint64](t, disk, nil)
 	require.NoError(t, s.Import(odds(10_000)))
@@ -167,7 +167,7 @@ func TestWritersWaitForRoom(t *testing.T) {
 	var writer sync.WaitGroup
 	writer.Go(func() {
 		for i := range uint64(1000) {
-			assert.NoError(t, s.Set(i%3, "one key, many times, fills the delta too"))
+			assert.NoError(t, s.Set(i%3, "one key, many times, fills the memtable too"))
 			assert.LessOrEqual(t, s.Stats().DeltaBytes, limit+100)
 		}
 	})
@@ -177,7 +177,7 @@ func TestWritersWaitForRoom(t *testing.T) {
 	require.Greater(t, s.Stats().Rebuilds, 3)
 }
 
-func TestFailedRebuildIsReportedAndRetried(t *testing.T) {
+func TestFailedFlushIsReportedAndRetried(t *testing.T) {
 	disk := simdisk.New()
 	s := mustOpen[uint64, uint64](t, disk, &Options{MaxDeltaBytes: 4000})
 	failBases(disk)
@@ -199,7 +199,7 @@ func TestFailedRebuildIsReportedAndRetried(t *testing.T) {
 	require.Len(t, mustContents(t, s), keys)
 }
 
-func TestFailedMergeIsReportedAndRetried(t *testing.T) {
+func TestFailedCompactionIsReportedAndRetried(t *testing.T) {
 	disk := simdisk.New()
 	s := mustOpen[uint64, uint64](t, disk, nil)
 	require.NoError(t, s.Import(odds(1000)))

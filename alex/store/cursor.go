@@ -53,14 +53,15 @@ func (c *Cursor[K, V]) Value() V { return c.value }
 // Err returns why the last move failed, or nil if it did not. Passing an end is no failure.
 func (c *Cursor[K, V]) Err() error { return c.engine.Err }
 
-func (c *Cursor[K, V]) load(on bool) bool {
-	switch w, i := c.engine.Iterator, c.engine.Index; {
-	case !on:
+// load copies out the entry that a move has found, or zeroes the last if it found none.
+func (c *Cursor[K, V]) load(found bool) bool {
+	switch it, i := c.engine.Iterator, c.engine.Index; {
+	case !found:
 		*c = Cursor[K, V]{engine: c.engine}
-	case w.Count == 0:
-		c.key, c.value = format.Take[K](w.Key), format.Take[V](w.Value)
+	case it.Count == 0:
+		c.key, c.value = format.Take[K](it.Key), format.Take[V](it.Value)
 	default:
-		c.key, c.value = w.Keys.([]K)[i], w.Values.([]V)[i]
+		c.key, c.value = it.Keys.([]K)[i], it.Values.([]V)[i]
 	}
-	return on
+	return found
 }

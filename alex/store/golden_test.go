@@ -41,14 +41,14 @@ func goldenTexts() (base, final map[string]string) {
 }
 
 // The folder "closed" was closed with records in its log. The folder "crashed" was
-// left in the middle of a rebuild, with a torn record.
+// left in the middle of a flush, with a torn record.
 func TestGoldenFolders(t *testing.T) {
 	_, numbers := goldenNumbers()
 	checkGolden(t, "v1/closed", numbers)
 	_, texts := goldenTexts()
 	checkGolden(t, "v1/crashed", texts)
 
-	// These have several saved maps too, with tombstones and deleted ranges.
+	// These have several tables too, with tombstones and deleted ranges.
 	maps.DeleteFunc(numbers, func(key int64, _ uint32) bool { return 100 <= key && key < 800 || key == 1004 })
 	numbers[500] = 13
 	checkGolden(t, "v2/closed", numbers)
@@ -125,7 +125,7 @@ func checkFolder[K, V comparable](t *testing.T, path string, want map[K]V) {
 		require.NoError(t, errors.Join(s.Verify(), s.Rebuild()))
 	}
 	require.NoError(t, s.Close())
-	require.Len(t, readFolder(t, dir), 6, "the lock, the manifest, a saved map, its filter and two logs")
+	require.Len(t, readFolder(t, dir), 6, "the lock, the manifest, a table, its filter and two logs")
 }
 
 func TestNewerVersion(t *testing.T) {

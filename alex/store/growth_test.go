@@ -49,7 +49,7 @@ func shuffled(keys []uint64) []uint64 {
 	return keys
 }
 
-// The delta is as small against these stores as 8 MiB is against 50 and 500 MB.
+// The memtable is as small against these stores as 8 MiB is against 50 and 500 MB.
 func TestBytesWrittenStayInProportion(t *testing.T) {
 	if testing.Short() {
 		t.Skip("writes 100 MB")
@@ -171,7 +171,7 @@ func TestSpaceComesBackWhileOpen(t *testing.T) {
 	eventually(t, "no more than an eighth of MaxDeltaBytes is left", func() bool { return disk.Used() < reserveBytes+200_000 })
 }
 
-func TestCloseNeedsNoRoomForAMerge(t *testing.T) {
+func TestCloseNeedsNoRoomForACompaction(t *testing.T) {
 	disk, keys := simdisk.New(), oddKeys(3000)
 	s := mustOpen[uint64, string](t, disk, &Options{NoSync: true})
 	require.NoError(t, errors.Join(inCommits(s, keys, 500, setTo(strings.Repeat("v", 500))), s.Rebuild()))
@@ -181,7 +181,7 @@ func TestCloseNeedsNoRoomForAMerge(t *testing.T) {
 	require.Len(t, mustContents(t, mustOpen[uint64, string](t, disk.PowerCut(nil), nil)), 2000)
 }
 
-func TestOpenFinishesARebuildThatCloseHadNoRoomFor(t *testing.T) {
+func TestOpenFinishesAFlushThatCloseHadNoRoomFor(t *testing.T) {
 	disk := simdisk.New()
 	s := mustOpen[uint64, uint64](t, disk, nil)
 	disk.Before(func(call simdisk.Call) error {
@@ -266,7 +266,7 @@ func TestFullDisk(t *testing.T) {
 	}
 }
 
-func TestRangesDeletedDuringAMerge(t *testing.T) {
+func TestRangesDeletedDuringACompaction(t *testing.T) {
 	disk := simdisk.New()
 	s := mustOpen[uint64, uint64](t, disk, nil)
 	require.NoError(t, s.Import(odds(1000)))
@@ -275,7 +275,7 @@ func TestRangesDeletedDuringAMerge(t *testing.T) {
 	rebuilt := make(chan error)
 	go func() { rebuilt <- s.Rebuild() }()
 	<-reached
-	// This is written out with no saved map, so it passes the gate.
+	// This is written out with no table, so it passes the gate.
 	require.NoError(t, s.Update(func(tx *Tx[uint64, uint64]) error { return tx.DeleteRange(200, 5000) }))
 	eventually(t, "the range is written out", func() bool { return s.Stats().Rebuilds == 1 })
 	release()

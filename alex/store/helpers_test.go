@@ -16,7 +16,7 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/vfs"
 )
 
-// never is a threshold that no delta reaches.
+// never is a threshold that no memtable reaches.
 const never = 1e9
 
 // reserveBytes is the size of the reserve of a small store.

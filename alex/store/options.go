@@ -13,15 +13,15 @@ import (
 // Options tune a [Store]. A zero field means the default. They may differ from one
 // [Open] to the next.
 type Options struct {
-	// RebuildThreshold writes the delta out when its keys exceed this share of those in
-	// the saved maps, which count as at least 4,096. The default is 0.1.
+	// RebuildThreshold flushes the memtable when its keys exceed this share of those in
+	// the tables, which count as at least 4,096. The default is 0.1.
 	RebuildThreshold float64
-	// MaxDeltaBytes bounds the memory for recent writes. The delta is written out at half of
-	// it, and writers wait for that rather than pass it, except by the size of one
-	// transaction. It is also written out once it has deleted most of the store, if that
-	// is over an eighth of this. The default is 128 MiB.
+	// MaxDeltaBytes bounds the memory for recent writes. The memtable is flushed when it or
+	// its log reaches half of this, and writers wait for that rather than pass it, except by
+	// the size of one transaction. It is also flushed once it has deleted a quarter of the
+	// store, if that is over an eighth of this. The default is 128 MiB.
 	MaxDeltaBytes int
-	// FilterBits is the size of the Bloom filter of each new saved map, in bits a
+	// FilterBits is the size of the Bloom filter of each new table, in bits a
 	// key. It is at most 64, and negative for no filter. The default is 10,
 	// which lets about 1.3% of absent keys through.
 	FilterBits int
@@ -40,9 +40,17 @@ type Options struct {
 	FileMode fs.FileMode
 }
 
-// largestDelta keeps a delta well within the writes that it can number.
+// The defaults, which the fields of Options explain.
+const (
+	defaultThreshold  = 0.1
+	defaultDeltaBytes = 128 << 20
+	defaultFilterBits = 10
+)
+
+// largestDelta keeps a memtable well within the writes that it can number.
 const largestDelta = min(16<<30, math.MaxInt/2)
 
+// resolve checks the options, which may be nil, and returns them with the defaults filled in.
 func (o *Options) resolve() (Options, error) {
 	r := *cmp.Or(o, new(Options))
 	switch {
@@ -57,8 +65,8 @@ func (o *Options) resolve() (Options, error) {
 	case r.FileMode != 0 && !r.ReadOnly && r.FileMode&^0o177 != 0o600:
 		return r, fmt.Errorf("alex: %w: FileMode is %#o, and must be permissions that include 0600", fs.ErrInvalid, uint32(r.FileMode))
 	}
-	r.RebuildThreshold = cmp.Or(r.RebuildThreshold, 0.1)
-	r.MaxDeltaBytes = min(cmp.Or(r.MaxDeltaBytes, 128<<20), largestDelta)
-	r.FilterBits = cmp.Or(r.FilterBits, 10)
+	r.RebuildThreshold = cmp.Or(r.RebuildThreshold, defaultThreshold)
+	r.MaxDeltaBytes = min(cmp.Or(r.MaxDeltaBytes, defaultDeltaBytes), largestDelta)
+	r.FilterBits = cmp.Or(r.FilterBits, defaultFilterBits)
 	return r, nil
 }

@@ -17,6 +17,7 @@ func (tx *Tx[K, V]) Floor(key K) (K, V, bool, error) { return tx.first(&key, tru
 // Ceil returns the entry with the least key ≥ key, and whether there is one.
 func (tx *Tx[K, V]) Ceil(key K) (K, V, bool, error) { return tx.first(&key, false) }
 
+// first returns the first entry of a scan from a key, or from an end if from is nil.
 func (tx *Tx[K, V]) first(from *K, backward bool) (key K, value V, found bool, err error) {
 	err = tx.scan(from, engine.Start{Backward: backward}, func(k K, v V) bool {
 		key, value, found = k, v, true
@@ -44,36 +45,38 @@ func (tx *Tx[K, V]) ScanBackward(hi K, yield func(K, V) bool) error {
 	return tx.scan(&hi, engine.Start{Backward: true, Long: true}, yield)
 }
 
-func (tx *Tx[K, V]) scan(from *K, way engine.Start, yield func(K, V) bool) error {
-	w := tx.engine.Iterator()
-	defer w.Close()
-	way.FromKey = from != nil
-	if way.FromKey {
-		format.Put(w.Key, *from)
+// scan yields entries from a key, or from an end if from is nil. It seeks again whenever
+// yield has written.
+func (tx *Tx[K, V]) scan(from *K, start engine.Start, yield func(K, V) bool) error {
+	it := tx.engine.Iterator()
+	defer it.Close()
+	start.FromKey = from != nil
+	if start.FromKey {
+		format.Put(it.Key, *from)
 	}
-	for w.Seek(way); w.Next(); {
-		if w.Count == 0 {
-			if !yield(format.Take[K](w.Key), format.Take[V](w.Value)) {
+	for it.Seek(start); it.Next(); {
+		if it.Count == 0 {
+			if !yield(format.Take[K](it.Key), format.Take[V](it.Value)) {
 				return nil
 			}
-			if w.Outdated() {
-				w.Resume(0)
+			if it.Outdated() {
+				it.Resume(0)
 			}
 			continue
 		}
-		keys, values := w.Keys.([]K)[:w.Count], w.Values.([]V)
+		keys, values := it.Keys.([]K)[:it.Count], it.Values.([]V)
 		for i := range keys {
-			if way.Backward {
+			if start.Backward {
 				i = len(keys) - 1 - i
 			}
 			if !yield(keys[i], values[i]) {
 				return nil
 			}
-			if w.Outdated() {
-				w.Resume(i)
+			if it.Outdated() {
+				it.Resume(i)
 				break
 			}
 		}
 	}
-	return w.Err()
+	return it.Err()
 }

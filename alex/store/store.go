@@ -28,7 +28,7 @@ type Store[K, V any] struct{ engine *engine.Store }
 // a folder that holds only other files. K and V are as for [alex.Load], and options
 // may be nil. The store keeps to that folder even if it is moved.
 //
-// Open replays the log, but reads only the ends of the saved maps; [Store.Verify]
+// Open replays the log, but reads only the ends of the tables; [Store.Verify]
 // checks the rest.
 func Open[K, V any](dir string, options *Options) (*Store[K, V], error) {
 	e, err := openPath(dir, reflect.TypeFor[K](), reflect.TypeFor[V](), options)
@@ -82,7 +82,7 @@ func (s *Store[K, V]) Delete(key K) error {
 	return s.Update(func(tx *Tx[K, V]) error { return tx.Delete(key) })
 }
 
-// Import writes entries straight into a new saved map, all or nothing, in constant
+// Import writes entries straight into new tables, all or nothing, in constant
 // memory. Their keys must strictly ascend, and they replace any that the store has.
 // After an error, or a panic in seq, no read sees any of them.
 //
@@ -97,8 +97,9 @@ func (s *Store[K, V]) Import(seq iter.Seq2[K, V]) error {
 	})
 }
 
-// Rebuild merges every commit so far into one saved map, and returns when that is in
-// place. Reads and writes go on meanwhile. A store merges as much as it needs by itself.
+// Rebuild compacts every commit so far into one table, and returns when that is in place.
+// It needs free disk for all the live entries. Reads and writes go on meanwhile. A store
+// compacts as much as it needs by itself.
 func (s *Store[K, V]) Rebuild() error { return s.engine.Rebuild() }
 
 // Sync makes the commits so far durable. Without [Options.NoSync] they already are.
@@ -107,8 +108,8 @@ func (s *Store[K, V]) Sync() error { return s.engine.Sync() }
 // Verify checks every byte of the store's files. Reads and writes go on meanwhile.
 func (s *Store[K, V]) Verify() error { return s.engine.Verify() }
 
-// Close waits for a write transaction or a rebuild that is under way, writes out a long
-// log, finishes the merges that are due and that the disk has room for, and releases
+// Close waits for a write transaction or a flush that is under way, flushes a long
+// log, finishes the compactions that are due and that the disk has room for, and releases
 // the folder. It releases it after an error too, and no commit is lost.
 //
 // After Close, the methods of the store and of its open read-only transactions

@@ -27,7 +27,7 @@ func newTx[K, V any]() *Tx[K, V] {
 // [Tx.Rollback]. A writable one waits for the one before, so a goroutine that has
 // one must not write through the store itself, rebuild it or close it.
 //
-// An open transaction keeps the files and the delta that it began with, so keep it short.
+// An open transaction keeps the files and the memtable that it began with, so keep it short.
 func (s *Store[K, V]) Begin(writable bool) (*Tx[K, V], error) {
 	tx := newTx[K, V]()
 	if err := s.engine.Begin(tx.engine, writable); err != nil {
@@ -65,7 +65,8 @@ func (tx *Tx[K, V]) Get(key K) (value V, found bool, err error) {
 }
 
 // Set stores value under key. It captures both, so changing their memory later
-// changes nothing. If the value cannot be marshaled, tx is as it was.
+// changes nothing. If the value cannot be marshaled, or a full disk leaves room only for
+// deletes, it fails and tx is as it was.
 func (tx *Tx[K, V]) Set(key K, value V) error {
 	c, err := tx.engine.Writing()
 	if err != nil {

@@ -1,5 +1,6 @@
-// Package bloom writes and reads the filter of a saved map in a store, which rules out
-// most absent keys with one cache line. docs/store-format.md specifies the bytes.
+// Package bloom is the Bloom filter of a store's table, which rules out most absent keys
+// with one cache line. A [Writer] writes one, and a [Filter] probes it in place.
+// docs/store-format.md specifies the bytes.
 //
 //	filter = line* part* tail
 //
@@ -19,10 +20,10 @@ import (
 )
 
 const (
-	lineSize  = 64
+	lineSize  = 64           // a cache line
 	lineBytes = lineSize - 4 // before the checksum
 	tailSize  = 8 + 4 + 4 + 4
-	maxProbes = 16
+	maxProbes = 16 // more would fill a line faster than they rule keys out
 
 	// MaxBits is the most bits a key that are of any use.
 	MaxBits = 64
@@ -44,7 +45,7 @@ func Hash(key format.Point, text bool) uint64 {
 }
 
 // hashOrdinal is XXH64 of eight little-endian bytes. Spelling out that one length
-// saves a rebuild a call and a trip through memory for every key.
+// saves a compaction a call and a trip through memory for every key.
 func hashOrdinal(ordinal uint64) uint64 {
 	const p1, p2, p3, p4, p5 = 0x9E3779B185EBCA87, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9, 0x85EBCA77C2B2AE63, 0x27D4EB2F165667C5
 	h := ordinal * p2
@@ -64,7 +65,8 @@ func nextBit(state uint64) (next, bit uint64) {
 	return next, next >> 32 * (8 * lineBytes) >> 32
 }
 
-// holds has no branch on the bits, so one probe's wait for memory can overlap the next's.
+// holds reports whether a line has all of a key's bits. It has no branch on them, so one
+// probe's wait for memory can overlap the next's.
 func holds(l *line, hash uint64, probes int) bool {
 	all := byte(1)
 	for range probes {

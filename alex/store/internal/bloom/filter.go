@@ -16,6 +16,7 @@ import (
 )
 
 const (
+	// chunkLines are read and cached together: one page.
 	chunkLines = 64
 	// CacheBytes is the budget for all the filters of a store, enough for 26M keys. A
 	// larger filter is not cached at all: a part of it would serve few probes.
@@ -46,6 +47,7 @@ type Filter struct {
 	share format.Share
 }
 
+// A part is the lines for one range of keys.
 type part struct {
 	first uint64
 	lines uint32
@@ -96,14 +98,14 @@ func (f *Filter) parseDirectory(data []byte) bool {
 	var first uint64
 	for len(data) >= 4 {
 		lines := little.Uint32(data)
-		fence, rest, ok := format.CutPoint(data[4:], f.text)
+		firstKey, rest, ok := format.CutPoint(data[4:], f.text)
 		if !ok || lines == 0 {
 			return false
 		}
 		if f.text {
-			f.texts = append(f.texts, fence.Text)
+			f.texts = append(f.texts, firstKey.Text)
 		} else {
-			f.ordinals = append(f.ordinals, fence.Ordinal)
+			f.ordinals = append(f.ordinals, firstKey.Ordinal)
 		}
 		f.parts = append(f.parts, part{first, lines})
 		first, data = first+uint64(lines), rest
@@ -160,7 +162,7 @@ func (f *Filter) lineFor(key format.Point, hash uint64) (number uint64, ok bool)
 	return f.parts[i].first + lineOf(hash, f.parts[i].lines), true
 }
 
-// partOf returns the last part whose fence is at or below key, or -1.
+// partOf returns the last part whose first key is at or below key, or -1.
 func (f *Filter) partOf(key format.Point) int {
 	if f.text {
 		i, found := slices.BinarySearch(f.texts, key.Text)

@@ -20,9 +20,9 @@ type Writer struct {
 	bits, probes int
 	salt         uint32
 
-	fence  []byte   // the first key of the open part
-	hashes []uint64 // of its keys
-	buffer []byte
+	firstKey []byte   // of the open part, encoded
+	hashes   []uint64 // of its keys
+	buffer   []byte
 
 	lines     uint64
 	digest    uint32
@@ -31,7 +31,9 @@ type Writer struct {
 
 // NewWriter returns a Writer that spends from 1 to MaxBits bits on each key.
 func NewWriter(sink io.Writer, text bool, bits int, salt uint32) *Writer {
-	return &Writer{sink: sink, text: text, bits: bits, probes: min((6*bits+5)/10, maxProbes), salt: salt}
+	// The best number of probes is ln 2 for each bit, and a little less when they share a line.
+	probes := min((6*bits+5)/10, maxProbes)
+	return &Writer{sink: sink, text: text, bits: bits, probes: probes, salt: salt}
 }
 
 // Next returns a Writer for another filter, which takes over the buffers of w.
@@ -44,7 +46,7 @@ func (w *Writer) Next(sink io.Writer, salt uint32) *Writer {
 // Add adds a key, and keeps no reference to its text.
 func (w *Writer) Add(key format.Point) error {
 	if len(w.hashes) == 0 {
-		w.fence = key.Append(w.fence[:0], w.text)
+		w.firstKey = key.Append(w.firstKey[:0], w.text)
 	}
 	w.hashes = append(w.hashes, Hash(key, w.text))
 	return w.closeFullPart()
@@ -53,7 +55,7 @@ func (w *Writer) Add(key format.Point) error {
 // AddRun adds the keys of a run.
 func (w *Writer) AddRun(run format.Run) error {
 	if len(w.hashes) == 0 {
-		w.fence = run.Point(0).Append(w.fence[:0], w.text)
+		w.firstKey = run.Point(0).Append(w.firstKey[:0], w.text)
 	}
 	if w.text {
 		for i := range run.Len() {
@@ -77,6 +79,7 @@ func (w *Writer) closeFullPart() error {
 	return w.closePart()
 }
 
+// closePart writes the lines for the keys of the open part.
 func (w *Writer) closePart() error {
 	lines := (len(w.hashes)*w.bits + 8*lineSize - 1) / (8 * lineSize)
 	buffer := slices.Grow(w.buffer[:0], lines*lineSize)[:lines*lineSize]
@@ -94,7 +97,7 @@ func (w *Writer) closePart() error {
 		w.digest = crc32.Update(w.digest, castagnoli, l[lineBytes:])
 		w.lines++
 	}
-	w.directory = append(little.AppendUint32(w.directory, uint32(lines)), w.fence...)
+	w.directory = append(little.AppendUint32(w.directory, uint32(lines)), w.firstKey...)
 	w.hashes, w.buffer = w.hashes[:0], buffer
 	_, err := w.sink.Write(buffer)
 	return err

@@ -72,7 +72,8 @@ func (s *Store) beginWrite(tx *Tx) error {
 		if !memtableIsFull {
 			tx.noRoom = nil
 		}
-		if err == nil && (tx.noRoom != nil || !memtableIsFull && !s.mustAwaitSpace(v)) {
+		mayBegin := tx.noRoom != nil || !memtableIsFull && !s.mustAwaitSpace(v)
+		if err == nil && mayBegin {
 			v.stack.Acquire() // mu keeps it from being replaced
 			s.writerTables = v.stack
 			s.mu.Unlock()
@@ -85,7 +86,7 @@ func (s *Store) beginWrite(tx *Tx) error {
 			err = s.awaitRoom(v, memtableIsFull)
 		}
 		s.mu.Unlock()
-		if !s.lacksRoom(err) && err != nil {
+		if err != nil && !s.lacksRoom(err) {
 			return err
 		}
 		tx.noRoom = err // only deletes can make room, so the transaction begins for those

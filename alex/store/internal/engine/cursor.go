@@ -6,6 +6,7 @@ import "github.com/alexmap/alexmap/alex/internal/format"
 // It does not remember the others, so that the collector can take them.
 const maxPooledCursors = 4
 
+// A position says where a cursor stands.
 type position uint8
 
 const (
@@ -14,7 +15,7 @@ const (
 	afterLast
 )
 
-// A Cursor moves a Walk one entry at a time, in either direction.
+// A Cursor moves an Iterator one entry at a time, in either direction.
 type Cursor struct {
 	// Iterator has the entry after a move that found one: at Index, if it is in the slices.
 	Iterator *Iterator
@@ -23,15 +24,17 @@ type Cursor struct {
 
 	tx       *Tx
 	position position
-	inSync   bool // the Walk stands on the entry
-	ordinal  uint64
-	text     []byte
+	inSync   bool // the Iterator stands on the entry
+
+	// The key of the entry, from which to seek again after a write.
+	ordinal uint64
+	text    []byte
 }
 
 // Cursor returns a cursor that stands before the first entry.
 func (tx *Tx) Cursor() Cursor { return Cursor{tx: tx} }
 
-// Ready reports whether the cursor can move, and then it has a Walk.
+// Ready reports whether the cursor can move, and then it has an Iterator.
 func (c *Cursor) Ready() bool {
 	tx := c.tx
 	c.Err = tx.applyPending()
@@ -45,12 +48,12 @@ func (c *Cursor) Ready() bool {
 	return c.Err == nil
 }
 
-// Jump moves to the first entry that a walk meets.
-func (c *Cursor) Jump(way Start) bool {
+// Jump moves to the first entry of an iteration.
+func (c *Cursor) Jump(start Start) bool {
 	if !c.Ready() {
 		return false
 	}
-	c.Iterator.Seek(way)
+	c.Iterator.Seek(start)
 	return c.advance()
 }
 
@@ -59,32 +62,33 @@ func (c *Cursor) Step(backward bool) bool {
 	if !c.Ready() {
 		return false
 	}
-	w := c.Iterator
+	it := c.Iterator
 	switch {
 	case c.position != onEntry:
-		return (c.position == afterLast) == backward && c.Jump(Start{Backward: backward})
-	case !c.inSync || w.Outdated() || w.backward != backward:
-		w.seekBeyond(format.Point{Ordinal: c.ordinal, Text: string(c.text)}, backward)
+		facesEntries := (c.position == afterLast) == backward
+		return facesEntries && c.Jump(Start{Backward: backward})
+	case !c.inSync || it.Outdated() || it.backward != backward:
+		it.seekBeyond(format.Point{Ordinal: c.ordinal, Text: string(c.text)}, backward)
 	case backward && c.Index > 0:
 		return c.moveTo(c.Index - 1)
-	case !backward && c.Index+1 < w.Count:
+	case !backward && c.Index+1 < it.Count:
 		return c.moveTo(c.Index + 1)
 	}
 	return c.advance()
 }
 
-// advance stands on the Walk's next entry. After a failure the cursor is where it was.
+// advance stands on the Iterator's next entry. After a failure the cursor is where it was.
 func (c *Cursor) advance() bool {
-	w := c.Iterator
-	c.inSync = w.Next()
-	c.Err = w.err
+	it := c.Iterator
+	c.inSync = it.Next()
+	c.Err = it.err
 	switch {
-	case c.inSync && w.backward:
-		return c.moveTo(max(w.Count-1, 0))
+	case c.inSync && it.backward:
+		return c.moveTo(max(it.Count-1, 0))
 	case c.inSync:
 		return c.moveTo(0)
 	case c.Err != nil:
-	case w.backward:
+	case it.backward:
 		c.position = beforeFirst
 	default:
 		c.position = afterLast
@@ -92,8 +96,10 @@ func (c *Cursor) advance() bool {
 	return false
 }
 
+// moveTo stands on entry i of those that the Iterator last decoded.
 func (c *Cursor) moveTo(i int) bool {
 	key := c.Iterator.key(i)
-	c.Index, c.position, c.ordinal, c.text = i, onEntry, key.Ordinal, append(c.text[:0], key.Text...)
+	c.Index, c.position = i, onEntry
+	c.ordinal, c.text = key.Ordinal, append(c.text[:0], key.Text...)
 	return true
 }

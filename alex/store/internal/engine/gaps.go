@@ -9,13 +9,13 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/spans"
 )
 
-// A gap is the keys between two that are present. A walk passes its tombstones one by
-// one, so a long gap is also deleted as one range, which a walk jumps over. Finding a
+// A gap is the keys between two that are present. An iterator passes its tombstones one by
+// one, so a long gap is also deleted as one range, which it jumps over. Finding a
 // gap takes two seeks, so only some deletes look: those beside a range, which keeps it
 // whole, and a sample of the others, which starts one.
 const (
-	longGap     = 32 // deleted keys
-	gapSampling = 16
+	longGap     = 32 // deleted keys, which take longer to pass than a range to keep
+	gapSampling = 16 // one delete in so many looks, so a long gap is likely found
 )
 
 // joinGaps makes ranges around some of the deletes that have just been applied.

@@ -8,14 +8,14 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/merge"
 )
 
-// A Start is how a walk goes.
+// A Start says where an iteration begins, and how it goes.
 type Start struct {
-	FromKey  bool // that of the Coder, and otherwise from an end
+	FromKey  bool // it begins at the Coder's key, and otherwise at an end
 	Backward bool
 	Long     bool // it will likely take many entries
 }
 
-// A Iterator decodes the entries of a transaction into its Coder, a few at a time.
+// An Iterator decodes the entries of a transaction into its Coder, a few at a time.
 type Iterator struct {
 	format.Decoder
 	// Count is how many entries Next has put in the Coder's slices, in ascending
@@ -26,95 +26,99 @@ type Iterator struct {
 	changes       uint64 // of tx, when it was last sought
 	merge         merge.Iterator
 	backward      bool
-	decoded, rest format.Run // decoded, and not yet
+	decoded, rest format.Run // the parts of the current batch that have been decoded, and that have not
 	err           error
 }
 
-// Iterator lends a Walk until its Close.
+// Iterator returns an Iterator from the pool. Close it afterwards.
 func (tx *Tx) Iterator() *Iterator {
-	w := tx.store.iterators.Get().(*Iterator)
-	w.tx = tx
-	return w
+	it := tx.store.iterators.Get().(*Iterator)
+	it.tx = tx
+	return it
 }
 
-// Close ends the loan.
-func (w *Iterator) Close() {
-	s := w.tx.store
-	w.merge.Close()
-	w.tx, w.decoded, w.rest, w.err = nil, format.Run{}, format.Run{}, nil
-	s.iterators.Put(w)
+// Close returns the Iterator to the pool.
+func (it *Iterator) Close() {
+	s := it.tx.store
+	it.merge.Close()
+	it.tx, it.decoded, it.rest, it.err = nil, format.Run{}, format.Run{}, nil
+	s.iterators.Put(it)
 }
 
-// Err returns what ended the walk early, if anything.
-func (w *Iterator) Err() error { return w.err }
+// Err returns what ended the iteration early, if anything.
+func (it *Iterator) Err() error { return it.err }
 
-// Seek begins the walk.
-func (w *Iterator) Seek(way Start) {
+// Seek begins the iteration.
+func (it *Iterator) Seek(start Start) {
 	var from *format.Point
-	if way.FromKey {
-		key := w.Point()
+	if start.FromKey {
+		key := it.Point()
 		from = &key
 	}
-	w.merge.ReadAhead = way.Long
-	if w.reset(way.Backward) {
-		w.err = w.merge.Seek(&w.tx.view.Layers, from, way.Backward)
+	it.merge.ReadAhead = start.Long
+	if it.reset(start.Backward) {
+		it.err = it.merge.Seek(&it.tx.view.Layers, from, start.Backward)
 	}
 }
 
-// seekBeyond begins the walk just past a key.
-func (w *Iterator) seekBeyond(key format.Point, backward bool) {
-	w.merge.ReadAhead = false
-	if w.reset(backward) {
-		w.err = w.merge.SeekBeyond(&w.tx.view.Layers, key, backward)
+// seekBeyond begins the iteration just past a key.
+func (it *Iterator) seekBeyond(key format.Point, backward bool) {
+	it.merge.ReadAhead = false
+	if it.reset(backward) {
+		it.err = it.merge.SeekBeyond(&it.tx.view.Layers, key, backward)
 	}
 }
 
-func (w *Iterator) reset(backward bool) (ok bool) {
-	w.err = w.tx.applyPending()
-	w.changes, w.backward, w.rest = w.tx.changes, backward, format.Run{}
-	return w.err == nil
+// reset prepares for a seek, and reports whether the transaction can be read.
+func (it *Iterator) reset(backward bool) (ok bool) {
+	it.err = it.tx.applyPending()
+	it.changes, it.backward, it.rest = it.tx.changes, backward, format.Run{}
+	return it.err == nil
 }
 
 // Next decodes some entries, and reports whether there were any.
-func (w *Iterator) Next() bool {
-	if w.err == nil && w.tx.store.closed.Load() {
-		w.err = errClosed
+func (it *Iterator) Next() bool {
+	if it.err == nil && it.tx.store.closed.Load() {
+		it.err = errClosed
 	}
-	if w.err != nil {
+	if it.err != nil {
 		return false
 	}
-	if w.rest.Len() == 0 {
+	if it.rest.Len() == 0 {
 		var more bool
-		more, w.err = w.merge.Next()
+		more, it.err = it.merge.Next()
 		if !more {
 			return false
 		}
-		if write := w.merge.Write; write != nil {
-			w.Count, w.err = 0, w.DecodeEntry(write.Key, write.Value.Bytes())
-			return w.err == nil
+		if write := it.merge.Write; write != nil {
+			it.Count = 0
+			it.err = it.DecodeEntry(write.Key, write.Value.Bytes())
+			return it.err == nil
 		}
-		w.rest = w.merge.Run
+		it.rest = it.merge.Run
 	}
-	w.decoded, w.rest = w.rest.Cut(w.Batch(), w.backward)
-	w.Count, w.err = w.decoded.Len(), w.Decode(w.decoded)
-	return w.err == nil
+	it.decoded, it.rest = it.rest.Cut(it.Batch(), it.backward)
+	it.Count = it.decoded.Len()
+	it.err = it.Decode(it.decoded)
+	return it.err == nil
 }
 
-// Outdated reports whether the transaction has written or ended since the walk was sought.
-func (w *Iterator) Outdated() bool { return w.changes != w.tx.changes }
+// Outdated reports whether the transaction has written or ended since the iteration was sought.
+func (it *Iterator) Outdated() bool { return it.changes != it.tx.changes }
 
 // Resume seeks again, to just past entry i of the last that Next decoded.
-func (w *Iterator) Resume(i int) {
-	key := w.key(i)
+func (it *Iterator) Resume(i int) {
+	key := it.key(i)
 	key.Text = strings.Clone(key.Text)
-	w.seekBeyond(key, w.backward)
+	it.seekBeyond(key, it.backward)
 }
 
-func (w *Iterator) key(i int) format.Point {
-	if w.Count == 0 {
-		return w.merge.Write.Key
+// key returns key i of those that Next last decoded.
+func (it *Iterator) key(i int) format.Point {
+	if it.Count == 0 {
+		return it.merge.Write.Key
 	}
-	return w.decoded.Key(i)
+	return it.decoded.Key(i)
 }
 
 // WriteTo writes every entry as one saved map.
@@ -127,7 +131,8 @@ func (tx *Tx) WriteTo(sink io.Writer) (int64, error) {
 	w, layers := tx.store.schema.NewWriter(sink), tx.view.Layers
 	err := m.Seek(&layers, nil, false)
 	for more := true; more && err == nil; {
-		switch more, err = m.Next(); {
+		more, err = m.Next()
+		switch {
 		case err != nil:
 		case !more:
 			err = w.Finish()

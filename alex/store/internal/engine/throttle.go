@@ -41,11 +41,13 @@ func (p pause) take() {
 	}
 }
 
-// pauseAfter returns the pause for the commit that has made active. The caller holds mu.
+// pauseAfter returns the pause for a commit that leaves the active memtable as given, over
+// the frozen one and the tables of v. The caller holds mu.
 func (s *Store) pauseAfter(active *memtable.Snapshot, v *view) pause {
 	q, growth := &s.queue, s.batch.growth
 	if s.flushes.err == nil {
-		// The fourth power spares writers whom the flushes keep up with.
+		// late rises from 0 to 1 as the second half of MaxDeltaBytes fills. The fourth power
+		// spares writers whom the flushes keep up with.
 		late := func(bytes int) float64 {
 			share := min(max(2*float64(bytes)/float64(s.options.MaxDeltaBytes)-1, 0), 1)
 			return share * share * share * share

@@ -87,7 +87,7 @@ func (tx *Tx) Len() int {
 	return tx.view.len
 }
 
-// Reading readies tx for a Get.
+// Reading returns the Coder for the key of a Get, once the view shows the transaction's writes.
 func (tx *Tx) Reading() (*format.Coder, error) { return tx.coder, tx.applyPending() }
 
 // Get sets the Coder's value to that of its key, if there is one.
@@ -96,7 +96,7 @@ func (tx *Tx) Get() (bool, error) {
 	return tx.view.get(key, bloom.Hash(key, tx.store.shape.TextKeys), tx.coder, &tx.counts)
 }
 
-// Writing readies tx for a write.
+// Writing returns the Coder for the entry of a write, or says why tx cannot write.
 func (tx *Tx) Writing() (*format.Coder, error) {
 	if tx.err != nil || tx.batch == nil {
 		return nil, cmp.Or(tx.applyPending(), ErrReadOnly)
@@ -140,7 +140,8 @@ func (tx *Tx) write(w memtable.Write) error {
 		b.values = append(b.values, w.Value...)
 		w.Value = b.values
 	}
-	b.writes, b.hashes = append(b.writes, w), append(b.hashes, w.Hash)
+	b.writes = append(b.writes, w)
+	b.hashes = append(b.hashes, w.Hash)
 	tx.changes++
 	return nil
 }

@@ -291,7 +291,7 @@ func (f *Folder) Contents() Contents { return f.manifest.Load().Contents }
 // Version returns the version of the folder.
 func (f *Folder) Version() int { return f.manifest.Load().version }
 
-// Tags describes the types in the logs. Version 1 leaves that to its saved map.
+// Tags describes the types in the logs. Version 1 leaves that to its table.
 func (f *Folder) Tags() string { return f.manifest.Load().tags }
 
 // NeedsUpgrade reports whether the logs are of an older version or older types, so that

@@ -32,7 +32,7 @@ var (
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
 )
 
-// A Stamp identifies a saved map or a filter. Each ends in a checksum that vouches
+// A Stamp identifies a table's file or its filter. Each ends in a checksum that vouches
 // for all the rest.
 type Stamp struct {
 	Size     int64 // 0 if there is no such file

@@ -8,6 +8,7 @@ import (
 
 	"github.com/alexmap/alexmap/alex/internal/format"
 	"github.com/alexmap/alexmap/alex/store/internal/bloom"
+	"github.com/alexmap/alexmap/alex/store/internal/spans"
 )
 
 // FuzzDecode applies any bytes as a record's steps, and then takes them back.
@@ -48,4 +49,22 @@ func FuzzDecode(f *testing.F) {
 		d.Undo(Snapshot{}, sound)
 		require.True(t, d.Now().Keys == 0 && d.Now().Ranges.Empty())
 	})
+}
+
+func TestShrinkDeletes(t *testing.T) {
+	shape := format.Shape{}
+	write := func(log []byte, key uint64, deletes bool) []byte {
+		return (&Write{Key: format.Point{Ordinal: key}, Deletes: deletes}).Append(log, shape)
+	}
+	span := func(log []byte, lo, hi uint64) []byte {
+		return AppendRange(log, spans.Span{Lo: format.Point{Ordinal: lo}, Hi: format.Point{Ordinal: hi}}, shape)
+	}
+	log := Tally{-8, 0}.Append(span(write(write(nil, 3, true), 9, true), 2, 5))
+	log = Tally{-16, 2}.Append(span(log, 5, 9))
+	shrunk, ok := ShrinkDeletes(log, shape)
+	require.True(t, ok)
+	require.Equal(t, Tally{-24, 2}.Append(write(span(nil, 2, 9), 9, true)), shrunk)
+
+	_, ok = ShrinkDeletes(write(log, 1, false), shape)
+	require.False(t, ok)
 }

@@ -1,4 +1,6 @@
-// Package merge walks deltas and tables as one map, a piece of a block at a time.
+// Package merge reads memtables and tables as one ordered map. Start at [Iterator], which
+// serves scans, flushes and compactions alike. It keeps a source for each of its [Layers],
+// lets the newest decide each key, and returns a [Batch] of neighboring entries at a time.
 package merge
 
 import (
@@ -14,91 +16,94 @@ import (
 // jumpCost is about how many deleted keys can be passed in the time of one jump.
 const jumpCost = 8
 
-// Layers are what a walk reads, newest first. Either delta may be empty.
+// Layers are what an Iterator reads, newest first. Either memtable may be empty.
 type Layers struct {
 	Memtables [2]memtable.Snapshot
 	Chains    []stack.Chain
 }
 
-// A Batch is the next entries of a walk: a run of a table, or else one write of a delta.
+// A Batch is the next entries of an iteration: a part of a block of one table, or else one
+// write of a memtable.
 type Batch struct {
 	Run        format.Run
 	Write      *memtable.Entry
 	Tombstones bool
 }
 
-// Len returns the number of keys, which is 0 at the end of a walk.
-func (p *Batch) Len() int {
-	if p.Write != nil {
+// Len returns the number of keys, which is 0 at the end of an iteration.
+func (b *Batch) Len() int {
+	if b.Write != nil {
 		return 1
 	}
-	return p.Run.Len()
+	return b.Run.Len()
 }
 
 // Key returns key i, in ascending order. Its text may be a view of the run.
-func (p *Batch) Key(i int) format.Point {
-	if p.Write != nil {
-		return p.Write.Key
+func (b *Batch) Key(i int) format.Point {
+	if b.Write != nil {
+		return b.Write.Key
 	}
-	return p.Run.Key(i)
+	return b.Run.Key(i)
 }
 
 // Weight returns the weight of the entries.
-func (p *Batch) Weight() int64 {
-	if p.Write != nil {
-		return p.Write.Key.Weight(len(p.Write.Value.Bytes()))
+func (b *Batch) Weight() int64 {
+	if b.Write != nil {
+		return b.Write.Key.Weight(len(b.Write.Value.Bytes()))
 	}
-	return p.Run.Weight()
+	return b.Run.Weight()
 }
 
-// A Iterator is one walk. Its zero value is ready, and it may be used again.
+// An Iterator merges layers in one direction. Every valid source stands on its next key that
+// no range has deleted. The zero value is ready, and an Iterator may be used again.
 type Iterator struct {
 	// Batch is what Next found. It is valid until the next call.
 	Batch
-	// KeepTombstones makes pieces of them too, apart from those in deleted ranges.
+	// KeepTombstones makes batches of tombstones too, apart from those in deleted ranges.
 	KeepTombstones bool
-	// ReadAhead says that the walk will likely read a second block.
+	// ReadAhead says that the iteration will likely read a second block.
 	ReadAhead bool
-	// Skipped counts the deleted keys that the walk has passed, and the equal of its jumps.
+	// Skipped counts the deleted keys that the iteration has passed, and jumpCost for each range.
 	Skipped int
 
 	backward bool
 	sources  []source // newest first
 	cursors  [2]memtable.Cursor
-	taken    *source // of Piece, which it has not passed yet
+	taken    *source // the source of Batch, which it has not passed yet
 }
 
-// Seek starts a walk from a key, that key included. A nil from is the least key, or
+// Seek starts an iteration from a key, that key included. A nil from is the least key, or
 // backward the greatest. The layers must not change meanwhile. Call Close afterwards,
 // also on an error.
-func (m *Iterator) Seek(l *Layers, from *format.Point, backward bool) error {
-	m.Close()
-	m.backward, m.Skipped = backward, 0
+func (it *Iterator) Seek(l *Layers, from *format.Point, backward bool) error {
+	it.Close()
+	it.backward, it.Skipped = backward, 0
 	var newer [2]spans.Set
 	for i := range l.Memtables {
-		d := &l.Memtables[i]
-		if d.Version > 0 {
-			m.sources = append(m.sources, source{iterator: m, snapshot: d, cursor: &m.cursors[i], deleted: [3]spans.Set{newer[0], newer[1], d.Holes}})
+		snapshot := &l.Memtables[i]
+		if snapshot.Version > 0 {
+			deleted := [3]spans.Set{newer[0], newer[1], snapshot.Holes}
+			it.sources = append(it.sources, source{iterator: it, snapshot: snapshot, cursor: &it.cursors[i], deleted: deleted})
 		}
-		newer[i] = d.Ranges
+		newer[i] = snapshot.Ranges
 	}
 	for _, chain := range l.Chains {
-		m.sources = append(m.sources, source{iterator: m, chain: chain, deleted: [3]spans.Set{newer[0], newer[1]}})
-		m.sources[len(m.sources)-1].pickTable(from) // its block loads while the others are searched
+		it.sources = append(it.sources, source{iterator: it, chain: chain, deleted: [3]spans.Set{newer[0], newer[1]}})
+		it.sources[len(it.sources)-1].pickTable(from) // its block loads while the others are searched
 	}
-	for i := range m.sources {
-		if err := m.sources[i].start(from); err != nil {
+	for i := range it.sources {
+		if err := it.sources[i].start(from); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// SeekBeyond is Seek, without the key itself.
-func (m *Iterator) SeekBeyond(l *Layers, key format.Point, backward bool) error {
-	err := m.Seek(l, &key, backward)
-	for i := 0; i < len(m.sources) && err == nil; i++ {
-		if s := &m.sources[i]; s.valid && s.head == key {
+// SeekBeyond starts an iteration at the first key past the given one.
+func (it *Iterator) SeekBeyond(l *Layers, key format.Point, backward bool) error {
+	err := it.Seek(l, &key, backward)
+	for i := 0; i < len(it.sources) && err == nil; i++ {
+		if s := &it.sources[i]; s.valid && s.head == key {
 			err = s.skip(1)
 		}
 	}
@@ -106,46 +111,46 @@ func (m *Iterator) SeekBeyond(l *Layers, key format.Point, backward bool) error 
 }
 
 // Close gives back the buffers, and keeps no layer alive.
-func (m *Iterator) Close() {
-	for i := range m.sources {
-		s := &m.sources[i]
+func (it *Iterator) Close() {
+	for i := range it.sources {
+		s := &it.sources[i]
 		s.walker.Close()
 		if s.cursor != nil {
 			*s.cursor = memtable.Cursor{}
 		}
 	}
-	clear(m.sources)
-	m.sources, m.taken, m.Batch = m.sources[:0], nil, Batch{}
+	clear(it.sources)
+	it.sources, it.taken, it.Batch = it.sources[:0], nil, Batch{}
 }
 
-// Next finds the next Piece, and reports whether there is one.
-func (m *Iterator) Next() (bool, error) {
+// Next finds the next Batch, and reports whether there is one.
+func (it *Iterator) Next() (bool, error) {
 	for {
-		if s := m.taken; s != nil {
-			m.taken = nil
-			if err := s.skip(m.Len()); err != nil {
+		if s := it.taken; s != nil {
+			it.taken = nil
+			if err := s.skip(it.Len()); err != nil {
 				return false, err
 			}
 		}
-		s, limit, err := m.nearest()
+		s, limit, err := it.nearest()
 		if s == nil {
-			m.Batch = Batch{}
+			it.Batch = Batch{}
 			return false, err
 		}
-		m.taken = s
-		s.take(&m.Batch, limit)
-		if !m.Tombstones || m.KeepTombstones {
+		it.taken = s
+		s.take(&it.Batch, limit)
+		if !it.Tombstones || it.KeepTombstones {
 			return true, nil
 		}
-		m.Skipped += m.Len()
+		it.Skipped += it.Len()
 	}
 }
 
 // nearest returns the newest source that has the next key, and the key at which
 // another takes over. It moves the older sources past the next key.
-func (m *Iterator) nearest() (best *source, limit *format.Point, err error) {
-	for i := range m.sources {
-		s := &m.sources[i]
+func (it *Iterator) nearest() (best *source, limit *format.Point, err error) {
+	for i := range it.sources {
+		s := &it.sources[i]
 		switch {
 		case !s.valid:
 			continue
@@ -153,7 +158,7 @@ func (m *Iterator) nearest() (best *source, limit *format.Point, err error) {
 			best = s
 			continue
 		}
-		switch side := m.compare(&s.head, &best.head); {
+		switch side := it.compare(&s.head, &best.head); {
 		case side < 0:
 			best, limit = s, &best.head
 			continue
@@ -162,31 +167,31 @@ func (m *Iterator) nearest() (best *source, limit *format.Point, err error) {
 				return nil, nil, err
 			}
 		}
-		if s.valid && (limit == nil || m.before(s.head, *limit)) {
+		if s.valid && (limit == nil || it.before(s.head, *limit)) {
 			limit = &s.head
 		}
 	}
 	return best, limit, nil
 }
 
-// before reports whether the walk meets a first.
-func (m *Iterator) before(a, b format.Point) bool {
+// before reports whether the iteration meets a first.
+func (it *Iterator) before(a, b format.Point) bool {
 	if a.Ordinal != b.Ordinal { // which spares numbers a call to compare their empty texts
-		return a.Ordinal < b.Ordinal != m.backward
+		return a.Ordinal < b.Ordinal != it.backward
 	}
-	if m.backward {
+	if it.backward {
 		return b.Text < a.Text
 	}
 	return a.Text < b.Text
 }
 
-// compare is negative if the walk meets a first, and positive if b.
-func (m *Iterator) compare(a, b *format.Point) int {
+// compare is negative if the iteration meets a first, and positive if b.
+func (it *Iterator) compare(a, b *format.Point) int {
 	side := cmp.Compare(a.Ordinal, b.Ordinal)
 	if side == 0 {
 		side = strings.Compare(a.Text, b.Text)
 	}
-	if m.backward {
+	if it.backward {
 		return -side
 	}
 	return side

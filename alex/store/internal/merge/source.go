@@ -7,13 +7,13 @@ import (
 	"github.com/alexmap/alexmap/alex/store/internal/stack"
 )
 
-// A source walks one delta or one chain, and jumps over its deleted ranges.
+// A source walks one memtable or one chain, and jumps over its deleted ranges.
 type source struct {
 	iterator *Iterator
 	valid    bool
-	head     format.Point // the next key, if it is on one
+	head     format.Point // the next key, if it is valid
 
-	deleted   [3]spans.Set // the ranges of newer deltas, and its own
+	deleted   [3]spans.Set // the ranges of newer memtables, and last its own
 	nextRange *spans.Span  // the next of those, or nil
 
 	snapshot *memtable.Snapshot
@@ -25,11 +25,11 @@ type source struct {
 	run    format.Run // the rest of a block, from head on
 }
 
-// pickTable picks the table in which a walk from a key begins.
+// pickTable picks the table in which an iteration from a key begins.
 func (s *source) pickTable(from *format.Point) {
-	m := s.iterator
+	it := s.iterator
 	if from == nil {
-		if m.backward {
+		if it.backward {
 			s.at = len(s.chain) - 1
 		}
 		return
@@ -37,16 +37,17 @@ func (s *source) pickTable(from *format.Point) {
 	s.at = s.chain.Find(*from)
 	switch {
 	case s.at == len(s.chain) || from.Less(s.chain[s.at].Min):
-		if m.backward {
+		if it.backward {
 			s.at--
 		}
-	case m.ReadAhead:
+	case it.ReadAhead:
 		s.chain[s.at].Map.Prefetch(*from, s.step())
 	default:
 		s.chain[s.at].Map.Prefetch(*from, 0)
 	}
 }
 
+// step returns the direction, as a change of index.
 func (s *source) step() int {
 	if s.iterator.backward {
 		return -1
@@ -54,7 +55,7 @@ func (s *source) step() int {
 	return 1
 }
 
-// edges returns the keys at which the walk enters and leaves the table.
+// edges returns the keys at which the iteration enters and leaves the table.
 func (s *source) edges() (near, far format.Point) {
 	if s.iterator.backward {
 		return s.chain[s.at].Max, s.chain[s.at].Min
@@ -62,6 +63,7 @@ func (s *source) edges() (near, far format.Point) {
 	return s.chain[s.at].Min, s.chain[s.at].Max
 }
 
+// start moves to the first visible key from a key on, or from an end if from is nil.
 func (s *source) start(from *format.Point) error {
 	if s.cursor == nil {
 		return s.enterTables(from)
@@ -90,10 +92,11 @@ func (s *source) enterTables(from *format.Point) error {
 	return nil
 }
 
-// seekVisible moves to the first visible key at or beyond from, in this table or delta.
+// seekVisible moves to the first visible key at or beyond from, in this table or memtable.
 func (s *source) seekVisible(from format.Point) error {
 	for backward := s.iterator.backward; ; from = s.head {
-		// Ranges are passed before anything is read, but one's Lo lies within it.
+		// Ranges are passed before anything is read. Going backward, a range is left at its
+		// Lo, which it holds, so the seek must go beyond that key.
 		s.findNextRange(from)
 		beyond := false
 		for !beyond && s.nextRange != nil && s.nextRange.Has(from) {
@@ -105,8 +108,11 @@ func (s *source) seekVisible(from format.Point) error {
 				s.findNextRange(from)
 			}
 		}
-		if err := s.seekAny(from, beyond); err != nil || !s.valid || !beyond && !s.reachedRange() {
+		if err := s.seekAny(from, beyond); err != nil || !s.valid {
 			return err
+		}
+		if !beyond && !s.reachedRange() {
+			return nil
 		}
 	}
 }
@@ -114,22 +120,22 @@ func (s *source) seekVisible(from format.Point) error {
 // findNextRange finds the nearest range that holds key or lies ahead of it.
 func (s *source) findNextRange(key format.Point) {
 	s.nextRange = nil
-	for _, mask := range s.deleted {
+	for _, ranges := range s.deleted {
 		switch {
-		case mask.Empty():
+		case ranges.Empty():
 		case s.iterator.backward:
-			if span := mask.Floor(key); span != nil && (s.nextRange == nil || s.nextRange.Hi.Less(span.Hi)) {
+			if span := ranges.Floor(key); span != nil && (s.nextRange == nil || s.nextRange.Hi.Less(span.Hi)) {
 				s.nextRange = span
 			}
 		default:
-			if span := mask.Ceil(key); span != nil && (s.nextRange == nil || span.Lo.Less(s.nextRange.Lo)) {
+			if span := ranges.Ceil(key); span != nil && (s.nextRange == nil || span.Lo.Less(s.nextRange.Lo)) {
 				s.nextRange = span
 			}
 		}
 	}
 }
 
-// reachedRange reports whether the head has reached the fence.
+// reachedRange reports whether the head has reached the next deleted range.
 func (s *source) reachedRange() bool {
 	if s.nextRange == nil {
 		return false
@@ -140,13 +146,13 @@ func (s *source) reachedRange() bool {
 	return !s.head.Less(s.nextRange.Lo)
 }
 
-// seekAny moves to the first key at from or beyond it, visible or not.
+// seekAny moves to the first key at or past from, visible or not. With beyond it passes from itself.
 func (s *source) seekAny(from format.Point, beyond bool) (err error) {
-	m := s.iterator
+	it := s.iterator
 	switch {
 	case s.valid && s.head == from:
 	case s.cursor != nil:
-		s.cursor.Seek(s.snapshot, &from, m.backward)
+		s.cursor.Seek(s.snapshot, &from, it.backward)
 		s.loadWrite()
 	default:
 		err = s.seekInTable(from)
@@ -157,9 +163,10 @@ func (s *source) seekAny(from format.Point, beyond bool) (err error) {
 	return err
 }
 
+// seekInTable moves to the current table's first key at from or beyond it, visible or not.
 func (s *source) seekInTable(from format.Point) error {
-	m := s.iterator
-	if _, far := s.edges(); m.before(far, from) {
+	it := s.iterator
+	if _, far := s.edges(); it.before(far, from) {
 		s.valid = false
 		return nil
 	}
@@ -168,13 +175,13 @@ func (s *source) seekInTable(from format.Point) error {
 	}
 	s.walker.Close()
 	s.run, s.valid = format.Run{}, false
-	if err := s.walker.Seek(s.chain[s.at].Map, &from, m.backward); err != nil {
+	if err := s.walker.Seek(s.chain[s.at].Map, &from, it.backward); err != nil {
 		return err
 	}
 	return s.advance(0)
 }
 
-// countBefore returns how many keys of the run the walk meets before key.
+// countBefore returns how many keys of the run the iteration meets before key.
 func (s *source) countBefore(key format.Point) int {
 	if s.run.Len() == 0 {
 		return 0
@@ -189,6 +196,7 @@ func (s *source) countBefore(key format.Point) int {
 	return s.run.Len() - below
 }
 
+// loadWrite takes the head from the memtable's cursor.
 func (s *source) loadWrite() {
 	write := s.cursor.Peek()
 	s.valid = write != nil
@@ -216,7 +224,7 @@ func (s *source) advance(n int) (err error) {
 	return err
 }
 
-// keyAhead returns the key of the run that the walk meets after i others.
+// keyAhead returns the key of the run that the iteration meets after i others.
 func (s *source) keyAhead(i int) format.Point {
 	if s.iterator.backward {
 		i = s.run.Len() - 1 - i
@@ -237,29 +245,29 @@ func (s *source) skip(n int) error {
 	return s.enterTables(nil)
 }
 
-// take gives the keys from the head up to a limit, which may be nil, or the fence.
-func (s *source) take(p *Batch, limit *format.Point) {
+// take gives the keys from the head up to a limit, which may be nil, or the next deleted range.
+func (s *source) take(b *Batch, limit *format.Point) {
 	if s.cursor != nil {
-		p.Write = s.cursor.Peek()
-		p.Tombstones = p.Write.Deleted
+		b.Write = s.cursor.Peek()
+		b.Tombstones = b.Write.Deleted
 		return
 	}
-	m, n := s.iterator, s.run.Len()
+	it, n := s.iterator, s.run.Len()
 	switch {
 	case limit == nil || n == 1:
-	case !m.before(s.keyAhead(1), *limit): // as is common when tables are alike in size
+	case !it.before(s.keyAhead(1), *limit): // as is common when tables are alike in size
 		n = 1
 	default:
 		n = s.countBefore(*limit)
 	}
 	switch {
 	case s.nextRange == nil || n == 1:
-	case m.backward:
+	case it.backward:
 		below, _ := s.run.Search(s.nextRange.Hi)
 		n = min(n, s.run.Len()-below)
 	default:
 		n = min(n, s.countBefore(s.nextRange.Lo))
 	}
-	p.Run, _ = s.run.Cut(n, m.backward)
-	p.Write, p.Tombstones = nil, s.chain[s.at].Tombstones
+	b.Run, _ = s.run.Cut(n, it.backward)
+	b.Write, b.Tombstones = nil, s.chain[s.at].Tombstones
 }

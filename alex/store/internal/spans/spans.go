@@ -1,5 +1,6 @@
 // Package spans holds sets of ranges of keys. A set never changes: an edit returns
 // another that shares most of its nodes, so a snapshot or a rollback costs nothing.
+// A store keeps its deleted ranges so. Start at [Span] and [Set].
 package spans
 
 import (
@@ -13,7 +14,7 @@ import (
 // nodeBytes is the heap that a span takes, apart from the texts of its bounds.
 const nodeBytes = 80
 
-// A Span is the keys from Lo up to, not including, Hi. Neither need be a key's image.
+// A Span is the keys from Lo up to, not including, Hi. Neither need encode a key.
 type Span struct{ Lo, Hi format.Point }
 
 // Has reports whether key lies in s.
@@ -39,7 +40,7 @@ func After(key format.Point, text bool) format.Point {
 // A Set is spans that neither overlap nor touch. The zero value is empty.
 type Set struct{ root *node }
 
-// The nodes form a search tree, which joins keep balanced by chance.
+// The nodes form a randomized binary search tree, ordered by their spans.
 type node struct {
 	Span
 	left, right *node
@@ -152,7 +153,8 @@ func (n *node) from(key format.Point) *node {
 	return newNode(n.left.from(key), n.Span, n.right)
 }
 
-// join picks the root by the sizes of the trees, which keeps the depth logarithmic.
+// join returns one tree for two, all of whose spans are in order. It picks the root at
+// random by the sizes of the trees, which keeps the depth logarithmic.
 func join(low, high *node) *node {
 	switch {
 	case low == nil:
@@ -170,9 +172,13 @@ func (s Set) From(key format.Point) iter.Seq[Span] {
 	return func(yield func(Span) bool) { s.root.walk(key, yield) }
 }
 
+// walk yields the spans that end above key, and reports whether to go on.
 func (n *node) walk(key format.Point, yield func(Span) bool) bool {
 	if n == nil {
 		return true
 	}
-	return (!key.Less(n.Hi) || n.left.walk(key, yield) && yield(n.Span)) && n.right.walk(key, yield)
+	if key.Less(n.Hi) && (!n.left.walk(key, yield) || !yield(n.Span)) {
+		return false
+	}
+	return n.right.walk(key, yield)
 }

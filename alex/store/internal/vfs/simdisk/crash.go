@@ -57,6 +57,7 @@ func (d *Disk) PowerCut(random *rand.Rand) *Disk {
 	return next
 }
 
+// tear applies to a file's durable content those of its unsynced changes that happen to last.
 func tear(data []byte, changes []change, random *rand.Rand) []byte {
 	kept := map[int]int{} // by sector; -1 stands for the file's size
 	keeps := func(sector, i int) bool {
