@@ -180,6 +180,18 @@ func TestRestoredBackupIsLeftWhole(t *testing.T) {
 	}
 }
 
+func TestBackupThatIsCopiedOverIsLeftWhole(t *testing.T) {
+	dir := t.TempDir()
+	s := openNumbers(t, dir, nil)
+	backup := readFolder(t, dir)
+	delete(backup, "alex.lock") // Windows refuses a write to it
+	require.NoError(t, s.Set(1, 1))
+	writeFolder(t, dir, backup)
+	require.ErrorContains(t, s.Set(2, 2), "replaced while the store was open")
+	require.Error(t, s.Close())
+	require.Empty(t, mustContents(t, openNumbers(t, dir, nil)))
+}
+
 func TestManifestThatIsCopiedOverIsNoticed(t *testing.T) {
 	dir := t.TempDir()
 	s := openNumbers(t, dir, nil)

@@ -227,11 +227,13 @@ func (f *Folder) append(keys int, payload []byte) error {
 		return err
 	}
 	log := f.active.Load()
+	// Before the write, which would otherwise land in a backup that was copied over the log.
+	if err := log.Check(); err != nil {
+		return f.fail(err)
+	}
 	written, err := log.Append(wal.Record{Len: uint64(keys), Follows: f.follows, Payload: payload})
 	f.written.Add(int64(written))
-	if err == nil {
-		err = log.Check()
-	} else if vfs.IsFull(err) {
+	if vfs.IsFull(err) {
 		return cmp.Or(f.trimLog(), err) // once the record is durably gone, the log is sound
 	}
 	if err != nil {

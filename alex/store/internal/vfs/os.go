@@ -164,15 +164,19 @@ func (d *osDir) Edit(name string) (HeldFile, error) {
 	return heldFile{osFile{file}, isSame}, nil
 }
 
-// A sameFileTest reports whether a name still stands for the file that it did.
-type sameFileTest func() (bool, error)
+// A sameFileTest reports whether a name still stands for the file that it did, and
+// unless that is a link, whether it has at least some size.
+type sameFileTest func(minSize int64) (bool, error)
 
 // identifyByStat notes which file a name stands for, in a way that every system has.
 func (d *osDir) identifyByStat(name string) (sameFileTest, error) {
 	before, err := d.root.Lstat(name)
-	return func() (bool, error) {
+	return func(minSize int64) (bool, error) {
 		now, err := d.root.Lstat(name)
-		return err == nil && os.SameFile(before, now), err
+		if err != nil {
+			return false, err
+		}
+		return os.SameFile(before, now) && (!now.Mode().IsRegular() || now.Size() >= minSize), nil
 	}, err
 }
 
@@ -181,8 +185,8 @@ type heldFile struct {
 	isSame sameFileTest
 }
 
-func (f heldFile) Check() error {
-	same, err := f.isSame()
+func (f heldFile) Check(written int64) error {
+	same, err := f.isSame(written)
 	if err == nil && !same {
 		return &fs.PathError{Op: "check", Path: f.Name(), Err: ErrReplaced}
 	}

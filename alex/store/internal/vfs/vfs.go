@@ -54,9 +54,9 @@ type File interface {
 // go on succeeding and are lost, so its user must check.
 type HeldFile interface {
 	File
-	// Check fails with fs.ErrNotExist if the file's name is gone from the folder, or has
-	// come to name another file.
-	Check() error
+	// Check fails with fs.ErrNotExist if the file's name is gone from the folder or has come
+	// to name another file, or if the file is shorter than what has been written to it.
+	Check(written int64) error
 }
 
 // A Source is open for reading. Closing it under a reader is safe.

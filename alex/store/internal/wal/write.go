@@ -42,8 +42,8 @@ func NewWriter(file vfs.HeldFile, id uint64, end int64, options Options) *Writer
 	return w
 }
 
-// Check fails with fs.ErrNotExist if the log has been removed or replaced.
-func (w *Writer) Check() error { return w.file.Check() }
+// Check fails with fs.ErrNotExist if the log has been removed, replaced or cut short.
+func (w *Writer) Check() error { return w.file.Check(w.End()) }
 
 // End returns where the last record that was appended ends.
 func (w *Writer) End() int64 { return w.end.Load() }

@@ -293,9 +293,9 @@ func (h *handle) WriteAt(p []byte, offset int64) (int, error) {
 	return len(p), err
 }
 
-func (h *handle) Check() error {
+func (h *handle) Check(written int64) error {
 	return h.disk.do("check", h.name, func() error {
-		if h.disk.files[h.name] != h.file {
+		if h.disk.files[h.name] != h.file || int64(len(h.file.data)) < written {
 			return &fs.PathError{Op: "check", Path: h.name, Err: fs.ErrNotExist}
 		}
 		return nil
