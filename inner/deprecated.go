@@ -107,7 +107,7 @@ func (t *Tree[K, V]) Follow(route uint64) *gapped.Leaf[K, V] {
 
 // Prefetch starts to load what an ascending scan from key will read first.
 func (t *Tree[K, V]) Prefetch(_ K, spot *kernel.Spot) {
-	t.tree().PrefetchScan(spot.Route, spot.Leaf.Cell(spot.Code))
+	t.tree().PrefetchScan(spot.Route, spot.Leaf.Bucket(spot.Code))
 }
 
 // Rank returns the number of keys below key, and whether key is present.

@@ -15,11 +15,11 @@ import (
 const (
 	// guidedKeys is the fewest keys for which a guide takes under a byte a key.
 	guidedKeys = 896
-	// cellKeys is the mean number of keys in a cell. If they lie at random, nearly
+	// cellKeys is the mean number of keys in a bucket. If they lie at random, nearly
 	// all are then within 12 positions of their prediction.
 	cellKeys = 128
-	// fineCells is the size up to which a table has twice the cells: in a short one,
-	// the two half-empty cells at the ends count for much.
+	// fineCells is the size up to which a table has twice the buckets: in a short one,
+	// the two half-empty buckets at the ends count for much.
 	fineCells = 256
 	// samples is how many keys the linear model is fitted to, and the levels are judged by.
 	samples = 1024
@@ -105,23 +105,23 @@ func (g *guide) learn(n int, codeAt func(int) int64) {
 	g.addLevels(n, codeAt, misses[len(misses)-1-len(misses)/missShare])
 }
 
-// fitTable fits the linear model to the sample, and records where each cell's keys start.
+// fitTable fits the linear model to the sample, and records where each bucket's keys start.
 func (g *guide) fitTable(n int, codeAt func(int) int64, sample []int64) {
-	const slots = kernel.GroupSlots // the model's positions in a cell
+	const slots = kernel.GroupSlots // the model's positions in a bucket
 	inside := max(n/cellKeys, min(2*n/cellKeys, fineCells))
 	margin := 1 + inside/samples // for the keys beyond the sample's ends
-	cells := inside + 2*margin
-	g.LinearModel = kernel.FitModel(sample, margin*slots, (margin+inside)*slots, cells*slots)
-	g.Table = make([]int, cells+1)
-	for cell := 1; cell < cells; cell++ {
-		// Search exponentially from the last cell's end, since most cells are short.
-		from, step := g.Table[cell-1], cellKeys
-		for ; step < n-from && g.Cell(codeAt(from+step)) < cell; step *= 2 {
+	buckets := inside + 2*margin
+	g.LinearModel = kernel.FitModel(sample, margin*slots, (margin+inside)*slots, buckets*slots)
+	g.Table = make([]int, buckets+1)
+	for bucket := 1; bucket < buckets; bucket++ {
+		// Search exponentially from the last bucket's end, since most buckets are short.
+		from, step := g.Table[bucket-1], cellKeys
+		for ; step < n-from && g.Bucket(codeAt(from+step)) < bucket; step *= 2 {
 			from += step
 		}
-		g.Table[cell] = from + sort.Search(min(step, n-from), func(i int) bool { return g.Cell(codeAt(from+i)) >= cell })
+		g.Table[bucket] = from + sort.Search(min(step, n-from), func(i int) bool { return g.Bucket(codeAt(from+i)) >= bucket })
 	}
-	g.Table[cells] = n
+	g.Table[buckets] = n
 }
 
 // addLevels adds separators until a search can make up for a prediction that is off by miss.
@@ -144,8 +144,8 @@ func (g *guide) addLevels(n int, codeAt func(int) int64, miss int) {
 
 // cellOf returns the positions between which a normalized key belongs.
 func (g *guide) cellOf(code int64) (lo, hi int) {
-	cell := g.Cell(code)
-	return g.Table[cell], g.Table[cell+1]
+	bucket := g.Bucket(code)
+	return g.Table[bucket], g.Table[bucket+1]
 }
 
 func (g *guide) bytes() int {

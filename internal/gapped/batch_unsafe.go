@@ -10,34 +10,37 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// BatchSlots is the most slots that a Stretch covers.
+// BatchSlots is the most slots that an IterBatch covers.
 const BatchSlots = 128
 
-// IterBatch lists neighbouring entries in the order in which a scan takes them. So
-// the scan's own loop, which is inlined into its caller, never looks at a bitmap
-// or a direction. They count from a base, the address of the first payload of a
-// group: in bytes if the types are stretchedInBytes, and otherwise in slots.
+// IterBatch lists up to BatchSlots neighbouring entries in the order in which a scan takes them.
+// So the scan's own loop, which is inlined into its caller, never looks at a bitmap or a
+// direction.
+//
+// Each is listed as its distance from a base, which is the first payload of a group. The
+// distance is in bytes if usesByteOffsets holds for the map's types, and otherwise in cells.
 type IterBatch struct {
 	Slots [BatchSlots + kernel.GroupSlots]uint16
 	Len   int
 	// slotStep and groupStep are what a slot and a group count for.
 	slotStep, groupStep uint64
-	// groupMask picks the bits of a slot that count the codes before its payload.
+	// groupMask picks the bits of a cell's number that count the norms before its payload.
 	groupMask uintptr
 
-	// Numeric says that a code stands for the key, of which Numbers.Word makes the key's
-	// bits, and Integers that it is an integer's. Narrow is Form.IsNarrow.
+	// Numeric says that the keys are numbers, which Numbers makes from their norms, and Integers
+	// that they are integers. BytesAsString is Layout.StoresBytesAsString.
 	Numeric, Integers, BytesAsString bool
 	Numbers                          normkey.Numbers
 }
 
-// usesByteOffsets reports whether the offset of any entry in a stretch or a list fits
-// 16 bits, and leads to its code too. It folds to a constant.
+// usesByteOffsets reports whether the byte offset of any entry in a batch fits 16 bits, and
+// whether a number's normalized key lies at a fixed distance from its value. It folds to a
+// constant.
 func usesByteOffsets[K, V any]() bool {
 	return unsafe.Sizeof(Entry[K, V]{}) <= 64 && (unsafe.Sizeof(*new(K)) > 8 || unsafe.Sizeof(*new(V)) == 8)
 }
 
-// NumberIn returns the code and the value in a slot of a Coded stretch.
+// NumberIn returns the normalized key and the value of one element of a batch of numbers.
 func NumberIn[K, V any](first Payload, slot uint16) (int64, *V) {
 	base := unsafe.Pointer(first)
 	size, at := unsafe.Sizeof(*new(V)), uintptr(slot)
@@ -48,7 +51,7 @@ func NumberIn[K, V any](first Payload, slot uint16) (int64, *V) {
 	return *(*int64)(unsafe.Add(base, 8*size+at&7*(8-size))), (*V)(base)
 }
 
-// EntryIn returns the entry in a slot of any other stretch.
+// EntryIn returns the entry of one element of a batch whose keys are not numbers.
 func EntryIn[K, V any](s *IterBatch, base Payload, slot uint16) Payload {
 	if usesByteOffsets[K, V]() {
 		return Payload(unsafe.Add(unsafe.Pointer(base), slot))
@@ -60,15 +63,17 @@ func EntryIn[K, V any](s *IterBatch, base Payload, slot uint16) Payload {
 	return Payload(unsafe.Add(unsafe.Pointer(base), uintptr(slot)*size+uintptr(slot)&s.groupMask*8))
 }
 
-// eachLane times a slot repeats it four times.
+// eachLane, multiplied by a 16-bit number, repeats it in all four lanes of a word.
 const eachLane = 0x0001000100010001
 
-// bitList has the positions of the bits in a byte, the lowest first, and the bytes that those take.
+// bitList has the positions of the set bits of one byte, the lowest first, as 16-bit lanes.
+// bytes is how much of lanes they fill.
 type bitList struct {
 	lanes    [2]uint64
 	bytes, _ uint64
 }
 
+// setBits has the bitList of every byte.
 var setBits = func() (lists [256]bitList) {
 	for b := range lists {
 		for rest := uint8(b); rest != 0; rest &= rest - 1 {
@@ -79,7 +84,8 @@ var setBits = func() (lists [256]bitList) {
 	return lists
 }()
 
-// appendSlots appends the slots in a word of a bitmap, the first of which is the given one.
+// appendSlots appends the entries that one word of a bitmap marks. Bit 0 stands for the slot
+// first. It lists eight slots at a time, without a branch for each.
 func (s *IterBatch) appendSlots(word uint64, first int, down bool) {
 	at, slot, group := uint64(first/kernel.GroupSlots)*s.groupStep, s.slotStep, s.groupStep*eachLane
 	if down {
@@ -87,7 +93,7 @@ func (s *IterBatch) appendSlots(word uint64, first int, down bool) {
 	}
 	empty := uint(bits.TrailingZeros64(word)/8) & 7
 	at, word = at*eachLane+uint64(empty)*group, word>>(8*empty)
-	// No stretch has more than two words, so the stores stay inside Slots.
+	// No batch covers more than two words, so the stores stay inside Slots.
 	lists, to := &setBits, unsafe.Pointer(&s.Slots[s.Len&(BatchSlots-1)])
 	for ; word != 0; at, word = at+group, word>>8 {
 		list := &lists[uint8(word)]
@@ -98,8 +104,8 @@ func (s *IterBatch) appendSlots(word uint64, first int, down bool) {
 	s.Len = int(uintptr(to)-uintptr(unsafe.Pointer(&s.Slots))) / 2
 }
 
-// InitArrayBatch readies s for n entries of an array that is its base. It returns what
-// the index of each is multiplied by.
+// InitArrayBatch readies s for n entries of a plain array, which is its base. It returns what to
+// multiply an entry's index by.
 func (f *Layout) InitArrayBatch(s *IterBatch, n int) (step int) {
 	s.Len, s.groupMask, s.Numeric, s.Integers, s.BytesAsString = n, 0, false, false, f.bytesAsString
 	if f.byteOffsets {
@@ -108,7 +114,7 @@ func (f *Layout) InitArrayBatch(s *IterBatch, n int) (step int) {
 	return 1
 }
 
-// InitLeafBatch readies s for Stretch and StretchWhole.
+// InitLeafBatch readies s for FillBatch and FillBatchWithLeaf.
 func (f *Layout) InitLeafBatch(s *IterBatch) {
 	s.groupMask, s.Numeric, s.BytesAsString, s.Numbers = ^uintptr(7), f.kind == order.Number, f.bytesAsString, f.Numbers
 	s.Integers = s.Numeric && f.Numbers.AreIntegers()
@@ -118,7 +124,8 @@ func (f *Layout) InitLeafBatch(s *IterBatch) {
 	}
 }
 
-// FillBatchWithLeaf makes s all the entries of a leaf of up to StretchSlots, and returns their base.
+// FillBatchWithLeaf lists all the entries of a leaf of up to BatchSlots slots, and returns their
+// base.
 func (f *Layout) FillBatchWithLeaf(s *IterBatch, l *Leaf, down bool) (base Payload) {
 	if l.isFlat() {
 		return f.fillFlatBatch(s, l, 0, l.Len(), down)
@@ -134,7 +141,8 @@ func (f *Layout) FillBatchWithLeaf(s *IterBatch, l *Leaf, down bool) (base Paylo
 	return f.payloadInCell(&l.header.LeafRef, 0)
 }
 
-// shortSlots is the reach of a stretch that is not long.
+// shortSlots is how many slots the first batch of a scan covers. Many scans stop after a few
+// entries.
 const shortSlots = 3 * kernel.GroupSlots
 
 // shortFlatSlots is as many entries as shortSlots hold in a leaf with gaps.
@@ -173,9 +181,9 @@ func listCells(cellStep, groupStep uintptr) (offsets cellOffsets) {
 	return offsets
 }
 
-// FillBatch makes s the first entries of l in the slots [from, to), or going down the
-// last: those of a few groups, or if long of two words of the bitmap. It returns their
-// base, and the slots that are left.
+// FillBatch lists the first entries of l in the slots [from, to), or going down the last. It
+// covers shortSlots, or if long is set up to BatchSlots. It returns the entries' base, and the
+// slots that are left.
 func (f *Layout) FillBatch(s *IterBatch, l *Leaf, from, to int, down, long bool) (base Payload, restFrom, restTo int) {
 	l.checkSlot(from)
 	l.checkSlot(to - 1)

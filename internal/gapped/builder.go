@@ -10,49 +10,55 @@ import (
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 
-// builder is a sequence of entries, without gaps, on its way into leaves.
+// builder holds entries in key order, without gaps, on their way into new leaves. Bulk loads,
+// splits, merges and repacks all fill one and then call pack. Builders are pooled with their
+// buffers and their free lists.
 type builder struct {
-	norms         []int64
-	payloads      Column // at least as many: in buffer, or a caller's values
-	buffer        Column
-	newRank       int     // the rank of the entry that a leaf has refused
-	roughlySorted bool    // that leaf drifts, but most of its inserts came out of order
-	predicted     []int32 // predicted slots, for the piece at hand
+	norms      []int64
+	payloads   Column // at least as many as norms: a part of buffer, or a caller's values
+	buffer     Column
+	prefixBits int     // what the norms skip, or notNormalized
+	predicted  []int32 // the predicted slots of the segment at hand
+
+	// Only a rebuild for an insert sets these.
+	newRank       int  // of the entry that the old leaf refused
+	roughlySorted bool // that leaf's inserts kept passing an end, but most came out of order
 
 	layout *Layout
 	policy
-	prefixBits int // under which the codes were taken, or uncoded
-	owner      uint64
-	copies     copyStats
-	leaves     []*Leaf // the output
+	owner  uint64
+	copies copyStats
+	leaves []*Leaf // the output
 
 	free  freeList
 	alloc *allocator
-	self  any // its *weak.Pointer[run]
+	self  any // the *weak.Pointer[builder] by which the pool holds it
 }
 
-// segment is the entries [lo, hi) of a run. Their codes skip that many bits.
+// segment is the entries [lo, hi) of a builder. Their normalized keys skip prefixBits bits.
 type segment struct{ lo, hi, prefixBits int }
 
-// notNormalized is the skip of codes that have only their tags.
+// notNormalized stands for the prefix bits of entries whose normalized keys hold only their tags
+// so far.
 const notNormalized = -1
 
 func (p segment) len() int { return p.hi - p.lo }
 
-// segment returns the entries [lo, hi), whose codes no planner has changed.
+// segment returns the entries [lo, hi), which must still have the builder's prefix.
 func (r *builder) segment(lo, hi int) segment { return segment{lo, hi, r.prefixBits} }
 
-// allocator has what all leaves with one type of payload share.
+// allocator makes and reuses the leaves of one type of payload, for all maps that have that
+// type.
 //
-// Its fields name no generic type, even within theirs: the methods of that would
-// be compiled in every package that uses a map.
+// Its fields name no generic type, even indirectly: the methods of that would be compiled in
+// every package that uses a map.
 type allocator struct {
 	sizes
 	*typedOps
 	cellBytes   cellOffsets                       // the offset of each cell of a flat leaf from the first
 	mayBeFlat   bool                              // each leaf of up to flatSlots has room for an order
-	groups      reflect.Type                      // a slice of them
-	inlineTypes [maxInlineGroups + 1]atomic.Value // the *joinedLayout of a small leaf, by its groups
+	groups      reflect.Type                      // a slice of groups
+	inlineTypes [maxInlineGroups + 1]atomic.Value // the *inlineType of a small leaf, by its groups
 	// builders are held weakly, so that no buffer outlives a collection.
 	builders interface {
 		Get() any
@@ -60,7 +66,7 @@ type allocator struct {
 	}
 }
 
-// allocators maps each type of payload to its *store.
+// allocators maps each allocatorKey to its *allocator.
 var allocators sync.Map
 
 type allocatorKey struct {
@@ -68,12 +74,13 @@ type allocatorKey struct {
 	mayBeFlat bool
 }
 
+// allocatorFor returns the one allocator for a type of payload.
 func allocatorFor(m *typedOps, mayBeFlat bool) *allocator {
 	known, ok := allocators.Load(allocatorKey{m.typ, mayBeFlat})
 	if !ok {
 		group := reflect.StructOf([]reflect.StructField{
 			{Name: "Payloads", Type: reflect.ArrayOf(kernel.GroupSlots, m.typ)},
-			{Name: "Codes", Type: reflect.TypeFor[[kernel.GroupSlots]int64]()},
+			{Name: "Norms", Type: reflect.TypeFor[[kernel.GroupSlots]int64]()},
 		})
 		sizes := sizes{payload: m.size, stride: group.Size(), hasPointers: hasPointers(m.typ)}
 		known, _ = allocators.LoadOrStore(allocatorKey{m.typ, mayBeFlat}, &allocator{mayBeFlat: mayBeFlat, cellBytes: listCells(sizes.payload, sizes.stride), sizes: sizes, typedOps: m, groups: reflect.SliceOf(group), builders: new(sync.Pool)})
@@ -81,6 +88,7 @@ func allocatorFor(m *typedOps, mayBeFlat bool) *allocator {
 	return known.(*allocator)
 }
 
+// hasPointers reports whether the garbage collector has to scan a value of type t.
 func hasPointers(t reflect.Type) bool {
 	switch t.Kind() {
 	case reflect.Array:
@@ -91,7 +99,7 @@ func hasPointers(t reflect.Type) bool {
 	return t.Kind() > reflect.Complex128
 }
 
-// getBuilder returns an empty run.
+// getBuilder returns an empty builder, from the pool if it has one.
 func (s *allocator) getBuilder() *builder {
 	if handle, ok := s.builders.Get().(*weak.Pointer[builder]); ok {
 		if r := handle.Value(); r != nil {
@@ -103,7 +111,8 @@ func (s *allocator) getBuilder() *builder {
 	return r
 }
 
-// newBuilder returns an empty run, with room for n entries, that will append to leaves.
+// newBuilder returns an empty builder with room for n normalized keys. The leaves that it makes
+// belong to owner, inherit w, and are appended to leaves.
 func (f *Layout) newBuilder(n int, owner uint64, w copyStats, leaves []*Leaf) *builder {
 	r := f.alloc.getBuilder()
 	r.norms, r.predicted = slices.Grow(r.norms, n), slices.Grow(r.predicted, n)
@@ -112,7 +121,7 @@ func (f *Layout) newBuilder(n int, owner uint64, w copyStats, leaves []*Leaf) *b
 	return r
 }
 
-// reserve gives an empty run room for n payloads of its own.
+// reserve gives an empty builder room for n payloads of its own.
 func (r *builder) reserve(n int) {
 	if r.buffer.Len < n {
 		r.buffer = r.alloc.Make(max(n, r.buffer.Len+r.buffer.Len/2))
@@ -120,7 +129,7 @@ func (r *builder) reserve(n int) {
 	r.payloads = r.buffer.Slice(0, n)
 }
 
-// finish returns the run to its store, and its leaves to the caller.
+// finish returns the builder to its pool, and the leaves that it has made to the caller.
 func (r *builder) finish() []*Leaf {
 	leaves := r.leaves
 	if r.alloc.hasPointers && r.payloads.first == r.buffer.first {
@@ -131,8 +140,9 @@ func (r *builder) finish() []*Leaf {
 	return leaves
 }
 
-// recycle stocks a leaf that has been gathered, unless a clone may still read it.
-// A busy stock can outlive any number of collections, so the leaf is wiped now.
+// recycle puts a leaf whose entries have been gathered on the free list, unless a clone may
+// still read it. A busy free list can outlive any number of collections, so the leaf is cleared
+// at once.
 func (r *builder) recycle(l *Leaf) {
 	if l.header.Owner != r.owner {
 		return

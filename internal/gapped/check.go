@@ -21,7 +21,7 @@ func (f *Layout) Check(l *Leaf) error {
 		if *header.Word(slot)>>(slot&63)&1 == 0 {
 			switch {
 			case f.NormAt(l, slot) != kernel.Gap:
-				return fmt.Errorf("slot %d: gap has code %#x", slot, f.NormAt(l, slot))
+				return fmt.Errorf("slot %d: gap has norm %#x", slot, f.NormAt(l, slot))
 			case f.hasPointers && !f.isZero(l, slot):
 				return fmt.Errorf("slot %d: gap holds a value", slot)
 			}
@@ -67,11 +67,12 @@ func (f *Layout) checkEntry(l *Leaf, before, slot int) error {
 
 func checkNorm(got, want int64) error {
 	if got != want {
-		return fmt.Errorf("has code %#x, not %#x", got, want)
+		return fmt.Errorf("has norm %#x, not %#x", got, want)
 	}
 	return nil
 }
 
+// checkShape verifies that a leaf's model, limits and bitmap suit its size.
 func (f *Layout) checkShape(l *Leaf) error {
 	slots := int(l.header.Slots)
 	switch {

@@ -32,7 +32,7 @@ func TestCheckFindsEachFault(t *testing.T) {
 		"no model":       func(l leaf) { l.header.Slope = 0 },
 		"would fill":     func(l leaf) { l.header.MaxLen = 1000 },
 		"past the end":   func(l leaf) { *l.header.Word(int(l.header.Slots)) |= 1 << 63 },
-		"gap has code":   func(l leaf) { g, lane := gap(l); g.norms[lane] = 7 },
+		"gap has norm":   func(l leaf) { g, lane := gap(l); g.norms[lane] = 7 },
 		"holds a value":  func(l leaf) { g, lane := gap(l); g.payloads[lane] = new(7) },
 		"out of order":   func(l leaf) { slot := l.Select(9); groupOf[*int](l, slot).norms[slot&7] = 0 },
 		"length is 49":   func(l leaf) { l.header.Len-- },
@@ -50,11 +50,11 @@ func TestCheckFindsEachFault(t *testing.T) {
 	}
 }
 
-func TestCheckFindsEachFaultOfImages(t *testing.T) {
+func TestCheckFindsEachFaultOfEncodedKeys(t *testing.T) {
 	type leaf = *Leaf
 	for want, corrupt := range map[string]func(leaf){
 		"holds a value": func(l leaf) { *order.KeyAs[string](OrderedLayout[string, *int]().KeyAt(l, l.gapFrom(0))) = "stale" },
-		"has code":      func(l leaf) { slot := l.Select(3); groupOf[Entry[string, *int]](l, slot).norms[slot&7] ^= 1 },
+		"has norm":      func(l leaf) { slot := l.Select(3); groupOf[Entry[string, *int]](l, slot).norms[slot&7] ^= 1 },
 		"lacks the":     func(l leaf) { l.prefix.High = 0 },
 	} {
 		l := sampleLeaf(t, func(i int) string { return fmt.Sprintf("key%03d", i) })
@@ -63,8 +63,8 @@ func TestCheckFindsEachFaultOfImages(t *testing.T) {
 	}
 }
 
-// A racing write can leave any spot at all.
-func TestNoSpotLeadsOutsideTheLeaf(t *testing.T) {
+// A racing write can leave any position at all.
+func TestNoPositionLeadsOutsideTheLeaf(t *testing.T) {
 	for _, at := range []int{-100, -1, 73, 200, 30_000} {
 		l := sampleLeaf(t, func(i int) int { return 10 * i })
 		require.EqualValues(t, 72, l.header.Slots)

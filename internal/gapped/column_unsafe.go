@@ -20,13 +20,13 @@ func ColumnOf[T any](s []T) Column {
 	return Column{Payload(unsafe.Pointer(unsafe.SliceData(s))), unsafe.Sizeof(s[0]), len(s)}
 }
 
-// SliceOf is the inverse of ColumnOf.
+// SliceOf returns a column that has nothing between its elements as a slice.
 func SliceOf[T any](c Column) []T { return unsafe.Slice((*T)(unsafe.Pointer(c.first)), c.Len) }
 
 // At returns the address of element i, which must exist.
 func (c Column) At(i int) Payload { return advance(c.first, uintptr(i)*c.step) }
 
-// Key is At in a column of keys.
+// Key returns element i of a column of keys.
 func (c Column) Key(i int) order.Key { return asKey(c.At(i)) }
 
 // Slice returns the elements [from, to).
@@ -41,7 +41,7 @@ func (c Column) Slice(from, to int) Column {
 	return Column{c.At(from), c.step, to - from}
 }
 
-// field returns what lies at an offset in each element.
+// field returns the column of what lies at an offset in each element.
 func (c Column) field(offset uintptr) Column {
 	if c.Len > 0 {
 		c.first = advance(c.first, offset)
@@ -49,7 +49,8 @@ func (c Column) field(offset uintptr) Column {
 	return c
 }
 
-// TypeDesc does, for the columns of one type, what the collector must see typed.
+// TypeDesc describes one type to code that is not generic. Its functions allocate, copy and
+// clear values of the type, which the garbage collector must see done with their type.
 type TypeDesc struct {
 	typ   reflect.Type
 	size  uintptr
@@ -95,7 +96,7 @@ func (e *TypeDesc) OverKey(key order.Key) Column { return e.Over(KeyAddress(key)
 // Pointer returns p as a pointer to the type of the elements.
 func (e *TypeDesc) Pointer(p Payload) any { return reflect.NewAt(e.typ, unsafe.Pointer(p)).Interface() }
 
-// Copy is the built-in copy.
+// Copy copies as many elements as both columns have.
 func (e *TypeDesc) Copy(to, from Column) {
 	if to.step == e.size && from.step == e.size {
 		e.move(to.first, from.first, min(to.Len, from.Len))
@@ -104,10 +105,10 @@ func (e *TypeDesc) Copy(to, from Column) {
 	}
 }
 
-// Move is Copy for n elements that lie side by side.
+// Move copies n elements that lie side by side. The two ranges may overlap.
 func (e *TypeDesc) Move(to, from Payload, n int) { e.move(to, from, n) }
 
-// Zero is Clear for the n elements from first on.
+// Zero clears n elements that lie side by side.
 func (e *TypeDesc) Zero(first Payload, n int) { e.clear(first, n) }
 
 // Clear zeroes a column that has nothing between its elements.

@@ -6,23 +6,24 @@ import (
 	"github.com/alexmap/alexmap/internal/limits"
 )
 
-// copyStats decides how large a leaf may be, from how often it is copied for a write
-// after a clone. A copy of a large leaf is cheap only if many writes follow it.
+// copyStats records how often a leaf is copied for a write after a clone, and so limits the size
+// of the leaves that are made from it. A copy of a large leaf is cheap only if many writes
+// follow it.
 type copyStats struct {
 	slotLimit uint16 // the slots that the writes between the last two copies paid for
-	writes    uint16 // since the last copy, but for the inserts that heat counts
+	writes    uint16 // since the last copy, counting inserts as copyStats does
 }
 
 const (
 	// slotsPerWrite is how much of a copy one write pays for.
 	slotsPerWrite = 32
-	// edgeWrites at an end of a leaf pay as much as one elsewhere. They come back to
-	// the same place, so a small leaf there takes many of them for one copy.
+	// edgeWrites is how many writes at an end of a leaf count as one elsewhere. They come back
+	// to the same place, so a small leaf there takes many of them for one copy.
 	edgeWrites = 8
 	noLimit    = math.MaxUint16
 )
 
-// neverCopied is the wear of a leaf that has never been copied.
+// neverCopied is the copyStats of a leaf that has never been copied.
 var neverCopied = copyStats{slotLimit: noLimit, writes: noLimit}
 
 // resetStats makes the leaf count as just built, with n entries.
@@ -30,14 +31,14 @@ func (l *Leaf) resetStats(n int, w copyStats) {
 	l.header.BuiltLen, l.header.Writes, l.header.EdgeInserts, l.slotLimit, l.inserts = int16(n), w.writes, 0, w.slotLimit, insertStats{}
 }
 
-// NoteWrite counts an overwrite or a removal.
+// NoteWrite counts an overwrite or a delete toward the next copy of the leaf.
 func (l *Leaf) NoteWrite() {
 	if l.header.Writes < noLimit {
 		l.header.Writes++
 	}
 }
 
-// copyStats returns the leaf's wear with its inserts counted.
+// copyStats returns the leaf's copy statistics, with its inserts counted among the writes.
 func (l *Leaf) copyStats() copyStats {
 	inRun := min(l.runLength(), l.inserted())
 	return copyStats{l.slotLimit, uint16(min(int(l.header.Writes)+l.inserted()-inRun+inRun/edgeWrites, noLimit))}
@@ -51,6 +52,7 @@ func (w copyStats) paidSlots() int {
 // maxSlots returns the size of the largest leaf that a rebuild may make.
 func (w copyStats) maxSlots() int { return max(int(w.slotLimit), w.paidSlots()) }
 
+// afterCopy returns the statistics with which a copy of the leaf starts.
 func (w copyStats) afterCopy() copyStats { return copyStats{slotLimit: uint16(w.paidSlots())} }
 
 // CopiedOften reports whether a shared leaf has had only a few writes since it was

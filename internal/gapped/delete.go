@@ -6,8 +6,9 @@ import (
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 
-// Delete empties a slot. It reports whether the leaf has fallen so low that the
-// caller should ask if it is Sparse, or merge it.
+// Delete removes the entry in a slot. In a flat leaf the later entries move down a slot. It
+// reports whether the leaf is now under its MinLen, so that the caller should merge it or ask if
+// it is Sparse.
 func (f *Layout) Delete(l *Leaf, slot int) (low bool) {
 	header := &l.header
 	l.checkSlot(slot)
@@ -37,13 +38,14 @@ func (f *Layout) Delete(l *Leaf, slot int) (low bool) {
 	return header.Len < header.MinLen
 }
 
-// Sparse reports whether a repack would save enough, were spare of the leaf's
-// slots not counted.
+// Sparse reports whether the leaf wastes enough memory to be worth a repack, if spare of its
+// slots are not counted.
 func (l *Leaf) Sparse(spare int) bool {
 	return l.Len() < minLen(int(l.header.Slots)-spare)
 }
 
-// DeleteRange is Remove for the slots [from, to), of which there is at least one.
+// DeleteRange removes the entries in the slots [from, to), which is not an empty range. It
+// reports whether the leaf is now under its MinLen.
 func (f *Layout) DeleteRange(l *Leaf, from, to int) (low bool) {
 	header, removed := &l.header, 0
 	l.checkSlot(from)

@@ -99,7 +99,7 @@ func (r *builder) affordableGroups(n, prefixBits, spare int) int {
 	return max(budget/rounded, groupsHolding(n+minFreeSlots))
 }
 
-// usable reports whether have groups will do where want were asked for.
+// usable reports whether a free leaf of have groups will do where want were asked for.
 func usable(have, want int) bool { return have >= want-min(want/16, 16) && have <= roundedUp(want) }
 
 // roundedUp returns the most groups that a request for about n can get.

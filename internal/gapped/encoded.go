@@ -24,7 +24,7 @@ import (
 func (f *Layout) PrefetchNorms(at *kernel.Descent) {
 	first, groups := 0, int(at.Ref.Last)+2
 	if at.Ref.Slope != 0 {
-		first, groups = at.Ref.Cell(at.Norm), kernel.WindowSlots/kernel.GroupSlots
+		first, groups = at.Ref.Bucket(at.Norm), kernel.WindowSlots/kernel.GroupSlots
 	}
 	kernel.PrefetchNorms(at.Ref, f.stride, first, groups)
 }
@@ -157,7 +157,7 @@ func (f *Layout) tiedSlots(at *kernel.Descent, pos *kernel.Position) (lo, hi int
 	}
 	l := LeafOf(at.Leaf)
 	root := kernel.Root{Stride: f.stride}
-	f.Prefetch(at.Ref, at.Ref.Cell(low), kernel.WindowSlots/kernel.GroupSlots)
+	f.Prefetch(at.Ref, at.Ref.Bucket(low), kernel.WindowSlots/kernel.GroupSlots)
 	kernel.SearchLeaf(&root, low, pos)
 	if pos.At >= int(l.header.End) || f.normInCell(l, pos.At) >= high {
 		return pos.At, pos.At

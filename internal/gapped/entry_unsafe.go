@@ -16,7 +16,7 @@ func textOf(key []byte) string { return *(*string)(unsafe.Pointer(&key)) }
 
 func bytesOf(text string) []byte { return unsafe.Slice(unsafe.StringData(text), len(text)) }
 
-// KeyOf returns the key of an entry, given Form.IsNarrow.
+// KeyOf returns the key of an entry. bytesAsString is what Layout.StoresBytesAsString reports.
 func KeyOf[K, V any](entry Payload, bytesAsString bool) K {
 	if mayBeByteSlice[K]() && bytesAsString {
 		key := bytesOf((*Entry[string, V])(unsafe.Pointer(entry)).Key)
@@ -25,7 +25,7 @@ func KeyOf[K, V any](entry Payload, bytesAsString bool) K {
 	return (*Entry[K, V])(unsafe.Pointer(entry)).Key
 }
 
-// StoreEntry fills an entry.
+// StoreEntry stores a key and its value in an entry.
 func StoreEntry[K, V any](f *Layout, entry Payload, key K, value V) {
 	*(*V)(unsafe.Pointer(entry)) = value
 	if mayBeByteSlice[K]() && f.bytesAsString {

@@ -2,7 +2,7 @@ package gapped
 
 import "slices"
 
-// freeList holds replaced leaves for their memory. Memory that is new to the
+// freeList holds replaced leaves, for their memory to be reused. Memory that is new to the
 // process costs more in page faults than all else in a rebuild.
 type freeList struct {
 	inline [maxInlineGroups + 1][]*Leaf // by their number of groups
@@ -17,6 +17,8 @@ type freeLeaf struct {
 }
 
 const (
+	// maxFreePerSize and maxFreeLarge bound the list. One rebuild seldom needs more leaves than
+	// that.
 	maxFreePerSize = 32
 	maxFreeLarge   = 128
 	// faultingGroups is the size from which a leaf's page faults are worth moving
@@ -70,7 +72,7 @@ func (s *freeList) take(groups int, exact bool) (l *Leaf) {
 	return l
 }
 
-// copyLeaf returns a leaf with a copy of l's groups.
+// copyLeaf returns a new leaf with a copy of l's groups. The caller fills in its header.
 func (s *allocator) copyLeaf(l *Leaf) (c *Leaf) {
 	switch small := l.groups() <= maxInlineGroups; {
 	case small && !s.hasPointers:

@@ -7,7 +7,9 @@ import (
 	"github.com/alexmap/alexmap/internal/limits"
 )
 
-// insertStats describes the inserts since a leaf was built.
+// insertStats describes the inserts into a leaf, so that a rebuild can leave room where the next
+// will come. A run is a series of inserts, each next to the one before. A leaf with a model
+// counts from when it was built. A flat leaf keeps the length of its current run.
 type insertStats struct {
 	rising    uint16 // inserts just after the last one, or after every key
 	falling   uint16 // inserts just before the last one, or before every key
@@ -17,23 +19,25 @@ type insertStats struct {
 // inserted returns the number of inserts since the leaf was built.
 func (l *Leaf) inserted() int { return int(uint16(l.header.Len - l.header.BuiltLen)) }
 
-// runLength returns how many of those went in the commoner direction of a run.
+// runLength returns how many inserts went in the commoner direction of a run.
 func (l *Leaf) runLength() int { return int(max(l.inserts.rising, l.inserts.falling)) }
 
 const (
-	// freeShift is about the longest mean shift of evenly spread inserts.
+	// freeShift is about the longest mean shift of evenly spread inserts. Longer shifts add to a
+	// leaf's shiftDebt, and shorter ones pay it off.
 	freeShift = 16
-	// baseDebt and half a leaf's slots are the shifting that costs about as
-	// much as rebuilding the leaf, once the free share is added.
+	// baseDebt, plus half a leaf's slots, is the shiftDebt that has cost about as much as
+	// rebuilding the leaf would.
 	baseDebt = 256
-	// runSkip is the most gaps that a run of inserts leaves between two keys,
-	// so that a wrong model cannot waste the room kept for the run.
+	// runSkip is the most gaps that a run leaves between two keys, so that a wrong model cannot
+	// waste the room kept for the run.
 	runSkip = 8
 )
 
-// TryInsert adds a code at the spot that a search found for it, and returns its payload
-// for the caller to store. It returns nil, and changes nothing, if the leaf is
-// full or too crowded there; then the entry has to Overflow.
+// TryInsert adds a key at the position that a search found for it, and returns its payload for
+// the caller to store. It returns nil, and moves no entry, if the leaf is full or too crowded
+// there, or if the key lacks the leaf's prefix. The caller then tries Enlarge, and failing that
+// Overflow.
 func (f *Layout) TryInsert(pos *kernel.Position) Payload {
 	l := LeafOf(pos.Leaf)
 	header := &l.header
@@ -83,8 +87,9 @@ func (f *Layout) TryInsert(pos *kernel.Position) Payload {
 	return f.payloadInCell(&header.LeafRef, slot)
 }
 
-// TryAppend is Admit for a code that follows all those of a leaf, without a spot. It returns
-// nil, and changes nothing, unless there is room after the last entry.
+// TryAppend adds a key that follows all those of a leaf with a model, and returns its payload
+// for the caller to store. It returns nil, and changes nothing, unless there is room after the
+// last entry.
 func (f *Layout) TryAppend(l *Leaf, norm int64) Payload {
 	header := &l.header
 	end, slots := int(header.End), header.Slots
@@ -110,17 +115,17 @@ func (l *Leaf) maxLeap() int {
 	return max(runSkip, l.inserted()-2*int(l.inserts.rising+l.inserts.falling))
 }
 
-// runIsOutOfRoom reports whether a run that has paid for a rebuild has reached
-// an end of the leaf, where every insert would shift further than the last.
+// runIsOutOfRoom reports whether a run has reached an end of the leaf, where every insert would
+// shift further than the last, and is long enough to have paid for a rebuild.
 func (l *Leaf) runIsOutOfRoom(below, at int) bool {
 	// A copy has forgotten the start of its run.
 	copiedInRun := l.slotLimit != noLimit && l.runLength() == l.inserted()
 	return (at == 0 || below == int(l.header.Slots)-1) && (4*l.runLength() > l.Len()+minSlots || copiedInRun)
 }
 
-// continueRun chooses the slot for an insert that is next to the last one or at
-// an end. It keeps to the side of the gaps from which the run comes, and
-// returns at if there are none.
+// continueRun chooses the slot for an insert between the slots below and at, which is next to
+// the last insert or at an end of the leaf. It keeps to the side of the gaps from which the run
+// comes, and returns at if there are none. It records where the run should go on.
 func (l *Leaf) continueRun(below, at int, climbs bool, predicted int) (slot int) {
 	skip := runSkip
 	if drift := BoolToInt(at == int(l.header.Slots)) - BoolToInt(below < 0); drift != 0 {
@@ -144,8 +149,7 @@ func (l *Leaf) continueRun(below, at int, climbs bool, predicted int) (slot int)
 	return slot
 }
 
-// ascends reports whether an insert of a run follows the entry below spot, rather
-// than the one at it.
+// ascends reports whether an insert at pos continues a rising run rather than a falling one.
 func (l *Leaf) ascends(pos *kernel.Position, stride uintptr) bool {
 	switch {
 	case pos.At == int(l.header.Slots):

@@ -45,7 +45,7 @@ type sizes struct {
 	hasPointers     bool
 }
 
-// typeInfo is all that is known of one type of key with one type of value.
+// typeInfo is what all maps with one type of key and one type of value share. It never changes.
 type typeInfo struct {
 	entry        reflect.Type // *Entry[K, V]
 	Keys, Values *TypeDesc
@@ -53,17 +53,17 @@ type typeInfo struct {
 	// textOffset is where a key keeps the address of its first string or slice, or is negative.
 	textOffset  int
 	byteOffsets bool
-	// callCompare calls a Form's comparison function.
+	// callCompare calls a Layout's comparison function.
 	callCompare func(compare any, a, b order.Key) int
 
-	comparedLayout *Layout // which lacks only its function
+	comparedLayout *Layout // the template for each comparison function
 	naturalLayout  *Layout
 	gappedLayout   *Layout // naturalLayout, but never flat
-	orderErr       error   // why byNature is nil
+	orderErr       error   // why naturalLayout is nil
 }
 
 var (
-	// knownTypes maps each type *Entry[K, V] to its *types.
+	// knownTypes maps each type *Entry[K, V] to its *typeInfo.
 	knownTypes sync.Map
 	// recentTypes has some of them, by a hash. Each new map asks, and a sync.Map
 	// would take as long as its first insert.
@@ -82,7 +82,9 @@ func cachedTypeInfo(entry reflect.Type) *typeInfo {
 	return t
 }
 
-// newTypeInfo is given the mover of an Entry[string, V] too, if a key may be a []byte.
+// newTypeInfo makes and registers the layouts of a pair of types. If the key may be a []byte,
+// bytesAsString has the operations of an Entry[string, V]. inBytes is what usesByteOffsets
+// reports.
 func newTypeInfo(entry reflect.Type, keys *TypeDesc, values, entries, bytesAsString *typedOps, inBytes bool, callCompare func(any, order.Key, order.Key) int) *typeInfo {
 	t := &typeInfo{entry: entry, Keys: keys, Values: values.TypeDesc, keyOffset: entry.Elem().Field(1).Offset, textOffset: firstTextOffset(keys.typ), byteOffsets: inBytes, callCompare: callCompare}
 	t.comparedLayout = t.newLayout(order.Compared, entries)
@@ -124,12 +126,13 @@ func (f *Layout) Borrowing() *Layout {
 	return &borrowing
 }
 
-// Kind returns the kind of the form's order.
+// Kind returns the kind of the layout's order.
 func (f *Layout) Kind() order.Kind { return f.kind }
 
+// hasEncodings reports whether the keys have a natural order, and are not numbers.
 func (f *Layout) hasEncodings() bool { return f.kind != order.Number && f.kind != order.Compared }
 
-// Natural returns the form's order, or nil if that is a comparison function.
+// Natural returns the keys' natural order, or nil under a comparison function.
 func (f *Layout) Natural() *order.Order { return f.natural }
 
 // Sizes returns the bytes in a payload and in a group.
@@ -141,10 +144,10 @@ func (f *Layout) HasPointers() bool { return f.hasPointers }
 // IsText reports whether the keys are strings or byte slices, in their natural order.
 func (f *Layout) IsText() bool { return f.isText }
 
-// StoresBytesAsString reports whether they are byte slices, which entries keep as strings.
+// StoresBytesAsString reports whether the keys are byte slices, which entries keep as strings.
 func (f *Layout) StoresBytesAsString() bool { return f.bytesAsString }
 
-// HasSlices reports whether a key must go through Stored before it is inserted.
+// HasSlices reports whether StoredKey has slices to copy before a key is inserted.
 func (f *Layout) HasSlices() bool { return f.hasSlices }
 
 // CompareKeys compares two keys. They escape, so this is for those on the heap.
@@ -169,12 +172,12 @@ func (f *Layout) FirstUnsorted(keys Column) int {
 	return 0
 }
 
-// KeyAt returns the key in a slot, unless it is a number.
+// KeyAt returns the key in a slot. Numbers are stored only in normalized form, and have none.
 func (f *Layout) KeyAt(l *Leaf, slot int) order.Key { return f.KeyIn(f.PayloadAt(l, slot)) }
 
-// Seek sets spot.At to the first entry of l from a key of a natural order on and, if
-// the key is absent, the rest of spot to its place. It returns the key's payload or nil.
-// A tree joins these steps to those of its own descent instead.
+// Seek searches a lone leaf for a key of a natural order, and returns the key's payload or nil.
+// It sets pos.At to the first entry from the key on and, if the key is absent, the rest of pos.
+// A tree does not call it, but joins these steps to its own descent.
 func (f *Layout) Seek(l *Leaf, key order.Key, pos *kernel.Position) Payload {
 	pos.Leaf = &l.header
 	if f.kind == order.Number {

@@ -7,17 +7,17 @@ import (
 	"github.com/alexmap/alexmap/internal/normkey"
 )
 
-// Leaf holds a run of entries in key order.
+// Leaf holds one or more entries in key order.
 //
-// A slot holds an entry exactly if its bit in the bitmap is set. Any other slot
-// has the code kernel.Gap, and a payload that keeps nothing alive. Its number of
-// slots and their place in memory never change.
+// A slot holds an entry exactly if its bit in the bitmap is set. Any other slot has the
+// normalized key kernel.Gap, and a payload that keeps nothing alive. A leaf's number of slots
+// and their place in memory never change.
 type Leaf struct {
 	header    kernel.Leaf // first, so that a *Leaf is a *kernel.Leaf
 	inserts   insertStats
-	slotLimit uint16       // that of its wear
+	slotLimit uint16       // see copyStats
 	words     [3]uint64    // the bitmap, if it fits
-	prefix    normkey.Head // of any one image in the leaf
+	prefix    normkey.Head // the first bits of the encoding of any one key in the leaf
 }
 
 // Len returns the number of entries.
@@ -54,8 +54,8 @@ func (l *Leaf) Select(rank int) int {
 	}
 }
 
-// wordWithin returns the bitmap's word that starts at slot base, less the slots
-// outside [from, to).
+// wordWithin returns the word of the bitmap that starts at slot base, without the slots outside
+// [from, to).
 func (l *Leaf) wordWithin(base, from, to int) uint64 {
 	const all = ^uint64(0)
 	return *l.header.Word(base) & (all << uint(max(from-base, 0))) &^ (all << uint(to-base))
@@ -71,7 +71,7 @@ func (l *Leaf) checkSlot(slot int) {
 	}
 }
 
-// initLeaf readies a new or wiped leaf to take entries.
+// initLeaf readies a new or cleared leaf to take entries.
 func (s *sizes) initLeaf(l *Leaf, owner uint64) {
 	const gap = kernel.Gap
 	for i := range l.groups() {

@@ -7,11 +7,11 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// A number's code identifies it, so a slot holds only the code and the value,
-// and the kernels search a leaf without help.
+// A number's normalized form identifies it, so a slot holds only that and the value, and the
+// kernels search a leaf without help.
 
-// Match returns the payload in slot if the entry there has the given code. The
-// slot is an entry's or the one past the last.
+// Match returns the payload in a slot of a leaf of numbers, if the entry there has the given
+// normalized key. The slot is an entry's or the one past the last.
 func (f *Layout) Match(l *Leaf, slot int, norm int64) Payload {
 	if uint(slot) < uint(l.header.End) && f.NumberAt(l, slot) == norm {
 		return f.payloadInCell(&l.header.LeafRef, slot)
@@ -19,18 +19,18 @@ func (f *Layout) Match(l *Leaf, slot int, norm int64) Payload {
 	return nil
 }
 
-// FollowsRun reports whether a code is absent, and belongs where the run of inserts
-// in spot.Leaf is expected to go on. If so it sets the rest of spot.
+// FollowsRun reports whether a number is absent, and belongs where the run in pos.Leaf is
+// expected to go on. If so it sets the rest of pos.
 func (f *Layout) FollowsRun(pos *kernel.Position, norm int64) bool {
 	l, below, at := LeafOf(pos.Leaf), int(pos.Leaf.RunBelow), int(pos.Leaf.RunAt)
 	pos.Norm, pos.Below, pos.At = norm, below, at
 	return at != 0 && (below < 0 || f.NumberAt(l, below) < norm) && (at == int(l.header.Slots) || norm < f.NumberAt(l, at))
 }
 
-// A InsertKernel names the kernel that can insert an entry by itself.
+// An InsertKernel names the kernel that can insert a number and its value by itself.
 type InsertKernel uint8
 
-// The placers, by the value beside a numeric key.
+// The kernels, by the kind of value: eight bytes with no pointer, a pointer, or nothing.
 const (
 	NoKernel InsertKernel = iota
 	WordKernel
@@ -38,7 +38,7 @@ const (
 	KeyKernel
 )
 
-// InsertKernel returns that of the form's entries.
+// InsertKernel returns the kernel for the layout's entries.
 func (f *Layout) InsertKernel() InsertKernel {
 	switch {
 	case f.kind != order.Number:
@@ -52,7 +52,7 @@ func (f *Layout) InsertKernel() InsertKernel {
 	return NoKernel
 }
 
-// NormalizeAll stores the codes of as many numeric keys.
+// NormalizeAll stores the normalized forms of the first len(norms) numeric keys.
 func (f *Layout) NormalizeAll(keys Column, norms []int64) {
 	numbers, size := f.Numbers, f.Keys.size
 	keys = keys.Slice(0, len(norms))

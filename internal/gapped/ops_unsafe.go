@@ -7,8 +7,9 @@ import (
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 
-// typedOps moves the payloads of one type within leaves and between them. That takes
-// their type, for the garbage collector's sake. All else is compiled only once.
+// typedOps moves the payloads of one type within leaves and between them. That takes their type,
+// for the garbage collector's sake, so these few functions are all that is compiled for each
+// type.
 type typedOps struct {
 	*TypeDesc
 	// shift moves the entries between at and gap one slot toward the gap.
@@ -17,21 +18,21 @@ type typedOps struct {
 	gather func(norms []int64, into Payload, l *Leaf, from, to int) int
 	// gatherCells copies the entries in some cells of l, and returns their number.
 	gatherCells func(norms []int64, into Payload, l *Leaf, cells []uint8) int
-	// scatter puts codes, and as many payloads, into the slots.
+	// scatter puts norms, and as many payloads, into the slots.
 	scatter      func(l *Leaf, norms []int64, from Payload, slots []int32)
 	clearPayload func(p Payload)
 	copyGroups   func(to, from *Leaf)
 	clearGroups  func(l *Leaf)
 }
 
-// group is eight slots. The payloads come first because Go pads a struct that
-// ends in a field of no size.
+// group is eight cells. The payloads come first because Go pads a struct that ends in a field of
+// no size.
 type group[P any] struct {
 	payloads [kernel.GroupSlots]P
 	norms    [kernel.GroupSlots]int64
 }
 
-// groupOf returns the group that holds slot, which must exist.
+// groupOf returns the group that holds a cell, which must exist.
 func groupOf[P any](l *Leaf, slot int) *group[P] {
 	var g *group[P]
 	return (*group[P])(unsafe.Add(l.header.Norms, slot>>3*int(unsafe.Sizeof(*g))-int(unsafe.Sizeof(g.payloads))))

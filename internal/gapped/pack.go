@@ -48,8 +48,8 @@ func (f *Layout) Pack(leaves []*Leaf, keys, values Column, own bool, owner uint6
 	return r.packNew(keys, values, own, r.packed)
 }
 
-// PackGrowing is Pack for the entries of a growing map. It leaves room for
-// as many again.
+// PackGrowing puts the entries of a small map that has outgrown its array into new leaves, with
+// room for as many again, and appends those to leaves.
 func (f *Layout) PackGrowing(leaves []*Leaf, entries Column, owner uint64) []*Leaf {
 	r := f.newBuilder(entries.Len, owner, neverCopied, leaves)
 	const density = 40
@@ -60,7 +60,8 @@ func (f *Layout) PackGrowing(leaves []*Leaf, entries Column, owner uint64) []*Le
 	return r.packEntries(density)
 }
 
-// packNew makes leaves of keys and values that come from no leaf, and finishes the run.
+// packNew makes leaves of keys and values that come from no leaf, and finishes the builder. If
+// own is set, it copies the slices in the keys.
 func (r *builder) packNew(keys, values Column, own bool, density int) []*Leaf {
 	f, n := r.layout, keys.Len
 	r.norms = r.norms[:n]
@@ -90,7 +91,7 @@ func (r *builder) packNew(keys, values Column, own bool, density int) []*Leaf {
 	return r.packEntries(density)
 }
 
-// packEntries makes leaves of a run that has just got its payloads, and finishes it.
+// packEntries makes leaves of payloads that come from no leaf, and finishes the builder.
 func (r *builder) packEntries(density int) []*Leaf {
 	if r.layout.hasEncodings() {
 		r.computeTags()
@@ -101,7 +102,8 @@ func (r *builder) packEntries(density int) []*Leaf {
 	return r.finish()
 }
 
-// pack makes leaves of a piece. It cuts it until each part makes one leaf.
+// pack makes leaves of a segment, with density percent of their slots in use. It cuts the
+// segment until each part makes one leaf.
 func (r *builder) pack(p segment, density int) {
 	if p.len() == 0 {
 		return
@@ -141,8 +143,8 @@ func (r *builder) splitIfTooLong(n, density int) (cut int) {
 	return 0
 }
 
-// fit returns the model for codes that are to fill the slots [from, to) of a
-// leaf. It aims each code half a group early, because keys are pushed right.
+// fit returns the model for keys that are to fill the slots [from, to) of a leaf. It aims each
+// key half a group early, because keys that collide are pushed right.
 func fit(norms []int64, from, to, slots int) kernel.LinearModel {
 	const lead = kernel.GroupSlots / 2
 	return kernel.FitModel(norms, from-lead, to-lead, slots-kernel.GroupSlots)
@@ -156,7 +158,8 @@ func (r *builder) predictedBuffer(n int) []int32 {
 	return r.predicted[:n]
 }
 
-// fits reports whether one line would serve the entries in [lo, hi).
+// fits reports whether one model would serve the entries [lo, hi). It leaves their predicted
+// slots in the builder, for splitAtBend.
 func (r *builder) fits(lo, hi, density int) bool {
 	norms, predicted := r.norms[lo:hi], r.predictedBuffer(hi-lo)
 	slots := groupsFor(len(norms), density) * kernel.GroupSlots
@@ -223,16 +226,16 @@ func (r *builder) addLeaf(n, groups int, flat bool) *Leaf {
 	return l
 }
 
-// fitModel fits the line of p's leaf so that the entries [lo, hi) fill the slots
-// [from, to).
+// fitModel gives the leaf of a segment its prefix, and a model under which the entries [lo, hi)
+// fill the slots [from, to).
 func (r *builder) fitModel(l *Leaf, p segment, lo, hi, from, to int) {
 	l.header.LinearModel = fit(r.norms[lo:hi], from, to, int(l.header.Slots))
 	l.header.Slope = max(l.header.Slope, 1) // 0 would mark the leaf as flat
 	r.setPrefix(l, p)
 }
 
-// placeEntries puts the entries in [lo, hi) into the slots [from, to), which follow all
-// of l's entries: each in the first free slot from its predicted one on.
+// placeEntries puts the entries [lo, hi) into the slots [from, to), which follow all of l's
+// entries. Each takes the first free slot from its predicted one on.
 func (r *builder) placeEntries(l *Leaf, lo, hi, from, to int) {
 	if lo == hi {
 		return

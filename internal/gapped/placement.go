@@ -6,13 +6,13 @@ import "github.com/alexmap/alexmap/internal/kernel"
 // key and value types.
 
 const (
-	// A leaf may leave 1 key in strayShare outside its window, and strayGrace
-	// more. A stray costs a mispredicted branch and a second cache miss; a cut
-	// costs every lookup a little, as the parents fall out of cache.
+	// A leaf may leave 1 key in outlierShare outside its window, and outlierGrace more. Such an
+	// outlier costs a mispredicted branch and a second cache miss. A cut costs every lookup a
+	// little, as the parents fall out of cache.
 	outlierShare = 64
 	outlierGrace = 3
-	// maxOutlierDistance is how far from its window a stray may be: within reach of
-	// the kernel's slide.
+	// maxOutlierDistance is how far from its window an outlier may be. Within that, the kernel
+	// finds it without a binary search.
 	maxOutlierDistance = 64
 )
 
@@ -55,9 +55,8 @@ func fitsWindows(predicted []int32, slots int) bool {
 	return true
 }
 
-// sharpestBend returns the best place to cut keys that fit no line: where they
-// are farthest from an even spread, which is at their widest gap if they have
-// one. It is never 0.
+// sharpestBend returns the best place to cut keys that fit no model: where they are farthest
+// from an even spread, which is at their widest gap if they have one. It is never 0.
 func sharpestBend(predicted []int32, slots int) int {
 	// A coarse pass finds the place to within a stride, and a fine pass the key.
 	stride := 1 + len(predicted)/64

@@ -10,10 +10,12 @@ import (
 // back of a leaf.
 type Spare struct{ Front, Back int }
 
-// Overflow is a leaf's entries, and one that it has refused, on their way to new leaves.
+// Overflow is a leaf's entries, and one that it has refused, on their way to new leaves. Only
+// generic code can store the new entry, so a rebuild has two steps.
 type Overflow struct{ builder *builder }
 
-// Overflow takes an entry that Admit refused. The caller stores its payload, and then calls Grow.
+// Overflow gathers the entries of the leaf at pos around a key that TryInsert has refused. The
+// caller stores the payload that it returns, and then calls Rebuild.
 func (f *Layout) Overflow(pos *kernel.Position) (Payload, Overflow) {
 	l := LeafOf(pos.Leaf)
 	r := f.newBuilder(l.Len()+1, l.header.Owner, l.copyStats(), nil)
@@ -27,11 +29,11 @@ func (f *Layout) Overflow(pos *kernel.Position) (Payload, Overflow) {
 // Pending reports whether o is more than the zero Overflow.
 func (o Overflow) Pending() bool { return o.builder != nil }
 
-// Rebuild appends to leaves one or more to take the place of the leaf at spot, which it consumes.
+// Rebuild appends to leaves one or more to take the place of the leaf at pos, which it consumes.
 //
-// A rebuild costs a pass over the leaf, so it must buy many inserts. A run of
-// inserts therefore gets a stretch of gaps where it is heading, and a leaf that
-// got crowded soon after it was built is cut small around that place.
+// A rebuild costs a pass over the leaf, so it must buy many inserts. A run therefore gets free
+// slots where it is heading, and a leaf that got crowded soon after it was built is cut small
+// around that place.
 func (o Overflow) Rebuild(leaves []*Leaf, pos *kernel.Position, spare Spare) []*Leaf {
 	r, l := o.builder, LeafOf(pos.Leaf)
 	n, rank := len(r.norms), r.newRank
@@ -77,17 +79,18 @@ func (r *builder) packForTrend(t trend, hole int, early bool, spare Spare) {
 	}
 }
 
+// trend is the pattern of a leaf's recent inserts.
 type trend int
 
 const (
-	scattered trend = iota
-	rising
-	falling
+	scattered trend = iota // no run
+	rising                 // a run of ascending keys
+	falling                // a run of descending keys
 )
 
-// runDirection says whether the leaf's inserts form a run, and if so before which
-// rank the next one is expected. The refused insert is at spot, with the given
-// rank; it may be a late arrival, a little behind the run.
+// runDirection says whether the inserts into a leaf with a model form a run, and if so before
+// which rank the next one is expected. The refused insert is at pos, with the given rank. It may
+// be a late arrival, a little behind the run.
 func (l *Leaf) runDirection(pos *kernel.Position, rank int, stride uintptr) (hole int, _ trend) {
 	h, n, recent := l.inserts, l.Len(), int(l.header.LastInsert)
 	up, down := int(h.rising), int(h.falling)
@@ -127,12 +130,12 @@ func (l *Leaf) edgeTrend() trend {
 	return scattered
 }
 
-// keysPastHole is how many keys beyond a run's hole stay in its leaf. They keep the
-// hole's key range from going to the next leaf.
+// keysPastHole is how many keys beyond the place of a run's next insert stay in its leaf. They
+// keep the keys in between from being routed to the neighbouring leaf.
 const keysPastHole = 2
 
-// widen extends [lo, hi) within the run until it, and what is left on each side
-// if anything, is large enough for a leaf.
+// widen extends the range of entries [lo, hi) until it is large enough for a leaf, and so is
+// what it leaves on each side, if anything.
 func (r *builder) widen(lo, hi int) (int, int) {
 	n, least := len(r.norms), r.minSplitKeys
 	lo = max(lo-max(least-(hi-lo), 0)/2, 0)
@@ -147,12 +150,12 @@ func (r *builder) widen(lo, hi int) (int, int) {
 	return lo, hi
 }
 
-// maxCarried bounds what a run copies again and again as its leaf grows.
+// maxCarried is the most keys that a run copies again and again as its leaf grows.
 const maxCarried = 512
 
-// keysToCarry returns how many of the keys in [lo, hi), which a run has left behind
-// it, go into the run's next leaf: all if they fit its line and leave it room,
-// or else enough to tell the slope.
+// keysToCarry returns how many of the entries [lo, hi), which a run has passed, go into the
+// run's next leaf: all of them if they fit a model and leave it room, or else enough to tell the
+// slope.
 func (r *builder) keysToCarry(lo, hi int, early bool) int {
 	n := hi - lo
 	if n <= r.flatKeys-r.minSplitKeys/2 || !early && n <= min(r.maxKeys(r.run), maxCarried) && r.fits(lo, hi, r.packed) {
@@ -164,8 +167,8 @@ func (r *builder) keysToCarry(lo, hi int, early bool) int {
 	return min(n, max(n/32, r.minSplitKeys))
 }
 
-// packRising makes leaves of the run, with room before the rank hole for keys
-// that ascend.
+// packRising makes leaves of all the entries, with room before the rank hole for keys that
+// ascend.
 func (r *builder) packRising(hole int, early bool, spare int) {
 	n := len(r.norms)
 	lo, hi := r.widen(hole-r.keysToCarry(0, hole, early), min(hole+keysPastHole, n))
@@ -243,12 +246,12 @@ func (r *builder) addRunLeaf(s segment, behind, spare int, atEnd bool) (_ *Leaf,
 	return l, min(behind*100/r.packed, int(l.header.Slots)-(n-behind))
 }
 
-// taper is how much larger each piece is than the one nearer to a crowded
-// place. If the place moves, the next leaf that it crowds is cheap to rebuild.
+// taper is how much larger each leaf is than its neighbour nearer to a crowded place. If the
+// place moves, the next leaf that it crowds is cheap to rebuild.
 const taper = 4
 
-// packBefore packs the entries before rank hi, if tapered in pieces that get
-// smaller toward it.
+// packBefore packs the entries before rank hi. If tapered is set, the leaves get smaller toward
+// hi.
 func (r *builder) packBefore(hi int, tapered bool, density int) {
 	n := hi
 	for ; tapered && n/taper >= 2*r.minSplitKeys; n /= taper {
@@ -257,8 +260,8 @@ func (r *builder) packBefore(hi int, tapered bool, density int) {
 	r.pack(r.segment(hi-n, hi), density)
 }
 
-// packAfter packs the entries from rank lo on, if tapered in pieces that get
-// larger away from it.
+// packAfter packs the entries from rank lo on. If tapered is set, the leaves get larger away
+// from lo.
 func (r *builder) packAfter(lo int, tapered bool, density int) {
 	from, end := lo, len(r.norms)
 	for n := taper * r.minSplitKeys; tapered && lo+2*n <= end; n *= taper {

@@ -43,13 +43,13 @@ func (f *Layout) storeNumber(key order.Key, norm int64) {
 	normkey.StoreBits(unsafe.Pointer(key), f.Keys.size, f.Numbers.Denormalize(norm))
 }
 
-// LeafOf returns the leaf whose header is head.
+// LeafOf returns the leaf that has the given header.
 func LeafOf(header *kernel.Leaf) *Leaf { return (*Leaf)(unsafe.Pointer(header)) }
 
 // Header returns the part of the leaf that the kernels and its parent read.
 func (l *Leaf) Header() *kernel.Leaf { return &l.header }
 
-// norms returns the codes of a group of the leaf that ref describes.
+// norms returns the normalized keys of one group of the leaf that ref describes.
 func (s *sizes) norms(ref *kernel.LeafRef, group int) *[kernel.GroupSlots]int64 {
 	return (*[kernel.GroupSlots]int64)(unsafe.Add(ref.Norms, uintptr(group)*s.stride))
 }
@@ -89,7 +89,7 @@ func (f *Layout) KeyIn(p Payload) order.Key {
 	return asKey(advance(p, f.keyOffset))
 }
 
-// key returns the key of one of a run's entries.
+// key returns the key of one of the builder's entries.
 func (r *builder) key(i int) order.Key { return r.layout.KeyIn(r.payloads.At(i)) }
 
 func (f *Layout) isZero(l *Leaf, slot int) bool {
@@ -114,7 +114,7 @@ func inlineGroups(n int) int {
 	return n
 }
 
-// newLeaf returns a zeroed leaf of n groups, or if n is large of about n.
+// newLeaf allocates a zeroed leaf of n groups, or if n is large of about n.
 func (s *allocator) newLeaf(n int) *Leaf {
 	if n > maxInlineGroups {
 		// The allocator rounds sizes up to its classes, so this asks for a little
@@ -141,7 +141,7 @@ func (s *allocator) newLeaf(n int) *Leaf {
 	return s.attachGroups((*Leaf)(both), unsafe.Add(both, layout.groupsAt), n)
 }
 
-// inlineType is a struct of a header and its groups.
+// inlineType is the type of a leaf whose header and groups share one allocation.
 type inlineType struct {
 	both     reflect.Type
 	groupsAt uintptr
@@ -154,7 +154,7 @@ func (s *allocator) newGroups(n int) (first unsafe.Pointer, got int) {
 	return groups.UnsafePointer(), groups.Cap()
 }
 
-// cloneLarge returns a leaf with a copy of the groups of one that is not joined.
+// cloneLarge returns a leaf with a copy of l's groups, which have an allocation of their own.
 func (s *allocator) cloneLarge(l *Leaf) *Leaf {
 	if !s.hasPointers { // which need not be zeroed first
 		words := slices.Clone(unsafe.Slice(ValueIn[uint64](s.payloadInCell(&l.header.LeafRef, 0)), uintptr(l.groups())*s.stride/8))

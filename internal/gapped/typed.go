@@ -8,7 +8,7 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// This file leads from the types K and V to a Form, and back.
+// This file leads from the types K and V to a Layout, and back.
 
 // Entry is a key and its value. It is the payload of any key but a number.
 type Entry[K, V any] struct {
@@ -16,8 +16,8 @@ type Entry[K, V any] struct {
 	Key   K
 }
 
-// LayoutOf returns the form of a comparison function, or if that is nil of K's
-// natural order. It fails only if K has none.
+// LayoutOf returns the layout for a comparison function, or if that is nil for K's natural
+// order. It fails only if K has none.
 //
 //go:noinline
 func LayoutOf[K, V any](compare func(a, b K) int) (*Layout, error) {
@@ -39,6 +39,8 @@ func LayoutOf[K, V any](compare func(a, b K) int) (*Layout, error) {
 	return t.comparedLayout.with(compare), nil
 }
 
+// with returns a copy of the layout that has a comparison function.
+//
 //go:noinline
 func (f *Layout) with(compare any) *Layout {
 	own := *f
@@ -53,7 +55,7 @@ func OrderedLayout[K cmp.Ordered, V any]() *Layout {
 	return f.gappedLayout
 }
 
-// Comparison returns the function that f was made for.
+// Comparison returns the layout's comparison function.
 func Comparison[K any](f *Layout) func(a, b K) int { return f.compare.(func(a, b K) int) }
 
 // IsNumeric reports whether the keys are numbers in their natural order. It folds
@@ -63,7 +65,7 @@ func IsNumeric[K any](f *Layout) bool { return normkey.FitsWord[K]() && f.kind =
 // IsInteger reports whether the keys are integers in their natural order.
 func IsInteger[K any](f *Layout) bool { return IsNumeric[K](f) && f.Numbers.AreIntegers() }
 
-// Compare compares two keys in the form's order.
+// Compare compares two keys in the layout's order.
 func Compare[K any](f *Layout, a, b K) int {
 	switch {
 	case IsNumeric[K](f):
@@ -74,7 +76,8 @@ func Compare[K any](f *Layout, a, b K) int {
 	return f.natural.Compare(order.KeyOf(&a), order.KeyOf(&b))
 }
 
-// StoredKey returns key as a map keeps it and hands it out.
+// StoredKey returns key as a map keeps it and hands it out: with its slices copied, and with one
+// form for each zero and each NaN.
 func StoredKey[K any](f *Layout, key K) K {
 	if IsNumeric[K](f) {
 		return normkey.FromBits[K](f.Numbers.Denormalize(f.Numbers.Normalize(normkey.Bits(key))))
@@ -95,7 +98,7 @@ func EntryAt[K, V any](f *Layout, l *Leaf, slot int) (key K, value *V) {
 	return KeyOf[K, V](p, f.bytesAsString), ValueIn[V](p)
 }
 
-// Store fills the payload that Admit or Overflow has given a new key.
+// Store fills the payload that TryInsert or Overflow has given a new key.
 func Store[K, V any](f *Layout, p Payload, key K, value V) {
 	if IsNumeric[K](f) {
 		*ValueIn[V](p) = value

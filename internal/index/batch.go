@@ -5,8 +5,8 @@ import (
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 
-// GetBatch is Get for each key. values is as long as keys, and so is found unless
-// it is nil.
+// GetBatch looks up each key, and returns how many are present. values is as long as keys, and
+// so is found unless it is nil.
 func GetBatch[K, V any](typed *Index[K, V], keys []K, values []V, found []bool) (hits int) {
 	var addresses kernel.Batch
 	x := CoreOf(typed)
@@ -42,7 +42,7 @@ func noteFound(found []bool, addresses *kernel.Batch) {
 	}
 }
 
-// SetBatch is Set for each key and its value. It returns how many keys were new.
+// SetBatch stores each key with its value, and returns how many keys were new.
 func SetBatch[K, V any](x *Index[K, V], keys []K, values []V) (added int) {
 	for i := range keys {
 		if i%kernel.BatchSize == 0 {
@@ -55,8 +55,8 @@ func SetBatch[K, V any](x *Index[K, V], keys []K, values []V) (added int) {
 	return added
 }
 
-// prefetchWrites starts to load the places of the first keys. It is guarded as a write is, so
-// that it never descends through another's.
+// prefetchWrites starts to load the positions of the first keys. It is guarded as a write is, so
+// that it never descends through a racing one.
 func (x *Core) prefetchWrites(keys gapped.Column) {
 	if t := x.Tree(); t != nil {
 		token := goroutineToken()

@@ -10,7 +10,7 @@ import (
 
 // What is in this file fills a new index, which no one else has yet.
 
-// AdoptTree gives the index the form and the entries of a tree.
+// AdoptTree gives the index the layout and the entries of a tree.
 func (x *Core) AdoptTree(t *inner.Tree) {
 	x.tree, x.layout = t, t.Layout()
 	x.convertToSmall(t, t.Len())
@@ -29,7 +29,8 @@ func FromSorted[K, V any](x *Index[K, V], keys []K, values []V) error {
 	return err
 }
 
-// Collect takes the pairs of seq in any order, and streams them while they ascend.
+// Collect takes the pairs of seq in any order. It bulk loads them for as long as they ascend,
+// and inserts the rest.
 func Collect[K, V any](x *Index[K, V], seq iter.Seq2[K, V]) {
 	var stream *inner.Stream
 	t := new(inner.Tree)
@@ -84,7 +85,8 @@ func (x *Core) CloneOf(source *Core) {
 	}
 }
 
-// SliceOf is CloneOf for the keys whose ranks are in [from, to).
+// SliceOf takes the order of source and those of its entries whose ranks are in [from, to),
+// sharing its nodes.
 func (x *Core) SliceOf(source *Core, from, to int) {
 	x.CloneOf(source)
 	if t := x.tree; t != nil {
@@ -97,7 +99,8 @@ func (x *Core) SliceOf(source *Core, from, to int) {
 	}
 }
 
-// Join is CloneOf for one or more parts, which hold ascending key ranges in one order.
+// Join takes the order and the entries of one or more parts, which hold ascending key ranges in
+// one order, sharing their nodes.
 func (x *Core) Join(parts []*Core) {
 	trees := make([]*inner.Tree, 0, len(parts))
 	for _, part := range parts {

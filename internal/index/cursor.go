@@ -16,12 +16,12 @@ type Cursor[K, V any] struct {
 // cursorState is the part of a Cursor that does not depend on its types.
 type cursorState struct {
 	x     *Core
-	next  int  // in the walk's stretch
-	step  int  // the direction of walk, or 0 if the cursor is off an end
+	next  int  // the index in iter's batch of the entry after this one
+	step  int  // the direction of iter, or 0 if the cursor is off an end
 	after bool // if it is: after the last entry rather than before the first
 
 	// An idle cursor must keep no old leaf alive, so it holds only the address of its
-	// stretch. An unchanged stamp proves that alive; the version alone would not,
+	// batch. An unchanged generation proves that alive; the version alone would not,
 	// since an index can be copied, or overwritten by another with the same version.
 	address    weakAddress
 	generation uint64
@@ -31,7 +31,7 @@ type cursorState struct {
 // Attach sets a zero cursor before the first entry of x.
 func Attach[K, V any](c *Cursor[K, V], x *Index[K, V]) { c.state.x = CoreOf(x) }
 
-// enter takes the base of a new stretch, and reports whether there is one.
+// enter takes the base of a new batch, and reports whether there is one.
 func (at *cursorState) enter(base gapped.Payload) bool {
 	if base == nil {
 		at.step, at.after = 0, at.step == order.Up
@@ -44,7 +44,7 @@ func (at *cursorState) enter(base gapped.Payload) bool {
 	return true
 }
 
-// base returns the base of the stretch, or nil if the index has changed.
+// base returns the base of the batch, or nil if the index has changed.
 func (at *cursorState) base() gapped.Payload {
 	switch x := at.x; {
 	case x.version != at.iter.version:
@@ -59,7 +59,8 @@ func (at *cursorState) base() gapped.Payload {
 	return nil
 }
 
-// SeekCursor moves to the first entry that a walk from b in the direction step meets.
+// SeekCursor moves to the first entry that an iteration from a bound in the direction step
+// meets, and reports whether there is one.
 func SeekCursor[K, V any](c *Cursor[K, V], from order.Bound[K], step int) bool {
 	base := startIterator[K, V](c.state.x, &c.state.iter, from, order.Bound[K]{}, step, false)
 	c.state.step = step
@@ -97,7 +98,8 @@ func Move[K, V any](c *Cursor[K, V], step int) bool {
 	return true
 }
 
-// reposition is Move where the walk cannot simply go on.
+// reposition moves a cursor that cannot take the next entry of its batch, because it has turned
+// round, is off an end, or the index has changed. It searches from the cursor's key.
 func reposition[K, V any](c *Cursor[K, V], step int) bool {
 	if c.state.step != 0 {
 		return SeekCursor(c, order.Bound[K]{Key: c.Key, Kind: order.Exclusive}, step)
@@ -105,6 +107,7 @@ func reposition[K, V any](c *Cursor[K, V], step int) bool {
 	return c.state.after == (step == order.Down) && SeekCursor(c, order.Bound[K]{}, step)
 }
 
+// invalidate clears the entry of a cursor that has run off an end, and returns false.
 func invalidate[K, V any](c *Cursor[K, V]) bool {
 	var zero gapped.Entry[K, V]
 	c.Key, c.Value = zero.Key, zero.Value

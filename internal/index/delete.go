@@ -151,7 +151,8 @@ func (x *Core) popFirst(n int) {
 	x.shrink(t)
 }
 
-// deleteBetween is that of a tree, for any index.
+// deleteBetween removes the keys between two boundaries. It reports false if it has only copied
+// their shared leaf, so that the caller must search again.
 func (x *Core) deleteBetween(first, end *kernel.Position) (done bool) {
 	t := x.tree
 	if t == nil {
@@ -202,7 +203,7 @@ func (x *Core) TakeDeferredWork() DeferredWork {
 	return DeferredWork{}
 }
 
-// Do does the chore, if there is one.
+// Do does the work, if there is any.
 func (c DeferredWork) Do() {
 	if c.preallocate != nil {
 		c.preallocate.Preallocate()

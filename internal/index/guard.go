@@ -8,19 +8,19 @@ import (
 )
 
 // Racing writes are caught as the built-in map catches them, at best effort and
-// with no atomic. Each write leaves a mark of its own in Core.writer while it
-// runs, so of two that overlap, one finds a mark at its start or another's at
+// with no atomic. Each write leaves a token of its own in Core.writer while it
+// runs, so of two that overlap, one finds a token at its start or another's at
 // its end.
 
 const (
-	idle       = 0
+	idle       = 0 // no write is under way
 	inCallback = 1 // a callback that must not write is running
-	refusing   = 2
+	refusing   = 2 // the index is broken
 )
 
 var errBroken = errors.New("the map is unusable after concurrent map writes")
 
-// beginWrite starts a write, given a goroutineMark.
+// beginWrite starts a write, given a goroutineToken.
 func (x *Core) beginWrite(token uintptr) {
 	if x.writer != idle {
 		x.refuse()
@@ -29,6 +29,7 @@ func (x *Core) beginWrite(token uintptr) {
 	x.version++
 }
 
+// endWrite ends a write, and panics if another has overlapped it.
 func (x *Core) endWrite(token uintptr) {
 	if x.writer != token {
 		x.poison()
@@ -53,6 +54,8 @@ func (x *Core) compares() bool { return x.layout != nil && x.layout.Kind() == or
 // because its type proves to have no order.
 func (x *Core) MayPanic() bool { return x.layout == nil || x.compares() }
 
+// refuse panics, because a write has begun in a read-only callback or during another write.
+//
 //go:noinline
 func (x *Core) refuse() {
 	x.refuseInCallback()
@@ -65,12 +68,12 @@ func (x *Core) refuseInCallback() {
 	}
 }
 
-// poison makes the index refuse all use. With no tree, every call comes to
-// fewLen, so the paths through a tree need no test.
+// poison makes the index refuse all use, and panics. With no tree, every later call comes to
+// smallLen, so the paths through a tree need no test.
 //
 //go:noinline
 func (x *Core) poison() {
-	x.writer = refusing // so that a write under way, which may yet plant a tree, comes here too
+	x.writer = refusing // so that a write under way, which may yet install a tree, comes here too
 	x.broken, x.tree = true, nil
 	x.version++
 	panic(gapped.ConcurrentWrites)
@@ -99,6 +102,7 @@ func (x *Core) ReadOnly(f func()) {
 	f()
 }
 
+// thawUnless ends a freeze if a panic has kept its caller from doing so.
 func (x *Core) thawUnless(thawed *bool) {
 	if !*thawed {
 		x.thaw()

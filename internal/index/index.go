@@ -4,10 +4,12 @@
 //
 // Go compiles every method of a generic type, and all that those call, once more for
 // each K and V in each package that can see the type. So Index has no methods. A
-// generic function here finds a key's spot, or loads or stores an entry, and leaves
+// generic function here finds a key's position, or loads or stores an entry, and leaves
 // the rest to the methods of Core, which are compiled once.
 //
-// A nil index reads as empty and ignores removals.
+// A nil index reads as empty and ignores deletes.
+//
+// Start at [Get] in read.go and [Set] in set.go.
 package index
 
 import (
@@ -23,15 +25,15 @@ type Index[K, V any] struct {
 	core Core
 }
 
-// Core is an index without its types. It holds no lock or atomic, so copying one
-// is a plain read.
+// Core is an index without its types. Its entries are in tree or in small, never in both. It
+// holds no lock or atomic, so copying one is a plain read.
 type Core struct {
-	tree   *inner.Tree    // not empty; or nil, and the entries are in few
+	tree   *inner.Tree    // not empty; or nil, and the entries are in small
 	layout *gapped.Layout // nil until the first insert, for the natural order
 
-	version uint64  // changes with every write, for iterators and cursors
-	writer  uintptr // see guard.go
-	broken  bool
+	version uint64        // changes with every write, for iterators and cursors
+	writer  uintptr       // see guard.go
+	broken  bool          // racing writes were caught
 	events  census.Events // of the trees that the index no longer has
 	small   small.List
 }
@@ -43,7 +45,7 @@ func Order[K, V any](x *Index[K, V], compare func(a, b K) int) (err error) {
 	return err
 }
 
-// LayoutOf returns the form that x has or would get, or why K has no order.
+// LayoutOf returns the layout that x has or would get, or why K has no order.
 func LayoutOf[K, V any](x *Index[K, V]) (*gapped.Layout, error) {
 	if x != nil && x.core.layout != nil {
 		return x.core.layout, nil
@@ -51,7 +53,7 @@ func LayoutOf[K, V any](x *Index[K, V]) (*gapped.Layout, error) {
 	return gapped.LayoutOf[K, V](nil)
 }
 
-// Layout returns the index's form, which it has if it has keys.
+// Layout returns the index's layout. It may be nil if the index has never had a key.
 func (x *Core) Layout() *gapped.Layout { return x.layout }
 
 // Tree begins a read, and returns the tree if there is one.

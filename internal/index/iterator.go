@@ -10,18 +10,18 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// iterator is a place in an index as of a version, and a direction.
+// iterator is a position in one version of an index, and a direction.
 type iterator struct {
 	tree    inner.Iterator
 	version uint64
 	// An index that was overwritten by another may have the same version, and yet a layout
-	// that the stretch was not readied for.
+	// that the batch was not readied for.
 	layout *gapped.Layout
 	inTree bool
 }
 
-// startIterator readies w to go from one bound to another in the direction step. It returns
-// the base of the first stretch, or nil. A scan is expected to go on for a while.
+// startIterator readies w to go from one bound to another in the direction step. It returns the
+// base of the first batch, or nil. scan says that the iteration is likely to go on for a while.
 func startIterator[K, V any](x *Core, w *iterator, from, to order.Bound[K], step int, scan bool) gapped.Payload {
 	var first, end kernel.Position
 	seekBound[K, V](x, &from, step, scan && step == order.Up, &first)
@@ -47,7 +47,8 @@ func (x *Core) startIteratorAt(w *iterator, first, end *kernel.Position, step in
 	return x.advance(w)
 }
 
-// advance moves w, whose stretch is used up, to the next. It returns the base of that, or nil.
+// advance fills the next batch of w, whose last is used up. It returns its base, or nil at the
+// end.
 //
 //go:noinline
 func (x *Core) advance(w *iterator) gapped.Payload {
@@ -67,15 +68,15 @@ func (x *Core) advance(w *iterator) gapped.Payload {
 	return x.small.Base()
 }
 
-// Iterate iterates over the entries from one bound to another in the direction step.
-// After a write it finds its place again from the last key that it yielded.
+// Iterate yields the entries from one bound to another in the direction step. After a write it
+// searches again from the last key that it yielded.
 //
 // The loop is kept small, so that it inlines into the caller with its body.
 func Iterate[K, V any](x *Index[K, V], from, to order.Bound[K], step int) iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {
 		var w iterator
 		s := &w.tree.Batch
-	stretches:
+	batches:
 		for base := startIterator[K, V](CoreOf(x), &w, from, to, step, true); base != nil; {
 			version := w.version
 			for _, slot := range s.Slots[:s.Len] {
@@ -98,7 +99,7 @@ func Iterate[K, V any](x *Index[K, V], from, to order.Bound[K], step int) iter.S
 				}
 				if x.core.version != version {
 					base = startIterator[K, V](&x.core, &w, order.Bound[K]{Key: key, Kind: order.Exclusive}, to, step, false)
-					continue stretches
+					continue batches
 				}
 			}
 			base = x.core.advance(&w)

@@ -16,8 +16,8 @@ func (x *Core) AsTree() *inner.Tree {
 	return x.small.Tree(x.layout)
 }
 
-// LeafFrom describes the leaf of the first key that an ascending walk from b meets. A
-// list counts as a leaf. The length is 0 if there is no such key.
+// LeafFrom describes the leaf of the first key from the bound b on. A small map counts as a
+// leaf. The length is 0 if there is no such key.
 func LeafFrom[K, V any](typed *Index[K, V], b order.Bound[K]) (least, greatest K, length int, totals census.Totals) {
 	var pos kernel.Position
 	x := CoreOf(typed)

@@ -15,13 +15,14 @@ func CoreOf[K, V any](x *Index[K, V]) *Core { return (*Core)(unsafe.Pointer(x)) 
 // Typed is the inverse of CoreOf. It must be given the types that x was made for.
 func Typed[K, V any](x *Core) *Index[K, V] { return (*Index[K, V])(unsafe.Pointer(x)) }
 
-// goroutineToken returns a number that no other running goroutine gets.
+// goroutineToken returns a number that no other running goroutine gets: an address on its stack.
 func goroutineToken() uintptr {
 	var local byte
 	return uintptr(unsafe.Pointer(&local))
 }
 
-// A weakAddress address keeps nothing alive. It is one in a leaf, and so on the heap, where nothing moves.
+// A weakAddress keeps nothing alive. It points into a leaf, and so into the heap, where nothing
+// moves.
 type weakAddress uintptr
 
 func weaken(p gapped.Payload) weakAddress { return weakAddress(unsafe.Pointer(p)) }

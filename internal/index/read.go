@@ -9,11 +9,11 @@ import (
 	"github.com/alexmap/alexmap/internal/small"
 )
 
-// A spot in an index that has no tree has no leaf, and its At counts entries.
+// In an index that has no tree, a kernel.Position has no leaf, and its At is a rank.
 
 // Get returns the value of key, and whether key is present.
 func Get[K, V any](typed *Index[K, V], key K) (value V, ok bool) {
-	// This is find, spelled out to spare a lookup a call.
+	// These are the cases of find, repeated here to spare a lookup a call.
 	var p gapped.Payload
 	x := CoreOf(typed)
 	if t := x.Tree(); t == nil {
@@ -50,8 +50,8 @@ func find[K, V any](x *Core, key K) gapped.Payload {
 	return seek[K, V](x, key, &pos, false)
 }
 
-// seek sets spot to key's place, and returns its payload or nil. For a scan it
-// starts to load the entries from key on.
+// seek sets pos to key's position, and returns its payload or nil. For a scan it starts to load
+// the entries from key on.
 func seek[K, V any](x *Core, key K, pos *kernel.Position, scan bool) (p gapped.Payload) {
 	t := x.Tree()
 	switch {
@@ -69,13 +69,13 @@ func seek[K, V any](x *Core, key K, pos *kernel.Position, scan bool) (p gapped.P
 		p = inner.SeekCompared[K, V](t, key, pos)
 	}
 	if scan {
-		t.PrefetchScan(pos.Path, pos.Leaf.Cell(pos.Norm))
+		t.PrefetchScan(pos.Path, pos.Leaf.Bucket(pos.Norm))
 	}
 	return p
 }
 
-// seekBound sets spot to where a walk from b in the direction step enters the index.
-// The walk meets the slots from spot.At on, or going down those before it.
+// seekBound sets pos to the boundary at which an iteration from b in the direction step enters
+// the index. The iteration meets the slots from pos.At on, or going down those before it.
 func seekBound[K, V any](x *Core, b *order.Bound[K], step int, scan bool, pos *kernel.Position) {
 	if b.Kind == order.Unbounded {
 		x.seekEnd(step, pos)
@@ -92,7 +92,8 @@ func (x *Core) seekEnd(step int, pos *kernel.Position) {
 	}
 }
 
-// stepToEntry moves spot from a divide to the entry past it, if there is one.
+// stepToEntry moves pos from a boundary to the next entry in the direction step, and reports
+// whether there is one.
 func (x *Core) stepToEntry(step int, pos *kernel.Position) bool {
 	if pos.Leaf != nil {
 		return x.tree.StepToEntry(step, pos)
@@ -101,7 +102,7 @@ func (x *Core) stepToEntry(step int, pos *kernel.Position) bool {
 	return uint(pos.At) < uint(x.smallLen())
 }
 
-// entryAt returns the entry in a slot of a leaf, or if that is nil of the list.
+// entryAt returns the entry in a slot of a leaf, or if that is nil of the small map.
 func entryAt[K, V any](x *Core, leaf *gapped.Leaf, slot int) (K, *V) {
 	if leaf != nil {
 		return gapped.EntryAt[K, V](x.layout, leaf, slot)
@@ -130,7 +131,7 @@ func Ceil[K, V any](x *Index[K, V], key K) (K, V, bool) {
 	return First(x, order.Bound[K]{Key: key, Kind: order.Inclusive}, order.Up)
 }
 
-// First returns the first entry that a walk from b in the direction step meets.
+// First returns the first entry that an iteration from b in the direction step meets.
 func First[K, V any](typed *Index[K, V], b order.Bound[K], step int) (key K, value V, ok bool) {
 	var pos kernel.Position
 	x := CoreOf(typed)
@@ -142,8 +143,8 @@ func First[K, V any](typed *Index[K, V], b order.Bound[K], step int) (key K, val
 	return key, *p, true
 }
 
-// InBound reports whether a walk that starts at b and goes in the direction step
-// may meet key. Keys with no order are in no map, so any answer does for them.
+// InBound reports whether an iteration that starts at b and goes in the direction step may meet
+// key. Keys with no order are in no map, so any answer does for them.
 func InBound[K, V any](x *Index[K, V], b *order.Bound[K], key K, step int) bool {
 	if b.Kind == order.Unbounded {
 		return true

@@ -11,11 +11,11 @@ import (
 type Position struct {
 	pos   kernel.Position
 	value gapped.Payload // or nil
-	// overwrites says that value was found with no spot, in a tree that owned every leaf.
+	// overwrites says that value was found by a lookup, which sets no pos, in a tree that owned every leaf.
 	overwrites bool
 }
 
-// Locate is a Get that remembers the place of key. It also returns key in a form
+// Locate looks key up, and stores its position in at for Commit. It also returns key in a form
 // that stays as it is if the caller's buffer is reused.
 func Locate[K, V any](typed *Index[K, V], key K, at *Position) (kept K, value V, ok bool) {
 	x := &typed.core
@@ -39,8 +39,8 @@ func Locate[K, V any](typed *Index[K, V], key K, at *Position) (kept K, value V,
 	return key, *gapped.ValueIn[V](at.value), true
 }
 
-// Commit is Set for the key that Locate returned. Since then the index may have
-// been cloned, but not written.
+// Commit stores value under the key that Locate returned, without a second search if it can.
+// Since then the index may have been cloned, but not written.
 func Commit[K, V any](typed *Index[K, V], at *Position, kept K, value V) {
 	x := &typed.core
 	if x.layout == nil || at.overwrites && !x.tree.AllWritable() || !x.canWrite(&at.pos, at.value == nil) {

@@ -47,7 +47,7 @@ func (t *Tree) Assemble(subtrees []Subtree) {
 		top = max(top, piece.Height)
 	}
 	// Neighbours of one height get a parent, which may be too small or too large until
-	// its own parent settles it.
+	// its own parent is rebalanced.
 	for height := range top {
 		raised := pieces[:0]
 		for from, to := 0, 0; from < len(pieces); from = to {
@@ -71,8 +71,9 @@ func (t *Tree) Assemble(subtrees []Subtree) {
 	t.trimEdges()
 }
 
-// appendForSeams appends s, in pieces if one of its ends was an end of its tree and is to
-// be on a seam: a leaf there may be too short or too sparse for the middle.
+// appendForSeams appends s to pieces. A seam is a border between two of the subtrees being
+// assembled. A leaf at an end of its old tree may be too short or too sparse to lie on one, so s
+// is taken apart as far as is needed to mend that leaf.
 func (t *Tree) appendForSeams(pieces []Subtree, s Subtree, seamBefore, seamAfter bool) []Subtree {
 	unfit := func(leaf *gapped.Leaf) bool { return leaf.Sparse(0) || leaf.Len() < limits.Current.MergeKeys() }
 	switch {
@@ -104,7 +105,8 @@ func (t *Tree) branchesOf(subtrees []Subtree) []branch {
 	return branches
 }
 
-// parentOf returns a new node over branches of the given height.
+// parentOf returns a new node over adjacent subtrees of the given height. It may have too many
+// children or too few, until its own parent is rebalanced.
 func (t *Tree) parentOf(branches []branch, height int) kernel.Child {
 	n := t.newNode(branches[0], height == 0)
 	n.replace(0, 1, branches)

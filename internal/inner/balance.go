@@ -7,11 +7,12 @@ import (
 )
 
 // Every restructuring, from one split to the join of many trees, first leaves
-// nodes too large, too small or empty, and then calls settle on their parents,
+// nodes too large, too small or empty, and then calls rebalance on their parents,
 // from the bottom up.
 
-// rebalance brings the children [from, to) of n within their limits. It cannot
-// help an only child; that waits until n, being too small, is itself merged.
+// rebalance brings the children [from, to) of n within their limits: it drops the empty ones,
+// splits the overfull and merges the underfull. It cannot help an only child, which waits until
+// n, being too small, is itself merged.
 func (t *Tree) rebalance(n *node, from, to int) {
 	// Count the children after the range, as that stays true while it changes.
 	rest := len(n.Children) - to
@@ -100,7 +101,7 @@ func (t *Tree) split(n *node, i int) int {
 	return len(parts)
 }
 
-// buildRoot makes a tree of adjacent subtrees of the given height.
+// buildRoot makes the tree consist of adjacent subtrees of the given height.
 func (t *Tree) buildRoot(branches []branch, height int) {
 	if len(branches) == 1 {
 		t.setRoot(branches[0].child, height)

@@ -13,7 +13,7 @@ import (
 )
 
 // Sorted input becomes a tree from the bottom up: it is cut into chunks, every core packs
-// chunks into leaves, and those are planted. The result does not depend on the number of cores.
+// chunks into leaves, and BulkLoad builds the nodes above those. The result does not depend on the number of cores.
 
 // chunkSize returns the number of entries that one worker packs at a time:
 // whole leaves, and few enough to stay in its cache.

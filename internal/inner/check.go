@@ -113,7 +113,7 @@ func (n *node) check(height int, isRoot bool) error {
 	for i, encoding := range n.Encodings {
 		enc := normkey.EncodingOf(encoding)
 		if norm, ok := n.Normalize(&enc); !ok || n.Seps[i] != norm-1 {
-			return fmt.Errorf("separator %d has the wrong code", i)
+			return fmt.Errorf("separator %d has the wrong normalized form", i)
 		}
 	}
 	for i := 1; i < size-1; i++ {
@@ -137,15 +137,15 @@ func checkIndex(n *kernel.Node) error {
 		return nil
 	}
 	if uint64(len(n.Table)) != n.Last+1 || n.Slope > math.MaxInt64 {
-		return fmt.Errorf("model does not suit a table of %d cells", len(n.Table))
+		return fmt.Errorf("model does not suit a table of %d buckets", len(n.Table))
 	}
 	seps, below := separators(n), 0
-	for cell, entry := range n.Table {
-		for below < len(seps) && n.Cell(seps[below]) < cell {
+	for bucket, entry := range n.Table {
+		for below < len(seps) && n.Bucket(seps[below]) < bucket {
 			below++
 		}
 		if int(entry) != below {
-			return fmt.Errorf("table cell %d names child %d, not %d", cell, entry, below)
+			return fmt.Errorf("table bucket %d names child %d, not %d", bucket, entry, below)
 		}
 	}
 	return nil

@@ -49,7 +49,7 @@ func TestCheckFindsEachFault(t *testing.T) {
 		"separator 3 is out of order":              func(_ tree, _, n inode) { n.Seps[3] = n.Seps[2] },
 		"fences are stale":                         func(_ tree, _, n inode) { n.Coarse[0] = 0 },
 		"does not suit a table":                    func(_ tree, _, n inode) { n.Last++ },
-		"table cell 5":                             func(_ tree, _, n inode) { n.Table[5]++ },
+		"table bucket 5":                           func(_ tree, _, n inode) { n.Table[5]++ },
 		"copy of its model is stale":               func(_ tree, _, n inode) { n.Refs[2].Base++ },
 		"is below the separator":                   moveSeparator(1),
 		"is not below the separator":               moveSeparator(-1),

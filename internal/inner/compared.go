@@ -9,7 +9,8 @@ import (
 // key that comes first on its right: a key that has been deleted may be changed
 // by its owner, and must not be compared again.
 
-// resizeKeys is resize for the first used of n's keys.
+// resizeKeys turns the old keys at the given index into room for count, among the first used of
+// n's keys. It does for a column what resize does for a slice.
 func (n *node) resizeKeys(used, at, old, count int) {
 	keys, size := n.layout.Keys, used+count-old
 	tail := n.keys.Slice(at+old, used)
@@ -26,7 +27,8 @@ func (n *node) resizeKeys(used, at, old, count int) {
 	}
 }
 
-// SeekCompared is SeekCode under a comparison function.
+// SeekCompared searches a tree that has a comparison function. It sets pos to key's position,
+// and returns key's payload or nil.
 func SeekCompared[K, V any](t *Tree, key K, pos *kernel.Position) gapped.Payload {
 	compare := gapped.Comparison[K](t.layout)
 	at, path := t.root.Top, uint64(0)

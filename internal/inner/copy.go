@@ -5,13 +5,14 @@ import (
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 
-// IsWritable reports whether the tree may write to the leaf at spot.
+// IsWritable reports whether the tree owns the leaf at pos, and so the whole path to it.
 func (t *Tree) IsWritable(pos *kernel.Position) bool { return pos.Leaf.Owner == t.owner.Load() }
 
-// AllWritable reports whether the tree may write to every leaf, if it knows without a look.
+// AllWritable reports whether the tree is known to own every leaf, without a look at any.
 func (t *Tree) AllWritable() bool { return t.soleOwner != 0 && t.soleOwner == t.owner.Load() }
 
-// NoteWrite counts an overwrite. A tree that is never cloned spares the cache line.
+// NoteWrite counts an overwrite at pos. A tree that is never cloned does not touch the leaf's
+// header for it.
 func (t *Tree) NoteWrite(pos *kernel.Position) {
 	t.overwrites = min(t.overwrites+1, manyOverwrites)
 	if t.hasCopied {
@@ -19,9 +20,8 @@ func (t *Tree) NoteWrite(pos *kernel.Position) {
 	}
 }
 
-// MakeWritable copies whatever is shared on the path to the leaf at spot, which the tree
-// does not own. What is copied often for few writes it also cuts smaller, so the
-// spot has to be sought again.
+// MakeWritable copies the leaf at pos, which a clone shares, and the shared nodes on its path.
+// What is copied often for few writes it also cuts smaller, so the caller must search again.
 func (t *Tree) MakeWritable(pos *kernel.Position) {
 	leaf := gapped.LeafOf(pos.Leaf)
 	copiedOften, tooLarge := leaf.CopiedOften()
@@ -29,12 +29,16 @@ func (t *Tree) MakeWritable(pos *kernel.Position) {
 	overfull := t.copyNodesOnPath(pos.Path, copiedOften)
 	if tooLarge {
 		t.replaceLeaf(pos.Path, t.repack(leaf))
-	} else if t.CopyPath(pos.Path); overfull {
+		return
+	}
+	t.CopyPath(pos.Path)
+	if overfull {
 		t.replaceLeaf(pos.Path, nil)
 	}
 }
 
-// CopyPath copies whatever is shared on a route, cuts nothing, and returns the leaf.
+// CopyPath copies whatever is shared on a path, and returns the leaf at its end. Every entry
+// keeps its path and its slot.
 func (t *Tree) CopyPath(path uint64) *gapped.Leaf {
 	t.makeRootWritable()
 	at := t.root.Top
@@ -46,8 +50,8 @@ func (t *Tree) CopyPath(path uint64) *gapped.Leaf {
 	return asLeaf(at)
 }
 
-// copyNodesOnPath copies the shared nodes on a route. It reports whether any has too
-// many children now that it churns.
+// copyNodesOnPath copies the shared inner nodes on a path. A node that is copied often has a
+// lower limit on its children, and it reports whether any is now over that.
 func (t *Tree) copyNodesOnPath(path uint64, copiedOften bool) (overfull bool) {
 	link := &t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {

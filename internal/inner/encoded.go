@@ -9,14 +9,16 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// Where keys have images, a separator is the shortest start of an image that
-// does the job, and one call of a kernel goes from the root to the slot.
+// Where keys have encodings, a separator is the shortest start of an encoding that lies between
+// its two subtrees, and one call of a kernel goes from the root to the slot.
 
-// maxCopiedSeparator is the length of the longest separator that is always a copy.
-// Copies lie together and stay in cache, but a long one would take too much
-// memory: it shares the bytes of the key on its right, if that key has bytes.
+// maxCopiedSeparator is the length of the longest separator that is always a copy. Copies lie
+// together and stay in cache, but long ones would take too much memory. So a longer separator of
+// text is the first key on its right itself, and shares that key's bytes.
 const maxCopiedSeparator = 48
 
+// encodedSeparator returns the shortest encoding that separates two leaves. If before is nil,
+// that is the whole of leaf's first key.
 func (t *Tree) encodedSeparator(before, leaf *gapped.Leaf) string {
 	var own, other order.Buffer
 	defer own.Release()
@@ -33,7 +35,8 @@ func (t *Tree) encodedSeparator(before, leaf *gapped.Leaf) string {
 	return strings.Clone(short)
 }
 
-// normalizeSeparator sets the code of separator i, if it has the node's prefix.
+// normalizeSeparator sets the normalized form of separator i, and reports whether the separator
+// has the node's prefix.
 func (n *node) normalizeSeparator(i int) bool {
 	enc := normkey.EncodingOf(n.Encodings[i])
 	norm, ok := n.Normalize(&enc)
@@ -41,7 +44,8 @@ func (n *node) normalizeSeparator(i int) bool {
 	return ok
 }
 
-// renormalize gives the node the longest prefix that it can have.
+// renormalize gives the node the longest prefix that its separators share, and normalizes them
+// for it.
 func (n *node) renormalize() {
 	first, last := n.Encodings[0], n.Encodings[len(n.Encodings)-1]
 	shared := normkey.SharedBytes(first, last)
@@ -59,8 +63,8 @@ func (n *node) renormalize() {
 // HasEncodings reports whether the keys have a natural order, and are not numbers.
 func (t *Tree) HasEncodings() bool { return t.encoded }
 
-// FindEncoded is FindCode for a key that has an image. Each way is spelled out, since a
-// call costs a lookup its overlap with the next.
+// FindEncoded returns the payload of an encoded key, or nil. The commonest types of key each
+// have their own case, since one call more would cost a lookup its overlap with the next.
 func (t *Tree) FindEncoded(key order.Key) gapped.Payload {
 	switch t.fastPath.Family {
 	case order.TwoWords:
@@ -97,8 +101,8 @@ func (t *Tree) findEncodedSlow(key order.Key) gapped.Payload {
 	return t.SeekEncoded(key, &pos, false)
 }
 
-// SeekEncoded is SeekCode for a key that has an image. For a scan it starts to load
-// the entries from key on.
+// SeekEncoded sets pos to the position of an encoded key, and returns its payload or nil. For a
+// scan it starts to load the entries from the key on.
 func (t *Tree) SeekEncoded(key order.Key, pos *kernel.Position, scan bool) gapped.Payload {
 	var (
 		buffer  order.Buffer
@@ -108,17 +112,17 @@ func (t *Tree) SeekEncoded(key order.Key, pos *kernel.Position, scan bool) gappe
 	kernel.Descend(&t.root, encoding, &descent)
 	pos.Path = descent.Path
 	if scan {
-		t.PrefetchScan(descent.Path, descent.Ref.Cell(descent.Norm))
+		t.PrefetchScan(descent.Path, descent.Ref.Bucket(descent.Norm))
 	}
 	value := t.layout.SeekEncoded(&descent, key, encoding, pos)
 	buffer.Release()
 	return value
 }
 
-// HasAppendLeaf reports whether AppendKey is worth a try.
+// HasAppendLeaf reports whether TryAppend is worth calling.
 func (t *Tree) HasAppendLeaf() bool { return t.encoded && t.appendLeaf != nil }
 
-// TryAppend adds a key that follows all others, if there is room after the last, and
+// TryAppend adds an encoded key that follows all others, if the last leaf has room for it, and
 // returns its payload for the caller to store. Otherwise it returns nil.
 func (t *Tree) TryAppend(key order.Key) (p gapped.Payload) {
 	l := t.appendLeaf
@@ -133,7 +137,9 @@ func (t *Tree) TryAppend(key order.Key) (p gapped.Payload) {
 	return p
 }
 
-// seekPresent is SeekImage for a key that is likely to be present. If it is not, spot is of no use.
+// seekPresent returns the payload of an encoded key, or nil, and if it is present sets pos to
+// its slot. It tries the key's tag first, which is quicker than a search unless the key is
+// absent.
 func (t *Tree) seekPresent(key order.Key, pos *kernel.Position) gapped.Payload {
 	var (
 		buffer  order.Buffer
@@ -154,8 +160,8 @@ func (t *Tree) seekPresent(key order.Key, pos *kernel.Position) gapped.Payload {
 // encodedBatch is how many lookups overlap. Each loads up to ten cache lines.
 const encodedBatch = 32
 
-// descendBatch descends for the keys from the given one on, as many as there are landings,
-// and starts to load the codes that they will meet.
+// descendBatch descends for len(descents) keys from the given one on, and starts to load the
+// normalized keys that each will be compared with.
 func (t *Tree) descendBatch(keys gapped.Column, from int, descents []kernel.Descent) {
 	var buffer order.Buffer
 	f := t.layout

@@ -6,13 +6,15 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// A divide is a spot whose At is the slot at which a bound divides its leaf: a walk
-// from the bound meets the slots from there on, or going down those before it.
+// A boundary is a position between two entries: the place just before the slot At, which need
+// not hold an entry. An ascending iteration from it meets the slots from At on, and a descending
+// one those before At.
 
 // allSlots is past the end of any leaf.
 const allSlots = 1 << 30
 
-// SeekEnd sets spot to the divide before all that a walk in the direction step meets.
+// SeekEnd sets pos to the boundary before the first entry that an iteration in the direction
+// step meets.
 func (t *Tree) SeekEnd(step int, pos *kernel.Position) {
 	t.SeekEdgeLeaf(step == order.Down, pos)
 	if step == order.Down {
@@ -22,7 +24,8 @@ func (t *Tree) SeekEnd(step int, pos *kernel.Position) {
 	}
 }
 
-// StepToEntry moves spot from a divide to the entry past it, if there is one.
+// StepToEntry moves pos from a boundary to the next entry in the direction step, and reports
+// whether there is one.
 func (t *Tree) StepToEntry(step int, pos *kernel.Position) bool {
 	if step == order.Up {
 		pos.At = pos.Leaf.Next(pos.At)
@@ -42,23 +45,23 @@ func (t *Tree) StepToEntry(step int, pos *kernel.Position) bool {
 	return true
 }
 
-// Iterator goes through a range of entries, a stretch at a time. It holds no pointer,
-// and is of no use once the tree has changed.
+// Iterator goes through a range of entries, a batch at a time. It holds no pointer, and is of no
+// use once the tree has changed.
 type Iterator struct {
 	Batch    gapped.IterBatch
 	Step     int
-	From, To int // the slots of route's leaf that are still to come
+	From, To int // the slots of path's leaf that are still to come
 	path     uint64
 
 	lastPath uint64
-	lastSlot int // where the range ends in lastRoute's leaf
+	lastSlot int // where the range ends in lastPath's leaf
 }
 
 // noPath leads to no leaf.
 const noPath = ^uint64(0)
 
-// Start readies w to go from one divide to another, or if that has no leaf to the end.
-// It returns the base of the first stretch, or nil.
+// Start readies w to go from one boundary to another, or to the end if stop has no leaf. It
+// returns the base of the first batch, or nil if the range is empty.
 func (t *Tree) Start(w *Iterator, start, stop *kernel.Position, step int) gapped.Payload {
 	w.Step, w.lastPath = step, noPath
 	if stop.Leaf != nil {
@@ -69,11 +72,11 @@ func (t *Tree) Start(w *Iterator, start, stop *kernel.Position, step int) gapped
 	}
 	w.enter(start, start.At)
 	t.layout.InitLeafBatch(&w.Batch)
-	// The first stretch is a short one, since many scans stop early.
+	// The first batch is a short one, since many scans stop early.
 	return t.nextBatch(w, gapped.LeafOf(start.Leaf), false)
 }
 
-// enter moves w into the leaf at spot, at a slot that divides it.
+// enter moves w into the leaf at pos, at the boundary before the given slot.
 func (w *Iterator) enter(pos *kernel.Position, slot int) {
 	from, to := slot, allSlots
 	if pos.Path == w.lastPath {
@@ -87,7 +90,7 @@ func (w *Iterator) enter(pos *kernel.Position, slot int) {
 	w.path, w.From, w.To = pos.Path, max(from, int(pos.Leaf.First)), min(to, int(pos.Leaf.End))
 }
 
-// Advance moves w to its next stretch, and returns the base of that, or nil.
+// Advance fills w's next batch, and returns its base, or nil at the end of the range.
 func (t *Tree) Advance(w *Iterator) gapped.Payload {
 	if w.From < w.To {
 		return t.nextBatch(w, t.LeafAt(w.path), true)
@@ -103,6 +106,8 @@ func (t *Tree) Advance(w *Iterator) gapped.Payload {
 	return t.nextBatch(w, nil, true)
 }
 
+// nextBatch fills w's batch from what is left of leaf, or else from the next leaves, and returns
+// its base or nil.
 func (t *Tree) nextBatch(w *Iterator, leaf *gapped.Leaf, long bool) (base gapped.Payload) {
 	for {
 		for ; w.From < w.To; long = true {

@@ -8,7 +8,7 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// This file is the seam between the tree and the kinds of key. Every search needs
+// This file chooses, for each step that depends on the kind of key, the code for that kind. Every search needs
 // a tree that is not empty.
 
 // separator lies between two subtrees: above every key on its left, and not above
@@ -19,7 +19,7 @@ type separator struct {
 	key      order.Key // in a leaf or a node, so it is good until that changes
 }
 
-// Seek is SeekCode or SeekImage, for a key of any natural order.
+// Seek sets pos to the position of a key of any natural order, and returns its payload or nil.
 func (t *Tree) Seek(key order.Key, pos *kernel.Position) gapped.Payload {
 	if t.encoded {
 		return t.SeekEncoded(key, pos, false)
@@ -27,7 +27,8 @@ func (t *Tree) Seek(key order.Key, pos *kernel.Position) gapped.Payload {
 	return t.SeekNumber(t.layout.Normalize(key), pos)
 }
 
-// SeekToDelete is Seek for a removal. If the key is absent, spot is of no use.
+// SeekToDelete returns the payload of a key of a natural order, or nil, and if it is present
+// sets pos to its slot.
 func (t *Tree) SeekToDelete(key order.Key, pos *kernel.Position) gapped.Payload {
 	var norm int64
 	if t.numeric {
@@ -111,7 +112,8 @@ func (n *node) separator(i int) (s separator) {
 	return s
 }
 
-// setSeparator reports false if the node has to be indexed afresh to route by s.
+// setSeparator stores separator i. It reports false if s lacks the node's prefix, so that the
+// node has to be retrained.
 func (n *node) setSeparator(i int, s separator) (indexable bool) {
 	switch n.kind {
 	case order.Number:
@@ -126,8 +128,8 @@ func (n *node) setSeparator(i int, s separator) (indexable bool) {
 	return true
 }
 
-// borrowsKey reports whether separator i is, or shares memory with, the first key on
-// its right. It has to be renewed when that key goes.
+// borrowsKey reports whether separator i is, or shares memory with, the first key on its right.
+// Such a separator has to be refreshed when that key goes.
 func (n *node) borrowsKey(i int) bool {
 	return n.kind == order.Compared || n.kind != order.Number && len(n.Encodings[i]) > maxCopiedSeparator
 }
@@ -161,7 +163,7 @@ func (n *node) cloneSeparators(source *node, from, to int) {
 	}
 }
 
-// separatorBytes returns the memory of the separators, beside their codes.
+// separatorBytes returns the memory of the separators, apart from Seps.
 func (n *node) separatorBytes() (total int) {
 	if n.kind == order.Compared {
 		return n.keys.Len * n.layout.Keys.Size()

@@ -6,9 +6,9 @@ import (
 )
 
 const (
-	// cellsPerChild sizes the routing table. A window covers eight separators,
-	// so the table absorbs stretches 16 times as dense as the mean.
-	cellsPerChild = 2
+	// bucketsPerChild sizes the routing table. A search compares eight separators after the table,
+	// so the table absorbs separators 16 times as dense as the mean.
+	bucketsPerChild = 2
 	// The table is dropped if it fails more than 1 child in crowdedShare: its
 	// mispredicted branches would cost more than the fences' two extra steps.
 	crowdedShare = 16
@@ -16,7 +16,8 @@ const (
 	refitShare = 8
 )
 
-// retrain fits the node's model and builds its table and fences.
+// retrain rebuilds all that a search of the node uses: its prefix, model, table, fences and tie
+// levels.
 func (n *node) retrain() {
 	n.Ties = nil
 	if len(n.Children) > limits.Current.MaxChildren {
@@ -32,8 +33,9 @@ func (n *node) retrain() {
 	setFences(&n.Node, 0)
 }
 
-// updateModel updates the table and fences after the separators from the given one
-// on have changed: removed gave way to added.
+// updateModel brings what a search of the node uses up to date, after some separators from the
+// given one on were removed and others added. It patches them, or retrains the node if that is
+// due or indexable is false.
 func (n *node) updateModel(from, removed, added int, indexable bool) {
 	if removed+added == 0 {
 		return
@@ -54,8 +56,8 @@ func separators(n *kernel.Node) []int64 { return n.Seps[:len(n.Children)-1] }
 
 // fitTable gives n a new model, and a table if the model is good enough.
 func fitTable(n *kernel.Node) {
-	seps, cells := separators(n), cellsPerChild*len(n.Children)
-	positions := cells * kernel.GroupSlots
+	seps, buckets := separators(n), bucketsPerChild*len(n.Children)
+	positions := buckets * kernel.GroupSlots
 	m := kernel.FitModel(seps, 0, positions, positions)
 	var predicted [kernel.MaxChildren]int32
 	kernel.Predict(&m, seps, predicted[:])
@@ -71,14 +73,14 @@ func fitTable(n *kernel.Node) {
 	if crowded*crowdedShare > len(n.Children) {
 		return
 	}
-	table := resize(old, 0, len(old), cells)
+	table := resize(old, 0, len(old), buckets)
 	clear(table)
 	for _, position := range predicted[:len(seps)] {
 		table[position>>3]++
 	}
 	var below uint16
-	for cell, count := range table {
-		table[cell], below = below, below+count
+	for bucket, count := range table {
+		table[bucket], below = below, below+count
 	}
 	n.Table = table
 }
@@ -86,20 +88,20 @@ func fitTable(n *kernel.Node) {
 // patchTable corrects the table for the new separators [from, from+added),
 // which have moved the later ones by shift.
 func patchTable(n *kernel.Node, from, added, shift int) {
-	seps, cell := separators(n), 0
+	seps, bucket := separators(n), 0
 	if from > 0 {
-		cell = n.Cell(seps[from-1]) + 1
+		bucket = n.Bucket(seps[from-1]) + 1
 	}
 	for i := from; i <= from+added; i++ {
 		end := len(n.Table)
 		if i < len(seps) {
-			end = n.Cell(seps[i]) + 1
+			end = n.Bucket(seps[i]) + 1
 		}
-		for ; cell < end; cell++ {
-			n.Table[cell] = uint16(i)
+		for ; bucket < end; bucket++ {
+			n.Table[bucket] = uint16(i)
 		}
 	}
-	addToAll(n.Table[cell:], shift)
+	addToAll(n.Table[bucket:], shift)
 }
 
 // addToAll adds delta to each entry. Written four to a word, which the compiler

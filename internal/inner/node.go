@@ -9,11 +9,12 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// node is an inner node. Its children are all leaves or all nodes, and between
-// each two is a separator. Seps holds each separator's code less one.
+// node is an inner node. Its children are all leaves or all nodes, and between each two is a
+// separator. Seps holds each separator's normalized form less one, so that the index of a key's
+// child is the number of Seps below the key.
 //
-// While a tree is being restructured a node may have too many children or too
-// few; one with too many is not indexed, and cannot route.
+// While a tree is being restructured a node may have too many children or too few. One with too
+// many cannot be searched.
 type node struct {
 	kernel.Node // first, so that a *node is a *kernel.Node
 
@@ -21,7 +22,7 @@ type node struct {
 	keys   gapped.Column // the separators under a comparison function, and room for more
 
 	owner        uint64
-	changes      int // of children, since the model was fitted
+	changes      int // separators added and removed since the node was retrained
 	replacements int // replacements of children, since the node was copied
 	kind         order.Kind
 	overLeaves   bool // the children are leaves
@@ -38,9 +39,11 @@ type branch struct {
 	child kernel.Child
 }
 
+// padding follows a node's separators, so that a vector comparison may run past their end.
 var padding = slices.Repeat([]int64{kernel.Gap}, kernel.FenceStep)
 
-// newNode returns a node with one child, not yet indexed.
+// newNode returns a node with one child, which is a leaf if lowest is set. It cannot be searched
+// until it is retrained.
 func (t *Tree) newNode(only branch, lowest bool) *node {
 	n := &node{owner: t.Owner(), kind: t.layout.Kind(), overLeaves: lowest, layout: t.layout}
 	n.Seps, n.Children = slices.Clone(padding), []kernel.Child{only.child}
@@ -59,6 +62,7 @@ func (n *node) copyRefs() {
 	}
 }
 
+// setChild stores child i, and the parent's copy of its model.
 func (n *node) setChild(i int, child kernel.Child) {
 	n.Children[i] = child
 	if n.Refs != nil {
@@ -110,8 +114,8 @@ func (n *node) resizeChildren(at, old, count int) {
 	}
 }
 
-// A queue drops one first child after another. That moves nothing, but for a copy
-// now and then to free the dropped part.
+// dropsPerCopy is how many first elements are dropped from a slice, which moves nothing, before
+// it is copied to free their memory. A queue drops one first child after another.
 const dropsPerCopy = 256
 
 // resize turns the old elements at s[at:] into room for n. It keeps the unused
@@ -143,7 +147,8 @@ func resize[T any](s []T, at, old, n int) []T {
 	return s[:size]
 }
 
-// slice returns a new node, not yet indexed, with the children [from, to).
+// slice returns a new node with the children [from, to). It cannot be searched until it is
+// retrained.
 func (n *node) slice(from, to int, owner uint64) *node {
 	part := &node{owner: owner, layout: n.layout, kind: n.kind, overLeaves: n.overLeaves, copiedOften: n.copiedOften}
 	part.Children = slices.Clone(n.Children[from:to])
@@ -178,7 +183,7 @@ func cloneToGrow[T any](s []T) []T {
 	return clone[:len(s)]
 }
 
-// unshare readies the table and the separators for a change.
+// unshare gives the node its own table and separators, before a change to them.
 func (n *node) unshare() {
 	if n.sharesSeparators {
 		n.sharesSeparators = false
@@ -188,8 +193,7 @@ func (n *node) unshare() {
 	}
 }
 
-// appendNode appends a separator and the children of next, and leaves n in need of
-// indexing.
+// appendNode appends a separator and the children of next. The node must then be retrained.
 func (n *node) appendNode(between separator, next *node) {
 	at := len(n.Children)
 	n.resizeChildren(at, 0, len(next.Children))

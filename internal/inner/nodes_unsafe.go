@@ -18,6 +18,7 @@ func asHeader(child unsafe.Pointer) *kernel.Leaf { return (*kernel.Leaf)(child) 
 
 func sizeOf[T any]() int { return int(unsafe.Sizeof(*new(T))) }
 
+// branch returns the node as a child, with the separator before it.
 func (n *node) branch(low separator) branch {
 	return branch{low, kernel.Child{Node: unsafe.Pointer(n), Count: keysIn(n.Children)}}
 }

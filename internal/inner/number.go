@@ -6,31 +6,30 @@ import (
 	"github.com/alexmap/alexmap/internal/normkey"
 )
 
-// A number's code identifies it, so a separator is just a code, and one call of
-// a kernel goes from the root to the slot.
+// A number's normalized form identifies it, so a separator is just that, and one call of a
+// kernel goes from the root to the slot.
 
 // IsNumeric reports whether the keys are numbers in their natural order.
 func IsNumeric[K any](t *Tree) bool { return normkey.FitsWord[K]() && t.numeric }
 
-// IsInteger is IsNumeric, for integers only.
+// IsInteger reports whether the keys are integers in their natural order.
 func IsInteger[K any](t *Tree) bool { return normkey.FitsWord[K]() && t.integer }
 
-// FindInteger is FindCode for the bits of an integer key.
+// FindInteger returns the payload of an integer key, given its bits, or nil.
 func (t *Tree) FindInteger(bits int64) gapped.Payload {
 	return kernel.Find(&t.root, t.numbers.NormalizeInteger(bits))
 }
 
-// Normalize returns the code of a numeric key's bits.
+// Normalize returns the normalized form of a numeric key's bits.
 func (t *Tree) Normalize(bits int64) int64 { return t.numbers.Normalize(bits) }
 
-// Denormalize is the inverse of Code.
+// Denormalize returns the bits of the numeric key that norm stands for.
 func (t *Tree) Denormalize(norm int64) int64 { return t.numbers.Denormalize(norm) }
 
 // FindNumber returns the payload of a numeric key, or nil.
 func (t *Tree) FindNumber(norm int64) gapped.Payload { return kernel.Find(&t.root, norm) }
 
-// SeekNumber sets spot, but for its Parent, to the place of a numeric key. It returns
-// the key's payload or nil.
+// SeekNumber sets pos to the position of a numeric key, and returns its payload or nil.
 func (t *Tree) SeekNumber(norm int64, pos *kernel.Position) gapped.Payload {
 	pos.Norm = norm
 	switch {
@@ -42,12 +41,12 @@ func (t *Tree) SeekNumber(norm int64, pos *kernel.Position) gapped.Payload {
 	return t.layout.Match(gapped.LeafOf(pos.Leaf), pos.At, norm)
 }
 
-// manyOverwrites is how many overwrites in a row make another likely enough to look
-// for it first. A lookup is shorter than the search for a place, but a new key needs both.
+// manyOverwrites is how many overwrites in a row make another likely enough to try a lookup
+// first. A lookup is shorter than the search for a position, but a new key needs both.
 const manyOverwrites = 8
 
-// FindToOverwrite returns the payload of a code, if it is present and may be written,
-// and the writes before make that likely.
+// FindToOverwrite returns the payload of a numeric key, if the last writes were overwrites, the
+// key is present and no clone shares it. Otherwise it returns nil.
 func (t *Tree) FindToOverwrite(norm int64) gapped.Payload {
 	if t.overwrites < manyOverwrites || !t.AllWritable() {
 		return nil
@@ -131,17 +130,20 @@ func (t *Tree) tryUpsertAt(pos *kernel.Position, existing gapped.Payload) (p gap
 	return p, true
 }
 
-// CurrentOwner is Owner for kernel.Remove: it is no leaf's if the tree owns none. The caller
-// calls that kernel itself, since a call more would cost a removal its overlap with the next.
+// CurrentOwner returns the owner to give kernel.TryDelete. It matches no leaf if the tree owns
+// none. Package index calls that kernel itself, since one call more would cost a delete its
+// overlap with the next.
 func (t *Tree) CurrentOwner() uint64 { return t.owner.Load() }
 
-// CountKernelDelete counts off a key that the kernel has removed.
+// CountKernelDelete takes a key that kernel.TryDelete has removed off the tree's length.
 func (t *Tree) CountKernelDelete() { t.len-- }
 
-// DeletingFirst reports whether the last removal that was sought was of the first key.
+// DeletingFirst reports whether the last delete that needed a search was of the tree's first
+// key.
 func (t *Tree) DeletingFirst() bool { return t.deletingFirst }
 
-// findNumbers is FindBatch for codes, which it overwrites.
+// findNumbers finds up to kernel.BatchSize normalized keys, which it overwrites, with their
+// cache misses overlapped.
 func (t *Tree) findNumbers(norms []int64, values *kernel.Batch) {
 	var misses [kernel.BatchSize]uint8 // keys that are absent or outside their windows
 	kernel.LocateWindows(&t.root, norms, values)

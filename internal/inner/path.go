@@ -5,9 +5,9 @@ import (
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 
-// A route is the index of each child on the way to a leaf, from the root down.
-// It holds until the next restructuring, and routes sort as their leaves do. The
-// methods in this file need a tree that is not empty.
+// A path is the index of each child on the way to a leaf, from the root down, packed into one
+// word. It holds until the next restructuring, and paths sort as their leaves do. The methods in
+// this file need a tree that is not empty.
 
 // Parent returns the lowest node on a path, in a tree that has nodes.
 func (t *Tree) Parent(path uint64) *kernel.Node { return &t.parent(path).Node }
@@ -20,7 +20,7 @@ func (t *Tree) parent(path uint64) *node {
 	return n
 }
 
-// LeafAt returns the leaf at the end of a route.
+// LeafAt returns the leaf at the end of a path.
 func (t *Tree) LeafAt(path uint64) *gapped.Leaf {
 	at := t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {
@@ -29,12 +29,13 @@ func (t *Tree) LeafAt(path uint64) *gapped.Leaf {
 	return asLeaf(at)
 }
 
-// SeekEdgeLeaf returns the first leaf or the last, and sets spot's Leaf and Route.
+// SeekEdgeLeaf returns the first leaf or the last, and sets pos.Leaf and pos.Path to it.
 func (t *Tree) SeekEdgeLeaf(last bool, pos *kernel.Position) *gapped.Leaf {
 	return t.descendToEdge(kernel.Child{Node: t.root.Top}, t.root.Height, 0, last, pos)
 }
 
-// descendToEdge is Edge for the subtree at the end of a route.
+// descendToEdge returns the first leaf or the last of the subtree at the end of a path, and sets
+// pos.Leaf and pos.Path to it.
 func (t *Tree) descendToEdge(at kernel.Child, height int, path uint64, last bool, pos *kernel.Position) *gapped.Leaf {
 	for range height {
 		children, i := asNode(at.Node).Children, 0
@@ -47,33 +48,33 @@ func (t *Tree) descendToEdge(at kernel.Child, height int, path uint64, last bool
 	return asLeaf(at.Node)
 }
 
-// Neighbor moves spot to the next leaf, if step is 1, or the previous, if it is
-// -1. It returns nil if there is none.
+// Neighbor moves pos to the next leaf, if step is 1, or the previous, if it is -1. It returns
+// that leaf, or nil if there is none.
 func (t *Tree) Neighbor(step int, pos *kernel.Position) *gapped.Leaf {
-	// Nodes have no sibling pointers, so find the lowest ancestor that can turn.
+	// Nodes have no sibling pointers, so find the lowest ancestor that has a child on that side.
 	var (
-		turn      kernel.Child
-		turnLevel int
+		sibling      kernel.Child
+		siblingLevel int
 	)
 	at := t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {
 		children, i := asNode(at).Children, kernel.ChildIndex(pos.Path, level)
 		if uint(i+step) < uint(len(children)) {
-			turn, turnLevel = children[i+step], level
+			sibling, siblingLevel = children[i+step], level
 		}
 		at = children[i].Node
 	}
-	if turn.Node == nil {
+	if sibling.Node == nil {
 		return nil
 	}
-	return t.descendToEdge(turn, turnLevel, pos.Path>>(turnLevel*kernel.PathBits)+uint64(step), step < 0, pos)
+	return t.descendToEdge(sibling, siblingLevel, pos.Path>>(siblingLevel*kernel.PathBits)+uint64(step), step < 0, pos)
 }
 
 // scanSlots is how far ahead of a scan PrefetchScan loads: about a hundred keys.
 const scanSlots = 160
 
-// PrefetchScan starts to load what an ascending scan will read first: the leaf at
-// the end of route from a group on, and the next leaves if that one ends soon.
+// PrefetchScan starts to load what an ascending scan will read first: the leaf at the end of a
+// path from a group on, and the next leaves if that one ends soon.
 func (t *Tree) PrefetchScan(path uint64, group int) {
 	if t.root.Height == 0 {
 		return
@@ -94,7 +95,7 @@ func (t *Tree) prefetchLeaf(parent *kernel.Node, i, group, slots int) int {
 	return groups * kernel.GroupSlots
 }
 
-// RankAt returns the number of keys before a slot of the leaf at the end of route.
+// RankAt returns the number of keys before a slot of the leaf at the end of a path.
 func (t *Tree) RankAt(path uint64, slot int) (rank int) {
 	at := t.rootBranch().child
 	for level := t.root.Height - 1; level >= 0; level-- {

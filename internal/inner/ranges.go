@@ -5,9 +5,9 @@ import (
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 
-// DeleteBetween removes the keys between two divides. A few in one leaf cost no more
-// than deleting each. It reports false if it has only copied their leaf, so that
-// they must be found again.
+// DeleteBetween removes the keys between two boundaries. A few in one leaf cost no more than
+// deleting each. It reports false if it has only copied their shared leaf, so that the caller
+// must search again.
 func (t *Tree) DeleteBetween(first, end *kernel.Position) bool {
 	if first.Leaf != end.Leaf {
 		t.DeleteRange(t.RankAt(first.Path, first.At), t.RankAt(end.Path, end.At), false)
@@ -49,6 +49,8 @@ func (t *Tree) DeleteRange(from, to int, tight bool) {
 	t.trimEdges()
 }
 
+// wantsRepack reports whether a leaf on the border of a deleted range is too sparse. See
+// DeleteRange for tight.
 func (t *Tree) wantsRepack(leaf kernel.Child, tight bool) bool {
 	if leaf.Count == 0 {
 		return false
@@ -92,8 +94,8 @@ func (t *Tree) deleteUnder(at kernel.Child, height, from, to int, tight bool) {
 	t.rebalance(n, first, end)
 }
 
-// deleteInChild removes keys from child i. A child that loses all of them only
-// gets a count of zero, for settle to drop.
+// deleteInChild removes the keys with ranks [from, to) within child i. A child that loses all
+// its keys only gets a count of zero, for rebalance to drop.
 func (t *Tree) deleteInChild(n *node, height, i, from, to int, tight bool) {
 	if to-from < n.Children[i].Count {
 		t.makeChildWritable(n, i)

@@ -51,8 +51,8 @@ func NewStream(tree *Tree) *Stream {
 	return &Stream{tree: tree, layout: layout, size: size + tailKeys()}
 }
 
-// tailKeys is how many entries a full batch hands on to the next. Then the last
-// leaf is never so short that planting must merge it, which would copy two leaves.
+// tailKeys is how many entries a full batch hands on to the next. Then the last leaf is never so
+// short that the bulk load must merge it, which would copy two leaves.
 func tailKeys() int { return limits.Current.MergeKeys() }
 
 func entryBytes(layout *gapped.Layout) int { return max(layout.Keys.Size()+layout.Values.Size(), 1) }
@@ -81,8 +81,8 @@ func AddTo[K, V any](s *Stream, key K, value V) bool {
 	return true
 }
 
-// Fill has read store the next entries straight into the stream's buffers, and
-// returns its error. Their order is not checked.
+// Fill calls read to store the next entries straight into the stream's buffers, and returns its
+// error. Their order is not checked.
 func (s *Stream) Fill(read func(keys, values gapped.Column) (int, error)) error {
 	b := &s.filling
 	if b.len == b.keys.Len {
@@ -94,11 +94,11 @@ func (s *Stream) Fill(read func(keys, values gapped.Column) (int, error)) error 
 	return err
 }
 
-// Close plants all that the stream has taken in the tree.
+// Close loads all that the stream has taken into the tree.
 func (s *Stream) Close() { s.tree.BulkLoad(s.Drain()) }
 
-// Drain returns the leaves of all that the stream has taken since the last call. They
-// bear its tree's Owner, but are not planted.
+// Drain returns the leaves of all that the stream has taken since the last call. They belong to
+// its tree's Owner, but are not in the tree.
 func (s *Stream) Drain() (leaves []*gapped.Leaf) {
 	var last []*gapped.Leaf
 	if s.filling.len > 0 {
@@ -168,6 +168,7 @@ func (s *Stream) refill(b, entries batch, room int) batch {
 	return b
 }
 
+// pack makes leaves of a batch, a chunk at a time.
 func (s *Stream) pack(b batch, owner uint64) (leaves []*gapped.Leaf) {
 	for from, to := 0, 0; to < b.len; from = to {
 		to += chunkSize(s.layout)

@@ -2,15 +2,17 @@
 // they form over gapped leaves: routing, key counts, splits and merges, and
 // copy-on-write.
 //
-// A node routes in two steps. Its linear model picks a cell of a small table,
+// A node routes in two steps. Its linear model picks a bucket of a small table,
 // which names the first candidate child, and one vector comparison of the next
-// eight separators finishes the job. Where separators crowd into one cell, two
+// eight separators finishes the job. Where separators crowd into one bucket, two
 // levels of fences take the table's place. Either way the separators decide.
 //
-// Only a search looks at keys. It leaves a spot, with the route to a leaf, and
-// all that follows goes by that route: so a comparison function that panics never
+// Only a search looks at keys. It leaves a kernel.Position with the path to a leaf,
+// and all that follows goes by that path, so a comparison function that panics never
 // finds the tree half changed. What depends on the kind of key is in number.go,
-// image.go and compared.go, behind the seam in kinds.go.
+// encoded.go and compared.go, and kinds.go chooses among them.
+//
+// Start at [Tree], then [Tree.Insert] in write.go and rebalance in balance.go.
 //
 // Its functions trust their arguments. A Tree has no type parameters, so that
 // little is compiled for each type of map: it hands out the addresses of payloads,
@@ -37,23 +39,23 @@ type Tree struct {
 	root kernel.Root
 	traits
 	owner      atomic.Uint64 // 0, which no node has, until the next write
-	soleOwner  uint64        // the owner that planted the leaves; while it lasts, none is shared
+	soleOwner  uint64        // the owner that loaded the leaves; while it lasts, none is shared
 	appendLeaf *gapped.Leaf  // the last leaf, if a run of inserts has reached its end
-	runPath    uint64        // one more than the route of the last insert, if that was in a run
+	runPath    uint64        // one more than the path of the last insert, if that was in a run
 
 	// What most writes change has a cache line that lookups on other cores do not read.
 	len           int
-	tookMemory    bool  // a write has built a leaf since Built was last called
-	hasCopied     bool  // it has copied a leaf for a write, so its leaves have wear
-	deletingFirst bool  // the last removal was of the first key
-	overwrites    uint8 // of overwrites, up to longStreak
+	tookMemory    bool  // a write has built a leaf since TookMemory was last called
+	hasCopied     bool  // it has copied a leaf for a write, so overwrites are worth counting
+	deletingFirst bool  // the last delete was of the first key
+	overwrites    uint8 // in a row, up to manyOverwrites
 	events        census.Events
 	generations   generations
 }
 
-// traits are what Init sets.
+// traits are the fields that Init sets, and that never change.
 type traits struct {
-	// These repeat what the form knows, a load nearer to a lookup.
+	// These repeat what the layout knows, a load nearer to a lookup.
 	numbers      normkey.Numbers
 	numeric      bool
 	integer      bool
@@ -63,7 +65,7 @@ type traits struct {
 	layout       *gapped.Layout
 }
 
-// Init sets the form of an empty tree, and returns the tree.
+// Init sets the layout of an empty tree, and returns the tree.
 func (t *Tree) Init(layout *gapped.Layout) *Tree {
 	t.layout, t.numbers, t.numeric = layout, layout.Numbers, layout.Kind() == order.Number
 	t.integer, t.insertKernel = t.numeric && t.numbers.AreIntegers(), layout.InsertKernel()
@@ -74,12 +76,13 @@ func (t *Tree) Init(layout *gapped.Layout) *Tree {
 	return t
 }
 
-// Layout returns the form given to Init, or nil.
+// Layout returns the layout given to Init, or nil.
 func (t *Tree) Layout() *gapped.Layout { return t.layout }
 
 var lastOwner atomic.Uint64
 
-// Owner returns the mark of the leaves that the tree may write to.
+// Owner returns the number that marks the nodes and leaves that the tree may write to. A clone
+// takes it from the tree, which then draws a new one here.
 func (t *Tree) Owner() uint64 {
 	if t.owner.Load() == 0 {
 		t.owner.Store(lastOwner.Add(1))
@@ -126,8 +129,8 @@ func (t *Tree) MoveFrom(from *Tree) {
 	from.root, from.len, from.appendLeaf = kernel.Root{}, 0, nil
 }
 
-// BulkLoad fills an empty tree with leaves, given in order, that should bear its Owner.
-// It builds the levels above them from the bottom up.
+// BulkLoad fills an empty tree with leaves, given in order, that should belong to its Owner. It
+// builds the levels above them from the bottom up.
 func (t *Tree) BulkLoad(leaves []*gapped.Leaf) {
 	if len(leaves) == 0 {
 		return
@@ -160,7 +163,7 @@ func (t *Tree) Join(parts []*Tree) {
 		}
 		height = max(height, shared[i].root.Height)
 	}
-	// A short part is raised on nodes of one child, which crown then merges away.
+	// A short part is raised on nodes of one child, which buildRoot then merges away.
 	branches := make([]branch, len(parts))
 	for i := range shared {
 		b := shared[i].rootBranch()

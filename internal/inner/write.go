@@ -6,8 +6,9 @@ import (
 	"github.com/alexmap/alexmap/internal/limits"
 )
 
-// Insert adds a key that is absent at spot, in a leaf that the tree owns. The caller
-// stores its payload, and then calls Grow if the overflow is pending.
+// Insert adds a key that is absent at pos, in a leaf that the tree owns, and returns its payload
+// for the caller to store. If the overflow is pending, the leaf was full and the caller must
+// then call RebuildLeaf.
 func (t *Tree) Insert(pos *kernel.Position) (gapped.Payload, gapped.Overflow) {
 	t.countInsert(pos.Path)
 	p := t.layout.TryInsert(pos)
@@ -49,7 +50,8 @@ func (t *Tree) enlarge(pos *kernel.Position) bool {
 	return true
 }
 
-// RebuildLeaf finishes an insert that the leaf at spot has refused.
+// RebuildLeaf finishes an insert that the leaf at pos has refused. It replaces the leaf by one
+// or more, and splits the nodes above if they overflow.
 func (t *Tree) RebuildLeaf(pos *kernel.Position, overflow gapped.Overflow) {
 	t.tookMemory, t.runPath = true, 0
 	t.replaceLeaf(pos.Path, overflow.Rebuild(nil, pos, t.spareAt(pos)))
@@ -67,8 +69,9 @@ func (t *Tree) noteRun(pos *kernel.Position) {
 	}
 }
 
-// BeginPop owns and counts off the first entry or the last. The caller reads it, removes
-// it from its leaf, and calls ShrinkEdge if that leaves the leaf low.
+// BeginPop makes the first leaf or the last writable, takes one key off the counts above it, and
+// returns the slot at that end. The caller reads the entry, deletes it from the leaf, and calls
+// ShrinkEdgeLeaf if the leaf is then under its MinLen.
 func (t *Tree) BeginPop(last bool) (_ *gapped.Leaf, slot int) {
 	if !t.AllWritable() && t.edgeLeaf(last).Header().Owner != t.owner.Load() {
 		t.makeEdgeWritable(last)
@@ -110,7 +113,8 @@ func (t *Tree) makeEdgeWritable(last bool) {
 	}
 }
 
-// ShrinkEdgeLeaf deals with the first leaf or the last, which a removal has left low.
+// ShrinkEdgeLeaf merges or repacks the first leaf or the last, which a delete has left under its
+// MinLen, unless the tree can afford its spare slots.
 func (t *Tree) ShrinkEdgeLeaf(last bool, leaf *gapped.Leaf) {
 	if t.affordsAtEdge(leaf) {
 		return
@@ -120,18 +124,19 @@ func (t *Tree) ShrinkEdgeLeaf(last bool, leaf *gapped.Leaf) {
 	t.afterDelete(&pos, last && leaf.Len() == 0, true)
 }
 
-// Delete deletes the entry at spot.At, in a leaf that the tree owns.
+// Delete removes the entry at pos.At, in a leaf that the tree owns.
 func (t *Tree) Delete(pos *kernel.Position) {
 	wasFirst := pos.At == int(pos.Leaf.First)
 	t.deletingFirst = wasFirst && pos.Path == 0
 	t.addToCounts(pos.Path, -1)
-	borrowed := wasFirst && pos.Path != 0 && !t.numeric // a code lends nothing
+	borrowed := wasFirst && pos.Path != 0 && !t.numeric // a numeric separator borrows no key
 	if low := t.layout.Delete(gapped.LeafOf(pos.Leaf), pos.At); low || borrowed {
 		t.afterDelete(pos, borrowed, low)
 	}
 }
 
-// afterDelete follows up a removal from the leaf at spot.
+// afterDelete follows up a delete from the leaf at pos. first says that the leaf has lost its
+// first key, and low that it is under its MinLen.
 func (t *Tree) afterDelete(pos *kernel.Position, first, low bool) {
 	if first {
 		t.RefreshSeparator(pos)
@@ -141,8 +146,8 @@ func (t *Tree) afterDelete(pos *kernel.Position, first, low bool) {
 	}
 }
 
-// RefreshSeparator renews the separator before the leaf at spot, if that lends from
-// the key that the leaf has lost.
+// RefreshSeparator replaces the separator before the leaf at pos, if that borrows a first key
+// which the leaf no longer has.
 func (t *Tree) RefreshSeparator(pos *kernel.Position) {
 	var (
 		holder *node
@@ -169,7 +174,7 @@ func (t *Tree) RefreshSeparator(pos *kernel.Position) {
 	holder.replaceSeparator(sep, t.separatorBetween(nil, leaf))
 }
 
-// addToCounts adds delta to the counts on a route.
+// addToCounts adds delta to the counts of keys on a path.
 func (t *Tree) addToCounts(path uint64, delta int) {
 	t.len += delta
 	at := t.root.Top
@@ -185,12 +190,14 @@ func (t *Tree) addToCounts(path uint64, delta int) {
 // and with this room their leaves are copied once rather than again and again.
 const edgeShare = 16
 
+// smallTreeSpare is the most spare slots that a small tree may have at an end, beyond its
+// edgeShare.
 const smallTreeSpare = 1024
 
-// isLast reports whether the leaf at spot is the last. The first has the route 0.
+// isLast reports whether the leaf at pos is the last. The first is the one whose path is 0.
 func (t *Tree) isLast(pos *kernel.Position) bool { return t.edgeLeaf(true).Header() == pos.Leaf }
 
-// spareAt returns the room that the leaf at spot may keep for a run of inserts.
+// spareAt returns the room that the leaf at pos may keep for a run of inserts.
 func (t *Tree) spareAt(pos *kernel.Position) (spare gapped.Spare) {
 	// A small tree can afford to grow faster: its spare slots are few in all.
 	slots := max(t.len/edgeShare, min(t.len, smallTreeSpare))
@@ -203,12 +210,13 @@ func (t *Tree) spareAt(pos *kernel.Position) (spare gapped.Spare) {
 	return spare
 }
 
-// affordsAtEdge reports whether the first or the last leaf may stay, however low.
+// affordsAtEdge reports whether the first or the last leaf may stay as it is, however few keys
+// it has.
 func (t *Tree) affordsAtEdge(leaf *gapped.Leaf) bool {
 	return leaf.Len() > 0 && t.len/edgeShare >= int(leaf.Header().Slots)
 }
 
-// shrink deals with a leaf that a removal has left low.
+// shrink drops, merges or repacks a leaf that a delete has left under its MinLen.
 func (t *Tree) shrink(pos *kernel.Position) {
 	leaf, spare := gapped.LeafOf(pos.Leaf), 0
 	if pos.Path == 0 || t.isLast(pos) {
@@ -227,6 +235,7 @@ func (t *Tree) shrink(pos *kernel.Position) {
 	t.trimEdges()
 }
 
+// undersized reports whether a leaf has too few keys for the middle of a tree.
 func (t *Tree) undersized(leaf *gapped.Leaf) bool {
 	return leaf.Len() < limits.Current.MergeKeys() && t.root.Height > 0
 }
@@ -255,8 +264,8 @@ func (t *Tree) repack(old ...*gapped.Leaf) []*gapped.Leaf {
 	return t.layout.Repack(nil, old, t.Owner())
 }
 
-// replaceLeaf puts leaves, if there are any, in place of the leaf at the end of a
-// route that the tree owns, and then settles each node on it, from the bottom up.
+// replaceLeaf puts leaves, if there are any, in place of the leaf at the end of a path that the
+// tree owns. It then rebalances each node on the path, from the bottom up.
 func (t *Tree) replaceLeaf(path uint64, leaves []*gapped.Leaf) {
 	var room [4]branch
 	branches := t.leafBranches(room[:0], leaves)
@@ -275,6 +284,8 @@ func (t *Tree) replaceLeaf(path uint64, leaves []*gapped.Leaf) {
 	}
 }
 
+// replaceUnder does the work of replaceLeaf in n, whose children are at the given level, and
+// below it.
 func (t *Tree) replaceUnder(n *node, level int, path uint64, branches []branch) {
 	i := kernel.ChildIndex(path, level)
 	switch {

@@ -227,12 +227,12 @@ four:
 	VPAND     Y5, Y9, Y8
 	VPADDQ    Y8, Y10, Y10     // the top half of the fraction, and a carry above it
 	VPSRLQ    $32, Y9, Y9
-	VPADDQ    Y9, Y11, Y11     // the cell, but for that carry
+	VPADDQ    Y9, Y11, Y11     // the bucket, but for that carry
 	VPCMPGTQ  Y3, Y11, Y7
 	VBLENDVPD Y7, Y3, Y11, Y11 // at most Last+1
 	VPSLLQ    $3, Y11, Y11
 	VPSRLQ    $29, Y10, Y10
-	VPADDQ    Y10, Y11, Y11    // the slot: 8*cell, plus the carry and 3 bits of fraction
+	VPADDQ    Y10, Y11, Y11    // the slot: 8*bucket, plus the carry and 3 bits of fraction
 	VPCMPGTQ  Y4, Y11, Y7
 	VBLENDVPD Y7, Y4, Y11, Y11 // at most the last slot
 	VPSHUFD   $0x08, Y11, Y11

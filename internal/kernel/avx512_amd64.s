@@ -101,12 +101,12 @@
 // MISMATCH compares up to 64 bytes at a time. Its loads are masked, so they do not touch
 // memory past the end.
 #define MISMATCH(equal) \
-nextBytes:                                   \
-	MOVQ       DX, R8;                       \
-	SUBQ       CX, R8;                       \
-	JLE        equal;                        \
-	MOVL       $64, R12;                     \
-	CMPQ       R8, R12;                      \
+nextBytes:               \
+	MOVQ       DX, R8;   \
+	SUBQ       CX, R8;   \
+	JLE        equal;    \
+	MOVL       $64, R12; \
+	CMPQ       R8, R12;  \
 	CMOVQGT    R12, R8;                      \ // R8 = min(the bytes left, 64)
 	MOVQ       $-1, R12;                     \
 	BZHIQ      R8, R12, R12;                 \
@@ -171,11 +171,11 @@ eight:
 	VPANDQ   Z21, Z25, Z24
 	VPADDQ   Z24, Z26, Z26 // the top half of the fraction, and a carry above it
 	VPSRLQ   $32, Z25, Z25
-	VPADDQ   Z25, Z27, Z27 // the cell, but for that carry
+	VPADDQ   Z25, Z27, Z27 // the bucket, but for that carry
 	VPMINUQ  Z19, Z27, Z27
 	VPSLLQ   $3, Z27, Z27
 	VPSRLQ   $29, Z26, Z26
-	VPADDQ   Z26, Z27, Z27 // the slot: 8*cell, plus the carry and 3 bits of fraction
+	VPADDQ   Z26, Z27, Z27 // the slot: 8*bucket, plus the carry and 3 bits of fraction
 	VPMINUQ  Z20, Z27, Z27
 	VPMOVQD  Z27, (DI)     // narrowed to eight int32s
 	ADDQ     $64, SI

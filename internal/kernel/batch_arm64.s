@@ -36,7 +36,7 @@ TEXT ·locateWindows(SB), NOSPLIT, $0-40
 next:
 	NEXT_NORM
 	DESCEND
-	CELL
+	BUCKET
 	WINDOW
 	FETCH((rNorms))
 	FETCH((rNext))
@@ -98,7 +98,7 @@ next:
 	NEXT_NORM
 	PARENT
 	LEAF
-	CELL
+	BUCKET
 	WINDOW
 	FETCH((rNorms))
 	FETCH((rNext))

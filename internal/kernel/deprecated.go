@@ -6,8 +6,8 @@ package kernel
 // Line is a [LinearModel] under its released name.
 type Line LinearModel
 
-// Cell returns the cell that the model predicts for a normalized key.
-func (l *Line) Cell(norm int64) int { return (*LinearModel)(l).Cell(norm) }
+// Cell returns the bucket that the model predicts for a normalized key.
+func (l *Line) Cell(norm int64) int { return (*LinearModel)(l).Bucket(norm) }
 
 // Slot returns the slot that the model predicts for a normalized key.
 func (l *Line) Slot(norm int64) int { return (*LinearModel)(l).Slot(norm) }

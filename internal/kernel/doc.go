@@ -13,7 +13,7 @@
 //   - Gap: an empty slot. Its norm is the constant [Gap].
 //   - Group: eight slots. Their norms fill one cache line, and each is one lane of it.
 //   - Stride: the size of a group in bytes.
-//   - Cell: what a linear model predicts. In a leaf it is the index of a group.
+//   - Bucket: what a linear model predicts. In a leaf it is the index of a group.
 //   - Window: the predicted group and the next. Most keys lie in their window.
 //   - Separator: the norm that divides two children of an inner node.
 //   - Fence: a copy of every 16th separator (fine) or every 128th (coarse), by which

@@ -8,21 +8,20 @@ import (
 	"github.com/alexmap/alexmap/internal/normkey"
 )
 
-// This file descends by a key's image. An inner node drops the prefix that its
-// separators share, and routes by codes of the bytes after it. Only where those
-// tie does it compare the bytes.
+// This file descends by a key's encoding. An inner node drops the prefix that its separators
+// share, and routes by the bytes after it. Where those tie, package radix goes on.
 
-// MaxPrefixBits is the most bits of an image that a leaf's codes can skip.
+// MaxPrefixBits is the length of the longest prefix that a leaf can have.
 const MaxPrefixBits = 1<<16 - 1
 
-// PrefixBits returns the bits that the leaf's codes skip. It is kept in the lowest bits
-// of the line's base, which are too fine to matter to the line.
+// PrefixBits returns how many bits of an encoding the leaf's norms skip. The number is kept in
+// the lowest bits of the model's base, which are too fine to matter to the model.
 func (r *LeafRef) PrefixBits() int { return int(r.Base & MaxPrefixBits) }
 
-// SetPrefixBits is the inverse of Skip.
+// SetPrefixBits sets what PrefixBits returns.
 func (r *LeafRef) SetPrefixBits(skip int) { r.Base = r.Base&^MaxPrefixBits | int64(skip) }
 
-// SetPrefix gives the node a copy of the start that its Images have in common.
+// SetPrefix gives the node a copy of the start that its Encodings have in common.
 func (n *Node) SetPrefix(prefix string) {
 	const all = uint64(math.MaxUint64)
 	size := uint(len(prefix))
@@ -30,13 +29,15 @@ func (n *Node) SetPrefix(prefix string) {
 	n.Mask = normkey.Head{High: ^(all >> (8 * size)), Low: ^(all >> (8 * (max(size, 8) - 8)))}
 }
 
-// In an inner node, the code of an image is its seven bytes after the prefix,
-// and then one more than the number of bytes after the prefix, up to inexact. So
-// codes tie only if both images go on, and a short separator never ties.
+// truncated is the low byte of a norm in an inner node whose encoding goes on beyond it.
+//
+// Such a norm is the encoding's seven bytes after the node's prefix, and then one more than the
+// number of bytes after the prefix, up to truncated. So norms tie only if both encodings go on,
+// and a short separator never ties.
 const truncated = 9
 
-// Normalize returns the code of an image in the node, and false if it does not
-// start with the node's prefix.
+// Normalize returns the norm of an encoding in the node, and false if it does not start with the
+// node's prefix.
 func (n *Node) Normalize(enc *normkey.Encoding) (norm int64, ok bool) {
 	const headBytes = normkey.HeadBits / 8
 	size := len(n.Prefix)
@@ -47,8 +48,8 @@ func (n *Node) Normalize(enc *normkey.Encoding) (norm int64, ok bool) {
 	return int64(enc.BitsFrom(8*size)&^0xFF|uint64(min(len(enc.Text)-size+1, truncated))) ^ math.MinInt64, true
 }
 
-// Descent is where a descent by an image ends. Assembly writes it without write
-// barriers, so it must be on the stack.
+// Descent is where a descent for an encoded key ends. Assembly writes it without write barriers,
+// so it must be on the stack.
 type Descent struct {
 	Ref  *LeafRef // the copy that is quickest to read
 	Leaf *Leaf
@@ -57,13 +58,12 @@ type Descent struct {
 	Head normkey.Head
 }
 
-// Descend descends to the leaf that covers an image.
+// Descend goes from the root to the leaf that covers an encoding.
 func Descend(root *Root, encoding string, descent *Descent) { descend(root, encoding, descent) }
 
-// FindEncoded is Land and Sieve, which it repeats for the whole of a small leaf if
-// the window fails. It returns the payload of the first slot that has the image's
-// code, which only the keys can confirm. If it returns nil, absent says that the
-// whole leaf was compared.
+// FindEncoded looks an encoding up. It returns the first payload in its window, or anywhere in a
+// leaf of up to FlatGroups groups, that has its norm. Only a comparison of the keys can confirm
+// that. If it returns nil, absent says that the whole leaf was compared.
 func FindEncoded(root *Root, encoding string) (payload Payload, absent bool) {
 	return findEncoded(root, encoding)
 }
@@ -98,7 +98,7 @@ func findEncodedPortable(root *Root, encoding string) (payload Payload, absent b
 	return root.value(descent.Ref.Norms, group*GroupSlots+bits.TrailingZeros64(slots)), false
 }
 
-// FindChildEncoded returns the index of the child that covers an image.
+// FindChildEncoded returns the index of the child that covers an encoding.
 func (n *Node) FindChildEncoded(enc *normkey.Encoding) int {
 	norm, ok := n.Normalize(enc)
 	if !ok {

@@ -1,17 +1,11 @@
-// The kernels of image.go, assembled once for each vector width. The including
-// file defines:
+// The kernels of encoded.go, assembled once for each vector width.
 //
-//	MISMATCH(equal)  compares the bytes at R14 and R11 from CX up to DX, which is
-//	                 at least 8. It jumps to equal, with CX perhaps past DX, or
-//	                 leaves the flags of the first less the second, and the bytes
-//	                 before CX are the same. It may use R8, R12 and R13
-//
-// Registers, beside those of steps_amd64.h: R14 and R15 the image and its length,
-// R12 and R13 its head, R9 the levels left, and SI the route.
+// Registers, beside those of steps_amd64.h: R14 and R15 are the key's encoding and its length,
+// R12 and R13 its head, R9 the number of levels left, and SI the path.
 
 #include "radix_amd64.h"
 
-// HEAD is normkey.ImageOf.
+// HEAD loads the head, as normkey.EncodingOf does.
 #define HEAD \
 	CMPQ   R15, $16;    \
 	JLT    short;       \
@@ -55,7 +49,7 @@ nextByte:                      \
 	RORQ   $8, R12;            \
 	JMP    nextByte
 
-// WORD_AT is Image.word for the byte offset AX, in an image of 8 bytes or more.
+// WORD_AT loads, as Encoding.word does, the word at the byte offset AX, in an encoding of 8 bytes or more.
 #define WORD_AT(word) \
 	LEAQ    -8(R15), DX;       \
 	CMPQ    AX, DX;            \
@@ -68,7 +62,7 @@ nextByte:                      \
 	CMPQ    DX, $64;           \
 	CMOVQGE R8, word
 
-// FROM is Image.From: DI = the bits after the first CX. Its arguments are labels.
+// FROM does what Encoding.BitsFrom does: DI = the bits after the first CX. Its arguments are labels.
 #define FROM(far, taken) \
 	CMPQ CX, $64;     \
 	JCC  far;         \
@@ -98,7 +92,7 @@ far:                  \
 	XORQ  AX, DX;     \
 	ADDQ  DX, R10
 
-// TAG is Image.Tag, put into DI. It uses R9.
+// TAG computes Encoding.Tag, and puts it into DI. It uses R9.
 #define TAG \
 	MOVQ  $0xA0761D6478BD642F, R11; \
 	MOVQ  $0xE7037ED1A0B428DB, CX;  \
@@ -137,9 +131,9 @@ nextPair:                    \
 	JGT    nextPair;         \
 	JMP    hashed
 
-// DESCEND_BY_ENCODING sets BX to the Ref of the leaf that covers the image, and DI to the code
+// DESCEND_BY_ENCODING sets BX to the LeafRef of the leaf that covers the encoding, and DI to the norm
 // there. It runs ON_CHILD for each child AX that it takes, and ARRIVE at the lowest
-// node. It leaves for portable if the image lacks a node's prefix, and its head
+// node. It leaves for portable if the encoding lacks a node's prefix, and its head
 // does not show on which side it lies.
 #define DESCEND_BY_ENCODING(ON_CHILD, ARRIVE) \
 	MOVQ    encoding_base+8(FP), R14;     \
@@ -243,7 +237,7 @@ tied:                                           \
 	HEAD_RARE;                                  \
 	TAG_RARE
 
-// func findEncoded(root *Root, encoding string) (payload unsafe.Pointer, absent bool)
+// func findEncoded(root *Root, encoding string) (payload Payload, absent bool)
 TEXT FIND_ENCODED(SB), NOSPLIT, $0-33
 	DESCEND_BY_ENCODING(NOTHING, NOTHING)
 	MOVQ root+0(FP), SI

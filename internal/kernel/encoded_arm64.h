@@ -1,11 +1,11 @@
-// The NEON kernels of image.go. The steps have the names and the labels of those
-// in image_amd64.h.
+// The NEON kernels of encoded.go. The steps have the names and the labels of those
+// in encoded_amd64.h.
 
 #define rEncoding  R20
 #define rLength R21
-#define rHigh   R22 // the image's head
+#define rHigh   R22 // the encoding's head
 #define rLow    R23
-#define rTurns  R25 // the route
+#define rIndexes  R25 // the path
 
 // These share the registers of the slide, which no descent uses.
 #define rSkip   R11
@@ -16,7 +16,7 @@
 
 #include "radix_arm64.h"
 
-// HEAD is normkey.ImageOf.
+// HEAD loads the head, as normkey.EncodingOf does.
 #define HEAD \
 	CMP $16, rLength;               \
 	BLT short;                      \
@@ -59,7 +59,7 @@ nextByte:                           \
 	EXTR  $8, rHigh, R8, rHigh;     \
 	B     nextByte
 
-// WORD_AT is Image.word for the byte offset rOffset, in an image of 8 bytes or more.
+// WORD_AT loads, as Encoding.word does, the word at the byte offset rOffset, in an encoding of 8 bytes or more.
 #define WORD_AT(word) \
 	SUB  $8, rLength, R8;       \
 	CMP  R8, rOffset;           \
@@ -80,7 +80,7 @@ nextByte:                           \
 	LSR R9, R8;             \
 	ORR R8, rNorm
 
-// FROM is Image.From: rNorm = the bits after the first rSkip. Its arguments are labels.
+// FROM does what Encoding.BitsFrom does: rNorm = the bits after the first rSkip. Its arguments are labels.
 #define FROM(far, taken) \
 	CMP $64, rSkip;    \
 	BHS far;           \
@@ -109,7 +109,7 @@ far:                         \
 	EOR   rLower, R9;     \
 	ADD   R9, rRest
 
-// TAG is Image.Tag, put into rNorm.
+// TAG computes Encoding.Tag, and puts it into rNorm.
 #define TAG \
 	MOVD $0xA0761D6478BD642F, rText; \
 	MOVD $0xE7037ED1A0B428DB, rEnd;  \
@@ -147,9 +147,9 @@ nextPair:                       \
 	BGT  nextPair;              \
 	B    hashed
 
-// DESCEND_BY_ENCODING sets rLeaf and rNode to the leaf that covers the image and to its Ref, and
-// rNorm to the code there. It runs ON_CHILD for each child that it takes. It leaves
-// for portable if the image lacks a node's prefix.
+// DESCEND_BY_ENCODING sets rLeaf and rNode to the leaf that covers the encoding and to its LeafRef, and
+// rNorm to the norm there. It runs ON_CHILD for each child that it takes. It leaves
+// for portable if the encoding lacks a node's prefix.
 #define DESCEND_BY_ENCODING(ON_CHILD) \
 	MOVD root+0(FP), rRoot;                  \
 	MOVD encoding_base+8(FP), rEncoding;     \
@@ -228,7 +228,7 @@ tied:                                           \
 	HEAD_RARE;                                  \
 	TAG_RARE
 
-// func findEncoded(root *Root, encoding string) (payload unsafe.Pointer, absent bool)
+// func findEncoded(root *Root, encoding string) (payload Payload, absent bool)
 TEXT ·findEncoded(SB), NOSPLIT, $0-33
 	IF_PORTABLE(portable)
 	DESCEND_BY_ENCODING(NOTHING)
@@ -237,7 +237,7 @@ TEXT ·findEncoded(SB), NOSPLIT, $0-33
 	BROADCAST_NORM
 	MOVD LinearModel_Slope(rNode), R8
 	CBZ  R8, whole
-	CELL
+	BUCKET
 	WINDOW
 	FETCH_PAYLOADS
 	EQUAL16
@@ -253,7 +253,7 @@ outside:
 
 whole:
 	BROADCAST_GAP // for the weights
-	EACH_GROUP(SIEVE_STEP)
+	EACH_GROUP(MATCH_STEP)
 	MASK64(V4, V5, V6, V7, V8, V9, V10, V11)
 	CBZ  R8, nowhere
 	RBIT R8, R8
@@ -276,17 +276,17 @@ portable:
 	B ·findEncodedPortable(SB)
 
 #define RECORD_CHILD_INDEX \
-	ORR rTurns<<const_PathBits, rIndex, rTurns
+	ORR rIndexes<<const_PathBits, rIndex, rIndexes
 
 // func descend(root *Root, encoding string, descent *Descent)
 TEXT ·descend(SB), NOSPLIT, $0-32
 	IF_PORTABLE(portable)
-	MOVD ZR, rTurns
+	MOVD ZR, rIndexes
 	DESCEND_BY_ENCODING(RECORD_CHILD_INDEX)
 	MOVD descent+24(FP), R8
 	MOVD rNode, Descent_Ref(R8)
 	MOVD rLeaf, Descent_Leaf(R8)
-	MOVD rTurns, Descent_Path(R8)
+	MOVD rIndexes, Descent_Path(R8)
 	MOVD rNorm, Descent_Norm(R8)
 	STP  (rHigh, rLow), Descent_Head(R8)
 	RET

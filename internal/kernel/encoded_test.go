@@ -94,7 +94,7 @@ func TestDescentByImage(t *testing.T) {
 
 				payload, flat := FindEncoded(root, encoding)
 				require.True(t, payload == nil && flat == (ref.Last+2 <= FlatGroups))
-				slot := ref.Cell(want.Norm)*GroupSlots + random.IntN(WindowSlots)
+				slot := ref.Bucket(want.Norm)*GroupSlots + random.IntN(WindowSlots)
 				if flat {
 					slot = random.IntN(int(ref.Last+2) * GroupSlots)
 				}

@@ -41,10 +41,10 @@ func randomNorms(random *rand.Rand, n int) []int64 {
 }
 
 // randomModel is sometimes a fair fit and sometimes useless.
-func randomModel(random *rand.Rand, norms []int64, cells int) LinearModel {
-	linear := LinearModel{Base: norms[0], Slope: random.Uint64() >> (1 + random.UintN(63)), Last: uint64(max(cells-1, 0))}
-	if span := uint64(norms[len(norms)-1] - norms[0]); random.IntN(2) == 0 && span > 2*uint64(cells) {
-		linear.Slope = math.MaxUint64 / span * uint64(cells)
+func randomModel(random *rand.Rand, norms []int64, buckets int) LinearModel {
+	linear := LinearModel{Base: norms[0], Slope: random.Uint64() >> (1 + random.UintN(63)), Last: uint64(max(buckets-1, 0))}
+	if span := uint64(norms[len(norms)-1] - norms[0]); random.IntN(2) == 0 && span > 2*uint64(buckets) {
+		linear.Slope = math.MaxUint64 / span * uint64(buckets)
 	}
 	return linear
 }
@@ -137,7 +137,7 @@ func checkLeafSearch(t *testing.T, root *Root, norms []int64, slots []int, norm 
 	var batch Batch
 	LocateWindows(root, []int64{norm}, &batch)
 	MatchWindows(root, []int64{norm}, &batch)
-	if norm == Gap || uint(want.At-leaf.Cell(norm)*GroupSlots) >= WindowSlots {
+	if norm == Gap || uint(want.At-leaf.Bucket(norm)*GroupSlots) >= WindowSlots {
 		exact.value = nil
 	}
 	expect("MatchWindows", batch[0] == exact.value)
@@ -153,9 +153,9 @@ func randomNode(t *testing.T, random *rand.Rand, seps []int64) *Node {
 	}
 	if len(seps) > 0 && random.IntN(4) > 0 {
 		node.LinearModel, node.Table = randomModel(random, seps, 2*len(seps)), guarded[uint16](t, 2*len(seps), random)
-		for cell := range node.Table {
-			below, _ := slices.BinarySearchFunc(seps, cell, func(sep int64, cell int) int { return node.Cell(sep) - cell })
-			node.Table[cell] = uint16(below)
+		for bucket := range node.Table {
+			below, _ := slices.BinarySearchFunc(seps, bucket, func(sep int64, bucket int) int { return node.Bucket(sep) - bucket })
+			node.Table[bucket] = uint16(below)
 		}
 	}
 	return node
@@ -185,7 +185,7 @@ func TestPredict(t *testing.T) {
 			Predict(&linear, norms, slots)
 			for i, norm := range norms {
 				require.Equal(t, linear.Slot(norm), int(slots[i]))
-				require.Equal(t, linear.Cell(norm), int(slots[i])/GroupSlots)
+				require.Equal(t, linear.Bucket(norm), int(slots[i])/GroupSlots)
 			}
 		}
 	})

@@ -5,34 +5,34 @@ import (
 	"math/bits"
 )
 
-// LinearModel maps a normalized key to a cell: a group of slots in a leaf, or an entry of
-// an inner node's table. The cell is (norm-Base) * Slope / 2^64, clamped to [0, Last].
+// LinearModel maps a normalized key to a bucket: a group of slots in a leaf, or an entry of
+// an inner node's table. The bucket is (norm-Base) * Slope / 2^64, clamped to [0, Last].
 //
-// The arithmetic is in integers, so a greater key never gets a lower cell, neighbouring
+// The arithmetic is in integers, so a greater key never gets a lower bucket, neighbouring
 // keys above 2^53 stay distinct, and every CPU predicts the same.
 type LinearModel struct {
-	Base  int64  // keys up to this one map to cell 0
-	Slope uint64 // cells for each key, times 2^64; below 2^63
-	Last  uint64 // the greatest cell
+	Base  int64  // keys up to this one map to bucket 0
+	Slope uint64 // buckets for each key, times 2^64; below 2^63
+	Last  uint64 // the greatest bucket
 }
 
-// Cell returns the cell that the model predicts for norm.
-func (l *LinearModel) Cell(norm int64) int {
-	cell, _ := bits.Mul64(uint64(max(norm, l.Base)-l.Base), l.Slope)
-	return int(min(cell, l.Last))
+// Bucket returns the bucket that the model predicts for norm.
+func (l *LinearModel) Bucket(norm int64) int {
+	bucket, _ := bits.Mul64(uint64(max(norm, l.Base)-l.Base), l.Slope)
+	return int(min(bucket, l.Last))
 }
 
-// Slot returns the slot that the model predicts for norm. A cell has eight slots.
+// Slot returns the slot that the model predicts for norm. A bucket has eight slots.
 func (l *LinearModel) Slot(norm int64) int {
-	cell, fraction := bits.Mul64(uint64(max(norm, l.Base)-l.Base), l.Slope)
+	bucket, fraction := bits.Mul64(uint64(max(norm, l.Base)-l.Base), l.Slope)
 	// The top three bits of the fraction are the lane. The inner min keeps the shift from
 	// overflowing.
-	return int(min(min(cell, l.Last+1)<<3|fraction>>slotFractionBits, l.Last<<3|7))
+	return int(min(min(bucket, l.Last+1)<<3|fraction>>slotFractionBits, l.Last<<3|7))
 }
 
 const (
 	// slotFractionBits is the number of fractional bits in Slope, if it is read as slots
-	// for each key. That is three fewer than for cells, since a cell has 2^3 slots.
+	// for each key. That is three fewer than for buckets, since a bucket has 2^3 slots.
 	slotFractionBits = 61
 	// outliers is how many keys at each end FitModel ignores. Predictions are clamped to
 	// the array's ends, where one window holds that many keys however far out they lie.

@@ -10,7 +10,7 @@ import "unsafe"
 // there does it search further.
 func findPortable(root *Root, norm int64) Payload {
 	ref := root.ref(norm)
-	window := unsafe.Pointer(ref.group(root.Stride, ref.Cell(norm)))
+	window := unsafe.Pointer(ref.group(root.Stride, ref.Bucket(norm)))
 	if value := root.matchWindow(window, norm); value != nil {
 		return value
 	}
@@ -65,7 +65,7 @@ func searchLeafPortable(root *Root, norm int64, pos *Position) {
 		return
 	}
 	pos.Below, pos.At = -1, int(leaf.Slots)
-	from := max(leaf.Cell(norm)-1, 0) * GroupSlots
+	from := max(leaf.Bucket(norm)-1, 0) * GroupSlots
 	for slot := from; slot < from+MinGroups*GroupSlots; slot++ {
 		if c := leaf.norm(root.Stride, slot); c < norm {
 			pos.Below = slot
@@ -114,8 +114,8 @@ func bisect(root *Root, norm int64, pos *Position) {
 // findChildPortable counts the separators below norm, which is the index of its child.
 func findChildPortable(node *Node, norm int64) int {
 	if node.Table != nil {
-		// The table counts the separators in lower cells. Most cells hold fewer than four.
-		first := int(node.Table[node.Cell(norm)])
+		// The table counts the separators in lower buckets. Most buckets hold fewer than four.
+		first := int(node.Table[node.Bucket(norm)])
 		if seps := (*[4]int64)(node.Seps[first:]); seps[3] >= norm {
 			return first + boolToInt(seps[0] < norm) + boolToInt(seps[1] < norm) + boolToInt(seps[2] < norm)
 		}

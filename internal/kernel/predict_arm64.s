@@ -63,7 +63,7 @@ four:
 	UMLAL(2, 7, 18)
 	UMLAL2(2, 7, 19)
 
-	// V16 and V17 = their high halves + dHi*sHi + that carry: the cells.
+	// V16 and V17 = their high halves + dHi*sHi + that carry: the buckets.
 	VUSHR $32, V16.D2, V16.D2
 	VUSHR $32, V17.D2, V17.D2
 	UMLAL(3, 7, 16)
@@ -71,7 +71,7 @@ four:
 	VUSRA $32, V18.D2, V16.D2
 	VUSRA $32, V19.D2, V17.D2
 
-	// V6 = the slots: 8*cell, plus the top 3 bits of the fraction, and at most the last
+	// V6 = the slots: 8*bucket, plus the top 3 bits of the fraction, and at most the last
 	// slot.
 	UQXTN(16, 6)
 	UQXTN2(17, 6)

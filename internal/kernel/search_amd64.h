@@ -12,7 +12,7 @@ TEXT FIND(SB), NOSPLIT, $0-24
 	IF_GAP(portable)
 	BROADCAST_NORM
 	DESCEND        // BX = the leaf
-	CELL
+	BUCKET
 	GROUP          // R10 = the window
 	FETCH_VALUES
 	EQUAL16
@@ -53,7 +53,7 @@ TEXT FLOOR(SB), NOSPLIT, $0-32
 	IF_GAP(portable)
 	BROADCAST_NORM
 	DESCEND
-	CELL
+	BUCKET
 	GROUP
 	PREFETCHT0 -64(R10)
 	INCQ       DI // the floor is the last entry below key+1
@@ -92,7 +92,7 @@ TEXT CEIL(SB), NOSPLIT, $0-32
 	ENTER
 	BROADCAST_NORM
 	DESCEND
-	CELL
+	BUCKET
 	GROUP
 	FETCH_VALUES
 	BRACKET
@@ -135,15 +135,15 @@ scanTooLong:
 // A write usually follows, so it prefetches the bitmap and the group after the window,
 // into which entries may shift.
 #define FILL_POSITION \
-	CMPW       Leaf_RunAt(R13), $0;     \
-	JNE        run;                     \
-search:                                 \
-	CELL;                               \
-	GROUP;                              \
-	FETCH_VALUES;                       \
-	PREFETCHT0 (R10)(R9*2);             \
-	PREFETCHT0 -64(R10)(R9*2);          \
-	MOVQ       Leaf_Used(R13), DX;      \
+	CMPW       Leaf_RunAt(R13), $0; \
+	JNE        run;                 \
+search:                             \
+	BUCKET;                         \
+	GROUP;                          \
+	FETCH_VALUES;                   \
+	PREFETCHT0 (R10)(R9*2);         \
+	PREFETCHT0 -64(R10)(R9*2);      \
+	MOVQ       Leaf_Used(R13), DX;  \
 	PREFETCHT0 (DX)(AX*1);              \ // the bitmap has a byte for each group
 	BRACKET;                            \
 	STORE_POSITION;                     \
@@ -261,7 +261,7 @@ next:
 	MOVQ       (R12)(R14*8), DI
 	BROADCAST_NORM
 	DESCEND
-	CELL
+	BUCKET
 	GROUP
 	PREFETCHT0 (R10)
 	PREFETCHT0 (R10)(R9*1)
@@ -334,7 +334,7 @@ next:
 	NEXT_NORM
 	PARENT
 	LEAF
-	CELL
+	BUCKET
 	GROUP
 	PREFETCHT0 (R10)       // the window
 	PREFETCHT0 (R10)(R9*1)

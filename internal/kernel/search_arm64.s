@@ -16,7 +16,7 @@ TEXT ·find(SB), NOSPLIT, $0-24
 	IF_GAP(portable)
 	BROADCAST_NORM
 	DESCEND             // rNode = the leaf
-	CELL
+	BUCKET
 	WINDOW
 	FETCH_VALUES
 	EQUAL16
@@ -56,7 +56,7 @@ TEXT ·floor(SB), NOSPLIT, $0-32
 	IF_GAP(portable)
 	BROADCAST_NORM
 	DESCEND
-	CELL
+	BUCKET
 	GROUP(rIndex)
 	PRFUM(-64, nNorms)
 	ADD $1, rNorm // the floor is the last entry below key+1
@@ -90,7 +90,7 @@ TEXT ·ceil(SB), NOSPLIT, $0-32
 	ENTER
 	BROADCAST_NORM
 	DESCEND
-	CELL
+	BUCKET
 	WINDOW
 	FETCH_VALUES
 	BRACKET
@@ -122,7 +122,7 @@ portable:
 	MOVH Leaf_RunAt(rLeaf), rAt;       \
 	CBNZ rAt, run;                     \
 search:                                \
-	CELL;                              \
+	BUCKET;                            \
 	WINDOW;                            \
 	FETCH_FOR_WRITE;                   \
 	BRACKET;                           \

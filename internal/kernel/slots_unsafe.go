@@ -112,7 +112,7 @@ func (r *Root) VerifyPath(path uint64, norm int64, pos *Position) bool {
 // keys of the predicted group.
 func (r *Root) window(norm int64) unsafe.Pointer {
 	ref := r.ref(norm)
-	return unsafe.Pointer(ref.group(r.Stride, ref.Cell(norm)))
+	return unsafe.Pointer(ref.group(r.Stride, ref.Bucket(norm)))
 }
 
 // matchWindow returns the payload of norm if one of the two groups at window holds it, or

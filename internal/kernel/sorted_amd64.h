@@ -16,21 +16,21 @@
 // WINDOW_START sets AX to the start of the window for the key DI, in the *Sorted at BX.
 // Its twin is windowStartPortable.
 #define WINDOW_START \
-	XORL    AX, AX;                        \
-	MOVQ    Sorted_Reach(BX), R9;          \
-	TESTQ   R9, R9;                        \
+	XORL    AX, AX;               \
+	MOVQ    Sorted_Reach(BX), R9; \
+	TESTQ   R9, R9;               \
 	JLT     levels;                        \ // NoPrediction
 	XORL    R8, R8;                        \
 	MOVQ    DI, DX;                        \
 	SUBQ    LinearModel_Base(BX), DX;      \
 	CMOVQLT R8, DX;                        \
-	MULXQ   LinearModel_Slope(BX), DX, AX; \ // AX = the cell, DX = the fraction
+	MULXQ   LinearModel_Slope(BX), DX, AX; \ // AX = the bucket, DX = the fraction
 	CMPQ    AX, LinearModel_Last(BX);      \
 	CMOVQHI LinearModel_Last(BX), AX;      \
 	MOVQ    Sorted_Table(BX), R10;         \
 	MOVQ    8(R10)(AX*8), CX;              \
 	MOVQ    (R10)(AX*8), AX;               \
-	SUBQ    AX, CX;                        \ // the number of keys in the cell
+	SUBQ    AX, CX;                        \ // the number of keys in the bucket
 	MULXQ   CX, DX, CX;                    \
 	ADDQ    CX, AX;                        \ // AX = Sorted.Predict(key)
 	SUBQ    R9, AX;                        \

@@ -11,14 +11,14 @@
 // WINDOW_START sets rIndex to the start of the key's window. Its twin is
 // windowStartPortable.
 #define WINDOW_START \
-	MOVD   ZR, rIndex;                        \
-	MOVD   Sorted_Reach(rNode), rBudget;      \
+	MOVD   ZR, rIndex;                   \
+	MOVD   Sorted_Reach(rNode), rBudget; \
 	TBNZ   $63, rBudget, levels;              \ // NoPrediction
 	MOVD   LinearModel_Base(rNode), R8;       \
 	MOVD   LinearModel_Slope(rNode), R9;      \
 	SUBS   R8, rNorm, R8;                     \
 	CSEL   LT, ZR, R8, R8;                    \
-	UMULH  R9, R8, rIndex;                    \ // the cell
+	UMULH  R9, R8, rIndex;                    \ // the bucket
 	MUL    R9, R8, R8;                        \ // the fraction
 	MOVD   LinearModel_Last(rNode), R9;       \
 	CMP    R9, rIndex;                        \
@@ -26,7 +26,7 @@
 	MOVD   Sorted_Table(rNode), rNorms;       \
 	ADD    rIndex<<3, rNorms;                 \
 	LDP    (rNorms), (rIndex, R9);            \
-	SUB    rIndex, R9;                        \ // the number of keys in the cell
+	SUB    rIndex, R9;                        \ // the number of keys in the bucket
 	UMULH  R9, R8, R8;                        \
 	ADD    R8, rIndex;                        \ // Sorted.Predict(key)
 	SUBS   rBudget, rIndex, rIndex;           \

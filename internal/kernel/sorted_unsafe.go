@@ -25,7 +25,7 @@ const (
 // inner nodes of a B-tree would.
 type Sorted struct {
 	LinearModel
-	Table []int // for each cell and one more, the number of keys in lower cells
+	Table []int // for each bucket and one more, the number of keys in lower buckets
 	Reach int   // how far before the predicted position the search starts
 
 	// Levels holds the separators, coarsest first. The last level has the normalized form
@@ -44,11 +44,11 @@ func SetKeys[K any](s *Sorted, keys []K) {
 	s.Keys, s.Width, s.LastStart = unsafe.Pointer(&keys[0]), unsafe.Sizeof(keys[0]), len(keys)-SortedWindow
 }
 
-// Predict returns the position that norm would have if each cell's keys were evenly
+// Predict returns the position that norm would have if each bucket's keys were evenly
 // spread.
 func (s *Sorted) Predict(norm int64) int {
-	cell, fraction := bits.Mul64(uint64(max(norm, s.Base)-s.Base), s.Slope)
-	ends := s.Table[min(cell, s.Last):][:2]
+	bucket, fraction := bits.Mul64(uint64(max(norm, s.Base)-s.Base), s.Slope)
+	ends := s.Table[min(bucket, s.Last):][:2]
 	within, _ := bits.Mul64(fraction, uint64(ends[1]-ends[0]))
 	return ends[0] + int(within)
 }

@@ -6,7 +6,7 @@
 //	R8        zero, since a conditional move takes no constant
 //	R9        the stride
 //	BX        the current *Node, or the leaf's *LeafRef
-//	AX        a cell, child index, group or slot
+//	AX        a bucket, child index, group or slot
 //	R10       the address of a group's norms
 //	R11, R12  Position.Below and Position.At, once a leaf has been searched
 //	CX, DX    masks and scratch
@@ -37,11 +37,11 @@ GLOBL gap<>(SB), RODATA|NOPTR, $8
 // becomes the cheaper way.
 #define SCAN_LIMIT 12
 
-// CELL sets AX to the key's cell under the model at BX, and DX to the fraction of a cell
-// that is left over. Its twin is LinearModel.Cell.
-#define CELL \
-	MOVQ    DI, DX;                        \
-	SUBQ    LinearModel_Base(BX), DX;      \
+// BUCKET sets AX to the key's bucket under the model at BX, and DX to the fraction of a bucket
+// that is left over. Its twin is LinearModel.Bucket.
+#define BUCKET \
+	MOVQ    DI, DX;                   \
+	SUBQ    LinearModel_Base(BX), DX; \
 	CMOVQLT R8, DX;                        \ // DX = max(key-Base, 0)
 	MULXQ   LinearModel_Slope(BX), DX, AX; \ // AX, DX = the high and low words of DX*Slope
 	CMPQ    AX, LinearModel_Last(BX);      \
@@ -52,12 +52,12 @@ GLOBL gap<>(SB), RODATA|NOPTR, $8
 // prefetch, as soon as AX is the first candidate. The other arguments name its labels, so
 // that a function can use it more than once.
 #define CHILD(EARLY, fences, counted) \
-	MOVQ    Node_Table(BX), R10;    \
-	MOVQ    Node_Seps(BX), R11;     \
-	TESTQ   R10, R10;               \
+	MOVQ    Node_Table(BX), R10; \
+	MOVQ    Node_Seps(BX), R11;  \
+	TESTQ   R10, R10;            \
 	JZ      fences;                 \ // the node has no table
-	CELL;                           \
-	MOVWLZX (R10)(AX*2), AX;        \ // AX = Table[cell]
+	BUCKET;                           \
+	MOVWLZX (R10)(AX*2), AX;        \ // AX = Table[bucket]
 	EARLY;                          \
 	COUNT8((R11)(AX*8), DX);        \
 	CMPL    DX, $const_TableWindow; \
@@ -133,8 +133,8 @@ parent:
 // The root of a tall tree often has at most 16 children. One COUNT16 is then quicker than
 // its model.
 #define PARENT_RARE(ON_CHILD, FETCH_4, FETCH_16) \
-	CHILD_RARE(NOTHING, fences, counted);              \
-tall:                                                  \
+	CHILD_RARE(NOTHING, fences, counted); \
+tall:                                     \
 	JLT  rootIsLeaf;                                   \ // by PARENT's comparison of the height
 	MOVQ Root_Height(SI), CX;                          \
 	CMPQ (Node_Children+8)(BX), $const_FenceStep;      \ // len(Children)
@@ -192,18 +192,18 @@ bare:                                             \
 // VALUE sets R10 to the payload of slot DX, where slot 0 is the first of the group at R10.
 // It overwrites AX and DX. Its twin is Root.value.
 #define VALUE \
-	MOVL  DX, AX;             \
-	ANDL  $-8, AX;            \
-	SUBQ  $8, DX;             \
+	MOVL  DX, AX;  \
+	ANDL  $-8, AX; \
+	SUBQ  $8, DX;  \
 	IMULQ Root_Value(SI), DX; \ // the offset, if payloads alone lay between
 	LEAQ  (R10)(AX*8), R10;   \ // and 64 bytes of norms for each group passed
 	ADDQ  DX, R10
 
 // ENTRY sets R10 to the payload in slot DX of the leaf at BX, and CX to its norm.
 #define ENTRY \
-	MOVL  DX, AX;             \
-	SHRL  $3, AX;             \
-	GROUP;                    \
+	MOVL  DX, AX; \
+	SHRL  $3, AX; \
+	GROUP;        \
 	ANDL  $7, DX;             \ // the lane
 	MOVQ  (R10)(DX*8), CX;    \
 	SUBQ  $8, DX;             \
@@ -221,7 +221,7 @@ bare:                                             \
 	TZCNTL DX, R12; \
 	ADDL   base, R12
 
-// BRACKET searches the leaf at BX, given the key's cell in AX. It sets R11 to the last
+// BRACKET searches the leaf at BX, given the key's bucket in AX. It sets R11 to the last
 // entry below the key, or -1, and R12 to the first entry at or above it. Its twin is
 // searchLeafPortable.
 //
@@ -232,8 +232,8 @@ bare:                                             \
 //	             is Gap may exist, since it looks like an empty slot.
 //	scanTooLong  The scan gave up. R11 and R12 are bounds, but entries may lie between.
 #define BRACKET \
-	BROADCAST_GAP;  \
-	CMPL  AX, $1;   \
+	BROADCAST_GAP; \
+	CMPL  AX, $1;  \
 	ADCL  $-1, AX;  \ // AX = max(AX-1, 0): the carry is set only for 0
 	GROUP;          \
 	SHLL  $3, AX;   \ // the first slot compared

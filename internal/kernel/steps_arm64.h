@@ -21,7 +21,7 @@
 #define rRoot   R0  // the *Root
 #define rNorm   R1  // the key
 #define rNode   R2  // the current *Node, or the leaf's *LeafRef
-#define rIndex  R3  // a cell, child, group or slot
+#define rIndex  R3  // a bucket, child, group or slot
 #define rNorms  R4  // the address of a group's norms, or of separators
 #define rNext   R5  // the address of the next group's norms
 #define rStride R6  // the bytes in a group
@@ -48,9 +48,9 @@
 // FETCH starts to load the cache line at an address. It never faults.
 #define FETCH(address) PRFM address, PLDL1KEEP
 
-// CELL sets rIndex to the key's cell under the model at rNode. Its twin is
-// LinearModel.Cell.
-#define CELL \
+// BUCKET sets rIndex to the key's bucket under the model at rNode. Its twin is
+// LinearModel.Bucket.
+#define BUCKET \
 	MOVD  LinearModel_Base(rNode), rIndex; \
 	MOVD  LinearModel_Slope(rNode), R8;    \
 	MOVD  LinearModel_Last(rNode), R9;     \
@@ -70,14 +70,14 @@
 // prefetch, as soon as rIndex is the first candidate and rNorms points to its separator.
 // The other arguments name its labels, so that a function can use it more than once.
 //
-// It compares a cell's four separators in general registers, which takes fewer
+// It compares a bucket's four separators in general registers, which takes fewer
 // instructions than vectors would.
 #define CHILD(EARLY, fences, counted) \
-	MOVD  Node_Table(rNode), rNorms;    \
-	MOVD  Node_Seps(rNode), rNext;      \
+	MOVD  Node_Table(rNode), rNorms; \
+	MOVD  Node_Seps(rNode), rNext;   \
 	CBZ   rNorms, fences;               \ // the node has no table
-	CELL;                               \
-	MOVHU (rNorms)(rIndex<<1), rIndex;  \ // rIndex = Table[cell]
+	BUCKET;                               \
+	MOVHU (rNorms)(rIndex<<1), rIndex;  \ // rIndex = Table[bucket]
 	ADD   rIndex<<3, rNext, rNorms;     \
 	EARLY;                              \
 	LDP   (rNorms), (R8, R9);           \
@@ -164,8 +164,8 @@ fences:                              \
 // The root of a tall tree often has at most 16 children. One COUNT16 is then quicker than
 // its model or its fences.
 #define PARENT_RARE(ON_CHILD, FETCH_4, FETCH_16) \
-	CHILD_RARE(NOTHING, fences, parent);         \
-tall:                                            \
+	CHILD_RARE(NOTHING, fences, parent); \
+tall:                                    \
 	BLT  rootIsLeaf;                             \ // by PARENT's comparison of the height
 	MOVD (Node_Children+8)(rNode), R8;           \ // len(Children)
 	CMP  $const_FenceStep, R8;                   \
@@ -237,7 +237,7 @@ bare:                  \
 	PRFUM(-64, nNorms); \
 	PRFUM(-64, nNext)
 
-// FETCH_FOR_WRITE prefetches what a write needs beside the norms of the window of cell
+// FETCH_FOR_WRITE prefetches what a write needs beside the norms of the window of bucket
 // rIndex: its payloads, the group after it, into which entries may shift, and the bitmap.
 // It advances rNext.
 #define FETCH_FOR_WRITE \
@@ -289,7 +289,7 @@ bare:                  \
 	CLZ  R8, R8;     \
 	ADD  R8, base, rAt
 
-// BRACKET searches the leaf at rNode, given the key's cell in rIndex. It sets rBelow to
+// BRACKET searches the leaf at rNode, given the key's bucket in rIndex. It sets rBelow to
 // the last entry below the key, or -1, and rAt to the first entry at or above it. Its twin
 // is searchLeafPortable.
 //
@@ -300,9 +300,9 @@ bare:                  \
 //	             is Gap may exist, since it looks like an empty slot.
 //	scanTooLong  The scan gave up. rBelow and rAt are bounds, but entries may lie between.
 #define BRACKET \
-	BROADCAST_GAP;               \
-	SUBS $1, rIndex;             \
-	CSEL LT, ZR, rIndex, rIndex; \ // max(cell-1, 0)
+	BROADCAST_GAP;   \
+	SUBS $1, rIndex; \
+	CSEL LT, ZR, rIndex, rIndex; \ // max(bucket-1, 0)
 	GROUP(rIndex);               \
 	LSL  $3, rIndex;             \ // the first slot compared
 	ORDER24;                     \

@@ -8,60 +8,62 @@ import (
 	"github.com/alexmap/alexmap/internal/radix"
 )
 
+// This file has the structs that assembly reads, and their limits.
+
 const (
-	// GroupSlots is the number of slots in a group, whose codes fill one cache
-	// line. In memory a group's values come first and its codes last.
+	// GroupSlots is the number of slots in a group, whose norms fill one cache line. In memory a
+	// group's payloads come first and its norms last.
 	GroupSlots = 8
-	// WindowSlots is how many slots one probe covers: the predicted group and
-	// the next.
+	// WindowSlots is how many slots one probe covers: the predicted group and the next.
 	WindowSlots = 2 * GroupSlots
-	// MinGroups is the least number of groups in a leaf: what one probe compares.
+	// MinGroups is the least number of groups in a leaf: a window, and the group before it.
 	MinGroups = 3
 
-	// Gap is the code of an empty slot and the padding after separators. It is
-	// also the code of the greatest 64-bit integer; Leaf.Used tells them apart.
+	// Gap is the norm of an empty slot, and the padding after separators. It is also the norm of
+	// the greatest 64-bit integer; Leaf.Used tells them apart.
 	Gap = math.MaxInt64
 
-	// MaxChildren is the most that Node.Coarse and Node.Fine can cover.
+	// MaxChildren is the most children that Node.Coarse and Node.Fine can cover.
 	MaxChildren = 1024
 	// TableWindow is how many separators are compared after a table lookup.
 	TableWindow = 8
-	// FenceStep is the number of separators under one fine fence, and the
-	// number of Gap codes that must follow a node's separators.
+	// FenceStep is the number of separators under one fine fence, and the number of gaps that
+	// must follow a node's separators.
 	FenceStep = 16
 
-	// PathBits is the width of one level's child index in Spot.Route.
+	// PathBits is the width of one level's child index in a path.
 	PathBits = 10
-	// MaxHeight is the height of the tallest tree whose routes fit.
+	// MaxHeight is the height of the tallest tree whose paths fit in a word.
 	MaxHeight = 64 / PathBits
 
 	groupNormBytes = 8 * GroupSlots
 )
 
-// LeafRef is all that a lookup needs of a leaf. The parent keeps a copy, so a
-// lookup reads no leaf header. Last is the number of groups less two.
+// LeafRef is all that a lookup needs of a leaf. The parent keeps a copy, so a lookup reads no
+// leaf header. The model's Last is the number of groups less two, and its Slope is 0 exactly if
+// the leaf is flat.
 type LeafRef struct {
 	LinearModel
-	Norms unsafe.Pointer // the first group's codes
+	Norms unsafe.Pointer // the first group's norms
 }
 
-// Leaf is the searchable part of a leaf's header.
+// Leaf is the part of a leaf's header that the kernels read and write.
 type Leaf struct {
 	LeafRef
 	Used       *uint64 // a bit for each slot, set where it holds an entry
 	Owner      uint64  // the one tree that may write here
 	Slots, Len int16
 	First, End int16 // entries lie in [First, End), and touch both ends
-	// RunBelow and RunAt are the Spot where a run of inserts is expected to go
-	// on, or RunAt is 0. Trying it first spares the run a search, and a vector
-	// load that would stall on the store just made.
+	// RunBelow and RunAt are the Below and At of the Position where a run of inserts is expected
+	// to go on, or RunAt is 0. Trying it first spares the run a search, and a vector load that
+	// would stall on the store just made.
 	RunBelow, RunAt int16
-	MaxLen          int16 // an insert at this length rebuilds the leaf
+	MaxLen          int16 // at this length the leaf is full
 	LastInsert      int16 // the slot of the last insert, or NoSlot
 
-	MinLen      int16  // a removal below this length calls for a repack
-	BuiltLen    int16  // the length when the leaf was built, less the removals since
-	Writes      uint16 // overwrites and removals since the last copy, up to the most that fit
+	MinLen      int16  // a delete below this length calls for a merge or a repack
+	BuiltLen    int16  // the length when the leaf was built, less the deletes since
+	Writes      uint16 // overwrites and deletes since the last copy, up to the most that fit
 	EdgeInserts int16  // inserts past the last entry since the leaf was built, less those before the first
 }
 
@@ -74,19 +76,19 @@ type Child struct {
 	Count int
 }
 
-// Node is the searchable part of an inner node. A code belongs to the child
-// whose index is the number of separators below that code.
+// Node is the part of an inner node that the kernels read. A normalized key belongs to the child
+// whose index is the number of Seps below it.
 type Node struct {
 	LinearModel
-	// Table gives, for each cell, the number of separators in lower cells. It
-	// is nil where the line is too poor to beat the fences.
+	// Table gives, for each bucket, the number of separators in lower buckets. It
+	// is nil where the model is too poor to beat the fences.
 	Table    []uint16
 	Seps     []int64   // ascending, then FenceStep gaps
 	Refs     []LeafRef // of children that are leaves; if nil, read their headers
 	Children []Child
 
-	// Where keys have images: the separators, and the start that they share. Head
-	// has the first bits of that, as many as Mask.
+	// Where keys have encodings, Encodings has the separators, and Prefix the start that they
+	// share. Head repeats its first bits, and Mask marks how many it has.
 	Head, Mask normkey.Head
 	Prefix     string
 	Encodings  []string
@@ -109,14 +111,14 @@ type Root struct {
 	TurnBits uint64
 }
 
-// Position is the place of a code in a leaf.
+// Position is where a key is in a tree, or where it belongs.
 type Position struct {
 	Leaf  *Leaf
-	Path  uint64 // child indexes from the root down, RouteBits each
-	Below int    // last entry with a lower code, or -1
-	At    int    // first entry with an equal or higher code, or Leaf.Slots
-	// Norm and Stray are for the leaf's own use, between a search and an insert:
-	// the key's code, and whether the key lacks the bits that the codes skip.
+	Path  uint64 // child indexes from the root down, PathBits each
+	Below int    // last entry with a lower key, or -1
+	At    int    // first entry with an equal or higher key, or Leaf.Slots
+	// The search of a leaf sets these for the insert that follows: the key's norm, and whether
+	// the key lacks the prefix that the leaf's norms skip.
 	Norm           int64
 	PrefixMismatch bool
 }

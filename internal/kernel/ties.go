@@ -1,20 +1,20 @@
 package kernel
 
-// This file serves keys that are wider than their codes. Their codes may tie,
-// so its kernels return a bit for each slot, and leave the rest to the keys.
+// This file serves encoded keys, whose norms may tie. Its kernels return a bit for each norm that
+// they compare, and leave the rest to a comparison of keys.
 
-// FlatGroups is the most groups that one word of slots covers. A leaf of up to
-// that many needs no model: it is flat if its slope is 0, and is compared whole.
+// FlatGroups is the most groups that one word of bits covers. A leaf of up to that many needs no
+// model, since all its norms can be compared at once.
 const FlatGroups = 8
 
-// MatchSlots returns the slots that hold code, counted from the given group: in a
-// flat leaf all of them, and otherwise those of its window. code is not Gap.
+// MatchSlots returns a bit for each norm that equals norm, counted from the start of group. It
+// compares the whole of a flat leaf, and the window of any other. norm is not Gap.
 func MatchSlots(ref *LeafRef, stride uintptr, norm int64) (slots uint64, group int) {
 	return matchSlots(ref, stride, norm)
 }
 
-// SlotsBelow returns the slots whose codes are below low, and those whose codes are
-// below high, in a leaf of up to FlatGroups groups.
+// SlotsBelow returns a bit for each norm below low, and for each below high, in a leaf of up to
+// FlatGroups groups.
 func SlotsBelow(ref *LeafRef, stride uintptr, low, high int64) (belowLow, belowHigh uint64) {
 	return slotsBelow(ref, stride, low, high)
 }
@@ -22,7 +22,7 @@ func SlotsBelow(ref *LeafRef, stride uintptr, low, high int64) (belowLow, belowH
 func matchSlotsPortable(ref *LeafRef, stride uintptr, norm int64) (slots uint64, group int) {
 	groups := int(ref.Last) + 2
 	if ref.Slope != 0 {
-		group, groups = ref.Cell(norm), WindowSlots/GroupSlots
+		group, groups = ref.Bucket(norm), WindowSlots/GroupSlots
 	}
 	for g := group + groups - 1; g >= group; g-- {
 		c := ref.group(stride, g)

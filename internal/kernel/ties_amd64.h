@@ -63,7 +63,7 @@
 // of its slots that hold the key. Keys are placed near the middle of their windows, so it
 // prefetches the payloads on both sides of the first group's norms.
 #define MATCH_WINDOW \
-	CELL;                 \
+	BUCKET;               \
 	GROUP;                \
 	PREFETCHT0 -128(R10); \
 	PREFETCHT0 -64(R10);  \

@@ -57,9 +57,9 @@
 	VMOV  a.D[0], R8;          \
 	AND   rSlots, R8
 
-// SIEVE_STEP marks in the vector equal the slots that hold the key, in the group at
+// MATCH_STEP marks in the vector equal the slots that hold the key, in the group at
 // rNorms.
-#define SIEVE_STEP(equal, unused) \
+#define MATCH_STEP(equal, unused) \
 	LOAD8(rNorms); \
 	EQUAL8;        \
 	NARROW8(equal)
@@ -84,12 +84,12 @@ TEXT ·matchSlots(SB), NOSPLIT, $0-40
 	BROADCAST_GAP // for V2 and V3
 	MOVD  LinearModel_Slope(rNode), R8
 	CBZ   R8, flat
-	CELL
+	BUCKET
 	GROUP(rIndex)
 	FETCH_PAYLOADS
-	SIEVE_STEP(V4, V24)
+	MATCH_STEP(V4, V24)
 	ADD   rStride, rNorms
-	SIEVE_STEP(V5, V25)
+	MATCH_STEP(V5, V25)
 	TO_BITS(V4, V5)
 	VADDP V3.B16, V4.B16, V4.B16
 	VADDP V3.B16, V4.B16, V4.B16
@@ -99,7 +99,7 @@ TEXT ·matchSlots(SB), NOSPLIT, $0-40
 	RET
 
 flat:
-	EACH_GROUP(SIEVE_STEP)
+	EACH_GROUP(MATCH_STEP)
 	MASK64(V4, V5, V6, V7, V8, V9, V10, V11)
 	MOVD R8, slots+24(FP)
 	MOVD ZR, group+32(FP)

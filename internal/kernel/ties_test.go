@@ -39,7 +39,7 @@ func TestMatchSlotsAndSlotsBelow(t *testing.T) {
 					require.Equal(t, slotsWhere(root, from, to, func(c int64) bool { return c < high }), belowHigh)
 				}
 				if leaf.Slope != 0 {
-					from = leaf.Cell(norm) * GroupSlots
+					from = leaf.Bucket(norm) * GroupSlots
 					to = from + WindowSlots
 				}
 				got, group := MatchSlots(&leaf.LeafRef, root.Stride, norm)

@@ -29,9 +29,9 @@ TEXT TRY_INSERT(SB), NOSPLIT, $0-24
 	MOVQ R12, Position_Path(R14)
 	CMPW Leaf_RunAt(R13), $0
 	JNE  run      // in FILL_POSITION: the leaf expects a run
-	CELL
+	BUCKET
 	GROUP
-	MOVQ DX, R12  // the fraction of the cell, which predicts the lane
+	MOVQ DX, R12  // the fraction of the bucket, which predicts the lane
 
 	LOAD_WINDOW
 	IF_GAP(decline)

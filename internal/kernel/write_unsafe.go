@@ -82,7 +82,7 @@ func tryDeletePortable(root *Root, norm int64, owner uint64) Payload {
 	seek(root, norm, &pos)
 	leaf, slot := pos.Leaf, pos.At
 	if leaf.Owner != owner || slot <= int(leaf.First) || slot >= int(leaf.End)-1 || leaf.Len <= leaf.MinLen ||
-		uint(slot-leaf.Cell(norm)*GroupSlots) >= WindowSlots || leaf.norm(root.Stride, slot) != norm {
+		uint(slot-leaf.Bucket(norm)*GroupSlots) >= WindowSlots || leaf.norm(root.Stride, slot) != norm {
 		return nil
 	}
 	leaf.group(root.Stride, slot>>3)[slot&7] = Gap
@@ -143,7 +143,7 @@ func insertNorm(root *Root, norm int64, p *Insertion) (first, slot, filled int) 
 
 	// at is the lane of the next entry, and after is the lane that follows the previous
 	// one. The lanes in [after, at) are gaps.
-	first = leaf.Cell(norm) * GroupSlots
+	first = leaf.Bucket(norm) * GroupSlots
 	at, after := p.At-first, max(p.Below-first+1, 0)
 	if uint(at) >= WindowSlots {
 		return 0, 0, 0

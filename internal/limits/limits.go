@@ -15,7 +15,7 @@ type Sizes struct {
 	// again for few writes.
 	CloneSlots int
 	// SmallKeys is the most keys that a map keeps in a sorted array, with no tree.
-	// FewWideKeys takes its place for keys that have images, and for large entries.
+	// SmallWideKeys takes its place for encoded keys, and for large entries.
 	SmallKeys, SmallWideKeys int
 	// MaxShift is the most slots that an insert moves; beyond it the leaf is
 	// rebuilt.
@@ -27,14 +27,14 @@ type Sizes struct {
 }
 
 // MergeKeys is the size below which a leaf merges with a neighbour. It is far
-// from CutKeys so that splits and merges cannot alternate.
+// from MinSplitKeys so that splits and merges cannot alternate.
 func (s *Sizes) MergeKeys() int { return s.MinSplitKeys / 2 }
 
 // leafBytes is the size of a full-size leaf with 8-byte values.
 const leafBytes = 256 << 10
 
 // MaxSlots returns the slots in the largest leaf, given the bytes that a slot
-// holds beside its code.
+// holds beside its normalized key.
 func (s *Sizes) MaxSlots(payloadBytes uintptr) int {
 	return min(s.LeafSlots, max(int(leafBytes/(8+payloadBytes))&^7, 4*s.MinSplitKeys))
 }
