@@ -7,7 +7,6 @@ import (
 	"reflect"
 
 	"github.com/alexmap/alexmap/alex/internal/jsonmap"
-	"github.com/alexmap/alexmap/internal/index"
 )
 
 // A codec converts a Map, Set, MultiMap or SyncMap to and from JSON, YAML and text.
@@ -124,39 +123,3 @@ func withPackageName(err error) error {
 	}
 	return fmt.Errorf("alex: %w", err)
 }
-
-// emptyBSON returns the empty BSON document if x is empty, and otherwise an error.
-//
-//go:noinline
-func emptyBSON(x *index.Core) ([]byte, error) {
-	if x.Len() > 0 {
-		return nil, errEncoder
-	}
-	return []byte{5, 0, 0, 0, 0}, nil // its length as an int32, and a terminator
-}
-
-var errEncoder = errors.New("alex: this encoder would lose the entries of a map or set; give it the result of MarshalJSON instead")
-
-// An encoderGuard takes no memory. As an exported field, it makes an encoder fail if
-// that ignores the marshalers of the struct and walks its fields, where it would
-// otherwise write an empty struct. Unlike more marshalers, it adds nothing to the
-// code that Go compiles for each K and V.
-type encoderGuard struct {
-	Marshalers failingMarshalers
-	// encoding/gob skips a zero value that has marshalers, but it refuses a struct
-	// whose fields are all unexported.
-	Gob struct{ _ struct{} }
-}
-
-// failingMarshalers has the methods that encoders look for, and each returns an error.
-type failingMarshalers struct{}
-
-func (failingMarshalers) MarshalText() ([]byte, error)   { return nil, errEncoder }
-func (failingMarshalers) MarshalBinary() ([]byte, error) { return nil, errEncoder }
-func (failingMarshalers) MarshalBSON() ([]byte, error)   { return nil, errEncoder }
-
-// UnmarshalBinary exists because some encoders use MarshalBinary only as one of a pair.
-func (*failingMarshalers) UnmarshalBinary([]byte) error { return errEncoder }
-
-// IsZero keeps omitempty from dropping the guarded struct.
-func (failingMarshalers) IsZero() bool { return false }

@@ -45,15 +45,6 @@ func (m *Map[K, V]) UnmarshalText(text []byte) error {
 	return mapCodec(m.untyped(), m).unmarshalText(text)
 }
 
-// MarshalBSON returns an error unless m is empty. Without it a BSON encoder would
-// drop the entries silently.
-func (m Map[K, V]) MarshalBSON() ([]byte, error) { return emptyBSON(coreOf(&m)) }
-
-// IsZero reports whether m is the zero Map, which has no comparison function and
-// has never held a key. YAML packages need it for omitempty: they would take any
-// struct without exported fields for empty.
-func (m Map[K, V]) IsZero() bool { return coreOf(&m).Layout() == nil }
-
 // MarshalJSON returns an array of the keys in order. A key that would be read back
 // as another is an error, as for [Map.MarshalJSON].
 func (s Set[K]) MarshalJSON() ([]byte, error) { return setCodec(s.Map().untyped(), nil).marshalJSON() }
@@ -90,14 +81,6 @@ func (s Set[K]) MarshalBinary() ([]byte, error) { return s.Map().untyped().marsh
 
 // UnmarshalBinary replaces the keys with those of the saved map in data. On error s is unchanged.
 func (s *Set[K]) UnmarshalBinary(data []byte) error { return s.Map().untyped().unmarshalBinary(data) }
-
-// MarshalBSON returns an error unless s is empty. Without it a BSON encoder would
-// drop the keys silently.
-func (s Set[K]) MarshalBSON() ([]byte, error) { return emptyBSON(coreOf(s.Map())) }
-
-// IsZero reports whether s is the zero Set, which has no comparison function and
-// has never held a key. YAML packages need it for omitempty.
-func (s Set[K]) IsZero() bool { return coreOf(s.Map()).Layout() == nil }
 
 // MarshalJSON returns the keys in order, each with an array of its values. Keys
 // have the form that [Map.MarshalJSON] describes.

@@ -20,7 +20,7 @@ import (
 type MultiMap[K, V any] struct {
 	// Guard holds nothing. It makes an encoder that would drop the pairs, such as
 	// one for BSON or CBOR, return an error instead.
-	Guard encoderGuard
+	Guard index.EncoderGuard
 
 	lists index.Index[K, valueList[V]]
 	len   int // the values in all lists

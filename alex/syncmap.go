@@ -19,7 +19,7 @@ import (
 type SyncMap[K, V any] struct {
 	// Guard holds nothing. It makes an encoder that would drop the entries, such as
 	// one for BSON or CBOR, return an error instead.
-	Guard encoderGuard
+	Guard index.EncoderGuard
 
 	_ [0]*index.Index[K, V] // so that no conversion changes the types
 	// The locks lie behind a pointer because the marshalers copy their receiver.

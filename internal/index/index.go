@@ -21,6 +21,10 @@ import (
 
 // Index is a Core whose keys are K and whose values are V.
 type Index[K, V any] struct {
+	// Guard holds nothing. It makes an encoder that would drop the entries, such as
+	// one for BSON, return an error instead.
+	Guard EncoderGuard
+
 	_    [0]*gapped.Entry[K, V] // so that no conversion changes the types
 	core Core
 }

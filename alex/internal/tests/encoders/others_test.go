@@ -114,7 +114,7 @@ func TestEncodersKeepTheEntriesOrFail(t *testing.T) {
 }
 
 func TestEncodersTakeAZeroMapAndANilOne(t *testing.T) {
-	for _, e := range slices.Concat(allYAMLEncoders, textEncoders, binaryEncoders, []encoder{bsonEncoder}) {
+	for _, e := range slices.Concat(allYAMLEncoders, textEncoders, binaryEncoders) {
 		for _, value := range []any{alex.Map[int, int]{}, alex.Set[int]{}, (*alex.Map[int, int])(nil)} {
 			got, err := passThrough(t, e, reflect.ValueOf(value), "")
 			require.NoError(t, err, e.name)
@@ -129,15 +129,14 @@ func TestAnEmptyXMLElementHasNoEntries(t *testing.T) {
 	require.Equal(t, recordOf(1).text(), got.text())
 }
 
-func TestOmitEmptyLeavesOutAZeroMap(t *testing.T) {
-	var zero struct {
-		Map alex.Map[int, int] `yaml:",omitempty"`
-		Set alex.Set[int]      `yaml:",omitempty"`
+func TestYAMLRefusesToInlineAMap(t *testing.T) {
+	var inlined struct {
+		Map alex.Map[int, int] `yaml:",inline"`
 	}
-	for _, e := range yamlEncoders {
-		data, err := e.marshal(zero)
-		require.NoError(t, err)
-		require.Equal(t, "{}\n", string(data), e.name)
+	inlined.Map.Set(1, 1)
+	for _, e := range yamlEncoders[:4] { // goccy calls the marshaler of an inlined field
+		_, err := e.marshal(inlined)
+		require.ErrorContains(t, err, "would lose the entries", e.name)
 	}
 }
 
