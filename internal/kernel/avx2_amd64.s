@@ -124,45 +124,6 @@ GLOBL slotOrder<>(SB), RODATA|NOPTR, $32
 	MASK8(VPCMPGTQ, (R10), Y0, CX); \
 	MASK8(VPCMPGTQ, (R10), Y1, DX)
 
-// MISMATCH compares 32 bytes at a time, or 8 if the strings are shorter than 32. The last
-// load, at offset R8, overlaps the one before, so that it does not pass the end.
-#define MISMATCH(equal) \
-	CMPQ      DX, $32;             \
-	JLT       byWords;             \
-	LEAQ      -32(DX), R8;         \
-nextVector:                        \
-	CMPQ      CX, DX;              \
-	JGE       equal;               \
-	CMPQ      CX, R8;              \
-	CMOVQGT   R8, CX;              \
-	VMOVDQU   (R14)(CX*1), Y2;     \
-	VPCMPEQB  (R11)(CX*1), Y2, Y2; \
-	VPMOVMSKB Y2, R12;             \
-	INCL      R12;                 \ // 0 if all 32 bytes are equal
-	TZCNTL    R12, R12;            \ // the number of equal bytes
-	LEAQ      (CX)(R12*1), CX;     \
-	JCS       nextVector;          \
-	MOVBLZX   (R14)(CX*1), R12;    \
-	CMPB      R12, (R11)(CX*1);    \
-	JMP       differed;            \
-byWords:                           \
-	LEAQ      -8(DX), R8;          \
-nextBytes:                         \
-	CMPQ      CX, DX;              \
-	JGE       equal;               \
-	CMPQ      CX, R8;              \
-	CMOVQGT   R8, CX;              \
-	MOVQ      (R14)(CX*1), R12;    \
-	MOVQ      (R11)(CX*1), R13;    \
-	ADDQ      $8, CX;              \
-	CMPQ      R12, R13;            \
-	JEQ       nextBytes;           \
-	SUBQ      $8, CX;              \
-	BSWAPQ    R12;                 \ // make the first byte the most significant
-	BSWAPQ    R13;                 \
-	CMPQ      R12, R13;            \
-differed:
-
 // The step of sorted_amd64.h.
 #define COUNT32 \
 	BELOW_PAIR(VPCMPGTQ, 0, Y2);   \

@@ -98,28 +98,6 @@
 	KMOVB K1, CX;         \
 	KMOVB K2, DX
 
-// MISMATCH compares up to 64 bytes at a time. Its loads are masked, so they do not touch
-// memory past the end.
-#define MISMATCH(equal) \
-nextBytes:               \
-	MOVQ       DX, R8;   \
-	SUBQ       CX, R8;   \
-	JLE        equal;    \
-	MOVL       $64, R12; \
-	CMPQ       R8, R12;  \
-	CMOVQGT    R12, R8;                      \ // R8 = min(the bytes left, 64)
-	MOVQ       $-1, R12;                     \
-	BZHIQ      R8, R12, R12;                 \
-	KMOVQ      R12, K1;                      \ // a bit for each of those
-	VMOVDQU8.Z (R14)(CX*1), K1, Z18;         \
-	VPCMPB     $4, (R11)(CX*1), Z18, K1, K2; \ // K2 = the bytes that differ
-	KMOVQ      K2, R12;                      \
-	TZCNTQ     R12, R12;                     \ // the number of equal bytes
-	LEAQ       (CX)(R12*1), CX;              \
-	JCS        nextBytes;                    \
-	MOVBLZX    (R14)(CX*1), R12;             \
-	CMPB       R12, (R11)(CX*1)
-
 // The step of sorted_amd64.h.
 #define COUNT32 \
 	COUNT16((R10), CX); \

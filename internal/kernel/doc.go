@@ -38,6 +38,7 @@
 //	                 Go                   amd64                          arm64
 //	Numeric keys     portable_unsafe.go   search_amd64.h                 search_arm64.s, batch_arm64.s
 //	Encoded keys     encoded.go           encoded_amd64.h                encoded_arm64.h
+//	Tied separators  package radix        radix_amd64.h                  radix_arm64.h
 //	Tied norms       ties.go              ties_amd64.h                   ties_arm64.s
 //	A sorted slice   sorted_unsafe.go     sorted_amd64.h                 sorted_arm64.s
 //	Writes           write_unsafe.go      write_*amd64.h                 none

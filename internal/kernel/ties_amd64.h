@@ -1,5 +1,5 @@
 // The searches of a leaf whose normalized keys may tie, assembled once for AVX2 and once
-// for AVX-512. ties.go and text_unsafe.go say what each function does. Beside the steps of
+// for AVX-512. ties.go says what each function does. Beside the steps of
 // steps_amd64.h, the including file defines:
 //
 //	BROADCAST_HIGH      copies SI to every lane of the vector that BROADCAST_GAP uses
