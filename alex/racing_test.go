@@ -133,3 +133,37 @@ func TestRaceDetectorSeesReadsBesideAnOverwrite(t *testing.T) {
 		}
 	}
 }
+
+// Whichever writer notices the race first, and however, neither reports anything else.
+func TestRacingWritesOfTextSayWhatHappened(t *testing.T) {
+	if maptest.RaceEnabled || runtime.GOMAXPROCS(0) < 2 {
+		t.Skip("needs a real race")
+	}
+	keys := make([]string, 10_000)
+	for i := range keys {
+		keys[i] = fmt.Sprintf("user/%d", i*7919%len(keys))
+	}
+	for round := range maptest.Size(60, 10) {
+		var (
+			m        alex.Map[string, int]
+			writers  sync.WaitGroup
+			messages [2]string
+		)
+		for w := range messages {
+			writers.Go(func() {
+				messages[w] = panicOf(func() {
+					for i := 0; ; i++ {
+						m.Set(keys[(i+w*len(keys)/2)%len(keys)], i)
+						if round%2 == 0 {
+							m.Delete(keys[i*31%len(keys)])
+						}
+					}
+				})
+			})
+		}
+		writers.Wait()
+		for _, message := range messages {
+			require.Contains(t, message, "concurrent map writes")
+		}
+	}
+}

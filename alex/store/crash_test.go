@@ -259,7 +259,8 @@ func liveUntilFailure(t *testing.T, actions []action, disk *simdisk.Disk, option
 		}
 	}()
 	for i, a := range actions {
-		if s, err = a.do(s, disk, options); err == nil {
+		s, err = a.do(s, disk, options)
+		if err == nil {
 			continue
 		}
 		require.ErrorIs(t, err, syscall.ENOSPC, when)

@@ -33,7 +33,8 @@ func commitUntilKilled(dir string, noSync bool) {
 			for {
 				var n uint64
 				err := s.Update(func(tx *Tx[uint64, uint64]) (err error) {
-					if n, _, err = tx.Get(writer); err != nil {
+					n, _, err = tx.Get(writer)
+					if err != nil {
 						return err
 					}
 					n++

@@ -65,7 +65,8 @@ func (s *Store[K, V]) Len() int { return s.engine.Len() }
 func (s *Store[K, V]) Get(key K) (value V, found bool, err error) {
 	c := s.engine.Coder()
 	format.Put(c.Key, key)
-	if found, err = s.engine.Get(c); found {
+	found, err = s.engine.Get(c)
+	if found {
 		value = format.Take[V](c.Value)
 	}
 	s.engine.Return(c)

@@ -58,7 +58,8 @@ func (tx *Tx[K, V]) Get(key K) (value V, found bool, err error) {
 		return value, false, err
 	}
 	format.Put(c.Key, key)
-	if found, err = tx.engine.Get(); found {
+	found, err = tx.engine.Get()
+	if found {
 		value = format.Take[V](c.Value)
 	}
 	return value, found, err

@@ -71,7 +71,8 @@ func (f textFile) readPart(d dialect, column string) (c *keyColumn, list keyList
 	if f.want.isText() {
 		c.want = "string"
 	}
-	if c.layout, err = c.detectLayout(d, column); err != nil {
+	c.layout, err = c.detectLayout(d, column)
+	if err != nil {
 		return nil, nil, err
 	}
 	if c.class == addressClass {

@@ -42,8 +42,11 @@ func openSource(path string) (_ *source, err error) {
 	file := os.Stdin
 	if path == standardInput {
 		path = Label(path)
-	} else if file, err = os.Open(path); err != nil {
-		return nil, err
+	} else {
+		file, err = os.Open(path)
+		if err != nil {
+			return nil, err
+		}
 	}
 	src := &source{path: path, name: compressedSuffix.ReplaceAllString(path, ""), file: file, content: file}
 	if err := src.load(); err != nil {

@@ -57,7 +57,8 @@ func (c cloneWorkload) run(r *runner, j job) error {
 	err := r.runRounds(j, r.Rounds, func(t trial) (err error) {
 		v := versioned[t.impl]
 		if v == nil {
-			if v, err = c.start(r, t.impl); err != nil {
+			v, err = c.start(r, t.impl)
+			if err != nil {
 				return err
 			}
 			versioned[t.impl] = v

@@ -50,7 +50,8 @@ func growthWorkload(runOne func(*growthTrial) error) runFunc {
 		_, _ = rand.NewChaCha8([32]byte{byte(r.Seed)}).Read(pool) // It never fails.
 		return r.runRounds(j, r.WriteRounds, func(t trial) (err error) {
 			g := &growthTrial{runner: r, trial: t, pool: pool}
-			if g.dir, err = r.subfolder(t.impl); err != nil {
+			g.dir, err = r.subfolder(t.impl)
+			if err != nil {
 				return err
 			}
 			if err := g.open(); err != nil {

@@ -162,7 +162,8 @@ func (r *runner) newPair(draw pairGenerator) (p pair, err error) {
 	a, b, isClone := draw(r.random("pair", 0), r.N)
 	p.inA = newRankSet(r.N, a)
 	p.inB = newRankSet(r.N, b)
-	if p.a, err = mapOps[Alex].Build(loop.Unpack[uint64, uint64](r.entriesAt(a))); err != nil {
+	p.a, err = mapOps[Alex].Build(loop.Unpack[uint64, uint64](r.entriesAt(a)))
+	if err != nil {
 		return p, err
 	}
 	if isClone {

@@ -59,6 +59,62 @@ func TestSmallMapsAreSmall(t *testing.T) {
 	require.LessOrEqual(t, bytesEach(func() *alex.Map[int, int] { m := new(alex.Map[int, int]); m.Set(1, 1); return m }), 200)
 }
 
+func TestMapsThatShrinkOrHaveAFunctionAreSmall(t *testing.T) {
+	keys := make([]string, 65)
+	for i := range keys {
+		keys[i] = fmt.Sprint(i)
+	}
+	shrunkTo := func(n int) func() *alex.Map[string, int] {
+		return func() *alex.Map[string, int] {
+			m := new(alex.Map[string, int])
+			m.SetBatch(keys, make([]int, len(keys)))
+			for _, key := range keys[n:] {
+				m.Delete(key)
+			}
+			return m
+		}
+	}
+	require.LessOrEqual(t, bytesEach(shrunkTo(8)), 600)
+	require.LessOrEqual(t, bytesEach(shrunkTo(1)), 200)
+	require.LessOrEqual(t, bytesEach(shrunkTo(0)), bytesEach(func() *alex.Map[string, int] { return new(alex.Map[string, int]) })+8)
+	require.LessOrEqual(t, bytesEach(func() *alex.Map[string, int] {
+		m := alex.NewMap[string, int](strings.Compare)
+		m.Set("a", 1)
+		return m
+	}), 200)
+}
+
+func TestADroppedCloneLeavesNothingBehind(t *testing.T) {
+	filled := func() *alex.Map[string, int] {
+		m := new(alex.Map[string, int])
+		for i := range 200 {
+			m.Set(fmt.Sprint(i), i)
+		}
+		return m
+	}
+	cloned := func() *alex.Map[string, int] {
+		m := filled()
+		m.Clone()
+		return m
+	}
+	require.InEpsilon(t, bytesEach(filled), bytesEach(cloned), 0.02)
+}
+
+func TestNoInsertOfTextCopiesMoreThanALeaf(t *testing.T) {
+	if maptest.RaceEnabled {
+		t.Skip("the race detector empties pools")
+	}
+	const leafBytes = 64 * 2024
+	var m alex.Map[string, [2000]byte]
+	for _, i := range rand.New(rand.NewPCG(1, 1)).Perm(1100) {
+		key := fmt.Sprintf("%d/%d", i%7, i*i)
+		before := maptest.AllocatedBytes()
+		m.Set(key, [2000]byte{})
+		// A split takes a buffer and two leaves.
+		require.Less(t, maptest.AllocatedBytes()-before, 4*leafBytes, "at %d keys", m.Len())
+	}
+}
+
 // bytesEach returns the memory of one of many maps.
 func bytesEach[K int | string](build func() *alex.Map[K, int]) int {
 	maps := make([]*alex.Map[K, int], 2000)

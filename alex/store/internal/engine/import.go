@@ -42,7 +42,8 @@ func (in *Importer) add() (err error) {
 	}
 	in.count++
 	in.lastKey, in.lastText = key.Ordinal, append(in.lastText[:0], key.Text...)
-	if in.item, err = in.AppendValue(in.item[:0]); err != nil {
+	in.item, err = in.AppendValue(in.item[:0])
+	if err != nil {
 		return err
 	}
 	in.overwrites.growth += key.Weight(len(in.item))

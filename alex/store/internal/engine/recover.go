@@ -15,7 +15,8 @@ import (
 func (s *Store) recover() (err error) {
 	r := replay{store: s, version: s.folder.Version(), coder: s.schema.NewCoder()}
 	if r.version > 1 { // even a store with no table knows its types
-		if r.stored, err = s.schema.Stored(s.folder.Tags()); err != nil {
+		r.stored, err = s.schema.Stored(s.folder.Tags())
+		if err != nil {
 			return err
 		}
 	}
@@ -89,7 +90,8 @@ func (r *replay) record(log int, record wal.Record) error {
 // add queues a write, with its value in the encoding of today's type.
 func (r *replay) add(w memtable.Write) (err error) {
 	if !w.Deletes && r.stored != r.store.schema {
-		if w.Value, err = r.coder.Upgrade(nil, w.Value, r.stored); err != nil {
+		w.Value, err = r.coder.Upgrade(nil, w.Value, r.stored)
+		if err != nil {
 			return err
 		}
 	}

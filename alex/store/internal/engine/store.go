@@ -114,10 +114,12 @@ func Open(dir vfs.Dir, schema *format.Schema, options Options) (*Store, error) {
 		how.NoCreate = errNoStore
 	}
 	var err error
-	if s.folder, err = folder.Open(dir, how); err != nil {
+	s.folder, err = folder.Open(dir, how)
+	if err != nil {
 		return nil, err
 	}
-	if s.tables, err = stack.NewTableCache(s.folder, schema, options.FilterBits); err == nil {
+	s.tables, err = stack.NewTableCache(s.folder, schema, options.FilterBits)
+	if err == nil {
 		err = s.recover()
 	}
 	if err != nil {
@@ -161,7 +163,8 @@ func (s *Store) Get(c *format.Coder) (found bool, err error) {
 		// may close a table under the rare Get, which then starts again.
 		var counts stack.FilterCounts
 		v := s.current.Load()
-		if found, err = v.get(key, hash, c, &counts); err == nil || s.current.Load().stack == v.stack {
+		found, err = v.get(key, hash, c, &counts)
+		if err == nil || s.current.Load().stack == v.stack {
 			s.count(counts)
 			return found, err
 		}

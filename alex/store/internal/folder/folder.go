@@ -88,7 +88,8 @@ func Open(dir vfs.Dir, options Options) (*Folder, error) {
 	}
 	f := &Folder{dir: dir, options: options}
 	f.reserve.folder = f
-	if f.lock, err = lock(dir, options); err != nil {
+	f.lock, err = lock(dir, options)
+	if err != nil {
 		return nil, errors.Join(err, dir.Close())
 	}
 	if err := f.load(); err != nil {

@@ -44,7 +44,8 @@ func (f *Folder) readLog(m *manifest, number uint64, end int64, apply func(wal.R
 	if size < end || m.closed() && size != end {
 		return extent, corruptf("%s has %d bytes, not %d", name, size, end)
 	}
-	if extent, err = wal.Read(source, cmp.Or(end, size), m.idOf(number), apply); err != nil {
+	extent, err = wal.Read(source, cmp.Or(end, size), m.idOf(number), apply)
+	if err != nil {
 		return extent, fmt.Errorf("%w (in %s)", err, name)
 	}
 	if extent.End < end {
@@ -70,7 +71,8 @@ func (f *Folder) Recover(replay Replay) error {
 		return nil
 	}
 	for i := range logs {
-		if logs[i], err = f.resumeLog(m, m.log+uint64(i), extents[i]); err != nil {
+		logs[i], err = f.resumeLog(m, m.log+uint64(i), extents[i])
+		if err != nil {
 			if i == 1 {
 				err = errors.Join(err, logs[0].Close())
 			}

@@ -32,7 +32,8 @@ func (s *Staged) Writers() (file, filter io.Writer) { return &s.file, &s.filter 
 
 // Finish syncs and closes the files, and records their stamps in the Table.
 func (s *Staged) Finish() (err error) {
-	if s.File, err = s.file.finish(); err == nil {
+	s.File, err = s.file.finish()
+	if err == nil {
 		s.Filter, err = s.filter.finish()
 	}
 	return err
@@ -85,10 +86,12 @@ func (f *Folder) Files(t *Table) (files Files, err error) {
 	if t.Tombstones {
 		open = f.dir.Map
 	}
-	if files.File, err = openStamped(open, file, t.File); err != nil || t.Filter.Size == 0 {
+	files.File, err = openStamped(open, file, t.File)
+	if err != nil || t.Filter.Size == 0 {
 		return files, err
 	}
-	if files.Filter, err = openStamped(f.dir.Map, filter, t.Filter); err != nil {
+	files.Filter, err = openStamped(f.dir.Map, filter, t.Filter)
+	if err != nil {
 		err = errors.Join(err, files.File.Close())
 	}
 	return files, err
@@ -128,7 +131,8 @@ func (o *output) Write(p []byte) (n int, err error) {
 	err = o.folder.reserve.spend(func() (err error) {
 		if o.file == nil {
 			o.created = true
-			if o.file, err = o.folder.createFile(o.name); err != nil {
+			o.file, err = o.folder.createFile(o.name)
+			if err != nil {
 				return err
 			}
 		}

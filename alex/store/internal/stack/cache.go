@@ -72,7 +72,8 @@ func (c *TableCache) openTable(t folder.Table) (*Table, error) {
 		return nil, err
 	}
 	f := &files{cache: c, names: t, sources: sources}
-	if f.Map, err = c.schemaOf(t.Tombstones).Open(sources.File, t.File.Size); err == nil && sources.Filter != nil {
+	f.Map, err = c.schemaOf(t.Tombstones).Open(sources.File, t.File.Size)
+	if err == nil && sources.Filter != nil {
 		f.filter, err = bloom.Open(sources.Filter, t.Filter.Size, c.entries.Shape().TextKeys, c.folder.Salt(&t))
 	}
 	if err != nil {

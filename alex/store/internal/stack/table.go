@@ -15,7 +15,8 @@ type Table struct {
 
 // findBounds reads the least and the greatest key.
 func (t *Table) findBounds() (err error) {
-	if t.Min, _, err = t.first(nil, false); err == nil {
+	t.Min, _, err = t.first(nil, false)
+	if err == nil {
 		t.Max, _, err = t.first(nil, true)
 	}
 	return err

@@ -36,10 +36,12 @@ func (d *osDir) Open(create bool) (err error) {
 		}
 	}
 	// The dot makes the system refuse a pipe, which an open would wait for.
-	if d.root, err = os.OpenRoot(inside(d.path)); err != nil {
+	d.root, err = os.OpenRoot(inside(d.path))
+	if err != nil {
 		return err
 	}
-	if d.self, err = d.root.Open("."); err != nil {
+	d.self, err = d.root.Open(".")
+	if err != nil {
 		return errors.Join(err, d.root.Close())
 	}
 	return nil

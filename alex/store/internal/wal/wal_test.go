@@ -97,7 +97,8 @@ func FuzzRead(f *testing.F) {
 
 		damaged := bytes.Clone(sound)
 		copy(damaged[int(at)%len(sound):], data)
-		if records, _, err = readAll(damaged); err != nil {
+		records, _, err = readAll(damaged)
+		if err != nil {
 			require.ErrorIs(t, err, format.ErrCorrupt)
 			return
 		}

@@ -78,7 +78,8 @@ func (w *Writer) write(head, payload []byte, at int64) (written int, err error) 
 		w.buffer = append(head, payload...)
 		return w.file.WriteAt(w.buffer, at)
 	}
-	if written, err = w.file.WriteAt(head, at); err != nil {
+	written, err = w.file.WriteAt(head, at)
+	if err != nil {
 		return written, err
 	}
 	n, err := w.file.WriteAt(payload, at+int64(written))
