@@ -6,6 +6,8 @@
 //
 // Other packages stand on the same engine:
 //
+//   - [github.com/alexmap/alexmap/alex/btree] has the API of google/btree, for
+//     items that hold their own keys.
 //   - [github.com/alexmap/alexmap/bulk] builds a map from unsorted entries,
 //     and merges or compares two.
 //   - [github.com/alexmap/alexmap/inner] searches a sorted slice of your own.

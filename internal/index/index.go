@@ -49,6 +49,16 @@ func Order[K, V any](x *Index[K, V], compare func(a, b K) int) (err error) {
 	return err
 }
 
+// OrderBorrowing gives a new index K's natural order, and makes it store the slices in a key as
+// they are given, without a copy. It fails only if K has no such order.
+func OrderBorrowing[K, V any](x *Index[K, V]) error {
+	layout, err := gapped.LayoutOf[K, V](nil)
+	if err == nil {
+		x.core.layout = layout.Borrowing()
+	}
+	return err
+}
+
 // LayoutOf returns the layout that x has or would get, or why K has no order.
 func LayoutOf[K, V any](x *Index[K, V]) (*gapped.Layout, error) {
 	if x != nil && x.core.layout != nil {

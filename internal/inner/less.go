@@ -1,0 +1,45 @@
+package inner
+
+import (
+	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/kernel"
+)
+
+// SeekLess sets pos to where key is or belongs, in a tree that is not empty, and whose keys are
+// ordered by less and have no values. It returns the stored key that equals key, or nil.
+func SeekLess[K any](t *Tree, less func(a, b K) bool, key K, pos *kernel.Position) *K {
+	at, path := t.root.Top, uint64(0)
+	for range t.root.Height {
+		n := asNode(at)
+		separators := gapped.SliceOf[K](n.keys)[:len(n.Children)-1]
+		lo, hi := 0, len(separators)
+		for lo < hi {
+			mid := int(uint(lo+hi) >> 1)
+			if less(key, separators[mid]) {
+				hi = mid
+			} else {
+				lo = mid + 1
+			}
+		}
+		at = n.Children[lo].Node
+		path = path<<kernel.PathBits | uint64(lo)
+		if n.overLeaves {
+			t.prefetchLeaf(&n.Node, lo, 0, kernel.FlatGroups*kernel.GroupSlots)
+		}
+	}
+	pos.Leaf, pos.Path = asHeader(at), path
+	return gapped.SeekLess(less, key, pos)
+}
+
+// SeekRank sets pos to the entry with the given rank, which must exist. It compares no keys.
+func (t *Tree) SeekRank(rank int, pos *kernel.Position) {
+	at, path := t.root.Top, uint64(0)
+	for range t.root.Height {
+		children := asNode(at).Children
+		var i int
+		i, rank = childAt(children, rank)
+		at = children[i].Node
+		path = path<<kernel.PathBits | uint64(i)
+	}
+	*pos = kernel.Position{Leaf: asHeader(at), Path: path, At: asLeaf(at).Select(rank)}
+}
