@@ -23,7 +23,8 @@ type MultiMap[K, V any] struct {
 	Guard index.EncoderGuard
 
 	lists index.Index[K, valueList[V]]
-	len   int // the values in all lists
+	len   int        // the values in all lists
+	owner *listOwner // of the lists made since the last Clone; nil until one is needed
 }
 
 // A valueList holds the one or more values of a key. The first lies in the leaf itself,
@@ -38,6 +39,22 @@ type valueList[V any] struct {
 type laterValues[V any] struct {
 	values  []V
 	readers atomic.Int32 // such iterators; a panic in a loop leaves it too high, which costs one copy
+	owner   *listOwner
+}
+
+// A listOwner marks the laterValues that one map has made between two calls of Clone. Once
+// shared is set a clone may have them too, and they never change again. The flag is atomic
+// because Clone counts as a read, and lies behind a pointer because the marshalers copy
+// their receiver.
+type listOwner struct{ shared atomic.Bool }
+
+// currentOwner returns the owner for a new list, and starts another if a clone shares the
+// lists of the one in slot.
+func currentOwner(slot **listOwner) *listOwner {
+	if *slot == nil || (*slot).shared.Load() {
+		*slot = new(listOwner)
+	}
+	return *slot
 }
 
 // laterOf returns the values after the first.
@@ -48,17 +65,25 @@ func laterOf[V any](l valueList[V]) []V {
 	return l.later.values
 }
 
-// each calls yield with the values of a list until it returns false, and reports whether it
-// never did.
-func each[V any](l valueList[V], yield func(V) bool) (more bool) {
+// each calls yield with the values of a list in the direction step until it returns false, and
+// reports whether it never did.
+func each[V any](l valueList[V], step int, yield func(V) bool) (more bool) {
 	if l.later == nil {
 		return yield(l.first)
 	}
 	l.later.readers.Add(1)
 	values := l.later.values
-	more = yield(l.first)
-	for i := 0; more && i < len(values); i++ {
-		more = yield(values[i])
+	if step == order.Up {
+		more = yield(l.first)
+		for i := 0; more && i < len(values); i++ {
+			more = yield(values[i])
+		}
+	} else {
+		more = true
+		for i := len(values) - 1; more && i >= 0; i-- {
+			more = yield(values[i])
+		}
+		more = more && yield(l.first)
 	}
 	l.later.readers.Add(-1)
 	return more
@@ -70,8 +95,8 @@ const maxSlack = 4
 
 // without removes some of a list's values, but not all, and returns the list that is left.
 // In deleted, index 0 is l.first and index i+1 is l.later.values[i]. It reuses the list's
-// memory, unless an iterator is reading that or most of it would be unused.
-func without[V any](l valueList[V], deleted *bitset) valueList[V] {
+// memory, unless an iterator or a clone may read that, or most of it would be unused.
+func without[V any](l valueList[V], deleted *bitset, owner *listOwner) valueList[V] {
 	values := l.later.values
 	from := 0           // the next of values to look at
 	if deleted.has(0) { // the first value that stays becomes l.first
@@ -86,10 +111,10 @@ func without[V any](l valueList[V], deleted *bitset) valueList[V] {
 		return valueList[V]{first: l.first}
 	}
 	kept := values[:0]
-	inPlace := l.later.readers.Load() == 0 && maxSlack*left >= cap(values)
+	inPlace := l.later.owner == owner && l.later.readers.Load() == 0 && maxSlack*left >= cap(values)
 	if !inPlace {
 		kept = make([]V, 0, left)
-		l.later = new(laterValues[V])
+		l.later = &laterValues[V]{owner: owner}
 	}
 	for from < len(values) {
 		to := deleted.next(from+1, len(values)+1) - 1 // the next deleted value, or the end
@@ -117,8 +142,10 @@ func (m *MultiMap[K, V]) Add(key K, value V) {
 		if !ok {
 			return valueList[V]{first: value}
 		}
-		if list.later == nil {
-			list.later = new(laterValues[V])
+		if owner := currentOwner(&m.owner); list.later == nil || list.later.owner != owner {
+			// With no spare capacity, the append below copies any values that a clone shares.
+			values := laterOf(list)
+			list.later = &laterValues[V]{values: values[:len(values):len(values)], owner: owner}
 		}
 		list.later.values = append(list.later.values, value)
 		return list
@@ -130,7 +157,7 @@ func (m *MultiMap[K, V]) Add(key K, value V) {
 func (m *MultiMap[K, V]) Get(key K) iter.Seq[V] {
 	return func(yield func(V) bool) {
 		if list, ok := index.Get(m.keys(), key); ok {
-			each(list, yield)
+			each(list, order.Up, yield)
 		}
 	}
 }
@@ -180,7 +207,7 @@ func (m *MultiMap[K, V]) DeleteFunc(key K, del func(V) bool) int {
 	if deleted.count > len(values) {
 		index.Delete(&m.lists, key)
 	} else if deleted.count > 0 {
-		index.Set(&m.lists, key, without(list, &deleted))
+		index.Set(&m.lists, key, without(list, &deleted, currentOwner(&m.owner)))
 	}
 	m.len -= deleted.count
 	return deleted.count
@@ -202,19 +229,40 @@ func (m *MultiMap[K, V]) Clear() {
 	}
 }
 
+// Clone returns a copy of the map in constant time. The two share their memory
+// until either writes, and are independent, across goroutines too. The first write
+// to a key copies all its values. Clone counts as a read.
+func (m *MultiMap[K, V]) Clone() *MultiMap[K, V] {
+	clone := new(MultiMap[K, V])
+	if m != nil {
+		index.CoreOf(&clone.lists).CloneOf(index.CoreOf(&m.lists))
+		clone.len = m.len
+		if m.owner != nil {
+			m.owner.shared.Store(true)
+		}
+	}
+	return clone
+}
+
 // All iterates over the pairs in the order of their keys.
 func (m *MultiMap[K, V]) All() iter.Seq2[K, V] {
-	return func(yield func(K, V) bool) { eachPair(m.keys(), order.Bound[K]{}, yield) }
+	return func(yield func(K, V) bool) { eachPair(m.keys(), order.Bound[K]{}, order.Up, yield) }
+}
+
+// Backward iterates over the pairs in the reverse of the order of [MultiMap.All]: the
+// keys descend, and of a key's values the newest comes first.
+func (m *MultiMap[K, V]) Backward() iter.Seq2[K, V] {
+	return func(yield func(K, V) bool) { eachPair(m.keys(), order.Bound[K]{}, order.Down, yield) }
 }
 
 // Scan iterates over the pairs whose keys are at least lo, in order.
 func (m *MultiMap[K, V]) Scan(lo K) iter.Seq2[K, V] {
-	return func(yield func(K, V) bool) { eachPair(m.keys(), order.Including(lo), yield) }
+	return func(yield func(K, V) bool) { eachPair(m.keys(), order.Including(lo), order.Up, yield) }
 }
 
-// eachPair calls yield with the pairs from a lower bound on, until it returns false.
-func eachPair[K, V any](lists *index.Index[K, valueList[V]], from order.Bound[K], yield func(K, V) bool) {
-	index.Iterate(lists, from, order.Bound[K]{}, order.Up)(func(key K, list valueList[V]) bool {
-		return each(list, func(value V) bool { return yield(key, value) })
+// eachPair calls yield with the pairs from a bound on in the direction step, until it returns false.
+func eachPair[K, V any](lists *index.Index[K, valueList[V]], from order.Bound[K], step int, yield func(K, V) bool) {
+	index.Iterate(lists, from, order.Bound[K]{}, step)(func(key K, list valueList[V]) bool {
+		return each(list, step, func(value V) bool { return yield(key, value) })
 	})
 }

@@ -3,6 +3,7 @@ package alex_test
 import (
 	"math/rand/v2"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -103,4 +104,26 @@ func TestMultiMapDeleteFuncGivesMemoryBack(t *testing.T) {
 	m.DeleteFunc(7, func(value *int) bool { return *value > 20 })
 	require.Less(t, maptest.LiveBytes()-before, n)
 	require.Equal(t, 10, m.Count(7))
+}
+
+func TestMultiMapClonesAreIndependentAcrossGoroutines(t *testing.T) {
+	var m alex.MultiMap[int, int]
+	for value := range 6 { // which leaves the list room to append in place
+		m.Add(1, value)
+	}
+	var writers sync.WaitGroup
+	var got [4][]int
+	for i := range got {
+		writers.Go(func() {
+			clone := m.Clone()
+			clone.Add(1, 10+i)
+			clone.Clone()
+			clone.DeleteFunc(1, func(value int) bool { return value < 5 })
+			got[i] = slices.Collect(clone.Get(1))
+		})
+	}
+	writers.Wait()
+	require.Equal(t, [4][]int{{5, 10}, {5, 11}, {5, 12}, {5, 13}}, got)
+	require.Equal(t, []int{0, 1, 2, 3, 4, 5}, slices.Collect(m.Get(1)))
+	require.Zero(t, (*alex.MultiMap[int, int])(nil).Clone().Len())
 }

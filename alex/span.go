@@ -16,6 +16,9 @@ type MapSpan[K, V any] struct {
 	lo, hi order.Bound[K]
 }
 
+// Span returns the span of all keys, for a caller that narrows it step by step.
+func (m *Map[K, V]) Span() MapSpan[K, V] { return MapSpan[K, V]{m: m} }
+
 // From returns the span of the keys from lo on.
 func (m *Map[K, V]) From(lo K) MapSpan[K, V] { return MapSpan[K, V]{m: m, lo: order.Including(lo)} }
 

@@ -139,6 +139,23 @@ func (s *SyncMap[K, V]) Delete(key K) (V, bool) {
 	return index.Delete(index.Typed[K, V](&p.Entries), key)
 }
 
+// PopMin removes and returns the entry with the least key, as one atomic step, or
+// returns false if the map is empty.
+func (s *SyncMap[K, V]) PopMin() (K, V, bool) { return popEnd[K, V](&s.shared, false) }
+
+// PopMax removes and returns the entry with the greatest key, as one atomic step, or
+// returns false if the map is empty.
+func (s *SyncMap[K, V]) PopMax() (K, V, bool) { return popEnd[K, V](&s.shared, true) }
+
+// popEnd removes and returns the first entry or the last. It compares no keys, so nothing
+// can panic while the lock is held.
+func popEnd[K, V any](s *ranges.Shared, last bool) (K, V, bool) {
+	p := s.LockEnd(last)
+	key, value, ok := index.Pop(index.Typed[K, V](&p.Entries), last)
+	s.UnlockAndRelease(p)
+	return key, value, ok
+}
+
 // Clear removes every key, as one atomic step. It does not wait for a running
 // [SyncMap.Update], which counts as having come first.
 func (s *SyncMap[K, V]) Clear() { s.shared.State().Clear() }

@@ -64,6 +64,10 @@ func (c call) on(s *alex.SyncMap[int, int]) (a answer) {
 		a.key, a.value, a.flag = s.Min()
 	case "Max":
 		a.key, a.value, a.flag = s.Max()
+	case "PopMin":
+		a.key, a.value, a.flag = s.PopMin()
+	case "PopMax":
+		a.key, a.value, a.flag = s.PopMax()
 	case "Clear":
 		s.Clear()
 	case "Snapshot":
@@ -84,6 +88,14 @@ func (s historyState) entry(key int) answer {
 		return answer{}
 	}
 	return answer{key, s.values[key], true}
+}
+
+// pop removes a key, unless it is out of range because the map is empty.
+func (s historyState) pop(key int) (answer, historyState) {
+	if popped := s.entry(key); popped.flag {
+		return popped, s.with(key, 0)
+	}
+	return answer{}, s
 }
 
 // after is the sequential meaning of a call.
@@ -115,6 +127,10 @@ func (s historyState) after(c call) (answer, historyState) {
 		return s.entry(bits.TrailingZeros64(s.present)), s
 	case "Max":
 		return s.entry(bits.Len64(s.present) - 1), s
+	case "PopMin":
+		return s.pop(bits.TrailingZeros64(s.present))
+	case "PopMax":
+		return s.pop(bits.Len64(s.present) - 1)
 	}
 	var sum answer
 	for key, value := range s.values {
@@ -132,7 +148,7 @@ func TestSyncMapIsLinearizable(t *testing.T) {
 			return want == output.(answer), next
 		},
 	}
-	ops := []string{"Get", "Contains", "Set", "GetOrSet", "Update", "Delete", "Floor", "Ceil", "Min", "Max", "Snapshot"}
+	ops := []string{"Get", "Contains", "Set", "GetOrSet", "Update", "Delete", "Floor", "Ceil", "Min", "Max", "PopMin", "PopMax", "Snapshot"}
 	for seed := range uint64(maptest.Size(40, 15)) {
 		var (
 			s         alex.SyncMap[int, int]
@@ -269,6 +285,28 @@ func TestSyncMapAdaptsAndGivesMemoryBack(t *testing.T) {
 	require.LessOrEqual(t, s.Partitions(), 2)
 	require.Less(t, maptest.LiveBytes()-base, 50_000)
 	require.Equal(t, 10, s.Len())
+}
+
+func TestSyncMapPopsEachKeyOnce(t *testing.T) {
+	defer limits.Use(limits.Tiny)()
+	const n = 5000
+	s := alex.NewSyncMap(alex.Collect(slices.All(make([]int, n))))
+	var popped [4][]int
+	var poppers sync.WaitGroup
+	for i, pop := range []func() (int, int, bool){s.PopMin, s.PopMax, s.PopMin, s.PopMax} {
+		poppers.Go(func() {
+			for key, _, ok := pop(); ok; key, _, ok = pop() {
+				popped[i] = append(popped[i], key)
+				runtime.Gosched()
+			}
+			if i%2 == 1 {
+				slices.Reverse(popped[i])
+			}
+			assert.True(t, slices.IsSorted(popped[i]))
+		})
+	}
+	poppers.Wait()
+	require.Equal(t, maptest.Sequence(0, n), slices.Sorted(slices.Values(slices.Concat(popped[:]...))))
 }
 
 func TestSyncMapUpdatePanicReleasesTheLock(t *testing.T) {

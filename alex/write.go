@@ -16,6 +16,13 @@ func (m *Map[K, V]) Set(key K, value V) (old V, added bool) {
 	return index.Set((*index.Index[K, V])(m), key, value)
 }
 
+// Replace stores value under key, and returns what [Map.Set] would. Where an equal
+// key is present, Set keeps that key. Replace stores the given one and lets go of
+// the old, which matters if a key points into its value, or if equal keys can differ.
+func (m *Map[K, V]) Replace(key K, value V) (old V, added bool) {
+	return index.Replace((*index.Index[K, V])(m), key, value)
+}
+
 // Update stores what f returns under key, and returns it too, with one search.
 // f is called once, with the key's value and whether the key is present.
 //

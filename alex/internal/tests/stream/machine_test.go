@@ -71,9 +71,9 @@ func (m *machine[K, V]) value() V {
 
 // span returns a span made by up to three narrowings, and its range in the oracle.
 func (m *machine[K, V]) span(t *rapid.T) (span alex.MapSpan[K, V], from, to int) {
-	from, to = 0, len(m.want)
+	span, from, to = m.m.Span(), 0, len(m.want)
 	narrowings := []func(K) alex.MapSpan[K, V]{m.m.From, m.m.Above, m.m.To, m.m.Below}
-	for range rapid.IntRange(1, 3).Draw(t, "bounds") {
+	for range rapid.IntRange(0, 3).Draw(t, "bounds") {
 		kind, key := rapid.IntRange(0, 3).Draw(t, "kind"), m.key(t)
 		span = narrowings[kind](key)
 		narrowings = []func(K) alex.MapSpan[K, V]{span.From, span.Above, span.To, span.Below}
@@ -98,6 +98,13 @@ func (m *machine[K, V]) Check(t *rapid.T) {
 func (m *machine[K, V]) Set(t *rapid.T) {
 	key, value := m.key(t), m.value()
 	maptest.SameResult(m.want.Set(key, value))(t)(m.m.Set(key, value))
+}
+
+func (m *machine[K, V]) Replace(t *rapid.T) {
+	key, value := m.key(t), m.value()
+	maptest.SameResult(m.want.Set(key, value))(t)(m.m.Replace(key, value))
+	i, _ := m.want.Search(key)
+	m.want[i].Key = maptest.Canonical(key)
 }
 
 func (m *machine[K, V]) Delete(t *rapid.T) {

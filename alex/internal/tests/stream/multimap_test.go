@@ -14,8 +14,8 @@ import (
 func multiMapStream[K comparable](keyOf func(uint64) K) func(*rapid.T) {
 	return func(t *rapid.T) {
 		configure(t)
-		var m alex.MultiMap[K, int]
-		want, next := map[K][]int{}, 0
+		m, want, next := new(alex.MultiMap[K, int]), map[K][]int{}, 0
+		other, otherWant := m.Clone(), map[K][]int{} // the latest clone, or the map that it was made from
 		key := func(t *rapid.T) K { return keyOf(rapid.Uint64Range(0, 40).Draw(t, "key")) }
 		from := func(lo K) (pairs maptest.Oracle[K, int]) {
 			for _, k := range slices.SortedFunc(maps.Keys(want), maptest.CompareKeys) {
@@ -47,6 +47,16 @@ func multiMapStream[K comparable](keyOf func(uint64) K) func(*rapid.T) {
 				want[k] = slices.DeleteFunc(want[k], del)
 				require.Equal(t, before-len(want[k]), m.DeleteFunc(k, del))
 			},
+			"Clone": func(*rapid.T) {
+				other, otherWant = m.Clone(), map[K][]int{}
+				for k, values := range want {
+					otherWant[k] = slices.Clone(values)
+				}
+			},
+			"Switch": func(*rapid.T) {
+				m, other = other, m
+				want, otherWant = otherWant, want
+			},
 			"Read": func(t *rapid.T) {
 				k := key(t)
 				require.Equal(t, len(want[k]), m.Count(k))
@@ -58,6 +68,8 @@ func multiMapStream[K comparable](keyOf func(uint64) K) func(*rapid.T) {
 				all := from(lowest)
 				require.Equal(t, len(all), m.Len())
 				maptest.SameEntries(t, all, m.All())
+				slices.Reverse(all)
+				maptest.SameEntries(t, all, m.Backward())
 			},
 		})
 		m.Clear()
