@@ -46,6 +46,9 @@ var Generators = slices.Concat(
 		{"scores", "wide", 48, scores},
 		{"addresses", "wide", 96, addresses},
 
+		{"hashes", "digests", 56, distinctStrings(hashText)},
+		{"byte-hashes", "digests", 64, byteHashes},
+
 		{"float-runs", "hard", 16, floatRuns},
 	},
 	fromSets(keysets.Hard, "hard", 16, arriving),

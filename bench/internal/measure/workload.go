@@ -17,6 +17,7 @@ func groups() []group {
 		syncGroup(),
 		setGroup(),
 		setOpsGroup(),
+		itemGroup(),
 		fileGroup(),
 		durableGroup(),
 		growthGroup(),
