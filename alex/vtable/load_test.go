@@ -6,8 +6,10 @@ import (
 	"runtime/debug"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex/vtable/internal/cache"
@@ -148,4 +150,28 @@ func TestCloseDoesNotWaitForALoad(t *testing.T) {
 	require.ErrorIs(t, <-result, context.Canceled)
 	require.NoError(t, db.Close())
 	require.NoFileExists(t, file+"-wal", "a connection is still open")
+}
+
+// The cache has one entry for a name, which readers of two declarations take from each other.
+func TestALoadServesItsStatementThoughTheTableIsRedeclared(t *testing.T) {
+	db := open(t, newFile(t)+unsynced+"&_pragma=journal_mode(wal)",
+		"CREATE VIRTUAL TABLE t USING learned(id INTEGER PRIMARY KEY); INSERT INTO t VALUES (1); CREATE TABLE other(x)")
+	earlier, later := connect(t, db), connect(t, db)
+	run(t, earlier, "SELECT * FROM t", "BEGIN", "SELECT * FROM other")
+	run(t, later, "DROP TABLE t", "CREATE VIRTUAL TABLE t USING learned(id INTEGER PRIMARY KEY, x)", "INSERT INTO t VALUES (2, 2)")
+
+	const giveUp = 10
+	var loads atomic.Int32 // those of the earlier table
+	var readingLater atomic.Bool
+	readLater := func() {
+		if !readingLater.Load() && loads.Add(1) < giveUp {
+			readingLater.Store(true)
+			assert.NoError(t, try(later, "SELECT * FROM t"))
+			readingLater.Store(false)
+		}
+	}
+	cache.BeforeBuild.Store(&readLater)
+	defer cache.BeforeBuild.Store(nil)
+	require.Equal(t, "1", query(t, earlier, "SELECT id FROM t"))
+	require.EqualValues(t, 1, loads.Load())
 }

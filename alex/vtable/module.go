@@ -26,7 +26,7 @@ type module struct {
 	unswept  []string // the databases that may have folders to remove
 	sweepDue bool     // whether to try that when the connection is next idle
 
-	statements uint64 // counts those that have started
+	statements uint64 // the number of statements that have started
 	call
 }
 
@@ -124,7 +124,8 @@ func (m *module) closeDetached() {
 	})
 }
 
-// Starting comes before each statement of a script or query has taken a lock.
+// Starting comes at the start of each statement, before it takes a lock. It refuses the
+// statement's writes if they could rest on outdated reads, and loads the tables that it uses.
 func (m *module) Starting(program native.Program) {
 	m.native.AllowWrites()
 	m.endStatement()

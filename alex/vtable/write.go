@@ -79,7 +79,8 @@ func (t *table) Write(change *native.Change) (int64, error) {
 	return w.id, err
 }
 
-// writeHidden handles a value for a hidden column. Only a command may be given one.
+// writeHidden handles a value for a hidden column, which is an error unless it is a command. It
+// runs a command, and then returns native.ErrNoRow, since no row was inserted.
 func (w *write) writeHidden(column int) error {
 	name := w.schema.Name(column)
 	if name != schema.CommandColumn || w.updating {

@@ -13,9 +13,9 @@ import (
 // have one function value. Different functions may still agree, as two closures of one
 // literal usually do, so they are checked against the keys.
 //
-// A merge is right if the keys of one map ascend in both orders, since both maps are then
-// sorted in the other's order. So checkOrders reads every key of one map, before anything
-// is written.
+// A merge needs one order in which both maps are sorted. If the keys of either map also
+// ascend in the order of the other, that is such an order. So checkOrders reads every key
+// of one map, before anything is written.
 
 // checkOrders panics unless two maps with different functions can be merged. Neither is
 // empty. takesB says that the result gets keys from b, which must then ascend in a's order.

@@ -110,13 +110,19 @@ func (h *Handle) inMemory(head *shadow.Head) (*table, *rows.Table) {
 	s.db.mu.Lock()
 	defer s.db.mu.Unlock()
 	t := h.table()
+	return t, s.holdVersion(t, head)
+}
+
+// holdVersion gives the session a view of a version of t and returns its rows, or returns nil if
+// that would mean reading the database. The database's lock must be held.
+func (s *Session) holdVersion(t *table, head *shadow.Head) *rows.Table {
 	if v := s.view(t); v != nil && v.head == *head {
-		return t, s.hold(*v)
+		return s.hold(*v)
 	}
 	if found := s.db.findVersion(t, head); found != nil {
-		return t, s.hold(view{table: t, head: *head, rows: found})
+		return s.hold(view{table: t, head: *head, rows: found})
 	}
-	return t, nil
+	return nil
 }
 
 // prune makes the cache forget the tables that are gone, before the handle's first load.

@@ -70,18 +70,22 @@ func (h *Handle) Preload() {
 
 // fetch gives the session a view of a version, which must be one that its connection sees or has seen.
 func (h *Handle) fetch(head *shadow.Head) (*rows.Table, error) {
-	for {
-		t, found := h.inMemory(head)
-		if found == nil {
-			found = h.catchUp(t, head)
-		}
+	// The entry t is looked up once. During a load, a connection that sees another declaration
+	// under the name may replace it, and the two must not go on discarding each other's loads.
+	t, found := h.inMemory(head)
+	for found == nil {
+		found = h.catchUp(t, head)
 		if found != nil {
-			return found, nil
+			break
 		}
 		if err := h.awaitLoad(t, head); err != nil {
 			return nil, err
 		}
+		h.session.db.mu.Lock()
+		found = h.session.holdVersion(t, head)
+		h.session.db.mu.Unlock()
 	}
+	return found, nil
 }
 
 // awaitLoad waits for the table's load, and starts one of head if there is none.
@@ -99,7 +103,7 @@ func (h *Handle) awaitLoad(t *table, head *shadow.Head) error {
 		return nil
 	}
 	l := t.load
-	ours := l == nil
+	ours := l == nil // this statement starts the load, and so must see that it reaches finish
 	if ours {
 		l = t.newLoad(head)
 	}
@@ -132,8 +136,11 @@ func (h *Handle) awaitLoad(t *table, head *shadow.Head) error {
 		db.finish(t, l, view{}, err)
 		return err
 	}
-	if err := l.wait(ctx); err != nil || l.base != nil {
+	if err := l.wait(ctx); err != nil {
 		return err
+	}
+	if l.base != nil {
+		return nil // if extending a version has failed, the caller's next try loads the whole log
 	}
 	return l.err
 }

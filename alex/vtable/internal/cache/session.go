@@ -29,10 +29,13 @@ import (
 
 // Key identifies a database. Sessions with equal keys share a cache.
 type Key struct {
-	Pool   uint64 // the number of their sql.DB, if they each open File
-	File   string
-	Pages  uintptr // or else the address of the page cache that holds the database
-	Shared bool    // whether that page cache has several connections
+	// A database that each connection opens for itself is known by its sql.DB and its file.
+	Pool uint64 // the number of the sql.DB
+	File string
+
+	// Any other is known by the page cache of SQLite's that holds it.
+	Pages  uintptr // the address of the page cache
+	Shared bool    // whether several connections may use it
 }
 
 // databases holds the caches that have a session. Its lock comes before that of any database.
@@ -128,7 +131,7 @@ func (s *Session) Close() {
 	}
 }
 
-// Key returns what the session has joined.
+// Key returns the key of the session's database.
 func (s *Session) Key() Key { return s.db.key }
 
 // Epoch changes whenever what Read returned may have been replaced. The rows

@@ -307,7 +307,7 @@ func (w *Writer) compact() error {
 
 // Compact rewrites the log at once, so that it holds no deleted or overwritten row.
 func (w *Writer) Compact() error {
-	if err := w.flush(); err != nil { // or SQLite's savepoint for one of compact's statements would flush half way
+	if err := w.flush(); err != nil { // otherwise a savepoint that opens during compact would flush into a half-written log
 		return err
 	}
 	return w.compact()
