@@ -192,6 +192,19 @@ func TestBackupThatIsCopiedOverIsLeftWhole(t *testing.T) {
 	require.Empty(t, mustContents(t, openNumbers(t, dir, nil)))
 }
 
+// After one flush the active log is empty, and so is the backup's log of that name.
+func TestBackupThatIsCopiedOverAnEmptyLogIsLeftWhole(t *testing.T) {
+	dir := t.TempDir()
+	s := openNumbers(t, dir, nil)
+	backup := readFolder(t, dir)
+	delete(backup, "alex.lock") // Windows refuses a write to it
+	require.NoError(t, errors.Join(s.Set(1, 1), s.Rebuild()))
+	writeFolder(t, dir, backup)
+	require.ErrorContains(t, s.Set(2, 2), "replaced while the store was open")
+	require.Error(t, s.Close())
+	require.Empty(t, mustContents(t, openNumbers(t, dir, nil)))
+}
+
 func TestManifestThatIsCopiedOverIsNoticed(t *testing.T) {
 	dir := t.TempDir()
 	s := openNumbers(t, dir, nil)
@@ -223,7 +236,7 @@ func TestFilesMayBeLinks(t *testing.T) {
 	}
 }
 
-func TestTableTakesOneDescriptor(t *testing.T) {
+func TestTableTakesNoDescriptor(t *testing.T) {
 	const tables = 20
 	dir := t.TempDir()
 	s := openNumbers(t, dir, &Options{MaxDeltaBytes: 16})
@@ -238,7 +251,7 @@ func TestTableTakesOneDescriptor(t *testing.T) {
 	require.Equal(t, tables, openNumbers(t, dir, &Options{ReadOnly: true}).Stats().BaseFiles)
 	after, err := os.ReadDir("/proc/self/fd")
 	require.NoError(t, err)
-	require.LessOrEqual(t, len(after)-len(before), tables+4)
+	require.LessOrEqual(t, len(after)-len(before), 4)
 }
 
 // The first release locks with package flock.

@@ -70,7 +70,7 @@ func Open(path string) (*File, error) {
 	return New(file, info.Size()), nil
 }
 
-// New takes over file, and maps its first size bytes if the system allows.
+// New takes over file. If the system can map its first size bytes, New closes it at once.
 func New(file *os.File, size int64) *File {
 	f := &File{path: file.Name(), size: size, file: file}
 	info, err := file.Stat()

@@ -26,11 +26,15 @@ var (
 // compactions is those under way, and how they have gone. It is under mu.
 type compactions struct {
 	running      []*compaction
-	held         bool  // no other may start
-	liveBefore   int64 // the most live weight that the tables have had since those were due
+	held         bool // Rebuild is about to start its own, so no other may start
 	done, failed int
 
-	// After a failure, and until the retry, only those below the ceiling are tried.
+	// liveBefore is the greatest live weight since the last time that none was running, or
+	// that one of everything ended. [Store.spare] keeps to it while deleted entries are removed.
+	liveBefore int64
+
+	// A failure lowers the ceiling to under half of that compaction's weight, since a smaller
+	// one may still fit on the disk. The timer lifts it again after the pause, which doubles.
 	err     error
 	ceiling int64
 	pause   time.Duration
@@ -46,10 +50,11 @@ type compaction struct {
 
 	// These change under both the installer's lock and mu.
 	deleted []spans.Set // the ranges that have been deleted during this step
-	// A compaction of everything shows the true weight of the live entries, unless ranges are
-	// deleted meanwhile. Only a table of version 1, or a full disk, makes the count differ.
-	exact   bool
-	written int64
+	written int64       // the weight of the output so far
+	// exact says that the output will be just the live entries: the compaction takes every
+	// run, and no range has been deleted meanwhile. Its weight then corrects the stack's,
+	// which is an estimate after a table of version 1 or a full disk.
+	exact bool
 }
 
 // noteDeleted tells the compactions under way of ranges that have been deleted from their
@@ -63,7 +68,8 @@ func (all *compactions) noteDeleted(ranges spans.Set) {
 	}
 }
 
-// nextCompaction returns one that is due, or nil. The caller holds mu.
+// nextCompaction returns one that is due, or nil. It takes everything once waste passes
+// wasteShare of the live weight. The caller holds mu.
 func (s *Store) nextCompaction(wasteShare float64) *stack.Plan {
 	v := s.current.Load()
 	policy := stack.Policy{

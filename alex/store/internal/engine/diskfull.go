@@ -96,8 +96,9 @@ func (s *Store) flushBoth(full error) error {
 	return s.writeOut(v.Memtables, v.len, bothLogs, s.startAfresh)
 }
 
-// reclaim gives back the space of what has been deleted. A commit that shrinks a store on a
-// full disk waits for it, so that the next commit finds room.
+// reclaim flushes every commit, which removes the tables that deleted ranges cover. A commit
+// that shrinks the store waits for it if the disk may be full, so that the next finds room.
+// After a crash nothing says whether the disk was full, so the first such commit waits too.
 func (s *Store) reclaim() {
 	if s.checkWritable() == nil && s.flushCommits() == nil { // Stats has the error
 		s.folder.ForgetFull()

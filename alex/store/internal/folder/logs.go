@@ -200,10 +200,24 @@ func (f *Folder) rotateLogs(old *manifest, fresh []*wal.Writer) (drop func()) {
 func (f *Folder) Append(keys int, payload []byte) error {
 	err := f.unseal()
 	if err == nil {
+		err = f.checkBeforeFirstRecord()
+	}
+	if err == nil {
 		err = f.reserve.spend(func() error { return f.append(keys, payload) })
 	}
 	f.noteFull(err)
 	return err
+}
+
+// checkBeforeFirstRecord checks the manifest if the active log is empty. A backup that is
+// copied over the files shows in a log that has shrunk, but an empty log cannot shrink.
+func (f *Folder) checkBeforeFirstRecord() error {
+	// Whoever holds mu checks the manifest too, and a commit need not wait for their syncs.
+	if f.ActiveLogBytes() > 0 || f.Err() != nil || !f.mu.TryLock() {
+		return nil
+	}
+	defer f.mu.Unlock()
+	return f.checkManifest()
 }
 
 // AppendToReserve adds a record that only deletes, for which Append found the disk full.

@@ -28,7 +28,7 @@ type reserve struct {
 	touched atomic.Bool // this process has written the file
 
 	mu   sync.RWMutex // held for reading by spend, and for writing while size changes
-	size int64        // of the file, as far as this process has written it
+	size int64        // of the file; 0 until this process writes it, even if an earlier one left it
 }
 
 // fitManifest sets the size of the reserve for a manifest of this many bytes.

@@ -80,17 +80,11 @@ func (files Files) Close() (err error) {
 // Files opens the files of a table, if they are the ones that it names.
 func (f *Folder) Files(t *Table) (files Files, err error) {
 	file, filter := f.manifest.Load().tableNames(t)
-	// A table of entries keeps its descriptor, for large values. The rest take none, so
-	// that a store of many tables stays within the usual limit on open files.
-	open := f.dir.Read
-	if t.Tombstones {
-		open = f.dir.Map
-	}
-	files.File, err = openStamped(open, file, t.File)
+	files.File, err = f.openStamped(file, t.File)
 	if err != nil || t.Filter.Size == 0 {
 		return files, err
 	}
-	files.Filter, err = openStamped(f.dir.Map, filter, t.Filter)
+	files.Filter, err = f.openStamped(filter, t.Filter)
 	if err != nil {
 		err = errors.Join(err, files.File.Close())
 	}
@@ -98,8 +92,8 @@ func (f *Folder) Files(t *Table) (files Files, err error) {
 }
 
 // openStamped opens a file, and fails unless it has the stamp that the manifest gives.
-func openStamped(open func(string) (vfs.Source, int64, error), name string, want Stamp) (vfs.Source, error) {
-	source, size, err := open(name)
+func (f *Folder) openStamped(name string, want Stamp) (vfs.Source, error) {
+	source, size, err := f.dir.Read(name)
 	if err != nil {
 		return nil, needed(name, err)
 	}

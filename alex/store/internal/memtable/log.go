@@ -156,7 +156,10 @@ func ShrinkDeletes(log []byte, shape format.Shape) (shrunk []byte, ok bool) {
 	for span := range ranges.From(format.Point{}) {
 		shrunk = AppendRange(shrunk, span, shape)
 	}
-	for op := range Decode(log, shape, CurrentEncoding) {
+	for op, err := range Decode(log, shape, CurrentEncoding) {
+		if err != nil {
+			return nil, false
+		}
 		if op.Deletes && !ranges.Has(op.Key) {
 			shrunk = op.Append(shrunk, shape)
 		}

@@ -39,7 +39,7 @@ func TestRetryWhileBusy(t *testing.T) {
 	}
 }
 
-func TestMapReadsAsAFile(t *testing.T) {
+func TestSourceReadsAsAFile(t *testing.T) {
 	dir := OS(t.TempDir(), 0)
 	require.NoError(t, dir.Open(false))
 	defer func() { require.NoError(t, dir.Close()) }()
@@ -47,7 +47,7 @@ func TestMapReadsAsAFile(t *testing.T) {
 	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
 	require.NoError(t, WriteFile(dir, "file", data))
 
-	source, size, err := dir.Map("file")
+	source, size, err := dir.Read("file")
 	require.NoError(t, err)
 	got := make([]byte, size)
 	_, err = source.ReadAt(got, 0)

@@ -31,11 +31,9 @@ type Dir interface {
 	Create(name string) (File, error)
 	// Edit opens an existing file for writing.
 	Edit(name string) (HeldFile, error)
-	// Read opens a file for reading, and returns its size.
-	Read(name string) (Source, int64, error)
-	// Map opens a file for small reads, and returns its size. Where the system can map the
+	// Read opens a file for reading, and returns its size. Where the system can map the
 	// file into memory, the Source keeps no file descriptor.
-	Map(name string) (Source, int64, error)
+	Read(name string) (Source, int64, error)
 	// Rename replaces to, if it exists, atomically.
 	Rename(from, to string) error
 	Remove(name string) error

@@ -224,8 +224,6 @@ func (d *Disk) Read(name string) (source vfs.Source, size int64, err error) {
 	return source, size, err
 }
 
-func (d *Disk) Map(name string) (vfs.Source, int64, error) { return d.Read(name) }
-
 func (d *Disk) Rename(from, to string) error {
 	return d.withFile("rename", from, func(n *inode) { d.change(rename{from, to, n}) })
 }
