@@ -73,6 +73,9 @@ type bitList struct {
 	bytes, _ uint64
 }
 
+// position returns the position of the i-th set bit.
+func (b *bitList) position(i int) int { return int((*[8]uint16)(unsafe.Pointer(&b.lanes))[i&7]) }
+
 // setBits has the bitList of every byte.
 var setBits = func() (lists [256]bitList) {
 	for b := range lists {

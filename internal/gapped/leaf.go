@@ -25,33 +25,67 @@ func (l *Leaf) Len() int { return int(l.header.Len) }
 
 func (l *Leaf) groups() int { return int(l.header.Slots) / kernel.GroupSlots }
 
-// Rank returns the number of entries in the slots before slot.
+// Rank returns the number of entries in the slots before slot. It counts from the nearer end.
 func (l *Leaf) Rank(slot int) int {
-	if slot >= int(l.header.End) {
+	first, end := int(l.header.First), int(l.header.End)
+	if slot >= end {
 		return l.Len()
 	}
-	words := l.header.Words()
-	rank := bits.OnesCount64(words[slot>>6] &^ (^uint64(0) << (slot & 63)))
-	for _, word := range words[l.header.First>>6 : max(slot, int(l.header.First))>>6] {
-		rank += bits.OnesCount64(word)
+	if slot <= first {
+		return 0
 	}
-	return rank
+	words, w := l.header.Words(), slot>>6
+	if slot-first <= end-slot {
+		return countBits(words[first>>6:w]) + bits.OnesCount64(words[w]&(1<<(slot&63)-1))
+	}
+	return l.Len() - countBits(words[w+1:(end+63)>>6]) - bits.OnesCount64(words[w]>>(slot&63))
+}
+
+func countBits(words []uint64) (n int) {
+	for ; len(words) >= 4; words = words[4:] {
+		n += bits.OnesCount64(words[0]) + bits.OnesCount64(words[1]) + bits.OnesCount64(words[2]) + bits.OnesCount64(words[3])
+	}
+	for _, word := range words {
+		n += bits.OnesCount64(word)
+	}
+	return n
 }
 
 // Select returns the slot of the entry with the given rank.
 func (l *Leaf) Select(rank int) int {
-	words := l.header.Words()
-	for w := int(l.header.First >> 6); ; w++ {
-		word := words[w]
-		if n := bits.OnesCount64(word); rank >= n {
-			rank -= n
-			continue
-		}
-		for range rank {
-			word &= word - 1
-		}
-		return w<<6 + bits.TrailingZeros64(word)
+	if l.isFlat() {
+		return rank
 	}
+	// Entries lie about evenly, so in a large leaf the rank tells the word, give or take a few.
+	const large = 4 * 64
+	first, end := int(l.header.First), int(l.header.End)
+	words, w := l.header.Words(), first>>6
+	if end-first > large {
+		w = (first + rank*(end-first)/l.Len()) >> 6
+		rank -= l.Rank(w << 6)
+		for rank < 0 {
+			w--
+			rank += bits.OnesCount64(words[w])
+		}
+	}
+	for n := bits.OnesCount64(words[w]); rank >= n; n = bits.OnesCount64(words[w]) {
+		rank -= n
+		w++
+	}
+	return w<<6 + selectBit(words[w], rank)
+}
+
+// selectBit returns the position of the set bit that has rank others below it. It has no branch,
+// since none could be predicted.
+func selectBit(word uint64, rank int) int {
+	const eachByte, topBits = 0x0101010101010101, 0x8080808080808080
+	counts := word - word>>1&0x5555555555555555
+	counts = counts&0x3333333333333333 + counts>>2&0x3333333333333333
+	sums := (counts + counts>>4) & 0x0F0F0F0F0F0F0F0F * eachByte // byte i counts the bits of bytes 0 to i
+	// The subtraction clears the top bit of each byte whose sum is above rank.
+	shift := bits.TrailingZeros64(^((uint64(rank)*eachByte|topBits)-sums)&topBits) & 56
+	within := rank - int(uint8(sums<<8>>shift))
+	return shift + setBits[uint8(word>>shift)].position(within)
 }
 
 // wordWithin returns the word of the bitmap that starts at slot base, without the slots outside

@@ -19,14 +19,17 @@ func (t *Tree) AsSubtree() Subtree { return Subtree{t.rootBranch().child, t.root
 func LeafSubtree(leaf *gapped.Leaf) Subtree { return Subtree{leafChild(leaf), 0} }
 
 // Children returns those of a subtree that is no leaf.
-func (s Subtree) Children() []kernel.Child { return asNode(s.Node).Children }
+func (s Subtree) Children() []kernel.Child {
+	n := asNode(s.Node)
+	return n.children(0, n.Fanout)
+}
 
 // EdgeLeaf returns the first leaf or the last.
 func (s Subtree) EdgeLeaf(last bool) *gapped.Leaf {
 	at := s.Node
 	for range s.Height {
-		children := asNode(at).Children
-		at = children[gapped.BoolToInt(last)*(len(children)-1)].Node
+		n := asNode(at)
+		at = n.child(n.edgeChild(last)).Node
 	}
 	return asLeaf(at)
 }

@@ -15,20 +15,20 @@ import (
 // n, being too small, is itself merged.
 func (t *Tree) rebalance(n *node, from, to int) {
 	// Count the children after the range, as that stays true while it changes.
-	rest := len(n.Children) - to
-	for i := to - 1; i >= from && len(n.Children) > 1; i-- {
-		if n.Children[i].Count == 0 {
+	rest := n.Fanout - to
+	for i := to - 1; i >= from && n.Fanout > 1; i-- {
+		if n.Child(i).Count == 0 {
 			n.remove(i, i+1)
 		}
 	}
-	for i := from; i < len(n.Children)-rest; {
+	for i := from; i < n.Fanout-rest; {
 		switch size, least := n.childSize(i); {
-		case !n.overLeaves && asNode(n.Children[i].Node).overfull():
+		case !n.overLeaves && asNode(n.Child(i).Node).overfull():
 			i += t.split(n, i)
-		case size < least && len(n.Children) > 1:
+		case size < least && n.Fanout > 1:
 			var end int
 			i, end = n.mergeGroup(i)
-			rest = min(rest, len(n.Children)-end)
+			rest = min(rest, n.Fanout-end)
 			t.merge(n, i, end)
 		default:
 			i++
@@ -40,9 +40,9 @@ func (t *Tree) rebalance(n *node, from, to int) {
 // that it should have.
 func (n *node) childSize(i int) (size, least int) {
 	if !n.overLeaves {
-		return len(asNode(n.Children[i].Node).Children), limits.Current.MinChildren
+		return asNode(n.Child(i).Node).Fanout, limits.Current.MinChildren
 	}
-	return n.Children[i].Count, limits.Current.MergeKeys()
+	return n.Child(i).Count, limits.Current.MergeKeys()
 }
 
 // mergeGroup returns the children to merge with child i: as many as make it
@@ -50,9 +50,9 @@ func (n *node) childSize(i int) (size, least int) {
 func (n *node) mergeGroup(i int) (from, to int) {
 	from, to = i, i+1
 	total, least := n.childSize(i)
-	for total < least && to-from < len(n.Children) {
+	for total < least && to-from < n.Fanout {
 		next := to
-		if to == len(n.Children) || from > 0 && n.Children[from-1].Count < n.Children[to].Count {
+		if to == n.Fanout || from > 0 && n.Child(from-1).Count < n.Child(to).Count {
 			next = from - 1
 		}
 		size, _ := n.childSize(next)
@@ -67,28 +67,30 @@ func (t *Tree) merge(n *node, from, to int) {
 	t.events.Merges += uint64(to - from - 1)
 	if n.overLeaves {
 		old := make([]*gapped.Leaf, 0, 2)
-		for _, child := range n.Children[from:to] {
+		for _, child := range n.children(from, to) {
 			old = append(old, asLeaf(child.Node))
 		}
 		n.replace(from, to, t.leafBranches(nil, t.repack(old...)))
 		return
 	}
-	first := asNode(n.Children[from].Node)
-	merged := first.slice(0, len(first.Children), t.Owner())
+	first := asNode(n.Child(from).Node)
+	merged := first.slice(0, first.Fanout, t.Owner())
 	for i := from + 1; i < to; i++ {
-		merged.appendNode(n.separator(i-1), asNode(n.Children[i].Node))
+		merged.appendNode(n.separator(i-1), asNode(n.Child(i).Node))
 	}
 	merged.retrain()
-	t.rebalance(merged, 0, len(merged.Children))
+	t.rebalance(merged, 0, merged.Fanout)
 	n.replace(from, to, []branch{merged.branch(separator{})})
 }
 
 // split divides child i of n, a node with too many children, evenly. It returns
 // the number of parts.
 func (t *Tree) split(n *node, i int) int {
-	child := asNode(n.Children[i].Node)
-	_, count := child.limit()
-	size, parts := len(child.Children), make([]branch, count)
+	child := asNode(n.Child(i).Node)
+	// Each part keeps room for the next splits below it.
+	most := limits.Current.MaxChildren - limits.Current.MaxChildren/8
+	count := (child.Fanout + most - 1) / most
+	size, parts := child.Fanout, make([]branch, count)
 	for p, from := 0, 0; p < len(parts); p++ {
 		to := from + (size-from)/(len(parts)-p)
 		part := child.slice(from, to, t.Owner())
@@ -120,8 +122,8 @@ func (t *Tree) rebalanceRoot() {
 	}
 	for t.root.Height > 0 {
 		switch n := asNode(t.root.Top); {
-		case len(n.Children) == 1:
-			t.setRoot(n.Children[0], t.root.Height-1)
+		case n.Fanout == 1:
+			t.setRoot(n.child(0), t.root.Height-1)
 		case n.overfull() && n.owner == t.Owner():
 			above := t.newNode(t.rootBranch(), false)
 			t.split(above, 0)

@@ -48,12 +48,12 @@ func (t *Tree) checkUnder(at kernel.Child, height int, s scope) error {
 	if owned && !s.owned {
 		return errors.New("node is writable under a shared parent")
 	}
-	for i, child := range n.Children {
+	for i, child := range n.children(0, n.Fanout) {
 		inner := scope{s.low, s.high, owned}
 		if i > 0 {
 			inner.low = new(n.separator(i - 1))
 		}
-		if i < len(n.Children)-1 {
+		if i < n.Fanout-1 {
 			inner.high = new(n.separator(i))
 		}
 		if err := t.checkUnder(child, height-1, inner); err != nil {
@@ -63,7 +63,10 @@ func (t *Tree) checkUnder(at kernel.Child, height int, s scope) error {
 			return fmt.Errorf("child %d: the parent's copy of its model is stale", i)
 		}
 	}
-	if sum := keysIn(n.Children); sum != at.Count {
+	if err := n.checkBlocks(); err != nil {
+		return err
+	}
+	if sum := keysInBlocks(n.Blocks); sum != at.Count {
 		return fmt.Errorf("counted as %d keys, but its children count %d", at.Count, sum)
 	}
 	return nil
@@ -96,7 +99,7 @@ func (t *Tree) checkLeaf(at kernel.Child, s scope) error {
 
 // check verifies what a node can tell without its children.
 func (n *node) check(height int, isRoot bool) error {
-	size, least := len(n.Children), limits.Current.MinChildren
+	size, least := n.Fanout, limits.Current.MinChildren
 	if isRoot {
 		least = 2
 	}
@@ -130,7 +133,7 @@ func (n *node) check(height int, isRoot bool) error {
 func checkIndex(n *kernel.Node) error {
 	fresh := kernel.Node{Seps: n.Seps}
 	setFences(&fresh, 0)
-	if fresh.Fine != n.Fine || fresh.Coarse != n.Coarse {
+	if *fresh.Fences != *n.Fences {
 		return errors.New("fences are stale")
 	}
 	if n.Table == nil {
@@ -167,7 +170,7 @@ func (t *Tree) measureUnder(at kernel.Child, height int, totals *census.Totals) 
 	n := asNode(at.Node)
 	totals.InnerNodes++
 	totals.InnerBytes += n.bytes()
-	for _, child := range n.Children {
+	for _, child := range n.children(0, n.Fanout) {
 		t.measureUnder(child, height-1, totals)
 	}
 }

@@ -47,7 +47,8 @@ func TestCheckFindsEachFault(t *testing.T) {
 		"leaf models for":                          func(_ tree, _, n inode) { n.Refs = n.Refs[1:] },
 		"padding":                                  func(_ tree, _, n inode) { n.Seps[len(n.Seps)-1] = 0 },
 		"separator 3 is out of order":              func(_ tree, _, n inode) { n.Seps[3] = n.Seps[2] },
-		"fences are stale":                         func(_ tree, _, n inode) { n.Coarse[0] = 0 },
+		"block 0 is counted as":                    func(_ tree, _, n inode) { n.Blocks[0].Count++ },
+		"fences are stale":                         func(_ tree, _, n inode) { n.Fences.Coarse[0] = 0 },
 		"does not suit a table":                    func(_ tree, _, n inode) { n.Last++ },
 		"table bucket 5":                           func(_ tree, _, n inode) { n.Table[5]++ },
 		"copy of its model is stale":               func(_ tree, _, n inode) { n.Refs[2].Base++ },
@@ -60,7 +61,7 @@ func TestCheckFindsEachFault(t *testing.T) {
 		"only 1 keys": func(t tree, _, n inode) {
 			leaf := asLeaf(n.Children[2].Node)
 			t.layout.DeleteRange(leaf, 0, leaf.Select(9))
-			n.Children[2].Count = 1
+			n.AddToCount(2, 1-n.Children[2].Count)
 		},
 	} {
 		tree, root, n := sampleTree(t, func(i int) int64 { return int64(i) })
@@ -70,5 +71,5 @@ func TestCheckFindsEachFault(t *testing.T) {
 
 	texts, _, n := sampleTree(t, func(i int) string { return fmt.Sprintf("key%04d", i) })
 	n.Seps[1]++
-	require.ErrorContains(t, texts.Check(), "separator 1 has the wrong code")
+	require.ErrorContains(t, texts.Check(), "separator 1 has the wrong normalized form")
 }

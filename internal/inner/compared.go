@@ -34,7 +34,7 @@ func SeekCompared[K, V any](t *Tree, key K, pos *kernel.Position) gapped.Payload
 	at, path := t.root.Top, uint64(0)
 	for range t.root.Height {
 		n := asNode(at)
-		keys := gapped.SliceOf[K](n.keys)[:len(n.Children)-1]
+		keys := gapped.SliceOf[K](n.keys)[:n.Fanout-1]
 		lo, hi := 0, len(keys)
 		for lo < hi {
 			if mid := int(uint(lo+hi) >> 1); compare(keys[mid], key) <= 0 {
@@ -43,7 +43,7 @@ func SeekCompared[K, V any](t *Tree, key K, pos *kernel.Position) gapped.Payload
 				hi = mid
 			}
 		}
-		at, path = n.Children[lo].Node, path<<kernel.PathBits|uint64(lo)
+		at, path = n.Child(lo).Node, path<<kernel.PathBits|uint64(lo)
 		if n.overLeaves {
 			t.prefetchLeaf(&n.Node, lo, 0, kernel.FlatGroups*kernel.GroupSlots)
 		}

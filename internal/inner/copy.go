@@ -26,14 +26,11 @@ func (t *Tree) MakeWritable(pos *kernel.Position) {
 	leaf := gapped.LeafOf(pos.Leaf)
 	copiedOften, tooLarge := leaf.CopiedOften()
 	t.tookMemory, t.hasCopied = true, true
-	overfull := t.copyNodesOnPath(pos.Path, copiedOften)
+	t.copyNodesOnPath(pos.Path, copiedOften)
 	if tooLarge {
 		t.replaceLeaf(pos.Path, t.repack(leaf))
-		return
-	}
-	t.CopyPath(pos.Path)
-	if overfull {
-		t.replaceLeaf(pos.Path, nil)
+	} else {
+		t.CopyPath(pos.Path)
 	}
 }
 
@@ -45,20 +42,20 @@ func (t *Tree) CopyPath(path uint64) *gapped.Leaf {
 	for level := t.root.Height - 1; level >= 0; level-- {
 		n, i := asNode(at), kernel.ChildIndex(path, level)
 		t.makeChildWritable(n, i)
-		at = n.Children[i].Node
+		at = n.Child(i).Node
 	}
 	return asLeaf(at)
 }
 
-// copyNodesOnPath copies the shared inner nodes on a path. A node that is copied often has a
-// lower limit on its children, and it reports whether any is now over that.
-func (t *Tree) copyNodesOnPath(path uint64, copiedOften bool) (overfull bool) {
+// copyNodesOnPath copies the shared inner nodes on a path, and the blocks that it goes through.
+func (t *Tree) copyNodesOnPath(path uint64, copiedOften bool) {
 	link := &t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {
 		n := t.makeNodeWritable(link, copiedOften)
-		link, overfull = &n.Children[kernel.ChildIndex(path, level)].Node, overfull || n.overfull()
+		i := kernel.ChildIndex(path, level)
+		n.ownBlock(i)
+		link = &n.Child(i).Node
 	}
-	return overfull
 }
 
 // makeRootWritable copies the root, if it is shared.
@@ -73,8 +70,9 @@ func (t *Tree) makeRootWritable() {
 
 // makeChildWritable copies child i of n, if it is shared.
 func (t *Tree) makeChildWritable(n *node, i int) {
-	if child := n.Children[i].Node; !n.overLeaves {
-		t.makeNodeWritable(&n.Children[i].Node, false)
+	if child := n.Child(i).Node; !n.overLeaves {
+		n.ownBlock(i)
+		t.makeNodeWritable(&n.Child(i).Node, false)
 	} else if asHeader(child).Owner != t.Owner() {
 		n.setChild(i, leafChild(t.layout.Copy(asLeaf(child), t.Owner())))
 	}

@@ -97,10 +97,10 @@ func (t *Tree) Advance(w *Iterator) gapped.Payload {
 	}
 	// Small leaves come one after another, and most are whole and have the same parent.
 	if next := w.path + uint64(w.Step); t.root.Height > 0 && next != w.lastPath && w.path != w.lastPath {
-		siblings := t.Parent(w.path).Children
-		if i := kernel.ChildIndex(w.path, 0) + w.Step; uint(i) < uint(len(siblings)) && asHeader(siblings[i].Node).Slots <= gapped.BatchSlots {
+		parent := t.parent(w.path)
+		if i := kernel.ChildIndex(w.path, 0) + w.Step; uint(i) < uint(parent.Fanout) && asHeader(parent.Child(i).Node).Slots <= gapped.BatchSlots {
 			w.path = next
-			return t.layout.FillBatchWithLeaf(&w.Batch, asLeaf(siblings[i].Node), w.Step == order.Down)
+			return t.layout.FillBatchWithLeaf(&w.Batch, asLeaf(parent.Child(i).Node), w.Step == order.Down)
 		}
 	}
 	return t.nextBatch(w, nil, true)

@@ -11,7 +11,7 @@ func SeekLess[K any](t *Tree, less func(a, b K) bool, key K, pos *kernel.Positio
 	at, path := t.root.Top, uint64(0)
 	for range t.root.Height {
 		n := asNode(at)
-		separators := gapped.SliceOf[K](n.keys)[:len(n.Children)-1]
+		separators := gapped.SliceOf[K](n.keys)[:n.Fanout-1]
 		lo, hi := 0, len(separators)
 		for lo < hi {
 			mid := int(uint(lo+hi) >> 1)
@@ -21,7 +21,7 @@ func SeekLess[K any](t *Tree, less func(a, b K) bool, key K, pos *kernel.Positio
 				lo = mid + 1
 			}
 		}
-		at = n.Children[lo].Node
+		at = n.Child(lo).Node
 		path = path<<kernel.PathBits | uint64(lo)
 		if n.overLeaves {
 			t.prefetchLeaf(&n.Node, lo, 0, kernel.FlatGroups*kernel.GroupSlots)
@@ -35,10 +35,10 @@ func SeekLess[K any](t *Tree, less func(a, b K) bool, key K, pos *kernel.Positio
 func (t *Tree) SeekRank(rank int, pos *kernel.Position) {
 	at, path := t.root.Top, uint64(0)
 	for range t.root.Height {
-		children := asNode(at).Children
+		n := asNode(at)
 		var i int
-		i, rank = childAt(children, rank)
-		at = children[i].Node
+		i, rank = n.childAt(rank)
+		at = n.Child(i).Node
 		path = path<<kernel.PathBits | uint64(i)
 	}
 	*pos = kernel.Position{Leaf: asHeader(at), Path: path, At: asLeaf(at).Select(rank)}

@@ -20,8 +20,8 @@ const (
 // levels.
 func (n *node) retrain() {
 	n.Ties = nil
-	if len(n.Children) > limits.Current.MaxChildren {
-		n.changes = len(n.Children) // due as soon as it is small enough
+	if n.Fanout > limits.Current.MaxChildren {
+		n.changes = n.Fanout // due as soon as it is small enough
 		return
 	}
 	if len(n.Encodings) > 0 {
@@ -41,7 +41,7 @@ func (n *node) updateModel(from, removed, added int, indexable bool) {
 		return
 	}
 	n.changes += removed + added
-	if !indexable || n.changes*refitShare > len(n.Children) || len(n.Children) > limits.Current.MaxChildren {
+	if !indexable || n.changes*refitShare > n.Fanout || n.Fanout > limits.Current.MaxChildren {
 		n.retrain()
 		return
 	}
@@ -52,11 +52,11 @@ func (n *node) updateModel(from, removed, added int, indexable bool) {
 	n.updateTies(from, added)
 }
 
-func separators(n *kernel.Node) []int64 { return n.Seps[:len(n.Children)-1] }
+func separators(n *kernel.Node) []int64 { return n.Seps[:n.Fanout-1] }
 
 // fitTable gives n a new model, and a table if the model is good enough.
 func fitTable(n *kernel.Node) {
-	seps, buckets := separators(n), bucketsPerChild*len(n.Children)
+	seps, buckets := separators(n), bucketsPerChild*n.Fanout
 	positions := buckets * kernel.GroupSlots
 	m := kernel.FitModel(seps, 0, positions, positions)
 	var predicted [kernel.MaxChildren]int32
@@ -70,7 +70,7 @@ func fitTable(n *kernel.Node) {
 			crowded++
 		}
 	}
-	if crowded*crowdedShare > len(n.Children) {
+	if crowded*crowdedShare > n.Fanout {
 		return
 	}
 	table := resize(old, 0, len(old), buckets)
@@ -119,10 +119,14 @@ func addToAll(entries []uint16, delta int) {
 
 // setFences refreshes the fences over the separators from the given one on.
 func setFences(n *kernel.Node, from int) {
-	for i := from / kernel.FenceStep; i < len(n.Fine); i++ {
-		n.Fine[i] = n.Seps[min((i+1)*kernel.FenceStep, len(n.Seps))-1]
+	if n.Fences == nil {
+		n.Fences = new(kernel.Fences)
 	}
-	for i := range n.Coarse {
-		n.Coarse[i] = n.Fine[8*i+7]
+	fences := n.Fences
+	for i := from / kernel.FenceStep; i < len(fences.Fine); i++ {
+		fences.Fine[i] = n.Seps[min((i+1)*kernel.FenceStep, len(n.Seps))-1]
+	}
+	for i := range fences.Coarse {
+		fences.Coarse[i] = fences.Fine[8*i+7]
 	}
 }

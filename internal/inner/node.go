@@ -1,6 +1,7 @@
 package inner
 
 import (
+	"math"
 	"slices"
 
 	"github.com/alexmap/alexmap/internal/gapped"
@@ -22,14 +23,15 @@ type node struct {
 	keys   gapped.Column // the separators under a comparison function, and room for more
 
 	owner        uint64
-	changes      int // separators added and removed since the node was retrained
-	replacements int // replacements of children, since the node was copied
+	changes      int    // separators added and removed since the node was retrained
+	replacements int    // replacements of children, since the node was copied
+	sharedBlocks uint32 // a bit for each block that is also another node's
 	kind         order.Kind
 	overLeaves   bool // the children are leaves
-	// sharesSeparators says that the table and the separators are also another node's.
+	// sharesSeparators says that the table, the fences and the separators are also another node's.
 	sharesSeparators bool
 	// copiedOften says that the node is copied again and again for few writes. It then
-	// keeps few children, and no copy of their models.
+	// keeps its children in separate blocks, and no copy of their models.
 	copiedOften bool
 }
 
@@ -47,6 +49,8 @@ var padding = slices.Repeat([]int64{kernel.Gap}, kernel.FenceStep)
 func (t *Tree) newNode(only branch, lowest bool) *node {
 	n := &node{owner: t.Owner(), kind: t.layout.Kind(), overLeaves: lowest, layout: t.layout}
 	n.Seps, n.Children = slices.Clone(padding), []kernel.Child{only.child}
+	n.Fanout = 1
+	n.rebuildBlocks(0)
 	n.copyRefs()
 	return n
 }
@@ -55,40 +59,37 @@ func (t *Tree) newNode(only branch, lowest bool) *node {
 func (n *node) copyRefs() {
 	n.Refs = nil
 	if n.overLeaves && !n.copiedOften {
-		n.Refs = make([]kernel.LeafRef, len(n.Children))
+		n.Refs = make([]kernel.LeafRef, n.Fanout)
 		for i, child := range n.Children {
 			n.Refs[i] = asHeader(child.Node).LeafRef
 		}
 	}
 }
 
-// setChild stores child i, and the parent's copy of its model.
-func (n *node) setChild(i int, child kernel.Child) {
-	n.Children[i] = child
-	if n.Refs != nil {
-		n.Refs[i] = asHeader(child.Node).LeafRef
-	}
-}
-
-// replace puts branches, of which there is at least one, in place of the
-// children [from, to). The separators on both sides stay.
+// replace puts branches, of which there is at least one, in place of the children [from, to). The
+// separators on both sides stay.
 func (n *node) replace(from, to int, branches []branch) {
 	removed, added := to-from-1, len(branches)-1
-	if removed+added > 0 {
+	if removed+added == 0 {
+		n.setChild(from, branches[0].child)
+	} else {
 		n.resizeChildren(from, to-from, len(branches))
 		n.resizeSeparators(from, removed, added)
-	}
-	indexable := true
-	for i := range branches {
-		n.setChild(from+i, branches[i].child)
-		if i > 0 && !n.setSeparator(from+i-1, branches[i].low) {
-			indexable = false
+		indexable := true
+		for i := range branches {
+			n.storeChild(from+i, branches[i].child)
+			if i > 0 && !n.setSeparator(from+i-1, branches[i].low) {
+				indexable = false
+			}
 		}
+		n.rebuildBlocks(from)
+		n.updateModel(from, removed, added, indexable)
 	}
-	n.updateModel(from, removed, added, indexable)
 	n.replacements++
-	if n.copiedOften && n.replacements > len(n.Children)/2 {
+	if n.copiedOften && n.replacements > n.Fanout/2 { // the copying has stopped
 		n.copiedOften = false
+		n.Children = n.children(0, n.Fanout)
+		n.rebuildBlocks(0)
 		n.copyRefs()
 	}
 }
@@ -97,6 +98,7 @@ func (n *node) replace(from, to int, branches []branch) {
 func (n *node) remove(from, to int) {
 	sep, count := max(from-1, 0), to-from
 	n.resizeChildren(from, count, 0)
+	n.rebuildBlocks(from)
 	n.resizeSeparators(sep, count, 0)
 	n.updateModel(sep, count, 0, true)
 }
@@ -105,13 +107,6 @@ func (n *node) remove(from, to int) {
 func (n *node) replaceSeparator(i int, s separator) {
 	n.unshare()
 	n.updateModel(i, 1, 1, n.setSeparator(i, s))
-}
-
-func (n *node) resizeChildren(at, old, count int) {
-	n.Children = resize(n.Children, at, old, count)
-	if n.Refs != nil {
-		n.Refs = resize(n.Refs, at, old, count)
-	}
 }
 
 // dropsPerCopy is how many first elements are dropped from a slice, which moves nothing, before
@@ -151,7 +146,9 @@ func resize[T any](s []T, at, old, n int) []T {
 // retrained.
 func (n *node) slice(from, to int, owner uint64) *node {
 	part := &node{owner: owner, layout: n.layout, kind: n.kind, overLeaves: n.overLeaves, copiedOften: n.copiedOften}
-	part.Children = slices.Clone(n.Children[from:to])
+	part.Children = slices.Clone(n.children(from, to))
+	part.Fanout = to - from
+	part.rebuildBlocks(0)
 	part.cloneSeparators(n, from, to-1)
 	if n.Refs != nil {
 		part.Refs = slices.Clone(n.Refs[from:to])
@@ -159,13 +156,23 @@ func (n *node) slice(from, to int, owner uint64) *node {
 	return part
 }
 
-// copy returns an equal node for owner. Most writes change no separator, so the
-// two share those.
+// copy returns an equal node for owner. Most writes change no separator, so the two share those,
+// and any separate blocks.
 func (n *node) copy(owner uint64, copiedOften bool) *node {
 	c := new(*n)
-	c.owner, c.replacements, c.sharesSeparators, c.copiedOften = owner, 0, true, n.copiedOften || copiedOften
-	c.Children, c.Refs = cloneToGrow(n.Children), nil
-	if !c.copiedOften {
+	c.owner = owner
+	c.replacements = 0
+	c.sharesSeparators = true
+	c.Blocks = slices.Clone(n.Blocks)
+	c.Children = cloneToGrow(n.Children)
+	switch {
+	case n.Children == nil:
+		c.sharedBlocks = math.MaxUint32
+	case n.copiedOften || copiedOften:
+		c.copiedOften = true
+		c.Refs = nil
+		c.rebuildBlocks(0)
+	default:
 		c.Refs = cloneToGrow(n.Refs)
 	}
 	return c
@@ -188,6 +195,7 @@ func (n *node) unshare() {
 	if n.sharesSeparators {
 		n.sharesSeparators = false
 		n.Table = slices.Clone(n.Table)
+		n.Fences = new(*n.Fences)
 		n.Ties = cloneTies(n.Ties)
 		n.cloneSeparators(n, 0, len(n.Seps)-len(padding))
 	}
@@ -195,38 +203,18 @@ func (n *node) unshare() {
 
 // appendNode appends a separator and the children of next. The node must then be retrained.
 func (n *node) appendNode(between separator, next *node) {
-	at := len(n.Children)
-	n.resizeChildren(at, 0, len(next.Children))
-	n.resizeSeparators(at-1, 0, len(next.Children))
-	for i, child := range next.Children {
-		n.setChild(at+i, child)
+	at := n.Fanout
+	n.resizeChildren(at, 0, next.Fanout)
+	n.resizeSeparators(at-1, 0, next.Fanout)
+	for i := range next.Fanout {
+		n.storeChild(at+i, next.child(i))
 		n.setSeparator(at+i-1, between)
-		if i < len(next.Children)-1 {
+		if i < next.Fanout-1 {
 			between = next.separator(i)
 		}
 	}
+	n.rebuildBlocks(at)
 }
 
-// limit returns the most children that the node may keep, and the number of
-// parts to divide it into if it has more.
-func (n *node) limit() (most, parts int) {
-	most = limits.Current.MaxChildren
-	if part := limits.Current.MinChildren * 9 / 8; n.copiedOften && 2*part < most {
-		return 2 * part, len(n.Children) / part
-	}
-	part := most - most/8 // room for the next splits below
-	return most, (len(n.Children) + part - 1) / part
-}
-
-func (n *node) overfull() bool {
-	most, _ := n.limit()
-	return len(n.Children) > most
-}
-
-// keysIn returns the number of keys under children.
-func keysIn(children []kernel.Child) (sum int) {
-	for i := range children {
-		sum += children[i].Count
-	}
-	return sum
-}
+// overfull reports whether the node has to be split.
+func (n *node) overfull() bool { return n.Fanout > limits.Current.MaxChildren }

@@ -20,7 +20,7 @@ func sizeOf[T any]() int { return int(unsafe.Sizeof(*new(T))) }
 
 // branch returns the node as a child, with the separator before it.
 func (n *node) branch(low separator) branch {
-	return branch{low, kernel.Child{Node: unsafe.Pointer(n), Count: keysIn(n.Children)}}
+	return branch{low, kernel.Child{Node: unsafe.Pointer(n), Count: keysInBlocks(n.Blocks)}}
 }
 
 // makeNodeWritable replaces the node that link points to by a copy, if it is shared.
@@ -50,6 +50,6 @@ func (t *Tree) setRoot(top kernel.Child, height int) {
 }
 
 func (n *node) bytes() int {
-	return sizeOf[node]() + 2*cap(n.Table) + 8*cap(n.Seps) + n.separatorBytes() +
-		cap(n.Refs)*sizeOf[kernel.LeafRef]() + cap(n.Children)*sizeOf[kernel.Child]()
+	return sizeOf[node]() + sizeOf[kernel.Fences]() + 2*cap(n.Table) + 8*cap(n.Seps) + n.separatorBytes() +
+		cap(n.Refs)*sizeOf[kernel.LeafRef]() + n.childBytes()
 }

@@ -15,7 +15,7 @@ func (t *Tree) Parent(path uint64) *kernel.Node { return &t.parent(path).Node }
 func (t *Tree) parent(path uint64) *node {
 	n := asNode(t.root.Top)
 	for level := t.root.Height - 1; level > 0; level-- {
-		n = asNode(n.Children[kernel.ChildIndex(path, level)].Node)
+		n = asNode(n.Child(kernel.ChildIndex(path, level)).Node)
 	}
 	return n
 }
@@ -24,7 +24,7 @@ func (t *Tree) parent(path uint64) *node {
 func (t *Tree) LeafAt(path uint64) *gapped.Leaf {
 	at := t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {
-		at = asNode(at).Children[kernel.ChildIndex(path, level)].Node
+		at = asNode(at).Child(kernel.ChildIndex(path, level)).Node
 	}
 	return asLeaf(at)
 }
@@ -38,11 +38,9 @@ func (t *Tree) SeekEdgeLeaf(last bool, pos *kernel.Position) *gapped.Leaf {
 // pos.Leaf and pos.Path to it.
 func (t *Tree) descendToEdge(at kernel.Child, height int, path uint64, last bool, pos *kernel.Position) *gapped.Leaf {
 	for range height {
-		children, i := asNode(at.Node).Children, 0
-		if last {
-			i = len(children) - 1
-		}
-		at, path = children[i], path<<kernel.PathBits|uint64(i)
+		n := asNode(at.Node)
+		i := n.edgeChild(last)
+		at, path = n.child(i), path<<kernel.PathBits|uint64(i)
 	}
 	pos.Leaf, pos.Path = asHeader(at.Node), path
 	return asLeaf(at.Node)
@@ -58,11 +56,11 @@ func (t *Tree) Neighbor(step int, pos *kernel.Position) *gapped.Leaf {
 	)
 	at := t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {
-		children, i := asNode(at).Children, kernel.ChildIndex(pos.Path, level)
-		if uint(i+step) < uint(len(children)) {
-			sibling, siblingLevel = children[i+step], level
+		n, i := asNode(at), kernel.ChildIndex(pos.Path, level)
+		if uint(i+step) < uint(n.Fanout) {
+			sibling, siblingLevel = n.child(i+step), level
 		}
-		at = children[i].Node
+		at = n.Child(i).Node
 	}
 	if sibling.Node == nil {
 		return nil
@@ -80,7 +78,7 @@ func (t *Tree) PrefetchScan(path uint64, group int) {
 		return
 	}
 	parent := t.Parent(path)
-	for i, slots := kernel.ChildIndex(path, 0), scanSlots; slots > 0 && i < len(parent.Children); i, group = i+1, 0 {
+	for i, slots := kernel.ChildIndex(path, 0), scanSlots; slots > 0 && i < parent.Fanout; i, group = i+1, 0 {
 		slots -= t.prefetchLeaf(parent, i, group, slots)
 	}
 }
@@ -90,24 +88,20 @@ func (t *Tree) PrefetchScan(path uint64, group int) {
 func (t *Tree) prefetchLeaf(parent *kernel.Node, i, group, slots int) int {
 	ref := parent.Ref(i)
 	groups := min((slots+kernel.GroupSlots-1)/kernel.GroupSlots, int(ref.Last)+2-group)
-	asLeaf(parent.Children[i].Node).Prefetch()
+	asLeaf(parent.Child(i).Node).Prefetch()
 	t.layout.Prefetch(ref, group, groups)
 	return groups * kernel.GroupSlots
 }
 
 // RankAt returns the number of keys before a slot of the leaf at the end of a path.
 func (t *Tree) RankAt(path uint64, slot int) (rank int) {
-	at := t.rootBranch().child
+	at := t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {
-		children, i := asNode(at.Node).Children, kernel.ChildIndex(path, level)
-		if 2*i < len(children) {
-			rank += keysIn(children[:i])
-		} else {
-			rank += at.Count - keysIn(children[i:])
-		}
-		at = children[i]
+		n, i := asNode(at), kernel.ChildIndex(path, level)
+		rank += n.keysBefore(i)
+		at = n.Child(i).Node
 	}
-	return rank + asLeaf(at.Node).Rank(slot)
+	return rank + asLeaf(at).Rank(slot)
 }
 
 // leafWith returns the leaf that holds the key of the given rank, and the key's
@@ -115,10 +109,10 @@ func (t *Tree) RankAt(path uint64, slot int) (rank int) {
 func (t *Tree) leafWith(rank int) (_ *gapped.Leaf, within int) {
 	at := t.root.Top
 	for range t.root.Height {
-		children := asNode(at).Children
+		n := asNode(at)
 		var i int
-		i, rank = childAt(children, rank)
-		at = children[i].Node
+		i, rank = n.childAt(rank)
+		at = n.Child(i).Node
 	}
 	return asLeaf(at), rank
 }
@@ -133,13 +127,4 @@ func (t *Tree) Select(rank int) (_ *gapped.Leaf, slot int) {
 func (t *Tree) LeafStart(rank int) int {
 	_, within := t.leafWith(rank)
 	return rank - within
-}
-
-// childAt returns the child that holds the key of the given rank, and the key's
-// rank within it.
-func childAt(children []kernel.Child, rank int) (i, within int) {
-	for ; rank >= children[i].Count; i++ {
-		rank -= children[i].Count
-	}
-	return i, rank
 }

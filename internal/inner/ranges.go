@@ -70,10 +70,10 @@ func (t *Tree) deleteUnder(at kernel.Child, height, from, to int, tight bool) {
 		return
 	}
 	n := asNode(at.Node)
-	first, start := childAt(n.Children, from)
-	last, end := childAt(n.Children, to-1)
+	first, start := n.childAt(from)
+	last, end := n.childAt(to - 1)
 	if first < last {
-		t.deleteInChild(n, height, first, start, n.Children[first].Count, tight)
+		t.deleteInChild(n, height, first, start, n.Child(first).Count, tight)
 		start = 0
 	}
 	t.deleteInChild(n, height, last, start, end+1, tight)
@@ -84,8 +84,8 @@ func (t *Tree) deleteUnder(at kernel.Child, height, from, to int, tight bool) {
 	// Last first, because a repack may split and so move the later children.
 	end = last + 1
 	for i := last; height == 1 && i >= first; i-- {
-		if t.wantsRepack(n.Children[i], tight) {
-			leaves := t.repack(asLeaf(n.Children[i].Node))
+		if t.wantsRepack(n.child(i), tight) {
+			leaves := t.repack(asLeaf(n.Child(i).Node))
 			n.replace(i, i+1, t.leafBranches(nil, leaves))
 			t.events.Retrains++
 			end += len(leaves) - 1
@@ -97,13 +97,14 @@ func (t *Tree) deleteUnder(at kernel.Child, height, from, to int, tight bool) {
 // deleteInChild removes the keys with ranks [from, to) within child i. A child that loses all
 // its keys only gets a count of zero, for rebalance to drop.
 func (t *Tree) deleteInChild(n *node, height, i, from, to int, tight bool) {
-	if to-from < n.Children[i].Count {
+	if to-from < n.Child(i).Count {
 		t.makeChildWritable(n, i)
-		t.deleteUnder(n.Children[i], height-1, from, to, tight)
+		t.deleteUnder(n.child(i), height-1, from, to, tight)
 		if from == 0 && i > 0 && n.borrowsKey(i-1) {
 			var pos kernel.Position
-			n.replaceSeparator(i-1, t.separatorBetween(nil, t.descendToEdge(n.Children[i], height-1, 0, false, &pos)))
+			n.replaceSeparator(i-1, t.separatorBetween(nil, t.descendToEdge(n.child(i), height-1, 0, false, &pos)))
 		}
 	}
-	n.Children[i].Count -= to - from
+	n.ownBlock(i)
+	n.AddToCount(i, from-to)
 }

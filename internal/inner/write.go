@@ -85,23 +85,21 @@ func (t *Tree) BeginPop(last bool) (_ *gapped.Leaf, slot int) {
 
 // edgeLeaf returns the first leaf or the last.
 func (t *Tree) edgeLeaf(last bool) *gapped.Leaf {
-	at, end := t.root.Top, -gapped.BoolToInt(last)
+	at := t.root.Top
 	for range t.root.Height {
-		children := asNode(at).Children
-		at = children[(len(children)-1)&end].Node
+		n := asNode(at)
+		at = n.Child(n.edgeChild(last)).Node
 	}
 	return asLeaf(at)
 }
 
-// addToEdgeCounts adds delta to the counts above the first leaf or the last, and returns that.
+// addToEdgeCounts adds delta to the counts above the first leaf or the last, and returns that leaf.
 func (t *Tree) addToEdgeCounts(last bool, delta int) *gapped.Leaf {
-	at, end := t.root.Top, -gapped.BoolToInt(last)
 	t.len += delta
+	at := t.root.Top
 	for range t.root.Height {
-		children := asNode(at).Children
-		child := &children[(len(children)-1)&end]
-		child.Count += delta
-		at = child.Node
+		n := asNode(at)
+		at = n.AddToCount(n.edgeChild(last), delta).Node
 	}
 	return asLeaf(at)
 }
@@ -156,7 +154,7 @@ func (t *Tree) RefreshSeparator(pos *kernel.Position) {
 	at := t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {
 		n, i := asNode(at), kernel.ChildIndex(pos.Path, level)
-		at = n.Children[i].Node
+		at = n.Child(i).Node
 		if i > 0 {
 			holder, sep = n, i-1
 		}
@@ -169,7 +167,7 @@ func (t *Tree) RefreshSeparator(pos *kernel.Position) {
 		if holder.overLeaves {
 			return // the separator goes with the leaf
 		}
-		leaf = asLeaf(t.Parent(pos.Path).Children[1].Node)
+		leaf = asLeaf(t.Parent(pos.Path).Child(1).Node)
 	}
 	holder.replaceSeparator(sep, t.separatorBetween(nil, leaf))
 }
@@ -179,9 +177,7 @@ func (t *Tree) addToCounts(path uint64, delta int) {
 	t.len += delta
 	at := t.root.Top
 	for level := t.root.Height - 1; level >= 0; level-- {
-		child := &asNode(at).Children[kernel.ChildIndex(path, level)]
-		child.Count += delta
-		at = child.Node
+		at = asNode(at).AddToCount(kernel.ChildIndex(path, level), delta).Node
 	}
 }
 
@@ -290,7 +286,7 @@ func (t *Tree) replaceUnder(n *node, level int, path uint64, branches []branch) 
 	i := kernel.ChildIndex(path, level)
 	switch {
 	case !n.overLeaves:
-		t.replaceUnder(asNode(n.Children[i].Node), level-1, path, branches)
+		t.replaceUnder(asNode(n.Child(i).Node), level-1, path, branches)
 	case len(branches) > 0:
 		n.replace(i, i+1, branches)
 	}

@@ -50,8 +50,8 @@ func (m treeMaker) subtree(norms []int64, fanouts []int) unsafe.Pointer {
 		}
 	}
 	node := randomNode(m.t, m.random, seps[:len(seps)-1])
-	node.Children = children
-	if m.random.IntN(3) > 0 {
+	setChildren(node, children, m.random)
+	if node.Children != nil && m.random.IntN(3) > 0 {
 		node.Refs = refs
 	}
 	return unsafe.Pointer(node)
@@ -110,4 +110,21 @@ func checkBatch(t *testing.T, root *Root, norms []int64) {
 	MatchWindows(root, norms, &got)
 	matchWindowsPortable(root, norms, &want)
 	require.True(t, got == want, "MatchWindows at height %d", root.Height)
+}
+
+// setChildren stores children in a node in one of the two ways.
+func setChildren(node *Node, children []Child, random *rand.Rand) {
+	node.Fanout = len(children)
+	separate := random.IntN(3) == 0
+	for part := range slices.Chunk(children, BlockSize) {
+		var block Block
+		if separate {
+			block.Children = new([BlockSize]Child)
+			copy(block.Children[:], part)
+		}
+		node.Blocks = append(node.Blocks, block)
+	}
+	if !separate {
+		node.Children = children
+	}
 }

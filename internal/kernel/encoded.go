@@ -74,7 +74,7 @@ func descendPortable(root *Root, encoding string, descent *Descent) {
 	for height := root.Height; height > 0; height-- {
 		n := asNode(at)
 		i := n.FindChildEncoded(&enc)
-		at, path = n.Children[i].Node, path<<PathBits|uint64(i)
+		at, path = n.Child(i).Node, path<<PathBits|uint64(i)
 		if height == 1 {
 			ref = n.Ref(i)
 		}

@@ -196,9 +196,8 @@ lone:                                     \
 
 #define DESCEND_BY_ENCODING_RARE \
 deeper:                                         \
-	ADDL    AX, AX;                             \
-	MOVQ    Node_Children(BX), BX;              \
-	MOVQ    Child_Node(BX)(AX*8), BX;           \
+	CHILD_ENTRY(R10);                           \
+	MOVQ    Child_Node(R10)(DX*8), BX;          \
 	TESTL   R9, R9;                             \
 	JNZ     level;                              \
 	JMP     lone;                               \
@@ -285,9 +284,8 @@ portable:
 
 #define NOTE_LEAF \
 	MOVQ descent+24(FP), CX;        \
-	MOVQ Node_Children(BX), DX;     \
-	LEAL (AX)(AX*1), R10;           \
-	MOVQ Child_Node(DX)(R10*8), DX; \
+	CHILD_ENTRY(R10);               \
+	MOVQ Child_Node(R10)(DX*8), DX; \
 	MOVQ DX, Descent_Leaf(CX)
 
 // func descend(root *Root, encoding string, descent *Descent)

@@ -59,6 +59,7 @@ func imageTree(t *testing.T, random *rand.Rand, prefix string) (*Root, []string)
 	for _, slot := range slots {
 		(*LeafRef)(leaves.Top).group(leaves.Stride, slot/GroupSlots)[slot%GroupSlots] = Gap
 	}
+	var children []Child
 	for range len(encodings) + 1 {
 		leaf := *(*Leaf)(leaves.Top)
 		leaf.Slope = max(leaf.Slope, 1)
@@ -66,9 +67,10 @@ func imageTree(t *testing.T, random *rand.Rand, prefix string) (*Root, []string)
 			leaf.Slope = 0
 		}
 		leaf.SetPrefixBits(random.IntN(8*len(prefix) + 200))
-		node.Children, node.Refs = append(node.Children, Child{Node: unsafe.Pointer(&leaf)}), append(node.Refs, leaf.LeafRef)
+		children, node.Refs = append(children, Child{Node: unsafe.Pointer(&leaf)}), append(node.Refs, leaf.LeafRef)
 	}
-	if random.IntN(2) == 0 {
+	setChildren(node, children, random)
+	if node.Children == nil || random.IntN(2) == 0 {
 		node.Refs = nil
 	}
 	return &Root{Top: unsafe.Pointer(node), Height: 1, Stride: leaves.Stride, Value: leaves.Value, TurnBits: PathBits}, encodings
@@ -87,7 +89,7 @@ func TestDescentByImage(t *testing.T) {
 				}
 				node, enc := (*Node)(root.Top), normkey.EncodingOf(encoding)
 				ref := node.Ref(child)
-				want := Descent{ref, (*Leaf)(node.Children[child].Node), uint64(child), normkey.LeafNorm(enc.BitsFrom(ref.PrefixBits())) | enc.Tag(), enc.Head}
+				want := Descent{ref, (*Leaf)(node.Child(child).Node), uint64(child), normkey.LeafNorm(enc.BitsFrom(ref.PrefixBits())) | enc.Tag(), enc.Head}
 				var got Descent
 				Descend(root, encoding, &got)
 				require.True(t, got == want, "%q among %q: %+v, not %+v", encoding, encodings, got, want)

@@ -60,7 +60,7 @@ func PrefetchWrites(root *Root, norms []int64) {
 // many for the second-level cache. A batch then loads them in a pass of its own.
 func (r *Root) outgrowsCache() bool {
 	const cachedNodes = 32
-	return r.Height > 2 || r.Height == 2 && len(asNode(r.Top).Children) > cachedNodes
+	return r.Height > 2 || r.Height == 2 && asNode(r.Top).Fanout > cachedNodes
 }
 
 // Predict sets slots[i] to linear.Slot(norms[i]) for every key.

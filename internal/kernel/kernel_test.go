@@ -145,11 +145,11 @@ func checkLeafSearch(t *testing.T, root *Root, norms []int64, slots []int, norm 
 
 // randomNode returns a node without children that has the separators seps.
 func randomNode(t *testing.T, random *rand.Rand, seps []int64) *Node {
-	node := &Node{Seps: guarded[int64](t, len(seps)+FenceStep, random)}
+	node := &Node{Fences: new(Fences), Seps: guarded[int64](t, len(seps)+FenceStep, random)}
 	copy(node.Seps, append(seps, slices.Repeat([]int64{Gap}, FenceStep)...))
-	for i := range node.Fine {
-		node.Fine[i] = node.Seps[min(i*FenceStep+FenceStep, len(node.Seps))-1]
-		node.Coarse[i/8] = node.Fine[i]
+	for i := range node.Fences.Fine {
+		node.Fences.Fine[i] = node.Seps[min(i*FenceStep+FenceStep, len(node.Seps))-1]
+		node.Fences.Coarse[i/8] = node.Fences.Fine[i]
 	}
 	if len(seps) > 0 && random.IntN(4) > 0 {
 		node.LinearModel, node.Table = randomModel(random, seps, 2*len(seps)), guarded[uint16](t, 2*len(seps), random)

@@ -122,8 +122,8 @@ func findChildPortable(node *Node, norm int64) int {
 	}
 
 	// Narrow the search by the coarse fences, then by the fine ones, to 16 separators.
-	at := 8 * rankIn8(node.Coarse[:], norm)
-	at = FenceStep * (at + rankIn8(node.Fine[at:], norm))
+	at := 8 * rankIn8(node.Fences.Coarse[:], norm)
+	at = FenceStep * (at + rankIn8(node.Fences.Fine[at:], norm))
 	seps := (*[FenceStep]int64)(node.Seps[at:])
 	half := 8 * boolToInt(seps[7] < norm)
 	return at + half + rankIn8(seps[half:], norm)

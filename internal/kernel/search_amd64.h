@@ -175,19 +175,20 @@ scanTooLong:                            \
 // LEAF sets R13 to the *Leaf that is child AX of the node at BX, and BX to its LeafRef.
 // Its twin is Node.Ref.
 #define LEAF \
-	MOVQ  Node_Children(BX), R13;     \
-	ADDL  AX, AX;                     \
-	MOVQ  Child_Node(R13)(AX*8), R13; \
-	MOVQ  Node_Refs(BX), BX;          \
-	TESTQ BX, BX;                     \
-	JZ    bare;                       \
-	SHLL  $4, AX;                     \
-	ADDQ  AX, BX;                     \ // BX = &Refs[child]
+	MOVQ  Node_Refs(BX), DX; \
+	TESTQ DX, DX;            \
+	JZ    bare;              \
+	MOVQ  Node_Children(BX), R13; \ // a node that has Refs has this array too
+	SHLL  $4, AX; \
+	MOVQ  Child_Node(R13)(AX*1), R13; \
+	LEAQ  (DX)(AX*2), BX; \ // BX = &Refs[child]
 descended:
 
 #define LEAF_RARE \
-bare:             \
-	MOVQ R13, BX; \
+bare:                                \
+	CHILD_ENTRY(R13);                \
+	MOVQ Child_Node(R13)(DX*8), R13; \
+	MOVQ R13, BX;                    \
 	JMP  descended
 
 // func seek(root *Root, norm int64, pos *Position)
@@ -208,6 +209,7 @@ TEXT SEEK(SB), NOSPLIT, $0-24
 
 rootIsLeaf:
 	MOVQ BX, R13
+	JMP  descended
 	LEAF_RARE
 
 // func searchLeaf(root *Root, norm int64, pos *Position)

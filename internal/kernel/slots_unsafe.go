@@ -63,7 +63,7 @@ func (r *Root) ref(norm int64) *LeafRef {
 	}
 	node := (*Node)(r.Top)
 	for range r.Height - 1 {
-		node = (*Node)(node.Children[findChildPortable(node, norm)].Node)
+		node = (*Node)(node.Child(findChildPortable(node, norm)).Node)
 	}
 	return node.Ref(findChildPortable(node, norm))
 }
@@ -72,7 +72,7 @@ func (r *Root) ref(norm int64) *LeafRef {
 // copy, which saves a cache miss.
 func (n *Node) Ref(i int) *LeafRef {
 	if n.Refs == nil {
-		return (*LeafRef)(n.Children[i].Node)
+		return (*LeafRef)(n.Child(i).Node)
 	}
 	return &n.Refs[i]
 }
@@ -83,7 +83,7 @@ func (r *Root) leaf(norm int64) (leaf *Leaf, path uint64) {
 	for range r.Height {
 		node := (*Node)(at)
 		child := findChildPortable(node, norm)
-		at, path = node.Children[child].Node, path<<PathBits|uint64(child)
+		at, path = node.Child(child).Node, path<<PathBits|uint64(child)
 	}
 	return (*Leaf)(at), path
 }
@@ -99,10 +99,10 @@ func (r *Root) VerifyPath(path uint64, norm int64, pos *Position) bool {
 	at := r.Top
 	for level := r.Height - 1; level >= 0; level-- {
 		node, i := (*Node)(at), ChildIndex(path, level)
-		if i >= len(node.Children) || node.Seps[i] < norm || i > 0 && node.Seps[i-1] >= norm {
+		if i >= node.Fanout || node.Seps[i] < norm || i > 0 && node.Seps[i-1] >= norm {
 			return false
 		}
-		at = node.Children[i].Node
+		at = node.Child(i).Node
 	}
 	pos.Leaf, pos.Path = (*Leaf)(at), path
 	return true

@@ -69,10 +69,10 @@ counted:                            \
 // how many of their separators are below the key.
 #define CHILD_RARE(EARLY, fences, counted) \
 fences:                        \
-	LEAQ Node_Coarse(BX), R10; \
+	MOVQ Node_Fences(BX), R10; \
 	COUNT8((R10), AX);         \
 	SHLL $3, AX;               \ // the first of 8 fine fences
-	LEAQ Node_Fine(BX), R10;   \
+	ADDQ $Fences_Fine, R10; \
 	COUNT8((R10)(AX*8), DX);   \
 	ADDL DX, AX;               \
 	SHLL $4, AX;               \ // the first of FenceStep separators
@@ -116,6 +116,24 @@ fences:                        \
 	PREFETCHT0 128(R10)(DX*4);         \
 	PREFETCHT0 192(R10)(DX*4)
 
+// CHILD_ENTRY finds child AX of the node at BX, in its array or else in its block. The child's
+// address is then (base)(DX*8). Its twin is Node.Child.
+#define CHILD_ENTRY(base) \
+	MOVQ  Node_Children(BX), base;    \
+	LEAL  (AX)(AX*1), DX;             \
+	TESTQ base, base;                 \
+	JNZ   7(PC);                      \
+	BLOCK_OF(base);                   \
+	MOVQ  Block_Children(base), base; \
+	ANDL  $(2*const_BlockSize-1), DX
+
+// BLOCK_OF sets a register to the address of the Block of child AX of the node at BX.
+#define BLOCK_OF(block) \
+	MOVL AX, block;               \
+	SHRL $const_blockBits, block; \
+	SHLL $4, block;               \
+	ADDQ Node_Blocks(BX), block
+
 // PARENT descends from the root. It sets BX to the parent of the leaf that covers the key,
 // and AX to the leaf's index in it. If there is no parent it jumps to rootIsLeaf, which
 // the function defines, with the leaf in BX. Its twin is the loop in Root.ref.
@@ -137,15 +155,14 @@ parent:
 tall:                                     \
 	JLT  rootIsLeaf;                                   \ // by PARENT's comparison of the height
 	MOVQ Root_Height(SI), CX;                          \
-	CMPQ (Node_Children+8)(BX), $const_FenceStep;      \ // len(Children)
+	CMPQ Node_Fanout(BX), $const_FenceStep; \
 	JGT  level;                                        \
 	MOVQ Node_Seps(BX), R11;                           \
 	COUNT16((R11), AX);                                \
 deeper:                                                \
 	ON_CHILD;                                          \
-	ADDL AX, AX;                                       \
-	MOVQ Node_Children(BX), BX;                        \
-	MOVQ Child_Node(BX)(AX*8), BX;                     \ // BX = Children[AX].Node
+	CHILD_ENTRY(R10); \
+	MOVQ Child_Node(R10)(DX*8), BX; \
 	CMPQ CX, $2;                                       \
 	JNE  higher;                                       \
 	CHILD(FETCH_4, lowestFences, lowestCounted);       \
@@ -172,9 +189,8 @@ rootIsLeaf:
 #define DESCEND_RARE \
 	PARENT_RARE(NOTHING, NOTHING, FETCH_16_REFS); \
 bare:                                             \
-	ADDL AX, AX;                                  \
-	MOVQ Node_Children(BX), BX;                   \
-	MOVQ Child_Node(BX)(AX*8), BX;                \
+	CHILD_ENTRY(R10);                             \
+	MOVQ Child_Node(R10)(DX*8), BX;               \
 	JMP  rootIsLeaf
 
 // GROUP sets R10 to the norms of group AX of the leaf at BX. Its twin is LeafRef.group.

@@ -92,10 +92,11 @@ counted:
 // CHILD_RARE searches by the fences. The counts are negative, so it subtracts them.
 #define CHILD_RARE(EARLY, fences, counted) \
 fences:                              \
-	ADD $Node_Coarse, rNode, rNorms; \
+	MOVD Node_Fences(rNode), rNorms; \
 	COUNT8(rNorms, R8);              \
 	NEG R8<<3, rIndex;               \ // the first of 8 fine fences
-	ADD $Node_Fine, rNode, rNorms;   \
+	MOVD Node_Fences(rNode), rNorms; \
+	ADD $Fences_Fine, rNorms; \
 	SUB R8<<6, rNorms;               \
 	COUNT8(rNorms, R8);              \
 	SUB R8, rIndex;                  \
@@ -128,20 +129,33 @@ fences:                              \
 	FETCH(384(R8)); \
 	FETCH(448(R8))
 
-// CHILD_ENTRY sets R8 to &rNode.Children[rIndex].
-#define CHILD_ENTRY \
+// CHILD_IN_ARRAY sets R8 to &rNode.Children[rIndex], for a prefetch.
+#define CHILD_IN_ARRAY \
 	MOVD Node_Children(rNode), R8; \
 	ADD  rIndex<<4, R8
 
+// CHILD_ENTRY sets R8 to the address of child rIndex of rNode, in its array or else in its block.
+// Its twin is Node.Child.
+#define CHILD_ENTRY \
+	MOVD Node_Children(rNode), R8;         \
+	MOVD rIndex, R9;                       \
+	CBNZ R8, 6(PC);                        \
+	MOVD Node_Blocks(rNode), R8;           \
+	LSR  $const_blockBits, R9;             \
+	ADD  R9<<4, R8;                        \
+	MOVD Block_Children(R8), R8;           \
+	AND  $(const_BlockSize-1), rIndex, R9; \
+	ADD  R9<<4, R8
+
 #define FETCH_4_CHILDREN \
-	FETCH_4_REFS; \
-	CHILD_ENTRY;  \
-	FETCH((R8));  \
+	FETCH_4_REFS;   \
+	CHILD_IN_ARRAY; \
+	FETCH((R8));    \
 	FETCH(48(R8))
 
 #define FETCH_16_CHILDREN \
 	FETCH_16_REFS;  \
-	CHILD_ENTRY;    \
+	CHILD_IN_ARRAY; \
 	FETCH((R8));    \
 	FETCH(64(R8));  \
 	FETCH(128(R8)); \
@@ -167,7 +181,7 @@ fences:                              \
 	CHILD_RARE(NOTHING, fences, parent); \
 tall:                                    \
 	BLT  rootIsLeaf;                             \ // by PARENT's comparison of the height
-	MOVD (Node_Children+8)(rNode), R8;           \ // len(Children)
+	MOVD Node_Fanout(rNode), R8; \
 	CMP  $const_FenceStep, R8;                   \
 	BGT  level;                                  \
 	MOVD Node_Seps(rNode), rNorms;               \

@@ -23,8 +23,11 @@ const (
 	// the greatest 64-bit integer; Leaf.Used tells them apart.
 	Gap = math.MaxInt64
 
-	// MaxChildren is the most children that Node.Coarse and Node.Fine can cover.
+	// MaxChildren is the most children that Fences can cover.
 	MaxChildren = 1024
+	// BlockSize is the number of children in a Block.
+	BlockSize = 1 << blockBits
+	blockBits = 5
 	// TableWindow is how many separators are compared after a table lookup.
 	TableWindow = 8
 	// FenceStep is the number of separators under one fine fence, and the number of gaps that
@@ -76,16 +79,33 @@ type Child struct {
 	Count int
 }
 
+// Block describes BlockSize neighbouring children of a node, or fewer at its end.
+type Block struct {
+	Children *[BlockSize]Child // nil unless the node's Children is
+	Count    int               // of the keys under them
+}
+
+// Fences sample a node's separators, for a search that needs no model.
+type Fences struct {
+	Coarse [8]int64                       // every eighth of Fine
+	Fine   [MaxChildren / FenceStep]int64 // every FenceStep-th separator
+}
+
 // Node is the part of an inner node that the kernels read. A normalized key belongs to the child
 // whose index is the number of Seps below it.
 type Node struct {
 	LinearModel
 	// Table gives, for each bucket, the number of separators in lower buckets. It
 	// is nil where the model is too poor to beat the fences.
-	Table    []uint16
-	Seps     []int64   // ascending, then FenceStep gaps
-	Refs     []LeafRef // of children that are leaves; if nil, read their headers
+	Table  []uint16
+	Seps   []int64   // ascending, then FenceStep gaps
+	Refs   []LeafRef // of children that are leaves; if nil, read their headers
+	Fences *Fences
+
+	// The children lie in Children, or if that is nil in Blocks. The counts in Blocks are always kept.
 	Children []Child
+	Blocks   []Block
+	Fanout   int // the number of children
 
 	// Where keys have encodings, Encodings has the separators, and Prefix the start that they
 	// share. Head repeats its first bits, and Mask marks how many it has.
@@ -93,12 +113,25 @@ type Node struct {
 	Prefix     string
 	Encodings  []string
 
-	Coarse [8]int64                       // every eighth of Fine
-	Fine   [MaxChildren / FenceStep]int64 // every FenceStep-th of Seps
-
 	// Ties has, for each separator, the level that ranks a key among all those with the same
 	// normalized form, or nil if it is the only one. Ties is nil until any separators tie.
 	Ties []*radix.Level
+}
+
+// Child returns the address of child i.
+func (n *Node) Child(i int) *Child {
+	if uint(i) < uint(len(n.Children)) {
+		return &n.Children[i]
+	}
+	return &n.Blocks[i>>blockBits].Children[i&(BlockSize-1)]
+}
+
+// AddToCount adds delta to the count of child i and to that of its block, and returns the child.
+func (n *Node) AddToCount(i, delta int) *Child {
+	n.Blocks[i>>blockBits].Count += delta
+	child := n.Child(i)
+	child.Count += delta
+	return child
 }
 
 // Root is where a descent starts. No entry point accepts a nil Top.

@@ -164,4 +164,5 @@ decline:
 
 rootIsLeaf:
 	MOVQ BX, R13
+	JMP  descended
 	LEAF_RARE

@@ -147,30 +147,34 @@ GLOBL toSign<>(SB), RODATA|NOPTR, $128
 	VPXOR    norms, Y2, Y2; \
 	VMOVDQU  Y2, norms
 
-// NOTE_COUNT sets a register to the address of the count of child AX of the node at BX.
-#define NOTE_COUNT(count) \
-	MOVQ Node_Children(BX), count; \
-	LEAL (AX)(AX*1), DX;           \
-	LEAQ Child_Count(count)(DX*8), count
+// NOTE_COUNTS saves the addresses of child AX of the node at BX and of its Block. Both have their
+// count at the same offset.
+#define NOTE_COUNTS(child, block) \
+	BLOCK_OF(DX);       \
+	VMOVQ DX, block;    \
+	CHILD_ENTRY(child); \
+	LEAQ  (child)(DX*8), child
 
-#define NOTE_UPPER_COUNT NOTE_COUNT(R12)
+#define NOTE_UPPER_COUNTS NOTE_COUNTS(R12, X12)
 
 // func tryDelete(root *Root, norm int64, owner uint64) (value Payload)
 //
-// Its twin is tryDeletePortable. R13 is the *Leaf. R14 points to the leaf's count in its
-// parent, and R12 to the parent's count in the root. In a tree too low to have them they
-// point to the argument norm, which is free to be overwritten, so the decrements need no
-// branch.
+// Its twin is tryDeletePortable. R13 is the *Leaf. R14 and X14 point to the leaf's Child and
+// Block in its parent, and R12 and X12 to the parent's in the root. In a tree too low to have
+// them they point to the arguments, where the count is norm, which is free to be overwritten. So
+// the decrements need no branch.
 TEXT ·tryDeleteAVX2(SB), NOSPLIT, $0-32
 	ENTER
 	IF_GAP(decline)
 	CMPQ Root_Height(SI), $const_maxDeleteHeight
 	JGT  decline
 	BROADCAST_NORM
-	LEAQ norm+8(FP), R12
+	LEAQ root+0(FP), R12
 	MOVQ R12, R14
+	VMOVQ R12, X12
+	VMOVQ R12, X14
 	PARENT
-	NOTE_COUNT(R14)
+	NOTE_COUNTS(R14, X14)
 	LEAF
 	BUCKET
 	GROUP
@@ -214,8 +218,12 @@ TEXT ·tryDeleteAVX2(SB), NOSPLIT, $0-32
 	MOVW         R8, Leaf_RunAt(R13)
 	CMPW         Leaf_Writes(R13), $-1
 	ADCW         R8, Leaf_Writes(R13) // add 1, unless Writes is at its maximum
-	DECQ         (R12)
-	DECQ         (R14)
+	DECQ         Child_Count(R12)
+	DECQ         Child_Count(R14)
+	VMOVQ        X12, R12
+	VMOVQ        X14, R14
+	DECQ         Block_Count(R12)
+	DECQ         Block_Count(R14)
 	MOVL         R11, DX
 	VALUE
 	MOVQ         R10, value+24(FP)
@@ -227,8 +235,9 @@ decline:
 	LEAVE_VECTORS
 	RET
 
-	PARENT_RARE(NOTE_UPPER_COUNT, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
+	PARENT_RARE(NOTE_UPPER_COUNTS, FETCH_4_CHILDREN, FETCH_16_CHILDREN)
 
 rootIsLeaf:
 	MOVQ BX, R13
+	JMP  descended
 	LEAF_RARE

@@ -92,9 +92,7 @@ func tryDeletePortable(root *Root, norm int64, owner uint64) Payload {
 	leaf.RunAt = 0
 	leaf.Writes += uint16(boolToInt(leaf.Writes < math.MaxUint16))
 	for at, level := root.Top, root.Height-1; level >= 0; level-- {
-		child := &(*Node)(at).Children[ChildIndex(pos.Path, level)]
-		child.Count--
-		at = child.Node
+		at = asNode(at).AddToCount(ChildIndex(pos.Path, level), -1).Node
 	}
 	return root.value(leaf.Norms, slot)
 }

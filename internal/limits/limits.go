@@ -48,7 +48,7 @@ var (
 	}
 	Small = Sizes{
 		MinSplitKeys: 8, LeafSlots: 256, CloneSlots: 32, SmallKeys: 12, SmallWideKeys: 6, MaxShift: 16,
-		MinChildren: 6, MaxChildren: 24, PartitionKeys: 64,
+		MinChildren: 6, MaxChildren: 72, PartitionKeys: 64,
 	}
 	Tiny = Sizes{
 		MinSplitKeys: 2, LeafSlots: 8, CloneSlots: 8, SmallKeys: 2, SmallWideKeys: 2, MaxShift: 2,

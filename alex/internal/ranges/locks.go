@@ -36,7 +36,7 @@ type Partition struct {
 	// by writer.
 	minLen, maxLen int
 	low            gapped.Column // one key, or none in the first partition; never changes
-	_              [32]byte      // pads to a size that the allocator aligns to cache lines
+	_              [24]byte      // pads to a size that the allocator aligns to cache lines
 }
 
 func (p *Partition) len() int {

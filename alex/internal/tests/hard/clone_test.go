@@ -3,18 +3,22 @@ package hard_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"runtime"
+	"slices"
 	"testing"
+	"weak"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/alex"
 	"github.com/alexmap/alexmap/alex/internal/tests/maptest"
 	"github.com/alexmap/alexmap/internal/keysets"
+	"github.com/alexmap/alexmap/internal/limits"
 )
 
 // checkVersions keeps a clone after each write, and drops the oldest.
 func checkVersions[K any](t *testing.T, n, writes int, keyOf func(uint64) K, next func(i int, random *rand.Rand) uint64) {
-	const kept, mostBytes = 500, 24_000
+	const kept, mostBytes = 500, 8_000
 	random := rand.New(rand.NewPCG(1, 1))
 	m := maptest.NewMap[K, int]()
 	for i := range n {
@@ -93,7 +97,7 @@ func TestSyncMapWriteAfterASnapshotCostsLittle(t *testing.T) {
 			written += (maptest.AllocatedBytes() - before) & (1<<31 - 1)
 		}
 	}
-	require.Less(t, written/rounds, 24_000)
+	require.Less(t, written/rounds, 8_000)
 }
 
 func TestAStreakOfOverwritesLeavesClonesAlone(t *testing.T) {
@@ -116,4 +120,68 @@ func TestAStreakOfOverwritesLeavesClonesAlone(t *testing.T) {
 	overwrite(clone, 3, 5)
 	overwrite(m, 4, 6)
 	require.NoError(t, m.Check())
+}
+
+// With small nodes, the children of every level lie in blocks that versions share.
+func TestVersionsThatShareBlocksKeepTheirKeysAndRanks(t *testing.T) {
+	defer limits.Use(limits.Small)()
+	maptest.EachKernel(t, func(t *testing.T) {
+		random := rand.New(rand.NewPCG(1, 1))
+		var (
+			m    alex.Map[int, int]
+			want []int
+		)
+		for i := range 60_000 {
+			m.Set(100*i, i)
+			want = append(want, 100*i)
+		}
+		versions := map[*alex.Map[int, int]][]int{}
+		for step := range maptest.Size(12_000, 4000) {
+			if clone := m.Clone(); step%1000 == 999 {
+				versions[clone] = slices.Clone(want)
+			}
+			rank := random.IntN(len(want) - 300)
+			switch key := want[rank]; {
+			case step%200 == 0:
+				m.From(key).Below(want[rank+300]).Clear()
+				want = slices.Delete(want, rank, rank+300)
+			case step%3 == 0:
+				m.Delete(key)
+				m.Delete(want[rank+1])
+				want = slices.Delete(want, rank, rank+2)
+			case want[rank+1] > key+1:
+				m.Set(key+1, 0)
+				want = slices.Insert(want, rank+1, key+1)
+			}
+			key, _ := m.Nth(rank)
+			require.Equal(t, want[rank], key)
+			require.Equal(t, rank, m.Index(key))
+		}
+		for version, keys := range versions {
+			require.NoError(t, version.Check())
+			require.True(t, slices.Equal(keys, slices.Collect(version.Keys())))
+			require.Equal(t, len(keys), version.GetBatch(keys, make([]int, len(keys)), nil))
+		}
+	})
+}
+
+func TestOverwrittenValuesGoWithTheLastVersionThatHasThem(t *testing.T) {
+	const n = 20_000
+	var m alex.Map[int, *[4]int]
+	old := make([]weak.Pointer[[4]int], n)
+	for i := range old {
+		value := new([4]int)
+		old[i] = weak.Make(value)
+		m.Set(i*i, value)
+	}
+	overwritten := rand.New(rand.NewPCG(1, 1)).Perm(n)[:n/10]
+	for _, i := range overwritten {
+		m.Clone()
+		m.Set(i*i, nil)
+	}
+	runtime.GC()
+	for _, i := range overwritten {
+		require.Nil(t, old[i].Value())
+	}
+	runtime.KeepAlive(&m)
 }
