@@ -12,7 +12,7 @@ type EncoderGuard struct {
 	Marshalers failingMarshalers
 	// encoding/gob skips a zero value that has marshalers, but it refuses a struct
 	// whose fields are all unexported.
-	Gob struct{ _ struct{} }
+	Gob mapThatGobCannotEncode
 }
 
 // failingMarshalers has the methods that encoders look for, and each returns an error.
@@ -27,3 +27,6 @@ func (*failingMarshalers) UnmarshalBinary([]byte) error { return errEncoder }
 
 // IsZero keeps omitempty from dropping the guarded struct.
 func (failingMarshalers) IsZero() bool { return false }
+
+// mapThatGobCannotEncode is named for the error that gob gives.
+type mapThatGobCannotEncode struct{ _ struct{} }
