@@ -109,29 +109,29 @@ func (s *IterBatch) appendSlots(word uint64, first int, down bool) {
 
 // InitArrayBatch readies s for n entries of a plain array, which is its base. It returns what to
 // multiply an entry's index by.
-func (f *Layout) InitArrayBatch(s *IterBatch, n int) (step int) {
-	s.Len, s.groupMask, s.Numeric, s.Integers, s.BytesAsString = n, 0, false, false, f.bytesAsString
-	if f.byteOffsets {
-		return f.Entries.Size()
+func (layout *Layout) InitArrayBatch(s *IterBatch, n int) (step int) {
+	s.Len, s.groupMask, s.Numeric, s.Integers, s.BytesAsString = n, 0, false, false, layout.bytesAsString
+	if layout.byteOffsets {
+		return layout.Entries.Size()
 	}
 	return 1
 }
 
 // InitLeafBatch readies s for FillBatch and FillBatchWithLeaf.
-func (f *Layout) InitLeafBatch(s *IterBatch) {
-	s.groupMask, s.Numeric, s.BytesAsString, s.Numbers = ^uintptr(7), f.kind == order.Number, f.bytesAsString, f.Numbers
-	s.Integers = s.Numeric && f.Numbers.AreIntegers()
+func (layout *Layout) InitLeafBatch(s *IterBatch) {
+	s.groupMask, s.Numeric, s.BytesAsString, s.Numbers = ^uintptr(7), layout.kind == order.Number, layout.bytesAsString, layout.Numbers
+	s.Integers = s.Numeric && layout.Numbers.AreIntegers()
 	s.slotStep, s.groupStep = 1, kernel.GroupSlots
-	if f.byteOffsets {
-		s.slotStep, s.groupStep = uint64(f.payload), uint64(f.stride)
+	if layout.byteOffsets {
+		s.slotStep, s.groupStep = uint64(layout.payload), uint64(layout.stride)
 	}
 }
 
 // FillBatchWithLeaf lists all the entries of a leaf of up to BatchSlots slots, and returns their
 // base.
-func (f *Layout) FillBatchWithLeaf(s *IterBatch, l *Leaf, down bool) (base Payload) {
+func (layout *Layout) FillBatchWithLeaf(s *IterBatch, l *Leaf, down bool) (base Payload) {
 	if l.isFlat() {
-		return f.fillFlatBatch(s, l, 0, l.Len(), down)
+		return layout.fillFlatBatch(s, l, 0, l.Len(), down)
 	}
 	s.Len = 0
 	if l.header.Slots <= 64 {
@@ -141,7 +141,7 @@ func (f *Layout) FillBatchWithLeaf(s *IterBatch, l *Leaf, down bool) (base Paylo
 		s.appendSlots(l.words[first], 64*first, down)
 		s.appendSlots(l.words[1-first], 64-64*first, down)
 	}
-	return f.payloadInCell(&l.header.LeafRef, 0)
+	return layout.payloadInCell(&l.header.LeafRef, 0)
 }
 
 // shortSlots is how many slots the first batch of a scan covers. Many scans stop after a few
@@ -152,10 +152,10 @@ const shortSlots = 3 * kernel.GroupSlots
 const shortFlatSlots = 16
 
 // fillFlatBatch lists the entries in the slots [from, to) of a flat leaf, and returns their base.
-func (f *Layout) fillFlatBatch(s *IterBatch, l *Leaf, from, to int, down bool) (base Payload) {
+func (layout *Layout) fillFlatBatch(s *IterBatch, l *Leaf, from, to int, down bool) (base Payload) {
 	cells, offsets := l.order()[from:to], &cellNumbers
-	if f.byteOffsets {
-		offsets = &f.alloc.cellBytes
+	if layout.byteOffsets {
+		offsets = &layout.alloc.cellBytes
 	}
 	slots := s.Slots[:len(cells)]
 	if down {
@@ -168,7 +168,7 @@ func (f *Layout) fillFlatBatch(s *IterBatch, l *Leaf, from, to int, down bool) (
 		}
 	}
 	s.Len = len(cells)
-	return f.payloadInCell(&l.header.LeafRef, 0)
+	return layout.payloadInCell(&l.header.LeafRef, 0)
 }
 
 // cellOffsets lists, for each cell of a flat leaf, what an IterBatch holds for it.
@@ -187,7 +187,7 @@ func listCells(cellStep, groupStep uintptr) (offsets cellOffsets) {
 // FillBatch lists the first entries of l in the slots [from, to), or going down the last. It
 // covers shortSlots, or if long is set up to BatchSlots. It returns the entries' base, and the
 // slots that are left.
-func (f *Layout) FillBatch(s *IterBatch, l *Leaf, from, to int, down, long bool) (base Payload, restFrom, restTo int) {
+func (layout *Layout) FillBatch(s *IterBatch, l *Leaf, from, to int, down, long bool) (base Payload, restFrom, restTo int) {
 	l.checkSlot(from)
 	l.checkSlot(to - 1)
 	if l.isFlat() {
@@ -199,7 +199,7 @@ func (f *Layout) FillBatch(s *IterBatch, l *Leaf, from, to int, down, long bool)
 			to = min(to, from+shortFlatSlots)
 			restFrom = to
 		}
-		return f.fillFlatBatch(s, l, from, to, down), restFrom, restTo
+		return layout.fillFlatBatch(s, l, from, to, down), restFrom, restTo
 	}
 	s.Len = 0
 	if down {
@@ -211,7 +211,7 @@ func (f *Layout) FillBatch(s *IterBatch, l *Leaf, from, to int, down, long bool)
 		for at := (to - 1) &^ 63; at >= restTo&^63; at -= 64 {
 			s.appendSlots(l.wordWithin(at, restTo, to), at-restTo&^63, true)
 		}
-		return f.payloadInCell(&l.header.LeafRef, restTo&^63), restFrom, restTo
+		return layout.payloadInCell(&l.header.LeafRef, restTo&^63), restFrom, restTo
 	}
 	low := from &^ 63
 	restFrom = min(to, low+BatchSlots)
@@ -221,5 +221,5 @@ func (f *Layout) FillBatch(s *IterBatch, l *Leaf, from, to int, down, long bool)
 	for at := low; at < restFrom; at += 64 {
 		s.appendSlots(l.wordWithin(at, from, restFrom), at-low, false)
 	}
-	return f.payloadInCell(&l.header.LeafRef, low), restFrom, to
+	return layout.payloadInCell(&l.header.LeafRef, low), restFrom, to
 }

@@ -23,6 +23,7 @@ type builder struct {
 	// Only a rebuild for an insert sets these.
 	newRank       int  // of the entry that the old leaf refused
 	roughlySorted bool // that leaf's inserts kept passing an end, but most came out of order
+	earnedRoom    int  // the keys that the run in that leaf may have room for
 
 	layout *Layout
 	policy
@@ -45,7 +46,7 @@ const notNormalized = -1
 func (p segment) len() int { return p.hi - p.lo }
 
 // segment returns the entries [lo, hi), which must still have the builder's prefix.
-func (r *builder) segment(lo, hi int) segment { return segment{lo, hi, r.prefixBits} }
+func (b *builder) segment(lo, hi int) segment { return segment{lo, hi, b.prefixBits} }
 
 // allocator makes and reuses the leaves of one type of payload, for all maps that have that
 // type.
@@ -94,7 +95,7 @@ func hasPointers(t reflect.Type) bool {
 	case reflect.Array:
 		return t.Len() > 0 && hasPointers(t.Elem())
 	case reflect.Struct:
-		return slices.ContainsFunc(slices.Collect(t.Fields()), func(f reflect.StructField) bool { return hasPointers(f.Type) })
+		return slices.ContainsFunc(slices.Collect(t.Fields()), func(layout reflect.StructField) bool { return hasPointers(layout.Type) })
 	}
 	return t.Kind() > reflect.Complex128
 }
@@ -102,67 +103,67 @@ func hasPointers(t reflect.Type) bool {
 // getBuilder returns an empty builder, from the pool if it has one.
 func (s *allocator) getBuilder() *builder {
 	if handle, ok := s.builders.Get().(*weak.Pointer[builder]); ok {
-		if r := handle.Value(); r != nil {
-			return r
+		if b := handle.Value(); b != nil {
+			return b
 		}
 	}
-	r := &builder{alloc: s}
-	r.self = new(weak.Make(r))
-	return r
+	b := &builder{alloc: s}
+	b.self = new(weak.Make(b))
+	return b
 }
 
 // newBuilder returns an empty builder with room for n normalized keys. The leaves that it makes
 // belong to owner, inherit w, and are appended to leaves.
-func (f *Layout) newBuilder(n int, owner uint64, w copyStats, leaves []*Leaf) *builder {
-	r := f.alloc.getBuilder()
-	r.norms, r.predicted = slices.Grow(r.norms, n), slices.Grow(r.predicted, n)
-	r.layout, r.policy, r.prefixBits, r.owner, r.copies, r.leaves = f, f.policy(), notNormalized, owner, w, leaves
-	r.maxSlots = min(r.maxSlots, w.maxSlots())
-	return r
+func (layout *Layout) newBuilder(n int, owner uint64, w copyStats, leaves []*Leaf) *builder {
+	b := layout.alloc.getBuilder()
+	b.norms, b.predicted = slices.Grow(b.norms, n), slices.Grow(b.predicted, n)
+	b.layout, b.policy, b.prefixBits, b.owner, b.copies, b.leaves = layout, layout.policy(), notNormalized, owner, w, leaves
+	b.maxSlots = min(b.maxSlots, w.maxSlots())
+	return b
 }
 
 // reserve gives an empty builder room for n payloads of its own.
-func (r *builder) reserve(n int) {
-	if r.buffer.Len < n {
-		r.buffer = r.alloc.Make(max(n, r.buffer.Len+r.buffer.Len/2))
+func (b *builder) reserve(n int) {
+	if b.buffer.Len < n {
+		b.buffer = b.alloc.Make(max(n, b.buffer.Len+b.buffer.Len/2))
 	}
-	r.payloads = r.buffer.Slice(0, n)
+	b.payloads = b.buffer.Slice(0, n)
 }
 
 // finish returns the builder to its pool, and the leaves that it has made to the caller.
-func (r *builder) finish() []*Leaf {
-	leaves := r.leaves
-	if r.alloc.hasPointers && r.payloads.first == r.buffer.first {
-		r.alloc.Clear(r.payloads)
+func (b *builder) finish() []*Leaf {
+	leaves := b.leaves
+	if b.alloc.hasPointers && b.payloads.first == b.buffer.first {
+		b.alloc.Clear(b.payloads)
 	}
-	r.norms, r.payloads, r.layout, r.leaves = r.norms[:0], Column{}, nil, nil
-	r.alloc.builders.Put(r.self)
+	b.norms, b.payloads, b.layout, b.leaves = b.norms[:0], Column{}, nil, nil
+	b.alloc.builders.Put(b.self)
 	return leaves
 }
 
 // recycle puts a leaf whose entries have been gathered on the free list, unless a clone may
 // still read it. A busy free list can outlive any number of collections, so the leaf is cleared
 // at once.
-func (r *builder) recycle(l *Leaf) {
-	if l.header.Owner != r.owner {
+func (b *builder) recycle(l *Leaf) {
+	if l.header.Owner != b.owner {
 		return
 	}
-	if r.alloc.hasPointers {
-		r.alloc.clearGroups(l)
+	if b.alloc.hasPointers {
+		b.alloc.clearGroups(l)
 	}
-	r.free.put(l)
+	b.free.put(l)
 }
 
 // gather appends the entries in l's slots [from, to).
-func (r *builder) gather(l *Leaf, from, to int) {
-	n := len(r.norms)
-	room := r.payloads.Slice(n, r.payloads.Len)
-	norms := r.norms[n:][:room.Len]
+func (b *builder) gather(l *Leaf, from, to int) {
+	n := len(b.norms)
+	room := b.payloads.Slice(n, b.payloads.Len)
+	norms := b.norms[n:][:room.Len]
 	if l.isFlat() {
 		cells := l.order()[:min(to, l.Len())]
-		n += r.alloc.gatherCells(norms, room.first, l, cells[min(from, len(cells)):])
+		n += b.alloc.gatherCells(norms, room.first, l, cells[min(from, len(cells)):])
 	} else {
-		n += r.alloc.gather(norms, room.first, l, from, to)
+		n += b.alloc.gather(norms, room.first, l, from, to)
 	}
-	r.norms = r.norms[:n]
+	b.norms = b.norms[:n]
 }

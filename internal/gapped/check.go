@@ -11,8 +11,8 @@ import (
 )
 
 // Check verifies the leaf's invariants, and names the first that is broken.
-func (f *Layout) Check(l *Leaf) error {
-	if err := f.checkShape(l); err != nil {
+func (layout *Layout) Check(l *Leaf) error {
+	if err := layout.checkShape(l); err != nil {
 		return err
 	}
 	header := &l.header
@@ -20,15 +20,15 @@ func (f *Layout) Check(l *Leaf) error {
 	for slot := range int(header.Slots) {
 		if *header.Word(slot)>>(slot&63)&1 == 0 {
 			switch {
-			case f.NormAt(l, slot) != kernel.Gap:
-				return fmt.Errorf("slot %d: gap has norm %#x", slot, f.NormAt(l, slot))
-			case f.hasPointers && !f.isZero(l, slot):
+			case layout.NormAt(l, slot) != kernel.Gap:
+				return fmt.Errorf("slot %d: gap has norm %#x", slot, layout.NormAt(l, slot))
+			case layout.hasPointers && !layout.isZero(l, slot):
 				return fmt.Errorf("slot %d: gap holds a value", slot)
 			}
 			continue
 		}
-		if err := f.checkEntry(l, last, slot); err != nil {
-			return fmt.Errorf("slot %d: key %s %w", slot, f.Describe(l, slot), err)
+		if err := layout.checkEntry(l, last, slot); err != nil {
+			return fmt.Errorf("slot %d: key %s %w", slot, layout.Describe(l, slot), err)
 		}
 		if count == 0 {
 			first = slot
@@ -51,18 +51,18 @@ func (f *Layout) Check(l *Leaf) error {
 var errOutOfOrder = errors.New("is out of order")
 
 // checkEntry verifies the entry in a slot, and its order after the one in the slot before, or -1.
-func (f *Layout) checkEntry(l *Leaf, before, slot int) error {
+func (layout *Layout) checkEntry(l *Leaf, before, slot int) error {
 	switch {
-	case f.kind == order.Number && before >= 0 && f.NumberAt(l, before) >= f.NumberAt(l, slot):
+	case layout.kind == order.Number && before >= 0 && layout.NumberAt(l, before) >= layout.NumberAt(l, slot):
 		return errOutOfOrder
-	case f.kind == order.Number:
+	case layout.kind == order.Number:
 		return nil
-	case before >= 0 && f.CompareKeys(f.KeyAt(l, before), f.KeyAt(l, slot)) >= 0:
+	case before >= 0 && layout.CompareKeys(layout.KeyAt(l, before), layout.KeyAt(l, slot)) >= 0:
 		return errOutOfOrder
-	case f.kind == order.Compared:
-		return checkNorm(f.NormAt(l, slot), 0)
+	case layout.kind == order.Compared:
+		return checkNorm(layout.NormAt(l, slot), 0)
 	}
-	return f.checkEncoded(l, slot)
+	return layout.checkEncoded(l, slot)
 }
 
 func checkNorm(got, want int64) error {
@@ -73,14 +73,14 @@ func checkNorm(got, want int64) error {
 }
 
 // checkShape verifies that a leaf's model, limits and bitmap suit its size.
-func (f *Layout) checkShape(l *Leaf) error {
+func (layout *Layout) checkShape(l *Leaf) error {
 	slots := int(l.header.Slots)
 	switch {
 	case slots < minSlots || int(l.header.Last) != slots/kernel.GroupSlots-2:
 		return fmt.Errorf("model reaches group %d of %d slots", l.header.Last, slots)
 	case l.header.Slope > math.MaxInt64:
 		return fmt.Errorf("model's slope %#x is too steep", l.header.Slope)
-	case l.isFlat() && f.alloc.orderBytes(l.groups()) == 0:
+	case l.isFlat() && layout.alloc.orderBytes(l.groups()) == 0:
 		return fmt.Errorf("leaf of %d slots has no model", slots)
 	case int(l.header.MaxLen) > slots:
 		return fmt.Errorf("leaf would fill to %d keys in %d slots", l.header.MaxLen, slots)
@@ -93,7 +93,7 @@ func (f *Layout) checkShape(l *Leaf) error {
 }
 
 // Measure adds the leaf's size and its model's errors to totals.
-func (f *Layout) Measure(l *Leaf, totals *census.Totals) {
+func (layout *Layout) Measure(l *Leaf, totals *census.Totals) {
 	var (
 		norms [64]int64
 		slots [64]int32
@@ -101,7 +101,7 @@ func (f *Layout) Measure(l *Leaf, totals *census.Totals) {
 	for slot := l.header.Next(0); slot < int(l.header.Slots) && !l.isFlat(); {
 		n := 0
 		for ; n < len(norms) && slot < int(l.header.Slots); n, slot = n+1, l.header.Next(slot+1) {
-			norms[n], slots[n] = f.NormAt(l, slot), int32(slot)
+			norms[n], slots[n] = layout.NormAt(l, slot), int32(slot)
 		}
 		sum, largest := kernel.ModelErrors(&l.header.LinearModel, norms[:n], slots[:n])
 		totals.ErrorSum += int64(sum)
@@ -109,7 +109,7 @@ func (f *Layout) Measure(l *Leaf, totals *census.Totals) {
 	}
 	totals.Leaves++
 	totals.Slots += int(l.header.Slots)
-	totals.LeafBytes += leafBytes + f.alloc.orderBytes(l.groups()) + l.groups()*int(f.stride)
+	totals.LeafBytes += leafBytes + layout.alloc.orderBytes(l.groups()) + l.groups()*int(layout.stride)
 	if words := len(l.header.Words()); words > len(l.words) {
 		totals.LeafBytes += 8 * words
 	}

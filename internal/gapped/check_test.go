@@ -16,10 +16,10 @@ func sampleLeaf[K cmp.Ordered](t *testing.T, key func(int) K) *Leaf {
 	for i := range keys {
 		keys[i], values[i] = key(i), new(i)
 	}
-	f := OrderedLayout[K, *int]()
-	leaves := f.Pack(nil, ColumnOf(keys), ColumnOf(values), false, 1)
+	layout := OrderedLayout[K, *int]()
+	leaves := layout.Pack(nil, ColumnOf(keys), ColumnOf(values), false, 1)
 	require.Len(t, leaves, 1)
-	require.NoError(t, f.Check(leaves[0]))
+	require.NoError(t, layout.Check(leaves[0]))
 	return leaves[0]
 }
 

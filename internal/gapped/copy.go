@@ -59,12 +59,12 @@ func (w copyStats) afterCopy() copyStats { return copyStats{slotLimit: uint16(w.
 // last copied, and whether it is then too large to be worth copying whole.
 func (l *Leaf) CopiedOften() (copiedOften, tooLarge bool) {
 	paid := l.copyStats().paidSlots()
-	return paid <= 4*limits.Current.CloneSlots, int(l.header.Slots) > max(paid+paid/2, 2*limits.Current.CloneSlots)
+	return paid <= 6*limits.Current.CloneSlots, int(l.header.Slots) > max(paid+paid/2, 2*limits.Current.CloneSlots)
 }
 
 // Copy returns a leaf with the same entries in the same slots, for owner.
-func (f *Layout) Copy(l *Leaf, owner uint64) *Leaf {
-	c := f.alloc.copyLeaf(l)
+func (layout *Layout) Copy(l *Leaf, owner uint64) *Leaf {
+	c := layout.alloc.copyLeaf(l)
 	c.takeHeader(l)
 	c.header.Owner = owner
 	if l.isFlat() {

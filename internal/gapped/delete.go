@@ -9,17 +9,17 @@ import (
 // Delete removes the entry in a slot. In a flat leaf the later entries move down a slot. It
 // reports whether the leaf is now under its MinLen, so that the caller should merge it or ask if
 // it is Sparse.
-func (f *Layout) Delete(l *Leaf, slot int) (low bool) {
+func (layout *Layout) Delete(l *Leaf, slot int) (low bool) {
 	header := &l.header
 	l.checkSlot(slot)
 	if slot != int(header.First) || header.Len%edgeWrites == 1 {
 		l.NoteWrite()
 	}
 	if l.isFlat() {
-		f.deleteFlat(l, slot, slot+1)
+		layout.deleteFlat(l, slot, slot+1)
 		return header.Len < header.MinLen
 	}
-	f.norms(&header.LeafRef, slot>>3)[slot&7] = kernel.Gap
+	layout.norms(&header.LeafRef, slot>>3)[slot&7] = kernel.Gap
 	*header.Word(slot) &^= 1 << (slot & 63)
 	header.Len--
 	header.RunAt = 0
@@ -32,8 +32,8 @@ func (f *Layout) Delete(l *Leaf, slot int) (low bool) {
 	case slot == int(header.End)-1:
 		header.End = int16(header.Prev(slot) + 1)
 	}
-	if f.hasPointers {
-		f.alloc.clearPayload(f.payloadInCell(&header.LeafRef, slot))
+	if layout.hasPointers {
+		layout.alloc.clearPayload(layout.payloadInCell(&header.LeafRef, slot))
 	}
 	return header.Len < header.MinLen
 }
@@ -46,13 +46,13 @@ func (l *Leaf) Sparse(spare int) bool {
 
 // DeleteRange removes the entries in the slots [from, to), which is not an empty range. It
 // reports whether the leaf is now under its MinLen.
-func (f *Layout) DeleteRange(l *Leaf, from, to int) (low bool) {
+func (layout *Layout) DeleteRange(l *Leaf, from, to int) (low bool) {
 	header, removed := &l.header, 0
 	l.checkSlot(from)
 	l.checkSlot(to - 1)
 	l.NoteWrite()
 	if l.isFlat() {
-		f.deleteFlat(l, from, to)
+		layout.deleteFlat(l, from, to)
 		return header.Len < header.MinLen
 	}
 	for base := from &^ 63; base < to; base += 64 {
@@ -60,9 +60,9 @@ func (f *Layout) DeleteRange(l *Leaf, from, to int) (low bool) {
 		*header.Word(base) &^= word
 		for ; word != 0; word &= word - 1 {
 			slot := base + bits.TrailingZeros64(word)
-			f.norms(&header.LeafRef, slot>>3)[slot&7] = kernel.Gap
-			if f.hasPointers {
-				f.alloc.clearPayload(f.payloadInCell(&header.LeafRef, slot))
+			layout.norms(&header.LeafRef, slot>>3)[slot&7] = kernel.Gap
+			if layout.hasPointers {
+				layout.alloc.clearPayload(layout.payloadInCell(&header.LeafRef, slot))
 			}
 			removed++
 		}

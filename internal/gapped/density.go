@@ -24,26 +24,26 @@ type policy struct {
 }
 
 // policy returns the sizes for the layout's kind of key.
-func (f *Layout) policy() policy {
+func (layout *Layout) policy() policy {
 	sizes := &limits.Current
-	if f.kind == order.Number {
+	if layout.kind == order.Number {
 		return policy{
 			// Above 80%, stretches without a gap get long and keys leave their windows.
 			densities:    densities{packed: 69, rebuilt: 55, run: 52, full: 80},
-			maxSlots:     sizes.MaxSlots(f.payload),
+			maxSlots:     sizes.MaxSlots(layout.payload),
 			minSplitKeys: sizes.MinSplitKeys,
 		}
 	}
 	// Other keys have larger slots, so their gaps cost more.
 	p := policy{
 		densities:    densities{packed: 78, rebuilt: 71, run: 68, full: 86},
-		maxSlots:     sizes.MaxSlots(f.payload),
+		maxSlots:     sizes.MaxSlots(layout.payload),
 		minSplitKeys: max(sizes.MinSplitKeys*5/8, 1),
 		flatKeys:     min(sizes.MinSplitKeys*13/8, flatCapacity()),
 	}
-	if f.kind == order.Compared {
+	if layout.kind == order.Compared {
 		p.maxSlots, p.flatKeys = flatCapacity(), flatCapacity()
-	} else if f.neverFlat {
+	} else if layout.neverFlat {
 		p.flatKeys = 0
 	}
 	return p
@@ -87,13 +87,13 @@ func minLen(slots int) int {
 
 // affordableGroups returns the size of a leaf for n keys that are not numbers. It is the largest
 // that takes under 7/4 of a slot for each key, were the leaf to hold spare keys more.
-func (r *builder) affordableGroups(n, prefixBits, spare int) int {
+func (b *builder) affordableGroups(n, prefixBits, spare int) int {
 	const (
 		headerBytes  = 260 // with the leaf's share of its parent
 		maxSeparator = 48  // the separator before it is about as long as its prefix, up to this
 		minFreeSlots = 2   // for the next inserts, whatever they cost
 	)
-	stride := int(r.layout.stride)
+	stride := int(b.layout.stride)
 	budget := (n+spare)*(stride/kernel.GroupSlots)*7/4 - headerBytes - min(prefixBits/8, maxSeparator)
 	rounded := stride + stride/16 // as the allocator rounds
 	return max(budget/rounded, groupsHolding(n+minFreeSlots))

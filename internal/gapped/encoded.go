@@ -21,122 +21,122 @@ import (
 // prefix, and compares the keys of all the entries that tie.
 
 // PrefetchNorms starts to load the normalized keys that PrefetchCandidate will compare.
-func (f *Layout) PrefetchNorms(at *kernel.Descent) {
+func (layout *Layout) PrefetchNorms(at *kernel.Descent) {
 	first, groups := 0, int(at.Ref.Last)+2
 	if at.Ref.Slope != 0 {
 		first, groups = at.Ref.Bucket(at.Norm), kernel.WindowSlots/kernel.GroupSlots
 	}
-	kernel.PrefetchNorms(at.Ref, f.stride, first, groups)
+	kernel.PrefetchNorms(at.Ref, layout.stride, first, groups)
 }
 
 // PrefetchCandidate returns the first payload that has the descent's normalized key, or nil,
 // and starts to load it.
-func (f *Layout) PrefetchCandidate(at *kernel.Descent) Payload {
-	cells, group := kernel.MatchSlots(at.Ref, f.stride, at.Norm)
+func (layout *Layout) PrefetchCandidate(at *kernel.Descent) Payload {
+	cells, group := kernel.MatchSlots(at.Ref, layout.stride, at.Norm)
 	if cells == 0 {
 		return nil
 	}
-	p := f.payloadInCell(at.Ref, group*kernel.GroupSlots+bits.TrailingZeros64(cells))
-	f.prefetchPayload(p)
+	p := layout.payloadInCell(at.Ref, group*kernel.GroupSlots+bits.TrailingZeros64(cells))
+	layout.prefetchPayload(p)
 	return p
 }
 
 // HasKey reports whether a payload has the given key.
-func (f *Layout) HasKey(p Payload, key order.Key) bool {
-	if f.isText {
-		return f.TextIn(p) == order.TextOf(key)
+func (layout *Layout) HasKey(p Payload, key order.Key) bool {
+	if layout.isText {
+		return layout.TextIn(p) == order.TextOf(key)
 	}
-	return f.natural.Equal(f.KeyIn(p), key)
+	return layout.natural.Equal(layout.KeyIn(p), key)
 }
 
 // CompareTo compares the key in a payload with another.
-func (f *Layout) CompareTo(p Payload, key order.Key) int {
-	if f.isText {
-		return strings.Compare(f.TextIn(p), order.TextOf(key))
+func (layout *Layout) CompareTo(p Payload, key order.Key) int {
+	if layout.isText {
+		return strings.Compare(layout.TextIn(p), order.TextOf(key))
 	}
-	return f.natural.Compare(f.KeyIn(p), key)
+	return layout.natural.Compare(layout.KeyIn(p), key)
 }
 
 // FastPath returns the quickest way to encode the layout's keys.
-func (f *Layout) FastPath() order.FastPath { return f.natural.FastPath() }
+func (layout *Layout) FastPath() order.FastPath { return layout.natural.FastPath() }
 
 // HasIndirectKeys reports whether the keys point to bytes that PrefetchKey can load.
-func (f *Layout) HasIndirectKeys() bool { return f.textOffset >= 0 }
+func (layout *Layout) HasIndirectKeys() bool { return layout.textOffset >= 0 }
 
 // Encode returns the encoding of a key, which is valid until buffer is used again or released.
-func (f *Layout) Encode(key order.Key, buffer *order.Buffer) string {
-	if f.isText {
+func (layout *Layout) Encode(key order.Key, buffer *order.Buffer) string {
+	if layout.isText {
 		return order.TextOf(key)
 	}
-	return f.natural.Encode(key, buffer)
+	return layout.natural.Encode(key, buffer)
 }
 
 // SeekEncoded searches the leaf at which a descent for key has ended, and returns key's payload
 // or nil. It sets pos.At to the first entry from key on. If key is absent, it also sets what an
 // insert needs of pos, except the path.
-func (f *Layout) SeekEncoded(at *kernel.Descent, key order.Key, encoding string, pos *kernel.Position) Payload {
+func (layout *Layout) SeekEncoded(at *kernel.Descent, key order.Key, encoding string, pos *kernel.Position) Payload {
 	l := LeafOf(at.Leaf)
 	pos.Leaf, pos.Norm, pos.PrefixMismatch = at.Leaf, at.Norm, false
 	flat := at.Ref.Slope == 0
 	if flat {
-		if slot, inRun := l.expectedSlot(); inRun && f.belongsBefore(slot, at, key, encoding) {
+		if slot, inRun := l.expectedSlot(); inRun && layout.belongsBefore(slot, at, key, encoding) {
 			pos.Below, pos.At = slot-1, slot
 			return nil
 		}
 	}
-	lo, hi := f.tiedSlots(at, pos)
+	lo, hi := layout.tiedSlots(at, pos)
 	if hi-lo > 1 { // if the key is present, its tag spares reading the others
-		if p := f.MatchTag(at, key, pos); p != nil {
+		if p := layout.MatchTag(at, key, pos); p != nil {
 			return p
 		}
 	}
 	switch {
-	case !f.hasPrefix(l, at.Head, encoding, lo):
+	case !layout.hasPrefix(l, at.Head, encoding, lo):
 		// The key is outside the range of the leaf's keys, and its normalized form means nothing.
 		pos.PrefixMismatch = true
 		pos.Below, pos.At = -1, int(l.header.First)
-		if f.CompareTo(f.PayloadAt(l, pos.At), key) < 0 {
+		if layout.CompareTo(layout.PayloadAt(l, pos.At), key) < 0 {
 			pos.Below, pos.At = int(l.header.End)-1, int(l.header.Slots)
 		}
 		return nil
 	case lo >= hi:
 		return nil
 	case flat:
-		return f.searchFlatTies(l, key, lo, hi, pos)
+		return layout.searchFlatTies(l, key, lo, hi, pos)
 	}
-	return f.searchGappedTies(l, key, lo, hi, pos)
+	return layout.searchGappedTies(l, key, lo, hi, pos)
 }
 
 // belongsBefore reports whether key is absent, has the prefix of the flat leaf at which its
 // descent has ended, and belongs just before the given slot.
-func (f *Layout) belongsBefore(slot int, at *kernel.Descent, key order.Key, encoding string) bool {
+func (layout *Layout) belongsBefore(slot int, at *kernel.Descent, key order.Key, encoding string) bool {
 	l := LeafOf(at.Leaf)
-	return (slot == 0 || f.compareSlot(l, slot-1, at.Norm, key) < 0) &&
-		(slot == l.Len() || f.compareSlot(l, slot, at.Norm, key) > 0) &&
-		f.hasPrefix(l, at.Head, encoding, int(l.header.LastInsert))
+	return (slot == 0 || layout.compareSlot(l, slot-1, at.Norm, key) < 0) &&
+		(slot == l.Len() || layout.compareSlot(l, slot, at.Norm, key) > 0) &&
+		layout.hasPrefix(l, at.Head, encoding, int(l.header.LastInsert))
 }
 
 // compareSlot compares the key in a slot with one that has the leaf's prefix. It reads the key
 // in the slot only if their normalized forms tie.
-func (f *Layout) compareSlot(l *Leaf, slot int, norm int64, key order.Key) int {
+func (layout *Layout) compareSlot(l *Leaf, slot int, norm int64, key order.Key) int {
 	cell := l.cellOf(slot)
-	difference := f.normInCell(l, cell)>>normkey.TagBits - norm>>normkey.TagBits
+	difference := layout.normInCell(l, cell)>>normkey.TagBits - norm>>normkey.TagBits
 	if difference == 0 {
-		return f.CompareTo(f.payloadInCell(&l.header.LeafRef, cell), key)
+		return layout.CompareTo(layout.payloadInCell(&l.header.LeafRef, cell), key)
 	}
 	return 1 | int(difference>>63)
 }
 
 // MatchTag returns the payload of key, and sets pos.At to its slot, if the first cell with the
 // descent's normalized key holds it.
-func (f *Layout) MatchTag(at *kernel.Descent, key order.Key, pos *kernel.Position) Payload {
-	cells, group := kernel.MatchSlots(at.Ref, f.stride, at.Norm)
+func (layout *Layout) MatchTag(at *kernel.Descent, key order.Key, pos *kernel.Position) Payload {
+	cells, group := kernel.MatchSlots(at.Ref, layout.stride, at.Norm)
 	if cells == 0 {
 		return nil
 	}
 	cell := group*kernel.GroupSlots + bits.TrailingZeros64(cells)
-	p := f.payloadInCell(at.Ref, cell)
-	if !f.HasKey(p, key) {
+	p := layout.payloadInCell(at.Ref, cell)
+	if !layout.HasKey(p, key) {
 		return nil
 	}
 	pos.Leaf, pos.At = at.Leaf, LeafOf(at.Leaf).slotOf(cell)
@@ -145,21 +145,21 @@ func (f *Layout) MatchTag(at *kernel.Descent, key order.Key, pos *kernel.Positio
 
 // tiedSlots returns the slots from the first entry that ties with the descent's key to past the
 // last, and sets pos to just before them.
-func (f *Layout) tiedSlots(at *kernel.Descent, pos *kernel.Position) (lo, hi int) {
+func (layout *Layout) tiedSlots(at *kernel.Descent, pos *kernel.Position) (lo, hi int) {
 	low := at.Norm &^ normkey.TagMask
 	high := low + 1<<normkey.TagBits
 	if at.Ref.Slope == 0 {
 		// The cells are in no order, but the number of smaller keys is the slot.
-		below, upTo := kernel.SlotsBelow(at.Ref, f.stride, low, high)
+		below, upTo := kernel.SlotsBelow(at.Ref, layout.stride, low, high)
 		lo = bits.OnesCount64(below)
 		pos.Below, pos.At = lo-1, lo
 		return lo, bits.OnesCount64(upTo)
 	}
 	l := LeafOf(at.Leaf)
-	root := kernel.Root{Stride: f.stride}
-	f.Prefetch(at.Ref, at.Ref.Bucket(low), kernel.WindowSlots/kernel.GroupSlots)
+	root := kernel.Root{Stride: layout.stride}
+	layout.Prefetch(at.Ref, at.Ref.Bucket(low), kernel.WindowSlots/kernel.GroupSlots)
 	kernel.SearchLeaf(&root, low, pos)
-	if pos.At >= int(l.header.End) || f.normInCell(l, pos.At) >= high {
+	if pos.At >= int(l.header.End) || layout.normInCell(l, pos.At) >= high {
 		return pos.At, pos.At
 	}
 	end := kernel.Position{Leaf: pos.Leaf}
@@ -168,17 +168,29 @@ func (f *Layout) tiedSlots(at *kernel.Descent, pos *kernel.Position) (lo, hi int
 }
 
 // searchFlatTies finds key's position among the slots [lo, hi) of a flat leaf.
-func (f *Layout) searchFlatTies(l *Leaf, key order.Key, lo, hi int, pos *kernel.Position) Payload {
+func (layout *Layout) searchFlatTies(l *Leaf, key order.Key, lo, hi int, pos *kernel.Position) Payload {
 	// A binary search waits for one key after another, so up to this many are loaded together first.
 	const maxTouched = 32
 	cells := l.order()[:hi]
-	if f.textOffset >= 0 && hi-lo > 1 && hi-lo <= maxTouched {
-		f.touchKeys(l, cells[lo:])
+	known := 0 // the bytes in which keys of text that tie agree, unless they end sooner
+	if layout.isText {
+		known = (l.header.PrefixBits() + normkey.OrderedBits) / 8
+	}
+	if layout.textOffset >= 0 && hi-lo > 1 && hi-lo <= maxTouched {
+		layout.touchKeys(l, cells[lo:], known)
 	}
 	for lo < hi {
 		mid := int(uint(lo+hi) >> 1)
-		p := f.payloadInCell(&l.header.LeafRef, int(cells[mid]))
-		switch c := f.CompareTo(p, key); {
+		p := layout.payloadInCell(&l.header.LeafRef, int(cells[mid]))
+		var c int
+		if layout.isText {
+			stored, text := layout.TextIn(p), order.TextOf(key)
+			same := min(known, len(stored), len(text))
+			c = strings.Compare(stored[same:], text[same:])
+		} else {
+			c = layout.natural.Compare(layout.KeyIn(p), key)
+		}
+		switch {
 		case c < 0:
 			lo = mid + 1
 		case c > 0:
@@ -194,11 +206,11 @@ func (f *Layout) searchFlatTies(l *Leaf, key order.Key, lo, hi int, pos *kernel.
 
 // searchGappedTies finds key's position among the slots [lo, hi) of a leaf with a model. The
 // first and the last of those hold entries.
-func (f *Layout) searchGappedTies(l *Leaf, key order.Key, lo, hi int, pos *kernel.Position) Payload {
+func (layout *Layout) searchGappedTies(l *Leaf, key order.Key, lo, hi int, pos *kernel.Position) Payload {
 	for lo < hi { // lo is always an entry
 		mid := l.header.Prev((lo + hi) >> 1)
-		p := f.payloadInCell(&l.header.LeafRef, mid)
-		switch c := f.CompareTo(p, key); {
+		p := layout.payloadInCell(&l.header.LeafRef, mid)
+		switch c := layout.CompareTo(p, key); {
 		case c < 0:
 			pos.Below, lo = mid, l.header.Next(mid+1)
 		case c > 0:
@@ -215,13 +227,13 @@ func (f *Layout) searchGappedTies(l *Leaf, key order.Key, lo, hi int, pos *kerne
 // hasPrefix reports whether an encoding, whose first bits are head, starts with l's prefix. The
 // leaf keeps only the head of its prefix. The rest is read from any one of its keys, and the
 // caller names a slot near which the keys are likely to be in the cache.
-func (f *Layout) hasPrefix(l *Leaf, head normkey.Head, encoding string, near int) bool {
+func (layout *Layout) hasPrefix(l *Leaf, head normkey.Head, encoding string, near int) bool {
 	prefixBits := l.header.PrefixBits()
 	if shared := head.SharedBits(l.prefix); shared < normkey.HeadBits || prefixBits <= normkey.HeadBits {
 		return shared >= prefixBits
 	}
 	var buffer order.Buffer
-	stored := f.Encode(f.KeyAt(l, min(near, int(l.header.End)-1)), &buffer)
+	stored := layout.Encode(layout.KeyAt(l, min(near, int(l.header.End)-1)), &buffer)
 	has := sharesBits(stored, encoding, prefixBits)
 	buffer.Release()
 	return has
@@ -238,27 +250,27 @@ func sharesBits(a, b string, n int) bool {
 // TryAppendEncoded adds a key that follows all those of a leaf, and returns its payload for the
 // caller to store. It returns nil, and changes nothing, if the leaf has no room after its last
 // entry or the key lacks its prefix.
-func (f *Layout) TryAppendEncoded(l *Leaf, key order.Key) (p Payload) {
+func (layout *Layout) TryAppendEncoded(l *Leaf, key order.Key) (p Payload) {
 	var (
 		buffer  order.Buffer
 		descent kernel.Descent
 	)
-	encoding := f.Encode(key, &buffer)
-	root := f.asRoot(l)
+	encoding := layout.Encode(key, &buffer)
+	root := layout.asRoot(l)
 	kernel.Descend(&root, encoding, &descent)
 	switch {
-	case l.header.Len >= l.header.MaxLen || !f.hasPrefix(l, descent.Head, encoding, int(l.header.End)):
+	case l.header.Len >= l.header.MaxLen || !layout.hasPrefix(l, descent.Head, encoding, int(l.header.End)):
 	case l.isFlat():
-		p = f.insertFlat(l, l.Len(), descent.Norm)
+		p = layout.insertFlat(l, l.Len(), descent.Norm)
 	default:
-		p = f.TryAppend(l, descent.Norm)
+		p = layout.TryAppend(l, descent.Norm)
 	}
 	buffer.Release()
 	return p
 }
 
 // TextIn returns the key of an entry, in a layout that IsText.
-func (f *Layout) TextIn(entry Payload) string { return order.TextOf(f.KeyIn(entry)) }
+func (layout *Layout) TextIn(entry Payload) string { return order.TextOf(layout.KeyIn(entry)) }
 
 // firstTextOffset returns the offset of the first string or slice in a key, or -1.
 func firstTextOffset(t reflect.Type) int {
@@ -280,15 +292,15 @@ func firstTextOffset(t reflect.Type) int {
 }
 
 // checkEncoded verifies that the key in a slot has the leaf's prefix and the right normalized form.
-func (f *Layout) checkEncoded(l *Leaf, slot int) error {
+func (layout *Layout) checkEncoded(l *Leaf, slot int) error {
 	var buffer, other order.Buffer
 	defer buffer.Release()
 	defer other.Release()
-	enc := normkey.EncodingOf(f.Encode(f.KeyAt(l, slot), &buffer))
-	first := f.Encode(f.KeyAt(l, int(l.header.First)), &other)
+	enc := normkey.EncodingOf(layout.Encode(layout.KeyAt(l, slot), &buffer))
+	first := layout.Encode(layout.KeyAt(l, int(l.header.First)), &other)
 	prefixBits := l.header.PrefixBits()
 	if !sharesBits(first, enc.Text, prefixBits) || enc.Head.SharedBits(l.prefix) < min(prefixBits, normkey.HeadBits) {
 		return fmt.Errorf("lacks the leaf's prefix of %d bits", prefixBits)
 	}
-	return checkNorm(f.NormAt(l, slot), normkey.LeafNorm(enc.BitsFrom(prefixBits))|enc.Tag())
+	return checkNorm(layout.NormAt(l, slot), normkey.LeafNorm(enc.BitsFrom(prefixBits))|enc.Tag())
 }

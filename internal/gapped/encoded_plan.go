@@ -29,117 +29,117 @@ const (
 )
 
 // planEncoded is plan for encoded keys.
-func (r *builder) planEncoded(s segment, density int) (cut, prefixBits int) {
+func (b *builder) planEncoded(s segment, density int) (cut, prefixBits int) {
 	n := s.len()
-	if n <= r.flatKeys || n < 2*r.minSplitKeys {
-		return 0, r.extendPrefix(s, leafGain)
+	if n <= b.flatKeys || n < 2*b.minSplitKeys {
+		return 0, b.extendPrefix(s, leafGain)
 	}
 	// Below this size, a cut at a bend seldom leaves anything that is worth a model.
-	large := 4 * r.flatKeys
-	cut = r.splitIfTooLong(n, density)
+	large := 4 * b.flatKeys
+	cut = b.splitIfTooLong(n, density)
 	if cut > large {
 		return cut, s.prefixBits
 	}
-	s.prefixBits = r.extendPrefix(s, segmentGain)
+	s.prefixBits = b.extendPrefix(s, segmentGain)
 	if cut == 0 {
-		if r.fits(s.lo, s.hi, density) {
+		if b.fits(s.lo, s.hi, density) {
 			return 0, s.prefixBits
 		}
-		if n > large && countTies(r.norms[s.lo:s.hi]) < n/4 {
-			return r.splitAtBend(n, density), s.prefixBits
+		if n > large && countTies(b.norms[s.lo:s.hi]) < n/4 {
+			return b.splitAtBend(n, density), s.prefixBits
 		}
 	}
-	margin := max(n/4, r.minSplitKeys)
-	return r.splitPoint(s.lo+margin-1, s.hi-margin) - s.lo, s.prefixBits
+	margin := max(n/4, b.minSplitKeys)
+	return b.splitPoint(s.lo+margin-1, s.hi-margin) - s.lo, s.prefixBits
 }
 
 // extendPrefix returns the prefix bits for a segment. If its normalized keys tie often or lie
 // close together, and the prefix can grow by gain bits, it normalizes the keys again.
-func (r *builder) extendPrefix(s segment, gain int) (prefixBits int) {
-	if !r.layout.hasEncodings() {
+func (b *builder) extendPrefix(s segment, gain int) (prefixBits int) {
+	if !b.layout.hasEncodings() {
 		return 0
 	}
-	norms := r.norms[s.lo:s.hi]
+	norms := b.norms[s.lo:s.hi]
 	normalized := s.prefixBits != notNormalized
 	if normalized && norms[len(norms)-1]-norms[0] >= leastSpan && countTies(norms) <= len(norms)/16 {
 		return s.prefixBits
 	}
-	shared := min(r.sharedBits(s.lo, s.hi-1), kernel.MaxPrefixBits)
+	shared := min(b.sharedBits(s.lo, s.hi-1), kernel.MaxPrefixBits)
 	if normalized && shared < s.prefixBits+gain {
 		return s.prefixBits
 	}
-	return r.renormalize(s, shared)
+	return b.renormalize(s, shared)
 }
 
 // prefixForRun returns the prefix bits for a segment that expects keys from well beyond its ends.
 // Unless its present prefix is about that long, it normalizes the keys again.
-func (r *builder) prefixForRun(s segment) (prefixBits int) {
-	if !r.layout.hasEncodings() {
+func (b *builder) prefixForRun(s segment) (prefixBits int) {
+	if !b.layout.hasEncodings() {
 		return 0
 	}
-	wanted := min(max(r.sharedBits(s.lo, s.hi-1)-slackBits, 0), kernel.MaxPrefixBits)
+	wanted := min(max(b.sharedBits(s.lo, s.hi-1)-slackBits, 0), kernel.MaxPrefixBits)
 	if s.prefixBits != notNormalized && s.prefixBits <= wanted && wanted < s.prefixBits+leafGain {
 		return s.prefixBits
 	}
-	return r.renormalize(s, wanted)
+	return b.renormalize(s, wanted)
 }
 
 // renormalize computes a segment's normalized keys for a new prefix, and returns its length.
-func (r *builder) renormalize(s segment, prefixBits int) int {
+func (b *builder) renormalize(s segment, prefixBits int) int {
 	var buffer order.Buffer
 	for i := s.lo; i < s.hi; i++ {
-		enc := normkey.EncodingOf(r.layout.Encode(r.key(i), &buffer))
-		r.norms[i] = normkey.LeafNorm(enc.BitsFrom(prefixBits)) | r.norms[i]&normkey.TagMask
+		enc := normkey.EncodingOf(b.layout.Encode(b.key(i), &buffer))
+		b.norms[i] = normkey.LeafNorm(enc.BitsFrom(prefixBits)) | b.norms[i]&normkey.TagMask
 	}
 	buffer.Release()
 	return prefixBits
 }
 
 // computeTags gives entries that come from no leaf their tags.
-func (r *builder) computeTags() {
+func (b *builder) computeTags() {
 	const prefetchDistance = 8
 	var buffer order.Buffer
-	for i := range r.norms {
-		r.layout.PrefetchKey(r.key(min(i+prefetchDistance, len(r.norms)-1)))
-		enc := normkey.EncodingOf(r.layout.Encode(r.key(i), &buffer))
-		r.norms[i] = enc.Tag()
+	for i := range b.norms {
+		b.layout.PrefetchKey(b.key(min(i+prefetchDistance, len(b.norms)-1)))
+		enc := normkey.EncodingOf(b.layout.Encode(b.key(i), &buffer))
+		b.norms[i] = enc.Tag()
 	}
 	buffer.Release()
 }
 
 // setPrefix records a segment's prefix in its new leaf, whose model is already set.
-func (r *builder) setPrefix(l *Leaf, s segment) {
-	if !r.layout.hasEncodings() {
+func (b *builder) setPrefix(l *Leaf, s segment) {
+	if !b.layout.hasEncodings() {
 		return
 	}
 	var buffer order.Buffer
 	l.header.SetPrefixBits(s.prefixBits)
-	l.prefix = normkey.EncodingOf(r.layout.Encode(r.key(s.lo), &buffer)).Head
+	l.prefix = normkey.EncodingOf(b.layout.Encode(b.key(s.lo), &buffer)).Head
 	buffer.Release()
 }
 
 // sharedBits returns how many bits the encodings of two entries have in common at their start.
-func (r *builder) sharedBits(i, j int) int {
-	var a, b order.Buffer
-	shared := normkey.SharedBits(r.layout.Encode(r.key(i), &a), r.layout.Encode(r.key(j), &b))
-	a.Release()
-	b.Release()
+func (b *builder) sharedBits(i, j int) int {
+	var first, second order.Buffer
+	shared := normkey.SharedBits(b.layout.Encode(b.key(i), &first), b.layout.Encode(b.key(j), &second))
+	first.Release()
+	second.Release()
 	return shared
 }
 
 // splitPoint returns the entry in (first, last] that shares least with the one before it, or
 // the middle one if the keys have no encodings.
-func (r *builder) splitPoint(first, last int) int {
-	if last == first+1 || !r.layout.hasEncodings() {
+func (b *builder) splitPoint(first, last int) int {
+	if last == first+1 || !b.layout.hasEncodings() {
 		return (first + last + 1) / 2
 	}
 	// The keys ascend, so the first bit in which the ends differ changes exactly once.
 	var differs func(i int) bool
-	if top := bits.Len64(uint64(r.norms[first] ^ r.norms[last])); top > normkey.TagBits {
-		differs = func(i int) bool { return (r.norms[first]^r.norms[i])>>(top-1) != 0 }
+	if top := bits.Len64(uint64(b.norms[first] ^ b.norms[last])); top > normkey.TagBits {
+		differs = func(i int) bool { return (b.norms[first]^b.norms[i])>>(top-1) != 0 }
 	} else {
-		shared := r.sharedBits(first, last)
-		differs = func(i int) bool { return r.sharedBits(first, i) <= shared }
+		shared := b.sharedBits(first, last)
+		differs = func(i int) bool { return b.sharedBits(first, i) <= shared }
 	}
 	return first + 1 + sort.Search(last-first-1, func(i int) bool { return differs(first + 1 + i) })
 }

@@ -26,9 +26,9 @@ func KeyOf[K, V any](entry Payload, bytesAsString bool) K {
 }
 
 // StoreEntry stores a key and its value in an entry.
-func StoreEntry[K, V any](f *Layout, entry Payload, key K, value V) {
+func StoreEntry[K, V any](layout *Layout, entry Payload, key K, value V) {
 	*(*V)(unsafe.Pointer(entry)) = value
-	if mayBeByteSlice[K]() && f.bytesAsString {
+	if mayBeByteSlice[K]() && layout.bytesAsString {
 		(*Entry[string, V])(unsafe.Pointer(entry)).Key = *(*string)(unsafe.Pointer(&key))
 	} else {
 		(*Entry[K, V])(unsafe.Pointer(entry)).Key = key

@@ -62,7 +62,7 @@ func (l *Leaf) setFlatLen(n int) {
 
 // insertFlat adds a normalized key before a slot of a flat leaf that has a free cell, and
 // returns its payload for the caller to store.
-func (f *Layout) insertFlat(l *Leaf, slot int, norm int64) Payload {
+func (layout *Layout) insertFlat(l *Leaf, slot int, norm int64) Payload {
 	n := l.Len()
 	l.checkSlot(n)
 	if uint(slot) > uint(n) {
@@ -76,8 +76,8 @@ func (f *Layout) insertFlat(l *Leaf, slot int, norm int64) Payload {
 	}
 	l.setFlatLen(n + 1)
 	l.noteFlatInsert(slot)
-	f.norms(&l.header.LeafRef, cell>>3)[cell&7] = norm
-	return f.payloadInCell(&l.header.LeafRef, cell)
+	layout.norms(&l.header.LeafRef, cell>>3)[cell&7] = norm
+	return layout.payloadInCell(&l.header.LeafRef, cell)
 }
 
 // noteFlatInsert updates the lengths of the rising and the falling run. An insert that breaks
@@ -118,13 +118,13 @@ func (l *Leaf) expectedSlot() (slot int, inRun bool) {
 }
 
 // deleteFlat removes the entries in the slots [from, to) of a flat leaf.
-func (f *Layout) deleteFlat(l *Leaf, from, to int) {
+func (layout *Layout) deleteFlat(l *Leaf, from, to int) {
 	order := l.order()[:l.Len()]
 	for slot := to - 1; slot >= from; slot-- {
 		cell := int(order[slot])
-		f.norms(&l.header.LeafRef, cell>>3)[cell&7] = kernel.Gap
-		if f.hasPointers {
-			f.alloc.clearPayload(f.payloadInCell(&l.header.LeafRef, cell))
+		layout.norms(&l.header.LeafRef, cell>>3)[cell&7] = kernel.Gap
+		if layout.hasPointers {
+			layout.alloc.clearPayload(layout.payloadInCell(&l.header.LeafRef, cell))
 		}
 		copy(order[slot:], order[slot+1:])
 		order[len(order)-1] = uint8(cell)
@@ -137,24 +137,26 @@ func (f *Layout) deleteFlat(l *Leaf, from, to int) {
 	}
 }
 
-// Enlarge returns a larger copy of the leaf at pos, in which every entry has the same slot, and
-// consumes that leaf. It returns nil if the leaf has to be rebuilt instead. spare is how many
-// free slots the leaf may have beyond those that its own keys pay for.
-func (f *Layout) Enlarge(pos *kernel.Position, spare int) *Leaf {
+// Enlarge returns a larger copy of the flat leaf at pos, which has refused an insert there. It
+// consumes that leaf, and moves pos to the copy. The groups are copied as they are, which takes a
+// fraction of the time of a rebuild. It returns nil if the leaf has to be rebuilt instead.
+func (layout *Layout) Enlarge(pos *kernel.Position, spare Spare) *Leaf {
 	l := LeafOf(pos.Leaf)
 	if !l.isFlat() || pos.PrefixMismatch || l.Len() >= flatCapacity() {
 		return nil
 	}
-	r := f.newBuilder(0, l.header.Owner, l.copyStats(), nil)
-	larger := r.newLeaf(r.flatGroups(l.Len()+1, l.header.PrefixBits(), spare+l.runLength()/runKeysPerSpare))
-	r.alloc.copyGroups(larger, l)
+	b := layout.newBuilder(0, l.header.Owner, l.copyStats(), nil)
+	spareKeys := max(spare.Front, spare.Back) + l.runLength()/runKeysPerSpare
+	larger := b.newLeaf(b.flatGroups(l.Len()+1, l.header.PrefixBits(), spareKeys))
+	b.alloc.copyGroups(larger, l)
 	larger.takeHeader(l)
 	larger.header.Last = uint64(larger.groups() - 2)
-	r.setLimits(larger, true)
+	b.setLimits(larger, true)
 	copy(larger.order(), identityOrder[:])
 	copy(larger.order(), l.order())
-	r.recycle(l)
-	r.finish()
+	pos.Leaf = &larger.header
+	b.recycle(l)
+	b.finish()
 	return larger
 }
 

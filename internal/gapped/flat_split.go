@@ -12,36 +12,41 @@ import (
 const runKeysPerSpare = 4
 
 // rebuildFlat makes leaves of the entries of a flat leaf and the one that it has refused.
-func (r *builder) rebuildFlat(t trend, run insertStats, spare Spare) {
-	n, rank := len(r.norms), r.newRank
-	all := r.segment(0, n)
+func (b *builder) rebuildFlat(t trend, run insertStats, spare Spare) {
+	n, rank := len(b.norms), b.newRank
+	all := b.segment(0, n)
 	if n <= flatCapacity() { // the new key only lacked the leaf's prefix
-		r.addFlatRunLeaf(all, rank, run)
+		b.addFlatRunLeaf(all, rank, run)
 		return
 	}
 	if t == scattered {
-		all.prefixBits = r.extendPrefix(all, leafGain)
+		all.prefixBits = b.extendPrefix(all, leafGain)
 	} else {
-		all.prefixBits = r.prefixForRun(all)
+		all.prefixBits = b.prefixForRun(all)
 	}
-	r.prefixBits = all.prefixBits
-	if r.layout.hasEncodings() && isSmooth(r.norms) {
-		r.packForTrend(t, rank+BoolToInt(t == rising), false, spare)
+	b.prefixBits = all.prefixBits
+	if b.layout.hasEncodings() && spare.suits(t) && isSmooth(b.norms) {
+		b.packForTrend(t, rank+BoolToInt(t == rising), false, spare)
 		return
 	}
 
 	lo, hi := splitRange(n, rank, t, limits.Current.MergeKeys())
-	cut := r.splitPoint(lo-1, hi)
-	for _, half := range [...]segment{r.segment(0, cut), r.segment(cut, n)} {
+	if t == rising && rank < n-1 && int(run.rising) >= flatSlots && b.layout.hasEncodings() {
+		// The few keys above a long run would keep its leaf's prefix short for ever. They get a
+		// leaf of their own, which the tree then merges with a neighbour.
+		lo, hi = rank+1, rank+1
+	}
+	cut := b.splitPoint(lo-1, hi)
+	for _, half := range [...]segment{b.segment(0, cut), b.segment(cut, n)} {
 		if t != scattered && half.lo <= rank && rank < half.hi {
-			r.addFlatRunLeaf(half, rank, run)
+			b.addFlatRunLeaf(half, rank, run)
 			continue
 		}
-		half.prefixBits = r.extendPrefix(half, leafGain)
+		half.prefixBits = b.extendPrefix(half, leafGain)
 		if t == scattered {
-			r.addFlatLeaf(half, r.flatGroups(half.len(), half.prefixBits, 0))
+			b.addFlatLeaf(half, b.flatGroups(half.len(), half.prefixBits, 0))
 		} else { // the run has moved on, and needs no room here
-			r.addFlatLeaf(half, groupsHolding(half.len()))
+			b.addFlatLeaf(half, groupsHolding(half.len()))
 		}
 	}
 }
@@ -93,24 +98,24 @@ func groupsHolding(n int) int {
 }
 
 // flatGroups returns the size of a flat leaf that expects more entries than its n.
-func (r *builder) flatGroups(n, prefixBits, spare int) int {
-	return min(r.affordableGroups(n, prefixBits, spare), kernel.FlatGroups)
+func (b *builder) flatGroups(n, prefixBits, spare int) int {
+	return min(b.affordableGroups(n, prefixBits, spare), kernel.FlatGroups)
 }
 
 // addFlatLeaf adds a flat leaf with the entries of a segment to the output.
-func (r *builder) addFlatLeaf(s segment, groups int) *Leaf {
-	l := r.addLeaf(s.len(), groups, true)
+func (b *builder) addFlatLeaf(s segment, groups int) *Leaf {
+	l := b.addLeaf(s.len(), groups, true)
 	copy(l.order(), identityOrder[:])
-	r.alloc.scatter(l, r.norms[s.lo:s.hi], r.payloads.Slice(s.lo, s.hi).first, identitySlots[:s.len()])
+	b.alloc.scatter(l, b.norms[s.lo:s.hi], b.payloads.Slice(s.lo, s.hi).first, identitySlots[:s.len()])
 	l.setFlatLen(s.len())
-	r.setPrefix(l, s)
+	b.setPrefix(l, s)
 	return l
 }
 
 // addFlatRunLeaf adds a flat leaf in which a run goes on from the entry with the given rank.
-func (r *builder) addFlatRunLeaf(s segment, rank int, run insertStats) {
+func (b *builder) addFlatRunLeaf(s segment, rank int, run insertStats) {
 	spare := int(max(run.rising, run.falling)) / runKeysPerSpare
-	l := r.addFlatLeaf(s, r.flatGroups(s.len(), s.prefixBits, spare))
+	l := b.addFlatLeaf(s, b.flatGroups(s.len(), s.prefixBits, spare))
 	l.inserts = run
 	l.header.LastInsert = int16(rank - s.lo)
 }

@@ -34,6 +34,21 @@ func TestWhereAFlatLeafSplits(t *testing.T) {
 	}
 }
 
+func TestHowMuchRoomARunEarns(t *testing.T) {
+	for _, c := range []struct {
+		name              string
+		n, inserted, room int
+	}{
+		{"a young run", 100, 25, 0},
+		{"a run whose leaf is too large to carry", 600, 150, 200},
+		{"a short run in a large leaf", 6000, 150, 0},
+		{"a run that has filled the room it had", 232, 200, 225},
+		{"a very long run", 9000, 8900, 4 * maxCarried},
+	} {
+		require.Equal(t, c.room, earnedRoom(c.n, c.inserted), c.name)
+	}
+}
+
 func TestWhichKeysAreWorthAModel(t *testing.T) {
 	const step = 1 << 40
 	for _, c := range []struct {
@@ -57,31 +72,31 @@ func TestWhichKeysAreWorthAModel(t *testing.T) {
 }
 
 func flatLeafOf(t *testing.T, keys ...string) (*Layout, *Leaf) {
-	f, err := LayoutOf[string, int](nil)
+	layout, err := LayoutOf[string, int](nil)
 	require.NoError(t, err)
-	leaves := f.Pack(nil, ColumnOf(keys), ColumnOf(make([]int, len(keys))), false, 1)
+	leaves := layout.Pack(nil, ColumnOf(keys), ColumnOf(make([]int, len(keys))), false, 1)
 	require.Len(t, leaves, 1)
 	require.True(t, leaves[0].isFlat())
-	return f, leaves[0]
+	return layout, leaves[0]
 }
 
 func TestEntriesOfAFlatLeafNeverMove(t *testing.T) {
-	f, l := flatLeafOf(t, "\x00", "\xff")
+	layout, l := flatLeafOf(t, "\x00", "\xff")
 	random := rand.New(rand.NewPCG(1, 2))
 	addresses := map[string]Payload{}
 	for range 2000 {
 		key := fmt.Sprint(random.IntN(22))
 		var pos kernel.Position
-		p := f.Seek(l, order.KeyOf(&key), &pos)
+		p := layout.Seek(l, order.KeyOf(&key), &pos)
 		require.True(t, p == addresses[key])
 		if p == nil {
-			addresses[key] = f.TryInsert(&pos)
-			StoreEntry(f, addresses[key], key, 0)
+			addresses[key] = layout.TryInsert(&pos)
+			StoreEntry(layout, addresses[key], key, 0)
 		} else {
-			f.Delete(l, pos.At)
+			layout.Delete(l, pos.At)
 			delete(addresses, key)
 		}
-		require.NoError(t, f.Check(l))
+		require.NoError(t, layout.Check(l))
 	}
 }
 
@@ -91,8 +106,8 @@ func TestCheckFindsEachFaultOfAFlatLeaf(t *testing.T) {
 		"out of order":   func(l *Leaf) { slices.Reverse(l.order()[:2]) },
 		"a gap between":  func(l *Leaf) { l.words[0] &^= 2 },
 	} {
-		f, l := flatLeafOf(t, "a", "b", "c")
+		layout, l := flatLeafOf(t, "a", "b", "c")
 		corrupt(l)
-		require.ErrorContains(t, f.Check(l), want)
+		require.ErrorContains(t, layout.Check(l), want)
 	}
 }

@@ -80,9 +80,9 @@ func (s *allocator) copyLeaf(l *Leaf) (c *Leaf) {
 	case small:
 		c = s.newLeaf(l.groups())
 	default:
-		r := s.getBuilder()
-		c = r.free.take(l.groups(), true)
-		r.finish()
+		b := s.getBuilder()
+		c = b.free.take(l.groups(), true)
+		b.finish()
 	}
 	if c == nil {
 		return s.cloneLarge(l)
@@ -94,15 +94,15 @@ func (s *allocator) copyLeaf(l *Leaf) (c *Leaf) {
 // Preallocate readies memory for leaves like the last very large ones built, so that
 // the next to be built under a lock do not take their page faults there. What
 // stays unused goes at the next collection.
-func (f *Layout) Preallocate() {
-	r := f.alloc.getBuilder()
-	for _, groups := range r.free.demand {
-		if groups > 0 && r.free.find(groups, false) < 0 {
-			l := f.alloc.newLeaf(groups)
-			f.initLeaf(l, 0)
-			r.free.put(l)
+func (layout *Layout) Preallocate() {
+	b := layout.alloc.getBuilder()
+	for _, groups := range b.free.demand {
+		if groups > 0 && b.free.find(groups, false) < 0 {
+			l := layout.alloc.newLeaf(groups)
+			layout.initLeaf(l, 0)
+			b.free.put(l)
 		}
 	}
-	r.free.demand = [2]int{}
-	r.finish()
+	b.free.demand = [2]int{}
+	b.finish()
 }

@@ -38,16 +38,19 @@ const (
 // the caller to store. It returns nil, and moves no entry, if the leaf is full or too crowded
 // there, or if the key lacks the leaf's prefix. The caller then tries Enlarge, and failing that
 // Overflow.
-func (f *Layout) TryInsert(pos *kernel.Position) Payload {
+func (layout *Layout) TryInsert(pos *kernel.Position) Payload {
 	l := LeafOf(pos.Leaf)
 	header := &l.header
 	if header.Len >= header.MaxLen || pos.PrefixMismatch {
 		return nil
 	}
 	if l.isFlat() {
-		return f.insertFlat(l, pos.Below+1, pos.Norm)
+		return layout.insertFlat(l, pos.Below+1, pos.Norm)
 	}
 	below, at, norm := pos.Below, pos.At, pos.Norm
+	if at == int(header.Slots) && header.End < header.Slots {
+		return layout.TryAppend(l, norm)
+	}
 	slot := header.Slot(norm)
 	window := slot &^ 7
 	header.RunAt = 0
@@ -55,7 +58,7 @@ func (f *Layout) TryInsert(pos *kernel.Position) Payload {
 		if l.runIsOutOfRoom(below, at) {
 			return nil
 		}
-		slot = l.continueRun(below, at, l.ascends(pos, f.stride), slot)
+		slot = l.continueRun(below, at, l.ascends(pos, layout.stride), slot)
 	} else {
 		slot = max(min(slot, at-1), below+1)
 	}
@@ -70,11 +73,11 @@ func (f *Layout) TryInsert(pos *kernel.Position) Payload {
 		}
 		l.checkSlot(slot)
 		l.checkSlot(filled)
-		f.alloc.shift(l, slot, filled)
+		layout.alloc.shift(l, slot, filled)
 	}
 
 	l.checkSlot(slot)
-	f.norms(&header.LeafRef, slot>>3)[slot&7] = norm
+	layout.norms(&header.LeafRef, slot>>3)[slot&7] = norm
 	*header.Word(filled) |= 1 << (filled & 63)
 	header.Len++
 	if filled < int(header.First) {
@@ -84,13 +87,13 @@ func (f *Layout) TryInsert(pos *kernel.Position) Payload {
 		header.End = int16(filled + 1)
 	}
 	header.LastInsert = int16(slot)
-	return f.payloadInCell(&header.LeafRef, slot)
+	return layout.payloadInCell(&header.LeafRef, slot)
 }
 
 // TryAppend adds a key that follows all those of a leaf with a model, and returns its payload
 // for the caller to store. It returns nil, and changes nothing, unless there is room after the
 // last entry.
-func (f *Layout) TryAppend(l *Leaf, norm int64) Payload {
+func (layout *Layout) TryAppend(l *Leaf, norm int64) Payload {
 	header := &l.header
 	end, slots := int(header.End), header.Slots
 	if header.Len >= header.MaxLen || uint(end) >= uint(slots) {
@@ -100,13 +103,13 @@ func (f *Layout) TryAppend(l *Leaf, norm int64) Payload {
 	if slot > end+runSkip {
 		slot = min(slot, end+l.maxLeap())
 	}
-	f.norms(&header.LeafRef, slot>>3)[slot&7] = norm
+	layout.norms(&header.LeafRef, slot>>3)[slot&7] = norm
 	*header.Word(slot) |= 1 << (slot & 63)
 	header.Len++
 	l.inserts.rising++
 	header.EdgeInserts++
 	header.End, header.LastInsert, header.RunBelow, header.RunAt = int16(slot+1), int16(slot), int16(slot), slots
-	return f.payloadInCell(&header.LeafRef, slot)
+	return layout.payloadInCell(&header.LeafRef, slot)
 }
 
 // maxLeap returns the most gaps that a key beyond all others may leave behind it. Where most
@@ -115,12 +118,20 @@ func (l *Leaf) maxLeap() int {
 	return max(runSkip, l.inserted()-2*int(l.inserts.rising+l.inserts.falling))
 }
 
-// runIsOutOfRoom reports whether a run has reached an end of the leaf, where every insert would
-// shift further than the last, and is long enough to have paid for a rebuild.
+// runIsOutOfRoom reports whether a run has used up the gaps on its way to an end of the leaf, so
+// that every insert would shift further than the last, and is long enough to have paid for a
+// rebuild. The next insert belongs between the slots below and at.
 func (l *Leaf) runIsOutOfRoom(below, at int) bool {
 	// A copy has forgotten the start of its run.
 	copiedInRun := l.slotLimit != noLimit && l.runLength() == l.inserted()
-	return (at == 0 || below == int(l.header.Slots)-1) && (4*l.runLength() > l.Len()+minSlots || copiedInRun)
+	if at != below+1 || 4*l.runLength() <= l.Len()+minSlots && !copiedInRun {
+		return false
+	}
+	slots := int(l.header.Slots)
+	if l.inserts.rising > l.inserts.falling {
+		return at == 0 || slots-at <= keysPastHole
+	}
+	return at == slots || at <= keysPastHole
 }
 
 // continueRun chooses the slot for an insert between the slots below and at, which is next to

@@ -92,16 +92,16 @@ func newTypeInfo(entry reflect.Type, keys *TypeDesc, values, entries, bytesAsStr
 	case err != nil:
 		t.orderErr = err
 	case natural.Kind() == order.Number:
-		f := t.newLayout(order.Number, values)
-		t.naturalLayout, f.natural, f.Numbers, f.Entries = f, natural, normkey.NumbersOf(keys.typ.Kind()), entries.TypeDesc
+		layout := t.newLayout(order.Number, values)
+		t.naturalLayout, layout.natural, layout.Numbers, layout.Entries = layout, natural, normkey.NumbersOf(keys.typ.Kind()), entries.TypeDesc
 	default:
 		isText := natural.Kind() == order.Bytes && keys.typ.Kind() != reflect.Array
 		if isText && keys.typ.Kind() == reflect.Slice {
 			entries = bytesAsString
 		}
-		f := t.newLayout(natural.Kind(), entries)
-		f.isText, f.bytesAsString = isText, entries == bytesAsString
-		t.naturalLayout, f.natural, f.hasSlices = f, natural, natural.HasSlices()
+		layout := t.newLayout(natural.Kind(), entries)
+		layout.isText, layout.bytesAsString = isText, entries == bytesAsString
+		t.naturalLayout, layout.natural, layout.hasSlices = layout, natural, natural.HasSlices()
 	}
 	if t.naturalLayout != nil {
 		t.gappedLayout = new(*t.naturalLayout)
@@ -117,55 +117,57 @@ func (t *typeInfo) newLayout(kind order.Kind, payloads *typedOps) *Layout {
 }
 
 // Borrowing returns a layout that stores the slices in a key as they are given, without a copy.
-func (f *Layout) Borrowing() *Layout {
-	if !f.hasSlices {
-		return f
+func (layout *Layout) Borrowing() *Layout {
+	if !layout.hasSlices {
+		return layout
 	}
-	borrowing := *f
+	borrowing := *layout
 	borrowing.hasSlices = false
 	return &borrowing
 }
 
 // Kind returns the kind of the layout's order.
-func (f *Layout) Kind() order.Kind { return f.kind }
+func (layout *Layout) Kind() order.Kind { return layout.kind }
 
 // hasEncodings reports whether the keys have a natural order, and are not numbers.
-func (f *Layout) hasEncodings() bool { return f.kind != order.Number && f.kind != order.Compared }
+func (layout *Layout) hasEncodings() bool {
+	return layout.kind != order.Number && layout.kind != order.Compared
+}
 
 // Natural returns the keys' natural order, or nil under a comparison function.
-func (f *Layout) Natural() *order.Order { return f.natural }
+func (layout *Layout) Natural() *order.Order { return layout.natural }
 
 // Sizes returns the bytes in a payload and in a group.
-func (f *Layout) Sizes() (payload, stride uintptr) { return f.payload, f.stride }
+func (layout *Layout) Sizes() (payload, stride uintptr) { return layout.payload, layout.stride }
 
 // HasPointers reports whether a payload has to be zeroed when its entry goes.
-func (f *Layout) HasPointers() bool { return f.hasPointers }
+func (layout *Layout) HasPointers() bool { return layout.hasPointers }
 
 // IsText reports whether the keys are strings or byte slices, in their natural order.
-func (f *Layout) IsText() bool { return f.isText }
+func (layout *Layout) IsText() bool { return layout.isText }
 
 // StoresBytesAsString reports whether the keys are byte slices, which entries keep as strings.
-func (f *Layout) StoresBytesAsString() bool { return f.bytesAsString }
+func (layout *Layout) StoresBytesAsString() bool { return layout.bytesAsString }
 
 // HasSlices reports whether StoredKey has slices to copy before a key is inserted.
-func (f *Layout) HasSlices() bool { return f.hasSlices }
+func (layout *Layout) HasSlices() bool { return layout.hasSlices }
 
 // CompareKeys compares two keys. They escape, so this is for those on the heap.
-func (f *Layout) CompareKeys(a, b order.Key) int {
-	if f.kind == order.Compared {
-		return f.callCompare(f.compare, a, b)
+func (layout *Layout) CompareKeys(a, b order.Key) int {
+	if layout.kind == order.Compared {
+		return layout.callCompare(layout.compare, a, b)
 	}
-	return f.natural.Compare(a, b)
+	return layout.natural.Compare(a, b)
 }
 
 // FirstUnsorted returns the index of the first key that is not above the one
 // before it, or 0.
-func (f *Layout) FirstUnsorted(keys Column) int {
-	if f.kind == order.Number {
-		return f.firstUnsortedNumber(keys)
+func (layout *Layout) FirstUnsorted(keys Column) int {
+	if layout.kind == order.Number {
+		return layout.firstUnsortedNumber(keys)
 	}
 	for i := 1; i < keys.Len; i++ {
-		if f.CompareKeys(keys.Key(i-1), keys.Key(i)) >= 0 {
+		if layout.CompareKeys(keys.Key(i-1), keys.Key(i)) >= 0 {
 			return i
 		}
 	}
@@ -173,66 +175,68 @@ func (f *Layout) FirstUnsorted(keys Column) int {
 }
 
 // KeyAt returns the key in a slot. Numbers are stored only in normalized form, and have none.
-func (f *Layout) KeyAt(l *Leaf, slot int) order.Key { return f.KeyIn(f.PayloadAt(l, slot)) }
+func (layout *Layout) KeyAt(l *Leaf, slot int) order.Key {
+	return layout.KeyIn(layout.PayloadAt(l, slot))
+}
 
 // Seek searches a lone leaf for a key of a natural order, and returns the key's payload or nil.
 // It sets pos.At to the first entry from the key on and, if the key is absent, the rest of pos.
 // A tree does not call it, but joins these steps to its own descent.
-func (f *Layout) Seek(l *Leaf, key order.Key, pos *kernel.Position) Payload {
+func (layout *Layout) Seek(l *Leaf, key order.Key, pos *kernel.Position) Payload {
 	pos.Leaf = &l.header
-	if f.kind == order.Number {
-		pos.Norm = f.Normalize(key)
-		kernel.SearchLeaf(&kernel.Root{Stride: f.stride}, pos.Norm, pos)
-		return f.Match(l, pos.At, pos.Norm)
+	if layout.kind == order.Number {
+		pos.Norm = layout.Normalize(key)
+		kernel.SearchLeaf(&kernel.Root{Stride: layout.stride}, pos.Norm, pos)
+		return layout.Match(l, pos.At, pos.Norm)
 	}
 	var buffer order.Buffer
 	defer buffer.Release()
 	var descent kernel.Descent
-	encoding := f.Encode(key, &buffer)
-	kernel.Descend(new(f.asRoot(l)), encoding, &descent)
-	return f.SeekEncoded(&descent, key, encoding, pos)
+	encoding := layout.Encode(key, &buffer)
+	kernel.Descend(new(layout.asRoot(l)), encoding, &descent)
+	return layout.SeekEncoded(&descent, key, encoding, pos)
 }
 
 // CopyKey copies the key in a slot to the first element of a column.
-func (f *Layout) CopyKey(to Column, l *Leaf, slot int) {
-	if f.kind == order.Number {
-		f.storeNumber(to.Key(0), f.NumberAt(l, slot))
+func (layout *Layout) CopyKey(to Column, l *Leaf, slot int) {
+	if layout.kind == order.Number {
+		layout.storeNumber(to.Key(0), layout.NumberAt(l, slot))
 	} else {
-		f.CopyKeyIn(to, f.PayloadAt(l, slot))
+		layout.CopyKeyIn(to, layout.PayloadAt(l, slot))
 	}
 }
 
 // CopyKeyIn copies the key of an entry to the first element of a column.
-func (f *Layout) CopyKeyIn(to Column, entry Payload) {
-	if f.bytesAsString {
-		*ValueIn[[]byte](to.At(0)) = bytesOf(f.TextIn(entry))
+func (layout *Layout) CopyKeyIn(to Column, entry Payload) {
+	if layout.bytesAsString {
+		*ValueIn[[]byte](to.At(0)) = bytesOf(layout.TextIn(entry))
 	} else {
-		f.Keys.Move(to.At(0), KeyAddress(f.KeyIn(entry)), 1)
+		layout.Keys.Move(to.At(0), KeyAddress(layout.KeyIn(entry)), 1)
 	}
 }
 
 // CopyEntries copies a leaf's entries to a column of as many.
-func (f *Layout) CopyEntries(to Column, l *Leaf) {
-	r := f.newBuilder(l.Len(), 0, neverCopied, nil)
-	r.reserve(l.Len())
-	r.gather(l, 0, int(l.header.End))
-	if f.kind == order.Number {
-		for i, norm := range r.norms[:to.Len] {
-			f.storeNumber(f.KeyIn(to.At(i)), norm)
+func (layout *Layout) CopyEntries(to Column, l *Leaf) {
+	b := layout.newBuilder(l.Len(), 0, neverCopied, nil)
+	b.reserve(l.Len())
+	b.gather(l, 0, int(l.header.End))
+	if layout.kind == order.Number {
+		for i, norm := range b.norms[:to.Len] {
+			layout.storeNumber(layout.KeyIn(to.At(i)), norm)
 		}
 	}
-	f.alloc.Copy(to, r.payloads)
-	r.finish()
+	layout.alloc.Copy(to, b.payloads)
+	b.finish()
 }
 
 // Describe returns the key in a slot as text.
-func (f *Layout) Describe(l *Leaf, slot int) string {
-	key := f.Keys.Make(1)
-	f.CopyKey(key, l, slot)
-	return fmt.Sprint(f.Keys.Value(key.At(0)))
+func (layout *Layout) Describe(l *Leaf, slot int) string {
+	key := layout.Keys.Make(1)
+	layout.CopyKey(key, l, slot)
+	return fmt.Sprint(layout.Keys.Value(key.At(0)))
 }
 
 // compareNumbers compares the bits of two numeric keys.
-func (f *Layout) compareNumbers(a, b int64) int {
-	return cmp.Compare(f.Numbers.Normalize(a), f.Numbers.Normalize(b))
+func (layout *Layout) compareNumbers(a, b int64) int {
+	return cmp.Compare(layout.Numbers.Normalize(a), layout.Numbers.Normalize(b))
 }

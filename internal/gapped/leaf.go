@@ -56,8 +56,15 @@ func (l *Leaf) Select(rank int) int {
 	if l.isFlat() {
 		return rank
 	}
+	if int(l.header.Slots) <= 64*len(l.words) { // count without a branch to mispredict
+		one := bits.OnesCount64(l.words[0])
+		two := one + bits.OnesCount64(l.words[1])
+		pastOne, pastTwo := BoolToInt(rank >= one), BoolToInt(rank >= two)
+		w := pastOne + pastTwo
+		return w<<6 + selectBit(l.words[w], rank-one&-pastOne-(two-one)&-pastTwo)
+	}
 	// Entries lie about evenly, so in a large leaf the rank tells the word, give or take a few.
-	const large = 4 * 64
+	const large = 12 * 64
 	first, end := int(l.header.First), int(l.header.End)
 	words, w := l.header.Words(), first>>6
 	if end-first > large {

@@ -12,19 +12,19 @@ import (
 
 // Match returns the payload in a slot of a leaf of numbers, if the entry there has the given
 // normalized key. The slot is an entry's or the one past the last.
-func (f *Layout) Match(l *Leaf, slot int, norm int64) Payload {
-	if uint(slot) < uint(l.header.End) && f.NumberAt(l, slot) == norm {
-		return f.payloadInCell(&l.header.LeafRef, slot)
+func (layout *Layout) Match(l *Leaf, slot int, norm int64) Payload {
+	if uint(slot) < uint(l.header.End) && layout.NumberAt(l, slot) == norm {
+		return layout.payloadInCell(&l.header.LeafRef, slot)
 	}
 	return nil
 }
 
 // FollowsRun reports whether a number is absent, and belongs where the run in pos.Leaf is
 // expected to go on. If so it sets the rest of pos.
-func (f *Layout) FollowsRun(pos *kernel.Position, norm int64) bool {
+func (layout *Layout) FollowsRun(pos *kernel.Position, norm int64) bool {
 	l, below, at := LeafOf(pos.Leaf), int(pos.Leaf.RunBelow), int(pos.Leaf.RunAt)
 	pos.Norm, pos.Below, pos.At = norm, below, at
-	return at != 0 && (below < 0 || f.NumberAt(l, below) < norm) && (at == int(l.header.Slots) || norm < f.NumberAt(l, at))
+	return at != 0 && (below < 0 || layout.NumberAt(l, below) < norm) && (at == int(l.header.Slots) || norm < layout.NumberAt(l, at))
 }
 
 // An InsertKernel names the kernel that can insert a number and its value by itself.
@@ -39,22 +39,22 @@ const (
 )
 
 // InsertKernel returns the kernel for the layout's entries.
-func (f *Layout) InsertKernel() InsertKernel {
+func (layout *Layout) InsertKernel() InsertKernel {
 	switch {
-	case f.kind != order.Number:
-	case f.payload == 0:
+	case layout.kind != order.Number:
+	case layout.payload == 0:
 		return KeyKernel
-	case f.payload == 8 && !f.hasPointers:
+	case layout.payload == 8 && !layout.hasPointers:
 		return WordKernel
-	case f.payload == 8 && bits.UintSize == 64:
+	case layout.payload == 8 && bits.UintSize == 64:
 		return PointerKernel
 	}
 	return NoKernel
 }
 
 // NormalizeAll stores the normalized forms of the first len(norms) numeric keys.
-func (f *Layout) NormalizeAll(keys Column, norms []int64) {
-	numbers, size := f.Numbers, f.Keys.size
+func (layout *Layout) NormalizeAll(keys Column, norms []int64) {
+	numbers, size := layout.Numbers, layout.Keys.size
 	keys = keys.Slice(0, len(norms))
 	if size == 8 && numbers.AreIntegers() {
 		for i := range norms {
@@ -63,15 +63,15 @@ func (f *Layout) NormalizeAll(keys Column, norms []int64) {
 		return
 	}
 	for i := range norms {
-		norms[i] = f.Normalize(keys.Key(i))
+		norms[i] = layout.Normalize(keys.Key(i))
 	}
 }
 
-func (f *Layout) firstUnsortedNumber(keys Column) int {
+func (layout *Layout) firstUnsortedNumber(keys Column) int {
 	var room [256]int64
 	for from := 0; from+1 < keys.Len; from += len(room) - 1 {
 		norms := room[:min(len(room), keys.Len-from)]
-		f.NormalizeAll(keys.Slice(from, keys.Len), norms)
+		layout.NormalizeAll(keys.Slice(from, keys.Len), norms)
 		for i := 1; i < len(norms); i++ {
 			if norms[i] <= norms[i-1] {
 				return from + i
@@ -83,10 +83,10 @@ func (f *Layout) firstUnsortedNumber(keys Column) int {
 
 // planNumbers returns how many entries of a segment of numbers go before a cut, or 0 if they
 // make one leaf.
-func (r *builder) planNumbers(s segment, density int) (cut int) {
-	cut = r.splitIfTooLong(s.len(), density)
-	if cut == 0 && s.len() >= 2*r.minSplitKeys && !r.fits(s.lo, s.hi, density) {
-		cut = r.splitAtBend(s.len(), density)
+func (b *builder) planNumbers(s segment, density int) (cut int) {
+	cut = b.splitIfTooLong(s.len(), density)
+	if cut == 0 && s.len() >= 2*b.minSplitKeys && !b.fits(s.lo, s.hi, density) {
+		cut = b.splitAtBend(s.len(), density)
 	}
 	return cut
 }

@@ -10,20 +10,26 @@ import (
 // back of a leaf.
 type Spare struct{ Front, Back int }
 
+// suits reports whether a leaf with a model would have room for the coming inserts. A run within
+// the map gets no spare slots, and would rebuild such a leaf again and again.
+func (s Spare) suits(t trend) bool {
+	return t == scattered || t == rising && s.Back > 0 || t == falling && s.Front > 0
+}
+
 // Overflow is a leaf's entries, and one that it has refused, on their way to new leaves. Only
 // generic code can store the new entry, so a rebuild has two steps.
 type Overflow struct{ builder *builder }
 
 // Overflow gathers the entries of the leaf at pos around a key that TryInsert has refused. The
 // caller stores the payload that it returns, and then calls Rebuild.
-func (f *Layout) Overflow(pos *kernel.Position) (Payload, Overflow) {
+func (layout *Layout) Overflow(pos *kernel.Position) (Payload, Overflow) {
 	l := LeafOf(pos.Leaf)
-	r := f.newBuilder(l.Len()+1, l.header.Owner, l.copyStats(), nil)
-	r.reserve(l.Len() + 1)
-	r.gather(l, 0, pos.Below+1)
-	r.newRank, r.norms = len(r.norms), append(r.norms, pos.Norm)
-	r.gather(l, pos.At, int(l.header.Slots))
-	return r.payloads.Slice(r.newRank, r.newRank+1).first, Overflow{r}
+	b := layout.newBuilder(l.Len()+1, l.header.Owner, l.copyStats(), nil)
+	b.reserve(l.Len() + 1)
+	b.gather(l, 0, pos.Below+1)
+	b.newRank, b.norms = len(b.norms), append(b.norms, pos.Norm)
+	b.gather(l, pos.At, int(l.header.Slots))
+	return b.payloads.Slice(b.newRank, b.newRank+1).first, Overflow{b}
 }
 
 // Pending reports whether o is more than the zero Overflow.
@@ -35,47 +41,51 @@ func (o Overflow) Pending() bool { return o.builder != nil }
 // slots where it is heading, and a leaf that got crowded soon after it was built is cut small
 // around that place.
 func (o Overflow) Rebuild(leaves []*Leaf, pos *kernel.Position, spare Spare) []*Leaf {
-	r, l := o.builder, LeafOf(pos.Leaf)
-	n, rank := len(r.norms), r.newRank
-	r.leaves = leaves
-	r.prefixBits = l.header.PrefixBits()
+	b, l := o.builder, LeafOf(pos.Leaf)
+	n, rank := len(b.norms), b.newRank
+	b.leaves = leaves
+	b.prefixBits = l.header.PrefixBits()
 	if pos.PrefixMismatch {
-		r.prefixBits = notNormalized
-		r.prefixBits = r.prefixForRun(r.segment(0, n))
+		b.prefixBits = notNormalized
+		b.prefixBits = b.prefixForRun(b.segment(0, n))
 	}
 	if l.isFlat() {
 		l.noteFlatInsert(rank)
 		trend, run := l.flatTrend(), l.inserts
-		r.roughlySorted = false
-		r.recycle(l)
-		r.rebuildFlat(trend, run, spare)
-		return r.finish()
+		b.roughlySorted, b.earnedRoom = false, 0
+		b.recycle(l)
+		b.rebuildFlat(trend, run, spare)
+		return b.finish()
 	}
 	early := l.header.Len < l.header.MaxLen && l.inserted() < n/8
-	hole, trend := l.runDirection(pos, rank, r.layout.stride)
-	r.roughlySorted = l.edgeTrend() != scattered && l.maxLeap() > runSkip
-	r.recycle(l)
-	r.packForTrend(trend, hole, early, spare)
-	return r.finish()
+	hole, trend := l.runDirection(pos, rank, b.layout.stride)
+	b.roughlySorted = l.edgeTrend() != scattered && l.maxLeap() > runSkip
+	b.earnedRoom = 0
+	if !early && !b.layout.hasEncodings() {
+		b.earnedRoom = earnedRoom(n, l.runLength())
+	}
+	b.recycle(l)
+	b.packForTrend(trend, hole, early, spare)
+	return b.finish()
 }
 
 // packForTrend makes leaves of all the entries, with room where the next inserts are expected.
 // A run expects its next key before the rank hole. early says that the old leaf got crowded
 // around the new entry long before it was full.
-func (r *builder) packForTrend(t trend, hole int, early bool, spare Spare) {
-	n := len(r.norms)
+func (b *builder) packForTrend(t trend, hole int, early bool, spare Spare) {
+	n := len(b.norms)
 	switch {
 	case t == rising:
-		r.packRising(hole, early, spare.Back)
+		b.packRising(hole, early, spare.Back)
 	case t == falling:
-		r.packFalling(hole, early, spare.Front)
-	case early && n > r.flatKeys:
-		lo, hi := r.widen(r.newRank, r.newRank+1)
-		r.packBefore(lo, true, r.rebuilt)
-		r.pack(r.segment(lo, hi), r.rebuilt)
-		r.packAfter(hi, true, r.rebuilt)
+		b.packFalling(hole, early, spare.Front)
+	case early && n > b.flatKeys:
+		lo, hi := b.widen(b.newRank, b.newRank+1)
+		b.packBefore(lo, true, b.rebuilt)
+		b.pack(b.segment(lo, hi), b.rebuilt)
+		b.packAfter(hi, true, b.rebuilt)
 	default:
-		r.pack(r.segment(0, n), r.rebuilt)
+		b.pack(b.segment(0, n), b.rebuilt)
 	}
 }
 
@@ -131,13 +141,13 @@ func (l *Leaf) edgeTrend() trend {
 }
 
 // keysPastHole is how many keys beyond the place of a run's next insert stay in its leaf. They
-// keep the keys in between from being routed to the neighbouring leaf.
+// keep the keys in between, and a run that comes the other way, from going to the next leaf.
 const keysPastHole = 2
 
 // widen extends the range of entries [lo, hi) until it is large enough for a leaf, and so is
 // what it leaves on each side, if anything.
-func (r *builder) widen(lo, hi int) (int, int) {
-	n, least := len(r.norms), r.minSplitKeys
+func (b *builder) widen(lo, hi int) (int, int) {
+	n, least := len(b.norms), b.minSplitKeys
 	lo = max(lo-max(least-(hi-lo), 0)/2, 0)
 	hi = min(max(hi, lo+least), n)
 	lo = max(min(lo, hi-least), 0)
@@ -153,97 +163,115 @@ func (r *builder) widen(lo, hi int) (int, int) {
 // maxCarried is the most keys that a run copies again and again as its leaf grows.
 const maxCarried = 512
 
+// earnedRoom returns for how many keys the next leaf of a run within the map may keep room, when
+// its last leaf has ended with n keys, of which the run has inserted some since it was built.
+//
+// A young run earns nothing: its one leaf is copied whole as it grows. Once that is too large to
+// carry, the keys that the run leaves behind tightly packed pay for room ahead of it. From then on
+// each key is copied about once, and the room grows slowly with the run.
+func earnedRoom(n, inserted int) (keys int) {
+	const maxRoom = 4 * maxCarried
+	switch {
+	case inserted >= maxCarried/4 && 4*inserted >= 3*n:
+		return min(inserted+inserted/8, maxRoom)
+	case n > maxCarried && 8*inserted >= n:
+		return min(n/3, maxRoom)
+	}
+	return 0
+}
+
 // keysToCarry returns how many of the entries [lo, hi), which a run has passed, go into the
 // run's next leaf: all of them if they fit a model and leave it room, or else enough to tell the
 // slope.
-func (r *builder) keysToCarry(lo, hi int, early bool) int {
+func (b *builder) keysToCarry(lo, hi int, early bool) int {
 	n := hi - lo
-	if n <= r.flatKeys-r.minSplitKeys/2 || !early && n <= min(r.maxKeys(r.run), maxCarried) && r.fits(lo, hi, r.packed) {
+	if n <= b.flatKeys-b.minSplitKeys/2 || !early && b.earnedRoom == 0 && n <= min(b.maxKeys(b.run), maxCarried) && b.fits(lo, hi, b.packed) {
 		return n
 	}
-	if r.roughlySorted && !r.layout.hasEncodings() { // the newest numbers are sparse, and alone would give the wrong slope
-		return min(n, max(r.maxKeys(r.run)/8, r.minSplitKeys))
+	if b.roughlySorted && !b.layout.hasEncodings() { // the newest numbers are sparse, and alone would give the wrong slope
+		return min(n, max(b.maxKeys(b.run)/8, b.minSplitKeys))
 	}
-	return min(n, max(n/32, r.minSplitKeys))
+	return min(n, max(n/32, b.minSplitKeys))
 }
 
 // packRising makes leaves of all the entries, with room before the rank hole for keys that
 // ascend.
-func (r *builder) packRising(hole int, early bool, spare int) {
-	n := len(r.norms)
-	lo, hi := r.widen(hole-r.keysToCarry(0, hole, early), min(hole+keysPastHole, n))
-	r.packBefore(lo, early, r.packed)
+func (b *builder) packRising(hole int, early bool, spare int) {
+	n := len(b.norms)
+	lo, hi := b.widen(hole-b.keysToCarry(0, hole, early), min(hole+keysPastHole, n))
+	b.packBefore(lo, early, b.packed)
 
-	s := r.runSegment(lo, hi)
-	if r.wantsFlatLeaf(s) {
-		r.addFlatRunLeaf(s, hole-1, insertStats{rising: minFlatRun})
+	s := b.runSegment(lo, hi)
+	if b.wantsFlatLeaf(s, spare) {
+		b.addFlatRunLeaf(s, hole-1, insertStats{rising: minFlatRun})
 	} else {
-		l, used := r.addRunLeaf(s, hole-lo, spare, hole == n)
+		l, used := b.addRunLeaf(s, hole-lo, spare, hole == n)
 		slots := int(l.header.Slots)
-		r.fitModel(l, s, lo, hole, 0, used)
-		r.placeEntries(l, lo, hole, 0, used)
+		b.fitModel(l, s, lo, hole, 0, used)
+		b.placeEntries(l, lo, hole, 0, used)
 		l.header.LastInsert = l.header.End - 1
-		r.placeEntries(l, hole, hi, slots-(hi-hole), slots)
+		b.placeEntries(l, hole, hi, slots-(hi-hole), slots)
 	}
 
-	r.packAfter(hi, early, r.rebuilt)
+	b.packAfter(hi, early, b.rebuilt)
 }
 
 // packFalling makes leaves of all the entries, with room before the rank hole for keys that descend.
-func (r *builder) packFalling(hole int, early bool, spare int) {
-	lo, hi := r.widen(max(hole-keysPastHole, 0), hole+r.keysToCarry(hole, len(r.norms), early))
-	r.packBefore(lo, early, r.rebuilt)
+func (b *builder) packFalling(hole int, early bool, spare int) {
+	lo, hi := b.widen(max(hole-keysPastHole, 0), hole+b.keysToCarry(hole, len(b.norms), early))
+	b.packBefore(lo, early, b.rebuilt)
 
-	s := r.runSegment(lo, hi)
-	if r.wantsFlatLeaf(s) {
-		r.addFlatRunLeaf(s, hole, insertStats{falling: minFlatRun})
+	s := b.runSegment(lo, hi)
+	if b.wantsFlatLeaf(s, spare) {
+		b.addFlatRunLeaf(s, hole, insertStats{falling: minFlatRun})
 	} else {
-		l, used := r.addRunLeaf(s, hi-hole, spare, hole == 0)
+		l, used := b.addRunLeaf(s, hi-hole, spare, hole == 0)
 		slots := int(l.header.Slots)
 		from := slots - used
-		r.fitModel(l, s, hole, hi, from, slots)
+		b.fitModel(l, s, hole, hi, from, slots)
 		if l.header.Base == math.MinInt64 {
 			// The model could not reach back as far as asked: too few possible keys are left
 			// down there to need all the room.
-			from = max(min(from, l.header.Slot(r.norms[hole])), hole-lo)
+			from = max(min(from, l.header.Slot(b.norms[hole])), hole-lo)
 		}
-		r.placeEntries(l, lo, hole, 0, hole-lo)
-		r.placeEntries(l, hole, hi, from, slots)
+		b.placeEntries(l, lo, hole, 0, hole-lo)
+		b.placeEntries(l, hole, hi, from, slots)
 		l.header.LastInsert = int16(l.header.Next(hole - lo))
 	}
 
-	r.packAfter(hi, early, r.packed)
+	b.packAfter(hi, early, b.packed)
 }
 
 // runSegment returns the entries [lo, hi), with a prefix that leaves room for a run's next keys.
-func (r *builder) runSegment(lo, hi int) segment {
-	s := r.segment(lo, hi)
-	s.prefixBits = r.prefixForRun(s)
+func (b *builder) runSegment(lo, hi int) segment {
+	s := b.segment(lo, hi)
+	s.prefixBits = b.prefixForRun(s)
 	return s
 }
 
 // wantsFlatLeaf reports whether a run should go on from a segment without a model.
-func (r *builder) wantsFlatLeaf(s segment) bool {
-	return s.len() <= r.flatKeys && !isSmooth(r.norms[s.lo:s.hi])
+func (b *builder) wantsFlatLeaf(s segment, spare int) bool {
+	return s.len() <= b.flatKeys && (spare == 0 || !isSmooth(b.norms[s.lo:s.hi]))
 }
 
 // addRunLeaf adds an empty leaf for a segment and a run's next keys. behind of the segment's
 // keys lie behind the run, and it returns how many slots to spend on those.
-func (r *builder) addRunLeaf(s segment, behind, spare int, atEnd bool) (_ *Leaf, used int) {
+func (b *builder) addRunLeaf(s segment, behind, spare int, atEnd bool) (_ *Leaf, used int) {
 	n := s.len()
-	groups := r.groupsFor(s, r.run)
-	if atEnd {
-		if r.layout.hasEncodings() {
-			// A prefix holds only so far beyond the keys that it was chosen for.
-			spare = min(spare, 16*n)
-		}
-		groups += max(min(spare/kernel.GroupSlots, r.maxSlots/kernel.GroupSlots-groups), 0)
+	groups := b.groupsFor(s, b.run)
+	if !atEnd {
+		spare = 0
+	} else if b.layout.hasEncodings() {
+		// A prefix holds only so far beyond the keys that it was chosen for.
+		spare = min(spare, 16*n)
 	}
-	l := r.addLeaf(n, groups, false)
+	spare = max(spare, b.earnedRoom*100/b.packed)
+	groups += max(min(spare/kernel.GroupSlots, b.maxSlots/kernel.GroupSlots-groups), 0)
+	l := b.addLeaf(n, groups, false)
 	// Stop where the keys behind the run make one full-size leaf.
 	full := int(l.header.MaxLen)
-	l.header.MaxLen = int16(max(min(full, r.maxKeys(r.packed)), min(n+n/8+1, full)))
-	return l, min(behind*100/r.packed, int(l.header.Slots)-(n-behind))
+	l.header.MaxLen = int16(max(min(full, b.maxKeys(b.packed)), min(n+n/8+1, full)))
+	return l, min(behind*100/b.packed, int(l.header.Slots)-(n-behind))
 }
 
 // taper is how much larger each leaf is than its neighbour nearer to a crowded place. If the
@@ -252,21 +280,21 @@ const taper = 4
 
 // packBefore packs the entries before rank hi. If tapered is set, the leaves get smaller toward
 // hi.
-func (r *builder) packBefore(hi int, tapered bool, density int) {
+func (b *builder) packBefore(hi int, tapered bool, density int) {
 	n := hi
-	for ; tapered && n/taper >= 2*r.minSplitKeys; n /= taper {
-		r.pack(r.segment(hi-n, hi-n/taper), density)
+	for ; tapered && n/taper >= 2*b.minSplitKeys; n /= taper {
+		b.pack(b.segment(hi-n, hi-n/taper), density)
 	}
-	r.pack(r.segment(hi-n, hi), density)
+	b.pack(b.segment(hi-n, hi), density)
 }
 
 // packAfter packs the entries from rank lo on. If tapered is set, the leaves get larger away
 // from lo.
-func (r *builder) packAfter(lo int, tapered bool, density int) {
-	from, end := lo, len(r.norms)
-	for n := taper * r.minSplitKeys; tapered && lo+2*n <= end; n *= taper {
-		r.pack(r.segment(from, lo+n), density)
+func (b *builder) packAfter(lo int, tapered bool, density int) {
+	from, end := lo, len(b.norms)
+	for n := taper * b.minSplitKeys; tapered && lo+2*n <= end; n *= taper {
+		b.pack(b.segment(from, lo+n), density)
 		from = lo + n
 	}
-	r.pack(r.segment(from, end), density)
+	b.pack(b.segment(from, end), density)
 }

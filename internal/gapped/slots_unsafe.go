@@ -29,18 +29,18 @@ func asKey(p Payload) order.Key { return order.Key(unsafe.Pointer(p)) }
 func KeyAddress(key order.Key) Payload { return Payload(unsafe.Pointer(key)) }
 
 // asRoot returns a tree that consists of one leaf.
-func (f *Layout) asRoot(l *Leaf) kernel.Root {
-	return kernel.Root{Top: unsafe.Pointer(l), Stride: f.stride, Value: f.payload}
+func (layout *Layout) asRoot(l *Leaf) kernel.Root {
+	return kernel.Root{Top: unsafe.Pointer(l), Stride: layout.stride, Value: layout.payload}
 }
 
 // Normalize returns the normalized form of a numeric key.
-func (f *Layout) Normalize(key order.Key) int64 {
-	return f.Numbers.Normalize(normkey.BitsAt(unsafe.Pointer(key), f.Keys.size))
+func (layout *Layout) Normalize(key order.Key) int64 {
+	return layout.Numbers.Normalize(normkey.BitsAt(unsafe.Pointer(key), layout.Keys.size))
 }
 
 // storeNumber stores the numeric key that norm stands for.
-func (f *Layout) storeNumber(key order.Key, norm int64) {
-	normkey.StoreBits(unsafe.Pointer(key), f.Keys.size, f.Numbers.Denormalize(norm))
+func (layout *Layout) storeNumber(key order.Key, norm int64) {
+	normkey.StoreBits(unsafe.Pointer(key), layout.Keys.size, layout.Numbers.Denormalize(norm))
 }
 
 // LeafOf returns the leaf that has the given header.
@@ -85,15 +85,15 @@ func (s *sizes) PayloadAt(l *Leaf, slot int) Payload {
 }
 
 // KeyIn returns the key in a payload that is an Entry.
-func (f *Layout) KeyIn(p Payload) order.Key {
-	return asKey(advance(p, f.keyOffset))
+func (layout *Layout) KeyIn(p Payload) order.Key {
+	return asKey(advance(p, layout.keyOffset))
 }
 
 // key returns the key of one of the builder's entries.
-func (r *builder) key(i int) order.Key { return r.layout.KeyIn(r.payloads.At(i)) }
+func (b *builder) key(i int) order.Key { return b.layout.KeyIn(b.payloads.At(i)) }
 
-func (f *Layout) isZero(l *Leaf, slot int) bool {
-	return reflect.NewAt(f.alloc.typ, unsafe.Pointer(f.PayloadAt(l, slot))).Elem().IsZero()
+func (layout *Layout) isZero(l *Leaf, slot int) bool {
+	return reflect.NewAt(layout.alloc.typ, unsafe.Pointer(layout.PayloadAt(l, slot))).Elem().IsZero()
 }
 
 const leafBytes = int(unsafe.Sizeof(Leaf{}))
@@ -126,19 +126,19 @@ func (s *allocator) newLeaf(n int) *Leaf {
 	if !s.hasPointers {
 		return s.leafIn(make([]uint64, s.plainWords(n)), n)
 	}
-	layout, _ := s.inlineTypes[n].Load().(*inlineType)
-	if layout == nil {
+	inline, _ := s.inlineTypes[n].Load().(*inlineType)
+	if inline == nil {
 		// After the allocator's own header of 8 bytes, the groups start on a cache line.
 		both := reflect.StructOf([]reflect.StructField{
 			{Name: "Leaf", Type: reflect.TypeFor[Leaf]()},
 			{Name: "Order", Type: reflect.ArrayOf(s.orderBytes(n), reflect.TypeFor[uint8]())},
 			{Name: "Groups", Type: reflect.ArrayOf(n, s.groups.Elem())},
 		})
-		layout = &inlineType{both, both.Field(2).Offset}
-		s.inlineTypes[n].Store(layout)
+		inline = &inlineType{both, both.Field(2).Offset}
+		s.inlineTypes[n].Store(inline)
 	}
-	both := reflect.New(layout.both).UnsafePointer()
-	return s.attachGroups((*Leaf)(both), unsafe.Add(both, layout.groupsAt), n)
+	both := reflect.New(inline.both).UnsafePointer()
+	return s.attachGroups((*Leaf)(both), unsafe.Add(both, inline.groupsAt), n)
 }
 
 // inlineType is the type of a leaf whose header and groups share one allocation.
@@ -214,21 +214,21 @@ func (s *sizes) prefetchPayload(p Payload) { prefetch(unsafe.Pointer(p), s.paylo
 func prefetch(p unsafe.Pointer, size uintptr) { kernel.Prefetch(p, min(uintptr(p)%64+size, 192)) }
 
 // PrefetchKey starts to load the first string or slice in key, if it has one.
-func (f *Layout) PrefetchKey(key order.Key) {
-	if f.textOffset >= 0 {
-		text := *(*string)(unsafe.Add(unsafe.Pointer(key), f.textOffset))
+func (layout *Layout) PrefetchKey(key order.Key) {
+	if layout.textOffset >= 0 {
+		text := *(*string)(unsafe.Add(unsafe.Pointer(key), layout.textOffset))
 		prefetch(unsafe.Pointer(unsafe.StringData(text)), uintptr(len(text)))
 	}
 }
 
-// touchKeys loads a byte of the first string or slice in the key of each given cell. The cache
+// touchKeys loads the byte at an offset in the first string or slice in the key of each given cell. The cache
 // misses overlap, in fewer instructions than PrefetchKey takes.
-func (f *Layout) touchKeys(l *Leaf, cells []uint8) {
+func (layout *Layout) touchKeys(l *Leaf, cells []uint8, at int) {
 	var sum byte
-	s, ref, field := f.sizes, &l.header.LeafRef, f.keyOffset+uintptr(f.textOffset)
+	s, ref, field := layout.sizes, &l.header.LeafRef, layout.keyOffset+uintptr(layout.textOffset)
 	for _, cell := range cells {
-		if text := *ValueIn[string](advance(s.payloadInCell(ref, int(cell)), field)); text != "" {
-			sum += text[0]
+		if text := *ValueIn[string](advance(s.payloadInCell(ref, int(cell)), field)); at < len(text) {
+			sum += text[at]
 		}
 	}
 	runtime.KeepAlive(sum)

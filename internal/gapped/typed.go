@@ -42,8 +42,8 @@ func LayoutOf[K, V any](compare func(a, b K) int) (*Layout, error) {
 // with returns a copy of the layout that has a comparison function.
 //
 //go:noinline
-func (f *Layout) with(compare any) *Layout {
-	own := *f
+func (layout *Layout) with(compare any) *Layout {
+	own := *layout
 	own.compare = compare
 	return &own
 }
@@ -51,58 +51,62 @@ func (f *Layout) with(compare any) *Layout {
 // OrderedLayout returns the layout of the deprecated public leaves and trees, whose keys are
 // sure to have a natural order.
 func OrderedLayout[K cmp.Ordered, V any]() *Layout {
-	f, _ := LayoutOf[K, V](nil)
-	return f.gappedLayout
+	layout, _ := LayoutOf[K, V](nil)
+	return layout.gappedLayout
 }
 
 // Comparison returns the layout's comparison function.
-func Comparison[K any](f *Layout) func(a, b K) int { return f.compare.(func(a, b K) int) }
+func Comparison[K any](layout *Layout) func(a, b K) int { return layout.compare.(func(a, b K) int) }
 
 // IsNumeric reports whether the keys are numbers in their natural order. It folds
 // to false if K is too large for that.
-func IsNumeric[K any](f *Layout) bool { return normkey.FitsWord[K]() && f.kind == order.Number }
+func IsNumeric[K any](layout *Layout) bool {
+	return normkey.FitsWord[K]() && layout.kind == order.Number
+}
 
 // IsInteger reports whether the keys are integers in their natural order.
-func IsInteger[K any](f *Layout) bool { return IsNumeric[K](f) && f.Numbers.AreIntegers() }
+func IsInteger[K any](layout *Layout) bool {
+	return IsNumeric[K](layout) && layout.Numbers.AreIntegers()
+}
 
 // Compare compares two keys in the layout's order.
-func Compare[K any](f *Layout, a, b K) int {
+func Compare[K any](layout *Layout, a, b K) int {
 	switch {
-	case IsNumeric[K](f):
-		return f.compareNumbers(normkey.Bits(a), normkey.Bits(b))
-	case f.kind == order.Compared:
-		return Comparison[K](f)(a, b)
+	case IsNumeric[K](layout):
+		return layout.compareNumbers(normkey.Bits(a), normkey.Bits(b))
+	case layout.kind == order.Compared:
+		return Comparison[K](layout)(a, b)
 	}
-	return f.natural.Compare(order.KeyOf(&a), order.KeyOf(&b))
+	return layout.natural.Compare(order.KeyOf(&a), order.KeyOf(&b))
 }
 
 // StoredKey returns key as a map keeps it and hands it out: with its slices copied, and with one
 // form for each zero and each NaN.
-func StoredKey[K any](f *Layout, key K) K {
-	if IsNumeric[K](f) {
-		return normkey.FromBits[K](f.Numbers.Denormalize(f.Numbers.Normalize(normkey.Bits(key))))
+func StoredKey[K any](layout *Layout, key K) K {
+	if IsNumeric[K](layout) {
+		return normkey.FromBits[K](layout.Numbers.Denormalize(layout.Numbers.Normalize(normkey.Bits(key))))
 	}
-	if f.hasSlices {
-		f.natural.CopySlices(order.KeyOf(&key))
+	if layout.hasSlices {
+		layout.natural.CopySlices(order.KeyOf(&key))
 	}
 	return key
 }
 
 // EntryAt returns the entry in a slot.
-func EntryAt[K, V any](f *Layout, l *Leaf, slot int) (key K, value *V) {
-	if IsNumeric[K](f) {
+func EntryAt[K, V any](layout *Layout, l *Leaf, slot int) (key K, value *V) {
+	if IsNumeric[K](layout) {
 		g := groupOf[V](l, slot)
-		return normkey.FromBits[K](f.Numbers.Denormalize(g.norms[slot&7])), &g.payloads[slot&7]
+		return normkey.FromBits[K](layout.Numbers.Denormalize(g.norms[slot&7])), &g.payloads[slot&7]
 	}
-	p := f.PayloadAt(l, slot)
-	return KeyOf[K, V](p, f.bytesAsString), ValueIn[V](p)
+	p := layout.PayloadAt(l, slot)
+	return KeyOf[K, V](p, layout.bytesAsString), ValueIn[V](p)
 }
 
 // Store fills the payload that TryInsert or Overflow has given a new key.
-func Store[K, V any](f *Layout, p Payload, key K, value V) {
-	if IsNumeric[K](f) {
+func Store[K, V any](layout *Layout, p Payload, key K, value V) {
+	if IsNumeric[K](layout) {
 		*ValueIn[V](p) = value
 	} else {
-		StoreEntry(f, p, key, value)
+		StoreEntry(layout, p, key, value)
 	}
 }

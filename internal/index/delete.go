@@ -18,7 +18,14 @@ func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
 	if x == nil {
 		return old, false
 	}
-	if t := x.Tree(); t != nil && inner.IsNumeric[K](t) && !t.DeletingFirst() {
+	switch t := x.Tree(); {
+	case t == nil && x.hasTypedList():
+		token := goroutineToken()
+		x.beginWrite(token)
+		old, ok = small.Delete[K, V](&x.small, x.layout, key)
+		x.endWrite(token)
+		return old, ok
+	case t != nil && inner.IsNumeric[K](t) && !t.DeletingFirst():
 		token := goroutineToken()
 		x.beginWrite(token)
 		norm := t.Normalize(normkey.Bits(key))

@@ -26,11 +26,20 @@ func (x *Core) initLayout(layout *gapped.Layout, err error) {
 
 // Set stores value under key. It returns the value that it replaced, or true if key is new.
 //
-// In a tree of numbers it first tries a write that changes no node's shape. That path is short
-// enough for the cache misses of one Set to overlap those of the next.
+// In a small map or a tree of numbers it first tries a write that allocates nothing. That path
+// is short enough for the cache misses of one Set to overlap those of the next.
 func Set[K, V any](typed *Index[K, V], key K, value V) (old V, added bool) {
 	x := CoreOf(typed)
-	if t := x.Tree(); t != nil && inner.IsNumeric[K](t) {
+	switch t := x.Tree(); {
+	case t == nil && x.hasTypedList():
+		token := goroutineToken()
+		x.beginWrite(token)
+		old, added, done := small.TrySet(&x.small, x.layout, key, value)
+		x.endWrite(token)
+		if done {
+			return old, added
+		}
+	case t != nil && inner.IsNumeric[K](t):
 		token := goroutineToken()
 		x.beginWrite(token)
 		p, added := t.TryUpsert(t.Normalize(normkey.Bits(key)), kernel.WordOf(&value))

@@ -4,6 +4,7 @@ import (
 	"github.com/alexmap/alexmap/internal/gapped"
 	"github.com/alexmap/alexmap/internal/inner"
 	"github.com/alexmap/alexmap/internal/limits"
+	"github.com/alexmap/alexmap/internal/order"
 	"github.com/alexmap/alexmap/internal/small"
 )
 
@@ -19,6 +20,12 @@ func (x *Core) smallLen() int {
 		panic(gapped.ConcurrentWrites)
 	}
 	return x.small.Len()
+}
+
+// hasTypedList reports whether an index that has no tree can use the typed writes of package
+// small. Those do not expect a comparison function, which may panic.
+func (x *Core) hasTypedList() bool {
+	return x.smallLen() > 0 && x.layout.Kind() != order.Compared && !x.layout.StoresBytesAsString()
 }
 
 // smallIsFull reports whether an index that has no tree needs one for another key.

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/alexmap/alexmap/internal/gapped"
+	"github.com/alexmap/alexmap/internal/kernel"
 	"github.com/alexmap/alexmap/internal/limits"
 )
 
@@ -48,7 +49,7 @@ func TestCheckFindsEachFault(t *testing.T) {
 		"padding":                                  func(_ tree, _, n inode) { n.Seps[len(n.Seps)-1] = 0 },
 		"separator 3 is out of order":              func(_ tree, _, n inode) { n.Seps[3] = n.Seps[2] },
 		"block 0 is counted as":                    func(_ tree, _, n inode) { n.Blocks[0].Count++ },
-		"fences are stale":                         func(_ tree, _, n inode) { n.Fences.Coarse[0] = 0 },
+		"fences are stale":                         func(_ tree, _, n inode) { n.Fences = new(kernel.Fences) },
 		"does not suit a table":                    func(_ tree, _, n inode) { n.Last++ },
 		"table bucket 5":                           func(_ tree, _, n inode) { n.Table[5]++ },
 		"copy of its model is stale":               func(_ tree, _, n inode) { n.Refs[2].Base++ },

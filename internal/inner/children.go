@@ -3,6 +3,7 @@ package inner
 import (
 	"errors"
 	"fmt"
+	"math/bits"
 
 	"github.com/alexmap/alexmap/internal/kernel"
 )
@@ -129,6 +130,18 @@ func (n *node) childAt(rank int) (i, within int) {
 		rank -= blocks[b].Count
 	}
 	children := n.block(b)
+	// Among a few, it is quicker to count through all than to mispredict where a loop ends.
+	const few = 12
+	if len(children) <= few {
+		within = rank
+		for _, child := range children {
+			rank -= child.Count
+			passed := ^(rank >> (bits.UintSize - 1)) // all ones, or 0
+			i -= passed
+			within -= child.Count & passed
+		}
+		return b*blockSize + i, within
+	}
 	for ; rank >= children[i].Count; i++ {
 		rank -= children[i].Count
 	}

@@ -44,7 +44,7 @@ func SeekCompared[K, V any](t *Tree, key K, pos *kernel.Position) gapped.Payload
 			}
 		}
 		at, path = n.Child(lo).Node, path<<kernel.PathBits|uint64(lo)
-		if n.overLeaves {
+		if n.overLeaves && t.outgrowsCache() {
 			t.prefetchLeaf(&n.Node, lo, 0, kernel.FlatGroups*kernel.GroupSlots)
 		}
 	}

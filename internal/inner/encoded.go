@@ -44,15 +44,18 @@ func (n *node) normalizeSeparator(i int) bool {
 	return ok
 }
 
-// renormalize gives the node the longest prefix that its separators share, and normalizes them
-// for it.
-func (n *node) renormalize() {
-	first, last := n.Encodings[0], n.Encodings[len(n.Encodings)-1]
-	shared := normkey.SharedBytes(first, last)
-	if len(n.Encodings) == 1 {
-		shared = 0 // few keys would start with the whole of a separator
+// sharedPrefix returns the longest prefix that the node can have.
+func (n *node) sharedPrefix() string {
+	if len(n.Encodings) < 2 {
+		return "" // few keys would start with the whole of a separator
 	}
-	if prefix := first[:shared]; prefix != n.Prefix {
+	first, last := n.Encodings[0], n.Encodings[len(n.Encodings)-1]
+	return first[:normkey.SharedBytes(first, last)]
+}
+
+// renormalize gives the node its longest prefix, and normalizes the separators for it.
+func (n *node) renormalize() {
+	if prefix := n.sharedPrefix(); prefix != n.Prefix {
 		n.SetPrefix(prefix)
 	}
 	for i := range n.Encodings {
@@ -124,6 +127,7 @@ func (t *Tree) HasAppendLeaf() bool { return t.encoded && t.appendLeaf != nil }
 
 // TryAppend adds an encoded key that follows all others, if the last leaf has room for it, and
 // returns its payload for the caller to store. Otherwise it returns nil.
+// Without it a fill with sorted text takes half as long again.
 func (t *Tree) TryAppend(key order.Key) (p gapped.Payload) {
 	l := t.appendLeaf
 	if l.Header().Owner == t.owner.Load() && t.layout.CompareTo(t.layout.PayloadAt(l, int(l.Header().End)-1), key) < 0 {

@@ -100,6 +100,9 @@ func (t *Tree) Advance(w *Iterator) gapped.Payload {
 		parent := t.parent(w.path)
 		if i := kernel.ChildIndex(w.path, 0) + w.Step; uint(i) < uint(parent.Fanout) && asHeader(parent.Child(i).Node).Slots <= gapped.BatchSlots {
 			w.path = next
+			if ahead := i + w.Step; t.outgrowsCache() && uint(ahead) < uint(parent.Fanout) {
+				t.prefetchLeaf(&parent.Node, ahead, 0, gapped.BatchSlots)
+			}
 			return t.layout.FillBatchWithLeaf(&w.Batch, asLeaf(parent.Child(i).Node), w.Step == order.Down)
 		}
 	}

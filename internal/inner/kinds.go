@@ -34,6 +34,7 @@ func (t *Tree) SeekToDelete(key order.Key, pos *kernel.Position) gapped.Payload 
 	if t.numeric {
 		norm = t.layout.Normalize(key)
 	}
+	// A queue deletes one first key after another. That takes a third of the time without a descent.
 	if t.deletingFirst {
 		leaf := t.edgeLeaf(false)
 		pos.Leaf, pos.Path, pos.At = leaf.Header(), 0, int(leaf.Header().First)

@@ -23,7 +23,7 @@ func SeekLess[K any](t *Tree, less func(a, b K) bool, key K, pos *kernel.Positio
 		}
 		at = n.Child(lo).Node
 		path = path<<kernel.PathBits | uint64(lo)
-		if n.overLeaves {
+		if n.overLeaves && t.outgrowsCache() {
 			t.prefetchLeaf(&n.Node, lo, 0, kernel.FlatGroups*kernel.GroupSlots)
 		}
 	}

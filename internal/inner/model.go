@@ -1,8 +1,9 @@
 package inner
 
 import (
+	"slices"
+
 	"github.com/alexmap/alexmap/internal/kernel"
-	"github.com/alexmap/alexmap/internal/limits"
 )
 
 const (
@@ -16,12 +17,12 @@ const (
 	refitShare = 8
 )
 
-// retrain rebuilds all that a search of the node uses: its prefix, model, table, fences and tie
-// levels.
+// retrain builds all that a search of the node uses: its prefix, tie levels, model, table and
+// fences. A node with too many children is left with no fences, which marks it as untrained.
 func (n *node) retrain() {
 	n.Ties = nil
-	if n.Fanout > limits.Current.MaxChildren {
-		n.changes = n.Fanout // due as soon as it is small enough
+	if n.overfull() {
+		n.Fences = nil
 		return
 	}
 	if len(n.Encodings) > 0 {
@@ -34,18 +35,18 @@ func (n *node) retrain() {
 }
 
 // updateModel brings what a search of the node uses up to date, after some separators from the
-// given one on were removed and others added. It patches them, or retrains the node if that is
-// due or indexable is false.
+// given one on were removed and others added. indexable says that those have the node's prefix.
 func (n *node) updateModel(from, removed, added int, indexable bool) {
-	if removed+added == 0 {
-		return
-	}
 	n.changes += removed + added
-	if !indexable || n.changes*refitShare > n.Fanout || n.Fanout > limits.Current.MaxChildren {
+	refit := n.changes*refitShare > n.Fanout
+	if !indexable || n.Fences == nil || n.overfull() || refit && n.sharedPrefix() != n.Prefix {
 		n.retrain()
 		return
 	}
-	if n.Table != nil {
+	if refit {
+		n.changes = 0
+		fitTable(&n.Node)
+	} else if n.Table != nil {
 		patchTable(&n.Node, from, added, added-removed)
 	}
 	setFences(&n.Node, from)
@@ -117,14 +118,31 @@ func addToAll(entries []uint16, delta int) {
 	}
 }
 
+// noFences serves every node with too few separators to reach the first fence. It never changes.
+var noFences = func() (fences kernel.Fences) {
+	copy(fences.Coarse[:], padding)
+	copy(fences.Fine[:], slices.Repeat(padding[:1], len(fences.Fine)))
+	return fences
+}()
+
 // setFences refreshes the fences over the separators from the given one on.
 func setFences(n *kernel.Node, from int) {
-	if n.Fences == nil {
-		n.Fences = new(kernel.Fences)
+	seps := n.Seps[:len(n.Seps)-len(padding)]
+	if len(seps) < kernel.FenceStep {
+		n.Fences = &noFences
+		return
+	}
+	if n.Fences == nil || n.Fences == &noFences {
+		n.Fences, from = new(noFences), 0
 	}
 	fences := n.Fences
-	for i := from / kernel.FenceStep; i < len(fences.Fine); i++ {
-		fences.Fine[i] = n.Seps[min((i+1)*kernel.FenceStep, len(n.Seps))-1]
+	i := from / kernel.FenceStep
+	for at := (i+1)*kernel.FenceStep - 1; at < len(seps); at += kernel.FenceStep {
+		fences.Fine[i] = seps[at]
+		i++
+	}
+	for ; i < len(fences.Fine) && fences.Fine[i] != kernel.Gap; i++ {
+		fences.Fine[i] = kernel.Gap
 	}
 	for i := range fences.Coarse {
 		fences.Coarse[i] = fences.Fine[8*i+7]

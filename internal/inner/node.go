@@ -195,7 +195,9 @@ func (n *node) unshare() {
 	if n.sharesSeparators {
 		n.sharesSeparators = false
 		n.Table = slices.Clone(n.Table)
-		n.Fences = new(*n.Fences)
+		if n.Fences != nil && n.Fences != &noFences {
+			n.Fences = new(*n.Fences)
+		}
 		n.Ties = cloneTies(n.Ties)
 		n.cloneSeparators(n, 0, len(n.Seps)-len(padding))
 	}

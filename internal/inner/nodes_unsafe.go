@@ -50,6 +50,7 @@ func (t *Tree) setRoot(top kernel.Child, height int) {
 }
 
 func (n *node) bytes() int {
-	return sizeOf[node]() + sizeOf[kernel.Fences]() + 2*cap(n.Table) + 8*cap(n.Seps) + n.separatorBytes() +
+	fences := sizeOf[kernel.Fences]() * gapped.BoolToInt(n.Fences != &noFences)
+	return sizeOf[node]() + fences + 2*cap(n.Table) + 8*cap(n.Seps) + n.separatorBytes() +
 		cap(n.Refs)*sizeOf[kernel.LeafRef]() + n.childBytes()
 }

@@ -32,12 +32,7 @@ func (t *Tree) FindNumber(norm int64) gapped.Payload { return kernel.Find(&t.roo
 // SeekNumber sets pos to the position of a numeric key, and returns its payload or nil.
 func (t *Tree) SeekNumber(norm int64, pos *kernel.Position) gapped.Payload {
 	pos.Norm = norm
-	switch {
-	case t.runPath != 0 && t.root.VerifyPath(t.runPath-1, norm, pos):
-		kernel.SearchLeaf(&t.root, norm, pos)
-	default:
-		kernel.Seek(&t.root, norm, pos)
-	}
+	kernel.Seek(&t.root, norm, pos)
 	return t.layout.Match(gapped.LeafOf(pos.Leaf), pos.At, norm)
 }
 
@@ -59,6 +54,8 @@ func (t *Tree) FindToOverwrite(norm int64) gapped.Payload {
 // a value of eight bytes: a kernel may store that by itself, and the payload is then nil. If the
 // payload is nil and the key was not added, nothing has changed.
 func (t *Tree) TryUpsert(norm int64, word uint64) (p gapped.Payload, added bool) {
+	// Three guesses come before the descent. Without them a stream of overwrites, and fills in
+	// the benchmark's orders rising and falling, each lose a fifth or more.
 	if t.overwrites == manyOverwrites && t.AllWritable() {
 		p = t.FindNumber(norm)
 		if p != nil {
@@ -73,13 +70,13 @@ func (t *Tree) TryUpsert(norm int64, word uint64) (p gapped.Payload, added bool)
 			return p, true
 		}
 	}
-	if t.runPath != 0 || t.insertKernel == gapped.NoKernel {
+	if t.streak >= longStreak || t.insertKernel == gapped.NoKernel {
 		var pos kernel.Position
 		// Checking the place of a run takes a fraction of the time that finding one does.
-		if t.runPath != 0 && t.root.VerifyPath(t.runPath-1, norm, &pos) && t.layout.FollowsRun(&pos, norm) {
+		if t.streak >= longStreak && t.root.VerifyPath(t.runPath, norm, &pos) && t.layout.FollowsRun(&pos, norm) {
 			return t.tryUpsertAt(&pos, nil)
 		}
-		t.runPath = 0
+		t.streak = 0
 		if t.insertKernel == gapped.NoKernel {
 			existing := t.SeekNumber(norm, &pos)
 			return t.tryUpsertAt(&pos, existing)

@@ -68,15 +68,25 @@ func (t *Tree) Neighbor(step int, pos *kernel.Position) *gapped.Leaf {
 	return t.descendToEdge(sibling, siblingLevel, pos.Path>>(siblingLevel*kernel.PathBits)+uint64(step), step < 0, pos)
 }
 
+// outgrowsCache reports whether the tree has nodes, and too many keys to stay in the processor's
+// nearer caches. In a smaller one, to load leaves early costs more than it saves.
+func (t *Tree) outgrowsCache() bool {
+	const cachedKeys = 1 << 16
+	return t.len > cachedKeys && t.root.Height > 0
+}
+
 // scanSlots is how far ahead of a scan PrefetchScan loads: about a hundred keys.
 const scanSlots = 160
 
 // PrefetchScan starts to load what an ascending scan will read first: the leaf at the end of a
 // path from a group on, and the next leaves if that one ends soon.
 func (t *Tree) PrefetchScan(path uint64, group int) {
-	if t.root.Height == 0 {
-		return
+	if t.outgrowsCache() {
+		t.prefetchScan(path, group)
 	}
+}
+
+func (t *Tree) prefetchScan(path uint64, group int) {
 	parent := t.Parent(path)
 	for i, slots := kernel.ChildIndex(path, 0), scanSlots; slots > 0 && i < parent.Fanout; i, group = i+1, 0 {
 		slots -= t.prefetchLeaf(parent, i, group, slots)

@@ -18,11 +18,11 @@ func (n *node) updateTies(from, added int) {
 	seps := n.Seps[:len(n.Encodings)]
 	for i := max(from-1, 0); i <= from+added && i < len(seps); {
 		lo, hi := i, i+1
-		for lo > 0 && seps[lo-1] == seps[i] {
-			lo--
+		if lo > 0 && seps[lo-1] == seps[i] {
+			lo, _ = slices.BinarySearch(seps[:i], seps[i])
 		}
-		for hi < len(seps) && seps[hi] == seps[i] {
-			hi++
+		if hi < len(seps) && seps[hi] == seps[i] {
+			hi, _ = slices.BinarySearch(seps, seps[i]+1)
 		}
 		n.updateGroup(lo, hi, min(max(from, lo), hi), min(from+added, hi))
 		i = hi

@@ -41,14 +41,15 @@ type Tree struct {
 	owner      atomic.Uint64 // 0, which no node has, until the next write
 	soleOwner  uint64        // the owner that loaded the leaves; while it lasts, none is shared
 	appendLeaf *gapped.Leaf  // the last leaf, if a run of inserts has reached its end
-	runPath    uint64        // one more than the path of the last insert, if that was in a run
 
 	// What most writes change has a cache line that lookups on other cores do not read.
 	len           int
-	tookMemory    bool  // a write has built a leaf since TookMemory was last called
-	hasCopied     bool  // it has copied a leaf for a write, so overwrites are worth counting
-	deletingFirst bool  // the last delete was of the first key
-	overwrites    uint8 // in a row, up to manyOverwrites
+	tookMemory    bool   // a write has built a leaf since TookMemory was last called
+	hasCopied     bool   // it has copied a leaf for a write, so overwrites are worth counting
+	deletingFirst bool   // the last delete was of the first key
+	overwrites    uint8  // in a row, up to manyOverwrites
+	streak        uint8  // about how many inserts in a row took runPath
+	runPath       uint64 // of the last insert that no kernel made. It may be stale
 	events        census.Events
 	generations   generations
 }

@@ -28,13 +28,9 @@ func (t *Tree) countInsert(path uint64) {
 	t.overwrites = 0
 }
 
-// enlarge replaces the leaf at pos by a larger copy, if that will make room, and updates pos.
+// enlarge replaces the leaf at pos by a larger copy, if that will make room, and moves pos to it.
 func (t *Tree) enlarge(pos *kernel.Position) bool {
-	spare := 0
-	if t.root.Height == 0 {
-		spare = t.len // a lone leaf doubles, as a slice would
-	}
-	larger := t.layout.Enlarge(pos, spare)
+	larger := t.layout.Enlarge(pos, t.spareAt(pos))
 	if larger == nil {
 		return false
 	}
@@ -46,26 +42,32 @@ func (t *Tree) enlarge(pos *kernel.Position) bool {
 		child.Count++ // the new key has been counted
 		t.parent(pos.Path).setChild(kernel.ChildIndex(pos.Path, 0), child)
 	}
-	pos.Leaf = larger.Header()
 	return true
 }
 
 // RebuildLeaf finishes an insert that the leaf at pos has refused. It replaces the leaf by one
 // or more, and splits the nodes above if they overflow.
 func (t *Tree) RebuildLeaf(pos *kernel.Position, overflow gapped.Overflow) {
-	t.tookMemory, t.runPath = true, 0
+	t.tookMemory = true
 	t.replaceLeaf(pos.Path, overflow.Rebuild(nil, pos, t.spareAt(pos)))
 }
 
-// noteRun remembers where an insert went, if it was part of a run.
+// longStreak is how many inserts in a row must have gone to one leaf for the next to try it
+// before a descent. Where runs alternate, that try would fail too often to pay.
+const longStreak = 8
+
+// noteRun remembers the leaf at pos, which has just had an insert, for the next.
 func (t *Tree) noteRun(pos *kernel.Position) {
-	if pos.Leaf.RunAt != 0 {
-		t.runPath = pos.Path + 1
-	} else if t.runPath != 0 {
-		t.runPath = 0
+	streak := t.streak / 2
+	if pos.Path == t.runPath {
+		streak = min(t.streak+1, 2*longStreak)
 	}
-	if leaf := gapped.LeafOf(pos.Leaf); leaf.RunIsAtEnd() && t.isLast(pos) {
-		t.appendLeaf = leaf
+	t.runPath, t.streak = pos.Path, streak
+	// To try a number against the last leaf takes one comparison, so that needs no streak.
+	if t.appendLeaf == nil && (t.numeric || streak >= longStreak) {
+		if leaf := gapped.LeafOf(pos.Leaf); leaf.RunIsAtEnd() && t.isLast(pos) {
+			t.appendLeaf = leaf
+		}
 	}
 }
 

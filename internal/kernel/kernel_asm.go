@@ -71,6 +71,9 @@ type (
 	tieBranch radix.Branch
 )
 
-const digitGoesOn = radix.GoesOn
+const (
+	digitGoesOn = radix.GoesOn
+	manyDigits  = radix.ManyDigits
+)
 
-var _, _, _ = tieLevel{}, tieBranch{}, digitGoesOn
+var _, _, _, _ = tieLevel{}, tieBranch{}, digitGoesOn, manyDigits

@@ -94,6 +94,12 @@ wordsAgree:                            \
 	MOVB    AX, DI;                       \
 	MOVQ    tieLevel_digits(R10), R11;    \
 	MOVQ    (tieLevel_digits+8)(R10), CX; \
+	LEAL    -1(CX), AX;                   \
+	CMPL    CX, $const_manyDigits;        \
+	JLT     fromFirst;                    \
+	CMPQ    DI, (R11)(AX*8);              \
+	JCC     digitFound;                   \
+fromFirst:                                \
 	XORL    AX, AX;                       \
 halve:                                    \
 	MOVL    CX, DX;                       \
@@ -104,6 +110,7 @@ halve:                                    \
 	CMOVLCC DX, AX;                       \
 	CMPL    CX, $1;                       \
 	JGT     halve;                        \
+digitFound:                               \
 	IMUL3L  $tieBranch__size, AX, DX;     \
 	ADDQ    tieLevel_branches(R10), DX
 

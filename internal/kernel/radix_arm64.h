@@ -85,6 +85,13 @@ wordsAgree:                                      \
 	JOIN(rLower, rUpper);                        \
 	BFI  $0, rRest, $8, rNorm;                   \
 	LDP  tieLevel_digits(rLevel), (rText, rEnd); \
+	SUB  $1, rEnd, rOffset;                      \
+	CMP  $const_manyDigits, rEnd;                \
+	BLT  fromFirst;                              \
+	MOVD (rText)(rOffset<<3), R8;                \
+	CMP  R8, rNorm;                              \
+	BHS  digitFound;                             \
+fromFirst:                                       \
 	MOVD ZR, rOffset;                            \
 halve:                                           \
 	LSR  $1, rEnd, R9;                           \
@@ -96,6 +103,7 @@ halve:                                           \
 	CMP  $1, rEnd;                               \
 	BGT  halve;                                  \
 	MOVD (rText)(rOffset<<3), R8;                \
+digitFound:                                      \
 	MOVD tieLevel_branches(rLevel), rText;       \
 	MOVD $tieBranch__size, R9;                   \
 	MADD R9, rText, rOffset, rText

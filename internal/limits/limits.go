@@ -43,7 +43,7 @@ func (s *Sizes) MaxSlots(payloadBytes uintptr) int {
 // tree.
 var (
 	Standard = Sizes{
-		MinSplitKeys: 32, LeafSlots: 16384, CloneSlots: 104, SmallKeys: 64, SmallWideKeys: 16, MaxShift: 256,
+		MinSplitKeys: 32, LeafSlots: 16384, CloneSlots: 64, SmallKeys: 64, SmallWideKeys: 16, MaxShift: 256,
 		MinChildren: 256, MaxChildren: kernel.MaxChildren, PartitionKeys: 4096,
 	}
 	Small = Sizes{

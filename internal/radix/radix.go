@@ -25,6 +25,10 @@ const DigitBytes = 7
 // digit is its length, so two keys have the same last digit only if they are equal.
 const GoesOn = DigitBytes + 1
 
+// ManyDigits is the number from which a search tries a level's last digit first. A rising series
+// of keys ends there, and other keys so seldom that the branch is predicted.
+const ManyDigits = 12
+
 // Level indexes one or more ascending separators, which all start with the same skip bytes.
 // It keeps no reference to them, so its methods are handed the separators again.
 type Level struct {
@@ -57,6 +61,8 @@ func Build(seps []string, known int) *Level {
 	l := &Level{count: len(seps), skip: skip, prefix: strings.Clone(first[known&^7 : skip])}
 	l.tail = normkey.EncodingOf(first[skip&^7 : skip]).Head.High
 	l.tailMask = ^(uint64(math.MaxUint64) >> (8 * uint(skip&7)))
+	room := min(len(seps), 4) // most levels have few digits
+	l.digits, l.branches = make([]uint64, 0, room), make([]Branch, 0, room)
 	for i, sep := range seps {
 		enc := normkey.EncodingOf(sep)
 		if digit := digitOf(&enc, skip); i == 0 || digit != l.digits[len(l.digits)-1] {
@@ -107,6 +113,9 @@ func (l *Level) Rank(key *normkey.Encoding, seps []string) (rank int) {
 // lastUpTo returns the index of the last digit that is at most wanted, or 0 if there is
 // none. It subtracts rather than branches, since the comparisons cannot be predicted.
 func lastUpTo(digits []uint64, wanted uint64) (i int) {
+	if last := len(digits) - 1; len(digits) >= ManyDigits && digits[last] <= wanted {
+		return last
+	}
 	for n := len(digits); n > 1; {
 		half := n >> 1
 		_, above := bits.Sub64(wanted, digits[i+half], 0)

@@ -17,8 +17,21 @@ func entryIn[K, V any](first gapped.Payload, i int) (e *gapped.Entry[K, V]) {
 // Seek returns key's entry or nil, and the number of keys below key, in a list that is not empty.
 func Seek[K, V any](l *List, f *gapped.Layout, key K) (entry gapped.Payload, rank int) {
 	first := l.first
-	if gapped.IsNumeric[K](f) {
+	if gapped.IsInteger[K](f) {
 		// The comparisons are counted, since a branch on them could not be predicted.
+		numbers := f.Numbers
+		norm := numbers.NormalizeInteger(normkey.Bits(key))
+		for n := l.Len(); n > 1; n -= n >> 1 {
+			middle := numbers.NormalizeInteger(normkey.Bits(entryIn[K, V](first, rank+n>>1).Key))
+			rank += n >> 1 & -gapped.BoolToInt(middle <= norm)
+		}
+		e := entryIn[K, V](first, rank)
+		if near := numbers.NormalizeInteger(normkey.Bits(e.Key)); near != norm {
+			return nil, rank + gapped.BoolToInt(near < norm)
+		}
+		return gapped.Payload(unsafe.Pointer(e)), rank
+	}
+	if gapped.IsNumeric[K](f) { // the same search, for floats
 		numbers := f.Numbers
 		norm := numbers.Normalize(normkey.Bits(key))
 		for n := l.Len(); n > 1; n -= n >> 1 {
