@@ -20,11 +20,14 @@ const BatchSlots = 128
 // Each is listed as its distance from a base, which is the first payload of a group. The
 // distance is in bytes if usesByteOffsets holds for the map's types, and otherwise in cells.
 type IterBatch struct {
+	// Slots has the distances, which are not slot numbers. appendSlots stores eight at a time, and
+	// may write a group past the last.
 	Slots [BatchSlots + kernel.GroupSlots]uint16
 	Len   int
 	// slotStep and groupStep are what a slot and a group count for.
 	slotStep, groupStep uint64
-	// groupMask picks the bits of a cell's number that count the norms before its payload.
+	// groupMask rounds a cell's number down to the number of norms that lie before its payload. It
+	// is 0 for a plain array, which has none.
 	groupMask uintptr
 
 	// Numeric says that the keys are numbers, which Numbers makes from their norms, and Integers
@@ -174,9 +177,10 @@ func (layout *Layout) fillFlatBatch(s *IterBatch, l *Leaf, from, to int, down bo
 // cellOffsets lists, for each cell of a flat leaf, what an IterBatch holds for it.
 type cellOffsets [flatSlots]uint16
 
-// cellNumbers serves the types for which a batch counts in slots.
+// cellNumbers serves the types for which a batch counts in cells.
 var cellNumbers = listCells(1, kernel.GroupSlots)
 
+// listCells returns the distance of each cell from the first, given what a cell and a group count for.
 func listCells(cellStep, groupStep uintptr) (offsets cellOffsets) {
 	for cell := range offsets {
 		offsets[cell] = uint16(cell/kernel.GroupSlots*int(groupStep) + cell%kernel.GroupSlots*int(cellStep))

@@ -95,7 +95,7 @@ func hasPointers(t reflect.Type) bool {
 	case reflect.Array:
 		return t.Len() > 0 && hasPointers(t.Elem())
 	case reflect.Struct:
-		return slices.ContainsFunc(slices.Collect(t.Fields()), func(layout reflect.StructField) bool { return hasPointers(layout.Type) })
+		return slices.ContainsFunc(slices.Collect(t.Fields()), func(field reflect.StructField) bool { return hasPointers(field.Type) })
 	}
 	return t.Kind() > reflect.Complex128
 }
@@ -113,7 +113,7 @@ func (s *allocator) getBuilder() *builder {
 }
 
 // newBuilder returns an empty builder with room for n normalized keys. The leaves that it makes
-// belong to owner, inherit w, and are appended to leaves.
+// belong to owner, inherit the copy statistics w, and are appended to leaves.
 func (layout *Layout) newBuilder(n int, owner uint64, w copyStats, leaves []*Leaf) *builder {
 	b := layout.alloc.getBuilder()
 	b.norms, b.predicted = slices.Grow(b.norms, n), slices.Grow(b.predicted, n)

@@ -11,7 +11,7 @@ import (
 // follow it.
 type copyStats struct {
 	slotLimit uint16 // the slots that the writes between the last two copies paid for
-	writes    uint16 // since the last copy, counting inserts as copyStats does
+	writes    uint16 // since the last copy, with inserts added by Leaf.copyStats
 }
 
 const (

@@ -124,11 +124,11 @@ func (layout *Layout) compareSlot(l *Leaf, slot int, norm int64, key order.Key) 
 	if difference == 0 {
 		return layout.CompareTo(layout.payloadInCell(&l.header.LeafRef, cell), key)
 	}
-	return 1 | int(difference>>63)
+	return 1 | int(difference>>63) // -1 or 1, without a branch
 }
 
 // MatchTag returns the payload of key, and sets pos.At to its slot, if the first cell with the
-// descent's normalized key holds it.
+// descent's normalized key holds it. A nil result does not prove that key is absent.
 func (layout *Layout) MatchTag(at *kernel.Descent, key order.Key, pos *kernel.Position) Payload {
 	cells, group := kernel.MatchSlots(at.Ref, layout.stride, at.Norm)
 	if cells == 0 {
@@ -172,7 +172,7 @@ func (layout *Layout) searchFlatTies(l *Leaf, key order.Key, lo, hi int, pos *ke
 	// A binary search waits for one key after another, so up to this many are loaded together first.
 	const maxTouched = 32
 	cells := l.order()[:hi]
-	known := 0 // the bytes in which keys of text that tie agree, unless they end sooner
+	known := 0 // text keys that tie agree in this many bytes, or up to their ends
 	if layout.isText {
 		known = (l.header.PrefixBits() + normkey.OrderedBits) / 8
 	}
@@ -226,7 +226,7 @@ func (layout *Layout) searchGappedTies(l *Leaf, key order.Key, lo, hi int, pos *
 
 // hasPrefix reports whether an encoding, whose first bits are head, starts with l's prefix. The
 // leaf keeps only the head of its prefix. The rest is read from any one of its keys, and the
-// caller names a slot near which the keys are likely to be in the cache.
+// caller picks one that is likely to be in the cache: near is its slot, or lies past the last entry.
 func (layout *Layout) hasPrefix(l *Leaf, head normkey.Head, encoding string, near int) bool {
 	prefixBits := l.header.PrefixBits()
 	if shared := head.SharedBits(l.prefix); shared < normkey.HeadBits || prefixBits <= normkey.HeadBits {

@@ -9,16 +9,16 @@ import (
 	"github.com/alexmap/alexmap/internal/limits"
 )
 
-// A flat leaf holds keys that no linear model fits. It has up to flatSlots entries, which
-// never move: a new one takes any free cell of the leaf's groups. One byte for each cell,
-// the leaf's order, lists the cells in key order, and then those that are free:
+// A flat leaf holds keys that no linear model fits, or that have a comparison function. It has
+// up to flatSlots entries, which never move: a new one takes any free cell of the leaf's groups.
+// The leaf's order is an array of bytes that lists the cells in key order, and then the free ones:
 //
 //	cells:  0 "pear"   1 "apple"   2 free   3 "fig"   4 free
 //	order:  1 3 0 | 2 4
 //
 // So an insert shifts a few bytes, and needs no write barrier for the entries that it passes.
 // To the rest of the engine the leaf looks like a sorted array with no gaps: slot i is the
-// cell order[i].
+// cell order[i]. An insert or a delete therefore changes the slots of all later entries.
 
 // flatSlots is the size of the largest flat leaf: as many keys as a kernel compares at once.
 const flatSlots = kernel.FlatGroups * kernel.GroupSlots
@@ -26,7 +26,7 @@ const flatSlots = kernel.FlatGroups * kernel.GroupSlots
 // flatCapacity returns the number of entries at which a flat leaf splits.
 func flatCapacity() int { return min(flatSlots, limits.Current.LeafSlots) }
 
-// isFlat reports whether the leaf has no model.
+// isFlat reports whether the leaf has no model. A model's slope is never 0.
 func (l *Leaf) isFlat() bool { return l.header.Slope == 0 }
 
 // cellOf returns where in the leaf's groups the entry in a slot lies.
@@ -81,7 +81,8 @@ func (layout *Layout) insertFlat(l *Leaf, slot int, norm int64) Payload {
 }
 
 // noteFlatInsert updates the lengths of the rising and the falling run. An insert that breaks
-// a run only halves its length, so a run survives a late key.
+// a run only halves its length, so a run survives a late key. A falling run inserts at the same
+// slot each time, since each key pushes the one before it up.
 func (l *Leaf) noteFlatInsert(slot int) {
 	last := int(l.header.LastInsert)
 	l.inserts.rising = extendRun(l.inserts.rising, slot == last+1)
@@ -89,6 +90,7 @@ func (l *Leaf) noteFlatInsert(slot int) {
 	l.header.LastInsert = int16(slot)
 }
 
+// extendRun returns the length of a run after an insert that continues it or breaks it.
 func extendRun(length uint16, continues bool) uint16 {
 	if continues {
 		return min(length, math.MaxUint16-1) + 1
@@ -139,7 +141,8 @@ func (layout *Layout) deleteFlat(l *Leaf, from, to int) {
 
 // Enlarge returns a larger copy of the flat leaf at pos, which has refused an insert there. It
 // consumes that leaf, and moves pos to the copy. The groups are copied as they are, which takes a
-// fraction of the time of a rebuild. It returns nil if the leaf has to be rebuilt instead.
+// fraction of the time of a rebuild. It returns nil if the leaf has to be rebuilt instead: if it
+// has a model, is as large as a flat leaf gets, or has a prefix that the key lacks.
 func (layout *Layout) Enlarge(pos *kernel.Position, spare Spare) *Leaf {
 	l := LeafOf(pos.Leaf)
 	if !l.isFlat() || pos.PrefixMismatch || l.Len() >= flatCapacity() {
@@ -152,7 +155,7 @@ func (layout *Layout) Enlarge(pos *kernel.Position, spare Spare) *Leaf {
 	larger.takeHeader(l)
 	larger.header.Last = uint64(larger.groups() - 2)
 	b.setLimits(larger, true)
-	copy(larger.order(), identityOrder[:])
+	copy(larger.order(), identityOrder[:]) // lists the added cells as free
 	copy(larger.order(), l.order())
 	pos.Leaf = &larger.header
 	b.recycle(l)

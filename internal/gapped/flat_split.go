@@ -11,7 +11,9 @@ import (
 // that a run leaves behind are full, which saves more memory than that.
 const runKeysPerSpare = 4
 
-// rebuildFlat makes leaves of the entries of a flat leaf and the one that it has refused.
+// rebuildFlat makes leaves of the entries of a flat leaf and the one that it has refused. They
+// become one flat leaf if they fit, go to leaves that may have models if they are evenly spaced,
+// and otherwise split into two flat leaves.
 func (b *builder) rebuildFlat(t trend, run insertStats, spare Spare) {
 	n, rank := len(b.norms), b.newRank
 	all := b.segment(0, n)
@@ -57,7 +59,7 @@ func (b *builder) rebuildFlat(t trend, run insertStats, spare Spare) {
 // Scattered inserts split a leaf near its middle. A run splits it where the run is heading,
 // so the keys that it has passed stay together and are not copied again.
 func splitRange(n, rank int, t trend, minKeys int) (lo, hi int) {
-	// The larger side fills a whole number of groups.
+	// What a run leaves behind gets no free cells, so at its largest it fills whole groups.
 	maxKeys := max((n-minKeys)&^(kernel.GroupSlots-1), n-n/2)
 	switch t {
 	case rising:
@@ -97,7 +99,8 @@ func groupsHolding(n int) int {
 	return max((n+kernel.GroupSlots-1)/kernel.GroupSlots, kernel.MinGroups)
 }
 
-// flatGroups returns the size of a flat leaf that expects more entries than its n.
+// flatGroups returns the number of groups for a flat leaf that has n entries and expects more.
+// spare is how many more entries it may be sized for.
 func (b *builder) flatGroups(n, prefixBits, spare int) int {
 	return min(b.affordableGroups(n, prefixBits, spare), kernel.FlatGroups)
 }

@@ -19,7 +19,7 @@ type insertStats struct {
 // inserted returns the number of inserts since the leaf was built.
 func (l *Leaf) inserted() int { return int(uint16(l.header.Len - l.header.BuiltLen)) }
 
-// runLength returns how many inserts went in the commoner direction of a run.
+// runLength returns the greater of the counts of rising and falling inserts.
 func (l *Leaf) runLength() int { return int(max(l.inserts.rising, l.inserts.falling)) }
 
 const (

@@ -10,8 +10,8 @@ import (
 // Leaf holds one or more entries in key order.
 //
 // A slot holds an entry exactly if its bit in the bitmap is set. Any other slot has the
-// normalized key kernel.Gap, and a payload that keeps nothing alive. A leaf's number of slots
-// and their place in memory never change.
+// normalized key kernel.Gap, and a payload that keeps nothing alive. In a leaf with a model a slot
+// is a place in memory; a flat leaf maps slots to cells. A leaf's number of slots never changes.
 type Leaf struct {
 	header    kernel.Leaf // first, so that a *Leaf is a *kernel.Leaf
 	inserts   insertStats

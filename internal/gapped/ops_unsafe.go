@@ -33,9 +33,9 @@ type group[P any] struct {
 }
 
 // groupOf returns the group that holds a cell, which must exist.
-func groupOf[P any](l *Leaf, slot int) *group[P] {
+func groupOf[P any](l *Leaf, cell int) *group[P] {
 	var g *group[P]
-	return (*group[P])(unsafe.Add(l.header.Norms, slot>>3*int(unsafe.Sizeof(*g))-int(unsafe.Sizeof(g.payloads))))
+	return (*group[P])(unsafe.Add(l.header.Norms, cell>>3*int(unsafe.Sizeof(*g))-int(unsafe.Sizeof(g.payloads))))
 }
 
 //go:noinline

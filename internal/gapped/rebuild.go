@@ -57,8 +57,9 @@ func (o Overflow) Rebuild(leaves []*Leaf, pos *kernel.Position, spare Spare) []*
 		b.rebuildFlat(trend, run, spare)
 		return b.finish()
 	}
+	// The leaf is not full, and has had few inserts, so those must have crowded into one place.
 	early := l.header.Len < l.header.MaxLen && l.inserted() < n/8
-	hole, trend := l.runDirection(pos, rank, b.layout.stride)
+	hole, trend := l.modelTrend(pos, rank, b.layout.stride)
 	b.roughlySorted = l.edgeTrend() != scattered && l.maxLeap() > runSkip
 	b.earnedRoom = 0
 	if !early && !b.layout.hasEncodings() {
@@ -98,21 +99,21 @@ const (
 	falling                // a run of descending keys
 )
 
-// runDirection says whether the inserts into a leaf with a model form a run, and if so before
+// modelTrend says whether the inserts into a leaf with a model form a run, and if so before
 // which rank the next one is expected. The refused insert is at pos, with the given rank. It may
 // be a late arrival, a little behind the run.
-func (l *Leaf) runDirection(pos *kernel.Position, rank int, stride uintptr) (hole int, _ trend) {
+func (l *Leaf) modelTrend(pos *kernel.Position, rank int, stride uintptr) (hole int, _ trend) {
 	h, n, recent := l.inserts, l.Len(), int(l.header.LastInsert)
 	up, down := int(h.rising), int(h.falling)
 	switch adjacent := pos.Below == recent || pos.At == recent; {
-	case n < 2*kernel.GroupSlots:
-	case 4*(up+down) < l.inserted():
+	case n < 2*kernel.GroupSlots: // too few keys to tell
+	case 4*(up+down) < l.inserted(): // few inserts were neighbours, but they may be roughly sorted
 		if drift := l.edgeTrend(); drift == rising && rank >= n/2 {
 			return n + 1, rising
 		} else if drift == falling && rank <= n/2 {
 			return 0, falling
 		}
-	case adjacent:
+	case adjacent: // the refused key continues the run
 		if l.ascends(pos, stride) {
 			rank++
 		}
@@ -120,9 +121,9 @@ func (l *Leaf) runDirection(pos *kernel.Position, rank int, stride uintptr) (hol
 			return rank, falling
 		}
 		return rank, rising
-	case up > 2*down && rank >= n-n/4:
+	case up > 2*down && rank >= n-n/4: // a late key, behind a run at the end
 		return n + 1, rising
-	case down > 2*up && rank <= n/4:
+	case down > 2*up && rank <= n/4: // a late key, behind a run at the front
 		return 0, falling
 	}
 	return 0, scattered
@@ -163,8 +164,8 @@ func (b *builder) widen(lo, hi int) (int, int) {
 // maxCarried is the most keys that a run copies again and again as its leaf grows.
 const maxCarried = 512
 
-// earnedRoom returns for how many keys the next leaf of a run within the map may keep room, when
-// its last leaf has ended with n keys, of which the run has inserted some since it was built.
+// earnedRoom returns how many keys of room a run within the map gets in its next leaf. Its old
+// leaf has n keys, of which the run has added inserted since that leaf was built.
 //
 // A young run earns nothing: its one leaf is copied whole as it grows. Once that is too large to
 // carry, the keys that the run leaves behind tightly packed pay for room ahead of it. From then on
@@ -254,8 +255,9 @@ func (b *builder) wantsFlatLeaf(s segment, spare int) bool {
 	return s.len() <= b.flatKeys && (spare == 0 || !isSmooth(b.norms[s.lo:s.hi]))
 }
 
-// addRunLeaf adds an empty leaf for a segment and a run's next keys. behind of the segment's
-// keys lie behind the run, and it returns how many slots to spend on those.
+// addRunLeaf adds an empty leaf, which is to get a model, for a segment and a run's next keys.
+// behind is how many of the segment's keys the run has passed, and used is how many slots to spend
+// on those. spare counts only if atEnd says that the run is heading past all the builder's entries.
 func (b *builder) addRunLeaf(s segment, behind, spare int, atEnd bool) (_ *Leaf, used int) {
 	n := s.len()
 	groups := b.groupsFor(s, b.run)

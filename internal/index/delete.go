@@ -19,7 +19,7 @@ func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
 		return old, false
 	}
 	switch t := x.Tree(); {
-	case t == nil && x.hasTypedList():
+	case t == nil && x.canWriteListDirectly():
 		token := goroutineToken()
 		x.beginWrite(token)
 		old, ok = small.Delete[K, V](&x.small, x.layout, key)
@@ -40,6 +40,7 @@ func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
 			x.endWrite(token)
 			return old, true
 		}
+		// The kernel also declines keys that are present, as in a shared leaf.
 		absent := t.FindNumber(norm) == nil
 		x.endWrite(token)
 		if absent {

@@ -13,7 +13,7 @@ import (
 // learn whether the two are equal.
 //
 // Equal keys may differ, so each function returns the key that was stored. Each must be given the
-// function that OrderByLess was.
+// same less function that OrderByLess was given.
 
 // OrderByLess gives a new index the order of less.
 func OrderByLess[K any](x *Core, less func(a, b K) bool) {
@@ -51,8 +51,9 @@ func seekLess[K any](x *Core, less func(a, b K) bool, key K, pos *kernel.Positio
 	return nil
 }
 
-// seekLessToWrite sets pos to where key is or belongs, once the index can write there, and returns
-// the stored key that equals key, or nil. Unless inserting, it prepares no write for an absent key.
+// seekLessToWrite finds where key is or belongs, readies the index for a write there, and sets pos
+// to that place. It returns the stored key that equals key, or nil. If key is absent and inserting
+// is false, it changes nothing.
 func seekLessToWrite[K any](x *Core, less func(a, b K) bool, key K, inserting bool, pos *kernel.Position) *K {
 	stored := seekLess(x, less, key, pos)
 	found := stored != nil

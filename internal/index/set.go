@@ -24,14 +24,14 @@ func (x *Core) initLayout(layout *gapped.Layout, err error) {
 	x.layout = layout
 }
 
-// Set stores value under key. It returns the value that it replaced, or true if key is new.
+// Set stores value under key. It returns the value that it replaced, and whether key is new.
 //
 // In a small map or a tree of numbers it first tries a write that allocates nothing. That path
 // is short enough for the cache misses of one Set to overlap those of the next.
 func Set[K, V any](typed *Index[K, V], key K, value V) (old V, added bool) {
 	x := CoreOf(typed)
 	switch t := x.Tree(); {
-	case t == nil && x.hasTypedList():
+	case t == nil && x.canWriteListDirectly():
 		token := goroutineToken()
 		x.beginWrite(token)
 		old, added, done := small.TrySet(&x.small, x.layout, key, value)
@@ -50,7 +50,7 @@ func Set[K, V any](typed *Index[K, V], key K, value V) (old V, added bool) {
 			*gapped.ValueIn[V](p) = value
 		}
 		x.endWrite(token)
-		if p != nil || added {
+		if p != nil || added { // added with no payload: the kernel has stored the value
 			return old, added
 		}
 	}
@@ -67,7 +67,8 @@ func Replace[K, V any](typed *Index[K, V], key K, value V) (old V, added bool) {
 	return upsert(x, key, value, true)
 }
 
-// upsert is the write path of every kind of key: search, insert, and split if full.
+// upsert is the write path of every kind of key: search, insert, and split if full. If key is
+// present, replaceKey says to store the given key as well as the value.
 func upsert[K, V any](x *Core, key K, value V, replaceKey bool) (old V, added bool) {
 	if x == nil || x.layout == nil {
 		x.initLayout(gapped.LayoutOf[K, V](nil))
@@ -75,7 +76,7 @@ func upsert[K, V any](x *Core, key K, value V, replaceKey bool) (old V, added bo
 	token := goroutineToken()
 	x.beginWrite(token)
 	defer x.endDeferredWrite(token)
-	if t := x.tree; t != nil && t.HasAppendLeaf() {
+	if t := x.tree; t != nil && t.HasAppendLeaf() { // only encoded keys; Set has tried this for a number
 		addressed := key // so that a number stays in its register
 		if p := t.TryAppend(order.KeyOf(&addressed)); p != nil {
 			gapped.StoreEntry(x.layout, p, gapped.StoredKey(x.layout, key), value)
@@ -128,14 +129,16 @@ func (x *Core) noteWrite(pos *kernel.Position) {
 	}
 }
 
-// noteNewKey follows up the replacement of the key at pos by an equal one.
+// noteNewKey follows up the replacement of the key at pos by an equal one. The separator before a
+// leaf may refer to its first key, and must not keep the old one.
 func (x *Core) noteNewKey(pos *kernel.Position) {
 	if pos.Leaf != nil && pos.At == int(pos.Leaf.First) {
 		x.tree.RefreshSeparator(pos)
 	}
 }
 
-// insert adds a key that is absent at pos, where the index can write.
+// insert adds a key that is absent at pos, where the index can write. If the leaf has no room, the
+// entry is stored among the overflow's, from which the new leaves are then built.
 func insert[K, V any](x *Core, pos *kernel.Position, stored K, value V) {
 	t := x.tree
 	if t == nil {

@@ -22,9 +22,10 @@ func (x *Core) smallLen() int {
 	return x.small.Len()
 }
 
-// hasTypedList reports whether an index that has no tree can use the typed writes of package
-// small. Those do not expect a comparison function, which may panic.
-func (x *Core) hasTypedList() bool {
+// canWriteListDirectly reports whether an index that has no tree can use small.TrySet and
+// small.Delete. They run with no deferred call to end the write, so a comparison function, which
+// may panic, rules them out.
+func (x *Core) canWriteListDirectly() bool {
 	return x.smallLen() > 0 && x.layout.Kind() != order.Compared && !x.layout.StoresBytesAsString()
 }
 
@@ -40,7 +41,8 @@ func (x *Core) shrink(t *inner.Tree) {
 	}
 }
 
-// convertToSmall goes back to a list, if that can have the given length.
+// convertToSmall goes back to a list, if a list may hold length entries. A length above the
+// tree's leaves room to grow.
 func (x *Core) convertToSmall(t *inner.Tree, length int) {
 	if length <= small.MaxLen(x.layout) {
 		x.events.Add(t.Events())

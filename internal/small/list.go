@@ -22,11 +22,11 @@ type List struct {
 }
 
 // MaxLen returns the most entries that a list holds between writes.
-func MaxLen(f *gapped.Layout) int {
+func MaxLen(layout *gapped.Layout) int {
 	// Among encoded keys a search would compare more keys than a leaf's does. Among entries
 	// larger than this, an insert would move more bytes.
 	const maxEntryBytes = 48
-	if kind := f.Kind(); kind == order.Bytes || kind == order.Encoded || f.Entries.Size() > maxEntryBytes {
+	if kind := layout.Kind(); kind == order.Bytes || kind == order.Encoded || layout.Entries.Size() > maxEntryBytes {
 		return limits.Current.SmallWideKeys
 	}
 	return limits.Current.SmallKeys
@@ -42,12 +42,12 @@ func (l *List) Cap() int { return int(l.cap) }
 func (l *List) Base() gapped.Payload { return l.first }
 
 // Bytes returns the memory of the array.
-func (l *List) Bytes(f *gapped.Layout) int { return l.Cap() * f.Entries.Size() }
+func (l *List) Bytes(layout *gapped.Layout) int { return l.Cap() * layout.Entries.Size() }
 
 // At returns the entry with the given rank.
-func (l *List) At(f *gapped.Layout, rank int) gapped.Payload {
+func (l *List) At(layout *gapped.Layout, rank int) gapped.Payload {
 	l.checkIndex(rank)
-	return f.Entries.Over(l.first, l.Cap()).At(rank)
+	return layout.Entries.Over(l.first, l.Cap()).At(rank)
 }
 
 // checkIndex guards an access to the array. Only racing writes can lead outside it.
@@ -59,48 +59,48 @@ func (l *List) checkIndex(i int) {
 
 // Insert makes room for an absent key at its rank, in a list that is shorter than MaxLen. It
 // returns the entry for the caller to store.
-func (l *List) Insert(f *gapped.Layout, rank int) gapped.Payload {
+func (l *List) Insert(layout *gapped.Layout, rank int) gapped.Payload {
 	n := l.Len()
 	if n == l.Cap() {
-		l.grow(f)
+		l.grow(layout)
 	}
 	l.len++
-	entry := l.At(f, rank)
+	entry := l.At(layout, rank)
 	if rank < n {
 		l.checkIndex(n)
-		f.Entries.Move(l.At(f, rank+1), entry, n-rank)
+		layout.Entries.Move(l.At(layout, rank+1), entry, n-rank)
 	}
 	return entry
 }
 
 // grow enlarges a full array.
-func (l *List) grow(f *gapped.Layout) {
+func (l *List) grow(layout *gapped.Layout) {
 	// An allocation costs as much as several inserts, so the first steps are long: 1, 4, 16, 32.
 	n := l.Len()
 	room := max(4*n, 1)
 	if n >= 8 {
 		room = 2 * n
 	}
-	room = max(min(room, MaxLen(f)), n+1)
-	first := f.Entries.Make(room).At(0)
-	f.Entries.Move(first, l.first, n)
+	room = max(min(room, MaxLen(layout)), n+1)
+	first := layout.Entries.Make(room).At(0)
+	layout.Entries.Move(first, l.first, n)
 	l.first, l.cap = first, int32(room)
 }
 
 // DeleteRange deletes the entries whose ranks are in [from, to).
-func (l *List) DeleteRange(f *gapped.Layout, from, to int) {
+func (l *List) DeleteRange(layout *gapped.Layout, from, to int) {
 	if from >= to {
 		return
 	}
 	n := l.Len()
 	l.checkIndex(n - 1)
 	if to < n {
-		f.Entries.Move(l.At(f, from), l.At(f, to), n-to)
+		layout.Entries.Move(l.At(layout, from), l.At(layout, to), n-to)
 	}
 	l.len -= int32(to - from)
-	f.Entries.Zero(l.At(f, l.Len()), to-from)
+	layout.Entries.Zero(l.At(layout, l.Len()), to-from)
 	if l.isSparse() {
-		*l = l.Copy(f)
+		*l = l.Copy(layout)
 	}
 }
 
@@ -111,20 +111,20 @@ func (l *List) isSparse() bool {
 }
 
 // Copy returns an equal list, with no room to spare, that shares no memory with l.
-func (l *List) Copy(f *gapped.Layout) List {
+func (l *List) Copy(layout *gapped.Layout) List {
 	if l.len == 0 {
 		return List{}
 	}
-	c := List{first: f.Entries.Make(l.Len()).At(0), len: l.len, cap: l.len}
-	f.Entries.Move(c.first, l.first, l.Len())
+	c := List{first: layout.Entries.Make(l.Len()).At(0), len: l.len, cap: l.len}
+	layout.Entries.Move(c.first, l.first, l.Len())
 	return c
 }
 
 // Tree returns a new tree with the entries of a list that is not empty.
-func (l *List) Tree(f *gapped.Layout) *inner.Tree {
-	t := new(inner.Tree).Init(f)
-	entries := f.Entries.Over(l.first, l.Cap()).Slice(0, l.Len())
-	t.BulkLoad(f.PackGrowing(nil, entries, t.Owner()))
+func (l *List) Tree(layout *gapped.Layout) *inner.Tree {
+	t := new(inner.Tree).Init(layout)
+	entries := layout.Entries.Over(l.first, l.Cap()).Slice(0, l.Len())
+	t.BulkLoad(layout.PackGrowing(nil, entries, t.Owner()))
 	return t
 }
 
@@ -145,8 +145,8 @@ func Of(t *inner.Tree) List {
 
 // FillBatch lists the entries whose ranks are in [from, to) in a batch, which has room for any
 // list. Their base is the list's.
-func (l *List) FillBatch(f *gapped.Layout, batch *gapped.IterBatch, from, to int, down bool) {
-	scale := f.InitArrayBatch(batch, to-from)
+func (l *List) FillBatch(layout *gapped.Layout, batch *gapped.IterBatch, from, to int, down bool) {
+	scale := layout.InitArrayBatch(batch, to-from)
 	rank, step := from, 1
 	if down {
 		rank, step = to-1, -1
@@ -158,19 +158,19 @@ func (l *List) FillBatch(f *gapped.Layout, batch *gapped.IterBatch, from, to int
 }
 
 // Check verifies the list's invariants.
-func (l *List) Check(f *gapped.Layout) error {
+func (l *List) Check(layout *gapped.Layout) error {
 	if l.len == 0 {
 		return nil
 	}
-	if l.Len() > MaxLen(f) {
+	if l.Len() > MaxLen(layout) {
 		return fmt.Errorf("%d keys have no tree", l.len)
 	}
-	keys := f.Keys.Make(l.Len())
+	keys := layout.Keys.Make(l.Len())
 	for rank := range keys.Len {
-		f.CopyKeyIn(keys.Slice(rank, rank+1), l.At(f, rank))
+		layout.CopyKeyIn(keys.Slice(rank, rank+1), l.At(layout, rank))
 	}
-	if i := f.FirstUnsorted(keys); i > 0 {
-		return fmt.Errorf("key %v is out of order after %v", f.Keys.Value(keys.At(i)), f.Keys.Value(keys.At(i-1)))
+	if i := layout.FirstUnsorted(keys); i > 0 {
+		return fmt.Errorf("key %v is out of order after %v", layout.Keys.Value(keys.At(i)), layout.Keys.Value(keys.At(i-1)))
 	}
 	return nil
 }

@@ -15,11 +15,11 @@ func entryIn[K, V any](first gapped.Payload, i int) (e *gapped.Entry[K, V]) {
 }
 
 // Seek returns key's entry or nil, and the number of keys below key, in a list that is not empty.
-func Seek[K, V any](l *List, f *gapped.Layout, key K) (entry gapped.Payload, rank int) {
+func Seek[K, V any](l *List, layout *gapped.Layout, key K) (entry gapped.Payload, rank int) {
 	first := l.first
-	if gapped.IsInteger[K](f) {
+	if gapped.IsInteger[K](layout) {
 		// The comparisons are counted, since a branch on them could not be predicted.
-		numbers := f.Numbers
+		numbers := layout.Numbers
 		norm := numbers.NormalizeInteger(normkey.Bits(key))
 		for n := l.Len(); n > 1; n -= n >> 1 {
 			middle := numbers.NormalizeInteger(normkey.Bits(entryIn[K, V](first, rank+n>>1).Key))
@@ -31,8 +31,8 @@ func Seek[K, V any](l *List, f *gapped.Layout, key K) (entry gapped.Payload, ran
 		}
 		return gapped.Payload(unsafe.Pointer(e)), rank
 	}
-	if gapped.IsNumeric[K](f) { // the same search, for floats
-		numbers := f.Numbers
+	if gapped.IsNumeric[K](layout) { // the same search, for floats
+		numbers := layout.Numbers
 		norm := numbers.Normalize(normkey.Bits(key))
 		for n := l.Len(); n > 1; n -= n >> 1 {
 			middle := numbers.Normalize(normkey.Bits(entryIn[K, V](first, rank+n>>1).Key))
@@ -44,12 +44,12 @@ func Seek[K, V any](l *List, f *gapped.Layout, key K) (entry gapped.Payload, ran
 		}
 		return gapped.Payload(unsafe.Pointer(e)), rank
 	}
-	if unsafe.Sizeof(key) >= unsafe.Sizeof("") && f.IsText() {
-		return l.seekText(f, order.TextOf(order.KeyOf(&key)))
+	if unsafe.Sizeof(key) >= unsafe.Sizeof("") && layout.IsText() {
+		return l.seekText(layout, order.TextOf(order.KeyOf(&key)))
 	}
 	var compare func(a, b K) int
-	if f.Kind() == order.Compared {
-		compare = gapped.Comparison[K](f)
+	if layout.Kind() == order.Compared {
+		compare = gapped.Comparison[K](layout)
 	}
 	for hi := l.Len(); rank < hi; {
 		mid := int(uint(rank+hi) >> 1)
@@ -58,7 +58,7 @@ func Seek[K, V any](l *List, f *gapped.Layout, key K) (entry gapped.Payload, ran
 		if compare != nil {
 			c = compare(e.Key, key)
 		} else {
-			c = f.Natural().Compare(order.KeyOf(&e.Key), order.KeyOf(&key))
+			c = layout.Natural().Compare(order.KeyOf(&e.Key), order.KeyOf(&key))
 		}
 		switch {
 		case c < 0:
@@ -73,11 +73,11 @@ func Seek[K, V any](l *List, f *gapped.Layout, key K) (entry gapped.Payload, ran
 }
 
 // seekText searches a list whose keys are strings or byte slices.
-func (l *List) seekText(f *gapped.Layout, text string) (entry gapped.Payload, rank int) {
-	entries := f.Entries.Over(l.first, l.Len())
+func (l *List) seekText(layout *gapped.Layout, text string) (entry gapped.Payload, rank int) {
+	entries := layout.Entries.Over(l.first, l.Len())
 	for hi := l.Len(); rank < hi; {
 		mid := int(uint(rank+hi) >> 1)
-		switch c := strings.Compare(f.TextIn(entries.At(mid)), text); {
+		switch c := strings.Compare(layout.TextIn(entries.At(mid)), text); {
 		case c < 0:
 			rank = mid + 1
 		case c > 0:

@@ -17,8 +17,8 @@ func entries[K, V any](l *List) []gapped.Entry[K, V] {
 // TrySet stores value under key, in a list that is not empty and whose layout does not store
 // byte slices as strings. It returns the value that it replaced, or reports that the key was
 // added. It does nothing, and done is false, if the array has no room for the key.
-func TrySet[K, V any](l *List, f *gapped.Layout, key K, value V) (old V, added, done bool) {
-	entry, rank := Seek[K, V](l, f, key)
+func TrySet[K, V any](l *List, layout *gapped.Layout, key K, value V) (old V, added, done bool) {
+	entry, rank := Seek[K, V](l, layout, key)
 	if entry != nil {
 		old = *gapped.ValueIn[V](entry)
 		*gapped.ValueIn[V](entry) = value
@@ -28,8 +28,8 @@ func TrySet[K, V any](l *List, f *gapped.Layout, key K, value V) (old V, added, 
 	if n == len(all) {
 		return old, false, false
 	}
-	if !gapped.IsInteger[K](f) {
-		key = gapped.StoredKey(f, key)
+	if !gapped.IsInteger[K](layout) {
+		key = gapped.StoredKey(layout, key)
 	}
 	if rank < n {
 		copy(all[rank+1:], all[rank:n])
@@ -41,8 +41,8 @@ func TrySet[K, V any](l *List, f *gapped.Layout, key K, value V) (old V, added, 
 
 // Delete removes key from a list that is not empty and whose layout does not store byte slices
 // as strings. It returns the key's value, and whether it was present.
-func Delete[K, V any](l *List, f *gapped.Layout, key K) (old V, ok bool) {
-	entry, rank := Seek[K, V](l, f, key)
+func Delete[K, V any](l *List, layout *gapped.Layout, key K) (old V, ok bool) {
+	entry, rank := Seek[K, V](l, layout, key)
 	if entry == nil {
 		return old, false
 	}
@@ -54,7 +54,7 @@ func Delete[K, V any](l *List, f *gapped.Layout, key K) (old V, ok bool) {
 	all[last] = gapped.Entry[K, V]{}
 	l.len--
 	if l.isSparse() {
-		*l = l.Copy(f)
+		*l = l.Copy(layout)
 	}
 	return old, true
 }
