@@ -16,10 +16,10 @@
 //
 // # Who owns an item
 //
-// A tree never copies the bytes of a key, not even those of a []byte. The key of an item must
-// therefore not change while a tree or a clone holds the item. If it does, answers may be wrong,
-// but memory is safe.
+// A tree stores a key as it is given, and shares the bytes of a []byte with the item. The key of
+// an item must therefore not change while a tree or a clone holds the item. If it does, answers
+// may be wrong, but memory is safe.
 //
-// Once an item has been replaced or deleted, the tree holds no pointer into it. It can be
-// collected, or changed and inserted again.
+// Once an item has been replaced or deleted, the tree holds no pointer into it. Unless a clone
+// still holds it, it can be collected, or changed and inserted again.
 package btree

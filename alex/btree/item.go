@@ -13,8 +13,8 @@ type Int int
 // Less reports whether a is below b, which must be an Int.
 func (a Int) Less(b Item) bool { return a < b.(Int) }
 
-// ItemIterator is called with each item of an iteration, and returns false to end it. It has the
-// rights of an [ItemIteratorG].
+// ItemIterator is called with each item of an iteration, and returns false to end it. It may write
+// to the tree, as [ItemIteratorG] describes.
 type ItemIterator ItemIteratorG[Item]
 
 // BTree holds items in the order of their Less method, and returns nil for one that is missing.

@@ -20,8 +20,8 @@ func iterate[T any](t *BTreeG[T], from, to order.Bound[T], step int, yield func(
 	}
 }
 
-// All iterates over the items in ascending order. The loop's body has the rights of an
-// [ItemIteratorG].
+// All iterates over the items in ascending order. The loop's body may write to the tree, as
+// [ItemIteratorG] describes.
 func (t *BTreeG[T]) All() iter.Seq[T] {
 	return func(yield func(T) bool) { t.Ascend(yield) }
 }

@@ -16,8 +16,8 @@ type ordering[T any] interface {
 	first(x *index.Core, step int) (T, bool)
 	// pop removes the first item or the last.
 	pop(x *index.Core, last bool) (T, bool)
-	// iterate calls yield with the items from one bound to another, which is not inclusive, until
-	// it returns false.
+	// iterate calls yield with the items between two bounds in the direction step, until it
+	// returns false. to must not be inclusive.
 	iterate(x *index.Core, from, to order.Bound[T], step int, yield func(T) bool)
 }
 

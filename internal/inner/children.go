@@ -14,6 +14,10 @@ import (
 // Most nodes keep their children in one array, which is quickest to read. A node that is copied
 // often keeps each block in an allocation of its own. A copy of that node shares the blocks, and
 // copies only those that it writes to.
+//
+// A child that the tree owns always lies in a block that is not shared, because it was stored
+// there after the node was copied. So the counts on the path to a writable leaf can be changed
+// with no call of ownBlock.
 
 const blockSize = kernel.BlockSize
 
@@ -67,8 +71,8 @@ func (n *node) block(b int) []kernel.Child {
 	return n.Blocks[b].Children[:size]
 }
 
-// resizeChildren turns old children at the given index into room for count, in one array. The
-// caller stores the new children, and then calls rebuildBlocks.
+// resizeChildren replaces the children [at, at+old) by room for count, and leaves all the children
+// in one array. The caller stores the new ones, and then calls rebuildBlocks.
 func (n *node) resizeChildren(at, old, count int) {
 	n.Children = resize(n.children(0, n.Fanout), at, old, count)
 	n.Fanout = len(n.Children)
@@ -78,7 +82,8 @@ func (n *node) resizeChildren(at, old, count int) {
 }
 
 // rebuildBlocks makes the blocks agree with the array of children, which has changed from the
-// given index on. A node that is copied often then gives up the array.
+// given index on. A node that is copied often then gives up the array, unless it has only one block
+// or more than the 32 that sharedBlocks can mark. Blocks before the change may stay shared.
 func (n *node) rebuildBlocks(from int) {
 	separate := n.copiedOften && blockSize < n.Fanout && n.Fanout <= kernel.MaxChildren
 	first := from / blockSize

@@ -9,8 +9,8 @@ import (
 // key that comes first on its right: a key that has been deleted may be changed
 // by its owner, and must not be compared again.
 
-// resizeKeys turns the old keys at the given index into room for count, among the first used of
-// n's keys. It does for a column what resize does for a slice.
+// resizeKeys replaces the separators [at, at+old) by room for count. used is how many of n.keys
+// are separators before the call. It clears the keys that fall out of use, to keep none alive.
 func (n *node) resizeKeys(used, at, old, count int) {
 	keys, size := n.layout.Keys, used+count-old
 	tail := n.keys.Slice(at+old, used)

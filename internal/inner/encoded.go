@@ -18,7 +18,8 @@ import (
 const maxCopiedSeparator = 48
 
 // encodedSeparator returns the shortest encoding that separates two leaves. If before is nil,
-// that is the whole of leaf's first key.
+// or the keys are text and that encoding is over maxCopiedSeparator, it returns the whole of leaf's
+// first key.
 func (t *Tree) encodedSeparator(before, leaf *gapped.Leaf) string {
 	var own, other order.Buffer
 	defer own.Release()
@@ -168,13 +169,13 @@ const encodedBatch = 32
 // normalized keys that each will be compared with.
 func (t *Tree) descendBatch(keys gapped.Column, from int, descents []kernel.Descent) {
 	var buffer order.Buffer
-	f := t.layout
-	for i := 0; f.HasIndirectKeys() && i < len(descents); i++ {
-		f.PrefetchKey(keys.Key(from + i))
+	layout := t.layout
+	for i := 0; layout.HasIndirectKeys() && i < len(descents); i++ {
+		layout.PrefetchKey(keys.Key(from + i))
 	}
 	for i := range descents {
-		kernel.Descend(&t.root, f.Encode(keys.Key(from+i), &buffer), &descents[i])
-		f.PrefetchNorms(&descents[i])
+		kernel.Descend(&t.root, layout.Encode(keys.Key(from+i), &buffer), &descents[i])
+		layout.PrefetchNorms(&descents[i])
 	}
 	buffer.Release()
 }
@@ -183,21 +184,21 @@ func (t *Tree) descendBatch(keys gapped.Column, from int, descents []kernel.Desc
 // step starts to load what the next reads.
 func (t *Tree) findEncodedBatch(keys gapped.Column, all *kernel.Batch) {
 	var room [encodedBatch]kernel.Descent
-	f := t.layout
+	layout := t.layout
 	for from := 0; from < keys.Len; from += encodedBatch {
 		descents := room[:min(encodedBatch, keys.Len-from)]
 		values := all[from:][:len(descents)]
 		t.descendBatch(keys, from, descents)
 		for i := range descents {
-			values[i] = f.PrefetchCandidate(&descents[i])
+			values[i] = layout.PrefetchCandidate(&descents[i])
 		}
-		for i := 0; f.HasIndirectKeys() && i < len(values); i++ {
+		for i := 0; layout.HasIndirectKeys() && i < len(values); i++ {
 			if values[i] != nil {
-				f.PrefetchKey(f.KeyIn(values[i]))
+				layout.PrefetchKey(layout.KeyIn(values[i]))
 			}
 		}
 		for i, p := range values {
-			if key := keys.Key(from + i); p == nil && descents[i].Ref.Slope != 0 || p != nil && !f.HasKey(p, key) {
+			if key := keys.Key(from + i); p == nil && descents[i].Ref.Slope != 0 || p != nil && !layout.HasKey(p, key) {
 				values[i] = t.findEncodedSlow(key)
 			}
 		}

@@ -60,77 +60,78 @@ type Iterator struct {
 // noPath leads to no leaf.
 const noPath = ^uint64(0)
 
-// Start readies w to go from one boundary to another, or to the end if stop has no leaf. It
-// returns the base of the first batch, or nil if the range is empty.
-func (t *Tree) Start(w *Iterator, start, stop *kernel.Position, step int) gapped.Payload {
-	w.Step, w.lastPath = step, noPath
+// Start readies an iterator to go from one boundary to another, or to the end if stop has no leaf.
+// It returns the base of the first batch, or nil if the range is empty.
+func (t *Tree) Start(it *Iterator, start, stop *kernel.Position, step int) gapped.Payload {
+	it.Step, it.lastPath = step, noPath
 	if stop.Leaf != nil {
-		w.lastPath, w.lastSlot = stop.Path, stop.At
+		it.lastPath, it.lastSlot = stop.Path, stop.At
 		if start.Path != stop.Path && start.Path > stop.Path == (step == order.Up) {
 			start = stop // the range is empty
 		}
 	}
-	w.enter(start, start.At)
-	t.layout.InitLeafBatch(&w.Batch)
+	it.enter(start, start.At)
+	t.layout.InitLeafBatch(&it.Batch)
 	// The first batch is a short one, since many scans stop early.
-	return t.nextBatch(w, gapped.LeafOf(start.Leaf), false)
+	return t.nextBatch(it, gapped.LeafOf(start.Leaf), false)
 }
 
-// enter moves w into the leaf at pos, at the boundary before the given slot.
-func (w *Iterator) enter(pos *kernel.Position, slot int) {
+// enter moves the iterator into the leaf at pos, at the boundary before the given slot.
+func (it *Iterator) enter(pos *kernel.Position, slot int) {
 	from, to := slot, allSlots
-	if pos.Path == w.lastPath {
-		to = w.lastSlot
-	} else if w.Step == order.Down {
+	if pos.Path == it.lastPath {
+		to = it.lastSlot
+	} else if it.Step == order.Down {
 		to = 0
 	}
-	if w.Step == order.Down {
+	if it.Step == order.Down {
 		from, to = to, from
 	}
-	w.path, w.From, w.To = pos.Path, max(from, int(pos.Leaf.First)), min(to, int(pos.Leaf.End))
+	it.path, it.From, it.To = pos.Path, max(from, int(pos.Leaf.First)), min(to, int(pos.Leaf.End))
 }
 
-// Advance fills w's next batch, and returns its base, or nil at the end of the range.
-func (t *Tree) Advance(w *Iterator) gapped.Payload {
-	if w.From < w.To {
-		return t.nextBatch(w, t.LeafAt(w.path), true)
+// Advance fills the iterator's next batch. It returns the batch's base, which is the address that
+// its offsets count from, or nil at the end of the range.
+func (t *Tree) Advance(it *Iterator) gapped.Payload {
+	if it.From < it.To {
+		return t.nextBatch(it, t.LeafAt(it.path), true)
 	}
 	// Small leaves come one after another, and most are whole and have the same parent.
-	if next := w.path + uint64(w.Step); t.root.Height > 0 && next != w.lastPath && w.path != w.lastPath {
-		parent := t.parent(w.path)
-		if i := kernel.ChildIndex(w.path, 0) + w.Step; uint(i) < uint(parent.Fanout) && asHeader(parent.Child(i).Node).Slots <= gapped.BatchSlots {
-			w.path = next
-			if ahead := i + w.Step; t.outgrowsCache() && uint(ahead) < uint(parent.Fanout) {
+	if next := it.path + uint64(it.Step); t.root.Height > 0 && next != it.lastPath && it.path != it.lastPath {
+		parent := t.parent(it.path)
+		if i := kernel.ChildIndex(it.path, 0) + it.Step; uint(i) < uint(parent.Fanout) && asHeader(parent.Child(i).Node).Slots <= gapped.BatchSlots {
+			it.path = next
+			if ahead := i + it.Step; t.outgrowsCache() && uint(ahead) < uint(parent.Fanout) {
 				t.prefetchLeaf(&parent.Node, ahead, 0, gapped.BatchSlots)
 			}
-			return t.layout.FillBatchWithLeaf(&w.Batch, asLeaf(parent.Child(i).Node), w.Step == order.Down)
+			return t.layout.FillBatchWithLeaf(&it.Batch, asLeaf(parent.Child(i).Node), it.Step == order.Down)
 		}
 	}
-	return t.nextBatch(w, nil, true)
+	return t.nextBatch(it, nil, true)
 }
 
-// nextBatch fills w's batch from what is left of leaf, or else from the next leaves, and returns
-// its base or nil.
-func (t *Tree) nextBatch(w *Iterator, leaf *gapped.Leaf, long bool) (base gapped.Payload) {
+// nextBatch fills the iterator's batch from what is left of leaf, or else from the next leaves,
+// and returns its base or nil.
+func (t *Tree) nextBatch(it *Iterator, leaf *gapped.Leaf, long bool) (base gapped.Payload) {
 	for {
-		for ; w.From < w.To; long = true {
-			base, w.From, w.To = t.layout.FillBatch(&w.Batch, leaf, w.From, w.To, w.Step == order.Down, long)
-			if w.Batch.Len > 0 {
+		for ; it.From < it.To; long = true {
+			base, it.From, it.To = t.layout.FillBatch(&it.Batch, leaf, it.From, it.To, it.Step == order.Down, long)
+			if it.Batch.Len > 0 {
 				return base
 			}
 		}
-		pos := kernel.Position{Path: w.path}
-		if w.path == w.lastPath {
+		pos := kernel.Position{Path: it.path}
+		if it.path == it.lastPath {
 			return nil
 		}
-		leaf = t.Neighbor(w.Step, &pos)
+		leaf = t.Neighbor(it.Step, &pos)
 		if leaf == nil {
 			return nil
 		}
-		if w.Step == order.Up {
-			w.enter(&pos, 0)
+		if it.Step == order.Up {
+			it.enter(&pos, 0)
 		} else {
-			w.enter(&pos, allSlots)
+			it.enter(&pos, allSlots)
 		}
 	}
 }

@@ -8,15 +8,15 @@ import (
 	"github.com/alexmap/alexmap/internal/order"
 )
 
-// This file chooses, for each step that depends on the kind of key, the code for that kind. Every search needs
-// a tree that is not empty.
+// This file chooses, for each step that depends on the kind of key, the code for that kind. Every
+// search needs a tree that is not empty.
 
 // separator lies between two subtrees: above every key on its left, and not above
 // any on its right. Each kind uses one of its fields.
 type separator struct {
 	norm     int64
 	encoding string
-	key      order.Key // in a leaf or a node, so it is good until that changes
+	key      order.Key // points into a leaf or a node, and is valid until that changes
 }
 
 // Seek sets pos to the position of a key of any natural order, and returns its payload or nil.
@@ -87,7 +87,8 @@ func (t *Tree) separatorBetween(before, leaf *gapped.Leaf) (s separator) {
 	return s
 }
 
-// compareTo returns the sign of the key in a slot less the separator.
+// compareTo returns a negative number, 0 or a positive one as the key in a slot is below, equal to
+// or above the separator.
 func (t *Tree) compareTo(leaf *gapped.Leaf, slot int, s separator) int {
 	switch t.layout.Kind() {
 	case order.Number:
@@ -130,12 +131,14 @@ func (n *node) setSeparator(i int, s separator) (indexable bool) {
 }
 
 // borrowsKey reports whether separator i is, or shares memory with, the first key on its right.
-// Such a separator has to be refreshed when that key goes.
+// Such a separator has to be refreshed when that key is deleted or replaced. It also reports true
+// for a long separator of keys that are not text, although that is a copy.
 func (n *node) borrowsKey(i int) bool {
 	return n.kind == order.Compared || n.kind != order.Number && len(n.Encodings[i]) > maxCopiedSeparator
 }
 
-// resizeSeparators turns old separators at the given index into room for count.
+// resizeSeparators replaces the separators [at, at+old) by room for count. The caller sets the new
+// ones, and then calls updateModel or retrain.
 func (n *node) resizeSeparators(at, old, count int) {
 	n.unshare()
 	n.Seps = resize(n.Seps, at, old, count)
@@ -151,7 +154,7 @@ func (n *node) resizeSeparators(at, old, count int) {
 	}
 }
 
-// cloneSeparators gives n a copy of the separators [from, to) of source.
+// cloneSeparators gives n a copy of the separators [from, to) of source, which may be n.
 func (n *node) cloneSeparators(source *node, from, to int) {
 	n.Seps = cloneToGrow(source.Seps[from : to+len(padding)])
 	copy(n.Seps[to-from:], padding)

@@ -5,6 +5,10 @@ import (
 	"github.com/alexmap/alexmap/internal/kernel"
 )
 
+// This file serves package btree, whose trees may be ordered by a less function. Such a tree is
+// stored as one under a comparison function is. It has its own search, because a three-way
+// comparison would cost up to two calls of less.
+
 // SeekLess sets pos to where key is or belongs, in a tree that is not empty, and whose keys are
 // ordered by less and have no values. It returns the stored key that equals key, or nil.
 func SeekLess[K any](t *Tree, less func(a, b K) bool, key K, pos *kernel.Position) *K {

@@ -35,7 +35,8 @@ func (n *node) retrain() {
 }
 
 // updateModel brings what a search of the node uses up to date, after some separators from the
-// given one on were removed and others added. indexable says that those have the node's prefix.
+// given one on were removed and others added. indexable says that the added ones have the node's
+// prefix. The node must not share its separators.
 func (n *node) updateModel(from, removed, added int, indexable bool) {
 	n.changes += removed + added
 	refit := n.changes*refitShare > n.Fanout
@@ -53,6 +54,7 @@ func (n *node) updateModel(from, removed, added int, indexable bool) {
 	n.updateTies(from, added)
 }
 
+// separators returns the node's Seps without their padding.
 func separators(n *kernel.Node) []int64 { return n.Seps[:n.Fanout-1] }
 
 // fitTable gives n a new model, and a table if the model is good enough.
@@ -65,6 +67,8 @@ func fitTable(n *kernel.Node) {
 	old := n.Table
 	n.LinearModel, n.Table = m, nil
 
+	// A position is a bucket times GroupSlots, so >>3 gives the bucket. A separator is crowded if
+	// it ends a whole TableWindow of them in one bucket.
 	crowded := 0
 	for i := kernel.TableWindow - 1; i < len(seps); i++ {
 		if predicted[i]>>3 == predicted[i-kernel.TableWindow+1]>>3 {

@@ -11,11 +11,12 @@ import (
 )
 
 // node is an inner node. Its children are all leaves or all nodes, and between each two is a
-// separator. Seps holds each separator's normalized form less one, so that the index of a key's
-// child is the number of Seps below the key.
+// separator. Seps holds each separator's normalized form minus one, so that the index of a key's
+// child is the number of Seps below the key. Under a comparison function the separators are in
+// keys, and those in Seps are all 0.
 //
 // While a tree is being restructured a node may have too many children or too few. One with too
-// many cannot be searched.
+// many cannot be searched, nor can a new one before retrain. Both have nil Fences.
 type node struct {
 	kernel.Node // first, so that a *node is a *kernel.Node
 
@@ -23,31 +24,32 @@ type node struct {
 	keys   gapped.Column // the separators under a comparison function, and room for more
 
 	owner        uint64
-	changes      int    // separators added and removed since the node was retrained
-	replacements int    // replacements of children, since the node was copied
+	changes      int    // separators added and removed since the model was last fitted
+	replacements int    // calls of replace since the node was copied; many end copiedOften
 	sharedBlocks uint32 // a bit for each block that is also another node's
 	kind         order.Kind
 	overLeaves   bool // the children are leaves
-	// sharesSeparators says that the table, the fences and the separators are also another node's.
+	// sharesSeparators says that the separators, table, fences and tie levels are also another
+	// node's. Call unshare before changing any of them.
 	sharesSeparators bool
 	// copiedOften says that the node is copied again and again for few writes. It then
 	// keeps its children in separate blocks, and no copy of their models.
 	copiedOften bool
 }
 
-// branch is a child on its way into a node.
+// branch is a child and the separator before it, ready to be put into a node.
 type branch struct {
-	low   separator // before it
+	low   separator // ignored in the first of several branches
 	child kernel.Child
 }
 
 // padding follows a node's separators, so that a vector comparison may run past their end.
 var padding = slices.Repeat([]int64{kernel.Gap}, kernel.FenceStep)
 
-// newNode returns a node with one child, which is a leaf if lowest is set. It cannot be searched
-// until it is retrained.
-func (t *Tree) newNode(only branch, lowest bool) *node {
-	n := &node{owner: t.Owner(), kind: t.layout.Kind(), overLeaves: lowest, layout: t.layout}
+// newNode returns a node with one child, which is a leaf if overLeaves is set. It cannot be
+// searched until it is retrained.
+func (t *Tree) newNode(only branch, overLeaves bool) *node {
+	n := &node{owner: t.Owner(), kind: t.layout.Kind(), overLeaves: overLeaves, layout: t.layout}
 	n.Seps, n.Children = slices.Clone(padding), []kernel.Child{only.child}
 	n.Fanout = 1
 	n.rebuildBlocks(0)
@@ -94,7 +96,8 @@ func (n *node) replace(from, to int, branches []branch) {
 	}
 }
 
-// remove drops the children [from, to), which are not all of them.
+// remove drops the children [from, to), which are not all of them. Each takes the separator before
+// it along, or the one after it if from is 0.
 func (n *node) remove(from, to int) {
 	sep, count := max(from-1, 0), to-from
 	n.resizeChildren(from, count, 0)
@@ -113,8 +116,8 @@ func (n *node) replaceSeparator(i int, s separator) {
 // it is copied to free their memory. A queue drops one first child after another.
 const dropsPerCopy = 256
 
-// resize turns the old elements at s[at:] into room for n. It keeps the unused
-// capacity in proportion, and zero.
+// resize replaces the elements [at, at+old) of s by room for n, which may hold stale values. It
+// may write to s. It keeps the unused capacity small, and clears it so that it keeps nothing alive.
 func resize[T any](s []T, at, old, n int) []T {
 	size := len(s) + n - old
 	dropsFirst := at == 0 && old == 1 && n == 0
@@ -190,7 +193,7 @@ func cloneToGrow[T any](s []T) []T {
 	return clone[:len(s)]
 }
 
-// unshare gives the node its own table and separators, before a change to them.
+// unshare gives the node its own separators, table, fences and tie levels, before a change to them.
 func (n *node) unshare() {
 	if n.sharesSeparators {
 		n.sharesSeparators = false

@@ -10,7 +10,8 @@ import (
 
 // Separators tie if their normalized forms are equal. Each group of two or more that tie
 // has a radix.Level, and Ties points to that from every separator of the group. This file
-// keeps Ties in step with the separators.
+// keeps Ties in step with the separators. A level counts from the first separator of its group,
+// so a change outside the group leaves it valid.
 
 // updateTies follows up a change in which the separators [from, from+added) took the
 // place of some others. Only groups that touch that range can have changed.
@@ -41,6 +42,7 @@ func (n *node) updateGroup(lo, hi, newLo, newHi int) {
 	if n.Ties == nil {
 		n.Ties = make([]*radix.Level, len(n.Encodings), cap(n.Encodings))
 	}
+	// Only a separator that was in the group before can name its level.
 	var level *radix.Level
 	if lo < newLo {
 		level = n.Ties[lo]
@@ -50,6 +52,7 @@ func (n *node) updateGroup(lo, hi, newLo, newHi int) {
 	group := n.Encodings[lo:hi]
 	gained := newHi - newLo
 	kept := len(group) - gained
+	// A level is patched for at most one separator lost and one gained, and otherwise built anew.
 	if level == nil || gained > 1 || level.Len() > kept+1 {
 		level = radix.Build(group, len(n.Prefix)+radix.DigitBytes)
 		for i := lo; i < hi; i++ {

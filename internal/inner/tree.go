@@ -10,7 +10,7 @@
 // Only a search looks at keys. It leaves a kernel.Position with the path to a leaf,
 // and all that follows goes by that path, so a comparison function that panics never
 // finds the tree half changed. What depends on the kind of key is in number.go,
-// encoded.go and compared.go, and kinds.go chooses among them.
+// encoded.go, compared.go and less.go, and kinds.go chooses among them.
 //
 // Start at [Tree], then [Tree.Insert] in write.go and rebalance in balance.go.
 //
@@ -109,7 +109,8 @@ func (t *Tree) TookMemory() (built bool) {
 	return built
 }
 
-// CloneInto makes into a copy of t, in constant time. It counts as a read of t.
+// CloneInto makes into a copy of t, in constant time. Both trees lose their owner, so each copies
+// a node before it next writes there. It counts as a read of t, which is why the owner is atomic.
 func (t *Tree) CloneInto(into *Tree) {
 	if t.owner.Load() != 0 {
 		t.owner.Store(0)

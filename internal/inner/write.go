@@ -72,8 +72,8 @@ func (t *Tree) noteRun(pos *kernel.Position) {
 }
 
 // BeginPop makes the first leaf or the last writable, takes one key off the counts above it, and
-// returns the slot at that end. The caller reads the entry, deletes it from the leaf, and calls
-// ShrinkEdgeLeaf if the leaf is then under its MinLen.
+// returns the leaf and its slot at that end. The caller reads the entry, deletes it from the leaf,
+// and calls ShrinkEdgeLeaf if the leaf is then under its MinLen.
 func (t *Tree) BeginPop(last bool) (_ *gapped.Leaf, slot int) {
 	if !t.AllWritable() && t.edgeLeaf(last).Header().Owner != t.owner.Load() {
 		t.makeEdgeWritable(last)
@@ -147,7 +147,8 @@ func (t *Tree) afterDelete(pos *kernel.Position, first, low bool) {
 }
 
 // RefreshSeparator replaces the separator before the leaf at pos, if that borrows a first key
-// which the leaf no longer has.
+// which has been deleted or replaced. That separator is in the lowest node where the path does not
+// take the first child. The tree must own the leaf.
 func (t *Tree) RefreshSeparator(pos *kernel.Position) {
 	var (
 		holder *node
@@ -169,6 +170,7 @@ func (t *Tree) RefreshSeparator(pos *kernel.Position) {
 		if holder.overLeaves {
 			return // the separator goes with the leaf
 		}
+		// The empty leaf is its parent's first child, and the second is about to take its place.
 		leaf = asLeaf(t.Parent(pos.Path).Child(1).Node)
 	}
 	holder.replaceSeparator(sep, t.separatorBetween(nil, leaf))
@@ -258,12 +260,15 @@ func (t *Tree) trimEdge(last bool, spare int) {
 	t.replaceLeaf(pos.Path, t.repack(leaf))
 }
 
+// repack returns new leaves with the entries of adjacent old ones, which must not be used again:
+// those that the tree owns may go to the free list.
 func (t *Tree) repack(old ...*gapped.Leaf) []*gapped.Leaf {
 	return t.layout.Repack(nil, old, t.Owner())
 }
 
-// replaceLeaf puts leaves, if there are any, in place of the leaf at the end of a path that the
-// tree owns. It then rebalances each node on the path, from the bottom up.
+// replaceLeaf puts leaves in place of the leaf at the end of a path whose nodes the tree owns. It
+// then rebalances each node on the path, from the bottom up. Given no leaves it only rebalances,
+// which drops the old leaf if it is empty, and merges it if it is too small.
 func (t *Tree) replaceLeaf(path uint64, leaves []*gapped.Leaf) {
 	var room [4]branch
 	branches := t.leafBranches(room[:0], leaves)

@@ -107,6 +107,8 @@ func (n *Node) FindChildEncoded(enc *normkey.Encoding) int {
 		}
 		return len(n.Encodings)
 	}
+	// hi counts the separators whose norms are at most the key's. Only those that tie with the key
+	// may yet be above it, and they come last.
 	hi := findChild(n, norm)
 	if hi == 0 || n.Seps[hi-1] != norm-1 || norm&0xFF < truncated {
 		return hi

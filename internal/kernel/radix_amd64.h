@@ -2,8 +2,9 @@
 // child AX of the node at BX. It sets AX to the right child and jumps to routed. Its Go twin is
 // radix.Level.Rank. It leaves for portable if the key ends within a level's prefix.
 //
-// R10 is the level, and R9 the index of its first separator; the levels left to descend wait
-// in X11. CX is the number of bytes that the key is known to share with the separators.
+// It expects the key's bytes at R14, its length in R15, and 0 in R8. R10 is the radix.Level, and
+// R9 the index of its first separator; the caller's R9, the height left to descend, waits in X11.
+// CX is the number of bytes that the key is known to share with the separators.
 //
 // At the label ranked, AX separators from R9 on all lie on one side of the key, and the carry
 // flag is set if the key is below them.
@@ -115,7 +116,7 @@ digitFound:                               \
 	ADDQ    tieLevel_branches(R10), DX
 
 // COMPARE_SEPARATOR compares the key with separator R9 of the node, from byte CX on, and leaves
-// the flags of the key less the separator. Both have at least 8 bytes, since they tie.
+// the flags of the key minus the separator. Both have at least 8 bytes, since they tie.
 #define COMPARE_SEPARATOR \
 	LEAL    (R9)(R9*1), AX;          \
 	MOVQ    Node_Encodings(BX), R11; \

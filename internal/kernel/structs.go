@@ -81,7 +81,7 @@ type Child struct {
 
 // Block describes BlockSize neighbouring children of a node, or fewer at its end.
 type Block struct {
-	Children *[BlockSize]Child // nil unless the node's Children is
+	Children *[BlockSize]Child // nil if the node keeps all its children in Node.Children
 	Count    int               // of the keys under them
 }
 
@@ -98,7 +98,7 @@ type Node struct {
 	// Table gives, for each bucket, the number of separators in lower buckets. It
 	// is nil where the model is too poor to beat the fences.
 	Table  []uint16
-	Seps   []int64   // ascending, then FenceStep gaps
+	Seps   []int64   // each separator's norm minus one, ascending, then FenceStep gaps
 	Refs   []LeafRef // of children that are leaves; if nil, read their headers
 	Fences *Fences
 
@@ -127,6 +127,7 @@ func (n *Node) Child(i int) *Child {
 }
 
 // AddToCount adds delta to the count of child i and to that of its block, and returns the child.
+// No other node may share that block.
 func (n *Node) AddToCount(i, delta int) *Child {
 	n.Blocks[i>>blockBits].Count += delta
 	child := n.Child(i)

@@ -21,25 +21,27 @@ import (
 // DigitBytes is how many bytes of a key one level tells apart.
 const DigitBytes = 7
 
-// GoesOn is the low byte of a digit that is not the last of its key. The low byte of a last
-// digit is its length, so two keys have the same last digit only if they are equal.
+// GoesOn is the low byte of a digit that is not the last of its key. A digit is a word: DigitBytes
+// of the key, padded with zeros, above that low byte. The low byte of a last digit is its length,
+// so two keys have the same last digit only if they are equal.
 const GoesOn = DigitBytes + 1
 
-// ManyDigits is the number from which a search tries a level's last digit first. A rising series
-// of keys ends there, and other keys so seldom that the branch is predicted.
+// ManyDigits is how many digits a level must have for a search to try the greatest first. A rising
+// series of keys ends there, and other keys so seldom that the branch is predicted.
 const ManyDigits = 12
 
-// Level indexes one or more ascending separators, which all start with the same skip bytes.
+// Level indexes one or more ascending separators by the digit that follows a start they all share.
 // It keeps no reference to them, so its methods are handed the separators again.
 type Level struct {
-	count int
-	skip  int
-	// prefix is the end of those bytes, from the first aligned word that the levels above have
-	// not wholly compared. For the assembly, tail repeats its last, partial word.
+	count int // of the separators
+	skip  int // the length of the shared start, in bytes
+	// prefix is a copy of the end of the shared start, from the first aligned word that the levels
+	// above have not wholly compared. For the assembly, tail repeats its last, partial word, and
+	// tailMask marks the bytes that this has.
 	prefix         string
 	tail, tailMask uint64
 
-	digits   []uint64 // the distinct digits that follow those bytes, ascending
+	digits   []uint64 // the distinct digits that follow the shared start, ascending
 	branches []Branch // one for each digit
 }
 
@@ -49,12 +51,13 @@ type Branch struct {
 	next         *Level // nil if count is 1
 }
 
+// digitOf returns the digit of an encoding that starts at byte skip.
 func digitOf(enc *normkey.Encoding, skip int) uint64 {
 	return enc.BitsFrom(8*skip)&^0xFF | uint64(min(len(enc.Text)-skip, GoesOn))
 }
 
 // Build returns a level over two or more ascending separators. They, and every key that
-// will be ranked among them, must agree in their first known bytes.
+// will be ranked among them, must agree in the bytes before the index known.
 func Build(seps []string, known int) *Level {
 	first, last := seps[0], seps[len(seps)-1]
 	skip := known + normkey.SharedBytes(first[known:], last[known:])
@@ -82,7 +85,8 @@ func Build(seps []string, known int) *Level {
 // Len returns the number of separators.
 func (l *Level) Len() int { return l.count }
 
-// Rank returns how many of the level's separators are at or below a key.
+// Rank returns how many of the level's separators are at or below a key. seps are those
+// separators.
 func (l *Level) Rank(key *normkey.Encoding, seps []string) (rank int) {
 	for {
 		if rest := key.Text[l.skip-len(l.prefix):]; !strings.HasPrefix(rest, l.prefix) {
