@@ -9,7 +9,7 @@ import (
 
 // runKeysPerSpare is how many keys of a run pay for one spare slot ahead of it. The leaves
 // that a run leaves behind are full, which saves more memory than that.
-const runKeysPerSpare = 4
+const runKeysPerSpare = 8
 
 // rebuildFlat makes leaves of the entries of a flat leaf and the one that it has refused. They
 // become one flat leaf if they fit, go to leaves that may have models if they are evenly spaced,

@@ -76,16 +76,28 @@ func (n *node) block(b int) []kernel.Child {
 func (n *node) resizeChildren(at, old, count int) {
 	n.Children = resize(n.children(0, n.Fanout), at, old, count)
 	n.Fanout = len(n.Children)
+	n.resizes = min(n.resizes+oneResize, 4*oneResize)
 	if n.Refs != nil {
 		n.Refs = resize(n.Refs, at, old, count)
 	}
+}
+
+// oneResize is what a change in the number of children adds to a node's resizes. Each copy of the
+// node halves that, so it stays above oneResize only if most copies see such a change.
+const oneResize = 2
+
+// wantsSeparateBlocks reports whether the node should share its children block by block. That
+// does not pay where children come and go all the time, as in a queue, since each such change
+// moves all the later children to new blocks.
+func (n *node) wantsSeparateBlocks() bool {
+	return n.copiedOften && n.resizes <= oneResize && blockSize < n.Fanout && n.Fanout <= kernel.MaxChildren
 }
 
 // rebuildBlocks makes the blocks agree with the array of children, which has changed from the
 // given index on. A node that is copied often then gives up the array, unless it has only one block
 // or more than the 32 that sharedBlocks can mark. Blocks before the change may stay shared.
 func (n *node) rebuildBlocks(from int) {
-	separate := n.copiedOften && blockSize < n.Fanout && n.Fanout <= kernel.MaxChildren
+	separate := n.wantsSeparateBlocks()
 	first := from / blockSize
 	wasSeparate := len(n.Blocks) > 0 && n.Blocks[0].Children != nil
 	if separate != wasSeparate {

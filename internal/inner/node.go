@@ -27,6 +27,7 @@ type node struct {
 	changes      int    // separators added and removed since the model was last fitted
 	replacements int    // calls of replace since the node was copied; many end copiedOften
 	sharedBlocks uint32 // a bit for each block that is also another node's
+	resizes      uint8  // see oneResize
 	kind         order.Kind
 	overLeaves   bool // the children are leaves
 	// sharesSeparators says that the separators, table, fences and tie levels are also another
@@ -178,6 +179,7 @@ func (n *node) copy(owner uint64, copiedOften bool) *node {
 	default:
 		c.Refs = cloneToGrow(n.Refs)
 	}
+	c.resizes /= 2
 	return c
 }
 

@@ -291,11 +291,13 @@ func (t *Tree) replaceLeaf(path uint64, leaves []*gapped.Leaf) {
 // below it.
 func (t *Tree) replaceUnder(n *node, level int, path uint64, branches []branch) {
 	i := kernel.ChildIndex(path, level)
+	end := i + 1
 	switch {
 	case !n.overLeaves:
 		t.replaceUnder(asNode(n.Child(i).Node), level-1, path, branches)
 	case len(branches) > 0:
 		n.replace(i, i+1, branches)
+		end = i + len(branches)
 	}
-	t.rebalance(n, i, i+1)
+	t.rebalance(n, i, end)
 }

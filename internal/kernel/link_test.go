@@ -24,7 +24,9 @@ func TestTwoCopiesLink(t *testing.T) {
 	for _, name := range []string{"first", "second"} {
 		require.NoError(t, os.CopyFS(filepath.Join(module, name), os.DirFS(".")))
 	}
-	require.NoError(t, os.CopyFS(filepath.Join(module, "internal", "normkey"), os.DirFS(filepath.Join("..", "normkey"))))
+	for _, name := range []string{"normkey", "radix"} {
+		require.NoError(t, os.CopyFS(filepath.Join(module, "internal", name), os.DirFS(filepath.Join("..", name))))
+	}
 	const program = `package main
 
 import (
