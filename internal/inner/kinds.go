@@ -131,10 +131,9 @@ func (n *node) setSeparator(i int, s separator) (indexable bool) {
 }
 
 // borrowsKey reports whether separator i is, or shares memory with, the first key on its right.
-// Such a separator has to be refreshed when that key is deleted or replaced. It also reports true
-// for a long separator of keys that are not text, although that is a copy.
+// Such a separator has to be refreshed when that key is deleted or replaced.
 func (n *node) borrowsKey(i int) bool {
-	return n.kind == order.Compared || n.kind != order.Number && len(n.Encodings[i]) > maxCopiedSeparator
+	return n.kind == order.Compared || n.layout.IsText() && len(n.Encodings[i]) > maxCopiedSeparator
 }
 
 // resizeSeparators replaces the separators [at, at+old) by room for count. The caller sets the new
@@ -172,8 +171,8 @@ func (n *node) separatorBytes() (total int) {
 	if n.kind == order.Compared {
 		return n.keys.Len * n.layout.Keys.Size()
 	}
-	for _, encoding := range n.Encodings {
-		if len(encoding) <= maxCopiedSeparator {
+	for i, encoding := range n.Encodings {
+		if !n.borrowsKey(i) {
 			total += len(encoding)
 		}
 	}

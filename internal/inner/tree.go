@@ -128,7 +128,8 @@ func (t *Tree) MoveFrom(from *Tree) {
 	from.CloneInto(t)
 	t.owner.Store(owner)
 	t.soleOwner = from.soleOwner
-	from.root, from.len, from.appendLeaf = kernel.Root{}, 0, nil
+	from.root, from.len = kernel.Root{}, 0
+	from.nextGeneration()
 }
 
 // BulkLoad fills an empty tree with leaves, given in order, that should belong to its Owner. It
