@@ -26,6 +26,8 @@ const (
 	// leastSpan is how far apart a leaf's first and last normalized keys must be for a model's
 	// slope to be precise.
 	leastSpan = 1 << 36
+	// A leaf needs a longer prefix if over 1 key in tieShare ties with the one before.
+	tieShare = 16
 )
 
 // planEncoded is plan for encoded keys.
@@ -61,7 +63,7 @@ func (b *builder) extendPrefix(s segment, gain int) (prefixBits int) {
 	}
 	norms := b.norms[s.lo:s.hi]
 	normalized := s.prefixBits != notNormalized
-	if normalized && norms[len(norms)-1]-norms[0] >= leastSpan && countTies(norms) <= len(norms)/16 {
+	if normalized && norms[len(norms)-1]-norms[0] >= leastSpan && countTies(norms) <= len(norms)/tieShare {
 		return s.prefixBits
 	}
 	shared := min(b.sharedBits(s.lo, s.hi-1), kernel.MaxPrefixBits)

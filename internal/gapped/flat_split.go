@@ -23,7 +23,7 @@ func (b *builder) rebuildFlat(t trend, run insertStats, spare Spare) {
 	}
 	if t == scattered {
 		all.prefixBits = b.extendPrefix(all, leafGain)
-	} else {
+	} else if spare.suits(t) || countTies(b.norms) > n/tieShare {
 		all.prefixBits = b.prefixForRun(all)
 	}
 	b.prefixBits = all.prefixBits

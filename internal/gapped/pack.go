@@ -48,16 +48,16 @@ func (layout *Layout) Pack(leaves []*Leaf, keys, values Column, own bool, owner 
 	return b.packNew(keys, values, own, b.packed)
 }
 
-// PackGrowing puts the entries of a small map that has outgrown its array into new leaves, with
-// room for as many again, and appends those to leaves.
+// PackGrowing puts the entries of a small map that has outgrown its array into new leaves, and
+// appends those to leaves.
 func (layout *Layout) PackGrowing(leaves []*Leaf, entries Column, owner uint64) []*Leaf {
 	b := layout.newBuilder(entries.Len, owner, neverCopied, leaves)
-	const density = 40
 	if layout.kind == order.Number {
-		return b.packNew(entries.field(layout.keyOffset), entries, false, density)
+		const numberDensity = 40 // room for as many again, since their leaf can only grow by a rebuild
+		return b.packNew(entries.field(layout.keyOffset), entries, false, numberDensity)
 	}
 	b.norms, b.payloads = b.norms[:entries.Len], entries
-	return b.packEntries(density)
+	return b.packEntries(b.rebuilt)
 }
 
 // packNew makes leaves of keys and values that come from no leaf, and finishes the builder. If
