@@ -18,22 +18,11 @@
 //
 // # Keys
 //
-// A key is any type with a natural order, and no key is reserved:
-//
-//   - Integers, floats and strings are ordered as by [cmp.Compare], whatever
-//     methods their type has. All NaNs are one key, below -Inf, and so are -0 and +0.
-//   - False comes before true.
-//   - Slices and arrays of bytes are ordered as by [bytes.Compare]. Others go
-//     element by element, and a prefix comes first. Nil and empty are one key.
-//   - A [time.Time] is ordered by its instant, and a [net/netip.Addr] as its
-//     Compare method says.
-//   - A struct goes field by field, unexported ones too. The tag alex:"desc"
-//     reverses a field.
-//
-// Pointers, interfaces, maps, channels, functions and complex numbers have no
-// natural order, nor has any other struct, array or slice with a Compare or Cmp
-// method for its own type. The first insert then panics. [NewMap] takes a
-// comparison function for those, and for any other order.
+// A key is any type with a natural order, and no key is reserved. Numbers, strings,
+// booleans, [time.Time] and [net/netip.Addr] have one, and so do slices, arrays and
+// structs of those. The file docs/keys.md in the repository gives the exact rules.
+// The first insert of any other type panics, and names the field that has no order.
+// [NewMap] takes a comparison function for those, and for any other order.
 //
 // A key comes back equal in the order, but not always identical: a NaN may come
 // back as [math.NaN], -0 as +0, and a time in UTC. A map copies the slices in a
@@ -59,7 +48,8 @@
 // An insert takes a gap at or near its predicted slot, and shifts at most 256
 // slots to get one. A full or crowded leaf is rebuilt, as one larger leaf if a
 // model still fits its keys and as several if not; splits cascade to the root. A
-// delete leaves a gap, and sparse nodes shrink or merge.
+// delete leaves a gap, and sparse nodes shrink or merge. Keys that no model fits,
+// such as words, go in small leaves that are compared whole.
 //
 // # Iteration
 //

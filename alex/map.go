@@ -6,7 +6,7 @@ import (
 )
 
 // Map is an ordered map from K to V. Its keys are in their natural order, which
-// the package's documentation defines, unless it comes from [NewMap].
+// the package's documentation describes, unless it comes from [NewMap].
 //
 // The zero Map is empty and ready; do not copy one after use. A nil *Map reads
 // as empty, ignores removals and panics on an insert, like a nil built-in map.

@@ -18,13 +18,15 @@ const (
 	everyone = "alex tidwall google map slice sqlite"
 	pair     = "alex tidwall"
 
-	core      = "build get chain batch scan insert "
-	lookups   = "miss floor ceil zipf "
-	afterFill = "fillget fillchain "
-	ranks     = "nth index spanlen "
-	updates   = "ascending descending skewed mix95 mix50 delete popmin spanclear "
-	small     = "build get scan insert ascending descending delete"
-	keySet    = "get batch scan fill"
+	core         = "build get chain batch scan insert "
+	lookups      = "miss floor ceil zipf "
+	afterFill    = "fillget fillchain "
+	ranks        = "nth index spanlen "
+	updates      = "ascending descending skewed mix95 mix50 delete popmin spanclear "
+	small        = "build get scan insert ascending descending delete"
+	besideSQLite = "build get scan insert"
+	items        = "item-fill item-replace item-get item-ascend"
+	keySet       = "get batch scan fill"
 
 	cloneWorkloads = "get insert ascending delete popmin clone1 clone10 clone100 clone1000 cloneadd1 snapshot1 snapshot100 versions newversions cloneget versionget"
 	walks          = "forward backward forward-call backward-call "
@@ -86,6 +88,9 @@ var caseSpecs = []caseSpec{
 	{WideKeys, "words.txt:bytes", 0, pair, keySet, 1, nil},
 	{Functions, "series", million, "newmap btreeg", "get scan fill", 1, nil},
 
+	{Items, "uniform hashes", 10 * thousand, "alex newg google", items, 3, nil},
+	{Items, "uniform hashes", 300 * thousand, "alex newg google", items, 1, nil},
+
 	{Series, seriesSets(), seriesKeys, pair, "fill expire", 3, nil},
 
 	{HardOrders, hardSets, 100 * thousand, pair, "fill", 3, nil},
@@ -94,7 +99,7 @@ var caseSpecs = []caseSpec{
 	{Sizes, "uniform", 10 * million, everyone + " rmi", core + afterFill + "miss floor " + ranks + "ascending mix50 delete latency save load open fileget", 1,
 		map[string]string{
 			"tidwall": core + afterFill + "miss floor nth ascending delete",
-			"google":  "get", "map": "get", "slice": "get", "sqlite": "get fileget", "rmi": "get",
+			"google":  "get", "map": "get", "slice": "get", "sqlite": besideSQLite + " fileget", "rmi": "get",
 		}},
 	{Shapes, "lognormal clustered", 10 * million, pair + " rmi", core, 1, map[string]string{"rmi": "get"}},
 	{Shapes, "sequential uniform-float64", 10 * million, pair, "get", 1, nil},
@@ -113,7 +118,8 @@ var caseSpecs = []caseSpec{
 	{SQL, "uniform", million, "learned ordinary", "sql-minmax sql-plainjoin sql-commit sql-commit1000 sql-open", 1, nil},
 	{SQL, "uniform", 5 * million, "learned ordinary", "sql-insert sql-join sql-indexjoin sql-scan sql-get sql-exec", 1, nil},
 
-	{Huge, "uniform", 100 * million, pair, core, 1, nil},
+	{Huge, "uniform", 50 * million, "alex sqlite", besideSQLite, 1, nil},
+	{Huge, "uniform", 100 * million, pair + " sqlite", core, 1, map[string]string{"sqlite": besideSQLite}},
 	{Huge, measure.Streamed, 500 * million, "alex", measure.Collect, 1, nil},
 }
 

@@ -3,13 +3,14 @@ package plan
 // The sections of the report, in its order.
 const (
 	Sizes       = "Uniform keys, by size"
-	Huge        = "Uniform keys, from 100M up"
+	Huge        = "Uniform keys, from 50M up"
 	Shapes      = "Other distributions and key types"
 	Kernels     = "Kernels"
 	RealNumbers = "Real numeric keys"
 	Strings     = "String keys"
 	WideKeys    = "Other types of key"
 	Functions   = "Keys ordered by a function"
+	Items       = "Items that hold their keys"
 	Clones      = "Writes and clones"
 	Everyday    = "Windows, walks and small maps"
 	Pointers    = "Pointer values"
@@ -31,7 +32,7 @@ type Section struct {
 // Sections is in the order of the report.
 var Sections = []Section{
 	{"sizes", Sizes}, {"huge", Huge}, {"shapes", Shapes}, {"real", RealNumbers}, {"strings", Strings},
-	{"wide", WideKeys}, {"functions", Functions}, {"clones", Clones}, {"everyday", Everyday}, {"pointers", Pointers},
+	{"wide", WideKeys}, {"functions", Functions}, {"items", Items}, {"clones", Clones}, {"everyday", Everyday}, {"pointers", Pointers},
 	{"series", Series}, {"sets", Sets}, {"kernels", Kernels}, {"hard", HardOrders}, {"sync", Concurrency},
 	{"stores", Stores}, {"growth", Growth}, {"sql", SQL},
 }

@@ -116,6 +116,36 @@ var Tables = []Table{
 		Columns: []Heading{timeOf("`Get`", "fillget"), timeOf("Dependent `Get`", "fillchain")},
 	},
 	{
+		Title: "Beside SQLite",
+		Introduction: "`Map` against a table of [SQLite in memory](../docs/benchmark.md#sqlite), with uniform keys. " +
+			"[All measurements](all.md#uniform-keys-from-50m-up) has the times, and the size of the map's inner nodes.",
+		common: Figure{Peer: measure.SQLite},
+		Rows: []Heading{
+			dataSet("10M keys", Sizes, "uniform", 10*million),
+			dataSet("50M keys", Huge, "uniform", 50*million),
+			dataSet("100M keys", Huge, "uniform", 100*million),
+		},
+		Columns: []Heading{timeOf("`Get`", "get"), timeOf("Scan", "scan"), timeOf("Insert", "insert"), timeOf("Build", "build")},
+	},
+	{
+		Title: "In place of google/btree",
+		Introduction: "[Package `alex/btree`](../docs/migrating.md) against google/btree of degree 32, with items that are pointers. " +
+			"`NewKeyed` is given a function that returns an item's key, and `NewG` the same `less` as the peer.",
+		common: Figure{Section: Items, Peer: measure.Google},
+		Rows: []Heading{
+			{"`NewKeyed`, 10,000 numbers", Figure{Data: "uniform", N: 10 * thousand}},
+			{"`NewKeyed`, 300,000 numbers", Figure{Data: "uniform", N: 300 * thousand}},
+			{"`NewKeyed`, 10,000 keys of 32 bytes", Figure{Data: "hashes", N: 10 * thousand}},
+			{"`NewKeyed`, 300,000 keys of 32 bytes", Figure{Data: "hashes", N: 300 * thousand}},
+			{"`NewG`, 10,000 numbers", Figure{Data: "uniform", N: 10 * thousand, Ours: measure.NewG}},
+			{"`NewG`, 300,000 numbers", Figure{Data: "uniform", N: 300 * thousand, Ours: measure.NewG}},
+		},
+		Columns: []Heading{
+			timeOf("`Get`", "item-get"), timeOf("Insert", "item-fill"), timeOf("Replace", "item-replace"), timeOf("`Ascend`", "item-ascend"),
+			metricOf("Bytes an item", "item-replace", result.BytesPerKey),
+		},
+	},
+	{
 		Title: "Other keys", Chart: "keys", Against: "tidwall/btree",
 		Introduction: "1M keys unless it says otherwise. For keys that tidwall's `Map` does not take, the peer is its `BTreeG`, " +
 			"with no locks and a hand-written `less`. A fill inserts every key into an empty map, at random. The bytes " +
@@ -216,8 +246,8 @@ var Tables = []Table{
 			{"`bulk.Diff` of 10M keys, where 10 differ", Figure{N: 10 * million, Workload: "diff"}},
 			{"`Equal` of 10M keys and a clone", Figure{N: 10 * million, Workload: "equal"}},
 			{"`inner.Index.Search` in 10M keys", Figure{N: 10 * million, Workload: "search", Peer: measure.Slice}},
-			{"The same in 1.3M OpenStreetMap cells", Figure{Data: "osm_s2cells_uint64", Workload: "search", Peer: measure.Slice}},
-			{"The same in 1,000 keys", Figure{N: thousand, Workload: "search", Peer: measure.Slice}},
+			{"`inner.Index.Search` in 1.3M OpenStreetMap cells", Figure{Data: "osm_s2cells_uint64", Workload: "search", Peer: measure.Slice}},
+			{"`inner.Index.Search` in 1,000 keys", Figure{N: thousand, Workload: "search", Peer: measure.Slice}},
 			{"Bytes a key in a `Set`, and in a `Map` of numbers", Figure{N: million, Workload: "set-fill", Metric: result.BytesPerKey}},
 		},
 		Columns: []Heading{{Label: "Ours against it"}},
