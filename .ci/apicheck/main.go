@@ -78,8 +78,11 @@ func breaks(before, after *types.Package) (messages []string) {
 			if token.IsExported(name) && !admits(constraint, param) {
 				messages = append(messages, fmt.Sprintf("%s: %v narrowed from %v to %v", name, param, param.Constraint(), constraint))
 			}
-			// Old programs use only the old types, with which a struct may be comparable.
-			constrain(after.Scope().Lookup(name), i, param.Constraint())
+			// Old programs use only the old types, with which a struct may be comparable. An
+			// unchanged constraint stays, since apidiff cannot match the old tree's names to themselves.
+			if constraint.String() != param.Constraint().String() {
+				constrain(after.Scope().Lookup(name), i, param.Constraint())
+			}
 		}
 	}
 	for _, change := range apidiff.Changes(before, after).Changes {

@@ -49,3 +49,18 @@ func TestOnlyLooseningIsAllowed(t *testing.T) {
 		}
 	}
 }
+
+func TestANamedConstraintIsComparedByItsTypes(t *testing.T) {
+	const source = `package p
+type Number interface{ ~int | ~uint }
+type Index[K Number] struct{ keys []K }
+func NewIndex[K Number]([]K) *Index[K] { return nil }
+`
+	if got := breaks(compile(t, source), compile(t, source)); len(got) > 0 {
+		t.Errorf("an unchanged package: got %q", got)
+	}
+	narrowed := strings.ReplaceAll(source, " | ~uint", "")
+	if got := strings.Join(breaks(compile(t, source), compile(t, narrowed)), "\n"); !strings.Contains(got, "Index: K narrowed") {
+		t.Errorf("a narrowed constraint: got %q", got)
+	}
+}
