@@ -181,24 +181,23 @@ func TestRestoredBackupIsLeftWhole(t *testing.T) {
 }
 
 func TestBackupThatIsCopiedOverIsLeftWhole(t *testing.T) {
-	dir := t.TempDir()
-	s := openNumbers(t, dir, nil)
-	backup := readFolder(t, dir)
-	delete(backup, "alex.lock") // Windows refuses a write to it
-	require.NoError(t, s.Set(1, 1))
-	writeFolder(t, dir, backup)
-	require.ErrorContains(t, s.Set(2, 2), "replaced while the store was open")
-	require.Error(t, s.Close())
-	require.Empty(t, mustContents(t, openNumbers(t, dir, nil)))
+	requireCopiedBackupIsLeftWhole(t, func(s *Store[uint64, uint64]) error { return s.Set(1, 1) })
 }
 
 // After one flush the active log is empty, and so is the backup's log of that name.
 func TestBackupThatIsCopiedOverAnEmptyLogIsLeftWhole(t *testing.T) {
+	requireCopiedBackupIsLeftWhole(t, func(s *Store[uint64, uint64]) error { return errors.Join(s.Set(1, 1), s.Rebuild()) })
+}
+
+// requireCopiedBackupIsLeftWhole backs up an empty store, calls write, and copies the backup over
+// the open store. The store must notice, and write nothing into the backup.
+func requireCopiedBackupIsLeftWhole(t *testing.T, write func(*Store[uint64, uint64]) error) {
+	t.Helper()
 	dir := t.TempDir()
 	s := openNumbers(t, dir, nil)
 	backup := readFolder(t, dir)
 	delete(backup, "alex.lock") // Windows refuses a write to it
-	require.NoError(t, errors.Join(s.Set(1, 1), s.Rebuild()))
+	require.NoError(t, write(s))
 	writeFolder(t, dir, backup)
 	require.ErrorContains(t, s.Set(2, 2), "replaced while the store was open")
 	require.Error(t, s.Close())
