@@ -87,29 +87,44 @@ fences:                        \
 // the LeafRefs of 4 or 16 children from AX on, and the last two their Child structs too,
 // so that those arrive together with the separators. A LeafRef has 32 bytes, and a Child
 // 16. They overwrite R10 and DX.
+//
+// REFS_OR_SKIP starts each of them. In a node with no LeafRefs it skips the next n
+// instructions, since a prefetch from nil misses the TLB every time.
+#define REFS_OR_SKIP(n) \
+	MOVQ  Node_Refs(BX), R10; \
+	LEAL  (AX*4), DX;         \
+	TESTQ R10, R10;           \
+	JZ    (n+1)(PC)
+
+// FETCH_2_LINES prefetches two cache lines, from an offset past the LeafRef of child AX.
+#define FETCH_2_LINES(offset) \
+	PREFETCHT0 offset(R10)(DX*8); \
+	PREFETCHT0 (offset+64)(R10)(DX*8)
+
+#define FETCH_8_LINES \
+	FETCH_2_LINES(0);   \
+	FETCH_2_LINES(128); \
+	FETCH_2_LINES(256); \
+	FETCH_2_LINES(384)
+
 #define FETCH_4_REFS \
-	MOVQ       Node_Refs(BX), R10; \
-	LEAL       (AX*4), DX;         \
-	PREFETCHT0 (R10)(DX*8);        \
-	PREFETCHT0 64(R10)(DX*8)
+	REFS_OR_SKIP(2); \
+	FETCH_2_LINES(0)
 
 #define FETCH_16_REFS \
-	FETCH_4_REFS;              \
-	PREFETCHT0 128(R10)(DX*8); \
-	PREFETCHT0 192(R10)(DX*8); \
-	PREFETCHT0 256(R10)(DX*8); \
-	PREFETCHT0 320(R10)(DX*8); \
-	PREFETCHT0 384(R10)(DX*8); \
-	PREFETCHT0 448(R10)(DX*8)
+	REFS_OR_SKIP(8); \
+	FETCH_8_LINES
 
 #define FETCH_4_CHILDREN \
-	FETCH_4_REFS;                      \
+	REFS_OR_SKIP(5);                   \
+	FETCH_2_LINES(0);                  \
 	MOVQ       Node_Children(BX), R10; \
 	PREFETCHT0 (R10)(DX*4);            \
 	PREFETCHT0 48(R10)(DX*4)
 
 #define FETCH_16_CHILDREN \
-	FETCH_16_REFS;                     \
+	REFS_OR_SKIP(13);                  \
+	FETCH_8_LINES;                     \
 	MOVQ       Node_Children(BX), R10; \
 	PREFETCHT0 (R10)(DX*4);            \
 	PREFETCHT0 64(R10)(DX*4);          \

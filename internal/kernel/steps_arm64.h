@@ -114,20 +114,32 @@ fences:                              \
 // the LeafRefs of 4 or 16 children from rIndex on, and the last two their Child structs
 // too, so that those arrive together with the separators. A LeafRef has 32 bytes, and a
 // Child 16.
-#define FETCH_4_REFS \
+//
+// REFS_OR_SKIP starts each of them, and sets R8 to the first of those LeafRefs. In a node that
+// has none it skips the next n instructions, since a prefetch from nil misses the TLB every time.
+#define REFS_OR_SKIP(n) \
 	MOVD Node_Refs(rNode), R8; \
-	ADD  rIndex<<5, R8;        \
-	FETCH((R8));               \
-	FETCH(64(R8))
+	CBZ  R8, (n+2)(PC);        \
+	ADD  rIndex<<5, R8
+
+// FETCH_2_LINES prefetches two cache lines, from an offset past R8.
+#define FETCH_2_LINES(offset) \
+	FETCH(offset(R8)); \
+	FETCH((offset+64)(R8))
+
+#define FETCH_8_LINES \
+	FETCH_2_LINES(0);   \
+	FETCH_2_LINES(128); \
+	FETCH_2_LINES(256); \
+	FETCH_2_LINES(384)
+
+#define FETCH_4_REFS \
+	REFS_OR_SKIP(2); \
+	FETCH_2_LINES(0)
 
 #define FETCH_16_REFS \
-	FETCH_4_REFS;   \
-	FETCH(128(R8)); \
-	FETCH(192(R8)); \
-	FETCH(256(R8)); \
-	FETCH(320(R8)); \
-	FETCH(384(R8)); \
-	FETCH(448(R8))
+	REFS_OR_SKIP(8); \
+	FETCH_8_LINES
 
 // CHILD_IN_ARRAY sets R8 to &rNode.Children[rIndex], for a prefetch.
 #define CHILD_IN_ARRAY \
@@ -148,18 +160,18 @@ fences:                              \
 	ADD  R9<<4, R8
 
 #define FETCH_4_CHILDREN \
-	FETCH_4_REFS;   \
-	CHILD_IN_ARRAY; \
-	FETCH((R8));    \
+	REFS_OR_SKIP(6);  \
+	FETCH_2_LINES(0); \
+	CHILD_IN_ARRAY;   \
+	FETCH((R8));      \
 	FETCH(48(R8))
 
 #define FETCH_16_CHILDREN \
-	FETCH_16_REFS;  \
-	CHILD_IN_ARRAY; \
-	FETCH((R8));    \
-	FETCH(64(R8));  \
-	FETCH(128(R8)); \
-	FETCH(192(R8))
+	REFS_OR_SKIP(14); \
+	FETCH_8_LINES;    \
+	CHILD_IN_ARRAY;   \
+	FETCH_2_LINES(0); \
+	FETCH_2_LINES(128)
 
 // PARENT descends from the root. It sets rNode to the parent of the leaf that covers the
 // key, and rIndex to the leaf's index in it. If there is no parent it jumps to rootIsLeaf,
