@@ -27,7 +27,7 @@ type IterBatch struct {
 	// slotStep and groupStep are what a slot and a group count for.
 	slotStep, groupStep uint64
 	// groupMask rounds a cell's number down to the number of norms that lie before its payload. It
-	// is 0 for a plain array, which has none.
+	// is 0 where there are none.
 	groupMask uintptr
 
 	// Numeric says that the keys are numbers, which Numbers makes from their norms, and Integers
@@ -122,7 +122,11 @@ func (layout *Layout) InitArrayBatch(s *IterBatch, n int) (step int) {
 
 // InitLeafBatch readies s for FillBatch and FillBatchWithLeaf.
 func (layout *Layout) InitLeafBatch(s *IterBatch) {
-	s.groupMask, s.Numeric, s.BytesAsString, s.Numbers = ^uintptr(7), layout.kind == order.Number, layout.bytesAsString, layout.Numbers
+	s.groupMask = 0
+	if layout.hasNorms {
+		s.groupMask = ^uintptr(kernel.GroupSlots - 1)
+	}
+	s.Numeric, s.BytesAsString, s.Numbers = layout.kind == order.Number, layout.bytesAsString, layout.Numbers
 	s.Integers = s.Numeric && layout.Numbers.AreIntegers()
 	s.slotStep, s.groupStep = 1, kernel.GroupSlots
 	if layout.byteOffsets {
@@ -144,7 +148,7 @@ func (layout *Layout) FillBatchWithLeaf(s *IterBatch, l *Leaf, down bool) (base 
 		s.appendSlots(l.words[first], 64*first, down)
 		s.appendSlots(l.words[1-first], 64-64*first, down)
 	}
-	return layout.payloadInCell(&l.header.LeafRef, 0)
+	return layout.firstCell(l)
 }
 
 // shortSlots is how many slots the first batch of a scan covers. Many scans stop after a few
@@ -171,7 +175,7 @@ func (layout *Layout) fillFlatBatch(s *IterBatch, l *Leaf, from, to int, down bo
 		}
 	}
 	s.Len = len(cells)
-	return layout.payloadInCell(&l.header.LeafRef, 0)
+	return layout.firstCell(l)
 }
 
 // cellOffsets lists, for each cell of a flat leaf, what an IterBatch holds for it.

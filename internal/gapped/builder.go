@@ -8,14 +8,15 @@ import (
 	"weak"
 
 	"github.com/alexmap/alexmap/internal/kernel"
+	"github.com/alexmap/alexmap/internal/order"
 )
 
 // builder holds entries in key order, without gaps, on their way into new leaves. Bulk loads,
 // splits, merges and repacks all fill one and then call pack. Builders are pooled with their
 // buffers and their free lists.
 type builder struct {
-	norms      []int64
-	payloads   Column // at least as many as norms: a part of buffer, or a caller's values
+	norms      []int64 // one for each entry. Under a comparison function only their number counts
+	payloads   Column  // at least as many as norms: a part of buffer, or a caller's values
 	buffer     Column
 	prefixBits int     // what the norms skip, or notNormalized
 	predicted  []int32 // the predicted slots of the segment at hand
@@ -71,22 +72,35 @@ type allocator struct {
 var allocators sync.Map
 
 type allocatorKey struct {
-	payload   reflect.Type
-	mayBeFlat bool
+	payload             reflect.Type
+	mayBeFlat, hasNorms bool
 }
 
-// allocatorFor returns the one allocator for a type of payload.
-func allocatorFor(m *typedOps, mayBeFlat bool) *allocator {
-	known, ok := allocators.Load(allocatorKey{m.typ, mayBeFlat})
+// allocatorFor returns the one allocator for a type of payload and a kind of key.
+func allocatorFor(ops *typedOps, kind order.Kind) *allocator {
+	key := allocatorKey{payload: ops.typ, mayBeFlat: kind != order.Number, hasNorms: kind != order.Compared}
+	known, ok := allocators.Load(key)
 	if !ok {
-		group := reflect.StructOf([]reflect.StructField{
-			{Name: "Payloads", Type: reflect.ArrayOf(kernel.GroupSlots, m.typ)},
-			{Name: "Norms", Type: reflect.TypeFor[[kernel.GroupSlots]int64]()},
-		})
-		sizes := sizes{payload: m.size, stride: group.Size(), hasPointers: hasPointers(m.typ)}
-		known, _ = allocators.LoadOrStore(allocatorKey{m.typ, mayBeFlat}, &allocator{mayBeFlat: mayBeFlat, cellBytes: listCells(sizes.payload, sizes.stride), sizes: sizes, typedOps: m, groups: reflect.SliceOf(group), builders: new(sync.Pool)})
+		known, _ = allocators.LoadOrStore(key, newAllocator(ops, key))
 	}
 	return known.(*allocator)
+}
+
+func newAllocator(ops *typedOps, key allocatorKey) *allocator {
+	fields := []reflect.StructField{{Name: "Payloads", Type: reflect.ArrayOf(kernel.GroupSlots, ops.typ)}}
+	// A group must have a size, or the address of the first would lie past the leaf's end.
+	if key.hasNorms || ops.size == 0 {
+		fields = append(fields, reflect.StructField{Name: "Norms", Type: reflect.TypeFor[[kernel.GroupSlots]int64]()})
+	}
+	group := reflect.StructOf(fields)
+	return &allocator{
+		sizes:     sizes{payload: ops.size, stride: group.Size(), hasPointers: hasPointers(ops.typ), hasNorms: key.hasNorms},
+		typedOps:  ops,
+		cellBytes: listCells(ops.size, group.Size()),
+		mayBeFlat: key.mayBeFlat,
+		groups:    reflect.SliceOf(group),
+		builders:  new(sync.Pool),
+	}
 }
 
 // hasPointers reports whether the garbage collector has to scan a value of type t.
@@ -149,7 +163,7 @@ func (b *builder) recycle(l *Leaf) {
 		return
 	}
 	if b.alloc.hasPointers {
-		b.alloc.clearGroups(l)
+		b.alloc.clearCells(l)
 	}
 	b.free.put(l)
 }
@@ -161,7 +175,9 @@ func (b *builder) gather(l *Leaf, from, to int) {
 	norms := b.norms[n:][:room.Len]
 	if l.isFlat() {
 		cells := l.order()[:min(to, l.Len())]
-		n += b.alloc.gatherCells(norms, room.first, l, cells[min(from, len(cells)):])
+		cells = cells[min(from, len(cells)):]
+		b.alloc.gatherCells(norms, room, l, cells, b.alloc.hasNorms)
+		n += len(cells)
 	} else {
 		n += b.alloc.gather(norms, room.first, l, from, to)
 	}

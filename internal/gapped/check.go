@@ -20,7 +20,7 @@ func (layout *Layout) Check(l *Leaf) error {
 	for slot := range int(header.Slots) {
 		if *header.Word(slot)>>(slot&63)&1 == 0 {
 			switch {
-			case layout.NormAt(l, slot) != kernel.Gap:
+			case layout.hasNorms && layout.NormAt(l, slot) != kernel.Gap:
 				return fmt.Errorf("slot %d: gap has norm %#x", slot, layout.NormAt(l, slot))
 			case layout.hasPointers && !layout.isZero(l, slot):
 				return fmt.Errorf("slot %d: gap holds a value", slot)
@@ -60,16 +60,9 @@ func (layout *Layout) checkEntry(l *Leaf, before, slot int) error {
 	case before >= 0 && layout.CompareKeys(layout.KeyAt(l, before), layout.KeyAt(l, slot)) >= 0:
 		return errOutOfOrder
 	case layout.kind == order.Compared:
-		return checkNorm(layout.NormAt(l, slot), 0)
+		return nil
 	}
 	return layout.checkEncoded(l, slot)
-}
-
-func checkNorm(got, want int64) error {
-	if got != want {
-		return fmt.Errorf("has norm %#x, not %#x", got, want)
-	}
-	return nil
 }
 
 // checkShape verifies that a leaf's model, limits and bitmap suit its size.

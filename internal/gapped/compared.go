@@ -2,8 +2,8 @@ package gapped
 
 import "github.com/alexmap/alexmap/internal/kernel"
 
-// Under a comparison function nothing can be predicted. Every leaf is flat, every normalized
-// key is 0, and a search is a binary search.
+// Under a comparison function nothing can be predicted. Every leaf is flat and has no
+// normalized keys, and a search is a binary search.
 
 // SeekCompared searches pos.Leaf, and returns key's payload or nil. It sets pos.At to the first
 // entry from key on and, if key is absent, pos.Below to the last before it.
@@ -13,8 +13,7 @@ func SeekCompared[K, V any](compare func(a, b K) int, key K, pos *kernel.Positio
 	lo, hi := 0, len(cells)
 	for lo < hi {
 		mid := int(uint(lo+hi) >> 1)
-		cell := int(cells[mid])
-		e := &groupOf[Entry[K, V]](l, cell).payloads[cell&7]
+		e := plainCell[Entry[K, V]](l, cells[mid])
 		switch c := compare(e.Key, key); {
 		case c < 0:
 			lo = mid + 1
@@ -25,6 +24,6 @@ func SeekCompared[K, V any](compare func(a, b K) int, key K, pos *kernel.Positio
 			return payloadOf(e)
 		}
 	}
-	pos.Below, pos.At, pos.Norm = lo-1, lo, 0
+	pos.Below, pos.At = lo-1, lo
 	return nil
 }

@@ -86,15 +86,16 @@ func minLen(slots int) int {
 }
 
 // affordableGroups returns the size of a leaf for n keys that are not numbers. It is the largest
-// that takes under 7/4 of a slot for each key, were the leaf to hold spare keys more.
+// that takes under 7/4 of a payload and a norm for each key, were the leaf to hold spare keys more.
 func (b *builder) affordableGroups(n, prefixBits, spare int) int {
 	const (
 		headerBytes  = 260 // with the leaf's share of its parent
 		maxSeparator = 48  // the separator before it is about as long as its prefix, up to this
 		minFreeSlots = 2   // for the next inserts, whatever they cost
+		normBytes    = 8
 	)
 	stride := int(b.layout.stride)
-	budget := (n+spare)*(stride/kernel.GroupSlots)*7/4 - headerBytes - min(prefixBits/8, maxSeparator)
+	budget := (n+spare)*(int(b.layout.payload)+normBytes)*7/4 - headerBytes - min(prefixBits/8, maxSeparator)
 	rounded := stride + stride/16 // as the allocator rounds
 	return max(budget/rounded, groupsHolding(n+minFreeSlots))
 }

@@ -302,5 +302,8 @@ func (layout *Layout) checkEncoded(l *Leaf, slot int) error {
 	if !sharesBits(first, enc.Text, prefixBits) || enc.Head.SharedBits(l.prefix) < min(prefixBits, normkey.HeadBits) {
 		return fmt.Errorf("lacks the leaf's prefix of %d bits", prefixBits)
 	}
-	return checkNorm(layout.NormAt(l, slot), normkey.LeafNorm(enc.BitsFrom(prefixBits))|enc.Tag())
+	if got, want := layout.NormAt(l, slot), normkey.LeafNorm(enc.BitsFrom(prefixBits))|enc.Tag(); got != want {
+		return fmt.Errorf("has norm %#x, not %#x", got, want)
+	}
+	return nil
 }

@@ -25,6 +25,15 @@ func KeyOf[K, V any](entry Payload, bytesAsString bool) K {
 	return (*Entry[K, V])(unsafe.Pointer(entry)).Key
 }
 
+// AsStoredString returns a []byte key as the string that an entry keeps, and false if the layout
+// keeps its keys as they are.
+func AsStoredString[K any](layout *Layout, key K) (text string, ok bool) {
+	if mayBeByteSlice[K]() && layout.bytesAsString {
+		return *(*string)(unsafe.Pointer(&key)), true
+	}
+	return "", false
+}
+
 // StoreEntry stores a key and its value in an entry.
 func StoreEntry[K, V any](layout *Layout, entry Payload, key K, value V) {
 	*(*V)(unsafe.Pointer(entry)) = value

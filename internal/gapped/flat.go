@@ -76,7 +76,9 @@ func (layout *Layout) insertFlat(l *Leaf, slot int, norm int64) Payload {
 	}
 	l.setFlatLen(n + 1)
 	l.noteFlatInsert(slot)
-	layout.norms(&l.header.LeafRef, cell>>3)[cell&7] = norm
+	if layout.hasNorms {
+		layout.norms(&l.header.LeafRef, cell>>3)[cell&7] = norm
+	}
 	return layout.payloadInCell(&l.header.LeafRef, cell)
 }
 
@@ -124,7 +126,9 @@ func (layout *Layout) deleteFlat(l *Leaf, from, to int) {
 	order := l.order()[:l.Len()]
 	for slot := to - 1; slot >= from; slot-- {
 		cell := int(order[slot])
-		layout.norms(&l.header.LeafRef, cell>>3)[cell&7] = kernel.Gap
+		if layout.hasNorms {
+			layout.norms(&l.header.LeafRef, cell>>3)[cell&7] = kernel.Gap
+		}
 		if layout.hasPointers {
 			layout.alloc.clearPayload(layout.payloadInCell(&l.header.LeafRef, cell))
 		}
@@ -149,9 +153,11 @@ func (layout *Layout) Enlarge(pos *kernel.Position, spare Spare) *Leaf {
 		return nil
 	}
 	b := layout.newBuilder(0, l.header.Owner, l.copyStats(), nil)
-	spareKeys := max(spare.Front, spare.Back) + l.runLength()/runKeysPerSpare
+	// A leaf at an end of the map has fewer steps to its full size. A quarter of the spare slots
+	// is enough for that, and keeps a small map near the size of a B-tree.
+	spareKeys := max(spare.Front, spare.Back)/4 + l.runLength()/runKeysPerSpare
 	larger := b.newLeaf(b.flatGroups(l.Len()+1, l.header.PrefixBits(), spareKeys))
-	b.alloc.copyGroups(larger, l)
+	b.alloc.copyCells(larger, l)
 	larger.takeHeader(l)
 	larger.header.Last = uint64(larger.groups() - 2)
 	b.setLimits(larger, true)

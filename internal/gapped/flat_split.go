@@ -109,7 +109,12 @@ func (b *builder) flatGroups(n, prefixBits, spare int) int {
 func (b *builder) addFlatLeaf(s segment, groups int) *Leaf {
 	l := b.addLeaf(s.len(), groups, true)
 	copy(l.order(), identityOrder[:])
-	b.alloc.scatter(l, b.norms[s.lo:s.hi], b.payloads.Slice(s.lo, s.hi).first, identitySlots[:s.len()])
+	payloads := b.payloads.Slice(s.lo, s.hi)
+	if b.alloc.hasNorms {
+		b.alloc.scatter(l, b.norms[s.lo:s.hi], payloads.first, identitySlots[:s.len()])
+	} else {
+		b.alloc.Move(b.alloc.firstCell(l), payloads.first, s.len())
+	}
 	l.setFlatLen(s.len())
 	b.setPrefix(l, s)
 	return l

@@ -87,7 +87,7 @@ func (s *allocator) copyLeaf(l *Leaf) (c *Leaf) {
 	if c == nil {
 		return s.cloneLarge(l)
 	}
-	s.copyGroups(c, l)
+	s.copyCells(c, l)
 	return c
 }
 

@@ -43,6 +43,9 @@ type Layout struct {
 type sizes struct {
 	payload, stride uintptr // the bytes in a payload and in a group
 	hasPointers     bool
+	// hasNorms is false under a comparison function. A group is then only its payloads, so the
+	// cells of a leaf form a plain array.
+	hasNorms bool
 }
 
 // typeInfo is what all maps with one type of key and one type of value share. It never changes.
@@ -112,7 +115,7 @@ func newTypeInfo(entry reflect.Type, keys *TypeDesc, values, entries, bytesAsStr
 }
 
 func (t *typeInfo) newLayout(kind order.Kind, payloads *typedOps) *Layout {
-	s := allocatorFor(payloads, kind != order.Number)
+	s := allocatorFor(payloads, kind)
 	return &Layout{sizes: s.sizes, kind: kind, alloc: s, typeInfo: t, Entries: payloads.TypeDesc}
 }
 

@@ -9,8 +9,8 @@ import (
 
 // Leaf holds one or more entries in key order.
 //
-// A slot holds an entry exactly if its bit in the bitmap is set. Any other slot has the
-// normalized key kernel.Gap, and a payload that keeps nothing alive. In a leaf with a model a slot
+// A slot holds an entry exactly if its bit in the bitmap is set. Any other slot has a payload
+// that keeps nothing alive, and kernel.Gap as its normalized key if the leaf has those. In a leaf with a model a slot
 // is a place in memory; a flat leaf maps slots to cells. A leaf's number of slots never changes.
 type Leaf struct {
 	header    kernel.Leaf // first, so that a *Leaf is a *kernel.Leaf
@@ -115,7 +115,7 @@ func (l *Leaf) checkSlot(slot int) {
 // initLeaf readies a new or cleared leaf to take entries.
 func (s *sizes) initLeaf(l *Leaf, owner uint64) {
 	const gap = kernel.Gap
-	for i := range l.groups() {
+	for i := 0; s.hasNorms && i < l.groups(); i++ {
 		*s.norms(&l.header.LeafRef, i) = [kernel.GroupSlots]int64{gap, gap, gap, gap, gap, gap, gap, gap}
 	}
 	clear(l.header.Words())

@@ -12,8 +12,7 @@ func SeekLess[K any](less func(a, b K) bool, key K, pos *kernel.Position) *K {
 	lo, hi := 0, len(cells)
 	for lo < hi {
 		mid := int(uint(lo+hi) >> 1)
-		cell := int(cells[mid])
-		stored := &groupOf[Entry[K, struct{}]](l, cell).payloads[cell&7].Key
+		stored := &plainCell[Entry[K, struct{}]](l, cells[mid]).Key
 		if less(key, *stored) {
 			hi = mid
 		} else {
@@ -25,6 +24,6 @@ func SeekLess[K any](less func(a, b K) bool, key K, pos *kernel.Position) *K {
 		pos.At = lo - 1
 		return floor
 	}
-	pos.Below, pos.At, pos.Norm = lo-1, lo, 0
+	pos.Below, pos.At = lo-1, lo
 	return nil
 }

@@ -16,8 +16,9 @@ type typedOps struct {
 	shift func(l *Leaf, at, gap int)
 	// gather copies the entries in l's slots [from, to), and returns their number.
 	gather func(norms []int64, into Payload, l *Leaf, from, to int) int
-	// gatherCells copies the entries in some cells of l, and returns their number.
-	gatherCells func(norms []int64, into Payload, l *Leaf, cells []uint8) int
+	// gatherCells copies the entries in some cells of a flat leaf. It leaves norms alone if the leaf
+	// has none.
+	gatherCells func(norms []int64, into Column, l *Leaf, cells []uint8, hasNorms bool)
 	// scatter puts norms, and as many payloads, into the slots.
 	scatter      func(l *Leaf, norms []int64, from Payload, slots []int32)
 	clearPayload func(p Payload)
@@ -25,7 +26,7 @@ type typedOps struct {
 	clearGroups  func(l *Leaf)
 }
 
-// group is eight cells. The payloads come first because Go pads a struct that ends in a field of
+// group is eight cells of a leaf that has norms. The payloads come first because Go pads a struct that ends in a field of
 // no size.
 type group[P any] struct {
 	payloads [kernel.GroupSlots]P
@@ -36,6 +37,29 @@ type group[P any] struct {
 func groupOf[P any](l *Leaf, cell int) *group[P] {
 	var g *group[P]
 	return (*group[P])(unsafe.Add(l.header.Norms, cell>>3*int(unsafe.Sizeof(*g))-int(unsafe.Sizeof(g.payloads))))
+}
+
+// plainCell returns the payload in a cell, which must exist, of a leaf that has no norms.
+func plainCell[P any](l *Leaf, cell uint8) (p *P) {
+	return (*P)(unsafe.Add(l.header.Norms, (int(cell)-kernel.GroupSlots)*int(unsafe.Sizeof(*p))))
+}
+
+// copyCells copies all the cells of a leaf to one that is no smaller.
+func (s *allocator) copyCells(to, from *Leaf) {
+	if s.hasNorms {
+		s.copyGroups(to, from)
+	} else {
+		s.Move(s.firstCell(to), s.firstCell(from), int(from.header.Slots))
+	}
+}
+
+// clearCells zeroes all the cells of a leaf.
+func (s *allocator) clearCells(l *Leaf) {
+	if s.hasNorms {
+		s.clearGroups(l)
+	} else {
+		s.Zero(s.firstCell(l), int(l.header.Slots))
+	}
 }
 
 //go:noinline
@@ -64,13 +88,18 @@ func typedOpsOf[P any]() *typedOps {
 			}
 			return n
 		},
-		gatherCells: func(norms []int64, into Payload, l *Leaf, cells []uint8) int {
-			payloads := unsafe.Slice((*P)(unsafe.Pointer(into)), len(norms))
+		gatherCells: func(norms []int64, into Column, l *Leaf, cells []uint8, hasNorms bool) {
+			payloads := unsafe.Slice((*P)(unsafe.Pointer(into.first)), into.Len)
+			if !hasNorms {
+				for i, cell := range cells {
+					payloads[i] = *plainCell[P](l, cell)
+				}
+				return
+			}
 			for i, cell := range cells {
 				g := groupOf[P](l, int(cell))
 				norms[i], payloads[i] = g.norms[cell&7], g.payloads[cell&7]
 			}
-			return len(cells)
 		},
 		scatter: func(l *Leaf, norms []int64, from Payload, slots []int32) {
 			norms, payloads := norms[:len(slots)], unsafe.Slice((*P)(unsafe.Pointer(from)), len(slots))

@@ -95,8 +95,6 @@ func (b *builder) packNew(keys, values Column, own bool, density int) []*Leaf {
 func (b *builder) packEntries(density int) []*Leaf {
 	if b.layout.hasEncodings() {
 		b.computeTags()
-	} else if b.layout.kind == order.Compared {
-		clear(b.norms)
 	}
 	b.pack(b.segment(0, len(b.norms)), density)
 	return b.finish()

@@ -61,7 +61,7 @@ func (s *sizes) normInCell(l *Leaf, cell int) int64 {
 // NumberAt returns the normalized key in a slot of a leaf of numbers. Those are never flat.
 func (s *sizes) NumberAt(l *Leaf, slot int) int64 { return s.normInCell(l, slot) }
 
-// NormAt returns the normalized key in a slot.
+// NormAt returns the normalized key in a slot of a leaf that has norms.
 func (s *sizes) NormAt(l *Leaf, slot int) int64 { return s.normInCell(l, l.cellOf(slot)) }
 
 // order returns the cells of a flat leaf in key order, and then its free cells. They lie
@@ -78,6 +78,9 @@ func (s *allocator) orderBytes(groups int) int {
 func (s *sizes) payloadInCell(ref *kernel.LeafRef, cell int) Payload {
 	return Payload(unsafe.Add(ref.Norms, cell>>3*int(s.stride)+(cell&7-kernel.GroupSlots)*int(s.payload)))
 }
+
+// firstCell returns the payload at the start of the leaf's groups.
+func (s *sizes) firstCell(l *Leaf) Payload { return s.payloadInCell(&l.header.LeafRef, 0) }
 
 // PayloadAt returns the payload in a slot.
 func (s *sizes) PayloadAt(l *Leaf, slot int) Payload {
@@ -157,12 +160,12 @@ func (s *allocator) newGroups(n int) (first unsafe.Pointer, got int) {
 // cloneLarge returns a leaf with a copy of l's groups, which have an allocation of their own.
 func (s *allocator) cloneLarge(l *Leaf) *Leaf {
 	if !s.hasPointers { // which need not be zeroed first
-		words := slices.Clone(unsafe.Slice(ValueIn[uint64](s.payloadInCell(&l.header.LeafRef, 0)), uintptr(l.groups())*s.stride/8))
+		words := slices.Clone(unsafe.Slice(ValueIn[uint64](s.firstCell(l)), uintptr(l.groups())*s.stride/8))
 		return s.attachGroups(new(Leaf), unsafe.Pointer(&words[0]), l.groups())
 	}
 	first, _ := s.newGroups(l.groups())
 	c := s.attachGroups(new(Leaf), first, l.groups())
-	s.copyGroups(c, l)
+	s.copyCells(c, l)
 	return c
 }
 

@@ -107,7 +107,7 @@ func upsert[K, V any](x *Core, key K, value V, replaceKey bool) (old V, added bo
 // canWrite reports whether the index can change the entry at pos, or insert one there.
 func (x *Core) canWrite(pos *kernel.Position, inserting bool) bool {
 	if pos.Leaf == nil {
-		return !inserting || !x.smallIsFull()
+		return !inserting || !x.small.IsFull(x.layout)
 	}
 	return x.tree.IsWritable(pos)
 }
@@ -142,7 +142,7 @@ func (x *Core) noteNewKey(pos *kernel.Position) {
 func insert[K, V any](x *Core, pos *kernel.Position, stored K, value V) {
 	t := x.tree
 	if t == nil {
-		gapped.StoreEntry(x.layout, x.small.Insert(x.layout, pos.At), stored, value)
+		small.Insert(&x.small, x.layout, pos.At, stored, value)
 		return
 	}
 	p, overflow := t.Insert(pos)

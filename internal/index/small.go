@@ -29,11 +29,6 @@ func (x *Core) canWriteListDirectly() bool {
 	return x.smallLen() > 0 && x.layout.Kind() != order.Compared && !x.layout.StoresBytesAsString()
 }
 
-// smallIsFull reports whether an index that has no tree needs one for another key.
-func (x *Core) smallIsFull() bool {
-	return x.small.Len() == x.small.Cap() && x.small.Len() >= small.MaxLen(x.layout)
-}
-
 // shrink goes back to a list, if a delete has left few entries in the tree t.
 func (x *Core) shrink(t *inner.Tree) {
 	if 2*t.Len() <= limits.Current.SmallKeys {

@@ -1,7 +1,7 @@
 // Package small holds the entries of a map that has too few for a tree to pay: the smallest
 // tree takes about a kilobyte.
 //
-// A [List] is one sorted array, with no gaps and no model. Start at [Seek] and [List.Insert].
+// A [List] is one sorted array, with no gaps and no model. Start at [Seek] and [Insert].
 package small
 
 import (
@@ -57,34 +57,16 @@ func (l *List) checkIndex(i int) {
 	}
 }
 
-// Insert makes room for an absent key at its rank, in a list that is shorter than MaxLen. It
-// returns the entry for the caller to store.
-func (l *List) Insert(layout *gapped.Layout, rank int) gapped.Payload {
-	n := l.Len()
-	if n == l.Cap() {
-		l.grow(layout)
-	}
-	l.len++
-	entry := l.At(layout, rank)
-	if rank < n {
-		l.checkIndex(n)
-		layout.Entries.Move(l.At(layout, rank+1), entry, n-rank)
-	}
-	return entry
-}
+// IsFull reports whether the list can take no other key, so that the map needs a tree for one.
+func (l *List) IsFull(layout *gapped.Layout) bool { return l.len == l.cap && l.Len() >= MaxLen(layout) }
 
-// grow enlarges a full array.
-func (l *List) grow(layout *gapped.Layout) {
-	// An allocation costs as much as several inserts, so the first steps are long: 1, 4, 16, 32.
-	n := l.Len()
-	room := max(4*n, 1)
-	if n >= 8 {
-		room = 2 * n
+// nextCap returns the size of the array that follows a full one: 1, 4, 8, 16, 32 and 64. An
+// allocation costs as much as several inserts, so there is none of size 2.
+func (l *List) nextCap(layout *gapped.Layout) int {
+	if l.len == 0 {
+		return 1
 	}
-	room = max(min(room, MaxLen(layout)), n+1)
-	first := layout.Entries.Make(room).At(0)
-	layout.Entries.Move(first, l.first, n)
-	l.first, l.cap = first, int32(room)
+	return min(max(2*l.Len(), 4), MaxLen(layout))
 }
 
 // DeleteRange deletes the entries whose ranks are in [from, to).

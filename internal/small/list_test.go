@@ -30,8 +30,8 @@ func TestAListAgreesWithASortedSlice(t *testing.T) {
 			end := min(rank+1+random.IntN(3), len(want))
 			l.DeleteRange(f, rank, end)
 			want = slices.Delete(want, rank, end)
-		} else if l.Len() < MaxLen(f) {
-			gapped.StoreEntry(f, l.Insert(f, rank), key, 0)
+		} else if !l.IsFull(f) {
+			Insert(&l, f, rank, key, 0)
 			want = slices.Insert(want, rank, key)
 		}
 		require.Equal(t, len(want), l.Len())
@@ -44,7 +44,7 @@ func TestAListAgreesWithASortedSlice(t *testing.T) {
 func TestCheckFindsKeysOutOfOrder(t *testing.T) {
 	f := gapped.OrderedLayout[string, int]()
 	var l List
-	gapped.StoreEntry(f, l.Insert(f, 0), "a", 0)
-	gapped.StoreEntry(f, l.Insert(f, 0), "b", 0)
+	Insert(&l, f, 0, "a", 0)
+	Insert(&l, f, 0, "b", 0)
 	require.ErrorContains(t, l.Check(f), "out of order")
 }
