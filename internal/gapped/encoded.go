@@ -169,15 +169,10 @@ func (layout *Layout) tiedSlots(at *kernel.Descent, pos *kernel.Position) (lo, h
 
 // searchFlatTies finds key's position among the slots [lo, hi) of a flat leaf.
 func (layout *Layout) searchFlatTies(l *Leaf, key order.Key, lo, hi int, pos *kernel.Position) Payload {
-	// A binary search waits for one key after another, so up to this many are loaded together first.
-	const maxTouched = 32
 	cells := l.order()[:hi]
 	known := 0 // text keys that tie agree in this many bytes, or up to their ends
 	if layout.isText {
 		known = (l.header.PrefixBits() + normkey.OrderedBits) / 8
-	}
-	if layout.textOffset >= 0 && hi-lo > 1 && hi-lo <= maxTouched {
-		layout.touchKeys(l, cells[lo:], known)
 	}
 	for lo < hi {
 		mid := int(uint(lo+hi) >> 1)

@@ -2,7 +2,6 @@ package gapped
 
 import (
 	"reflect"
-	"runtime"
 	"slices"
 	"unsafe"
 
@@ -222,17 +221,4 @@ func (layout *Layout) PrefetchKey(key order.Key) {
 		text := *(*string)(unsafe.Add(unsafe.Pointer(key), layout.textOffset))
 		prefetch(unsafe.Pointer(unsafe.StringData(text)), uintptr(len(text)))
 	}
-}
-
-// touchKeys loads the byte at an offset in the first string or slice in the key of each given cell. The cache
-// misses overlap, in fewer instructions than PrefetchKey takes.
-func (layout *Layout) touchKeys(l *Leaf, cells []uint8, at int) {
-	var sum byte
-	s, ref, field := layout.sizes, &l.header.LeafRef, layout.keyOffset+uintptr(layout.textOffset)
-	for _, cell := range cells {
-		if text := *ValueIn[string](advance(s.payloadInCell(ref, int(cell)), field)); at < len(text) {
-			sum += text[at]
-		}
-	}
-	runtime.KeepAlive(sum)
 }
