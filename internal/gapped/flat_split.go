@@ -33,11 +33,6 @@ func (b *builder) rebuildFlat(t trend, run insertStats, spare Spare) {
 	}
 
 	lo, hi := splitRange(n, rank, t, limits.Current.MergeKeys())
-	if t == rising && rank < n-1 && int(run.rising) >= flatSlots && b.layout.hasEncodings() {
-		// The few keys above a long run would keep its leaf's prefix short for ever. They get a
-		// leaf of their own, which the tree then merges with a neighbour.
-		lo, hi = rank+1, rank+1
-	}
 	cut := b.splitPoint(lo-1, hi)
 	for _, half := range [...]segment{b.segment(0, cut), b.segment(cut, n)} {
 		if t != scattered && half.lo <= rank && rank < half.hi {

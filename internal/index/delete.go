@@ -76,13 +76,18 @@ func deleteSlow[K, V any](x *Core, key K) (old V, ok bool) {
 			continue
 		}
 		old = *gapped.ValueIn[V](p)
-		if t == nil {
-			x.small.DeleteRange(x.layout, pos.At, pos.At+1)
-		} else {
-			t.Delete(&pos)
-			x.shrink(t)
-		}
+		x.deleteAt(&pos)
 		return old, true
+	}
+}
+
+// deleteAt removes the entry at pos, where the index can write.
+func (x *Core) deleteAt(pos *kernel.Position) {
+	if t := x.tree; t != nil {
+		t.Delete(pos)
+		x.shrink(t)
+	} else {
+		x.small.DeleteRange(x.layout, pos.At, pos.At+1)
 	}
 }
 

@@ -122,12 +122,7 @@ func DeleteLess[K any](x *Core, less func(a, b K) bool, key K) (old K, ok bool) 
 		return old, false
 	}
 	old = *stored
-	if t := x.tree; t != nil {
-		t.Delete(&pos)
-		x.shrink(t)
-	} else {
-		x.small.DeleteRange(x.layout, pos.At, pos.At+1)
-	}
+	x.deleteAt(&pos)
 	return old, true
 }
 

@@ -13,7 +13,9 @@ type Subtree struct {
 }
 
 // AsSubtree returns a tree that is not empty as a subtree.
-func (t *Tree) AsSubtree() Subtree { return Subtree{t.rootBranch().child, t.root.Height} }
+func (t *Tree) AsSubtree() Subtree {
+	return Subtree{kernel.Child{Node: t.root.Top, Count: t.len}, t.root.Height}
+}
 
 // LeafSubtree returns a leaf as a subtree.
 func LeafSubtree(leaf *gapped.Leaf) Subtree { return Subtree{leafChild(leaf), 0} }
@@ -29,7 +31,7 @@ func (s Subtree) EdgeLeaf(last bool) *gapped.Leaf {
 	at := s.Node
 	for range s.Height {
 		n := asNode(at)
-		at = n.child(n.edgeChild(last)).Node
+		at = n.Child(n.edgeChild(last)).Node
 	}
 	return asLeaf(at)
 }

@@ -54,11 +54,12 @@ func (n *node) children(from, to int) []kernel.Child {
 		return n.Children[from:to]
 	}
 	const room = 4 // for the split that is the usual reason to ask
-	all := make([]kernel.Child, 0, n.Fanout+room)
-	for b := range n.Blocks {
-		all = append(all, n.block(b)...)
+	gathered := make([]kernel.Child, 0, to-from+room)
+	for i := from; i < to; i = from + len(gathered) {
+		rest := n.block(i / blockSize)[i%blockSize:]
+		gathered = append(gathered, rest[:min(len(rest), to-i)]...)
 	}
-	return all[from:to]
+	return gathered
 }
 
 // block returns the children in one block.

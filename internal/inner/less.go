@@ -34,16 +34,3 @@ func SeekLess[K any](t *Tree, less func(a, b K) bool, key K, pos *kernel.Positio
 	pos.Leaf, pos.Path = asHeader(at), path
 	return gapped.SeekLess(less, key, pos)
 }
-
-// SeekRank sets pos to the entry with the given rank, which must exist. It compares no keys.
-func (t *Tree) SeekRank(rank int, pos *kernel.Position) {
-	at, path := t.root.Top, uint64(0)
-	for range t.root.Height {
-		n := asNode(at)
-		var i int
-		i, rank = n.childAt(rank)
-		at = n.Child(i).Node
-		path = path<<kernel.PathBits | uint64(i)
-	}
-	*pos = kernel.Position{Leaf: asHeader(at), Path: path, At: asLeaf(at).Select(rank)}
-}

@@ -114,27 +114,34 @@ func (t *Tree) RankAt(path uint64, slot int) (rank int) {
 	return rank + asLeaf(at).Rank(slot)
 }
 
-// leafWith returns the leaf that holds the key of the given rank, and the key's
-// rank within it.
-func (t *Tree) leafWith(rank int) (_ *gapped.Leaf, within int) {
+// leafWith returns the leaf that holds the key of the given rank, the path to that leaf, and the
+// key's rank within it.
+func (t *Tree) leafWith(rank int) (_ *gapped.Leaf, path uint64, within int) {
 	at := t.root.Top
 	for range t.root.Height {
 		n := asNode(at)
 		var i int
 		i, rank = n.childAt(rank)
 		at = n.Child(i).Node
+		path = path<<kernel.PathBits | uint64(i)
 	}
-	return asLeaf(at), rank
+	return asLeaf(at), path, rank
+}
+
+// SeekRank sets pos to the entry with the given rank, which must exist. It compares no keys.
+func (t *Tree) SeekRank(rank int, pos *kernel.Position) {
+	leaf, path, within := t.leafWith(rank)
+	*pos = kernel.Position{Leaf: leaf.Header(), Path: path, At: leaf.Select(within)}
 }
 
 // Select returns the leaf and the slot of the entry with the given rank.
 func (t *Tree) Select(rank int) (_ *gapped.Leaf, slot int) {
-	leaf, within := t.leafWith(rank)
+	leaf, _, within := t.leafWith(rank)
 	return leaf, leaf.Select(within)
 }
 
 // LeafStart returns the rank of the first key in the leaf that holds the given rank.
 func (t *Tree) LeafStart(rank int) int {
-	_, within := t.leafWith(rank)
+	_, _, within := t.leafWith(rank)
 	return rank - within
 }

@@ -44,7 +44,7 @@ type Tree struct {
 
 	// What most writes change has a cache line that lookups on other cores do not read.
 	len           int
-	tookMemory    bool   // a write has built a leaf since TookMemory was last called
+	tookMemory    bool   // a write has rebuilt a leaf or copied a shared one since TookMemory was last called
 	hasCopied     bool   // it has copied a leaf for a write, so overwrites are worth counting
 	deletingFirst bool   // the last delete was of the first key
 	overwrites    uint8  // in a row, up to manyOverwrites
@@ -100,7 +100,7 @@ func (t *Tree) Len() int { return t.len }
 // Events returns the restructurings so far.
 func (t *Tree) Events() census.Events { return t.events }
 
-// TookMemory reports whether a leaf has been built or copied since the last call.
+// TookMemory reports whether a leaf has been rebuilt, or a shared one copied, since the last call.
 func (t *Tree) TookMemory() (built bool) {
 	built = t.tookMemory
 	if built {
@@ -184,7 +184,7 @@ func (t *Tree) Join(parts []*Tree) {
 
 // rootBranch returns the whole tree as a branch.
 func (t *Tree) rootBranch() branch {
-	return branch{child: kernel.Child{Node: t.root.Top, Count: t.len}}
+	return branch{child: t.AsSubtree().Child}
 }
 
 // leafBranches appends adjacent leaves to branches. The first gets no separator.

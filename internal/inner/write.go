@@ -86,14 +86,7 @@ func (t *Tree) BeginPop(last bool) (_ *gapped.Leaf, slot int) {
 }
 
 // edgeLeaf returns the first leaf or the last.
-func (t *Tree) edgeLeaf(last bool) *gapped.Leaf {
-	at := t.root.Top
-	for range t.root.Height {
-		n := asNode(at)
-		at = n.Child(n.edgeChild(last)).Node
-	}
-	return asLeaf(at)
-}
+func (t *Tree) edgeLeaf(last bool) *gapped.Leaf { return t.AsSubtree().EdgeLeaf(last) }
 
 // addToEdgeCounts adds delta to the counts above the first leaf or the last, and returns that leaf.
 func (t *Tree) addToEdgeCounts(last bool, delta int) *gapped.Leaf {

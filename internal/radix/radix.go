@@ -27,7 +27,8 @@ const DigitBytes = 7
 const GoesOn = DigitBytes + 1
 
 // ManyDigits is how many digits a level must have for a search to try the greatest first. A rising
-// series of keys ends there, and other keys so seldom that the branch is predicted.
+// series of keys ends there, and other keys so seldom that the branch is predicted. Without that
+// try, the benchmark's fill of text-16 loses an eighth.
 const ManyDigits = 12
 
 // Level indexes one or more ascending separators by the digit that follows a start they all share.
