@@ -142,10 +142,19 @@ func (t *Tree) TryAppend(key order.Key) (p gapped.Payload) {
 	return p
 }
 
-// seekPresent returns the payload of an encoded key, or nil, and if it is present sets pos to
-// its slot. It tries the key's tag first, which is quicker than a search unless the key is
+// seekEncodedToDelete returns the payload of an encoded key, or nil, and if it is present sets pos
+// to its slot. It tries the key's tag first, which is quicker than a search unless the key is
 // absent.
-func (t *Tree) seekPresent(key order.Key, pos *kernel.Position) gapped.Payload {
+func (t *Tree) seekEncodedToDelete(key order.Key, pos *kernel.Position) gapped.Payload {
+	// A queue deletes one first key after another. That takes a third of the time without a descent.
+	if t.deletingFirst {
+		leaf := t.edgeLeaf(false)
+		pos.Leaf, pos.Path, pos.At = leaf.Header(), 0, int(leaf.Header().First)
+		if p := t.layout.PayloadAt(leaf, pos.At); t.layout.HasKey(p, key) {
+			return p
+		}
+		t.deletingFirst = false
+	}
 	var (
 		buffer  order.Buffer
 		descent kernel.Descent
@@ -154,6 +163,9 @@ func (t *Tree) seekPresent(key order.Key, pos *kernel.Position) gapped.Payload {
 	kernel.Descend(&t.root, encoding, &descent)
 	pos.Path = descent.Path
 	gapped.LeafOf(descent.Leaf).Prefetch()
+	if descent.Ref.Slope == 0 && t.outgrowsCache() { // so that the entry arrives with the norms
+		t.layout.Prefetch(descent.Ref, 0, int(descent.Ref.Last)+2)
+	}
 	p := t.layout.MatchTag(&descent, key, pos)
 	if p == nil {
 		p = t.layout.SeekEncoded(&descent, key, encoding, pos)

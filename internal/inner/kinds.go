@@ -30,24 +30,10 @@ func (t *Tree) Seek(key order.Key, pos *kernel.Position) gapped.Payload {
 // SeekToDelete returns the payload of a key of a natural order, or nil, and if it is present
 // sets pos to its slot.
 func (t *Tree) SeekToDelete(key order.Key, pos *kernel.Position) gapped.Payload {
-	var norm int64
-	if t.numeric {
-		norm = t.layout.Normalize(key)
-	}
-	// A queue deletes one first key after another. That takes a third of the time without a descent.
-	if t.deletingFirst {
-		leaf := t.edgeLeaf(false)
-		pos.Leaf, pos.Path, pos.At = leaf.Header(), 0, int(leaf.Header().First)
-		p := t.layout.PayloadAt(leaf, pos.At)
-		if t.numeric && t.layout.NumberAt(leaf, pos.At) == norm || t.encoded && t.layout.HasKey(p, key) {
-			return p
-		}
-		t.deletingFirst = false
-	}
 	if t.encoded {
-		return t.seekPresent(key, pos)
+		return t.seekEncodedToDelete(key, pos)
 	}
-	return t.SeekNumber(norm, pos)
+	return t.SeekNumber(t.layout.Normalize(key), pos)
 }
 
 // FindBatch finds up to kernel.BatchSize keys of a natural order, with their cache

@@ -72,8 +72,7 @@ func (t *Tree) noteRun(pos *kernel.Position) {
 }
 
 // BeginPop makes the first leaf or the last writable, takes one key off the counts above it, and
-// returns the leaf and its slot at that end. The caller reads the entry, deletes it from the leaf,
-// and calls ShrinkEdgeLeaf if the leaf is then under its MinLen.
+// returns the leaf and its slot at that end. The caller reads the entry, and calls EndPop.
 func (t *Tree) BeginPop(last bool) (_ *gapped.Leaf, slot int) {
 	if !t.AllWritable() && t.edgeLeaf(last).Header().Owner != t.owner.Load() {
 		t.makeEdgeWritable(last)
@@ -106,15 +105,14 @@ func (t *Tree) makeEdgeWritable(last bool) {
 	}
 }
 
-// ShrinkEdgeLeaf merges or repacks the first leaf or the last, which a delete has left under its
-// MinLen, unless the tree can afford its spare slots.
-func (t *Tree) ShrinkEdgeLeaf(last bool, leaf *gapped.Leaf) {
-	if t.affordsAtEdge(leaf) {
-		return
+// EndPop deletes the entry that BeginPop has returned. If that leaves the leaf under its MinLen, it
+// merges or repacks it, unless the tree can afford its spare slots.
+func (t *Tree) EndPop(last bool, leaf *gapped.Leaf, slot int) {
+	if low := t.layout.Delete(leaf, slot); low && !t.affordsAtEdge(leaf) {
+		var pos kernel.Position
+		t.SeekEdgeLeaf(last, &pos)
+		t.afterDelete(&pos, last && leaf.Len() == 0, true)
 	}
-	var pos kernel.Position
-	t.SeekEdgeLeaf(last, &pos)
-	t.afterDelete(&pos, last && leaf.Len() == 0, true)
 }
 
 // Delete removes the entry at pos.At, in a leaf that the tree owns.
