@@ -19,7 +19,7 @@
 //
 //	number.go    the norm is the key, and the payload is the value
 //	encoded.go   the norm is a part of the key's encoding, and the payload is an [Entry]
-//	compared.go  every norm is 0, and the payload is an [Entry]
+//	compared.go  there are no norms, and the payload is an [Entry]
 //
 // Start at [Leaf] and [Layout.TryInsert]. A leaf that is full goes on to [Layout.Enlarge] or
 // [Overflow.Rebuild]. The functions trust their arguments.

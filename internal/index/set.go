@@ -26,7 +26,7 @@ func (x *Core) initLayout(layout *gapped.Layout, err error) {
 
 // Set stores value under key. It returns the value that it replaced, and whether key is new.
 //
-// In a small map or a tree of numbers it first tries a write that allocates nothing. That path
+// In a small map or a tree of numbers it first tries a write that needs no new leaf. That path
 // is short enough for the cache misses of one Set to overlap those of the next.
 func Set[K, V any](typed *Index[K, V], key K, value V) (old V, added bool) {
 	x := CoreOf(typed)

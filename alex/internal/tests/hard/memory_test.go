@@ -1,6 +1,7 @@
 package hard_test
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"runtime"
@@ -82,6 +83,30 @@ func TestMapsThatShrinkOrHaveAFunctionAreSmall(t *testing.T) {
 		m.Set("a", 1)
 		return m
 	}), 200)
+}
+
+func TestComparedKeysTakeNoRoomForNorms(t *testing.T) {
+	const n = 20000
+	m := alex.NewMap[uint64, uint64](cmp.Compare[uint64])
+	random := rand.New(rand.NewPCG(1, 1))
+	for range n {
+		m.Set(random.Uint64(), 0)
+	}
+	require.Less(t, maptest.HeldBytes(m), 32*n)
+}
+
+func TestAMapOfTextDoesNotLeapToAFullSizeLeaf(t *testing.T) {
+	var keys []string
+	for _, i := range rand.New(rand.NewPCG(1, 1)).Perm(32) {
+		keys = append(keys, fmt.Sprint(i))
+	}
+	require.Less(t, bytesEach(func() *alex.Map[string, int] {
+		m := new(alex.Map[string, int])
+		for _, key := range keys {
+			m.Set(key, 0)
+		}
+		return m
+	}), 64*len(keys))
 }
 
 func TestADroppedCloneLeavesNothingBehind(t *testing.T) {

@@ -1,11 +1,13 @@
 package hard_test
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math/rand/v2"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -20,11 +22,11 @@ var thresholdSizes = []int{1, 2, 4, 5, 16, 17, 64, 65, 66, 129, 1023, 1024, 1025
 
 func path(i int) string { return fmt.Sprintf("src/%d/main/generated/models/%05d", i/1000, i) }
 
-// checkEverySize fills, walks and empties maps whose i-th entry is given.
-func checkEverySize[K any, V comparable](t *testing.T, key func(int) K, value func(int) V) {
+// checkEverySize fills, walks and empties maps whose i-th entry is given. compare may be nil.
+func checkEverySize[K any, V comparable](t *testing.T, compare func(a, b K) int, key func(int) K, value func(int) V) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, n := range thresholdSizes {
-		var m alex.Map[K, V]
+		m := alex.NewMap[K, V](compare)
 		keys, values := make([]K, n), make([]V, n)
 		for _, i := range random.Perm(n) {
 			keys[i], values[i] = key(i), value(i)
@@ -53,12 +55,57 @@ func checkEverySize[K any, V comparable](t *testing.T, key func(int) K, value fu
 func TestEveryFormWithEveryLayout(t *testing.T) {
 	number, bytes := func(i int) int { return 3 * i }, func(i int) []byte { return []byte(path(i)) }
 	pointer, large := func(i int) *int { return &i }, func(i int) [70]int { return [70]int{69: i} }
-	checkEverySize(t, number, pointer)
-	checkEverySize(t, number, large)
-	checkEverySize(t, func(i int) float32 { return float32(i - 9) }, func(int) struct{} { return struct{}{} })
-	checkEverySize(t, path, pointer)
-	checkEverySize(t, bytes, pointer)
-	checkEverySize(t, bytes, large)
+	checkEverySize(t, nil, number, pointer)
+	checkEverySize(t, nil, number, large)
+	checkEverySize(t, nil, func(i int) float32 { return float32(i - 9) }, func(int) struct{} { return struct{}{} })
+	checkEverySize(t, nil, path, pointer)
+	checkEverySize(t, nil, bytes, pointer)
+	checkEverySize(t, nil, bytes, large)
+	checkEverySize(t, cmp.Compare[int], number, pointer)
+	checkEverySize(t, cmp.Compare[int], number, large)
+	checkEverySize(t, cmp.Compare[int16], func(i int) int16 { return int16(i) }, func(int) struct{} { return struct{}{} })
+	checkEverySize(t, strings.Compare, path, pointer)
+}
+
+// A comparison function that never reports a tie can put many keys of no size into a map.
+func TestEntriesOfNoSizeFillATree(t *testing.T) {
+	m := alex.NewMap[struct{}, struct{}](func(_, _ struct{}) int { return -1 })
+	for range 500 {
+		m.Set(struct{}{}, struct{}{})
+	}
+	clone := m.Clone()
+	runtime.GC()
+	for range 400 {
+		m.PopMin()
+	}
+	require.Equal(t, 100, m.Len())
+	require.Equal(t, 500, clone.Len())
+}
+
+func TestDeletesInOrderLeaveOtherKeysAndClonesAlone(t *testing.T) {
+	maptest.EachSize(t, func(t *testing.T) {
+		const n = 3000
+		var m alex.Map[int, int]
+		m.SetBatch(maptest.Sequence(0, n), maptest.Sequence(1, n))
+		clone := m.Clone()
+		for key := range n {
+			old, ok := m.Delete(key)
+			require.True(t, ok)
+			require.Equal(t, key+1, old)
+			if key%7 == 0 { // a miss ends the streak
+				_, ok = m.Delete(key)
+				require.False(t, ok)
+			}
+			if key%500 == 0 {
+				require.NoError(t, m.Check())
+				require.Equal(t, n-1-key, m.Len())
+				require.NoError(t, clone.Check())
+				require.Equal(t, old, clone.At(key))
+				clone = m.Clone()
+			}
+		}
+		require.Zero(t, m.Len())
+	})
 }
 
 func TestClonesOfASmallMapAreIndependent(t *testing.T) {
