@@ -15,7 +15,7 @@ import (
 // splits, merges and repacks all fill one and then call pack. Builders are pooled with their
 // buffers and their free lists.
 type builder struct {
-	norms      []int64 // one for each entry. Under a comparison function only their number counts
+	norms      []int64 // one for each entry. Under a comparison function only the length matters
 	payloads   Column  // at least as many as norms: a part of buffer, or a caller's values
 	buffer     Column
 	prefixBits int     // what the norms skip, or notNormalized
@@ -88,7 +88,7 @@ func allocatorFor(ops *typedOps, kind order.Kind) *allocator {
 
 func newAllocator(ops *typedOps, key allocatorKey) *allocator {
 	fields := []reflect.StructField{{Name: "Payloads", Type: reflect.ArrayOf(kernel.GroupSlots, ops.typ)}}
-	// A group must have a size, or the address of the first would lie past the leaf's end.
+	// Entries of no size keep unused norms as padding, so that the groups lie inside the allocation.
 	if key.hasNorms || ops.size == 0 {
 		fields = append(fields, reflect.StructField{Name: "Norms", Type: reflect.TypeFor[[kernel.GroupSlots]int64]()})
 	}

@@ -87,6 +87,7 @@ func minLen(slots int) int {
 
 // affordableGroups returns the size of a leaf for n keys that are not numbers. It is the largest
 // that takes under 7/4 of a payload and a norm for each key, were the leaf to hold spare keys more.
+// A leaf with no norms gets the same budget, and so more free cells.
 func (b *builder) affordableGroups(n, prefixBits, spare int) int {
 	const (
 		headerBytes  = 260 // with the leaf's share of its parent

@@ -153,8 +153,8 @@ func (layout *Layout) Enlarge(pos *kernel.Position, spare Spare) *Leaf {
 		return nil
 	}
 	b := layout.newBuilder(0, l.header.Owner, l.copyStats(), nil)
-	// A leaf at an end of the map has fewer steps to its full size. A quarter of the spare slots
-	// is enough for that, and keeps a small map near the size of a B-tree.
+	// A leaf at an end of the map grows in larger steps, so it is copied less often. It takes only a
+	// quarter of the spare slots, so that a small map stays near a B-tree's size.
 	spareKeys := max(spare.Front, spare.Back)/4 + l.runLength()/runKeysPerSpare
 	larger := b.newLeaf(b.flatGroups(l.Len()+1, l.header.PrefixBits(), spareKeys))
 	b.alloc.copyCells(larger, l)

@@ -43,8 +43,8 @@ type Layout struct {
 type sizes struct {
 	payload, stride uintptr // the bytes in a payload and in a group
 	hasPointers     bool
-	// hasNorms is false under a comparison function. A group is then only its payloads, so the
-	// cells of a leaf form a plain array.
+	// hasNorms is false under a comparison function. The payloads of a leaf then form a plain
+	// array.
 	hasNorms bool
 }
 

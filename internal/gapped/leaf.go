@@ -10,8 +10,9 @@ import (
 // Leaf holds one or more entries in key order.
 //
 // A slot holds an entry exactly if its bit in the bitmap is set. Any other slot has a payload
-// that keeps nothing alive, and kernel.Gap as its normalized key if the leaf has those. In a leaf with a model a slot
-// is a place in memory; a flat leaf maps slots to cells. A leaf's number of slots never changes.
+// that keeps nothing alive, and kernel.Gap as its normalized key if the leaf has those. In a leaf
+// with a model a slot is a place in memory; a flat leaf maps slots to cells. A leaf's number of
+// slots never changes.
 type Leaf struct {
 	header    kernel.Leaf // first, so that a *Leaf is a *kernel.Leaf
 	inserts   insertStats

@@ -26,8 +26,8 @@ type typedOps struct {
 	clearGroups  func(l *Leaf)
 }
 
-// group is eight cells of a leaf that has norms. The payloads come first because Go pads a struct that ends in a field of
-// no size.
+// group is eight cells of a leaf that has norms. The payloads come first because Go pads a struct
+// that ends in a field of no size.
 type group[P any] struct {
 	payloads [kernel.GroupSlots]P
 	norms    [kernel.GroupSlots]int64
@@ -40,6 +40,7 @@ func groupOf[P any](l *Leaf, cell int) *group[P] {
 }
 
 // plainCell returns the payload in a cell, which must exist, of a leaf that has no norms.
+// Norms is then the address of the cell after the first group.
 func plainCell[P any](l *Leaf, cell uint8) (p *P) {
 	return (*P)(unsafe.Add(l.header.Norms, (int(cell)-kernel.GroupSlots)*int(unsafe.Sizeof(*p))))
 }

@@ -30,7 +30,7 @@ func Delete[K, V any](typed *Index[K, V], key K) (old V, ok bool) {
 		x.beginWrite(token)
 		norm := t.Normalize(normkey.Bits(key))
 		// A queue deletes one first key after another. That takes half the time without a descent.
-		if t.DeletingFirst() && t.DeletesFirstAgain(norm) {
+		if t.DeletingFirst() && t.ConfirmDeletingFirst(norm) {
 			leaf, slot := t.BeginPop(false)
 			old = *gapped.ValueIn[V](x.layout.PayloadAt(leaf, slot))
 			t.EndPop(false, leaf, slot)

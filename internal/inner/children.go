@@ -48,7 +48,7 @@ func (n *node) storeChild(i int, child kernel.Child) {
 	}
 }
 
-// children returns the children [from, to) in one array, which is only to be read.
+// children returns the children [from, to) in one array, which may be the node's own.
 func (n *node) children(from, to int) []kernel.Child {
 	if n.Children != nil {
 		return n.Children[from:to]

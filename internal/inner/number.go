@@ -135,12 +135,12 @@ func (t *Tree) CurrentOwner() uint64 { return t.owner.Load() }
 // CountKernelDelete takes a key that kernel.TryDelete has removed off the tree's length.
 func (t *Tree) CountKernelDelete() { t.len-- }
 
-// DeletingFirst reports whether the last delete that needed a search was of the tree's first key.
+// DeletingFirst reports whether the next delete is likely to be of the tree's first key.
 func (t *Tree) DeletingFirst() bool { return t.deletingFirst }
 
-// DeletesFirstAgain reports whether a number that is to be deleted is the tree's first key. If not,
-// it ends DeletingFirst.
-func (t *Tree) DeletesFirstAgain(norm int64) bool {
+// ConfirmDeletingFirst reports whether a number that is to be deleted is the tree's first key.
+// If not, it clears the hint.
+func (t *Tree) ConfirmDeletingFirst(norm int64) bool {
 	leaf := t.edgeLeaf(false)
 	t.deletingFirst = t.layout.NumberAt(leaf, int(leaf.Header().First)) == norm
 	return t.deletingFirst

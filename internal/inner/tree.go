@@ -46,7 +46,7 @@ type Tree struct {
 	len           int
 	tookMemory    bool   // a write has rebuilt a leaf or copied a shared one since TookMemory was last called
 	hasCopied     bool   // it has copied a leaf for a write, so overwrites are worth counting
-	deletingFirst bool   // the last delete was of the first key
+	deletingFirst bool   // a hint that the next delete is of the first key. It may be stale
 	overwrites    uint8  // in a row, up to manyOverwrites
 	streak        uint8  // about how many inserts in a row took runPath
 	runPath       uint64 // of the last insert that no kernel made. It may be stale

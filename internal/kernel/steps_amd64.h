@@ -88,8 +88,8 @@ fences:                        \
 // so that those arrive together with the separators. A LeafRef has 32 bytes, and a Child
 // 16. They overwrite R10 and DX.
 //
-// REFS_OR_SKIP starts each of them. In a node with no LeafRefs it skips the next n
-// instructions, since a prefetch from nil misses the TLB every time.
+// REFS_OR_SKIP starts each of them. In a node with no LeafRefs it skips the rest of the
+// step, which must be n instructions, since a prefetch from nil misses the TLB every time.
 #define REFS_OR_SKIP(n) \
 	MOVQ  Node_Refs(BX), R10; \
 	LEAL  (AX*4), DX;         \

@@ -116,7 +116,8 @@ fences:                              \
 // Child 16.
 //
 // REFS_OR_SKIP starts each of them, and sets R8 to the first of those LeafRefs. In a node that
-// has none it skips the next n instructions, since a prefetch from nil misses the TLB every time.
+// has none it skips the rest of the step, which must be n instructions, since a prefetch from nil
+// misses the TLB every time.
 #define REFS_OR_SKIP(n) \
 	MOVD Node_Refs(rNode), R8; \
 	CBZ  R8, (n+2)(PC);        \

@@ -47,7 +47,9 @@ const (
 // the leaf is flat.
 type LeafRef struct {
 	LinearModel
-	Norms unsafe.Pointer // the first group's norms
+	// Norms points just past the first group's payloads, at its norms. In a leaf that has no norms,
+	// the second group starts there.
+	Norms unsafe.Pointer
 }
 
 // Leaf is the part of a leaf's header that the kernels read and write.

@@ -60,8 +60,8 @@ func (l *List) checkIndex(i int) {
 // IsFull reports whether the list can take no other key, so that the map needs a tree for one.
 func (l *List) IsFull(layout *gapped.Layout) bool { return l.len == l.cap && l.Len() >= MaxLen(layout) }
 
-// nextCap returns the size of the array that follows a full one: 1, 4, 8, 16, 32 and 64. An
-// allocation costs as much as several inserts, so there is none of size 2.
+// nextCap returns the size of the array that follows a full one: 1, then 4, then twice the length,
+// up to MaxLen. An allocation costs as much as several inserts, so there is none of size 2.
 func (l *List) nextCap(layout *gapped.Layout) int {
 	if l.len == 0 {
 		return 1
