@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode"
 
 	"gonum.org/v1/plot"
 
@@ -54,13 +55,26 @@ func (p *page) addChart(name string, chart *plot.Plot) {
 	p.add(fmt.Sprintf("![%s](%s.svg)", chart.Title.Text, name))
 }
 
+// anchorOf returns the anchor that GitHub gives a heading: its letters, digits, hyphens and
+// underscores in lower case, with a hyphen for each space.
+func anchorOf(heading string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == ' ':
+			return '-'
+		case r == '-' || r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r):
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, heading)
+}
+
 // contents links to the page's headings of the second level.
 func (p *page) contents() string {
 	var links []string
 	for _, block := range p.blocks {
 		if heading, ok := strings.CutPrefix(block, "## "); ok {
-			anchor := strings.NewReplacer(" ", "-", ",", "").Replace(strings.ToLower(heading))
-			links = append(links, fmt.Sprintf("[%s](#%s)", heading, anchor))
+			links = append(links, fmt.Sprintf("[%s](#%s)", heading, anchorOf(heading)))
 		}
 	}
 	return strings.Join(links, " · ")
