@@ -68,9 +68,9 @@ require (
 	github.com/power-devops/perfstat v0.0.0-20260805114148-88456608a4f6 // indirect
 	github.com/remyoudompheng/bigfft v0.0.0-20230129092748-24d4a6f8daec // indirect
 	github.com/rivo/uniseg v0.4.7 // indirect
-	github.com/alexmap/alexmap v0.0.0-20261224231602-14d32bf207cd
-	github.com/alexmap/alexmap/alex/vtable v0.0.0-20261224231611-33b5437615be
-	github.com/alexmap/alexmap/compare/sqlite v0.0.0-20261224231611-33b5437615be
+	github.com/alexmap/alexmap v0.0.0-20261225015416-605b60d3eda0
+	github.com/alexmap/alexmap/alex/vtable v0.0.0-20261225015425-1dcbd3294568
+	github.com/alexmap/alexmap/compare/sqlite v0.0.0-20261225015425-1dcbd3294568
 	github.com/tklauser/go-sysconf v0.4.0 // indirect
 	github.com/tklauser/numcpus v0.12.0 // indirect
 	github.com/yusufpapurcu/wmi v1.2.4 // indirect
